@@ -1,0 +1,373 @@
+//! The instruction loop.
+//!
+//! It keeps its state in raw pointers, under three invariants:
+//!
+//! - `pc` points at an instruction, and operands index their tables (the verifier);
+//! - `pos` lies within the input or at its end, as it only passes bytes that were just checked;
+//! - `top` points just above the newest entry, which is of the kind that the instruction expects
+//!   (the verifier), and the bottom entry is popped only to end the run.
+
+use std::mem::MaybeUninit;
+
+use super::rare::{self, Step};
+use super::{Frame, Run};
+use crate::byte_set::END;
+use crate::isa::{Instr, Label};
+use crate::log::Record;
+use crate::scratch::reserve;
+use crate::span::Kernel;
+use crate::{Exhausted, Outcome, Scratch};
+
+/// Doubles the stack, of which `len` entries are in use. Returns the new `top` and its bound.
+#[cold]
+#[inline(never)]
+fn grow_stack(scratch: &mut Scratch, len: usize) -> Result<(*mut Frame, *mut Frame), Exhausted> {
+    let stack = &mut scratch.stack;
+    scratch.is_dirty = true;
+    reserve(stack, 1, scratch.limits.stack / size_of::<Frame>(), Exhausted::Stack)?;
+    stack.resize(stack.capacity(), MaybeUninit::uninit());
+    let range = stack.as_mut_ptr_range();
+    Ok((range.start.wrapping_add(len).cast(), range.end.cast()))
+}
+
+/// `EFFECTS`: backtracking restores the log and context. `METERED`: every instruction is a step.
+#[inline(always)]
+pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool>(
+    run: Run<'_, K>,
+) -> Result<Outcome, Exhausted> {
+    let Run { program, input, start, scratch, kernel } = run;
+    if EFFECTS {
+        scratch.begin_effects();
+    }
+    if METERED {
+        scratch.memo.abandon_pending();
+        scratch.seeds.0.clear();
+    }
+    let code = program.assembly.code.as_ptr();
+    let sets = program.sets.as_slice();
+    let end = input.as_ptr_range().end;
+    let stack = scratch.stack.as_mut_ptr_range();
+    let (mut top, mut stack_end) = (stack.start.cast::<Frame>(), stack.end.cast::<Frame>());
+
+    // SAFETY: by the invariants in this module's text.
+    unsafe {
+        let mut pos = input.as_ptr().add(start);
+        let mut pc = code.add(Label::ENTRY.index());
+
+        macro_rules! offset {
+            ($pointer:expr) => {
+                $pointer.offset_from_unsigned(input.as_ptr())
+            };
+        }
+        macro_rules! rest {
+            () => {
+                std::slice::from_raw_parts(pos, end.offset_from_unsigned(pos))
+            };
+        }
+        macro_rules! set {
+            ($id:expr) => {
+                sets.get_unchecked($id.index())
+            };
+        }
+        macro_rules! next_is_in {
+            ($id:expr) => {
+                pos != end && set!($id).contains(*pos)
+            };
+        }
+        macro_rules! symbol {
+            ($at:expr) => {
+                if $at == end {
+                    cold();
+                    END
+                } else {
+                    usize::from(*$at)
+                }
+            };
+        }
+        macro_rules! jump {
+            ($label:expr) => {
+                pc = code.add($label.index())
+            };
+        }
+        macro_rules! charge {
+            ($steps:expr) => {{
+                scratch.fuel -= $steps as i64;
+                if scratch.fuel < 0 {
+                    cold();
+                    return Err(Exhausted::Fuel);
+                }
+            }};
+        }
+        // Goes on past `$len` bytes if `$fits`, and otherwise to `$or`.
+        macro_rules! consume {
+            ($fits:expr, $len:expr, $or:expr) => {
+                if $fits {
+                    pos = pos.add($len);
+                    pc = pc.add(1);
+                } else {
+                    jump!($or);
+                }
+            };
+        }
+        macro_rules! span { ($id:expr) => {
+            if METERED {
+                let at = scratch.memo.span($id, set!($id), input, offset!(pos), &mut scratch.fuel)?;
+                pos = input.as_ptr().add(at);
+            } else if next_is_in!($id) {
+                // Most runs are of no byte or one, and a predicted branch beats a vector's latency.
+                pos = pos.add(1);
+                if next_is_in!($id) {
+                    pos = pos.add(kernel.run_len(set!($id), rest!()));
+                }
+            }
+        }; }
+        macro_rules! push {
+            ($pointer:expr, $resume:expr) => {{
+                if top == stack_end {
+                    (top, stack_end) = grow_stack(scratch, scratch.stack.len())?;
+                }
+                (*top).pointer = $pointer;
+                (*top).resume = $resume;
+                top = top.add(1);
+            }};
+        }
+        macro_rules! note_effects {
+            () => {
+                if EFFECTS {
+                    (*top.sub(1)).log_len = scratch.log.records.len() as u32;
+                    (*top.sub(1)).context = scratch.context.now;
+                }
+            };
+        }
+        macro_rules! push_state {
+            ($resume:expr) => {{
+                push!(pos, $resume);
+                note_effects!();
+            }};
+        }
+        macro_rules! call {
+            ($label:expr) => {{
+                push!(pc.add(1).cast(), Frame::PASS);
+                jump!($label);
+            }};
+        }
+        // Returns to the state of the entry just popped.
+        macro_rules! restore {
+            () => {{
+                if !METERED {
+                    charge!(pos.offset_from((*top).pointer) + 1);
+                }
+                pos = (*top).pointer;
+                if EFFECTS {
+                    scratch.log.records.truncate((*top).log_len as usize);
+                    scratch.context.now = (*top).context;
+                }
+            }};
+        }
+        macro_rules! log {
+            ($tag:expr) => {{
+                let at = offset!(pos) as u32;
+                scratch.log.push(Record { tag: $tag, start: at, end: at, size: 1 })?;
+            }};
+        }
+        macro_rules! fail {
+            () => {{
+                top = top.sub(1);
+                while (*top).resume == Frame::PASS {
+                    top = top.sub(1);
+                }
+                if (*top).resume == Frame::BOTTOM {
+                    charge!(if METERED { 0 } else { pos.offset_from((*top).pointer) + 1 });
+                    return Ok(Outcome::Failed);
+                }
+                restore!();
+                pc = code.add((*top).resume as usize);
+            }};
+        }
+
+        push!(pos, Frame::BOTTOM);
+        loop {
+            if METERED {
+                charge!(1);
+            }
+            match *pc {
+                Instr::Char { byte, or } => consume!(pos != end && *pos == byte, 1, or),
+                Instr::Set { set, or } => consume!(next_is_in!(set), 1, or),
+                Instr::Any { or } => consume!(pos != end, 1, or),
+                Instr::Choice { to } => {
+                    push_state!(to.0);
+                    pc = pc.add(1);
+                }
+                Instr::Commit { to } => {
+                    top = top.sub(1);
+                    jump!(to);
+                }
+                Instr::PartialCommit { to } => {
+                    (*top.sub(1)).pointer = pos;
+                    note_effects!();
+                    jump!(to);
+                }
+                Instr::BackCommit { to } => {
+                    top = top.sub(1);
+                    restore!();
+                    jump!(to);
+                }
+                Instr::Fail => fail!(),
+                Instr::FailTwice => {
+                    top = top.sub(1);
+                    fail!();
+                }
+                Instr::Jump { to } => jump!(to),
+                Instr::Call { to } => call!(to),
+                Instr::Return => {
+                    top = top.sub(1);
+                    pc = (*top).pointer.cast();
+                }
+                Instr::End => return Ok(Outcome::Matched { start, end: offset!(pos) }),
+
+                Instr::Test { set, or } => consume!(set!(set).members[symbol!(pos)], 0, or),
+                Instr::Dispatch { table } => {
+                    jump!(program.tables.get_unchecked(table.index())[symbol!(pos)])
+                }
+                Instr::Literal { literal, or } => {
+                    let literal = program.literals.get_unchecked(literal.index());
+                    consume!(literal.begins(rest!()), literal.bytes.len(), or);
+                }
+                Instr::Keyword { literal, class, or } => {
+                    let literal = program.literals.get_unchecked(literal.index());
+                    let len = literal.bytes.len();
+                    let class = program.classes.get_unchecked(class.index());
+                    consume!(
+                        literal.begins(rest!()) && class.prefix_len(&rest!()[len..]).is_none(),
+                        len,
+                        or
+                    );
+                }
+                Instr::Words { trie, or } => {
+                    let len = program.tries.get_unchecked(trie.index()).prefix_len(rest!());
+                    consume!(len > 0, len, or);
+                }
+                Instr::Class { class, or } => {
+                    let len = program.classes.get_unchecked(class.index()).prefix_len(rest!());
+                    consume!(len.is_some(), len.unwrap_or(0), or);
+                }
+                Instr::Span { run } => {
+                    span!(run);
+                    pc = pc.add(1);
+                }
+                Instr::SetSpan { set, run, or } => {
+                    if next_is_in!(set) {
+                        pos = pos.add(1);
+                        span!(run);
+                        pc = pc.add(1);
+                    } else {
+                        jump!(or);
+                    }
+                }
+                Instr::SpanSet { run, set, or } => {
+                    span!(run);
+                    consume!(next_is_in!(set), 1, or);
+                }
+                Instr::TestChoice { set, to, or } => {
+                    if set!(set).members[symbol!(pos)] {
+                        push_state!(to.0);
+                        pc = pc.add(1);
+                    } else {
+                        jump!(or);
+                    }
+                }
+                Instr::CallIf { set, to } => {
+                    if set!(set).members[symbol!(pos)] {
+                        call!(to);
+                    } else {
+                        pc = pc.add(1);
+                    }
+                }
+
+                Instr::Open { tag } if EFFECTS => {
+                    push!(pos, Frame::PASS);
+                    (*top.sub(1)).log_len = scratch.log.records.len() as u32;
+                    log!(tag);
+                    pc = pc.add(1);
+                }
+                Instr::Close if EFFECTS => {
+                    top = top.sub(1);
+                    if let Some(covered @ [_, ..]) =
+                        scratch.log.records.get_mut((*top).log_len as usize..)
+                    {
+                        (covered[0].end, covered[0].size) =
+                            (offset!(pos) as u32, covered.len() as u32);
+                    }
+                    pc = pc.add(1);
+                }
+                Instr::Mark { tag } if EFFECTS => {
+                    log!(tag);
+                    pc = pc.add(1);
+                }
+                Instr::Save if EFFECTS => {
+                    push_state!(Frame::PASS);
+                    pc = pc.add(1);
+                }
+                Instr::Bind { name } if EFFECTS => {
+                    top = top.sub(1);
+                    scratch.context.bind(name, offset!((*top).pointer)..offset!(pos))?;
+                    pc = pc.add(1);
+                }
+                Instr::Unbind if EFFECTS => {
+                    top = top.sub(1);
+                    scratch.context.now.bindings = (*top).context.bindings;
+                    pc = pc.add(1);
+                }
+                Instr::Push if EFFECTS => {
+                    top = top.sub(1);
+                    scratch.context.push(offset!((*top).pointer)..offset!(pos))?;
+                    pc = pc.add(1);
+                }
+                Instr::Rejoin => consume!(pos == (*top.sub(1)).pointer, 0, Label::FAIL),
+                Instr::Tick => {
+                    charge!(1);
+                    pc = pc.add(1);
+                }
+                Instr::Stop => {
+                    charge!(if METERED { 0 } else { offset!(pos).saturating_sub(start) });
+                    return Ok(Outcome::Stopped);
+                }
+                Instr::Found => {
+                    return Ok(Outcome::Matched {
+                        start: offset!((*top.sub(1)).pointer),
+                        end: offset!(pos),
+                    });
+                }
+                Instr::Expect { item } => {
+                    scratch.expect(item, offset!(pos));
+                    fail!();
+                }
+
+                Instr::Remember { to } if METERED => {
+                    top = top.sub(1);
+                    scratch.memo.finish(Some(offset!(pos)), &mut scratch.log, scratch.fuel)?;
+                    jump!(to);
+                }
+                Instr::Grow { to } if METERED => {
+                    top = top.sub(1);
+                    let again = rare::grow(scratch, offset!(pos), (*top).log_len as usize)?;
+                    restore!();
+                    consume!(!again, 0, to);
+                }
+                // Without `EFFECTS` nothing is ever bound or pushed, and the context is stale.
+                Instr::Same { .. } | Instr::Peek | Instr::Drop if !EFFECTS => fail!(),
+                _ => {
+                    let Step { at, to } = rare::step(&*pc, program, input, offset!(pos), scratch)?;
+                    charge!(0);
+                    pos = input[at..].as_ptr();
+                    pc = to.map_or(pc.add(1), |to| code.add(to.index()));
+                }
+            }
+        }
+    }
+}
+
+/// Tells the optimiser that the path that calls it is rare.
+#[cold]
+#[inline(always)]
+fn cold() {}

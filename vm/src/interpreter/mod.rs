@@ -1,0 +1,84 @@
+//! The interpreter: a loop over the instructions, with one backtrack stack on the heap.
+
+mod machine;
+pub(crate) mod rare;
+
+use crate::context::Snapshot;
+use crate::span::{Kernel, Portable};
+use crate::{Exhausted, Outcome, Program, Scratch};
+
+/// An entry of the stack. Only the fields that its kind needs are written.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    /// A position in the input or, for a call, the instruction to return to.
+    pointer: *const u8,
+    /// Where a failure resumes, or [`Frame::PASS`].
+    resume: u32,
+    log_len: u32,
+    context: Snapshot,
+}
+
+// SAFETY: a frame is read only by the run that wrote it, so a stack that changes threads between
+// runs carries no live pointer.
+unsafe impl Send for Frame {}
+
+impl Frame {
+    /// Marks every entry but a choice: a failure passes over it.
+    const PASS: u32 = u32::MAX;
+    /// Marks the entry under all others: a failure that reaches it ends the run.
+    const BOTTOM: u32 = u32::MAX - 1;
+}
+
+impl Program {
+    /// Interprets the program on `input`, from the offset `start`.
+    ///
+    /// # Panics
+    ///
+    /// If `start` is past the end of `input`.
+    #[inline]
+    pub fn interpret(
+        &self,
+        input: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
+        assert!(start <= input.len());
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = crate::span::Avx2::detect() {
+            #[target_feature(enable = "avx2")]
+            fn with_avx2<const EFFECTS: bool, const METERED: bool>(
+                run: Run<'_, crate::span::Avx2>,
+            ) -> Result<Outcome, Exhausted> {
+                machine::execute::<_, EFFECTS, METERED>(run)
+            }
+            let run = Run { program: self, input, start, scratch, kernel: avx2 };
+            // SAFETY: an `Avx2` exists, so the processor has the feature.
+            return unsafe {
+                match (self.is_metered, self.has_effects) {
+                    (true, _) => with_avx2::<true, true>(run),
+                    (false, true) => with_avx2::<true, false>(run),
+                    (false, false) => with_avx2::<false, false>(run),
+                }
+            };
+        }
+        interpret_portably(Run { program: self, input, start, scratch, kernel: Portable })
+    }
+}
+
+#[inline(never)]
+fn interpret_portably(run: Run<'_, Portable>) -> Result<Outcome, Exhausted> {
+    match (run.program.is_metered, run.program.has_effects) {
+        (true, _) => machine::execute::<_, true, true>(run),
+        (false, true) => machine::execute::<_, true, false>(run),
+        (false, false) => machine::execute::<_, false, false>(run),
+    }
+}
+
+/// The arguments of a run. `start` is within `input`.
+struct Run<'a, K: Kernel> {
+    program: &'a Program,
+    input: &'a [u8],
+    start: usize,
+    scratch: &'a mut Scratch,
+    kernel: K,
+}

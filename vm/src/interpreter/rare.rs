@@ -1,0 +1,129 @@
+//! The instructions that leave the stack alone and are too rare or too large for the loop.
+
+use crate::isa::{Instr, Label};
+use crate::memo::{Answer, BYTES_PER_STEP, Policy};
+use crate::seeds::Growth;
+use crate::{Exhausted, Program, Scratch, is_char_start};
+
+/// Where an instruction leaves the machine.
+pub(crate) struct Step {
+    pub(crate) at: usize,
+    /// `None` for the next instruction.
+    pub(crate) to: Option<Label>,
+}
+
+/// Executes `instr` at the offset `at`.
+#[inline(never)]
+pub(crate) fn step(
+    instr: &Instr,
+    program: &Program,
+    input: &[u8],
+    at: usize,
+    scratch: &mut Scratch,
+) -> Result<Step, Exhausted> {
+    let check = |fits: bool, or: Label| Step { at, to: (!fits).then_some(or) };
+    let reach = |end: Option<usize>, to: Option<Label>| match end {
+        Some(at) => Step { at, to },
+        None => Step { at, to: Some(Label::FAIL) },
+    };
+    let fuel = &mut scratch.fuel;
+    Ok(match *instr {
+        Instr::Scan { needle } => {
+            let len =
+                program.needles[needle.index()].find(&input[at..]).unwrap_or(input.len() - at);
+            *fuel -= if program.is_metered { (len / BYTES_PER_STEP) as i64 } else { 0 };
+            reach(Some(at + len), None)
+        }
+        // The interpreter's loop has these two itself; native code comes here beyond ASCII.
+        Instr::Class { class, or } => match program.classes[class.index()].prefix_len(&input[at..])
+        {
+            Some(len) => reach(Some(at + len), None),
+            None => check(false, or),
+        },
+        Instr::Keyword { literal, class, or } => {
+            match input[at..].strip_prefix(&*program.literals[literal.index()].bytes) {
+                Some(rest) if program.classes[class.index()].prefix_len(rest).is_none() => {
+                    reach(Some(input.len() - rest.len()), None)
+                }
+                _ => check(false, or),
+            }
+        }
+        Instr::After { set, or } => check(
+            input[..at].last().is_some_and(|&byte| program.sets[set.index()].contains(byte)),
+            or,
+        ),
+        Instr::Boundary { class, or } => {
+            check(program.classes[class.index()].is_boundary(input, at), or)
+        }
+        Instr::Aligned { or } => check(is_char_start(input, at), or),
+        Instr::Back { count } => {
+            // Paid now, since a backtrack from behind its entry is charged a negative distance.
+            *fuel -= i64::from(count);
+            reach(at.checked_sub(count as usize), None)
+        }
+        Instr::Same { name } => reach(scratch.context.same(name, input, at, fuel), None),
+        Instr::Peek => reach(scratch.context.peek(input, at, fuel), None),
+        Instr::Drop => check(scratch.context.drop_top(), Label::FAIL),
+        Instr::Recall { slot, to } => {
+            let facts = program.assembly.slots[slot.index()];
+            let is_reusable =
+                !facts.cycle.is_some_and(|cycle| scratch.seeds.is_growing(cycle, at, fuel))
+                    && (!facts.is_loop || scratch.memo.policy == Policy::Everything);
+            match is_reusable.then(|| scratch.memo.get(slot, at)).flatten() {
+                Some(answer) => reach(replay_answer(answer, scratch)?, Some(to)),
+                None => {
+                    scratch.memo.begin(slot, at, is_reusable, &scratch.log, *fuel)?;
+                    reach(Some(at), None)
+                }
+            }
+        }
+        Instr::Checkpoint => match scratch.memo.checkpoint(at, &scratch.log, *fuel)? {
+            Some(answer) => reach(replay_answer(answer, scratch)?, None),
+            None => reach(Some(at), None),
+        },
+        Instr::RememberFailure => {
+            scratch.memo.finish(None, &mut scratch.log, *fuel)?;
+            reach(None, None)
+        }
+        Instr::Seed { rule, cycle, to } => match scratch.seeds.read(rule, at, fuel) {
+            Some(growth) => reach(replay_growth(growth, scratch)?, Some(to)),
+            None => {
+                scratch.seeds.plant(rule, cycle, at);
+                reach(Some(at), None)
+            }
+        },
+        Instr::Harvest => {
+            let growth = scratch.seeds.0.pop().and_then(|seed| seed.growth);
+            reach(replay_growth(growth, scratch)?, None)
+        }
+        _ => unreachable!("the engines execute `{}` themselves", instr.spec().mnemonic),
+    })
+}
+
+fn replay_answer(answer: Answer, scratch: &mut Scratch) -> Result<Option<usize>, Exhausted> {
+    scratch.log.replay(answer.records).map(|()| answer.end())
+}
+
+fn replay_growth(
+    growth: Option<Growth>,
+    scratch: &mut Scratch,
+) -> Result<Option<usize>, Exhausted> {
+    let Some(growth) = growth else { return Ok(None) };
+    scratch.context.now.top_text = growth.top_text;
+    scratch.log.replay(growth.records).map(|()| Some(growth.end))
+}
+
+/// Ends a round of the newest seed at `end`, and says whether another is needed.
+pub(super) fn grow(scratch: &mut Scratch, end: usize, log_len: usize) -> Result<bool, Exhausted> {
+    let Some(seed) =
+        scratch.seeds.0.last_mut().filter(|seed| seed.growth.is_none_or(|best| end > best.end))
+    else {
+        return Ok(false);
+    };
+    seed.growth = Some(Growth {
+        end,
+        records: scratch.log.share(log_len)?,
+        top_text: scratch.context.now.top_text,
+    });
+    Ok(std::mem::take(&mut seed.was_read))
+}

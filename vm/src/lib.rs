@@ -1,0 +1,57 @@
+//! The pegma parsing machine: its instructions, verifier and engines. `isa.md` specifies it.
+//!
+//! This crate is internal and may change in any release. Depend on `pegma` instead.
+
+mod byte_set;
+mod char_set;
+mod context;
+mod interpreter;
+pub mod isa;
+mod listing;
+mod log;
+mod memo;
+#[cfg(all(feature = "native", target_arch = "x86_64", unix))]
+mod native;
+#[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
+#[path = "native/unavailable.rs"]
+mod native;
+mod program;
+mod scratch;
+mod seeds;
+mod span;
+mod text;
+mod trie;
+mod verify;
+
+pub use byte_set::ByteSet;
+pub use char_set::CharSet;
+pub use log::Record;
+pub use memo::Policy;
+pub use native::Native;
+pub use program::{Assembly, JumpTable, Program, Slot};
+pub use scratch::{Exhausted, MemoryLimits, Outcome, Scratch};
+pub use span::Spanner;
+pub use text::{decode, is_char_start};
+pub use verify::VerifyError;
+
+/// Defines a 32-bit index type, so that indexes into different tables cannot be confused.
+#[macro_export]
+macro_rules! index_type {
+    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            /// The id of the entry at `index`. Size limits keep every table below 2³² entries.
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            /// The place of this entry in its table.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}

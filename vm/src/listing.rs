@@ -1,0 +1,75 @@
+//! The text form of a program.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::Assembly;
+use crate::isa::{Instr, Label, Operand};
+
+type Names = BTreeMap<Label, String>;
+
+impl Assembly {
+    /// A name for each address that is jumped to.
+    fn label_names(&self) -> Names {
+        let mut names = Names::new();
+        let mut note = |label: Label| _ = names.insert(label, format!("L{}", label.0));
+        for mut instr in self.code.iter().copied() {
+            instr.for_each_label(|label| note(*label));
+            if let Instr::Dispatch { table } = instr {
+                self.tables[table.index()].iter().for_each(|arm| note(arm.1));
+            }
+        }
+        names.extend(self.symbols.iter().cloned());
+        names.insert(Label::FAIL, "fail".into());
+        names
+    }
+
+    fn operand_text(&self, operand: Operand, names: &Names) -> String {
+        let quoted = |bytes: &[u8]| format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"");
+        match operand {
+            Operand::Byte(byte) => quoted(&[byte]),
+            Operand::Number(number) => number.to_string(),
+            Operand::Slot(slot) => slot.0.to_string(),
+            Operand::Label(label) => names[&label].clone(),
+            Operand::Set(id) => self.sets[id.index()].to_string(),
+            Operand::Literal(id) => quoted(&self.literals[id.index()]),
+            Operand::Needle(id) => quoted(&self.needles[id.index()]),
+            Operand::Class(id) => self.classes[id.index()].brief(),
+            Operand::Trie(id) => {
+                self.tries[id.index()].iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+            }
+            Operand::Table(id) => {
+                let arms = self.tables[id.index()]
+                    .iter()
+                    .map(|(set, label)| format!("{set} {}", names[label]));
+                arms.collect::<Vec<_>>().join(", ")
+            }
+        }
+    }
+
+    fn instr_text(&self, instr: Instr, names: &Names) -> String {
+        let spec = instr.spec();
+        let mut fields = spec.operands.iter();
+        let mut text = spec.mnemonic.to_string();
+        instr.for_each_operand(|operand| match (fields.next(), operand) {
+            (Some(&"or"), Operand::Label(Label::FAIL)) => {}
+            (Some(&"or"), _) => text += &format!(" or {}", self.operand_text(operand, names)),
+            _ => text += &format!(" {}", self.operand_text(operand, names)),
+        });
+        text
+    }
+}
+
+/// One instruction a line, with its address, under the labels that lead to it.
+impl fmt::Display for Assembly {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.label_names();
+        for (address, &instr) in self.code.iter().enumerate() {
+            if let Some(name) = names.get(&Label::new(address)).filter(|_| address > 0) {
+                writeln!(f, "{name}:")?;
+            }
+            writeln!(f, "{address:6}  {}", self.instr_text(instr, &names))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,268 @@
+//! Remembered results of rules, loops and spans.
+
+use std::collections::{HashMap, VecDeque};
+use std::hash::{BuildHasherDefault, Hasher};
+
+use crate::isa::{SetId, SlotId};
+use crate::log::{Chunk, Log};
+use crate::scratch::Exhausted;
+use crate::span::Spanner;
+
+/// A result that would take fewer steps than this to compute again is not stored.
+const WORTH_STORING: i64 = 64;
+/// A span's end is stored at each multiple of this many bytes that it passes.
+const SPAN_BLOCK: usize = 256;
+/// How many bytes of a span or scan count as one step.
+pub(crate) const BYTES_PER_STEP: usize = 16;
+
+/// Which results a memoizing program keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Policy {
+    /// None.
+    #[default]
+    Nothing,
+    /// Every costly one, of rules, loops and spans.
+    Everything,
+    /// The last so many of each rule.
+    Recent(usize),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Answer {
+    /// [`Answer::FAILED`] for a failure.
+    end: usize,
+    pub(crate) records: Chunk,
+}
+
+impl Answer {
+    const FAILED: usize = usize::MAX;
+
+    pub(crate) fn end(self) -> Option<usize> {
+        (self.end != Self::FAILED).then_some(self.end)
+    }
+}
+
+/// A result that is being computed.
+#[derive(Clone, Copy)]
+struct Pending {
+    slot: SlotId,
+    at: usize,
+    log_len: u32,
+    clock: i64,
+    /// False for a later round of the loop whose entry lies below.
+    is_first: bool,
+    is_reusable: bool,
+}
+
+/// The position is in the high 40 bits of a key. Span keys have bit 23 set, and slots do not.
+fn key(id: u32, at: usize) -> u64 {
+    (at as u64) << 24 | u64::from(id)
+}
+
+#[derive(Default)]
+struct KeyHasher(u64);
+
+impl Hasher for KeyHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+    fn write_u64(&mut self, key: u64) {
+        let product = u128::from(self.0 ^ key) * 0x9E37_79B9_7F4A_7C15;
+        self.0 = product as u64 ^ (product >> 64) as u64;
+    }
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Memo {
+    pub(crate) policy: Policy,
+    /// The most bytes that the tables may take.
+    pub(crate) limit: usize,
+    answers: HashMap<u64, Answer, BuildHasherDefault<KeyHasher>>,
+    /// A bit for each position that has an answer, which spares most look-ups.
+    occupied: Vec<u64>,
+    /// For [`Policy::Recent`]: by slot, the keys in `answers`, oldest first.
+    ages: Vec<VecDeque<u64>>,
+    pending: Vec<Pending>,
+    /// The steps inside stored results. Computing their callers again would not repeat them.
+    saved_steps: i64,
+}
+
+impl Memo {
+    pub(crate) fn abandon_pending(&mut self) {
+        self.pending.clear();
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.table_bytes(self.answers.capacity())
+    }
+
+    fn table_bytes(&self, capacity: usize) -> usize {
+        // The map keeps an eighth of its buckets free, and a control byte for each.
+        capacity * 8 / 7 * (size_of::<(u64, Answer)>() + 1)
+            + self.occupied.capacity() * size_of::<u64>()
+            + self.pending.capacity() * size_of::<Pending>()
+    }
+
+    fn clock(&self, fuel: i64) -> i64 {
+        -fuel - self.saved_steps
+    }
+
+    pub(crate) fn get(&self, slot: SlotId, at: usize) -> Option<Answer> {
+        if self.policy == Policy::Everything && self.occupied.get(at / 64)? >> (at % 64) & 1 == 0 {
+            return None;
+        }
+        self.answers.get(&key(slot.0, at)).copied()
+    }
+
+    fn insert(&mut self, key: u64, answer: Answer) -> Result<(), Exhausted> {
+        let is_full = self.answers.len() == self.answers.capacity();
+        if is_full
+            && (self.table_bytes(self.answers.len() * 2) > self.limit
+                || self.answers.try_reserve(1).is_err())
+        {
+            return Err(Exhausted::Memo);
+        }
+        self.answers.insert(key, answer);
+        Ok(())
+    }
+
+    fn store(&mut self, slot: SlotId, at: usize, answer: Answer) -> Result<(), Exhausted> {
+        if let Policy::Recent(count) = self.policy {
+            self.ages.resize_with(self.ages.len().max(slot.index() + 1), VecDeque::new);
+            let ages = &mut self.ages[slot.index()];
+            ages.push_back(key(slot.0, at));
+            if let Some(oldest) = (ages.len() > count).then(|| ages.pop_front()).flatten() {
+                self.answers.remove(&oldest);
+            }
+        } else {
+            self.occupied.resize(self.occupied.len().max(at / 64 + 1), 0);
+            self.occupied[at / 64] |= 1 << (at % 64);
+        }
+        self.insert(key(slot.0, at), answer)
+    }
+
+    fn push(&mut self, pending: Pending) -> Result<(), Exhausted> {
+        let is_full = self.pending.len() == self.pending.capacity();
+        let growth = self.pending.len() * size_of::<Pending>();
+        if is_full && (self.bytes() + growth > self.limit || self.pending.try_reserve(1).is_err()) {
+            return Err(Exhausted::Memo);
+        }
+        self.pending.push(pending);
+        Ok(())
+    }
+
+    /// Notes that `slot` is being computed at `at`.
+    pub(crate) fn begin(
+        &mut self,
+        slot: SlotId,
+        at: usize,
+        is_reusable: bool,
+        log: &Log,
+        fuel: i64,
+    ) -> Result<(), Exhausted> {
+        let (log_len, clock) = (log.records.len() as u32, self.clock(fuel));
+        self.push(Pending { slot, at, log_len, clock, is_first: true, is_reusable })
+    }
+
+    /// Between rounds, the rest of a loop is that loop begun here: finds its answer, or, once
+    /// enough work has passed, arranges to store it.
+    pub(crate) fn checkpoint(
+        &mut self,
+        at: usize,
+        log: &Log,
+        fuel: i64,
+    ) -> Result<Option<Answer>, Exhausted> {
+        let Some(&last) =
+            self.pending.last().filter(|last| self.policy == Policy::Everything && last.at != at)
+        else {
+            return Ok(None);
+        };
+        let (answer, clock) = (self.get(last.slot, at), self.clock(fuel));
+        if answer.is_none() && clock - last.clock >= WORTH_STORING {
+            let log_len = log.records.len() as u32;
+            self.push(Pending {
+                slot: last.slot,
+                at,
+                log_len,
+                clock,
+                is_first: false,
+                is_reusable: true,
+            })?;
+        }
+        Ok(answer)
+    }
+
+    /// Completes the newest `begin` and its checkpoints: at `end`, or with a failure.
+    pub(crate) fn finish(
+        &mut self,
+        end: Option<usize>,
+        log: &mut Log,
+        fuel: i64,
+    ) -> Result<(), Exhausted> {
+        while let Some(pending) = self.pending.pop() {
+            let cost = self.clock(fuel) - pending.clock;
+            let is_wanted = match self.policy {
+                Policy::Nothing | Policy::Recent(0) => false,
+                Policy::Everything => cost >= WORTH_STORING,
+                Policy::Recent(_) => true,
+            };
+            if is_wanted && pending.is_reusable {
+                let records = if end.is_some() {
+                    log.share(pending.log_len as usize)?
+                } else {
+                    Chunk::default()
+                };
+                self.store(
+                    pending.slot,
+                    pending.at,
+                    Answer { end: end.unwrap_or(Answer::FAILED), records },
+                )?;
+                self.saved_steps += cost;
+            }
+            if pending.is_first {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The end of the run of `set` from `at`. No whole block is read twice for one set.
+    pub(crate) fn span(
+        &mut self,
+        id: SetId,
+        set: &Spanner,
+        input: &[u8],
+        at: usize,
+        fuel: &mut i64,
+    ) -> Result<usize, Exhausted> {
+        let mut run_to = |from: usize, bound: usize| {
+            let len = set.run_len(&input[from..bound.min(input.len())]);
+            *fuel -= (len / BYTES_PER_STEP) as i64;
+            from + len
+        };
+        if self.policy != Policy::Everything {
+            return Ok(run_to(at, input.len()));
+        }
+        let first_block = at.next_multiple_of(SPAN_BLOCK);
+        let (mut block, mut end) = (first_block, run_to(at, first_block));
+        let span_key = |block: usize| key(1 << 23 | id.0, block);
+        while end == block {
+            if let Some(answer) = self.answers.get(&span_key(block)) {
+                end = answer.end;
+                break;
+            }
+            end = run_to(block, block + SPAN_BLOCK);
+            if end < block + SPAN_BLOCK {
+                break;
+            }
+            block = end;
+        }
+        for passed in (first_block..block).step_by(SPAN_BLOCK) {
+            self.insert(span_key(passed), Answer { end, records: Chunk::default() })?;
+        }
+        Ok(end)
+    }
+}

@@ -1,0 +1,31 @@
+//! The native tier where there is none.
+
+use std::sync::Arc;
+
+use crate::{Exhausted, Outcome, Program, Scratch};
+
+/// A program as machine code. This build can make none.
+pub enum Native {}
+
+impl Native {
+    /// Says why there is no native code.
+    pub fn probe() -> Result<(), String> {
+        let is_built = cfg!(feature = "native");
+        Err(if is_built {
+            "it needs x86-64 and Unix"
+        } else {
+            "pegma was built without its `native` feature"
+        }
+        .into())
+    }
+
+    /// Fails as [`Native::probe`] does.
+    pub fn new(_: Arc<Program>) -> Result<Self, String> {
+        Err(Self::probe().err().unwrap_or_default())
+    }
+
+    /// Cannot be called.
+    pub fn run(&self, _: &[u8], _: usize, _: &mut Scratch) -> Result<Outcome, Exhausted> {
+        match *self {}
+    }
+}

@@ -1,0 +1,94 @@
+//! The constants that follow the code. Each is named by its offset from `data`.
+
+use std::collections::HashMap;
+
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
+
+use super::Translator;
+use crate::ByteSet;
+use crate::byte_set::END;
+use crate::isa::TrieId;
+use crate::trie::Trie;
+
+#[derive(Default)]
+pub(super) struct Tables {
+    bytes: Vec<u8>,
+    sets: HashMap<ByteSet, (i32, i8)>,
+    /// The table that the newest set is in.
+    set_table: usize,
+    vectors: HashMap<[u8; 16], i32>,
+    tries: HashMap<TrieId, (i32, i32)>,
+    jumps: Vec<(usize, Vec<(ByteSet, DynamicLabel)>)>,
+}
+
+/// Appends `items` at a multiple of 32, and returns where.
+fn append(bytes: &mut Vec<u8>, items: impl IntoIterator<Item = u8>) -> usize {
+    let offset = bytes.len().next_multiple_of(32);
+    bytes.resize(offset, 0);
+    bytes.extend(items);
+    offset
+}
+
+impl Tables {
+    /// A table by symbol, and the bit in it that means membership. Eight sets share a table.
+    pub(super) fn set(&mut self, set: ByteSet) -> (i32, i8) {
+        let bit = self.sets.len() % 8;
+        *self.sets.entry(set).or_insert_with(|| {
+            if bit == 0 {
+                self.set_table = append(&mut self.bytes, [0; END + 1]);
+            }
+            set.symbols().for_each(|symbol| self.bytes[self.set_table + symbol] |= 1 << bit);
+            (self.set_table as i32, 1 << bit)
+        })
+    }
+
+    /// A vector with `half` in both halves.
+    pub(super) fn vector(&mut self, half: [u8; 16]) -> i32 {
+        *self
+            .vectors
+            .entry(half)
+            .or_insert_with(|| append(&mut self.bytes, half.into_iter().chain(half)) as i32)
+    }
+
+    /// A trie's columns and cells.
+    pub(super) fn trie(&mut self, id: TrieId, trie: &Trie) -> (i32, i32) {
+        *self.tries.entry(id).or_insert_with(|| {
+            let columns = append(
+                &mut self.bytes,
+                trie.columns.iter().flat_map(|column| column.to_le_bytes()),
+            );
+            (
+                columns as i32,
+                append(&mut self.bytes, trie.cells.iter().flat_map(|cell| cell.to_le_bytes()))
+                    as i32,
+            )
+        })
+    }
+
+    /// A table by symbol of where to jump, as 32-bit offsets from `data`.
+    pub(super) fn jumps(&mut self, arms: Vec<(ByteSet, DynamicLabel)>) -> i32 {
+        let offset = append(&mut self.bytes, [0; 4 * (END + 1)]);
+        self.jumps.push((offset, arms));
+        offset as i32
+    }
+}
+
+impl Translator<'_> {
+    /// `None` if the code and tables are too large for 32-bit offsets.
+    pub(super) fn emit_tables(&mut self) -> Option<()> {
+        asm!(self; .align 64; =>self.runtime.data);
+        let Tables { mut bytes, jumps, .. } = std::mem::take(&mut self.tables);
+        let base = self.asm.offset().0;
+        i32::try_from(base + bytes.len()).ok()?;
+        for (table, arms) in jumps {
+            for (set, label) in arms {
+                let offset = self.asm.labels().resolve_dynamic(label).ok()?.0 as i32 - base as i32;
+                set.symbols().for_each(|symbol| {
+                    bytes[table + 4 * symbol..][..4].copy_from_slice(&offset.to_le_bytes())
+                });
+            }
+        }
+        self.asm.extend(bytes);
+        Some(())
+    }
+}

@@ -1,0 +1,125 @@
+//! Programs: as the compiler writes them, and as the engines read them.
+
+use memchr::memmem::Finder;
+
+use crate::byte_set::END;
+use crate::char_set::CharTable;
+use crate::isa::{Group, Instr, Label};
+use crate::span::Spanner;
+use crate::trie::Trie;
+use crate::verify::{VerifyError, verify};
+use crate::{ByteSet, CharSet};
+
+/// Where `dispatch` goes for each next byte. What no arm holds fails.
+pub type JumpTable = Vec<(ByteSet, Label)>;
+
+/// A rule or loop whose results are remembered.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    /// Whether this is a loop, whose rounds are separated by `checkpoint`.
+    pub is_loop: bool,
+    /// The left-recursive cycle whose seeds the result may read.
+    pub cycle: Option<u32>,
+}
+
+/// Instructions and the tables that they name, not yet verified.
+#[derive(Clone, Debug, Default)]
+pub struct Assembly {
+    /// The instructions, by [`Label`].
+    pub code: Vec<Instr>,
+    /// By [`SetId`](crate::isa::SetId).
+    pub sets: Vec<ByteSet>,
+    /// By [`LiteralId`](crate::isa::LiteralId).
+    pub literals: Vec<Vec<u8>>,
+    /// By [`NeedleId`](crate::isa::NeedleId).
+    pub needles: Vec<Vec<u8>>,
+    /// By [`ClassId`](crate::isa::ClassId).
+    pub classes: Vec<CharSet>,
+    /// By [`TrieId`](crate::isa::TrieId).
+    pub tries: Vec<Vec<Vec<u8>>>,
+    /// By [`TableId`](crate::isa::TableId).
+    pub tables: Vec<JumpTable>,
+    /// By [`SlotId`](crate::isa::SlotId).
+    pub slots: Vec<Slot>,
+    /// The rules' names, for listings.
+    pub symbols: Vec<(Label, String)>,
+}
+
+/// A verified program. It never changes, so threads can share it.
+pub struct Program {
+    pub(crate) assembly: Assembly,
+    pub(crate) sets: Vec<Spanner>,
+    pub(crate) literals: Vec<Literal>,
+    pub(crate) needles: Vec<Finder<'static>>,
+    pub(crate) classes: Vec<CharTable>,
+    pub(crate) tries: Vec<Trie>,
+    pub(crate) tables: Vec<[Label; END + 1]>,
+    /// Whether there is state beside the position for backtracking to restore.
+    pub(crate) has_effects: bool,
+    pub(crate) is_metered: bool,
+}
+
+impl Program {
+    /// Verifies `assembly` and builds its look-up tables.
+    pub fn new(assembly: Assembly) -> Result<Self, VerifyError> {
+        verify(&assembly)?;
+        let has_effect =
+            |instr: &Instr| matches!(instr, Instr::Open { .. } | Instr::Mark { .. } | Instr::Save);
+        Ok(Self {
+            sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
+            literals: assembly.literals.iter().map(|bytes| Literal::new(bytes)).collect(),
+            needles: assembly.needles.iter().map(|bytes| Finder::new(bytes).into_owned()).collect(),
+            classes: assembly.classes.iter().map(CharTable::new).collect(),
+            tries: assembly.tries.iter().map(|words| Trie::new(words)).collect(),
+            tables: assembly.tables.iter().map(expand).collect(),
+            has_effects: assembly.code.iter().any(has_effect),
+            is_metered: assembly.code.iter().any(|instr| instr.spec().group == Group::Metered),
+            assembly,
+        })
+    }
+
+    /// The instructions and tables.
+    pub fn assembly(&self) -> &Assembly {
+        &self.assembly
+    }
+}
+
+fn expand(table: &JumpTable) -> [Label; END + 1] {
+    let mut targets = [Label::FAIL; END + 1];
+    for &(set, label) in table {
+        set.symbols().for_each(|symbol| targets[symbol] = label);
+    }
+    targets
+}
+
+/// A byte string, with its first eight bytes ready for one comparison.
+pub(crate) struct Literal {
+    head: u64,
+    mask: u64,
+    pub(crate) bytes: Box<[u8]>,
+}
+
+impl Literal {
+    fn new(bytes: &[u8]) -> Self {
+        let head = bytes.iter().take(8).rev();
+        Self {
+            head: head.clone().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+            mask: head.fold(0, |word, _| word << 8 | 0xFF),
+            bytes: bytes.into(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn begins(&self, text: &[u8]) -> bool {
+        match text.first_chunk() {
+            Some(&word) if u64::from_le_bytes(word) & self.mask != self.head => false,
+            Some(_) if self.bytes.len() <= 8 => true,
+            _ => self.begins_slowly(text),
+        }
+    }
+
+    #[inline(never)]
+    fn begins_slowly(&self, text: &[u8]) -> bool {
+        text.starts_with(&self.bytes)
+    }
+}

@@ -1,0 +1,209 @@
+//! The memory that runs work in, and how a run can end.
+
+use std::mem::MaybeUninit;
+
+use crate::context::Context;
+use crate::interpreter::Frame;
+use crate::log::{Log, Record};
+use crate::memo::{Memo, Policy};
+use crate::seeds::Seeds;
+
+/// More than this is given back after a match, so that one huge input leaves nothing behind.
+const KEPT_BYTES: usize = 1 << 20;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// By `end` or `found`.
+    Matched {
+        /// The offset where the match begins.
+        start: usize,
+        /// The offset after its last byte.
+        end: usize,
+    },
+    /// By failing with no backtrack entry left.
+    Failed,
+    /// By `stop`.
+    Stopped,
+}
+
+/// What a run ran out of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exhausted {
+    /// Memory for the stack, bindings or texts.
+    Stack,
+    /// Memory for remembered results.
+    Memo,
+    /// Memory for the log.
+    Results,
+    /// Steps.
+    Fuel,
+}
+
+/// The most bytes that a run may use for each purpose.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MemoryLimits {
+    /// For the stack.
+    pub stack: usize,
+    /// For remembered results.
+    pub memo: usize,
+    /// For the log.
+    pub results: usize,
+}
+
+/// Working memory, reusable across runs and programs.
+#[derive(Default)]
+pub struct Scratch {
+    /// The steps left. A run that takes this below zero is [`Exhausted::Fuel`].
+    pub fuel: i64,
+    pub(crate) limits: MemoryLimits,
+    pub(crate) stack: Vec<MaybeUninit<Frame>>,
+    pub(crate) native_stack: Vec<MaybeUninit<usize>>,
+    pub(crate) log: Log,
+    pub(crate) context: Context,
+    pub(crate) memo: Memo,
+    pub(crate) seeds: Seeds,
+    expected: Expected,
+    /// Whether anything has been used that [`Scratch::reset`] must look at.
+    pub(crate) is_dirty: bool,
+}
+
+/// The items noted by `expect` at the farthest position.
+#[derive(Default)]
+struct Expected {
+    at: usize,
+    items: Vec<u32>,
+    /// By item: one more than the position where it was last added.
+    stamps: Vec<usize>,
+}
+
+impl Scratch {
+    /// Sets the limits for the runs to come.
+    #[inline]
+    pub fn set_limits(&mut self, limits: &MemoryLimits) {
+        // Limits are checked when memory grows, so memory grown under others must go.
+        if self.limits != *limits {
+            self.start_afresh(*limits);
+        }
+    }
+
+    #[cold]
+    fn start_afresh(&mut self, limits: MemoryLimits) {
+        *self = Self { limits, ..Self::default() };
+        self.log.limit = limits.results;
+        self.context.limit = limits.stack;
+        self.memo.limit = limits.memo;
+    }
+
+    /// Chooses what memoizing programs keep. Results last until [`Scratch::reset`], so the runs
+    /// until then must be of one program on one input.
+    pub fn set_policy(&mut self, policy: Policy) {
+        self.memo.policy = policy;
+        self.is_dirty = true;
+    }
+
+    /// Forgets remembered results and expected items, and frees any large allocation.
+    #[inline]
+    pub fn reset(&mut self) {
+        if self.is_dirty {
+            self.clean();
+        }
+    }
+
+    #[inline(never)]
+    fn clean(&mut self) {
+        if self.stack_bytes() + self.log.bytes() > KEPT_BYTES {
+            return self.start_afresh(self.limits);
+        }
+        if self.memo.policy != Policy::Nothing {
+            self.memo = Memo::default();
+            self.memo.limit = self.limits.memo;
+        }
+        self.expected.at = 0;
+        self.expected.items.clear();
+        self.expected.stamps.clear();
+        self.log.clear_pool();
+        self.is_dirty = false;
+    }
+
+    /// Clears what the previous run left.
+    #[inline]
+    pub(crate) fn begin_effects(&mut self) {
+        self.log.records.clear();
+        self.context.clear();
+        self.is_dirty = true;
+    }
+
+    pub(crate) fn expect(&mut self, item: u32, at: usize) {
+        let expected = &mut self.expected;
+        self.is_dirty = true;
+        if at > expected.at {
+            expected.at = at;
+            expected.items.clear();
+        }
+        if at == expected.at {
+            if expected.stamps.len() <= item as usize {
+                expected.stamps.resize(item as usize + 1, 0);
+            }
+            if std::mem::replace(&mut expected.stamps[item as usize], at + 1) != at + 1 {
+                expected.items.push(item);
+            }
+        }
+    }
+
+    /// The farthest position where `expect` ran, and the items noted there.
+    pub fn expected(&self) -> (usize, &[u32]) {
+        (self.expected.at, &self.expected.items)
+    }
+
+    /// Puts the log in its final form, after a run of a program that logs.
+    /// `has_folds` says whether that program marks [`Record::FOLD`].
+    #[inline]
+    pub fn finish_log(&mut self, has_folds: bool) -> Result<(), Exhausted> {
+        self.log.flatten()?;
+        if has_folds { self.log.unfold() } else { Ok(()) }
+    }
+
+    /// The log of the last run.
+    #[inline]
+    pub fn records(&mut self) -> &mut Vec<Record> {
+        &mut self.log.records
+    }
+
+    /// Frees the engines' stacks.
+    pub fn release_stacks(&mut self) {
+        self.stack = Vec::new();
+        self.native_stack = Vec::new();
+    }
+
+    /// The bytes held for the stack, bindings and texts.
+    pub fn stack_bytes(&self) -> usize {
+        self.stack.capacity() * size_of::<Frame>()
+            + self.native_stack.capacity() * size_of::<usize>()
+            + self.context.bytes()
+            + self.seeds.0.capacity() * size_of::<crate::seeds::Seed>()
+    }
+
+    /// The bytes held for remembered results.
+    pub fn memo_bytes(&self) -> usize {
+        self.memo.bytes()
+    }
+}
+
+/// Makes room for `more` items by doubling, but never for more than `most` in all.
+pub(crate) fn reserve<T>(
+    items: &mut Vec<T>,
+    more: usize,
+    most: usize,
+    error: Exhausted,
+) -> Result<(), Exhausted> {
+    let needed = items.len() + more;
+    if needed > most {
+        return Err(error);
+    }
+    if needed > items.capacity() {
+        let capacity = (items.capacity() * 2).max(needed).max(64).min(most);
+        items.try_reserve_exact(capacity - items.len()).map_err(|_| error)?;
+    }
+    Ok(())
+}

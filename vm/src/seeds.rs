@@ -1,0 +1,47 @@
+//! The seeds of the left-recursive rules that are under way.
+
+use crate::log::Chunk;
+
+/// The best result so far of a left-recursive rule.
+#[derive(Clone, Copy)]
+pub(crate) struct Growth {
+    pub(crate) end: usize,
+    pub(crate) records: Chunk,
+    pub(crate) top_text: u32,
+}
+
+pub(crate) struct Seed {
+    rule: u32,
+    cycle: u32,
+    at: usize,
+    pub(crate) growth: Option<Growth>,
+    /// Whether this round used the seed. If not, another round would give the same result.
+    pub(crate) was_read: bool,
+}
+
+/// Oldest first, so positions never decrease.
+#[derive(Default)]
+pub(crate) struct Seeds(pub(crate) Vec<Seed>);
+
+impl Seeds {
+    pub(crate) fn plant(&mut self, rule: u32, cycle: u32, at: usize) {
+        self.0.push(Seed { rule, cycle, at, growth: None, was_read: false });
+    }
+
+    /// The seeds planted at `at`. Each one looked at costs a step.
+    fn here<'a>(&'a mut self, at: usize, fuel: &'a mut i64) -> impl Iterator<Item = &'a mut Seed> {
+        self.0.iter_mut().rev().take_while(move |seed| seed.at == at).inspect(|_| *fuel -= 1)
+    }
+
+    /// The seed's result, if `rule` is under way at `at`.
+    pub(crate) fn read(&mut self, rule: u32, at: usize, fuel: &mut i64) -> Option<Option<Growth>> {
+        let seed = self.here(at, fuel).find(|seed| seed.rule == rule)?;
+        seed.was_read = true;
+        Some(seed.growth)
+    }
+
+    /// Whether a rule of `cycle` is under way at `at`.
+    pub(crate) fn is_growing(&mut self, cycle: u32, at: usize, fuel: &mut i64) -> bool {
+        self.here(at, fuel).any(|seed| seed.cycle == cycle)
+    }
+}
