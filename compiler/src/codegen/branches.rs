@@ -1,0 +1,218 @@
+//! Choices and loops: the places that decide whether a backtrack entry is needed.
+
+use pegma_vm::ByteSet;
+use pegma_vm::isa::{Instr, Label};
+
+use super::{Generator, Site};
+use crate::Pass;
+use crate::ir::{Id, Node};
+
+/// With fewer destinations, tests are as quick as a jump table.
+const MIN_TABLE_ARMS: usize = 3;
+
+/// An alternative, or a round of a loop.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt {
+    body: Id,
+    /// Its `miss` is where to go on if `body` fails.
+    site: Site,
+    /// The bytes on which going on there could lead to a match.
+    otherwise: ByteSet,
+    /// Where to go if `body` succeeds.
+    success: Label,
+}
+
+/// What is known of the next byte after an [`Attempt`].
+pub(super) struct Known {
+    on_success: ByteSet,
+    on_miss: ByteSet,
+}
+
+struct Arm {
+    body: Id,
+    /// The bytes on which it is tried and can start.
+    start: ByteSet,
+    /// The bytes on which a later arm could lead to a match.
+    otherwise: ByteSet,
+    label: Label,
+}
+
+impl Generator<'_> {
+    /// The cheapest of three forms:
+    ///
+    /// ```text
+    /// <body, or miss>      test FIRST(body) or miss      test FIRST(body) or miss
+    /// jump success         <body>                        choice miss
+    ///                      jump success                  <body>
+    ///                                                    commit success
+    /// ```
+    ///
+    /// The first needs a body that fails in place. The second needs that, wherever the body starts
+    /// and then fails, going on at `miss` would have failed too.
+    pub(super) fn attempt(&mut self, Attempt { body, site, otherwise, success }: Attempt) -> Known {
+        let facts = self.ir.facts(body);
+        let mut on_miss = site.known - facts.sure;
+        let on_success = if self.predicts && self.fails_in_place(body, site.known) {
+            self.emit(body, site)
+        } else if self.predicts && !facts.doubtful().intersects(site.known & otherwise) {
+            on_miss -= facts.start();
+            let known = self.test(facts.start(), site.known, site.miss);
+            self.emit(body, Site { known, miss: Label::FAIL, ..site })
+        } else {
+            let on_success = self.guard(body, site.known, site.miss);
+            self.out.emit(Instr::Commit { to: success });
+            return Known { on_success, on_miss };
+        };
+        self.out.jump(success);
+        Known { on_success, on_miss }
+    }
+
+    /// The alternatives that can be reached and can start.
+    fn arms(&mut self, alternatives: &[Id], site: Site) -> Vec<Arm> {
+        let mut arms = Vec::new();
+        let mut reach = site.known;
+        for &body in alternatives {
+            let facts = self.ir.facts(body);
+            if !self.predicts || facts.start().intersects(reach) {
+                arms.push(Arm {
+                    body,
+                    start: facts.start() & reach,
+                    otherwise: ByteSet::EMPTY,
+                    label: self.out.label(),
+                });
+                reach -= facts.sure;
+            }
+        }
+        for at in (1..arms.len()).rev() {
+            arms[at - 1].otherwise =
+                arms[at].otherwise | self.ir.facts(arms[at].body).first(site.follow);
+        }
+        arms
+    }
+
+    /// An attempt at each alternative. With many, a jump table picks the first that can start,
+    /// and after each miss another picks the next.
+    pub(super) fn choice(&mut self, alternatives: &[Id], site: Site) -> ByteSet {
+        let arms = self.arms(alternatives, site);
+        let Some((last, earlier)) = arms.split_last() else {
+            self.out.jump(site.miss);
+            return ByteSet::EMPTY;
+        };
+        let uses_table = self.predicts
+            && self.target.passes.has(Pass::Dispatch)
+            && routes(&arms, site.known, Label::FAIL)
+                .iter()
+                .filter(|route| route.1 != Label::FAIL)
+                .count()
+                >= MIN_TABLE_ARMS;
+        let done = self.out.label();
+        let (mut known, mut known_after) = (site.known, ByteSet::EMPTY);
+        for (index, arm) in earlier.iter().enumerate() {
+            if uses_table {
+                known = self.enter_by_table(&arms[index..], known, site.miss);
+            }
+            let miss = self.out.label();
+            let result = self.attempt(Attempt {
+                body: arm.body,
+                site: Site { known, miss, ..site },
+                otherwise: arm.otherwise,
+                success: done,
+            });
+            self.out.place(miss);
+            known = result.on_miss;
+            known_after |= result.on_success;
+        }
+        if uses_table {
+            known = self.enter_by_table(&arms[earlier.len()..], known, site.miss);
+        }
+        known_after |= self.emit(last.body, Site { known, ..site });
+        self.out.place(done);
+        known_after
+    }
+
+    /// Jumps to the first of `arms` that can start, then begins `arms[0]` and returns what is known there.
+    fn enter_by_table(&mut self, arms: &[Arm], known: ByteSet, miss: Label) -> ByteSet {
+        let routes = routes(arms, known, miss);
+        match routes[..] {
+            [] => self.out.jump(Label::FAIL),
+            [(_, only)] => self.out.jump(only),
+            [(set, first), (_, second)] => {
+                self.test(set, known, second);
+                self.out.jump(first);
+            }
+            _ => {
+                let table = self.out.table(routes);
+                self.out.emit(Instr::Dispatch { table });
+            }
+        }
+        self.out.place(arms[0].label);
+        arms[0].start
+    }
+
+    /// `body*`, or `span (body span)*`, which is the node `id`.
+    ///
+    /// ```text
+    /// again:  span SPAN
+    ///         <attempt at body: on success to again, on a miss to done>
+    /// done:
+    /// ```
+    pub(super) fn repeat(
+        &mut self,
+        id: Id,
+        span: Option<ByteSet>,
+        body: Id,
+        site: Site,
+    ) -> ByteSet {
+        let memo = self.recall_if_reusable(id, true);
+        let done = self.out.label();
+        if !self.predicts && span.is_none() && memo.is_none() {
+            self.out.emit(Instr::Choice { to: done });
+            let again = self.out.label_here();
+            self.emit(body, Site::guarded(ByteSet::ALL));
+            self.out.emit(Instr::PartialCommit { to: again });
+            self.out.place(done);
+            return ByteSet::ALL;
+        }
+        let again = self.out.label_here();
+        if memo.is_some() {
+            self.out.emit(Instr::Checkpoint);
+        }
+        if let Some(span) = span {
+            let run = self.out.set(span);
+            self.out.emit(Instr::Span { run });
+        }
+        let known = !span.unwrap_or_default();
+        let round = Site { known, follow: self.ir.facts(id).acts | site.follow, miss: done };
+        let attempt = Attempt { body, site: round, otherwise: site.follow, success: again };
+        let known_after = if self.predicts && matches!(self.ir[id], Node::SpanLoop { .. }) {
+            // The span is what is common, so the rest goes out of its way.
+            let (start, rare) = (self.ir.facts(body).start(), self.out.label());
+            self.test(!start, known, rare);
+            self.rare
+                .push((rare, Attempt { site: Site { known: known & start, ..round }, ..attempt }));
+            known - self.ir.facts(body).sure
+        } else {
+            self.attempt(attempt).on_miss
+        };
+        self.out.place(done);
+        if let Some(memo) = memo {
+            self.remember(memo);
+        }
+        known_after
+    }
+}
+
+/// For each byte of `known`, the first of `arms` that can start on it, or else `miss`.
+fn routes(arms: &[Arm], known: ByteSet, miss: Label) -> Vec<(ByteSet, Label)> {
+    let mut routes = Vec::new();
+    let mut left = known;
+    for (start, label) in
+        arms.iter().map(|arm| (arm.start, arm.label)).chain([(ByteSet::ALL, miss)])
+    {
+        if start.intersects(left) {
+            routes.push((start & left, label));
+            left -= start;
+        }
+    }
+    routes
+}

@@ -1,0 +1,85 @@
+//! Follow sets: what may come after each procedure, across all its calls.
+//!
+//! If the next byte is outside a follow set, what comes after will fail to the same backtrack entry
+//! as a failure here would. So where that entry is about to be dropped, anything may follow.
+//! The sets may include too much, never too little.
+
+use bitvec::prelude::*;
+use pegma_vm::ByteSet;
+
+use crate::ir::{Id, Ir, Node, ProcId};
+
+/// By [`ProcId`]. `procs` are the live ones, callees first.
+pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
+    const MAX_SWEEPS: usize = 32;
+    let mut walk = Walk {
+        ir,
+        follows: vec![ByteSet::EMPTY; ir.procs.len()],
+        stale: bitvec![0; ir.procs.len()],
+    };
+    walk.follows[Ir::ENTRY.index()] = ByteSet::ALL;
+    procs.iter().for_each(|id| walk.stale.set(id.index(), true));
+    for _ in 0..MAX_SWEEPS {
+        for &id in procs.iter().rev() {
+            if walk.stale.replace(id.index(), false) {
+                walk.visit(
+                    ir[id].body,
+                    if ir[id].grows.is_some() { ByteSet::ALL } else { walk.follows[id.index()] },
+                );
+            }
+        }
+        if walk.stale.not_any() {
+            return walk.follows;
+        }
+    }
+    vec![ByteSet::ALL; ir.procs.len()]
+}
+
+struct Walk<'a> {
+    ir: &'a Ir,
+    follows: Vec<ByteSet>,
+    stale: BitVec,
+}
+
+impl Walk<'_> {
+    fn visit(&mut self, id: Id, follow: ByteSet) {
+        let ir = self.ir;
+        match &ir[id] {
+            Node::Call(callee) => {
+                if !follow.is_subset(self.follows[callee.index()]) {
+                    self.follows[callee.index()] |= follow;
+                    self.stale.set(callee.index(), true);
+                }
+            }
+            Node::Sequence(items) => {
+                let mut follow = follow;
+                for &item in items.iter().rev() {
+                    self.visit(item, follow);
+                    follow = ir.facts(item).first(follow);
+                }
+            }
+            Node::Choice(alternatives) => {
+                let mut otherwise = ByteSet::EMPTY;
+                for &alternative in alternatives.iter().rev() {
+                    self.attempt(alternative, follow, otherwise);
+                    otherwise |= ir.facts(alternative).first(follow);
+                }
+            }
+            Node::Star(body) | Node::SpanLoop { other: body, .. } => {
+                self.attempt(*body, ir.facts(id).acts | follow, follow)
+            }
+            Node::Not(body) | Node::And(body) | Node::Behind { body, .. } => {
+                self.visit(*body, ByteSet::ALL)
+            }
+            node => node.operands().iter().for_each(|&body| self.visit(body, follow)),
+        }
+    }
+
+    /// Assumes a backtrack entry wherever code generation might make one.
+    fn attempt(&mut self, id: Id, follow: ByteSet, otherwise: ByteSet) {
+        self.visit(
+            id,
+            if self.ir.facts(id).doubtful().intersects(otherwise) { ByteSet::ALL } else { follow },
+        );
+    }
+}

@@ -1,0 +1,292 @@
+//! Code generation: an [`Ir`] becomes instructions. `isa.md` shows the same templates.
+
+mod branches;
+mod builder;
+mod follow;
+mod peephole;
+mod procs;
+
+use bitvec::vec::BitVec;
+use pegma_vm::isa::{Instr, Label};
+use pegma_vm::{Assembly, ByteSet};
+
+use crate::grammar::Mode;
+use crate::ir::{Id, Ir, Node, ProcId};
+use crate::{Pass, Target};
+use builder::Builder;
+
+pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
+    let procs = ir.live_procs();
+    let predicts = target.passes.has(Pass::Predict);
+    let mut out = Builder::new();
+    let mut generator = Generator {
+        ir,
+        target,
+        predicts,
+        labels: ir.procs.iter().map(|_| out.label()).collect(),
+        follows: if predicts && target.passes.has(Pass::Follow) {
+            follow::follow_sets(ir, &procs)
+        } else {
+            vec![ByteSet::ALL; ir.procs.len()]
+        },
+        uses_context: if target.memoizes { procs::using_context(ir) } else { BitVec::new() },
+        current: Ir::ENTRY,
+        rare: Vec::new(),
+        out,
+    };
+    procs.iter().rev().for_each(|&id| generator.procedure(id));
+    generator.out.link();
+    peephole::optimize(&mut generator.out, target.passes);
+    generator.out.assembly
+}
+
+/// What is known at the place where a node is emitted.
+#[derive(Clone, Copy)]
+struct Site {
+    /// The next byte, or the end, is one of these.
+    known: ByteSet,
+    /// What may come after the node: see [`follow`].
+    follow: ByteSet,
+    /// Where a failure goes. Anything but [`Label::FAIL`] needs [`Generator::fails_in_place`].
+    miss: Label,
+}
+
+impl Site {
+    /// Directly under a new backtrack entry.
+    fn guarded(known: ByteSet) -> Self {
+        Self { known, follow: ByteSet::ALL, miss: Label::FAIL }
+    }
+}
+
+struct Generator<'a> {
+    ir: &'a Ir,
+    target: Target,
+    predicts: bool,
+    out: Builder,
+    /// By [`ProcId`], as are `follows` and `uses_context`.
+    labels: Vec<Label>,
+    follows: Vec<ByteSet>,
+    uses_context: BitVec,
+    current: ProcId,
+    /// What goes after the current procedure, out of the way of its common path.
+    rare: Vec<(Label, branches::Attempt)>,
+}
+
+impl Generator<'_> {
+    /// Emits `id`, and returns what is known of the next byte once it has succeeded.
+    fn emit(&mut self, id: Id, mut site: Site) -> ByteSet {
+        let ir = self.ir;
+        let facts = ir.facts(id);
+        if !self.predicts {
+            site.known = ByteSet::ALL;
+        } else if !facts.start().intersects(site.known) {
+            self.out.jump(site.miss);
+            return ByteSet::EMPTY;
+        } else if site.miss != Label::FAIL && !facts.doubtful().intersects(site.known) {
+            site = Site {
+                known: self.test(facts.start(), site.known, site.miss),
+                miss: Label::FAIL,
+                ..site
+            };
+        }
+        let or = site.miss;
+        let instr = match &ir[id] {
+            Node::Sequence(items) => return self.sequence(items, site),
+            Node::Choice(alternatives) => return self.choice(alternatives, site),
+            Node::Star(body) => return self.repeat(id, None, *body, site),
+            Node::SpanLoop { span, other } => return self.repeat(id, Some(*span), *other, site),
+            Node::Test(set) => return self.test(*set, site.known, or),
+            Node::Record(tag, body) => {
+                return self.between(Instr::Open { tag: *tag }, *body, Instr::Close, site);
+            }
+            Node::Bind(name, body) => {
+                return self.between(Instr::Save, *body, Instr::Bind { name: name.0 }, site);
+            }
+            Node::Scope(body) => return self.between(Instr::Save, *body, Instr::Unbind, site),
+            Node::Push(body) => return self.between(Instr::Save, *body, Instr::Push, site),
+            Node::Not(body) => return self.not(*body, site) & facts.empty,
+            Node::And(body) => return self.and(*body, site) & facts.empty,
+            &Node::Behind { body, min, max, mode } => {
+                return self.behind(body, min..=max, mode, site);
+            }
+            Node::Span(run) => {
+                let instr = Instr::Span { run: self.out.set(*run) };
+                self.out.emit(instr);
+                return !*run;
+            }
+            Node::Call(callee) => {
+                debug_assert!(site.follow.is_subset(self.follows[callee.index()]));
+                Instr::Call { to: self.labels[callee.index()] }
+            }
+            Node::Set(set) => {
+                self.out.consume(if site.known.is_subset(*set) { ByteSet::BYTES } else { *set }, or)
+            }
+            Node::Class(_) if site.known.is_subset(facts.sure & ByteSet::ASCII) => {
+                Instr::Any { or }
+            }
+            Node::Class(chars) => Instr::Class { class: self.out.class(chars), or },
+            Node::Literal(bytes) => Instr::Literal { literal: self.out.literal(bytes), or },
+            Node::Keyword(bytes, chars) => Instr::Keyword {
+                literal: self.out.literal(bytes),
+                class: self.out.class(chars),
+                or,
+            },
+            Node::Words(words) => Instr::Words {
+                trie: self.out.trie(words.iter().map(|word| word.to_vec()).collect()),
+                or,
+            },
+            Node::Scan(stop) => Instr::Scan { needle: self.out.needle(stop) },
+            Node::After(set) => Instr::After { set: self.out.set(*set), or },
+            Node::Boundary(chars) => Instr::Boundary { class: self.out.class(chars), or },
+            Node::Mark(tag) => Instr::Mark { tag: *tag },
+            Node::Stop => Instr::Stop,
+            Node::Expect(item) => Instr::Expect { item: *item },
+            Node::Same(name) => Instr::Same { name: name.0 },
+            Node::Peek => Instr::Peek,
+            Node::Drop => Instr::Drop,
+        };
+        self.out.emit(instr);
+        if facts.acts.intersects(site.known) { ByteSet::ALL } else { site.known & facts.empty }
+    }
+
+    /// Whether `id` can be emitted so that it fails only before it has changed anything. Then a
+    /// jump serves in place of a backtrack entry.
+    fn fails_in_place(&self, id: Id, known: ByteSet) -> bool {
+        let ir = self.ir;
+        if !ir.facts(id).doubtful().intersects(known) {
+            return true;
+        }
+        match &ir[id] {
+            Node::Class(_) | Node::Literal(_) | Node::Keyword(..) | Node::Words(_) => true,
+            Node::Choice(alternatives) => {
+                alternatives.iter().all(|&alternative| self.fails_in_place(alternative, known))
+            }
+            Node::Sequence(items) => {
+                let (predicates, rest) = items
+                    .split_at(items.iter().take_while(|&&item| ir[item].is_predicate()).count());
+                let known =
+                    predicates.iter().fold(known, |known, &item| known & ir.facts(item).empty);
+                rest.split_first().is_none_or(|(&first, rest)| {
+                    rest.iter().all(|&item| ir.facts(item).never_fails())
+                        && self.fails_in_place(first, known)
+                })
+            }
+            node => node.is_predicate(),
+        }
+    }
+
+    /// Goes to `or` unless the next byte is in `set`, and returns what is then known.
+    fn test(&mut self, set: ByteSet, known: ByteSet, or: Label) -> ByteSet {
+        if !known.is_subset(set) {
+            let set = self.out.set(set);
+            self.out.emit(Instr::Test { set, or });
+        }
+        known & set
+    }
+
+    fn sequence(&mut self, items: &[Id], mut site: Site) -> ByteSet {
+        let mut follows = vec![site.follow; items.len()];
+        for at in (1..items.len()).rev() {
+            follows[at - 1] = self.ir.facts(items[at]).first(follows[at]);
+        }
+        for (&item, follow) in items.iter().zip(follows) {
+            site.known = self.emit(item, Site { follow, ..site });
+            if !self.ir[item].is_predicate() {
+                site.miss = Label::FAIL;
+            }
+        }
+        site.known
+    }
+
+    fn between(&mut self, before: Instr, body: Id, after: Instr, site: Site) -> ByteSet {
+        self.out.emit(before);
+        let known = self.emit(body, site);
+        self.out.emit(after);
+        known
+    }
+
+    /// Emits `body` under a backtrack entry, having first gone to `otherwise` if it cannot start.
+    fn guard(&mut self, body: Id, known: ByteSet, otherwise: Label) -> ByteSet {
+        let known = if self.predicts {
+            self.test(self.ir.facts(body).start(), known, otherwise)
+        } else {
+            known
+        };
+        self.out.emit(Instr::Choice { to: otherwise });
+        self.emit(body, Site::guarded(known))
+    }
+
+    /// ```text
+    ///         choice done         or, if `body` fails in place:
+    ///         <body>                      <body, or done>
+    ///         fail-twice                  fail
+    /// done:                       done:
+    /// ```
+    fn not(&mut self, body: Id, site: Site) -> ByteSet {
+        let done = self.out.label();
+        let can_abandon = site.miss == Label::FAIL || self.ir[body].is_predicate();
+        if self.predicts && can_abandon && self.fails_in_place(body, site.known) {
+            self.emit(body, Site { miss: done, ..Site::guarded(site.known) });
+            self.out.jump(site.miss);
+        } else {
+            self.guard(body, site.known, done);
+            self.out.emit(if site.miss == Label::FAIL {
+                Instr::FailTwice
+            } else {
+                Instr::BackCommit { to: site.miss }
+            });
+        }
+        self.out.place(done);
+        site.known
+    }
+
+    /// ```text
+    ///         choice fail
+    ///         <body>
+    ///         back-commit done
+    /// done:
+    /// ```
+    fn and(&mut self, body: Id, site: Site) -> ByteSet {
+        let done = self.out.label();
+        self.guard(body, site.known, site.miss);
+        self.out.emit(Instr::BackCommit { to: done });
+        self.out.place(done);
+        site.known
+    }
+
+    /// For each length:
+    ///
+    /// ```text
+    ///         choice longer
+    ///         back LENGTH
+    ///         aligned             in text mode
+    ///         <body>
+    ///         rejoin
+    ///         back-commit done
+    /// longer:
+    /// ```
+    fn behind(
+        &mut self,
+        body: Id,
+        lengths: std::ops::RangeInclusive<u32>,
+        mode: Mode,
+        site: Site,
+    ) -> ByteSet {
+        let done = self.out.label();
+        for count in lengths {
+            let longer = self.out.label();
+            self.out.emit(Instr::Choice { to: longer });
+            self.out.emit(Instr::Back { count });
+            if mode == Mode::Text {
+                self.out.emit(Instr::Aligned { or: Label::FAIL });
+            }
+            self.emit(body, Site::guarded(ByteSet::ALL));
+            self.out.emit(Instr::Rejoin);
+            self.out.emit(Instr::BackCommit { to: done });
+            self.out.place(longer);
+        }
+        self.out.jump(site.miss);
+        self.out.place(done);
+        site.known
+    }
+}

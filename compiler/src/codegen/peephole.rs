@@ -1,0 +1,196 @@
+//! The passes over instructions: tail calls, jump threading and fusion.
+
+use bitvec::prelude::*;
+use pegma_vm::isa::{Instr, Label};
+use pegma_vm::{Assembly, ByteSet};
+
+use super::builder::Builder;
+use crate::{Pass, Passes};
+
+pub(super) fn optimize(out: &mut Builder, passes: Passes) {
+    if passes.has(Pass::ThreadJumps) {
+        thread_jumps(&mut out.assembly);
+    }
+    if passes.has(Pass::TailCalls) {
+        tail_calls(&mut out.assembly.code);
+    }
+    if passes.has(Pass::ThreadJumps) {
+        compact(out);
+    }
+    if passes.has(Pass::Fuse) {
+        for rule in [fuse_tests, fuse_pairs] {
+            fuse(out, rule);
+        }
+    }
+}
+
+fn tail_calls(code: &mut [Instr]) {
+    for at in 1..code.len() {
+        if let (Instr::Call { to }, Instr::Return) = (code[at - 1], code[at]) {
+            code[at - 1] = Instr::Jump { to };
+        }
+    }
+}
+
+/// The set and `or` of an instruction that consumes one byte.
+fn consumed(assembly: &Assembly, instr: Instr) -> Option<(ByteSet, Label)> {
+    match instr {
+        Instr::Char { byte, or } => Some((ByteSet::of(byte), or)),
+        Instr::Set { set, or } => Some((assembly.sets[set.index()], or)),
+        Instr::Any { or } => Some((ByteSet::BYTES, or)),
+        _ => None,
+    }
+}
+
+/// The set and `or` of an instruction that goes to `or` exactly when the next byte is outside it.
+fn tested(assembly: &Assembly, instr: Instr) -> Option<(ByteSet, Label)> {
+    match instr {
+        Instr::Test { set, or } => Some((assembly.sets[set.index()], or)),
+        _ => consumed(assembly, instr),
+    }
+}
+
+/// Where control first does something after reaching `label` with the next byte in `known`.
+fn destination(assembly: &Assembly, mut label: Label, known: ByteSet) -> Label {
+    const MAX_HOPS: usize = 16;
+    for _ in 0..MAX_HOPS {
+        let instr = assembly.code[label.index()];
+        label = match (instr, tested(assembly, instr)) {
+            (Instr::Fail, _) => return Label::FAIL,
+            (Instr::Jump { to }, _) => to,
+            (_, Some((set, or))) if !set.intersects(known) => or,
+            (Instr::Test { .. }, Some((set, _))) if known.is_subset(set) => Label(label.0 + 1),
+            (Instr::Dispatch { table }, _) => {
+                match assembly.tables[table.index()].iter().find(|arm| known.is_subset(arm.0)) {
+                    Some(arm) => arm.1,
+                    None => break,
+                }
+            }
+            _ => break,
+        };
+    }
+    label
+}
+
+fn thread_jumps(assembly: &mut Assembly) {
+    for table in 0..assembly.tables.len() {
+        let arms = assembly.tables[table]
+            .iter()
+            .map(|&(set, label)| (set, destination(assembly, label, set)));
+        assembly.tables[table] = arms.collect();
+    }
+    for at in (0..assembly.code.len()).rev() {
+        let mut instr = assembly.code[at];
+        let known = !tested(assembly, instr).map_or(ByteSet::EMPTY, |(set, _)| set);
+        if !matches!(instr, Instr::Call { .. }) {
+            instr.for_each_label(|label| *label = destination(assembly, *label, known));
+        }
+        assembly.code[at] = match instr {
+            Instr::Jump { to } if !assembly.code[to.index()].falls_through() => {
+                assembly.code[to.index()]
+            }
+            _ => instr,
+        };
+    }
+}
+
+fn for_each_target(assembly: &Assembly, mut instr: Instr, mut visit: impl FnMut(Label)) {
+    instr.for_each_label(|label| visit(*label));
+    if let Instr::Dispatch { table } = instr {
+        assembly.tables[table.index()].iter().for_each(|arm| visit(arm.1));
+    }
+}
+
+/// Removes what is never reached, and jumps to the next instruction.
+fn compact(out: &mut Builder) {
+    let assembly = &mut out.assembly;
+    let mut is_kept = bitvec![0; assembly.code.len()];
+    let mut pending = vec![Label::FAIL, Label::ENTRY];
+    while let Some(label) = pending.pop() {
+        let instr = assembly.code[label.index()];
+        if !is_kept.replace(label.index(), true) {
+            for_each_target(assembly, instr, |target| pending.push(target));
+            pending.extend(instr.falls_through().then_some(Label(label.0 + 1)));
+        }
+    }
+    assembly.symbols.retain(|(label, _)| is_kept[label.index()]);
+    let mut next_kept = assembly.code.len();
+    for at in (1..assembly.code.len()).rev() {
+        match assembly.code[at] {
+            _ if !is_kept[at] => {}
+            Instr::Jump { to } if (at + 1..=next_kept).contains(&to.index()) => {
+                is_kept.set(at, false)
+            }
+            _ => next_kept = at,
+        }
+    }
+    // What is removed takes the address of the next that is kept.
+    let last = is_kept.count_ones() - 1;
+    let addresses = is_kept
+        .iter()
+        .scan(0, |count, kept| Some(std::mem::replace(count, *count + usize::from(*kept))));
+    let addresses: Vec<_> = addresses.map(|address| Label::new(address.min(last))).collect();
+    let mut flags = is_kept.iter();
+    assembly.code.retain(|_| flags.next().is_some_and(|kept| *kept));
+    out.relocate(&addresses);
+}
+
+/// Given two neighbours and the address after them, one instruction that does the same.
+type Fusion = fn(&mut Builder, Instr, Instr, Label) -> Option<Instr>;
+
+/// Applies `rule` to each pair whose second member is reached only from the first.
+fn fuse(out: &mut Builder, rule: Fusion) {
+    let len = out.assembly.code.len();
+    let mut is_target = bitvec![0; len];
+    out.assembly.code.iter().for_each(|&instr| {
+        for_each_target(&out.assembly, instr, |label| is_target.set(label.index(), true))
+    });
+    for at in (2..len).filter(|&at| !is_target[at]) {
+        let after = Label::new(at + 1);
+        let (first, second) = (out.assembly.code[at - 1], out.assembly.code[at]);
+        if let Some(fused) = rule(out, first, second, after) {
+            out.assembly.code[at - 1] = fused;
+            out.assembly.code[at] = Instr::Jump { to: after };
+        }
+    }
+    compact(out);
+}
+
+/// Makes a test consume.
+fn fuse_tests(out: &mut Builder, first: Instr, second: Instr, _: Label) -> Option<Instr> {
+    let Instr::Test { set: test, or } = first else { return None };
+    let passing = out.assembly.sets[test.index()];
+    let (set, second_or) = consumed(&out.assembly, second)?;
+    if passing.is_subset(set) || or == second_or {
+        return Some(out.consume(passing & set, or));
+    }
+    // The test keeps rare rounds of a loop out of the way, so let it run only after a miss.
+    (set.is_subset(passing) && set.len() < passing.len()).then(|| {
+        let detour = Label::new(out.assembly.code.len());
+        out.emit(first);
+        out.jump(second_or);
+        out.consume(set, detour)
+    })
+}
+
+fn fuse_pairs(out: &mut Builder, first: Instr, second: Instr, after: Label) -> Option<Instr> {
+    match (first, second) {
+        (Instr::Test { set, or }, Instr::Choice { to }) => Some(Instr::TestChoice { set, to, or }),
+        (Instr::Test { set, or }, Instr::Call { to }) if or == after => {
+            Some(Instr::CallIf { set, to })
+        }
+        (_, Instr::Span { run }) => consumed(&out.assembly, first)
+            .map(|(set, or)| Instr::SetSpan { set: out.set(set), run, or }),
+        (Instr::Span { run }, _) => {
+            // A byte between two spans goes with the second.
+            let is_needed =
+                matches!(out.assembly.code.get(after.index()), Some(Instr::Span { .. }));
+            consumed(&out.assembly, second).filter(|_| !is_needed).map(|(set, or)| Instr::SpanSet {
+                run,
+                set: out.set(set),
+                or,
+            })
+        }
+        _ => None,
+    }
+}

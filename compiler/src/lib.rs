@@ -1,0 +1,92 @@
+//! The pegma compiler: from grammar text to bytecode. `docs/architecture.md` describes the stages.
+//!
+//! This crate is internal and may change in any release. Depend on `pegma` instead.
+
+pub mod analysis;
+mod codegen;
+mod deep;
+pub mod grammar;
+mod ir;
+mod lower;
+mod notation;
+mod passes;
+pub mod source;
+mod target;
+mod unicode;
+
+use pegma_vm::Assembly;
+
+use analysis::Analysis;
+use grammar::{Grammar, Mode};
+pub use notation::Library;
+pub use passes::{Pass, Passes};
+use source::{Diagnostic, Source, Sources};
+pub use target::{Event, Goal, Item, Target};
+
+/// How to read a grammar's text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options<'a> {
+    /// The rule to start from, in place of the first.
+    pub start: Option<&'a str>,
+    /// Whether the input is text or bytes, unless the grammar says `%bytes`.
+    pub mode: Mode,
+}
+
+/// Every problem of a grammar, in order of place, and the texts that they point into.
+#[derive(Debug)]
+pub struct Rejection {
+    /// Never empty.
+    pub problems: Vec<Diagnostic>,
+    /// The grammar and what it imports.
+    pub sources: Sources,
+}
+
+/// A grammar that is known to be well-formed.
+pub struct Checked {
+    /// The rules, with names resolved and parameters expanded.
+    pub grammar: Grammar,
+    /// What was learnt in checking them.
+    pub analysis: Analysis,
+}
+
+/// Reads and checks a grammar.
+pub fn read(
+    source: Source,
+    options: Options<'_>,
+    library: &dyn Library,
+) -> Result<Checked, Rejection> {
+    deep::with_stack(deep::may_nest_deeply(&source.text), || {
+        let mut problems = Vec::new();
+        let grammar = notation::read(source, options, library, &mut problems);
+        let analysis = Analysis::new(&grammar, &mut problems);
+        if problems.is_empty() {
+            return Ok(Checked { grammar, analysis });
+        }
+        problems.sort_by_key(|problem| problem.span);
+        problems.dedup_by(|a, b| a.span == b.span && a.code == b.code);
+        Err(Rejection { problems, sources: grammar.sources })
+    })
+}
+
+impl Checked {
+    /// Compiles the program for `target`.
+    pub fn assemble(&self, target: Target) -> Assembly {
+        self.with_stack(|| codegen::generate(&self.optimize(target), target))
+    }
+
+    /// The grammar as the passes leave it for `target`.
+    pub fn optimized_text(&self, target: Target) -> String {
+        self.with_stack(|| self.optimize(target).to_string())
+    }
+
+    fn optimize(&self, target: Target) -> ir::Ir {
+        let mut ir = lower::lower(&self.grammar, &self.analysis, target);
+        passes::run(&mut ir, target);
+        ir
+    }
+
+    /// Runs `work`, which may recurse over expressions, where there is stack enough.
+    pub fn with_stack<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        deep::with_stack(deep::is_large(&self.grammar), work)
+    }
+}

@@ -1,0 +1,41 @@
+//! The front end for pegma's own notation: tokens, then a syntax tree, then a [`Grammar`].
+
+mod ast;
+mod lexer;
+mod modules;
+mod parser;
+mod resolve;
+mod terminals;
+
+use bumpalo::Bump;
+
+use crate::Options;
+use crate::grammar::Grammar;
+use crate::source::{Diagnostic, Source};
+
+/// Where the grammars that a pattern refers to come from.
+pub trait Library: Sync {
+    /// The bundled grammars, as names and texts.
+    fn bundled(&self) -> &'static [(&'static str, &'static str)];
+
+    /// Reads `%import "path"`, as written in the file `importer`. The name of the result must be
+    /// the same for each way to spell one file.
+    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String>;
+}
+
+/// Reads as much of the grammar as it can, so that later stages can add their own problems.
+pub(crate) fn read(
+    source: Source,
+    options: Options<'_>,
+    library: &dyn Library,
+    problems: &mut Vec<Diagnostic>,
+) -> Grammar {
+    let arena = Bump::new();
+    let mut grammar = Grammar::new(options.mode);
+    let mut modules = modules::Modules::new(&arena, library);
+    let main = modules.load_main(source, &mut grammar, problems);
+    grammar.mode = modules[main].mode;
+    resolve::resolve(&mut modules, main, options.start, &mut grammar, problems);
+    problems.extend(grammar.excess().cloned());
+    grammar
+}

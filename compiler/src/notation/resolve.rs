@@ -1,0 +1,360 @@
+//! Turns syntax trees into a [`Grammar`]: looks up names and expands rules with parameters.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ast;
+use super::modules::{ModuleId, Modules};
+use super::terminals;
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId};
+use crate::source::{Diagnostic, Span, nearest};
+
+/// How many rules with parameters may be expanded, each from within the one before.
+const MAX_EXPANSION_DEPTH: u32 = 100;
+/// Near names are sought for only so many mistakes, as each search reads every name.
+const MAX_SUGGESTIONS: usize = 100;
+/// The operators that are spelled as rules, with their numbers of arguments.
+const BUILT_IN: [(&str, &str, usize); 6] = [
+    ("text", "upto", 1),
+    ("text", "behind", 1),
+    ("stack", "push", 1),
+    ("stack", "pop", 0),
+    ("stack", "peek", 0),
+    ("stack", "drop", 0),
+];
+
+/// Resolves every rule of `main`, and the rules of other files that those reach.
+pub(super) fn resolve(
+    modules: &mut Modules<'_>,
+    main: ModuleId,
+    start: Option<&str>,
+    grammar: &mut Grammar,
+    problems: &mut Vec<Diagnostic>,
+) {
+    let rules = modules[main].rules;
+    let mut resolver = Resolver {
+        modules,
+        main,
+        grammar,
+        problems,
+        instances: FxHashMap::default(),
+        expanded: FxHashSet::default(),
+        pending: VecDeque::new(),
+        shared: FxHashMap::default(),
+        captures: FxHashMap::default(),
+    };
+    for rule in rules.iter().filter(|rule| rule.parameters.is_empty()) {
+        resolver.instance(main, rule, Vec::new(), 0);
+    }
+    if let Some(start) = rules.first().and_then(|first| resolver.start(first, start)) {
+        resolver.grammar.start = start;
+    }
+    resolver.define_pending();
+    // A rule with parameters that nothing uses may hold mistakes too.
+    for rule in rules {
+        if !resolver.expanded.contains(&rule.name.span) {
+            resolver.instance(main, rule, vec![Grammar::PLACEHOLDER; rule.parameters.len()], 0);
+            resolver.define_pending();
+        }
+    }
+    resolver.check_back_references();
+}
+
+/// A rule with its arguments.
+struct Instance<'a> {
+    module: ModuleId,
+    rule: &'a ast::Rule<'a>,
+    arguments: Vec<ExprId>,
+    expansion_depth: u32,
+}
+
+struct Resolver<'a, 'r> {
+    modules: &'r mut Modules<'a>,
+    main: ModuleId,
+    grammar: &'r mut Grammar,
+    problems: &'r mut Vec<Diagnostic>,
+    instances: FxHashMap<(Span, Vec<ExprId>), RuleId>,
+    /// The rules that have an instance, by the places of their names.
+    expanded: FxHashSet<Span>,
+    pending: VecDeque<(RuleId, Instance<'a>)>,
+    /// Expansions share equal expressions, so that a recursive one meets its own arguments again.
+    shared: FxHashMap<(Span, Kind), ExprId>,
+    captures: FxHashMap<Span, CaptureId>,
+}
+
+impl<'a> Resolver<'a, '_> {
+    fn report(&mut self, code: &'static str, span: Span, message: String, hint: impl Into<String>) {
+        self.problems.push(Diagnostic::new(code, span, message, hint));
+    }
+
+    fn suggest<'n>(&self, name: &str, names: impl IntoIterator<Item = &'n str>) -> Option<String> {
+        let near = (self.problems.len() < MAX_SUGGESTIONS).then(|| nearest(name, names)).flatten();
+        near.map(|near| format!("did you mean `{near}`?"))
+    }
+
+    fn start(&mut self, first: &'a ast::Rule<'a>, wanted: Option<&str>) -> Option<RuleId> {
+        let (module, rule) = match wanted.map(|name| {
+            name.split_once("::").map_or((None, name), |(module, name)| (Some(module), name))
+        }) {
+            Some((module, name)) => self.look_up(self.main, module, name, Span::START)?,
+            None => (self.main, first),
+        };
+        if !rule.parameters.is_empty() {
+            let message = format!("`{}` has parameters, so it cannot be the start", rule.name.text);
+            self.report(
+                "arguments",
+                rule.name.span,
+                message,
+                "put a rule without parameters first",
+            );
+            return None;
+        }
+        Some(self.instance(module, rule, Vec::new(), 0))
+    }
+
+    fn instance(
+        &mut self,
+        module: ModuleId,
+        rule: &'a ast::Rule<'a>,
+        arguments: Vec<ExprId>,
+        expansion_depth: u32,
+    ) -> RuleId {
+        let ast::Name { text, span } = rule.name;
+        *self.instances.entry((span, arguments.clone())).or_insert_with(|| {
+            let has_node = !text.is_empty() && !text.starts_with('_');
+            let id = self.grammar.declare(
+                &format!("{}{text}", self.modules[module].prefix),
+                has_node,
+                span,
+            );
+            self.grammar.rules[id.index()].description = rule.description.map(String::from);
+            self.expanded.insert(span);
+            self.pending.push_back((id, Instance { module, rule, arguments, expansion_depth }));
+            id
+        })
+    }
+
+    fn define_pending(&mut self) {
+        // Newest first, so that an endless expansion reaches its limit before it spreads.
+        while let Some((id, instance)) =
+            self.pending.pop_back().filter(|_| self.grammar.excess().is_none())
+        {
+            if instance.expansion_depth > MAX_EXPANSION_DEPTH {
+                let ast::Name { text, span } = instance.rule.name;
+                let message = format!(
+                    "the expansion of `{text}` is endless, or more than {MAX_EXPANSION_DEPTH} deep"
+                );
+                self.report(
+                    "endless-expansion",
+                    span,
+                    message,
+                    "a rule that uses itself must pass its parameters on unchanged",
+                );
+                self.pending.retain(|(_, other)| other.arguments.is_empty());
+                continue;
+            }
+            let body = self.expr(&instance.rule.body, &instance);
+            self.grammar.define(id, body);
+        }
+    }
+
+    fn exprs(&mut self, exprs: &[ast::Expr<'a>], within: &Instance<'a>) -> Vec<ExprId> {
+        exprs.iter().map(|expr| self.expr(expr, within)).collect()
+    }
+
+    fn expr(&mut self, expr: &ast::Expr<'a>, within: &Instance<'a>) -> ExprId {
+        let span = expr.span;
+        let kind = match expr.kind {
+            ast::Kind::Invalid => None,
+            ast::Kind::Terminal { terminal, ignores_case } => {
+                let meaning = terminals::meaning(
+                    terminal,
+                    ignores_case,
+                    self.modules[within.module].mode,
+                    span,
+                );
+                meaning.map_err(|problem| self.problems.push(problem)).ok()
+            }
+            ast::Kind::Sequence(items) => Some(Kind::Sequence(self.exprs(items, within))),
+            ast::Kind::Choice(items) => Some(Kind::Choice(self.exprs(items, within))),
+            ast::Kind::Repeat { body, min, max } => {
+                Some(Kind::Repeat { body: self.expr(body, within), min, max })
+            }
+            ast::Kind::And(body) => Some(Kind::And(self.expr(body, within))),
+            ast::Kind::Not(body) => Some(Kind::Not(self.expr(body, within))),
+            ast::Kind::Same(name) => Some(Kind::Same(self.grammar.intern(name))),
+            ast::Kind::Capture { name: None, body, .. } if within.module != self.main => {
+                return self.expr(body, within);
+            }
+            ast::Kind::Capture { number, name, body } => {
+                let index = (within.module == self.main).then_some(number);
+                let capture = *self
+                    .captures
+                    .entry(span)
+                    .or_insert_with(|| self.grammar.add_capture(index, name));
+                Some(Kind::Capture(capture, self.expr(body, within)))
+            }
+            ast::Kind::Labelled { body, label } => {
+                let rule = self.modules[within.module].rule(label);
+                let call =
+                    rule.and_then(|rule| self.call(within.module, rule, Vec::new(), span, within));
+                let recovery = call.map(|call| self.add(call, span, within));
+                Some(Kind::Labelled {
+                    body: self.expr(body, within),
+                    label: self.grammar.intern(label),
+                    recovery,
+                })
+            }
+            ast::Kind::Reference { module, name, arguments } => {
+                let arguments = self.exprs(arguments, within);
+                let parameter = within
+                    .rule
+                    .parameters
+                    .iter()
+                    .position(|parameter| module.is_none() && parameter.text == name);
+                match parameter {
+                    Some(index) if self.has_arity(name, 0, arguments.len(), span) => {
+                        return within.arguments[index];
+                    }
+                    Some(_) => None,
+                    None => self.reference(module, name, arguments, span, within),
+                }
+            }
+        };
+        kind.map_or(Grammar::PLACEHOLDER, |kind| self.add(kind, span, within))
+    }
+
+    fn add(&mut self, kind: Kind, span: Span, within: &Instance<'a>) -> ExprId {
+        if within.arguments.is_empty() {
+            return self.grammar.add(kind, span);
+        }
+        *self.shared.entry((span, kind.clone())).or_insert_with(|| self.grammar.add(kind, span))
+    }
+
+    fn has_arity(&mut self, name: &str, wanted: usize, given: usize, span: Span) -> bool {
+        if wanted != given {
+            let message = format!(
+                "`{name}` takes {wanted} argument{}, not {given}",
+                if wanted == 1 { "" } else { "s" }
+            );
+            self.report(
+                "arguments",
+                span,
+                message,
+                "arguments go in <…>, with commas between and no space before",
+            );
+        }
+        wanted == given
+    }
+
+    fn reference(
+        &mut self,
+        module: Option<&str>,
+        name: &str,
+        arguments: Vec<ExprId>,
+        span: Span,
+        within: &Instance<'a>,
+    ) -> Option<Kind> {
+        let here = &self.modules[within.module];
+        let unshadowed = module.filter(|module| !here.imports.contains_key(module));
+        let Some(&(.., arity)) =
+            BUILT_IN.iter().find(|entry| Some(entry.0) == unshadowed && entry.1 == name)
+        else {
+            let (module, rule) = self.look_up(within.module, module, name, span)?;
+            return self.call(module, rule, arguments, span, within);
+        };
+        let mode = here.mode;
+        self.has_arity(name, arity, arguments.len(), span).then(|| match name {
+            "upto" => Kind::Upto(arguments[0], mode),
+            "behind" => Kind::Behind(arguments[0], mode),
+            "push" => Kind::Push(arguments[0]),
+            "pop" => Kind::Pop,
+            "peek" => Kind::Peek,
+            _ => Kind::Drop,
+        })
+    }
+
+    fn call(
+        &mut self,
+        module: ModuleId,
+        rule: &'a ast::Rule<'a>,
+        arguments: Vec<ExprId>,
+        span: Span,
+        within: &Instance<'a>,
+    ) -> Option<Kind> {
+        let depth = if arguments.is_empty() { 0 } else { within.expansion_depth + 1 };
+        let fits = self.has_arity(rule.name.text, rule.parameters.len(), arguments.len(), span);
+        fits.then(|| Kind::Call(self.instance(module, rule, arguments, depth)))
+    }
+
+    fn look_up(
+        &mut self,
+        from: ModuleId,
+        path: Option<&str>,
+        name: &str,
+        span: Span,
+    ) -> Option<(ModuleId, &'a ast::Rule<'a>)> {
+        let module = match path.map(|path| (path, self.modules[from].imports.get(path))) {
+            None => Some(from),
+            Some((_, Some(&import))) => Some(import?),
+            Some((path, None)) => self.modules.bundled(path, self.grammar, self.problems),
+        };
+        if let Some(found) =
+            module.and_then(|module| Some((module, self.modules[module].rule(name)?)))
+        {
+            return Some(found);
+        }
+        let built_in = BUILT_IN.iter().filter(|entry| Some(entry.0) == path).map(|entry| entry.1);
+        let own = module
+            .into_iter()
+            .flat_map(|module| self.modules[module].rules)
+            .map(|rule| rule.name.text);
+        let names: Vec<_> = built_in
+            .chain(own)
+            .take(if self.problems.len() < MAX_SUGGESTIONS { usize::MAX } else { 1 })
+            .collect();
+        let hint = match path {
+            Some(path) if names.is_empty() => {
+                let bundled = self.modules.library.bundled().iter().map(|entry| entry.0);
+                let known: Vec<_> = bundled
+                    .chain(["stack"])
+                    .chain(self.modules[from].imports.keys().copied())
+                    .collect();
+                self.suggest(path, known.iter().copied())
+                    .unwrap_or_else(|| format!("the grammars here are {}", known.join(", ")))
+            }
+            Some(_) => self.suggest(name, names.iter().copied()).unwrap_or_else(|| {
+                let public = names.iter().copied().filter(|name| !name.starts_with('_'));
+                format!("its rules include {}", public.take(8).collect::<Vec<_>>().join(", "))
+            }),
+            None => self.suggest(name, names).unwrap_or_else(|| {
+                format!("define it with `{name} <- …`, or match the text with '{name}'")
+            }),
+        };
+        let prefix = path.map(|path| format!("{path}::")).unwrap_or_default();
+        self.report("undefined-rule", span, format!("rule `{prefix}{name}` is not defined"), hint);
+        None
+    }
+
+    fn check_back_references(&mut self) {
+        let grammar = &*self.grammar;
+        let captured: FxHashSet<_> =
+            grammar.captures.iter().filter_map(|capture| capture.name).collect();
+        for expr in &grammar.exprs {
+            if let Kind::Same(name) = expr.kind
+                && !captured.contains(&name)
+            {
+                let name = &grammar[name];
+                let hint = self.suggest(name, captured.iter().map(|&other| &grammar[other]));
+                let hint = hint.unwrap_or_else(|| format!("capture it first, as `{name}:…`"));
+                self.problems.push(Diagnostic::new(
+                    "undefined-capture",
+                    expr.span,
+                    format!("nothing is captured as `{name}`"),
+                    hint,
+                ));
+            }
+        }
+    }
+}
