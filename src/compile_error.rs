@@ -1,0 +1,148 @@
+//! What is wrong with a grammar.
+
+use std::fmt;
+use std::ops::Range;
+
+use pegma_compiler::Rejection;
+use pegma_compiler::source::{Diagnostic, Sources};
+
+use crate::Position;
+use crate::position::Positions;
+use crate::snippet::{Snippet, escape_controls};
+
+/// The most problems that are shown. A file with more is probably no grammar.
+const MAX_SHOWN: usize = 50;
+
+/// A grammar could not be compiled. It displays as a message for each problem, with a snippet.
+///
+/// ```
+/// let error = pegma::Pattern::compile("S <- Nubmer  Number <- [0-9]+").unwrap_err();
+/// assert_eq!(error.problems()[0].hint(), "did you mean `Number`?");
+/// ```
+#[derive(Clone, Debug, thiserror::Error)]
+pub struct CompileError {
+    problems: Vec<Problem>,
+}
+
+impl CompileError {
+    pub(crate) fn rejected(Rejection { problems, sources }: Rejection) -> Self {
+        Self { problems: Problem::locate(problems, &sources) }
+    }
+
+    pub(crate) fn placeless(code: &'static str, message: String) -> Self {
+        let problem = Problem {
+            code,
+            message,
+            hint: String::new(),
+            file: None,
+            range: 0..0,
+            position: Position::START,
+            snippet: None,
+        };
+        Self { problems: vec![problem] }
+    }
+
+    /// Every problem, in order of place. There is at least one.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+}
+
+impl fmt::Display for CompileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown: Vec<_> = self.problems.iter().take(MAX_SHOWN).map(Problem::to_string).collect();
+        f.write_str(&shown.join("\n\n"))?;
+        match self.problems.len() - shown.len() {
+            0 => Ok(()),
+            more => write!(f, "\n\nand {more} more"),
+        }
+    }
+}
+
+/// One thing that is wrong with a grammar.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    code: &'static str,
+    message: String,
+    hint: String,
+    file: Option<String>,
+    range: Range<usize>,
+    position: Position,
+    snippet: Option<Snippet>,
+}
+
+impl Problem {
+    /// `diagnostics` are in order of place.
+    pub(crate) fn locate(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Vec<Self> {
+        let mut problems = Vec::new();
+        for group in diagnostics.chunk_by(|a, b| a.span.source == b.span.source) {
+            let source = &sources[group[0].span.source];
+            let text = source.text.as_bytes();
+            let positions = Positions::new(text);
+            problems.extend(group.iter().cloned().map(
+                |Diagnostic { code, span, message, hint }| {
+                    let range = span.range();
+                    let (position, snippet) =
+                        (positions.at(text, range.start), Snippet::new(text, range.clone()));
+                    Self {
+                        code,
+                        message,
+                        hint,
+                        file: source.name.clone(),
+                        range,
+                        position,
+                        snippet: Some(snippet),
+                    }
+                },
+            ));
+        }
+        problems
+    }
+
+    /// The kind of problem, such as `undefined-rule`.
+    pub fn code(&self) -> &str {
+        self.code
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What to do about it.
+    pub fn hint(&self) -> &str {
+        &self.hint
+    }
+
+    /// The file that it is in, unless that is a pattern given as text.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// Its bytes in the grammar, read as UTF-8 with LF line ends and no byte-order mark.
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    /// Its line, from 1.
+    pub fn line(&self) -> usize {
+        self.position.line()
+    }
+
+    /// Its column in characters, from 1.
+    pub fn column(&self) -> usize {
+        self.position.column()
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "error: {}", escape_controls(&self.message))?;
+        match &self.snippet {
+            Some(snippet) => {
+                snippet.write(f, self.file().unwrap_or("<pattern>"), self.position, &self.hint)
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Grammar files: how they are decoded, and how imports find them.
+
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+use pegma_compiler::Library;
+use pegma_compiler::source::Source;
+
+pub(crate) type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
+
+/// The bundled grammars, and the files that the loader gives, if there is one.
+pub(crate) struct Files<'a>(pub(crate) Option<&'a Loader>);
+
+impl Files<'_> {
+    pub(crate) fn read(&self, path: &Path) -> Result<Source, String> {
+        let load = self.0.ok_or(
+            "this pattern reads no files; use `Builder::compile_file` or `Builder::loader`",
+        )?;
+        let text = decode(load(path).map_err(|error| error.to_string())?)?;
+        Ok(Source::new(Some(tidy(path).display().to_string()), &text))
+    }
+}
+
+impl Library for Files<'_> {
+    fn bundled(&self) -> &'static [(&'static str, &'static str)] {
+        crate::bundled::GRAMMARS
+    }
+
+    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
+        let directory = importer.and_then(|name| Path::new(name).parent()).unwrap_or(Path::new(""));
+        self.read(&tidy(&directory.join(path)))
+    }
+}
+
+/// `path` without `.` and `name/..`, so that a file has one name.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if tidy.file_name().is_some() => _ = tidy.pop(),
+            _ => tidy.push(component),
+        }
+    }
+    tidy
+}
+
+/// UTF-8, or UTF-16 with or without a byte-order mark. A grammar is mostly ASCII, so in UTF-16
+/// about half its bytes are zero.
+fn decode(bytes: Vec<u8>) -> Result<String, String> {
+    let zeros_from =
+        |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            return Err("it is UTF-32; save it as UTF-8".into());
+        }
+        [0xFF, 0xFE, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] => u16::from_be_bytes,
+        _ if zeros_from(1) * 4 > bytes.len() => u16::from_le_bytes,
+        _ if zeros_from(0) * 4 > bytes.len() => u16::from_be_bytes,
+        _ => {
+            return String::from_utf8(bytes).map_err(|error| {
+                let line =
+                    crate::Position::of(error.as_bytes(), error.utf8_error().valid_up_to()).line();
+                format!("line {line} is not valid UTF-8; save the grammar as UTF-8")
+            });
+        }
+    };
+    let (pairs, rest) = bytes.as_chunks();
+    let text = char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).collect::<Result<_, _>>();
+    text.ok()
+        .filter(|_| rest.is_empty())
+        .ok_or_else(|| "it is not valid UTF-16; save it as UTF-8".into())
+}

@@ -1,0 +1,88 @@
+//! Text in, text out; bytes in, bytes out.
+
+use std::borrow::Cow;
+use std::fmt::Debug;
+use std::ops::Range;
+
+pub(crate) mod sealed {
+    use super::Range;
+
+    pub trait Input {}
+
+    pub trait Text: ToOwned {
+        fn raw(&self) -> &[u8];
+        fn slice(&self, range: Range<usize>) -> &Self;
+    }
+}
+
+/// `str` or `[u8]`: what results borrow from the input.
+///
+/// In byte mode a match can split a character. Its `str` then takes in the whole character, while
+/// its offsets stay exact.
+pub trait Text: sealed::Text + AsRef<[u8]> + Debug {}
+
+impl Text for str {}
+impl sealed::Text for str {
+    #[inline]
+    fn raw(&self) -> &[u8] {
+        self.as_bytes()
+    }
+
+    #[inline]
+    fn slice(&self, range: Range<usize>) -> &str {
+        self.get(range.clone()).unwrap_or_else(|| {
+            let start = (0..=range.start).rfind(|&at| self.is_char_boundary(at)).unwrap_or(0);
+            let end =
+                (range.end..self.len()).find(|&at| self.is_char_boundary(at)).unwrap_or(self.len());
+            &self[start..end]
+        })
+    }
+}
+
+impl Text for [u8] {}
+impl sealed::Text for [u8] {
+    #[inline]
+    fn raw(&self) -> &[u8] {
+        self
+    }
+
+    #[inline]
+    fn slice(&self, range: Range<usize>) -> &[u8] {
+        &self[range]
+    }
+}
+
+/// What a [`Pattern`](crate::Pattern) reads: `str`, `String`, `[u8]`, `[u8; N]`, `Vec<u8>`, and
+/// references, boxes and `Cow`s of them.
+pub trait Input: sealed::Input {
+    /// What its results hold.
+    type Text: Text + ?Sized;
+
+    /// Borrows it.
+    fn as_text(&self) -> &Self::Text;
+}
+
+macro_rules! inputs {
+    ($([$($generics:tt)*] $type:ty => $text:ty, |$input:ident| $borrow:expr;)*) => {$(
+        impl<$($generics)*> sealed::Input for $type {}
+        impl<$($generics)*> Input for $type {
+            type Text = $text;
+            #[inline]
+            fn as_text(&self) -> &$text {
+                let $input = self;
+                $borrow
+            }
+        }
+    )*};
+}
+
+inputs! {
+    [] str => str, |input| input;
+    [] String => str, |input| input;
+    [] [u8] => [u8], |input| input;
+    [] Vec<u8> => [u8], |input| input;
+    [const N: usize] [u8; N] => [u8], |input| input;
+    [I: Input + ?Sized] &I => I::Text, |input| (**input).as_text();
+    [I: Input + ?Sized] Box<I> => I::Text, |input| (**input).as_text();
+    [I: Input + ToOwned + ?Sized] Cow<'_, I> => I::Text, |input| (**input).as_text();
+}

@@ -1,0 +1,53 @@
+//! A parsing machine. It compiles a parsing expression grammar (PEG) at run time and runs it over
+//! text or bytes, in time proportional to the input and without using the thread's stack.
+//!
+//! ```
+//! use pegma::Pattern;
+//!
+//! let date = Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+//! let found = date.matches("2026-12, late")?.expect("the text begins with a date");
+//! assert_eq!(found.name("year"), Some("2026"));
+//! assert_eq!(found.end(), 7);
+//!
+//! let json = Pattern::compile("json::document")?;
+//! let error = json.validate("[10,20x]").unwrap_err();
+//! assert_eq!(error.errors()[0].column(), 7);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Start at [`Pattern`]. The [`notation`] page describes the grammars.
+
+mod builder;
+mod bundled;
+mod compile_error;
+mod explain;
+mod files;
+mod input;
+mod limits;
+mod matches;
+mod pattern;
+mod position;
+mod programs;
+mod runner;
+mod snippet;
+mod syntax_error;
+mod tree;
+
+pub use builder::{Builder, Engine, Memo};
+pub use compile_error::{CompileError, Problem};
+pub use input::{Input, Text};
+pub use limits::{Limit, LimitError, Limits, Usage};
+pub use matches::{Capture, Match};
+pub use pattern::{Pattern, Recovery};
+pub use position::Position;
+pub use syntax_error::{ParseError, SyntaxError};
+pub use tree::{Node, RuleId, Tree, Visit};
+
+#[doc = include_str!("../docs/notation.md")]
+pub mod notation {}
+
+/// Runs the examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

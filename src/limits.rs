@@ -1,0 +1,143 @@
+//! Limits on a match, and what a match used.
+
+use std::fmt;
+
+use pegma_vm::MemoryLimits;
+
+/// How much one match or search may use. Reaching a limit is a [`LimitError`], never "no match".
+///
+/// ```
+/// use pegma::{Limit, Limits, Pattern};
+///
+/// let nest = Pattern::compile("N <- '(' N? ')'")?.with_limits(Limits::default().stack(4096));
+/// assert_eq!(nest.matches(&"(".repeat(100_000)).unwrap_err().limit(), Limit::Stack);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Limits {
+    pub(crate) memory: MemoryLimits,
+    pub(crate) steps: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            memory: MemoryLimits { stack: 512 << 20, memo: 1 << 30, results: 1 << 30 },
+            steps: None,
+        }
+    }
+}
+
+impl Limits {
+    /// The most bytes for the machine's stack, which nesting fills. The default is 512 MiB.
+    pub fn stack(mut self, bytes: usize) -> Self {
+        self.memory.stack = bytes;
+        self
+    }
+
+    /// The most bytes for remembered results. The default is 1 GiB.
+    pub fn memo(mut self, bytes: usize) -> Self {
+        self.memory.memo = bytes;
+        self
+    }
+
+    /// The most bytes for nodes, captures and labels, at 16 each. The default is 1 GiB.
+    pub fn results(mut self, bytes: usize) -> Self {
+        self.memory.results = bytes;
+        self
+    }
+
+    /// The most [steps](Usage::steps). By default there is no limit where time is sure to be
+    /// linear, and otherwise it is 2²⁷ plus 256 for each byte of input.
+    pub fn steps(self, steps: u64) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+}
+
+/// One of the [`Limits`], or the fixed limit on offsets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::stack`]
+    Stack,
+    /// [`Limits::memo`]
+    Memo,
+    /// [`Limits::results`]
+    Results,
+    /// [`Limits::steps`]
+    Steps,
+    /// A tree, or a match with captures or labels, covers less than 4 GiB.
+    Offsets,
+}
+
+/// A limit was reached, or memory ran out before it, so whether the input matches is unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct LimitError {
+    pub(crate) limit: Limit,
+    pub(crate) value: u64,
+}
+
+impl LimitError {
+    pub(crate) const OFFSETS: Self = Self { limit: Limit::Offsets, value: u32::MAX as u64 };
+
+    /// Which limit.
+    pub fn limit(&self) -> Limit {
+        self.limit
+    }
+
+    /// Its value, in bytes or steps.
+    pub fn value(&self) -> u64 {
+        self.value
+    }
+}
+
+impl fmt::Display for LimitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bytes = match self.value {
+            bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
+            bytes => format!("{bytes} bytes"),
+        };
+        let (name, value, cause) = match self.limit {
+            Limit::Stack => ("stack", bytes, "the input nests too deeply"),
+            Limit::Memo => ("memo", bytes, "too many results must be remembered"),
+            Limit::Results => ("results", bytes, "there are too many nodes or captures"),
+            Limit::Steps => ("steps", self.value.to_string(), "the grammar backtracks too much"),
+            Limit::Offsets => {
+                return f.write_str(
+                    "a tree, or a match with captures, must cover less than 4 GiB; split the input",
+                );
+            }
+        };
+        write!(
+            f,
+            "{name} limit of {value} reached: {cause}; raise it with --max-{name} or `Limits::{name}`"
+        )
+    }
+}
+
+/// What one match used. The figures depend on the options and may change between releases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Usage {
+    pub(crate) steps: u64,
+    pub(crate) stack_bytes: usize,
+    pub(crate) memo_bytes: usize,
+}
+
+impl Usage {
+    /// The work that counts toward [`Limits::steps`]. A plain run counts only what it throws away:
+    /// each backtrack, and each byte given back. One that memoizes counts every instruction.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The bytes allocated for the machine's stack.
+    pub fn stack_bytes(&self) -> usize {
+        self.stack_bytes
+    }
+
+    /// The bytes allocated for remembered results.
+    pub fn memo_bytes(&self) -> usize {
+        self.memo_bytes
+    }
+}

@@ -1,0 +1,171 @@
+//! A match and its captures.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use pegma_compiler::Event;
+use pegma_compiler::grammar::{CaptureId, Grammar};
+use pegma_vm::Record;
+
+use crate::Text;
+use crate::programs::Programs;
+
+/// The part of an input that a pattern matched, with its captures.
+///
+/// ```
+/// let list = pegma::Pattern::compile("word:[a-z]+ (',' word:[a-z]+)*")?;
+/// let found = list.matches("ab,c,d;")?.unwrap();
+/// assert_eq!((found.text(), found.range()), ("ab,c,d", 0..6));
+/// assert_eq!((found.get(1), found.name("word")), (Some("ab"), Some("d")));
+/// assert_eq!(found.captures().map(|word| word.text()).collect::<Vec<_>>(), ["ab", "c", "d"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Match<'t, T: ?Sized = str> {
+    pub(crate) input: &'t T,
+    pub(crate) range: Range<usize>,
+    /// `None` if nothing was captured, so that such a match costs no allocation.
+    pub(crate) captured: Option<(Arc<Programs>, Box<[Record]>)>,
+}
+
+impl<'t, T: Text + ?Sized> Match<'t, T> {
+    /// The byte offset where it starts.
+    pub fn start(&self) -> usize {
+        self.range.start
+    }
+
+    /// The byte offset after its end.
+    pub fn end(&self) -> usize {
+        self.range.end
+    }
+
+    /// Its byte offsets.
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    /// What it covers.
+    pub fn text(&self) -> &'t T {
+        self.input.slice(self.range())
+    }
+
+    /// The last value of the capture numbered `index`, from 1, or for 0 the whole match.
+    pub fn get(&self, index: usize) -> Option<&'t T> {
+        match index {
+            0 => Some(self.text()),
+            _ => self
+                .captures()
+                .rfind(|capture| capture.index() == Some(index))
+                .map(|capture| capture.text()),
+        }
+    }
+
+    /// The last value captured as `name`.
+    pub fn name(&self, name: &str) -> Option<&'t T> {
+        self.captures().rfind(|capture| capture.name() == Some(name)).map(|capture| capture.text())
+    }
+
+    /// Every value of every capture, in the order in which they open.
+    pub fn captures(&self) -> impl DoubleEndedIterator<Item = Capture<'_, 't, T>> {
+        let records = self.captured.as_ref().map_or(&[][..], |(_, records)| records);
+        records.iter().filter_map(|record| {
+            Capture::new(self.captured.as_ref()?.0.grammar(), self.input, self.range.start, record)
+        })
+    }
+}
+
+impl<T: ?Sized> Clone for Match<'_, T> {
+    fn clone(&self) -> Self {
+        Self { input: self.input, range: self.range.clone(), captured: self.captured.clone() }
+    }
+}
+
+impl<T: Text + ?Sized> fmt::Debug for Match<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let captures: Vec<_> = self.captures().collect();
+        f.debug_struct("Match")
+            .field("range", &self.range)
+            .field("text", &self.text())
+            .field("captures", &captures)
+            .finish()
+    }
+}
+
+/// The offsets of `record`, which lies in a match that starts at `base`. A record holds only their
+/// low 32 bits, and such a match is shorter than 4 GiB.
+#[inline]
+pub(crate) fn range_of(record: &Record, base: usize) -> Range<usize> {
+    let widen = |low: u32| base + low.wrapping_sub(base as u32) as usize;
+    widen(record.start)..widen(record.end)
+}
+
+/// One value of a capture. It borrows its name for `'a` and its text for `'t`.
+pub struct Capture<'a, 't, T: ?Sized = str> {
+    grammar: &'a Grammar,
+    id: CaptureId,
+    input: &'t T,
+    start: usize,
+    end: usize,
+}
+
+impl<'a, 't, T: Text + ?Sized> Capture<'a, 't, T> {
+    #[inline]
+    pub(crate) fn new(
+        grammar: &'a Grammar,
+        input: &'t T,
+        base: usize,
+        record: &Record,
+    ) -> Option<Self> {
+        let Event::Capture(id) = Event::from_tag(record.tag) else { return None };
+        let Range { start, end } = range_of(record, base);
+        Some(Self { grammar, id, input, start, end })
+    }
+
+    /// Its number, from 1. Captures of bundled and imported rules have none.
+    pub fn index(&self) -> Option<usize> {
+        self.grammar[self.id].index.map(|index| index as usize)
+    }
+
+    /// Its name, if it has one.
+    pub fn name(&self) -> Option<&'a str> {
+        self.grammar[self.id].name.map(|name| &self.grammar[name])
+    }
+
+    /// The byte offset where it starts.
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The byte offset after its end.
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
+    /// Its byte offsets.
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// What it covers.
+    pub fn text(&self) -> &'t T {
+        self.input.slice(self.range())
+    }
+}
+
+impl<T: ?Sized> Copy for Capture<'_, '_, T> {}
+impl<T: ?Sized> Clone for Capture<'_, '_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Text + ?Sized> fmt::Debug for Capture<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Capture")
+            .field("index", &self.index())
+            .field("name", &self.name())
+            .field("range", &self.range())
+            .field("text", &self.text())
+            .finish()
+    }
+}

@@ -1,0 +1,234 @@
+//! A compiled grammar, and the ways to run it from the start of an input.
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use pegma_compiler::Goal;
+use pegma_compiler::source::SourceId;
+use pegma_vm::Outcome;
+
+use crate::explain::{Extent, explain};
+use crate::input::sealed::Text as _;
+use crate::programs::Programs;
+use crate::runner::Runner;
+use crate::{
+    Builder, CompileError, Input, LimitError, Limits, Match, Memo, ParseError, RuleId, SyntaxError,
+    Text, Tree, Usage,
+};
+
+/// A compiled grammar. It is cheap to clone, and threads can share it.
+#[derive(Clone)]
+pub struct Pattern {
+    pub(crate) programs: Arc<Programs>,
+    pub(crate) limits: Limits,
+}
+
+/// All that a parse could tell, from [`Pattern::recover`].
+#[derive(Clone, Debug)]
+pub struct Recovery<'t, T: Text + ?Sized = str> {
+    tree: Option<Tree<'t, T>>,
+    errors: Vec<SyntaxError>,
+}
+
+impl<'t, T: Text + ?Sized> Recovery<'t, T> {
+    /// The tree, if the input matched or labels recovered from its errors.
+    pub fn tree(&self) -> Option<&Tree<'t, T>> {
+        self.tree.as_ref()
+    }
+
+    /// The errors, in order. Empty if the input matched.
+    pub fn errors(&self) -> &[SyntaxError] {
+        &self.errors
+    }
+
+    fn into_result(self) -> Result<Tree<'t, T>, ParseError> {
+        self.tree.filter(|_| self.errors.is_empty()).ok_or(ParseError::Syntax(self.errors))
+    }
+}
+
+impl Pattern {
+    /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
+    pub fn compile(grammar: &str) -> Result<Self, CompileError> {
+        Self::builder().compile(grammar)
+    }
+
+    /// Begins to compile with other options.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+
+    /// The same pattern under other limits. The two share their compiled code.
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Self { programs: self.programs.clone(), limits }
+    }
+
+    /// Matches at the start of `input`; a prefix is enough. A match that recorded a label is none.
+    #[inline]
+    pub fn matches<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+    ) -> Result<Option<Match<'t, I::Text>>, LimitError> {
+        let input = input.as_text();
+        let mut runner = Runner::new(self, self.match_goal(), input.raw());
+        runner.clean_match(0)?.map(|range| self.make_match(&mut runner, input, range)).transpose()
+    }
+
+    /// Checks that all of `input` matches, and otherwise says where and why not.
+    pub fn validate<I: Input + ?Sized>(&self, input: &I) -> Result<(), ParseError> {
+        self.validate_bytes(input.as_text().raw(), Extent::Whole).map(drop)
+    }
+
+    /// As [`validate`](Self::validate), but a prefix is enough. Returns the offset of its end.
+    pub fn validate_prefix<I: Input + ?Sized>(&self, input: &I) -> Result<usize, ParseError> {
+        self.validate_bytes(input.as_text().raw(), Extent::Prefix)
+    }
+
+    /// The tree of all of `input`, or where and why it does not match.
+    pub fn parse<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+    ) -> Result<Tree<'t, I::Text>, ParseError> {
+        self.recover(input)?.into_result()
+    }
+
+    /// As [`parse`](Self::parse), but a prefix is enough.
+    pub fn parse_prefix<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+    ) -> Result<Tree<'t, I::Text>, ParseError> {
+        self.recover_prefix(input)?.into_result()
+    }
+
+    /// As [`parse`](Self::parse), but it keeps the partial tree when labels recover from errors.
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("List <- (Item@Skip ';')*   Item <- [0-9]+   Skip <- [^;]+")?;
+    /// let result = list.recover("1;x;3;?;")?;
+    /// assert_eq!(result.errors().iter().map(|error| error.offset()).collect::<Vec<_>>(), [2, 6]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn recover<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+    ) -> Result<Recovery<'t, I::Text>, LimitError> {
+        self.recover_text(input.as_text(), Extent::Whole)
+    }
+
+    /// As [`recover`](Self::recover), but a prefix is enough.
+    pub fn recover_prefix<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+    ) -> Result<Recovery<'t, I::Text>, LimitError> {
+        self.recover_text(input.as_text(), Extent::Prefix)
+    }
+
+    /// Runs as [`matches`](Self::matches) does, and reports what that used.
+    pub fn measure<I: Input + ?Sized>(&self, input: &I) -> Result<Usage, LimitError> {
+        let mut runner =
+            Runner::new(self, self.match_goal(), input.as_text().raw()).with_fresh_scratch();
+        runner.run(0)?;
+        Ok(runner.usage())
+    }
+
+    /// The id that nodes of the rule `name` have.
+    pub fn rule(&self, name: &str) -> Option<RuleId> {
+        let grammar = self.programs.grammar();
+        grammar
+            .name_id(name)
+            .filter(|&id| !name.is_empty() && grammar.rules.iter().any(|rule| rule.name == id))
+            .map(RuleId)
+    }
+
+    /// The grammar's text, with LF line ends and no byte-order mark.
+    pub fn as_str(&self) -> &str {
+        &self.programs.grammar().sources[SourceId(0)].text
+    }
+
+    /// The grammar after the optimisations, and the bytecode that [`matches`](Self::matches) runs.
+    /// It is for people to read, and may change in any release.
+    pub fn dump(&self) -> String {
+        let memoizes = !matches!(self.programs.settings.memo, Memo::Auto | Memo::Off);
+        let grammar =
+            self.programs.checked.optimized_text(self.programs.target(self.match_goal(), memoizes));
+        let bytecode = self.programs.get(self.match_goal(), memoizes).program.assembly();
+        format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
+    }
+
+    #[inline]
+    pub(crate) fn match_goal(&self) -> Goal {
+        if self.programs.analysis().has_captures { Goal::Capture } else { Goal::Recognize }
+    }
+
+    #[inline]
+    pub(crate) fn make_match<'t, T: ?Sized>(
+        &self,
+        runner: &mut Runner<'_>,
+        input: &'t T,
+        range: Range<usize>,
+    ) -> Result<Match<'t, T>, LimitError> {
+        let records = runner.records(&range)?.filter(|records| !records.is_empty());
+        Ok(Match {
+            input,
+            range,
+            captured: records.map(|records| (self.programs.clone(), records[..].into())),
+        })
+    }
+
+    fn validate_bytes(&self, input: &[u8], extent: Extent) -> Result<usize, ParseError> {
+        let found = Runner::new(self, Goal::Recognize, input).clean_match(0)?;
+        match found.filter(|range| extent.accepts(range.end, input)) {
+            Some(range) => Ok(range.end),
+            None => Err(ParseError::Syntax(explain(self, input, extent)?)),
+        }
+    }
+
+    fn recover_text<'t, T: Text + ?Sized>(
+        &self,
+        text: &'t T,
+        extent: Extent,
+    ) -> Result<Recovery<'t, T>, LimitError> {
+        let input = text.raw();
+        if input.len() > u32::MAX as usize {
+            return Err(LimitError::OFFSETS);
+        }
+        let mut runner = Runner::new(self, Goal::Tree, input);
+        let (mut tree, mut is_clean) = (None, false);
+        if let Outcome::Matched { end, .. } = runner.run(0)? {
+            let has_recovered = runner.has_errors(&(0..end))?;
+            is_clean = !has_recovered && extent.accepts(end, input);
+            if is_clean || has_recovered {
+                let records = runner.records(&(0..end))?.map(take_records).unwrap_or_default();
+                tree = Some(Tree::new(self.programs.clone(), text, end, records));
+            }
+        }
+        drop(runner);
+        Ok(Recovery {
+            tree,
+            errors: if is_clean { Vec::new() } else { explain(self, input, extent)? },
+        })
+    }
+}
+
+/// Copies a small log, so that its memory stays warm for the next run, and takes a large one.
+fn take_records(log: &mut Vec<pegma_vm::Record>) -> Vec<pegma_vm::Record> {
+    if log.len() < 1 << 12 {
+        return log.clone();
+    }
+    std::mem::take(log)
+}
+
+impl FromStr for Pattern {
+    type Err = CompileError;
+    fn from_str(grammar: &str) -> Result<Self, CompileError> {
+        Self::compile(grammar)
+    }
+}
+
+impl fmt::Debug for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Pattern").field(&self.as_str()).finish()
+    }
+}

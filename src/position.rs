@@ -1,0 +1,69 @@
+//! Lines and columns.
+
+use pegma_vm::is_char_start;
+
+/// A line and a column, both from 1. Lines end at LF, and columns count characters, with one for
+/// each byte that is not valid UTF-8.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    line: usize,
+    column: usize,
+}
+
+impl Position {
+    pub(crate) const START: Self = Self { line: 1, column: 1 };
+
+    /// The position of the byte `offset` in `text`, or of its end if that comes first.
+    pub fn of(text: impl AsRef<[u8]>, offset: usize) -> Self {
+        let text = text.as_ref();
+        Self::START.advance(text, 0, offset.min(text.len()))
+    }
+
+    /// The position of `to`, given that this is the position of `from`.
+    pub(crate) fn advance(self, text: &[u8], from: usize, to: usize) -> Self {
+        let passed = &text[from..to];
+        let (line, column, from) = match memchr::memrchr(b'\n', passed) {
+            Some(last) => {
+                (self.line + memchr::memchr_iter(b'\n', passed).count(), 1, from + last + 1)
+            }
+            None => (self.line, self.column, from),
+        };
+        let chars = if text[from..to].is_ascii() {
+            to - from
+        } else {
+            (from..to).filter(|&at| is_char_start(text, at)).count()
+        };
+        Self { line, column: column + chars }
+    }
+
+    /// The line, from 1.
+    pub fn line(self) -> usize {
+        self.line
+    }
+
+    /// The column, from 1.
+    pub fn column(self) -> usize {
+        self.column
+    }
+}
+
+/// Finds any position of one text in constant time.
+#[derive(Clone)]
+pub(crate) struct Positions(Vec<Position>);
+
+impl Positions {
+    const BLOCK: usize = 256;
+
+    pub(crate) fn new(text: &[u8]) -> Self {
+        let mut blocks = vec![Position::START];
+        for end in (Self::BLOCK..=text.len()).step_by(Self::BLOCK) {
+            blocks.push(blocks[blocks.len() - 1].advance(text, end - Self::BLOCK, end));
+        }
+        Self(blocks)
+    }
+
+    pub(crate) fn at(&self, text: &[u8], offset: usize) -> Position {
+        let block = offset / Self::BLOCK;
+        self.0[block].advance(text, block * Self::BLOCK, offset)
+    }
+}

@@ -1,0 +1,133 @@
+//! The programs of one grammar, each built on first use, and the choice of engine for each.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use pegma_compiler::analysis::Analysis;
+use pegma_compiler::grammar::Grammar;
+use pegma_compiler::{Checked, Goal, Passes, Target};
+use pegma_vm::isa::Instr;
+use pegma_vm::{Exhausted, Native, Outcome, Program, Record, Scratch};
+
+use crate::{CompileError, Engine, Memo};
+
+/// Translation costs about as much as interpreting this many bytes: once, and for each instruction.
+const NATIVE_SETUP_BYTES: usize = 32 << 10;
+const NATIVE_BYTES_PER_INSTRUCTION: usize = 100;
+/// What starting a run costs, in bytes of input.
+const RUN_BYTES: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub(crate) engine: Engine,
+    pub(crate) memo: Memo,
+    pub(crate) passes: Passes,
+    /// In place of the budget that the input's length gives.
+    pub(crate) budget: Option<u32>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { engine: Engine::Auto, memo: Memo::Auto, passes: Passes::ALL, budget: None }
+    }
+}
+
+pub(crate) struct Programs {
+    pub(crate) checked: Checked,
+    pub(crate) settings: Settings,
+    /// By goal, then by whether it memoizes.
+    built: [[OnceLock<Box<Executable>>; 2]; 4],
+}
+
+impl Programs {
+    pub(crate) fn new(checked: Checked, settings: Settings) -> Result<Self, CompileError> {
+        if settings.engine == Engine::Native {
+            Native::probe().map_err(|cause| {
+                CompileError::placeless(
+                    "engine",
+                    format!("the native engine is not available: {cause}"),
+                )
+            })?;
+        }
+        Ok(Self { checked, settings, built: Default::default() })
+    }
+
+    pub(crate) fn grammar(&self) -> &Grammar {
+        &self.checked.grammar
+    }
+
+    pub(crate) fn analysis(&self) -> &Analysis {
+        &self.checked.analysis
+    }
+
+    pub(crate) fn target(&self, goal: Goal, memoizes: bool) -> Target {
+        Target { goal, memoizes, passes: self.settings.passes }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, goal: Goal, memoizes: bool) -> &Executable {
+        self.built[goal as usize][usize::from(memoizes)]
+            .get_or_init(|| self.build(self.target(goal, memoizes)))
+    }
+
+    #[cold]
+    fn build(&self, target: Target) -> Box<Executable> {
+        let program =
+            Program::new(self.checked.assemble(target)).expect("the compiler emits valid bytecode");
+        let code = &program.assembly().code;
+        let bytes_to_interpret = match self.settings.engine {
+            _ if target.goal == Goal::Explain => usize::MAX,
+            Engine::Auto => NATIVE_SETUP_BYTES + NATIVE_BYTES_PER_INSTRUCTION * code.len(),
+            Engine::Interpreter => usize::MAX,
+            Engine::Native => 0,
+        };
+        Box::new(Executable {
+            logs: code.iter().any(|instr| matches!(instr, Instr::Open { .. } | Instr::Mark { .. })),
+            has_folds: code.contains(&Instr::Mark { tag: Record::FOLD }),
+            grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
+            native: if bytes_to_interpret == usize::MAX { None.into() } else { OnceLock::new() },
+            bytes_to_interpret: bytes_to_interpret.into(),
+            program: Arc::new(program),
+        })
+    }
+}
+
+pub(crate) struct Executable {
+    pub(crate) program: Arc<Program>,
+    pub(crate) logs: bool,
+    pub(crate) has_folds: bool,
+    pub(crate) grows_seeds: bool,
+    /// Set to `None` once it is settled that the interpreter stays.
+    native: OnceLock<Option<Native>>,
+    bytes_to_interpret: AtomicUsize,
+}
+
+impl Executable {
+    #[inline]
+    pub(crate) fn run(
+        &self,
+        input: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
+        match self
+            .native
+            .get()
+            .map_or_else(|| self.native_if_repaid(input.len() - start), Option::as_ref)
+        {
+            Some(native) => native.run(input, start, scratch),
+            None => self.program.interpret(input, start, scratch),
+        }
+    }
+
+    fn native_if_repaid(&self, len: usize) -> Option<&Native> {
+        // A count lost between threads only delays the translation.
+        match self.bytes_to_interpret.load(Relaxed).checked_sub(len + RUN_BYTES) {
+            Some(left) => {
+                self.bytes_to_interpret.store(left, Relaxed);
+                None
+            }
+            None => self.native.get_or_init(|| Native::new(self.program.clone()).ok()).as_ref(),
+        }
+    }
+}

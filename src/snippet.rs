@@ -1,0 +1,91 @@
+//! A short, printable piece of one line, with a part of it marked.
+
+use std::fmt::{self, Write};
+use std::ops::Range;
+
+use pegma_vm::is_char_start;
+use unicode_width::UnicodeWidthStr;
+
+use crate::Position;
+
+/// The most bytes shown before the mark, within it, and after it.
+const CONTEXT: usize = 48;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Snippet {
+    before: String,
+    marked: String,
+    after: String,
+}
+
+impl Snippet {
+    pub(crate) fn new(text: &[u8], mark: Range<usize>) -> Self {
+        let align =
+            |at: usize| (at..text.len()).find(|&at| is_char_start(text, at)).unwrap_or(text.len());
+        let window = align(mark.start.saturating_sub(CONTEXT)).min(mark.start);
+        let (start, cut_before) = match memchr::memrchr(b'\n', &text[window..mark.start]) {
+            Some(newline) => (window + newline + 1, false),
+            None => (window, window > 0 && text[window - 1] != b'\n'),
+        };
+        let mark_end = align(mark.end.min(mark.start + CONTEXT));
+        let window = align(mark_end + CONTEXT);
+        let (end, cut_after) = match memchr::memchr(b'\n', &text[mark.start..window]) {
+            Some(len) => (
+                mark.start + len - usize::from(text[mark.start..mark.start + len].ends_with(b"\r")),
+                false,
+            ),
+            None => (window, window < text.len()),
+        };
+        let show = |range: Range<usize>| printable(&text[range], "    ");
+        let ellipsis = |is_cut| if is_cut { "…" } else { "" };
+        Self {
+            before: format!("{}{}", ellipsis(cut_before), show(start..mark.start)),
+            marked: show(mark.start..mark_end.min(end)),
+            after: format!("{}{}", show(mark_end.min(end)..end), ellipsis(cut_after)),
+        }
+    }
+
+    /// Writes what goes under a message's first line.
+    pub(crate) fn write(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        name: &str,
+        position: Position,
+        note: &str,
+    ) -> fmt::Result {
+        let Self { before, marked, after } = self;
+        let (line, column) = (position.line(), position.column());
+        let gutter = " ".repeat(line.to_string().len());
+        let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
+        write!(f, "\n{gutter}--> {}:{line}:{column}\n{gutter} |\n", escape_controls(name))?;
+        writeln!(f, "{}", format!("{line} | {before}{marked}{after}").trim_end())?;
+        write!(f, "{gutter} | {indent}{carets} {}", escape_controls(note))
+    }
+}
+
+/// `text`, safe to print on one line of a terminal.
+pub(crate) fn escape_controls(text: &str) -> String {
+    printable(text.as_bytes(), "\\t")
+}
+
+/// Escapes invalid bytes, control characters, and the invisible ones that reorder or break text.
+pub(crate) fn printable(bytes: &[u8], tab: &str) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            match c {
+                '\t' => text.push_str(tab),
+                '\u{200B}'
+                | '\u{200E}'
+                | '\u{200F}'
+                | '\u{2028}'..='\u{202E}'
+                | '\u{2060}'..='\u{2069}'
+                | '\u{FEFF}' => text.extend(c.escape_default()),
+                _ if c.is_control() => text.extend(c.escape_default()),
+                _ => text.push(c),
+            }
+        }
+        chunk.invalid().iter().for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
+    }
+    text
+}

@@ -1,0 +1,129 @@
+//! Where and why an input does not match.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::snippet::{Snippet, escape_controls, printable};
+use crate::{LimitError, Position};
+
+/// A message names at most this many expected items.
+const MAX_NAMED: usize = 12;
+
+/// A place where the input departs from the grammar. It displays as a message with a snippet.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct SyntaxError {
+    offset: usize,
+    position: Position,
+    expected: Arc<[String]>,
+    label: Option<String>,
+    found: String,
+    snippet: Snippet,
+}
+
+impl SyntaxError {
+    pub(crate) fn new(
+        input: &[u8],
+        offset: usize,
+        position: Position,
+        expected: Arc<[String]>,
+        label: Option<String>,
+    ) -> Self {
+        let end = offset + pegma_vm::decode(&input[offset..]).map_or(0, |(_, len)| len);
+        let found = match &input[offset..end] {
+            [] => "end of input".into(),
+            b"'" => "\"'\"".into(),
+            b"\\" => r"'\\'".into(),
+            found => format!("'{}'", printable(found, "\\t")),
+        };
+        Self { offset, position, expected, label, found, snippet: Snippet::new(input, offset..end) }
+    }
+
+    /// The byte offset in the input.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// The line, from 1.
+    pub fn line(&self) -> usize {
+        self.position.line()
+    }
+
+    /// The column in characters, from 1.
+    pub fn column(&self) -> usize {
+        self.position.column()
+    }
+
+    /// What could have stood here, sorted: literals and classes as the grammar spells them, rules
+    /// by their descriptions, `any character` and `end of input`. Empty if only a predicate failed.
+    pub fn expected(&self) -> &[String] {
+        &self.expected
+    }
+
+    /// What stands here: a character in quotes, or `end of input`.
+    pub fn found(&self) -> &str {
+        &self.found
+    }
+
+    /// The label, if `e@Label` recorded this error.
+    pub fn label(&self) -> Option<&str> {
+        self.label.as_deref()
+    }
+
+    /// One line, such as `expected ',' or ']'`.
+    pub fn message(&self) -> String {
+        escape_controls(&match &self.expected[..] {
+            [] => format!("unexpected {}", self.found),
+            [only] => format!("expected {only}"),
+            all if all.len() > MAX_NAMED + 1 => format!(
+                "expected {} or {} others",
+                all[..MAX_NAMED].join(", "),
+                all.len() - MAX_NAMED
+            ),
+            [most @ .., last] => format!("expected {} or {last}", most.join(", ")),
+        })
+    }
+
+    /// Displays like the error itself, with `name` as the name of the input.
+    pub fn in_file<'a>(&'a self, name: &'a str) -> impl fmt::Display + 'a {
+        InFile(self, name)
+    }
+}
+
+struct InFile<'a>(&'a SyntaxError, &'a str);
+
+impl fmt::Display for InFile<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(error, name) = self;
+        let label = error.label().map(|label| format!("[{label}]")).unwrap_or_default();
+        write!(f, "error{label}: {}", error.message())?;
+        error.snippet.write(f, name, error.position, &format!("found {}", error.found))
+    }
+}
+
+impl fmt::Display for SyntaxError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.in_file("<input>").fmt(f)
+    }
+}
+
+/// Why an input was not validated or parsed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParseError {
+    /// It does not match. There is one error, or more if labels recovered from some.
+    #[error("{}", .0.iter().map(SyntaxError::to_string).collect::<Vec<_>>().join("\n\n"))]
+    Syntax(Vec<SyntaxError>),
+    /// A limit was reached, so whether it matches is unknown.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}
+
+impl ParseError {
+    /// The syntax errors, in order. Empty if a limit was reached.
+    pub fn errors(&self) -> &[SyntaxError] {
+        match self {
+            Self::Syntax(errors) => errors,
+            Self::Limit(_) => &[],
+        }
+    }
+}

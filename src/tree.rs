@@ -1,0 +1,340 @@
+//! Parse trees: one flat array, walked without recursion.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+use std::vec::Drain;
+
+use pegma_compiler::Event;
+use pegma_compiler::grammar::NameId;
+use pegma_vm::Record;
+
+use crate::position::Positions;
+use crate::programs::Programs;
+use crate::snippet::printable;
+use crate::{Capture, Position, Text};
+
+/// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RuleId(pub(crate) NameId);
+
+/// A node for each rule call that is part of a match, except of rules whose names begin with `_`.
+/// It displays as an indented outline.
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// let number = sum.rule("Number").unwrap();
+/// let tree = sum.parse("1+20+300")?;
+/// let total = tree.root().unwrap().fold(|node, children| match node.rule() {
+///     rule if rule == number => node.text().parse().unwrap(),
+///     _ => children.sum::<u32>(),
+/// });
+/// assert_eq!(total, 321);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Tree<'t, T: ?Sized = str> {
+    programs: Arc<Programs>,
+    input: &'t T,
+    end: usize,
+    /// Nodes, captures and labels, each before those inside it.
+    records: Vec<Record>,
+    /// By record, made on first use: the nearest node around it, or `u32::MAX`.
+    parents: OnceLock<Vec<u32>>,
+    positions: OnceLock<Positions>,
+}
+
+const _: () = assert!(size_of::<Record>() + size_of::<u32>() <= 24, "a node with its parent link");
+
+/// A step of [`Tree::walk`] or [`Node::walk`].
+#[derive(Debug)]
+pub enum Visit<'a, 't, T: Text + ?Sized = str> {
+    /// Before the node's children.
+    Enter(Node<'a, 't, T>),
+    /// After them.
+    Leave(Node<'a, 't, T>),
+}
+
+impl<'t, T: Text + ?Sized> Tree<'t, T> {
+    pub(crate) fn new(
+        programs: Arc<Programs>,
+        input: &'t T,
+        end: usize,
+        records: Vec<Record>,
+    ) -> Self {
+        Self { programs, input, end, records, parents: OnceLock::new(), positions: OnceLock::new() }
+    }
+
+    /// The byte offset where the match ends.
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
+    /// The first node without a parent: that of the start rule, unless it has none.
+    pub fn root(&self) -> Option<Node<'_, 't, T>> {
+        self.roots().next()
+    }
+
+    /// The nodes without a parent. A bare expression or a hidden start rule can leave any number.
+    pub fn roots(&self) -> impl Iterator<Item = Node<'_, 't, T>> {
+        self.level(0..self.records.len()).filter_map(|index| self.node(index))
+    }
+
+    /// Every node, each before its children.
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_, 't, T>> {
+        (0..self.records.len()).filter_map(|index| self.node(index))
+    }
+
+    /// Every capture, in the order in which they open.
+    pub fn captures(&self) -> impl Iterator<Item = Capture<'_, 't, T>> {
+        (0..self.records.len()).filter_map(|index| self.capture(index))
+    }
+
+    /// Enters and leaves every node, depth first.
+    pub fn walk(&self) -> impl Iterator<Item = Visit<'_, 't, T>> {
+        walk(self.nodes())
+    }
+
+    /// [`Node::fold`] of each of the [`roots`](Self::roots).
+    pub fn fold<'a, V>(
+        &'a self,
+        mut evaluate: impl FnMut(Node<'a, 't, T>, Drain<'_, V>) -> V,
+    ) -> Vec<V> {
+        self.roots().map(|root| root.fold(&mut evaluate)).collect()
+    }
+
+    fn node(&self, index: usize) -> Option<Node<'_, 't, T>> {
+        let Event::Node(name) = Event::from_tag(self.records.get(index)?.tag) else { return None };
+        Some(Node { tree: self, index: index as u32, rule: RuleId(name) })
+    }
+
+    fn capture(&self, index: usize) -> Option<Capture<'_, 't, T>> {
+        Capture::new(self.programs.grammar(), self.input, 0, &self.records[index])
+    }
+
+    /// The records of `range` that are inside none of its nodes.
+    fn level(&self, mut range: Range<usize>) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            range.next().inspect(|&index| {
+                self.node(index).into_iter().for_each(|node| range.start = node.inside().end)
+            })
+        })
+    }
+
+    fn find_parents(&self) -> Vec<u32> {
+        let mut parents = vec![u32::MAX; self.records.len()];
+        for node in self.nodes() {
+            self.level(node.inside()).for_each(|child| parents[child] = node.index);
+        }
+        parents
+    }
+}
+
+fn walk<'a, 't: 'a, T: Text + ?Sized + 't>(
+    nodes: impl Iterator<Item = Node<'a, 't, T>>,
+) -> impl Iterator<Item = Visit<'a, 't, T>> {
+    let mut nodes = nodes.peekable();
+    let mut open: Vec<Node<'a, 't, T>> = Vec::new();
+    std::iter::from_fn(move || {
+        let is_inside = |node: &Node<'a, 't, T>| {
+            open.last().is_none_or(|parent| (node.index as usize) < parent.inside().end)
+        };
+        match nodes.next_if(is_inside) {
+            Some(node) => {
+                open.push(node);
+                Some(Visit::Enter(node))
+            }
+            None => open.pop().map(Visit::Leave),
+        }
+    })
+}
+
+impl<T: Text + ?Sized> fmt::Display for Tree<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Deeper levels are numbered, or the outline of a deep tree would be quadratic in size.
+        const MAX_INDENT: usize = 40;
+        const MAX_TEXT: usize = 60;
+        let quoted = |range: Range<usize>| {
+            let text = self.input.raw();
+            let end = (range.start + MAX_TEXT..range.end)
+                .find(|&at| pegma_vm::is_char_start(text, at))
+                .unwrap_or(range.end);
+            format!(
+                "\"{}\"{}",
+                printable(&text[range.start..end], "\\t"),
+                if end < range.end { "…" } else { "" }
+            )
+        };
+        let mut depth = 0;
+        for visit in self.walk() {
+            let Visit::Enter(node) = visit else {
+                depth -= 1;
+                continue;
+            };
+            write!(f, "{:1$}", "", 2 * depth.min(MAX_INDENT))?;
+            if depth > MAX_INDENT {
+                write!(f, "({depth}) ")?;
+            }
+            write!(f, "{} {:?}", node.rule_name(), node.range())?;
+            if node.children().next().is_none() {
+                write!(f, " {}", quoted(node.range()))?;
+            }
+            for capture in node.captures() {
+                let name = capture
+                    .name()
+                    .map_or_else(|| capture.index().unwrap_or(0).to_string(), String::from);
+                write!(f, " {name}:{}", quoted(capture.range()))?;
+            }
+            writeln!(f)?;
+            depth += 1;
+        }
+        Ok(())
+    }
+}
+
+impl<T: Text + ?Sized> fmt::Debug for Tree<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.nodes()).finish()
+    }
+}
+
+impl<T: Text + ?Sized> Clone for Tree<'_, T> {
+    fn clone(&self) -> Self {
+        Self::new(self.programs.clone(), self.input, self.end, self.records.clone())
+    }
+}
+
+/// One rule call in a [`Tree`]. It borrows the tree for `'a` and the input for `'t`.
+pub struct Node<'a, 't, T: ?Sized = str> {
+    tree: &'a Tree<'t, T>,
+    index: u32,
+    rule: RuleId,
+}
+
+impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
+    fn record(self) -> Record {
+        self.tree.records[self.index as usize]
+    }
+
+    /// The indexes of the records inside it.
+    fn inside(self) -> Range<usize> {
+        self.index as usize + 1..self.index as usize + self.record().size as usize
+    }
+
+    /// Its rule. All expansions of a rule with parameters are one rule.
+    pub fn rule(self) -> RuleId {
+        self.rule
+    }
+
+    /// Its rule's name, as `module::name` for a bundled or imported one.
+    pub fn rule_name(self) -> &'a str {
+        &self.tree.programs.grammar()[self.rule.0]
+    }
+
+    /// The byte offset where it starts.
+    pub fn start(self) -> usize {
+        self.record().start as usize
+    }
+
+    /// The byte offset after its end.
+    pub fn end(self) -> usize {
+        self.record().end as usize
+    }
+
+    /// Its byte offsets.
+    pub fn range(self) -> Range<usize> {
+        self.start()..self.end()
+    }
+
+    /// What it covers.
+    pub fn text(self) -> &'t T {
+        self.tree.input.slice(self.range())
+    }
+
+    fn position(self) -> Position {
+        let text = self.tree.input.raw();
+        self.tree.positions.get_or_init(|| Positions::new(text)).at(text, self.start())
+    }
+
+    /// The line where it starts, from 1.
+    pub fn line(self) -> usize {
+        self.position().line()
+    }
+
+    /// The column in characters where it starts, from 1.
+    pub fn column(self) -> usize {
+        self.position().column()
+    }
+
+    /// The node directly around it.
+    pub fn parent(self) -> Option<Self> {
+        self.tree.node(
+            self.tree.parents.get_or_init(|| self.tree.find_parents())[self.index as usize]
+                as usize,
+        )
+    }
+
+    /// The nodes directly inside it, in order.
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.tree.level(self.inside()).filter_map(|index| self.tree.node(index))
+    }
+
+    /// This node and all inside it, each before its children.
+    pub fn nodes(self) -> impl Iterator<Item = Self> {
+        (self.index as usize..self.inside().end).filter_map(|index| self.tree.node(index))
+    }
+
+    /// The captures inside it that are inside none of its children, in the order in which they open.
+    pub fn captures(self) -> impl Iterator<Item = Capture<'a, 't, T>> {
+        self.tree.level(self.inside()).filter_map(|index| self.tree.capture(index))
+    }
+
+    /// The last of its [`captures`](Self::captures) that is called `name`.
+    pub fn name(self, name: &str) -> Option<&'t T> {
+        self.captures()
+            .filter(|capture| capture.name() == Some(name))
+            .last()
+            .map(|capture| capture.text())
+    }
+
+    /// Enters and leaves this node and all inside it, depth first.
+    pub fn walk(self) -> impl Iterator<Item = Visit<'a, 't, T>> {
+        walk(self.nodes())
+    }
+
+    /// Evaluates the node from its leaves up, without recursion. `evaluate` gets each node with
+    /// the values of its children.
+    pub fn fold<V>(self, mut evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
+        let (mut values, mut first_children) = (Vec::new(), Vec::new());
+        for visit in walk(self.nodes().skip(1)) {
+            match visit {
+                Visit::Enter(_) => first_children.push(values.len()),
+                Visit::Leave(node) => {
+                    let value = evaluate(node, values.drain(first_children.pop().unwrap_or(0)..));
+                    values.push(value);
+                }
+            }
+        }
+        evaluate(self, values.drain(..))
+    }
+}
+
+impl<T: ?Sized> Copy for Node<'_, '_, T> {}
+impl<T: ?Sized> Clone for Node<'_, '_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+/// Whether the two are the same node of the same tree.
+impl<T: ?Sized> PartialEq for Node<'_, '_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.tree, other.tree) && self.index == other.index
+    }
+}
+impl<T: ?Sized> Eq for Node<'_, '_, T> {}
+
+impl<T: Text + ?Sized> fmt::Debug for Node<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{:?}", self.rule_name(), self.range())
+    }
+}
