@@ -1,0 +1,139 @@
+//! Compares the product with the reference evaluator.
+
+use pegma::{Builder, Memo, Pattern, SyntaxError};
+
+use super::random::{Generator, Level};
+use super::reference::{Evaluation, Grammar, Results, Verdict, evaluate};
+use super::{PASSES, engines, outline};
+
+/// How much a check really covered.
+#[derive(Default, Debug)]
+pub struct Coverage {
+    pub grammars: usize,
+    pub matches: usize,
+    pub failures: usize,
+    pub memoized: usize,
+}
+
+fn builders(generator: &mut Generator) -> Vec<Builder> {
+    let rng = &mut generator.rng;
+    let mut builders = Vec::new();
+    for engine in engines() {
+        let base = Pattern::builder().engine(engine);
+        let some_passes = PASSES
+            .iter()
+            .filter(|_| rng.u32(..4) == 0)
+            .fold(base.clone(), |builder, pass| builder.skip_pass(pass));
+        let memo = [Memo::Off, Memo::Packrat, Memo::Recent(1), Memo::Recent(3)][rng.usize(..4)];
+        builders.extend([
+            base.clone().optimize(false).memo(memo),
+            some_passes.memo(memo),
+            base.clone().backtrack_budget(rng.u32(..8)),
+            base,
+        ]);
+    }
+    builders.extend([Memo::Packrat, Memo::Recent(2)].map(|memo| Pattern::builder().memo(memo)));
+    builders
+}
+
+/// Checks one random grammar on several inputs, and on `extra`, under many options.
+pub fn check_seed(seed: u64, level: Level, extra: &[u8], coverage: &mut Coverage) {
+    let mut generator = Generator::new(seed, level);
+    let grammar = generator.grammar();
+    let text = grammar.text();
+    if let Err(error) = Pattern::compile(&text) {
+        let is_allowed = |problem: &pegma::Problem| {
+            ["empty-loop", "unbounded-behind", "undefined-capture"].contains(&problem.code())
+        };
+        return assert!(error.problems().iter().all(is_allowed), "seed {seed}\n{error}");
+    }
+    coverage.grammars += 1;
+    let patterns: Vec<_> = builders(&mut generator)
+        .into_iter()
+        .map(|builder| (builder.compile(&text).unwrap(), builder))
+        .collect();
+    for input in (0..12).map(|_| generator.input(&grammar)).chain([extra.to_vec()]) {
+        let Some(evaluation) = evaluate(&grammar, &input, 0) else { continue };
+        *if matches!(evaluation.verdict, Verdict::Matched { .. }) {
+            &mut coverage.matches
+        } else {
+            &mut coverage.failures
+        } += 1;
+        for (pattern, builder) in &patterns {
+            let context = || {
+                format!(
+                    "seed {seed} at {level:?}, input \"{}\"\n{builder:?}\n{text}\n{}",
+                    input.escape_ascii(),
+                    pattern.dump()
+                )
+            };
+            check(pattern, &grammar, &input, &evaluation, &context);
+        }
+        coverage.memoized += usize::from(patterns[2].0.measure(&input).unwrap().memo_bytes() > 0);
+    }
+}
+
+/// An error's label and offset, and what the farthest failure expected.
+type Error = (Option<String>, usize, Vec<String>);
+
+fn summarize(errors: &[SyntaxError]) -> Vec<Error> {
+    let expected = |error: &SyntaxError| {
+        if error.label().is_some() { Vec::new() } else { error.expected().to_vec() }
+    };
+    errors
+        .iter()
+        .map(|error| (error.label().map(String::from), error.offset(), expected(error)))
+        .collect()
+}
+
+fn check(
+    pattern: &Pattern,
+    _: &Grammar,
+    input: &[u8],
+    evaluation: &Evaluation,
+    context: &dyn Fn() -> String,
+) {
+    let labelled = |labels: &[(String, usize)]| {
+        labels.iter().map(|(label, at)| (Some(label.clone()), *at, Vec::new())).collect()
+    };
+    let (matched, errors): (Option<(usize, &Results)>, Vec<Error>) = match &evaluation.verdict {
+        Verdict::Matched { end, results } => (Some((*end, results)), labelled(&results.labels)),
+        Verdict::Stopped(labels) => (None, labelled(labels)),
+        Verdict::Failed => {
+            (None, vec![(None, evaluation.farthest, evaluation.expected.iter().cloned().collect())])
+        }
+    };
+    let clean = matched.filter(|_| errors.is_empty());
+    let capture =
+        |capture: pegma::Capture<[u8]>| (capture.name().unwrap_or("").to_string(), capture.range());
+
+    let found = pattern
+        .matches(input)
+        .unwrap()
+        .map(|found| (found.end(), found.captures().map(capture).collect()));
+    assert_eq!(found, clean.map(|(end, results)| (end, results.captures.clone())), "{}", context());
+
+    let validated = pattern.validate_prefix(input).map_err(|error| summarize(error.errors()));
+    assert_eq!(validated, clean.map(|(end, _)| end).ok_or(errors), "{}", context());
+
+    let recovery = pattern.recover_prefix(input).unwrap();
+    let tree = recovery
+        .tree()
+        .map(|tree| (tree.end(), outline(tree), tree.captures().map(capture).collect()));
+    assert_eq!(
+        tree,
+        matched.map(|(end, results)| (end, results.nodes.join(" "), results.captures.clone())),
+        "{}",
+        context()
+    );
+
+    if let Some((end, _)) = clean.filter(|&(end, _)| end < input.len()) {
+        let mut expected: Vec<_> =
+            evaluation.expected.iter().filter(|_| evaluation.farthest >= end).cloned().collect();
+        expected.extend((end >= evaluation.farthest).then(|| "end of input".into()));
+        expected.sort();
+        expected.dedup();
+        let errors = summarize(pattern.validate(input).unwrap_err().errors());
+        assert_eq!(errors, [(None, end.max(evaluation.farthest), expected)], "{}", context());
+    }
+}

@@ -1,0 +1,79 @@
+//! What the test suites share.
+#![allow(dead_code, reason = "each suite uses a part")]
+
+pub mod agreement;
+pub mod random;
+pub mod reference;
+
+use std::path::{Path, PathBuf};
+
+use pegma::{Engine, Pattern, Text, Tree, Visit};
+
+pub const PASSES: [&str; 15] = [
+    "left-loops",
+    "factor",
+    "inline",
+    "sets",
+    "scans",
+    "spans",
+    "utf8",
+    "literals",
+    "tries",
+    "predict",
+    "follow",
+    "dispatch",
+    "tail-calls",
+    "thread-jumps",
+    "fuse",
+];
+
+/// The engines of this build.
+pub fn engines() -> Vec<Engine> {
+    let has_native = Pattern::builder().engine(Engine::Native).compile("''").is_ok();
+    [Engine::Interpreter].into_iter().chain(has_native.then_some(Engine::Native)).collect()
+}
+
+/// A tree as `Rule:start-end(children)`.
+pub fn outline<T: Text + ?Sized>(tree: &Tree<'_, T>) -> String {
+    let mut text = String::new();
+    for visit in tree.walk() {
+        match visit {
+            Visit::Enter(node) => {
+                let space = if text.is_empty() || text.ends_with('(') { "" } else { " " };
+                text += &format!("{space}{}:{}-{}(", node.rule_name(), node.start(), node.end());
+            }
+            Visit::Leave(_) if text.ends_with('(') => _ = text.pop(),
+            Visit::Leave(_) => text.push(')'),
+        }
+    }
+    text
+}
+
+/// Every file under `directory` whose name ends with `suffix`, in order.
+pub fn files(directory: impl AsRef<Path>, suffix: &str) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for entry in std::fs::read_dir(&directory)
+        .unwrap_or_else(|error| panic!("{}: {error}", directory.as_ref().display()))
+    {
+        match entry.unwrap().path() {
+            path if path.is_dir() => found.extend(files(path, suffix)),
+            path => found.extend(path.to_string_lossy().ends_with(suffix).then_some(path)),
+        }
+    }
+    found.sort();
+    found
+}
+
+/// Runs `test` on a thread with this much stack.
+pub fn on_stack(bytes: usize, test: impl FnOnce() + Send) {
+    std::thread::scope(|scope| {
+        _ = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, test).unwrap()
+    });
+}
+
+/// How many seeds a property test tries: `default`, times `PEGMA_EFFORT` if that is set.
+pub fn seeds(default: u64) -> std::ops::Range<u64> {
+    0..default
+        * std::env::var("PEGMA_EFFORT")
+            .map_or(1, |effort| effort.parse().expect("PEGMA_EFFORT is a number"))
+}

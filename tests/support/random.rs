@@ -1,0 +1,280 @@
+//! Seeded random grammars, and inputs that have a fair chance of matching them.
+
+use fastrand::Rng;
+
+use super::reference::{Class, Expr, Grammar, Rule};
+
+const LETTERS: [&str; 14] =
+    ["a", "a", "a", "b", "b", "c", "A", "1", " ", "\n", "\r", "é", "Ж", "世"];
+/// What inputs have beside the letters: more cases and lengths, and broken UTF-8.
+const ODDITIES: [&[u8]; 10] = [
+    "É".as_bytes(),
+    "ж".as_bytes(),
+    "𝐀".as_bytes(),
+    b"B",
+    b"\xFF",
+    b"\xC3",
+    b"\xA9",
+    b"\xE4\xB8",
+    b"\xED\xA0\x80",
+    b"\xE0\x80\x80",
+];
+
+const CLASSES: [Class; 13] = [
+    Class("[ab]", |c| matches!(c, Some('a' | 'b'))),
+    Class("[a-c1]", |c| matches!(c, Some('a'..='c' | '1'))),
+    Class("[^a]", |c| c != Some('a')),
+    Class(r"[^b\n]", |c| !matches!(c, Some('b' | '\n'))),
+    Class("[^aA1]", |c| !matches!(c, Some('a' | 'A' | '1'))),
+    Class("[b]i", |c| matches!(c, Some('b' | 'B'))),
+    Class("[]", |_| false),
+    Class(r"\s", |c| c.is_some_and(char::is_whitespace)),
+    Class(r"\w", |c| c.is_some_and(char::is_alphanumeric)),
+    Class(r"\W", |c| !c.is_some_and(char::is_alphanumeric)),
+    // These three are for text mode alone.
+    Class("[aé]", |c| matches!(c, Some('a' | 'é'))),
+    Class("[^éb]", |c| !matches!(c, Some('é' | 'b'))),
+    Class("[А-я世]", |c| matches!(c, Some('А'..='я' | '世'))),
+];
+
+/// How much of the notation a grammar may use. Each level includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Level {
+    /// Ford's operators, on three letters.
+    Ford,
+    /// Unicode, anchors, counts, look-behind and captures.
+    Text,
+    /// Back-references, the text stack and labels.
+    Everything,
+}
+
+pub struct Generator {
+    pub rng: Rng,
+    level: Level,
+    rules: usize,
+    current: usize,
+    is_bytes: bool,
+}
+
+impl Generator {
+    pub fn new(seed: u64, level: Level) -> Self {
+        Self { rng: Rng::with_seed(seed), level, rules: 0, current: 0, is_bytes: false }
+    }
+
+    fn one_in(&mut self, n: u32) -> bool {
+        self.rng.u32(..n) == 0
+    }
+
+    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.rng.usize(..items.len())]
+    }
+
+    pub fn grammar(&mut self) -> Grammar {
+        self.rules = self.rng.usize(1..=5);
+        self.is_bytes = self.level > Level::Ford && self.one_in(5);
+        Grammar {
+            rules: (0..self.rules).map(|index| self.rule(index)).collect(),
+            is_bytes: self.is_bytes,
+        }
+    }
+
+    fn rule(&mut self, index: usize) -> Rule {
+        self.current = index;
+        let name = format!("{}R{index}", if self.one_in(4) { "_" } else { "" });
+        let body = if self.one_in(8) {
+            let recursive = Expr::Sequence(vec![Expr::Call(index), self.terminal(), self.expr(1)]);
+            Expr::Choice(vec![recursive, self.expr(2)])
+        } else {
+            self.expr(3)
+        };
+        Rule { description: self.one_in(8).then(|| format!("thing {index}")), name, body }
+    }
+
+    fn word(&mut self) -> String {
+        let letters = if self.level == Level::Ford { &LETTERS[..6] } else { &LETTERS };
+        let len = self.pick(&[1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 5, 11]);
+        (0..len).map(|_| self.pick(letters)).collect()
+    }
+
+    fn terminal(&mut self) -> Expr {
+        let classes = if self.level == Level::Ford {
+            3
+        } else if self.is_bytes {
+            10
+        } else {
+            13
+        };
+        match self.rng.u32(..10) {
+            0 => Expr::Any,
+            1..=3 => Expr::Class(self.pick(&CLASSES[..classes])),
+            4 if self.level > Level::Ford => Expr::Caseless(self.word()),
+            _ => Expr::Literal(self.word()),
+        }
+    }
+
+    fn leaf(&mut self) -> Expr {
+        match self.rng.u32(..20) {
+            0 => Expr::Literal(String::new()),
+            1 => Expr::Call(self.rng.usize(..self.rules)),
+            2..=6 if self.current + 1 < self.rules => {
+                Expr::Call(self.rng.usize(self.current + 1..self.rules))
+            }
+            7 if self.level > Level::Ford => {
+                [Expr::LineStart, Expr::LineEnd, Expr::Boundary][self.rng.usize(..3)].clone()
+            }
+            8 | 9 if self.level == Level::Everything => {
+                [Expr::Same("x"), Expr::Same("x"), Expr::Pop, Expr::Peek, Expr::Drop]
+                    [self.rng.usize(..5)]
+                .clone()
+            }
+            _ => self.terminal(),
+        }
+    }
+
+    fn exprs(&mut self, depth: u32) -> Vec<Expr> {
+        (0..self.rng.usize(2..=4)).map(|_| self.expr(depth)).collect()
+    }
+
+    /// Something that consumes, so that a loop over it is allowed.
+    fn round(&mut self, depth: u32) -> Expr {
+        match self.rng.u32(..6) {
+            0 => self.terminal(),
+            1 => Expr::Sequence(vec![Expr::Not(self.expr(depth / 2).into()), self.terminal()]),
+            2 => Expr::Sequence(vec![Expr::Not(Expr::Literal(self.word()).into()), Expr::Any]),
+            3 => Expr::Choice((0..self.rng.usize(2..=3)).map(|_| self.round(depth / 2)).collect()),
+            4 => Expr::Repeat(self.terminal().into(), 1, None),
+            _ => Expr::Sequence(vec![self.terminal(), self.expr(depth)]),
+        }
+    }
+
+    /// The shapes that the passes look for: keywords, and alternatives that begin alike.
+    fn idiom(&mut self, depth: u32) -> Expr {
+        match self.rng.u32(..4) {
+            0 => {
+                let after = self
+                    .one_in(2)
+                    .then(|| Expr::Not(Expr::Class(self.pick(&[CLASSES[1], CLASSES[8]])).into()));
+                let mut word = || {
+                    Expr::Literal(
+                        (0..self.rng.usize(1..=4)).map(|_| self.pick(&LETTERS[2..6])).collect(),
+                    )
+                };
+                Expr::Choice(
+                    (0..14)
+                        .map(|_| {
+                            after
+                                .clone()
+                                .map_or(word(), |after| Expr::Sequence(vec![word(), after]))
+                        })
+                        .collect(),
+                )
+            }
+            1 => Expr::Sequence(vec![
+                self.terminal(),
+                Expr::Call(self.rng.usize(..self.rules)),
+                self.expr(depth),
+            ]),
+            _ => {
+                let head = self.expr(depth);
+                let tails = self.exprs(depth / 2);
+                let alternative = |tail| {
+                    if self.one_in(3) { tail } else { Expr::Sequence(vec![head.clone(), tail]) }
+                };
+                Expr::Choice(tails.into_iter().map(alternative).collect())
+            }
+        }
+    }
+
+    fn expr(&mut self, depth: u32) -> Expr {
+        let Some(depth) = depth.checked_sub(1) else { return self.leaf() };
+        match self.rng.u32(..[24, 30, 36][self.level as usize]) {
+            0..=5 => Expr::Sequence(self.exprs(depth)),
+            6..=10 => Expr::Choice(self.exprs(depth)),
+            11..=14 => Expr::Repeat(self.round(depth).into(), self.rng.usize(..2), None),
+            15 | 16 => Expr::Repeat(self.expr(depth).into(), 0, Some(1)),
+            17 => Expr::And(self.expr(depth).into()),
+            18 => Expr::Not(self.expr(depth).into()),
+            19..=21 => self.idiom(depth),
+            22 | 23 => self.leaf(),
+            24 => {
+                let min = self.rng.usize(..3);
+                Expr::Repeat(self.expr(depth).into(), min, Some(min + self.pick(&[0, 1, 2, 10])))
+            }
+            25 => Expr::Upto(self.terminal().into()),
+            26 => Expr::Behind(
+                if self.one_in(2) { self.terminal() } else { Expr::Choice(self.exprs(0)) }.into(),
+            ),
+            27..=29 => Expr::Capture(self.pick(&["", "x", "y"]), self.expr(depth).into()),
+            30 | 31 => {
+                Expr::Sequence(vec![Expr::Capture("x", self.expr(depth).into()), self.expr(depth)])
+            }
+            32 | 33 => Expr::Push(self.expr(depth).into()),
+            _ => Expr::Labelled(
+                self.expr(depth).into(),
+                (!self.one_in(4)).then(|| self.rng.usize(..self.rules)),
+            ),
+        }
+    }
+
+    fn piece(&mut self) -> &'static [u8] {
+        if self.level == Level::Ford {
+            self.pick(&LETTERS[..6]).as_bytes()
+        } else if self.one_in(5) {
+            self.pick(&ODDITIES)
+        } else {
+            self.pick(&LETTERS).as_bytes()
+        }
+    }
+
+    /// A random derivation, often damaged or padded. Some are long enough for the vector paths.
+    pub fn input(&mut self, grammar: &Grammar) -> Vec<u8> {
+        let mut input = Vec::new();
+        self.derive(grammar, &Expr::Call(0), 12, &mut input);
+        for _ in 0..self.pick(&[0, 0, 1, 1, 3]) {
+            let at = self.rng.usize(..=input.len());
+            let removed = at..input.len().min(at + self.rng.usize(..2));
+            input.splice(removed, self.piece().repeat(self.rng.usize(..2)));
+        }
+        let padding = self.pick(&[0, 0, 1, 40]);
+        input.extend((0..padding).flat_map(|_| self.piece()));
+        input
+    }
+
+    fn derive(&mut self, grammar: &Grammar, expr: &Expr, depth: u32, out: &mut Vec<u8>) {
+        match expr {
+            _ if depth == 0 || out.len() > 600 => {}
+            Expr::Literal(text) | Expr::Caseless(text) => out.extend(text.bytes()),
+            Expr::Class(class) => {
+                let fits = |piece: &&[u8]| {
+                    class.1(str::from_utf8(piece).ok().and_then(|text| text.chars().next()))
+                };
+                out.extend((0..8).map(|_| self.piece()).find(fits).unwrap_or_default());
+            }
+            Expr::Any => out.extend(self.piece()),
+            Expr::Same(_) | Expr::Pop | Expr::Peek => {
+                out.extend_from_within(out.len().saturating_sub(1)..)
+            }
+            Expr::Sequence(items) => {
+                items.iter().for_each(|item| self.derive(grammar, item, depth, out))
+            }
+            Expr::Choice(items) => {
+                let item = &items[self.rng.usize(..items.len())];
+                self.derive(grammar, item, depth, out);
+            }
+            Expr::Repeat(body, min, max) => {
+                let rounds =
+                    (min + self.pick(&[0, 1, 1, 2, 3, 5, 40, 300])).min(max.unwrap_or(usize::MAX));
+                (0..rounds).for_each(|_| self.derive(grammar, body, depth - 1, out));
+            }
+            Expr::Call(rule) => self.derive(grammar, &grammar.rules[*rule].body, depth - 1, out),
+            Expr::Upto(body) => {
+                out.extend(self.piece());
+                self.derive(grammar, body, depth, out);
+            }
+            Expr::Capture(_, body) | Expr::Push(body) | Expr::Labelled(body, _) => {
+                self.derive(grammar, body, depth, out)
+            }
+            _ => {}
+        }
+    }
+}

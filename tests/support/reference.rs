@@ -1,0 +1,427 @@
+//! The reference evaluator: the meaning of a grammar, read straight from its definition.
+//! It shares nothing with the compiler, and prefers being obviously right to being fast.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// A class as it is written, and its test. `None` is a byte that is not a character.
+#[derive(Clone, Copy, Debug)]
+pub struct Class(pub &'static str, pub fn(Option<char>) -> bool);
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Literal(String),
+    Caseless(String),
+    Class(Class),
+    Any,
+    LineStart,
+    LineEnd,
+    Boundary,
+    Sequence(Vec<Expr>),
+    Choice(Vec<Expr>),
+    Repeat(Box<Expr>, usize, Option<usize>),
+    And(Box<Expr>),
+    Not(Box<Expr>),
+    Call(usize),
+    /// The name is empty for `{ e }`.
+    Capture(&'static str, Box<Expr>),
+    Same(&'static str),
+    /// With the rule that recovers, or else the label `Stop`.
+    Labelled(Box<Expr>, Option<usize>),
+    Upto(Box<Expr>),
+    Behind(Box<Expr>),
+    Push(Box<Expr>),
+    Pop,
+    Peek,
+    Drop,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    pub description: Option<String>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    pub rules: Vec<Rule>,
+    pub is_bytes: bool,
+}
+
+impl Grammar {
+    pub fn text(&self) -> String {
+        let rule = |rule: &Rule| {
+            let description =
+                rule.description.as_ref().map(|text| format!(" {text:?}")).unwrap_or_default();
+            format!("{}{description} <- {}\n", rule.name, self.spell(&rule.body))
+        };
+        self.rules.iter().map(rule).chain(self.is_bytes.then(|| "%bytes\n".into())).collect()
+    }
+
+    fn label(&self, rule: Option<usize>) -> &str {
+        rule.map_or("Stop", |rule| &self.rules[rule].name)
+    }
+
+    pub fn spell(&self, expr: &Expr) -> String {
+        let all = |items: &[Expr], between| {
+            items.iter().map(|item| self.spell(item)).collect::<Vec<_>>().join(between)
+        };
+        match expr {
+            Expr::Literal(text) => format!("{text:?}"),
+            Expr::Caseless(text) => format!("{text:?}i"),
+            Expr::Class(class) => class.0.into(),
+            Expr::Any => ".".into(),
+            Expr::LineStart => "^".into(),
+            Expr::LineEnd => "$".into(),
+            Expr::Boundary => r"\b".into(),
+            Expr::Sequence(items) => format!("({})", all(items, " ")),
+            Expr::Choice(items) => format!("({})", all(items, " / ")),
+            Expr::Repeat(body, 0, Some(1)) => format!("{}?", self.spell(body)),
+            Expr::Repeat(body, 0, None) => format!("{}*", self.spell(body)),
+            Expr::Repeat(body, 1, None) => format!("{}+", self.spell(body)),
+            Expr::Repeat(body, min, max) => format!(
+                "{}{{{min},{}}}",
+                self.spell(body),
+                max.map(|max| max.to_string()).unwrap_or_default()
+            ),
+            Expr::And(body) => format!("(&{})", self.spell(body)),
+            Expr::Not(body) => format!("(!{})", self.spell(body)),
+            Expr::Call(rule) => self.rules[*rule].name.clone(),
+            Expr::Capture("", body) => format!("{{ {} }}", self.spell(body)),
+            Expr::Capture(name, body) => format!("({name}:{})", self.spell(body)),
+            Expr::Same(name) => format!("={name}"),
+            Expr::Labelled(body, rule) => format!("{}@{}", self.spell(body), self.label(*rule)),
+            Expr::Upto(body) => format!("text::upto<{}>", self.spell(body)),
+            Expr::Behind(body) => format!("text::behind<{}>", self.spell(body)),
+            Expr::Push(body) => format!("stack::push<{}>", self.spell(body)),
+            Expr::Pop => "stack::pop".into(),
+            Expr::Peek => "stack::peek".into(),
+            Expr::Drop => "stack::drop".into(),
+        }
+    }
+}
+
+/// What a match has produced.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Results {
+    /// As `Rule:start-end(children)`.
+    pub nodes: Vec<String>,
+    pub captures: Vec<(String, Range<usize>)>,
+    pub labels: Vec<(String, usize)>,
+}
+
+impl Results {
+    fn append(&mut self, mut later: Self) {
+        self.nodes.append(&mut later.nodes);
+        self.captures.append(&mut later.captures);
+        self.labels.append(&mut later.labels);
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct State {
+    at: usize,
+    bindings: Vec<(&'static str, Range<usize>)>,
+    stack: Vec<Range<usize>>,
+}
+
+enum Failure {
+    Plain,
+    /// By a label with no rule, with every label up to it.
+    Stop(Vec<(String, usize)>),
+    TooLong,
+}
+
+type Outcome = Result<(State, Results), Failure>;
+
+pub enum Verdict {
+    Matched { end: usize, results: Results },
+    Failed,
+    Stopped(Vec<(String, usize)>),
+}
+
+pub struct Evaluation {
+    pub verdict: Verdict,
+    pub farthest: usize,
+    pub expected: BTreeSet<String>,
+}
+
+/// `None` if it takes too long.
+pub fn evaluate(grammar: &Grammar, input: &[u8], start: usize) -> Option<Evaluation> {
+    let mut evaluator = Evaluator {
+        grammar,
+        input,
+        fuel: 20_000,
+        predicates: 0,
+        described: 0,
+        seeds: Vec::new(),
+        farthest: 0,
+        expected: BTreeSet::new(),
+    };
+    let verdict = match evaluator.eval(&Expr::Call(0), &State { at: start, ..State::default() }) {
+        Ok((state, results)) => Verdict::Matched { end: state.at, results },
+        Err(Failure::Plain) => Verdict::Failed,
+        Err(Failure::Stop(labels)) => Verdict::Stopped(labels),
+        Err(Failure::TooLong) => return None,
+    };
+    Some(Evaluation { verdict, farthest: evaluator.farthest, expected: evaluator.expected })
+}
+
+/// The units of `input`: where each starts, and its character if it is one.
+pub fn units(input: &[u8], is_bytes: bool) -> Vec<(usize, Option<char>)> {
+    let (mut units, mut at) = (Vec::new(), 0);
+    while let Some((c, len)) = unit(input, at, is_bytes) {
+        units.push((at, c));
+        at += len;
+    }
+    units
+}
+
+fn unit(input: &[u8], at: usize, is_bytes: bool) -> Option<(Option<char>, usize)> {
+    let longest = if is_bytes { 1 } else { 4 };
+    let chunk = input[at..input.len().min(at + longest)].utf8_chunks().next()?;
+    let c = chunk.valid().chars().next();
+    Some((c, c.map_or(1, char::len_utf8)))
+}
+
+struct Evaluator<'a> {
+    grammar: &'a Grammar,
+    input: &'a [u8],
+    fuel: u32,
+    /// How many predicates, and how many rules with a description, are under way.
+    predicates: u32,
+    described: u32,
+    /// The rules under way, with their positions and seeds, and whether each seed was asked for.
+    seeds: Vec<(usize, usize, Option<(State, Results)>, bool)>,
+    farthest: usize,
+    expected: BTreeSet<String>,
+}
+
+impl Evaluator<'_> {
+    fn fail(&mut self, at: usize, item: Option<String>) -> Outcome {
+        if self.predicates == 0 && self.described == 0 && at >= self.farthest {
+            if at > std::mem::replace(&mut self.farthest, at) {
+                self.expected.clear();
+            }
+            self.expected.extend(item);
+        }
+        Err(Failure::Plain)
+    }
+
+    fn name(&self, expr: &Expr) -> String {
+        match expr {
+            Expr::Any if self.grammar.is_bytes => "any byte".into(),
+            Expr::Any => "any character".into(),
+            _ => self.grammar.spell(expr),
+        }
+    }
+
+    fn unit(&self, at: usize) -> Option<(Option<char>, usize)> {
+        unit(self.input, at, self.grammar.is_bytes)
+    }
+
+    fn text(&self, text: &[u8], at: usize) -> Option<usize> {
+        self.input[at..].starts_with(text).then_some(at + text.len())
+    }
+
+    /// Where an expression with no operands ends.
+    fn terminal(&self, expr: &Expr, state: &State) -> Option<usize> {
+        let State { at, bindings, stack } = state;
+        let at = *at;
+        let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
+        match expr {
+            Expr::Literal(text) => self.text(text.as_bytes(), at),
+            Expr::Caseless(text) if self.grammar.is_bytes => self
+                .input
+                .get(at..at + text.len())
+                .filter(|found| found.eq_ignore_ascii_case(text.as_bytes()))
+                .map(|_| at + text.len()),
+            Expr::Caseless(text) => text.chars().try_fold(at, |at, wanted| {
+                self.unit(at)
+                    .filter(|(c, _)| c.is_some_and(|c| c.to_lowercase().eq(wanted.to_lowercase())))
+                    .map(|(_, len)| at + len)
+            }),
+            Expr::Class(class) => {
+                self.unit(at).filter(|&(c, _)| class.1(c)).map(|(_, len)| at + len)
+            }
+            Expr::Any => self.unit(at).map(|(_, len)| at + len),
+            Expr::LineStart => (at == 0 || self.input[at - 1] == b'\n').then_some(at),
+            Expr::LineEnd => {
+                matches!(self.input[at..], [] | [b'\n', ..] | [b'\r', b'\n', ..]).then_some(at)
+            }
+            Expr::Boundary => {
+                let before =
+                    units(&self.input[..at], self.grammar.is_bytes).pop().and_then(|(_, c)| c);
+                (is_word(before) != is_word(self.unit(at).and_then(|(c, _)| c))).then_some(at)
+            }
+            Expr::Same(name) => self.text(
+                &self.input[bindings.iter().rfind(|binding| binding.0 == *name)?.1.clone()],
+                at,
+            ),
+            Expr::Pop | Expr::Peek => self.text(&self.input[stack.last()?.clone()], at),
+            Expr::Drop => stack.last().map(|_| at),
+            _ => unreachable!("{expr:?} has operands"),
+        }
+    }
+
+    /// Where `body` ends when tried inside a predicate.
+    fn probe(&mut self, body: &Expr, state: &State) -> Result<Option<usize>, Failure> {
+        self.predicates += 1;
+        let outcome = self.attempt(body, state);
+        self.predicates -= 1;
+        Ok(outcome?.map(|(state, _)| state.at))
+    }
+
+    fn attempt(&mut self, expr: &Expr, state: &State) -> Result<Option<(State, Results)>, Failure> {
+        match self.eval(expr, state) {
+            Err(Failure::Plain) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// Goes on from `so_far` with `expr`.
+    fn then(&mut self, so_far: &mut (State, Results), expr: &Expr) -> Result<(), Failure> {
+        match self.eval(expr, &so_far.0) {
+            Ok((state, results)) => {
+                so_far.0 = state;
+                so_far.1.append(results);
+                Ok(())
+            }
+            Err(Failure::Stop(labels)) => {
+                Err(Failure::Stop([so_far.1.labels.clone(), labels].concat()))
+            }
+            Err(other) => Err(other),
+        }
+    }
+
+    fn eval(&mut self, expr: &Expr, state: &State) -> Outcome {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Failure::TooLong)?;
+        let mut so_far = (state.clone(), Results::default());
+        match expr {
+            Expr::Sequence(items) => {
+                items.iter().try_for_each(|item| self.then(&mut so_far, item))?
+            }
+            Expr::Choice(alternatives) => {
+                let first = alternatives
+                    .iter()
+                    .find_map(|alternative| self.attempt(alternative, state).transpose());
+                return first.unwrap_or(Err(Failure::Plain));
+            }
+            Expr::Repeat(body, min, max) => {
+                for round in 0..max.unwrap_or(usize::MAX) {
+                    match self.then(&mut so_far, body) {
+                        Err(Failure::Plain) if round >= *min => break,
+                        other => other?,
+                    }
+                }
+            }
+            Expr::And(body) | Expr::Not(body) => {
+                if self.probe(body, state)?.is_some() != matches!(expr, Expr::And(_)) {
+                    let wants_end = matches!((expr, &**body), (Expr::Not(_), Expr::Any));
+                    return self.fail(state.at, wants_end.then(|| "end of input".into()));
+                }
+            }
+            Expr::Behind(body) => {
+                let starts = units(self.input, self.grammar.is_bytes)
+                    .into_iter()
+                    .map(|(at, _)| at)
+                    .chain([self.input.len()]);
+                for at in starts.filter(|&at| at <= state.at && state.at - at <= 255) {
+                    if self.probe(body, &State { at, ..state.clone() })? == Some(state.at) {
+                        return Ok(so_far);
+                    }
+                }
+                return self.fail(state.at, None);
+            }
+            Expr::Upto(stop) => {
+                while self.probe(stop, &so_far.0)?.is_none() {
+                    match self.unit(so_far.0.at) {
+                        Some((_, len)) => so_far.0.at += len,
+                        None => return self.fail(so_far.0.at, Some(self.name(stop))),
+                    }
+                }
+            }
+            Expr::Call(rule) => return self.call(*rule, state),
+            Expr::Capture(name, body) => {
+                self.then(&mut so_far, body)?;
+                so_far.0.bindings.push((name, state.at..so_far.0.at));
+                so_far.1.captures.insert(0, (name.to_string(), state.at..so_far.0.at));
+            }
+            Expr::Push(body) => {
+                self.then(&mut so_far, body)?;
+                so_far.0.stack.push(state.at..so_far.0.at);
+            }
+            Expr::Labelled(body, recovery) => match self.eval(body, state) {
+                Err(Failure::Plain) if self.predicates == 0 => {
+                    so_far.1.labels.push((self.grammar.label(*recovery).into(), state.at));
+                    let rule = recovery.ok_or_else(|| Failure::Stop(so_far.1.labels.clone()))?;
+                    self.then(&mut so_far, &Expr::Call(rule))?;
+                }
+                other => return other,
+            },
+            _ => match self.terminal(expr, state) {
+                Some(end) => {
+                    so_far.0.at = end;
+                    so_far.0.stack.pop_if(|_| matches!(expr, Expr::Pop | Expr::Drop));
+                }
+                None => return self.fail(state.at, Some(self.name(expr))),
+            },
+        }
+        Ok(so_far)
+    }
+
+    fn call(&mut self, rule: usize, state: &State) -> Outcome {
+        let description = self.grammar.rules[rule].description.clone();
+        self.described += u32::from(description.is_some());
+        let outcome = self.grow(rule, state);
+        self.described -= u32::from(description.is_some());
+        match outcome? {
+            Some((after, results)) => {
+                Ok((State { bindings: state.bindings.clone(), ..after }, results))
+            }
+            None if description.is_some() => self.fail(state.at, description),
+            None => Err(Failure::Plain),
+        }
+    }
+
+    /// Treats every rule as left-recursive. One whose seed is never asked for is done in one round.
+    fn grow(&mut self, rule: usize, state: &State) -> Result<Option<(State, Results)>, Failure> {
+        if let Some((.., seed, is_recursive)) =
+            self.seeds.iter_mut().find(|seed| (seed.0, seed.1) == (rule, state.at))
+        {
+            *is_recursive = true;
+            return Ok(seed.clone());
+        }
+        let Rule { name, body, .. } = &self.grammar.rules[rule];
+        let index = self.seeds.len();
+        self.seeds.push((rule, state.at, None, false));
+        while let Some((after, mut results)) = self.attempt(body, state)? {
+            let (.., seed, is_recursive) = &mut self.seeds[index];
+            if seed.as_ref().is_some_and(|(best, _)| after.at <= best.at) {
+                break;
+            }
+            if !name.starts_with('_') {
+                let children = if results.nodes.is_empty() {
+                    String::new()
+                } else {
+                    format!("({})", results.nodes.join(" "))
+                };
+                results.nodes = vec![format!("{name}:{}-{}{children}", state.at, after.at)];
+            }
+            // A seed used twice in a round doubles the results at no other cost.
+            if results.nodes.iter().map(String::len).sum::<usize>()
+                + results.captures.len()
+                + results.labels.len()
+                > 100_000
+            {
+                return Err(Failure::TooLong);
+            }
+            *seed = Some((after, results));
+            if !*is_recursive {
+                break;
+            }
+        }
+        Ok(self.seeds.pop().and_then(|seed| seed.2))
+    }
+}
