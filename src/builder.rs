@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use pegma_compiler::grammar::Mode;
+use pegma_compiler::grammar::{self, Mode};
 use pegma_compiler::source::Source;
-use pegma_compiler::{Options, Pass, Passes};
+use pegma_compiler::{Fence, Options, Pass, Passes};
 
 use crate::files::{Files, Loader};
 use crate::programs::{Programs, Settings};
@@ -42,6 +42,31 @@ pub enum Engine {
     Native,
 }
 
+/// The language that a grammar is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// pegma's own [notation](crate::notation).
+    Peg,
+    /// LPeg's `re`. It always reads bytes.
+    Re,
+    /// pest's. It needs a [start rule](Builder::start), unless it has only one rule.
+    Pest,
+    /// That of the `regex` crate, with the same matches and groups.
+    Regex,
+}
+
+impl Dialect {
+    fn of_file(path: &Path) -> Self {
+        match path.extension().and_then(|extension| extension.to_str()) {
+            Some("re") => Self::Re,
+            Some("pest") => Self::Pest,
+            Some("regex") => Self::Regex,
+            _ => Self::Peg,
+        }
+    }
+}
+
 /// Compiles a [`Pattern`] with options.
 ///
 /// ```
@@ -55,14 +80,39 @@ pub enum Engine {
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Builder {
+    dialect: Option<Dialect>,
     start: Option<String>,
     mode: Mode,
+    ignores_case: bool,
+    whole_word: bool,
+    whole_line: bool,
     settings: Settings,
     limits: Limits,
     loader: Option<Arc<Loader>>,
 }
 
 impl Builder {
+    /// Chooses the grammar's language. The default is [`Dialect::Peg`] or, for a file, what its
+    /// extension says: `.re`, `.pest` or `.regex`.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..self }
+    }
+
+    /// Makes the literals and classes of the pattern's own text ignore case.
+    pub fn ignore_case(self, yes: bool) -> Self {
+        Self { ignores_case: yes, ..self }
+    }
+
+    /// Accepts only a match that has no word character on either side.
+    pub fn whole_word(self, yes: bool) -> Self {
+        Self { whole_word: yes, ..self }
+    }
+
+    /// Accepts only a match from the start of a line to the end of one.
+    pub fn whole_line(self, yes: bool) -> Self {
+        Self { whole_line: yes, ..self }
+    }
+
     /// Starts from this rule in place of the first.
     pub fn start(self, rule: impl Into<String>) -> Self {
         Self { start: Some(rule.into()), ..self }
@@ -123,7 +173,22 @@ impl Builder {
 
     /// Compiles `grammar`. It reads no file unless there is a [`loader`](Self::loader).
     pub fn compile(&self, grammar: &str) -> Result<Pattern, CompileError> {
-        self.compile_source(Source::new(None, grammar), &Files(self.loader.as_deref()))
+        self.compile_any([grammar])
+    }
+
+    /// Compiles a pattern that tries each of `grammars` in turn. Their captures are numbered as
+    /// one series.
+    pub fn compile_any(
+        &self,
+        grammars: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Pattern, CompileError> {
+        let mut sources: Vec<_> =
+            grammars.into_iter().map(|text| Source::new(None, text.as_ref())).collect();
+        let mut dialect = self.dialect.unwrap_or(Dialect::Peg);
+        if sources.is_empty() {
+            (sources, dialect) = (vec![Source::new(None, "[]")], Dialect::Peg);
+        }
+        self.compile_sources(sources, dialect, &Files(self.loader.as_deref()))
     }
 
     /// Compiles the grammar in a UTF-8 or UTF-16 file. That file and its imports come from the
@@ -131,16 +196,40 @@ impl Builder {
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Pattern, CompileError> {
         let path = path.as_ref();
         let files = Files(Some(self.loader.as_deref().unwrap_or(&|path| std::fs::read(path))));
-        let source = files.read(path).map_err(|cause| {
+        let mut source = files.read(path).map_err(|cause| {
             CompileError::placeless("unreadable", format!("{}: {cause}", path.display()))
         })?;
-        self.compile_source(source, &files)
+        let dialect = self.dialect.unwrap_or_else(|| Dialect::of_file(path));
+        if dialect == Dialect::Regex && source.text.ends_with('\n') {
+            source.text.to_mut().pop();
+        }
+        self.compile_sources(vec![source], dialect, &files)
     }
 
-    fn compile_source(&self, source: Source, files: &Files<'_>) -> Result<Pattern, CompileError> {
-        let options = Options { start: self.start.as_deref(), mode: self.mode };
+    fn compile_sources(
+        &self,
+        sources: Vec<Source>,
+        dialect: Dialect,
+        files: &Files<'_>,
+    ) -> Result<Pattern, CompileError> {
+        let options = Options {
+            dialect: match dialect {
+                Dialect::Peg => grammar::Dialect::Peg,
+                Dialect::Re => grammar::Dialect::Re,
+                Dialect::Pest => grammar::Dialect::Pest,
+                Dialect::Regex => grammar::Dialect::Regex,
+            },
+            start: self.start.as_deref(),
+            mode: self.mode,
+            ignores_case: self.ignores_case,
+            fence: match (self.whole_line, self.whole_word) {
+                (true, _) => Fence::Line,
+                (false, true) => Fence::Word,
+                (false, false) => Fence::None,
+            },
+        };
         let checked =
-            pegma_compiler::read(source, options, files).map_err(CompileError::rejected)?;
+            pegma_compiler::read(sources, options, files).map_err(CompileError::rejected)?;
         let programs = Programs::new(checked, self.settings)?;
         Ok(Pattern { programs: Arc::new(programs), limits: self.limits })
     }
@@ -148,8 +237,9 @@ impl Builder {
 
 impl fmt::Debug for Builder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { start, mode, settings, limits, .. } = self;
+        let Self { dialect, start, mode, settings, limits, .. } = self;
         f.debug_struct("Builder")
+            .field("dialect", dialect)
             .field("start", start)
             .field("mode", mode)
             .field("settings", settings)

@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 
 use pegma_compiler::Rejection;
-use pegma_compiler::source::{Diagnostic, Sources};
+use pegma_compiler::grammar::{Dialect, Grammar};
+use pegma_compiler::source::{Diagnostic, Span};
 
 use crate::Position;
 use crate::position::Positions;
@@ -25,12 +26,15 @@ pub struct CompileError {
 }
 
 impl CompileError {
-    pub(crate) fn rejected(Rejection { problems, sources }: Rejection) -> Self {
-        Self { problems: Problem::locate(problems, &sources) }
+    pub(crate) fn rejected(Rejection { problems, grammar }: Rejection) -> Self {
+        Self { problems: Problem::locate(problems, &grammar) }
     }
 
     pub(crate) fn placeless(code: &'static str, message: String) -> Self {
         let problem = Problem {
+            is_error: true,
+            witness: None,
+            rule: None,
             code,
             message,
             hint: String::new(),
@@ -59,9 +63,12 @@ impl fmt::Display for CompileError {
     }
 }
 
-/// One thing that is wrong with a grammar.
+/// One thing that is wrong with a grammar, or probably not what its author meant.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    pub(crate) is_error: bool,
+    pub(crate) witness: Option<Vec<u8>>,
+    rule: Option<String>,
     code: &'static str,
     message: String,
     hint: String,
@@ -73,10 +80,23 @@ pub struct Problem {
 
 impl Problem {
     /// `diagnostics` are in order of place.
-    pub(crate) fn locate(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Vec<Self> {
+    pub(crate) fn locate(diagnostics: Vec<Diagnostic>, grammar: &Grammar) -> Vec<Self> {
+        let mut rules: Vec<_> = grammar.rule_ids().map(|rule| (grammar[rule].span, rule)).collect();
+        rules.sort();
+        // The last rule that begins before it.
+        let rule_at = |span: Span| {
+            let earlier = rules.partition_point(|(head, _)| {
+                (head.source, head.range().start) <= (span.source, span.range().start)
+            });
+            let (_, rule) =
+                rules[..earlier].last().filter(|(head, _)| head.source == span.source)?;
+            Some(grammar.rule_name(*rule))
+                .filter(|name| !name.is_empty() && grammar.dialect != Dialect::Regex)
+                .map(String::from)
+        };
         let mut problems = Vec::new();
         for group in diagnostics.chunk_by(|a, b| a.span.source == b.span.source) {
-            let source = &sources[group[0].span.source];
+            let source = &grammar.sources[group[0].span.source];
             let text = source.text.as_bytes();
             let positions = Positions::new(text);
             problems.extend(group.iter().cloned().map(
@@ -85,6 +105,9 @@ impl Problem {
                     let (position, snippet) =
                         (positions.at(text, range.start), Snippet::new(text, range.clone()));
                     Self {
+                        is_error: true,
+                        witness: None,
+                        rule: rule_at(span),
                         code,
                         message,
                         hint,
@@ -97,6 +120,21 @@ impl Problem {
             ));
         }
         problems
+    }
+
+    /// Whether it is an error, and not just a warning.
+    pub fn is_error(&self) -> bool {
+        self.is_error
+    }
+
+    /// The rule that it is in, if that has a name.
+    pub fn rule(&self) -> Option<&str> {
+        self.rule.as_deref()
+    }
+
+    /// For an `ebnf-conflict`, an input that the EBNF reading accepts and the PEG rejects.
+    pub fn witness(&self) -> Option<&[u8]> {
+        self.witness.as_deref()
     }
 
     /// The kind of problem, such as `undefined-rule`.
@@ -137,7 +175,9 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "error: {}", escape_controls(&self.message))?;
+        let severity = if self.is_error { "error" } else { "warning" };
+        let code = if self.snippet.is_some() { format!("[{}]", self.code) } else { String::new() };
+        write!(f, "{severity}{code}: {}", escape_controls(&self.message))?;
         match &self.snippet {
             Some(snippet) => {
                 snippet.write(f, self.file().unwrap_or("<pattern>"), self.position, &self.hint)

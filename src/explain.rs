@@ -99,15 +99,15 @@ impl Errors<'_> {
 fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Arc<[String]> {
     let name = |item| match item {
         Item::Nothing => None,
-        Item::End => Some("end of input"),
-        Item::Rule(rule) => grammar[rule].description.as_deref(),
+        Item::End => Some("end of input".into()),
+        Item::Rule(rule) => grammar[rule].description.clone(),
         Item::Expr(id) => Some(match &grammar[id].kind {
-            Kind::Class(class @ Class::Chars(_)) if class.is_any() => "any character",
-            Kind::Class(class) if class.is_any() => "any byte",
-            _ => grammar.spelling(id),
+            Kind::Class(class @ Class::Chars(_)) if class.is_any() => "any character".into(),
+            Kind::Class(class) if class.is_any() => "any byte".into(),
+            _ => pegma_compiler::spell(grammar, id).into(),
         }),
     };
-    let mut names: Vec<_> = items.into_iter().filter_map(name).map(String::from).collect();
+    let mut names: Vec<_> = items.into_iter().filter_map(name).collect();
     names.sort();
     names.dedup();
     names.into()

@@ -12,6 +12,9 @@ pub(crate) mod sealed {
     pub trait Text: ToOwned {
         fn raw(&self) -> &[u8];
         fn slice(&self, range: Range<usize>) -> &Self;
+        /// The nearest offset, from `at` on, where it can be cut.
+        fn boundary(&self, at: usize) -> usize;
+        fn from_raw(bytes: Vec<u8>) -> Self::Owned;
     }
 }
 
@@ -32,10 +35,18 @@ impl sealed::Text for str {
     fn slice(&self, range: Range<usize>) -> &str {
         self.get(range.clone()).unwrap_or_else(|| {
             let start = (0..=range.start).rfind(|&at| self.is_char_boundary(at)).unwrap_or(0);
-            let end =
-                (range.end..self.len()).find(|&at| self.is_char_boundary(at)).unwrap_or(self.len());
-            &self[start..end]
+            &self[start..self.boundary(range.end)]
         })
+    }
+
+    #[inline]
+    fn boundary(&self, at: usize) -> usize {
+        (at..self.len()).find(|&at| self.is_char_boundary(at)).unwrap_or(self.len())
+    }
+
+    fn from_raw(bytes: Vec<u8>) -> String {
+        String::from_utf8(bytes)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
     }
 }
 
@@ -49,6 +60,15 @@ impl sealed::Text for [u8] {
     #[inline]
     fn slice(&self, range: Range<usize>) -> &[u8] {
         &self[range]
+    }
+
+    #[inline]
+    fn boundary(&self, at: usize) -> usize {
+        at
+    }
+
+    fn from_raw(bytes: Vec<u8>) -> Vec<u8> {
+        bytes
     }
 }
 

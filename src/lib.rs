@@ -29,17 +29,20 @@ mod pattern;
 mod position;
 mod programs;
 mod runner;
+mod search;
 mod snippet;
 mod syntax_error;
 mod tree;
+pub mod workbench;
 
-pub use builder::{Builder, Engine, Memo};
+pub use builder::{Builder, Dialect, Engine, Memo};
 pub use compile_error::{CompileError, Problem};
 pub use input::{Input, Text};
 pub use limits::{Limit, LimitError, Limits, Usage};
 pub use matches::{Capture, Match};
 pub use pattern::{Pattern, Recovery};
 pub use position::Position;
+pub use search::{Matches, ReplaceError, Replacement, Split, Template, TemplateError};
 pub use syntax_error::{ParseError, SyntaxError};
 pub use tree::{Node, RuleId, Tree, Visit};
 

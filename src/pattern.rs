@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use pegma_compiler::Goal;
 use pegma_compiler::source::SourceId;
-use pegma_vm::Outcome;
+use pegma_vm::{Outcome, Record};
 
 use crate::explain::{Extent, explain};
 use crate::input::sealed::Text as _;
@@ -49,6 +49,11 @@ impl<'t, T: Text + ?Sized> Recovery<'t, T> {
 }
 
 impl Pattern {
+    /// A literal, in pegma's notation, that matches exactly `text`.
+    pub fn escape(text: &str) -> String {
+        pegma_compiler::quote(text)
+    }
+
     /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
     pub fn compile(grammar: &str) -> Result<Self, CompileError> {
         Self::builder().compile(grammar)
@@ -73,7 +78,10 @@ impl Pattern {
     ) -> Result<Option<Match<'t, I::Text>>, LimitError> {
         let input = input.as_text();
         let mut runner = Runner::new(self, self.match_goal(), input.raw());
-        runner.clean_match(0)?.map(|range| self.make_match(&mut runner, input, range)).transpose()
+        runner
+            .clean_match(0)?
+            .map(|range| self.make_match(&mut runner, input, range, 0))
+            .transpose()
     }
 
     /// Checks that all of `input` matches, and otherwise says where and why not.
@@ -151,9 +159,11 @@ impl Pattern {
     /// It is for people to read, and may change in any release.
     pub fn dump(&self) -> String {
         let memoizes = !matches!(self.programs.settings.memo, Memo::Auto | Memo::Off);
-        let grammar =
-            self.programs.checked.optimized_text(self.programs.target(self.match_goal(), memoizes));
-        let bytecode = self.programs.get(self.match_goal(), memoizes).program.assembly();
+        let grammar = self
+            .programs
+            .checked
+            .optimized_text(self.programs.target(self.match_goal().into(), memoizes));
+        let bytecode = self.programs.get(self.match_goal().into(), memoizes).program.assembly();
         format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
     }
 
@@ -162,18 +172,26 @@ impl Pattern {
         if self.programs.analysis().has_captures { Goal::Capture } else { Goal::Recognize }
     }
 
+    /// The match that `runner` has just found, in the part of `input` that begins at `base`.
     #[inline]
     pub(crate) fn make_match<'t, T: ?Sized>(
         &self,
         runner: &mut Runner<'_>,
         input: &'t T,
         range: Range<usize>,
+        base: usize,
     ) -> Result<Match<'t, T>, LimitError> {
+        let shift = |record: &Record| Record {
+            start: record.start.wrapping_add(base as u32),
+            end: record.end.wrapping_add(base as u32),
+            ..*record
+        };
         let records = runner.records(&range)?.filter(|records| !records.is_empty());
         Ok(Match {
             input,
-            range,
-            captured: records.map(|records| (self.programs.clone(), records[..].into())),
+            range: base + range.start..base + range.end,
+            captured: records
+                .map(|records| (self.programs.clone(), records.iter().map(shift).collect())),
         })
     }
 
@@ -213,10 +231,12 @@ impl Pattern {
 }
 
 /// Copies a small log, so that its memory stays warm for the next run, and takes a large one.
-fn take_records(log: &mut Vec<pegma_vm::Record>) -> Vec<pegma_vm::Record> {
+fn take_records(log: &mut Vec<Record>) -> Vec<Record> {
     if log.len() < 1 << 12 {
         return log.clone();
     }
+    // Up to half is spare, from doubling.
+    log.shrink_to_fit();
     std::mem::take(log)
 }
 

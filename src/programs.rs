@@ -3,12 +3,13 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use pegma_compiler::analysis::Analysis;
+use pegma_compiler::analysis::{Analysis, clues};
 use pegma_compiler::grammar::Grammar;
-use pegma_compiler::{Checked, Goal, Passes, Target};
+use pegma_compiler::{Checked, Goal, Pass, Passes, Target};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Exhausted, Native, Outcome, Program, Record, Scratch};
 
+use crate::search::Prefilter;
 use crate::{CompileError, Engine, Memo};
 
 /// Translation costs about as much as interpreting this many bytes: once, and for each instruction.
@@ -32,11 +33,25 @@ impl Default for Settings {
     }
 }
 
+/// What a run is for.
+#[derive(Clone, Copy)]
+pub(crate) struct Job {
+    pub(crate) goal: Goal,
+    pub(crate) searches: bool,
+}
+
+impl From<Goal> for Job {
+    fn from(goal: Goal) -> Self {
+        Self { goal, searches: false }
+    }
+}
+
 pub(crate) struct Programs {
     pub(crate) checked: Checked,
     pub(crate) settings: Settings,
-    /// By goal, then by whether it memoizes.
-    built: [[OnceLock<Box<Executable>>; 2]; 4],
+    /// By goal, whether it memoizes, and whether it searches.
+    built: [[[OnceLock<Box<Executable>>; 2]; 2]; 4],
+    prefilter: OnceLock<Option<Box<Prefilter>>>,
 }
 
 impl Programs {
@@ -49,7 +64,7 @@ impl Programs {
                 )
             })?;
         }
-        Ok(Self { checked, settings, built: Default::default() })
+        Ok(Self { checked, settings, built: Default::default(), prefilter: OnceLock::new() })
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {
@@ -60,14 +75,23 @@ impl Programs {
         &self.checked.analysis
     }
 
-    pub(crate) fn target(&self, goal: Goal, memoizes: bool) -> Target {
-        Target { goal, memoizes, passes: self.settings.passes }
+    pub(crate) fn prefilter(&self) -> Option<&Prefilter> {
+        let build = || {
+            self.checked.with_stack(|| Prefilter::new(clues::best(self.grammar())?).map(Box::new))
+        };
+        self.prefilter
+            .get_or_init(|| self.settings.passes.has(Pass::Search).then(build).flatten())
+            .as_deref()
+    }
+
+    pub(crate) fn target(&self, Job { goal, searches }: Job, memoizes: bool) -> Target {
+        Target { goal, memoizes, searches, passes: self.settings.passes }
     }
 
     #[inline]
-    pub(crate) fn get(&self, goal: Goal, memoizes: bool) -> &Executable {
-        self.built[goal as usize][usize::from(memoizes)]
-            .get_or_init(|| self.build(self.target(goal, memoizes)))
+    pub(crate) fn get(&self, job: Job, memoizes: bool) -> &Executable {
+        self.built[job.goal as usize][usize::from(memoizes)][usize::from(job.searches)]
+            .get_or_init(|| self.build(self.target(job, memoizes)))
     }
 
     #[cold]

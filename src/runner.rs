@@ -4,10 +4,10 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use pegma_compiler::{Event, Goal};
-use pegma_vm::{Exhausted, Outcome, Policy, Record, Scratch};
+use pegma_compiler::Event;
+use pegma_vm::{Exhausted, Moment, Outcome, Policy, Program, Record, Scratch};
 
-use crate::programs::Executable;
+use crate::programs::{Executable, Job};
 use crate::{Limit, LimitError, Memo, Pattern, Usage};
 
 /// The steps that [`Memo::Auto`] allows before it memoizes: these, and some for each byte.
@@ -48,7 +48,7 @@ impl Drop for Loan {
 pub(crate) struct Runner<'a> {
     pattern: &'a Pattern,
     input: &'a [u8],
-    goal: Goal,
+    job: Job,
     executable: &'a Executable,
     loan: Loan,
     /// The steps handed out so far, which the fuel left is part of.
@@ -58,17 +58,18 @@ pub(crate) struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     #[inline]
-    pub(crate) fn new(pattern: &'a Pattern, goal: Goal, input: &'a [u8]) -> Self {
+    pub(crate) fn new(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
+        let job = job.into();
         let settings = &pattern.programs.settings;
         let policy = match settings.memo {
             Memo::Auto | Memo::Off => None,
             Memo::Packrat => Some(Policy::Everything),
             Memo::Recent(count) => Some(Policy::Recent(count)),
         };
-        let executable = pattern.programs.get(goal, policy.is_some());
+        let executable = pattern.programs.get(job, policy.is_some());
         let may_switch = settings.memo == Memo::Auto;
         let mut runner =
-            Self { pattern, input, goal, executable, loan: Loan(None), granted: 0, may_switch };
+            Self { pattern, input, job, executable, loan: Loan(None), granted: 0, may_switch };
         let budget =
             settings.budget.map_or(BUDGET + BUDGET_PER_BYTE * input.len() as i64, i64::from);
         runner.granted = if may_switch && pattern.limits.steps.is_none() {
@@ -118,7 +119,7 @@ impl<'a> Runner<'a> {
             return Err(self.error(exhausted));
         }
         self.may_switch = false;
-        self.executable = self.pattern.programs.get(self.goal, true);
+        self.executable = self.pattern.programs.get(self.job, true);
         let scratch = self.loan.scratch();
         scratch.fuel = limit - std::mem::replace(&mut self.granted, limit);
         scratch.release_stacks();
@@ -168,6 +169,28 @@ impl<'a> Runner<'a> {
     pub(crate) fn clean_match(&mut self, start: usize) -> Result<Option<Range<usize>>, LimitError> {
         let Outcome::Matched { start, end } = self.run(start)? else { return Ok(None) };
         Ok((!self.has_errors(&(start..end))?).then_some(start..end))
+    }
+
+    /// Interprets `program`, with no switch to memoizing, and shows `observer` each instruction.
+    pub(crate) fn observe(
+        &mut self,
+        program: &Program,
+        observer: &mut dyn FnMut(&Moment<'_>) -> bool,
+    ) -> Result<Outcome, LimitError> {
+        let limit = self
+            .pattern
+            .limits
+            .steps
+            .map_or(STEP_LIMIT + STEP_LIMIT_PER_BYTE * self.input.len() as i64, |_| {
+                self.step_limit()
+            });
+        self.loan.scratch().fuel = limit;
+        program.observe(self.input, self.loan.scratch(), observer).map_err(|exhausted| {
+            match exhausted {
+                Exhausted::Fuel => LimitError { limit: Limit::Steps, value: limit as u64 },
+                _ => self.error(exhausted),
+            }
+        })
     }
 
     pub(crate) fn expected(&mut self) -> (usize, &[u32]) {

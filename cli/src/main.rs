@@ -1,1 +1,40 @@
-fn main() {}
+//! The `pegma` command. It reads flags and files, calls the library, and prints.
+
+mod args;
+mod commands;
+mod grammar;
+mod input;
+mod json;
+mod report;
+mod rewrite;
+mod search;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+use report::Failure;
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Match(args) => commands::matching::run_match(args),
+        Command::Parse(args) => commands::matching::run_parse(args),
+        Command::Find(args) => commands::find::run(args),
+        Command::Replace(args) => commands::replace::run(args),
+        Command::Check(args) => commands::check::run(args),
+        Command::Trace(args) => commands::trace::run(args),
+        Command::Profile(args) => commands::profile::run(args),
+        Command::Diagram(args) => commands::diagram::run(args),
+        Command::Generate(args) => commands::show::generate(args),
+        Command::Convert(args) => commands::show::convert(args),
+        Command::Dump(args) => commands::show::dump(args),
+        Command::Completions { shell } => commands::show::completions(shell),
+        Command::Man => commands::show::man(),
+    };
+    let is_success = result.unwrap_or_else(|failure| {
+        report::failure(&failure);
+        matches!(failure, Failure::ClosedPipe)
+    });
+    ExitCode::from(if report::has_errors() { 2 } else { u8::from(!is_success) })
+}

@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::source::{Diagnostic, Sources, Span};
 
+/// The deepest that brackets may nest, and the most prefixes or suffixes on one term.
+pub const MAX_NESTING: usize = 1_000;
 /// The deepest that operators may nest, after parameters are expanded.
 pub const MAX_DEPTH: u32 = 4_000;
 /// The most terms that a grammar may have, after parameters and counted loops are expanded.
@@ -23,6 +25,20 @@ pegma_vm::index_type! {
     NameId;
     /// One place in a grammar that captures.
     CaptureId;
+}
+
+/// The language that a grammar is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// pegma's own notation.
+    #[default]
+    Peg,
+    /// LPeg's `re`. A back-reference sees past the end of a rule, but not into a finished capture.
+    Re,
+    /// pest.
+    Pest,
+    /// The `regex` crate.
+    Regex,
 }
 
 /// What `.` and classes take.
@@ -59,6 +75,28 @@ impl Class {
             Self::Chars(chars) => chars.covers(0, CharSet::INVALID),
             Self::Bytes(bytes) => *bytes == ByteSet::BYTES,
         }
+    }
+}
+
+/// An operation on the whole text stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Texts {
+    /// Matches every text, newest first.
+    All,
+    /// Removes every text.
+    Clear,
+    /// Matches a range of the texts, oldest first. A negative bound counts from the top, and
+    /// `i32::MAX` is the top.
+    Slice(i32, i32),
+}
+
+impl Texts {
+    /// Reads `from..to`, where either may be absent.
+    pub(crate) fn slice(text: &str) -> Option<Self> {
+        let bound =
+            |text: &str, absent| if text.is_empty() { Some(absent) } else { text.parse().ok() };
+        let (from, to) = text.split_once("..")?;
+        Some(Self::Slice(bound(from.trim(), 0)?, bound(to.trim(), i32::MAX)?))
     }
 }
 
@@ -108,6 +146,8 @@ pub enum Kind {
     Peek,
     /// `stack::drop`
     Drop,
+    /// `stack::peek_all`, `stack::clear` and `stack::slice<…>`.
+    Texts(Texts),
 }
 
 impl Kind {
@@ -177,6 +217,10 @@ pub struct Grammar {
     pub start: RuleId,
     /// The mode of the pattern's own text.
     pub mode: Mode,
+    /// The language of that text.
+    pub dialect: Dialect,
+    /// The choices written with `|`.
+    pub(crate) unordered: Vec<ExprId>,
     /// What spans point into.
     pub sources: Sources,
     names: Vec<String>,
@@ -198,6 +242,8 @@ impl Grammar {
             captures: Vec::new(),
             start: RuleId(0),
             mode,
+            dialect: Dialect::Peg,
+            unordered: Vec::new(),
             sources: Sources::default(),
             names: Vec::new(),
             name_ids: FxHashMap::default(),
@@ -212,7 +258,9 @@ impl Grammar {
         let inner = kind.operands().fold(0u32, |sum, id| sum.saturating_add(self[id].size));
         let size = match &kind {
             Kind::Repeat { min, max, .. } => inner.saturating_mul(max.unwrap_or(*min).max(1)),
-            Kind::Behind(..) => inner.saturating_add(MAX_BEHIND),
+            Kind::Behind(body, _) if !matches!(self[*body].kind, Kind::Class(_)) => {
+                inner.saturating_add(MAX_BEHIND)
+            }
             Kind::Caseless(classes) => classes.len() as u32,
             Kind::Literal(bytes) => bytes.len() as u32,
             _ => inner,
@@ -238,6 +286,40 @@ impl Grammar {
         let message = format!("the grammar expands to more than {MAX_SIZE} terms");
         let hint = "use smaller counts, and check that rules with parameters do not pass on ever longer arguments";
         self.excess.get_or_insert(Diagnostic::new("too-large", span, message, hint));
+    }
+
+    /// A sequence of `items`, without nested sequences or empty items.
+    pub(crate) fn sequence(&mut self, items: &[ExprId], span: Span) -> ExprId {
+        let flat: Vec<_> = items
+            .iter()
+            .flat_map(|item| match &self[*item].kind {
+                Kind::Sequence(inner) if inner.len() <= 16 => inner,
+                _ => std::slice::from_ref(item),
+            })
+            .copied()
+            .collect();
+        if let [only] = flat[..] { only } else { self.add(Kind::Sequence(flat), span) }
+    }
+
+    pub(crate) fn choice(&mut self, alternatives: &[ExprId], span: Span) -> ExprId {
+        match *alternatives {
+            [] => Self::PLACEHOLDER,
+            [only] => only,
+            _ => self.add(Kind::Choice(alternatives.into()), span),
+        }
+    }
+
+    /// Succeeds only at the start of the input.
+    pub(crate) fn at_start(&mut self, span: Span) -> ExprId {
+        let any = self.add(Kind::Class(Class::any(Mode::Bytes)), span);
+        let after_any = self.add(Kind::Behind(any, Mode::Bytes), span);
+        self.add(Kind::Not(after_any), span)
+    }
+
+    /// Succeeds only at the end of the input.
+    pub(crate) fn at_end(&mut self, span: Span) -> ExprId {
+        let any = self.add(Kind::Class(Class::any(self.mode)), span);
+        self.add(Kind::Not(any), span)
     }
 
     /// Adds a rule whose body is still to come.

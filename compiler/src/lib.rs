@@ -5,40 +5,52 @@
 pub mod analysis;
 mod codegen;
 mod deep;
+mod dialects;
+mod fence;
 pub mod grammar;
 mod ir;
 mod lower;
 mod notation;
 mod passes;
+mod print;
 pub mod source;
 mod target;
 mod unicode;
+pub mod workbench;
 
 use pegma_vm::Assembly;
 
 use analysis::Analysis;
-use grammar::{Grammar, Mode};
+pub use fence::Fence;
+use grammar::{Dialect, Grammar, Mode};
 pub use notation::Library;
 pub use passes::{Pass, Passes};
-use source::{Diagnostic, Source, Sources};
+pub use print::{quote, spell};
+use source::{Diagnostic, Source};
 pub use target::{Event, Goal, Item, Target};
 
 /// How to read a grammar's text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {
+    /// The language that it is written in.
+    pub dialect: Dialect,
     /// The rule to start from, in place of the first.
     pub start: Option<&'a str>,
     /// Whether the input is text or bytes, unless the grammar says `%bytes`.
     pub mode: Mode,
+    /// Whether every literal and class of the pattern's own text ignores case.
+    pub ignores_case: bool,
+    /// What must surround a match.
+    pub fence: Fence,
 }
 
-/// Every problem of a grammar, in order of place, and the texts that they point into.
+/// Every problem of a grammar, in order of place.
 #[derive(Debug)]
 pub struct Rejection {
     /// Never empty.
     pub problems: Vec<Diagnostic>,
-    /// The grammar and what it imports.
-    pub sources: Sources,
+    /// As much as could be read.
+    pub grammar: Box<Grammar>,
 }
 
 /// A grammar that is known to be well-formed.
@@ -49,22 +61,25 @@ pub struct Checked {
     pub analysis: Analysis,
 }
 
-/// Reads and checks a grammar.
+/// Reads and checks grammars, as one that tries each in turn.
 pub fn read(
-    source: Source,
+    sources: Vec<Source>,
     options: Options<'_>,
     library: &dyn Library,
 ) -> Result<Checked, Rejection> {
-    deep::with_stack(deep::may_nest_deeply(&source.text), || {
+    deep::with_stack(sources.iter().any(|source| deep::may_nest_deeply(&source.text)), || {
         let mut problems = Vec::new();
-        let grammar = notation::read(source, options, library, &mut problems);
+        let grammar = dialects::read(sources, options, library, &mut problems);
         let analysis = Analysis::new(&grammar, &mut problems);
+        if problems.is_empty() {
+            workbench::prove_unordered_choices(&grammar, &analysis, &mut problems);
+        }
         if problems.is_empty() {
             return Ok(Checked { grammar, analysis });
         }
         problems.sort_by_key(|problem| problem.span);
         problems.dedup_by(|a, b| a.span == b.span && a.code == b.code);
-        Err(Rejection { problems, sources: grammar.sources })
+        Err(Rejection { problems, grammar: grammar.into() })
     })
 }
 

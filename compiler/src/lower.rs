@@ -3,8 +3,8 @@
 use pegma_vm::{ByteSet, Record};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::Analysis;
-use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::analysis::{Analysis, clues};
+use crate::grammar::{Class, Dialect, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::ir::{Id, Ir, Node, ProcId};
 use crate::{Event, Goal, Item, Pass, Target};
 
@@ -33,7 +33,9 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         pending: Vec::new(),
         current: Ir::ENTRY,
     };
-    lowering.ir.procs[Ir::ENTRY.index()].body = lowering.call(grammar.start, Voice::Full);
+    let start = lowering.call(grammar.start, Voice::Full);
+    lowering.ir.procs[Ir::ENTRY.index()].body =
+        if target.searches { lowering.search(start) } else { start };
     while let Some((proc, rule, voice)) = lowering.pending.pop() {
         lowering.current = proc;
         lowering.ir.procs[proc.index()].body = lowering.rule(rule, voice);
@@ -52,6 +54,20 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    /// A pattern that begins with a run of a class, and fails, would fail from anywhere in that run.
+    fn search(&mut self, pattern: Id) -> Id {
+        let mode = self.grammar.mode;
+        let mut advance = self.class(&Class::any(mode));
+        if let Some(class) = clues::leading_run(self.grammar, self.analysis)
+            .filter(|_| self.target.passes.has(Pass::Search))
+        {
+            let member = self.class(class);
+            let run = self.repeat(member, 1, None);
+            advance = self.ir.choice(&[run, advance]);
+        }
+        self.ir.add(Node::Search([pattern, advance], mode))
+    }
+
     fn call(&mut self, rule: RuleId, voice: Voice) -> Id {
         let has_one_voice = self.target.goal == Goal::Recognize && !self.analysis.has_labels;
         let voice = if has_one_voice { Voice::Full } else { voice };
@@ -97,6 +113,7 @@ impl<'a> Lowering<'a> {
     /// Whether `body` captures something that a back-reference reads.
     fn binds(&self, body: ExprId) -> bool {
         self.analysis.reads_context
+            && self.grammar.dialect != Dialect::Re
             && self.grammar.walk(body).any(|id| match self.grammar[id].kind {
                 Kind::Capture(capture, _) => {
                     self.grammar[capture].name.is_some_and(|name| self.analysis.is_referenced(name))
@@ -176,6 +193,9 @@ impl<'a> Lowering<'a> {
             Kind::Call(rule) => self.call(rule, voice),
             Kind::Capture(capture, body) => {
                 let mut body = self.expr(body, voice);
+                if self.analysis.reads_context && self.grammar.dialect == Dialect::Re {
+                    body = self.ir.add(Node::Scope(body));
+                }
                 if let Some(name) =
                     self.grammar[capture].name.filter(|&name| self.analysis.is_referenced(name))
                 {
@@ -305,6 +325,7 @@ impl<'a> Lowering<'a> {
             Kind::Same(name) => self.ir.add(Node::Same(*name)),
             Kind::Peek => self.ir.add(Node::Peek),
             Kind::Drop => self.ir.add(Node::Drop),
+            Kind::Texts(texts) => self.ir.add(Node::Texts(*texts)),
             Kind::Pop => {
                 let items = [self.ir.add(Node::Peek), self.ir.add(Node::Drop)];
                 self.ir.sequence(&items)

@@ -18,6 +18,11 @@ pub struct Source {
 }
 
 impl Source {
+    /// Whether it is compiled into the library.
+    pub fn is_bundled(&self) -> bool {
+        matches!(self.text, Cow::Borrowed(_))
+    }
+
     /// Takes a text however it was saved.
     pub fn new(name: Option<String>, text: &str) -> Self {
         let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
@@ -97,6 +102,25 @@ impl Diagnostic {
         hint: impl Into<String>,
     ) -> Self {
         Self { code, span, message: message.into(), hint: hint.into() }
+    }
+
+    pub(crate) fn too_deep(span: Span) -> Self {
+        let message = format!("the grammar nests more than {} deep", crate::grammar::MAX_NESTING);
+        Self::new("too-deep", span, message, "move the inner part to a rule of its own")
+    }
+
+    /// A limit on the text keeps every table's indexes small.
+    pub(crate) fn too_long(text: &str, source: SourceId) -> Option<Self> {
+        const MAX_MEBIBYTES: usize = 16;
+        (text.len() > MAX_MEBIBYTES << 20).then(|| {
+            let message = format!("the grammar is longer than {MAX_MEBIBYTES} MiB");
+            Self::new(
+                "too-large",
+                Span::new(source, 0..0),
+                message,
+                "check that this file is a grammar",
+            )
+        })
     }
 
     pub(crate) fn syntax(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {

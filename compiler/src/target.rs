@@ -23,6 +23,8 @@ pub struct Target {
     pub goal: Goal,
     /// Whether it remembers results.
     pub memoizes: bool,
+    /// Whether it moves on through the input until it finds a match.
+    pub searches: bool,
     /// The optimisations to apply.
     pub passes: Passes,
 }

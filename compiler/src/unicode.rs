@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use pegma_vm::CharSet;
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
 
-use crate::grammar::{Class, Mode};
+use crate::grammar::{Class, Kind, Mode};
 
 pub(crate) fn from_regex_class(class: &ClassUnicode) -> CharSet {
     CharSet::new(class.iter().map(|range| (range.start().into(), range.end().into())))
@@ -87,6 +87,17 @@ pub(crate) fn class(set: CharSet, mode: Mode) -> Class {
     match mode {
         Mode::Text => Class::Chars(set),
         Mode::Bytes => Class::Bytes(set.low_bytes()),
+    }
+}
+
+/// A literal of `text`, which may ignore case.
+pub(crate) fn literal(text: &str, ignores_case: bool, mode: Mode) -> Kind {
+    match mode {
+        _ if !ignores_case || text.is_empty() => Kind::Literal(text.into()),
+        Mode::Text => Kind::Caseless(text.chars().map(|c| caseless(c.into(), mode)).collect()),
+        Mode::Bytes => {
+            Kind::Caseless(text.bytes().map(|byte| caseless(byte.into(), mode)).collect())
+        }
     }
 }
 

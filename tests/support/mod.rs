@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use pegma::{Engine, Pattern, Text, Tree, Visit};
 
-pub const PASSES: [&str; 15] = [
+pub const PASSES: [&str; 16] = [
     "left-loops",
     "factor",
     "inline",
@@ -25,6 +25,7 @@ pub const PASSES: [&str; 15] = [
     "tail-calls",
     "thread-jumps",
     "fuse",
+    "search",
 ];
 
 /// The engines of this build.

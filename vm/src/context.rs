@@ -89,6 +89,41 @@ impl Context {
         Self::repeat(self.top()?, input, at, fuel)
     }
 
+    /// The texts, newest first.
+    fn stack(&self) -> impl Iterator<Item = Cell> {
+        let below = |cell: &Cell| self.texts.get((cell.link as usize).checked_sub(1)?).copied();
+        std::iter::successors(self.top(), below)
+    }
+
+    /// Where all the texts end, if they stand at `at`, newest first.
+    pub(crate) fn peek_all(&self, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
+        self.stack().try_fold(at, |at, cell| {
+            *fuel -= 1;
+            Self::repeat(cell, input, at, fuel)
+        })
+    }
+
+    /// Where a range of the texts ends, if they stand at `at`, oldest first. A negative bound
+    /// counts from the top, and `i32::MAX` is the top.
+    pub(crate) fn slice(
+        &self,
+        bounds: [i32; 2],
+        input: &[u8],
+        at: usize,
+        fuel: &mut i64,
+    ) -> Option<usize> {
+        let mut cells: Vec<_> = self.stack().collect();
+        cells.reverse();
+        *fuel -= cells.len() as i64;
+        let [first, bound] = bounds.map(|bound| match bound {
+            i32::MAX => Some(cells.len()),
+            ..0 => cells.len().checked_sub(bound.unsigned_abs() as usize),
+            _ => Some(bound as usize).filter(|&bound| bound <= cells.len()),
+        });
+        let range = cells.get(first?..bound?).unwrap_or_default();
+        range.iter().try_fold(at, |at, &cell| Self::repeat(cell, input, at, fuel))
+    }
+
     /// Where the newest text called `name` ends, if it stands at `at`.
     #[inline]
     pub(crate) fn same(&self, name: u32, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {

@@ -205,6 +205,12 @@ instructions! {
         Peek "peek",
         /// Removes the top of the text stack, or fails.
         Drop "drop",
+        /// Consumes every text of the text stack, newest first, or fails.
+        PeekAll "peek-all",
+        /// Consumes a range of the text stack, oldest first, or fails.
+        Slice "slice" { first: u32, bound: u32 },
+        /// Empties the text stack.
+        Clear "clear",
         /// Counts a step.
         Tick "tick",
         /// Ends the run with a match that began at the backtrack entry's position.

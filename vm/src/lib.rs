@@ -25,6 +25,7 @@ mod verify;
 
 pub use byte_set::ByteSet;
 pub use char_set::CharSet;
+pub use interpreter::Moment;
 pub use log::Record;
 pub use memo::Policy;
 pub use native::Native;

@@ -24,6 +24,12 @@ impl Assembly {
         names
     }
 
+    /// Each instruction as text, by address.
+    pub fn lines(&self) -> Vec<String> {
+        let names = self.label_names();
+        self.code.iter().map(|&instr| self.instr_text(instr, &names)).collect()
+    }
+
     fn operand_text(&self, operand: Operand, names: &Names) -> String {
         let quoted = |bytes: &[u8]| format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"");
         match operand {

@@ -63,8 +63,16 @@ impl Program {
     /// Verifies `assembly` and builds its look-up tables.
     pub fn new(assembly: Assembly) -> Result<Self, VerifyError> {
         verify(&assembly)?;
-        let has_effect =
-            |instr: &Instr| matches!(instr, Instr::Open { .. } | Instr::Mark { .. } | Instr::Save);
+        let has_effect = |instr: &Instr| {
+            matches!(
+                instr,
+                Instr::Open { .. }
+                    | Instr::Mark { .. }
+                    | Instr::Save
+                    | Instr::PeekAll
+                    | Instr::Slice { .. }
+            )
+        };
         Ok(Self {
             sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
             literals: assembly.literals.iter().map(|bytes| Literal::new(bytes)).collect(),

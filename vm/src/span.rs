@@ -47,6 +47,26 @@ impl Spanner {
         Portable.run_len(self, text)
     }
 
+    /// Where the first `len` members in a row begin. `len` is from 1 to 32.
+    pub fn find_run(&self, text: &[u8], len: usize) -> Option<usize> {
+        let mut passed = 0;
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = Avx2::detect() {
+            #[target_feature(enable = "avx2")]
+            fn with_avx2(avx2: Avx2, set: &Spanner, text: &[u8], len: usize) -> usize {
+                avx2.skip_to_run(set, text, len)
+            }
+            // SAFETY: an `Avx2` exists, so the processor has the feature.
+            passed += unsafe { with_avx2(avx2, self, text, len) };
+        }
+        let mut run = 0;
+        let last = text[passed..].iter().position(|&byte| {
+            run = if self.contains(byte) { run + 1 } else { 0 };
+            run == len
+        })?;
+        Some(passed + last + 1 - len)
+    }
+
     #[inline(always)]
     fn scalar_run_len(&self, text: &[u8]) -> usize {
         text.iter().position(|&byte| !self.contains(byte)).unwrap_or(text.len())
@@ -82,6 +102,23 @@ impl Avx2 {
     #[inline]
     pub(crate) fn detect() -> Option<Self> {
         is_x86_feature_detected!("avx2").then_some(Self(()))
+    }
+
+    /// The start of the first run of `len` members, or else of the last few bytes.
+    #[inline(always)]
+    fn skip_to_run(self, set: &Spanner, text: &[u8], len: usize) -> usize {
+        // Each shift doubles the length of the runs that the bits stand for, up to `len`.
+        let shifts = [1, 2, 4, 8, 16].map(|reach: usize| len.saturating_sub(reach).min(reach));
+        let mut at = 0;
+        while let ([low, high, ..], _) = text[at..].as_chunks() {
+            let members =
+                !(u64::from(self.outsiders(set, high)) << 32 | u64::from(self.outsiders(set, low)));
+            match shifts.iter().fold(members, |runs, shift| runs & runs >> shift) {
+                0 => at += 65 - len,
+                runs => return at + runs.trailing_zeros() as usize,
+            }
+        }
+        at
     }
 
     /// A mask with a bit for each byte of `block` that is not in `set`.
@@ -130,6 +167,20 @@ impl Kernel for Avx2 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_first_run_is_found_at_every_offset() {
+        let digits = Spanner::new(ByteSet::range(b'0', b'9'));
+        for (len, offset) in (1..=32).flat_map(|len| (0..200).map(move |offset| (len, offset))) {
+            let mut text: Vec<u8> =
+                (0..offset).rev().map(|at| if at % len == 0 { b' ' } else { b'1' }).collect();
+            assert_eq!(digits.find_run(&text, len), None);
+            text.extend(vec![b'2'; len]);
+            assert_eq!(digits.find_run(&text, len), Some(offset));
+            text.extend([b' '; 70]);
+            assert_eq!(digits.find_run(&text, len), Some(offset));
+        }
+    }
 
     #[test]
     fn kernels_stop_at_every_outsider_at_every_length() {

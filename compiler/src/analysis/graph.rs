@@ -2,6 +2,8 @@
 
 use bitvec::prelude::*;
 
+use crate::grammar::{Grammar, RuleId};
+
 /// For each vertex, the vertices that it leads to.
 pub(crate) struct Graph(pub(crate) Vec<Vec<usize>>);
 
@@ -14,6 +16,17 @@ pub(crate) struct Search {
 }
 
 impl Graph {
+    /// An edge from each rule to each that it names.
+    pub(crate) fn of_calls(grammar: &Grammar) -> Self {
+        Self(
+            grammar
+                .rules
+                .iter()
+                .map(|rule| grammar.callees(rule.body).map(RuleId::index).collect())
+                .collect(),
+        )
+    }
+
     /// Tarjan's algorithm, from each of `roots`.
     pub(crate) fn search(&self, roots: impl IntoIterator<Item = usize>) -> Search {
         let mut found = Search { postorder: Vec::new(), components: Vec::new() };

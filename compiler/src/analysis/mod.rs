@@ -1,5 +1,6 @@
 //! What can be known of a [`Grammar`] without input, and the checks that it is well-formed.
 
+pub mod clues;
 pub(crate) mod graph;
 mod lengths;
 mod outcomes;
@@ -9,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Item;
 use crate::grammar::{ExprId, Grammar, Kind, MAX_BEHIND, NameId, RuleId};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, nearest};
 use graph::Graph;
 pub(crate) use lengths::Length;
 use lengths::Lengths;
@@ -42,13 +43,7 @@ pub struct Analysis {
 
 impl Analysis {
     pub(crate) fn new(grammar: &Grammar, problems: &mut Vec<Diagnostic>) -> Self {
-        let calls = Graph(
-            grammar
-                .rules
-                .iter()
-                .map(|rule| grammar.callees(rule.body).map(RuleId::index).collect())
-                .collect(),
-        );
+        let calls = Graph::of_calls(grammar);
         let mut analysis = Self {
             outcomes: Vec::new(),
             cycle_of: vec![None; grammar.rules.len()],
@@ -62,6 +57,7 @@ impl Analysis {
             has_left_recursion: false,
         };
         analysis.find_outcomes_and_cycles(grammar, &calls);
+        check_back_references(grammar, problems);
         let mut lengths = None;
         for rule in grammar.rule_ids() {
             let is_reached = analysis.reachable[rule.index()];
@@ -94,7 +90,7 @@ impl Analysis {
                         analysis.referenced.insert(name);
                         analysis.reads_context = true;
                     }
-                    Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop => {
+                    Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::Texts(_) => {
                         analysis.reads_context |= is_reached
                     }
                     Kind::Labelled { .. } => analysis.has_labels |= is_reached,
@@ -229,5 +225,29 @@ impl Analysis {
             message,
             "make the body consume something, as with `+` in place of `*` or `?`",
         )
+    }
+}
+
+fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
+    const MAX_SUGGESTIONS: usize = 100;
+    let captured: FxHashSet<_> =
+        grammar.captures.iter().filter_map(|capture| capture.name).collect();
+    for expr in &grammar.exprs {
+        if let Kind::Same(name) = expr.kind
+            && !captured.contains(&name)
+        {
+            let name = &grammar[name];
+            let names = captured.iter().map(|&other| &grammar[other]);
+            let hint = match (problems.len() < MAX_SUGGESTIONS).then(|| nearest(name, names)) {
+                Some(Some(near)) => format!("did you mean `{near}`?"),
+                _ => format!("capture it first, under the name `{name}`"),
+            };
+            problems.push(Diagnostic::new(
+                "undefined-capture",
+                expr.span,
+                format!("nothing is captured as `{name}`"),
+                hint,
+            ));
+        }
     }
 }

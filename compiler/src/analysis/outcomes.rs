@@ -21,9 +21,9 @@ pub struct Outcomes {
 
 impl Outcomes {
     const NONE: Self = Self { empty: false, consumes: false, fails: false };
-    const EMPTY: Self = Self { empty: true, ..Self::NONE };
-    const FAILS: Self = Self { fails: true, ..Self::NONE };
-    const TERMINAL: Self = Self { consumes: true, ..Self::FAILS };
+    pub(crate) const EMPTY: Self = Self { empty: true, ..Self::NONE };
+    pub(crate) const FAILS: Self = Self { fails: true, ..Self::NONE };
+    pub(crate) const TERMINAL: Self = Self { consumes: true, ..Self::FAILS };
     const ANCHOR: Self = Self { empty: true, ..Self::FAILS };
     const ANY: Self = Self { empty: true, ..Self::TERMINAL };
 
@@ -32,7 +32,7 @@ impl Outcomes {
         self.empty || self.consumes
     }
 
-    fn then(self, next: Self) -> Self {
+    pub(crate) fn then(self, next: Self) -> Self {
         Self {
             empty: self.empty && next.empty,
             consumes: self.consumes && next.succeeds() || self.succeeds() && next.consumes,
@@ -40,7 +40,7 @@ impl Outcomes {
         }
     }
 
-    fn or_else(self, other: Self) -> Self {
+    pub(crate) fn or_else(self, other: Self) -> Self {
         if self.fails { Self { fails: false, ..self } | other } else { self }
     }
 
@@ -48,7 +48,7 @@ impl Outcomes {
         Self { empty: self.fails, consumes: self.consumes, fails: false }
     }
 
-    fn not(self) -> Self {
+    pub(crate) fn not(self) -> Self {
         Self { empty: self.fails, consumes: false, fails: self.succeeds() }
     }
 }
@@ -101,7 +101,7 @@ impl Solver<'_> {
             Kind::Literal(ref bytes) if bytes.is_empty() => Outcomes::EMPTY,
             Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => Outcomes::TERMINAL,
             Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Drop => Outcomes::ANCHOR,
-            Kind::Same(_) | Kind::Pop | Kind::Peek => Outcomes::ANY,
+            Kind::Same(_) | Kind::Pop | Kind::Peek | Kind::Texts(_) => Outcomes::ANY,
             Kind::Sequence(ref items) => {
                 items.iter().fold(Outcomes::EMPTY, |all, &item| all.then(self.evaluate(item)))
             }

@@ -10,7 +10,7 @@ use bitvec::vec::BitVec;
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Assembly, ByteSet};
 
-use crate::grammar::Mode;
+use crate::grammar::{Mode, Texts};
 use crate::ir::{Id, Ir, Node, ProcId};
 use crate::{Pass, Target};
 use builder::Builder;
@@ -144,6 +144,12 @@ impl Generator<'_> {
             Node::Same(name) => Instr::Same { name: name.0 },
             Node::Peek => Instr::Peek,
             Node::Drop => Instr::Drop,
+            Node::Texts(Texts::All) => Instr::PeekAll,
+            Node::Texts(Texts::Clear) => Instr::Clear,
+            &Node::Texts(Texts::Slice(from, to)) => {
+                Instr::Slice { first: from as u32, bound: to as u32 }
+            }
+            &Node::Search([pattern, advance], mode) => return self.search(pattern, advance, mode),
         };
         self.out.emit(instr);
         if facts.acts.intersects(site.known) { ByteSet::ALL } else { site.known & facts.empty }
@@ -252,6 +258,35 @@ impl Generator<'_> {
         self.out.emit(Instr::BackCommit { to: done });
         self.out.place(done);
         site.known
+    }
+
+    /// ```text
+    /// again:  span ¬FIRST(pattern)
+    ///         choice next
+    ///         <pattern>
+    ///         found
+    /// next:   <advance>
+    ///         jump again
+    /// ```
+    fn search(&mut self, pattern: Id, advance: Id, mode: Mode) -> ByteSet {
+        let mut hopeless = ByteSet::BYTES - self.ir.facts(pattern).start();
+        if mode == Mode::Text && !ByteSet::CONTINUATION.is_subset(hopeless) {
+            // The span must not stop inside a character.
+            hopeless -= ByteSet::HIGH;
+        }
+        let (again, next) = (self.out.label_here(), self.out.label());
+        let mut known = ByteSet::ALL;
+        if self.predicts && !hopeless.is_empty() {
+            let run = self.out.set(hopeless);
+            self.out.emit(Instr::Span { run });
+            known = !hopeless;
+        }
+        self.guard(pattern, known, next);
+        self.out.emit(Instr::Found);
+        self.out.place(next);
+        self.emit(advance, Site::guarded(known));
+        self.out.jump(again);
+        ByteSet::EMPTY
     }
 
     /// For each length:

@@ -14,7 +14,10 @@ pub(super) struct Recall {
 }
 
 fn touches_context(node: &Node) -> bool {
-    matches!(node, Node::Bind(..) | Node::Same(_) | Node::Push(_) | Node::Peek | Node::Drop)
+    matches!(
+        node,
+        Node::Bind(..) | Node::Same(_) | Node::Push(_) | Node::Peek | Node::Drop | Node::Texts(_)
+    )
 }
 
 /// The procedures that can reach a back-reference, a binding or the text stack.

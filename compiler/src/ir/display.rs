@@ -3,15 +3,7 @@
 use std::fmt;
 
 use super::{Id, Ir, Node};
-
-/// How tightly an operator binds.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    Choice,
-    Sequence,
-    Prefix,
-    Primary,
-}
+use crate::print::Binding;
 
 fn quoted(bytes: &[u8]) -> String {
     format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"")
@@ -64,6 +56,10 @@ impl Ir {
                     Node::Scope(body) => format!("scope<{}>", inner(body)),
                     Node::Same(name) => format!("same<{}>", name.0),
                     Node::Push(body) => format!("stack::push<{}>", inner(body)),
+                    Node::Texts(texts) => crate::print::texts(*texts),
+                    Node::Search([pattern, advance], _) => {
+                        format!("search<{}, {}>", inner(pattern), inner(advance))
+                    }
                     Node::Peek => "stack::peek".into(),
                     Node::Drop => "stack::drop".into(),
                     Node::Sequence(_) | Node::Not(_) | Node::And(_) => "''".into(),
@@ -71,7 +67,7 @@ impl Ir {
                 Binding::Primary,
             ),
         };
-        if binding < context { format!("({text})") } else { text }
+        binding.within(context, text)
     }
 }
 

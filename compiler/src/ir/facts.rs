@@ -132,7 +132,10 @@ impl Ir {
             }
             Node::Mark(_) => Facts::EMPTY,
             Node::Stop | Node::Expect(_) => Facts::takes(ByteSet::ALL, ByteSet::EMPTY),
-            Node::Same(_) | Node::Peek => Facts { acts: ByteSet::BYTES, ..Facts::UNKNOWN },
+            Node::Search(..) => Facts::UNKNOWN,
+            Node::Same(_) | Node::Peek | Node::Texts(_) => {
+                Facts { acts: ByteSet::BYTES, ..Facts::UNKNOWN }
+            }
         }
     }
 

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::graph::Graph;
 use crate::analysis::{CycleId, Length};
-use crate::grammar::{Mode, NameId, RuleId};
+use crate::grammar::{Mode, NameId, RuleId, Texts};
 pub(crate) use facts::Facts;
 
 /// A longer choice is split into groups, so that work on pairs of alternatives stays small.
@@ -79,12 +79,16 @@ pub(crate) enum Node {
     Push(Id),
     Peek,
     Drop,
+    Texts(Texts),
+    /// Ends the run at the first match of one operand, moving on by the other after each miss.
+    Search([Id; 2], Mode),
 }
 
 impl Node {
     pub(crate) fn operands(&self) -> &[Id] {
         match self {
             Self::Sequence(items) | Self::Choice(items) => items,
+            Self::Search(operands, _) => operands,
             Self::Star(body)
             | Self::Not(body)
             | Self::And(body)
@@ -281,6 +285,7 @@ impl Ir {
         match &mut node {
             Node::Sequence(_) => return self.sequence(&operands),
             Node::Choice(_) => return self.choice(&operands),
+            Node::Search(pair, _) => pair.copy_from_slice(&operands),
             Node::Star(body)
             | Node::Not(body)
             | Node::And(body)

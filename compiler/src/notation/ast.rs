@@ -51,6 +51,8 @@ pub(super) enum Kind<'a> {
     },
     Sequence(&'a [Expr<'a>]),
     Choice(&'a [Expr<'a>]),
+    /// `a | b`
+    Unordered(&'a [Expr<'a>]),
     Repeat {
         body: &'a Expr<'a>,
         min: u32,

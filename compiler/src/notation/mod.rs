@@ -10,7 +10,7 @@ mod terminals;
 use bumpalo::Bump;
 
 use crate::Options;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, RuleId};
 use crate::source::{Diagnostic, Source};
 
 /// Where the grammars that a pattern refers to come from.
@@ -24,18 +24,17 @@ pub trait Library: Sync {
 }
 
 /// Reads as much of the grammar as it can, so that later stages can add their own problems.
+/// Returns its start rule.
 pub(crate) fn read(
     source: Source,
     options: Options<'_>,
     library: &dyn Library,
+    grammar: &mut Grammar,
     problems: &mut Vec<Diagnostic>,
-) -> Grammar {
+) -> Option<RuleId> {
     let arena = Bump::new();
-    let mut grammar = Grammar::new(options.mode);
     let mut modules = modules::Modules::new(&arena, library);
-    let main = modules.load_main(source, &mut grammar, problems);
+    let main = modules.load_main(source, options.mode, grammar, problems);
     grammar.mode = modules[main].mode;
-    resolve::resolve(&mut modules, main, options.start, &mut grammar, problems);
-    problems.extend(grammar.excess().cloned());
-    grammar
+    resolve::resolve(&mut modules, main, options, grammar, problems)
 }

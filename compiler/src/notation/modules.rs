@@ -59,10 +59,11 @@ impl<'a> Modules<'a> {
     pub(super) fn load_main(
         &mut self,
         source: Source,
+        mode: Mode,
         grammar: &mut Grammar,
         problems: &mut Vec<Diagnostic>,
     ) -> ModuleId {
-        self.load(source, String::new(), grammar.mode, grammar, problems)
+        self.load(source, String::new(), mode, grammar, problems)
     }
 
     /// The bundled grammar `name`, parsed on first use. It is always read in text mode.

@@ -4,12 +4,8 @@ use bumpalo::Bump;
 
 use super::ast::{Expr, File, Import, Kind, Name, Rule, Terminal};
 use super::lexer::{Lexed, Token, lex};
+use crate::grammar::MAX_NESTING;
 use crate::source::{Diagnostic, SourceId, Span};
-
-/// The deepest that brackets may nest, and the most prefixes or suffixes on one term.
-const MAX_NESTING: usize = 1_000;
-/// The longest grammar text, which keeps every table's indexes small.
-const MAX_TEXT_BYTES: usize = 16 << 20;
 
 pub(super) fn parse<'a>(
     text: &'a str,
@@ -17,14 +13,8 @@ pub(super) fn parse<'a>(
     arena: &'a Bump,
     problems: &mut Vec<Diagnostic>,
 ) -> File<'a> {
-    if text.len() > MAX_TEXT_BYTES {
-        let message = format!("the grammar is longer than {} MiB", MAX_TEXT_BYTES >> 20);
-        problems.push(Diagnostic::new(
-            "too-large",
-            Span::new(source, 0..0),
-            message,
-            "check that this file is a grammar",
-        ));
+    if let Some(problem) = Diagnostic::too_long(text, source) {
+        problems.push(problem);
         return File::default();
     }
     let lexed = lex(text, source, arena, false);
@@ -219,9 +209,7 @@ impl<'a> Parser<'a> {
                 "`<-` must follow a rule's name".into(),
                 "names are letters, digits and `_`".into(),
             ),
-            Token::Symbol('|') => {
-                ("`|` is not an operator".into(), "write `/` for a choice".into())
-            }
+
             Token::Symbol(c @ ('?' | '*' | '+')) => {
                 (format!("`{c}` has nothing to repeat"), format!("to match it, write '{c}'"))
             }
@@ -252,13 +240,25 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// `|` binds more tightly than `/`.
     fn choice(&mut self) -> Expr<'a> {
+        self.separated('/', Kind::Choice, |parser| {
+            parser.separated('|', Kind::Unordered, Self::sequence)
+        })
+    }
+
+    fn separated(
+        &mut self,
+        separator: char,
+        kind: fn(&'a [Expr<'a>]) -> Kind<'a>,
+        item: fn(&mut Self) -> Expr<'a>,
+    ) -> Expr<'a> {
         let start = self.span();
-        let mut alternatives = vec![self.sequence()];
-        while self.eat(Token::Symbol('/')) {
-            alternatives.push(self.sequence());
+        let mut items = vec![item(self)];
+        while self.eat(Token::Symbol(separator)) {
+            items.push(item(self));
         }
-        self.list(start, &alternatives, Kind::Choice)
+        self.list(start, &items, kind)
     }
 
     fn sequence(&mut self) -> Expr<'a> {
@@ -269,13 +269,7 @@ impl<'a> Parser<'a> {
 
     /// Gives up on the rest of the file, since nothing after this point can be matched up.
     fn too_deep(&mut self, span: Span) -> Kind<'a> {
-        let message = format!("the grammar nests more than {MAX_NESTING} deep");
-        self.problems.push(Diagnostic::new(
-            "too-deep",
-            span,
-            message,
-            "move the inner part to a rule of its own",
-        ));
+        self.problems.push(Diagnostic::too_deep(span));
         self.at = self.tokens.len();
         Kind::Invalid
     }

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ast;
 use super::modules::{ModuleId, Modules};
 use super::terminals;
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId};
+use crate::Options;
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, Texts};
 use crate::source::{Diagnostic, Span, nearest};
 
 /// How many rules with parameters may be expanded, each from within the one before.
@@ -15,27 +16,31 @@ const MAX_EXPANSION_DEPTH: u32 = 100;
 /// Near names are sought for only so many mistakes, as each search reads every name.
 const MAX_SUGGESTIONS: usize = 100;
 /// The operators that are spelled as rules, with their numbers of arguments.
-const BUILT_IN: [(&str, &str, usize); 6] = [
+const BUILT_IN: [(&str, &str, usize); 9] = [
     ("text", "upto", 1),
     ("text", "behind", 1),
     ("stack", "push", 1),
     ("stack", "pop", 0),
     ("stack", "peek", 0),
     ("stack", "drop", 0),
+    ("stack", "peek_all", 0),
+    ("stack", "clear", 0),
+    ("stack", "slice", 1),
 ];
 
 /// Resolves every rule of `main`, and the rules of other files that those reach.
 pub(super) fn resolve(
     modules: &mut Modules<'_>,
     main: ModuleId,
-    start: Option<&str>,
+    options: Options<'_>,
     grammar: &mut Grammar,
     problems: &mut Vec<Diagnostic>,
-) {
+) -> Option<RuleId> {
     let rules = modules[main].rules;
     let mut resolver = Resolver {
         modules,
         main,
+        ignores_case: options.ignores_case,
         grammar,
         problems,
         instances: FxHashMap::default(),
@@ -47,9 +52,7 @@ pub(super) fn resolve(
     for rule in rules.iter().filter(|rule| rule.parameters.is_empty()) {
         resolver.instance(main, rule, Vec::new(), 0);
     }
-    if let Some(start) = rules.first().and_then(|first| resolver.start(first, start)) {
-        resolver.grammar.start = start;
-    }
+    let start = rules.first().and_then(|first| resolver.start(first, options.start));
     resolver.define_pending();
     // A rule with parameters that nothing uses may hold mistakes too.
     for rule in rules {
@@ -58,7 +61,7 @@ pub(super) fn resolve(
             resolver.define_pending();
         }
     }
-    resolver.check_back_references();
+    start
 }
 
 /// A rule with its arguments.
@@ -72,6 +75,7 @@ struct Instance<'a> {
 struct Resolver<'a, 'r> {
     modules: &'r mut Modules<'a>,
     main: ModuleId,
+    ignores_case: bool,
     grammar: &'r mut Grammar,
     problems: &'r mut Vec<Diagnostic>,
     instances: FxHashMap<(Span, Vec<ExprId>), RuleId>,
@@ -170,7 +174,7 @@ impl<'a> Resolver<'a, '_> {
             ast::Kind::Terminal { terminal, ignores_case } => {
                 let meaning = terminals::meaning(
                     terminal,
-                    ignores_case,
+                    ignores_case || self.ignores_case && within.module == self.main,
                     self.modules[within.module].mode,
                     span,
                 );
@@ -178,6 +182,12 @@ impl<'a> Resolver<'a, '_> {
             }
             ast::Kind::Sequence(items) => Some(Kind::Sequence(self.exprs(items, within))),
             ast::Kind::Choice(items) => Some(Kind::Choice(self.exprs(items, within))),
+            ast::Kind::Unordered(items) => {
+                let choice = Kind::Choice(self.exprs(items, within));
+                let choice = self.add(choice, span, within);
+                self.grammar.unordered.push(choice);
+                return choice;
+            }
             ast::Kind::Repeat { body, min, max } => {
                 Some(Kind::Repeat { body: self.expr(body, within), min, max })
             }
@@ -265,14 +275,34 @@ impl<'a> Resolver<'a, '_> {
             return self.call(module, rule, arguments, span, within);
         };
         let mode = here.mode;
-        self.has_arity(name, arity, arguments.len(), span).then(|| match name {
+        self.has_arity(name, arity, arguments.len(), span).then_some(())?;
+        Some(match name {
             "upto" => Kind::Upto(arguments[0], mode),
             "behind" => Kind::Behind(arguments[0], mode),
             "push" => Kind::Push(arguments[0]),
             "pop" => Kind::Pop,
             "peek" => Kind::Peek,
+            "peek_all" => Kind::Texts(Texts::All),
+            "clear" => Kind::Texts(Texts::Clear),
+            "slice" => Kind::Texts(self.slice(arguments[0], span)?),
             _ => Kind::Drop,
         })
+    }
+
+    fn slice(&mut self, argument: ExprId, span: Span) -> Option<Texts> {
+        let slice = match &self.grammar[argument].kind {
+            Kind::Literal(bytes) => str::from_utf8(bytes).ok().and_then(Texts::slice),
+            _ => None,
+        };
+        if slice.is_none() {
+            self.report(
+                "arguments",
+                span,
+                "`slice` takes a range in quotes".into(),
+                "write it as '1..-1' or '..'",
+            );
+        }
+        slice
     }
 
     fn call(
@@ -335,26 +365,5 @@ impl<'a> Resolver<'a, '_> {
         let prefix = path.map(|path| format!("{path}::")).unwrap_or_default();
         self.report("undefined-rule", span, format!("rule `{prefix}{name}` is not defined"), hint);
         None
-    }
-
-    fn check_back_references(&mut self) {
-        let grammar = &*self.grammar;
-        let captured: FxHashSet<_> =
-            grammar.captures.iter().filter_map(|capture| capture.name).collect();
-        for expr in &grammar.exprs {
-            if let Kind::Same(name) = expr.kind
-                && !captured.contains(&name)
-            {
-                let name = &grammar[name];
-                let hint = self.suggest(name, captured.iter().map(|&other| &grammar[other]));
-                let hint = hint.unwrap_or_else(|| format!("capture it first, as `{name}:…`"));
-                self.problems.push(Diagnostic::new(
-                    "undefined-capture",
-                    expr.span,
-                    format!("nothing is captured as `{name}`"),
-                    hint,
-                ));
-            }
-        }
     }
 }

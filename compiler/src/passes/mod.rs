@@ -61,6 +61,8 @@ passes! {
     ThreadJumps "thread-jumps",
     /// Joins common pairs of instructions.
     Fuse "fuse",
+/// Lets a search pass over places where no match can start.
+Search "search",
 }
 
 /// A set of passes.
@@ -76,6 +78,11 @@ impl Passes {
     /// Whether `pass` is in the set.
     pub fn has(self, pass: Pass) -> bool {
         self.0 >> pass as u32 & 1 == 1
+    }
+
+    /// The set with `pass`.
+    pub fn with(self, pass: Pass) -> Self {
+        Self(self.0 | 1 << pass as u32)
     }
 
     /// The set less `pass`.

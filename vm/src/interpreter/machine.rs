@@ -10,7 +10,7 @@
 use std::mem::MaybeUninit;
 
 use super::rare::{self, Step};
-use super::{Frame, Run};
+use super::{Frame, Moment, Run};
 use crate::byte_set::END;
 use crate::isa::{Instr, Label};
 use crate::log::Record;
@@ -31,9 +31,11 @@ fn grow_stack(scratch: &mut Scratch, len: usize) -> Result<(*mut Frame, *mut Fra
 }
 
 /// `EFFECTS`: backtracking restores the log and context. `METERED`: every instruction is a step.
+/// `observe` sees each instruction first, and may stop the run.
 #[inline(always)]
 pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool>(
     run: Run<'_, K>,
+    mut observe: impl FnMut(&Moment<'_>) -> bool,
 ) -> Result<Outcome, Exhausted> {
     let Run { program, input, start, scratch, kernel } = run;
     if EFFECTS {
@@ -189,6 +191,21 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool>(
         loop {
             if METERED {
                 charge!(1);
+            }
+            let bottom = scratch.stack.as_ptr().cast::<Frame>();
+            let entry = |index: usize| match (*bottom.add(index)).resume {
+                Frame::PASS | Frame::BOTTOM => None,
+                resume => Some((Label(resume), offset!((*bottom.add(index)).pointer))),
+            };
+            let (address, depth) =
+                (pc.offset_from_unsigned(code), top.offset_from_unsigned(bottom));
+            if !observe(&Moment {
+                address: Label::new(address),
+                at: offset!(pos),
+                depth,
+                entry: &entry,
+            }) {
+                return Ok(Outcome::Stopped);
             }
             match *pc {
                 Instr::Char { byte, or } => consume!(pos != end && *pos == byte, 1, or),

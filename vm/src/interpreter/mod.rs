@@ -4,6 +4,7 @@ mod machine;
 pub(crate) mod rare;
 
 use crate::context::Snapshot;
+use crate::isa::Label;
 use crate::span::{Kernel, Portable};
 use crate::{Exhausted, Outcome, Program, Scratch};
 
@@ -29,7 +30,41 @@ impl Frame {
     const BOTTOM: u32 = u32::MAX - 1;
 }
 
+/// The machine, just before an instruction.
+pub struct Moment<'a> {
+    /// Of that instruction.
+    pub address: Label,
+    /// The position.
+    pub at: usize,
+    depth: usize,
+    /// Valid below `depth`.
+    entry: &'a dyn Fn(usize) -> Option<(Label, usize)>,
+}
+
+impl Moment<'_> {
+    /// The stack, newest first. A backtrack entry gives its address and position.
+    pub fn stack(&self) -> impl ExactSizeIterator<Item = Option<(Label, usize)>> {
+        (1..self.depth).rev().map(self.entry)
+    }
+}
+
 impl Program {
+    /// Interprets the program from the start of `input`, and shows `observer` each instruction
+    /// first. The run stops if that returns false.
+    pub fn observe(
+        &self,
+        input: &[u8],
+        scratch: &mut Scratch,
+        observer: &mut dyn FnMut(&Moment<'_>) -> bool,
+    ) -> Result<Outcome, Exhausted> {
+        let run = Run { program: self, input, start: 0, scratch, kernel: Portable };
+        if self.is_metered {
+            machine::execute::<_, true, true>(run, observer)
+        } else {
+            machine::execute::<_, true, false>(run, observer)
+        }
+    }
+
     /// Interprets the program on `input`, from the offset `start`.
     ///
     /// # Panics
@@ -49,7 +84,7 @@ impl Program {
             fn with_avx2<const EFFECTS: bool, const METERED: bool>(
                 run: Run<'_, crate::span::Avx2>,
             ) -> Result<Outcome, Exhausted> {
-                machine::execute::<_, EFFECTS, METERED>(run)
+                machine::execute::<_, EFFECTS, METERED>(run, |_| true)
             }
             let run = Run { program: self, input, start, scratch, kernel: avx2 };
             // SAFETY: an `Avx2` exists, so the processor has the feature.
@@ -68,9 +103,9 @@ impl Program {
 #[inline(never)]
 fn interpret_portably(run: Run<'_, Portable>) -> Result<Outcome, Exhausted> {
     match (run.program.is_metered, run.program.has_effects) {
-        (true, _) => machine::execute::<_, true, true>(run),
-        (false, true) => machine::execute::<_, true, false>(run),
-        (false, false) => machine::execute::<_, false, false>(run),
+        (true, _) => machine::execute::<_, true, true>(run, |_| true),
+        (false, true) => machine::execute::<_, true, false>(run, |_| true),
+        (false, false) => machine::execute::<_, false, false>(run, |_| true),
     }
 }
 

@@ -63,6 +63,14 @@ pub(crate) fn step(
         }
         Instr::Same { name } => reach(scratch.context.same(name, input, at, fuel), None),
         Instr::Peek => reach(scratch.context.peek(input, at, fuel), None),
+        Instr::PeekAll => reach(scratch.context.peek_all(input, at, fuel), None),
+        Instr::Slice { first, bound } => {
+            reach(scratch.context.slice([first as i32, bound as i32], input, at, fuel), None)
+        }
+        Instr::Clear => {
+            scratch.context.now.top_text = 0;
+            reach(Some(at), None)
+        }
         Instr::Drop => check(scratch.context.drop_top(), Label::FAIL),
         Instr::Recall { slot, to } => {
             let facts = program.assembly.slots[slot.index()];

@@ -253,7 +253,13 @@ impl<'a> Translator<'a> {
             Instr::Boundary { class, or } => self.boundary(class, or),
             Instr::Aligned { or } => self.aligned(or),
             Instr::Back { count } => self.back(count),
-            Instr::Scan { .. } | Instr::Same { .. } | Instr::Peek | Instr::Drop => {
+            Instr::Scan { .. }
+            | Instr::Same { .. }
+            | Instr::Peek
+            | Instr::Drop
+            | Instr::PeekAll
+            | Instr::Slice { .. }
+            | Instr::Clear => {
                 let fail = self.failures[self.shape()];
                 self.serve(self.address as u32, Some(fail));
                 (self.known, self.is_loaded) = (ByteSet::ALL, true);

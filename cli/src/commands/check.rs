@@ -1,0 +1,95 @@
+//! `pegma check`.
+
+use std::io::{self, Write};
+
+use pegma::Problem;
+use pegma::workbench::{self, Checks, Rule};
+use serde_json::Value;
+
+use crate::args::{CheckArgs, Ebnf};
+use crate::json;
+use crate::report::{self, Failure, Status};
+
+pub fn run(mut args: CheckArgs) -> Status {
+    let compiled = args.grammar.compile_alone();
+    let mut out = anstream::stdout().lock();
+    let problems = match compiled {
+        Ok(pattern) => {
+            if args.outcomes {
+                write_outcomes(&mut out, &workbench::rules(&pattern), args.json)?;
+            }
+            let checks = Checks::default().strict(args.strict);
+            workbench::check(
+                &pattern,
+                match args.ebnf {
+                    None => checks,
+                    Some(Ebnf::Ll1) => checks.ebnf(workbench::Ebnf::Ll1),
+                    Some(Ebnf::Deep) => checks.ebnf(workbench::Ebnf::Deep),
+                },
+            )
+        }
+        Err(Failure::Grammar(error, _)) if args.json => error.problems().to_vec(),
+        Err(failure) => return Err(failure),
+    };
+    for problem in &problems {
+        if problem.is_error() {
+            report::note_error();
+        }
+        if args.json {
+            write_json(&mut out, problem)
+        } else {
+            writeln!(out, "{}", report::highlighted(problem))
+        }?;
+    }
+    Ok(problems.is_empty())
+}
+
+fn write_json(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
+    let severity = if problem.is_error() { "error" } else { "warning" };
+    let [rule, path] = [problem.rule(), problem.file()].map(Value::from);
+    let [code, message, hint] =
+        [problem.code(), problem.message(), problem.hint()].map(Value::from);
+    let (line, column, range) = (problem.line(), problem.column(), problem.range());
+    let witness = problem
+        .witness()
+        .map(|input| format!(r#","witness":{}"#, json::string(input)))
+        .unwrap_or_default();
+    write!(
+        out,
+        r#"{{"severity":"{severity}","code":{code},"rule":{rule},"line":{line},"column":{column},"message":{message}"#
+    )?;
+    writeln!(
+        out,
+        r#","hint":{hint},"path":{path},"start":{},"end":{}{witness}}}"#,
+        range.start, range.end
+    )
+}
+
+fn write_outcomes(out: &mut impl Write, rules: &[Rule], as_json: bool) -> io::Result<()> {
+    let name = |rule: &Rule| {
+        Some(rule.name()).filter(|name| !name.is_empty()).unwrap_or("(pattern)").to_string()
+    };
+    let width = rules.iter().map(|rule| name(rule).len()).max().unwrap_or(0);
+    rules.iter().try_for_each(|rule| {
+        let all = [
+            ("empty", rule.can_be_empty()),
+            ("consumes", rule.can_consume()),
+            ("fails", rule.can_fail()),
+        ];
+        let outcomes: Vec<_> = all
+            .into_iter()
+            .filter_map(|(outcome, is_possible)| is_possible.then_some(outcome))
+            .collect();
+        if as_json {
+            writeln!(
+                out,
+                r#"{{"rule":{},"outcomes":{},"first":{}}}"#,
+                json::string(rule.name()),
+                Value::from(outcomes),
+                json::string(rule.first())
+            )
+        } else {
+            writeln!(out, "{:width$}  {:20}  {}", name(rule), outcomes.join(" "), rule.first())
+        }
+    })
+}

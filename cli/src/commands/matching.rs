@@ -1,0 +1,114 @@
+//! `pegma match` and `pegma parse`.
+
+use std::io::{self, Write};
+
+use pegma::{ParseError, Pattern, SyntaxError};
+
+use super::Out;
+use crate::args::MatchArgs;
+use crate::input::{Decoding, Source};
+use crate::json;
+use crate::report::{self, Failure, Status};
+
+/// One file, ready to match.
+struct Job<'a> {
+    args: &'a MatchArgs,
+    pattern: &'a Pattern,
+    name: &'a str,
+    text: &'a [u8],
+    is_alone: bool,
+}
+
+fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Out) -> Status) -> Status {
+    let (pattern, operands) = args.grammar.compile()?;
+    let (decoding, sources) =
+        (Decoding::new(args.input.encoding, args.grammar.bytes, &pattern), Source::all(operands));
+    let matched = super::for_each(&sources, |source, out| {
+        work(
+            &Job {
+                args: &args,
+                pattern: &pattern,
+                name: &source.name(),
+                text: &decoding.read(source)?,
+                is_alone: sources.len() == 1,
+            },
+            out,
+        )
+    })?;
+    if matched == 0 && !report::has_errors() {
+        report::likely_causes(&pattern);
+    }
+    Ok(matched == sources.len())
+}
+
+impl Job<'_> {
+    fn begin_json(&self, out: &mut Out, errors: &[SyntaxError]) -> io::Result<()> {
+        write!(out, r#"{{"path":{},"matched":{}"#, json::string(self.name), errors.is_empty())?;
+        if errors.is_empty() { Ok(()) } else { json::errors(out, errors) }
+    }
+
+    fn report(&self, errors: &[SyntaxError]) {
+        const MAX_SHOWN: usize = 100;
+        errors.iter().take(MAX_SHOWN).for_each(|error| report::say(error.in_file(self.name)));
+        if errors.len() > MAX_SHOWN {
+            report::hint(format_args!(
+                "--json lists the other {} errors",
+                errors.len() - MAX_SHOWN
+            ));
+        }
+    }
+}
+
+pub fn run_match(args: MatchArgs) -> Status {
+    run(args, |job, out| {
+        let Job { args, pattern, text, .. } = *job;
+        let result = if args.prefix {
+            pattern.validate_prefix(text)
+        } else {
+            pattern.validate(text).map(|()| text.len())
+        };
+        let name = report::printable(job.name);
+        match &result {
+            Err(ParseError::Limit(error)) => return Err(Failure::message(error)),
+            Err(error) if args.json => job.begin_json(out, error.errors())?,
+            Err(error) => job.report(error.errors()),
+            Ok(end) if args.json => {
+                let found = pattern.matches(text)?;
+                job.begin_json(out, &[])?;
+                write!(out, r#","end":{end}"#)?;
+                json::captures(out, found.iter().flat_map(|found| found.captures()), 0)?;
+            }
+            Ok(end) if args.prefix => {
+                writeln!(out, "{name}: matched {end} of {} bytes", text.len())?
+            }
+            Ok(_) => writeln!(out, "{name}: matched")?,
+        }
+        out.write_all(if args.json { b"}\n" } else { b"" })?;
+        Ok(result.is_ok())
+    })
+}
+
+pub fn run_parse(args: MatchArgs) -> Status {
+    run(args, |job, out| {
+        let Job { args, pattern, text, .. } = *job;
+        let result =
+            if args.prefix { pattern.recover_prefix(text) } else { pattern.recover(text) }?;
+        if args.json {
+            job.begin_json(out, result.errors())?;
+            if let Some(tree) = result.tree() {
+                write!(out, r#","end":{}"#, tree.end())?;
+                json::captures(out, tree.captures(), 0)?;
+                json::nodes(out, tree)?;
+            }
+            out.write_all(b"}\n")?;
+        } else {
+            job.report(result.errors());
+            match result.tree() {
+                Some(tree) if job.is_alone => write!(out, "{tree}")?,
+                Some(tree) => write!(out, "{}:\n{tree}", report::printable(job.name))?,
+                None => {}
+            }
+        }
+        Ok(result.errors().is_empty())
+    })
+}

@@ -1,0 +1,166 @@
+//! `pegma replace`.
+
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use pegma::Template;
+
+use crate::args::{Order, ReplaceArgs};
+use crate::input::{Decoding, Opened, Source};
+use crate::report::{self, Failure, Status};
+use crate::rewrite::{self, Edits};
+use crate::search::{Chunks, Output, Query, Walk};
+
+pub fn run(mut args: ReplaceArgs) -> Status {
+    let mut query = Query::new(&args.query, &mut args.grammar)?;
+    let template =
+        Template::new(&query.pattern, &args.grammar.take("TEMPLATE")?).map_err(Failure::message)?;
+    query.wants_captures = template.uses_captures();
+    let sources = Source::all(std::mem::take(&mut args.grammar.operands));
+    if args.write && sources.iter().any(|source| source.path.is_none()) {
+        return Err(Failure::message("--write needs files, and cannot change standard input"));
+    }
+    if args.walk.sort == Order::None && !args.write {
+        args.walk.sort = Order::Path;
+    }
+    let decoding = Decoding::new(args.walk.input.encoding, args.grammar.bytes, &query.pattern);
+    let replacer = Replacer {
+        args: &args,
+        query,
+        template,
+        decoding,
+        seen: Mutex::default(),
+        files: 0.into(),
+        replacements: 0.into(),
+    };
+    let matched = Walk::new(&args.walk, sources)?
+        .run(b"", false, |source, buffer, out| replacer.file(source, buffer, out))?;
+    if args.write {
+        let counted = |count: &AtomicUsize, noun| {
+            format!(
+                "{} {noun}{}",
+                count.load(Relaxed),
+                if count.load(Relaxed) == 1 { "" } else { "s" }
+            )
+        };
+        report::say(format_args!(
+            "made {} in {}",
+            counted(&replacer.replacements, "replacement"),
+            counted(&replacer.files, "file")
+        ));
+    }
+    if !matched && !report::has_errors() {
+        report::likely_causes(&replacer.query.pattern);
+    }
+    Ok(matched)
+}
+
+struct Replacer<'a> {
+    args: &'a ReplaceArgs,
+    query: Query,
+    template: Template,
+    decoding: Decoding,
+    /// A file that has two paths must be changed once.
+    seen: Mutex<HashSet<PathBuf>>,
+    files: AtomicUsize,
+    replacements: AtomicUsize,
+}
+
+impl Replacer<'_> {
+    fn file(&self, source: &Source, buffer: &mut Vec<u8>, out: &mut Output<'_>) -> Status {
+        let changes_files = self.args.write || self.args.diff;
+        let real_path = source
+            .path
+            .as_ref()
+            .filter(|_| changes_files)
+            .map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
+        if real_path
+            .as_ref()
+            .is_some_and(|path| self.seen.lock().is_ok_and(|mut seen| !seen.insert(path.clone())))
+        {
+            return Ok(false);
+        }
+        let opened = self.decoding.open(source)?;
+        if !changes_files && source.is_explicit && opened.encoding.is_none() {
+            return self.stream(source, opened, buffer, out);
+        }
+
+        let (mark, encoding) = (opened.mark.clone(), opened.encoding);
+        let mut raw = opened.read_raw()?;
+        let decoded = encoding.map(|encoding| encoding.decode_without_bom_handling(&raw).0);
+        let text = decoded.as_ref().map_or(&raw[..], |text| text.as_bytes());
+        if !source.is_explicit && !self.args.walk.text && memchr::memchr(0, text).is_some() {
+            return Ok(false);
+        }
+        self.decoding.inspect(source, text);
+        let mut edits = Edits::default();
+        self.find_edits(text, &mut self.query.max_lines.clone(), &mut edits)?;
+        if let Some(encoding) = encoding.filter(|_| !edits.is_empty()) {
+            edits = rewrite::recode(&edits, text, &raw, encoding).map_err(Failure::Message)?;
+        }
+        edits.shift(mark.len());
+        raw.splice(..0, mark);
+
+        if self.args.diff {
+            rewrite::write_diff(&mut out.buffer, source.label(), &raw, &edits);
+        }
+        if let Some(path) = real_path.filter(|_| self.args.write && !edits.is_empty()) {
+            if edits.changes(&raw) {
+                rewrite::write_atomically(&path, edits.pieces(&raw))
+                    .map_err(|cause| Failure::message(format!("left unchanged: {cause}")))?;
+            }
+            self.files.fetch_add(1, Relaxed);
+            self.replacements.fetch_add(edits.len(), Relaxed);
+        } else if !changes_files && (source.is_explicit || !edits.is_empty()) {
+            edits.pieces(&raw).for_each(|piece| out.buffer.extend_from_slice(piece));
+        }
+        Ok(!edits.is_empty())
+    }
+
+    /// Prints the result a few lines at a time.
+    fn stream(
+        &self,
+        source: &Source,
+        opened: Opened,
+        buffer: &mut Vec<u8>,
+        out: &mut Output<'_>,
+    ) -> Status {
+        out.buffer.write_all(&opened.mark)?;
+        let mut chunks = Chunks::new(opened.into_text(), buffer, self.query.needs_whole_file());
+        let (mut lines_left, mut edits, mut has_matched) =
+            (self.query.max_lines, Edits::default(), false);
+        while let Some(chunk) = chunks.next(0)? {
+            self.decoding.inspect(source, chunk.text);
+            self.find_edits(chunk.text, &mut lines_left, &mut edits)?;
+            has_matched |= !edits.is_empty();
+            edits.pieces(chunk.text).for_each(|piece| out.buffer.extend_from_slice(piece));
+            out.offer(chunk.may_wait)?;
+        }
+        Ok(has_matched)
+    }
+
+    fn find_edits(
+        &self,
+        text: &[u8],
+        lines_left: &mut Option<u64>,
+        edits: &mut Edits,
+    ) -> Result<(), Failure> {
+        edits.clear();
+        let mut finder = self.query.finder(text, 0)?;
+        let mut next_line = 0;
+        while let Some(found) = finder.next()? {
+            if let Some(left) = lines_left.as_mut().filter(|_| found.start() >= next_line) {
+                let Some(fewer) = left.checked_sub(1) else { break };
+                *left = fewer;
+                next_line = found.end()
+                    + memchr::memchr(b'\n', &text[found.end()..]).unwrap_or(text.len())
+                    + 1;
+            }
+            edits.push(found.range(), |out| self.template.expand(&found, out));
+        }
+        Ok(())
+    }
+}

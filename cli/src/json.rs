@@ -1,0 +1,77 @@
+//! The JSON that commands print. It is written as it goes, so depth costs no stack.
+
+use std::io::{self, Write};
+
+use pegma::{Capture, SyntaxError, Tree, Visit};
+
+/// A string, with U+FFFD for what is not UTF-8.
+pub fn string(text: impl AsRef<[u8]>) -> serde_json::Value {
+    String::from_utf8_lossy(text.as_ref()).into()
+}
+
+/// Writes `,"key":[…]`.
+fn list<W: Write, T>(
+    out: &mut W,
+    key: &str,
+    items: impl IntoIterator<Item = T>,
+    mut write: impl FnMut(&mut W, T) -> io::Result<()>,
+) -> io::Result<()> {
+    write!(out, ",\"{key}\":[")?;
+    for (index, item) in items.into_iter().enumerate() {
+        out.write_all(if index > 0 { b"," } else { b"" })?;
+        write(out, item)?;
+    }
+    out.write_all(b"]")
+}
+
+/// `base` is the offset of the text that they were found in.
+pub fn captures<'a>(
+    out: &mut impl Write,
+    captures: impl Iterator<Item = Capture<'a, 'a, [u8]>>,
+    base: usize,
+) -> io::Result<()> {
+    list(out, "captures", captures, |out, capture| {
+        let [index, name]: [serde_json::Value; 2] = [capture.index().into(), capture.name().into()];
+        let (start, end, text) =
+            (base + capture.start(), base + capture.end(), string(capture.text()));
+        write!(
+            out,
+            r#"{{"index":{index},"name":{name},"start":{start},"end":{end},"text":{text}}}"#
+        )
+    })
+}
+
+pub fn errors(out: &mut impl Write, errors: &[SyntaxError]) -> io::Result<()> {
+    list(out, "errors", errors, |out, error| {
+        write!(
+            out,
+            r#"{{"offset":{},"line":{},"column":{}"#,
+            error.offset(),
+            error.line(),
+            error.column()
+        )?;
+        list(out, "expected", error.expected(), |out, item| write!(out, "{}", string(item)))?;
+        error.label().map_or(Ok(()), |label| write!(out, r#","label":{}"#, string(label)))?;
+        out.write_all(b"}")
+    })
+}
+
+pub fn nodes(out: &mut impl Write, tree: &Tree<'_, [u8]>) -> io::Result<()> {
+    out.write_all(br#","nodes":["#)?;
+    let mut separator = "";
+    for visit in tree.walk() {
+        match visit {
+            // A rule's name has nothing to escape.
+            Visit::Enter(node) => write!(
+                out,
+                r#"{separator}{{"rule":"{}","start":{},"end":{},"children":["#,
+                node.rule_name(),
+                node.start(),
+                node.end()
+            )?,
+            Visit::Leave(_) => out.write_all(b"]}")?,
+        }
+        separator = if matches!(visit, Visit::Leave(_)) { "," } else { "" };
+    }
+    out.write_all(b"]")
+}

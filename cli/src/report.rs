@@ -1,0 +1,124 @@
+//! Messages on standard error, and whether any of them was an error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use pegma::workbench::{self, Checks};
+use pegma::{CompileError, Pattern};
+
+static HAS_ERRORS: AtomicBool = AtomicBool::new(false);
+
+/// Why a command, or its work on one file, ends early.
+pub enum Failure {
+    /// Whoever read the output has gone, which is no error.
+    ClosedPipe,
+    Output(io::Error),
+    /// With any advice.
+    Grammar(CompileError, Option<String>),
+    Message(String),
+}
+
+/// `Ok(true)` if it matched.
+pub type Status = Result<bool, Failure>;
+
+impl Failure {
+    pub fn message(cause: impl Display) -> Self {
+        Self::Message(cause.to_string())
+    }
+}
+
+/// An error in writing. One in reading goes through [`Failure::message`].
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            Self::ClosedPipe
+        } else {
+            Self::Output(error)
+        }
+    }
+}
+
+impl From<pegma::LimitError> for Failure {
+    fn from(error: pegma::LimitError) -> Self {
+        Self::message(error)
+    }
+}
+
+pub fn has_errors() -> bool {
+    HAS_ERRORS.load(Relaxed)
+}
+
+pub fn note_error() {
+    HAS_ERRORS.store(true, Relaxed);
+}
+
+/// `text` without anything that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .flat_map(|c| if c.is_control() { c.escape_default().collect() } else { vec![c] })
+        .collect()
+}
+
+/// Colours the word that begins each diagnostic in `text`.
+pub fn highlighted(text: impl Display) -> String {
+    let styles = [("error", "1;31"), ("warning", "1;33"), ("hint", "1;36")];
+    let line = |line: &str| match (
+        styles.iter().find(|style| line.starts_with(style.0)),
+        line.split_once(':'),
+    ) {
+        (Some((_, style)), Some((word, rest))) => format!("\x1b[{style}m{word}\x1b[0m:{rest}\n"),
+        _ => format!("{line}\n"),
+    };
+    text.to_string().lines().map(line).collect()
+}
+
+/// Writes a message. If that fails there is nobody left to tell.
+pub fn say(text: impl Display) {
+    let _ = anstream::stderr().write_all(highlighted(text).as_bytes());
+}
+
+pub fn hint(text: impl Display) {
+    say(format_args!("hint: {}", printable(&text.to_string())));
+}
+
+pub fn error(text: impl Display) {
+    note_error();
+    say(format_args!("error: {}", printable(&text.to_string())));
+}
+
+pub fn failure(failure: &Failure) {
+    match failure {
+        Failure::ClosedPipe => {}
+        Failure::Output(cause) => error(format_args!("cannot write the output: {cause}")),
+        Failure::Message(message) => error(message),
+        Failure::Grammar(problems, advice) => {
+            note_error();
+            say(problems);
+            advice.iter().for_each(hint);
+        }
+    }
+}
+
+/// Reports what concerns only the file `name`, so that the other files can go on.
+pub fn for_file(name: &str, result: Status) -> Status {
+    match result {
+        Err(Failure::Message(message)) => {
+            error(format_args!("{name}: {message}"));
+            Ok(false)
+        }
+        other => other,
+    }
+}
+
+/// After nothing has matched: the warnings that may explain why.
+pub fn likely_causes(pattern: &Pattern) {
+    const MAX_SHOWN: usize = 3;
+    let problems = workbench::check(pattern, Checks::default());
+    let causes = problems
+        .iter()
+        .filter(|problem| ["hidden-alternative", "starved-follower"].contains(&problem.code()));
+    causes
+        .take(MAX_SHOWN)
+        .for_each(|problem| say(problem.to_string().replacen("warning", "hint", 1)));
+}

@@ -1,0 +1,11 @@
+//! Changing files: edits, their encoding, their diff, and writing them safely.
+
+mod atomic;
+mod diff;
+mod edits;
+mod recode;
+
+pub use atomic::write_atomically;
+pub use diff::write_diff;
+pub use edits::Edits;
+pub use recode::recode;

@@ -1,0 +1,264 @@
+//! The form of `find`'s output, which is ripgrep's.
+
+use std::io::{self, Write};
+
+use pegma::{Match, Position, Template};
+
+use crate::input::Source;
+use crate::json;
+
+const RESET: &[u8] = b"\x1b[0m";
+const PATH_STYLE: &[u8] = b"\x1b[35m";
+const LINE_STYLE: &[u8] = b"\x1b[32m";
+const MATCH_STYLE: &[u8] = b"\x1b[1m\x1b[31m";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Report {
+    Lines,
+    Json,
+    LineCount,
+    MatchCount,
+    PathIfMatched,
+    PathUnlessMatched,
+    Nothing,
+}
+
+pub struct Layout {
+    pub report: Report,
+    pub has_paths: bool,
+    pub has_headings: bool,
+    pub has_line_numbers: bool,
+    pub has_columns: bool,
+    pub has_colors: bool,
+    pub ends_paths_with_nul: bool,
+    pub is_only_matching: bool,
+    pub is_inverted: bool,
+    pub searches_binary: bool,
+    pub spans_lines: bool,
+    /// Lines of context.
+    pub before: usize,
+    pub after: usize,
+    pub template: Option<Template>,
+}
+
+impl Layout {
+    /// Whether the first match of a line is not enough.
+    pub fn needs_every_match(&self) -> bool {
+        match self.report {
+            Report::Json | Report::MatchCount => true,
+            Report::Lines => {
+                !self.is_inverted
+                    && (self.is_only_matching || self.has_colors || self.template.is_some())
+            }
+            _ => false,
+        }
+    }
+}
+
+/// Writes the output for one file.
+pub struct Printer<'a> {
+    layout: &'a Layout,
+    source: &'a Source,
+    has_begun: bool,
+    /// Lines after replacement, and the places of the matches in them.
+    replaced: Vec<u8>,
+    marks: Vec<(usize, usize)>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(layout: &'a Layout, source: &'a Source) -> Self {
+        Self { layout, source, has_begun: false, replaced: Vec::new(), marks: Vec::new() }
+    }
+
+    fn styled(&self, out: &mut Vec<u8>, style: &[u8], text: &[u8]) {
+        if self.layout.has_colors {
+            [RESET, style, text, RESET].iter().for_each(|piece| out.extend_from_slice(piece))
+        } else {
+            out.extend_from_slice(text)
+        }
+    }
+
+    pub fn path(&self, out: &mut Vec<u8>, end: u8) {
+        self.styled(out, PATH_STYLE, self.source.label().as_os_str().as_encoded_bytes());
+        out.push(if self.layout.ends_paths_with_nul { 0 } else { end });
+    }
+
+    pub fn count(&self, out: &mut Vec<u8>, count: u64) -> io::Result<()> {
+        if self.layout.has_paths {
+            self.path(out, b':');
+        }
+        writeln!(out, "{count}")
+    }
+
+    /// A remark on a binary file.
+    pub fn notice(&self, out: &mut Vec<u8>, text: &str, offset: usize) -> io::Result<()> {
+        if self.layout.has_paths {
+            self.styled(out, PATH_STYLE, self.source.label().as_os_str().as_encoded_bytes());
+            out.extend(b": ");
+        }
+        writeln!(out, r#"{text} (found "\0" byte around offset {offset})"#)
+    }
+
+    #[inline]
+    fn prefix(&mut self, out: &mut Vec<u8>, line: usize, column: Option<usize>, separator: u8) {
+        let layout = self.layout;
+        if layout.has_headings && !std::mem::replace(&mut self.has_begun, true) {
+            self.path(out, b'\n');
+        } else if layout.has_paths && !layout.has_headings {
+            self.path(out, separator);
+        }
+        for (style, number) in [
+            (LINE_STYLE, layout.has_line_numbers.then_some(line)),
+            (b"", column.filter(|_| layout.has_columns)),
+        ] {
+            if let Some(number) = number {
+                self.styled(out, style, itoa::Buffer::new().format(number).as_bytes());
+                out.push(separator);
+            }
+        }
+    }
+
+    /// One line with no marks, as context or, with `:`, as a result.
+    pub fn plain_line(&mut self, out: &mut Vec<u8>, line: usize, text: &[u8], separator: u8) {
+        self.prefix(out, line, None, separator);
+        out.extend_from_slice(text);
+        out.extend((!text.ends_with(b"\n")).then_some(b'\n'));
+    }
+
+    /// The whole lines `text`, which begin at `base` and hold `matches`.
+    pub fn hit(
+        &mut self,
+        out: &mut Vec<u8>,
+        line: usize,
+        text: &[u8],
+        base: usize,
+        matches: &[Match<'_, [u8]>],
+    ) {
+        let (mut replaced, mut marks) =
+            (std::mem::take(&mut self.replaced), std::mem::take(&mut self.marks));
+        replaced.clear();
+        marks.clear();
+        let text = if let Some(template) = &self.layout.template {
+            let mut copied = 0;
+            for found in matches {
+                replaced.extend_from_slice(&text[copied..found.start() - base]);
+                let start = replaced.len();
+                template.expand(found, &mut replaced);
+                marks.push((start, replaced.len()));
+                copied = found.end() - base;
+            }
+            replaced.extend_from_slice(&text[copied..]);
+            &replaced
+        } else {
+            marks.extend(matches.iter().map(|found| (found.start() - base, found.end() - base)));
+            text
+        };
+        if self.layout.is_only_matching {
+            self.only_marks(out, line, text, &marks);
+        } else {
+            self.marked_lines(out, line, text, &marks, marks[0].0 + 1);
+        }
+        (self.replaced, self.marks) = (replaced, marks);
+    }
+
+    fn only_marks(
+        &mut self,
+        out: &mut Vec<u8>,
+        mut line: usize,
+        text: &[u8],
+        marks: &[(usize, usize)],
+    ) {
+        let mut counted = 0;
+        for &(start, end) in marks {
+            if self.layout.has_line_numbers && self.layout.spans_lines {
+                line += memchr::memchr_iter(
+                    b'\n',
+                    &text[std::mem::replace(&mut counted, start)..start],
+                )
+                .count();
+            }
+            self.marked_lines(out, line, &text[start..end], &[(0, end - start)], start + 1);
+        }
+    }
+
+    #[inline]
+    fn marked_lines(
+        &mut self,
+        out: &mut Vec<u8>,
+        mut line: usize,
+        text: &[u8],
+        mut marks: &[(usize, usize)],
+        column: usize,
+    ) {
+        let mut at = 0;
+        loop {
+            let newline =
+                self.layout.spans_lines.then(|| memchr::memchr(b'\n', &text[at..])).flatten();
+            let end =
+                newline.map_or(text.len() - usize::from(text.ends_with(b"\n")), |len| at + len);
+            self.prefix(out, line, Some(column), b':');
+            while let Some((&(start, stop), later)) =
+                marks.split_first().filter(|(mark, _)| self.layout.has_colors && mark.0 < end)
+            {
+                let (start, shown) = (start.max(at), stop.clamp(at, end));
+                out.extend_from_slice(&text[at..start]);
+                if shown > start {
+                    self.styled(out, MATCH_STYLE, &text[start..shown]);
+                }
+                at = shown;
+                if stop > end {
+                    break;
+                }
+                marks = later;
+            }
+            out.extend_from_slice(&text[at..end]);
+            out.push(b'\n');
+            (at, line) = (end + 1, line + 1);
+            if at >= text.len() {
+                return;
+            }
+        }
+    }
+
+    /// As [`Printer::hit`], with an object for each match.
+    pub fn json(
+        &self,
+        out: &mut Vec<u8>,
+        line: usize,
+        text: &[u8],
+        base: usize,
+        chunk_base: usize,
+        matches: &[Match<'_, [u8]>],
+    ) -> io::Result<()> {
+        let (mut line, mut column, mut counted) = (line, 1, 0);
+        for found in matches {
+            let passed =
+                &text[std::mem::replace(&mut counted, found.start() - base)..found.start() - base];
+            let position = Position::of(passed, passed.len());
+            column = if position.line() == 1 {
+                column + position.column() - 1
+            } else {
+                position.column()
+            };
+            line += position.line() - 1;
+            let (path, start, end) = (
+                json::string(&*self.source.name()),
+                chunk_base + found.start(),
+                chunk_base + found.end(),
+            );
+            write!(
+                out,
+                r#"{{"path":{path},"line":{line},"column":{column},"start":{start},"end":{end},"text":{}"#,
+                json::string(found.text())
+            )?;
+            json::captures(out, found.captures(), chunk_base)?;
+            if let Some(template) = &self.layout.template {
+                let mut replacement = Vec::new();
+                template.expand(found, &mut replacement);
+                write!(out, r#","replacement":{}"#, json::string(replacement))?;
+            }
+            out.write_all(b"}\n")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,183 @@
+//! What is searched for: a pattern, less what `--skip` and `--inside` leave out.
+
+use std::ops::Range;
+
+use pegma::workbench::{self, LineBreaks};
+use pegma::{CompileError, LimitError, Match, Matches, Pattern};
+
+use crate::args::{Dialect, GrammarArgs, QueryArgs};
+use crate::input::{Decoding, Source};
+use crate::report::Failure;
+
+pub struct Query {
+    pub pattern: Pattern,
+    pub wants_captures: bool,
+    pub max_lines: Option<u64>,
+    skip: Option<Pattern>,
+    inside: Option<Pattern>,
+    is_multiline: bool,
+}
+
+impl Query {
+    /// Takes the pattern from the operands, unless a flag gives it.
+    pub fn new(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Self, Failure> {
+        let pattern = compile(args, grammar)?;
+        if !args.multiline && workbench::line_breaks(&pattern) == LineBreaks::Always {
+            return Err(Failure::message(
+                "the pattern needs a line break, but each line is matched alone; add -U, or write `$` for the end of a line",
+            ));
+        }
+        let region = |text: &Option<String>| {
+            text.as_ref()
+                .map(|text| {
+                    grammar
+                        .shared_builder()
+                        .compile(text)
+                        .map_err(|error| Failure::Grammar(error, None))
+                })
+                .transpose()
+        };
+        Ok(Self {
+            pattern,
+            wants_captures: false,
+            max_lines: args.max_count,
+            skip: region(&args.skip)?,
+            inside: region(&args.inside)?,
+            is_multiline: args.multiline,
+        })
+    }
+
+    pub fn needs_whole_file(&self) -> bool {
+        self.is_multiline || self.skip.is_some() || self.inside.is_some()
+    }
+
+    pub fn spans_lines(&self) -> bool {
+        self.is_multiline && workbench::line_breaks(&self.pattern) != LineBreaks::Never
+    }
+
+    /// The matches in `text` from the start of a line at `from`.
+    pub fn finder<'a>(&'a self, text: &'a [u8], from: usize) -> Result<Finder<'a>, LimitError> {
+        let regions = |pattern: &Pattern| {
+            pattern
+                .find_iter(text)
+                .without_captures()
+                .map(|found| found.map(|found| found.range()))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let mut matches = self.pattern.find_iter(text).within(from..text.len());
+        matches = if self.is_multiline { matches } else { matches.by_line() };
+        matches = if self.wants_captures { matches } else { matches.without_captures() };
+        let mut finder = Finder {
+            matches: Some(matches),
+            regions: self.inside.as_ref().map(regions).transpose()?.unwrap_or_default().into_iter(),
+            skipped: self
+                .skip
+                .as_ref()
+                .map(regions)
+                .transpose()?
+                .unwrap_or_default()
+                .into_iter()
+                .peekable(),
+            floor: from,
+        };
+        if self.inside.is_some() {
+            finder.next_region();
+        }
+        Ok(finder)
+    }
+}
+
+fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, Failure> {
+    let builder =
+        grammar.builder().ignore_case(args.ignore_case).whole_word(args.word).whole_line(args.line);
+    let texts = match &grammar.file {
+        Some(path) if args.fixed_strings => {
+            let list = Decoding::plain()
+                .read(&Source::named(path))
+                .map_err(|_| Failure::message(format!("{}: cannot be read", path.display())))?;
+            String::from_utf8_lossy(&list).lines().map(String::from).collect()
+        }
+        Some(path) => {
+            return builder.compile_file(path).map_err(|error| Failure::Grammar(error, None));
+        }
+        None if args.patterns.is_empty() => vec![grammar.take("PATTERN")?],
+        None => args.patterns.clone(),
+    };
+    if args.fixed_strings {
+        let literals = texts.iter().map(|text| Pattern::escape(text));
+        return builder
+            .dialect(pegma::Dialect::Peg)
+            .compile_any(literals)
+            .map_err(|error| Failure::Grammar(error, None));
+    }
+    builder.compile_any(&texts).map_err(|error| {
+        let advice = texts
+            .first()
+            .filter(|_| grammar.dialect().is_none_or(|dialect| dialect == Dialect::Peg))
+            .and_then(|text| advice(text, &error));
+        Failure::Grammar(error, advice)
+    })
+}
+
+/// For someone who expects a pattern to be plain text, or a regex.
+fn advice(text: &str, error: &CompileError) -> Option<String> {
+    let is_grammar = text.contains("<-")
+        || text.contains("::")
+        || error
+            .problems()
+            .iter()
+            .all(|problem| !["syntax", "undefined-rule"].contains(&problem.code()));
+    let is_regex = text.contains(['\\', '*', '+', '?', '|', '[', '^', '$'])
+        && Pattern::builder().dialect(pegma::Dialect::Regex).compile(text).is_ok();
+    (!is_grammar).then(|| match is_regex {
+        true => {
+            "this looks like a regex; add --regex, or put its text in quotes as a PEG needs".into()
+        }
+        false => format!(
+            "to search for this text, put quotes inside the pattern, as \"{}\", or add -F",
+            Pattern::escape(text)
+        ),
+    })
+}
+
+pub struct Finder<'a> {
+    /// In the present region, if there is one.
+    matches: Option<Matches<'a, 'a, [u8]>>,
+    regions: std::vec::IntoIter<Range<usize>>,
+    skipped: std::iter::Peekable<std::vec::IntoIter<Range<usize>>>,
+    floor: usize,
+}
+
+impl<'a> Finder<'a> {
+    /// Goes on from `offset`, which is not before the end of the last match.
+    pub fn skip_to(&mut self, offset: usize) {
+        self.floor = offset;
+        self.matches.iter_mut().for_each(|matches| matches.resume_at(offset));
+    }
+
+    fn next_region(&mut self) {
+        self.matches = self
+            .matches
+            .take()
+            .zip(self.regions.next())
+            .map(|(matches, region)| matches.within(region));
+        self.skip_to(self.floor);
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<Match<'a, [u8]>>, LimitError> {
+        while let Some(matches) = &mut self.matches {
+            let Some(found) = matches.next().transpose()? else {
+                self.next_region();
+                continue;
+            };
+            while self.skipped.next_if(|skipped| skipped.end <= found.start()).is_some() {}
+            match self.skipped.peek().filter(|skipped| skipped.start <= found.start()) {
+                // What that match covered beyond the skipped part may hold another.
+                Some(skipped) => matches.resume_at(skipped.end),
+                None => return Ok(Some(found)),
+            }
+        }
+        Ok(None)
+    }
+}

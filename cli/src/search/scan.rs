@@ -1,0 +1,258 @@
+//! The search of one file: from matches to lines, with their numbers and context.
+
+use std::ops::Range;
+
+use memchr::{memchr, memchr_iter, memrchr};
+use pegma::Match;
+
+use super::chunks::{Chunk, Chunks};
+use super::printer::Printer;
+use super::{Layout, Output, Query, Report};
+use crate::input::{Decoding, Source};
+use crate::report::{Failure, Status};
+
+pub struct Scan<'a, 'o> {
+    query: &'a Query,
+    layout: &'a Layout,
+    source: &'a Source,
+    printer: Printer<'a>,
+    out: &'a mut Output<'o>,
+    /// How many lines, or runs of lines, are results so far, and how many matches they hold.
+    results: u64,
+    matches: u64,
+    /// An offset in the whole text, and the number of its line.
+    counted: (usize, usize),
+    /// Where the last line that was printed ends, in the whole text.
+    printed: Option<usize>,
+    after_left: usize,
+    /// The offset of the first NUL byte.
+    binary_at: Option<usize>,
+}
+
+fn line_end(text: &[u8], at: usize) -> usize {
+    memchr(b'\n', &text[at..]).map_or(text.len(), |len| at + len + 1)
+}
+
+/// The start of the line that is `count` before the one that starts at `at`, or `floor`.
+fn lines_back(text: &[u8], floor: usize, at: usize, count: usize) -> usize {
+    match count {
+        0 => at,
+        _ => memchr::memrchr_iter(b'\n', &text[floor..at])
+            .nth(count)
+            .map_or(floor, |len| floor + len + 1),
+    }
+}
+
+impl<'a, 'o> Scan<'a, 'o> {
+    pub fn new(
+        query: &'a Query,
+        layout: &'a Layout,
+        source: &'a Source,
+        out: &'a mut Output<'o>,
+    ) -> Self {
+        let printer = Printer::new(layout, source);
+        Self {
+            query,
+            layout,
+            source,
+            printer,
+            out,
+            results: 0,
+            matches: 0,
+            counted: (0, 1),
+            printed: None,
+            after_left: 0,
+            binary_at: None,
+        }
+    }
+
+    pub fn run(mut self, mut chunks: Chunks<'_>, decoding: &Decoding) -> Status {
+        let mut kept = 0;
+        while !(self.is_satisfied() && self.after_left == 0)
+            && let Some(chunk) = chunks.next(kept)?
+        {
+            let fresh = &chunk.text[chunk.fresh..];
+            if !self.layout.searches_binary && self.binary_at.is_none() {
+                self.binary_at = memchr(0, fresh).map(|at| chunk.base + chunk.fresh + at);
+            }
+            if let Some(offset) = self.binary_at.filter(|_| !self.source.is_explicit) {
+                let has_printed = self.results > 0 && self.layout.report == Report::Lines;
+                if has_printed {
+                    self.printer.notice(
+                        &mut self.out.buffer,
+                        "WARNING: stopped searching binary file after match",
+                        offset,
+                    )?;
+                }
+                return Ok(has_printed);
+            }
+            decoding.inspect(self.source, fresh);
+            self.search(&chunk)?;
+            self.after_context(&chunk, chunk.text.len());
+            let keep_from = lines_back(chunk.text, 0, chunk.text.len(), self.layout.before);
+            if self.counted.0 < chunk.base + keep_from {
+                self.line_number(&chunk, keep_from);
+            }
+            kept = chunk.text.len() - keep_from;
+            self.out.offer(chunk.may_wait && self.source.is_explicit)?;
+        }
+        let (out, has_matched) = (&mut self.out.buffer, self.results > 0);
+        match self.layout.report {
+            Report::LineCount if has_matched => self.printer.count(out, self.results)?,
+            Report::MatchCount if has_matched => self.printer.count(out, self.matches)?,
+            Report::PathIfMatched if has_matched => self.printer.path(out, b'\n'),
+            Report::PathUnlessMatched if !has_matched => self.printer.path(out, b'\n'),
+            _ => {}
+        }
+        Ok(has_matched != (self.layout.report == Report::PathUnlessMatched))
+    }
+
+    /// Whether no further result is wanted.
+    #[inline]
+    fn is_satisfied(&self) -> bool {
+        let needs_one = matches!(
+            self.layout.report,
+            Report::PathIfMatched | Report::PathUnlessMatched | Report::Nothing
+        );
+        self.results
+            >= self.query.max_lines.unwrap_or(u64::MAX).min(if needs_one { 1 } else { u64::MAX })
+    }
+
+    fn search(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
+        let text = chunk.text;
+        let wants_all = self.layout.needs_every_match() || self.layout.spans_lines;
+        let mut finder = self.query.finder(text, chunk.fresh)?;
+        let (mut done, mut matches) = (chunk.fresh, Vec::new());
+        // After a final LF there is no line for an empty match to be on.
+        let is_on_a_line = |found: &Match<'_, [u8]>| {
+            found.start() < text.len() || !text.is_empty() && !text.ends_with(b"\n")
+        };
+        let end_of = |found: &Match<'_, [u8]>| {
+            line_end(text, found.end().saturating_sub(1).max(found.start()))
+        };
+        let mut next = finder.next()?;
+        while let Some(first) = next.filter(|found| is_on_a_line(found) && !self.is_satisfied()) {
+            let start =
+                memrchr(b'\n', &text[done..first.start()]).map_or(done, |len| done + len + 1);
+            let mut end = end_of(&first);
+            matches.clear();
+            matches.push(first);
+            if !wants_all {
+                finder.skip_to(end + usize::from(end == text.len()));
+            }
+            next = loop {
+                match finder.next()? {
+                    Some(found)
+                        if is_on_a_line(&found) && (found.start() < end || end == text.len()) =>
+                    {
+                        end = if found.end() > end { end_of(&found) } else { end };
+                        matches.push(found);
+                    }
+                    other => break other,
+                }
+            };
+            if self.layout.is_inverted {
+                self.unmatched(chunk, done..start)?;
+            } else {
+                self.result(chunk, start..end, &matches)?;
+            }
+            done = end;
+        }
+        if self.layout.is_inverted { self.unmatched(chunk, done..text.len()) } else { Ok(()) }
+    }
+
+    fn unmatched(
+        &mut self,
+        chunk: &Chunk<'_>,
+        Range { mut start, end }: Range<usize>,
+    ) -> Result<(), Failure> {
+        while start < end && !self.is_satisfied() {
+            let line = start..line_end(chunk.text, start);
+            start = line.end;
+            self.result(chunk, line, &[])?;
+        }
+        Ok(())
+    }
+
+    /// The number of the line at `at`, which is never before the one last asked for.
+    #[inline]
+    fn line_number(&mut self, chunk: &Chunk<'_>, at: usize) -> usize {
+        if self.layout.has_line_numbers || self.layout.report == Report::Json {
+            let passed = &chunk.text[self.counted.0 - chunk.base..at];
+            self.counted = (chunk.base + at, self.counted.1 + memchr_iter(b'\n', passed).count());
+        }
+        self.counted.1
+    }
+
+    /// Prints the line that starts at `start` as context, and returns its end.
+    fn context_line(&mut self, chunk: &Chunk<'_>, start: usize) -> usize {
+        let (line, end) = (self.line_number(chunk, start), line_end(chunk.text, start));
+        self.printer.plain_line(&mut self.out.buffer, line, &chunk.text[start..end], b'-');
+        self.printed = Some(chunk.base + end);
+        end
+    }
+
+    #[inline]
+    fn after_context(&mut self, chunk: &Chunk<'_>, bound: usize) {
+        while let Some(printed) =
+            self.printed.filter(|&printed| self.after_left > 0 && printed < chunk.base + bound)
+        {
+            self.context_line(chunk, printed - chunk.base);
+            self.after_left -= 1;
+        }
+    }
+
+    fn before_context(&mut self, chunk: &Chunk<'_>, bound: usize) {
+        let floor = self.printed.map_or(0, |printed| printed.saturating_sub(chunk.base));
+        let mut at = lines_back(chunk.text, floor, bound, self.layout.before);
+        if self.printed.is_some_and(|printed| printed < chunk.base + at) {
+            self.out.buffer.extend(b"--\n");
+        }
+        while at < bound {
+            at = self.context_line(chunk, at);
+        }
+    }
+
+    #[inline]
+    fn result(
+        &mut self,
+        chunk: &Chunk<'_>,
+        lines: Range<usize>,
+        matches: &[Match<'_, [u8]>],
+    ) -> Result<(), Failure> {
+        (self.results, self.matches) = (self.results + 1, self.matches + matches.len() as u64);
+        let text = &chunk.text[lines.clone()];
+        match (self.layout.report, self.binary_at) {
+            (Report::Lines, Some(offset)) => {
+                self.printer.notice(&mut self.out.buffer, "binary file matches", offset)?;
+                (self.results, self.after_left) = (u64::MAX, 0);
+            }
+            (Report::Lines, None) => {
+                if self.layout.before + self.layout.after > 0 {
+                    self.after_context(chunk, lines.start);
+                    self.before_context(chunk, lines.start);
+                    (self.printed, self.after_left) =
+                        (Some(chunk.base + lines.end), self.layout.after);
+                }
+                let line = self.line_number(chunk, lines.start);
+                match matches {
+                    [] => self.printer.plain_line(&mut self.out.buffer, line, text, b':'),
+                    _ => self.printer.hit(&mut self.out.buffer, line, text, lines.start, matches),
+                }
+            }
+            (Report::Json, _) => {
+                let line = self.line_number(chunk, lines.start);
+                self.printer.json(
+                    &mut self.out.buffer,
+                    line,
+                    text,
+                    lines.start,
+                    chunk.base,
+                    matches,
+                )?;
+            }
+            _ => {}
+        }
+        Ok(self.out.offer(false)?)
+    }
+}

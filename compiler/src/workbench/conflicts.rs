@@ -1,0 +1,135 @@
+//! Redziejowski's analysis: the choices, options and loops at which a PEG may differ from EBNF.
+
+use super::alphabet::Symbols;
+use super::prover::Prover;
+use super::reading::{Clash, Reading, Task, Thread};
+use super::witness::Hunter;
+use super::{Ebnf, Finding, brief, show};
+use crate::grammar::{ExprId, Kind, RuleId};
+use crate::source::Diagnostic;
+
+const MAX_FINDINGS: usize = 1_000;
+const MAX_TERMINALS_NAMED: usize = 4;
+
+/// Two ways on from the choice or loop `site`. The PEG commits to `first` if that succeeds.
+#[derive(Clone, Copy)]
+pub(super) struct Fork {
+    pub(super) site: ExprId,
+    pub(super) first: ExprId,
+    /// `None` for leaving a loop or an option.
+    pub(super) second: Option<ExprId>,
+}
+
+pub(super) fn all(
+    prover: &Prover<'_>,
+    depth: Ebnf,
+    is_rejected: &dyn Fn(&[u8]) -> bool,
+) -> Vec<Finding> {
+    let grammar = prover.grammar;
+    let (mut plain, mut deep) = (Reading::new(prover, false), Reading::new(prover, true));
+    let mut hunter = (depth == Ebnf::Deep).then(|| Hunter::new(prover, is_rejected));
+    let mut findings = Vec::new();
+    for rule in
+        grammar.rule_ids().filter(|&rule| !grammar.sources[grammar[rule].span.source].is_bundled())
+    {
+        let is_read = |site: &ExprId| {
+            *site == grammar[grammar.start].body || !plain.uses[site.index()].is_empty()
+        };
+        let sites: Vec<_> = grammar.walk(grammar[rule].body).filter(is_read).collect();
+        for fork in sites.into_iter().flat_map(|site| forks(prover, site)) {
+            if findings.len() == MAX_FINDINGS {
+                return findings;
+            }
+            let Some(terminals) = first_symbol_clash(&mut plain, fork) else { continue };
+            if depth == Ebnf::Deep && is_harmless(&mut deep, fork) {
+                continue;
+            }
+            let witness = hunter.as_mut().and_then(|hunter| hunter.hunt(fork));
+            let hint = match (&witness, depth) {
+                (Some(input), _) => format!(
+                    "EBNF accepts {}, and the PEG does not: reorder, or add a predicate",
+                    show(input)
+                ),
+                (None, Ebnf::Deep) => {
+                    "undecided: check that the first side cannot take what the second needs".into()
+                }
+                (None, Ebnf::Ll1) => {
+                    "check that the first side cannot take what the second needs".into()
+                }
+            };
+            let message = format!("{}, which clash at {terminals}", headline(prover, rule, fork));
+            findings.push(Finding {
+                diagnostic: Diagnostic::new(
+                    "ebnf-conflict",
+                    grammar[fork.first].span,
+                    message,
+                    hint,
+                ),
+                witness,
+            });
+        }
+    }
+    findings
+}
+
+fn forks<'a>(prover: &'a Prover<'_>, site: ExprId) -> impl Iterator<Item = Fork> + 'a {
+    const MAX_LATER: usize = 500;
+    let (alternatives, exit) = match prover.grammar[site].kind {
+        Kind::Choice(ref alternatives) => (&alternatives[..], None),
+        Kind::Repeat { body, min, max } if max != Some(min) => {
+            (&[][..], Some(Fork { site, first: body, second: None }))
+        }
+        _ => (&[][..], None),
+    };
+    let pairs = alternatives.iter().enumerate().flat_map(move |(index, &first)| {
+        alternatives[index + 1..].iter().take(MAX_LATER).map(move |&second| Fork {
+            site,
+            first,
+            second: Some(second),
+        })
+    });
+    pairs.chain(exit)
+}
+
+fn headline(prover: &Prover<'_>, rule: RuleId, fork: Fork) -> String {
+    let grammar = prover.grammar;
+    let name = Some(grammar.rule_name(rule)).filter(|name| !name.is_empty()).unwrap_or("pattern");
+    let second = fork.second.map(|second| brief(grammar, second) + " ").unwrap_or_default();
+    let tail =
+        if fork.site == grammar[rule].body { name.into() } else { brief(grammar, fork.site) };
+    format!("{name}: {} <==> {second}Tail({tail})", brief(grammar, fork.first))
+}
+
+fn sides(reading: &mut Reading<'_>, fork: Fork) -> [Thread; 2] {
+    let tail = reading.push(Task::Tail(fork.site), Reading::DONE);
+    [reading.before(&[fork.first], Reading::DONE), reading.before(fork.second.as_slice(), tail)]
+}
+
+/// The terminals that the two sides share, unless they pass the LL(1) test.
+fn first_symbol_clash(reading: &mut Reading<'_>, fork: Fork) -> Option<String> {
+    let grammar = reading.prover.grammar;
+    let [first, second] = sides(reading, fork).map(|side| reading.moves(side));
+    let common = first.first() & second.first();
+    if common.is_empty() {
+        return (!first.ends.is_empty())
+            .then(|| "the empty text, which the first side matches".into());
+    }
+    let [first, second] = [first, second].map(|side| {
+        let clashing = side.moves.iter().filter(|step| step.symbols.intersects(common));
+        let mut names: Vec<_> = clashing
+            .map(|step| step.terminal.map_or("any text".into(), |id| brief(grammar, id)))
+            .collect();
+        names.sort();
+        names.dedup();
+        let more = if names.len() > MAX_TERMINALS_NAMED { " / …" } else { "" };
+        names.truncate(MAX_TERMINALS_NAMED);
+        names.join(" / ") + more
+    });
+    Some(format!("{first} <==> {second}"))
+}
+
+fn is_harmless(reading: &mut Reading<'_>, fork: Fork) -> bool {
+    let [first, second] = sides(reading, fork);
+    matches!(reading.clash(first, second, Symbols::ALL), Clash::None)
+        || fork.second.is_some_and(|second| reading.prover.disjoint(fork.first, second).is_proved())
+}

@@ -1,0 +1,266 @@
+//! Grammars of binary operators, with equal terms shared: the ground for every normal form.
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::Outcomes;
+use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::print::{self, Refusal};
+
+/// Bounds both the output and the depth of recursion over it.
+const MAX_TERMS: usize = 400_000;
+
+pegma_vm::index_type! {
+    /// One of the [`Terms`].
+    Id;
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Term {
+    Empty,
+    Fail,
+    /// In the notation. It consumes or fails.
+    Terminal(String),
+    /// The rule with this index.
+    Call(usize),
+    Sequence(Id, Id),
+    Choice(Id, Id),
+    Not(Id),
+}
+
+pub(super) struct Terms {
+    terms: Vec<Term>,
+    ids: FxHashMap<Term, Id>,
+    /// Names and bodies.
+    pub(super) rules: Vec<(String, Id)>,
+}
+
+impl std::ops::Index<Id> for Terms {
+    type Output = Term;
+    fn index(&self, id: Id) -> &Term {
+        &self.terms[id.index()]
+    }
+}
+
+impl Terms {
+    pub(super) const EMPTY: Id = Id(0);
+    pub(super) const FAIL: Id = Id(1);
+
+    pub(super) fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    pub(super) fn check_size(&self) -> Result<(), Refusal> {
+        if self.len() < MAX_TERMS {
+            Ok(())
+        } else {
+            Err(format!("it would have more than {MAX_TERMS} terms"))
+        }
+    }
+
+    pub(super) fn add(&mut self, term: Term) -> Id {
+        *self.ids.entry(term).or_insert_with_key(|term| {
+            self.terms.push(term.clone());
+            Id::new(self.terms.len() - 1)
+        })
+    }
+
+    pub(super) fn sequence(&mut self, first: Id, second: Id) -> Id {
+        match (first, second) {
+            (Self::FAIL, _) | (_, Self::FAIL) => Self::FAIL,
+            (Self::EMPTY, only) | (only, Self::EMPTY) => only,
+            _ => self.add(Term::Sequence(first, second)),
+        }
+    }
+
+    pub(super) fn choice(&mut self, first: Id, second: Id) -> Id {
+        match (first, second) {
+            (Self::FAIL, only) | (only, Self::FAIL) | (only @ Self::EMPTY, _) => only,
+            _ => self.add(Term::Choice(first, second)),
+        }
+    }
+
+    pub(super) fn not(&mut self, body: Id) -> Id {
+        self.add(Term::Not(body))
+    }
+
+    /// A new rule that fails so far: its index, and a call of it.
+    pub(super) fn declare(&mut self, name: &str) -> (usize, Id) {
+        self.rules.push((name.into(), Self::FAIL));
+        (self.rules.len() - 1, self.add(Term::Call(self.rules.len() - 1)))
+    }
+
+    /// `Loop <- body Loop / ''`
+    pub(super) fn star(&mut self, name: &str, body: Id) -> Id {
+        let (rule, call) = self.declare(name);
+        let round = self.sequence(body, call);
+        self.rules[rule].1 = self.choice(round, Self::EMPTY);
+        call
+    }
+
+    /// Ford's outcomes, by term.
+    pub(super) fn outcomes(&self) -> Vec<Outcomes> {
+        let mut users = vec![Vec::new(); self.len()];
+        for id in (0..self.len()).map(Id::new) {
+            self.operands(id).for_each(|operand| users[operand.index()].push(id));
+        }
+        let mut all = vec![Outcomes::default(); self.len()];
+        let mut pending: Vec<_> = (0..self.len()).rev().map(Id::new).collect();
+        while let Some(id) = pending.pop() {
+            let of = |id: Id| all[id.index()];
+            let outcomes = match self[id] {
+                Term::Empty => Outcomes::EMPTY,
+                Term::Fail => Outcomes::FAILS,
+                Term::Terminal(_) => Outcomes::TERMINAL,
+                Term::Call(rule) => of(self.rules[rule].1),
+                Term::Sequence(first, second) => of(first).then(of(second)),
+                Term::Choice(first, second) => of(first).or_else(of(second)),
+                Term::Not(body) => of(body).not(),
+            };
+            if std::mem::replace(&mut all[id.index()], outcomes) != outcomes {
+                pending.extend(&users[id.index()]);
+            }
+        }
+        all
+    }
+
+    /// For a call, that is its rule's body.
+    pub(super) fn operands(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> + use<> {
+        match self[id] {
+            Term::Sequence(first, second) | Term::Choice(first, second) => {
+                [Some(first), Some(second)]
+            }
+            Term::Not(body) => [Some(body), None],
+            Term::Call(rule) => [Some(self.rules[rule].1), None],
+            _ => [None, None],
+        }
+        .into_iter()
+        .flatten()
+    }
+
+    /// `grammar` without repetition or captures, and a call of its start rule.
+    pub(super) fn reduce(grammar: &Grammar, splits_literals: bool) -> Result<(Self, Id), Refusal> {
+        let mut terms = Self { terms: Vec::new(), ids: FxHashMap::default(), rules: Vec::new() };
+        terms.add(Term::Empty);
+        terms.add(Term::Fail);
+        let mut reducer = Reducer {
+            grammar,
+            terms,
+            splits_literals,
+            calls: FxHashMap::default(),
+            pending: Vec::new(),
+            name: "",
+        };
+        let start = reducer.call(grammar.start);
+        while let Some((rule, index)) = reducer.pending.pop() {
+            reducer.name = reducer.name_of(rule);
+            reducer.terms.rules[index].1 = reducer.expr(grammar[rule].body)?;
+        }
+        Ok((reducer.terms, start))
+    }
+}
+
+struct Reducer<'a> {
+    grammar: &'a Grammar,
+    terms: Terms,
+    splits_literals: bool,
+    calls: FxHashMap<RuleId, Id>,
+    pending: Vec<(RuleId, usize)>,
+    /// Of the rule in hand.
+    name: &'a str,
+}
+
+impl<'a> Reducer<'a> {
+    fn name_of(&self, rule: RuleId) -> &'a str {
+        Some(self.grammar.rule_name(rule)).filter(|name| !name.is_empty()).unwrap_or("Start")
+    }
+
+    fn call(&mut self, rule: RuleId) -> Id {
+        let name = self.name_of(rule);
+        *self.calls.entry(rule).or_insert_with(|| {
+            let (index, call) = self.terms.declare(name);
+            self.pending.push((rule, index));
+            call
+        })
+    }
+
+    fn join(&mut self, items: Vec<Id>, unit: Id, join: fn(&mut Terms, Id, Id) -> Id) -> Id {
+        items.into_iter().rfold(unit, |rest, item| join(&mut self.terms, item, rest))
+    }
+
+    fn class(&mut self, class: &Class) -> Result<Id, Refusal> {
+        Ok(self.terms.add(Term::Terminal(print::class(class, self.grammar.mode)?)))
+    }
+
+    fn literal(&mut self, bytes: &[u8]) -> Result<Id, Refusal> {
+        let mode = self.grammar.mode;
+        let starts_unit = |byte: u8| {
+            self.splits_literals && (mode == Mode::Bytes || !(0x80..0xC0).contains(&byte))
+        };
+        let pieces: Result<Vec<_>, _> = bytes
+            .chunk_by(|_, &next| !starts_unit(next))
+            .map(|piece| print::literal(piece, mode))
+            .collect();
+        let items =
+            pieces?.into_iter().map(|piece| self.terms.add(Term::Terminal(piece))).collect();
+        Ok(self.join(items, Terms::EMPTY, Terms::sequence))
+    }
+
+    fn and(&mut self, body: Id) -> Id {
+        let absent = self.terms.not(body);
+        self.terms.not(absent)
+    }
+
+    fn expr(&mut self, id: ExprId) -> Result<Id, Refusal> {
+        self.terms.check_size()?;
+        let kind = &self.grammar[id].kind;
+        let operands =
+            kind.operands().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
+        let loop_name = format!("_{}_loop", self.name.trim_start_matches('_'));
+        Ok(match kind {
+            Kind::Literal(bytes) => self.literal(bytes)?,
+            Kind::Class(class) => self.class(class)?,
+            Kind::Caseless(classes) => {
+                let items =
+                    classes.iter().map(|class| self.class(class)).collect::<Result<_, _>>()?;
+                self.join(items, Terms::EMPTY, Terms::sequence)
+            }
+            Kind::Sequence(_) | Kind::Capture(..) => {
+                self.join(operands, Terms::EMPTY, Terms::sequence)
+            }
+            Kind::Choice(_) => self.join(operands, Terms::FAIL, Terms::choice),
+            Kind::Call(rule) => self.call(*rule),
+            Kind::Not(_) => self.terms.not(operands[0]),
+            Kind::And(_) => self.and(operands[0]),
+            &Kind::Repeat { min, max, .. } => {
+                let mut items = vec![operands[0]; min as usize];
+                match max {
+                    Some(max) => {
+                        items.resize(max as usize, self.terms.choice(operands[0], Terms::EMPTY))
+                    }
+                    None => items.push(self.terms.star(&loop_name, operands[0])),
+                }
+                self.join(items, Terms::EMPTY, Terms::sequence)
+            }
+            Kind::Upto(_, mode) => {
+                let (absent, any) = (self.terms.not(operands[0]), self.class(&Class::any(*mode))?);
+                let round = self.terms.sequence(absent, any);
+                let (passed, found) = (self.terms.star(&loop_name, round), self.terms.not(absent));
+                self.terms.sequence(passed, found)
+            }
+            Kind::LineEnd => {
+                let any = self.class(&Class::any(self.grammar.mode))?;
+                let ends = vec![self.literal(b"\n")?, self.literal(b"\r\n")?, self.terms.not(any)];
+                let end = self.join(ends, Terms::FAIL, Terms::choice);
+                self.and(end)
+            }
+            Kind::LineStart | Kind::Boundary(_) | Kind::Behind(..) => {
+                return Err(format!("`{}` looks behind", crate::spell(self.grammar, id)));
+            }
+            Kind::Labelled { .. } => return Err("it uses labels".into()),
+            Kind::Same(_) => return Err("it uses back-references".into()),
+            Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::Texts(_) => {
+                return Err("it uses the text stack".into());
+            }
+        })
+    }
+}

@@ -1,0 +1,250 @@
+//! The default warnings. Each is certain: where no proof is found, nothing is said.
+
+use rustc_hash::FxHashMap;
+
+use super::brief;
+use super::prover::Prover;
+use crate::analysis::graph::Graph;
+use crate::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
+use crate::source::{Diagnostic, Span};
+
+/// How many earlier alternatives are compared with each one.
+const MAX_EARLIER: usize = 500;
+
+/// Whether a comment says `allow(code)`, on the first line of `span` or alone on the line before.
+pub(super) fn is_allowed(grammar: &Grammar, code: &str, span: Span) -> bool {
+    let source = &grammar.sources[span.source];
+    let (before, after) = source.text.split_at_checked(span.range().start).unwrap_or_default();
+    let allows = |line: &str| line.contains(&format!("allow({code})"));
+    let is_comment =
+        |line: &&str| ["#", "//", "--"].iter().any(|sign| line.trim_start().starts_with(sign));
+    source.is_bundled()
+        || after.lines().next().is_some_and(allows)
+        || before.rsplit('\n').nth(1).filter(is_comment).is_some_and(allows)
+}
+
+pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Diagnostic> {
+    let grammar = prover.grammar;
+    let calls = Graph::of_calls(grammar);
+    // The first rule stays in use when another is the start.
+    let is_root = |rule: &RuleId| {
+        *rule == grammar.start
+            || rule.0 == 0
+            || is_allowed(grammar, "unused-rule", grammar[*rule].span)
+    };
+    let is_used = calls.reachable(grammar.rule_ids().filter(is_root).map(RuleId::index));
+    let recursive: rustc_hash::FxHashSet<_> = calls
+        .search_all()
+        .components
+        .into_iter()
+        .filter(|group| calls.is_cycle(group))
+        .flatten()
+        .collect();
+
+    let mut found = Vec::new();
+    // One text can be several rules, and a warning must hold for them all.
+    let mut versions = FxHashMap::<Span, Vec<RuleId>>::default();
+    grammar.rule_ids().for_each(|rule| versions.entry(grammar[rule].span).or_default().push(rule));
+    for rule in grammar.rule_ids().filter(|&rule| versions[&grammar[rule].span][0] == rule) {
+        let (name, span) = (grammar.rule_name(rule), grammar[rule].span);
+        let used: Vec<_> =
+            versions[&span].iter().copied().filter(|rule| is_used[rule.index()]).collect();
+        if used.is_empty() && grammar.dialect != Dialect::Pest {
+            let hint = "remove it, or keep it with the comment `allow(unused-rule)`";
+            found.push(Diagnostic::new(
+                "unused-rule",
+                span,
+                format!("rule `{name}` is never used"),
+                hint,
+            ));
+        }
+        if grammar.dialect == Dialect::Regex || grammar.sources[span.source].is_bundled() {
+            continue;
+        }
+        let linted = used.iter().map(|&rule| {
+            Linter { prover, found: Vec::new() }.rule(rule, recursive.contains(&rule.index()))
+        });
+        let is_same = |a: &Diagnostic, b: &Diagnostic| (a.code, a.span) == (b.code, b.span);
+        found.extend(
+            linted
+                .reduce(|common, next| {
+                    common.into_iter().filter(|a| next.iter().any(|b| is_same(a, b))).collect()
+                })
+                .unwrap_or_default(),
+        );
+        found.extend(left_recursion(prover, rule).filter(|_| is_strict));
+    }
+    found
+}
+
+fn left_recursion(prover: &Prover<'_>, rule: RuleId) -> Option<Diagnostic> {
+    let mut members: Vec<_> = prover.analysis.members(prover.analysis.cycle(rule)?).collect();
+    members.sort();
+    let names: Vec<_> = members
+        .iter()
+        .take(10)
+        .map(|&member| format!("`{}`", prover.grammar.rule_name(member)))
+        .collect();
+    let message =
+        format!("left recursion through {} is not well-formed in Ford's sense", names.join(", "));
+    (members[0] == rule).then(|| {
+        Diagnostic::new(
+            "left-recursion",
+            prover.grammar[rule].span,
+            message,
+            "write a loop: `E <- N ('-' N)*`",
+        )
+    })
+}
+
+struct Linter<'a> {
+    prover: &'a Prover<'a>,
+    found: Vec<Diagnostic>,
+}
+
+impl<'a> Linter<'a> {
+    fn rule(mut self, rule: RuleId, is_recursive: bool) -> Vec<Diagnostic> {
+        let grammar = self.prover.grammar;
+        let (name, body) = (grammar.rule_name(rule), grammar[rule].body);
+        if is_recursive && !self.prover.analysis.outcomes(body).succeeds() {
+            let message = format!("rule `{name}` never matches");
+            return vec![Diagnostic::new(
+                "never-matches",
+                grammar[rule].span,
+                message,
+                "give the recursion an alternative that ends it",
+            )];
+        }
+        self.expr(body);
+        let alternatives = if let Kind::Choice(alternatives) = &grammar[body].kind {
+            &alternatives[..]
+        } else {
+            &[]
+        };
+        for alternative in alternatives {
+            if let [first, .., last] = self.items(alternative)
+                && [first, last].iter().all(|&&end| grammar[end].kind == Kind::Call(rule))
+            {
+                let message = format!("`{name}` stands at both ends, so this nests to the right");
+                self.report(
+                    "right-nesting",
+                    *alternative,
+                    message,
+                    "to nest to the left, end it with the operand's rule",
+                );
+            }
+        }
+        self.found
+    }
+
+    fn report(&mut self, code: &'static str, id: ExprId, message: String, hint: impl Into<String>) {
+        self.found.push(Diagnostic::new(code, self.prover.grammar[id].span, message, hint));
+    }
+
+    fn items<'b>(&self, id: &'b ExprId) -> &'b [ExprId]
+    where
+        'a: 'b,
+    {
+        if let Kind::Sequence(items) = &self.prover.grammar[*id].kind {
+            items
+        } else {
+            std::slice::from_ref(id)
+        }
+    }
+
+    fn expr(&mut self, id: ExprId) {
+        let kind = &self.prover.grammar[id].kind;
+        kind.operands().for_each(|operand| self.expr(operand));
+        match kind {
+            Kind::Choice(alternatives) => {
+                for (index, alternative) in alternatives.iter().enumerate().skip(1) {
+                    self.alternative(
+                        &alternatives[index.saturating_sub(MAX_EARLIER)..index],
+                        alternative,
+                    );
+                }
+            }
+            Kind::Sequence(items)
+                if !(1..items.len())
+                    .any(|index| self.is_starved(items[index - 1], &items[index..])) =>
+            {
+                let is_the_cause =
+                    |prover: &Prover<'_>| !items.iter().any(|&item| prover.never_matches(&[item]));
+                if self.prover.never_matches(items) && is_the_cause(self.prover) {
+                    self.report(
+                        "never-matches",
+                        id,
+                        "this sequence never matches".into(),
+                        "a predicate or a loop in it rules out what comes next",
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn alternative(&mut self, earlier: &[ExprId], this: &ExprId) {
+        let (prover, items) = (self.prover, self.items(this));
+        let is_prefix = |other: &&ExprId| {
+            let start = self.items(other);
+            start.len() <= items.len()
+                && start.iter().zip(items).all(|(&a, &b)| prover.are_same(a, b))
+        };
+        let mut culprit = earlier.iter().find(is_prefix);
+        if culprit.is_none() && !prover.implies(items, earlier) || prover.never_matches(items) {
+            return;
+        }
+        culprit =
+            culprit.or_else(|| earlier.iter().find(|&&other| prover.implies(items, &[other])));
+        let culprit =
+            culprit.map_or("an earlier alternative".into(), |&other| brief(prover.grammar, other));
+        let message =
+            format!("{} is never chosen: {culprit} matches first", brief(prover.grammar, *this));
+        self.report(
+            "hidden-alternative",
+            *this,
+            message,
+            format!("move it before {culprit}, or remove it"),
+        );
+    }
+
+    /// The body of the loop without a bound that `id` ends with. It fails where `id` ends.
+    fn last_loop(&self, mut id: ExprId) -> Option<ExprId> {
+        const MAX_STEPS: usize = 16;
+        let grammar = self.prover.grammar;
+        for _ in 0..MAX_STEPS {
+            id = match grammar[id].kind {
+                Kind::Repeat { body, max: None, .. } => return Some(body),
+                Kind::Call(rule) if self.prover.analysis.cycle(rule).is_none() => {
+                    grammar[rule].body
+                }
+                Kind::Capture(_, body) => body,
+                Kind::Sequence(ref items) => *items.last()?,
+                _ => break,
+            };
+        }
+        None
+    }
+
+    fn is_starved(&mut self, item: ExprId, rest: &[ExprId]) -> bool {
+        let prover = self.prover;
+        let Some(body) = self.last_loop(item) else { return false };
+        let is_repeat = !prover.analysis.reads_context && prover.are_same(body, rest[0]);
+        let is_starved =
+            (is_repeat || prover.implies(rest, &[body])) && !prover.never_matches(rest);
+        if is_starved {
+            let [greedy, follower] = [item, rest[0]].map(|id| brief(prover.grammar, id));
+            let message =
+                format!("{follower} never matches: {greedy} has taken it, and gives nothing back");
+            self.report(
+                "starved-follower",
+                rest[0],
+                message,
+                format!(
+                    "stop the loop early: `text::upto<{follower}>`, or `!{follower}` inside it"
+                ),
+            );
+        }
+        is_starved
+    }
+}

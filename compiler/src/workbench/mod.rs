@@ -1,0 +1,146 @@
+//! What a grammar's author may ask about it. Every search here is bounded.
+
+mod alphabet;
+mod conflicts;
+mod forms;
+mod generate;
+mod lints;
+mod prover;
+mod reading;
+mod witness;
+
+use crate::Checked;
+use crate::analysis::{Analysis, Outcomes};
+use crate::grammar::{ExprId, Grammar, Kind, RuleId};
+use crate::source::Diagnostic;
+use alphabet::Alphabet;
+pub use forms::{Form, convert};
+pub use generate::generate;
+use prover::{Prover, Verdict};
+use reading::Reading;
+
+/// How to compare a grammar with its reading as EBNF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ebnf {
+    /// By the first character alone, ignoring predicates.
+    Ll1,
+    /// As far ahead as a bound allows, and with predicates.
+    Deep,
+}
+
+/// What to look for, beside the default warnings.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Checks {
+    /// Whether left recursion is an error.
+    pub is_strict: bool,
+    /// Whether to report conflicts.
+    pub ebnf: Option<Ebnf>,
+}
+
+/// A remark on a grammar that compiles.
+pub struct Finding {
+    /// Its code, place and text.
+    pub diagnostic: Diagnostic,
+    /// An input that the EBNF reading accepts and the PEG rejects.
+    pub witness: Option<Vec<u8>>,
+}
+
+/// The findings that no comment allows, in order of place. `is_rejected` runs the grammar on a
+/// whole input.
+pub fn check(
+    checked: &Checked,
+    checks: Checks,
+    is_rejected: &(dyn Fn(&[u8]) -> bool + Sync),
+) -> Vec<Finding> {
+    crate::deep::with_stack(true, || {
+        let Checked { grammar, analysis } = checked;
+        let alphabet = Alphabet::new(grammar);
+        let prover = Prover::new(grammar, analysis, &alphabet);
+        let warnings = lints::all(&prover, checks.is_strict).into_iter();
+        let mut findings: Vec<_> =
+            warnings.map(|diagnostic| Finding { diagnostic, witness: None }).collect();
+        findings.extend(
+            checks.ebnf.into_iter().flat_map(|depth| conflicts::all(&prover, depth, is_rejected)),
+        );
+        findings.retain(|finding| {
+            !lints::is_allowed(grammar, finding.diagnostic.code, finding.diagnostic.span)
+        });
+        findings.sort_by_key(|finding| finding.diagnostic.span);
+        findings.dedup_by(|a, b| {
+            a.diagnostic.span == b.diagnostic.span && a.diagnostic.message == b.diagnostic.message
+        });
+        findings
+    })
+}
+
+/// For each named rule, its outcomes and a class of what it can begin with.
+pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
+    crate::deep::with_stack(true, || {
+        let Checked { grammar, analysis } = checked;
+        let alphabet = Alphabet::new(grammar);
+        let prover = Prover::new(grammar, analysis, &alphabet);
+        let mut reading = Reading::new(&prover, true);
+        let describe = |rule: RuleId| {
+            let body = grammar[rule].body;
+            let thread = reading.before(&[body], Reading::DONE);
+            (rule, analysis.outcomes(body), alphabet.describe(reading.moves(thread).first()))
+        };
+        grammar.rule_ids().map(describe).collect()
+    })
+}
+
+/// Reports each `a | b` whose alternatives are not proved disjoint.
+pub(crate) fn prove_unordered_choices(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    problems: &mut Vec<Diagnostic>,
+) {
+    if grammar.unordered.is_empty() {
+        return;
+    }
+    crate::deep::with_stack(true, || {
+        let alphabet = Alphabet::new(grammar);
+        let prover = Prover::new(grammar, analysis, &alphabet);
+        let mut reading = Reading::new(&prover, true);
+        for &choice in &grammar.unordered {
+            let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
+            let mut pairs = alternatives
+                .iter()
+                .enumerate()
+                .flat_map(|(index, &b)| alternatives[..index].iter().map(move |&a| (a, b)));
+            problems.extend(pairs.find_map(|(a, b)| overlap(&mut reading, a, b)));
+        }
+    });
+}
+
+fn overlap(reading: &mut Reading<'_>, a: ExprId, b: ExprId) -> Option<Diagnostic> {
+    let prover = reading.prover;
+    let [first, second] = [a, b].map(|id| brief(prover.grammar, id));
+    let message = match prover.disjoint(a, b) {
+        Verdict::Proved => return None,
+        Verdict::Refuted(input) => format!("{first} and {second} both match {}", show(&input)),
+        Verdict::Undecided if reading.are_prefix_free(a, b) => return None,
+        Verdict::Undecided => format!("{first} and {second} are not proved disjoint"),
+    };
+    Some(Diagnostic::new(
+        "not-disjoint",
+        prover.grammar[b].span,
+        message,
+        "write `/`, which tries the alternatives in order",
+    ))
+}
+
+/// An expression, short enough for a message.
+fn brief(grammar: &Grammar, id: ExprId) -> String {
+    const MAX_CHARS: usize = 40;
+    let spelling = crate::spell(grammar, id);
+    let text = spelling.split_whitespace().take(MAX_CHARS).collect::<Vec<_>>().join(" ");
+    let text =
+        if spelling.contains('\n') || spelling.len() > MAX_CHARS { &text } else { &*spelling };
+    text.char_indices().nth(MAX_CHARS).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
+fn show(input: &[u8]) -> String {
+    str::from_utf8(input)
+        .map_or_else(|_| format!("\"{}\"", input.escape_ascii()), |text| format!("{text:?}"))
+}

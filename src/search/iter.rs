@@ -1,0 +1,244 @@
+//! The iterators over the matches of an input.
+
+use std::fmt;
+use std::iter::FusedIterator;
+use std::ops::Range;
+
+use memchr::{memchr, memrchr};
+use pegma_compiler::Goal;
+use pegma_compiler::grammar::Mode;
+use pegma_vm::is_char_start;
+
+use super::prefilter::{Meaning, Prefilter};
+use crate::programs::Job;
+use crate::runner::Runner;
+use crate::{LimitError, Match, Pattern, Text};
+
+/// Once so many lines in a row have had a clue, as many again are searched without looking for one.
+const DENSE_LINES: u32 = 32;
+
+/// The matches of [`Pattern::find_iter`]. It ends after an error. Limits hold for the whole search
+/// or, [by line](Self::by_line), for each line.
+#[must_use]
+pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
+    pattern: &'a Pattern,
+    prefilter: Option<&'a Prefilter>,
+    input: &'t T,
+    goal: Goal,
+    is_by_line: bool,
+    /// What is searched.
+    bounds: Range<usize>,
+    /// The part that the pattern sees as its whole input: all of `bounds`, or one line.
+    window: Option<Window<'a>>,
+    /// Where the next window may begin, if there can be one.
+    unseen: Option<usize>,
+    /// No match starts before this.
+    at: usize,
+    last_end: Option<usize>,
+    lines_with_clues: u32,
+}
+
+struct Window<'a> {
+    range: Range<usize>,
+    runner: Runner<'a>,
+    /// Whether the program moves on by itself, or must be run at each place.
+    searches: bool,
+    /// A clue that is known, within the window.
+    clue: Option<usize>,
+}
+
+impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
+    pub(super) fn new(pattern: &'a Pattern, input: &'t T) -> Self {
+        Self {
+            pattern,
+            prefilter: pattern.programs.prefilter(),
+            input,
+            goal: pattern.match_goal(),
+            is_by_line: false,
+            bounds: 0..input.raw().len(),
+            window: None,
+            unseen: Some(0),
+            at: 0,
+            last_end: None,
+            lines_with_clues: 0,
+        }
+    }
+
+    /// Matches each line alone, without its LF or CRLF. Offsets still count from the start of the input.
+    pub fn by_line(self) -> Self {
+        Self { is_by_line: true, ..self }
+    }
+
+    /// Leaves out the captures, which saves their time and memory.
+    pub fn without_captures(self) -> Self {
+        Self { goal: Goal::Recognize, ..self }
+    }
+
+    /// Starts afresh on the part of the input in `range`, as if there were no other. Offsets still
+    /// count from the start of the input.
+    pub fn within(self, range: Range<usize>) -> Self {
+        let end = range.end.min(self.input.raw().len());
+        let start = range.start.min(end);
+        Self {
+            bounds: start..end,
+            window: None,
+            unseen: Some(start),
+            at: start,
+            last_end: None,
+            ..self
+        }
+    }
+
+    /// Makes the search go on from `offset`, in place of the end of the last match. By line, it
+    /// never returns to an earlier line.
+    #[inline]
+    pub fn resume_at(&mut self, offset: usize) {
+        (self.at, self.last_end) = (offset, None);
+        if let Some(window) = &mut self.window {
+            window.clue = None;
+        }
+    }
+
+    /// The next line that may hold a match, and a clue in it.
+    #[inline]
+    fn next_line(&mut self, unseen: usize) -> Option<(Range<usize>, Option<usize>)> {
+        let text = &self.input.raw()[..self.bounds.end];
+        let from = self.at.max(unseen);
+        let prefilter = self.prefilter.filter(|prefilter| {
+            prefilter.meaning == Meaning::Start || self.lines_with_clues < DENSE_LINES
+        });
+        let clue = match prefilter {
+            Some(prefilter) => Some(prefilter.find(text, from)?),
+            None => None,
+        };
+        let inside = clue.unwrap_or(from).min(text.len());
+        let start = memrchr(b'\n', &text[unseen..inside]).map_or(unseen, |len| unseen + len + 1);
+        self.lines_with_clues =
+            if start == unseen { (self.lines_with_clues + 1) % (2 * DENSE_LINES) } else { 0 };
+        let newline = memchr(b'\n', &text[inside..]).map(|len| inside + len);
+        self.unseen = newline.map(|newline| newline + 1);
+        let end = newline.map_or(text.len(), |newline| {
+            newline - usize::from(text[start..newline].ends_with(b"\r"))
+        });
+        (start < text.len())
+            .then(|| (start..end, clue.filter(|&clue| clue < end).map(|clue| clue - start)))
+    }
+
+    #[inline]
+    fn open_window(&mut self) -> Option<()> {
+        // The scratch memory must be back before the next runner borrows it.
+        self.window = None;
+        let unseen = self.unseen.take()?;
+        let (range, clue) =
+            if self.is_by_line { self.next_line(unseen)? } else { (self.bounds.clone(), None) };
+        let is_at_clues =
+            self.prefilter.is_some_and(|prefilter| prefilter.meaning == Meaning::Start);
+        // A match with an error is none, which the program cannot know.
+        let searches = !is_at_clues && !self.pattern.programs.analysis().has_labels;
+        let runner = Runner::new(
+            self.pattern,
+            Job { goal: self.goal, searches },
+            &self.input.raw()[range.clone()],
+        );
+        self.window = Some(Window { range, runner, searches, clue });
+        Some(())
+    }
+
+    #[inline]
+    fn next_in_window(&mut self) -> Result<Option<Match<'t, T>>, LimitError> {
+        let Some(window) = &mut self.window else { return Ok(None) };
+        let (base, text) = (window.range.start, &self.input.raw()[window.range.clone()]);
+        let is_text = self.pattern.programs.grammar().mode == Mode::Text;
+        let prefilter = self.prefilter.filter(|_| !(self.is_by_line && window.searches));
+        let mut at = self.at.saturating_sub(base);
+        while at <= text.len() {
+            if let Some(prefilter) = prefilter {
+                window.clue =
+                    window.clue.filter(|&clue| clue >= at).or_else(|| prefilter.find(text, at));
+                if window.clue.is_none() {
+                    break;
+                }
+            }
+            if self.prefilter.is_some_and(|prefilter| prefilter.meaning != Meaning::Inside) {
+                at = at.max(window.clue.unwrap_or(0));
+            }
+            if is_text && !is_char_start(text, at) {
+                at += 1;
+                continue;
+            }
+            match window.runner.clean_match(at)? {
+                Some(found) => {
+                    let (start, end) = (base + found.start, base + found.end);
+                    if self.last_end != Some(end) && self.input.boundary(start) == start {
+                        (self.at, self.last_end) = (end.max(start + 1), Some(end));
+                        return self
+                            .pattern
+                            .make_match(&mut window.runner, self.input, found, base)
+                            .map(Some);
+                    }
+                    at = found.start + 1;
+                }
+                None if window.searches => break,
+                None => at += 1,
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl<'t, T: Text + ?Sized> Iterator for Matches<'_, 't, T> {
+    type Item = Result<Match<'t, T>, LimitError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            match self.next_in_window() {
+                Ok(Some(found)) => return Some(Ok(found)),
+                Ok(None) => self.open_window()?,
+                Err(error) => {
+                    (self.window, self.unseen) = (None, None);
+                    return Some(Err(error));
+                }
+            }
+        }
+    }
+}
+
+impl<T: Text + ?Sized> FusedIterator for Matches<'_, '_, T> {}
+
+impl<T: ?Sized> fmt::Debug for Matches<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matches")
+            .field("pattern", self.pattern)
+            .field("at", &self.at)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The pieces of [`Pattern::split`]. It ends after an error.
+#[derive(Debug)]
+#[must_use]
+pub struct Split<'a, 't: 'a, T: ?Sized = str> {
+    matches: Matches<'a, 't, T>,
+    /// Where the next piece starts, if there is one.
+    start: Option<usize>,
+}
+
+impl<'a, 't, T: ?Sized> Split<'a, 't, T> {
+    pub(super) fn new(matches: Matches<'a, 't, T>) -> Self {
+        Self { matches, start: Some(0) }
+    }
+}
+
+impl<'t, T: Text + ?Sized> Iterator for Split<'_, 't, T> {
+    type Item = Result<&'t T, LimitError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (start, input) = (self.start.take()?, self.matches.input);
+        Some(self.matches.next().transpose().map(|found| {
+            self.start = found.as_ref().map(|found| input.boundary(found.end()));
+            input.slice(start..found.map_or(input.raw().len(), |found| found.start()))
+        }))
+    }
+}
+
+impl<T: Text + ?Sized> FusedIterator for Split<'_, '_, T> {}

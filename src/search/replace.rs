@@ -1,0 +1,73 @@
+//! What can take the place of a match.
+
+use crate::{LimitError, Match, Pattern, Template, TemplateError, Text};
+
+/// Why [`Pattern::replace_all`] failed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReplaceError {
+    /// The template does not fit the pattern.
+    #[error(transparent)]
+    Template(#[from] TemplateError),
+    /// A limit was reached.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+}
+
+mod sealed {
+    use super::{Match, Pattern, TemplateError};
+
+    pub trait Replacement<'t, T: ?Sized + 't> {
+        /// A function that appends the text for a match.
+        fn prepare(
+            self,
+            pattern: &Pattern,
+        ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError>;
+    }
+}
+
+/// A template, as `&str`, `&String` or [`&Template`](Template), or a closure from a [`&Match`](Match) to its new text.
+pub trait Replacement<'t, T: Text + ?Sized + 't>: sealed::Replacement<'t, T> {}
+
+impl<'t, T: Text + ?Sized + 't, R: sealed::Replacement<'t, T>> Replacement<'t, T> for R {}
+
+impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &Template {
+    fn prepare(
+        self,
+        _: &Pattern,
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+        Ok(|found: &Match<'t, T>, out: &mut Vec<u8>| self.expand(found, out))
+    }
+}
+
+impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &str {
+    fn prepare(
+        self,
+        pattern: &Pattern,
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+        let template = Template::new(pattern, self)?;
+        Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| template.expand(found, out))
+    }
+}
+
+impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &String {
+    fn prepare(
+        self,
+        pattern: &Pattern,
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+        self.as_str().prepare(pattern)
+    }
+}
+
+impl<'t, T: Text + ?Sized + 't, S: AsRef<T>, F: FnMut(&Match<'t, T>) -> S>
+    sealed::Replacement<'t, T> for F
+{
+    fn prepare(
+        mut self,
+        _: &Pattern,
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+        Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| {
+            out.extend_from_slice(self(found).as_ref().raw())
+        })
+    }
+}

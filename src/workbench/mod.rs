@@ -1,0 +1,153 @@
+//! Tools for a grammar's author: what a grammar means, and how it runs.
+//!
+//! ```
+//! use pegma::workbench::{self, Checks, Form};
+//!
+//! let pattern = pegma::Pattern::compile("Word <- 'in' / 'index'")?;
+//! assert_eq!(workbench::check(&pattern, Checks::default())[0].code(), "hidden-alternative");
+//! assert_eq!(workbench::generate(&pattern, 1, 0), [b"in"]);
+//! assert!(workbench::convert(&pattern, Form::Gtdpl)?.starts_with("Word <- "));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod profile;
+mod rules;
+mod trace;
+
+use pegma_compiler::analysis::clues;
+use pegma_compiler::grammar::{Class, Kind};
+use pegma_compiler::{Goal, workbench as inner};
+
+use crate::runner::Runner;
+use crate::{LimitError, Pattern, Problem};
+pub use profile::{Profile, RuleProfile};
+pub use rules::{Rule, Shape, rules};
+pub use trace::{Action, Event, Step, trace, trace_instructions};
+
+/// How [`check`] compares a grammar with the same text read as EBNF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ebnf {
+    /// By the first character alone, ignoring predicates.
+    Ll1,
+    /// As far ahead as a bound allows, with predicates, and with a search for witnesses.
+    Deep,
+}
+
+/// What [`check`] looks for beside its default warnings.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Checks(inner::Checks);
+
+impl Checks {
+    /// Demands Ford's well-formedness, so that left recursion is an error.
+    pub fn strict(mut self, yes: bool) -> Self {
+        self.0.is_strict = yes;
+        self
+    }
+
+    /// Reports each choice, option or loop at which the EBNF reading may differ.
+    pub fn ebnf(mut self, depth: Ebnf) -> Self {
+        self.0.ebnf = Some(match depth {
+            Ebnf::Ll1 => inner::Ebnf::Ll1,
+            Ebnf::Deep => inner::Ebnf::Deep,
+        });
+        self
+    }
+}
+
+fn matches_whole(pattern: &Pattern, input: &[u8]) -> Result<bool, LimitError> {
+    Ok(Runner::new(pattern, Goal::Recognize, input).clean_match(0)? == Some(0..input.len()))
+}
+
+/// What is probably not meant in a grammar that compiles, in order of place.
+pub fn check(pattern: &Pattern, checks: Checks) -> Vec<Problem> {
+    let findings = inner::check(&pattern.programs.checked, checks.0, &|input| {
+        matches_whole(pattern, input) == Ok(false)
+    });
+    let (diagnostics, witnesses): (Vec<_>, Vec<_>) =
+        findings.into_iter().map(|finding| (finding.diagnostic, finding.witness)).unzip();
+    let mut problems = Problem::locate(diagnostics, pattern.programs.grammar());
+    for (problem, witness) in problems.iter_mut().zip(witnesses) {
+        (problem.is_error, problem.witness) = (problem.code() == "left-recursion", witness);
+    }
+    problems
+}
+
+/// `count` random inputs, each verified to match as a whole, or none if none is found.
+/// Within one release, a seed always gives the same inputs.
+pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
+    inner::generate(&pattern.programs.checked, count, seed, &|input| {
+        matches_whole(pattern, input) == Ok(true)
+    })
+}
+
+/// A way to write a grammar. All but the first drop its captures, and keep no trees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// pegma's notation, with parameters and imports expanded.
+    Peg,
+    /// Without `?`, `*`, `+` or counts.
+    NoRepetition,
+    /// Without those, `&` or `!`. It matches the same inputs, but may consume more of them.
+    NoPredicate,
+    /// Each rule is `''`, a terminal, `!''` or `B C / D`. It too may consume more.
+    Tdpl,
+    /// Each rule is `''`, a terminal, `!''` or `B C / !B D`.
+    Gtdpl,
+}
+
+/// A grammar is outside the reach of a [`Form`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the grammar cannot be written in that form: {0}")]
+pub struct ConvertError(String);
+
+/// The grammar in `form`, with its start rule first.
+pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {
+    let form = match form {
+        Form::Peg => inner::Form::Peg,
+        Form::NoRepetition => inner::Form::NoRepetition,
+        Form::NoPredicate => inner::Form::NoPredicate,
+        Form::Tdpl => inner::Form::Tdpl,
+        Form::Gtdpl => inner::Form::Gtdpl,
+    };
+    inner::convert(&pattern.programs.checked, form).map_err(ConvertError)
+}
+
+/// Whether a match can hold an LF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineBreaks {
+    /// None does.
+    Never,
+    /// Some may.
+    Maybe,
+    /// Every one does.
+    Always,
+}
+
+/// Whether the matches of `pattern` hold an LF.
+pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
+    match pattern.programs.checked.with_stack(|| clues::line_breaks(pattern.programs.grammar())) {
+        (_, true) => LineBreaks::Always,
+        (true, false) => LineBreaks::Maybe,
+        (false, false) => LineBreaks::Never,
+    }
+}
+
+/// Whether `pattern` names text beyond ASCII, which it finds only in UTF-8.
+pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
+    let grammar = pattern.programs.grammar();
+    let is_own =
+        |expr: &&pegma_compiler::grammar::Expr| !grammar.sources[expr.span.source].is_bundled();
+    grammar.exprs.iter().filter(is_own).any(|expr| match &expr.kind {
+        Kind::Literal(bytes) => !bytes.is_ascii() && str::from_utf8(bytes).is_ok(),
+        Kind::Class(Class::Chars(_)) | Kind::Caseless(_) => {
+            let written = Some(grammar.sources.text(expr.span))
+                .filter(|text| !text.is_empty())
+                .unwrap_or(pattern.as_str());
+            !written.is_ascii() || written.contains("\\u") || written.contains("\\p")
+        }
+        _ => false,
+    })
+}

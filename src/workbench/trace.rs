@@ -1,0 +1,205 @@
+//! Watching a match. It runs in a program and a loop of its own, so other matches pay nothing.
+
+use std::ops::ControlFlow;
+
+use pegma_compiler::{Goal, Pass, Passes, Target};
+use pegma_vm::isa::Instr;
+use pegma_vm::{Moment, Outcome, Program};
+
+use crate::runner::Runner;
+use crate::{LimitError, Pattern};
+
+/// What a rule does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Action {
+    /// It is called.
+    Call,
+    /// It succeeds.
+    Succeed,
+    /// It fails.
+    Fail,
+    /// It gives back what a failed attempt or a predicate had read.
+    Backtrack,
+}
+
+/// One moment of a [`trace`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Event<'a> {
+    /// What happens.
+    pub action: Action,
+    /// The name of the rule.
+    pub rule: &'a str,
+    /// How many calls are around this one.
+    pub depth: usize,
+    /// Where the call began or, for a backtrack, the offset that it returns to.
+    pub start: usize,
+    /// The offset that had been reached.
+    pub end: usize,
+    /// Tells apart the expansions of a rule with parameters.
+    pub(super) version: usize,
+}
+
+/// A program that keeps every call of a rule.
+pub(super) struct Tracer {
+    pattern: Pattern,
+    program: Program,
+    /// Each rule once.
+    pub(super) names: Vec<String>,
+    /// By address: the rule that begins there.
+    rules: Vec<Option<usize>>,
+}
+
+struct Call {
+    rule: usize,
+    start: usize,
+    /// The height of the stack while it lasts.
+    height: usize,
+}
+
+impl Tracer {
+    pub(super) fn new(pattern: &Pattern) -> Self {
+        let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals);
+        let assembly = pattern.programs.checked.assemble(Target {
+            goal: Goal::Recognize,
+            memoizes: false,
+            searches: false,
+            passes,
+        });
+        let (mut names, mut rules) = (Vec::new(), vec![None; assembly.code.len()]);
+        for (address, name) in &assembly.symbols {
+            // The compiler's own procedures have a number after a dot.
+            let name = name.trim_end_matches(".silent");
+            if !name.contains('.') && name != "(entry)" {
+                rules[address.index()] = Some(names.len());
+                names.push(name.into());
+            }
+        }
+        Self {
+            pattern: pattern.clone(),
+            program: Program::new(assembly).expect("the compiler emits valid bytecode"),
+            names,
+            rules,
+        }
+    }
+
+    pub(super) fn run(
+        &self,
+        input: &[u8],
+        mut visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<Option<usize>, LimitError> {
+        let code = &self.program.assembly().code;
+        let mut calls: Vec<Call> = Vec::new();
+        let mut reached = 0;
+        let mut goes_on = true;
+        let mut emit = |action, rule: usize, depth, start, end| {
+            goes_on = goes_on
+                && visit(Event {
+                    action,
+                    rule: &self.names[rule],
+                    depth,
+                    start,
+                    end,
+                    version: rule,
+                })
+                .is_continue();
+            goes_on
+        };
+        let mut runner = Runner::new(&self.pattern, Goal::Recognize, input);
+        let outcome = runner.observe(&self.program, &mut |moment: &Moment<'_>| {
+            let (at, height) = (moment.at, moment.stack().len());
+            let mut goes_on = true;
+            while let Some(call) = calls.pop_if(|call| call.height > height) {
+                goes_on = emit(Action::Fail, call.rule, calls.len(), call.start, reached);
+            }
+            if let Some(call) = calls.last().filter(|_| at < reached) {
+                goes_on = emit(Action::Backtrack, call.rule, calls.len() - 1, at, reached);
+            }
+            reached = at;
+            match code[moment.address.index()] {
+                Instr::Call { to } => {
+                    if let Some(rule) = self.rules[to.index()] {
+                        goes_on = emit(Action::Call, rule, calls.len(), at, at);
+                        calls.push(Call { rule, start: at, height: height + 1 });
+                    }
+                }
+                Instr::Return => {
+                    if let Some(call) = calls.pop_if(|call| call.height == height) {
+                        goes_on = emit(Action::Succeed, call.rule, calls.len(), call.start, at);
+                    }
+                }
+                _ => {}
+            }
+            goes_on
+        })?;
+        while let Some(call) = calls.pop() {
+            emit(Action::Fail, call.rule, calls.len(), call.start, reached);
+        }
+        end_of(outcome, &mut runner)
+    }
+}
+
+/// Where the match ended, unless it recorded a label.
+fn end_of(outcome: Outcome, runner: &mut Runner<'_>) -> Result<Option<usize>, LimitError> {
+    let Outcome::Matched { end, .. } = outcome else { return Ok(None) };
+    Ok((!runner.has_errors(&(0..end))?).then_some(end))
+}
+
+/// Matches at the start of `input`, without optimising or memoizing, and shows `visit` what each
+/// rule does. Returns where the match ends, if there is one and `visit` let it finish.
+pub fn trace(
+    pattern: &Pattern,
+    input: impl AsRef<[u8]>,
+    visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
+) -> Result<Option<usize>, LimitError> {
+    Tracer::new(pattern).run(input.as_ref(), visit)
+}
+
+/// One instruction of [`trace_instructions`]. Its texts are for people, and may change in any release.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Step<'a> {
+    /// Its address.
+    pub address: usize,
+    /// The instruction.
+    pub instruction: &'a str,
+    /// The offset in the input.
+    pub offset: usize,
+    /// The newest entries of the stack.
+    pub stack: &'a str,
+}
+
+/// As [`trace`], for each instruction of the program that recognises without memoizing.
+pub fn trace_instructions(
+    pattern: &Pattern,
+    input: impl AsRef<[u8]>,
+    mut visit: impl FnMut(Step<'_>) -> ControlFlow<()>,
+) -> Result<Option<usize>, LimitError> {
+    const SHOWN_ENTRIES: usize = 6;
+    let program = &pattern.programs.get(Goal::Recognize.into(), false).program;
+    let lines = program.assembly().lines();
+    let mut runner = Runner::new(pattern, Goal::Recognize, input.as_ref());
+    let outcome = runner.observe(program, &mut |moment| {
+        let entry = |entry: Option<(pegma_vm::isa::Label, usize)>| {
+            entry.map_or("call".into(), |(to, at)| format!("L{}@{at}", to.0))
+        };
+        let mut entries: Vec<_> = moment.stack().take(SHOWN_ENTRIES).map(entry).collect();
+        entries.extend(
+            moment
+                .stack()
+                .len()
+                .checked_sub(SHOWN_ENTRIES + 1)
+                .map(|more| format!("({} more)", more + 1)),
+        );
+        let address = moment.address.index();
+        visit(Step {
+            address,
+            instruction: &lines[address],
+            offset: moment.at,
+            stack: &entries.join(" "),
+        })
+        .is_continue()
+    })?;
+    end_of(outcome, &mut runner)
+}
