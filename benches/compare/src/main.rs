@@ -1,0 +1,38 @@
+//! The comparison with other engines. `benches/run` builds what it needs and starts it.
+
+mod engines;
+mod guarantees;
+mod measure;
+mod parsing;
+mod results;
+mod targets;
+mod tools;
+
+use results::Results;
+
+fn main() -> std::io::Result<()> {
+    let args: Vec<_> = std::env::args().skip(1).collect();
+    if let Some((_, job)) = args.split_first().filter(|(first, _)| *first == "--alone") {
+        parsing::run_alone(job.try_into().expect("--alone takes four arguments"));
+        return Ok(());
+    }
+    let mut results = Results { filter: args.join(","), ..Results::default() };
+    parsing::run(&mut results);
+    guarantees::run(&mut results);
+    tools::run(&mut results);
+
+    let skipped: String =
+        results.skipped.iter().map(|line| format!("\n- No result for {line}")).collect();
+    let report = format!("{}{}{skipped}\n", targets::table(&results), results.tables());
+    let directory = pegma_benches::root().join("target/results");
+    std::fs::create_dir_all(&directory)?;
+    for (name, text) in [
+        ("results.md", &report),
+        ("results.csv", &results.csv()),
+        ("results.svg", &results.chart()),
+    ] {
+        std::fs::write(directory.join(name), text)?;
+    }
+    println!("{report}\nThe table, a CSV file and a chart are in {}", directory.display());
+    Ok(())
+}
