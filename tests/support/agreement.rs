@@ -3,7 +3,7 @@
 use pegma::{Builder, Memo, Pattern, SyntaxError};
 
 use super::random::{Generator, Level};
-use super::reference::{Evaluation, Grammar, Results, Verdict, evaluate};
+use super::reference::{Evaluation, Results, Verdict, evaluate};
 use super::{PASSES, engines, outline};
 
 /// How much a check really covered.
@@ -67,7 +67,7 @@ pub fn check_seed(seed: u64, level: Level, extra: &[u8], coverage: &mut Coverage
                     pattern.dump()
                 )
             };
-            check(pattern, &grammar, &input, &evaluation, &context);
+            check(pattern, &input, &evaluation, &context);
         }
         coverage.memoized += usize::from(patterns[2].0.measure(&input).unwrap().memo_bytes() > 0);
     }
@@ -86,13 +86,7 @@ fn summarize(errors: &[SyntaxError]) -> Vec<Error> {
         .collect()
 }
 
-fn check(
-    pattern: &Pattern,
-    _: &Grammar,
-    input: &[u8],
-    evaluation: &Evaluation,
-    context: &dyn Fn() -> String,
-) {
+fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn Fn() -> String) {
     let labelled = |labels: &[(String, usize)]| {
         labels.iter().map(|(label, at)| (Some(label.clone()), *at, Vec::new())).collect()
     };

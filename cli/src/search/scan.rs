@@ -68,7 +68,7 @@ impl<'a, 'o> Scan<'a, 'o> {
 
     pub fn run(mut self, mut chunks: Chunks<'_>, decoding: &Decoding) -> Status {
         let mut kept = 0;
-        while !(self.is_satisfied() && self.after_left == 0)
+        while !self.is_done()
             && let Some(chunk) = chunks.next(kept)?
         {
             let fresh = &chunk.text[chunk.fresh..];
@@ -118,6 +118,10 @@ impl<'a, 'o> Scan<'a, 'o> {
             >= self.query.max_lines.unwrap_or(u64::MAX).min(if needs_one { 1 } else { u64::MAX })
     }
 
+    fn is_done(&self) -> bool {
+        self.is_satisfied() && self.after_left == 0
+    }
+
     fn search(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
         let text = chunk.text;
         let wants_all = self.layout.needs_every_match() || self.layout.spans_lines;
@@ -131,7 +135,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             line_end(text, found.end().saturating_sub(1).max(found.start()))
         };
         let mut next = finder.next()?;
-        while let Some(first) = next.filter(|found| is_on_a_line(found) && !self.is_satisfied()) {
+        while let Some(first) = next.filter(|found| is_on_a_line(found) && !self.is_done()) {
             let start =
                 memrchr(b'\n', &text[done..first.start()]).map_or(done, |len| done + len + 1);
             let mut end = end_of(&first);
@@ -166,7 +170,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         chunk: &Chunk<'_>,
         Range { mut start, end }: Range<usize>,
     ) -> Result<(), Failure> {
-        while start < end && !self.is_satisfied() {
+        while start < end && !self.is_done() {
             let line = start..line_end(chunk.text, start);
             start = line.end;
             self.result(chunk, line, &[])?;
@@ -220,6 +224,12 @@ impl<'a, 'o> Scan<'a, 'o> {
         lines: Range<usize>,
         matches: &[Match<'_, [u8]>],
     ) -> Result<(), Failure> {
+        self.after_context(chunk, lines.start);
+        if self.is_done() {
+            return Ok(());
+        }
+        // One that falls in the context of the last is shown, but gets no context of its own.
+        let after = if self.is_satisfied() { self.after_left - 1 } else { self.layout.after };
         (self.results, self.matches) = (self.results + 1, self.matches + matches.len() as u64);
         let text = &chunk.text[lines.clone()];
         match (self.layout.report, self.binary_at) {
@@ -229,10 +239,8 @@ impl<'a, 'o> Scan<'a, 'o> {
             }
             (Report::Lines, None) => {
                 if self.layout.before + self.layout.after > 0 {
-                    self.after_context(chunk, lines.start);
                     self.before_context(chunk, lines.start);
-                    (self.printed, self.after_left) =
-                        (Some(chunk.base + lines.end), self.layout.after);
+                    (self.printed, self.after_left) = (Some(chunk.base + lines.end), after);
                 }
                 let line = self.line_number(chunk, lines.start);
                 match matches {

@@ -1,0 +1,36 @@
+//! Runs each `console` block of the README and the docs, and compares what it prints.
+#![cfg(unix)]
+
+mod support;
+
+use std::path::Path;
+
+use support::Sandbox;
+
+#[test]
+fn the_manual_shows_what_happens() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let pages = std::fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .chain([root.join("README.md")]);
+    let mut commands = 0;
+    for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
+        let (sandbox, text) = (Sandbox::new(&[]), std::fs::read_to_string(&page).unwrap());
+        std::os::unix::fs::symlink(root.join("grammars"), sandbox.path("grammars")).unwrap();
+        for block in text.split("```console").skip(1).filter_map(|rest| rest.split("\n```").next())
+        {
+            for example in block.split("\n$ ").skip(1) {
+                let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
+                assert_eq!(
+                    sandbox.shell(&format!("({command}) 2>&1")).stdout.trim_end(),
+                    shown.trim_end(),
+                    "{}: {command}",
+                    page.display()
+                );
+                commands += 1;
+            }
+        }
+    }
+    assert!(commands > 20, "{commands}");
+}

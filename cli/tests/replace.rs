@@ -1,0 +1,125 @@
+//! `pegma replace`, end to end. Nothing may be lost.
+#![cfg(unix)]
+
+mod support;
+
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+
+use support::{Sandbox, utf16};
+
+#[test]
+fn only_write_changes_files() {
+    let sandbox = Sandbox::new(&[("a", b"1 $2\n3\n"), ("b", b"none")]);
+    sandbox.run(&["replace", "{[$0-9]+}", "$1px", "a", "b"]).prints(0, "1px $2px\n3px\nnone");
+    sandbox.run(&["replace", "-m1", "[0-9]", "x", "a"]).prints(0, "x $x\n3\n");
+    sandbox
+        .run(&["replace", "--diff", "'3'", "4", "a", "b"])
+        .prints(0, "--- a\n+++ a\n@@ -1,2 +1,2 @@\n 1 $2\n-3\n+4\n");
+    sandbox.run(&["replace", "--write", "'3'", "$x", "a"]).says(2, "no capture `x`");
+    assert_eq!(sandbox.read("a"), b"1 $2\n3\n");
+    let untouched = sandbox.path("b").metadata().unwrap().ino();
+    sandbox
+        .run(&["replace", "--write", "[0-9]", "$0$0", ".", "a"])
+        .prints(0, "")
+        .says(0, "made 3 replacements in 1 file");
+    assert_eq!(
+        (sandbox.read("a"), sandbox.path("b").metadata().unwrap().ino()),
+        (b"11 $22\n33\n".into(), untouched)
+    );
+}
+
+#[test]
+fn every_byte_outside_the_matches_stays() {
+    let lone_surrogate = |text: &str| [utf16("\u{FEFF}😀"), vec![0, 0xD8], utf16(text)].concat();
+    for (before, after, flags) in [
+        (
+            b"\xEF\xBB\xBFx\r\n\xFF x\n\rx".to_vec(),
+            b"\xEF\xBB\xBF\xC3\xA9\r\n\xFF \xC3\xA9\n\r\xC3\xA9".to_vec(),
+            &[][..],
+        ),
+        (lone_surrogate(" x\r\nx"), lone_surrogate(" é\r\né"), &[]),
+        (b"\xE0 x".into(), b"\xE0 \xE9".into(), &["--encoding", "latin1"]),
+    ] {
+        let sandbox = Sandbox::new(&[("a", &before)]);
+        let args = [&["replace", "'x'", "é", "a"], flags].concat();
+        assert_eq!(sandbox.command(support::PEGMA).args(&args).output().unwrap().stdout, after);
+        sandbox.run(&[&args[..], &["--write"]].concat()).says(0, "in 1 file");
+        assert_eq!(sandbox.read("a"), after);
+    }
+}
+
+#[test]
+fn permissions_and_links_stay() {
+    let sandbox = Sandbox::new(&[("d/a", b"x")]);
+    std::fs::set_permissions(sandbox.path("d/a"), std::fs::Permissions::from_mode(0o751)).unwrap();
+    // Only the superuser can do this, and then the owner must stay too.
+    let _ = std::os::unix::fs::chown(sandbox.path("d/a"), Some(12), Some(34));
+    std::os::unix::fs::symlink("d/a", sandbox.path("link")).unwrap();
+    let facts = || {
+        sandbox.path("d/a").metadata().map(|file| (file.mode(), file.uid(), file.gid())).unwrap()
+    };
+    let before = facts();
+    sandbox.run(&["replace", "--write", "'x'", "y", "link"]).says(0, "");
+    assert!(sandbox.path("link").is_symlink() && sandbox.read("d/a") == b"y" && facts() == before);
+}
+
+#[test]
+fn a_file_stays_whole_whatever_goes_wrong() {
+    let text = "x(((((\n".repeat(100_000);
+    let sandbox = Sandbox::new(&[("a", text.as_bytes())]);
+    sandbox
+        .run(&["replace", "--write", "--encoding", "latin1", "'x'", "Ж", "a"])
+        .says(2, "a: left unchanged");
+    sandbox
+        .run(&[
+            "replace",
+            "--write",
+            "-U",
+            "--max-steps",
+            "1000",
+            "'x' ('((((((' / '(' .{3} '!')?",
+            "y",
+            "a",
+        ])
+        .says(2, "a: steps limit");
+    // Past this size a write fails or, if the signal is not ignored, the process is killed in mid-write.
+    let limited = "ulimit -c 0; ulimit -f 100; exec pegma replace --write -F x y a";
+    sandbox.shell(&format!("trap '' XFSZ; {limited}")).says(2, "a: left unchanged");
+    assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 1);
+    assert_eq!(sandbox.shell(limited).status, -1);
+    assert!(sandbox.read("a") == text.as_bytes());
+}
+
+#[test]
+#[ignore = "needs patch"]
+fn patch_applies_the_diff() {
+    let texts = [
+        "x",
+        "x\n",
+        "a\nx",
+        "x\nx\n\nx\n",
+        "\u{FEFF}x\r\n1\r\n2\r\n3\r\n4\r\n5\r\n6\r\n7\r\n8\r\nax\r\n9",
+        "1\nx\n2\n3\n4\n5\n6\n7\nx\n8\n9\n10\n11\n",
+    ];
+    for (pattern, template) in [
+        ("'x'", "y"),
+        ("'x'", ""),
+        ("'x'", r"1\n2\n"),
+        (r"'x' \s*", ""),
+        (r"'\n'", " "),
+        ("$", "!"),
+        ("!.", r"\n"),
+        (".+", ""),
+    ] {
+        for text in texts {
+            let sandbox = Sandbox::new(&[("a b", text.as_bytes())]);
+            let wanted = sandbox.run(&["replace", "-U", pattern, template, "a b"]).stdout;
+            let diff = sandbox.run(&["replace", "-U", "--diff", pattern, template, "a b"]).stdout;
+            std::fs::write(sandbox.path("diff"), &diff).unwrap();
+            sandbox
+                .shell("patch --binary --fuzz=0 -p0 < diff")
+                .prints(0, if diff.is_empty() { "" } else { "patching file 'a b'\n" });
+            assert_eq!(sandbox.read("a b"), wanted.as_bytes(), "{pattern} on {text:?}\n{diff}");
+        }
+    }
+}

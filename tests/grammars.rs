@@ -1,0 +1,151 @@
+//! The grammars in `grammars/`.
+
+mod support;
+
+use fastrand::Rng;
+use pegma::Pattern;
+use pegma::workbench::{self, Checks};
+use support::foreign;
+use support::random::{Generator, Level};
+
+#[test]
+fn every_grammar_checks_clean_and_is_in_the_notation() {
+    let notation = Pattern::builder().compile_file("grammars/peg.peg").unwrap();
+    for path in support::files("grammars", ".peg") {
+        let pattern = Pattern::builder().compile_file(&path).unwrap();
+        let warnings: Vec<_> =
+            workbench::check(&pattern, Checks::default()).iter().map(ToString::to_string).collect();
+        assert_eq!(warnings.join("\n"), "");
+        notation
+            .validate(pattern.as_str())
+            .unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+    }
+}
+
+#[test]
+fn the_notations_own_grammar_keeps_in_step_with_the_front_end() {
+    let notation = Pattern::builder().compile_file("grammars/peg.peg").unwrap();
+    let pieces = [
+        "A", "b", " ", " ", "<-", "←", "'a'", "\"b\"", "[a-c]", "[^\\d]", "\\w", "\\b", "\\p{L}",
+        "/", "|", "(", ")", "{", "}", "{2,}", "*", "?", "!", "&", ".", "^", "$", "ε", ":", "=",
+        "@", "::", "<", ">", ",", "#\n", "%bytes", "'", "\\",
+    ];
+    let (mut accepted, mut rejected) = (0, 0);
+    for seed in support::seeds(3000) {
+        let mut rng = Rng::with_seed(seed);
+        let whole = Generator::new(seed, Level::Everything).grammar().text();
+        for text in [foreign::damage(&mut rng, &whole), foreign::text(&mut rng, &pieces, 6), whole]
+        {
+            let error = Pattern::compile(&text).err();
+            // The grammar leaves these to the front end.
+            let is_syntax = |problem: &pegma::Problem| {
+                problem.code() == "syntax"
+                    && !["backwards", "reversed", "twice", "no character"]
+                        .iter()
+                        .any(|word| problem.message().contains(word))
+            };
+            let is_well_written = !error.iter().flat_map(|error| error.problems()).any(is_syntax);
+            assert_eq!(
+                notation.validate(&text).is_ok(),
+                is_well_written,
+                "{text}\n{}",
+                error.map(|error| error.to_string()).unwrap_or_default()
+            );
+            *if is_well_written { &mut accepted } else { &mut rejected } += 1;
+        }
+    }
+    assert!(accepted > 2000 && rejected > 2000);
+}
+
+#[test]
+fn addresses_agree_with_the_standard_library() {
+    let [four, six] = ["net::ipv4", "net::ipv6"].map(|name| Pattern::compile(name).unwrap());
+    let (mut rng, mut valid) = (Rng::with_seed(0), 0);
+    for _ in 0..200_000 {
+        let text = foreign::text(
+            &mut rng,
+            &["1:", "1:", "1:1:", "aB0f:", ":", "::", "0", "25", "6", "1.2.", "255.9", "."],
+            9,
+        );
+        assert_eq!(
+            four.validate(&text).is_ok(),
+            text.parse::<std::net::Ipv4Addr>().is_ok(),
+            "{text}"
+        );
+        assert_eq!(
+            six.validate(&text).is_ok(),
+            text.parse::<std::net::Ipv6Addr>().is_ok(),
+            "{text}"
+        );
+        valid += usize::from(six.validate(&text).is_ok());
+    }
+    assert!(valid > 2000, "{valid}");
+}
+
+#[test]
+fn bundled_rules_accept_and_reject() {
+    let cases: [(&str, &[&str], &[&str]); 16] = [
+        ("json::value", &["[1,{\"a\":null}]"], &[" 1", "01", "[1,]"]),
+        ("csv::file", &["", "a,\"b\"\"\n\"\r\n,\n"], &["a\"b", "\"a"]),
+        (
+            "toml::document",
+            &["[a.b]\nc = [1, 2.5e3, 'x'] # d\n"],
+            &["a = 1 b = 2", "a = 2023-02-29"],
+        ),
+        (
+            "xml::document",
+            &["<?xml version=\"1.0\"?><a x='&lt;'><b/><![CDATA[<]]></a>"],
+            &["<a><b></a></b>", "<a>&</a>"],
+        ),
+        (
+            "java::file",
+            &[
+                "record P(int x) { int f() { return switch (x) { case 1 -> 2; default -> x >>> 1; }; } }",
+            ],
+            &["class A { int class; }"],
+        ),
+        ("net::uri", &["https://u@[::1]:80/a%20b?q=1#f", "urn:isbn:1"], &["//host", "http://a b"]),
+        ("net::email", &["a.b+c@example.org", "\"a b\"@[1.2.3.4]"], &["a..b@c", "a@-b"]),
+        (
+            "time::rfc3339",
+            &["2000-02-29T23:59:60.5+01:00"],
+            &["1900-02-29T00:00:00Z", "2026-04-31T00:00:00Z"],
+        ),
+        ("num::integer", &["-12"], &["1.5"]),
+        ("num::float", &["-.5e+3", "2"], &["1e", "."]),
+        (
+            "id::uuid",
+            &["123e4567-e89b-12d3-a456-426614174000"],
+            &["123e4567-e89b-12d3-a456-42661417400"],
+        ),
+        ("id::semver", &["1.0.0-rc.1+001", "1.0.0-0a"], &["1.02.3", "1.0.0-01"]),
+        (
+            "log::syslog",
+            &[
+                "<34>1 2003-10-11T22:14:15.003Z host su - ID47 [a b=\"c\"] hi",
+                "Oct  1 22:14:15 host sshd[7]: hi",
+            ],
+            &["Foo 1 22:14:15 host hi"],
+        ),
+        ("text::balanced", &["(a[b]{(c)})"], &["(a]", "(a)(b)"]),
+        ("text::quoted", &[r#""a\"b""#, "'\"'"], &["\"a'"]),
+        (
+            "code::comment / code::string",
+            &["// a", "/* a\n* */", r#""a\"b""#, r"'\n'"],
+            &["/* a", "'a", "\"a\nb\""],
+        ),
+    ];
+    for (name, good, bad) in cases {
+        let pattern = Pattern::compile(name).unwrap();
+        good.iter().for_each(|input| {
+            pattern.validate(input).unwrap_or_else(|error| panic!("{name}: {error}"))
+        });
+        bad.iter()
+            .for_each(|input| assert!(pattern.validate(input).is_err(), "{name} accepts {input}"));
+    }
+    let line = r#"10.0.0.1 - - [17/May/2015:10:05:03 +0000] "GET /a HTTP/1.1" 200 7 "-" "curl""#;
+    let fields = Pattern::compile("log::combined")
+        .unwrap()
+        .replace_all(line, "$client|$time|$method|$path|$status|$bytes|$referrer|$agent");
+    assert_eq!(fields.unwrap(), "10.0.0.1|17/May/2015:10:05:03 +0000|GET|/a|200|7|-|curl");
+}

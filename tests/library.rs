@@ -1,0 +1,222 @@
+//! The library's promises: files, limits, depth, threads and memory.
+
+mod support;
+
+use std::path::Path;
+
+use pegma::{Builder, Dialect, Limit, Limits, Memo, ParseError, Pattern};
+
+fn with_files(files: &[(&'static str, &[u8])]) -> Builder {
+    let files: Vec<_> = files.iter().map(|&(name, bytes)| (name, bytes.to_vec())).collect();
+    Pattern::builder().loader(move |path| {
+        files
+            .iter()
+            .find(|file| Path::new(file.0) == path)
+            .map(|file| file.1.clone())
+            .ok_or(std::io::ErrorKind::NotFound.into())
+    })
+}
+
+fn each_engine() -> impl Iterator<Item = Builder> {
+    support::engines().into_iter().map(|engine| Pattern::builder().engine(engine))
+}
+
+#[test]
+fn a_grammar_reads_alike_however_it_is_saved() {
+    let text = "\u{FEFF}# é\r\nS <- 'é' T\r\nT <- [0-9]\r\n";
+    let utf16 = |unit: fn(u16) -> [u8; 2], text: &str| {
+        text.encode_utf16().flat_map(unit).collect::<Vec<_>>()
+    };
+    for bytes in [
+        text.into(),
+        utf16(u16::to_le_bytes, text),
+        utf16(u16::to_be_bytes, text),
+        utf16(u16::to_le_bytes, &text[3..]),
+    ] {
+        with_files(&[("g.peg", &bytes)]).compile_file("g.peg").unwrap().validate("é1").unwrap();
+    }
+    let error = with_files(&[("g.peg", b"S <-\n'\xE9'")]).compile_file("g.peg").unwrap_err();
+    assert!(error.to_string().contains("line 2 is not valid UTF-8"), "{error}");
+}
+
+#[test]
+fn imports() {
+    let files = with_files(&[
+        ("main.peg", b"%import \"lib/a.peg\" as a\nS <- a::List<'x'>"),
+        ("lib/a.peg", b"%import \"../sep.peg\" as s\nA <- ''\nList<X> <- X (s::Comma X)*"),
+        ("sep.peg", b"Comma <- ','"),
+        ("cycle.peg", b"%import \"./cycle.peg\" as c\nS <- c::S"),
+        ("bad.peg", b"S <- 'a'\nT <- [z-a]"),
+    ]);
+    assert_eq!(
+        support::outline(&files.compile_file("main.peg").unwrap().parse("x,x").unwrap()),
+        "S:0-3(a::List:0-3(s::Comma:1-2))"
+    );
+    assert!(files.compile_file("cycle.peg").unwrap_err().to_string().contains("cycle"));
+    let error = files.compile("%import \"bad.peg\" as b  b::T").unwrap_err();
+    assert_eq!((error.problems()[0].file(), error.problems()[0].line()), (Some("bad.peg"), 2));
+    assert!(
+        Pattern::compile("%import \"grammars/json.peg\" as j  j::value")
+            .unwrap_err()
+            .to_string()
+            .contains("reads no files")
+    );
+}
+
+#[test]
+fn a_million_levels_on_a_small_stack() {
+    const DEPTH: usize = 1_000_000;
+    let input = "[".repeat(DEPTH) + &"]".repeat(DEPTH);
+    for builder in each_engine() {
+        support::on_stack(64 << 10, || {
+            let pattern = builder.compile("N <- '[' N? ']'").unwrap();
+            let tree = pattern.parse(&input).unwrap();
+            assert_eq!(tree.root().unwrap().fold(|_, children| 1 + children.sum::<usize>()), DEPTH);
+            assert_eq!(
+                std::iter::successors(tree.nodes().last(), |node| node.parent()).count(),
+                DEPTH
+            );
+            assert_eq!(tree.to_string().lines().count(), DEPTH);
+            assert_eq!(pattern.validate(&input[..DEPTH]).unwrap_err().errors()[0].offset(), DEPTH);
+        });
+    }
+}
+
+#[test]
+fn deep_or_huge_grammars_work_or_are_refused() {
+    support::on_stack(128 << 10, || {
+        let nested = |open: &str, inside: &str, close: &str, depth| {
+            open.repeat(depth) + inside + &close.repeat(depth)
+        };
+        Pattern::compile(&nested("('a' ", "'b'", ")?", 900))
+            .unwrap()
+            .validate(&("a".repeat(900) + "b"))
+            .unwrap();
+        let chain: String =
+            (0..20_000).map(|rule| format!("R{rule} <- 'a' R{} / 'b'\n", rule + 1)).collect();
+        Pattern::compile(&(chain + "R20000 <- 'c'")).unwrap().validate("aaab").unwrap();
+        for (dialect, text, code) in [
+            (Dialect::Peg, nested("(", "'a'", ")", 100_000), "too-deep"),
+            (Dialect::Peg, nested("!", "'a'", "", 100_000), "too-deep"),
+            (Dialect::Peg, "'a'{99999}{99999}".into(), "too-large"),
+            (Dialect::Peg, "S <- G<'a'>  G<X> <- X / G<(X X)>".into(), "too-large"),
+            (Dialect::Re, nested("(", "'a'", ")", 100_000), "too-deep"),
+            (Dialect::Re, "A <- ".repeat(100_000), "too-deep"),
+            (Dialect::Re, "'a'".to_string() + &"^1".repeat(100_000), "too-deep"),
+            (Dialect::Pest, format!("a = {{ {} }}", nested("(", "ANY", ")", 100_000)), "too-deep"),
+            (Dialect::Regex, nested("(", "a", ")", 100_000), "syntax"),
+            (Dialect::Regex, "(?:a|ab){4000000000}b".into(), "too-large"),
+        ] {
+            let error = Pattern::builder().dialect(dialect).compile(&text).unwrap_err();
+            assert!(
+                error.problems().iter().any(|problem| problem.code() == code),
+                "{dialect:?}: {error}"
+            );
+        }
+    });
+}
+
+#[test]
+fn each_limit_is_an_error_that_names_it() {
+    let (deep, default) = ("<".repeat(100_000), Limits::default());
+    let exponential = "E <- &T T '?' / U  T <- '<' E '>' / 'k'  U <- '<' E '>' / 'k'";
+    for builder in each_engine() {
+        for (limit, builder, text, flag) in [
+            (
+                Limit::Stack,
+                builder.clone().limits(default.stack(1 << 16)),
+                "N <- '<' N? '>'",
+                "--max-stack",
+            ),
+            (
+                Limit::Results,
+                builder.clone().limits(default.results(1 << 16)),
+                "S <- C*  C <- .",
+                "--max-results",
+            ),
+            (Limit::Memo, builder.clone().limits(default.memo(1 << 12)), exponential, "--max-memo"),
+            (
+                Limit::Steps,
+                builder.clone().limits(default.steps(1 << 20)).memo(Memo::Off),
+                exponential,
+                "--max-steps",
+            ),
+            (
+                Limit::Steps,
+                builder.clone(),
+                "E <- x:'' (&T T '?' / T)  T <- =x '<' E '>' / 'k'",
+                "--max-steps",
+            ),
+        ] {
+            let Err(ParseError::Limit(error)) = builder.compile(text).unwrap().parse(&deep) else {
+                panic!("{limit:?} was not reached")
+            };
+            assert!(error.limit() == limit && error.to_string().contains(flag), "{error}");
+        }
+    }
+}
+
+#[test]
+fn limits_belong_to_a_pattern() {
+    let (roomy, deep) = (Pattern::compile("N <- '<' N? '>'").unwrap(), "<".repeat(100_000));
+    let tight = roomy.with_limits(Limits::default().stack(1 << 16));
+    assert_eq!(
+        [&roomy, &tight, &roomy].map(|pattern| pattern.matches(&deep).is_ok()),
+        [true, false, true]
+    );
+}
+
+#[test]
+fn threads_share_a_pattern() {
+    let pattern = Pattern::compile("json::document").unwrap();
+    std::thread::scope(|scope| {
+        for items in 1..=8 {
+            let (pattern, text) = (&pattern, format!("[{}0]", "0,".repeat(items * 500)));
+            scope.spawn(move || {
+                (0..100).for_each(|_| {
+                    assert_eq!(pattern.parse(&text).unwrap().nodes().count(), 5 + items * 1000)
+                })
+            });
+        }
+    });
+}
+
+#[test]
+fn a_warm_match_allocates_nothing_and_a_huge_one_leaves_nothing() {
+    let (small, huge) = (r#"{"a": [1, "b"]}"#, "[".repeat(1_000_000));
+    for builder in each_engine() {
+        let pattern = builder.compile("json::document").unwrap();
+        pattern.matches(small).unwrap();
+        assert_eq!(
+            allocation_counter::measure(|| assert!(pattern.matches(small).unwrap().is_some()))
+                .count_total,
+            0
+        );
+        let used =
+            allocation_counter::measure(|| assert!(pattern.matches(&huge).unwrap().is_none()));
+        assert!(used.bytes_max > 4 << 20 && used.bytes_current < 1 << 20, "{used:?}");
+    }
+}
+
+#[test]
+fn ordinary_input_needs_no_memo_table_and_no_more_memory_for_more() {
+    let pattern = Pattern::compile("json::document").unwrap();
+    let [small, large] = [10_000, 100_000].map(|items| {
+        pattern.measure(&format!("[{}0]", r#"{"a": [1.5]}, "#.repeat(items))).unwrap()
+    });
+    assert_eq!((large.memo_bytes(), large.stack_bytes()), (0, small.stack_bytes()));
+}
+
+#[test]
+fn a_snippet_stays_short_and_safe() {
+    let input = format!("[{}\u{1b}[2J{}]", "1,".repeat(500_000), "1,".repeat(500_000));
+    let message =
+        Pattern::compile("json::document").unwrap().validate(&input).unwrap_err().to_string();
+    assert!(
+        message.len() < 500
+            && message.contains(r"\u{1b}")
+            && !message.contains('\u{1b}')
+            && message.contains(":1:1000002"),
+        "{message}"
+    );
+}

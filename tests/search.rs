@@ -1,0 +1,223 @@
+//! `find_iter`, `split` and `replace_all`.
+
+mod support;
+
+use std::ops::Range;
+
+use pegma::{Dialect, Limits, Match, Memo, Pattern, ReplaceError};
+use support::random::{Generator, Level};
+use support::reference::{Grammar, Verdict, evaluate};
+
+type Found = (Range<usize>, Vec<Range<usize>>);
+
+/// The reference evaluator, tried at each place. `None` if it takes too long.
+fn naive(grammar: &Grammar, text: &[u8], base: usize) -> Option<Vec<Found>> {
+    let widths = text.utf8_chunks().flat_map(|chunk| {
+        chunk.valid().chars().map(char::len_utf8).chain(chunk.invalid().iter().map(|_| 1))
+    });
+    let starts: Vec<_> = if grammar.is_bytes {
+        (1..=text.len()).collect()
+    } else {
+        widths.scan(0, |at, width| Some(*at + width).inspect(|&end| *at = end)).collect()
+    };
+    let (mut found, mut last_end) = (Vec::new(), None);
+    for start in [0].into_iter().chain(starts) {
+        if last_end.is_none_or(|end| end <= start)
+            && let Verdict::Matched { end, results } = evaluate(grammar, text, start)?.verdict
+            && results.labels.is_empty()
+            && last_end != Some(end)
+        {
+            found.push((
+                base + start..base + end,
+                results
+                    .captures
+                    .iter()
+                    .map(|(_, range)| base + range.start..base + range.end)
+                    .collect(),
+            ));
+            last_end = Some(end);
+        }
+    }
+    Some(found)
+}
+
+fn naive_by_line(grammar: &Grammar, text: &[u8]) -> Option<Vec<Found>> {
+    let (mut found, mut base) = (Vec::new(), 0);
+    for line in text.split_inclusive(|&byte| byte == b'\n') {
+        found.extend(naive(
+            grammar,
+            line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line),
+            base,
+        )?);
+        base += line.len();
+    }
+    Some(found)
+}
+
+#[test]
+fn a_search_finds_what_trying_every_place_finds() {
+    support::on_stack(256 << 20, || {
+        let mut compared = 0;
+        for seed in support::seeds(900) {
+            let mut generator = Generator::new(
+                seed,
+                [Level::Ford, Level::Text, Level::Everything][seed as usize % 3],
+            );
+            let grammar = generator.grammar();
+            let engines =
+                support::engines().into_iter().map(|engine| Pattern::builder().engine(engine));
+            let builders = engines.chain([
+                Pattern::builder().optimize(false),
+                Pattern::builder().memo(Memo::Packrat),
+                Pattern::builder().backtrack_budget(5),
+            ]);
+            let Ok(patterns) = builders
+                .map(|builder| builder.compile(&grammar.text()))
+                .collect::<Result<Vec<_>, _>>()
+            else {
+                continue;
+            };
+            for _ in 0..3 {
+                let input: Vec<_> =
+                    (0..4).flat_map(|_| generator.input(&grammar).into_iter().take(40)).collect();
+                let (Some(whole), Some(by_line)) =
+                    (naive(&grammar, &input, 0), naive_by_line(&grammar, &input))
+                else {
+                    continue;
+                };
+                compared += whole.len();
+                let summary = |found: Result<Match<'_, [u8]>, _>| {
+                    found
+                        .map(|found| {
+                            (
+                                found.range(),
+                                found.captures().map(|capture| capture.range()).collect(),
+                            )
+                        })
+                        .unwrap()
+                };
+                for (index, pattern) in patterns.iter().enumerate() {
+                    let context = format!(
+                        "seed {seed}, options {index}, on \"{}\"\n{}",
+                        input.escape_ascii(),
+                        grammar.text()
+                    );
+                    assert_eq!(
+                        pattern.find_iter(&input).map(summary).collect::<Vec<Found>>(),
+                        whole,
+                        "{context}"
+                    );
+                    assert_eq!(
+                        pattern.find_iter(&input).by_line().map(summary).collect::<Vec<Found>>(),
+                        by_line,
+                        "by line, {context}"
+                    );
+                }
+            }
+        }
+        assert!(compared > 10_000, "{compared}");
+    });
+}
+
+#[test]
+fn a_whole_search_is_linear() {
+    let letters = "a".repeat(300_000) + " @z";
+    for text in [
+        "[a-z]+ '@'",
+        "('a' / 'b' 'c')+ '@'",
+        "'a' [a-z]* 'z'",
+        "'aaaa' &[a-z]* 'z'",
+        "text::upto<'#'>",
+    ] {
+        let pattern = Pattern::builder()
+            .limits(Limits::default().steps(200 * letters.len() as u64))
+            .compile(text)
+            .unwrap();
+        assert!(pattern.find(&letters).expect(text).is_none());
+    }
+}
+
+#[test]
+fn without_its_pass_a_search_tries_every_place() {
+    let (limited, letters) = (
+        Pattern::builder().memo(Memo::Off).limits(Limits::default().steps(5_000)),
+        "a".repeat(1_000),
+    );
+    for text in ["[a-z]+ [0-9]", "[a-z]{3,9} 'Holmes'"] {
+        assert!(limited.compile(text).unwrap().find(&letters).is_ok());
+        assert!(limited.clone().skip_pass("search").compile(text).unwrap().find(&letters).is_err());
+    }
+}
+
+#[test]
+fn split_and_replace_treat_empty_matches_as_the_regex_crate_does() {
+    for (text, input) in ["", "x*", ",", r"\b"]
+        .into_iter()
+        .flat_map(|text| ["", "é", "axxb,", ",x é"].map(|input| (text, input)))
+    {
+        let (regex, pattern) = (
+            regex::Regex::new(text).unwrap(),
+            Pattern::builder().dialect(Dialect::Regex).compile(text).unwrap(),
+        );
+        assert_eq!(
+            pattern.split(input).collect::<Result<Vec<_>, _>>().unwrap(),
+            regex.split(input).collect::<Vec<_>>()
+        );
+        assert_eq!(pattern.replace_all(input, "<$0>").unwrap(), regex.replace_all(input, "<$0>"));
+    }
+}
+
+#[test]
+fn templates() {
+    let pattern = Pattern::compile("size:[0-9$]+ unit:'em'?").unwrap();
+    for (template, wanted) in [
+        ("$1px", "$1px 2px"),
+        ("${size}x$unit", "$1xem 2x"),
+        (r"$$\t$0\n", "$\t$1em\n $\t2\n"),
+        (r"$ \q$", r"$ \q$ $ \q$"),
+    ] {
+        assert_eq!(pattern.replace_all("$1em 2", template).unwrap(), wanted);
+    }
+    for (template, words) in
+        [("$3", "no capture `3`"), ("$sizepx", "`${size}px`"), ("${size", "lacks its `}`")]
+    {
+        let error = pattern.replace_all("no match", template).unwrap_err();
+        assert!(
+            matches!(error, ReplaceError::Template(_)) && error.to_string().contains(words),
+            "{error}"
+        );
+    }
+    assert_eq!(
+        pattern.replace_all(b"\xFF12", |found: &Match<'_, [u8]>| found.text().repeat(2)).unwrap(),
+        &b"\xFF1212"[..]
+    );
+}
+
+#[test]
+fn several_patterns_words_and_lines() {
+    let found = |pattern: Pattern, input| {
+        pattern.find_iter(input).map(|found| found.unwrap().text()).collect::<Vec<&str>>()
+    };
+    assert_eq!(
+        found(
+            Pattern::builder().whole_word(true).compile("'in' / 'into' / '-'").unwrap(),
+            "into bin in a-b - "
+        ),
+        ["into", "in", "-"]
+    );
+    assert_eq!(
+        found(
+            Pattern::builder().whole_line(true).ignore_case(true).compile("'é'").unwrap(),
+            "É\r\néé\né"
+        ),
+        ["É", "é"]
+    );
+    assert_eq!(
+        Pattern::builder()
+            .compile_any(["{'a'}", "{'b'}"])
+            .unwrap()
+            .replace_all("ab", "[$1|$2]")
+            .unwrap(),
+        "[a|][|b]"
+    );
+}
