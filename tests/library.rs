@@ -50,7 +50,7 @@ fn imports() {
     ]);
     assert_eq!(
         support::outline(&files.compile_file("main.peg").unwrap().parse("x,x").unwrap()),
-        "S:0-3(a::List:0-3(s::Comma:1-2))"
+        "S:0-3(a::List:0-3(a::s::Comma:1-2))"
     );
     assert!(files.compile_file("cycle.peg").unwrap_err().to_string().contains("cycle"));
     let error = files.compile("%import \"bad.peg\" as b  b::T").unwrap_err();

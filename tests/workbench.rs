@@ -226,7 +226,7 @@ fn a_tidy_grammar_gives_the_same_results() {
 
 #[test]
 fn each_normal_form_has_its_shape_and_keeps_the_language() {
-    let tokens = r#"N <- [A-Za-z_] [A-Za-z0-9_]*  T <- '.' / "'" ('\\' . / [^'])+ "'" / '[' ('\\' . / [^\]])* ']'"#;
+    let tokens = r#"N <- [A-Za-z_] [A-Za-z0-9_]*  T <- '.' / '\\' [dwsDWS] / "'" ('\\' . / [^'])+ "'" / '[' ('\\' . / [^\]])* ']'"#;
     let triple = |last: &str| {
         format!(
             r#"(N ' <- ' ("''" / "!''" / "'" . "'" / !"'" T / b:N ' ' N ' / ' {last} N) '\n')+  {tokens}"#

@@ -185,16 +185,17 @@ pub fn read_some(reader: &mut dyn Read, buffer: &mut [u8]) -> Result<usize, Fail
     }
 }
 
-/// Text in UTF-16 has a zero beside each ASCII character, and almost none elsewhere.
+/// Text in UTF-16 has a zero beside each Latin-1 character, and almost none elsewhere.
 fn utf16_without_mark(head: &[u8]) -> Option<&'static str> {
     memchr::memchr(0, head)?;
     let (pairs, _) = head.as_chunks::<2>();
     [("utf-16le", 1), ("utf-16be", 0)].into_iter().find_map(|(name, high)| {
-        let is_ascii = |pair: &&[u8; 2]| {
-            pair[high] == 0 && matches!(pair[1 - high], b'\t' | b'\n' | b'\r' | b' '..=b'~')
+        let is_latin = |pair: &&[u8; 2]| {
+            pair[high] == 0
+                && matches!(pair[1 - high], b'\t' | b'\n' | b'\r' | b' '..=b'~' | 0xA0..)
         };
-        let (ascii, zeros) =
-            (pairs.iter().filter(is_ascii).count(), head.iter().filter(|&&byte| byte == 0).count());
-        (ascii * 8 >= pairs.len().max(1) && ascii * 10 >= zeros * 9).then_some(name)
+        let (latin, zeros) =
+            (pairs.iter().filter(is_latin).count(), head.iter().filter(|&&byte| byte == 0).count());
+        (latin * 8 >= pairs.len().max(1) && latin * 10 >= zeros * 9).then_some(name)
     })
 }

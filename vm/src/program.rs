@@ -41,6 +41,8 @@ pub struct Assembly {
     pub tables: Vec<JumpTable>,
     /// By [`SlotId`](crate::isa::SlotId).
     pub slots: Vec<Slot>,
+    /// Whether every instruction costs a step, even if none is of [`Group::Metered`].
+    pub is_metered: bool,
     /// The rules' names, for listings.
     pub symbols: Vec<(Label, String)>,
 }
@@ -81,7 +83,8 @@ impl Program {
             tries: assembly.tries.iter().map(|words| Trie::new(words)).collect(),
             tables: assembly.tables.iter().map(expand).collect(),
             has_effects: assembly.code.iter().any(has_effect),
-            is_metered: assembly.code.iter().any(|instr| instr.spec().group == Group::Metered),
+            is_metered: assembly.is_metered
+                || assembly.code.iter().any(|instr| instr.spec().group == Group::Metered),
             assembly,
         })
     }

@@ -44,8 +44,14 @@ fn changes(text: &[u8], edits: &Edits) -> Vec<Change> {
             .map(|(line, _)| line.len())
             .sum::<usize>();
         new.truncate(new.len() - same);
-        if start < end - same || !new.is_empty() {
-            changes.push(Change { old: start..end - same, new });
+        let old = start..end - same;
+        match changes.last_mut() {
+            _ if old.is_empty() && new.is_empty() => {}
+            Some(last) if last.old.end == start => {
+                last.old.end = old.end;
+                last.new.append(&mut new);
+            }
+            _ => changes.push(Change { old, new }),
         }
     }
     changes

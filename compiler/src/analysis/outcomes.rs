@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::ops::BitOr;
 
 use bitvec::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::graph::Graph;
-use crate::grammar::{ExprId, Grammar, Kind};
+use crate::grammar::{ExprId, Grammar, Kind, NameId};
 
 /// What an expression can do. May include too much, never too little.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,8 +67,36 @@ impl BitOr for Outcomes {
 
 /// The least fixed point, by [`ExprId`]. Calls of the `seeded` rules can also fail.
 pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &BitSlice) -> Vec<Outcomes> {
+    let rough = solve_with(grammar, calls, seeded, None);
+    if !grammar.exprs.iter().any(|expr| matches!(expr.kind, Kind::Same(_) | Kind::Pop | Kind::Peek))
+    {
+        return rough;
+    }
+    let stores = grammar.exprs.iter().filter_map(|expr| match expr.kind {
+        Kind::Capture(capture, body) => Some((Store::Name(grammar[capture].name?), body)),
+        Kind::Push(body) => Some((Store::Stack, body)),
+        _ => None,
+    });
+    let may_be_empty = stores.filter(|(_, body)| rough[body.index()].empty).map(|(store, _)| store);
+    solve_with(grammar, calls, seeded, Some(may_be_empty.collect()))
+}
+
+/// Where a text is kept, to be matched again.
+#[derive(PartialEq, Eq, Hash)]
+enum Store {
+    Name(NameId),
+    Stack,
+}
+
+fn solve_with(
+    grammar: &Grammar,
+    calls: &Graph,
+    seeded: &BitSlice,
+    may_be_empty: Option<FxHashSet<Store>>,
+) -> Vec<Outcomes> {
     let mut solver = Solver {
         grammar,
+        may_be_empty,
         rules: seeded
             .iter()
             .map(|is_seeded| Outcomes { fails: *is_seeded, ..Outcomes::NONE })
@@ -91,17 +120,26 @@ pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &BitSlice) -> Vec<
 
 struct Solver<'a> {
     grammar: &'a Grammar,
+    /// The stores that can hold an empty text, if that is known yet.
+    may_be_empty: Option<FxHashSet<Store>>,
     rules: Vec<Outcomes>,
     exprs: Vec<Outcomes>,
 }
 
 impl Solver<'_> {
+    fn stored_text(&self, store: Store) -> Outcomes {
+        let empty = self.may_be_empty.as_ref().is_none_or(|stores| stores.contains(&store));
+        Outcomes { empty, ..Outcomes::TERMINAL }
+    }
+
     fn evaluate(&mut self, id: ExprId) -> Outcomes {
         let outcomes = match self.grammar[id].kind {
             Kind::Literal(ref bytes) if bytes.is_empty() => Outcomes::EMPTY,
             Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => Outcomes::TERMINAL,
             Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Drop => Outcomes::ANCHOR,
-            Kind::Same(_) | Kind::Pop | Kind::Peek | Kind::Texts(_) => Outcomes::ANY,
+            Kind::Same(name) => self.stored_text(Store::Name(name)),
+            Kind::Pop | Kind::Peek => self.stored_text(Store::Stack),
+            Kind::Texts(_) => Outcomes::ANY,
             Kind::Sequence(ref items) => {
                 items.iter().fold(Outcomes::EMPTY, |all, &item| all.then(self.evaluate(item)))
             }

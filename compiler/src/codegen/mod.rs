@@ -37,7 +37,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
     procs.iter().rev().for_each(|&id| generator.procedure(id));
     generator.out.link();
     peephole::optimize(&mut generator.out, target.passes);
-    generator.out.assembly
+    Assembly { is_metered: target.memoizes, ..generator.out.assembly }
 }
 
 /// What is known at the place where a node is emitted.

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::Analysis;
-use crate::grammar::{CaptureId, Class, Dialect, ExprId, Grammar, Kind, RuleId};
+use crate::grammar::{CaptureId, Class, Dialect, ExprId, Grammar, Kind, NameId, RuleId};
 use crate::unicode::{self, Shorthand};
 pub use terminals::quote;
 pub(crate) use terminals::{Refusal, class, literal, members, set, texts};
@@ -98,10 +98,14 @@ pub(crate) fn grammar(grammar: &Grammar, analysis: &Analysis) -> Result<String, 
         printer.names.insert(rule, names.fresh(&wanted));
     }
     let in_text = rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body));
-    let captures = in_text.filter_map(|id| {
-        if let Kind::Capture(capture, _) = grammar[id].kind { Some(capture.index()) } else { None }
-    });
-    if grammar.dialect == Dialect::Regex && !captures.eq(0..grammar.captures.len()) {
+    let captures: Vec<_> = in_text
+        .filter_map(|id| {
+            if let Kind::Capture(capture, _) = grammar[id].kind { Some(capture) } else { None }
+        })
+        .collect();
+    printer.bound = Some(captures.iter().filter_map(|&capture| grammar[capture].name).collect());
+    let is_in_order = captures.iter().map(|capture| capture.index()).eq(0..grammar.captures.len());
+    if grammar.dialect == Dialect::Regex && !is_in_order {
         printer.wraps_captures = true;
         let wrapper = |index| {
             format!(
@@ -153,12 +157,14 @@ fn check_bindings(grammar: &Grammar, analysis: &Analysis, rules: &[RuleId]) -> R
 struct Printer<'a> {
     grammar: &'a Grammar,
     names: FxHashMap<RuleId, String>,
+    /// The names that the printed rules capture. A back-reference to any other always fails.
+    bound: Option<FxHashSet<NameId>>,
     wraps_captures: bool,
 }
 
 impl<'a> Printer<'a> {
     fn new(grammar: &'a Grammar) -> Self {
-        Self { grammar, names: FxHashMap::default(), wraps_captures: false }
+        Self { grammar, names: FxHashMap::default(), bound: None, wraps_captures: false }
     }
 
     fn rule(&self, id: RuleId, is_wrapped: bool) -> Result<String, Refusal> {
@@ -275,6 +281,11 @@ impl<'a> Printer<'a> {
                         self.names.get(rule).map_or(grammar.rule_name(*rule), String::as_str).into()
                     }
                     Kind::Capture(capture, body) => self.capture(*capture, inner(body)?),
+                    Kind::Same(name)
+                        if self.bound.as_ref().is_some_and(|bound| !bound.contains(name)) =>
+                    {
+                        "[]".into()
+                    }
                     Kind::Same(name) => format!("={}", &grammar[*name]),
                     Kind::Labelled { body, recovery: Some(call), .. } => {
                         format!("{}@{}", primary(body)?, inner(call)?)

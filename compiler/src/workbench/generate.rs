@@ -1,6 +1,8 @@
 //! Random inputs. Each is a guess that heeds what one character of look-ahead forbids, and is then
 //! verified.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use pegma_vm::CharSet;
 use rustc_hash::FxHashSet;
@@ -12,7 +14,10 @@ use crate::Checked;
 use crate::grammar::{ExprId, Kind, NameId, Texts};
 
 const GUESSES_PER_INPUT: usize = 500;
-const WORK_PER_GUESS: u32 = 20_000;
+const WORK_PER_INPUT: usize = 400_000;
+const WORK_PER_GUESS: usize = 20_000;
+/// How many matching guesses are made in search of one that is new.
+const TRIES_FOR_A_NEW_INPUT: usize = 8;
 const MAX_DEPTH: u32 = 600;
 /// How often an item is guessed again when the next cannot follow it.
 const RETRIES: usize = 6;
@@ -33,29 +38,24 @@ pub fn generate(
         let mut seen = FxHashSet::default();
         let mut inputs: Vec<Vec<u8>> = Vec::new();
         while inputs.len() < count {
-            let guesses = (0..GUESSES_PER_INPUT).filter_map(|_| {
-                let size = 4 << rng.u32(..7);
-                let state = State { allowed: Symbols::ALL, ..State::default() };
-                let mut guess = Guess {
-                    prover: &prover,
-                    shortest: &shortest,
-                    rng: &mut rng,
-                    size,
-                    work: WORK_PER_GUESS,
-                    text: Vec::new(),
-                    state,
-                };
-                (guess.expr(grammar[grammar.start].body, 0) && matches(&guess.text))
-                    .then_some(guess.text)
+            let mut spent = 0;
+            let guesses = (0..GUESSES_PER_INPUT).map_while(|_| {
+                (spent < WORK_PER_INPUT).then(|| {
+                    let mut guess = Guess::new(&prover, &shortest, &mut rng);
+                    let is_complete = guess.expr(grammar[grammar.start].body, 0);
+                    spent += guess.spent;
+                    (is_complete && matches(&guess.text)).then_some(guess.text)
+                })
             });
             let mut repeated = None;
             let fresh = guesses
-                .take(8)
+                .flatten()
+                .take(TRIES_FOR_A_NEW_INPUT)
                 .inspect(|text| repeated = Some(text.clone()))
                 .find(|text| seen.insert(text.clone()));
-            match fresh.or(repeated).or_else(|| inputs.last().cloned()) {
+            match fresh.or(repeated) {
                 Some(input) => inputs.push(input),
-                None => break,
+                None => return inputs.iter().cycle().take(count).cloned().collect(),
             }
         }
         inputs
@@ -67,8 +67,9 @@ pub fn generate(
 struct State {
     /// What may come next.
     allowed: Symbols,
-    bindings: Vec<(NameId, Vec<u8>)>,
-    stack: Vec<Vec<u8>>,
+    /// These and the stack's items are parts of the text so far.
+    bindings: Vec<(NameId, Range<usize>)>,
+    stack: Vec<Range<usize>>,
 }
 
 struct Guess<'a> {
@@ -77,12 +78,31 @@ struct Guess<'a> {
     rng: &'a mut Rng,
     /// Beyond this many bytes, it takes the shortest ways out.
     size: usize,
-    work: u32,
+    spent: usize,
+    budget: usize,
     text: Vec<u8>,
     state: State,
 }
 
-impl Guess<'_> {
+impl<'a> Guess<'a> {
+    fn new(prover: &'a Prover<'a>, shortest: &'a [u32], rng: &'a mut Rng) -> Self {
+        Self {
+            prover,
+            shortest,
+            size: 4 << rng.u32(..7),
+            rng,
+            spent: 0,
+            budget: WORK_PER_GUESS,
+            text: Vec::new(),
+            state: State { allowed: Symbols::ALL, ..State::default() },
+        }
+    }
+
+    fn spend(&mut self, work: usize) -> bool {
+        self.spent += work;
+        self.spent <= self.budget
+    }
+
     fn snapshot(&self) -> (usize, State) {
         (self.text.len(), self.state.clone())
     }
@@ -108,11 +128,10 @@ impl Guess<'_> {
     /// Mostly printable ASCII.
     fn character(&mut self, symbols: Symbols) -> bool {
         let all = self.prover.alphabet.chars(symbols & self.state.allowed);
-        let pools = [(0x20, 0x7E), (0, char::MAX.into()), (0, CharSet::INVALID)]
-            .map(|range| all.intersection(&CharSet::new([range])));
+        let pools = [(0x20, 0x7E), (0, char::MAX.into()), (0, CharSet::INVALID)].into_iter();
         let Some(pool) = pools
-            .iter()
             .skip(usize::from(self.rng.u32(..16) == 0))
+            .map(|range| all.intersection(&CharSet::new([range])))
             .find(|pool| !pool.ranges().is_empty())
         else {
             return false;
@@ -123,9 +142,17 @@ impl Guess<'_> {
         true
     }
 
-    fn append(&mut self, text: Option<Vec<u8>>) -> bool {
+    fn append(&mut self, bytes: &[u8]) -> bool {
         self.state.allowed = Symbols::ALL;
-        text.map(|text| self.text.extend(text)).is_some()
+        self.text.extend(bytes);
+        true
+    }
+
+    /// Repeats a part of the text so far. Each byte costs, since a grammar can double the text.
+    fn copy(&mut self, part: Option<Range<usize>>) -> bool {
+        let Some(part) = part.filter(|part| self.spend(part.len())) else { return false };
+        self.text.extend_from_within(part);
+        self.append(b"")
     }
 
     fn sequence(&mut self, items: &[ExprId], depth: u32) -> bool {
@@ -146,10 +173,11 @@ impl Guess<'_> {
     }
 
     fn expr(&mut self, id: ExprId, depth: u32) -> bool {
-        let Some(work) = self.work.checked_sub(1).filter(|_| depth < MAX_DEPTH) else {
+        if depth >= MAX_DEPTH
+            || !self.spend(1 + (self.state.bindings.len() + self.state.stack.len()) / 8)
+        {
             return false;
-        };
-        self.work = work;
+        }
         let Prover { grammar, alphabet, .. } = *self.prover;
         let (depth, start) = (depth + 1, self.text.len());
         let is_hurried = start > self.size || depth as usize > 40 + self.size;
@@ -157,7 +185,7 @@ impl Guess<'_> {
             return sets.iter().all(|&set| self.character(set));
         }
         match grammar[id].kind {
-            Kind::Literal(ref bytes) => return self.append(Some(bytes.clone())),
+            Kind::Literal(ref bytes) => return self.append(bytes),
             Kind::Class(_) | Kind::Caseless(_) => return self.character(Symbols::BYTES),
             Kind::Sequence(ref items) => return self.sequence(items, depth),
             Kind::Choice(ref alternatives) => {
@@ -175,7 +203,10 @@ impl Guess<'_> {
                     self.rng.u32(..4).saturating_sub(self.rng.u32(..2))
                 };
                 let wanted = min.saturating_add(extra).min(max.unwrap_or(u32::MAX));
-                self.work += min.min(WORK_PER_GUESS) * u32::from(alphabet.terminal(body).is_some());
+                // A long count of single characters is work that no guess can avoid.
+                if alphabet.terminal(body).is_some() && min > 1 {
+                    self.budget = (self.budget + min as usize).min(WORK_PER_INPUT);
+                }
                 let rounds = (0..wanted).take_while(|_| self.attempt(body, depth)).count() as u32;
                 if Some(rounds) != max {
                     self.rule_out(body);
@@ -195,30 +226,32 @@ impl Guess<'_> {
             Kind::Capture(capture, _) => {
                 let name =
                     grammar[capture].name.filter(|&name| self.prover.analysis.is_referenced(name));
-                self.state.bindings.extend(name.map(|name| (name, self.text[start..].into())));
+                self.state.bindings.extend(name.map(|name| (name, start..self.text.len())));
             }
-            Kind::Push(_) => self.state.stack.push(self.text[start..].into()),
+            Kind::Push(_) => self.state.stack.push(start..self.text.len()),
             Kind::Same(name) => {
-                return self.append(
-                    self.state
-                        .bindings
-                        .iter()
-                        .rfind(|binding| binding.0 == name)
-                        .map(|binding| binding.1.clone()),
-                );
+                let binding = self.state.bindings.iter().rfind(|binding| binding.0 == name);
+                return self.copy(binding.map(|binding| binding.1.clone()));
             }
-            Kind::Peek => return self.append(self.state.stack.last().cloned()),
+            Kind::Peek => return self.copy(self.state.stack.last().cloned()),
             Kind::Pop => {
                 let top = self.state.stack.pop();
-                return self.append(top);
+                return self.copy(top);
             }
             Kind::Drop => return self.state.stack.pop().is_some(),
             Kind::Texts(Texts::Clear) => self.state.stack.clear(),
             Kind::Texts(Texts::All) => {
                 return self
-                    .append(Some(self.state.stack.iter().rev().flatten().copied().collect()));
+                    .state
+                    .stack
+                    .clone()
+                    .into_iter()
+                    .rev()
+                    .all(|part| self.copy(Some(part)));
             }
-            Kind::Texts(Texts::Slice(..)) => return self.append(Some(self.state.stack.concat())),
+            Kind::Texts(Texts::Slice(..)) => {
+                return self.state.stack.clone().into_iter().all(|part| self.copy(Some(part)));
+            }
             Kind::Not(body) => self.rule_out(body),
             Kind::And(body) => self.state.allowed -= self.prover.glance(body).fails,
             Kind::Upto(stop, _) => (0..self.rng.u32(..6))
