@@ -14,7 +14,7 @@ fn the_manual_shows_what_happens() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .chain([root.join("README.md")]);
-    let mut commands = 0;
+    let (mut commands, mut faults) = (0, String::new());
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
         let (sandbox, text) = (Sandbox::new(&[]), std::fs::read_to_string(&page).unwrap());
         std::os::unix::fs::symlink(root.join("grammars"), sandbox.path("grammars")).unwrap();
@@ -22,15 +22,17 @@ fn the_manual_shows_what_happens() {
         {
             for example in block.split("\n$ ").skip(1) {
                 let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
-                assert_eq!(
-                    sandbox.shell(&format!("({command}) 2>&1")).stdout.trim_end(),
-                    shown.trim_end(),
-                    "{}: {command}",
-                    page.display()
-                );
+                let printed = sandbox.shell(&format!("({command}) 2>&1")).stdout;
+                if printed.trim_end() != shown.trim_end() {
+                    faults += &format!(
+                        "{}: {command}\nshows\n{shown}\nprints\n{printed}\n",
+                        page.display()
+                    );
+                }
                 commands += 1;
             }
         }
     }
+    assert!(faults.is_empty(), "{faults}");
     assert!(commands > 20, "{commands}");
 }

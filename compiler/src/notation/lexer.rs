@@ -272,6 +272,13 @@ impl<'a> Lexer<'a> {
         if self.eat("b") {
             return Token::Terminal(Terminal::Boundary);
         }
+        if self.rest().is_empty() || self.rest().starts_with('\n') {
+            return self.report(
+                start,
+                "nothing follows this backslash",
+                "to match one, write '\\\\'",
+            );
+        }
         match self.escape(start) {
             Some(Member::Range(..)) => {
                 let hint = format!("put it in quotes: '{}'", &self.text[start..self.at]);

@@ -37,6 +37,8 @@ struct Parser<'a> {
     defines_i: bool,
     captures: u32,
     depth: usize,
+    /// Where the last skip after a mistake ended.
+    gave_up_at: Option<usize>,
 }
 
 /// `Name<Parameters> "description" <-`
@@ -48,8 +50,16 @@ struct Head<'a> {
 impl<'a> Parser<'a> {
     fn run(lexed: Lexed<'a>, arena: &'a Bump) -> (File<'a>, Vec<Diagnostic>) {
         let Lexed { tokens, problems, .. } = lexed;
-        let mut parser =
-            Self { tokens, at: 0, arena, problems, defines_i: false, captures: 0, depth: 0 };
+        let mut parser = Self {
+            tokens,
+            at: 0,
+            arena,
+            problems,
+            defines_i: false,
+            captures: 0,
+            depth: 0,
+            gave_up_at: None,
+        };
         parser.defines_i = (0..parser.tokens.len()).filter_map(|at| parser.head_at(at)).any(
             |Head { rule, .. }| {
                 rule.name.text == "i"
@@ -201,9 +211,11 @@ impl<'a> Parser<'a> {
     /// A whole rule's expression. What is left over is a mistake.
     fn body(&mut self) -> Expr<'a> {
         let body = self.choice();
-        if self.is_at_rule_end() {
-            return body;
-        }
+        if self.is_at_rule_end() { body } else { Expr { kind: self.stray(), ..body } }
+    }
+
+    /// Reports a token that nothing can use, and gives up on the rest of the rule.
+    fn stray(&mut self) -> Kind<'a> {
         let (message, hint) = match self.peek() {
             Token::Arrow => (
                 "`<-` must follow a rule's name".into(),
@@ -223,7 +235,8 @@ impl<'a> Parser<'a> {
         while !self.is_at_rule_end() {
             self.at += 1;
         }
-        Expr { kind, ..body }
+        self.gave_up_at = Some(self.at);
+        kind
     }
 
     fn list(
@@ -271,6 +284,7 @@ impl<'a> Parser<'a> {
     fn too_deep(&mut self, span: Span) -> Kind<'a> {
         self.problems.push(Diagnostic::too_deep(span));
         self.at = self.tokens.len();
+        self.gave_up_at = Some(self.at);
         Kind::Invalid
     }
 
@@ -426,10 +440,12 @@ impl<'a> Parser<'a> {
         if self.eat(Token::Symbol(close)) {
             return Some(inside);
         }
-        // A stray token is reported by `body`, and a bad one may have swallowed the bracket.
+        // A bad token may have swallowed the bracket.
         let is_explained =
-            self.at >= self.tokens.len() || self.token_at(self.at - 1).0 == Token::Invalid;
-        if self.is_at_rule_end() && !is_explained {
+            self.gave_up_at == Some(self.at) || self.token_at(self.at - 1).0 == Token::Invalid;
+        if !self.is_at_rule_end() {
+            self.stray();
+        } else if !is_explained {
             self.report(open, "unclosed bracket", format!("close it with `{close}`"));
         }
         None

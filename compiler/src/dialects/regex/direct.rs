@@ -81,7 +81,7 @@ impl Translator<'_> {
         let boundary = self.add(Kind::Boundary(word.clone()));
         let [_, at_word] = self.sides(unicode::class(word, mode));
         let (inside, at_other) = (self.not(boundary), self.not(at_word));
-        match look {
+        let plain = match look {
             Look::WordAscii | Look::WordUnicode => boundary,
             Look::WordAsciiNegate | Look::WordUnicodeNegate => inside,
             Look::WordStartAscii | Look::WordStartUnicode => self.either(&[&[at_word, boundary]]),
@@ -90,6 +90,26 @@ impl Translator<'_> {
                 self.either(&[&[at_word, boundary], &[at_other, inside]])
             }
             _ => at_other,
+        };
+        // Where no word character is needed, the `regex` crate still wants valid UTF-8.
+        let mut items = vec![plain];
+        if matches!(look, Look::WordUnicodeNegate | Look::WordStartHalfUnicode) {
+            items.push(self.valid_side(0, Look::Start));
         }
+        if matches!(look, Look::WordUnicodeNegate | Look::WordEndHalfUnicode) {
+            items.push(self.valid_side(1, Look::End));
+        }
+        self.grammar.sequence(&items, NOWHERE)
+    }
+
+    /// That one of the [`Self::sides`] is a valid character, or else the `edge` of the input.
+    fn valid_side(&mut self, side: usize, edge: Look) -> ExprId {
+        let valid =
+            Class::Chars(from_regex_class(&hir::ClassUnicode::new([hir::ClassUnicodeRange::new(
+                '\0',
+                char::MAX,
+            )])));
+        let (valid, edge) = (self.sides(valid)[side], self.look(edge));
+        self.either(&[&[valid], &[edge]])
     }
 }
