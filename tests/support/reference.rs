@@ -155,7 +155,7 @@ pub fn evaluate(grammar: &Grammar, input: &[u8], start: usize) -> Option<Evaluat
         fuel: 20_000,
         predicates: 0,
         described: 0,
-        seeds: Vec::new(),
+        calls: Vec::new(),
         farthest: 0,
         expected: BTreeSet::new(),
     };
@@ -192,10 +192,18 @@ struct Evaluator<'a> {
     /// How many predicates, and how many rules with a description, are under way.
     predicates: u32,
     described: u32,
-    /// The rules under way, with their positions and seeds, and whether each seed was asked for.
-    seeds: Vec<(usize, usize, Option<(State, Results)>, bool)>,
+    calls: Vec<Call>,
     farthest: usize,
     expected: BTreeSet<String>,
+}
+
+/// A rule under way.
+struct Call {
+    rule: usize,
+    at: usize,
+    seed: Option<(State, Results)>,
+    /// Whether the seed was asked for.
+    is_recursive: bool,
 }
 
 impl Evaluator<'_> {
@@ -387,17 +395,17 @@ impl Evaluator<'_> {
 
     /// Treats every rule as left-recursive. One whose seed is never asked for is done in one round.
     fn grow(&mut self, rule: usize, state: &State) -> Result<Option<(State, Results)>, Failure> {
-        if let Some((.., seed, is_recursive)) =
-            self.seeds.iter_mut().find(|seed| (seed.0, seed.1) == (rule, state.at))
+        if let Some(Call { seed, is_recursive, .. }) =
+            self.calls.iter_mut().find(|call| (call.rule, call.at) == (rule, state.at))
         {
             *is_recursive = true;
             return Ok(seed.clone());
         }
         let Rule { name, body, .. } = &self.grammar.rules[rule];
-        let index = self.seeds.len();
-        self.seeds.push((rule, state.at, None, false));
+        let index = self.calls.len();
+        self.calls.push(Call { rule, at: state.at, seed: None, is_recursive: false });
         while let Some((after, mut results)) = self.attempt(body, state)? {
-            let (.., seed, is_recursive) = &mut self.seeds[index];
+            let Call { seed, is_recursive, .. } = &mut self.calls[index];
             if seed.as_ref().is_some_and(|(best, _)| after.at <= best.at) {
                 break;
             }
@@ -422,6 +430,6 @@ impl Evaluator<'_> {
                 break;
             }
         }
-        Ok(self.seeds.pop().and_then(|seed| seed.2))
+        Ok(self.calls.pop().and_then(|call| call.seed))
     }
 }

@@ -147,7 +147,7 @@ pub fn tree_builders<'a>(name: &str, texts: &'a [String]) -> Vec<Contender<'a>> 
 /// The same, for the JSON grammar that pest publishes, read where cargo has unpacked it.
 pub fn published_tree_builders(texts: &[String]) -> Result<Vec<Contender<'_>>, String> {
     let metadata = Command::new("cargo")
-        .args(["metadata", "--format-version=1", "--offline"])
+        .args(["metadata", "--format-version=1"])
         .current_dir(root())
         .output()
         .map_err(|error| error.to_string())?;

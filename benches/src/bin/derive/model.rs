@@ -153,8 +153,18 @@ impl Model {
 
     /// The rules that the start rule reaches.
     pub fn reachable(&self) -> Vec<usize> {
-        let mut found = vec![0];
-        let mut pending = vec![&self.0[0].body];
+        [0].into_iter().chain(self.called_by(0).into_iter().filter(|&rule| rule > 0)).collect()
+    }
+
+    /// Whether a match of `rule` can have nodes inside it.
+    pub fn reaches_node(&self, rule: usize) -> bool {
+        self.called_by(rule).into_iter().any(|rule| self.0[rule].has_node)
+    }
+
+    /// Directly or not.
+    fn called_by(&self, rule: usize) -> Vec<usize> {
+        let mut found = Vec::new();
+        let mut pending = vec![&self.0[rule].body];
         while let Some(expr) = pending.pop() {
             pending.extend(expr.operands());
             if let &Expr::Call(rule) = expr

@@ -7,6 +7,9 @@ use crate::model::{Expr, Model};
 /// A rule with at most this many terms is held in a Lua variable, which LPeg compiles in place.
 const LPEG_INLINE: usize = 60;
 const PCRE_INLINE: usize = 400;
+const PEST_INLINE: usize = 20;
+/// pest scans with `memchr` for at most this many strings.
+const PEST_STOPS: usize = 3;
 
 fn joined(items: &[Expr], separator: &str, write: impl Fn(&Expr) -> String) -> String {
     format!("({})", items.iter().map(write).collect::<Vec<_>>().join(separator))
@@ -41,19 +44,23 @@ fn counted(
     format!("({})", items.join(separator))
 }
 
-/// Rules without nodes are silent, and the grammar skips nothing by itself.
+/// The grammar skips nothing by itself, and rules without nodes are silent. Atomic rules are
+/// quicker, and only in them does pest turn `(!"x" ~ ANY)*` into a scan, so every rule that can be
+/// is atomic.
 pub fn pest(model: &Model) -> String {
     fn set(set: ByteSet) -> String {
-        format!(
-            "({})",
-            ranges(set, " | ", |first, last| if first == last {
-                format!(r#""\x{first:02X}""#)
-            } else {
-                format!(r"'\x{first:02X}'..'\x{last:02X}'")
+        let written = if set.len() as usize <= PEST_STOPS {
+            set.bytes().map(|byte| format!(r#""\x{byte:02X}""#)).collect::<Vec<_>>().join(" | ")
+        } else {
+            ranges(set, " | ", |first, last| match first == last {
+                true => format!(r#""\x{first:02X}""#),
+                false => format!(r"'\x{first:02X}'..'\x{last:02X}'"),
             })
-        )
+        };
+        format!("({written})")
     }
-    fn expr(this: &Expr) -> String {
+    fn expr(model: &Model, this: &Expr) -> String {
+        let inner = |this: &Expr| expr(model, this);
         match this {
             Expr::Text(bytes) => format!("{:?}", String::from_utf8_lossy(bytes)),
             Expr::Set(members) => set(*members),
@@ -62,25 +69,38 @@ pub fn pest(model: &Model) -> String {
                 format!("(!{} ~ ANY)", set(ByteSet::ASCII - *ascii))
             }
             Expr::Wide(ascii) => format!(r"({} | '\u{{80}}'..'\u{{10FFFF}}')", set(*ascii)),
-            Expr::Sequence(items) => joined(items, " ~ ", expr),
-            Expr::Choice(items) => joined(items, " | ", expr),
-            Expr::Repeat(body, min, max) => {
-                counted(&expr(body), *min, *max, " ~ ", ["?", "*", "+"])
+            Expr::Sequence(items) => joined(items, " ~ ", inner),
+            Expr::Choice(items) => joined(items, " | ", inner),
+            // pest looks for scans before it expands `+`.
+            Expr::Repeat(body, 1, None) if body.operands().is_empty() => {
+                format!("({0} ~ {0}*)", inner(body))
             }
-            Expr::And(body) => format!("(&{})", expr(body)),
-            Expr::Not(body) => format!("(!{})", expr(body)),
-            Expr::Capture(body) => expr(body),
+            Expr::Repeat(body, min, max) => {
+                counted(&inner(body), *min, *max, " ~ ", ["?", "*", "+"])
+            }
+            Expr::And(body) => format!("(&{})", inner(body)),
+            Expr::Not(body) => format!("(!{})", inner(body)),
+            Expr::Capture(body) => inner(body),
+            Expr::Call(rule) if !model.0[*rule].has_node && model.is_small(*rule, PEST_INLINE) => {
+                inner(&model.0[*rule].body)
+            }
             Expr::Call(rule) => format!("r{rule}"),
         }
     }
+    let has_nodes = model.reaches_node(0) || model.0[0].has_node;
     let rule = |index: usize| {
-        format!(
-            "r{index} = {}{{ {} }}\n",
-            if model.0[index].has_node { "" } else { "_" },
-            expr(&model.0[index].body)
-        )
+        let body = expr(model, &model.0[index].body);
+        // An atomic rule makes a node, unless its caller is atomic, and hides those below it.
+        let modifier = match model.0[index].has_node {
+            true if model.reaches_node(index) => "",
+            true => "@",
+            false if !has_nodes && body.contains("ANY)*") => "@",
+            false => "_",
+        };
+        format!("r{index} = {modifier}{{ {body} }}\n")
     };
-    model.reachable().into_iter().map(rule).chain(["start = _{ r0 ~ !ANY }\n".into()]).collect()
+    let start = format!("start = {}{{ r0 ~ !ANY }}\n", if has_nodes { "_" } else { "@" });
+    model.reachable().into_iter().map(rule).chain([start]).collect()
 }
 
 /// Over `[u8]`, which is quicker than `str`, and without tracking what was expected.
