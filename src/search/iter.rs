@@ -9,13 +9,10 @@ use pegma_compiler::Goal;
 use pegma_compiler::grammar::Mode;
 use pegma_vm::is_char_start;
 
-use super::prefilter::{Meaning, Prefilter};
+use super::prefilter::{Prefilter, Sighting};
 use crate::programs::Job;
 use crate::runner::Runner;
 use crate::{LimitError, Match, Pattern, Text};
-
-/// Once so many lines in a row have had a clue, as many again are searched without looking for one.
-const DENSE_LINES: u32 = 32;
 
 /// The matches of [`Pattern::find_iter`]. It ends after an error. Limits hold for the whole search
 /// or, [by line](Self::by_line), for each line.
@@ -35,7 +32,8 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     /// No match starts before this.
     at: usize,
     last_end: Option<usize>,
-    lines_with_clues: u32,
+    /// The next clue in `bounds`, once it is known. `Some(None)` if there are no more.
+    sighting: Option<Option<Sighting>>,
 }
 
 struct Window<'a> {
@@ -43,8 +41,6 @@ struct Window<'a> {
     runner: Runner<'a>,
     /// Whether the program moves on by itself, or must be run at each place.
     searches: bool,
-    /// A clue that is known, within the window.
-    clue: Option<usize>,
 }
 
 impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
@@ -60,7 +56,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             unseen: Some(0),
             at: 0,
             last_end: None,
-            lines_with_clues: 0,
+            sighting: None,
         }
     }
 
@@ -85,6 +81,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             unseen: Some(start),
             at: start,
             last_end: None,
+            sighting: None,
             ..self
         }
     }
@@ -93,35 +90,36 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// never returns to an earlier line.
     #[inline]
     pub fn resume_at(&mut self, offset: usize) {
+        if offset < self.at {
+            self.sighting = None;
+        }
         (self.at, self.last_end) = (offset, None);
-        if let Some(window) = &mut self.window {
-            window.clue = None;
+    }
+
+    /// The first clue from `from` on. Without a prefilter, every place is one.
+    #[inline]
+    fn sight(&mut self, from: usize) -> Option<Sighting> {
+        let Some(prefilter) = self.prefilter else {
+            return Some(Sighting { clue: from, earliest: from });
+        };
+        match self.sighting {
+            Some(known) if known.is_none_or(|known| known.clue >= from) => known,
+            _ => *self.sighting.insert(prefilter.find(&self.input.raw()[..self.bounds.end], from)),
         }
     }
 
-    /// The next line that may hold a match, and a clue in it.
+    /// The next line that may hold a match.
     #[inline]
-    fn next_line(&mut self, unseen: usize) -> Option<(Range<usize>, Option<usize>)> {
+    fn next_line(&mut self, unseen: usize) -> Option<Range<usize>> {
         let text = &self.input.raw()[..self.bounds.end];
-        let from = self.at.max(unseen);
-        let prefilter = self.prefilter.filter(|prefilter| {
-            prefilter.meaning == Meaning::Start || self.lines_with_clues < DENSE_LINES
-        });
-        let clue = match prefilter {
-            Some(prefilter) => Some(prefilter.find(text, from)?),
-            None => None,
-        };
-        let inside = clue.unwrap_or(from).min(text.len());
+        let inside = self.sight(self.at.max(unseen))?.clue.min(text.len());
         let start = memrchr(b'\n', &text[unseen..inside]).map_or(unseen, |len| unseen + len + 1);
-        self.lines_with_clues =
-            if start == unseen { (self.lines_with_clues + 1) % (2 * DENSE_LINES) } else { 0 };
         let newline = memchr(b'\n', &text[inside..]).map(|len| inside + len);
         self.unseen = newline.map(|newline| newline + 1);
         let end = newline.map_or(text.len(), |newline| {
             newline - usize::from(text[start..newline].ends_with(b"\r"))
         });
-        (start < text.len())
-            .then(|| (start..end, clue.filter(|&clue| clue < end).map(|clue| clue - start)))
+        (start < text.len()).then_some(start..end)
     }
 
     #[inline]
@@ -129,41 +127,33 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         // The scratch memory must be back before the next runner borrows it.
         self.window = None;
         let unseen = self.unseen.take()?;
-        let (range, clue) =
-            if self.is_by_line { self.next_line(unseen)? } else { (self.bounds.clone(), None) };
-        let is_at_clues =
-            self.prefilter.is_some_and(|prefilter| prefilter.meaning == Meaning::Start);
+        let range = if self.is_by_line { self.next_line(unseen)? } else { self.bounds.clone() };
         // A match with an error is none, which the program cannot know.
-        let searches = !is_at_clues && !self.pattern.programs.analysis().has_labels;
+        let searches = !self.prefilter.is_some_and(Prefilter::finds_starts)
+            && !self.pattern.programs.analysis().has_labels;
         let runner = Runner::new(
             self.pattern,
             Job { goal: self.goal, searches },
             &self.input.raw()[range.clone()],
         );
-        self.window = Some(Window { range, runner, searches, clue });
+        self.window = Some(Window { range, runner, searches });
         Some(())
     }
 
     #[inline]
     fn next_in_window(&mut self) -> Result<Option<Match<'t, T>>, LimitError> {
-        let Some(window) = &mut self.window else { return Ok(None) };
-        let (base, text) = (window.range.start, &self.input.raw()[window.range.clone()]);
+        let Some(Window { range, .. }) = &self.window else { return Ok(None) };
+        let (base, text) = (range.start, &self.input.raw()[range.clone()]);
         let is_text = self.pattern.programs.grammar().mode == Mode::Text;
-        let prefilter = self.prefilter.filter(|_| !(self.is_by_line && window.searches));
-        let mut at = self.at.saturating_sub(base);
-        while at <= text.len() {
-            if let Some(prefilter) = prefilter {
-                window.clue =
-                    window.clue.filter(|&clue| clue >= at).or_else(|| prefilter.find(text, at));
-                if window.clue.is_none() {
-                    break;
-                }
-            }
-            if self.prefilter.is_some_and(|prefilter| prefilter.meaning != Meaning::Inside) {
-                at = at.max(window.clue.unwrap_or(0));
-            }
+        self.at = self.at.max(base);
+        while self.at <= base + text.len()
+            && let Some(sighting) = self.sight(self.at)
+            && sighting.clue <= base + text.len()
+            && let Some(window) = &mut self.window
+        {
+            let at = self.at.max(sighting.earliest) - base;
+            self.at = base + at + 1;
             if is_text && !is_char_start(text, at) {
-                at += 1;
                 continue;
             }
             match window.runner.clean_match(at)? {
@@ -176,10 +166,10 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
                             .make_match(&mut window.runner, self.input, found, base)
                             .map(Some);
                     }
-                    at = found.start + 1;
+                    self.at = start + 1;
                 }
                 None if window.searches => break,
-                None => at += 1,
+                None => {}
             }
         }
         Ok(None)

@@ -1,72 +1,98 @@
 //! Quick searches for what every match must contain.
 
-use aho_corasick::{AhoCorasick, MatchKind, Span, packed};
+use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem::Finder;
 use pegma_compiler::analysis::clues::Clue;
-use pegma_vm::Spanner;
+use pegma_vm::{ByteSet, Sieve, Spanner};
 
-/// What the place of a clue tells about the next match.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Meaning {
+/// With more ASCII bytes than this before a clue, looking back from it would pass over little.
+const NARROW_LEAD: usize = 100;
+
+/// How far before its clue a match can start.
+enum Lead {
     /// A match starts only at a clue.
-    Start,
-    /// No match starts before the first clue.
-    Bound,
-    /// A match contains a clue.
-    Inside,
+    None,
+    Over(ByteSet),
+    Any,
 }
 
 enum Scanner {
     Word(Finder<'static>),
     FewWords(packed::Searcher),
     ManyWords(AhoCorasick),
+    Probes(Box<Sieve>),
     Run(Spanner, usize),
 }
 
 pub(crate) struct Prefilter {
     scanner: Scanner,
-    pub(super) meaning: Meaning,
+    lead: Lead,
+}
+
+/// The first clue from some place on.
+#[derive(Clone, Copy)]
+pub(super) struct Sighting {
+    pub(super) clue: usize,
+    /// No match starts between that place and this.
+    pub(super) earliest: usize,
+}
+
+impl Scanner {
+    fn of_words(words: &[Vec<u8>]) -> Option<Self> {
+        if let [word] = words {
+            return Some(Self::Word(Finder::new(word).into_owned()));
+        }
+        packed::Config::new().builder().extend(words).build().map(Self::FewWords).or_else(|| {
+            let automaton =
+                AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(words);
+            automaton.ok().map(Self::ManyWords)
+        })
+    }
+
+    #[inline]
+    fn find(&self, text: &[u8]) -> Option<usize> {
+        match self {
+            Self::Word(finder) => finder.find(text),
+            Self::FewWords(searcher) => searcher.find(text).map(|found| found.start()),
+            Self::ManyWords(automaton) => automaton.find(text).map(|found| found.start()),
+            Self::Probes(sieve) => sieve.find(text),
+            Self::Run(members, len) => members.find_run(text, *len),
+        }
+    }
 }
 
 impl Prefilter {
     pub(crate) fn new(clue: Clue) -> Option<Self> {
-        let (words, meaning) = match clue {
-            Clue::Run(bytes, len) => {
-                return Some(Self {
-                    scanner: Scanner::Run(Spanner::new(bytes), len),
-                    meaning: Meaning::Bound,
-                });
+        let (scanner, lead) = match clue {
+            Clue::Prefix(words) => (Scanner::of_words(&words)?, Lead::None),
+            Clue::Probes(probes) => (Scanner::Probes(Sieve::new(probes).into()), Lead::None),
+            Clue::Inner(words, before) => {
+                let is_narrow = (before & ByteSet::ASCII).len() <= NARROW_LEAD;
+                (Scanner::of_words(&words)?, if is_narrow { Lead::Over(before) } else { Lead::Any })
             }
-            Clue::Prefix(words) => (words, Meaning::Start),
-            Clue::Inner(words) => (words, Meaning::Inside),
+            Clue::Run(bytes, len) => {
+                (Scanner::Run(Spanner::new(bytes), len), Lead::Over(ByteSet::EMPTY))
+            }
         };
-        let scanner = match &words[..] {
-            [word] => Scanner::Word(Finder::new(word).into_owned()),
-            _ => match packed::Config::new().builder().extend(&words).build() {
-                Some(searcher) => Scanner::FewWords(searcher),
-                None => Scanner::ManyWords(
-                    AhoCorasick::builder()
-                        .match_kind(MatchKind::LeftmostFirst)
-                        .build(&words)
-                        .ok()?,
-                ),
-            },
-        };
-        Some(Self { scanner, meaning })
+        Some(Self { scanner, lead })
     }
 
-    /// Where the first clue from `from` on begins.
+    /// Whether it is best to try the pattern at each clue, and not to search on from there.
+    pub(super) fn finds_starts(&self) -> bool {
+        matches!(self.lead, Lead::None)
+    }
+
     #[inline]
-    pub(super) fn find(&self, text: &[u8], from: usize) -> Option<usize> {
-        let rest = text.get(from..)?;
-        let offset = match &self.scanner {
-            Scanner::Word(finder) => finder.find(rest),
-            Scanner::FewWords(searcher) => {
-                searcher.find_in(rest, Span::from(0..rest.len())).map(|found| found.start())
+    pub(super) fn find(&self, text: &[u8], from: usize) -> Option<Sighting> {
+        let clue = from + self.scanner.find(text.get(from..)?)?;
+        let earliest = match &self.lead {
+            Lead::None => clue,
+            Lead::Over(bytes) => {
+                let passed = text[from..clue].iter().rposition(|&byte| !bytes.contains(byte));
+                passed.map_or(from, |len| from + len + 1)
             }
-            Scanner::ManyWords(automaton) => automaton.find(rest).map(|found| found.start()),
-            Scanner::Run(members, len) => members.find_run(rest, *len),
+            Lead::Any => from,
         };
-        offset.map(|offset| from + offset)
+        Some(Sighting { clue, earliest })
     }
 }

@@ -123,7 +123,7 @@ impl Avx2 {
 
     /// A mask with a bit for each byte of `block` that is not in `set`.
     #[inline(always)]
-    fn outsiders(self, set: &Spanner, block: &[u8; 32]) -> u32 {
+    pub(crate) fn outsiders(self, set: &Spanner, block: &[u8; 32]) -> u32 {
         use std::arch::x86_64::*;
         // SAFETY: `self` proves AVX2, and each load reads exactly the array that it is given.
         unsafe {

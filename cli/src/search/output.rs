@@ -6,6 +6,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// A file with more output than this takes standard output for itself until it is done.
 const BUFFER_BYTES: usize = 64 << 10;
 
+/// The most that Linux allows by default.
+#[cfg(target_os = "linux")]
+const PIPE_BYTES: usize = 1 << 20;
+
 pub struct Sink {
     out: Box<dyn Write + Send>,
     /// What goes between the outputs of two files.
@@ -23,6 +27,9 @@ impl Sink {
 fn unbuffered_stdout() -> Box<dyn Write + Send> {
     #[cfg(unix)]
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        // A larger pipe wakes its reader less often. Anything but a pipe refuses, which is no loss.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::pipe::fcntl_setpipe_size(&descriptor, PIPE_BYTES);
         return Box::new(std::fs::File::from(descriptor));
     }
     Box::new(io::stdout())
