@@ -64,11 +64,11 @@ pub struct Opened {
     /// `None` if the bytes are matched as they are.
     pub encoding: Option<&'static Encoding>,
     /// The bytes after the mark.
-    pub raw: io::Chain<io::Cursor<Vec<u8>>, Box<dyn Read>>,
+    pub raw: io::Chain<io::Cursor<Vec<u8>>, Box<dyn Read + Send>>,
 }
 
 impl Opened {
-    pub fn into_text(self) -> Box<dyn Read> {
+    pub fn into_text(self) -> Box<dyn Read + Send> {
         match self.encoding {
             Some(encoding) => Box::new(
                 DecodeReaderBytesBuilder::new()
@@ -105,7 +105,7 @@ impl Decoding {
     }
 
     pub fn open(&self, source: &Source) -> Result<Opened, Failure> {
-        let mut reader: Box<dyn Read> = match &source.path {
+        let mut reader: Box<dyn Read + Send> = match &source.path {
             Some(path) => Box::new(File::open(path).map_err(Failure::message)?),
             None => Box::new(io::stdin()),
         };

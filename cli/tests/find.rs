@@ -43,7 +43,8 @@ fn numbers_and_context_hold_across_reads() {
         .map(|number| {
             format!(
                 "{number} {}\n",
-                if number == 50_000 { "é".repeat(200_000) } else { String::new() }
+                // Long lines, both before and after the reading moves to a thread.
+                if number % 20_000 == 10_000 { "é".repeat(400_000) } else { " ".repeat(20) }
             )
         })
         .collect();

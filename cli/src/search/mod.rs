@@ -4,6 +4,7 @@ mod chunks;
 mod output;
 mod printer;
 mod query;
+mod read_ahead;
 mod scan;
 mod walk;
 

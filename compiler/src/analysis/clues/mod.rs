@@ -34,27 +34,33 @@ pub enum Clue {
 /// The clue that promises the fewest false alarms, if any is worth the search.
 pub fn best(grammar: &Grammar) -> Option<Clue> {
     let hir = outline(grammar);
-    let prefix = prefixes(&hir);
     let probes_better_than = |alarms: f64| {
         probes::rarest(&hir)
             .filter(|probes| probes::chance(probes.map(|(_, set)| set)) < alarms.min(FALSE_ALARMS))
             .map(Clue::Probes)
     };
-    if let Some(words) = prefix.as_ref().filter(|words| rarity(words) >= 3) {
-        let chance = |word: &Vec<u8>| {
-            probes::chance(word.iter().take(FINGERPRINT).map(|&byte| ByteSet::of(byte)))
-        };
-        let probes = (words.len() > 1).then(|| probes_better_than(words.iter().map(chance).sum()));
-        return probes.flatten().or(prefix.map(Clue::Prefix));
+    let words_or_probes = |clue: Clue| match &clue {
+        Clue::Prefix(words) | Clue::Inner(words, _) if words.len() > 1 => {
+            let chance = |word: &Vec<u8>| {
+                probes::chance(word.iter().take(FINGERPRINT).map(|&byte| ByteSet::of(byte)))
+            };
+            probes_better_than(words.iter().map(chance).sum()).unwrap_or(clue)
+        }
+        _ => clue,
+    };
+    let (prefix_rarity, prefix) =
+        prefixes(&hir).map(|words| (rarity(&words), Clue::Prefix(words))).unzip();
+    if prefix_rarity >= Some(3) {
+        return prefix.map(words_or_probes);
     }
     let (inner_rarity, inner) = rarest_inner(&hir).unzip();
     let (bytes, len) = (alphabet(&hir), hir.properties().minimum_len().unwrap_or(0).min(32));
     if inner_rarity >= Some(3) {
-        inner
+        inner.map(words_or_probes)
     } else if let Some(probes) = probes_better_than(probes::chance(vec![bytes; len])) {
         Some(probes)
-    } else if prefix.as_deref().is_some_and(|words| rarity(words) >= 2) {
-        prefix.map(Clue::Prefix)
+    } else if prefix_rarity >= Some(2) {
+        prefix
     } else if len >= 4 && !(bytes.contains(b' ') && bytes.contains(b'e')) {
         Some(Clue::Run(bytes, len))
     } else {
