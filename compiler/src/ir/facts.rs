@@ -3,7 +3,7 @@
 use bitvec::prelude::*;
 use pegma_vm::{ByteSet, CharSet};
 
-use super::{Id, Ir, Node};
+use super::{Id, Ir, Node, ProcId};
 
 /// Each set holds values of the next byte, or the end of input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,13 +142,12 @@ impl Ir {
     /// Sharpens the facts of procedures, which begin unknown. Each round derives true facts from
     /// true facts, so stopping early costs only speed. A seed can always fail, so the procedures
     /// that grow one stay unknown.
-    pub(crate) fn refine_facts(&mut self) {
+    pub(crate) fn refine_facts(&mut self, procs: &[ProcId]) {
         const MAX_ROUNDS: usize = 6;
-        let procs = self.live_procs();
         for _ in 0..MAX_ROUNDS {
             let mut fresh = bitvec![0; self.entries.len()];
             let mut has_changed = false;
-            for &id in &procs {
+            for &id in procs {
                 let body = self[id].body;
                 has_changed |= self.refresh(body, &mut fresh);
                 if self[id].grows.is_none() {
@@ -163,12 +162,11 @@ impl Ir {
 
     /// Returns whether anything changed.
     fn refresh(&mut self, id: Id, fresh: &mut BitSlice) -> bool {
-        let node = self[id].clone();
-        let is_constant = node.operands().is_empty() && !matches!(node, Node::Call(_));
         // A call stays stale, as its callee may come later in this round.
-        if is_constant || fresh.replace(id.index(), !matches!(node, Node::Call(_))) {
+        if !self.has_calls(id) || fresh.replace(id.index(), !matches!(self[id], Node::Call(_))) {
             return false;
         }
+        let node = self[id].clone();
         let has_changed =
             node.operands().iter().fold(false, |any, &operand| self.refresh(operand, fresh) | any);
         let facts = self.derive_facts(&node);

@@ -18,6 +18,8 @@ pub(crate) use facts::Facts;
 
 /// A longer choice is split into groups, so that work on pairs of alternatives stays small.
 const MAX_ALTERNATIVES: usize = 256;
+/// Enough for a one-line pattern, whose tables then never grow.
+const USUAL_NODES: usize = 48;
 
 pegma_vm::index_type! {
     /// A [`Node`] of an [`Ir`].
@@ -132,6 +134,7 @@ struct Entry {
     facts: Facts,
     size: u32,
     depth: u32,
+    has_calls: bool,
 }
 
 pub(crate) struct Ir {
@@ -147,7 +150,11 @@ impl Ir {
     pub(crate) const ENTRY: ProcId = ProcId(0);
 
     pub(crate) fn new() -> Self {
-        let mut ir = Self { entries: Vec::new(), ids: FxHashMap::default(), procs: Vec::new() };
+        let mut ir = Self {
+            entries: Vec::with_capacity(USUAL_NODES),
+            ids: FxHashMap::with_capacity_and_hasher(USUAL_NODES, Default::default()),
+            procs: Vec::new(),
+        };
         ir.add(Node::Sequence([].into()));
         ir.add(Node::Choice([].into()));
         ir.declare("(entry)".into(), None);
@@ -165,11 +172,14 @@ impl Ir {
             .fold(1u32, |sum, &operand| sum.saturating_add(self.size(operand)));
         let depth =
             1 + node.operands().iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
+        let has_calls = matches!(node, Node::Call(_))
+            || node.operands().iter().any(|&operand| self.has_calls(operand));
         self.entries.push(Entry {
             facts: self.derive_facts(&node),
             node: node.clone(),
             size,
             depth,
+            has_calls,
         });
         self.ids.insert(node, id);
         id
@@ -201,6 +211,10 @@ impl Ir {
         self.entries[id.index()].depth
     }
 
+    pub(crate) fn has_calls(&self, id: Id) -> bool {
+        self.entries[id.index()].has_calls
+    }
+
     /// The items of a sequence, or else the node itself.
     pub(crate) fn items<'a>(&'a self, id: &'a Id) -> &'a [Id] {
         match &self[*id] {
@@ -218,9 +232,16 @@ impl Ir {
     }
 
     pub(crate) fn sequence(&mut self, items: &[Id]) -> Id {
-        match items.iter().flat_map(|item| self.items(item)).copied().collect::<Vec<_>>()[..] {
-            [only] => only,
-            ref flat => self.add(Node::Sequence(flat.into())),
+        let len = items.iter().map(|item| self.items(item).len()).sum();
+        let mut flat = items.iter().flat_map(|item| self.items(item)).copied();
+        // Collecting from a range allocates once.
+        let mut next = || flat.next().unwrap_or(Self::EMPTY);
+        match len {
+            1 => next(),
+            _ => {
+                let flat = (0..len).map(|_| next()).collect();
+                self.add(Node::Sequence(flat))
+            }
         }
     }
 
@@ -262,6 +283,12 @@ impl Ir {
         }
     }
 
+    /// Whether it has [`Ir::literal_bytes`].
+    pub(crate) fn is_literal(&self, id: Id) -> bool {
+        matches!(self[id], Node::Literal(_))
+            || matches!(self[id], Node::Set(set) if set.single().is_some())
+    }
+
     /// The bytes of a node that matches exactly one text.
     pub(crate) fn literal_bytes(&self, id: Id) -> Option<Rc<[u8]>> {
         match &self[id] {
@@ -277,11 +304,17 @@ impl Ir {
 
     /// `id`, with each operand replaced by `map` of it.
     pub(crate) fn map_operands(&mut self, id: Id, mut map: impl FnMut(&mut Self, Id) -> Id) -> Id {
-        let mut node = self[id].clone();
-        let operands: Vec<_> = node.operands().iter().map(|&operand| map(self, operand)).collect();
-        if operands == node.operands() {
-            return id;
+        // Most nodes stay as they are, and cost no copy.
+        let mut changed: Option<Vec<Id>> = None;
+        for at in 0..self[id].operands().len() {
+            let old = self[id].operands()[at];
+            let new = map(self, old);
+            if new != old {
+                changed.get_or_insert_with(|| self[id].operands().to_vec())[at] = new;
+            }
         }
+        let Some(operands) = changed else { return id };
+        let mut node = self[id].clone();
         match &mut node {
             Node::Sequence(_) => return self.sequence(&operands),
             Node::Choice(_) => return self.choice(&operands),
@@ -312,8 +345,8 @@ impl Ir {
     }
 
     pub(crate) fn callees(&self, root: Id) -> impl Iterator<Item = ProcId> {
-        self.walk(root)
-            .filter_map(|node| if let Node::Call(callee) = node { Some(*callee) } else { None })
+        let nodes = self.has_calls(root).then(|| self.walk(root)).into_iter().flatten();
+        nodes.filter_map(|node| if let Node::Call(callee) = node { Some(*callee) } else { None })
     }
 
     /// An edge for each call.

@@ -38,7 +38,7 @@ pub(super) fn lex<'a>(
     arena: &'a Bump,
     one_line: bool,
 ) -> Lexed<'a> {
-    let out = Lexed { tokens: Vec::new(), problems: Vec::new(), spans_lines: false };
+    let out = Lexed { tokens: Vec::with_capacity(32), problems: Vec::new(), spans_lines: false };
     let mut lexer = Lexer { text, at: 0, source, arena, one_line, out };
     loop {
         lexer.skip_spacing();

@@ -13,6 +13,10 @@ pub(super) fn factor(ir: &mut Ir, id: Id) -> Id {
 
 fn factor_levels(ir: &mut Ir, id: Id, levels: u32) -> Id {
     let Node::Choice(alternatives) = &ir[id] else { return id };
+    // An option, the commonest choice, has nothing to share.
+    if let [_, Ir::EMPTY] = alternatives[..] {
+        return id;
+    }
     let groups = group_by_head(ir, alternatives);
     if levels == 0 || groups.len() == alternatives.len() {
         return id;

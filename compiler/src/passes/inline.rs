@@ -28,6 +28,9 @@ impl Inliner {
 
     /// `id`, with the calls of procedures offered so far replaced.
     pub(super) fn expand(&mut self, ir: &mut Ir, id: Id) -> Id {
+        if !ir.has_calls(id) {
+            return id;
+        }
         let Node::Call(callee) = ir[id] else {
             return ir.map_operands(id, |ir, operand| self.expand(ir, operand));
         };

@@ -15,6 +15,12 @@ const MAX_TRIE_BYTES: usize = 4_096;
 /// Joins neighbouring literals, and a literal with a predicate on the character after it.
 pub(super) fn join(ir: &mut Ir, id: Id) -> Id {
     let Node::Sequence(items) = ir[id].clone() else { return id };
+    let can_join = |pair: &[Id]| {
+        ir.is_literal(pair[0]) && (ir.is_literal(pair[1]) || ir[pair[1]].is_predicate())
+    };
+    if !items.windows(2).any(can_join) {
+        return id;
+    }
     let mut joined = Vec::new();
     let mut text = Vec::new();
     for &item in items.iter() {

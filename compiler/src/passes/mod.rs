@@ -7,8 +7,6 @@ mod loops;
 mod sets;
 mod utf8;
 
-use rustc_hash::FxHashMap;
-
 use crate::Target;
 use crate::ir::{Id, Ir};
 
@@ -61,8 +59,8 @@ passes! {
     ThreadJumps "thread-jumps",
     /// Joins common pairs of instructions.
     Fuse "fuse",
-/// Lets a search pass over places where no match can start.
-Search "search",
+    /// Lets a search pass over places where no match can start.
+    Search "search",
 }
 
 /// A set of passes.
@@ -97,21 +95,25 @@ type Rule = fn(&mut Ir, Id) -> Id;
 /// Applies a [`Rule`] from the leaves up, to each distinct node once.
 struct Rewriter {
     rule: Rule,
-    done: FxHashMap<Id, Id>,
+    /// By node: what it became.
+    done: Vec<Option<Id>>,
 }
 
 impl Rewriter {
     fn new(rule: Rule) -> Self {
-        Self { rule, done: FxHashMap::default() }
+        Self { rule, done: Vec::new() }
     }
 
     fn apply(&mut self, ir: &mut Ir, id: Id) -> Id {
-        if let Some(&result) = self.done.get(&id) {
+        if self.done.len() <= id.index() {
+            self.done.resize(2 * id.index() + 16, None);
+        }
+        if let Some(result) = self.done[id.index()] {
             return result;
         }
         let rebuilt = ir.map_operands(id, |ir, operand| self.apply(ir, operand));
         let result = (self.rule)(ir, rebuilt);
-        self.done.insert(id, result);
+        self.done[id.index()] = Some(result);
         result
     }
 }
@@ -139,7 +141,8 @@ impl Stage {
 pub(crate) fn run(ir: &mut Ir, target: Target) {
     // A memoizing program must not search the same stretch twice, which a span can avoid.
     let passes = if target.memoizes { target.passes.without(Pass::Scans) } else { target.passes };
-    ir.refine_facts();
+    let procs = ir.live_procs();
+    ir.refine_facts(&procs);
 
     // Callees first, so that each is judged for inlining in its final size.
     let mut before = Stage::new(passes, &[(Pass::Factor, factor::factor)]);
@@ -153,7 +156,7 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
             (Pass::Spans, loops::span),
         ],
     );
-    for proc in ir.live_procs() {
+    for proc in procs {
         let body = before.apply(ir, ir[proc].body);
         let body = inliner.as_mut().map_or(body, |inliner| inliner.expand(ir, body));
         ir.procs[proc.index()].body = after.apply(ir, body);

@@ -11,7 +11,7 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
             let merged = merge_neighbours(ir, &alternatives, union);
             ir.choice(&merged)
         }
-        Node::Sequence(items) => {
+        Node::Sequence(items) if items.iter().any(|&item| ir[item].is_predicate()) => {
             let merged = merge_neighbours(ir, &items, restrict);
             ir.sequence(&merged)
         }
