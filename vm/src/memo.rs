@@ -67,8 +67,12 @@ impl Hasher for KeyHasher {
         bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
     }
     fn write_u64(&mut self, key: u64) {
-        let product = u128::from(self.0 ^ key) * 0x9E37_79B9_7F4A_7C15;
-        self.0 = product as u64 ^ (product >> 64) as u64;
+        // Positions that are close get buckets that are close, which spares cache misses. The map
+        // tells such keys apart by the top bits.
+        const CLOSE: u64 = 63 << 24;
+        let product = u128::from(self.0 ^ key & !CLOSE) * 0x9E37_79B9_7F4A_7C15;
+        let step = (key & CLOSE) >> 24;
+        self.0 = (product as u64 ^ (product >> 64) as u64).wrapping_add(step << 57 | step);
     }
     fn finish(&self) -> u64 {
         self.0
@@ -145,10 +149,14 @@ impl Memo {
     }
 
     fn push(&mut self, pending: Pending) -> Result<(), Exhausted> {
-        let is_full = self.pending.len() == self.pending.capacity();
-        let growth = self.pending.len() * size_of::<Pending>();
-        if is_full && (self.bytes() + growth > self.limit || self.pending.try_reserve(1).is_err()) {
-            return Err(Exhausted::Memo);
+        if self.pending.len() == self.pending.capacity() {
+            // A long loop makes this as large as the table, so it grows by less than doubling.
+            let more = self.pending.len() / 4 + 16;
+            if self.bytes() + more * size_of::<Pending>() > self.limit
+                || self.pending.try_reserve_exact(more).is_err()
+            {
+                return Err(Exhausted::Memo);
+            }
         }
         self.pending.push(pending);
         Ok(())

@@ -81,9 +81,11 @@ pub fn run(results: &mut Results) {
 
 /// The cost of `texts[1]`, which is ten times as long, as a multiple of that of `texts[0]`.
 fn growth(results: &mut Results, name: &str, pattern: &Pattern, texts: [String; 2]) {
+    // `measure` starts with no stack, where `matches` would keep that of the short input alone.
     let matcher = |text| {
-        over("pegma", std::slice::from_ref(text), |text, _| {
-            pattern.matches(text).ok().map(|found| usize::from(found.is_some()))
+        over("pegma", std::slice::from_ref(text), |text, checks| {
+            pattern.measure(text).ok()?;
+            Some(usize::from(checks && pattern.matches(text).ok()?.is_some()))
         })
     };
     let seconds: Vec<_> = race(texts.iter().map(matcher).collect())
