@@ -342,5 +342,7 @@ fn a_trace_and_a_profile_see_every_call() {
         })
         .collect();
     assert_eq!(rows, ["A 3 1 1 0", "B 2 0 1 0", "C 1 0 0 0", "S 1 0 0 2"]);
-    assert_eq!(profile.repeated_shares(), [2.0 / 7.0, 0.0, 0.0]);
+    assert_eq!(profile.repeated_share(), 2.0 / 7.0);
+    let with_recent = [0, 1, 2, 3].map(|results| profile.repeated_share_with_recent(results));
+    assert_eq!(with_recent, [None, Some(0.0), Some(0.0), None]);
 }

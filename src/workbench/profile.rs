@@ -128,14 +128,21 @@ impl Profile {
         self.rules.iter().map(|rule| rule.calls).sum()
     }
 
-    /// The share of calls that are repeated, from 0 to 1, if each rule remembers none of its
-    /// results, its last one, and its last two. A call that is answered from memory is not counted.
-    pub fn repeated_shares(&self) -> [f64; 3] {
-        let [one, two] = &self.recent;
-        let plain = (self.rules.iter().map(|rule| rule.repeated).sum(), self.calls());
-        [plain, (one.repeated, one.calls), (two.repeated, two.calls)]
-            .map(|(repeated, calls)| repeated as f64 / calls.max(1) as f64)
+    /// The share of calls that are repeated, from 0 to 1.
+    pub fn repeated_share(&self) -> f64 {
+        share(self.rules.iter().map(|rule| rule.repeated).sum(), self.calls())
     }
+
+    /// That share if each rule remembers its last `results`, where a call that is answered from
+    /// memory is not counted. It is known for one result and for two.
+    pub fn repeated_share_with_recent(&self, results: usize) -> Option<f64> {
+        let recent = self.recent.get(results.checked_sub(1)?)?;
+        Some(share(recent.repeated, recent.calls))
+    }
+}
+
+fn share(repeated: u64, calls: u64) -> f64 {
+    repeated as f64 / calls.max(1) as f64
 }
 
 impl fmt::Debug for Profile {

@@ -38,8 +38,10 @@ pub fn run(mut args: ProfileArgs) -> Status {
     let rules = profile.rules();
     let (files, bytes, calls) =
         (samples.len(), samples.iter().map(|sample| sample.bytes).sum::<u64>(), profile.calls());
-    let (per_byte, [plain, one, two]) =
-        (calls as f64 / bytes.max(1) as f64, profile.repeated_shares());
+    let (per_byte, plain) = (calls as f64 / bytes.max(1) as f64, profile.repeated_share());
+    let [one, two] = [1, 2].map(|results| {
+        profile.repeated_share_with_recent(results).expect("one and two results are followed")
+    });
     if args.json {
         for RuleProfile { name, calls, failures, repeated, given_back, .. } in &rules {
             writeln!(
