@@ -232,7 +232,7 @@ pub struct WalkArgs {
     /// The number of threads [default: by the processor]
     #[arg(short = 'j', long, value_name = "COUNT")]
     pub threads: Option<usize>,
-    /// Take the files in this order, on one thread
+    /// Take the files in this order, one at a time
     #[arg(long, value_name = "ORDER", default_value = "none")]
     pub sort: Order,
     #[command(flatten)]

@@ -43,7 +43,7 @@ fn numbers_and_context_hold_across_reads() {
         .map(|number| {
             format!(
                 "{number} {}\n",
-                // Long lines, both before and after the reading moves to a thread.
+                // Long lines, both before and after threads share the file.
                 if number % 20_000 == 10_000 { "é".repeat(400_000) } else { " ".repeat(20) }
             )
         })

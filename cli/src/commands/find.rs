@@ -8,7 +8,7 @@ use pegma::Template;
 use crate::args::FindArgs;
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::search::{Chunks, Layout, Query, Report, Scan, Walk};
+use crate::search::{Chunks, Crew, Layout, Query, Report, Scan, Walk};
 
 pub fn run(mut args: FindArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
@@ -34,9 +34,9 @@ pub fn run(mut args: FindArgs) -> Status {
         _ => b"",
     };
     let matched = walk.run(separator, args.quiet, |source, buffer, out| {
-        let chunks =
-            Chunks::new(decoding.open(source)?.into_text(), buffer, query.needs_whole_file());
-        Scan::new(&query, &layout, source, out).run(chunks, &decoding)
+        let chunks = Chunks::new(decoding.open(source)?.into_text(), query.needs_whole_file());
+        let crew = Crew::new(source, args.walk.threads);
+        Scan::new(&query, &layout, source, out).run(chunks, buffer, &decoding, crew)
     })?;
     if !matched && !args.quiet && !report::has_errors() {
         report::likely_causes(&query.pattern);

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::Write;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -12,7 +13,7 @@ use crate::args::{Order, ReplaceArgs};
 use crate::input::{Decoding, Opened, Source};
 use crate::report::{self, Failure, Status};
 use crate::rewrite::{self, Edits};
-use crate::search::{Chunks, Output, Query, Walk};
+use crate::search::{Chunk, Chunks, Crew, Output, Query, Walk};
 
 pub fn run(mut args: ReplaceArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
@@ -96,8 +97,7 @@ impl Replacer<'_> {
             return Ok(false);
         }
         self.decoding.inspect(source, text);
-        let mut edits = Edits::default();
-        self.find_edits(text, &mut self.query.max_lines.clone(), &mut edits)?;
+        let mut edits = self.find_edits(text, &mut self.query.max_lines.clone())?;
         if let Some(encoding) = encoding.filter(|_| !edits.is_empty()) {
             edits = rewrite::recode(&edits, text, &raw, encoding).map_err(Failure::Message)?;
         }
@@ -129,26 +129,37 @@ impl Replacer<'_> {
         out: &mut Output<'_>,
     ) -> Status {
         out.buffer.write_all(&opened.mark)?;
-        let mut chunks = Chunks::new(opened.into_text(), buffer, self.query.needs_whole_file());
-        let (mut lines_left, mut edits, mut has_matched) =
-            (self.query.max_lines, Edits::default(), false);
-        while let Some(chunk) = chunks.next(0)? {
+        let mut chunks = Chunks::new(opened.into_text(), self.query.needs_whole_file());
+        let print = |chunk: &Chunk<'_>, lines_left: &mut Option<u64>, out: &mut Output<'_>| {
             self.decoding.inspect(source, chunk.text);
-            self.find_edits(chunk.text, &mut lines_left, &mut edits)?;
-            has_matched |= !edits.is_empty();
+            let edits = self.find_edits(chunk.text, lines_left)?;
             edits.pieces(chunk.text).for_each(|piece| out.buffer.extend_from_slice(piece));
             out.offer(chunk.may_wait)?;
+            Status::Ok(!edits.is_empty())
+        };
+        let crew = Crew::new(source, self.args.walk.threads);
+        let (mut lines_left, mut has_matched) = (self.query.max_lines, false);
+        while let Some(chunk) = chunks.next(buffer, 0)? {
+            has_matched |= print(&chunk, &mut lines_left, out)?;
+            if lines_left.is_none() && crew.takes_over_after(&chunk) {
+                let end = |matched| {
+                    has_matched |= matched;
+                    ControlFlow::Continue(())
+                };
+                crew.share(
+                    &mut chunks,
+                    out,
+                    |_| (),
+                    |chunk, (), out| print(chunk, &mut None, out),
+                    end,
+                )?;
+            }
         }
         Ok(has_matched)
     }
 
-    fn find_edits(
-        &self,
-        text: &[u8],
-        lines_left: &mut Option<u64>,
-        edits: &mut Edits,
-    ) -> Result<(), Failure> {
-        edits.clear();
+    fn find_edits(&self, text: &[u8], lines_left: &mut Option<u64>) -> Result<Edits, Failure> {
+        let mut edits = Edits::default();
         let mut finder = self.query.finder(text, 0)?;
         let mut next_line = 0;
         while let Some(found) = finder.next()? {
@@ -161,6 +172,6 @@ impl Replacer<'_> {
             }
             edits.push(found.range(), |out| self.template.expand(&found, out));
         }
-        Ok(())
+        Ok(edits)
     }
 }

@@ -19,11 +19,6 @@ impl Edits {
         self.places.is_empty()
     }
 
-    pub fn clear(&mut self) {
-        self.places.clear();
-        self.texts.clear();
-    }
-
     /// Replaces `range` by what `write` appends.
     #[inline]
     pub fn push(&mut self, range: Range<usize>, write: impl FnOnce(&mut Vec<u8>)) {

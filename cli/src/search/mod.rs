@@ -1,14 +1,15 @@
 //! Searching files. Choosing them, reading, matching and printing are kept apart.
 
 mod chunks;
+mod crew;
 mod output;
 mod printer;
 mod query;
-mod read_ahead;
 mod scan;
 mod walk;
 
-pub use chunks::Chunks;
+pub use chunks::{Chunk, Chunks};
+pub use crew::Crew;
 pub use output::Output;
 pub use printer::{Layout, Report};
 pub use query::Query;

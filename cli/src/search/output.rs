@@ -38,13 +38,25 @@ fn unbuffered_stdout() -> Box<dyn Write + Send> {
 /// One thread's way to the [`Sink`].
 pub struct Output<'a> {
     pub buffer: Vec<u8>,
-    sink: &'a Mutex<Sink>,
-    held: Option<MutexGuard<'a, Sink>>,
+    route: Route<'a>,
+}
+
+enum Route<'a> {
+    Direct {
+        sink: &'a Mutex<Sink>,
+        held: Option<MutexGuard<'a, Sink>>,
+    },
+    /// By way of the thread that prints this file.
+    Relayed(&'a dyn Fn(Vec<u8>) -> io::Result<()>),
 }
 
 impl<'a> Output<'a> {
     pub fn new(sink: &'a Mutex<Sink>, buffer: Vec<u8>) -> Self {
-        Self { buffer, sink, held: None }
+        Self { buffer, route: Route::Direct { sink, held: None } }
+    }
+
+    pub fn relayed(relay: &'a dyn Fn(Vec<u8>) -> io::Result<()>) -> Self {
+        Self { buffer: Vec::new(), route: Route::Relayed(relay) }
     }
 
     /// Writes the buffer if it is full, or if more input may be slow to come.
@@ -57,10 +69,13 @@ impl<'a> Output<'a> {
         if self.buffer.is_empty() {
             return Ok(());
         }
-        let is_first = self.held.is_none();
-        let sink = &mut **self
-            .held
-            .get_or_insert_with(|| self.sink.lock().unwrap_or_else(PoisonError::into_inner));
+        let (sink, held) = match &mut self.route {
+            Route::Direct { sink, held } => (*sink, held),
+            Route::Relayed(relay) => return relay(std::mem::take(&mut self.buffer)),
+        };
+        let is_first = held.is_none();
+        let sink =
+            &mut **held.get_or_insert_with(|| sink.lock().unwrap_or_else(PoisonError::into_inner));
         if is_first && std::mem::replace(&mut sink.is_used, true) {
             sink.out.write_all(sink.separator)?;
         }

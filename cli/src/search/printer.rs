@@ -42,6 +42,10 @@ pub struct Layout {
 }
 
 impl Layout {
+    pub fn needs_line_numbers(&self) -> bool {
+        self.has_line_numbers || self.report == Report::Json
+    }
+
     /// Whether the first match of a line is not enough.
     pub fn needs_every_match(&self) -> bool {
         match self.report {

@@ -1,13 +1,13 @@
 //! The search of one file: from matches to lines, with their numbers and context.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use memchr::{memchr, memchr_iter, memrchr};
 use pegma::Match;
 
 use super::chunks::{Chunk, Chunks};
 use super::printer::Printer;
-use super::{Layout, Output, Query, Report};
+use super::{Crew, Layout, Output, Query, Report};
 use crate::input::{Decoding, Source};
 use crate::report::{Failure, Status};
 
@@ -27,6 +27,12 @@ pub struct Scan<'a, 'o> {
     after_left: usize,
     /// The offset of the first NUL byte.
     binary_at: Option<usize>,
+}
+
+/// Where `chunk` shows that the text is binary, if that matters.
+fn first_nul(layout: &Layout, chunk: &Chunk<'_>) -> Option<usize> {
+    let fresh = (!layout.searches_binary).then_some(&chunk.text[chunk.fresh..])?;
+    memchr(0, fresh).map(|at| chunk.base + chunk.fresh + at)
 }
 
 fn line_end(text: &[u8], at: usize) -> usize {
@@ -66,15 +72,18 @@ impl<'a, 'o> Scan<'a, 'o> {
         }
     }
 
-    pub fn run(mut self, mut chunks: Chunks<'_>, decoding: &Decoding) -> Status {
+    pub fn run(
+        mut self,
+        mut chunks: Chunks,
+        buffer: &mut Vec<u8>,
+        decoding: &Decoding,
+        crew: Crew,
+    ) -> Status {
         let mut kept = 0;
         while !self.is_done()
-            && let Some(chunk) = chunks.next(kept)?
+            && let Some(chunk) = chunks.next(buffer, kept)?
         {
-            let fresh = &chunk.text[chunk.fresh..];
-            if !self.layout.searches_binary && self.binary_at.is_none() {
-                self.binary_at = memchr(0, fresh).map(|at| chunk.base + chunk.fresh + at);
-            }
+            self.binary_at = self.binary_at.or_else(|| first_nul(self.layout, &chunk));
             if let Some(offset) = self.binary_at.filter(|_| !self.source.is_explicit) {
                 let has_printed = self.results > 0 && self.layout.report == Report::Lines;
                 if has_printed {
@@ -86,7 +95,7 @@ impl<'a, 'o> Scan<'a, 'o> {
                 }
                 return Ok(has_printed);
             }
-            decoding.inspect(self.source, fresh);
+            decoding.inspect(self.source, &chunk.text[chunk.fresh..]);
             self.search(&chunk)?;
             self.after_context(&chunk, chunk.text.len());
             let keep_from = lines_back(chunk.text, 0, chunk.text.len(), self.layout.before);
@@ -95,6 +104,9 @@ impl<'a, 'o> Scan<'a, 'o> {
             }
             kept = chunk.text.len() - keep_from;
             self.out.offer(chunk.may_wait && self.source.is_explicit)?;
+            if !self.is_done() && self.are_lines_independent() && crew.takes_over_after(&chunk) {
+                self.share(&mut chunks, decoding, crew)?;
+            }
         }
         let (out, has_matched) = (&mut self.out.buffer, self.results > 0);
         match self.layout.report {
@@ -105,6 +117,41 @@ impl<'a, 'o> Scan<'a, 'o> {
             _ => {}
         }
         Ok(has_matched != (self.layout.report == Report::PathUnlessMatched))
+    }
+
+    /// Whether what is printed for a line is the same whatever was found before it.
+    fn are_lines_independent(&self) -> bool {
+        let Layout { before, after, has_headings, .. } = *self.layout;
+        (before, after, has_headings, self.query.max_lines) == (0, 0, false, None)
+    }
+
+    /// Gives each of the other chunks a scan of its own, and adds up their results.
+    fn share(
+        &mut self,
+        chunks: &mut Chunks,
+        decoding: &Decoding,
+        crew: Crew,
+    ) -> Result<(), Failure> {
+        let Self { query, layout, source, counted: (_, mut next_line), mut binary_at, .. } = *self;
+        let begin = |chunk: &Chunk<'_>| {
+            let line = next_line;
+            if layout.needs_line_numbers() {
+                next_line += memchr_iter(b'\n', chunk.text).count();
+            }
+            binary_at = binary_at.or_else(|| first_nul(layout, chunk));
+            ((chunk.base, line), binary_at)
+        };
+        let work = |chunk: &Chunk<'_>, (counted, binary_at), out: &mut Output<'_>| {
+            decoding.inspect(source, chunk.text);
+            let mut scan = Scan { counted, binary_at, ..Scan::new(query, layout, source, out) };
+            scan.search(chunk)?;
+            Ok((scan.results, scan.matches, scan.is_done()))
+        };
+        crew.share(chunks, self.out, begin, work, |(results, matches, is_done)| {
+            self.results = self.results.saturating_add(results);
+            self.matches += matches;
+            if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
     }
 
     /// Whether no further result is wanted.
@@ -181,7 +228,7 @@ impl<'a, 'o> Scan<'a, 'o> {
     /// The number of the line at `at`, which is never before the one last asked for.
     #[inline]
     fn line_number(&mut self, chunk: &Chunk<'_>, at: usize) -> usize {
-        if self.layout.has_line_numbers || self.layout.report == Report::Json {
+        if self.layout.needs_line_numbers() {
             let passed = &chunk.text[self.counted.0 - chunk.base..at];
             self.counted = (chunk.base + at, self.counted.1 + memchr_iter(b'\n', passed).count());
         }
