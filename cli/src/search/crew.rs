@@ -1,13 +1,13 @@
 //! Shares the chunks of one large text among threads, and prints their output in order.
 
-use std::io;
 use std::ops::ControlFlow;
+use std::panic::resume_unwind;
 use std::sync::Mutex;
-use std::sync::mpsc::sync_channel;
-use std::thread;
+use std::sync::mpsc::channel;
+use std::{mem, thread};
 
-use super::Output;
 use super::chunks::{Chunk, Chunks};
+use super::output::{Output, write_now};
 use crate::input::Source;
 use crate::report::Failure;
 
@@ -15,15 +15,6 @@ use crate::report::Failure;
 const LARGE_BYTES: usize = 1 << 20;
 /// The threads read in turn, so more would only wait.
 const MOST_THREADS: usize = 8;
-/// How many chunks may be begun and not yet printed, for each thread.
-const CHUNKS_AHEAD: usize = 2;
-/// How many full buffers of output a chunk may hold before its turn.
-const BUFFERS_AHEAD: usize = 8;
-
-enum Message<T> {
-    Output(Vec<u8>),
-    End(Result<T, Failure>),
-}
 
 /// The threads that one file may have.
 #[derive(Clone, Copy)]
@@ -52,61 +43,53 @@ impl Crew {
     }
 
     /// Runs `begin` on each of the chunks in order, `work` on many at once, and `end` in order again.
-    /// A thread reads the chunk that it works on, which is then in its cache. If no thread is to be
-    /// had, `chunks` is left as it was.
-    pub fn share<S, T: Send>(
+    /// One thread reads a chunk, works on it and prints the result, so all that stays in its cache.
+    pub fn share<S, T>(
         self,
         chunks: &mut Chunks,
         out: &mut Output<'_>,
         begin: impl FnMut(&Chunk<'_>) -> S + Send,
         work: impl Fn(&Chunk<'_>, S, &mut Output<'_>) -> Result<T, Failure> + Sync,
-        mut end: impl FnMut(T) -> ControlFlow<()>,
+        end: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Result<(), Failure> {
-        out.flush()?;
-        let size = self.size();
-        let (supply, work) = (&Mutex::new((chunks, begin)), &work);
-        thread::scope(|scope| {
-            // Each chunk has a channel, and those queue in the order of the text. A thread stops
-            // when it finds the queue gone.
-            let (queue, channels) = sync_channel(size * CHUNKS_AHEAD);
-            for queue in vec![queue; size] {
-                let mut buffer = Vec::new();
-                let mut take_chunk = move || {
-                    let (sender, channel) = sync_channel(BUFFERS_AHEAD);
-                    let mut supply = supply.lock().ok()?;
-                    let (chunks, begin) = &mut *supply;
-                    queue.send(channel).ok()?;
-                    let begun = chunks.next(&mut buffer, 0).transpose()?;
-                    let begun = begun.map(|chunk| (begin(&chunk), chunk));
-                    drop(supply);
+        // The turn to print passes from each chunk to the next. Dropping it stops every thread, and
+        // only its holder reports a failure.
+        let (first, last) = channel();
+        first.send((out.lend()?, end)).expect("the receiver is at hand");
+        let supply = Mutex::new((chunks, begin, last));
+        let take_chunks = || {
+            let (mut input, mut output) = (Vec::new(), Vec::new());
+            while let Ok(mut supply) = supply.lock() {
+                let (chunks, begin, last) = &mut *supply;
+                let Some(chunk) = chunks.next(&mut input, 0).transpose() else { break };
+                let begun = chunk.map(|chunk| (begin(&chunk), chunk));
+                let (next, receiver) = channel();
+                let previous = mem::replace(last, receiver);
+                drop(supply);
 
-                    let relay = |bytes| {
-                        sender
-                            .send(Message::Output(bytes))
-                            .or(Err(io::ErrorKind::BrokenPipe.into()))
-                    };
-                    let mut out = Output::relayed(&relay);
-                    let result = begun.and_then(|(state, chunk)| work(&chunk, state, &mut out));
-                    out.flush().ok()?;
-                    sender.send(Message::End(result)).ok()
+                let mut turn = None;
+                let mut print = |bytes: &[u8]| {
+                    turn = turn.take().or_else(|| previous.recv().ok());
+                    turn.as_mut().map_or(Ok(()), |(writer, _)| write_now(*writer, bytes))
                 };
-                let _ = thread::Builder::new()
-                    .spawn_scoped(scope, move || while take_chunk().is_some() {});
-            }
-            for message in channels.into_iter().flatten() {
-                match message {
-                    Message::Output(bytes) => {
-                        out.buffer = bytes;
-                        out.flush()?;
-                    }
-                    Message::End(result) => {
-                        if end(result?).is_break() {
-                            break;
-                        }
-                    }
+                let mut out = Output::relayed(&mut print, output);
+                let result = begun.and_then(|(state, chunk)| work(&chunk, state, &mut out));
+                let result = out.flush().map_err(Failure::from).and(result);
+                output = out.into_buffer();
+
+                let Some((writer, mut end)) = turn.or_else(|| previous.recv().ok()) else { break };
+                if end(result?).is_break() || next.send((writer, end)).is_err() {
+                    break;
                 }
             }
             Ok(())
+        };
+        thread::scope(|scope| {
+            let spawn = |_| thread::Builder::new().spawn_scoped(scope, take_chunks).ok();
+            let others: Vec<_> = (1..self.size()).map_while(spawn).collect();
+            others.into_iter().fold(take_chunks(), |result, other| {
+                result.and(other.join().unwrap_or_else(|panic| resume_unwind(panic)))
+            })
         })
     }
 }

@@ -6,6 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// A file with more output than this takes standard output for itself until it is done.
 const BUFFER_BYTES: usize = 64 << 10;
 
+/// A thread that shares a file holds this much before it waits for its turn.
+const RELAYED_BUFFER_BYTES: usize = 2 << 20;
+
 /// The most that Linux allows by default.
 #[cfg(target_os = "linux")]
 const PIPE_BYTES: usize = 1 << 20;
@@ -35,6 +38,25 @@ fn unbuffered_stdout() -> Box<dyn Write + Send> {
     Box::new(io::stdout())
 }
 
+/// One file's claim on the [`Sink`], which is made when it first prints.
+struct Claim<'a> {
+    sink: &'a Mutex<Sink>,
+    held: Option<MutexGuard<'a, Sink>>,
+}
+
+impl Claim<'_> {
+    fn writer(&mut self) -> io::Result<&mut (dyn Write + Send)> {
+        let is_first = self.held.is_none();
+        let sink = &mut **self
+            .held
+            .get_or_insert_with(|| self.sink.lock().unwrap_or_else(PoisonError::into_inner));
+        if is_first && std::mem::replace(&mut sink.is_used, true) {
+            sink.out.write_all(sink.separator)?;
+        }
+        Ok(&mut sink.out)
+    }
+}
+
 /// One thread's way to the [`Sink`].
 pub struct Output<'a> {
     pub buffer: Vec<u8>,
@@ -42,45 +64,58 @@ pub struct Output<'a> {
 }
 
 enum Route<'a> {
-    Direct {
-        sink: &'a Mutex<Sink>,
-        held: Option<MutexGuard<'a, Sink>>,
-    },
-    /// By way of the thread that prints this file.
-    Relayed(&'a dyn Fn(Vec<u8>) -> io::Result<()>),
+    Direct(Claim<'a>),
+    Relayed(&'a mut Relay<'a>),
 }
+
+type Relay<'a> = dyn FnMut(&[u8]) -> io::Result<()> + 'a;
 
 impl<'a> Output<'a> {
     pub fn new(sink: &'a Mutex<Sink>, buffer: Vec<u8>) -> Self {
-        Self { buffer, route: Route::Direct { sink, held: None } }
+        Self { buffer, route: Route::Direct(Claim { sink, held: None }) }
     }
 
-    pub fn relayed(relay: &'a dyn Fn(Vec<u8>) -> io::Result<()>) -> Self {
-        Self { buffer: Vec::new(), route: Route::Relayed(relay) }
+    /// For a thread that prints to what another has [lent](Self::lend).
+    pub fn relayed(relay: &'a mut Relay<'a>, buffer: Vec<u8>) -> Self {
+        Self { buffer, route: Route::Relayed(relay) }
+    }
+
+    pub fn into_buffer(self) -> Vec<u8> {
+        self.buffer
+    }
+
+    /// Standard output itself, for the threads that share this file.
+    pub fn lend(&mut self) -> io::Result<&mut (dyn Write + Send)> {
+        self.flush()?;
+        match &mut self.route {
+            Route::Direct(claim) => claim.writer(),
+            Route::Relayed(_) => unreachable!("a chunk is not shared again"),
+        }
     }
 
     /// Writes the buffer if it is full, or if more input may be slow to come.
     #[inline]
     pub fn offer(&mut self, may_wait: bool) -> io::Result<()> {
-        if self.buffer.len() >= BUFFER_BYTES || may_wait { self.flush() } else { Ok(()) }
+        let full = match self.route {
+            Route::Direct(_) => BUFFER_BYTES,
+            Route::Relayed(_) => RELAYED_BUFFER_BYTES,
+        };
+        if self.buffer.len() >= full || may_wait { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
         if self.buffer.is_empty() {
             return Ok(());
         }
-        let (sink, held) = match &mut self.route {
-            Route::Direct { sink, held } => (*sink, held),
-            Route::Relayed(relay) => return relay(std::mem::take(&mut self.buffer)),
+        let written = match &mut self.route {
+            Route::Direct(claim) => claim.writer().and_then(|out| write_now(out, &self.buffer)),
+            Route::Relayed(relay) => relay(&self.buffer),
         };
-        let is_first = held.is_none();
-        let sink =
-            &mut **held.get_or_insert_with(|| sink.lock().unwrap_or_else(PoisonError::into_inner));
-        if is_first && std::mem::replace(&mut sink.is_used, true) {
-            sink.out.write_all(sink.separator)?;
-        }
-        let written = sink.out.write_all(&self.buffer).and_then(|()| sink.out.flush());
         self.buffer.clear();
         written
     }
+}
+
+pub fn write_now(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
+    out.write_all(bytes).and_then(|()| out.flush())
 }

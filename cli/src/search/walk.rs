@@ -120,7 +120,7 @@ impl Walk {
                 let mut out = Output::new(sink, std::mem::take(&mut output));
                 let result = work(&source, &mut input, &mut out);
                 let result = out.flush().map_err(Failure::from).and(result);
-                output = out.buffer;
+                output = out.into_buffer();
                 match report::for_file(&source.name(), result) {
                     Ok(true) => has_matched.store(true, Relaxed),
                     Ok(false) => {}
