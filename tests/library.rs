@@ -116,6 +116,25 @@ fn deep_or_huge_grammars_work_or_are_refused() {
     });
 }
 
+/// Inlined whole, each link would copy the rest of its chain: work that is quadratic.
+#[test]
+fn a_long_chain_of_rules_is_inlined_in_pieces() {
+    for body in ["'a' NEXT", "NEXT 'a'", "'b#' / NEXT"] {
+        let link = |n: usize| {
+            format!("R# <- {body}\n")
+                .replace('#', &n.to_string())
+                .replace("NEXT", &format!("R{}", n + 1))
+        };
+        let chain = Pattern::compile(&((0..2000).map(link).collect::<String>() + "R2000 <- 'a'"));
+        let (chain, input) = (chain.unwrap(), "a".repeat(2001));
+        assert!(chain.matches(&input).unwrap().is_some());
+        let pieces = chain.dump().matches(" <- ").count();
+        assert!((10..100).contains(&pieces), "{pieces} pieces of {}", link(0));
+    }
+    let regex = Pattern::builder().dialect(Dialect::Regex).compile("(?:a|b|){9999}").unwrap();
+    assert_eq!(regex.find("abbac").unwrap().map(|found| found.range()), Some(0..4));
+}
+
 #[test]
 fn each_limit_is_an_error_that_names_it() {
     let (deep, default) = ("<".repeat(100_000), Limits::default());

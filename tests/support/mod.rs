@@ -69,7 +69,9 @@ pub fn files(directory: impl AsRef<Path>, suffix: &str) -> Vec<PathBuf> {
 /// Runs `test` on a thread with this much stack.
 pub fn on_stack(bytes: usize, test: impl FnOnce() + Send) {
     std::thread::scope(|scope| {
-        _ = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, test).unwrap()
+        let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, test);
+        // Only a join waits for its thread-locals to be freed, which a leak check would report.
+        thread.unwrap().join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
 }
 

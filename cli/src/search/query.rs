@@ -127,9 +127,11 @@ fn advice(text: &str, error: &CompileError) -> Option<String> {
             .problems()
             .iter()
             .all(|problem| !["syntax", "undefined-rule"].contains(&problem.code()));
-    let is_regex = text.contains(['\\', '*', '+', '?', '|', '[', '^', '$'])
-        && Pattern::builder().dialect(pegma::Dialect::Regex).compile(text).is_ok();
-    (!is_grammar).then(|| match is_regex {
+    let is_regex = || {
+        text.contains(['\\', '*', '+', '?', '|', '[', '^', '$'])
+            && Pattern::builder().dialect(pegma::Dialect::Regex).compile(text).is_ok()
+    };
+    (!is_grammar).then(|| match is_regex() {
         true => {
             "this looks like a regex; add --regex, or put its text in quotes as a PEG needs".into()
         }

@@ -8,6 +8,10 @@ use crate::ir::{Id, Ir, Node, ProcId};
 const SMALL: u32 = 32;
 /// Bounds the depth that inlining can add to an expression.
 const MAX_DEPTH: u32 = 48;
+/// A procedure that is called once is inlined up to this many nodes, and this many operands at its
+/// top. Without such bounds, each link of a long chain would copy all the links after it.
+const LARGE: u32 = 4096;
+const MAX_WIDTH: usize = 128;
 /// The most nodes that copies may add to a program.
 const GROWTH_BUDGET: u32 = 100_000;
 
@@ -52,7 +56,10 @@ impl Inliner {
             outline_rare_rounds(ir, id);
         }
         let body = ir[id].body;
-        if ir.depth(body) <= MAX_DEPTH && (!is_shared || ir.size(body) <= SMALL) {
+        if ir.depth(body) <= MAX_DEPTH
+            && ir[body].operands().len() <= MAX_WIDTH
+            && ir.size(body) <= if is_shared { SMALL } else { LARGE }
+        {
             self.replacements[id.index()] = Some(body);
         }
     }
