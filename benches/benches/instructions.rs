@@ -8,12 +8,12 @@ use iai_callgrind::{
 use pegma::{Engine, Pattern};
 use pegma_benches::{arithmetic, grammar};
 
-fn json() -> String {
+fn json_text() -> String {
     let item = r#"{"id": 1234, "name": "a name with \"quotes\"", "tags": [true, null, -0.5e3]}"#;
     format!("[{}]", [item; 1000].join(",\n  "))
 }
 
-fn java() -> String {
+fn java_text() -> String {
     let method = "/** Sums. */ public int sum(List<Integer> all) { int n = 0; for (int x : all) { n += x * 2; } return n; }\n";
     format!("class A {{\n{}}}", method.repeat(500))
 }
@@ -26,16 +26,16 @@ fn warm(name: &str, text: String) -> (Pattern, String) {
 }
 
 #[library_benchmark(setup = warm)]
-#[bench::json("json", json())]
-#[bench::java("java", java())]
-#[bench::arithmetic("arithmetic", arithmetic(100_000))]
+#[bench::json("json", json_text())]
+#[bench::java("java", java_text())]
+#[bench::sums("arithmetic", arithmetic(100_000))]
 fn recognize((pattern, text): (Pattern, String)) -> (Pattern, String) {
     black_box(pattern.validate(&text)).unwrap();
     (pattern, text)
 }
 
 #[library_benchmark(setup = warm)]
-#[bench::json("json", json())]
+#[bench::json("json", json_text())]
 fn tree((pattern, text): (Pattern, String)) -> (Pattern, String) {
     black_box(pattern.parse(&text)).unwrap();
     (pattern, text)

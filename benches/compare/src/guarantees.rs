@@ -1,8 +1,10 @@
 //! What pegma's guarantees cost, and how its work grows.
 
+use std::process::Command;
+
 use pegma::workbench::{self, Checks, Ebnf};
 use pegma::{Memo, Pattern};
-use pegma_benches::{WORKLOADS, grammar, root};
+use pegma_benches::{WORKLOADS, derived, grammar, root};
 
 use crate::engines::{over, patterns, recognizer};
 use crate::measure::{Contender, race};
@@ -67,7 +69,7 @@ pub fn run(results: &mut Results) {
     if let Some(texts) = load(results, "growth", "twitter.json") {
         let [small, large] =
             [1, 10].map(|copies| format!("[{}]", vec![&*texts[0]; copies].join(",")));
-        growth(results, "twitter.json", &compile("json", Memo::Auto), [small, large]);
+        growth(results, "twitter.json", &grammar("json"), [small, large]);
     }
     hard_cases(results);
     if results.wants("check", "java") {
@@ -79,14 +81,29 @@ pub fn run(results: &mut Results) {
     }
 }
 
-/// The cost of `texts[1]`, which is ten times as long, as a multiple of that of `texts[0]`.
-fn growth(results: &mut Results, name: &str, pattern: &Pattern, texts: [String; 2]) {
+/// Prints one sample, for [`growth`].
+pub fn run_alone(grammar: &str, path: &str) {
+    let pattern = Pattern::compile(grammar).expect("the grammar compiles");
+    let texts = [std::fs::read_to_string(path).expect("the input was written")];
     // `measure` starts with no stack, where `matches` would keep that of the short input alone.
-    let matcher = |text| {
-        over("pegma", std::slice::from_ref(text), |text, checks| {
-            pattern.measure(text).ok()?;
-            Some(usize::from(checks && pattern.matches(text).ok()?.is_some()))
-        })
+    over("pegma", &texts, |text, checks| {
+        pattern.measure(text).ok()?;
+        Some(usize::from(checks && pattern.matches(text).ok()?.is_some()))
+    })
+    .print_sample();
+}
+
+/// The cost of `texts[1]`, which is ten times as long, as a multiple of that of `texts[0]`.
+fn growth(results: &mut Results, name: &str, grammar: &str, texts: [String; 2]) {
+    let pattern = &Pattern::compile(grammar).expect("the grammar compiles");
+    let matcher = |text: &String| {
+        let path = derived().join(format!("growth-{}", text.len()));
+        std::fs::write(&path, text).expect("the input can be written");
+        let mut command = Command::new(std::env::current_exe().expect("this program has a path"));
+        // Left alone, glibc would keep the short input's pages from one pass to the next, and
+        // only the long one would pay for fresh ones.
+        command.args(["--growth", grammar]).arg(path).env("MALLOC_MMAP_THRESHOLD_", "65536");
+        Contender::external("pegma", command)
     };
     let seconds: Vec<_> = race(texts.iter().map(matcher).collect())
         .into_iter()
@@ -118,12 +135,7 @@ fn hard_cases(results: &mut Results) {
             };
             let texts =
                 [10, 1].map(|divisor| pieces.iter().map(|part| piece(part, divisor)).collect());
-            growth(
-                results,
-                &text(&case["name"]),
-                &Pattern::compile(&text(&case["grammar"])).expect("the grammar compiles"),
-                texts,
-            );
+            growth(results, &text(&case["name"]), &text(&case["grammar"]), texts);
         }
     }
 }

@@ -12,11 +12,18 @@ use results::Results;
 
 fn main() -> std::io::Result<()> {
     let args: Vec<_> = std::env::args().skip(1).collect();
-    if let Some((_, job)) = args.split_first().filter(|(first, _)| *first == "--alone") {
-        parsing::run_alone(job.try_into().expect("--alone takes four arguments"));
-        return Ok(());
+    match &args[..] {
+        [flag, job @ ..] if flag == "--alone" => {
+            parsing::run_alone(job.try_into().expect("--alone takes four arguments"))
+        }
+        [flag, grammar, path] if flag == "--growth" => guarantees::run_alone(grammar, path),
+        filters => compare(filters)?,
     }
-    let mut results = Results { filter: args.join(","), ..Results::default() };
+    Ok(())
+}
+
+fn compare(filters: &[String]) -> std::io::Result<()> {
+    let mut results = Results { filter: filters.join(","), ..Results::default() };
     parsing::run(&mut results);
     guarantees::run(&mut results);
     tools::run(&mut results);

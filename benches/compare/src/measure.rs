@@ -59,6 +59,12 @@ impl<'a> Contender<'a> {
         Self { engine, sample: Box::new(sample) }
     }
 
+    /// Does in this process what [`Contender::external`] expects of a program.
+    pub fn print_sample(mut self) {
+        let sample = (self.sample)().expect("the engine matches");
+        println!("{} {} {}", sample.answer, sample.seconds, sample.kibibytes);
+    }
+
     /// A program that times itself, and prints the three parts of a [`Sample`].
     pub fn external(engine: &'static str, command: Command) -> Self {
         Self::with_time_out(engine, command, Duration::from_secs(60))

@@ -53,12 +53,11 @@ fn in_process<'a>(job: &str, name: &str, texts: &'a [String]) -> Vec<Contender<'
 /// Prints one sample, for [`isolated`].
 pub fn run_alone([job, workload, name, engine]: &[String; 4]) {
     let texts = inputs(workload).expect("the inputs were read before");
-    let mut contender = in_process(job, name, &texts)
+    in_process(job, name, &texts)
         .into_iter()
         .find(|contender| contender.engine == engine)
-        .expect("the engine exists");
-    let sample = (contender.sample)().expect("the engine matches");
-    println!("{} {} {}", sample.answer, sample.seconds, sample.kibibytes);
+        .expect("the engine exists")
+        .print_sample();
 }
 
 /// Each engine in a process of its own, which has its own memory and can be stopped.

@@ -49,7 +49,7 @@ fn counted(
 /// is atomic.
 pub fn pest(model: &Model) -> String {
     fn set(set: ByteSet) -> String {
-        let written = if set.len() as usize <= PEST_STOPS {
+        let written = if set.len() <= PEST_STOPS {
             set.bytes().map(|byte| format!(r#""\x{byte:02X}""#)).collect::<Vec<_>>().join(" | ")
         } else {
             ranges(set, " | ", |first, last| match first == last {
