@@ -58,7 +58,8 @@ pub enum Dialect {
 
 impl Dialect {
     fn of_file(path: &Path) -> Self {
-        match path.extension().and_then(|extension| extension.to_str()) {
+        let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
+        match extension.as_ref().and_then(|extension| extension.to_str()) {
             Some("re") => Self::Re,
             Some("pest") => Self::Pest,
             Some("regex") => Self::Regex,

@@ -125,6 +125,8 @@ fn a_pest_grammar_is_followed_as_written() {
     let pattern = Pattern::builder().dialect(Dialect::Pest).compile(text).unwrap();
     assert_eq!(foreign::prefix_outline(&pattern, "aba").as_deref(), Some("list:0-3"));
     assert_eq!(foreign::prefix_outline(&pattern, "ab"), None);
+    let rewritten = foreign::pest_outline(&foreign::pest_vm(text).unwrap(), "list", "ab");
+    assert_eq!(rewritten, Ok(Some("list:0-1".into())), "the manual names this difference");
 }
 
 #[test]
