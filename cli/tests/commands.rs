@@ -85,14 +85,14 @@ fn the_extension_picks_the_dialect() {
     let sandbox = Sandbox::new(&[
         ("g.pest", b"n = { ASCII_DIGIT }  l = { n ~ n }"),
         ("g.re", b"%d^2"),
-        ("g.regex", b"\\d+2\r\n"),
+        ("G.REGEX", b"\\d+2\r\n"),
         ("in", b"12"),
     ]);
     sandbox
         .run(&["parse", "-f", "g.pest", "--start", "l", "in"])
         .prints(0, "l 0..2\n  n 0..1 \"1\"\n  n 1..2 \"2\"\n");
     sandbox.run(&["match", "-f", "g.pest", "in"]).says(2, "likely ones: l");
-    ["g.re", "g.regex"]
+    ["g.re", "G.REGEX"]
         .iter()
         .for_each(|file| _ = sandbox.run(&["match", "-f", file, "in"]).says(0, ""));
 }
@@ -109,6 +109,8 @@ fn pictures_keep_text_as_text() {
             && !page.contains("<script"),
         "{page}"
     );
+    let page = sandbox.run(&["diagram", "S <- K<'<b>'> K<'if'>  K<Word> <- Word ' '"]).stdout;
+    assert!(page.matches("K&lt;").count() == 4 && !page.contains("<b>"), "{page}");
     assert!(
         sandbox
             .run(&["profile", "--svg", "plot.svg", grammar, "<i>&"])

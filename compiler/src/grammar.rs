@@ -185,6 +185,8 @@ pub struct Expr {
 pub struct Rule {
     /// Empty for a bare expression.
     pub name: NameId,
+    /// What its parameters stand for.
+    pub arguments: Vec<ExprId>,
     /// Whether a call makes a node in the tree.
     pub has_node: bool,
     /// What error messages say in place of its insides.
@@ -325,7 +327,14 @@ impl Grammar {
     /// Adds a rule whose body is still to come.
     pub(crate) fn declare(&mut self, name: &str, has_node: bool, span: Span) -> RuleId {
         let name = self.intern(name);
-        self.rules.push(Rule { name, has_node, description: None, body: Self::PLACEHOLDER, span });
+        self.rules.push(Rule {
+            name,
+            arguments: Vec::new(),
+            has_node,
+            description: None,
+            body: Self::PLACEHOLDER,
+            span,
+        });
         RuleId::new(self.rules.len() - 1)
     }
 

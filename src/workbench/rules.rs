@@ -32,6 +32,7 @@ pub enum Shape {
 #[derive(Clone, Debug)]
 pub struct Rule {
     name: String,
+    arguments: Vec<String>,
     shape: Shape,
     outcomes: Outcomes,
     first: String,
@@ -41,6 +42,11 @@ impl Rule {
     /// Its name, which is empty for a bare expression.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// What its parameters stand for in this expansion, as it is written.
+    pub fn arguments(&self) -> &[String] {
+        &self.arguments
     }
 
     /// Its body.
@@ -72,8 +78,10 @@ impl Rule {
 /// The pattern's own rules in their order, and then those that they reach.
 pub fn rules(pattern: &Pattern) -> Vec<Rule> {
     let (checked, grammar) = (&pattern.programs.checked, pattern.programs.grammar());
+    let spell = |&argument: &ExprId| pegma_compiler::spell(grammar, argument).into();
     let describe = |(id, outcomes, first)| Rule {
         name: grammar.rule_name(id).into(),
+        arguments: grammar[id].arguments.iter().map(spell).collect(),
         shape: shape(grammar, grammar[id].body, 0),
         outcomes,
         first,

@@ -11,6 +11,7 @@ use crate::report::{self, Status};
 
 /// A wider sequence goes on in another row.
 const ROW_WIDTH: i64 = 900;
+const ARGUMENT_CHARS: usize = 40;
 const STYLE: &str =
     "body { font-family: sans-serif; margin: 2em } nav { margin-bottom: 2em; line-height: 1.6 }
 h2 { font: bold 1em monospace } :target h2 { background: #fe9 } section { overflow-x: auto }
@@ -35,8 +36,11 @@ pub fn run(mut args: GrammarArgs) -> Status {
             .map_or("Grammar".into(), |name| name.to_string_lossy()),
     );
     let labels = labels(&rules);
-    let links: Vec<_> =
-        labels.iter().map(|label| format!(r##"<a href="#{0}">{0}</a>"##, escape(label))).collect();
+    let links: Vec<_> = labels
+        .iter()
+        .filter(|label| label.is_first_version)
+        .map(|label| format!(r##"<a href="#{0}">{0}</a>"##, escape(&label.anchor)))
+        .collect();
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\n"
     );
@@ -52,28 +56,48 @@ pub fn run(mut args: GrammarArgs) -> Status {
             Box::new(SimpleEnd),
         ]));
         page += &format!(
-            "<section id=\"{0}\"><h2>{0}</h2><div style=\"width: {1}px\">{diagram}</div></section>\n",
-            escape(label),
+            "<section id=\"{}\"><h2>{}</h2><div style=\"width: {}px\">{diagram}</div></section>\n",
+            escape(&label.anchor),
+            escape(&label.title),
             diagram.width()
         );
     }
     super::print(page + "</html>\n")
 }
 
-/// A name for each rule. The versions of one rule are numbered.
-fn labels(rules: &[Rule]) -> Vec<String> {
+struct Label {
+    /// The rule's name. Its later versions are numbered.
+    anchor: String,
+    is_first_version: bool,
+    /// An expansion is shown with its arguments.
+    title: String,
+}
+
+fn labels(rules: &[Rule]) -> Vec<Label> {
     let mut versions = std::collections::HashMap::new();
     let label = |rule: &Rule| {
         let name = if rule.name().is_empty() { "(pattern)" } else { rule.name() };
-        match *versions.entry(name.to_string()).and_modify(|count| *count += 1).or_insert(1) {
-            1 => name.into(),
-            version => format!("{name}.{version}"),
-        }
+        let version =
+            *versions.entry(name.to_string()).and_modify(|count| *count += 1).or_insert(1);
+        let anchor = if version == 1 { name.into() } else { format!("{name}.{version}") };
+        let title = match rule.arguments() {
+            [] => anchor.clone(),
+            arguments => format!("{name}<{}>", shortened(arguments)),
+        };
+        Label { anchor, is_first_version: version == 1, title }
     };
     rules.iter().map(label).collect()
 }
 
-fn draw(shape: &Shape, labels: &[String]) -> Box<dyn Node> {
+fn shortened(arguments: &[String]) -> String {
+    let mut text = report::printable(&arguments.join(", "));
+    if let Some((cut, _)) = text.char_indices().nth(ARGUMENT_CHARS) {
+        text.replace_range(cut.., "…");
+    }
+    text
+}
+
+fn draw(shape: &Shape, labels: &[Label]) -> Box<dyn Node> {
     let all = |shapes: &[Shape]| shapes.iter().map(|shape| draw(shape, labels)).collect::<Vec<_>>();
     let noted = |body: &Shape, note: String| {
         Box::new(LabeledBox::new(draw(body, labels), Comment::new(note)))
@@ -81,8 +105,8 @@ fn draw(shape: &Shape, labels: &[String]) -> Box<dyn Node> {
     match shape {
         Shape::Terminal(text) => Box::new(Terminal::new(report::printable(text))),
         Shape::Call(rule) => Box::new(Link::new(
-            NonTerminal::new(labels[*rule].clone()),
-            format!("#{}", labels[*rule]),
+            NonTerminal::new(labels[*rule].title.clone()),
+            format!("#{}", labels[*rule].anchor),
         )),
         Shape::Sequence(items) if !items.is_empty() => rows(all(items)),
         Shape::Choice(alternatives) => Box::new(Choice::new(all(alternatives))),

@@ -132,7 +132,9 @@ impl<'a> Resolver<'a, '_> {
                 has_node,
                 span,
             );
-            self.grammar.rules[id.index()].description = rule.description.map(String::from);
+            let declared = &mut self.grammar.rules[id.index()];
+            declared.description = rule.description.map(String::from);
+            declared.arguments.clone_from(&arguments);
             self.expanded.insert(span);
             self.pending.push_back((id, Instance { module, rule, arguments, expansion_depth }));
             id
