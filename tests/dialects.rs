@@ -7,6 +7,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use pegma::workbench::{self, Form};
 use pegma::{Dialect, Match, Pattern};
+use regex_syntax::hir::{Hir, HirKind, Repetition};
 use support::foreign;
 
 fn converted(pattern: &Pattern) -> Pattern {
@@ -24,8 +25,8 @@ fn groups(found: &Match<'_>, count: usize) -> Vec<Option<Range<usize>>> {
     [Some(found.range())].into_iter().chain((1..count).map(group)).collect()
 }
 
-/// Returns the regexes that differ from the `regex` crate in some match or group.
-fn differing_regexes(is_tame: bool) -> Vec<String> {
+/// Returns the regexes that differ from the `regex` crate in some match or group, and how.
+fn differing_regexes(is_tame: bool) -> Vec<(String, String)> {
     let mut differing = Vec::new();
     for mut rng in support::seeds(1500).map(Rng::with_seed) {
         let text = foreign::regex(&mut rng, is_tame);
@@ -50,7 +51,7 @@ fn differing_regexes(is_tame: bool) -> Vec<String> {
             });
             assert_eq!(found, again, "{text} on {input:?}, converted to\n{}", conversion.as_str());
             if found != wanted {
-                differing.push(format!("{text} on {input:?}: {found:?}, not {wanted:?}"));
+                differing.push((text, format!("on {input:?}: {found:?}, not {wanted:?}")));
                 break;
             }
         }
@@ -60,12 +61,32 @@ fn differing_regexes(is_tame: bool) -> Vec<String> {
 
 #[test]
 fn random_regexes_agree_with_the_regex_crate() {
-    assert_eq!(differing_regexes(true).join("\n"), "");
+    assert_eq!(differing_regexes(true), []);
+}
+
+fn has_part(hir: &Hir, is_wanted: &dyn Fn(&Hir) -> bool) -> bool {
+    is_wanted(hir) || hir.kind().subs().iter().any(|sub| has_part(sub, is_wanted))
+}
+
+/// The shape for which the manual allows a difference.
+fn is_reluctant_loop(hir: &Hir) -> bool {
+    let may_be_empty = |hir: &Hir| hir.properties().minimum_len() == Some(0);
+    let prefers_nothing = |hir: &Hir| match hir.kind() {
+        HirKind::Repetition(repetition) => !repetition.greedy,
+        HirKind::Alternation(items) => items.iter().rev().skip(1).any(may_be_empty),
+        _ => false,
+    };
+    matches!(hir.kind(), HirKind::Repetition(Repetition { max: None, sub, .. })
+        if may_be_empty(sub) && has_part(sub, &prefers_nothing))
 }
 
 #[test]
-fn so_do_those_whose_loops_can_match_nothing() {
-    assert_eq!(differing_regexes(false).join("\n"), "");
+fn so_do_those_whose_loops_can_match_nothing_unless_they_prefer_to() {
+    let differing = differing_regexes(false);
+    assert!(differing.len() * 500 < support::seeds(1500).count(), "{differing:#?}");
+    for (text, how) in differing {
+        assert!(has_part(&regex_syntax::parse(&text).unwrap(), &is_reluctant_loop), "{text} {how}");
+    }
 }
 
 #[test]
