@@ -18,13 +18,16 @@ use crate::scratch::reserve;
 use crate::span::Kernel;
 use crate::{Exhausted, Outcome, Scratch};
 
-/// Doubles the stack, of which `len` entries are in use. Returns the new `top` and its bound.
+const FIRST_FRAMES: usize = 64;
+
+/// Adds half to the stack, of which `len` entries are in use. Returns the new `top` and its bound.
 #[cold]
 #[inline(never)]
 fn grow_stack(scratch: &mut Scratch, len: usize) -> Result<(*mut Frame, *mut Frame), Exhausted> {
     let stack = &mut scratch.stack;
     scratch.is_dirty = true;
-    reserve(stack, 1, scratch.limits.stack / size_of::<Frame>(), Exhausted::Stack)?;
+    let most = (scratch.limits.stack / size_of::<Frame>()).min(stack.len() * 3 / 2 + FIRST_FRAMES);
+    reserve(stack, 1, most, Exhausted::Stack)?;
     stack.resize(stack.capacity(), MaybeUninit::uninit());
     let range = stack.as_mut_ptr_range();
     Ok((range.start.wrapping_add(len).cast(), range.end.cast()))
