@@ -34,9 +34,9 @@ fn grow_stack(scratch: &mut Scratch, len: usize) -> Result<(*mut Frame, *mut Fra
 }
 
 /// `EFFECTS`: backtracking restores the log and context. `METERED`: every instruction is a step.
-/// `observe` sees each instruction first, and may stop the run.
+/// `OBSERVED`: `observe` sees each instruction first, and may stop the run.
 #[inline(always)]
-pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool>(
+pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const OBSERVED: bool>(
     run: Run<'_, K>,
     mut observe: impl FnMut(&Moment<'_>) -> bool,
 ) -> Result<Outcome, Exhausted> {
@@ -191,24 +191,30 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool>(
         }
 
         push!(pos, Frame::BOTTOM);
+        // Every instruction passes the head of the loop. Left to the linker, that can straddle two
+        // cache lines, which costs a fifth of the speed.
+        #[cfg(target_arch = "x86_64")]
+        std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags));
         loop {
             if METERED {
                 charge!(1);
             }
-            let bottom = scratch.stack.as_ptr().cast::<Frame>();
-            let entry = |index: usize| match (*bottom.add(index)).resume {
-                Frame::PASS | Frame::BOTTOM => None,
-                resume => Some((Label(resume), offset!((*bottom.add(index)).pointer))),
-            };
-            let (address, depth) =
-                (pc.offset_from_unsigned(code), top.offset_from_unsigned(bottom));
-            if !observe(&Moment {
-                address: Label::new(address),
-                at: offset!(pos),
-                depth,
-                entry: &entry,
-            }) {
-                return Ok(Outcome::Stopped);
+            if OBSERVED {
+                let bottom = scratch.stack.as_ptr().cast::<Frame>();
+                let entry = |index: usize| match (*bottom.add(index)).resume {
+                    Frame::PASS | Frame::BOTTOM => None,
+                    resume => Some((Label(resume), offset!((*bottom.add(index)).pointer))),
+                };
+                let (address, depth) =
+                    (pc.offset_from_unsigned(code), top.offset_from_unsigned(bottom));
+                if !observe(&Moment {
+                    address: Label::new(address),
+                    at: offset!(pos),
+                    depth,
+                    entry: &entry,
+                }) {
+                    return Ok(Outcome::Stopped);
+                }
             }
             match *pc {
                 Instr::Char { byte, or } => consume!(pos != end && *pos == byte, 1, or),

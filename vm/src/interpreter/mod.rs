@@ -59,9 +59,9 @@ impl Program {
     ) -> Result<Outcome, Exhausted> {
         let run = Run { program: self, input, start: 0, scratch, kernel: Portable };
         if self.is_metered {
-            machine::execute::<_, true, true>(run, observer)
+            machine::execute::<_, true, true, true>(run, observer)
         } else {
-            machine::execute::<_, true, false>(run, observer)
+            machine::execute::<_, true, false, true>(run, observer)
         }
     }
 
@@ -84,7 +84,7 @@ impl Program {
             fn with_avx2<const EFFECTS: bool, const METERED: bool>(
                 run: Run<'_, crate::span::Avx2>,
             ) -> Result<Outcome, Exhausted> {
-                machine::execute::<_, EFFECTS, METERED>(run, |_| true)
+                machine::execute::<_, EFFECTS, METERED, false>(run, |_| true)
             }
             let run = Run { program: self, input, start, scratch, kernel: avx2 };
             // SAFETY: an `Avx2` exists, so the processor has the feature.
@@ -103,9 +103,9 @@ impl Program {
 #[inline(never)]
 fn interpret_portably(run: Run<'_, Portable>) -> Result<Outcome, Exhausted> {
     match (run.program.is_metered, run.program.has_effects) {
-        (true, _) => machine::execute::<_, true, true>(run, |_| true),
-        (false, true) => machine::execute::<_, true, false>(run, |_| true),
-        (false, false) => machine::execute::<_, false, false>(run, |_| true),
+        (true, _) => machine::execute::<_, true, true, false>(run, |_| true),
+        (false, true) => machine::execute::<_, true, false, false>(run, |_| true),
+        (false, false) => machine::execute::<_, false, false, false>(run, |_| true),
     }
 }
 
