@@ -72,10 +72,9 @@ impl Crew {
                     turn = turn.take().or_else(|| previous.recv().ok());
                     turn.as_mut().map_or(Ok(()), |(writer, _)| write_now(*writer, bytes))
                 };
-                let mut out = Output::relayed(&mut print, output);
+                let mut out = Output::relayed(&mut print, mem::take(&mut output));
                 let result = begun.and_then(|(state, chunk)| work(&chunk, state, &mut out));
-                let result = out.flush().map_err(Failure::from).and(result);
-                output = out.into_buffer();
+                let result = out.finish(result, &mut output);
 
                 let Some((writer, mut end)) = turn.or_else(|| previous.recv().ok()) else { break };
                 if end(result?).is_break() || next.send((writer, end)).is_err() {

@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::report::Failure;
+
 /// A file with more output than this takes standard output for itself until it is done.
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -80,8 +82,15 @@ impl<'a> Output<'a> {
         Self { buffer, route: Route::Relayed(relay) }
     }
 
-    pub fn into_buffer(self) -> Vec<u8> {
-        self.buffer
+    /// Writes the rest, even if the work failed, and leaves the buffer in `spare` for the next.
+    pub fn finish<T>(
+        mut self,
+        result: Result<T, Failure>,
+        spare: &mut Vec<u8>,
+    ) -> Result<T, Failure> {
+        let written = self.flush();
+        *spare = self.buffer;
+        written.map_err(Failure::from).and(result)
     }
 
     /// Standard output itself, for the threads that share this file.

@@ -119,8 +119,7 @@ impl Walk {
             move |source: Source| {
                 let mut out = Output::new(sink, std::mem::take(&mut output));
                 let result = work(&source, &mut input, &mut out);
-                let result = out.flush().map_err(Failure::from).and(result);
-                output = out.into_buffer();
+                let result = out.finish(result, &mut output);
                 match report::for_file(&source.name(), result) {
                     Ok(true) => has_matched.store(true, Relaxed),
                     Ok(false) => {}
