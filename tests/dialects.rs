@@ -25,10 +25,13 @@ fn groups(found: &Match<'_>, count: usize) -> Vec<Option<Range<usize>>> {
     [Some(found.range())].into_iter().chain((1..count).map(group)).collect()
 }
 
-/// Returns the regexes that differ from the `regex` crate in some match or group, and how.
-fn differing_regexes(is_tame: bool) -> Vec<(String, String)> {
+const REGEX_SEEDS: u64 = 1500;
+
+/// Returns the regexes that differ from the `regex` crate in some match or group: seed, text and how.
+fn differing_regexes(is_tame: bool) -> Vec<(u64, String, String)> {
     let mut differing = Vec::new();
-    for mut rng in support::seeds(1500).map(Rng::with_seed) {
+    for seed in support::seeds(REGEX_SEEDS) {
+        let mut rng = Rng::with_seed(seed);
         let text = foreign::regex(&mut rng, is_tame);
         let regex = regex::Regex::new(&text).unwrap();
         let pattern = Pattern::builder()
@@ -51,7 +54,7 @@ fn differing_regexes(is_tame: bool) -> Vec<(String, String)> {
             });
             assert_eq!(found, again, "{text} on {input:?}, converted to\n{}", conversion.as_str());
             if found != wanted {
-                differing.push((text, format!("on {input:?}: {found:?}, not {wanted:?}")));
+                differing.push((seed, text, format!("on {input:?}: {found:?}, not {wanted:?}")));
                 break;
             }
         }
@@ -83,8 +86,9 @@ fn is_reluctant_loop(hir: &Hir) -> bool {
 #[test]
 fn so_do_those_whose_loops_can_match_nothing_unless_they_prefer_to() {
     let differing = differing_regexes(false);
-    assert!(differing.len() * 500 < support::seeds(1500).count(), "{differing:#?}");
-    for (text, how) in differing {
+    assert!(differing.len() * 500 < support::seeds(REGEX_SEEDS).count(), "{differing:#?}");
+    for (seed, text, how) in differing {
+        assert!(seed >= REGEX_SEEDS, "only longer runs meet the known difference: {text} {how}");
         assert!(has_part(&regex_syntax::parse(&text).unwrap(), &is_reluctant_loop), "{text} {how}");
     }
 }
