@@ -5,6 +5,7 @@ mod support;
 use std::path::Path;
 
 use pegma::{Builder, Dialect, Limit, Limits, Memo, ParseError, Pattern};
+use support::each_engine;
 
 fn with_files(files: &[(&'static str, &[u8])]) -> Builder {
     let files: Vec<_> = files.iter().map(|&(name, bytes)| (name, bytes.to_vec())).collect();
@@ -15,10 +16,6 @@ fn with_files(files: &[(&'static str, &[u8])]) -> Builder {
             .map(|file| file.1.clone())
             .ok_or(std::io::ErrorKind::NotFound.into())
     })
-}
-
-fn each_engine() -> impl Iterator<Item = Builder> {
-    support::engines().into_iter().map(|engine| Pattern::builder().engine(engine))
 }
 
 #[test]

@@ -8,7 +8,7 @@ pub mod reference;
 
 use std::path::{Path, PathBuf};
 
-use pegma::{Engine, Pattern, Text, Tree, Visit};
+use pegma::{Builder, Engine, Pattern, Text, Tree, Visit};
 
 pub const PASSES: [&str; 16] = [
     "left-loops",
@@ -33,6 +33,10 @@ pub const PASSES: [&str; 16] = [
 pub fn engines() -> Vec<Engine> {
     let has_native = Pattern::builder().engine(Engine::Native).compile("''").is_ok();
     [Engine::Interpreter].into_iter().chain(has_native.then_some(Engine::Native)).collect()
+}
+
+pub fn each_engine() -> impl Iterator<Item = Builder> {
+    engines().into_iter().map(|engine| Pattern::builder().engine(engine))
 }
 
 /// A tree as `Rule:start-end(children)`.
