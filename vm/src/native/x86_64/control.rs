@@ -32,13 +32,13 @@ impl Translator<'_> {
         depths.into_iter().max().unwrap_or(0) + 64
     }
 
+    /// One growth may not be enough after a large frame, so the check comes again.
     pub(super) fn check_stack(&mut self, entry: DynamicLabel) {
-        let checked = self.label();
         let grow = self.cold(move |this| {
             this.serve(GROW_STACK, None);
-            asm!(this; jmp =>checked);
+            asm!(this; jmp =>entry);
         });
-        asm!(self; =>entry; cmp rsp, [state + field!(stack_limit)]; jb =>grow; =>checked);
+        asm!(self; =>entry; cmp rsp, [state + field!(stack_limit)]; jb =>grow);
     }
 
     /// The shape that pushing `top` makes.
