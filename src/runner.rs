@@ -88,7 +88,7 @@ impl<'a> Runner<'a> {
 
     /// Makes the runs start from no memory, so that [`Runner::usage`] is theirs alone.
     pub(crate) fn with_fresh_scratch(mut self) -> Self {
-        self.loan.scratch().release_stacks();
+        self.loan.scratch().free_stacks();
         self
     }
 
@@ -122,7 +122,7 @@ impl<'a> Runner<'a> {
         self.executable = self.pattern.programs.get(self.job, true);
         let scratch = self.loan.scratch();
         scratch.fuel = limit - std::mem::replace(&mut self.granted, limit);
-        scratch.release_stacks();
+        scratch.shrink_stacks();
         scratch.set_policy(Policy::Everything);
         self.run(start)
     }

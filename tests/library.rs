@@ -208,9 +208,10 @@ fn a_warm_match_allocates_nothing_and_a_huge_one_leaves_nothing() {
                 .count_total,
             0
         );
-        let used =
-            allocation_counter::measure(|| assert!(pattern.matches(&huge).unwrap().is_none()));
-        assert!(used.bytes_max > 4 << 20 && used.bytes_current < 1 << 20, "{used:?}");
+        let used = allocation_counter::measure(|| {
+            assert!(pattern.measure(&huge).unwrap().stack_bytes() > 4 << 20)
+        });
+        assert!(used.bytes_current < 1 << 20, "{used:?}");
     }
 }
 

@@ -6,6 +6,7 @@ use crate::context::Context;
 use crate::interpreter::Frame;
 use crate::log::{Log, Record};
 use crate::memo::{Memo, Policy};
+use crate::native;
 use crate::seeds::Seeds;
 
 /// More than this is given back after a match, so that one huge input leaves nothing behind.
@@ -58,7 +59,7 @@ pub struct Scratch {
     pub fuel: i64,
     pub(crate) limits: MemoryLimits,
     pub(crate) stack: Vec<MaybeUninit<Frame>>,
-    pub(crate) native_stack: Vec<MaybeUninit<usize>>,
+    pub(crate) native_stack: native::Stack,
     pub(crate) log: Log,
     pub(crate) context: Context,
     pub(crate) memo: Memo,
@@ -89,7 +90,8 @@ impl Scratch {
 
     #[cold]
     fn start_afresh(&mut self, limits: MemoryLimits) {
-        *self = Self { limits, ..Self::default() };
+        let native_stack = std::mem::take(&mut self.native_stack).recycle(limits.stack);
+        *self = Self { limits, native_stack, ..Self::default() };
         self.log.limit = limits.results;
         self.context.limit = limits.stack;
         self.memo.limit = limits.memo;
@@ -171,15 +173,20 @@ impl Scratch {
     }
 
     /// Frees the engines' stacks.
-    pub fn release_stacks(&mut self) {
+    pub fn free_stacks(&mut self) {
+        (self.stack, self.native_stack) = Default::default();
+    }
+
+    /// Frees what the engines' stacks have grown by.
+    pub fn shrink_stacks(&mut self) {
         self.stack = Vec::new();
-        self.native_stack = Vec::new();
+        self.native_stack = std::mem::take(&mut self.native_stack).recycle(self.limits.stack);
     }
 
     /// The bytes held for the stack, bindings and texts.
     pub fn stack_bytes(&self) -> usize {
         self.stack.capacity() * size_of::<Frame>()
-            + self.native_stack.capacity() * size_of::<usize>()
+            + self.native_stack.bytes()
             + self.context.bytes()
             + self.seeds.0.capacity() * size_of::<crate::seeds::Seed>()
     }

@@ -1,11 +1,13 @@
 //! The native tier: verified bytecode as machine code.
 //!
 //! The verifier knows the stack's shape at every instruction, so within a rule each failure is a
-//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a stack of its
-//! own in the heap, which holds no pointers into itself and so can be moved to grow.
+//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [`stack`] of
+//! its own, whose module says why that is sound.
 //!
 //! This module is the part that every processor shares: memory, state, and calls back into Rust.
 
+mod mapping;
+mod stack;
 mod state;
 mod x86_64;
 
@@ -14,13 +16,14 @@ use std::sync::Arc;
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
 use crate::{Exhausted, Outcome, Program, Scratch};
+pub(crate) use stack::Stack;
 use state::State;
 
 /// Machine code that runs from its first byte as an [`x86_64::Entry`].
 struct Translation {
     code: Vec<u8>,
-    /// The most stack that it uses between two checks.
-    unchecked_stack: usize,
+    /// The most bytes that it pushes between two checks of the stack.
+    overdraft: usize,
 }
 
 /// A program as machine code.
@@ -28,7 +31,7 @@ pub struct Native {
     /// The code points into this program's tables.
     program: Arc<Program>,
     code: ExecutableBuffer,
-    unchecked_stack: usize,
+    overdraft: usize,
 }
 
 /// The memory is writable, then executable, and never both.
@@ -52,7 +55,7 @@ impl Native {
             x86_64::translate(&program).ok_or("this program is left to the interpreter")?;
         Ok(Self {
             code: make_executable(&translation.code)?,
-            unchecked_stack: translation.unchecked_stack,
+            overdraft: translation.overdraft,
             program,
         })
     }
@@ -69,10 +72,13 @@ impl Native {
         start: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
-        let mut state = State::new(&self.program, input, start, scratch, self.unchecked_stack)?;
+        if !scratch.native_stack.prepare(self.overdraft, scratch.limits.stack) {
+            return self.program.interpret(input, start, scratch);
+        }
+        let mut state = State::new(&self.program, input, start, scratch);
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
-        // function. It reads only the input and that program's tables, and writes only the stack
-        // and log, within the bounds that `state` gives.
+        // function. It reads only the input and that program's tables, and writes only the log,
+        // within the bounds that `state` gives, and the stack, which has room for its overdraft.
         let exit = unsafe {
             std::mem::transmute::<*const u8, x86_64::Entry>(self.code.as_ptr())(&mut state)
         };

@@ -7,11 +7,6 @@ use crate::interpreter::rare;
 use crate::isa::Instr;
 use crate::{Exhausted, Outcome, Program, Record, Scratch};
 
-const WORD: usize = size_of::<usize>();
-/// Kept free below the stack's limit, because a signal handler runs on whatever stack is current.
-const SIGNAL_ROOM: usize = 64 << 10;
-const FIRST_STACK: usize = 32 << 10;
-
 /// How native code ends.
 #[derive(Clone, Copy)]
 #[repr(u32)]
@@ -56,61 +51,44 @@ pub(super) struct State<'a> {
     pub(super) log_capacity: usize,
     pub(super) context: Snapshot,
     exhausted: Exhausted,
-    /// The bytes of the stack below its limit.
-    reserved: usize,
     program: &'a Program,
     input: &'a [u8],
     scratch: &'a mut Scratch,
 }
 
 impl<'a> State<'a> {
+    /// The scratch memory's stack has been prepared for `program`.
     #[inline]
     pub(super) fn new(
         program: &'a Program,
         input: &'a [u8],
         start: usize,
         scratch: &'a mut Scratch,
-        unchecked_stack: usize,
-    ) -> Result<Self, Exhausted> {
+    ) -> Self {
         if program.has_effects {
             scratch.begin_effects();
         }
         let pos = input[start..].as_ptr();
-        let reserved = SIGNAL_ROOM + unchecked_stack;
-        if scratch.native_stack.len() * WORD < reserved + FIRST_STACK {
-            scratch.native_stack = allocate(reserved + 2 * FIRST_STACK)?;
-        }
         let mut state = Self {
             pos,
             input_start: input.as_ptr(),
             input_end: input.as_ptr_range().end,
             match_start: pos,
             fuel: scratch.fuel,
-            stack: std::ptr::null_mut(),
-            stack_limit: std::ptr::null(),
+            stack: scratch.native_stack.top(),
+            stack_limit: scratch.native_stack.limit(),
             host_stack: MaybeUninit::uninit(),
             log: std::ptr::null_mut(),
             log_len: 0,
             log_capacity: 0,
             context: Snapshot::default(),
             exhausted: Exhausted::Fuel,
-            reserved,
             program,
             input,
             scratch,
         };
-        state.locate_stack(0);
         state.locate_log();
-        Ok(state)
-    }
-
-    /// Points at a stack whose top `used` words are in use.
-    #[inline]
-    fn locate_stack(&mut self, used: usize) {
-        let usable =
-            (self.scratch.native_stack.len() * WORD - self.reserved).min(self.scratch.limits.stack);
-        let top = self.scratch.native_stack.as_mut_ptr_range().end.cast::<usize>();
-        (self.stack, self.stack_limit) = (top.wrapping_sub(used), top.wrapping_sub(usable / WORD));
+        state
     }
 
     #[inline]
@@ -147,18 +125,11 @@ impl<'a> State<'a> {
     }
 
     fn grow_stack(&mut self) -> Result<(), Exhausted> {
-        let old = &self.scratch.native_stack;
-        let (usable, limit) = (old.len() * WORD - self.reserved, self.scratch.limits.stack);
-        if usable + WORD > limit {
-            return Err(Exhausted::Stack);
-        }
-        let used = (old.as_ptr_range().end.addr() - self.stack.addr()) / WORD;
-        let mut new = allocate(self.reserved + usable.saturating_mul(2).min(limit))?;
-        let first = new.len() - used;
-        new[first..].copy_from_slice(&old[old.len() - used..]);
-        self.scratch.native_stack = new;
+        let stack = &mut self.scratch.native_stack;
+        // SAFETY: native code stored its stack pointer before it asked.
+        self.stack = unsafe { stack.grow(self.stack, self.scratch.limits.stack)? };
+        self.stack_limit = stack.limit();
         self.scratch.is_dirty = true;
-        self.locate_stack(used);
         Ok(())
     }
 
@@ -200,14 +171,4 @@ impl<'a> State<'a> {
             Reply::Exhausted
         })
     }
-}
-
-/// A stack whose pages stay untouched until they are used.
-#[cold]
-fn allocate(bytes: usize) -> Result<Vec<MaybeUninit<usize>>, Exhausted> {
-    let mut stack = Vec::new();
-    stack.try_reserve_exact(bytes / WORD).map_err(|_| Exhausted::Stack)?;
-    // SAFETY: the capacity is there, and `MaybeUninit` needs no value.
-    unsafe { stack.set_len(bytes / WORD) };
-    Ok(stack)
 }

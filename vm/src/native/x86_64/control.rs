@@ -22,7 +22,7 @@ impl Translator<'_> {
     }
 
     /// The deepest shape, and room for the return addresses of a call and of routines.
-    pub(super) fn unchecked_stack(&self) -> usize {
+    pub(super) fn overdraft(&self) -> usize {
         let mut depths: Vec<usize> = Vec::new();
         for shape in &self.shapes.shapes {
             depths.push(

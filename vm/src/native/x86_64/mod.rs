@@ -90,9 +90,9 @@ pub(super) fn translate(program: &Program) -> Option<Translation> {
     }
     translator.failure_paths();
     translator.routines();
-    let unchecked_stack = translator.unchecked_stack();
+    let overdraft = translator.overdraft();
     translator.emit_tables()?;
-    Some(Translation { code: translator.asm.finalize().ok()?, unchecked_stack })
+    Some(Translation { code: translator.asm.finalize().ok()?, overdraft })
 }
 
 /// What is known of one instruction's address.

@@ -1,0 +1,111 @@
+//! The stack that native code runs on.
+//!
+//! Rules use the processor's calls and returns, which it predicts, so the backtrack stack is the
+//! processor's stack. A signal handler runs on that too. From low addresses to high, it is:
+//!
+//! ```text
+//! guard | room for a handler | overdraft | usable
+//!                                        ^ limit  ^ top
+//! ```
+//!
+//! It is sound for three reasons.
+//!
+//! 1. A run begins at `top`. Each call of a rule compares the stack pointer with `limit`, and does
+//!    so again after every growth, until it passes.
+//! 2. Between two checks, code pushes at most its program's *overdraft*: the deepest shape that the
+//!    verifier found. So it never enters the handler's room, and nor does Rust, which is always
+//!    called on the thread's own stack.
+//! 3. The stack is a mapping of its own. A handler that outgrows its room meets the guard and
+//!    faults, as it would on a thread's stack, and cannot reach other memory.
+//!
+//! The stack holds no pointers into itself, so it grows by moving.
+
+use super::mapping::Mapping;
+use crate::Exhausted;
+
+/// As wide as the gap that Linux leaves below the main stack, and a multiple of every page size.
+const GUARD: usize = 1 << 20;
+/// It costs only addresses, until a handler uses it.
+const SIGNAL_ROOM: usize = 1 << 20;
+const FIRST_USABLE: usize = 64 << 10;
+/// Enough for most programs, so that they can take turns on one stack.
+const USUAL_OVERDRAFT: usize = 4 << 10;
+const WORD: usize = size_of::<usize>();
+
+#[derive(Default)]
+pub(crate) struct Stack {
+    mapping: Option<Mapping>,
+    /// Both in bytes, and whole words. `usable` never passes the limit on the stack.
+    usable: usize,
+    overdraft: usize,
+}
+
+/// A small limit gets a small stack, which still has to grow to reach it.
+fn first_usable(limit: usize) -> usize {
+    FIRST_USABLE.min(limit / 8) / WORD * WORD
+}
+
+impl Stack {
+    fn new(usable: usize, overdraft: usize) -> Option<Self> {
+        let len = usable.checked_add(GUARD + SIGNAL_ROOM + overdraft)?;
+        let mapping = Mapping::new(len, 0).ok()?.protect(GUARD, libc::PROT_NONE).ok()?;
+        Some(Self { mapping: Some(mapping), usable, overdraft })
+    }
+
+    /// Makes it fit a program, whose overdraft is not 0. Returns false if it cannot be mapped.
+    #[inline]
+    pub(super) fn prepare(&mut self, overdraft: usize, limit: usize) -> bool {
+        overdraft <= self.overdraft || self.replace(overdraft, limit)
+    }
+
+    #[cold]
+    fn replace(&mut self, overdraft: usize, limit: usize) -> bool {
+        let new = Self::new(first_usable(limit), overdraft.next_multiple_of(USUAL_OVERDRAFT));
+        new.map(|new| *self = new).is_some()
+    }
+
+    /// Keeps the mapping for runs under `limit`, if they would begin with one like it.
+    pub(crate) fn recycle(self, limit: usize) -> Self {
+        let is_as_new = (self.usable, self.overdraft) == (first_usable(limit), USUAL_OVERDRAFT);
+        if is_as_new { self } else { Self::default() }
+    }
+
+    /// Doubles it, and moves the words from `pointer` up. Returns where that pointer now is.
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is the stack pointer of code that runs on this stack.
+    pub(super) unsafe fn grow(
+        &mut self,
+        pointer: *const usize,
+        limit: usize,
+    ) -> Result<*mut usize, Exhausted> {
+        let usable = Some(self.usable.saturating_mul(2).max(WORD).min(limit) / WORD * WORD);
+        let new = usable
+            .filter(|&usable| usable > self.usable)
+            .and_then(|usable| Self::new(usable, self.overdraft))
+            .ok_or(Exhausted::Stack)?;
+        // SAFETY: the code has pushed those words, and the new stack is the larger.
+        unsafe {
+            let used = self.top().offset_from_unsigned(pointer);
+            new.top().sub(used).copy_from_nonoverlapping(pointer, used);
+            *self = new;
+            Ok(self.top().sub(used))
+        }
+    }
+
+    #[inline]
+    pub(super) fn top(&self) -> *mut usize {
+        self.mapping.as_ref().map_or(std::ptr::null_mut(), Mapping::end).cast()
+    }
+
+    #[inline]
+    pub(super) fn limit(&self) -> *const usize {
+        self.top().wrapping_byte_sub(self.usable)
+    }
+
+    /// The bytes that runs can touch.
+    pub(crate) fn bytes(&self) -> usize {
+        self.usable + self.overdraft
+    }
+}
