@@ -151,7 +151,7 @@ impl Executable {
                 self.bytes_to_interpret.store(left, Relaxed);
                 None
             }
-            None => self.native.get_or_init(|| Native::new(self.program.clone()).ok()).as_ref(),
+            None => self.native.get_or_init(|| Native::new(self.program.clone())).as_ref(),
         }
     }
 }

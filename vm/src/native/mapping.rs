@@ -37,6 +37,11 @@ impl Mapping {
     }
 
     #[inline]
+    pub(super) fn start(&self) -> *mut u8 {
+        self.start
+    }
+
+    #[inline]
     pub(super) fn end(&self) -> *mut u8 {
         self.start.wrapping_add(self.len)
     }

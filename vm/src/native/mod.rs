@@ -6,6 +6,7 @@
 //!
 //! This module is the part that every processor shares: memory, state, and calls back into Rust.
 
+mod code;
 mod mapping;
 mod stack;
 mod state;
@@ -13,9 +14,8 @@ mod x86_64;
 
 use std::sync::Arc;
 
-use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
-
 use crate::{Exhausted, Outcome, Program, Scratch};
+use code::{Code, Permit};
 pub(crate) use stack::Stack;
 use state::State;
 
@@ -30,34 +30,22 @@ struct Translation {
 pub struct Native {
     /// The code points into this program's tables.
     program: Arc<Program>,
-    code: ExecutableBuffer,
+    code: Code,
     overdraft: usize,
-}
-
-/// The memory is writable, then executable, and never both.
-fn make_executable(code: &[u8]) -> Result<ExecutableBuffer, String> {
-    let refused = |error| format!("executable memory is refused: {error}");
-    let mut buffer = MutableBuffer::new(code.len()).map_err(refused)?;
-    buffer.set_len(code.len());
-    buffer.copy_from_slice(code);
-    buffer.make_exec().map_err(refused)
 }
 
 impl Native {
     /// Checks that this process may run native code.
     pub fn probe() -> Result<(), String> {
-        make_executable(&[0]).map(drop)
+        code::probe().map_err(|error| format!("executable memory is refused: {error}"))
     }
 
-    /// Translates `program`, unless it memoizes, grows seeds or explains a failure.
-    pub fn new(program: Arc<Program>) -> Result<Self, String> {
-        let translation =
-            x86_64::translate(&program).ok_or("this program is left to the interpreter")?;
-        Ok(Self {
-            code: make_executable(&translation.code)?,
-            overdraft: translation.overdraft,
-            program,
-        })
+    /// Translates `program`. `None` leaves it to the interpreter: if it memoizes, grows seeds or
+    /// explains a failure, if [`Native::probe`] would fail, or if there is too much native code.
+    pub fn new(program: Arc<Program>) -> Option<Self> {
+        let permit = Permit::take()?;
+        let Translation { code, overdraft } = x86_64::translate(&program)?;
+        Some(Self { code: Code::new(&code, permit).ok()?, overdraft, program })
     }
 
     /// Does what [`Program::interpret`] does.
@@ -80,7 +68,7 @@ impl Native {
         // function. It reads only the input and that program's tables, and writes only the log,
         // within the bounds that `state` gives, and the stack, which has room for its overdraft.
         let exit = unsafe {
-            std::mem::transmute::<*const u8, x86_64::Entry>(self.code.as_ptr())(&mut state)
+            std::mem::transmute::<*const u8, x86_64::Entry>(self.code.start())(&mut state)
         };
         state.finish(exit, start)
     }

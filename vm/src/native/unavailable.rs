@@ -19,9 +19,9 @@ impl Native {
         .into())
     }
 
-    /// Fails as [`Native::probe`] does.
-    pub fn new(_: Arc<Program>) -> Result<Self, String> {
-        Err(Self::probe().err().unwrap_or_default())
+    /// Leaves every program to the interpreter.
+    pub fn new(_: Arc<Program>) -> Option<Self> {
+        None
     }
 
     /// Cannot be called.
