@@ -2,7 +2,7 @@
 //!
 //! The verifier knows the stack's shape at every instruction, so within a rule each failure is a
 //! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [`stack`] of
-//! its own, whose module says why that is sound.
+//! its own, whose module says why that is sound, and `x86_64/hardening.rs` says where it cannot.
 //!
 //! This module is the part that every processor shares: memory, state, and calls back into Rust.
 
@@ -37,13 +37,14 @@ pub struct Native {
 impl Native {
     /// Checks that this process may run native code.
     pub fn probe() -> Result<(), String> {
+        x86_64::obstacle().map_or(Ok(()), Err)?;
         code::probe().map_err(|error| format!("executable memory is refused: {error}"))
     }
 
     /// Translates `program`. `None` leaves it to the interpreter: if it memoizes, grows seeds or
     /// explains a failure, if [`Native::probe`] would fail, or if there is too much native code.
     pub fn new(program: Arc<Program>) -> Option<Self> {
-        let permit = Permit::take()?;
+        let permit = Permit::take().filter(|_| x86_64::obstacle().is_none())?;
         let Translation { code, overdraft } = x86_64::translate(&program)?;
         Some(Self { code: Code::new(&code, permit).ok()?, overdraft, program })
     }

@@ -39,6 +39,7 @@ macro_rules! field {
 
 mod bytes;
 mod control;
+mod hardening;
 mod runtime;
 mod spans;
 mod tables;
@@ -53,6 +54,7 @@ use super::state::{Exit, State};
 use crate::isa::{Instr, Label, SetId};
 use crate::verify::{Shapes, verify};
 use crate::{ByteSet, Program};
+pub(super) use hardening::obstacle;
 
 /// What a translation begins with.
 pub(super) type Entry = unsafe extern "sysv64" fn(&mut State<'_>) -> Exit;
