@@ -171,6 +171,20 @@ impl<'a> Runner<'a> {
         Ok((!self.has_errors(&(start..end))?).then_some(start..end))
     }
 
+    /// As [`Runner::clean_match`], for a search, whose next runs must not repeat this one's work.
+    #[inline]
+    pub(crate) fn attempt(&mut self, start: usize) -> Result<Option<Range<usize>>, LimitError> {
+        match self.run(start)? {
+            Outcome::Matched { start, end } if self.has_errors(&(start..end))? => {}
+            Outcome::Matched { start, end } => return Ok(Some(start..end)),
+            Outcome::Stopped => {
+                self.loan.scratch().remember_stop().map_err(|exhausted| self.error(exhausted))?
+            }
+            Outcome::Failed => {}
+        }
+        Ok(None)
+    }
+
     /// Interprets `program`, with no switch to memoizing, and shows `observer` each instruction.
     pub(crate) fn observe(
         &mut self,

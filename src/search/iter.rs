@@ -156,7 +156,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             if is_text && !is_char_start(text, at) {
                 continue;
             }
-            match window.runner.clean_match(at)? {
+            match window.runner.attempt(at)? {
                 Some(found) => {
                     let (start, end) = (base + found.start, base + found.end);
                     if self.last_end != Some(end) && self.input.boundary(start) == start {

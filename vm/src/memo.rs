@@ -27,18 +27,40 @@ pub enum Policy {
     Recent(usize),
 }
 
+/// How a rule or loop ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ending {
+    At(usize),
+    Failed,
+    Stopped,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Answer {
-    /// [`Answer::FAILED`] for a failure.
+    /// An [`Ending`] in one word.
     end: usize,
     pub(crate) records: Chunk,
 }
 
 impl Answer {
     const FAILED: usize = usize::MAX;
+    const STOPPED: usize = usize::MAX - 1;
 
-    pub(crate) fn end(self) -> Option<usize> {
-        (self.end != Self::FAILED).then_some(self.end)
+    fn new(ending: Ending, records: Chunk) -> Self {
+        let end = match ending {
+            Ending::At(end) => end,
+            Ending::Failed => Self::FAILED,
+            Ending::Stopped => Self::STOPPED,
+        };
+        Self { end, records }
+    }
+
+    pub(crate) fn ending(self) -> Ending {
+        match self.end {
+            Self::FAILED => Ending::Failed,
+            Self::STOPPED => Ending::Stopped,
+            end => Ending::At(end),
+        }
     }
 }
 
@@ -203,10 +225,10 @@ impl Memo {
         Ok(answer)
     }
 
-    /// Completes the newest `begin` and its checkpoints: at `end`, or with a failure.
+    /// Completes the newest `begin` and its checkpoints.
     pub(crate) fn finish(
         &mut self,
-        end: Option<usize>,
+        ending: Ending,
         log: &mut Log,
         fuel: i64,
     ) -> Result<(), Exhausted> {
@@ -218,21 +240,24 @@ impl Memo {
                 Policy::Recent(_) => true,
             };
             if is_wanted && pending.is_reusable {
-                let records = if end.is_some() {
-                    log.share(pending.log_len as usize)?
-                } else {
-                    Chunk::default()
+                let records = match ending {
+                    Ending::At(_) => log.share(pending.log_len as usize)?,
+                    Ending::Failed | Ending::Stopped => Chunk::default(),
                 };
-                self.store(
-                    pending.slot,
-                    pending.at,
-                    Answer { end: end.unwrap_or(Answer::FAILED), records },
-                )?;
+                self.store(pending.slot, pending.at, Answer::new(ending, records))?;
                 self.saved_steps += cost;
             }
             if pending.is_first {
                 break;
             }
+        }
+        Ok(())
+    }
+
+    /// Completes all that a `stop` has left under way.
+    pub(crate) fn finish_stopped(&mut self, log: &mut Log, fuel: i64) -> Result<(), Exhausted> {
+        while !self.pending.is_empty() {
+            self.finish(Ending::Stopped, log, fuel)?;
         }
         Ok(())
     }

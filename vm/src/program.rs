@@ -59,6 +59,9 @@ pub struct Program {
     /// Whether there is state beside the position for backtracking to restore.
     pub(crate) has_effects: bool,
     pub(crate) is_metered: bool,
+    /// Where to go to replay a stop: any `stop`, since that reads no entry of the stack. With
+    /// none, it is `fail`.
+    pub(crate) stop: Label,
 }
 
 impl Program {
@@ -85,6 +88,11 @@ impl Program {
             has_effects: assembly.code.iter().any(has_effect),
             is_metered: assembly.is_metered
                 || assembly.code.iter().any(|instr| instr.spec().group == Group::Metered),
+            stop: assembly
+                .code
+                .iter()
+                .position(|&instr| instr == Instr::Stop)
+                .map_or(Label::FAIL, Label::new),
             assembly,
         })
     }

@@ -153,6 +153,11 @@ impl Scratch {
         }
     }
 
+    /// After [`Outcome::Stopped`]: lets the next runs know that the rules under way would stop.
+    pub fn remember_stop(&mut self) -> Result<(), Exhausted> {
+        self.memo.finish_stopped(&mut self.log, self.fuel)
+    }
+
     /// The farthest position where `expect` ran, and the items noted there.
     pub fn expected(&self) -> (usize, &[u32]) {
         (self.expected.at, &self.expected.items)

@@ -371,7 +371,11 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
 
                 Instr::Remember { to } if METERED => {
                     top = top.sub(1);
-                    scratch.memo.finish(Some(offset!(pos)), &mut scratch.log, scratch.fuel)?;
+                    scratch.memo.finish(
+                        crate::memo::Ending::At(offset!(pos)),
+                        &mut scratch.log,
+                        scratch.fuel,
+                    )?;
                     jump!(to);
                 }
                 Instr::Grow { to } if METERED => {

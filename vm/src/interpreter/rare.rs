@@ -1,7 +1,7 @@
 //! The instructions that leave the stack alone and are too rare or too large for the loop.
 
 use crate::isa::{Instr, Label};
-use crate::memo::{Answer, BYTES_PER_STEP, Policy};
+use crate::memo::{Answer, BYTES_PER_STEP, Ending, Policy};
 use crate::seeds::Growth;
 use crate::{Exhausted, Program, Scratch, is_char_start};
 
@@ -25,6 +25,13 @@ pub(crate) fn step(
     let reach = |end: Option<usize>, to: Option<Label>| match end {
         Some(at) => Step { at, to },
         None => Step { at, to: Some(Label::FAIL) },
+    };
+    let replay = |answer: Answer, to: Option<Label>, scratch: &mut Scratch| {
+        scratch.log.replay(answer.records).map(|()| match answer.ending() {
+            Ending::At(at) => Step { at, to },
+            Ending::Failed => Step { at, to: Some(Label::FAIL) },
+            Ending::Stopped => Step { at, to: Some(program.stop) },
+        })
     };
     let fuel = &mut scratch.fuel;
     Ok(match *instr {
@@ -78,7 +85,7 @@ pub(crate) fn step(
                 !facts.cycle.is_some_and(|cycle| scratch.seeds.is_growing(cycle, at, fuel))
                     && (!facts.is_loop || scratch.memo.policy == Policy::Everything);
             match is_reusable.then(|| scratch.memo.get(slot, at)).flatten() {
-                Some(answer) => reach(replay_answer(answer, scratch)?, Some(to)),
+                Some(answer) => replay(answer, Some(to), scratch)?,
                 None => {
                     scratch.memo.begin(slot, at, is_reusable, &scratch.log, *fuel)?;
                     reach(Some(at), None)
@@ -86,11 +93,11 @@ pub(crate) fn step(
             }
         }
         Instr::Checkpoint => match scratch.memo.checkpoint(at, &scratch.log, *fuel)? {
-            Some(answer) => reach(replay_answer(answer, scratch)?, None),
+            Some(answer) => replay(answer, None, scratch)?,
             None => reach(Some(at), None),
         },
         Instr::RememberFailure => {
-            scratch.memo.finish(None, &mut scratch.log, *fuel)?;
+            scratch.memo.finish(Ending::Failed, &mut scratch.log, *fuel)?;
             reach(None, None)
         }
         Instr::Seed { rule, cycle, to } => match scratch.seeds.read(rule, at, fuel) {
@@ -106,10 +113,6 @@ pub(crate) fn step(
         }
         _ => unreachable!("the engines execute `{}` themselves", instr.spec().mnemonic),
     })
-}
-
-fn replay_answer(answer: Answer, scratch: &mut Scratch) -> Result<Option<usize>, Exhausted> {
-    scratch.log.replay(answer.records).map(|()| answer.end())
 }
 
 fn replay_growth(
