@@ -183,3 +183,17 @@ fn a_back_reference_of_re_outlives_its_rule() {
     assert_eq!(pattern.matches("[=[a]]b]=]c").unwrap().unwrap().end(), 10);
     assert!(workbench::convert(&pattern, Form::Peg).is_err());
 }
+
+#[test]
+fn so_does_one_from_left_recursion() {
+    for (text, input) in [
+        ("S <- E =n  E <- E '+' {:n: [a-z] :} / {:n: [a-z] :}", "a+bb"),
+        ("S <- E =n  E <- F =n {:n: [a-z] :} / {:n: [a-z] :}  F <- E '+'", "a+ab+bcc"),
+        ("S <- E =x =n  E <- {:x: '' :} E =x '+' / {:n: [a-z] :}", "a++a"),
+    ] {
+        for optimizes in [true, false] {
+            let builder = Pattern::builder().dialect(Dialect::Re).optimize(optimizes);
+            assert_eq!(builder.compile(text).unwrap().validate(input), Ok(()), "{text}");
+        }
+    }
+}

@@ -1,103 +1,238 @@
 //! What back-references and the text stack remember.
+//!
+//! Each is a linked list that is never changed in place, so that a backtrack entry saves both in
+//! one word. The cells that no entry reaches any more are collected when the table is full.
 
 use std::ops::Range;
 
 use crate::scratch::{Exhausted, reserve};
 
+/// A list: the index of its first cell, with the top bit set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+struct List(u32);
+
+impl List {
+    const TAG: u32 = 1 << 31;
+    /// Its index is beyond every table.
+    const EMPTY: Self = Self(u32::MAX);
+
+    fn at(index: usize) -> Self {
+        Self(index as u32 | Self::TAG)
+    }
+
+    fn index(self) -> usize {
+        (self.0 & !Self::TAG) as usize
+    }
+}
+
+impl Default for List {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 /// All that backtracking must restore of a [`Context`].
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(crate) struct Snapshot {
-    /// How many bindings are live.
-    pub(crate) bindings: u32,
-    /// One more than the index of the top text; 0 for an empty stack.
-    pub(crate) top_text: u32,
+    /// The newest text of each name.
+    bindings: List,
+    /// Newest first.
+    texts: List,
 }
+
+impl Snapshot {
+    /// A word of native code's stack, as a snapshot or else as an empty one. Addresses and lengths
+    /// have their top bit clear. Mistaking one for a snapshot would only keep a few cells.
+    #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
+    pub(crate) fn from_word(word: usize) -> Self {
+        let snapshot = Self { bindings: List(word as u32), texts: List((word >> 32) as u32) };
+        if snapshot.texts.0 & List::TAG == 0 { Self::default() } else { snapshot }
+    }
+}
+
+/// Every snapshot that may yet be restored, with an empty one for each other entry of a stack.
+pub(crate) trait Roots: Iterator<Item = Snapshot> + Clone {}
+
+impl<I: Iterator<Item = Snapshot> + Clone> Roots for I {}
 
 #[derive(Clone, Copy)]
 struct Cell {
     start: usize,
     end: usize,
-    /// A binding's name, or a text's `top_text` from before it was pushed.
-    link: u32,
+    /// That of a binding. It also holds [`Cell::REACHED`] during a collection.
+    name: u32,
+    rest: List,
+}
+
+impl Cell {
+    const REACHED: u32 = 1 << 31;
 }
 
 #[derive(Default)]
 pub(crate) struct Context {
     pub(crate) now: Snapshot,
-    bindings: Vec<Cell>,
-    /// Never truncated during a run, so that any earlier stack can be brought back.
-    texts: Vec<Cell>,
-    /// The most bytes that either list may take.
+    cells: Vec<Cell>,
+    free: List,
+    free_len: usize,
+    /// The most bytes that the cells may take.
     pub(crate) limit: usize,
 }
 
 impl Context {
     #[inline]
     pub(crate) fn clear(&mut self) {
-        self.now = Snapshot::default();
-        self.texts.clear();
+        (self.now, self.free, self.free_len) = Default::default();
+        self.cells.clear();
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        (self.bindings.capacity() + self.texts.capacity()) * size_of::<Cell>()
+        self.cells.capacity() * size_of::<Cell>()
     }
 
-    /// Returns the new length.
     #[inline]
-    fn append(
-        cells: &mut Vec<Cell>,
-        text: Range<usize>,
-        link: u32,
-        limit: usize,
-    ) -> Result<u32, Exhausted> {
-        if cells.len() == cells.capacity() {
-            reserve(
-                cells,
-                1,
-                (limit / size_of::<Cell>()).min(u32::MAX as usize),
-                Exhausted::Stack,
-            )?;
+    fn first(&self, list: List) -> Option<Cell> {
+        self.cells.get(list.index()).copied()
+    }
+
+    #[inline]
+    fn iter(&self, list: List) -> impl Iterator<Item = Cell> {
+        std::iter::successors(self.first(list), |cell| self.first(cell.rest))
+    }
+
+    #[inline]
+    fn spare(&self) -> usize {
+        self.free_len + self.cells.capacity() - self.cells.len()
+    }
+
+    /// Makes sure that `count` cells can be added.
+    #[inline]
+    fn reserve(&mut self, count: usize, roots: impl Roots) -> Result<(), Exhausted> {
+        if self.spare() < count { self.collect(count, roots) } else { Ok(()) }
+    }
+
+    /// Marks and sweeps. It leaves spare cells in proportion to its own work, so that each cell
+    /// costs a constant.
+    #[cold]
+    fn collect(&mut self, count: usize, roots: impl Roots) -> Result<(), Exhausted> {
+        let mut root_count = 0;
+        for root in roots.chain([self.now]) {
+            root_count += 1;
+            self.mark(root.bindings);
+            self.mark(root.texts);
         }
-        cells.push(Cell { start: text.start, end: text.end, link });
-        Ok(cells.len() as u32)
+        (self.free, self.free_len) = Default::default();
+        for (index, cell) in self.cells.iter_mut().enumerate() {
+            if cell.name & Cell::REACHED == 0 {
+                cell.rest = std::mem::replace(&mut self.free, List::at(index));
+                self.free_len += 1;
+            }
+            cell.name &= !Cell::REACHED;
+        }
+        let live = self.cells.len() - self.free_len;
+        let most = (self.limit / size_of::<Cell>()).min(List::EMPTY.index());
+        let wanted = (live + count.max(live).max(root_count / 16)).min(most);
+        let more = wanted.saturating_sub(self.cells.len());
+        reserve(&mut self.cells, more, most, Exhausted::Stack)?;
+        let is_worth_going_on = more > 0 || self.spare() >= live / 8;
+        if self.spare() >= count && is_worth_going_on { Ok(()) } else { Err(Exhausted::Stack) }
     }
 
+    fn mark(&mut self, mut list: List) {
+        while let Some(cell) = self.cells.get_mut(list.index())
+            && cell.name & Cell::REACHED == 0
+        {
+            cell.name |= Cell::REACHED;
+            list = cell.rest;
+        }
+    }
+
+    /// Needs a cell that has been reserved.
     #[inline]
-    pub(crate) fn bind(&mut self, name: u32, text: Range<usize>) -> Result<(), Exhausted> {
-        self.bindings.truncate(self.now.bindings as usize);
-        self.now.bindings = Self::append(&mut self.bindings, text, name, self.limit)?;
+    fn add(&mut self, cell: Cell) -> List {
+        let list = self.free;
+        let Some(slot) = self.cells.get_mut(list.index()) else {
+            self.cells.push(cell);
+            return List::at(self.cells.len() - 1);
+        };
+        (self.free, self.free_len) = (std::mem::replace(slot, cell).rest, self.free_len - 1);
+        list
+    }
+
+    /// The new list leaves out the text that had this name, so a loop does not pile them up.
+    #[inline]
+    pub(crate) fn bind(
+        &mut self,
+        name: u32,
+        Range { start, end }: Range<usize>,
+        roots: impl Roots,
+    ) -> Result<(), Exhausted> {
+        let old = self.now.bindings;
+        let hidden = self.iter(old).enumerate().find(|(_, cell)| cell.name == name);
+        let (newer, mut rest) = hidden.map_or((0, old), |(newer, cell)| (newer, cell.rest));
+        self.reserve(newer + 1, roots)?;
+        let mut next = old;
+        for _ in 0..newer {
+            let cell = self.cells[next.index()];
+            (next, rest) = (cell.rest, self.add(Cell { rest, ..cell }));
+        }
+        self.now.bindings = self.add(Cell { start, end, name, rest });
         Ok(())
     }
 
-    pub(crate) fn push(&mut self, text: Range<usize>) -> Result<(), Exhausted> {
-        self.now.top_text = Self::append(&mut self.texts, text, self.now.top_text, self.limit)?;
+    /// Forgets the names given since `earlier`.
+    #[inline]
+    pub(crate) fn unbind(&mut self, earlier: Snapshot) {
+        self.now.bindings = earlier.bindings;
+    }
+
+    /// Does again what was done to the context on the way from the offset `at` to `result`, which
+    /// is among the roots. Names given here since then stay, unless it gave them too.
+    pub(crate) fn replay(
+        &mut self,
+        result: Snapshot,
+        at: usize,
+        roots: impl Roots,
+    ) -> Result<(), Exhausted> {
+        self.now.texts = result.texts;
+        let mut next = Some(result.bindings).filter(|&list| list != self.now.bindings);
+        while let Some(cell) = next.and_then(|list| self.first(list)) {
+            if cell.start >= at {
+                self.bind(cell.name, cell.start..cell.end, roots.clone())?;
+            }
+            next = Some(cell.rest);
+        }
         Ok(())
     }
 
-    fn top(&self) -> Option<Cell> {
-        self.texts.get((self.now.top_text as usize).checked_sub(1)?).copied()
+    pub(crate) fn push(
+        &mut self,
+        Range { start, end }: Range<usize>,
+        roots: impl Roots,
+    ) -> Result<(), Exhausted> {
+        self.reserve(1, roots)?;
+        self.now.texts = self.add(Cell { start, end, name: 0, rest: self.now.texts });
+        Ok(())
     }
 
     /// Removes the top text, if there is one.
     pub(crate) fn drop_top(&mut self) -> bool {
-        self.top().map(|cell| self.now.top_text = cell.link).is_some()
+        self.first(self.now.texts).map(|cell| self.now.texts = cell.rest).is_some()
+    }
+
+    pub(crate) fn drop_all(&mut self) {
+        self.now.texts = List::EMPTY;
     }
 
     /// Where the top text ends, if it stands at `at`.
     pub(crate) fn peek(&self, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
-        Self::repeat(self.top()?, input, at, fuel)
-    }
-
-    /// The texts, newest first.
-    fn stack(&self) -> impl Iterator<Item = Cell> {
-        let below = |cell: &Cell| self.texts.get((cell.link as usize).checked_sub(1)?).copied();
-        std::iter::successors(self.top(), below)
+        Self::repeat(self.first(self.now.texts)?, input, at, fuel)
     }
 
     /// Where all the texts end, if they stand at `at`, newest first.
     pub(crate) fn peek_all(&self, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
-        self.stack().try_fold(at, |at, cell| {
+        self.iter(self.now.texts).try_fold(at, |at, cell| {
             *fuel -= 1;
             Self::repeat(cell, input, at, fuel)
         })
@@ -112,34 +247,39 @@ impl Context {
         at: usize,
         fuel: &mut i64,
     ) -> Option<usize> {
-        let mut cells: Vec<_> = self.stack().collect();
-        cells.reverse();
-        *fuel -= cells.len() as i64;
+        let depth = self.iter(self.now.texts).count();
+        *fuel -= depth as i64;
         let [first, bound] = bounds.map(|bound| match bound {
-            i32::MAX => Some(cells.len()),
-            ..0 => cells.len().checked_sub(bound.unsigned_abs() as usize),
-            _ => Some(bound as usize).filter(|&bound| bound <= cells.len()),
+            i32::MAX => Some(depth),
+            ..0 => depth.checked_sub(bound.unsigned_abs() as usize),
+            _ => Some(bound as usize).filter(|&bound| bound <= depth),
         });
-        let range = cells.get(first?..bound?).unwrap_or_default();
-        range.iter().try_fold(at, |at, &cell| Self::repeat(cell, input, at, fuel))
+        let (above, len) = (depth - bound?, bound?.saturating_sub(first?));
+        // The list begins with the newest, so the texts are compared from the far end.
+        let texts = || self.iter(self.now.texts).skip(above).take(len);
+        let end = texts().try_fold(at, |end, cell| end.checked_add(cell.end - cell.start))?;
+        texts().try_fold(end, |end, cell| {
+            let start = end - (cell.end - cell.start);
+            Self::repeat(cell, input, start, fuel).and(Some(start))
+        })?;
+        Some(end)
     }
 
     /// Where the newest text called `name` ends, if it stands at `at`.
     #[inline]
     pub(crate) fn same(&self, name: u32, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
-        let mut live = self.bindings.get(..self.now.bindings as usize)?.iter().rev();
-        let cell = live.find(|cell| {
-            *fuel -= i64::from(cell.link != name);
-            cell.link == name
+        let cell = self.iter(self.now.bindings).find(|cell| {
+            *fuel -= i64::from(cell.name != name);
+            cell.name == name
         })?;
-        Self::repeat(*cell, input, at, fuel)
+        Self::repeat(cell, input, at, fuel)
     }
 
     /// A comparison is charged for, since no backtrack gives back what a failed one read.
     #[inline]
     fn repeat(cell: Cell, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
         let text = input.get(cell.start..cell.end)?;
-        let ahead = input.get(at..at + text.len())?;
+        let ahead = input.get(at..)?.get(..text.len())?;
         let mut blocks = text.chunks(64).zip(ahead.chunks(64));
         blocks
             .all(|(a, b)| {

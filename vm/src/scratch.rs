@@ -1,8 +1,9 @@
 //! The memory that runs work in, and how a run can end.
 
 use std::mem::MaybeUninit;
+use std::ops::Range;
 
-use crate::context::Context;
+use crate::context::{Context, Roots};
 use crate::interpreter::Frame;
 use crate::log::{Log, Record};
 use crate::memo::{Memo, Policy};
@@ -133,7 +134,28 @@ impl Scratch {
     pub(crate) fn begin_effects(&mut self) {
         self.log.records.clear();
         self.context.clear();
+        self.seeds.0.clear();
         self.is_dirty = true;
+    }
+
+    /// `stack` is what the engine's stack has saved, here and in [`Scratch::push_text`].
+    #[inline(never)]
+    pub(crate) fn bind(
+        &mut self,
+        name: u32,
+        text: Range<usize>,
+        stack: impl Roots,
+    ) -> Result<(), Exhausted> {
+        self.context.bind(name, text, stack.chain(self.seeds.contexts()))
+    }
+
+    #[inline(never)]
+    pub(crate) fn push_text(
+        &mut self,
+        text: Range<usize>,
+        stack: impl Roots,
+    ) -> Result<(), Exhausted> {
+        self.context.push(text, stack.chain(self.seeds.contexts()))
     }
 
     pub(crate) fn expect(&mut self, item: u32, at: usize) {

@@ -1,13 +1,15 @@
 //! The seeds of the left-recursive rules that are under way.
 
+use crate::context::{Roots, Snapshot};
 use crate::log::Chunk;
+use crate::scratch::{Exhausted, reserve};
 
 /// The best result so far of a left-recursive rule.
 #[derive(Clone, Copy)]
 pub(crate) struct Growth {
     pub(crate) end: usize,
     pub(crate) records: Chunk,
-    pub(crate) top_text: u32,
+    pub(crate) context: Snapshot,
 }
 
 pub(crate) struct Seed {
@@ -24,8 +26,22 @@ pub(crate) struct Seed {
 pub(crate) struct Seeds(pub(crate) Vec<Seed>);
 
 impl Seeds {
-    pub(crate) fn plant(&mut self, rule: u32, cycle: u32, at: usize) {
+    /// `limit` is the most bytes that the seeds may take.
+    pub(crate) fn plant(
+        &mut self,
+        rule: u32,
+        cycle: u32,
+        at: usize,
+        limit: usize,
+    ) -> Result<(), Exhausted> {
+        reserve(&mut self.0, 1, limit / size_of::<Seed>(), Exhausted::Stack)?;
         self.0.push(Seed { rule, cycle, at, growth: None, was_read: false });
+        Ok(())
+    }
+
+    /// The contexts that the seeds would restore.
+    pub(crate) fn contexts(&self) -> impl Roots {
+        self.0.iter().map(|seed| seed.growth.map(|growth| growth.context).unwrap_or_default())
     }
 
     /// The seeds planted at `at`. Each one looked at costs a step.

@@ -46,7 +46,6 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
     }
     if METERED {
         scratch.memo.abandon_pending();
-        scratch.seeds.0.clear();
     }
     let code = program.assembly.code.as_ptr();
     let sets = program.sets.as_slice();
@@ -175,10 +174,18 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 scratch.log.push(Record { tag: $tag, start: at, end: at, size: 1 })?;
             }};
         }
+        macro_rules! take {
+            ($step:expr) => {{
+                let Step { at, to } = $step;
+                charge!(0);
+                pos = input[at..].as_ptr();
+                pc = to.map_or(pc.add(1), |to| code.add(to.index()));
+            }};
+        }
         macro_rules! fail {
             () => {{
                 top = top.sub(1);
-                while (*top).resume == Frame::PASS {
+                while (*top).resume > Frame::BOTTOM {
                     top = top.sub(1);
                 }
                 if (*top).resume == Frame::BOTTOM {
@@ -202,7 +209,7 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
             if OBSERVED {
                 let bottom = scratch.stack.as_ptr().cast::<Frame>();
                 let entry = |index: usize| match (*bottom.add(index)).resume {
-                    Frame::PASS | Frame::BOTTOM => None,
+                    Frame::BOTTOM.. => None,
                     resume => Some((Label(resume), offset!((*bottom.add(index)).pointer))),
                 };
                 let (address, depth) =
@@ -331,22 +338,27 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                     pc = pc.add(1);
                 }
                 Instr::Save if EFFECTS => {
-                    push_state!(Frame::PASS);
+                    push_state!(Frame::SAVE);
                     pc = pc.add(1);
                 }
                 Instr::Bind { name } if EFFECTS => {
                     top = top.sub(1);
-                    scratch.context.bind(name, offset!((*top).pointer)..offset!(pos))?;
+                    scratch.bind(
+                        name,
+                        offset!((*top).pointer)..offset!(pos),
+                        Frame::contexts(top),
+                    )?;
                     pc = pc.add(1);
                 }
                 Instr::Unbind if EFFECTS => {
                     top = top.sub(1);
-                    scratch.context.now.bindings = (*top).context.bindings;
+                    scratch.context.unbind((*top).context);
                     pc = pc.add(1);
                 }
                 Instr::Push if EFFECTS => {
                     top = top.sub(1);
-                    scratch.context.push(offset!((*top).pointer)..offset!(pos))?;
+                    scratch
+                        .push_text(offset!((*top).pointer)..offset!(pos), Frame::contexts(top))?;
                     pc = pc.add(1);
                 }
                 Instr::Rejoin => consume!(pos == (*top.sub(1)).pointer, 0, Label::FAIL),
@@ -385,13 +397,18 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                     consume!(!again, 0, to);
                 }
                 // Without `EFFECTS` nothing is ever bound or pushed, and the context is stale.
-                Instr::Same { .. } | Instr::Peek | Instr::Drop if !EFFECTS => fail!(),
-                _ => {
-                    let Step { at, to } = rare::step(&*pc, program, input, offset!(pos), scratch)?;
-                    charge!(0);
-                    pos = input[at..].as_ptr();
-                    pc = to.map_or(pc.add(1), |to| code.add(to.index()));
+                Instr::Same { .. } | Instr::Peek | Instr::Drop if !EFFECTS => {
+                    fail!()
                 }
+                Instr::Seed { rule, cycle, to } if METERED => {
+                    take!(rare::seed(
+                        (rule, cycle, to),
+                        offset!(pos),
+                        scratch,
+                        Frame::contexts(top)
+                    )?)
+                }
+                _ => take!(rare::step(&*pc, program, input, offset!(pos), scratch)?),
             }
         }
     }

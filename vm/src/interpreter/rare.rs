@@ -1,5 +1,6 @@
 //! The instructions that leave the stack alone and are too rare or too large for the loop.
 
+use crate::context::Roots;
 use crate::isa::{Instr, Label};
 use crate::memo::{Answer, BYTES_PER_STEP, Ending, Policy};
 use crate::seeds::Growth;
@@ -75,7 +76,7 @@ pub(crate) fn step(
             reach(scratch.context.slice([first as i32, bound as i32], input, at, fuel), None)
         }
         Instr::Clear => {
-            scratch.context.now.top_text = 0;
+            scratch.context.drop_all();
             reach(Some(at), None)
         }
         Instr::Drop => check(scratch.context.drop_top(), Label::FAIL),
@@ -100,28 +101,38 @@ pub(crate) fn step(
             scratch.memo.finish(Ending::Failed, &mut scratch.log, *fuel)?;
             reach(None, None)
         }
-        Instr::Seed { rule, cycle, to } => match scratch.seeds.read(rule, at, fuel) {
-            Some(growth) => reach(replay_growth(growth, scratch)?, Some(to)),
-            None => {
-                scratch.seeds.plant(rule, cycle, at);
-                reach(Some(at), None)
+        Instr::Harvest => match scratch.seeds.0.pop().and_then(|seed| seed.growth) {
+            Some(growth) => {
+                scratch.context.now = growth.context;
+                scratch.log.replay(growth.records)?;
+                reach(Some(growth.end), None)
             }
+            None => reach(None, None),
         },
-        Instr::Harvest => {
-            let growth = scratch.seeds.0.pop().and_then(|seed| seed.growth);
-            reach(replay_growth(growth, scratch)?, None)
-        }
         _ => unreachable!("the engines execute `{}` themselves", instr.spec().mnemonic),
     })
 }
 
-fn replay_growth(
-    growth: Option<Growth>,
+/// Executes `seed`, which may add to the context and so needs what the stack has saved.
+#[inline(never)]
+pub(super) fn seed(
+    (rule, cycle, to): (u32, u32, Label),
+    at: usize,
     scratch: &mut Scratch,
-) -> Result<Option<usize>, Exhausted> {
-    let Some(growth) = growth else { return Ok(None) };
-    scratch.context.now.top_text = growth.top_text;
-    scratch.log.replay(growth.records).map(|()| Some(growth.end))
+    stack: impl Roots,
+) -> Result<Step, Exhausted> {
+    Ok(match scratch.seeds.read(rule, at, &mut scratch.fuel) {
+        Some(Some(growth)) => {
+            scratch.context.replay(growth.context, at, stack.chain(scratch.seeds.contexts()))?;
+            scratch.log.replay(growth.records)?;
+            Step { at: growth.end, to: Some(to) }
+        }
+        Some(None) => Step { at, to: Some(Label::FAIL) },
+        None => {
+            scratch.seeds.plant(rule, cycle, at, scratch.limits.stack)?;
+            Step { at, to: None }
+        }
+    })
 }
 
 /// Ends a round of the newest seed at `end`, and says whether another is needed.
@@ -131,10 +142,7 @@ pub(super) fn grow(scratch: &mut Scratch, end: usize, log_len: usize) -> Result<
     else {
         return Ok(false);
     };
-    seed.growth = Some(Growth {
-        end,
-        records: scratch.log.share(log_len)?,
-        top_text: scratch.context.now.top_text,
-    });
+    seed.growth =
+        Some(Growth { end, records: scratch.log.share(log_len)?, context: scratch.context.now });
     Ok(std::mem::take(&mut seed.was_read))
 }

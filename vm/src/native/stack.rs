@@ -22,6 +22,7 @@
 
 use super::mapping::Mapping;
 use crate::Exhausted;
+use crate::context::{Roots, Snapshot};
 
 /// As wide as the gap that Linux leaves below the main stack, and a multiple of every page size.
 const GUARD: usize = 1 << 20;
@@ -92,6 +93,20 @@ impl Stack {
             *self = new;
             Ok(self.top().sub(used))
         }
+    }
+
+    /// The contexts that the words from `pointer` up have saved.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Stack::grow`], and that code stands still while this is read.
+    #[inline]
+    pub(super) unsafe fn contexts(&self, pointer: *const usize) -> impl Roots + use<> {
+        // SAFETY: the code has pushed those words.
+        let words = unsafe {
+            std::slice::from_raw_parts(pointer, self.top().offset_from_unsigned(pointer))
+        };
+        words.iter().map(|&word| Snapshot::from_word(word))
     }
 
     #[inline]

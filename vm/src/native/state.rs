@@ -139,10 +139,12 @@ impl<'a> State<'a> {
         let text = || saved.addr() - base..at;
         self.scratch.context.now = self.context;
         self.scratch.fuel = self.fuel;
+        // SAFETY: native code stored its stack pointer, and waits until this returns.
+        let stack = unsafe { self.scratch.native_stack.contexts(self.stack) };
         let mut reply = Reply::Continue;
         match *instr {
-            Instr::Bind { name } => self.scratch.context.bind(name, text())?,
-            Instr::Push => self.scratch.context.push(text())?,
+            Instr::Bind { name } => self.scratch.bind(name, text(), stack)?,
+            Instr::Push => self.scratch.push_text(text(), stack)?,
             _ => {
                 let step = rare::step(instr, self.program, self.input, at, self.scratch)?;
                 self.pos = self.input[step.at..].as_ptr();
