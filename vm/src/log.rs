@@ -136,26 +136,25 @@ impl Log {
         Ok(())
     }
 
-    /// Replaces each [`Record::FOLD`] mark by the record that it stands for.
+    /// Replaces each [`Record::FOLD`] mark by the record that it stands for, which goes just after
+    /// their parent. Records only move up, so one pass from the end does it in place.
     pub(crate) fn unfold(&mut self) -> Result<(), Exhausted> {
-        let mut unfolded = Vec::new();
-        unfolded.try_reserve_exact(self.records.len()).map_err(|_| Exhausted::Results)?;
-        for (index, &record) in
-            self.records.iter().enumerate().filter(|(_, record)| record.tag != Record::FOLD)
-        {
-            unfolded.push(record);
-            let first_wrapper = unfolded.len();
-            let mut child = index + 1;
-            while child < index + record.size as usize {
-                let Record { tag, end, size, .. } = self.records[child];
-                if tag == Record::FOLD {
-                    unfolded.push(Record { end, size: (child - index) as u32, ..record });
-                }
-                child += size as usize;
+        // The index and offset of each mark whose parent is still to come, the last mark first.
+        let mut marks: Vec<(u32, u32)> = Vec::new();
+        for index in (0..self.records.len()).rev() {
+            let record = self.records[index];
+            if record.tag == Record::FOLD {
+                marks.try_reserve(1).map_err(|_| Exhausted::Results)?;
+                marks.push((index as u32, record.end));
+                continue;
             }
-            unfolded[first_wrapper..].reverse();
+            let first = index as u32;
+            while let Some((mark, end)) = marks.pop_if(|mark| mark.0 < first + record.size) {
+                self.records[index + marks.len() + 1] =
+                    Record { end, size: mark - first, ..record };
+            }
+            self.records[index + marks.len()] = record;
         }
-        self.records = unfolded;
         Ok(())
     }
 }
