@@ -24,7 +24,8 @@ pub enum Memo {
     Off,
     /// From the start, for rules and loops. Time is linear in the input.
     Packrat,
-    /// The last so many results of each rule. Memory is constant, and time has no guarantee.
+    /// The last so many results of each rule, with their nodes and captures. No more is kept for a
+    /// longer input, and time has no guarantee.
     Recent(usize),
 }
 

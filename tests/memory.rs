@@ -2,7 +2,7 @@
 
 mod support;
 
-use pegma::{Limit, Limits, Memo};
+use pegma::{Limit, Limits, Memo, Pattern};
 use support::each_engine;
 
 #[test]
@@ -48,5 +48,37 @@ fn texts_that_are_still_stacked_reach_the_limit() {
         let pattern = pattern.unwrap();
         assert!(pattern.matches(&"a".repeat(1_000)).is_ok());
         assert_eq!(pattern.matches(&"a".repeat(1_001)).unwrap_err().limit(), Limit::Stack);
+    }
+}
+
+#[test]
+fn forgotten_results_and_seeds_take_their_nodes_with_them() {
+    let (lines, limits) = ("1+2+3;".repeat(50_000) + "4+5!", Limits::default().results(1 << 12));
+    let skipping = "S <- (Sum '!' / [^;]* ';')*  N <- {[0-9]}";
+    for (sum, memo, nodes) in [
+        ("Sum <- N ('+' N)*", Memo::Recent(1), 4),
+        ("Sum <- N ('+' N)*", Memo::Recent(5), 4),
+        ("Sum <- _Left N / N  _Left <- Sum '+'", Memo::Recent(2), 5),
+        ("Sum <- _Left N / N  _Left <- Sum '+'", Memo::Off, 5),
+        ("Sum <- _Left N / N  _Left <- Sum '+'", Memo::Auto, 5),
+    ] {
+        let builder = Pattern::builder().memo(memo).limits(limits).skip_pass("inline");
+        let pattern = builder.compile(&format!("{skipping} {sum}")).unwrap();
+        assert_eq!(pattern.parse(&lines).expect(sum).nodes().count(), nodes);
+        let found = pattern.matches(&lines).expect(sum).unwrap();
+        assert_eq!(found.captures().map(|digit| digit.text()).collect::<String>(), "45");
+    }
+}
+
+#[test]
+fn recent_results_take_no_more_memory_for_more_input() {
+    let pattern = Pattern::builder().memo(Memo::Recent(2));
+    let pattern = pattern.compile("(W '!' / [a-z]+ ' ')* !.  W <- {[a-z]} W?").unwrap();
+    pattern.matches("").unwrap();
+    for words in [10_000, 300_000] {
+        let input = "word ".repeat(words);
+        let used =
+            allocation_counter::measure(|| assert!(pattern.matches(&input).unwrap().is_some()));
+        assert!(used.bytes_max < 100_000, "{used:?}");
     }
 }

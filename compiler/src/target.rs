@@ -1,5 +1,7 @@
 //! The programs that one grammar yields, and the meaning of what they log.
 
+use pegma_vm::Record;
+
 use crate::Passes;
 use crate::grammar::{CaptureId, ExprId, NameId, RuleId};
 
@@ -43,19 +45,19 @@ pub enum Event {
 impl Event {
     pub(crate) fn tag(self) -> u32 {
         match self {
-            Self::Node(name) => name.0 << 2,
-            Self::Capture(capture) => capture.0 << 2 | 1,
-            Self::Error(expr) => expr.0 << 2 | 2,
+            Self::Node(name) => name.0 << 1,
+            Self::Capture(capture) => capture.0 << 1 | 1,
+            Self::Error(expr) => expr.0 | Record::ERROR,
         }
     }
 
     /// The event that a record's tag stands for.
     #[inline]
     pub fn from_tag(tag: u32) -> Self {
-        match tag & 3 {
-            0 => Self::Node(NameId(tag >> 2)),
-            1 => Self::Capture(CaptureId(tag >> 2)),
-            _ => Self::Error(ExprId(tag >> 2)),
+        match tag & (Record::ERROR | 1) {
+            0 => Self::Node(NameId(tag >> 1)),
+            1 => Self::Capture(CaptureId(tag >> 1)),
+            _ => Self::Error(ExprId(tag & !Record::ERROR)),
         }
     }
 }

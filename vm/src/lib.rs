@@ -15,7 +15,9 @@ mod native;
 #[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
 #[path = "native/unavailable.rs"]
 mod native;
+mod pool;
 mod program;
+mod record;
 mod scratch;
 mod seeds;
 mod sieve;
@@ -27,10 +29,10 @@ mod verify;
 pub use byte_set::ByteSet;
 pub use char_set::CharSet;
 pub use interpreter::Moment;
-pub use log::Record;
 pub use memo::Policy;
 pub use native::Native;
 pub use program::{Assembly, JumpTable, Program, Slot};
+pub use record::Record;
 pub use scratch::{Exhausted, MemoryLimits, Outcome, Scratch};
 pub use sieve::Sieve;
 pub use span::Spanner;

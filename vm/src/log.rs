@@ -2,66 +2,57 @@
 
 use std::ops::Range;
 
+use crate::pool::Pool;
+use crate::record::{Chunk, Record};
 use crate::scratch::{Exhausted, reserve};
-
-/// A stretch of input with a tag. In a log, a record is followed by those inside it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(C)]
-pub struct Record {
-    /// What the compiler means by it.
-    pub tag: u32,
-    /// The low 32 bits of the offset where it starts.
-    pub start: u32,
-    /// The low 32 bits of the offset where it ends.
-    pub end: u32,
-    /// The number of records that it covers, itself included.
-    pub size: u32,
-}
-
-impl Record {
-    /// The tag of a mark that wraps all before it, within its parent, in a copy of that parent.
-    /// It is how a loop builds the tree of a left-recursive rule.
-    pub const FOLD: u32 = u32::MAX - 1;
-    /// The tag of a record that stands for the records `start..end` of the pool.
-    const SHARED: u32 = u32::MAX;
-}
-
-/// A run of records in the pool.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Chunk {
-    start: u32,
-    end: u32,
-}
 
 #[derive(Default)]
 pub(crate) struct Log {
     pub(crate) records: Vec<Record>,
-    /// The records of remembered results. Backtracking leaves them alone.
-    pool: Vec<Record>,
-    /// The most bytes that records may take.
+    pub(crate) pool: Pool,
+    /// The most bytes that those two may take together.
     pub(crate) limit: usize,
 }
 
+/// Makes room for `more` in `records`, whose capacity and that of `other` stay within `most`.
+fn reserve_beside(
+    records: &mut Vec<Record>,
+    other: &mut Vec<Record>,
+    more: usize,
+    most: usize,
+) -> Result<(), Exhausted> {
+    if records.len() + more <= records.capacity() {
+        return Ok(());
+    }
+    let spare = most.checked_sub(records.len() + more + other.len()).ok_or(Exhausted::Results)?;
+    other.shrink_to(other.len() + spare / 2);
+    reserve(records, more, most.saturating_sub(other.capacity()), Exhausted::Results)
+}
+
 impl Log {
-    pub(crate) fn clear_pool(&mut self) {
-        self.pool.clear();
-    }
-
     pub(crate) fn bytes(&self) -> usize {
-        (self.records.capacity() + self.pool.capacity()) * size_of::<Record>()
+        (self.records.capacity() + self.pool.records.capacity()) * size_of::<Record>()
     }
 
-    /// The most records that the log may hold now.
+    /// The most records that the log and the pool may hold.
     #[inline]
-    pub(crate) fn room(&self) -> usize {
-        (self.limit / size_of::<Record>()).min(i32::MAX as usize).saturating_sub(self.pool.len())
+    fn most(&self) -> usize {
+        (self.limit / size_of::<Record>()).min(i32::MAX as usize)
+    }
+
+    /// Whether the pool may hold enough that nothing refers to.
+    #[inline]
+    pub(crate) fn is_pool_due(&self) -> bool {
+        let pooled = self.pool.records.len();
+        pooled > 0 && self.pool.is_due(self.most().saturating_sub(self.records.len() + pooled))
     }
 
     /// Makes room for one more record.
     #[cold]
+    #[inline(never)]
     pub(crate) fn grow(&mut self) -> Result<(), Exhausted> {
-        let room = self.room();
-        reserve(&mut self.records, 1, room, Exhausted::Results)
+        let most = self.most();
+        reserve_beside(&mut self.records, &mut self.pool.records, 1, most)
     }
 
     #[inline(always)]
@@ -75,64 +66,69 @@ impl Log {
 
     /// Moves the records from `from` on into the pool, leaving one that stands for them.
     pub(crate) fn share(&mut self, from: usize) -> Result<Chunk, Exhausted> {
-        match self.records.get(from..).unwrap_or_default() {
-            [] => Ok(Chunk::default()),
-            &[Record { tag: Record::SHARED, start, end, .. }] => Ok(Chunk { start, end }),
-            moved => {
-                let room = (self.room() + self.pool.len()).saturating_sub(from);
-                reserve(&mut self.pool, moved.len(), room, Exhausted::Results)?;
-                let start = self.pool.len() as u32;
-                self.pool.extend(self.records.drain(from..));
-                let chunk = Chunk { start, end: self.pool.len() as u32 };
-                self.replay(chunk).map(|()| chunk)
-            }
+        let moved = match self.records.get(from..).unwrap_or_default() {
+            [] => return Ok(Chunk::default()),
+            moved => moved,
+        };
+        if let Some(chunk) = moved[0].chunk().filter(|_| moved.len() == 1) {
+            return Ok(chunk);
         }
+        let has_error = moved.iter().any(Record::is_error);
+        let (len, most, pool) = (moved.len(), self.most(), &mut self.pool.records);
+        reserve_beside(pool, &mut self.records, len, most)?;
+        let start = pool.len() as u32;
+        pool.extend(self.records.drain(from..));
+        let chunk = Chunk::new(start..pool.len() as u32, has_error);
+        self.replay(chunk).map(|()| chunk)
     }
 
     /// Logs a shared chunk in constant time.
-    pub(crate) fn replay(&mut self, Chunk { start, end }: Chunk) -> Result<(), Exhausted> {
-        if start == end {
-            Ok(())
-        } else {
-            self.push(Record { tag: Record::SHARED, start, end, size: 1 })
-        }
+    pub(crate) fn replay(&mut self, chunk: Chunk) -> Result<(), Exhausted> {
+        if chunk.range().is_empty() { Ok(()) } else { self.push(chunk.record()) }
     }
 
-    /// Replaces each shared chunk by its records.
+    /// Replaces each shared chunk by its records, at a step for each that is copied.
     #[inline]
-    pub(crate) fn flatten(&mut self) -> Result<(), Exhausted> {
-        if self.pool.is_empty() { Ok(()) } else { self.expand_chunks() }
+    pub(crate) fn flatten(&mut self, fuel: &mut i64) -> Result<(), Exhausted> {
+        if !self.pool.records.is_empty()
+            && self.records.iter().any(|record| record.chunk().is_some())
+        {
+            self.expand_chunks()?;
+            *fuel -= self.records.len() as i64;
+        }
+        Ok(())
     }
 
     fn expand_chunks(&mut self) -> Result<(), Exhausted> {
         enum Work {
             Copy(Range<u32>),
-            Close(usize),
+            Close(u32),
         }
+        let pooled = self.pool.records.len();
         let root = self.share(0)?;
         self.records.clear();
-        let mut work = vec![Work::Copy(root.start..root.end)];
+        let mut work = vec![Work::Copy(root.range())];
         while let Some(item) = work.pop() {
             match item {
                 Work::Close(index) => {
-                    self.records[index].size = (self.records.len() - index) as u32
+                    self.records[index as usize].size = self.records.len() as u32 - index
                 }
-                Work::Copy(range) if range.is_empty() => {}
                 Work::Copy(Range { start, end }) => {
-                    let record = self.pool[start as usize];
-                    work.push(Work::Copy(start + record.size..end));
-                    if record.tag == Record::SHARED {
-                        work.push(Work::Copy(record.start..record.end));
-                    } else {
-                        work.extend([
-                            Work::Close(self.records.len()),
-                            Work::Copy(start + 1..start + record.size),
-                        ]);
+                    let record = self.pool.records[start as usize];
+                    let inside =
+                        record.chunk().map_or(start + 1..start + record.size, Chunk::range);
+                    let copy = |range: Range<u32>| (!range.is_empty()).then_some(Work::Copy(range));
+                    work.try_reserve(3).map_err(|_| Exhausted::Results)?;
+                    work.extend(copy(start + record.size..end));
+                    if record.chunk().is_none() {
+                        work.push(Work::Close(self.records.len() as u32));
                         self.push(record)?;
                     }
+                    work.extend(copy(inside));
                 }
             }
         }
+        self.pool.records.truncate(pooled);
         Ok(())
     }
 

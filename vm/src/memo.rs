@@ -4,7 +4,8 @@ use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasherDefault, Hasher};
 
 use crate::isa::{SetId, SlotId};
-use crate::log::{Chunk, Log};
+use crate::log::Log;
+use crate::record::Chunk;
 use crate::scratch::Exhausted;
 use crate::span::Spanner;
 
@@ -130,6 +131,11 @@ impl Memo {
         capacity * 8 / 7 * (size_of::<(u64, Answer)>() + 1)
             + self.occupied.capacity() * size_of::<u64>()
             + self.pending.capacity() * size_of::<Pending>()
+            + if self.ages.is_empty() { 0 } else { capacity * size_of::<u64>() }
+    }
+
+    pub(crate) fn chunks(&mut self) -> impl Iterator<Item = &mut Chunk> {
+        self.answers.values_mut().map(|answer| &mut answer.records)
     }
 
     fn clock(&self, fuel: i64) -> i64 {

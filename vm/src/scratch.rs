@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use crate::context::{Context, Roots};
 use crate::interpreter::Frame;
-use crate::log::{Log, Record};
+use crate::log::Log;
 use crate::memo::{Memo, Policy};
 use crate::native;
+use crate::record::Record;
 use crate::seeds::Seeds;
 
 /// More than this is given back after a match, so that one huge input leaves nothing behind.
@@ -125,7 +126,7 @@ impl Scratch {
         self.expected.at = 0;
         self.expected.items.clear();
         self.expected.stamps.clear();
-        self.log.clear_pool();
+        self.log.pool.clear();
         self.is_dirty = false;
     }
 
@@ -156,6 +157,18 @@ impl Scratch {
         stack: impl Roots,
     ) -> Result<(), Exhausted> {
         self.context.push(text, stack.chain(self.seeds.contexts()))
+    }
+
+    /// Frees the records of results and seeds that have been forgotten, if it is time to.
+    #[inline]
+    pub(crate) fn tidy_pool(&mut self) -> Result<(), Exhausted> {
+        if !self.log.is_pool_due() {
+            return Ok(());
+        }
+        self.log.pool.collect(|visit| {
+            Record::for_each_chunk(&mut self.log.records, visit);
+            self.memo.chunks().chain(self.seeds.chunks()).for_each(visit);
+        })
     }
 
     pub(crate) fn expect(&mut self, item: u32, at: usize) {
@@ -189,7 +202,7 @@ impl Scratch {
     /// `has_folds` says whether that program marks [`Record::FOLD`].
     #[inline]
     pub fn finish_log(&mut self, has_folds: bool) -> Result<(), Exhausted> {
-        self.log.flatten()?;
+        self.log.flatten(&mut self.fuel)?;
         if has_folds { self.log.unfold() } else { Ok(()) }
     }
 

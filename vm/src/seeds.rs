@@ -1,7 +1,7 @@
 //! The seeds of the left-recursive rules that are under way.
 
 use crate::context::{Roots, Snapshot};
-use crate::log::Chunk;
+use crate::record::Chunk;
 use crate::scratch::{Exhausted, reserve};
 
 /// The best result so far of a left-recursive rule.
@@ -42,6 +42,10 @@ impl Seeds {
     /// The contexts that the seeds would restore.
     pub(crate) fn contexts(&self) -> impl Roots {
         self.0.iter().map(|seed| seed.growth.map(|growth| growth.context).unwrap_or_default())
+    }
+
+    pub(crate) fn chunks(&mut self) -> impl Iterator<Item = &mut Chunk> {
+        self.0.iter_mut().filter_map(|seed| Some(&mut seed.growth.as_mut()?.records))
     }
 
     /// The seeds planted at `at`. Each one looked at costs a step.

@@ -13,10 +13,9 @@ use super::rare::{self, Step};
 use super::{Frame, Moment, Run};
 use crate::byte_set::END;
 use crate::isa::{Instr, Label};
-use crate::log::Record;
 use crate::scratch::reserve;
 use crate::span::Kernel;
-use crate::{Exhausted, Outcome, Scratch};
+use crate::{Exhausted, Outcome, Record, Scratch};
 
 const FIRST_FRAMES: usize = 64;
 
@@ -383,11 +382,7 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
 
                 Instr::Remember { to } if METERED => {
                     top = top.sub(1);
-                    scratch.memo.finish(
-                        crate::memo::Ending::At(offset!(pos)),
-                        &mut scratch.log,
-                        scratch.fuel,
-                    )?;
+                    rare::remember(scratch, offset!(pos))?;
                     jump!(to);
                 }
                 Instr::Grow { to } if METERED => {

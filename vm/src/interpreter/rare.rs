@@ -135,8 +135,19 @@ pub(super) fn seed(
     })
 }
 
+/// Stores a success at `end` for the newest `recall`.
+#[inline]
+pub(super) fn remember(scratch: &mut Scratch, end: usize) -> Result<(), Exhausted> {
+    // No other policy forgets a result.
+    if matches!(scratch.memo.policy, Policy::Recent(_)) {
+        scratch.tidy_pool()?;
+    }
+    scratch.memo.finish(Ending::At(end), &mut scratch.log, scratch.fuel)
+}
+
 /// Ends a round of the newest seed at `end`, and says whether another is needed.
 pub(super) fn grow(scratch: &mut Scratch, end: usize, log_len: usize) -> Result<bool, Exhausted> {
+    scratch.tidy_pool()?;
     let Some(seed) =
         scratch.seeds.0.last_mut().filter(|seed| seed.growth.is_none_or(|best| end > best.end))
     else {

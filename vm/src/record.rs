@@ -1,0 +1,76 @@
+//! Records, and the runs of them that remembered results share.
+
+use std::ops::Range;
+
+/// A stretch of input with a tag. In a log, a record is followed by those inside it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
+pub struct Record {
+    /// What the compiler means by it.
+    pub tag: u32,
+    /// The low 32 bits of the offset where it starts.
+    pub start: u32,
+    /// The low 32 bits of the offset where it ends.
+    pub end: u32,
+    /// The number of records that it covers, itself included.
+    pub size: u32,
+}
+
+impl Record {
+    /// The bit of a tag that marks an error.
+    pub const ERROR: u32 = 1 << 31;
+    /// The tag of a mark that wraps all before it, within its parent, in a copy of that parent.
+    /// It is how a loop builds the tree of a left-recursive rule.
+    pub const FOLD: u32 = Self::ERROR - 2;
+    /// The tag of a record that stands for the records `start..end` of the pool. It has the
+    /// [`Record::ERROR`] bit if one of them has.
+    const SHARED: u32 = Self::ERROR - 1;
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.tag & Self::ERROR != 0
+    }
+
+    /// What it stands for, if it is [`Record::SHARED`].
+    pub(crate) fn chunk(&self) -> Option<Chunk> {
+        (self.tag & !Self::ERROR == Self::SHARED)
+            .then(|| Chunk::new(self.start..self.end, self.is_error()))
+    }
+
+    /// Lets `visit` change each chunk that one of `records` stands for.
+    pub(crate) fn for_each_chunk(records: &mut [Self], visit: &mut dyn FnMut(&mut Chunk)) {
+        for record in records {
+            if let Some(mut chunk) = record.chunk() {
+                visit(&mut chunk);
+                *record = chunk.record();
+            }
+        }
+    }
+}
+
+/// A run of records in the pool.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Chunk {
+    start: u32,
+    /// With the [`Record::ERROR`] bit, which no index has, if the run holds an error.
+    end_and_error: u32,
+}
+
+impl Chunk {
+    pub(crate) fn new(Range { start, end }: Range<u32>, has_error: bool) -> Self {
+        Self { start, end_and_error: if has_error { end | Record::ERROR } else { end } }
+    }
+
+    pub(crate) fn range(self) -> Range<u32> {
+        self.start..self.end_and_error & !Record::ERROR
+    }
+
+    pub(crate) fn moved_to(self, start: u32) -> Self {
+        Self { start, end_and_error: self.end_and_error - (self.start - start) }
+    }
+
+    /// The record that stands for it.
+    pub(crate) fn record(self) -> Record {
+        let Range { start, end } = self.range();
+        Record { tag: Record::SHARED | self.end_and_error & Record::ERROR, start, end, size: 1 }
+    }
+}
