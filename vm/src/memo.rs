@@ -6,7 +6,7 @@ use std::hash::{BuildHasherDefault, Hasher};
 use crate::isa::{SetId, SlotId};
 use crate::log::Log;
 use crate::record::Chunk;
-use crate::scratch::Exhausted;
+use crate::scratch::{Exhausted, reserve};
 use crate::span::Spanner;
 
 /// A result that would take fewer steps than this to compute again is not stored.
@@ -165,12 +165,18 @@ impl Memo {
         if let Policy::Recent(count) = self.policy {
             self.ages.resize_with(self.ages.len().max(slot.index() + 1), VecDeque::new);
             let ages = &mut self.ages[slot.index()];
+            ages.try_reserve(1).map_err(|_| Exhausted::Memo)?;
             ages.push_back(key(slot.0, at));
             if let Some(oldest) = (ages.len() > count).then(|| ages.pop_front()).flatten() {
                 self.answers.remove(&oldest);
             }
         } else {
-            self.occupied.resize(self.occupied.len().max(at / 64 + 1), 0);
+            if let Some(more) = (at / 64).checked_sub(self.occupied.len()) {
+                // It ends with the input, so doubling would waste up to half.
+                let most = (self.limit / size_of::<u64>()).min(at / 64 * 9 / 8 + 16);
+                reserve(&mut self.occupied, more + 1, most, Exhausted::Memo)?;
+                self.occupied.resize(at / 64 + 1, 0);
+            }
             self.occupied[at / 64] |= 1 << (at % 64);
         }
         self.insert(key(slot.0, at), answer)
