@@ -215,7 +215,7 @@ impl Pattern {
         let mut runner = Runner::new(self, Goal::Tree, input);
         let (mut tree, mut is_clean) = (None, false);
         if let Outcome::Matched { end, .. } = runner.run(0)? {
-            let has_recovered = runner.has_errors(&(0..end))?;
+            let has_recovered = runner.has_errors();
             is_clean = !has_recovered && extent.accepts(end, input);
             if is_clean || has_recovered {
                 let records = runner.records(&(0..end))?.map(take_records).unwrap_or_default();

@@ -4,7 +4,6 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use pegma_compiler::Event;
 use pegma_vm::{Exhausted, Moment, Outcome, Policy, Program, Record, Scratch};
 
 use crate::programs::{Executable, Job};
@@ -156,26 +155,26 @@ impl<'a> Runner<'a> {
         Ok(Some(self.loan.scratch().records()))
     }
 
-    /// Whether the last run, which covered `range`, recorded a label.
+    /// Whether the last run recorded a label.
     #[inline]
-    pub(crate) fn has_errors(&mut self, range: &Range<usize>) -> Result<bool, LimitError> {
-        let is_error = |record: &Record| matches!(Event::from_tag(record.tag), Event::Error(_));
-        Ok(self.pattern.programs.analysis().has_labels
-            && self.records(range)?.is_some_and(|records| records.iter().any(is_error)))
+    pub(crate) fn has_errors(&mut self) -> bool {
+        self.pattern.programs.analysis().has_labels
+            && self.executable.logs
+            && self.loan.scratch().has_errors()
     }
 
     /// The match that a run from `start` finds. One that had to recover from an error is none.
     #[inline]
     pub(crate) fn clean_match(&mut self, start: usize) -> Result<Option<Range<usize>>, LimitError> {
         let Outcome::Matched { start, end } = self.run(start)? else { return Ok(None) };
-        Ok((!self.has_errors(&(start..end))?).then_some(start..end))
+        Ok((!self.has_errors()).then_some(start..end))
     }
 
     /// As [`Runner::clean_match`], for a search, whose next runs must not repeat this one's work.
     #[inline]
     pub(crate) fn attempt(&mut self, start: usize) -> Result<Option<Range<usize>>, LimitError> {
         match self.run(start)? {
-            Outcome::Matched { start, end } if self.has_errors(&(start..end))? => {}
+            Outcome::Matched { .. } if self.has_errors() => {}
             Outcome::Matched { start, end } => return Ok(Some(start..end)),
             Outcome::Stopped => {
                 self.loan.scratch().remember_stop().map_err(|exhausted| self.error(exhausted))?

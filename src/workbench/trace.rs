@@ -136,14 +136,14 @@ impl Tracer {
         while let Some(call) = calls.pop() {
             emit(Action::Fail, call.rule, calls.len(), call.start, reached);
         }
-        end_of(outcome, &mut runner)
+        Ok(end_of(outcome, &mut runner))
     }
 }
 
 /// Where the match ended, unless it recorded a label.
-fn end_of(outcome: Outcome, runner: &mut Runner<'_>) -> Result<Option<usize>, LimitError> {
-    let Outcome::Matched { end, .. } = outcome else { return Ok(None) };
-    Ok((!runner.has_errors(&(0..end))?).then_some(end))
+fn end_of(outcome: Outcome, runner: &mut Runner<'_>) -> Option<usize> {
+    let Outcome::Matched { end, .. } = outcome else { return None };
+    (!runner.has_errors()).then_some(end)
 }
 
 /// Matches at the start of `input`, without optimising or memoizing, and shows `visit` what each
@@ -201,5 +201,5 @@ pub fn trace_instructions(
         })
         .is_continue()
     })?;
-    end_of(outcome, &mut runner)
+    Ok(end_of(outcome, &mut runner))
 }

@@ -64,6 +64,11 @@ impl Log {
         Ok(())
     }
 
+    /// Whether it holds an error. This reads no shared chunk, so it costs no more than the run did.
+    pub(crate) fn has_errors(&self) -> bool {
+        self.records.iter().any(Record::is_error)
+    }
+
     /// Moves the records from `from` on into the pool, leaving one that stands for them.
     pub(crate) fn share(&mut self, from: usize) -> Result<Chunk, Exhausted> {
         let moved = match self.records.get(from..).unwrap_or_default() {

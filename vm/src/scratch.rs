@@ -198,6 +198,12 @@ impl Scratch {
         (self.expected.at, &self.expected.items)
     }
 
+    /// Whether the log of the last run has a [`Record::ERROR`].
+    #[inline]
+    pub fn has_errors(&self) -> bool {
+        self.log.has_errors()
+    }
+
     /// Puts the log in its final form, after a run of a program that logs.
     /// `has_folds` says whether that program marks [`Record::FOLD`].
     #[inline]
