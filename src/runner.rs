@@ -174,7 +174,7 @@ impl<'a> Runner<'a> {
     #[inline]
     pub(crate) fn attempt(&mut self, start: usize) -> Result<Option<Range<usize>>, LimitError> {
         match self.run(start)? {
-            Outcome::Matched { .. } if self.has_errors() => {}
+            Outcome::Matched { start, end } if self.has_errors() => self.give_back(end - start),
             Outcome::Matched { start, end } => return Ok(Some(start..end)),
             Outcome::Stopped => {
                 self.loan.scratch().remember_stop().map_err(|exhausted| self.error(exhausted))?
@@ -182,6 +182,13 @@ impl<'a> Runner<'a> {
             Outcome::Failed => {}
         }
         Ok(None)
+    }
+
+    /// Counts matched bytes that later runs will read again, as a backtrack would count them.
+    pub(crate) fn give_back(&mut self, len: usize) {
+        if !self.executable.program.is_metered() {
+            self.loan.scratch().fuel -= len as i64;
+        }
     }
 
     /// Interprets `program`, with no switch to memoizing, and shows `observer` each instruction.

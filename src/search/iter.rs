@@ -32,8 +32,8 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     /// No match starts before this.
     at: usize,
     last_end: Option<usize>,
-    /// The next clue in `bounds`, once it is known. `Some(None)` if there are no more.
-    sighting: Option<Option<Sighting>>,
+    /// An offset, and the first clue in `bounds` from there on, if there is one.
+    sighting: Option<(usize, Option<Sighting>)>,
 }
 
 struct Window<'a> {
@@ -87,11 +87,12 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     }
 
     /// Makes the search go on from `offset`, in place of the end of the last match. By line, it
-    /// never returns to an earlier line.
+    /// never returns to an earlier line. Going back into each match keeps the search linear, apart
+    /// from copying the captures.
     #[inline]
     pub fn resume_at(&mut self, offset: usize) {
-        if offset < self.at {
-            self.sighting = None;
+        if let Some(window) = self.window.as_mut().filter(|_| offset < self.at) {
+            window.runner.give_back(self.at.min(window.range.end).saturating_sub(offset));
         }
         (self.at, self.last_end) = (offset, None);
     }
@@ -103,8 +104,16 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             return Some(Sighting { clue: from, earliest: from });
         };
         match self.sighting {
-            Some(known) if known.is_none_or(|known| known.clue >= from) => known,
-            _ => *self.sighting.insert(prefilter.find(&self.input.raw()[..self.bounds.end], from)),
+            Some((since, known))
+                if since <= from && known.is_none_or(|known| known.clue >= from) =>
+            {
+                known
+            }
+            _ => {
+                self.sighting
+                    .insert((from, prefilter.find(&self.input.raw()[..self.bounds.end], from)))
+                    .1
+            }
         }
     }
 
@@ -166,6 +175,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
                             .make_match(&mut window.runner, self.input, found, base)
                             .map(Some);
                     }
+                    window.runner.give_back(end - start);
                     self.at = start + 1;
                 }
                 None if window.searches => break,

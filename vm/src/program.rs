@@ -97,6 +97,11 @@ impl Program {
         })
     }
 
+    /// Whether every instruction costs a step. If not, only what a run gives back does.
+    pub fn is_metered(&self) -> bool {
+        self.is_metered
+    }
+
     /// The instructions and tables.
     pub fn assembly(&self) -> &Assembly {
         &self.assembly
