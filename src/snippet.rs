@@ -11,11 +11,17 @@ use crate::Position;
 /// The most bytes shown before the mark, within it, and after it.
 const CONTEXT: usize = 48;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Each of the last two parts is extended to the end of a character.
+const MAX_BYTES: usize = 3 * CONTEXT + 2 * 3;
+
+/// It owns no allocation, so that a list of many errors is one, of a known size.
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Snippet {
-    before: String,
-    marked: String,
-    after: String,
+    bytes: [u8; MAX_BYTES],
+    /// Where the mark starts and ends, and where the bytes end.
+    cuts: [u8; 3],
+    is_cut_before: bool,
+    is_cut_after: bool,
 }
 
 impl Snippet {
@@ -23,26 +29,35 @@ impl Snippet {
         let align =
             |at: usize| (at..text.len()).find(|&at| is_char_start(text, at)).unwrap_or(text.len());
         let window = align(mark.start.saturating_sub(CONTEXT)).min(mark.start);
-        let (start, cut_before) = match memchr::memrchr(b'\n', &text[window..mark.start]) {
+        let (start, is_cut_before) = match memchr::memrchr(b'\n', &text[window..mark.start]) {
             Some(newline) => (window + newline + 1, false),
             None => (window, window > 0 && text[window - 1] != b'\n'),
         };
         let mark_end = align(mark.end.min(mark.start + CONTEXT));
         let window = align(mark_end + CONTEXT);
-        let (end, cut_after) = match memchr::memchr(b'\n', &text[mark.start..window]) {
+        let (end, is_cut_after) = match memchr::memchr(b'\n', &text[mark.start..window]) {
             Some(len) => (
                 mark.start + len - usize::from(text[mark.start..mark.start + len].ends_with(b"\r")),
                 false,
             ),
             None => (window, window < text.len()),
         };
-        let show = |range: Range<usize>| printable(&text[range], "    ");
+        let mut bytes = [0; MAX_BYTES];
+        bytes[..end - start].copy_from_slice(&text[start..end]);
+        let cuts = [mark.start, mark_end.min(end), end].map(|at| (at - start) as u8);
+        Self { bytes, cuts, is_cut_before, is_cut_after }
+    }
+
+    /// What is shown before the mark, within it, and after it.
+    fn parts(&self) -> [String; 3] {
+        let [start, end, len] = self.cuts.map(usize::from);
+        let show = |range: Range<usize>| printable(&self.bytes[range], "    ");
         let ellipsis = |is_cut| if is_cut { "…" } else { "" };
-        Self {
-            before: format!("{}{}", ellipsis(cut_before), show(start..mark.start)),
-            marked: show(mark.start..mark_end.min(end)),
-            after: format!("{}{}", show(mark_end.min(end)..end), ellipsis(cut_after)),
-        }
+        [
+            format!("{}{}", ellipsis(self.is_cut_before), show(0..start)),
+            show(start..end),
+            format!("{}{}", show(end..len), ellipsis(self.is_cut_after)),
+        ]
     }
 
     /// Writes what goes under a message's first line.
@@ -53,13 +68,19 @@ impl Snippet {
         position: Position,
         note: &str,
     ) -> fmt::Result {
-        let Self { before, marked, after } = self;
+        let [before, marked, after] = self.parts();
         let (line, column) = (position.line(), position.column());
         let gutter = " ".repeat(line.to_string().len());
         let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
         write!(f, "\n{gutter}--> {}:{line}:{column}\n{gutter} |\n", escape_controls(name))?;
         writeln!(f, "{}", format!("{line} | {before}{marked}{after}").trim_end())?;
         write!(f, "{gutter} | {indent}{carets} {}", escape_controls(note))
+    }
+}
+
+impl fmt::Debug for Snippet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.parts().fmt(f)
     }
 }
 
