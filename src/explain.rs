@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind};
 use pegma_compiler::{Event, Goal, Item};
-use pegma_vm::Outcome;
+use pegma_vm::{Outcome, Record};
 
 use crate::runner::Runner;
-use crate::{LimitError, Pattern, Position, SyntaxError};
+use crate::syntax_error::Cause;
+use crate::{Limit, LimitError, Pattern, Position, SyntaxError};
 
 /// How much of the input must match.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,8 +40,11 @@ pub(crate) fn explain(
         list: Vec::new(),
         labels: HashMap::new(),
     };
-    if outcome != Outcome::Failed {
-        for record in runner.records(&(0..input.len()))?.into_iter().flatten() {
+    if outcome != Outcome::Failed
+        && let Some(records) = runner.records(&(0..input.len()))?
+    {
+        errors.reserve(records.len())?;
+        for record in records {
             if let Event::Error(site) = Event::from_tag(record.tag) {
                 errors.add_labelled(record.start as usize, site);
             }
@@ -59,7 +63,8 @@ pub(crate) fn explain(
         ),
         _ => return Ok(errors.list),
     };
-    errors.add(offset, spell(pattern.programs.grammar(), items), None);
+    let expected = spell(pattern.programs.grammar(), items);
+    errors.add(offset, Cause { expected, label: None }.into());
     Ok(errors.list)
 }
 
@@ -69,13 +74,22 @@ struct Errors<'a> {
     /// Errors come in order, so each position is found from the one before.
     last: (usize, Position),
     list: Vec<SyntaxError>,
-    labels: HashMap<ExprId, Arc<[String]>>,
+    labels: HashMap<ExprId, Arc<Cause>>,
 }
 
 impl Errors<'_> {
-    fn add(&mut self, offset: usize, expected: Arc<[String]>, label: Option<String>) {
+    /// Makes room for `count` recovered errors, which with their records must be within the limit
+    /// on results, and for a farthest failure.
+    fn reserve(&mut self, count: usize) -> Result<(), LimitError> {
+        let limit = self.pattern.limits.memory.results;
+        let fits = count <= limit / (size_of::<SyntaxError>() + size_of::<Record>())
+            && self.list.try_reserve_exact(count + 1).is_ok();
+        if fits { Ok(()) } else { Err(LimitError { limit: Limit::Results, value: limit as u64 }) }
+    }
+
+    fn add(&mut self, offset: usize, cause: Arc<Cause>) {
         self.last = (offset, self.last.1.advance(self.input, self.last.0, offset));
-        self.list.push(SyntaxError::new(self.input, offset, self.last.1, expected, label));
+        self.list.push(SyntaxError::new(self.input, offset, self.last.1, cause));
     }
 
     /// It expects what the labelled expression begins with, or the recovery rule's description.
@@ -83,20 +97,21 @@ impl Errors<'_> {
         let programs = &self.pattern.programs;
         let grammar = programs.grammar();
         let Kind::Labelled { body, label, recovery } = grammar[site].kind else { return };
-        let expected = self.labels.entry(site).or_insert_with(|| {
-            match recovery.map(|call| &grammar[call].kind) {
+        let cause = self.labels.entry(site).or_insert_with(|| {
+            let expected = match recovery.map(|call| &grammar[call].kind) {
                 Some(&Kind::Call(rule)) if grammar[rule].description.is_some() => {
                     spell(grammar, [Item::Rule(rule)])
                 }
                 _ => spell(grammar, programs.analysis().first_items(grammar, body)),
-            }
+            };
+            Cause { expected, label: Some(grammar[label].into()) }.into()
         });
-        let expected = expected.clone();
-        self.add(offset, expected, Some(grammar[label].into()));
+        let cause = cause.clone();
+        self.add(offset, cause);
     }
 }
 
-fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Arc<[String]> {
+fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Vec<String> {
     let name = |item| match item {
         Item::Nothing => None,
         Item::End => Some("end of input".into()),
@@ -110,5 +125,5 @@ fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Arc<[Strin
     let mut names: Vec<_> = items.into_iter().filter_map(name).collect();
     names.sort();
     names.dedup();
-    names.into()
+    names
 }

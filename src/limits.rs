@@ -42,7 +42,8 @@ impl Limits {
         self
     }
 
-    /// The most bytes for nodes, captures and labels, at 16 each. The default is 1 GiB.
+    /// The most bytes for nodes and captures, at 16 each, and for recovered errors, at about 200.
+    /// The default is 1 GiB.
     pub fn results(mut self, bytes: usize) -> Self {
         self.memory.results = bytes;
         self
@@ -101,7 +102,7 @@ impl fmt::Display for LimitError {
         let (name, value, cause) = match self.limit {
             Limit::Stack => ("stack", bytes, "the input nests too deeply"),
             Limit::Memo => ("memo", bytes, "too many results must be remembered"),
-            Limit::Results => ("results", bytes, "there are too many nodes or captures"),
+            Limit::Results => ("results", bytes, "there are too many nodes, captures or errors"),
             Limit::Steps => ("steps", self.value.to_string(), "the grammar backtracks too much"),
             Limit::Offsets => {
                 return f.write_str(

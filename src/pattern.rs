@@ -181,18 +181,16 @@ impl Pattern {
         range: Range<usize>,
         base: usize,
     ) -> Result<Match<'t, T>, LimitError> {
-        let shift = |record: &Record| Record {
-            start: record.start.wrapping_add(base as u32),
-            end: record.end.wrapping_add(base as u32),
-            ..*record
-        };
         let records = runner.records(&range)?.filter(|records| !records.is_empty());
-        Ok(Match {
-            input,
-            range: base + range.start..base + range.end,
-            captured: records
-                .map(|records| (self.programs.clone(), records.iter().map(shift).collect())),
-        })
+        let captured = records.map(|log| {
+            let mut records = take_records(log).into_boxed_slice();
+            for record in &mut records {
+                record.start = record.start.wrapping_add(base as u32);
+                record.end = record.end.wrapping_add(base as u32);
+            }
+            (self.programs.clone(), records)
+        });
+        Ok(Match { input, range: base + range.start..base + range.end, captured })
     }
 
     fn validate_bytes(&self, input: &[u8], extent: Extent) -> Result<usize, ParseError> {
@@ -230,7 +228,9 @@ impl Pattern {
     }
 }
 
-/// Copies a small log, so that its memory stays warm for the next run, and takes a large one.
+/// Copies a small log, so that its memory stays warm for the next run, and takes a large one,
+/// whose copy would be outside the limit on results.
+#[inline]
 fn take_records(log: &mut Vec<Record>) -> Vec<Record> {
     if log.len() < 1 << 12 {
         return log.clone();

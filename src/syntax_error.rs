@@ -14,28 +14,52 @@ const MAX_NAMED: usize = 12;
 pub struct SyntaxError {
     offset: usize,
     position: Position,
-    expected: Arc<[String]>,
-    label: Option<String>,
-    found: String,
+    cause: Arc<Cause>,
+    found: Found,
     snippet: Snippet,
 }
 
-impl SyntaxError {
-    pub(crate) fn new(
-        input: &[u8],
-        offset: usize,
-        position: Position,
-        expected: Arc<[String]>,
-        label: Option<String>,
-    ) -> Self {
-        let end = offset + pegma_vm::decode(&input[offset..]).map_or(0, |(_, len)| len);
-        let found = match &input[offset..end] {
-            [] => "end of input".into(),
+/// What all the errors of one label share. The rest of an error owns no allocation.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Cause {
+    pub(crate) expected: Vec<String>,
+    pub(crate) label: Option<String>,
+}
+
+/// The text of [`SyntaxError::found`], padded with spaces.
+#[derive(Clone, PartialEq, Eq)]
+struct Found([u8; Self::END.len()]);
+
+impl Found {
+    /// No character in quotes is longer, even as an escape.
+    const END: &str = "end of input";
+
+    fn new(character: &[u8]) -> Self {
+        let text = match character {
+            [] => Self::END.into(),
             b"'" => "\"'\"".into(),
             b"\\" => r"'\\'".into(),
-            found => format!("'{}'", printable(found, "\\t")),
+            _ => format!("'{}'", printable(character, "\\t")),
         };
-        Self { offset, position, expected, label, found, snippet: Snippet::new(input, offset..end) }
+        Self(std::array::from_fn(|at| *text.as_bytes().get(at).unwrap_or(&b' ')))
+    }
+
+    fn as_str(&self) -> &str {
+        str::from_utf8(self.0.trim_ascii_end()).unwrap_or_default()
+    }
+}
+
+impl fmt::Debug for Found {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}
+
+impl SyntaxError {
+    pub(crate) fn new(input: &[u8], offset: usize, position: Position, cause: Arc<Cause>) -> Self {
+        let end = offset + pegma_vm::decode(&input[offset..]).map_or(0, |(_, len)| len);
+        let (found, snippet) = (Found::new(&input[offset..end]), Snippet::new(input, offset..end));
+        Self { offset, position, cause, found, snippet }
     }
 
     /// The byte offset in the input.
@@ -56,23 +80,23 @@ impl SyntaxError {
     /// What could have stood here, sorted: literals and classes as the grammar spells them, rules
     /// by their descriptions, `any character` and `end of input`. Empty if only a predicate failed.
     pub fn expected(&self) -> &[String] {
-        &self.expected
+        &self.cause.expected
     }
 
     /// What stands here: a character in quotes, or `end of input`.
     pub fn found(&self) -> &str {
-        &self.found
+        self.found.as_str()
     }
 
     /// The label, if `e@Label` recorded this error.
     pub fn label(&self) -> Option<&str> {
-        self.label.as_deref()
+        self.cause.label.as_deref()
     }
 
     /// One line, such as `expected ',' or ']'`.
     pub fn message(&self) -> String {
-        escape_controls(&match &self.expected[..] {
-            [] => format!("unexpected {}", self.found),
+        escape_controls(&match self.expected() {
+            [] => format!("unexpected {}", self.found()),
             [only] => format!("expected {only}"),
             all if all.len() > MAX_NAMED + 1 => format!(
                 "expected {} or {} others",
@@ -96,7 +120,7 @@ impl fmt::Display for InFile<'_> {
         let Self(error, name) = self;
         let label = error.label().map(|label| format!("[{label}]")).unwrap_or_default();
         write!(f, "error{label}: {}", error.message())?;
-        error.snippet.write(f, name, error.position, &format!("found {}", error.found))
+        error.snippet.write(f, name, error.position, &format!("found {}", error.found()))
     }
 }
 
@@ -111,11 +135,16 @@ impl fmt::Display for SyntaxError {
 #[non_exhaustive]
 pub enum ParseError {
     /// It does not match. There is one error, or more if labels recovered from some.
-    #[error("{}", .0.iter().map(SyntaxError::to_string).collect::<Vec<_>>().join("\n\n"))]
+    #[error(fmt = write_all)]
     Syntax(Vec<SyntaxError>),
     /// A limit was reached, so whether it matches is unknown.
     #[error(transparent)]
     Limit(#[from] LimitError),
+}
+
+fn write_all(errors: &[SyntaxError], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let gaps = std::iter::once("").chain(std::iter::repeat("\n\n"));
+    gaps.zip(errors).try_for_each(|(gap, error)| write!(f, "{gap}{error}"))
 }
 
 impl ParseError {

@@ -225,6 +225,21 @@ fn ordinary_input_needs_no_memo_table_and_no_more_memory_for_more() {
 }
 
 #[test]
+fn what_was_found_is_shown_whole() {
+    let pattern = Pattern::compile("'x'").unwrap();
+    for (input, found) in [
+        (&b""[..], "end of input"),
+        (b" ", "' '"),
+        (b"'", "\"'\""),
+        (b"\xFF", r"'\xFF'"),
+        ("😀".as_bytes(), "'😀'"),
+        ("\u{FEFF}".as_bytes(), r"'\u{feff}'"),
+    ] {
+        assert_eq!(pattern.validate(input).unwrap_err().errors()[0].found(), found);
+    }
+}
+
+#[test]
 fn a_snippet_stays_short_and_safe() {
     let input = format!("[{}\u{1b}[2J{}]", "1,".repeat(500_000), "1,".repeat(500_000));
     let message =

@@ -82,3 +82,31 @@ fn recent_results_take_no_more_memory_for_more_input() {
         assert!(used.bytes_max < 100_000, "{used:?}");
     }
 }
+
+#[test]
+fn captures_nodes_and_errors_are_handed_over_within_the_limit() {
+    const LIMIT: usize = 1 << 20;
+    let list = "L <- (I@S ';')*  I <- {[0-9]}  S <- [^;]+";
+    let sum = "E <- E ';' {[0-9]}? / {[0-9]}";
+    for (text, unit, parses) in
+        [(list, "1;", false), (list, "1;", true), (list, "x;", true), (sum, "1;", true)]
+    {
+        for memo in [Memo::Auto, Memo::Packrat, Memo::Recent(1)] {
+            let builder = Pattern::builder().memo(memo).limits(Limits::default().results(LIMIT));
+            let pattern = builder.compile(text).unwrap();
+            let run = |input: &str| match parses {
+                true => pattern.recover(input).map(drop),
+                false => pattern.matches(input).map(drop),
+            };
+            let mut outcomes = Vec::new();
+            for count in [1, 3_000, 10_000, 30_000, 60_000, 200_000] {
+                let input = unit.repeat(count);
+                let used = allocation_counter::measure(|| outcomes.push(run(&input)));
+                // By this count, a list that is resized has both sizes for a moment.
+                assert!(used.bytes_max < 2 * LIMIT as u64, "{text}, {memo:?}, {count}: {used:?}");
+            }
+            assert_eq!(outcomes[1], Ok(()), "{text}, {memo:?}");
+            assert_eq!(outcomes[5].unwrap_err().limit(), Limit::Results);
+        }
+    }
+}

@@ -134,7 +134,7 @@ pub struct MachineArgs {
     /// The most memory for remembered results [default: 1G]
     #[arg(long, value_name = "BYTES", value_parser = size)]
     pub max_memo: Option<usize>,
-    /// The most memory for nodes and captures [default: 1G]
+    /// The most memory for nodes, captures and errors [default: 1G]
     #[arg(long, value_name = "BYTES", value_parser = size)]
     pub max_results: Option<usize>,
     /// The most steps [default: none where time is sure to be linear]
