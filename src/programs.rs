@@ -77,7 +77,9 @@ impl Programs {
 
     pub(crate) fn prefilter(&self) -> Option<&Prefilter> {
         let build = || {
-            self.checked.with_stack(|| Prefilter::new(clues::best(self.grammar())?).map(Box::new))
+            pegma_compiler::with_stack(|| {
+                Prefilter::new(clues::best(self.grammar())?).map(Box::new)
+            })
         };
         self.prefilter
             .get_or_init(|| self.settings.passes.has(Pass::Search).then(build).flatten())

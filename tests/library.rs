@@ -4,6 +4,7 @@ mod support;
 
 use std::path::Path;
 
+use pegma::workbench::{self, Checks, Ebnf, Form};
 use pegma::{Builder, Dialect, Limit, Limits, Memo, ParseError, Pattern};
 use support::each_engine;
 
@@ -79,12 +80,54 @@ fn a_million_levels_on_a_small_stack() {
     }
 }
 
+fn nested(open: &str, inside: &str, close: &str, depth: usize) -> String {
+    open.repeat(depth) + inside + &close.repeat(depth)
+}
+
+#[test]
+fn every_tool_takes_a_deep_grammar_on_a_small_stack() {
+    let chain = |link: &str| -> String {
+        let rule = |n: usize| format!("R{n} <- {}\n", link.replace('#', &format!("R{}", n + 1)));
+        (0..3000).map(rule).collect::<String>() + "R3000 <- 'a'"
+    };
+    for (dialect, text) in [
+        (Dialect::Peg, nested("('b' / 'a' ", "'a'", ")?", 990)),
+        (Dialect::Peg, nested("x:{", "'a'", "}", 990)),
+        (Dialect::Peg, nested("&!!(", "'a'", " .)", 990)),
+        (Dialect::Peg, nested("('b' | 'a' ", "'a'", ")", 300)),
+        (Dialect::Peg, nested("F<", "'a'", ">", 990) + " F<X> <- X 'b'?"),
+        (Dialect::Peg, "'a'".to_string() + &"@L".repeat(990)),
+        (Dialect::Peg, "'a'{1,250} [é-ü]{0,99}".into()),
+        (Dialect::Peg, "java::file".into()),
+        (Dialect::Peg, chain("#")),
+        (Dialect::Peg, chain("!'b' # / 'c'")),
+        (Dialect::Re, nested("{ 'b' / ", "'a'", "}", 490)),
+        (Dialect::Pest, format!("a = {{ {} }}", nested("(", "ANY", "{1}{1}{1})", 990))),
+        (Dialect::Regex, nested("(a", "b", ")?", 80)),
+        (Dialect::Regex, nested("(", "a|ab", ")", 240) + "c?"),
+    ] {
+        support::on_stack(64 << 10, || {
+            for builder in each_engine() {
+                let pattern = builder.dialect(dialect).compile(&text).unwrap();
+                assert_eq!(pattern.validate("a").is_ok(), pattern.parse("a").is_ok());
+                assert!(pattern.find("?a").is_ok() && !pattern.dump().is_empty());
+            }
+            let pattern = Pattern::builder().dialect(dialect).compile(&text).unwrap();
+            let problems = workbench::check(&pattern, Checks::default().ebnf(Ebnf::Ll1));
+            assert!(problems.iter().all(|problem| !problem.is_error()));
+            assert!(!workbench::rules(&pattern).is_empty());
+            for input in workbench::generate(&pattern, 1, 0) {
+                pattern.validate(&input).unwrap();
+            }
+            let forms = [Form::Peg, Form::NoPredicate, Form::Gtdpl];
+            assert!(forms.map(|form| workbench::convert(&pattern, form))[0].is_ok());
+        });
+    }
+}
+
 #[test]
 fn deep_or_huge_grammars_work_or_are_refused() {
-    support::on_stack(128 << 10, || {
-        let nested = |open: &str, inside: &str, close: &str, depth| {
-            open.repeat(depth) + inside + &close.repeat(depth)
-        };
+    support::on_stack(64 << 10, || {
         Pattern::compile(&nested("('a' ", "'b'", ")?", 900))
             .unwrap()
             .validate(&("a".repeat(900) + "b"))
@@ -101,6 +144,11 @@ fn deep_or_huge_grammars_work_or_are_refused() {
             (Dialect::Re, "A <- ".repeat(100_000), "too-deep"),
             (Dialect::Re, "'a'".to_string() + &"^1".repeat(100_000), "too-deep"),
             (Dialect::Pest, format!("a = {{ {} }}", nested("(", "ANY", ")", 100_000)), "too-deep"),
+            (
+                Dialect::Pest,
+                format!("a = {{ {} }}", nested("(", "ANY", ")?????????", 990)),
+                "too-deep",
+            ),
             (Dialect::Regex, nested("(", "a", ")", 100_000), "syntax"),
             (Dialect::Regex, "(?:a|ab){4000000000}b".into(), "too-large"),
         ] {

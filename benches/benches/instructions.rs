@@ -2,9 +2,7 @@
 
 use std::hint::black_box;
 
-use iai_callgrind::{
-    Callgrind, EntryPoint, LibraryBenchmarkConfig, library_benchmark, library_benchmark_group, main,
-};
+use iai_callgrind::{library_benchmark, library_benchmark_group, main};
 use pegma::{Engine, Pattern};
 use pegma_benches::{arithmetic, grammar};
 
@@ -41,8 +39,7 @@ fn tree((pattern, text): (Pattern, String)) -> (Pattern, String) {
     (pattern, text)
 }
 
-// The compiler works on a thread of its own, so the whole process is counted.
-#[library_benchmark(config = LibraryBenchmarkConfig::default().tool(Callgrind::default().entry_point(EntryPoint::None)))]
+#[library_benchmark]
 #[bench::json("json")]
 #[bench::java("java")]
 fn compile(name: &str) -> bool {

@@ -1,39 +1,25 @@
-//! Stack for recursion over expressions.
+//! Stack for recursion over expressions, whatever the size of the caller's thread.
 //!
-//! The compiler recurses only within one expression, whose depth is limited, never from rule to
-//! rule. Even so a caller's thread may be small, so all but small grammars get a thread of their own.
+//! A function that can recurse more than a few dozen times begins by asking [`is_low`], and if so
+//! calls itself through [`grow`]. Each way into the compiler goes through [`with_stack`].
 
-use std::sync::Mutex;
-use std::thread;
+/// The most that is used between two checks, in an unoptimised build.
+const RESERVE_BYTES: usize = 256 << 10;
+/// Untouched pages cost nothing.
+const SEGMENT_BYTES: usize = 4 << 20;
 
-use crate::grammar::Grammar;
-
-/// Enough for the deepest expression in an unoptimised build. Untouched pages cost nothing.
-const STACK_BYTES: usize = 128 << 20;
-const SHALLOW: usize = 16;
-
-/// Judged from the text alone, before it is parsed.
-pub(crate) fn may_nest_deeply(text: &str) -> bool {
-    text.contains("%import")
-        || text.bytes().filter(|byte| b"({[<!&?*+:@".contains(byte)).count() > 2 * SHALLOW
+#[inline]
+pub(crate) fn is_low() -> bool {
+    stacker::remaining_stack().is_some_and(|bytes| bytes < RESERVE_BYTES)
 }
 
-/// Inlining can stack rules on each other, so the bound is their total depth.
-pub(crate) fn is_large(grammar: &Grammar) -> bool {
-    grammar.rules.iter().map(|rule| grammar[rule.body].depth as usize).sum::<usize>() > SHALLOW
+/// Runs `work` on a new stack.
+#[cold]
+pub(crate) fn grow<T>(work: impl FnOnce() -> T) -> T {
+    stacker::grow(SEGMENT_BYTES, work)
 }
 
-pub(crate) fn with_stack<T: Send>(is_needed: bool, work: impl FnOnce() -> T + Send) -> T {
-    if !is_needed {
-        return work();
-    }
-    // Kept outside the thread, so that the work survives a refusal to start one.
-    let work = Mutex::new(Some(work));
-    let run = || work.lock().ok().and_then(|mut work| work.take()).expect("the work runs once")();
-    thread::scope(|scope| {
-        match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => run(),
-        }
-    })
+/// Runs `work` with the reserve in hand, on a stack whose size is known.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(RESERVE_BYTES, SEGMENT_BYTES, work)
 }

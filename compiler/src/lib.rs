@@ -21,6 +21,7 @@ pub mod workbench;
 use pegma_vm::Assembly;
 
 use analysis::Analysis;
+pub use deep::with_stack;
 pub use fence::Fence;
 use grammar::{Dialect, Grammar, Mode};
 pub use notation::Library;
@@ -67,7 +68,7 @@ pub fn read(
     options: Options<'_>,
     library: &dyn Library,
 ) -> Result<Checked, Rejection> {
-    deep::with_stack(sources.iter().any(|source| deep::may_nest_deeply(&source.text)), || {
+    with_stack(|| {
         let mut problems = Vec::new();
         let grammar = dialects::read(sources, options, library, &mut problems);
         let analysis = Analysis::new(&grammar, &mut problems);
@@ -86,22 +87,17 @@ pub fn read(
 impl Checked {
     /// Compiles the program for `target`.
     pub fn assemble(&self, target: Target) -> Assembly {
-        self.with_stack(|| codegen::generate(&self.optimize(target), target))
+        with_stack(|| codegen::generate(&self.optimize(target), target))
     }
 
     /// The grammar as the passes leave it for `target`.
     pub fn optimized_text(&self, target: Target) -> String {
-        self.with_stack(|| self.optimize(target).to_string())
+        with_stack(|| self.optimize(target).to_string())
     }
 
     fn optimize(&self, target: Target) -> ir::Ir {
         let mut ir = lower::lower(&self.grammar, &self.analysis, target);
         passes::run(&mut ir, target);
         ir
-    }
-
-    /// Runs `work`, which may recurse over expressions, where there is stack enough.
-    pub fn with_stack<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        deep::with_stack(deep::is_large(&self.grammar), work)
     }
 }

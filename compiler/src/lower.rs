@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::analysis::{Analysis, clues};
 use crate::grammar::{Class, Dialect, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::ir::{Id, Ir, Node, ProcId};
-use crate::{Event, Goal, Item, Pass, Target};
+use crate::{Event, Goal, Item, Pass, Target, deep};
 
 /// An expression that is needed twice becomes a procedure if it has more nodes than this.
 const MAX_COPIED: u32 = 12;
@@ -183,6 +183,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn expr(&mut self, id: ExprId, voice: Voice) -> Id {
+        if deep::is_low() {
+            return deep::grow(|| self.expr(id, voice));
+        }
         match self.grammar[id].kind {
             Kind::Sequence(ref items) => self.sequence(items, voice),
             Kind::Choice(ref alternatives) => self.choice(alternatives, voice),

@@ -128,7 +128,7 @@ pub enum LineBreaks {
 
 /// Whether the matches of `pattern` hold an LF.
 pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
-    match pattern.programs.checked.with_stack(|| clues::line_breaks(pattern.programs.grammar())) {
+    match pegma_compiler::with_stack(|| clues::line_breaks(pattern.programs.grammar())) {
         (_, true) => LineBreaks::Always,
         (true, false) => LineBreaks::Maybe,
         (false, false) => LineBreaks::Never,

@@ -86,7 +86,7 @@ pub fn rules(pattern: &Pattern) -> Vec<Rule> {
         outcomes,
         first,
     };
-    checked.with_stack(|| {
+    pegma_compiler::with_stack(|| {
         pegma_compiler::workbench::outcomes(checked).into_iter().map(describe).collect()
     })
 }

@@ -7,6 +7,7 @@ use bitvec::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::graph::Graph;
+use crate::deep;
 use crate::grammar::{ExprId, Grammar, Kind, NameId};
 
 /// What an expression can do. May include too much, never too little.
@@ -133,6 +134,9 @@ impl Solver<'_> {
     }
 
     fn evaluate(&mut self, id: ExprId) -> Outcomes {
+        if deep::is_low() {
+            return deep::grow(|| self.evaluate(id));
+        }
         let outcomes = match self.grammar[id].kind {
             Kind::Literal(ref bytes) if bytes.is_empty() => Outcomes::EMPTY,
             Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => Outcomes::TERMINAL,

@@ -7,6 +7,7 @@
 use bitvec::prelude::*;
 use pegma_vm::ByteSet;
 
+use crate::deep;
 use crate::ir::{Id, Ir, Node, ProcId};
 
 /// By [`ProcId`]. `procs` are the live ones, callees first.
@@ -43,6 +44,9 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn visit(&mut self, id: Id, follow: ByteSet) {
+        if deep::is_low() {
+            return deep::grow(|| self.visit(id, follow));
+        }
         let ir = self.ir;
         match &ir[id] {
             Node::Call(callee) => {

@@ -12,7 +12,7 @@ use pegma_vm::{Assembly, ByteSet};
 
 use crate::grammar::{Mode, Texts};
 use crate::ir::{Id, Ir, Node, ProcId};
-use crate::{Pass, Target};
+use crate::{Pass, Target, deep};
 use builder::Builder;
 
 pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
@@ -75,6 +75,9 @@ struct Generator<'a> {
 impl Generator<'_> {
     /// Emits `id`, and returns what is known of the next byte once it has succeeded.
     fn emit(&mut self, id: Id, mut site: Site) -> ByteSet {
+        if deep::is_low() {
+            return deep::grow(|| self.emit(id, site));
+        }
         let ir = self.ir;
         let facts = ir.facts(id);
         if !self.predicts {
@@ -158,6 +161,9 @@ impl Generator<'_> {
     /// Whether `id` can be emitted so that it fails only before it has changed anything. Then a
     /// jump serves in place of a backtrack entry.
     fn fails_in_place(&self, id: Id, known: ByteSet) -> bool {
+        if deep::is_low() {
+            return deep::grow(|| self.fails_in_place(id, known));
+        }
         let ir = self.ir;
         if !ir.facts(id).doubtful().intersects(known) {
             return true;

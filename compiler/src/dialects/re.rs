@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::cursor::{Cursor, Parsed};
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Options, unicode};
+use crate::{Options, deep, unicode};
 
 pub(super) fn read(
     cursor: Cursor<'_>,
@@ -89,6 +89,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn expression(&mut self) -> Parsed<ExprId> {
+        if deep::is_low() {
+            return deep::grow(|| self.expression());
+        }
         self.space();
         let start = self.cursor.at;
         if !self.is_at_definition() {
@@ -163,6 +166,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn prefixed(&mut self) -> Parsed<ExprId> {
+        if deep::is_low() {
+            return deep::grow(|| self.prefixed());
+        }
         let start = self.cursor.at;
         self.cursor.enter()?;
         let predicates = [("&", Kind::And as fn(_) -> _), ("!", Kind::Not)];

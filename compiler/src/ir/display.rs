@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Id, Ir, Node};
+use crate::deep;
 use crate::print::Binding;
 
 fn quoted(bytes: &[u8]) -> String {
@@ -11,6 +12,9 @@ fn quoted(bytes: &[u8]) -> String {
 
 impl Ir {
     fn text(&self, id: Id, context: Binding) -> String {
+        if deep::is_low() {
+            return deep::grow(|| self.text(id, context));
+        }
         let join = |items: &[Id], separator: &str, binding| {
             items.iter().map(|&item| self.text(item, binding)).collect::<Vec<_>>().join(separator)
         };

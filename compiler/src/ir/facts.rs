@@ -4,6 +4,7 @@ use bitvec::prelude::*;
 use pegma_vm::{ByteSet, CharSet};
 
 use super::{Id, Ir, Node, ProcId};
+use crate::deep;
 
 /// Each set holds values of the next byte, or the end of input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,6 +163,9 @@ impl Ir {
 
     /// Returns whether anything changed.
     fn refresh(&mut self, id: Id, fresh: &mut BitSlice) -> bool {
+        if deep::is_low() {
+            return deep::grow(|| self.refresh(id, fresh));
+        }
         // A call stays stale, as its callee may come later in this round.
         if !self.has_calls(id) || fresh.replace(id.index(), !matches!(self[id], Node::Call(_))) {
             return false;

@@ -14,7 +14,7 @@ use crate::grammar::{Grammar, RuleId};
 use crate::source::{Diagnostic, Source};
 
 /// Where the grammars that a pattern refers to come from.
-pub trait Library: Sync {
+pub trait Library {
     /// The bundled grammars, as names and texts.
     fn bundled(&self) -> &'static [(&'static str, &'static str)];
 

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Library;
 use super::ast::{Import, Rule};
 use super::parser::parse;
+use crate::deep;
 use crate::grammar::{Grammar, Mode};
 use crate::source::{Diagnostic, Source};
 
@@ -90,6 +91,9 @@ impl<'a> Modules<'a> {
         grammar: &mut Grammar,
         problems: &mut Vec<Diagnostic>,
     ) -> ModuleId {
+        if deep::is_low() {
+            return deep::grow(|| self.load(source, prefix, mode, grammar, problems));
+        }
         let text = self.arena.alloc_str(&source.text);
         self.chain.push(source.name.clone());
         let file = parse(text, grammar.sources.add(source), self.arena, problems);

@@ -4,6 +4,7 @@ use bumpalo::Bump;
 
 use super::ast::{Expr, File, Import, Kind, Name, Rule, Terminal};
 use super::lexer::{Lexed, Token, lex};
+use crate::deep;
 use crate::grammar::MAX_NESTING;
 use crate::source::{Diagnostic, SourceId, Span};
 
@@ -255,6 +256,9 @@ impl<'a> Parser<'a> {
 
     /// `|` binds more tightly than `/`.
     fn choice(&mut self) -> Expr<'a> {
+        if deep::is_low() {
+            return deep::grow(|| self.choice());
+        }
         self.separated('/', Kind::Choice, |parser| {
             parser.separated('|', Kind::Unordered, Self::sequence)
         })

@@ -8,6 +8,7 @@ use super::ast;
 use super::modules::{ModuleId, Modules};
 use super::terminals;
 use crate::Options;
+use crate::deep;
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, Texts};
 use crate::source::{Diagnostic, Span, nearest};
 
@@ -170,6 +171,9 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn expr(&mut self, expr: &ast::Expr<'a>, within: &Instance<'a>) -> ExprId {
+        if deep::is_low() {
+            return deep::grow(|| self.expr(expr, within));
+        }
         let span = expr.span;
         let kind = match expr.kind {
             ast::Kind::Invalid => None,

@@ -2,6 +2,7 @@
 
 use pegma_vm::ByteSet;
 
+use crate::deep;
 use crate::ir::{Id, Ir, Node};
 
 /// Bounds the depth that factoring can add.
@@ -12,6 +13,9 @@ pub(super) fn factor(ir: &mut Ir, id: Id) -> Id {
 }
 
 fn factor_levels(ir: &mut Ir, id: Id, levels: u32) -> Id {
+    if deep::is_low() {
+        return deep::grow(|| factor_levels(ir, id, levels));
+    }
     let Node::Choice(alternatives) = &ir[id] else { return id };
     // An option, the commonest choice, has nothing to share.
     if let [_, Ir::EMPTY] = alternatives[..] {

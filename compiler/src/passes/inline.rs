@@ -2,6 +2,7 @@
 
 use pegma_vm::ByteSet;
 
+use crate::deep;
 use crate::ir::{Id, Ir, Node, ProcId};
 
 /// A procedure with at most this many nodes is copied to every call.
@@ -32,6 +33,9 @@ impl Inliner {
 
     /// `id`, with the calls of procedures offered so far replaced.
     pub(super) fn expand(&mut self, ir: &mut Ir, id: Id) -> Id {
+        if deep::is_low() {
+            return deep::grow(|| self.expand(ir, id));
+        }
         if !ir.has_calls(id) {
             return id;
         }

@@ -2,6 +2,7 @@
 
 use pegma_vm::{ByteSet, CharSet};
 
+use crate::deep;
 use crate::ir::{Id, Ir, Node};
 
 /// How many calls deep to look for the single characters of a loop's body.
@@ -62,6 +63,9 @@ impl Survey<'_> {
     /// The bytes of `within` on which `id` surely succeeds, leaves no trace, and takes that byte
     /// and then only some of `also_taken`. May be too few, never too many.
     fn singles(&mut self, id: Id, within: ByteSet, calls: u32) -> ByteSet {
+        if deep::is_low() {
+            return deep::grow(|| self.singles(id, within, calls));
+        }
         let ir = self.ir;
         let within = within & ir.facts(id).sure;
         if within.is_empty() || self.budget == 0 {

@@ -8,6 +8,7 @@ mod sets;
 mod utf8;
 
 use crate::Target;
+use crate::deep;
 use crate::ir::{Id, Ir};
 
 macro_rules! passes {
@@ -105,6 +106,9 @@ impl Rewriter {
     }
 
     fn apply(&mut self, ir: &mut Ir, id: Id) -> Id {
+        if deep::is_low() {
+            return deep::grow(|| self.apply(ir, id));
+        }
         if self.done.len() <= id.index() {
             self.done.resize(2 * id.index() + 16, None);
         }

@@ -2,6 +2,7 @@
 
 use pegma_vm::{ByteSet, CharSet};
 
+use crate::deep;
 use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node};
 
@@ -91,6 +92,9 @@ fn restrict(ir: &mut Ir, predicate: Id, next: Id) -> Option<Id> {
 
 /// A predicate's body without its ending, where that cannot fail and so cannot matter.
 fn trim(ir: &mut Ir, id: Id) -> Id {
+    if deep::is_low() {
+        return deep::grow(|| trim(ir, id));
+    }
     match &ir[id] {
         Node::Choice(_) => ir.map_operands(id, trim),
         Node::Sequence(items) => {

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::Analysis;
+use crate::deep;
 use crate::grammar::{CaptureId, Class, Dialect, ExprId, Grammar, Kind, NameId, RuleId};
 use crate::unicode::{self, Shorthand};
 pub use terminals::quote;
@@ -229,6 +230,9 @@ impl<'a> Printer<'a> {
     }
 
     fn expr(&self, id: ExprId, context: Binding) -> Result<String, Refusal> {
+        if deep::is_low() {
+            return deep::grow(|| self.expr(id, context));
+        }
         let (grammar, mode) = (self.grammar, self.grammar.mode);
         let inner = |body: &ExprId| self.expr(*body, Binding::Choice);
         let primary = |body: &ExprId| self.expr(*body, Binding::Primary);

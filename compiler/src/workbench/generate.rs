@@ -11,6 +11,7 @@ use super::alphabet::{Alphabet, Symbols};
 use super::prover::Prover;
 use super::reading::shortest_lengths;
 use crate::Checked;
+use crate::deep;
 use crate::grammar::{ExprId, Kind, NameId, Texts};
 
 const GUESSES_PER_INPUT: usize = 500;
@@ -27,10 +28,10 @@ pub fn generate(
     checked: &Checked,
     count: usize,
     seed: u64,
-    matches: &(dyn Fn(&[u8]) -> bool + Sync),
+    matches: &dyn Fn(&[u8]) -> bool,
 ) -> Vec<Vec<u8>> {
     let mut rng = Rng::with_seed(seed);
-    crate::deep::with_stack(true, move || {
+    crate::with_stack(move || {
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
@@ -173,6 +174,9 @@ impl<'a> Guess<'a> {
     }
 
     fn expr(&mut self, id: ExprId, depth: u32) -> bool {
+        if deep::is_low() {
+            return deep::grow(|| self.expr(id, depth));
+        }
         if depth >= MAX_DEPTH
             || !self.spend(1 + (self.state.bindings.len() + self.state.stack.len()) / 8)
         {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::brief;
 use super::prover::Prover;
 use crate::analysis::graph::Graph;
+use crate::deep;
 use crate::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
 use crate::source::{Diagnostic, Span};
 
@@ -153,6 +154,9 @@ impl<'a> Linter<'a> {
     }
 
     fn expr(&mut self, id: ExprId) {
+        if deep::is_low() {
+            return deep::grow(|| self.expr(id));
+        }
         let kind = &self.prover.grammar[id].kind;
         kind.operands().for_each(|operand| self.expr(operand));
         match kind {

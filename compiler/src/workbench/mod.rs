@@ -50,9 +50,9 @@ pub struct Finding {
 pub fn check(
     checked: &Checked,
     checks: Checks,
-    is_rejected: &(dyn Fn(&[u8]) -> bool + Sync),
+    is_rejected: &dyn Fn(&[u8]) -> bool,
 ) -> Vec<Finding> {
-    crate::deep::with_stack(true, || {
+    crate::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
@@ -75,7 +75,7 @@ pub fn check(
 
 /// For each named rule, its outcomes and a class of what it can begin with.
 pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
-    crate::deep::with_stack(true, || {
+    crate::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
@@ -98,19 +98,17 @@ pub(crate) fn prove_unordered_choices(
     if grammar.unordered.is_empty() {
         return;
     }
-    crate::deep::with_stack(true, || {
-        let alphabet = Alphabet::new(grammar);
-        let prover = Prover::new(grammar, analysis, &alphabet);
-        let mut reading = Reading::new(&prover, true);
-        for &choice in &grammar.unordered {
-            let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
-            let mut pairs = alternatives
-                .iter()
-                .enumerate()
-                .flat_map(|(index, &b)| alternatives[..index].iter().map(move |&a| (a, b)));
-            problems.extend(pairs.find_map(|(a, b)| overlap(&mut reading, a, b)));
-        }
-    });
+    let alphabet = Alphabet::new(grammar);
+    let prover = Prover::new(grammar, analysis, &alphabet);
+    let mut reading = Reading::new(&prover, true);
+    for &choice in &grammar.unordered {
+        let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
+        let mut pairs = alternatives
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &b)| alternatives[..index].iter().map(move |&a| (a, b)));
+        problems.extend(pairs.find_map(|(a, b)| overlap(&mut reading, a, b)));
+    }
 }
 
 fn overlap(reading: &mut Reading<'_>, a: ExprId, b: ExprId) -> Option<Diagnostic> {

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Symbols};
 use crate::analysis::Analysis;
+use crate::deep;
 use crate::grammar::{ExprId, Grammar, Kind};
 
 /// The most expressions that are evaluated for one proof, and for all of them.
@@ -216,6 +217,9 @@ impl<'a> Prover<'a> {
 
     /// Whether the two are written alike.
     pub(super) fn are_same(&self, a: ExprId, b: ExprId) -> bool {
+        if deep::is_low() {
+            return deep::grow(|| self.are_same(a, b));
+        }
         let [first, second] = [a, b].map(|id| &self.grammar[id].kind);
         let has_same_operator = match (first, second) {
             (
@@ -261,6 +265,10 @@ impl<'a> Prover<'a> {
     }
 
     fn run(&self, id: ExprId, case: &[Symbols], mut at: usize, depth: u32) -> Run {
+        // This is the hot loop of a check, and the reserve covers far more than these frames.
+        if depth % 16 == 15 && deep::is_low() {
+            return deep::grow(|| self.run(id, case, at, depth));
+        }
         let Some(work) = self.work.get().checked_sub(1).filter(|_| depth < MAX_DEPTH) else {
             return Run::OPAQUE;
         };

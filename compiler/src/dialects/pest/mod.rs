@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cursor::{Cursor, Parsed};
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Options, unicode};
+use crate::{Options, deep, unicode};
 use built_in::BuiltIn;
 use pegma_vm::CharSet;
 use syntax::{Expr, Form, Modifier, Rule};
@@ -200,7 +200,11 @@ impl<'a> Translator<'a> {
         self.separated(&items, skip, span)
     }
 
-    fn expr(&mut self, &Expr { ref form, span }: &Expr<'a>, atomicity: Atomicity) -> ExprId {
+    fn expr(&mut self, expr: &Expr<'a>, atomicity: Atomicity) -> ExprId {
+        if deep::is_low() {
+            return deep::grow(|| self.expr(expr, atomicity));
+        }
+        let &Expr { ref form, span } = expr;
         let skip = self.skip.filter(|_| atomicity == Atomicity::None);
         let ignores_case = self.ignores_case;
         let mut operand = |expr| self.expr(expr, atomicity);

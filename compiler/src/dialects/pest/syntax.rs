@@ -1,5 +1,6 @@
 //! Reads pest's notation into a syntax tree.
 
+use crate::deep;
 use crate::dialects::cursor::{Cursor, Parsed};
 use crate::grammar::{MAX_NESTING, Texts};
 use crate::source::{Diagnostic, Span};
@@ -29,6 +30,15 @@ pub(super) struct Rule<'a> {
 pub(super) struct Expr<'a> {
     pub(super) form: Form<'a>,
     pub(super) span: Span,
+}
+
+impl Drop for Expr<'_> {
+    fn drop(&mut self) {
+        if deep::is_low() {
+            let form = std::mem::replace(&mut self.form, Form::Name(""));
+            deep::grow(|| drop(form));
+        }
+    }
 }
 
 pub(super) enum Form<'a> {
@@ -148,6 +158,9 @@ impl<'a> Parser<'a> {
     }
 
     fn term(&mut self) -> Parsed<Expr<'a>> {
+        if deep::is_low() {
+            return deep::grow(|| self.term());
+        }
         // A tag means nothing under pest's default features.
         if self.cursor.eat("#") {
             self.name("a tag")?;

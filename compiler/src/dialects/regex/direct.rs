@@ -3,11 +3,15 @@
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 
 use super::{NOWHERE, Translator};
+use crate::deep;
 use crate::grammar::{Class, ExprId, Kind, Mode};
 use crate::unicode::{self, Shorthand, from_regex_class};
 
 impl Translator<'_> {
     pub(super) fn direct(&mut self, hir: &Hir, captures: bool) -> ExprId {
+        if deep::is_low() {
+            return deep::grow(|| self.direct(hir, captures));
+        }
         let mut all = |items: &[Hir]| {
             items.iter().map(|item| self.direct(item, captures)).collect::<Vec<_>>()
         };

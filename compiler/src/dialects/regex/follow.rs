@@ -3,6 +3,7 @@
 use pegma_vm::CharSet;
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
+use crate::deep;
 use crate::unicode::from_regex_class;
 
 /// What is known of the rest of a regex.
@@ -38,6 +39,9 @@ impl Follow {
 
     /// `hir`, and then this.
     pub(super) fn after(&self, hir: &Hir) -> Self {
+        if deep::is_low() {
+            return deep::grow(|| self.after(hir));
+        }
         // A byte beyond ASCII can be part of any character.
         let byte = |first: u8, last: u8| {
             if last.is_ascii() { (first.into(), last.into()) } else { (0, CharSet::INVALID) }
@@ -78,6 +82,9 @@ impl Follow {
 
     /// Whether the first way in which `hir` matches is the only one that this could accept.
     pub(super) fn lets_commit(&self, hir: &Hir) -> bool {
+        if deep::is_low() {
+            return deep::grow(|| self.lets_commit(hir));
+        }
         match hir.kind() {
             HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => true,
             HirKind::Capture(capture) => self.lets_commit(&capture.sub),

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::cursor::{Cursor, Parsed};
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Fence, Options};
+use crate::{Fence, Options, deep};
 use follow::{Follow, may_be_empty};
 
 /// The parsed form of a regex keeps no places.
@@ -115,6 +115,9 @@ impl Translator<'_> {
     }
 
     fn number_groups(&mut self, hir: &Hir) {
+        if deep::is_low() {
+            return deep::grow(|| self.number_groups(hir));
+        }
         if let HirKind::Capture(group) = hir.kind() {
             self.groups.insert(
                 group.index,
@@ -194,6 +197,9 @@ impl Translator<'_> {
     }
 
     fn translate(&mut self, hir: &Hir, next: Next, follow: &Follow) -> Then {
+        if deep::is_low() {
+            return deep::grow(|| self.translate(hir, next, follow));
+        }
         let next = match hir.properties().maximum_len() {
             _ if self.grammar.excess().is_some() => return REJECT,
             Some(0) => Next::always(next.empty),

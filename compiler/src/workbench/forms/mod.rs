@@ -32,7 +32,7 @@ pub enum Form {
 
 /// The grammar in `form`, start rule first, or why that form cannot express it.
 pub fn convert(checked: &Checked, form: Form) -> Result<String, Refusal> {
-    crate::deep::with_stack(true, || {
+    crate::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         if form == Form::Peg {
             return print::grammar(grammar, analysis);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::terms::{Id, Term, Terms};
 use crate::analysis::Outcomes;
+use crate::deep;
 use crate::print::Refusal;
 
 /// `start` without predicates. The grammar is well-formed and has no repetition.
@@ -37,6 +38,9 @@ pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
 
 /// Whether `id` succeeds on the empty input.
 fn matches_nothing(terms: &Terms, id: Id, known: &mut FxHashMap<Id, bool>) -> bool {
+    if deep::is_low() {
+        return deep::grow(|| matches_nothing(terms, id, known));
+    }
     if let Some(&answer) = known.get(&id) {
         return answer;
     }
@@ -79,6 +83,9 @@ impl Remover<'_> {
     }
 
     fn consuming_body(&mut self, id: Id) -> Result<Id, Refusal> {
+        if deep::is_low() {
+            return deep::grow(|| self.consuming_body(id));
+        }
         Ok(match self.terms[id] {
             Term::Call(rule) => self.consuming_body(self.terms.rules[rule].1)?,
             Term::Sequence(a, b) => {
@@ -109,6 +116,9 @@ impl Remover<'_> {
     /// Acts as `next`, which consumes, but only if `id` succeeds empty: here, or after `before`.
     /// Where there is a `before`, it is `next` itself.
     fn guarded(&mut self, before: Option<Id>, id: Id, next: Id) -> Result<Id, Refusal> {
+        if deep::is_low() {
+            return deep::grow(|| self.guarded(before, id, next));
+        }
         self.terms.check_size()?;
         if !self.outcomes[id.index()].empty || next == Terms::FAIL {
             return Ok(Terms::FAIL);

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::analysis::Outcomes;
+use crate::deep;
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::print::{self, Refusal};
 
@@ -211,6 +212,9 @@ impl<'a> Reducer<'a> {
     }
 
     fn expr(&mut self, id: ExprId) -> Result<Id, Refusal> {
+        if deep::is_low() {
+            return deep::grow(|| self.expr(id));
+        }
         self.terms.check_size()?;
         let kind = &self.grammar[id].kind;
         let operands =
