@@ -39,21 +39,28 @@ impl Length {
     }
 }
 
-/// By rule: its length, or `None` if it reaches a recursive rule, even through a predicate.
+/// By expression: its length, or `None` if it reaches a recursive rule, even through a predicate.
 pub(super) struct Lengths(Vec<Option<Length>>);
 
 impl Lengths {
     pub(super) fn new(grammar: &Grammar, calls: &Graph) -> Self {
-        let mut lengths = Self(vec![None; grammar.rules.len()]);
+        let mut lengths = Self(vec![None; grammar.exprs.len()]);
         for rule in calls.search_all().postorder {
-            lengths.0[rule] = lengths.of(grammar, grammar.rules[rule].body);
+            let outer_first: Vec<_> = grammar.walk(grammar.rules[rule].body).collect();
+            for &id in outer_first.iter().rev() {
+                lengths.0[id.index()] = lengths.derive(grammar, id);
+            }
         }
         lengths
     }
 
-    pub(super) fn of(&self, grammar: &Grammar, id: ExprId) -> Option<Length> {
+    pub(super) fn of(&self, id: ExprId) -> Option<Length> {
+        self.0[id.index()]
+    }
+
+    fn derive(&self, grammar: &Grammar, id: ExprId) -> Option<Length> {
         let kind = &grammar[id].kind;
-        let mut operands = kind.operands().map(|operand| self.of(grammar, operand));
+        let mut operands = kind.operands().map(|operand| self.of(operand));
         Some(match kind {
             Kind::Literal(bytes) => Length { min: bytes.len() as u32, max: bytes.len() as u32 },
             Kind::Caseless(classes) => {
@@ -62,7 +69,7 @@ impl Lengths {
             Kind::Class(class) => Length::of_class(class),
             Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Drop => Length::ZERO,
             Kind::Same(_) | Kind::Pop | Kind::Peek | Kind::Texts(_) => Length::UNBOUNDED,
-            Kind::Call(rule) => self.0[rule.index()]?,
+            Kind::Call(rule) => self.of(grammar[*rule].body)?,
             Kind::Sequence(_) | Kind::Capture(..) | Kind::Push(_) => {
                 operands.try_fold(Length::ZERO, |sum, next| Some(sum.plus(next?)))?
             }

@@ -67,25 +67,25 @@ impl Analysis {
                     Kind::Repeat { body, max: None, .. } if analysis.outcomes(body).empty => {
                         problems.push(analysis.empty_loop(grammar, id, body))
                     }
-                    Kind::Behind(body, _) => match lengths
-                        .get_or_insert_with(|| Lengths::new(grammar, &calls))
-                        .of(grammar, body)
-                    {
-                        Some(length) if length.max <= MAX_BEHIND => {
-                            _ = analysis.behinds.insert(id, length)
+                    Kind::Behind(body, _) => {
+                        match lengths.get_or_insert_with(|| Lengths::new(grammar, &calls)).of(body)
+                        {
+                            Some(length) if length.max <= MAX_BEHIND => {
+                                _ = analysis.behinds.insert(id, length)
+                            }
+                            _ => {
+                                let message = format!(
+                                    "a look-behind must match at most {MAX_BEHIND} bytes, without recursion"
+                                );
+                                problems.push(Diagnostic::new(
+                                    "unbounded-behind",
+                                    grammar[id].span,
+                                    message,
+                                    "replace `*` and `+` by counts such as `{1,8}`",
+                                ));
+                            }
                         }
-                        _ => {
-                            let message = format!(
-                                "a look-behind must match at most {MAX_BEHIND} bytes, without recursion"
-                            );
-                            problems.push(Diagnostic::new(
-                                "unbounded-behind",
-                                grammar[id].span,
-                                message,
-                                "replace `*` and `+` by counts such as `{1,8}`",
-                            ));
-                        }
-                    },
+                    }
                     Kind::Same(name) if is_reached => {
                         analysis.referenced.insert(name);
                         analysis.reads_context = true;
