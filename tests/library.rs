@@ -181,6 +181,36 @@ fn a_long_chain_of_rules_is_inlined_in_pieces() {
 }
 
 #[test]
+fn a_look_behind_takes_code_in_proportion_to_its_text() {
+    let by_rules: String =
+        (0..30).map(|n| format!("B{n} <- text::behind<B{} .{{0,9}}>\n", n + 1)).collect();
+    for (text, most) in [
+        (nested("text::behind<", "'a'", " .{0,60}>", 3) + " 'x'", 10_000),
+        (nested("text::behind<", "'a'", " 'b'?>", 40) + " 'x'", 2_000),
+        (format!("B0 'x'\n{by_rules} B30 <- 'a'"), 10_000),
+    ] {
+        for builder in each_engine() {
+            let pattern = builder.compile(&text).unwrap();
+            assert!(pattern.dump().lines().count() < most, "{text}");
+            let input = format!("{}x ax", "b".repeat(300));
+            assert_eq!(pattern.find(&input).unwrap().map(|found| found.start()), Some(303));
+        }
+    }
+}
+
+#[test]
+fn rules_are_memoized_inside_a_look_behind() {
+    let rules: String =
+        (0..60).map(|n| format!("A{n} <- 'a'? A{0} 'x' / 'b'? A{0}\n", n + 1)).collect();
+    for builder in each_engine() {
+        let builder = builder.limits(Limits::default().steps(10_000_000));
+        let pattern =
+            builder.compile(&format!("text::behind<A0> '!'\n{rules} A60 <- 'c'")).unwrap();
+        assert_eq!(pattern.find("ab! cx!").unwrap().map(|found| found.start()), Some(6));
+    }
+}
+
+#[test]
 fn each_limit_is_an_error_that_names_it() {
     let (deep, default) = ("<".repeat(100_000), Limits::default());
     let exponential = "E <- &T T '?' / U  T <- '<' E '>' / 'k'  U <- '<' E '>' / 'k'";

@@ -21,6 +21,14 @@ enum Voice {
     Described,
     /// Inside a predicate: nothing is noted or logged, and labels are ignored.
     Silent,
+    /// Silent, and directly inside a look-behind, beyond whose position it may consume nothing.
+    Behind,
+}
+
+impl Voice {
+    fn is_silent(self) -> bool {
+        matches!(self, Self::Silent | Self::Behind)
+    }
 }
 
 pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> Ir {
@@ -70,13 +78,14 @@ impl<'a> Lowering<'a> {
 
     fn call(&mut self, rule: RuleId, voice: Voice) -> Id {
         let has_one_voice = self.target.goal == Goal::Recognize && !self.analysis.has_labels;
-        let voice = if has_one_voice { Voice::Full } else { voice };
+        let voice = if has_one_voice && voice != Voice::Behind { Voice::Full } else { voice };
         let proc = *self.procs.entry((rule, voice)).or_insert_with(|| {
             let name = Some(self.grammar.rule_name(rule))
                 .filter(|name| !name.is_empty())
                 .unwrap_or("(pattern)");
-            let suffix = ["", ".described", ".silent"][voice as usize];
+            let suffix = ["", ".described", ".silent", ".behind"][voice as usize];
             let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
+            self.ir.procs[proc.index()].reads_horizon = voice == Voice::Behind;
             self.pending.push((proc, rule, voice));
             proc
         });
@@ -89,7 +98,7 @@ impl<'a> Lowering<'a> {
             let insides = self.call(id, Voice::Described);
             return self.or_expect(insides, Item::Rule(id), voice);
         }
-        let has_node = rule.has_node && self.target.goal == Goal::Tree && voice != Voice::Silent;
+        let has_node = rule.has_node && self.target.goal == Goal::Tree && !voice.is_silent();
         let binds = self.binds(rule.body);
         let body = match self.left_loop(id).filter(|_| !binds) {
             Some((tails, bases)) => {
@@ -163,9 +172,10 @@ impl<'a> Lowering<'a> {
 
     /// `id` in a form that is cheap to repeat.
     fn shared(&mut self, id: Id) -> Id {
-        if self.ir.size(id) <= MAX_COPIED {
-            return id;
-        }
+        if self.ir.size(id) <= MAX_COPIED { id } else { self.outline(id) }
+    }
+
+    fn outline(&mut self, id: Id) -> Id {
         let proc = &self.ir[self.current];
         let (name, cycle) = (proc.name.clone(), proc.cycle);
         self.ir.outline(&name, cycle, id)
@@ -204,8 +214,8 @@ impl<'a> Lowering<'a> {
                 {
                     body = self.ir.add(Node::Bind(name, body));
                 }
-                let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree)
-                    && voice != Voice::Silent;
+                let is_logged =
+                    matches!(self.target.goal, Goal::Capture | Goal::Tree) && !voice.is_silent();
                 if is_logged {
                     self.ir.add(Node::Record(Event::Capture(capture).tag(), body))
                 } else {
@@ -213,7 +223,7 @@ impl<'a> Lowering<'a> {
                 }
             }
             Kind::Push(body) => self.wrap(Node::Push, body, voice),
-            Kind::Labelled { body, .. } if voice == Voice::Silent => self.expr(body, voice),
+            Kind::Labelled { body, .. } if voice.is_silent() => self.expr(body, voice),
             Kind::Labelled { body, recovery, .. } => {
                 let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));
                 let recovery = match recovery {
@@ -231,6 +241,9 @@ impl<'a> Lowering<'a> {
                 let terminal = self.terminal(kind);
                 if terminal == Ir::EMPTY {
                     terminal
+                } else if voice == Voice::Behind {
+                    let items = [terminal, self.ir.add(Node::Within)];
+                    self.ir.sequence(&items)
                 } else {
                     self.or_expect(terminal, Item::Expr(id), voice)
                 }
@@ -248,14 +261,30 @@ impl<'a> Lowering<'a> {
         let (predicate, item) = match self.grammar[id].kind {
             Kind::Not(_) if is_any => (self.at_end(), Item::End),
             Kind::Not(_) => (self.wrap(Node::Not, body, Voice::Silent), Item::Nothing),
-            Kind::Behind(_, mode) => {
-                let body = self.expr(body, Voice::Silent);
-                let body = self.shared(body);
-                (self.ir.behind(body, self.analysis.behind_length(id), mode), Item::Nothing)
-            }
+            Kind::Behind(_, mode) => (self.behind(id, body, mode, voice), Item::Nothing),
             _ => (self.wrap(Node::And, body, Voice::Silent), Item::Nothing),
         };
         self.or_expect(predicate, item, voice)
+    }
+
+    fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode, voice: Voice) -> Id {
+        let length = self.analysis.behind_length(id);
+        let is_terminal = matches!(self.grammar[body].kind, Kind::Class(_) | Kind::Caseless(_));
+        // Only a body with a choice of lengths could go too far and so miss a shorter match.
+        let body = if length.min == length.max || is_terminal {
+            let body = self.expr(body, Voice::Silent);
+            self.shared(body)
+        } else {
+            let body = self.expr(body, Voice::Behind);
+            self.outline(body)
+        };
+        let behind = self.ir.behind(body, length, mode);
+        // On its own it is memoized once for a position, and not again for each horizon around it.
+        if voice == Voice::Behind && length.min < length.max {
+            self.outline(behind)
+        } else {
+            behind
+        }
     }
 
     fn at_end(&mut self) -> Id {

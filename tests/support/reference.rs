@@ -153,6 +153,7 @@ pub fn evaluate(grammar: &Grammar, input: &[u8], start: usize) -> Option<Evaluat
         grammar,
         input,
         fuel: 20_000,
+        horizon: usize::MAX,
         predicates: 0,
         described: 0,
         calls: Vec::new(),
@@ -189,6 +190,8 @@ struct Evaluator<'a> {
     grammar: &'a Grammar,
     input: &'a [u8],
     fuel: u32,
+    /// How far a terminal may consume.
+    horizon: usize,
     /// How many predicates, and how many rules with a description, are under way.
     predicates: u32,
     described: u32,
@@ -275,9 +278,20 @@ impl Evaluator<'_> {
 
     /// Where `body` ends when tried inside a predicate.
     fn probe(&mut self, body: &Expr, state: &State) -> Result<Option<usize>, Failure> {
+        self.probe_up_to(usize::MAX, body, state)
+    }
+
+    fn probe_up_to(
+        &mut self,
+        horizon: usize,
+        body: &Expr,
+        state: &State,
+    ) -> Result<Option<usize>, Failure> {
+        let outer = std::mem::replace(&mut self.horizon, horizon);
         self.predicates += 1;
         let outcome = self.attempt(body, state);
         self.predicates -= 1;
+        self.horizon = outer;
         Ok(outcome?.map(|(state, _)| state.at))
     }
 
@@ -336,7 +350,9 @@ impl Evaluator<'_> {
                     .map(|(at, _)| at)
                     .chain([self.input.len()]);
                 for at in starts.filter(|&at| at <= state.at && state.at - at <= 255) {
-                    if self.probe(body, &State { at, ..state.clone() })? == Some(state.at) {
+                    if self.probe_up_to(state.at, body, &State { at, ..state.clone() })?
+                        == Some(state.at)
+                    {
                         return Ok(so_far);
                     }
                 }
@@ -368,7 +384,7 @@ impl Evaluator<'_> {
                 }
                 other => return other,
             },
-            _ => match self.terminal(expr, state) {
+            _ => match self.terminal(expr, state).filter(|&end| end <= self.horizon) {
                 Some(end) => {
                     so_far.0.at = end;
                     so_far.0.stack.pop_if(|_| matches!(expr, Expr::Pop | Expr::Drop));

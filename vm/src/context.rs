@@ -275,6 +275,11 @@ impl Context {
         Self::repeat(cell, input, at, fuel)
     }
 
+    /// How far beyond `at` the newest text called `name` ends, unless it ends before.
+    pub(crate) fn distance(&self, name: u32, at: usize) -> Option<usize> {
+        self.iter(self.now.bindings).find(|cell| cell.name == name)?.end.checked_sub(at)
+    }
+
     /// A comparison is charged for, since no backtrack gives back what a failed one read.
     #[inline]
     fn repeat(cell: Cell, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {

@@ -199,6 +199,8 @@ instructions! {
         Unbind "unbind",
         /// Consumes the newest text called `name`, or fails.
         Same "same" { name: u32 },
+        /// Fails if the position is beyond the newest text called `name`.
+        Within "within" { name: u32 },
         /// Puts the text since `save` on the text stack.
         Push "push",
         /// Consumes the top of the text stack, or fails.

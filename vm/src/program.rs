@@ -20,6 +20,9 @@ pub struct Slot {
     pub is_loop: bool,
     /// The left-recursive cycle whose seeds the result may read.
     pub cycle: Option<u32>,
+    /// The name that `within` reads, if the result depends on how far ahead that text ends. This
+    /// slot is then for a distance of 0, and those after it for each greater one.
+    pub horizon: Option<u32>,
 }
 
 /// Instructions and the tables that they name, not yet verified.

@@ -85,8 +85,14 @@ impl Builder {
         TableId::new(append(&mut self.assembly.tables, arms))
     }
 
-    pub(super) fn slot(&mut self, slot: Slot) -> SlotId {
-        SlotId::new(append(&mut self.assembly.slots, slot))
+    /// The first of `count` new slots. Several are refused once they could crowd out single ones,
+    /// since the memo table tells only 2²³ apart.
+    pub(super) fn slots(&mut self, slot: Slot, count: u32) -> Option<SlotId> {
+        let first = self.assembly.slots.len();
+        (count == 1 || first < 1 << 22).then(|| {
+            self.assembly.slots.resize(first + count as usize, slot);
+            SlotId::new(first)
+        })
     }
 
     /// The instruction that consumes one byte of `set`.

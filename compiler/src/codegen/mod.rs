@@ -15,6 +15,9 @@ use crate::ir::{Id, Ir, Node, ProcId};
 use crate::{Pass, Target, deep};
 use builder::Builder;
 
+/// The name of the empty text that marks a look-behind's position. No grammar has so many names.
+const HORIZON: u32 = 1 << 30;
+
 pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
     let procs = ir.live_procs();
     let predicts = target.passes.has(Pass::Predict);
@@ -109,6 +112,10 @@ impl Generator<'_> {
             Node::Push(body) => return self.between(Instr::Save, *body, Instr::Push, site),
             Node::Not(body) => return self.not(*body, site) & facts.empty,
             Node::And(body) => return self.and(*body, site) & facts.empty,
+            &Node::Behind { body, min, max, mode } if ir.reads_horizon(body) => {
+                return self
+                    .with_horizon(site, |this, site| this.behind(body, min..=max, mode, site));
+            }
             &Node::Behind { body, min, max, mode } => {
                 return self.behind(body, min..=max, mode, site);
             }
@@ -145,6 +152,7 @@ impl Generator<'_> {
             Node::Stop => Instr::Stop,
             Node::Expect(item) => Instr::Expect { item: *item },
             Node::Same(name) => Instr::Same { name: name.0 },
+            Node::Within => Instr::Within { name: HORIZON },
             Node::Peek => Instr::Peek,
             Node::Drop => Instr::Drop,
             Node::Texts(Texts::All) => Instr::PeekAll,
@@ -293,6 +301,29 @@ impl Generator<'_> {
         self.emit(advance, Site::guarded(known));
         self.out.jump(again);
         ByteSet::EMPTY
+    }
+
+    /// ```text
+    ///         choice fail
+    ///         save
+    ///         bind HORIZON
+    ///         <body>
+    ///         back-commit done
+    /// done:
+    /// ```
+    fn with_horizon(
+        &mut self,
+        site: Site,
+        body: impl FnOnce(&mut Self, Site) -> ByteSet,
+    ) -> ByteSet {
+        let done = self.out.label();
+        self.out.emit(Instr::Choice { to: site.miss });
+        self.out.emit(Instr::Save);
+        self.out.emit(Instr::Bind { name: HORIZON });
+        let known = body(self, Site::guarded(site.known));
+        self.out.emit(Instr::BackCommit { to: done });
+        self.out.place(done);
+        known
     }
 
     /// For each length:

@@ -4,7 +4,8 @@ use bitvec::vec::BitVec;
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{ByteSet, Slot};
 
-use super::{Generator, Site};
+use super::{Generator, HORIZON, Site};
+use crate::grammar::MAX_BEHIND;
 use crate::ir::{Id, Ir, Node, ProcId};
 
 /// The labels of an open `recall`.
@@ -67,7 +68,7 @@ impl Generator<'_> {
             && ir.callees(body).filter(multiplies).nth(1).is_some()
     }
 
-    /// Begins this template, if the result of `id` depends on the position alone:
+    /// Begins this template, if the result of `id` depends on the position and the horizon alone:
     ///
     /// ```text
     ///         recall SLOT done
@@ -85,9 +86,10 @@ impl Generator<'_> {
         if !self.target.memoizes || self.uses_context.any() && self.ir.walk(id).any(uses_context) {
             return None;
         }
-        let slot = self
-            .out
-            .slot(Slot { is_loop, cycle: self.ir[self.current].cycle.map(|cycle| cycle.0) });
+        let horizon = self.ir.reads_horizon(id).then_some(HORIZON);
+        let facts =
+            Slot { is_loop, cycle: self.ir[self.current].cycle.map(|cycle| cycle.0), horizon };
+        let slot = self.out.slots(facts, if horizon.is_some() { MAX_BEHIND + 1 } else { 1 })?;
         let recall = Recall { failed: self.out.label(), done: self.out.label() };
         self.out.emit(Instr::Recall { slot, to: recall.done });
         self.out.emit(Instr::Choice { to: recall.failed });

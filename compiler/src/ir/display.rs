@@ -52,6 +52,7 @@ impl Ir {
                     Node::After(set) => format!("after<{set}>"),
                     Node::Boundary(_) => "\\b".into(),
                     Node::Behind { body, .. } => format!("text::behind<{}>", inner(body)),
+                    Node::Within => "within<>".into(),
                     Node::Record(tag, body) => format!("record<{tag}, {}>", inner(body)),
                     Node::Mark(tag) => format!("mark<{tag}>"),
                     Node::Stop => "stop<>".into(),

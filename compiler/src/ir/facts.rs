@@ -125,9 +125,11 @@ impl Ir {
                 empty: ByteSet::of(stop[0]) | ByteSet::END,
                 sure: ByteSet::ALL,
             },
-            Node::After(_) | Node::Boundary(_) | Node::Behind { .. } | Node::Drop => {
-                Facts::looks(ByteSet::ALL, ByteSet::EMPTY)
-            }
+            Node::After(_)
+            | Node::Boundary(_)
+            | Node::Behind { .. }
+            | Node::Within
+            | Node::Drop => Facts::looks(ByteSet::ALL, ByteSet::EMPTY),
             Node::Record(_, body) | Node::Bind(_, body) | Node::Scope(body) | Node::Push(body) => {
                 *self.facts(*body)
             }

@@ -63,12 +63,15 @@ pub(crate) enum Node {
 
     After(ByteSet),
     Boundary(CharSet),
+    /// The body is emitted for each length, so with several it is a call or has only terminals.
     Behind {
         body: Id,
         min: u32,
         max: u32,
         mode: Mode,
     },
+    /// Checks that the position is not beyond the *horizon*: that of the innermost `Behind`.
+    Within,
     Record(u32, Id),
     Mark(u32),
     Stop,
@@ -104,6 +107,11 @@ impl Node {
         }
     }
 
+    /// How often its operands are emitted.
+    pub(crate) fn copies(&self) -> u32 {
+        if let Self::Behind { min, max, .. } = *self { max - min + 1 } else { 1 }
+    }
+
     /// Whether it only looks: it consumes nothing and leaves no trace.
     pub(crate) fn is_predicate(&self) -> bool {
         matches!(
@@ -126,6 +134,8 @@ pub(crate) struct Proc {
     pub(crate) grows: Option<RuleId>,
     /// The cycle whose seeds it may read.
     pub(crate) cycle: Option<CycleId>,
+    /// Whether it is called only under a `Behind`, whose horizon it reads.
+    pub(crate) reads_horizon: bool,
     facts: Facts,
 }
 
@@ -135,6 +145,7 @@ struct Entry {
     size: u32,
     depth: u32,
     has_calls: bool,
+    reads_horizon: bool,
 }
 
 pub(crate) struct Ir {
@@ -166,27 +177,40 @@ impl Ir {
             return id;
         }
         let id = Id::new(self.entries.len());
-        let size = node
-            .operands()
-            .iter()
-            .fold(1u32, |sum, &operand| sum.saturating_add(self.size(operand)));
+        let size = node.operands().iter().fold(1u32, |sum, &operand| {
+            sum.saturating_add(self.size(operand).saturating_mul(node.copies()))
+        });
         let depth =
             1 + node.operands().iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
         let has_calls = matches!(node, Node::Call(_))
             || node.operands().iter().any(|&operand| self.has_calls(operand));
+        let reads_horizon = match node {
+            Node::Within => true,
+            Node::Call(callee) => self[callee].reads_horizon,
+            Node::Behind { .. } => false,
+            _ => node.operands().iter().any(|&operand| self.reads_horizon(operand)),
+        };
         self.entries.push(Entry {
             facts: self.derive_facts(&node),
             node: node.clone(),
             size,
             depth,
             has_calls,
+            reads_horizon,
         });
         self.ids.insert(node, id);
         id
     }
 
     pub(crate) fn declare(&mut self, name: String, cycle: Option<CycleId>) -> ProcId {
-        self.procs.push(Proc { name, body: Self::FAIL, grows: None, cycle, facts: Facts::UNKNOWN });
+        self.procs.push(Proc {
+            name,
+            body: Self::FAIL,
+            grows: None,
+            cycle,
+            reads_horizon: false,
+            facts: Facts::UNKNOWN,
+        });
         ProcId::new(self.procs.len() - 1)
     }
 
@@ -195,6 +219,7 @@ impl Ir {
         let id = self.declare(format!("{name}.{}", self.procs.len()), cycle);
         self.procs[id.index()].body = body;
         self.procs[id.index()].facts = *self.facts(body);
+        self.procs[id.index()].reads_horizon = self.reads_horizon(body);
         self.add(Node::Call(id))
     }
 
@@ -202,7 +227,7 @@ impl Ir {
         &self.entries[id.index()].facts
     }
 
-    /// The number of nodes, counting shared ones each time.
+    /// The number of nodes, counting each as often as it is emitted.
     pub(crate) fn size(&self, id: Id) -> u32 {
         self.entries[id.index()].size
     }
@@ -213,6 +238,11 @@ impl Ir {
 
     pub(crate) fn has_calls(&self, id: Id) -> bool {
         self.entries[id.index()].has_calls
+    }
+
+    /// Whether its result depends on the horizon of a `Behind` around it.
+    pub(crate) fn reads_horizon(&self, id: Id) -> bool {
+        self.entries[id.index()].reads_horizon
     }
 
     /// The items of a sequence, or else the node itself.

@@ -36,7 +36,7 @@ impl Inliner {
         if deep::is_low() {
             return deep::grow(|| self.expand(ir, id));
         }
-        if !ir.has_calls(id) {
+        if !ir.has_calls(id) || ir[id].copies() > 1 {
             return id;
         }
         let Node::Call(callee) = ir[id] else {

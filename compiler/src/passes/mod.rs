@@ -162,7 +162,9 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
     );
     for proc in procs {
         let body = before.apply(ir, ir[proc].body);
-        let body = inliner.as_mut().map_or(body, |inliner| inliner.expand(ir, body));
+        // What reads a horizon is memoized for each, which its callees may not need.
+        let expander = inliner.as_mut().filter(|_| !ir[proc].reads_horizon);
+        let body = expander.map_or(body, |inliner| inliner.expand(ir, body));
         ir.procs[proc.index()].body = after.apply(ir, body);
         if let Some(inliner) = &mut inliner {
             inliner.offer(ir, proc);

@@ -392,7 +392,9 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                     consume!(!again, 0, to);
                 }
                 // Without `EFFECTS` nothing is ever bound or pushed, and the context is stale.
-                Instr::Same { .. } | Instr::Peek | Instr::Drop if !EFFECTS => {
+                Instr::Same { .. } | Instr::Within { .. } | Instr::Peek | Instr::Drop
+                    if !EFFECTS =>
+                {
                     fail!()
                 }
                 Instr::Seed { rule, cycle, to } if METERED => {

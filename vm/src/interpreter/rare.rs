@@ -1,7 +1,7 @@
 //! The instructions that leave the stack alone and are too rare or too large for the loop.
 
 use crate::context::Roots;
-use crate::isa::{Instr, Label};
+use crate::isa::{Instr, Label, SlotId};
 use crate::memo::{Answer, BYTES_PER_STEP, Ending, Policy};
 use crate::seeds::Growth;
 use crate::{Exhausted, Program, Scratch, is_char_start};
@@ -70,6 +70,7 @@ pub(crate) fn step(
             reach(at.checked_sub(count as usize), None)
         }
         Instr::Same { name } => reach(scratch.context.same(name, input, at, fuel), None),
+        Instr::Within { name } => check(scratch.context.distance(name, at).is_some(), Label::FAIL),
         Instr::Peek => reach(scratch.context.peek(input, at, fuel), None),
         Instr::PeekAll => reach(scratch.context.peek_all(input, at, fuel), None),
         Instr::Slice { first, bound } => {
@@ -82,6 +83,8 @@ pub(crate) fn step(
         Instr::Drop => check(scratch.context.drop_top(), Label::FAIL),
         Instr::Recall { slot, to } => {
             let facts = program.assembly.slots[slot.index()];
+            let distance = facts.horizon.and_then(|name| scratch.context.distance(name, at));
+            let slot = SlotId::new(slot.index() + distance.unwrap_or(0));
             let is_reusable =
                 !facts.cycle.is_some_and(|cycle| scratch.seeds.is_growing(cycle, at, fuel))
                     && (!facts.is_loop || scratch.memo.policy == Policy::Everything);

@@ -257,6 +257,7 @@ impl<'a> Translator<'a> {
             Instr::Back { count } => self.back(count),
             Instr::Scan { .. }
             | Instr::Same { .. }
+            | Instr::Within { .. }
             | Instr::Peek
             | Instr::Drop
             | Instr::PeekAll
