@@ -330,3 +330,18 @@ fn a_snippet_stays_short_and_safe() {
         "{message}"
     );
 }
+
+#[test]
+fn an_expansion_that_ends_is_accepted_however_long() {
+    let chain = |head: &str, call: &str| -> String {
+        (0..300).map(|n| format!("L{n}<{head}> <- L{}<{call}>\n", n + 1)).collect()
+    };
+    let growing = format!("S <- L0<'a'>  {} L300<X> <- X", chain("X", "(X 'b')"));
+    Pattern::compile(&growing).unwrap().validate(&format!("a{}", "b".repeat(300))).unwrap();
+    let flags = "S <- L0<Y, Y>  Y <- ''  N <- !''
+        L300<A, B> <- '.' / A 'a' L0<N, B> / B 'b' L0<A, N> / '-' L0<B, A>";
+    let flags = Pattern::compile(&format!("{flags}\n{}", chain("A, B", "A, B"))).unwrap();
+    assert_eq!(["a-a.", "a-b."].map(|input| flags.validate(input).is_ok()), [true, false]);
+    let circle = format!("S <- L0<'a'>  {} L300<X> <- X L0<{{X}}>?", chain("X", "X"));
+    assert_eq!(Pattern::compile(&circle).unwrap_err().problems()[0].code(), "endless-expansion");
+}

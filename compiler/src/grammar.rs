@@ -339,7 +339,8 @@ impl Grammar {
     }
 
     pub(crate) fn define(&mut self, rule: RuleId, body: ExprId) {
-        self.size = self.size.saturating_add(self[body].size);
+        let arguments = self[rule].arguments.len() as u32;
+        self.size = self.size.saturating_add(self[body].size).saturating_add(arguments);
         if self.size > MAX_SIZE {
             return self.too_large(self[rule].span);
         }

@@ -12,8 +12,9 @@ use crate::deep;
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, Texts};
 use crate::source::{Diagnostic, Span, nearest};
 
-/// How many rules with parameters may be expanded, each from within the one before.
-const MAX_EXPANSION_DEPTH: u32 = 100;
+/// An argument may be wrapped this often before its expansion is judged, so that one which doubles
+/// is reported by its size.
+const UNJUDGED_GROWTH: usize = 100;
 /// Near names are sought for only so many mistakes, as each search reads every name.
 const MAX_SUGGESTIONS: usize = 100;
 /// The operators that are spelled as rules, with their numbers of arguments.
@@ -49,16 +50,19 @@ pub(super) fn resolve(
         pending: VecDeque::new(),
         shared: FxHashMap::default(),
         captures: FxHashMap::default(),
+        wrappers: FxHashSet::default(),
+        mentioned: None,
     };
     for rule in rules.iter().filter(|rule| rule.parameters.is_empty()) {
-        resolver.instance(main, rule, Vec::new(), 0);
+        resolver.instance(main, rule, Vec::new());
     }
     let start = rules.first().and_then(|first| resolver.start(first, options.start));
     resolver.define_pending();
     // A rule with parameters that nothing uses may hold mistakes too.
     for rule in rules {
         if !resolver.expanded.contains(&rule.name.span) {
-            resolver.instance(main, rule, vec![Grammar::PLACEHOLDER; rule.parameters.len()], 0);
+            let unknown = Argument { expr: Grammar::PLACEHOLDER, growth: 0 };
+            resolver.instance(main, rule, vec![unknown; rule.parameters.len()]);
             resolver.define_pending();
         }
     }
@@ -69,8 +73,14 @@ pub(super) fn resolve(
 struct Instance<'a> {
     module: ModuleId,
     rule: &'a ast::Rule<'a>,
-    arguments: Vec<ExprId>,
-    expansion_depth: u32,
+    arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Copy)]
+struct Argument {
+    expr: ExprId,
+    /// How often a parameter has been wrapped in something larger, on the way to this.
+    growth: usize,
 }
 
 struct Resolver<'a, 'r> {
@@ -86,6 +96,11 @@ struct Resolver<'a, 'r> {
     /// Expansions share equal expressions, so that a recursive one meets its own arguments again.
     shared: FxHashMap<(Span, Kind), ExprId>,
     captures: FxHashMap<Span, CaptureId>,
+    /// The arguments that wrap a parameter. One that has grown more often than there are such
+    /// places has passed through one twice, and so will for ever.
+    wrappers: FxHashSet<Span>,
+    /// The most growth among the parameters that the present argument has mentioned.
+    mentioned: Option<usize>,
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -115,18 +130,18 @@ impl<'a> Resolver<'a, '_> {
             );
             return None;
         }
-        Some(self.instance(module, rule, Vec::new(), 0))
+        Some(self.instance(module, rule, Vec::new()))
     }
 
     fn instance(
         &mut self,
         module: ModuleId,
         rule: &'a ast::Rule<'a>,
-        arguments: Vec<ExprId>,
-        expansion_depth: u32,
+        arguments: Vec<Argument>,
     ) -> RuleId {
         let ast::Name { text, span } = rule.name;
-        *self.instances.entry((span, arguments.clone())).or_insert_with(|| {
+        let exprs = arguments.iter().map(|argument| argument.expr).collect();
+        *self.instances.entry((span, exprs)).or_insert_with_key(|(_, exprs)| {
             let has_node = !text.is_empty() && !text.starts_with('_');
             let id = self.grammar.declare(
                 &format!("{}{text}", self.modules[module].prefix),
@@ -135,9 +150,9 @@ impl<'a> Resolver<'a, '_> {
             );
             let declared = &mut self.grammar.rules[id.index()];
             declared.description = rule.description.map(String::from);
-            declared.arguments.clone_from(&arguments);
+            declared.arguments.clone_from(exprs);
             self.expanded.insert(span);
-            self.pending.push_back((id, Instance { module, rule, arguments, expansion_depth }));
+            self.pending.push_back((id, Instance { module, rule, arguments }));
             id
         })
     }
@@ -147,11 +162,10 @@ impl<'a> Resolver<'a, '_> {
         while let Some((id, instance)) =
             self.pending.pop_back().filter(|_| self.grammar.excess().is_none())
         {
-            if instance.expansion_depth > MAX_EXPANSION_DEPTH {
+            let most = self.wrappers.len().max(UNJUDGED_GROWTH);
+            if instance.arguments.iter().any(|argument| argument.growth > most) {
                 let ast::Name { text, span } = instance.rule.name;
-                let message = format!(
-                    "the expansion of `{text}` is endless, or more than {MAX_EXPANSION_DEPTH} deep"
-                );
+                let message = format!("the expansion of `{text}` is endless");
                 self.report(
                     "endless-expansion",
                     span,
@@ -168,6 +182,21 @@ impl<'a> Resolver<'a, '_> {
 
     fn exprs(&mut self, exprs: &[ast::Expr<'a>], within: &Instance<'a>) -> Vec<ExprId> {
         exprs.iter().map(|expr| self.expr(expr, within)).collect()
+    }
+
+    fn argument(&mut self, written: &ast::Expr<'a>, within: &Instance<'a>) -> Argument {
+        let outer = self.mentioned.take();
+        let expr = self.expr(written, within);
+        let is_passed_on = within.arguments.iter().any(|argument| argument.expr == expr);
+        let growth = match self.mentioned {
+            Some(growth) if !is_passed_on => {
+                self.wrappers.insert(written.span);
+                growth + 1
+            }
+            growth => growth.unwrap_or(0),
+        };
+        self.mentioned = self.mentioned.max(outer);
+        Argument { expr, growth }
     }
 
     fn expr(&mut self, expr: &ast::Expr<'a>, within: &Instance<'a>) -> ExprId {
@@ -213,8 +242,7 @@ impl<'a> Resolver<'a, '_> {
             }
             ast::Kind::Labelled { body, label } => {
                 let rule = self.modules[within.module].rule(label);
-                let call =
-                    rule.and_then(|rule| self.call(within.module, rule, Vec::new(), span, within));
+                let call = rule.and_then(|rule| self.call(within.module, rule, Vec::new(), span));
                 let recovery = call.map(|call| self.add(call, span, within));
                 Some(Kind::Labelled {
                     body: self.expr(body, within),
@@ -223,7 +251,8 @@ impl<'a> Resolver<'a, '_> {
                 })
             }
             ast::Kind::Reference { module, name, arguments } => {
-                let arguments = self.exprs(arguments, within);
+                let arguments: Vec<_> =
+                    arguments.iter().map(|written| self.argument(written, within)).collect();
                 let parameter = within
                     .rule
                     .parameters
@@ -231,7 +260,9 @@ impl<'a> Resolver<'a, '_> {
                     .position(|parameter| module.is_none() && parameter.text == name);
                 match parameter {
                     Some(index) if self.has_arity(name, 0, arguments.len(), span) => {
-                        return within.arguments[index];
+                        let Argument { expr, growth } = within.arguments[index];
+                        self.mentioned = self.mentioned.max(Some(growth));
+                        return expr;
                     }
                     Some(_) => None,
                     None => self.reference(module, name, arguments, span, within),
@@ -268,7 +299,7 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         module: Option<&str>,
         name: &str,
-        arguments: Vec<ExprId>,
+        arguments: Vec<Argument>,
         span: Span,
         within: &Instance<'a>,
     ) -> Option<Kind> {
@@ -278,19 +309,19 @@ impl<'a> Resolver<'a, '_> {
             BUILT_IN.iter().find(|entry| Some(entry.0) == unshadowed && entry.1 == name)
         else {
             let (module, rule) = self.look_up(within.module, module, name, span)?;
-            return self.call(module, rule, arguments, span, within);
+            return self.call(module, rule, arguments, span);
         };
         let mode = here.mode;
         self.has_arity(name, arity, arguments.len(), span).then_some(())?;
         Some(match name {
-            "upto" => Kind::Upto(arguments[0], mode),
-            "behind" => Kind::Behind(arguments[0], mode),
-            "push" => Kind::Push(arguments[0]),
+            "upto" => Kind::Upto(arguments[0].expr, mode),
+            "behind" => Kind::Behind(arguments[0].expr, mode),
+            "push" => Kind::Push(arguments[0].expr),
             "pop" => Kind::Pop,
             "peek" => Kind::Peek,
             "peek_all" => Kind::Texts(Texts::All),
             "clear" => Kind::Texts(Texts::Clear),
-            "slice" => Kind::Texts(self.slice(arguments[0], span)?),
+            "slice" => Kind::Texts(self.slice(arguments[0].expr, span)?),
             _ => Kind::Drop,
         })
     }
@@ -315,13 +346,11 @@ impl<'a> Resolver<'a, '_> {
         &mut self,
         module: ModuleId,
         rule: &'a ast::Rule<'a>,
-        arguments: Vec<ExprId>,
+        arguments: Vec<Argument>,
         span: Span,
-        within: &Instance<'a>,
     ) -> Option<Kind> {
-        let depth = if arguments.is_empty() { 0 } else { within.expansion_depth + 1 };
         let fits = self.has_arity(rule.name.text, rule.parameters.len(), arguments.len(), span);
-        fits.then(|| Kind::Call(self.instance(module, rule, arguments, depth)))
+        fits.then(|| Kind::Call(self.instance(module, rule, arguments)))
     }
 
     fn look_up(
