@@ -21,7 +21,8 @@ pegma_vm::index_type! {
 
 pub(super) struct Module<'a> {
     pub(super) rules: &'a [Rule<'a>],
-    by_name: FxHashMap<&'a str, &'a Rule<'a>>,
+    /// By name and number of parameters. With `None`, the first of that name.
+    by_name: FxHashMap<(&'a str, Option<usize>), &'a Rule<'a>>,
     /// `None` for an import that failed, which has been reported.
     pub(super) imports: FxHashMap<&'a str, Option<ModuleId>>,
     pub(super) mode: Mode,
@@ -30,8 +31,9 @@ pub(super) struct Module<'a> {
 }
 
 impl<'a> Module<'a> {
-    pub(super) fn rule(&self, name: &str) -> Option<&'a Rule<'a>> {
-        self.by_name.get(name).copied()
+    /// The rule `name` that has `arity` parameters, or failing that any other.
+    pub(super) fn rule(&self, name: &str, arity: usize) -> Option<&'a Rule<'a>> {
+        [Some(arity), None].into_iter().find_map(|arity| self.by_name.get(&(name, arity)).copied())
     }
 }
 
@@ -101,7 +103,9 @@ impl<'a> Modules<'a> {
         let rules = &*self.arena.alloc_slice_copy(&file.rules);
         let mut by_name = FxHashMap::default();
         for rule in rules {
-            if !std::ptr::eq(*by_name.entry(rule.name.text).or_insert(rule), rule) {
+            by_name.entry((rule.name.text, None)).or_insert(rule);
+            let key = (rule.name.text, Some(rule.parameters.len()));
+            if !std::ptr::eq(*by_name.entry(key).or_insert(rule), rule) {
                 let message = format!("rule `{}` is defined twice", rule.name.text);
                 problems.push(Diagnostic::new(
                     "duplicate-rule",

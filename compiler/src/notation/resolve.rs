@@ -117,7 +117,7 @@ impl<'a> Resolver<'a, '_> {
         let (module, rule) = match wanted.map(|name| {
             name.split_once("::").map_or((None, name), |(module, name)| (Some(module), name))
         }) {
-            Some((module, name)) => self.look_up(self.main, module, name, Span::START)?,
+            Some((module, name)) => self.look_up(self.main, module, name, 0, Span::START)?,
             None => (self.main, first),
         };
         if !rule.parameters.is_empty() {
@@ -241,7 +241,7 @@ impl<'a> Resolver<'a, '_> {
                 Some(Kind::Capture(capture, self.expr(body, within)))
             }
             ast::Kind::Labelled { body, label } => {
-                let rule = self.modules[within.module].rule(label);
+                let rule = self.modules[within.module].rule(label, 0);
                 let call = rule.and_then(|rule| self.call(within.module, rule, Vec::new(), span));
                 let recovery = call.map(|call| self.add(call, span, within));
                 Some(Kind::Labelled {
@@ -308,7 +308,8 @@ impl<'a> Resolver<'a, '_> {
         let Some(&(.., arity)) =
             BUILT_IN.iter().find(|entry| Some(entry.0) == unshadowed && entry.1 == name)
         else {
-            let (module, rule) = self.look_up(within.module, module, name, span)?;
+            let (module, rule) =
+                self.look_up(within.module, module, name, arguments.len(), span)?;
             return self.call(module, rule, arguments, span);
         };
         let mode = here.mode;
@@ -358,6 +359,7 @@ impl<'a> Resolver<'a, '_> {
         from: ModuleId,
         path: Option<&str>,
         name: &str,
+        arity: usize,
         span: Span,
     ) -> Option<(ModuleId, &'a ast::Rule<'a>)> {
         let module = match path.map(|path| (path, self.modules[from].imports.get(path))) {
@@ -366,7 +368,7 @@ impl<'a> Resolver<'a, '_> {
             Some((path, None)) => self.modules.bundled(path, self.grammar, self.problems),
         };
         if let Some(found) =
-            module.and_then(|module| Some((module, self.modules[module].rule(name)?)))
+            module.and_then(|module| Some((module, self.modules[module].rule(name, arity)?)))
         {
             return Some(found);
         }
