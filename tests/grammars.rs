@@ -93,9 +93,10 @@ fn addresses_agree_with_the_standard_library() {
 
 #[test]
 fn bundled_rules_accept_and_reject() {
-    let cases: [(&str, &[&str], &[&str]); 16] = [
+    let cases: [(&str, &[&str], &[&str]); 17] = [
         ("json::value", &["[1,{\"a\":null}]"], &[" 1", "01", "[1,]"]),
-        ("csv::file", &["", "a,\"b\"\"\n\"\r\n,\n"], &["a\"b", "\"a"]),
+        ("csv::file", &["", "sep=;"], &["a\"b", "\"a", "sep=:\na:b", "a;b\n1,\"2\""]),
+        ("csv::rfc4180", &["", "a,\"b\"\"\n\"\r\n,\n"], &["a\"b", "\"a", "a\rb", "\"a\";b"]),
         (
             "toml::document",
             &["[a.b]\nc = [1, 2.5e3, 'x'] # d\n"],
@@ -157,4 +158,29 @@ fn bundled_rules_accept_and_reject() {
         .unwrap()
         .replace_all(line, "$client|$time|$method|$path|$status|$bytes|$referrer|$agent");
     assert_eq!(fields.unwrap(), "10.0.0.1|17/May/2015:10:05:03 +0000|GET|/a|200|7|-|curl");
+}
+
+#[test]
+fn the_first_record_decides_the_separator() {
+    let csv = Pattern::compile("csv::file").unwrap();
+    let (record, field) = (csv.rule("csv::record").unwrap(), csv.rule("csv::field").unwrap());
+    for (text, wanted) in [
+        ("a;b\r\n1,5;2\r\n", "a b/1,5 2"),
+        ("a\tb;c\n1,5\t2", "a b;c/1,5 2"),
+        ("a;b,c\td\n1;2,3", "a;b c\td/1;2 3"),
+        ("\"a,\n\";b\r1;\"2;\"\r", "a,\n b/1 2;"),
+        ("\n\na;b", "//a b"),
+        ("a\nb;c", "a/b;c"),
+        ("sep=;\r\na,b;c\r\n", "a,b c"),
+        ("\"SEP=|\"\na|b,c", "a b,c"),
+        ("sep=,\na;b", "a;b"),
+        ("sep=a,b", "sep=a b"),
+    ] {
+        let tree = csv.parse(text).unwrap();
+        let rows = tree.nodes().filter(|node| node.rule() == record).map(|row| {
+            assert!(row.children().all(|node| node.rule() == field));
+            row.children().map(|node| node.text().trim_matches('"')).collect::<Vec<_>>().join(" ")
+        });
+        assert_eq!(rows.collect::<Vec<_>>().join("/"), wanted, "{text:?}");
+    }
 }
