@@ -147,7 +147,7 @@ impl Pattern {
         grammar
             .name_id(name)
             .filter(|&id| !name.is_empty() && grammar.rules.iter().any(|rule| rule.name == id))
-            .map(RuleId)
+            .map(|name| RuleId::new(&self.programs, name))
     }
 
     /// The grammar's text, with LF line ends and no byte-order mark.

@@ -52,6 +52,7 @@ pub(crate) struct Programs {
     /// By goal, whether it memoizes, and whether it searches.
     built: [[[OnceLock<Box<Executable>>; 2]; 2]; 4],
     prefilter: OnceLock<Option<Box<Prefilter>>>,
+    fingerprint: OnceLock<u64>,
 }
 
 impl Programs {
@@ -64,7 +65,13 @@ impl Programs {
                 )
             })?;
         }
-        Ok(Self { checked, settings, built: Default::default(), prefilter: OnceLock::new() })
+        Ok(Self {
+            checked,
+            settings,
+            built: Default::default(),
+            prefilter: OnceLock::new(),
+            fingerprint: OnceLock::new(),
+        })
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {
@@ -73,6 +80,11 @@ impl Programs {
 
     pub(crate) fn analysis(&self) -> &Analysis {
         &self.checked.analysis
+    }
+
+    #[inline]
+    pub(crate) fn fingerprint(&self) -> u64 {
+        *self.fingerprint.get_or_init(|| self.grammar().fingerprint())
     }
 
     pub(crate) fn prefilter(&self) -> Option<&Prefilter> {

@@ -15,8 +15,19 @@ use crate::snippet::printable;
 use crate::{Capture, Position, Text};
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
+/// It never equals a rule of a pattern with another text, whatever their names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RuleId(pub(crate) NameId);
+pub struct RuleId {
+    fingerprint: u64,
+    name: NameId,
+}
+
+impl RuleId {
+    #[inline]
+    pub(crate) fn new(programs: &Programs, name: NameId) -> Self {
+        Self { fingerprint: programs.fingerprint(), name }
+    }
+}
 
 /// A node for each rule call that is part of a match, except of rules whose names begin with `_`.
 /// It displays as an indented outline.
@@ -104,7 +115,7 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
 
     fn node(&self, index: usize) -> Option<Node<'_, 't, T>> {
         let Event::Node(name) = Event::from_tag(self.records.get(index)?.tag) else { return None };
-        Some(Node { tree: self, index: index as u32, rule: RuleId(name) })
+        Some(Node { tree: self, index: index as u32, name })
     }
 
     fn capture(&self, index: usize) -> Option<Capture<'_, 't, T>> {
@@ -207,7 +218,7 @@ impl<T: Text + ?Sized> Clone for Tree<'_, T> {
 pub struct Node<'a, 't, T: ?Sized = str> {
     tree: &'a Tree<'t, T>,
     index: u32,
-    rule: RuleId,
+    name: NameId,
 }
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
@@ -222,12 +233,12 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     /// Its rule. All expansions of a rule with parameters are one rule.
     pub fn rule(self) -> RuleId {
-        self.rule
+        RuleId::new(&self.tree.programs, self.name)
     }
 
     /// Its rule's name, as `module::name` for a bundled or imported one.
     pub fn rule_name(self) -> &'a str {
-        &self.tree.programs.grammar()[self.rule.0]
+        &self.tree.programs.grammar()[self.name]
     }
 
     /// The byte offset where it starts.

@@ -266,3 +266,21 @@ fn several_patterns_words_and_lines() {
         "[a|][|b]"
     );
 }
+
+#[test]
+fn what_belongs_to_one_pattern_is_not_mistaken_for_anothers() {
+    let [first, again, swapped] = ["S <- a:'x' b:'y'", "S <- a:'x' b:'y'", "S <- b:'x' a:'y'"]
+        .map(|text| Pattern::compile(text).unwrap());
+    assert_eq!(first.rule("S"), Some(again.parse("xy").unwrap().root().unwrap().rule()));
+    assert_ne!(first.rule("S"), Some(swapped.parse("xy").unwrap().root().unwrap().rule()));
+
+    let [template, plain] =
+        ["$a$2", "<$0>"].map(|text| pegma::Template::new(&first, text).unwrap());
+    assert_eq!(again.replace_all("xy", &template).unwrap(), "xy");
+    assert_eq!(swapped.replace_all("xy", &plain).unwrap(), "<xy>");
+    let error = swapped.replace_all("xy", &template).unwrap_err();
+    assert!(matches!(error, pegma::ReplaceError::Template(_)), "{error}");
+    let mut out = Vec::new();
+    template.expand(&swapped.matches("xy").unwrap().unwrap(), &mut out);
+    assert_eq!(out, b"yy");
+}

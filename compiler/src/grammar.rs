@@ -1,5 +1,6 @@
 //! A grammar as its author meant it: names resolved and parameters expanded, nothing optimised.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Index;
 
 use pegma_vm::{ByteSet, CharSet};
@@ -198,7 +199,7 @@ pub struct Rule {
 }
 
 /// How a capture is looked up.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Capture {
     /// Its number, from 1, if it is in the pattern's own text.
     pub index: Option<u32>,
@@ -309,6 +310,13 @@ impl Grammar {
             [only] => only,
             _ => self.add(Kind::Choice(alternatives.into()), span),
         }
+    }
+
+    /// Tells this grammar from others: equal ones number their names and captures alike.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        (&self.sources, &self.names, &self.captures).hash(&mut hasher);
+        hasher.finish()
     }
 
     /// Succeeds only at the start of the input.

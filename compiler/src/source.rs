@@ -1,6 +1,7 @@
 //! Grammar texts, places in them, and messages about those places.
 
 use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 use std::ops::{Index, Range};
 
 pegma_vm::index_type! {
@@ -33,6 +34,13 @@ impl Source {
 /// A pattern and all that it imports.
 #[derive(Clone, Debug, Default)]
 pub struct Sources(Vec<Source>);
+
+/// By the texts alone, wherever they were read from.
+impl Hash for Sources {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.iter().for_each(|source| source.text.hash(hasher));
+    }
+}
 
 impl Sources {
     pub(crate) fn add(&mut self, source: Source) -> SourceId {

@@ -34,8 +34,9 @@ impl<'t, T: Text + ?Sized + 't, R: sealed::Replacement<'t, T>> Replacement<'t, T
 impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &Template {
     fn prepare(
         self,
-        _: &Pattern,
+        pattern: &Pattern,
     ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+        self.check_fits(pattern)?;
         Ok(|found: &Match<'t, T>, out: &mut Vec<u8>| self.expand(found, out))
     }
 }

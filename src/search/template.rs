@@ -1,7 +1,7 @@
 //! Texts with places for captures.
 
 use pegma_compiler::Event;
-use pegma_compiler::grammar::{Capture, CaptureId};
+use pegma_compiler::grammar::{Capture, CaptureId, Grammar};
 use pegma_compiler::source::nearest;
 
 use crate::matches::range_of;
@@ -18,20 +18,25 @@ use crate::{Match, Pattern, Text};
 ///
 /// A number ends at its last digit, so `$1px` is capture 1 and then `px`. Any other `$` or `\`
 /// stands for itself.
+///
+/// [`Pattern::replace_all`] refuses a template that uses the captures of a pattern with other ones.
 #[derive(Clone, Debug)]
 pub struct Template {
     parts: Vec<Part>,
+    /// That of the pattern, and the number and name of each of its captures.
+    fingerprint: u64,
+    captures: Vec<(Option<u32>, Option<String>)>,
 }
 
 #[derive(Clone, Debug)]
 enum Part {
     Text(String),
     Match,
-    /// Whichever of these opened last.
-    Capture(Vec<CaptureId>),
+    /// A name or number, and the pattern's captures that have it. The last to open counts.
+    Capture(String, Vec<CaptureId>),
 }
 
-/// A template names a capture that its pattern lacks, or leaves `${` open.
+/// A template names a capture that its pattern lacks, leaves `${` open, or is another pattern's.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct TemplateError(String);
@@ -70,47 +75,73 @@ impl Template {
             rest = &rest[len..];
         }
         parts.extend((!text.is_empty()).then_some(Part::Text(text)));
-        Ok(Self { parts })
+        Ok(Self {
+            parts,
+            fingerprint: pattern.programs.fingerprint(),
+            captures: capture_table(pattern),
+        })
     }
 
     /// Whether it needs more of a match than its range.
     pub fn uses_captures(&self) -> bool {
-        self.parts.iter().any(|part| matches!(part, Part::Capture(_)))
+        self.parts.iter().any(|part| matches!(part, Part::Capture(..)))
+    }
+
+    pub(super) fn check_fits(&self, pattern: &Pattern) -> Result<(), TemplateError> {
+        let is_own = self.fingerprint == pattern.programs.fingerprint();
+        if is_own || !self.uses_captures() || self.captures == capture_table(pattern) {
+            return Ok(());
+        }
+        Err(TemplateError("the template was made for a pattern with other captures".into()))
     }
 
     /// Appends the text for `found` to `out`. What was captured is never read as a template.
+    /// A match of another pattern gives its own captures of the same names and numbers.
     pub fn expand<T: Text + ?Sized>(&self, found: &Match<'_, T>, out: &mut Vec<u8>) {
-        let records = found.captured.as_ref().map_or(&[][..], |(_, records)| records);
         for part in &self.parts {
-            out.extend_from_slice(match part {
-                Part::Text(text) => text.as_bytes(),
-                Part::Match => found.text().raw(),
-                Part::Capture(ids) => {
-                    let last = records.iter().rfind(|record| matches!(Event::from_tag(record.tag), Event::Capture(id) if ids.contains(&id)));
-                    last.map_or(&[], |record| found.input.slice(range_of(record, found.start())).raw())
+            out.extend_from_slice(match (part, &found.captured) {
+                (Part::Text(text), _) => text.as_bytes(),
+                (Part::Match, _) => found.text().raw(),
+                (Part::Capture(..), None) => &[],
+                (Part::Capture(name, ids), Some((programs, records))) => {
+                    let is_own = programs.fingerprint() == self.fingerprint;
+                    let last = records.iter().rfind(|record| match Event::from_tag(record.tag) {
+                        Event::Capture(id) if is_own => ids.contains(&id),
+                        Event::Capture(id) => is_called(programs.grammar(), id, name),
+                        _ => false,
+                    });
+                    last.map_or(&[], |record| {
+                        found.input.slice(range_of(record, found.start())).raw()
+                    })
                 }
             });
         }
     }
 }
 
+fn capture_table(pattern: &Pattern) -> Vec<(Option<u32>, Option<String>)> {
+    let grammar = pattern.programs.grammar();
+    let entry = |capture: &Capture| (capture.index, capture.name.map(|name| grammar[name].into()));
+    grammar.captures.iter().map(entry).collect()
+}
+
+fn is_called(grammar: &Grammar, id: CaptureId, name: &str) -> bool {
+    match name.parse() {
+        Ok(number) => grammar[id].index == Some(number),
+        Err(_) => grammar[id].name.is_some_and(|own| &grammar[own] == name),
+    }
+}
+
 fn reference(pattern: &Pattern, name: &str) -> Result<Part, TemplateError> {
     let grammar = pattern.programs.grammar();
-    let number = name.parse::<u32>().ok();
-    let name_of = |capture: &Capture| capture.name.map(|name| &grammar[name]);
-    let is_meant = |capture: &Capture| {
-        if number.is_some() { capture.index == number } else { name_of(capture) == Some(name) }
-    };
-    let ids: Vec<_> = (0..grammar.captures.len())
-        .map(CaptureId::new)
-        .filter(|&id| is_meant(&grammar[id]))
-        .collect();
-    if number == Some(0) {
+    let all = (0..grammar.captures.len()).map(CaptureId::new);
+    let ids: Vec<_> = all.filter(|&id| is_called(grammar, id, name)).collect();
+    if name.parse() == Ok(0u32) {
         return Ok(Part::Match);
     } else if !ids.is_empty() {
-        return Ok(Part::Capture(ids));
+        return Ok(Part::Capture(name.into(), ids));
     }
-    let names = || grammar.captures.iter().filter_map(name_of);
+    let names = || grammar.captures.iter().filter_map(|capture| Some(&grammar[capture.name?]));
     let hint = match (names().find(|known| name.starts_with(known)), nearest(name, names())) {
         (Some(known), _) => format!("did you mean `${{{known}}}{}`?", &name[known.len()..]),
         (None, Some(near)) => format!("did you mean `${near}`?"),
