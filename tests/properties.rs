@@ -8,7 +8,7 @@ use support::random::Level;
 fn check(level: Level) {
     support::on_stack(256 << 20, || {
         let mut coverage = Coverage::default();
-        support::seeds(600).for_each(|seed| check_seed(seed, level, b"", &mut coverage));
+        support::seeds(600).for_each(|seed| check_seed(seed, level, &mut coverage));
         let Coverage { grammars, matches, failures, memoized } = coverage;
         assert!(
             grammars > 300 && matches.min(failures).min(memoized) > 500,
@@ -30,4 +30,9 @@ fn unicode_anchors_and_captures() {
 #[test]
 fn back_references_the_stack_and_labels() {
     check(Level::Everything);
+}
+
+#[test]
+fn back_references_of_re() {
+    check(Level::Re);
 }

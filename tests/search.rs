@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use pegma::{Dialect, Limits, Match, Memo, Pattern, ReplaceError};
 use support::random::{Generator, Level};
-use support::reference::{Grammar, Verdict, evaluate};
+use support::reference::{Verdict, evaluate};
+use support::syntax::Grammar;
 
 type Found = (Range<usize>, Vec<Range<usize>>);
 
@@ -58,18 +59,15 @@ fn naive_by_line(grammar: &Grammar, text: &[u8]) -> Option<Vec<Found>> {
 fn a_search_finds_what_trying_every_place_finds() {
     support::on_stack(256 << 20, || {
         let mut compared = 0;
-        for seed in support::seeds(900) {
-            let mut generator = Generator::new(
-                seed,
-                [Level::Ford, Level::Text, Level::Everything][seed as usize % 3],
-            );
+        for seed in support::seeds(1_500) {
+            let mut generator = Generator::new(seed, Level::of_seed(seed));
             let grammar = generator.grammar();
             let engines =
-                support::engines().into_iter().map(|engine| Pattern::builder().engine(engine));
+                support::engines().into_iter().map(|engine| grammar.builder().engine(engine));
             let builders = engines.chain([
-                Pattern::builder().optimize(false),
-                Pattern::builder().memo(Memo::Packrat),
-                Pattern::builder().backtrack_budget(5),
+                grammar.builder().optimize(false),
+                grammar.builder().memo(Memo::Packrat),
+                grammar.builder().backtrack_budget(5),
             ]);
             let Ok(patterns) = builders
                 .map(|builder| builder.compile(&grammar.text()))

@@ -5,7 +5,7 @@ mod support;
 use pegma::workbench::{self, Action, Checks, Ebnf, Form, Profile};
 use pegma::{Pattern, Problem};
 use support::random::{Generator, Level};
-use support::reference::{Expr, Grammar};
+use support::syntax::{Expr, Grammar};
 
 const EXPRESSIONS: &str = "Expr <- Term (AddOp Term)*  Term <- Factor (MultOp Factor)*
     Factor <- Float / Integer / '(' Expr ')'  Integer <- Digits  Float <- Digits? '.' Digits

@@ -4,6 +4,7 @@ use pegma::{Builder, Memo, Pattern, SyntaxError};
 
 use super::random::{Generator, Level};
 use super::reference::{Evaluation, Results, Verdict, evaluate};
+use super::syntax::Grammar;
 use super::{PASSES, engines, outline};
 
 /// How much a check really covered.
@@ -15,11 +16,11 @@ pub struct Coverage {
     pub memoized: usize,
 }
 
-fn builders(generator: &mut Generator) -> Vec<Builder> {
+fn builders(generator: &mut Generator, grammar: &Grammar) -> Vec<Builder> {
     let rng = &mut generator.rng;
     let mut builders = Vec::new();
     for engine in engines() {
-        let base = Pattern::builder().engine(engine);
+        let base = grammar.builder().engine(engine);
         let some_passes = PASSES
             .iter()
             .filter(|_| rng.u32(..4) == 0)
@@ -32,27 +33,35 @@ fn builders(generator: &mut Generator) -> Vec<Builder> {
             base,
         ]);
     }
-    builders.extend([Memo::Packrat, Memo::Recent(2)].map(|memo| Pattern::builder().memo(memo)));
+    builders.extend([Memo::Packrat, Memo::Recent(2)].map(|memo| grammar.builder().memo(memo)));
     builders
 }
 
-/// Checks one random grammar on several inputs, and on `extra`, under many options.
-pub fn check_seed(seed: u64, level: Level, extra: &[u8], coverage: &mut Coverage) {
+/// `None` for the mistakes that a random grammar may have.
+pub fn compile(builder: &Builder, text: &str) -> Option<Pattern> {
+    let is_allowed = |problem: &pegma::Problem| {
+        ["empty-loop", "unbounded-behind", "undefined-capture"].contains(&problem.code())
+    };
+    builder
+        .compile(text)
+        .map_err(|error| assert!(error.problems().iter().all(is_allowed), "{error}"))
+        .ok()
+}
+
+/// Checks one random grammar on several inputs, under many options.
+pub fn check_seed(seed: u64, level: Level, coverage: &mut Coverage) {
     let mut generator = Generator::new(seed, level);
     let grammar = generator.grammar();
     let text = grammar.text();
-    if let Err(error) = Pattern::compile(&text) {
-        let is_allowed = |problem: &pegma::Problem| {
-            ["empty-loop", "unbounded-behind", "undefined-capture"].contains(&problem.code())
-        };
-        return assert!(error.problems().iter().all(is_allowed), "seed {seed}\n{error}");
+    if compile(&grammar.builder(), &text).is_none() {
+        return;
     }
     coverage.grammars += 1;
-    let patterns: Vec<_> = builders(&mut generator)
+    let patterns: Vec<_> = builders(&mut generator, &grammar)
         .into_iter()
         .map(|builder| (builder.compile(&text).unwrap(), builder))
         .collect();
-    for input in (0..12).map(|_| generator.input(&grammar)).chain([extra.to_vec()]) {
+    for input in (0..12).map(|_| generator.input(&grammar)) {
         let Some(evaluation) = evaluate(&grammar, &input, 0) else { continue };
         *if matches!(evaluation.verdict, Verdict::Matched { .. }) {
             &mut coverage.matches

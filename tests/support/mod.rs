@@ -5,6 +5,7 @@ pub mod agreement;
 pub mod foreign;
 pub mod random;
 pub mod reference;
+pub mod syntax;
 
 use std::path::{Path, PathBuf};
 

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::reference::{Class, Expr, Grammar, Rule};
+use super::syntax::{Class, Expr, Grammar, Rule};
 
 const LETTERS: [&str; 14] =
     ["a", "a", "a", "b", "b", "c", "A", "1", " ", "\n", "\r", "é", "Ж", "世"];
@@ -37,28 +37,55 @@ const CLASSES: [Class; 13] = [
     Class("[А-я世]", |c| matches!(c, Some('А'..='я' | '世'))),
 ];
 
-/// How much of the notation a grammar may use. Each level includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+/// One of the pieces that inputs are made of. The classes here are right for no others.
+pub fn nth_piece(number: u8) -> &'static [u8] {
+    let index = usize::from(number) % (LETTERS.len() + ODDITIES.len());
+    LETTERS.get(index).map_or_else(|| ODDITIES[index - LETTERS.len()], |letter| letter.as_bytes())
+}
+
+/// How much of the notation a grammar may use.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
     /// Ford's operators, on three letters.
     Ford,
-    /// Unicode, anchors, counts, look-behind and captures.
+    /// Those, and Unicode, anchors, counts, look-behind and captures.
     Text,
-    /// Back-references, the text stack and labels.
+    /// Those, and labels.
+    Labels,
+    /// Those, and back-references and the text stack.
     Everything,
+    /// Ford's operators, captures and back-references, in LPeg's `re`.
+    Re,
 }
 
+impl Level {
+    pub const ALL: [Self; 5] = [Self::Ford, Self::Text, Self::Labels, Self::Everything, Self::Re];
+
+    pub fn of_seed(seed: u64) -> Self {
+        Self::ALL[seed as usize % Self::ALL.len()]
+    }
+
+    fn has_text(self) -> bool {
+        !matches!(self, Self::Ford | Self::Re)
+    }
+}
+
+#[derive(Clone)]
 pub struct Generator {
     pub rng: Rng,
     level: Level,
     rules: usize,
     current: usize,
     is_bytes: bool,
+    /// The text stack and the newest `x` of the input that is being derived.
+    stacked: Vec<Vec<u8>>,
+    bound: Vec<u8>,
 }
 
 impl Generator {
     pub fn new(seed: u64, level: Level) -> Self {
-        Self { rng: Rng::with_seed(seed), level, rules: 0, current: 0, is_bytes: false }
+        let (rng, stacked, bound) = (Rng::with_seed(seed), Vec::new(), Vec::new());
+        Self { rng, level, rules: 0, current: 0, is_bytes: false, stacked, bound }
     }
 
     fn one_in(&mut self, n: u32) -> bool {
@@ -71,33 +98,40 @@ impl Generator {
 
     pub fn grammar(&mut self) -> Grammar {
         self.rules = self.rng.usize(1..=5);
-        self.is_bytes = self.level > Level::Ford && self.one_in(5);
+        let is_re = self.level == Level::Re;
+        self.is_bytes = is_re || self.level.has_text() && self.one_in(5);
         Grammar {
             rules: (0..self.rules).map(|index| self.rule(index)).collect(),
             is_bytes: self.is_bytes,
+            is_re,
         }
     }
 
     fn rule(&mut self, index: usize) -> Rule {
         self.current = index;
         let name = format!("{}R{index}", if self.one_in(4) { "_" } else { "" });
-        let body = if self.one_in(8) {
-            let recursive = Expr::Sequence(vec![Expr::Call(index), self.terminal(), self.expr(1)]);
-            Expr::Choice(vec![recursive, self.expr(2)])
+        let is_re = self.level == Level::Re;
+        let body = if self.one_in(if is_re { 3 } else { 8 }) {
+            let mut recursive = vec![Expr::Call(index), self.terminal(), self.expr(1)];
+            if is_re && self.one_in(3) {
+                recursive.insert(0, Expr::Capture("x", Expr::Literal(String::new()).into()));
+            }
+            Expr::Choice(vec![Expr::Sequence(recursive), self.expr(2)])
         } else {
             self.expr(3)
         };
-        Rule { description: self.one_in(8).then(|| format!("thing {index}")), name, body }
+        let description = (!is_re && self.one_in(8)).then(|| format!("thing {index}"));
+        Rule { description, name, body }
     }
 
     fn word(&mut self) -> String {
-        let letters = if self.level == Level::Ford { &LETTERS[..6] } else { &LETTERS };
+        let letters = if !self.level.has_text() { &LETTERS[..6] } else { &LETTERS };
         let len = self.pick(&[1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 5, 11]);
         (0..len).map(|_| self.pick(letters)).collect()
     }
 
     fn terminal(&mut self) -> Expr {
-        let classes = if self.level == Level::Ford {
+        let classes = if !self.level.has_text() {
             3
         } else if self.is_bytes {
             10
@@ -107,7 +141,7 @@ impl Generator {
         match self.rng.u32(..10) {
             0 => Expr::Any,
             1..=3 => Expr::Class(self.pick(&CLASSES[..classes])),
-            4 if self.level > Level::Ford => Expr::Caseless(self.word()),
+            4 if self.level.has_text() => Expr::Caseless(self.word()),
             _ => Expr::Literal(self.word()),
         }
     }
@@ -119,16 +153,38 @@ impl Generator {
             2..=6 if self.current + 1 < self.rules => {
                 Expr::Call(self.rng.usize(self.current + 1..self.rules))
             }
-            7 if self.level > Level::Ford => {
+            7 if self.level.has_text() => {
                 [Expr::LineStart, Expr::LineEnd, Expr::Boundary][self.rng.usize(..3)].clone()
             }
-            8 | 9 if self.level == Level::Everything => {
-                [Expr::Same("x"), Expr::Same("x"), Expr::Pop, Expr::Peek, Expr::Drop]
-                    [self.rng.usize(..5)]
-                .clone()
-            }
+            8 if self.level == Level::Everything => Expr::Same("x"),
+            9 | 10 if self.level == Level::Everything => self.stack_operation(),
+            7..=9 if self.level == Level::Re => Expr::Same("x"),
             _ => self.terminal(),
         }
+    }
+
+    fn behind(&mut self, depth: u32) -> Expr {
+        let body = match self.rng.u8(..6) {
+            0 | 1 => self.terminal(),
+            2 => Expr::Choice(self.exprs(0)),
+            3 => self.expr(depth),
+            _ => {
+                let rounds = Expr::Repeat(self.terminal().into(), self.rng.usize(..2), Some(3));
+                let nested = if self.one_in(3) { self.behind(depth) } else { self.terminal() };
+                let look = Expr::Not(self.terminal().into());
+                let mut items = vec![nested, rounds, look];
+                self.rng.shuffle(&mut items);
+                Expr::Sequence(items.split_off(self.rng.usize(..2)))
+            }
+        };
+        Expr::Behind(body.into())
+    }
+
+    fn stack_operation(&mut self) -> Expr {
+        let bounds = [None, None, Some(0), Some(1), Some(2), Some(-1), Some(-2)];
+        let slice = Expr::Slice(self.pick(&bounds), self.pick(&bounds));
+        let others = [Expr::Pop, Expr::Peek, Expr::Drop, Expr::PeekAll, Expr::Clear];
+        others.get(self.rng.usize(..7)).cloned().unwrap_or(slice)
     }
 
     fn exprs(&mut self, depth: u32) -> Vec<Expr> {
@@ -151,9 +207,9 @@ impl Generator {
     fn idiom(&mut self, depth: u32) -> Expr {
         match self.rng.u32(..4) {
             0 => {
-                let after = self
-                    .one_in(2)
-                    .then(|| Expr::Not(Expr::Class(self.pick(&[CLASSES[1], CLASSES[8]])).into()));
+                let classes = [CLASSES[1], CLASSES[if self.level == Level::Re { 0 } else { 8 }]];
+                let after =
+                    self.one_in(2).then(|| Expr::Not(Expr::Class(self.pick(&classes)).into()));
                 let mut word = || {
                     Expr::Literal(
                         (0..self.rng.usize(1..=4)).map(|_| self.pick(&LETTERS[2..6])).collect(),
@@ -187,7 +243,16 @@ impl Generator {
 
     fn expr(&mut self, depth: u32) -> Expr {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf() };
-        match self.rng.u32(..[24, 30, 36][self.level as usize]) {
+        let form = match self.level {
+            Level::Ford => self.rng.u32(..24),
+            Level::Text => self.rng.u32(..30),
+            Level::Labels if self.rng.u32(..6) == 0 => 37,
+            Level::Labels => self.rng.u32(..30),
+            Level::Everything => self.rng.u32(..38),
+            Level::Re if self.rng.bool() => self.rng.u32(27..33),
+            Level::Re => self.rng.u32(..24),
+        };
+        match form {
             0..=5 => Expr::Sequence(self.exprs(depth)),
             6..=10 => Expr::Choice(self.exprs(depth)),
             11..=14 => Expr::Repeat(self.round(depth).into(), self.rng.usize(..2), None),
@@ -201,14 +266,27 @@ impl Generator {
                 Expr::Repeat(self.expr(depth).into(), min, Some(min + self.pick(&[0, 1, 2, 10])))
             }
             25 => Expr::Upto(self.terminal().into()),
-            26 => Expr::Behind(
-                if self.one_in(2) { self.terminal() } else { Expr::Choice(self.exprs(0)) }.into(),
-            ),
+            26 if self.one_in(2) => self.behind(depth),
+            // Each place where it holds is captured, so its body runs under many horizons.
+            26 => {
+                let seen =
+                    Expr::Repeat(Expr::Capture("", self.behind(depth).into()).into(), 0, Some(1));
+                Expr::Repeat(Expr::Sequence(vec![Expr::Any, seen]).into(), 0, None)
+            }
             27..=29 => Expr::Capture(self.pick(&["", "x", "y"]), self.expr(depth).into()),
             30 | 31 => {
                 Expr::Sequence(vec![Expr::Capture("x", self.expr(depth).into()), self.expr(depth)])
             }
+            32 if self.level == Level::Re => {
+                Expr::Sequence(vec![Expr::Call(self.rng.usize(..self.rules)), Expr::Same("x")])
+            }
             32 | 33 => Expr::Push(self.expr(depth).into()),
+            34 | 35 => {
+                let pushes = (0..self.rng.usize(1..=3)).map(|_| Expr::Push(self.terminal().into()));
+                let mut items: Vec<_> = pushes.collect();
+                items.extend([self.stack_operation(), self.expr(depth), self.stack_operation()]);
+                Expr::Sequence(items)
+            }
             _ => Expr::Labelled(
                 self.expr(depth).into(),
                 (!self.one_in(4)).then(|| self.rng.usize(..self.rules)),
@@ -217,7 +295,7 @@ impl Generator {
     }
 
     fn piece(&mut self) -> &'static [u8] {
-        if self.level == Level::Ford {
+        if !self.level.has_text() {
             self.pick(&LETTERS[..6]).as_bytes()
         } else if self.one_in(5) {
             self.pick(&ODDITIES)
@@ -229,6 +307,7 @@ impl Generator {
     /// A random derivation, often damaged or padded. Some are long enough for the vector paths.
     pub fn input(&mut self, grammar: &Grammar) -> Vec<u8> {
         let mut input = Vec::new();
+        self.stacked.clear();
         self.derive(grammar, &Expr::Call(0), 12, &mut input);
         for _ in 0..self.pick(&[0, 0, 1, 1, 3]) {
             let at = self.rng.usize(..=input.len());
@@ -251,8 +330,18 @@ impl Generator {
                 out.extend((0..8).map(|_| self.piece()).find(fits).unwrap_or_default());
             }
             Expr::Any => out.extend(self.piece()),
-            Expr::Same(_) | Expr::Pop | Expr::Peek => {
-                out.extend_from_within(out.len().saturating_sub(1)..)
+            Expr::Same(_) => out.extend(&self.bound),
+            Expr::Peek => out.extend(self.stacked.last().into_iter().flatten()),
+            Expr::Pop => out.extend(self.stacked.pop().unwrap_or_default()),
+            Expr::Drop => _ = self.stacked.pop(),
+            Expr::Clear => self.stacked.clear(),
+            Expr::PeekAll => out.extend(self.stacked.iter().rev().flatten()),
+            Expr::Slice(from, to) => {
+                let depth = self.stacked.len();
+                let index =
+                    |bound: i32| (bound + if bound < 0 { depth as i32 } else { 0 }) as usize;
+                let texts = self.stacked.get(from.map_or(0, index)..to.map_or(depth, index));
+                out.extend(texts.into_iter().flatten().flatten());
             }
             Expr::Sequence(items) => {
                 items.iter().for_each(|item| self.derive(grammar, item, depth, out))
@@ -272,7 +361,13 @@ impl Generator {
                 self.derive(grammar, body, depth, out);
             }
             Expr::Capture(_, body) | Expr::Push(body) | Expr::Labelled(body, _) => {
-                self.derive(grammar, body, depth, out)
+                let start = out.len();
+                self.derive(grammar, body, depth, out);
+                match expr {
+                    Expr::Capture("x", _) => self.bound = out[start..].into(),
+                    Expr::Push(_) => self.stacked.push(out[start..].into()),
+                    _ => {}
+                }
             }
             _ => {}
         }

@@ -4,103 +4,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-/// A class as it is written, and its test. `None` is a byte that is not a character.
-#[derive(Clone, Copy, Debug)]
-pub struct Class(pub &'static str, pub fn(Option<char>) -> bool);
-
-#[derive(Clone, Debug)]
-pub enum Expr {
-    Literal(String),
-    Caseless(String),
-    Class(Class),
-    Any,
-    LineStart,
-    LineEnd,
-    Boundary,
-    Sequence(Vec<Expr>),
-    Choice(Vec<Expr>),
-    Repeat(Box<Expr>, usize, Option<usize>),
-    And(Box<Expr>),
-    Not(Box<Expr>),
-    Call(usize),
-    /// The name is empty for `{ e }`.
-    Capture(&'static str, Box<Expr>),
-    Same(&'static str),
-    /// With the rule that recovers, or else the label `Stop`.
-    Labelled(Box<Expr>, Option<usize>),
-    Upto(Box<Expr>),
-    Behind(Box<Expr>),
-    Push(Box<Expr>),
-    Pop,
-    Peek,
-    Drop,
-}
-
-#[derive(Clone, Debug)]
-pub struct Rule {
-    pub name: String,
-    pub description: Option<String>,
-    pub body: Expr,
-}
-
-#[derive(Clone, Debug)]
-pub struct Grammar {
-    pub rules: Vec<Rule>,
-    pub is_bytes: bool,
-}
-
-impl Grammar {
-    pub fn text(&self) -> String {
-        let rule = |rule: &Rule| {
-            let description =
-                rule.description.as_ref().map(|text| format!(" {text:?}")).unwrap_or_default();
-            format!("{}{description} <- {}\n", rule.name, self.spell(&rule.body))
-        };
-        self.rules.iter().map(rule).chain(self.is_bytes.then(|| "%bytes\n".into())).collect()
-    }
-
-    fn label(&self, rule: Option<usize>) -> &str {
-        rule.map_or("Stop", |rule| &self.rules[rule].name)
-    }
-
-    pub fn spell(&self, expr: &Expr) -> String {
-        let all = |items: &[Expr], between| {
-            items.iter().map(|item| self.spell(item)).collect::<Vec<_>>().join(between)
-        };
-        match expr {
-            Expr::Literal(text) => format!("{text:?}"),
-            Expr::Caseless(text) => format!("{text:?}i"),
-            Expr::Class(class) => class.0.into(),
-            Expr::Any => ".".into(),
-            Expr::LineStart => "^".into(),
-            Expr::LineEnd => "$".into(),
-            Expr::Boundary => r"\b".into(),
-            Expr::Sequence(items) => format!("({})", all(items, " ")),
-            Expr::Choice(items) => format!("({})", all(items, " / ")),
-            Expr::Repeat(body, 0, Some(1)) => format!("{}?", self.spell(body)),
-            Expr::Repeat(body, 0, None) => format!("{}*", self.spell(body)),
-            Expr::Repeat(body, 1, None) => format!("{}+", self.spell(body)),
-            Expr::Repeat(body, min, max) => format!(
-                "{}{{{min},{}}}",
-                self.spell(body),
-                max.map(|max| max.to_string()).unwrap_or_default()
-            ),
-            Expr::And(body) => format!("(&{})", self.spell(body)),
-            Expr::Not(body) => format!("(!{})", self.spell(body)),
-            Expr::Call(rule) => self.rules[*rule].name.clone(),
-            Expr::Capture("", body) => format!("{{ {} }}", self.spell(body)),
-            Expr::Capture(name, body) => format!("({name}:{})", self.spell(body)),
-            Expr::Same(name) => format!("={name}"),
-            Expr::Labelled(body, rule) => format!("{}@{}", self.spell(body), self.label(*rule)),
-            Expr::Upto(body) => format!("text::upto<{}>", self.spell(body)),
-            Expr::Behind(body) => format!("text::behind<{}>", self.spell(body)),
-            Expr::Push(body) => format!("stack::push<{}>", self.spell(body)),
-            Expr::Pop => "stack::pop".into(),
-            Expr::Peek => "stack::peek".into(),
-            Expr::Drop => "stack::drop".into(),
-        }
-    }
-}
+use super::syntax::{Expr, Grammar, Rule};
 
 /// What a match has produced.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -149,10 +53,20 @@ pub struct Evaluation {
 
 /// `None` if it takes too long.
 pub fn evaluate(grammar: &Grammar, input: &[u8], start: usize) -> Option<Evaluation> {
+    evaluate_within(20_000, grammar, input, start)
+}
+
+/// `None` if it needs more than `fuel` expressions, which also bounds its depth.
+pub fn evaluate_within(
+    fuel: u32,
+    grammar: &Grammar,
+    input: &[u8],
+    start: usize,
+) -> Option<Evaluation> {
     let mut evaluator = Evaluator {
         grammar,
         input,
-        fuel: 20_000,
+        fuel,
         horizon: usize::MAX,
         predicates: 0,
         described: 0,
@@ -204,6 +118,8 @@ struct Evaluator<'a> {
 struct Call {
     rule: usize,
     at: usize,
+    /// How many bindings its caller had made.
+    inherited: usize,
     seed: Option<(State, Results)>,
     /// Whether the seed was asked for.
     is_recursive: bool,
@@ -234,6 +150,14 @@ impl Evaluator<'_> {
 
     fn text(&self, text: &[u8], at: usize) -> Option<usize> {
         self.input[at..].starts_with(text).then_some(at + text.len())
+    }
+
+    fn texts<'t>(
+        &self,
+        mut texts: impl Iterator<Item = &'t Range<usize>>,
+        at: usize,
+    ) -> Option<usize> {
+        texts.try_fold(at, |at, text| self.text(&self.input[text.clone()], at))
     }
 
     /// Where an expression with no operands ends.
@@ -272,6 +196,15 @@ impl Evaluator<'_> {
             ),
             Expr::Pop | Expr::Peek => self.text(&self.input[stack.last()?.clone()], at),
             Expr::Drop => stack.last().map(|_| at),
+            Expr::PeekAll => self.texts(stack.iter().rev(), at),
+            Expr::Clear => Some(at),
+            Expr::Slice(from, to) => {
+                let depth = stack.len() as i32;
+                let index = |bound: i32| if bound < 0 { depth + bound } else { bound };
+                let (from, to) = (from.map_or(0, index), to.map_or(depth, index));
+                [from, to].iter().all(|bound| (0..=depth).contains(bound)).then_some(())?;
+                self.texts((from..to).map(|index| &stack[index as usize]), at)
+            }
             _ => unreachable!("{expr:?} has operands"),
         }
     }
@@ -369,6 +302,9 @@ impl Evaluator<'_> {
             Expr::Call(rule) => return self.call(*rule, state),
             Expr::Capture(name, body) => {
                 self.then(&mut so_far, body)?;
+                if self.grammar.is_re {
+                    so_far.0.bindings.truncate(state.bindings.len());
+                }
                 so_far.0.bindings.push((name, state.at..so_far.0.at));
                 so_far.1.captures.insert(0, (name.to_string(), state.at..so_far.0.at));
             }
@@ -388,6 +324,7 @@ impl Evaluator<'_> {
                 Some(end) => {
                     so_far.0.at = end;
                     so_far.0.stack.pop_if(|_| matches!(expr, Expr::Pop | Expr::Drop));
+                    so_far.0.stack.retain(|_| !matches!(expr, Expr::Clear));
                 }
                 None => return self.fail(state.at, Some(self.name(expr))),
             },
@@ -401,6 +338,7 @@ impl Evaluator<'_> {
         let outcome = self.grow(rule, state);
         self.described -= u32::from(description.is_some());
         match outcome? {
+            Some(success) if self.grammar.is_re => Ok(success),
             Some((after, results)) => {
                 Ok((State { bindings: state.bindings.clone(), ..after }, results))
             }
@@ -411,15 +349,19 @@ impl Evaluator<'_> {
 
     /// Treats every rule as left-recursive. One whose seed is never asked for is done in one round.
     fn grow(&mut self, rule: usize, state: &State) -> Result<Option<(State, Results)>, Failure> {
-        if let Some(Call { seed, is_recursive, .. }) =
+        if let Some(Call { inherited, seed, is_recursive, .. }) =
             self.calls.iter_mut().find(|call| (call.rule, call.at) == (rule, state.at))
         {
             *is_recursive = true;
-            return Ok(seed.clone());
+            return Ok(seed.clone().map(|(after, results)| {
+                let bindings = [&state.bindings[..], &after.bindings[*inherited..]].concat();
+                (State { bindings, ..after }, results)
+            }));
         }
         let Rule { name, body, .. } = &self.grammar.rules[rule];
         let index = self.calls.len();
-        self.calls.push(Call { rule, at: state.at, seed: None, is_recursive: false });
+        let (at, inherited) = (state.at, state.bindings.len());
+        self.calls.push(Call { rule, at, inherited, seed: None, is_recursive: false });
         while let Some((after, mut results)) = self.attempt(body, state)? {
             let Call { seed, is_recursive, .. } = &mut self.calls[index];
             if seed.as_ref().is_some_and(|(best, _)| after.at <= best.at) {

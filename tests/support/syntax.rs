@@ -1,0 +1,121 @@
+//! The grammars that the tests make, and their text.
+
+use pegma::{Builder, Dialect, Pattern};
+
+/// A class as it is written, and its test. `None` is a byte that is not a character.
+#[derive(Clone, Copy, Debug)]
+pub struct Class(pub &'static str, pub fn(Option<char>) -> bool);
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Literal(String),
+    Caseless(String),
+    Class(Class),
+    Any,
+    LineStart,
+    LineEnd,
+    Boundary,
+    Sequence(Vec<Expr>),
+    Choice(Vec<Expr>),
+    Repeat(Box<Expr>, usize, Option<usize>),
+    And(Box<Expr>),
+    Not(Box<Expr>),
+    Call(usize),
+    /// The name is empty for `{ e }`.
+    Capture(&'static str, Box<Expr>),
+    Same(&'static str),
+    /// With the rule that recovers, or else the label `Stop`.
+    Labelled(Box<Expr>, Option<usize>),
+    Upto(Box<Expr>),
+    Behind(Box<Expr>),
+    Push(Box<Expr>),
+    Pop,
+    Peek,
+    Drop,
+    PeekAll,
+    Clear,
+    Slice(Option<i32>, Option<i32>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    pub description: Option<String>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    pub rules: Vec<Rule>,
+    pub is_bytes: bool,
+    /// In LPeg's `re`, where a name outlives its rule, but not a capture around it.
+    pub is_re: bool,
+}
+
+impl Grammar {
+    pub fn text(&self) -> String {
+        let rule = |rule: &Rule| {
+            let description =
+                rule.description.as_ref().map(|text| format!(" {text:?}")).unwrap_or_default();
+            format!("{}{description} <- {}\n", rule.name, self.spell(&rule.body))
+        };
+        let mode = (self.is_bytes && !self.is_re).then(|| "%bytes\n".into());
+        self.rules.iter().map(rule).chain(mode).collect()
+    }
+
+    /// The options that its text needs.
+    pub fn builder(&self) -> Builder {
+        Pattern::builder().dialect(if self.is_re { Dialect::Re } else { Dialect::Peg })
+    }
+
+    pub fn label(&self, rule: Option<usize>) -> &str {
+        rule.map_or("Stop", |rule| &self.rules[rule].name)
+    }
+
+    pub fn spell(&self, expr: &Expr) -> String {
+        let all = |items: &[Expr], between| {
+            items.iter().map(|item| self.spell(item)).collect::<Vec<_>>().join(between)
+        };
+        match expr {
+            Expr::Literal(text) => format!("{text:?}"),
+            Expr::Caseless(text) => format!("{text:?}i"),
+            Expr::Class(class) => class.0.into(),
+            Expr::Any => ".".into(),
+            Expr::LineStart => "^".into(),
+            Expr::LineEnd => "$".into(),
+            Expr::Boundary => r"\b".into(),
+            Expr::Sequence(items) => format!("({})", all(items, " ")),
+            Expr::Choice(items) => format!("({})", all(items, " / ")),
+            Expr::Repeat(body, 0, Some(1)) => format!("{}?", self.spell(body)),
+            Expr::Repeat(body, 0, None) => format!("{}*", self.spell(body)),
+            Expr::Repeat(body, 1, None) => format!("{}+", self.spell(body)),
+            Expr::Repeat(body, min, max) => format!(
+                "{}{{{min},{}}}",
+                self.spell(body),
+                max.map(|max| max.to_string()).unwrap_or_default()
+            ),
+            Expr::And(body) => format!("(&{})", self.spell(body)),
+            Expr::Not(body) => format!("(!{})", self.spell(body)),
+            Expr::Call(rule) => self.rules[*rule].name.clone(),
+            Expr::Capture("", body) => format!("{{ {} }}", self.spell(body)),
+            Expr::Capture(name, body) if self.is_re => {
+                format!("{{:{name}: {} :}}", self.spell(body))
+            }
+            Expr::Capture(name, body) => format!("({name}:{})", self.spell(body)),
+            Expr::Same(name) => format!("={name}"),
+            Expr::Labelled(body, rule) => format!("{}@{}", self.spell(body), self.label(*rule)),
+            Expr::Upto(body) => format!("text::upto<{}>", self.spell(body)),
+            Expr::Behind(body) => format!("text::behind<{}>", self.spell(body)),
+            Expr::Push(body) => format!("stack::push<{}>", self.spell(body)),
+            Expr::Pop => "stack::pop".into(),
+            Expr::Peek => "stack::peek".into(),
+            Expr::Drop => "stack::drop".into(),
+            Expr::PeekAll => "stack::peek_all".into(),
+            Expr::Clear => "stack::clear".into(),
+            Expr::Slice(from, to) => {
+                let [from, to] = [from, to].map(|bound| bound.map_or("".into(), |n| n.to_string()));
+                format!("stack::slice<'{from}..{to}'>")
+            }
+        }
+    }
+}
