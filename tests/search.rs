@@ -163,24 +163,6 @@ fn clues_lose_no_match() {
 }
 
 #[test]
-fn a_whole_search_is_linear() {
-    let letters = "a".repeat(300_000) + " @z";
-    for text in [
-        "[a-z]+ '@'",
-        "('a' / 'b' 'c')+ '@'",
-        "'a' [a-z]* 'z'",
-        "'aaaa' &[a-z]* 'z'",
-        "text::upto<'#'>",
-    ] {
-        let pattern = Pattern::builder()
-            .limits(Limits::default().steps(200 * letters.len() as u64))
-            .compile(text)
-            .unwrap();
-        assert!(pattern.find(&letters).expect(text).is_none());
-    }
-}
-
-#[test]
 fn without_its_pass_a_search_tries_every_place() {
     let (limited, letters) = (
         Pattern::builder().memo(Memo::Off).limits(Limits::default().steps(5_000)),

@@ -1,0 +1,129 @@
+//! The work of a whole search grows with its input and no faster, whatever it throws away.
+
+mod support;
+
+use pegma::{Input, Limit, Limits, Memo, Pattern};
+use support::random::{Generator, Level};
+use support::syntax::Expr;
+
+/// What the caller does with each match.
+#[derive(Clone, Copy, Debug)]
+enum Caller {
+    Keeps,
+    /// Goes on just after its start, as `--skip` does when the match begins in a short region.
+    Skips,
+}
+
+/// Whether the search ends within `steps`.
+fn fits<I: Input + ?Sized>(pattern: &Pattern, input: &I, caller: Caller, steps: u64) -> bool {
+    let pattern = pattern.with_limits(Limits::default().steps(steps));
+    let mut matches = pattern.find_iter(input);
+    if let Caller::Skips = caller {
+        matches = matches.without_captures();
+    }
+    while let Some(found) = matches.next() {
+        match (found, caller) {
+            (Ok(_), Caller::Keeps) => {}
+            (Ok(found), Caller::Skips) => matches.resume_at(found.start() + 1),
+            (Err(error), _) => {
+                assert_eq!(error.limit(), Limit::Steps);
+                return false;
+            }
+        }
+    }
+    true
+}
+
+#[test]
+fn random_searches_take_steps_in_proportion_to_their_input() {
+    const SMALL: usize = 1_000;
+    const GROWTH: usize = 8;
+    let (mut searches, mut quadratic) = (0, 0);
+    for seed in support::seeds(800) {
+        let mut generator = Generator::new(seed, Level::Labels);
+        let mut grammar = generator.grammar();
+        let sample = generator.input(&grammar);
+        let unit = &sample[..sample.len().min(generator.rng.usize(1..12))];
+        // A run of rounds, or of calls, that reaches far from each place where it can start.
+        let own = grammar.rules[0].body.clone();
+        let body =
+            Box::new(Expr::Sequence(vec![Expr::Any, Expr::Repeat(own.clone().into(), 0, Some(1))]));
+        let recovery = generator.rng.bool().then_some(grammar.rules.len() - 1);
+        let closing = Expr::Labelled(Expr::Literal("!".into()).into(), recovery);
+        grammar.rules[0].body = match seed % 4 {
+            0 => own,
+            1 => Expr::Repeat(body, 1, None),
+            2 => Expr::Sequence(vec![Expr::Repeat(body, 1, None), closing]),
+            _ => {
+                Expr::Sequence(vec![*body, Expr::Repeat(Expr::Call(0).into(), 0, Some(1)), closing])
+            }
+        };
+        let text = grammar.text();
+        let compile = |memo| Pattern::builder().memo(memo).compile(&text);
+        let Ok(packrat) = compile(Memo::Packrat) else { continue };
+        // Seeds are outside the guarantee.
+        if unit.is_empty() || packrat.dump().contains(" seed ") {
+            continue;
+        }
+        let [auto, off] = [Memo::Auto, Memo::Off].map(|memo| compile(memo).unwrap());
+        let [small, large] = [SMALL, GROWTH * SMALL].map(|len| unit.repeat(len / unit.len()));
+        for caller in [Caller::Keeps, Caller::Skips] {
+            let mut limits = std::iter::successors(Some(SMALL as u64), |steps| Some(steps * 3 / 2));
+            let few = limits.find(|&steps| fits(&packrat, &small, caller, steps)).unwrap();
+            // A quadratic search would need `GROWTH` times that again.
+            let linear = few * GROWTH as u64 * 3 / 2;
+            let budget = (1 << 14) + 32 * large.len() as u64;
+            let context =
+                format!("seed {seed}, {caller:?}, on \"{}\"\n{text}", unit.escape_ascii());
+            assert!(fits(&packrat, &large, caller, linear), "{context}");
+            assert!(fits(&auto, &large, caller, budget + linear), "{context}");
+            searches += 1;
+            quadratic += usize::from(!fits(&off, &large, caller, budget + linear));
+        }
+    }
+    assert!(searches > 500 && quadratic > 150, "{quadratic} of {searches} needed memoizing");
+}
+
+/// A plain run counts only what is thrown away. So each of these must reach the limit when nothing
+/// is remembered, or `auto` would never learn that it has to memoize.
+#[test]
+fn whatever_a_search_throws_away_is_counted() {
+    let recovering = "L <- '[' (Item@Skip ',')+  Item <- [0-9]+  Skip <- [^,]+";
+    for (text, unit, caller) in [
+        ("[a-z]+ [^a-z]", "a", Caller::Keeps),
+        ("G <- '(' ([^()] / G)* ')'@Unclosed", "(a", Caller::Keeps),
+        ("'(' [^)]* ')'@Unclosed", "(a", Caller::Keeps),
+        (recovering, "[x,", Caller::Keeps),
+        (&recovering.replace("Item@Skip", "{Item@Skip}"), "[x,", Caller::Keeps),
+        (r"%bytes '\xA9' .*", "é", Caller::Keeps),
+        (r"%bytes '\xA9' {.}*", "é", Caller::Keeps),
+        ("'TODO' .*", "TODO ", Caller::Skips),
+        ("N <- 'a' N? 'b'?", "a", Caller::Skips),
+    ] {
+        let input = unit.repeat(30_000);
+        for builder in support::each_engine().map(|builder| builder.skip_pass("search")) {
+            let outcomes = [Memo::Auto, Memo::Packrat, Memo::Off].map(|memo| {
+                let pattern = builder.clone().memo(memo).compile(text).unwrap();
+                fits(&pattern, &input, caller, 200 * input.len() as u64)
+            });
+            assert_eq!(outcomes, [true, true, false], "{text} with {builder:?}");
+        }
+    }
+}
+
+#[test]
+fn so_is_what_a_failure_gives_back() {
+    let letters = "a".repeat(300_000) + " @z";
+    for text in [
+        "[a-z]+ '@'",
+        "('a' / 'b' 'c')+ '@'",
+        "'a' [a-z]* 'z'",
+        "'aaaa' &[a-z]* 'z'",
+        "text::upto<'#'>",
+        "N <- 'a' N* 'z'@Unclosed",
+    ] {
+        let limits = Limits::default().steps(200 * letters.len() as u64);
+        let pattern = Pattern::builder().limits(limits).compile(text).unwrap();
+        assert!(pattern.find(&letters).expect(text).is_none());
+    }
+}
