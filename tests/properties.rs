@@ -4,6 +4,7 @@ mod support;
 
 use support::agreement::{Coverage, check_seed};
 use support::random::Level;
+use support::trial::{Ending, Subject};
 
 fn check(level: Level) {
     support::on_stack(256 << 20, || {
@@ -35,4 +36,19 @@ fn back_references_the_stack_and_labels() {
 #[test]
 fn back_references_of_re() {
     check(Level::Re);
+}
+
+#[test]
+fn stacks_that_grow_or_run_out() {
+    support::on_stack(8 << 20, || {
+        let mut endings = Vec::new();
+        for (seed, subject) in
+            support::seeds(2000).filter_map(|seed| Some((seed, Subject::new(seed)?)))
+        {
+            endings.extend((0..10).map(|run| subject.run(seed * 10 + run, b"")));
+        }
+        for ending in [Ending::Agreed, Ending::OutOfStack] {
+            assert!(endings.iter().filter(|&&other| other == ending).count() > 500, "{ending:?}");
+        }
+    });
 }

@@ -6,6 +6,7 @@ pub mod foreign;
 pub mod random;
 pub mod reference;
 pub mod syntax;
+pub mod trial;
 
 use std::path::{Path, PathBuf};
 
