@@ -16,7 +16,11 @@ impl Files<'_> {
         let load = self.0.ok_or(
             "this pattern reads no files; use `Builder::compile_file` or `Builder::loader`",
         )?;
-        let text = decode(load(path).map_err(|error| error.to_string())?)?;
+        let mut text = decode(load(path).map_err(|error| error.to_string())?)?;
+        // Any other CR may be part of a literal.
+        if text.ends_with('\r') && !text.contains('\n') {
+            text = text.replace('\r', "\n");
+        }
         Ok(Source::new(Some(tidy(path).display().to_string()), &text))
     }
 }

@@ -72,7 +72,7 @@ impl<'a> Parser<'a, '_> {
     fn space(&mut self) {
         self.cursor.take_while(|c| c.is_ascii() && is_space(&(c as u8)));
         while self.cursor.eat("--") {
-            self.cursor.take_while(|c| c != '\n');
+            self.cursor.take_while(|c| c != '\n' && c != '\r');
             self.cursor.take_while(|c| c.is_ascii() && is_space(&(c as u8)));
         }
     }

@@ -85,7 +85,7 @@ impl<'a> Parser<'a> {
                     return;
                 }
             } else if self.cursor.eat("//") {
-                self.cursor.take_while(|c| c != '\n');
+                self.cursor.take_while(|c| c != '\n' && c != '\r');
             } else if self.cursor.take_while(|c| c.is_ascii_whitespace()).is_empty() {
                 return;
             }
