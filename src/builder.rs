@@ -8,7 +8,7 @@ use pegma_compiler::grammar::{self, Mode};
 use pegma_compiler::source::Source;
 use pegma_compiler::{Fence, Options, Pass, Passes};
 
-use crate::files::{Files, Loader};
+use crate::files::{self, Files, Loader};
 use crate::programs::{Programs, Settings};
 use crate::{CompileError, Limits, Pattern};
 
@@ -194,18 +194,40 @@ impl Builder {
     }
 
     /// Compiles the grammar in a UTF-8 or UTF-16 file. That file and its imports come from the
-    /// [`loader`](Self::loader) or, with none, from the file system.
+    /// [`loader`](Self::loader) or, with none, from the file system. A file with only blank lines
+    /// and comments is the error `no-pattern`.
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Pattern, CompileError> {
-        let path = path.as_ref();
+        self.compile_files([path])
+    }
+
+    /// As [`compile_any`](Self::compile_any), for files in one dialect. Those with no pattern are
+    /// left out, but one must have a pattern.
+    pub fn compile_files(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Pattern, CompileError> {
         let files = Files(Some(self.loader.as_deref().unwrap_or(&|path| std::fs::read(path))));
-        let mut source = files.read(path).map_err(|cause| {
-            CompileError::placeless("unreadable", format!("{}: {cause}", path.display()))
-        })?;
-        let dialect = self.dialect.unwrap_or_else(|| Dialect::of_file(path));
-        if dialect == Dialect::Regex && source.text.ends_with('\n') {
-            source.text.to_mut().pop();
+        let (mut sources, mut common, mut names) = (Vec::new(), self.dialect, Vec::new());
+        for path in paths {
+            let path = path.as_ref();
+            let error = |code, cause: &str| {
+                CompileError::placeless(code, format!("{}: {cause}", path.display()))
+            };
+            let source = files.read(path).map_err(|cause| error("unreadable", &cause))?;
+            let dialect = self.dialect.unwrap_or_else(|| Dialect::of_file(path));
+            if *common.get_or_insert(dialect) != dialect {
+                return Err(error("mixed-dialects", "its dialect is not that of the file before"));
+            }
+            sources.extend(files::pattern_in(source, dialect));
+            names.push(path.display().to_string());
         }
-        self.compile_sources(vec![source], dialect, &files)
+        match common.filter(|_| !sources.is_empty()) {
+            Some(dialect) => self.compile_sources(sources, dialect, &files),
+            None => Err(CompileError::placeless(
+                "no-pattern",
+                format!("there is no pattern in {}", names.join(" or ")),
+            )),
+        }
     }
 
     fn compile_sources(

@@ -6,6 +6,8 @@ use std::path::{Component, Path, PathBuf};
 use pegma_compiler::Library;
 use pegma_compiler::source::Source;
 
+use crate::Dialect;
+
 pub(crate) type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
 
 /// The bundled grammars, and the files that the loader gives, if there is one.
@@ -33,6 +35,32 @@ impl Library for Files<'_> {
     fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
         let directory = importer.and_then(|name| Path::new(name).parent()).unwrap_or(Path::new(""));
         self.read(&tidy(&directory.join(path)))
+    }
+}
+
+/// What a file holds of a pattern, unless it has only blank lines and comments.
+pub(crate) fn pattern_in(mut source: Source, dialect: Dialect) -> Option<Source> {
+    let comment = match dialect {
+        Dialect::Peg => "#",
+        Dialect::Re => "--",
+        Dialect::Pest => "//",
+        Dialect::Regex => {
+            source.text = regex_in(&source.text)?.into();
+            return Some(source);
+        }
+    };
+    let is_idle = |line: &str| matches!(line, "" | "%bytes") || line.starts_with(comment);
+    let is_blank = source.text.split(['\n', '\r']).map(str::trim).all(is_idle);
+    (!is_blank).then_some(source)
+}
+
+/// A file's text without the blank lines around it, which would have to be matched.
+fn regex_in(text: &str) -> Option<String> {
+    let lines: Vec<_> = text.split(if text.contains('\n') { '\n' } else { '\r' }).collect();
+    let has_text = |line: &&str| !line.trim().is_empty();
+    match lines.iter().position(has_text).zip(lines.iter().rposition(has_text)) {
+        Some((first, last)) => Some(lines[first..=last].join("\n")),
+        None => lines.into_iter().find(|spaces| !spaces.is_empty()).map(String::from),
     }
 }
 

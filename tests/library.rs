@@ -38,6 +38,44 @@ fn a_grammar_reads_alike_however_it_is_saved() {
 }
 
 #[test]
+fn line_ends_and_blank_lines_change_no_dialect() {
+    for (name, text) in [
+        ("g.peg", "# digits\nS <- [0-9]+ # more\n  'x'"),
+        ("g.re", "-- digits\nS <- [0-9]+ -- more\n  'x'"),
+        ("g.pest", "// digits\nS = { ASCII_DIGIT+ // more\n  ~ \"x\" }"),
+        ("g.regex", "[0-9]+x"),
+        ("g.regex", "(?x) [0-9]+ # more\n  x"),
+    ] {
+        for (before, after) in [("", ""), ("", "\n"), ("\n", "\n\n"), ("", "\n \n")] {
+            for end in ["\n", "\r\n", "\r"] {
+                let saved = format!("{before}{text}{after}").replace('\n', end);
+                let pattern = with_files(&[(name, saved.as_bytes())]).compile_file(name).unwrap();
+                assert_eq!(pattern.find("a12x").unwrap().unwrap().text(), "12x", "{saved:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_file_with_no_pattern_matches_nowhere() {
+    let files = with_files(&[
+        ("a.peg", b"\xEF\xBB\xBF\r\n# none\n"),
+        ("b.peg", b"'b'"),
+        ("c.peg", b"'c'"),
+        ("a.re", b"-- none\r"),
+        ("a.regex", b"\n\n"),
+        ("space.regex", b" \n"),
+    ]);
+    let code =
+        |paths: &[&str]| files.compile_files(paths).unwrap_err().problems()[0].code().to_string();
+    assert_eq!(["a.peg", "a.re", "a.regex"].map(|path| code(&[path])), ["no-pattern"; 3]);
+    assert_eq!(code(&["b.peg", "space.regex"]), "mixed-dialects");
+    let any = files.compile_files(["a.peg", "b.peg", "c.peg"]).unwrap();
+    assert_eq!(any.replace_all("abc", "-").unwrap(), "a--");
+    assert_eq!(files.compile_file("space.regex").unwrap().replace_all("a b", "-").unwrap(), "a-b");
+}
+
+#[test]
 fn imports() {
     let files = with_files(&[
         ("main.peg", b"%import \"lib/a.peg\" as a\nS <- a::List<'x'>"),
