@@ -86,6 +86,7 @@ pub struct Builder {
     start: Option<String>,
     mode: Mode,
     ignores_case: bool,
+    is_multi_line: bool,
     whole_word: bool,
     whole_line: bool,
     settings: Settings,
@@ -103,6 +104,12 @@ impl Builder {
     /// Makes the literals and classes of the pattern's own text ignore case.
     pub fn ignore_case(self, yes: bool) -> Self {
         Self { ignores_case: yes, ..self }
+    }
+
+    /// Makes a regex's `^` and `$` match at each line, as they always do in pegma's notation. Unlike
+    /// `(?m)`, it also ends a line before CRLF, and finds no line after a final LF.
+    pub fn multi_line(self, yes: bool) -> Self {
+        Self { is_multi_line: yes, ..self }
     }
 
     /// Accepts only a match that has no word character on either side.
@@ -246,6 +253,7 @@ impl Builder {
             start: self.start.as_deref(),
             mode: self.mode,
             ignores_case: self.ignores_case,
+            is_multi_line: self.is_multi_line,
             fence: match (self.whole_line, self.whole_word) {
                 (true, _) => Fence::Line,
                 (false, true) => Fence::Word,

@@ -197,3 +197,23 @@ fn so_does_one_from_left_recursion() {
         }
     }
 }
+
+#[test]
+fn a_regex_can_take_its_anchors_from_lines() {
+    let builder = Pattern::builder().dialect(Dialect::Regex).multi_line(true);
+    for (regex, text, wanted) in [
+        ("^a$", "a\nba\na\r\na", "<a>\nba\n<a>\r\n<a>"),
+        ("^", "a\n\nb\n", "<>a\n<>\n<>b\n"),
+        ("$", "a\r\nb\rc\n", "a<>\r\nb\rc<>\n"),
+        (r"[a\r]*?$", "aa\r\n", "<aa>\r\n"),
+        (r"\r$", "a\r\n", "a<\r>\n"),
+        (r"^$|\z", "\na\n", "<>\na\n<>"),
+        ("(?-m)^a|a$", "a\na\na", "<a>\na\n<a>"),
+    ] {
+        assert_eq!(
+            builder.compile(regex).unwrap().replace_all(text, "<$0>").unwrap(),
+            wanted,
+            "{regex}"
+        );
+    }
+}

@@ -41,6 +41,8 @@ pub struct Options<'a> {
     pub mode: Mode,
     /// Whether every literal and class of the pattern's own text ignores case.
     pub ignores_case: bool,
+    /// Whether a regex's `^` and `$` are those of a line.
+    pub is_multi_line: bool,
     /// What must surround a match.
     pub fence: Fence,
 }

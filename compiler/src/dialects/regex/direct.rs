@@ -2,6 +2,7 @@
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 
+use super::follow::may_be_empty;
 use super::{NOWHERE, Translator};
 use crate::deep;
 use crate::grammar::{Class, ExprId, Kind, Mode};
@@ -66,6 +67,7 @@ impl Translator<'_> {
                 let [start, end] = [Look::StartLF, Look::End].map(|look| self.look(look));
                 let (no_lf_next, no_cr_before) = (self.not(at_lf), self.not(after_cr));
                 match look {
+                    Look::EndLF if self.is_multi_line => self.add(Kind::LineEnd),
                     Look::EndLF => self.either(&[&[at_lf], &[end]]),
                     Look::EndCRLF => self.either(&[&[at_cr], &[at_lf, no_cr_before], &[end]]),
                     _ => self.either(&[&[after_lf], &[after_cr, no_lf_next], &[start]]),
@@ -73,6 +75,22 @@ impl Translator<'_> {
             }
             _ => self.word_look(look),
         }
+    }
+
+    /// `body`, the translation of `hir`, kept from the places where its anchors would match although
+    /// no line is there: after a final LF, and inside CRLF.
+    pub(super) fn on_a_line(&mut self, hir: &Hir, body: ExprId) -> ExprId {
+        let looks = hir.properties().look_set();
+        if !(self.is_multi_line && looks.contains_anchor_line() && may_be_empty(hir)) {
+            return body;
+        }
+        let [[after_cr, _], [after_lf, at_lf]] =
+            [b'\r', b'\n'].map(|byte| self.sides(Class::Bytes(pegma_vm::ByteSet::of(byte))));
+        let end = self.look(Look::End);
+        let places = [&[at_lf, after_cr][..], &[end, after_lf]];
+        let places = self.either(&places[..if looks.contains(Look::End) { 1 } else { 2 }]);
+        let elsewhere = self.not(places);
+        self.grammar.sequence(&[elsewhere, body], NOWHERE)
     }
 
     fn word_look(&mut self, look: Look) -> ExprId {

@@ -13,24 +13,30 @@ pub(super) struct Follow {
     first: CharSet,
     /// Whether it matches everywhere.
     is_sure: bool,
+    /// Whether `$` matches before CRLF too.
+    is_multi_line: bool,
 }
 
 impl Follow {
     /// The end of the regex.
-    pub(super) fn accept() -> Self {
-        Self { first: CharSet::any(), is_sure: true }
+    pub(super) fn accept(is_multi_line: bool) -> Self {
+        Self { first: CharSet::any(), is_sure: true, is_multi_line }
     }
 
-    fn starting(first: CharSet) -> Self {
-        Self { first, is_sure: false }
+    fn starting(&self, first: CharSet) -> Self {
+        Self { first, is_sure: false, ..*self }
     }
 
-    pub(super) fn reject() -> Self {
-        Self::starting(CharSet::new([]))
+    fn reject(&self) -> Self {
+        self.starting(CharSet::new([]))
     }
 
     pub(super) fn or(&self, other: &Self) -> Self {
-        Self { first: self.first.union(&other.first), is_sure: self.is_sure || other.is_sure }
+        Self {
+            first: self.first.union(&other.first),
+            is_sure: self.is_sure || other.is_sure,
+            ..*self
+        }
     }
 
     fn overlaps(&self, other: &Self) -> bool {
@@ -49,24 +55,26 @@ impl Follow {
         match hir.kind() {
             HirKind::Empty => self.clone(),
             HirKind::Literal(text) => {
-                Self::starting(CharSet::new([match pegma_vm::decode(&text.0) {
+                self.starting(CharSet::new([match pegma_vm::decode(&text.0) {
                     Some((point, _)) if point != CharSet::INVALID => (point, point),
                     _ => byte(0, 0xFF),
                 }]))
             }
-            HirKind::Class(Class::Unicode(class)) => Self::starting(from_regex_class(class)),
-            HirKind::Class(Class::Bytes(class)) => Self::starting(CharSet::new(
-                class.iter().map(|range| byte(range.start(), range.end())),
-            )),
-            HirKind::Look(Look::End) => Self::reject(),
-            HirKind::Look(Look::EndLF) => Self::starting(CharSet::new([byte(b'\n', b'\n')])),
-            HirKind::Look(_) => Self::starting(self.first.clone()),
+            HirKind::Class(Class::Unicode(class)) => self.starting(from_regex_class(class)),
+            HirKind::Class(Class::Bytes(class)) => self
+                .starting(CharSet::new(class.iter().map(|range| byte(range.start(), range.end())))),
+            HirKind::Look(Look::End) => self.reject(),
+            HirKind::Look(Look::EndLF) if self.is_multi_line => {
+                self.starting(CharSet::new([byte(b'\n', b'\n'), byte(b'\r', b'\r')]))
+            }
+            HirKind::Look(Look::EndLF) => self.starting(CharSet::new([byte(b'\n', b'\n')])),
+            HirKind::Look(_) => self.starting(self.first.clone()),
             HirKind::Capture(capture) => self.after(&capture.sub),
             HirKind::Concat(items) => {
                 items.iter().rfold(self.clone(), |rest, item| rest.after(item))
             }
             HirKind::Alternation(items) => {
-                items.iter().fold(Self::reject(), |all, item| all.or(&self.after(item)))
+                items.iter().fold(self.reject(), |all, item| all.or(&self.after(item)))
             }
             HirKind::Repetition(repetition) if repetition.min == 0 => {
                 self.or(&self.after(&repetition.sub))
@@ -119,7 +127,7 @@ impl Follow {
             (!this.overlaps(&earlier)).then(|| earlier.or(&this))
         };
         !alternatives.iter().rev().skip(1).any(may_be_empty)
-            && alternatives.iter().try_fold(Self::reject(), disjoint).is_some()
+            && alternatives.iter().try_fold(self.reject(), disjoint).is_some()
     }
 }
 

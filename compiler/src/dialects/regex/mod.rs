@@ -24,6 +24,7 @@ pub(super) fn read(
 ) -> Parsed<RuleId> {
     let mut parser = regex_syntax::ParserBuilder::new();
     parser.utf8(false).unicode(options.mode == Mode::Text).case_insensitive(options.ignores_case);
+    parser.multi_line(options.is_multi_line);
     let hir = parser.build().parse(cursor.text).map_err(|error| {
         let (message, place) = match &error {
             regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
@@ -51,13 +52,16 @@ pub(super) fn read(
     let mut translator = Translator {
         grammar,
         groups: FxHashMap::default(),
+        is_multi_line: options.is_multi_line,
         captures: true,
         done: FxHashMap::default(),
     };
     translator.number_groups(&hir);
     let accept = Then { full: empty, plain: empty };
-    let body = translator.translate(&hir, Next::always(accept), &Follow::accept());
-    grammar.define(start, body.full);
+    let body =
+        translator.translate(&hir, Next::always(accept), &Follow::accept(options.is_multi_line));
+    let body = translator.on_a_line(&hir, body.full);
+    grammar.define(start, body);
     Ok(start)
 }
 
@@ -92,6 +96,8 @@ impl Next {
 struct Translator<'a> {
     grammar: &'a mut Grammar,
     groups: FxHashMap<u32, CaptureId>,
+    /// Whether `$` matches before CRLF too.
+    is_multi_line: bool,
     /// False while only the plain form is wanted.
     captures: bool,
     done: FxHashMap<(*const Hir, Next, bool), Then>,
