@@ -10,16 +10,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod expectations;
 mod profile;
 mod rules;
 mod trace;
 
-use pegma_compiler::analysis::clues;
-use pegma_compiler::grammar::{Class, Kind};
 use pegma_compiler::{Goal, workbench as inner};
 
 use crate::runner::Runner;
 use crate::{LimitError, Pattern, Problem};
+pub use expectations::{
+    Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,
+};
 pub use profile::{Profile, RuleProfile};
 pub use rules::{Rule, Shape, rules};
 pub use trace::{Action, Event, Step, trace, trace_instructions};
@@ -113,41 +115,4 @@ pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {
         Form::Gtdpl => inner::Form::Gtdpl,
     };
     inner::convert(&pattern.programs.checked, form).map_err(ConvertError)
-}
-
-/// Whether a match can hold an LF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LineBreaks {
-    /// None does.
-    Never,
-    /// Some may.
-    Maybe,
-    /// Every one does.
-    Always,
-}
-
-/// Whether the matches of `pattern` hold an LF.
-pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
-    match pegma_compiler::with_stack(|| clues::line_breaks(pattern.programs.grammar())) {
-        (_, true) => LineBreaks::Always,
-        (true, false) => LineBreaks::Maybe,
-        (false, false) => LineBreaks::Never,
-    }
-}
-
-/// Whether `pattern` names text beyond ASCII, which it finds only in UTF-8.
-pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
-    let grammar = pattern.programs.grammar();
-    let is_own =
-        |expr: &&pegma_compiler::grammar::Expr| !grammar.sources[expr.span.source].is_bundled();
-    grammar.exprs.iter().filter(is_own).any(|expr| match &expr.kind {
-        Kind::Literal(bytes) => !bytes.is_ascii() && str::from_utf8(bytes).is_ok(),
-        Kind::Class(Class::Chars(_)) | Kind::Caseless(_) => {
-            let written = Some(grammar.sources.text(expr.span))
-                .filter(|text| !text.is_empty())
-                .unwrap_or(pattern.as_str());
-            !written.is_ascii() || written.contains("\\u") || written.contains("\\p")
-        }
-        _ => false,
-    })
 }

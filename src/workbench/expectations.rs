@@ -1,0 +1,85 @@
+//! What a pattern expects of its input, for a tool that must choose how to read files.
+
+use pegma_compiler::Item;
+use pegma_compiler::analysis::clues;
+use pegma_compiler::grammar::{Class, Kind, Mode};
+use pegma_vm::CharSet;
+
+use crate::Pattern;
+
+/// Whether a match can hold an LF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineBreaks {
+    /// None does.
+    Never,
+    /// Some may.
+    Maybe,
+    /// Every one does.
+    Always,
+}
+
+/// Whether the matches of `pattern` hold an LF.
+pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
+    match pegma_compiler::with_stack(|| clues::line_breaks(pattern.programs.grammar())) {
+        (_, true) => LineBreaks::Always,
+        (true, false) => LineBreaks::Maybe,
+        (false, false) => LineBreaks::Never,
+    }
+}
+
+/// Whether `pattern` names text beyond ASCII, which it finds only in UTF-8.
+pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
+    let grammar = pattern.programs.grammar();
+    let is_own =
+        |expr: &&pegma_compiler::grammar::Expr| !grammar.sources[expr.span.source].is_bundled();
+    grammar.exprs.iter().filter(is_own).any(|expr| match &expr.kind {
+        Kind::Literal(bytes) => !bytes.is_ascii() && str::from_utf8(bytes).is_ok(),
+        Kind::Class(Class::Chars(_)) | Kind::Caseless(_) => {
+            let written = Some(grammar.sources.text(expr.span))
+                .filter(|text| !text.is_empty())
+                .unwrap_or(pattern.as_str());
+            !written.is_ascii() || written.contains("\\u") || written.contains("\\p")
+        }
+        _ => false,
+    })
+}
+
+/// What a pattern tells apart, and so what input that is not UTF-8 means to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Alphabet {
+    /// It is in byte mode.
+    Bytes,
+    /// It is in text mode, but treats all beyond ASCII alike.
+    Ascii,
+    /// It has text beyond ASCII, or a class such as `\w`.
+    Unicode,
+}
+
+/// What `pattern` tells apart.
+pub fn alphabet(pattern: &Pattern) -> Alphabet {
+    /// Ignoring case adds the long s and the Kelvin sign to the ASCII letters.
+    const FOLDED: u32 = 2;
+    let is_selective = |chars: &CharSet| {
+        let beyond =
+            chars.ranges().iter().map(|&(first, last)| (last + 1).saturating_sub(first.max(0x80)));
+        beyond.sum::<u32>() > FOLDED && !chars.covers(0x80, CharSet::INVALID)
+    };
+    let grammar = pattern.programs.grammar();
+    let has_class = grammar.exprs.iter().any(|expr| {
+        matches!(&expr.kind, Kind::Class(Class::Chars(chars)) | Kind::Boundary(chars) if is_selective(chars))
+    });
+    match grammar.mode {
+        Mode::Bytes => Alphabet::Bytes,
+        Mode::Text if has_class || has_non_ascii_text(pattern) => Alphabet::Unicode,
+        Mode::Text => Alphabet::Ascii,
+    }
+}
+
+/// Whether `pattern` provides for a byte-order mark at its start, as `toml::document` does.
+pub fn expects_byte_order_mark(pattern: &Pattern) -> bool {
+    let grammar = pattern.programs.grammar();
+    let items = pattern.programs.analysis().first_items(grammar, grammar[grammar.start].body);
+    let mark = Kind::Literal("\u{FEFF}".into());
+    items.iter().any(|item| matches!(item, Item::Expr(id) if grammar[*id].kind == mark))
+}
