@@ -91,8 +91,8 @@ fn a_file_stays_whole_whatever_goes_wrong() {
 }
 
 #[test]
-#[ignore = "needs patch"]
-fn patch_applies_the_diff() {
+#[ignore = "needs patch and git"]
+fn patch_and_git_apply_the_diff() {
     let texts = [
         "x",
         "x\n",
@@ -120,6 +120,16 @@ fn patch_applies_the_diff() {
                 .shell("patch --binary --fuzz=0 -p0 < diff")
                 .prints(0, if diff.is_empty() { "" } else { "patching file 'a b'\n" });
             assert_eq!(sandbox.read("a b"), wanted.as_bytes(), "{pattern} on {text:?}\n{diff}");
+
+            let sandbox = Sandbox::new(&[("d/é \"b", text.as_bytes())]);
+            let script = r#"git init -q; cd d; ln -s é* link
+                pegma replace -U --diff=git "$0" "$1" ../d/./link | git apply --allow-empty"#;
+            let run = sandbox.program("sh", &["-c", script, pattern, template]);
+            assert_eq!(
+                sandbox.read("d/é \"b"),
+                wanted.as_bytes(),
+                "{pattern} on {text:?}: {run:?}"
+            );
         }
     }
 }

@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand};
 use encoding_rs::Encoding;
 use pegma::Memo;
 
-pub use values::{Color, Dialect, Ebnf, Engine, Form, Order};
+pub use values::{Color, Dialect, DiffStyle, Ebnf, Engine, Form, Order};
 use values::{encoding, memo, size};
 
 const EXAMPLES: &str = r#"Examples:
@@ -318,9 +318,9 @@ pub struct FindArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct ReplaceArgs {
-    /// Print a unified diff, for `patch -p0`
-    #[arg(long)]
-    pub diff: bool,
+    /// Print a unified diff, for `patch -p0` or, as --diff=git, for `git apply`
+    #[arg(long, value_name = "STYLE", num_args = 0..=1, require_equals = true, default_missing_value = "patch")]
+    pub diff: Option<DiffStyle>,
     /// Change the files, each all at once or not at all
     #[arg(long)]
     pub write: bool,

@@ -50,6 +50,12 @@ pub enum Form {
     Gtdpl,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DiffStyle {
+    Patch,
+    Git,
+}
+
 pub(super) fn memo(text: &str) -> Result<Memo, &'static str> {
     match text {
         "auto" => Ok(Memo::Auto),

@@ -72,7 +72,7 @@ struct Replacer<'a> {
 
 impl Replacer<'_> {
     fn file(&self, source: &Source, buffer: &mut Vec<u8>, out: &mut Output<'_>) -> Status {
-        let changes_files = self.args.write || self.args.diff;
+        let changes_files = self.args.write || self.args.diff.is_some();
         let real_path = source
             .path
             .as_ref()
@@ -104,8 +104,8 @@ impl Replacer<'_> {
         edits.shift(mark.len());
         raw.splice(..0, mark);
 
-        if self.args.diff {
-            rewrite::write_diff(&mut out.buffer, source.label(), &raw, &edits);
+        if let Some(style) = self.args.diff {
+            rewrite::write_diff(&mut out.buffer, style, source.label(), &raw, &edits);
         }
         if let Some(path) = real_path.filter(|_| self.args.write && !edits.is_empty()) {
             if edits.changes(&raw) {

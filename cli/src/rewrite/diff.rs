@@ -1,11 +1,12 @@
 //! A unified diff. The edits say where the changes are, so no search for them is needed.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use memchr::{memchr, memrchr};
 
 use super::Edits;
+use crate::args::DiffStyle;
 
 const CONTEXT_LINES: usize = 3;
 
@@ -58,13 +59,19 @@ fn changes(text: &[u8], edits: &Edits) -> Vec<Change> {
 }
 
 /// Appends nothing if the edits change nothing.
-pub fn write_diff(out: &mut Vec<u8>, path: &Path, text: &[u8], edits: &Edits) {
+pub fn write_diff(out: &mut Vec<u8>, style: DiffStyle, path: &Path, text: &[u8], edits: &Edits) {
     let changes = changes(text, edits);
     if changes.is_empty() {
         return;
     }
-    let name = quoted(path);
-    out.extend([b"--- ", &name[..], b"\n+++ ", &name, b"\n"].concat());
+    let [old, new] = match style {
+        DiffStyle::Patch => [path; 2].map(quoted),
+        DiffStyle::Git => {
+            let path = for_git(path);
+            ["a", "b"].map(|side| quoted(&Path::new(side).join(&path)))
+        }
+    };
+    out.extend([b"--- ", &old[..], b"\n+++ ", &new, b"\n"].concat());
     let are_near = |a: &Change, b: &Change| {
         lines(&text[a.old.end..b.old.start]).nth(2 * CONTEXT_LINES).is_none()
     };
@@ -109,7 +116,19 @@ pub fn write_diff(out: &mut Vec<u8>, path: &Path, text: &[u8], edits: &Edits) {
     }
 }
 
-/// A path as `patch` reads it.
+/// `git apply` takes no `.`, `..` or symbolic link. It reads a path from the current directory,
+/// since no `diff --git` line says otherwise.
+fn for_git(path: &Path) -> PathBuf {
+    let within = || {
+        let (file, here) = (path.canonicalize().ok()?, Path::new(".").canonicalize().ok()?);
+        Some(file.strip_prefix(here).ok()?.into())
+    };
+    let is_step =
+        |part: &Component<'_>| matches!(part, Component::Normal(_) | Component::ParentDir);
+    within().unwrap_or_else(|| path.components().filter(is_step).collect())
+}
+
+/// A path as `patch` and git read it.
 fn quoted(path: &Path) -> Vec<u8> {
     let bytes = path.as_os_str().as_encoded_bytes();
     let is_special = |byte: u8| byte < b' ' || byte == b'"' || byte == b'\\';

@@ -62,19 +62,19 @@ impl Sandbox {
         command
     }
 
-    fn finish(command: &mut Command) -> Run {
-        let output = command.output().unwrap();
+    pub fn program(&self, program: &str, args: &[&str]) -> Run {
+        let output = self.command(program).args(args).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr]
             .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Run { status: output.status.code().unwrap_or(-1), stdout, stderr }
     }
 
     pub fn run(&self, args: &[&str]) -> Run {
-        Self::finish(self.command(PEGMA).args(args))
+        self.program(PEGMA, args)
     }
 
     pub fn shell(&self, script: &str) -> Run {
-        Self::finish(self.command("sh").args(["-c", script]))
+        self.program("sh", &["-c", script])
     }
 }
 
