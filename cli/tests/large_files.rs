@@ -49,3 +49,13 @@ fn the_threads_stop_when_the_output_is_closed() {
     let run = sandbox.shell("pegma find -j4 --json '[0-9]' text | head -n 400000 | wc -l");
     assert_eq!((run.stdout.trim(), &*run.stderr), ("400000", ""));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_matches_of_a_line_are_not_kept() {
+    let sandbox = Sandbox::new(&[("a", &[b'x'; 3_000_000])]);
+    let find = "ulimit -d 100000; pegma find -j1";
+    sandbox.shell(&format!("{find} --count-matches -F x a")).prints(0, "3000000\n");
+    sandbox.shell(&format!("{find} --json '{{.}}' a | wc -l")).prints(0, "3000000\n");
+    sandbox.shell(&format!("{find} --json '{{.{{2}}}}+' a | wc -l")).prints(0, "1\n");
+}

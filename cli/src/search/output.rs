@@ -125,6 +125,19 @@ impl<'a> Output<'a> {
     }
 }
 
+/// For what may be far larger than the input.
+impl Write for Output<'_> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.extend_from_slice(bytes);
+        self.offer(false).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.offer(true)
+    }
+}
+
 pub fn write_now(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
     out.write_all(bytes).and_then(|()| out.flush())
 }

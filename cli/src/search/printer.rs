@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use pegma::{Match, Position, Template};
 
+use super::Chunk;
 use crate::input::Source;
 use crate::json;
 
@@ -64,14 +65,26 @@ pub struct Printer<'a> {
     layout: &'a Layout,
     source: &'a Source,
     has_begun: bool,
-    /// Lines after replacement, and the places of the matches in them.
+    /// The present lines after replacement, and the places of the matches in them.
     replaced: Vec<u8>,
     marks: Vec<(usize, usize)>,
+    /// An offset in the chunk, up to which those lines have been replaced or counted.
+    done: usize,
+    /// For JSON: the line breaks before `done`, and its column.
+    passed: (usize, usize),
 }
 
 impl<'a> Printer<'a> {
     pub fn new(layout: &'a Layout, source: &'a Source) -> Self {
-        Self { layout, source, has_begun: false, replaced: Vec::new(), marks: Vec::new() }
+        Self {
+            layout,
+            source,
+            has_begun: false,
+            replaced: Vec::new(),
+            marks: Vec::new(),
+            done: 0,
+            passed: (0, 1),
+        }
     }
 
     fn styled(&self, out: &mut Vec<u8>, style: &[u8], text: &[u8]) {
@@ -129,34 +142,37 @@ impl<'a> Printer<'a> {
         out.extend((!text.ends_with(b"\n")).then_some(b'\n'));
     }
 
-    /// The whole lines `text`, which begin at `base` and hold `matches`.
-    pub fn hit(
-        &mut self,
-        out: &mut Vec<u8>,
-        line: usize,
-        text: &[u8],
-        base: usize,
-        matches: &[Match<'_, [u8]>],
-    ) {
-        let (mut replaced, mut marks) =
-            (std::mem::take(&mut self.replaced), std::mem::take(&mut self.marks));
-        replaced.clear();
-        marks.clear();
-        let text = if let Some(template) = &self.layout.template {
-            let mut copied = 0;
-            for found in matches {
-                replaced.extend_from_slice(&text[copied..found.start() - base]);
-                let start = replaced.len();
-                template.expand(found, &mut replaced);
-                marks.push((start, replaced.len()));
-                copied = found.end() - base;
-            }
-            replaced.extend_from_slice(&text[copied..]);
-            &replaced
-        } else {
-            marks.extend(matches.iter().map(|found| (found.start() - base, found.end() - base)));
-            text
+    /// Begins the lines that start at `start`. Their matches come one by one and are not kept, since
+    /// a line may have millions.
+    #[inline]
+    pub fn begin(&mut self, start: usize) {
+        self.replaced.clear();
+        self.marks.clear();
+        (self.done, self.passed) = (start, (0, 1));
+    }
+
+    /// Notes a match in `chunk`, for [`Printer::hit`].
+    #[inline]
+    pub fn mark(&mut self, chunk: &[u8], found: &Match<'_, [u8]>) {
+        let Some(template) = &self.layout.template else {
+            return self.marks.push((found.start() - self.done, found.end() - self.done));
         };
+        self.replaced.extend_from_slice(&chunk[self.done..found.start()]);
+        let start = self.replaced.len();
+        template.expand(found, &mut self.replaced);
+        self.marks.push((start, self.replaced.len()));
+        self.done = found.end();
+    }
+
+    /// The lines that were begun, which end where `chunk` does, with their marks.
+    pub fn hit(&mut self, out: &mut Vec<u8>, line: usize, chunk: &[u8]) {
+        let (mut replaced, marks) =
+            (std::mem::take(&mut self.replaced), std::mem::take(&mut self.marks));
+        let mut text = &chunk[self.done..];
+        if self.layout.template.is_some() {
+            replaced.extend_from_slice(text);
+            text = &replaced;
+        }
         if self.layout.is_only_matching {
             self.only_marks(out, line, text, &marks);
         } else {
@@ -224,45 +240,38 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// As [`Printer::hit`], with an object for each match.
+    /// The object for a match in the lines that were begun, of which the first is `line`.
     pub fn json(
-        &self,
-        out: &mut Vec<u8>,
+        &mut self,
+        out: &mut impl Write,
         line: usize,
-        text: &[u8],
-        base: usize,
-        chunk_base: usize,
-        matches: &[Match<'_, [u8]>],
+        chunk: &Chunk<'_>,
+        found: &Match<'_, [u8]>,
     ) -> io::Result<()> {
-        let (mut line, mut column, mut counted) = (line, 1, 0);
-        for found in matches {
-            let passed =
-                &text[std::mem::replace(&mut counted, found.start() - base)..found.start() - base];
-            let position = Position::of(passed, passed.len());
-            column = if position.line() == 1 {
-                column + position.column() - 1
-            } else {
-                position.column()
-            };
-            line += position.line() - 1;
-            let (path, start, end) = (
-                json::string(&*self.source.name()),
-                chunk_base + found.start(),
-                chunk_base + found.end(),
-            );
-            write!(
-                out,
-                r#"{{"path":{path},"line":{line},"column":{column},"start":{start},"end":{end},"text":{}"#,
-                json::string(found.text())
-            )?;
-            json::captures(out, found.captures(), chunk_base)?;
-            if let Some(template) = &self.layout.template {
-                let mut replacement = Vec::new();
-                template.expand(found, &mut replacement);
-                write!(out, r#","replacement":{}"#, json::string(replacement))?;
-            }
-            out.write_all(b"}\n")?;
+        let passed = &chunk.text[std::mem::replace(&mut self.done, found.start())..found.start()];
+        let position = Position::of(passed, passed.len());
+        let (breaks, column) = self.passed;
+        self.passed = match position.line() {
+            1 => (breaks, column + position.column() - 1),
+            lines => (breaks + lines - 1, position.column()),
+        };
+        let (line, column) = (line + self.passed.0, self.passed.1);
+        let (path, start, end) = (
+            json::string(&*self.source.name()),
+            chunk.base + found.start(),
+            chunk.base + found.end(),
+        );
+        write!(
+            out,
+            r#"{{"path":{path},"line":{line},"column":{column},"start":{start},"end":{end},"text":{}"#,
+            json::string(found.text())
+        )?;
+        json::captures(out, found.captures(), chunk.base)?;
+        if let Some(template) = &self.layout.template {
+            let mut replacement = Vec::new();
+            template.expand(found, &mut replacement);
+            write!(out, r#","replacement":{}"#, json::string(replacement))?;
         }
-        Ok(())
+        out.write_all(b"}\n")
     }
 }

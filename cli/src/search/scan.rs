@@ -173,7 +173,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         let text = chunk.text;
         let wants_all = self.layout.needs_every_match() || self.layout.spans_lines;
         let mut finder = self.query.finder(text, chunk.fresh)?;
-        let (mut done, mut matches) = (chunk.fresh, Vec::new());
+        let mut done = chunk.fresh;
         // After a final LF there is no line for an empty match to be on.
         let is_on_a_line = |found: &Match<'_, [u8]>| {
             found.start() < text.len() || !text.is_empty() && !text.ends_with(b"\n")
@@ -185,9 +185,9 @@ impl<'a, 'o> Scan<'a, 'o> {
         while let Some(first) = next.filter(|found| is_on_a_line(found) && !self.is_done()) {
             let start =
                 memrchr(b'\n', &text[done..first.start()]).map_or(done, |len| done + len + 1);
-            let mut end = end_of(&first);
-            matches.clear();
-            matches.push(first);
+            let (mut end, mut matches) = (end_of(&first), 1);
+            self.printer.begin(start);
+            self.take_match(chunk, start, &first)?;
             if !wants_all {
                 finder.skip_to(end + usize::from(end == text.len()));
             }
@@ -197,7 +197,8 @@ impl<'a, 'o> Scan<'a, 'o> {
                         if is_on_a_line(&found) && (found.start() < end || end == text.len()) =>
                     {
                         end = if found.end() > end { end_of(&found) } else { end };
-                        matches.push(found);
+                        matches += 1;
+                        self.take_match(chunk, start, &found)?;
                     }
                     other => break other,
                 }
@@ -205,11 +206,30 @@ impl<'a, 'o> Scan<'a, 'o> {
             if self.layout.is_inverted {
                 self.unmatched(chunk, done..start)?;
             } else {
-                self.result(chunk, start..end, &matches)?;
+                self.result(chunk, start..end, matches)?;
             }
             done = end;
         }
         if self.layout.is_inverted { self.unmatched(chunk, done..text.len()) } else { Ok(()) }
+    }
+
+    /// Passes on a match in the lines that begin at `start`.
+    #[inline]
+    fn take_match(
+        &mut self,
+        chunk: &Chunk<'_>,
+        start: usize,
+        found: &Match<'_, [u8]>,
+    ) -> Result<(), Failure> {
+        match self.layout.report {
+            Report::Lines if !self.layout.is_inverted => self.printer.mark(chunk.text, found),
+            Report::Json => {
+                let line = self.line_number(chunk, start);
+                self.printer.json(self.out, line, chunk, found)?;
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn unmatched(
@@ -220,7 +240,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         while start < end && !self.is_done() {
             let line = start..line_end(chunk.text, start);
             start = line.end;
-            self.result(chunk, line, &[])?;
+            self.result(chunk, line, 0)?;
         }
         Ok(())
     }
@@ -269,7 +289,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         &mut self,
         chunk: &Chunk<'_>,
         lines: Range<usize>,
-        matches: &[Match<'_, [u8]>],
+        matches: u64,
     ) -> Result<(), Failure> {
         self.after_context(chunk, lines.start);
         if self.is_done() {
@@ -277,7 +297,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         }
         // One that falls in the context of the last is shown, but gets no context of its own.
         let after = if self.is_satisfied() { self.after_left - 1 } else { self.layout.after };
-        (self.results, self.matches) = (self.results + 1, self.matches + matches.len() as u64);
+        (self.results, self.matches) = (self.results + 1, self.matches + matches);
         let text = &chunk.text[lines.clone()];
         match (self.layout.report, self.binary_at) {
             (Report::Lines, Some(offset)) => {
@@ -291,20 +311,9 @@ impl<'a, 'o> Scan<'a, 'o> {
                 }
                 let line = self.line_number(chunk, lines.start);
                 match matches {
-                    [] => self.printer.plain_line(&mut self.out.buffer, line, text, b':'),
-                    _ => self.printer.hit(&mut self.out.buffer, line, text, lines.start, matches),
+                    0 => self.printer.plain_line(&mut self.out.buffer, line, text, b':'),
+                    _ => self.printer.hit(&mut self.out.buffer, line, &chunk.text[..lines.end]),
                 }
-            }
-            (Report::Json, _) => {
-                let line = self.line_number(chunk, lines.start);
-                self.printer.json(
-                    &mut self.out.buffer,
-                    line,
-                    text,
-                    lines.start,
-                    chunk.base,
-                    matches,
-                )?;
             }
             _ => {}
         }
