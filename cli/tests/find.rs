@@ -210,3 +210,12 @@ fn the_output_is_ripgreps() {
         }
     }
 }
+
+#[test]
+fn a_skipped_match_has_no_captures_to_copy() {
+    let text = "/* x */".repeat(20_000) + "\nxa xbc\n(xd)";
+    let sandbox = Sandbox::new(&[("a", text.as_bytes())]);
+    let find = r#"pegma find -o -r '$1' --max-results 10K --skip code::comment "'x' {[^\n]}*" a"#;
+    sandbox.shell(find).prints(0, "c\n)\n");
+    sandbox.shell(&format!(r#"{find} -U --inside "'x' \w+""#)).prints(0, "a\nc\nd\n");
+}

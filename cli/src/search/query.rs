@@ -64,11 +64,14 @@ impl Query {
                 .map(|found| found.map(|found| found.range()))
                 .collect::<Result<Vec<_>, _>>()
         };
-        let mut matches = self.pattern.find_iter(text).within(from..text.len());
-        matches = if self.is_multiline { matches } else { matches.by_line() };
-        matches = if self.wants_captures { matches } else { matches.without_captures() };
+        let search = |has_captures: bool| {
+            let matches = self.pattern.find_iter(text).within(from..text.len());
+            let matches = if self.is_multiline { matches } else { matches.by_line() };
+            if has_captures { matches } else { matches.without_captures() }
+        };
         let mut finder = Finder {
-            matches: Some(matches),
+            matches: Some(search(self.wants_captures && self.skip.is_none())),
+            recapture: (self.wants_captures && self.skip.is_some()).then(|| search(true)),
             regions: self.inside.as_ref().map(regions).transpose()?.unwrap_or_default().into_iter(),
             skipped: self
                 .skip
@@ -145,6 +148,9 @@ fn advice(text: &str, error: &CompileError) -> Option<String> {
 pub struct Finder<'a> {
     /// In the present region, if there is one.
     matches: Option<Matches<'a, 'a, [u8]>>,
+    /// Finds again each match that is not skipped. Copying the captures of every match would be
+    /// quadratic, as those that are skipped may overlap.
+    recapture: Option<Matches<'a, 'a, [u8]>>,
     regions: std::vec::IntoIter<Range<usize>>,
     skipped: std::iter::Peekable<std::vec::IntoIter<Range<usize>>>,
     floor: usize,
@@ -158,11 +164,11 @@ impl<'a> Finder<'a> {
     }
 
     fn next_region(&mut self) {
-        self.matches = self
-            .matches
-            .take()
-            .zip(self.regions.next())
-            .map(|(matches, region)| matches.within(region));
+        let region = self.regions.next();
+        for search in [&mut self.matches, &mut self.recapture] {
+            *search =
+                search.take().zip(region.clone()).map(|(search, region)| search.within(region));
+        }
         self.skip_to(self.floor);
     }
 
@@ -177,7 +183,11 @@ impl<'a> Finder<'a> {
             match self.skipped.peek().filter(|skipped| skipped.start <= found.start()) {
                 // What that match covered beyond the skipped part may hold another.
                 Some(skipped) => matches.resume_at(skipped.end),
-                None => return Ok(Some(found)),
+                None => {
+                    let Some(again) = &mut self.recapture else { return Ok(Some(found)) };
+                    again.resume_at(found.start());
+                    return again.next().transpose();
+                }
             }
         }
         Ok(None)
