@@ -82,6 +82,10 @@ pub fn hint(text: impl Display) {
     say(format_args!("hint: {}", printable(&text.to_string())));
 }
 
+pub fn warning(text: impl Display) {
+    say(format_args!("warning: {}", printable(&text.to_string())));
+}
+
 pub fn error(text: impl Display) {
     note_error();
     say(format_args!("error: {}", printable(&text.to_string())));

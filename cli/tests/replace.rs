@@ -29,6 +29,14 @@ fn only_write_changes_files() {
 }
 
 #[test]
+fn a_template_in_seds_spelling_gets_a_warning() {
+    let sandbox = Sandbox::new(&[("a", b"b\n")]);
+    sandbox.run(&["replace", "--regex", "(b)", r"\\\1", "a"]).prints(0, "\\\\1\n").says(0, "`$1`");
+    sandbox.run(&["find", "--regex", "b", "-r", r"<\0>", "a"]).says(0, "`$0`");
+    assert_eq!(sandbox.run(&["replace", "'b'", r"\\1\t2", "a"]).prints(0, "\\1\t2\n").stderr, "");
+}
+
+#[test]
 fn every_byte_outside_the_matches_stays() {
     let lone_surrogate = |text: &str| [utf16("\u{FEFF}😀"), vec![0, 0xD8], utf16(text)].concat();
     for (before, after, flags) in [

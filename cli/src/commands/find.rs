@@ -7,25 +7,18 @@ use pegma::Template;
 
 use crate::args::FindArgs;
 use crate::input::{Decoding, Source};
-use crate::report::{self, Failure, Status};
+use crate::report::{self, Status};
 use crate::search::{Chunks, Crew, Layout, Query, Report, Scan, Walk};
 
 pub fn run(mut args: FindArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
-    let template = args
-        .replace
-        .as_ref()
-        .map(|text| Template::new(&query.pattern, text))
-        .transpose()
-        .map_err(Failure::message)?;
-    query.wants_captures = args.json || template.as_ref().is_some_and(Template::uses_captures);
+    query.wants_captures = args.json;
+    let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;
     let decoding = Decoding::new(args.walk.input.encoding, args.grammar.bytes, &query.pattern);
-    let sources = match std::mem::take(&mut args.grammar.operands) {
-        operands if operands.is_empty() && !is_stdin_redirected() => {
-            vec![Source::named(PathBuf::new())]
-        }
-        operands => Source::all(operands),
-    };
+    let operands = std::mem::take(&mut args.grammar.operands);
+    let is_implied = operands.is_empty() && !is_stdin_redirected();
+    let sources =
+        if is_implied { vec![Source::named(PathBuf::new())] } else { Source::all(operands) };
     let walk = Walk::new(&args.walk, sources)?;
     let layout = layout(&args, &walk, &query, template);
     let separator: &[u8] = match layout.report {

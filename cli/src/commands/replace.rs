@@ -17,9 +17,8 @@ use crate::search::{Chunk, Chunks, Crew, Output, Query, Walk};
 
 pub fn run(mut args: ReplaceArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
-    let template =
-        Template::new(&query.pattern, &args.grammar.take("TEMPLATE")?).map_err(Failure::message)?;
-    query.wants_captures = template.uses_captures();
+    let written = args.grammar.take("TEMPLATE")?;
+    let template = query.template(&written)?;
     let sources = Source::all(std::mem::take(&mut args.grammar.operands));
     if args.write && sources.iter().any(|source| source.path.is_none()) {
         return Err(Failure::message("--write needs files, and cannot change standard input"));

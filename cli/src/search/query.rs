@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use pegma::workbench::{self, LineBreaks};
-use pegma::{CompileError, LimitError, Match, Matches, Pattern};
+use pegma::{CompileError, LimitError, Match, Matches, Pattern, Template};
 
 use crate::args::{Dialect, GrammarArgs, QueryArgs};
 use crate::input::{Decoding, Source};
-use crate::report::Failure;
+use crate::report::{self, Failure};
 
 pub struct Query {
     pub pattern: Pattern,
@@ -45,6 +45,21 @@ impl Query {
             inside: region(&args.inside)?,
             is_multiline: args.multiline,
         })
+    }
+
+    /// Reads a template for the matches, and asks for the captures that it uses.
+    pub fn template(&mut self, text: &str) -> Result<Template, Failure> {
+        let template = Template::new(&self.pattern, text).map_err(Failure::message)?;
+        let mut escapes = text.split(r"\\").flat_map(|part| part.split('\\').skip(1));
+        if let Some(digit) =
+            escapes.find_map(|escape| escape.chars().next().filter(char::is_ascii_digit))
+        {
+            report::warning(format_args!(
+                r"`\{digit}` in the template is plain text; write `${digit}` for the capture, or `\\{digit}` to keep it"
+            ));
+        }
+        self.wants_captures |= template.uses_captures();
+        Ok(template)
     }
 
     pub fn needs_whole_file(&self) -> bool {
