@@ -81,6 +81,45 @@ fn files_as_people_save_them() {
 }
 
 #[test]
+fn a_misreading_is_named() {
+    let xml = |label: &str, text: &[u8]| {
+        [format!("<?xml version='1.0'\n encoding = '{label}'?><a>").as_bytes(), text, b"</a>"]
+            .concat()
+    };
+    let sandbox = Sandbox::new(&[
+        ("latin", b"caf\xE9,1\n"),
+        ("cut", &utf16("\u{FEFF}ab")[..5]),
+        ("latin.xml", &xml("ISO-8859-1", b"caf\xE9")),
+        ("wide.xml", &utf16("<?xml version='1.0' encoding='UTF-16'?><a>café</a>")),
+        ("narrow.xml", &xml("utf-16", "café".as_bytes())),
+        ("false.xml", &xml("ISO-8859-1", "café".as_bytes())),
+        ("twice", "\u{FEFF}\u{FEFF}a = 1".as_bytes()),
+        ("twice16", &utf16("\u{FEFF}\u{FEFF}a = 1")),
+    ]);
+    let run = |args: &str| sandbox.shell(&format!("pegma {args}"));
+    for args in ["match csv::file", r"find '\w+'", "find --regex c.", "find --json -F caf"] {
+        run(&format!("{args} latin"))
+            .says(0, "not valid UTF-8, having the byte 0xE9; name its encoding with --encoding");
+    }
+    for args in
+        ["find -iF caf", "match --bytes '.*'", "match -E latin1 csv::file", "match '%bytes .*'"]
+    {
+        assert_eq!(run(&format!("{args} latin")).says(0, "").stderr, "");
+    }
+    run("match '.*' cut").says(0, "not valid UTF-16LE");
+    for name in ["latin.xml", "wide.xml", "narrow.xml"] {
+        assert_eq!(run(&format!("match xml::document {name}")).says(0, "").stderr, "");
+        run(&format!("find -oF café < {name}")).prints(0, "café\n");
+    }
+    run("find -F café false.xml").says(1, "looks like UTF-8; try --encoding utf-8");
+    run("find -cF café -E utf-8 false.xml").prints(0, "1\n");
+    for name in ["twice", "twice16"] {
+        run(&format!("match toml::document {name}")).says(1, "two byte-order marks");
+        run(&format!("find -F a {name}")).prints(0, "\u{FEFF}a = 1\n");
+    }
+}
+
+#[test]
 fn the_extension_picks_the_dialect() {
     let sandbox = Sandbox::new(&[
         ("g.pest", b"n = { ASCII_DIGIT }  l = { n ~ n }"),

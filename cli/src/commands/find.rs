@@ -14,7 +14,13 @@ pub fn run(mut args: FindArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
     query.wants_captures = args.json;
     let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;
-    let decoding = Decoding::new(args.walk.input.encoding, args.grammar.bytes, &query.pattern);
+    let prints_utf8 = args.json || args.replace.as_ref().is_some_and(|text| !text.is_ascii());
+    let decoding = Decoding::for_search(
+        args.walk.input.encoding,
+        args.grammar.bytes,
+        &query.pattern,
+        prints_utf8,
+    );
     let operands = std::mem::take(&mut args.grammar.operands);
     let is_implied = operands.is_empty() && !is_stdin_redirected();
     let sources =
@@ -27,9 +33,12 @@ pub fn run(mut args: FindArgs) -> Status {
         _ => b"",
     };
     let matched = walk.run(separator, args.quiet, |source, buffer, out| {
-        let chunks = Chunks::new(decoding.open(source)?.into_text(), query.needs_whole_file());
+        let opened = decoding.open(source)?;
+        let format = opened.format;
+        let chunks = Chunks::new(opened.into_text(), query.needs_whole_file());
+        let inspect = |text: &[u8]| decoding.inspect(source, format, text);
         let crew = Crew::new(source, args.walk.threads);
-        Scan::new(&query, &layout, source, out).run(chunks, buffer, &decoding, crew)
+        Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, crew)
     })?;
     if !matched && !args.quiet && !report::has_errors() {
         report::likely_causes(&query.pattern);

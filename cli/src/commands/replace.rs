@@ -26,10 +26,15 @@ pub fn run(mut args: ReplaceArgs) -> Status {
     if args.walk.sort == Order::None && !args.write {
         args.walk.sort = Order::Path;
     }
-    let decoding = Decoding::new(args.walk.input.encoding, args.grammar.bytes, &query.pattern);
+    let decoding = Decoding::for_search(
+        args.walk.input.encoding,
+        args.grammar.bytes,
+        &query.pattern,
+        !written.is_ascii(),
+    );
     let replacer = Replacer {
         args: &args,
-        query,
+        query: &query,
         template,
         decoding,
         seen: Mutex::default(),
@@ -60,9 +65,9 @@ pub fn run(mut args: ReplaceArgs) -> Status {
 
 struct Replacer<'a> {
     args: &'a ReplaceArgs,
-    query: Query,
+    query: &'a Query,
     template: Template,
-    decoding: Decoding,
+    decoding: Decoding<'a>,
     /// A file that has two paths must be changed once.
     seen: Mutex<HashSet<PathBuf>>,
     files: AtomicUsize,
@@ -84,18 +89,19 @@ impl Replacer<'_> {
             return Ok(false);
         }
         let opened = self.decoding.open(source)?;
-        if !changes_files && source.is_explicit && opened.encoding.is_none() {
+        if !changes_files && source.is_explicit && opened.format.encoding.is_none() {
             return self.stream(source, opened, buffer, out);
         }
 
-        let (mark, encoding) = (opened.mark.clone(), opened.encoding);
+        let (mark, format) = (opened.mark().to_vec(), opened.format);
+        let encoding = format.encoding;
         let mut raw = opened.read_raw()?;
         let decoded = encoding.map(|encoding| encoding.decode_without_bom_handling(&raw).0);
         let text = decoded.as_ref().map_or(&raw[..], |text| text.as_bytes());
         if !source.is_explicit && !self.args.walk.text && memchr::memchr(0, text).is_some() {
             return Ok(false);
         }
-        self.decoding.inspect(source, text);
+        self.decoding.inspect(source, format, text);
         let mut edits = self.find_edits(text, &mut self.query.max_lines.clone())?;
         if let Some(encoding) = encoding.filter(|_| !edits.is_empty()) {
             edits = rewrite::recode(&edits, text, &raw, encoding).map_err(Failure::Message)?;
@@ -127,10 +133,11 @@ impl Replacer<'_> {
         buffer: &mut Vec<u8>,
         out: &mut Output<'_>,
     ) -> Status {
-        out.buffer.write_all(&opened.mark)?;
+        out.buffer.write_all(opened.mark())?;
+        let format = opened.format;
         let mut chunks = Chunks::new(opened.into_text(), self.query.needs_whole_file());
         let print = |chunk: &Chunk<'_>, lines_left: &mut Option<u64>, out: &mut Output<'_>| {
-            self.decoding.inspect(source, chunk.text);
+            self.decoding.inspect(source, format, chunk.text);
             let edits = self.find_edits(chunk.text, lines_left)?;
             edits.pieces(chunk.text).for_each(|piece| out.buffer.extend_from_slice(piece));
             out.offer(chunk.may_wait)?;

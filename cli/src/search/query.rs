@@ -110,7 +110,7 @@ fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, Failu
         grammar.builder().ignore_case(args.ignore_case).whole_word(args.word).whole_line(args.line);
     let texts = match &grammar.file {
         Some(path) if args.fixed_strings => {
-            let list = Decoding::plain()
+            let list = Decoding::for_list()
                 .read(&Source::named(path))
                 .map_err(|_| Failure::message(format!("{}: cannot be read", path.display())))?;
             String::from_utf8_lossy(&list).lines().map(String::from).collect()

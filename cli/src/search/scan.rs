@@ -8,8 +8,11 @@ use pegma::Match;
 use super::chunks::{Chunk, Chunks};
 use super::printer::Printer;
 use super::{Crew, Layout, Output, Query, Report};
-use crate::input::{Decoding, Source};
+use crate::input::Source;
 use crate::report::{Failure, Status};
+
+/// Looks at each part of the text for signs of another encoding.
+type Inspect<'a> = dyn Fn(&[u8]) + Sync + 'a;
 
 pub struct Scan<'a, 'o> {
     query: &'a Query,
@@ -76,7 +79,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         mut self,
         mut chunks: Chunks,
         buffer: &mut Vec<u8>,
-        decoding: &Decoding,
+        inspect: &Inspect<'_>,
         crew: Crew,
     ) -> Status {
         let mut kept = 0;
@@ -95,7 +98,7 @@ impl<'a, 'o> Scan<'a, 'o> {
                 }
                 return Ok(has_printed);
             }
-            decoding.inspect(self.source, &chunk.text[chunk.fresh..]);
+            inspect(&chunk.text[chunk.fresh..]);
             self.search(&chunk)?;
             self.after_context(&chunk, chunk.text.len());
             let keep_from = lines_back(chunk.text, 0, chunk.text.len(), self.layout.before);
@@ -105,7 +108,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             kept = chunk.text.len() - keep_from;
             self.out.offer(chunk.may_wait && self.source.is_explicit)?;
             if !self.is_done() && self.are_lines_independent() && crew.takes_over_after(&chunk) {
-                self.share(&mut chunks, decoding, crew)?;
+                self.share(&mut chunks, inspect, crew)?;
             }
         }
         let (out, has_matched) = (&mut self.out.buffer, self.results > 0);
@@ -129,7 +132,7 @@ impl<'a, 'o> Scan<'a, 'o> {
     fn share(
         &mut self,
         chunks: &mut Chunks,
-        decoding: &Decoding,
+        inspect: &Inspect<'_>,
         crew: Crew,
     ) -> Result<(), Failure> {
         let Self { query, layout, source, counted: (_, mut next_line), mut binary_at, .. } = *self;
@@ -142,7 +145,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             ((chunk.base, line), binary_at)
         };
         let work = |chunk: &Chunk<'_>, (counted, binary_at), out: &mut Output<'_>| {
-            decoding.inspect(source, chunk.text);
+            inspect(chunk.text);
             let mut scan = Scan { counted, binary_at, ..Scan::new(query, layout, source, out) };
             scan.search(chunk)?;
             Ok((scan.results, scan.matches, scan.is_done()))

@@ -1,0 +1,184 @@
+//! From a file's bytes to the text that is matched, with a hint where that may be a misreading.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
+use std::sync::Once;
+
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use pegma::Pattern;
+use pegma::workbench::{self, Alphabet};
+
+use super::format::{self, HEAD_BYTES};
+use super::{Basis, Format, Source, read_some};
+use crate::report::{self, Failure};
+
+const MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+pub struct Decoding<'a> {
+    flag: Option<&'static Encoding>,
+    is_bytes: bool,
+    /// `None` while the pattern itself is read.
+    pattern: Option<&'a Pattern>,
+    /// Whether the results depend on the input being valid UTF-8.
+    needs_utf8: bool,
+    advice: Once,
+}
+
+/// A source that is open, and whose first bytes have been read.
+pub struct Opened {
+    pub format: Format,
+    head: Vec<u8>,
+    rest: Box<dyn Read + Send>,
+}
+
+impl Opened {
+    pub fn mark(&self) -> &[u8] {
+        &self.head[..self.format.mark_len()]
+    }
+
+    /// The text after the mark.
+    pub fn into_text(self) -> Box<dyn Read + Send> {
+        let mut head = io::Cursor::new(self.head);
+        match self.format.encoding {
+            // This reader drops one mark itself.
+            encoding @ Some(_) => Box::new(
+                DecodeReaderBytesBuilder::new()
+                    .encoding(encoding)
+                    .bom_sniffing(false)
+                    .build(head.chain(self.rest)),
+            ),
+            None => {
+                head.set_position(self.format.mark_len() as u64);
+                Box::new(head.chain(self.rest))
+            }
+        }
+    }
+
+    /// The bytes after the mark.
+    pub fn read_raw(mut self) -> Result<Vec<u8>, Failure> {
+        self.head.drain(..self.format.mark_len());
+        self.rest.read_to_end(&mut self.head).map_err(Failure::message)?;
+        Ok(self.head)
+    }
+}
+
+impl<'a> Decoding<'a> {
+    /// For a command that judges whole files.
+    pub fn new(flag: Option<&'static Encoding>, is_bytes: bool, pattern: &'a Pattern) -> Self {
+        let needs_utf8 = workbench::alphabet(pattern) != Alphabet::Bytes
+            || workbench::has_non_ascii_text(pattern);
+        Self { flag, is_bytes, pattern: Some(pattern), needs_utf8, advice: Once::new() }
+    }
+
+    /// For a search. One for ASCII finds the same in most encodings, and may print the bytes as they
+    /// are, unless it `prints_utf8` of its own beside them.
+    pub fn for_search(
+        flag: Option<&'static Encoding>,
+        is_bytes: bool,
+        pattern: &'a Pattern,
+        prints_utf8: bool,
+    ) -> Self {
+        let whole = Self::new(flag, is_bytes, pattern);
+        let is_ascii = !prints_utf8 && workbench::alphabet(pattern) == Alphabet::Ascii;
+        Self { needs_utf8: whole.needs_utf8 && !is_ascii, ..whole }
+    }
+
+    /// For a list of patterns, which no flag describes.
+    pub fn for_list() -> Self {
+        Self { flag: None, is_bytes: false, pattern: None, needs_utf8: false, advice: Once::new() }
+    }
+
+    pub fn open(&self, source: &Source) -> Result<Opened, Failure> {
+        let mut rest: Box<dyn Read + Send> = match &source.path {
+            Some(path) => Box::new(File::open(path).map_err(Failure::message)?),
+            None => Box::new(io::stdin()),
+        };
+        let mut head = Vec::new();
+        while format::is_undecided(&head) {
+            let mut block = [0; HEAD_BYTES];
+            let len = read_some(&mut rest, &mut block)?;
+            head.extend(&block[..len]);
+            if len == 0 {
+                rest = Box::new(io::empty());
+                break;
+            }
+        }
+        if self.is_bytes {
+            return Ok(Opened { format: Format::BYTES, head, rest });
+        }
+        // In a directory, it is passed over as any binary file is.
+        if source.is_explicit && format::is_utf32(&head) {
+            return Err(Failure::message(
+                "it is UTF-32; save it as UTF-8, or match it with --bytes",
+            ));
+        }
+        let mut format = Format::of(&head, self.flag);
+        // As in a grammar's file, the guess must do where no flag can confirm it.
+        if let (Basis::Doubtful(label), None) = (format.basis, self.pattern) {
+            format = Format::of(&head, Encoding::for_label(label.as_bytes()));
+        }
+        if let Basis::Doubtful(label) = format.basis {
+            self.advise(
+                source,
+                format_args!("looks like UTF-16 with no byte-order mark; try --encoding {label}"),
+            );
+        } else if format.mark_len() > 0
+            && head[format.mark_len()..].starts_with(&head[..format.mark_len()])
+        {
+            self.advise(source, "begins with two byte-order marks, and the second is text");
+        }
+        Ok(Opened { format, head, rest })
+    }
+
+    /// All the text of `source`.
+    pub fn read(&self, source: &Source) -> Result<Vec<u8>, Failure> {
+        let opened = self.open(source)?;
+        let (format, raw) = (opened.format, opened.read_raw()?);
+        let mut text = format
+            .encoding
+            .map(|encoding| encoding.decode_without_bom_handling(&raw).0.into_owned())
+            .map_or(raw, String::into_bytes);
+        self.inspect(source, format, &text);
+        // A grammar that skips a mark itself must not get to skip the second.
+        if format.mark_len() > 0
+            && text.starts_with(MARK)
+            && self.pattern.is_some_and(workbench::expects_byte_order_mark)
+        {
+            text.splice(..0, MARK.iter().copied());
+        }
+        Ok(text)
+    }
+
+    /// Says so, once, if `text` may not be what its author wrote.
+    pub fn inspect(&self, source: &Source, format: Format, text: &[u8]) {
+        match format.encoding {
+            _ if self.advice.is_completed() => {}
+            None if self.needs_utf8 => self.expect_utf8(source, format, text),
+            None => {}
+            Some(encoding) if memchr::memmem::find(text, "\u{FFFD}".as_bytes()).is_some() => self.advise(
+                source,
+                format_args!("has U+FFFD, which stands for bytes that are not valid {}; check its --encoding", encoding.name()),
+            ),
+            Some(_) => {
+                if let Some(encoding) = format.false_declaration(text) {
+                    self.advise(source, format_args!("declares {} but looks like UTF-8; try --encoding utf-8", encoding.name()));
+                }
+            }
+        }
+    }
+
+    /// As [`inspect`](Self::inspect), whatever the pattern.
+    pub fn expect_utf8(&self, source: &Source, format: Format, text: &[u8]) {
+        if format.basis != Basis::Flag
+            && let Some(byte) = text.get(Encoding::utf8_valid_up_to(text))
+        {
+            self.advise(source, format_args!("is not valid UTF-8, having the byte 0x{byte:02X}; name its encoding with --encoding"));
+        }
+    }
+
+    fn advise(&self, source: &Source, advice: impl Display) {
+        self.advice.call_once(|| report::hint(format_args!("{} {advice}", source.name())));
+    }
+}
