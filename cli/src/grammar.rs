@@ -68,9 +68,9 @@ impl GrammarArgs {
 
     /// The pattern, and the operands after it.
     pub fn compile(&mut self) -> Result<(Pattern, Vec<OsString>), Failure> {
-        let compiled = match &self.file {
-            Some(path) => self.builder().compile_file(path).map_err(|error| (error, None)),
-            None => {
+        let compiled = match &self.file[..] {
+            paths @ [_, ..] => self.builder().compile_files(paths).map_err(|error| (error, None)),
+            [] => {
                 let text = self.take("PATTERN")?;
                 let advice = || {
                     std::path::Path::new(&text)

@@ -212,6 +212,27 @@ fn the_output_is_ripgreps() {
 }
 
 #[test]
+fn repeated_flags_add_up_and_blank_patterns_add_nothing() {
+    let sandbox = Sandbox::new(&[
+        ("text", b"a (a) [a]\nb\nc\n"),
+        ("list", b"\r\nb\r\n\r\n"),
+        ("mac", &support::utf16("x\rc\r")),
+        ("latin", b"caf\xE9\n"),
+        ("none.peg", b"# later\n"),
+        ("b.peg", b"'b'"),
+        ("c.peg", b"'c'"),
+    ]);
+    let run = |args: &str| sandbox.shell(&format!("pegma {args} text"));
+    run(r#"replace --skip "'(a)'" --skip "'[a]'" -F a x"#).prints(0, "x (a) [a]\nb\nc\n");
+    run(r#"replace --inside "'(a)'" --inside "'[a]'" -F a x"#).prints(0, "a (x) [x]\nb\nc\n");
+    run("find -F -f list -f mac").prints(0, "b\nc\n");
+    run("find -f b.peg -f none.peg -f c.peg").prints(0, "b\nc\n");
+    run("find -f none.peg").prints(1, "").says(1, "nothing matches");
+    run("match -f none.peg").says(2, "there is no pattern in none.peg");
+    run("find -F -f latin").says(2, "latin: it is not valid UTF-8");
+}
+
+#[test]
 fn a_skipped_match_has_no_captures_to_copy() {
     let text = "/* x */".repeat(20_000) + "\nxa xbc\n(xd)";
     let sandbox = Sandbox::new(&[("a", text.as_bytes())]);

@@ -96,9 +96,9 @@ pub struct GrammarArgs {
     /// The pattern, unless a flag gives it, and then what the usage line shows
     #[arg(value_name = "ARGUMENT", value_hint = clap::ValueHint::AnyPath, help_heading = "Arguments")]
     pub operands: Vec<OsString>,
-    /// Read the grammar from a file
+    /// Read the grammar from a file. With several, each is tried in turn
     #[arg(short, long, value_name = "FILE")]
-    pub file: Option<PathBuf>,
+    pub file: Vec<PathBuf>,
     /// Start from this rule in place of the first
     #[arg(long, value_name = "RULE")]
     pub start: Option<String>,
@@ -196,12 +196,12 @@ pub struct QueryArgs {
     /// Let a match span lines
     #[arg(short = 'U', long)]
     pub multiline: bool,
-    /// Leave out the matches that start within a match of this pattern
+    /// Leave out the matches that start within a match of this pattern. It can be repeated
     #[arg(long, value_name = "PATTERN")]
-    pub skip: Option<String>,
-    /// Search only within the matches of this pattern
+    pub skip: Vec<String>,
+    /// Search only within the matches of this pattern. It can be repeated
     #[arg(long, value_name = "PATTERN")]
-    pub inside: Option<String>,
+    pub inside: Vec<String>,
     /// Stop after this many matching lines in each file
     #[arg(short, long, value_name = "COUNT")]
     pub max_count: Option<u64>,

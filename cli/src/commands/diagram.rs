@@ -31,7 +31,7 @@ pub fn run(mut args: GrammarArgs) -> Status {
     let title = escape(
         &args
             .file
-            .as_ref()
+            .first()
             .and_then(|path| path.file_name())
             .map_or("Grammar".into(), |name| name.to_string_lossy()),
     );

@@ -3,6 +3,7 @@
 mod chunks;
 mod crew;
 mod output;
+mod patterns;
 mod printer;
 mod query;
 mod scan;

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use pegma::workbench::{self, LineBreaks};
-use pegma::{CompileError, LimitError, Match, Matches, Pattern, Template};
+use pegma::{LimitError, Match, Matches, Pattern, Template};
 
-use crate::args::{Dialect, GrammarArgs, QueryArgs};
-use crate::input::{Decoding, Source};
+use super::patterns;
+use crate::args::{GrammarArgs, QueryArgs};
 use crate::report::{self, Failure};
 
 pub struct Query {
@@ -21,21 +21,18 @@ pub struct Query {
 impl Query {
     /// Takes the pattern from the operands, unless a flag gives it.
     pub fn new(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Self, Failure> {
-        let pattern = compile(args, grammar)?;
+        let pattern = patterns::compile(args, grammar)?;
         if !args.multiline && workbench::line_breaks(&pattern) == LineBreaks::Always {
             return Err(Failure::message(
                 "the pattern needs a line break, but each line is matched alone; add -U, or write `$` for the end of a line",
             ));
         }
-        let region = |text: &Option<String>| {
-            text.as_ref()
-                .map(|text| {
-                    grammar
-                        .shared_builder()
-                        .compile(text)
-                        .map_err(|error| Failure::Grammar(error, None))
-                })
+        let region = |texts: &[String]| {
+            let compile = || grammar.shared_builder().compile_any(texts);
+            (!texts.is_empty())
+                .then(compile)
                 .transpose()
+                .map_err(|error| Failure::Grammar(error, None))
         };
         Ok(Self {
             pattern,
@@ -103,61 +100,6 @@ impl Query {
         }
         Ok(finder)
     }
-}
-
-fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, Failure> {
-    let builder =
-        grammar.builder().ignore_case(args.ignore_case).whole_word(args.word).whole_line(args.line);
-    let texts = match &grammar.file {
-        Some(path) if args.fixed_strings => {
-            let list = Decoding::for_list()
-                .read(&Source::named(path))
-                .map_err(|_| Failure::message(format!("{}: cannot be read", path.display())))?;
-            String::from_utf8_lossy(&list).lines().map(String::from).collect()
-        }
-        Some(path) => {
-            return builder.compile_file(path).map_err(|error| Failure::Grammar(error, None));
-        }
-        None if args.patterns.is_empty() => vec![grammar.take("PATTERN")?],
-        None => args.patterns.clone(),
-    };
-    if args.fixed_strings {
-        let literals = texts.iter().map(|text| Pattern::escape(text));
-        return builder
-            .dialect(pegma::Dialect::Peg)
-            .compile_any(literals)
-            .map_err(|error| Failure::Grammar(error, None));
-    }
-    builder.compile_any(&texts).map_err(|error| {
-        let advice = texts
-            .first()
-            .filter(|_| grammar.dialect().is_none_or(|dialect| dialect == Dialect::Peg))
-            .and_then(|text| advice(text, &error));
-        Failure::Grammar(error, advice)
-    })
-}
-
-/// For someone who expects a pattern to be plain text, or a regex.
-fn advice(text: &str, error: &CompileError) -> Option<String> {
-    let is_grammar = text.contains("<-")
-        || text.contains("::")
-        || error
-            .problems()
-            .iter()
-            .all(|problem| !["syntax", "undefined-rule"].contains(&problem.code()));
-    let is_regex = || {
-        text.contains(['\\', '*', '+', '?', '|', '[', '^', '$'])
-            && Pattern::builder().dialect(pegma::Dialect::Regex).compile(text).is_ok()
-    };
-    (!is_grammar).then(|| match is_regex() {
-        true => {
-            "this looks like a regex; add --regex, or put its text in quotes as a PEG needs".into()
-        }
-        false => format!(
-            "to search for this text, put quotes inside the pattern, as \"{}\", or add -F",
-            Pattern::escape(text)
-        ),
-    })
 }
 
 pub struct Finder<'a> {

@@ -1,0 +1,86 @@
+//! The pattern of a search, from the operands, `-e`, `-f` and `-F`.
+
+use std::path::Path;
+
+use pegma::{CompileError, Pattern};
+
+use crate::args::{Dialect, GrammarArgs, QueryArgs};
+use crate::input::{Decoding, Source};
+use crate::report::{self, Failure};
+
+pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, Failure> {
+    let builder = grammar
+        .builder()
+        .ignore_case(args.ignore_case)
+        .whole_word(args.word)
+        .whole_line(args.line)
+        .multi_line(args.multiline);
+    let mut texts = args.patterns.clone();
+    if grammar.file.is_empty() {
+        texts.extend(texts.is_empty().then(|| grammar.take("PATTERN")).transpose()?);
+    } else if args.fixed_strings {
+        for path in &grammar.file {
+            texts.extend(read_list(path)?);
+        }
+    } else {
+        match builder.compile_files(&grammar.file) {
+            Err(error) if error.problems()[0].code() == "no-pattern" => {}
+            result => return result.map_err(|error| Failure::Grammar(error, None)),
+        }
+    }
+    if texts.is_empty() {
+        report::warning("no file of -f holds a pattern, so nothing matches");
+        return Pattern::compile("[]").map_err(|error| Failure::Grammar(error, None));
+    }
+    if args.fixed_strings {
+        let literals = texts.iter().map(|text| Pattern::escape(text));
+        return builder
+            .dialect(pegma::Dialect::Peg)
+            .compile_any(literals)
+            .map_err(|error| Failure::Grammar(error, None));
+    }
+    builder.compile_any(&texts).map_err(|error| {
+        let advice = texts
+            .first()
+            .filter(|_| grammar.dialect().is_none_or(|dialect| dialect == Dialect::Peg))
+            .and_then(|text| advice(text, &error));
+        Failure::Grammar(error, advice)
+    })
+}
+
+/// The lines of a file, less the empty ones, which would match everywhere.
+fn read_list(path: &Path) -> Result<Vec<String>, Failure> {
+    let fault = |cause: &str| Failure::message(format!("{}: {cause}", path.display()));
+    let bytes =
+        Decoding::for_list().read(&Source::named(path)).map_err(|failure| match failure {
+            Failure::Message(cause) => fault(&cause),
+            other => other,
+        })?;
+    let text = String::from_utf8(bytes)
+        .map_err(|_| fault("it is not valid UTF-8; save the list as UTF-8"))?;
+    let text = if text.contains('\n') { text } else { text.replace('\r', "\n") };
+    Ok(text.lines().filter(|line| !line.is_empty()).map(String::from).collect())
+}
+
+/// For someone who expects a pattern to be plain text, or a regex.
+fn advice(text: &str, error: &CompileError) -> Option<String> {
+    let is_grammar = text.contains("<-")
+        || text.contains("::")
+        || error
+            .problems()
+            .iter()
+            .all(|problem| !["syntax", "undefined-rule"].contains(&problem.code()));
+    let is_regex = || {
+        text.contains(['\\', '*', '+', '?', '|', '[', '^', '$'])
+            && Pattern::builder().dialect(pegma::Dialect::Regex).compile(text).is_ok()
+    };
+    (!is_grammar).then(|| match is_regex() {
+        true => {
+            "this looks like a regex; add --regex, or put its text in quotes as a PEG needs".into()
+        }
+        false => format!(
+            "to search for this text, put quotes inside the pattern, as \"{}\", or add -F",
+            Pattern::escape(text)
+        ),
+    })
+}
