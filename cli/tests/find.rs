@@ -233,6 +233,19 @@ fn repeated_flags_add_up_and_blank_patterns_add_nothing() {
 }
 
 #[test]
+#[cfg(unix)]
+fn the_output_is_not_an_input() {
+    for command in
+        ["find -I -F a out in", "find -I -F a - in < out", "find -I -F a", "replace -F b c out in"]
+    {
+        let sandbox = Sandbox::new(&[("in", b"a1\n"), ("out", b"a2\n")]);
+        let run = sandbox.shell(&format!("ulimit -f 100; pegma {command} >> out"));
+        assert_eq!(run.status, if command.starts_with("find") { 0 } else { 2 }, "{run:?}");
+        assert_eq!(sandbox.read("out"), b"a2\na1\n", "{command}");
+    }
+}
+
+#[test]
 fn a_skipped_match_has_no_captures_to_copy() {
     let text = "/* x */".repeat(20_000) + "\nxa xbc\n(xd)";
     let sandbox = Sandbox::new(&[("a", text.as_bytes())]);

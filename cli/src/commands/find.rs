@@ -33,6 +33,13 @@ pub fn run(mut args: FindArgs) -> Status {
         _ => b"",
     };
     let matched = walk.run(separator, args.quiet, |source, buffer, out| {
+        if source.is_output() {
+            report::warning(format_args!(
+                "{} is not searched, as the output goes to it",
+                source.name()
+            ));
+            return Ok(false);
+        }
         let opened = decoding.open(source)?;
         let format = opened.format;
         let chunks = Chunks::new(opened.into_text(), query.needs_whole_file());

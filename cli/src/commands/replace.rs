@@ -88,6 +88,11 @@ impl Replacer<'_> {
         {
             return Ok(false);
         }
+        if source.is_output() {
+            return Err(Failure::message(
+                "the output goes to this file; to change it, use --write",
+            ));
+        }
         let opened = self.decoding.open(source)?;
         if !changes_files && source.is_explicit && opened.format.encoding.is_none() {
             return self.stream(source, opened, buffer, out);

@@ -6,6 +6,9 @@ mod format;
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use same_file::Handle;
 
 use crate::report::Failure;
 pub use decoding::{Decoding, Opened};
@@ -38,6 +41,25 @@ impl Source {
 
     pub fn label(&self) -> &Path {
         self.path.as_deref().unwrap_or(Path::new("<stdin>"))
+    }
+
+    /// Whether the user named the file that standard output goes to. A walk leaves that out itself.
+    pub fn is_output(&self) -> bool {
+        static OUTPUT: LazyLock<Option<Handle>> = LazyLock::new(|| {
+            Handle::stdout()
+                .ok()
+                .filter(|out| out.as_file().metadata().is_ok_and(|file| file.is_file()))
+        });
+        let Some(output) = self.is_explicit.then(|| OUTPUT.as_ref()).flatten() else {
+            return false;
+        };
+        match &self.path {
+            // Opening a named pipe would wait for its writer, and then cut it off.
+            Some(path) => {
+                path.is_file() && Handle::from_path(path).is_ok_and(|file| file == *output)
+            }
+            None => Handle::stdin().is_ok_and(|file| file == *output),
+        }
     }
 
     pub fn name(&self) -> std::borrow::Cow<'_, str> {
