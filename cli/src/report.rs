@@ -53,6 +53,11 @@ pub fn note_error() {
     HAS_ERRORS.store(true, Relaxed);
 }
 
+/// Keeps the errors so far from deciding the exit status.
+pub fn forget_errors() {
+    HAS_ERRORS.store(false, Relaxed);
+}
+
 /// `text` without anything that a terminal would obey.
 pub fn printable(text: &str) -> String {
     text.chars()

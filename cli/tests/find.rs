@@ -233,6 +233,27 @@ fn repeated_flags_add_up_and_blank_patterns_add_nothing() {
 }
 
 #[test]
+fn exit_statuses_are_ripgreps() {
+    let sandbox = Sandbox::new(&[("a.rs", b"foo\n"), ("b.py", b"foo\n"), ("d/.hidden", b"foo\n")]);
+    for (args, status, printed) in [
+        ("-q missing a.rs", 0, ""),
+        ("-l missing a.rs", 2, "a.rs\n"),
+        ("-q --files-without-match a.rs", 1, ""),
+        ("-qv --files-without-match a.rs", 0, ""),
+        ("-m0 missing", 1, ""),
+        ("-l -T rust -t rust", 0, "a.rs\n"),
+        ("-l -t rust -t py -T rust", 0, "b.py\n"),
+        ("-t nope a.rs", 2, ""),
+        ("-g '[' a.rs", 2, ""),
+        ("-g '*.zzz'", 2, ""),
+        ("d", 1, ""),
+    ] {
+        sandbox.shell(&format!("pegma find -F foo {args}")).prints(status, printed);
+    }
+    sandbox.shell("cd d; pegma find -F foo").says(2, "no file was searched");
+}
+
+#[test]
 #[cfg(unix)]
 fn the_output_is_not_an_input() {
     for command in

@@ -1,5 +1,6 @@
 //! Every command and flag, defined once. Help, completions and the man page follow from this.
 
+mod types;
 mod values;
 
 use std::ffi::OsString;
@@ -9,6 +10,8 @@ use clap::{Args, Parser, Subcommand};
 use encoding_rs::Encoding;
 use pegma::Memo;
 
+pub use types::TypeFilter;
+use types::TypeFilters;
 pub use values::{Color, Dialect, DiffStyle, Ebnf, Engine, Form, Order};
 use values::{encoding, memo, size};
 
@@ -213,12 +216,8 @@ pub struct WalkArgs {
     /// Include the paths that match, or with ! exclude them
     #[arg(short, long, value_name = "GLOB")]
     pub glob: Vec<String>,
-    /// Only files of this type, such as rust or py
-    #[arg(short = 't', long = "type", value_name = "TYPE")]
-    pub types: Vec<String>,
-    /// No files of this type
-    #[arg(short = 'T', long, value_name = "TYPE")]
-    pub type_not: Vec<String>,
+    #[command(flatten)]
+    pub types: TypeFilters,
     /// Treat binary files as text
     #[arg(short = 'a', long)]
     pub text: bool,

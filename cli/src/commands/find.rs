@@ -7,7 +7,7 @@ use pegma::Template;
 
 use crate::args::FindArgs;
 use crate::input::{Decoding, Source};
-use crate::report::{self, Status};
+use crate::report::{self, Failure, Status};
 use crate::search::{Chunks, Crew, Layout, Query, Report, Scan, Walk};
 
 pub fn run(mut args: FindArgs) -> Status {
@@ -26,6 +26,9 @@ pub fn run(mut args: FindArgs) -> Status {
     let sources =
         if is_implied { vec![Source::named(PathBuf::new())] } else { Source::all(operands) };
     let walk = Walk::new(&args.walk, sources)?;
+    if query.max_lines == Some(0) {
+        return Ok(false);
+    }
     let layout = layout(&args, &walk, &query, template);
     let separator: &[u8] = match layout.report {
         Report::Lines if layout.has_headings => b"\n",
@@ -47,7 +50,14 @@ pub fn run(mut args: FindArgs) -> Status {
         let crew = Crew::new(source, args.walk.threads);
         Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, crew)
     })?;
-    if !matched && !args.quiet && !report::has_errors() {
+    let is_filtered = is_implied || !args.walk.glob.is_empty() || !args.walk.types.0.is_empty();
+    if is_filtered && walk.was_empty() {
+        return Err(Failure::message(
+            "no file was searched; check -g, -t and -T, or add --hidden or --no-ignore",
+        ));
+    } else if matched && args.quiet {
+        report::forget_errors();
+    } else if !matched && !args.quiet && !report::has_errors() {
         report::likely_causes(&query.pattern);
     }
     Ok(matched)
@@ -95,6 +105,7 @@ fn layout(args: &FindArgs, walk: &Walk, query: &Query, template: Option<Template
         has_colors: anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
         ends_paths_with_nul: args.null,
         is_only_matching: args.only_matching,
+        wants_no_match: args.files_without_match,
         is_inverted: args.invert_match,
         searches_binary: args.walk.text || args.grammar.bytes,
         spans_lines: query.spans_lines(),

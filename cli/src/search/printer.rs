@@ -34,6 +34,8 @@ pub struct Layout {
     pub ends_paths_with_nul: bool,
     pub is_only_matching: bool,
     pub is_inverted: bool,
+    /// Whether a file counts as a success when nothing in it matches.
+    pub wants_no_match: bool,
     pub searches_binary: bool,
     pub spans_lines: bool,
     /// Lines of context.

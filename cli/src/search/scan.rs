@@ -119,7 +119,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             Report::PathUnlessMatched if !has_matched => self.printer.path(out, b'\n'),
             _ => {}
         }
-        Ok(has_matched != (self.layout.report == Report::PathUnlessMatched))
+        Ok(has_matched != self.layout.wants_no_match)
     }
 
     /// Whether what is printed for a line is the same whatever was found before it.

@@ -4,12 +4,12 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use ignore::overrides::OverrideBuilder;
-use ignore::types::TypesBuilder;
+use ignore::overrides::{Override, OverrideBuilder};
+use ignore::types::{Types, TypesBuilder};
 use ignore::{DirEntry, WalkBuilder, WalkState};
 
 use super::output::{Output, Sink};
-use crate::args::{Order, WalkArgs};
+use crate::args::{Order, TypeFilter, WalkArgs};
 use crate::input::Source;
 use crate::report::{self, Failure, Status};
 
@@ -18,6 +18,7 @@ pub struct Walk {
     roots: Vec<Source>,
     /// `None` if no root is a directory.
     builder: Option<WalkBuilder>,
+    has_found_file: AtomicBool,
     order: Order,
     is_parallel: bool,
 }
@@ -33,13 +34,15 @@ impl Walk {
     pub fn new(args: &WalkArgs, roots: Vec<Source>) -> Result<Self, Failure> {
         let mut directories = roots.iter().filter_map(directory_of);
         let mut builder = directories.next().map(WalkBuilder::new);
+        let (globs, types) = filters(args).map_err(Failure::message)?;
         if let Some(builder) = &mut builder {
             directories.for_each(|directory| _ = builder.add(directory));
-            configure(builder, args).map_err(Failure::message)?;
+            configure(builder.overrides(globs).types(types), args);
         }
         Ok(Self {
             roots,
             builder,
+            has_found_file: AtomicBool::new(false),
             order: args.sort,
             is_parallel: args.sort == Order::None && args.threads != Some(1),
         })
@@ -53,6 +56,11 @@ impl Walk {
         self.roots.iter().all(|root| root.path.is_none())
     }
 
+    /// Whether the walk is over, and had no file to offer.
+    pub fn was_empty(&self) -> bool {
+        !self.has_found_file.load(Relaxed) && self.named_files().next().is_none()
+    }
+
     fn named_files(&self) -> impl Iterator<Item = Source> {
         self.roots.iter().filter(|root| directory_of(root).is_none()).cloned()
     }
@@ -62,6 +70,7 @@ impl Walk {
             .map_err(report::error)
             .ok()
             .filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()))?;
+        self.has_found_file.store(true, Relaxed);
         let is_implied =
             self.roots[0].path.as_ref().is_some_and(|path| path.as_os_str().is_empty());
         let path =
@@ -148,7 +157,7 @@ impl Walk {
     }
 }
 
-fn configure(builder: &mut WalkBuilder, args: &WalkArgs) -> Result<(), ignore::Error> {
+fn configure(builder: &mut WalkBuilder, args: &WalkArgs) {
     builder
         .standard_filters(!args.no_ignore)
         .hidden(!args.hidden)
@@ -161,15 +170,21 @@ fn configure(builder: &mut WalkBuilder, args: &WalkArgs) -> Result<(), ignore::E
     if args.sort == Order::Path {
         builder.sort_by_file_name(Ord::cmp);
     }
-    let mut globs = OverrideBuilder::new(std::env::current_dir()?);
+}
+
+fn filters(args: &WalkArgs) -> Result<(Override, Types), ignore::Error> {
+    let mut globs = OverrideBuilder::new(std::env::current_dir().unwrap_or_default());
     args.glob.iter().try_for_each(|glob| globs.add(glob).map(drop))?;
-    builder.overrides(globs.build()?);
-    if !args.types.is_empty() || !args.type_not.is_empty() {
-        let mut types = TypesBuilder::new();
+    let mut types = TypesBuilder::new();
+    if !args.types.0.is_empty() {
         types.add_defaults();
-        args.types.iter().for_each(|name| _ = types.select(name));
-        args.type_not.iter().for_each(|name| _ = types.negate(name));
-        builder.types(types.build()?);
     }
-    Ok(())
+    for TypeFilter { name, is_wanted } in &args.types.0 {
+        if *is_wanted {
+            types.select(name)
+        } else {
+            types.negate(name)
+        };
+    }
+    Ok((globs.build()?, types.build()?))
 }
