@@ -57,6 +57,46 @@ fn every_byte_outside_the_matches_stays() {
 }
 
 #[test]
+fn what_would_be_corrupted_is_refused_until_a_flag_says_how() {
+    let xml = |label: &str, text: &str| {
+        format!("<?xml version='1.0' encoding='{label}'?>{text}").into_bytes()
+    };
+    for (before, template, flag, after) in [
+        (utf16("f z\n"), "ab", "-E utf-16le", utf16("f ab\n")),
+        (b"\x7FELF\0\0z".into(), "ab", "-a", b"\x7FELF\0\0ab".into()),
+        (b"\xE9 z".into(), "ä", "-E latin1", b"\xE9 \xE4".into()),
+        (xml("us-ascii", "z"), "ä", "-E utf-8", xml("us-ascii", "ä")),
+        (xml("latin1", "z"), "€", "-E utf-8", xml("latin1", "€")),
+        (xml("latin1", "é z"), "ä", "-E utf-8", xml("latin1", "é ä")),
+    ] {
+        let sandbox = Sandbox::new(&[("a", &before)]);
+        let run = |flags: &str| sandbox.shell(&format!("pegma replace -F z {template} a {flags}"));
+        run("--diff").prints(2, "").says(2, &flag[..2]);
+        run("--write").says(2, "a: left unchanged").says(2, &flag[..2]);
+        assert_eq!(sandbox.read("a"), before);
+        run(&format!("--write {flag}")).says(0, "in 1 file");
+        assert_eq!(sandbox.read("a"), after);
+    }
+    let sandbox = Sandbox::new(&[("a", &xml("latin1", "z")), ("b", b"\xE9 z")]);
+    sandbox.run(&["replace", "--write", "-F", "z", "ä", "a"]).says(0, "");
+    sandbox.run(&["replace", "--write", "-F", "z", "y", "b"]).says(0, "--encoding");
+    assert!(sandbox.read("a").ends_with(b">\xE4") && sandbox.read("b") == b"\xE9 y");
+}
+
+#[test]
+fn a_walk_never_writes_in_a_repository() {
+    let kept = [".git/HEAD", "sub/.git", "sub/.hg/a", "bare/HEAD", "bare/objects/a", "bare/refs/a"];
+    let files: Vec<_> = kept.iter().chain(&[".gitx/a"]).map(|&name| (name, &b"x"[..])).collect();
+    let sandbox = Sandbox::new(&files);
+    std::os::unix::fs::symlink(".git", sandbox.path("link")).unwrap();
+    let write = "pegma replace --write --hidden --no-ignore -L -F x y";
+    sandbox.shell(&format!("{write} link .git .")).says(0, "version-control").says(0, "in 1 file");
+    sandbox.shell(&format!("cd .git; {write} .")).says(1, "in 0 files");
+    assert!(kept.iter().all(|name| sandbox.read(name) == b"x"));
+    sandbox.shell(&format!("{write} .git/HEAD")).says(0, "in 1 file");
+}
+
+#[test]
 fn permissions_and_links_stay() {
     let sandbox = Sandbox::new(&[("d/a", b"x")]);
     std::fs::set_permissions(sandbox.path("d/a"), std::fs::Permissions::from_mode(0o751)).unwrap();

@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, Once};
 
 use pegma::Template;
 
 use crate::args::{Order, ReplaceArgs};
-use crate::input::{Decoding, Opened, Source};
+use crate::input::{Basis, Decoding, Format, Opened, Source};
 use crate::report::{self, Failure, Status};
-use crate::rewrite::{self, Edits};
+use crate::rewrite::{self, Edits, Intent};
 use crate::search::{Chunk, Chunks, Crew, Output, Query, Walk};
 
 pub fn run(mut args: ReplaceArgs) -> Status {
@@ -36,7 +36,9 @@ pub fn run(mut args: ReplaceArgs) -> Status {
         args: &args,
         query: &query,
         template,
+        intent: Intent { template: &written, allows_binary: args.walk.text || args.grammar.bytes },
         decoding,
+        repository_note: Once::new(),
         seen: Mutex::default(),
         files: 0.into(),
         replacements: 0.into(),
@@ -67,7 +69,9 @@ struct Replacer<'a> {
     args: &'a ReplaceArgs,
     query: &'a Query,
     template: Template,
+    intent: Intent<'a>,
     decoding: Decoding<'a>,
+    repository_note: Once,
     /// A file that has two paths must be changed once.
     seen: Mutex<HashSet<PathBuf>>,
     files: AtomicUsize,
@@ -108,6 +112,17 @@ impl Replacer<'_> {
         }
         self.decoding.inspect(source, format, text);
         let mut edits = self.find_edits(text, &mut self.query.max_lines.clone())?;
+        if changes_files && (!edits.is_empty() || matches!(format.basis, Basis::Doubtful(_))) {
+            if !source.is_explicit && real_path.as_deref().is_some_and(rewrite::is_repository_data)
+            {
+                let note =
+                    "is left unchanged, since a walk never writes in a version-control directory";
+                self.repository_note
+                    .call_once(|| report::hint(format!("{} {note}", source.name())));
+                return Ok(false);
+            }
+            self.check(source, format, text)?;
+        }
         if let Some(encoding) = encoding.filter(|_| !edits.is_empty()) {
             edits = rewrite::recode(&edits, text, &raw, encoding).map_err(Failure::Message)?;
         }
@@ -128,6 +143,17 @@ impl Replacer<'_> {
             edits.pieces(&raw).for_each(|piece| out.buffer.extend_from_slice(piece));
         }
         Ok(!edits.is_empty())
+    }
+
+    /// Fails if changing `text` would corrupt it.
+    fn check(&self, source: &Source, format: Format, text: &[u8]) -> Result<(), Failure> {
+        if let Some(cause) = rewrite::refusal(&self.intent, format, text) {
+            return Err(Failure::message(format!("left unchanged: {cause}")));
+        }
+        if !self.intent.allows_binary {
+            self.decoding.expect_utf8(source, format, text);
+        }
+        Ok(())
     }
 
     /// Prints the result a few lines at a time.

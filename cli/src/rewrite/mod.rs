@@ -4,8 +4,10 @@ mod atomic;
 mod diff;
 mod edits;
 mod recode;
+mod refusals;
 
 pub use atomic::write_atomically;
 pub use diff::write_diff;
 pub use edits::Edits;
 pub use recode::recode;
+pub use refusals::{Intent, is_repository_data, refusal};
