@@ -8,7 +8,7 @@ use pegma::Template;
 use crate::args::FindArgs;
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::search::{Chunks, Crew, Layout, Query, Report, Scan, Walk};
+use crate::search::{Chunks, Crew, Layout, Query, Report, Scan, Sink, Walk};
 
 pub fn run(mut args: FindArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
@@ -35,7 +35,7 @@ pub fn run(mut args: FindArgs) -> Status {
         Report::Lines if layout.before + layout.after > 0 => b"--\n",
         _ => b"",
     };
-    let matched = walk.run(separator, args.quiet, |source, buffer, out| {
+    let matched = walk.run(Sink::new(separator), args.quiet, |source, buffer, out| {
         if source.is_output() {
             report::warning(format_args!(
                 "{} is not searched, as the output goes to it",

@@ -13,7 +13,7 @@ use crate::args::{Order, ReplaceArgs};
 use crate::input::{Basis, Decoding, Format, Opened, Source};
 use crate::report::{self, Failure, Status};
 use crate::rewrite::{self, Edits, Intent};
-use crate::search::{Chunk, Chunks, Crew, Output, Query, Walk};
+use crate::search::{Chunk, Chunks, Crew, Output, Query, Sink, Walk};
 
 pub fn run(mut args: ReplaceArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
@@ -43,8 +43,11 @@ pub fn run(mut args: ReplaceArgs) -> Status {
         files: 0.into(),
         replacements: 0.into(),
     };
-    let matched = Walk::new(&args.walk, sources)?
-        .run(b"", false, |source, buffer, out| replacer.file(source, buffer, out))?;
+    let matched = Walk::new(&args.walk, sources)?.run(
+        if args.write { Sink::dispensable() } else { Sink::new(b"") },
+        false,
+        |source, buffer, out| replacer.file(source, buffer, out),
+    )?;
     if args.write {
         let counted = |count: &AtomicUsize, noun| {
             format!(

@@ -11,7 +11,7 @@ mod walk;
 
 pub use chunks::{Chunk, Chunks};
 pub use crew::Crew;
-pub use output::Output;
+pub use output::{Output, Sink};
 pub use printer::{Layout, Report};
 pub use query::Query;
 pub use scan::Scan;

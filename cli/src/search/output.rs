@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::report::Failure;
+use crate::report::{self, Failure};
 
 /// A file with more output than this takes standard output for itself until it is done.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -23,8 +23,34 @@ pub struct Sink {
 }
 
 impl Sink {
-    pub fn new(separator: &'static [u8]) -> Mutex<Self> {
-        Mutex::new(Self { out: unbuffered_stdout(), separator, is_used: false })
+    pub fn new(separator: &'static [u8]) -> Self {
+        Self { out: unbuffered_stdout(), separator, is_used: false }
+    }
+
+    /// For work that must be finished whatever becomes of its output.
+    pub fn dispensable() -> Self {
+        Self {
+            out: Box::new(Dispensable(Some(unbuffered_stdout()))),
+            separator: b"",
+            is_used: false,
+        }
+    }
+}
+
+/// Reports the first failure to write, and drops all that follows.
+struct Dispensable(Option<Box<dyn Write + Send>>);
+
+impl Write for Dispensable {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(Err(error)) = self.0.as_mut().map(|out| write_now(out, bytes)) {
+            report::failure(&error.into());
+            self.0 = None;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

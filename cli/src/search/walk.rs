@@ -1,8 +1,8 @@
 //! Chooses the files, and shares them out among threads.
 
 use std::path::Path;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
 use ignore::overrides::{Override, OverrideBuilder};
 use ignore::types::{Types, TypesBuilder};
@@ -115,12 +115,12 @@ impl Walk {
     /// Runs `work` on each file, with a buffer to read into. Returns whether any matched.
     pub fn run(
         &self,
-        separator: &'static [u8],
+        sink: Sink,
         stops_at_match: bool,
         work: impl Fn(&Source, &mut Vec<u8>, &mut Output<'_>) -> Status + Sync,
     ) -> Status {
         let (sink, has_matched, failure) =
-            (Sink::new(separator), AtomicBool::new(false), OnceLock::new());
+            (Mutex::new(sink), AtomicBool::new(false), OnceLock::new());
         let new_worker = || {
             let (mut input, mut output) = (Vec::new(), Vec::new());
             let (sink, has_matched, failure, work) = (&sink, &has_matched, &failure, &work);
