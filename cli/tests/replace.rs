@@ -4,6 +4,8 @@
 mod support;
 
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Output, Stdio};
 
 use support::{Sandbox, utf16};
 
@@ -130,12 +132,88 @@ fn a_file_stays_whole_whatever_goes_wrong() {
             "a",
         ])
         .says(2, "a: steps limit");
-    // Past this size a write fails or, if the signal is not ignored, the process is killed in mid-write.
-    let limited = "ulimit -c 0; ulimit -f 100; exec pegma replace --write -F x y a";
-    sandbox.shell(&format!("trap '' XFSZ; {limited}")).says(2, "a: left unchanged");
+    sandbox.shell("ulimit -f 100; pegma replace --write -F x y a").says(2, "a: left unchanged");
     assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 1);
-    assert_eq!(sandbox.shell(limited).status, -1);
     assert!(sandbox.read("a") == text.as_bytes());
+}
+
+/// Runs `meanwhile` while a write is stopped with its temporary file half written. It is given the
+/// process's number.
+fn during_a_write(sandbox: &Sandbox, preamble: &str, meanwhile: impl Fn(u32)) -> Output {
+    let (old, names) = (sandbox.read("a"), sandbox.names());
+    let script = format!("{preamble} exec pegma replace --write -F x y a");
+    for _ in 0..100 {
+        let mut child =
+            sandbox.command("sh").args(["-c", &script]).stderr(Stdio::piped()).spawn().unwrap();
+        let temporary = || sandbox.names().into_iter().find(|name| !names.contains(name));
+        while temporary().is_none() && child.try_wait().unwrap().is_none() {}
+        let is_running = child.try_wait().unwrap().is_none();
+        let signal = |name: &str| {
+            is_running && sandbox.shell(&format!("kill -{name} {}", child.id())).status == 0
+        };
+        let is_caught = signal("STOP")
+            && temporary().is_some_and(|name| {
+                sandbox
+                    .path(&name)
+                    .metadata()
+                    .is_ok_and(|file| file.len() < old.len() as u64 * 3 / 4)
+            });
+        if is_caught {
+            meanwhile(child.id());
+        }
+        signal("CONT");
+        let output = child.wait_with_output().unwrap();
+        if is_caught {
+            assert_eq!(sandbox.names(), names);
+            return output;
+        }
+        std::fs::write(sandbox.path("a"), &old).unwrap();
+    }
+    panic!("no write was caught under way");
+}
+
+#[test]
+fn an_edit_made_meanwhile_is_kept() {
+    let text = "x ".repeat(2_000_000);
+    for edit in [
+        "echo new >> a",
+        "touch -r a t; printf z 1<> a; touch -r t a; rm t",
+        "echo new > t; mv t a",
+    ] {
+        let sandbox = Sandbox::new(&[("a", text.as_bytes())]);
+        let output = during_a_write(&sandbox, "", |_| _ = sandbox.shell(edit).prints(0, ""));
+        assert_eq!(output.status.code(), Some(2), "{edit}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("changed it meanwhile"));
+        assert!(sandbox.read("a") != text.as_bytes() && !sandbox.read("a").contains(&b'y'));
+    }
+}
+
+#[test]
+fn a_signal_leaves_no_temporary_file() {
+    let text = "x ".repeat(2_000_000);
+    for (preamble, name, fatal) in [("", "TERM", Some(15)), ("trap '' HUP;", "HUP", None)] {
+        let sandbox = Sandbox::new(&[("a", text.as_bytes())]);
+        let output = during_a_write(&sandbox, preamble, |id| {
+            _ = sandbox.shell(&format!("kill -{name} {id}"))
+        });
+        assert_eq!(output.status.signal(), fatal);
+        let is_new = sandbox.read("a") == text.replace('x', "y").as_bytes();
+        assert!(is_new || fatal.is_some() && sandbox.read("a") == text.as_bytes());
+    }
+}
+
+#[test]
+fn a_write_outlives_its_output() {
+    let text = "x\n".repeat(100_000);
+    let names: Vec<_> = (0..20).map(|number| number.to_string()).collect();
+    let files: Vec<_> = names.iter().map(|name| (&**name, text.as_bytes())).collect();
+    for (output, status) in [("| true", 0), ("> /dev/full", 2)] {
+        let sandbox = Sandbox::new(&files);
+        let script =
+            format!("(pegma replace --write --diff -F x y .; echo status $? >&2) {output}");
+        sandbox.shell(&script).says(0, &format!("in 20 files\nstatus {status}"));
+        assert!(names.iter().all(|name| !sandbox.read(name).contains(&b'x')));
+    }
 }
 
 #[test]

@@ -23,7 +23,9 @@ pub fn run(mut args: ReplaceArgs) -> Status {
     if args.write && sources.iter().any(|source| source.path.is_none()) {
         return Err(Failure::message("--write needs files, and cannot change standard input"));
     }
-    if args.walk.sort == Order::None && !args.write {
+    if args.write {
+        rewrite::watch_signals().map_err(Failure::message)?;
+    } else if args.walk.sort == Order::None {
         args.walk.sort = Order::Path;
     }
     let decoding = Decoding::for_search(
@@ -137,7 +139,7 @@ impl Replacer<'_> {
         }
         if let Some(path) = real_path.filter(|_| self.args.write && !edits.is_empty()) {
             if edits.changes(&raw) {
-                rewrite::write_atomically(&path, edits.pieces(&raw))
+                rewrite::write_atomically(&path, &raw, &edits)
                     .map_err(|cause| Failure::message(format!("left unchanged: {cause}")))?;
             }
             self.files.fetch_add(1, Relaxed);

@@ -5,9 +5,11 @@ mod diff;
 mod edits;
 mod recode;
 mod refusals;
+mod signals;
 
 pub use atomic::write_atomically;
 pub use diff::write_diff;
 pub use edits::Edits;
 pub use recode::recode;
 pub use refusals::{Intent, is_repository_data, refusal};
+pub use signals::watch_signals;

@@ -47,6 +47,11 @@ impl Sandbox {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    pub fn names(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    }
+
     pub fn command(&self, program: &str) -> Command {
         let path = format!(
             "{}:{}",
