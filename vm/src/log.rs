@@ -88,6 +88,7 @@ impl Log {
     }
 
     /// Logs a shared chunk in constant time.
+    #[inline]
     pub(crate) fn replay(&mut self, chunk: Chunk) -> Result<(), Exhausted> {
         if chunk.range().is_empty() { Ok(()) } else { self.push(chunk.record()) }
     }

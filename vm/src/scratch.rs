@@ -162,9 +162,12 @@ impl Scratch {
     /// Frees the records of results and seeds that have been forgotten, if it is time to.
     #[inline]
     pub(crate) fn tidy_pool(&mut self) -> Result<(), Exhausted> {
-        if !self.log.is_pool_due() {
-            return Ok(());
-        }
+        if self.log.is_pool_due() { self.collect_pool() } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn collect_pool(&mut self) -> Result<(), Exhausted> {
         self.log.pool.collect(|visit| {
             Record::for_each_chunk(&mut self.log.records, visit);
             self.memo.chunks().chain(self.seeds.chunks()).for_each(visit);
