@@ -109,6 +109,9 @@ fn a_frame_larger_than_the_stack_waits_for_it_to_grow() {
     let large = format!("{}A))))", ("&".repeat(900) + "(").repeat(4));
     let text = format!("S <- n:'x' =n / {{A}}  A <- 'a' A 'z' / 'b' {large} / 'c'");
     let Ok(pattern) = Pattern::builder().engine(Engine::Native).compile(&text) else { return };
+    // The stack can double once within this limit, but cannot hold one frame.
+    let cramped = pattern.with_limits(Limits::default().stack(8_000));
+    assert_eq!(cramped.matches("bc").err().map(|error| error.limit()), Some(Limit::Stack));
     for limit in [0, 8, 1_000, 66_000, 100_000, 200_000, 1 << 20] {
         let pattern = pattern.with_limits(Limits::default().stack(limit));
         for depth in (0..5_000).step_by(500) {
