@@ -4,40 +4,35 @@
 
 mod byte_set;
 mod char_set;
-mod context;
 mod interpreter;
 pub mod isa;
-mod listing;
-mod log;
-mod memo;
+#[cfg(all(feature = "native", target_arch = "x86_64", unix))]
+mod mapping;
 #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
 mod native;
 #[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
 #[path = "native/unavailable.rs"]
 mod native;
-mod pool;
 mod program;
-mod record;
-mod scratch;
-mod seeds;
 mod sieve;
-mod span;
+mod simd;
+mod slow_path;
+mod state;
 mod text;
 mod trie;
-mod verify;
 
 pub use byte_set::ByteSet;
 pub use char_set::CharSet;
 pub use interpreter::Moment;
-pub use memo::Policy;
+pub use isa::verify::VerifyError;
 pub use native::Native;
 pub use program::{Assembly, JumpTable, Program, Slot};
-pub use record::Record;
-pub use scratch::{Exhausted, MemoryLimits, Outcome, Scratch};
 pub use sieve::Sieve;
-pub use span::Spanner;
+pub use simd::Spanner;
+pub use state::memo::Policy;
+pub use state::record::Record;
+pub use state::scratch::{Exhausted, MemoryLimits, Outcome, Scratch};
 pub use text::{decode, is_char_start};
-pub use verify::VerifyError;
 
 /// Defines a 32-bit index type, so that indexes into different tables cannot be confused.
 #[macro_export]

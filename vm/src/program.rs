@@ -4,10 +4,10 @@ use memchr::memmem::Finder;
 
 use crate::byte_set::END;
 use crate::char_set::CharTable;
+use crate::isa::verify::{VerifyError, verify};
 use crate::isa::{Group, Instr, Label};
-use crate::span::Spanner;
+use crate::simd::Spanner;
 use crate::trie::Trie;
-use crate::verify::{VerifyError, verify};
 use crate::{ByteSet, CharSet};
 
 /// Where `dispatch` goes for each next byte. What no arm holds fails.

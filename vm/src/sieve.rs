@@ -1,7 +1,7 @@
 //! A search for the places where several bytes, at fixed distances, are each in their own set.
 
 #[cfg(target_arch = "x86_64")]
-use crate::span::Avx2;
+use crate::simd::Avx2;
 use crate::{ByteSet, Spanner};
 
 /// Tests [`Sieve::PROBES`] bytes at each place of a text.

@@ -9,12 +9,12 @@
 
 use std::mem::MaybeUninit;
 
-use super::rare::{self, Step};
 use super::{Frame, Moment, Run};
 use crate::byte_set::END;
 use crate::isa::{Instr, Label};
-use crate::scratch::reserve;
-use crate::span::Kernel;
+use crate::simd::Kernel;
+use crate::slow_path::{self, Step};
+use crate::state::scratch::reserve;
 use crate::{Exhausted, Outcome, Record, Scratch};
 
 const FIRST_FRAMES: usize = 64;
@@ -382,12 +382,12 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
 
                 Instr::Remember { to } if METERED => {
                     top = top.sub(1);
-                    rare::remember(scratch, offset!(pos))?;
+                    slow_path::remember(scratch, offset!(pos))?;
                     jump!(to);
                 }
                 Instr::Grow { to } if METERED => {
                     top = top.sub(1);
-                    let again = rare::grow(scratch, offset!(pos), (*top).log_len as usize)?;
+                    let again = slow_path::grow(scratch, offset!(pos), (*top).log_len as usize)?;
                     restore!();
                     consume!(!again, 0, to);
                 }
@@ -398,14 +398,14 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                     fail!()
                 }
                 Instr::Seed { rule, cycle, to } if METERED => {
-                    take!(rare::seed(
+                    take!(slow_path::seed(
                         (rule, cycle, to),
                         offset!(pos),
                         scratch,
                         Frame::contexts(top)
                     )?)
                 }
-                _ => take!(rare::step(&*pc, program, input, offset!(pos), scratch)?),
+                _ => take!(slow_path::step(&*pc, program, input, offset!(pos), scratch)?),
             }
         }
     }

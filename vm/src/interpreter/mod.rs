@@ -1,11 +1,10 @@
 //! The interpreter: a loop over the instructions, with one backtrack stack on the heap.
 
 mod machine;
-pub(crate) mod rare;
 
-use crate::context::{Roots, Snapshot};
 use crate::isa::Label;
-use crate::span::{Kernel, Portable};
+use crate::simd::{Kernel, Portable};
+use crate::state::context::{Roots, Snapshot};
 use crate::{Exhausted, Outcome, Program, Scratch};
 
 /// An entry of the stack. Only the fields that its kind needs are written.
@@ -102,10 +101,10 @@ impl Program {
     ) -> Result<Outcome, Exhausted> {
         assert!(start <= input.len());
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = crate::span::Avx2::detect() {
+        if let Some(avx2) = crate::simd::Avx2::detect() {
             #[target_feature(enable = "avx2")]
             fn with_avx2<const EFFECTS: bool, const METERED: bool>(
-                run: Run<'_, crate::span::Avx2>,
+                run: Run<'_, crate::simd::Avx2>,
             ) -> Result<Outcome, Exhausted> {
                 machine::execute::<_, EFFECTS, METERED, false>(run, |_| true)
             }

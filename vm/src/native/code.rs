@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::mapping::Mapping;
+use crate::mapping::Mapping;
 
 /// Each translation is a mapping, of which Linux allows a process 65,530 by default, and at that
 /// limit `malloc` fails too. Programs beyond this many stay interpreted.

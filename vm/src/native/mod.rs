@@ -1,22 +1,21 @@
 //! The native tier: verified bytecode as machine code.
 //!
 //! The verifier knows the stack's shape at every instruction, so within a rule each failure is a
-//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [`stack`] of
+//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [`Stack`] of
 //! its own, whose module says why that is sound, and `x86_64/hardening.rs` says where it cannot.
 //!
 //! This module is the part that every processor shares: memory, state, and calls back into Rust.
 
 mod code;
-mod mapping;
-mod stack;
+
 mod state;
 mod x86_64;
 
 use std::sync::Arc;
 
+pub(crate) use crate::state::native_stack::Stack;
 use crate::{Exhausted, Outcome, Program, Scratch};
 use code::{Code, Permit};
-pub(crate) use stack::Stack;
 use state::State;
 
 /// Machine code that runs from its first byte as an [`x86_64::Entry`].

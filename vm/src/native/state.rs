@@ -2,9 +2,9 @@
 
 use std::mem::MaybeUninit;
 
-use crate::context::Snapshot;
-use crate::interpreter::rare;
 use crate::isa::Instr;
+use crate::slow_path;
+use crate::state::context::Snapshot;
 use crate::{Exhausted, Outcome, Program, Record, Scratch};
 
 /// How native code ends.
@@ -146,7 +146,7 @@ impl<'a> State<'a> {
             Instr::Bind { name } => self.scratch.bind(name, text(), stack)?,
             Instr::Push => self.scratch.push_text(text(), stack)?,
             _ => {
-                let step = rare::step(instr, self.program, self.input, at, self.scratch)?;
+                let step = slow_path::step(instr, self.program, self.input, at, self.scratch)?;
                 self.pos = self.input[step.at..].as_ptr();
                 reply = step.to.map_or(Reply::Continue, |_| Reply::Miss);
             }

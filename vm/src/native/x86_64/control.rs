@@ -7,9 +7,9 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::Translator;
 use crate::ByteSet;
+use crate::isa::verify::{Entry, Shape};
 use crate::isa::{Instr, Label};
 use crate::native::state::{Exit, GROW_LOG, GROW_STACK};
-use crate::verify::{Entry, Shape};
 
 impl Translator<'_> {
     fn size_of(&self, entry: Entry) -> i32 {

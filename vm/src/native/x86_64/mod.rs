@@ -51,8 +51,8 @@ use dynasmrt::{DynamicLabel, DynasmLabelApi, VecAssembler};
 
 use super::Translation;
 use super::state::{Exit, State};
+use crate::isa::verify::{Shapes, verify};
 use crate::isa::{Instr, Label, SetId};
-use crate::verify::{Shapes, verify};
 use crate::{ByteSet, Program};
 pub(super) use hardening::obstacle;
 
@@ -69,7 +69,7 @@ pub(super) fn translate(program: &Program) -> Option<Translation> {
     let mut asm = VecAssembler::new(0);
     let mut translator = Translator {
         program,
-        has_avx2: crate::span::Avx2::detect().is_some(),
+        has_avx2: crate::simd::Avx2::detect().is_some(),
         logs: code.iter().any(|instr| matches!(instr, Instr::Open { .. } | Instr::Mark { .. })),
         has_context: code.contains(&Instr::Save),
         places: code.iter().map(|_| Place::default()).collect(),

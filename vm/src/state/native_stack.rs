@@ -20,9 +20,9 @@
 //!
 //! The stack holds no pointers into itself, so it grows by moving.
 
-use super::mapping::Mapping;
 use crate::Exhausted;
-use crate::context::{Roots, Snapshot};
+use crate::mapping::Mapping;
+use crate::state::context::{Roots, Snapshot};
 
 /// As wide as the gap that Linux leaves below the main stack, and a multiple of every page size.
 const GUARD: usize = 1 << 20;
@@ -55,7 +55,7 @@ impl Stack {
 
     /// Makes it fit a program, whose overdraft is not 0. Returns false if it cannot be mapped.
     #[inline]
-    pub(super) fn prepare(&mut self, overdraft: usize, limit: usize) -> bool {
+    pub(crate) fn prepare(&mut self, overdraft: usize, limit: usize) -> bool {
         overdraft <= self.overdraft || self.replace(overdraft, limit)
     }
 
@@ -76,7 +76,7 @@ impl Stack {
     /// # Safety
     ///
     /// `pointer` is the stack pointer of code that runs on this stack.
-    pub(super) unsafe fn grow(
+    pub(crate) unsafe fn grow(
         &mut self,
         pointer: *const usize,
         limit: usize,
@@ -101,7 +101,7 @@ impl Stack {
     ///
     /// As for [`Stack::grow`], and that code stands still while this is read.
     #[inline]
-    pub(super) unsafe fn contexts(&self, pointer: *const usize) -> impl Roots + use<> {
+    pub(crate) unsafe fn contexts(&self, pointer: *const usize) -> impl Roots + use<> {
         // SAFETY: the code has pushed those words.
         let words = unsafe {
             std::slice::from_raw_parts(pointer, self.top().offset_from_unsigned(pointer))
@@ -110,12 +110,12 @@ impl Stack {
     }
 
     #[inline]
-    pub(super) fn top(&self) -> *mut usize {
+    pub(crate) fn top(&self) -> *mut usize {
         self.mapping.as_ref().map_or(std::ptr::null_mut(), Mapping::end).cast()
     }
 
     #[inline]
-    pub(super) fn limit(&self) -> *const usize {
+    pub(crate) fn limit(&self) -> *const usize {
         self.top().wrapping_byte_sub(self.usable)
     }
 

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::pool::Pool;
-use crate::record::{Chunk, Record};
-use crate::scratch::{Exhausted, reserve};
+use crate::state::pool::Pool;
+use crate::state::record::{Chunk, Record};
+use crate::state::scratch::{Exhausted, reserve};
 
 #[derive(Default)]
 pub(crate) struct Log {

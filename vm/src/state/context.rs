@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::scratch::{Exhausted, reserve};
+use crate::state::scratch::{Exhausted, reserve};
 
 /// A list: the index of its first cell, with the top bit set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,8 @@
 //! The instruction set, defined once. `isa.md` gives the exact effect of each instruction.
 
+mod listing;
+pub(crate) mod verify;
+
 use crate::index_type;
 
 index_type! {

@@ -5,7 +5,7 @@ use std::io;
 use libc::c_int;
 
 /// Private, zeroed pages, which are unmapped on drop.
-pub(super) struct Mapping {
+pub(crate) struct Mapping {
     start: *mut u8,
     len: usize,
 }
@@ -17,7 +17,7 @@ unsafe impl Sync for Mapping {}
 
 impl Mapping {
     /// Pages that can be read and written.
-    pub(super) fn new(len: usize, flags: c_int) -> io::Result<Self> {
+    pub(crate) fn new(len: usize, flags: c_int) -> io::Result<Self> {
         let (protection, flags) =
             (libc::PROT_READ | libc::PROT_WRITE, flags | libc::MAP_PRIVATE | libc::MAP_ANON);
         // SAFETY: with no address given, no existing mapping is touched.
@@ -28,7 +28,7 @@ impl Mapping {
     }
 
     /// Changes what may be done with the pages of the first `len` bytes.
-    pub(super) fn protect(self, len: usize, protection: c_int) -> io::Result<Self> {
+    pub(crate) fn protect(self, len: usize, protection: c_int) -> io::Result<Self> {
         // SAFETY: the pages are its own.
         match unsafe { libc::mprotect(self.start.cast(), len.min(self.len), protection) } {
             0 => Ok(self),
@@ -37,12 +37,12 @@ impl Mapping {
     }
 
     #[inline]
-    pub(super) fn start(&self) -> *mut u8 {
+    pub(crate) fn start(&self) -> *mut u8 {
         self.start
     }
 
     #[inline]
-    pub(super) fn end(&self) -> *mut u8 {
+    pub(crate) fn end(&self) -> *mut u8 {
         self.start.wrapping_add(self.len)
     }
 }

@@ -3,13 +3,13 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use crate::context::{Context, Roots};
 use crate::interpreter::Frame;
-use crate::log::Log;
-use crate::memo::{Memo, Policy};
 use crate::native;
-use crate::record::Record;
-use crate::seeds::Seeds;
+use crate::state::context::{Context, Roots};
+use crate::state::log::Log;
+use crate::state::memo::{Memo, Policy};
+use crate::state::record::Record;
+use crate::state::seeds::Seeds;
 
 /// More than this is given back after a match, so that one huge input leaves nothing behind.
 const KEPT_BYTES: usize = 1 << 20;
@@ -237,7 +237,7 @@ impl Scratch {
         self.stack.capacity() * size_of::<Frame>()
             + self.native_stack.bytes()
             + self.context.bytes()
-            + self.seeds.0.capacity() * size_of::<crate::seeds::Seed>()
+            + self.seeds.0.capacity() * size_of::<crate::state::seeds::Seed>()
     }
 
     /// The bytes held for remembered results.

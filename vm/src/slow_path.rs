@@ -1,9 +1,9 @@
 //! The instructions that leave the stack alone and are too rare or too large for the loop.
 
-use crate::context::Roots;
 use crate::isa::{Instr, Label, SlotId};
-use crate::memo::{Answer, BYTES_PER_STEP, Ending, Policy};
-use crate::seeds::Growth;
+use crate::state::context::Roots;
+use crate::state::memo::{Answer, BYTES_PER_STEP, Ending, Policy};
+use crate::state::seeds::Growth;
 use crate::{Exhausted, Program, Scratch, is_char_start};
 
 /// Where an instruction leaves the machine.
@@ -118,7 +118,7 @@ pub(crate) fn step(
 
 /// Executes `seed`, which may add to the context and so needs what the stack has saved.
 #[inline(never)]
-pub(super) fn seed(
+pub(crate) fn seed(
     (rule, cycle, to): (u32, u32, Label),
     at: usize,
     scratch: &mut Scratch,
@@ -140,7 +140,7 @@ pub(super) fn seed(
 
 /// Stores a success at `end` for the newest `recall`.
 #[inline]
-pub(super) fn remember(scratch: &mut Scratch, end: usize) -> Result<(), Exhausted> {
+pub(crate) fn remember(scratch: &mut Scratch, end: usize) -> Result<(), Exhausted> {
     // No other policy forgets a result.
     if matches!(scratch.memo.policy, Policy::Recent(_)) {
         scratch.tidy_pool()?;
@@ -149,7 +149,7 @@ pub(super) fn remember(scratch: &mut Scratch, end: usize) -> Result<(), Exhauste
 }
 
 /// Ends a round of the newest seed at `end`, and says whether another is needed.
-pub(super) fn grow(scratch: &mut Scratch, end: usize, log_len: usize) -> Result<bool, Exhausted> {
+pub(crate) fn grow(scratch: &mut Scratch, end: usize, log_len: usize) -> Result<bool, Exhausted> {
     scratch.tidy_pool()?;
     let Some(seed) =
         scratch.seeds.0.last_mut().filter(|seed| seed.growth.is_none_or(|best| end > best.end))

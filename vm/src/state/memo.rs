@@ -4,10 +4,10 @@ use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasherDefault, Hasher};
 
 use crate::isa::{SetId, SlotId};
-use crate::log::Log;
-use crate::record::Chunk;
-use crate::scratch::{Exhausted, reserve};
-use crate::span::Spanner;
+use crate::simd::Spanner;
+use crate::state::log::Log;
+use crate::state::record::Chunk;
+use crate::state::scratch::{Exhausted, reserve};
 
 /// A result that would take fewer steps than this to compute again is not stored.
 const WORTH_STORING: i64 = 64;

@@ -1,8 +1,8 @@
 //! The seeds of the left-recursive rules that are under way.
 
-use crate::context::{Roots, Snapshot};
-use crate::record::Chunk;
-use crate::scratch::{Exhausted, reserve};
+use crate::state::context::{Roots, Snapshot};
+use crate::state::record::Chunk;
+use crate::state::scratch::{Exhausted, reserve};
 
 /// The best result so far of a left-recursive rule.
 #[derive(Clone, Copy)]
