@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use pegma_compiler::analysis::{Analysis, clues};
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Checked, Goal, Pass, Passes, Target};
+use pegma_compiler::{check::Analysis, prefilter};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Exhausted, Native, Outcome, Program, Record, Scratch};
 
@@ -90,7 +90,7 @@ impl Programs {
     pub(crate) fn prefilter(&self) -> Option<&Prefilter> {
         let build = || {
             pegma_compiler::with_stack(|| {
-                Prefilter::new(clues::best(self.grammar())?).map(Box::new)
+                Prefilter::new(prefilter::best(self.grammar())?).map(Box::new)
             })
         };
         self.prefilter

@@ -2,32 +2,31 @@
 //!
 //! This crate is internal and may change in any release. Depend on `pegma` instead.
 
-pub mod analysis;
+pub mod check;
 mod codegen;
-mod deep;
-mod dialects;
-mod fence;
+mod desugar;
 pub mod grammar;
+mod graph;
 mod ir;
 mod lower;
-mod notation;
-mod passes;
-mod print;
+mod optimize;
+pub mod prefilter;
 pub mod source;
+mod stack_growth;
+mod syntax;
 mod target;
-mod unicode;
 pub mod workbench;
 
 use pegma_vm::Assembly;
 
-use analysis::Analysis;
-pub use deep::with_stack;
-pub use fence::Fence;
+use check::Analysis;
+pub use desugar::match_boundary::Fence;
+pub use grammar::print::{quote, spell};
 use grammar::{Dialect, Grammar, Mode};
-pub use notation::Library;
-pub use passes::{Pass, Passes};
-pub use print::{quote, spell};
+pub use optimize::{Pass, Passes};
 use source::{Diagnostic, Source};
+pub use stack_growth::with_stack;
+pub use syntax::peg::Library;
 pub use target::{Event, Goal, Item, Target};
 
 /// How to read a grammar's text.
@@ -72,7 +71,7 @@ pub fn read(
 ) -> Result<Checked, Rejection> {
     with_stack(|| {
         let mut problems = Vec::new();
-        let grammar = dialects::read(sources, options, library, &mut problems);
+        let grammar = syntax::read(sources, options, library, &mut problems);
         let analysis = Analysis::new(&grammar, &mut problems);
         if problems.is_empty() {
             workbench::prove_unordered_choices(&grammar, &analysis, &mut problems);
@@ -99,7 +98,7 @@ impl Checked {
 
     fn optimize(&self, target: Target) -> ir::Ir {
         let mut ir = lower::lower(&self.grammar, &self.analysis, target);
-        passes::run(&mut ir, target);
+        optimize::run(&mut ir, target);
         ir
     }
 }

@@ -2,7 +2,7 @@
 
 use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem::Finder;
-use pegma_compiler::analysis::clues::Clue;
+use pegma_compiler::prefilter::Clue;
 use pegma_vm::{ByteSet, Sieve, Spanner};
 
 /// With more ASCII bytes than this before a clue, looking back from it would pass over little.

@@ -1,8 +1,8 @@
 //! What a pattern expects of its input, for a tool that must choose how to read files.
 
 use pegma_compiler::Item;
-use pegma_compiler::analysis::clues;
 use pegma_compiler::grammar::{Class, Kind, Mode};
+use pegma_compiler::prefilter;
 use pegma_vm::CharSet;
 
 use crate::Pattern;
@@ -20,7 +20,7 @@ pub enum LineBreaks {
 
 /// Whether the matches of `pattern` hold an LF.
 pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
-    match pegma_compiler::with_stack(|| clues::line_breaks(pattern.programs.grammar())) {
+    match pegma_compiler::with_stack(|| prefilter::line_breaks(pattern.programs.grammar())) {
         (_, true) => LineBreaks::Always,
         (true, false) => LineBreaks::Maybe,
         (false, false) => LineBreaks::Never,

@@ -1,6 +1,6 @@
 //! The rules of a grammar, for listing and drawing.
 
-use pegma_compiler::analysis::Outcomes;
+use pegma_compiler::check::Outcomes;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind};
 
 use crate::Pattern;

@@ -1,8 +1,8 @@
 //! Searching files. Choosing them, reading, matching and printing are kept apart.
 
 mod chunks;
-mod crew;
 mod output;
+mod parallel;
 mod patterns;
 mod printer;
 mod query;
@@ -10,8 +10,8 @@ mod scan;
 mod walk;
 
 pub use chunks::{Chunk, Chunks};
-pub use crew::Crew;
 pub use output::{Output, Sink};
+pub use parallel::Crew;
 pub use printer::{Layout, Report};
 pub use query::Query;
 pub use scan::Scan;

@@ -7,8 +7,8 @@
 use bitvec::prelude::*;
 use pegma_vm::ByteSet;
 
-use crate::deep;
 use crate::ir::{Id, Ir, Node, ProcId};
+use crate::stack_growth;
 
 /// By [`ProcId`]. `procs` are the live ones, callees first.
 pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
@@ -44,8 +44,8 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn visit(&mut self, id: Id, follow: ByteSet) {
-        if deep::is_low() {
-            return deep::grow(|| self.visit(id, follow));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.visit(id, follow));
         }
         let ir = self.ir;
         match &ir[id] {

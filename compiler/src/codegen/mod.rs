@@ -12,7 +12,7 @@ use pegma_vm::{Assembly, ByteSet};
 
 use crate::grammar::{Mode, Texts};
 use crate::ir::{Id, Ir, Node, ProcId};
-use crate::{Pass, Target, deep};
+use crate::{Pass, Target, stack_growth};
 use builder::Builder;
 
 /// The name of the empty text that marks a look-behind's position. No grammar has so many names.
@@ -78,8 +78,8 @@ struct Generator<'a> {
 impl Generator<'_> {
     /// Emits `id`, and returns what is known of the next byte once it has succeeded.
     fn emit(&mut self, id: Id, mut site: Site) -> ByteSet {
-        if deep::is_low() {
-            return deep::grow(|| self.emit(id, site));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.emit(id, site));
         }
         let ir = self.ir;
         let facts = ir.facts(id);
@@ -169,8 +169,8 @@ impl Generator<'_> {
     /// Whether `id` can be emitted so that it fails only before it has changed anything. Then a
     /// jump serves in place of a backtrack entry.
     fn fails_in_place(&self, id: Id, known: ByteSet) -> bool {
-        if deep::is_low() {
-            return deep::grow(|| self.fails_in_place(id, known));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.fails_in_place(id, known));
         }
         let ir = self.ir;
         if !ir.facts(id).doubtful().intersects(known) {

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Id, Ir, Node};
-use crate::deep;
-use crate::print::Binding;
+use crate::grammar::print::Binding;
+use crate::stack_growth;
 
 fn quoted(bytes: &[u8]) -> String {
     format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"")
@@ -12,8 +12,8 @@ fn quoted(bytes: &[u8]) -> String {
 
 impl Ir {
     fn text(&self, id: Id, context: Binding) -> String {
-        if deep::is_low() {
-            return deep::grow(|| self.text(id, context));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.text(id, context));
         }
         let join = |items: &[Id], separator: &str, binding| {
             items.iter().map(|&item| self.text(item, binding)).collect::<Vec<_>>().join(separator)
@@ -61,7 +61,7 @@ impl Ir {
                     Node::Scope(body) => format!("scope<{}>", inner(body)),
                     Node::Same(name) => format!("same<{}>", name.0),
                     Node::Push(body) => format!("stack::push<{}>", inner(body)),
-                    Node::Texts(texts) => crate::print::texts(*texts),
+                    Node::Texts(texts) => crate::grammar::print::texts(*texts),
                     Node::Search([pattern, advance], _) => {
                         format!("search<{}, {}>", inner(pattern), inner(advance))
                     }

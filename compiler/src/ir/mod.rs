@@ -3,7 +3,7 @@
 //! Sharing makes equality a comparison of ids, and lets each node carry its [`Facts`].
 
 mod display;
-mod facts;
+mod first;
 
 use std::ops::Index;
 use std::rc::Rc;
@@ -11,10 +11,10 @@ use std::rc::Rc;
 use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::graph::Graph;
-use crate::analysis::{CycleId, Length};
+use crate::check::{CycleId, Length};
 use crate::grammar::{Mode, NameId, RuleId, Texts};
-pub(crate) use facts::Facts;
+use crate::graph::Graph;
+pub(crate) use first::Facts;
 
 /// A longer choice is split into groups, so that work on pairs of alternatives stays small.
 const MAX_ALTERNATIVES: usize = 256;

@@ -1,10 +1,10 @@
 //! Redziejowski's analysis: the choices, options and loops at which a PEG may differ from EBNF.
 
-use super::alphabet::Symbols;
-use super::prover::Prover;
-use super::reading::{Clash, Reading, Task, Thread};
-use super::witness::Hunter;
+use super::counterexample::Hunter;
 use super::{Ebnf, Finding, brief, show};
+use crate::check::disjoint::alphabet::Symbols;
+use crate::check::disjoint::automaton::{Clash, Reading, Task, Thread};
+use crate::check::disjoint::prover::Prover;
 use crate::grammar::{ExprId, Kind, RuleId};
 use crate::source::Diagnostic;
 

@@ -7,12 +7,12 @@ use fastrand::Rng;
 use pegma_vm::CharSet;
 use rustc_hash::FxHashSet;
 
-use super::alphabet::{Alphabet, Symbols};
-use super::prover::Prover;
-use super::reading::shortest_lengths;
 use crate::Checked;
-use crate::deep;
+use crate::check::disjoint::alphabet::{Alphabet, Symbols};
+use crate::check::disjoint::automaton::shortest_lengths;
+use crate::check::disjoint::prover::Prover;
 use crate::grammar::{ExprId, Kind, NameId, Texts};
+use crate::stack_growth;
 
 const GUESSES_PER_INPUT: usize = 500;
 const WORK_PER_INPUT: usize = 400_000;
@@ -174,8 +174,8 @@ impl<'a> Guess<'a> {
     }
 
     fn expr(&mut self, id: ExprId, depth: u32) -> bool {
-        if deep::is_low() {
-            return deep::grow(|| self.expr(id, depth));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.expr(id, depth));
         }
         if depth >= MAX_DEPTH
             || !self.spend(1 + (self.state.bindings.len() + self.state.stack.len()) / 8)

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::brief;
-use super::prover::Prover;
-use crate::analysis::graph::Graph;
-use crate::deep;
+use crate::check::disjoint::prover::Prover;
 use crate::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
+use crate::graph::Graph;
 use crate::source::{Diagnostic, Span};
+use crate::stack_growth;
 
 /// How many earlier alternatives are compared with each one.
 const MAX_EARLIER: usize = 500;
@@ -154,8 +154,8 @@ impl<'a> Linter<'a> {
     }
 
     fn expr(&mut self, id: ExprId) {
-        if deep::is_low() {
-            return deep::grow(|| self.expr(id));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.expr(id));
         }
         let kind = &self.prover.grammar[id].kind;
         kind.operands().for_each(|operand| self.expr(operand));

@@ -1,23 +1,20 @@
 //! What a grammar's author may ask about it. Every search here is bounded.
 
-mod alphabet;
 mod conflicts;
+mod counterexample;
 mod forms;
 mod generate;
 mod lints;
-mod prover;
-mod reading;
-mod witness;
 
 use crate::Checked;
-use crate::analysis::{Analysis, Outcomes};
+use crate::check::disjoint::alphabet::Alphabet;
+use crate::check::disjoint::automaton::Reading;
+use crate::check::disjoint::prover::{Prover, Verdict};
+use crate::check::{Analysis, Outcomes};
 use crate::grammar::{ExprId, Grammar, Kind, RuleId};
 use crate::source::Diagnostic;
-use alphabet::Alphabet;
 pub use forms::{Form, convert};
 pub use generate::generate;
-use prover::{Prover, Verdict};
-use reading::Reading;
 
 /// How to compare a grammar with its reading as EBNF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

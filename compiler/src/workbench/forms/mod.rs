@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Checked;
 use crate::grammar::Mode;
-use crate::print::{self, Binding, Names, Refusal};
+use crate::grammar::print::{self, Binding, Names, Refusal};
 use terms::{Id, Term, Terms};
 
 /// Bounds the depth of recursion over terms.

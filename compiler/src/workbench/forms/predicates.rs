@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::terms::{Id, Term, Terms};
-use crate::analysis::Outcomes;
-use crate::deep;
-use crate::print::Refusal;
+use crate::check::Outcomes;
+use crate::grammar::print::Refusal;
+use crate::stack_growth;
 
 /// `start` without predicates. The grammar is well-formed and has no repetition.
 pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
@@ -38,8 +38,8 @@ pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
 
 /// Whether `id` succeeds on the empty input.
 fn matches_nothing(terms: &Terms, id: Id, known: &mut FxHashMap<Id, bool>) -> bool {
-    if deep::is_low() {
-        return deep::grow(|| matches_nothing(terms, id, known));
+    if stack_growth::is_low() {
+        return stack_growth::grow(|| matches_nothing(terms, id, known));
     }
     if let Some(&answer) = known.get(&id) {
         return answer;
@@ -83,8 +83,8 @@ impl Remover<'_> {
     }
 
     fn consuming_body(&mut self, id: Id) -> Result<Id, Refusal> {
-        if deep::is_low() {
-            return deep::grow(|| self.consuming_body(id));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.consuming_body(id));
         }
         Ok(match self.terms[id] {
             Term::Call(rule) => self.consuming_body(self.terms.rules[rule].1)?,
@@ -116,8 +116,8 @@ impl Remover<'_> {
     /// Acts as `next`, which consumes, but only if `id` succeeds empty: here, or after `before`.
     /// Where there is a `before`, it is `next` itself.
     fn guarded(&mut self, before: Option<Id>, id: Id, next: Id) -> Result<Id, Refusal> {
-        if deep::is_low() {
-            return deep::grow(|| self.guarded(before, id, next));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.guarded(before, id, next));
         }
         self.terms.check_size()?;
         if !self.outcomes[id.index()].empty || next == Terms::FAIL {

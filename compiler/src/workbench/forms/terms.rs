@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::Outcomes;
-use crate::deep;
+use crate::check::Outcomes;
+use crate::grammar::print::{self, Refusal};
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
-use crate::print::{self, Refusal};
+use crate::stack_growth;
 
 /// Bounds both the output and the depth of recursion over it.
 const MAX_TERMS: usize = 400_000;
@@ -212,8 +212,8 @@ impl<'a> Reducer<'a> {
     }
 
     fn expr(&mut self, id: ExprId) -> Result<Id, Refusal> {
-        if deep::is_low() {
-            return deep::grow(|| self.expr(id));
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.expr(id));
         }
         self.terms.check_size()?;
         let kind = &self.grammar[id].kind;

@@ -1,0 +1,394 @@
+//! A grammar read as EBNF, where a choice or a loop may take any of its ways. A thread is what is
+//! left to read; equal threads have equal ids.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::alphabet::Symbols;
+use super::prover::Prover;
+use crate::grammar::{ExprId, Kind};
+
+/// A deeper thread stands for any text.
+const MAX_DEPTH: u32 = 200;
+/// The most threads that may be met between two characters.
+const MAX_CLOSURE: usize = 20_000;
+/// The most work for one search, and for all of them.
+const WORK_PER_SEARCH: usize = 300_000;
+const WORK_IN_ALL: usize = 600_000_000;
+/// What following one thread costs, beside comparing two sets.
+const THREAD_COST: usize = 40;
+pub(crate) const NO_TEXT: u32 = u32::MAX;
+
+pegma_vm::index_type! {
+    /// A stack of tasks.
+    Thread;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Task {
+    /// An expression, of which so many characters, items or rounds are read.
+    Read(ExprId, u32),
+    /// All that can follow an expression in the grammar.
+    Tail(ExprId),
+    EndOfInput,
+    /// Any text, and then the thread may be done. It stands for what cannot be followed.
+    Anything,
+    Done,
+}
+
+/// Where an expression is used: as this operand of another, or by a call.
+#[derive(Clone, Copy)]
+pub(crate) struct Use {
+    pub(crate) parent: ExprId,
+    pub(crate) operand: usize,
+}
+
+/// One way to read a character.
+#[derive(Clone, Copy)]
+pub(crate) struct Move {
+    pub(crate) symbols: Symbols,
+    pub(crate) next: Thread,
+    pub(crate) terminal: Option<ExprId>,
+}
+
+#[derive(Default)]
+pub(crate) struct Moves {
+    pub(crate) moves: Vec<Move>,
+    /// The next symbols with which the thread can be done.
+    pub(crate) ends: Symbols,
+}
+
+impl Moves {
+    pub(crate) fn first(&self) -> Symbols {
+        self.moves.iter().fold(Symbols::EMPTY, |all, step| all | step.symbols)
+    }
+}
+
+struct Entry {
+    task: Task,
+    below: Thread,
+    depth: u32,
+    /// The fewest characters that finish it.
+    len: u32,
+}
+
+/// What a search for a common prefix finds.
+pub(crate) enum Clash {
+    None,
+    /// The sets of the text so far, what is left of the longer thread, and what may come next.
+    Found(Vec<Symbols>, Thread, Symbols),
+    Unknown,
+}
+
+pub(crate) struct Reading<'a> {
+    pub(crate) prover: &'a Prover<'a>,
+    heeds_predicates: bool,
+    entries: Vec<Entry>,
+    ids: FxHashMap<(Task, Thread), Thread>,
+    moves: FxHashMap<Thread, Rc<Moves>>,
+    /// By expression, outside predicates.
+    pub(crate) uses: Vec<Vec<Use>>,
+    /// By expression: the fewest characters that it reads, or [`NO_TEXT`].
+    pub(crate) shortest: Vec<u32>,
+    pub(crate) work: usize,
+}
+
+impl<'a> Reading<'a> {
+    pub(crate) const DONE: Thread = Thread(0);
+    pub(crate) const ANYTHING: Thread = Thread(1);
+    pub(crate) const END: Thread = Thread(2);
+
+    pub(crate) fn new(prover: &'a Prover<'a>, heeds_predicates: bool) -> Self {
+        let grammar = prover.grammar;
+        let mut uses = vec![Vec::new(); grammar.exprs.len()];
+        let mut pending = vec![grammar[grammar.start].body];
+        while let Some(parent) = pending.pop() {
+            let inner: Vec<_> = match grammar[parent].kind {
+                Kind::Call(rule) => vec![grammar[rule].body],
+                Kind::And(_) | Kind::Not(_) | Kind::Behind(..) | Kind::Upto(..) => continue,
+                ref kind => kind.operands().collect(),
+            };
+            for (operand, id) in inner.into_iter().enumerate() {
+                pending.extend(
+                    (uses[id.index()].is_empty() && id != grammar[grammar.start].body)
+                        .then_some(id),
+                );
+                uses[id.index()].push(Use { parent, operand });
+            }
+        }
+        let entries = [Task::Done, Task::Anything, Task::EndOfInput]
+            .map(|task| Entry { task, below: Self::DONE, depth: 0, len: 0 })
+            .into();
+        Self {
+            prover,
+            heeds_predicates,
+            entries,
+            ids: FxHashMap::default(),
+            moves: FxHashMap::default(),
+            uses,
+            shortest: shortest_lengths(prover),
+            work: WORK_IN_ALL,
+        }
+    }
+
+    pub(crate) fn len(&self, thread: Thread) -> u32 {
+        self.entries[thread.index()].len
+    }
+
+    pub(crate) fn push(&mut self, task: Task, below: Thread) -> Thread {
+        let Entry { depth, len, .. } = self.entries[below.index()];
+        if depth >= MAX_DEPTH {
+            return Self::ANYTHING;
+        }
+        *self.ids.entry((task, below)).or_insert_with(|| {
+            let own = match task {
+                Task::Read(id, done) => match &self.prover.grammar[id].kind {
+                    Kind::Sequence(items) => items[done as usize..]
+                        .iter()
+                        .fold(0u32, |sum, item| sum.saturating_add(self.shortest[item.index()])),
+                    Kind::Repeat { body, min, .. } => {
+                        self.shortest[body.index()].saturating_mul(min.saturating_sub(done))
+                    }
+                    _ => self.shortest[id.index()].saturating_sub(done),
+                },
+                _ => 0,
+            };
+            self.entries.push(Entry {
+                task,
+                below,
+                depth: depth + 1,
+                len: len.saturating_add(own),
+            });
+            Thread::new(self.entries.len() - 1)
+        })
+    }
+
+    pub(crate) fn before(&mut self, items: &[ExprId], rest: Thread) -> Thread {
+        items.iter().rfold(rest, |rest, &item| self.push(Task::Read(item, 0), rest))
+    }
+
+    /// What is left of `parent` once the operand is read, and then `rest`.
+    pub(crate) fn after(&mut self, Use { parent, operand }: Use, rest: Thread) -> Thread {
+        match self.prover.grammar[parent].kind {
+            Kind::Sequence(_) => self.push(Task::Read(parent, operand as u32 + 1), rest),
+            Kind::Repeat { .. } => self.push(Task::Read(parent, 1), rest),
+            _ => rest,
+        }
+    }
+
+    /// The ways on from `thread`. May be too many, never too few.
+    pub(crate) fn moves(&mut self, thread: Thread) -> Rc<Moves> {
+        if !self.moves.contains_key(&thread) {
+            let (prover, heeds_predicates) = (self.prover, self.heeds_predicates);
+            let moves = self.close(&[thread], None, |kind| match *kind {
+                Kind::Not(body) if heeds_predicates => !prover.glance(body).succeeds,
+                Kind::And(body) if heeds_predicates => !prover.glance(body).fails,
+                _ => Symbols::ALL,
+            });
+            self.moves.insert(thread, moves.into());
+        }
+        self.moves[&thread].clone()
+    }
+
+    /// Follows `threads` up to their next characters. `allow` says which may follow a predicate.
+    /// Given the length of the text that is left, it finds only ways that really exist.
+    pub(crate) fn close(
+        &mut self,
+        threads: &[Thread],
+        left: Option<u32>,
+        allow: impl Fn(&Kind) -> Symbols,
+    ) -> Moves {
+        let Prover { grammar, analysis, alphabet, .. } = *self.prover;
+        let mut found = Moves::default();
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<_> = threads.iter().map(|&thread| (thread, alphabet.all)).collect();
+        while let Some((mut thread, allowed)) = pending.pop() {
+            self.work = self.work.saturating_sub(THREAD_COST);
+            if seen.len() > MAX_CLOSURE || self.work == 0 {
+                thread = Self::ANYTHING;
+            }
+            if allowed.is_empty()
+                || left.is_some_and(|left| self.len(thread) > left)
+                || !seen.insert((thread, allowed))
+            {
+                continue;
+            }
+            let Entry { task, below, .. } = self.entries[thread.index()];
+            let mut step = |symbols: Symbols, next, terminal| {
+                found.moves.extend(symbols.intersects(allowed).then_some(Move {
+                    symbols: symbols & allowed,
+                    next,
+                    terminal,
+                }))
+            };
+            let mut go = |thread| pending.push((thread, allowed));
+            match task {
+                Task::Done => found.ends |= allowed,
+                Task::EndOfInput => step(Symbols::END, Self::DONE, None),
+                Task::Anything if left.is_some() => {}
+                Task::Anything => {
+                    step(Symbols::ALL, thread, None);
+                    found.ends |= allowed;
+                }
+                Task::Tail(id) => {
+                    if id == grammar[grammar.start].body {
+                        go(Self::END);
+                    }
+                    for used in self.uses[id.index()].clone() {
+                        let outer = self.push(Task::Tail(used.parent), Self::DONE);
+                        go(self.after(used, outer));
+                        // Which round of a counted loop this was is not known.
+                        if matches!(grammar[used.parent].kind, Kind::Repeat { .. }) {
+                            go(outer);
+                        }
+                    }
+                }
+                Task::Read(id, done) => match (alphabet.terminal(id), &grammar[id].kind) {
+                    (Some([]), _) => go(below),
+                    (Some(sets), _) if done as usize + 1 == sets.len() => {
+                        step(sets[done as usize], below, Some(id))
+                    }
+                    (Some(sets), _) => step(
+                        sets[done as usize],
+                        self.push(Task::Read(id, done + 1), below),
+                        Some(id),
+                    ),
+                    (_, Kind::Sequence(items)) => {
+                        let rest = if done as usize + 1 < items.len() {
+                            self.push(Task::Read(id, done + 1), below)
+                        } else {
+                            below
+                        };
+                        go(items
+                            .get(done as usize)
+                            .map_or(rest, |&item| self.before(&[item], rest)));
+                    }
+                    (_, Kind::Choice(alternatives)) => {
+                        alternatives.iter().rev().for_each(|&item| go(self.before(&[item], below)))
+                    }
+                    (_, &Kind::Repeat { body, min, max }) => {
+                        if max.is_none_or(|max| done < max) {
+                            let again = self
+                                .push(Task::Read(id, (done + 1).min(max.unwrap_or(min))), below);
+                            go(self.before(&[body], again));
+                        }
+                        if done >= min {
+                            go(below);
+                        }
+                    }
+                    (_, &Kind::Call(rule)) => {
+                        // Left recursion would deepen the thread without end.
+                        let rest = if analysis.cycle(rule).is_some() && left.is_none() {
+                            Self::ANYTHING
+                        } else {
+                            below
+                        };
+                        go(self.before(&[grammar[rule].body], rest));
+                    }
+                    (_, &(Kind::Capture(_, body) | Kind::Push(body))) => {
+                        go(self.before(&[body], below))
+                    }
+                    (
+                        _,
+                        kind @ (Kind::And(_)
+                        | Kind::Not(_)
+                        | Kind::Behind(..)
+                        | Kind::LineStart
+                        | Kind::LineEnd
+                        | Kind::Boundary(_)
+                        | Kind::Drop),
+                    ) => {
+                        pending.push((below, allowed & allow(kind)));
+                    }
+                    _ => go(Self::ANYTHING),
+                },
+            }
+        }
+        found
+    }
+
+    /// Looks for a text that finishes `short` and begins `long`, with its first symbol in `allowed`.
+    pub(crate) fn clash(&mut self, short: Thread, long: Thread, allowed: Symbols) -> Clash {
+        let floor = self.work.saturating_sub(WORK_PER_SEARCH);
+        let mut trail = vec![(0, allowed)];
+        let mut seen = FxHashSet::default();
+        let mut pending = VecDeque::from([(short, long, 0)]);
+        while let Some((short, long, index)) = pending.pop_front() {
+            let (a, b) = (self.moves(short), self.moves(long));
+            let allowed = if index == 0 { allowed } else { Symbols::ALL };
+            if (a.ends & allowed).intersects(b.first() | b.ends) {
+                return Clash::Found(retrace(&trail, index), long, a.ends & allowed);
+            }
+            self.work = self.work.saturating_sub(THREAD_COST + a.moves.len() * b.moves.len());
+            if self.work <= floor {
+                return Clash::Unknown;
+            }
+            for (x, y) in a.moves.iter().flat_map(|x| b.moves.iter().map(move |y| (x, y))) {
+                let common = (x.symbols & y.symbols & allowed) - Symbols::END;
+                if !common.is_empty() && seen.insert((x.next, y.next)) {
+                    pending.push_back((x.next, y.next, trail.len()));
+                    trail.push((index, common));
+                }
+            }
+        }
+        Clash::None
+    }
+
+    /// Whether no text of either begins a text of the other.
+    pub(crate) fn are_prefix_free(&mut self, a: ExprId, b: ExprId) -> bool {
+        [(a, b), (b, a)].into_iter().all(|(short, long)| {
+            let (short, long) =
+                (self.before(&[short], Self::DONE), self.before(&[long], Self::DONE));
+            matches!(self.clash(short, long, Symbols::ALL), Clash::None)
+        })
+    }
+}
+
+/// The sets on the way to `index`. Each entry of `trail` but the first names the one before it.
+pub(crate) fn retrace(trail: &[(usize, Symbols)], index: usize) -> Vec<Symbols> {
+    let steps = std::iter::successors(Some(index), |&index| Some(trail[index].0))
+        .take_while(|&index| index > 0);
+    let mut sets: Vec<_> = steps.map(|index| trail[index].1).collect();
+    sets.reverse();
+    sets
+}
+
+/// By expression: the fewest characters that it reads, ignoring predicates.
+pub(crate) fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
+    const MAX_ROUNDS: usize = 32;
+    let grammar = prover.grammar;
+    let order = crate::graph::Graph::of_calls(grammar).search_all().postorder;
+    let inner_first: Vec<Vec<_>> =
+        order.into_iter().map(|rule| grammar.walk(grammar.rules[rule].body).collect()).collect();
+    let mut lengths = vec![NO_TEXT; grammar.exprs.len()];
+    for _ in 0..MAX_ROUNDS {
+        let mut has_changed = false;
+        for &id in inner_first.iter().flat_map(|exprs| exprs.iter().rev()) {
+            let of = |id: &ExprId| lengths[id.index()];
+            let len = match (prover.alphabet.terminal(id), &grammar[id].kind) {
+                (Some(sets), _) => {
+                    if sets.iter().any(|set| set.is_empty()) {
+                        NO_TEXT
+                    } else {
+                        sets.len() as u32
+                    }
+                }
+                (_, Kind::Sequence(items)) => items.iter().map(of).fold(0, u32::saturating_add),
+                (_, Kind::Choice(items)) => items.iter().map(of).min().unwrap_or(NO_TEXT),
+                (_, Kind::Repeat { body, min, .. }) => of(body).saturating_mul(*min),
+                (_, Kind::Call(rule)) => of(&grammar[*rule].body),
+                (_, Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. }) => {
+                    of(body)
+                }
+                _ => 0,
+            };
+            has_changed |= std::mem::replace(&mut lengths[id.index()], len) != len;
+        }
+        if !has_changed {
+            break;
+        }
+    }
+    lengths
+}

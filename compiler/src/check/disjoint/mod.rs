@@ -1,0 +1,5 @@
+//! Proofs about alternatives.
+
+pub(crate) mod alphabet;
+pub(crate) mod automaton;
+pub(crate) mod prover;

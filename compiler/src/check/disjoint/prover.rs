@@ -1,0 +1,324 @@
+//! Proofs about PEGs, by cases. A case is an input of which each character is known only to be in
+//! some set. Where a terminal cuts across such a set, the case splits in two.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::alphabet::{Alphabet, Symbols};
+use crate::check::Analysis;
+use crate::grammar::{ExprId, Grammar, Kind};
+use crate::stack_growth;
+
+/// The most expressions that are evaluated for one proof, and for all of them.
+const WORK_PER_PROOF: u32 = 40_000;
+const WORK_IN_ALL: u32 = 40_000_000;
+const MAX_CASES: usize = 400;
+const MAX_DEPTH: u32 = 400;
+
+/// What an expression does on every input of a case.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Run {
+    Fails,
+    Ends(usize),
+    /// Not settled. Knowing whether the character at an offset is in a set may settle it.
+    Open {
+        succeeds: bool,
+        question: Option<(usize, Symbols)>,
+    },
+}
+
+impl Run {
+    const OPAQUE: Self = Self::Open { succeeds: false, question: None };
+
+    pub(crate) fn succeeds(self) -> bool {
+        matches!(self, Self::Ends(_) | Self::Open { succeeds: true, .. })
+    }
+
+    /// The question, if success is in doubt.
+    fn doubt(self) -> Option<(usize, Symbols)> {
+        if let Self::Open { succeeds: false, question } = self { question } else { None }
+    }
+
+    fn with_success(self, succeeds: bool) -> Self {
+        if let Self::Open { question, .. } = self {
+            Self::Open { succeeds, question }
+        } else {
+            self
+        }
+    }
+}
+
+pub(crate) enum Verdict {
+    Proved,
+    /// By this input.
+    Refuted(Vec<u8>),
+    Undecided,
+}
+
+impl Verdict {
+    pub(crate) fn is_proved(&self) -> bool {
+        matches!(self, Self::Proved)
+    }
+}
+
+/// By the next symbol alone: where an expression cannot fail, and where it cannot succeed.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Glance {
+    pub(crate) succeeds: Symbols,
+    pub(crate) fails: Symbols,
+}
+
+pub(crate) struct Prover<'a> {
+    pub(crate) grammar: &'a Grammar,
+    pub(crate) analysis: &'a Analysis,
+    pub(crate) alphabet: &'a Alphabet,
+    work: Cell<u32>,
+    work_in_all: Cell<u32>,
+    glances: RefCell<FxHashMap<ExprId, Glance>>,
+}
+
+impl<'a> Prover<'a> {
+    pub(crate) fn new(
+        grammar: &'a Grammar,
+        analysis: &'a Analysis,
+        alphabet: &'a Alphabet,
+    ) -> Self {
+        let work_in_all = Cell::new(if alphabet.is_exact { WORK_IN_ALL } else { 0 });
+        Self {
+            grammar,
+            analysis,
+            alphabet,
+            work: Cell::new(0),
+            work_in_all,
+            glances: RefCell::default(),
+        }
+    }
+
+    fn begin(&self) {
+        let left = self.work_in_all.get() + self.work.get();
+        self.work.set(left.min(WORK_PER_PROOF));
+        self.work_in_all.set(left - self.work.get());
+    }
+
+    /// That no input is matched by both.
+    pub(crate) fn disjoint(&self, a: ExprId, b: ExprId) -> Verdict {
+        if self.forbids(a, b) || self.forbids(b, a) {
+            return Verdict::Proved;
+        }
+        self.never(|case| [a, b].map(|id| self.run(id, case, 0, 0)))
+    }
+
+    /// That no input is matched by `items`.
+    pub(crate) fn never_matches(&self, items: &[ExprId]) -> bool {
+        self.never(|case| [self.sequence(items, case, 0, 0), Run::Ends(0)]).is_proved()
+    }
+
+    /// That wherever `items` match, so does one of `others`.
+    pub(crate) fn implies(&self, items: &[ExprId], others: &[ExprId]) -> bool {
+        self.never(|case| {
+            [self.sequence(items, case, 0, 0), negate(self.choice(others, case, 0, 0), 0)]
+        })
+        .is_proved()
+    }
+
+    /// That the two runs never both succeed.
+    fn never(&self, runs: impl Fn(&[Symbols]) -> [Run; 2]) -> Verdict {
+        self.begin();
+        let mut cases = VecDeque::from([Vec::new()]);
+        let mut verdict = Verdict::Proved;
+        for _ in 0..MAX_CASES {
+            let Some(case) = cases.pop_front() else { return verdict };
+            let [a, b] = runs(&case);
+            if a == Run::Fails || b == Run::Fails {
+                continue;
+            }
+            if a.succeeds() && b.succeeds() {
+                let len = case.iter().take_while(|set| !set.has_end()).count();
+                return Verdict::Refuted(self.alphabet.text(&case[..len]));
+            }
+            // The question nearer the start, or one side could run ahead for ever.
+            match [a, b].into_iter().filter_map(Run::doubt).min_by_key(|question| question.0) {
+                Some(question) => cases.extend(self.split(case, question)),
+                None => verdict = Verdict::Undecided,
+            }
+        }
+        Verdict::Undecided
+    }
+
+    fn split(&self, mut case: Vec<Symbols>, (at, set): (usize, Symbols)) -> [Vec<Symbols>; 2] {
+        case.resize(case.len().max(at + 1), self.alphabet.all);
+        let mut other = case.clone();
+        case[at] &= set;
+        other[at] -= set;
+        [case, other]
+    }
+
+    pub(crate) fn glance(&self, id: ExprId) -> Glance {
+        *self.glances.borrow_mut().entry(id).or_insert_with(|| {
+            self.begin();
+            let (mut glance, mut cases) = (Glance::default(), vec![vec![self.alphabet.all]]);
+            while let Some(case) = cases.pop() {
+                match self.run(id, &case, 0, 0) {
+                    Run::Fails => glance.fails |= case[0],
+                    run if run.succeeds() => glance.succeeds |= case[0],
+                    run => cases.extend(
+                        run.doubt()
+                            .filter(|question| question.0 == 0)
+                            .into_iter()
+                            .flat_map(|question| self.split(case.clone(), question)),
+                    ),
+                }
+            }
+            glance
+        })
+    }
+
+    /// Runs `id` from `at` on an input that is fully known.
+    pub(crate) fn evaluate(&self, id: ExprId, input: &[Symbols], at: usize) -> Run {
+        self.begin();
+        self.run(id, input, at, 0)
+    }
+
+    /// `root`, and what must succeed at its start for it to succeed.
+    fn heads(&self, root: ExprId) -> Vec<ExprId> {
+        const MAX_HEADS: usize = 16;
+        let mut heads = vec![root];
+        for index in 0..MAX_HEADS {
+            match heads.get(index).map(|&id| &self.grammar[id].kind) {
+                Some(&Kind::Call(rule)) if self.analysis.cycle(rule).is_none() => {
+                    heads.push(self.grammar[rule].body)
+                }
+                Some(&(Kind::Capture(_, body) | Kind::And(body))) => heads.push(body),
+                Some(Kind::Sequence(items)) => {
+                    let predicates = items.iter().take_while(|&&item| {
+                        matches!(self.grammar[item].kind, Kind::And(_) | Kind::Not(_))
+                    });
+                    heads.extend(items.iter().take(predicates.count() + 1));
+                }
+                _ => {}
+            }
+        }
+        heads
+    }
+
+    /// Whether `a` begins with `!x` and `b` with `x`.
+    fn forbids(&self, a: ExprId, b: ExprId) -> bool {
+        let forbidden = self.heads(a).into_iter().filter_map(|id| {
+            if let Kind::Not(body) = self.grammar[id].kind { Some(body) } else { None }
+        });
+        let is_pure = !self.analysis.has_labels && !self.analysis.reads_context;
+        is_pure
+            && forbidden
+                .into_iter()
+                .any(|body| self.heads(b).into_iter().any(|head| self.are_same(body, head)))
+    }
+
+    /// Whether the two are written alike.
+    pub(crate) fn are_same(&self, a: ExprId, b: ExprId) -> bool {
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.are_same(a, b));
+        }
+        let [first, second] = [a, b].map(|id| &self.grammar[id].kind);
+        let has_same_operator = match (first, second) {
+            (
+                Kind::Repeat { min, max, .. },
+                Kind::Repeat { min: other_min, max: other_max, .. },
+            ) => (min, max) == (other_min, other_max),
+            (Kind::Sequence(x), Kind::Sequence(y)) | (Kind::Choice(x), Kind::Choice(y)) => {
+                x.len() == y.len()
+            }
+            (Kind::And(_), Kind::And(_)) | (Kind::Not(_), Kind::Not(_)) => true,
+            _ => return first == second,
+        };
+        has_same_operator
+            && first.operands().zip(second.operands()).all(|(a, b)| self.are_same(a, b))
+    }
+
+    fn cannot_fail(&self, id: ExprId) -> bool {
+        !self.analysis.has_labels && !self.analysis.outcomes(id).fails
+    }
+
+    fn sequence(&self, items: &[ExprId], case: &[Symbols], mut at: usize, depth: u32) -> Run {
+        for (index, &item) in items.iter().enumerate() {
+            match self.run(item, case, at, depth) {
+                Run::Ends(end) => at = end,
+                run => {
+                    return run.with_success(
+                        run.succeeds()
+                            && items[index + 1..].iter().all(|&later| self.cannot_fail(later)),
+                    );
+                }
+            }
+        }
+        Run::Ends(at)
+    }
+
+    fn choice(&self, alternatives: &[ExprId], case: &[Symbols], at: usize, depth: u32) -> Run {
+        let mut runs = alternatives
+            .iter()
+            .map(|&alternative| self.run(alternative, case, at, depth))
+            .filter(|&run| run != Run::Fails);
+        let first = runs.next().unwrap_or(Run::Fails);
+        first.with_success(first.succeeds() || !self.analysis.has_labels && runs.any(Run::succeeds))
+    }
+
+    fn run(&self, id: ExprId, case: &[Symbols], mut at: usize, depth: u32) -> Run {
+        // This is the hot loop of a check, and the reserve covers far more than these frames.
+        if depth % 16 == 15 && stack_growth::is_low() {
+            return stack_growth::grow(|| self.run(id, case, at, depth));
+        }
+        let Some(work) = self.work.get().checked_sub(1).filter(|_| depth < MAX_DEPTH) else {
+            return Run::OPAQUE;
+        };
+        self.work.set(work);
+        let depth = depth + 1;
+        if let Some(sets) = self.alphabet.terminal(id) {
+            for (offset, &set) in (at..).zip(sets) {
+                match case.get(offset).copied().unwrap_or(self.alphabet.all) {
+                    known if !known.intersects(set) => return Run::Fails,
+                    known if !known.is_subset(set) => {
+                        return Run::Open { succeeds: false, question: Some((offset, set)) };
+                    }
+                    _ => {}
+                }
+            }
+            return Run::Ends(at + sets.len());
+        }
+        match self.grammar[id].kind {
+            Kind::Sequence(ref items) => self.sequence(items, case, at, depth),
+            Kind::Choice(ref alternatives) => self.choice(alternatives, case, at, depth),
+            Kind::Call(rule) if self.analysis.cycle(rule).is_none() => {
+                self.run(self.grammar[rule].body, case, at, depth)
+            }
+            Kind::Capture(_, body) | Kind::Push(body) => self.run(body, case, at, depth),
+            Kind::Not(body) => negate(self.run(body, case, at, depth), at),
+            Kind::And(body) => negate(negate(self.run(body, case, at, depth), at), at),
+            Kind::Repeat { body, min, max } => {
+                for round in 0..max.unwrap_or(u32::MAX) {
+                    match self.run(body, case, at, depth) {
+                        Run::Ends(end) => at = end,
+                        Run::Fails if round >= min => break,
+                        run => {
+                            return run.with_success(
+                                !self.analysis.has_labels
+                                    && round + u32::from(run.succeeds()) >= min,
+                            );
+                        }
+                    }
+                }
+                Run::Ends(at)
+            }
+            _ => Run::OPAQUE,
+        }
+    }
+}
+
+fn negate(run: Run, at: usize) -> Run {
+    match run {
+        Run::Fails => Run::Ends(at),
+        _ if run.succeeds() => Run::Fails,
+        _ => run,
+    }
+}

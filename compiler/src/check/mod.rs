@@ -1,0 +1,252 @@
+//! What can be known of a [`Grammar`] without input, and the checks that it is well-formed.
+
+pub(crate) mod disjoint;
+mod lengths;
+mod outcomes;
+
+use bitvec::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Item;
+use crate::grammar::{ExprId, Grammar, Kind, MAX_BEHIND, NameId, RuleId};
+use crate::graph::Graph;
+use crate::source::{Diagnostic, nearest};
+pub(crate) use lengths::Length;
+use lengths::Lengths;
+pub use outcomes::Outcomes;
+
+pegma_vm::index_type! {
+    /// A group of rules that reach each other without consuming.
+    CycleId;
+}
+
+/// Facts about a grammar.
+pub struct Analysis {
+    outcomes: Vec<Outcomes>,
+    cycle_of: Vec<Option<CycleId>>,
+    cycles: Vec<Vec<usize>>,
+    behinds: FxHashMap<ExprId, Length>,
+    /// The names that some back-reference reads.
+    referenced: FxHashSet<NameId>,
+    /// By rule: whether the start rule reaches it.
+    pub reachable: BitVec,
+    /// Whether a match can record a label.
+    pub has_labels: bool,
+    /// Whether a match can capture.
+    pub has_captures: bool,
+    /// Whether a match can use a back-reference or the text stack.
+    pub reads_context: bool,
+    /// Whether a match can call a left-recursive rule.
+    pub has_left_recursion: bool,
+}
+
+impl Analysis {
+    pub(crate) fn new(grammar: &Grammar, problems: &mut Vec<Diagnostic>) -> Self {
+        let calls = Graph::of_calls(grammar);
+        let mut analysis = Self {
+            outcomes: Vec::new(),
+            cycle_of: vec![None; grammar.rules.len()],
+            cycles: Vec::new(),
+            behinds: FxHashMap::default(),
+            referenced: FxHashSet::default(),
+            reachable: calls.reachable(grammar.rules.first().map(|_| grammar.start.index())),
+            has_labels: false,
+            has_captures: false,
+            reads_context: false,
+            has_left_recursion: false,
+        };
+        analysis.find_outcomes_and_cycles(grammar, &calls);
+        check_back_references(grammar, problems);
+        let mut lengths = None;
+        for rule in grammar.rule_ids() {
+            let is_reached = analysis.reachable[rule.index()];
+            analysis.has_left_recursion |= is_reached && analysis.cycle(rule).is_some();
+            for id in grammar.walk(grammar[rule].body) {
+                match grammar[id].kind {
+                    Kind::Repeat { body, max: None, .. } if analysis.outcomes(body).empty => {
+                        problems.push(analysis.empty_loop(grammar, id, body))
+                    }
+                    Kind::Behind(body, _) => {
+                        match lengths.get_or_insert_with(|| Lengths::new(grammar, &calls)).of(body)
+                        {
+                            Some(length) if length.max <= MAX_BEHIND => {
+                                _ = analysis.behinds.insert(id, length)
+                            }
+                            _ => {
+                                let message = format!(
+                                    "a look-behind must match at most {MAX_BEHIND} bytes, without recursion"
+                                );
+                                problems.push(Diagnostic::new(
+                                    "unbounded-behind",
+                                    grammar[id].span,
+                                    message,
+                                    "replace `*` and `+` by counts such as `{1,8}`",
+                                ));
+                            }
+                        }
+                    }
+                    Kind::Same(name) if is_reached => {
+                        analysis.referenced.insert(name);
+                        analysis.reads_context = true;
+                    }
+                    Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::Texts(_) => {
+                        analysis.reads_context |= is_reached
+                    }
+                    Kind::Labelled { .. } => analysis.has_labels |= is_reached,
+                    Kind::Capture(..) => analysis.has_captures |= is_reached,
+                    _ => {}
+                }
+            }
+        }
+        analysis
+    }
+
+    /// Each feeds the other: a left-recursive call can fail, and a failure opens new paths.
+    fn find_outcomes_and_cycles(&mut self, grammar: &Grammar, calls: &Graph) {
+        const EXACT_ROUNDS: usize = 8;
+        let mut seeded = bitvec![0; grammar.rules.len()];
+        for round in 0.. {
+            self.outcomes = outcomes::solve(grammar, calls, &seeded);
+            let left_calls = grammar
+                .rules
+                .iter()
+                .map(|rule| self.left_calls(grammar, rule.body).map(RuleId::index).collect());
+            let left_calls = Graph(left_calls.collect());
+            self.cycles = left_calls.search_all().components;
+            self.cycles.retain(|component| left_calls.is_cycle(component));
+            if self.cycles.iter().flatten().filter(|&&rule| !seeded.replace(rule, true)).count()
+                == 0
+            {
+                break;
+            }
+            if round == EXACT_ROUNDS {
+                seeded.fill(true);
+            }
+        }
+        for (index, cycle) in self.cycles.iter().enumerate() {
+            cycle.iter().for_each(|&rule| self.cycle_of[rule] = Some(CycleId::new(index)));
+        }
+    }
+
+    /// What `expr` can do.
+    pub fn outcomes(&self, expr: ExprId) -> Outcomes {
+        self.outcomes[expr.index()]
+    }
+
+    /// The cycle of `rule`, if it is left-recursive.
+    pub fn cycle(&self, rule: RuleId) -> Option<CycleId> {
+        self.cycle_of[rule.index()]
+    }
+
+    /// The rules of `cycle`.
+    pub fn members(&self, cycle: CycleId) -> impl ExactSizeIterator<Item = RuleId> + '_ {
+        self.cycles[cycle.index()].iter().map(|&rule| RuleId::new(rule))
+    }
+
+    pub(crate) fn behind_length(&self, behind: ExprId) -> Length {
+        self.behinds[&behind]
+    }
+
+    pub(crate) fn is_referenced(&self, name: NameId) -> bool {
+        self.referenced.contains(&name)
+    }
+
+    /// The operands of `id` that can be tried where `id` starts.
+    fn leading<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+        id: ExprId,
+    ) -> impl Iterator<Item = ExprId> + 'a {
+        let kind = &grammar[id].kind;
+        let mut is_at_start = true;
+        kind.operands().take_while(move |&operand| {
+            let stays = !matches!(kind, Kind::Sequence(_)) || self.outcomes(operand).empty;
+            std::mem::replace(&mut is_at_start, stays)
+        })
+    }
+
+    /// Each call that `root` can make before it consumes anything.
+    pub(crate) fn left_calls<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+        root: ExprId,
+    ) -> impl Iterator<Item = RuleId> + 'a {
+        let mut pending = vec![root];
+        std::iter::from_fn(move || {
+            loop {
+                let id = pending.pop()?;
+                match grammar[id].kind {
+                    Kind::Call(rule) => return Some(rule),
+                    _ => pending.extend(self.leading(grammar, id)),
+                }
+            }
+        })
+    }
+
+    /// What `root` can begin with, as an error message names it.
+    pub fn first_items(&self, grammar: &Grammar, root: ExprId) -> Vec<Item> {
+        let mut items = Vec::new();
+        let mut seen = bitvec![0; grammar.exprs.len()];
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            match grammar[id].kind {
+                _ if seen.replace(id.index(), true) => {}
+                Kind::Call(rule) if grammar[rule].description.is_some() => {
+                    items.push(Item::Rule(rule))
+                }
+                Kind::Call(rule) => pending.push(grammar[rule].body),
+                Kind::Not(body) if matches!(&grammar[body].kind, Kind::Class(class) if class.is_any()) => {
+                    items.push(Item::End)
+                }
+                Kind::And(_) | Kind::Not(_) | Kind::Behind(..) => {}
+                Kind::Labelled { body, .. } => pending.push(body),
+                Kind::Upto(stop, _) => items.push(Item::Expr(stop)),
+                ref kind if kind.operands().next().is_some() => {
+                    pending.extend(self.leading(grammar, id))
+                }
+                _ => items.extend(self.outcomes(id).fails.then_some(Item::Expr(id))),
+            }
+        }
+        items
+    }
+
+    fn empty_loop(&self, grammar: &Grammar, repeat: ExprId, body: ExprId) -> Diagnostic {
+        let culprit = match grammar.spelling(body) {
+            short if (1..=40).contains(&short.len()) && !short.contains('\n') => {
+                format!("`{short}`")
+            }
+            _ => "its body".into(),
+        };
+        let message = format!("this loop would never end, because {culprit} can match nothing");
+        Diagnostic::new(
+            "empty-loop",
+            grammar[repeat].span,
+            message,
+            "make the body consume something, as with `+` in place of `*` or `?`",
+        )
+    }
+}
+
+fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
+    const MAX_SUGGESTIONS: usize = 100;
+    let captured: FxHashSet<_> =
+        grammar.captures.iter().filter_map(|capture| capture.name).collect();
+    for expr in &grammar.exprs {
+        if let Kind::Same(name) = expr.kind
+            && !captured.contains(&name)
+        {
+            let name = &grammar[name];
+            let names = captured.iter().map(|&other| &grammar[other]);
+            let hint = match (problems.len() < MAX_SUGGESTIONS).then(|| nearest(name, names)) {
+                Some(Some(near)) => format!("did you mean `{near}`?"),
+                _ => format!("capture it first, under the name `{name}`"),
+            };
+            problems.push(Diagnostic::new(
+                "undefined-capture",
+                expr.span,
+                format!("nothing is captured as `{name}`"),
+                hint,
+            ));
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Operators that stand for others.
+
+pub(crate) mod match_boundary;

@@ -1,0 +1,369 @@
+//! Lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
+
+use pegma_vm::{ByteSet, Record};
+use rustc_hash::FxHashMap;
+
+use crate::check::Analysis;
+use crate::grammar::{Class, Dialect, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::ir::{Id, Ir, Node, ProcId};
+use crate::prefilter;
+use crate::{Event, Goal, Item, Pass, Target, stack_growth};
+
+/// An expression that is needed twice becomes a procedure if it has more nodes than this.
+const MAX_COPIED: u32 = 12;
+/// The optional rounds of a counted loop nest in groups of this many.
+const NESTED_ROUNDS: u32 = 8;
+
+/// How much of what happens in an expression is reported. A rule is lowered once for each.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Voice {
+    Full,
+    /// Inside a rule with a description: nothing is noted as expected.
+    Described,
+    /// Inside a predicate: nothing is noted or logged, and labels are ignored.
+    Silent,
+    /// Silent, and directly inside a look-behind, beyond whose position it may consume nothing.
+    Behind,
+}
+
+impl Voice {
+    fn is_silent(self) -> bool {
+        matches!(self, Self::Silent | Self::Behind)
+    }
+}
+
+pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> Ir {
+    let mut lowering = Lowering {
+        grammar,
+        analysis,
+        target,
+        ir: Ir::new(),
+        procs: FxHashMap::default(),
+        pending: Vec::new(),
+        current: Ir::ENTRY,
+    };
+    let start = lowering.call(grammar.start, Voice::Full);
+    lowering.ir.procs[Ir::ENTRY.index()].body =
+        if target.searches { lowering.search(start) } else { start };
+    while let Some((proc, rule, voice)) = lowering.pending.pop() {
+        lowering.current = proc;
+        lowering.ir.procs[proc.index()].body = lowering.rule(rule, voice);
+    }
+    lowering.ir
+}
+
+struct Lowering<'a> {
+    grammar: &'a Grammar,
+    analysis: &'a Analysis,
+    target: Target,
+    ir: Ir,
+    procs: FxHashMap<(RuleId, Voice), ProcId>,
+    pending: Vec<(ProcId, RuleId, Voice)>,
+    current: ProcId,
+}
+
+impl<'a> Lowering<'a> {
+    /// A pattern that begins with a run of a class, and fails, would fail from anywhere in that run.
+    fn search(&mut self, pattern: Id) -> Id {
+        let mode = self.grammar.mode;
+        let mut advance = self.class(&Class::any(mode));
+        if let Some(class) = prefilter::leading_run(self.grammar, self.analysis)
+            .filter(|_| self.target.passes.has(Pass::Search))
+        {
+            let member = self.class(class);
+            let run = self.repeat(member, 1, None);
+            advance = self.ir.choice(&[run, advance]);
+        }
+        self.ir.add(Node::Search([pattern, advance], mode))
+    }
+
+    fn call(&mut self, rule: RuleId, voice: Voice) -> Id {
+        let has_one_voice = self.target.goal == Goal::Recognize && !self.analysis.has_labels;
+        let voice = if has_one_voice && voice != Voice::Behind { Voice::Full } else { voice };
+        let proc = *self.procs.entry((rule, voice)).or_insert_with(|| {
+            let name = Some(self.grammar.rule_name(rule))
+                .filter(|name| !name.is_empty())
+                .unwrap_or("(pattern)");
+            let suffix = ["", ".described", ".silent", ".behind"][voice as usize];
+            let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
+            self.ir.procs[proc.index()].reads_horizon = voice == Voice::Behind;
+            self.pending.push((proc, rule, voice));
+            proc
+        });
+        self.ir.add(Node::Call(proc))
+    }
+
+    fn rule(&mut self, id: RuleId, voice: Voice) -> Id {
+        let rule = &self.grammar[id];
+        if self.explains(voice) && rule.description.is_some() {
+            let insides = self.call(id, Voice::Described);
+            return self.or_expect(insides, Item::Rule(id), voice);
+        }
+        let has_node = rule.has_node && self.target.goal == Goal::Tree && !voice.is_silent();
+        let binds = self.binds(rule.body);
+        let body = match self.left_loop(id).filter(|_| !binds) {
+            Some((tails, bases)) => {
+                self.ir.procs[self.current.index()].cycle = None;
+                let fold = if has_node { self.ir.add(Node::Mark(Record::FOLD)) } else { Ir::EMPTY };
+                let tails: Vec<_> = tails.iter().map(|tail| self.sequence(tail, voice)).collect();
+                let tail = self.ir.choice(&tails);
+                let round = self.ir.sequence(&[fold, tail]);
+                let items = [self.choice(bases, voice), self.ir.add(Node::Star(round))];
+                self.ir.sequence(&items)
+            }
+            None => {
+                self.ir.procs[self.current.index()].grows = self.analysis.cycle(id).and(Some(id));
+                self.expr(rule.body, voice)
+            }
+        };
+        let body = if binds { self.ir.add(Node::Scope(body)) } else { body };
+        if has_node { self.ir.add(Node::Record(Event::Node(rule.name).tag(), body)) } else { body }
+    }
+
+    /// Whether `body` captures something that a back-reference reads.
+    fn binds(&self, body: ExprId) -> bool {
+        self.analysis.reads_context
+            && self.grammar.dialect != Dialect::Re
+            && self.grammar.walk(body).any(|id| match self.grammar[id].kind {
+                Kind::Capture(capture, _) => {
+                    self.grammar[capture].name.is_some_and(|name| self.analysis.is_referenced(name))
+                }
+                _ => false,
+            })
+    }
+
+    /// Splits `E <- E tail / … / base / …`, which is `(base / …) (tail / …)*` when every tail
+    /// consumes and `E` reaches itself in no other way.
+    fn left_loop(&self, rule: RuleId) -> Option<(Vec<&'a [ExprId]>, &'a [ExprId])> {
+        let grammar = self.grammar;
+        let cycle =
+            self.analysis.cycle(rule).filter(|_| self.target.passes.has(Pass::LeftLoops))?;
+        let Kind::Choice(alternatives) = &grammar[grammar[rule].body].kind else { return None };
+        let tail = |&alternative: &ExprId| match &grammar[alternative].kind {
+            Kind::Sequence(items) => items
+                .split_first()
+                .filter(|(head, _)| grammar[**head].kind == Kind::Call(rule))
+                .map(|split| split.1),
+            _ => None,
+        };
+        let tails: Vec<_> = alternatives.iter().map_while(tail).collect();
+        let all_consume =
+            tails.iter().all(|tail| tail.iter().any(|&item| !self.analysis.outcomes(item).empty));
+        let self_calls = self
+            .analysis
+            .left_calls(grammar, grammar[rule].body)
+            .filter(|&callee| callee == rule)
+            .count();
+        let bases = &alternatives[tails.len()..];
+        (self.analysis.members(cycle).len() == 1 && all_consume && self_calls == tails.len())
+            .then_some((tails, bases))
+    }
+
+    fn explains(&self, voice: Voice) -> bool {
+        self.target.goal == Goal::Explain && voice == Voice::Full
+    }
+
+    fn or_expect(&mut self, id: Id, item: Item, voice: Voice) -> Id {
+        if !self.explains(voice) {
+            return id;
+        }
+        let expect = self.ir.add(Node::Expect(item.number()));
+        self.ir.choice(&[id, expect])
+    }
+
+    /// `id` in a form that is cheap to repeat.
+    fn shared(&mut self, id: Id) -> Id {
+        if self.ir.size(id) <= MAX_COPIED { id } else { self.outline(id) }
+    }
+
+    fn outline(&mut self, id: Id) -> Id {
+        let proc = &self.ir[self.current];
+        let (name, cycle) = (proc.name.clone(), proc.cycle);
+        self.ir.outline(&name, cycle, id)
+    }
+
+    fn sequence(&mut self, items: &[ExprId], voice: Voice) -> Id {
+        let items: Vec<_> = items.iter().map(|&item| self.expr(item, voice)).collect();
+        self.ir.sequence(&items)
+    }
+
+    fn choice(&mut self, alternatives: &[ExprId], voice: Voice) -> Id {
+        let alternatives: Vec<_> =
+            alternatives.iter().map(|&item| self.expr(item, voice)).collect();
+        self.ir.choice(&alternatives)
+    }
+
+    fn expr(&mut self, id: ExprId, voice: Voice) -> Id {
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.expr(id, voice));
+        }
+        match self.grammar[id].kind {
+            Kind::Sequence(ref items) => self.sequence(items, voice),
+            Kind::Choice(ref alternatives) => self.choice(alternatives, voice),
+            Kind::Repeat { body, min, max } => {
+                let body = self.expr(body, voice);
+                self.repeat(body, min, max)
+            }
+            Kind::Call(rule) => self.call(rule, voice),
+            Kind::Capture(capture, body) => {
+                let mut body = self.expr(body, voice);
+                if self.analysis.reads_context && self.grammar.dialect == Dialect::Re {
+                    body = self.ir.add(Node::Scope(body));
+                }
+                if let Some(name) =
+                    self.grammar[capture].name.filter(|&name| self.analysis.is_referenced(name))
+                {
+                    body = self.ir.add(Node::Bind(name, body));
+                }
+                let is_logged =
+                    matches!(self.target.goal, Goal::Capture | Goal::Tree) && !voice.is_silent();
+                if is_logged {
+                    self.ir.add(Node::Record(Event::Capture(capture).tag(), body))
+                } else {
+                    body
+                }
+            }
+            Kind::Push(body) => self.wrap(Node::Push, body, voice),
+            Kind::Labelled { body, .. } if voice.is_silent() => self.expr(body, voice),
+            Kind::Labelled { body, recovery, .. } => {
+                let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));
+                let recovery = match recovery {
+                    Some(call) => self.expr(call, voice),
+                    None => self.ir.add(Node::Stop),
+                };
+                let alternatives = [self.expr(body, voice), self.ir.sequence(&[mark, recovery])];
+                self.ir.choice(&alternatives)
+            }
+            Kind::And(body) | Kind::Not(body) | Kind::Behind(body, _) => {
+                self.predicate(id, body, voice)
+            }
+            Kind::Upto(stop, mode) => self.upto(stop, mode, voice),
+            ref kind => {
+                let terminal = self.terminal(kind);
+                if terminal == Ir::EMPTY {
+                    terminal
+                } else if voice == Voice::Behind {
+                    let items = [terminal, self.ir.add(Node::Within)];
+                    self.ir.sequence(&items)
+                } else {
+                    self.or_expect(terminal, Item::Expr(id), voice)
+                }
+            }
+        }
+    }
+
+    fn wrap(&mut self, node: fn(Id) -> Node, body: ExprId, voice: Voice) -> Id {
+        let body = self.expr(body, voice);
+        self.ir.add(node(body))
+    }
+
+    fn predicate(&mut self, id: ExprId, body: ExprId, voice: Voice) -> Id {
+        let is_any = matches!(&self.grammar[body].kind, Kind::Class(class) if class.is_any());
+        let (predicate, item) = match self.grammar[id].kind {
+            Kind::Not(_) if is_any => (self.at_end(), Item::End),
+            Kind::Not(_) => (self.wrap(Node::Not, body, Voice::Silent), Item::Nothing),
+            Kind::Behind(_, mode) => (self.behind(id, body, mode, voice), Item::Nothing),
+            _ => (self.wrap(Node::And, body, Voice::Silent), Item::Nothing),
+        };
+        self.or_expect(predicate, item, voice)
+    }
+
+    fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode, voice: Voice) -> Id {
+        let length = self.analysis.behind_length(id);
+        let is_terminal = matches!(self.grammar[body].kind, Kind::Class(_) | Kind::Caseless(_));
+        // Only a body with a choice of lengths could go too far and so miss a shorter match.
+        let body = if length.min == length.max || is_terminal {
+            let body = self.expr(body, Voice::Silent);
+            self.shared(body)
+        } else {
+            let body = self.expr(body, Voice::Behind);
+            self.outline(body)
+        };
+        let behind = self.ir.behind(body, length, mode);
+        // On its own it is memoized once for a position, and not again for each horizon around it.
+        if voice == Voice::Behind && length.min < length.max {
+            self.outline(behind)
+        } else {
+            behind
+        }
+    }
+
+    fn at_end(&mut self) -> Id {
+        let any = self.ir.set(ByteSet::BYTES);
+        self.ir.add(Node::Not(any))
+    }
+
+    /// `(!stop .)* &stop`
+    fn upto(&mut self, stop: ExprId, mode: Mode, voice: Voice) -> Id {
+        let body = self.expr(stop, Voice::Silent);
+        let body = self.shared(body);
+        let round = [self.ir.add(Node::Not(body)), self.class(&Class::any(mode))];
+        let round = self.ir.sequence(&round);
+        let found = self.ir.add(Node::And(body));
+        let items =
+            [self.ir.add(Node::Star(round)), self.or_expect(found, Item::Expr(stop), voice)];
+        self.ir.sequence(&items)
+    }
+
+    /// Once `body` has failed it would fail again, so `body? body?` is `(body body?)?`.
+    fn repeat(&mut self, body: Id, min: u32, max: Option<u32>) -> Id {
+        let body = if max.unwrap_or(min + 1) > 1 { self.shared(body) } else { body };
+        let mut items = vec![body; min as usize];
+        let Some(max) = max else {
+            items.push(self.ir.add(Node::Star(body)));
+            return self.ir.sequence(&items);
+        };
+        for done in (min..max).step_by(NESTED_ROUNDS as usize) {
+            items.push((0..NESTED_ROUNDS.min(max - done)).fold(Ir::EMPTY, |later, _| {
+                let round = self.ir.sequence(&[body, later]);
+                self.ir.optional(round)
+            }));
+        }
+        self.ir.sequence(&items)
+    }
+
+    fn class(&mut self, class: &Class) -> Id {
+        match class {
+            Class::Chars(chars) => self.ir.chars(chars.clone()),
+            Class::Bytes(bytes) => self.ir.set(*bytes),
+        }
+    }
+
+    fn literal(&mut self, bytes: &[u8]) -> Id {
+        if self.target.passes.has(Pass::Literals) {
+            return self.ir.literal(bytes);
+        }
+        let items: Vec<_> = bytes.iter().map(|&byte| self.ir.literal(&[byte])).collect();
+        self.ir.sequence(&items)
+    }
+
+    fn terminal(&mut self, kind: &Kind) -> Id {
+        match kind {
+            Kind::Literal(bytes) => self.literal(bytes),
+            Kind::Caseless(classes) => {
+                let items: Vec<_> = classes.iter().map(|class| self.class(class)).collect();
+                self.ir.sequence(&items)
+            }
+            Kind::Class(class) => self.class(class),
+            Kind::LineStart => {
+                let within_line = self.ir.add(Node::After(ByteSet::BYTES - ByteSet::of(b'\n')));
+                self.ir.add(Node::Not(within_line))
+            }
+            Kind::LineEnd => {
+                let ends = [self.literal(b"\n"), self.literal(b"\r\n"), self.at_end()];
+                let any_end = self.ir.choice(&ends);
+                self.ir.add(Node::And(any_end))
+            }
+            Kind::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
+            Kind::Same(name) => self.ir.add(Node::Same(*name)),
+            Kind::Peek => self.ir.add(Node::Peek),
+            Kind::Drop => self.ir.add(Node::Drop),
+            Kind::Texts(texts) => self.ir.add(Node::Texts(*texts)),
+            Kind::Pop => {
+                let items = [self.ir.add(Node::Peek), self.ir.add(Node::Drop)];
+                self.ir.sequence(&items)
+            }
+            _ => unreachable!("`expr` lowers everything that has operands"),
+        }
+    }
+}

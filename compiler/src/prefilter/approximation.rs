@@ -1,0 +1,101 @@
+//! A grammar's outline: a regex that is simple to reason about, and errs toward matching.
+
+use pegma_vm::{ByteSet, CharSet};
+use regex_syntax::hir::{self, Hir, HirKind};
+
+use super::SURVEYED_DEPTH;
+use crate::grammar::unicode::char_ranges;
+use crate::grammar::{Class, ExprId, Grammar, Kind};
+
+/// How much of a grammar is read. The rest counts as any text.
+const SURVEYED_NODES: u32 = 2_000;
+/// A class with more members than this yields no literals.
+const SMALL_CLASS: u32 = 10;
+
+/// The bytes that a match can hold.
+pub(super) fn alphabet(hir: &Hir) -> ByteSet {
+    match hir.kind() {
+        HirKind::Literal(text) => text.0.iter().copied().collect(),
+        HirKind::Class(hir::Class::Bytes(class)) => {
+            class.iter().flat_map(|range| range.start()..=range.end()).collect()
+        }
+        HirKind::Class(hir::Class::Unicode(class)) => class
+            .iter()
+            .flat_map(|range| range.start()..=range.end())
+            .collect::<String>()
+            .bytes()
+            .collect(),
+        kind => kind.subs().iter().fold(ByteSet::EMPTY, |all, sub| all | alphabet(sub)),
+    }
+}
+
+/// A regex that matches every text that the grammar can consume, and perhaps more.
+pub(super) fn outline(grammar: &Grammar) -> Hir {
+    Outliner { grammar, budget: SURVEYED_NODES }
+        .outline(grammar[grammar.start].body, SURVEYED_DEPTH)
+}
+
+struct Outliner<'a> {
+    grammar: &'a Grammar,
+    budget: u32,
+}
+
+fn one_of(bytes: ByteSet) -> Hir {
+    let ranges =
+        bytes.ranges().into_iter().map(|(first, last)| hir::ClassBytesRange::new(first, last));
+    Hir::class(hir::Class::Bytes(hir::ClassBytes::new(ranges)))
+}
+
+fn repeated(sub: Hir, min: u32, max: Option<u32>) -> Hir {
+    Hir::repetition(hir::Repetition { min, max, greedy: true, sub: sub.into() })
+}
+
+fn class(class: &Class) -> Hir {
+    let chars = match class {
+        Class::Bytes(bytes) => return one_of(*bytes),
+        Class::Chars(chars) => chars,
+    };
+    let size: u32 = chars.ranges().iter().map(|range| range.1 - range.0 + 1).sum();
+    let ascii = chars.low_bytes() & ByteSet::ASCII;
+    if size as usize == ascii.len() {
+        one_of(ascii)
+    } else if size <= SMALL_CLASS && !chars.contains(CharSet::INVALID) {
+        let ranges = char_ranges(chars)
+            .into_iter()
+            .map(|(first, last)| hir::ClassUnicodeRange::new(first, last));
+        Hir::class(hir::Class::Unicode(hir::ClassUnicode::new(ranges)))
+    } else {
+        repeated(one_of(ascii | ByteSet::HIGH), 1, Some(4))
+    }
+}
+
+impl Outliner<'_> {
+    fn outline(&mut self, id: ExprId, depth: u32) -> Hir {
+        let anything = || repeated(one_of(ByteSet::BYTES), 0, None);
+        if depth == 0 || self.budget == 0 {
+            return anything();
+        }
+        self.budget -= 1;
+        let grammar = self.grammar;
+        let mut inner = |id: &ExprId| self.outline(*id, depth - 1);
+        match &grammar[id].kind {
+            Kind::Literal(bytes) => Hir::literal(bytes.clone()),
+            Kind::Caseless(classes) => Hir::concat(classes.iter().map(class).collect()),
+            Kind::Class(members) => class(members),
+            Kind::LineStart
+            | Kind::LineEnd
+            | Kind::Boundary(_)
+            | Kind::And(_)
+            | Kind::Not(_)
+            | Kind::Behind(..)
+            | Kind::Drop => Hir::empty(),
+            Kind::Sequence(items) => Hir::concat(items.iter().map(inner).collect()),
+            Kind::Choice(items) => Hir::alternation(items.iter().map(inner).collect()),
+            Kind::Repeat { body, min, max } => repeated(inner(body), *min, *max),
+            Kind::Call(rule) => inner(&grammar[*rule].body),
+            // A match that had to recover is none.
+            Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. } => inner(body),
+            Kind::Same(_) | Kind::Upto(..) | Kind::Pop | Kind::Peek | Kind::Texts(_) => anything(),
+        }
+    }
+}

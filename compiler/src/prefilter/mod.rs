@@ -1,0 +1,179 @@
+//! What every match must contain, so that a search can pass over text that lacks it.
+
+mod approximation;
+mod fixed_offsets;
+
+use pegma_vm::{ByteSet, Sieve};
+use regex_syntax::hir::literal::Extractor;
+use regex_syntax::hir::{self, Hir, HirKind};
+
+use crate::check::Analysis;
+use crate::grammar::{Class, Grammar, Kind};
+use approximation::{alphabet, outline};
+
+/// How deep in a grammar clues are sought.
+const SURVEYED_DEPTH: u32 = 24;
+/// Probes that text passes by chance more often than this are not worth the search.
+const FALSE_ALARMS: f64 = 1e-3;
+/// A search for several words first compares this many bytes of each.
+const FINGERPRINT: usize = 4;
+
+/// Something that is quicker to search for than the pattern.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Clue {
+    /// Every match begins with one of these.
+    Prefix(Vec<Vec<u8>>),
+    /// Every match has, at each of these offsets, a byte of that set.
+    Probes([(usize, ByteSet); Sieve::PROBES]),
+    /// Every match contains one of these, and before it only bytes of the set.
+    Inner(Vec<Vec<u8>>, ByteSet),
+    /// Every match is at least this long, and made of these bytes.
+    Run(ByteSet, usize),
+}
+
+/// The clue that promises the fewest false alarms, if any is worth the search.
+pub fn best(grammar: &Grammar) -> Option<Clue> {
+    let hir = outline(grammar);
+    let probes_better_than = |alarms: f64| {
+        fixed_offsets::rarest(&hir)
+            .filter(|probes| {
+                fixed_offsets::chance(probes.map(|(_, set)| set)) < alarms.min(FALSE_ALARMS)
+            })
+            .map(Clue::Probes)
+    };
+    let words_or_probes = |clue: Clue| match &clue {
+        Clue::Prefix(words) | Clue::Inner(words, _) if words.len() > 1 => {
+            let chance = |word: &Vec<u8>| {
+                fixed_offsets::chance(word.iter().take(FINGERPRINT).map(|&byte| ByteSet::of(byte)))
+            };
+            probes_better_than(words.iter().map(chance).sum()).unwrap_or(clue)
+        }
+        _ => clue,
+    };
+    let (prefix_rarity, prefix) =
+        prefixes(&hir).map(|words| (rarity(&words), Clue::Prefix(words))).unzip();
+    if prefix_rarity >= Some(3) {
+        return prefix.map(words_or_probes);
+    }
+    let (inner_rarity, inner) = rarest_inner(&hir).unzip();
+    let (bytes, len) = (alphabet(&hir), hir.properties().minimum_len().unwrap_or(0).min(32));
+    if inner_rarity >= Some(3) {
+        inner.map(words_or_probes)
+    } else if let Some(probes) = probes_better_than(fixed_offsets::chance(vec![bytes; len])) {
+        Some(probes)
+    } else if prefix_rarity >= Some(2) {
+        prefix
+    } else if len >= 4 && !(bytes.contains(b' ') && bytes.contains(b'e')) {
+        Some(Clue::Run(bytes, len))
+    } else {
+        inner.filter(|_| inner_rarity >= Some(2))
+    }
+}
+
+/// The best [`Clue::Inner`], after its rarity.
+fn rarest_inner(hir: &Hir) -> Option<(usize, Clue)> {
+    let HirKind::Concat(parts) = hir.kind() else { return None };
+    let words_after = |skipped: usize| {
+        let rest = Hir::concat(parts[skipped..].iter().take(16).cloned().collect());
+        Some((prefixes(&rest)?, skipped))
+    };
+    let (words, skipped) =
+        (1..parts.len().min(32)).filter_map(words_after).max_by_key(|(words, _)| rarity(words))?;
+    let before = parts[..skipped].iter().fold(ByteSet::EMPTY, |all, part| all | alphabet(part));
+    Some((rarity(&words), Clue::Inner(words, before)))
+}
+
+/// Whether a match can hold an LF, and whether it must. Each may err toward "can but need not".
+pub fn line_breaks(grammar: &Grammar) -> (bool, bool) {
+    fn needs_one(hir: &Hir) -> bool {
+        match hir.kind() {
+            HirKind::Literal(text) => text.0.contains(&b'\n'),
+            HirKind::Concat(items) => items.iter().any(needs_one),
+            HirKind::Alternation(items) => items.iter().all(needs_one),
+            HirKind::Repetition(repetition) => repetition.min > 0 && needs_one(&repetition.sub),
+            _ => false,
+        }
+    }
+    let hir = outline(grammar);
+    (alphabet(&hir).contains(b'\n'), needs_one(&hir))
+}
+
+/// The class `c`, if the pattern begins with `c*`, `c+` or `c{n,}` and the rest depends only on
+/// where that run ends.
+pub(crate) fn leading_run<'a>(grammar: &'a Grammar, analysis: &Analysis) -> Option<&'a Class> {
+    let mut id = grammar[grammar.start].body;
+    let mut is_repeated = false;
+    for _ in (0..SURVEYED_DEPTH).filter(|_| !analysis.reads_context && !analysis.has_left_recursion)
+    {
+        id = match grammar[id].kind {
+            Kind::Class(ref class) => {
+                let keeps_chars =
+                    matches!(class, Class::Chars(_)) || grammar.mode == crate::grammar::Mode::Bytes;
+                return (is_repeated && keeps_chars).then_some(class);
+            }
+            Kind::Call(rule) => grammar[rule].body,
+            Kind::Capture(_, body) => body,
+            Kind::Sequence(ref items) if !is_repeated => *items.first()?,
+            Kind::Repeat { body, max: None, .. } if !std::mem::replace(&mut is_repeated, true) => {
+                body
+            }
+            _ => return None,
+        };
+    }
+    None
+}
+
+/// Roughly how many bytes must agree by chance for the commonest of `words` to occur.
+fn rarity(words: &[Vec<u8>]) -> usize {
+    let weight = |&byte: &u8| match hir::literal::rank(byte) {
+        // A lead byte is shared by a whole alphabet.
+        _ if byte >= 0xC0 => 0,
+        ..200 if byte.is_ascii() && words.len() <= 3 => 2,
+        _ => 1,
+    };
+    words.iter().map(|word| word.iter().map(weight).sum()).min().unwrap_or(0)
+}
+
+fn prefixes(hir: &Hir) -> Option<Vec<Vec<u8>>> {
+    let mut words = Extractor::new().extract(hir);
+    words.make_inexact();
+    words.optimize_for_prefix_by_preference();
+    let words: Vec<_> = words.literals()?.iter().map(|word| word.as_bytes().to_vec()).collect();
+    Some(words).filter(|words| rarity(words) > 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Source;
+    use crate::{Library, Options};
+
+    struct NoLibrary;
+
+    impl Library for NoLibrary {
+        fn bundled(&self) -> &'static [(&'static str, &'static str)] {
+            &[]
+        }
+
+        fn import(&self, _: &str, _: Option<&str>) -> Result<Source, String> {
+            Err(String::new())
+        }
+    }
+
+    fn clue(text: &str) -> Option<Clue> {
+        let checked = crate::read(vec![Source::new(None, text)], Options::default(), &NoLibrary);
+        best(&checked.unwrap().grammar)
+    }
+
+    #[test]
+    fn each_kind_of_clue_is_chosen() {
+        let digits = ByteSet::range(b'0', b'9');
+        assert_eq!(clue("'needle' [0-9]+"), Some(Clue::Prefix(vec![b"needle".into()])));
+        assert_eq!(clue("[0-9]+ 'needle'"), Some(Clue::Inner(vec![b"needle".into()], digits)));
+        assert_eq!(clue("[0-9]{9,}"), Some(Clue::Run(digits, 9)));
+        assert_eq!(clue("[a-z]* ."), None);
+        let Some(Clue::Probes(probes)) = clue("[0-9]{2} '/' [a-z]{3} '/' [0-9]+") else { panic!() };
+        let slash = ByteSet::of(b'/');
+        assert_eq!(probes, [(2, slash), (6, slash), (0, digits), (1, digits)]);
+    }
+}

@@ -1,0 +1,105 @@
+//! The front ends for other people's notations, and the choice among all front ends.
+
+mod cursor;
+pub(crate) mod peg;
+mod pest;
+mod re;
+mod regex;
+mod terminals;
+mod tree;
+
+use crate::grammar::{Dialect, Grammar, Kind, RuleId};
+use crate::source::{Diagnostic, Source, Span};
+use crate::{Library, Options, desugar::match_boundary};
+
+/// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.
+pub(crate) fn read(
+    sources: Vec<Source>,
+    options: Options<'_>,
+    library: &dyn Library,
+    problems: &mut Vec<Diagnostic>,
+) -> Grammar {
+    let mut grammar = Grammar::new(options.mode);
+    grammar.dialect = options.dialect;
+    let mut starts = Vec::new();
+    let mut numbered = 0;
+    for source in sources {
+        let earlier = grammar.captures.len();
+        starts.extend(read_one(source, options, library, &mut grammar, problems));
+        let indexes =
+            grammar.captures[earlier..].iter_mut().filter_map(|capture| capture.index.as_mut());
+        numbered = indexes.fold(numbered, |highest, index| {
+            *index += numbered;
+            highest.max(*index)
+        });
+    }
+    // A regex must backtrack into its fence, so its front end has added that.
+    let posts =
+        (options.dialect != Dialect::Regex).then(|| options.fence.posts(&mut grammar)).flatten();
+    grammar.start = match (&starts[..], posts) {
+        (&[only], None) => only,
+        _ => {
+            let mut alternatives = Vec::new();
+            for start in starts {
+                let is_bare = grammar.rule_name(start).is_empty();
+                let body = if is_bare {
+                    grammar[start].body
+                } else {
+                    grammar.add(Kind::Call(start), Span::START)
+                };
+                alternatives.push(
+                    posts.map_or(body, |posts| match_boundary::enclose(&mut grammar, body, posts)),
+                );
+            }
+            let (rule, body) = (
+                grammar.declare("", false, Span::START),
+                grammar.choice(&alternatives, Span::START),
+            );
+            grammar.define(rule, body);
+            rule
+        }
+    };
+    problems.extend(grammar.excess().cloned());
+    grammar
+}
+
+fn read_one(
+    source: Source,
+    options: Options<'_>,
+    library: &dyn Library,
+    grammar: &mut Grammar,
+    problems: &mut Vec<Diagnostic>,
+) -> Option<RuleId> {
+    let front_end = match options.dialect {
+        Dialect::Peg => return peg::read(source, options, library, grammar, problems),
+        Dialect::Re => re::read,
+        Dialect::Pest => pest::read,
+        Dialect::Regex => regex::read,
+    };
+    let text = source.text.clone();
+    let id = grammar.sources.add(source);
+    let result = match Diagnostic::too_long(&text, id) {
+        Some(problem) => Err(problem),
+        None => front_end(cursor::Cursor::new(&text, id), options, grammar, problems),
+    };
+    result.map_err(|problem| problems.push(problem)).ok()
+}
+
+/// The message for a name that is none of `defined`.
+fn undefined<'a>(
+    name: &str,
+    span: Span,
+    defined: impl IntoIterator<Item = &'a str>,
+    problems: &[Diagnostic],
+) -> Diagnostic {
+    const MAX_SUGGESTIONS: usize = 100;
+    let near =
+        (problems.len() < MAX_SUGGESTIONS).then(|| crate::source::nearest(name, defined)).flatten();
+    let hint = near
+        .map_or("define it, or put it in quotes".into(), |near| format!("did you mean `{near}`?"));
+    Diagnostic::new("undefined-rule", span, format!("rule `{name}` is not defined"), hint)
+}
+
+fn duplicate(name: &str, span: Span) -> Diagnostic {
+    Diagnostic::new("duplicate-rule", span, format!("rule `{name}` is defined twice"), "rename one")
+}

@@ -1,0 +1,362 @@
+//! Splits a grammar's text into tokens.
+
+use bumpalo::Bump;
+
+use crate::grammar::unicode::Shorthand;
+use crate::source::{Diagnostic, SourceId, Span};
+use crate::syntax::tree::{Member, Terminal, Unit};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Token<'a> {
+    Name(&'a str),
+    /// `module::name`
+    Path(&'a str, &'a str),
+    /// `%name`
+    Directive(&'a str),
+    Terminal(Terminal<'a>),
+    /// `{min,max}`
+    Count(u32, Option<u32>),
+    Arrow,
+    Symbol(char),
+    /// A mistake that has been reported.
+    Invalid,
+    End,
+}
+
+pub(super) struct Lexed<'a> {
+    /// The last is [`Token::End`].
+    pub(super) tokens: Vec<(Token<'a>, Span)>,
+    pub(super) problems: Vec<Diagnostic>,
+    /// Whether a literal or class holds a line break, as happens when it is left open.
+    pub(super) spans_lines: bool,
+}
+
+/// `one_line` makes a line break end a literal or class, as an error.
+pub(super) fn lex<'a>(
+    text: &'a str,
+    source: SourceId,
+    arena: &'a Bump,
+    one_line: bool,
+) -> Lexed<'a> {
+    let out = Lexed { tokens: Vec::with_capacity(32), problems: Vec::new(), spans_lines: false };
+    let mut lexer = Lexer { text, at: 0, source, arena, one_line, out };
+    loop {
+        lexer.skip_spacing();
+        let start = lexer.at;
+        let token = lexer.token(start);
+        lexer.out.tokens.push((token, lexer.span_from(start)));
+        if token == Token::End {
+            return lexer.out;
+        }
+    }
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+    source: SourceId,
+    arena: &'a Bump,
+    one_line: bool,
+    out: Lexed<'a>,
+}
+
+fn starts_name(c: char) -> bool {
+    c.is_ascii_alphabetic() || c == '_'
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn next(&mut self) -> Option<char> {
+        self.rest().chars().next().inspect(|c| self.at += c.len_utf8())
+    }
+
+    fn eat(&mut self, prefix: &str) -> bool {
+        let found = self.rest().starts_with(prefix);
+        self.at += if found { prefix.len() } else { 0 };
+        found
+    }
+
+    fn take_while(&mut self, mut wanted: impl FnMut(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let len = rest.find(|c| !wanted(c)).unwrap_or(rest.len());
+        self.at += len;
+        &rest[..len]
+    }
+
+    fn span_from(&self, start: usize) -> Span {
+        Span::new(self.source, start..self.at)
+    }
+
+    fn report(
+        &mut self,
+        start: usize,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Token<'a> {
+        self.out.problems.push(Diagnostic::syntax(self.span_from(start), message, hint));
+        Token::Invalid
+    }
+
+    fn skip_spacing(&mut self) {
+        self.take_while(char::is_whitespace);
+        while self.eat("#") {
+            self.take_while(|c| c != '\n' && c != '\r');
+            self.take_while(char::is_whitespace);
+        }
+    }
+
+    fn name(&mut self) -> &'a str {
+        self.take_while(|c| c.is_ascii_alphanumeric() || c == '_')
+    }
+
+    fn token(&mut self, start: usize) -> Token<'a> {
+        if self.rest().starts_with(starts_name) {
+            let name = self.name();
+            if self.rest().strip_prefix("::").is_some_and(|rest| rest.starts_with(starts_name)) {
+                self.eat("::");
+                return Token::Path(name, self.name());
+            }
+            return Token::Name(name);
+        }
+        match self.next() {
+            None => Token::End,
+            Some('←') => Token::Arrow,
+            Some('<') if self.eat("-") => Token::Arrow,
+            Some('ε') => Token::Terminal(Terminal::Literal(&[])),
+            Some('.') => Token::Terminal(Terminal::Any),
+            Some('^') => Token::Terminal(Terminal::LineStart),
+            Some('$') => Token::Terminal(Terminal::LineEnd),
+            Some(quote @ ('\'' | '"')) => self.literal(start, quote),
+            Some('[') => self.class(start),
+            Some('\\') => self.bare_escape(start),
+            Some('%') => Token::Directive(self.name()),
+            Some('{')
+                if self
+                    .rest()
+                    .trim_start()
+                    .starts_with(|c: char| c.is_ascii_digit() || c == ',') =>
+            {
+                self.count(start)
+            }
+            Some(c) if "/|&!?*+(){}<>,:=@".contains(c) => Token::Symbol(c),
+            Some(c) => {
+                self.take_while(|next| next.is_alphanumeric() && c.is_alphanumeric());
+                let stray = self.text[start..self.at].escape_debug();
+                let hint = match c {
+                    '\0' => {
+                        "the grammar may be UTF-16 with no byte-order mark: save it as UTF-8".into()
+                    }
+                    '‘' | '’' | '“' | '”' => {
+                        "literals take straight quotes: ' or \"".into()
+                    }
+                    _ => format!("to match this text, put it in quotes: '{stray}'"),
+                };
+                self.report(start, format!("unexpected `{stray}`"), hint)
+            }
+        }
+    }
+
+    fn count(&mut self, start: usize) -> Token<'a> {
+        let inside = self.take_while(|c| c.is_ascii_digit() || c == ',' || c.is_whitespace());
+        let is_closed = self.eat("}");
+        let (min, max) = inside.split_once(',').unwrap_or((inside, inside));
+        // A count too large for its type is too large for the grammar's size limit as well.
+        let number = |digits: &str| match digits.trim() {
+            "" => Ok(None),
+            digits if digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+                Ok(Some(digits.parse().unwrap_or(u32::MAX)))
+            }
+            _ => Err(()),
+        };
+        match (number(min), number(max)) {
+            (Ok(Some(min)), Ok(Some(max))) if is_closed && min > max => {
+                self.report(start, "this count is reversed", format!("write {{{max},{min}}}"))
+            }
+            (Ok(min), Ok(max)) if is_closed && min.or(max).is_some() => {
+                Token::Count(min.unwrap_or(0), max)
+            }
+            _ => self.report(start, "this count is malformed", "write {n}, {n,}, {,m} or {n,m}"),
+        }
+    }
+
+    /// The next character of a literal or class, unless that is left open.
+    fn next_inside(&mut self) -> Option<char> {
+        let is_line_end = self.rest().starts_with('\n');
+        self.out.spans_lines |= is_line_end;
+        if is_line_end && self.one_line { None } else { self.next() }
+    }
+
+    fn literal(&mut self, start: usize, quote: char) -> Token<'a> {
+        let mut units = Vec::new();
+        loop {
+            let at = self.at;
+            match self.next_inside() {
+                None => {
+                    return self.report(
+                        start,
+                        "unclosed quote",
+                        format!("end the literal with {quote}"),
+                    );
+                }
+                Some(c) if c == quote => {
+                    return Token::Terminal(Terminal::Literal(self.arena.alloc_slice_copy(&units)));
+                }
+                Some('\\') => match self.escape(at) {
+                    Some(Member::Range(unit, _)) => units.push(unit),
+                    Some(_) => {
+                        _ = self.report(
+                            at,
+                            "a class cannot stand inside a literal",
+                            "move it outside the quotes",
+                        )
+                    }
+                    None => {}
+                },
+                Some(c) => units.push(Unit::Char(c)),
+            }
+        }
+    }
+
+    fn class(&mut self, start: usize) -> Token<'a> {
+        let is_negated = self.eat("^");
+        let mut members = Vec::new();
+        while !self.eat("]") {
+            let at = self.at;
+            let Some(c) = self.next_inside() else {
+                return self.report(start, "unclosed class", "end the class with ]");
+            };
+            match self.member(at, c) {
+                Some(Member::Range(first, _))
+                    if !self.rest().starts_with("-]") && self.eat("-") =>
+                {
+                    members.extend(self.range(at, first));
+                }
+                member => members.extend(member),
+            }
+        }
+        Token::Terminal(Terminal::Class {
+            members: self.arena.alloc_slice_copy(&members),
+            is_negated,
+        })
+    }
+
+    fn member(&mut self, at: usize, c: char) -> Option<Member<'a>> {
+        if c == '\\' { self.escape(at) } else { Some(Member::Range(Unit::Char(c), Unit::Char(c))) }
+    }
+
+    /// The rest of a range, after its dash.
+    fn range(&mut self, start: usize, first: Unit) -> Option<Member<'a>> {
+        let at = self.at;
+        let c = self.next_inside()?;
+        match self.member(at, c)? {
+            Member::Range(last, _) if first.char() <= last.char() => {
+                return Some(Member::Range(first, last));
+            }
+            Member::Range(..) => {
+                let hint = format!(
+                    "write {}-{}, or \\- for a dash",
+                    &self.text[at..self.at],
+                    &self.text[start..at - 1]
+                );
+                self.report(start, "this range is reversed", hint)
+            }
+            _ => self.report(start, "a range cannot end in a class", "write \\- for a dash"),
+        };
+        None
+    }
+
+    fn bare_escape(&mut self, start: usize) -> Token<'a> {
+        if self.eat("b") {
+            return Token::Terminal(Terminal::Boundary);
+        }
+        if self.rest().is_empty() || self.rest().starts_with('\n') {
+            return self.report(
+                start,
+                "nothing follows this backslash",
+                "to match one, write '\\\\'",
+            );
+        }
+        match self.escape(start) {
+            Some(Member::Range(..)) => {
+                let hint = format!("put it in quotes: '{}'", &self.text[start..self.at]);
+                self.report(start, "this escape must stand in a literal or class", hint)
+            }
+            Some(member) => Token::Terminal(Terminal::Class {
+                members: self.arena.alloc([member]),
+                is_negated: false,
+            }),
+            None => Token::Invalid,
+        }
+    }
+
+    /// What follows a backslash. A single character is a range of one.
+    fn escape(&mut self, start: usize) -> Option<Member<'a>> {
+        let c = self.next_inside()?;
+        let is_negated = c.is_ascii_uppercase();
+        let unit = match c {
+            'd' | 'D' => return Some(Member::Shorthand { which: Shorthand::Digit, is_negated }),
+            's' | 'S' => return Some(Member::Shorthand { which: Shorthand::Space, is_negated }),
+            'w' | 'W' => return Some(Member::Shorthand { which: Shorthand::Word, is_negated }),
+            'p' | 'P' => match self.braced().or_else(|| self.digits(1, 36)) {
+                Some(name) => return Some(Member::Property { name, is_negated }),
+                None => Err("write a property as \\p{Greek}"),
+            },
+            'n' => Ok(Unit::Char('\n')),
+            'r' => Ok(Unit::Char('\r')),
+            't' => Ok(Unit::Char('\t')),
+            'f' => Ok(Unit::Char('\x0C')),
+            'v' => Ok(Unit::Char('\x0B')),
+            '0'..='7' => {
+                self.at -= 1;
+                let digits =
+                    (1..=if c < '4' { 3 } else { 2 }).rev().find_map(|count| self.digits(count, 8));
+                digits
+                    .and_then(|digits| u8::from_str_radix(digits, 8).ok())
+                    .map(Unit::Number)
+                    .ok_or("write \\0 to \\377")
+            }
+            'x' => {
+                let byte =
+                    self.digits(2, 16).and_then(|digits| u8::from_str_radix(digits, 16).ok());
+                byte.map(Unit::Number).ok_or("write \\x and two hexadecimal digits")
+            }
+            'u' => {
+                let digits = self
+                    .braced()
+                    .or_else(|| self.digits(4, 16))
+                    .filter(|digits| !digits.starts_with('+'));
+                let point = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
+                point
+                    .and_then(char::from_u32)
+                    .map(Unit::Char)
+                    .ok_or("write \\uHHHH or \\u{H…}: a code point, and not a surrogate")
+            }
+            c if c.is_ascii_punctuation() => Ok(Unit::Char(c)),
+            _ => Err(
+                "write \\\\ for a backslash; the escapes are \\n \\r \\t \\f \\v \\xHH \\uHHHH and octal",
+            ),
+        };
+        let message = |lexer: &Self| {
+            format!("`\\{}` is not an escape", lexer.text[start + 1..lexer.at].escape_debug())
+        };
+        unit.map(|unit| Member::Range(unit, unit))
+            .map_err(|hint| self.report(start, message(self), hint))
+            .ok()
+    }
+
+    fn digits(&mut self, count: usize, radix: u32) -> Option<&'a str> {
+        self.rest()
+            .get(..count)
+            .filter(|text| text.chars().all(|c| c.is_digit(radix)))
+            .inspect(|_| self.at += count)
+    }
+
+    fn braced(&mut self) -> Option<&'a str> {
+        let rest = self.rest().strip_prefix('{')?;
+        let len = rest.find(|c: char| !c.is_ascii_alphanumeric() && !" _-=:!.".contains(c))?;
+        rest[len..].starts_with('}').then(|| &rest[..len]).inspect(|_| self.at += len + 2)
+    }
+}

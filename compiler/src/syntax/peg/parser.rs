@@ -1,0 +1,457 @@
+//! Builds a syntax tree from tokens, going on after a mistake to find the others.
+
+use bumpalo::Bump;
+
+use super::lexer::{Lexed, Token, lex};
+use crate::grammar::MAX_NESTING;
+use crate::source::{Diagnostic, SourceId, Span};
+use crate::stack_growth;
+use crate::syntax::tree::{Expr, File, Import, Kind, Name, Rule, Terminal};
+
+pub(super) fn parse<'a>(
+    text: &'a str,
+    source: SourceId,
+    arena: &'a Bump,
+    problems: &mut Vec<Diagnostic>,
+) -> File<'a> {
+    if let Some(problem) = Diagnostic::too_long(text, source) {
+        problems.push(problem);
+        return File::default();
+    }
+    let lexed = lex(text, source, arena, false);
+    let spans_lines = lexed.spans_lines;
+    let (mut file, mut found) = Parser::run(lexed, arena);
+    // A literal may hold line breaks, but in a faulty grammar it more likely lacks its quote.
+    if spans_lines && !found.is_empty() {
+        (file, found) = Parser::run(lex(text, source, arena, true), arena);
+    }
+    problems.extend(found);
+    file
+}
+
+struct Parser<'a> {
+    tokens: Vec<(Token<'a>, Span)>,
+    at: usize,
+    arena: &'a Bump,
+    problems: Vec<Diagnostic>,
+    /// Whether a rule or parameter is called `i`, so that `'a'i` is a sequence.
+    defines_i: bool,
+    captures: u32,
+    depth: usize,
+    /// Where the last skip after a mistake ended.
+    gave_up_at: Option<usize>,
+}
+
+/// `Name<Parameters> "description" <-`
+struct Head<'a> {
+    rule: Rule<'a>,
+    tokens: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn run(lexed: Lexed<'a>, arena: &'a Bump) -> (File<'a>, Vec<Diagnostic>) {
+        let Lexed { tokens, problems, .. } = lexed;
+        let mut parser = Self {
+            tokens,
+            at: 0,
+            arena,
+            problems,
+            defines_i: false,
+            captures: 0,
+            depth: 0,
+            gave_up_at: None,
+        };
+        parser.defines_i = (0..parser.tokens.len()).filter_map(|at| parser.head_at(at)).any(
+            |Head { rule, .. }| {
+                rule.name.text == "i"
+                    || rule.parameters.iter().any(|parameter| parameter.text == "i")
+            },
+        );
+        (parser.file(), parser.problems)
+    }
+
+    fn token_at(&self, at: usize) -> (Token<'a>, Span) {
+        self.tokens[at.min(self.tokens.len() - 1)]
+    }
+
+    fn peek(&self) -> Token<'a> {
+        self.token_at(self.at).0
+    }
+
+    fn span(&self) -> Span {
+        self.token_at(self.at).1
+    }
+
+    fn span_from(&self, start: Span) -> Span {
+        start.to(self.token_at(self.at.saturating_sub(1)).1)
+    }
+
+    /// Whether no space comes before the next token.
+    fn is_adjacent(&self) -> bool {
+        self.token_at(self.at - 1).1.range().end == self.span().range().start
+    }
+
+    fn eat(&mut self, token: Token<'_>) -> bool {
+        let found = self.peek() == token;
+        self.at += usize::from(found);
+        found
+    }
+
+    fn name_at(&self, at: usize) -> Option<Name<'a>> {
+        match self.token_at(at) {
+            (Token::Name(text), span) => Some(Name { text, span }),
+            _ => None,
+        }
+    }
+
+    fn text_at(&self, at: usize) -> Option<Name<'a>> {
+        let (Token::Terminal(Terminal::Literal(units)), span) = self.token_at(at) else {
+            return None;
+        };
+        Some(Name {
+            text: self.arena.alloc_str(&units.iter().map(|unit| unit.char()).collect::<String>()),
+            span,
+        })
+    }
+
+    fn report(
+        &mut self,
+        span: Span,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Kind<'a> {
+        self.problems.push(Diagnostic::syntax(span, message, hint));
+        Kind::Invalid
+    }
+
+    fn head_at(&self, start: usize) -> Option<Head<'a>> {
+        let name = self.name_at(start)?;
+        let mut at = start + 1;
+        let mut parameters = Vec::new();
+        if self.token_at(at).0 == Token::Symbol('<') {
+            while parameters.is_empty() || self.token_at(at).0 == Token::Symbol(',') {
+                parameters.push(self.name_at(at + 1)?);
+                at += 2;
+            }
+            (self.token_at(at).0 == Token::Symbol('>')).then(|| at += 1)?;
+        }
+        let description =
+            (self.token_at(at + 1).0 == Token::Arrow).then(|| self.text_at(at)).flatten();
+        at += usize::from(description.is_some());
+        (self.token_at(at).0 == Token::Arrow).then(|| {
+            let parameters = self.arena.alloc_slice_copy(&parameters);
+            let body = Expr { kind: Kind::Invalid, span: name.span };
+            Head {
+                rule: Rule {
+                    name,
+                    parameters,
+                    description: description.map(|text| text.text),
+                    body,
+                },
+                tokens: at + 1 - start,
+            }
+        })
+    }
+
+    fn is_at_rule_end(&self) -> bool {
+        matches!(self.peek(), Token::End | Token::Directive(_)) || self.head_at(self.at).is_some()
+    }
+
+    fn file(&mut self) -> File<'a> {
+        let mut file = File::default();
+        while self.peek() != Token::End || file.rules.is_empty() {
+            if let Token::Directive(name) = self.peek() {
+                self.directive(name, &mut file);
+            } else if let Some(Head { rule, tokens }) = self.head_at(self.at) {
+                self.at += tokens;
+                file.rules.push(Rule { body: self.body(), ..rule });
+            } else {
+                let body = self.body();
+                if !file.rules.is_empty() {
+                    self.report(
+                        body.span,
+                        "this expression belongs to no rule",
+                        "give it a name: `Name <- …`",
+                    );
+                    continue;
+                }
+                file.rules.push(Rule {
+                    name: Name { text: "", span: body.span },
+                    parameters: &[],
+                    description: None,
+                    body,
+                });
+            }
+        }
+        file
+    }
+
+    fn directive(&mut self, name: &str, file: &mut File<'a>) {
+        let span = self.span();
+        self.at += 1;
+        match (name, self.text_at(self.at), self.token_at(self.at + 1).0, self.name_at(self.at + 2))
+        {
+            ("bytes", ..) => file.is_bytes = true,
+            ("import", Some(path), Token::Name("as"), Some(alias)) => {
+                self.at += 3;
+                file.imports.push(Import { path, alias });
+            }
+            _ => {
+                self.report(
+                    span,
+                    "this directive is not understood",
+                    "write `%bytes` or `%import \"file.peg\" as name`",
+                );
+                while !self.is_at_rule_end() {
+                    self.at += 1;
+                }
+            }
+        }
+    }
+
+    /// A whole rule's expression. What is left over is a mistake.
+    fn body(&mut self) -> Expr<'a> {
+        let body = self.choice();
+        if self.is_at_rule_end() { body } else { Expr { kind: self.stray(), ..body } }
+    }
+
+    /// Reports a token that nothing can use, and gives up on the rest of the rule.
+    fn stray(&mut self) -> Kind<'a> {
+        let (message, hint) = match self.peek() {
+            Token::Arrow => (
+                "`<-` must follow a rule's name".into(),
+                "names are letters, digits and `_`".into(),
+            ),
+
+            Token::Symbol(c @ ('?' | '*' | '+')) => {
+                (format!("`{c}` has nothing to repeat"), format!("to match it, write '{c}'"))
+            }
+            Token::Symbol(c) => (format!("unexpected `{c}`"), format!("to match it, write '{c}'")),
+            _ => (
+                "this count has nothing to repeat".to_string(),
+                "put it after an expression".to_string(),
+            ),
+        };
+        let kind = self.report(self.span(), message, hint);
+        while !self.is_at_rule_end() {
+            self.at += 1;
+        }
+        self.gave_up_at = Some(self.at);
+        kind
+    }
+
+    fn list(
+        &self,
+        start: Span,
+        items: &[Expr<'a>],
+        kind: fn(&'a [Expr<'a>]) -> Kind<'a>,
+    ) -> Expr<'a> {
+        match items {
+            &[only] => only,
+            _ => {
+                Expr { kind: kind(self.arena.alloc_slice_copy(items)), span: self.span_from(start) }
+            }
+        }
+    }
+
+    /// `|` binds more tightly than `/`.
+    fn choice(&mut self) -> Expr<'a> {
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.choice());
+        }
+        self.separated('/', Kind::Choice, |parser| {
+            parser.separated('|', Kind::Unordered, Self::sequence)
+        })
+    }
+
+    fn separated(
+        &mut self,
+        separator: char,
+        kind: fn(&'a [Expr<'a>]) -> Kind<'a>,
+        item: fn(&mut Self) -> Expr<'a>,
+    ) -> Expr<'a> {
+        let start = self.span();
+        let mut items = vec![item(self)];
+        while self.eat(Token::Symbol(separator)) {
+            items.push(item(self));
+        }
+        self.list(start, &items, kind)
+    }
+
+    fn sequence(&mut self) -> Expr<'a> {
+        let start = self.span();
+        let items: Vec<_> = std::iter::from_fn(|| self.term()).collect();
+        self.list(start, &items, Kind::Sequence)
+    }
+
+    /// Gives up on the rest of the file, since nothing after this point can be matched up.
+    fn too_deep(&mut self, span: Span) -> Kind<'a> {
+        self.problems.push(Diagnostic::too_deep(span));
+        self.at = self.tokens.len();
+        self.gave_up_at = Some(self.at);
+        Kind::Invalid
+    }
+
+    fn next_capture(&mut self) -> u32 {
+        self.captures += 1;
+        self.captures
+    }
+
+    /// Prefixes, a primary and suffixes.
+    fn term(&mut self) -> Option<Expr<'a>> {
+        let mut prefixes = Vec::new();
+        loop {
+            let (token, span) = self.token_at(self.at);
+            match token {
+                Token::Symbol('&' | '!') => prefixes.push((token, span, 0)),
+                Token::Name(_) if self.token_at(self.at + 1).0 == Token::Symbol(':') => {
+                    prefixes.push((token, span, self.next_capture()));
+                    self.at += 1;
+                }
+                _ => break,
+            }
+            self.at += 1;
+        }
+        let mut term = match (self.suffixed(), prefixes.last()) {
+            (_, Some(&(_, span, _))) if prefixes.len() > MAX_NESTING => {
+                return Some(Expr { kind: self.too_deep(span), span });
+            }
+            (Some(term), _) => term,
+            (None, Some(&(_, span, _))) => Expr {
+                kind: self.report(
+                    span,
+                    "an expression must follow this",
+                    "add one, or remove this",
+                ),
+                span,
+            },
+            (None, None) => return None,
+        };
+        for (token, start, number) in prefixes.into_iter().rev() {
+            let body = &*self.arena.alloc(term);
+            let kind = match token {
+                Token::Name(name) => Kind::Capture { number, name: Some(name), body },
+                Token::Symbol('&') => Kind::And(body),
+                _ => Kind::Not(body),
+            };
+            term = Expr { kind, span: self.span_from(start) };
+        }
+        Some(term)
+    }
+
+    fn suffixed(&mut self) -> Option<Expr<'a>> {
+        let start = self.span();
+        let mut term = self.primary()?;
+        for _ in 0..=MAX_NESTING {
+            let repeat = |min, max| Kind::Repeat { body: self.arena.alloc(term), min, max };
+            let kind = match (self.peek(), self.name_at(self.at + 1)) {
+                (Token::Symbol('?'), _) => repeat(0, Some(1)),
+                (Token::Symbol('*'), _) => repeat(0, None),
+                (Token::Symbol('+'), _) => repeat(1, None),
+                (Token::Count(min, max), _) => repeat(min, max),
+                (Token::Symbol('@'), Some(label)) => {
+                    self.at += 1;
+                    Kind::Labelled { body: self.arena.alloc(term), label: label.text }
+                }
+                _ => return Some(term),
+            };
+            self.at += 1;
+            term = Expr { kind, span: self.span_from(start) };
+        }
+        Some(Expr { kind: self.too_deep(start), span: start })
+    }
+
+    fn primary(&mut self) -> Option<Expr<'a>> {
+        if self.is_at_rule_end() {
+            return None;
+        }
+        let (token, start) = self.token_at(self.at);
+        self.at += 1;
+        let kind = match (token, self.peek()) {
+            (Token::Invalid, _) => Kind::Invalid,
+            (Token::Terminal(terminal), _) => {
+                let has_case = matches!(terminal, Terminal::Literal(_) | Terminal::Class { .. });
+                let ignores_case =
+                    has_case && !self.defines_i && self.is_adjacent() && self.eat(Token::Name("i"));
+                Kind::Terminal { terminal, ignores_case }
+            }
+            (Token::Name(name), _) => self.reference(None, name),
+            (Token::Path(module, name), _) => self.reference(Some(module), name),
+            (Token::Symbol('='), Token::Name(name)) if self.is_adjacent() => {
+                self.at += 1;
+                Kind::Same(name)
+            }
+            (Token::Symbol('('), _) => {
+                return Some(
+                    self.bracketed(start, ')', Self::choice)
+                        .unwrap_or(Expr { kind: Kind::Invalid, span: start }),
+                );
+            }
+            (Token::Symbol('{'), _) => {
+                let number = self.next_capture();
+                let body = self.bracketed(start, '}', Self::choice);
+                body.map_or(Kind::Invalid, |body| Kind::Capture {
+                    number,
+                    name: None,
+                    body: self.arena.alloc(body),
+                })
+            }
+            (Token::Symbol('='), _) => self.report(
+                start,
+                "unexpected `=`",
+                "define a rule with `<-`; match an equals sign with '='",
+            ),
+            _ => {
+                self.at -= 1;
+                return None;
+            }
+        };
+        Some(Expr { kind, span: self.span_from(start) })
+    }
+
+    fn reference(&mut self, module: Option<&'a str>, name: &'a str) -> Kind<'a> {
+        let open = self.span();
+        if !(self.is_adjacent() && self.eat(Token::Symbol('<'))) {
+            return Kind::Reference { module, name, arguments: &[] };
+        }
+        let arguments = self.bracketed(open, '>', |parser| {
+            let mut arguments = vec![parser.choice()];
+            while parser.eat(Token::Symbol(',')) {
+                arguments.push(parser.choice());
+            }
+            arguments
+        });
+        arguments.map_or(Kind::Invalid, |arguments| Kind::Reference {
+            module,
+            name,
+            arguments: self.arena.alloc_slice_copy(&arguments),
+        })
+    }
+
+    fn bracketed<T>(
+        &mut self,
+        open: Span,
+        close: char,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        if self.depth == MAX_NESTING {
+            self.too_deep(open);
+            return None;
+        }
+        self.depth += 1;
+        let inside = inside(self);
+        self.depth -= 1;
+        if self.eat(Token::Symbol(close)) {
+            return Some(inside);
+        }
+        // A bad token may have swallowed the bracket.
+        let is_explained =
+            self.gave_up_at == Some(self.at) || self.token_at(self.at - 1).0 == Token::Invalid;
+        if !self.is_at_rule_end() {
+            self.stray();
+        } else if !is_explained {
+            self.report(open, "unclosed bracket", format!("close it with `{close}`"));
+        }
+        None
+    }
+}

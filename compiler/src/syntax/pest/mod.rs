@@ -1,0 +1,244 @@
+//! The front end for pest. A rule inherits atomicity from its caller, so it gets a version for each.
+
+mod built_in;
+mod parser;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cursor::{Cursor, Parsed};
+use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
+use crate::source::{Diagnostic, Span};
+use crate::{Options, grammar::unicode, stack_growth};
+use built_in::BuiltIn;
+use parser::{Expr, Form, Modifier, Rule};
+use pegma_vm::CharSet;
+
+const SKIPPED: [&str; 2] = ["WHITESPACE", "COMMENT"];
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Atomicity {
+    /// White space and comments are skipped between terms.
+    None,
+    /// Nothing is skipped.
+    Compound,
+    /// Nothing is skipped, and inner rules make no nodes.
+    Full,
+}
+
+pub(super) fn read(
+    cursor: Cursor<'_>,
+    options: Options<'_>,
+    grammar: &mut Grammar,
+    problems: &mut Vec<Diagnostic>,
+) -> Parsed<RuleId> {
+    grammar.mode = Mode::Text;
+    let rules = parser::parse(cursor)?;
+    let mut by_name = FxHashMap::default();
+    for rule in &rules {
+        problems.extend(
+            by_name.insert(rule.name, rule).map(|_| super::duplicate(rule.name, rule.span)),
+        );
+    }
+    let names = || rules.iter().map(|rule| rule.name);
+    for &(name, span) in rules.iter().flat_map(|rule| &rule.uses) {
+        if !by_name.contains_key(name) && BuiltIn::named(name).is_none() {
+            problems.push(super::undefined(name, span, names(), problems));
+        }
+    }
+    let start = match (options.start, &rules[..]) {
+        (Some(name), _) => {
+            *by_name.get(name).ok_or_else(|| super::undefined(name, Span::START, names(), &[]))?
+        }
+        (None, [only]) => only,
+        (None, _) => return Err(no_start(&rules)),
+    };
+    let mut translator = Translator {
+        grammar,
+        by_name,
+        ignores_case: options.ignores_case,
+        versions: FxHashMap::default(),
+        pending: Vec::new(),
+        skip: None,
+    };
+    translator.skip = translator.skip_rule();
+    let start = translator.version(start, Atomicity::None);
+    while let Some((id, rule, atomicity)) = translator.pending.pop() {
+        let body = translator.expr(&rule.body, atomicity);
+        translator.grammar.define(id, body);
+    }
+    Ok(start)
+}
+
+/// Lists the rules that name an end of the input or, failing those, that no other rule uses.
+fn no_start(rules: &[Rule<'_>]) -> Diagnostic {
+    let used: FxHashSet<_> = rules
+        .iter()
+        .flat_map(|rule| rule.uses.iter().map(|used| used.0).filter(|&name| name != rule.name))
+        .collect();
+    let is_anchored =
+        |rule: &Rule<'_>| rule.uses.iter().any(|used| ["SOI", "EOI"].contains(&used.0));
+    let mut likely: Vec<_> = rules.iter().filter(|rule| !SKIPPED.contains(&rule.name)).collect();
+    let rank = |rule: &Rule<'_>| (used.contains(rule.name), !is_anchored(rule));
+    likely.sort_by_key(|rule| rank(rule));
+    let unlikely =
+        likely.iter().position(|rule| rank(rule) == (true, true)).filter(|&count| count > 0);
+    likely.truncate(unlikely.unwrap_or(usize::MAX).min(8));
+    let names: Vec<_> = likely.iter().map(|rule| rule.name).collect();
+    let span = likely.first().map_or(Span::START, |rule| rule.span);
+    let hint = if names.is_empty() {
+        "define one".into()
+    } else {
+        format!("likely ones: {}", names.join(", "))
+    };
+    Diagnostic::new(
+        "no-start",
+        span,
+        "a pest grammar needs its start rule, from --start or `Builder::start`",
+        hint,
+    )
+}
+
+struct Translator<'a> {
+    grammar: &'a mut Grammar,
+    by_name: FxHashMap<&'a str, &'a Rule<'a>>,
+    ignores_case: bool,
+    /// By name, whether it makes a node, and the atomicity of its body.
+    versions: FxHashMap<(&'a str, bool, Atomicity), RuleId>,
+    pending: Vec<(RuleId, &'a Rule<'a>, Atomicity)>,
+    /// A call of what goes between terms, if the grammar skips anything.
+    skip: Option<ExprId>,
+}
+
+impl<'a> Translator<'a> {
+    fn version(&mut self, rule: &'a Rule<'a>, caller: Atomicity) -> RuleId {
+        let is_skipped = SKIPPED.contains(&rule.name);
+        let inherits_node = caller != Atomicity::Full;
+        let (has_node, inside) = match rule.modifier {
+            Modifier::Compound => (true, Atomicity::Compound),
+            Modifier::Atomic => (inherits_node, Atomicity::Full),
+            Modifier::None if is_skipped => (inherits_node, Atomicity::Full),
+            _ if is_skipped => (false, Atomicity::Full),
+            Modifier::NonAtomic => (true, Atomicity::None),
+            Modifier::None => (inherits_node, caller),
+            Modifier::Silent => (false, caller),
+        };
+        let skips = SKIPPED.iter().any(|name| self.by_name.contains_key(name));
+        let inside = if inside == Atomicity::Compound && !skips { Atomicity::None } else { inside };
+        *self.versions.entry((rule.name, has_node, inside)).or_insert_with(|| {
+            let id = self.grammar.declare(rule.name, has_node, rule.span);
+            self.pending.push((id, rule, inside));
+            id
+        })
+    }
+
+    /// `(WHITESPACE / COMMENT)*`
+    fn skip_rule(&mut self) -> Option<ExprId> {
+        let rules: Vec<_> =
+            SKIPPED.iter().filter_map(|name| self.by_name.get(name).copied()).collect();
+        let span = rules.first()?.span;
+        let calls: Vec<_> =
+            rules.iter().map(|rule| self.name(rule.name, rule.span, Atomicity::None)).collect();
+        let round = self.grammar.choice(&calls, span);
+        let body = self.repeated(round, 0, None, span);
+        let rule = self.grammar.declare("_", false, span);
+        self.grammar.rules[rule.index()].description = Some("white space".into());
+        self.grammar.define(rule, body);
+        Some(self.grammar.add(Kind::Call(rule), span))
+    }
+
+    fn name(&mut self, name: &str, span: Span, atomicity: Atomicity) -> ExprId {
+        let rule = match (self.by_name.get(name), name) {
+            (Some(rule), _) => self.version(rule, atomicity),
+            (None, "EOI") if atomicity != Atomicity::Full => {
+                *self.versions.entry(("EOI", true, Atomicity::None)).or_insert_with(|| {
+                    let (rule, body) =
+                        (self.grammar.declare("EOI", true, span), self.grammar.at_end(span));
+                    self.grammar.define(rule, body);
+                    rule
+                })
+            }
+            _ => {
+                return BuiltIn::named(name)
+                    .map_or(Grammar::PLACEHOLDER, |built_in| built_in.add_to(self.grammar, span));
+            }
+        };
+        self.grammar.add(Kind::Call(rule), span)
+    }
+
+    fn repeated(&mut self, body: ExprId, min: u32, max: Option<u32>, span: Span) -> ExprId {
+        self.grammar.add(Kind::Repeat { body, min, max }, span)
+    }
+
+    fn separated(&mut self, items: &[ExprId], skip: Option<ExprId>, span: Span) -> ExprId {
+        let spaced = items.iter().flat_map(|&item| skip.into_iter().chain([item]));
+        let items: Vec<_> = spaced.skip(usize::from(skip.is_some())).collect();
+        self.grammar.sequence(&items, span)
+    }
+
+    /// pest reads `e{2,3}` as `e ~ e ~ e?` and `e+` as `e ~ e*`, so space is skipped even before a
+    /// round that is absent.
+    fn repeat(
+        &mut self,
+        body: ExprId,
+        min: u32,
+        max: Option<u32>,
+        skip: Option<ExprId>,
+        span: Span,
+    ) -> ExprId {
+        let Some(space) = skip.filter(|_| max.unwrap_or(min) <= MAX_SIZE) else {
+            return self.repeated(body, min, max, span);
+        };
+        let mut items = vec![body; min as usize];
+        if let Some(max) = max {
+            items.resize(max as usize, self.repeated(body, 0, Some(1), span));
+        } else {
+            let round = self.grammar.sequence(&[space, body], span);
+            let rounds = [body, self.repeated(round, 0, None, span)];
+            let rounds = self.grammar.sequence(&rounds, span);
+            items.push(self.repeated(rounds, 0, Some(1), span));
+        }
+        self.separated(&items, skip, span)
+    }
+
+    fn expr(&mut self, expr: &Expr<'a>, atomicity: Atomicity) -> ExprId {
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.expr(expr, atomicity));
+        }
+        let &Expr { ref form, span } = expr;
+        let skip = self.skip.filter(|_| atomicity == Atomicity::None);
+        let ignores_case = self.ignores_case;
+        let mut operand = |expr| self.expr(expr, atomicity);
+        let kind = match form {
+            Form::Literal { text, ignores_case: true } if !text.is_empty() && !ignores_case => {
+                let fold = |c: char| {
+                    unicode::fold_case(&CharSet::new([(c.into(), c.into())]), Mode::Bytes)
+                };
+                Kind::Caseless(text.chars().map(|c| Class::Chars(fold(c))).collect())
+            }
+            Form::Literal { text, .. } => unicode::literal(text, ignores_case, Mode::Text),
+            &Form::Range(first, last) => {
+                let chars = CharSet::new((first <= last).then_some((first.into(), last.into())));
+                Kind::Class(Class::Chars(if ignores_case {
+                    unicode::fold_case(&chars, Mode::Text)
+                } else {
+                    chars
+                }))
+            }
+            Form::Name(name) => return self.name(name, span, atomicity),
+            Form::Slice(slice) => Kind::Texts(*slice),
+            Form::Choice(items) => Kind::Choice(items.iter().map(operand).collect()),
+            Form::Sequence(items) => {
+                let items: Vec<_> = items.iter().map(operand).collect();
+                return self.separated(&items, skip, span);
+            }
+            Form::Repeat(body, min, max) => {
+                let body = operand(body);
+                return self.repeat(body, *min, *max, skip, span);
+            }
+            Form::And(body) => Kind::And(operand(body)),
+            Form::Not(body) => Kind::Not(operand(body)),
+            Form::Push(body) => Kind::Push(operand(body)),
+        };
+        self.grammar.add(kind, span)
+    }
+}

@@ -1,0 +1,137 @@
+//! Regex operators as the PEG operators that look like them.
+
+use regex_syntax::hir::{self, Hir, HirKind, Look};
+
+use super::follow::may_be_empty;
+use super::{NOWHERE, Translator};
+use crate::grammar::unicode::{self, Shorthand, from_regex_class};
+use crate::grammar::{Class, ExprId, Kind, Mode};
+use crate::stack_growth;
+
+impl Translator<'_> {
+    pub(super) fn direct(&mut self, hir: &Hir, captures: bool) -> ExprId {
+        if stack_growth::is_low() {
+            return stack_growth::grow(|| self.direct(hir, captures));
+        }
+        let mut all = |items: &[Hir]| {
+            items.iter().map(|item| self.direct(item, captures)).collect::<Vec<_>>()
+        };
+        let kind = match hir.kind() {
+            HirKind::Empty => Kind::Sequence(Vec::new()),
+            HirKind::Literal(text) => Kind::Literal(text.0.to_vec()),
+            HirKind::Class(hir::Class::Unicode(class)) => {
+                Kind::Class(Class::Chars(from_regex_class(class)))
+            }
+            HirKind::Class(hir::Class::Bytes(class)) => Kind::Class(Class::Bytes(
+                class.iter().flat_map(|range| range.start()..=range.end()).collect(),
+            )),
+            HirKind::Look(look) => return self.look(*look),
+            HirKind::Concat(items) => Kind::Sequence(all(items)),
+            HirKind::Alternation(items) => Kind::Choice(all(items)),
+            HirKind::Repetition(hir::Repetition { sub, min, max, .. }) => {
+                Kind::Repeat { body: self.direct(sub, captures), min: *min, max: *max }
+            }
+            HirKind::Capture(group) if captures => {
+                Kind::Capture(self.groups[&group.index], self.direct(&group.sub, true))
+            }
+            HirKind::Capture(group) => return self.direct(&group.sub, false),
+        };
+        self.add(kind)
+    }
+
+    fn not(&mut self, body: ExprId) -> ExprId {
+        self.add(Kind::Not(body))
+    }
+
+    /// Whether a character of `class` comes before, and whether one comes next.
+    fn sides(&mut self, class: Class) -> [ExprId; 2] {
+        let mode = if matches!(class, Class::Chars(_)) { Mode::Text } else { Mode::Bytes };
+        let class = self.add(Kind::Class(class));
+        [self.add(Kind::Behind(class, mode)), self.add(Kind::And(class))]
+    }
+
+    fn either(&mut self, cases: &[&[ExprId]]) -> ExprId {
+        let cases: Vec<_> =
+            cases.iter().map(|items| self.grammar.sequence(items, NOWHERE)).collect();
+        self.grammar.choice(&cases, NOWHERE)
+    }
+
+    fn look(&mut self, look: Look) -> ExprId {
+        match look {
+            Look::Start => self.grammar.at_start(NOWHERE),
+            Look::End => self.grammar.at_end(NOWHERE),
+            Look::StartLF => self.add(Kind::LineStart),
+            Look::EndLF | Look::StartCRLF | Look::EndCRLF => {
+                let [[after_cr, at_cr], [after_lf, at_lf]] = [b'\r', b'\n']
+                    .map(|byte| self.sides(Class::Bytes(pegma_vm::ByteSet::of(byte))));
+                let [start, end] = [Look::StartLF, Look::End].map(|look| self.look(look));
+                let (no_lf_next, no_cr_before) = (self.not(at_lf), self.not(after_cr));
+                match look {
+                    Look::EndLF if self.is_multi_line => self.add(Kind::LineEnd),
+                    Look::EndLF => self.either(&[&[at_lf], &[end]]),
+                    Look::EndCRLF => self.either(&[&[at_cr], &[at_lf, no_cr_before], &[end]]),
+                    _ => self.either(&[&[after_lf], &[after_cr, no_lf_next], &[start]]),
+                }
+            }
+            _ => self.word_look(look),
+        }
+    }
+
+    /// `body`, the translation of `hir`, kept from the places where its anchors would match although
+    /// no line is there: after a final LF, and inside CRLF.
+    pub(super) fn on_a_line(&mut self, hir: &Hir, body: ExprId) -> ExprId {
+        let looks = hir.properties().look_set();
+        if !(self.is_multi_line && looks.contains_anchor_line() && may_be_empty(hir)) {
+            return body;
+        }
+        let [[after_cr, _], [after_lf, at_lf]] =
+            [b'\r', b'\n'].map(|byte| self.sides(Class::Bytes(pegma_vm::ByteSet::of(byte))));
+        let end = self.look(Look::End);
+        let places = [&[at_lf, after_cr][..], &[end, after_lf]];
+        let places = self.either(&places[..if looks.contains(Look::End) { 1 } else { 2 }]);
+        let elsewhere = self.not(places);
+        self.grammar.sequence(&[elsewhere, body], NOWHERE)
+    }
+
+    fn word_look(&mut self, look: Look) -> ExprId {
+        let mode = if hir::LookSet::singleton(look).contains_word_unicode() {
+            Mode::Text
+        } else {
+            Mode::Bytes
+        };
+        let word = Shorthand::Word.chars(mode);
+        let boundary = self.add(Kind::Boundary(word.clone()));
+        let [_, at_word] = self.sides(unicode::class(word, mode));
+        let (inside, at_other) = (self.not(boundary), self.not(at_word));
+        let plain = match look {
+            Look::WordAscii | Look::WordUnicode => boundary,
+            Look::WordAsciiNegate | Look::WordUnicodeNegate => inside,
+            Look::WordStartAscii | Look::WordStartUnicode => self.either(&[&[at_word, boundary]]),
+            Look::WordEndAscii | Look::WordEndUnicode => self.either(&[&[at_other, boundary]]),
+            Look::WordStartHalfAscii | Look::WordStartHalfUnicode => {
+                self.either(&[&[at_word, boundary], &[at_other, inside]])
+            }
+            _ => at_other,
+        };
+        // Where no word character is needed, the `regex` crate still wants valid UTF-8.
+        let mut items = vec![plain];
+        if matches!(look, Look::WordUnicodeNegate | Look::WordStartHalfUnicode) {
+            items.push(self.valid_side(0, Look::Start));
+        }
+        if matches!(look, Look::WordUnicodeNegate | Look::WordEndHalfUnicode) {
+            items.push(self.valid_side(1, Look::End));
+        }
+        self.grammar.sequence(&items, NOWHERE)
+    }
+
+    /// That one of the [`Self::sides`] is a valid character, or else the `edge` of the input.
+    fn valid_side(&mut self, side: usize, edge: Look) -> ExprId {
+        let valid =
+            Class::Chars(from_regex_class(&hir::ClassUnicode::new([hir::ClassUnicodeRange::new(
+                '\0',
+                char::MAX,
+            )])));
+        let (valid, edge) = (self.sides(valid)[side], self.look(edge));
+        self.either(&[&[valid], &[edge]])
+    }
+}

@@ -1,0 +1,109 @@
+//! A grammar file as it is written. It lives in an arena and borrows the text.
+
+use crate::grammar::unicode::Shorthand;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Name<'a> {
+    pub(super) text: &'a str,
+    pub(super) span: Span,
+}
+
+/// One character of a literal or class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Unit {
+    Char(char),
+    /// `\xHH` or an octal escape: a byte in byte mode, and a code point in text mode.
+    Number(u8),
+}
+
+impl Unit {
+    pub(super) fn char(self) -> char {
+        match self {
+            Self::Char(c) => c,
+            Self::Number(number) => number.into(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Member<'a> {
+    Range(Unit, Unit),
+    Shorthand { which: Shorthand, is_negated: bool },
+    Property { name: &'a str, is_negated: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Terminal<'a> {
+    Literal(&'a [Unit]),
+    Class { members: &'a [Member<'a>], is_negated: bool },
+    Any,
+    LineStart,
+    LineEnd,
+    Boundary,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kind<'a> {
+    Terminal {
+        terminal: Terminal<'a>,
+        ignores_case: bool,
+    },
+    Sequence(&'a [Expr<'a>]),
+    Choice(&'a [Expr<'a>]),
+    /// `a | b`
+    Unordered(&'a [Expr<'a>]),
+    Repeat {
+        body: &'a Expr<'a>,
+        min: u32,
+        max: Option<u32>,
+    },
+    And(&'a Expr<'a>),
+    Not(&'a Expr<'a>),
+    Reference {
+        module: Option<&'a str>,
+        name: &'a str,
+        arguments: &'a [Expr<'a>],
+    },
+    /// `number` counts the file's captures from 1.
+    Capture {
+        number: u32,
+        name: Option<&'a str>,
+        body: &'a Expr<'a>,
+    },
+    Same(&'a str),
+    Labelled {
+        body: &'a Expr<'a>,
+        label: &'a str,
+    },
+    /// A mistake that has been reported.
+    Invalid,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Expr<'a> {
+    pub(super) kind: Kind<'a>,
+    pub(super) span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rule<'a> {
+    /// Empty for a bare expression.
+    pub(super) name: Name<'a>,
+    pub(super) parameters: &'a [Name<'a>],
+    pub(super) description: Option<&'a str>,
+    pub(super) body: Expr<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Import<'a> {
+    pub(super) path: Name<'a>,
+    pub(super) alias: Name<'a>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct File<'a> {
+    pub(super) rules: Vec<Rule<'a>>,
+    pub(super) imports: Vec<Import<'a>>,
+    pub(super) is_bytes: bool,
+}

@@ -1,0 +1,191 @@
+//! The search for an input that the EBNF reading accepts and the PEG rejects.
+//!
+//! A candidate is a shortest text that leads to a fork, a text on which its two sides clash, and a
+//! shortest ending. It counts only once both readings have been run on it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::conflicts::Fork;
+use crate::check::disjoint::alphabet::Symbols;
+use crate::check::disjoint::automaton::{Clash, Reading, Thread, Use, retrace};
+use crate::check::disjoint::prover::{Prover, Run};
+use crate::grammar::{ExprId, Kind};
+
+/// For one fork: how many ways to reach it are tried, and how many partial ones are looked at.
+const MAX_CONTEXTS: usize = 12;
+const MAX_PARTIAL_CONTEXTS: usize = 2_000;
+/// For one shortest text.
+const MAX_THREADS: usize = 500;
+
+pub(super) struct Hunter<'a> {
+    reading: Reading<'a>,
+    is_rejected: &'a dyn Fn(&[u8]) -> bool,
+    /// By expression: the fewest characters around it in a whole input, then the fewest uses.
+    distances: Vec<(u32, u32)>,
+}
+
+impl<'a> Hunter<'a> {
+    pub(super) fn new(prover: &'a Prover<'a>, is_rejected: &'a dyn Fn(&[u8]) -> bool) -> Self {
+        let grammar = prover.grammar;
+        let distances = vec![(u32::MAX, 0); grammar.exprs.len()];
+        let mut hunter = Self { reading: Reading::new(prover, true), is_rejected, distances };
+        let mut inner = vec![Vec::new(); grammar.exprs.len()];
+        for (index, uses) in hunter.reading.uses.iter().enumerate() {
+            uses.iter().for_each(|used| inner[used.parent.index()].push(ExprId::new(index)));
+        }
+        let mut pending = BinaryHeap::from([Reverse(((0, 0), grammar[grammar.start].body))]);
+        while let Some(Reverse((distance, parent))) = pending.pop() {
+            if distance < hunter.distances[parent.index()] {
+                hunter.distances[parent.index()] = distance;
+                for &id in &inner[parent.index()] {
+                    pending.push(Reverse((
+                        (
+                            distance.0.saturating_add(hunter.surroundings(id, parent)),
+                            distance.1 + 1,
+                        ),
+                        id,
+                    )));
+                }
+            }
+        }
+        hunter
+    }
+
+    /// The fewest characters of `parent` that lie outside its operand `id`.
+    fn surroundings(&self, id: ExprId, parent: ExprId) -> u32 {
+        let shortest = &self.reading.shortest;
+        match self.reading.prover.grammar[parent].kind {
+            Kind::Sequence(_) | Kind::Repeat { .. } => {
+                shortest[parent.index()].saturating_sub(shortest[id.index()])
+            }
+            _ => 0,
+        }
+    }
+
+    /// Chains of uses from `site` out to the start rule, those with the least text first.
+    fn contexts(&self, site: ExprId) -> Vec<Vec<Use>> {
+        let grammar = self.reading.prover.grammar;
+        let (mut found, mut chains) = (Vec::new(), vec![Vec::new()]);
+        let mut pending = BinaryHeap::from([Reverse(((0, 0), 0u32, site, 0))]);
+        while let Some(Reverse((_, len, id, chain))) =
+            pending.pop().filter(|_| found.len() < MAX_CONTEXTS)
+        {
+            found.extend((id == grammar[grammar.start].body).then(|| chains[chain].clone()));
+            for &used in self.reading.uses[id.index()]
+                .iter()
+                .take(MAX_PARTIAL_CONTEXTS.saturating_sub(chains.len()))
+            {
+                let len = len.saturating_add(self.surroundings(id, used.parent));
+                let (around, uses) = self.distances[used.parent.index()];
+                pending.push(Reverse((
+                    (len.saturating_add(around), uses),
+                    len,
+                    used.parent,
+                    chains.len(),
+                )));
+                chains.push([&chains[chain][..], &[used]].concat());
+            }
+        }
+        found
+    }
+
+    pub(super) fn hunt(&mut self, fork: Fork) -> Option<Vec<u8>> {
+        self.contexts(fork.site).iter().find_map(|context| self.try_context(fork, context))
+    }
+
+    fn try_context(&mut self, fork: Fork, context: &[Use]) -> Option<Vec<u8>> {
+        let Prover { grammar, alphabet, .. } = *self.reading.prover;
+        let mut earlier = Vec::<ExprId>::new();
+        let mut rest = Reading::END;
+        for &used in context.iter().rev() {
+            if let Kind::Sequence(items) = &grammar[used.parent].kind {
+                earlier.extend(&items[..used.operand]);
+            }
+            rest = self.reading.after(used, rest);
+        }
+        if let Kind::Repeat { body, min, .. } = grammar[fork.site].kind {
+            earlier.extend(vec![body; min as usize]);
+        }
+        let lead = self.reading.before(&earlier, Reading::DONE);
+        let (short, long) = (
+            self.reading.before(&[fork.first], Reading::DONE),
+            self.reading.before(fork.second.as_slice(), rest),
+        );
+        let opening = self.reading.moves(long).first();
+        let (before, allowed) = self.shortest_text(lead, Symbols::ALL, opening)?;
+        let Clash::Found(middle, left, allowed) = self.reading.clash(short, long, allowed) else {
+            return None;
+        };
+        let (after, _) = self.shortest_text(left, allowed, Symbols::ALL)?;
+
+        let sets = [before, middle, after].concat();
+        let text = alphabet.text(&sets);
+        let symbols = sets.iter().map_while(|&set| alphabet.example(set)).map(|(_, symbol)| symbol);
+        let input: Vec<_> = symbols.chain([Symbols::END]).collect();
+        (alphabet.is_exact && (self.is_rejected)(&text) && self.accepts(&input)).then_some(text)
+    }
+
+    /// A shortest text that finishes `thread`, begins in `first`, and lets one of `next` follow.
+    /// Also returns what may follow it.
+    fn shortest_text(
+        &mut self,
+        thread: Thread,
+        first: Symbols,
+        next: Symbols,
+    ) -> Option<(Vec<Symbols>, Symbols)> {
+        let mut trail = vec![(0, first)];
+        let mut seen = FxHashSet::default();
+        let mut pending = BinaryHeap::from([(Reverse(0), 0u32, Reverse(0), thread)]);
+        for _ in 0..MAX_THREADS {
+            let (_, len, Reverse(index), thread) = pending.pop()?;
+            let allowed = if index == 0 { first } else { Symbols::ALL };
+            let moves = self.reading.moves(thread);
+            if (moves.ends & allowed).intersects(next) {
+                return Some((retrace(&trail, index), moves.ends & allowed));
+            }
+            for step in moves
+                .moves
+                .iter()
+                .filter(|step| step.symbols.intersects(allowed) && seen.insert(step.next))
+            {
+                let len = len + u32::from(step.symbols != Symbols::END);
+                pending.push((
+                    Reverse(self.reading.len(step.next).saturating_add(len)),
+                    len,
+                    Reverse(trail.len()),
+                    step.next,
+                ));
+                trail.push((index, step.symbols & allowed));
+            }
+        }
+        None
+    }
+
+    /// Whether the EBNF reading surely accepts `input`, with predicates as look-aheads.
+    fn accepts(&mut self, input: &[Symbols]) -> bool {
+        let prover = self.reading.prover;
+        let mut threads =
+            vec![self.reading.before(&[prover.grammar[prover.grammar.start].body], Reading::END)];
+        for (at, &symbol) in input.iter().enumerate() {
+            let holds = |kind: &Kind| match *kind {
+                Kind::And(body) => prover.evaluate(body, input, at).succeeds(),
+                Kind::Not(body) => prover.evaluate(body, input, at) == Run::Fails,
+                _ => false,
+            };
+            let left = (input.len() - 1 - at) as u32;
+            let found = self.reading.close(&threads, Some(left), |kind| {
+                if holds(kind) { Symbols::ALL } else { Symbols::EMPTY }
+            });
+            threads = found
+                .moves
+                .iter()
+                .filter(|step| step.symbols.intersects(symbol))
+                .map(|step| step.next)
+                .collect();
+        }
+        !threads.is_empty()
+    }
+}
