@@ -74,7 +74,7 @@ pub fn read(
         let grammar = syntax::read(sources, options, library, &mut problems);
         let analysis = Analysis::new(&grammar, &mut problems);
         if problems.is_empty() {
-            workbench::prove_unordered_choices(&grammar, &analysis, &mut problems);
+            check::disjoint::prove_unordered_choices(&grammar, &analysis, &mut problems);
         }
         if problems.is_empty() {
             return Ok(Checked { grammar, analysis });

@@ -1,10 +1,11 @@
 //! Redziejowski's analysis: the choices, options and loops at which a PEG may differ from EBNF.
 
 use super::counterexample::Hunter;
-use super::{Ebnf, Finding, brief, show};
+use super::{Ebnf, Finding};
 use crate::check::disjoint::alphabet::Symbols;
 use crate::check::disjoint::automaton::{Clash, Reading, Task, Thread};
 use crate::check::disjoint::prover::Prover;
+use crate::grammar::print::{brief, show};
 use crate::grammar::{ExprId, Kind, RuleId};
 use crate::source::Diagnostic;
 

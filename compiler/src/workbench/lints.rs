@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::brief;
 use crate::check::disjoint::prover::Prover;
+use crate::grammar::print::brief;
 use crate::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
 use crate::graph::Graph;
 use crate::source::{Diagnostic, Span};

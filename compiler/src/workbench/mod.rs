@@ -7,11 +7,11 @@ mod generate;
 mod lints;
 
 use crate::Checked;
+use crate::check::Outcomes;
 use crate::check::disjoint::alphabet::Alphabet;
 use crate::check::disjoint::automaton::Reading;
-use crate::check::disjoint::prover::{Prover, Verdict};
-use crate::check::{Analysis, Outcomes};
-use crate::grammar::{ExprId, Grammar, Kind, RuleId};
+use crate::check::disjoint::prover::Prover;
+use crate::grammar::RuleId;
 use crate::source::Diagnostic;
 pub use forms::{Form, convert};
 pub use generate::generate;
@@ -84,58 +84,4 @@ pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
         };
         grammar.rule_ids().map(describe).collect()
     })
-}
-
-/// Reports each `a | b` whose alternatives are not proved disjoint.
-pub(crate) fn prove_unordered_choices(
-    grammar: &Grammar,
-    analysis: &Analysis,
-    problems: &mut Vec<Diagnostic>,
-) {
-    if grammar.unordered.is_empty() {
-        return;
-    }
-    let alphabet = Alphabet::new(grammar);
-    let prover = Prover::new(grammar, analysis, &alphabet);
-    let mut reading = Reading::new(&prover, true);
-    for &choice in &grammar.unordered {
-        let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
-        let mut pairs = alternatives
-            .iter()
-            .enumerate()
-            .flat_map(|(index, &b)| alternatives[..index].iter().map(move |&a| (a, b)));
-        problems.extend(pairs.find_map(|(a, b)| overlap(&mut reading, a, b)));
-    }
-}
-
-fn overlap(reading: &mut Reading<'_>, a: ExprId, b: ExprId) -> Option<Diagnostic> {
-    let prover = reading.prover;
-    let [first, second] = [a, b].map(|id| brief(prover.grammar, id));
-    let message = match prover.disjoint(a, b) {
-        Verdict::Proved => return None,
-        Verdict::Refuted(input) => format!("{first} and {second} both match {}", show(&input)),
-        Verdict::Undecided if reading.are_prefix_free(a, b) => return None,
-        Verdict::Undecided => format!("{first} and {second} are not proved disjoint"),
-    };
-    Some(Diagnostic::new(
-        "not-disjoint",
-        prover.grammar[b].span,
-        message,
-        "write `/`, which tries the alternatives in order",
-    ))
-}
-
-/// An expression, short enough for a message.
-fn brief(grammar: &Grammar, id: ExprId) -> String {
-    const MAX_CHARS: usize = 40;
-    let spelling = crate::spell(grammar, id);
-    let text = spelling.split_whitespace().take(MAX_CHARS).collect::<Vec<_>>().join(" ");
-    let text =
-        if spelling.contains('\n') || spelling.len() > MAX_CHARS { &text } else { &*spelling };
-    text.char_indices().nth(MAX_CHARS).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
-}
-
-fn show(input: &[u8]) -> String {
-    str::from_utf8(input)
-        .map_or_else(|_| format!("\"{}\"", input.escape_ascii()), |text| format!("{text:?}"))
 }

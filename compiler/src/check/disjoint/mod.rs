@@ -1,5 +1,54 @@
-//! Proofs about alternatives.
+//! The check of `a | b`: that no input is matched by two of its alternatives.
+//!
+//! It may refuse alternatives that are disjoint, and never accepts ones that are not.
 
-pub(crate) mod alphabet;
-pub(crate) mod automaton;
-pub(crate) mod prover;
+pub mod alphabet;
+pub mod automaton;
+pub mod prover;
+
+use super::Analysis;
+use crate::grammar::print::{brief, show};
+use crate::grammar::{ExprId, Grammar, Kind};
+use crate::source::Diagnostic;
+use alphabet::Alphabet;
+use automaton::Reading;
+use prover::{Prover, Verdict};
+
+/// Reports each `a | b` whose alternatives are not proved disjoint.
+pub(crate) fn prove_unordered_choices(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    problems: &mut Vec<Diagnostic>,
+) {
+    if grammar.unordered.is_empty() {
+        return;
+    }
+    let alphabet = Alphabet::new(grammar);
+    let prover = Prover::new(grammar, analysis, &alphabet);
+    let mut reading = Reading::new(&prover, true);
+    for &choice in &grammar.unordered {
+        let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
+        let mut pairs = alternatives
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &b)| alternatives[..index].iter().map(move |&a| (a, b)));
+        problems.extend(pairs.find_map(|(a, b)| overlap(&mut reading, a, b)));
+    }
+}
+
+fn overlap(reading: &mut Reading<'_>, a: ExprId, b: ExprId) -> Option<Diagnostic> {
+    let prover = reading.prover;
+    let [first, second] = [a, b].map(|id| brief(prover.grammar, id));
+    let message = match prover.disjoint(a, b) {
+        Verdict::Proved => return None,
+        Verdict::Refuted(input) => format!("{first} and {second} both match {}", show(&input)),
+        Verdict::Undecided if reading.are_prefix_free(a, b) => return None,
+        Verdict::Undecided => format!("{first} and {second} are not proved disjoint"),
+    };
+    Some(Diagnostic::new(
+        "not-disjoint",
+        prover.grammar[b].span,
+        message,
+        "write `/`, which tries the alternatives in order",
+    ))
+}

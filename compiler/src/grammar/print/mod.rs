@@ -330,3 +330,19 @@ fn count(min: u32, max: Option<u32>) -> String {
         (_, Some(max)) => format!("{{{min},{max}}}"),
     }
 }
+
+/// An expression, short enough for a message.
+pub fn brief(grammar: &Grammar, id: ExprId) -> String {
+    const MAX_CHARS: usize = 40;
+    let spelling = spell(grammar, id);
+    let text = spelling.split_whitespace().take(MAX_CHARS).collect::<Vec<_>>().join(" ");
+    let text =
+        if spelling.contains('\n') || spelling.len() > MAX_CHARS { &text } else { &*spelling };
+    text.char_indices().nth(MAX_CHARS).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
+/// An input, in quotes.
+pub fn show(input: &[u8]) -> String {
+    str::from_utf8(input)
+        .map_or_else(|_| format!("\"{}\"", input.escape_ascii()), |text| format!("{text:?}"))
+}
