@@ -5,19 +5,19 @@ use bitvec::prelude::*;
 use crate::grammar::{Grammar, RuleId};
 
 /// For each vertex, the vertices that it leads to.
-pub(crate) struct Graph(pub(crate) Vec<Vec<usize>>);
+pub struct Graph(pub Vec<Vec<usize>>);
 
 /// What one depth-first search finds.
-pub(crate) struct Search {
+pub struct Search {
     /// The vertices reached, each after those that it leads to, except where that closes a cycle.
-    pub(crate) postorder: Vec<usize>,
+    pub postorder: Vec<usize>,
     /// The strongly connected components, each after those that it leads to.
-    pub(crate) components: Vec<Vec<usize>>,
+    pub components: Vec<Vec<usize>>,
 }
 
 impl Graph {
     /// An edge from each rule to each that it names.
-    pub(crate) fn of_calls(grammar: &Grammar) -> Self {
+    pub fn of_calls(grammar: &Grammar) -> Self {
         Self(
             grammar
                 .rules
@@ -28,7 +28,7 @@ impl Graph {
     }
 
     /// Tarjan's algorithm, from each of `roots`.
-    pub(crate) fn search(&self, roots: impl IntoIterator<Item = usize>) -> Search {
+    pub fn search(&self, roots: impl IntoIterator<Item = usize>) -> Search {
         let mut found = Search { postorder: Vec::new(), components: Vec::new() };
         let mut seen = bitvec![0; self.0.len()];
         // The lowest place on `open` that each vertex reaches, until its component is complete.
@@ -65,15 +65,15 @@ impl Graph {
         found
     }
 
-    pub(crate) fn search_all(&self) -> Search {
+    pub fn search_all(&self) -> Search {
         self.search(0..self.0.len())
     }
 
-    pub(crate) fn is_cycle(&self, component: &[usize]) -> bool {
+    pub fn is_cycle(&self, component: &[usize]) -> bool {
         component.len() > 1 || self.0[component[0]].contains(&component[0])
     }
 
-    pub(crate) fn reversed(&self) -> Self {
+    pub fn reversed(&self) -> Self {
         let mut edges = vec![Vec::new(); self.0.len()];
         for (from, targets) in self.0.iter().enumerate() {
             targets.iter().for_each(|&to| edges[to].push(from));
@@ -82,7 +82,7 @@ impl Graph {
     }
 
     /// The vertices that `roots` lead to, themselves included.
-    pub(crate) fn reachable(&self, roots: impl IntoIterator<Item = usize>) -> BitVec {
+    pub fn reachable(&self, roots: impl IntoIterator<Item = usize>) -> BitVec {
         let mut reached = bitvec![0; self.0.len()];
         let mut pending: Vec<_> = roots.into_iter().collect();
         while let Some(vertex) = pending.pop() {

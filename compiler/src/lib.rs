@@ -6,16 +6,15 @@ pub mod check;
 mod codegen;
 mod desugar;
 pub mod grammar;
-mod graph;
+pub mod graph;
 mod ir;
 mod lower;
 mod optimize;
 pub mod prefilter;
 pub mod source;
-mod stack_growth;
+pub mod stack_growth;
 mod syntax;
 mod target;
-pub mod workbench;
 
 use pegma_vm::Assembly;
 

@@ -103,7 +103,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(
+    pub fn new(
         code: &'static str,
         span: Span,
         message: impl Into<String>,

@@ -9,13 +9,13 @@ const RESERVE_BYTES: usize = 256 << 10;
 const SEGMENT_BYTES: usize = 4 << 20;
 
 #[inline]
-pub(crate) fn is_low() -> bool {
+pub fn is_low() -> bool {
     stacker::remaining_stack().is_some_and(|bytes| bytes < RESERVE_BYTES)
 }
 
 /// Runs `work` on a new stack.
 #[cold]
-pub(crate) fn grow<T>(work: impl FnOnce() -> T) -> T {
+pub fn grow<T>(work: impl FnOnce() -> T) -> T {
     stacker::grow(SEGMENT_BYTES, work)
 }
 

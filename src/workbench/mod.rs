@@ -15,7 +15,8 @@ mod profile;
 mod rules;
 mod trace;
 
-use pegma_compiler::{Goal, workbench as inner};
+use pegma_compiler::Goal;
+use pegma_workbench as inner;
 
 use crate::runner::Runner;
 use crate::{LimitError, Pattern, Problem};

@@ -87,7 +87,7 @@ pub fn rules(pattern: &Pattern) -> Vec<Rule> {
         first,
     };
     pegma_compiler::with_stack(|| {
-        pegma_compiler::workbench::outcomes(checked).into_iter().map(describe).collect()
+        pegma_workbench::outcomes(checked).into_iter().map(describe).collect()
     })
 }
 

@@ -1,6 +1,6 @@
 //! What can be known of a [`Grammar`] without input, and the checks that it is well-formed.
 
-pub(crate) mod disjoint;
+pub mod disjoint;
 mod lengths;
 mod outcomes;
 
@@ -147,7 +147,8 @@ impl Analysis {
         self.behinds[&behind]
     }
 
-    pub(crate) fn is_referenced(&self, name: NameId) -> bool {
+    /// Whether some back-reference reads `name`.
+    pub fn is_referenced(&self, name: NameId) -> bool {
         self.referenced.contains(&name)
     }
 

@@ -23,9 +23,9 @@ pub struct Outcomes {
 
 impl Outcomes {
     const NONE: Self = Self { empty: false, consumes: false, fails: false };
-    pub(crate) const EMPTY: Self = Self { empty: true, ..Self::NONE };
-    pub(crate) const FAILS: Self = Self { fails: true, ..Self::NONE };
-    pub(crate) const TERMINAL: Self = Self { consumes: true, ..Self::FAILS };
+    pub const EMPTY: Self = Self { empty: true, ..Self::NONE };
+    pub const FAILS: Self = Self { fails: true, ..Self::NONE };
+    pub const TERMINAL: Self = Self { consumes: true, ..Self::FAILS };
     const ANCHOR: Self = Self { empty: true, ..Self::FAILS };
     const ANY: Self = Self { empty: true, ..Self::TERMINAL };
 
@@ -34,7 +34,7 @@ impl Outcomes {
         self.empty || self.consumes
     }
 
-    pub(crate) fn then(self, next: Self) -> Self {
+    pub fn then(self, next: Self) -> Self {
         Self {
             empty: self.empty && next.empty,
             consumes: self.consumes && next.succeeds() || self.succeeds() && next.consumes,
@@ -42,7 +42,7 @@ impl Outcomes {
         }
     }
 
-    pub(crate) fn or_else(self, other: Self) -> Self {
+    pub fn or_else(self, other: Self) -> Self {
         if self.fails { Self { fails: false, ..self } | other } else { self }
     }
 
@@ -50,7 +50,7 @@ impl Outcomes {
         Self { empty: self.fails, consumes: self.consumes, fails: false }
     }
 
-    pub(crate) fn not(self) -> Self {
+    pub fn negated(self) -> Self {
         Self { empty: self.fails, consumes: false, fails: self.succeeds() }
     }
 }
@@ -159,8 +159,8 @@ impl Solver<'_> {
                 };
                 if min > 0 { body.then(rest) } else { rest }
             }
-            Kind::And(body) => self.evaluate(body).not().not(),
-            Kind::Not(body) => self.evaluate(body).not(),
+            Kind::And(body) => self.evaluate(body).negated().negated(),
+            Kind::Not(body) => self.evaluate(body).negated(),
             Kind::Call(rule) => self.rules[rule.index()],
             Kind::Capture(_, body) | Kind::Push(body) => self.evaluate(body),
             // Inside a predicate the label is ignored, so every outcome of the body remains.

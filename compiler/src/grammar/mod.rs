@@ -1,6 +1,6 @@
 //! A grammar as its author meant it: names resolved and parameters expanded, nothing optimised.
 
-pub(crate) mod print;
+pub mod print;
 pub(crate) mod unicode;
 
 use std::hash::{DefaultHasher, Hash, Hasher};

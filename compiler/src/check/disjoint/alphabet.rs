@@ -9,21 +9,21 @@ use crate::grammar::print;
 use crate::grammar::{ExprId, Grammar, Kind, Mode};
 
 /// A set of symbols, and perhaps the end of input.
-pub(crate) type Symbols = ByteSet;
+pub type Symbols = ByteSet;
 
 /// Bounds the work of telling characters apart.
 const MAX_WORK: usize = 20_000_000;
 
-pub(crate) struct Alphabet {
+pub struct Alphabet {
     mode: Mode,
     /// By symbol: its ranges of characters, or bytes.
     members: Vec<Vec<(u32, u32)>>,
     /// By expression: a set for each character of a terminal. `None` for all else.
     terminals: Vec<Option<Vec<Symbols>>>,
     /// Every symbol, and the end.
-    pub(crate) all: Symbols,
+    pub all: Symbols,
     /// False if a symbol had to stand for characters that differ. Then a set may hold too much.
-    pub(crate) is_exact: bool,
+    pub is_exact: bool,
 }
 
 /// A set for each character of a terminal, unless it mixes bytes and characters.
@@ -45,7 +45,7 @@ fn units(kind: &Kind, mode: Mode) -> Option<Vec<CharSet>> {
 }
 
 impl Alphabet {
-    pub(crate) fn new(grammar: &Grammar) -> Self {
+    pub fn new(grammar: &Grammar) -> Self {
         let mode = grammar.mode;
         let terminals: Vec<_> = grammar.exprs.iter().map(|expr| units(&expr.kind, mode)).collect();
         let mut sets: Vec<_> = terminals.iter().flatten().flatten().collect();
@@ -96,11 +96,11 @@ impl Alphabet {
         }
     }
 
-    pub(crate) fn terminal(&self, id: ExprId) -> Option<&[Symbols]> {
+    pub fn terminal(&self, id: ExprId) -> Option<&[Symbols]> {
         self.terminals[id.index()].as_deref()
     }
 
-    pub(crate) fn chars(&self, symbols: Symbols) -> CharSet {
+    pub fn chars(&self, symbols: Symbols) -> CharSet {
         CharSet::new(
             (symbols & self.all)
                 .bytes()
@@ -109,7 +109,7 @@ impl Alphabet {
     }
 
     /// A class in the notation, cut short if it is long.
-    pub(crate) fn describe(&self, symbols: Symbols) -> String {
+    pub fn describe(&self, symbols: Symbols) -> String {
         const MAX_CHARS: usize = 60;
         let text = print::set(&self.chars(symbols), self.mode);
         text.char_indices()
@@ -117,7 +117,7 @@ impl Alphabet {
             .map_or(text.clone(), |(cut, _)| format!("{}…]", &text[..cut]))
     }
 
-    pub(crate) fn encode(&self, point: u32, out: &mut Vec<u8>) {
+    pub fn encode(&self, point: u32, out: &mut Vec<u8>) {
         match char::from_u32(point).filter(|_| self.mode == Mode::Text) {
             Some(c) => out.extend(c.encode_utf8(&mut [0; 4]).bytes()),
             None => out.push(point.min(0xFF) as u8),
@@ -125,7 +125,7 @@ impl Alphabet {
     }
 
     /// The member of `symbols` that reads best in a message, and its symbol.
-    pub(crate) fn example(&self, symbols: Symbols) -> Option<(u32, Symbols)> {
+    pub fn example(&self, symbols: Symbols) -> Option<(u32, Symbols)> {
         let ranges = (symbols & self.all).bytes().flat_map(|symbol| {
             self.members[usize::from(symbol)].iter().map(move |range| (range, symbol))
         });
@@ -144,7 +144,7 @@ impl Alphabet {
     }
 
     /// A text that fits `sets`, as far as they lead.
-    pub(crate) fn text(&self, sets: &[Symbols]) -> Vec<u8> {
+    pub fn text(&self, sets: &[Symbols]) -> Vec<u8> {
         let mut text = Vec::new();
         sets.iter()
             .map_while(|&set| self.example(set))

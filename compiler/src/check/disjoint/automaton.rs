@@ -19,7 +19,7 @@ const WORK_PER_SEARCH: usize = 300_000;
 const WORK_IN_ALL: usize = 600_000_000;
 /// What following one thread costs, beside comparing two sets.
 const THREAD_COST: usize = 40;
-pub(crate) const NO_TEXT: u32 = u32::MAX;
+pub const NO_TEXT: u32 = u32::MAX;
 
 pegma_vm::index_type! {
     /// A stack of tasks.
@@ -27,7 +27,7 @@ pegma_vm::index_type! {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Task {
+pub enum Task {
     /// An expression, of which so many characters, items or rounds are read.
     Read(ExprId, u32),
     /// All that can follow an expression in the grammar.
@@ -40,28 +40,28 @@ pub(crate) enum Task {
 
 /// Where an expression is used: as this operand of another, or by a call.
 #[derive(Clone, Copy)]
-pub(crate) struct Use {
-    pub(crate) parent: ExprId,
-    pub(crate) operand: usize,
+pub struct Use {
+    pub parent: ExprId,
+    pub operand: usize,
 }
 
 /// One way to read a character.
 #[derive(Clone, Copy)]
-pub(crate) struct Move {
-    pub(crate) symbols: Symbols,
-    pub(crate) next: Thread,
-    pub(crate) terminal: Option<ExprId>,
+pub struct Move {
+    pub symbols: Symbols,
+    pub next: Thread,
+    pub terminal: Option<ExprId>,
 }
 
 #[derive(Default)]
-pub(crate) struct Moves {
-    pub(crate) moves: Vec<Move>,
+pub struct Moves {
+    pub moves: Vec<Move>,
     /// The next symbols with which the thread can be done.
-    pub(crate) ends: Symbols,
+    pub ends: Symbols,
 }
 
 impl Moves {
-    pub(crate) fn first(&self) -> Symbols {
+    pub fn first(&self) -> Symbols {
         self.moves.iter().fold(Symbols::EMPTY, |all, step| all | step.symbols)
     }
 }
@@ -75,32 +75,32 @@ struct Entry {
 }
 
 /// What a search for a common prefix finds.
-pub(crate) enum Clash {
+pub enum Clash {
     None,
     /// The sets of the text so far, what is left of the longer thread, and what may come next.
     Found(Vec<Symbols>, Thread, Symbols),
     Unknown,
 }
 
-pub(crate) struct Reading<'a> {
-    pub(crate) prover: &'a Prover<'a>,
+pub struct Reading<'a> {
+    pub prover: &'a Prover<'a>,
     heeds_predicates: bool,
     entries: Vec<Entry>,
     ids: FxHashMap<(Task, Thread), Thread>,
     moves: FxHashMap<Thread, Rc<Moves>>,
     /// By expression, outside predicates.
-    pub(crate) uses: Vec<Vec<Use>>,
+    pub uses: Vec<Vec<Use>>,
     /// By expression: the fewest characters that it reads, or [`NO_TEXT`].
-    pub(crate) shortest: Vec<u32>,
-    pub(crate) work: usize,
+    pub shortest: Vec<u32>,
+    pub work: usize,
 }
 
 impl<'a> Reading<'a> {
-    pub(crate) const DONE: Thread = Thread(0);
-    pub(crate) const ANYTHING: Thread = Thread(1);
-    pub(crate) const END: Thread = Thread(2);
+    pub const DONE: Thread = Thread(0);
+    pub const ANYTHING: Thread = Thread(1);
+    pub const END: Thread = Thread(2);
 
-    pub(crate) fn new(prover: &'a Prover<'a>, heeds_predicates: bool) -> Self {
+    pub fn new(prover: &'a Prover<'a>, heeds_predicates: bool) -> Self {
         let grammar = prover.grammar;
         let mut uses = vec![Vec::new(); grammar.exprs.len()];
         let mut pending = vec![grammar[grammar.start].body];
@@ -133,11 +133,11 @@ impl<'a> Reading<'a> {
         }
     }
 
-    pub(crate) fn len(&self, thread: Thread) -> u32 {
+    pub fn len(&self, thread: Thread) -> u32 {
         self.entries[thread.index()].len
     }
 
-    pub(crate) fn push(&mut self, task: Task, below: Thread) -> Thread {
+    pub fn push(&mut self, task: Task, below: Thread) -> Thread {
         let Entry { depth, len, .. } = self.entries[below.index()];
         if depth >= MAX_DEPTH {
             return Self::ANYTHING;
@@ -165,12 +165,12 @@ impl<'a> Reading<'a> {
         })
     }
 
-    pub(crate) fn before(&mut self, items: &[ExprId], rest: Thread) -> Thread {
+    pub fn before(&mut self, items: &[ExprId], rest: Thread) -> Thread {
         items.iter().rfold(rest, |rest, &item| self.push(Task::Read(item, 0), rest))
     }
 
     /// What is left of `parent` once the operand is read, and then `rest`.
-    pub(crate) fn after(&mut self, Use { parent, operand }: Use, rest: Thread) -> Thread {
+    pub fn after(&mut self, Use { parent, operand }: Use, rest: Thread) -> Thread {
         match self.prover.grammar[parent].kind {
             Kind::Sequence(_) => self.push(Task::Read(parent, operand as u32 + 1), rest),
             Kind::Repeat { .. } => self.push(Task::Read(parent, 1), rest),
@@ -179,7 +179,7 @@ impl<'a> Reading<'a> {
     }
 
     /// The ways on from `thread`. May be too many, never too few.
-    pub(crate) fn moves(&mut self, thread: Thread) -> Rc<Moves> {
+    pub fn moves(&mut self, thread: Thread) -> Rc<Moves> {
         if !self.moves.contains_key(&thread) {
             let (prover, heeds_predicates) = (self.prover, self.heeds_predicates);
             let moves = self.close(&[thread], None, |kind| match *kind {
@@ -194,7 +194,7 @@ impl<'a> Reading<'a> {
 
     /// Follows `threads` up to their next characters. `allow` says which may follow a predicate.
     /// Given the length of the text that is left, it finds only ways that really exist.
-    pub(crate) fn close(
+    pub fn close(
         &mut self,
         threads: &[Thread],
         left: Option<u32>,
@@ -310,7 +310,7 @@ impl<'a> Reading<'a> {
     }
 
     /// Looks for a text that finishes `short` and begins `long`, with its first symbol in `allowed`.
-    pub(crate) fn clash(&mut self, short: Thread, long: Thread, allowed: Symbols) -> Clash {
+    pub fn clash(&mut self, short: Thread, long: Thread, allowed: Symbols) -> Clash {
         let floor = self.work.saturating_sub(WORK_PER_SEARCH);
         let mut trail = vec![(0, allowed)];
         let mut seen = FxHashSet::default();
@@ -337,7 +337,7 @@ impl<'a> Reading<'a> {
     }
 
     /// Whether no text of either begins a text of the other.
-    pub(crate) fn are_prefix_free(&mut self, a: ExprId, b: ExprId) -> bool {
+    pub fn are_prefix_free(&mut self, a: ExprId, b: ExprId) -> bool {
         [(a, b), (b, a)].into_iter().all(|(short, long)| {
             let (short, long) =
                 (self.before(&[short], Self::DONE), self.before(&[long], Self::DONE));
@@ -347,7 +347,7 @@ impl<'a> Reading<'a> {
 }
 
 /// The sets on the way to `index`. Each entry of `trail` but the first names the one before it.
-pub(crate) fn retrace(trail: &[(usize, Symbols)], index: usize) -> Vec<Symbols> {
+pub fn retrace(trail: &[(usize, Symbols)], index: usize) -> Vec<Symbols> {
     let steps = std::iter::successors(Some(index), |&index| Some(trail[index].0))
         .take_while(|&index| index > 0);
     let mut sets: Vec<_> = steps.map(|index| trail[index].1).collect();
@@ -356,7 +356,7 @@ pub(crate) fn retrace(trail: &[(usize, Symbols)], index: usize) -> Vec<Symbols> 
 }
 
 /// By expression: the fewest characters that it reads, ignoring predicates.
-pub(crate) fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
+pub fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
     const MAX_ROUNDS: usize = 32;
     let grammar = prover.grammar;
     let order = crate::graph::Graph::of_calls(grammar).search_all().postorder;

@@ -19,7 +19,7 @@ const MAX_DEPTH: u32 = 400;
 
 /// What an expression does on every input of a case.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Run {
+pub enum Run {
     Fails,
     Ends(usize),
     /// Not settled. Knowing whether the character at an offset is in a set may settle it.
@@ -32,7 +32,7 @@ pub(crate) enum Run {
 impl Run {
     const OPAQUE: Self = Self::Open { succeeds: false, question: None };
 
-    pub(crate) fn succeeds(self) -> bool {
+    pub fn succeeds(self) -> bool {
         matches!(self, Self::Ends(_) | Self::Open { succeeds: true, .. })
     }
 
@@ -50,7 +50,7 @@ impl Run {
     }
 }
 
-pub(crate) enum Verdict {
+pub enum Verdict {
     Proved,
     /// By this input.
     Refuted(Vec<u8>),
@@ -58,33 +58,29 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) fn is_proved(&self) -> bool {
+    pub fn is_proved(&self) -> bool {
         matches!(self, Self::Proved)
     }
 }
 
 /// By the next symbol alone: where an expression cannot fail, and where it cannot succeed.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Glance {
-    pub(crate) succeeds: Symbols,
-    pub(crate) fails: Symbols,
+pub struct Glance {
+    pub succeeds: Symbols,
+    pub fails: Symbols,
 }
 
-pub(crate) struct Prover<'a> {
-    pub(crate) grammar: &'a Grammar,
-    pub(crate) analysis: &'a Analysis,
-    pub(crate) alphabet: &'a Alphabet,
+pub struct Prover<'a> {
+    pub grammar: &'a Grammar,
+    pub analysis: &'a Analysis,
+    pub alphabet: &'a Alphabet,
     work: Cell<u32>,
     work_in_all: Cell<u32>,
     glances: RefCell<FxHashMap<ExprId, Glance>>,
 }
 
 impl<'a> Prover<'a> {
-    pub(crate) fn new(
-        grammar: &'a Grammar,
-        analysis: &'a Analysis,
-        alphabet: &'a Alphabet,
-    ) -> Self {
+    pub fn new(grammar: &'a Grammar, analysis: &'a Analysis, alphabet: &'a Alphabet) -> Self {
         let work_in_all = Cell::new(if alphabet.is_exact { WORK_IN_ALL } else { 0 });
         Self {
             grammar,
@@ -103,7 +99,7 @@ impl<'a> Prover<'a> {
     }
 
     /// That no input is matched by both.
-    pub(crate) fn disjoint(&self, a: ExprId, b: ExprId) -> Verdict {
+    pub fn disjoint(&self, a: ExprId, b: ExprId) -> Verdict {
         if self.forbids(a, b) || self.forbids(b, a) {
             return Verdict::Proved;
         }
@@ -111,12 +107,12 @@ impl<'a> Prover<'a> {
     }
 
     /// That no input is matched by `items`.
-    pub(crate) fn never_matches(&self, items: &[ExprId]) -> bool {
+    pub fn never_matches(&self, items: &[ExprId]) -> bool {
         self.never(|case| [self.sequence(items, case, 0, 0), Run::Ends(0)]).is_proved()
     }
 
     /// That wherever `items` match, so does one of `others`.
-    pub(crate) fn implies(&self, items: &[ExprId], others: &[ExprId]) -> bool {
+    pub fn implies(&self, items: &[ExprId], others: &[ExprId]) -> bool {
         self.never(|case| {
             [self.sequence(items, case, 0, 0), negate(self.choice(others, case, 0, 0), 0)]
         })
@@ -155,7 +151,7 @@ impl<'a> Prover<'a> {
         [case, other]
     }
 
-    pub(crate) fn glance(&self, id: ExprId) -> Glance {
+    pub fn glance(&self, id: ExprId) -> Glance {
         *self.glances.borrow_mut().entry(id).or_insert_with(|| {
             self.begin();
             let (mut glance, mut cases) = (Glance::default(), vec![vec![self.alphabet.all]]);
@@ -176,7 +172,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Runs `id` from `at` on an input that is fully known.
-    pub(crate) fn evaluate(&self, id: ExprId, input: &[Symbols], at: usize) -> Run {
+    pub fn evaluate(&self, id: ExprId, input: &[Symbols], at: usize) -> Run {
         self.begin();
         self.run(id, input, at, 0)
     }
@@ -216,7 +212,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Whether the two are written alike.
-    pub(crate) fn are_same(&self, a: ExprId, b: ExprId) -> bool {
+    pub fn are_same(&self, a: ExprId, b: ExprId) -> bool {
         if stack_growth::is_low() {
             return stack_growth::grow(|| self.are_same(a, b));
         }

@@ -11,14 +11,14 @@ use crate::grammar::unicode::{self, Shorthand};
 use crate::grammar::{CaptureId, Class, Dialect, ExprId, Grammar, Kind, NameId, RuleId};
 use crate::stack_growth;
 pub use terminals::quote;
-pub(crate) use terminals::{Refusal, class, literal, members, set, texts};
+pub use terminals::{Refusal, class, literal, members, set, texts};
 
 /// A longer rule gets a line for each alternative.
 const LINE_WIDTH: usize = 100;
 
 /// How tightly an operator binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Binding {
+pub enum Binding {
     Choice,
     Sequence,
     Prefix,
@@ -27,17 +27,17 @@ pub(crate) enum Binding {
 
 impl Binding {
     /// `text`, which binds like this, as an operand in `context`.
-    pub(crate) fn within(self, context: Self, text: String) -> String {
+    pub fn within(self, context: Self, text: String) -> String {
         if self < context { format!("({text})") } else { text }
     }
 }
 
 /// Hands out names that differ from each other.
 #[derive(Default)]
-pub(crate) struct Names(FxHashMap<String, u32>);
+pub struct Names(FxHashMap<String, u32>);
 
 impl Names {
-    pub(crate) fn fresh(&mut self, wanted: &str) -> String {
+    pub fn fresh(&mut self, wanted: &str) -> String {
         let wanted = wanted.replace("::", "_");
         loop {
             let uses = self.0.entry(wanted.clone()).and_modify(|uses| *uses += 1).or_insert(1);
@@ -65,7 +65,7 @@ pub fn spell(grammar: &Grammar, id: ExprId) -> Cow<'_, str> {
 }
 
 /// The rules that the start rule reaches, and that one first.
-pub(crate) fn grammar(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
+pub fn grammar(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
     let mut rules: Vec<_> =
         grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]).collect();
     rules.sort_by_key(|&rule| (rule != grammar.start, grammar[rule].span));

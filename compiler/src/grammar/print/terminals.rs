@@ -8,7 +8,7 @@ use crate::grammar::unicode::{self, Shorthand, char_ranges};
 use crate::grammar::{Class, Mode, Texts};
 
 /// Why a grammar cannot be written in some form.
-pub(crate) type Refusal = String;
+pub type Refusal = String;
 
 fn mixed_modes() -> Refusal {
     "it mixes bytes with characters beyond ASCII, which one file cannot do".into()
@@ -40,7 +40,7 @@ pub fn quote(text: &str) -> String {
     quoted(text.chars(), Mode::Text)
 }
 
-pub(crate) fn literal(bytes: &[u8], mode: Mode) -> Result<String, Refusal> {
+pub fn literal(bytes: &[u8], mode: Mode) -> Result<String, Refusal> {
     match mode {
         Mode::Text => str::from_utf8(bytes).map(quote).map_err(|_| mixed_modes()),
         Mode::Bytes => Ok(quoted(bytes.iter().map(|&byte| byte.into()), mode)),
@@ -48,7 +48,7 @@ pub(crate) fn literal(bytes: &[u8], mode: Mode) -> Result<String, Refusal> {
 }
 
 /// The members of `class`, if a class of `mode` can have them.
-pub(crate) fn members(class: &Class, mode: Mode) -> Option<CharSet> {
+pub fn members(class: &Class, mode: Mode) -> Option<CharSet> {
     match (class, mode) {
         (Class::Chars(chars), Mode::Text) => Some(chars.clone()),
         (Class::Bytes(bytes), Mode::Bytes) => Some((*bytes).into()),
@@ -59,11 +59,11 @@ pub(crate) fn members(class: &Class, mode: Mode) -> Option<CharSet> {
     }
 }
 
-pub(crate) fn class(class: &Class, mode: Mode) -> Result<String, Refusal> {
+pub fn class(class: &Class, mode: Mode) -> Result<String, Refusal> {
     members(class, mode).map(|members| set(&members, mode)).ok_or_else(mixed_modes)
 }
 
-pub(crate) fn set(members: &CharSet, mode: Mode) -> String {
+pub fn set(members: &CharSet, mode: Mode) -> String {
     let (is_negated, others) = match mode {
         Mode::Text => (members.contains(CharSet::INVALID), members.complement()),
         Mode::Bytes => {
@@ -104,7 +104,7 @@ pub(crate) fn set(members: &CharSet, mode: Mode) -> String {
 }
 
 /// `'text'i`, if that means exactly `classes`.
-pub(crate) fn caseless(classes: &[Class], mode: Mode) -> Option<String> {
+pub fn caseless(classes: &[Class], mode: Mode) -> Option<String> {
     let lowercase = |class: &Class| {
         let all =
             char_ranges(&members(class, mode)?).into_iter().flat_map(|(first, last)| first..=last);
@@ -115,7 +115,7 @@ pub(crate) fn caseless(classes: &[Class], mode: Mode) -> Option<String> {
     Some(quoted(letters.into_iter(), mode) + "i")
 }
 
-pub(crate) fn texts(texts: Texts) -> String {
+pub fn texts(texts: Texts) -> String {
     match texts {
         Texts::All => "stack::peek_all".into(),
         Texts::Clear => "stack::clear".into(),

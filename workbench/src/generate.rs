@@ -7,12 +7,12 @@ use fastrand::Rng;
 use pegma_vm::CharSet;
 use rustc_hash::FxHashSet;
 
-use crate::Checked;
-use crate::check::disjoint::alphabet::{Alphabet, Symbols};
-use crate::check::disjoint::automaton::shortest_lengths;
-use crate::check::disjoint::prover::Prover;
-use crate::grammar::{ExprId, Kind, NameId, Texts};
-use crate::stack_growth;
+use pegma_compiler::Checked;
+use pegma_compiler::check::disjoint::alphabet::{Alphabet, Symbols};
+use pegma_compiler::check::disjoint::automaton::shortest_lengths;
+use pegma_compiler::check::disjoint::prover::Prover;
+use pegma_compiler::grammar::{ExprId, Kind, NameId, Texts};
+use pegma_compiler::stack_growth;
 
 const GUESSES_PER_INPUT: usize = 500;
 const WORK_PER_INPUT: usize = 400_000;
@@ -31,7 +31,7 @@ pub fn generate(
     matches: &dyn Fn(&[u8]) -> bool,
 ) -> Vec<Vec<u8>> {
     let mut rng = Rng::with_seed(seed);
-    crate::with_stack(move || {
+    pegma_compiler::with_stack(move || {
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
@@ -220,7 +220,7 @@ impl<'a> Guess<'a> {
             Kind::Call(rule) => {
                 let outer = self.state.bindings.len();
                 let succeeds = self.expr(grammar[rule].body, depth);
-                if grammar.dialect != crate::grammar::Dialect::Re {
+                if grammar.dialect != pegma_compiler::grammar::Dialect::Re {
                     self.state.bindings.truncate(outer);
                 }
                 return succeeds;

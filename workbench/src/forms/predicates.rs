@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::terms::{Id, Term, Terms};
-use crate::check::Outcomes;
-use crate::grammar::print::Refusal;
-use crate::stack_growth;
+use pegma_compiler::check::Outcomes;
+use pegma_compiler::grammar::print::Refusal;
+use pegma_compiler::stack_growth;
 
 /// `start` without predicates. The grammar is well-formed and has no repetition.
 pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {

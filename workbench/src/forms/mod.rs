@@ -5,9 +5,9 @@ mod terms;
 
 use rustc_hash::FxHashMap;
 
-use crate::Checked;
-use crate::grammar::Mode;
-use crate::grammar::print::{self, Binding, Names, Refusal};
+use pegma_compiler::Checked;
+use pegma_compiler::grammar::Mode;
+use pegma_compiler::grammar::print::{self, Binding, Names, Refusal};
 use terms::{Id, Term, Terms};
 
 /// Bounds the depth of recursion over terms.
@@ -32,7 +32,7 @@ pub enum Form {
 
 /// The grammar in `form`, start rule first, or why that form cannot express it.
 pub fn convert(checked: &Checked, form: Form) -> Result<String, Refusal> {
-    crate::with_stack(|| {
+    pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         if form == Form::Peg {
             return print::grammar(grammar, analysis);

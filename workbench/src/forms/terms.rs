@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::check::Outcomes;
-use crate::grammar::print::{self, Refusal};
-use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
-use crate::stack_growth;
+use pegma_compiler::check::Outcomes;
+use pegma_compiler::grammar::print::{self, Refusal};
+use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
+use pegma_compiler::stack_growth;
 
 /// Bounds both the output and the depth of recursion over it.
 const MAX_TERMS: usize = 400_000;
@@ -115,7 +115,7 @@ impl Terms {
                 Term::Call(rule) => of(self.rules[rule].1),
                 Term::Sequence(first, second) => of(first).then(of(second)),
                 Term::Choice(first, second) => of(first).or_else(of(second)),
-                Term::Not(body) => of(body).not(),
+                Term::Not(body) => of(body).negated(),
             };
             if std::mem::replace(&mut all[id.index()], outcomes) != outcomes {
                 pending.extend(&users[id.index()]);
@@ -258,7 +258,7 @@ impl<'a> Reducer<'a> {
                 self.and(end)
             }
             Kind::LineStart | Kind::Boundary(_) | Kind::Behind(..) => {
-                return Err(format!("`{}` looks behind", crate::spell(self.grammar, id)));
+                return Err(format!("`{}` looks behind", pegma_compiler::spell(self.grammar, id)));
             }
             Kind::Labelled { .. } => return Err("it uses labels".into()),
             Kind::Same(_) => return Err("it uses back-references".into()),

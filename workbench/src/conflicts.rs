@@ -2,12 +2,12 @@
 
 use super::counterexample::Hunter;
 use super::{Ebnf, Finding};
-use crate::check::disjoint::alphabet::Symbols;
-use crate::check::disjoint::automaton::{Clash, Reading, Task, Thread};
-use crate::check::disjoint::prover::Prover;
-use crate::grammar::print::{brief, show};
-use crate::grammar::{ExprId, Kind, RuleId};
-use crate::source::Diagnostic;
+use pegma_compiler::check::disjoint::alphabet::Symbols;
+use pegma_compiler::check::disjoint::automaton::{Clash, Reading, Task, Thread};
+use pegma_compiler::check::disjoint::prover::Prover;
+use pegma_compiler::grammar::print::{brief, show};
+use pegma_compiler::grammar::{ExprId, Kind, RuleId};
+use pegma_compiler::source::Diagnostic;
 
 const MAX_FINDINGS: usize = 1_000;
 const MAX_TERMINALS_NAMED: usize = 4;

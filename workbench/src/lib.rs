@@ -1,4 +1,6 @@
 //! What a grammar's author may ask about it. Every search here is bounded.
+//!
+//! This crate is internal and may change in any release. Depend on `pegma` instead.
 
 mod conflicts;
 mod counterexample;
@@ -6,15 +8,15 @@ mod forms;
 mod generate;
 mod lints;
 
-use crate::Checked;
-use crate::check::Outcomes;
-use crate::check::disjoint::alphabet::Alphabet;
-use crate::check::disjoint::automaton::Reading;
-use crate::check::disjoint::prover::Prover;
-use crate::grammar::RuleId;
-use crate::source::Diagnostic;
 pub use forms::{Form, convert};
 pub use generate::generate;
+use pegma_compiler::Checked;
+use pegma_compiler::check::Outcomes;
+use pegma_compiler::check::disjoint::alphabet::Alphabet;
+use pegma_compiler::check::disjoint::automaton::Reading;
+use pegma_compiler::check::disjoint::prover::Prover;
+use pegma_compiler::grammar::RuleId;
+use pegma_compiler::source::Diagnostic;
 
 /// How to compare a grammar with its reading as EBNF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +51,7 @@ pub fn check(
     checks: Checks,
     is_rejected: &dyn Fn(&[u8]) -> bool,
 ) -> Vec<Finding> {
-    crate::with_stack(|| {
+    pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
@@ -72,7 +74,7 @@ pub fn check(
 
 /// For each named rule, its outcomes and a class of what it can begin with.
 pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
-    crate::with_stack(|| {
+    pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);

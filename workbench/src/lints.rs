@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::check::disjoint::prover::Prover;
-use crate::grammar::print::brief;
-use crate::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
-use crate::graph::Graph;
-use crate::source::{Diagnostic, Span};
-use crate::stack_growth;
+use pegma_compiler::check::disjoint::prover::Prover;
+use pegma_compiler::grammar::print::brief;
+use pegma_compiler::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
+use pegma_compiler::graph::Graph;
+use pegma_compiler::source::{Diagnostic, Span};
+use pegma_compiler::stack_growth;
 
 /// How many earlier alternatives are compared with each one.
 const MAX_EARLIER: usize = 500;

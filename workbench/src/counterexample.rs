@@ -9,10 +9,10 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::conflicts::Fork;
-use crate::check::disjoint::alphabet::Symbols;
-use crate::check::disjoint::automaton::{Clash, Reading, Thread, Use, retrace};
-use crate::check::disjoint::prover::{Prover, Run};
-use crate::grammar::{ExprId, Kind};
+use pegma_compiler::check::disjoint::alphabet::Symbols;
+use pegma_compiler::check::disjoint::automaton::{Clash, Reading, Thread, Use, retrace};
+use pegma_compiler::check::disjoint::prover::{Prover, Run};
+use pegma_compiler::grammar::{ExprId, Kind};
 
 /// For one fork: how many ways to reach it are tried, and how many partial ones are looked at.
 const MAX_CONTEXTS: usize = 12;
