@@ -4,6 +4,7 @@
 
 mod byte_set;
 mod char_set;
+mod char_table;
 mod interpreter;
 pub mod isa;
 #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
@@ -13,6 +14,7 @@ mod native;
 #[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
 #[path = "native/unavailable.rs"]
 mod native;
+mod outcome;
 mod program;
 mod sieve;
 mod simd;
@@ -24,14 +26,17 @@ mod trie;
 pub use byte_set::ByteSet;
 pub use char_set::CharSet;
 pub use interpreter::Moment;
+pub use isa::assembly::{Assembly, JumpTable, Slot};
 pub use isa::verify::VerifyError;
 pub use native::Native;
-pub use program::{Assembly, JumpTable, Program, Slot};
+pub use outcome::{Exhausted, Outcome};
+pub use program::Program;
 pub use sieve::Sieve;
 pub use simd::Spanner;
 pub use state::memo::Policy;
+pub use state::memory::MemoryLimits;
 pub use state::record::Record;
-pub use state::scratch::{Exhausted, MemoryLimits, Outcome, Scratch};
+pub use state::scratch::Scratch;
 pub use text::{decode, is_char_start};
 
 /// Defines a 32-bit index type, so that indexes into different tables cannot be confused.

@@ -1,54 +1,14 @@
-//! Programs: as the compiler writes them, and as the engines read them.
+//! Programs as the engines read them.
 
 use memchr::memmem::Finder;
 
 use crate::byte_set::END;
-use crate::char_set::CharTable;
+use crate::char_table::CharTable;
 use crate::isa::verify::{VerifyError, verify};
 use crate::isa::{Group, Instr, Label};
 use crate::simd::Spanner;
 use crate::trie::Trie;
-use crate::{ByteSet, CharSet};
-
-/// Where `dispatch` goes for each next byte. What no arm holds fails.
-pub type JumpTable = Vec<(ByteSet, Label)>;
-
-/// A rule or loop whose results are remembered.
-#[derive(Clone, Copy, Debug)]
-pub struct Slot {
-    /// Whether this is a loop, whose rounds are separated by `checkpoint`.
-    pub is_loop: bool,
-    /// The left-recursive cycle whose seeds the result may read.
-    pub cycle: Option<u32>,
-    /// The name that `within` reads, if the result depends on how far ahead that text ends. This
-    /// slot is then for a distance of 0, and those after it for each greater one.
-    pub horizon: Option<u32>,
-}
-
-/// Instructions and the tables that they name, not yet verified.
-#[derive(Clone, Debug, Default)]
-pub struct Assembly {
-    /// The instructions, by [`Label`].
-    pub code: Vec<Instr>,
-    /// By [`SetId`](crate::isa::SetId).
-    pub sets: Vec<ByteSet>,
-    /// By [`LiteralId`](crate::isa::LiteralId).
-    pub literals: Vec<Vec<u8>>,
-    /// By [`NeedleId`](crate::isa::NeedleId).
-    pub needles: Vec<Vec<u8>>,
-    /// By [`ClassId`](crate::isa::ClassId).
-    pub classes: Vec<CharSet>,
-    /// By [`TrieId`](crate::isa::TrieId).
-    pub tries: Vec<Vec<Vec<u8>>>,
-    /// By [`TableId`](crate::isa::TableId).
-    pub tables: Vec<JumpTable>,
-    /// By [`SlotId`](crate::isa::SlotId).
-    pub slots: Vec<Slot>,
-    /// Whether every instruction costs a step, even if none is of [`Group::Metered`].
-    pub is_metered: bool,
-    /// The rules' names, for listings.
-    pub symbols: Vec<(Label, String)>,
-}
+use crate::{Assembly, JumpTable};
 
 /// A verified program. It never changes, so threads can share it.
 pub struct Program {

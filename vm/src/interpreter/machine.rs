@@ -9,12 +9,13 @@
 
 use std::mem::MaybeUninit;
 
-use super::{Frame, Moment, Run};
+use super::{Moment, Run};
 use crate::byte_set::END;
 use crate::isa::{Instr, Label};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
-use crate::state::scratch::reserve;
+use crate::state::frame::Frame;
+use crate::state::memory::reserve;
 use crate::{Exhausted, Outcome, Record, Scratch};
 
 const FIRST_FRAMES: usize = 64;

@@ -4,53 +4,8 @@ mod machine;
 
 use crate::isa::Label;
 use crate::simd::{Kernel, Portable};
-use crate::state::context::{Roots, Snapshot};
+
 use crate::{Exhausted, Outcome, Program, Scratch};
-
-/// An entry of the stack. Only the fields that its kind needs are written.
-#[derive(Clone, Copy)]
-pub(crate) struct Frame {
-    /// A position in the input or, for a call, the instruction to return to.
-    pointer: *const u8,
-    /// Where a failure resumes, or one of the marks below.
-    resume: u32,
-    log_len: u32,
-    context: Snapshot,
-}
-
-// SAFETY: a frame is read only by the run that wrote it, so a stack that changes threads between
-// runs carries no live pointer.
-unsafe impl Send for Frame {}
-
-impl Frame {
-    /// Marks a call or an open: a failure passes over it.
-    const PASS: u32 = u32::MAX;
-    /// Marks a save, which a failure passes over too.
-    const SAVE: u32 = u32::MAX - 1;
-    /// Marks the entry under all others: a failure that reaches it ends the run.
-    const BOTTOM: u32 = u32::MAX - 2;
-
-    /// The contexts that the entries below `top` have saved.
-    ///
-    /// # Safety
-    ///
-    /// `top` is that of a run with effects, which stands still while this is read.
-    unsafe fn contexts(mut top: *const Self) -> impl Roots {
-        std::iter::from_fn(move || {
-            // SAFETY: every entry down to the bottom has its `resume`, and a choice or a save has
-            // its context.
-            unsafe {
-                let context = match (*top.sub(1)).resume {
-                    Self::BOTTOM => return None,
-                    Self::PASS => Snapshot::default(),
-                    _ => (*top.sub(1)).context,
-                };
-                top = top.sub(1);
-                Some(context)
-            }
-        })
-    }
-}
 
 /// The machine, just before an instruction.
 pub struct Moment<'a> {

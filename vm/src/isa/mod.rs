@@ -1,5 +1,6 @@
 //! The instruction set, defined once. `isa.md` gives the exact effect of each instruction.
 
+pub(crate) mod assembly;
 mod listing;
 pub(crate) mod verify;
 

@@ -1,7 +1,7 @@
 //! The native tier: verified bytecode as machine code.
 //!
 //! The verifier knows the stack's shape at every instruction, so within a rule each failure is a
-//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [`Stack`] of
+//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [stack](crate::state::native_stack) of
 //! its own, whose module says why that is sound, and `x86_64/hardening.rs` says where it cannot.
 //!
 //! This module is the part that every processor shares: memory, state, and calls back into Rust.
@@ -13,7 +13,6 @@ mod x86_64;
 
 use std::sync::Arc;
 
-pub(crate) use crate::state::native_stack::Stack;
 use crate::{Exhausted, Outcome, Program, Scratch};
 use code::{Code, Permit};
 use state::State;

@@ -29,17 +29,3 @@ impl Native {
         match *self {}
     }
 }
-
-/// The stack of native code, which takes no memory.
-#[derive(Default)]
-pub(crate) struct Stack(());
-
-impl Stack {
-    pub(crate) fn recycle(self, _: usize) -> Self {
-        self
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        0
-    }
-}

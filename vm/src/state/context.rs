@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use crate::state::scratch::{Exhausted, reserve};
+use super::memory::reserve;
+use crate::Exhausted;
 
 /// A list: the index of its first cell, with the top bit set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

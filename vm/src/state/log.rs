@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use crate::state::pool::Pool;
-use crate::state::record::{Chunk, Record};
-use crate::state::scratch::{Exhausted, reserve};
+use super::memory::reserve;
+use super::pool::Pool;
+use super::record::{Chunk, Record};
+use crate::Exhausted;
 
 #[derive(Default)]
 pub(crate) struct Log {

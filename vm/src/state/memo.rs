@@ -3,11 +3,12 @@
 use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasherDefault, Hasher};
 
+use super::log::Log;
+use super::memory::reserve;
+use super::record::Chunk;
+use crate::Exhausted;
 use crate::isa::{SetId, SlotId};
 use crate::simd::Spanner;
-use crate::state::log::Log;
-use crate::state::record::Chunk;
-use crate::state::scratch::{Exhausted, reserve};
 
 /// A result that would take fewer steps than this to compute again is not stored.
 const WORTH_STORING: i64 = 64;

@@ -1,10 +1,15 @@
 //! What a run keeps beside its position: stacks, the log, the context, remembered results and seeds.
 
 pub(crate) mod context;
+pub(crate) mod frame;
 pub(crate) mod log;
 pub(crate) mod memo;
+pub(crate) mod memory;
 #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
 pub(crate) mod native_stack;
+#[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
+#[path = "no_native_stack.rs"]
+mod native_stack;
 mod pool;
 pub(crate) mod record;
 pub(crate) mod scratch;

@@ -20,9 +20,9 @@
 //!
 //! The stack holds no pointers into itself, so it grows by moving.
 
+use super::context::{Roots, Snapshot};
 use crate::Exhausted;
 use crate::mapping::Mapping;
-use crate::state::context::{Roots, Snapshot};
 
 /// As wide as the gap that Linux leaves below the main stack, and a multiple of every page size.
 const GUARD: usize = 1 << 20;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::state::record::{Chunk, Record};
-use crate::state::scratch::Exhausted;
+use super::record::{Chunk, Record};
+use crate::Exhausted;
 
 /// With fewer records than this, a collection is not worth its start.
 const FIRST_COLLECTION: usize = 1 << 10;

@@ -1,58 +1,20 @@
-//! The memory that runs work in, and how a run can end.
+//! The memory that runs work in.
 
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use crate::interpreter::Frame;
-use crate::native;
-use crate::state::context::{Context, Roots};
-use crate::state::log::Log;
-use crate::state::memo::{Memo, Policy};
-use crate::state::record::Record;
-use crate::state::seeds::Seeds;
+use super::context::{Context, Roots};
+use super::frame::Frame;
+use super::log::Log;
+use super::memo::{Memo, Policy};
+use super::memory::MemoryLimits;
+use super::native_stack;
+use super::record::Record;
+use super::seeds::{Seed, Seeds};
+use crate::Exhausted;
 
 /// More than this is given back after a match, so that one huge input leaves nothing behind.
 const KEPT_BYTES: usize = 1 << 20;
-
-/// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// By `end` or `found`.
-    Matched {
-        /// The offset where the match begins.
-        start: usize,
-        /// The offset after its last byte.
-        end: usize,
-    },
-    /// By failing with no backtrack entry left.
-    Failed,
-    /// By `stop`.
-    Stopped,
-}
-
-/// What a run ran out of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exhausted {
-    /// Memory for the stack, bindings or texts.
-    Stack,
-    /// Memory for remembered results.
-    Memo,
-    /// Memory for the log.
-    Results,
-    /// Steps.
-    Fuel,
-}
-
-/// The most bytes that a run may use for each purpose.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct MemoryLimits {
-    /// For the stack.
-    pub stack: usize,
-    /// For remembered results.
-    pub memo: usize,
-    /// For the log.
-    pub results: usize,
-}
 
 /// Working memory, reusable across runs and programs.
 #[derive(Default)]
@@ -61,7 +23,7 @@ pub struct Scratch {
     pub fuel: i64,
     pub(crate) limits: MemoryLimits,
     pub(crate) stack: Vec<MaybeUninit<Frame>>,
-    pub(crate) native_stack: native::Stack,
+    pub(crate) native_stack: native_stack::Stack,
     pub(crate) log: Log,
     pub(crate) context: Context,
     pub(crate) memo: Memo,
@@ -191,7 +153,7 @@ impl Scratch {
         }
     }
 
-    /// After [`Outcome::Stopped`]: lets the next runs know that the rules under way would stop.
+    /// After [`Outcome::Stopped`](crate::Outcome::Stopped): lets the next runs know that the rules under way would stop.
     pub fn remember_stop(&mut self) -> Result<(), Exhausted> {
         self.memo.finish_stopped(&mut self.log, self.fuel)
     }
@@ -237,29 +199,11 @@ impl Scratch {
         self.stack.capacity() * size_of::<Frame>()
             + self.native_stack.bytes()
             + self.context.bytes()
-            + self.seeds.0.capacity() * size_of::<crate::state::seeds::Seed>()
+            + self.seeds.0.capacity() * size_of::<Seed>()
     }
 
     /// The bytes held for remembered results.
     pub fn memo_bytes(&self) -> usize {
         self.memo.bytes()
     }
-}
-
-/// Makes room for `more` items by doubling, but never for more than `most` in all.
-pub(crate) fn reserve<T>(
-    items: &mut Vec<T>,
-    more: usize,
-    most: usize,
-    error: Exhausted,
-) -> Result<(), Exhausted> {
-    let needed = items.len() + more;
-    if needed > most {
-        return Err(error);
-    }
-    if needed > items.capacity() {
-        let capacity = (items.capacity() * 2).max(needed).max(64).min(most);
-        items.try_reserve_exact(capacity - items.len()).map_err(|_| error)?;
-    }
-    Ok(())
 }

@@ -1,8 +1,9 @@
 //! The seeds of the left-recursive rules that are under way.
 
-use crate::state::context::{Roots, Snapshot};
-use crate::state::record::Chunk;
-use crate::state::scratch::{Exhausted, reserve};
+use super::context::{Roots, Snapshot};
+use super::memory::reserve;
+use super::record::Chunk;
+use crate::Exhausted;
 
 /// The best result so far of a left-recursive rule.
 #[derive(Clone, Copy)]

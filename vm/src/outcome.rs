@@ -1,0 +1,30 @@
+//! How a run can end.
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// By `end` or `found`.
+    Matched {
+        /// The offset where the match begins.
+        start: usize,
+        /// The offset after its last byte.
+        end: usize,
+    },
+    /// By failing with no backtrack entry left.
+    Failed,
+    /// By `stop`.
+    Stopped,
+}
+
+/// What a run ran out of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exhausted {
+    /// Memory for the stack, bindings or texts.
+    Stack,
+    /// Memory for remembered results.
+    Memo,
+    /// Memory for the log.
+    Results,
+    /// Steps.
+    Fuel,
+}
