@@ -7,7 +7,7 @@ use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Checked, Goal, Pass, Passes, Target};
 use pegma_compiler::{check::Analysis, prefilter};
 use pegma_vm::isa::Instr;
-use pegma_vm::{Exhausted, Native, Outcome, Program, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch};
 
 use crate::search::Prefilter;
 use crate::{CompileError, Engine, Memo};
@@ -120,7 +120,7 @@ impl Programs {
             Engine::Native => 0,
         };
         Box::new(Executable {
-            logs: code.iter().any(|instr| matches!(instr, Instr::Open { .. } | Instr::Mark { .. })),
+            logs: program.effects().contains(Effects::LOGS),
             has_folds: code.contains(&Instr::Mark { tag: Record::FOLD }),
             grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
             native: if bytes_to_interpret == usize::MAX { None.into() } else { OnceLock::new() },

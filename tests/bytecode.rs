@@ -65,16 +65,17 @@ fn the_specification_lists_the_instruction_table() {
         if let ["", opcode, form, ..] = line.split('|').map(str::trim).collect::<Vec<_>>()[..]
             && opcode.parse::<usize>().is_ok()
         {
-            documented.push(format!("{group} {opcode} {}", form.trim_matches('`')));
+            documented.push(format!("{opcode:>2} {group} {}", form.trim_matches('`')));
         }
     }
     let defined = SPECS.iter().enumerate().map(|(opcode, spec)| {
         format!(
-            "{:?} {opcode} {}",
+            "{opcode:2} {:?} {}",
             spec.group,
             [&[spec.mnemonic], spec.operands].concat().join(" ")
         )
     });
+    documented.sort();
     assert_eq!(documented, defined.collect::<Vec<_>>());
 
     let (grammar, rest) =

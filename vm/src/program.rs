@@ -5,7 +5,7 @@ use memchr::memmem::Finder;
 use crate::byte_set::END;
 use crate::char_table::CharTable;
 use crate::isa::verify::{VerifyError, verify};
-use crate::isa::{Group, Instr, Label};
+use crate::isa::{Effects, Group, Instr, Label};
 use crate::simd::Spanner;
 use crate::trie::Trie;
 use crate::{Assembly, JumpTable};
@@ -19,6 +19,7 @@ pub struct Program {
     pub(crate) classes: Vec<CharTable>,
     pub(crate) tries: Vec<Trie>,
     pub(crate) tables: Vec<[Label; END + 1]>,
+    pub(crate) effects: Effects,
     /// Whether there is state beside the position for backtracking to restore.
     pub(crate) has_effects: bool,
     pub(crate) is_metered: bool,
@@ -31,16 +32,7 @@ impl Program {
     /// Verifies `assembly` and builds its look-up tables.
     pub fn new(assembly: Assembly) -> Result<Self, VerifyError> {
         verify(&assembly)?;
-        let has_effect = |instr: &Instr| {
-            matches!(
-                instr,
-                Instr::Open { .. }
-                    | Instr::Mark { .. }
-                    | Instr::Save
-                    | Instr::PeekAll
-                    | Instr::Slice { .. }
-            )
-        };
+        let effects: Effects = assembly.code.iter().map(|instr| instr.spec().effects).collect();
         Ok(Self {
             sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
             literals: assembly.literals.iter().map(|bytes| Literal::new(bytes)).collect(),
@@ -48,7 +40,8 @@ impl Program {
             classes: assembly.classes.iter().map(CharTable::new).collect(),
             tries: assembly.tries.iter().map(|words| Trie::new(words)).collect(),
             tables: assembly.tables.iter().map(expand).collect(),
-            has_effects: assembly.code.iter().any(has_effect),
+            effects,
+            has_effects: effects.intersects(Effects::LOGS | Effects::CONTEXT),
             is_metered: assembly.is_metered
                 || assembly.code.iter().any(|instr| instr.spec().group == Group::Metered),
             stop: assembly
@@ -63,6 +56,11 @@ impl Program {
     /// Whether every instruction costs a step. If not, only what a run gives back does.
     pub fn is_metered(&self) -> bool {
         self.is_metered
+    }
+
+    /// All that its instructions can do.
+    pub fn effects(&self) -> Effects {
+        self.effects
     }
 
     /// The instructions and tables.

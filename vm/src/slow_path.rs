@@ -1,6 +1,6 @@
-//! The instructions that leave the stack alone and are too rare or too large for the loop.
+//! The slow path of both engines: the instructions that are too rare or too large to be inline.
 
-use crate::isa::{Instr, Label, SlotId};
+use crate::isa::{Instr, Label, SlotId, section};
 use crate::state::context::Roots;
 use crate::state::memo::{Answer, BYTES_PER_STEP, Ending, Policy};
 use crate::state::seeds::Growth;
@@ -112,7 +112,8 @@ pub(crate) fn step(
             }
             None => reach(None, None),
         },
-        _ => unreachable!("the engines execute `{}` themselves", instr.spec().mnemonic),
+        #[expect(unreachable_patterns, reason = "two are above")]
+        section!(inline) => unreachable!("the engines execute `{instr:?}` themselves"),
     })
 }
 

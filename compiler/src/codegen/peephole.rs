@@ -1,7 +1,7 @@
 //! The passes over instructions: tail calls, jump threading and fusion.
 
 use bitvec::prelude::*;
-use pegma_vm::isa::{Instr, Label};
+use pegma_vm::isa::{Flow, Instr, Label};
 use pegma_vm::{Assembly, ByteSet};
 
 use super::builder::Builder;
@@ -82,7 +82,7 @@ fn thread_jumps(assembly: &mut Assembly) {
     for at in (0..assembly.code.len()).rev() {
         let mut instr = assembly.code[at];
         let known = !tested(assembly, instr).map_or(ByteSet::EMPTY, |(set, _)| set);
-        if !matches!(instr, Instr::Call { .. }) {
+        if instr.spec().flow != Flow::Enter {
             instr.for_each_label(|label| *label = destination(assembly, *label, known));
         }
         assembly.code[at] = match instr {
@@ -94,13 +94,6 @@ fn thread_jumps(assembly: &mut Assembly) {
     }
 }
 
-fn for_each_target(assembly: &Assembly, mut instr: Instr, mut visit: impl FnMut(Label)) {
-    instr.for_each_label(|label| visit(*label));
-    if let Instr::Dispatch { table } = instr {
-        assembly.tables[table.index()].iter().for_each(|arm| visit(arm.1));
-    }
-}
-
 /// Removes what is never reached, and jumps to the next instruction.
 fn compact(out: &mut Builder) {
     let assembly = &mut out.assembly;
@@ -109,7 +102,7 @@ fn compact(out: &mut Builder) {
     while let Some(label) = pending.pop() {
         let instr = assembly.code[label.index()];
         if !is_kept.replace(label.index(), true) {
-            for_each_target(assembly, instr, |target| pending.push(target));
+            assembly.for_each_target(instr, |target| pending.push(target));
             pending.extend(instr.falls_through().then_some(Label(label.0 + 1)));
         }
     }
@@ -142,9 +135,9 @@ type Fusion = fn(&mut Builder, Instr, Instr, Label) -> Option<Instr>;
 fn fuse(out: &mut Builder, rule: Fusion) {
     let len = out.assembly.code.len();
     let mut is_target = bitvec![0; len];
-    out.assembly.code.iter().for_each(|&instr| {
-        for_each_target(&out.assembly, instr, |label| is_target.set(label.index(), true))
-    });
+    for &instr in &out.assembly.code {
+        out.assembly.for_each_target(instr, |label| is_target.set(label.index(), true));
+    }
     for at in (2..len).filter(|&at| !is_target[at]) {
         let after = Label::new(at + 1);
         let (first, second) = (out.assembly.code[at - 1], out.assembly.code[at]);

@@ -11,7 +11,7 @@ use std::mem::MaybeUninit;
 
 use super::{Moment, Run};
 use crate::byte_set::END;
-use crate::isa::{Instr, Label};
+use crate::isa::{Instr, Label, section};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
@@ -392,12 +392,7 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                     restore!();
                     consume!(!again, 0, to);
                 }
-                // Without `EFFECTS` nothing is ever bound or pushed, and the context is stale.
-                Instr::Same { .. } | Instr::Within { .. } | Instr::Peek | Instr::Drop
-                    if !EFFECTS =>
-                {
-                    fail!()
-                }
+
                 Instr::Seed { rule, cycle, to } if METERED => {
                     take!(slow_path::seed(
                         (rule, cycle, to),
@@ -406,7 +401,20 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                         Frame::contexts(top)
                     )?)
                 }
-                _ => take!(slow_path::step(&*pc, program, input, offset!(pos), scratch)?),
+                // A program that has one of the guarded instructions never runs without its guard.
+                section!(slow_path)
+                | Instr::Open { .. }
+                | Instr::Close
+                | Instr::Mark { .. }
+                | Instr::Save
+                | Instr::Bind { .. }
+                | Instr::Unbind
+                | Instr::Push
+                | Instr::Remember { .. }
+                | Instr::Grow { .. }
+                | Instr::Seed { .. } => {
+                    take!(slow_path::step(&*pc, program, input, offset!(pos), scratch)?)
+                }
             }
         }
     }

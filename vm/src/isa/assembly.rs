@@ -1,6 +1,6 @@
 //! Programs as the compiler writes them.
 
-use super::{Instr, Label};
+use super::{Instr, Label, Operand};
 use crate::{ByteSet, CharSet};
 
 /// Where `dispatch` goes for each next byte. What no arm holds fails.
@@ -41,4 +41,17 @@ pub struct Assembly {
     pub is_metered: bool,
     /// The rules' names, for listings.
     pub symbols: Vec<(Label, String)>,
+}
+
+impl Assembly {
+    /// Visits each address that `instr` names, itself or through a jump table.
+    pub fn for_each_target(&self, instr: Instr, mut visit: impl FnMut(Label)) {
+        instr.for_each_operand(|operand| {
+            if let Operand::Label(label) = operand {
+                visit(label);
+            } else if let Operand::Table(table) = operand {
+                self.tables[table.index()].iter().for_each(|arm| visit(arm.1));
+            }
+        });
+    }
 }

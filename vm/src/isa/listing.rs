@@ -12,12 +12,8 @@ impl Assembly {
     /// A name for each address that is jumped to.
     fn label_names(&self) -> Names {
         let mut names = Names::new();
-        let mut note = |label: Label| _ = names.insert(label, format!("L{}", label.0));
-        for mut instr in self.code.iter().copied() {
-            instr.for_each_label(|label| note(*label));
-            if let Instr::Dispatch { table } = instr {
-                self.tables[table.index()].iter().for_each(|arm| note(arm.1));
-            }
+        for &instr in &self.code {
+            self.for_each_target(instr, |label| _ = names.insert(label, format!("L{}", label.0)));
         }
         names.extend(self.symbols.iter().cloned());
         names.insert(Label::FAIL, "fail".into());

@@ -1,0 +1,76 @@
+//! The columns of the table of instructions.
+
+use super::effects::Effects;
+
+/// Why an instruction exists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    /// Enough for Ford's notation.
+    Core,
+    /// Stands for a sequence of core instructions.
+    Shortcut,
+    /// Serves captures or an extension of the notation.
+    Extension,
+    /// Serves memoization or left recursion. A program that has one counts every instruction.
+    Metered,
+}
+
+/// What made an entry of the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Entry {
+    /// The start of the run.
+    Bottom,
+    /// A call.
+    Call,
+    /// A backtrack entry.
+    Choice,
+    /// An `open`.
+    Open,
+    /// A `save`.
+    Save,
+}
+
+/// What an instruction does with the top of the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stack {
+    /// Nothing.
+    Keep,
+    /// It pushes an entry on its way to the next address. A choice resumes at its first label.
+    Push(Entry),
+    /// It needs this entry on top, and leaves it there.
+    Read(Entry),
+    /// It pops this entry.
+    Pop(Entry),
+    /// It pops a choice, and returns to that state.
+    Restore,
+}
+
+/// Where control can go from an instruction. Any instruction can fail, too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    /// To its labels, or to the next address.
+    Next,
+    /// To its labels alone.
+    Leave,
+    /// Into the rule at its label, and then to the next address.
+    Enter,
+    /// Nowhere: the run ends with a match, and the stack must then be empty.
+    Accept,
+}
+
+/// One row of the table.
+#[derive(Debug)]
+pub struct Spec {
+    /// The name in listings.
+    pub mnemonic: &'static str,
+    /// The operands' names, in the order of their encoding.
+    pub operands: &'static [&'static str],
+    /// Why the instruction exists.
+    pub group: Group,
+    /// What it does with the stack.
+    pub stack: Stack,
+    /// Where it goes.
+    pub flow: Flow,
+    /// What else it does.
+    pub effects: Effects,
+}
