@@ -81,6 +81,16 @@ impl CharSet {
         if self.0.len() > 12 { format!("[{} ranges]", self.0.len()) } else { self.to_string() }
     }
 
+    /// Whether every member is ASCII.
+    pub fn is_ascii(&self) -> bool {
+        self.0.last().is_none_or(|range| range.1 < 0x80)
+    }
+
+    /// The members that are ASCII.
+    pub fn ascii(&self) -> ByteSet {
+        self.low_bytes() & ByteSet::ASCII
+    }
+
     /// The members below 256, read as bytes.
     pub fn low_bytes(&self) -> ByteSet {
         let low = self.0.iter().take_while(|range| range.0 < 256);

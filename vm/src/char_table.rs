@@ -4,7 +4,7 @@ use crate::CharSet;
 use crate::text::{decode, decode_before};
 
 /// A [`CharSet`] with a bitmap of the Basic Multilingual Plane.
-pub(crate) struct CharTable {
+pub struct CharTable {
     pub(crate) plane: Box<[u64; 1024]>,
     set: CharSet,
 }

@@ -4,10 +4,12 @@
 //! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [stack](crate::state::native_stack) of
 //! its own, whose module says why that is sound, and `x86_64/hardening.rs` says where it cannot.
 //!
-//! This module is the part that every processor shares: memory, state, and calls back into Rust.
+//! A portable [`plan`] makes every decision, and an emitter turns that into instructions. Only the
+//! emitter knows the processor.
 
 mod code;
 
+mod plan;
 mod state;
 mod x86_64;
 
@@ -16,13 +18,6 @@ use std::sync::Arc;
 use crate::{Exhausted, Outcome, Program, Scratch};
 use code::{Code, Permit};
 use state::State;
-
-/// Machine code that runs from its first byte as an [`x86_64::Entry`].
-struct Translation {
-    code: Vec<u8>,
-    /// The most bytes that it pushes between two checks of the stack.
-    overdraft: usize,
-}
 
 /// A program as machine code.
 pub struct Native {
@@ -43,7 +38,9 @@ impl Native {
     /// explains a failure, if [`Native::probe`] would fail, or if there is too much native code.
     pub fn new(program: Arc<Program>) -> Option<Self> {
         let permit = Permit::take().filter(|_| x86_64::obstacle().is_none())?;
-        let Translation { code, overdraft } = x86_64::translate(&program)?;
+        let has_vectors = crate::simd::Avx2::detect().is_some();
+        let plan = plan::plan(&program, has_vectors)?;
+        let (overdraft, code) = (plan.overdraft, x86_64::emit(&program, plan, has_vectors)?);
         Some(Self { code: Code::new(&code, permit).ok()?, overdraft, program })
     }
 

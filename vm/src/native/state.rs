@@ -2,7 +2,7 @@
 
 use std::mem::MaybeUninit;
 
-use crate::isa::Instr;
+use crate::isa::{Instr, Label};
 use crate::slow_path;
 use crate::state::context::Snapshot;
 use crate::{Exhausted, Outcome, Program, Record, Scratch};
@@ -10,7 +10,7 @@ use crate::{Exhausted, Outcome, Program, Record, Scratch};
 /// How native code ends.
 #[derive(Clone, Copy)]
 #[repr(u32)]
-pub(super) enum Exit {
+pub enum Exit {
     Matched,
     Failed,
     Stopped,
@@ -28,9 +28,15 @@ pub(super) enum Reply {
     Exhausted,
 }
 
-/// The requests that are not the address of an instruction to execute.
-pub(super) const GROW_STACK: u32 = u32::MAX;
-pub(super) const GROW_LOG: u32 = u32::MAX - 1;
+/// What native code asks of Rust.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum Service {
+    GrowStack,
+    GrowLog,
+    /// To execute an instruction.
+    Execute,
+}
 
 /// Native code keeps some of these in registers, and stores them before each service and at its exit.
 #[repr(C)]
@@ -142,31 +148,31 @@ impl<'a> State<'a> {
         // SAFETY: native code stored its stack pointer, and waits until this returns.
         let stack = unsafe { self.scratch.native_stack.contexts(self.stack) };
         let mut reply = Reply::Continue;
-        match *instr {
-            Instr::Bind { name } => self.scratch.bind(name, text(), stack)?,
-            Instr::Push => self.scratch.push_text(text(), stack)?,
-            _ => {
-                let step = slow_path::step(instr, self.program, self.input, at, self.scratch)?;
-                self.pos = self.input[step.at..].as_ptr();
-                reply = step.to.map_or(Reply::Continue, |_| Reply::Miss);
-            }
+        if let Instr::Bind { name } = *instr {
+            self.scratch.bind(name, text(), stack)?;
+        } else if matches!(instr, Instr::Push) {
+            self.scratch.push_text(text(), stack)?;
+        } else {
+            let step = slow_path::step(instr, self.program, self.input, at, self.scratch)?;
+            self.pos = self.input[step.at..].as_ptr();
+            reply = step.to.map_or(Reply::Continue, |_| Reply::Miss);
         }
         (self.context, self.fuel) = (self.scratch.context.now, self.scratch.fuel);
         if self.fuel < 0 { Err(Exhausted::Fuel) } else { Ok(reply) }
     }
 
-    /// Grows the stack or the log, or executes the instruction at the address `request`.
+    /// Does what the instruction at `address` asks.
     #[inline]
-    pub(super) fn serve(&mut self, request: u32, saved: *const u8) -> Reply {
-        let result = match request {
-            GROW_STACK => self.grow_stack().map(|()| Reply::Continue),
-            GROW_LOG => {
+    pub(super) fn serve(&mut self, service: Service, address: Label, saved: *const u8) -> Reply {
+        let result = match service {
+            Service::GrowStack => self.grow_stack().map(|()| Reply::Continue),
+            Service::GrowLog => {
                 self.sync_log();
                 let grown = self.scratch.log.grow();
                 self.locate_log();
                 grown.map(|()| Reply::Continue)
             }
-            address => self.execute(&self.program.assembly.code[address as usize], saved),
+            Service::Execute => self.execute(&self.program.assembly.code[address.index()], saved),
         };
         result.unwrap_or_else(|exhausted| {
             self.exhausted = exhausted;

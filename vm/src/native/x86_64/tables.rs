@@ -2,12 +2,11 @@
 
 use std::collections::HashMap;
 
-use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
-
-use super::Translator;
+use super::assembler::Assembler;
 use crate::ByteSet;
 use crate::byte_set::END;
 use crate::isa::TrieId;
+use crate::native::plan::Place;
 use crate::trie::Trie;
 
 #[derive(Default)]
@@ -18,7 +17,7 @@ pub(super) struct Tables {
     set_table: usize,
     vectors: HashMap<[u8; 16], i32>,
     tries: HashMap<TrieId, (i32, i32)>,
-    jumps: Vec<(usize, Vec<(ByteSet, DynamicLabel)>)>,
+    jumps: Vec<(usize, Vec<(ByteSet, Place)>)>,
 }
 
 /// Appends `items` at a multiple of 32, and returns where.
@@ -53,42 +52,33 @@ impl Tables {
     /// A trie's columns and cells.
     pub(super) fn trie(&mut self, id: TrieId, trie: &Trie) -> (i32, i32) {
         *self.tries.entry(id).or_insert_with(|| {
-            let columns = append(
-                &mut self.bytes,
-                trie.columns.iter().flat_map(|column| column.to_le_bytes()),
-            );
-            (
-                columns as i32,
-                append(&mut self.bytes, trie.cells.iter().flat_map(|cell| cell.to_le_bytes()))
-                    as i32,
-            )
+            let columns = trie.columns.iter().flat_map(|column| column.to_le_bytes());
+            let cells = trie.cells.iter().flat_map(|cell| cell.to_le_bytes());
+            (append(&mut self.bytes, columns) as i32, append(&mut self.bytes, cells) as i32)
         })
     }
 
     /// A table by symbol of where to jump, as 32-bit offsets from `data`.
-    pub(super) fn jumps(&mut self, arms: Vec<(ByteSet, DynamicLabel)>) -> i32 {
+    pub(super) fn jumps(&mut self, arms: Vec<(ByteSet, Place)>) -> i32 {
         let offset = append(&mut self.bytes, [0; 4 * (END + 1)]);
         self.jumps.push((offset, arms));
         offset as i32
     }
-}
 
-impl Translator<'_> {
-    /// `None` if the code and tables are too large for 32-bit offsets.
-    pub(super) fn emit_tables(&mut self) -> Option<()> {
-        asm!(self; .align 64; =>self.runtime.data);
-        let Tables { mut bytes, jumps, .. } = std::mem::take(&mut self.tables);
-        let base = self.asm.offset().0;
-        i32::try_from(base + bytes.len()).ok()?;
-        for (table, arms) in jumps {
-            for (set, label) in arms {
-                let offset = self.asm.labels().resolve_dynamic(label).ok()?.0 as i32 - base as i32;
-                set.symbols().for_each(|symbol| {
-                    bytes[table + 4 * symbol..][..4].copy_from_slice(&offset.to_le_bytes())
-                });
+    /// Puts the tables at `place`. `None` if all is then too large for 32-bit offsets.
+    pub(super) fn append_to(mut self, code: &mut Assembler, place: Place) -> Option<()> {
+        let base = code.bytes.len().next_multiple_of(64);
+        i32::try_from(base + self.bytes.len()).ok()?;
+        for (table, arms) in self.jumps {
+            for (set, target) in arms {
+                let offset = (code.addresses[target.index()]? as i32 - base as i32).to_le_bytes();
+                set.symbols()
+                    .for_each(|at| self.bytes[table + 4 * at..][..4].copy_from_slice(&offset));
             }
         }
-        self.asm.extend(bytes);
+        code.addresses[place.index()] = Some(base);
+        code.bytes.resize(base, 0);
+        code.bytes.append(&mut self.bytes);
         Some(())
     }
 }

@@ -1,0 +1,167 @@
+//! The instructions that read the input, and what each teaches about the next byte.
+
+use super::{BlockTest, Op, Place, Planner, Test};
+use crate::isa::{ClassId, Label, LiteralId, TrieId};
+use crate::{ByteSet, JumpTable};
+
+/// With more arms than this, a jump through a table beats a chain of tests.
+const MAX_CHAINED_ARMS: usize = 4;
+
+impl<'a> Planner<'a> {
+    /// Adds an op that changes the position.
+    pub(super) fn moving(&mut self, op: Op<'a>) {
+        self.ops.push(op);
+        (self.known, self.is_loaded) = (ByteSet::ALL, false);
+    }
+
+    pub(super) fn load(&mut self) {
+        if !std::mem::replace(&mut self.is_loaded, true) {
+            self.ops.push(Op::Load);
+        }
+    }
+
+    /// Jumps to `target` unless the symbol is in `set`.
+    pub(super) fn branch_unless(&mut self, set: ByteSet, target: Place) {
+        if !self.known.is_subset(set) {
+            self.load();
+            self.ops.push(Op::Branch(Test::outside(set, self.known), target));
+            self.known &= set;
+        }
+    }
+
+    pub(super) fn test(&mut self, set: ByteSet, or: Label) {
+        let target = self.target(or, self.known - set);
+        self.branch_unless(set, target);
+    }
+
+    pub(super) fn consume(&mut self, set: ByteSet, or: Label) {
+        self.test(set, or);
+        self.moving(Op::Advance);
+    }
+
+    pub(super) fn dispatch(&mut self, table: &JumpTable) {
+        self.load();
+        let uncovered = table.iter().fold(ByteSet::ALL, |left, arm| left - arm.0);
+        let mut arms = Vec::new();
+        for &(set, to) in table.iter().chain([&(uncovered, Label::FAIL)]) {
+            if set.intersects(self.known) {
+                arms.push((set, self.target(to, set & self.known)));
+            }
+        }
+        if arms.len() > MAX_CHAINED_ARMS {
+            self.ops.push(Op::Switch(arms));
+        } else {
+            // The earlier tests leave only the last arm's symbols, so that one is a plain jump.
+            arms.into_iter().for_each(|(set, target)| self.branch_unless(!set, target));
+        }
+    }
+
+    /// Loads the symbol, and gives the place of `or` for an op that teaches nothing if it misses.
+    fn miss(&mut self, or: Label) -> Place {
+        self.load();
+        self.target(or, self.known)
+    }
+
+    /// A path that executes the instruction in Rust, and the place where it then goes on.
+    fn slow_path(&mut self, miss: Place) -> (Place, Place) {
+        let done = self.place();
+        (self.cold([self.execute(), Op::IfMissed(miss), Op::Jump(done)]), done)
+    }
+
+    fn ascii(&self, class: ClassId) -> ByteSet {
+        self.program.assembly.classes[class.index()].ascii()
+    }
+
+    /// `literal`, or with a class, `keyword`. A follower beyond ASCII is judged in Rust.
+    pub(super) fn literal(&mut self, literal: LiteralId, class: Option<ClassId>, or: Label) {
+        let (bytes, miss) = (&self.program.assembly.literals[literal.index()], self.miss(or));
+        self.branch_unless(ByteSet::of(bytes[0]), miss);
+        let Some(class) = class else { return self.moving(Op::Literal { bytes, miss }) };
+        let (mut suspects, mut suspect, mut done) = (self.ascii(class), miss, None);
+        if !self.program.assembly.classes[class.index()].is_ascii() {
+            let (slow, after) = self.slow_path(miss);
+            suspect = self.cold([Op::IfFollowerIsAscii(miss), Op::Jump(slow)]);
+            (suspects, done) = (suspects | ByteSet::HIGH, Some(after));
+        }
+        self.ops.push(Op::Keyword { bytes, miss, suspects, suspect });
+        self.ops.extend(done.map(Op::Here));
+        self.known = ByteSet::ALL;
+    }
+
+    pub(super) fn words(&mut self, trie: TrieId, or: Label) {
+        let miss = self.miss(or);
+        self.moving(Op::Words { trie, miss });
+    }
+
+    /// ASCII by a test, two and three bytes by the class's bitmap, and the rest in Rust.
+    pub(super) fn class(&mut self, id: ClassId, or: Label) {
+        let (class, miss, taken) = (&self.program.classes[id.index()], self.miss(or), self.place());
+        let (slow, done) = self.slow_path(miss);
+        let wide = self.cold([Op::WideChar { class, miss, slow }, Op::Jump(taken)]);
+        self.branch_unless(self.ascii(id), wide);
+        self.ops.extend([Op::Advance, Op::Here(taken), Op::Load, Op::Here(done)]);
+        self.known = ByteSet::ALL;
+    }
+
+    pub(super) fn look_back(&mut self, set: ByteSet, or: Label) {
+        let miss = self.miss(or);
+        self.ops.push(Op::After { set, miss });
+    }
+
+    /// Between two ASCII bytes by a table, and otherwise in Rust.
+    pub(super) fn boundary(&mut self, class: ClassId, or: Label) {
+        let miss = self.miss(or);
+        let (slow, done) = self.slow_path(miss);
+        self.ops.extend([Op::Boundary { set: self.ascii(class), miss, slow }, Op::Here(done)]);
+    }
+
+    /// Only a continuation byte can be inside a character.
+    pub(super) fn aligned(&mut self, or: Label) {
+        let (test, miss) = (Test::outside(!ByteSet::CONTINUATION, self.known), self.miss(or));
+        let (slow, done) = self.slow_path(miss);
+        self.ops.extend([Op::Branch(test, slow), Op::Here(done)]);
+    }
+
+    /// A byte or two by tests, and then a vector at a time.
+    pub(super) fn span(&mut self, set: ByteSet) {
+        let (routine, done) = (self.span_routine(set), self.place());
+        self.load();
+        if set.contains(b' ') && set.len() < 16 {
+            // White space is mostly absent or one byte long, and the same set recurs at many places.
+            self.branch_unless(set, done);
+            self.moving(Op::Advance);
+            self.branch_unless(set, done);
+            self.ops.push(Op::Call(routine));
+        } else {
+            if set.len() < 128 {
+                self.branch_unless(set, done);
+            }
+            let more = self.cold([Op::Call(routine), Op::Jump(done)]);
+            self.ops.push(self.block(set, more, more));
+        }
+        self.ops.push(Op::Here(done));
+        (self.known, self.is_loaded) = (!set, true);
+    }
+
+    fn block(&self, set: ByteSet, short: Place, full: Place) -> Op<'a> {
+        if self.has_vectors {
+            Op::Block { test: BlockTest::new(set), short, full }
+        } else {
+            Op::Jump(short)
+        }
+    }
+
+    /// A routine that finishes a span of `set` and loads the symbol after it.
+    fn span_routine(&mut self, set: ByteSet) -> Place {
+        if let Some(&routine) = self.span_routines.get(&set) {
+            return routine;
+        }
+        let [next_block, next_byte, tail] = [(); 3].map(|()| self.place());
+        let routine = self.cold([self.block(set, tail, next_block), Op::Return]);
+        self.cold.extend([Op::Here(next_block), Op::AdvanceBlock, Op::Jump(routine)]);
+        self.cold.extend([Op::Here(next_byte), Op::Advance, Op::Here(tail), Op::Load]);
+        self.cold.extend([Op::Branch(Test::outside(!set, ByteSet::ALL), next_byte), Op::Return]);
+        self.span_routines.insert(set, routine);
+        routine
+    }
+}

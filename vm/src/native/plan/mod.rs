@@ -1,0 +1,254 @@
+//! The portable half of translation: verified bytecode as a list of [`Op`]s.
+//!
+//! It decides all that does not depend on the processor: the frames, where each failure goes, what
+//! is known of the next byte, how to test each set, and which paths are out of line. The symbol is
+//! loaded at every jump's target, call and return, and elsewhere on demand.
+
+mod frames;
+mod input;
+mod op;
+mod sets;
+
+use std::collections::HashMap;
+
+use super::state::{Exit, Service};
+use crate::isa::verify::{ShapeId, Shapes, verify};
+use crate::isa::{Entry, Flow, Instr, Label, Stack, section};
+use crate::{ByteSet, Program};
+pub use op::{Op, Place, Word};
+pub use sets::{BlockTest, Lookup, Test};
+
+pub struct Plan<'a> {
+    /// A run begins at the first, with the symbol not loaded.
+    pub ops: Vec<Op<'a>>,
+    /// How many places they name.
+    pub places: usize,
+    /// The most bytes that are pushed between two checks of the stack.
+    pub overdraft: usize,
+}
+
+/// `None` for a program that stays interpreted.
+pub fn plan(program: &Program, has_vectors: bool) -> Option<Plan<'_>> {
+    let shapes = verify(&program.assembly).ok().filter(|_| !program.is_metered)?;
+    let mut planner = Planner {
+        program,
+        has_vectors,
+        ops: Vec::with_capacity(4 * program.assembly.code.len()),
+        cold: Vec::new(),
+        places: shapes.shapes.len(),
+        targets: vec![Target::default(); program.assembly.code.len()],
+        span_routines: HashMap::new(),
+        address: Label::ENTRY,
+        known: ByteSet::ALL,
+        is_loaded: false,
+        shapes,
+    };
+    planner.find_targets();
+    if planner.shapes.before[Label::ENTRY.index()].is_none() {
+        planner.ops.push(Op::Exit(Exit::Failed));
+    }
+    (1..program.assembly.code.len()).try_for_each(|address| planner.visit(Label::new(address)))?;
+    planner.ops.append(&mut planner.cold);
+    planner.failure_paths();
+    Some(Plan { overdraft: planner.overdraft(), places: planner.places, ops: planner.ops })
+}
+
+/// Where a failure goes when the stack has `shape`. These are the first places.
+fn failure(shape: ShapeId) -> Place {
+    Place(shape.0)
+}
+
+/// How one instruction is reached, other than from the one before.
+#[derive(Clone, Copy, Default)]
+struct Target {
+    by_jump: Option<Place>,
+    /// It leads to a check of the stack.
+    by_call: Option<Place>,
+    /// The symbol, over all jumps here. It is complete when the planner arrives.
+    known: ByteSet,
+}
+
+struct Planner<'a> {
+    program: &'a Program,
+    shapes: Shapes,
+    has_vectors: bool,
+    ops: Vec<Op<'a>>,
+    /// Slow paths, which go after all the instructions.
+    cold: Vec<Op<'a>>,
+    places: usize,
+    /// By address.
+    targets: Vec<Target>,
+    span_routines: HashMap<ByteSet, Place>,
+    /// Of the instruction in hand.
+    address: Label,
+    /// The symbol is one of these. May be too many, never too few.
+    known: ByteSet,
+    is_loaded: bool,
+}
+
+impl<'a> Planner<'a> {
+    fn place(&mut self) -> Place {
+        self.places += 1;
+        Place::new(self.places - 1)
+    }
+
+    /// Puts `path` out of line, and returns its place.
+    fn cold(&mut self, path: impl IntoIterator<Item = Op<'a>>) -> Place {
+        let place = self.place();
+        self.cold.push(Op::Here(place));
+        self.cold.extend(path);
+        place
+    }
+
+    /// Gives a place to each address that is jumped to or called. Nothing is known at those that
+    /// are reached from later on, by a call, or after backtracking.
+    fn find_targets(&mut self) {
+        let assembly = &self.program.assembly;
+        for (address, &instr) in assembly.code.iter().enumerate() {
+            let is_call = instr.spec().flow == Flow::Enter;
+            let moves = matches!(instr.spec().stack, Stack::Push(Entry::Choice) | Stack::Restore);
+            assembly.for_each_target(instr, |to| {
+                let (place, target) = (self.place(), &mut self.targets[to.index()]);
+                if is_call { &mut target.by_call } else { &mut target.by_jump }
+                    .get_or_insert(place);
+                if is_call || moves || to.index() <= address {
+                    target.known = ByteSet::ALL;
+                }
+            });
+        }
+    }
+
+    /// Where to jump for `to`, with a stack of `shape` and the symbol in `known`.
+    fn target_in(&mut self, shape: ShapeId, to: Label, known: ByteSet) -> Place {
+        if self.program.assembly.code[to.index()] == Instr::Fail {
+            return failure(shape);
+        }
+        self.targets[to.index()].known |= known;
+        self.targets[to.index()].by_jump.expect("every target has a place")
+    }
+
+    /// The same, from the start of the instruction in hand.
+    fn target(&mut self, to: Label, known: ByteSet) -> Place {
+        self.target_in(self.before(), to, known)
+    }
+
+    fn before(&self) -> ShapeId {
+        self.shapes.before[self.address.index()].expect("only reachable instructions are planned")
+    }
+
+    fn after(&self) -> ShapeId {
+        self.shapes.after[self.address.index()]
+    }
+
+    fn visit(&mut self, address: Label) -> Option<()> {
+        let Target { by_jump, by_call, known } = self.targets[address.index()];
+        if self.shapes.before[address.index()].is_none() {
+            // A `fail` has no code of its own, unless it is a whole rule.
+            let rule = by_call.map(|entry| [Op::Here(entry), Op::Report { has_failed: true }]);
+            self.ops.extend(rule.into_iter().flatten());
+            return Some(());
+        }
+        self.address = address;
+        if by_jump.or(by_call).is_some() {
+            self.load();
+            self.known |= known;
+        }
+        if let Some(entry) = by_call {
+            // One growth may not be enough after a large frame, so the check comes again.
+            let grow = self.cold([Op::Serve(Service::GrowStack, address), Op::Jump(entry)]);
+            self.ops.extend([Op::Here(entry), Op::IfStackIsFull(grow)]);
+        }
+        self.ops.extend(by_jump.map(Op::Here));
+        let code = &self.program.assembly.code[address.index()..];
+        self.instruction(code[0])?;
+        if code[0].falls_through() {
+            if code[1] != Instr::Fail {
+                return Some(());
+            }
+            self.ops.push(Op::Jump(failure(self.after())));
+        }
+        (self.known, self.is_loaded) = (ByteSet::EMPTY, true);
+        Some(())
+    }
+
+    /// `None` for an instruction that only the interpreter has.
+    fn instruction(&mut self, instr: Instr) -> Option<()> {
+        let assembly = &self.program.assembly;
+        let set = |id: crate::isa::SetId| assembly.sets[id.index()];
+        match instr {
+            Instr::Char { byte, or } => self.consume(ByteSet::of(byte), or),
+            Instr::Set { set: id, or } => self.consume(set(id), or),
+            Instr::Any { or } => self.consume(ByteSet::BYTES, or),
+            Instr::Test { set: id, or } => self.test(set(id), or),
+            Instr::Dispatch { table } => self.dispatch(&assembly.tables[table.index()]),
+            Instr::Literal { literal, or } => self.literal(literal, None, or),
+            Instr::Keyword { literal, class, or } => self.literal(literal, Some(class), or),
+            Instr::Words { trie, or } => self.words(trie, or),
+            Instr::Class { class, or } => self.class(class, or),
+            Instr::Span { run } => self.span(set(run)),
+            Instr::SetSpan { set: id, run, or } => {
+                self.consume(set(id), or);
+                self.span(set(run));
+            }
+            Instr::SpanSet { run, set: id, or } => {
+                self.span(set(run));
+                self.consume(set(id), or);
+            }
+            Instr::After { set: id, or } => self.look_back(set(id), or),
+            Instr::Boundary { class, or } => self.boundary(class, or),
+            Instr::Aligned { or } => self.aligned(or),
+            Instr::Back { count } => self.moving(Op::Back { count, miss: failure(self.before()) }),
+
+            Instr::Choice { .. } | Instr::Save => self.push(),
+            Instr::TestChoice { set: id, or, .. } => {
+                self.test(set(id), or);
+                self.push();
+            }
+            Instr::Commit { to } => self.commit(to),
+            Instr::FailTwice => self.commit(Label::FAIL),
+            Instr::PartialCommit { to } => self.partial_commit(to),
+            Instr::BackCommit { to } => {
+                self.restore();
+                self.jump(to);
+            }
+            Instr::Jump { to } => self.jump(to),
+            Instr::Fail => self.jump(Label::FAIL),
+            Instr::Call { to } => self.call(to),
+            Instr::CallIf { set: id, to } => self.call_if(set(id), to),
+            Instr::Return => {
+                self.load();
+                self.ops.push(Op::Report { has_failed: false });
+            }
+            Instr::End => self.ops.push(Op::Exit(Exit::Matched)),
+            Instr::Stop => self.ops.push(Op::Exit(Exit::Stopped)),
+            Instr::Found => self.ops.extend([Op::Pop(Word::MatchStart), Op::Exit(Exit::Matched)]),
+            Instr::Open { tag } => self.record(tag, true),
+            Instr::Mark { tag } => self.record(tag, false),
+            Instr::Close => self.ops.push(Op::Close),
+            Instr::Bind { .. } | Instr::Push => {
+                self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1), self.execute()]);
+                self.is_loaded = true;
+            }
+            Instr::Unbind => self.ops.extend([Op::Discard(1), Op::PopNames]),
+            Instr::Rejoin => self.ops.push(Op::IfMoved(failure(self.before()))),
+            Instr::Tick => self.ops.push(Op::Tick),
+
+            Instr::Expect { .. } | Instr::Remember { .. } => return None,
+            Instr::Seed { .. } | Instr::Grow { .. } => return None,
+            #[expect(unreachable_patterns, reason = "some have code of their own, above")]
+            section!(slow_path) => {
+                let mut or = Label::FAIL;
+                assembly.for_each_target(instr, |label| or = label);
+                let miss = self.target(or, ByteSet::ALL);
+                self.ops.extend([self.execute(), Op::IfMissed(miss)]);
+                (self.known, self.is_loaded) = (ByteSet::ALL, true);
+            }
+        }
+        Some(())
+    }
+
+    /// Executes the instruction in hand in Rust.
+    fn execute(&self) -> Op<'a> {
+        Op::Serve(Service::Execute, self.address)
+    }
+}

@@ -1,0 +1,136 @@
+//! The steps of a plan. An emitter has one template for each, and decides nothing else.
+
+use super::sets::{BlockTest, Test};
+use crate::ByteSet;
+use crate::char_table::CharTable;
+use crate::isa::{Label, TrieId};
+use crate::native::state::{Exit, Service};
+
+crate::index_type! {
+    /// A place in native code.
+    Place;
+}
+
+/// A value that is one word of the stack.
+#[derive(Clone, Copy, Debug)]
+pub enum Word {
+    Position,
+    LogLen,
+    Context,
+    /// The position that a `save` pushed, on its way to a service.
+    Saved,
+    MatchStart,
+}
+
+/// One step. *The symbol* is a register with the next byte, or 256 at the end. Unless its text says
+/// otherwise, an op keeps the symbol and the position.
+pub enum Op<'a> {
+    /// This place is here.
+    Here(Place),
+    Jump(Place),
+    /// Jumps if the symbol passes the test.
+    Branch(Test, Place),
+    /// Jumps by the symbol, which is in one of the sets.
+    Switch(Vec<(ByteSet, Place)>),
+
+    /// Loads the symbol.
+    Load,
+    /// Moves on by one byte.
+    Advance,
+    /// Moves past `bytes`, of which the first is known to be there, or jumps.
+    Literal {
+        bytes: &'a [u8],
+        miss: Place,
+    },
+    /// The same, but it jumps to `suspect` if the *follower*, the symbol after `bytes`, is one of
+    /// `suspects`. It loads the symbol if it moves.
+    Keyword {
+        bytes: &'a [u8],
+        miss: Place,
+        suspects: ByteSet,
+        suspect: Place,
+    },
+    /// Jumps if the follower is ASCII.
+    IfFollowerIsAscii(Place),
+    /// Moves past the longest word of a trie, or jumps.
+    Words {
+        trie: TrieId,
+        miss: Place,
+    },
+    /// Moves past a character of two or three bytes that is in `class`. Jumps to `slow` for any
+    /// other that is not ASCII.
+    WideChar {
+        class: &'a CharTable,
+        miss: Place,
+        slow: Place,
+    },
+    /// Jumps unless the previous byte is in `set`.
+    After {
+        set: ByteSet,
+        miss: Place,
+    },
+    /// Jumps unless exactly one of the two neighbouring bytes is in `set`, and to `slow` unless
+    /// both are ASCII.
+    Boundary {
+        set: ByteSet,
+        miss: Place,
+        slow: Place,
+    },
+    /// Pays for `count` bytes, and moves back by them or jumps.
+    Back {
+        count: u32,
+        miss: Place,
+    },
+    /// Moves to the first byte of the next vector that is no member, and loads it. Jumps, without
+    /// moving, to `short` if too few bytes are left, and to `full` if all are members.
+    Block {
+        test: BlockTest,
+        short: Place,
+        full: Place,
+    },
+    /// Moves on by one vector.
+    AdvanceBlock,
+
+    /// Calls a rule or a routine.
+    Call(Place),
+    /// Returns from a routine.
+    Return,
+    /// Returns from a rule.
+    Report {
+        has_failed: bool,
+    },
+    /// Directly after the call of a rule: jumps if it reported this.
+    IfReported {
+        has_failed: bool,
+        to: Place,
+    },
+    IfStackIsFull(Place),
+    Push(Word),
+    Pop(Word),
+    /// Writes a word over the one at this depth.
+    Overwrite(Word, usize),
+    /// Pops so many words.
+    Discard(usize),
+    /// Pops a position and returns to it, paying a step and one for each byte given back.
+    Rewind,
+    /// Pops a context, and restores only its names.
+    PopNames,
+    /// Jumps unless the position is the word on top.
+    IfMoved(Place),
+
+    IfLogIsFull(Place),
+    /// Appends a record that starts here. It ends here too, unless it is open.
+    Record {
+        tag: u32,
+        is_open: bool,
+    },
+    /// Pops the log's length at an open record, and ends that record here.
+    Close,
+    /// Pays a step.
+    Tick,
+    /// Calls back into Rust for the instruction at this address, and loads the symbol.
+    Serve(Service, Label),
+    /// Directly after a service: jumps if the input did not fit.
+    IfMissed(Place),
+    Exit(Exit),
+}

@@ -1,0 +1,195 @@
+//! The instructions for each op. The plan has made sure of what each op's text requires.
+
+use super::registers::*;
+use super::{Emitter, Routines};
+use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
+use crate::native::state::Reply;
+
+impl Emitter<'_> {
+    pub(super) fn op(&mut self, op: Op<'_>) {
+        let Routines { exit, exhausted, decode, serve, .. } = self.routines;
+        match op {
+            Op::Here(place) => asm!(self; label place),
+            Op::Jump(to) => asm!(self; jmp to),
+            Op::Branch(condition, to) => self.branch(condition, to),
+            Op::Switch(arms) => {
+                let table = self.tables.jumps(arms);
+                asm!(self; movsxd rcx, [data + rax * 4 + table]; add rcx, data; jmp rcx);
+            }
+
+            // The short jump passes over the three bytes of the `movzx`.
+            Op::Load => asm!(self; mov eax, r9d; cmp pos, end; jae_short 3; movzxb eax, [pos]),
+            Op::Advance => asm!(self; inc pos),
+            Op::Literal { bytes, miss } => {
+                self.compare(bytes, miss);
+                asm!(self; mov pos, rcx);
+            }
+            // The follower is in `edx`.
+            Op::Keyword { bytes, miss, suspects, suspect } => {
+                let (table, bit) = self.tables.set(suspects);
+                self.compare(bytes, miss);
+                asm!(self; mov edx, r9d; cmp rcx, end; jae_short 3; movzxb edx, [rcx]);
+                asm!(self; test [data + rdx * 1 + table], bit; jnz suspect; mov pos, rcx; mov eax, edx);
+            }
+            Op::IfFollowerIsAscii(to) => asm!(self; test dl, dl; jns to),
+            // `rsi` is the position, `edx` the cell, and `rdi` the end of the longest word.
+            Op::Words { trie, miss } => {
+                let (columns, cells) = self.tables.trie(trie, &self.program.tries[trie.index()]);
+                let (again, done) = (self.code.place(), self.code.place());
+                asm!(self; mov rsi, pos; mov rdi, pos; xor edx, edx);
+                asm!(self; label again; cmp rsi, end; jae done; movzxb ecx, [rsi]; inc rsi);
+                asm!(self; movzxw ecx, [data + rcx * 2 + columns]; lea rcx, [data + rcx * 4 + cells]);
+                asm!(self; mov edx, [rcx + rdx * 4]; shr edx, 1; cmovc rdi, rsi; jnz again);
+                asm!(self; label done; cmp rdi, pos; je miss; mov pos, rdi);
+            }
+            Op::WideChar { class, miss, slow } => {
+                asm!(self; test al, al; jns miss; call decode; jc slow);
+                asm!(self; mov rdi, (class.plane.as_ptr() as i64); mov ecx, edx; shr ecx, 6);
+                asm!(self; mov rcx, [rdi + rcx * 8]; bt rcx, rdx; jnc miss; mov pos, rsi);
+            }
+            Op::After { set, miss } => {
+                let (table, bit) = self.tables.set(set);
+                asm!(self; cmp pos, r11; jbe miss; movzxb ecx, [pos + -1]);
+                asm!(self; test [data + rcx * 1 + table], bit; jz miss);
+            }
+            Op::Boundary { set, miss, slow } => {
+                let (table, bit) = self.tables.set(set);
+                asm!(self; cmp pos, r11; jbe slow; movzxb ecx, [pos + -1]);
+                asm!(self; mov edx, ecx; or dl, al; js slow);
+                asm!(self; mov dl, [data + rcx * 1 + table]; xor dl, [data + rax * 1 + table]);
+                asm!(self; test dl, bit; jz miss);
+            }
+            Op::Back { count, miss } => {
+                asm!(self; mov edx, (count as i32); sub fuel, rdx; js exhausted);
+                asm!(self; mov rcx, pos; sub rcx, r11; cmp rcx, rdx; jb miss; sub pos, rdx);
+            }
+            Op::Block { test: members, short, full } => self.block(members, short, full),
+            Op::AdvanceBlock => asm!(self; add pos, 32),
+
+            Op::Call(to) => asm!(self; call to),
+            Op::Return => asm!(self; ret),
+            Op::Report { has_failed: true } => asm!(self; stc; ret),
+            Op::Report { has_failed: false } => asm!(self; clc; ret),
+            Op::IfReported { has_failed: true, to } => asm!(self; jc to),
+            Op::IfReported { has_failed: false, to } => asm!(self; jnc to),
+            Op::IfStackIsFull(to) => asm!(self; cmp rsp, [state + field!(stack_limit)]; jb to),
+            Op::Push(word) => asm!(self; push (home(word))),
+            Op::Pop(word) => asm!(self; pop (home(word))),
+            Op::Overwrite(word, depth) => match (home(word), 8 * depth as i32) {
+                (Operand::Register(value), offset) => asm!(self; mov [rsp + offset], value),
+                (memory, offset) => asm!(self; mov rcx, memory; mov [rsp + offset], rcx),
+            },
+            Op::Discard(words) => asm!(self; add rsp, (8 * words as i32)),
+            Op::Rewind => asm!(self; sub fuel, pos; pop pos; dec fuel; add fuel, pos; js exhausted),
+            Op::PopNames => asm!(self; pop rcx; mov [state + field!(context)], ecx),
+            Op::IfMoved(to) => asm!(self; cmp pos, [rsp]; jne to),
+
+            Op::IfLogIsFull(to) => asm!(self; cmp log_len, [state + field!(log_capacity)]; jae to),
+            Op::Record { tag, is_open } => {
+                asm!(self; mov ecx, ebx; sub ecx, r11d);
+                asm!(self; mov [log + log_len * 1], (tag as i32); mov [log + log_len * 1 + 4], ecx);
+                if is_open {
+                    asm!(self; mov [log + log_len * 1 + 8], 0_i64);
+                } else {
+                    asm!(self; mov [log + log_len * 1 + 8], ecx; mov [log + log_len * 1 + 12], 1);
+                }
+                asm!(self; add log_len, 16);
+            }
+            Op::Close => {
+                asm!(self; pop rdx; mov ecx, ebx; sub ecx, r11d; mov [log + rdx * 1 + 8], ecx);
+                asm!(self; mov rcx, log_len; sub rcx, rdx; shr rcx, 4; mov [log + rdx * 1 + 12], ecx);
+            }
+            Op::Tick => asm!(self; dec fuel; js exhausted),
+            Op::Serve(service, address) => {
+                asm!(self; mov esi, (service as i32); mov ecx, (address.0 as i32); call serve)
+            }
+            Op::IfMissed(to) => asm!(self; cmp ecx, (Reply::Miss as i32); je to),
+            Op::Exit(code) => asm!(self; mov eax, (code as i32); jmp exit),
+        }
+    }
+
+    fn branch(&mut self, condition: Test, to: Place) {
+        match condition {
+            Test::Never => {}
+            Test::Always => asm!(self; jmp to),
+            Test::Is(symbol) => asm!(self; cmp eax, symbol; je to),
+            Test::IsNot(symbol) => asm!(self; cmp eax, symbol; jne to),
+            Test::Above(symbol) => asm!(self; cmp eax, symbol; ja to),
+            Test::Below(symbol) => asm!(self; cmp eax, symbol; jb to),
+            Test::Inside(low, high) => {
+                asm!(self; lea ecx, [rax + -low]; cmp ecx, (high - low); jbe to)
+            }
+            Test::Outside(low, high) => {
+                asm!(self; lea ecx, [rax + -low]; cmp ecx, (high - low); ja to)
+            }
+            Test::NotIn(set) => {
+                let (table, bit) = self.tables.set(set);
+                asm!(self; test [data + rax * 1 + table], bit; jz to);
+            }
+        }
+    }
+
+    /// Compares all of `bytes` but the first, and leaves the position after them in `rcx`.
+    fn compare(&mut self, bytes: &[u8], miss: Place) {
+        let (len, mut done) = (bytes.len(), 1);
+        asm!(self; lea rcx, [pos + len as i32]);
+        if len > 1 {
+            asm!(self; cmp rcx, end; ja miss);
+        }
+        while done < len {
+            // A wide comparison may overlap bytes that are checked already.
+            let fits = |&width: &usize| width <= len && width / 2 < len - done;
+            let width = [8, 4, 2].into_iter().find(fits).unwrap_or(1);
+            let at = done.min(len - width);
+            let value =
+                bytes[at..][..width].iter().rfold(0, |word, &byte| word << 8 | i64::from(byte));
+            let offset = at as i32;
+            match width {
+                8 => asm!(self; mov rdx, value; cmp [pos + offset], rdx),
+                4 => asm!(self; cmp [pos + offset], (value as i32)),
+                2 => asm!(self; movzxw edx, [pos + offset]; cmp edx, (value as i32)),
+                _ => asm!(self; cmp [pos + offset], (value as i8)),
+            }
+            asm!(self; jne miss);
+            done = at + width;
+        }
+    }
+
+    /// It needs AVX2. A shuffle gives 0 for a byte beyond ASCII, which both look-ups rely on.
+    fn block(&mut self, BlockTest { lookup, marks_members }: BlockTest, short: Place, full: Place) {
+        let (Lookup::LowNibble(first) | Lookup::Nibbles(first, _)) = lookup;
+        let first = self.tables.vector(first);
+        asm!(self; cmp pos, last_block; jg short; vmovdqu ymm0, [pos]);
+        asm!(self; vmovdqu ymm1, [data + first]; vpshufb ymm1, ymm1, ymm0);
+        if let Lookup::Nibbles(_, high) = lookup {
+            if let Some(high) = high {
+                let [high, top_bit] = [high, [0x80; 16]].map(|half| self.tables.vector(half));
+                asm!(self; vpxor ymm2, ymm0, [data + top_bit]; vmovdqu ymm3, [data + high]);
+                asm!(self; vpshufb ymm2, ymm3, ymm2; vpor ymm1, ymm1, ymm2);
+            }
+            let bits = std::array::from_fn(|nibble| 1 << (nibble % 8));
+            let [seven, bits] = [[7; 16], bits].map(|half| self.tables.vector(half));
+            asm!(self; vpsrlw ymm0, ymm0, 4; vpand ymm0, ymm0, [data + seven]);
+            asm!(self; vmovdqu ymm2, [data + bits]; vpshufb ymm0, ymm2, ymm0; vpand ymm1, ymm1, ymm0);
+        }
+        asm!(self; vpcmpeqb ymm1, ymm1, ymm0; vpmovmskb ecx, ymm1);
+        // Adding 1 turns the lowest clear bit into the lowest set one. `rep bsf` is `tzcnt`.
+        if marks_members {
+            asm!(self; inc ecx)
+        } else {
+            asm!(self; test ecx, ecx)
+        }
+        asm!(self; jz full; rep; bsf ecx, ecx; movzxb eax, [pos + rcx * 1]; add pos, rcx);
+    }
+}
+
+/// Where a word lives while it is not on the stack.
+fn home(word: Word) -> Operand {
+    match word {
+        Word::Position => pos.into(),
+        Word::LogLen => log_len.into(),
+        Word::Saved => rdx.into(),
+        Word::Context => asm!(@ [state + field!(context)]),
+        Word::MatchStart => asm!(@ [state + field!(match_start)]),
+    }
+}
