@@ -27,6 +27,7 @@ mod limits;
 mod matches;
 mod pattern;
 mod position;
+mod prefilter;
 mod programs;
 mod runner;
 mod search;

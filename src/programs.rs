@@ -9,7 +9,7 @@ use pegma_compiler::{check::Analysis, prefilter};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch};
 
-use crate::search::Prefilter;
+use crate::prefilter::Prefilter;
 use crate::{CompileError, Engine, Memo};
 
 /// Translation costs about as much as interpreting this many bytes: once, and for each instruction.

@@ -9,7 +9,7 @@ use pegma_compiler::Goal;
 use pegma_compiler::grammar::Mode;
 use pegma_vm::is_char_start;
 
-use super::prefilter::{Prefilter, Sighting};
+use crate::prefilter::{Prefilter, Sighting};
 use crate::programs::Job;
 use crate::runner::Runner;
 use crate::{LimitError, Match, Pattern, Text};

@@ -1,7 +1,6 @@
 //! Searching: the matches of a pattern anywhere in an input, and what is built on them.
 
 mod iter;
-mod prefilter;
 mod replace;
 mod template;
 
@@ -10,7 +9,6 @@ use std::borrow::Cow;
 use crate::input::sealed::Text as _;
 use crate::{Input, LimitError, Match, Pattern};
 pub use iter::{Matches, Split};
-pub(crate) use prefilter::Prefilter;
 pub use replace::{ReplaceError, Replacement};
 pub use template::{Template, TemplateError};
 

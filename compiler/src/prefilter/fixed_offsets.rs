@@ -1,12 +1,12 @@
 //! The bytes that a match can have at each of its first offsets, and which offsets tell the most.
 
-use pegma_vm::{ByteSet, Sieve};
+use pegma_vm::ByteSet;
 use regex_syntax::hir::{self, Hir, HirKind};
 
 use super::approximation::alphabet;
 
 /// A set of offsets from the start of a match, a bit for each. Later ones are forgotten.
-type Offsets = u32;
+type OffsetSet = u32;
 
 /// Nested loops multiply the visits, so there is a bound.
 const VISITS: u32 = 10_000;
@@ -25,7 +25,7 @@ pub(super) fn chance(sets: impl IntoIterator<Item = ByteSet>) -> f64 {
 }
 
 /// The offsets that every match reaches and chance passes least often, each with its bytes.
-pub(super) fn rarest(hir: &Hir) -> Option<[(usize, ByteSet); Sieve::PROBES]> {
+pub(super) fn rarest(hir: &Hir) -> Option<super::Offsets> {
     // Each place in a leading run would pass, while the searching program skips the run.
     let first = if let HirKind::Concat(parts) = hir.kind() { &parts[0] } else { hir };
     first.properties().maximum_len()?;
@@ -40,13 +40,13 @@ pub(super) fn rarest(hir: &Hir) -> Option<[(usize, ByteSet); Sieve::PROBES]> {
 
 struct Survey {
     /// By offset. May include too many, never too few.
-    bytes: [ByteSet; Offsets::BITS as usize],
+    bytes: [ByteSet; OffsetSet::BITS as usize],
     visits_left: u32,
 }
 
 impl Survey {
     /// Notes the bytes of `hir` when it begins at any of `starts`, and gives where it can end.
-    fn ends(&mut self, hir: &Hir, starts: Offsets) -> Option<Offsets> {
+    fn ends(&mut self, hir: &Hir, starts: OffsetSet) -> Option<OffsetSet> {
         if starts == 0 {
             return Some(0);
         }
@@ -68,7 +68,7 @@ impl Survey {
             }
             HirKind::Repetition(hir::Repetition { min, max, sub, .. }) => {
                 // After so many rounds the offsets are forgotten, or no longer change.
-                let rounds = Offsets::BITS.min(*min);
+                let rounds = OffsetSet::BITS.min(*min);
                 let mut ends = (0..rounds).try_fold(starts, |at, _| self.ends(sub, at))?;
                 let mut fresh = ends;
                 for _ in *min..max.unwrap_or(u32::MAX) {
@@ -83,12 +83,12 @@ impl Survey {
         }
     }
 
-    fn text(&mut self, text: &[u8], starts: Offsets) -> Offsets {
+    fn text(&mut self, text: &[u8], starts: OffsetSet) -> OffsetSet {
         let seen = text.iter().take(self.bytes.len());
         seen.fold(starts, |at, &byte| self.byte(ByteSet::of(byte), at))
     }
 
-    fn byte(&mut self, set: ByteSet, starts: Offsets) -> Offsets {
+    fn byte(&mut self, set: ByteSet, starts: OffsetSet) -> OffsetSet {
         for (offset, bytes) in self.bytes.iter_mut().enumerate() {
             if starts >> offset & 1 == 1 {
                 *bytes |= set;

@@ -3,7 +3,7 @@
 mod approximation;
 mod fixed_offsets;
 
-use pegma_vm::{ByteSet, Sieve};
+use pegma_vm::ByteSet;
 use regex_syntax::hir::literal::Extractor;
 use regex_syntax::hir::{self, Hir, HirKind};
 
@@ -18,13 +18,19 @@ const FALSE_ALARMS: f64 = 1e-3;
 /// A search for several words first compares this many bytes of each.
 const FINGERPRINT: usize = 4;
 
+/// How many bytes a fixed-offset filter tests: as many as keep their tables in registers.
+pub const OFFSETS: usize = 4;
+
+/// Offsets from the start of a match, each with the set that the byte there is in.
+pub type Offsets = [(usize, ByteSet); OFFSETS];
+
 /// Something that is quicker to search for than the pattern.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Clue {
     /// Every match begins with one of these.
     Prefix(Vec<Vec<u8>>),
     /// Every match has, at each of these offsets, a byte of that set.
-    Probes([(usize, ByteSet); Sieve::PROBES]),
+    Probes(Offsets),
     /// Every match contains one of these, and before it only bytes of the set.
     Inner(Vec<Vec<u8>>, ByteSet),
     /// Every match is at least this long, and made of these bytes.

@@ -3,7 +3,7 @@
 mod machine;
 
 use crate::isa::Label;
-use crate::simd::{Kernel, Portable};
+use crate::simd::{Kernel, Portable, Vectors};
 
 use crate::{Exhausted, Outcome, Program, Scratch};
 
@@ -47,7 +47,6 @@ impl Program {
     /// # Panics
     ///
     /// If `start` is past the end of `input`.
-    #[inline]
     pub fn interpret(
         &self,
         input: &[u8],
@@ -55,34 +54,10 @@ impl Program {
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
         assert!(start <= input.len());
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = crate::simd::Avx2::detect() {
-            #[target_feature(enable = "avx2")]
-            fn with_avx2<const EFFECTS: bool, const METERED: bool>(
-                run: Run<'_, crate::simd::Avx2>,
-            ) -> Result<Outcome, Exhausted> {
-                machine::execute::<_, EFFECTS, METERED, false>(run, |_| true)
-            }
-            let run = Run { program: self, input, start, scratch, kernel: avx2 };
-            // SAFETY: an `Avx2` exists, so the processor has the feature.
-            return unsafe {
-                match (self.is_metered, self.has_effects) {
-                    (true, _) => with_avx2::<true, true>(run),
-                    (false, true) => with_avx2::<true, false>(run),
-                    (false, false) => with_avx2::<false, false>(run),
-                }
-            };
+        match Vectors::detect() {
+            Some(kernel) => Run { program: self, input, start, scratch, kernel }.execute(),
+            None => Run { program: self, input, start, scratch, kernel: Portable }.execute(),
         }
-        interpret_portably(Run { program: self, input, start, scratch, kernel: Portable })
-    }
-}
-
-#[inline(never)]
-fn interpret_portably(run: Run<'_, Portable>) -> Result<Outcome, Exhausted> {
-    match (run.program.is_metered, run.program.has_effects) {
-        (true, _) => machine::execute::<_, true, true, false>(run, |_| true),
-        (false, true) => machine::execute::<_, true, false, false>(run, |_| true),
-        (false, false) => machine::execute::<_, false, false, false>(run, |_| true),
     }
 }
 
@@ -93,4 +68,24 @@ struct Run<'a, K: Kernel> {
     start: usize,
     scratch: &'a mut Scratch,
     kernel: K,
+}
+
+impl<K: Kernel> Run<'_, K> {
+    /// Picks the version of the loop that does no more than the program needs.
+    #[inline(always)]
+    fn execute(self) -> Result<Outcome, Exhausted> {
+        match (self.program.is_metered, self.program.has_effects) {
+            (true, _) => self.execute_with::<true, true>(),
+            (false, true) => self.execute_with::<true, false>(),
+            (false, false) => self.execute_with::<false, false>(),
+        }
+    }
+
+    #[inline(always)]
+    fn execute_with<const EFFECTS: bool, const METERED: bool>(self) -> Result<Outcome, Exhausted> {
+        self.kernel.compiled(
+            #[inline(always)]
+            || machine::execute::<_, EFFECTS, METERED, false>(self, |_| true),
+        )
+    }
 }

@@ -38,7 +38,7 @@ impl Native {
     /// explains a failure, if [`Native::probe`] would fail, or if there is too much native code.
     pub fn new(program: Arc<Program>) -> Option<Self> {
         let permit = Permit::take().filter(|_| x86_64::obstacle().is_none())?;
-        let has_vectors = crate::simd::Avx2::detect().is_some();
+        let has_vectors = crate::Vectors::detect().is_some();
         let plan = plan::plan(&program, has_vectors)?;
         let (overdraft, code) = (plan.overdraft, x86_64::emit(&program, plan, has_vectors)?);
         Some(Self { code: Code::new(&code, permit).ok()?, overdraft, program })

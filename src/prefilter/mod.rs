@@ -1,9 +1,15 @@
-//! Quick searches for what every match must contain.
+//! Prefilters: quick searches for what every match must contain. A *hit* is a place where that is.
+//! A prefilter may report too many, never too few.
+
+mod fixed_offsets;
+mod runs;
 
 use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem::Finder;
 use pegma_compiler::prefilter::Clue;
-use pegma_vm::{ByteSet, Sieve, Spanner};
+use pegma_vm::{ByteSet, Spanner};
+
+use fixed_offsets::FixedOffsets;
 
 /// With more ASCII bytes than this before a clue, looking back from it would pass over little.
 const NARROW_LEAD: usize = 100;
@@ -20,7 +26,7 @@ enum Scanner {
     Word(Finder<'static>),
     FewWords(packed::Searcher),
     ManyWords(AhoCorasick),
-    Probes(Box<Sieve>),
+    Probes(Box<FixedOffsets>),
     Run(Spanner, usize),
 }
 
@@ -31,10 +37,10 @@ pub(crate) struct Prefilter {
 
 /// The first clue from some place on.
 #[derive(Clone, Copy)]
-pub(super) struct Sighting {
-    pub(super) clue: usize,
+pub(crate) struct Sighting {
+    pub(crate) clue: usize,
     /// No match starts between that place and this.
-    pub(super) earliest: usize,
+    pub(crate) earliest: usize,
 }
 
 impl Scanner {
@@ -55,8 +61,8 @@ impl Scanner {
             Self::Word(finder) => finder.find(text),
             Self::FewWords(searcher) => searcher.find(text).map(|found| found.start()),
             Self::ManyWords(automaton) => automaton.find(text).map(|found| found.start()),
-            Self::Probes(sieve) => sieve.find(text),
-            Self::Run(members, len) => members.find_run(text, *len),
+            Self::Probes(filter) => filter.find(text),
+            Self::Run(members, len) => runs::find(members, *len, text),
         }
     }
 }
@@ -65,7 +71,7 @@ impl Prefilter {
     pub(crate) fn new(clue: Clue) -> Option<Self> {
         let (scanner, lead) = match clue {
             Clue::Prefix(words) => (Scanner::of_words(&words)?, Lead::None),
-            Clue::Probes(probes) => (Scanner::Probes(Sieve::new(probes).into()), Lead::None),
+            Clue::Probes(probes) => (Scanner::Probes(FixedOffsets::new(probes).into()), Lead::None),
             Clue::Inner(words, before) => {
                 let is_narrow = (before & ByteSet::ASCII).len() <= NARROW_LEAD;
                 (Scanner::of_words(&words)?, if is_narrow { Lead::Over(before) } else { Lead::Any })
@@ -78,12 +84,12 @@ impl Prefilter {
     }
 
     /// Whether it is best to try the pattern at each clue, and not to search on from there.
-    pub(super) fn finds_starts(&self) -> bool {
+    pub(crate) fn finds_starts(&self) -> bool {
         matches!(self.lead, Lead::None)
     }
 
     #[inline]
-    pub(super) fn find(&self, text: &[u8], from: usize) -> Option<Sighting> {
+    pub(crate) fn find(&self, text: &[u8], from: usize) -> Option<Sighting> {
         let clue = from + self.scanner.find(text.get(from..)?)?;
         let earliest = match &self.lead {
             Lead::None => clue,

@@ -1,0 +1,53 @@
+//! Vectors of 32 bytes, by AVX2.
+
+use super::Spanner;
+
+/// Proof that the processor has vector instructions.
+#[derive(Clone, Copy)]
+pub struct Vectors(());
+
+impl Vectors {
+    /// `None` if it has none.
+    #[inline]
+    pub fn detect() -> Option<Self> {
+        is_x86_feature_detected!("avx2").then_some(Self(()))
+    }
+
+    /// Runs `work`, which should be `#[inline(always)]`, in code that may use them.
+    #[inline(always)]
+    pub fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves that the processor has the feature.
+        unsafe { with_avx2(work) }
+    }
+
+    /// A mask with a bit for each byte of `block` that is not in `set`.
+    #[inline(always)]
+    pub fn outsiders(self, set: &Spanner, block: &[u8; 32]) -> u32 {
+        use std::arch::x86_64::*;
+        // SAFETY: `self` proves AVX2, and each load reads exactly the array that it is given.
+        unsafe {
+            let [ascii, high] = &set.nibbles;
+            let ascii = _mm256_broadcastsi128_si256(_mm_loadu_si128(ascii.as_ptr().cast()));
+            let high = _mm256_broadcastsi128_si256(_mm_loadu_si128(high.as_ptr().cast()));
+            let bytes = _mm256_loadu_si256(block.as_ptr().cast());
+            // A shuffle gives 0 for an index with its top bit set, which picks the table.
+            let rows = _mm256_or_si256(
+                _mm256_shuffle_epi8(ascii, bytes),
+                _mm256_shuffle_epi8(high, _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN))),
+            );
+            let high_nibbles = _mm256_and_si256(_mm256_srli_epi16(bytes, 4), _mm256_set1_epi8(7));
+            let bits = _mm256_shuffle_epi8(
+                _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64),
+                high_nibbles,
+            );
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(
+                _mm256_and_si256(rows, bits),
+                _mm256_setzero_si256(),
+            )) as u32
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Sets of bytes, tested one at a time or a vector at a time.
+
+#[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
+mod vectors;
+
+pub use vectors::Vectors;
+
+use crate::ByteSet;
+use crate::byte_set::END;
+
+/// A [`ByteSet`] as look-up tables.
+#[derive(Clone, Debug)]
+#[repr(C, align(32))]
+pub struct Spanner {
+    /// For ASCII and then for the other bytes: entry `n` has bit `h % 8` set if the byte with
+    /// high nibble `h` and low nibble `n` is a member.
+    pub(crate) nibbles: [[u8; 16]; 2],
+    pub(crate) members: [bool; END + 1],
+    /// The only byte outside the set, if there is exactly one.
+    stop: Option<u8>,
+}
+
+impl Spanner {
+    /// Builds the tables of `set`.
+    pub fn new(set: ByteSet) -> Self {
+        let mut members = [false; END + 1];
+        let mut nibbles = [[0; 16]; 2];
+        members[END] = set.has_end();
+        for byte in set.bytes().map(usize::from) {
+            members[byte] = true;
+            nibbles[byte / 128][byte % 16] |= 1 << (byte / 16 % 8);
+        }
+        Self { nibbles, members, stop: (ByteSet::BYTES - set).single() }
+    }
+
+    /// Whether `byte` is a member.
+    #[inline(always)]
+    pub fn contains(&self, byte: u8) -> bool {
+        self.members[usize::from(byte)]
+    }
+
+    /// The number of bytes at the start of `text` that are members.
+    pub fn run_len(&self, text: &[u8]) -> usize {
+        match Vectors::detect() {
+            Some(vectors) => vectors.enable(
+                #[inline(always)]
+                || vectors.run_len(self, text),
+            ),
+            None => Portable.run_len(self, text),
+        }
+    }
+
+    #[inline(always)]
+    fn scalar_run_len(&self, text: &[u8]) -> usize {
+        text.iter().position(|&byte| !self.contains(byte)).unwrap_or(text.len())
+    }
+}
+
+/// A way to measure a run.
+pub(crate) trait Kernel: Copy {
+    fn run_len(self, set: &Spanner, text: &[u8]) -> usize;
+
+    /// Runs `work` in a function of its own, compiled for this kernel.
+    fn compiled<T>(self, work: impl FnOnce() -> T) -> T;
+}
+
+/// Works on every processor.
+#[derive(Clone, Copy)]
+pub(crate) struct Portable;
+
+impl Kernel for Portable {
+    #[inline(never)]
+    fn compiled<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[inline(always)]
+    fn run_len(self, set: &Spanner, text: &[u8]) -> usize {
+        match set.stop {
+            Some(stop) => memchr::memchr(stop, text).unwrap_or(text.len()),
+            None => set.scalar_run_len(text),
+        }
+    }
+}
+
+impl Kernel for Vectors {
+    #[inline(always)]
+    fn compiled<T>(self, work: impl FnOnce() -> T) -> T {
+        self.enable(work)
+    }
+
+    #[inline(always)]
+    fn run_len(self, set: &Spanner, text: &[u8]) -> usize {
+        let mut rest = text;
+        while let Some((block, after)) = rest.split_first_chunk() {
+            match self.outsiders(set, block) {
+                0 => rest = after,
+                mask => return text.len() - rest.len() + mask.trailing_zeros() as usize,
+            }
+        }
+        text.len() - rest.len() + set.scalar_run_len(rest)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn kernels_stop_at_every_outsider_at_every_length() {
+        let odd: ByteSet = (0..=255).filter(|byte| byte % 3 == 1).collect();
+        for set in [odd, ByteSet::BYTES - ByteSet::of(b'"'), ByteSet::range(0x70, 0x90)] {
+            let spanner = Spanner::new(set);
+            for (stop, len) in (!set).bytes().flat_map(|stop| (0..100).map(move |len| (stop, len)))
+            {
+                let mut text: Vec<u8> =
+                    set.bytes().cycle().skip(stop.into()).take(len + 40).collect();
+                text[len] = stop;
+                for end in [len, len + 1, len + 40] {
+                    assert_eq!(spanner.run_len(&text[..end]), len);
+                    assert_eq!(Portable.run_len(&spanner, &text[..end]), len);
+                }
+            }
+        }
+    }
+}
