@@ -6,7 +6,7 @@ use std::{fmt, io};
 
 use pegma_compiler::grammar::{self, Mode};
 use pegma_compiler::source::Source;
-use pegma_compiler::{Fence, Options, Pass, Passes};
+use pegma_compiler::{MatchBoundary, Options, Pass, Passes};
 
 use crate::files::{self, Files, Loader};
 use crate::programs::{Programs, Settings};
@@ -254,10 +254,10 @@ impl Builder {
             mode: self.mode,
             ignores_case: self.ignores_case,
             is_multi_line: self.is_multi_line,
-            fence: match (self.whole_line, self.whole_word) {
-                (true, _) => Fence::Line,
-                (false, true) => Fence::Word,
-                (false, false) => Fence::None,
+            boundary: match (self.whole_line, self.whole_word) {
+                (true, _) => MatchBoundary::Line,
+                (false, true) => MatchBoundary::Word,
+                (false, false) => MatchBoundary::None,
             },
         };
         let checked =

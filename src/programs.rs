@@ -90,7 +90,7 @@ impl Programs {
     pub(crate) fn prefilter(&self) -> Option<&Prefilter> {
         let build = || {
             pegma_compiler::with_stack(|| {
-                Prefilter::new(prefilter::best(self.grammar())?).map(Box::new)
+                Prefilter::new(prefilter::choose(self.grammar())?).map(Box::new)
             })
         };
         self.prefilter

@@ -119,7 +119,7 @@ fn a_search_finds_what_trying_every_place_finds() {
 
 /// Rows of terms, as people search for, in inputs long enough for the SIMD loops.
 #[test]
-fn clues_lose_no_match() {
+fn prefilters_lose_no_match() {
     // Each term, and texts that it takes or nearly takes.
     const TERMS: [(&str, &[&str]); 14] = [
         ("'/'", &["/"]),

@@ -19,7 +19,7 @@ mod target;
 use pegma_vm::Assembly;
 
 use check::Analysis;
-pub use desugar::match_boundary::Fence;
+pub use desugar::match_boundary::MatchBoundary;
 pub use grammar::print::{quote, spell};
 use grammar::{Dialect, Grammar, Mode};
 pub use optimize::{Pass, Passes};
@@ -42,7 +42,7 @@ pub struct Options<'a> {
     /// Whether a regex's `^` and `$` are those of a line.
     pub is_multi_line: bool,
     /// What must surround a match.
-    pub fence: Fence,
+    pub boundary: MatchBoundary,
 }
 
 /// Every problem of a grammar, in order of place.

@@ -32,7 +32,6 @@ impl FixedOffsets {
     }
 
     /// The first place that passes, or else the start of the last few bytes.
-
     #[inline(always)]
     fn skip_blocks(&self, vectors: Vectors, text: &[u8]) -> usize {
         let [a, b, c, d] = self.tests.each_ref().map(|(offset, set)| {

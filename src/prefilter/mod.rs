@@ -6,17 +6,17 @@ mod runs;
 
 use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem::Finder;
-use pegma_compiler::prefilter::Clue;
+use pegma_compiler::prefilter::Filter;
 use pegma_vm::{ByteSet, Spanner};
 
 use fixed_offsets::FixedOffsets;
 
-/// With more ASCII bytes than this before a clue, looking back from it would pass over little.
+/// With more ASCII bytes than this before a hit, looking back from it would pass over little.
 const NARROW_LEAD: usize = 100;
 
-/// How far before its clue a match can start.
+/// How far before its hit a match can start.
 enum Lead {
-    /// A match starts only at a clue.
+    /// A match starts only at a hit.
     None,
     Over(ByteSet),
     Any,
@@ -26,7 +26,7 @@ enum Scanner {
     Word(Finder<'static>),
     FewWords(packed::Searcher),
     ManyWords(AhoCorasick),
-    Probes(Box<FixedOffsets>),
+    FixedOffsets(Box<FixedOffsets>),
     Run(Spanner, usize),
 }
 
@@ -35,10 +35,10 @@ pub(crate) struct Prefilter {
     lead: Lead,
 }
 
-/// The first clue from some place on.
+/// The first hit from some place on.
 #[derive(Clone, Copy)]
-pub(crate) struct Sighting {
-    pub(crate) clue: usize,
+pub(crate) struct Hit {
+    pub(crate) at: usize,
     /// No match starts between that place and this.
     pub(crate) earliest: usize,
 }
@@ -61,44 +61,46 @@ impl Scanner {
             Self::Word(finder) => finder.find(text),
             Self::FewWords(searcher) => searcher.find(text).map(|found| found.start()),
             Self::ManyWords(automaton) => automaton.find(text).map(|found| found.start()),
-            Self::Probes(filter) => filter.find(text),
+            Self::FixedOffsets(filter) => filter.find(text),
             Self::Run(members, len) => runs::find(members, *len, text),
         }
     }
 }
 
 impl Prefilter {
-    pub(crate) fn new(clue: Clue) -> Option<Self> {
-        let (scanner, lead) = match clue {
-            Clue::Prefix(words) => (Scanner::of_words(&words)?, Lead::None),
-            Clue::Probes(probes) => (Scanner::Probes(FixedOffsets::new(probes).into()), Lead::None),
-            Clue::Inner(words, before) => {
+    pub(crate) fn new(filter: Filter) -> Option<Self> {
+        let (scanner, lead) = match filter {
+            Filter::Prefix(words) => (Scanner::of_words(&words)?, Lead::None),
+            Filter::FixedOffsets(offsets) => {
+                (Scanner::FixedOffsets(FixedOffsets::new(offsets).into()), Lead::None)
+            }
+            Filter::Inner(words, before) => {
                 let is_narrow = (before & ByteSet::ASCII).len() <= NARROW_LEAD;
                 (Scanner::of_words(&words)?, if is_narrow { Lead::Over(before) } else { Lead::Any })
             }
-            Clue::Run(bytes, len) => {
+            Filter::Run(bytes, len) => {
                 (Scanner::Run(Spanner::new(bytes), len), Lead::Over(ByteSet::EMPTY))
             }
         };
         Some(Self { scanner, lead })
     }
 
-    /// Whether it is best to try the pattern at each clue, and not to search on from there.
+    /// Whether it is best to try the pattern at each hit, and not to search on from there.
     pub(crate) fn finds_starts(&self) -> bool {
         matches!(self.lead, Lead::None)
     }
 
     #[inline]
-    pub(crate) fn find(&self, text: &[u8], from: usize) -> Option<Sighting> {
-        let clue = from + self.scanner.find(text.get(from..)?)?;
+    pub(crate) fn find(&self, text: &[u8], from: usize) -> Option<Hit> {
+        let at = from + self.scanner.find(text.get(from..)?)?;
         let earliest = match &self.lead {
-            Lead::None => clue,
+            Lead::None => at,
             Lead::Over(bytes) => {
-                let passed = text[from..clue].iter().rposition(|&byte| !bytes.contains(byte));
+                let passed = text[from..at].iter().rposition(|&byte| !bytes.contains(byte));
                 passed.map_or(from, |len| from + len + 1)
             }
             Lead::Any => from,
         };
-        Some(Sighting { clue, earliest })
+        Some(Hit { at, earliest })
     }
 }

@@ -9,7 +9,7 @@ use pegma_compiler::Goal;
 use pegma_compiler::grammar::Mode;
 use pegma_vm::is_char_start;
 
-use crate::prefilter::{Prefilter, Sighting};
+use crate::prefilter::{Hit, Prefilter};
 use crate::programs::Job;
 use crate::runner::Runner;
 use crate::{LimitError, Match, Pattern, Text};
@@ -32,8 +32,8 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     /// No match starts before this.
     at: usize,
     last_end: Option<usize>,
-    /// An offset, and the first clue in `bounds` from there on, if there is one.
-    sighting: Option<(usize, Option<Sighting>)>,
+    /// An offset, and the first hit in `bounds` from there on, if there is one.
+    last_hit: Option<(usize, Option<Hit>)>,
 }
 
 struct Window<'a> {
@@ -56,7 +56,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             unseen: Some(0),
             at: 0,
             last_end: None,
-            sighting: None,
+            last_hit: None,
         }
     }
 
@@ -81,7 +81,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             unseen: Some(start),
             at: start,
             last_end: None,
-            sighting: None,
+            last_hit: None,
             ..self
         }
     }
@@ -97,20 +97,18 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         (self.at, self.last_end) = (offset, None);
     }
 
-    /// The first clue from `from` on. Without a prefilter, every place is one.
+    /// The first hit from `from` on. Without a prefilter, every place is one.
     #[inline]
-    fn sight(&mut self, from: usize) -> Option<Sighting> {
+    fn next_hit(&mut self, from: usize) -> Option<Hit> {
         let Some(prefilter) = self.prefilter else {
-            return Some(Sighting { clue: from, earliest: from });
+            return Some(Hit { at: from, earliest: from });
         };
-        match self.sighting {
-            Some((since, known))
-                if since <= from && known.is_none_or(|known| known.clue >= from) =>
-            {
+        match self.last_hit {
+            Some((since, known)) if since <= from && known.is_none_or(|known| known.at >= from) => {
                 known
             }
             _ => {
-                self.sighting
+                self.last_hit
                     .insert((from, prefilter.find(&self.input.raw()[..self.bounds.end], from)))
                     .1
             }
@@ -121,7 +119,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     #[inline]
     fn next_line(&mut self, unseen: usize) -> Option<Range<usize>> {
         let text = &self.input.raw()[..self.bounds.end];
-        let inside = self.sight(self.at.max(unseen))?.clue.min(text.len());
+        let inside = self.next_hit(self.at.max(unseen))?.at.min(text.len());
         let start = memrchr(b'\n', &text[unseen..inside]).map_or(unseen, |len| unseen + len + 1);
         let newline = memchr(b'\n', &text[inside..]).map(|len| inside + len);
         self.unseen = newline.map(|newline| newline + 1);
@@ -156,11 +154,11 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         let is_text = self.pattern.programs.grammar().mode == Mode::Text;
         self.at = self.at.max(base);
         while self.at <= base + text.len()
-            && let Some(sighting) = self.sight(self.at)
-            && sighting.clue <= base + text.len()
+            && let Some(hit) = self.next_hit(self.at)
+            && hit.at <= base + text.len()
             && let Some(window) = &mut self.window
         {
-            let at = self.at.max(sighting.earliest) - base;
+            let at = self.at.max(hit.earliest) - base;
             self.at = base + at + 1;
             if is_text && !is_char_start(text, at) {
                 continue;

@@ -1,9 +1,9 @@
 //! Redziejowski's analysis: the choices, options and loops at which a PEG may differ from EBNF.
 
-use super::counterexample::Hunter;
+use super::counterexample::Search;
 use super::{Ebnf, Finding};
 use pegma_compiler::check::disjoint::alphabet::Symbols;
-use pegma_compiler::check::disjoint::automaton::{Clash, Reading, Task, Thread};
+use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Task, Thread};
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::print::{brief, show};
 use pegma_compiler::grammar::{ExprId, Kind, RuleId};
@@ -27,8 +27,8 @@ pub(super) fn all(
     is_rejected: &dyn Fn(&[u8]) -> bool,
 ) -> Vec<Finding> {
     let grammar = prover.grammar;
-    let (mut plain, mut deep) = (Reading::new(prover, false), Reading::new(prover, true));
-    let mut hunter = (depth == Ebnf::Deep).then(|| Hunter::new(prover, is_rejected));
+    let (mut plain, mut deep) = (Automaton::new(prover, false), Automaton::new(prover, true));
+    let mut search = (depth == Ebnf::Deep).then(|| Search::new(prover, is_rejected));
     let mut findings = Vec::new();
     for rule in
         grammar.rule_ids().filter(|&rule| !grammar.sources[grammar[rule].span.source].is_bundled())
@@ -45,7 +45,7 @@ pub(super) fn all(
             if depth == Ebnf::Deep && is_harmless(&mut deep, fork) {
                 continue;
             }
-            let witness = hunter.as_mut().and_then(|hunter| hunter.hunt(fork));
+            let witness = search.as_mut().and_then(|search| search.run(fork));
             let hint = match (&witness, depth) {
                 (Some(input), _) => format!(
                     "EBNF accepts {}, and the PEG does not: reorder, or add a predicate",
@@ -101,15 +101,18 @@ fn headline(prover: &Prover<'_>, rule: RuleId, fork: Fork) -> String {
     format!("{name}: {} <==> {second}Tail({tail})", brief(grammar, fork.first))
 }
 
-fn sides(reading: &mut Reading<'_>, fork: Fork) -> [Thread; 2] {
-    let tail = reading.push(Task::Tail(fork.site), Reading::DONE);
-    [reading.before(&[fork.first], Reading::DONE), reading.before(fork.second.as_slice(), tail)]
+fn sides(automaton: &mut Automaton<'_>, fork: Fork) -> [Thread; 2] {
+    let tail = automaton.push(Task::Tail(fork.site), Automaton::DONE);
+    [
+        automaton.before(&[fork.first], Automaton::DONE),
+        automaton.before(fork.second.as_slice(), tail),
+    ]
 }
 
 /// The terminals that the two sides share, unless they pass the LL(1) test.
-fn first_symbol_clash(reading: &mut Reading<'_>, fork: Fork) -> Option<String> {
-    let grammar = reading.prover.grammar;
-    let [first, second] = sides(reading, fork).map(|side| reading.moves(side));
+fn first_symbol_clash(automaton: &mut Automaton<'_>, fork: Fork) -> Option<String> {
+    let grammar = automaton.prover.grammar;
+    let [first, second] = sides(automaton, fork).map(|side| automaton.moves(side));
     let common = first.first() & second.first();
     if common.is_empty() {
         return (!first.ends.is_empty())
@@ -129,8 +132,10 @@ fn first_symbol_clash(reading: &mut Reading<'_>, fork: Fork) -> Option<String> {
     Some(format!("{first} <==> {second}"))
 }
 
-fn is_harmless(reading: &mut Reading<'_>, fork: Fork) -> bool {
-    let [first, second] = sides(reading, fork);
-    matches!(reading.clash(first, second, Symbols::ALL), Clash::None)
-        || fork.second.is_some_and(|second| reading.prover.disjoint(fork.first, second).is_proved())
+fn is_harmless(automaton: &mut Automaton<'_>, fork: Fork) -> bool {
+    let [first, second] = sides(automaton, fork);
+    matches!(automaton.clash(first, second, Symbols::ALL), Clash::None)
+        || fork
+            .second
+            .is_some_and(|second| automaton.prover.disjoint(fork.first, second).is_proved())
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::conflicts::Fork;
 use pegma_compiler::check::disjoint::alphabet::Symbols;
-use pegma_compiler::check::disjoint::automaton::{Clash, Reading, Thread, Use, retrace};
+use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Thread, Use, retrace};
 use pegma_compiler::check::disjoint::prover::{Prover, Run};
 use pegma_compiler::grammar::{ExprId, Kind};
 
@@ -20,30 +20,30 @@ const MAX_PARTIAL_CONTEXTS: usize = 2_000;
 /// For one shortest text.
 const MAX_THREADS: usize = 500;
 
-pub(super) struct Hunter<'a> {
-    reading: Reading<'a>,
+pub(super) struct Search<'a> {
+    automaton: Automaton<'a>,
     is_rejected: &'a dyn Fn(&[u8]) -> bool,
     /// By expression: the fewest characters around it in a whole input, then the fewest uses.
     distances: Vec<(u32, u32)>,
 }
 
-impl<'a> Hunter<'a> {
+impl<'a> Search<'a> {
     pub(super) fn new(prover: &'a Prover<'a>, is_rejected: &'a dyn Fn(&[u8]) -> bool) -> Self {
         let grammar = prover.grammar;
         let distances = vec![(u32::MAX, 0); grammar.exprs.len()];
-        let mut hunter = Self { reading: Reading::new(prover, true), is_rejected, distances };
+        let mut search = Self { automaton: Automaton::new(prover, true), is_rejected, distances };
         let mut inner = vec![Vec::new(); grammar.exprs.len()];
-        for (index, uses) in hunter.reading.uses.iter().enumerate() {
+        for (index, uses) in search.automaton.uses.iter().enumerate() {
             uses.iter().for_each(|used| inner[used.parent.index()].push(ExprId::new(index)));
         }
         let mut pending = BinaryHeap::from([Reverse(((0, 0), grammar[grammar.start].body))]);
         while let Some(Reverse((distance, parent))) = pending.pop() {
-            if distance < hunter.distances[parent.index()] {
-                hunter.distances[parent.index()] = distance;
+            if distance < search.distances[parent.index()] {
+                search.distances[parent.index()] = distance;
                 for &id in &inner[parent.index()] {
                     pending.push(Reverse((
                         (
-                            distance.0.saturating_add(hunter.surroundings(id, parent)),
+                            distance.0.saturating_add(search.surroundings(id, parent)),
                             distance.1 + 1,
                         ),
                         id,
@@ -51,13 +51,13 @@ impl<'a> Hunter<'a> {
                 }
             }
         }
-        hunter
+        search
     }
 
     /// The fewest characters of `parent` that lie outside its operand `id`.
     fn surroundings(&self, id: ExprId, parent: ExprId) -> u32 {
-        let shortest = &self.reading.shortest;
-        match self.reading.prover.grammar[parent].kind {
+        let shortest = &self.automaton.shortest;
+        match self.automaton.prover.grammar[parent].kind {
             Kind::Sequence(_) | Kind::Repeat { .. } => {
                 shortest[parent.index()].saturating_sub(shortest[id.index()])
             }
@@ -67,14 +67,14 @@ impl<'a> Hunter<'a> {
 
     /// Chains of uses from `site` out to the start rule, those with the least text first.
     fn contexts(&self, site: ExprId) -> Vec<Vec<Use>> {
-        let grammar = self.reading.prover.grammar;
+        let grammar = self.automaton.prover.grammar;
         let (mut found, mut chains) = (Vec::new(), vec![Vec::new()]);
         let mut pending = BinaryHeap::from([Reverse(((0, 0), 0u32, site, 0))]);
         while let Some(Reverse((_, len, id, chain))) =
             pending.pop().filter(|_| found.len() < MAX_CONTEXTS)
         {
             found.extend((id == grammar[grammar.start].body).then(|| chains[chain].clone()));
-            for &used in self.reading.uses[id.index()]
+            for &used in self.automaton.uses[id.index()]
                 .iter()
                 .take(MAX_PARTIAL_CONTEXTS.saturating_sub(chains.len()))
             {
@@ -92,31 +92,31 @@ impl<'a> Hunter<'a> {
         found
     }
 
-    pub(super) fn hunt(&mut self, fork: Fork) -> Option<Vec<u8>> {
+    pub(super) fn run(&mut self, fork: Fork) -> Option<Vec<u8>> {
         self.contexts(fork.site).iter().find_map(|context| self.try_context(fork, context))
     }
 
     fn try_context(&mut self, fork: Fork, context: &[Use]) -> Option<Vec<u8>> {
-        let Prover { grammar, alphabet, .. } = *self.reading.prover;
+        let Prover { grammar, alphabet, .. } = *self.automaton.prover;
         let mut earlier = Vec::<ExprId>::new();
-        let mut rest = Reading::END;
+        let mut rest = Automaton::END;
         for &used in context.iter().rev() {
             if let Kind::Sequence(items) = &grammar[used.parent].kind {
                 earlier.extend(&items[..used.operand]);
             }
-            rest = self.reading.after(used, rest);
+            rest = self.automaton.after(used, rest);
         }
         if let Kind::Repeat { body, min, .. } = grammar[fork.site].kind {
             earlier.extend(vec![body; min as usize]);
         }
-        let lead = self.reading.before(&earlier, Reading::DONE);
+        let lead = self.automaton.before(&earlier, Automaton::DONE);
         let (short, long) = (
-            self.reading.before(&[fork.first], Reading::DONE),
-            self.reading.before(fork.second.as_slice(), rest),
+            self.automaton.before(&[fork.first], Automaton::DONE),
+            self.automaton.before(fork.second.as_slice(), rest),
         );
-        let opening = self.reading.moves(long).first();
+        let opening = self.automaton.moves(long).first();
         let (before, allowed) = self.shortest_text(lead, Symbols::ALL, opening)?;
-        let Clash::Found(middle, left, allowed) = self.reading.clash(short, long, allowed) else {
+        let Clash::Found(middle, left, allowed) = self.automaton.clash(short, long, allowed) else {
             return None;
         };
         let (after, _) = self.shortest_text(left, allowed, Symbols::ALL)?;
@@ -142,7 +142,7 @@ impl<'a> Hunter<'a> {
         for _ in 0..MAX_THREADS {
             let (_, len, Reverse(index), thread) = pending.pop()?;
             let allowed = if index == 0 { first } else { Symbols::ALL };
-            let moves = self.reading.moves(thread);
+            let moves = self.automaton.moves(thread);
             if (moves.ends & allowed).intersects(next) {
                 return Some((retrace(&trail, index), moves.ends & allowed));
             }
@@ -153,7 +153,7 @@ impl<'a> Hunter<'a> {
             {
                 let len = len + u32::from(step.symbols != Symbols::END);
                 pending.push((
-                    Reverse(self.reading.len(step.next).saturating_add(len)),
+                    Reverse(self.automaton.len(step.next).saturating_add(len)),
                     len,
                     Reverse(trail.len()),
                     step.next,
@@ -166,9 +166,10 @@ impl<'a> Hunter<'a> {
 
     /// Whether the EBNF reading surely accepts `input`, with predicates as look-aheads.
     fn accepts(&mut self, input: &[Symbols]) -> bool {
-        let prover = self.reading.prover;
-        let mut threads =
-            vec![self.reading.before(&[prover.grammar[prover.grammar.start].body], Reading::END)];
+        let prover = self.automaton.prover;
+        let mut threads = vec![
+            self.automaton.before(&[prover.grammar[prover.grammar.start].body], Automaton::END),
+        ];
         for (at, &symbol) in input.iter().enumerate() {
             let holds = |kind: &Kind| match *kind {
                 Kind::And(body) => prover.evaluate(body, input, at).succeeds(),
@@ -176,7 +177,7 @@ impl<'a> Hunter<'a> {
                 _ => false,
             };
             let left = (input.len() - 1 - at) as u32;
-            let found = self.reading.close(&threads, Some(left), |kind| {
+            let found = self.automaton.close(&threads, Some(left), |kind| {
                 if holds(kind) { Symbols::ALL } else { Symbols::EMPTY }
             });
             threads = found

@@ -11,7 +11,7 @@ use pegma_compiler::Checked;
 use pegma_compiler::check::disjoint::alphabet::{Alphabet, Symbols};
 use pegma_compiler::check::disjoint::automaton::shortest_lengths;
 use pegma_compiler::check::disjoint::prover::Prover;
-use pegma_compiler::grammar::{ExprId, Kind, NameId, Texts};
+use pegma_compiler::grammar::{ExprId, Kind, NameId, StackOp};
 use pegma_compiler::stack_growth;
 
 const GUESSES_PER_INPUT: usize = 500;
@@ -233,7 +233,7 @@ impl<'a> Guess<'a> {
                 self.state.bindings.extend(name.map(|name| (name, start..self.text.len())));
             }
             Kind::Push(_) => self.state.stack.push(start..self.text.len()),
-            Kind::Same(name) => {
+            Kind::BackReference(name) => {
                 let binding = self.state.bindings.iter().rfind(|binding| binding.0 == name);
                 return self.copy(binding.map(|binding| binding.1.clone()));
             }
@@ -243,8 +243,8 @@ impl<'a> Guess<'a> {
                 return self.copy(top);
             }
             Kind::Drop => return self.state.stack.pop().is_some(),
-            Kind::Texts(Texts::Clear) => self.state.stack.clear(),
-            Kind::Texts(Texts::All) => {
+            Kind::StackOp(StackOp::Clear) => self.state.stack.clear(),
+            Kind::StackOp(StackOp::All) => {
                 return self
                     .state
                     .stack
@@ -253,7 +253,7 @@ impl<'a> Guess<'a> {
                     .rev()
                     .all(|part| self.copy(Some(part)));
             }
-            Kind::Texts(Texts::Slice(..)) => {
+            Kind::StackOp(StackOp::Slice(..)) => {
                 return self.state.stack.clone().into_iter().all(|part| self.copy(Some(part)));
             }
             Kind::Not(body) => self.rule_out(body),

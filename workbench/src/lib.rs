@@ -13,7 +13,7 @@ pub use generate::generate;
 use pegma_compiler::Checked;
 use pegma_compiler::check::Outcomes;
 use pegma_compiler::check::disjoint::alphabet::Alphabet;
-use pegma_compiler::check::disjoint::automaton::Reading;
+use pegma_compiler::check::disjoint::automaton::Automaton;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::RuleId;
 use pegma_compiler::source::Diagnostic;
@@ -78,11 +78,11 @@ pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
-        let mut reading = Reading::new(&prover, true);
+        let mut automaton = Automaton::new(&prover, true);
         let describe = |rule: RuleId| {
             let body = grammar[rule].body;
-            let thread = reading.before(&[body], Reading::DONE);
-            (rule, analysis.outcomes(body), alphabet.describe(reading.moves(thread).first()))
+            let thread = automaton.before(&[body], Automaton::DONE);
+            (rule, analysis.outcomes(body), alphabet.describe(automaton.moves(thread).first()))
         };
         grammar.rule_ids().map(describe).collect()
     })

@@ -8,7 +8,7 @@ use pegma::Template;
 use crate::args::FindArgs;
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::search::{Chunks, Crew, Layout, Query, Report, Scan, Sink, Walk};
+use crate::search::{Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Walk};
 
 pub fn run(mut args: FindArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
@@ -47,8 +47,8 @@ pub fn run(mut args: FindArgs) -> Status {
         let format = opened.format;
         let chunks = Chunks::new(opened.into_text(), query.needs_whole_file());
         let inspect = |text: &[u8]| decoding.inspect(source, format, text);
-        let crew = Crew::new(source, args.walk.threads);
-        Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, crew)
+        let parallel = ParallelSearch::new(source, args.walk.threads);
+        Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, parallel)
     })?;
     let is_filtered = is_implied || !args.walk.glob.is_empty() || !args.walk.types.0.is_empty();
     if is_filtered && walk.was_empty() {

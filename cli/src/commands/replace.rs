@@ -13,7 +13,7 @@ use crate::args::{Order, ReplaceArgs};
 use crate::input::{Basis, Decoding, Format, Opened, Source};
 use crate::report::{self, Failure, Status};
 use crate::rewrite::{self, Edits, Intent};
-use crate::search::{Chunk, Chunks, Crew, Output, Query, Sink, Walk};
+use crate::search::{Chunk, Chunks, Output, ParallelSearch, Query, Sink, Walk};
 
 pub fn run(mut args: ReplaceArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar)?;
@@ -179,16 +179,16 @@ impl Replacer<'_> {
             out.offer(chunk.may_wait)?;
             Status::Ok(!edits.is_empty())
         };
-        let crew = Crew::new(source, self.args.walk.threads);
+        let parallel = ParallelSearch::new(source, self.args.walk.threads);
         let (mut lines_left, mut has_matched) = (self.query.max_lines, false);
         while let Some(chunk) = chunks.next(buffer, 0)? {
             has_matched |= print(&chunk, &mut lines_left, out)?;
-            if lines_left.is_none() && crew.takes_over_after(&chunk) {
+            if lines_left.is_none() && parallel.takes_over_after(&chunk) {
                 let end = |matched| {
                     has_matched |= matched;
                     ControlFlow::Continue(())
                 };
-                crew.share(
+                parallel.share(
                     &mut chunks,
                     out,
                     |_| (),

@@ -11,7 +11,7 @@ mod walk;
 
 pub use chunks::{Chunk, Chunks};
 pub use output::{Output, Sink};
-pub use parallel::Crew;
+pub use parallel::ParallelSearch;
 pub use printer::{Layout, Report};
 pub use query::Query;
 pub use scan::Scan;

@@ -18,12 +18,12 @@ const MOST_THREADS: usize = 8;
 
 /// The threads that one file may have.
 #[derive(Clone, Copy)]
-pub struct Crew {
+pub struct ParallelSearch {
     /// `None` leaves it to the processor.
     threads: Option<usize>,
 }
 
-impl Crew {
+impl ParallelSearch {
     /// The files in a directory get none, as the walk has the processor busy.
     pub fn new(source: &Source, threads: Option<usize>) -> Self {
         let threads = if source.is_explicit { threads } else { Some(1) };

@@ -7,7 +7,7 @@ use pegma::Match;
 
 use super::chunks::{Chunk, Chunks};
 use super::printer::Printer;
-use super::{Crew, Layout, Output, Query, Report};
+use super::{Layout, Output, ParallelSearch, Query, Report};
 use crate::input::Source;
 use crate::report::{Failure, Status};
 
@@ -80,7 +80,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         mut chunks: Chunks,
         buffer: &mut Vec<u8>,
         inspect: &Inspect<'_>,
-        crew: Crew,
+        parallel: ParallelSearch,
     ) -> Status {
         let mut kept = 0;
         while !self.is_done()
@@ -107,8 +107,9 @@ impl<'a, 'o> Scan<'a, 'o> {
             }
             kept = chunk.text.len() - keep_from;
             self.out.offer(chunk.may_wait && self.source.is_explicit)?;
-            if !self.is_done() && self.are_lines_independent() && crew.takes_over_after(&chunk) {
-                self.share(&mut chunks, inspect, crew)?;
+            if !self.is_done() && self.are_lines_independent() && parallel.takes_over_after(&chunk)
+            {
+                self.share(&mut chunks, inspect, parallel)?;
             }
         }
         let (out, has_matched) = (&mut self.out.buffer, self.results > 0);
@@ -133,7 +134,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         &mut self,
         chunks: &mut Chunks,
         inspect: &Inspect<'_>,
-        crew: Crew,
+        parallel: ParallelSearch,
     ) -> Result<(), Failure> {
         let Self { query, layout, source, counted: (_, mut next_line), mut binary_at, .. } = *self;
         let begin = |chunk: &Chunk<'_>| {
@@ -150,7 +151,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             scan.search(chunk)?;
             Ok((scan.results, scan.matches, scan.is_done()))
         };
-        crew.share(chunks, self.out, begin, work, |(results, matches, is_done)| {
+        parallel.share(chunks, self.out, begin, work, |(results, matches, is_done)| {
             self.results = self.results.saturating_add(results);
             self.matches += matches;
             if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

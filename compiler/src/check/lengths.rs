@@ -68,7 +68,7 @@ impl Lengths {
             }
             Kind::Class(class) => Length::of_class(class),
             Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Drop => Length::ZERO,
-            Kind::Same(_) | Kind::Pop | Kind::Peek | Kind::Texts(_) => Length::UNBOUNDED,
+            Kind::BackReference(_) | Kind::Pop | Kind::Peek | Kind::StackOp(_) => Length::UNBOUNDED,
             Kind::Call(rule) => self.of(grammar[*rule].body)?,
             Kind::Sequence(_) | Kind::Capture(..) | Kind::Push(_) => {
                 operands.try_fold(Length::ZERO, |sum, next| Some(sum.plus(next?)))?

@@ -85,11 +85,11 @@ impl Analysis {
                             }
                         }
                     }
-                    Kind::Same(name) if is_reached => {
+                    Kind::BackReference(name) if is_reached => {
                         analysis.referenced.insert(name);
                         analysis.reads_context = true;
                     }
-                    Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::Texts(_) => {
+                    Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::StackOp(_) => {
                         analysis.reads_context |= is_reached
                     }
                     Kind::Labelled { .. } => analysis.has_labels |= is_reached,
@@ -233,7 +233,7 @@ fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
     let captured: FxHashSet<_> =
         grammar.captures.iter().filter_map(|capture| capture.name).collect();
     for expr in &grammar.exprs {
-        if let Kind::Same(name) = expr.kind
+        if let Kind::BackReference(name) = expr.kind
             && !captured.contains(&name)
         {
             let name = &grammar[name];

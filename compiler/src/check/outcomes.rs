@@ -69,7 +69,10 @@ impl BitOr for Outcomes {
 /// The least fixed point, by [`ExprId`]. Calls of the `seeded` rules can also fail.
 pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &BitSlice) -> Vec<Outcomes> {
     let rough = solve_with(grammar, calls, seeded, None);
-    if !grammar.exprs.iter().any(|expr| matches!(expr.kind, Kind::Same(_) | Kind::Pop | Kind::Peek))
+    if !grammar
+        .exprs
+        .iter()
+        .any(|expr| matches!(expr.kind, Kind::BackReference(_) | Kind::Pop | Kind::Peek))
     {
         return rough;
     }
@@ -141,9 +144,9 @@ impl Solver<'_> {
             Kind::Literal(ref bytes) if bytes.is_empty() => Outcomes::EMPTY,
             Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => Outcomes::TERMINAL,
             Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Drop => Outcomes::ANCHOR,
-            Kind::Same(name) => self.stored_text(Store::Name(name)),
+            Kind::BackReference(name) => self.stored_text(Store::Name(name)),
             Kind::Pop | Kind::Peek => self.stored_text(Store::Stack),
-            Kind::Texts(_) => Outcomes::ANY,
+            Kind::StackOp(_) => Outcomes::ANY,
             Kind::Sequence(ref items) => {
                 items.iter().fold(Outcomes::EMPTY, |all, &item| all.then(self.evaluate(item)))
             }

@@ -50,13 +50,13 @@ impl Generator<'_> {
     /// The first needs a body that fails in place. The second needs that, wherever the body starts
     /// and then fails, going on at `miss` would have failed too.
     pub(super) fn attempt(&mut self, Attempt { body, site, otherwise, success }: Attempt) -> Known {
-        let facts = self.ir.facts(body);
-        let mut on_miss = site.known - facts.sure;
+        let first = self.ir.first(body);
+        let mut on_miss = site.known - first.cannot_fail;
         let on_success = if self.predicts && self.fails_in_place(body, site.known) {
             self.emit(body, site)
-        } else if self.predicts && !facts.doubtful().intersects(site.known & otherwise) {
-            on_miss -= facts.start();
-            let known = self.test(facts.start(), site.known, site.miss);
+        } else if self.predicts && !first.may_fail_inside().intersects(site.known & otherwise) {
+            on_miss -= first.start();
+            let known = self.test(first.start(), site.known, site.miss);
             self.emit(body, Site { known, miss: Label::FAIL, ..site })
         } else {
             let on_success = self.guard(body, site.known, site.miss);
@@ -72,20 +72,20 @@ impl Generator<'_> {
         let mut arms = Vec::new();
         let mut reach = site.known;
         for &body in alternatives {
-            let facts = self.ir.facts(body);
-            if !self.predicts || facts.start().intersects(reach) {
+            let first = self.ir.first(body);
+            if !self.predicts || first.start().intersects(reach) {
                 arms.push(Arm {
                     body,
-                    start: facts.start() & reach,
+                    start: first.start() & reach,
                     otherwise: ByteSet::EMPTY,
                     label: self.out.label(),
                 });
-                reach -= facts.sure;
+                reach -= first.cannot_fail;
             }
         }
         for at in (1..arms.len()).rev() {
             arms[at - 1].otherwise =
-                arms[at].otherwise | self.ir.facts(arms[at].body).first(site.follow);
+                arms[at].otherwise | self.ir.first(arms[at].body).followed_by(site.follow);
         }
         arms
     }
@@ -182,15 +182,15 @@ impl Generator<'_> {
             self.out.emit(Instr::Span { run });
         }
         let known = !span.unwrap_or_default();
-        let round = Site { known, follow: self.ir.facts(id).acts | site.follow, miss: done };
+        let round = Site { known, follow: self.ir.first(id).may_consume | site.follow, miss: done };
         let attempt = Attempt { body, site: round, otherwise: site.follow, success: again };
         let known_after = if self.predicts && matches!(self.ir[id], Node::SpanLoop { .. }) {
             // The span is what is common, so the rest goes out of its way.
-            let (start, rare) = (self.ir.facts(body).start(), self.out.label());
-            self.test(!start, known, rare);
-            self.rare
-                .push((rare, Attempt { site: Site { known: known & start, ..round }, ..attempt }));
-            known - self.ir.facts(body).sure
+            let (start, slow) = (self.ir.first(body).start(), self.out.label());
+            self.test(!start, known, slow);
+            self.slow_paths
+                .push((slow, Attempt { site: Site { known: known & start, ..round }, ..attempt }));
+            known - self.ir.first(body).cannot_fail
         } else {
             self.attempt(attempt).on_miss
         };

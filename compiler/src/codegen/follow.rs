@@ -59,18 +59,18 @@ impl Walk<'_> {
                 let mut follow = follow;
                 for &item in items.iter().rev() {
                     self.visit(item, follow);
-                    follow = ir.facts(item).first(follow);
+                    follow = ir.first(item).followed_by(follow);
                 }
             }
             Node::Choice(alternatives) => {
                 let mut otherwise = ByteSet::EMPTY;
                 for &alternative in alternatives.iter().rev() {
                     self.attempt(alternative, follow, otherwise);
-                    otherwise |= ir.facts(alternative).first(follow);
+                    otherwise |= ir.first(alternative).followed_by(follow);
                 }
             }
             Node::Star(body) | Node::SpanLoop { other: body, .. } => {
-                self.attempt(*body, ir.facts(id).acts | follow, follow)
+                self.attempt(*body, ir.first(id).may_consume | follow, follow)
             }
             Node::Not(body) | Node::And(body) | Node::Behind { body, .. } => {
                 self.visit(*body, ByteSet::ALL)
@@ -83,7 +83,11 @@ impl Walk<'_> {
     fn attempt(&mut self, id: Id, follow: ByteSet, otherwise: ByteSet) {
         self.visit(
             id,
-            if self.ir.facts(id).doubtful().intersects(otherwise) { ByteSet::ALL } else { follow },
+            if self.ir.first(id).may_fail_inside().intersects(otherwise) {
+                ByteSet::ALL
+            } else {
+                follow
+            },
         );
     }
 }

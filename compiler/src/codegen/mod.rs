@@ -10,7 +10,7 @@ use bitvec::vec::BitVec;
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Assembly, ByteSet};
 
-use crate::grammar::{Mode, Texts};
+use crate::grammar::{Mode, StackOp};
 use crate::ir::{Id, Ir, Node, ProcId};
 use crate::{Pass, Target, stack_growth};
 use builder::Builder;
@@ -34,7 +34,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
         },
         uses_context: if target.memoizes { procs::using_context(ir) } else { BitVec::new() },
         current: Ir::ENTRY,
-        rare: Vec::new(),
+        slow_paths: Vec::new(),
         out,
     };
     procs.iter().rev().for_each(|&id| generator.procedure(id));
@@ -72,7 +72,7 @@ struct Generator<'a> {
     uses_context: BitVec,
     current: ProcId,
     /// What goes after the current procedure, out of the way of its common path.
-    rare: Vec<(Label, branches::Attempt)>,
+    slow_paths: Vec<(Label, branches::Attempt)>,
 }
 
 impl Generator<'_> {
@@ -82,15 +82,15 @@ impl Generator<'_> {
             return stack_growth::grow(|| self.emit(id, site));
         }
         let ir = self.ir;
-        let facts = ir.facts(id);
+        let first = ir.first(id);
         if !self.predicts {
             site.known = ByteSet::ALL;
-        } else if !facts.start().intersects(site.known) {
+        } else if !first.start().intersects(site.known) {
             self.out.jump(site.miss);
             return ByteSet::EMPTY;
-        } else if site.miss != Label::FAIL && !facts.doubtful().intersects(site.known) {
+        } else if site.miss != Label::FAIL && !first.may_fail_inside().intersects(site.known) {
             site = Site {
-                known: self.test(facts.start(), site.known, site.miss),
+                known: self.test(first.start(), site.known, site.miss),
                 miss: Label::FAIL,
                 ..site
             };
@@ -110,8 +110,8 @@ impl Generator<'_> {
             }
             Node::Scope(body) => return self.between(Instr::Save, *body, Instr::Unbind, site),
             Node::Push(body) => return self.between(Instr::Save, *body, Instr::Push, site),
-            Node::Not(body) => return self.not(*body, site) & facts.empty,
-            Node::And(body) => return self.and(*body, site) & facts.empty,
+            Node::Not(body) => return self.not(*body, site) & first.may_be_empty,
+            Node::And(body) => return self.and(*body, site) & first.may_be_empty,
             &Node::Behind { body, min, max, mode } if ir.reads_horizon(body) => {
                 return self
                     .with_horizon(site, |this, site| this.behind(body, min..=max, mode, site));
@@ -131,7 +131,7 @@ impl Generator<'_> {
             Node::Set(set) => {
                 self.out.consume(if site.known.is_subset(*set) { ByteSet::BYTES } else { *set }, or)
             }
-            Node::Class(_) if site.known.is_subset(facts.sure & ByteSet::ASCII) => {
+            Node::Class(_) if site.known.is_subset(first.cannot_fail & ByteSet::ASCII) => {
                 Instr::Any { or }
             }
             Node::Class(chars) => Instr::Class { class: self.out.class(chars), or },
@@ -151,19 +151,23 @@ impl Generator<'_> {
             Node::Mark(tag) => Instr::Mark { tag: *tag },
             Node::Stop => Instr::Stop,
             Node::Expect(item) => Instr::Expect { item: *item },
-            Node::Same(name) => Instr::Same { name: name.0 },
+            Node::BackReference(name) => Instr::Same { name: name.0 },
             Node::Within => Instr::Within { name: HORIZON },
             Node::Peek => Instr::Peek,
             Node::Drop => Instr::Drop,
-            Node::Texts(Texts::All) => Instr::PeekAll,
-            Node::Texts(Texts::Clear) => Instr::Clear,
-            &Node::Texts(Texts::Slice(from, to)) => {
+            Node::StackOp(StackOp::All) => Instr::PeekAll,
+            Node::StackOp(StackOp::Clear) => Instr::Clear,
+            &Node::StackOp(StackOp::Slice(from, to)) => {
                 Instr::Slice { first: from as u32, bound: to as u32 }
             }
             &Node::Search([pattern, advance], mode) => return self.search(pattern, advance, mode),
         };
         self.out.emit(instr);
-        if facts.acts.intersects(site.known) { ByteSet::ALL } else { site.known & facts.empty }
+        if first.may_consume.intersects(site.known) {
+            ByteSet::ALL
+        } else {
+            site.known & first.may_be_empty
+        }
     }
 
     /// Whether `id` can be emitted so that it fails only before it has changed anything. Then a
@@ -173,7 +177,7 @@ impl Generator<'_> {
             return stack_growth::grow(|| self.fails_in_place(id, known));
         }
         let ir = self.ir;
-        if !ir.facts(id).doubtful().intersects(known) {
+        if !ir.first(id).may_fail_inside().intersects(known) {
             return true;
         }
         match &ir[id] {
@@ -184,10 +188,11 @@ impl Generator<'_> {
             Node::Sequence(items) => {
                 let (predicates, rest) = items
                     .split_at(items.iter().take_while(|&&item| ir[item].is_predicate()).count());
-                let known =
-                    predicates.iter().fold(known, |known, &item| known & ir.facts(item).empty);
+                let known = predicates
+                    .iter()
+                    .fold(known, |known, &item| known & ir.first(item).may_be_empty);
                 rest.split_first().is_none_or(|(&first, rest)| {
-                    rest.iter().all(|&item| ir.facts(item).never_fails())
+                    rest.iter().all(|&item| ir.first(item).never_fails())
                         && self.fails_in_place(first, known)
                 })
             }
@@ -207,7 +212,7 @@ impl Generator<'_> {
     fn sequence(&mut self, items: &[Id], mut site: Site) -> ByteSet {
         let mut follows = vec![site.follow; items.len()];
         for at in (1..items.len()).rev() {
-            follows[at - 1] = self.ir.facts(items[at]).first(follows[at]);
+            follows[at - 1] = self.ir.first(items[at]).followed_by(follows[at]);
         }
         for (&item, follow) in items.iter().zip(follows) {
             site.known = self.emit(item, Site { follow, ..site });
@@ -228,7 +233,7 @@ impl Generator<'_> {
     /// Emits `body` under a backtrack entry, having first gone to `otherwise` if it cannot start.
     fn guard(&mut self, body: Id, known: ByteSet, otherwise: Label) -> ByteSet {
         let known = if self.predicts {
-            self.test(self.ir.facts(body).start(), known, otherwise)
+            self.test(self.ir.first(body).start(), known, otherwise)
         } else {
             known
         };
@@ -283,7 +288,7 @@ impl Generator<'_> {
     ///         jump again
     /// ```
     fn search(&mut self, pattern: Id, advance: Id, mode: Mode) -> ByteSet {
-        let mut hopeless = ByteSet::BYTES - self.ir.facts(pattern).start();
+        let mut hopeless = ByteSet::BYTES - self.ir.first(pattern).start();
         if mode == Mode::Text && !ByteSet::CONTINUATION.is_subset(hopeless) {
             // The span must not stop inside a character.
             hopeless -= ByteSet::HIGH;

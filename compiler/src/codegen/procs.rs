@@ -17,7 +17,12 @@ pub(super) struct Recall {
 fn touches_context(node: &Node) -> bool {
     matches!(
         node,
-        Node::Bind(..) | Node::Same(_) | Node::Push(_) | Node::Peek | Node::Drop | Node::Texts(_)
+        Node::Bind(..)
+            | Node::BackReference(_)
+            | Node::Push(_)
+            | Node::Peek
+            | Node::Drop
+            | Node::StackOp(_)
     )
 }
 
@@ -51,7 +56,7 @@ impl Generator<'_> {
             self.remember(memo);
         }
         self.out.emit(if id == Ir::ENTRY { Instr::End } else { Instr::Return });
-        while let Some((label, attempt)) = self.rare.pop() {
+        while let Some((label, attempt)) = self.slow_paths.pop() {
             self.out.place(label);
             self.attempt(attempt);
         }
@@ -61,7 +66,7 @@ impl Generator<'_> {
     /// consuming nor backtracking, which is all that the budget otherwise sees.
     fn may_multiply_for_free(&self, body: Id) -> bool {
         let ir = self.ir;
-        let can_be_empty = |id: Id| !ir.facts(id).empty.is_empty();
+        let can_be_empty = |id: Id| !ir.first(id).may_be_empty.is_empty();
         let multiplies = |callee: &ProcId| can_be_empty(ir[*callee].body);
         self.current != Ir::ENTRY
             && can_be_empty(body)
@@ -87,9 +92,9 @@ impl Generator<'_> {
             return None;
         }
         let horizon = self.ir.reads_horizon(id).then_some(HORIZON);
-        let facts =
+        let first =
             Slot { is_loop, cycle: self.ir[self.current].cycle.map(|cycle| cycle.0), horizon };
-        let slot = self.out.slots(facts, if horizon.is_some() { MAX_BEHIND + 1 } else { 1 })?;
+        let slot = self.out.slots(first, if horizon.is_some() { MAX_BEHIND + 1 } else { 1 })?;
         let recall = Recall { failed: self.out.label(), done: self.out.label() };
         self.out.emit(Instr::Recall { slot, to: recall.done });
         self.out.emit(Instr::Choice { to: recall.failed });

@@ -6,7 +6,7 @@ use crate::source::Span;
 
 /// What must surround a match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Fence {
+pub enum MatchBoundary {
     /// Anything.
     #[default]
     None,
@@ -16,9 +16,9 @@ pub enum Fence {
     Line,
 }
 
-impl Fence {
+impl MatchBoundary {
     /// The predicates for before and after a match.
-    pub(crate) fn posts(self, grammar: &mut Grammar) -> Option<[ExprId; 2]> {
+    pub(crate) fn assertions(self, grammar: &mut Grammar) -> Option<[ExprId; 2]> {
         let mode = grammar.mode;
         let mut add = |kind| grammar.add(kind, Span::START);
         match self {
@@ -39,7 +39,7 @@ impl Fence {
     }
 }
 
-/// `body` between `posts`. Each alternative is tried with the second, so that `'in' / 'into'`
+/// `body` between two assertions. Each alternative is tried with the second, so that `'in' / 'into'`
 /// finds the word "into".
 pub(crate) fn enclose(grammar: &mut Grammar, body: ExprId, [before, after]: [ExprId; 2]) -> ExprId {
     let alternatives = match &grammar[body].kind {

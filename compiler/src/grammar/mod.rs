@@ -84,7 +84,7 @@ impl Class {
 
 /// An operation on the whole text stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Texts {
+pub enum StackOp {
     /// Matches every text, newest first.
     All,
     /// Removes every text.
@@ -94,7 +94,7 @@ pub enum Texts {
     Slice(i32, i32),
 }
 
-impl Texts {
+impl StackOp {
     /// Reads `from..to`, where either may be absent.
     pub(crate) fn slice(text: &str) -> Option<Self> {
         let bound =
@@ -135,7 +135,7 @@ pub enum Kind {
     /// `{ e }` and `name:e`.
     Capture(CaptureId, ExprId),
     /// `=name`
-    Same(NameId),
+    BackReference(NameId),
     /// `body@label`, with a call of the rule of that name.
     Labelled { body: ExprId, label: NameId, recovery: Option<ExprId> },
     /// `text::upto<e>`
@@ -151,7 +151,7 @@ pub enum Kind {
     /// `stack::drop`
     Drop,
     /// `stack::peek_all`, `stack::clear` and `stack::slice<…>`.
-    Texts(Texts),
+    StackOp(StackOp),
 }
 
 impl Kind {

@@ -59,9 +59,9 @@ impl Ir {
                     Node::Expect(item) => format!("expect<{item}>"),
                     Node::Bind(name, body) => format!("bind<{}, {}>", name.0, inner(body)),
                     Node::Scope(body) => format!("scope<{}>", inner(body)),
-                    Node::Same(name) => format!("same<{}>", name.0),
+                    Node::BackReference(name) => format!("same<{}>", name.0),
                     Node::Push(body) => format!("stack::push<{}>", inner(body)),
-                    Node::Texts(texts) => crate::grammar::print::texts(*texts),
+                    Node::StackOp(texts) => crate::grammar::print::texts(*texts),
                     Node::Search([pattern, advance], _) => {
                         format!("search<{}, {}>", inner(pattern), inner(advance))
                     }

@@ -8,66 +8,78 @@ use crate::stack_growth;
 
 /// Each set holds values of the next byte, or the end of input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Facts {
+pub(crate) struct First {
     /// Where it may consume, or do what no failure undoes. May be too many, never too few.
-    pub(crate) acts: ByteSet,
+    pub(crate) may_consume: ByteSet,
     /// Where it may succeed without consuming. May be too many, never too few.
-    pub(crate) empty: ByteSet,
+    pub(crate) may_be_empty: ByteSet,
     /// Where it cannot fail. May be too few, never too many.
-    pub(crate) sure: ByteSet,
+    pub(crate) cannot_fail: ByteSet,
 }
 
-impl Facts {
+impl First {
     pub(super) const UNKNOWN: Self =
-        Self { acts: ByteSet::ALL, empty: ByteSet::ALL, sure: ByteSet::EMPTY };
-    const FAIL: Self = Self { acts: ByteSet::EMPTY, empty: ByteSet::EMPTY, sure: ByteSet::EMPTY };
+        Self { may_consume: ByteSet::ALL, may_be_empty: ByteSet::ALL, cannot_fail: ByteSet::EMPTY };
+    const FAIL: Self = Self {
+        may_consume: ByteSet::EMPTY,
+        may_be_empty: ByteSet::EMPTY,
+        cannot_fail: ByteSet::EMPTY,
+    };
     const EMPTY: Self = Self::looks(ByteSet::ALL, ByteSet::ALL);
 
-    const fn looks(empty: ByteSet, sure: ByteSet) -> Self {
-        Self { acts: ByteSet::EMPTY, empty, sure }
+    const fn looks(may_be_empty: ByteSet, cannot_fail: ByteSet) -> Self {
+        Self { may_consume: ByteSet::EMPTY, may_be_empty, cannot_fail }
     }
 
-    const fn takes(acts: ByteSet, sure: ByteSet) -> Self {
-        Self { acts, empty: ByteSet::EMPTY, sure }
+    const fn takes(may_consume: ByteSet, cannot_fail: ByteSet) -> Self {
+        Self { may_consume, may_be_empty: ByteSet::EMPTY, cannot_fail }
     }
 
     /// Anywhere else, it fails and leaves no trace.
     pub(crate) fn start(&self) -> ByteSet {
-        self.acts | self.empty
+        self.may_consume | self.may_be_empty
     }
 
-    /// [`Facts::start`] of this followed by something that starts with `follow`.
-    pub(crate) fn first(&self, follow: ByteSet) -> ByteSet {
-        self.acts | (self.empty & follow)
+    /// [`First::start`] of this followed by something that starts with `follow`.
+    pub(crate) fn followed_by(&self, follow: ByteSet) -> ByteSet {
+        self.may_consume | (self.may_be_empty & follow)
     }
 
     /// Where it may begin and yet fail.
-    pub(crate) fn doubtful(&self) -> ByteSet {
-        self.start() - self.sure
+    pub(crate) fn may_fail_inside(&self) -> ByteSet {
+        self.start() - self.cannot_fail
     }
 
     pub(crate) fn never_fails(&self) -> bool {
-        self.sure == ByteSet::ALL
+        self.cannot_fail == ByteSet::ALL
     }
 
     fn then(self, next: &Self) -> Self {
         Self {
-            acts: self.first(next.acts),
-            empty: self.empty & next.empty,
-            sure: if next.never_fails() { self.sure } else { (self.sure - self.acts) & next.sure },
+            may_consume: self.followed_by(next.may_consume),
+            may_be_empty: self.may_be_empty & next.may_be_empty,
+            cannot_fail: if next.never_fails() {
+                self.cannot_fail
+            } else {
+                (self.cannot_fail - self.may_consume) & next.cannot_fail
+            },
         }
     }
 
     fn or_else(self, other: &Self) -> Self {
         Self {
-            acts: self.acts | (other.acts - self.sure),
-            empty: self.empty | (other.empty - self.sure),
-            sure: self.sure | other.sure,
+            may_consume: self.may_consume | (other.may_consume - self.cannot_fail),
+            may_be_empty: self.may_be_empty | (other.may_be_empty - self.cannot_fail),
+            cannot_fail: self.cannot_fail | other.cannot_fail,
         }
     }
 
     fn star(self) -> Self {
-        Self { acts: self.acts, empty: !self.sure, sure: ByteSet::ALL }
+        Self {
+            may_consume: self.may_consume,
+            may_be_empty: !self.cannot_fail,
+            cannot_fail: ByteSet::ALL,
+        }
     }
 
     fn of_class(chars: &CharSet) -> Self {
@@ -95,57 +107,61 @@ impl Facts {
 }
 
 impl Ir {
-    pub(super) fn derive_facts(&self, node: &Node) -> Facts {
-        let span = |set: ByteSet| Facts::takes(set, set).star();
+    pub(super) fn derive_first(&self, node: &Node) -> First {
+        let span = |set: ByteSet| First::takes(set, set).star();
         match node {
             Node::Sequence(items) => {
-                items.iter().rev().fold(Facts::EMPTY, |rest, &item| self.facts(item).then(&rest))
+                items.iter().rev().fold(First::EMPTY, |rest, &item| self.first(item).then(&rest))
             }
             Node::Choice(items) => {
-                items.iter().fold(Facts::FAIL, |all, &item| all.or_else(self.facts(item)))
+                items.iter().fold(First::FAIL, |all, &item| all.or_else(self.first(item)))
             }
-            Node::Star(body) => self.facts(*body).star(),
-            Node::Not(body) => Facts::looks(!self.facts(*body).sure, !self.facts(*body).start()),
-            Node::And(body) => Facts::looks(self.facts(*body).start(), self.facts(*body).sure),
-            Node::Call(callee) => self[*callee].facts,
-            Node::Set(set) => Facts::takes(*set, *set),
-            Node::Class(chars) => Facts::of_class(chars),
-            Node::Test(set) => Facts::looks(*set, *set),
+            Node::Star(body) => self.first(*body).star(),
+            Node::Not(body) => {
+                First::looks(!self.first(*body).cannot_fail, !self.first(*body).start())
+            }
+            Node::And(body) => {
+                First::looks(self.first(*body).start(), self.first(*body).cannot_fail)
+            }
+            Node::Call(callee) => self[*callee].first,
+            Node::Set(set) => First::takes(*set, *set),
+            Node::Class(chars) => First::of_class(chars),
+            Node::Test(set) => First::looks(*set, *set),
             Node::Literal(bytes) | Node::Keyword(bytes, _) => {
-                Facts::takes(ByteSet::of(bytes[0]), ByteSet::EMPTY)
+                First::takes(ByteSet::of(bytes[0]), ByteSet::EMPTY)
             }
-            Node::Words(words) => Facts::takes(
+            Node::Words(words) => First::takes(
                 words.iter().map(|word| word[0]).collect(),
                 words.iter().filter(|word| word.len() == 1).map(|word| word[0]).collect(),
             ),
             Node::Span(set) => span(*set),
-            Node::SpanLoop { span: set, other } => span(*set).then(&self.facts(*other).star()),
-            Node::Scan(stop) => Facts {
-                acts: ByteSet::BYTES,
-                empty: ByteSet::of(stop[0]) | ByteSet::END,
-                sure: ByteSet::ALL,
+            Node::SpanLoop { span: set, other } => span(*set).then(&self.first(*other).star()),
+            Node::Scan(stop) => First {
+                may_consume: ByteSet::BYTES,
+                may_be_empty: ByteSet::of(stop[0]) | ByteSet::END,
+                cannot_fail: ByteSet::ALL,
             },
             Node::After(_)
             | Node::Boundary(_)
             | Node::Behind { .. }
             | Node::Within
-            | Node::Drop => Facts::looks(ByteSet::ALL, ByteSet::EMPTY),
+            | Node::Drop => First::looks(ByteSet::ALL, ByteSet::EMPTY),
             Node::Record(_, body) | Node::Bind(_, body) | Node::Scope(body) | Node::Push(body) => {
-                *self.facts(*body)
+                *self.first(*body)
             }
-            Node::Mark(_) => Facts::EMPTY,
-            Node::Stop | Node::Expect(_) => Facts::takes(ByteSet::ALL, ByteSet::EMPTY),
-            Node::Search(..) => Facts::UNKNOWN,
-            Node::Same(_) | Node::Peek | Node::Texts(_) => {
-                Facts { acts: ByteSet::BYTES, ..Facts::UNKNOWN }
+            Node::Mark(_) => First::EMPTY,
+            Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
+            Node::Search(..) => First::UNKNOWN,
+            Node::BackReference(_) | Node::Peek | Node::StackOp(_) => {
+                First { may_consume: ByteSet::BYTES, ..First::UNKNOWN }
             }
         }
     }
 
-    /// Sharpens the facts of procedures, which begin unknown. Each round derives true facts from
-    /// true facts, so stopping early costs only speed. A seed can always fail, so the procedures
+    /// Sharpens the first sets of procedures, which begin unknown. Each round derives sound sets from
+    /// sound sets, so stopping early costs only speed. A seed can always fail, so the procedures
     /// that grow one stay unknown.
-    pub(crate) fn refine_facts(&mut self, procs: &[ProcId]) {
+    pub(crate) fn refine_first(&mut self, procs: &[ProcId]) {
         const MAX_ROUNDS: usize = 6;
         for _ in 0..MAX_ROUNDS {
             let mut fresh = bitvec![0; self.entries.len()];
@@ -154,7 +170,7 @@ impl Ir {
                 let body = self[id].body;
                 has_changed |= self.refresh(body, &mut fresh);
                 if self[id].grows.is_none() {
-                    self.procs[id.index()].facts = *self.facts(body);
+                    self.procs[id.index()].first = *self.first(body);
                 }
             }
             if !has_changed {
@@ -175,7 +191,7 @@ impl Ir {
         let node = self[id].clone();
         let has_changed =
             node.operands().iter().fold(false, |any, &operand| self.refresh(operand, fresh) | any);
-        let facts = self.derive_facts(&node);
-        (std::mem::replace(&mut self.entries[id.index()].facts, facts) != facts) | has_changed
+        let first = self.derive_first(&node);
+        (std::mem::replace(&mut self.entries[id.index()].first, first) != first) | has_changed
     }
 }

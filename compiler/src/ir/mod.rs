@@ -1,6 +1,6 @@
 //! The form that the passes rewrite: procedures over bytes, with equal nodes shared.
 //!
-//! Sharing makes equality a comparison of ids, and lets each node carry its [`Facts`].
+//! Sharing makes equality a comparison of ids, and lets each node carry its [`First`].
 
 mod display;
 mod first;
@@ -12,9 +12,9 @@ use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
 
 use crate::check::{CycleId, Length};
-use crate::grammar::{Mode, NameId, RuleId, Texts};
+use crate::grammar::{Mode, NameId, RuleId, StackOp};
 use crate::graph::Graph;
-pub(crate) use first::Facts;
+pub(crate) use first::First;
 
 /// A longer choice is split into groups, so that work on pairs of alternatives stays small.
 const MAX_ALTERNATIVES: usize = 256;
@@ -80,11 +80,11 @@ pub(crate) enum Node {
     Bind(NameId, Id),
     /// Forgets the bindings made inside.
     Scope(Id),
-    Same(NameId),
+    BackReference(NameId),
     Push(Id),
     Peek,
     Drop,
-    Texts(Texts),
+    StackOp(StackOp),
     /// Ends the run at the first match of one operand, moving on by the other after each miss.
     Search([Id; 2], Mode),
 }
@@ -136,12 +136,12 @@ pub(crate) struct Proc {
     pub(crate) cycle: Option<CycleId>,
     /// Whether it is called only under a `Behind`, whose horizon it reads.
     pub(crate) reads_horizon: bool,
-    facts: Facts,
+    first: First,
 }
 
 struct Entry {
     node: Node,
-    facts: Facts,
+    first: First,
     size: u32,
     depth: u32,
     has_calls: bool,
@@ -191,7 +191,7 @@ impl Ir {
             _ => node.operands().iter().any(|&operand| self.reads_horizon(operand)),
         };
         self.entries.push(Entry {
-            facts: self.derive_facts(&node),
+            first: self.derive_first(&node),
             node: node.clone(),
             size,
             depth,
@@ -209,7 +209,7 @@ impl Ir {
             grows: None,
             cycle,
             reads_horizon: false,
-            facts: Facts::UNKNOWN,
+            first: First::UNKNOWN,
         });
         ProcId::new(self.procs.len() - 1)
     }
@@ -218,13 +218,13 @@ impl Ir {
     pub(crate) fn outline(&mut self, name: &str, cycle: Option<CycleId>, body: Id) -> Id {
         let id = self.declare(format!("{name}.{}", self.procs.len()), cycle);
         self.procs[id.index()].body = body;
-        self.procs[id.index()].facts = *self.facts(body);
+        self.procs[id.index()].first = *self.first(body);
         self.procs[id.index()].reads_horizon = self.reads_horizon(body);
         self.add(Node::Call(id))
     }
 
-    pub(crate) fn facts(&self, id: Id) -> &Facts {
-        &self.entries[id.index()].facts
+    pub(crate) fn first(&self, id: Id) -> &First {
+        &self.entries[id.index()].first
     }
 
     /// The number of nodes, counting each as often as it is emitted.

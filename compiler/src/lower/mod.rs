@@ -16,7 +16,7 @@ const NESTED_ROUNDS: u32 = 8;
 
 /// How much of what happens in an expression is reported. A rule is lowered once for each.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Voice {
+enum Reporting {
     Full,
     /// Inside a rule with a description: nothing is noted as expected.
     Described,
@@ -26,7 +26,7 @@ enum Voice {
     Behind,
 }
 
-impl Voice {
+impl Reporting {
     fn is_silent(self) -> bool {
         matches!(self, Self::Silent | Self::Behind)
     }
@@ -42,12 +42,12 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         pending: Vec::new(),
         current: Ir::ENTRY,
     };
-    let start = lowering.call(grammar.start, Voice::Full);
+    let start = lowering.call(grammar.start, Reporting::Full);
     lowering.ir.procs[Ir::ENTRY.index()].body =
         if target.searches { lowering.search(start) } else { start };
-    while let Some((proc, rule, voice)) = lowering.pending.pop() {
+    while let Some((proc, rule, reporting)) = lowering.pending.pop() {
         lowering.current = proc;
-        lowering.ir.procs[proc.index()].body = lowering.rule(rule, voice);
+        lowering.ir.procs[proc.index()].body = lowering.rule(rule, reporting);
     }
     lowering.ir
 }
@@ -57,8 +57,8 @@ struct Lowering<'a> {
     analysis: &'a Analysis,
     target: Target,
     ir: Ir,
-    procs: FxHashMap<(RuleId, Voice), ProcId>,
-    pending: Vec<(ProcId, RuleId, Voice)>,
+    procs: FxHashMap<(RuleId, Reporting), ProcId>,
+    pending: Vec<(ProcId, RuleId, Reporting)>,
     current: ProcId,
 }
 
@@ -77,43 +77,48 @@ impl<'a> Lowering<'a> {
         self.ir.add(Node::Search([pattern, advance], mode))
     }
 
-    fn call(&mut self, rule: RuleId, voice: Voice) -> Id {
-        let has_one_voice = self.target.goal == Goal::Recognize && !self.analysis.has_labels;
-        let voice = if has_one_voice && voice != Voice::Behind { Voice::Full } else { voice };
-        let proc = *self.procs.entry((rule, voice)).or_insert_with(|| {
+    fn call(&mut self, rule: RuleId, reporting: Reporting) -> Id {
+        let reports_nothing = self.target.goal == Goal::Recognize && !self.analysis.has_labels;
+        let reporting = if reports_nothing && reporting != Reporting::Behind {
+            Reporting::Full
+        } else {
+            reporting
+        };
+        let proc = *self.procs.entry((rule, reporting)).or_insert_with(|| {
             let name = Some(self.grammar.rule_name(rule))
                 .filter(|name| !name.is_empty())
                 .unwrap_or("(pattern)");
-            let suffix = ["", ".described", ".silent", ".behind"][voice as usize];
+            let suffix = ["", ".described", ".silent", ".behind"][reporting as usize];
             let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
-            self.ir.procs[proc.index()].reads_horizon = voice == Voice::Behind;
-            self.pending.push((proc, rule, voice));
+            self.ir.procs[proc.index()].reads_horizon = reporting == Reporting::Behind;
+            self.pending.push((proc, rule, reporting));
             proc
         });
         self.ir.add(Node::Call(proc))
     }
 
-    fn rule(&mut self, id: RuleId, voice: Voice) -> Id {
+    fn rule(&mut self, id: RuleId, reporting: Reporting) -> Id {
         let rule = &self.grammar[id];
-        if self.explains(voice) && rule.description.is_some() {
-            let insides = self.call(id, Voice::Described);
-            return self.or_expect(insides, Item::Rule(id), voice);
+        if self.explains(reporting) && rule.description.is_some() {
+            let insides = self.call(id, Reporting::Described);
+            return self.or_expect(insides, Item::Rule(id), reporting);
         }
-        let has_node = rule.has_node && self.target.goal == Goal::Tree && !voice.is_silent();
+        let has_node = rule.has_node && self.target.goal == Goal::Tree && !reporting.is_silent();
         let binds = self.binds(rule.body);
         let body = match self.left_loop(id).filter(|_| !binds) {
             Some((tails, bases)) => {
                 self.ir.procs[self.current.index()].cycle = None;
                 let fold = if has_node { self.ir.add(Node::Mark(Record::FOLD)) } else { Ir::EMPTY };
-                let tails: Vec<_> = tails.iter().map(|tail| self.sequence(tail, voice)).collect();
+                let tails: Vec<_> =
+                    tails.iter().map(|tail| self.sequence(tail, reporting)).collect();
                 let tail = self.ir.choice(&tails);
                 let round = self.ir.sequence(&[fold, tail]);
-                let items = [self.choice(bases, voice), self.ir.add(Node::Star(round))];
+                let items = [self.choice(bases, reporting), self.ir.add(Node::Star(round))];
                 self.ir.sequence(&items)
             }
             None => {
                 self.ir.procs[self.current.index()].grows = self.analysis.cycle(id).and(Some(id));
-                self.expr(rule.body, voice)
+                self.expr(rule.body, reporting)
             }
         };
         let body = if binds { self.ir.add(Node::Scope(body)) } else { body };
@@ -159,12 +164,12 @@ impl<'a> Lowering<'a> {
             .then_some((tails, bases))
     }
 
-    fn explains(&self, voice: Voice) -> bool {
-        self.target.goal == Goal::Explain && voice == Voice::Full
+    fn explains(&self, reporting: Reporting) -> bool {
+        self.target.goal == Goal::Explain && reporting == Reporting::Full
     }
 
-    fn or_expect(&mut self, id: Id, item: Item, voice: Voice) -> Id {
-        if !self.explains(voice) {
+    fn or_expect(&mut self, id: Id, item: Item, reporting: Reporting) -> Id {
+        if !self.explains(reporting) {
             return id;
         }
         let expect = self.ir.add(Node::Expect(item.number()));
@@ -182,31 +187,31 @@ impl<'a> Lowering<'a> {
         self.ir.outline(&name, cycle, id)
     }
 
-    fn sequence(&mut self, items: &[ExprId], voice: Voice) -> Id {
-        let items: Vec<_> = items.iter().map(|&item| self.expr(item, voice)).collect();
+    fn sequence(&mut self, items: &[ExprId], reporting: Reporting) -> Id {
+        let items: Vec<_> = items.iter().map(|&item| self.expr(item, reporting)).collect();
         self.ir.sequence(&items)
     }
 
-    fn choice(&mut self, alternatives: &[ExprId], voice: Voice) -> Id {
+    fn choice(&mut self, alternatives: &[ExprId], reporting: Reporting) -> Id {
         let alternatives: Vec<_> =
-            alternatives.iter().map(|&item| self.expr(item, voice)).collect();
+            alternatives.iter().map(|&item| self.expr(item, reporting)).collect();
         self.ir.choice(&alternatives)
     }
 
-    fn expr(&mut self, id: ExprId, voice: Voice) -> Id {
+    fn expr(&mut self, id: ExprId, reporting: Reporting) -> Id {
         if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(id, voice));
+            return stack_growth::grow(|| self.expr(id, reporting));
         }
         match self.grammar[id].kind {
-            Kind::Sequence(ref items) => self.sequence(items, voice),
-            Kind::Choice(ref alternatives) => self.choice(alternatives, voice),
+            Kind::Sequence(ref items) => self.sequence(items, reporting),
+            Kind::Choice(ref alternatives) => self.choice(alternatives, reporting),
             Kind::Repeat { body, min, max } => {
-                let body = self.expr(body, voice);
+                let body = self.expr(body, reporting);
                 self.repeat(body, min, max)
             }
-            Kind::Call(rule) => self.call(rule, voice),
+            Kind::Call(rule) => self.call(rule, reporting),
             Kind::Capture(capture, body) => {
-                let mut body = self.expr(body, voice);
+                let mut body = self.expr(body, reporting);
                 if self.analysis.reads_context && self.grammar.dialect == Dialect::Re {
                     body = self.ir.add(Node::Scope(body));
                 }
@@ -215,73 +220,74 @@ impl<'a> Lowering<'a> {
                 {
                     body = self.ir.add(Node::Bind(name, body));
                 }
-                let is_logged =
-                    matches!(self.target.goal, Goal::Capture | Goal::Tree) && !voice.is_silent();
+                let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree)
+                    && !reporting.is_silent();
                 if is_logged {
                     self.ir.add(Node::Record(Event::Capture(capture).tag(), body))
                 } else {
                     body
                 }
             }
-            Kind::Push(body) => self.wrap(Node::Push, body, voice),
-            Kind::Labelled { body, .. } if voice.is_silent() => self.expr(body, voice),
+            Kind::Push(body) => self.wrap(Node::Push, body, reporting),
+            Kind::Labelled { body, .. } if reporting.is_silent() => self.expr(body, reporting),
             Kind::Labelled { body, recovery, .. } => {
                 let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));
                 let recovery = match recovery {
-                    Some(call) => self.expr(call, voice),
+                    Some(call) => self.expr(call, reporting),
                     None => self.ir.add(Node::Stop),
                 };
-                let alternatives = [self.expr(body, voice), self.ir.sequence(&[mark, recovery])];
+                let alternatives =
+                    [self.expr(body, reporting), self.ir.sequence(&[mark, recovery])];
                 self.ir.choice(&alternatives)
             }
             Kind::And(body) | Kind::Not(body) | Kind::Behind(body, _) => {
-                self.predicate(id, body, voice)
+                self.predicate(id, body, reporting)
             }
-            Kind::Upto(stop, mode) => self.upto(stop, mode, voice),
+            Kind::Upto(stop, mode) => self.upto(stop, mode, reporting),
             ref kind => {
                 let terminal = self.terminal(kind);
                 if terminal == Ir::EMPTY {
                     terminal
-                } else if voice == Voice::Behind {
+                } else if reporting == Reporting::Behind {
                     let items = [terminal, self.ir.add(Node::Within)];
                     self.ir.sequence(&items)
                 } else {
-                    self.or_expect(terminal, Item::Expr(id), voice)
+                    self.or_expect(terminal, Item::Expr(id), reporting)
                 }
             }
         }
     }
 
-    fn wrap(&mut self, node: fn(Id) -> Node, body: ExprId, voice: Voice) -> Id {
-        let body = self.expr(body, voice);
+    fn wrap(&mut self, node: fn(Id) -> Node, body: ExprId, reporting: Reporting) -> Id {
+        let body = self.expr(body, reporting);
         self.ir.add(node(body))
     }
 
-    fn predicate(&mut self, id: ExprId, body: ExprId, voice: Voice) -> Id {
+    fn predicate(&mut self, id: ExprId, body: ExprId, reporting: Reporting) -> Id {
         let is_any = matches!(&self.grammar[body].kind, Kind::Class(class) if class.is_any());
         let (predicate, item) = match self.grammar[id].kind {
             Kind::Not(_) if is_any => (self.at_end(), Item::End),
-            Kind::Not(_) => (self.wrap(Node::Not, body, Voice::Silent), Item::Nothing),
-            Kind::Behind(_, mode) => (self.behind(id, body, mode, voice), Item::Nothing),
-            _ => (self.wrap(Node::And, body, Voice::Silent), Item::Nothing),
+            Kind::Not(_) => (self.wrap(Node::Not, body, Reporting::Silent), Item::Nothing),
+            Kind::Behind(_, mode) => (self.behind(id, body, mode, reporting), Item::Nothing),
+            _ => (self.wrap(Node::And, body, Reporting::Silent), Item::Nothing),
         };
-        self.or_expect(predicate, item, voice)
+        self.or_expect(predicate, item, reporting)
     }
 
-    fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode, voice: Voice) -> Id {
+    fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode, reporting: Reporting) -> Id {
         let length = self.analysis.behind_length(id);
         let is_terminal = matches!(self.grammar[body].kind, Kind::Class(_) | Kind::Caseless(_));
         // Only a body with a choice of lengths could go too far and so miss a shorter match.
         let body = if length.min == length.max || is_terminal {
-            let body = self.expr(body, Voice::Silent);
+            let body = self.expr(body, Reporting::Silent);
             self.shared(body)
         } else {
-            let body = self.expr(body, Voice::Behind);
+            let body = self.expr(body, Reporting::Behind);
             self.outline(body)
         };
         let behind = self.ir.behind(body, length, mode);
         // On its own it is memoized once for a position, and not again for each horizon around it.
-        if voice == Voice::Behind && length.min < length.max {
+        if reporting == Reporting::Behind && length.min < length.max {
             self.outline(behind)
         } else {
             behind
@@ -294,14 +300,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// `(!stop .)* &stop`
-    fn upto(&mut self, stop: ExprId, mode: Mode, voice: Voice) -> Id {
-        let body = self.expr(stop, Voice::Silent);
+    fn upto(&mut self, stop: ExprId, mode: Mode, reporting: Reporting) -> Id {
+        let body = self.expr(stop, Reporting::Silent);
         let body = self.shared(body);
         let round = [self.ir.add(Node::Not(body)), self.class(&Class::any(mode))];
         let round = self.ir.sequence(&round);
         let found = self.ir.add(Node::And(body));
         let items =
-            [self.ir.add(Node::Star(round)), self.or_expect(found, Item::Expr(stop), voice)];
+            [self.ir.add(Node::Star(round)), self.or_expect(found, Item::Expr(stop), reporting)];
         self.ir.sequence(&items)
     }
 
@@ -355,10 +361,10 @@ impl<'a> Lowering<'a> {
                 self.ir.add(Node::And(any_end))
             }
             Kind::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
-            Kind::Same(name) => self.ir.add(Node::Same(*name)),
+            Kind::BackReference(name) => self.ir.add(Node::BackReference(*name)),
             Kind::Peek => self.ir.add(Node::Peek),
             Kind::Drop => self.ir.add(Node::Drop),
-            Kind::Texts(texts) => self.ir.add(Node::Texts(*texts)),
+            Kind::StackOp(texts) => self.ir.add(Node::StackOp(*texts)),
             Kind::Pop => {
                 let items = [self.ir.add(Node::Peek), self.ir.add(Node::Drop)];
                 self.ir.sequence(&items)

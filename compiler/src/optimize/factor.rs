@@ -33,7 +33,7 @@ fn factor_levels(ir: &mut Ir, id: Id, levels: u32) -> Id {
 fn group_by_head(ir: &Ir, alternatives: &[Id]) -> Vec<Vec<Id>> {
     let mut groups: Vec<(Vec<Id>, ByteSet)> = Vec::new();
     for alternative in alternatives {
-        let (head, start) = (ir.items(alternative).first(), ir.facts(*alternative).start());
+        let (head, start) = (ir.items(alternative).first(), ir.first(*alternative).start());
         let has_same_head = |group: &[Id]| head.is_some() && ir.items(&group[0]).first() == head;
         match groups
             .iter_mut()

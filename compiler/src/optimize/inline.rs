@@ -57,7 +57,7 @@ impl Inliner {
             return;
         }
         if is_shared {
-            outline_rare_rounds(ir, id);
+            outline_slow_rounds(ir, id);
         }
         let body = ir[id].body;
         if ir.depth(body) <= MAX_DEPTH
@@ -71,10 +71,10 @@ impl Inliner {
 
 /// Splits a rule like "spaces and comments" into a span, which is worth a copy at every call, and
 /// a procedure that is called only where a comment may start.
-fn outline_rare_rounds(ir: &mut Ir, id: ProcId) {
+fn outline_slow_rounds(ir: &mut Ir, id: ProcId) {
     let body = ir[id].body;
     let Node::SpanLoop { span, other } = ir[body] else { return };
-    let start = ir.facts(other).start();
+    let start = ir.first(other).start();
     if start != ByteSet::ALL {
         let (name, cycle) = (ir[id].name.clone(), ir[id].cycle);
         let rest = [ir.add(Node::Test(start)), ir.outline(&name, cycle, body)];

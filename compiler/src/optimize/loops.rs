@@ -42,7 +42,7 @@ pub(super) fn span(ir: &mut Ir, id: Id) -> Id {
         .alternatives(&body)
         .iter()
         .copied()
-        .filter(|&other| !ir.facts(other).start().is_subset(span))
+        .filter(|&other| !ir.first(other).start().is_subset(span))
         .collect();
     if others.is_empty() {
         return ir.add(Node::Span(span));
@@ -67,7 +67,7 @@ impl Survey<'_> {
             return stack_growth::grow(|| self.singles(id, within, calls));
         }
         let ir = self.ir;
-        let within = within & ir.facts(id).sure;
+        let within = within & ir.first(id).cannot_fail;
         if within.is_empty() || self.budget == 0 {
             return ByteSet::EMPTY;
         }
@@ -85,7 +85,7 @@ impl Survey<'_> {
                 let (mut singles, mut left) = (ByteSet::EMPTY, within);
                 for &alternative in alternatives.iter() {
                     singles |= self.singles(alternative, left, calls);
-                    left -= ir.facts(alternative).start();
+                    left -= ir.first(alternative).start();
                 }
                 singles
             }

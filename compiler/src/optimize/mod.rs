@@ -146,7 +146,7 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
     // A memoizing program must not search the same stretch twice, which a span can avoid.
     let passes = if target.memoizes { target.passes.without(Pass::Scans) } else { target.passes };
     let procs = ir.live_procs();
-    ir.refine_facts(&procs);
+    ir.refine_first(&procs);
 
     // Callees first, so that each is judged for inlining in its final size.
     let mut before = Stage::new(passes, &[(Pass::Factor, factor::factor)]);

@@ -16,8 +16,8 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
             let merged = merge_neighbours(ir, &items, restrict);
             ir.sequence(&merged)
         }
-        Node::Not(body) | Node::And(body) if ir.facts(body).doubtful().is_empty() => {
-            match ir.facts(id).sure {
+        Node::Not(body) | Node::And(body) if ir.first(body).may_fail_inside().is_empty() => {
+            match ir.first(id).cannot_fail {
                 ByteSet::ALL => Ir::EMPTY,
                 set => ir.add(Node::Test(set)),
             }
@@ -100,7 +100,7 @@ fn trim(ir: &mut Ir, id: Id) -> Id {
         Node::Sequence(items) => {
             let needed = items
                 .iter()
-                .rposition(|&item| !ir.facts(item).never_fails())
+                .rposition(|&item| !ir.first(item).never_fails())
                 .map_or(0, |last| last + 1);
             let mut items = items[..needed].to_vec();
             if let Some(last) = items.last_mut() {

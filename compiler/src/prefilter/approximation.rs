@@ -1,4 +1,4 @@
-//! A grammar's outline: a regex that is simple to reason about, and errs toward matching.
+//! A grammar's regular approximation: a regex that is simple to reason about, and errs toward matching.
 
 use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{self, Hir, HirKind};
@@ -30,12 +30,12 @@ pub(super) fn alphabet(hir: &Hir) -> ByteSet {
 }
 
 /// A regex that matches every text that the grammar can consume, and perhaps more.
-pub(super) fn outline(grammar: &Grammar) -> Hir {
-    Outliner { grammar, budget: SURVEYED_NODES }
-        .outline(grammar[grammar.start].body, SURVEYED_DEPTH)
+pub(super) fn approximate(grammar: &Grammar) -> Hir {
+    Approximator { grammar, budget: SURVEYED_NODES }
+        .approximate(grammar[grammar.start].body, SURVEYED_DEPTH)
 }
 
-struct Outliner<'a> {
+struct Approximator<'a> {
     grammar: &'a Grammar,
     budget: u32,
 }
@@ -69,15 +69,15 @@ fn class(class: &Class) -> Hir {
     }
 }
 
-impl Outliner<'_> {
-    fn outline(&mut self, id: ExprId, depth: u32) -> Hir {
+impl Approximator<'_> {
+    fn approximate(&mut self, id: ExprId, depth: u32) -> Hir {
         let anything = || repeated(one_of(ByteSet::BYTES), 0, None);
         if depth == 0 || self.budget == 0 {
             return anything();
         }
         self.budget -= 1;
         let grammar = self.grammar;
-        let mut inner = |id: &ExprId| self.outline(*id, depth - 1);
+        let mut inner = |id: &ExprId| self.approximate(*id, depth - 1);
         match &grammar[id].kind {
             Kind::Literal(bytes) => Hir::literal(bytes.clone()),
             Kind::Caseless(classes) => Hir::concat(classes.iter().map(class).collect()),
@@ -95,7 +95,9 @@ impl Outliner<'_> {
             Kind::Call(rule) => inner(&grammar[*rule].body),
             // A match that had to recover is none.
             Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. } => inner(body),
-            Kind::Same(_) | Kind::Upto(..) | Kind::Pop | Kind::Peek | Kind::Texts(_) => anything(),
+            Kind::BackReference(_) | Kind::Upto(..) | Kind::Pop | Kind::Peek | Kind::StackOp(_) => {
+                anything()
+            }
         }
     }
 }

@@ -32,10 +32,10 @@ pub(super) fn rarest(hir: &Hir) -> Option<super::Offsets> {
 
     let mut survey = Survey { bytes: [ByteSet::EMPTY; _], visits_left: VISITS };
     survey.ends(hir, 1)?;
-    let mut probes: Vec<_> =
+    let mut offsets: Vec<_> =
         survey.bytes.into_iter().enumerate().take(hir.properties().minimum_len()?).collect();
-    probes.sort_by_cached_key(|&(_, set)| chance([set]).to_bits());
-    probes.first_chunk().copied()
+    offsets.sort_by_cached_key(|&(_, set)| chance([set]).to_bits());
+    offsets.first_chunk().copied()
 }
 
 struct Survey {

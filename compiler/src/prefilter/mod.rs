@@ -9,11 +9,11 @@ use regex_syntax::hir::{self, Hir, HirKind};
 
 use crate::check::Analysis;
 use crate::grammar::{Class, Grammar, Kind};
-use approximation::{alphabet, outline};
+use approximation::{alphabet, approximate};
 
-/// How deep in a grammar clues are sought.
+/// How deep in a grammar filters are sought.
 const SURVEYED_DEPTH: u32 = 24;
-/// Probes that text passes by chance more often than this are not worth the search.
+/// Fixed offsets that text passes by chance more often than this are not worth the search.
 const FALSE_ALARMS: f64 = 1e-3;
 /// A search for several words first compares this many bytes of each.
 const FINGERPRINT: usize = 4;
@@ -26,58 +26,58 @@ pub type Offsets = [(usize, ByteSet); OFFSETS];
 
 /// Something that is quicker to search for than the pattern.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Clue {
+pub enum Filter {
     /// Every match begins with one of these.
     Prefix(Vec<Vec<u8>>),
     /// Every match has, at each of these offsets, a byte of that set.
-    Probes(Offsets),
+    FixedOffsets(Offsets),
     /// Every match contains one of these, and before it only bytes of the set.
     Inner(Vec<Vec<u8>>, ByteSet),
     /// Every match is at least this long, and made of these bytes.
     Run(ByteSet, usize),
 }
 
-/// The clue that promises the fewest false alarms, if any is worth the search.
-pub fn best(grammar: &Grammar) -> Option<Clue> {
-    let hir = outline(grammar);
-    let probes_better_than = |alarms: f64| {
+/// The filter that promises the fewest false alarms, if any is worth the search.
+pub fn choose(grammar: &Grammar) -> Option<Filter> {
+    let hir = approximate(grammar);
+    let offsets_better_than = |alarms: f64| {
         fixed_offsets::rarest(&hir)
-            .filter(|probes| {
-                fixed_offsets::chance(probes.map(|(_, set)| set)) < alarms.min(FALSE_ALARMS)
+            .filter(|offsets| {
+                fixed_offsets::chance(offsets.map(|(_, set)| set)) < alarms.min(FALSE_ALARMS)
             })
-            .map(Clue::Probes)
+            .map(Filter::FixedOffsets)
     };
-    let words_or_probes = |clue: Clue| match &clue {
-        Clue::Prefix(words) | Clue::Inner(words, _) if words.len() > 1 => {
+    let words_or_offsets = |filter: Filter| match &filter {
+        Filter::Prefix(words) | Filter::Inner(words, _) if words.len() > 1 => {
             let chance = |word: &Vec<u8>| {
                 fixed_offsets::chance(word.iter().take(FINGERPRINT).map(|&byte| ByteSet::of(byte)))
             };
-            probes_better_than(words.iter().map(chance).sum()).unwrap_or(clue)
+            offsets_better_than(words.iter().map(chance).sum()).unwrap_or(filter)
         }
-        _ => clue,
+        _ => filter,
     };
     let (prefix_rarity, prefix) =
-        prefixes(&hir).map(|words| (rarity(&words), Clue::Prefix(words))).unzip();
+        prefixes(&hir).map(|words| (rarity(&words), Filter::Prefix(words))).unzip();
     if prefix_rarity >= Some(3) {
-        return prefix.map(words_or_probes);
+        return prefix.map(words_or_offsets);
     }
     let (inner_rarity, inner) = rarest_inner(&hir).unzip();
     let (bytes, len) = (alphabet(&hir), hir.properties().minimum_len().unwrap_or(0).min(32));
     if inner_rarity >= Some(3) {
-        inner.map(words_or_probes)
-    } else if let Some(probes) = probes_better_than(fixed_offsets::chance(vec![bytes; len])) {
-        Some(probes)
+        inner.map(words_or_offsets)
+    } else if let Some(offsets) = offsets_better_than(fixed_offsets::chance(vec![bytes; len])) {
+        Some(offsets)
     } else if prefix_rarity >= Some(2) {
         prefix
     } else if len >= 4 && !(bytes.contains(b' ') && bytes.contains(b'e')) {
-        Some(Clue::Run(bytes, len))
+        Some(Filter::Run(bytes, len))
     } else {
         inner.filter(|_| inner_rarity >= Some(2))
     }
 }
 
-/// The best [`Clue::Inner`], after its rarity.
-fn rarest_inner(hir: &Hir) -> Option<(usize, Clue)> {
+/// The best [`Filter::Inner`], after its rarity.
+fn rarest_inner(hir: &Hir) -> Option<(usize, Filter)> {
     let HirKind::Concat(parts) = hir.kind() else { return None };
     let words_after = |skipped: usize| {
         let rest = Hir::concat(parts[skipped..].iter().take(16).cloned().collect());
@@ -86,7 +86,7 @@ fn rarest_inner(hir: &Hir) -> Option<(usize, Clue)> {
     let (words, skipped) =
         (1..parts.len().min(32)).filter_map(words_after).max_by_key(|(words, _)| rarity(words))?;
     let before = parts[..skipped].iter().fold(ByteSet::EMPTY, |all, part| all | alphabet(part));
-    Some((rarity(&words), Clue::Inner(words, before)))
+    Some((rarity(&words), Filter::Inner(words, before)))
 }
 
 /// Whether a match can hold an LF, and whether it must. Each may err toward "can but need not".
@@ -100,7 +100,7 @@ pub fn line_breaks(grammar: &Grammar) -> (bool, bool) {
             _ => false,
         }
     }
-    let hir = outline(grammar);
+    let hir = approximate(grammar);
     (alphabet(&hir).contains(b'\n'), needs_one(&hir))
 }
 
@@ -166,20 +166,22 @@ mod tests {
         }
     }
 
-    fn clue(text: &str) -> Option<Clue> {
+    fn filter(text: &str) -> Option<Filter> {
         let checked = crate::read(vec![Source::new(None, text)], Options::default(), &NoLibrary);
-        best(&checked.unwrap().grammar)
+        choose(&checked.unwrap().grammar)
     }
 
     #[test]
-    fn each_kind_of_clue_is_chosen() {
+    fn each_kind_of_filter_is_chosen() {
         let digits = ByteSet::range(b'0', b'9');
-        assert_eq!(clue("'needle' [0-9]+"), Some(Clue::Prefix(vec![b"needle".into()])));
-        assert_eq!(clue("[0-9]+ 'needle'"), Some(Clue::Inner(vec![b"needle".into()], digits)));
-        assert_eq!(clue("[0-9]{9,}"), Some(Clue::Run(digits, 9)));
-        assert_eq!(clue("[a-z]* ."), None);
-        let Some(Clue::Probes(probes)) = clue("[0-9]{2} '/' [a-z]{3} '/' [0-9]+") else { panic!() };
+        assert_eq!(filter("'needle' [0-9]+"), Some(Filter::Prefix(vec![b"needle".into()])));
+        assert_eq!(filter("[0-9]+ 'needle'"), Some(Filter::Inner(vec![b"needle".into()], digits)));
+        assert_eq!(filter("[0-9]{9,}"), Some(Filter::Run(digits, 9)));
+        assert_eq!(filter("[a-z]* ."), None);
+        let Some(Filter::FixedOffsets(offsets)) = filter("[0-9]{2} '/' [a-z]{3} '/' [0-9]+") else {
+            panic!()
+        };
         let slash = ByteSet::of(b'/');
-        assert_eq!(probes, [(2, slash), (6, slash), (0, digits), (1, digits)]);
+        assert_eq!(offsets, [(2, slash), (6, slash), (0, digits), (1, digits)]);
     }
 }

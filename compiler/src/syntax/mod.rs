@@ -33,10 +33,11 @@ pub(crate) fn read(
             highest.max(*index)
         });
     }
-    // A regex must backtrack into its fence, so its front end has added that.
-    let posts =
-        (options.dialect != Dialect::Regex).then(|| options.fence.posts(&mut grammar)).flatten();
-    grammar.start = match (&starts[..], posts) {
+    // A regex must backtrack into its match boundary, so its front end has added that.
+    let assertions = (options.dialect != Dialect::Regex)
+        .then(|| options.boundary.assertions(&mut grammar))
+        .flatten();
+    grammar.start = match (&starts[..], assertions) {
         (&[only], None) => only,
         _ => {
             let mut alternatives = Vec::new();
@@ -47,9 +48,9 @@ pub(crate) fn read(
                 } else {
                     grammar.add(Kind::Call(start), Span::START)
                 };
-                alternatives.push(
-                    posts.map_or(body, |posts| match_boundary::enclose(&mut grammar, body, posts)),
-                );
+                alternatives.push(assertions.map_or(body, |assertions| {
+                    match_boundary::enclose(&mut grammar, body, assertions)
+                }));
             }
             let (rule, body) = (
                 grammar.declare("", false, Span::START),

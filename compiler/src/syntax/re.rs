@@ -281,7 +281,7 @@ impl<'a> Parser<'a, '_> {
             kind
         } else if self.cursor.eat("=") {
             let name = self.name()?;
-            Kind::Same(self.grammar.intern(name))
+            Kind::BackReference(self.grammar.intern(name))
         } else if self.cursor.eat(".") {
             Kind::Class(Class::any(Mode::Bytes))
         } else {

@@ -71,7 +71,7 @@ pub(super) enum Kind<'a> {
         name: Option<&'a str>,
         body: &'a Expr<'a>,
     },
-    Same(&'a str),
+    BackReference(&'a str),
     Labelled {
         body: &'a Expr<'a>,
         label: &'a str,

@@ -261,8 +261,8 @@ impl<'a> Reducer<'a> {
                 return Err(format!("`{}` looks behind", pegma_compiler::spell(self.grammar, id)));
             }
             Kind::Labelled { .. } => return Err("it uses labels".into()),
-            Kind::Same(_) => return Err("it uses back-references".into()),
-            Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::Texts(_) => {
+            Kind::BackReference(_) => return Err("it uses back-references".into()),
+            Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::StackOp(_) => {
                 return Err("it uses the text stack".into());
             }
         })

@@ -82,7 +82,7 @@ pub enum Clash {
     Unknown,
 }
 
-pub struct Reading<'a> {
+pub struct Automaton<'a> {
     pub prover: &'a Prover<'a>,
     heeds_predicates: bool,
     entries: Vec<Entry>,
@@ -95,7 +95,7 @@ pub struct Reading<'a> {
     pub work: usize,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Automaton<'a> {
     pub const DONE: Thread = Thread(0);
     pub const ANYTHING: Thread = Thread(1);
     pub const END: Thread = Thread(2);

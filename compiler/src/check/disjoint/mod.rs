@@ -11,7 +11,7 @@ use crate::grammar::print::{brief, show};
 use crate::grammar::{ExprId, Grammar, Kind};
 use crate::source::Diagnostic;
 use alphabet::Alphabet;
-use automaton::Reading;
+use automaton::Automaton;
 use prover::{Prover, Verdict};
 
 /// Reports each `a | b` whose alternatives are not proved disjoint.
@@ -25,24 +25,24 @@ pub(crate) fn prove_unordered_choices(
     }
     let alphabet = Alphabet::new(grammar);
     let prover = Prover::new(grammar, analysis, &alphabet);
-    let mut reading = Reading::new(&prover, true);
+    let mut automaton = Automaton::new(&prover, true);
     for &choice in &grammar.unordered {
         let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
         let mut pairs = alternatives
             .iter()
             .enumerate()
             .flat_map(|(index, &b)| alternatives[..index].iter().map(move |&a| (a, b)));
-        problems.extend(pairs.find_map(|(a, b)| overlap(&mut reading, a, b)));
+        problems.extend(pairs.find_map(|(a, b)| overlap(&mut automaton, a, b)));
     }
 }
 
-fn overlap(reading: &mut Reading<'_>, a: ExprId, b: ExprId) -> Option<Diagnostic> {
-    let prover = reading.prover;
+fn overlap(automaton: &mut Automaton<'_>, a: ExprId, b: ExprId) -> Option<Diagnostic> {
+    let prover = automaton.prover;
     let [first, second] = [a, b].map(|id| brief(prover.grammar, id));
     let message = match prover.disjoint(a, b) {
         Verdict::Proved => return None,
         Verdict::Refuted(input) => format!("{first} and {second} both match {}", show(&input)),
-        Verdict::Undecided if reading.are_prefix_free(a, b) => return None,
+        Verdict::Undecided if automaton.are_prefix_free(a, b) => return None,
         Verdict::Undecided => format!("{first} and {second} are not proved disjoint"),
     };
     Some(Diagnostic::new(

@@ -133,7 +133,7 @@ fn check_bindings(grammar: &Grammar, analysis: &Analysis, rules: &[RuleId]) -> R
     for &rule in rules.iter().filter(|_| grammar.dialect == Dialect::Re && analysis.reads_context) {
         for id in grammar.walk(grammar[rule].body) {
             match grammar[id].kind {
-                Kind::Same(name) => readers.push((name, rule)),
+                Kind::BackReference(name) => readers.push((name, rule)),
                 Kind::Capture(capture, _) if rule != grammar.start => {
                     homes.extend(grammar[capture].name.map(|name| (name, rule)))
                 }
@@ -285,12 +285,12 @@ impl<'a> Printer<'a> {
                         self.names.get(rule).map_or(grammar.rule_name(*rule), String::as_str).into()
                     }
                     Kind::Capture(capture, body) => self.capture(*capture, inner(body)?),
-                    Kind::Same(name)
+                    Kind::BackReference(name)
                         if self.bound.as_ref().is_some_and(|bound| !bound.contains(name)) =>
                     {
                         "[]".into()
                     }
-                    Kind::Same(name) => format!("={}", &grammar[*name]),
+                    Kind::BackReference(name) => format!("={}", &grammar[*name]),
                     Kind::Labelled { body, recovery: Some(call), .. } => {
                         format!("{}@{}", primary(body)?, inner(call)?)
                     }
@@ -310,7 +310,7 @@ impl<'a> Printer<'a> {
                     Kind::Pop => "stack::pop".into(),
                     Kind::Peek => "stack::peek".into(),
                     Kind::Drop => "stack::drop".into(),
-                    Kind::Texts(operation) => texts(*operation),
+                    Kind::StackOp(operation) => texts(*operation),
                     _ => "''".into(),
                 },
                 Binding::Primary,

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use pegma_vm::{ByteSet, CharSet};
 
 use crate::grammar::unicode::{self, Shorthand, char_ranges};
-use crate::grammar::{Class, Mode, Texts};
+use crate::grammar::{Class, Mode, StackOp};
 
 /// Why a grammar cannot be written in some form.
 pub type Refusal = String;
@@ -115,11 +115,11 @@ pub fn caseless(classes: &[Class], mode: Mode) -> Option<String> {
     Some(quoted(letters.into_iter(), mode) + "i")
 }
 
-pub fn texts(texts: Texts) -> String {
+pub fn texts(texts: StackOp) -> String {
     match texts {
-        Texts::All => "stack::peek_all".into(),
-        Texts::Clear => "stack::clear".into(),
-        Texts::Slice(first, i32::MAX) => format!("stack::slice<'{first}..'>"),
-        Texts::Slice(first, bound) => format!("stack::slice<'{first}..{bound}'>"),
+        StackOp::All => "stack::peek_all".into(),
+        StackOp::Clear => "stack::clear".into(),
+        StackOp::Slice(first, i32::MAX) => format!("stack::slice<'{first}..'>"),
+        StackOp::Slice(first, bound) => format!("stack::slice<'{first}..{bound}'>"),
     }
 }

@@ -379,7 +379,7 @@ impl<'a> Parser<'a> {
             (Token::Path(module, name), _) => self.reference(Some(module), name),
             (Token::Symbol('='), Token::Name(name)) if self.is_adjacent() => {
                 self.at += 1;
-                Kind::Same(name)
+                Kind::BackReference(name)
             }
             (Token::Symbol('('), _) => {
                 return Some(

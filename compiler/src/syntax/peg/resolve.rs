@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::{ModuleId, Modules};
 use crate::Options;
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, Texts};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp};
 use crate::source::{Diagnostic, Span, nearest};
 use crate::stack_growth;
 use crate::syntax::terminals;
@@ -228,7 +228,7 @@ impl<'a> Resolver<'a, '_> {
             }
             tree::Kind::And(body) => Some(Kind::And(self.expr(body, within))),
             tree::Kind::Not(body) => Some(Kind::Not(self.expr(body, within))),
-            tree::Kind::Same(name) => Some(Kind::Same(self.grammar.intern(name))),
+            tree::Kind::BackReference(name) => Some(Kind::BackReference(self.grammar.intern(name))),
             tree::Kind::Capture { name: None, body, .. } if within.module != self.main => {
                 return self.expr(body, within);
             }
@@ -320,16 +320,16 @@ impl<'a> Resolver<'a, '_> {
             "push" => Kind::Push(arguments[0].expr),
             "pop" => Kind::Pop,
             "peek" => Kind::Peek,
-            "peek_all" => Kind::Texts(Texts::All),
-            "clear" => Kind::Texts(Texts::Clear),
-            "slice" => Kind::Texts(self.slice(arguments[0].expr, span)?),
+            "peek_all" => Kind::StackOp(StackOp::All),
+            "clear" => Kind::StackOp(StackOp::Clear),
+            "slice" => Kind::StackOp(self.slice(arguments[0].expr, span)?),
             _ => Kind::Drop,
         })
     }
 
-    fn slice(&mut self, argument: ExprId, span: Span) -> Option<Texts> {
+    fn slice(&mut self, argument: ExprId, span: Span) -> Option<StackOp> {
         let slice = match &self.grammar[argument].kind {
-            Kind::Literal(bytes) => str::from_utf8(bytes).ok().and_then(Texts::slice),
+            Kind::Literal(bytes) => str::from_utf8(bytes).ok().and_then(StackOp::slice),
             _ => None,
         };
         if slice.is_none() {

@@ -3,7 +3,7 @@
 use pegma_vm::{ByteSet, CharSet};
 
 use crate::grammar::unicode;
-use crate::grammar::{Class, ExprId, Grammar, Kind, Texts};
+use crate::grammar::{Class, ExprId, Grammar, Kind, StackOp};
 use crate::source::Span;
 
 pub(super) enum BuiltIn {
@@ -27,7 +27,7 @@ impl BuiltIn {
             "POP" => return Some(Self::Plain(Kind::Pop)),
             "PEEK" => return Some(Self::Plain(Kind::Peek)),
             "DROP" => return Some(Self::Plain(Kind::Drop)),
-            "PEEK_ALL" => return Some(Self::Plain(Kind::Texts(Texts::All))),
+            "PEEK_ALL" => return Some(Self::Plain(Kind::StackOp(StackOp::All))),
             "ANY" => CharSet::any(),
             "ASCII" => ascii(u8::is_ascii),
             "ASCII_DIGIT" => ascii(u8::is_ascii_digit),
@@ -59,7 +59,7 @@ impl BuiltIn {
                 Kind::Choice(["\n", "\r\n", "\r"].map(|end| add(Kind::Literal(end.into()))).into())
             }
             Self::PopAll => Kind::Sequence(
-                [Texts::All, Texts::Clear].map(|texts| add(Kind::Texts(texts))).into(),
+                [StackOp::All, StackOp::Clear].map(|texts| add(Kind::StackOp(texts))).into(),
             ),
         };
         grammar.add(kind, span)

@@ -225,7 +225,7 @@ impl<'a> Translator<'a> {
                 }))
             }
             Form::Name(name) => return self.name(name, span, atomicity),
-            Form::Slice(slice) => Kind::Texts(*slice),
+            Form::Slice(slice) => Kind::StackOp(*slice),
             Form::Choice(items) => Kind::Choice(items.iter().map(operand).collect()),
             Form::Sequence(items) => {
                 let items: Vec<_> = items.iter().map(operand).collect();

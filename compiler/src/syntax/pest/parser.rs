@@ -1,6 +1,6 @@
 //! Reads pest's notation into a syntax tree.
 
-use crate::grammar::{MAX_NESTING, Texts};
+use crate::grammar::{MAX_NESTING, StackOp};
 use crate::source::{Diagnostic, Span};
 use crate::stack_growth;
 use crate::syntax::cursor::{Cursor, Parsed};
@@ -45,7 +45,7 @@ pub(super) enum Form<'a> {
     Literal { text: String, ignores_case: bool },
     Range(char, char),
     Name(&'a str),
-    Slice(Texts),
+    Slice(StackOp),
     Sequence(Vec<Expr<'a>>),
     Choice(Vec<Expr<'a>>),
     Repeat(Box<Expr<'a>>, u32, Option<u32>),
@@ -232,7 +232,7 @@ impl<'a> Parser<'a> {
             _ => match self.name("an expression")? {
                 "PUSH" => Form::Push(self.bracketed("(", ")")?.into()),
                 "PEEK" if self.eat("[") => {
-                    let slice = Texts::slice(self.cursor.take_while(|c| c != ']'));
+                    let slice = StackOp::slice(self.cursor.take_while(|c| c != ']'));
                     self.expect("]")?;
                     Form::Slice(slice.ok_or_else(|| {
                         Diagnostic::syntax(

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::cursor::{Cursor, Parsed};
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Fence, Options, stack_growth};
+use crate::{MatchBoundary, Options, stack_growth};
 use follow::{Follow, may_be_empty};
 
 /// The parsed form of a regex keeps no places.
@@ -37,14 +37,16 @@ pub(super) fn read(
         );
         Diagnostic::syntax(span, message, "regexes have the syntax of the `regex` crate")
     })?;
-    let fenced = |before, hir, after| Hir::concat(vec![Hir::look(before), hir, Hir::look(after)]);
-    let hir = match (options.fence, options.mode) {
-        (Fence::None, _) => hir,
-        (Fence::Line, _) => fenced(Look::StartLF, hir, Look::EndCRLF),
-        (Fence::Word, Mode::Text) => {
-            fenced(Look::WordStartHalfUnicode, hir, Look::WordEndHalfUnicode)
+    let bounded = |before, hir, after| Hir::concat(vec![Hir::look(before), hir, Hir::look(after)]);
+    let hir = match (options.boundary, options.mode) {
+        (MatchBoundary::None, _) => hir,
+        (MatchBoundary::Line, _) => bounded(Look::StartLF, hir, Look::EndCRLF),
+        (MatchBoundary::Word, Mode::Text) => {
+            bounded(Look::WordStartHalfUnicode, hir, Look::WordEndHalfUnicode)
         }
-        (Fence::Word, Mode::Bytes) => fenced(Look::WordStartHalfAscii, hir, Look::WordEndHalfAscii),
+        (MatchBoundary::Word, Mode::Bytes) => {
+            bounded(Look::WordStartHalfAscii, hir, Look::WordEndHalfAscii)
+        }
     };
 
     let start = grammar.declare("", false, NOWHERE);
@@ -57,7 +59,7 @@ pub(super) fn read(
         done: FxHashMap::default(),
     };
     translator.number_groups(&hir);
-    let accept = Then { full: empty, plain: empty };
+    let accept = Continuation { full: empty, plain: empty };
     let body =
         translator.translate(&hir, Next::always(accept), &Follow::accept(options.is_multi_line));
     let body = translator.on_a_line(&hir, body.full);
@@ -67,28 +69,29 @@ pub(super) fn read(
 
 /// The rest of a regex.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Then {
+struct Continuation {
     full: ExprId,
     /// The same without captures, for looking ahead.
     plain: ExprId,
 }
 
-const REJECT: Then = Then { full: Grammar::PLACEHOLDER, plain: Grammar::PLACEHOLDER };
+const REJECT: Continuation =
+    Continuation { full: Grammar::PLACEHOLDER, plain: Grammar::PLACEHOLDER };
 
 /// How to go on. The two differ inside a loop whose round has consumed nothing so far.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Next {
-    consumed: Then,
-    empty: Then,
+    consumed: Continuation,
+    empty: Continuation,
 }
 
 impl Next {
     fn plain(consumed: ExprId, empty: ExprId) -> Self {
-        let [consumed, empty] = [consumed, empty].map(|plain| Then { full: plain, plain });
+        let [consumed, empty] = [consumed, empty].map(|plain| Continuation { full: plain, plain });
         Self { consumed, empty }
     }
 
-    fn always(then: Then) -> Self {
+    fn always(then: Continuation) -> Self {
         Self { consumed: then, empty: then }
     }
 }
@@ -100,7 +103,7 @@ struct Translator<'a> {
     is_multi_line: bool,
     /// False while only the plain form is wanted.
     captures: bool,
-    done: FxHashMap<(*const Hir, Next, bool), Then>,
+    done: FxHashMap<(*const Hir, Next, bool), Continuation>,
 }
 
 impl Translator<'_> {
@@ -136,37 +139,41 @@ impl Translator<'_> {
     /// Joins `parts` in both forms, or once if they have no captures.
     fn combine(
         &mut self,
-        parts: &[Then],
+        parts: &[Continuation],
         join: fn(&mut Grammar, &[ExprId], Span) -> ExprId,
-    ) -> Then {
+    ) -> Continuation {
         let (full, plain): (Vec<_>, Vec<_>) =
             parts.iter().map(|part| (part.full, part.plain)).unzip();
         let joined = join(self.grammar, &plain, NOWHERE);
-        Then {
+        Continuation {
             full: if full == plain { joined } else { join(self.grammar, &full, NOWHERE) },
             plain: joined,
         }
     }
 
-    fn sequence(&mut self, first: Then, rest: Then) -> Then {
+    fn sequence(&mut self, first: Continuation, rest: Continuation) -> Continuation {
         if rest == REJECT { REJECT } else { self.combine(&[first, rest], Grammar::sequence) }
     }
 
-    fn choice(&mut self, alternatives: &[Then]) -> Then {
+    fn choice(&mut self, alternatives: &[Continuation]) -> Continuation {
         let possible: Vec<_> =
             alternatives.iter().copied().filter(|&then| then != REJECT).collect();
         self.combine(&possible, Grammar::choice)
     }
 
     /// Calls of new rules, which `body` defines, given those calls.
-    fn rule(&mut self, captures: bool, body: impl FnOnce(&mut Self, Then) -> Then) -> Then {
+    fn rule(
+        &mut self,
+        captures: bool,
+        body: impl FnOnce(&mut Self, Continuation) -> Continuation,
+    ) -> Continuation {
         let mut declare = || {
             let rule = self.grammar.declare("_rest", false, NOWHERE);
             (rule, self.grammar.add(Kind::Call(rule), NOWHERE))
         };
         let plain = declare();
         let full = if captures { declare() } else { plain };
-        let calls = Then { full: full.1, plain: plain.1 };
+        let calls = Continuation { full: full.1, plain: plain.1 };
         let body = body(self, calls);
         self.grammar.define(plain.0, body.plain);
         if captures {
@@ -176,7 +183,7 @@ impl Translator<'_> {
     }
 
     /// `then` in a form that is cheap to repeat, which keeps the size linear.
-    fn shared(&mut self, then: Then) -> Then {
+    fn shared(&mut self, then: Continuation) -> Continuation {
         let is_small = |id| self.grammar.walk(id).nth(3).is_none();
         if is_small(then.full) && is_small(then.plain) {
             then
@@ -186,7 +193,11 @@ impl Translator<'_> {
     }
 
     /// Applies `change` to each way to go on, given that way as the rest of a [`Next`].
-    fn each(&mut self, next: Next, mut change: impl FnMut(&mut Self, Next) -> Then) -> Next {
+    fn each(
+        &mut self,
+        next: Next,
+        mut change: impl FnMut(&mut Self, Next) -> Continuation,
+    ) -> Next {
         if next.consumed == next.empty {
             return Next::always(change(self, next));
         }
@@ -202,7 +213,7 @@ impl Translator<'_> {
         }
     }
 
-    fn translate(&mut self, hir: &Hir, next: Next, follow: &Follow) -> Then {
+    fn translate(&mut self, hir: &Hir, next: Next, follow: &Follow) -> Continuation {
         if stack_growth::is_low() {
             return stack_growth::grow(|| self.translate(hir, next, follow));
         }
@@ -221,7 +232,7 @@ impl Translator<'_> {
             {
                 let plain = self.direct(hir, false);
                 let full = if self.has_groups(hir) { self.direct(hir, true) } else { plain };
-                self.sequence(Then { full, plain }, next.consumed)
+                self.sequence(Continuation { full, plain }, next.consumed)
             }
             HirKind::Concat(items) => {
                 let (mut next, mut follow) = (next, follow.clone());
@@ -247,7 +258,7 @@ impl Translator<'_> {
     }
 
     /// `{ body &rest } rest`: the capture ends where the rest is known to match.
-    fn group(&mut self, group: &hir::Capture, next: Next, follow: &Follow) -> Then {
+    fn group(&mut self, group: &hir::Capture, next: Next, follow: &Follow) -> Continuation {
         let next = self.all_shared(next);
         let [consumed, empty] =
             [next.consumed, next.empty].map(|then| self.add(Kind::And(then.plain)));
@@ -260,13 +271,13 @@ impl Translator<'_> {
         let mut captured = self.add(Kind::Capture(self.groups[&group.index], body.full));
         let plain = self.plain(&group.sub, next.consumed.plain, next.empty.plain, follow);
         if is_uniform {
-            return Then {
+            return Continuation {
                 full: self.grammar.sequence(&[captured, next.consumed.full], NOWHERE),
                 plain,
             };
         }
         // To learn whether the body is empty, let it run to the end of the input if it is not.
-        captured = self.shared(Then { full: captured, plain: captured }).full;
+        captured = self.shared(Continuation { full: captured, plain: captured }).full;
         let any = self.add(Kind::Class(Class::any(self.grammar.mode)));
         let to_end = [consumed, self.add(Kind::Repeat { body: any, min: 0, max: None })];
         let to_end = self.grammar.sequence(&to_end, NOWHERE);
@@ -276,12 +287,17 @@ impl Translator<'_> {
             [self.add(Kind::And(any)), self.add(Kind::And(probe)), captured, next.consumed.full];
         let cases = [&consumes[..], &[captured, next.empty.full]]
             .map(|items| self.grammar.sequence(items, NOWHERE));
-        Then { full: self.grammar.choice(&cases, NOWHERE), plain }
+        Continuation { full: self.grammar.choice(&cases, NOWHERE), plain }
     }
 
     /// As in the `regex` crate, `x{2,4}` is `x x (x x?)?`, `x{2,}` is `x x+` and `x*` is `(x+)?`.
     /// Only the first round of `x+` may be empty, and then it is the last.
-    fn repetition(&mut self, repetition: &hir::Repetition, next: Next, follow: &Follow) -> Then {
+    fn repetition(
+        &mut self,
+        repetition: &hir::Repetition,
+        next: Next,
+        follow: &Follow,
+    ) -> Continuation {
         let &hir::Repetition { min, max, greedy, sub: ref body } = repetition;
         let exit = self.all_shared(next);
         let or_exit = |this: &mut Self, round, exit| {
