@@ -2,6 +2,9 @@
 //!
 //! This crate is internal and may change in any release. Depend on `pegma` instead.
 
+#[macro_use]
+pub mod stack_growth;
+
 pub mod check;
 mod codegen;
 mod desugar;
@@ -12,7 +15,6 @@ mod lower;
 mod optimize;
 pub mod prefilter;
 pub mod source;
-pub mod stack_growth;
 mod syntax;
 mod target;
 

@@ -12,7 +12,7 @@ use pegma_compiler::check::disjoint::alphabet::{Alphabet, Symbols};
 use pegma_compiler::check::disjoint::automaton::shortest_lengths;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::{ExprId, Kind, NameId, StackOp};
-use pegma_compiler::stack_growth;
+use pegma_compiler::grow_stack;
 
 const GUESSES_PER_INPUT: usize = 500;
 const WORK_PER_INPUT: usize = 400_000;
@@ -174,9 +174,7 @@ impl<'a> Guess<'a> {
     }
 
     fn expr(&mut self, id: ExprId, depth: u32) -> bool {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(id, depth));
-        }
+        grow_stack!(self.expr(id, depth));
         if depth >= MAX_DEPTH
             || !self.spend(1 + (self.state.bindings.len() + self.state.stack.len()) / 8)
         {

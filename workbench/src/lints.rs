@@ -6,8 +6,8 @@ use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::print::brief;
 use pegma_compiler::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
 use pegma_compiler::graph::Graph;
+use pegma_compiler::grow_stack;
 use pegma_compiler::source::{Diagnostic, Span};
-use pegma_compiler::stack_growth;
 
 /// How many earlier alternatives are compared with each one.
 const MAX_EARLIER: usize = 500;
@@ -154,9 +154,7 @@ impl<'a> Linter<'a> {
     }
 
     fn expr(&mut self, id: ExprId) {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(id));
-        }
+        grow_stack!(self.expr(id));
         let kind = &self.prover.grammar[id].kind;
         kind.operands().for_each(|operand| self.expr(operand));
         match kind {

@@ -8,7 +8,6 @@ use rustc_hash::FxHashSet;
 
 use crate::grammar::{ExprId, Grammar, Kind, NameId};
 use crate::graph::Graph;
-use crate::stack_growth;
 
 /// What an expression can do. May include too much, never too little.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -137,9 +136,7 @@ impl Solver<'_> {
     }
 
     fn evaluate(&mut self, id: ExprId) -> Outcomes {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.evaluate(id));
-        }
+        grow_stack!(self.evaluate(id));
         let outcomes = match self.grammar[id].kind {
             Kind::Literal(ref bytes) if bytes.is_empty() => Outcomes::EMPTY,
             Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => Outcomes::TERMINAL,

@@ -8,7 +8,6 @@ use bitvec::prelude::*;
 use pegma_vm::ByteSet;
 
 use crate::ir::{Id, Ir, Node, ProcId};
-use crate::stack_growth;
 
 /// By [`ProcId`]. `procs` are the live ones, callees first.
 pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
@@ -44,9 +43,7 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn visit(&mut self, id: Id, follow: ByteSet) {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.visit(id, follow));
-        }
+        grow_stack!(self.visit(id, follow));
         let ir = self.ir;
         match &ir[id] {
             Node::Call(callee) => {

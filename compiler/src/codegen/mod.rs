@@ -12,7 +12,7 @@ use pegma_vm::{Assembly, ByteSet};
 
 use crate::grammar::{Mode, StackOp};
 use crate::ir::{Id, Ir, Node, ProcId};
-use crate::{Pass, Target, stack_growth};
+use crate::{Pass, Target};
 use builder::Builder;
 
 /// The name of the empty text that marks a look-behind's position. No grammar has so many names.
@@ -78,9 +78,7 @@ struct Generator<'a> {
 impl Generator<'_> {
     /// Emits `id`, and returns what is known of the next byte once it has succeeded.
     fn emit(&mut self, id: Id, mut site: Site) -> ByteSet {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.emit(id, site));
-        }
+        grow_stack!(self.emit(id, site));
         let ir = self.ir;
         let first = ir.first(id);
         if !self.predicts {
@@ -173,9 +171,7 @@ impl Generator<'_> {
     /// Whether `id` can be emitted so that it fails only before it has changed anything. Then a
     /// jump serves in place of a backtrack entry.
     fn fails_in_place(&self, id: Id, known: ByteSet) -> bool {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.fails_in_place(id, known));
-        }
+        grow_stack!(self.fails_in_place(id, known));
         let ir = self.ir;
         if !ir.first(id).may_fail_inside().intersects(known) {
             return true;

@@ -4,7 +4,6 @@ use std::fmt;
 
 use super::{Id, Ir, Node};
 use crate::grammar::print::Binding;
-use crate::stack_growth;
 
 fn quoted(bytes: &[u8]) -> String {
     format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"")
@@ -12,9 +11,7 @@ fn quoted(bytes: &[u8]) -> String {
 
 impl Ir {
     fn text(&self, id: Id, context: Binding) -> String {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.text(id, context));
-        }
+        grow_stack!(self.text(id, context));
         let join = |items: &[Id], separator: &str, binding| {
             items.iter().map(|&item| self.text(item, binding)).collect::<Vec<_>>().join(separator)
         };

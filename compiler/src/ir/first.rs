@@ -4,7 +4,6 @@ use bitvec::prelude::*;
 use pegma_vm::{ByteSet, CharSet};
 
 use super::{Id, Ir, Node, ProcId};
-use crate::stack_growth;
 
 /// Each set holds values of the next byte, or the end of input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,9 +180,7 @@ impl Ir {
 
     /// Returns whether anything changed.
     fn refresh(&mut self, id: Id, fresh: &mut BitSlice) -> bool {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.refresh(id, fresh));
-        }
+        grow_stack!(self.refresh(id, fresh));
         // A call stays stale, as its callee may come later in this round.
         if !self.has_calls(id) || fresh.replace(id.index(), !matches!(self[id], Node::Call(_))) {
             return false;

@@ -7,7 +7,7 @@ use crate::check::Analysis;
 use crate::grammar::{Class, Dialect, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::ir::{Id, Ir, Node, ProcId};
 use crate::prefilter;
-use crate::{Event, Goal, Item, Pass, Target, stack_growth};
+use crate::{Event, Goal, Item, Pass, Target};
 
 /// An expression that is needed twice becomes a procedure if it has more nodes than this.
 const MAX_COPIED: u32 = 12;
@@ -199,9 +199,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn expr(&mut self, id: ExprId, reporting: Reporting) -> Id {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(id, reporting));
-        }
+        grow_stack!(self.expr(id, reporting));
         match self.grammar[id].kind {
             Kind::Sequence(ref items) => self.sequence(items, reporting),
             Kind::Choice(ref alternatives) => self.choice(alternatives, reporting),

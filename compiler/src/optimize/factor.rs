@@ -3,7 +3,6 @@
 use pegma_vm::ByteSet;
 
 use crate::ir::{Id, Ir, Node};
-use crate::stack_growth;
 
 /// Bounds the depth that factoring can add.
 const MAX_LEVELS: u32 = 24;
@@ -13,9 +12,7 @@ pub(super) fn factor(ir: &mut Ir, id: Id) -> Id {
 }
 
 fn factor_levels(ir: &mut Ir, id: Id, levels: u32) -> Id {
-    if stack_growth::is_low() {
-        return stack_growth::grow(|| factor_levels(ir, id, levels));
-    }
+    grow_stack!(factor_levels(ir, id, levels));
     let Node::Choice(alternatives) = &ir[id] else { return id };
     // An option, the commonest choice, has nothing to share.
     if let [_, Ir::EMPTY] = alternatives[..] {

@@ -3,7 +3,6 @@
 use pegma_vm::ByteSet;
 
 use crate::ir::{Id, Ir, Node, ProcId};
-use crate::stack_growth;
 
 /// A procedure with at most this many nodes is copied to every call.
 const SMALL: u32 = 32;
@@ -33,9 +32,7 @@ impl Inliner {
 
     /// `id`, with the calls of procedures offered so far replaced.
     pub(super) fn expand(&mut self, ir: &mut Ir, id: Id) -> Id {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expand(ir, id));
-        }
+        grow_stack!(self.expand(ir, id));
         if !ir.has_calls(id) || ir[id].copies() > 1 {
             return id;
         }

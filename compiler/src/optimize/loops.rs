@@ -3,7 +3,6 @@
 use pegma_vm::{ByteSet, CharSet};
 
 use crate::ir::{Id, Ir, Node};
-use crate::stack_growth;
 
 /// How many calls deep to look for the single characters of a loop's body.
 const CALLS_SEEN_THROUGH: u32 = 2;
@@ -63,9 +62,7 @@ impl Survey<'_> {
     /// The bytes of `within` on which `id` surely succeeds, leaves no trace, and takes that byte
     /// and then only some of `also_taken`. May be too few, never too many.
     fn singles(&mut self, id: Id, within: ByteSet, calls: u32) -> ByteSet {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.singles(id, within, calls));
-        }
+        grow_stack!(self.singles(id, within, calls));
         let ir = self.ir;
         let within = within & ir.first(id).cannot_fail;
         if within.is_empty() || self.budget == 0 {

@@ -9,7 +9,6 @@ mod utf8;
 
 use crate::Target;
 use crate::ir::{Id, Ir};
-use crate::stack_growth;
 
 macro_rules! passes {
     ($($(#[$doc:meta])* $name:ident $text:literal,)*) => {
@@ -106,9 +105,7 @@ impl Rewriter {
     }
 
     fn apply(&mut self, ir: &mut Ir, id: Id) -> Id {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.apply(ir, id));
-        }
+        grow_stack!(self.apply(ir, id));
         if self.done.len() <= id.index() {
             self.done.resize(2 * id.index() + 16, None);
         }

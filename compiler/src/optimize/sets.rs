@@ -4,7 +4,6 @@ use pegma_vm::{ByteSet, CharSet};
 
 use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node};
-use crate::stack_growth;
 
 pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
     match ir[id].clone() {
@@ -92,9 +91,7 @@ fn restrict(ir: &mut Ir, predicate: Id, next: Id) -> Option<Id> {
 
 /// A predicate's body without its ending, where that cannot fail and so cannot matter.
 fn trim(ir: &mut Ir, id: Id) -> Id {
-    if stack_growth::is_low() {
-        return stack_growth::grow(|| trim(ir, id));
-    }
+    grow_stack!(trim(ir, id));
     match &ir[id] {
         Node::Choice(_) => ir.map_operands(id, trim),
         Node::Sequence(items) => {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::cursor::{Cursor, Parsed};
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Options, grammar::unicode, stack_growth};
+use crate::{Options, grammar::unicode};
 
 pub(super) fn read(
     cursor: Cursor<'_>,
@@ -89,9 +89,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn expression(&mut self) -> Parsed<ExprId> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expression());
-        }
+        grow_stack!(self.expression());
         self.space();
         let start = self.cursor.at;
         if !self.is_at_definition() {
@@ -166,9 +164,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn prefixed(&mut self) -> Parsed<ExprId> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.prefixed());
-        }
+        grow_stack!(self.prefixed());
         let start = self.cursor.at;
         self.cursor.enter()?;
         let predicates = [("&", Kind::And as fn(_) -> _), ("!", Kind::Not)];

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::terms::{Id, Term, Terms};
 use pegma_compiler::check::Outcomes;
 use pegma_compiler::grammar::print::Refusal;
-use pegma_compiler::stack_growth;
+use pegma_compiler::grow_stack;
 
 /// `start` without predicates. The grammar is well-formed and has no repetition.
 pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
@@ -38,9 +38,7 @@ pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
 
 /// Whether `id` succeeds on the empty input.
 fn matches_nothing(terms: &Terms, id: Id, known: &mut FxHashMap<Id, bool>) -> bool {
-    if stack_growth::is_low() {
-        return stack_growth::grow(|| matches_nothing(terms, id, known));
-    }
+    grow_stack!(matches_nothing(terms, id, known));
     if let Some(&answer) = known.get(&id) {
         return answer;
     }
@@ -83,9 +81,7 @@ impl Remover<'_> {
     }
 
     fn consuming_body(&mut self, id: Id) -> Result<Id, Refusal> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.consuming_body(id));
-        }
+        grow_stack!(self.consuming_body(id));
         Ok(match self.terms[id] {
             Term::Call(rule) => self.consuming_body(self.terms.rules[rule].1)?,
             Term::Sequence(a, b) => {
@@ -116,9 +112,7 @@ impl Remover<'_> {
     /// Acts as `next`, which consumes, but only if `id` succeeds empty: here, or after `before`.
     /// Where there is a `before`, it is `next` itself.
     fn guarded(&mut self, before: Option<Id>, id: Id, next: Id) -> Result<Id, Refusal> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.guarded(before, id, next));
-        }
+        grow_stack!(self.guarded(before, id, next));
         self.terms.check_size()?;
         if !self.outcomes[id.index()].empty || next == Terms::FAIL {
             return Ok(Terms::FAIL);

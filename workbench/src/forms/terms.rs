@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use pegma_compiler::check::Outcomes;
 use pegma_compiler::grammar::print::{self, Refusal};
 use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
-use pegma_compiler::stack_growth;
+use pegma_compiler::grow_stack;
 
 /// Bounds both the output and the depth of recursion over it.
 const MAX_TERMS: usize = 400_000;
@@ -212,9 +212,7 @@ impl<'a> Reducer<'a> {
     }
 
     fn expr(&mut self, id: ExprId) -> Result<Id, Refusal> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(id));
-        }
+        grow_stack!(self.expr(id));
         self.terms.check_size()?;
         let kind = &self.grammar[id].kind;
         let operands =

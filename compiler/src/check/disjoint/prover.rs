@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 use super::alphabet::{Alphabet, Symbols};
 use crate::check::Analysis;
 use crate::grammar::{ExprId, Grammar, Kind};
-use crate::stack_growth;
 
 /// The most expressions that are evaluated for one proof, and for all of them.
 const WORK_PER_PROOF: u32 = 40_000;
@@ -213,9 +212,7 @@ impl<'a> Prover<'a> {
 
     /// Whether the two are written alike.
     pub fn are_same(&self, a: ExprId, b: ExprId) -> bool {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.are_same(a, b));
-        }
+        grow_stack!(self.are_same(a, b));
         let [first, second] = [a, b].map(|id| &self.grammar[id].kind);
         let has_same_operator = match (first, second) {
             (
@@ -262,8 +259,8 @@ impl<'a> Prover<'a> {
 
     fn run(&self, id: ExprId, case: &[Symbols], mut at: usize, depth: u32) -> Run {
         // This is the hot loop of a check, and the reserve covers far more than these frames.
-        if depth % 16 == 15 && stack_growth::is_low() {
-            return stack_growth::grow(|| self.run(id, case, at, depth));
+        if depth % 16 == 15 {
+            grow_stack!(self.run(id, case, at, depth));
         }
         let Some(work) = self.work.get().checked_sub(1).filter(|_| depth < MAX_DEPTH) else {
             return Run::OPAQUE;

@@ -9,7 +9,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::check::Analysis;
 use crate::grammar::unicode::{self, Shorthand};
 use crate::grammar::{CaptureId, Class, Dialect, ExprId, Grammar, Kind, NameId, RuleId};
-use crate::stack_growth;
 pub use terminals::quote;
 pub use terminals::{Refusal, class, literal, members, set, texts};
 
@@ -230,9 +229,7 @@ impl<'a> Printer<'a> {
     }
 
     fn expr(&self, id: ExprId, context: Binding) -> Result<String, Refusal> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(id, context));
-        }
+        grow_stack!(self.expr(id, context));
         let (grammar, mode) = (self.grammar, self.grammar.mode);
         let inner = |body: &ExprId| self.expr(*body, Binding::Choice);
         let primary = |body: &ExprId| self.expr(*body, Binding::Primary);

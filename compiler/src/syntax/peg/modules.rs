@@ -9,7 +9,6 @@ use super::Library;
 use super::parser::parse;
 use crate::grammar::{Grammar, Mode};
 use crate::source::{Diagnostic, Source};
-use crate::stack_growth;
 use crate::syntax::tree::{Import, Rule};
 
 const MAX_IMPORT_DEPTH: usize = 64;
@@ -93,9 +92,7 @@ impl<'a> Modules<'a> {
         grammar: &mut Grammar,
         problems: &mut Vec<Diagnostic>,
     ) -> ModuleId {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.load(source, prefix, mode, grammar, problems));
-        }
+        grow_stack!(self.load(source, prefix, mode, grammar, problems));
         let text = self.arena.alloc_str(&source.text);
         self.chain.push(source.name.clone());
         let file = parse(text, grammar.sources.add(source), self.arena, problems);

@@ -5,7 +5,6 @@ use bumpalo::Bump;
 use super::lexer::{Lexed, Token, lex};
 use crate::grammar::MAX_NESTING;
 use crate::source::{Diagnostic, SourceId, Span};
-use crate::stack_growth;
 use crate::syntax::tree::{Expr, File, Import, Kind, Name, Rule, Terminal};
 
 pub(super) fn parse<'a>(
@@ -256,9 +255,7 @@ impl<'a> Parser<'a> {
 
     /// `|` binds more tightly than `/`.
     fn choice(&mut self) -> Expr<'a> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.choice());
-        }
+        grow_stack!(self.choice());
         self.separated('/', Kind::Choice, |parser| {
             parser.separated('|', Kind::Unordered, Self::sequence)
         })

@@ -8,7 +8,6 @@ use super::modules::{ModuleId, Modules};
 use crate::Options;
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp};
 use crate::source::{Diagnostic, Span, nearest};
-use crate::stack_growth;
 use crate::syntax::terminals;
 use crate::syntax::tree;
 
@@ -200,9 +199,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn expr(&mut self, expr: &tree::Expr<'a>, within: &Instance<'a>) -> ExprId {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(expr, within));
-        }
+        grow_stack!(self.expr(expr, within));
         let span = expr.span;
         let kind = match expr.kind {
             tree::Kind::Invalid => None,

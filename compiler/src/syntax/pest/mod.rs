@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cursor::{Cursor, Parsed};
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Options, grammar::unicode, stack_growth};
+use crate::{Options, grammar::unicode};
 use built_in::BuiltIn;
 use parser::{Expr, Form, Modifier, Rule};
 use pegma_vm::CharSet;
@@ -201,9 +201,7 @@ impl<'a> Translator<'a> {
     }
 
     fn expr(&mut self, expr: &Expr<'a>, atomicity: Atomicity) -> ExprId {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.expr(expr, atomicity));
-        }
+        grow_stack!(self.expr(expr, atomicity));
         let &Expr { ref form, span } = expr;
         let skip = self.skip.filter(|_| atomicity == Atomicity::None);
         let ignores_case = self.ignores_case;

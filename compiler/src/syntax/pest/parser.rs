@@ -158,9 +158,7 @@ impl<'a> Parser<'a> {
     }
 
     fn term(&mut self) -> Parsed<Expr<'a>> {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.term());
-        }
+        grow_stack!(self.term());
         // A tag means nothing under pest's default features.
         if self.cursor.eat("#") {
             self.name("a tag")?;

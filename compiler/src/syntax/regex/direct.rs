@@ -6,13 +6,10 @@ use super::follow::may_be_empty;
 use super::{NOWHERE, Translator};
 use crate::grammar::unicode::{self, Shorthand, from_regex_class};
 use crate::grammar::{Class, ExprId, Kind, Mode};
-use crate::stack_growth;
 
 impl Translator<'_> {
     pub(super) fn direct(&mut self, hir: &Hir, captures: bool) -> ExprId {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.direct(hir, captures));
-        }
+        grow_stack!(self.direct(hir, captures));
         let mut all = |items: &[Hir]| {
             items.iter().map(|item| self.direct(item, captures)).collect::<Vec<_>>()
         };

@@ -4,7 +4,6 @@ use pegma_vm::CharSet;
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use crate::grammar::unicode::from_regex_class;
-use crate::stack_growth;
 
 /// What is known of the rest of a regex.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,9 +44,7 @@ impl Follow {
 
     /// `hir`, and then this.
     pub(super) fn after(&self, hir: &Hir) -> Self {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.after(hir));
-        }
+        grow_stack!(self.after(hir));
         // A byte beyond ASCII can be part of any character.
         let byte = |first: u8, last: u8| {
             if last.is_ascii() { (first.into(), last.into()) } else { (0, CharSet::INVALID) }
@@ -90,9 +87,7 @@ impl Follow {
 
     /// Whether the first way in which `hir` matches is the only one that this could accept.
     pub(super) fn lets_commit(&self, hir: &Hir) -> bool {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.lets_commit(hir));
-        }
+        grow_stack!(self.lets_commit(hir));
         match hir.kind() {
             HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => true,
             HirKind::Capture(capture) => self.lets_commit(&capture.sub),

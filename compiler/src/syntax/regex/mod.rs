@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::cursor::{Cursor, Parsed};
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{MatchBoundary, Options, stack_growth};
+use crate::{MatchBoundary, Options};
 use follow::{Follow, may_be_empty};
 
 /// The parsed form of a regex keeps no places.
@@ -124,9 +124,7 @@ impl Translator<'_> {
     }
 
     fn number_groups(&mut self, hir: &Hir) {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.number_groups(hir));
-        }
+        grow_stack!(self.number_groups(hir));
         if let HirKind::Capture(group) = hir.kind() {
             self.groups.insert(
                 group.index,
@@ -214,9 +212,7 @@ impl Translator<'_> {
     }
 
     fn translate(&mut self, hir: &Hir, next: Next, follow: &Follow) -> Continuation {
-        if stack_growth::is_low() {
-            return stack_growth::grow(|| self.translate(hir, next, follow));
-        }
+        grow_stack!(self.translate(hir, next, follow));
         let next = match hir.properties().maximum_len() {
             _ if self.grammar.excess().is_some() => return REJECT,
             Some(0) => Next::always(next.empty),
