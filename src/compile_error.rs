@@ -20,7 +20,7 @@ const MAX_SHOWN: usize = 50;
 /// let error = pegma::Pattern::compile("S <- Nubmer  Number <- [0-9]+").unwrap_err();
 /// assert_eq!(error.problems()[0].hint(), "did you mean `Number`?");
 /// ```
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug)]
 pub struct CompileError {
     problems: Vec<Problem>,
 }
@@ -51,6 +51,8 @@ impl CompileError {
         &self.problems
     }
 }
+
+impl std::error::Error for CompileError {}
 
 impl fmt::Display for CompileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -17,6 +17,9 @@
 //!
 //! Start at [`Pattern`]. The [`notation`] page describes the grammars.
 
+#[macro_use]
+mod error_impls;
+
 mod builder;
 mod bundled;
 mod compile_error;

@@ -73,7 +73,7 @@ pub enum Limit {
 }
 
 /// A limit was reached, or memory ran out before it, so whether the input matches is unknown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LimitError {
     pub(crate) limit: Limit,
     pub(crate) value: u64,
@@ -92,6 +92,8 @@ impl LimitError {
         self.value
     }
 }
+
+impl std::error::Error for LimitError {}
 
 impl fmt::Display for LimitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

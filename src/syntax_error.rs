@@ -10,7 +10,7 @@ use crate::{LimitError, Position};
 const MAX_NAMED: usize = 12;
 
 /// A place where the input departs from the grammar. It displays as a message with a snippet.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
     offset: usize,
     position: Position,
@@ -124,6 +124,8 @@ impl fmt::Display for InFile<'_> {
     }
 }
 
+impl std::error::Error for SyntaxError {}
+
 impl fmt::Display for SyntaxError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.in_file("<input>").fmt(f)
@@ -131,21 +133,22 @@ impl fmt::Display for SyntaxError {
 }
 
 /// Why an input was not validated or parsed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ParseError {
     /// It does not match. There is one error, or more if labels recovered from some.
-    #[error(fmt = write_all)]
     Syntax(Vec<SyntaxError>),
     /// A limit was reached, so whether it matches is unknown.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
+    Limit(LimitError),
 }
 
-fn write_all(errors: &[SyntaxError], f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let gaps = std::iter::once("").chain(std::iter::repeat("\n\n"));
-    gaps.zip(errors).try_for_each(|(gap, error)| write!(f, "{gap}{error}"))
-}
+error_impls!(ParseError, from Limit(LimitError): |error, f| match error {
+    Self::Syntax(errors) => {
+        let gaps = std::iter::once("").chain(std::iter::repeat("\n\n"));
+        gaps.zip(errors).try_for_each(|(gap, error)| write!(f, "{gap}{error}"))
+    }
+    Self::Limit(limit) => limit.fmt(f),
+});
 
 impl ParseError {
     /// The syntax errors, in order. Empty if a limit was reached.

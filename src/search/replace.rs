@@ -3,16 +3,19 @@
 use crate::{LimitError, Match, Pattern, Template, TemplateError, Text};
 
 /// Why [`Pattern::replace_all`] failed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReplaceError {
     /// The template does not fit the pattern.
-    #[error(transparent)]
-    Template(#[from] TemplateError),
+    Template(TemplateError),
     /// A limit was reached.
-    #[error(transparent)]
-    Limit(#[from] LimitError),
+    Limit(LimitError),
 }
+
+error_impls!(ReplaceError, from Template(TemplateError), from Limit(LimitError): |error, f| match error {
+    Self::Template(template) => template.fmt(f),
+    Self::Limit(limit) => limit.fmt(f),
+});
 
 mod sealed {
     use super::{Match, Pattern, TemplateError};

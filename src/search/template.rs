@@ -37,9 +37,10 @@ enum Part {
 }
 
 /// A template names a capture that its pattern lacks, leaves `${` open, or is another pattern's.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TemplateError(String);
+
+error_impls!(TemplateError: |error, f| f.write_str(&error.0));
 
 impl Template {
     /// Reads `template`, for the matches of `pattern`.

@@ -102,9 +102,10 @@ pub enum Form {
 }
 
 /// A grammar is outside the reach of a [`Form`].
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the grammar cannot be written in that form: {0}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ConvertError(String);
+
+error_impls!(ConvertError: |error, f| write!(f, "the grammar cannot be written in that form: {}", error.0));
 
 /// The grammar in `form`, with its start rule first.
 pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {

@@ -4,7 +4,8 @@ pub mod disjoint;
 mod lengths;
 mod outcomes;
 
-use bitvec::prelude::*;
+use std::mem::replace;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Item;
@@ -29,7 +30,7 @@ pub struct Analysis {
     /// The names that some back-reference reads.
     referenced: FxHashSet<NameId>,
     /// By rule: whether the start rule reaches it.
-    pub reachable: BitVec,
+    pub reachable: Vec<bool>,
     /// Whether a match can record a label.
     pub has_labels: bool,
     /// Whether a match can capture.
@@ -104,7 +105,7 @@ impl Analysis {
     /// Each feeds the other: a left-recursive call can fail, and a failure opens new paths.
     fn find_outcomes_and_cycles(&mut self, grammar: &Grammar, calls: &Graph) {
         const EXACT_ROUNDS: usize = 8;
-        let mut seeded = bitvec![0; grammar.rules.len()];
+        let mut seeded = vec![false; grammar.rules.len()];
         for round in 0.. {
             self.outcomes = outcomes::solve(grammar, calls, &seeded);
             let left_calls = grammar
@@ -114,7 +115,12 @@ impl Analysis {
             let left_calls = Graph(left_calls.collect());
             self.cycles = left_calls.search_all().components;
             self.cycles.retain(|component| left_calls.is_cycle(component));
-            if self.cycles.iter().flatten().filter(|&&rule| !seeded.replace(rule, true)).count()
+            if self
+                .cycles
+                .iter()
+                .flatten()
+                .filter(|&&rule| !replace(&mut seeded[rule], true))
+                .count()
                 == 0
             {
                 break;
@@ -162,7 +168,7 @@ impl Analysis {
         let mut is_at_start = true;
         kind.operands().take_while(move |&operand| {
             let stays = !matches!(kind, Kind::Sequence(_)) || self.outcomes(operand).empty;
-            std::mem::replace(&mut is_at_start, stays)
+            replace(&mut is_at_start, stays)
         })
     }
 
@@ -187,11 +193,11 @@ impl Analysis {
     /// What `root` can begin with, as an error message names it.
     pub fn first_items(&self, grammar: &Grammar, root: ExprId) -> Vec<Item> {
         let mut items = Vec::new();
-        let mut seen = bitvec![0; grammar.exprs.len()];
+        let mut seen = vec![false; grammar.exprs.len()];
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             match grammar[id].kind {
-                _ if seen.replace(id.index(), true) => {}
+                _ if replace(&mut seen[id.index()], true) => {}
                 Kind::Call(rule) if grammar[rule].description.is_some() => {
                     items.push(Item::Rule(rule))
                 }

@@ -1,9 +1,9 @@
 //! Ford's outcomes: whether an expression can succeed empty, succeed consuming, or fail.
 
 use std::collections::VecDeque;
+use std::mem::replace;
 use std::ops::BitOr;
 
-use bitvec::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::grammar::{ExprId, Grammar, Kind, NameId};
@@ -66,7 +66,7 @@ impl BitOr for Outcomes {
 }
 
 /// The least fixed point, by [`ExprId`]. Calls of the `seeded` rules can also fail.
-pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &BitSlice) -> Vec<Outcomes> {
+pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &[bool]) -> Vec<Outcomes> {
     let rough = solve_with(grammar, calls, seeded, None);
     if !grammar
         .exprs
@@ -94,7 +94,7 @@ enum Store {
 fn solve_with(
     grammar: &Grammar,
     calls: &Graph,
-    seeded: &BitSlice,
+    seeded: &[bool],
     may_be_empty: Option<FxHashSet<Store>>,
 ) -> Vec<Outcomes> {
     let mut solver = Solver {
@@ -108,13 +108,13 @@ fn solve_with(
     };
     let callers = calls.reversed();
     let mut pending = VecDeque::from(calls.search_all().postorder);
-    let mut is_pending = bitvec![1; grammar.rules.len()];
+    let mut is_pending = vec![true; grammar.rules.len()];
     while let Some(rule) = pending.pop_front() {
-        is_pending.set(rule, false);
+        is_pending[rule] = false;
         let outcomes = solver.rules[rule] | solver.evaluate(grammar.rules[rule].body);
-        if std::mem::replace(&mut solver.rules[rule], outcomes) != outcomes {
+        if replace(&mut solver.rules[rule], outcomes) != outcomes {
             pending.extend(
-                callers.0[rule].iter().filter(|&&caller| !is_pending.replace(caller, true)),
+                callers.0[rule].iter().filter(|&&caller| !replace(&mut is_pending[caller], true)),
             );
         }
     }

@@ -4,7 +4,8 @@
 //! as a failure here would. So where that entry is about to be dropped, anything may follow.
 //! The sets may include too much, never too little.
 
-use bitvec::prelude::*;
+use std::mem::replace;
+
 use pegma_vm::ByteSet;
 
 use crate::ir::{Id, Ir, Node, ProcId};
@@ -15,20 +16,20 @@ pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
     let mut walk = Walk {
         ir,
         follows: vec![ByteSet::EMPTY; ir.procs.len()],
-        stale: bitvec![0; ir.procs.len()],
+        stale: vec![false; ir.procs.len()],
     };
     walk.follows[Ir::ENTRY.index()] = ByteSet::ALL;
-    procs.iter().for_each(|id| walk.stale.set(id.index(), true));
+    procs.iter().for_each(|id| walk.stale[id.index()] = true);
     for _ in 0..MAX_SWEEPS {
         for &id in procs.iter().rev() {
-            if walk.stale.replace(id.index(), false) {
+            if replace(&mut walk.stale[id.index()], false) {
                 walk.visit(
                     ir[id].body,
                     if ir[id].grows.is_some() { ByteSet::ALL } else { walk.follows[id.index()] },
                 );
             }
         }
-        if walk.stale.not_any() {
+        if !walk.stale.contains(&true) {
             return walk.follows;
         }
     }
@@ -38,7 +39,7 @@ pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
 struct Walk<'a> {
     ir: &'a Ir,
     follows: Vec<ByteSet>,
-    stale: BitVec,
+    stale: Vec<bool>,
 }
 
 impl Walk<'_> {
@@ -49,7 +50,7 @@ impl Walk<'_> {
             Node::Call(callee) => {
                 if !follow.is_subset(self.follows[callee.index()]) {
                     self.follows[callee.index()] |= follow;
-                    self.stale.set(callee.index(), true);
+                    self.stale[callee.index()] = true;
                 }
             }
             Node::Sequence(items) => {

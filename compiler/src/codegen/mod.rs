@@ -6,7 +6,6 @@ mod follow;
 mod peephole;
 mod procs;
 
-use bitvec::vec::BitVec;
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Assembly, ByteSet};
 
@@ -32,7 +31,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
         } else {
             vec![ByteSet::ALL; ir.procs.len()]
         },
-        uses_context: if target.memoizes { procs::using_context(ir) } else { BitVec::new() },
+        uses_context: if target.memoizes { procs::using_context(ir) } else { Vec::new() },
         current: Ir::ENTRY,
         slow_paths: Vec::new(),
         out,
@@ -69,7 +68,7 @@ struct Generator<'a> {
     /// By [`ProcId`], as are `follows` and `uses_context`.
     labels: Vec<Label>,
     follows: Vec<ByteSet>,
-    uses_context: BitVec,
+    uses_context: Vec<bool>,
     current: ProcId,
     /// What goes after the current procedure, out of the way of its common path.
     slow_paths: Vec<(Label, branches::Attempt)>,

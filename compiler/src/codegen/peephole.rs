@@ -1,6 +1,7 @@
 //! The passes over instructions: tail calls, jump threading and fusion.
 
-use bitvec::prelude::*;
+use std::mem::replace;
+
 use pegma_vm::isa::{Flow, Instr, Label};
 use pegma_vm::{Assembly, ByteSet};
 
@@ -97,11 +98,11 @@ fn thread_jumps(assembly: &mut Assembly) {
 /// Removes what is never reached, and jumps to the next instruction.
 fn compact(out: &mut Builder) {
     let assembly = &mut out.assembly;
-    let mut is_kept = bitvec![0; assembly.code.len()];
+    let mut is_kept = vec![false; assembly.code.len()];
     let mut pending = vec![Label::FAIL, Label::ENTRY];
     while let Some(label) = pending.pop() {
         let instr = assembly.code[label.index()];
-        if !is_kept.replace(label.index(), true) {
+        if !replace(&mut is_kept[label.index()], true) {
             assembly.for_each_target(instr, |target| pending.push(target));
             pending.extend(instr.falls_through().then_some(Label(label.0 + 1)));
         }
@@ -111,17 +112,14 @@ fn compact(out: &mut Builder) {
     for at in (1..assembly.code.len()).rev() {
         match assembly.code[at] {
             _ if !is_kept[at] => {}
-            Instr::Jump { to } if (at + 1..=next_kept).contains(&to.index()) => {
-                is_kept.set(at, false)
-            }
+            Instr::Jump { to } if (at + 1..=next_kept).contains(&to.index()) => is_kept[at] = false,
             _ => next_kept = at,
         }
     }
     // What is removed takes the address of the next that is kept.
-    let last = is_kept.count_ones() - 1;
-    let addresses = is_kept
-        .iter()
-        .scan(0, |count, kept| Some(std::mem::replace(count, *count + usize::from(*kept))));
+    let last = is_kept.iter().filter(|&&kept| kept).count() - 1;
+    let addresses =
+        is_kept.iter().scan(0, |count, kept| Some(replace(count, *count + usize::from(*kept))));
     let addresses: Vec<_> = addresses.map(|address| Label::new(address.min(last))).collect();
     let mut flags = is_kept.iter();
     assembly.code.retain(|_| flags.next().is_some_and(|kept| *kept));
@@ -134,9 +132,9 @@ type Fusion = fn(&mut Builder, Instr, Instr, Label) -> Option<Instr>;
 /// Applies `rule` to each pair whose second member is reached only from the first.
 fn fuse(out: &mut Builder, rule: Fusion) {
     let len = out.assembly.code.len();
-    let mut is_target = bitvec![0; len];
+    let mut is_target = vec![false; len];
     for &instr in &out.assembly.code {
-        out.assembly.for_each_target(instr, |label| is_target.set(label.index(), true));
+        out.assembly.for_each_target(instr, |label| is_target[label.index()] = true);
     }
     for at in (2..len).filter(|&at| !is_target[at]) {
         let after = Label::new(at + 1);

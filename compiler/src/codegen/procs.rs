@@ -1,6 +1,5 @@
 //! Procedures, and what wraps them: memoization and the growing of seeds.
 
-use bitvec::vec::BitVec;
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{ByteSet, Slot};
 
@@ -27,7 +26,7 @@ fn touches_context(node: &Node) -> bool {
 }
 
 /// The procedures that can reach a back-reference, a binding or the text stack.
-pub(super) fn using_context(ir: &Ir) -> BitVec {
+pub(super) fn using_context(ir: &Ir) -> Vec<bool> {
     let direct =
         (0..ir.procs.len()).filter(|&index| ir.walk(ir.procs[index].body).any(touches_context));
     ir.call_graph().reversed().reachable(direct)
@@ -88,7 +87,9 @@ impl Generator<'_> {
             touches_context(node)
                 || matches!(node, Node::Call(callee) if self.uses_context[callee.index()])
         };
-        if !self.target.memoizes || self.uses_context.any() && self.ir.walk(id).any(uses_context) {
+        if !self.target.memoizes
+            || self.uses_context.contains(&true) && self.ir.walk(id).any(uses_context)
+        {
             return None;
         }
         let horizon = self.ir.reads_horizon(id).then_some(HORIZON);

@@ -1,6 +1,7 @@
 //! First sets: what a node can do, judged by the next byte alone.
 
-use bitvec::prelude::*;
+use std::mem::replace;
+
 use pegma_vm::{ByteSet, CharSet};
 
 use super::{Id, Ir, Node, ProcId};
@@ -163,7 +164,7 @@ impl Ir {
     pub(crate) fn refine_first(&mut self, procs: &[ProcId]) {
         const MAX_ROUNDS: usize = 6;
         for _ in 0..MAX_ROUNDS {
-            let mut fresh = bitvec![0; self.entries.len()];
+            let mut fresh = vec![false; self.entries.len()];
             let mut has_changed = false;
             for &id in procs {
                 let body = self[id].body;
@@ -179,16 +180,18 @@ impl Ir {
     }
 
     /// Returns whether anything changed.
-    fn refresh(&mut self, id: Id, fresh: &mut BitSlice) -> bool {
+    fn refresh(&mut self, id: Id, fresh: &mut [bool]) -> bool {
         grow_stack!(self.refresh(id, fresh));
         // A call stays stale, as its callee may come later in this round.
-        if !self.has_calls(id) || fresh.replace(id.index(), !matches!(self[id], Node::Call(_))) {
+        if !self.has_calls(id)
+            || replace(&mut fresh[id.index()], !matches!(self[id], Node::Call(_)))
+        {
             return false;
         }
         let node = self[id].clone();
         let has_changed =
             node.operands().iter().fold(false, |any, &operand| self.refresh(operand, fresh) | any);
         let first = self.derive_first(&node);
-        (std::mem::replace(&mut self.entries[id.index()].first, first) != first) | has_changed
+        (replace(&mut self.entries[id.index()].first, first) != first) | has_changed
     }
 }

@@ -13,11 +13,12 @@ use super::{Assembly, Effects, Entry, Flow, Instr, Label, Operand, Stack};
 use crate::ByteSet;
 
 /// A fault in a program, which means a fault in the compiler.
-#[derive(Debug, thiserror::Error)]
-#[error("invalid bytecode at address {address}: {reason}")]
+#[derive(Debug)]
 pub struct VerifyError {
-    address: usize,
-    reason: &'static str,
+    /// Where it is.
+    pub address: usize,
+    /// What it is.
+    pub reason: &'static str,
 }
 
 crate::index_type! {
