@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use pegma_compiler::grammar::{self, Mode};
+use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
 use pegma_compiler::{MatchBoundary, Options, Pass, Passes};
 
@@ -245,10 +245,10 @@ impl Builder {
     ) -> Result<Pattern, CompileError> {
         let options = Options {
             dialect: match dialect {
-                Dialect::Peg => grammar::Dialect::Peg,
-                Dialect::Re => grammar::Dialect::Re,
-                Dialect::Pest => grammar::Dialect::Pest,
-                Dialect::Regex => grammar::Dialect::Regex,
+                Dialect::Peg => pegma_compiler::Dialect::Peg,
+                Dialect::Re => pegma_compiler::Dialect::Re,
+                Dialect::Pest => pegma_compiler::Dialect::Pest,
+                Dialect::Regex => pegma_compiler::Dialect::Regex,
             },
             start: self.start.as_deref(),
             mode: self.mode,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use pegma_compiler::Rejection;
-use pegma_compiler::grammar::{Dialect, Grammar};
+use pegma_compiler::grammar::Grammar;
 use pegma_compiler::source::{Diagnostic, Span};
 
 use crate::Position;
@@ -93,7 +93,7 @@ impl Problem {
             let (_, rule) =
                 rules[..earlier].last().filter(|(head, _)| head.source == span.source)?;
             Some(grammar.rule_name(*rule))
-                .filter(|name| !name.is_empty() && grammar.dialect != Dialect::Regex)
+                .filter(|name| !name.is_empty() && !grammar.conventions.has_generated_rules)
                 .map(String::from)
         };
         let mut problems = Vec::new();

@@ -22,30 +22,13 @@ use pegma_vm::Assembly;
 
 use check::Analysis;
 pub use desugar::match_boundary::MatchBoundary;
+use grammar::Grammar;
 pub use grammar::print::{quote, spell};
-use grammar::{Dialect, Grammar, Mode};
 pub use optimize::{Pass, Passes};
 use source::{Diagnostic, Source};
 pub use stack_growth::with_stack;
-pub use syntax::peg::Library;
+pub use syntax::{Dialect, Options, peg::Library};
 pub use target::{Event, Goal, Item, Target};
-
-/// How to read a grammar's text.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options<'a> {
-    /// The language that it is written in.
-    pub dialect: Dialect,
-    /// The rule to start from, in place of the first.
-    pub start: Option<&'a str>,
-    /// Whether the input is text or bytes, unless the grammar says `%bytes`.
-    pub mode: Mode,
-    /// Whether every literal and class of the pattern's own text ignores case.
-    pub ignores_case: bool,
-    /// Whether a regex's `^` and `$` are those of a line.
-    pub is_multi_line: bool,
-    /// What must surround a match.
-    pub boundary: MatchBoundary,
-}
 
 /// Every problem of a grammar, in order of place.
 #[derive(Debug)]

@@ -218,7 +218,7 @@ impl<'a> Guess<'a> {
             Kind::Call(rule) => {
                 let outer = self.state.bindings.len();
                 let succeeds = self.expr(grammar[rule].body, depth);
-                if grammar.dialect != pegma_compiler::grammar::Dialect::Re {
+                if !grammar.conventions.names_outlive_calls {
                     self.state.bindings.truncate(outer);
                 }
                 return succeeds;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::print::brief;
-use pegma_compiler::grammar::{Dialect, ExprId, Grammar, Kind, RuleId};
+use pegma_compiler::grammar::{ExprId, Grammar, Kind, RuleId};
 use pegma_compiler::graph::Graph;
 use pegma_compiler::grow_stack;
 use pegma_compiler::source::{Diagnostic, Span};
@@ -50,7 +50,7 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Diagnostic> {
         let (name, span) = (grammar.rule_name(rule), grammar[rule].span);
         let used: Vec<_> =
             versions[&span].iter().copied().filter(|rule| is_used[rule.index()]).collect();
-        if used.is_empty() && grammar.dialect != Dialect::Pest {
+        if used.is_empty() && !grammar.conventions.any_rule_may_start {
             let hint = "remove it, or keep it with the comment `allow(unused-rule)`";
             found.push(Diagnostic::new(
                 "unused-rule",
@@ -59,7 +59,7 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Diagnostic> {
                 hint,
             ));
         }
-        if grammar.dialect == Dialect::Regex || grammar.sources[span.source].is_bundled() {
+        if grammar.conventions.has_generated_rules || grammar.sources[span.source].is_bundled() {
             continue;
         }
         let linted = used.iter().map(|&rule| {

@@ -1,6 +1,8 @@
 //! A grammar as its author meant it: names resolved and parameters expanded, nothing optimised.
 
+mod conventions;
 pub mod print;
+mod surface;
 pub(crate) mod unicode;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -8,6 +10,9 @@ use std::ops::Index;
 
 use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
+
+pub use conventions::Conventions;
+pub use surface::Sugar;
 
 use crate::source::{Diagnostic, Sources, Span};
 
@@ -29,20 +34,6 @@ pegma_vm::index_type! {
     NameId;
     /// One place in a grammar that captures.
     CaptureId;
-}
-
-/// The language that a grammar is written in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Dialect {
-    /// pegma's own notation.
-    #[default]
-    Peg,
-    /// LPeg's `re`. A back-reference sees past the end of a rule, but not into a finished capture.
-    Re,
-    /// pest.
-    Pest,
-    /// The `regex` crate.
-    Regex,
 }
 
 /// What `.` and classes take.
@@ -180,7 +171,9 @@ pub struct Expr {
     pub kind: Kind,
     /// Where it is written.
     pub span: Span,
-    pub(crate) depth: u32,
+    /// How it is written, if not as its kind.
+    pub sugar: Option<Sugar>,
+    depth: u32,
     size: u32,
 }
 
@@ -223,10 +216,9 @@ pub struct Grammar {
     pub start: RuleId,
     /// The mode of the pattern's own text.
     pub mode: Mode,
-    /// The language of that text.
-    pub dialect: Dialect,
-    /// The choices written with `|`.
-    pub(crate) unordered: Vec<ExprId>,
+    /// How its notation differs from pegma's.
+    pub conventions: Conventions,
+
     /// What spans point into.
     pub sources: Sources,
     names: Vec<String>,
@@ -244,12 +236,12 @@ impl Grammar {
         let never = Kind::Class(Class::Bytes(ByteSet::EMPTY));
         Self {
             rules: Vec::new(),
-            exprs: vec![Expr { kind: never, span: Span::START, depth: 1, size: 1 }],
+            exprs: vec![Expr { kind: never, span: Span::START, sugar: None, depth: 1, size: 1 }],
             captures: Vec::new(),
             start: RuleId(0),
             mode,
-            dialect: Dialect::Peg,
-            unordered: Vec::new(),
+            conventions: Conventions::default(),
+
             sources: Sources::default(),
             names: Vec::new(),
             name_ids: FxHashMap::default(),
@@ -282,10 +274,16 @@ impl Grammar {
         } else if size > MAX_SIZE || self.exprs.len() > 2 * MAX_SIZE as usize {
             self.too_large(span);
         } else {
-            self.exprs.push(Expr { kind, span, depth, size: size.max(1) });
+            self.exprs.push(Expr { kind, span, sugar: None, depth, size: size.max(1) });
             return ExprId::new(self.exprs.len() - 1);
         }
         Self::PLACEHOLDER
+    }
+
+    /// Notes how `id`, which has just been added, is written.
+    pub(crate) fn written_as(&mut self, id: ExprId, sugar: Option<Sugar>) -> ExprId {
+        self.exprs[id.index()].sugar = sugar.filter(|_| id != Self::PLACEHOLDER);
+        id
     }
 
     fn too_large(&mut self, span: Span) {

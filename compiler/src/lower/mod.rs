@@ -4,7 +4,7 @@ use pegma_vm::{ByteSet, Record};
 use rustc_hash::FxHashMap;
 
 use crate::check::Analysis;
-use crate::grammar::{Class, Dialect, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::ir::{Id, Ir, Node, ProcId};
 use crate::prefilter;
 use crate::{Event, Goal, Item, Pass, Target};
@@ -128,7 +128,7 @@ impl<'a> Lowering<'a> {
     /// Whether `body` captures something that a back-reference reads.
     fn binds(&self, body: ExprId) -> bool {
         self.analysis.reads_context
-            && self.grammar.dialect != Dialect::Re
+            && !self.grammar.conventions.names_outlive_calls
             && self.grammar.walk(body).any(|id| match self.grammar[id].kind {
                 Kind::Capture(capture, _) => {
                     self.grammar[capture].name.is_some_and(|name| self.analysis.is_referenced(name))
@@ -210,7 +210,7 @@ impl<'a> Lowering<'a> {
             Kind::Call(rule) => self.call(rule, reporting),
             Kind::Capture(capture, body) => {
                 let mut body = self.expr(body, reporting);
-                if self.analysis.reads_context && self.grammar.dialect == Dialect::Re {
+                if self.analysis.reads_context && self.grammar.conventions.names_outlive_calls {
                     body = self.ir.add(Node::Scope(body));
                 }
                 if let Some(name) =

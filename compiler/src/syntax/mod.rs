@@ -1,6 +1,7 @@
-//! The front ends for other people's notations, and the choice among all front ends.
+//! The first stage: a front end for each dialect, from text to a [`Grammar`].
 
 mod cursor;
+mod options;
 pub(crate) mod peg;
 mod pest;
 mod re;
@@ -8,9 +9,11 @@ mod regex;
 mod terminals;
 mod tree;
 
-use crate::grammar::{Dialect, Grammar, Kind, RuleId};
+use crate::desugar::match_boundary;
+use crate::grammar::{Grammar, Kind, RuleId};
 use crate::source::{Diagnostic, Source, Span};
-use crate::{Library, Options, desugar::match_boundary};
+pub use options::{Dialect, Options};
+use peg::Library;
 
 /// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.
 pub(crate) fn read(
@@ -20,7 +23,7 @@ pub(crate) fn read(
     problems: &mut Vec<Diagnostic>,
 ) -> Grammar {
     let mut grammar = Grammar::new(options.mode);
-    grammar.dialect = options.dialect;
+
     let mut starts = Vec::new();
     let mut numbered = 0;
     for source in sources {

@@ -4,9 +4,10 @@ use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
+use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Options, grammar::unicode};
+use crate::syntax::Options;
 
 pub(super) fn read(
     cursor: Cursor<'_>,
@@ -15,6 +16,7 @@ pub(super) fn read(
     problems: &mut Vec<Diagnostic>,
 ) -> Parsed<RuleId> {
     grammar.mode = Mode::Bytes;
+    grammar.conventions.names_outlive_calls = true;
     let mut parser = Parser { cursor, options, grammar, problems, scopes: Vec::new(), captures: 0 };
     parser.space();
     let start = if parser.is_at_definition() {

@@ -8,7 +8,7 @@ pub mod prover;
 
 use super::Analysis;
 use crate::grammar::print::{brief, show};
-use crate::grammar::{ExprId, Grammar, Kind};
+use crate::grammar::{ExprId, Grammar, Kind, Sugar};
 use crate::source::Diagnostic;
 use alphabet::Alphabet;
 use automaton::Automaton;
@@ -20,14 +20,16 @@ pub(crate) fn prove_unordered_choices(
     analysis: &Analysis,
     problems: &mut Vec<Diagnostic>,
 ) {
-    if grammar.unordered.is_empty() {
+    let mut choices =
+        grammar.exprs.iter().filter(|expr| expr.sugar == Some(Sugar::Unordered)).peekable();
+    if choices.peek().is_none() {
         return;
     }
     let alphabet = Alphabet::new(grammar);
     let prover = Prover::new(grammar, analysis, &alphabet);
     let mut automaton = Automaton::new(&prover, true);
-    for &choice in &grammar.unordered {
-        let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
+    for choice in choices {
+        let Kind::Choice(alternatives) = &choice.kind else { continue };
         let mut pairs = alternatives
             .iter()
             .enumerate()

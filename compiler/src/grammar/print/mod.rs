@@ -7,8 +7,8 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Analysis;
-use crate::grammar::unicode::{self, Shorthand};
-use crate::grammar::{CaptureId, Class, Dialect, ExprId, Grammar, Kind, NameId, RuleId};
+use crate::grammar::unicode::Shorthand;
+use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, NameId, RuleId, Sugar};
 pub use terminals::quote;
 pub use terminals::{Refusal, class, literal, members, set, texts};
 
@@ -79,7 +79,7 @@ pub fn grammar(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal
         .filter(|&&rule| grammar[rule].has_node)
         .for_each(|&rule| *versions.entry(grammar[rule].name).or_default() += 1);
     let is_wrapped = |rule: RuleId| {
-        grammar.dialect == Dialect::Pest
+        grammar.conventions.has_rule_versions
             && grammar[rule].has_node
             && versions[&grammar[rule].name] > 1
     };
@@ -105,7 +105,7 @@ pub fn grammar(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal
         .collect();
     printer.bound = Some(captures.iter().filter_map(|&capture| grammar[capture].name).collect());
     let is_in_order = captures.iter().map(|capture| capture.index()).eq(0..grammar.captures.len());
-    if grammar.dialect == Dialect::Regex && !is_in_order {
+    if grammar.conventions.has_generated_rules && !is_in_order {
         printer.wraps_captures = true;
         let wrapper = |index| {
             format!(
@@ -129,7 +129,9 @@ pub fn grammar(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal
 fn check_bindings(grammar: &Grammar, analysis: &Analysis, rules: &[RuleId]) -> Result<(), Refusal> {
     let mut homes = FxHashMap::default();
     let mut readers = Vec::new();
-    for &rule in rules.iter().filter(|_| grammar.dialect == Dialect::Re && analysis.reads_context) {
+    for &rule in
+        rules.iter().filter(|_| grammar.conventions.names_outlive_calls && analysis.reads_context)
+    {
         for id in grammar.walk(grammar[rule].body) {
             match grammar[id].kind {
                 Kind::BackReference(name) => readers.push((name, rule)),
@@ -211,19 +213,9 @@ impl<'a> Printer<'a> {
     fn class(&self, id: ExprId, members: &Class) -> Result<String, Refusal> {
         let text = class(members, self.grammar.mode)?;
         // Only a Unicode property is so long, and its name reads better.
-        Ok(match (self.grammar.dialect, self.grammar.spelling(id)) {
-            (Dialect::Peg, written)
-                if text.len() > LINE_WIDTH
-                    && written.contains("\\p")
-                    && !written.ends_with('i') =>
-            {
-                written.into()
-            }
-            (Dialect::Pest, name)
-                if text.len() > LINE_WIDTH && unicode::property(name).is_some() =>
-            {
-                format!("\\p{{{name}}}")
-            }
+        Ok(match self.grammar[id].sugar.filter(|_| text.len() > LINE_WIDTH) {
+            Some(Sugar::WithProperties) => self.grammar.spelling(id).into(),
+            Some(Sugar::Property) => format!("\\p{{{}}}", self.grammar.spelling(id)),
             _ => text,
         })
     }

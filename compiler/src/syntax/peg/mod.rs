@@ -7,9 +7,9 @@ mod resolve;
 
 use bumpalo::Bump;
 
-use crate::Options;
 use crate::grammar::{Grammar, RuleId};
 use crate::source::{Diagnostic, Source};
+use crate::syntax::Options;
 
 /// Where the grammars that a pattern refers to come from.
 pub trait Library {

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::{ModuleId, Modules};
-use crate::Options;
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp, Sugar};
 use crate::source::{Diagnostic, Span, nearest};
+use crate::syntax::Options;
 use crate::syntax::terminals;
 use crate::syntax::tree;
 
@@ -210,15 +210,22 @@ impl<'a> Resolver<'a, '_> {
                     self.modules[within.module].mode,
                     span,
                 );
-                meaning.map_err(|problem| self.problems.push(problem)).ok()
+                let Ok(kind) = meaning.map_err(|problem| self.problems.push(problem)) else {
+                    return Grammar::PLACEHOLDER;
+                };
+                let is_named =
+                    |member: &_| matches!(member, tree::Member::Property { is_negated: false, .. });
+                let has_name = !ignores_case
+                    && matches!(terminal, tree::Terminal::Class { members, .. } if members.iter().any(is_named));
+                let id = self.add(kind, span, within);
+                return self.grammar.written_as(id, has_name.then_some(Sugar::WithProperties));
             }
             tree::Kind::Sequence(items) => Some(Kind::Sequence(self.exprs(items, within))),
             tree::Kind::Choice(items) => Some(Kind::Choice(self.exprs(items, within))),
             tree::Kind::Unordered(items) => {
                 let choice = Kind::Choice(self.exprs(items, within));
                 let choice = self.add(choice, span, within);
-                self.grammar.unordered.push(choice);
-                return choice;
+                return self.grammar.written_as(choice, Some(Sugar::Unordered));
             }
             tree::Kind::Repeat { body, min, max } => {
                 Some(Kind::Repeat { body: self.expr(body, within), min, max })

@@ -3,11 +3,12 @@
 use pegma_vm::{ByteSet, CharSet};
 
 use crate::grammar::unicode;
-use crate::grammar::{Class, ExprId, Grammar, Kind, StackOp};
+use crate::grammar::{Class, ExprId, Grammar, Kind, StackOp, Sugar};
 use crate::source::Span;
 
 pub(super) enum BuiltIn {
     Plain(Kind),
+    Property(CharSet),
     Start,
     End,
     Newline,
@@ -42,7 +43,7 @@ impl BuiltIn {
             "SURROGATE" => CharSet::new([]),
             // pest has the long names alone, in capitals.
             _ if name.len() > 2 && name == name.to_uppercase() || name == "YI" => {
-                unicode::property(name)?
+                return unicode::property(name).map(Self::Property);
             }
             _ => return None,
         };
@@ -53,6 +54,10 @@ impl BuiltIn {
         let mut add = |kind| grammar.add(kind, span);
         let kind = match self {
             Self::Plain(kind) => kind,
+            Self::Property(chars) => {
+                let class = add(Kind::Class(Class::Chars(chars)));
+                return grammar.written_as(class, Some(Sugar::Property));
+            }
             Self::Start => return grammar.at_start(span),
             Self::End => return grammar.at_end(span),
             Self::Newline => {

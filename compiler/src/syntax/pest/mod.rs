@@ -6,9 +6,10 @@ mod parser;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Cursor, Parsed};
+use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{Options, grammar::unicode};
+use crate::syntax::Options;
 use built_in::BuiltIn;
 use parser::{Expr, Form, Modifier, Rule};
 use pegma_vm::CharSet;
@@ -32,6 +33,8 @@ pub(super) fn read(
     problems: &mut Vec<Diagnostic>,
 ) -> Parsed<RuleId> {
     grammar.mode = Mode::Text;
+    grammar.conventions.any_rule_may_start = true;
+    grammar.conventions.has_rule_versions = true;
     let rules = parser::parse(cursor)?;
     let mut by_name = FxHashMap::default();
     for rule in &rules {

@@ -8,9 +8,10 @@ use regex_syntax::hir::{self, Hir, HirKind, Look};
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
+use crate::desugar::match_boundary::MatchBoundary;
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
-use crate::{MatchBoundary, Options};
+use crate::syntax::Options;
 use follow::{Follow, may_be_empty};
 
 /// The parsed form of a regex keeps no places.
@@ -49,6 +50,7 @@ pub(super) fn read(
         }
     };
 
+    grammar.conventions.has_generated_rules = true;
     let start = grammar.declare("", false, NOWHERE);
     let empty = grammar.sequence(&[], NOWHERE);
     let mut translator = Translator {

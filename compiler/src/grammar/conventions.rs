@@ -1,0 +1,14 @@
+//! Where a notation departs from pegma's own. Its front end sets these, and later stages ask them.
+
+/// The default is pegma's notation.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conventions {
+    /// A back-reference sees a name past the end of its rule, but not into a finished capture.
+    pub names_outlive_calls: bool,
+    /// The front end made up the rules, and may have put one capture in several.
+    pub has_generated_rules: bool,
+    /// No rule is meant to be the start more than another, so none counts as unused.
+    pub any_rule_may_start: bool,
+    /// One written rule can be several, whose nodes keep its name when the grammar is printed.
+    pub has_rule_versions: bool,
+}

@@ -1,0 +1,13 @@
+//! What is kept of how an expression was written, beside its span. Only printing, messages and the
+//! check of `|` read it: what an expression *does* is all in its [`Kind`](super::Kind).
+
+/// A form that the core has no operator for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sugar {
+    /// A class that is written with `\p{…}`.
+    WithProperties,
+    /// A class that is written as the bare name of a Unicode property.
+    Property,
+    /// A choice that is written with `|`.
+    Unordered,
+}

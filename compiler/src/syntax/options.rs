@@ -1,0 +1,35 @@
+//! How to read a text. Nothing outside `syntax` knows the dialect.
+
+use crate::desugar::match_boundary::MatchBoundary;
+use crate::grammar::Mode;
+
+/// The language that a grammar is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// pegma's own notation.
+    #[default]
+    Peg,
+    /// LPeg's `re`.
+    Re,
+    /// pest.
+    Pest,
+    /// The `regex` crate.
+    Regex,
+}
+
+/// How to read a grammar's text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options<'a> {
+    /// The language that it is written in.
+    pub dialect: Dialect,
+    /// The rule to start from, in place of the first.
+    pub start: Option<&'a str>,
+    /// Whether the input is text or bytes, unless the grammar says `%bytes`.
+    pub mode: Mode,
+    /// Whether every literal and class of the pattern's own text ignores case.
+    pub ignores_case: bool,
+    /// Whether a regex's `^` and `$` are those of a line.
+    pub is_multi_line: bool,
+    /// What must surround a match.
+    pub boundary: MatchBoundary,
+}
