@@ -92,8 +92,9 @@ impl Problem {
             });
             let (_, rule) =
                 rules[..earlier].last().filter(|(head, _)| head.source == span.source)?;
-            Some(grammar.rule_name(*rule))
-                .filter(|name| !name.is_empty() && !grammar.conventions.has_generated_rules)
+            grammar
+                .written_name(*rule)
+                .filter(|_| !grammar.conventions.has_generated_rules)
                 .map(String::from)
         };
         let mut problems = Vec::new();

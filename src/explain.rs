@@ -116,10 +116,10 @@ fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Vec<String
         Item::Nothing => None,
         Item::End => Some("end of input".into()),
         Item::Rule(rule) => grammar[rule].description.clone(),
-        Item::Expr(id) => Some(match &grammar[id].kind {
-            Kind::Class(class @ Class::Chars(_)) if class.is_any() => "any character".into(),
-            Kind::Class(class) if class.is_any() => "any byte".into(),
-            _ => pegma_compiler::spell(grammar, id).into(),
+        Item::Expr(id) => Some(match grammar[id].kind.class().filter(|class| class.is_any()) {
+            Some(Class::Chars(_)) => "any character".into(),
+            Some(Class::Bytes(_)) => "any byte".into(),
+            None => pegma_compiler::spell(grammar, id).into(),
         }),
     };
     let mut names: Vec<_> = items.into_iter().filter_map(name).collect();

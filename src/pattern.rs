@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use pegma_compiler::Goal;
 use pegma_compiler::source::SourceId;
-use pegma_vm::{Outcome, Record};
+use pegma_vm::{Effects, Outcome, Record};
 
 use crate::explain::{Extent, explain};
 use crate::input::sealed::Text as _;
@@ -169,7 +169,7 @@ impl Pattern {
 
     #[inline]
     pub(crate) fn match_goal(&self) -> Goal {
-        if self.programs.analysis().has_captures { Goal::Capture } else { Goal::Recognize }
+        if self.programs.analysis().may(Effects::LOGS) { Goal::Capture } else { Goal::Recognize }
     }
 
     /// The match that `runner` has just found, in the part of `input` that begins at `base`.

@@ -4,7 +4,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use pegma_vm::{Exhausted, Moment, Outcome, Policy, Program, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, Moment, Outcome, Policy, Program, Record, Scratch};
 
 use crate::programs::{Executable, Job};
 use crate::{Limit, LimitError, Memo, Pattern, Usage};
@@ -94,7 +94,7 @@ impl<'a> Runner<'a> {
     fn step_limit(&self) -> i64 {
         let programs = &self.pattern.programs;
         let is_linear = matches!(programs.settings.memo, Memo::Auto | Memo::Packrat)
-            && !programs.analysis().reads_context
+            && !programs.analysis().may(Effects::CONTEXT)
             && !self.executable.grows_seeds;
         match self.pattern.limits.steps {
             Some(steps) => steps.min(UNLIMITED as u64) as i64,
@@ -158,7 +158,7 @@ impl<'a> Runner<'a> {
     /// Whether the last run recorded a label.
     #[inline]
     pub(crate) fn has_errors(&mut self) -> bool {
-        self.pattern.programs.analysis().has_labels
+        self.pattern.programs.analysis().may(Effects::STOPS)
             && self.executable.logs
             && self.loan.scratch().has_errors()
     }

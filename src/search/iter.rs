@@ -7,7 +7,7 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 use pegma_compiler::Goal;
 use pegma_compiler::grammar::Mode;
-use pegma_vm::is_char_start;
+use pegma_vm::{Effects, is_char_start};
 
 use crate::prefilter::{Hit, Prefilter};
 use crate::programs::Job;
@@ -137,7 +137,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         let range = if self.is_by_line { self.next_line(unseen)? } else { self.bounds.clone() };
         // A match with an error is none, which the program cannot know.
         let searches = !self.prefilter.is_some_and(Prefilter::finds_starts)
-            && !self.pattern.programs.analysis().has_labels;
+            && !self.pattern.programs.analysis().may(Effects::STOPS);
         let runner = Runner::new(
             self.pattern,
             Job { goal: self.goal, searches },

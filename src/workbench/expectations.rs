@@ -1,7 +1,7 @@
 //! What a pattern expects of its input, for a tool that must choose how to read files.
 
 use pegma_compiler::Item;
-use pegma_compiler::grammar::{Class, Kind, Mode};
+use pegma_compiler::grammar::{Class, Kind, Mode, Sugar, Terminal};
 use pegma_compiler::prefilter;
 use pegma_vm::CharSet;
 
@@ -33,8 +33,12 @@ pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
     let is_own =
         |expr: &&pegma_compiler::grammar::Expr| !grammar.sources[expr.span.source].is_bundled();
     grammar.exprs.iter().filter(is_own).any(|expr| match &expr.kind {
-        Kind::Literal(bytes) => !bytes.is_ascii() && str::from_utf8(bytes).is_ok(),
-        Kind::Class(Class::Chars(_)) | Kind::Caseless(_) => {
+        Kind::Terminal(Terminal::Literal(bytes)) => {
+            !bytes.is_ascii() && str::from_utf8(bytes).is_ok()
+        }
+        kind if expr.sugar == Some(Sugar::Caseless)
+            || matches!(kind.class(), Some(Class::Chars(_))) =>
+        {
             let written = Some(grammar.sources.text(expr.span))
                 .filter(|text| !text.is_empty())
                 .unwrap_or(pattern.as_str());
@@ -67,7 +71,7 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
     };
     let grammar = pattern.programs.grammar();
     let has_class = grammar.exprs.iter().any(|expr| {
-        matches!(&expr.kind, Kind::Class(Class::Chars(chars)) | Kind::Boundary(chars) if is_selective(chars))
+        matches!(&expr.kind, Kind::Terminal(Terminal::Class(Class::Chars(chars)) | Terminal::Boundary(chars)) if is_selective(chars))
     });
     match grammar.mode {
         Mode::Bytes => Alphabet::Bytes,
@@ -80,6 +84,6 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
 pub fn expects_byte_order_mark(pattern: &Pattern) -> bool {
     let grammar = pattern.programs.grammar();
     let items = pattern.programs.analysis().first_items(grammar, grammar[grammar.start].body);
-    let mark = Kind::Literal("\u{FEFF}".into());
+    let mark = Terminal::Literal("\u{FEFF}".into()).into();
     items.iter().any(|item| matches!(item, Item::Expr(id) if grammar[*id].kind == mark))
 }

@@ -1,7 +1,7 @@
 //! The rules of a grammar, for listing and drawing.
 
 use pegma_compiler::check::Outcomes;
-use pegma_compiler::grammar::{ExprId, Grammar, Kind};
+use pegma_compiler::grammar::{ExprId, Grammar, Kind, Predicate};
 
 use crate::Pattern;
 
@@ -98,8 +98,8 @@ fn shape(grammar: &Grammar, id: ExprId, depth: u32) -> Shape {
         Some(Kind::Sequence(items)) => Shape::Sequence(items.iter().map(inner).collect()),
         Some(Kind::Choice(items)) => Shape::Choice(items.iter().map(inner).collect()),
         Some(Kind::Repeat { body, min, max }) => Shape::Repeat(inner(body).into(), *min, *max),
-        Some(Kind::And(body)) => Shape::And(inner(body).into()),
-        Some(Kind::Not(body)) => Shape::Not(inner(body).into()),
+        Some(Kind::Predicate(Predicate::And, body)) => Shape::And(inner(body).into()),
+        Some(Kind::Predicate(Predicate::Not, body)) => Shape::Not(inner(body).into()),
         Some(Kind::Capture(_, body) | Kind::Labelled { body, .. }) => inner(body),
         _ => Shape::Terminal(pegma_compiler::spell(grammar, id).into()),
     }

@@ -27,6 +27,11 @@ impl CharSet {
         Self(ranges.into())
     }
 
+    /// The set of one code point.
+    pub fn of(point: u32) -> Self {
+        Self::new([(point, point)])
+    }
+
     /// Every character, and invalid bytes.
     pub fn any() -> Self {
         Self::new([(0, Self::INVALID)])

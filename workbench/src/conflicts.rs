@@ -94,7 +94,7 @@ fn forks<'a>(prover: &'a Prover<'_>, site: ExprId) -> impl Iterator<Item = Fork>
 
 fn headline(prover: &Prover<'_>, rule: RuleId, fork: Fork) -> String {
     let grammar = prover.grammar;
-    let name = Some(grammar.rule_name(rule)).filter(|name| !name.is_empty()).unwrap_or("pattern");
+    let name = grammar.written_name(rule).unwrap_or("pattern");
     let second = fork.second.map(|second| brief(grammar, second) + " ").unwrap_or_default();
     let tail =
         if fork.site == grammar[rule].body { name.into() } else { brief(grammar, fork.site) };

@@ -12,7 +12,7 @@ use super::conflicts::Fork;
 use pegma_compiler::check::disjoint::alphabet::Symbols;
 use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Thread, Use, retrace};
 use pegma_compiler::check::disjoint::prover::{Prover, Run};
-use pegma_compiler::grammar::{ExprId, Kind};
+use pegma_compiler::grammar::{ExprId, Kind, Predicate};
 
 /// For one fork: how many ways to reach it are tried, and how many partial ones are looked at.
 const MAX_CONTEXTS: usize = 12;
@@ -171,14 +171,14 @@ impl<'a> Search<'a> {
             self.automaton.before(&[prover.grammar[prover.grammar.start].body], Automaton::END),
         ];
         for (at, &symbol) in input.iter().enumerate() {
-            let holds = |kind: &Kind| match *kind {
-                Kind::And(body) => prover.evaluate(body, input, at).succeeds(),
-                Kind::Not(body) => prover.evaluate(body, input, at) == Run::Fails,
-                _ => false,
+            let holds = |predicate, body| match predicate {
+                Predicate::And => prover.evaluate(body, input, at).succeeds(),
+                Predicate::Not => prover.evaluate(body, input, at) == Run::Fails,
+                Predicate::Behind(_) => false,
             };
             let left = (input.len() - 1 - at) as u32;
-            let found = self.automaton.close(&threads, Some(left), |kind| {
-                if holds(kind) { Symbols::ALL } else { Symbols::EMPTY }
+            let found = self.automaton.close(&threads, Some(left), |predicate, body| {
+                if holds(predicate, body) { Symbols::ALL } else { Symbols::EMPTY }
             });
             threads = found
                 .moves

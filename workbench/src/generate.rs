@@ -11,7 +11,7 @@ use pegma_compiler::Checked;
 use pegma_compiler::check::disjoint::alphabet::{Alphabet, Symbols};
 use pegma_compiler::check::disjoint::automaton::shortest_lengths;
 use pegma_compiler::check::disjoint::prover::Prover;
-use pegma_compiler::grammar::{ExprId, Kind, NameId, StackOp};
+use pegma_compiler::grammar::{ExprId, Kind, NameId, Predicate, StackOp, Terminal};
 use pegma_compiler::grow_stack;
 
 const GUESSES_PER_INPUT: usize = 500;
@@ -187,8 +187,8 @@ impl<'a> Guess<'a> {
             return sets.iter().all(|&set| self.character(set));
         }
         match grammar[id].kind {
-            Kind::Literal(ref bytes) => return self.append(bytes),
-            Kind::Class(_) | Kind::Caseless(_) => return self.character(Symbols::BYTES),
+            Kind::Terminal(ref terminal) if !self.terminal(id, terminal) => return false,
+            Kind::Terminal(_) | Kind::Predicate(Predicate::Behind(_), _) => {}
             Kind::Sequence(ref items) => return self.sequence(items, depth),
             Kind::Choice(ref alternatives) => {
                 let mut order = alternatives.clone();
@@ -231,35 +231,41 @@ impl<'a> Guess<'a> {
                 self.state.bindings.extend(name.map(|name| (name, start..self.text.len())));
             }
             Kind::Push(_) => self.state.stack.push(start..self.text.len()),
-            Kind::BackReference(name) => {
-                let binding = self.state.bindings.iter().rfind(|binding| binding.0 == name);
-                return self.copy(binding.map(|binding| binding.1.clone()));
+            Kind::Predicate(Predicate::Not, body) => self.rule_out(body),
+            Kind::Predicate(Predicate::And, body) => {
+                self.state.allowed -= self.prover.glance(body).fails
             }
-            Kind::Peek => return self.copy(self.state.stack.last().cloned()),
-            Kind::Pop => {
-                let top = self.state.stack.pop();
-                return self.copy(top);
-            }
-            Kind::Drop => return self.state.stack.pop().is_some(),
-            Kind::StackOp(StackOp::Clear) => self.state.stack.clear(),
-            Kind::StackOp(StackOp::All) => {
-                return self
-                    .state
-                    .stack
-                    .clone()
-                    .into_iter()
-                    .rev()
-                    .all(|part| self.copy(Some(part)));
-            }
-            Kind::StackOp(StackOp::Slice(..)) => {
-                return self.state.stack.clone().into_iter().all(|part| self.copy(Some(part)));
-            }
-            Kind::Not(body) => self.rule_out(body),
-            Kind::And(body) => self.state.allowed -= self.prover.glance(body).fails,
             Kind::Upto(stop, _) => (0..self.rng.u32(..6))
                 .for_each(|_| _ = self.character(self.prover.glance(stop).fails)),
-            Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Behind(..) => {}
         }
         self.state.allowed.intersects(alphabet.all)
+    }
+
+    /// One that the alphabet has no sets for.
+    fn terminal(&mut self, id: ExprId, terminal: &Terminal) -> bool {
+        let Prover { grammar, analysis, .. } = *self.prover;
+        let stack = &mut self.state.stack;
+        let parts = match *terminal {
+            Terminal::Literal(ref bytes) => return self.append(bytes),
+            Terminal::Class(_) => return self.character(Symbols::BYTES),
+            Terminal::LineStart | Terminal::Boundary(_) => return true,
+            Terminal::Token(_) if !analysis.outcomes(id).consumes => return true,
+            Terminal::Token(body) => {
+                return grammar.items(&body).iter().all(|&item| self.expr(item, 0));
+            }
+            Terminal::BackReference(name) => {
+                let binding = self.state.bindings.iter().rfind(|binding| binding.0 == name);
+                vec![binding.map(|binding| binding.1.clone())]
+            }
+            Terminal::Stack(StackOp::Drop) => return stack.pop().is_some(),
+            Terminal::Stack(StackOp::Clear) => {
+                stack.clear();
+                return true;
+            }
+            Terminal::Stack(StackOp::Peek) => vec![stack.last().cloned()],
+            Terminal::Stack(StackOp::PeekAll) => stack.iter().rev().cloned().map(Some).collect(),
+            Terminal::Stack(StackOp::Slice(..)) => stack.iter().cloned().map(Some).collect(),
+        };
+        parts.into_iter().all(|part| self.copy(part))
     }
 }

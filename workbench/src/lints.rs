@@ -1,5 +1,6 @@
 //! The default warnings. Each is certain: where no proof is found, nothing is said.
 
+use pegma_vm::Effects;
 use rustc_hash::FxHashMap;
 
 use pegma_compiler::check::disjoint::prover::Prover;
@@ -117,13 +118,9 @@ impl<'a> Linter<'a> {
             )];
         }
         self.expr(body);
-        let alternatives = if let Kind::Choice(alternatives) = &grammar[body].kind {
-            &alternatives[..]
-        } else {
-            &[]
-        };
-        for alternative in alternatives {
-            if let [first, .., last] = self.items(alternative)
+        let is_choice = matches!(grammar[body].kind, Kind::Choice(_));
+        for alternative in grammar.alternatives(&body).iter().filter(|_| is_choice) {
+            if let [first, .., last] = grammar.items(alternative)
                 && [first, last].iter().all(|&&end| grammar[end].kind == Kind::Call(rule))
             {
                 let message = format!("`{name}` stands at both ends, so this nests to the right");
@@ -140,17 +137,6 @@ impl<'a> Linter<'a> {
 
     fn report(&mut self, code: &'static str, id: ExprId, message: String, hint: impl Into<String>) {
         self.found.push(Diagnostic::new(code, self.prover.grammar[id].span, message, hint));
-    }
-
-    fn items<'b>(&self, id: &'b ExprId) -> &'b [ExprId]
-    where
-        'a: 'b,
-    {
-        if let Kind::Sequence(items) = &self.prover.grammar[*id].kind {
-            items
-        } else {
-            std::slice::from_ref(id)
-        }
     }
 
     fn expr(&mut self, id: ExprId) {
@@ -186,9 +172,9 @@ impl<'a> Linter<'a> {
     }
 
     fn alternative(&mut self, earlier: &[ExprId], this: &ExprId) {
-        let (prover, items) = (self.prover, self.items(this));
+        let (prover, items) = (self.prover, self.prover.grammar.items(this));
         let is_prefix = |other: &&ExprId| {
-            let start = self.items(other);
+            let start = prover.grammar.items(other);
             start.len() <= items.len()
                 && start.iter().zip(items).all(|(&a, &b)| prover.are_same(a, b))
         };
@@ -231,7 +217,7 @@ impl<'a> Linter<'a> {
     fn is_starved(&mut self, item: ExprId, rest: &[ExprId]) -> bool {
         let prover = self.prover;
         let Some(body) = self.last_loop(item) else { return false };
-        let is_repeat = !prover.analysis.reads_context && prover.are_same(body, rest[0]);
+        let is_repeat = !prover.analysis.may(Effects::CONTEXT) && prover.are_same(body, rest[0]);
         let is_starved =
             (is_repeat || prover.implies(rest, &[body])) && !prover.never_matches(rest);
         if is_starved {

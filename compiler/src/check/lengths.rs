@@ -1,9 +1,9 @@
 //! How many bytes a look-behind must go back.
 
 use pegma_vm::CharSet;
+use rustc_hash::FxHashMap;
 
-use crate::grammar::{Class, ExprId, Grammar, Kind};
-use crate::graph::Graph;
+use crate::grammar::{Class, ExprId, Grammar, Kind, RuleId, StackOp, Terminal};
 
 /// Bounds on the bytes that a match consumes. May be too wide, never too narrow.
 #[derive(Clone, Copy, Debug)]
@@ -21,77 +21,61 @@ impl Length {
         Self { min: self.min.saturating_add(next.min), max: self.max.saturating_add(next.max) }
     }
 
+    fn or(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    fn times(self, min: u32, max: u32) -> Self {
+        Self { min: self.min.saturating_mul(min), max: self.max.saturating_mul(max) }
+    }
+
     fn of_class(class: &Class) -> Self {
         let len = |point: u32| {
             [0, 0x80, 0x800, 0x1_0000].iter().filter(|&&bound| point >= bound).count() as u32
         };
-        match class {
-            Class::Chars(chars) => Self {
-                min: chars
-                    .ranges()
-                    .first()
-                    .filter(|_| !chars.contains(CharSet::INVALID))
-                    .map_or(1, |range| len(range.0)),
-                max: chars.ranges().last().map_or(1, |range| len(range.1)),
-            },
-            Class::Bytes(_) => Self { min: 1, max: 1 },
-        }
+        let Class::Chars(chars) = class else { return Self { min: 1, max: 1 } };
+        let lowest = chars.ranges().first().filter(|_| !chars.contains(CharSet::INVALID));
+        let max = chars.ranges().last().map_or(1, |range| len(range.1));
+        Self { min: lowest.map_or(1, |range| len(range.0)), max }
     }
 }
 
-/// By expression: its length, or `None` if it reaches a recursive rule, even through a predicate.
-pub(super) struct Lengths(Vec<Option<Length>>);
+/// By rule: its length. That is `None` while it is being found, which is how recursion shows.
+#[derive(Default)]
+pub(super) struct Lengths(FxHashMap<RuleId, Option<Length>>);
 
 impl Lengths {
-    pub(super) fn new(grammar: &Grammar, calls: &Graph) -> Self {
-        let mut lengths = Self(vec![None; grammar.exprs.len()]);
-        for rule in calls.search_all().postorder {
-            let outer_first: Vec<_> = grammar.walk(grammar.rules[rule].body).collect();
-            for &id in outer_first.iter().rev() {
-                lengths.0[id.index()] = lengths.derive(grammar, id);
+    /// `None` if `id` reaches a recursive rule, even through a predicate.
+    pub(super) fn of(&mut self, grammar: &Grammar, id: ExprId) -> Option<Length> {
+        grow_stack!(self.of(grammar, id));
+        use Terminal::*;
+        let mut of = |id: ExprId| self.of(grammar, id);
+        Some(match grammar[id].kind {
+            Kind::Terminal(Literal(ref bytes)) => {
+                Length { min: bytes.len() as u32, max: bytes.len() as u32 }
             }
-        }
-        lengths
-    }
-
-    pub(super) fn of(&self, id: ExprId) -> Option<Length> {
-        self.0[id.index()]
-    }
-
-    fn derive(&self, grammar: &Grammar, id: ExprId) -> Option<Length> {
-        let kind = &grammar[id].kind;
-        let mut operands = kind.operands().map(|operand| self.of(operand));
-        Some(match kind {
-            Kind::Literal(bytes) => Length { min: bytes.len() as u32, max: bytes.len() as u32 },
-            Kind::Caseless(classes) => {
-                classes.iter().map(Length::of_class).fold(Length::ZERO, Length::plus)
-            }
-            Kind::Class(class) => Length::of_class(class),
-            Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Drop => Length::ZERO,
-            Kind::BackReference(_) | Kind::Pop | Kind::Peek | Kind::StackOp(_) => Length::UNBOUNDED,
-            Kind::Call(rule) => self.of(grammar[*rule].body)?,
-            Kind::Sequence(_) | Kind::Capture(..) | Kind::Push(_) => {
-                operands.try_fold(Length::ZERO, |sum, next| Some(sum.plus(next?)))?
-            }
-            Kind::Choice(_) => {
-                let first = operands.next()??;
-                operands.try_fold(first, |all, next| {
-                    Some(Length { min: all.min.min(next?.min), max: all.max.max(next?.max) })
-                })?
-            }
+            Kind::Terminal(Class(ref class)) => Length::of_class(class),
+            Kind::Terminal(LineStart | Boundary(_) | Stack(StackOp::Drop)) => Length::ZERO,
+            Kind::Terminal(BackReference(_) | Stack(_)) => Length::UNBOUNDED,
+            Kind::Terminal(Token(body)) | Kind::Capture(_, body) | Kind::Push(body) => of(body)?,
             // A look-behind is a predicate, so no recovery runs in it.
-            Kind::Labelled { .. } => operands.next()??,
-            Kind::Repeat { min, max, .. } => {
-                let body = operands.next()??;
-                Length {
-                    min: body.min.saturating_mul(*min),
-                    max: body.max.saturating_mul(max.unwrap_or(u32::MAX)),
-                }
+            Kind::Labelled { body, .. } => of(body)?,
+            Kind::Sequence(ref items) => {
+                items.iter().try_fold(Length::ZERO, |sum, &item| Some(sum.plus(of(item)?)))?
             }
-            Kind::And(_) | Kind::Not(_) | Kind::Behind(..) => {
-                operands.next()?.and(Some(Length::ZERO))?
+            Kind::Choice(ref items) => {
+                items.iter().map(|&item| of(item)).reduce(|a, b| Some(a?.or(b?)))??
             }
-            Kind::Upto(..) => operands.next()?.and(Some(Length::UNBOUNDED))?,
+            Kind::Repeat { body, min, max } => of(body)?.times(min, max.unwrap_or(u32::MAX)),
+            Kind::Predicate(_, body) => of(body).and(Some(Length::ZERO))?,
+            Kind::Upto(stop, _) => of(stop).and(Some(Length::UNBOUNDED))?,
+            Kind::Call(rule) if self.0.contains_key(&rule) => self.0[&rule]?,
+            Kind::Call(rule) => {
+                self.0.insert(rule, None);
+                let length = self.of(grammar, grammar[rule].body)?;
+                self.0.insert(rule, Some(length));
+                length
+            }
         })
     }
 }

@@ -1,4 +1,7 @@
-//! What can be known of a [`Grammar`] without input, and the checks that it is well-formed.
+//! The third stage: the checks that a [`Grammar`] is well-formed, and what they learn of it.
+//!
+//! They go by [`Outcomes`], so they may refuse a loop that would always end or call a rule
+//! left-recursive that is not, and never the reverse.
 
 pub mod disjoint;
 mod lengths;
@@ -6,12 +9,13 @@ mod outcomes;
 
 use std::mem::replace;
 
+use pegma_vm::Effects;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Item;
-use crate::grammar::{ExprId, Grammar, Kind, MAX_BEHIND, NameId, RuleId};
+use crate::grammar::{ExprId, Grammar, Kind, MAX_BEHIND, NameId, Predicate, RuleId, Terminal};
 use crate::graph::Graph;
-use crate::source::{Diagnostic, nearest};
+use crate::source::{Diagnostic, Span, nearest};
 pub(crate) use lengths::Length;
 use lengths::Lengths;
 pub use outcomes::Outcomes;
@@ -31,12 +35,8 @@ pub struct Analysis {
     referenced: FxHashSet<NameId>,
     /// By rule: whether the start rule reaches it.
     pub reachable: Vec<bool>,
-    /// Whether a match can record a label.
-    pub has_labels: bool,
-    /// Whether a match can capture.
-    pub has_captures: bool,
-    /// Whether a match can use a back-reference or the text stack.
-    pub reads_context: bool,
+    /// Of all those rules.
+    effects: Effects,
     /// Whether a match can call a left-recursive rule.
     pub has_left_recursion: bool,
 }
@@ -51,55 +51,41 @@ impl Analysis {
             behinds: FxHashMap::default(),
             referenced: FxHashSet::default(),
             reachable: calls.reachable(grammar.rules.first().map(|_| grammar.start.index())),
-            has_labels: false,
-            has_captures: false,
-            reads_context: false,
+            effects: Effects::empty(),
             has_left_recursion: false,
         };
         analysis.find_outcomes_and_cycles(grammar, &calls);
         check_back_references(grammar, problems);
-        let mut lengths = None;
+        let mut lengths = Lengths::default();
         for rule in grammar.rule_ids() {
             let is_reached = analysis.reachable[rule.index()];
-            analysis.has_left_recursion |= is_reached && analysis.cycle(rule).is_some();
+            if is_reached {
+                analysis.effects |= grammar[grammar[rule].body].effects;
+                analysis.has_left_recursion |= analysis.cycle(rule).is_some();
+            }
             for id in grammar.walk(grammar[rule].body) {
-                match grammar[id].kind {
-                    Kind::Repeat { body, max: None, .. } if analysis.outcomes(body).empty => {
-                        problems.push(analysis.empty_loop(grammar, id, body))
+                let kind = &grammar[id].kind;
+                if let Kind::Repeat { body, max: None, .. } = *kind
+                    && analysis.outcomes(body).empty
+                {
+                    problems.push(empty_loop(grammar, id, body));
+                } else if let Kind::Predicate(Predicate::Behind(_), body) = *kind {
+                    match lengths.of(grammar, body).filter(|length| length.max <= MAX_BEHIND) {
+                        Some(length) => _ = analysis.behinds.insert(id, length),
+                        None => problems.push(unbounded_behind(grammar[id].span)),
                     }
-                    Kind::Behind(body, _) => {
-                        match lengths.get_or_insert_with(|| Lengths::new(grammar, &calls)).of(body)
-                        {
-                            Some(length) if length.max <= MAX_BEHIND => {
-                                _ = analysis.behinds.insert(id, length)
-                            }
-                            _ => {
-                                let message = format!(
-                                    "a look-behind must match at most {MAX_BEHIND} bytes, without recursion"
-                                );
-                                problems.push(Diagnostic::new(
-                                    "unbounded-behind",
-                                    grammar[id].span,
-                                    message,
-                                    "replace `*` and `+` by counts such as `{1,8}`",
-                                ));
-                            }
-                        }
-                    }
-                    Kind::BackReference(name) if is_reached => {
-                        analysis.referenced.insert(name);
-                        analysis.reads_context = true;
-                    }
-                    Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::StackOp(_) => {
-                        analysis.reads_context |= is_reached
-                    }
-                    Kind::Labelled { .. } => analysis.has_labels |= is_reached,
-                    Kind::Capture(..) => analysis.has_captures |= is_reached,
-                    _ => {}
+                } else if let Kind::Terminal(Terminal::BackReference(name)) = *kind {
+                    analysis.referenced.extend(is_reached.then_some(name));
                 }
             }
         }
         analysis
+    }
+
+    /// Whether a match may have any of `effects`, if only inside a predicate.
+    #[inline]
+    pub fn may(&self, effects: Effects) -> bool {
+        self.effects.intersects(effects)
     }
 
     /// Each feeds the other: a left-recursive call can fail, and a failure opens new paths.
@@ -182,15 +168,15 @@ impl Analysis {
         std::iter::from_fn(move || {
             loop {
                 let id = pending.pop()?;
-                match grammar[id].kind {
-                    Kind::Call(rule) => return Some(rule),
-                    _ => pending.extend(self.leading(grammar, id)),
+                if let Kind::Call(rule) = grammar[id].kind {
+                    return Some(rule);
                 }
+                pending.extend(self.leading(grammar, id));
             }
         })
     }
 
-    /// What `root` can begin with, as an error message names it.
+    /// What `root` can begin with, as an error message names it. May name too much.
     pub fn first_items(&self, grammar: &Grammar, root: ExprId) -> Vec<Item> {
         let mut items = Vec::new();
         let mut seen = vec![false; grammar.exprs.len()];
@@ -202,36 +188,42 @@ impl Analysis {
                     items.push(Item::Rule(rule))
                 }
                 Kind::Call(rule) => pending.push(grammar[rule].body),
-                Kind::Not(body) if matches!(&grammar[body].kind, Kind::Class(class) if class.is_any()) => {
-                    items.push(Item::End)
+                Kind::Predicate(predicate, body) => {
+                    let is_end = predicate == Predicate::Not && grammar.is_any(body);
+                    items.extend(is_end.then_some(Item::End))
                 }
-                Kind::And(_) | Kind::Not(_) | Kind::Behind(..) => {}
-                Kind::Labelled { body, .. } => pending.push(body),
+                Kind::Labelled { body, .. } | Kind::Capture(_, body) | Kind::Push(body) => {
+                    pending.push(body)
+                }
                 Kind::Upto(stop, _) => items.push(Item::Expr(stop)),
-                ref kind if kind.operands().next().is_some() => {
+                Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } => {
                     pending.extend(self.leading(grammar, id))
                 }
-                _ => items.extend(self.outcomes(id).fails.then_some(Item::Expr(id))),
+                Kind::Terminal(_) => {
+                    items.extend(self.outcomes(id).fails.then_some(Item::Expr(id)))
+                }
             }
         }
         items
     }
+}
 
-    fn empty_loop(&self, grammar: &Grammar, repeat: ExprId, body: ExprId) -> Diagnostic {
-        let culprit = match grammar.spelling(body) {
-            short if (1..=40).contains(&short.len()) && !short.contains('\n') => {
-                format!("`{short}`")
-            }
-            _ => "its body".into(),
-        };
-        let message = format!("this loop would never end, because {culprit} can match nothing");
-        Diagnostic::new(
-            "empty-loop",
-            grammar[repeat].span,
-            message,
-            "make the body consume something, as with `+` in place of `*` or `?`",
-        )
-    }
+fn unbounded_behind(span: Span) -> Diagnostic {
+    let message = format!("a look-behind must match at most {MAX_BEHIND} bytes, without recursion");
+    let hint = "replace `*` and `+` by counts such as `{1,8}`";
+    Diagnostic::new("unbounded-behind", span, message, hint)
+}
+
+fn empty_loop(grammar: &Grammar, repeat: ExprId, body: ExprId) -> Diagnostic {
+    let culprit = match grammar.spelling(body) {
+        short if (1..=40).contains(&short.len()) && !short.contains('\n') => {
+            format!("`{short}`")
+        }
+        _ => "its body".into(),
+    };
+    let message = format!("this loop would never end, because {culprit} can match nothing");
+    let hint = "make the body consume something, as with `+` in place of `*` or `?`";
+    Diagnostic::new("empty-loop", grammar[repeat].span, message, hint)
 }
 
 fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
@@ -239,7 +231,7 @@ fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
     let captured: FxHashSet<_> =
         grammar.captures.iter().filter_map(|capture| capture.name).collect();
     for expr in &grammar.exprs {
-        if let Kind::BackReference(name) = expr.kind
+        if let Kind::Terminal(Terminal::BackReference(name)) = expr.kind
             && !captured.contains(&name)
         {
             let name = &grammar[name];

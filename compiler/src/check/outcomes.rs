@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::mem::replace;
 use std::ops::BitOr;
 
+use pegma_vm::Effects;
 use rustc_hash::FxHashSet;
 
-use crate::grammar::{ExprId, Grammar, Kind, NameId};
+use crate::grammar::{ExprId, Grammar, Kind, NameId, Predicate, StackOp, Terminal};
 use crate::graph::Graph;
 
 /// What an expression can do. May include too much, never too little.
@@ -22,8 +23,11 @@ pub struct Outcomes {
 
 impl Outcomes {
     const NONE: Self = Self { empty: false, consumes: false, fails: false };
+    /// Of `''`.
     pub const EMPTY: Self = Self { empty: true, ..Self::NONE };
+    /// Of `!''`.
     pub const FAILS: Self = Self { fails: true, ..Self::NONE };
+    /// Of a class.
     pub const TERMINAL: Self = Self { consumes: true, ..Self::FAILS };
     const ANCHOR: Self = Self { empty: true, ..Self::FAILS };
     const ANY: Self = Self { empty: true, ..Self::TERMINAL };
@@ -33,6 +37,7 @@ impl Outcomes {
         self.empty || self.consumes
     }
 
+    /// Of `self next`.
     pub fn then(self, next: Self) -> Self {
         Self {
             empty: self.empty && next.empty,
@@ -41,14 +46,17 @@ impl Outcomes {
         }
     }
 
+    /// Of `self / other`.
     pub fn or_else(self, other: Self) -> Self {
         if self.fails { Self { fails: false, ..self } | other } else { self }
     }
 
-    fn star(self) -> Self {
+    /// Of a loop over this.
+    pub fn star(self) -> Self {
         Self { empty: self.fails, consumes: self.consumes, fails: false }
     }
 
+    /// Of `!self`.
     pub fn negated(self) -> Self {
         Self { empty: self.fails, consumes: false, fails: self.succeeds() }
     }
@@ -68,20 +76,20 @@ impl BitOr for Outcomes {
 /// The least fixed point, by [`ExprId`]. Calls of the `seeded` rules can also fail.
 pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &[bool]) -> Vec<Outcomes> {
     let rough = solve_with(grammar, calls, seeded, None);
-    if !grammar
-        .exprs
-        .iter()
-        .any(|expr| matches!(expr.kind, Kind::BackReference(_) | Kind::Pop | Kind::Peek))
-    {
+    if !grammar.exprs.iter().any(|expr| expr.effects.contains(Effects::READS_CONTEXT)) {
         return rough;
     }
-    let stores = grammar.exprs.iter().filter_map(|expr| match expr.kind {
-        Kind::Capture(capture, body) => Some((Store::Name(grammar[capture].name?), body)),
-        Kind::Push(body) => Some((Store::Stack, body)),
-        _ => None,
-    });
-    let may_be_empty = stores.filter(|(_, body)| rough[body.index()].empty).map(|(store, _)| store);
-    solve_with(grammar, calls, seeded, Some(may_be_empty.collect()))
+    let mut may_be_empty = FxHashSet::default();
+    for expr in &grammar.exprs {
+        if let Kind::Capture(capture, body) = expr.kind
+            && rough[body.index()].empty
+        {
+            may_be_empty.extend(grammar[capture].name.map(Store::Name));
+        } else if matches!(expr.kind, Kind::Push(body) if rough[body.index()].empty) {
+            may_be_empty.insert(Store::Stack);
+        }
+    }
+    solve_with(grammar, calls, seeded, Some(may_be_empty))
 }
 
 /// Where a text is kept, to be matched again.
@@ -137,13 +145,15 @@ impl Solver<'_> {
 
     fn evaluate(&mut self, id: ExprId) -> Outcomes {
         grow_stack!(self.evaluate(id));
+        use Terminal::*;
         let outcomes = match self.grammar[id].kind {
-            Kind::Literal(ref bytes) if bytes.is_empty() => Outcomes::EMPTY,
-            Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => Outcomes::TERMINAL,
-            Kind::LineStart | Kind::LineEnd | Kind::Boundary(_) | Kind::Drop => Outcomes::ANCHOR,
-            Kind::BackReference(name) => self.stored_text(Store::Name(name)),
-            Kind::Pop | Kind::Peek => self.stored_text(Store::Stack),
-            Kind::StackOp(_) => Outcomes::ANY,
+            Kind::Terminal(Literal(ref bytes)) if bytes.is_empty() => Outcomes::EMPTY,
+            Kind::Terminal(Literal(_) | Class(_)) => Outcomes::TERMINAL,
+            Kind::Terminal(LineStart | Boundary(_) | Stack(StackOp::Drop)) => Outcomes::ANCHOR,
+            Kind::Terminal(BackReference(name)) => self.stored_text(Store::Name(name)),
+            Kind::Terminal(Stack(StackOp::Peek)) => self.stored_text(Store::Stack),
+            Kind::Terminal(Stack(_)) => Outcomes::ANY,
+            Kind::Terminal(Token(body)) => self.evaluate(body),
             Kind::Sequence(ref items) => {
                 items.iter().fold(Outcomes::EMPTY, |all, &item| all.then(self.evaluate(item)))
             }
@@ -159,8 +169,8 @@ impl Solver<'_> {
                 };
                 if min > 0 { body.then(rest) } else { rest }
             }
-            Kind::And(body) => self.evaluate(body).negated().negated(),
-            Kind::Not(body) => self.evaluate(body).negated(),
+            Kind::Predicate(Predicate::And, body) => self.evaluate(body).negated().negated(),
+            Kind::Predicate(Predicate::Not, body) => self.evaluate(body).negated(),
             Kind::Call(rule) => self.rules[rule.index()],
             Kind::Capture(_, body) | Kind::Push(body) => self.evaluate(body),
             // Inside a predicate the label is ignored, so every outcome of the body remains.
@@ -172,7 +182,7 @@ impl Solver<'_> {
             Kind::Upto(stop, _) => {
                 Outcomes { empty: self.evaluate(stop).succeeds(), ..Outcomes::TERMINAL }
             }
-            Kind::Behind(body, _) => {
+            Kind::Predicate(Predicate::Behind(_), body) => {
                 Outcomes { empty: self.evaluate(body).succeeds(), ..Outcomes::FAILS }
             }
         };

@@ -9,7 +9,7 @@ mod procs;
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Assembly, ByteSet};
 
-use crate::grammar::{Mode, StackOp};
+use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node, ProcId};
 use crate::{Pass, Target};
 use builder::Builder;
@@ -150,13 +150,7 @@ impl Generator<'_> {
             Node::Expect(item) => Instr::Expect { item: *item },
             Node::BackReference(name) => Instr::Same { name: name.0 },
             Node::Within => Instr::Within { name: HORIZON },
-            Node::Peek => Instr::Peek,
-            Node::Drop => Instr::Drop,
-            Node::StackOp(StackOp::All) => Instr::PeekAll,
-            Node::StackOp(StackOp::Clear) => Instr::Clear,
-            &Node::StackOp(StackOp::Slice(from, to)) => {
-                Instr::Slice { first: from as u32, bound: to as u32 }
-            }
+            Node::Stack(operation) => operation.instr(),
             &Node::Search([pattern, advance], mode) => return self.search(pattern, advance, mode),
         };
         self.out.emit(instr);

@@ -14,15 +14,7 @@ pub(super) struct Recall {
 }
 
 fn touches_context(node: &Node) -> bool {
-    matches!(
-        node,
-        Node::Bind(..)
-            | Node::BackReference(_)
-            | Node::Push(_)
-            | Node::Peek
-            | Node::Drop
-            | Node::StackOp(_)
-    )
+    matches!(node, Node::Bind(..) | Node::BackReference(_) | Node::Push(_) | Node::Stack(_))
 }
 
 /// The procedures that can reach a back-reference, a binding or the text stack.

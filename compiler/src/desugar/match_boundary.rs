@@ -1,7 +1,8 @@
 //! Matches that must be whole words or whole lines.
 
+use super::Operator;
 use crate::grammar::unicode::{self, Shorthand};
-use crate::grammar::{ExprId, Grammar, Kind};
+use crate::grammar::{ExprId, Grammar, Kind, Predicate, Terminal};
 use crate::source::Span;
 
 /// What must surround a match.
@@ -20,32 +21,33 @@ impl MatchBoundary {
     /// The predicates for before and after a match.
     pub(crate) fn assertions(self, grammar: &mut Grammar) -> Option<[ExprId; 2]> {
         let mode = grammar.mode;
-        let mut add = |kind| grammar.add(kind, Span::START);
-        match self {
-            Self::None => None,
-            Self::Line => Some([add(Kind::LineStart), add(Kind::LineEnd)]),
-            Self::Word => {
-                let chars = Shorthand::Word.chars(mode);
-                let word = add(Kind::Class(unicode::class(chars.clone(), mode)));
-                let boundary = add(Kind::Boundary(chars));
-                let (no_word, no_boundary) = (add(Kind::Not(word)), add(Kind::Not(boundary)));
-                // Quicker than a look-behind, which must try each length of character.
-                let word_starts = vec![boundary, add(Kind::And(word))];
-                let cases =
-                    [word_starts, vec![no_word, no_boundary]].map(|case| add(Kind::Sequence(case)));
-                Some([add(Kind::Choice(cases.into())), no_word])
-            }
+        if self == Self::Line {
+            return Some([
+                grammar.add(Terminal::LineStart, Span::START),
+                Operator::LineEnd.alone(grammar, Span::START),
+            ]);
         }
+        let mut add = |kind: Kind| grammar.add(kind, Span::START);
+
+        (self == Self::Word).then(|| {
+            let chars = Shorthand::Word.chars(mode);
+            let word = add(unicode::class(chars.clone(), mode).into());
+            let boundary = add(Terminal::Boundary(chars).into());
+            let (no_word, no_boundary) =
+                (add(Predicate::Not.of(word)), add(Predicate::Not.of(boundary)));
+            // Quicker than a look-behind, which must try each length of character.
+            let word_starts = vec![boundary, add(Predicate::And.of(word))];
+            let cases =
+                [word_starts, vec![no_word, no_boundary]].map(|case| add(Kind::Sequence(case)));
+            [add(Kind::Choice(cases.into())), no_word]
+        })
     }
 }
 
 /// `body` between two assertions. Each alternative is tried with the second, so that `'in' / 'into'`
 /// finds the word "into".
 pub(crate) fn enclose(grammar: &mut Grammar, body: ExprId, [before, after]: [ExprId; 2]) -> ExprId {
-    let alternatives = match &grammar[body].kind {
-        Kind::Choice(alternatives) => alternatives.clone(),
-        _ => vec![body],
-    };
+    let alternatives = grammar.alternatives(&body).to_vec();
     let closed: Vec<_> =
         alternatives.iter().map(|&item| grammar.sequence(&[item, after], Span::START)).collect();
     let closed = grammar.choice(&closed, Span::START);

@@ -1,6 +1,8 @@
-//! A grammar as its author meant it: names resolved and parameters expanded, nothing optimised.
+//! A grammar as its author meant it: names resolved, parameters expanded and sugar removed, but
+//! nothing optimised. Each expression is a [`Kind`] of the core, and keeps how it was written.
 
 mod conventions;
+mod core;
 pub mod print;
 mod surface;
 pub(crate) mod unicode;
@@ -8,9 +10,10 @@ pub(crate) mod unicode;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Index;
 
-use pegma_vm::{ByteSet, CharSet};
+use pegma_vm::{ByteSet, Effects};
 use rustc_hash::FxHashMap;
 
+pub use self::core::*;
 pub use conventions::Conventions;
 pub use surface::Sugar;
 
@@ -25,145 +28,6 @@ pub const MAX_SIZE: u32 = 1_000_000;
 /// The most bytes that a look-behind may cover.
 pub const MAX_BEHIND: u32 = 255;
 
-pegma_vm::index_type! {
-    /// A rule of a [`Grammar`].
-    RuleId;
-    /// An expression of a [`Grammar`]. Operands come before the expressions that use them.
-    ExprId;
-    /// The name of a rule, capture or label.
-    NameId;
-    /// One place in a grammar that captures.
-    CaptureId;
-}
-
-/// What `.` and classes take.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Mode {
-    /// One UTF-8 character, or one byte that is not part of any.
-    #[default]
-    Text,
-    /// One byte.
-    Bytes,
-}
-
-/// One character or byte of a set.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Class {
-    /// In text mode.
-    Chars(CharSet),
-    /// In byte mode.
-    Bytes(ByteSet),
-}
-
-impl Class {
-    /// What `.` matches.
-    pub fn any(mode: Mode) -> Self {
-        match mode {
-            Mode::Text => Self::Chars(CharSet::any()),
-            Mode::Bytes => Self::Bytes(ByteSet::BYTES),
-        }
-    }
-
-    /// Whether this is what `.` matches.
-    pub fn is_any(&self) -> bool {
-        match self {
-            Self::Chars(chars) => chars.covers(0, CharSet::INVALID),
-            Self::Bytes(bytes) => *bytes == ByteSet::BYTES,
-        }
-    }
-}
-
-/// An operation on the whole text stack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum StackOp {
-    /// Matches every text, newest first.
-    All,
-    /// Removes every text.
-    Clear,
-    /// Matches a range of the texts, oldest first. A negative bound counts from the top, and
-    /// `i32::MAX` is the top.
-    Slice(i32, i32),
-}
-
-impl StackOp {
-    /// Reads `from..to`, where either may be absent.
-    pub(crate) fn slice(text: &str) -> Option<Self> {
-        let bound =
-            |text: &str, absent| if text.is_empty() { Some(absent) } else { text.parse().ok() };
-        let (from, to) = text.split_once("..")?;
-        Some(Self::Slice(bound(from.trim(), 0)?, bound(to.trim(), i32::MAX)?))
-    }
-}
-
-/// An operator and its operands.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[allow(missing_docs, reason = "each variant's text covers its fields")]
-pub enum Kind {
-    /// Exactly these bytes.
-    Literal(Vec<u8>),
-    /// A literal that ignores case: one class for each character.
-    Caseless(Vec<Class>),
-    /// A class, or `.`.
-    Class(Class),
-    /// `^`
-    LineStart,
-    /// `$`
-    LineEnd,
-    /// `\b`, with the characters of words.
-    Boundary(CharSet),
-    /// `a b`
-    Sequence(Vec<ExprId>),
-    /// `a / b`
-    Choice(Vec<ExprId>),
-    /// `e?`, `e*`, `e+` and `e{min,max}`.
-    Repeat { body: ExprId, min: u32, max: Option<u32> },
-    /// `&e`
-    And(ExprId),
-    /// `!e`
-    Not(ExprId),
-    /// A rule's name.
-    Call(RuleId),
-    /// `{ e }` and `name:e`.
-    Capture(CaptureId, ExprId),
-    /// `=name`
-    BackReference(NameId),
-    /// `body@label`, with a call of the rule of that name.
-    Labelled { body: ExprId, label: NameId, recovery: Option<ExprId> },
-    /// `text::upto<e>`
-    Upto(ExprId, Mode),
-    /// `text::behind<e>`
-    Behind(ExprId, Mode),
-    /// `stack::push<e>`
-    Push(ExprId),
-    /// `stack::pop`
-    Pop,
-    /// `stack::peek`
-    Peek,
-    /// `stack::drop`
-    Drop,
-    /// `stack::peek_all`, `stack::clear` and `stack::slice<…>`.
-    StackOp(StackOp),
-}
-
-impl Kind {
-    /// The operands, in order.
-    pub fn operands(&self) -> impl DoubleEndedIterator<Item = ExprId> + '_ {
-        let (operands, last): (&[ExprId], _) = match self {
-            Self::Sequence(items) | Self::Choice(items) => (items, None),
-            Self::Labelled { body, recovery, .. } => (std::slice::from_ref(body), *recovery),
-            Self::Repeat { body, .. }
-            | Self::And(body)
-            | Self::Not(body)
-            | Self::Capture(_, body)
-            | Self::Upto(body, _)
-            | Self::Behind(body, _)
-            | Self::Push(body) => (&[], Some(*body)),
-            _ => (&[], None),
-        };
-        operands.iter().copied().chain(last)
-    }
-}
-
 /// An expression. The argument of a rule with parameters is shared by its uses.
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -173,6 +37,8 @@ pub struct Expr {
     pub span: Span,
     /// How it is written, if not as its kind.
     pub sugar: Option<Sugar>,
+    /// Its own and its operands', without those of the rules that it calls.
+    pub effects: Effects,
     depth: u32,
     size: u32,
 }
@@ -233,10 +99,10 @@ impl Grammar {
     pub(crate) const PLACEHOLDER: ExprId = ExprId(0);
 
     pub(crate) fn new(mode: Mode) -> Self {
-        let never = Kind::Class(Class::Bytes(ByteSet::EMPTY));
+        let (kind, effects) = (Class::Bytes(ByteSet::EMPTY).into(), Effects::CONSUMES);
         Self {
             rules: Vec::new(),
-            exprs: vec![Expr { kind: never, span: Span::START, sugar: None, depth: 1, size: 1 }],
+            exprs: vec![Expr { kind, span: Span::START, sugar: None, effects, depth: 1, size: 1 }],
             captures: Vec::new(),
             start: RuleId(0),
             mode,
@@ -251,33 +117,44 @@ impl Grammar {
     }
 
     /// Adds an expression, or notes that it passes a limit and returns the placeholder.
-    pub(crate) fn add(&mut self, kind: Kind, span: Span) -> ExprId {
-        let depth = 1 + kind.operands().map(|id| self[id].depth).max().unwrap_or(0);
-        let inner = kind.operands().fold(0u32, |sum, id| sum.saturating_add(self[id].size));
-        let size = match &kind {
-            Kind::Repeat { min, max, .. } => inner.saturating_mul(max.unwrap_or(*min).max(1)),
-            Kind::Behind(body, _) if !matches!(self[*body].kind, Kind::Class(_)) => {
-                inner.saturating_add(MAX_BEHIND)
-            }
-            Kind::Caseless(classes) => classes.len() as u32,
-            Kind::Literal(bytes) => bytes.len() as u32,
-            _ => inner,
-        };
+    pub(crate) fn add(&mut self, kind: impl Into<Kind>, span: Span) -> ExprId {
+        self.insert(kind.into(), span)
+    }
+
+    fn insert(&mut self, kind: Kind, span: Span) -> ExprId {
+        let (mut depth, mut inner, mut effects) = (1, 0u32, kind.effects(|id| self[id].effects));
+        for operand in kind.operands().map(|id| &self[id]) {
+            depth = depth.max(operand.depth + 1);
+            (inner, effects) = (inner.saturating_add(operand.size), effects | operand.effects);
+        }
+        let size = self.size_of(&kind, inner);
         if depth > MAX_DEPTH {
             let message = format!("operators nest more than {MAX_DEPTH} deep");
-            self.excess.get_or_insert(Diagnostic::new(
-                "too-deep",
-                span,
-                message,
-                "move the inner part to a rule of its own",
-            ));
+            let hint = "move the inner part to a rule of its own";
+            self.excess.get_or_insert(Diagnostic::new("too-deep", span, message, hint));
         } else if size > MAX_SIZE || self.exprs.len() > 2 * MAX_SIZE as usize {
             self.too_large(span);
         } else {
-            self.exprs.push(Expr { kind, span, sugar: None, depth, size: size.max(1) });
+            self.exprs.push(Expr { kind, span, sugar: None, effects, depth, size: size.max(1) });
             return ExprId::new(self.exprs.len() - 1);
         }
         Self::PLACEHOLDER
+    }
+
+    /// About how much code `kind` makes, given the sum for its operands.
+    fn size_of(&self, kind: &Kind, inner: u32) -> u32 {
+        let is_class = |id: &ExprId| self[*id].kind.class().is_some();
+        if let Kind::Repeat { min, max, .. } = *kind {
+            inner.saturating_mul(max.unwrap_or(min).max(1))
+        } else if matches!(kind, Kind::Predicate(Predicate::Behind(_), body) if !is_class(body)) {
+            inner.saturating_add(MAX_BEHIND)
+        } else if let Kind::Terminal(Terminal::Literal(bytes)) = kind {
+            bytes.len() as u32
+        } else if let Kind::Terminal(Terminal::Token(body)) = *kind {
+            self[body].kind.operands().filter(is_class).count() as u32
+        } else {
+            inner
+        }
     }
 
     /// Notes how `id`, which has just been added, is written.
@@ -294,14 +171,9 @@ impl Grammar {
 
     /// A sequence of `items`, without nested sequences or empty items.
     pub(crate) fn sequence(&mut self, items: &[ExprId], span: Span) -> ExprId {
-        let flat: Vec<_> = items
-            .iter()
-            .flat_map(|item| match &self[*item].kind {
-                Kind::Sequence(inner) if inner.len() <= 16 => inner,
-                _ => std::slice::from_ref(item),
-            })
-            .copied()
-            .collect();
+        let short = |item| Some(self.items(item)).filter(|inner| inner.len() <= 16);
+        let flat = items.iter().flat_map(|item| short(item).unwrap_or(std::slice::from_ref(item)));
+        let flat: Vec<_> = flat.copied().collect();
         if let [only] = flat[..] { only } else { self.add(Kind::Sequence(flat), span) }
     }
 
@@ -318,19 +190,6 @@ impl Grammar {
         let mut hasher = DefaultHasher::new();
         (&self.sources, &self.names, &self.captures).hash(&mut hasher);
         hasher.finish()
-    }
-
-    /// Succeeds only at the start of the input.
-    pub(crate) fn at_start(&mut self, span: Span) -> ExprId {
-        let any = self.add(Kind::Class(Class::any(Mode::Bytes)), span);
-        let after_any = self.add(Kind::Behind(any, Mode::Bytes), span);
-        self.add(Kind::Not(after_any), span)
-    }
-
-    /// Succeeds only at the end of the input.
-    pub(crate) fn at_end(&mut self, span: Span) -> ExprId {
-        let any = self.add(Kind::Class(Class::any(self.mode)), span);
-        self.add(Kind::Not(any), span)
     }
 
     /// Adds a rule whose body is still to come.
@@ -386,6 +245,26 @@ impl Grammar {
         &self[self[rule].name]
     }
 
+    /// The same, unless it is a bare expression.
+    pub fn written_name(&self, rule: RuleId) -> Option<&str> {
+        Some(self.rule_name(rule)).filter(|name| !name.is_empty())
+    }
+
+    /// The items of a sequence, or else the expression itself.
+    pub fn items<'a>(&'a self, id: &'a ExprId) -> &'a [ExprId] {
+        if let Kind::Sequence(items) = &self[*id].kind { items } else { std::slice::from_ref(id) }
+    }
+
+    /// The alternatives of a choice, or else the expression itself.
+    pub fn alternatives<'a>(&'a self, id: &'a ExprId) -> &'a [ExprId] {
+        if let Kind::Choice(items) = &self[*id].kind { items } else { std::slice::from_ref(id) }
+    }
+
+    /// Whether `id` is `.`.
+    pub fn is_any(&self, id: ExprId) -> bool {
+        self[id].kind.class().is_some_and(Class::is_any)
+    }
+
     /// Every rule's id.
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
         (0..self.rules.len()).map(RuleId::new)
@@ -401,10 +280,8 @@ impl Grammar {
 
     /// The rules that `root` names.
     pub fn callees(&self, root: ExprId) -> impl Iterator<Item = RuleId> + '_ {
-        self.walk(root).filter_map(|id| match self[id].kind {
-            Kind::Call(rule) => Some(rule),
-            _ => None,
-        })
+        let kinds = self.walk(root).map(|id| &self[id].kind);
+        kinds.filter_map(|kind| if let Kind::Call(rule) = *kind { Some(rule) } else { None })
     }
 
     /// An expression as it is written.

@@ -4,6 +4,12 @@
 /// A form that the core has no operator for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sugar {
+    /// `'text'i`, a token that is a class for each character.
+    Caseless,
+    /// `$`, a token.
+    LineEnd,
+    /// `stack::pop`, a token.
+    Pop,
     /// A class that is written with `\p{…}`.
     WithProperties,
     /// A class that is written as the bare name of a Unicode property.

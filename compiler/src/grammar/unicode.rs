@@ -2,25 +2,28 @@
 
 use std::sync::OnceLock;
 
-use pegma_vm::CharSet;
+use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
 
-use crate::grammar::{Class, Kind, Mode};
+use crate::grammar::{Class, Mode};
 
 pub(crate) fn from_regex_class(class: &ClassUnicode) -> CharSet {
     CharSet::new(class.iter().map(|range| (range.start().into(), range.end().into())))
 }
 
+pub(crate) fn from_byte_class(class: &hir::ClassBytes) -> ByteSet {
+    class.iter().flat_map(|range| range.start()..=range.end()).collect()
+}
+
 /// The class that `pattern` denotes in the `regex` crate.
+#[expect(clippy::wildcard_enum_match_arm, reason = "no other regex is a class")]
 fn regex_class(pattern: &str) -> Option<CharSet> {
     match regex_syntax::parse(pattern).ok()?.into_kind() {
         HirKind::Class(hir::Class::Unicode(class)) => Some(from_regex_class(&class)),
         HirKind::Class(hir::Class::Bytes(class)) => {
-            class.to_unicode_class().as_ref().map(from_regex_class)
+            Some(from_regex_class(&class.to_unicode_class()?))
         }
-        HirKind::Literal(text) => {
-            pegma_vm::decode(&text.0).map(|(point, _)| CharSet::new([(point, point)]))
-        }
+        HirKind::Literal(text) => Some(CharSet::of(pegma_vm::decode(&text.0)?.0)),
         _ => None,
     }
 }
@@ -90,18 +93,7 @@ pub(crate) fn class(set: CharSet, mode: Mode) -> Class {
     }
 }
 
-/// A literal of `text`, which may ignore case.
-pub(crate) fn literal(text: &str, ignores_case: bool, mode: Mode) -> Kind {
-    match mode {
-        _ if !ignores_case || text.is_empty() => Kind::Literal(text.into()),
-        Mode::Text => Kind::Caseless(text.chars().map(|c| caseless(c.into(), mode)).collect()),
-        Mode::Bytes => {
-            Kind::Caseless(text.bytes().map(|byte| caseless(byte.into(), mode)).collect())
-        }
-    }
-}
-
 /// A class of `point` in every case.
 pub(crate) fn caseless(point: u32, mode: Mode) -> Class {
-    class(fold_case(&CharSet::new([(point, point)]), mode), mode)
+    class(fold_case(&CharSet::of(point), mode), mode)
 }

@@ -58,12 +58,11 @@ impl Ir {
                     Node::Scope(body) => format!("scope<{}>", inner(body)),
                     Node::BackReference(name) => format!("same<{}>", name.0),
                     Node::Push(body) => format!("stack::push<{}>", inner(body)),
-                    Node::StackOp(texts) => crate::grammar::print::texts(*texts),
+                    Node::Stack(operation) => crate::grammar::print::stack_op(*operation),
                     Node::Search([pattern, advance], _) => {
                         format!("search<{}, {}>", inner(pattern), inner(advance))
                     }
-                    Node::Peek => "stack::peek".into(),
-                    Node::Drop => "stack::drop".into(),
+
                     Node::Sequence(_) | Node::Not(_) | Node::And(_) => "''".into(),
                 },
                 Binding::Primary,

@@ -5,6 +5,7 @@ use std::mem::replace;
 use pegma_vm::{ByteSet, CharSet};
 
 use super::{Id, Ir, Node, ProcId};
+use crate::grammar::StackOp;
 
 /// Each set holds values of the next byte, or the end of input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +84,7 @@ impl First {
     }
 
     fn of_class(chars: &CharSet) -> Self {
-        let ascii = chars.low_bytes() & ByteSet::ASCII;
+        let ascii = chars.ascii();
         if chars.contains(CharSet::INVALID) {
             let is_wide = chars.covers(0x80, CharSet::INVALID);
             return Self::takes(
@@ -145,14 +146,14 @@ impl Ir {
             | Node::Boundary(_)
             | Node::Behind { .. }
             | Node::Within
-            | Node::Drop => First::looks(ByteSet::ALL, ByteSet::EMPTY),
+            | Node::Stack(StackOp::Drop) => First::looks(ByteSet::ALL, ByteSet::EMPTY),
             Node::Record(_, body) | Node::Bind(_, body) | Node::Scope(body) | Node::Push(body) => {
                 *self.first(*body)
             }
             Node::Mark(_) => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
             Node::Search(..) => First::UNKNOWN,
-            Node::BackReference(_) | Node::Peek | Node::StackOp(_) => {
+            Node::BackReference(_) | Node::Stack(_) => {
                 First { may_consume: ByteSet::BYTES, ..First::UNKNOWN }
             }
         }

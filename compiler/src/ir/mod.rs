@@ -82,9 +82,7 @@ pub(crate) enum Node {
     Scope(Id),
     BackReference(NameId),
     Push(Id),
-    Peek,
-    Drop,
-    StackOp(StackOp),
+    Stack(StackOp),
     /// Ends the run at the first match of one operand, moving on by the other after each miss.
     Search([Id; 2], Mode),
 }

@@ -1,10 +1,12 @@
 //! Lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
 
-use pegma_vm::{ByteSet, Record};
+use pegma_vm::{ByteSet, Effects, Record};
 use rustc_hash::FxHashMap;
 
 use crate::check::Analysis;
-use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::grammar::{
+    CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, Terminal,
+};
 use crate::ir::{Id, Ir, Node, ProcId};
 use crate::prefilter;
 use crate::{Event, Goal, Item, Pass, Target};
@@ -78,16 +80,15 @@ impl<'a> Lowering<'a> {
     }
 
     fn call(&mut self, rule: RuleId, reporting: Reporting) -> Id {
-        let reports_nothing = self.target.goal == Goal::Recognize && !self.analysis.has_labels;
+        let reports_nothing =
+            self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
         let reporting = if reports_nothing && reporting != Reporting::Behind {
             Reporting::Full
         } else {
             reporting
         };
         let proc = *self.procs.entry((rule, reporting)).or_insert_with(|| {
-            let name = Some(self.grammar.rule_name(rule))
-                .filter(|name| !name.is_empty())
-                .unwrap_or("(pattern)");
+            let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
             let suffix = ["", ".described", ".silent", ".behind"][reporting as usize];
             let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
             self.ir.procs[proc.index()].reads_horizon = reporting == Reporting::Behind;
@@ -127,14 +128,15 @@ impl<'a> Lowering<'a> {
 
     /// Whether `body` captures something that a back-reference reads.
     fn binds(&self, body: ExprId) -> bool {
-        self.analysis.reads_context
+        let binds = |id: ExprId| matches!(self.grammar[id].kind, Kind::Capture(capture, _) if self.bound_name(capture).is_some());
+        self.analysis.may(Effects::READS_CONTEXT)
             && !self.grammar.conventions.names_outlive_calls
-            && self.grammar.walk(body).any(|id| match self.grammar[id].kind {
-                Kind::Capture(capture, _) => {
-                    self.grammar[capture].name.is_some_and(|name| self.analysis.is_referenced(name))
-                }
-                _ => false,
-            })
+            && self.grammar.walk(body).any(binds)
+    }
+
+    /// The name of `capture`, if some back-reference reads it.
+    fn bound_name(&self, capture: CaptureId) -> Option<NameId> {
+        self.grammar[capture].name.filter(|&name| self.analysis.is_referenced(name))
     }
 
     /// Splits `E <- E tail / … / base / …`, which is `(base / …) (tail / …)*` when every tail
@@ -144,11 +146,8 @@ impl<'a> Lowering<'a> {
         let cycle =
             self.analysis.cycle(rule).filter(|_| self.target.passes.has(Pass::LeftLoops))?;
         let Kind::Choice(alternatives) = &grammar[grammar[rule].body].kind else { return None };
-        let tail = |&alternative: &ExprId| match &grammar[alternative].kind {
-            Kind::Sequence(items) => items
-                .split_first()
-                .filter(|(head, _)| grammar[**head].kind == Kind::Call(rule))
-                .map(|split| split.1),
+        let tail = |alternative: &'a ExprId| match grammar.items(alternative) {
+            [head, tail @ ..] if grammar[*head].kind == Kind::Call(rule) => Some(tail),
             _ => None,
         };
         let tails: Vec<_> = alternatives.iter().map_while(tail).collect();
@@ -210,12 +209,12 @@ impl<'a> Lowering<'a> {
             Kind::Call(rule) => self.call(rule, reporting),
             Kind::Capture(capture, body) => {
                 let mut body = self.expr(body, reporting);
-                if self.analysis.reads_context && self.grammar.conventions.names_outlive_calls {
+                if self.analysis.may(Effects::CONTEXT)
+                    && self.grammar.conventions.names_outlive_calls
+                {
                     body = self.ir.add(Node::Scope(body));
                 }
-                if let Some(name) =
-                    self.grammar[capture].name.filter(|&name| self.analysis.is_referenced(name))
-                {
+                if let Some(name) = self.bound_name(capture) {
                     body = self.ir.add(Node::Bind(name, body));
                 }
                 let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree)
@@ -238,12 +237,10 @@ impl<'a> Lowering<'a> {
                     [self.expr(body, reporting), self.ir.sequence(&[mark, recovery])];
                 self.ir.choice(&alternatives)
             }
-            Kind::And(body) | Kind::Not(body) | Kind::Behind(body, _) => {
-                self.predicate(id, body, reporting)
-            }
+            Kind::Predicate(predicate, body) => self.predicate(id, predicate, body, reporting),
             Kind::Upto(stop, mode) => self.upto(stop, mode, reporting),
-            ref kind => {
-                let terminal = self.terminal(kind);
+            Kind::Terminal(ref terminal) => {
+                let terminal = self.terminal(terminal);
                 if terminal == Ir::EMPTY {
                     terminal
                 } else if reporting == Reporting::Behind {
@@ -261,20 +258,19 @@ impl<'a> Lowering<'a> {
         self.ir.add(node(body))
     }
 
-    fn predicate(&mut self, id: ExprId, body: ExprId, reporting: Reporting) -> Id {
-        let is_any = matches!(&self.grammar[body].kind, Kind::Class(class) if class.is_any());
-        let (predicate, item) = match self.grammar[id].kind {
-            Kind::Not(_) if is_any => (self.at_end(), Item::End),
-            Kind::Not(_) => (self.wrap(Node::Not, body, Reporting::Silent), Item::Nothing),
-            Kind::Behind(_, mode) => (self.behind(id, body, mode, reporting), Item::Nothing),
-            _ => (self.wrap(Node::And, body, Reporting::Silent), Item::Nothing),
+    fn predicate(&mut self, id: ExprId, asks: Predicate, body: ExprId, reporting: Reporting) -> Id {
+        let (predicate, item) = match asks {
+            Predicate::Not if self.grammar.is_any(body) => (self.at_end(), Item::End),
+            Predicate::Not => (self.wrap(Node::Not, body, Reporting::Silent), Item::Nothing),
+            Predicate::And => (self.wrap(Node::And, body, Reporting::Silent), Item::Nothing),
+            Predicate::Behind(mode) => (self.behind(id, body, mode, reporting), Item::Nothing),
         };
         self.or_expect(predicate, item, reporting)
     }
 
     fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode, reporting: Reporting) -> Id {
         let length = self.analysis.behind_length(id);
-        let is_terminal = matches!(self.grammar[body].kind, Kind::Class(_) | Kind::Caseless(_));
+        let is_terminal = matches!(self.grammar[body].kind, Kind::Terminal(_));
         // Only a body with a choice of lengths could go too far and so miss a shorter match.
         let body = if length.min == length.max || is_terminal {
             let body = self.expr(body, Reporting::Silent);
@@ -341,33 +337,18 @@ impl<'a> Lowering<'a> {
         self.ir.sequence(&items)
     }
 
-    fn terminal(&mut self, kind: &Kind) -> Id {
-        match kind {
-            Kind::Literal(bytes) => self.literal(bytes),
-            Kind::Caseless(classes) => {
-                let items: Vec<_> = classes.iter().map(|class| self.class(class)).collect();
-                self.ir.sequence(&items)
-            }
-            Kind::Class(class) => self.class(class),
-            Kind::LineStart => {
+    fn terminal(&mut self, terminal: &Terminal) -> Id {
+        match terminal {
+            Terminal::Literal(bytes) => self.literal(bytes),
+            Terminal::Class(class) => self.class(class),
+            Terminal::LineStart => {
                 let within_line = self.ir.add(Node::After(ByteSet::BYTES - ByteSet::of(b'\n')));
                 self.ir.add(Node::Not(within_line))
             }
-            Kind::LineEnd => {
-                let ends = [self.literal(b"\n"), self.literal(b"\r\n"), self.at_end()];
-                let any_end = self.ir.choice(&ends);
-                self.ir.add(Node::And(any_end))
-            }
-            Kind::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
-            Kind::BackReference(name) => self.ir.add(Node::BackReference(*name)),
-            Kind::Peek => self.ir.add(Node::Peek),
-            Kind::Drop => self.ir.add(Node::Drop),
-            Kind::StackOp(texts) => self.ir.add(Node::StackOp(*texts)),
-            Kind::Pop => {
-                let items = [self.ir.add(Node::Peek), self.ir.add(Node::Drop)];
-                self.ir.sequence(&items)
-            }
-            _ => unreachable!("`expr` lowers everything that has operands"),
+            Terminal::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
+            Terminal::BackReference(name) => self.ir.add(Node::BackReference(*name)),
+            Terminal::Stack(operation) => self.ir.add(Node::Stack(*operation)),
+            Terminal::Token(body) => self.expr(*body, Reporting::Silent),
         }
     }
 }

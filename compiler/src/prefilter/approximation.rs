@@ -4,8 +4,8 @@ use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{self, Hir, HirKind};
 
 use super::SURVEYED_DEPTH;
-use crate::grammar::unicode::char_ranges;
-use crate::grammar::{Class, ExprId, Grammar, Kind};
+use crate::grammar::unicode::{char_ranges, from_byte_class};
+use crate::grammar::{Class, ExprId, Grammar, Kind, StackOp};
 
 /// How much of a grammar is read. The rest counts as any text.
 const SURVEYED_NODES: u32 = 2_000;
@@ -16,9 +16,7 @@ const SMALL_CLASS: u32 = 10;
 pub(super) fn alphabet(hir: &Hir) -> ByteSet {
     match hir.kind() {
         HirKind::Literal(text) => text.0.iter().copied().collect(),
-        HirKind::Class(hir::Class::Bytes(class)) => {
-            class.iter().flat_map(|range| range.start()..=range.end()).collect()
-        }
+        HirKind::Class(hir::Class::Bytes(class)) => from_byte_class(class),
         HirKind::Class(hir::Class::Unicode(class)) => class
             .iter()
             .flat_map(|range| range.start()..=range.end())
@@ -56,7 +54,7 @@ fn class(class: &Class) -> Hir {
         Class::Chars(chars) => chars,
     };
     let size: u32 = chars.ranges().iter().map(|range| range.1 - range.0 + 1).sum();
-    let ascii = chars.low_bytes() & ByteSet::ASCII;
+    let ascii = chars.ascii();
     if size as usize == ascii.len() {
         one_of(ascii)
     } else if size <= SMALL_CLASS && !chars.contains(CharSet::INVALID) {
@@ -76,28 +74,25 @@ impl Approximator<'_> {
             return anything();
         }
         self.budget -= 1;
+        use crate::grammar::Terminal::*;
         let grammar = self.grammar;
         let mut inner = |id: &ExprId| self.approximate(*id, depth - 1);
         match &grammar[id].kind {
-            Kind::Literal(bytes) => Hir::literal(bytes.clone()),
-            Kind::Caseless(classes) => Hir::concat(classes.iter().map(class).collect()),
-            Kind::Class(members) => class(members),
-            Kind::LineStart
-            | Kind::LineEnd
-            | Kind::Boundary(_)
-            | Kind::And(_)
-            | Kind::Not(_)
-            | Kind::Behind(..)
-            | Kind::Drop => Hir::empty(),
+            Kind::Terminal(Literal(bytes)) => Hir::literal(bytes.clone()),
+            Kind::Terminal(Class(members)) => class(members),
+            Kind::Terminal(LineStart | Boundary(_) | Stack(StackOp::Drop))
+            | Kind::Predicate(..) => Hir::empty(),
+            // A token counts as one node, however long it is.
+            Kind::Terminal(Token(body)) => {
+                Approximator { grammar, budget: u32::MAX }.approximate(*body, SURVEYED_DEPTH)
+            }
             Kind::Sequence(items) => Hir::concat(items.iter().map(inner).collect()),
             Kind::Choice(items) => Hir::alternation(items.iter().map(inner).collect()),
             Kind::Repeat { body, min, max } => repeated(inner(body), *min, *max),
             Kind::Call(rule) => inner(&grammar[*rule].body),
             // A match that had to recover is none.
             Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. } => inner(body),
-            Kind::BackReference(_) | Kind::Upto(..) | Kind::Pop | Kind::Peek | Kind::StackOp(_) => {
-                anything()
-            }
+            Kind::Terminal(BackReference(_) | Stack(_)) | Kind::Upto(..) => anything(),
         }
     }
 }

@@ -3,12 +3,12 @@
 mod approximation;
 mod fixed_offsets;
 
-use pegma_vm::ByteSet;
+use pegma_vm::{ByteSet, Effects};
 use regex_syntax::hir::literal::Extractor;
 use regex_syntax::hir::{self, Hir, HirKind};
 
 use crate::check::Analysis;
-use crate::grammar::{Class, Grammar, Kind};
+use crate::grammar::{Class, Grammar, Kind, Mode};
 use approximation::{alphabet, approximate};
 
 /// How deep in a grammar filters are sought.
@@ -109,13 +109,15 @@ pub fn line_breaks(grammar: &Grammar) -> (bool, bool) {
 pub(crate) fn leading_run<'a>(grammar: &'a Grammar, analysis: &Analysis) -> Option<&'a Class> {
     let mut id = grammar[grammar.start].body;
     let mut is_repeated = false;
-    for _ in (0..SURVEYED_DEPTH).filter(|_| !analysis.reads_context && !analysis.has_left_recursion)
+    for _ in (0..SURVEYED_DEPTH)
+        .filter(|_| !analysis.may(Effects::CONTEXT) && !analysis.has_left_recursion)
     {
         id = match grammar[id].kind {
-            Kind::Class(ref class) => {
-                let keeps_chars =
-                    matches!(class, Class::Chars(_)) || grammar.mode == crate::grammar::Mode::Bytes;
-                return (is_repeated && keeps_chars).then_some(class);
+            Kind::Terminal(_) => {
+                let keeps_chars = |class: &&Class| {
+                    matches!(class, Class::Chars(_)) || grammar.mode == Mode::Bytes
+                };
+                return grammar[id].kind.class().filter(|class| is_repeated && keeps_chars(class));
             }
             Kind::Call(rule) => grammar[rule].body,
             Kind::Capture(_, body) => body,
@@ -123,7 +125,10 @@ pub(crate) fn leading_run<'a>(grammar: &'a Grammar, analysis: &Analysis) -> Opti
             Kind::Repeat { body, max: None, .. } if !std::mem::replace(&mut is_repeated, true) => {
                 body
             }
-            _ => return None,
+            Kind::Sequence(_) | Kind::Repeat { .. } | Kind::Choice(_) | Kind::Predicate(..) => {
+                break;
+            }
+            Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => break,
         };
     }
     None

@@ -4,8 +4,9 @@ use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
+use crate::desugar;
 use crate::grammar::unicode;
-use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::Options;
 
@@ -79,7 +80,7 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn add(&mut self, kind: Kind, start: usize) -> ExprId {
+    fn add(&mut self, kind: impl Into<Kind>, start: usize) -> ExprId {
         self.grammar.add(kind, self.cursor.span_from(start))
     }
 
@@ -169,12 +170,12 @@ impl<'a> Parser<'a, '_> {
         grow_stack!(self.prefixed());
         let start = self.cursor.at;
         self.cursor.enter()?;
-        let predicates = [("&", Kind::And as fn(_) -> _), ("!", Kind::Not)];
+        let predicates = [("&", Predicate::And), ("!", Predicate::Not)];
         let term = match predicates.into_iter().find(|(sign, _)| self.cursor.eat(sign)) {
             Some((_, predicate)) => {
                 self.space();
                 let body = self.prefixed()?;
-                self.add(predicate(body), start)
+                self.add(predicate.of(body), start)
             }
             None => self.suffixed()?,
         };
@@ -263,11 +264,18 @@ impl<'a> Parser<'a, '_> {
             let inside = self.expression()?;
             return self.cursor.expect(")").map(|()| inside);
         } else if let Some(text) = self.string()? {
-            unicode::literal(text, self.options.ignores_case, Mode::Bytes)
+            let (ignores_case, span) = (self.options.ignores_case, self.cursor.span_from(start));
+            return Ok(desugar::literal(
+                self.grammar,
+                text.into(),
+                ignores_case,
+                Mode::Bytes,
+                span,
+            ));
         } else if self.cursor.eat("[") {
-            Kind::Class(Class::Bytes(self.class()?))
+            Class::Bytes(self.class()?).into()
         } else if let Some(set) = self.defined()? {
-            Kind::Class(Class::Bytes(set))
+            Class::Bytes(set).into()
         } else if let Some((open, close)) =
             brackets.into_iter().find(|(open, _)| self.cursor.eat(open))
         {
@@ -279,9 +287,9 @@ impl<'a> Parser<'a, '_> {
             kind
         } else if self.cursor.eat("=") {
             let name = self.name()?;
-            Kind::BackReference(self.grammar.intern(name))
+            Terminal::BackReference(self.grammar.intern(name)).into()
         } else if self.cursor.eat(".") {
-            Kind::Class(Class::any(Mode::Bytes))
+            Class::any(Mode::Bytes).into()
         } else {
             let is_bracketed = self.cursor.eat("<");
             let name = self.cursor.name().ok_or_else(|| self.cursor.expected("an expression"))?;

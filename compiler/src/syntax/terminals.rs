@@ -2,35 +2,28 @@
 
 use pegma_vm::CharSet;
 
-use super::tree::{Member, Terminal, Unit};
+use super::tree::{self, Member, Unit};
+use crate::desugar::{self, Operator};
 use crate::grammar::unicode::{self, Shorthand};
-use crate::grammar::{Class, Kind, Mode};
+use crate::grammar::{self, ExprId, Grammar, Mode, Sugar, Terminal};
 use crate::source::{Diagnostic, Span};
 
-pub(super) fn meaning(
-    terminal: Terminal<'_>,
+/// Adds `terminal` to `grammar`.
+pub(super) fn add(
+    grammar: &mut Grammar,
+    terminal: tree::Terminal<'_>,
     ignores_case: bool,
     mode: Mode,
     span: Span,
-) -> Result<Kind, Diagnostic> {
+) -> Result<ExprId, Diagnostic> {
+    use tree::Terminal::*;
     Ok(match terminal {
-        Terminal::Any => Kind::Class(Class::any(mode)),
-        Terminal::LineStart => Kind::LineStart,
-        Terminal::LineEnd => Kind::LineEnd,
-        Terminal::Boundary => Kind::Boundary(Shorthand::Word.chars(mode)),
-        Terminal::Literal(units) if !ignores_case || units.is_empty() => {
-            Kind::Literal(bytes(units, mode))
-        }
-        Terminal::Literal(units) => Kind::Caseless(match mode {
-            Mode::Text => {
-                units.iter().map(|unit| unicode::caseless(unit.char().into(), mode)).collect()
-            }
-            Mode::Bytes => bytes(units, mode)
-                .into_iter()
-                .map(|byte| unicode::caseless(byte.into(), mode))
-                .collect(),
-        }),
-        Terminal::Class { members, is_negated } => {
+        Any => grammar.add(grammar::Class::any(mode), span),
+        LineStart => grammar.add(Terminal::LineStart, span),
+        LineEnd => Operator::LineEnd.alone(grammar, span),
+        Boundary => grammar.add(Terminal::Boundary(Shorthand::Word.chars(mode)), span),
+        Literal(units) => desugar::literal(grammar, bytes(units, mode), ignores_case, mode, span),
+        Class { members, is_negated } => {
             let mut ranges = Vec::new();
             for &member in members {
                 let (set, is_negated) = member_set(member, mode, span)?;
@@ -38,7 +31,12 @@ pub(super) fn meaning(
                 let set = if ignores_case { unicode::fold_case(&set, mode) } else { set };
                 ranges.extend_from_slice(negate_if(is_negated, set).ranges());
             }
-            Kind::Class(unicode::class(negate_if(is_negated, CharSet::new(ranges)), mode))
+            let is_named =
+                |member: &_| matches!(member, Member::Property { is_negated: false, .. });
+            let has_name = !ignores_case && members.iter().any(is_named);
+            let id = grammar
+                .add(unicode::class(negate_if(is_negated, CharSet::new(ranges)), mode), span);
+            grammar.written_as(id, has_name.then_some(Sugar::WithProperties))
         }
     })
 }
@@ -62,22 +60,31 @@ fn bytes(units: &[Unit], mode: Mode) -> Vec<u8> {
 fn member_set(member: Member<'_>, mode: Mode, span: Span) -> Result<(CharSet, bool), Diagnostic> {
     let is_wide = |unit| matches!(unit, Unit::Char(c) if !c.is_ascii());
     let needs_text = || {
+        let message = "in byte mode, a class cannot hold characters beyond ASCII";
         let hint = "name bytes as \\xHH, or put the character in a literal";
+        Diagnostic::new("byte-mode", span, message, hint)
+    };
+    let unknown = |name| {
+        let hint = "use a general category such as L, a script such as Greek, \
+    or a property such as Alphabetic";
         Diagnostic::new(
-            "byte-mode",
+            "unknown-property",
             span,
-            "in byte mode, a class cannot hold characters beyond ASCII",
+            format!("`{name}` is not a Unicode property"),
             hint,
         )
     };
     match member {
-        Member::Range(first, last) if mode == Mode::Bytes && (is_wide(first) || is_wide(last)) => Err(needs_text()),
+        Member::Range(first, last) if mode == Mode::Bytes && (is_wide(first) || is_wide(last)) => {
+            Err(needs_text())
+        }
         Member::Property { .. } if mode == Mode::Bytes => Err(needs_text()),
-        Member::Range(first, last) => Ok((CharSet::new([(first.char().into(), last.char().into())]), false)),
+        Member::Range(first, last) => {
+            Ok((CharSet::new([(first.char().into(), last.char().into())]), false))
+        }
         Member::Shorthand { which, is_negated } => Ok((which.chars(mode), is_negated)),
-        Member::Property { name, is_negated } => unicode::property(name).map(|set| (set, is_negated)).ok_or_else(|| {
-            let hint = "use a general category such as L, a script such as Greek, or a property such as Alphabetic";
-            Diagnostic::new("unknown-property", span, format!("`{name}` is not a Unicode property"), hint)
-        }),
+        Member::Property { name, is_negated } => {
+            Ok((unicode::property(name).ok_or_else(|| unknown(name))?, is_negated))
+        }
     }
 }

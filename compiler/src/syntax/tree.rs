@@ -1,5 +1,9 @@
-//! A grammar file as it is written. It lives in an arena and borrows the text.
+//! The surface tree: a grammar as it is written, in pegma's notation or pest's. It lives in an
+//! arena and borrows the text.
 
+use bumpalo::Bump;
+
+use crate::desugar::Operator;
 use crate::grammar::unicode::Shorthand;
 use crate::source::Span;
 
@@ -49,17 +53,7 @@ pub(super) enum Kind<'a> {
         terminal: Terminal<'a>,
         ignores_case: bool,
     },
-    Sequence(&'a [Expr<'a>]),
-    Choice(&'a [Expr<'a>]),
-    /// `a | b`
-    Unordered(&'a [Expr<'a>]),
-    Repeat {
-        body: &'a Expr<'a>,
-        min: u32,
-        max: Option<u32>,
-    },
-    And(&'a Expr<'a>),
-    Not(&'a Expr<'a>),
+    Operation(Operator, &'a [Expr<'a>]),
     Reference {
         module: Option<&'a str>,
         name: &'a str,
@@ -84,6 +78,16 @@ pub(super) enum Kind<'a> {
 pub(super) struct Expr<'a> {
     pub(super) kind: Kind<'a>,
     pub(super) span: Span,
+}
+
+impl<'a> Expr<'a> {
+    /// `items` joined by `operator`, or the only one of them.
+    pub(super) fn list(arena: &'a Bump, operator: Operator, items: &[Self], span: Span) -> Self {
+        match *items {
+            [only] => only,
+            _ => Self { kind: Kind::Operation(operator, arena.alloc_slice_copy(items)), span },
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,13 +1,16 @@
 //! The normal forms of Ford's paper, as text.
 
+mod names;
+mod notation;
 mod predicates;
 mod terms;
 
 use rustc_hash::FxHashMap;
 
+use names::Names;
 use pegma_compiler::Checked;
 use pegma_compiler::grammar::Mode;
-use pegma_compiler::grammar::print::{self, Binding, Names, Refusal};
+use pegma_compiler::grammar::print::{Binding, Refusal};
 use terms::{Id, Term, Terms};
 
 /// Bounds the depth of recursion over terms.
@@ -35,7 +38,7 @@ pub fn convert(checked: &Checked, form: Form) -> Result<String, Refusal> {
     pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         if form == Form::Peg {
-            return print::grammar(grammar, analysis);
+            return notation::write(grammar, analysis);
         }
         if analysis.has_left_recursion {
             return Err("it is left-recursive".into());

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use pegma_compiler::check::Outcomes;
 use pegma_compiler::grammar::print::{self, Refusal};
-use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Mode, RuleId};
+use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal::*};
 use pegma_compiler::grow_stack;
 
 /// Bounds both the output and the depth of recursion over it.
@@ -172,7 +172,7 @@ struct Reducer<'a> {
 
 impl<'a> Reducer<'a> {
     fn name_of(&self, rule: RuleId) -> &'a str {
-        Some(self.grammar.rule_name(rule)).filter(|name| !name.is_empty()).unwrap_or("Start")
+        self.grammar.written_name(rule).unwrap_or("Start")
     }
 
     fn call(&mut self, rule: RuleId) -> Id {
@@ -206,11 +206,6 @@ impl<'a> Reducer<'a> {
         Ok(self.join(items, Terms::EMPTY, Terms::sequence))
     }
 
-    fn and(&mut self, body: Id) -> Id {
-        let absent = self.terms.not(body);
-        self.terms.not(absent)
-    }
-
     fn expr(&mut self, id: ExprId) -> Result<Id, Refusal> {
         grow_stack!(self.expr(id));
         self.terms.check_size()?;
@@ -219,20 +214,19 @@ impl<'a> Reducer<'a> {
             kind.operands().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
         let loop_name = format!("_{}_loop", self.name.trim_start_matches('_'));
         Ok(match kind {
-            Kind::Literal(bytes) => self.literal(bytes)?,
-            Kind::Class(class) => self.class(class)?,
-            Kind::Caseless(classes) => {
-                let items =
-                    classes.iter().map(|class| self.class(class)).collect::<Result<_, _>>()?;
-                self.join(items, Terms::EMPTY, Terms::sequence)
-            }
+            Kind::Terminal(Literal(bytes)) => self.literal(bytes)?,
+            Kind::Terminal(Class(class)) => self.class(class)?,
+            Kind::Terminal(Token(body)) => self.expr(*body)?,
             Kind::Sequence(_) | Kind::Capture(..) => {
                 self.join(operands, Terms::EMPTY, Terms::sequence)
             }
             Kind::Choice(_) => self.join(operands, Terms::FAIL, Terms::choice),
             Kind::Call(rule) => self.call(*rule),
-            Kind::Not(_) => self.terms.not(operands[0]),
-            Kind::And(_) => self.and(operands[0]),
+            Kind::Predicate(Predicate::Not, _) => self.terms.not(operands[0]),
+            Kind::Predicate(Predicate::And, _) => {
+                let absent = self.terms.not(operands[0]);
+                self.terms.not(absent)
+            }
             &Kind::Repeat { min, max, .. } => {
                 let mut items = vec![operands[0]; min as usize];
                 match max {
@@ -249,20 +243,13 @@ impl<'a> Reducer<'a> {
                 let (passed, found) = (self.terms.star(&loop_name, round), self.terms.not(absent));
                 self.terms.sequence(passed, found)
             }
-            Kind::LineEnd => {
-                let any = self.class(&Class::any(self.grammar.mode))?;
-                let ends = vec![self.literal(b"\n")?, self.literal(b"\r\n")?, self.terms.not(any)];
-                let end = self.join(ends, Terms::FAIL, Terms::choice);
-                self.and(end)
-            }
-            Kind::LineStart | Kind::Boundary(_) | Kind::Behind(..) => {
+
+            Kind::Terminal(LineStart | Boundary(_)) | Kind::Predicate(Predicate::Behind(_), _) => {
                 return Err(format!("`{}` looks behind", pegma_compiler::spell(self.grammar, id)));
             }
             Kind::Labelled { .. } => return Err("it uses labels".into()),
-            Kind::BackReference(_) => return Err("it uses back-references".into()),
-            Kind::Push(_) | Kind::Pop | Kind::Peek | Kind::Drop | Kind::StackOp(_) => {
-                return Err("it uses the text stack".into());
-            }
+            Kind::Terminal(BackReference(_)) => return Err("it uses back-references".into()),
+            Kind::Push(_) | Kind::Terminal(Stack(_)) => return Err("it uses the text stack".into()),
         })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A class with any member beyond ASCII takes all of them, so no peer pays for Unicode tables.
 
-use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind};
+use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Predicate, Terminal};
 use pegma_compiler::source::Source;
 use pegma_compiler::{Library, Options};
 use pegma_vm::ByteSet;
@@ -212,13 +212,9 @@ fn convert(grammar: &Grammar, id: ExprId, keep: Keep, depth: u32) -> Expr {
         if merged.len() == 1 { merged.remove(0) } else { join(merged) }
     };
     match &grammar[id].kind {
-        Kind::Literal(bytes) => Expr::Text(bytes.clone()),
-        Kind::Class(Class::Chars(chars))
-            if chars.ranges().last().is_some_and(|range| range.1 >= 0x80) =>
-        {
-            Expr::Wide(chars.low_bytes() & ByteSet::ASCII)
-        }
-        Kind::Class(Class::Chars(chars)) => Expr::Set(chars.low_bytes()),
+        Kind::Terminal(Terminal::Literal(bytes)) => Expr::Text(bytes.clone()),
+        Kind::Terminal(Terminal::Class(Class::Chars(chars))) if chars.is_ascii() => Expr::Set(chars.ascii()),
+        Kind::Terminal(Terminal::Class(Class::Chars(chars))) => Expr::Wide(chars.ascii()),
         Kind::Sequence(items) => merged(
             items,
             |previous, set| {
@@ -230,8 +226,8 @@ fn convert(grammar: &Grammar, id: ExprId, keep: Keep, depth: u32) -> Expr {
             merged(items, |previous, set| Some(previous.class()? | set), Expr::Choice)
         }
         Kind::Repeat { body, min, max } => Expr::Repeat(inner(body).into(), *min, *max),
-        Kind::And(body) => Expr::And(inner(body).into()),
-        Kind::Not(body) => Expr::Not(inner(body).into()),
+        Kind::Predicate(Predicate::And, body) => Expr::And(inner(body).into()),
+        Kind::Predicate(Predicate::Not, body) => Expr::Not(inner(body).into()),
         Kind::Capture(_, body) if keep == Keep::Captures => Expr::Capture(inner(body).into()),
         Kind::Capture(_, body) => inner(body),
         Kind::Call(rule) => {

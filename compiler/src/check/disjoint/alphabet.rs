@@ -6,7 +6,7 @@ use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
 
 use crate::grammar::print;
-use crate::grammar::{ExprId, Grammar, Kind, Mode};
+use crate::grammar::{ExprId, Grammar, Kind, Mode, Terminal};
 
 /// A set of symbols, and perhaps the end of input.
 pub type Symbols = ByteSet;
@@ -27,27 +27,30 @@ pub struct Alphabet {
 }
 
 /// A set for each character of a terminal, unless it mixes bytes and characters.
-fn units(kind: &Kind, mode: Mode) -> Option<Vec<CharSet>> {
-    let single = |point: u32| CharSet::new([(point, point)]);
-    match (kind, mode) {
-        (Kind::Literal(bytes), Mode::Bytes) => {
-            Some(bytes.iter().map(|&byte| single(byte.into())).collect())
+fn units(grammar: &Grammar, kind: &Kind) -> Option<Vec<CharSet>> {
+    let Kind::Terminal(terminal) = kind else { return None };
+    let members = |kind: &Kind| print::members(kind.class()?, grammar.mode);
+    match terminal {
+        Terminal::Literal(bytes) if grammar.mode == Mode::Bytes => {
+            Some(bytes.iter().map(|&byte| CharSet::of(byte.into())).collect())
         }
-        (Kind::Literal(bytes), _) => {
-            Some(str::from_utf8(bytes).ok()?.chars().map(|c| single(c.into())).collect())
+        Terminal::Literal(bytes) => {
+            Some(str::from_utf8(bytes).ok()?.chars().map(|c| CharSet::of(c.into())).collect())
         }
-        (Kind::Caseless(classes), _) => {
-            classes.iter().map(|class| print::members(class, mode)).collect()
+        Terminal::Class(_) => Some(vec![members(kind)?]),
+        Terminal::Token(body) => {
+            grammar.items(body).iter().map(|&id| members(&grammar[id].kind)).collect()
         }
-        (Kind::Class(class), _) => Some(vec![print::members(class, mode)?]),
-        _ => None,
+        Terminal::LineStart | Terminal::Boundary(_) => None,
+        Terminal::BackReference(_) | Terminal::Stack(_) => None,
     }
 }
 
 impl Alphabet {
     pub fn new(grammar: &Grammar) -> Self {
         let mode = grammar.mode;
-        let terminals: Vec<_> = grammar.exprs.iter().map(|expr| units(&expr.kind, mode)).collect();
+        let terminals: Vec<_> =
+            grammar.exprs.iter().map(|expr| units(grammar, &expr.kind)).collect();
         let mut sets: Vec<_> = terminals.iter().flatten().flatten().collect();
         sets.sort_by_key(|set| set.ranges());
         sets.dedup();

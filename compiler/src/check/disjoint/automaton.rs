@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alphabet::Symbols;
 use super::prover::Prover;
-use crate::grammar::{ExprId, Kind};
+use crate::grammar::{ExprId, Kind, Predicate};
 
 /// A deeper thread stands for any text.
 const MAX_DEPTH: u32 = 200;
@@ -105,12 +105,13 @@ impl<'a> Automaton<'a> {
         let mut uses = vec![Vec::new(); grammar.exprs.len()];
         let mut pending = vec![grammar[grammar.start].body];
         while let Some(parent) = pending.pop() {
-            let inner: Vec<_> = match grammar[parent].kind {
-                Kind::Call(rule) => vec![grammar[rule].body],
-                Kind::And(_) | Kind::Not(_) | Kind::Behind(..) | Kind::Upto(..) => continue,
-                ref kind => kind.operands().collect(),
-            };
-            for (operand, id) in inner.into_iter().enumerate() {
+            let kind = &grammar[parent].kind;
+            if matches!(kind, Kind::Predicate(..) | Kind::Upto(..)) {
+                continue;
+            }
+            let body = if let Kind::Call(rule) = *kind { Some(grammar[rule].body) } else { None };
+            let inner = kind.operands().chain(body);
+            for (operand, id) in inner.enumerate() {
                 pending.extend(
                     (uses[id.index()].is_empty() && id != grammar[grammar.start].body)
                         .then_some(id),
@@ -143,18 +144,18 @@ impl<'a> Automaton<'a> {
             return Self::ANYTHING;
         }
         *self.ids.entry((task, below)).or_insert_with(|| {
-            let own = match task {
-                Task::Read(id, done) => match &self.prover.grammar[id].kind {
-                    Kind::Sequence(items) => items[done as usize..]
-                        .iter()
-                        .fold(0u32, |sum, item| sum.saturating_add(self.shortest[item.index()])),
-                    Kind::Repeat { body, min, .. } => {
-                        self.shortest[body.index()].saturating_mul(min.saturating_sub(done))
-                    }
-                    _ => self.shortest[id.index()].saturating_sub(done),
-                },
-                _ => 0,
-            };
+            let shortest = |id: &ExprId| self.shortest[id.index()];
+            let mut own = 0;
+            if let Task::Read(id, done) = task {
+                let kind = &self.prover.grammar[id].kind;
+                own = if let Kind::Sequence(items) = kind {
+                    items[done as usize..].iter().map(shortest).fold(0, u32::saturating_add)
+                } else if let Kind::Repeat { body, min, .. } = kind {
+                    shortest(body).saturating_mul(min.saturating_sub(done))
+                } else {
+                    shortest(&id).saturating_sub(done)
+                };
+            }
             self.entries.push(Entry {
                 task,
                 below,
@@ -171,21 +172,19 @@ impl<'a> Automaton<'a> {
 
     /// What is left of `parent` once the operand is read, and then `rest`.
     pub fn after(&mut self, Use { parent, operand }: Use, rest: Thread) -> Thread {
-        match self.prover.grammar[parent].kind {
-            Kind::Sequence(_) => self.push(Task::Read(parent, operand as u32 + 1), rest),
-            Kind::Repeat { .. } => self.push(Task::Read(parent, 1), rest),
-            _ => rest,
-        }
+        let kind = &self.prover.grammar[parent].kind;
+        let goes_on = matches!(kind, Kind::Sequence(_) | Kind::Repeat { .. });
+        if goes_on { self.push(Task::Read(parent, operand as u32 + 1), rest) } else { rest }
     }
 
     /// The ways on from `thread`. May be too many, never too few.
     pub fn moves(&mut self, thread: Thread) -> Rc<Moves> {
         if !self.moves.contains_key(&thread) {
             let (prover, heeds_predicates) = (self.prover, self.heeds_predicates);
-            let moves = self.close(&[thread], None, |kind| match *kind {
-                Kind::Not(body) if heeds_predicates => !prover.glance(body).succeeds,
-                Kind::And(body) if heeds_predicates => !prover.glance(body).fails,
-                _ => Symbols::ALL,
+            let moves = self.close(&[thread], None, |predicate, body| match predicate {
+                Predicate::Not if heeds_predicates => !prover.glance(body).succeeds,
+                Predicate::And if heeds_predicates => !prover.glance(body).fails,
+                Predicate::Not | Predicate::And | Predicate::Behind(_) => Symbols::ALL,
             });
             self.moves.insert(thread, moves.into());
         }
@@ -198,7 +197,7 @@ impl<'a> Automaton<'a> {
         &mut self,
         threads: &[Thread],
         left: Option<u32>,
-        allow: impl Fn(&Kind) -> Symbols,
+        allow: impl Fn(Predicate, ExprId) -> Symbols,
     ) -> Moves {
         let Prover { grammar, analysis, alphabet, .. } = *self.prover;
         let mut found = Moves::default();
@@ -290,19 +289,16 @@ impl<'a> Automaton<'a> {
                     (_, &(Kind::Capture(_, body) | Kind::Push(body))) => {
                         go(self.before(&[body], below))
                     }
-                    (
-                        _,
-                        kind @ (Kind::And(_)
-                        | Kind::Not(_)
-                        | Kind::Behind(..)
-                        | Kind::LineStart
-                        | Kind::LineEnd
-                        | Kind::Boundary(_)
-                        | Kind::Drop),
-                    ) => {
-                        pending.push((below, allowed & allow(kind)));
+                    (_, &Kind::Predicate(predicate, body)) => {
+                        pending.push((below, allowed & allow(predicate, body)))
                     }
-                    _ => go(Self::ANYTHING),
+                    // An anchor may hold, but is not sure to.
+                    (_, Kind::Terminal(_)) if !analysis.outcomes(id).consumes => {
+                        pending.extend(left.is_none().then_some((below, allowed)))
+                    }
+                    (_, Kind::Terminal(_) | Kind::Upto(..) | Kind::Labelled { .. }) => {
+                        go(Self::ANYTHING)
+                    }
                 },
             }
         }
@@ -368,13 +364,8 @@ pub fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
         for &id in inner_first.iter().flat_map(|exprs| exprs.iter().rev()) {
             let of = |id: &ExprId| lengths[id.index()];
             let len = match (prover.alphabet.terminal(id), &grammar[id].kind) {
-                (Some(sets), _) => {
-                    if sets.iter().any(|set| set.is_empty()) {
-                        NO_TEXT
-                    } else {
-                        sets.len() as u32
-                    }
-                }
+                (Some(sets), _) if sets.iter().any(|set| set.is_empty()) => NO_TEXT,
+                (Some(sets), _) => sets.len() as u32,
                 (_, Kind::Sequence(items)) => items.iter().map(of).fold(0, u32::saturating_add),
                 (_, Kind::Choice(items)) => items.iter().map(of).min().unwrap_or(NO_TEXT),
                 (_, Kind::Repeat { body, min, .. }) => of(body).saturating_mul(*min),
@@ -382,7 +373,7 @@ pub fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
                 (_, Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. }) => {
                     of(body)
                 }
-                _ => 0,
+                (_, Kind::Terminal(_) | Kind::Predicate(..) | Kind::Upto(..)) => 0,
             };
             has_changed |= std::mem::replace(&mut lengths[id.index()], len) != len;
         }

@@ -4,11 +4,12 @@
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
+use pegma_vm::Effects;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Symbols};
 use crate::check::Analysis;
-use crate::grammar::{ExprId, Grammar, Kind};
+use crate::grammar::{ExprId, Grammar, Kind, Predicate::*, Terminal};
 
 /// The most expressions that are evaluated for one proof, and for all of them.
 const WORK_PER_PROOF: u32 = 40_000;
@@ -181,18 +182,22 @@ impl<'a> Prover<'a> {
         const MAX_HEADS: usize = 16;
         let mut heads = vec![root];
         for index in 0..MAX_HEADS {
-            match heads.get(index).map(|&id| &self.grammar[id].kind) {
-                Some(&Kind::Call(rule)) if self.analysis.cycle(rule).is_none() => {
+            let Some(&id) = heads.get(index) else { break };
+            match self.grammar[id].kind {
+                Kind::Call(rule) if self.analysis.cycle(rule).is_none() => {
                     heads.push(self.grammar[rule].body)
                 }
-                Some(&(Kind::Capture(_, body) | Kind::And(body))) => heads.push(body),
-                Some(Kind::Sequence(items)) => {
-                    let predicates = items.iter().take_while(|&&item| {
-                        matches!(self.grammar[item].kind, Kind::And(_) | Kind::Not(_))
-                    });
-                    heads.extend(items.iter().take(predicates.count() + 1));
+                Kind::Capture(_, body) | Kind::Predicate(And, body) => heads.push(body),
+                Kind::Sequence(ref items) => {
+                    let looks_ahead = |item: &&ExprId| {
+                        matches!(self.grammar[**item].kind, Kind::Predicate(And | Not, _))
+                    };
+                    heads.extend(
+                        items.iter().take(items.iter().take_while(looks_ahead).count() + 1),
+                    );
                 }
-                _ => {}
+                Kind::Terminal(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Call(_) => {}
+                Kind::Predicate(..) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => {}
             }
         }
         heads
@@ -201,10 +206,9 @@ impl<'a> Prover<'a> {
     /// Whether `a` begins with `!x` and `b` with `x`.
     fn forbids(&self, a: ExprId, b: ExprId) -> bool {
         let forbidden = self.heads(a).into_iter().filter_map(|id| {
-            if let Kind::Not(body) = self.grammar[id].kind { Some(body) } else { None }
+            if let Kind::Predicate(Not, body) = self.grammar[id].kind { Some(body) } else { None }
         });
-        let is_pure = !self.analysis.has_labels && !self.analysis.reads_context;
-        is_pure
+        !self.analysis.may(Effects::STOPS | Effects::CONTEXT)
             && forbidden
                 .into_iter()
                 .any(|body| self.heads(b).into_iter().any(|head| self.are_same(body, head)))
@@ -222,7 +226,10 @@ impl<'a> Prover<'a> {
             (Kind::Sequence(x), Kind::Sequence(y)) | (Kind::Choice(x), Kind::Choice(y)) => {
                 x.len() == y.len()
             }
-            (Kind::And(_), Kind::And(_)) | (Kind::Not(_), Kind::Not(_)) => true,
+            (Kind::Predicate(x @ (And | Not), _), Kind::Predicate(y, _)) => x == y,
+            (Kind::Terminal(Terminal::Token(x)), Kind::Terminal(Terminal::Token(y))) => {
+                return self.are_same(*x, *y);
+            }
             _ => return first == second,
         };
         has_same_operator
@@ -230,14 +237,14 @@ impl<'a> Prover<'a> {
     }
 
     fn cannot_fail(&self, id: ExprId) -> bool {
-        !self.analysis.has_labels && !self.analysis.outcomes(id).fails
+        !self.analysis.may(Effects::STOPS) && !self.analysis.outcomes(id).fails
     }
 
     fn sequence(&self, items: &[ExprId], case: &[Symbols], mut at: usize, depth: u32) -> Run {
         for (index, &item) in items.iter().enumerate() {
             match self.run(item, case, at, depth) {
                 Run::Ends(end) => at = end,
-                run => {
+                run @ (Run::Fails | Run::Open { .. }) => {
                     return run.with_success(
                         run.succeeds()
                             && items[index + 1..].iter().all(|&later| self.cannot_fail(later)),
@@ -254,7 +261,9 @@ impl<'a> Prover<'a> {
             .map(|&alternative| self.run(alternative, case, at, depth))
             .filter(|&run| run != Run::Fails);
         let first = runs.next().unwrap_or(Run::Fails);
-        first.with_success(first.succeeds() || !self.analysis.has_labels && runs.any(Run::succeeds))
+        first.with_success(
+            first.succeeds() || !self.analysis.may(Effects::STOPS) && runs.any(Run::succeeds),
+        )
     }
 
     fn run(&self, id: ExprId, case: &[Symbols], mut at: usize, depth: u32) -> Run {
@@ -286,16 +295,16 @@ impl<'a> Prover<'a> {
                 self.run(self.grammar[rule].body, case, at, depth)
             }
             Kind::Capture(_, body) | Kind::Push(body) => self.run(body, case, at, depth),
-            Kind::Not(body) => negate(self.run(body, case, at, depth), at),
-            Kind::And(body) => negate(negate(self.run(body, case, at, depth), at), at),
+            Kind::Predicate(Not, body) => negate(self.run(body, case, at, depth), at),
+            Kind::Predicate(And, body) => negate(negate(self.run(body, case, at, depth), at), at),
             Kind::Repeat { body, min, max } => {
                 for round in 0..max.unwrap_or(u32::MAX) {
                     match self.run(body, case, at, depth) {
                         Run::Ends(end) => at = end,
                         Run::Fails if round >= min => break,
-                        run => {
+                        run @ (Run::Fails | Run::Open { .. }) => {
                             return run.with_success(
-                                !self.analysis.has_labels
+                                !self.analysis.may(Effects::STOPS)
                                     && round + u32::from(run.succeeds()) >= min,
                             );
                         }
@@ -303,7 +312,8 @@ impl<'a> Prover<'a> {
                 }
                 Run::Ends(at)
             }
-            _ => Run::OPAQUE,
+            Kind::Terminal(_) | Kind::Call(_) | Kind::Predicate(Behind(_), _) => Run::OPAQUE,
+            Kind::Upto(..) | Kind::Labelled { .. } => Run::OPAQUE,
         }
     }
 }
@@ -311,7 +321,7 @@ impl<'a> Prover<'a> {
 fn negate(run: Run, at: usize) -> Run {
     match run {
         Run::Fails => Run::Ends(at),
-        _ if run.succeeds() => Run::Fails,
-        _ => run,
+        Run::Ends(_) | Run::Open { succeeds: true, .. } => Run::Fails,
+        Run::Open { .. } => run,
     }
 }

@@ -1,26 +1,32 @@
-//! Writes a [`Grammar`] of any dialect in pegma's notation.
+//! Writes expressions of any dialect in pegma's notation, with their sugar where it has a spelling.
 
 mod terminals;
 
 use std::borrow::Cow;
 
+use pegma_vm::CharSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::Analysis;
 use crate::grammar::unicode::Shorthand;
-use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, NameId, RuleId, Sugar};
-pub use terminals::quote;
-pub use terminals::{Refusal, class, literal, members, set, texts};
+use crate::grammar::{
+    CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, Sugar, Terminal,
+};
+pub(crate) use terminals::stack_op;
+pub use terminals::{Refusal, class, literal, members, quote, set};
 
 /// A longer rule gets a line for each alternative.
-const LINE_WIDTH: usize = 100;
+pub const LINE_WIDTH: usize = 100;
 
 /// How tightly an operator binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Binding {
+    /// `a / b`
     Choice,
+    /// `a b`
     Sequence,
+    /// `!e`
     Prefix,
+    /// `e*`, and what has no operands.
     Primary,
 }
 
@@ -28,27 +34,6 @@ impl Binding {
     /// `text`, which binds like this, as an operand in `context`.
     pub fn within(self, context: Self, text: String) -> String {
         if self < context { format!("({text})") } else { text }
-    }
-}
-
-/// Hands out names that differ from each other.
-#[derive(Default)]
-pub struct Names(FxHashMap<String, u32>);
-
-impl Names {
-    pub fn fresh(&mut self, wanted: &str) -> String {
-        let wanted = wanted.replace("::", "_");
-        loop {
-            let uses = self.0.entry(wanted.clone()).and_modify(|uses| *uses += 1).or_insert(1);
-            if *uses == 1 {
-                return wanted;
-            }
-            let numbered = format!("{wanted}_{uses}");
-            if !self.0.contains_key(&numbered) {
-                self.0.insert(numbered.clone(), 1);
-                return numbered;
-            }
-        }
     }
 }
 
@@ -63,145 +48,36 @@ pub fn spell(grammar: &Grammar, id: ExprId) -> Cow<'_, str> {
     }
 }
 
-/// The rules that the start rule reaches, and that one first.
-pub fn grammar(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
-    let mut rules: Vec<_> =
-        grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]).collect();
-    rules.sort_by_key(|&rule| (rule != grammar.start, grammar[rule].span));
-    check_bindings(grammar, analysis, &rules)?;
-    let mut printer = Printer::new(grammar);
-    let mut names = Names::default();
-    // A rule with a parameter gives all its uses one name in trees, or one number as a capture.
-    let mut wrappers = Vec::new();
-    let mut versions = FxHashMap::<_, u32>::default();
-    rules
-        .iter()
-        .filter(|&&rule| grammar[rule].has_node)
-        .for_each(|&rule| *versions.entry(grammar[rule].name).or_default() += 1);
-    let is_wrapped = |rule: RuleId| {
-        grammar.conventions.has_rule_versions
-            && grammar[rule].has_node
-            && versions[&grammar[rule].name] > 1
-    };
-    let mut wrapped = FxHashSet::default();
-    for &rule in &rules {
-        let name = grammar.rule_name(rule);
-        if is_wrapped(rule) && wrapped.insert(name) {
-            wrappers.push(format!("{}<Body> <- Body", names.fresh(name)));
-        }
-        let wanted = match (grammar[rule].has_node && !is_wrapped(rule), name.starts_with('_')) {
-            _ if name.is_empty() && rule == grammar.start => String::new(),
-            (true, true) => format!("Rule{name}"),
-            (false, false) => format!("_{name}"),
-            _ => name.into(),
-        };
-        printer.names.insert(rule, names.fresh(&wanted));
-    }
-    let in_text = rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body));
-    let captures: Vec<_> = in_text
-        .filter_map(|id| {
-            if let Kind::Capture(capture, _) = grammar[id].kind { Some(capture) } else { None }
-        })
-        .collect();
-    printer.bound = Some(captures.iter().filter_map(|&capture| grammar[capture].name).collect());
-    let is_in_order = captures.iter().map(|capture| capture.index()).eq(0..grammar.captures.len());
-    if grammar.conventions.has_generated_rules && !is_in_order {
-        printer.wraps_captures = true;
-        let wrapper = |index| {
-            format!(
-                "_group{}<Body> <- {}",
-                index + 1,
-                printer.capture(CaptureId::new(index), "Body".into())
-            )
-        };
-        wrappers.extend((0..grammar.captures.len()).map(wrapper));
-    }
-
-    let mut lines = Vec::new();
-    lines.extend((grammar.mode == crate::grammar::Mode::Bytes).then(|| "%bytes".into()));
-    for &rule in &rules {
-        lines.push(printer.rule(rule, is_wrapped(rule))?);
-    }
-    Ok(lines.into_iter().chain(wrappers).map(|line| line + "\n").collect())
-}
-
-/// In `re` a capture outlives the call of its rule, and in pegma's notation it does not.
-fn check_bindings(grammar: &Grammar, analysis: &Analysis, rules: &[RuleId]) -> Result<(), Refusal> {
-    let mut homes = FxHashMap::default();
-    let mut readers = Vec::new();
-    for &rule in
-        rules.iter().filter(|_| grammar.conventions.names_outlive_calls && analysis.reads_context)
-    {
-        for id in grammar.walk(grammar[rule].body) {
-            match grammar[id].kind {
-                Kind::BackReference(name) => readers.push((name, rule)),
-                Kind::Capture(capture, _) if rule != grammar.start => {
-                    homes.extend(grammar[capture].name.map(|name| (name, rule)))
-                }
-                _ => {}
-            }
-        }
-    }
-    let is_inside = |home: RuleId, reader| {
-        home == reader || grammar.callees(grammar[home].body).any(|callee| callee == reader)
-    };
-    match readers
-        .into_iter()
-        .find(|(name, reader)| homes.get(name).is_some_and(|&home| !is_inside(home, *reader)))
-    {
-        Some((name, _)) => {
-            Err(format!("`={}` may read a capture from a rule that has returned", &grammar[name]))
-        }
-        None => Ok(()),
-    }
-}
-
-struct Printer<'a> {
+/// Writes the expressions of one grammar.
+pub struct Printer<'a> {
     grammar: &'a Grammar,
-    names: FxHashMap<RuleId, String>,
+    /// What to call rules, in place of their own names.
+    pub names: FxHashMap<RuleId, String>,
     /// The names that the printed rules capture. A back-reference to any other always fails.
-    bound: Option<FxHashSet<NameId>>,
-    wraps_captures: bool,
+    pub bound: Option<FxHashSet<NameId>>,
+    /// Whether the capture numbered `n` is written as a call of `_groupn<…>`.
+    pub wraps_captures: bool,
 }
 
 impl<'a> Printer<'a> {
-    fn new(grammar: &'a Grammar) -> Self {
+    /// One that changes no name.
+    pub fn new(grammar: &'a Grammar) -> Self {
         Self { grammar, names: FxHashMap::default(), bound: None, wraps_captures: false }
     }
 
-    fn rule(&self, id: RuleId, is_wrapped: bool) -> Result<String, Refusal> {
-        let rule = &self.grammar[id];
-        let description =
-            rule.description.as_ref().map(|text| format!(" {}", quote(text))).unwrap_or_default();
-        let head = match &*self.names[&id] {
-            "" => String::new(),
-            name => format!("{name}{description} <- "),
-        };
-        let body = self.expr(rule.body, Binding::Choice)?;
-        Ok(match &self.grammar[rule.body].kind {
-            _ if is_wrapped => format!("{head}{}<{body}>", self.grammar.rule_name(id)),
-            Kind::Choice(alternatives) if head.len() + body.len() > LINE_WIDTH => {
-                let separator = format!("\n{:1$}/ ", "", head.len().saturating_sub(2));
-                head + &self.joined(alternatives, &separator, Binding::Sequence)?
-            }
-            _ => head + &body,
-        })
-    }
-
-    fn joined(
+    /// `items`, each as an operand in `context`.
+    pub fn joined(
         &self,
         items: &[ExprId],
-        separator: &str,
+        sign: &str,
         context: Binding,
     ) -> Result<String, Refusal> {
-        Ok(items
-            .iter()
-            .map(|&item| self.expr(item, context))
-            .collect::<Result<Vec<_>, _>>()?
-            .join(separator))
+        let texts: Result<Vec<_>, _> = items.iter().map(|&item| self.expr(item, context)).collect();
+        Ok(texts?.join(sign))
     }
 
-    fn capture(&self, capture: CaptureId, body: String) -> String {
+    /// `body` in `capture`, by its name if the notation allows that.
+    pub fn capture(&self, capture: CaptureId, body: String) -> String {
         let is_plain =
             |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         match self.grammar[capture].name.map(|name| &self.grammar[name]).filter(is_plain) {
@@ -210,103 +86,85 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn class(&self, id: ExprId, members: &Class) -> Result<String, Refusal> {
-        let text = class(members, self.grammar.mode)?;
-        // Only a Unicode property is so long, and its name reads better.
-        Ok(match self.grammar[id].sugar.filter(|_| text.len() > LINE_WIDTH) {
-            Some(Sugar::WithProperties) => self.grammar.spelling(id).into(),
-            Some(Sugar::Property) => format!("\\p{{{}}}", self.grammar.spelling(id)),
-            _ => text,
-        })
-    }
-
-    fn expr(&self, id: ExprId, context: Binding) -> Result<String, Refusal> {
+    /// `id` as an operand in `context`.
+    pub fn expr(&self, id: ExprId, context: Binding) -> Result<String, Refusal> {
         grow_stack!(self.expr(id, context));
-        let (grammar, mode) = (self.grammar, self.grammar.mode);
-        let inner = |body: &ExprId| self.expr(*body, Binding::Choice);
-        let primary = |body: &ExprId| self.expr(*body, Binding::Primary);
-        let (text, binding) = match &grammar[id].kind {
-            Kind::Choice(items) => (self.joined(items, " / ", Binding::Choice)?, Binding::Choice),
-            Kind::Sequence(items) if !items.is_empty() => {
-                (self.joined(items, " ", Binding::Sequence)?, Binding::Sequence)
+        use Binding::*;
+        let grammar = self.grammar;
+        let (inner, primary) = (|body| self.expr(body, Choice), |body| self.expr(body, Primary));
+        let (binding, text) = match grammar[id].kind {
+            Kind::Terminal(ref terminal) => self.terminal(id, terminal)?,
+            Kind::Choice(ref items) => (Choice, self.joined(items, " / ", Choice)?),
+            Kind::Sequence(ref items) if items.is_empty() => (Primary, "''".into()),
+            Kind::Sequence(ref items) => (Sequence, self.joined(items, " ", Sequence)?),
+            Kind::Repeat { body, min, max } => (Primary, primary(body)? + &count(min, max)),
+            Kind::Predicate(Predicate::And, body) => {
+                (Prefix, format!("&{}", self.expr(body, Prefix)?))
             }
-            Kind::Caseless(classes) => match terminals::caseless(classes, mode)
-                .filter(|_| grammar.name_id("i").is_none())
-            {
-                Some(text) => (text, Binding::Primary),
-                None => (
-                    classes
-                        .iter()
-                        .map(|members| class(members, mode))
-                        .collect::<Result<Vec<_>, _>>()?
-                        .join(" "),
-                    Binding::Sequence,
-                ),
-            },
-            Kind::And(body) => {
-                (format!("&{}", self.expr(*body, Binding::Prefix)?), Binding::Prefix)
+            Kind::Predicate(Predicate::Not, body) => {
+                (Prefix, format!("!{}", self.expr(body, Prefix)?))
             }
-            Kind::Not(body) => {
-                (format!("!{}", self.expr(*body, Binding::Prefix)?), Binding::Prefix)
+            // Some byte comes before exactly when some character does.
+            Kind::Predicate(_, body) if grammar[body].kind == Class::any(Mode::Bytes).into() => {
+                (Primary, "text::behind<.>".into())
             }
+            Kind::Predicate(Predicate::Behind(_), body) => {
+                (Primary, format!("text::behind<{}>", inner(body)?))
+            }
+            Kind::Call(rule) => {
+                (Primary, self.names.get(&rule).map_or(grammar.rule_name(rule), |name| name).into())
+            }
+            Kind::Upto(stop, _) => (Primary, format!("text::upto<{}>", inner(stop)?)),
             Kind::Capture(capture, body) if self.wraps_captures => {
-                (format!("_group{}<{}>", capture.0 + 1, inner(body)?), Binding::Primary)
+                (Primary, format!("_group{}<{}>", capture.0 + 1, inner(body)?))
             }
-            Kind::Capture(capture, body) if grammar[*capture].name.is_some() => {
-                (self.capture(*capture, self.expr(*body, Binding::Prefix)?), Binding::Prefix)
+            Kind::Capture(capture, body) if grammar[capture].name.is_some() => {
+                (Prefix, self.capture(capture, self.expr(body, Prefix)?))
             }
-            Kind::Boundary(word) if *word != Shorthand::Word.chars(mode) => {
-                let word = class(&Class::Chars(word.clone()), mode)?;
-                (
-                    format!("text::behind<{word}> !{word} / !text::behind<{word}> &{word}"),
-                    Binding::Choice,
-                )
+            Kind::Capture(capture, body) => (Primary, self.capture(capture, inner(body)?)),
+            Kind::Push(body) => (Primary, format!("stack::push<{}>", inner(body)?)),
+            Kind::Labelled { body, label, recovery } => {
+                let label = recovery.map_or(Ok(grammar[label].into()), inner)?;
+                (Primary, format!("{}@{label}", primary(body)?))
             }
-            kind => (
-                match kind {
-                    Kind::Literal(bytes) => literal(bytes, mode)?,
-                    Kind::Class(members) => self.class(id, members)?,
-                    Kind::LineStart => "^".into(),
-                    Kind::LineEnd => "$".into(),
-                    Kind::Boundary(_) => r"\b".into(),
-                    Kind::Repeat { body, min, max } => primary(body)? + &count(*min, *max),
-                    Kind::Call(rule) => {
-                        self.names.get(rule).map_or(grammar.rule_name(*rule), String::as_str).into()
-                    }
-                    Kind::Capture(capture, body) => self.capture(*capture, inner(body)?),
-                    Kind::BackReference(name)
-                        if self.bound.as_ref().is_some_and(|bound| !bound.contains(name)) =>
-                    {
-                        "[]".into()
-                    }
-                    Kind::BackReference(name) => format!("={}", &grammar[*name]),
-                    Kind::Labelled { body, recovery: Some(call), .. } => {
-                        format!("{}@{}", primary(body)?, inner(call)?)
-                    }
-                    Kind::Labelled { body, label, .. } => {
-                        format!("{}@{}", primary(body)?, &grammar[*label])
-                    }
-                    Kind::Upto(stop, _) => format!("text::upto<{}>", inner(stop)?),
-                    // Some byte comes before exactly when some character does.
-                    Kind::Behind(body, _)
-                        if grammar[*body].kind
-                            == Kind::Class(Class::any(crate::grammar::Mode::Bytes)) =>
-                    {
-                        "text::behind<.>".into()
-                    }
-                    Kind::Behind(body, _) => format!("text::behind<{}>", inner(body)?),
-                    Kind::Push(body) => format!("stack::push<{}>", inner(body)?),
-                    Kind::Pop => "stack::pop".into(),
-                    Kind::Peek => "stack::peek".into(),
-                    Kind::Drop => "stack::drop".into(),
-                    Kind::StackOp(operation) => texts(*operation),
-                    _ => "''".into(),
-                },
-                Binding::Primary,
-            ),
         };
         Ok(binding.within(context, text))
     }
+
+    fn terminal(&self, id: ExprId, terminal: &Terminal) -> Result<(Binding, String), Refusal> {
+        let (grammar, mode) = (self.grammar, self.grammar.mode);
+        let is_unbound = |name| self.bound.as_ref().is_some_and(|bound| !bound.contains(name));
+        let (binding, text) = match terminal {
+            Terminal::Literal(bytes) => (Binding::Primary, literal(bytes, mode)?),
+            Terminal::Class(members) => (Binding::Primary, class(members, mode)?),
+            Terminal::LineStart => (Binding::Primary, "^".into()),
+            Terminal::Boundary(word) => boundary(word, mode)?,
+            Terminal::BackReference(name) if is_unbound(name) => (Binding::Primary, "[]".into()),
+            Terminal::BackReference(name) => (Binding::Primary, format!("={}", &grammar[*name])),
+            Terminal::Stack(operation) => (Binding::Primary, stack_op(*operation)),
+            Terminal::Token(body) => (Binding::Sequence, self.expr(*body, Binding::Sequence)?),
+        };
+        // Only a Unicode property makes a class so long, and its name reads better.
+        let written = Some(grammar.spelling(id)).filter(|_| text.len() > LINE_WIDTH);
+        let sugared = grammar[id].sugar.and_then(|sugar| match sugar {
+            Sugar::Caseless => terminals::caseless(grammar, terminal),
+            Sugar::LineEnd => Some("$".into()),
+            Sugar::Pop => Some("stack::pop".into()),
+            Sugar::WithProperties => written.map(String::from),
+            Sugar::Property => written.map(|name| format!("\\p{{{name}}}")),
+            Sugar::Unordered => None,
+        });
+        Ok(sugared.map_or((binding, text), |text| (Binding::Primary, text)))
+    }
+}
+
+/// `\b`, or the same for other characters of words.
+fn boundary(word: &CharSet, mode: Mode) -> Result<(Binding, String), Refusal> {
+    if *word == Shorthand::Word.chars(mode) {
+        return Ok((Binding::Primary, r"\b".into()));
+    }
+    let word = class(&Class::Chars(word.clone()), mode)?;
+    Ok((Binding::Choice, format!("text::behind<{word}> !{word} / !text::behind<{word}> &{word}")))
 }
 
 fn count(min: u32, max: Option<u32>) -> String {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use pegma_vm::{ByteSet, CharSet};
 
 use crate::grammar::unicode::{self, Shorthand, char_ranges};
-use crate::grammar::{Class, Mode, StackOp};
+use crate::grammar::{Class, ExprId, Grammar, Mode, StackOp, Terminal};
 
 /// Why a grammar cannot be written in some form.
 pub type Refusal = String;
@@ -40,6 +40,7 @@ pub fn quote(text: &str) -> String {
     quoted(text.chars(), Mode::Text)
 }
 
+/// A literal that matches `bytes` in `mode`.
 pub fn literal(bytes: &[u8], mode: Mode) -> Result<String, Refusal> {
     match mode {
         Mode::Text => str::from_utf8(bytes).map(quote).map_err(|_| mixed_modes()),
@@ -52,17 +53,17 @@ pub fn members(class: &Class, mode: Mode) -> Option<CharSet> {
     match (class, mode) {
         (Class::Chars(chars), Mode::Text) => Some(chars.clone()),
         (Class::Bytes(bytes), Mode::Bytes) => Some((*bytes).into()),
-        (Class::Chars(chars), _) => {
-            chars.ranges().last().is_none_or(|range| range.1 < 0x80).then(|| chars.clone())
-        }
+        (Class::Chars(chars), _) => chars.is_ascii().then(|| chars.clone()),
         (Class::Bytes(bytes), _) => bytes.is_subset(ByteSet::ASCII).then(|| (*bytes).into()),
     }
 }
 
+/// A class or literal that matches as `class` does in `mode`.
 pub fn class(class: &Class, mode: Mode) -> Result<String, Refusal> {
     members(class, mode).map(|members| set(&members, mode)).ok_or_else(mixed_modes)
 }
 
+/// The shortest usual way to write `members`.
 pub fn set(members: &CharSet, mode: Mode) -> String {
     let (is_negated, others) = match mode {
         Mode::Text => (members.contains(CharSet::INVALID), members.complement()),
@@ -103,23 +104,28 @@ pub fn set(members: &CharSet, mode: Mode) -> String {
     format!("[{}{out}]", if is_negated { "^" } else { "" })
 }
 
-/// `'text'i`, if that means exactly `classes`.
-pub fn caseless(classes: &[Class], mode: Mode) -> Option<String> {
-    let lowercase = |class: &Class| {
+/// `'text'i`, if that means exactly `token`, and no rule called `i` would make it a sequence.
+pub(super) fn caseless(grammar: &Grammar, token: &Terminal) -> Option<String> {
+    let (Terminal::Token(body), None) = (token, grammar.name_id("i")) else { return None };
+    let mode = grammar.mode;
+    let lowercase = |&id: &ExprId| {
+        let class = grammar[id].kind.class()?;
         let all =
             char_ranges(&members(class, mode)?).into_iter().flat_map(|(first, last)| first..=last);
         let letter = all.min_by_key(|c| (!c.is_lowercase(), *c))?;
         (unicode::caseless(letter.into(), mode) == *class).then_some(letter)
     };
-    let letters: Vec<_> = classes.iter().map(lowercase).collect::<Option<_>>()?;
+    let letters: Vec<_> = grammar.items(body).iter().map(lowercase).collect::<Option<_>>()?;
     Some(quoted(letters.into_iter(), mode) + "i")
 }
 
-pub fn texts(texts: StackOp) -> String {
-    match texts {
-        StackOp::All => "stack::peek_all".into(),
+pub(crate) fn stack_op(operation: StackOp) -> String {
+    match operation {
+        StackOp::Peek => "stack::peek".into(),
+        StackOp::Drop => "stack::drop".into(),
+        StackOp::PeekAll => "stack::peek_all".into(),
         StackOp::Clear => "stack::clear".into(),
-        StackOp::Slice(first, i32::MAX) => format!("stack::slice<'{first}..'>"),
-        StackOp::Slice(first, bound) => format!("stack::slice<'{first}..{bound}'>"),
+        StackOp::Slice(first, None) => format!("stack::slice<'{first}..'>"),
+        StackOp::Slice(first, Some(bound)) => format!("stack::slice<'{first}..{bound}'>"),
     }
 }

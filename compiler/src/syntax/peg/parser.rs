@@ -1,8 +1,11 @@
 //! Builds a syntax tree from tokens, going on after a mistake to find the others.
 
+#![expect(clippy::wildcard_enum_match_arm, reason = "a token that no arm wants is a syntax error")]
+
 use bumpalo::Bump;
 
 use super::lexer::{Lexed, Token, lex};
+use crate::desugar::Operator;
 use crate::grammar::MAX_NESTING;
 use crate::source::{Diagnostic, SourceId, Span};
 use crate::syntax::tree::{Expr, File, Import, Kind, Name, Rule, Terminal};
@@ -239,46 +242,32 @@ impl<'a> Parser<'a> {
         kind
     }
 
-    fn list(
-        &self,
-        start: Span,
-        items: &[Expr<'a>],
-        kind: fn(&'a [Expr<'a>]) -> Kind<'a>,
-    ) -> Expr<'a> {
-        match items {
-            &[only] => only,
-            _ => {
-                Expr { kind: kind(self.arena.alloc_slice_copy(items)), span: self.span_from(start) }
-            }
-        }
-    }
-
     /// `|` binds more tightly than `/`.
     fn choice(&mut self) -> Expr<'a> {
         grow_stack!(self.choice());
-        self.separated('/', Kind::Choice, |parser| {
-            parser.separated('|', Kind::Unordered, Self::sequence)
+        self.separated('/', Operator::Choice, |parser| {
+            parser.separated('|', Operator::Unordered, Self::sequence)
         })
     }
 
     fn separated(
         &mut self,
-        separator: char,
-        kind: fn(&'a [Expr<'a>]) -> Kind<'a>,
+        sign: char,
+        join: Operator,
         item: fn(&mut Self) -> Expr<'a>,
     ) -> Expr<'a> {
         let start = self.span();
         let mut items = vec![item(self)];
-        while self.eat(Token::Symbol(separator)) {
+        while self.eat(Token::Symbol(sign)) {
             items.push(item(self));
         }
-        self.list(start, &items, kind)
+        Expr::list(self.arena, join, &items, self.span_from(start))
     }
 
     fn sequence(&mut self) -> Expr<'a> {
         let start = self.span();
         let items: Vec<_> = std::iter::from_fn(|| self.term()).collect();
-        self.list(start, &items, Kind::Sequence)
+        Expr::list(self.arena, Operator::Sequence, &items, self.span_from(start))
     }
 
     /// Gives up on the rest of the file, since nothing after this point can be matched up.
@@ -325,11 +314,11 @@ impl<'a> Parser<'a> {
             (None, None) => return None,
         };
         for (token, start, number) in prefixes.into_iter().rev() {
-            let body = &*self.arena.alloc(term);
+            let body = &*self.arena.alloc([term]);
             let kind = match token {
-                Token::Name(name) => Kind::Capture { number, name: Some(name), body },
-                Token::Symbol('&') => Kind::And(body),
-                _ => Kind::Not(body),
+                Token::Name(name) => Kind::Capture { number, name: Some(name), body: &body[0] },
+                Token::Symbol('&') => Kind::Operation(Operator::And, body),
+                _ => Kind::Operation(Operator::Not, body),
             };
             term = Expr { kind, span: self.span_from(start) };
         }
@@ -340,7 +329,8 @@ impl<'a> Parser<'a> {
         let start = self.span();
         let mut term = self.primary()?;
         for _ in 0..=MAX_NESTING {
-            let repeat = |min, max| Kind::Repeat { body: self.arena.alloc(term), min, max };
+            let repeat =
+                |min, max| Kind::Operation(Operator::Repeat(min, max), self.arena.alloc([term]));
             let kind = match (self.peek(), self.name_at(self.at + 1)) {
                 (Token::Symbol('?'), _) => repeat(0, Some(1)),
                 (Token::Symbol('*'), _) => repeat(0, None),

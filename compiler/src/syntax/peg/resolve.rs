@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::{ModuleId, Modules};
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp, Sugar};
+use crate::desugar::Operator;
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp, Terminal};
 use crate::source::{Diagnostic, Span, nearest};
 use crate::syntax::Options;
 use crate::syntax::terminals;
@@ -17,16 +18,16 @@ const UNJUDGED_GROWTH: usize = 100;
 /// Near names are sought for only so many mistakes, as each search reads every name.
 const MAX_SUGGESTIONS: usize = 100;
 /// The operators that are spelled as rules, with their numbers of arguments.
-const BUILT_IN: [(&str, &str, usize); 9] = [
-    ("text", "upto", 1),
-    ("text", "behind", 1),
-    ("stack", "push", 1),
-    ("stack", "pop", 0),
-    ("stack", "peek", 0),
-    ("stack", "drop", 0),
-    ("stack", "peek_all", 0),
-    ("stack", "clear", 0),
-    ("stack", "slice", 1),
+const BUILT_IN: &[(&str, &str, usize, Operator)] = &[
+    ("text", "upto", 1, Operator::Upto),
+    ("text", "behind", 1, Operator::Behind),
+    ("stack", "push", 1, Operator::Push),
+    ("stack", "pop", 0, Operator::Pop),
+    ("stack", "peek", 0, Operator::Stack(StackOp::Peek)),
+    ("stack", "drop", 0, Operator::Stack(StackOp::Drop)),
+    ("stack", "peek_all", 0, Operator::Stack(StackOp::PeekAll)),
+    ("stack", "clear", 0, Operator::Stack(StackOp::Clear)),
+    ("stack", "slice", 1, Operator::Stack(StackOp::Slice(0, None))),
 ];
 
 /// Resolves every rule of `main`, and the rules of other files that those reach.
@@ -93,7 +94,8 @@ struct Resolver<'a, 'r> {
     expanded: FxHashSet<Span>,
     pending: VecDeque<(RuleId, Instance<'a>)>,
     /// Expansions share equal expressions, so that a recursive one meets its own arguments again.
-    shared: FxHashMap<(Span, Kind), ExprId>,
+    /// What is written at one place depends only on its operands.
+    shared: FxHashMap<(Span, Vec<ExprId>), ExprId>,
     captures: FxHashMap<Span, CaptureId>,
     /// The arguments that wrap a parameter. One that has grown more often than there are such
     /// places has passed through one twice, and so will for ever.
@@ -179,10 +181,6 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn exprs(&mut self, exprs: &[tree::Expr<'a>], within: &Instance<'a>) -> Vec<ExprId> {
-        exprs.iter().map(|expr| self.expr(expr, within)).collect()
-    }
-
     fn argument(&mut self, written: &tree::Expr<'a>, within: &Instance<'a>) -> Argument {
         let outer = self.mentioned.take();
         let expr = self.expr(written, within);
@@ -200,151 +198,140 @@ impl<'a> Resolver<'a, '_> {
 
     fn expr(&mut self, expr: &tree::Expr<'a>, within: &Instance<'a>) -> ExprId {
         grow_stack!(self.expr(expr, within));
-        let span = expr.span;
+        self.try_expr(expr, within).unwrap_or(Grammar::PLACEHOLDER)
+    }
+
+    /// `None` for a mistake, which has been reported.
+    fn try_expr(&mut self, expr: &tree::Expr<'a>, within: &Instance<'a>) -> Option<ExprId> {
+        let (span, is_own) = (expr.span, within.module == self.main);
         let kind = match expr.kind {
-            tree::Kind::Invalid => None,
+            tree::Kind::Invalid => return None,
             tree::Kind::Terminal { terminal, ignores_case } => {
-                let meaning = terminals::meaning(
-                    terminal,
-                    ignores_case || self.ignores_case && within.module == self.main,
-                    self.modules[within.module].mode,
-                    span,
-                );
-                let Ok(kind) = meaning.map_err(|problem| self.problems.push(problem)) else {
-                    return Grammar::PLACEHOLDER;
-                };
-                let is_named =
-                    |member: &_| matches!(member, tree::Member::Property { is_negated: false, .. });
-                let has_name = !ignores_case
-                    && matches!(terminal, tree::Terminal::Class { members, .. } if members.iter().any(is_named));
-                let id = self.add(kind, span, within);
-                return self.grammar.written_as(id, has_name.then_some(Sugar::WithProperties));
+                let ignores_case = ignores_case || self.ignores_case && is_own;
+                let mode = self.modules[within.module].mode;
+                return Some(self.once(span, Vec::new(), within, |this, _| {
+                    let added = terminals::add(this.grammar, terminal, ignores_case, mode, span);
+                    added
+                        .map_err(|problem| this.problems.push(problem))
+                        .unwrap_or(Grammar::PLACEHOLDER)
+                }));
             }
-            tree::Kind::Sequence(items) => Some(Kind::Sequence(self.exprs(items, within))),
-            tree::Kind::Choice(items) => Some(Kind::Choice(self.exprs(items, within))),
-            tree::Kind::Unordered(items) => {
-                let choice = Kind::Choice(self.exprs(items, within));
-                let choice = self.add(choice, span, within);
-                return self.grammar.written_as(choice, Some(Sugar::Unordered));
+            tree::Kind::Operation(operator, operands) => {
+                let operands = operands.iter().map(|operand| self.expr(operand, within)).collect();
+                return Some(self.apply(operator, operands, span, within));
             }
-            tree::Kind::Repeat { body, min, max } => {
-                Some(Kind::Repeat { body: self.expr(body, within), min, max })
+            tree::Kind::BackReference(name) => {
+                Terminal::BackReference(self.grammar.intern(name)).into()
             }
-            tree::Kind::And(body) => Some(Kind::And(self.expr(body, within))),
-            tree::Kind::Not(body) => Some(Kind::Not(self.expr(body, within))),
-            tree::Kind::BackReference(name) => Some(Kind::BackReference(self.grammar.intern(name))),
-            tree::Kind::Capture { name: None, body, .. } if within.module != self.main => {
-                return self.expr(body, within);
+            tree::Kind::Capture { name: None, body, .. } if !is_own => {
+                return Some(self.expr(body, within));
             }
             tree::Kind::Capture { number, name, body } => {
-                let index = (within.module == self.main).then_some(number);
-                let capture = *self
-                    .captures
-                    .entry(span)
-                    .or_insert_with(|| self.grammar.add_capture(index, name));
-                Some(Kind::Capture(capture, self.expr(body, within)))
+                let add = || self.grammar.add_capture(is_own.then_some(number), name);
+                Kind::Capture(
+                    *self.captures.entry(span).or_insert_with(add),
+                    self.expr(body, within),
+                )
             }
             tree::Kind::Labelled { body, label } => {
                 let rule = self.modules[within.module].rule(label, 0);
-                let call = rule.and_then(|rule| self.call(within.module, rule, Vec::new(), span));
-                let recovery = call.map(|call| self.add(call, span, within));
-                Some(Kind::Labelled {
+                let recovery =
+                    rule.and_then(|rule| self.call(within.module, rule, Vec::new(), span, within));
+                Kind::Labelled {
                     body: self.expr(body, within),
                     label: self.grammar.intern(label),
                     recovery,
-                })
+                }
             }
             tree::Kind::Reference { module, name, arguments } => {
                 let arguments: Vec<_> =
                     arguments.iter().map(|written| self.argument(written, within)).collect();
-                let parameter = within
-                    .rule
-                    .parameters
-                    .iter()
-                    .position(|parameter| module.is_none() && parameter.text == name);
-                match parameter {
-                    Some(index) if self.has_arity(name, 0, arguments.len(), span) => {
-                        let Argument { expr, growth } = within.arguments[index];
-                        self.mentioned = self.mentioned.max(Some(growth));
-                        return expr;
-                    }
-                    Some(_) => None,
-                    None => self.reference(module, name, arguments, span, within),
-                }
+                let is_it = |parameter: &tree::Name<'_>| module.is_none() && parameter.text == name;
+                let Some(index) = within.rule.parameters.iter().position(is_it) else {
+                    return self.reference(module, name, arguments, span, within);
+                };
+                self.check_arity(name, 0, arguments.len(), span)?;
+                self.mentioned = self.mentioned.max(Some(within.arguments[index].growth));
+                return Some(within.arguments[index].expr);
             }
         };
-        kind.map_or(Grammar::PLACEHOLDER, |kind| self.add(kind, span, within))
+        Some(
+            self.once(span, kind.operands().collect(), within, |this, _| {
+                this.grammar.add(kind, span)
+            }),
+        )
     }
 
-    fn add(&mut self, kind: Kind, span: Span, within: &Instance<'a>) -> ExprId {
+    /// What `add` makes of `operands`, unless an earlier expansion has made that.
+    fn once(
+        &mut self,
+        span: Span,
+        operands: Vec<ExprId>,
+        within: &Instance<'a>,
+        add: impl FnOnce(&mut Self, Vec<ExprId>) -> ExprId,
+    ) -> ExprId {
         if within.arguments.is_empty() {
-            return self.grammar.add(kind, span);
+            return add(self, operands);
         }
-        *self.shared.entry((span, kind.clone())).or_insert_with(|| self.grammar.add(kind, span))
+        let key = (span, operands);
+        let id = self.shared.get(&key).copied().unwrap_or_else(|| add(self, key.1.clone()));
+        *self.shared.entry(key).or_insert(id)
     }
 
-    fn has_arity(&mut self, name: &str, wanted: usize, given: usize, span: Span) -> bool {
+    fn apply(
+        &mut self,
+        operator: Operator,
+        operands: Vec<ExprId>,
+        span: Span,
+        within: &Instance<'a>,
+    ) -> ExprId {
+        let mode = self.modules[within.module].mode;
+        self.once(span, operands, within, |this, operands| {
+            operator.apply(this.grammar, operands, mode, span)
+        })
+    }
+
+    fn check_arity(&mut self, name: &str, wanted: usize, given: usize, span: Span) -> Option<()> {
         if wanted != given {
-            let message = format!(
-                "`{name}` takes {wanted} argument{}, not {given}",
-                if wanted == 1 { "" } else { "s" }
-            );
-            self.report(
-                "arguments",
-                span,
-                message,
-                "arguments go in <…>, with commas between and no space before",
-            );
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("`{name}` takes {wanted} argument{plural}, not {given}");
+            let hint = "arguments go in <…>, with commas between and no space before";
+            self.report("arguments", span, message, hint);
         }
-        wanted == given
+        (wanted == given).then_some(())
     }
 
     fn reference(
         &mut self,
-        module: Option<&str>,
+        path: Option<&str>,
         name: &str,
         arguments: Vec<Argument>,
         span: Span,
         within: &Instance<'a>,
-    ) -> Option<Kind> {
-        let here = &self.modules[within.module];
-        let unshadowed = module.filter(|module| !here.imports.contains_key(module));
-        let Some(&(.., arity)) =
-            BUILT_IN.iter().find(|entry| Some(entry.0) == unshadowed && entry.1 == name)
-        else {
-            let (module, rule) =
-                self.look_up(within.module, module, name, arguments.len(), span)?;
-            return self.call(module, rule, arguments, span);
+    ) -> Option<ExprId> {
+        let unshadowed =
+            path.filter(|path| !self.modules[within.module].imports.contains_key(path));
+        let built_in = BUILT_IN.iter().find(|entry| Some(entry.0) == unshadowed && entry.1 == name);
+        let Some(&(.., arity, mut operator)) = built_in else {
+            let (module, rule) = self.look_up(within.module, path, name, arguments.len(), span)?;
+            return self.call(module, rule, arguments, span, within);
         };
-        let mode = here.mode;
-        self.has_arity(name, arity, arguments.len(), span).then_some(())?;
-        Some(match name {
-            "upto" => Kind::Upto(arguments[0].expr, mode),
-            "behind" => Kind::Behind(arguments[0].expr, mode),
-            "push" => Kind::Push(arguments[0].expr),
-            "pop" => Kind::Pop,
-            "peek" => Kind::Peek,
-            "peek_all" => Kind::StackOp(StackOp::All),
-            "clear" => Kind::StackOp(StackOp::Clear),
-            "slice" => Kind::StackOp(self.slice(arguments[0].expr, span)?),
-            _ => Kind::Drop,
-        })
+        self.check_arity(name, arity, arguments.len(), span)?;
+        if let Operator::Stack(StackOp::Slice(..)) = operator {
+            operator = Operator::Stack(self.slice(arguments[0].expr, span)?);
+        }
+        Some(self.apply(operator, arguments.iter().map(|given| given.expr).collect(), span, within))
     }
 
     fn slice(&mut self, argument: ExprId, span: Span) -> Option<StackOp> {
-        let slice = match &self.grammar[argument].kind {
-            Kind::Literal(bytes) => str::from_utf8(bytes).ok().and_then(StackOp::slice),
-            _ => None,
-        };
-        if slice.is_none() {
-            self.report(
-                "arguments",
-                span,
-                "`slice` takes a range in quotes".into(),
-                "write it as '1..-1' or '..'",
-            );
+        if let Kind::Terminal(Terminal::Literal(bytes)) = &self.grammar[argument].kind
+            && let Some(slice) = str::from_utf8(bytes).ok().and_then(StackOp::slice)
+        {
+            return Some(slice);
         }
-        slice
+        let (message, hint) = ("`slice` takes a range in quotes", "write it as '1..-1' or '..'");
+        self.report("arguments", span, message.into(), hint);
+        None
     }
 
     fn call(
@@ -353,9 +340,12 @@ impl<'a> Resolver<'a, '_> {
         rule: &'a tree::Rule<'a>,
         arguments: Vec<Argument>,
         span: Span,
-    ) -> Option<Kind> {
-        let fits = self.has_arity(rule.name.text, rule.parameters.len(), arguments.len(), span);
-        fits.then(|| Kind::Call(self.instance(module, rule, arguments)))
+        within: &Instance<'a>,
+    ) -> Option<ExprId> {
+        self.check_arity(rule.name.text, rule.parameters.len(), arguments.len(), span)?;
+        let operands = arguments.iter().map(|argument| argument.expr).collect();
+        let call = Kind::Call(self.instance(module, rule, arguments));
+        Some(self.once(span, operands, within, |this, _| this.grammar.add(call, span)))
     }
 
     fn look_up(

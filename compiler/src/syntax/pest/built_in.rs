@@ -2,17 +2,15 @@
 
 use pegma_vm::{ByteSet, CharSet};
 
+use crate::desugar::Operator;
 use crate::grammar::unicode;
-use crate::grammar::{Class, ExprId, Grammar, Kind, StackOp, Sugar};
+use crate::grammar::{Class, ExprId, Grammar, StackOp, Sugar, Terminal};
 use crate::source::Span;
 
 pub(super) enum BuiltIn {
-    Plain(Kind),
-    Property(CharSet),
-    Start,
-    End,
+    Operator(Operator),
+    Class(CharSet, Option<Sugar>),
     Newline,
-    PopAll,
 }
 
 impl BuiltIn {
@@ -20,15 +18,16 @@ impl BuiltIn {
         let ascii = |is_member: fn(&u8) -> bool| {
             CharSet::from((0..0x80).filter(is_member).collect::<ByteSet>())
         };
+        let operator = |operator| Some(Self::Operator(operator));
         let chars = match name {
-            "SOI" => return Some(Self::Start),
-            "EOI" => return Some(Self::End),
+            "SOI" => return operator(Operator::InputStart),
+            "EOI" => return operator(Operator::InputEnd),
             "NEWLINE" => return Some(Self::Newline),
-            "POP_ALL" => return Some(Self::PopAll),
-            "POP" => return Some(Self::Plain(Kind::Pop)),
-            "PEEK" => return Some(Self::Plain(Kind::Peek)),
-            "DROP" => return Some(Self::Plain(Kind::Drop)),
-            "PEEK_ALL" => return Some(Self::Plain(Kind::StackOp(StackOp::All))),
+            "POP_ALL" => return operator(Operator::PopAll),
+            "POP" => return operator(Operator::Pop),
+            "PEEK" => return operator(Operator::Stack(StackOp::Peek)),
+            "DROP" => return operator(Operator::Stack(StackOp::Drop)),
+            "PEEK_ALL" => return operator(Operator::Stack(StackOp::PeekAll)),
             "ANY" => CharSet::any(),
             "ASCII" => ascii(u8::is_ascii),
             "ASCII_DIGIT" => ascii(u8::is_ascii_digit),
@@ -43,30 +42,25 @@ impl BuiltIn {
             "SURROGATE" => CharSet::new([]),
             // pest has the long names alone, in capitals.
             _ if name.len() > 2 && name == name.to_uppercase() || name == "YI" => {
-                return unicode::property(name).map(Self::Property);
+                return Some(Self::Class(unicode::property(name)?, Some(Sugar::Property)));
             }
             _ => return None,
         };
-        Some(Self::Plain(Kind::Class(Class::Chars(chars))))
+        Some(Self::Class(chars, None))
     }
 
     pub(super) fn add_to(self, grammar: &mut Grammar, span: Span) -> ExprId {
-        let mut add = |kind| grammar.add(kind, span);
-        let kind = match self {
-            Self::Plain(kind) => kind,
-            Self::Property(chars) => {
-                let class = add(Kind::Class(Class::Chars(chars)));
-                return grammar.written_as(class, Some(Sugar::Property));
+        match self {
+            Self::Operator(operator) => operator.alone(grammar, span),
+            Self::Class(chars, sugar) => {
+                let class = grammar.add(Class::Chars(chars), span);
+                grammar.written_as(class, sugar)
             }
-            Self::Start => return grammar.at_start(span),
-            Self::End => return grammar.at_end(span),
             Self::Newline => {
-                Kind::Choice(["\n", "\r\n", "\r"].map(|end| add(Kind::Literal(end.into()))).into())
+                let ends = ["\n", "\r\n", "\r"]
+                    .map(|end| grammar.add(Terminal::Literal(end.into()), span));
+                grammar.choice(&ends, span)
             }
-            Self::PopAll => Kind::Sequence(
-                [StackOp::All, StackOp::Clear].map(|texts| add(Kind::StackOp(texts))).into(),
-            ),
-        };
-        grammar.add(kind, span)
+        }
     }
 }

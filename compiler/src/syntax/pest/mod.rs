@@ -6,12 +6,15 @@ mod parser;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Cursor, Parsed};
+use super::terminals;
+use super::tree::{self, Expr, Terminal};
+use crate::desugar::{self, Operator};
 use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::Options;
 use built_in::BuiltIn;
-use parser::{Expr, Form, Modifier, Rule};
+use parser::{Modifier, Rule};
 use pegma_vm::CharSet;
 
 const SKIPPED: [&str; 2] = ["WHITESPACE", "COMMENT"];
@@ -35,7 +38,8 @@ pub(super) fn read(
     grammar.mode = Mode::Text;
     grammar.conventions.any_rule_may_start = true;
     grammar.conventions.has_rule_versions = true;
-    let rules = parser::parse(cursor)?;
+    let arena = bumpalo::Bump::new();
+    let rules = parser::parse(cursor, &arena)?;
     let mut by_name = FxHashMap::default();
     for rule in &rules {
         problems.extend(
@@ -154,8 +158,8 @@ impl<'a> Translator<'a> {
             (Some(rule), _) => self.version(rule, atomicity),
             (None, "EOI") if atomicity != Atomicity::Full => {
                 *self.versions.entry(("EOI", true, Atomicity::None)).or_insert_with(|| {
-                    let (rule, body) =
-                        (self.grammar.declare("EOI", true, span), self.grammar.at_end(span));
+                    let rule = self.grammar.declare("EOI", true, span);
+                    let body = Operator::InputEnd.alone(self.grammar, span);
                     self.grammar.define(rule, body);
                     rule
                 })
@@ -205,41 +209,41 @@ impl<'a> Translator<'a> {
 
     fn expr(&mut self, expr: &Expr<'a>, atomicity: Atomicity) -> ExprId {
         grow_stack!(self.expr(expr, atomicity));
-        let &Expr { ref form, span } = expr;
-        let skip = self.skip.filter(|_| atomicity == Atomicity::None);
-        let ignores_case = self.ignores_case;
-        let mut operand = |expr| self.expr(expr, atomicity);
-        let kind = match form {
-            Form::Literal { text, ignores_case: true } if !text.is_empty() && !ignores_case => {
-                let fold = |c: char| {
-                    unicode::fold_case(&CharSet::new([(c.into(), c.into())]), Mode::Bytes)
-                };
-                Kind::Caseless(text.chars().map(|c| Class::Chars(fold(c))).collect())
+        let (span, skip) = (expr.span, self.skip.filter(|_| atomicity == Atomicity::None));
+        match expr.kind {
+            // pest folds the case of ASCII alone.
+            tree::Kind::Terminal {
+                terminal: Terminal::Literal(units @ [_, ..]),
+                ignores_case: true,
+            } if !self.ignores_case => {
+                let fold =
+                    |c: char| Class::Chars(unicode::fold_case(&CharSet::of(c.into()), Mode::Bytes));
+                desugar::caseless(
+                    self.grammar,
+                    units.iter().map(|unit| fold(unit.char())).collect(),
+                    span,
+                )
             }
-            Form::Literal { text, .. } => unicode::literal(text, ignores_case, Mode::Text),
-            &Form::Range(first, last) => {
-                let chars = CharSet::new((first <= last).then_some((first.into(), last.into())));
-                Kind::Class(Class::Chars(if ignores_case {
-                    unicode::fold_case(&chars, Mode::Text)
+            tree::Kind::Terminal { terminal, .. } => {
+                terminals::add(self.grammar, terminal, self.ignores_case, Mode::Text, span)
+                    .expect("only byte mode and properties can fail")
+            }
+            tree::Kind::Reference { name, .. } => self.name(name, span, atomicity),
+            tree::Kind::Operation(operator, operands) => {
+                let operands: Vec<_> =
+                    operands.iter().map(|operand| self.expr(operand, atomicity)).collect();
+                if operator == Operator::Sequence {
+                    self.separated(&operands, skip, span)
+                } else if let Operator::Repeat(min, max) = operator {
+                    self.repeat(operands[0], min, max, skip, span)
                 } else {
-                    chars
-                }))
+                    operator.apply(self.grammar, operands, Mode::Text, span)
+                }
             }
-            Form::Name(name) => return self.name(name, span, atomicity),
-            Form::Slice(slice) => Kind::StackOp(*slice),
-            Form::Choice(items) => Kind::Choice(items.iter().map(operand).collect()),
-            Form::Sequence(items) => {
-                let items: Vec<_> = items.iter().map(operand).collect();
-                return self.separated(&items, skip, span);
+            tree::Kind::Capture { .. } | tree::Kind::Labelled { .. } => {
+                unreachable!("pest has none")
             }
-            Form::Repeat(body, min, max) => {
-                let body = operand(body);
-                return self.repeat(body, *min, *max, skip, span);
-            }
-            Form::And(body) => Kind::And(operand(body)),
-            Form::Not(body) => Kind::Not(operand(body)),
-            Form::Push(body) => Kind::Push(operand(body)),
-        };
-        self.grammar.add(kind, span)
+            tree::Kind::BackReference(_) | tree::Kind::Invalid => unreachable!("pest has none"),
+        }
     }
 }

@@ -1,8 +1,12 @@
-//! Reads pest's notation into a syntax tree.
+//! Reads pest's notation into the surface tree.
 
+use bumpalo::Bump;
+
+use crate::desugar::Operator;
 use crate::grammar::{MAX_NESTING, StackOp};
 use crate::source::{Diagnostic, Span};
-use crate::stack_growth;
+use crate::syntax::tree::{Expr, Kind, Member, Terminal, Unit};
+
 use crate::syntax::cursor::{Cursor, Parsed};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,35 +31,8 @@ pub(super) struct Rule<'a> {
     pub(super) uses: Vec<(&'a str, Span)>,
 }
 
-pub(super) struct Expr<'a> {
-    pub(super) form: Form<'a>,
-    pub(super) span: Span,
-}
-
-impl Drop for Expr<'_> {
-    fn drop(&mut self) {
-        if stack_growth::is_low() {
-            let form = std::mem::replace(&mut self.form, Form::Name(""));
-            stack_growth::grow(|| drop(form));
-        }
-    }
-}
-
-pub(super) enum Form<'a> {
-    Literal { text: String, ignores_case: bool },
-    Range(char, char),
-    Name(&'a str),
-    Slice(StackOp),
-    Sequence(Vec<Expr<'a>>),
-    Choice(Vec<Expr<'a>>),
-    Repeat(Box<Expr<'a>>, u32, Option<u32>),
-    And(Box<Expr<'a>>),
-    Not(Box<Expr<'a>>),
-    Push(Box<Expr<'a>>),
-}
-
-pub(super) fn parse(cursor: Cursor<'_>) -> Parsed<Vec<Rule<'_>>> {
-    let mut parser = Parser { cursor, uses: Vec::new(), token_end: 0 };
+pub(super) fn parse<'a>(cursor: Cursor<'a>, arena: &'a Bump) -> Parsed<Vec<Rule<'a>>> {
+    let mut parser = Parser { cursor, arena, uses: Vec::new(), token_end: 0 };
     let mut rules = Vec::new();
     parser.space();
     while !parser.cursor.rest().is_empty() {
@@ -67,6 +44,7 @@ pub(super) fn parse(cursor: Cursor<'_>) -> Parsed<Vec<Rule<'_>>> {
 /// Each method leaves the cursor after any white space and comments.
 struct Parser<'a> {
     cursor: Cursor<'a>,
+    arena: &'a Bump,
     uses: Vec<(&'a str, Span)>,
     token_end: usize,
 }
@@ -130,8 +108,8 @@ impl<'a> Parser<'a> {
     fn bracketed(&mut self, open: &str, close: &str) -> Parsed<Expr<'a>> {
         self.expect(open)?;
         self.eat("|");
-        let inside =
-            self.list("|", Form::Choice, |parser| parser.list("~", Form::Sequence, Self::term))?;
+        let sequence = |parser: &mut Self| parser.list("~", Operator::Sequence, Self::term);
+        let inside = self.list("|", Operator::Choice, sequence)?;
         if self.eat(close) {
             Ok(inside)
         } else {
@@ -142,7 +120,7 @@ impl<'a> Parser<'a> {
     fn list(
         &mut self,
         separator: &str,
-        form: fn(Vec<Expr<'a>>) -> Form<'a>,
+        operator: Operator,
         item: fn(&mut Self) -> Parsed<Expr<'a>>,
     ) -> Parsed<Expr<'a>> {
         let start = self.cursor.at;
@@ -150,11 +128,14 @@ impl<'a> Parser<'a> {
         while self.eat(separator) {
             items.push(item(self)?);
         }
-        Ok(if items.len() == 1 {
-            items.remove(0)
-        } else {
-            Expr { form: form(items), span: self.span_from(start) }
-        })
+        Ok(Expr::list(self.arena, operator, &items, self.span_from(start)))
+    }
+
+    fn unary(&self, operator: Operator, body: Expr<'a>, start: usize) -> Expr<'a> {
+        Expr {
+            kind: Kind::Operation(operator, self.arena.alloc([body])),
+            span: self.span_from(start),
+        }
     }
 
     fn term(&mut self) -> Parsed<Expr<'a>> {
@@ -166,11 +147,9 @@ impl<'a> Parser<'a> {
         }
         let start = self.cursor.at;
         self.cursor.enter()?;
-        let predicates = [("&", Form::And as fn(_) -> _), ("!", Form::Not)];
+        let predicates = [("&", Operator::And), ("!", Operator::Not)];
         let term = match predicates.into_iter().find(|(sign, _)| self.eat(sign)) {
-            Some((_, predicate)) => {
-                Expr { form: predicate(self.term()?.into()), span: self.span_from(start) }
-            }
+            Some((_, predicate)) => self.term().map(|body| self.unary(predicate, body, start))?,
             None => self.suffixed()?,
         };
         self.cursor.leave();
@@ -189,7 +168,7 @@ impl<'a> Parser<'a> {
                 Some("+") => (1, None),
                 Some(_) => self.count()?,
             };
-            term = Expr { form: Form::Repeat(term.into(), min, max), span: self.span_from(start) };
+            term = self.unary(Operator::Repeat(min, max), term, start);
         }
         Err(Diagnostic::new(
             "too-deep",
@@ -217,36 +196,40 @@ impl<'a> Parser<'a> {
     fn primary(&mut self) -> Parsed<Expr<'a>> {
         let start = self.cursor.at;
         let ignores_case = self.eat("^");
-        let form = match self.cursor.rest().chars().next() {
+        let kind = match self.cursor.rest().chars().next() {
             next if ignores_case || next == Some('"') => {
-                Form::Literal { text: self.quoted("\"")?, ignores_case }
+                Kind::Terminal { terminal: Terminal::Literal(self.quoted()?), ignores_case }
             }
             Some('(') => return self.bracketed("(", ")"),
             Some('\'') => {
-                let first = self.character()?;
-                self.expect("..")?;
-                Form::Range(first, self.character()?)
+                let (first, (), last) = (self.character()?, self.expect("..")?, self.character()?);
+                let range = self.arena.alloc([Member::Range(Unit::Char(first), Unit::Char(last))]);
+                let members = &range[..usize::from(first <= last)];
+                Kind::Terminal {
+                    terminal: Terminal::Class { members, is_negated: false },
+                    ignores_case,
+                }
             }
             _ => match self.name("an expression")? {
-                "PUSH" => Form::Push(self.bracketed("(", ")")?.into()),
+                "PUSH" => {
+                    return self
+                        .bracketed("(", ")")
+                        .map(|body| self.unary(Operator::Push, body, start));
+                }
                 "PEEK" if self.eat("[") => {
                     let slice = StackOp::slice(self.cursor.take_while(|c| c != ']'));
                     self.expect("]")?;
-                    Form::Slice(slice.ok_or_else(|| {
-                        Diagnostic::syntax(
-                            self.span_from(start),
-                            "this is no range",
-                            "write it as PEEK[1..-1]",
-                        )
-                    })?)
+                    let (span, hint) = (self.span_from(start), "write it as PEEK[1..-1]");
+                    let fault = || Diagnostic::syntax(span, "this is no range", hint);
+                    Kind::Operation(Operator::Stack(slice.ok_or_else(fault)?), &[])
                 }
                 name => {
                     self.uses.push((name, self.span_from(start)));
-                    Form::Name(name)
+                    Kind::Reference { module: None, name, arguments: &[] }
                 }
             },
         };
-        Ok(Expr { form, span: self.span_from(start) })
+        Ok(Expr { kind, span: self.span_from(start) })
     }
 
     fn character(&mut self) -> Parsed<char> {
@@ -255,18 +238,16 @@ impl<'a> Parser<'a> {
         self.expect("'").map(|()| character)
     }
 
-    fn quoted(&mut self, quote: &str) -> Parsed<String> {
+    fn quoted(&mut self) -> Parsed<&'a [Unit]> {
         let start = self.cursor.at;
-        self.cursor.expect(quote)?;
+        self.cursor.expect("\"")?;
         let opening = self.cursor.span_from(start);
-        let mut text = String::new();
-        while !self.eat(quote) {
-            text.push(
-                self.unit()?
-                    .ok_or_else(|| Diagnostic::syntax(opening, "unclosed quote", "close it"))?,
-            );
+        let unclosed = || Diagnostic::syntax(opening, "unclosed quote", "close it");
+        let mut units = Vec::new();
+        while !self.eat("\"") {
+            units.push(Unit::Char(self.unit()?.ok_or_else(unclosed)?));
         }
-        Ok(text)
+        Ok(self.arena.alloc_slice_copy(&units))
     }
 
     /// A character or an escape, or `None` at the end.

@@ -4,8 +4,9 @@ use regex_syntax::hir::{self, Hir, HirKind, Look};
 
 use super::follow::may_be_empty;
 use super::{NOWHERE, Translator};
+use crate::desugar::Operator;
 use crate::grammar::unicode::{self, Shorthand, from_regex_class};
-use crate::grammar::{Class, ExprId, Kind, Mode};
+use crate::grammar::{Class, ExprId, Kind, Mode, Predicate, Terminal};
 
 impl Translator<'_> {
     pub(super) fn direct(&mut self, hir: &Hir, captures: bool) -> ExprId {
@@ -15,13 +16,13 @@ impl Translator<'_> {
         };
         let kind = match hir.kind() {
             HirKind::Empty => Kind::Sequence(Vec::new()),
-            HirKind::Literal(text) => Kind::Literal(text.0.to_vec()),
+            HirKind::Literal(text) => Terminal::Literal(text.0.to_vec()).into(),
             HirKind::Class(hir::Class::Unicode(class)) => {
-                Kind::Class(Class::Chars(from_regex_class(class)))
+                Class::Chars(from_regex_class(class)).into()
             }
-            HirKind::Class(hir::Class::Bytes(class)) => Kind::Class(Class::Bytes(
-                class.iter().flat_map(|range| range.start()..=range.end()).collect(),
-            )),
+            HirKind::Class(hir::Class::Bytes(class)) => {
+                Class::Bytes(unicode::from_byte_class(class)).into()
+            }
             HirKind::Look(look) => return self.look(*look),
             HirKind::Concat(items) => Kind::Sequence(all(items)),
             HirKind::Alternation(items) => Kind::Choice(all(items)),
@@ -37,14 +38,14 @@ impl Translator<'_> {
     }
 
     fn not(&mut self, body: ExprId) -> ExprId {
-        self.add(Kind::Not(body))
+        self.add(Predicate::Not.of(body))
     }
 
     /// Whether a character of `class` comes before, and whether one comes next.
     fn sides(&mut self, class: Class) -> [ExprId; 2] {
         let mode = if matches!(class, Class::Chars(_)) { Mode::Text } else { Mode::Bytes };
-        let class = self.add(Kind::Class(class));
-        [self.add(Kind::Behind(class, mode)), self.add(Kind::And(class))]
+        let class = self.add(class);
+        [self.add(Predicate::Behind(mode).of(class)), self.add(Predicate::And.of(class))]
     }
 
     fn either(&mut self, cases: &[&[ExprId]]) -> ExprId {
@@ -55,16 +56,18 @@ impl Translator<'_> {
 
     fn look(&mut self, look: Look) -> ExprId {
         match look {
-            Look::Start => self.grammar.at_start(NOWHERE),
-            Look::End => self.grammar.at_end(NOWHERE),
-            Look::StartLF => self.add(Kind::LineStart),
+            Look::Start => Operator::InputStart.alone(self.grammar, NOWHERE),
+            Look::End => Operator::InputEnd.alone(self.grammar, NOWHERE),
+            Look::StartLF => self.add(Terminal::LineStart),
             Look::EndLF | Look::StartCRLF | Look::EndCRLF => {
                 let [[after_cr, at_cr], [after_lf, at_lf]] = [b'\r', b'\n']
                     .map(|byte| self.sides(Class::Bytes(pegma_vm::ByteSet::of(byte))));
                 let [start, end] = [Look::StartLF, Look::End].map(|look| self.look(look));
                 let (no_lf_next, no_cr_before) = (self.not(at_lf), self.not(after_cr));
                 match look {
-                    Look::EndLF if self.is_multi_line => self.add(Kind::LineEnd),
+                    Look::EndLF if self.is_multi_line => {
+                        Operator::LineEnd.alone(self.grammar, NOWHERE)
+                    }
                     Look::EndLF => self.either(&[&[at_lf], &[end]]),
                     Look::EndCRLF => self.either(&[&[at_cr], &[at_lf, no_cr_before], &[end]]),
                     _ => self.either(&[&[after_lf], &[after_cr, no_lf_next], &[start]]),
@@ -97,7 +100,7 @@ impl Translator<'_> {
             Mode::Bytes
         };
         let word = Shorthand::Word.chars(mode);
-        let boundary = self.add(Kind::Boundary(word.clone()));
+        let boundary = self.add(Terminal::Boundary(word.clone()));
         let [_, at_word] = self.sides(unicode::class(word, mode));
         let (inside, at_other) = (self.not(boundary), self.not(at_word));
         let plain = match look {

@@ -8,8 +8,9 @@ use regex_syntax::hir::{self, Hir, HirKind, Look};
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
+use crate::desugar::Operator;
 use crate::desugar::match_boundary::MatchBoundary;
-use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::Options;
 use follow::{Follow, may_be_empty};
@@ -109,7 +110,7 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    fn add(&mut self, kind: Kind) -> ExprId {
+    fn add(&mut self, kind: impl Into<Kind>) -> ExprId {
         self.grammar.add(kind, NOWHERE)
     }
 
@@ -259,7 +260,7 @@ impl Translator<'_> {
     fn group(&mut self, group: &hir::Capture, next: Next, follow: &Follow) -> Continuation {
         let next = self.all_shared(next);
         let [consumed, empty] =
-            [next.consumed, next.empty].map(|then| self.add(Kind::And(then.plain)));
+            [next.consumed, next.empty].map(|then| self.add(Predicate::And.of(then.plain)));
         let is_uniform = next.consumed == next.empty;
         let body = self.translate(
             &group.sub,
@@ -276,13 +277,20 @@ impl Translator<'_> {
         }
         // To learn whether the body is empty, let it run to the end of the input if it is not.
         captured = self.shared(Continuation { full: captured, plain: captured }).full;
-        let any = self.add(Kind::Class(Class::any(self.grammar.mode)));
+        let any = self.add(Class::any(self.grammar.mode));
         let to_end = [consumed, self.add(Kind::Repeat { body: any, min: 0, max: None })];
         let to_end = self.grammar.sequence(&to_end, NOWHERE);
-        let probe = [self.plain(&group.sub, to_end, empty, follow), self.grammar.at_end(NOWHERE)];
+        let probe = [
+            self.plain(&group.sub, to_end, empty, follow),
+            Operator::InputEnd.alone(self.grammar, NOWHERE),
+        ];
         let probe = self.grammar.sequence(&probe, NOWHERE);
-        let consumes =
-            [self.add(Kind::And(any)), self.add(Kind::And(probe)), captured, next.consumed.full];
+        let consumes = [
+            self.add(Predicate::And.of(any)),
+            self.add(Predicate::And.of(probe)),
+            captured,
+            next.consumed.full,
+        ];
         let cases = [&consumes[..], &[captured, next.empty.full]]
             .map(|items| self.grammar.sequence(items, NOWHERE));
         Continuation { full: self.grammar.choice(&cases, NOWHERE), plain }

@@ -1,0 +1,202 @@
+//! The core: the ten operators that every analysis and the lowering read. All else is sugar.
+
+use pegma_vm::isa::Instr;
+use pegma_vm::{ByteSet, CharSet, Effects};
+
+pegma_vm::index_type! {
+    /// A rule of a grammar.
+    RuleId;
+    /// An expression of a grammar. Operands come before the expressions that use them.
+    ExprId;
+    /// The name of a rule, capture or label.
+    NameId;
+    /// One place in a grammar that captures.
+    CaptureId;
+}
+
+/// What `.` and classes take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// One UTF-8 character, or one byte that is not part of any.
+    #[default]
+    Text,
+    /// One byte.
+    Bytes,
+}
+
+/// One character or byte of a set.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Class {
+    /// In text mode.
+    Chars(CharSet),
+    /// In byte mode.
+    Bytes(ByteSet),
+}
+
+impl Class {
+    /// What `.` matches.
+    pub fn any(mode: Mode) -> Self {
+        match mode {
+            Mode::Text => Self::Chars(CharSet::any()),
+            Mode::Bytes => Self::Bytes(ByteSet::BYTES),
+        }
+    }
+
+    /// Whether this is what `.` matches.
+    pub fn is_any(&self) -> bool {
+        match self {
+            Self::Chars(chars) => chars.covers(0, CharSet::INVALID),
+            Self::Bytes(bytes) => *bytes == ByteSet::BYTES,
+        }
+    }
+}
+
+/// An operator and its operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "each variant's text covers its fields")]
+pub enum Kind {
+    /// What has no operands, and is one item in a message.
+    Terminal(Terminal),
+    /// `a b`
+    Sequence(Vec<ExprId>),
+    /// `a / b`
+    Choice(Vec<ExprId>),
+    /// `e?`, `e*`, `e+` and `e{min,max}`.
+    Repeat { body: ExprId, min: u32, max: Option<u32> },
+    /// A test of its body, which consumes nothing and leaves no trace.
+    Predicate(Predicate, ExprId),
+    /// A rule's name.
+    Call(RuleId),
+    /// `text::upto<e>`. It is `(!e .)* &e`, but has one copy of `e`, so nesting it doubles nothing.
+    Upto(ExprId, Mode),
+    /// `{ e }` and `name:e`.
+    Capture(CaptureId, ExprId),
+    /// `stack::push<e>`
+    Push(ExprId),
+    /// `body@label`, with a call of the rule of that name.
+    Labelled { body: ExprId, label: NameId, recovery: Option<ExprId> },
+}
+
+/// What a [`Kind::Terminal`] matches.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Terminal {
+    /// Exactly these bytes.
+    Literal(Vec<u8>),
+    /// A class, or `.`.
+    Class(Class),
+    /// `^`
+    LineStart,
+    /// `\b`, with the characters of words.
+    Boundary(CharSet),
+    /// `=name`
+    BackReference(NameId),
+    /// An operation on the text stack.
+    Stack(StackOp),
+    /// What this expression matches, which is how sugar defines a terminal. The expression has no
+    /// call, capture or label, and is no operand: a walk does not enter it.
+    Token(ExprId),
+}
+
+/// What a [`Kind::Predicate`] asks of its body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Predicate {
+    /// `&e`
+    And,
+    /// `!e`
+    Not,
+    /// `text::behind<e>`
+    Behind(Mode),
+}
+
+/// An operation on the text stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StackOp {
+    /// Matches the newest text.
+    Peek,
+    /// Removes the newest text.
+    Drop,
+    /// Matches every text, newest first.
+    PeekAll,
+    /// Removes every text.
+    Clear,
+    /// Matches a range of the texts, oldest first, or all from one on. A negative bound counts
+    /// from the top.
+    Slice(i32, Option<i32>),
+}
+
+impl StackOp {
+    /// Reads `from..to`, where either may be absent.
+    pub(crate) fn slice(text: &str) -> Option<Self> {
+        let bound = |text: &str| (!text.is_empty()).then(|| text.parse()).transpose().ok();
+        let (from, to) = text.split_once("..")?;
+        Some(Self::Slice(bound(from.trim())?.unwrap_or(0), bound(to.trim())?))
+    }
+
+    /// The instruction that does it.
+    pub(crate) fn instr(self) -> Instr {
+        match self {
+            Self::Peek => Instr::Peek,
+            Self::Drop => Instr::Drop,
+            Self::PeekAll => Instr::PeekAll,
+            Self::Clear => Instr::Clear,
+            Self::Slice(from, to) => {
+                Instr::Slice { first: from as u32, bound: to.unwrap_or(i32::MAX) as u32 }
+            }
+        }
+    }
+}
+
+impl Predicate {
+    /// This predicate on `body`.
+    pub fn of(self, body: ExprId) -> Kind {
+        Kind::Predicate(self, body)
+    }
+}
+
+impl From<Terminal> for Kind {
+    fn from(terminal: Terminal) -> Self {
+        Self::Terminal(terminal)
+    }
+}
+
+impl From<Class> for Kind {
+    fn from(class: Class) -> Self {
+        Self::Terminal(Terminal::Class(class))
+    }
+}
+
+impl Kind {
+    /// The operands, in order.
+    pub fn operands(&self) -> impl DoubleEndedIterator<Item = ExprId> + '_ {
+        let (operands, last): (&[ExprId], _) = match *self {
+            Self::Terminal(_) | Self::Call(_) => (&[], None),
+            Self::Sequence(ref items) | Self::Choice(ref items) => (items, None),
+            Self::Labelled { ref body, recovery, .. } => (std::slice::from_ref(body), recovery),
+            Self::Repeat { body, .. } | Self::Predicate(_, body) => (&[], Some(body)),
+            Self::Upto(body, _) | Self::Capture(_, body) | Self::Push(body) => (&[], Some(body)),
+        };
+        operands.iter().copied().chain(last)
+    }
+
+    /// What it does itself, given what each expression does, beside what its operands do.
+    pub(super) fn effects(&self, of: impl Fn(ExprId) -> Effects) -> Effects {
+        use Terminal::*;
+        match *self {
+            Self::Sequence(_) | Self::Choice(_) | Self::Repeat { .. } => Effects::empty(),
+            Self::Predicate(..) | Self::Terminal(LineStart | Boundary(_)) => Effects::empty(),
+            Self::Upto(..) | Self::Terminal(Literal(_) | Class(_)) => Effects::CONSUMES,
+            Self::Terminal(BackReference(_)) => Effects::CONSUMES | Effects::READS_CONTEXT,
+            Self::Terminal(Stack(operation)) => operation.instr().spec().effects,
+            Self::Terminal(Token(body)) => of(body),
+            Self::Call(_) => Effects::CONSUMES | Effects::CALLS,
+            Self::Capture(..) => Effects::LOGS,
+            Self::Push(_) => Effects::WRITES_CONTEXT,
+            Self::Labelled { .. } => Effects::STOPS,
+        }
+    }
+
+    /// The class, if it is one.
+    pub fn class(&self) -> Option<&Class> {
+        if let Self::Terminal(Terminal::Class(class)) = self { Some(class) } else { None }
+    }
+}
