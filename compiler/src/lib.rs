@@ -8,6 +8,7 @@ pub mod stack_growth;
 pub mod check;
 mod codegen;
 mod desugar;
+pub mod first;
 pub mod grammar;
 pub mod graph;
 mod ir;

@@ -32,7 +32,7 @@ pub struct Target {
 }
 
 /// What a record in the log stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Event {
     /// A call of a rule with this name.
     Node(NameId),
@@ -63,7 +63,7 @@ impl Event {
 }
 
 /// Something that was expected where a failure happened.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Item {
     /// A predicate failed, which has a place but names nothing.
     Nothing,

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use pegma_compiler::grammar::RuleId;
 use pegma_compiler::{Goal, Pass, Passes, Target};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Moment, Outcome, Program};
@@ -68,13 +69,10 @@ impl Tracer {
             passes,
         });
         let (mut names, mut rules) = (Vec::new(), vec![None; assembly.code.len()]);
-        for (address, name) in &assembly.symbols {
-            // The compiler's own procedures have a number after a dot.
-            let name = name.trim_end_matches(".silent");
-            if !name.contains('.') && name != "(entry)" {
-                rules[address.index()] = Some(names.len());
-                names.push(name.into());
-            }
+        for symbol in &assembly.symbols {
+            let Some(rule) = symbol.rule.map(RuleId) else { continue };
+            rules[symbol.address.index()] = Some(names.len());
+            names.push(pattern.programs.grammar().written_name(rule).unwrap_or("(pattern)").into());
         }
         Self {
             pattern: pattern.clone(),

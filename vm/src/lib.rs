@@ -26,7 +26,7 @@ pub use byte_set::ByteSet;
 pub use char_set::CharSet;
 pub use interpreter::Moment;
 pub use isa::verify::VerifyError;
-pub use isa::{Assembly, Effects, JumpTable, Slot};
+pub use isa::{Assembly, Effects, JumpTable, Slot, Symbol, quoted};
 pub use native::Native;
 pub use outcome::{Exhausted, Outcome};
 pub use program::Program;

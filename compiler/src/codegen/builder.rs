@@ -116,6 +116,6 @@ impl Builder {
         let relocate = |label: &mut Label| *label = addresses[label.index()];
         code.iter_mut().for_each(|instr| instr.for_each_label(relocate));
         tables.iter_mut().flatten().for_each(|(_, label)| relocate(label));
-        symbols.iter_mut().for_each(|(label, _)| relocate(label));
+        symbols.iter_mut().for_each(|symbol| relocate(&mut symbol.address));
     }
 }

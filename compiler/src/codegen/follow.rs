@@ -13,20 +13,15 @@ use crate::ir::{Id, Ir, Node, ProcId};
 /// By [`ProcId`]. `procs` are the live ones, callees first.
 pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
     const MAX_SWEEPS: usize = 32;
-    let mut walk = Walk {
-        ir,
-        follows: vec![ByteSet::EMPTY; ir.procs.len()],
-        stale: vec![false; ir.procs.len()],
-    };
+    let len = ir.procs.len();
+    let mut walk = Walk { ir, follows: vec![ByteSet::EMPTY; len], stale: vec![false; len] };
     walk.follows[Ir::ENTRY.index()] = ByteSet::ALL;
     procs.iter().for_each(|id| walk.stale[id.index()] = true);
     for _ in 0..MAX_SWEEPS {
         for &id in procs.iter().rev() {
             if replace(&mut walk.stale[id.index()], false) {
-                walk.visit(
-                    ir[id].body,
-                    if ir[id].grows.is_some() { ByteSet::ALL } else { walk.follows[id.index()] },
-                );
+                let follow = ir[id].grows.map_or(walk.follows[id.index()], |_| ByteSet::ALL);
+                walk.visit(ir[id].body, follow);
             }
         }
         if !walk.stale.contains(&true) {
@@ -45,47 +40,44 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn visit(&mut self, id: Id, follow: ByteSet) {
         grow_stack!(self.visit(id, follow));
+        use Node::*;
         let ir = self.ir;
         match &ir[id] {
-            Node::Call(callee) => {
+            Call(callee) => {
                 if !follow.is_subset(self.follows[callee.index()]) {
                     self.follows[callee.index()] |= follow;
                     self.stale[callee.index()] = true;
                 }
             }
-            Node::Sequence(items) => {
+            Sequence(items) => {
                 let mut follow = follow;
                 for &item in items.iter().rev() {
                     self.visit(item, follow);
                     follow = ir.first(item).followed_by(follow);
                 }
             }
-            Node::Choice(alternatives) => {
+            Choice(alternatives) => {
                 let mut otherwise = ByteSet::EMPTY;
                 for &alternative in alternatives.iter().rev() {
                     self.attempt(alternative, follow, otherwise);
                     otherwise |= ir.first(alternative).followed_by(follow);
                 }
             }
-            Node::Star(body) | Node::SpanLoop { other: body, .. } => {
+            Star(body) | SpanLoop { other: body, .. } => {
                 self.attempt(*body, ir.first(id).may_consume | follow, follow)
             }
-            Node::Not(body) | Node::And(body) | Node::Behind { body, .. } => {
-                self.visit(*body, ByteSet::ALL)
-            }
-            node => node.operands().iter().for_each(|&body| self.visit(body, follow)),
+            Not(body) | And(body) | Behind { body, .. } => self.visit(*body, ByteSet::ALL),
+            Wrap(_, body) => self.visit(*body, follow),
+            Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
+            Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)
+            | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
+            | BackReference(_) | Stack(_) => {}
         }
     }
 
     /// Assumes a backtrack entry wherever code generation might make one.
     fn attempt(&mut self, id: Id, follow: ByteSet, otherwise: ByteSet) {
-        self.visit(
-            id,
-            if self.ir.first(id).may_fail_inside().intersects(otherwise) {
-                ByteSet::ALL
-            } else {
-                follow
-            },
-        );
+        let needs_entry = self.ir.first(id).may_fail_inside().intersects(otherwise);
+        self.visit(id, if needs_entry { ByteSet::ALL } else { follow });
     }
 }

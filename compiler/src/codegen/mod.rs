@@ -1,16 +1,17 @@
-//! Code generation: an [`Ir`] becomes instructions. `isa.md` shows the same templates.
+//! The last stage: an [`Ir`] becomes instructions. `isa.md` shows the same templates.
 
 mod branches;
 mod builder;
 mod follow;
 mod peephole;
+mod predicates;
 mod procs;
 
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{Assembly, ByteSet};
+use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
-use crate::ir::{Id, Ir, Node, ProcId};
+use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
 use crate::{Pass, Target};
 use builder::Builder;
 
@@ -31,7 +32,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
         } else {
             vec![ByteSet::ALL; ir.procs.len()]
         },
-        uses_context: if target.memoizes { procs::using_context(ir) } else { Vec::new() },
+        uses_context: target.memoizes.then(|| procs::using_context(ir)).flatten(),
         current: Ir::ENTRY,
         slow_paths: Vec::new(),
         out,
@@ -68,7 +69,7 @@ struct Generator<'a> {
     /// By [`ProcId`], as are `follows` and `uses_context`.
     labels: Vec<Label>,
     follows: Vec<ByteSet>,
-    uses_context: Vec<bool>,
+    uses_context: Option<Vec<bool>>,
     current: ProcId,
     /// What goes after the current procedure, out of the way of its common path.
     slow_paths: Vec<(Label, branches::Attempt)>,
@@ -99,17 +100,10 @@ impl Generator<'_> {
             Node::Star(body) => return self.repeat(id, None, *body, site),
             Node::SpanLoop { span, other } => return self.repeat(id, Some(*span), *other, site),
             Node::Test(set) => return self.test(*set, site.known, or),
-            Node::Record(tag, body) => {
-                return self.between(Instr::Open { tag: *tag }, *body, Instr::Close, site);
-            }
-            Node::Bind(name, body) => {
-                return self.between(Instr::Save, *body, Instr::Bind { name: name.0 }, site);
-            }
-            Node::Scope(body) => return self.between(Instr::Save, *body, Instr::Unbind, site),
-            Node::Push(body) => return self.between(Instr::Save, *body, Instr::Push, site),
+            Node::Wrap(wrapper, body) => return self.wrap(*wrapper, *body, site),
             Node::Not(body) => return self.not(*body, site) & first.may_be_empty,
             Node::And(body) => return self.and(*body, site) & first.may_be_empty,
-            &Node::Behind { body, min, max, mode } if ir.reads_horizon(body) => {
+            &Node::Behind { body, min, max, mode } if ir.may(body, Effects::READS_HORIZON) => {
                 return self
                     .with_horizon(site, |this, site| this.behind(body, min..=max, mode, site));
             }
@@ -147,7 +141,7 @@ impl Generator<'_> {
             Node::Boundary(chars) => Instr::Boundary { class: self.out.class(chars), or },
             Node::Mark(tag) => Instr::Mark { tag: *tag },
             Node::Stop => Instr::Stop,
-            Node::Expect(item) => Instr::Expect { item: *item },
+            Node::Expect(item) => Instr::Expect { item: item.number() },
             Node::BackReference(name) => Instr::Same { name: name.0 },
             Node::Within => Instr::Within { name: HORIZON },
             Node::Stack(operation) => operation.instr(),
@@ -162,19 +156,23 @@ impl Generator<'_> {
     }
 
     /// Whether `id` can be emitted so that it fails only before it has changed anything. Then a
-    /// jump serves in place of a backtrack entry.
+    /// jump serves in place of a backtrack entry. May say no where it could.
     fn fails_in_place(&self, id: Id, known: ByteSet) -> bool {
         grow_stack!(self.fails_in_place(id, known));
         let ir = self.ir;
         if !ir.first(id).may_fail_inside().intersects(known) {
             return true;
         }
+        use Node::*;
         match &ir[id] {
-            Node::Class(_) | Node::Literal(_) | Node::Keyword(..) | Node::Words(_) => true,
-            Node::Choice(alternatives) => {
+            Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
+            Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
+            Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) => false,
+            Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Stack(_) => false,
+            Choice(alternatives) => {
                 alternatives.iter().all(|&alternative| self.fails_in_place(alternative, known))
             }
-            Node::Sequence(items) => {
+            Sequence(items) => {
                 let (predicates, rest) = items
                     .split_at(items.iter().take_while(|&&item| ir[item].is_predicate()).count());
                 let known = predicates
@@ -185,7 +183,6 @@ impl Generator<'_> {
                         && self.fails_in_place(first, known)
                 })
             }
-            node => node.is_predicate(),
         }
     }
 
@@ -198,6 +195,7 @@ impl Generator<'_> {
         known & set
     }
 
+    /// The items in turn. Only up to the first that is no predicate can a failure be a jump.
     fn sequence(&mut self, items: &[Id], mut site: Site) -> ByteSet {
         let mut follows = vec![site.follow; items.len()];
         for at in (1..items.len()).rev() {
@@ -212,7 +210,14 @@ impl Generator<'_> {
         site.known
     }
 
-    fn between(&mut self, before: Instr, body: Id, after: Instr, site: Site) -> ByteSet {
+    /// `before; <body>; after`. Valid where a failure backtracks, which drops what `before` pushed.
+    fn wrap(&mut self, wrapper: Wrapper, body: Id, site: Site) -> ByteSet {
+        let (before, after) = match wrapper {
+            Wrapper::Record(event) => (Instr::Open { tag: event.tag() }, Instr::Close),
+            Wrapper::Bind(name) => (Instr::Save, Instr::Bind { name: name.0 }),
+            Wrapper::Scope => (Instr::Save, Instr::Unbind),
+            Wrapper::Push => (Instr::Save, Instr::Push),
+        };
         self.out.emit(before);
         let known = self.emit(body, site);
         self.out.emit(after);
@@ -230,44 +235,8 @@ impl Generator<'_> {
         self.emit(body, Site::guarded(known))
     }
 
-    /// ```text
-    ///         choice done         or, if `body` fails in place:
-    ///         <body>                      <body, or done>
-    ///         fail-twice                  fail
-    /// done:                       done:
-    /// ```
-    fn not(&mut self, body: Id, site: Site) -> ByteSet {
-        let done = self.out.label();
-        let can_abandon = site.miss == Label::FAIL || self.ir[body].is_predicate();
-        if self.predicts && can_abandon && self.fails_in_place(body, site.known) {
-            self.emit(body, Site { miss: done, ..Site::guarded(site.known) });
-            self.out.jump(site.miss);
-        } else {
-            self.guard(body, site.known, done);
-            self.out.emit(if site.miss == Label::FAIL {
-                Instr::FailTwice
-            } else {
-                Instr::BackCommit { to: site.miss }
-            });
-        }
-        self.out.place(done);
-        site.known
-    }
-
-    /// ```text
-    ///         choice fail
-    ///         <body>
-    ///         back-commit done
-    /// done:
-    /// ```
-    fn and(&mut self, body: Id, site: Site) -> ByteSet {
-        let done = self.out.label();
-        self.guard(body, site.known, site.miss);
-        self.out.emit(Instr::BackCommit { to: done });
-        self.out.place(done);
-        site.known
-    }
-
+    /// The leftmost match. Valid only as the whole program, since `found` ends the run.
+    ///
     /// ```text
     /// again:  span ¬FIRST(pattern)
     ///         choice next
@@ -295,64 +264,5 @@ impl Generator<'_> {
         self.emit(advance, Site::guarded(known));
         self.out.jump(again);
         ByteSet::EMPTY
-    }
-
-    /// ```text
-    ///         choice fail
-    ///         save
-    ///         bind HORIZON
-    ///         <body>
-    ///         back-commit done
-    /// done:
-    /// ```
-    fn with_horizon(
-        &mut self,
-        site: Site,
-        body: impl FnOnce(&mut Self, Site) -> ByteSet,
-    ) -> ByteSet {
-        let done = self.out.label();
-        self.out.emit(Instr::Choice { to: site.miss });
-        self.out.emit(Instr::Save);
-        self.out.emit(Instr::Bind { name: HORIZON });
-        let known = body(self, Site::guarded(site.known));
-        self.out.emit(Instr::BackCommit { to: done });
-        self.out.place(done);
-        known
-    }
-
-    /// For each length:
-    ///
-    /// ```text
-    ///         choice longer
-    ///         back LENGTH
-    ///         aligned             in text mode
-    ///         <body>
-    ///         rejoin
-    ///         back-commit done
-    /// longer:
-    /// ```
-    fn behind(
-        &mut self,
-        body: Id,
-        lengths: std::ops::RangeInclusive<u32>,
-        mode: Mode,
-        site: Site,
-    ) -> ByteSet {
-        let done = self.out.label();
-        for count in lengths {
-            let longer = self.out.label();
-            self.out.emit(Instr::Choice { to: longer });
-            self.out.emit(Instr::Back { count });
-            if mode == Mode::Text {
-                self.out.emit(Instr::Aligned { or: Label::FAIL });
-            }
-            self.emit(body, Site::guarded(ByteSet::ALL));
-            self.out.emit(Instr::Rejoin);
-            self.out.emit(Instr::BackCommit { to: done });
-            self.out.place(longer);
-        }
-        self.out.jump(site.miss);
-        self.out.place(done);
-        site.known
     }
 }

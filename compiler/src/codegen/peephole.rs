@@ -1,4 +1,5 @@
-//! The passes over instructions: tail calls, jump threading and fusion.
+//! The passes over instructions: tail calls, jump threading and fusion. Each rewrites only the
+//! shapes that it names, so an instruction that it does not know is left as it is.
 
 use std::mem::replace;
 
@@ -35,20 +36,21 @@ fn tail_calls(code: &mut [Instr]) {
 
 /// The set and `or` of an instruction that consumes one byte.
 fn consumed(assembly: &Assembly, instr: Instr) -> Option<(ByteSet, Label)> {
-    match instr {
-        Instr::Char { byte, or } => Some((ByteSet::of(byte), or)),
-        Instr::Set { set, or } => Some((assembly.sets[set.index()], or)),
-        Instr::Any { or } => Some((ByteSet::BYTES, or)),
-        _ => None,
+    if let Instr::Char { byte, or } = instr {
+        Some((ByteSet::of(byte), or))
+    } else if let Instr::Set { set, or } = instr {
+        Some((assembly.sets[set.index()], or))
+    } else if let Instr::Any { or } = instr {
+        Some((ByteSet::BYTES, or))
+    } else {
+        None
     }
 }
 
 /// The set and `or` of an instruction that goes to `or` exactly when the next byte is outside it.
 fn tested(assembly: &Assembly, instr: Instr) -> Option<(ByteSet, Label)> {
-    match instr {
-        Instr::Test { set, or } => Some((assembly.sets[set.index()], or)),
-        _ => consumed(assembly, instr),
-    }
+    let Instr::Test { set, or } = instr else { return consumed(assembly, instr) };
+    Some((assembly.sets[set.index()], or))
 }
 
 /// Where control first does something after reaching `label` with the next byte in `known`.
@@ -86,12 +88,12 @@ fn thread_jumps(assembly: &mut Assembly) {
         if instr.spec().flow != Flow::Enter {
             instr.for_each_label(|label| *label = destination(assembly, *label, known));
         }
-        assembly.code[at] = match instr {
-            Instr::Jump { to } if !assembly.code[to.index()].falls_through() => {
-                assembly.code[to.index()]
-            }
-            _ => instr,
-        };
+        if let Instr::Jump { to } = instr
+            && !assembly.code[to.index()].falls_through()
+        {
+            instr = assembly.code[to.index()];
+        }
+        assembly.code[at] = instr;
     }
 }
 
@@ -107,14 +109,12 @@ fn compact(out: &mut Builder) {
             pending.extend(instr.falls_through().then_some(Label(label.0 + 1)));
         }
     }
-    assembly.symbols.retain(|(label, _)| is_kept[label.index()]);
+    assembly.symbols.retain(|symbol| is_kept[symbol.address.index()]);
     let mut next_kept = assembly.code.len();
     for at in (1..assembly.code.len()).rev() {
-        match assembly.code[at] {
-            _ if !is_kept[at] => {}
-            Instr::Jump { to } if (at + 1..=next_kept).contains(&to.index()) => is_kept[at] = false,
-            _ => next_kept = at,
-        }
+        let is_near = |to: Label| (at + 1..=next_kept).contains(&to.index());
+        is_kept[at] &= !matches!(assembly.code[at], Instr::Jump { to } if is_near(to));
+        next_kept = if is_kept[at] { at } else { next_kept };
     }
     // What is removed takes the address of the next that is kept.
     let last = is_kept.iter().filter(|&&kept| kept).count() - 1;

@@ -1,11 +1,11 @@
 //! Procedures, and what wraps them: memoization and the growing of seeds.
 
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{ByteSet, Slot};
+use pegma_vm::{ByteSet, Effects, Slot, Symbol};
 
 use super::{Generator, HORIZON, Site};
 use crate::grammar::MAX_BEHIND;
-use crate::ir::{Id, Ir, Node, ProcId};
+use crate::ir::{Id, Ir, ProcId};
 
 /// The labels of an open `recall`.
 pub(super) struct Recall {
@@ -13,15 +13,10 @@ pub(super) struct Recall {
     done: Label,
 }
 
-fn touches_context(node: &Node) -> bool {
-    matches!(node, Node::Bind(..) | Node::BackReference(_) | Node::Push(_) | Node::Stack(_))
-}
-
-/// The procedures that can reach a back-reference, a binding or the text stack.
-pub(super) fn using_context(ir: &Ir) -> Vec<bool> {
-    let direct =
-        (0..ir.procs.len()).filter(|&index| ir.walk(ir.procs[index].body).any(touches_context));
-    ir.call_graph().reversed().reachable(direct)
+/// By procedure: whether it may reach the context. `None` if none does.
+pub(super) fn using_context(ir: &Ir) -> Option<Vec<bool>> {
+    let direct = (0..ir.procs.len()).filter(|&at| ir.may(ir.procs[at].body, Effects::CONTEXT));
+    Some(ir.call_graph().reversed().reachable(direct)).filter(|users| users.contains(&true))
 }
 
 impl Generator<'_> {
@@ -29,19 +24,16 @@ impl Generator<'_> {
         let proc = &self.ir[id];
         self.current = id;
         self.out.place(self.labels[id.index()]);
-        self.out.assembly.symbols.push((self.labels[id.index()], proc.name.clone()));
+        let (address, rule) = (self.labels[id.index()], proc.rule.map(|rule| rule.0));
+        self.out.assembly.symbols.push(Symbol { address, name: proc.name.clone(), rule });
         if self.may_multiply_for_free(proc.body) {
             self.out.emit(Instr::Tick);
         }
         let memo = if id == Ir::ENTRY { None } else { self.recall_if_reusable(proc.body, false) };
+        let follow = self.follows[id.index()];
         match proc.grows.zip(proc.cycle) {
             Some((rule, cycle)) => self.grow(proc.body, rule.0, cycle.0),
-            None => {
-                _ = self.emit(
-                    proc.body,
-                    Site { follow: self.follows[id.index()], ..Site::guarded(ByteSet::ALL) },
-                )
-            }
+            None => _ = self.emit(proc.body, Site { follow, ..Site::guarded(ByteSet::ALL) }),
         }
         if let Some(memo) = memo {
             self.remember(memo);
@@ -75,19 +67,17 @@ impl Generator<'_> {
     /// done:
     /// ```
     pub(super) fn recall_if_reusable(&mut self, id: Id, is_loop: bool) -> Option<Recall> {
-        let uses_context = |node: &Node| {
-            touches_context(node)
-                || matches!(node, Node::Call(callee) if self.uses_context[callee.index()])
+        let uses_context = |users: &Vec<bool>| {
+            self.ir.may(id, Effects::CONTEXT)
+                || self.ir.callees(id).any(|callee| users[callee.index()])
         };
-        if !self.target.memoizes
-            || self.uses_context.contains(&true) && self.ir.walk(id).any(uses_context)
-        {
+        if !self.target.memoizes || self.uses_context.as_ref().is_some_and(uses_context) {
             return None;
         }
-        let horizon = self.ir.reads_horizon(id).then_some(HORIZON);
-        let first =
+        let horizon = self.ir.may(id, Effects::READS_HORIZON).then_some(HORIZON);
+        let meaning =
             Slot { is_loop, cycle: self.ir[self.current].cycle.map(|cycle| cycle.0), horizon };
-        let slot = self.out.slots(first, if horizon.is_some() { MAX_BEHIND + 1 } else { 1 })?;
+        let slot = self.out.slots(meaning, if horizon.is_some() { MAX_BEHIND + 1 } else { 1 })?;
         let recall = Recall { failed: self.out.label(), done: self.out.label() };
         self.out.emit(Instr::Recall { slot, to: recall.done });
         self.out.emit(Instr::Choice { to: recall.failed });
@@ -101,6 +91,8 @@ impl Generator<'_> {
         self.out.place(done);
     }
 
+    /// A left-recursive rule. Valid for any body, since its calls of itself here read the seed.
+    ///
     /// ```text
     ///         seed RULE CYCLE done
     /// again:  choice last

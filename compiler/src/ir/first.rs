@@ -1,115 +1,17 @@
-//! First sets: what a node can do, judged by the next byte alone.
+//! The first sets of nodes, over bytes.
 
 use std::mem::replace;
 
-use pegma_vm::{ByteSet, CharSet};
+use pegma_vm::{ByteSet, Effects};
 
 use super::{Id, Ir, Node, ProcId};
+use crate::first::First;
 use crate::grammar::StackOp;
-
-/// Each set holds values of the next byte, or the end of input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct First {
-    /// Where it may consume, or do what no failure undoes. May be too many, never too few.
-    pub(crate) may_consume: ByteSet,
-    /// Where it may succeed without consuming. May be too many, never too few.
-    pub(crate) may_be_empty: ByteSet,
-    /// Where it cannot fail. May be too few, never too many.
-    pub(crate) cannot_fail: ByteSet,
-}
-
-impl First {
-    pub(super) const UNKNOWN: Self =
-        Self { may_consume: ByteSet::ALL, may_be_empty: ByteSet::ALL, cannot_fail: ByteSet::EMPTY };
-    const FAIL: Self = Self {
-        may_consume: ByteSet::EMPTY,
-        may_be_empty: ByteSet::EMPTY,
-        cannot_fail: ByteSet::EMPTY,
-    };
-    const EMPTY: Self = Self::looks(ByteSet::ALL, ByteSet::ALL);
-
-    const fn looks(may_be_empty: ByteSet, cannot_fail: ByteSet) -> Self {
-        Self { may_consume: ByteSet::EMPTY, may_be_empty, cannot_fail }
-    }
-
-    const fn takes(may_consume: ByteSet, cannot_fail: ByteSet) -> Self {
-        Self { may_consume, may_be_empty: ByteSet::EMPTY, cannot_fail }
-    }
-
-    /// Anywhere else, it fails and leaves no trace.
-    pub(crate) fn start(&self) -> ByteSet {
-        self.may_consume | self.may_be_empty
-    }
-
-    /// [`First::start`] of this followed by something that starts with `follow`.
-    pub(crate) fn followed_by(&self, follow: ByteSet) -> ByteSet {
-        self.may_consume | (self.may_be_empty & follow)
-    }
-
-    /// Where it may begin and yet fail.
-    pub(crate) fn may_fail_inside(&self) -> ByteSet {
-        self.start() - self.cannot_fail
-    }
-
-    pub(crate) fn never_fails(&self) -> bool {
-        self.cannot_fail == ByteSet::ALL
-    }
-
-    fn then(self, next: &Self) -> Self {
-        Self {
-            may_consume: self.followed_by(next.may_consume),
-            may_be_empty: self.may_be_empty & next.may_be_empty,
-            cannot_fail: if next.never_fails() {
-                self.cannot_fail
-            } else {
-                (self.cannot_fail - self.may_consume) & next.cannot_fail
-            },
-        }
-    }
-
-    fn or_else(self, other: &Self) -> Self {
-        Self {
-            may_consume: self.may_consume | (other.may_consume - self.cannot_fail),
-            may_be_empty: self.may_be_empty | (other.may_be_empty - self.cannot_fail),
-            cannot_fail: self.cannot_fail | other.cannot_fail,
-        }
-    }
-
-    fn star(self) -> Self {
-        Self {
-            may_consume: self.may_consume,
-            may_be_empty: !self.cannot_fail,
-            cannot_fail: ByteSet::ALL,
-        }
-    }
-
-    fn of_class(chars: &CharSet) -> Self {
-        let ascii = chars.ascii();
-        if chars.contains(CharSet::INVALID) {
-            let is_wide = chars.covers(0x80, CharSet::INVALID);
-            return Self::takes(
-                ascii | ByteSet::HIGH,
-                if is_wide { ascii | ByteSet::HIGH } else { ascii },
-            );
-        }
-        let lead = |point: u32| match point {
-            ..0x800 => 0xC0 | point >> 6,
-            0x800..0x1_0000 => 0xE0 | point >> 12,
-            _ => 0xF0 | point >> 18,
-        } as u8;
-        let wide = chars.ranges().iter().filter(|range| range.1 >= 0x80);
-        Self::takes(
-            wide.fold(ascii, |set, range| {
-                set | ByteSet::range(lead(range.0.max(0x80)), lead(range.1))
-            }),
-            ascii,
-        )
-    }
-}
 
 impl Ir {
     pub(super) fn derive_first(&self, node: &Node) -> First {
         let span = |set: ByteSet| First::takes(set, set).star();
+        let anchor = First::looks(ByteSet::ALL, ByteSet::EMPTY);
         match node {
             Node::Sequence(items) => {
                 items.iter().rev().fold(First::EMPTY, |rest, &item| self.first(item).then(&rest))
@@ -118,12 +20,8 @@ impl Ir {
                 items.iter().fold(First::FAIL, |all, &item| all.or_else(self.first(item)))
             }
             Node::Star(body) => self.first(*body).star(),
-            Node::Not(body) => {
-                First::looks(!self.first(*body).cannot_fail, !self.first(*body).start())
-            }
-            Node::And(body) => {
-                First::looks(self.first(*body).start(), self.first(*body).cannot_fail)
-            }
+            Node::Not(body) => self.first(*body).negated(),
+            Node::And(body) => self.first(*body).and(),
             Node::Call(callee) => self[*callee].first,
             Node::Set(set) => First::takes(*set, *set),
             Node::Class(chars) => First::of_class(chars),
@@ -142,14 +40,9 @@ impl Ir {
                 may_be_empty: ByteSet::of(stop[0]) | ByteSet::END,
                 cannot_fail: ByteSet::ALL,
             },
-            Node::After(_)
-            | Node::Boundary(_)
-            | Node::Behind { .. }
-            | Node::Within
-            | Node::Stack(StackOp::Drop) => First::looks(ByteSet::ALL, ByteSet::EMPTY),
-            Node::Record(_, body) | Node::Bind(_, body) | Node::Scope(body) | Node::Push(body) => {
-                *self.first(*body)
-            }
+            Node::After(_) | Node::Boundary(_) | Node::Behind { .. } => anchor,
+            Node::Within | Node::Stack(StackOp::Drop) => anchor,
+            Node::Wrap(_, body) => *self.first(*body),
             Node::Mark(_) => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
             Node::Search(..) => First::UNKNOWN,
@@ -184,7 +77,7 @@ impl Ir {
     fn refresh(&mut self, id: Id, fresh: &mut [bool]) -> bool {
         grow_stack!(self.refresh(id, fresh));
         // A call stays stale, as its callee may come later in this round.
-        if !self.has_calls(id)
+        if !self.may(id, Effects::CALLS)
             || replace(&mut fresh[id.index()], !matches!(self[id], Node::Call(_)))
         {
             return false;

@@ -4,130 +4,31 @@
 
 mod display;
 mod first;
+mod node;
 
 use std::ops::Index;
 use std::rc::Rc;
 
-use pegma_vm::{ByteSet, CharSet};
+use pegma_vm::{ByteSet, CharSet, Effects};
 use rustc_hash::FxHashMap;
 
 use crate::check::{CycleId, Length};
-use crate::grammar::{Mode, NameId, RuleId, StackOp};
+use crate::first::First;
+use crate::grammar::{Mode, RuleId};
 use crate::graph::Graph;
-pub(crate) use first::First;
+pub(crate) use node::{Id, Node, ProcId, Wrapper};
 
 /// A longer choice is split into groups, so that work on pairs of alternatives stays small.
 const MAX_ALTERNATIVES: usize = 256;
 /// Enough for a one-line pattern, whose tables then never grow.
 const USUAL_NODES: usize = 48;
 
-pegma_vm::index_type! {
-    /// A [`Node`] of an [`Ir`].
-    Id;
-    /// A [`Proc`] of an [`Ir`].
-    ProcId;
-}
-
-/// Nothing inside `Not`, `And` or `Behind` can reach `Stop` or `Expect`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
-    /// With no items, it matches the empty text.
-    Sequence(Rc<[Id]>),
-    /// With no alternatives, it fails.
-    Choice(Rc<[Id]>),
-    Star(Id),
-    Not(Id),
-    And(Id),
-    Call(ProcId),
-    /// One byte.
-    Set(ByteSet),
-    /// One character of a set that goes beyond ASCII.
-    Class(CharSet),
-
-    /// Checks the next byte, or the end, without consuming.
-    Test(ByteSet),
-    /// Two bytes or more.
-    Literal(Rc<[u8]>),
-    /// A literal that no character of the set follows.
-    Keyword(Rc<[u8]>, CharSet),
-    /// An ordered choice of literals.
-    Words(Rc<[Rc<[u8]>]>),
-    Span(ByteSet),
-    /// `span (other span)*`
-    SpanLoop {
-        span: ByteSet,
-        other: Id,
-    },
-    /// Up to the next occurrence of a literal, or to the end.
-    Scan(Rc<[u8]>),
-
-    After(ByteSet),
-    Boundary(CharSet),
-    /// The body is emitted for each length, so with several it is a call or has only terminals.
-    Behind {
-        body: Id,
-        min: u32,
-        max: u32,
-        mode: Mode,
-    },
-    /// Checks that the position is not beyond the *horizon*: that of the innermost `Behind`.
-    Within,
-    Record(u32, Id),
-    Mark(u32),
-    Stop,
-    /// Notes an expected item and fails.
-    Expect(u32),
-    Bind(NameId, Id),
-    /// Forgets the bindings made inside.
-    Scope(Id),
-    BackReference(NameId),
-    Push(Id),
-    Stack(StackOp),
-    /// Ends the run at the first match of one operand, moving on by the other after each miss.
-    Search([Id; 2], Mode),
-}
-
-impl Node {
-    pub(crate) fn operands(&self) -> &[Id] {
-        match self {
-            Self::Sequence(items) | Self::Choice(items) => items,
-            Self::Search(operands, _) => operands,
-            Self::Star(body)
-            | Self::Not(body)
-            | Self::And(body)
-            | Self::SpanLoop { other: body, .. }
-            | Self::Behind { body, .. }
-            | Self::Record(_, body)
-            | Self::Bind(_, body)
-            | Self::Scope(body)
-            | Self::Push(body) => std::slice::from_ref(body),
-            _ => &[],
-        }
-    }
-
-    /// How often its operands are emitted.
-    pub(crate) fn copies(&self) -> u32 {
-        if let Self::Behind { min, max, .. } = *self { max - min + 1 } else { 1 }
-    }
-
-    /// Whether it only looks: it consumes nothing and leaves no trace.
-    pub(crate) fn is_predicate(&self) -> bool {
-        matches!(
-            self,
-            Self::Test(_)
-                | Self::Not(_)
-                | Self::And(_)
-                | Self::After(_)
-                | Self::Boundary(_)
-                | Self::Behind { .. }
-        )
-    }
-}
-
 /// A rule, a variant of one, or a part that several places share.
 pub(crate) struct Proc {
     pub(crate) name: String,
     pub(crate) body: Id,
+    /// The rule whose calls a trace shows by this.
+    pub(crate) rule: Option<RuleId>,
     /// The left-recursive rule whose seed it grows.
     pub(crate) grows: Option<RuleId>,
     /// The cycle whose seeds it may read.
@@ -142,8 +43,8 @@ struct Entry {
     first: First,
     size: u32,
     depth: u32,
-    has_calls: bool,
-    reads_horizon: bool,
+    /// Its own and its operands', and of its callees' only whether they read the horizon.
+    effects: Effects,
 }
 
 pub(crate) struct Ir {
@@ -175,27 +76,18 @@ impl Ir {
             return id;
         }
         let id = Id::new(self.entries.len());
-        let size = node.operands().iter().fold(1u32, |sum, &operand| {
-            sum.saturating_add(self.size(operand).saturating_mul(node.copies()))
-        });
-        let depth =
-            1 + node.operands().iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
-        let has_calls = matches!(node, Node::Call(_))
-            || node.operands().iter().any(|&operand| self.has_calls(operand));
-        let reads_horizon = match node {
-            Node::Within => true,
-            Node::Call(callee) => self[callee].reads_horizon,
-            Node::Behind { .. } => false,
-            _ => node.operands().iter().any(|&operand| self.reads_horizon(operand)),
-        };
-        self.entries.push(Entry {
-            first: self.derive_first(&node),
-            node: node.clone(),
-            size,
-            depth,
-            has_calls,
-            reads_horizon,
-        });
+        let (mut size, mut depth, mut effects) = (1u32, 1, node.effects());
+        for operand in node.operands().iter().map(|operand| &self.entries[operand.index()]) {
+            size = size.saturating_add(operand.size.saturating_mul(node.copies()));
+            (depth, effects) = (depth.max(operand.depth + 1), effects | operand.effects);
+        }
+        if let Node::Call(callee) = node {
+            effects.set(Effects::READS_HORIZON, self[callee].reads_horizon);
+        } else if let Node::Behind { .. } = node {
+            effects -= Effects::READS_HORIZON;
+        }
+        let first = self.derive_first(&node);
+        self.entries.push(Entry { node: node.clone(), first, size, depth, effects });
         self.ids.insert(node, id);
         id
     }
@@ -204,6 +96,7 @@ impl Ir {
         self.procs.push(Proc {
             name,
             body: Self::FAIL,
+            rule: None,
             grows: None,
             cycle,
             reads_horizon: false,
@@ -217,7 +110,7 @@ impl Ir {
         let id = self.declare(format!("{name}.{}", self.procs.len()), cycle);
         self.procs[id.index()].body = body;
         self.procs[id.index()].first = *self.first(body);
-        self.procs[id.index()].reads_horizon = self.reads_horizon(body);
+        self.procs[id.index()].reads_horizon = self.may(body, Effects::READS_HORIZON);
         self.add(Node::Call(id))
     }
 
@@ -234,29 +127,19 @@ impl Ir {
         self.entries[id.index()].depth
     }
 
-    pub(crate) fn has_calls(&self, id: Id) -> bool {
-        self.entries[id.index()].has_calls
-    }
-
-    /// Whether its result depends on the horizon of a `Behind` around it.
-    pub(crate) fn reads_horizon(&self, id: Id) -> bool {
-        self.entries[id.index()].reads_horizon
+    /// Whether `id` may have any of `effects`, if only inside a predicate. It sees into no call.
+    pub(crate) fn may(&self, id: Id, effects: Effects) -> bool {
+        self.entries[id.index()].effects.intersects(effects)
     }
 
     /// The items of a sequence, or else the node itself.
     pub(crate) fn items<'a>(&'a self, id: &'a Id) -> &'a [Id] {
-        match &self[*id] {
-            Node::Sequence(items) => items,
-            _ => std::slice::from_ref(id),
-        }
+        if let Node::Sequence(items) = &self[*id] { items } else { std::slice::from_ref(id) }
     }
 
     /// The alternatives of a choice, or else the node itself.
     pub(crate) fn alternatives<'a>(&'a self, id: &'a Id) -> &'a [Id] {
-        match &self[*id] {
-            Node::Choice(alternatives) => alternatives,
-            _ => std::slice::from_ref(id),
-        }
+        if let Node::Choice(items) = &self[*id] { items } else { std::slice::from_ref(id) }
     }
 
     pub(crate) fn sequence(&mut self, items: &[Id]) -> Id {
@@ -297,10 +180,7 @@ impl Ir {
     }
 
     pub(crate) fn chars(&mut self, chars: CharSet) -> Id {
-        match chars.ranges().last() {
-            Some(&(_, 0x80..)) => self.add(Node::Class(chars)),
-            _ => self.set(chars.low_bytes()),
-        }
+        if chars.is_ascii() { self.set(chars.ascii()) } else { self.add(Node::Class(chars)) }
     }
 
     pub(crate) fn literal(&mut self, bytes: &[u8]) -> Id {
@@ -319,11 +199,10 @@ impl Ir {
 
     /// The bytes of a node that matches exactly one text.
     pub(crate) fn literal_bytes(&self, id: Id) -> Option<Rc<[u8]>> {
-        match &self[id] {
-            Node::Literal(bytes) => Some(bytes.clone()),
-            Node::Set(set) => set.single().map(|byte| [byte].into()),
-            _ => None,
+        if let Node::Set(set) = self[id] {
+            return set.single().map(|byte| [byte].into());
         }
+        if let Node::Literal(bytes) = &self[id] { Some(bytes.clone()) } else { None }
     }
 
     pub(crate) fn behind(&mut self, body: Id, length: Length, mode: Mode) -> Id {
@@ -342,59 +221,39 @@ impl Ir {
             }
         }
         let Some(operands) = changed else { return id };
-        let mut node = self[id].clone();
-        match &mut node {
-            Node::Sequence(_) => return self.sequence(&operands),
-            Node::Choice(_) => return self.choice(&operands),
-            Node::Search(pair, _) => pair.copy_from_slice(&operands),
-            Node::Star(body)
-            | Node::Not(body)
-            | Node::And(body)
-            | Node::SpanLoop { other: body, .. }
-            | Node::Behind { body, .. }
-            | Node::Record(_, body)
-            | Node::Bind(_, body)
-            | Node::Scope(body)
-            | Node::Push(body) => *body = operands[0],
-            _ => {}
+        if let Node::Sequence(_) = self[id] {
+            self.sequence(&operands)
+        } else if let Node::Choice(_) = self[id] {
+            self.choice(&operands)
+        } else {
+            let mut node = self[id].clone();
+            node.operands_mut().copy_from_slice(&operands);
+            self.add(node)
         }
-        self.add(node)
     }
 
-    /// `root` and every node inside it, counting shared ones each time, without following calls.
-    pub(crate) fn walk(&self, root: Id) -> impl Iterator<Item = &Node> {
-        let mut pending = vec![root];
-        std::iter::from_fn(move || {
-            pending
-                .pop()
-                .map(|id| &self[id])
-                .inspect(|node| pending.extend(node.operands().iter().rev()))
-        })
-    }
-
+    /// The callee of each call in `root`, counting shared nodes each time.
     pub(crate) fn callees(&self, root: Id) -> impl Iterator<Item = ProcId> {
-        let nodes = self.has_calls(root).then(|| self.walk(root)).into_iter().flatten();
+        let mut pending = Vec::from_iter(self.may(root, Effects::CALLS).then_some(root));
+        let nodes = std::iter::from_fn(move || {
+            let node = &self[pending.pop()?];
+            pending
+                .extend(node.operands().iter().rev().filter(|&&id| self.may(id, Effects::CALLS)));
+            Some(node)
+        });
         nodes.filter_map(|node| if let Node::Call(callee) = node { Some(*callee) } else { None })
     }
 
     /// An edge for each call.
     pub(crate) fn call_graph(&self) -> Graph {
-        Graph(
-            self.procs
-                .iter()
-                .map(|proc| self.callees(proc.body).map(ProcId::index).collect())
-                .collect(),
-        )
+        let callees = |proc: &Proc| self.callees(proc.body).map(ProcId::index).collect();
+        Graph(self.procs.iter().map(callees).collect())
     }
 
     /// The procedures in use, callees first as far as recursion allows, and so the entry last.
     pub(crate) fn live_procs(&self) -> Vec<ProcId> {
-        self.call_graph()
-            .search([Self::ENTRY.index()])
-            .postorder
-            .into_iter()
-            .map(ProcId::new)
-            .collect()
+        let order = self.call_graph().search([Self::ENTRY.index()]).postorder;
+        order.into_iter().map(ProcId::new).collect()
     }
 }
 

@@ -1,16 +1,17 @@
-//! Lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
+//! The fourth stage: lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
 
-use pegma_vm::{ByteSet, Effects, Record};
+use pegma_vm::{ByteSet, Effects};
 use rustc_hash::FxHashMap;
 
 use crate::check::Analysis;
 use crate::grammar::{
     CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, Terminal,
 };
-use crate::ir::{Id, Ir, Node, ProcId};
+use crate::ir::{Id, Ir, Node, ProcId, Wrapper::*};
 use crate::prefilter;
 use crate::{Event, Goal, Item, Pass, Target};
 
+const FOLD: u32 = pegma_vm::Record::FOLD;
 /// An expression that is needed twice becomes a procedure if it has more nodes than this.
 const MAX_COPIED: u32 = 12;
 /// The optional rounds of a counted loop nest in groups of this many.
@@ -92,6 +93,8 @@ impl<'a> Lowering<'a> {
             let suffix = ["", ".described", ".silent", ".behind"][reporting as usize];
             let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
             self.ir.procs[proc.index()].reads_horizon = reporting == Reporting::Behind;
+            self.ir.procs[proc.index()].rule =
+                Some(rule).filter(|_| reporting != Reporting::Behind);
             self.pending.push((proc, rule, reporting));
             proc
         });
@@ -109,7 +112,7 @@ impl<'a> Lowering<'a> {
         let body = match self.left_loop(id).filter(|_| !binds) {
             Some((tails, bases)) => {
                 self.ir.procs[self.current.index()].cycle = None;
-                let fold = if has_node { self.ir.add(Node::Mark(Record::FOLD)) } else { Ir::EMPTY };
+                let fold = if has_node { self.ir.add(Node::Mark(FOLD)) } else { Ir::EMPTY };
                 let tails: Vec<_> =
                     tails.iter().map(|tail| self.sequence(tail, reporting)).collect();
                 let tail = self.ir.choice(&tails);
@@ -122,8 +125,8 @@ impl<'a> Lowering<'a> {
                 self.expr(rule.body, reporting)
             }
         };
-        let body = if binds { self.ir.add(Node::Scope(body)) } else { body };
-        if has_node { self.ir.add(Node::Record(Event::Node(rule.name).tag(), body)) } else { body }
+        let body = if binds { self.ir.add(Node::Wrap(Scope, body)) } else { body };
+        if has_node { self.ir.add(Node::Wrap(Record(Event::Node(rule.name)), body)) } else { body }
     }
 
     /// Whether `body` captures something that a back-reference reads.
@@ -171,7 +174,7 @@ impl<'a> Lowering<'a> {
         if !self.explains(reporting) {
             return id;
         }
-        let expect = self.ir.add(Node::Expect(item.number()));
+        let expect = self.ir.add(Node::Expect(item));
         self.ir.choice(&[id, expect])
     }
 
@@ -212,20 +215,20 @@ impl<'a> Lowering<'a> {
                 if self.analysis.may(Effects::CONTEXT)
                     && self.grammar.conventions.names_outlive_calls
                 {
-                    body = self.ir.add(Node::Scope(body));
+                    body = self.ir.add(Node::Wrap(Scope, body));
                 }
                 if let Some(name) = self.bound_name(capture) {
-                    body = self.ir.add(Node::Bind(name, body));
+                    body = self.ir.add(Node::Wrap(Bind(name), body));
                 }
                 let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree)
                     && !reporting.is_silent();
                 if is_logged {
-                    self.ir.add(Node::Record(Event::Capture(capture).tag(), body))
+                    self.ir.add(Node::Wrap(Record(Event::Capture(capture)), body))
                 } else {
                     body
                 }
             }
-            Kind::Push(body) => self.wrap(Node::Push, body, reporting),
+            Kind::Push(body) => self.wrap(|body| Node::Wrap(Push, body), body, reporting),
             Kind::Labelled { body, .. } if reporting.is_silent() => self.expr(body, reporting),
             Kind::Labelled { body, recovery, .. } => {
                 let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));

@@ -1,6 +1,6 @@
 //! Inlining: it saves a call, and shows the other passes what lies across rules.
 
-use pegma_vm::ByteSet;
+use pegma_vm::{ByteSet, Effects};
 
 use crate::ir::{Id, Ir, Node, ProcId};
 
@@ -33,7 +33,7 @@ impl Inliner {
     /// `id`, with the calls of procedures offered so far replaced.
     pub(super) fn expand(&mut self, ir: &mut Ir, id: Id) -> Id {
         grow_stack!(self.expand(ir, id));
-        if !ir.has_calls(id) || ir[id].copies() > 1 {
+        if !ir.may(id, Effects::CALLS) || ir[id].copies() > 1 {
             return id;
         }
         let Node::Call(callee) = ir[id] else {

@@ -40,17 +40,13 @@ pub(super) fn join(ir: &mut Ir, id: Id) -> Id {
 
 /// The class of a node that means `!class`.
 fn excluded_chars(ir: &Ir, id: Id) -> Option<CharSet> {
-    match ir[id] {
-        Node::Test(set) if set.has_end() => chars_starting_with(!set),
-        Node::Not(body) => {
-            if let Node::Class(chars) = &ir[body] {
-                Some(chars.clone())
-            } else {
-                None
-            }
-        }
-        _ => None,
+    if let Node::Not(body) = ir[id]
+        && let Node::Class(chars) = &ir[body]
+    {
+        return Some(chars.clone());
     }
+    let Node::Test(set) = ir[id] else { return None };
+    chars_starting_with(!set).filter(|_| set.has_end())
 }
 
 /// Turns each long stretch of literals in a choice, or of keywords with one class, into a trie.
@@ -89,11 +85,7 @@ pub(super) fn trie(ir: &mut Ir, id: Id) -> Id {
 /// A literal, or a keyword made of the characters that may not follow it. Of such keywords, only
 /// the longest that begins the input can match.
 fn word(ir: &Ir, id: Id) -> Option<(Rc<[u8]>, Option<CharSet>)> {
-    match &ir[id] {
-        Node::Keyword(bytes, chars) => bytes
-            .iter()
-            .all(|&byte| byte.is_ascii() && chars.contains(byte.into()))
-            .then(|| (bytes.clone(), Some(chars.clone()))),
-        _ => ir.literal_bytes(id).map(|bytes| (bytes, None)),
-    }
+    let Node::Keyword(bytes, chars) = &ir[id] else { return Some((ir.literal_bytes(id)?, None)) };
+    let is_word = bytes.iter().all(|&byte| byte.is_ascii() && chars.contains(byte.into()));
+    is_word.then(|| (bytes.clone(), Some(chars.clone())))
 }

@@ -15,13 +15,8 @@ pub(super) fn scan(ir: &mut Ir, id: Id) -> Id {
         && let &[predicate, step] = ir.items(body)
         && let Node::Not(stop) = ir[predicate]
         && let Node::Literal(stop) = &ir[stop]
-        && match &ir[step] {
-            Node::Set(set) => *set == ByteSet::BYTES,
-            Node::Class(chars) => {
-                chars.covers(0, CharSet::INVALID) && !ByteSet::CONTINUATION.contains(stop[0])
-            }
-            _ => false,
-        }
+        && (ir[step] == Node::Set(ByteSet::BYTES)
+            || ir[step] == Node::Class(CharSet::any()) && !ByteSet::CONTINUATION.contains(stop[0]))
     {
         return ir.add(Node::Scan(stop.clone()));
     }
@@ -69,16 +64,17 @@ impl Survey<'_> {
             return ByteSet::EMPTY;
         }
         self.budget -= 1;
+        use Node::*;
         match &ir[id] {
-            Node::Set(_) => within,
-            Node::Class(_) => {
+            Set(_) => within,
+            Class(_) => {
                 if within.intersects(ByteSet::HIGH) {
                     self.also_taken |= ByteSet::CONTINUATION;
                 }
                 within
             }
-            Node::Call(callee) if calls > 0 => self.singles(ir[*callee].body, within, calls - 1),
-            Node::Choice(alternatives) => {
+            Call(callee) if calls > 0 => self.singles(ir[*callee].body, within, calls - 1),
+            Choice(alternatives) => {
                 let (mut singles, mut left) = (ByteSet::EMPTY, within);
                 for &alternative in alternatives.iter() {
                     singles |= self.singles(alternative, left, calls);
@@ -86,20 +82,22 @@ impl Survey<'_> {
                 }
                 singles
             }
-            Node::Sequence(items) => {
-                match items[items.iter().take_while(|&&item| ir[item].is_predicate()).count()..] {
+            Sequence(items) => {
+                let predicates = items.iter().take_while(|&&item| ir[item].is_predicate()).count();
+                match items[predicates..] {
                     [only] => self.singles(only, within, calls),
-                    [first, rest] => match ir[rest] {
-                        Node::Span(run) => {
-                            self.also_taken |= run;
-                            self.singles(first, within, calls)
-                        }
-                        _ => ByteSet::EMPTY,
-                    },
+                    [first, rest] => {
+                        let Span(run) = ir[rest] else { return ByteSet::EMPTY };
+                        self.also_taken |= run;
+                        self.singles(first, within, calls)
+                    }
                     _ => ByteSet::EMPTY,
                 }
             }
-            _ => ByteSet::EMPTY,
+            Call(_) | Star(_) | Not(_) | And(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
+            | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Wrap(..) | Mark(_) | Stop
+            | Expect(_) | BackReference(_) | Stack(_) | Search(..) => ByteSet::EMPTY,
+            SpanLoop { .. } | Behind { .. } => ByteSet::EMPTY,
         }
     }
 }

@@ -6,29 +6,35 @@ use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node};
 
 pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
+    use Node::*;
     match ir[id].clone() {
-        Node::Choice(alternatives) => {
+        Choice(alternatives) => {
             let merged = merge_neighbours(ir, &alternatives, union);
             ir.choice(&merged)
         }
-        Node::Sequence(items) if items.iter().any(|&item| ir[item].is_predicate()) => {
+        Sequence(items) if items.iter().any(|&item| ir[item].is_predicate()) => {
             let merged = merge_neighbours(ir, &items, restrict);
             ir.sequence(&merged)
         }
-        Node::Not(body) | Node::And(body) if ir.first(body).may_fail_inside().is_empty() => {
+        Not(body) | And(body) if ir.first(body).may_fail_inside().is_empty() => {
             match ir.first(id).cannot_fail {
                 ByteSet::ALL => Ir::EMPTY,
-                set => ir.add(Node::Test(set)),
+                set => ir.add(Test(set)),
             }
         }
-        Node::Not(_) | Node::And(_) => ir.map_operands(id, trim),
-        Node::Behind { body, mode, .. } => match ir[body] {
-            Node::Set(set) if mode == Mode::Bytes || set.is_subset(ByteSet::ASCII) => {
-                ir.add(Node::After(set))
+        Not(_) | And(_) => ir.map_operands(id, trim),
+        Behind { body, mode, .. } => {
+            let Set(set) = ir[body] else { return id };
+            if mode == Mode::Bytes || set.is_subset(ByteSet::ASCII) {
+                ir.add(After(set))
+            } else {
+                id
             }
-            _ => id,
-        },
-        _ => id,
+        }
+        Sequence(_) | Star(_) | Call(_) | Set(_) | Class(_) | Test(_) | Literal(_)
+        | Keyword(..) | Words(_) | Span(_) | Scan(_) | After(_) | Boundary(_) | Within
+        | Wrap(..) | Mark(_) | Stop | Expect(_) | BackReference(_) | Stack(_) | Search(..) => id,
+        SpanLoop { .. } => id,
     }
 }
 
@@ -46,11 +52,10 @@ fn merge_neighbours(ir: &mut Ir, ids: &[Id], merge: fn(&mut Ir, Id, Id) -> Optio
 
 /// The characters of a node that takes exactly one.
 fn as_chars(node: &Node) -> Option<CharSet> {
-    match node {
-        Node::Class(chars) => Some(chars.clone()),
-        Node::Set(set) if set.is_subset(ByteSet::ASCII) => Some((*set).into()),
-        _ => None,
+    if let Node::Set(set) = *node {
+        return set.is_subset(ByteSet::ASCII).then(|| set.into());
     }
+    if let Node::Class(chars) = node { Some(chars.clone()) } else { None }
 }
 
 /// The characters whose first byte is in `set`, if that byte alone tells.
@@ -92,19 +97,14 @@ fn restrict(ir: &mut Ir, predicate: Id, next: Id) -> Option<Id> {
 /// A predicate's body without its ending, where that cannot fail and so cannot matter.
 fn trim(ir: &mut Ir, id: Id) -> Id {
     grow_stack!(trim(ir, id));
-    match &ir[id] {
-        Node::Choice(_) => ir.map_operands(id, trim),
-        Node::Sequence(items) => {
-            let needed = items
-                .iter()
-                .rposition(|&item| !ir.first(item).never_fails())
-                .map_or(0, |last| last + 1);
-            let mut items = items[..needed].to_vec();
-            if let Some(last) = items.last_mut() {
-                *last = trim(ir, *last);
-            }
-            ir.sequence(&items)
-        }
-        _ => id,
+    if let Node::Choice(_) = ir[id] {
+        return ir.map_operands(id, trim);
     }
+    let Node::Sequence(items) = &ir[id] else { return id };
+    let last = items.iter().rposition(|&item| !ir.first(item).never_fails());
+    let mut items = items[..last.map_or(0, |last| last + 1)].to_vec();
+    if let Some(last) = items.last_mut() {
+        *last = trim(ir, *last);
+    }
+    ir.sequence(&items)
 }

@@ -43,17 +43,14 @@ fn choice_of(ir: &mut Ir, encodings: &[Vec<ByteSet>]) -> Id {
 
 /// Spells out a small class whose first byte picks one encoding, such as `[а-я]` or `'é'i`.
 pub(super) fn specialize(ir: &mut Ir, id: Id) -> Id {
-    match &ir[id] {
-        Node::Class(chars)
-            if chars.ranges().len() <= MAX_RANGES && !chars.contains(CharSet::INVALID) =>
-        {
-            let encodings = encodings(chars);
-            let is_simple = encodings.len() <= 2
-                && encodings.windows(2).all(|pair| !pair[0][0].intersects(pair[1][0]));
-            if is_simple { choice_of(ir, &encodings) } else { id }
-        }
-        _ => id,
+    let Node::Class(chars) = &ir[id] else { return id };
+    if chars.ranges().len() > MAX_RANGES || chars.contains(CharSet::INVALID) {
+        return id;
     }
+    let encodings = encodings(chars);
+    let is_simple =
+        encodings.len() <= 2 && encodings.windows(2).all(|pair| !pair[0][0].intersects(pair[1][0]));
+    if is_simple { choice_of(ir, &encodings) } else { id }
 }
 
 /// Spells out any class, for programs of core instructions alone.

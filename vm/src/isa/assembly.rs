@@ -39,8 +39,19 @@ pub struct Assembly {
     pub slots: Vec<Slot>,
     /// Whether every instruction costs a step, even if none is of [`Group::Metered`](super::Group::Metered).
     pub is_metered: bool,
-    /// The rules' names, for listings.
-    pub symbols: Vec<(Label, String)>,
+    /// The procedures.
+    pub symbols: Vec<Symbol>,
+}
+
+/// A procedure, for listings and traces.
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    /// Where it begins.
+    pub address: Label,
+    /// What listings call it.
+    pub name: String,
+    /// The number of the rule that it stands for, unless the compiler made it up.
+    pub rule: Option<u32>,
 }
 
 impl Assembly {

@@ -6,6 +6,11 @@ use std::fmt;
 use crate::Assembly;
 use crate::isa::{Instr, Label, Operand};
 
+/// Bytes as a literal, for listings.
+pub fn quoted(bytes: &[u8]) -> String {
+    format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"")
+}
+
 type Names = BTreeMap<Label, String>;
 
 impl Assembly {
@@ -15,7 +20,7 @@ impl Assembly {
         for &instr in &self.code {
             self.for_each_target(instr, |label| _ = names.insert(label, format!("L{}", label.0)));
         }
-        names.extend(self.symbols.iter().cloned());
+        names.extend(self.symbols.iter().map(|symbol| (symbol.address, symbol.name.clone())));
         names.insert(Label::FAIL, "fail".into());
         names
     }
@@ -27,7 +32,6 @@ impl Assembly {
     }
 
     fn operand_text(&self, operand: Operand, names: &Names) -> String {
-        let quoted = |bytes: &[u8]| format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"");
         match operand {
             Operand::Byte(byte) => quoted(&[byte]),
             Operand::Number(number) => number.to_string(),

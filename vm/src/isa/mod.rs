@@ -8,8 +8,9 @@ mod spec;
 mod table;
 pub(crate) mod verify;
 
-pub use assembly::{Assembly, JumpTable, Slot};
+pub use assembly::{Assembly, JumpTable, Slot, Symbol};
 pub use effects::Effects;
+pub use listing::quoted;
 pub use operands::*;
 pub use spec::{Entry, Flow, Group, Spec, Stack};
 pub(crate) use table::section;

@@ -1,0 +1,113 @@
+//! Look-ahead and look-behind.
+
+use pegma_vm::ByteSet;
+use pegma_vm::isa::{Instr, Label};
+
+use super::{Generator, HORIZON, Site};
+use crate::grammar::Mode;
+use crate::ir::Id;
+
+impl Generator<'_> {
+    /// `!body`. The second form needs that `fail` gives back what `body` took, or that it takes none.
+    ///
+    /// ```text
+    ///         choice done         or, if `body` fails in place:
+    ///         <body>                      <body, or done>
+    ///         fail-twice                  fail
+    /// done:                       done:
+    /// ```
+    pub(super) fn not(&mut self, body: Id, site: Site) -> ByteSet {
+        let done = self.out.label();
+        let can_abandon = site.miss == Label::FAIL || self.ir[body].is_predicate();
+        if self.predicts && can_abandon && self.fails_in_place(body, site.known) {
+            self.emit(body, Site { miss: done, ..Site::guarded(site.known) });
+            self.out.jump(site.miss);
+        } else {
+            self.guard(body, site.known, done);
+            self.out.emit(if site.miss == Label::FAIL {
+                Instr::FailTwice
+            } else {
+                Instr::BackCommit { to: site.miss }
+            });
+        }
+        self.out.place(done);
+        site.known
+    }
+
+    /// `&body`, which is always valid.
+    ///
+    /// ```text
+    ///         choice fail
+    ///         <body>
+    ///         back-commit done
+    /// done:
+    /// ```
+    pub(super) fn and(&mut self, body: Id, site: Site) -> ByteSet {
+        let done = self.out.label();
+        self.guard(body, site.known, site.miss);
+        self.out.emit(Instr::BackCommit { to: done });
+        self.out.place(done);
+        site.known
+    }
+
+    /// Marks the position for each `within` in `body`. Valid if `body` consumes nothing.
+    ///
+    /// ```text
+    ///         choice fail
+    ///         save
+    ///         bind HORIZON
+    ///         <body>
+    ///         back-commit done
+    /// done:
+    /// ```
+    pub(super) fn with_horizon(
+        &mut self,
+        site: Site,
+        body: impl FnOnce(&mut Self, Site) -> ByteSet,
+    ) -> ByteSet {
+        let done = self.out.label();
+        self.out.emit(Instr::Choice { to: site.miss });
+        self.out.emit(Instr::Save);
+        self.out.emit(Instr::Bind { name: HORIZON });
+        let known = body(self, Site::guarded(site.known));
+        self.out.emit(Instr::BackCommit { to: done });
+        self.out.place(done);
+        known
+    }
+
+    /// A look-behind. Valid if `lengths` has every length that `body` can match. For each:
+    ///
+    /// ```text
+    ///         choice longer
+    ///         back LENGTH
+    ///         aligned             in text mode
+    ///         <body>
+    ///         rejoin
+    ///         back-commit done
+    /// longer:
+    /// ```
+    pub(super) fn behind(
+        &mut self,
+        body: Id,
+        lengths: std::ops::RangeInclusive<u32>,
+        mode: Mode,
+        site: Site,
+    ) -> ByteSet {
+        let done = self.out.label();
+        for count in lengths {
+            let longer = self.out.label();
+            self.out.emit(Instr::Choice { to: longer });
+            self.out.emit(Instr::Back { count });
+            if mode == Mode::Text {
+                self.out.emit(Instr::Aligned { or: Label::FAIL });
+            }
+            self.emit(body, Site::guarded(ByteSet::ALL));
+            self.out.emit(Instr::Rejoin);
+            self.out.emit(Instr::BackCommit { to: done });
+            self.out.place(longer);
+        }
+        self.out.jump(site.miss);
+        self.out.place(done);
+        site.known
+    }
+}

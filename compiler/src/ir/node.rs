@@ -1,0 +1,147 @@
+//! The IR's operators, and what each does.
+
+use std::rc::Rc;
+
+use pegma_vm::{ByteSet, CharSet, Effects};
+
+use crate::grammar::{Mode, NameId, StackOp};
+use crate::target::{Event, Item};
+
+pegma_vm::index_type! {
+    /// A [`Node`] of the IR.
+    Id;
+    /// A procedure of the IR.
+    ProcId;
+}
+
+/// Nothing inside `Not`, `And` or `Behind` can reach `Stop` or `Expect`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// With no items, it matches the empty text.
+    Sequence(Rc<[Id]>),
+    /// With no alternatives, it fails.
+    Choice(Rc<[Id]>),
+    Star(Id),
+    Not(Id),
+    And(Id),
+    Call(ProcId),
+    /// One byte.
+    Set(ByteSet),
+    /// One character of a set that goes beyond ASCII.
+    Class(CharSet),
+
+    /// Checks the next byte, or the end, without consuming.
+    Test(ByteSet),
+    /// Two bytes or more.
+    Literal(Rc<[u8]>),
+    /// A literal that no character of the set follows.
+    Keyword(Rc<[u8]>, CharSet),
+    /// An ordered choice of literals.
+    Words(Rc<[Rc<[u8]>]>),
+    /// As many bytes of the set as there are.
+    Span(ByteSet),
+    /// `span (other span)*`
+    SpanLoop {
+        span: ByteSet,
+        other: Id,
+    },
+    /// Up to the next occurrence of a literal, or to the end.
+    Scan(Rc<[u8]>),
+
+    /// Checks the previous byte.
+    After(ByteSet),
+    Boundary(CharSet),
+    /// The body is emitted for each length, so with several it is a call or has only terminals.
+    Behind {
+        body: Id,
+        min: u32,
+        max: u32,
+        mode: Mode,
+    },
+    /// Checks that the position is not beyond the *horizon*: that of the innermost `Behind`.
+    Within,
+    Wrap(Wrapper, Id),
+    /// Logs an empty record with this tag.
+    Mark(u32),
+    /// Ends the run without a match.
+    Stop,
+    /// Notes an expected item and fails.
+    Expect(Item),
+    BackReference(NameId),
+    Stack(StackOp),
+    /// Ends the run at the first match of one operand, moving on by the other after each miss.
+    Search([Id; 2], Mode),
+}
+
+/// What a [`Node::Wrap`] does around its body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Wrapper {
+    /// Logs its span.
+    Record(Event),
+    /// Names its text.
+    Bind(NameId),
+    /// Forgets the names given inside.
+    Scope,
+    /// Puts its text on the text stack.
+    Push,
+}
+
+/// The operands of a node, as a slice made by `$one` from a single one or `$many` from a list.
+macro_rules! operands {
+    ($node:expr, $one:path, $many:expr) => {{
+        use Node::*;
+        match $node {
+            Sequence(items) | Choice(items) => $many(items),
+            Search(operands, _) => operands,
+            Star(body) | Not(body) | And(body) | Wrap(_, body) => $one(body),
+            SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
+            Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
+            | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
+            | BackReference(_) | Stack(_) => Default::default(),
+        }
+    }};
+}
+
+impl Node {
+    pub(crate) fn operands(&self) -> &[Id] {
+        operands!(self, std::slice::from_ref, Rc::as_ref)
+    }
+
+    pub(super) fn operands_mut(&mut self) -> &mut [Id] {
+        operands!(self, std::slice::from_mut, Rc::make_mut)
+    }
+
+    /// What it may do itself, beside what its operands and callees do.
+    pub(crate) fn effects(&self) -> Effects {
+        use Node::*;
+        match self {
+            Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => Effects::empty(),
+            Sequence(_) | Choice(_) | Star(_) | SpanLoop { .. } | Search(..) => Effects::CONSUMES,
+            Set(_) | Class(_) | Literal(_) | Keyword(..) | Words(_) | Span(_) | Scan(_) => {
+                Effects::CONSUMES
+            }
+            Wrap(Wrapper::Scope, _) => Effects::CONSUMES,
+            Wrap(Wrapper::Record(_), _) => Effects::CONSUMES | Effects::LOGS,
+            Wrap(Wrapper::Bind(_) | Wrapper::Push, _) => {
+                Effects::CONSUMES | Effects::WRITES_CONTEXT
+            }
+            Call(_) => Effects::CONSUMES | Effects::CALLS,
+            BackReference(_) => Effects::CONSUMES | Effects::READS_CONTEXT,
+            Stack(operation) => operation.instr().spec().effects,
+            Within => Effects::READS_HORIZON,
+            Mark(_) => Effects::LOGS,
+            Stop => Effects::STOPS,
+            Expect(_) => Effects::EXPECTS,
+        }
+    }
+
+    /// Whether it only looks: it consumes nothing, and leaves no trace of what its operands do.
+    pub(crate) fn is_predicate(&self) -> bool {
+        self.effects().is_empty()
+    }
+
+    /// How often its operands are emitted.
+    pub(crate) fn copies(&self) -> u32 {
+        if let Self::Behind { min, max, .. } = *self { max - min + 1 } else { 1 }
+    }
+}
