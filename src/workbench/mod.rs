@@ -116,5 +116,6 @@ pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {
         Form::Tdpl => inner::Form::Tdpl,
         Form::Gtdpl => inner::Form::Gtdpl,
     };
-    inner::convert(&pattern.programs.checked, form).map_err(ConvertError)
+    let matches_empty = form != inner::Form::Peg && matches_whole(pattern, b"") != Ok(false);
+    inner::convert(&pattern.programs.checked, form, matches_empty).map_err(ConvertError)
 }

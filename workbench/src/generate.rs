@@ -123,7 +123,7 @@ impl<'a> Guess<'a> {
     }
 
     fn rule_out(&mut self, id: ExprId) {
-        self.state.allowed -= self.prover.glance(id).succeeds;
+        self.state.allowed -= self.prover.first(id).cannot_fail;
     }
 
     /// Mostly printable ASCII.
@@ -233,10 +233,10 @@ impl<'a> Guess<'a> {
             Kind::Push(_) => self.state.stack.push(start..self.text.len()),
             Kind::Predicate(Predicate::Not, body) => self.rule_out(body),
             Kind::Predicate(Predicate::And, body) => {
-                self.state.allowed -= self.prover.glance(body).fails
+                self.state.allowed &= self.prover.first(body).start()
             }
             Kind::Upto(stop, _) => (0..self.rng.u32(..6))
-                .for_each(|_| _ = self.character(self.prover.glance(stop).fails)),
+                .for_each(|_| _ = self.character(!self.prover.first(stop).start())),
         }
         self.state.allowed.intersects(alphabet.all)
     }

@@ -33,8 +33,9 @@ pub enum Form {
     Gtdpl,
 }
 
-/// The grammar in `form`, start rule first, or why that form cannot express it.
-pub fn convert(checked: &Checked, form: Form) -> Result<String, Refusal> {
+/// The grammar in `form`, start rule first, or why that form cannot express it. `matches_empty`
+/// says whether it matches the empty input.
+pub fn convert(checked: &Checked, form: Form, matches_empty: bool) -> Result<String, Refusal> {
     pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         if form == Form::Peg {
@@ -44,11 +45,15 @@ pub fn convert(checked: &Checked, form: Form) -> Result<String, Refusal> {
             return Err("it is left-recursive".into());
         }
         let (mut terms, mut start) =
-            Terms::reduce(grammar, matches!(form, Form::Tdpl | Form::Gtdpl))?;
+            Terms::reduce(checked, matches!(form, Form::Tdpl | Form::Gtdpl))?;
         if terms.len() > MAX_INPUT_TERMS {
             return Err(format!("it has more than {MAX_INPUT_TERMS} terms"));
         }
         if matches!(form, Form::NoPredicate | Form::Tdpl) {
+            if matches_empty {
+                let consequence = "without predicates it would then match every input";
+                return Err(format!("it matches the empty input, and {consequence}"));
+            }
             start = predicates::remove(&mut terms, start)?;
         }
         let directive = if grammar.mode == Mode::Bytes { "%bytes\n" } else { "" };

@@ -10,20 +10,13 @@ use pegma_compiler::check::Outcomes;
 use pegma_compiler::grammar::print::Refusal;
 use pegma_compiler::grow_stack;
 
-/// `start` without predicates. The grammar is well-formed and has no repetition.
+/// `start` without predicates. The grammar is well-formed, has no repetition, and does not match
+/// the empty input.
 pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
-    if matches_nothing(terms, start, &mut FxHashMap::default()) {
-        return Err(
-            "it matches the empty input, and without predicates it would then match every input"
-                .into(),
-        );
-    }
-    let outcomes = terms.outcomes();
     let any = terms.add(Term::Terminal(".".into()));
     let rest = terms.star("_rest", any);
     let mut remover = Remover {
         terms,
-        outcomes,
         rest,
         consuming: FxHashMap::default(),
         guarded: FxHashMap::default(),
@@ -36,27 +29,9 @@ pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
     Ok(terms.choice(consuming, empty))
 }
 
-/// Whether `id` succeeds on the empty input.
-fn matches_nothing(terms: &Terms, id: Id, known: &mut FxHashMap<Id, bool>) -> bool {
-    grow_stack!(matches_nothing(terms, id, known));
-    if let Some(&answer) = known.get(&id) {
-        return answer;
-    }
-    let answer = match terms[id] {
-        Term::Fail | Term::Terminal(_) => false,
-        Term::Choice(..) => {
-            terms.operands(id).any(|operand| matches_nothing(terms, operand, known))
-        }
-        Term::Not(body) => !matches_nothing(terms, body, known),
-        _ => terms.operands(id).all(|operand| matches_nothing(terms, operand, known)),
-    };
-    known.insert(id, answer);
-    answer
-}
-
 struct Remover<'a> {
     terms: &'a mut Terms,
-    outcomes: Vec<Outcomes>,
+
     /// Consumes all that is left.
     rest: Id,
     consuming: FxHashMap<Id, Id>,
@@ -68,13 +43,13 @@ impl Remover<'_> {
     /// Succeeds exactly where `id` succeeds and consumes something.
     fn consuming(&mut self, id: Id) -> Id {
         let name = match self.terms[id] {
-            _ if !self.outcomes[id.index()].consumes => return Terms::FAIL,
+            _ if !self.terms.outcomes[id.index()].consumes => return Terms::FAIL,
             Term::Terminal(_) => return id,
             Term::Call(rule) => self.terms.rules[rule].0.clone(),
             _ => "_part".into(),
         };
         *self.consuming.entry(id).or_insert_with(|| {
-            let (rule, call) = self.terms.declare(&name);
+            let (rule, call) = self.terms.declare(&name, Outcomes::TERMINAL);
             self.pending.push((id, rule));
             call
         })
@@ -114,7 +89,7 @@ impl Remover<'_> {
     fn guarded(&mut self, before: Option<Id>, id: Id, next: Id) -> Result<Id, Refusal> {
         grow_stack!(self.guarded(before, id, next));
         self.terms.check_size()?;
-        if !self.outcomes[id.index()].empty || next == Terms::FAIL {
+        if !self.terms.outcomes[id.index()].empty || next == Terms::FAIL {
             return Ok(Terms::FAIL);
         }
         if let Some(&done) = self.guarded.get(&(before, id, next)) {
@@ -129,7 +104,7 @@ impl Remover<'_> {
             }
             Term::Choice(a, b) => {
                 let first = self.guarded(before, a, next)?;
-                let second = if self.outcomes[a.index()].fails {
+                let second = if self.terms.outcomes[a.index()].fails {
                     let both = [self.if_fails(before, a, next)?, self.guarded(before, b, next)?];
                     self.all_of(both, next)
                 } else {

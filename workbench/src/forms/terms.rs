@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use pegma_compiler::check::Outcomes;
+use pegma_compiler::Checked;
+use pegma_compiler::check::{Analysis, Outcomes};
 use pegma_compiler::grammar::print::{self, Refusal};
 use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal::*};
 use pegma_compiler::grow_stack;
@@ -28,8 +29,11 @@ pub(super) enum Term {
     Not(Id),
 }
 
+#[derive(Default)]
 pub(super) struct Terms {
     terms: Vec<Term>,
+    /// By term. Those of a rule come from the grammar's own analysis.
+    pub(super) outcomes: Vec<Outcomes>,
     ids: FxHashMap<Term, Id>,
     /// Names and bodies.
     pub(super) rules: Vec<(String, Id)>,
@@ -60,6 +64,16 @@ impl Terms {
 
     pub(super) fn add(&mut self, term: Term) -> Id {
         *self.ids.entry(term).or_insert_with_key(|term| {
+            let of = |id: Id| self.outcomes[id.index()];
+            let outcomes = match *term {
+                Term::Empty => Outcomes::EMPTY,
+                Term::Fail => Outcomes::FAILS,
+                Term::Terminal(_) | Term::Call(_) => Outcomes::TERMINAL,
+                Term::Sequence(first, second) => of(first).then(of(second)),
+                Term::Choice(first, second) => of(first).or_else(of(second)),
+                Term::Not(body) => of(body).negated(),
+            };
+            self.outcomes.push(outcomes);
             self.terms.push(term.clone());
             Id::new(self.terms.len() - 1)
         })
@@ -85,43 +99,19 @@ impl Terms {
     }
 
     /// A new rule that fails so far: its index, and a call of it.
-    pub(super) fn declare(&mut self, name: &str) -> (usize, Id) {
+    pub(super) fn declare(&mut self, name: &str, outcomes: Outcomes) -> (usize, Id) {
         self.rules.push((name.into(), Self::FAIL));
-        (self.rules.len() - 1, self.add(Term::Call(self.rules.len() - 1)))
+        let call = self.add(Term::Call(self.rules.len() - 1));
+        self.outcomes[call.index()] = outcomes;
+        (self.rules.len() - 1, call)
     }
 
     /// `Loop <- body Loop / ''`
     pub(super) fn star(&mut self, name: &str, body: Id) -> Id {
-        let (rule, call) = self.declare(name);
+        let (rule, call) = self.declare(name, self.outcomes[body.index()].star());
         let round = self.sequence(body, call);
         self.rules[rule].1 = self.choice(round, Self::EMPTY);
         call
-    }
-
-    /// Ford's outcomes, by term.
-    pub(super) fn outcomes(&self) -> Vec<Outcomes> {
-        let mut users = vec![Vec::new(); self.len()];
-        for id in (0..self.len()).map(Id::new) {
-            self.operands(id).for_each(|operand| users[operand.index()].push(id));
-        }
-        let mut all = vec![Outcomes::default(); self.len()];
-        let mut pending: Vec<_> = (0..self.len()).rev().map(Id::new).collect();
-        while let Some(id) = pending.pop() {
-            let of = |id: Id| all[id.index()];
-            let outcomes = match self[id] {
-                Term::Empty => Outcomes::EMPTY,
-                Term::Fail => Outcomes::FAILS,
-                Term::Terminal(_) => Outcomes::TERMINAL,
-                Term::Call(rule) => of(self.rules[rule].1),
-                Term::Sequence(first, second) => of(first).then(of(second)),
-                Term::Choice(first, second) => of(first).or_else(of(second)),
-                Term::Not(body) => of(body).negated(),
-            };
-            if std::mem::replace(&mut all[id.index()], outcomes) != outcomes {
-                pending.extend(&users[id.index()]);
-            }
-        }
-        all
     }
 
     /// For a call, that is its rule's body.
@@ -139,12 +129,14 @@ impl Terms {
     }
 
     /// `grammar` without repetition or captures, and a call of its start rule.
-    pub(super) fn reduce(grammar: &Grammar, splits_literals: bool) -> Result<(Self, Id), Refusal> {
-        let mut terms = Self { terms: Vec::new(), ids: FxHashMap::default(), rules: Vec::new() };
+    pub(super) fn reduce(checked: &Checked, splits_literals: bool) -> Result<(Self, Id), Refusal> {
+        let Checked { grammar, analysis } = checked;
+        let mut terms = Self::default();
         terms.add(Term::Empty);
         terms.add(Term::Fail);
         let mut reducer = Reducer {
             grammar,
+            analysis,
             terms,
             splits_literals,
             calls: FxHashMap::default(),
@@ -162,6 +154,7 @@ impl Terms {
 
 struct Reducer<'a> {
     grammar: &'a Grammar,
+    analysis: &'a Analysis,
     terms: Terms,
     splits_literals: bool,
     calls: FxHashMap<RuleId, Id>,
@@ -178,7 +171,8 @@ impl<'a> Reducer<'a> {
     fn call(&mut self, rule: RuleId) -> Id {
         let name = self.name_of(rule);
         *self.calls.entry(rule).or_insert_with(|| {
-            let (index, call) = self.terms.declare(name);
+            let (index, call) =
+                self.terms.declare(name, self.analysis.outcomes(self.grammar[rule].body));
             self.pending.push((rule, index));
             call
         })

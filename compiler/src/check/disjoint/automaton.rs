@@ -182,8 +182,8 @@ impl<'a> Automaton<'a> {
         if !self.moves.contains_key(&thread) {
             let (prover, heeds_predicates) = (self.prover, self.heeds_predicates);
             let moves = self.close(&[thread], None, |predicate, body| match predicate {
-                Predicate::Not if heeds_predicates => !prover.glance(body).succeeds,
-                Predicate::And if heeds_predicates => !prover.glance(body).fails,
+                Predicate::Not if heeds_predicates => !prover.first(body).cannot_fail,
+                Predicate::And if heeds_predicates => prover.first(body).start(),
                 Predicate::Not | Predicate::And | Predicate::Behind(_) => Symbols::ALL,
             });
             self.moves.insert(thread, moves.into());

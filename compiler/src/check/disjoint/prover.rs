@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Symbols};
 use crate::check::Analysis;
+use crate::first::First;
 use crate::grammar::{ExprId, Grammar, Kind, Predicate::*, Terminal};
 
 /// The most expressions that are evaluated for one proof, and for all of them.
@@ -63,20 +64,13 @@ impl Verdict {
     }
 }
 
-/// By the next symbol alone: where an expression cannot fail, and where it cannot succeed.
-#[derive(Clone, Copy, Default)]
-pub struct Glance {
-    pub succeeds: Symbols,
-    pub fails: Symbols,
-}
-
 pub struct Prover<'a> {
     pub grammar: &'a Grammar,
     pub analysis: &'a Analysis,
     pub alphabet: &'a Alphabet,
     work: Cell<u32>,
     work_in_all: Cell<u32>,
-    glances: RefCell<FxHashMap<ExprId, Glance>>,
+    firsts: RefCell<FxHashMap<ExprId, First>>,
 }
 
 impl<'a> Prover<'a> {
@@ -88,7 +82,7 @@ impl<'a> Prover<'a> {
             alphabet,
             work: Cell::new(0),
             work_in_all,
-            glances: RefCell::default(),
+            firsts: RefCell::default(),
         }
     }
 
@@ -151,24 +145,48 @@ impl<'a> Prover<'a> {
         [case, other]
     }
 
-    pub fn glance(&self, id: ExprId) -> Glance {
-        *self.glances.borrow_mut().entry(id).or_insert_with(|| {
-            self.begin();
-            let (mut glance, mut cases) = (Glance::default(), vec![vec![self.alphabet.all]]);
-            while let Some(case) = cases.pop() {
-                match self.run(id, &case, 0, 0) {
-                    Run::Fails => glance.fails |= case[0],
-                    run if run.succeeds() => glance.succeeds |= case[0],
-                    run => cases.extend(
-                        run.doubt()
-                            .filter(|question| question.0 == 0)
-                            .into_iter()
-                            .flat_map(|question| self.split(case.clone(), question)),
-                    ),
-                }
-            }
-            glance
+    /// What `id` can do inside a predicate, by the next symbol alone.
+    pub fn first(&self, id: ExprId) -> First {
+        grow_stack!(self.first(id));
+        // While it is being found nothing is known, which is true of everything.
+        let known = self.firsts.borrow().get(&id).copied();
+        known.or((!self.alphabet.is_exact).then_some(First::UNKNOWN)).unwrap_or_else(|| {
+            self.firsts.borrow_mut().insert(id, First::UNKNOWN);
+            let first = self.derive_first(id);
+            self.firsts.borrow_mut().insert(id, first);
+            first
         })
+    }
+
+    fn derive_first(&self, id: ExprId) -> First {
+        if let Some(sets) = self.alphabet.terminal(id) {
+            return sets
+                .iter()
+                .rfold(First::EMPTY, |rest, &set| First::takes(set, set).then(&rest));
+        }
+        match self.grammar[id].kind {
+            Kind::Sequence(ref items) => items.iter().fold(First::EMPTY, |all, &item| {
+                // Once something is consumed, all that matters is whether the rest can fail.
+                let rest = if self.cannot_fail(item) { First::EMPTY } else { First::UNKNOWN };
+                all.then(&if all.may_be_empty.is_empty() { rest } else { self.first(item) })
+            }),
+            Kind::Choice(ref items) => {
+                items.iter().fold(First::FAIL, |all, &item| all.or_else(&self.first(item)))
+            }
+            Kind::Repeat { max: Some(0), .. } => First::EMPTY,
+            Kind::Repeat { body, min: 0, .. } => self.first(body).or_else(&First::EMPTY),
+            Kind::Repeat { body, min: 2.., .. } => self.first(body).then(&self.first(body)),
+            Kind::Repeat { body, .. } | Kind::Capture(_, body) | Kind::Push(body) => {
+                self.first(body)
+            }
+            Kind::Predicate(And, body) => self.first(body).and(),
+            Kind::Predicate(Not, body) => self.first(body).negated(),
+            Kind::Call(rule) if self.analysis.cycle(rule).is_none() => {
+                self.first(self.grammar[rule].body)
+            }
+            Kind::Terminal(_) | Kind::Call(_) | Kind::Predicate(Behind(_), _) => First::UNKNOWN,
+            Kind::Upto(..) | Kind::Labelled { .. } => First::UNKNOWN,
+        }
     }
 
     /// Runs `id` from `at` on an input that is fully known.
