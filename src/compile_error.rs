@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::Range;
 
 use pegma_compiler::Rejection;
+use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::Grammar;
-use pegma_compiler::source::{Diagnostic, Span};
+use pegma_compiler::source::Span;
 
 use crate::Position;
 use crate::position::Positions;

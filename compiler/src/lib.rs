@@ -2,18 +2,22 @@
 //!
 //! This crate is internal and may change in any release. Depend on `pegma` instead.
 
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 #[macro_use]
 pub mod stack_growth;
 
 pub mod check;
 mod codegen;
 mod desugar;
+pub mod diagnostic;
 pub mod first;
 pub mod grammar;
 pub mod graph;
 mod ir;
 mod lower;
 mod optimize;
+mod passes;
 pub mod prefilter;
 pub mod source;
 mod syntax;
@@ -23,10 +27,11 @@ use pegma_vm::Assembly;
 
 use check::Analysis;
 pub use desugar::match_boundary::MatchBoundary;
+use diagnostic::Diagnostic;
 use grammar::Grammar;
 pub use grammar::print::{quote, spell};
-pub use optimize::{Pass, Passes};
-use source::{Diagnostic, Source};
+pub use passes::{Pass, Passes};
+use source::Source;
 pub use stack_growth::with_stack;
 pub use syntax::{Dialect, Options, peg::Library};
 pub use target::{Event, Goal, Item, Target};

@@ -1,4 +1,4 @@
-//! Grammar texts, places in them, and messages about those places.
+//! Grammar texts, and places in them.
 
 use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
@@ -87,63 +87,4 @@ impl Span {
     pub(crate) fn to(self, last: Self) -> Self {
         Self { end: last.end.max(self.start), ..self }
     }
-}
-
-/// Something to tell a grammar's author.
-#[derive(Clone, Debug)]
-pub struct Diagnostic {
-    /// The kind of problem, as a stable name.
-    pub code: &'static str,
-    /// Where it is.
-    pub span: Span,
-    /// What is wrong.
-    pub message: String,
-    /// What to do about it.
-    pub hint: String,
-}
-
-impl Diagnostic {
-    pub fn new(
-        code: &'static str,
-        span: Span,
-        message: impl Into<String>,
-        hint: impl Into<String>,
-    ) -> Self {
-        Self { code, span, message: message.into(), hint: hint.into() }
-    }
-
-    pub(crate) fn too_deep(span: Span) -> Self {
-        let message = format!("the grammar nests more than {} deep", crate::grammar::MAX_NESTING);
-        Self::new("too-deep", span, message, "move the inner part to a rule of its own")
-    }
-
-    /// A limit on the text keeps every table's indexes small.
-    pub(crate) fn too_long(text: &str, source: SourceId) -> Option<Self> {
-        const MAX_MEBIBYTES: usize = 16;
-        (text.len() > MAX_MEBIBYTES << 20).then(|| {
-            let message = format!("the grammar is longer than {MAX_MEBIBYTES} MiB");
-            Self::new(
-                "too-large",
-                Span::new(source, 0..0),
-                message,
-                "check that this file is a grammar",
-            )
-        })
-    }
-
-    pub(crate) fn syntax(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self::new("syntax", span, message, hint)
-    }
-}
-
-/// The candidate that `name` is most likely a slip for.
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let lowercase = name.to_lowercase();
-    let allowed = name.len().div_ceil(3).min(name.len().saturating_sub(1));
-    let close = candidates
-        .into_iter()
-        .filter(|other| other.len() < 100 && other.len().abs_diff(name.len()) <= allowed);
-    let scored =
-        close.map(|other| (strsim::osa_distance(&lowercase, &other.to_lowercase()), other));
-    scored.min().filter(|&(distance, _)| distance <= allowed).map(|(_, other)| other)
 }

@@ -1,8 +1,8 @@
 //! Texts with places for captures.
 
 use pegma_compiler::Event;
+use pegma_compiler::diagnostic::nearest;
 use pegma_compiler::grammar::{Capture, CaptureId, Grammar};
-use pegma_compiler::source::nearest;
 
 use crate::matches::range_of;
 use crate::snippet::escape_controls;

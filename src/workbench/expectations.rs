@@ -20,11 +20,12 @@ pub enum LineBreaks {
 
 /// Whether the matches of `pattern` hold an LF.
 pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
-    match pegma_compiler::with_stack(|| prefilter::line_breaks(pattern.programs.grammar())) {
-        (_, true) => LineBreaks::Always,
-        (true, false) => LineBreaks::Maybe,
-        (false, false) => LineBreaks::Never,
-    }
+    let grammar = pattern.programs.grammar();
+    pegma_compiler::with_stack(|| match prefilter::may_break_lines(grammar) {
+        true if prefilter::must_break_lines(grammar) => LineBreaks::Always,
+        true => LineBreaks::Maybe,
+        false => LineBreaks::Never,
+    })
 }
 
 /// Whether `pattern` names text beyond ASCII, which it finds only in UTF-8.

@@ -68,11 +68,10 @@ pub fn check(pattern: &Pattern, checks: Checks) -> Vec<Problem> {
     let findings = inner::check(&pattern.programs.checked, checks.0, &|input| {
         matches_whole(pattern, input) == Ok(false)
     });
-    let (diagnostics, witnesses): (Vec<_>, Vec<_>) =
-        findings.into_iter().map(|finding| (finding.diagnostic, finding.witness)).unzip();
+    let diagnostics = findings.iter().map(|finding| finding.diagnostic.clone()).collect();
     let mut problems = Problem::locate(diagnostics, pattern.programs.grammar());
-    for (problem, witness) in problems.iter_mut().zip(witnesses) {
-        (problem.is_error, problem.witness) = (problem.code() == "left-recursion", witness);
+    for (problem, finding) in problems.iter_mut().zip(findings) {
+        (problem.is_error, problem.witness) = (finding.is_error, finding.witness);
     }
     problems
 }

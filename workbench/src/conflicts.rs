@@ -1,25 +1,19 @@
 //! Redziejowski's analysis: the choices, options and loops at which a PEG may differ from EBNF.
+//!
+//! It may report a conflict that is harmless. Up to its bounds, it misses none.
 
 use super::counterexample::Search;
-use super::{Ebnf, Finding};
+use super::finding::{Ebnf, Finding};
+use super::fork::{Fork, forks};
 use pegma_compiler::check::disjoint::alphabet::Symbols;
 use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Task, Thread};
 use pegma_compiler::check::disjoint::prover::Prover;
+use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::{brief, show};
-use pegma_compiler::grammar::{ExprId, Kind, RuleId};
-use pegma_compiler::source::Diagnostic;
+use pegma_compiler::grammar::{ExprId, RuleId};
 
 const MAX_FINDINGS: usize = 1_000;
 const MAX_TERMINALS_NAMED: usize = 4;
-
-/// Two ways on from the choice or loop `site`. The PEG commits to `first` if that succeeds.
-#[derive(Clone, Copy)]
-pub(super) struct Fork {
-    pub(super) site: ExprId,
-    pub(super) first: ExprId,
-    /// `None` for leaving a loop or an option.
-    pub(super) second: Option<ExprId>,
-}
 
 pub(super) fn all(
     prover: &Prover<'_>,
@@ -37,7 +31,7 @@ pub(super) fn all(
             *site == grammar[grammar.start].body || !plain.uses[site.index()].is_empty()
         };
         let sites: Vec<_> = grammar.walk(grammar[rule].body).filter(is_read).collect();
-        for fork in sites.into_iter().flat_map(|site| forks(prover, site)) {
+        for fork in sites.into_iter().flat_map(|site| forks(grammar, site)) {
             if findings.len() == MAX_FINDINGS {
                 return findings;
             }
@@ -46,50 +40,21 @@ pub(super) fn all(
                 continue;
             }
             let witness = search.as_mut().and_then(|search| search.run(fork));
-            let hint = match (&witness, depth) {
+            let advice = "check that the first side cannot take what the second needs";
+            let hint = match (witness.as_deref().map(show), depth) {
                 (Some(input), _) => format!(
-                    "EBNF accepts {}, and the PEG does not: reorder, or add a predicate",
-                    show(input)
+                    "EBNF accepts {input}, and the PEG does not: reorder, or add a predicate"
                 ),
-                (None, Ebnf::Deep) => {
-                    "undecided: check that the first side cannot take what the second needs".into()
-                }
-                (None, Ebnf::Ll1) => {
-                    "check that the first side cannot take what the second needs".into()
-                }
+                (None, Ebnf::Deep) => format!("undecided: {advice}"),
+                (None, Ebnf::Ll1) => advice.into(),
             };
             let message = format!("{}, which clash at {terminals}", headline(prover, rule, fork));
-            findings.push(Finding {
-                diagnostic: Diagnostic::new(
-                    "ebnf-conflict",
-                    grammar[fork.first].span,
-                    message,
-                    hint,
-                ),
-                witness,
-            });
+            let diagnostic =
+                Diagnostic::new("ebnf-conflict", grammar[fork.first].span, message, &hint);
+            findings.push(Finding { diagnostic, is_error: false, witness });
         }
     }
     findings
-}
-
-fn forks<'a>(prover: &'a Prover<'_>, site: ExprId) -> impl Iterator<Item = Fork> + 'a {
-    const MAX_LATER: usize = 500;
-    let (alternatives, exit) = match prover.grammar[site].kind {
-        Kind::Choice(ref alternatives) => (&alternatives[..], None),
-        Kind::Repeat { body, min, max } if max != Some(min) => {
-            (&[][..], Some(Fork { site, first: body, second: None }))
-        }
-        _ => (&[][..], None),
-    };
-    let pairs = alternatives.iter().enumerate().flat_map(move |(index, &first)| {
-        alternatives[index + 1..].iter().take(MAX_LATER).map(move |&second| Fork {
-            site,
-            first,
-            second: Some(second),
-        })
-    });
-    pairs.chain(exit)
 }
 
 fn headline(prover: &Prover<'_>, rule: RuleId, fork: Fork) -> String {

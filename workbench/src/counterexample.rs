@@ -1,14 +1,15 @@
 //! The search for an input that the EBNF reading accepts and the PEG rejects.
 //!
 //! A candidate is a shortest text that leads to a fork, a text on which its two sides clash, and a
-//! shortest ending. It counts only once both readings have been run on it.
+//! shortest ending. It counts only once both readings have been run on it, so the search may find
+//! nothing where there is one, and never finds a false one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::conflicts::Fork;
+use super::fork::Fork;
 use pegma_compiler::check::disjoint::alphabet::Symbols;
 use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Thread, Use, retrace};
 use pegma_compiler::check::disjoint::prover::{Prover, Run};

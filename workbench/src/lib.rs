@@ -4,10 +4,13 @@
 
 mod conflicts;
 mod counterexample;
+mod finding;
+mod fork;
 mod forms;
 mod generate;
 mod lints;
 
+pub use finding::{Ebnf, Finding};
 pub use forms::{Form, convert};
 pub use generate::generate;
 use pegma_compiler::Checked;
@@ -16,16 +19,6 @@ use pegma_compiler::check::disjoint::alphabet::Alphabet;
 use pegma_compiler::check::disjoint::automaton::Automaton;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::RuleId;
-use pegma_compiler::source::Diagnostic;
-
-/// How to compare a grammar with its reading as EBNF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ebnf {
-    /// By the first character alone, ignoring predicates.
-    Ll1,
-    /// As far ahead as a bound allows, and with predicates.
-    Deep,
-}
 
 /// What to look for, beside the default warnings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,14 +27,6 @@ pub struct Checks {
     pub is_strict: bool,
     /// Whether to report conflicts.
     pub ebnf: Option<Ebnf>,
-}
-
-/// A remark on a grammar that compiles.
-pub struct Finding {
-    /// Its code, place and text.
-    pub diagnostic: Diagnostic,
-    /// An input that the EBNF reading accepts and the PEG rejects.
-    pub witness: Option<Vec<u8>>,
 }
 
 /// The findings that no comment allows, in order of place. `is_rejected` runs the grammar on a
@@ -55,9 +40,7 @@ pub fn check(
         let Checked { grammar, analysis } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
-        let warnings = lints::all(&prover, checks.is_strict).into_iter();
-        let mut findings: Vec<_> =
-            warnings.map(|diagnostic| Finding { diagnostic, witness: None }).collect();
+        let mut findings = lints::all(&prover, checks.is_strict);
         findings.extend(
             checks.ebnf.into_iter().flat_map(|depth| conflicts::all(&prover, depth, is_rejected)),
         );

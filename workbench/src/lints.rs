@@ -1,14 +1,16 @@
 //! The default warnings. Each is certain: where no proof is found, nothing is said.
 
 use pegma_vm::Effects;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::finding::Finding;
 use pegma_compiler::check::disjoint::prover::Prover;
+use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, RuleId};
 use pegma_compiler::graph::Graph;
 use pegma_compiler::grow_stack;
-use pegma_compiler::source::{Diagnostic, Span};
+use pegma_compiler::source::Span;
 
 /// How many earlier alternatives are compared with each one.
 const MAX_EARLIER: usize = 500;
@@ -25,7 +27,7 @@ pub(super) fn is_allowed(grammar: &Grammar, code: &str, span: Span) -> bool {
         || before.rsplit('\n').nth(1).filter(is_comment).is_some_and(allows)
 }
 
-pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Diagnostic> {
+pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Finding> {
     let grammar = prover.grammar;
     let calls = Graph::of_calls(grammar);
     // The first rule stays in use when another is the start.
@@ -35,15 +37,10 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Diagnostic> {
             || is_allowed(grammar, "unused-rule", grammar[*rule].span)
     };
     let is_used = calls.reachable(grammar.rule_ids().filter(is_root).map(RuleId::index));
-    let recursive: rustc_hash::FxHashSet<_> = calls
-        .search_all()
-        .components
-        .into_iter()
-        .filter(|group| calls.is_cycle(group))
-        .flatten()
-        .collect();
+    let cycles = calls.search_all().components.into_iter().filter(|group| calls.is_cycle(group));
+    let recursive: FxHashSet<_> = cycles.flatten().collect();
 
-    let mut found = Vec::new();
+    let (mut found, mut errors) = (Vec::new(), Vec::new());
     // One text can be several rules, and a warning must hold for them all.
     let mut versions = FxHashMap::<Span, Vec<RuleId>>::default();
     grammar.rule_ids().for_each(|rule| versions.entry(grammar[rule].span).or_default().push(rule));
@@ -53,12 +50,8 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Diagnostic> {
             versions[&span].iter().copied().filter(|rule| is_used[rule.index()]).collect();
         if used.is_empty() && !grammar.conventions.any_rule_may_start {
             let hint = "remove it, or keep it with the comment `allow(unused-rule)`";
-            found.push(Diagnostic::new(
-                "unused-rule",
-                span,
-                format!("rule `{name}` is never used"),
-                hint,
-            ));
+            let message = format!("rule `{name}` is never used");
+            found.push(Diagnostic::new("unused-rule", span, message, hint));
         }
         if grammar.conventions.has_generated_rules || grammar.sources[span.source].is_bundled() {
             continue;
@@ -67,36 +60,26 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Diagnostic> {
             Linter { prover, found: Vec::new() }.rule(rule, recursive.contains(&rule.index()))
         });
         let is_same = |a: &Diagnostic, b: &Diagnostic| (a.code, a.span) == (b.code, b.span);
-        found.extend(
-            linted
-                .reduce(|common, next| {
-                    common.into_iter().filter(|a| next.iter().any(|b| is_same(a, b))).collect()
-                })
-                .unwrap_or_default(),
-        );
-        found.extend(left_recursion(prover, rule).filter(|_| is_strict));
+        let common = linted.reduce(|mut common, next| {
+            common.retain(|a| next.iter().any(|b| is_same(a, b)));
+            common
+        });
+        found.extend(common.unwrap_or_default());
+        errors.extend(left_recursion(prover, rule).filter(|_| is_strict));
     }
-    found
+    let finding = |is_error| move |diagnostic| Finding { diagnostic, is_error, witness: None };
+    found.into_iter().map(finding(false)).chain(errors.into_iter().map(finding(true))).collect()
 }
 
 fn left_recursion(prover: &Prover<'_>, rule: RuleId) -> Option<Diagnostic> {
     let mut members: Vec<_> = prover.analysis.members(prover.analysis.cycle(rule)?).collect();
     members.sort();
-    let names: Vec<_> = members
-        .iter()
-        .take(10)
-        .map(|&member| format!("`{}`", prover.grammar.rule_name(member)))
-        .collect();
+    let quoted = |&member: &RuleId| format!("`{}`", prover.grammar.rule_name(member));
+    let names: Vec<_> = members.iter().take(10).map(quoted).collect();
     let message =
         format!("left recursion through {} is not well-formed in Ford's sense", names.join(", "));
-    (members[0] == rule).then(|| {
-        Diagnostic::new(
-            "left-recursion",
-            prover.grammar[rule].span,
-            message,
-            "write a loop: `E <- N ('-' N)*`",
-        )
-    })
+    let (span, hint) = (prover.grammar[rule].span, "write a loop: `E <- N ('-' N)*`");
+    (members[0] == rule).then(|| Diagnostic::new("left-recursion", span, message, hint))
 }
 
 struct Linter<'a> {
@@ -110,12 +93,8 @@ impl<'a> Linter<'a> {
         let (name, body) = (grammar.rule_name(rule), grammar[rule].body);
         if is_recursive && !self.prover.analysis.outcomes(body).succeeds() {
             let message = format!("rule `{name}` never matches");
-            return vec![Diagnostic::new(
-                "never-matches",
-                grammar[rule].span,
-                message,
-                "give the recursion an alternative that ends it",
-            )];
+            let hint = "give the recursion an alternative that ends it";
+            return vec![Diagnostic::new("never-matches", grammar[rule].span, message, hint)];
         }
         self.expr(body);
         let is_choice = matches!(grammar[body].kind, Kind::Choice(_));
@@ -124,18 +103,14 @@ impl<'a> Linter<'a> {
                 && [first, last].iter().all(|&&end| grammar[end].kind == Kind::Call(rule))
             {
                 let message = format!("`{name}` stands at both ends, so this nests to the right");
-                self.report(
-                    "right-nesting",
-                    *alternative,
-                    message,
-                    "to nest to the left, end it with the operand's rule",
-                );
+                let hint = "to nest to the left, end it with the operand's rule";
+                self.report("right-nesting", *alternative, message, hint);
             }
         }
         self.found
     }
 
-    fn report(&mut self, code: &'static str, id: ExprId, message: String, hint: impl Into<String>) {
+    fn report(&mut self, code: &'static str, id: ExprId, message: String, hint: &str) {
         self.found.push(Diagnostic::new(code, self.prover.grammar[id].span, message, hint));
     }
 
@@ -146,10 +121,8 @@ impl<'a> Linter<'a> {
         match kind {
             Kind::Choice(alternatives) => {
                 for (index, alternative) in alternatives.iter().enumerate().skip(1) {
-                    self.alternative(
-                        &alternatives[index.saturating_sub(MAX_EARLIER)..index],
-                        alternative,
-                    );
+                    let earlier = &alternatives[index.saturating_sub(MAX_EARLIER)..index];
+                    self.alternative(earlier, alternative);
                 }
             }
             Kind::Sequence(items)
@@ -159,12 +132,8 @@ impl<'a> Linter<'a> {
                 let is_the_cause =
                     |prover: &Prover<'_>| !items.iter().any(|&item| prover.never_matches(&[item]));
                 if self.prover.never_matches(items) && is_the_cause(self.prover) {
-                    self.report(
-                        "never-matches",
-                        id,
-                        "this sequence never matches".into(),
-                        "a predicate or a loop in it rules out what comes next",
-                    );
+                    let hint = "a predicate or a loop in it rules out what comes next";
+                    self.report("never-matches", id, "this sequence never matches".into(), hint);
                 }
             }
             _ => {}
@@ -188,12 +157,8 @@ impl<'a> Linter<'a> {
             culprit.map_or("an earlier alternative".into(), |&other| brief(prover.grammar, other));
         let message =
             format!("{} is never chosen: {culprit} matches first", brief(prover.grammar, *this));
-        self.report(
-            "hidden-alternative",
-            *this,
-            message,
-            format!("move it before {culprit}, or remove it"),
-        );
+        let hint = format!("move it before {culprit}, or remove it");
+        self.report("hidden-alternative", *this, message, &hint);
     }
 
     /// The body of the loop without a bound that `id` ends with. It fails where `id` ends.
@@ -224,13 +189,12 @@ impl<'a> Linter<'a> {
             let [greedy, follower] = [item, rest[0]].map(|id| brief(prover.grammar, id));
             let message =
                 format!("{follower} never matches: {greedy} has taken it, and gives nothing back");
+            let remedies = format!("`text::upto<{follower}>`, or `!{follower}` inside it");
             self.report(
                 "starved-follower",
                 rest[0],
                 message,
-                format!(
-                    "stop the loop early: `text::upto<{follower}>`, or `!{follower}` inside it"
-                ),
+                &format!("stop the loop early: {remedies}"),
             );
         }
         is_starved

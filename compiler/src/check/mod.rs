@@ -13,9 +13,10 @@ use pegma_vm::Effects;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Item;
+use crate::diagnostic::{Diagnostic, suggest};
 use crate::grammar::{ExprId, Grammar, Kind, MAX_BEHIND, NameId, Predicate, RuleId, Terminal};
 use crate::graph::Graph;
-use crate::source::{Diagnostic, Span, nearest};
+use crate::source::Span;
 pub(crate) use lengths::Length;
 use lengths::Lengths;
 pub use outcomes::Outcomes;
@@ -227,7 +228,6 @@ fn empty_loop(grammar: &Grammar, repeat: ExprId, body: ExprId) -> Diagnostic {
 }
 
 fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
-    const MAX_SUGGESTIONS: usize = 100;
     let captured: FxHashSet<_> =
         grammar.captures.iter().filter_map(|capture| capture.name).collect();
     for expr in &grammar.exprs {
@@ -236,16 +236,10 @@ fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
         {
             let name = &grammar[name];
             let names = captured.iter().map(|&other| &grammar[other]);
-            let hint = match (problems.len() < MAX_SUGGESTIONS).then(|| nearest(name, names)) {
-                Some(Some(near)) => format!("did you mean `{near}`?"),
-                _ => format!("capture it first, under the name `{name}`"),
-            };
-            problems.push(Diagnostic::new(
-                "undefined-capture",
-                expr.span,
-                format!("nothing is captured as `{name}`"),
-                hint,
-            ));
+            let hint = suggest(name, names, problems)
+                .unwrap_or_else(|| format!("capture it first, under the name `{name}`"));
+            let message = format!("nothing is captured as `{name}`");
+            problems.push(Diagnostic::new("undefined-capture", expr.span, message, &hint));
         }
     }
 }

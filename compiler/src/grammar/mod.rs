@@ -17,10 +17,9 @@ pub use self::core::*;
 pub use conventions::Conventions;
 pub use surface::Sugar;
 
-use crate::source::{Diagnostic, Sources, Span};
+use crate::diagnostic::Diagnostic;
+use crate::source::{Sources, Span};
 
-/// The deepest that brackets may nest, and the most prefixes or suffixes on one term.
-pub const MAX_NESTING: usize = 1_000;
 /// The deepest that operators may nest, after parameters are expanded.
 pub const MAX_DEPTH: u32 = 4_000;
 /// The most terms that a grammar may have, after parameters and counted loops are expanded.

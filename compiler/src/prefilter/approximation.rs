@@ -14,16 +14,18 @@ const SMALL_CLASS: u32 = 10;
 
 /// The bytes that a match can hold.
 pub(super) fn alphabet(hir: &Hir) -> ByteSet {
+    use HirKind::*;
     match hir.kind() {
-        HirKind::Literal(text) => text.0.iter().copied().collect(),
-        HirKind::Class(hir::Class::Bytes(class)) => from_byte_class(class),
-        HirKind::Class(hir::Class::Unicode(class)) => class
-            .iter()
-            .flat_map(|range| range.start()..=range.end())
-            .collect::<String>()
-            .bytes()
-            .collect(),
-        kind => kind.subs().iter().fold(ByteSet::EMPTY, |all, sub| all | alphabet(sub)),
+        Literal(text) => text.0.iter().copied().collect(),
+        Class(hir::Class::Bytes(class)) => from_byte_class(class),
+        Class(hir::Class::Unicode(class)) => {
+            String::from_iter(class.iter().flat_map(|range| range.start()..=range.end()))
+                .bytes()
+                .collect()
+        }
+        Empty | Look(_) | Repetition(_) | Capture(_) | Concat(_) | Alternation(_) => {
+            hir.kind().subs().iter().fold(ByteSet::EMPTY, |all, sub| all | alphabet(sub))
+        }
     }
 }
 

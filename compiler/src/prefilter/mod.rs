@@ -1,4 +1,6 @@
 //! What every match must contain, so that a search can pass over text that lacks it.
+//!
+//! A filter may pass places where no match is, and never refuses one where a match is.
 
 mod approximation;
 mod fixed_offsets;
@@ -54,7 +56,7 @@ pub fn choose(grammar: &Grammar) -> Option<Filter> {
             };
             offsets_better_than(words.iter().map(chance).sum()).unwrap_or(filter)
         }
-        _ => filter,
+        Filter::Prefix(_) | Filter::Inner(..) | Filter::FixedOffsets(_) | Filter::Run(..) => filter,
     };
     let (prefix_rarity, prefix) =
         prefixes(&hir).map(|words| (rarity(&words), Filter::Prefix(words))).unzip();
@@ -89,23 +91,27 @@ fn rarest_inner(hir: &Hir) -> Option<(usize, Filter)> {
     Some((rarity(&words), Filter::Inner(words, before)))
 }
 
-/// Whether a match can hold an LF, and whether it must. Each may err toward "can but need not".
-pub fn line_breaks(grammar: &Grammar) -> (bool, bool) {
+/// Whether a match can hold an LF. May say yes where none does.
+pub fn may_break_lines(grammar: &Grammar) -> bool {
+    alphabet(&approximate(grammar)).contains(b'\n')
+}
+
+/// Whether every match holds an LF. May say no where each does.
+pub fn must_break_lines(grammar: &Grammar) -> bool {
     fn needs_one(hir: &Hir) -> bool {
         match hir.kind() {
             HirKind::Literal(text) => text.0.contains(&b'\n'),
             HirKind::Concat(items) => items.iter().any(needs_one),
             HirKind::Alternation(items) => items.iter().all(needs_one),
             HirKind::Repetition(repetition) => repetition.min > 0 && needs_one(&repetition.sub),
-            _ => false,
+            HirKind::Empty | HirKind::Class(_) | HirKind::Look(_) | HirKind::Capture(_) => false,
         }
     }
-    let hir = approximate(grammar);
-    (alphabet(&hir).contains(b'\n'), needs_one(&hir))
+    needs_one(&approximate(grammar))
 }
 
 /// The class `c`, if the pattern begins with `c*`, `c+` or `c{n,}` and the rest depends only on
-/// where that run ends.
+/// where that run ends. May find none where there is one.
 pub(crate) fn leading_run<'a>(grammar: &'a Grammar, analysis: &Analysis) -> Option<&'a Class> {
     let mut id = grammar[grammar.start].body;
     let mut is_repeated = false;

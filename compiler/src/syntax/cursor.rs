@@ -1,7 +1,7 @@
 //! A place in a grammar's text, for parsers that need no tokens.
 
-use crate::grammar::MAX_NESTING;
-use crate::source::{Diagnostic, SourceId, Span};
+use crate::diagnostic::{Diagnostic, MAX_NESTING};
+use crate::source::{SourceId, Span};
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
@@ -63,7 +63,7 @@ impl<'a> Cursor<'a> {
         let found = self.rest().chars().next();
         let span = Span::new(self.source, self.at..self.at + found.map_or(0, char::len_utf8));
         let hint = found.map_or("the grammar ends here".into(), |found| format!("found `{found}`"));
-        Diagnostic::syntax(span, format!("expected {what}"), hint)
+        Diagnostic::syntax(span, format!("expected {what}"), &hint)
     }
 
     /// Counts one more level of nesting, until [`Cursor::leave`].

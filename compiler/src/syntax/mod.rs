@@ -10,8 +10,9 @@ mod terminals;
 mod tree;
 
 use crate::desugar::match_boundary;
+use crate::diagnostic::{Diagnostic, suggest};
 use crate::grammar::{Grammar, Kind, RuleId};
-use crate::source::{Diagnostic, Source, Span};
+use crate::source::{Source, Span};
 pub use options::{Dialect, Options};
 use peg::Library;
 
@@ -45,20 +46,14 @@ pub(crate) fn read(
         _ => {
             let mut alternatives = Vec::new();
             for start in starts {
-                let is_bare = grammar.rule_name(start).is_empty();
-                let body = if is_bare {
-                    grammar[start].body
-                } else {
-                    grammar.add(Kind::Call(start), Span::START)
-                };
+                let name = grammar.written_name(start).map(|_| Kind::Call(start));
+                let body = name.map_or(grammar[start].body, |call| grammar.add(call, Span::START));
                 alternatives.push(assertions.map_or(body, |assertions| {
                     match_boundary::enclose(&mut grammar, body, assertions)
                 }));
             }
-            let (rule, body) = (
-                grammar.declare("", false, Span::START),
-                grammar.choice(&alternatives, Span::START),
-            );
+            let rule = grammar.declare("", false, Span::START);
+            let body = grammar.choice(&alternatives, Span::START);
             grammar.define(rule, body);
             rule
         }
@@ -96,11 +91,8 @@ fn undefined<'a>(
     defined: impl IntoIterator<Item = &'a str>,
     problems: &[Diagnostic],
 ) -> Diagnostic {
-    const MAX_SUGGESTIONS: usize = 100;
-    let near =
-        (problems.len() < MAX_SUGGESTIONS).then(|| crate::source::nearest(name, defined)).flatten();
-    let hint = near
-        .map_or("define it, or put it in quotes".into(), |near| format!("did you mean `{near}`?"));
+    let hint = suggest(name, defined, problems);
+    let hint = hint.as_deref().unwrap_or("define it, or put it in quotes");
     Diagnostic::new("undefined-rule", span, format!("rule `{name}` is not defined"), hint)
 }
 

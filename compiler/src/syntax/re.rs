@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
 use crate::desugar;
+use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::Options;
 
 pub(super) fn read(
@@ -218,11 +219,12 @@ impl<'a> Parser<'a, '_> {
         self.space();
         if let Some(name) = self.cursor.name() {
             let message = format!("`{arrow} {name}` needs the Lua value `{name}`");
+            let hint = "capture the text with { … }, and compute the value afterwards";
             return Err(Diagnostic::new(
                 "unsupported",
                 self.cursor.span_from(start),
                 message,
-                "capture the text with { … }, and compute the value afterwards",
+                hint,
             ));
         }
         let is_plain = arrow == "->"
@@ -304,11 +306,12 @@ impl<'a> Parser<'a, '_> {
         let Some(name) = ahead.eat("%").then(|| ahead.name()).flatten() else { return Ok(None) };
         self.cursor = ahead;
         predefined(name).map(Some).ok_or_else(|| {
+            let hint = "write it as a rule";
             Diagnostic::new(
                 "unsupported",
                 ahead.span_from(start),
                 format!("`%{name}` needs the Lua value `{name}`"),
-                "write it as a rule",
+                hint,
             )
         })
     }
@@ -321,10 +324,11 @@ impl<'a> Parser<'a, '_> {
         loop {
             let (members, len) = match text[at..] {
                 [] => {
+                    let hint = "close it with `]`";
                     return Err(Diagnostic::syntax(
                         self.cursor.span_from(first),
                         "unclosed class",
-                        "close it with `]`",
+                        hint,
                     ));
                 }
                 [b']', ..] if at > first => break,

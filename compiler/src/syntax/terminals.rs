@@ -4,9 +4,10 @@ use pegma_vm::CharSet;
 
 use super::tree::{self, Member, Unit};
 use crate::desugar::{self, Operator};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode::{self, Shorthand};
 use crate::grammar::{self, ExprId, Grammar, Mode, Sugar, Terminal};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 
 /// Adds `terminal` to `grammar`.
 pub(super) fn add(

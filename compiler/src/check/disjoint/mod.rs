@@ -7,9 +7,9 @@ pub mod automaton;
 pub mod prover;
 
 use super::Analysis;
+use crate::diagnostic::Diagnostic;
 use crate::grammar::print::{brief, show};
 use crate::grammar::{ExprId, Grammar, Kind, Sugar};
-use crate::source::Diagnostic;
 use alphabet::Alphabet;
 use automaton::Automaton;
 use prover::{Prover, Verdict};
@@ -47,10 +47,6 @@ fn overlap(automaton: &mut Automaton<'_>, a: ExprId, b: ExprId) -> Option<Diagno
         Verdict::Undecided if automaton.are_prefix_free(a, b) => return None,
         Verdict::Undecided => format!("{first} and {second} are not proved disjoint"),
     };
-    Some(Diagnostic::new(
-        "not-disjoint",
-        prover.grammar[b].span,
-        message,
-        "write `/`, which tries the alternatives in order",
-    ))
+    let hint = "write `/`, which tries the alternatives in order";
+    Some(Diagnostic::new("not-disjoint", prover.grammar[b].span, message, hint))
 }

@@ -2,8 +2,9 @@
 
 use bumpalo::Bump;
 
+use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode::Shorthand;
-use crate::source::{Diagnostic, SourceId, Span};
+use crate::source::{SourceId, Span};
 use crate::syntax::tree::{Member, Terminal, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,12 +91,7 @@ impl<'a> Lexer<'a> {
         Span::new(self.source, start..self.at)
     }
 
-    fn report(
-        &mut self,
-        start: usize,
-        message: impl Into<String>,
-        hint: impl Into<String>,
-    ) -> Token<'a> {
+    fn report(&mut self, start: usize, message: impl Into<String>, hint: &str) -> Token<'a> {
         self.out.problems.push(Diagnostic::syntax(self.span_from(start), message, hint));
         Token::Invalid
     }
@@ -154,7 +150,7 @@ impl<'a> Lexer<'a> {
                     }
                     _ => format!("to match this text, put it in quotes: '{stray}'"),
                 };
-                self.report(start, format!("unexpected `{stray}`"), hint)
+                self.report(start, format!("unexpected `{stray}`"), &hint)
             }
         }
     }
@@ -173,7 +169,7 @@ impl<'a> Lexer<'a> {
         };
         match (number(min), number(max)) {
             (Ok(Some(min)), Ok(Some(max))) if is_closed && min > max => {
-                self.report(start, "this count is reversed", format!("write {{{max},{min}}}"))
+                self.report(start, "this count is reversed", &format!("write {{{max},{min}}}"))
             }
             (Ok(min), Ok(max)) if is_closed && min.or(max).is_some() => {
                 Token::Count(min.unwrap_or(0), max)
@@ -198,7 +194,7 @@ impl<'a> Lexer<'a> {
                     return self.report(
                         start,
                         "unclosed quote",
-                        format!("end the literal with {quote}"),
+                        &format!("end the literal with {quote}"),
                     );
                 }
                 Some(c) if c == quote => {
@@ -207,11 +203,8 @@ impl<'a> Lexer<'a> {
                 Some('\\') => match self.escape(at) {
                     Some(Member::Range(unit, _)) => units.push(unit),
                     Some(_) => {
-                        _ = self.report(
-                            at,
-                            "a class cannot stand inside a literal",
-                            "move it outside the quotes",
-                        )
+                        let hint = "move it outside the quotes";
+                        _ = self.report(at, "a class cannot stand inside a literal", hint)
                     }
                     None => {}
                 },
@@ -261,9 +254,11 @@ impl<'a> Lexer<'a> {
                     &self.text[at..self.at],
                     &self.text[start..at - 1]
                 );
-                self.report(start, "this range is reversed", hint)
+                self.report(start, "this range is reversed", &hint)
             }
-            _ => self.report(start, "a range cannot end in a class", "write \\- for a dash"),
+            Member::Shorthand { .. } | Member::Property { .. } => {
+                self.report(start, "a range cannot end in a class", "write \\- for a dash")
+            }
         };
         None
     }
@@ -273,16 +268,13 @@ impl<'a> Lexer<'a> {
             return Token::Terminal(Terminal::Boundary);
         }
         if self.rest().is_empty() || self.rest().starts_with('\n') {
-            return self.report(
-                start,
-                "nothing follows this backslash",
-                "to match one, write '\\\\'",
-            );
+            let hint = "to match one, write '\\\\'";
+            return self.report(start, "nothing follows this backslash", hint);
         }
         match self.escape(start) {
             Some(Member::Range(..)) => {
                 let hint = format!("put it in quotes: '{}'", &self.text[start..self.at]);
-                self.report(start, "this escape must stand in a literal or class", hint)
+                self.report(start, "this escape must stand in a literal or class", &hint)
             }
             Some(member) => Token::Terminal(Terminal::Class {
                 members: self.arena.alloc([member]),

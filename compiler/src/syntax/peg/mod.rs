@@ -7,8 +7,9 @@ mod resolve;
 
 use bumpalo::Bump;
 
+use crate::diagnostic::Diagnostic;
 use crate::grammar::{Grammar, RuleId};
-use crate::source::{Diagnostic, Source};
+use crate::source::Source;
 use crate::syntax::Options;
 
 /// Where the grammars that a pattern refers to come from.

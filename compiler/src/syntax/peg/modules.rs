@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Library;
 use super::parser::parse;
+use crate::diagnostic::Diagnostic;
 use crate::grammar::{Grammar, Mode};
-use crate::source::{Diagnostic, Source};
+use crate::source::Source;
 use crate::syntax::tree::{Import, Rule};
 
 const MAX_IMPORT_DEPTH: usize = 64;
@@ -104,19 +105,16 @@ impl<'a> Modules<'a> {
             let key = (rule.name.text, Some(rule.parameters.len()));
             if !std::ptr::eq(*by_name.entry(key).or_insert(rule), rule) {
                 let message = format!("rule `{}` is defined twice", rule.name.text);
-                problems.push(Diagnostic::new(
-                    "duplicate-rule",
-                    rule.name.span,
-                    message,
-                    "rename one, or join the two with `/`",
-                ));
+                let hint = "rename one, or join the two with `/`";
+                problems.push(Diagnostic::new("duplicate-rule", rule.name.span, message, hint));
             }
             for (index, parameter) in rule.parameters.iter().enumerate() {
                 if rule.parameters[..index].iter().any(|earlier| earlier.text == parameter.text) {
+                    let hint = "rename one";
                     problems.push(Diagnostic::syntax(
                         parameter.span,
                         format!("two parameters are called `{}`", parameter.text),
-                        "rename one",
+                        hint,
                     ));
                 }
             }

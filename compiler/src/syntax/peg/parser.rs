@@ -6,8 +6,8 @@ use bumpalo::Bump;
 
 use super::lexer::{Lexed, Token, lex};
 use crate::desugar::Operator;
-use crate::grammar::MAX_NESTING;
-use crate::source::{Diagnostic, SourceId, Span};
+use crate::diagnostic::{Diagnostic, MAX_NESTING};
+use crate::source::{SourceId, Span};
 use crate::syntax::tree::{Expr, File, Import, Kind, Name, Rule, Terminal};
 
 pub(super) fn parse<'a>(
@@ -116,12 +116,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn report(
-        &mut self,
-        span: Span,
-        message: impl Into<String>,
-        hint: impl Into<String>,
-    ) -> Kind<'a> {
+    fn report(&mut self, span: Span, message: impl Into<String>, hint: &str) -> Kind<'a> {
         self.problems.push(Diagnostic::syntax(span, message, hint));
         Kind::Invalid
     }
@@ -170,11 +165,8 @@ impl<'a> Parser<'a> {
             } else {
                 let body = self.body();
                 if !file.rules.is_empty() {
-                    self.report(
-                        body.span,
-                        "this expression belongs to no rule",
-                        "give it a name: `Name <- …`",
-                    );
+                    let hint = "give it a name: `Name <- …`";
+                    self.report(body.span, "this expression belongs to no rule", hint);
                     continue;
                 }
                 file.rules.push(Rule {
@@ -199,11 +191,8 @@ impl<'a> Parser<'a> {
                 file.imports.push(Import { path, alias });
             }
             _ => {
-                self.report(
-                    span,
-                    "this directive is not understood",
-                    "write `%bytes` or `%import \"file.peg\" as name`",
-                );
+                let hint = "write `%bytes` or `%import \"file.peg\" as name`";
+                self.report(span, "this directive is not understood", hint);
                 while !self.is_at_rule_end() {
                     self.at += 1;
                 }
@@ -234,7 +223,7 @@ impl<'a> Parser<'a> {
                 "put it after an expression".to_string(),
             ),
         };
-        let kind = self.report(self.span(), message, hint);
+        let kind = self.report(self.span(), message, &hint);
         while !self.is_at_rule_end() {
             self.at += 1;
         }
@@ -437,7 +426,7 @@ impl<'a> Parser<'a> {
         if !self.is_at_rule_end() {
             self.stray();
         } else if !is_explained {
-            self.report(open, "unclosed bracket", format!("close it with `{close}`"));
+            self.report(open, "unclosed bracket", &format!("close it with `{close}`"));
         }
         None
     }

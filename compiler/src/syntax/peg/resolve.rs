@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::{ModuleId, Modules};
 use crate::desugar::Operator;
+use crate::diagnostic::{Diagnostic, MAX_SUGGESTIONS, suggest};
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp, Terminal};
-use crate::source::{Diagnostic, Span, nearest};
+use crate::source::Span;
 use crate::syntax::Options;
 use crate::syntax::terminals;
 use crate::syntax::tree;
@@ -15,8 +16,7 @@ use crate::syntax::tree;
 /// An argument may be wrapped this often before its expansion is judged, so that one which doubles
 /// is reported by its size.
 const UNJUDGED_GROWTH: usize = 100;
-/// Near names are sought for only so many mistakes, as each search reads every name.
-const MAX_SUGGESTIONS: usize = 100;
+
 /// The operators that are spelled as rules, with their numbers of arguments.
 const BUILT_IN: &[(&str, &str, usize, Operator)] = &[
     ("text", "upto", 1, Operator::Upto),
@@ -105,30 +105,22 @@ struct Resolver<'a, 'r> {
 }
 
 impl<'a> Resolver<'a, '_> {
-    fn report(&mut self, code: &'static str, span: Span, message: String, hint: impl Into<String>) {
+    fn report(&mut self, code: &'static str, span: Span, message: String, hint: &str) {
         self.problems.push(Diagnostic::new(code, span, message, hint));
     }
 
-    fn suggest<'n>(&self, name: &str, names: impl IntoIterator<Item = &'n str>) -> Option<String> {
-        let near = (self.problems.len() < MAX_SUGGESTIONS).then(|| nearest(name, names)).flatten();
-        near.map(|near| format!("did you mean `{near}`?"))
-    }
-
     fn start(&mut self, first: &'a tree::Rule<'a>, wanted: Option<&str>) -> Option<RuleId> {
-        let (module, rule) = match wanted.map(|name| {
-            name.split_once("::").map_or((None, name), |(module, name)| (Some(module), name))
-        }) {
-            Some((module, name)) => self.look_up(self.main, module, name, 0, Span::START)?,
+        let (module, rule) = match wanted.map(|name| (name, name.split_once("::"))) {
+            Some((_, Some((path, name)))) => {
+                self.look_up(self.main, Some(path), name, 0, Span::START)?
+            }
+            Some((name, None)) => self.look_up(self.main, None, name, 0, Span::START)?,
             None => (self.main, first),
         };
         if !rule.parameters.is_empty() {
             let message = format!("`{}` has parameters, so it cannot be the start", rule.name.text);
-            self.report(
-                "arguments",
-                rule.name.span,
-                message,
-                "put a rule without parameters first",
-            );
+            let hint = "put a rule without parameters first";
+            self.report("arguments", rule.name.span, message, hint);
             return None;
         }
         Some(self.instance(module, rule, Vec::new()))
@@ -144,11 +136,8 @@ impl<'a> Resolver<'a, '_> {
         let exprs = arguments.iter().map(|argument| argument.expr).collect();
         *self.instances.entry((span, exprs)).or_insert_with_key(|(_, exprs)| {
             let has_node = !text.is_empty() && !text.starts_with('_');
-            let id = self.grammar.declare(
-                &format!("{}{text}", self.modules[module].prefix),
-                has_node,
-                span,
-            );
+            let name = format!("{}{text}", self.modules[module].prefix);
+            let id = self.grammar.declare(&name, has_node, span);
             let declared = &mut self.grammar.rules[id.index()];
             declared.description = rule.description.map(String::from);
             declared.arguments.clone_from(exprs);
@@ -167,12 +156,8 @@ impl<'a> Resolver<'a, '_> {
             if instance.arguments.iter().any(|argument| argument.growth > most) {
                 let tree::Name { text, span } = instance.rule.name;
                 let message = format!("the expansion of `{text}` is endless");
-                self.report(
-                    "endless-expansion",
-                    span,
-                    message,
-                    "a rule that uses itself must pass its parameters on unchanged",
-                );
+                let hint = "a rule that uses itself must pass its parameters on unchanged";
+                self.report("endless-expansion", span, message, hint);
                 self.pending.retain(|(_, other)| other.arguments.is_empty());
                 continue;
             }
@@ -361,40 +346,33 @@ impl<'a> Resolver<'a, '_> {
             Some((_, Some(&import))) => Some(import?),
             Some((path, None)) => self.modules.bundled(path, self.grammar, self.problems),
         };
-        if let Some(found) =
-            module.and_then(|module| Some((module, self.modules[module].rule(name, arity)?)))
+        if let Some(module) = module
+            && let Some(rule) = self.modules[module].rule(name, arity)
         {
-            return Some(found);
+            return Some((module, rule));
         }
         let built_in = BUILT_IN.iter().filter(|entry| Some(entry.0) == path).map(|entry| entry.1);
-        let own = module
-            .into_iter()
-            .flat_map(|module| self.modules[module].rules)
-            .map(|rule| rule.name.text);
-        let names: Vec<_> = built_in
-            .chain(own)
-            .take(if self.problems.len() < MAX_SUGGESTIONS { usize::MAX } else { 1 })
-            .collect();
+        let rules = module.into_iter().flat_map(|module| self.modules[module].rules);
+        let most = if self.problems.len() < MAX_SUGGESTIONS { usize::MAX } else { 1 };
+        let names: Vec<_> = built_in.chain(rules.map(|rule| rule.name.text)).take(most).collect();
         let hint = match path {
             Some(path) if names.is_empty() => {
                 let bundled = self.modules.library.bundled().iter().map(|entry| entry.0);
-                let known: Vec<_> = bundled
-                    .chain(["stack"])
-                    .chain(self.modules[from].imports.keys().copied())
-                    .collect();
-                self.suggest(path, known.iter().copied())
+                let imported = self.modules[from].imports.keys().copied();
+                let known: Vec<_> = bundled.chain(["stack"]).chain(imported).collect();
+                suggest(path, known.iter().copied(), self.problems)
                     .unwrap_or_else(|| format!("the grammars here are {}", known.join(", ")))
             }
-            Some(_) => self.suggest(name, names.iter().copied()).unwrap_or_else(|| {
+            Some(_) => suggest(name, names.iter().copied(), self.problems).unwrap_or_else(|| {
                 let public = names.iter().copied().filter(|name| !name.starts_with('_'));
                 format!("its rules include {}", public.take(8).collect::<Vec<_>>().join(", "))
             }),
-            None => self.suggest(name, names).unwrap_or_else(|| {
+            None => suggest(name, names, self.problems).unwrap_or_else(|| {
                 format!("define it with `{name} <- …`, or match the text with '{name}'")
             }),
         };
         let prefix = path.map(|path| format!("{path}::")).unwrap_or_default();
-        self.report("undefined-rule", span, format!("rule `{prefix}{name}` is not defined"), hint);
+        self.report("undefined-rule", span, format!("rule `{prefix}{name}` is not defined"), &hint);
         None
     }
 }

@@ -9,9 +9,10 @@ use super::cursor::{Cursor, Parsed};
 use super::terminals;
 use super::tree::{self, Expr, Terminal};
 use crate::desugar::{self, Operator};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::Options;
 use built_in::BuiltIn;
 use parser::{Modifier, Rule};
@@ -101,7 +102,7 @@ fn no_start(rules: &[Rule<'_>]) -> Diagnostic {
         "no-start",
         span,
         "a pest grammar needs its start rule, from --start or `Builder::start`",
-        hint,
+        &hint,
     )
 }
 

@@ -3,8 +3,9 @@
 use bumpalo::Bump;
 
 use crate::desugar::Operator;
-use crate::grammar::{MAX_NESTING, StackOp};
-use crate::source::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, MAX_NESTING};
+use crate::grammar::StackOp;
+use crate::source::Span;
 use crate::syntax::tree::{Expr, Kind, Member, Terminal, Unit};
 
 use crate::syntax::cursor::{Cursor, Parsed};
@@ -170,11 +171,12 @@ impl<'a> Parser<'a> {
             };
             term = self.unary(Operator::Repeat(min, max), term, start);
         }
+        let hint = "use fewer";
         Err(Diagnostic::new(
             "too-deep",
             term.span,
             format!("more than {MAX_SUFFIXES} repetitions apply to one term"),
-            "use fewer",
+            hint,
         ))
     }
 

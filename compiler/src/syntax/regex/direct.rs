@@ -1,5 +1,7 @@
 //! Regex operators as the PEG operators that look like them.
 
+#![expect(clippy::wildcard_enum_match_arm, reason = "`Look` is the regex crate's, in families")]
+
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 
 use super::follow::may_be_empty;

@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 use super::cursor::{Cursor, Parsed};
 use crate::desugar::Operator;
 use crate::desugar::match_boundary::MatchBoundary;
+use crate::diagnostic::Diagnostic;
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::Options;
 use follow::{Follow, may_be_empty};
 
@@ -250,7 +251,9 @@ impl Translator<'_> {
             HirKind::Capture(group) if self.captures => self.group(group, next, follow),
             HirKind::Capture(group) => self.translate(&group.sub, next, follow),
             HirKind::Repetition(repetition) => self.repetition(repetition, next, follow),
-            _ => unreachable!("what has no operands is translated directly"),
+            HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => {
+                unreachable!("what has no operands is translated directly")
+            }
         };
         self.done.insert((hir, next, self.captures), then);
         then
