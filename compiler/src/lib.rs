@@ -33,7 +33,7 @@ pub use grammar::print::{quote, spell};
 pub use passes::{Pass, Passes};
 use source::Source;
 pub use stack_growth::with_stack;
-pub use syntax::{Dialect, Options, peg::Library};
+pub use syntax::{Dialect, Library, Options};
 pub use target::{Event, Goal, Item, Target};
 
 /// Every problem of a grammar, in order of place.

@@ -11,7 +11,6 @@ use crate::ir::{Id, Ir, Node, ProcId, Wrapper::*};
 use crate::prefilter;
 use crate::{Event, Goal, Item, Pass, Target};
 
-const FOLD: u32 = pegma_vm::Record::FOLD;
 /// An expression that is needed twice becomes a procedure if it has more nodes than this.
 const MAX_COPIED: u32 = 12;
 /// The optional rounds of a counted loop nest in groups of this many.
@@ -44,13 +43,14 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         procs: FxHashMap::default(),
         pending: Vec::new(),
         current: Ir::ENTRY,
+        reporting: Reporting::Full,
     };
     let start = lowering.call(grammar.start, Reporting::Full);
     lowering.ir.procs[Ir::ENTRY.index()].body =
         if target.searches { lowering.search(start) } else { start };
     while let Some((proc, rule, reporting)) = lowering.pending.pop() {
-        lowering.current = proc;
-        lowering.ir.procs[proc.index()].body = lowering.rule(rule, reporting);
+        (lowering.current, lowering.reporting) = (proc, reporting);
+        lowering.ir.procs[proc.index()].body = lowering.rule(rule);
     }
     lowering.ir
 }
@@ -63,6 +63,8 @@ struct Lowering<'a> {
     procs: FxHashMap<(RuleId, Reporting), ProcId>,
     pending: Vec<(ProcId, RuleId, Reporting)>,
     current: ProcId,
+    /// At the expression in hand.
+    reporting: Reporting,
 }
 
 impl<'a> Lowering<'a> {
@@ -80,49 +82,48 @@ impl<'a> Lowering<'a> {
         self.ir.add(Node::Search([pattern, advance], mode))
     }
 
-    fn call(&mut self, rule: RuleId, reporting: Reporting) -> Id {
-        let reports_nothing =
-            self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
-        let reporting = if reports_nothing && reporting != Reporting::Behind {
-            Reporting::Full
-        } else {
-            reporting
-        };
+    fn call(&mut self, rule: RuleId, mut reporting: Reporting) -> Id {
+        // Where nothing is ever reported, one version of the rule serves.
+        let is_plain = self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
+        if is_plain && reporting != Reporting::Behind {
+            reporting = Reporting::Full;
+        }
         let proc = *self.procs.entry((rule, reporting)).or_insert_with(|| {
             let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
             let suffix = ["", ".described", ".silent", ".behind"][reporting as usize];
             let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
-            self.ir.procs[proc.index()].reads_horizon = reporting == Reporting::Behind;
-            self.ir.procs[proc.index()].rule =
-                Some(rule).filter(|_| reporting != Reporting::Behind);
+            let declared = &mut self.ir.procs[proc.index()];
+            declared.reads_horizon = reporting == Reporting::Behind;
+            declared.rule = Some(rule).filter(|_| reporting != Reporting::Behind);
             self.pending.push((proc, rule, reporting));
             proc
         });
         self.ir.add(Node::Call(proc))
     }
 
-    fn rule(&mut self, id: RuleId, reporting: Reporting) -> Id {
+    fn rule(&mut self, id: RuleId) -> Id {
         let rule = &self.grammar[id];
-        if self.explains(reporting) && rule.description.is_some() {
+        if self.explains() && rule.description.is_some() {
             let insides = self.call(id, Reporting::Described);
-            return self.or_expect(insides, Item::Rule(id), reporting);
+            return self.or_expect(insides, Item::Rule(id));
         }
-        let has_node = rule.has_node && self.target.goal == Goal::Tree && !reporting.is_silent();
+        let has_node =
+            rule.has_node && self.target.goal == Goal::Tree && !self.reporting.is_silent();
         let binds = self.binds(rule.body);
         let body = match self.left_loop(id).filter(|_| !binds) {
             Some((tails, bases)) => {
                 self.ir.procs[self.current.index()].cycle = None;
-                let fold = if has_node { self.ir.add(Node::Mark(FOLD)) } else { Ir::EMPTY };
-                let tails: Vec<_> =
-                    tails.iter().map(|tail| self.sequence(tail, reporting)).collect();
+                let fold = Node::Mark(pegma_vm::Record::FOLD);
+                let fold = if has_node { self.ir.add(fold) } else { Ir::EMPTY };
+                let tails: Vec<_> = tails.iter().map(|tail| self.sequence(tail)).collect();
                 let tail = self.ir.choice(&tails);
                 let round = self.ir.sequence(&[fold, tail]);
-                let items = [self.choice(bases, reporting), self.ir.add(Node::Star(round))];
+                let items = [self.choice(bases), self.ir.add(Node::Star(round))];
                 self.ir.sequence(&items)
             }
             None => {
                 self.ir.procs[self.current.index()].grows = self.analysis.cycle(id).and(Some(id));
-                self.expr(rule.body, reporting)
+                self.expr(rule.body)
             }
         };
         let body = if binds { self.ir.add(Node::Wrap(Scope, body)) } else { body };
@@ -131,7 +132,10 @@ impl<'a> Lowering<'a> {
 
     /// Whether `body` captures something that a back-reference reads.
     fn binds(&self, body: ExprId) -> bool {
-        let binds = |id: ExprId| matches!(self.grammar[id].kind, Kind::Capture(capture, _) if self.bound_name(capture).is_some());
+        let binds = |id: ExprId| {
+            let Kind::Capture(capture, _) = self.grammar[id].kind else { return false };
+            self.bound_name(capture).is_some()
+        };
         self.analysis.may(Effects::READS_CONTEXT)
             && !self.grammar.conventions.names_outlive_calls
             && self.grammar.walk(body).any(binds)
@@ -156,22 +160,19 @@ impl<'a> Lowering<'a> {
         let tails: Vec<_> = alternatives.iter().map_while(tail).collect();
         let all_consume =
             tails.iter().all(|tail| tail.iter().any(|&item| !self.analysis.outcomes(item).empty));
-        let self_calls = self
-            .analysis
-            .left_calls(grammar, grammar[rule].body)
-            .filter(|&callee| callee == rule)
-            .count();
+        let callees = self.analysis.left_calls(grammar, grammar[rule].body);
+        let self_calls = callees.filter(|&callee| callee == rule).count();
         let bases = &alternatives[tails.len()..];
         (self.analysis.members(cycle).len() == 1 && all_consume && self_calls == tails.len())
             .then_some((tails, bases))
     }
 
-    fn explains(&self, reporting: Reporting) -> bool {
-        self.target.goal == Goal::Explain && reporting == Reporting::Full
+    fn explains(&self) -> bool {
+        self.target.goal == Goal::Explain && self.reporting == Reporting::Full
     }
 
-    fn or_expect(&mut self, id: Id, item: Item, reporting: Reporting) -> Id {
-        if !self.explains(reporting) {
+    fn or_expect(&mut self, id: Id, item: Item) -> Id {
+        if !self.explains() {
             return id;
         }
         let expect = self.ir.add(Node::Expect(item));
@@ -189,102 +190,107 @@ impl<'a> Lowering<'a> {
         self.ir.outline(&name, cycle, id)
     }
 
-    fn sequence(&mut self, items: &[ExprId], reporting: Reporting) -> Id {
-        let items: Vec<_> = items.iter().map(|&item| self.expr(item, reporting)).collect();
+    fn sequence(&mut self, items: &[ExprId]) -> Id {
+        let items: Vec<_> = items.iter().map(|&item| self.expr(item)).collect();
         self.ir.sequence(&items)
     }
 
-    fn choice(&mut self, alternatives: &[ExprId], reporting: Reporting) -> Id {
-        let alternatives: Vec<_> =
-            alternatives.iter().map(|&item| self.expr(item, reporting)).collect();
+    fn choice(&mut self, alternatives: &[ExprId]) -> Id {
+        let alternatives: Vec<_> = alternatives.iter().map(|&item| self.expr(item)).collect();
         self.ir.choice(&alternatives)
     }
 
-    fn expr(&mut self, id: ExprId, reporting: Reporting) -> Id {
-        grow_stack!(self.expr(id, reporting));
+    fn expr(&mut self, id: ExprId) -> Id {
+        grow_stack!(self.expr(id));
         match self.grammar[id].kind {
-            Kind::Sequence(ref items) => self.sequence(items, reporting),
-            Kind::Choice(ref alternatives) => self.choice(alternatives, reporting),
+            Kind::Sequence(ref items) => self.sequence(items),
+            Kind::Choice(ref alternatives) => self.choice(alternatives),
             Kind::Repeat { body, min, max } => {
-                let body = self.expr(body, reporting);
+                let body = self.expr(body);
                 self.repeat(body, min, max)
             }
-            Kind::Call(rule) => self.call(rule, reporting),
+            Kind::Call(rule) => self.call(rule, self.reporting),
             Kind::Capture(capture, body) => {
-                let mut body = self.expr(body, reporting);
-                if self.analysis.may(Effects::CONTEXT)
-                    && self.grammar.conventions.names_outlive_calls
-                {
-                    body = self.ir.add(Node::Wrap(Scope, body));
-                }
-                if let Some(name) = self.bound_name(capture) {
-                    body = self.ir.add(Node::Wrap(Bind(name), body));
-                }
-                let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree)
-                    && !reporting.is_silent();
-                if is_logged {
-                    self.ir.add(Node::Wrap(Record(Event::Capture(capture)), body))
-                } else {
-                    body
-                }
+                let hides_names = self.grammar.conventions.names_outlive_calls;
+                let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree);
+                let wrappers = [
+                    (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),
+                    self.bound_name(capture).map(Bind),
+                    (is_logged && !self.reporting.is_silent())
+                        .then_some(Record(Event::Capture(capture))),
+                ];
+                let body = self.expr(body);
+                wrappers
+                    .into_iter()
+                    .flatten()
+                    .fold(body, |body, wrapper| self.ir.add(Node::Wrap(wrapper, body)))
             }
-            Kind::Push(body) => self.wrap(|body| Node::Wrap(Push, body), body, reporting),
-            Kind::Labelled { body, .. } if reporting.is_silent() => self.expr(body, reporting),
+            Kind::Push(body) => {
+                let body = self.expr(body);
+                self.ir.add(Node::Wrap(Push, body))
+            }
+            Kind::Labelled { body, .. } if self.reporting.is_silent() => self.expr(body),
             Kind::Labelled { body, recovery, .. } => {
                 let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));
                 let recovery = match recovery {
-                    Some(call) => self.expr(call, reporting),
+                    Some(call) => self.expr(call),
                     None => self.ir.add(Node::Stop),
                 };
-                let alternatives =
-                    [self.expr(body, reporting), self.ir.sequence(&[mark, recovery])];
+                let alternatives = [self.expr(body), self.ir.sequence(&[mark, recovery])];
                 self.ir.choice(&alternatives)
             }
-            Kind::Predicate(predicate, body) => self.predicate(id, predicate, body, reporting),
-            Kind::Upto(stop, mode) => self.upto(stop, mode, reporting),
+            Kind::Predicate(predicate, body) => self.predicate(id, predicate, body),
+            Kind::Upto(stop, mode) => self.upto(stop, mode),
             Kind::Terminal(ref terminal) => {
                 let terminal = self.terminal(terminal);
                 if terminal == Ir::EMPTY {
                     terminal
-                } else if reporting == Reporting::Behind {
+                } else if self.reporting == Reporting::Behind {
                     let items = [terminal, self.ir.add(Node::Within)];
                     self.ir.sequence(&items)
                 } else {
-                    self.or_expect(terminal, Item::Expr(id), reporting)
+                    self.or_expect(terminal, Item::Expr(id))
                 }
             }
         }
     }
 
-    fn wrap(&mut self, node: fn(Id) -> Node, body: ExprId, reporting: Reporting) -> Id {
-        let body = self.expr(body, reporting);
+    fn expr_as(&mut self, reporting: Reporting, id: ExprId) -> Id {
+        let outer = std::mem::replace(&mut self.reporting, reporting);
+        let lowered = self.expr(id);
+        self.reporting = outer;
+        lowered
+    }
+
+    fn look_ahead(&mut self, node: fn(Id) -> Node, body: ExprId) -> Id {
+        let body = self.expr_as(Reporting::Silent, body);
         self.ir.add(node(body))
     }
 
-    fn predicate(&mut self, id: ExprId, asks: Predicate, body: ExprId, reporting: Reporting) -> Id {
+    fn predicate(&mut self, id: ExprId, asks: Predicate, body: ExprId) -> Id {
         let (predicate, item) = match asks {
             Predicate::Not if self.grammar.is_any(body) => (self.at_end(), Item::End),
-            Predicate::Not => (self.wrap(Node::Not, body, Reporting::Silent), Item::Nothing),
-            Predicate::And => (self.wrap(Node::And, body, Reporting::Silent), Item::Nothing),
-            Predicate::Behind(mode) => (self.behind(id, body, mode, reporting), Item::Nothing),
+            Predicate::Not => (self.look_ahead(Node::Not, body), Item::Nothing),
+            Predicate::And => (self.look_ahead(Node::And, body), Item::Nothing),
+            Predicate::Behind(mode) => (self.behind(id, body, mode), Item::Nothing),
         };
-        self.or_expect(predicate, item, reporting)
+        self.or_expect(predicate, item)
     }
 
-    fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode, reporting: Reporting) -> Id {
+    fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode) -> Id {
         let length = self.analysis.behind_length(id);
         let is_terminal = matches!(self.grammar[body].kind, Kind::Terminal(_));
         // Only a body with a choice of lengths could go too far and so miss a shorter match.
         let body = if length.min == length.max || is_terminal {
-            let body = self.expr(body, Reporting::Silent);
+            let body = self.expr_as(Reporting::Silent, body);
             self.shared(body)
         } else {
-            let body = self.expr(body, Reporting::Behind);
+            let body = self.expr_as(Reporting::Behind, body);
             self.outline(body)
         };
         let behind = self.ir.behind(body, length, mode);
         // On its own it is memoized once for a position, and not again for each horizon around it.
-        if reporting == Reporting::Behind && length.min < length.max {
+        if self.reporting == Reporting::Behind && length.min < length.max {
             self.outline(behind)
         } else {
             behind
@@ -297,14 +303,13 @@ impl<'a> Lowering<'a> {
     }
 
     /// `(!stop .)* &stop`
-    fn upto(&mut self, stop: ExprId, mode: Mode, reporting: Reporting) -> Id {
-        let body = self.expr(stop, Reporting::Silent);
+    fn upto(&mut self, stop: ExprId, mode: Mode) -> Id {
+        let body = self.expr_as(Reporting::Silent, stop);
         let body = self.shared(body);
         let round = [self.ir.add(Node::Not(body)), self.class(&Class::any(mode))];
         let round = self.ir.sequence(&round);
         let found = self.ir.add(Node::And(body));
-        let items =
-            [self.ir.add(Node::Star(round)), self.or_expect(found, Item::Expr(stop), reporting)];
+        let items = [self.ir.add(Node::Star(round)), self.or_expect(found, Item::Expr(stop))];
         self.ir.sequence(&items)
     }
 
@@ -351,7 +356,7 @@ impl<'a> Lowering<'a> {
             Terminal::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
             Terminal::BackReference(name) => self.ir.add(Node::BackReference(*name)),
             Terminal::Stack(operation) => self.ir.add(Node::Stack(*operation)),
-            Terminal::Token(body) => self.expr(*body, Reporting::Silent),
+            Terminal::Token(body) => self.expr_as(Reporting::Silent, *body),
         }
     }
 }

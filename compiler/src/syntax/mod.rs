@@ -1,8 +1,9 @@
 //! The first stage: a front end for each dialect, from text to a [`Grammar`].
 
 mod cursor;
+mod draft;
 mod options;
-pub(crate) mod peg;
+mod peg;
 mod pest;
 mod re;
 mod regex;
@@ -10,11 +11,11 @@ mod terminals;
 mod tree;
 
 use crate::desugar::match_boundary;
-use crate::diagnostic::{Diagnostic, suggest};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::{Grammar, Kind, RuleId};
 use crate::source::{Source, Span};
-pub use options::{Dialect, Options};
-use peg::Library;
+use draft::Draft;
+pub use options::{Dialect, Library, Options};
 
 /// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.
 pub(crate) fn read(
@@ -24,12 +25,14 @@ pub(crate) fn read(
     problems: &mut Vec<Diagnostic>,
 ) -> Grammar {
     let mut grammar = Grammar::new(options.mode);
-
     let mut starts = Vec::new();
     let mut numbered = 0;
     for source in sources {
         let earlier = grammar.captures.len();
-        starts.extend(read_one(source, options, library, &mut grammar, problems));
+        starts.extend(read_one(
+            source,
+            &mut Draft { grammar: &mut grammar, problems, options, library },
+        ));
         let indexes =
             grammar.captures[earlier..].iter_mut().filter_map(|capture| capture.index.as_mut());
         numbered = indexes.fold(numbered, |highest, index| {
@@ -38,9 +41,8 @@ pub(crate) fn read(
         });
     }
     // A regex must backtrack into its match boundary, so its front end has added that.
-    let assertions = (options.dialect != Dialect::Regex)
-        .then(|| options.boundary.assertions(&mut grammar))
-        .flatten();
+    let boundary = Some(options.boundary).filter(|_| options.dialect != Dialect::Regex);
+    let assertions = boundary.and_then(|boundary| boundary.assertions(&mut grammar));
     grammar.start = match (&starts[..], assertions) {
         (&[only], None) => only,
         _ => {
@@ -48,9 +50,8 @@ pub(crate) fn read(
             for start in starts {
                 let name = grammar.written_name(start).map(|_| Kind::Call(start));
                 let body = name.map_or(grammar[start].body, |call| grammar.add(call, Span::START));
-                alternatives.push(assertions.map_or(body, |assertions| {
-                    match_boundary::enclose(&mut grammar, body, assertions)
-                }));
+                let enclose = |sides| match_boundary::enclose(&mut grammar, body, sides);
+                alternatives.push(assertions.map_or(body, enclose));
             }
             let rule = grammar.declare("", false, Span::START);
             let body = grammar.choice(&alternatives, Span::START);
@@ -62,40 +63,19 @@ pub(crate) fn read(
     grammar
 }
 
-fn read_one(
-    source: Source,
-    options: Options<'_>,
-    library: &dyn Library,
-    grammar: &mut Grammar,
-    problems: &mut Vec<Diagnostic>,
-) -> Option<RuleId> {
-    let front_end = match options.dialect {
-        Dialect::Peg => return peg::read(source, options, library, grammar, problems),
+/// Returns the start rule of `source`.
+fn read_one(source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
+    let front_end = match draft.options.dialect {
+        Dialect::Peg => return peg::read(source, draft),
         Dialect::Re => re::read,
         Dialect::Pest => pest::read,
         Dialect::Regex => regex::read,
     };
     let text = source.text.clone();
-    let id = grammar.sources.add(source);
+    let id = draft.grammar.sources.add(source);
     let result = match Diagnostic::too_long(&text, id) {
         Some(problem) => Err(problem),
-        None => front_end(cursor::Cursor::new(&text, id), options, grammar, problems),
+        None => front_end(cursor::Cursor::new(&text, id), draft),
     };
-    result.map_err(|problem| problems.push(problem)).ok()
-}
-
-/// The message for a name that is none of `defined`.
-fn undefined<'a>(
-    name: &str,
-    span: Span,
-    defined: impl IntoIterator<Item = &'a str>,
-    problems: &[Diagnostic],
-) -> Diagnostic {
-    let hint = suggest(name, defined, problems);
-    let hint = hint.as_deref().unwrap_or("define it, or put it in quotes");
-    Diagnostic::new("undefined-rule", span, format!("rule `{name}` is not defined"), hint)
-}
-
-fn duplicate(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::new("duplicate-rule", span, format!("rule `{name}` is defined twice"), "rename one")
+    result.map_err(|problem| draft.problems.push(problem)).ok()
 }

@@ -2,6 +2,7 @@
 
 use crate::desugar::match_boundary::MatchBoundary;
 use crate::grammar::Mode;
+use crate::source::Source;
 
 /// The language that a grammar is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,4 +33,14 @@ pub struct Options<'a> {
     pub is_multi_line: bool,
     /// What must surround a match.
     pub boundary: MatchBoundary,
+}
+
+/// Where the grammars that a pattern refers to come from.
+pub trait Library {
+    /// The bundled grammars, as names and texts.
+    fn bundled(&self) -> &'static [(&'static str, &'static str)];
+
+    /// Reads `%import "path"`, as written in the file `importer`. The name of the result must be
+    /// the same for each way to spell one file.
+    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String>;
 }

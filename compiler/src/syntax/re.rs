@@ -4,27 +4,25 @@ use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
+use super::draft::{Draft, duplicate, undefined};
 use crate::desugar;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal};
 use crate::source::Span;
-use crate::syntax::Options;
 
-pub(super) fn read(
-    cursor: Cursor<'_>,
-    options: Options<'_>,
-    grammar: &mut Grammar,
-    problems: &mut Vec<Diagnostic>,
-) -> Parsed<RuleId> {
+pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
+    let Draft { grammar, problems, options, .. } = draft;
     grammar.mode = Mode::Bytes;
     grammar.conventions.names_outlive_calls = true;
-    let mut parser = Parser { cursor, options, grammar, problems, scopes: Vec::new(), captures: 0 };
+    let ignores_case = options.ignores_case;
+    let mut parser =
+        Parser { cursor, ignores_case, grammar, problems, scopes: Vec::new(), captures: 0 };
     parser.space();
     let start = if parser.is_at_definition() {
         parser.rules(options.start)?
     } else if let Some(name) = options.start {
-        return Err(super::undefined(name, Span::START, [], &[]));
+        return Err(undefined(name, Span::START, [], &[]));
     } else {
         let (rule, body) = (parser.grammar.declare("", false, Span::START), parser.choice()?);
         parser.grammar.define(rule, body);
@@ -39,7 +37,7 @@ pub(super) fn read(
 
 struct Parser<'a, 'g> {
     cursor: Cursor<'a>,
-    options: Options<'g>,
+    ignores_case: bool,
     grammar: &'g mut Grammar,
     problems: &'g mut Vec<Diagnostic>,
     /// For each open grammar, its names and whether each is defined yet. None sees an outer one.
@@ -104,7 +102,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn entry(&mut self, name: &'a str, span: Span) -> Parsed<&mut (RuleId, bool)> {
-        let scope = self.scopes.last_mut().ok_or_else(|| super::undefined(name, span, [], &[]))?;
+        let scope = self.scopes.last_mut().ok_or_else(|| undefined(name, span, [], &[]))?;
         Ok(scope
             .entry(name)
             .or_insert_with(|| (self.grammar.declare(name, !name.starts_with('_'), span), false)))
@@ -120,7 +118,7 @@ impl<'a> Parser<'a, '_> {
             let span = self.cursor.span_from(start);
             let entry = self.entry(name, span)?;
             let (rule, was_defined) = std::mem::replace(entry, (entry.0, true));
-            self.problems.extend(was_defined.then(|| super::duplicate(name, span)));
+            self.problems.extend(was_defined.then(|| duplicate(name, span)));
             self.grammar.rules[rule.index()].span = span;
             self.space();
             self.cursor.expect("<-")?;
@@ -133,16 +131,9 @@ impl<'a> Parser<'a, '_> {
         let scope = self.scopes.pop().unwrap_or_default();
         let defined = || scope.iter().filter(|(_, entry)| entry.1).map(|(name, _)| *name);
         for (name, &(rule, _)) in scope.iter().filter(|(_, entry)| !entry.1) {
-            self.problems.push(super::undefined(
-                name,
-                self.grammar[rule].span,
-                defined(),
-                self.problems,
-            ));
+            self.problems.push(undefined(name, self.grammar[rule].span, defined(), self.problems));
         }
-        first.ok_or_else(|| {
-            super::undefined(wanted.unwrap_or_default(), Span::START, defined(), &[])
-        })
+        first.ok_or_else(|| undefined(wanted.unwrap_or_default(), Span::START, defined(), &[]))
     }
 
     fn choice(&mut self) -> Parsed<ExprId> {
@@ -231,11 +222,8 @@ impl<'a> Parser<'a, '_> {
             && (self.cursor.eat("{}")
                 || self.cursor.number().is_some()
                 || self.string()?.is_some());
-        if is_plain {
-            Ok(())
-        } else {
-            Err(self.cursor.expected("a string, a number, a name or `{}`"))
-        }
+        let fault = || self.cursor.expected("a string, a number, a name or `{}`");
+        is_plain.then_some(()).ok_or_else(fault)
     }
 
     fn string(&mut self) -> Parsed<Option<&'a str>> {
@@ -266,7 +254,7 @@ impl<'a> Parser<'a, '_> {
             let inside = self.expression()?;
             return self.cursor.expect(")").map(|()| inside);
         } else if let Some(text) = self.string()? {
-            let (ignores_case, span) = (self.options.ignores_case, self.cursor.span_from(start));
+            let (ignores_case, span) = (self.ignores_case, self.cursor.span_from(start));
             return Ok(desugar::literal(
                 self.grammar,
                 text.into(),
@@ -305,15 +293,10 @@ impl<'a> Parser<'a, '_> {
         let (start, mut ahead) = (self.cursor.at, self.cursor);
         let Some(name) = ahead.eat("%").then(|| ahead.name()).flatten() else { return Ok(None) };
         self.cursor = ahead;
-        predefined(name).map(Some).ok_or_else(|| {
-            let hint = "write it as a rule";
-            Diagnostic::new(
-                "unsupported",
-                ahead.span_from(start),
-                format!("`%{name}` needs the Lua value `{name}`"),
-                hint,
-            )
-        })
+        let message = || format!("`%{name}` needs the Lua value `{name}`");
+        let span = ahead.span_from(start);
+        let fault = || Diagnostic::new("unsupported", span, message(), "write it as a rule");
+        predefined(name).map(Some).ok_or_else(fault)
     }
 
     /// After `[`. Members are bytes, so a character beyond ASCII is several.
@@ -343,7 +326,7 @@ impl<'a> Parser<'a, '_> {
             at += len;
         }
         self.cursor.at = at + 1;
-        if self.options.ignores_case {
+        if self.ignores_case {
             set = unicode::fold_case(&CharSet::from(set), Mode::Bytes).low_bytes();
         }
         Ok(if is_negated { ByteSet::BYTES - set } else { set })

@@ -5,6 +5,7 @@ use bumpalo::Bump;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode::Shorthand;
 use crate::source::{SourceId, Span};
+use crate::syntax::cursor::Cursor;
 use crate::syntax::tree::{Member, Terminal, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,10 +41,10 @@ pub(super) fn lex<'a>(
     one_line: bool,
 ) -> Lexed<'a> {
     let out = Lexed { tokens: Vec::with_capacity(32), problems: Vec::new(), spans_lines: false };
-    let mut lexer = Lexer { text, at: 0, source, arena, one_line, out };
+    let mut lexer = Lexer { cursor: Cursor::new(text, source), arena, one_line, out };
     loop {
         lexer.skip_spacing();
-        let start = lexer.at;
+        let start = lexer.cursor.at;
         let token = lexer.token(start);
         lexer.out.tokens.push((token, lexer.span_from(start)));
         if token == Token::End {
@@ -53,42 +54,15 @@ pub(super) fn lex<'a>(
 }
 
 struct Lexer<'a> {
-    text: &'a str,
-    at: usize,
-    source: SourceId,
+    cursor: Cursor<'a>,
     arena: &'a Bump,
     one_line: bool,
     out: Lexed<'a>,
 }
 
-fn starts_name(c: char) -> bool {
-    c.is_ascii_alphabetic() || c == '_'
-}
-
 impl<'a> Lexer<'a> {
-    fn rest(&self) -> &'a str {
-        &self.text[self.at..]
-    }
-
-    fn next(&mut self) -> Option<char> {
-        self.rest().chars().next().inspect(|c| self.at += c.len_utf8())
-    }
-
-    fn eat(&mut self, prefix: &str) -> bool {
-        let found = self.rest().starts_with(prefix);
-        self.at += if found { prefix.len() } else { 0 };
-        found
-    }
-
-    fn take_while(&mut self, mut wanted: impl FnMut(char) -> bool) -> &'a str {
-        let rest = self.rest();
-        let len = rest.find(|c| !wanted(c)).unwrap_or(rest.len());
-        self.at += len;
-        &rest[..len]
-    }
-
     fn span_from(&self, start: usize) -> Span {
-        Span::new(self.source, start..self.at)
+        Span::new(self.cursor.source, start..self.cursor.at)
     }
 
     fn report(&mut self, start: usize, message: impl Into<String>, hint: &str) -> Token<'a> {
@@ -97,30 +71,27 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_spacing(&mut self) {
-        self.take_while(char::is_whitespace);
-        while self.eat("#") {
-            self.take_while(|c| c != '\n' && c != '\r');
-            self.take_while(char::is_whitespace);
+        self.cursor.take_while(char::is_whitespace);
+        while self.cursor.eat("#") {
+            self.cursor.take_while(|c| c != '\n' && c != '\r');
+            self.cursor.take_while(char::is_whitespace);
         }
-    }
-
-    fn name(&mut self) -> &'a str {
-        self.take_while(|c| c.is_ascii_alphanumeric() || c == '_')
     }
 
     fn token(&mut self, start: usize) -> Token<'a> {
-        if self.rest().starts_with(starts_name) {
-            let name = self.name();
-            if self.rest().strip_prefix("::").is_some_and(|rest| rest.starts_with(starts_name)) {
-                self.eat("::");
-                return Token::Path(name, self.name());
-            }
-            return Token::Name(name);
+        if let Some(name) = self.cursor.name() {
+            let mut ahead = self.cursor;
+            let Some(last) = ahead.eat("::").then(|| ahead.name()).flatten() else {
+                return Token::Name(name);
+            };
+            self.cursor = ahead;
+            return Token::Path(name, last);
         }
-        match self.next() {
+        let starts_count = |c: char| c.is_ascii_digit() || c == ',';
+        match self.cursor.next() {
             None => Token::End,
             Some('←') => Token::Arrow,
-            Some('<') if self.eat("-") => Token::Arrow,
+            Some('<') if self.cursor.eat("-") => Token::Arrow,
             Some('ε') => Token::Terminal(Terminal::Literal(&[])),
             Some('.') => Token::Terminal(Terminal::Any),
             Some('^') => Token::Terminal(Terminal::LineStart),
@@ -128,19 +99,16 @@ impl<'a> Lexer<'a> {
             Some(quote @ ('\'' | '"')) => self.literal(start, quote),
             Some('[') => self.class(start),
             Some('\\') => self.bare_escape(start),
-            Some('%') => Token::Directive(self.name()),
-            Some('{')
-                if self
-                    .rest()
-                    .trim_start()
-                    .starts_with(|c: char| c.is_ascii_digit() || c == ',') =>
-            {
+            Some('%') => {
+                Token::Directive(self.cursor.take_while(|c| c.is_ascii_alphanumeric() || c == '_'))
+            }
+            Some('{') if self.cursor.rest().trim_start().starts_with(starts_count) => {
                 self.count(start)
             }
             Some(c) if "/|&!?*+(){}<>,:=@".contains(c) => Token::Symbol(c),
             Some(c) => {
-                self.take_while(|next| next.is_alphanumeric() && c.is_alphanumeric());
-                let stray = self.text[start..self.at].escape_debug();
+                self.cursor.take_while(|next| next.is_alphanumeric() && c.is_alphanumeric());
+                let stray = self.cursor.text[start..self.cursor.at].escape_debug();
                 let hint = match c {
                     '\0' => {
                         "the grammar may be UTF-16 with no byte-order mark: save it as UTF-8".into()
@@ -156,8 +124,9 @@ impl<'a> Lexer<'a> {
     }
 
     fn count(&mut self, start: usize) -> Token<'a> {
-        let inside = self.take_while(|c| c.is_ascii_digit() || c == ',' || c.is_whitespace());
-        let is_closed = self.eat("}");
+        let inside =
+            self.cursor.take_while(|c| c.is_ascii_digit() || c == ',' || c.is_whitespace());
+        let is_closed = self.cursor.eat("}");
         let (min, max) = inside.split_once(',').unwrap_or((inside, inside));
         // A count too large for its type is too large for the grammar's size limit as well.
         let number = |digits: &str| match digits.trim() {
@@ -180,23 +149,17 @@ impl<'a> Lexer<'a> {
 
     /// The next character of a literal or class, unless that is left open.
     fn next_inside(&mut self) -> Option<char> {
-        let is_line_end = self.rest().starts_with('\n');
+        let is_line_end = self.cursor.rest().starts_with('\n');
         self.out.spans_lines |= is_line_end;
-        if is_line_end && self.one_line { None } else { self.next() }
+        if is_line_end && self.one_line { None } else { self.cursor.next() }
     }
 
     fn literal(&mut self, start: usize, quote: char) -> Token<'a> {
-        let mut units = Vec::new();
+        let (mut units, hint) = (Vec::new(), || format!("end the literal with {quote}"));
         loop {
-            let at = self.at;
+            let at = self.cursor.at;
             match self.next_inside() {
-                None => {
-                    return self.report(
-                        start,
-                        "unclosed quote",
-                        &format!("end the literal with {quote}"),
-                    );
-                }
+                None => return self.report(start, "unclosed quote", &hint()),
                 Some(c) if c == quote => {
                     return Token::Terminal(Terminal::Literal(self.arena.alloc_slice_copy(&units)));
                 }
@@ -214,16 +177,16 @@ impl<'a> Lexer<'a> {
     }
 
     fn class(&mut self, start: usize) -> Token<'a> {
-        let is_negated = self.eat("^");
+        let is_negated = self.cursor.eat("^");
         let mut members = Vec::new();
-        while !self.eat("]") {
-            let at = self.at;
+        while !self.cursor.eat("]") {
+            let at = self.cursor.at;
             let Some(c) = self.next_inside() else {
                 return self.report(start, "unclosed class", "end the class with ]");
             };
             match self.member(at, c) {
                 Some(Member::Range(first, _))
-                    if !self.rest().starts_with("-]") && self.eat("-") =>
+                    if !self.cursor.rest().starts_with("-]") && self.cursor.eat("-") =>
                 {
                     members.extend(self.range(at, first));
                 }
@@ -242,7 +205,7 @@ impl<'a> Lexer<'a> {
 
     /// The rest of a range, after its dash.
     fn range(&mut self, start: usize, first: Unit) -> Option<Member<'a>> {
-        let at = self.at;
+        let at = self.cursor.at;
         let c = self.next_inside()?;
         match self.member(at, c)? {
             Member::Range(last, _) if first.char() <= last.char() => {
@@ -251,8 +214,8 @@ impl<'a> Lexer<'a> {
             Member::Range(..) => {
                 let hint = format!(
                     "write {}-{}, or \\- for a dash",
-                    &self.text[at..self.at],
-                    &self.text[start..at - 1]
+                    &self.cursor.text[at..self.cursor.at],
+                    &self.cursor.text[start..at - 1]
                 );
                 self.report(start, "this range is reversed", &hint)
             }
@@ -264,16 +227,17 @@ impl<'a> Lexer<'a> {
     }
 
     fn bare_escape(&mut self, start: usize) -> Token<'a> {
-        if self.eat("b") {
+        if self.cursor.eat("b") {
             return Token::Terminal(Terminal::Boundary);
         }
-        if self.rest().is_empty() || self.rest().starts_with('\n') {
+        if self.cursor.rest().is_empty() || self.cursor.rest().starts_with('\n') {
             let hint = "to match one, write '\\\\'";
             return self.report(start, "nothing follows this backslash", hint);
         }
         match self.escape(start) {
             Some(Member::Range(..)) => {
-                let hint = format!("put it in quotes: '{}'", &self.text[start..self.at]);
+                let hint =
+                    format!("put it in quotes: '{}'", &self.cursor.text[start..self.cursor.at]);
                 self.report(start, "this escape must stand in a literal or class", &hint)
             }
             Some(member) => Token::Terminal(Terminal::Class {
@@ -302,7 +266,7 @@ impl<'a> Lexer<'a> {
             'f' => Ok(Unit::Char('\x0C')),
             'v' => Ok(Unit::Char('\x0B')),
             '0'..='7' => {
-                self.at -= 1;
+                self.cursor.at -= 1;
                 let digits =
                     (1..=if c < '4' { 3 } else { 2 }).rev().find_map(|count| self.digits(count, 8));
                 digits
@@ -332,7 +296,10 @@ impl<'a> Lexer<'a> {
             ),
         };
         let message = |lexer: &Self| {
-            format!("`\\{}` is not an escape", lexer.text[start + 1..lexer.at].escape_debug())
+            format!(
+                "`\\{}` is not an escape",
+                lexer.cursor.text[start + 1..lexer.cursor.at].escape_debug()
+            )
         };
         unit.map(|unit| Member::Range(unit, unit))
             .map_err(|hint| self.report(start, message(self), hint))
@@ -340,15 +307,16 @@ impl<'a> Lexer<'a> {
     }
 
     fn digits(&mut self, count: usize, radix: u32) -> Option<&'a str> {
-        self.rest()
+        self.cursor
+            .rest()
             .get(..count)
             .filter(|text| text.chars().all(|c| c.is_digit(radix)))
-            .inspect(|_| self.at += count)
+            .inspect(|_| self.cursor.at += count)
     }
 
     fn braced(&mut self) -> Option<&'a str> {
-        let rest = self.rest().strip_prefix('{')?;
+        let rest = self.cursor.rest().strip_prefix('{')?;
         let len = rest.find(|c: char| !c.is_ascii_alphanumeric() && !" _-=:!.".contains(c))?;
-        rest[len..].starts_with('}').then(|| &rest[..len]).inspect(|_| self.at += len + 2)
+        rest[len..].starts_with('}').then(|| &rest[..len]).inspect(|_| self.cursor.at += len + 2)
     }
 }

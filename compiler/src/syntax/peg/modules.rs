@@ -5,12 +5,12 @@ use std::ops::Index;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::Library;
 use super::parser::parse;
 use crate::diagnostic::Diagnostic;
-use crate::grammar::{Grammar, Mode};
+use crate::grammar::Mode;
 use crate::source::Source;
-use crate::syntax::tree::{Import, Rule};
+use crate::syntax::draft::Draft;
+use crate::syntax::tree::{Import, Name, Rule};
 
 const MAX_IMPORT_DEPTH: usize = 64;
 
@@ -39,7 +39,7 @@ impl<'a> Module<'a> {
 
 pub(super) struct Modules<'a> {
     arena: &'a Bump,
-    pub(super) library: &'a dyn Library,
+
     modules: Vec<Module<'a>>,
     bundled: FxHashMap<&'static str, ModuleId>,
     imported: FxHashMap<(Option<String>, Mode), ModuleId>,
@@ -48,52 +48,32 @@ pub(super) struct Modules<'a> {
 }
 
 impl<'a> Modules<'a> {
-    pub(super) fn new(arena: &'a Bump, library: &'a dyn Library) -> Self {
-        Self {
-            arena,
-            library,
-            modules: Vec::new(),
-            bundled: FxHashMap::default(),
-            imported: FxHashMap::default(),
-            chain: Vec::new(),
-        }
-    }
-
-    pub(super) fn load_main(
-        &mut self,
-        source: Source,
-        mode: Mode,
-        grammar: &mut Grammar,
-        problems: &mut Vec<Diagnostic>,
-    ) -> ModuleId {
-        self.load(source, String::new(), mode, grammar, problems)
+    pub(super) fn new(arena: &'a Bump) -> Self {
+        let (modules, bundled, imported, chain) = Default::default();
+        Self { arena, modules, bundled, imported, chain }
     }
 
     /// The bundled grammar `name`, parsed on first use. It is always read in text mode.
-    pub(super) fn bundled(
-        &mut self,
-        name: &str,
-        grammar: &mut Grammar,
-        problems: &mut Vec<Diagnostic>,
-    ) -> Option<ModuleId> {
-        let &(name, text) = self.library.bundled().iter().find(|entry| entry.0 == name)?;
+    pub(super) fn bundled(&mut self, name: &str, draft: &mut Draft<'_>) -> Option<ModuleId> {
+        let &(name, text) = draft.library.bundled().iter().find(|entry| entry.0 == name)?;
         if !self.bundled.contains_key(name) {
             let source = Source { name: Some(format!("{name}.peg (bundled)")), text: text.into() };
-            let id = self.load(source, format!("{name}::"), Mode::Text, grammar, problems);
+            let id = self.load(source, &format!("{name}::"), Mode::Text, draft);
             self.bundled.insert(name, id);
         }
         Some(self.bundled[name])
     }
 
-    fn load(
+    /// Parses `source` and all that it imports. `prefix` goes before its rules' names.
+    pub(super) fn load(
         &mut self,
         source: Source,
-        prefix: String,
+        prefix: &str,
         mode: Mode,
-        grammar: &mut Grammar,
-        problems: &mut Vec<Diagnostic>,
+        draft: &mut Draft<'_>,
     ) -> ModuleId {
-        grow_stack!(self.load(source, prefix, mode, grammar, problems));
+        grow_stack!(self.load(source, prefix, mode, draft));
+        let Draft { grammar, problems, .. } = draft;
         let text = self.arena.alloc_str(&source.text);
         self.chain.push(source.name.clone());
         let file = parse(text, grammar.sources.add(source), self.arena, problems);
@@ -110,27 +90,23 @@ impl<'a> Modules<'a> {
             }
             for (index, parameter) in rule.parameters.iter().enumerate() {
                 if rule.parameters[..index].iter().any(|earlier| earlier.text == parameter.text) {
-                    let hint = "rename one";
-                    problems.push(Diagnostic::syntax(
-                        parameter.span,
-                        format!("two parameters are called `{}`", parameter.text),
-                        hint,
-                    ));
+                    let message = format!("two parameters are called `{}`", parameter.text);
+                    problems.push(Diagnostic::syntax(parameter.span, message, "rename one"));
                 }
             }
         }
         let mut imports = FxHashMap::default();
         for import in &file.imports {
-            let module = self
-                .import(import, &prefix, mode, grammar, problems)
-                .map_err(|problem| problems.push(problem));
+            let module = self.import(import, prefix, mode, draft);
+            let problems = &mut *draft.problems;
+            let module = module.map_err(|problem| problems.push(problem));
             if imports.insert(import.alias.text, module.ok()).is_some() {
                 let message = format!("two imports are called `{}`", import.alias.text);
                 problems.push(Diagnostic::new("import", import.alias.span, message, "rename one"));
             }
         }
         self.chain.pop();
-        self.modules.push(Module { rules, by_name, imports, mode, prefix });
+        self.modules.push(Module { rules, by_name, imports, mode, prefix: prefix.into() });
         ModuleId::new(self.modules.len() - 1)
     }
 
@@ -139,46 +115,26 @@ impl<'a> Modules<'a> {
         import: &Import<'a>,
         prefix: &str,
         mode: Mode,
-        grammar: &mut Grammar,
-        problems: &mut Vec<Diagnostic>,
+        draft: &mut Draft<'_>,
     ) -> Result<ModuleId, Diagnostic> {
-        let problem = |message: String, hint: &str| {
-            Diagnostic::new("import", import.path.span, message, hint)
-        };
+        let Name { text: path, span } = import.path;
         let importer = self.chain.last().and_then(Option::as_deref);
-        let source = self.library.import(import.path.text, importer).map_err(|cause| {
-            problem(
-                format!("cannot import \"{}\": {cause}", import.path.text),
-                "the path is relative to the importing file",
-            )
+        let source = draft.library.import(path, importer).map_err(|cause| {
+            let hint = "the path is relative to the importing file";
+            Diagnostic::new("import", span, format!("cannot import \"{path}\": {cause}"), hint)
         })?;
         let repeat = self.chain.iter().position(|name| *name == source.name);
         if repeat.is_some() || self.chain.len() > MAX_IMPORT_DEPTH {
-            let names: Vec<_> = self.chain[repeat.unwrap_or(0)..]
-                .iter()
-                .chain([&source.name])
-                .flatten()
-                .cloned()
-                .collect();
-            let fault = if repeat.is_some() {
-                "import cycle".into()
-            } else {
-                format!("imports nest more than {MAX_IMPORT_DEPTH} deep")
-            };
-            return Err(problem(
-                format!("{fault}: {}", names.join(" -> ")),
-                "move the shared rules to a file that imports neither",
-            ));
+            let files = self.chain[repeat.unwrap_or(0)..].iter().chain([&source.name]);
+            let names = Vec::from_iter(files.flatten().cloned()).join(" -> ");
+            let too_deep = format!("imports nest more than {MAX_IMPORT_DEPTH} deep");
+            let message = format!("{}: {names}", repeat.map_or(&*too_deep, |_| "import cycle"));
+            let hint = "move the shared rules to a file that imports neither";
+            return Err(Diagnostic::new("import", span, message, hint));
         }
         let key = (source.name.clone(), mode);
         if !self.imported.contains_key(&key) {
-            let id = self.load(
-                source,
-                format!("{prefix}{}::", import.alias.text),
-                mode,
-                grammar,
-                problems,
-            );
+            let id = self.load(source, &format!("{prefix}{}::", import.alias.text), mode, draft);
             self.imported.insert(key.clone(), id);
         }
         Ok(self.imported[&key])

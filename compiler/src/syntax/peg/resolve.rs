@@ -9,7 +9,7 @@ use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_SUGGESTIONS, suggest};
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp, Terminal};
 use crate::source::Span;
-use crate::syntax::Options;
+use crate::syntax::draft::Draft;
 use crate::syntax::terminals;
 use crate::syntax::tree;
 
@@ -34,17 +34,13 @@ const BUILT_IN: &[(&str, &str, usize, Operator)] = &[
 pub(super) fn resolve(
     modules: &mut Modules<'_>,
     main: ModuleId,
-    options: Options<'_>,
-    grammar: &mut Grammar,
-    problems: &mut Vec<Diagnostic>,
+    draft: &mut Draft<'_>,
 ) -> Option<RuleId> {
-    let rules = modules[main].rules;
+    let (rules, wanted) = (modules[main].rules, draft.options.start);
     let mut resolver = Resolver {
         modules,
         main,
-        ignores_case: options.ignores_case,
-        grammar,
-        problems,
+        draft,
         instances: FxHashMap::default(),
         expanded: FxHashSet::default(),
         pending: VecDeque::new(),
@@ -56,7 +52,7 @@ pub(super) fn resolve(
     for rule in rules.iter().filter(|rule| rule.parameters.is_empty()) {
         resolver.instance(main, rule, Vec::new());
     }
-    let start = rules.first().and_then(|first| resolver.start(first, options.start));
+    let start = rules.first().and_then(|first| resolver.start(first, wanted));
     resolver.define_pending();
     // A rule with parameters that nothing uses may hold mistakes too.
     for rule in rules {
@@ -83,12 +79,10 @@ struct Argument {
     growth: usize,
 }
 
-struct Resolver<'a, 'r> {
+struct Resolver<'a, 'r, 'd> {
     modules: &'r mut Modules<'a>,
     main: ModuleId,
-    ignores_case: bool,
-    grammar: &'r mut Grammar,
-    problems: &'r mut Vec<Diagnostic>,
+    draft: &'r mut Draft<'d>,
     instances: FxHashMap<(Span, Vec<ExprId>), RuleId>,
     /// The rules that have an instance, by the places of their names.
     expanded: FxHashSet<Span>,
@@ -104,9 +98,9 @@ struct Resolver<'a, 'r> {
     mentioned: Option<usize>,
 }
 
-impl<'a> Resolver<'a, '_> {
+impl<'a> Resolver<'a, '_, '_> {
     fn report(&mut self, code: &'static str, span: Span, message: String, hint: &str) {
-        self.problems.push(Diagnostic::new(code, span, message, hint));
+        self.draft.problems.push(Diagnostic::new(code, span, message, hint));
     }
 
     fn start(&mut self, first: &'a tree::Rule<'a>, wanted: Option<&str>) -> Option<RuleId> {
@@ -137,8 +131,8 @@ impl<'a> Resolver<'a, '_> {
         *self.instances.entry((span, exprs)).or_insert_with_key(|(_, exprs)| {
             let has_node = !text.is_empty() && !text.starts_with('_');
             let name = format!("{}{text}", self.modules[module].prefix);
-            let id = self.grammar.declare(&name, has_node, span);
-            let declared = &mut self.grammar.rules[id.index()];
+            let id = self.draft.grammar.declare(&name, has_node, span);
+            let declared = &mut self.draft.grammar.rules[id.index()];
             declared.description = rule.description.map(String::from);
             declared.arguments.clone_from(exprs);
             self.expanded.insert(span);
@@ -150,7 +144,7 @@ impl<'a> Resolver<'a, '_> {
     fn define_pending(&mut self) {
         // Newest first, so that an endless expansion reaches its limit before it spreads.
         while let Some((id, instance)) =
-            self.pending.pop_back().filter(|_| self.grammar.excess().is_none())
+            self.pending.pop_back().filter(|_| self.draft.grammar.excess().is_none())
         {
             let most = self.wrappers.len().max(UNJUDGED_GROWTH);
             if instance.arguments.iter().any(|argument| argument.growth > most) {
@@ -162,7 +156,7 @@ impl<'a> Resolver<'a, '_> {
                 continue;
             }
             let body = self.expr(&instance.rule.body, &instance);
-            self.grammar.define(id, body);
+            self.draft.grammar.define(id, body);
         }
     }
 
@@ -192,12 +186,13 @@ impl<'a> Resolver<'a, '_> {
         let kind = match expr.kind {
             tree::Kind::Invalid => return None,
             tree::Kind::Terminal { terminal, ignores_case } => {
-                let ignores_case = ignores_case || self.ignores_case && is_own;
+                let ignores_case = ignores_case || self.draft.options.ignores_case && is_own;
                 let mode = self.modules[within.module].mode;
                 return Some(self.once(span, Vec::new(), within, |this, _| {
-                    let added = terminals::add(this.grammar, terminal, ignores_case, mode, span);
+                    let added =
+                        terminals::add(this.draft.grammar, terminal, ignores_case, mode, span);
                     added
-                        .map_err(|problem| this.problems.push(problem))
+                        .map_err(|problem| this.draft.problems.push(problem))
                         .unwrap_or(Grammar::PLACEHOLDER)
                 }));
             }
@@ -206,13 +201,13 @@ impl<'a> Resolver<'a, '_> {
                 return Some(self.apply(operator, operands, span, within));
             }
             tree::Kind::BackReference(name) => {
-                Terminal::BackReference(self.grammar.intern(name)).into()
+                Terminal::BackReference(self.draft.grammar.intern(name)).into()
             }
             tree::Kind::Capture { name: None, body, .. } if !is_own => {
                 return Some(self.expr(body, within));
             }
             tree::Kind::Capture { number, name, body } => {
-                let add = || self.grammar.add_capture(is_own.then_some(number), name);
+                let add = || self.draft.grammar.add_capture(is_own.then_some(number), name);
                 Kind::Capture(
                     *self.captures.entry(span).or_insert_with(add),
                     self.expr(body, within),
@@ -224,7 +219,7 @@ impl<'a> Resolver<'a, '_> {
                     rule.and_then(|rule| self.call(within.module, rule, Vec::new(), span, within));
                 Kind::Labelled {
                     body: self.expr(body, within),
-                    label: self.grammar.intern(label),
+                    label: self.draft.grammar.intern(label),
                     recovery,
                 }
             }
@@ -240,11 +235,9 @@ impl<'a> Resolver<'a, '_> {
                 return Some(within.arguments[index].expr);
             }
         };
-        Some(
-            self.once(span, kind.operands().collect(), within, |this, _| {
-                this.grammar.add(kind, span)
-            }),
-        )
+        Some(self.once(span, kind.operands().collect(), within, |this, _| {
+            this.draft.grammar.add(kind, span)
+        }))
     }
 
     /// What `add` makes of `operands`, unless an earlier expansion has made that.
@@ -272,7 +265,7 @@ impl<'a> Resolver<'a, '_> {
     ) -> ExprId {
         let mode = self.modules[within.module].mode;
         self.once(span, operands, within, |this, operands| {
-            operator.apply(this.grammar, operands, mode, span)
+            operator.apply(this.draft.grammar, operands, mode, span)
         })
     }
 
@@ -309,7 +302,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn slice(&mut self, argument: ExprId, span: Span) -> Option<StackOp> {
-        if let Kind::Terminal(Terminal::Literal(bytes)) = &self.grammar[argument].kind
+        if let Kind::Terminal(Terminal::Literal(bytes)) = &self.draft.grammar[argument].kind
             && let Some(slice) = str::from_utf8(bytes).ok().and_then(StackOp::slice)
         {
             return Some(slice);
@@ -330,7 +323,7 @@ impl<'a> Resolver<'a, '_> {
         self.check_arity(rule.name.text, rule.parameters.len(), arguments.len(), span)?;
         let operands = arguments.iter().map(|argument| argument.expr).collect();
         let call = Kind::Call(self.instance(module, rule, arguments));
-        Some(self.once(span, operands, within, |this, _| this.grammar.add(call, span)))
+        Some(self.once(span, operands, within, |this, _| this.draft.grammar.add(call, span)))
     }
 
     fn look_up(
@@ -344,7 +337,7 @@ impl<'a> Resolver<'a, '_> {
         let module = match path.map(|path| (path, self.modules[from].imports.get(path))) {
             None => Some(from),
             Some((_, Some(&import))) => Some(import?),
-            Some((path, None)) => self.modules.bundled(path, self.grammar, self.problems),
+            Some((path, None)) => self.modules.bundled(path, self.draft),
         };
         if let Some(module) = module
             && let Some(rule) = self.modules[module].rule(name, arity)
@@ -353,21 +346,23 @@ impl<'a> Resolver<'a, '_> {
         }
         let built_in = BUILT_IN.iter().filter(|entry| Some(entry.0) == path).map(|entry| entry.1);
         let rules = module.into_iter().flat_map(|module| self.modules[module].rules);
-        let most = if self.problems.len() < MAX_SUGGESTIONS { usize::MAX } else { 1 };
+        let most = if self.draft.problems.len() < MAX_SUGGESTIONS { usize::MAX } else { 1 };
         let names: Vec<_> = built_in.chain(rules.map(|rule| rule.name.text)).take(most).collect();
         let hint = match path {
             Some(path) if names.is_empty() => {
-                let bundled = self.modules.library.bundled().iter().map(|entry| entry.0);
+                let bundled = self.draft.library.bundled().iter().map(|entry| entry.0);
                 let imported = self.modules[from].imports.keys().copied();
                 let known: Vec<_> = bundled.chain(["stack"]).chain(imported).collect();
-                suggest(path, known.iter().copied(), self.problems)
+                suggest(path, known.iter().copied(), self.draft.problems)
                     .unwrap_or_else(|| format!("the grammars here are {}", known.join(", ")))
             }
-            Some(_) => suggest(name, names.iter().copied(), self.problems).unwrap_or_else(|| {
-                let public = names.iter().copied().filter(|name| !name.starts_with('_'));
-                format!("its rules include {}", public.take(8).collect::<Vec<_>>().join(", "))
-            }),
-            None => suggest(name, names, self.problems).unwrap_or_else(|| {
+            Some(_) => {
+                suggest(name, names.iter().copied(), self.draft.problems).unwrap_or_else(|| {
+                    let public = names.iter().copied().filter(|name| !name.starts_with('_'));
+                    format!("its rules include {}", public.take(8).collect::<Vec<_>>().join(", "))
+                })
+            }
+            None => suggest(name, names, self.draft.problems).unwrap_or_else(|| {
                 format!("define it with `{name} <- …`, or match the text with '{name}'")
             }),
         };

@@ -6,6 +6,7 @@ mod parser;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Cursor, Parsed};
+use super::draft::{Draft, duplicate, undefined};
 use super::terminals;
 use super::tree::{self, Expr, Terminal};
 use crate::desugar::{self, Operator};
@@ -13,7 +14,6 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
 use crate::source::Span;
-use crate::syntax::Options;
 use built_in::BuiltIn;
 use parser::{Modifier, Rule};
 use pegma_vm::CharSet;
@@ -30,12 +30,8 @@ enum Atomicity {
     Full,
 }
 
-pub(super) fn read(
-    cursor: Cursor<'_>,
-    options: Options<'_>,
-    grammar: &mut Grammar,
-    problems: &mut Vec<Diagnostic>,
-) -> Parsed<RuleId> {
+pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
+    let Draft { grammar, problems, options, .. } = draft;
     grammar.mode = Mode::Text;
     grammar.conventions.any_rule_may_start = true;
     grammar.conventions.has_rule_versions = true;
@@ -43,19 +39,17 @@ pub(super) fn read(
     let rules = parser::parse(cursor, &arena)?;
     let mut by_name = FxHashMap::default();
     for rule in &rules {
-        problems.extend(
-            by_name.insert(rule.name, rule).map(|_| super::duplicate(rule.name, rule.span)),
-        );
+        problems.extend(by_name.insert(rule.name, rule).map(|_| duplicate(rule.name, rule.span)));
     }
     let names = || rules.iter().map(|rule| rule.name);
     for &(name, span) in rules.iter().flat_map(|rule| &rule.uses) {
         if !by_name.contains_key(name) && BuiltIn::named(name).is_none() {
-            problems.push(super::undefined(name, span, names(), problems));
+            problems.push(undefined(name, span, names(), problems));
         }
     }
     let start = match (options.start, &rules[..]) {
         (Some(name), _) => {
-            *by_name.get(name).ok_or_else(|| super::undefined(name, Span::START, names(), &[]))?
+            *by_name.get(name).ok_or_else(|| undefined(name, Span::START, names(), &[]))?
         }
         (None, [only]) => only,
         (None, _) => return Err(no_start(&rules)),

@@ -8,23 +8,19 @@ use regex_syntax::hir::{self, Hir, HirKind, Look};
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
+use super::draft::Draft;
 use crate::desugar::Operator;
 use crate::desugar::match_boundary::MatchBoundary;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
 use crate::source::Span;
-use crate::syntax::Options;
 use follow::{Follow, may_be_empty};
 
 /// The parsed form of a regex keeps no places.
 const NOWHERE: Span = Span::START;
 
-pub(super) fn read(
-    cursor: Cursor<'_>,
-    options: Options<'_>,
-    grammar: &mut Grammar,
-    _: &mut Vec<Diagnostic>,
-) -> Parsed<RuleId> {
+pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
+    let Draft { grammar, options, .. } = draft;
     let mut parser = regex_syntax::ParserBuilder::new();
     parser.utf8(false).unicode(options.mode == Mode::Text).case_insensitive(options.ignores_case);
     parser.multi_line(options.is_multi_line);
