@@ -1,6 +1,7 @@
 //! The options of compiling.
 
 use std::path::Path;
+use std::str::FromStr;
 use std::sync::Arc;
 use std::{fmt, io};
 
@@ -10,62 +11,24 @@ use pegma_compiler::{MatchBoundary, Options, Pass, Passes};
 
 use crate::files::{self, Files, Loader};
 use crate::programs::{Programs, Settings};
-use crate::{CompileError, Limits, Pattern};
+use crate::{CompileError, Dialect, Engine, Limits, Memo, Pattern};
 
-/// When results are remembered, so that backtracking does not compute them again.
-/// Every choice gives the same results.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Memo {
-    /// Only once backtracking has passed a budget. Time is linear in the input.
-    #[default]
-    Auto,
-    /// Never. Time can be exponential, up to the limit on steps.
-    Off,
-    /// From the start, for rules and loops. Time is linear in the input.
-    Packrat,
-    /// The last so many results of each rule, with their nodes and captures. No more is kept for a
-    /// longer input, and time has no guarantee.
-    Recent(usize),
+impl Pattern {
+    /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
+    pub fn compile(grammar: &str) -> Result<Self, CompileError> {
+        Self::builder().compile(grammar)
+    }
+
+    /// Begins to compile with other options.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
 }
 
-/// What runs the bytecode. Every choice gives the same results.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Engine {
-    /// The interpreter, until the input so far repays native code and that is available.
-    #[default]
-    Auto,
-    /// Always the interpreter.
-    Interpreter,
-    /// Native code from the start. Compiling fails where there is none. Explaining a failure,
-    /// memoizing and growing left recursion are still interpreted.
-    Native,
-}
-
-/// The language that a grammar is written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// pegma's own [notation](crate::notation).
-    Peg,
-    /// LPeg's `re`. It always reads bytes.
-    Re,
-    /// pest's. It needs a [start rule](Builder::start), unless it has only one rule.
-    Pest,
-    /// That of the `regex` crate, with the same matches and groups.
-    Regex,
-}
-
-impl Dialect {
-    fn of_file(path: &Path) -> Self {
-        let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
-        match extension.as_ref().and_then(|extension| extension.to_str()) {
-            Some("re") => Self::Re,
-            Some("pest") => Self::Pest,
-            Some("regex") => Self::Regex,
-            _ => Self::Peg,
-        }
+impl FromStr for Pattern {
+    type Err = CompileError;
+    fn from_str(grammar: &str) -> Result<Self, CompileError> {
+        Self::compile(grammar)
     }
 }
 

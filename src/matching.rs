@@ -1,29 +1,16 @@
-//! A compiled grammar, and the ways to run it from the start of an input.
+//! The ways to run a pattern from the start of an input.
 
-use std::fmt;
 use std::ops::Range;
-use std::str::FromStr;
-use std::sync::Arc;
 
 use pegma_compiler::Goal;
-use pegma_compiler::source::SourceId;
-use pegma_vm::{Effects, Outcome, Record};
+
+use pegma_vm::{Outcome, Record};
 
 use crate::explain::{Extent, explain};
 use crate::input::sealed::Text as _;
-use crate::programs::Programs;
-use crate::runner::Runner;
-use crate::{
-    Builder, CompileError, Input, LimitError, Limits, Match, Memo, ParseError, RuleId, SyntaxError,
-    Text, Tree, Usage,
-};
 
-/// A compiled grammar. It is cheap to clone, and threads can share it.
-#[derive(Clone)]
-pub struct Pattern {
-    pub(crate) programs: Arc<Programs>,
-    pub(crate) limits: Limits,
-}
+use crate::runner::Runner;
+use crate::{Input, LimitError, Match, ParseError, Pattern, SyntaxError, Text, Tree, Usage};
 
 /// All that a parse could tell, from [`Pattern::recover`].
 #[derive(Clone, Debug)]
@@ -49,27 +36,6 @@ impl<'t, T: Text + ?Sized> Recovery<'t, T> {
 }
 
 impl Pattern {
-    /// A literal, in pegma's notation, that matches exactly `text`.
-    pub fn escape(text: &str) -> String {
-        pegma_compiler::quote(text)
-    }
-
-    /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
-    pub fn compile(grammar: &str) -> Result<Self, CompileError> {
-        Self::builder().compile(grammar)
-    }
-
-    /// Begins to compile with other options.
-    pub fn builder() -> Builder {
-        Builder::default()
-    }
-
-    /// The same pattern under other limits. The two share their compiled code.
-    #[must_use]
-    pub fn with_limits(&self, limits: Limits) -> Self {
-        Self { programs: self.programs.clone(), limits }
-    }
-
     /// Matches at the start of `input`; a prefix is enough. A match that recorded a label is none.
     #[inline]
     pub fn matches<'t, I: Input + ?Sized>(
@@ -141,37 +107,6 @@ impl Pattern {
         Ok(runner.usage())
     }
 
-    /// The id that nodes of the rule `name` have.
-    pub fn rule(&self, name: &str) -> Option<RuleId> {
-        let grammar = self.programs.grammar();
-        grammar
-            .name_id(name)
-            .filter(|&id| !name.is_empty() && grammar.rules.iter().any(|rule| rule.name == id))
-            .map(|name| RuleId::new(&self.programs, name))
-    }
-
-    /// The grammar's text, with LF line ends and no byte-order mark.
-    pub fn as_str(&self) -> &str {
-        &self.programs.grammar().sources[SourceId(0)].text
-    }
-
-    /// The grammar after the optimisations, and the bytecode that [`matches`](Self::matches) runs.
-    /// It is for people to read, and may change in any release.
-    pub fn dump(&self) -> String {
-        let memoizes = !matches!(self.programs.settings.memo, Memo::Auto | Memo::Off);
-        let grammar = self
-            .programs
-            .checked
-            .optimized_text(self.programs.target(self.match_goal().into(), memoizes));
-        let bytecode = self.programs.get(self.match_goal().into(), memoizes).program.assembly();
-        format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
-    }
-
-    #[inline]
-    pub(crate) fn match_goal(&self) -> Goal {
-        if self.programs.analysis().may(Effects::LOGS) { Goal::Capture } else { Goal::Recognize }
-    }
-
     /// The match that `runner` has just found, in the part of `input` that begins at `base`.
     #[inline]
     pub(crate) fn make_match<'t, T: ?Sized>(
@@ -238,17 +173,4 @@ fn take_records(log: &mut Vec<Record>) -> Vec<Record> {
     // Up to half is spare, from doubling.
     log.shrink_to_fit();
     std::mem::take(log)
-}
-
-impl FromStr for Pattern {
-    type Err = CompileError;
-    fn from_str(grammar: &str) -> Result<Self, CompileError> {
-        Self::compile(grammar)
-    }
-}
-
-impl fmt::Debug for Pattern {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Pattern").field(&self.as_str()).finish()
-    }
 }

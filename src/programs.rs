@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use pegma_compiler::grammar::Grammar;
-use pegma_compiler::{Checked, Goal, Pass, Passes, Target};
+use pegma_compiler::{Checked, Goal, Pass, Passes, Target, with_stack};
 use pegma_compiler::{check::Analysis, prefilter};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch};
@@ -58,20 +58,11 @@ pub(crate) struct Programs {
 impl Programs {
     pub(crate) fn new(checked: Checked, settings: Settings) -> Result<Self, CompileError> {
         if settings.engine == Engine::Native {
-            Native::probe().map_err(|cause| {
-                CompileError::placeless(
-                    "engine",
-                    format!("the native engine is not available: {cause}"),
-                )
-            })?;
+            let message = |cause| format!("the native engine is not available: {cause}");
+            Native::probe().map_err(|cause| CompileError::placeless("engine", message(cause)))?;
         }
-        Ok(Self {
-            checked,
-            settings,
-            built: Default::default(),
-            prefilter: OnceLock::new(),
-            fingerprint: OnceLock::new(),
-        })
+        let (built, prefilter, fingerprint) = Default::default();
+        Ok(Self { checked, settings, built, prefilter, fingerprint })
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {
@@ -88,14 +79,9 @@ impl Programs {
     }
 
     pub(crate) fn prefilter(&self) -> Option<&Prefilter> {
-        let build = || {
-            pegma_compiler::with_stack(|| {
-                Prefilter::new(prefilter::choose(self.grammar())?).map(Box::new)
-            })
-        };
-        self.prefilter
-            .get_or_init(|| self.settings.passes.has(Pass::Search).then(build).flatten())
-            .as_deref()
+        let choose = || Prefilter::new(prefilter::choose(self.grammar())?).map(Box::new);
+        let build = || self.settings.passes.has(Pass::Search).then(|| with_stack(choose))?;
+        self.prefilter.get_or_init(build).as_deref()
     }
 
     pub(crate) fn target(&self, Job { goal, searches }: Job, memoizes: bool) -> Target {
@@ -114,17 +100,17 @@ impl Programs {
             Program::new(self.checked.assemble(target)).expect("the compiler emits valid bytecode");
         let code = &program.assembly().code;
         let bytes_to_interpret = match self.settings.engine {
-            _ if target.goal == Goal::Explain => usize::MAX,
-            Engine::Auto => NATIVE_SETUP_BYTES + NATIVE_BYTES_PER_INSTRUCTION * code.len(),
-            Engine::Interpreter => usize::MAX,
-            Engine::Native => 0,
+            _ if target.goal == Goal::Explain => None,
+            Engine::Auto => Some(NATIVE_SETUP_BYTES + NATIVE_BYTES_PER_INSTRUCTION * code.len()),
+            Engine::Interpreter => None,
+            Engine::Native => Some(0),
         };
         Box::new(Executable {
             logs: program.effects().contains(Effects::LOGS),
             has_folds: code.contains(&Instr::Mark { tag: Record::FOLD }),
             grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
-            native: if bytes_to_interpret == usize::MAX { None.into() } else { OnceLock::new() },
-            bytes_to_interpret: bytes_to_interpret.into(),
+            native: if bytes_to_interpret.is_none() { None.into() } else { OnceLock::new() },
+            bytes_to_interpret: bytes_to_interpret.unwrap_or(0).into(),
             program: Arc::new(program),
         })
     }
@@ -148,11 +134,8 @@ impl Executable {
         start: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
-        match self
-            .native
-            .get()
-            .map_or_else(|| self.native_if_repaid(input.len() - start), Option::as_ref)
-        {
+        let repaid = || self.native_if_repaid(input.len() - start);
+        match self.native.get().map_or_else(repaid, Option::as_ref) {
             Some(native) => native.run(input, start, scratch),
             None => self.program.interpret(input, start, scratch),
         }

@@ -99,8 +99,12 @@ impl<'a> Runner<'a> {
         match self.pattern.limits.steps {
             Some(steps) => steps.min(UNLIMITED as u64) as i64,
             None if is_linear => UNLIMITED,
-            None => STEP_LIMIT + STEP_LIMIT_PER_BYTE * self.input.len() as i64,
+            None => self.default_step_limit(),
         }
+    }
+
+    fn default_step_limit(&self) -> i64 {
+        STEP_LIMIT + STEP_LIMIT_PER_BYTE * self.input.len() as i64
     }
 
     #[inline]
@@ -197,13 +201,8 @@ impl<'a> Runner<'a> {
         program: &Program,
         observer: &mut dyn FnMut(&Moment<'_>) -> bool,
     ) -> Result<Outcome, LimitError> {
-        let limit = self
-            .pattern
-            .limits
-            .steps
-            .map_or(STEP_LIMIT + STEP_LIMIT_PER_BYTE * self.input.len() as i64, |_| {
-                self.step_limit()
-            });
+        let steps = self.pattern.limits.steps;
+        let limit = steps.map_or(self.default_step_limit(), |_| self.step_limit());
         self.loan.scratch().fuel = limit;
         program.observe(self.input, self.loan.scratch(), observer).map_err(|exhausted| {
             match exhausted {

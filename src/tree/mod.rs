@@ -1,5 +1,8 @@
 //! Parse trees: one flat array, walked without recursion.
 
+mod display;
+mod node;
+
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -11,8 +14,8 @@ use pegma_vm::Record;
 
 use crate::position::Positions;
 use crate::programs::Programs;
-use crate::snippet::printable;
-use crate::{Capture, Position, Text};
+
+use crate::{Capture, Text};
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
 /// It never equals a rule of a pattern with another text, whatever their names.
@@ -159,49 +162,6 @@ fn walk<'a, 't: 'a, T: Text + ?Sized + 't>(
     })
 }
 
-impl<T: Text + ?Sized> fmt::Display for Tree<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Deeper levels are numbered, or the outline of a deep tree would be quadratic in size.
-        const MAX_INDENT: usize = 40;
-        const MAX_TEXT: usize = 60;
-        let quoted = |range: Range<usize>| {
-            let text = self.input.raw();
-            let end = (range.start + MAX_TEXT..range.end)
-                .find(|&at| pegma_vm::is_char_start(text, at))
-                .unwrap_or(range.end);
-            format!(
-                "\"{}\"{}",
-                printable(&text[range.start..end], "\\t"),
-                if end < range.end { "…" } else { "" }
-            )
-        };
-        let mut depth = 0;
-        for visit in self.walk() {
-            let Visit::Enter(node) = visit else {
-                depth -= 1;
-                continue;
-            };
-            write!(f, "{:1$}", "", 2 * depth.min(MAX_INDENT))?;
-            if depth > MAX_INDENT {
-                write!(f, "({depth}) ")?;
-            }
-            write!(f, "{} {:?}", node.rule_name(), node.range())?;
-            if node.children().next().is_none() {
-                write!(f, " {}", quoted(node.range()))?;
-            }
-            for capture in node.captures() {
-                let name = capture
-                    .name()
-                    .map_or_else(|| capture.index().unwrap_or(0).to_string(), String::from);
-                write!(f, " {name}:{}", quoted(capture.range()))?;
-            }
-            writeln!(f)?;
-            depth += 1;
-        }
-        Ok(())
-    }
-}
-
 impl<T: Text + ?Sized> fmt::Debug for Tree<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.nodes()).finish()
@@ -219,133 +179,4 @@ pub struct Node<'a, 't, T: ?Sized = str> {
     tree: &'a Tree<'t, T>,
     index: u32,
     name: NameId,
-}
-
-impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
-    fn record(self) -> Record {
-        self.tree.records[self.index as usize]
-    }
-
-    /// The indexes of the records inside it.
-    fn inside(self) -> Range<usize> {
-        self.index as usize + 1..self.index as usize + self.record().size as usize
-    }
-
-    /// Its rule. All expansions of a rule with parameters are one rule.
-    pub fn rule(self) -> RuleId {
-        RuleId::new(&self.tree.programs, self.name)
-    }
-
-    /// Its rule's name, as `module::name` for a bundled or imported one.
-    pub fn rule_name(self) -> &'a str {
-        &self.tree.programs.grammar()[self.name]
-    }
-
-    /// The byte offset where it starts.
-    pub fn start(self) -> usize {
-        self.record().start as usize
-    }
-
-    /// The byte offset after its end.
-    pub fn end(self) -> usize {
-        self.record().end as usize
-    }
-
-    /// Its byte offsets.
-    pub fn range(self) -> Range<usize> {
-        self.start()..self.end()
-    }
-
-    /// What it covers.
-    pub fn text(self) -> &'t T {
-        self.tree.input.slice(self.range())
-    }
-
-    fn position(self) -> Position {
-        let text = self.tree.input.raw();
-        self.tree.positions.get_or_init(|| Positions::new(text)).at(text, self.start())
-    }
-
-    /// The line where it starts, from 1.
-    pub fn line(self) -> usize {
-        self.position().line()
-    }
-
-    /// The column in characters where it starts, from 1.
-    pub fn column(self) -> usize {
-        self.position().column()
-    }
-
-    /// The node directly around it.
-    pub fn parent(self) -> Option<Self> {
-        self.tree.node(
-            self.tree.parents.get_or_init(|| self.tree.find_parents())[self.index as usize]
-                as usize,
-        )
-    }
-
-    /// The nodes directly inside it, in order.
-    pub fn children(self) -> impl Iterator<Item = Self> {
-        self.tree.level(self.inside()).filter_map(|index| self.tree.node(index))
-    }
-
-    /// This node and all inside it, each before its children.
-    pub fn nodes(self) -> impl Iterator<Item = Self> {
-        (self.index as usize..self.inside().end).filter_map(|index| self.tree.node(index))
-    }
-
-    /// The captures inside it that are inside none of its children, in the order in which they open.
-    pub fn captures(self) -> impl Iterator<Item = Capture<'a, 't, T>> {
-        self.tree.level(self.inside()).filter_map(|index| self.tree.capture(index))
-    }
-
-    /// The last of its [`captures`](Self::captures) that is called `name`.
-    pub fn name(self, name: &str) -> Option<&'t T> {
-        self.captures()
-            .filter(|capture| capture.name() == Some(name))
-            .last()
-            .map(|capture| capture.text())
-    }
-
-    /// Enters and leaves this node and all inside it, depth first.
-    pub fn walk(self) -> impl Iterator<Item = Visit<'a, 't, T>> {
-        walk(self.nodes())
-    }
-
-    /// Evaluates the node from its leaves up, without recursion. `evaluate` gets each node with
-    /// the values of its children.
-    pub fn fold<V>(self, mut evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
-        let (mut values, mut first_children) = (Vec::new(), Vec::new());
-        for visit in walk(self.nodes().skip(1)) {
-            match visit {
-                Visit::Enter(_) => first_children.push(values.len()),
-                Visit::Leave(node) => {
-                    let value = evaluate(node, values.drain(first_children.pop().unwrap_or(0)..));
-                    values.push(value);
-                }
-            }
-        }
-        evaluate(self, values.drain(..))
-    }
-}
-
-impl<T: ?Sized> Copy for Node<'_, '_, T> {}
-impl<T: ?Sized> Clone for Node<'_, '_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-/// Whether the two are the same node of the same tree.
-impl<T: ?Sized> PartialEq for Node<'_, '_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.tree, other.tree) && self.index == other.index
-    }
-}
-impl<T: ?Sized> Eq for Node<'_, '_, T> {}
-
-impl<T: Text + ?Sized> fmt::Debug for Node<'_, '_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}@{:?}", self.rule_name(), self.range())
-    }
 }

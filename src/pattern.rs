@@ -1,0 +1,64 @@
+//! A compiled grammar. Compiling, matching and searching each add their methods to it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use pegma_compiler::Goal;
+use pegma_compiler::source::SourceId;
+use pegma_vm::Effects;
+
+use crate::programs::Programs;
+use crate::{Limits, Memo, RuleId};
+
+/// A compiled grammar. It is cheap to clone, and threads can share it.
+#[derive(Clone)]
+pub struct Pattern {
+    pub(crate) programs: Arc<Programs>,
+    pub(crate) limits: Limits,
+}
+
+impl Pattern {
+    /// A literal, in pegma's notation, that matches exactly `text`.
+    pub fn escape(text: &str) -> String {
+        pegma_compiler::quote(text)
+    }
+
+    /// The same pattern under other limits. The two share their compiled code.
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Self { programs: self.programs.clone(), limits }
+    }
+
+    /// The id that nodes of the rule `name` have.
+    pub fn rule(&self, name: &str) -> Option<RuleId> {
+        let grammar = self.programs.grammar();
+        let id = grammar.name_id(name).filter(|_| !name.is_empty())?;
+        grammar.rules.iter().any(|rule| rule.name == id).then(|| RuleId::new(&self.programs, id))
+    }
+
+    /// The grammar's text, with LF line ends and no byte-order mark.
+    pub fn as_str(&self) -> &str {
+        &self.programs.grammar().sources[SourceId(0)].text
+    }
+
+    /// The grammar after the optimisations, and the bytecode that [`matches`](Self::matches) runs.
+    /// It is for people to read, and may change in any release.
+    pub fn dump(&self) -> String {
+        let memoizes = !matches!(self.programs.settings.memo, Memo::Auto | Memo::Off);
+        let target = self.programs.target(self.match_goal().into(), memoizes);
+        let grammar = self.programs.checked.optimized_text(target);
+        let bytecode = self.programs.get(self.match_goal().into(), memoizes).program.assembly();
+        format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
+    }
+
+    #[inline]
+    pub(crate) fn match_goal(&self) -> Goal {
+        if self.programs.analysis().may(Effects::LOGS) { Goal::Capture } else { Goal::Recognize }
+    }
+}
+
+impl fmt::Debug for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Pattern").field(&self.as_str()).finish()
+    }
+}
