@@ -2,9 +2,9 @@
 
 use std::ffi::OsString;
 
-use pegma::{Builder, Limits, Pattern};
+use pegma::{Builder, Dialect, Limits, Pattern};
 
-use crate::args::{Color, Dialect, Engine, GrammarArgs};
+use crate::args::{Color, GrammarArgs};
 use crate::report::Failure;
 
 impl GrammarArgs {
@@ -25,34 +25,18 @@ impl GrammarArgs {
         limits = machine.max_memo.map_or(limits, |bytes| limits.memo(bytes));
         limits = machine.max_results.map_or(limits, |bytes| limits.results(bytes));
         limits = machine.max_steps.map_or(limits, |steps| limits.steps(steps as u64));
-        let engine = match machine.engine {
-            Engine::Auto => pegma::Engine::Auto,
-            Engine::Interpreter => pegma::Engine::Interpreter,
-            Engine::Native => pegma::Engine::Native,
-        };
-        let builder = Pattern::builder()
-            .bytes(self.bytes)
-            .engine(engine)
-            .memo(machine.memo)
-            .limits(limits)
-            .optimize(!machine.no_optimize);
-        machine
-            .skip_pass
-            .iter()
-            .fold(builder, |builder, pass| builder.skip_pass(pass))
-            .loader(|path| std::fs::read(path))
+        let builder =
+            Pattern::builder().bytes(self.bytes).engine(machine.engine).memo(machine.memo);
+        let builder = builder.limits(limits).optimize(!machine.no_optimize);
+        let builder =
+            machine.skip_pass.iter().fold(builder, |builder, pass| builder.skip_pass(pass));
+        builder.loader(|path| std::fs::read(path))
     }
 
     /// A builder for the main pattern.
     pub fn builder(&self) -> Builder {
         let builder = self.start.iter().fold(self.shared_builder(), Builder::start);
-        match self.dialect() {
-            None => builder,
-            Some(Dialect::Peg) => builder.dialect(pegma::Dialect::Peg),
-            Some(Dialect::Re) => builder.dialect(pegma::Dialect::Re),
-            Some(Dialect::Pest) => builder.dialect(pegma::Dialect::Pest),
-            Some(Dialect::Regex) => builder.dialect(pegma::Dialect::Regex),
-        }
+        self.dialect().into_iter().fold(builder, Builder::dialect)
     }
 
     /// Removes the next operand, which the usage line calls `name`.

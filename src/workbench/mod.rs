@@ -23,19 +23,10 @@ use crate::{LimitError, Pattern, Problem};
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,
 };
+pub use inner::{Ebnf, Form};
 pub use profile::{Profile, RuleProfile};
 pub use rules::{Rule, Shape, rules};
 pub use trace::{Action, Event, Step, trace, trace_instructions};
-
-/// How [`check`] compares a grammar with the same text read as EBNF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ebnf {
-    /// By the first character alone, ignoring predicates.
-    Ll1,
-    /// As far ahead as a bound allows, with predicates, and with a search for witnesses.
-    Deep,
-}
 
 /// What [`check`] looks for beside its default warnings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,10 +42,7 @@ impl Checks {
 
     /// Reports each choice, option or loop at which the EBNF reading may differ.
     pub fn ebnf(mut self, depth: Ebnf) -> Self {
-        self.0.ebnf = Some(match depth {
-            Ebnf::Ll1 => inner::Ebnf::Ll1,
-            Ebnf::Deep => inner::Ebnf::Deep,
-        });
+        self.0.ebnf = Some(depth);
         self
     }
 }
@@ -84,22 +72,6 @@ pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
     })
 }
 
-/// A way to write a grammar. All but the first drop its captures, and keep no trees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Form {
-    /// pegma's notation, with parameters and imports expanded.
-    Peg,
-    /// Without `?`, `*`, `+` or counts.
-    NoRepetition,
-    /// Without those, `&` or `!`. It matches the same inputs, but may consume more of them.
-    NoPredicate,
-    /// Each rule is `''`, a terminal, `!''` or `B C / D`. It too may consume more.
-    Tdpl,
-    /// Each rule is `''`, a terminal, `!''` or `B C / !B D`.
-    Gtdpl,
-}
-
 /// A grammar is outside the reach of a [`Form`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ConvertError(String);
@@ -108,13 +80,6 @@ error_impls!(ConvertError: |error, f| write!(f, "the grammar cannot be written i
 
 /// The grammar in `form`, with its start rule first.
 pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {
-    let form = match form {
-        Form::Peg => inner::Form::Peg,
-        Form::NoRepetition => inner::Form::NoRepetition,
-        Form::NoPredicate => inner::Form::NoPredicate,
-        Form::Tdpl => inner::Form::Tdpl,
-        Form::Gtdpl => inner::Form::Gtdpl,
-    };
-    let matches_empty = form != inner::Form::Peg && matches_whole(pattern, b"") != Ok(false);
+    let matches_empty = form != Form::Peg && matches_whole(pattern, b"") != Ok(false);
     inner::convert(&pattern.programs.checked, form, matches_empty).map_err(ConvertError)
 }

@@ -2,12 +2,13 @@
 
 use pegma_compiler::diagnostic::Diagnostic;
 
-/// How to compare a grammar with its reading as EBNF.
+/// How a check compares a grammar with the same text read as EBNF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Ebnf {
     /// By the first character alone, ignoring predicates.
     Ll1,
-    /// As far ahead as a bound allows, and with predicates.
+    /// As far ahead as a bound allows, with predicates, and with a search for witnesses.
     Deep,
 }
 

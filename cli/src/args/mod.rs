@@ -8,12 +8,13 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use encoding_rs::Encoding;
-use pegma::Memo;
+use pegma::workbench::{Ebnf, Form};
+use pegma::{Dialect, Engine, Memo};
 
 pub use types::TypeFilter;
 use types::TypeFilters;
-pub use values::{Color, Dialect, DiffStyle, Ebnf, Engine, Form, Order};
-use values::{encoding, memo, size};
+pub use values::{Color, DiffStyle, Order};
+use values::{DEPTHS, DIALECTS, ENGINES, FORMS, encoding, memo, one_of, size};
 
 const EXAMPLES: &str = r#"Examples:
   pegma match json::document data.json
@@ -109,7 +110,7 @@ pub struct GrammarArgs {
     #[arg(long)]
     pub bytes: bool,
     /// The grammar's language [default: by the file's extension, or peg]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(DIALECTS))]
     pub dialect: Option<Dialect>,
     /// Short for --dialect regex
     #[arg(long, conflicts_with = "dialect")]
@@ -125,7 +126,7 @@ pub struct GrammarArgs {
 #[command(next_help_heading = "Machine")]
 pub struct MachineArgs {
     /// What runs the bytecode
-    #[arg(long, default_value = "auto")]
+    #[arg(long, default_value = "auto", value_parser = one_of(ENGINES))]
     pub engine: Engine,
     /// When to remember results: auto, off, packrat or recent:N
     #[arg(long, value_name = "MODE", default_value = "auto", value_parser = memo)]
@@ -337,7 +338,7 @@ pub struct CheckArgs {
     #[arg(long)]
     pub strict: bool,
     /// Report where the grammar may differ from its reading as EBNF
-    #[arg(long, value_name = "TEST", num_args = 0..=1, require_equals = true, default_missing_value = "deep")]
+    #[arg(long, value_name = "TEST", num_args = 0..=1, require_equals = true, default_missing_value = "deep", value_parser = one_of(DEPTHS))]
     pub ebnf: Option<Ebnf>,
     /// List each rule's outcomes and first set
     #[arg(long)]
@@ -407,7 +408,7 @@ pub struct GenerateArgs {
 #[derive(Args)]
 pub struct ConvertArgs {
     /// The form to write
-    #[arg(long, value_name = "FORM")]
+    #[arg(long, value_name = "FORM", value_parser = one_of(FORMS))]
     pub to: Form,
     #[command(flatten)]
     pub grammar: GrammarArgs,

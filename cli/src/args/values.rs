@@ -1,22 +1,34 @@
 //! What the flags can be set to.
 
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
-use pegma::Memo;
+use pegma::workbench::{Ebnf, Form};
+use pegma::{Dialect, Engine, Memo};
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Dialect {
-    Peg,
-    Re,
-    Pest,
-    Regex,
-}
+/// The names of a library's enum.
+type Names<T> = &'static [(&'static str, T)];
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Engine {
-    Auto,
-    Interpreter,
-    Native,
+pub(super) const DIALECTS: Names<Dialect> = &[
+    ("peg", Dialect::Peg),
+    ("re", Dialect::Re),
+    ("pest", Dialect::Pest),
+    ("regex", Dialect::Regex),
+];
+pub(super) const ENGINES: Names<Engine> =
+    &[("auto", Engine::Auto), ("interpreter", Engine::Interpreter), ("native", Engine::Native)];
+pub(super) const DEPTHS: Names<Ebnf> = &[("ll1", Ebnf::Ll1), ("deep", Ebnf::Deep)];
+pub(super) const FORMS: Names<Form> = &[
+    ("peg", Form::Peg),
+    ("no-repetition", Form::NoRepetition),
+    ("no-predicate", Form::NoPredicate),
+    ("tdpl", Form::Tdpl),
+    ("gtdpl", Form::Gtdpl),
+];
+
+pub(super) fn one_of<T: Copy + Send + Sync>(names: Names<T>) -> impl TypedValueParser<Value = T> {
+    let value = |name: String| names.iter().find(|entry| entry.0 == name).expect("it is listed").1;
+    PossibleValuesParser::new(names.iter().map(|entry| entry.0)).map(value)
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -33,21 +45,6 @@ pub enum Order {
     Modified,
     Accessed,
     Created,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Ebnf {
-    Ll1,
-    Deep,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Form {
-    Peg,
-    NoRepetition,
-    NoPredicate,
-    Tdpl,
-    Gtdpl,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -6,7 +6,7 @@ use pegma::Problem;
 use pegma::workbench::{self, Checks, Rule};
 use serde_json::Value;
 
-use crate::args::{CheckArgs, Ebnf};
+use crate::args::CheckArgs;
 use crate::json;
 use crate::report::{self, Failure, Status};
 
@@ -19,14 +19,7 @@ pub fn run(mut args: CheckArgs) -> Status {
                 write_outcomes(&mut out, &workbench::rules(&pattern), args.json)?;
             }
             let checks = Checks::default().strict(args.strict);
-            workbench::check(
-                &pattern,
-                match args.ebnf {
-                    None => checks,
-                    Some(Ebnf::Ll1) => checks.ebnf(workbench::Ebnf::Ll1),
-                    Some(Ebnf::Deep) => checks.ebnf(workbench::Ebnf::Deep),
-                },
-            )
+            workbench::check(&pattern, args.ebnf.into_iter().fold(checks, Checks::ebnf))
         }
         Err(Failure::Grammar(error, _)) if args.json => error.problems().to_vec(),
         Err(failure) => return Err(failure),

@@ -4,7 +4,7 @@ use clap::CommandFactory;
 use pegma::workbench;
 
 use super::print;
-use crate::args::{Cli, ConvertArgs, Form, GenerateArgs, GrammarArgs};
+use crate::args::{Cli, ConvertArgs, GenerateArgs, GrammarArgs};
 use crate::json;
 use crate::report::{self, Failure, Status};
 
@@ -13,14 +13,7 @@ pub fn dump(mut args: GrammarArgs) -> Status {
 }
 
 pub fn convert(mut args: ConvertArgs) -> Status {
-    let form = match args.to {
-        Form::Peg => workbench::Form::Peg,
-        Form::NoRepetition => workbench::Form::NoRepetition,
-        Form::NoPredicate => workbench::Form::NoPredicate,
-        Form::Tdpl => workbench::Form::Tdpl,
-        Form::Gtdpl => workbench::Form::Gtdpl,
-    };
-    print(workbench::convert(&args.grammar.compile_alone()?, form).map_err(Failure::message)?)
+    print(workbench::convert(&args.grammar.compile_alone()?, args.to).map_err(Failure::message)?)
 }
 
 pub fn generate(mut args: GenerateArgs) -> Status {

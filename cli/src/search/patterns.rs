@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use pegma::{CompileError, Pattern};
+use pegma::{CompileError, Dialect, Pattern};
 
-use crate::args::{Dialect, GrammarArgs, QueryArgs};
+use crate::args::{GrammarArgs, QueryArgs};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure};
 
@@ -35,7 +35,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
     if args.fixed_strings {
         let literals = texts.iter().map(|text| Pattern::escape(text));
         return builder
-            .dialect(pegma::Dialect::Peg)
+            .dialect(Dialect::Peg)
             .compile_any(literals)
             .map_err(|error| Failure::Grammar(error, None));
     }
@@ -72,7 +72,7 @@ fn advice(text: &str, error: &CompileError) -> Option<String> {
             .all(|problem| !["syntax", "undefined-rule"].contains(&problem.code()));
     let is_regex = || {
         text.contains(['\\', '*', '+', '?', '|', '[', '^', '$'])
-            && Pattern::builder().dialect(pegma::Dialect::Regex).compile(text).is_ok()
+            && Pattern::builder().dialect(Dialect::Regex).compile(text).is_ok()
     };
     (!is_grammar).then(|| match is_regex() {
         true => {

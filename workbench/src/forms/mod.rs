@@ -18,16 +18,17 @@ const MAX_INPUT_TERMS: usize = 30_000;
 /// A deeper term gets a rule of its own.
 const MAX_NESTING: u32 = 24;
 
-/// A way to write a grammar.
+/// A way to write a grammar. All but the first drop its captures, and keep no trees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Form {
     /// pegma's notation, with parameters and imports expanded.
     Peg,
     /// Without `?`, `*`, `+` or counts.
     NoRepetition,
-    /// Without those, `&` or `!`.
+    /// Without those, `&` or `!`. It matches the same inputs, but may consume more of them.
     NoPredicate,
-    /// Each rule is `''`, a terminal, `!''` or `B C / D`.
+    /// Each rule is `''`, a terminal, `!''` or `B C / D`. It too may consume more.
     Tdpl,
     /// Each rule is `''`, a terminal, `!''` or `B C / !B D`.
     Gtdpl,
