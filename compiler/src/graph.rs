@@ -2,7 +2,7 @@
 
 use std::mem::replace;
 
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::{Grammar, Rule, RuleId};
 
 /// For each vertex, the vertices that it leads to.
 pub struct Graph(pub Vec<Vec<usize>>);
@@ -18,13 +18,8 @@ pub struct Search {
 impl Graph {
     /// An edge from each rule to each that it names.
     pub fn of_calls(grammar: &Grammar) -> Self {
-        Self(
-            grammar
-                .rules
-                .iter()
-                .map(|rule| grammar.callees(rule.body).map(RuleId::index).collect())
-                .collect(),
-        )
+        let callees = |rule: &Rule| grammar.callees(rule.body).map(RuleId::index).collect();
+        Self(grammar.rules.iter().map(callees).collect())
     }
 
     /// Tarjan's algorithm, from each of `roots`.
@@ -65,14 +60,17 @@ impl Graph {
         found
     }
 
+    /// The same, from every vertex.
     pub fn search_all(&self) -> Search {
         self.search(0..self.0.len())
     }
 
+    /// Whether a strongly connected component has an edge inside it.
     pub fn is_cycle(&self, component: &[usize]) -> bool {
         component.len() > 1 || self.0[component[0]].contains(&component[0])
     }
 
+    /// The graph with each edge turned round.
     pub fn reversed(&self) -> Self {
         let mut edges = vec![Vec::new(); self.0.len()];
         for (from, targets) in self.0.iter().enumerate() {

@@ -71,8 +71,9 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
         beyond.sum::<u32>() > FOLDED && !chars.covers(0x80, CharSet::INVALID)
     };
     let grammar = pattern.programs.grammar();
-    let has_class = grammar.exprs.iter().any(|expr| {
-        matches!(&expr.kind, Kind::Terminal(Terminal::Class(Class::Chars(chars)) | Terminal::Boundary(chars)) if is_selective(chars))
+    let has_class = grammar.exprs.iter().any(|expr| match &expr.kind {
+        Kind::Terminal(Terminal::Class(Class::Chars(chars))) => is_selective(chars),
+        kind => matches!(kind, Kind::Terminal(Terminal::Boundary(chars)) if is_selective(chars)),
     });
     match grammar.mode {
         Mode::Bytes => Alphabet::Bytes,

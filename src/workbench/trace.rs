@@ -62,12 +62,8 @@ struct Call {
 impl Tracer {
     pub(super) fn new(pattern: &Pattern) -> Self {
         let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals);
-        let assembly = pattern.programs.checked.assemble(Target {
-            goal: Goal::Recognize,
-            memoizes: false,
-            searches: false,
-            passes,
-        });
+        let target = Target { goal: Goal::Recognize, memoizes: false, searches: false, passes };
+        let assembly = pattern.programs.checked.assemble(target);
         let (mut names, mut rules) = (Vec::new(), vec![None; assembly.code.len()]);
         for symbol in &assembly.symbols {
             let Some(rule) = symbol.rule.map(RuleId) else { continue };
@@ -92,16 +88,8 @@ impl Tracer {
         let mut reached = 0;
         let mut goes_on = true;
         let mut emit = |action, rule: usize, depth, start, end| {
-            goes_on = goes_on
-                && visit(Event {
-                    action,
-                    rule: &self.names[rule],
-                    depth,
-                    start,
-                    end,
-                    version: rule,
-                })
-                .is_continue();
+            let event = Event { action, rule: &self.names[rule], depth, start, end, version: rule };
+            goes_on = goes_on && visit(event).is_continue();
             goes_on
         };
         let mut runner = Runner::new(&self.pattern, Goal::Recognize, input);
@@ -183,21 +171,11 @@ pub fn trace_instructions(
             entry.map_or("call".into(), |(to, at)| format!("L{}@{at}", to.0))
         };
         let mut entries: Vec<_> = moment.stack().take(SHOWN_ENTRIES).map(entry).collect();
-        entries.extend(
-            moment
-                .stack()
-                .len()
-                .checked_sub(SHOWN_ENTRIES + 1)
-                .map(|more| format!("({} more)", more + 1)),
-        );
+        let more = moment.stack().len() - entries.len();
+        entries.extend((more > 0).then(|| format!("({more} more)")));
         let address = moment.address.index();
-        visit(Step {
-            address,
-            instruction: &lines[address],
-            offset: moment.at,
-            stack: &entries.join(" "),
-        })
-        .is_continue()
+        let (instruction, stack) = (&*lines[address], &*entries.join(" "));
+        visit(Step { address, instruction, offset: moment.at, stack }).is_continue()
     })?;
     Ok(end_of(outcome, &mut runner))
 }

@@ -65,7 +65,8 @@ pub(crate) fn step(
         }
         Instr::Aligned { or } => check(is_char_start(input, at), or),
         Instr::Back { count } => {
-            // Paid now, since a backtrack from behind its entry is charged a negative distance.
+            // Backtracking is charged for the bytes given back, which is negative after a move back.
+            // This charge makes up for that.
             *fuel -= i64::from(count);
             reach(at.checked_sub(count as usize), None)
         }
@@ -142,7 +143,7 @@ pub(crate) fn seed(
 /// Stores a success at `end` for the newest `recall`.
 #[inline]
 pub(crate) fn remember(scratch: &mut Scratch, end: usize) -> Result<(), Exhausted> {
-    // No other policy forgets a result.
+    // Only this policy forgets results, and so leaves garbage in the pool.
     if matches!(scratch.memo.policy, Policy::Recent(_)) {
         scratch.tidy_pool()?;
     }

@@ -42,13 +42,8 @@ impl<'a> Search<'a> {
             if distance < search.distances[parent.index()] {
                 search.distances[parent.index()] = distance;
                 for &id in &inner[parent.index()] {
-                    pending.push(Reverse((
-                        (
-                            distance.0.saturating_add(search.surroundings(id, parent)),
-                            distance.1 + 1,
-                        ),
-                        id,
-                    )));
+                    let len = distance.0.saturating_add(search.surroundings(id, parent));
+                    pending.push(Reverse(((len, distance.1 + 1), id)));
                 }
             }
         }
@@ -75,18 +70,12 @@ impl<'a> Search<'a> {
             pending.pop().filter(|_| found.len() < MAX_CONTEXTS)
         {
             found.extend((id == grammar[grammar.start].body).then(|| chains[chain].clone()));
-            for &used in self.automaton.uses[id.index()]
-                .iter()
-                .take(MAX_PARTIAL_CONTEXTS.saturating_sub(chains.len()))
-            {
+            let room = MAX_PARTIAL_CONTEXTS.saturating_sub(chains.len());
+            for &used in self.automaton.uses[id.index()].iter().take(room) {
                 let len = len.saturating_add(self.surroundings(id, used.parent));
                 let (around, uses) = self.distances[used.parent.index()];
-                pending.push(Reverse((
-                    (len.saturating_add(around), uses),
-                    len,
-                    used.parent,
-                    chains.len(),
-                )));
+                let distance = (len.saturating_add(around), uses);
+                pending.push(Reverse((distance, len, used.parent, chains.len())));
                 chains.push([&chains[chain][..], &[used]].concat());
             }
         }
@@ -111,10 +100,8 @@ impl<'a> Search<'a> {
             earlier.extend(vec![body; min as usize]);
         }
         let lead = self.automaton.before(&earlier, Automaton::DONE);
-        let (short, long) = (
-            self.automaton.before(&[fork.first], Automaton::DONE),
-            self.automaton.before(fork.second.as_slice(), rest),
-        );
+        let short = self.automaton.before(&[fork.first], Automaton::DONE);
+        let long = self.automaton.before(fork.second.as_slice(), rest);
         let opening = self.automaton.moves(long).first();
         let (before, allowed) = self.shortest_text(lead, Symbols::ALL, opening)?;
         let Clash::Found(middle, left, allowed) = self.automaton.clash(short, long, allowed) else {
@@ -147,18 +134,11 @@ impl<'a> Search<'a> {
             if (moves.ends & allowed).intersects(next) {
                 return Some((retrace(&trail, index), moves.ends & allowed));
             }
-            for step in moves
-                .moves
-                .iter()
-                .filter(|step| step.symbols.intersects(allowed) && seen.insert(step.next))
-            {
+            let fitting = moves.moves.iter().filter(|step| step.symbols.intersects(allowed));
+            for step in fitting.filter(|step| seen.insert(step.next)) {
                 let len = len + u32::from(step.symbols != Symbols::END);
-                pending.push((
-                    Reverse(self.automaton.len(step.next).saturating_add(len)),
-                    len,
-                    Reverse(trail.len()),
-                    step.next,
-                ));
+                let total = self.automaton.len(step.next).saturating_add(len);
+                pending.push((Reverse(total), len, Reverse(trail.len()), step.next));
                 trail.push((index, step.symbols & allowed));
             }
         }
@@ -181,12 +161,8 @@ impl<'a> Search<'a> {
             let found = self.automaton.close(&threads, Some(left), |predicate, body| {
                 if holds(predicate, body) { Symbols::ALL } else { Symbols::EMPTY }
             });
-            threads = found
-                .moves
-                .iter()
-                .filter(|step| step.symbols.intersects(symbol))
-                .map(|step| step.next)
-                .collect();
+            let taken = found.moves.iter().filter(|step| step.symbols.intersects(symbol));
+            threads = taken.map(|step| step.next).collect();
         }
         !threads.is_empty()
     }

@@ -87,16 +87,9 @@ struct Guess<'a> {
 
 impl<'a> Guess<'a> {
     fn new(prover: &'a Prover<'a>, shortest: &'a [u32], rng: &'a mut Rng) -> Self {
-        Self {
-            prover,
-            shortest,
-            size: 4 << rng.u32(..7),
-            rng,
-            spent: 0,
-            budget: WORK_PER_GUESS,
-            text: Vec::new(),
-            state: State { allowed: Symbols::ALL, ..State::default() },
-        }
+        let (size, budget, text) = (4 << rng.u32(..7), WORK_PER_GUESS, Vec::new());
+        let state = State { allowed: Symbols::ALL, ..State::default() };
+        Self { prover, shortest, rng, size, spent: 0, budget, text, state }
     }
 
     fn spend(&mut self, work: usize) -> bool {
@@ -205,7 +198,7 @@ impl<'a> Guess<'a> {
                     self.rng.u32(..4).saturating_sub(self.rng.u32(..2))
                 };
                 let wanted = min.saturating_add(extra).min(max.unwrap_or(u32::MAX));
-                // A long count of single characters is work that no guess can avoid.
+                // `[0-9]{50000}` needs that many characters, so they do not count against the budget.
                 if alphabet.terminal(body).is_some() && min > 1 {
                     self.budget = (self.budget + min as usize).min(WORK_PER_INPUT);
                 }

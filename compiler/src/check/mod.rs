@@ -89,17 +89,15 @@ impl Analysis {
         self.effects.intersects(effects)
     }
 
-    /// Each feeds the other: a left-recursive call can fail, and a failure opens new paths.
+    /// Outcomes show which calls are leftmost, and so the cycles. A call in a cycle can fail, which
+    /// changes the outcomes. So the two are found in turn, until no new rule is in a cycle.
     fn find_outcomes_and_cycles(&mut self, grammar: &Grammar, calls: &Graph) {
         const EXACT_ROUNDS: usize = 8;
         let mut seeded = vec![false; grammar.rules.len()];
         for round in 0.. {
             self.outcomes = outcomes::solve(grammar, calls, &seeded);
-            let left_calls = grammar
-                .rules
-                .iter()
-                .map(|rule| self.left_calls(grammar, rule.body).map(RuleId::index).collect());
-            let left_calls = Graph(left_calls.collect());
+            let callees = |body| self.left_calls(grammar, body).map(RuleId::index).collect();
+            let left_calls = Graph(grammar.rules.iter().map(|rule| callees(rule.body)).collect());
             self.cycles = left_calls.search_all().components;
             self.cycles.retain(|component| left_calls.is_cycle(component));
             if self

@@ -108,10 +108,7 @@ fn solve_with(
     let mut solver = Solver {
         grammar,
         may_be_empty,
-        rules: seeded
-            .iter()
-            .map(|is_seeded| Outcomes { fails: *is_seeded, ..Outcomes::NONE })
-            .collect(),
+        rules: seeded.iter().map(|&fails| Outcomes { fails, ..Outcomes::NONE }).collect(),
         exprs: vec![Outcomes::NONE; grammar.exprs.len()],
     };
     let callers = calls.reversed();
@@ -121,9 +118,8 @@ fn solve_with(
         is_pending[rule] = false;
         let outcomes = solver.rules[rule] | solver.evaluate(grammar.rules[rule].body);
         if replace(&mut solver.rules[rule], outcomes) != outcomes {
-            pending.extend(
-                callers.0[rule].iter().filter(|&&caller| !replace(&mut is_pending[caller], true)),
-            );
+            let callers = callers.0[rule].iter();
+            pending.extend(callers.filter(|&&caller| !replace(&mut is_pending[caller], true)));
         }
     }
     solver.exprs

@@ -74,12 +74,8 @@ impl Generator<'_> {
         for &body in alternatives {
             let first = self.ir.first(body);
             if !self.predicts || first.start().intersects(reach) {
-                arms.push(Arm {
-                    body,
-                    start: first.start() & reach,
-                    otherwise: ByteSet::EMPTY,
-                    label: self.out.label(),
-                });
+                let (start, label) = (first.start() & reach, self.out.label());
+                arms.push(Arm { body, start, otherwise: ByteSet::EMPTY, label });
                 reach -= first.cannot_fail;
             }
         }
@@ -90,7 +86,7 @@ impl Generator<'_> {
         arms
     }
 
-    /// An attempt at each alternative. With many, a jump table picks the first that can start,
+    /// An attempt at each alternative, which is always valid. With many, a jump table picks the first that can start,
     /// and after each miss another picks the next.
     pub(super) fn choice(&mut self, alternatives: &[Id], site: Site) -> ByteSet {
         let arms = self.arms(alternatives, site);
@@ -98,13 +94,10 @@ impl Generator<'_> {
             self.out.jump(site.miss);
             return ByteSet::EMPTY;
         };
+        let first_routes = || routes(&arms, site.known, Label::FAIL).into_iter();
         let uses_table = self.predicts
             && self.target.passes.has(Pass::Dispatch)
-            && routes(&arms, site.known, Label::FAIL)
-                .iter()
-                .filter(|route| route.1 != Label::FAIL)
-                .count()
-                >= MIN_TABLE_ARMS;
+            && first_routes().filter(|route| route.1 != Label::FAIL).count() >= MIN_TABLE_ARMS;
         let done = self.out.label();
         let (mut known, mut known_after) = (site.known, ByteSet::EMPTY);
         for (index, arm) in earlier.iter().enumerate() {
@@ -112,12 +105,8 @@ impl Generator<'_> {
                 known = self.enter_by_table(&arms[index..], known, site.miss);
             }
             let miss = self.out.label();
-            let result = self.attempt(Attempt {
-                body: arm.body,
-                site: Site { known, miss, ..site },
-                otherwise: arm.otherwise,
-                success: done,
-            });
+            let (body, otherwise, site) = (arm.body, arm.otherwise, Site { known, miss, ..site });
+            let result = self.attempt(Attempt { body, site, otherwise, success: done });
             self.out.place(miss);
             known = result.on_miss;
             known_after |= result.on_success;
@@ -130,7 +119,8 @@ impl Generator<'_> {
         known_after
     }
 
-    /// Jumps to the first of `arms` that can start, then begins `arms[0]` and returns what is known there.
+    /// Jumps to the first of `arms` that can start. Then places the label of `arms[0]`, and returns
+    /// what is known there.
     fn enter_by_table(&mut self, arms: &[Arm], known: ByteSet, miss: Label) -> ByteSet {
         let routes = routes(arms, known, miss);
         match routes[..] {
@@ -149,7 +139,7 @@ impl Generator<'_> {
         arms[0].start
     }
 
-    /// `body*`, or `span (body span)*`, which is the node `id`.
+    /// `body*`, or `span (body span)*`, which is the node `id`. Valid since `body` always consumes.
     ///
     /// ```text
     /// again:  span SPAN
@@ -185,7 +175,7 @@ impl Generator<'_> {
         let round = Site { known, follow: self.ir.first(id).may_consume | site.follow, miss: done };
         let attempt = Attempt { body, site: round, otherwise: site.follow, success: again };
         let known_after = if self.predicts && matches!(self.ir[id], Node::SpanLoop { .. }) {
-            // The span is what is common, so the rest goes out of its way.
+            // Most runs end after the span, so the attempt at `body` goes out of line.
             let (start, slow) = (self.ir.first(body).start(), self.out.label());
             self.test(!start, known, slow);
             self.slow_paths

@@ -1,7 +1,8 @@
 //! Follow sets: what may come after each procedure, across all its calls.
 //!
-//! If the next byte is outside a follow set, what comes after will fail to the same backtrack entry
-//! as a failure here would. So where that entry is about to be dropped, anything may follow.
+//! A follow set holds each next byte on which the code after a node might succeed. On any other,
+//! that code fails to the same backtrack entry as a failure of the node would, so the node need not
+//! succeed there. That does not hold just before a `commit`, so there every byte may follow.
 //! The sets may include too much, never too little.
 
 use std::mem::replace;

@@ -155,7 +155,8 @@ fn fuse_tests(out: &mut Builder, first: Instr, second: Instr, _: Label) -> Optio
     if passing.is_subset(set) || or == second_or {
         return Some(out.consume(passing & set, or));
     }
-    // The test keeps rare rounds of a loop out of the way, so let it run only after a miss.
+    // `test A; set B`, with B inside A, is `set B` first. Only if that misses must the test tell
+    // which of the two `or`s applies.
     (set.is_subset(passing) && set.len() < passing.len()).then(|| {
         let detour = Label::new(out.assembly.code.len());
         out.emit(first);
@@ -173,7 +174,7 @@ fn fuse_pairs(out: &mut Builder, first: Instr, second: Instr, after: Label) -> O
         (_, Instr::Span { run }) => consumed(&out.assembly, first)
             .map(|(set, or)| Instr::SetSpan { set: out.set(set), run, or }),
         (Instr::Span { run }, _) => {
-            // A byte between two spans goes with the second.
+            // In `span; set; span`, the `set` is left to fuse with the second span.
             let is_needed =
                 matches!(out.assembly.code.get(after.index()), Some(Instr::Span { .. }));
             consumed(&out.assembly, second).filter(|_| !is_needed).map(|(set, or)| Instr::SpanSet {

@@ -76,7 +76,7 @@ impl Ir {
     /// Returns whether anything changed.
     fn refresh(&mut self, id: Id, fresh: &mut [bool]) -> bool {
         grow_stack!(self.refresh(id, fresh));
-        // A call stays stale, as its callee may come later in this round.
+        // A call is never marked fresh, since its callee may yet change in this round.
         if !self.may(id, Effects::CALLS)
             || replace(&mut fresh[id.index()], !matches!(self[id], Node::Call(_)))
         {

@@ -280,7 +280,8 @@ impl<'a> Lowering<'a> {
     fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode) -> Id {
         let length = self.analysis.behind_length(id);
         let is_terminal = matches!(self.grammar[body].kind, Kind::Terminal(_));
-        // Only a body with a choice of lengths could go too far and so miss a shorter match.
+        // A body with several lengths could greedily pass the position, and so miss a shorter
+        // match that ends there. It must check the horizon after each terminal.
         let body = if length.min == length.max || is_terminal {
             let body = self.expr_as(Reporting::Silent, body);
             self.shared(body)
@@ -289,7 +290,8 @@ impl<'a> Lowering<'a> {
             self.outline(body)
         };
         let behind = self.ir.behind(body, length, mode);
-        // On its own it is memoized once for a position, and not again for each horizon around it.
+        // As a procedure, a nested look-behind is memoized once for each position. Inline, it would
+        // be run again for each horizon of the outer one.
         if self.reporting == Reporting::Behind && length.min < length.max {
             self.outline(behind)
         } else {

@@ -9,7 +9,8 @@ const CALLS_SEEN_THROUGH: u32 = 2;
 /// How many nodes to look at for them.
 const SURVEYED_NODES: u32 = 1_000;
 
-/// `(!'text' .)*`. A text that begins a character is never found in the middle of one.
+/// `(!'text' .)*` is a search for the text. Where `.` takes characters, the text must not begin
+/// with a continuation byte, or the search could stop inside one.
 pub(super) fn scan(ir: &mut Ir, id: Id) -> Id {
     if let Node::Star(body) = &ir[id]
         && let &[predicate, step] = ir.items(body)
@@ -32,12 +33,8 @@ pub(super) fn span(ir: &mut Ir, id: Id) -> Id {
         (!span.is_empty() && survey.also_taken.is_subset(span)).then_some(span)
     };
     let Some(span) = survey(ByteSet::BYTES).or_else(|| survey(ByteSet::ASCII)) else { return id };
-    let others: Vec<_> = ir
-        .alternatives(&body)
-        .iter()
-        .copied()
-        .filter(|&other| !ir.first(other).start().is_subset(span))
-        .collect();
+    let is_needed = |other: &Id| !ir.first(*other).start().is_subset(span);
+    let others: Vec<_> = ir.alternatives(&body).iter().copied().filter(is_needed).collect();
     if others.is_empty() {
         return ir.add(Node::Span(span));
     }

@@ -45,13 +45,8 @@ struct Stage(Vec<Rewriter>);
 
 impl Stage {
     fn new(passes: Passes, rules: &[(Pass, Rule)]) -> Self {
-        Self(
-            rules
-                .iter()
-                .filter(|(pass, _)| passes.has(*pass))
-                .map(|&(_, rule)| Rewriter::new(rule))
-                .collect(),
-        )
+        let enabled = rules.iter().filter(|(pass, _)| passes.has(*pass));
+        Self(enabled.map(|&(_, rule)| Rewriter::new(rule)).collect())
     }
 
     fn apply(&mut self, ir: &mut Ir, id: Id) -> Id {
@@ -61,7 +56,7 @@ impl Stage {
 
 /// Runs the passes that rewrite the [`Ir`]. The others act during code generation.
 pub(crate) fn run(ir: &mut Ir, target: Target) {
-    // A memoizing program must not search the same stretch twice, which a span can avoid.
+    // A memoizing program remembers where each span ends, but could repeat a scan from every place.
     let passes = if target.memoizes { target.passes.without(Pass::Scans) } else { target.passes };
     let procs = ir.live_procs();
     ir.refine_first(&procs);
@@ -80,7 +75,8 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
     );
     for proc in procs {
         let body = before.apply(ir, ir[proc].body);
-        // What reads a horizon is memoized for each, which its callees may not need.
+        // A procedure that reads the horizon is memoized once for each distance to it. Inlining its
+        // callees would make that so for them too.
         let expander = inliner.as_mut().filter(|_| !ir[proc].reads_horizon);
         let body = expander.map_or(body, |inliner| inliner.expand(ir, body));
         ir.procs[proc.index()].body = after.apply(ir, body);
@@ -92,11 +88,8 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
     // Last, as these hide the characters and common prefixes that the others look for.
     let mut last =
         Stage::new(passes, &[(Pass::Literals, literals::join), (Pass::Tries, literals::trie)]);
-    last.0.push(Rewriter::new(if passes.has(Pass::Utf8) {
-        utf8::specialize
-    } else {
-        utf8::spell_out
-    }));
+    let classes = if passes.has(Pass::Utf8) { utf8::specialize } else { utf8::spell_out };
+    last.0.push(Rewriter::new(classes));
     for proc in ir.live_procs() {
         ir.procs[proc.index()].body = last.apply(ir, ir[proc].body);
     }

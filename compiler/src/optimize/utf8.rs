@@ -16,11 +16,8 @@ fn encodings(chars: &CharSet) -> Vec<Vec<ByteSet>> {
     for sequence in
         char_ranges(chars).into_iter().flat_map(|(first, last)| Utf8Sequences::new(first, last))
     {
-        let sets: Vec<_> = sequence
-            .as_slice()
-            .iter()
-            .map(|range| ByteSet::range(range.start, range.end))
-            .collect();
+        let ranges = sequence.as_slice().iter();
+        let sets: Vec<_> = ranges.map(|range| ByteSet::range(range.start, range.end)).collect();
         let last = sets.len() - 1;
         match encodings.last_mut() {
             Some(previous) if previous.len() == sets.len() && previous[..last] == sets[..last] => {

@@ -1,4 +1,4 @@
-//! A grammar's regular approximation: a regex that is simple to reason about, and errs toward matching.
+//! A grammar's regular approximation: a regex that may match too much, and never too little.
 
 use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{self, Hir, HirKind};

@@ -1,8 +1,9 @@
 //! The native tier: verified bytecode as machine code.
 //!
 //! The verifier knows the stack's shape at every instruction, so within a rule each failure is a
-//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a [stack](crate::state::native_stack) of
-//! its own, whose module says why that is sound, and `x86_64/hardening.rs` says where it cannot.
+//! direct jump, and a rule reports failure to its caller by a flag. The code runs on a
+//! [stack](crate::state::native_stack) of its own, whose module says why that is sound, and
+//! `x86_64/hardening.rs` says where it cannot.
 //!
 //! A portable [`plan`] makes every decision, and an emitter turns that into instructions. Only the
 //! emitter knows the processor.

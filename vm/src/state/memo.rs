@@ -114,7 +114,8 @@ pub(crate) struct Memo {
     /// For [`Policy::Recent`]: by slot, the keys in `answers`, oldest first.
     ages: Vec<VecDeque<u64>>,
     pending: Vec<Pending>,
-    /// The steps inside stored results. Computing their callers again would not repeat them.
+    /// The steps that stored results took. They are left out of the cost of their callers, which
+    /// could be computed again without them.
     saved_steps: i64,
 }
 
@@ -173,7 +174,7 @@ impl Memo {
             }
         } else {
             if let Some(more) = (at / 64).checked_sub(self.occupied.len()) {
-                // It ends with the input, so doubling would waste up to half.
+                // The bitmap never outgrows the input, so it grows by an eighth and not by doubling.
                 let most = (self.limit / size_of::<u64>()).min(at / 64 * 9 / 8 + 16);
                 reserve(&mut self.occupied, more + 1, most, Exhausted::Memo)?;
                 self.occupied.resize(at / 64 + 1, 0);

@@ -83,14 +83,8 @@ impl<'a> Writer<'a> {
                 pending.extend(terms.operands(id));
             }
         }
-        Self {
-            terms,
-            form,
-            uses,
-            names: Names::default(),
-            named: FxHashMap::default(),
-            order: Vec::new(),
-        }
+        let (names, named, order) = Default::default();
+        Self { terms, form, uses, names, named, order }
     }
 
     fn name(&mut self, id: Id) -> String {
@@ -165,9 +159,7 @@ impl<'a> Writer<'a> {
             Term::Sequence(first, second) => (first, " ", second, Binding::Sequence),
             Term::Choice(first, second) => (first, " / ", second, Binding::Choice),
         };
-        binding.within(
-            context,
-            [first, second].map(|operand| self.operand(operand, binding, depth)).join(separator),
-        )
+        let operands = [first, second].map(|operand| self.operand(operand, binding, depth));
+        binding.within(context, operands.join(separator))
     }
 }

@@ -2,7 +2,7 @@
 
 use pegma_compiler::check::Analysis;
 use pegma_compiler::grammar::print::{Binding, LINE_WIDTH, Printer, Refusal, quote};
-use pegma_compiler::grammar::{CaptureId, Grammar, Kind, Mode, RuleId, Terminal};
+use pegma_compiler::grammar::{CaptureId, ExprId, Grammar, Kind, Mode, RuleId, Terminal};
 use pegma_vm::Effects;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -43,21 +43,16 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
         printer.names.insert(rule, names.fresh(&wanted));
     }
     let in_text = rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body));
-    let captures: Vec<_> = in_text
-        .filter_map(|id| {
-            if let Kind::Capture(capture, _) = grammar[id].kind { Some(capture) } else { None }
-        })
-        .collect();
+    let capture =
+        |id: ExprId| if let Kind::Capture(it, _) = grammar[id].kind { Some(it) } else { None };
+    let captures: Vec<_> = in_text.filter_map(capture).collect();
     printer.bound = Some(captures.iter().filter_map(|&capture| grammar[capture].name).collect());
     let is_in_order = captures.iter().map(|capture| capture.index()).eq(0..grammar.captures.len());
     if grammar.conventions.has_generated_rules && !is_in_order {
         printer.wraps_captures = true;
-        let wrapper = |index| {
-            format!(
-                "_group{}<Body> <- {}",
-                index + 1,
-                printer.capture(CaptureId::new(index), "Body".into())
-            )
+        let wrapper = |index: usize| {
+            let body = printer.capture(CaptureId::new(index), "Body".into());
+            format!("_group{}<Body> <- {body}", index + 1)
         };
         wrappers.extend((0..grammar.captures.len()).map(wrapper));
     }

@@ -15,13 +15,8 @@ use pegma_compiler::grow_stack;
 pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
     let any = terms.add(Term::Terminal(".".into()));
     let rest = terms.star("_rest", any);
-    let mut remover = Remover {
-        terms,
-        rest,
-        consuming: FxHashMap::default(),
-        guarded: FxHashMap::default(),
-        pending: Vec::new(),
-    };
+    let (consuming, guarded, pending) = Default::default();
+    let mut remover = Remover { terms, rest, consuming, guarded, pending };
     let (consuming, empty) = (remover.consuming(start), remover.guarded(None, start, any)?);
     while let Some((id, rule)) = remover.pending.pop() {
         remover.terms.rules[rule].1 = remover.consuming_body(id)?;

@@ -134,15 +134,9 @@ impl Terms {
         let mut terms = Self::default();
         terms.add(Term::Empty);
         terms.add(Term::Fail);
-        let mut reducer = Reducer {
-            grammar,
-            analysis,
-            terms,
-            splits_literals,
-            calls: FxHashMap::default(),
-            pending: Vec::new(),
-            name: "",
-        };
+        let (calls, pending, name) = Default::default();
+        let mut reducer =
+            Reducer { grammar, analysis, terms, splits_literals, calls, pending, name };
         let start = reducer.call(grammar.start);
         while let Some((rule, index)) = reducer.pending.pop() {
             reducer.name = reducer.name_of(rule);

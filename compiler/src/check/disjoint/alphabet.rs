@@ -14,6 +14,7 @@ pub type Symbols = ByteSet;
 /// Bounds the work of telling characters apart.
 const MAX_WORK: usize = 20_000_000;
 
+/// The symbols of one grammar.
 pub struct Alphabet {
     mode: Mode,
     /// By symbol: its ranges of characters, or bytes.
@@ -47,6 +48,7 @@ fn units(grammar: &Grammar, kind: &Kind) -> Option<Vec<CharSet>> {
 }
 
 impl Alphabet {
+    /// Splits the characters by the terminals that hold them.
     pub fn new(grammar: &Grammar) -> Self {
         let mode = grammar.mode;
         let terminals: Vec<_> =
@@ -87,28 +89,25 @@ impl Alphabet {
             holders.into_iter().for_each(|index| symbols[index] |= Symbols::of(number as u8));
         }
         let symbols: FxHashMap<_, _> = sets.into_iter().zip(symbols).collect();
+        let numbered = |sets: &[CharSet]| sets.iter().map(|set| symbols[set]).collect();
         Self {
             mode,
             all: Symbols::range(0, (members.len() - 1) as u8) | Symbols::END,
-            terminals: terminals
-                .iter()
-                .map(|sets| Some(sets.as_ref()?.iter().map(|set| symbols[set]).collect()))
-                .collect(),
+            terminals: terminals.iter().map(|sets| sets.as_deref().map(numbered)).collect(),
             members,
             is_exact,
         }
     }
 
+    /// A set for each character of `id`, if it is a literal or a class.
     pub fn terminal(&self, id: ExprId) -> Option<&[Symbols]> {
         self.terminals[id.index()].as_deref()
     }
 
+    /// The characters that `symbols` stand for.
     pub fn chars(&self, symbols: Symbols) -> CharSet {
-        CharSet::new(
-            (symbols & self.all)
-                .bytes()
-                .flat_map(|symbol| self.members[usize::from(symbol)].iter().copied()),
-        )
+        let members = |symbol: u8| self.members[usize::from(symbol)].iter().copied();
+        CharSet::new((symbols & self.all).bytes().flat_map(members))
     }
 
     /// A class in the notation, cut short if it is long.
@@ -120,6 +119,7 @@ impl Alphabet {
             .map_or(text.clone(), |(cut, _)| format!("{}…]", &text[..cut]))
     }
 
+    /// Appends a character, or a byte.
     pub fn encode(&self, point: u32, out: &mut Vec<u8>) {
         match char::from_u32(point).filter(|_| self.mode == Mode::Text) {
             Some(c) => out.extend(c.encode_utf8(&mut [0; 4]).bytes()),

@@ -1,5 +1,6 @@
-//! A grammar read as EBNF, where a choice or a loop may take any of its ways. A thread is what is
-//! left to read; equal threads have equal ids.
+//! The EBNF automaton: a grammar in which a choice or a loop may take any of its ways. It accepts
+//! all that the PEG does, and perhaps more. A state, or *thread*, is the stack of what is left to
+//! read, and equal threads have equal ids.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -19,6 +20,7 @@ const WORK_PER_SEARCH: usize = 300_000;
 const WORK_IN_ALL: usize = 600_000_000;
 /// What following one thread costs, beside comparing two sets.
 const THREAD_COST: usize = 40;
+/// The length of what matches no text. Sums saturate at it.
 pub const NO_TEXT: u32 = u32::MAX;
 
 pegma_vm::index_type! {
@@ -26,41 +28,52 @@ pegma_vm::index_type! {
     Thread;
 }
 
+/// One entry of a thread.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Task {
     /// An expression, of which so many characters, items or rounds are read.
     Read(ExprId, u32),
     /// All that can follow an expression in the grammar.
     Tail(ExprId),
+    /// The end of the input.
     EndOfInput,
     /// Any text, and then the thread may be done. It stands for what cannot be followed.
     Anything,
+    /// Nothing is left.
     Done,
 }
 
 /// Where an expression is used: as this operand of another, or by a call.
 #[derive(Clone, Copy)]
 pub struct Use {
+    /// The expression that uses it.
     pub parent: ExprId,
+    /// Which of its operands it is.
     pub operand: usize,
 }
 
 /// One way to read a character.
 #[derive(Clone, Copy)]
 pub struct Move {
+    /// What the character may be.
     pub symbols: Symbols,
+    /// The thread after it.
     pub next: Thread,
+    /// The terminal that reads it, unless any text is read.
     pub terminal: Option<ExprId>,
 }
 
+/// The transitions of a thread.
 #[derive(Default)]
 pub struct Moves {
+    /// Those that read a character.
     pub moves: Vec<Move>,
     /// The next symbols with which the thread can be done.
     pub ends: Symbols,
 }
 
 impl Moves {
+    /// The symbols that some move reads.
     pub fn first(&self) -> Symbols {
         self.moves.iter().fold(Symbols::EMPTY, |all, step| all | step.symbols)
     }
@@ -76,13 +89,17 @@ struct Entry {
 
 /// What a search for a common prefix finds.
 pub enum Clash {
+    /// There is surely none.
     None,
     /// The sets of the text so far, what is left of the longer thread, and what may come next.
     Found(Vec<Symbols>, Thread, Symbols),
+    /// The search ran out of work.
     Unknown,
 }
 
+/// It builds its threads as they are reached.
 pub struct Automaton<'a> {
+    /// It decides the predicates.
     pub prover: &'a Prover<'a>,
     heeds_predicates: bool,
     entries: Vec<Entry>,
@@ -92,14 +109,17 @@ pub struct Automaton<'a> {
     pub uses: Vec<Vec<Use>>,
     /// By expression: the fewest characters that it reads, or [`NO_TEXT`].
     pub shortest: Vec<u32>,
-    pub work: usize,
+    work: usize,
 }
 
 impl<'a> Automaton<'a> {
+    /// The empty thread.
     pub const DONE: Thread = Thread(0);
-    pub const ANYTHING: Thread = Thread(1);
+    const ANYTHING: Thread = Thread(1);
+    /// The thread that reads the end of the input.
     pub const END: Thread = Thread(2);
 
+    /// Unless it `heeds_predicates`, every predicate holds.
     pub fn new(prover: &'a Prover<'a>, heeds_predicates: bool) -> Self {
         let grammar = prover.grammar;
         let mut uses = vec![Vec::new(); grammar.exprs.len()];
@@ -112,10 +132,8 @@ impl<'a> Automaton<'a> {
             let body = if let Kind::Call(rule) = *kind { Some(grammar[rule].body) } else { None };
             let inner = kind.operands().chain(body);
             for (operand, id) in inner.enumerate() {
-                pending.extend(
-                    (uses[id.index()].is_empty() && id != grammar[grammar.start].body)
-                        .then_some(id),
-                );
+                let is_new = uses[id.index()].is_empty() && id != grammar[grammar.start].body;
+                pending.extend(is_new.then_some(id));
                 uses[id.index()].push(Use { parent, operand });
             }
         }
@@ -134,10 +152,12 @@ impl<'a> Automaton<'a> {
         }
     }
 
+    /// The fewest characters that finish `thread`.
     pub fn len(&self, thread: Thread) -> u32 {
         self.entries[thread.index()].len
     }
 
+    /// `task`, and then `below`.
     pub fn push(&mut self, task: Task, below: Thread) -> Thread {
         let Entry { depth, len, .. } = self.entries[below.index()];
         if depth >= MAX_DEPTH {
@@ -156,16 +176,13 @@ impl<'a> Automaton<'a> {
                     shortest(&id).saturating_sub(done)
                 };
             }
-            self.entries.push(Entry {
-                task,
-                below,
-                depth: depth + 1,
-                len: len.saturating_add(own),
-            });
+            let (depth, len) = (depth + 1, len.saturating_add(own));
+            self.entries.push(Entry { task, below, depth, len });
             Thread::new(self.entries.len() - 1)
         })
     }
 
+    /// `items`, and then `rest`.
     pub fn before(&mut self, items: &[ExprId], rest: Thread) -> Thread {
         items.iter().rfold(rest, |rest, &item| self.push(Task::Read(item, 0), rest))
     }
@@ -175,6 +192,11 @@ impl<'a> Automaton<'a> {
         let kind = &self.prover.grammar[parent].kind;
         let goes_on = matches!(kind, Kind::Sequence(_) | Kind::Repeat { .. });
         if goes_on { self.push(Task::Read(parent, operand as u32 + 1), rest) } else { rest }
+    }
+
+    /// What is left of `id`, which has `len` parts, after the part `index`, and then `below`.
+    fn rest(&mut self, id: ExprId, index: u32, len: usize, below: Thread) -> Thread {
+        if index as usize + 1 < len { self.push(Task::Read(id, index + 1), below) } else { below }
     }
 
     /// The ways on from `thread`. May be too many, never too few.
@@ -208,16 +230,15 @@ impl<'a> Automaton<'a> {
             if seen.len() > MAX_CLOSURE || self.work == 0 {
                 thread = Self::ANYTHING;
             }
-            if allowed.is_empty()
-                || left.is_some_and(|left| self.len(thread) > left)
-                || !seen.insert((thread, allowed))
-            {
+            let is_too_long = left.is_some_and(|left| self.len(thread) > left);
+            if allowed.is_empty() || is_too_long || !seen.insert((thread, allowed)) {
                 continue;
             }
             let Entry { task, below, .. } = self.entries[thread.index()];
             let mut step = |symbols: Symbols, next, terminal| {
-                found.moves.extend(symbols.intersects(allowed).then_some(Move {
-                    symbols: symbols & allowed,
+                let symbols = symbols & allowed;
+                found.moves.extend((!symbols.is_empty()).then_some(Move {
+                    symbols,
                     next,
                     terminal,
                 }))
@@ -246,31 +267,20 @@ impl<'a> Automaton<'a> {
                 }
                 Task::Read(id, done) => match (alphabet.terminal(id), &grammar[id].kind) {
                     (Some([]), _) => go(below),
-                    (Some(sets), _) if done as usize + 1 == sets.len() => {
-                        step(sets[done as usize], below, Some(id))
+                    (Some(sets), _) => {
+                        step(sets[done as usize], self.rest(id, done, sets.len(), below), Some(id))
                     }
-                    (Some(sets), _) => step(
-                        sets[done as usize],
-                        self.push(Task::Read(id, done + 1), below),
-                        Some(id),
-                    ),
                     (_, Kind::Sequence(items)) => {
-                        let rest = if done as usize + 1 < items.len() {
-                            self.push(Task::Read(id, done + 1), below)
-                        } else {
-                            below
-                        };
-                        go(items
-                            .get(done as usize)
-                            .map_or(rest, |&item| self.before(&[item], rest)));
+                        let rest = self.rest(id, done, items.len(), below);
+                        go(self.before(items.get(done as usize).copied().as_slice(), rest));
                     }
                     (_, Kind::Choice(alternatives)) => {
                         alternatives.iter().rev().for_each(|&item| go(self.before(&[item], below)))
                     }
                     (_, &Kind::Repeat { body, min, max }) => {
                         if max.is_none_or(|max| done < max) {
-                            let again = self
-                                .push(Task::Read(id, (done + 1).min(max.unwrap_or(min))), below);
+                            let rounds = (done + 1).min(max.unwrap_or(min));
+                            let again = self.push(Task::Read(id, rounds), below);
                             go(self.before(&[body], again));
                         }
                         if done >= min {
@@ -279,11 +289,8 @@ impl<'a> Automaton<'a> {
                     }
                     (_, &Kind::Call(rule)) => {
                         // Left recursion would deepen the thread without end.
-                        let rest = if analysis.cycle(rule).is_some() && left.is_none() {
-                            Self::ANYTHING
-                        } else {
-                            below
-                        };
+                        let is_endless = analysis.cycle(rule).is_some() && left.is_none();
+                        let rest = if is_endless { Self::ANYTHING } else { below };
                         go(self.before(&[grammar[rule].body], rest));
                     }
                     (_, &(Kind::Capture(_, body) | Kind::Push(body))) => {

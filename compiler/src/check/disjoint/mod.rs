@@ -30,10 +30,9 @@ pub(crate) fn prove_unordered_choices(
     let mut automaton = Automaton::new(&prover, true);
     for choice in choices {
         let Kind::Choice(alternatives) = &choice.kind else { continue };
-        let mut pairs = alternatives
-            .iter()
-            .enumerate()
-            .flat_map(|(index, &b)| alternatives[..index].iter().map(move |&a| (a, b)));
+        let earlier =
+            |index: usize| alternatives[..index].iter().map(move |&a| (a, alternatives[index]));
+        let mut pairs = (0..alternatives.len()).flat_map(earlier);
         problems.extend(pairs.find_map(|(a, b)| overlap(&mut automaton, a, b)));
     }
 }

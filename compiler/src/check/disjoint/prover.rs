@@ -21,11 +21,15 @@ const MAX_DEPTH: u32 = 400;
 /// What an expression does on every input of a case.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Run {
+    /// It fails.
     Fails,
+    /// It succeeds, up to this offset.
     Ends(usize),
     /// Not settled. Knowing whether the character at an offset is in a set may settle it.
     Open {
+        /// Whether only its end is in doubt.
         succeeds: bool,
+        /// That offset and set.
         question: Option<(usize, Symbols)>,
     },
 }
@@ -33,6 +37,7 @@ pub enum Run {
 impl Run {
     const OPAQUE: Self = Self::Open { succeeds: false, question: None };
 
+    /// Whether it surely succeeds.
     pub fn succeeds(self) -> bool {
         matches!(self, Self::Ends(_) | Self::Open { succeeds: true, .. })
     }
@@ -51,22 +56,30 @@ impl Run {
     }
 }
 
+/// How an attempt at a proof ends.
 pub enum Verdict {
+    /// The claim holds on every input.
     Proved,
     /// By this input.
     Refuted(Vec<u8>),
+    /// The cases or the work ran out.
     Undecided,
 }
 
 impl Verdict {
+    /// Whether it is [`Verdict::Proved`].
     pub fn is_proved(&self) -> bool {
         matches!(self, Self::Proved)
     }
 }
 
+/// It may fail to prove what is true, and never proves what is false.
 pub struct Prover<'a> {
+    /// What the proofs are about.
     pub grammar: &'a Grammar,
+    /// Of that grammar.
     pub analysis: &'a Analysis,
+    /// Of that grammar.
     pub alphabet: &'a Alphabet,
     work: Cell<u32>,
     work_in_all: Cell<u32>,
@@ -74,16 +87,11 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
+    /// One with all its work still to spend.
     pub fn new(grammar: &'a Grammar, analysis: &'a Analysis, alphabet: &'a Alphabet) -> Self {
         let work_in_all = Cell::new(if alphabet.is_exact { WORK_IN_ALL } else { 0 });
-        Self {
-            grammar,
-            analysis,
-            alphabet,
-            work: Cell::new(0),
-            work_in_all,
-            firsts: RefCell::default(),
-        }
+        let (work, firsts) = Default::default();
+        Self { grammar, analysis, alphabet, work, work_in_all, firsts }
     }
 
     fn begin(&self) {
@@ -128,7 +136,7 @@ impl<'a> Prover<'a> {
                 let len = case.iter().take_while(|set| !set.has_end()).count();
                 return Verdict::Refuted(self.alphabet.text(&case[..len]));
             }
-            // The question nearer the start, or one side could run ahead for ever.
+            // Split at the earlier offset. Otherwise a loop on one side would raise questions for ever.
             match [a, b].into_iter().filter_map(Run::doubt).min_by_key(|question| question.0) {
                 Some(question) => cases.extend(self.split(case, question)),
                 None => verdict = Verdict::Undecided,
@@ -263,10 +271,9 @@ impl<'a> Prover<'a> {
             match self.run(item, case, at, depth) {
                 Run::Ends(end) => at = end,
                 run @ (Run::Fails | Run::Open { .. }) => {
-                    return run.with_success(
-                        run.succeeds()
-                            && items[index + 1..].iter().all(|&later| self.cannot_fail(later)),
-                    );
+                    let mut later = items[index + 1..].iter();
+                    return run
+                        .with_success(run.succeeds() && later.all(|&id| self.cannot_fail(id)));
                 }
             }
         }
@@ -274,10 +281,8 @@ impl<'a> Prover<'a> {
     }
 
     fn choice(&self, alternatives: &[ExprId], case: &[Symbols], at: usize, depth: u32) -> Run {
-        let mut runs = alternatives
-            .iter()
-            .map(|&alternative| self.run(alternative, case, at, depth))
-            .filter(|&run| run != Run::Fails);
+        let runs = alternatives.iter().map(|&alternative| self.run(alternative, case, at, depth));
+        let mut runs = runs.filter(|&run| run != Run::Fails);
         let first = runs.next().unwrap_or(Run::Fails);
         first.with_success(
             first.succeeds() || !self.analysis.may(Effects::STOPS) && runs.any(Run::succeeds),
@@ -285,7 +290,7 @@ impl<'a> Prover<'a> {
     }
 
     fn run(&self, id: ExprId, case: &[Symbols], mut at: usize, depth: u32) -> Run {
-        // This is the hot loop of a check, and the reserve covers far more than these frames.
+        // Only every sixteenth level checks the stack: this is hot, and the reserve covers them.
         if depth % 16 == 15 {
             grow_stack!(self.run(id, case, at, depth));
         }
@@ -321,10 +326,9 @@ impl<'a> Prover<'a> {
                         Run::Ends(end) => at = end,
                         Run::Fails if round >= min => break,
                         run @ (Run::Fails | Run::Open { .. }) => {
-                            return run.with_success(
-                                !self.analysis.may(Effects::STOPS)
-                                    && round + u32::from(run.succeeds()) >= min,
-                            );
+                            let is_enough = round + u32::from(run.succeeds()) >= min;
+                            return run
+                                .with_success(is_enough && !self.analysis.may(Effects::STOPS));
                         }
                     }
                 }

@@ -13,8 +13,8 @@ use crate::syntax::draft::Draft;
 use crate::syntax::terminals;
 use crate::syntax::tree;
 
-/// An argument may be wrapped this often before its expansion is judged, so that one which doubles
-/// is reported by its size.
+/// An argument may be wrapped this often before its expansion is called endless. One that doubles
+/// each time has passed the limit on size by then, which is the clearer message.
 const UNJUDGED_GROWTH: usize = 100;
 
 /// The operators that are spelled as rules, with their numbers of arguments.

@@ -1,4 +1,7 @@
 //! Finds the parts of a regex that never need to give anything back, and so are PEGs as they stand.
+//!
+//! It may miss such a part, which costs only speed, and never finds a false one. It has first sets
+//! of its own, since a regex backtracks and is read before there is any grammar.
 
 use pegma_vm::CharSet;
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
@@ -11,7 +14,7 @@ pub(super) struct Follow {
     /// The next characters on which it can match. May be too many, never too few.
     first: CharSet,
     /// Whether it matches everywhere.
-    is_sure: bool,
+    cannot_fail: bool,
     /// Whether `$` matches before CRLF too.
     is_multi_line: bool,
 }
@@ -19,11 +22,11 @@ pub(super) struct Follow {
 impl Follow {
     /// The end of the regex.
     pub(super) fn accept(is_multi_line: bool) -> Self {
-        Self { first: CharSet::any(), is_sure: true, is_multi_line }
+        Self { first: CharSet::any(), cannot_fail: true, is_multi_line }
     }
 
     fn starting(&self, first: CharSet) -> Self {
-        Self { first, is_sure: false, ..*self }
+        Self { first, cannot_fail: false, ..*self }
     }
 
     fn reject(&self) -> Self {
@@ -33,7 +36,7 @@ impl Follow {
     pub(super) fn or(&self, other: &Self) -> Self {
         Self {
             first: self.first.union(&other.first),
-            is_sure: self.is_sure || other.is_sure,
+            cannot_fail: self.cannot_fail || other.cannot_fail,
             ..*self
         }
     }
@@ -82,7 +85,7 @@ impl Follow {
 
     /// What follows a round of a loop over `body`, which this follows.
     pub(super) fn in_loop(&self, body: &Hir, may_stop: bool) -> Self {
-        Self { is_sure: self.is_sure && may_stop, ..self.or(&self.after(body)) }
+        Self { cannot_fail: self.cannot_fail && may_stop, ..self.or(&self.after(body)) }
     }
 
     /// Whether the first way in which `hir` matches is the only one that this could accept.
@@ -99,12 +102,12 @@ impl Follow {
                 .is_some(),
             HirKind::Alternation(items) => {
                 items.iter().all(|item| self.lets_commit(item))
-                    && (self.is_sure || self.tells_apart(items))
+                    && (self.cannot_fail || self.tells_apart(items))
             }
             HirKind::Repetition(repetition) => {
                 let body = &repetition.sub;
                 let stops_once = repetition.max == Some(repetition.min)
-                    || repetition.greedy && (self.is_sure || !self.overlaps(&self.after(body)));
+                    || repetition.greedy && (self.cannot_fail || !self.overlaps(&self.after(body)));
                 let inner = if repetition.max == Some(1) {
                     self.clone()
                 } else {

@@ -274,7 +274,8 @@ impl Translator<'_> {
                 plain,
             };
         }
-        // To learn whether the body is empty, let it run to the end of the input if it is not.
+        // How to go on depends on whether the body matched nothing, which a PEG cannot ask. So a
+        // probe follows a body that consumes by `.*`, and then tests for the end of the input.
         captured = self.shared(Continuation { full: captured, plain: captured }).full;
         let any = self.add(Class::any(self.grammar.mode));
         let to_end = [consumed, self.add(Kind::Repeat { body: any, min: 0, max: None })];
