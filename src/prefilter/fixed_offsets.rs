@@ -23,7 +23,7 @@ impl FixedOffsets {
         let passed = Vectors::detect().map_or(0, |vectors| {
             vectors.enable(
                 #[inline(always)]
-                || self.skip_blocks(vectors, text),
+                move || self.skip_blocks(vectors, text),
             )
         });
         let passes =

@@ -7,9 +7,10 @@ mod runs;
 use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem::Finder;
 use pegma_compiler::prefilter::Filter;
-use pegma_vm::{ByteSet, Spanner};
+use pegma_vm::ByteSet;
 
 use fixed_offsets::FixedOffsets;
+use runs::Runs;
 
 /// With more ASCII bytes than this before a hit, looking back from it would pass over little.
 const NARROW_LEAD: usize = 100;
@@ -27,7 +28,7 @@ enum Scanner {
     FewWords(packed::Searcher),
     ManyWords(AhoCorasick),
     FixedOffsets(Box<FixedOffsets>),
-    Run(Spanner, usize),
+    Run(Runs),
 }
 
 pub(crate) struct Prefilter {
@@ -62,7 +63,7 @@ impl Scanner {
             Self::FewWords(searcher) => searcher.find(text).map(|found| found.start()),
             Self::ManyWords(automaton) => automaton.find(text).map(|found| found.start()),
             Self::FixedOffsets(filter) => filter.find(text),
-            Self::Run(members, len) => runs::find(members, *len, text),
+            Self::Run(runs) => runs.find(text),
         }
     }
 }
@@ -79,7 +80,7 @@ impl Prefilter {
                 (Scanner::of_words(&words)?, if is_narrow { Lead::Over(before) } else { Lead::Any })
             }
             Filter::Run(bytes, len) => {
-                (Scanner::Run(Spanner::new(bytes), len), Lead::Over(ByteSet::EMPTY))
+                (Scanner::Run(Runs::new(bytes, len)), Lead::Over(ByteSet::EMPTY))
             }
         };
         Some(Self { scanner, lead })

@@ -100,14 +100,8 @@ impl Analysis {
             let left_calls = Graph(grammar.rules.iter().map(|rule| callees(rule.body)).collect());
             self.cycles = left_calls.search_all().components;
             self.cycles.retain(|component| left_calls.is_cycle(component));
-            if self
-                .cycles
-                .iter()
-                .flatten()
-                .filter(|&&rule| !replace(&mut seeded[rule], true))
-                .count()
-                == 0
-            {
+            let members = self.cycles.iter().flatten();
+            if members.filter(|&&rule| !replace(&mut seeded[rule], true)).count() == 0 {
                 break;
             }
             if round == EXACT_ROUNDS {

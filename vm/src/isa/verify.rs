@@ -7,7 +7,7 @@
 //! It reads only the table of instructions, and has no case for any one of them. It may refuse a
 //! sound program, and never accepts an unsound one.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Assembly, Effects, Entry, Flow, Instr, Label, Operand, Stack};
 use crate::ByteSet;
@@ -57,7 +57,7 @@ pub(crate) fn verify(assembly: &Assembly) -> Result<Shapes, VerifyError> {
     }
     let found =
         Shapes { shapes: Vec::new(), before: vec![None; len], after: vec![ShapeId(0); len] };
-    let mut walk = Walk { assembly, found, ids: HashMap::new(), pending: Vec::new() };
+    let mut walk = Walk { assembly, found, ids: FxHashMap::default(), pending: Vec::new() };
     let bottom = walk.shape(Entry::Bottom, None, None);
     walk.reach(Label::ENTRY, bottom).map_err(at(1))?;
     while let Some((address, shape)) = walk.pending.pop() {
@@ -100,7 +100,7 @@ fn check_operands(assembly: &Assembly, instr: Instr) -> Checked {
 struct Walk<'a> {
     assembly: &'a Assembly,
     found: Shapes,
-    ids: HashMap<Shape, ShapeId>,
+    ids: FxHashMap<Shape, ShapeId>,
     pending: Vec<(usize, ShapeId)>,
 }
 

@@ -124,7 +124,7 @@ impl<'a> Planner<'a> {
 
     /// A byte or two by tests, and then a vector at a time.
     pub(super) fn span(&mut self, set: ByteSet) {
-        let (routine, done) = (self.span_routine(set), self.place());
+        let ((routine, vectors), done) = (self.span_routine(set), self.place());
         self.load();
         if set.contains(b' ') && set.len() < 16 {
             // White space is mostly absent or one byte long, and the same set recurs at many places.
@@ -137,31 +137,28 @@ impl<'a> Planner<'a> {
                 self.branch_unless(set, done);
             }
             let more = self.cold([Op::Call(routine), Op::Jump(done)]);
-            self.ops.push(self.block(set, more, more));
+            self.ops.push(block(vectors, more, more));
         }
         self.ops.push(Op::Here(done));
         (self.known, self.is_loaded) = (!set, true);
     }
 
-    fn block(&self, set: ByteSet, short: Place, full: Place) -> Op<'a> {
-        if self.has_vectors {
-            Op::Block { test: BlockTest::new(set), short, full }
-        } else {
-            Op::Jump(short)
-        }
-    }
-
-    /// A routine that finishes a span of `set` and loads the symbol after it.
-    fn span_routine(&mut self, set: ByteSet) -> Place {
+    /// A routine that finishes a span of `set` and loads the symbol after it, and its test.
+    fn span_routine(&mut self, set: ByteSet) -> (Place, Option<BlockTest>) {
         if let Some(&routine) = self.span_routines.get(&set) {
             return routine;
         }
         let [next_block, next_byte, tail] = [(); 3].map(|()| self.place());
-        let routine = self.cold([self.block(set, tail, next_block), Op::Return]);
+        let vectors = self.has_vectors.then(|| BlockTest::new(set));
+        let routine = self.cold([block(vectors, tail, next_block), Op::Return]);
         self.cold.extend([Op::Here(next_block), Op::AdvanceBlock, Op::Jump(routine)]);
         self.cold.extend([Op::Here(next_byte), Op::Advance, Op::Here(tail), Op::Load]);
         self.cold.extend([Op::Branch(Test::outside(!set, ByteSet::ALL), next_byte), Op::Return]);
-        self.span_routines.insert(set, routine);
-        routine
+        *self.span_routines.entry(set).or_insert((routine, vectors))
     }
+}
+
+/// With no vectors, every block is short.
+fn block<'a>(vectors: Option<BlockTest>, short: Place, full: Place) -> Op<'a> {
+    vectors.map_or(Op::Jump(short), |test| Op::Block { test, short, full })
 }

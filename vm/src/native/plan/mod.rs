@@ -9,7 +9,7 @@ mod input;
 mod op;
 mod sets;
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::state::{Exit, Service};
 use crate::isa::verify::{ShapeId, Shapes, verify};
@@ -33,11 +33,11 @@ pub fn plan(program: &Program, has_vectors: bool) -> Option<Plan<'_>> {
     let mut planner = Planner {
         program,
         has_vectors,
-        ops: Vec::with_capacity(4 * program.assembly.code.len()),
+        ops: Vec::with_capacity(8 * program.assembly.code.len()),
         cold: Vec::new(),
         places: shapes.shapes.len(),
         targets: vec![Target::default(); program.assembly.code.len()],
-        span_routines: HashMap::new(),
+        span_routines: FxHashMap::default(),
         address: Label::ENTRY,
         known: ByteSet::ALL,
         is_loaded: false,
@@ -78,7 +78,7 @@ struct Planner<'a> {
     places: usize,
     /// By address.
     targets: Vec<Target>,
-    span_routines: HashMap<ByteSet, Place>,
+    span_routines: FxHashMap<ByteSet, (Place, Option<BlockTest>)>,
     /// Of the instruction in hand.
     address: Label,
     /// The symbol is one of these. May be too many, never too few.

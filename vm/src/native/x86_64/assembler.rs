@@ -147,7 +147,7 @@ impl Assembler {
             (Form::Stack(_, opcode, digit), &[rm]) => self.modrm(4, &[opcode], digit, rm),
             (Form::Move, &[Reg(register), Immediate(value, _)]) => {
                 self.in_opcode(size, 0xB8, register);
-                self.bytes.extend(&value.to_le_bytes()[..size.into()]);
+                self.number(value, size);
             }
             (Form::Arithmetic(_) | Form::Move | Form::Test, &[rm, Immediate(value, _)]) => {
                 let (opcode, digit, len) = match (form, size > 1 && i8::try_from(value).is_ok()) {
@@ -157,7 +157,7 @@ impl Assembler {
                     _ => (0xF6 | wide, 0, size.min(4)),
                 };
                 self.modrm(size, &[opcode], digit, rm);
-                self.bytes.extend(&value.to_le_bytes()[..len.into()]);
+                self.number(value, len);
             }
             (Form::Arithmetic(n), &[rm, Reg(reg)]) => self.modrm(size, &[n * 8 + wide], reg.0, rm),
             (Form::Arithmetic(n), &[Reg(reg), rm]) => {
@@ -193,8 +193,15 @@ impl Assembler {
         }
     }
 
+    /// The low `len` bytes of `value`. A copy of a fixed size needs no call.
+    fn number(&mut self, value: i64, len: u8) {
+        self.bytes.extend(value.to_le_bytes());
+        self.bytes.truncate(self.bytes.len() - usize::from(8 - len));
+    }
+
+    #[inline(always)]
     fn put(&mut self, bytes: &[u8], operand: Option<&Operand>) {
-        self.bytes.extend_from_slice(bytes);
+        bytes.iter().for_each(|&byte| self.bytes.push(byte));
         if let Some(&Operand::Immediate(value, _)) = operand {
             self.bytes.push(value as u8);
         } else if let Some(&Operand::Place(place)) = operand {
@@ -215,11 +222,12 @@ impl Assembler {
 
     fn modrm(&mut self, size: u8, opcode: &[u8], reg: u8, rm: Operand) {
         self.rex(size, extensions(reg, rm));
-        self.bytes.extend_from_slice(opcode);
+        self.put(opcode, None);
         self.address(reg, rm);
     }
 
     /// The ModRM byte, and the SIB byte and the offset if they are needed.
+    #[inline(always)]
     fn address(&mut self, reg: u8, rm: Operand) {
         let pack = |high: u8, middle: u8, low: u8| high << 6 | (middle % 8) << 3 | (low % 8);
         let (Register(base, _), index, offset) = match rm {
@@ -238,7 +246,7 @@ impl Assembler {
         let index = index.or((base % 8 == 4).then_some((rsp, 1)));
         self.bytes.push(pack(mode, reg, index.map_or(base, |_| 4)));
         self.bytes.extend(index.map(|(index, scale)| pack(scale.ilog2() as u8, index.0, base)));
-        self.bytes.extend(&offset.to_le_bytes()[..len]);
+        self.number(offset.into(), len);
     }
 }
 

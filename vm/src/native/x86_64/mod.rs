@@ -22,6 +22,7 @@ pub(super) type Entry = unsafe extern "sysv64" fn(&mut State<'_>) -> Exit;
 /// `None` if the code and its tables are too large for 32-bit offsets.
 pub(super) fn emit(program: &Program, plan: Plan<'_>, has_vectors: bool) -> Option<Vec<u8>> {
     let mut code = Assembler::default();
+    code.bytes.reserve(16 * plan.ops.len());
     code.addresses.resize(plan.places, None);
     let [exit, exhausted, decode, serve, constants] = [(); 5].map(|()| code.place());
     let routines = Routines { exit, exhausted, decode, serve, constants };

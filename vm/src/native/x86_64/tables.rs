@@ -1,6 +1,6 @@
 //! The constants that follow the code. Each is named by its offset from `data`.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::assembler::Assembler;
 use crate::ByteSet;
@@ -12,11 +12,11 @@ use crate::trie::Trie;
 #[derive(Default)]
 pub(super) struct Tables {
     bytes: Vec<u8>,
-    sets: HashMap<ByteSet, (i32, i8)>,
+    sets: FxHashMap<ByteSet, (i32, i8)>,
     /// The table that the newest set is in.
     set_table: usize,
-    vectors: HashMap<[u8; 16], i32>,
-    tries: HashMap<TrieId, (i32, i32)>,
+    vectors: FxHashMap<[u8; 16], i32>,
+    tries: FxHashMap<TrieId, (i32, i32)>,
     jumps: Vec<(usize, Vec<(ByteSet, Place)>)>,
 }
 
