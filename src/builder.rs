@@ -15,11 +15,24 @@ use crate::{CompileError, Dialect, Engine, Limits, Memo, Pattern};
 
 impl Pattern {
     /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert!(number.validate("2026").is_ok());
+    /// assert!(pegma::Pattern::compile("[0-9").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn compile(grammar: &str) -> Result<Self, CompileError> {
         Self::builder().compile(grammar)
     }
 
     /// Begins to compile with other options.
+    ///
+    /// ```
+    /// let keyword = pegma::Pattern::builder().ignore_case(true).compile("'select'")?;
+    /// assert!(keyword.validate("SELECT").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn builder() -> Builder {
         Builder::default()
     }
@@ -60,37 +73,82 @@ pub struct Builder {
 impl Builder {
     /// Chooses the grammar's language. The default is [`Dialect::Peg`] or, for a file, what its
     /// extension says: `.re`, `.pest` or `.regex`.
+    ///
+    /// ```
+    /// use pegma::{Dialect, Pattern};
+    ///
+    /// let words = Pattern::builder().dialect(Dialect::Regex).compile(r"(\w+) (\w+)")?;
+    /// assert_eq!(words.replace_all("hello world", "$2 $1")?, "world hello");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn dialect(self, dialect: Dialect) -> Self {
         Self { dialect: Some(dialect), ..self }
     }
 
     /// Makes the literals and classes of the pattern's own text ignore case.
+    ///
+    /// ```
+    /// let hex = pegma::Pattern::builder().ignore_case(true).compile("[a-f]+")?;
+    /// assert!(hex.validate("CafE").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ignore_case(self, yes: bool) -> Self {
         Self { ignores_case: yes, ..self }
     }
 
     /// Makes a regex's `^` and `$` match at each line, as they always do in pegma's notation. Unlike
     /// `(?m)`, it also ends a line before CRLF, and finds no line after a final LF.
+    ///
+    /// ```
+    /// let regexes = pegma::Pattern::builder().dialect(pegma::Dialect::Regex);
+    /// let first = regexes.multi_line(true).compile("^.")?;
+    /// assert_eq!(first.find_iter("ab\ncd\n").count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn multi_line(self, yes: bool) -> Self {
         Self { is_multi_line: yes, ..self }
     }
 
     /// Accepts only a match that has no word character on either side.
+    ///
+    /// ```
+    /// let word = pegma::Pattern::builder().whole_word(true).compile("'in'")?;
+    /// assert_eq!(word.find("inside in")?.unwrap().start(), 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn whole_word(self, yes: bool) -> Self {
         Self { whole_word: yes, ..self }
     }
 
     /// Accepts only a match from the start of a line to the end of one.
+    ///
+    /// ```
+    /// let line = pegma::Pattern::builder().whole_line(true).compile("[0-9]+")?;
+    /// assert_eq!(line.find("1 2\n34\n")?.unwrap().text(), "34");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn whole_line(self, yes: bool) -> Self {
         Self { whole_line: yes, ..self }
     }
 
     /// Starts from this rule in place of the first.
+    ///
+    /// ```
+    /// let name = pegma::Pattern::builder().start("Name").compile("Pair <- Name '=' Name  Name <- [a-z]+")?;
+    /// assert!(name.validate("key").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn start(self, rule: impl Into<String>) -> Self {
         Self { start: Some(rule.into()), ..self }
     }
 
     /// Byte mode, as `%bytes` in a grammar: `.` takes one byte, and `\w` and `i` know only ASCII.
+    ///
+    /// ```
+    /// let magic = pegma::Pattern::builder().bytes(true).compile(r"'\x89PNG' .")?;
+    /// assert_eq!(magic.matches(b"\x89PNG\r\n")?.unwrap().end(), 5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn bytes(self, yes: bool) -> Self {
         Self { mode: if yes { Mode::Bytes } else { Mode::Text }, ..self }
     }
@@ -108,11 +166,24 @@ impl Builder {
     }
 
     /// Sets the limits of every match. [`Pattern::with_limits`] changes them afterwards.
+    ///
+    /// ```
+    /// let limits = pegma::Limits::default().results(1 << 10);
+    /// let each = pegma::Pattern::builder().limits(limits).compile("{.}*")?;
+    /// assert!(each.matches(&"x".repeat(1000)).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
     /// Switches all optimisations on, as they are by default, or off.
+    ///
+    /// ```
+    /// let plain = pegma::Pattern::builder().optimize(false).compile("[0-9]*")?;
+    /// assert!(plain.dump().contains("partial-commit"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn optimize(mut self, yes: bool) -> Self {
         self.settings.passes = if yes { Passes::ALL } else { Passes::NONE };
         self
@@ -120,6 +191,12 @@ impl Builder {
 
     /// Switches off the optimisation that `docs/architecture.md` calls `name`. Those names may
     /// change in any release, and an unknown one does nothing.
+    ///
+    /// ```
+    /// let digits = pegma::Pattern::builder().skip_pass("spans").compile("[0-9]*")?;
+    /// assert!(!digits.dump().contains("span"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn skip_pass(mut self, name: &str) -> Self {
         let named = Pass::ALL.iter().filter(|pass| pass.name() == name);
         self.settings.passes =
@@ -136,6 +213,13 @@ impl Builder {
 
     /// Lets `%import` read files, through `load`. It is given the imported path, joined to the
     /// directory of the importing file.
+    ///
+    /// ```
+    /// let builder = pegma::Pattern::builder().loader(|_path| Ok("Word <- [a-z]+".into()));
+    /// let two = builder.compile(r#"%import "words.peg" as words  Two <- words::Word ' ' words::Word"#)?;
+    /// assert!(two.validate("hello world").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn loader(
         self,
         load: impl Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync + 'static,
@@ -150,6 +234,12 @@ impl Builder {
 
     /// Compiles a pattern that tries each of `grammars` in turn. Their captures are numbered as
     /// one series.
+    ///
+    /// ```
+    /// let either = pegma::Pattern::builder().compile_any(["{[0-9]+}", "{[a-z]+}"])?;
+    /// assert_eq!(either.matches("abc")?.unwrap().get(2), Some("abc"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn compile_any(
         &self,
         grammars: impl IntoIterator<Item = impl AsRef<str>>,
@@ -166,12 +256,24 @@ impl Builder {
     /// Compiles the grammar in a UTF-8 or UTF-16 file. That file and its imports come from the
     /// [`loader`](Self::loader) or, with none, from the file system. A file with only blank lines
     /// and comments is the error `no-pattern`.
+    ///
+    /// ```
+    /// let json = pegma::Pattern::builder().compile_file("grammars/json.peg")?;
+    /// assert!(json.validate("[1, 2]").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Pattern, CompileError> {
         self.compile_files([path])
     }
 
     /// As [`compile_any`](Self::compile_any), for files in one dialect. Those with no pattern are
     /// left out, but one must have a pattern.
+    ///
+    /// ```
+    /// let data = pegma::Pattern::builder().compile_files(["grammars/json.peg", "grammars/xml.peg"])?;
+    /// assert!(data.validate("[1, 2]").is_ok() && data.validate("<a/>").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn compile_files(
         &self,
         paths: impl IntoIterator<Item = impl AsRef<Path>>,

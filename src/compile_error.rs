@@ -67,6 +67,13 @@ impl fmt::Display for CompileError {
 }
 
 /// One thing that is wrong with a grammar, or probably not what its author meant.
+///
+/// ```
+/// let error = pegma::Pattern::compile("List <- Item*\nItem <- Nmae").unwrap_err();
+/// let problem = &error.problems()[0];
+/// assert_eq!((problem.code(), problem.rule()), ("undefined-rule", Some("Item")));
+/// assert_eq!((problem.line(), problem.column()), (2, 9));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) is_error: bool,
@@ -137,6 +144,15 @@ impl Problem {
     }
 
     /// For an `ebnf-conflict`, an input that the EBNF reading accepts and the PEG rejects.
+    ///
+    /// ```
+    /// use pegma::workbench::{Checks, Ebnf, check};
+    ///
+    /// let pattern = pegma::Pattern::compile("('aa' / 'a') 'a'")?;
+    /// let problems = check(&pattern, Checks::default().ebnf(Ebnf::Deep));
+    /// assert_eq!(problems[0].witness(), Some(&b"aa"[..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn witness(&self) -> Option<&[u8]> {
         self.witness.as_deref()
     }

@@ -9,6 +9,15 @@ pub(crate) mod sealed {
 
     pub trait Input {}
 
+    ///
+    /// ```
+    /// fn length<T: pegma::Text + ?Sized>(found: pegma::Match<T>) -> usize {
+    ///     found.text().as_ref().len()
+    /// }
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(length(number.matches("12")?.unwrap()), length(number.matches(b"12")?.unwrap()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub trait Text: ToOwned {
         fn raw(&self) -> &[u8];
         fn slice(&self, range: Range<usize>) -> &Self;
@@ -74,6 +83,13 @@ impl sealed::Text for [u8] {
 
 /// What a [`Pattern`](crate::Pattern) reads: `str`, `String`, `[u8]`, `[u8; N]`, `Vec<u8>`, and
 /// references, boxes and `Cow`s of them.
+///
+/// ```
+/// let number = pegma::Pattern::compile("[0-9]+")?;
+/// assert_eq!(number.matches(&String::from("12"))?.unwrap().text(), "12");
+/// assert_eq!(number.matches(&vec![b'1', b'2'])?.unwrap().text(), b"12");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Input: sealed::Input {
     /// What its results hold.
     type Text: Text + ?Sized;

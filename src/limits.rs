@@ -51,12 +51,27 @@ impl Limits {
 
     /// The most [steps](Usage::steps). By default there is no limit where time is sure to be
     /// linear, and otherwise it is 2²⁷ plus 256 for each byte of input.
+    ///
+    /// ```
+    /// let slow = pegma::Pattern::compile("([a-z]* '!' / .)*")?;
+    /// let slow = slow.with_limits(pegma::Limits::default().steps(100));
+    /// assert_eq!(slow.matches(&"x".repeat(1000)).unwrap_err().limit(), pegma::Limit::Steps);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn steps(self, steps: u64) -> Self {
         Self { steps: Some(steps), ..self }
     }
 }
 
 /// One of the [`Limits`], or the fixed limit on offsets.
+///
+/// ```
+/// let each = pegma::Pattern::compile("{.}*")?;
+/// let each = each.with_limits(pegma::Limits::default().results(1024));
+/// let error = each.matches(&"x".repeat(1000)).unwrap_err();
+/// assert_eq!(error.limit(), pegma::Limit::Results);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Limit {
@@ -73,6 +88,15 @@ pub enum Limit {
 }
 
 /// A limit was reached, or memory ran out before it, so whether the input matches is unknown.
+///
+/// ```
+/// let each = pegma::Pattern::compile("{.}*")?;
+/// let each = each.with_limits(pegma::Limits::default().results(1024));
+/// let error = each.matches(&"x".repeat(1000)).unwrap_err();
+/// assert_eq!(error.value(), 1024);
+/// assert!(error.to_string().starts_with("results limit of 1024 bytes reached"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LimitError {
     pub(crate) limit: Limit,
@@ -120,6 +144,13 @@ impl fmt::Display for LimitError {
 }
 
 /// What one match used. The figures depend on the options and may change between releases.
+///
+/// ```
+/// let nest = pegma::Pattern::compile("N <- '(' N? ')'")?;
+/// let [shallow, deep] = [10, 100_000].map(|depth| nest.measure(&"(".repeat(depth)));
+/// assert!(shallow?.stack_bytes() < deep?.stack_bytes());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Usage {
     pub(crate) steps: u64,

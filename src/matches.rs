@@ -40,6 +40,13 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     }
 
     /// Its byte offsets.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// let found = number.find("é 12")?.unwrap();
+    /// assert_eq!((found.range(), found.text()), (3..5, "12"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn range(&self) -> Range<usize> {
         self.range.clone()
     }
@@ -50,6 +57,13 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     }
 
     /// The last value of the capture numbered `index`, from 1, or for 0 the whole match.
+    ///
+    /// ```
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+    /// let found = date.matches("2026-12")?.unwrap();
+    /// assert_eq!([found.get(0), found.get(2), found.get(3)], [Some("2026-12"), Some("12"), None]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn get(&self, index: usize) -> Option<&'t T> {
         match index {
             0 => Some(self.text()),
@@ -61,11 +75,24 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     }
 
     /// The last value captured as `name`.
+    ///
+    /// ```
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+    /// let found = date.matches("2026-12")?.unwrap();
+    /// assert_eq!((found.name("month"), found.name("day")), (Some("12"), None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn name(&self, name: &str) -> Option<&'t T> {
         self.captures().rfind(|capture| capture.name() == Some(name)).map(|capture| capture.text())
     }
 
     /// Every value of every capture, in the order in which they open.
+    ///
+    /// ```
+    /// let letters = pegma::Pattern::compile("({[a-z]} ','?)*")?;
+    /// assert_eq!(letters.matches("a,b,c")?.unwrap().captures().count(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn captures(&self) -> impl DoubleEndedIterator<Item = Capture<'_, 't, T>> {
         let records = self.captured.as_ref().map_or(&[][..], |(_, records)| records);
         records.iter().filter_map(|record| {
@@ -100,6 +127,15 @@ pub(crate) fn range_of(record: &Record, base: usize) -> Range<usize> {
 }
 
 /// One value of a capture. It borrows its name for `'a` and its text for `'t`.
+///
+/// ```
+/// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+/// let found = date.matches("2026-12")?.unwrap();
+/// let month = found.captures().last().unwrap();
+/// assert_eq!((month.index(), month.name()), (Some(2), Some("month")));
+/// assert_eq!((month.range(), month.text()), (5..7, "12"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Capture<'a, 't, T: ?Sized = str> {
     grammar: &'a Grammar,
     id: CaptureId,

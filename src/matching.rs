@@ -13,6 +13,14 @@ use crate::runner::Runner;
 use crate::{Input, LimitError, Match, ParseError, Pattern, SyntaxError, Text, Tree, Usage};
 
 /// All that a parse could tell, from [`Pattern::recover`].
+///
+/// ```
+/// let list = pegma::Pattern::compile("List <- (Item@Skip ';')*  Item <- [0-9]+  Skip <- [^;]+")?;
+/// let result = list.recover("1;x;3;")?;
+/// assert_eq!(result.errors()[0].label(), Some("Skip"));
+/// assert_eq!(result.tree().unwrap().root().unwrap().children().count(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Recovery<'t, T: Text + ?Sized = str> {
     tree: Option<Tree<'t, T>>,
@@ -37,6 +45,13 @@ impl<'t, T: Text + ?Sized> Recovery<'t, T> {
 
 impl Pattern {
     /// Matches at the start of `input`; a prefix is enough. A match that recorded a label is none.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(number.matches("12 monkeys")?.unwrap().text(), "12");
+    /// assert!(number.matches("about 12")?.is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn matches<'t, I: Input + ?Sized>(
         &self,
@@ -51,16 +66,36 @@ impl Pattern {
     }
 
     /// Checks that all of `input` matches, and otherwise says where and why not.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert!(number.validate("12").is_ok());
+    /// assert_eq!(number.validate("12 monkeys").unwrap_err().errors()[0].offset(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn validate<I: Input + ?Sized>(&self, input: &I) -> Result<(), ParseError> {
         self.validate_bytes(input.as_text().raw(), Extent::Whole).map(drop)
     }
 
     /// As [`validate`](Self::validate), but a prefix is enough. Returns the offset of its end.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(number.validate_prefix("12 monkeys")?, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn validate_prefix<I: Input + ?Sized>(&self, input: &I) -> Result<usize, ParseError> {
         self.validate_bytes(input.as_text().raw(), Extent::Prefix)
     }
 
     /// The tree of all of `input`, or where and why it does not match.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let outline = "Sum 0..4\n  Number 0..1 \"1\"\n  Number 2..4 \"20\"\n";
+    /// assert_eq!(sum.parse("1+20")?.to_string(), outline);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse<'t, I: Input + ?Sized>(
         &self,
         input: &'t I,
@@ -69,6 +104,12 @@ impl Pattern {
     }
 
     /// As [`parse`](Self::parse), but a prefix is enough.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// assert_eq!(sum.parse_prefix("1+20 = 21")?.end(), 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse_prefix<'t, I: Input + ?Sized>(
         &self,
         input: &'t I,
@@ -92,6 +133,13 @@ impl Pattern {
     }
 
     /// As [`recover`](Self::recover), but a prefix is enough.
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("List <- (Item@Skip ';')*  Item <- [0-9]+  Skip <- [^;]+")?;
+    /// let result = list.recover_prefix("1;x;;the rest")?;
+    /// assert_eq!((result.errors().len(), result.tree().unwrap().end()), (1, 4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn recover_prefix<'t, I: Input + ?Sized>(
         &self,
         input: &'t I,
@@ -100,6 +148,12 @@ impl Pattern {
     }
 
     /// Runs as [`matches`](Self::matches) does, and reports what that used.
+    ///
+    /// ```
+    /// let json = pegma::Pattern::compile("json::document")?;
+    /// assert_eq!(json.measure("[1, 2]")?.memo_bytes(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn measure<I: Input + ?Sized>(&self, input: &I) -> Result<Usage, LimitError> {
         let mut runner =
             Runner::new(self, self.match_goal(), input.as_text().raw()).with_fresh_scratch();

@@ -4,6 +4,12 @@ use std::path::Path;
 
 /// When results are remembered, so that backtracking does not compute them again.
 /// Every choice gives the same results.
+///
+/// ```
+/// let nest = pegma::Pattern::builder().memo(pegma::Memo::Packrat).compile("N <- '(' N? ')'")?;
+/// assert!(nest.validate("(())").is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Memo {
@@ -20,6 +26,12 @@ pub enum Memo {
 }
 
 /// What runs the bytecode. Every choice gives the same results.
+///
+/// ```
+/// let word = pegma::Pattern::builder().engine(pegma::Engine::Interpreter).compile("[a-z]+")?;
+/// assert!(word.validate("portable").is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
@@ -34,6 +46,12 @@ pub enum Engine {
 }
 
 /// The language that a grammar is written in.
+///
+/// ```
+/// let builder = pegma::Pattern::builder().dialect(pegma::Dialect::Pest);
+/// assert!(builder.compile("number = { ASCII_DIGIT+ }")?.validate("12").is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {

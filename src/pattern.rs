@@ -11,6 +11,14 @@ use crate::programs::Programs;
 use crate::{Limits, Memo, RuleId};
 
 /// A compiled grammar. It is cheap to clone, and threads can share it.
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// assert!(sum.validate("1+20").is_ok());
+/// assert_eq!(sum.find("about 1+20 or so")?.unwrap().text(), "1+20");
+/// assert_eq!(sum.parse("1+20")?.nodes().count(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Pattern {
     pub(crate) programs: Arc<Programs>,
@@ -19,17 +27,39 @@ pub struct Pattern {
 
 impl Pattern {
     /// A literal, in pegma's notation, that matches exactly `text`.
+    ///
+    /// ```
+    /// let text = "it's [here]";
+    /// let literal = pegma::Pattern::compile(&pegma::Pattern::escape(text))?;
+    /// assert!(literal.validate(text).is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn escape(text: &str) -> String {
         pegma_compiler::quote(text)
     }
 
     /// The same pattern under other limits. The two share their compiled code.
+    ///
+    /// ```
+    /// let nest = pegma::Pattern::compile("N <- '(' N? ')'")?;
+    /// let careful = nest.with_limits(pegma::Limits::default().stack(4096));
+    /// let deep = "(".repeat(100_000);
+    /// assert!(nest.matches(&deep).is_ok() && careful.matches(&deep).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn with_limits(&self, limits: Limits) -> Self {
         Self { programs: self.programs.clone(), limits }
     }
 
     /// The id that nodes of the rule `name` have.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// assert_eq!(Some(sum.parse("1")?.root().unwrap().rule()), sum.rule("Sum"));
+    /// assert_eq!(sum.rule("Product"), None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rule(&self, name: &str) -> Option<RuleId> {
         let grammar = self.programs.grammar();
         let id = grammar.name_id(name).filter(|_| !name.is_empty())?;
@@ -37,12 +67,24 @@ impl Pattern {
     }
 
     /// The grammar's text, with LF line ends and no byte-order mark.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(number.as_str(), "[0-9]+");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn as_str(&self) -> &str {
         &self.programs.grammar().sources[SourceId(0)].text
     }
 
     /// The grammar after the optimisations, and the bytecode that [`matches`](Self::matches) runs.
     /// It is for people to read, and may change in any release.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert!(number.dump().contains("span"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn dump(&self) -> String {
         let memoizes = !matches!(self.programs.settings.memo, Memo::Auto | Memo::Off);
         let target = self.programs.target(self.match_goal().into(), memoizes);

@@ -4,6 +4,11 @@ use pegma_vm::is_char_start;
 
 /// A line and a column, both from 1. Lines end at LF, and columns count characters, with one for
 /// each byte that is not valid UTF-8.
+///
+/// ```
+/// let position = pegma::Position::of("one\ndéjà vu", 11);
+/// assert_eq!((position.line(), position.column()), (2, 6));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     line: usize,

@@ -10,6 +10,14 @@ use crate::{LimitError, Position};
 const MAX_NAMED: usize = 12;
 
 /// A place where the input departs from the grammar. It displays as a message with a snippet.
+///
+/// ```
+/// let list = pegma::Pattern::compile("'[' [0-9] (',' [0-9])* ']'")?;
+/// let error = list.validate("[1,2x]").unwrap_err().errors()[0].clone();
+/// assert_eq!((error.offset(), error.line(), error.column()), (4, 1, 5));
+/// assert_eq!(error.found(), "'x'");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
     offset: usize,
@@ -79,6 +87,13 @@ impl SyntaxError {
 
     /// What could have stood here, sorted: literals and classes as the grammar spells them, rules
     /// by their descriptions, `any character` and `end of input`. Empty if only a predicate failed.
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("'[' [0-9] (',' [0-9])* ']'")?;
+    /// let error = list.validate("[1,2x]").unwrap_err().errors()[0].clone();
+    /// assert_eq!(error.expected(), ["','", "']'"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn expected(&self) -> &[String] {
         &self.cause.expected
     }
@@ -89,11 +104,24 @@ impl SyntaxError {
     }
 
     /// The label, if `e@Label` recorded this error.
+    ///
+    /// ```
+    /// let group = pegma::Pattern::compile("'(' [0-9] ')'@Unclosed")?;
+    /// assert_eq!(group.validate("(1").unwrap_err().errors()[0].label(), Some("Unclosed"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn label(&self) -> Option<&str> {
         self.cause.label.as_deref()
     }
 
     /// One line, such as `expected ',' or ']'`.
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("'[' [0-9] (',' [0-9])* ']'")?;
+    /// let error = list.validate("[1,2x]").unwrap_err().errors()[0].clone();
+    /// assert_eq!(error.message(), "expected ',' or ']'");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn message(&self) -> String {
         escape_controls(&match self.expected() {
             [] => format!("unexpected {}", self.found()),
@@ -108,6 +136,13 @@ impl SyntaxError {
     }
 
     /// Displays like the error itself, with `name` as the name of the input.
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("'[' [0-9] (',' [0-9])* ']'")?;
+    /// let error = list.validate("[1,2x]").unwrap_err().errors()[0].clone();
+    /// assert!(error.in_file("list.txt").to_string().contains("--> list.txt:1:5"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn in_file<'a>(&'a self, name: &'a str) -> impl fmt::Display + 'a {
         InFile(self, name)
     }
@@ -133,6 +168,15 @@ impl fmt::Display for SyntaxError {
 }
 
 /// Why an input was not validated or parsed.
+///
+/// ```
+/// let number = pegma::Pattern::compile("[0-9]+")?;
+/// match number.validate("twelve") {
+///     Err(pegma::ParseError::Syntax(errors)) => assert_eq!(errors[0].message(), "expected [0-9]"),
+///     other => panic!("{other:?}"),
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ParseError {

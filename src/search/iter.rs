@@ -16,6 +16,16 @@ use crate::{LimitError, Match, Pattern, Text};
 
 /// The matches of [`Pattern::find_iter`]. It ends after an error. Limits hold for the whole search
 /// or, [by line](Self::by_line), for each line.
+///
+/// ```
+/// let number = pegma::Pattern::compile("[0-9]+")?;
+/// let mut total = 0;
+/// for found in number.find_iter("1, 22 and 333") {
+///     total += found?.text().parse::<u32>()?;
+/// }
+/// assert_eq!(total, 356);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[must_use]
 pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     pattern: &'a Pattern,
@@ -61,17 +71,39 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     }
 
     /// Matches each line alone, without its LF or CRLF. Offsets still count from the start of the input.
+    ///
+    /// ```
+    /// let comment = pegma::Pattern::compile("'#' .*")?;
+    /// let text = "a # one\nb # two\n";
+    /// assert_eq!(comment.find_iter(text).count(), 1);
+    /// assert_eq!(comment.find_iter(text).by_line().count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn by_line(self) -> Self {
         Self { is_by_line: true, ..self }
     }
 
     /// Leaves out the captures, which saves their time and memory.
+    ///
+    /// ```
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+    /// let found = date.find_iter("by 2026-12").without_captures().next().unwrap()?;
+    /// assert_eq!((found.text(), found.name("year")), ("2026-12", None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn without_captures(self) -> Self {
         Self { goal: Goal::Recognize, ..self }
     }
 
     /// Starts afresh on the part of the input in `range`, as if there were no other. Offsets still
     /// count from the start of the input.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// let found = number.find_iter("12345").within(1..3).next().unwrap()?;
+    /// assert_eq!((found.text(), found.start()), ("23", 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn within(self, range: Range<usize>) -> Self {
         let end = range.end.min(self.input.raw().len());
         let start = range.start.min(end);
@@ -89,6 +121,15 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// Makes the search go on from `offset`, in place of the end of the last match. By line, it
     /// never returns to an earlier line. Going back into each match keeps the search linear, apart
     /// from copying the captures.
+    ///
+    /// ```
+    /// let pair = pegma::Pattern::compile("..")?;
+    /// let mut pairs = pair.find_iter("abc");
+    /// let first = pairs.next().unwrap()?;
+    /// pairs.resume_at(first.start() + 1);
+    /// assert_eq!(pairs.next().unwrap()?.text(), "bc");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn resume_at(&mut self, offset: usize) {
         if let Some(window) = self.window.as_mut().filter(|_| offset < self.at) {
@@ -213,6 +254,12 @@ impl<T: ?Sized> fmt::Debug for Matches<'_, '_, T> {
 }
 
 /// The pieces of [`Pattern::split`]. It ends after an error.
+///
+/// ```
+/// let separator = pegma::Pattern::compile("[;,]")?;
+/// assert_eq!(separator.split("a;b,").last().unwrap()?, "");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[must_use]
 pub struct Split<'a, 't: 'a, T: ?Sized = str> {

@@ -14,6 +14,12 @@ pub use template::{Template, TemplateError};
 
 impl Pattern {
     /// The leftmost match in `input`.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(number.find("about 12")?.unwrap().range(), 6..8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn find<'t, I: Input + ?Sized>(
         &self,
         input: &'t I,
@@ -38,6 +44,12 @@ impl Pattern {
     }
 
     /// The pieces of `input` before, between and after the matches.
+    ///
+    /// ```
+    /// let comma = pegma::Pattern::compile("',' ' '*")?;
+    /// assert_eq!(comma.split("a, b,c").collect::<Result<Vec<_>, _>>()?, ["a", "b", "c"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn split<'a, 't: 'a, I: Input + ?Sized>(&'a self, input: &'t I) -> Split<'a, 't, I::Text> {
         Split::new(self.find_iter(input).without_captures())
     }

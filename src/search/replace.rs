@@ -3,6 +3,13 @@
 use crate::{LimitError, Match, Pattern, Template, TemplateError, Text};
 
 /// Why [`Pattern::replace_all`] failed.
+///
+/// ```
+/// let number = pegma::Pattern::compile("[0-9]+")?;
+/// let error = number.replace_all("12", "$missing").unwrap_err();
+/// assert!(matches!(error, pegma::ReplaceError::Template(_)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReplaceError {
@@ -20,6 +27,14 @@ error_impls!(ReplaceError, from Template(TemplateError), from Limit(LimitError):
 mod sealed {
     use super::{Match, Pattern, TemplateError};
 
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(number.replace_all("1 22", "<$0>")?, "<1> <22>");
+    /// let length = |found: &pegma::Match| found.text().len().to_string();
+    /// assert_eq!(number.replace_all("1 22", length)?, "1 2");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub trait Replacement<'t, T: ?Sized + 't> {
         /// A function that appends the text for a match.
         fn prepare(

@@ -20,6 +20,13 @@ use crate::{Match, Pattern, Text};
 /// stands for itself.
 ///
 /// [`Pattern::replace_all`] refuses a template that uses the captures of a pattern with other ones.
+///
+/// ```
+/// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+/// let template = pegma::Template::new(&date, "$month/$year")?;
+/// assert_eq!(date.replace_all("by 2026-12", &template)?, "by 12/2026");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Template {
     parts: Vec<Part>,
@@ -37,6 +44,13 @@ enum Part {
 }
 
 /// A template names a capture that its pattern lacks, leaves `${` open, or is another pattern's.
+///
+/// ```
+/// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+/// let error = pegma::Template::new(&date, "$yaer").unwrap_err();
+/// assert!(error.to_string().ends_with("did you mean `$year`?"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TemplateError(String);
 
@@ -84,6 +98,12 @@ impl Template {
     }
 
     /// Whether it needs more of a match than its range.
+    ///
+    /// ```
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+    /// assert!(!pegma::Template::new(&date, "[$0]")?.uses_captures());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn uses_captures(&self) -> bool {
         self.parts.iter().any(|part| matches!(part, Part::Capture(..)))
     }
@@ -98,6 +118,14 @@ impl Template {
 
     /// Appends the text for `found` to `out`. What was captured is never read as a template.
     /// A match of another pattern gives its own captures of the same names and numbers.
+    ///
+    /// ```
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+    /// let mut out = b"in ".to_vec();
+    /// pegma::Template::new(&date, "$year")?.expand(&date.matches("2026-12")?.unwrap(), &mut out);
+    /// assert_eq!(out, b"in 2026");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn expand<T: Text + ?Sized>(&self, found: &Match<'_, T>, out: &mut Vec<u8>) {
         for part in &self.parts {
             out.extend_from_slice(match (part, &found.captured) {

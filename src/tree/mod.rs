@@ -19,6 +19,13 @@ use crate::{Capture, Text};
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
 /// It never equals a rule of a pattern with another text, whatever their names.
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// let number = sum.rule("Number").unwrap();
+/// assert_eq!(sum.parse("1+20")?.nodes().filter(|node| node.rule() == number).count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RuleId {
     fingerprint: u64,
@@ -60,6 +67,21 @@ pub struct Tree<'t, T: ?Sized = str> {
 const _: () = assert!(size_of::<Record>() + size_of::<u32>() <= 24, "a node with its parent link");
 
 /// A step of [`Tree::walk`] or [`Node::walk`].
+///
+/// ```
+/// use pegma::Visit;
+///
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// let mut xml = String::new();
+/// for visit in sum.parse("1")?.walk() {
+///     xml += &match visit {
+///         Visit::Enter(node) => format!("<{}>", node.rule_name()),
+///         Visit::Leave(node) => format!("</{}>", node.rule_name()),
+///     };
+/// }
+/// assert_eq!(xml, "<Sum><Number></Number></Sum>");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub enum Visit<'a, 't, T: Text + ?Sized = str> {
     /// Before the node's children.
@@ -84,31 +106,71 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     }
 
     /// The first node without a parent: that of the start rule, unless it has none.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// assert_eq!(sum.parse("1+20")?.root().unwrap().rule_name(), "Sum");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn root(&self) -> Option<Node<'_, 't, T>> {
         self.roots().next()
     }
 
     /// The nodes without a parent. A bare expression or a hidden start rule can leave any number.
+    ///
+    /// ```
+    /// let words = pegma::Pattern::compile("_list <- (Word ' '?)*  Word <- [a-z]+")?;
+    /// assert_eq!(words.parse("a b c")?.roots().count(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn roots(&self) -> impl Iterator<Item = Node<'_, 't, T>> {
         self.level(0..self.records.len()).filter_map(|index| self.node(index))
     }
 
     /// Every node, each before its children.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// assert_eq!(Vec::from_iter(tree.nodes().map(|node| node.text())), ["1+20", "1", "20"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn nodes(&self) -> impl Iterator<Item = Node<'_, 't, T>> {
         (0..self.records.len()).filter_map(|index| self.node(index))
     }
 
     /// Every capture, in the order in which they open.
+    ///
+    /// ```
+    /// let setting = pegma::Pattern::compile("Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+")?;
+    /// let tree = setting.parse("size=3")?;
+    /// assert_eq!(Vec::from_iter(tree.captures().map(|capture| capture.text())), ["size", "3"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn captures(&self) -> impl Iterator<Item = Capture<'_, 't, T>> {
         (0..self.records.len()).filter_map(|index| self.capture(index))
     }
 
     /// Enters and leaves every node, depth first.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// assert_eq!(tree.walk().count(), 2 * tree.nodes().count());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn walk(&self) -> impl Iterator<Item = Visit<'_, 't, T>> {
         walk(self.nodes())
     }
 
     /// [`Node::fold`] of each of the [`roots`](Self::roots).
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// assert_eq!(tree.fold(|_, depths| 1 + depths.max().unwrap_or(0)), [2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn fold<'a, V>(
         &'a self,
         mut evaluate: impl FnMut(Node<'a, 't, T>, Drain<'_, V>) -> V,
@@ -175,6 +237,14 @@ impl<T: Text + ?Sized> Clone for Tree<'_, T> {
 }
 
 /// One rule call in a [`Tree`]. It borrows the tree for `'a` and the input for `'t`.
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// let tree = sum.parse("1+20")?;
+/// let last = tree.nodes().last().unwrap();
+/// assert_eq!((last.rule_name(), last.range(), last.text()), ("Number", 2..4, "20"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Node<'a, 't, T: ?Sized = str> {
     tree: &'a Tree<'t, T>,
     index: u32,

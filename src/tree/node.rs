@@ -56,6 +56,14 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     }
 
     /// The line where it starts, from 1.
+    ///
+    /// ```
+    /// let json = pegma::Pattern::compile("json::document")?;
+    /// let tree = json.parse("[1,\n 20]")?;
+    /// let last = tree.nodes().last().unwrap();
+    /// assert_eq!((last.line(), last.column()), (2, 2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn line(self) -> usize {
         self.position().line()
     }
@@ -66,27 +74,65 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     }
 
     /// The node directly around it.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// assert_eq!(tree.nodes().last().unwrap().parent(), tree.root());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parent(self) -> Option<Self> {
         let parents = self.tree.parents.get_or_init(|| self.tree.find_parents());
         self.tree.node(parents[self.index as usize] as usize)
     }
 
     /// The nodes directly inside it, in order.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// let root = tree.root().unwrap();
+    /// assert_eq!(Vec::from_iter(root.children().map(|child| child.text())), ["1", "20"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn children(self) -> impl Iterator<Item = Self> {
         self.tree.level(self.inside()).filter_map(|index| self.tree.node(index))
     }
 
     /// This node and all inside it, each before its children.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// let root = tree.root().unwrap();
+    /// assert_eq!(root.nodes().next(), Some(root));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn nodes(self) -> impl Iterator<Item = Self> {
         (self.index as usize..self.inside().end).filter_map(|index| self.tree.node(index))
     }
 
     /// The captures inside it that are inside none of its children, in the order in which they open.
+    ///
+    /// ```
+    /// let setting = pegma::Pattern::compile("Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+")?;
+    /// let tree = setting.parse("size=3")?;
+    /// assert_eq!(tree.root().unwrap().captures().count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn captures(self) -> impl Iterator<Item = Capture<'a, 't, T>> {
         self.tree.level(self.inside()).filter_map(|index| self.tree.capture(index))
     }
 
     /// The last of its [`captures`](Self::captures) that is called `name`.
+    ///
+    /// ```
+    /// let setting = pegma::Pattern::compile("Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+")?;
+    /// let tree = setting.parse("size=3")?;
+    /// let root = tree.root().unwrap();
+    /// assert_eq!((root.name("key"), root.name("n")), (Some("size"), None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn name(self, name: &str) -> Option<&'t T> {
         let named = self.captures().filter(|capture| capture.name() == Some(name));
         named.last().map(|capture| capture.text())
@@ -99,6 +145,15 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     /// Evaluates the node from its leaves up, without recursion. `evaluate` gets each node with
     /// the values of its children.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// let root = tree.root().unwrap();
+    /// let total = root.fold(|node, children| node.text().parse().unwrap_or(children.sum::<u32>()));
+    /// assert_eq!(total, 21);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn fold<V>(self, mut evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
         let (mut values, mut first_children) = (Vec::new(), Vec::new());
         for visit in walk(self.nodes().skip(1)) {

@@ -7,7 +7,7 @@ use pegma_vm::CharSet;
 
 use crate::Pattern;
 
-/// Whether a match can hold an LF.
+/// Whether a match can hold an LF. [`line_breaks`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineBreaks {
     /// None does.
@@ -19,6 +19,14 @@ pub enum LineBreaks {
 }
 
 /// Whether the matches of `pattern` hold an LF.
+///
+/// ```
+/// use pegma::workbench::{LineBreaks, line_breaks};
+///
+/// let words = pegma::Pattern::compile(r"[a-z]+ \s+ [a-z]+")?;
+/// assert_eq!(line_breaks(&words), LineBreaks::Maybe);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
     let grammar = pattern.programs.grammar();
     pegma_compiler::with_stack(|| match prefilter::may_break_lines(grammar) {
@@ -29,6 +37,12 @@ pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
 }
 
 /// Whether `pattern` names text beyond ASCII, which it finds only in UTF-8.
+///
+/// ```
+/// let word = pegma::Pattern::compile("'café'")?;
+/// assert!(pegma::workbench::has_non_ascii_text(&word));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
     let grammar = pattern.programs.grammar();
     let is_own =
@@ -50,6 +64,7 @@ pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
 }
 
 /// What a pattern tells apart, and so what input that is not UTF-8 means to it.
+/// [`alphabet`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Alphabet {
@@ -62,6 +77,14 @@ pub enum Alphabet {
 }
 
 /// What `pattern` tells apart.
+///
+/// ```
+/// use pegma::workbench::{Alphabet, alphabet};
+///
+/// assert_eq!(alphabet(&"[a-z]+".parse()?), Alphabet::Ascii);
+/// assert_eq!(alphabet(&r"\w+".parse()?), Alphabet::Unicode);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn alphabet(pattern: &Pattern) -> Alphabet {
     /// Ignoring case adds the long s and the Kelvin sign to the ASCII letters.
     const FOLDED: u32 = 2;
@@ -83,6 +106,12 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
 }
 
 /// Whether `pattern` provides for a byte-order mark at its start, as `toml::document` does.
+///
+/// ```
+/// let toml = pegma::Pattern::compile("toml::document")?;
+/// assert!(pegma::workbench::expects_byte_order_mark(&toml));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn expects_byte_order_mark(pattern: &Pattern) -> bool {
     let grammar = pattern.programs.grammar();
     let items = pattern.programs.analysis().first_items(grammar, grammar[grammar.start].body);

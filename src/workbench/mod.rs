@@ -29,6 +29,15 @@ pub use rules::{Rule, Shape, rules};
 pub use trace::{Action, Event, Step, trace, trace_instructions};
 
 /// What [`check`] looks for beside its default warnings.
+///
+/// ```
+/// use pegma::workbench::{Checks, check};
+///
+/// let left = pegma::Pattern::compile("E <- E '-' [0-9] / [0-9]")?;
+/// assert!(check(&left, Checks::default()).is_empty());
+/// assert_eq!(check(&left, Checks::default().strict(true))[0].code(), "left-recursion");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Checks(inner::Checks);
@@ -41,6 +50,15 @@ impl Checks {
     }
 
     /// Reports each choice, option or loop at which the EBNF reading may differ.
+    ///
+    /// ```
+    /// use pegma::workbench::{Checks, Ebnf, check};
+    ///
+    /// let pattern = pegma::Pattern::compile("'ab' / 'ac'")?;
+    /// assert_eq!(check(&pattern, Checks::default().ebnf(Ebnf::Ll1)).len(), 1);
+    /// assert_eq!(check(&pattern, Checks::default().ebnf(Ebnf::Deep)).len(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ebnf(mut self, depth: Ebnf) -> Self {
         self.0.ebnf = Some(depth);
         self
@@ -52,6 +70,14 @@ fn matches_whole(pattern: &Pattern, input: &[u8]) -> Result<bool, LimitError> {
 }
 
 /// What is probably not meant in a grammar that compiles, in order of place.
+///
+/// ```
+/// use pegma::workbench::{Checks, check};
+///
+/// let greedy = pegma::Pattern::compile("[a-z]* 'ing'")?;
+/// assert_eq!(check(&greedy, Checks::default())[0].code(), "starved-follower");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn check(pattern: &Pattern, checks: Checks) -> Vec<Problem> {
     let findings = inner::check(&pattern.programs.checked, checks.0, &|input| {
         matches_whole(pattern, input) == Ok(false)
@@ -66,6 +92,13 @@ pub fn check(pattern: &Pattern, checks: Checks) -> Vec<Problem> {
 
 /// `count` random inputs, each verified to match as a whole, or none if none is found.
 /// Within one release, a seed always gives the same inputs.
+///
+/// ```
+/// let address = pegma::Pattern::compile("net::ipv4")?;
+/// let inputs = pegma::workbench::generate(&address, 3, 0);
+/// assert!(inputs.len() == 3 && inputs.iter().all(|input| address.validate(input).is_ok()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
     inner::generate(&pattern.programs.checked, count, seed, &|input| {
         matches_whole(pattern, input) == Ok(true)
@@ -73,12 +106,28 @@ pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
 }
 
 /// A grammar is outside the reach of a [`Form`].
+///
+/// ```
+/// use pegma::workbench::{Form, convert};
+///
+/// let double = pegma::Pattern::compile("x:. =x")?;
+/// assert!(convert(&double, Form::Tdpl).unwrap_err().to_string().ends_with("back-references"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ConvertError(String);
 
 error_impls!(ConvertError: |error, f| write!(f, "the grammar cannot be written in that form: {}", error.0));
 
 /// The grammar in `form`, with its start rule first.
+///
+/// ```
+/// use pegma::workbench::{Form, convert};
+///
+/// let regex = pegma::Pattern::builder().dialect(pegma::Dialect::Regex).compile("[a-z]+@(x|yz)")?;
+/// assert_eq!(convert(&regex, Form::Peg)?, "[a-z]+ '@' { 'x' / 'yz' }\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {
     let matches_empty = form != Form::Peg && matches_whole(pattern, b"") != Ok(false);
     inner::convert(&pattern.programs.checked, form, matches_empty).map_err(ConvertError)

@@ -8,6 +8,15 @@ use super::trace::{Action, Event, Tracer};
 use crate::{LimitError, Pattern};
 
 /// What one rule did. A call is repeated if that rule was called at that offset before.
+///
+/// ```
+/// let pattern = pegma::Pattern::compile("S <- N '+' N / N  N <- [0-9]+")?;
+/// let mut profile = pegma::workbench::Profile::new(&pattern);
+/// profile.add("12")?;
+/// let busiest = &profile.rules()[0];
+/// assert_eq!((&*busiest.name, busiest.calls, busiest.repeated), ("N", 2, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RuleProfile {
@@ -56,6 +65,15 @@ impl Recent {
 }
 
 /// Counts over any number of inputs, of the grammar as written: nothing is optimised or memoized.
+///
+/// ```
+/// let pattern = pegma::Pattern::compile("S <- N '+' N / N  N <- [0-9]+")?;
+/// let mut profile = pegma::workbench::Profile::new(&pattern);
+/// profile.add("12")?;
+/// assert_eq!((profile.calls(), profile.repeated_share()), (3, 1.0 / 3.0));
+/// assert_eq!(profile.repeated_share_with_recent(1), Some(0.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Profile {
     tracer: Tracer,
     /// By version of a rule.

@@ -9,6 +9,14 @@ use crate::Pattern;
 const MAX_DEPTH: u32 = 40;
 
 /// The structure of an expression. Captures and labels are left out.
+///
+/// ```
+/// use pegma::workbench::{Shape, rules};
+///
+/// let digit = Box::new(Shape::Terminal("[0-9]".into()));
+/// assert_eq!(*rules(&"[0-9]+".parse()?)[0].shape(), Shape::Repeat(digit, 1, None));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shape {
@@ -29,6 +37,13 @@ pub enum Shape {
 }
 
 /// A rule, or one expansion of a rule with parameters. What it "can" do may include too much.
+///
+/// ```
+/// let sign = &pegma::workbench::rules(&"Sign <- [+-]?".parse()?)[0];
+/// assert!(sign.can_be_empty() && sign.can_consume() && !sign.can_fail());
+/// assert_eq!(sign.first(), r"[+\-]");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Rule {
     name: String,
@@ -76,6 +91,13 @@ impl Rule {
 }
 
 /// The pattern's own rules in their order, and then those that they reach.
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// let rules = pegma::workbench::rules(&sum);
+/// assert_eq!(Vec::from_iter(rules.iter().map(|rule| rule.name())), ["Sum", "Number"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn rules(pattern: &Pattern) -> Vec<Rule> {
     let (checked, grammar) = (&pattern.programs.checked, pattern.programs.grammar());
     let spell = |&argument: &ExprId| pegma_compiler::spell(grammar, argument).into();

@@ -10,7 +10,7 @@ use pegma_vm::{Moment, Outcome, Program};
 use crate::runner::Runner;
 use crate::{LimitError, Pattern};
 
-/// What a rule does.
+/// What a rule does. [`trace`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Action {
@@ -134,6 +134,20 @@ fn end_of(outcome: Outcome, runner: &mut Runner<'_>) -> Option<usize> {
 
 /// Matches at the start of `input`, without optimising or memoizing, and shows `visit` what each
 /// rule does. Returns where the match ends, if there is one and `visit` let it finish.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use pegma::workbench::{Action, trace};
+///
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// let mut calls = Vec::new();
+/// trace(&sum, "1+20", |event| {
+///     calls.extend((event.action == Action::Call).then(|| format!("{}@{}", event.rule, event.start)));
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(calls, ["Sum@0", "Number@0", "Number@2"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn trace(
     pattern: &Pattern,
     input: impl AsRef<[u8]>,
@@ -157,6 +171,16 @@ pub struct Step<'a> {
 }
 
 /// As [`trace`], for each instruction of the program that recognises without memoizing.
+///
+/// ```
+/// let number = pegma::Pattern::compile("[0-9]+")?;
+/// let end = pegma::workbench::trace_instructions(&number, "12", |step| {
+///     println!("{:4} {} at {}", step.address, step.instruction, step.offset);
+///     std::ops::ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(end, Some(2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn trace_instructions(
     pattern: &Pattern,
     input: impl AsRef<[u8]>,
