@@ -2,14 +2,15 @@
 
 mod support;
 
-use support::agreement::{Coverage, check_seed};
+use support::agreement::{Coverage, check_case};
+use support::property::{Case, counterexample, for_all};
 use support::random::Level;
 use support::trial::{Ending, Subject};
 
 fn check(level: Level) {
     support::on_stack(256 << 20, || {
         let mut coverage = Coverage::default();
-        support::seeds(600).for_each(|seed| check_seed(seed, level, &mut coverage));
+        for_all(600, |seed| Case::new(seed, level, 12), |case| check_case(case, &mut coverage));
         let Coverage { grammars, matches, failures, memoized } = coverage;
         assert!(
             grammars > 300 && matches.min(failures).min(memoized) > 500,
@@ -51,4 +52,16 @@ fn stacks_that_grow_or_run_out() {
             assert!(endings.iter().filter(|&&other| other == ending).count() > 500, "{ending:?}");
         }
     });
+}
+
+#[test]
+fn a_failure_comes_as_a_small_grammar() {
+    let none_needs_a_span = |case: &Case| {
+        let pattern = pegma::Pattern::compile(&case.grammar.text());
+        assert!(!pattern.is_ok_and(|pattern| pattern.dump().contains("span ")));
+    };
+    let (case, _) =
+        counterexample(100, |seed| Case::new(seed + 1, Level::Ford, 3), none_needs_a_span).unwrap();
+    assert!(case.grammar.rules.len() == 1 && case.grammar.text().len() < 30, "{case:?}");
+    assert_eq!(case.inputs, [b""]);
 }

@@ -5,7 +5,8 @@ mod support;
 use std::ops::Range;
 
 use pegma::{Dialect, Limits, Match, Memo, Pattern, ReplaceError};
-use support::random::{Generator, Level};
+use support::property::{Case, for_all};
+use support::random::Level;
 use support::reference::{Verdict, evaluate};
 use support::syntax::Grammar;
 
@@ -59,9 +60,14 @@ fn naive_by_line(grammar: &Grammar, text: &[u8]) -> Option<Vec<Found>> {
 fn a_search_finds_what_trying_every_place_finds() {
     support::on_stack(256 << 20, || {
         let mut compared = 0;
-        for seed in support::seeds(1_500) {
-            let mut generator = Generator::new(seed, Level::of_seed(seed));
-            let grammar = generator.grammar();
+        let case = |seed| {
+            let case = Case::new(seed, Level::of_seed(seed), 12);
+            let joined = |four: &[Vec<u8>]| {
+                four.iter().flat_map(|part| part.iter().take(40).copied()).collect()
+            };
+            Case { inputs: case.inputs.chunks(4).map(joined).collect(), ..case }
+        };
+        for_all(1_500, case, |Case { grammar, inputs, .. }| {
             let engines =
                 support::engines().into_iter().map(|engine| grammar.builder().engine(engine));
             let builders = engines.chain([
@@ -73,13 +79,11 @@ fn a_search_finds_what_trying_every_place_finds() {
                 .map(|builder| builder.compile(&grammar.text()))
                 .collect::<Result<Vec<_>, _>>()
             else {
-                continue;
+                return;
             };
-            for _ in 0..3 {
-                let input: Vec<_> =
-                    (0..4).flat_map(|_| generator.input(&grammar).into_iter().take(40)).collect();
+            for input in inputs {
                 let (Some(whole), Some(by_line)) =
-                    (naive(&grammar, &input, 0), naive_by_line(&grammar, &input))
+                    (naive(grammar, input, 0), naive_by_line(grammar, input))
                 else {
                     continue;
                 };
@@ -95,11 +99,7 @@ fn a_search_finds_what_trying_every_place_finds() {
                         .unwrap()
                 };
                 for (index, pattern) in patterns.iter().enumerate() {
-                    let context = format!(
-                        "seed {seed}, options {index}, on \"{}\"\n{}",
-                        input.escape_ascii(),
-                        grammar.text()
-                    );
+                    let context = format!("options {index}");
                     assert_eq!(
                         pattern.find_iter(&input).map(summary).collect::<Vec<Found>>(),
                         whole,
@@ -112,7 +112,7 @@ fn a_search_finds_what_trying_every_place_finds() {
                     );
                 }
             }
-        }
+        });
         assert!(compared > 10_000, "{compared}");
     });
 }

@@ -4,7 +4,8 @@ mod support;
 
 use pegma::workbench::{self, Action, Checks, Ebnf, Form, Profile};
 use pegma::{Pattern, Problem};
-use support::random::{Generator, Level};
+use support::property::{Case, for_all};
+use support::random::Level;
 use support::syntax::{Expr, Grammar};
 
 const EXPRESSIONS: &str = "Expr <- Term (AddOp Term)*  Term <- Factor (MultOp Factor)*
@@ -38,17 +39,21 @@ fn short_inputs() -> Vec<Vec<u8>> {
         .collect()
 }
 
-fn random_grammars(
+/// Runs `test` on each random grammar that compiles, and on inputs of which the short ones are last.
+fn for_random_grammars(
     count: u64,
     level: Level,
-) -> impl Iterator<Item = (Grammar, Pattern, Vec<Vec<u8>>)> {
-    support::seeds(count).filter_map(move |seed| {
-        let mut generator = Generator::new(seed, level);
-        let grammar = generator.grammar();
-        let pattern = Pattern::compile(&grammar.text()).ok()?;
-        let inputs = (0..20).map(|_| generator.input(&grammar)).chain(short_inputs()).collect();
-        Some((grammar, pattern, inputs))
-    })
+    mut test: impl FnMut(&Grammar, Pattern, &[Vec<u8>]),
+) {
+    let case = |seed| {
+        let case = Case::new(seed, level, 20);
+        Case { inputs: [case.inputs, short_inputs()].concat(), ..case }
+    };
+    for_all(count, case, |Case { grammar, inputs, .. }| {
+        if let Ok(pattern) = Pattern::compile(&grammar.text()) {
+            test(grammar, pattern, inputs);
+        }
+    });
 }
 
 #[test]
@@ -156,58 +161,57 @@ fn unordered_choice() {
 #[test]
 fn alternatives_that_are_proved_disjoint_or_hidden_are() {
     let (mut disjoint, mut hidden) = (0, 0);
-    for (grammar, _, inputs) in [Level::Ford, Level::Text, Level::Everything]
-        .into_iter()
-        .flat_map(|level| random_grammars(400, level))
-    {
-        let mut bodies = grammar.rules.iter().flat_map(|rule| {
-            if let Expr::Choice(items) | Expr::Sequence(items) = &rule.body {
-                &items[..]
-            } else {
-                &[]
+    for level in [Level::Ford, Level::Text, Level::Everything] {
+        for_random_grammars(400, level, |grammar, _, inputs| {
+            let mut bodies = grammar.rules.iter().flat_map(|rule| {
+                if let Expr::Choice(items) | Expr::Sequence(items) = &rule.body {
+                    &items[..]
+                } else {
+                    &[]
+                }
+            });
+            let (Some(a), Some(b)) = (bodies.next(), bodies.next()) else { return };
+            let (a, b) = (grammar.spell(a), grammar.spell(b));
+            let with = |start: String| Pattern::compile(&format!("{start}\n{}", grammar.text()));
+            let agree = |first: &Pattern, second: String| {
+                let second = with(second).unwrap();
+                inputs.iter().for_each(|input| {
+                    assert_eq!(
+                        end(first, input),
+                        end(&second, input),
+                        "{first:?} on {:?}",
+                        input.escape_ascii().to_string()
+                    )
+                });
+            };
+            if let Ok(unordered) = with(format!("{a} | {b}")) {
+                disjoint += 1;
+                agree(&unordered, format!("{b} / {a}"));
+            }
+            let ordered = with(format!("{a} / {b}")).unwrap();
+            let is_all_of_b = |problem: &Problem| {
+                problem.line() == 1
+                    && ordered.as_str()[problem.range()].trim_matches(['(', ')'])
+                        == b.trim_matches(['(', ')'])
+                    && problem.range().start > a.len()
+            };
+            if workbench::check(&ordered, Checks::default())
+                .iter()
+                .any(|problem| problem.code() == "hidden-alternative" && is_all_of_b(problem))
+            {
+                hidden += 1;
+                agree(&ordered, a);
             }
         });
-        let (Some(a), Some(b)) = (bodies.next(), bodies.next()) else { continue };
-        let (a, b) = (grammar.spell(a), grammar.spell(b));
-        let with = |start: String| Pattern::compile(&format!("{start}\n{}", grammar.text()));
-        let agree = |first: &Pattern, second: String| {
-            let second = with(second).unwrap();
-            inputs.iter().for_each(|input| {
-                assert_eq!(
-                    end(first, input),
-                    end(&second, input),
-                    "{first:?} on {:?}",
-                    input.escape_ascii().to_string()
-                )
-            });
-        };
-        if let Ok(unordered) = with(format!("{a} | {b}")) {
-            disjoint += 1;
-            agree(&unordered, format!("{b} / {a}"));
-        }
-        let ordered = with(format!("{a} / {b}")).unwrap();
-        let is_all_of_b = |problem: &Problem| {
-            problem.line() == 1
-                && ordered.as_str()[problem.range()].trim_matches(['(', ')'])
-                    == b.trim_matches(['(', ')'])
-                && problem.range().start > a.len()
-        };
-        if workbench::check(&ordered, Checks::default())
-            .iter()
-            .any(|problem| problem.code() == "hidden-alternative" && is_all_of_b(problem))
-        {
-            hidden += 1;
-            agree(&ordered, a);
-        }
     }
     assert!(disjoint > 50 && hidden > 50, "{disjoint} disjoint, {hidden} hidden");
 }
 
 #[test]
 fn a_tidy_grammar_gives_the_same_results() {
-    for (_, pattern, inputs) in random_grammars(300, Level::Everything) {
+    for_random_grammars(300, Level::Everything, |_, pattern, inputs| {
         let tidy = Pattern::compile(&workbench::convert(&pattern, Form::Peg).unwrap()).unwrap();
-        for input in &inputs[..20] {
+        for input in inputs.iter().take(20) {
             // The text stack is outside the guarantee, so the limit on steps may stop it.
             if pattern.as_str().contains("stack::") && pattern.recover_prefix(input).is_err() {
                 continue;
@@ -225,7 +229,7 @@ fn a_tidy_grammar_gives_the_same_results() {
             });
             assert_eq!(before, after, "{pattern:?}\n{tidy:?}");
         }
-    }
+    });
 }
 
 #[test]
@@ -245,14 +249,14 @@ fn each_normal_form_has_its_shape_and_keeps_the_language() {
         (Form::Gtdpl, triple("'!' =b ' '")),
     ] {
         let (shape, mut converted) = (Pattern::compile(&shape).unwrap(), 0);
-        for (grammar, pattern, inputs) in random_grammars(250, Level::Ford) {
+        for_random_grammars(250, Level::Ford, |grammar, pattern, inputs| {
             let text = match workbench::convert(&pattern, form) {
                 Ok(text) => text,
                 Err(error)
                     if error.to_string().contains("left-recursive")
                         || end(&pattern, b"").is_some() =>
                 {
-                    continue;
+                    return;
                 }
                 Err(error) => panic!("{error}\n{}", grammar.text()),
             };
@@ -260,7 +264,7 @@ fn each_normal_form_has_its_shape_and_keeps_the_language() {
             shape.validate(&text).unwrap_or_else(|error| panic!("{form:?}\n{error}"));
             let normal = Pattern::compile(&text).unwrap();
             let keeps_length = matches!(form, Form::NoRepetition | Form::Gtdpl);
-            for input in &inputs {
+            for input in inputs {
                 let [before, after] = [&pattern, &normal].map(|pattern| {
                     end(pattern, input).map(|end| if keeps_length { end } else { 0 })
                 });
@@ -272,7 +276,7 @@ fn each_normal_form_has_its_shape_and_keeps_the_language() {
                     grammar.text()
                 );
             }
-        }
+        });
         assert!(converted > 50, "{form:?}: {converted}");
     }
 }
@@ -349,4 +353,39 @@ fn a_trace_and_a_profile_see_every_call() {
     assert_eq!(profile.repeated_share(), 2.0 / 7.0);
     let with_recent = [0, 1, 2, 3].map(|results| profile.repeated_share_with_recent(results));
     assert_eq!(with_recent, [None, Some(0.0), Some(0.0), None]);
+}
+
+/// A predicate before `.` shows what is known of its body by one character.
+#[test]
+fn a_first_set_never_has_too_little() {
+    let mut compared = 0;
+    for level in [Level::Ford, Level::Everything] {
+        for_random_grammars(400, level, |grammar, _, inputs| {
+            for predicate in ["&", "!", "!!"] {
+                let text = format!("{predicate}{} .\n{}", grammar.rules[0].name, grammar.text());
+                let pattern = Pattern::compile(&text).unwrap();
+                let class = workbench::rules(&pattern)[0].first().to_string();
+                // A long class is cut short.
+                if class.ends_with("…]") {
+                    continue;
+                }
+                let first = Pattern::builder().bytes(grammar.is_bytes).compile(&class).unwrap();
+                for input in
+                    inputs.iter().filter(|input| matches!(pattern.matches(input), Ok(Some(_))))
+                {
+                    assert!(end(&first, input).is_some(), "after {predicate} comes only {class}");
+                    compared += usize::from(class != ".");
+                }
+            }
+        });
+    }
+    assert!(compared > 10_000, "{compared}");
+}
+
+#[test]
+fn a_conversion_keeps_the_cases_that_a_property_gains() {
+    let greek = Pattern::builder().ignore_case(true).compile(r"\p{Greek}").unwrap();
+    let converted = Pattern::compile(&workbench::convert(&greek, Form::Peg).unwrap()).unwrap();
+    let micro_sign = "\u{B5}".as_bytes();
+    assert_eq!([end(&greek, micro_sign), end(&converted, micro_sign)], [Some(2); 2]);
 }

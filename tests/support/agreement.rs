@@ -1,8 +1,9 @@
 //! Compares the product with the reference evaluator.
 
+use fastrand::Rng;
 use pegma::{Builder, Memo, Pattern, SyntaxError};
 
-use super::random::{Generator, Level};
+use super::property::Case;
 use super::reference::{Evaluation, Results, Verdict, evaluate};
 use super::syntax::Grammar;
 use super::{PASSES, engines, outline};
@@ -16,8 +17,7 @@ pub struct Coverage {
     pub memoized: usize,
 }
 
-fn builders(generator: &mut Generator, grammar: &Grammar) -> Vec<Builder> {
-    let rng = &mut generator.rng;
+fn builders(mut rng: Rng, grammar: &Grammar) -> Vec<Builder> {
     let mut builders = Vec::new();
     for engine in engines() {
         let base = grammar.builder().engine(engine);
@@ -49,36 +49,28 @@ pub fn compile(builder: &Builder, text: &str) -> Option<Pattern> {
 }
 
 /// Checks one random grammar on several inputs, under many options.
-pub fn check_seed(seed: u64, level: Level, coverage: &mut Coverage) {
-    let mut generator = Generator::new(seed, level);
-    let grammar = generator.grammar();
+pub fn check_case(Case { grammar, inputs, seed }: &Case, coverage: &mut Coverage) {
     let text = grammar.text();
     if compile(&grammar.builder(), &text).is_none() {
         return;
     }
     coverage.grammars += 1;
-    let patterns: Vec<_> = builders(&mut generator, &grammar)
+    let patterns: Vec<_> = builders(Rng::with_seed(*seed), grammar)
         .into_iter()
         .map(|builder| (builder.compile(&text).unwrap(), builder))
         .collect();
-    for input in (0..12).map(|_| generator.input(&grammar)) {
-        let Some(evaluation) = evaluate(&grammar, &input, 0) else { continue };
+    for input in inputs {
+        let Some(evaluation) = evaluate(grammar, input, 0) else { continue };
         *if matches!(evaluation.verdict, Verdict::Matched { .. }) {
             &mut coverage.matches
         } else {
             &mut coverage.failures
         } += 1;
         for (pattern, builder) in &patterns {
-            let context = || {
-                format!(
-                    "seed {seed} at {level:?}, input \"{}\"\n{builder:?}\n{text}\n{}",
-                    input.escape_ascii(),
-                    pattern.dump()
-                )
-            };
-            check(pattern, &input, &evaluation, &context);
+            let context = || format!("{builder:?}\n{}", pattern.dump());
+            check(pattern, input, &evaluation, &context);
         }
-        coverage.memoized += usize::from(patterns[2].0.measure(&input).unwrap().memo_bytes() > 0);
+        coverage.memoized += usize::from(patterns[2].0.measure(input).unwrap().memo_bytes() > 0);
     }
 }
 

@@ -3,6 +3,7 @@
 
 pub mod agreement;
 pub mod foreign;
+pub mod property;
 pub mod random;
 pub mod reference;
 pub mod syntax;

@@ -37,6 +37,27 @@ pub enum Expr {
     Slice(Option<i32>, Option<i32>),
 }
 
+impl Expr {
+    pub fn operands_mut(&mut self) -> &mut [Self] {
+        use Expr::*;
+        match self {
+            Sequence(items) | Choice(items) => items,
+            Repeat(body, ..) | And(body) | Not(body) | Capture(_, body) | Labelled(body, _) => {
+                std::slice::from_mut(body)
+            }
+            Upto(body) | Behind(body) | Push(body) => std::slice::from_mut(body),
+            _ => &mut [],
+        }
+    }
+
+    pub fn renumber_calls(&mut self, renumber: &dyn Fn(usize) -> usize) {
+        if let Self::Call(rule) | Self::Labelled(_, Some(rule)) = self {
+            *rule = renumber(*rule);
+        }
+        self.operands_mut().iter_mut().for_each(|operand| operand.renumber_calls(renumber));
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub name: String,

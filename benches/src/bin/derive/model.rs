@@ -213,7 +213,9 @@ fn convert(grammar: &Grammar, id: ExprId, keep: Keep, depth: u32) -> Expr {
     };
     match &grammar[id].kind {
         Kind::Terminal(Terminal::Literal(bytes)) => Expr::Text(bytes.clone()),
-        Kind::Terminal(Terminal::Class(Class::Chars(chars))) if chars.is_ascii() => Expr::Set(chars.ascii()),
+        Kind::Terminal(Terminal::Class(Class::Chars(chars))) if chars.is_ascii() => {
+            Expr::Set(chars.ascii())
+        }
         Kind::Terminal(Terminal::Class(Class::Chars(chars))) => Expr::Wide(chars.ascii()),
         Kind::Sequence(items) => merged(
             items,
