@@ -4,8 +4,8 @@ mod engines;
 mod guarantees;
 mod measure;
 mod parsing;
+mod ratios;
 mod results;
-mod targets;
 mod tools;
 
 use results::Results;
@@ -30,7 +30,7 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
 
     let skipped: String =
         results.skipped.iter().map(|line| format!("\n- No result for {line}")).collect();
-    let report = format!("{}{}{skipped}\n", targets::table(&results), results.tables());
+    let report = format!("{}{}{skipped}\n", ratios::table(&results), results.tables());
     let directory = pegma_benches::root().join("target/results");
     std::fs::create_dir_all(&directory)?;
     for (name, text) in [
