@@ -36,10 +36,11 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
     for (name, text) in [
         ("results.md", &report),
         ("results.csv", &results.csv()),
-        ("results.svg", &results.chart()),
+        ("results.svg", &results.chart(&["recognize", "tree", "captures"])),
+        ("recognition.svg", &results.chart(&["recognize"])),
     ] {
         std::fs::write(directory.join(name), text)?;
     }
-    println!("{report}\nThe table, a CSV file and a chart are in {}", directory.display());
+    println!("{report}\nThe table, a CSV file and charts are in {}", directory.display());
     Ok(())
 }

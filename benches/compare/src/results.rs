@@ -147,13 +147,10 @@ impl Results {
             .collect()
     }
 
-    /// A panel of bars for each speed that was measured.
-    pub fn chart(&self) -> String {
-        let speeds = || {
-            self.rows.iter().filter(|row| {
-                row.unit == "MB/s" && ["recognize", "tree", "captures"].contains(&row.section)
-            })
-        };
+    /// A panel of bars for each speed of `sections`.
+    pub fn chart(&self, sections: &[&str]) -> String {
+        let speeds =
+            || self.rows.iter().filter(|row| row.unit == "MB/s" && sections.contains(&row.section));
         let panels = distinct(speeds().map(|row| (row.section, &row.workload)));
         let height = 170 * panels.len().div_ceil(3).max(1);
         let mut svg = format!(

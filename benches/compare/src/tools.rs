@@ -142,8 +142,9 @@ pub fn run(results: &mut Results) {
                 continue;
             };
             let (mut own, mut other) = (pegma(), Command::new(program));
-            own.arg(section).args(*own_args);
-            other.args(*peer_args);
+            // One thread each. sd has no more for one text.
+            own.args([section, "-j1"]).args(*own_args);
+            other.args((section == "find").then_some("-j1")).args(*peer_args);
             // Given a file, sd would change it.
             let stdin = (section == "replace").then(|| path.clone());
             [&mut own, &mut other]
