@@ -96,8 +96,8 @@ impl Builder {
         Self { ignores_case: yes, ..self }
     }
 
-    /// Makes a regex's `^` and `$` match at each line, as they always do in pegma's notation. Unlike
-    /// `(?m)`, it also ends a line before CRLF, and finds no line after a final LF.
+    /// Makes a regex's `^` and `$` match at each line, as they always do in pegma's notation.
+    /// Unlike `(?m)`, it also ends a line before CRLF, and finds no line after a final LF.
     ///
     /// ```
     /// let regexes = pegma::Pattern::builder().dialect(pegma::Dialect::Regex);
@@ -134,7 +134,8 @@ impl Builder {
     /// Starts from this rule in place of the first.
     ///
     /// ```
-    /// let name = pegma::Pattern::builder().start("Name").compile("Pair <- Name '=' Name  Name <- [a-z]+")?;
+    /// let grammar = "Pair <- Name '=' Name  Name <- [a-z]+";
+    /// let name = pegma::Pattern::builder().start("Name").compile(grammar)?;
     /// assert!(name.validate("key").is_ok());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```

@@ -160,7 +160,8 @@ pub struct Usage {
 
 impl Usage {
     /// The work that counts toward [`Limits::steps`]. A plain run counts only what it throws away:
-    /// each backtrack, and each byte given back, by the grammar or by a search. One that memoizes counts every instruction.
+    /// each backtrack, and each byte given back, by the grammar or by a search. One that memoizes
+    /// counts every instruction.
     pub fn steps(&self) -> u64 {
         self.steps
     }

@@ -120,7 +120,8 @@ impl Pattern {
     /// As [`parse`](Self::parse), but it keeps the partial tree when labels recover from errors.
     ///
     /// ```
-    /// let list = pegma::Pattern::compile("List <- (Item@Skip ';')*   Item <- [0-9]+   Skip <- [^;]+")?;
+    /// let grammar = "List <- (Item@Skip ';')*   Item <- [0-9]+   Skip <- [^;]+";
+    /// let list = pegma::Pattern::compile(grammar)?;
     /// let result = list.recover("1;x;3;?;")?;
     /// assert_eq!(result.errors().iter().map(|error| error.offset()).collect::<Vec<_>>(), [2, 6]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -135,7 +136,8 @@ impl Pattern {
     /// As [`recover`](Self::recover), but a prefix is enough.
     ///
     /// ```
-    /// let list = pegma::Pattern::compile("List <- (Item@Skip ';')*  Item <- [0-9]+  Skip <- [^;]+")?;
+    /// let grammar = "List <- (Item@Skip ';')*  Item <- [0-9]+  Skip <- [^;]+";
+    /// let list = pegma::Pattern::compile(grammar)?;
     /// let result = list.recover_prefix("1;x;;the rest")?;
     /// assert_eq!((result.errors().len(), result.tree().unwrap().end()), (1, 4));
     /// # Ok::<(), Box<dyn std::error::Error>>(())

@@ -39,7 +39,8 @@ fn short_inputs() -> Vec<Vec<u8>> {
         .collect()
 }
 
-/// Runs `test` on each random grammar that compiles, and on inputs of which the short ones are last.
+/// Runs `test` on each random grammar that compiles, and on inputs of which the short ones are
+/// last.
 fn for_random_grammars(
     count: u64,
     level: Level,

@@ -70,7 +70,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         }
     }
 
-    /// Matches each line alone, without its LF or CRLF. Offsets still count from the start of the input.
+    /// Matches each line alone, without its LF or CRLF. Offsets still count from the start of the
+    /// input.
     ///
     /// ```
     /// let comment = pegma::Pattern::compile("'#' .*")?;

@@ -19,9 +19,11 @@ pub enum ReplaceError {
     Limit(LimitError),
 }
 
-error_impls!(ReplaceError, from Template(TemplateError), from Limit(LimitError): |error, f| match error {
-    Self::Template(template) => template.fmt(f),
-    Self::Limit(limit) => limit.fmt(f),
+error_impls!(ReplaceError, from Template(TemplateError), from Limit(LimitError): |error, f| {
+    match error {
+        Self::Template(template) => template.fmt(f),
+        Self::Limit(limit) => limit.fmt(f),
+    }
 });
 
 mod sealed {
@@ -44,7 +46,8 @@ mod sealed {
     }
 }
 
-/// A template, as `&str`, `&String` or [`&Template`](Template), or a closure from a [`&Match`](Match) to its new text.
+/// A template, as `&str`, `&String` or [`&Template`](Template), or a closure from a
+/// [`&Match`](Match) to its new text.
 pub trait Replacement<'t, T: Text + ?Sized + 't>: sealed::Replacement<'t, T> {}
 
 impl<'t, T: Text + ?Sized + 't, R: sealed::Replacement<'t, T>> Replacement<'t, T> for R {}

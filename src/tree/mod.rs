@@ -142,7 +142,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// Every capture, in the order in which they open.
     ///
     /// ```
-    /// let setting = pegma::Pattern::compile("Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+")?;
+    /// let grammar = "Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+";
+    /// let setting = pegma::Pattern::compile(grammar)?;
     /// let tree = setting.parse("size=3")?;
     /// assert_eq!(Vec::from_iter(tree.captures().map(|capture| capture.text())), ["size", "3"]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())

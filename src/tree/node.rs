@@ -112,10 +112,12 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
         (self.index as usize..self.inside().end).filter_map(|index| self.tree.node(index))
     }
 
-    /// The captures inside it that are inside none of its children, in the order in which they open.
+    /// The captures inside it that are inside none of its children, in the order in which they
+    /// open.
     ///
     /// ```
-    /// let setting = pegma::Pattern::compile("Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+")?;
+    /// let grammar = "Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+";
+    /// let setting = pegma::Pattern::compile(grammar)?;
     /// let tree = setting.parse("size=3")?;
     /// assert_eq!(tree.root().unwrap().captures().count(), 1);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -127,7 +129,8 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// The last of its [`captures`](Self::captures) that is called `name`.
     ///
     /// ```
-    /// let setting = pegma::Pattern::compile("Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+")?;
+    /// let grammar = "Setting <- key:[a-z]+ '=' Value  Value <- n:[0-9]+";
+    /// let setting = pegma::Pattern::compile(grammar)?;
     /// let tree = setting.parse("size=3")?;
     /// let root = tree.root().unwrap();
     /// assert_eq!((root.name("key"), root.name("n")), (Some("size"), None));

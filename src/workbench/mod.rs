@@ -117,7 +117,9 @@ pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ConvertError(String);
 
-error_impls!(ConvertError: |error, f| write!(f, "the grammar cannot be written in that form: {}", error.0));
+error_impls!(ConvertError: |error, f| {
+    write!(f, "the grammar cannot be written in that form: {}", error.0)
+});
 
 /// The grammar in `form`, with its start rule first.
 ///

@@ -156,7 +156,8 @@ pub fn trace(
     Tracer::new(pattern).run(input.as_ref(), visit)
 }
 
-/// One instruction of [`trace_instructions`]. Its texts are for people, and may change in any release.
+/// One instruction of [`trace_instructions`]. Its texts are for people, and may change in any
+/// release.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Step<'a> {

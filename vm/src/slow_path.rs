@@ -65,8 +65,8 @@ pub(crate) fn step(
         }
         Instr::Aligned { or } => check(is_char_start(input, at), or),
         Instr::Back { count } => {
-            // Backtracking is charged for the bytes given back, which is negative after a move back.
-            // This charge makes up for that.
+            // Backtracking is charged for the bytes given back, which is negative after a move
+            // back. This charge makes up for that.
             *fuel -= i64::from(count);
             reach(at.checked_sub(count as usize), None)
         }

@@ -198,7 +198,8 @@ impl<'a> Guess<'a> {
                     self.rng.u32(..4).saturating_sub(self.rng.u32(..2))
                 };
                 let wanted = min.saturating_add(extra).min(max.unwrap_or(u32::MAX));
-                // `[0-9]{50000}` needs that many characters, so they do not count against the budget.
+                // `[0-9]{50000}` needs that many characters, so they do not count against the
+                // budget.
                 if alphabet.terminal(body).is_some() && min > 1 {
                     self.budget = (self.budget + min as usize).min(WORK_PER_INPUT);
                 }

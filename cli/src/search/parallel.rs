@@ -42,8 +42,9 @@ impl ParallelSearch {
             && self.size() > 1
     }
 
-    /// Runs `begin` on each of the chunks in order, `work` on many at once, and `end` in order again.
-    /// One thread reads a chunk, works on it and prints the result, so all that stays in its cache.
+    /// Runs `begin` on each of the chunks in order, `work` on many at once, and `end` in order
+    /// again. One thread reads a chunk, works on it and prints the result, so all that stays in its
+    /// cache.
     pub fn share<S, T>(
         self,
         chunks: &mut Chunks,

@@ -86,8 +86,8 @@ impl Generator<'_> {
         arms
     }
 
-    /// An attempt at each alternative, which is always valid. With many, a jump table picks the first that can start,
-    /// and after each miss another picks the next.
+    /// An attempt at each alternative, which is always valid. With many, a jump table picks the
+    /// first that can start, and after each miss another picks the next.
     pub(super) fn choice(&mut self, alternatives: &[Id], site: Site) -> ByteSet {
         let arms = self.arms(alternatives, site);
         let Some((last, earlier)) = arms.split_last() else {

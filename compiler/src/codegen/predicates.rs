@@ -8,7 +8,8 @@ use crate::grammar::Mode;
 use crate::ir::Id;
 
 impl Generator<'_> {
-    /// `!body`. The second form needs that `fail` gives back what `body` took, or that it takes none.
+    /// `!body`. The second form needs that `fail` gives back what `body` took, or that it takes
+    /// none.
     ///
     /// ```text
     ///         choice done         or, if `body` fails in place:

@@ -28,7 +28,6 @@ impl MatchBoundary {
             ]);
         }
         let mut add = |kind: Kind| grammar.add(kind, Span::START);
-
         (self == Self::Word).then(|| {
             let chars = Shorthand::Word.chars(mode);
             let word = add(unicode::class(chars.clone(), mode).into());
@@ -44,8 +43,8 @@ impl MatchBoundary {
     }
 }
 
-/// `body` between two assertions. Each alternative is tried with the second, so that `'in' / 'into'`
-/// finds the word "into".
+/// `body` between two assertions. Each alternative is tried with the second, so that
+/// `'in' / 'into'` finds the word "into".
 pub(crate) fn enclose(grammar: &mut Grammar, body: ExprId, [before, after]: [ExprId; 2]) -> ExprId {
     let alternatives = grammar.alternatives(&body).to_vec();
     let closed: Vec<_> =

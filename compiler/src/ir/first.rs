@@ -52,9 +52,9 @@ impl Ir {
         }
     }
 
-    /// Sharpens the first sets of procedures, which begin unknown. Each round derives sound sets from
-    /// sound sets, so stopping early costs only speed. A seed can always fail, so the procedures
-    /// that grow one stay unknown.
+    /// Sharpens the first sets of procedures, which begin unknown. Each round derives sound sets
+    /// from sound sets, so stopping early costs only speed. A seed can always fail, so the
+    /// procedures that grow one stay unknown.
     pub(crate) fn refine_first(&mut self, procs: &[ProcId]) {
         const MAX_ROUNDS: usize = 6;
         for _ in 0..MAX_ROUNDS {

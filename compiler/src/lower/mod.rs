@@ -68,7 +68,8 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    /// A pattern that begins with a run of a class, and fails, would fail from anywhere in that run.
+    /// A pattern that begins with a run of a class, and fails, would fail from anywhere in that
+    /// run.
     fn search(&mut self, pattern: Id) -> Id {
         let mode = self.grammar.mode;
         let mut advance = self.class(&Class::any(mode));

@@ -37,7 +37,7 @@ pub struct Assembly {
     pub tables: Vec<JumpTable>,
     /// By [`SlotId`](crate::isa::SlotId).
     pub slots: Vec<Slot>,
-    /// Whether every instruction costs a step, even if none is of [`Group::Metered`](super::Group::Metered).
+    /// Whether every instruction costs a step, even if none is of the metered group.
     pub is_metered: bool,
     /// The procedures.
     pub symbols: Vec<Symbol>,

@@ -38,7 +38,8 @@ pub enum Service {
     Execute,
 }
 
-/// Native code keeps some of these in registers, and stores them before each service and at its exit.
+/// Native code keeps some of these in registers, and stores them before each service and at its
+/// exit.
 #[repr(C)]
 pub(super) struct State<'a> {
     pub(super) pos: *const u8,

@@ -1,4 +1,5 @@
-//! What a run keeps beside its position: stacks, the log, the context, remembered results and seeds.
+//! What a run keeps beside its position: stacks, the log, the context, remembered results and
+//! seeds.
 
 pub(crate) mod context;
 pub(crate) mod frame;

@@ -153,7 +153,7 @@ impl Scratch {
         }
     }
 
-    /// After [`Outcome::Stopped`](crate::Outcome::Stopped): lets the next runs know that the rules under way would stop.
+    /// After a `stop`: lets the next runs know that the rules under way would stop.
     pub fn remember_stop(&mut self) -> Result<(), Exhausted> {
         self.memo.finish_stopped(&mut self.log, self.fuel)
     }

@@ -312,7 +312,8 @@ impl<'a> Automaton<'a> {
         found
     }
 
-    /// Looks for a text that finishes `short` and begins `long`, with its first symbol in `allowed`.
+    /// Looks for a text that finishes `short` and begins `long`, with its first symbol in
+    /// `allowed`.
     pub fn clash(&mut self, short: Thread, long: Thread, allowed: Symbols) -> Clash {
         let floor = self.work.saturating_sub(WORK_PER_SEARCH);
         let mut trail = vec![(0, allowed)];

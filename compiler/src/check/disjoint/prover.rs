@@ -136,7 +136,8 @@ impl<'a> Prover<'a> {
                 let len = case.iter().take_while(|set| !set.has_end()).count();
                 return Verdict::Refuted(self.alphabet.text(&case[..len]));
             }
-            // Split at the earlier offset. Otherwise a loop on one side would raise questions for ever.
+            // Split at the earlier offset. Otherwise a loop on one side would raise questions for
+            // ever.
             match [a, b].into_iter().filter_map(Run::doubt).min_by_key(|question| question.0) {
                 Some(question) => cases.extend(self.split(case, question)),
                 None => verdict = Verdict::Undecided,

@@ -1,4 +1,5 @@
-//! The front end for pest. A rule inherits atomicity from its caller, so it gets a version for each.
+//! The front end for pest. A rule inherits atomicity from its caller, so it gets a version for
+//! each.
 
 mod built_in;
 mod parser;
@@ -81,7 +82,7 @@ fn no_start(rules: &[Rule<'_>]) -> Diagnostic {
         |rule: &Rule<'_>| rule.uses.iter().any(|used| ["SOI", "EOI"].contains(&used.0));
     let mut likely: Vec<_> = rules.iter().filter(|rule| !SKIPPED.contains(&rule.name)).collect();
     let rank = |rule: &Rule<'_>| (used.contains(rule.name), !is_anchored(rule));
-    likely.sort_by_key(|rule| rank(rule));
+    likely.sort_by_cached_key(|rule| rank(rule));
     let unlikely =
         likely.iter().position(|rule| rank(rule) == (true, true)).filter(|&count| count > 0);
     likely.truncate(unlikely.unwrap_or(usize::MAX).min(8));

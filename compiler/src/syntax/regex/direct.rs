@@ -79,8 +79,8 @@ impl Translator<'_> {
         }
     }
 
-    /// `body`, the translation of `hir`, kept from the places where its anchors would match although
-    /// no line is there: after a final LF, and inside CRLF.
+    /// `body`, the translation of `hir`, kept from the places where its anchors would match
+    /// although no line is there: after a final LF, and inside CRLF.
     pub(super) fn on_a_line(&mut self, hir: &Hir, body: ExprId) -> ExprId {
         let looks = hir.properties().look_set();
         if !(self.is_multi_line && looks.contains_anchor_line() && may_be_empty(hir)) {

@@ -127,7 +127,8 @@ impl<'a> Planner<'a> {
         let ((routine, vectors), done) = (self.span_routine(set), self.place());
         self.load();
         if set.contains(b' ') && set.len() < 16 {
-            // White space is mostly absent or one byte long, and the same set recurs at many places.
+            // White space is mostly absent or one byte long, and the same set recurs at many
+            // places.
             self.branch_unless(set, done);
             self.moving(Op::Advance);
             self.branch_unless(set, done);

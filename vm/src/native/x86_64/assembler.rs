@@ -83,26 +83,32 @@ macro_rules! constants {
 use Form::{Arithmetic, Label, Load, Move, Plain, Stack, Store, Test, Transfer, Unary, Vector};
 constants! { Form:
     label = Label, mov = Move, test = Test, push = Stack(0x50, 0xFF, 6), pop = Stack(0x58, 0x8F, 0),
-    add = Arithmetic(0), or = Arithmetic(1), sub = Arithmetic(5), xor = Arithmetic(6), cmp = Arithmetic(7),
-    inc = Unary(0xFF, 0), dec = Unary(0xFF, 1), shl = Unary(0xC1, 4), shr = Unary(0xC1, 5),
-    lea = Load(&[0x8D]), movzxb = Load(&[0x0F, 0xB6]), movzxw = Load(&[0x0F, 0xB7]), movsxd = Load(&[0x63]),
-    cmovc = Load(&[0x0F, 0x42]), bt = Store(&[0x0F, 0xA3]), rep = Plain(&[0xF3]), bsf = Load(&[0x0F, 0xBC]),
-    call = Transfer(0xE8, 2), jmp = Transfer(0xE9, 4), ret = Plain(&[0xC3]), clc = Plain(&[0xF8]), stc = Plain(&[0xF9]),
-    jb = Plain(&[0x0F, 0x82]), jae = Plain(&[0x0F, 0x83]), je = Plain(&[0x0F, 0x84]), jne = Plain(&[0x0F, 0x85]),
-    jbe = Plain(&[0x0F, 0x86]), ja = Plain(&[0x0F, 0x87]), js = Plain(&[0x0F, 0x88]), jns = Plain(&[0x0F, 0x89]),
+    add = Arithmetic(0), or = Arithmetic(1), sub = Arithmetic(5), xor = Arithmetic(6),
+    cmp = Arithmetic(7), inc = Unary(0xFF, 0), dec = Unary(0xFF, 1), shl = Unary(0xC1, 4),
+    shr = Unary(0xC1, 5), lea = Load(&[0x8D]), movzxb = Load(&[0x0F, 0xB6]),
+    movzxw = Load(&[0x0F, 0xB7]), movsxd = Load(&[0x63]), cmovc = Load(&[0x0F, 0x42]),
+    bt = Store(&[0x0F, 0xA3]), rep = Plain(&[0xF3]), bsf = Load(&[0x0F, 0xBC]),
+    call = Transfer(0xE8, 2), jmp = Transfer(0xE9, 4), ret = Plain(&[0xC3]), clc = Plain(&[0xF8]),
+    stc = Plain(&[0xF9]), jb = Plain(&[0x0F, 0x82]), jae = Plain(&[0x0F, 0x83]),
+    je = Plain(&[0x0F, 0x84]), jne = Plain(&[0x0F, 0x85]), jbe = Plain(&[0x0F, 0x86]),
+    ja = Plain(&[0x0F, 0x87]), js = Plain(&[0x0F, 0x88]), jns = Plain(&[0x0F, 0x89]),
     jg = Plain(&[0x0F, 0x8F]), jc = jb, jnc = jae, jz = je, jnz = jne, jae_short = Plain(&[0x73]),
     vmovdqu = Vector(1, 2, 0x6F), vpshufb = Vector(2, 1, 0x00), vpcmpeqb = Vector(1, 1, 0x74),
-    vpand = Vector(1, 1, 0xDB), vpor = Vector(1, 1, 0xEB), vpxor = Vector(1, 1, 0xEF), vpsrlw = Vector(1, 1, 0x71),
-    vpmovmskb = Vector(1, 1, 0xD7), vzeroupper = Plain(&[0xC5, 0xF8, 0x77])
+    vpand = Vector(1, 1, 0xDB), vpor = Vector(1, 1, 0xEB), vpxor = Vector(1, 1, 0xEF),
+    vpsrlw = Vector(1, 1, 0x71), vpmovmskb = Vector(1, 1, 0xD7),
+    vzeroupper = Plain(&[0xC5, 0xF8, 0x77])
 }
 
 macro_rules! registers {
-    ($($size:literal: $($name:ident $number:literal)*;)*) => { $($(pub const $name: Register = Register($number, $size);)*)* };
+    ($($size:literal: $($name:ident $number:literal)*;)*) => {
+        $($(pub const $name: Register = Register($number, $size);)*)*
+    };
 }
 registers! {
     1: al 0 dl 2;
     4: eax 0 ecx 1 edx 2 ebx 3 ebp 5 esi 6 r9d 9 r11d 11;
-    8: rax 0 rcx 1 rdx 2 rbx 3 rsp 4 rbp 5 rsi 6 rdi 7 r8 8 r10 10 r11 11 r12 12 r13 13 r14 14 r15 15;
+    8: rax 0 rcx 1 rdx 2 rbx 3 rsp 4 rbp 5 rsi 6 rdi 7;
+    8: r8 8 r10 10 r11 11 r12 12 r13 13 r14 14 r15 15;
     32: ymm0 0 ymm1 1 ymm2 2 ymm3 3;
 }
 
@@ -237,7 +243,8 @@ impl Assembler {
                 return self.put(&[pack(0, reg, 5)], Some(&rm));
             }
         };
-        // A base of 5 with no offset would mean "no base", and a base of 4 means "see the SIB byte".
+        // A base of 5 with no offset would mean "no base", and a base of 4 means "see the SIB
+        // byte".
         let (mode, len) = match offset {
             0 if base % 8 != 5 => (0, 0),
             -128..128 => (1, 1),

@@ -1,4 +1,4 @@
-//! The emitter for x86-64: a template for each [`Op`] of a plan. A read is made only below `end`.
+//! The emitter for x86-64: a template for each op of a plan. A read is made only below `end`.
 
 #[macro_use]
 mod assembler;

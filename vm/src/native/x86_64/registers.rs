@@ -1,7 +1,7 @@
 //! What each register holds.
 //!
-//! `eax` is the symbol, `r9d` is 256 and `r11` is the start of the input. `rcx`, `rdx`, `rsi`, `rdi`
-//! and the vector registers are free. A rule returns with the carry flag set if it failed.
+//! `eax` is the symbol, `r9d` is 256 and `r11` is the start of the input. `rcx`, `rdx`, `rsi`,
+//! `rdi` and the vector registers are free. A rule returns with the carry flag set if it failed.
 #![allow(non_upper_case_globals, reason = "they read as in assembly")]
 
 pub use super::assembler::*;

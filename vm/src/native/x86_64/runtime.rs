@@ -23,7 +23,8 @@ impl Emitter<'_> {
     fn enter_native(&mut self) {
         asm!(self; mov rsp, [state + field!(stack)]; mov pos, [state + field!(pos)]);
         asm!(self; mov fuel, [state + field!(fuel)]; mov log, [state + field!(log)]);
-        asm!(self; mov r11, [state + field!(input_start)]; lea last_block, [end + -32]; mov r9d, 256);
+        asm!(self; mov r11, [state + field!(input_start)]; lea last_block, [end + -32]);
+        asm!(self; mov r9d, 256);
     }
 
     fn leave_native(&mut self, has_vectors: bool) {
@@ -43,7 +44,8 @@ impl Emitter<'_> {
 
         asm!(self; label serve);
         self.leave_native(has_vectors);
-        asm!(self; mov rdi, state; mov rax, (call_back as *const () as i64); call rax; mov ecx, eax);
+        asm!(self; mov rdi, state; mov rax, (call_back as *const () as i64));
+        asm!(self; call rax; mov ecx, eax);
         self.enter_native();
         asm!(self; cmp ecx, (Reply::Exhausted as i32); je exhausted);
         self.op(Op::Load);

@@ -29,7 +29,8 @@ impl Emitter<'_> {
                 let (table, bit) = self.tables.set(suspects);
                 self.compare(bytes, miss);
                 asm!(self; mov edx, r9d; cmp rcx, end; jae_short 3; movzxb edx, [rcx]);
-                asm!(self; test [data + rdx * 1 + table], bit; jnz suspect; mov pos, rcx; mov eax, edx);
+                asm!(self; test [data + rdx * 1 + table], bit; jnz suspect);
+                asm!(self; mov pos, rcx; mov eax, edx);
             }
             Op::IfFollowerIsAscii(to) => asm!(self; test dl, dl; jns to),
             // `rsi` is the position, `edx` the cell, and `rdi` the end of the longest word.
@@ -38,7 +39,8 @@ impl Emitter<'_> {
                 let (again, done) = (self.code.place(), self.code.place());
                 asm!(self; mov rsi, pos; mov rdi, pos; xor edx, edx);
                 asm!(self; label again; cmp rsi, end; jae done; movzxb ecx, [rsi]; inc rsi);
-                asm!(self; movzxw ecx, [data + rcx * 2 + columns]; lea rcx, [data + rcx * 4 + cells]);
+                asm!(self; movzxw ecx, [data + rcx * 2 + columns]);
+                asm!(self; lea rcx, [data + rcx * 4 + cells]);
                 asm!(self; mov edx, [rcx + rdx * 4]; shr edx, 1; cmovc rdi, rsi; jnz again);
                 asm!(self; label done; cmp rdi, pos; je miss; mov pos, rdi);
             }
@@ -97,7 +99,8 @@ impl Emitter<'_> {
             }
             Op::Close => {
                 asm!(self; pop rdx; mov ecx, ebx; sub ecx, r11d; mov [log + rdx * 1 + 8], ecx);
-                asm!(self; mov rcx, log_len; sub rcx, rdx; shr rcx, 4; mov [log + rdx * 1 + 12], ecx);
+                asm!(self; mov rcx, log_len; sub rcx, rdx);
+                asm!(self; shr rcx, 4; mov [log + rdx * 1 + 12], ecx);
             }
             Op::Tick => asm!(self; dec fuel; js exhausted),
             Op::Serve(service, address) => {
@@ -170,7 +173,8 @@ impl Emitter<'_> {
             let bits = std::array::from_fn(|nibble| 1 << (nibble % 8));
             let [seven, bits] = [[7; 16], bits].map(|half| self.tables.vector(half));
             asm!(self; vpsrlw ymm0, ymm0, 4; vpand ymm0, ymm0, [data + seven]);
-            asm!(self; vmovdqu ymm2, [data + bits]; vpshufb ymm0, ymm2, ymm0; vpand ymm1, ymm1, ymm0);
+            asm!(self; vmovdqu ymm2, [data + bits]; vpshufb ymm0, ymm2, ymm0);
+            asm!(self; vpand ymm1, ymm1, ymm0);
         }
         asm!(self; vpcmpeqb ymm1, ymm1, ymm0; vpmovmskb ecx, ymm1);
         // Adding 1 turns the lowest clear bit into the lowest set one. `rep bsf` is `tzcnt`.
