@@ -1,6 +1,6 @@
 //! Stack for recursion over expressions, whatever the size of the caller's thread.
 //!
-//! A function that can recurse more than a few dozen times begins with [`grow_stack!`]. Each
+//! A function that can recurse more than a few dozen times begins with `grow_stack!`. Each
 //! way into the compiler goes through [`with_stack`].
 
 /// The most that is used between two checks, in an unoptimised build.
