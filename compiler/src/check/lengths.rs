@@ -3,7 +3,7 @@
 use pegma_vm::CharSet;
 use rustc_hash::FxHashMap;
 
-use crate::grammar::{Class, ExprId, Grammar, Kind, RuleId, StackOp, Terminal};
+use crate::grammar::{Class, ExprId, Grammar, Kind, StackOp, Terminal};
 
 /// Bounds on the bytes that a match consumes. May be too wide, never too narrow.
 #[derive(Clone, Copy, Debug)]
@@ -40,14 +40,22 @@ impl Length {
     }
 }
 
-/// By rule: its length. That is `None` while it is being found, which is how recursion shows.
+/// By expression: its length. That is `None` while it is being found, which is how recursion shows.
 #[derive(Default)]
-pub(super) struct Lengths(FxHashMap<RuleId, Option<Length>>);
+pub(super) struct Lengths(FxHashMap<ExprId, Option<Length>>);
 
 impl Lengths {
     /// `None` if `id` reaches a recursive rule, even through a predicate.
     pub(super) fn of(&mut self, grammar: &Grammar, id: ExprId) -> Option<Length> {
         grow_stack!(self.of(grammar, id));
+        if let Some(&known) = self.0.get(&id) {
+            return known;
+        }
+        self.0.insert(id, None);
+        self.derive(grammar, id).inspect(|&length| _ = self.0.insert(id, Some(length)))
+    }
+
+    fn derive(&mut self, grammar: &Grammar, id: ExprId) -> Option<Length> {
         use Terminal::*;
         let mut of = |id: ExprId| self.of(grammar, id);
         Some(match grammar[id].kind {
@@ -69,13 +77,7 @@ impl Lengths {
             Kind::Repeat { body, min, max } => of(body)?.times(min, max.unwrap_or(u32::MAX)),
             Kind::Predicate(_, body) => of(body).and(Some(Length::ZERO))?,
             Kind::Upto(stop, _) => of(stop).and(Some(Length::UNBOUNDED))?,
-            Kind::Call(rule) if self.0.contains_key(&rule) => self.0[&rule]?,
-            Kind::Call(rule) => {
-                self.0.insert(rule, None);
-                let length = self.of(grammar, grammar[rule].body)?;
-                self.0.insert(rule, Some(length));
-                length
-            }
+            Kind::Call(rule) => of(grammar[rule].body)?,
         })
     }
 }
