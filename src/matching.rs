@@ -3,12 +3,10 @@
 use std::ops::Range;
 
 use pegma_compiler::Goal;
-
 use pegma_vm::{Outcome, Record};
 
 use crate::explain::{Extent, explain};
 use crate::input::sealed::Text as _;
-
 use crate::runner::Runner;
 use crate::{Input, LimitError, Match, ParseError, Pattern, SyntaxError, Text, Tree, Usage};
 

@@ -14,7 +14,6 @@ use pegma_vm::Record;
 
 use crate::position::Positions;
 use crate::programs::Programs;
-
 use crate::{Capture, Text};
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].

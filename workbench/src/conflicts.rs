@@ -2,15 +2,16 @@
 //!
 //! It may report a conflict that is harmless. Up to its bounds, it misses none.
 
-use super::counterexample::Search;
-use super::finding::{Ebnf, Finding};
-use super::fork::{Fork, forks};
 use pegma_compiler::check::disjoint::alphabet::Symbols;
 use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Task, Thread};
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::{brief, show};
 use pegma_compiler::grammar::{ExprId, RuleId};
+
+use super::counterexample::Search;
+use super::finding::{Ebnf, Finding};
+use super::fork::{Fork, forks};
 
 const MAX_FINDINGS: usize = 1_000;
 const MAX_TERMINALS_NAMED: usize = 4;

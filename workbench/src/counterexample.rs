@@ -7,13 +7,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashSet;
-
-use super::fork::Fork;
 use pegma_compiler::check::disjoint::alphabet::Symbols;
 use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Thread, Use, retrace};
 use pegma_compiler::check::disjoint::prover::{Prover, Run};
 use pegma_compiler::grammar::{ExprId, Kind, Predicate};
+use rustc_hash::FxHashSet;
+
+use super::fork::Fork;
 
 /// For one fork: how many ways to reach it are tried, and how many partial ones are looked at.
 const MAX_CONTEXTS: usize = 12;

@@ -4,15 +4,14 @@
 use std::ops::Range;
 
 use fastrand::Rng;
-use pegma_vm::CharSet;
-use rustc_hash::FxHashSet;
-
 use pegma_compiler::Checked;
 use pegma_compiler::check::disjoint::alphabet::{Alphabet, Symbols};
 use pegma_compiler::check::disjoint::automaton::shortest_lengths;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::{ExprId, Kind, NameId, Predicate, StackOp, Terminal};
 use pegma_compiler::grow_stack;
+use pegma_vm::CharSet;
+use rustc_hash::FxHashSet;
 
 const GUESSES_PER_INPUT: usize = 500;
 const WORK_PER_INPUT: usize = 400_000;

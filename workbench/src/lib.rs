@@ -10,15 +10,16 @@ mod forms;
 mod generate;
 mod lints;
 
-pub use finding::{Ebnf, Finding};
-pub use forms::{Form, convert};
-pub use generate::generate;
 use pegma_compiler::Checked;
 use pegma_compiler::check::Outcomes;
 use pegma_compiler::check::disjoint::alphabet::Alphabet;
 use pegma_compiler::check::disjoint::automaton::Automaton;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::RuleId;
+
+pub use finding::{Ebnf, Finding};
+pub use forms::{Form, convert};
+pub use generate::generate;
 
 /// What to look for, beside the default warnings.
 #[derive(Clone, Copy, Debug, Default)]

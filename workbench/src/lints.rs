@@ -1,9 +1,5 @@
 //! The default warnings. Each is certain: where no proof is found, nothing is said.
 
-use pegma_vm::Effects;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::finding::Finding;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
@@ -11,6 +7,10 @@ use pegma_compiler::grammar::{ExprId, Grammar, Kind, RuleId};
 use pegma_compiler::graph::Graph;
 use pegma_compiler::grow_stack;
 use pegma_compiler::source::Span;
+use pegma_vm::Effects;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::finding::Finding;
 
 /// How many earlier alternatives are compared with each one.
 const MAX_EARLIER: usize = 500;

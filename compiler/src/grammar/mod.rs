@@ -14,11 +14,10 @@ use pegma_vm::{ByteSet, Effects};
 use rustc_hash::FxHashMap;
 
 pub use self::core::*;
-pub use conventions::Conventions;
-pub use surface::Sugar;
-
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, Span};
+pub use conventions::Conventions;
+pub use surface::Sugar;
 
 /// The deepest that operators may nest, after parameters are expanded.
 pub const MAX_DEPTH: u32 = 4_000;
@@ -83,7 +82,6 @@ pub struct Grammar {
     pub mode: Mode,
     /// How its notation differs from pegma's.
     pub conventions: Conventions,
-
     /// What spans point into.
     pub sources: Sources,
     names: Vec<String>,
@@ -106,7 +104,6 @@ impl Grammar {
             start: RuleId(0),
             mode,
             conventions: Conventions::default(),
-
             sources: Sources::default(),
             names: Vec::new(),
             name_ids: FxHashMap::default(),

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use pegma_vm::quoted;
+
 use super::{Id, Ir, Node, Wrapper::*};
 use crate::grammar::print::{Binding, stack_op};
-use pegma_vm::quoted;
 
 impl Ir {
     fn text(&self, id: Id, context: Binding) -> String {

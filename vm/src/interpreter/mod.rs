@@ -4,7 +4,6 @@ mod machine;
 
 use crate::isa::Label;
 use crate::simd::{Kernel, Portable, Vectors};
-
 use crate::{Exhausted, Outcome, Program, Scratch};
 
 /// The machine, just before an instruction.

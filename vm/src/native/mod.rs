@@ -9,7 +9,6 @@
 //! emitter knows the processor.
 
 mod code;
-
 mod plan;
 mod state;
 mod x86_64;

@@ -3,10 +3,9 @@
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
 mod vectors;
 
-pub use vectors::Vectors;
-
 use crate::ByteSet;
 use crate::byte_set::END;
+pub use vectors::Vectors;
 
 /// A [`ByteSet`] as look-up tables.
 #[derive(Clone, Debug)]

@@ -5,12 +5,12 @@ mod notation;
 mod predicates;
 mod terms;
 
-use rustc_hash::FxHashMap;
-
-use names::Names;
 use pegma_compiler::Checked;
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::grammar::print::{Binding, Refusal};
+use rustc_hash::FxHashMap;
+
+use names::Names;
 use terms::{Id, Term, Terms};
 
 /// Bounds the depth of recursion over terms.

@@ -3,12 +3,12 @@
 //! Each term is split into the part that succeeds empty and the part that consumes. The empty parts
 //! hold all the predicates, and each is then merged into a neighbour that consumes.
 
-use rustc_hash::FxHashMap;
-
-use super::terms::{Id, Term, Terms};
 use pegma_compiler::check::Outcomes;
 use pegma_compiler::grammar::print::Refusal;
 use pegma_compiler::grow_stack;
+use rustc_hash::FxHashMap;
+
+use super::terms::{Id, Term, Terms};
 
 /// `start` without predicates. The grammar is well-formed, has no repetition, and does not match
 /// the empty input.
@@ -26,7 +26,6 @@ pub(super) fn remove(terms: &mut Terms, start: Id) -> Result<Id, Refusal> {
 
 struct Remover<'a> {
     terms: &'a mut Terms,
-
     /// Consumes all that is left.
     rest: Id,
     consuming: FxHashMap<Id, Id>,

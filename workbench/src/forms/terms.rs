@@ -1,12 +1,11 @@
 //! Grammars of binary operators, with equal terms shared: the ground for every normal form.
 
-use rustc_hash::FxHashMap;
-
 use pegma_compiler::Checked;
 use pegma_compiler::check::{Analysis, Outcomes};
 use pegma_compiler::grammar::print::{self, Refusal};
 use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal::*};
 use pegma_compiler::grow_stack;
+use rustc_hash::FxHashMap;
 
 /// Bounds both the output and the depth of recursion over it.
 const MAX_TERMS: usize = 400_000;

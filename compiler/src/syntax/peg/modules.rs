@@ -39,7 +39,6 @@ impl<'a> Module<'a> {
 
 pub(super) struct Modules<'a> {
     arena: &'a Bump,
-
     modules: Vec<Module<'a>>,
     bundled: FxHashMap<&'static str, ModuleId>,
     imported: FxHashMap<(Option<String>, Mode), ModuleId>,

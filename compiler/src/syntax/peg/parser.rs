@@ -213,7 +213,6 @@ impl<'a> Parser<'a> {
                 "`<-` must follow a rule's name".into(),
                 "names are letters, digits and `_`".into(),
             ),
-
             Token::Symbol(c @ ('?' | '*' | '+')) => {
                 (format!("`{c}` has nothing to repeat"), format!("to match it, write '{c}'"))
             }

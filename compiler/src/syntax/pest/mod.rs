@@ -4,6 +4,7 @@
 mod built_in;
 mod parser;
 
+use pegma_vm::CharSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Cursor, Parsed};
@@ -17,7 +18,6 @@ use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
 use crate::source::Span;
 use built_in::BuiltIn;
 use parser::{Modifier, Rule};
-use pegma_vm::CharSet;
 
 const SKIPPED: [&str; 2] = ["WHITESPACE", "COMMENT"];
 

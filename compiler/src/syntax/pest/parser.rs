@@ -6,9 +6,8 @@ use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_NESTING};
 use crate::grammar::StackOp;
 use crate::source::Span;
-use crate::syntax::tree::{Expr, Kind, Member, Terminal, Unit};
-
 use crate::syntax::cursor::{Cursor, Parsed};
+use crate::syntax::tree::{Expr, Kind, Member, Terminal, Unit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Modifier {
