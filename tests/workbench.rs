@@ -390,3 +390,11 @@ fn a_conversion_keeps_the_cases_that_a_property_gains() {
     let micro_sign = "\u{B5}".as_bytes();
     assert_eq!([end(&greek, micro_sign), end(&converted, micro_sign)], [Some(2); 2]);
 }
+
+#[test]
+fn limits_do_not_change_a_conversion() {
+    let pattern = Pattern::compile("'a'").unwrap();
+    let limited = pattern.with_limits(pegma::Limits::default().steps(0));
+    let wanted = workbench::convert(&pattern, Form::Tdpl).unwrap();
+    assert_eq!(workbench::convert(&limited, Form::Tdpl), Ok(wanted));
+}

@@ -19,7 +19,7 @@ use pegma_compiler::Goal;
 use pegma_workbench as inner;
 
 use crate::runner::Runner;
-use crate::{LimitError, Pattern, Problem};
+use crate::{LimitError, Limits, Pattern, Problem};
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,
 };
@@ -131,6 +131,7 @@ error_impls!(ConvertError: |error, f| {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {
-    let matches_empty = form != Form::Peg && matches_whole(pattern, b"") != Ok(false);
-    inner::convert(&pattern.programs.checked, form, matches_empty).map_err(ConvertError)
+    // The limits are for matching, and must not decide what a grammar means.
+    let matches_empty = || matches_whole(&pattern.with_limits(Limits::default()), b"") != Ok(false);
+    inner::convert(&pattern.programs.checked, form, &matches_empty).map_err(ConvertError)
 }

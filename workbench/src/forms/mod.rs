@@ -36,7 +36,11 @@ pub enum Form {
 
 /// The grammar in `form`, start rule first, or why that form cannot express it. `matches_empty`
 /// says whether it matches the empty input.
-pub fn convert(checked: &Checked, form: Form, matches_empty: bool) -> Result<String, Refusal> {
+pub fn convert(
+    checked: &Checked,
+    form: Form,
+    matches_empty: &dyn Fn() -> bool,
+) -> Result<String, Refusal> {
     pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis } = checked;
         if form == Form::Peg {
@@ -51,7 +55,7 @@ pub fn convert(checked: &Checked, form: Form, matches_empty: bool) -> Result<Str
             return Err(format!("it has more than {MAX_INPUT_TERMS} terms"));
         }
         if matches!(form, Form::NoPredicate | Form::Tdpl) {
-            if matches_empty {
+            if matches_empty() {
                 let consequence = "without predicates it would then match every input";
                 return Err(format!("it matches the empty input, and {consequence}"));
             }
