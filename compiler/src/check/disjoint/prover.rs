@@ -157,14 +157,17 @@ impl<'a> Prover<'a> {
     /// What `id` can do inside a predicate, by the next symbol alone.
     pub fn first(&self, id: ExprId) -> First {
         grow_stack!(self.first(id));
+        if !self.alphabet.is_exact {
+            return First::UNKNOWN;
+        }
+        if let Some(&known) = self.firsts.borrow().get(&id) {
+            return known;
+        }
         // While it is being found nothing is known, which is true of everything.
-        let known = self.firsts.borrow().get(&id).copied();
-        known.or((!self.alphabet.is_exact).then_some(First::UNKNOWN)).unwrap_or_else(|| {
-            self.firsts.borrow_mut().insert(id, First::UNKNOWN);
-            let first = self.derive_first(id);
-            self.firsts.borrow_mut().insert(id, first);
-            first
-        })
+        self.firsts.borrow_mut().insert(id, First::UNKNOWN);
+        let first = self.derive_first(id);
+        self.firsts.borrow_mut().insert(id, first);
+        first
     }
 
     fn derive_first(&self, id: ExprId) -> First {
