@@ -72,7 +72,7 @@ pub struct Builder {
 
 impl Builder {
     /// Chooses the grammar's language. The default is [`Dialect::Peg`] or, for a file, what its
-    /// extension says: `.re`, `.pest` or `.regex`.
+    /// extension says: `.re`, `.pest`, `.peggy`, `.pegjs` or `.regex`.
     ///
     /// ```
     /// use pegma::{Dialect, Pattern};
@@ -315,6 +315,7 @@ impl Builder {
                 Dialect::Re => pegma_compiler::Dialect::Re,
                 Dialect::Pest => pegma_compiler::Dialect::Pest,
                 Dialect::Regex => pegma_compiler::Dialect::Regex,
+                Dialect::Peggy => pegma_compiler::Dialect::Peggy,
             },
             start: self.start.as_deref(),
             mode: self.mode,

@@ -43,7 +43,7 @@ pub(crate) fn pattern_in(mut source: Source, dialect: Dialect) -> Option<Source>
     let comment = match dialect {
         Dialect::Peg => "#",
         Dialect::Re => "--",
-        Dialect::Pest => "//",
+        Dialect::Pest | Dialect::Peggy => "//",
         Dialect::Regex => {
             source.text = regex_in(&source.text)?.into();
             return Some(source);

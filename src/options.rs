@@ -63,6 +63,8 @@ pub enum Dialect {
     Pest,
     /// That of the `regex` crate, with the same matches and groups.
     Regex,
+    /// That of Peggy and PEG.js. Labels are captures, and actions are ignored.
+    Peggy,
 }
 
 impl Dialect {
@@ -72,6 +74,7 @@ impl Dialect {
             Some("re") => Self::Re,
             Some("pest") => Self::Pest,
             Some("regex") => Self::Regex,
+            Some("peggy" | "pegjs") => Self::Peggy,
             _ => Self::Peg,
         }
     }

@@ -10,8 +10,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (text, input) =
         rest.split_at(rest.iter().position(|&byte| byte == 0).unwrap_or(rest.len()));
     let (text, input) = (String::from_utf8_lossy(text), input.get(1..).unwrap_or_default());
-    let dialect =
-        [Dialect::Peg, Dialect::Re, Dialect::Pest, Dialect::Regex][usize::from(choice % 4)];
+    let dialect = [Dialect::Peg, Dialect::Re, Dialect::Pest, Dialect::Regex, Dialect::Peggy]
+        [usize::from(choice % 5)];
     let mut builder = Pattern::builder()
         .dialect(dialect)
         .limits(Limits::default().steps(100_000).results(1 << 20));

@@ -13,6 +13,7 @@ pub(super) const DIALECTS: Names<Dialect> = &[
     ("peg", Dialect::Peg),
     ("re", Dialect::Re),
     ("pest", Dialect::Pest),
+    ("peggy", Dialect::Peggy),
     ("regex", Dialect::Regex),
 ];
 pub(super) const ENGINES: Names<Engine> =

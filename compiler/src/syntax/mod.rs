@@ -4,6 +4,7 @@ mod cursor;
 mod draft;
 mod options;
 mod peg;
+mod peggy;
 mod pest;
 mod re;
 mod regex;
@@ -69,6 +70,7 @@ fn read_one(source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
         Dialect::Peg => return peg::read(source, draft),
         Dialect::Re => re::read,
         Dialect::Pest => pest::read,
+        Dialect::Peggy => peggy::read,
         Dialect::Regex => regex::read,
     };
     let text = source.text.clone();

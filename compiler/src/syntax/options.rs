@@ -16,6 +16,8 @@ pub enum Dialect {
     Pest,
     /// The `regex` crate.
     Regex,
+    /// Peggy and PEG.js.
+    Peggy,
 }
 
 /// How to read a grammar's text.

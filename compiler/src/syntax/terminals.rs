@@ -65,16 +65,6 @@ fn member_set(member: Member<'_>, mode: Mode, span: Span) -> Result<(CharSet, bo
         let hint = "name bytes as \\xHH, or put the character in a literal";
         Diagnostic::new("byte-mode", span, message, hint)
     };
-    let unknown = |name| {
-        let hint = "use a general category such as L, a script such as Greek, \
-    or a property such as Alphabetic";
-        Diagnostic::new(
-            "unknown-property",
-            span,
-            format!("`{name}` is not a Unicode property"),
-            hint,
-        )
-    };
     match member {
         Member::Range(first, last) if mode == Mode::Bytes && (is_wide(first) || is_wide(last)) => {
             Err(needs_text())
@@ -85,7 +75,12 @@ fn member_set(member: Member<'_>, mode: Mode, span: Span) -> Result<(CharSet, bo
         }
         Member::Shorthand { which, is_negated } => Ok((which.chars(mode), is_negated)),
         Member::Property { name, is_negated } => {
-            Ok((unicode::property(name).ok_or_else(|| unknown(name))?, is_negated))
+            Ok((unicode::property(name).ok_or_else(|| unknown_property(name, span))?, is_negated))
         }
     }
+}
+
+pub(super) fn unknown_property(name: &str, span: Span) -> Diagnostic {
+    let hint = "use a general category such as L, a script such as Greek, or a property such as Alphabetic";
+    Diagnostic::new("unknown-property", span, format!("`{name}` is not a Unicode property"), hint)
 }

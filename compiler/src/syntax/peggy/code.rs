@@ -1,0 +1,77 @@
+//! What a grammar holds beside its rules: white space, comments and blocks of JavaScript.
+
+use crate::diagnostic::Diagnostic;
+use crate::syntax::cursor::{Cursor, Parsed};
+
+/// Which braces count toward the end of a block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Braces {
+    All,
+    /// And outside comments.
+    OutsideStrings,
+}
+
+pub(super) fn is_line_end(c: char) -> bool {
+    matches!(c, '\n' | '\r' | '\u{2028}' | '\u{2029}')
+}
+
+/// Passes over a comment, if a whole one is next.
+fn comment(cursor: &mut Cursor<'_>) -> bool {
+    if cursor.eat("//") {
+        cursor.take_while(|c| !is_line_end(c));
+        return true;
+    }
+    let inside = cursor.rest().strip_prefix("/*").and_then(|rest| rest.find("*/"));
+    inside.map(|len| cursor.at += len + "/**/".len()).is_some()
+}
+
+pub(super) fn space(cursor: &mut Cursor<'_>) {
+    loop {
+        cursor.take_while(|c| c.is_whitespace() || c == '\u{FEFF}');
+        if !comment(cursor) {
+            return;
+        }
+    }
+}
+
+/// Passes over a string, if a whole one is next. Only a template may span lines.
+fn string(cursor: &mut Cursor<'_>) -> bool {
+    let mut ahead = *cursor;
+    let Some(quote @ ('"' | '\'' | '`')) = ahead.next() else { return false };
+    while let Some(c) = ahead.next().filter(|&c| quote == '`' || !is_line_end(c)) {
+        if c == quote {
+            *cursor = ahead;
+            return true;
+        } else if c == '\\' {
+            ahead.next();
+        }
+    }
+    false
+}
+
+/// Passes over a block, if one begins here.
+pub(super) fn block(cursor: &mut Cursor<'_>, braces: Braces) -> Parsed<bool> {
+    let start = cursor.at;
+    if !cursor.eat("{") {
+        return Ok(false);
+    }
+    let (opening, mut depth) = (cursor.span_from(start), 1_usize);
+    let unclosed = || Diagnostic::syntax(opening, "unclosed block of code", "close it with `}`");
+    while depth > 0 {
+        if braces == Braces::OutsideStrings {
+            if comment(cursor) || string(cursor) {
+                continue;
+            } else if cursor.rest().starts_with("/*") || cursor.rest().starts_with('`') {
+                return Err(unclosed());
+            }
+        }
+        match cursor.next().ok_or_else(unclosed)? {
+            '{' => depth += 1,
+            '}' => depth -= 1,
+            // An escape in a regex.
+            '\\' if braces == Braces::OutsideStrings => _ = cursor.next(),
+            _ => {}
+        }
+    }
+    Ok(true)
+}
