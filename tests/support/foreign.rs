@@ -169,3 +169,47 @@ pub fn pest_outline(vm: &pest_vm::Vm, start: &str, input: &str) -> Result<Option
 pub fn prefix_outline(pattern: &Pattern, input: &str) -> Option<String> {
     pattern.recover_prefix(input).unwrap().tree().map(super::outline)
 }
+
+/// Rule `r0` starts. A rule calls later ones, or any after consuming.
+pub fn peggy(rng: &mut Rng) -> String {
+    let forms = [
+        "(§ §)",
+        "(§ /* c */ § { return {}; })",
+        "(§ / §)",
+        "(§ { return 1; } / § / §)",
+        "(§)?",
+        "('a' §)*",
+        "(§ [a-c])+",
+        "(&(§) §)",
+        "(!(§) §)",
+        "($(§))",
+        "('b' §)|2|",
+        "('a' §) |1..2, §|",
+        "([ab] §)|.., 'c'|",
+        "(. §)|2.., §|",
+        "('c' r0)",
+    ];
+    let leaves = [
+        "'a'",
+        "\"b\"",
+        "'ab'",
+        "'A'i",
+        "''",
+        ".",
+        "[^a]",
+        "[B-C]i",
+        r"'\x61'",
+        r"[\u00e9\n]",
+        "'é'",
+        r"[\p{Lu}]",
+        r"'\u{62}'",
+        "[a-]",
+    ];
+    let rule = |index: usize| {
+        let later: Vec<_> = (index + 1..3).map(|callee| format!("r{callee}")).collect();
+        let leaves: Vec<_> = leaves.into_iter().chain(later.iter().map(String::as_str)).collect();
+        let (name, end) = (pick(rng, &["", " 'shown'"]), pick(rng, &["\n", ";", " // c\n"]));
+        format!("r{index}{name} = {}{end}", expand(rng, &forms, &leaves, 3))
+    };
+    (0..3).map(rule).collect()
+}
