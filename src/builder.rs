@@ -8,6 +8,7 @@ use std::{fmt, io};
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
 use pegma_compiler::{MatchBoundary, Options, Pass, Passes};
+use pegma_vm::Pace;
 
 use crate::files::{self, Files, Loader};
 use crate::programs::{Programs, Settings};
@@ -205,10 +206,11 @@ impl Builder {
         self
     }
 
-    /// For pegma's own tests: the steps after which [`Memo::Auto`] begins to memoize.
+    /// For pegma's own tests: memoizing is reconsidered after so many steps, and results
+    /// that cost half as many are stored.
     #[doc(hidden)]
     pub fn backtrack_budget(mut self, steps: u32) -> Self {
-        self.settings.budget = Some(steps);
+        self.settings.pace = Pace { portion: steps, worth_storing: steps / 2 };
         self
     }
 

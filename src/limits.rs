@@ -159,9 +159,8 @@ pub struct Usage {
 }
 
 impl Usage {
-    /// The work that counts toward [`Limits::steps`]. A plain run counts only what it throws away:
-    /// each backtrack, and each byte given back, by the grammar or by a search. One that memoizes
-    /// counts every instruction.
+    /// The work that counts toward [`Limits::steps`]. It is what a run throws away: each backtrack,
+    /// and each byte that was read and then given back, by the grammar or by a search.
     pub fn steps(&self) -> u64 {
         self.steps
     }

@@ -155,8 +155,7 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn measure<I: Input + ?Sized>(&self, input: &I) -> Result<Usage, LimitError> {
-        let mut runner =
-            Runner::new(self, self.match_goal(), input.as_text().raw()).with_fresh_scratch();
+        let mut runner = Runner::fresh(self, self.match_goal(), input.as_text().raw());
         runner.run(0)?;
         Ok(runner.usage())
     }

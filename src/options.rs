@@ -13,7 +13,7 @@ use std::path::Path;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Memo {
-    /// Only once backtracking has passed a budget. Time is linear in the input.
+    /// Where backtracking shows that they repeat. Time is linear in the input.
     #[default]
     Auto,
     /// Never. Time can be exponential, up to the limit on steps.
@@ -40,8 +40,7 @@ pub enum Engine {
     Auto,
     /// Always the interpreter.
     Interpreter,
-    /// Native code from the start. Compiling fails where there is none. Explaining a failure,
-    /// memoizing and growing left recursion are still interpreted.
+    /// Native code from the start. Compiling fails where there is none.
     Native,
 }
 

@@ -8,7 +8,7 @@ use pegma_compiler::source::SourceId;
 use pegma_vm::Effects;
 
 use crate::programs::Programs;
-use crate::{Limits, Memo, RuleId};
+use crate::{Limits, RuleId};
 
 /// A compiled grammar. It is cheap to clone, and threads can share it.
 ///
@@ -86,10 +86,9 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn dump(&self) -> String {
-        let memoizes = !matches!(self.programs.settings.memo, Memo::Auto | Memo::Off);
-        let target = self.programs.target(self.match_goal().into(), memoizes);
+        let target = self.programs.target(self.match_goal().into());
         let grammar = self.programs.checked.optimized_text(target);
-        let bytecode = self.programs.get(self.match_goal().into(), memoizes).program.assembly();
+        let bytecode = self.programs.get(self.match_goal().into()).program.assembly();
         format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
     }
 

@@ -1,13 +1,13 @@
 //! The programs of one grammar, each built on first use, and the choice of engine for each.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Checked, Goal, Pass, Passes, Target, with_stack};
 use pegma_compiler::{check::Analysis, prefilter};
 use pegma_vm::isa::Instr;
-use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, Native, Outcome, Pace, Program, Record, Scratch};
 
 use crate::prefilter::Prefilter;
 use crate::{CompileError, Engine, Memo};
@@ -23,13 +23,12 @@ pub(crate) struct Settings {
     pub(crate) engine: Engine,
     pub(crate) memo: Memo,
     pub(crate) passes: Passes,
-    /// In place of the budget that the input's length gives.
-    pub(crate) budget: Option<u32>,
+    pub(crate) pace: Pace,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { engine: Engine::Auto, memo: Memo::Auto, passes: Passes::ALL, budget: None }
+        Self { engine: Engine::Auto, memo: Memo::Auto, passes: Passes::ALL, pace: Pace::USUAL }
     }
 }
 
@@ -49,8 +48,8 @@ impl From<Goal> for Job {
 pub(crate) struct Programs {
     pub(crate) checked: Checked,
     pub(crate) settings: Settings,
-    /// By goal, whether it memoizes, and whether it searches.
-    built: [[[OnceLock<Box<Executable>>; 2]; 2]; 4],
+    /// By goal, and whether it searches.
+    built: [[OnceLock<Box<Executable>>; 2]; 4],
     prefilter: OnceLock<Option<Box<Prefilter>>>,
     fingerprint: OnceLock<u64>,
 }
@@ -84,23 +83,22 @@ impl Programs {
         self.prefilter.get_or_init(build).as_deref()
     }
 
-    pub(crate) fn target(&self, Job { goal, searches }: Job, memoizes: bool) -> Target {
-        Target { goal, memoizes, searches, passes: self.settings.passes }
+    pub(crate) fn target(&self, Job { goal, searches }: Job) -> Target {
+        Target { goal, searches, passes: self.settings.passes }
     }
 
     #[inline]
-    pub(crate) fn get(&self, job: Job, memoizes: bool) -> &Executable {
-        self.built[job.goal as usize][usize::from(memoizes)][usize::from(job.searches)]
-            .get_or_init(|| self.build(self.target(job, memoizes)))
+    pub(crate) fn get(&self, job: Job) -> &Executable {
+        self.built[job.goal as usize][usize::from(job.searches)]
+            .get_or_init(|| self.build(self.target(job)))
     }
 
     #[cold]
-    fn build(&self, target: Target) -> Box<Executable> {
+    pub(crate) fn build(&self, target: Target) -> Box<Executable> {
         let program =
             Program::new(self.checked.assemble(target)).expect("the compiler emits valid bytecode");
         let code = &program.assembly().code;
         let bytes_to_interpret = match self.settings.engine {
-            _ if target.goal == Goal::Explain => None,
             Engine::Auto => Some(NATIVE_SETUP_BYTES + NATIVE_BYTES_PER_INSTRUCTION * code.len()),
             Engine::Interpreter => None,
             Engine::Native => Some(0),
@@ -112,6 +110,8 @@ impl Programs {
             native: if bytes_to_interpret.is_none() { None.into() } else { OnceLock::new() },
             bytes_to_interpret: bytes_to_interpret.unwrap_or(0).into(),
             program: Arc::new(program),
+            repeats: Mutex::default(),
+            has_repeats: false.into(),
         })
     }
 }
@@ -124,6 +124,9 @@ pub(crate) struct Executable {
     /// Set to `None` once it is settled that the interpreter stays.
     native: OnceLock<Option<Native>>,
     bytes_to_interpret: AtomicUsize,
+    /// What was worth memoizing when the last run that memoized ended.
+    repeats: Mutex<Vec<u32>>,
+    has_repeats: AtomicBool,
 }
 
 impl Executable {
@@ -138,6 +141,27 @@ impl Executable {
         match self.native.get().map_or_else(repaid, Option::as_ref) {
             Some(native) => native.run(input, start, scratch),
             None => self.program.interpret(input, start, scratch),
+        }
+    }
+
+    /// Tells `scratch` what earlier inputs needed memoized.
+    #[inline]
+    pub(crate) fn teach(&self, scratch: &mut Scratch) {
+        // Threads do not wait for each other, since a lesson that is missed only costs some time.
+        if self.has_repeats.load(Relaxed)
+            && let Ok(repeats) = self.repeats.try_lock()
+        {
+            scratch.expect_repeats(&self.program, &repeats);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn learn(&self, scratch: &Scratch) {
+        if let Some(found) = scratch.repeats()
+            && let Ok(mut repeats) = self.repeats.try_lock()
+        {
+            self.has_repeats.store(!found.is_empty(), Relaxed);
+            *repeats = found;
         }
     }
 

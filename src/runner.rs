@@ -1,17 +1,13 @@
-//! Runs a pattern on one input: lends it scratch memory, keeps its limits, and switches to the
-//! memoizing program when backtracking passes its budget.
+//! Runs a pattern on one input: lends it scratch memory, and keeps its limits.
 
 use std::cell::Cell;
 use std::ops::Range;
 
-use pegma_vm::{Effects, Exhausted, Moment, Outcome, Policy, Program, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, Moment, Outcome, Policy, Record, Scratch};
 
 use crate::programs::{Executable, Job};
 use crate::{Limit, LimitError, Memo, Pattern, Usage};
 
-/// The steps that [`Memo::Auto`] allows before it memoizes: these, and some for each byte.
-const BUDGET: i64 = 1 << 14;
-const BUDGET_PER_BYTE: i64 = 32;
 /// The default limit on steps where time is not sure to be linear.
 const STEP_LIMIT: i64 = 1 << 27;
 const STEP_LIMIT_PER_BYTE: i64 = 256;
@@ -43,91 +39,107 @@ impl Drop for Loan {
     }
 }
 
-/// All runs of one runner share one budget and one memo table.
+/// All runs of one runner share one count of steps and one memo table.
 pub(crate) struct Runner<'a> {
     pattern: &'a Pattern,
     input: &'a [u8],
-    job: Job,
     executable: &'a Executable,
     loan: Loan,
-    /// The steps handed out so far, which the fuel left is part of.
-    granted: i64,
-    may_switch: bool,
+    policy: Policy,
+    /// Where the last run began.
+    start: usize,
+}
+
+impl Drop for Runner<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.policy == Policy::Repeats {
+            self.executable.learn(self.loan.scratch());
+        }
+    }
 }
 
 impl<'a> Runner<'a> {
     #[inline]
     pub(crate) fn new(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
-        let job = job.into();
-        let settings = &pattern.programs.settings;
-        let policy = match settings.memo {
-            Memo::Auto | Memo::Off => None,
-            Memo::Packrat => Some(Policy::Everything),
-            Memo::Recent(count) => Some(Policy::Recent(count)),
-        };
-        let executable = pattern.programs.get(job, policy.is_some());
-        let may_switch = settings.memo == Memo::Auto;
-        let mut runner =
-            Self { pattern, input, job, executable, loan: Loan(None), granted: 0, may_switch };
-        let budget =
-            settings.budget.map_or(BUDGET + BUDGET_PER_BYTE * input.len() as i64, i64::from);
-        runner.granted = if may_switch && pattern.limits.steps.is_none() {
-            budget
-        } else {
-            runner.step_limit().min(if may_switch { budget } else { UNLIMITED })
-        };
-        let scratch = runner.loan.scratch();
-        scratch.set_limits(&pattern.limits.memory);
-        scratch.fuel = runner.granted;
-        if let Some(policy) = policy {
-            scratch.set_policy(policy);
+        let mut runner = Self::untaught(pattern, job, input);
+        // Whether a limit on steps is reached should not depend on earlier inputs.
+        if runner.policy == Policy::Repeats && pattern.limits.steps.is_none() {
+            runner.executable.teach(runner.loan.scratch());
         }
         runner
     }
 
-    /// Makes the runs start from no memory, so that [`Runner::usage`] is theirs alone.
-    pub(crate) fn with_fresh_scratch(mut self) -> Self {
-        self.loan.scratch().free_stacks();
-        self
+    /// One that starts from no memory, so that [`Runner::usage`] is that of its own runs.
+    pub(crate) fn fresh(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
+        let mut runner = Self::untaught(pattern, job, input);
+        runner.loan.scratch().free_stacks();
+        runner
     }
 
+    #[inline]
+    fn untaught(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
+        let policy = match pattern.programs.settings.memo {
+            Memo::Auto => Policy::Repeats,
+            Memo::Off => Policy::Nothing,
+            Memo::Packrat => Policy::Everything,
+            Memo::Recent(count) => Policy::Recent(count),
+        };
+        Self::with(pattern, pattern.programs.get(job.into()), policy, input)
+    }
+
+    #[inline]
+    pub(crate) fn with(
+        pattern: &'a Pattern,
+        executable: &'a Executable,
+        policy: Policy,
+        input: &'a [u8],
+    ) -> Self {
+        let mut runner = Self { pattern, input, executable, loan: Loan(None), policy, start: 0 };
+        runner.begin();
+        runner
+    }
+
+    #[inline]
+    fn begin(&mut self) {
+        let (limit, pace) = (self.step_limit(), self.pattern.programs.settings.pace);
+        let scratch = self.loan.scratch();
+        scratch.set_limits(&self.pattern.limits.memory);
+        scratch.begin(&self.executable.program, self.policy, pace, limit);
+    }
+
+    #[inline]
     fn step_limit(&self) -> i64 {
-        let programs = &self.pattern.programs;
-        let is_linear = matches!(programs.settings.memo, Memo::Auto | Memo::Packrat)
-            && !programs.analysis().may(Effects::CONTEXT)
+        let is_linear = matches!(self.policy, Policy::Repeats | Policy::Everything)
+            && !self.pattern.programs.analysis().may(Effects::CONTEXT)
             && !self.executable.grows_seeds;
         match self.pattern.limits.steps {
             Some(steps) => steps.min(UNLIMITED as u64) as i64,
             None if is_linear => UNLIMITED,
-            None => self.default_step_limit(),
+            None => STEP_LIMIT + STEP_LIMIT_PER_BYTE * self.input.len() as i64,
         }
-    }
-
-    fn default_step_limit(&self) -> i64 {
-        STEP_LIMIT + STEP_LIMIT_PER_BYTE * self.input.len() as i64
     }
 
     #[inline]
     pub(crate) fn run(&mut self, start: usize) -> Result<Outcome, LimitError> {
-        match self.executable.run(self.input, start, self.loan.scratch()) {
-            Ok(outcome) => Ok(outcome),
-            Err(exhausted) => self.run_again(start, exhausted),
-        }
+        self.start = start;
+        let outcome = self.executable.run(self.input, start, self.loan.scratch());
+        outcome.or_else(|exhausted| self.run_without_memoizing(exhausted))
     }
 
+    /// The last resort when what [`Memo::Auto`] remembers has used up some memory, so that it refuses
+    /// nothing that [`Memo::Off`] accepts. If that fails too, the first error stands.
     #[cold]
-    fn run_again(&mut self, start: usize, exhausted: Exhausted) -> Result<Outcome, LimitError> {
-        let limit = self.step_limit();
-        if exhausted != Exhausted::Fuel || !self.may_switch || self.granted >= limit {
-            return Err(self.error(exhausted));
+    fn run_without_memoizing(&mut self, exhausted: Exhausted) -> Result<Outcome, LimitError> {
+        let error = self.error(exhausted);
+        let is_to_blame = self.policy == Policy::Repeats && self.loan.scratch().has_memoized();
+        if !is_to_blame || exhausted == Exhausted::Fuel {
+            return Err(error);
         }
-        self.may_switch = false;
-        self.executable = self.pattern.programs.get(self.job, true);
-        let scratch = self.loan.scratch();
-        scratch.fuel = limit - std::mem::replace(&mut self.granted, limit);
-        scratch.shrink_stacks();
-        scratch.set_policy(Policy::Everything);
-        self.run(start)
+        self.policy = Policy::Nothing;
+        self.loan.scratch().reset();
+        self.begin();
+        self.executable.run(self.input, self.start, self.loan.scratch()).map_err(|_| error)
     }
 
     fn error(&self, exhausted: Exhausted) -> LimitError {
@@ -154,7 +166,8 @@ impl<'a> Runner<'a> {
             return Err(LimitError::OFFSETS);
         }
         if let Err(exhausted) = self.loan.scratch().finish_log(self.executable.has_folds) {
-            return Err(self.error(exhausted));
+            self.run_without_memoizing(exhausted)?;
+            return self.records(range);
         }
         Ok(Some(self.loan.scratch().records()))
     }
@@ -180,36 +193,23 @@ impl<'a> Runner<'a> {
         match self.run(start)? {
             Outcome::Matched { start, end } if self.has_errors() => self.give_back(end - start),
             Outcome::Matched { start, end } => return Ok(Some(start..end)),
-            Outcome::Stopped => {
-                self.loan.scratch().remember_stop().map_err(|exhausted| self.error(exhausted))?
-            }
-            Outcome::Failed => {}
+            Outcome::Stopped | Outcome::Failed => {}
         }
         Ok(None)
     }
 
     /// Counts matched bytes that later runs will read again, as a backtrack would count them.
     pub(crate) fn give_back(&mut self, len: usize) {
-        if !self.executable.program.is_metered() {
-            self.loan.scratch().fuel -= len as i64;
-        }
+        self.loan.scratch().give_back(len);
     }
 
-    /// Interprets `program`, with no switch to memoizing, and shows `observer` each instruction.
+    /// Interprets the program, and shows `observer` each instruction.
     pub(crate) fn observe(
         &mut self,
-        program: &Program,
         observer: &mut dyn FnMut(&Moment<'_>) -> bool,
     ) -> Result<Outcome, LimitError> {
-        let steps = self.pattern.limits.steps;
-        let limit = steps.map_or(self.default_step_limit(), |_| self.step_limit());
-        self.loan.scratch().fuel = limit;
-        program.observe(self.input, self.loan.scratch(), observer).map_err(|exhausted| {
-            match exhausted {
-                Exhausted::Fuel => LimitError { limit: Limit::Steps, value: limit as u64 },
-                _ => self.error(exhausted),
-            }
-        })
+        let outcome = self.executable.program.observe(self.input, self.loan.scratch(), observer);
+        outcome.map_err(|exhausted| self.error(exhausted))
     }
 
     pub(crate) fn expected(&mut self) -> (usize, &[u32]) {
@@ -219,7 +219,7 @@ impl<'a> Runner<'a> {
     pub(crate) fn usage(&mut self) -> Usage {
         let scratch = self.loan.scratch();
         Usage {
-            steps: (self.granted - scratch.fuel) as u64,
+            steps: scratch.steps(),
             stack_bytes: scratch.stack_bytes(),
             memo_bytes: scratch.memo_bytes(),
         }

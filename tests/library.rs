@@ -273,12 +273,7 @@ fn each_limit_is_an_error_that_names_it() {
                 exponential,
                 "--max-steps",
             ),
-            (
-                Limit::Steps,
-                builder.clone(),
-                "E <- x:'' (&T T '?' / T)  T <- =x '<' E '>' / 'k'",
-                "--max-steps",
-            ),
+            (Limit::Steps, builder.clone().memo(Memo::Recent(0)), exponential, "--max-steps"),
         ] {
             let Err(ParseError::Limit(error)) = builder.compile(text).unwrap().parse(&deep) else {
                 panic!("{limit:?} was not reached")

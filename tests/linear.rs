@@ -68,17 +68,20 @@ fn random_searches_take_steps_in_proportion_to_their_input() {
         let [auto, off] = [Memo::Auto, Memo::Off].map(|memo| compile(memo).unwrap());
         let [small, large] = [SMALL, GROWTH * SMALL].map(|len| unit.repeat(len / unit.len()));
         for caller in [Caller::Keeps, Caller::Skips] {
-            let mut limits = std::iter::successors(Some(SMALL as u64), |steps| Some(steps * 3 / 2));
-            let few = limits.find(|&steps| fits(&packrat, &small, caller, steps)).unwrap();
-            // A quadratic search would need `GROWTH` times that again.
-            let linear = few * GROWTH as u64 * 3 / 2;
-            let budget = (1 << 14) + 32 * large.len() as u64;
             let context =
                 format!("seed {seed}, {caller:?}, on \"{}\"\n{text}", unit.escape_ascii());
-            assert!(fits(&packrat, &large, caller, linear), "{context}");
-            assert!(fits(&auto, &large, caller, budget + linear), "{context}");
+            // `auto` may spend so much before it has to memoize everything.
+            let allowance = (1 << 13) + 64 * large.len() as u64;
+            let linear = [(&packrat, 0), (&auto, allowance)].map(|(pattern, allowance)| {
+                let mut limits = std::iter::successors(Some(SMALL as u64), |few| Some(few * 3 / 2));
+                let few = limits.find(|&steps| fits(pattern, &small, caller, steps)).unwrap();
+                // A quadratic search would need `GROWTH` times that again.
+                let linear = allowance + few * GROWTH as u64 * 3 / 2;
+                assert!(fits(pattern, &large, caller, linear), "{context}");
+                linear
+            });
             searches += 1;
-            quadratic += usize::from(!fits(&off, &large, caller, budget + linear));
+            quadratic += usize::from(!fits(&off, &large, caller, linear[1]));
         }
     }
     assert!(searches > 500 && quadratic > 150, "{quadratic} of {searches} needed memoizing");

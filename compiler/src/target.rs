@@ -23,8 +23,6 @@ pub enum Goal {
 pub struct Target {
     /// What it reports.
     pub goal: Goal,
-    /// Whether it remembers results.
-    pub memoizes: bool,
     /// Whether it moves on through the input until it finds a match.
     pub searches: bool,
     /// The optimisations to apply.

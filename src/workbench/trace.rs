@@ -5,8 +5,9 @@ use std::ops::ControlFlow;
 use pegma_compiler::grammar::RuleId;
 use pegma_compiler::{Goal, Pass, Passes, Target};
 use pegma_vm::isa::Instr;
-use pegma_vm::{Moment, Outcome, Program};
+use pegma_vm::{Moment, Outcome, Policy};
 
+use crate::programs::Executable;
 use crate::runner::Runner;
 use crate::{LimitError, Pattern};
 
@@ -45,7 +46,7 @@ pub struct Event<'a> {
 /// A program that keeps every call of a rule.
 pub(super) struct Tracer {
     pattern: Pattern,
-    program: Program,
+    executable: Box<Executable>,
     /// Each rule once.
     pub(super) names: Vec<String>,
     /// By address: the rule that begins there.
@@ -62,20 +63,16 @@ struct Call {
 impl Tracer {
     pub(super) fn new(pattern: &Pattern) -> Self {
         let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals);
-        let target = Target { goal: Goal::Recognize, memoizes: false, searches: false, passes };
-        let assembly = pattern.programs.checked.assemble(target);
+        let target = Target { goal: Goal::Recognize, searches: false, passes };
+        let executable = pattern.programs.build(target);
+        let assembly = executable.program.assembly();
         let (mut names, mut rules) = (Vec::new(), vec![None; assembly.code.len()]);
         for symbol in &assembly.symbols {
             let Some(rule) = symbol.rule.map(RuleId) else { continue };
             rules[symbol.address.index()] = Some(names.len());
             names.push(pattern.programs.grammar().written_name(rule).unwrap_or("(pattern)").into());
         }
-        Self {
-            pattern: pattern.clone(),
-            program: Program::new(assembly).expect("the compiler emits valid bytecode"),
-            names,
-            rules,
-        }
+        Self { pattern: pattern.clone(), executable, names, rules }
     }
 
     pub(super) fn run(
@@ -83,7 +80,7 @@ impl Tracer {
         input: &[u8],
         mut visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Option<usize>, LimitError> {
-        let code = &self.program.assembly().code;
+        let code = &self.executable.program.assembly().code;
         let mut calls: Vec<Call> = Vec::new();
         let mut reached = 0;
         let mut goes_on = true;
@@ -92,8 +89,8 @@ impl Tracer {
             goes_on = goes_on && visit(event).is_continue();
             goes_on
         };
-        let mut runner = Runner::new(&self.pattern, Goal::Recognize, input);
-        let outcome = runner.observe(&self.program, &mut |moment: &Moment<'_>| {
+        let mut runner = Runner::with(&self.pattern, &self.executable, Policy::Nothing, input);
+        let outcome = runner.observe(&mut |moment: &Moment<'_>| {
             let (at, height) = (moment.at, moment.stack().len());
             let mut goes_on = true;
             while let Some(call) = calls.pop_if(|call| call.height > height) {
@@ -188,10 +185,10 @@ pub fn trace_instructions(
     mut visit: impl FnMut(Step<'_>) -> ControlFlow<()>,
 ) -> Result<Option<usize>, LimitError> {
     const SHOWN_ENTRIES: usize = 6;
-    let program = &pattern.programs.get(Goal::Recognize.into(), false).program;
-    let lines = program.assembly().lines();
-    let mut runner = Runner::new(pattern, Goal::Recognize, input.as_ref());
-    let outcome = runner.observe(program, &mut |moment| {
+    let executable = pattern.programs.get(Goal::Recognize.into());
+    let lines = executable.program.assembly().lines();
+    let mut runner = Runner::with(pattern, executable, Policy::Nothing, input.as_ref());
+    let outcome = runner.observe(&mut |moment| {
         let entry = |entry: Option<(pegma_vm::isa::Label, usize)>| {
             entry.map_or("call".into(), |(to, at)| format!("L{}@{at}", to.0))
         };

@@ -1,11 +1,14 @@
 //! Programs as the engines read them.
 
+use std::sync::OnceLock;
+
 use memchr::memmem::Finder;
 
 use crate::byte_set::END;
 use crate::char_table::CharTable;
-use crate::isa::verify::{VerifyError, verify};
-use crate::isa::{Effects, Group, Instr, Label};
+use crate::isa::sites::Sites;
+use crate::isa::verify::{Shapes, VerifyError, verify};
+use crate::isa::{Effects, Instr, Label};
 use crate::simd::Spanner;
 use crate::trie::Trie;
 use crate::{Assembly, JumpTable};
@@ -20,9 +23,10 @@ pub struct Program {
     pub(crate) tries: Vec<Trie>,
     pub(crate) tables: Vec<[Label; END + 1]>,
     pub(crate) effects: Effects,
-    /// Whether there is state beside the position for backtracking to restore.
+    /// Whether there is state beside the position: a log, a context or seeds.
     pub(crate) has_effects: bool,
-    pub(crate) is_metered: bool,
+    pub(crate) shapes: Shapes,
+    sites: OnceLock<Sites>,
     /// Where to go to replay a stop: any `stop`, since that reads no entry of the stack. With
     /// none, it is `fail`.
     pub(crate) stop: Label,
@@ -31,7 +35,7 @@ pub struct Program {
 impl Program {
     /// Verifies `assembly` and builds its look-up tables.
     pub fn new(assembly: Assembly) -> Result<Self, VerifyError> {
-        verify(&assembly)?;
+        let shapes = verify(&assembly)?;
         let effects: Effects = assembly.code.iter().map(|instr| instr.spec().effects).collect();
         Ok(Self {
             sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
@@ -41,9 +45,10 @@ impl Program {
             tries: assembly.tries.iter().map(|words| Trie::new(words)).collect(),
             tables: assembly.tables.iter().map(expand).collect(),
             effects,
-            has_effects: effects.intersects(Effects::LOGS | Effects::CONTEXT),
-            is_metered: assembly.is_metered
-                || assembly.code.iter().any(|instr| instr.spec().group == Group::Metered),
+            has_effects: effects.intersects(Effects::LOGS | Effects::CONTEXT)
+                || assembly.code.contains(&Instr::Grow),
+            shapes,
+            sites: OnceLock::new(),
             stop: assembly
                 .code
                 .iter()
@@ -53,9 +58,9 @@ impl Program {
         })
     }
 
-    /// Whether every instruction costs a step. If not, only what a run gives back does.
-    pub fn is_metered(&self) -> bool {
-        self.is_metered
+    /// They are found when a run first memoizes.
+    pub(crate) fn sites(&self) -> &Sites {
+        self.sites.get_or_init(|| Sites::new(&self.assembly, &self.shapes))
     }
 
     /// All that its instructions can do.

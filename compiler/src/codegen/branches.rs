@@ -153,9 +153,8 @@ impl Generator<'_> {
         body: Id,
         site: Site,
     ) -> ByteSet {
-        let memo = self.recall_if_reusable(id, true);
         let done = self.out.label();
-        if !self.predicts && span.is_none() && memo.is_none() {
+        if !self.predicts && span.is_none() {
             self.out.emit(Instr::Choice { to: done });
             let again = self.out.label_here();
             self.emit(body, Site::guarded(ByteSet::ALL));
@@ -164,9 +163,6 @@ impl Generator<'_> {
             return ByteSet::ALL;
         }
         let again = self.out.label_here();
-        if memo.is_some() {
-            self.out.emit(Instr::Checkpoint);
-        }
         if let Some(span) = span {
             let run = self.out.set(span);
             self.out.emit(Instr::Span { run });
@@ -185,9 +181,6 @@ impl Generator<'_> {
             self.attempt(attempt).on_miss
         };
         self.out.place(done);
-        if let Some(memo) = memo {
-            self.remember(memo);
-        }
         known_after
     }
 }

@@ -2,8 +2,8 @@
 
 use std::hash::Hash;
 
-use pegma_vm::isa::{ClassId, Instr, Label, LiteralId, NeedleId, SetId, SlotId, TableId, TrieId};
-use pegma_vm::{Assembly, ByteSet, CharSet, JumpTable, Slot};
+use pegma_vm::isa::{ClassId, Instr, Label, LiteralId, NeedleId, SetId, TableId, TrieId};
+use pegma_vm::{Assembly, ByteSet, CharSet, JumpTable};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -83,16 +83,6 @@ impl Builder {
 
     pub(super) fn table(&mut self, arms: JumpTable) -> TableId {
         TableId::new(append(&mut self.assembly.tables, arms))
-    }
-
-    /// The first of `count` new slots. Several are refused once they could crowd out single ones,
-    /// since the memo table tells only 2²³ apart.
-    pub(super) fn slots(&mut self, slot: Slot, count: u32) -> Option<SlotId> {
-        let first = self.assembly.slots.len();
-        (count == 1 || first < 1 << 22).then(|| {
-            self.assembly.slots.resize(first + count as usize, slot);
-            SlotId::new(first)
-        })
     }
 
     /// The instruction that consumes one byte of `set`.

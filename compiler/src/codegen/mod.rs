@@ -32,7 +32,6 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
         } else {
             vec![ByteSet::ALL; ir.procs.len()]
         },
-        uses_context: target.memoizes.then(|| procs::using_context(ir)).flatten(),
         current: Ir::ENTRY,
         slow_paths: Vec::new(),
         out,
@@ -40,7 +39,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
     procs.iter().rev().for_each(|&id| generator.procedure(id));
     generator.out.link();
     peephole::optimize(&mut generator.out, target.passes);
-    Assembly { is_metered: target.memoizes, ..generator.out.assembly }
+    generator.out.assembly
 }
 
 /// What is known at the place where a node is emitted.
@@ -66,10 +65,9 @@ struct Generator<'a> {
     target: Target,
     predicts: bool,
     out: Builder,
-    /// By [`ProcId`], as are `follows` and `uses_context`.
+    /// By [`ProcId`], as is `follows`.
     labels: Vec<Label>,
     follows: Vec<ByteSet>,
-    uses_context: Option<Vec<bool>>,
     current: ProcId,
     /// What goes after the current procedure, out of the way of its common path.
     slow_paths: Vec<(Label, branches::Attempt)>,

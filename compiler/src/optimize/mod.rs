@@ -56,8 +56,7 @@ impl Stage {
 
 /// Runs the passes that rewrite the [`Ir`]. The others act during code generation.
 pub(crate) fn run(ir: &mut Ir, target: Target) {
-    // A memoizing program remembers where each span ends, but could repeat a scan from every place.
-    let passes = if target.memoizes { target.passes.without(Pass::Scans) } else { target.passes };
+    let passes = target.passes;
     let procs = ir.live_procs();
     ir.refine_first(&procs);
 

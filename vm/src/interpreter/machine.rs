@@ -9,8 +9,9 @@
 
 use std::mem::MaybeUninit;
 
-use super::{Moment, Run};
+use super::{Halt, Moment, Registers, Run};
 use crate::byte_set::END;
+use crate::isa::sites::Hooks;
 use crate::isa::{Instr, Label, section};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
@@ -33,30 +34,35 @@ fn grow_stack(scratch: &mut Scratch, len: usize) -> Result<(*mut Frame, *mut Fra
     Ok((range.start.wrapping_add(len).cast(), range.end.cast()))
 }
 
-/// `EFFECTS`: backtracking restores the log and context. `METERED`: every instruction is a step.
+/// `EFFECTS`: backtracking restores the log and context. `MEMOIZES`: sites and exits do their work.
 /// `OBSERVED`: `observe` sees each instruction first, and may stop the run.
+///
+/// `from` is [`Registers::start`], or where the same run has halted with the same `EFFECTS`.
 #[inline(always)]
-pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const OBSERVED: bool>(
-    run: Run<'_, K>,
+pub(super) fn execute<
+    K: Kernel,
+    const EFFECTS: bool,
+    const MEMOIZES: bool,
+    const OBSERVED: bool,
+>(
+    run: &mut Run<'_, K>,
+    from: Registers,
     mut observe: impl FnMut(&Moment<'_>) -> bool,
-) -> Result<Outcome, Exhausted> {
-    let Run { program, input, start, scratch, kernel } = run;
-    if EFFECTS {
-        scratch.begin_effects();
-    }
-    if METERED {
-        scratch.memo.abandon_pending();
-    }
+) -> Result<Halt, Exhausted> {
+    let &mut Run { program, input, start, ref mut scratch, kernel } = run;
+    let scratch = &mut **scratch;
+    let hooks = if MEMOIZES { &program.sites().hooks[..] } else { &[] };
     let code = program.assembly.code.as_ptr();
     let sets = program.sets.as_slice();
     let end = input.as_ptr_range().end;
     let stack = scratch.stack.as_mut_ptr_range();
-    let (mut top, mut stack_end) = (stack.start.cast::<Frame>(), stack.end.cast::<Frame>());
+    let mut stack_end = stack.end.cast::<Frame>();
 
     // SAFETY: by the invariants in this module's text.
     unsafe {
-        let mut pos = input.as_ptr().add(start);
-        let mut pc = code.add(Label::ENTRY.index());
+        let mut pos = input.as_ptr().add(from.at);
+        let mut pc = code.add(from.address);
+        let mut top = stack.start.cast::<Frame>().add(from.depth);
 
         macro_rules! offset {
             ($pointer:expr) => {
@@ -93,12 +99,26 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 pc = code.add($label.index())
             };
         }
+        macro_rules! depth {
+            () => {
+                top.offset_from_unsigned(scratch.stack.as_ptr().cast())
+            };
+        }
+        macro_rules! finish {
+            ($outcome:expr) => {
+                return Ok(Halt::Ended($outcome, offset!(pos)))
+            };
+        }
+        // The last thing that an instruction does, since the run may go on in another loop.
         macro_rules! charge {
-            ($steps:expr) => {{
-                scratch.fuel -= $steps as i64;
-                if scratch.fuel < 0 {
-                    cold();
-                    return Err(Exhausted::Fuel);
+            ($steps:expr, $reached:expr) => {{
+                scratch.meter.fuel -= $steps as i64;
+                if scratch.meter.fuel < 0 {
+                    let (address, at) = (pc.offset_from_unsigned(code), offset!(pos));
+                    scratch.refuel(program, offset!($reached), at)?;
+                    if !MEMOIZES && scratch.memo.has_begun() {
+                        return Ok(Halt::Memoizing(Registers { address, at, depth: depth!() }));
+                    }
                 }
             }};
         }
@@ -113,18 +133,21 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 }
             };
         }
-        macro_rules! span { ($id:expr) => {
-            if METERED {
-                let at = scratch.memo.span($id, set!($id), input, offset!(pos), &mut scratch.fuel)?;
-                pos = input.as_ptr().add(at);
-            } else if next_is_in!($id) {
+        macro_rules! span {
+            ($id:expr) => {
                 // Most runs are of no byte or one, and a predicted branch beats a vector's latency.
-                pos = pos.add(1);
                 if next_is_in!($id) {
-                    pos = pos.add(kernel.run_len(set!($id), rest!()));
+                    pos = pos.add(1);
+                    if next_is_in!($id) {
+                        pos = if MEMOIZES && scratch.memo.is_open[scratch.memo.set_gate($id)] {
+                            input[scratch.span_end(program, $id, input, offset!(pos))?..].as_ptr()
+                        } else {
+                            pos.add(kernel.run_len(set!($id), rest!()))
+                        };
+                    }
                 }
-            }
-        }; }
+            };
+        }
         macro_rules! push {
             ($pointer:expr, $resume:expr) => {{
                 if top == stack_end {
@@ -155,17 +178,16 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 jump!($label);
             }};
         }
-        // Returns to the state of the entry just popped.
+        // Returns to the state of the entry just popped, and goes to `$label`.
         macro_rules! restore {
-            () => {{
-                if !METERED {
-                    charge!(pos.offset_from((*top).pointer) + 1);
-                }
-                pos = (*top).pointer;
+            ($label:expr) => {{
+                let reached = std::mem::replace(&mut pos, (*top).pointer);
                 if EFFECTS {
                     scratch.log.records.truncate((*top).log_len as usize);
                     scratch.context.now = (*top).context;
                 }
+                jump!($label);
+                charge!(reached.offset_from(pos) + 1, reached);
             }};
         }
         macro_rules! log {
@@ -174,12 +196,12 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 scratch.log.push(Record { tag: $tag, start: at, end: at, size: 1 })?;
             }};
         }
-        macro_rules! take {
-            ($step:expr) => {{
-                let Step { at, to } = $step;
-                charge!(0);
-                pos = input[at..].as_ptr();
-                pc = to.map_or(pc.add(1), |to| code.add(to.index()));
+        macro_rules! remember {
+            ($exit:expr, $depth:expr) => {{
+                let depth = $depth;
+                if MEMOIZES && scratch.memo.depth() >= depth {
+                    scratch.remember(program, $exit, (offset!(pos), depth))?;
+                }
             }};
         }
         macro_rules! fail {
@@ -188,23 +210,40 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 while (*top).resume > Frame::BOTTOM {
                     top = top.sub(1);
                 }
+                remember!(Label::FAIL, depth!() + 1);
                 if (*top).resume == Frame::BOTTOM {
-                    charge!(if METERED { 0 } else { pos.offset_from((*top).pointer) + 1 });
-                    return Ok(Outcome::Failed);
+                    finish!(Outcome::Failed);
                 }
-                restore!();
-                pc = code.add((*top).resume as usize);
+                restore!(Label((*top).resume));
             }};
         }
 
-        push!(pos, Frame::BOTTOM);
+        if from.depth == 0 {
+            push!(pos, Frame::BOTTOM);
+        }
         // Every instruction passes the head of the loop. Left to the linker, that can straddle two
         // cache lines, which costs a fifth of the speed.
         #[cfg(target_arch = "x86_64")]
         std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags));
         loop {
-            if METERED {
-                charge!(1);
+            if MEMOIZES {
+                let address = pc.offset_from_unsigned(code);
+                let Hooks { site, is_exit } = *hooks.get_unchecked(address);
+                let is_round = matches!(*pc, Instr::PartialCommit { .. });
+                if is_exit && is_round {
+                    remember!(Label::new(address), depth!());
+                }
+                if let Some(site) = site.filter(|site| scratch.memo.is_open[site.index()]) {
+                    let place = (offset!(pos), depth!() - usize::from(is_round));
+                    if let Some((exit, end)) = scratch.recall(program, site, place)? {
+                        (pos, top) = (input[end..].as_ptr(), top.sub(is_round.into()));
+                        jump!(exit);
+                        continue;
+                    }
+                }
+                if is_exit && !is_round {
+                    remember!(Label::new(address), depth!());
+                }
             }
             if OBSERVED {
                 let bottom = scratch.stack.as_ptr().cast::<Frame>();
@@ -220,7 +259,7 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                     depth,
                     entry: &entry,
                 }) {
-                    return Ok(Outcome::Stopped);
+                    finish!(Outcome::Stopped);
                 }
             }
             match *pc {
@@ -242,8 +281,7 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 }
                 Instr::BackCommit { to } => {
                     top = top.sub(1);
-                    restore!();
-                    jump!(to);
+                    restore!(to);
                 }
                 Instr::Fail => fail!(),
                 Instr::FailTwice => {
@@ -256,7 +294,7 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                     top = top.sub(1);
                     pc = (*top).pointer.cast();
                 }
-                Instr::End => return Ok(Outcome::Matched { start, end: offset!(pos) }),
+                Instr::End => finish!(Outcome::Matched { start, end: offset!(pos) }),
 
                 Instr::Test { set, or } => consume!(set!(set).members[symbol!(pos)], 0, or),
                 Instr::Dispatch { table } => {
@@ -363,44 +401,15 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 }
                 Instr::Rejoin => consume!(pos == (*top.sub(1)).pointer, 0, Label::FAIL),
                 Instr::Tick => {
-                    charge!(1);
                     pc = pc.add(1);
+                    charge!(1, pos);
                 }
-                Instr::Stop => {
-                    charge!(if METERED { 0 } else { offset!(pos).saturating_sub(start) });
-                    return Ok(Outcome::Stopped);
-                }
+                Instr::Stop => finish!(Outcome::Stopped),
                 Instr::Found => {
-                    return Ok(Outcome::Matched {
-                        start: offset!((*top.sub(1)).pointer),
-                        end: offset!(pos),
-                    });
-                }
-                Instr::Expect { item } => {
-                    scratch.expect(item, offset!(pos));
-                    fail!();
+                    let start = offset!((*top.sub(1)).pointer);
+                    finish!(Outcome::Matched { start, end: offset!(pos) });
                 }
 
-                Instr::Remember { to } if METERED => {
-                    top = top.sub(1);
-                    slow_path::remember(scratch, offset!(pos))?;
-                    jump!(to);
-                }
-                Instr::Grow { to } if METERED => {
-                    top = top.sub(1);
-                    let again = slow_path::grow(scratch, offset!(pos), (*top).log_len as usize)?;
-                    restore!();
-                    consume!(!again, 0, to);
-                }
-
-                Instr::Seed { rule, cycle, to } if METERED => {
-                    take!(slow_path::seed(
-                        (rule, cycle, to),
-                        offset!(pos),
-                        scratch,
-                        Frame::contexts(top)
-                    )?)
-                }
                 // A program that has one of the guarded instructions never runs without its guard.
                 section!(slow_path)
                 | Instr::Open { .. }
@@ -409,11 +418,13 @@ pub(super) fn execute<K: Kernel, const EFFECTS: bool, const METERED: bool, const
                 | Instr::Save
                 | Instr::Bind { .. }
                 | Instr::Unbind
-                | Instr::Push
-                | Instr::Remember { .. }
-                | Instr::Grow { .. }
-                | Instr::Seed { .. } => {
-                    take!(slow_path::step(&*pc, program, input, offset!(pos), scratch)?)
+                | Instr::Push => {
+                    // Without effects, nothing reads the stack's contexts.
+                    let stack = Frame::contexts(top);
+                    let Step { at, to } =
+                        slow_path::step(&*pc, program, input, offset!(pos), scratch, stack)?;
+                    pos = input[at..].as_ptr();
+                    pc = to.map_or(pc.add(1), |to| code.add(to.index()));
                 }
             }
         }

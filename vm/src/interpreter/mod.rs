@@ -33,12 +33,12 @@ impl Program {
         scratch: &mut Scratch,
         observer: &mut dyn FnMut(&Moment<'_>) -> bool,
     ) -> Result<Outcome, Exhausted> {
-        let run = Run { program: self, input, start: 0, scratch, kernel: Portable };
-        if self.is_metered {
-            machine::execute::<_, true, true, true>(run, observer)
-        } else {
-            machine::execute::<_, true, false, true>(run, observer)
-        }
+        scratch.begin_effects();
+        let mut run = Run { program: self, input, start: 0, scratch, kernel: Portable };
+        run.drive(|run, from| match run.scratch.memo.has_begun() {
+            true => machine::execute::<_, true, true, true>(run, from, &mut *observer),
+            false => machine::execute::<_, true, false, true>(run, from, &mut *observer),
+        })
     }
 
     /// Interprets the program on `input`, from the offset `start`.
@@ -69,22 +69,70 @@ struct Run<'a, K: Kernel> {
     kernel: K,
 }
 
+/// Where a run stands, as offsets.
+#[derive(Clone, Copy)]
+struct Registers {
+    address: usize,
+    at: usize,
+    /// The number of entries on the stack.
+    depth: usize,
+}
+
+impl Registers {
+    fn start(at: usize) -> Self {
+        Self { address: Label::ENTRY.index(), at, depth: 0 }
+    }
+}
+
+/// Why a loop has returned.
+enum Halt {
+    /// With the position that it had come to.
+    Ended(Outcome, usize),
+    /// The run goes on from here in the loop that memoizes.
+    Memoizing(Registers),
+}
+
 impl<K: Kernel> Run<'_, K> {
     /// Picks the version of the loop that does no more than the program needs.
     #[inline(always)]
-    fn execute(self) -> Result<Outcome, Exhausted> {
-        match (self.program.is_metered, self.program.has_effects) {
-            (true, _) => self.execute_with::<true, true>(),
-            (false, true) => self.execute_with::<true, false>(),
-            (false, false) => self.execute_with::<false, false>(),
+    fn execute(mut self) -> Result<Outcome, Exhausted> {
+        if self.program.has_effects {
+            self.scratch.begin_effects();
+        }
+        self.drive(|run, from| match (run.program.has_effects, run.scratch.memo.has_begun()) {
+            (false, false) => run.execute_with::<false, false>(from),
+            (true, false) => run.execute_with::<true, false>(from),
+            (false, true) => run.execute_with::<false, true>(from),
+            (true, true) => run.execute_with::<true, true>(from),
+        })
+    }
+
+    /// Runs one loop after another, until the run ends.
+    #[inline(always)]
+    fn drive(
+        &mut self,
+        mut execute: impl FnMut(&mut Self, Registers) -> Result<Halt, Exhausted>,
+    ) -> Result<Outcome, Exhausted> {
+        self.scratch.memo.abandon_pending();
+        let mut from = Registers::start(self.start);
+        loop {
+            match execute(self, from)? {
+                Halt::Memoizing(registers) => from = registers,
+                Halt::Ended(outcome, at) => {
+                    return self.scratch.end_run(self.program, outcome, (self.start, at));
+                }
+            }
         }
     }
 
     #[inline(always)]
-    fn execute_with<const EFFECTS: bool, const METERED: bool>(self) -> Result<Outcome, Exhausted> {
+    fn execute_with<const EFFECTS: bool, const MEMOIZES: bool>(
+        &mut self,
+        from: Registers,
+    ) -> Result<Halt, Exhausted> {
         self.kernel.compiled(
             #[inline(always)]
-            || machine::execute::<_, EFFECTS, METERED, false>(self, |_| true),
+            || machine::execute::<_, EFFECTS, MEMOIZES, false>(self, from, |_| true),
         )
     }
 }

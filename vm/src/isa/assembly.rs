@@ -6,18 +6,6 @@ use crate::{ByteSet, CharSet};
 /// Where `dispatch` goes for each next byte. What no arm holds fails.
 pub type JumpTable = Vec<(ByteSet, Label)>;
 
-/// A rule or loop whose results are remembered.
-#[derive(Clone, Copy, Debug)]
-pub struct Slot {
-    /// Whether this is a loop, whose rounds are separated by `checkpoint`.
-    pub is_loop: bool,
-    /// The left-recursive cycle whose seeds the result may read.
-    pub cycle: Option<u32>,
-    /// The name that `within` reads, if the result depends on how far ahead that text ends. This
-    /// slot is then for a distance of 0, and those after it for each greater one.
-    pub horizon: Option<u32>,
-}
-
 /// Instructions and the tables that they name, not yet verified.
 #[derive(Clone, Debug, Default)]
 pub struct Assembly {
@@ -35,10 +23,6 @@ pub struct Assembly {
     pub tries: Vec<Vec<Vec<u8>>>,
     /// By [`TableId`](crate::isa::TableId).
     pub tables: Vec<JumpTable>,
-    /// By [`SlotId`](crate::isa::SlotId).
-    pub slots: Vec<Slot>,
-    /// Whether every instruction costs a step, even if none is of the metered group.
-    pub is_metered: bool,
     /// The procedures.
     pub symbols: Vec<Symbol>,
 }

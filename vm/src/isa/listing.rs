@@ -35,7 +35,6 @@ impl Assembly {
         match operand {
             Operand::Byte(byte) => quoted(&[byte]),
             Operand::Number(number) => number.to_string(),
-            Operand::Slot(slot) => slot.0.to_string(),
             Operand::Label(label) => names[&label].clone(),
             Operand::Set(id) => self.sets[id.index()].to_string(),
             Operand::Literal(id) => quoted(&self.literals[id.index()]),

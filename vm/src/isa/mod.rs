@@ -3,12 +3,14 @@
 mod assembly;
 mod effects;
 mod listing;
+pub(crate) mod liveness;
 mod operands;
+pub(crate) mod sites;
 mod spec;
 mod table;
 pub(crate) mod verify;
 
-pub use assembly::{Assembly, JumpTable, Slot, Symbol};
+pub use assembly::{Assembly, JumpTable, Symbol};
 pub use effects::Effects;
 pub use listing::quoted;
 pub use operands::*;

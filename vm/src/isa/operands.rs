@@ -17,8 +17,6 @@ index_type! {
     TrieId;
     /// A [`JumpTable`](crate::JumpTable) of the program.
     TableId;
-    /// A rule or loop whose results are remembered.
-    SlotId;
 }
 
 impl Label {
@@ -43,5 +41,5 @@ macro_rules! operands {
 }
 operands! {
     Byte(u8), Number(u32), Label(Label), Set(SetId), Literal(LiteralId), Needle(NeedleId),
-    Class(ClassId), Trie(TrieId), Table(TableId), Slot(SlotId)
+    Class(ClassId), Trie(TrieId), Table(TableId)
 }

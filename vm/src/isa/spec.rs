@@ -11,8 +11,6 @@ pub enum Group {
     Shortcut,
     /// Serves captures or an extension of the notation.
     Extension,
-    /// Serves memoization or left recursion. A program that has one counts every instruction.
-    Metered,
 }
 
 /// What made an entry of the stack.

@@ -114,8 +114,6 @@ instructions! {
         Mark "mark" { tag: u32 } => Extension, Keep, Next, LOGS;
         /// Ends the run without a match, past every backtrack entry.
         Stop "stop" => Extension, Keep, Leave, STOPS;
-        /// Notes that `item` was expected here, then fails.
-        Expect "expect" { item: u32 } => Extension, Keep, Leave, EXPECTS;
         /// Fails unless the position is that of the backtrack entry.
         Rejoin "rejoin" => Extension, Read(Choice), Next;
         /// Pushes the position, for `bind`, `unbind` or `push`.
@@ -130,12 +128,6 @@ instructions! {
         Tick "tick" => Extension, Keep, Next;
         /// Ends the run with a match that began at the backtrack entry's position.
         Found "found" => Extension, Pop(Choice), Accept;
-        /// Stores a success, then commits.
-        Remember "remember" { to: Label } => Metered, Pop(Choice), Leave;
-        /// Replays the seed of `rule` and jumps if one is growing here, or plants one.
-        Seed "seed" { rule: u32, cycle: u32, to: Label } => Metered, Keep, Next, CONSUMES;
-        /// Makes a longer result the seed, backtracks, and jumps if another round could differ.
-        Grow "grow" { to: Label } => Metered, Restore, Next;
     }
     slow_path {
         /// Consumes up to the next `needle`, or to the end.
@@ -162,14 +154,14 @@ instructions! {
         Slice "slice" { first: u32, bound: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
         /// Empties the text stack.
         Clear "clear" => Extension, Keep, Next, WRITES_CONTEXT;
-        /// Replays the remembered result of `slot` and jumps, or begins to remember one.
-        Recall "recall" { slot: SlotId, to: Label } => Metered, Keep, Next, CONSUMES;
-        /// `recall`, between two rounds of a loop.
-        Checkpoint "checkpoint" => Metered, Keep, Next, CONSUMES;
-        /// Stores a failure, then fails.
-        RememberFailure "remember-failure" => Metered, Keep, Leave;
+        /// Notes that `item` was expected here, then fails.
+        Expect "expect" { item: u32 } => Extension, Keep, Leave, EXPECTS;
+        /// Replays the seed of `rule` and jumps if one is growing here, or plants one.
+        Seed "seed" { rule: u32, cycle: u32, to: Label } => Extension, Keep, Next, CONSUMES;
+        /// Makes a longer result the seed, and fails unless another round could differ.
+        Grow "grow" => Extension, Read(Choice), Next;
         /// Replays the seed and forgets it.
-        Harvest "harvest" => Metered, Keep, Next, CONSUMES;
+        Harvest "harvest" => Extension, Keep, Next, CONSUMES;
     }
 }
 

@@ -7,24 +7,28 @@
 //!
 //! A portable [`plan`] makes every decision, and an emitter turns that into instructions. Only the
 //! emitter knows the processor.
+//!
+//! A program has two translations with the same frames. The plain one pays nothing for memoizing,
+//! and a run that begins to memoize moves into the other where it stands.
 
 mod code;
 mod plan;
+mod services;
 mod state;
+mod translation;
 mod x86_64;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::{Exhausted, Outcome, Program, Scratch};
-use code::{Code, Permit};
 use state::State;
+use translation::{Translation, Translations};
 
 /// A program as machine code.
 pub struct Native {
     /// The code points into this program's tables.
     program: Arc<Program>,
-    code: Code,
-    overdraft: usize,
+    translations: Translations,
 }
 
 impl Native {
@@ -34,14 +38,11 @@ impl Native {
         code::probe().map_err(|error| format!("executable memory is refused: {error}"))
     }
 
-    /// Translates `program`. `None` leaves it to the interpreter: if it memoizes, grows seeds or
-    /// explains a failure, if [`Native::probe`] would fail, or if there is too much native code.
+    /// Translates `program`. `None` leaves it to the interpreter: if [`Native::probe`] would fail,
+    /// or if there is too much native code.
     pub fn new(program: Arc<Program>) -> Option<Self> {
-        let permit = Permit::take().filter(|_| x86_64::obstacle().is_none())?;
-        let has_vectors = crate::Vectors::detect().is_some();
-        let plan = plan::plan(&program, has_vectors)?;
-        let (overdraft, code) = (plan.overdraft, x86_64::emit(&program, plan, has_vectors)?);
-        Some(Self { code: Code::new(&code, permit).ok()?, overdraft, program })
+        let plain = Translation::new(&program, false)?;
+        Some(Self { translations: Translations { plain, memoizing: OnceLock::new() }, program })
     }
 
     /// Does what [`Program::interpret`] does.
@@ -56,16 +57,22 @@ impl Native {
         start: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
-        if !scratch.native_stack.prepare(self.overdraft, scratch.limits.stack) {
-            return self.program.interpret(input, start, scratch);
-        }
-        let mut state = State::new(&self.program, input, start, scratch);
+        let Self { program, translations } = self;
+        let code = match scratch.memo.has_begun() {
+            true => translations.memoizing(program),
+            false => Some(&translations.plain),
+        };
+        let limit = scratch.limits.stack;
+        let Some(code) = code.filter(|code| scratch.native_stack.prepare(code.overdraft, limit))
+        else {
+            return program.interpret(input, start, scratch);
+        };
+        let mut state = State::new(program, (translations, code), input, start, scratch);
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
         // function. It reads only the input and that program's tables, and writes only the log,
         // within the bounds that `state` gives, and the stack, which has room for its overdraft.
-        let exit = unsafe {
-            std::mem::transmute::<*const u8, x86_64::Entry>(self.code.start())(&mut state)
-        };
+        let exit =
+            unsafe { std::mem::transmute::<*const u8, x86_64::Entry>(code.start())(&mut state) };
         state.finish(exit, start)
     }
 }

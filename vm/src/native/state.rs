@@ -1,9 +1,10 @@
-//! What native code and Rust share during a run, and the services that Rust provides.
+//! What native code and Rust share during a run.
 
 use std::mem::MaybeUninit;
 
-use crate::isa::{Instr, Label};
-use crate::slow_path;
+use super::translation::{Translation, Translations};
+use crate::isa::sites::SiteId;
+use crate::isa::{Label, SetId};
 use crate::state::context::Snapshot;
 use crate::{Exhausted, Outcome, Program, Record, Scratch};
 
@@ -21,10 +22,12 @@ pub enum Exit {
 /// What a service tells native code to do next.
 #[derive(Clone, Copy)]
 #[repr(u32)]
-pub(super) enum Reply {
+pub enum Reply {
     Continue,
     /// Go to the instruction's `or`, or fail if it has none.
     Miss,
+    /// A result or a seed has been replayed.
+    Replayed,
     Exhausted,
 }
 
@@ -34,8 +37,15 @@ pub(super) enum Reply {
 pub enum Service {
     GrowStack,
     GrowLog,
-    /// To execute an instruction.
+    Refuel,
+    /// To execute the instruction at an address.
     Execute,
+    /// To replay a site's result, or to note that one is under way.
+    Recall,
+    /// To complete the results under way, at an exit.
+    Remember,
+    /// To finish a span of a set.
+    Span,
 }
 
 /// Native code keeps some of these in registers, and stores them before each service and at its
@@ -57,17 +67,31 @@ pub(super) struct State<'a> {
     pub(super) log_len: usize,
     pub(super) log_capacity: usize,
     pub(super) context: Snapshot,
+    /// Those of the present translation.
+    pub(super) tables: *const u8,
+    /// Whether each gate is open.
+    pub(super) gates: *const bool,
+    /// The stack pointer of the newest result under way.
+    pub(super) pending: *const usize,
+    /// The exit of the result that has just been replayed.
+    pub(super) resume: *const u8,
+    pub(super) stack_top: *const usize,
     exhausted: Exhausted,
-    program: &'a Program,
-    input: &'a [u8],
-    scratch: &'a mut Scratch,
+    /// The run has ended because it must memoize, and there is no translation for that.
+    pub(super) needs_interpreter: bool,
+    pub(super) program: &'a Program,
+    pub(super) translations: &'a Translations,
+    pub(super) code: &'a Translation,
+    pub(super) input: &'a [u8],
+    pub(super) scratch: &'a mut Scratch,
 }
 
 impl<'a> State<'a> {
-    /// The scratch memory's stack has been prepared for `program`.
+    /// The scratch memory's stack has been prepared for `code`.
     #[inline]
     pub(super) fn new(
         program: &'a Program,
+        (translations, code): (&'a Translations, &'a Translation),
         input: &'a [u8],
         start: usize,
         scratch: &'a mut Scratch,
@@ -75,13 +99,14 @@ impl<'a> State<'a> {
         if program.has_effects {
             scratch.begin_effects();
         }
+        scratch.memo.abandon_pending();
         let pos = input[start..].as_ptr();
         let mut state = Self {
             pos,
             input_start: input.as_ptr(),
             input_end: input.as_ptr_range().end,
             match_start: pos,
-            fuel: scratch.fuel,
+            fuel: scratch.meter.fuel,
             stack: scratch.native_stack.top(),
             stack_limit: scratch.native_stack.limit(),
             host_stack: MaybeUninit::uninit(),
@@ -89,92 +114,103 @@ impl<'a> State<'a> {
             log_len: 0,
             log_capacity: 0,
             context: Snapshot::default(),
+            tables: code.tables(),
+            gates: scratch.memo.is_open.as_ptr(),
+            pending: std::ptr::null(),
+            resume: std::ptr::null(),
+            stack_top: scratch.native_stack.top(),
             exhausted: Exhausted::Fuel,
+            needs_interpreter: false,
             program,
+            translations,
+            code,
             input,
             scratch,
         };
-        state.locate_log();
+        state.load();
         state
     }
 
-    #[inline]
-    fn locate_log(&mut self) {
-        let records = &mut self.scratch.log.records;
-        (self.log, self.log_capacity) =
-            (records.as_mut_ptr(), records.capacity() * size_of::<Record>());
+    /// Takes from the scratch memory what native code keeps for itself.
+    #[inline(always)]
+    fn load(&mut self) {
+        self.fuel = self.scratch.meter.fuel;
+        if self.program.has_effects {
+            let records = &mut self.scratch.log.records;
+            self.log = records.as_mut_ptr();
+            self.log_len = records.len() * size_of::<Record>();
+            self.log_capacity = records.capacity() * size_of::<Record>();
+            self.context = self.scratch.context.now;
+        }
+    }
+
+    /// Gives that back.
+    #[inline(always)]
+    fn store(&mut self) {
+        self.scratch.meter.fuel = self.fuel;
+        if self.program.has_effects {
+            // SAFETY: native code has written every record below `log_len`, within the capacity.
+            unsafe { self.scratch.log.records.set_len(self.log_len / size_of::<Record>()) };
+            self.scratch.context.now = self.context;
+        }
     }
 
     #[inline]
-    fn sync_log(&mut self) {
-        // SAFETY: native code has written every record below `log_len`, within the capacity.
-        unsafe { self.scratch.log.records.set_len(self.log_len / size_of::<Record>()) };
-    }
-
-    #[inline]
-    fn offset(&self, pointer: *const u8) -> usize {
+    pub(super) fn offset(&self, pointer: *const u8) -> usize {
         pointer.addr() - self.input_start.addr()
     }
 
     #[inline]
+    pub(super) fn at(&self) -> usize {
+        self.offset(self.pos)
+    }
+
+    #[inline]
+    pub(super) fn move_to(&mut self, at: usize) {
+        self.pos = self.input[at..].as_ptr();
+    }
+
+    /// The words on the stack during a service, whose return address is one of them.
+    #[inline]
+    pub(super) fn depth(&self) -> usize {
+        (self.stack_top.addr() - self.stack.addr()) / size_of::<usize>()
+    }
+
+    #[inline]
+    pub(super) fn locate_pending(&mut self) {
+        self.pending = self.stack_top.wrapping_sub(self.scratch.memo.depth()).wrapping_add(1);
+    }
+
+    #[inline]
     pub(super) fn finish(mut self, exit: Exit, start: usize) -> Result<Outcome, Exhausted> {
-        self.sync_log();
-        let end = self.offset(self.pos);
-        let given_back = end as i64 - start as i64;
-        let (outcome, steps) = match exit {
-            Exit::Matched => (Outcome::Matched { start: self.offset(self.match_start), end }, 0),
-            Exit::Failed => (Outcome::Failed, given_back + 1),
-            Exit::Stopped => (Outcome::Stopped, given_back),
+        self.store();
+        let end = self.at();
+        let outcome = match exit {
+            Exit::Matched => Outcome::Matched { start: self.offset(self.match_start), end },
+            Exit::Failed => Outcome::Failed,
+            Exit::Stopped => Outcome::Stopped,
+            Exit::Exhausted if self.needs_interpreter => {
+                self.scratch.give_back(end.saturating_sub(start));
+                return self.program.interpret(self.input, start, self.scratch);
+            }
             Exit::Exhausted => return Err(self.exhausted),
         };
-        self.scratch.fuel = self.fuel - steps;
-        if self.scratch.fuel < 0 { Err(Exhausted::Fuel) } else { Ok(outcome) }
+        self.scratch.end_run(self.program, outcome, (start, end))
     }
 
-    fn grow_stack(&mut self) -> Result<(), Exhausted> {
-        let stack = &mut self.scratch.native_stack;
-        // SAFETY: native code stored its stack pointer before it asked.
-        self.stack = unsafe { stack.grow(self.stack, self.scratch.limits.stack)? };
-        self.stack_limit = stack.limit();
-        self.scratch.is_dirty = true;
-        Ok(())
-    }
-
-    /// `saved` is the position that an instruction's `save` pushed, if it has one.
-    fn execute(&mut self, instr: &Instr, saved: *const u8) -> Result<Reply, Exhausted> {
-        let (at, base) = (self.offset(self.pos), self.input_start.addr());
-        let text = || saved.addr() - base..at;
-        self.scratch.context.now = self.context;
-        self.scratch.fuel = self.fuel;
-        // SAFETY: native code stored its stack pointer, and waits until this returns.
-        let stack = unsafe { self.scratch.native_stack.contexts(self.stack) };
-        let mut reply = Reply::Continue;
-        if let Instr::Bind { name } = *instr {
-            self.scratch.bind(name, text(), stack)?;
-        } else if matches!(instr, Instr::Push) {
-            self.scratch.push_text(text(), stack)?;
-        } else {
-            let step = slow_path::step(instr, self.program, self.input, at, self.scratch)?;
-            self.pos = self.input[step.at..].as_ptr();
-            reply = step.to.map_or(Reply::Continue, |_| Reply::Miss);
-        }
-        (self.context, self.fuel) = (self.scratch.context.now, self.scratch.fuel);
-        if self.fuel < 0 { Err(Exhausted::Fuel) } else { Ok(reply) }
-    }
-
-    /// Does what the instruction at `address` asks.
-    #[inline]
-    pub(super) fn serve(&mut self, service: Service, address: Label, saved: *const u8) -> Reply {
+    #[inline(always)]
+    pub(super) fn serve(&mut self, service: Service, operand: u32, saved: *const u8) -> Reply {
+        self.store();
         let result = match service {
-            Service::GrowStack => self.grow_stack().map(|()| Reply::Continue),
-            Service::GrowLog => {
-                self.sync_log();
-                let grown = self.scratch.log.grow();
-                self.locate_log();
-                grown.map(|()| Reply::Continue)
-            }
-            Service::Execute => self.execute(&self.program.assembly.code[address.index()], saved),
+            Service::GrowStack => self.grow_stack(),
+            Service::GrowLog => self.grow_log(),
+            Service::Refuel => self.refuel(saved),
+            Service::Execute => self.execute(Label(operand), saved),
+            Service::Recall => self.recall(SiteId(operand)),
+            Service::Remember => self.remember(Label(operand)),
+            Service::Span => self.span(SetId(operand)),
         };
+        self.load();
         result.unwrap_or_else(|exhausted| {
             self.exhausted = exhausted;
             Reply::Exhausted

@@ -2,19 +2,27 @@
 //!
 //! Each is a linked list that is never changed in place, so that a backtrack entry saves both in
 //! one word. The cells that no entry reaches any more are collected when the table is full.
+//!
+//! To be part of a remembered result, a list is *shared*: copied to a second table in which equal
+//! lists are one, and which is never collected.
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::memory::reserve;
 use crate::Exhausted;
+use crate::isa::liveness::Reads;
 
 /// A list: the index of its first cell, with the top bit set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 struct List(u32);
 
 impl List {
     const TAG: u32 = 1 << 31;
+    /// The indexes from this on are those of shared cells.
+    const SHARED: usize = 1 << 30;
     /// Its index is beyond every table.
     const EMPTY: Self = Self(u32::MAX);
 
@@ -34,7 +42,7 @@ impl Default for List {
 }
 
 /// All that backtracking must restore of a [`Context`].
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
 pub(crate) struct Snapshot {
     /// The newest text of each name.
@@ -44,6 +52,24 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
+    pub(crate) fn word(self) -> u64 {
+        u64::from(self.bindings.0) | u64::from(self.texts.0) << 32
+    }
+
+    /// This, with the `parts` of `other`.
+    #[inline]
+    pub(crate) fn with(self, parts: Reads, other: Self) -> Self {
+        Self {
+            bindings: if parts.names { other.bindings } else { self.bindings },
+            texts: if parts.texts { other.texts } else { self.texts },
+        }
+    }
+
+    /// Whether its names differ from those of `other`. Both are shared.
+    pub(crate) fn renames(self, other: Self) -> bool {
+        self.bindings != other.bindings
+    }
+
     /// A word of native code's stack, as a snapshot or else as an empty one. Addresses and lengths
     /// have their top bit clear. Mistaking one for a snapshot would only keep a few cells.
     #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
@@ -58,7 +84,7 @@ pub(crate) trait Roots: Iterator<Item = Snapshot> + Clone {}
 
 impl<I: Iterator<Item = Snapshot> + Clone> Roots for I {}
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Cell {
     start: usize,
     end: usize,
@@ -79,6 +105,8 @@ pub(crate) struct Context {
     free_len: usize,
     /// The most bytes that the cells may take.
     pub(crate) limit: usize,
+    shared: Vec<Cell>,
+    shared_lists: FxHashMap<Cell, List>,
 }
 
 impl Context {
@@ -94,7 +122,64 @@ impl Context {
 
     #[inline]
     fn first(&self, list: List) -> Option<Cell> {
-        self.cells.get(list.index()).copied()
+        let shared = || self.shared.get(list.index().wrapping_sub(List::SHARED));
+        self.cells.get(list.index()).or_else(shared).copied()
+    }
+
+    pub(crate) fn shared_bytes(&self) -> usize {
+        self.shared.capacity() * size_of::<Cell>()
+            + self.shared_lists.capacity() * 8 / 7 * (size_of::<(Cell, List)>() + 1)
+    }
+
+    /// Valid once no result is remembered, and until then no run may go on.
+    pub(crate) fn forget_shared(&mut self) {
+        (self.now, self.shared, self.shared_lists) = Default::default();
+    }
+
+    /// Makes the present context a shared one. All of those may take `limit` bytes.
+    #[inline]
+    pub(crate) fn share(&mut self, limit: usize) -> Result<(), Exhausted> {
+        let Snapshot { bindings, texts } = self.now;
+        if bindings.index().min(texts.index()) < List::SHARED {
+            self.now.bindings = self.share_list(bindings, limit)?;
+            self.now.texts = self.share_list(texts, limit)?;
+        }
+        Ok(())
+    }
+
+    /// Each cell on the way is left with a shared rest, so that none is passed twice.
+    fn share_list(&mut self, mut list: List, limit: usize) -> Result<List, Exhausted> {
+        // The links are turned round on the way down, and set again on the way up.
+        let mut above = List::EMPTY;
+        while let Some(cell) = self.cells.get_mut(list.index()) {
+            (above, list) = (list, std::mem::replace(&mut cell.rest, above));
+        }
+        while let Some(cell) = self.cells.get_mut(above.index()) {
+            above = std::mem::replace(&mut cell.rest, list);
+            let cell = *cell;
+            list = match self.shared_lists.get(&cell) {
+                Some(&known) => known,
+                None => self.add_shared(cell, limit)?,
+            };
+        }
+        Ok(list)
+    }
+
+    fn add_shared(&mut self, cell: Cell, limit: usize) -> Result<List, Exhausted> {
+        // The map takes up to three times as much as the cells.
+        let most = (limit / (4 * size_of::<Cell>())).min(List::SHARED - 1);
+        reserve(&mut self.shared, 1, most, Exhausted::Memo)?;
+        self.shared_lists.try_reserve(1).map_err(|_| Exhausted::Memo)?;
+        let list = List::at(List::SHARED + self.shared.len());
+        self.shared.push(cell);
+        self.shared_lists.insert(cell, list);
+        Ok(list)
+    }
+
+    /// Whether `snapshot` names a text that starts at `at` or later.
+    #[inline]
+    pub(crate) fn has_name_from(&self, snapshot: Snapshot, at: usize) -> bool {
+        self.iter(snapshot.bindings).any(|cell| cell.start >= at)
     }
 
     #[inline]
@@ -132,7 +217,7 @@ impl Context {
             cell.name &= !Cell::REACHED;
         }
         let live = self.cells.len() - self.free_len;
-        let most = (self.limit / size_of::<Cell>()).min(List::EMPTY.index());
+        let most = (self.limit / size_of::<Cell>()).min(List::SHARED);
         let wanted = (live + count.max(live).max(root_count / 16)).min(most);
         let more = wanted.saturating_sub(self.cells.len());
         reserve(&mut self.cells, more, most, Exhausted::Stack)?;
@@ -175,7 +260,7 @@ impl Context {
         self.reserve(newer + 1, roots)?;
         let mut next = old;
         for _ in 0..newer {
-            let cell = self.cells[next.index()];
+            let Some(cell) = self.first(next) else { break };
             (next, rest) = (cell.rest, self.add(Cell { rest, ..cell }));
         }
         self.now.bindings = self.add(Cell { start, end, name, rest });
@@ -276,9 +361,9 @@ impl Context {
         Self::repeat(cell, input, at, fuel)
     }
 
-    /// How far beyond `at` the newest text called `name` ends, unless it ends before.
-    pub(crate) fn distance(&self, name: u32, at: usize) -> Option<usize> {
-        self.iter(self.now.bindings).find(|cell| cell.name == name)?.end.checked_sub(at)
+    /// Whether the newest text called `name` ends at `at` or later.
+    pub(crate) fn reaches(&self, name: u32, at: usize) -> bool {
+        self.iter(self.now.bindings).find(|cell| cell.name == name).is_some_and(|c| c.end >= at)
     }
 
     /// A comparison is charged for, since no backtrack gives back what a failed one read.

@@ -1,7 +1,5 @@
 //! The flat log of records, which backtracking truncates.
 
-use std::ops::Range;
-
 use super::memory::reserve;
 use super::pool::Pool;
 use super::record::{Chunk, Record};
@@ -13,6 +11,8 @@ pub(crate) struct Log {
     pub(crate) pool: Pool,
     /// The most bytes that those two may take together.
     pub(crate) limit: usize,
+    /// Working space for [`Log::count_flat`].
+    growths: Vec<(u32, u32)>,
 }
 
 /// Makes room for `more` in `records`, whose capacity and that of `other` stay within `most`.
@@ -79,13 +79,41 @@ impl Log {
         if let Some(chunk) = moved[0].chunk().filter(|_| moved.len() == 1) {
             return Ok(chunk);
         }
-        let has_error = moved.iter().any(Record::is_error);
-        let (len, most, pool) = (moved.len(), self.most(), &mut self.pool.records);
+        let (len, most) = (moved.len(), self.most());
+        let (flat_len, has_error) = self.count_flat(from)?;
+        let pool = &mut self.pool.records;
         reserve_beside(pool, &mut self.records, len, most)?;
         let start = pool.len() as u32;
-        pool.extend(self.records.drain(from..));
-        let chunk = Chunk::new(start..pool.len() as u32, has_error);
+        pool.extend_from_slice(&self.records[from..]);
+        self.records.truncate(from);
+        let chunk = Chunk::new(start..pool.len() as u32, has_error, flat_len);
         self.replay(chunk).map(|()| chunk)
+    }
+
+    /// Gives each record from `from` on the size that it will have when the chunks inside it are
+    /// expanded. Returns how many records they will all be, and whether one is an error.
+    fn count_flat(&mut self, from: usize) -> Result<(u32, bool), Exhausted> {
+        // For each record that grows and whose parent is still to come: its index, and by how much.
+        self.growths.clear();
+        let (mut total, mut tags) = ((self.records.len() - from) as u32, 0);
+        for (index, record) in self.records[from..].iter_mut().enumerate().rev() {
+            let (index, mut growth) = (index as u32, 0_u32);
+            tags |= record.tag;
+            if record.chunk().is_some() {
+                growth = record.size - 1;
+                total = total.saturating_add(growth);
+            } else {
+                while let Some(inner) = self.growths.pop_if(|inner| inner.0 < index + record.size) {
+                    growth = growth.saturating_add(inner.1);
+                }
+                record.size = record.size.saturating_add(growth);
+            }
+            if growth > 0 {
+                self.growths.try_reserve(1).map_err(|_| Exhausted::Results)?;
+                self.growths.push((index, growth));
+            }
+        }
+        Ok((total, tags & Record::ERROR != 0))
     }
 
     /// Logs a shared chunk in constant time.
@@ -94,48 +122,42 @@ impl Log {
         if chunk.range().is_empty() { Ok(()) } else { self.push(chunk.record()) }
     }
 
-    /// Replaces each shared chunk by its records, at a step for each that is copied.
+    /// Replaces each shared chunk by its records.
     #[inline]
-    pub(crate) fn flatten(&mut self, fuel: &mut i64) -> Result<(), Exhausted> {
-        if !self.pool.records.is_empty()
-            && self.records.iter().any(|record| record.chunk().is_some())
-        {
-            self.expand_chunks()?;
-            *fuel -= self.records.len() as i64;
-        }
-        Ok(())
+    pub(crate) fn flatten(&mut self) -> Result<(), Exhausted> {
+        if self.pool.records.is_empty() { Ok(()) } else { self.expand_chunks() }
     }
 
+    /// Records only move down, so one pass from the end does it in place.
     fn expand_chunks(&mut self) -> Result<(), Exhausted> {
-        enum Work {
-            Copy(Range<u32>),
-            Close(u32),
-        }
-        let pooled = self.pool.records.len();
-        let root = self.share(0)?;
-        self.records.clear();
-        let mut work = vec![Work::Copy(root.range())];
-        while let Some(item) = work.pop() {
-            match item {
-                Work::Close(index) => {
-                    self.records[index as usize].size = self.records.len() as u32 - index
+        let Some(first) = self.records.iter().position(|record| record.chunk().is_some()) else {
+            return Ok(());
+        };
+        let (len, most, mut end) =
+            (self.records.len(), self.most(), self.count_flat(0)?.0 as usize);
+        reserve_beside(&mut self.records, &mut self.pool.records, end - len, most)?;
+        self.records.resize(end, Chunk::default().record());
+        let mut unfinished = Vec::new();
+        for index in (first..len).rev() {
+            let mut record = self.records[index];
+            let mut rest = 0..0;
+            loop {
+                if let Some(chunk) = record.chunk() {
+                    unfinished.try_reserve(1).map_err(|_| Exhausted::Results)?;
+                    unfinished.extend(Some(rest).filter(|rest| !rest.is_empty()));
+                    rest = chunk.range();
+                } else {
+                    end -= 1;
+                    self.records[end] = record;
                 }
-                Work::Copy(Range { start, end }) => {
-                    let record = self.pool.records[start as usize];
-                    let inside =
-                        record.chunk().map_or(start + 1..start + record.size, Chunk::range);
-                    let copy = |range: Range<u32>| (!range.is_empty()).then_some(Work::Copy(range));
-                    work.try_reserve(3).map_err(|_| Exhausted::Results)?;
-                    work.extend(copy(start + record.size..end));
-                    if record.chunk().is_none() {
-                        work.push(Work::Close(self.records.len() as u32));
-                        self.push(record)?;
-                    }
-                    work.extend(copy(inside));
+                if rest.is_empty() {
+                    let Some(outer) = unfinished.pop() else { break };
+                    rest = outer;
                 }
+                rest.end -= 1;
+                record = self.pool.records[rest.end as usize];
             }
         }
-        self.pool.records.truncate(pooled);
         Ok(())
     }
 

@@ -6,6 +6,7 @@ pub(crate) mod frame;
 pub(crate) mod log;
 pub(crate) mod memo;
 pub(crate) mod memory;
+pub(crate) mod meter;
 #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
 pub(crate) mod native_stack;
 #[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
@@ -13,5 +14,6 @@ pub(crate) mod native_stack;
 mod native_stack;
 mod pool;
 pub(crate) mod record;
+mod runtime;
 pub(crate) mod scratch;
 pub(crate) mod seeds;

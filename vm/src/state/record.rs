@@ -23,7 +23,7 @@ impl Record {
     /// It is how a loop builds the tree of a left-recursive rule.
     pub const FOLD: u32 = Self::ERROR - 2;
     /// The tag of a record that stands for the records `start..end` of the pool. It has the
-    /// [`Record::ERROR`] bit if one of them has.
+    /// [`Record::ERROR`] bit if one of them has, and its size is their number when flattened.
     const SHARED: u32 = Self::ERROR - 1;
 
     pub(crate) fn is_error(&self) -> bool {
@@ -33,7 +33,7 @@ impl Record {
     /// What it stands for, if it is [`Record::SHARED`].
     pub(crate) fn chunk(&self) -> Option<Chunk> {
         (self.tag & !Self::ERROR == Self::SHARED)
-            .then(|| Chunk::new(self.start..self.end, self.is_error()))
+            .then(|| Chunk::new(self.start..self.end, self.is_error(), self.size))
     }
 
     /// Lets `visit` change each chunk that one of `records` stands for.
@@ -53,11 +53,13 @@ pub(crate) struct Chunk {
     start: u32,
     /// With the [`Record::ERROR`] bit, which no index has, if the run holds an error.
     end_and_error: u32,
+    /// How many records it stands for, with those of the chunks inside it. It saturates.
+    pub(crate) flat_len: u32,
 }
 
 impl Chunk {
-    pub(crate) fn new(Range { start, end }: Range<u32>, has_error: bool) -> Self {
-        Self { start, end_and_error: if has_error { end | Record::ERROR } else { end } }
+    pub(crate) fn new(Range { start, end }: Range<u32>, has_error: bool, flat_len: u32) -> Self {
+        Self { start, end_and_error: if has_error { end | Record::ERROR } else { end }, flat_len }
     }
 
     pub(crate) fn range(self) -> Range<u32> {
@@ -65,12 +67,13 @@ impl Chunk {
     }
 
     pub(crate) fn moved_to(self, start: u32) -> Self {
-        Self { start, end_and_error: self.end_and_error - (self.start - start) }
+        Self { start, end_and_error: self.end_and_error - (self.start - start), ..self }
     }
 
     /// The record that stands for it.
     pub(crate) fn record(self) -> Record {
         let Range { start, end } = self.range();
-        Record { tag: Record::SHARED | self.end_and_error & Record::ERROR, start, end, size: 1 }
+        let tag = Record::SHARED | self.end_and_error & Record::ERROR;
+        Record { tag, start, end, size: self.flat_len }
     }
 }

@@ -6,8 +6,9 @@ use std::ops::Range;
 use super::context::{Context, Roots};
 use super::frame::Frame;
 use super::log::Log;
-use super::memo::{Memo, Policy};
+use super::memo::Memo;
 use super::memory::MemoryLimits;
+use super::meter::Meter;
 use super::native_stack;
 use super::record::Record;
 use super::seeds::{Seed, Seeds};
@@ -19,8 +20,7 @@ const KEPT_BYTES: usize = 1 << 20;
 /// Working memory, reusable across runs and programs.
 #[derive(Default)]
 pub struct Scratch {
-    /// The steps left. A run that takes this below zero is [`Exhausted::Fuel`].
-    pub fuel: i64,
+    pub(crate) meter: Meter,
     pub(crate) limits: MemoryLimits,
     pub(crate) stack: Vec<MaybeUninit<Frame>>,
     pub(crate) native_stack: native_stack::Stack,
@@ -31,6 +31,7 @@ pub struct Scratch {
     expected: Expected,
     /// Whether anything has been used that [`Scratch::reset`] must look at.
     pub(crate) is_dirty: bool,
+    pub(super) has_refuelled: bool,
 }
 
 /// The items noted by `expect` at the farthest position.
@@ -61,13 +62,6 @@ impl Scratch {
         self.memo.limit = limits.memo;
     }
 
-    /// Chooses what memoizing programs keep. Results last until [`Scratch::reset`], so the runs
-    /// until then must be of one program on one input.
-    pub fn set_policy(&mut self, policy: Policy) {
-        self.memo.policy = policy;
-        self.is_dirty = true;
-    }
-
     /// Forgets remembered results and expected items, and frees any large allocation.
     #[inline]
     pub fn reset(&mut self) {
@@ -81,9 +75,10 @@ impl Scratch {
         if self.stack_bytes() + self.log.bytes() > KEPT_BYTES {
             return self.start_afresh(self.limits);
         }
-        if self.memo.policy != Policy::Nothing {
+        if std::mem::take(&mut self.has_refuelled) || self.memo.has_begun() {
             self.memo = Memo::default();
             self.memo.limit = self.limits.memo;
+            self.context.forget_shared();
         }
         self.expected.at = 0;
         self.expected.items.clear();
@@ -153,11 +148,6 @@ impl Scratch {
         }
     }
 
-    /// After a `stop`: lets the next runs know that the rules under way would stop.
-    pub fn remember_stop(&mut self) -> Result<(), Exhausted> {
-        self.memo.finish_stopped(&mut self.log, self.fuel)
-    }
-
     /// The farthest position where `expect` ran, and the items noted there.
     pub fn expected(&self) -> (usize, &[u32]) {
         (self.expected.at, &self.expected.items)
@@ -173,7 +163,7 @@ impl Scratch {
     /// `has_folds` says whether that program marks [`Record::FOLD`].
     #[inline]
     pub fn finish_log(&mut self, has_folds: bool) -> Result<(), Exhausted> {
-        self.log.flatten(&mut self.fuel)?;
+        self.log.flatten()?;
         if has_folds { self.log.unfold() } else { Ok(()) }
     }
 
@@ -188,12 +178,6 @@ impl Scratch {
         (self.stack, self.native_stack) = Default::default();
     }
 
-    /// Frees what the engines' stacks have grown by.
-    pub fn shrink_stacks(&mut self) {
-        self.stack = Vec::new();
-        self.native_stack = std::mem::take(&mut self.native_stack).recycle(self.limits.stack);
-    }
-
     /// The bytes held for the stack, bindings and texts.
     pub fn stack_bytes(&self) -> usize {
         self.stack.capacity() * size_of::<Frame>()
@@ -204,6 +188,6 @@ impl Scratch {
 
     /// The bytes held for remembered results.
     pub fn memo_bytes(&self) -> usize {
-        self.memo.bytes()
+        self.memo.bytes() + self.context.shared_bytes()
     }
 }

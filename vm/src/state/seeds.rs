@@ -15,8 +15,11 @@ pub(crate) struct Growth {
 
 pub(crate) struct Seed {
     rule: u32,
-    cycle: u32,
     at: usize,
+    /// A bit for its cycle, and for that of each older seed at this position.
+    cycles: u64,
+    /// Where the records of each round begin.
+    pub(crate) log_len: usize,
     pub(crate) growth: Option<Growth>,
     /// Whether this round used the seed. If not, another round would give the same result.
     pub(crate) was_read: bool,
@@ -27,16 +30,18 @@ pub(crate) struct Seed {
 pub(crate) struct Seeds(pub(crate) Vec<Seed>);
 
 impl Seeds {
-    /// `limit` is the most bytes that the seeds may take.
+    /// `cycle` is a bit. `limit` is the most bytes that the seeds may take.
     pub(crate) fn plant(
         &mut self,
         rule: u32,
-        cycle: u32,
+        cycle: u64,
         at: usize,
+        log_len: usize,
         limit: usize,
     ) -> Result<(), Exhausted> {
         reserve(&mut self.0, 1, limit / size_of::<Seed>(), Exhausted::Stack)?;
-        self.0.push(Seed { rule, cycle, at, growth: None, was_read: false });
+        let cycles = self.cycles_at(at) | cycle;
+        self.0.push(Seed { rule, at, cycles, log_len, growth: None, was_read: false });
         Ok(())
     }
 
@@ -61,8 +66,9 @@ impl Seeds {
         Some(seed.growth)
     }
 
-    /// Whether a rule of `cycle` is under way at `at`.
-    pub(crate) fn is_growing(&mut self, cycle: u32, at: usize, fuel: &mut i64) -> bool {
-        self.here(at, fuel).any(|seed| seed.cycle == cycle)
+    /// A bit for each cycle that has a seed at `at`. Cycles may share one.
+    #[inline]
+    pub(crate) fn cycles_at(&self, at: usize) -> u64 {
+        self.0.last().filter(|seed| seed.at == at).map_or(0, |seed| seed.cycles)
     }
 }

@@ -7,9 +7,9 @@ use crate::isa::{Effects, Entry, Instr, Label};
 use crate::native::state::{Exit, Service};
 
 /// For the return addresses of a call and of routines.
-const SPARE_WORDS: usize = 8;
+const SPARE_WORDS: usize = 9;
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
     /// The words of an entry, from its top down. A choice holds only what the program can change.
     fn words_of(&self, entry: Entry) -> &'static [Word] {
         use Word::{Context, LogLen, Position};
@@ -31,13 +31,16 @@ impl Planner<'_> {
         self.words_of(self.shapes.shapes[shape.index()].top)
     }
 
+    pub(super) fn measure_frames(&mut self) {
+        for &Shape { top, below, .. } in &self.shapes.shapes {
+            let below = below.map_or(0, |below| self.frame_words[below.index()]);
+            self.frame_words.push(below + self.words_of(top).len());
+        }
+    }
+
     /// The bytes of the deepest shape, and some to spare.
     pub(super) fn overdraft(&self) -> usize {
-        let mut depths: Vec<usize> = Vec::new();
-        for &Shape { top, below, .. } in &self.shapes.shapes {
-            depths.push(below.map_or(1, |below| depths[below.index()]) + self.words_of(top).len());
-        }
-        (depths.into_iter().max().unwrap_or(0) + SPARE_WORDS) * size_of::<usize>()
+        (self.frame_words.iter().max().unwrap_or(&0) + SPARE_WORDS) * size_of::<usize>()
     }
 
     /// Pushes the entry that the table says the instruction pushes.
@@ -50,15 +53,25 @@ impl Planner<'_> {
         self.jump(to);
     }
 
+    /// For a moment, the stack is as it was before the loop, so that the rest can be replayed.
     pub(super) fn partial_commit(&mut self, to: Label) {
-        let words = self.words_of(Entry::Choice).iter().enumerate();
-        self.ops.extend(words.map(|(depth, &word)| Op::Overwrite(word, depth)));
+        self.ops.push(Op::Discard(self.top_words(self.before()).len()));
+        self.site(self.shapes.shapes[self.before().index()].below.unwrap_or(ShapeId(0)));
+        self.push();
         self.jump(to);
     }
 
-    /// Pops a choice and returns to its state.
-    pub(super) fn restore(&mut self) {
-        self.moving(Op::Rewind);
+    /// Adds an op that costs fuel, with its path for more. It leaves a frame of so many `words`.
+    pub(super) fn pay(&mut self, op: fn(Place) -> Op<'a>, words: usize) {
+        let paid = self.place();
+        let refuel = self.cold([Op::Serve(Service::Refuel, 0), Op::Landing(words), Op::Jump(paid)]);
+        self.ops.extend([op(refuel), Op::Here(paid)]);
+    }
+
+    /// Pops the choice of `shape`, and returns to its state.
+    pub(super) fn restore(&mut self, shape: ShapeId) {
+        self.pay(Op::Rewind, self.frame_words[shape.index()] - 1);
+        (self.known, self.is_loaded) = (ByteSet::ALL, false);
         self.ops.extend(self.words_of(Entry::Choice)[1..].iter().map(|&word| Op::Pop(word)));
     }
 
@@ -72,14 +85,15 @@ impl Planner<'_> {
         self.ops.extend((fails || to.0 != self.address.0 + 1).then_some(Op::Jump(target)));
     }
 
-    fn entry(&self, rule: Label) -> Place {
-        self.targets[rule.index()].by_call.expect("every callee has an entry")
+    fn enter(&self, rule: Label) -> [Op<'a>; 2] {
+        let entry = self.targets[rule.index()].by_call.expect("every callee has an entry");
+        [Op::Call(entry), Op::Landing(self.frame_words[self.before().index()])]
     }
 
     pub(super) fn call(&mut self, rule: Label) {
         self.load();
         let check = Op::IfReported { has_failed: true, to: failure(self.before()) };
-        self.ops.extend([Op::Call(self.entry(rule)), check]);
+        self.ops.extend(self.enter(rule).into_iter().chain([check]));
         self.known = ByteSet::ALL;
     }
 
@@ -87,7 +101,7 @@ impl Planner<'_> {
     pub(super) fn call_if(&mut self, set: ByteSet, rule: Label) {
         let (done, failed) = (self.place(), failure(self.before()));
         let check = Op::IfReported { has_failed: false, to: done };
-        let call = self.cold([Op::Call(self.entry(rule)), check, Op::Jump(failed)]);
+        let call = self.cold(self.enter(rule).into_iter().chain([check, Op::Jump(failed)]));
         self.branch_unless(!set, call);
         self.ops.push(Op::Here(done));
         self.known = ByteSet::ALL;
@@ -95,7 +109,7 @@ impl Planner<'_> {
 
     pub(super) fn record(&mut self, tag: u32, is_open: bool) {
         let roomy = self.place();
-        let grow = self.cold([Op::Serve(Service::GrowLog, self.address), Op::Jump(roomy)]);
+        let grow = self.cold([Op::Serve(Service::GrowLog, 0), Op::Jump(roomy)]);
         self.ops.extend([Op::IfLogIsFull(grow), Op::Here(roomy)]);
         if is_open {
             self.push();
@@ -107,9 +121,10 @@ impl Planner<'_> {
     pub(super) fn failure_paths(&mut self) {
         for shape in (0..self.shapes.shapes.len()).map(ShapeId::new) {
             self.ops.push(Op::Here(failure(shape)));
+            self.exit_by_failure(shape);
             match self.shapes.shapes[shape.index()] {
                 Shape { resume: Some(to), below: Some(below), .. } => {
-                    self.restore();
+                    self.restore(shape);
                     self.load();
                     let target = self.target_in(below, to, ByteSet::ALL);
                     self.ops.push(Op::Jump(target));

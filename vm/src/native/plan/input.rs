@@ -1,7 +1,8 @@
 //! The instructions that read the input, and what each teaches about the next byte.
 
 use super::{BlockTest, Op, Place, Planner, Test};
-use crate::isa::{ClassId, Label, LiteralId, TrieId};
+use crate::isa::{ClassId, Label, LiteralId, SetId, TrieId};
+use crate::native::state::Reply;
 use crate::{ByteSet, JumpTable};
 
 /// With more arms than this, a jump through a table beats a chain of tests.
@@ -65,7 +66,7 @@ impl<'a> Planner<'a> {
     /// A path that executes the instruction in Rust, and the place where it then goes on.
     fn slow_path(&mut self, miss: Place) -> (Place, Place) {
         let done = self.place();
-        (self.cold([self.execute(), Op::IfMissed(miss), Op::Jump(done)]), done)
+        (self.cold([self.execute(), Op::IfReplied(Reply::Miss, miss), Op::Jump(done)]), done)
     }
 
     fn ascii(&self, class: ClassId) -> ByteSet {
@@ -123,8 +124,9 @@ impl<'a> Planner<'a> {
     }
 
     /// A byte or two by tests, and then a vector at a time.
-    pub(super) fn span(&mut self, set: ByteSet) {
-        let ((routine, vectors), done) = (self.span_routine(set), self.place());
+    pub(super) fn span(&mut self, id: SetId) {
+        let set = self.program.assembly.sets[id.index()];
+        let ((routine, vectors), done) = (self.span_routine(id, set), self.place());
         self.load();
         if set.contains(b' ') && set.len() < 16 {
             // White space is mostly absent or one byte long, and the same set recurs at many
@@ -145,14 +147,19 @@ impl<'a> Planner<'a> {
     }
 
     /// A routine that finishes a span of `set` and loads the symbol after it, and its test.
-    fn span_routine(&mut self, set: ByteSet) -> (Place, Option<BlockTest>) {
+    fn span_routine(&mut self, id: SetId, set: ByteSet) -> (Place, Option<BlockTest>) {
         if let Some(&routine) = self.span_routines.get(&set) {
             return routine;
         }
         let [next_block, next_byte, tail] = [(); 3].map(|()| self.place());
         let vectors = self.has_vectors.then(|| BlockTest::new(set));
-        let routine = self.cold([block(vectors, tail, next_block), Op::Return]);
-        self.cold.extend([Op::Here(next_block), Op::AdvanceBlock, Op::Jump(routine)]);
+        // The first vector is read whether the gate is open or not.
+        let gate = self.span_gate(id);
+        let (early, late) = if self.has_vectors { (None, gate) } else { (gate, None) };
+        let routine =
+            self.cold(early.into_iter().chain([block(vectors, tail, next_block), Op::Return]));
+        self.cold.extend([Op::Here(next_block), Op::AdvanceBlock]);
+        self.cold.extend(late.into_iter().chain([Op::Jump(routine)]));
         self.cold.extend([Op::Here(next_byte), Op::Advance, Op::Here(tail), Op::Load]);
         self.cold.extend([Op::Branch(Test::outside(!set, ByteSet::ALL), next_byte), Op::Return]);
         *self.span_routines.entry(set).or_insert((routine, vectors))

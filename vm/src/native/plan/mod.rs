@@ -6,13 +6,15 @@
 
 mod frames;
 mod input;
+mod memo;
 mod op;
 mod sets;
 
 use rustc_hash::FxHashMap;
 
-use super::state::{Exit, Service};
-use crate::isa::verify::{ShapeId, Shapes, verify};
+use super::state::{Exit, Reply, Service};
+use crate::isa::sites::Sites;
+use crate::isa::verify::{ShapeId, Shapes};
 use crate::isa::{Entry, Flow, Instr, Label, Stack, section};
 use crate::{ByteSet, Program};
 pub use op::{Op, Place, Word};
@@ -25,11 +27,12 @@ pub struct Plan<'a> {
     pub places: usize,
     /// The most bytes that are pushed between two checks of the stack.
     pub overdraft: usize,
+    /// Where a replay resumes, for each exit.
+    pub exits: Vec<(Label, Place)>,
 }
 
-/// `None` for a program that stays interpreted.
-pub fn plan(program: &Program, has_vectors: bool) -> Option<Plan<'_>> {
-    let shapes = verify(&program.assembly).ok().filter(|_| !program.is_metered)?;
+pub fn plan(program: &Program, has_vectors: bool, memoizes: bool) -> Plan<'_> {
+    let shapes = &program.shapes;
     let mut planner = Planner {
         program,
         has_vectors,
@@ -42,15 +45,20 @@ pub fn plan(program: &Program, has_vectors: bool) -> Option<Plan<'_>> {
         known: ByteSet::ALL,
         is_loaded: false,
         shapes,
+        sites: memoizes.then(|| program.sites()),
+        exits: Vec::new(),
+        frame_words: Vec::new(),
     };
+    planner.measure_frames();
     planner.find_targets();
     if planner.shapes.before[Label::ENTRY.index()].is_none() {
         planner.ops.push(Op::Exit(Exit::Failed));
     }
-    (1..program.assembly.code.len()).try_for_each(|address| planner.visit(Label::new(address)))?;
-    planner.ops.append(&mut planner.cold);
+    (1..program.assembly.code.len()).for_each(|address| planner.visit(Label::new(address)));
     planner.failure_paths();
-    Some(Plan { overdraft: planner.overdraft(), places: planner.places, ops: planner.ops })
+    planner.ops.append(&mut planner.cold);
+    let overdraft = planner.overdraft();
+    Plan { overdraft, places: planner.places, ops: planner.ops, exits: planner.exits }
 }
 
 /// Where a failure goes when the stack has `shape`. These are the first places.
@@ -70,7 +78,12 @@ struct Target {
 
 struct Planner<'a> {
     program: &'a Program,
-    shapes: Shapes,
+    shapes: &'a Shapes,
+    /// By shape: the words above the newest call.
+    frame_words: Vec<usize>,
+    /// Only if the translation memoizes.
+    sites: Option<&'a Sites>,
+    exits: Vec<(Label, Place)>,
     has_vectors: bool,
     ops: Vec<Op<'a>>,
     /// Slow paths, which go after all the instructions.
@@ -140,13 +153,13 @@ impl<'a> Planner<'a> {
         self.shapes.after[self.address.index()]
     }
 
-    fn visit(&mut self, address: Label) -> Option<()> {
+    fn visit(&mut self, address: Label) {
         let Target { by_jump, by_call, known } = self.targets[address.index()];
         if self.shapes.before[address.index()].is_none() {
             // A `fail` has no code of its own, unless it is a whole rule.
             let rule = by_call.map(|entry| [Op::Here(entry), Op::Report { has_failed: true }]);
             self.ops.extend(rule.into_iter().flatten());
-            return Some(());
+            return;
         }
         self.address = address;
         if by_jump.or(by_call).is_some() {
@@ -155,24 +168,26 @@ impl<'a> Planner<'a> {
         }
         if let Some(entry) = by_call {
             // One growth may not be enough after a large frame, so the check comes again.
-            let grow = self.cold([Op::Serve(Service::GrowStack, address), Op::Jump(entry)]);
+            let grow = self.cold([Op::Serve(Service::GrowStack, 0), Op::Jump(entry)]);
             self.ops.extend([Op::Here(entry), Op::IfStackIsFull(grow)]);
         }
         self.ops.extend(by_jump.map(Op::Here));
         let code = &self.program.assembly.code[address.index()..];
-        self.instruction(code[0])?;
+        if !matches!(code[0], Instr::PartialCommit { .. }) {
+            self.site(self.before());
+        }
+        self.exit();
+        self.instruction(code[0]);
         if code[0].falls_through() {
             if code[1] != Instr::Fail {
-                return Some(());
+                return;
             }
             self.ops.push(Op::Jump(failure(self.after())));
         }
         (self.known, self.is_loaded) = (ByteSet::EMPTY, true);
-        Some(())
     }
 
-    /// `None` for an instruction that only the interpreter has.
-    fn instruction(&mut self, instr: Instr) -> Option<()> {
+    fn instruction(&mut self, instr: Instr) {
         let assembly = &self.program.assembly;
         let set = |id: crate::isa::SetId| assembly.sets[id.index()];
         match instr {
@@ -185,13 +200,13 @@ impl<'a> Planner<'a> {
             Instr::Keyword { literal, class, or } => self.literal(literal, Some(class), or),
             Instr::Words { trie, or } => self.words(trie, or),
             Instr::Class { class, or } => self.class(class, or),
-            Instr::Span { run } => self.span(set(run)),
+            Instr::Span { run } => self.span(run),
             Instr::SetSpan { set: id, run, or } => {
                 self.consume(set(id), or);
-                self.span(set(run));
+                self.span(run);
             }
             Instr::SpanSet { run, set: id, or } => {
-                self.span(set(run));
+                self.span(run);
                 self.consume(set(id), or);
             }
             Instr::After { set: id, or } => self.look_back(set(id), or),
@@ -208,7 +223,7 @@ impl<'a> Planner<'a> {
             Instr::FailTwice => self.commit(Label::FAIL),
             Instr::PartialCommit { to } => self.partial_commit(to),
             Instr::BackCommit { to } => {
-                self.restore();
+                self.restore(self.before());
                 self.jump(to);
             }
             Instr::Jump { to } => self.jump(to),
@@ -231,24 +246,26 @@ impl<'a> Planner<'a> {
             }
             Instr::Unbind => self.ops.extend([Op::Discard(1), Op::PopNames]),
             Instr::Rejoin => self.ops.push(Op::IfMoved(failure(self.before()))),
-            Instr::Tick => self.ops.push(Op::Tick),
+            Instr::Tick => self.pay(Op::Tick, self.frame_words[self.before().index()]),
 
-            Instr::Expect { .. } | Instr::Remember { .. } => return None,
-            Instr::Seed { .. } | Instr::Grow { .. } => return None,
+            Instr::Seed { to, .. } => {
+                let replayed = Op::IfReplied(Reply::Replayed, self.target(to, ByteSet::ALL));
+                let missed = Op::IfReplied(Reply::Miss, failure(self.before()));
+                self.ops.extend([self.execute(), replayed, missed]);
+            }
             #[expect(unreachable_patterns, reason = "some have code of their own, above")]
             section!(slow_path) => {
                 let mut or = Label::FAIL;
                 assembly.for_each_target(instr, |label| or = label);
                 let miss = self.target(or, ByteSet::ALL);
-                self.ops.extend([self.execute(), Op::IfMissed(miss)]);
+                self.ops.extend([self.execute(), Op::IfReplied(Reply::Miss, miss)]);
                 (self.known, self.is_loaded) = (ByteSet::ALL, true);
             }
         }
-        Some(())
     }
 
     /// Executes the instruction in hand in Rust.
     fn execute(&self) -> Op<'a> {
-        Op::Serve(Service::Execute, self.address)
+        Op::Serve(Service::Execute, self.address.0)
     }
 }

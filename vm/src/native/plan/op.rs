@@ -3,8 +3,8 @@
 use super::sets::{BlockTest, Test};
 use crate::ByteSet;
 use crate::char_table::CharTable;
-use crate::isa::{Label, TrieId};
-use crate::native::state::{Exit, Service};
+use crate::isa::TrieId;
+use crate::native::state::{Exit, Reply, Service};
 
 crate::index_type! {
     /// A place in native code.
@@ -93,6 +93,8 @@ pub enum Op<'a> {
 
     /// Calls a rule or a routine.
     Call(Place),
+    /// Directly after a call of a rule, or for fuel: the frame has so many words.
+    Landing(usize),
     /// Returns from a routine.
     Return,
     /// Returns from a rule.
@@ -107,12 +109,11 @@ pub enum Op<'a> {
     IfStackIsFull(Place),
     Push(Word),
     Pop(Word),
-    /// Writes a word over the one at this depth.
-    Overwrite(Word, usize),
     /// Pops so many words.
     Discard(usize),
-    /// Pops a position and returns to it, paying a step and one for each byte given back.
-    Rewind,
+    /// Pops a position and returns to it, paying a step and one for each byte given back. Jumps if
+    /// the fuel has run out, with the position that it came from as [`Word::Saved`].
+    Rewind(Place),
     /// Pops a context, and restores only its names.
     PopNames,
     /// Jumps unless the position is the word on top.
@@ -126,11 +127,16 @@ pub enum Op<'a> {
     },
     /// Pops the log's length at an open record, and ends that record here.
     Close,
-    /// Pays a step.
-    Tick,
-    /// Calls back into Rust for the instruction at this address, and loads the symbol.
-    Serve(Service, Label),
-    /// Directly after a service: jumps if the input did not fit.
-    IfMissed(Place),
+    /// Pays a step, and jumps as [`Op::Rewind`] does.
+    Tick(Place),
+    /// Calls back into Rust with this operand, and loads the symbol.
+    Serve(Service, u32),
+    /// Directly after a service.
+    IfReplied(Reply, Place),
+    IfGateIsOpen(usize, Place),
+    /// Jumps if the newest result under way began with the stack as it is now.
+    IfResultIsPending(Place),
+    /// Directly after a replay: goes to its exit.
+    Resume,
     Exit(Exit),
 }

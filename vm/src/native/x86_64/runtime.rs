@@ -2,20 +2,28 @@
 
 use super::registers::*;
 use super::{Emitter, Routines};
-use crate::isa::Label;
 use crate::native::plan::Op;
 use crate::native::state::{Exit, Reply, Service, State};
 
-extern "sysv64" fn call_back(run: &mut State, wanted: Service, saved: *const u8, at: u32) -> Reply {
-    run.serve(wanted, Label(at), saved)
+/// The address of a function that does `service` alone.
+pub(super) fn callback(service: Service) -> i64 {
+    macro_rules! callbacks {
+        ($($name:ident)*) => { match service { $(Service::$name => {
+            extern "sysv64" fn serve(run: &mut State, operand: u32, saved: *const u8) -> Reply {
+                run.serve(Service::$name, operand, saved)
+            }
+            serve as *const () as i64
+        })* } };
+    }
+    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span)
 }
 
 impl Emitter<'_> {
     pub(super) fn prologue(&mut self) {
         // Seven pushes and the return address keep the thread's stack aligned for services.
         asm!(self; push rbx; push rbp; push r12; push r13; push r14; push r15; push rax);
-        asm!(self; mov state, rdi; mov [state + field!(host_stack)], rsp; xor ebp, ebp);
-        asm!(self; lea data, (self.routines.constants); mov end, [state + field!(input_end)]);
+        asm!(self; mov state, rdi; mov [state + field!(host_stack)], rsp);
+        asm!(self; mov end, [state + field!(input_end)]);
         self.enter_native();
     }
 
@@ -24,6 +32,7 @@ impl Emitter<'_> {
         asm!(self; mov rsp, [state + field!(stack)]; mov pos, [state + field!(pos)]);
         asm!(self; mov fuel, [state + field!(fuel)]; mov log, [state + field!(log)]);
         asm!(self; mov r11, [state + field!(input_start)]; lea last_block, [end + -32]);
+        asm!(self; mov data, [state + field!(tables)]; mov log_len, [state + field!(log_len)]);
         asm!(self; mov r9d, 256);
     }
 
@@ -44,8 +53,7 @@ impl Emitter<'_> {
 
         asm!(self; label serve);
         self.leave_native(has_vectors);
-        asm!(self; mov rdi, state; mov rax, (call_back as *const () as i64));
-        asm!(self; call rax; mov ecx, eax);
+        asm!(self; mov rdi, state; call rax; mov ecx, eax);
         self.enter_native();
         asm!(self; cmp ecx, (Reply::Exhausted as i32); je exhausted);
         self.op(Op::Load);

@@ -65,8 +65,8 @@ impl Tables {
         offset as i32
     }
 
-    /// Puts the tables at `place`. `None` if all is then too large for 32-bit offsets.
-    pub(super) fn append_to(mut self, code: &mut Assembler, place: Place) -> Option<()> {
+    /// Puts the tables after the code, and returns where. `None` if all is then too large for 32-bit offsets.
+    pub(super) fn append_to(mut self, code: &mut Assembler) -> Option<usize> {
         let base = code.bytes.len().next_multiple_of(64);
         i32::try_from(base + self.bytes.len()).ok()?;
         for (table, arms) in self.jumps {
@@ -76,9 +76,8 @@ impl Tables {
                     .for_each(|at| self.bytes[table + 4 * at..][..4].copy_from_slice(&offset));
             }
         }
-        code.addresses[place.index()] = Some(base);
         code.bytes.resize(base, 0);
         code.bytes.append(&mut self.bytes);
-        Some(())
+        Some(base)
     }
 }

@@ -1,13 +1,14 @@
 //! The instructions for each op. The plan has made sure of what each op's text requires.
 
 use super::registers::*;
+use super::runtime::callback;
 use super::{Emitter, Routines};
 use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
-use crate::native::state::Reply;
+use crate::native::translation::Landing;
 
 impl Emitter<'_> {
     pub(super) fn op(&mut self, op: Op<'_>) {
-        let Routines { exit, exhausted, decode, serve, .. } = self.routines;
+        let Routines { exit, decode, serve, .. } = self.routines;
         match op {
             Op::Here(place) => asm!(self; label place),
             Op::Jump(to) => asm!(self; jmp to),
@@ -62,13 +63,16 @@ impl Emitter<'_> {
                 asm!(self; test dl, bit; jz miss);
             }
             Op::Back { count, miss } => {
-                asm!(self; mov edx, (count as i32); sub fuel, rdx; js exhausted);
+                asm!(self; mov edx, (count as i32); sub fuel, rdx);
                 asm!(self; mov rcx, pos; sub rcx, r11; cmp rcx, rdx; jb miss; sub pos, rdx);
             }
             Op::Block { test: members, short, full } => self.block(members, short, full),
             Op::AdvanceBlock => asm!(self; add pos, 32),
 
             Op::Call(to) => asm!(self; call to),
+            Op::Landing(words) => {
+                self.landings.push(Landing { offset: self.code.bytes.len(), words })
+            }
             Op::Return => asm!(self; ret),
             Op::Report { has_failed: true } => asm!(self; stc; ret),
             Op::Report { has_failed: false } => asm!(self; clc; ret),
@@ -77,12 +81,10 @@ impl Emitter<'_> {
             Op::IfStackIsFull(to) => asm!(self; cmp rsp, [state + field!(stack_limit)]; jb to),
             Op::Push(word) => asm!(self; push (home(word))),
             Op::Pop(word) => asm!(self; pop (home(word))),
-            Op::Overwrite(word, depth) => match (home(word), 8 * depth as i32) {
-                (Operand::Register(value), offset) => asm!(self; mov [rsp + offset], value),
-                (memory, offset) => asm!(self; mov rcx, memory; mov [rsp + offset], rcx),
-            },
             Op::Discard(words) => asm!(self; add rsp, (8 * words as i32)),
-            Op::Rewind => asm!(self; sub fuel, pos; pop pos; dec fuel; add fuel, pos; js exhausted),
+            Op::Rewind(empty) => {
+                asm!(self; mov rdx, pos; pop pos; sub fuel, rdx; dec fuel; add fuel, pos; js empty)
+            }
             Op::PopNames => asm!(self; pop rcx; mov [state + field!(context)], ecx),
             Op::IfMoved(to) => asm!(self; cmp pos, [rsp]; jne to),
 
@@ -102,11 +104,16 @@ impl Emitter<'_> {
                 asm!(self; mov rcx, log_len; sub rcx, rdx);
                 asm!(self; shr rcx, 4; mov [log + rdx * 1 + 12], ecx);
             }
-            Op::Tick => asm!(self; dec fuel; js exhausted),
-            Op::Serve(service, address) => {
-                asm!(self; mov esi, (service as i32); mov ecx, (address.0 as i32); call serve)
+            Op::Tick(empty) => asm!(self; mov rdx, pos; dec fuel; js empty),
+            Op::Serve(service, operand) => {
+                asm!(self; mov rax, (callback(service)); mov esi, (operand as i32); call serve)
             }
-            Op::IfMissed(to) => asm!(self; cmp ecx, (Reply::Miss as i32); je to),
+            Op::IfReplied(reply, to) => asm!(self; cmp ecx, (reply as i32); je to),
+            Op::IfGateIsOpen(gate, to) => {
+                asm!(self; mov rcx, [state + field!(gates)]; cmp [rcx + gate as i32], 0_i8; jne to)
+            }
+            Op::IfResultIsPending(to) => asm!(self; cmp rsp, [state + field!(pending)]; je to),
+            Op::Resume => asm!(self; jmp [state + field!(resume)]),
             Op::Exit(code) => asm!(self; mov eax, (code as i32); jmp exit),
         }
     }

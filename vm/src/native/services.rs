@@ -1,0 +1,90 @@
+//! What native code asks of Rust. Each service has the operand of its op, and the position that a
+//! `save` pushed or that a backtrack came from.
+
+use super::state::{Reply, State};
+use crate::isa::sites::SiteId;
+use crate::isa::{Instr, Label, SetId};
+use crate::{Exhausted, slow_path};
+
+type Served = Result<Reply, Exhausted>;
+
+impl State<'_> {
+    pub(super) fn grow_stack(&mut self) -> Served {
+        let stack = &mut self.scratch.native_stack;
+        // SAFETY: native code stored its stack pointer before it asked.
+        self.stack = unsafe { stack.grow(self.stack, self.scratch.limits.stack)? };
+        (self.stack_limit, self.stack_top) = (stack.limit(), stack.top());
+        self.scratch.is_dirty = true;
+        self.locate_pending();
+        Ok(Reply::Continue)
+    }
+
+    pub(super) fn grow_log(&mut self) -> Served {
+        self.scratch.log.grow().map(|()| Reply::Continue)
+    }
+
+    /// If that begins memoizing, the run goes on in the translation that can.
+    pub(super) fn refuel(&mut self, reached: *const u8) -> Served {
+        self.scratch.refuel(self.program, self.offset(reached), self.at())?;
+        if self.scratch.memo.has_begun() && std::ptr::eq(self.code, &self.translations.plain) {
+            let Some(memoizing) = self.translations.memoizing(self.program) else {
+                self.needs_interpreter = true;
+                return Err(Exhausted::Memo);
+            };
+            // SAFETY: native code has pushed those words, and waits until this returns.
+            let stack = unsafe { std::slice::from_raw_parts_mut(self.stack, self.depth()) };
+            self.code.hand_over(stack, memoizing);
+            (self.code, self.tables) = (memoizing, memoizing.tables());
+            self.gates = self.scratch.memo.is_open.as_ptr();
+        }
+        Ok(Reply::Continue)
+    }
+
+    pub(super) fn execute(&mut self, address: Label, saved: *const u8) -> Served {
+        let (instr, at) = (&self.program.assembly.code[address.index()], self.at());
+        let text = saved.addr().wrapping_sub(self.input_start.addr())..at;
+        // SAFETY: native code stored its stack pointer, and waits until this returns.
+        let stack = unsafe { self.scratch.native_stack.contexts(self.stack) };
+        if let Instr::Bind { name } = *instr {
+            return self.scratch.bind(name, text, stack).map(|()| Reply::Continue);
+        } else if matches!(instr, Instr::Push) {
+            return self.scratch.push_text(text, stack).map(|()| Reply::Continue);
+        }
+        let step = slow_path::step(instr, self.program, self.input, at, self.scratch, stack)?;
+        self.move_to(step.at);
+        Ok(match step.to {
+            None => Reply::Continue,
+            Some(to) if to != Label::FAIL && matches!(instr, Instr::Seed { .. }) => Reply::Replayed,
+            Some(_) => Reply::Miss,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn recall(&mut self, site: SiteId) -> Served {
+        Ok(match self.scratch.recall(self.program, site, (self.at(), self.depth()))? {
+            None => {
+                self.locate_pending();
+                Reply::Continue
+            }
+            Some((Label::FAIL, _)) => Reply::Miss,
+            Some((exit, end)) => {
+                self.move_to(end);
+                self.resume = self.code.exit(exit);
+                Reply::Replayed
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn remember(&mut self, exit: Label) -> Served {
+        self.scratch.remember(self.program, exit, (self.at(), self.depth()))?;
+        self.locate_pending();
+        Ok(Reply::Continue)
+    }
+
+    pub(super) fn span(&mut self, set: SetId) -> Served {
+        let end = self.scratch.span_end(self.program, set, self.input, self.at())?;
+        self.move_to(end);
+        Ok(Reply::Continue)
+    }
+}

@@ -1,0 +1,82 @@
+//! One translation of a program, and how a run moves from one into another.
+
+use super::code::{Code, Permit};
+use super::{plan, x86_64};
+use crate::Program;
+use crate::isa::Label;
+
+/// A place that a call returns to: that of a rule, or for more fuel.
+#[derive(Clone, Copy)]
+pub(super) struct Landing {
+    pub(super) offset: usize,
+    /// How many words the caller's frame has there.
+    pub(super) words: usize,
+}
+
+/// What an emitter makes. All offsets are from the start of the code.
+pub(super) struct Emitted {
+    pub(super) bytes: Vec<u8>,
+    pub(super) tables: usize,
+    /// In order. Every translation of one program has the same ones.
+    pub(super) landings: Vec<Landing>,
+    /// By address: where a replay resumes, for each exit.
+    pub(super) exits: Vec<usize>,
+}
+
+pub(super) struct Translation {
+    code: Code,
+    tables: usize,
+    landings: Vec<Landing>,
+    exits: Vec<usize>,
+    pub(super) overdraft: usize,
+}
+
+impl Translation {
+    /// `None` if this process may have no more native code.
+    pub(super) fn new(program: &Program, memoizes: bool) -> Option<Self> {
+        let permit = Permit::take().filter(|_| x86_64::obstacle().is_none())?;
+        let has_vectors = crate::Vectors::detect().is_some();
+        let plan = plan::plan(program, has_vectors, memoizes);
+        let overdraft = plan.overdraft;
+        let Emitted { bytes, tables, landings, exits } = x86_64::emit(program, plan, has_vectors)?;
+        Some(Self { code: Code::new(&bytes, permit).ok()?, tables, landings, exits, overdraft })
+    }
+
+    #[inline]
+    pub(super) fn start(&self) -> *const u8 {
+        self.code.start()
+    }
+
+    #[inline]
+    pub(super) fn tables(&self) -> *const u8 {
+        self.start().wrapping_add(self.tables)
+    }
+
+    #[inline]
+    pub(super) fn exit(&self, exit: Label) -> *const u8 {
+        self.start().wrapping_add(self.exits[exit.index()])
+    }
+
+    /// Makes each call on `stack`, which begins with a return address, return into `other`.
+    pub(super) fn hand_over(&self, mut stack: &mut [usize], other: &Self) {
+        while let Some((address, rest)) = stack.split_first_mut() {
+            let offset = *address - self.start().addr();
+            let index = self.landings.binary_search_by_key(&offset, |landing| landing.offset);
+            let landing = other.landings[index.expect("every call on the stack has a landing")];
+            *address = other.start().addr() + landing.offset;
+            stack = &mut rest[landing.words..];
+        }
+    }
+}
+
+/// The plain translation, and the memoizing one, which is made when a run first needs it.
+pub(super) struct Translations {
+    pub(super) plain: Translation,
+    pub(super) memoizing: std::sync::OnceLock<Option<Translation>>,
+}
+
+impl Translations {
+    pub(super) fn memoizing(&self, program: &Program) -> Option<&Translation> {
+        self.memoizing.get_or_init(|| Translation::new(program, true)).as_ref()
+    }
+}

@@ -1,0 +1,239 @@
+//! Remembered results, and the choice of what to remember. `docs/limits.md` has the proof that this
+//! makes time linear.
+//!
+//! Each [site](crate::isa::sites), set and needle has a *gate*. A memoizing run comes here only
+//! through those that are open. A site keeps its last result, and puts the costly ones in a table.
+
+mod results;
+mod runs;
+mod table;
+mod watch;
+
+use std::collections::VecDeque;
+
+use super::context::Snapshot;
+use super::meter::Meter;
+use super::record::Chunk;
+use crate::Program;
+use crate::isa::liveness::Reads;
+use crate::isa::sites::SiteId;
+pub(crate) use results::Machine;
+use table::{Answer, Key, Table};
+use watch::{Change, Watch};
+
+/// What passing a gate in vain costs, in steps.
+const MISS_COST: i32 = 3;
+/// The most that hits count for, so that a gate closes soon after the last one.
+const MOST_WORTH: i32 = 1 << 15;
+
+/// Which results are remembered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Policy {
+    /// None.
+    #[default]
+    Nothing,
+    /// Those that are found to repeat.
+    Repeats,
+    /// Every costly one, of rules, loops and spans.
+    Everything,
+    /// The last so many of each rule.
+    Recent(usize),
+}
+
+/// The scale of memoizing, in steps. It changes no result.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pace {
+    /// Between two reviews of what is memoized.
+    pub portion: u32,
+    /// A result that would take fewer to compute again stays out of the table.
+    pub worth_storing: u32,
+}
+
+impl Pace {
+    /// The one that is quickest on large inputs.
+    pub const USUAL: Self = Self { portion: 1 << 11, worth_storing: 128 };
+}
+
+/// What is known of one gate.
+#[derive(Clone)]
+struct Gate {
+    /// What its hits have saved, less what its misses have cost.
+    worth: i32,
+    is_loop: bool,
+    /// It gains the names once a result has changed them.
+    reads: Reads,
+    /// The left-recursive cycles whose seeds it has touched at its own position, a bit for each.
+    cycles: u64,
+    /// The table has nothing for it from this position on.
+    stored_below: usize,
+    /// Of its last result, which is kept only if that is free or has paid.
+    last_key: Key,
+    last_cost: i32,
+    last: Option<Answer>,
+}
+
+impl Gate {
+    fn hit(&mut self, saved: i32) {
+        self.worth = self.worth.saturating_add(saved).min(MOST_WORTH);
+    }
+}
+
+/// A result that is being computed.
+#[derive(Clone, Copy)]
+struct Pending {
+    site: SiteId,
+    log_len: u32,
+    at: usize,
+    /// The height of the engine's stack, in any unit.
+    depth: usize,
+    context: Snapshot,
+    clock: i64,
+    /// [`Memo::stored_steps`] at its start.
+    stored_steps: i64,
+    /// The cycles that had a seed here at its start.
+    growing: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Memo {
+    pub(crate) policy: Policy,
+    pub(crate) pace: Pace,
+    /// The most bytes that the tables may take.
+    pub(crate) limit: usize,
+    /// By gate. It is empty until memoizing begins, and then never moves.
+    pub(crate) is_open: Vec<bool>,
+    gates: Vec<Gate>,
+    /// Where the gates of the sets begin, and those of the needles.
+    first_set: usize,
+    first_needle: usize,
+    table: Table,
+    /// For [`Policy::Recent`]: by site, its keys in the table, oldest first.
+    ages: Vec<VecDeque<Key>>,
+    /// Oldest first.
+    pending: Vec<Pending>,
+    /// The steps that the table's results took. They are left out of the cost of their callers,
+    /// which could be computed again without them.
+    stored_steps: i64,
+    watch: Watch,
+    /// How many gates were worth keeping open when the last watch began.
+    repeating_before: usize,
+}
+
+impl Memo {
+    /// Whether runs must be of the memoizing kind.
+    #[inline]
+    pub(crate) fn has_begun(&self) -> bool {
+        !self.is_open.is_empty()
+    }
+
+    /// Opens the gates that the policy always has open, and `repeating`.
+    pub(crate) fn begin(&mut self, program: &Program, repeating: &[u32]) {
+        let sites = &program.sites().sites;
+        let last_key = Key { at: usize::MAX, gate: 0, context: Snapshot::default() };
+        let gate = |is_loop, reads| Gate {
+            worth: 0,
+            is_loop,
+            reads,
+            cycles: 0,
+            stored_below: 0,
+            last_key,
+            last_cost: 0,
+            last: None,
+        };
+        self.first_set = sites.len();
+        self.first_needle = self.first_set + program.sets.len();
+        self.gates = sites.iter().map(|site| gate(site.is_loop, site.reads)).collect();
+        // There is always one, so that a run can tell that memoizing has begun.
+        let count = (self.first_needle + program.needles.len()).max(1);
+        self.gates.resize(count, gate(true, Reads::default()));
+        let is_open = |gate: &Gate| match self.policy {
+            Policy::Nothing | Policy::Repeats => false,
+            Policy::Everything => true,
+            Policy::Recent(count) => count > 0 && !gate.is_loop,
+        };
+        self.is_open = self.gates.iter().map(is_open).collect();
+        for gate in repeating.iter().map(|&gate| gate as usize) {
+            (self.is_open[gate], self.gates[gate].worth) = (true, MOST_WORTH / 8);
+        }
+    }
+
+    /// The gates that are worth keeping open.
+    pub(crate) fn repeating(&self) -> Vec<u32> {
+        (0..).zip(&self.gates).filter(|(_, gate)| gate.worth > 0).map(|(id, _)| id).collect()
+    }
+
+    /// Opens or closes gates, by what the run has done since the last time.
+    pub(crate) fn review(&mut self, program: &Program, meter: &Meter, at: usize) {
+        if self.policy != Policy::Repeats {
+            return;
+        }
+        let (portion, size) = (self.pace.portion.into(), program.assembly.code.len());
+        match self.watch.review(meter.clock(at), meter.reached, portion, size) {
+            Some(Change::Begin) => {
+                if !self.has_begun() {
+                    self.begin(program, &[]);
+                }
+                self.gates.iter_mut().for_each(|gate| gate.worth = gate.worth.max(0));
+                self.repeating_before = self.gates.iter().filter(|gate| gate.worth > 0).count();
+                self.is_open.fill(true);
+            }
+            Some(Change::End) => {
+                let gates = self.is_open.iter_mut().zip(&self.gates);
+                gates.for_each(|(is_open, gate)| *is_open = gate.worth > 0);
+                let count = self.is_open.iter().filter(|&&is_open| is_open).count();
+                self.watch.judge(count > self.repeating_before);
+            }
+            None => {}
+        }
+    }
+
+    /// Counts a miss, and says whether the gate stays open.
+    #[inline]
+    fn miss(&mut self, id: usize) -> bool {
+        let gate = &mut self.gates[id];
+        gate.worth = (gate.worth - MISS_COST).max(-MOST_WORTH / 8);
+        let closes = gate.worth < 0 && self.policy == Policy::Repeats && !self.watch.is_on;
+        if closes {
+            self.is_open[id] = false;
+        }
+        !closes
+    }
+
+    /// The depth of the newest result under way, or else one that no stack has.
+    #[inline]
+    pub(crate) fn depth(&self) -> usize {
+        self.pending.last().map_or(0, |pending| pending.depth)
+    }
+
+    #[inline]
+    pub(crate) fn abandon_pending(&mut self) {
+        self.pending.clear();
+    }
+
+    /// Notes that a seed of one of `cycles` was planted or read at `at`.
+    pub(crate) fn touch(&mut self, cycles: u64, at: usize) {
+        for pending in self.pending.iter().rev().take_while(|pending| pending.at >= at) {
+            self.gates[pending.site.index()].cycles |= cycles;
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.table.bytes() + self.bytes_beside_table()
+    }
+
+    fn bytes_beside_table(&self) -> usize {
+        self.pending.capacity() * size_of::<Pending>()
+            + self.gates.len() * size_of::<Gate>()
+            + if self.ages.is_empty() { 0 } else { self.table.bytes() / 3 }
+    }
+
+    /// What the table may take.
+    fn room(&self) -> usize {
+        self.limit.saturating_sub(self.bytes_beside_table())
+    }
+
+    pub(crate) fn chunks(&mut self) -> impl Iterator<Item = &mut Chunk> {
+        let last = self.gates.iter_mut().filter_map(|gate| Some(&mut gate.last.as_mut()?.records));
+        self.table.chunks().chain(last)
+    }
+}

@@ -1,0 +1,63 @@
+//! The remembered ends of spans and scans. Each ends at the same place from anywhere on its way.
+
+use super::Memo;
+use super::table::{Answer, Key};
+use crate::Exhausted;
+use crate::isa::{Label, NeedleId, SetId};
+use crate::state::context::Snapshot;
+use crate::state::meter::Meter;
+
+/// An end is stored at each multiple of this many bytes that is passed on the way to it.
+const BLOCK: usize = 512;
+
+impl Memo {
+    #[inline]
+    pub(crate) fn set_gate(&self, set: SetId) -> usize {
+        self.first_set + set.index()
+    }
+
+    /// That of `needle`, if it is open.
+    pub(crate) fn open_needle_gate(&self, needle: NeedleId) -> Option<usize> {
+        Some(self.first_needle + needle.index()).filter(|&id| self.is_open.get(id) == Some(&true))
+    }
+
+    /// Where the run of the gate `id` from `at` ends. `run_to(from, bound)` reads it from one
+    /// position up to at most another. No whole block is read twice.
+    #[inline]
+    pub(crate) fn run_end(
+        &mut self,
+        id: usize,
+        at: usize,
+        meter: &mut Meter,
+        run_to: impl Fn(usize, usize) -> usize,
+    ) -> Result<usize, Exhausted> {
+        let key = |at| Key { at, gate: id as u32, context: Snapshot::default() };
+        let gate = &mut self.gates[id];
+        let mut known =
+            gate.last.map(|last| last.end).filter(|&end| gate.last_key.at <= at && at <= end);
+        let first_block = (at + 1).next_multiple_of(BLOCK);
+        let (mut read, mut block) = (at, first_block);
+        while known.is_none() {
+            read = run_to(read, block);
+            if read < block {
+                break;
+            }
+            known = self.table.get(&key(block)).map(|answer| answer.end);
+            block += if known.is_none() { BLOCK } else { 0 };
+        }
+        let end = known.unwrap_or(read);
+        if read > at || known.is_none() {
+            (gate.last_key, gate.last) = (key(at), Some(Answer::plain(end, Label::FAIL)));
+        }
+        meter.skip(end - read);
+        // A vector takes many bytes in the time of one step.
+        match (end - read) / 8 {
+            0 => _ = self.miss(id),
+            saved => gate.hit(saved.try_into().unwrap_or(i32::MAX)),
+        }
+        for passed in (first_block..block).step_by(BLOCK) {
+            self.keep(key(passed), Answer::plain(end, Label::FAIL))?;
+        }
+        Ok(end)
+    }
+}

@@ -1,0 +1,139 @@
+//! The table of costly results.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hash, Hasher};
+
+use crate::Exhausted;
+use crate::isa::Label;
+use crate::state::context::Snapshot;
+use crate::state::memory::reserve;
+use crate::state::record::Chunk;
+
+/// The site, the position, and those parts of the context that the site depends on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Key {
+    pub(super) at: usize,
+    pub(super) gate: u32,
+    pub(super) context: Snapshot,
+}
+
+/// What the machine did from a site.
+#[derive(Clone, Copy)]
+pub(super) struct Answer {
+    /// The position at the exit or the failure.
+    pub(super) end: usize,
+    /// [`Label::FAIL`] for a failure.
+    pub(super) exit: Label,
+    pub(super) records: Chunk,
+    /// What became of the parts that are in the key.
+    pub(super) context: Snapshot,
+}
+
+impl Answer {
+    pub(super) fn plain(end: usize, exit: Label) -> Self {
+        Self { end, exit, records: Chunk::default(), context: Snapshot::default() }
+    }
+}
+
+impl Hash for Key {
+    /// Positions that are close get buckets that are close, which spares cache misses. The map
+    /// tells such keys apart by the top bits.
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let mix = |word: u64| {
+            let product = u128::from(word) * 0x9E37_79B9_7F4A_7C15;
+            product as u64 ^ (product >> 64) as u64
+        };
+        let (block, step) = (self.at as u64 / 64, self.at as u64 % 64);
+        let hash = mix(mix(self.context.word()) ^ block << 24 ^ u64::from(self.gate));
+        hasher.write_u64(hash.wrapping_add(step << 57 | step));
+    }
+}
+
+/// Passes on the one word that a [`Key`] writes.
+#[derive(Default)]
+struct Prehashed(u64);
+
+impl Hasher for Prehashed {
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("a key is hashed as one word");
+    }
+    fn write_u64(&mut self, hash: u64) {
+        self.0 = hash;
+    }
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Table {
+    answers: HashMap<Key, Answer, BuildHasherDefault<Prehashed>>,
+    /// A bit for each position from `base` on that has had an answer, which spares most look-ups.
+    occupied: Vec<u64>,
+    base: usize,
+}
+
+impl Table {
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes_with(self.answers.capacity())
+    }
+
+    fn bytes_with(&self, capacity: usize) -> usize {
+        // The map keeps an eighth of its buckets free, and a control byte for each.
+        capacity * 8 / 7 * (size_of::<(Key, Answer)>() + 1)
+            + self.occupied.capacity() * size_of::<u64>()
+    }
+
+    pub(super) fn chunks(&mut self) -> impl Iterator<Item = &mut Chunk> {
+        self.answers.values_mut().map(|answer| &mut answer.records)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, key: &Key) -> Option<&Answer> {
+        let is_vacant =
+            |at: usize| self.occupied.get(at / 64).is_some_and(|w| w >> (at % 64) & 1 == 0);
+        if key.at.checked_sub(self.base).is_some_and(is_vacant) {
+            return None;
+        }
+        self.answers.get(key)
+    }
+
+    /// Stores a result for good. The table may take `room` bytes.
+    pub(super) fn keep(&mut self, key: Key, answer: Answer, room: usize) -> Result<(), Exhausted> {
+        if self.answers.is_empty() {
+            self.base = key.at.saturating_sub(1 << 12);
+        }
+        if let Some(at) = key.at.checked_sub(self.base) {
+            if let Some(more) = (at / 64).checked_sub(self.occupied.len()) {
+                // The bitmap never outgrows the input, so it grows by an eighth and not by doubling.
+                let most = (room / size_of::<u64>()).min(at / 64 * 9 / 8 + 16);
+                reserve(&mut self.occupied, more + 1, most, Exhausted::Memo)?;
+                self.occupied.resize(at / 64 + 1, 0);
+            }
+            self.occupied[at / 64] |= 1 << (at % 64);
+        }
+        self.insert(key, answer, room)
+    }
+
+    /// Stores a result in a table that [`Table::keep`] is never used on.
+    pub(super) fn insert(
+        &mut self,
+        key: Key,
+        answer: Answer,
+        room: usize,
+    ) -> Result<(), Exhausted> {
+        let is_full = self.answers.len() == self.answers.capacity();
+        if is_full
+            && (self.bytes_with(self.answers.len() * 2) > room
+                || self.answers.try_reserve(1).is_err())
+        {
+            return Err(Exhausted::Memo);
+        }
+        self.answers.insert(key, answer);
+        Ok(())
+    }
+
+    pub(super) fn remove(&mut self, key: &Key) {
+        self.answers.remove(key);
+    }
+}

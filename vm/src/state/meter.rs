@@ -1,0 +1,57 @@
+//! The count of steps: the work that runs throw away.
+//!
+//! The engines only subtract from [`Meter::fuel`], which comes in small portions. Each time that it
+//! runs out, the limit is checked and memoizing is reconsidered.
+
+use crate::Exhausted;
+
+#[derive(Default)]
+pub(crate) struct Meter {
+    /// What is left of the present portion.
+    pub(crate) fuel: i64,
+    /// All portions so far, less the bytes that were passed without reading them.
+    granted: i64,
+    limit: i64,
+    portion: i64,
+    /// A position that has been reached, and is seldom far behind the farthest.
+    pub(crate) reached: usize,
+}
+
+impl Meter {
+    #[inline]
+    pub(crate) fn new(limit: i64, portion: i64) -> Self {
+        let fuel = portion.min(limit);
+        Self { fuel, granted: fuel, limit, portion, reached: 0 }
+    }
+
+    /// Each backtrack, and each byte that was read and then given back.
+    #[inline]
+    pub(crate) fn steps(&self) -> i64 {
+        self.granted - self.fuel
+    }
+
+    /// The steps and the bytes that have been kept. It never goes back during a run, and the time
+    /// between two of its ticks is bounded by the program's size.
+    #[inline]
+    pub(crate) fn clock(&self, at: usize) -> i64 {
+        self.steps() + at as i64
+    }
+
+    /// Notes a move over `len` bytes that were not read, so that giving them back will cost nothing.
+    #[inline]
+    pub(crate) fn skip(&mut self, len: usize) {
+        self.granted -= len as i64;
+    }
+
+    #[inline]
+    pub(crate) fn check(&self) -> Result<(), Exhausted> {
+        if self.steps() > self.limit { Err(Exhausted::Fuel) } else { Ok(()) }
+    }
+
+    pub(crate) fn refill(&mut self) -> Result<(), Exhausted> {
+        self.check()?;
+        let fuel = self.portion.min(self.limit - self.steps());
+        (self.granted, self.fuel) = (self.steps() + fuel, fuel);
+        Ok(())
+    }
+}

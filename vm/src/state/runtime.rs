@@ -1,0 +1,145 @@
+//! What both engines ask of the scratch memory as they run: more fuel, and remembered results.
+
+use super::memo::{Machine, Memo, Pace, Policy};
+use super::meter::Meter;
+use super::scratch::Scratch;
+use crate::isa::sites::SiteId;
+use crate::isa::{Label, SetId};
+use crate::{Exhausted, Outcome, Program};
+
+impl Scratch {
+    /// Prepares for runs of `program` on one input, which share their remembered results and a
+    /// limit on their steps. It must be new, or have been [reset](Scratch::reset).
+    #[inline]
+    pub fn begin(&mut self, program: &Program, policy: Policy, pace: Pace, steps: i64) {
+        self.meter = Meter::new(steps, pace.portion.into());
+        (self.memo.policy, self.memo.pace) = (policy, pace);
+        if matches!(policy, Policy::Everything | Policy::Recent(_)) {
+            self.expect_repeats(program, &[]);
+        }
+    }
+
+    /// Begins to memoize what [`Scratch::repeats`] gave for the same program, on another input.
+    pub fn expect_repeats(&mut self, program: &Program, repeats: &[u32]) {
+        self.memo.begin(program, repeats);
+        self.is_dirty = true;
+    }
+
+    /// What is worth memoizing, if the runs have memoized.
+    #[inline]
+    pub fn repeats(&self) -> Option<Vec<u32>> {
+        self.memo.has_begun().then(|| self.memo.repeating())
+    }
+
+    /// Whether the runs have memoized.
+    pub fn has_memoized(&self) -> bool {
+        self.memo.has_begun()
+    }
+
+    /// The work that the runs have thrown away.
+    pub fn steps(&self) -> u64 {
+        self.meter.steps().max(0) as u64
+    }
+
+    /// A position that the runs have reached, and that is seldom far behind the farthest.
+    pub fn reached(&self) -> usize {
+        self.meter.reached
+    }
+
+    /// Counts matched bytes that later runs will read again, as a backtrack would count them.
+    pub fn give_back(&mut self, len: usize) {
+        self.meter.fuel -= len as i64;
+    }
+
+    /// For when the fuel has run out, on a return from `reached` to `at`. Memoizing may begin here.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn refuel(
+        &mut self,
+        program: &Program,
+        reached: usize,
+        at: usize,
+    ) -> Result<(), Exhausted> {
+        self.meter.reached = self.meter.reached.max(reached);
+        self.meter.refill()?;
+        self.memo.review(program, &self.meter, at);
+        (self.is_dirty, self.has_refuelled) = (true, true);
+        Ok(())
+    }
+
+    /// Ends a run from `start`, which has come to `at`. One with no match gives all of that back.
+    #[inline]
+    pub(crate) fn end_run(
+        &mut self,
+        program: &Program,
+        outcome: Outcome,
+        (start, at): (usize, usize),
+    ) -> Result<Outcome, Exhausted> {
+        if outcome == Outcome::Stopped && self.memo.has_begun() {
+            self.remember_stop(program, at)?;
+        }
+        let mut kept = at;
+        if !matches!(outcome, Outcome::Matched { .. }) {
+            self.meter.fuel -= at as i64 - start as i64 + i64::from(outcome == Outcome::Failed);
+            kept = start;
+        }
+        if self.meter.fuel < 0 {
+            self.refuel(program, at, kept)?;
+        }
+        Ok(outcome)
+    }
+
+    /// Lets the next runs of a search know that the results under way would stop.
+    #[cold]
+    fn remember_stop(&mut self, program: &Program, at: usize) -> Result<(), Exhausted> {
+        let (memo, machine) = self.split(program);
+        memo.remember(program.stop, (at, 0), false, machine)
+    }
+
+    #[inline(always)]
+    fn split(&mut self, program: &Program) -> (&mut Memo, Machine<'_>) {
+        let Self { memo, log, context, seeds, meter, .. } = self;
+        (memo, Machine { effects: program.effects, log, context, seeds, meter })
+    }
+
+    /// At a site whose gate is open: replays its result, if it has one, and returns the exit and
+    /// the position. `place` is the position and the depth of the stack.
+    #[inline(always)]
+    pub(crate) fn recall(
+        &mut self,
+        program: &Program,
+        site: SiteId,
+        place: (usize, usize),
+    ) -> Result<Option<(Label, usize)>, Exhausted> {
+        let (memo, machine) = self.split(program);
+        memo.recall(site, place, machine)
+    }
+
+    /// At an exit or a failure: completes the results under way at that depth, or deeper.
+    #[inline(always)]
+    pub(crate) fn remember(
+        &mut self,
+        program: &Program,
+        exit: Label,
+        place: (usize, usize),
+    ) -> Result<(), Exhausted> {
+        self.tidy_pool()?;
+        let (memo, machine) = self.split(program);
+        memo.remember(exit, place, exit != Label::FAIL, machine)
+    }
+
+    /// Where the span of `set` from `at` ends, when its gate is open.
+    #[inline(never)]
+    pub(crate) fn span_end(
+        &mut self,
+        program: &Program,
+        set: SetId,
+        input: &[u8],
+        at: usize,
+    ) -> Result<usize, Exhausted> {
+        let spanner = &program.sets[set.index()];
+        let run_to =
+            |from, bound: usize| from + spanner.run_len(&input[from..bound.min(input.len())]);
+        self.memo.run_end(self.memo.set_gate(set), at, &mut self.meter, run_to)
+    }
+}
