@@ -25,13 +25,35 @@ impl Extent {
 }
 
 /// The labels that were recorded, and then, unless one of them stopped the run or all the rest
-/// matched, the farthest failure.
+/// matched, the farthest failure. `first` has made the run that found no clean match.
 pub(crate) fn explain(
     pattern: &Pattern,
     input: &[u8],
     extent: Extent,
+    mut first: Runner<'_>,
 ) -> Result<Vec<SyntaxError>, LimitError> {
+    // The first run may have gone past the failure, in a predicate or a described rule.
+    let reached = first.reached();
+    let margin = (reached / 64).max(pattern.programs.settings.pace.portion as usize / 2);
+    drop(first);
+    let mut from = reached.saturating_sub(margin);
+    loop {
+        match explain_from(pattern, input, extent, from)? {
+            Some(errors) => return Ok(errors),
+            None => from = 0,
+        }
+    }
+}
+
+/// `None` if the farthest failure lies before the offset `from`.
+fn explain_from(
+    pattern: &Pattern,
+    input: &[u8],
+    extent: Extent,
+    from: usize,
+) -> Result<Option<Vec<SyntaxError>>, LimitError> {
     let mut runner = Runner::new(pattern, Goal::Explain, input);
+    runner.note_from(from);
     let outcome = runner.run(0)?;
     let mut errors = Errors {
         pattern,
@@ -61,11 +83,14 @@ pub(crate) fn explain(
                 .chain((end >= farthest).then_some(Item::End))
                 .collect(),
         ),
-        _ => return Ok(errors.list),
+        _ => return Ok(Some(errors.list)),
     };
+    if items.is_empty() && from > 0 {
+        return Ok(None);
+    }
     let expected = spell(pattern.programs.grammar(), items);
     errors.add(offset, Cause { expected, label: None }.into());
-    Ok(errors.list)
+    Ok(Some(errors.list))
 }
 
 struct Errors<'a> {

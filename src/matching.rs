@@ -182,10 +182,10 @@ impl Pattern {
     }
 
     fn validate_bytes(&self, input: &[u8], extent: Extent) -> Result<usize, ParseError> {
-        let found = Runner::new(self, Goal::Recognize, input).clean_match(0)?;
-        match found.filter(|range| extent.accepts(range.end, input)) {
+        let mut runner = Runner::new(self, Goal::Recognize, input);
+        match runner.clean_match(0)?.filter(|range| extent.accepts(range.end, input)) {
             Some(range) => Ok(range.end),
-            None => Err(ParseError::Syntax(explain(self, input, extent)?)),
+            None => Err(ParseError::Syntax(explain(self, input, extent, runner)?)),
         }
     }
 
@@ -208,10 +208,9 @@ impl Pattern {
                 tree = Some(Tree::new(self.programs.clone(), text, end, records));
             }
         }
-        drop(runner);
         Ok(Recovery {
             tree,
-            errors: if is_clean { Vec::new() } else { explain(self, input, extent)? },
+            errors: if is_clean { Vec::new() } else { explain(self, input, extent, runner)? },
         })
     }
 }

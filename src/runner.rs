@@ -48,6 +48,8 @@ pub(crate) struct Runner<'a> {
     policy: Policy,
     /// Where the last run began.
     start: usize,
+    /// Where notes of what was expected begin to count.
+    notes_from: usize,
 }
 
 impl Drop for Runner<'_> {
@@ -95,7 +97,8 @@ impl<'a> Runner<'a> {
         policy: Policy,
         input: &'a [u8],
     ) -> Self {
-        let mut runner = Self { pattern, input, executable, loan: Loan(None), policy, start: 0 };
+        let mut runner =
+            Self { pattern, input, executable, loan: Loan(None), policy, start: 0, notes_from: 0 };
         runner.begin();
         runner
     }
@@ -139,6 +142,7 @@ impl<'a> Runner<'a> {
         self.policy = Policy::Nothing;
         self.loan.scratch().reset();
         self.begin();
+        self.note_from(self.notes_from);
         self.executable.run(self.input, self.start, self.loan.scratch()).map_err(|_| error)
     }
 
@@ -210,6 +214,16 @@ impl<'a> Runner<'a> {
     ) -> Result<Outcome, LimitError> {
         let outcome = self.executable.program.observe(self.input, self.loan.scratch(), observer);
         outcome.map_err(|exhausted| self.error(exhausted))
+    }
+
+    /// A position that the runs have reached, and that is seldom far behind the farthest.
+    pub(crate) fn reached(&mut self) -> usize {
+        self.loan.scratch().reached()
+    }
+
+    pub(crate) fn note_from(&mut self, at: usize) {
+        self.notes_from = at;
+        self.loan.scratch().expect_from(at);
     }
 
     pub(crate) fn expected(&mut self) -> (usize, &[u32]) {

@@ -7,7 +7,7 @@
 
 use std::mem::replace;
 
-use pegma_vm::ByteSet;
+use pegma_vm::{ByteSet, Effects};
 
 use crate::ir::{Id, Ir, Node, ProcId};
 
@@ -32,6 +32,12 @@ pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
     vec![ByteSet::ALL; ir.procs.len()]
 }
 
+/// The follow set of what comes before `item`, given that of `item`. A probe must be reached even
+/// where what it probes will fail.
+pub(super) fn before(ir: &Ir, item: Id, follow: ByteSet) -> ByteSet {
+    if ir.may(item, Effects::EXPECTS) { ByteSet::ALL } else { ir.first(item).followed_by(follow) }
+}
+
 struct Walk<'a> {
     ir: &'a Ir,
     follows: Vec<ByteSet>,
@@ -54,7 +60,7 @@ impl Walk<'_> {
                 let mut follow = follow;
                 for &item in items.iter().rev() {
                     self.visit(item, follow);
-                    follow = ir.first(item).followed_by(follow);
+                    follow = before(ir, item, follow);
                 }
             }
             Choice(alternatives) => {
@@ -67,7 +73,9 @@ impl Walk<'_> {
             Star(body) | SpanLoop { other: body, .. } => {
                 self.attempt(*body, ir.first(id).may_consume | follow, follow)
             }
-            Not(body) | And(body) | Behind { body, .. } => self.visit(*body, ByteSet::ALL),
+            Not(body) | And(body) | Behind { body, .. } | Probe(body) => {
+                self.visit(*body, ByteSet::ALL)
+            }
             Wrap(_, body) => self.visit(*body, follow),
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
             Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)

@@ -34,6 +34,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
         },
         current: Ir::ENTRY,
         slow_paths: Vec::new(),
+        probes: Vec::new(),
         out,
     };
     procs.iter().rev().for_each(|&id| generator.procedure(id));
@@ -71,6 +72,8 @@ struct Generator<'a> {
     current: ProcId,
     /// What goes after the current procedure, out of the way of its common path.
     slow_paths: Vec<(Label, branches::Attempt)>,
+    /// The same for probes: where each begins, its body, and where it comes back to.
+    probes: Vec<(Label, Id, Label)>,
 }
 
 impl Generator<'_> {
@@ -81,7 +84,7 @@ impl Generator<'_> {
         let first = ir.first(id);
         if !self.predicts {
             site.known = ByteSet::ALL;
-        } else if !first.start().intersects(site.known) {
+        } else if !first.start().intersects(site.known) && !ir.may(id, Effects::EXPECTS) {
             self.out.jump(site.miss);
             return ByteSet::EMPTY;
         } else if site.miss != Label::FAIL && !first.may_fail_inside().intersects(site.known) {
@@ -108,6 +111,7 @@ impl Generator<'_> {
             &Node::Behind { body, min, max, mode } => {
                 return self.behind(body, min..=max, mode, site);
             }
+            Node::Probe(body) => return self.probe(*body, site),
             Node::Span(run) => {
                 let instr = Instr::Span { run: self.out.set(*run) };
                 self.out.emit(instr);
@@ -165,7 +169,7 @@ impl Generator<'_> {
         match &ir[id] {
             Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
-            Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) => false,
+            Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
             Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Stack(_) => false,
             Choice(alternatives) => {
                 alternatives.iter().all(|&alternative| self.fails_in_place(alternative, known))
@@ -197,7 +201,7 @@ impl Generator<'_> {
     fn sequence(&mut self, items: &[Id], mut site: Site) -> ByteSet {
         let mut follows = vec![site.follow; items.len()];
         for at in (1..items.len()).rev() {
-            follows[at - 1] = self.ir.first(items[at]).followed_by(follows[at]);
+            follows[at - 1] = follow::before(self.ir, items[at], follows[at]);
         }
         for (&item, follow) in items.iter().zip(follows) {
             site.known = self.emit(item, Site { follow, ..site });

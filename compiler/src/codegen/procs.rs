@@ -26,6 +26,7 @@ impl Generator<'_> {
             self.out.place(label);
             self.attempt(attempt);
         }
+        self.probe_bodies();
     }
 
     /// Rules like `A <- B B`, `B <- C C`, … can double their work at each level while neither

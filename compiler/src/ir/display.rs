@@ -53,6 +53,7 @@ impl Ir {
             Node::Mark(tag) => format!("mark<{tag}>"),
             Node::Stop => "stop<>".into(),
             Node::Expect(item) => format!("expect<{}>", item.number()),
+            Node::Probe(body) => format!("probe<{}>", inner(body)),
             Node::BackReference(name) => format!("same<{}>", name.0),
             Node::Stack(operation) => stack_op(*operation),
             Node::Search([body, step], _) => format!("search<{}, {}>", inner(body), inner(step)),

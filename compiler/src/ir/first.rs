@@ -43,7 +43,7 @@ impl Ir {
             Node::After(_) | Node::Boundary(_) | Node::Behind { .. } => anchor,
             Node::Within | Node::Stack(StackOp::Drop) => anchor,
             Node::Wrap(_, body) => *self.first(*body),
-            Node::Mark(_) => First::EMPTY,
+            Node::Mark(_) | Node::Probe(_) => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
             Node::Search(..) => First::UNKNOWN,
             Node::BackReference(_) | Node::Stack(_) => {

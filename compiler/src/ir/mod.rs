@@ -35,6 +35,8 @@ pub(crate) struct Proc {
     pub(crate) cycle: Option<CycleId>,
     /// Whether it is called only under a `Behind`, whose horizon it reads.
     pub(crate) reads_horizon: bool,
+    /// Whether only probes reach it, so that its size matters more than its speed.
+    pub(crate) is_cold: bool,
     first: First,
 }
 
@@ -100,6 +102,7 @@ impl Ir {
             grows: None,
             cycle,
             reads_horizon: false,
+            is_cold: false,
             first: First::UNKNOWN,
         });
         ProcId::new(self.procs.len() - 1)

@@ -67,6 +67,9 @@ pub(crate) enum Node {
     Stop,
     /// Notes an expected item and fails.
     Expect(Item),
+    /// Near the farthest failure, runs its operand for what that notes, and comes back. No pass may
+    /// move it to the start of an alternative, where a test of the next byte could pass it over.
+    Probe(Id),
     BackReference(NameId),
     Stack(StackOp),
     /// Ends the run at the first match of one operand, moving on by the other after each miss.
@@ -93,7 +96,7 @@ macro_rules! operands {
         match $node {
             Sequence(items) | Choice(items) => $many(items),
             Search(operands, _) => operands,
-            Star(body) | Not(body) | And(body) | Wrap(_, body) => $one(body),
+            Star(body) | Not(body) | And(body) | Wrap(_, body) | Probe(body) => $one(body),
             SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
             Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
             | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
@@ -131,7 +134,7 @@ impl Node {
             Within => Effects::READS_HORIZON,
             Mark(_) => Effects::LOGS,
             Stop => Effects::STOPS,
-            Expect(_) => Effects::EXPECTS,
+            Expect(_) | Probe(_) => Effects::EXPECTS,
         }
     }
 

@@ -1,5 +1,7 @@
 //! The fourth stage: lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
 
+mod probes;
+
 use pegma_vm::{ByteSet, Effects};
 use rustc_hash::FxHashMap;
 
@@ -20,6 +22,8 @@ const NESTED_ROUNDS: u32 = 8;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Reporting {
     Full,
+    /// Nothing is noted as expected, except by [probes].
+    Probed,
     /// Inside a rule with a description: nothing is noted as expected.
     Described,
     /// Inside a predicate: nothing is noted or logged, and labels are ignored.
@@ -44,8 +48,17 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         pending: Vec::new(),
         current: Ir::ENTRY,
         reporting: Reporting::Full,
+        noting: FxHashMap::default(),
+        grows_seeds: false,
     };
-    let start = lowering.call(grammar.start, Reporting::Full);
+    if target.goal == Goal::Explain {
+        let grows = |rule| analysis.cycle(rule).is_some() && lowering.left_loop(rule).is_none();
+        (lowering.grows_seeds, lowering.reporting) =
+            (grammar.rule_ids().any(grows), Reporting::Probed);
+    }
+    let probe = lowering.probe(|this| this.call(grammar.start, Reporting::Full));
+    let start = lowering.call(grammar.start, lowering.reporting);
+    let start = lowering.ir.sequence(&[probe, start]);
     lowering.ir.procs[Ir::ENTRY.index()].body =
         if target.searches { lowering.search(start) } else { start };
     while let Some((proc, rule, reporting)) = lowering.pending.pop() {
@@ -65,6 +78,10 @@ struct Lowering<'a> {
     current: ProcId,
     /// At the expression in hand.
     reporting: Reporting,
+    /// What [`Lowering::noting`] has made.
+    noting: FxHashMap<ExprId, Id>,
+    /// It is known only where there are probes.
+    grows_seeds: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -77,7 +94,7 @@ impl<'a> Lowering<'a> {
             .filter(|_| self.target.passes.has(Pass::Search))
         {
             let member = self.class(class);
-            let run = self.repeat(member, 1, None);
+            let run = self.repeat([member, Ir::EMPTY], 1, None);
             advance = self.ir.choice(&[run, advance]);
         }
         self.ir.add(Node::Search([pattern, advance], mode))
@@ -88,13 +105,20 @@ impl<'a> Lowering<'a> {
         let is_plain = self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
         if is_plain && reporting != Reporting::Behind {
             reporting = Reporting::Full;
+        } else if reporting == Reporting::Probed && self.grammar[rule].description.is_some()
+            || reporting == Reporting::Silent
+                && self.target.goal == Goal::Explain
+                && !self.analysis.may(Effects::STOPS)
+        {
+            reporting = Reporting::Described;
         }
         let proc = *self.procs.entry((rule, reporting)).or_insert_with(|| {
             let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
-            let suffix = ["", ".described", ".silent", ".behind"][reporting as usize];
+            let suffix = ["", ".probed", ".described", ".silent", ".behind"][reporting as usize];
             let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
             let declared = &mut self.ir.procs[proc.index()];
             declared.reads_horizon = reporting == Reporting::Behind;
+            declared.is_cold = self.target.goal == Goal::Explain && reporting == Reporting::Full;
             declared.rule = Some(rule).filter(|_| reporting != Reporting::Behind);
             self.pending.push((proc, rule, reporting));
             proc
@@ -110,16 +134,18 @@ impl<'a> Lowering<'a> {
         }
         let has_node =
             rule.has_node && self.target.goal == Goal::Tree && !self.reporting.is_silent();
-        let binds = self.binds(rule.body);
-        let body = match self.left_loop(id).filter(|_| !binds) {
+        let body = match self.left_loop(id) {
             Some((tails, bases)) => {
                 self.ir.procs[self.current.index()].cycle = None;
                 let fold = Node::Mark(pegma_vm::Record::FOLD);
                 let fold = if has_node { self.ir.add(fold) } else { Ir::EMPTY };
-                let tails: Vec<_> = tails.iter().map(|tail| self.sequence(tail)).collect();
-                let tail = self.ir.choice(&tails);
+                let any_tail = |this: &mut Self| {
+                    let tails: Vec<_> = tails.iter().map(|tail| this.sequence(tail)).collect();
+                    this.ir.choice(&tails)
+                };
+                let (tail, probe) = (any_tail(self), self.probe(any_tail));
                 let round = self.ir.sequence(&[fold, tail]);
-                let items = [self.choice(bases), self.ir.add(Node::Star(round))];
+                let items = [self.choice(bases), self.star(round, probe)];
                 self.ir.sequence(&items)
             }
             None => {
@@ -127,7 +153,7 @@ impl<'a> Lowering<'a> {
                 self.expr(rule.body)
             }
         };
-        let body = if binds { self.ir.add(Node::Wrap(Scope, body)) } else { body };
+        let body = if self.binds(rule.body) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
         if has_node { self.ir.add(Node::Wrap(Record(Event::Node(rule.name)), body)) } else { body }
     }
 
@@ -148,7 +174,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Splits `E <- E tail / … / base / …`, which is `(base / …) (tail / …)*` when every tail
-    /// consumes and `E` reaches itself in no other way.
+    /// consumes, `E` reaches itself in no other way, and it names no text for a back-reference.
     fn left_loop(&self, rule: RuleId) -> Option<(Vec<&'a [ExprId]>, &'a [ExprId])> {
         let grammar = self.grammar;
         let cycle =
@@ -164,8 +190,11 @@ impl<'a> Lowering<'a> {
         let callees = self.analysis.left_calls(grammar, grammar[rule].body);
         let self_calls = callees.filter(|&callee| callee == rule).count();
         let bases = &alternatives[tails.len()..];
-        (self.analysis.members(cycle).len() == 1 && all_consume && self_calls == tails.len())
-            .then_some((tails, bases))
+        (self.analysis.members(cycle).len() == 1
+            && all_consume
+            && self_calls == tails.len()
+            && !self.binds(grammar[rule].body))
+        .then_some((tails, bases))
     }
 
     fn explains(&self) -> bool {
@@ -188,12 +217,22 @@ impl<'a> Lowering<'a> {
     fn outline(&mut self, id: Id) -> Id {
         let proc = &self.ir[self.current];
         let (name, cycle) = (proc.name.clone(), proc.cycle);
-        self.ir.outline(&name, cycle, id)
+        let call = self.ir.outline(&name, cycle, id);
+        let is_cold = self.explains();
+        self.ir.procs.last_mut().into_iter().for_each(|proc| proc.is_cold = is_cold);
+        call
     }
 
     fn sequence(&mut self, items: &[ExprId]) -> Id {
-        let items: Vec<_> = items.iter().map(|&item| self.expr(item)).collect();
-        self.ir.sequence(&items)
+        let (mut lowered, mut may_have_moved) = (Vec::with_capacity(items.len()), false);
+        for &item in items {
+            if may_have_moved && self.reporting == Reporting::Probed {
+                lowered.push(self.probe_before(item));
+            }
+            lowered.push(if may_have_moved { self.part(item) } else { self.expr(item) });
+            may_have_moved |= self.analysis.outcomes(item).consumes;
+        }
+        self.ir.sequence(&lowered)
     }
 
     fn choice(&mut self, alternatives: &[ExprId]) -> Id {
@@ -207,8 +246,8 @@ impl<'a> Lowering<'a> {
             Kind::Sequence(ref items) => self.sequence(items),
             Kind::Choice(ref alternatives) => self.choice(alternatives),
             Kind::Repeat { body, min, max } => {
-                let body = self.expr(body);
-                self.repeat(body, min, max)
+                let round = [self.part(body), self.probe(|this| this.noting(body))];
+                self.repeat(round, min, max)
             }
             Kind::Call(rule) => self.call(rule, self.reporting),
             Kind::Capture(capture, body) => {
@@ -312,22 +351,24 @@ impl<'a> Lowering<'a> {
         let round = [self.ir.add(Node::Not(body)), self.class(&Class::any(mode))];
         let round = self.ir.sequence(&round);
         let found = self.ir.add(Node::And(body));
-        let items = [self.ir.add(Node::Star(round)), self.or_expect(found, Item::Expr(stop))];
+        let found = |this: &mut Self| this.or_expect(found, Item::Expr(stop));
+        let items = [self.ir.add(Node::Star(round)), self.probe(found), found(self)];
         self.ir.sequence(&items)
     }
 
     /// Once `body` has failed it would fail again, so `body? body?` is `(body body?)?`.
-    fn repeat(&mut self, body: Id, min: u32, max: Option<u32>) -> Id {
+    fn repeat(&mut self, [body, probe]: [Id; 2], min: u32, max: Option<u32>) -> Id {
         let body = if max.unwrap_or(min + 1) > 1 { self.shared(body) } else { body };
-        let mut items = vec![body; min as usize];
+        let mut items = [probe, body].repeat(min as usize);
         let Some(max) = max else {
-            items.push(self.ir.add(Node::Star(body)));
+            items.push(self.star(body, probe));
             return self.ir.sequence(&items);
         };
         for done in (min..max).step_by(NESTED_ROUNDS as usize) {
             items.push((0..NESTED_ROUNDS.min(max - done)).fold(Ir::EMPTY, |later, _| {
                 let round = self.ir.sequence(&[body, later]);
-                self.ir.optional(round)
+                let round = self.ir.optional(round);
+                self.ir.sequence(&[probe, round])
             }));
         }
         self.ir.sequence(&items)

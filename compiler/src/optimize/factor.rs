@@ -55,6 +55,12 @@ fn join(ir: &mut Ir, group: &[Id], levels: u32) -> Id {
     let is_common =
         |&at: &usize| sequences.iter().all(|items| items.get(at) == sequences[0].get(at));
     let common = (0..sequences[0].len()).take_while(is_common).count();
+    if sequences
+        .iter()
+        .any(|items| items[common..].iter().any(|&item| matches!(ir[item], Node::Probe(_))))
+    {
+        return ir.choice(group);
+    }
     let tails: Vec<_> = sequences.iter().map(|items| ir.sequence(&items[common..])).collect();
     let tail = ir.choice(&tails);
     let tail = factor_levels(ir, tail, levels - 1);

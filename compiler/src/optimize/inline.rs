@@ -26,14 +26,17 @@ pub(super) struct Inliner {
 impl Inliner {
     pub(super) fn new(ir: &Ir) -> Self {
         let mut calls = vec![0; ir.procs.len()];
-        ir.call_graph().0.into_iter().flatten().for_each(|callee| calls[callee] += 1);
+        let callers = ir.procs.iter().filter(|proc| !proc.is_cold);
+        callers
+            .flat_map(|proc| ir.callees(proc.body))
+            .for_each(|callee| calls[callee.index()] += 1);
         Self { calls, replacements: vec![None; ir.procs.len()], budget: GROWTH_BUDGET }
     }
 
     /// `id`, with the calls of procedures offered so far replaced.
     pub(super) fn expand(&mut self, ir: &mut Ir, id: Id) -> Id {
         grow_stack!(self.expand(ir, id));
-        if !ir.may(id, Effects::CALLS) || ir[id].copies() > 1 {
+        if !ir.may(id, Effects::CALLS) || ir[id].copies() > 1 || matches!(ir[id], Node::Probe(_)) {
             return id;
         }
         let Node::Call(callee) = ir[id] else {
@@ -50,7 +53,10 @@ impl Inliner {
     /// Decides whether to inline `id`, whose body is final.
     pub(super) fn offer(&mut self, ir: &mut Ir, id: ProcId) {
         let is_shared = self.calls[id.index()] > 1;
-        if ir[id].grows.is_some() || ir.callees(ir[id].body).any(|callee| callee == id) {
+        if ir[id].grows.is_some()
+            || ir[id].is_cold
+            || ir.callees(ir[id].body).any(|callee| callee == id)
+        {
             return;
         }
         if is_shared {

@@ -124,6 +124,8 @@ instructions! {
         Unbind "unbind" => Extension, Pop(Save), Next, WRITES_CONTEXT;
         /// Puts the text since `save` on the text stack.
         Push "push" => Extension, Pop(Save), Next, WRITES_CONTEXT;
+        /// Jumps unless an `expect` here would be too early to count.
+        Near "near" { to: Label } => Extension, Keep, Next;
         /// Counts a step.
         Tick "tick" => Extension, Keep, Next;
         /// Ends the run with a match that began at the backtrack entry's position.

@@ -52,6 +52,7 @@ impl State<'_> {
         }
         let step = slow_path::step(instr, self.program, self.input, at, self.scratch, stack)?;
         self.move_to(step.at);
+        self.near = self.input_start.wrapping_add(self.scratch.expected.at);
         Ok(match step.to {
             None => Reply::Continue,
             Some(to) if to != Label::FAIL && matches!(instr, Instr::Seed { .. }) => Reply::Replayed,

@@ -67,6 +67,8 @@ pub(super) struct State<'a> {
     pub(super) log_len: usize,
     pub(super) log_capacity: usize,
     pub(super) context: Snapshot,
+    /// Where notes of what was expected begin to count.
+    pub(super) near: *const u8,
     /// Those of the present translation.
     pub(super) tables: *const u8,
     /// Whether each gate is open.
@@ -114,6 +116,7 @@ impl<'a> State<'a> {
             log_len: 0,
             log_capacity: 0,
             context: Snapshot::default(),
+            near: input.as_ptr().wrapping_add(scratch.expected.at),
             tables: code.tables(),
             gates: scratch.memo.is_open.as_ptr(),
             pending: std::ptr::null(),

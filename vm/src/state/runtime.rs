@@ -78,6 +78,7 @@ impl Scratch {
         if outcome == Outcome::Stopped && self.memo.has_begun() {
             self.remember_stop(program, at)?;
         }
+        self.meter.reached = self.meter.reached.max(at);
         let mut kept = at;
         if !matches!(outcome, Outcome::Matched { .. }) {
             self.meter.fuel -= at as i64 - start as i64 + i64::from(outcome == Outcome::Failed);

@@ -28,7 +28,7 @@ pub struct Scratch {
     pub(crate) context: Context,
     pub(crate) memo: Memo,
     pub(crate) seeds: Seeds,
-    expected: Expected,
+    pub(crate) expected: Expected,
     /// Whether anything has been used that [`Scratch::reset`] must look at.
     pub(crate) is_dirty: bool,
     pub(super) has_refuelled: bool,
@@ -36,8 +36,8 @@ pub struct Scratch {
 
 /// The items noted by `expect` at the farthest position.
 #[derive(Default)]
-struct Expected {
-    at: usize,
+pub(crate) struct Expected {
+    pub(crate) at: usize,
     items: Vec<u32>,
     /// By item: one more than the position where it was last added.
     stamps: Vec<usize>,
@@ -146,6 +146,11 @@ impl Scratch {
                 expected.items.push(item);
             }
         }
+    }
+
+    /// Makes the runs note nothing before the offset `at`.
+    pub fn expect_from(&mut self, at: usize) {
+        (self.expected.at, self.is_dirty) = (at, true);
     }
 
     /// The farthest position where `expect` ran, and the items noted there.

@@ -246,6 +246,11 @@ impl<'a> Planner<'a> {
             }
             Instr::Unbind => self.ops.extend([Op::Discard(1), Op::PopNames]),
             Instr::Rejoin => self.ops.push(Op::IfMoved(failure(self.before()))),
+            Instr::Near { to } => {
+                self.load();
+                let probe = self.target(to, self.known);
+                self.ops.push(Op::IfNear(probe));
+            }
             Instr::Tick => self.pay(Op::Tick, self.frame_words[self.before().index()]),
 
             Instr::Seed { to, .. } => {

@@ -133,6 +133,8 @@ pub enum Op<'a> {
     Serve(Service, u32),
     /// Directly after a service.
     IfReplied(Reply, Place),
+    /// Jumps unless a note here would be too early to count.
+    IfNear(Place),
     IfGateIsOpen(usize, Place),
     /// Jumps if the newest result under way began with the stack as it is now.
     IfResultIsPending(Place),

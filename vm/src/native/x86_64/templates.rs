@@ -109,6 +109,7 @@ impl Emitter<'_> {
                 asm!(self; mov rax, (callback(service)); mov esi, (operand as i32); call serve)
             }
             Op::IfReplied(reply, to) => asm!(self; cmp ecx, (reply as i32); je to),
+            Op::IfNear(to) => asm!(self; cmp pos, [state + field!(near)]; jae to),
             Op::IfGateIsOpen(gate, to) => {
                 asm!(self; mov rcx, [state + field!(gates)]; cmp [rcx + gate as i32], 0_i8; jne to)
             }
