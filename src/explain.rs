@@ -34,7 +34,7 @@ pub(crate) fn explain(
 ) -> Result<Vec<SyntaxError>, LimitError> {
     // The first run may have gone past the failure, in a predicate or a described rule.
     let reached = first.reached();
-    let margin = (reached / 64).max(pattern.programs.settings.pace.portion as usize / 2);
+    let margin = (reached / 256).max(pattern.programs.settings.pace.portion as usize / 2);
     drop(first);
     let mut from = reached.saturating_sub(margin);
     loop {

@@ -15,12 +15,14 @@ pub(crate) struct Pool {
     /// How many records the last collection kept, and how many chunks held them.
     kept: usize,
     holders: usize,
+    /// How many collections in a row have freed little. Each makes the next wait longer.
+    in_vain: u32,
 }
 
 impl Pool {
     pub(crate) fn clear(&mut self) {
         self.records.clear();
-        (self.kept, self.holders) = (0, 0);
+        (self.kept, self.holders, self.in_vain) = (0, 0, 0);
     }
 
     /// Whether enough has been added to pay for a collection. That comes sooner when little `room`
@@ -28,7 +30,7 @@ impl Pool {
     #[inline]
     pub(crate) fn is_due(&self, room: usize) -> bool {
         let cost = self.kept + self.holders;
-        self.records.len() - self.kept > (cost + FIRST_COLLECTION).min(room).max(cost / 8)
+        self.records.len() - self.kept > cost.saturating_mul(8_usize.pow(self.in_vain)).saturating_add(FIRST_COLLECTION).min(room).max(cost / 8)
     }
 
     /// Keeps the chunks that `holders` reach, and slides them together. `holders` is called twice,
@@ -48,14 +50,15 @@ impl Pool {
                 live.mark(chunk.range());
             }
         }
-        live.count();
+        let len = self.records.len();
+        self.kept = live.count();
+        self.in_vain = if self.kept > len / 2 { (self.in_vain + 1).min(2) } else { 0 };
         let mut slide =
             |chunk: &mut Chunk| *chunk = chunk.moved_to(live.before(chunk.range().start));
         holders(&mut slide);
         let mut indexes = 0..;
         self.records.retain(|_| indexes.next().is_some_and(|index| live.has(index)));
         Record::for_each_chunk(&mut self.records, &mut slide);
-        self.kept = self.records.len();
         Ok(())
     }
 }
@@ -82,12 +85,14 @@ impl Marks {
         }
     }
 
-    fn count(&mut self) {
+    /// Returns how many there are.
+    fn count(&mut self) -> usize {
         let mut total = 0;
         for (bits, before) in &mut self.0 {
             *before = total;
             total += bits.count_ones();
         }
+        total as usize
     }
 
     /// The marks before `index`, once they have been counted.
