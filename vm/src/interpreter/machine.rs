@@ -139,7 +139,7 @@ pub(super) fn execute<
                 if next_is_in!($id) {
                     pos = pos.add(1);
                     if next_is_in!($id) {
-                        pos = if MEMOIZES && scratch.memo.is_open[scratch.memo.set_gate($id)] {
+                        pos = if MEMOIZES && scratch.memo.is_open(scratch.memo.set_gate($id)) {
                             input[scratch.span_end(program, $id, input, offset!(pos))?..].as_ptr()
                         } else {
                             pos.add(kernel.run_len(set!($id), rest!()))
@@ -233,7 +233,7 @@ pub(super) fn execute<
                 if is_exit && is_round {
                     remember!(Label::new(address), depth!());
                 }
-                if let Some(site) = site.filter(|site| scratch.memo.is_open[site.index()]) {
+                if let Some(site) = site.filter(|&site| scratch.is_admitted(site, offset!(pos))) {
                     let place = (offset!(pos), depth!() - usize::from(is_round));
                     if let Some((exit, end)) = scratch.recall(program, site, place)? {
                         (pos, top) = (input[end..].as_ptr(), top.sub(is_round.into()));

@@ -15,7 +15,6 @@ impl State<'_> {
         self.stack = unsafe { stack.grow(self.stack, self.scratch.limits.stack)? };
         (self.stack_limit, self.stack_top) = (stack.limit(), stack.top());
         self.scratch.is_dirty = true;
-        self.locate_pending();
         Ok(Reply::Continue)
     }
 
@@ -35,7 +34,7 @@ impl State<'_> {
             let stack = unsafe { std::slice::from_raw_parts_mut(self.stack, self.depth()) };
             self.code.hand_over(stack, memoizing);
             (self.code, self.tables) = (memoizing, memoizing.tables());
-            self.gates = self.scratch.memo.is_open.as_ptr();
+            self.gates = self.scratch.memo.openings.as_ptr();
         }
         Ok(Reply::Continue)
     }
@@ -63,10 +62,7 @@ impl State<'_> {
     #[inline(always)]
     pub(super) fn recall(&mut self, site: SiteId) -> Served {
         Ok(match self.scratch.recall(self.program, site, (self.at(), self.depth()))? {
-            None => {
-                self.locate_pending();
-                Reply::Continue
-            }
+            None => Reply::Continue,
             Some((Label::FAIL, _)) => Reply::Miss,
             Some((exit, end)) => {
                 self.move_to(end);
@@ -79,7 +75,6 @@ impl State<'_> {
     #[inline(always)]
     pub(super) fn remember(&mut self, exit: Label) -> Served {
         self.scratch.remember(self.program, exit, (self.at(), self.depth()))?;
-        self.locate_pending();
         Ok(Reply::Continue)
     }
 

@@ -6,6 +6,7 @@ use super::translation::{Translation, Translations};
 use crate::isa::sites::SiteId;
 use crate::isa::{Label, SetId};
 use crate::state::context::Snapshot;
+use crate::state::memo::Opening;
 use crate::{Exhausted, Outcome, Program, Record, Scratch};
 
 /// How native code ends.
@@ -71,8 +72,11 @@ pub(super) struct State<'a> {
     pub(super) near: *const u8,
     /// Those of the present translation.
     pub(super) tables: *const u8,
-    /// Whether each gate is open.
-    pub(super) gates: *const bool,
+    /// By gate.
+    pub(super) gates: *const Opening,
+    /// A gate that is ajar admits a position below this, or one that exceeds the fuel by `due`.
+    pub(super) known_below: *const u8,
+    pub(super) due: i64,
     /// The stack pointer of the newest result under way.
     pub(super) pending: *const usize,
     /// The exit of the result that has just been replayed.
@@ -118,7 +122,9 @@ impl<'a> State<'a> {
             context: Snapshot::default(),
             near: input.as_ptr().wrapping_add(scratch.expected.at),
             tables: code.tables(),
-            gates: scratch.memo.is_open.as_ptr(),
+            gates: scratch.memo.openings.as_ptr(),
+            known_below: input.as_ptr_range().end.wrapping_add(1),
+            due: 0,
             pending: std::ptr::null(),
             resume: std::ptr::null(),
             stack_top: scratch.native_stack.top(),
@@ -179,9 +185,13 @@ impl<'a> State<'a> {
         (self.stack_top.addr() - self.stack.addr()) / size_of::<usize>()
     }
 
+    /// Tells native code when it must next come to the memo.
     #[inline]
-    pub(super) fn locate_pending(&mut self) {
-        self.pending = self.stack_top.wrapping_sub(self.scratch.memo.depth()).wrapping_add(1);
+    pub(super) fn await_memo(&mut self) {
+        let Scratch { memo, meter, .. } = &*self.scratch;
+        self.pending = self.stack_top.wrapping_sub(memo.depth()).wrapping_add(1);
+        self.known_below = self.input_start.wrapping_add(memo.known_below);
+        self.due = memo.due() - meter.steps() - meter.fuel + self.input_start.addr() as i64;
     }
 
     #[inline]
@@ -214,6 +224,9 @@ impl<'a> State<'a> {
             Service::Span => self.span(SetId(operand)),
         };
         self.load();
+        if !matches!(service, Service::GrowLog) {
+            self.await_memo();
+        }
         result.unwrap_or_else(|exhausted| {
             self.exhausted = exhausted;
             Reply::Exhausted

@@ -1,5 +1,7 @@
 //! The flat log of records, which backtracking truncates.
 
+use std::ops::Range;
+
 use super::memory::reserve;
 use super::pool::Pool;
 use super::record::{Chunk, Record};
@@ -93,12 +95,16 @@ impl Log {
     /// Gives each record from `from` on the size that it will have when the chunks inside it are
     /// expanded. Returns how many records they will all be, and whether one is an error.
     fn count_flat(&mut self, from: usize) -> Result<(u32, bool), Exhausted> {
+        let tags = self.records[from..].iter().fold(0, |tags, record| tags | record.tag);
+        let (mut total, has_error) =
+            ((self.records.len() - from) as u32, tags & Record::ERROR != 0);
+        if tags & Record::SPECIAL == 0 {
+            return Ok((total, has_error));
+        }
         // For each record that grows and whose parent is still to come: its index, and by how much.
         self.growths.clear();
-        let (mut total, mut tags) = ((self.records.len() - from) as u32, 0);
         for (index, record) in self.records[from..].iter_mut().enumerate().rev() {
             let (index, mut growth) = (index as u32, 0_u32);
-            tags |= record.tag;
             if record.chunk().is_some() {
                 growth = record.size - 1;
                 total = total.saturating_add(growth);
@@ -113,13 +119,17 @@ impl Log {
                 self.growths.push((index, growth));
             }
         }
-        Ok((total, tags & Record::ERROR != 0))
+        Ok((total, has_error))
     }
 
     /// Logs a shared chunk in constant time.
     #[inline]
     pub(crate) fn replay(&mut self, chunk: Chunk) -> Result<(), Exhausted> {
-        if chunk.range().is_empty() { Ok(()) } else { self.push(chunk.record()) }
+        match chunk.flat_len {
+            0 => Ok(()),
+            1 => self.push(self.pool.records[chunk.range().start as usize]),
+            _ => self.push(chunk.record()),
+        }
     }
 
     /// Replaces each shared chunk by its records.
@@ -142,7 +152,12 @@ impl Log {
             let mut record = self.records[index];
             let mut rest = 0..0;
             loop {
-                if let Some(chunk) = record.chunk() {
+                if let Some(chunk) = record.chunk().filter(|chunk| chunk.is_flat()) {
+                    let Range { start, end: bound } = chunk.range();
+                    let inside = &self.pool.records[start as usize..bound as usize];
+                    self.records[end - inside.len()..end].copy_from_slice(inside);
+                    end -= inside.len();
+                } else if let Some(chunk) = record.chunk() {
                     unfinished.try_reserve(1).map_err(|_| Exhausted::Results)?;
                     unfinished.extend(Some(rest).filter(|rest| !rest.is_empty()));
                     rest = chunk.range();

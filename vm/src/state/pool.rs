@@ -30,7 +30,12 @@ impl Pool {
     #[inline]
     pub(crate) fn is_due(&self, room: usize) -> bool {
         let cost = self.kept + self.holders;
-        self.records.len() - self.kept > cost.saturating_mul(8_usize.pow(self.in_vain)).saturating_add(FIRST_COLLECTION).min(room).max(cost / 8)
+        self.records.len() - self.kept
+            > cost
+                .saturating_mul(8_usize.pow(self.in_vain))
+                .saturating_add(FIRST_COLLECTION)
+                .min(room)
+                .max(cost / 8)
     }
 
     /// Keeps the chunks that `holders` reach, and slides them together. `holders` is called twice,

@@ -26,6 +26,9 @@ impl Record {
     /// [`Record::ERROR`] bit if one of them has, and its size is their number when flattened.
     const SHARED: u32 = Self::ERROR - 1;
 
+    /// A bit that those two have, and no tag of the compiler's.
+    pub(crate) const SPECIAL: u32 = 1 << 30;
+
     pub(crate) fn is_error(&self) -> bool {
         self.tag & Self::ERROR != 0
     }
@@ -64,6 +67,11 @@ impl Chunk {
 
     pub(crate) fn range(self) -> Range<u32> {
         self.start..self.end_and_error & !Record::ERROR
+    }
+
+    /// Whether no chunk is inside it. A record never stands for a single one.
+    pub(crate) fn is_flat(self) -> bool {
+        self.flat_len as usize == self.range().len()
     }
 
     pub(crate) fn moved_to(self, start: u32) -> Self {

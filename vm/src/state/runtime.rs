@@ -1,6 +1,6 @@
 //! What both engines ask of the scratch memory as they run: more fuel, and remembered results.
 
-use super::memo::{Machine, Memo, Pace, Policy};
+use super::memo::{Machine, Memo, Opening, Pace, Policy};
 use super::meter::Meter;
 use super::scratch::Scratch;
 use crate::isa::sites::SiteId;
@@ -101,6 +101,16 @@ impl Scratch {
     fn split(&mut self, program: &Program) -> (&mut Memo, Machine<'_>) {
         let Self { memo, log, context, seeds, meter, .. } = self;
         (memo, Machine { effects: program.effects, log, context, seeds, meter })
+    }
+
+    /// Whether a pass through the gate of `site` at `at` comes to the memo.
+    #[inline(always)]
+    pub(crate) fn is_admitted(&self, site: SiteId, at: usize) -> bool {
+        match self.memo.openings[site.index()] {
+            Opening::Closed => false,
+            Opening::Ajar => self.memo.is_due(at, self.meter.clock(at)),
+            Opening::Wide => true,
+        }
     }
 
     /// At a site whose gate is open: replays its result, if it has one, and returns the exit and

@@ -14,6 +14,7 @@ impl<'a> Planner<'a> {
         };
         let unknown = self.place();
         let recall = self.cold([
+            Op::IfNotAdmitted(site.index(), unknown),
             Op::Serve(Service::Recall, site.0),
             Op::IfReplied(Reply::Continue, unknown),
             Op::IfReplied(Reply::Miss, failure(shape)),

@@ -136,6 +136,8 @@ pub enum Op<'a> {
     /// Jumps unless a note here would be too early to count.
     IfNear(Place),
     IfGateIsOpen(usize, Place),
+    /// Directly after that has jumped: jumps if the gate is ajar and does not admit this pass.
+    IfNotAdmitted(usize, Place),
     /// Jumps if the newest result under way began with the stack as it is now.
     IfResultIsPending(Place),
     /// Directly after a replay: goes to its exit.

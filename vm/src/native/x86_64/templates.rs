@@ -5,6 +5,7 @@ use super::runtime::callback;
 use super::{Emitter, Routines};
 use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
 use crate::native::translation::Landing;
+use crate::state::memo::Opening;
 
 impl Emitter<'_> {
     pub(super) fn op(&mut self, op: Op<'_>) {
@@ -112,6 +113,13 @@ impl Emitter<'_> {
             Op::IfNear(to) => asm!(self; cmp pos, [state + field!(near)]; jae to),
             Op::IfGateIsOpen(gate, to) => {
                 asm!(self; mov rcx, [state + field!(gates)]; cmp [rcx + gate as i32], 0_i8; jne to)
+            }
+            Op::IfNotAdmitted(gate, to) => {
+                let admitted = self.code.place();
+                asm!(self; cmp [rcx + gate as i32], (Opening::Wide as i8); je admitted);
+                asm!(self; cmp pos, [state + field!(known_below)]; jb admitted);
+                asm!(self; mov rcx, pos; sub rcx, fuel; cmp rcx, [state + field!(due)]; jl to);
+                asm!(self; label admitted);
             }
             Op::IfResultIsPending(to) => asm!(self; cmp rsp, [state + field!(pending)]; je to),
             Op::Resume => asm!(self; jmp [state + field!(resume)]),

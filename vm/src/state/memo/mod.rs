@@ -54,6 +54,17 @@ impl Pace {
     pub const USUAL: Self = Self { portion: 1 << 11, worth_storing: 128 };
 }
 
+/// Which passes through a gate come to the memo.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Opening {
+    Closed,
+    /// Those for which [`Memo::is_due`]. That is enough for linear time, and costs little.
+    Ajar,
+    /// All, so that cheap results are found again too.
+    Wide,
+}
+
 /// What is known of one gate.
 #[derive(Clone)]
 struct Gate {
@@ -68,14 +79,8 @@ struct Gate {
     stored_below: usize,
     /// Of its last result, which is kept only if that is free or has paid.
     last_key: Key,
-    last_cost: i32,
+    last_cost: i64,
     last: Option<Answer>,
-}
-
-impl Gate {
-    fn hit(&mut self, saved: i32) {
-        self.worth = self.worth.saturating_add(saved).min(MOST_WORTH);
-    }
 }
 
 /// A result that is being computed.
@@ -88,8 +93,8 @@ struct Pending {
     depth: usize,
     context: Snapshot,
     clock: i64,
-    /// [`Memo::stored_steps`] at its start.
-    stored_steps: i64,
+    /// The same, less [`Memo::stored_steps`].
+    own_start: i64,
     /// The cycles that had a seed here at its start.
     growing: u64,
 }
@@ -101,7 +106,7 @@ pub(crate) struct Memo {
     /// The most bytes that the tables may take.
     pub(crate) limit: usize,
     /// By gate. It is empty until memoizing begins, and then never moves.
-    pub(crate) is_open: Vec<bool>,
+    pub(crate) openings: Vec<Opening>,
     gates: Vec<Gate>,
     /// Where the gates of the sets begin, and those of the needles.
     first_set: usize,
@@ -114,6 +119,8 @@ pub(crate) struct Memo {
     /// The steps that the table's results took. They are left out of the cost of their callers,
     /// which could be computed again without them.
     stored_steps: i64,
+    /// No result is known from this position on.
+    pub(crate) known_below: usize,
     watch: Watch,
     /// How many gates were worth keeping open when the last watch began.
     repeating_before: usize,
@@ -123,10 +130,10 @@ impl Memo {
     /// Whether runs must be of the memoizing kind.
     #[inline]
     pub(crate) fn has_begun(&self) -> bool {
-        !self.is_open.is_empty()
+        !self.openings.is_empty()
     }
 
-    /// Opens the gates that the policy always has open, and `repeating`.
+    /// Opens the gates as the policy wants them, given that those of `repeating` have repaid it.
     pub(crate) fn begin(&mut self, program: &Program, repeating: &[u32]) {
         let sites = &program.sites().sites;
         let last_key = Key { at: usize::MAX, gate: 0, context: Snapshot::default() };
@@ -146,14 +153,17 @@ impl Memo {
         // There is always one, so that a run can tell that memoizing has begun.
         let count = (self.first_needle + program.needles.len()).max(1);
         self.gates.resize(count, gate(true, Reads::default()));
-        let is_open = |gate: &Gate| match self.policy {
-            Policy::Nothing | Policy::Repeats => false,
-            Policy::Everything => true,
-            Policy::Recent(count) => count > 0 && !gate.is_loop,
-        };
-        self.is_open = self.gates.iter().map(is_open).collect();
-        for gate in repeating.iter().map(|&gate| gate as usize) {
-            (self.is_open[gate], self.gates[gate].worth) = (true, MOST_WORTH / 8);
+        repeating.iter().for_each(|&gate| self.gates[gate as usize].worth = MOST_WORTH / 8);
+        self.openings = self.gates.iter().map(|gate| self.opening(gate)).collect();
+    }
+
+    fn opening(&self, gate: &Gate) -> Opening {
+        match self.policy {
+            Policy::Recent(1..) if !gate.is_loop => Opening::Wide,
+            Policy::Nothing | Policy::Recent(_) => Opening::Closed,
+            _ if gate.worth > 0 || self.watch.is_on && !gate.is_loop => Opening::Wide,
+            Policy::Repeats if !self.watch.is_on => Opening::Closed,
+            Policy::Repeats | Policy::Everything => Opening::Ajar,
         }
     }
 
@@ -168,22 +178,29 @@ impl Memo {
             return;
         }
         let (portion, size) = (self.pace.portion.into(), program.assembly.code.len());
-        match self.watch.review(meter.clock(at), meter.reached, portion, size) {
-            Some(Change::Begin) => {
-                if !self.has_begun() {
-                    self.begin(program, &[]);
-                }
-                self.gates.iter_mut().for_each(|gate| gate.worth = gate.worth.max(0));
-                self.repeating_before = self.gates.iter().filter(|gate| gate.worth > 0).count();
-                self.is_open.fill(true);
-            }
-            Some(Change::End) => {
-                let gates = self.is_open.iter_mut().zip(&self.gates);
-                gates.for_each(|(is_open, gate)| *is_open = gate.worth > 0);
-                let count = self.is_open.iter().filter(|&&is_open| is_open).count();
-                self.watch.judge(count > self.repeating_before);
-            }
-            None => {}
+        let Some(change) = self.watch.review(meter.clock(at), meter.reached, portion, size) else {
+            return;
+        };
+        if !self.has_begun() {
+            self.begin(program, &[]);
+        }
+        let repeating = self.gates.iter().filter(|gate| gate.worth > 0).count();
+        match change {
+            Change::Begin => self.repeating_before = repeating,
+            Change::End => self.watch.judge(repeating > self.repeating_before),
+        }
+        for id in 0..self.gates.len() {
+            self.gates[id].worth = self.gates[id].worth.max(0);
+            self.openings[id] = self.opening(&self.gates[id]);
+        }
+    }
+
+    #[inline]
+    fn hit(&mut self, id: usize, saved: i64) {
+        let gate = &mut self.gates[id];
+        gate.worth = (i64::from(gate.worth) + saved).min(MOST_WORTH.into()) as i32;
+        if gate.worth > 0 {
+            self.openings[id] = Opening::Wide;
         }
     }
 
@@ -191,12 +208,27 @@ impl Memo {
     #[inline]
     fn miss(&mut self, id: usize) -> bool {
         let gate = &mut self.gates[id];
-        gate.worth = (gate.worth - MISS_COST).max(-MOST_WORTH / 8);
-        let closes = gate.worth < 0 && self.policy == Policy::Repeats && !self.watch.is_on;
-        if closes {
-            self.is_open[id] = false;
+        gate.worth -= MISS_COST;
+        if gate.worth > 0 {
+            return true;
         }
-        !closes
+        // Only during a watch do misses count against later hits.
+        gate.worth = gate.worth.max(if self.watch.is_on { -MOST_WORTH } else { 0 });
+        self.openings[id] = self.opening(&self.gates[id]);
+        self.openings[id] != Opening::Closed
+    }
+
+    /// The clock at which the newest result under way will be worth storing, by its own cost.
+    #[inline]
+    pub(crate) fn due(&self) -> i64 {
+        let due = |pending: &Pending| pending.own_start + i64::from(self.pace.worth_storing);
+        self.pending.last().map_or(0, |pending| due(pending) + self.stored_steps)
+    }
+
+    /// Whether a site at `at` could have a result, or should begin one.
+    #[inline]
+    pub(crate) fn is_due(&self, at: usize, clock: i64) -> bool {
+        at < self.known_below || clock >= self.due()
     }
 
     /// The depth of the newest result under way, or else one that no stack has.
@@ -211,7 +243,11 @@ impl Memo {
     }
 
     /// Notes that a seed of one of `cycles` was planted or read at `at`.
+    #[inline]
     pub(crate) fn touch(&mut self, cycles: u64, at: usize) {
+        if cycles == 0 {
+            return;
+        }
         for pending in self.pending.iter().rev().take_while(|pending| pending.at >= at) {
             self.gates[pending.site.index()].cycles |= cycles;
         }

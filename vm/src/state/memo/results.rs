@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::table::{Answer, Key};
-use super::{Memo, Pending, Policy};
+use super::{Memo, Opening, Pending, Policy};
 use crate::Exhausted;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
@@ -11,6 +11,7 @@ use crate::isa::{Effects, Label};
 use crate::state::context::{Context, Snapshot};
 use crate::state::log::Log;
 use crate::state::meter::Meter;
+use crate::state::record::Chunk;
 use crate::state::seeds::Seeds;
 
 /// The rest of a run's state.
@@ -56,43 +57,46 @@ impl Memo {
             key.context = Snapshot::default().with(reads, context.now);
         }
         let growing = seeds.cycles_at(at);
-        let gate = &mut self.gates[site.index()];
+        let gate = &self.gates[site.index()];
         if gate.cycles & growing != 0 {
             return Ok(None);
         }
-        let mut answer = None;
-        if gate.last_key == key {
-            gate.hit(gate.last_cost);
-            answer = gate.last;
+        let (mut answer, mut saved) = (None, 0);
+        if gate.last_key.at == at && gate.last_key.context == key.context {
+            (answer, saved) = (gate.last.as_ref(), gate.last_cost);
         }
-        if answer.is_none() && at < gate.stored_below {
-            answer = self.table.get(&key).copied();
-            if let Some(answer) = answer {
-                let len = answer.end.saturating_sub(at).try_into().unwrap_or(i32::MAX);
-                gate.hit(len.max(2 * self.pace.worth_storing as i32));
-            }
+        if answer.is_none()
+            && at < gate.stored_below
+            && let Some(stored) = self.table.get(&key)
+        {
+            let len = stored.end.saturating_sub(at) as i64;
+            (answer, saved) = (Some(stored), len.max(self.pace.worth_storing.into()));
         }
-        let (is_loop, cycles) = (gate.is_loop, gate.cycles);
-        if let Some(answer) = answer {
-            if cycles != 0 {
-                self.touch(cycles, at);
+        if let Some(&Answer { end, exit, records, context: result }) = answer {
+            self.touch(gate.cycles, at);
+            self.hit(site.index(), saved);
+            if exit == Label::FAIL {
+                return Ok(Some((exit, at)));
             }
-            if answer.exit == Label::FAIL {
-                return Ok(Some((Label::FAIL, at)));
-            }
-            log.replay(answer.records)?;
-            context.now = context.now.with(reads, answer.context);
-            meter.skip(answer.end - at);
-            return Ok(Some((answer.exit, answer.end)));
+            log.replay(records)?;
+            context.now = context.now.with(reads, result);
+            meter.skip(end - at);
+            return Ok(Some((exit, end)));
         }
-        if !self.miss(site.index()) {
+        let is_loop = gate.is_loop;
+        if saved > 0 {
+            self.hit(site.index(), saved);
+        } else if !self.miss(site.index()) {
             return Ok(None);
         }
-        let (clock, stored_steps) = (meter.clock(at), self.stored_steps);
+        let clock = meter.clock(at);
+        let own_start = clock - self.stored_steps;
         // The rounds of a loop, or of tail calls, are noted only as often as they could be stored.
         if let Some(newest) = self.pending.last()
-            && (is_loop || newest.depth == depth && newest.at != at)
-            && (self.own_cost(newest, clock) < self.pace.worth_storing.into()
+            && (is_loop
+                || newest.depth == depth && newest.at != at
+                || self.openings[site.index()] == Opening::Ajar)
+            && (own_start - newest.own_start < self.worth_storing(site)
                 || matches!(self.policy, Policy::Recent(_)))
         {
             return Ok(None);
@@ -101,23 +105,15 @@ impl Memo {
             self.grow_pending()?;
         }
         let (log_len, context) = (log.records.len() as u32, context.now);
-        self.pending.push(Pending {
-            site,
-            log_len,
-            at,
-            depth,
-            context,
-            clock,
-            stored_steps,
-            growing,
-        });
+        self.pending.push(Pending { site, log_len, at, depth, context, clock, own_start, growing });
         Ok(None)
     }
 
-    /// What it has cost so far, without the results inside it that are in the table.
+    /// A loop that is entered again runs until it meets a stored result, so it gets more of them.
     #[inline]
-    fn own_cost(&self, pending: &Pending, clock: i64) -> i64 {
-        clock - pending.clock - (self.stored_steps - pending.stored_steps)
+    fn worth_storing(&self, site: SiteId) -> i64 {
+        let gate = &self.gates[site.index()];
+        i64::from(self.pace.worth_storing) / if gate.is_loop && gate.worth > 0 { 4 } else { 1 }
     }
 
     /// A long loop makes this as large as the table, so it grows by less than doubling.
@@ -144,48 +140,64 @@ impl Memo {
     ) -> Result<(), Exhausted> {
         let Machine { effects, log, context, meter, .. } = machine;
         let clock = meter.clock(end);
+        let is_recent = matches!(self.policy, Policy::Recent(_));
         while let Some(pending) = self.pending.pop_if(|pending| pending.depth >= depth) {
             let Pending { site, at, .. } = pending;
-            let mut key = Key { at, gate: site.0, context: Snapshot::default() };
-            let mut answer = Answer::plain(end, exit);
-            let is_recent = matches!(self.policy, Policy::Recent(_));
             if self.gates[site.index()].cycles & pending.growing != 0 {
                 continue;
             }
+            let (mut before, mut after) = Default::default();
             if effects.intersects(Effects::CONTEXT) {
-                if has_effects && context.now != pending.context {
-                    if is_recent {
-                        continue;
-                    }
-                    context.share(self.limit)?;
-                    self.gates[site.index()].reads.names |= context.now.renames(pending.context);
-                }
-                let reads = self.reads(site, at, pending.context, context);
-                key.context = key.context.with(reads, pending.context);
-                let result = if has_effects { context.now } else { pending.context };
-                answer.context = answer.context.with(reads, result);
+                let Some(contexts) = self.contexts(&pending, has_effects, context)? else {
+                    continue;
+                };
+                [before, after] = contexts;
             }
-            let own_cost = self.own_cost(&pending, clock);
-            let is_costly = own_cost >= self.pace.worth_storing.into() && !is_recent;
+            if is_recent {
+                self.age_last(site)?;
+            }
+            let own_cost = clock - self.stored_steps - pending.own_start;
+            let is_costly = own_cost >= self.worth_storing(site) && !is_recent;
             let gate = &mut self.gates[site.index()];
             let has_records = has_effects && log.records.len() > pending.log_len as usize;
             let is_kept = !has_records || is_costly || is_recent || gate.worth > 0;
+            let mut records = Chunk::default();
             if has_records && is_kept {
-                answer.records = log.share(pending.log_len as usize)?;
+                records = log.share(pending.log_len as usize)?;
             }
-            let displaced = (gate.last_key, gate.last);
-            (gate.last_key, gate.last) = (key, is_kept.then_some(answer));
-            gate.last_cost = (clock - pending.clock).min(i32::MAX.into()) as i32;
+            (gate.last_key.at, gate.last_key.context) = (at, before);
+            gate.last_cost = clock - pending.clock;
+            gate.last = is_kept.then_some(Answer { end, exit, records, context: after });
+            self.known_below = self.known_below.max(at + 1);
             if is_costly {
                 self.stored_steps += own_cost;
-                self.keep(key, answer)?;
-            } else if let (Policy::Recent(count @ 2..), (key, Some(answer))) =
-                (self.policy, displaced)
-            {
-                self.keep_recent(key, answer, count - 1)?;
+                let key = Key { at, gate: site.0, context: before };
+                self.keep(key, Answer { end, exit, records, context: after })?;
             }
         }
         Ok(())
+    }
+
+    /// The parts of the context that `pending` depends on, at its start and now. `None` if it must
+    /// not be remembered.
+    #[inline(never)]
+    fn contexts(
+        &mut self,
+        &Pending { site, at, context: before, .. }: &Pending,
+        has_effects: bool,
+        context: &mut Context,
+    ) -> Result<Option<[Snapshot; 2]>, Exhausted> {
+        let mut after = before;
+        if has_effects && context.now != before {
+            if matches!(self.policy, Policy::Recent(_)) {
+                return Ok(None);
+            }
+            context.share(self.limit)?;
+            after = context.now;
+            self.gates[site.index()].reads.names |= after.renames(before);
+        }
+        let reads = self.reads(site, at, before, context);
+        Ok(Some([before, after].map(|all| Snapshot::default().with(reads, all))))
     }
 
     #[inline(never)]
@@ -195,14 +207,18 @@ impl Memo {
         self.table.keep(key, answer, self.room())
     }
 
-    /// Stores a result in place of its site's oldest, if that has `count` of them.
+    /// For [`Policy::Recent`]: moves the last result of `site` to the table, in place of its oldest.
     #[inline(never)]
-    fn keep_recent(&mut self, key: Key, answer: Answer, count: usize) -> Result<(), Exhausted> {
-        let gate = &mut self.gates[key.gate as usize];
+    fn age_last(&mut self, site: SiteId) -> Result<(), Exhausted> {
+        let gate = &mut self.gates[site.index()];
+        let (Policy::Recent(count @ 2..), Some(answer)) = (self.policy, gate.last) else {
+            return Ok(());
+        };
+        let key = Key { gate: site.0, ..gate.last_key };
         gate.stored_below = gate.stored_below.max(key.at + 1);
         self.ages.resize_with(self.first_set, VecDeque::new);
         let ages = &mut self.ages[key.gate as usize];
-        if let Some(oldest) = (ages.len() == count).then(|| ages.pop_front()).flatten() {
+        if let Some(oldest) = (ages.len() == count - 1).then(|| ages.pop_front()).flatten() {
             self.table.remove(&oldest);
         }
         ages.try_reserve(1).map_err(|_| Exhausted::Memo)?;

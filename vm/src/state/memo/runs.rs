@@ -1,7 +1,7 @@
 //! The remembered ends of spans and scans. Each ends at the same place from anywhere on its way.
 
-use super::Memo;
 use super::table::{Answer, Key};
+use super::{Memo, Opening};
 use crate::Exhausted;
 use crate::isa::{Label, NeedleId, SetId};
 use crate::state::context::Snapshot;
@@ -16,9 +16,14 @@ impl Memo {
         self.first_set + set.index()
     }
 
+    #[inline]
+    pub(crate) fn is_open(&self, id: usize) -> bool {
+        self.openings[id] != Opening::Closed
+    }
+
     /// That of `needle`, if it is open.
     pub(crate) fn open_needle_gate(&self, needle: NeedleId) -> Option<usize> {
-        Some(self.first_needle + needle.index()).filter(|&id| self.is_open.get(id) == Some(&true))
+        Some(self.first_needle + needle.index()).filter(|&id| self.has_begun() && self.is_open(id))
     }
 
     /// Where the run of the gate `id` from `at` ends. `run_to(from, bound)` reads it from one
@@ -53,7 +58,7 @@ impl Memo {
         // A vector takes many bytes in the time of one step.
         match (end - read) / 8 {
             0 => _ = self.miss(id),
-            saved => gate.hit(saved.try_into().unwrap_or(i32::MAX)),
+            saved => self.hit(id, saved as i64),
         }
         for passed in (first_block..block).step_by(BLOCK) {
             self.keep(key(passed), Answer::plain(end, Label::FAIL))?;
