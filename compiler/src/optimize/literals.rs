@@ -49,7 +49,7 @@ fn excluded_chars(ir: &Ir, id: Id) -> Option<CharSet> {
     chars_starting_with(!set).filter(|_| set.has_end())
 }
 
-/// Turns each long stretch of literals in a choice, or of keywords with one class, into a trie.
+/// Turns each long stretch of literals in a choice, or of keywords with one check after them, into a trie.
 pub(super) fn trie(ir: &mut Ir, id: Id) -> Id {
     let Node::Choice(alternatives) = ir[id].clone() else { return id };
     if alternatives.len() < MIN_WORDS {
@@ -69,12 +69,9 @@ pub(super) fn trie(ir: &mut Ir, id: Id) -> Id {
             result.extend(stretch.iter().map(|(alternative, _)| alternative));
             continue;
         }
-        let mut ending = Ir::EMPTY;
-        if let Some((_, Some(excluded))) = &stretch[0].1 {
+        let ending = stretch[0].1.as_ref().map_or(Ir::EMPTY, |word| word.1);
+        if ending != Ir::EMPTY {
             texts.sort_by_key(|text| std::cmp::Reverse(text.len()));
-            let excluded = ir.chars(excluded.clone());
-            ending = ir.add(Node::Not(excluded));
-            ending = super::sets::merge(ir, ending);
         }
         let words = ir.add(Node::Words(texts.into()));
         result.push(ir.sequence(&[words, ending]));
@@ -82,10 +79,18 @@ pub(super) fn trie(ir: &mut Ir, id: Id) -> Id {
     ir.choice(&result)
 }
 
-/// A literal, or a keyword made of the characters that may not follow it. Of such keywords, only
-/// the longest that begins the input can match.
-fn word(ir: &Ir, id: Id) -> Option<(Rc<[u8]>, Option<CharSet>)> {
-    let Node::Keyword(bytes, chars) = &ir[id] else { return Some((ir.literal_bytes(id)?, None)) };
-    let is_word = bytes.iter().all(|&byte| byte.is_ascii() && chars.contains(byte.into()));
-    is_word.then(|| (bytes.clone(), Some(chars.clone())))
+/// A literal and the predicate after it, if any. That must refuse each byte of the literal, so that
+/// of the words that share it, only the longest that begins the input can match.
+fn word(ir: &mut Ir, id: Id) -> Option<(Rc<[u8]>, Id)> {
+    let (bytes, ending) = match (ir[id].clone(), ir.items(&id)) {
+        (Node::Keyword(bytes, chars), _) => {
+            let excluded = ir.chars(chars);
+            let ending = ir.add(Node::Not(excluded));
+            (bytes, super::sets::merge(ir, ending))
+        }
+        (_, &[text, ending]) if ir[ending].is_predicate() => (ir.literal_bytes(text)?, ending),
+        _ => return Some((ir.literal_bytes(id)?, Ir::EMPTY)),
+    };
+    let passing = ir.first(ending).may_be_empty;
+    bytes.iter().all(|&byte| !passing.contains(byte)).then_some((bytes, ending))
 }

@@ -9,11 +9,11 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
     use Node::*;
     match ir[id].clone() {
         Choice(alternatives) => {
-            let merged = merge_neighbours(ir, &alternatives, union);
-            ir.choice(&merged)
+            let merged = merge_alternatives(ir, &alternatives);
+            if merged.len() == alternatives.len() { id } else { ir.choice(&merged) }
         }
         Sequence(items) if items.iter().any(|&item| ir[item].is_predicate()) => {
-            let merged = merge_neighbours(ir, &items, restrict);
+            let merged = merge_predicates(ir, &items);
             ir.sequence(&merged)
         }
         Not(body) | And(body) if ir.first(body).may_fail_inside().is_empty() => {
@@ -38,10 +38,29 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
     }
 }
 
-fn merge_neighbours(ir: &mut Ir, ids: &[Id], merge: fn(&mut Ir, Id, Id) -> Option<Id>) -> Vec<Id> {
+/// One character may move up to another, past the alternatives that cannot start where it can.
+fn merge_alternatives(ir: &mut Ir, ids: &[Id]) -> Vec<Id> {
+    let mut merged: Vec<Id> = Vec::with_capacity(ids.len());
+    'next: for &id in ids {
+        if matches!(ir[id], Node::Set(_)) || as_chars(&ir[id]).is_some() {
+            for earlier in merged.iter_mut().rev() {
+                if let Some(both) = union(ir, *earlier, id) {
+                    *earlier = both;
+                    continue 'next;
+                } else if ir.first(*earlier).start().intersects(ir.first(id).start()) {
+                    break;
+                }
+            }
+        }
+        merged.push(id);
+    }
+    merged
+}
+
+fn merge_predicates(ir: &mut Ir, ids: &[Id]) -> Vec<Id> {
     let mut merged: Vec<Id> = Vec::with_capacity(ids.len());
     for mut id in ids.iter().copied() {
-        while let Some(both) = merged.last().and_then(|&previous| merge(ir, previous, id)) {
+        while let Some(both) = merged.last().and_then(|&previous| restrict(ir, previous, id)) {
             merged.pop();
             id = both;
         }
@@ -54,6 +73,10 @@ fn merge_neighbours(ir: &mut Ir, ids: &[Id], merge: fn(&mut Ir, Id, Id) -> Optio
 fn as_chars(node: &Node) -> Option<CharSet> {
     if let Node::Set(set) = *node {
         return set.is_subset(ByteSet::ASCII).then(|| set.into());
+    }
+    if let Node::Literal(bytes) = node {
+        let (point, len) = pegma_vm::decode(bytes)?;
+        return (len == bytes.len()).then(|| CharSet::of(point));
     }
     if let Node::Class(chars) = node { Some(chars.clone()) } else { None }
 }
@@ -72,8 +95,9 @@ pub(super) fn chars_starting_with(set: ByteSet) -> Option<CharSet> {
 fn union(ir: &mut Ir, first: Id, second: Id) -> Option<Id> {
     match (&ir[first], &ir[second]) {
         (&Node::Set(first), &Node::Set(second)) => Some(ir.set(first | second)),
-        (first @ Node::Class(_), second) | (second, first @ Node::Class(_)) => {
-            let chars = as_chars(second)?.union(&as_chars(first)?);
+        (first @ (Node::Class(_) | Node::Literal(_)), second)
+        | (second, first @ (Node::Class(_) | Node::Literal(_))) => {
+            let chars = as_chars(first)?.union(&as_chars(second)?);
             Some(ir.chars(chars))
         }
         _ => None,
