@@ -27,6 +27,8 @@ passes! {
     Inline "inline",
     /// Joins classes, and turns predicates on one byte into tests.
     Sets "sets",
+    /// Copies the rules whose common beginning `factor` would not see through their calls.
+    Unfold "unfold",
     /// Turns `(!'text' .)*` into a search.
     Scans "scans",
     /// Lets a loop take runs of single characters at once.
@@ -41,6 +43,8 @@ passes! {
     Predict "predict",
     /// Lets `predict` use what follows a rule's calls.
     Follow "follow",
+    /// Tests the byte after the next, where that may spare a backtrack entry.
+    SecondByte "second-byte",
     /// Picks among many alternatives by a jump table.
     Dispatch "dispatch",
     /// Turns a call before a return into a jump.

@@ -13,11 +13,12 @@ use std::path::{Path, PathBuf};
 
 use pegma::{Builder, Engine, Pattern, Text, Tree, Visit};
 
-pub const PASSES: [&str; 16] = [
+pub const PASSES: [&str; 18] = [
     "left-loops",
     "factor",
     "inline",
     "sets",
+    "unfold",
     "scans",
     "spans",
     "utf8",
@@ -25,6 +26,7 @@ pub const PASSES: [&str; 16] = [
     "tries",
     "predict",
     "follow",
+    "second-byte",
     "dispatch",
     "tail-calls",
     "thread-jumps",

@@ -12,7 +12,7 @@ use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
-use crate::{Pass, Target};
+use crate::{Goal, Pass, Target};
 use builder::Builder;
 
 /// The name of the empty text that marks a look-behind's position. No grammar has so many names.
@@ -229,12 +229,32 @@ impl Generator<'_> {
     /// Emits `body` under a backtrack entry, having first gone to `otherwise` if it cannot start.
     fn guard(&mut self, body: Id, known: ByteSet, otherwise: Label) -> ByteSet {
         let known = if self.predicts {
-            self.test(self.ir.first(body).start(), known, otherwise)
+            let known = self.test(self.ir.first(body).start(), known, otherwise);
+            self.test_second(body, known, otherwise);
+            known
         } else {
             known
         };
         self.out.emit(Instr::Choice { to: otherwise });
         self.emit(body, Site::guarded(known))
+    }
+
+    /// Goes to `or` if `body` would fail on the byte after the next. That is tried for a byte that
+    /// is known, and for a space, with which every operator of a grammar may begin.
+    fn test_second(&mut self, body: Id, known: ByteSet, or: Label) {
+        // Beyond this, the test would seldom spare anything.
+        const MOST_PASSING: usize = 48;
+        // What fails on its second byte must still reach its probes.
+        if self.target.passes.has(Pass::SecondByte)
+            && self.target.goal != Goal::Explain
+            && let Some(byte) = known.single().or(known.contains(b' ').then_some(b' '))
+        {
+            let second = self.ir.second(body, byte);
+            if second.len() <= MOST_PASSING {
+                let set = self.out.set(second);
+                self.out.emit(Instr::TestSecond { byte, set, or });
+            }
+        }
     }
 
     /// The leftmost match. Valid only as the whole program, since `found` ends the run.

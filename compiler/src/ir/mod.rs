@@ -5,6 +5,7 @@
 mod display;
 mod first;
 mod node;
+mod second;
 
 use std::ops::Index;
 use std::rc::Rc;
@@ -37,6 +38,8 @@ pub(crate) struct Proc {
     pub(crate) reads_horizon: bool,
     /// Whether only probes reach it, so that its size matters more than its speed.
     pub(crate) is_cold: bool,
+    /// Whether inlining and factoring have been through its body.
+    pub(crate) is_optimized: bool,
     first: First,
 }
 
@@ -103,6 +106,7 @@ impl Ir {
             cycle,
             reads_horizon: false,
             is_cold: false,
+            is_optimized: false,
             first: First::UNKNOWN,
         });
         ProcId::new(self.procs.len() - 1)

@@ -5,6 +5,7 @@ mod inline;
 mod literals;
 mod loops;
 mod sets;
+mod unfold;
 mod utf8;
 
 use crate::ir::{Id, Ir};
@@ -67,6 +68,7 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
         passes,
         &[
             (Pass::Sets, sets::merge),
+            (Pass::Unfold, unfold::unfold),
             (Pass::Factor, factor::factor),
             (Pass::Scans, loops::scan),
             (Pass::Spans, loops::span),
@@ -79,6 +81,7 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
         let expander = inliner.as_mut().filter(|_| !ir[proc].reads_horizon && !ir[proc].is_cold);
         let body = expander.map_or(body, |inliner| inliner.expand(ir, body));
         ir.procs[proc.index()].body = after.apply(ir, body);
+        ir.procs[proc.index()].is_optimized = true;
         if let Some(inliner) = &mut inliner {
             inliner.offer(ir, proc);
         }

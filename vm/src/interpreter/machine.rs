@@ -297,6 +297,10 @@ pub(super) fn execute<
                 Instr::End => finish!(Outcome::Matched { start, end: offset!(pos) }),
 
                 Instr::Test { set, or } => consume!(set!(set).members[symbol!(pos)], 0, or),
+                Instr::TestSecond { byte, set, or } => {
+                    let is_other = pos == end || *pos != byte;
+                    consume!(is_other || set!(set).members[symbol!(pos.add(1))], 0, or);
+                }
                 Instr::Dispatch { table } => {
                     jump!(program.tables.get_unchecked(table.index())[symbol!(pos)])
                 }

@@ -86,6 +86,8 @@ instructions! {
         End "end" => Core, Keep, Accept;
         /// Checks that the next byte, or the end, is in `set`.
         Test "test" { set: SetId, or: Label } => Shortcut, Keep, Next;
+        /// If the next byte is `byte`, checks that the one after it, or the end, is in `set`.
+        TestSecond "test-second" { byte: u8, set: SetId, or: Label } => Shortcut, Keep, Next;
         /// Jumps by the next byte.
         Dispatch "dispatch" { table: TableId } => Shortcut, Keep, Leave;
         /// Consumes a byte string.

@@ -35,6 +35,13 @@ impl<'a> Planner<'a> {
         self.branch_unless(set, target);
     }
 
+    pub(super) fn test_second(&mut self, byte: u8, set: ByteSet, or: Label) {
+        let (miss, done, known) = (self.miss(or), self.place(), self.known);
+        self.branch_unless(ByteSet::of(byte), done);
+        self.ops.extend([Op::Second { set, miss }, Op::Here(done)]);
+        self.known = known;
+    }
+
     pub(super) fn consume(&mut self, set: ByteSet, or: Label) {
         self.test(set, or);
         self.moving(Op::Advance);

@@ -195,6 +195,7 @@ impl<'a> Planner<'a> {
             Instr::Set { set: id, or } => self.consume(set(id), or),
             Instr::Any { or } => self.consume(ByteSet::BYTES, or),
             Instr::Test { set: id, or } => self.test(set(id), or),
+            Instr::TestSecond { byte, set: id, or } => self.test_second(byte, set(id), or),
             Instr::Dispatch { table } => self.dispatch(&assembly.tables[table.index()]),
             Instr::Literal { literal, or } => self.literal(literal, None, or),
             Instr::Keyword { literal, class, or } => self.literal(literal, Some(class), or),

@@ -50,6 +50,11 @@ pub enum Op<'a> {
         suspects: ByteSet,
         suspect: Place,
     },
+    /// Jumps unless the symbol after the next, which is a byte, is in `set`.
+    Second {
+        set: ByteSet,
+        miss: Place,
+    },
     /// Jumps if the follower is ASCII.
     IfFollowerIsAscii(Place),
     /// Moves past the longest word of a trie, or jumps.

@@ -34,6 +34,11 @@ impl Emitter<'_> {
                 asm!(self; test [data + rdx * 1 + table], bit; jnz suspect);
                 asm!(self; mov pos, rcx; mov eax, edx);
             }
+            Op::Second { set, miss } => {
+                let (table, bit) = self.tables.set(set);
+                asm!(self; lea rcx, [pos + 1]; mov edx, r9d; cmp rcx, end; jae_short 3);
+                asm!(self; movzxb edx, [rcx]; test [data + rdx * 1 + table], bit; jz miss);
+            }
             Op::IfFollowerIsAscii(to) => asm!(self; test dl, dl; jns to),
             // `rsi` is the position, `edx` the cell, and `rdi` the end of the longest word.
             Op::Words { trie, miss } => {
