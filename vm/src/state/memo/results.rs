@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::table::{Answer, Key};
-use super::{Memo, Opening, Pending, Policy};
+use super::{Gate, Memo, Opening, Pending, Policy};
 use crate::Exhausted;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
@@ -63,17 +63,18 @@ impl Memo {
         }
         let (mut answer, mut saved) = (None, 0);
         if gate.last_key.at == at && gate.last_key.context == key.context {
-            (answer, saved) = (gate.last.as_ref(), gate.last_cost);
+            (answer, saved) = (gate.last, gate.last_cost);
         }
+        let Gate { is_loop, cycles, stored_below, .. } = *gate;
         if answer.is_none()
-            && at < gate.stored_below
-            && let Some(stored) = self.table.get(&key)
+            && at < stored_below
+            && let Some(stored) = self.table.get(&key, self.room())?
         {
             let len = stored.end.saturating_sub(at) as i64;
             (answer, saved) = (Some(stored), len.max(self.pace.worth_storing.into()));
         }
-        if let Some(&Answer { end, exit, records, context: result }) = answer {
-            self.touch(gate.cycles, at);
+        if let Some(Answer { end, exit, records, context: result }) = answer {
+            self.touch(cycles, at);
             self.hit(site.index(), saved);
             if exit == Label::FAIL {
                 return Ok(Some((exit, at)));
@@ -83,7 +84,6 @@ impl Memo {
             meter.skip(end - at);
             return Ok(Some((exit, end)));
         }
-        let is_loop = gate.is_loop;
         if saved > 0 {
             self.hit(site.index(), saved);
         } else if !self.miss(site.index()) {

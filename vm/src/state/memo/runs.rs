@@ -37,7 +37,7 @@ impl Memo {
         run_to: impl Fn(usize, usize) -> usize,
     ) -> Result<usize, Exhausted> {
         let key = |at| Key { at, gate: id as u32, context: Snapshot::default() };
-        let gate = &mut self.gates[id];
+        let gate = &self.gates[id];
         let mut known =
             gate.last.map(|last| last.end).filter(|&end| gate.last_key.at <= at && at <= end);
         let first_block = (at + 1).next_multiple_of(BLOCK);
@@ -47,11 +47,12 @@ impl Memo {
             if read < block {
                 break;
             }
-            known = self.table.get(&key(block)).map(|answer| answer.end);
+            known = self.table.get(&key(block), self.room())?.map(|answer| answer.end);
             block += if known.is_none() { BLOCK } else { 0 };
         }
         let end = known.unwrap_or(read);
         if read > at || known.is_none() {
+            let gate = &mut self.gates[id];
             (gate.last_key, gate.last) = (key(at), Some(Answer::plain(end, Label::FAIL)));
         }
         meter.skip(end - read);

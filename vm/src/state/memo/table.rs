@@ -68,6 +68,8 @@ impl Hasher for Prehashed {
 #[derive(Default)]
 pub(super) struct Table {
     answers: HashMap<Key, Answer, BuildHasherDefault<Prehashed>>,
+    /// The results that no look-up has needed yet. Most are never asked for, and stay here.
+    unindexed: Vec<(Key, Answer)>,
     /// A bit for each position from `base` on that has had an answer, which spares most look-ups.
     occupied: Vec<u64>,
     base: usize,
@@ -81,26 +83,32 @@ impl Table {
     fn bytes_with(&self, capacity: usize) -> usize {
         // The map keeps an eighth of its buckets free, and a control byte for each.
         capacity * 8 / 7 * (size_of::<(Key, Answer)>() + 1)
+            + self.unindexed.capacity() * size_of::<(Key, Answer)>()
             + self.occupied.capacity() * size_of::<u64>()
     }
 
     pub(super) fn chunks(&mut self) -> impl Iterator<Item = &mut Chunk> {
-        self.answers.values_mut().map(|answer| &mut answer.records)
+        let unindexed = self.unindexed.iter_mut().map(|entry| &mut entry.1);
+        self.answers.values_mut().chain(unindexed).map(|answer| &mut answer.records)
     }
 
+    /// The table may take `room` bytes, here and below.
     #[inline]
-    pub(super) fn get(&self, key: &Key) -> Option<&Answer> {
+    pub(super) fn get(&mut self, key: &Key, room: usize) -> Result<Option<Answer>, Exhausted> {
         let is_vacant =
-            |at: usize| self.occupied.get(at / 64).is_some_and(|w| w >> (at % 64) & 1 == 0);
+            |at: usize| self.occupied.get(at / 64).is_some_and(|bits| bits >> (at % 64) & 1 == 0);
         if key.at.checked_sub(self.base).is_some_and(is_vacant) {
-            return None;
+            return Ok(None);
         }
-        self.answers.get(key)
+        while let Some((key, answer)) = self.unindexed.pop() {
+            self.insert(key, answer, room)?;
+        }
+        Ok(self.answers.get(key).copied())
     }
 
-    /// Stores a result for good. The table may take `room` bytes.
+    /// Stores a result for good.
     pub(super) fn keep(&mut self, key: Key, answer: Answer, room: usize) -> Result<(), Exhausted> {
-        if self.answers.is_empty() {
+        if self.occupied.is_empty() {
             self.base = key.at.saturating_sub(1 << 12);
         }
         if let Some(at) = key.at.checked_sub(self.base) {
@@ -112,7 +120,13 @@ impl Table {
             }
             self.occupied[at / 64] |= 1 << (at % 64);
         }
-        self.insert(key, answer, room)
+        if self.unindexed.len() == self.unindexed.capacity() {
+            let spare = room.saturating_sub(self.bytes()) / size_of::<(Key, Answer)>();
+            let most = self.unindexed.len() + spare;
+            reserve(&mut self.unindexed, 1, most, Exhausted::Memo)?;
+        }
+        self.unindexed.push((key, answer));
+        Ok(())
     }
 
     /// Stores a result in a table that [`Table::keep`] is never used on.
