@@ -1,7 +1,5 @@
 //! The flat log of records, which backtracking truncates.
 
-use std::ops::Range;
-
 use super::memory::reserve;
 use super::pool::Pool;
 use super::record::{Chunk, Record};
@@ -125,11 +123,7 @@ impl Log {
     /// Logs a shared chunk in constant time.
     #[inline]
     pub(crate) fn replay(&mut self, chunk: Chunk) -> Result<(), Exhausted> {
-        match chunk.flat_len {
-            0 => Ok(()),
-            1 => self.push(self.pool.records[chunk.range().start as usize]),
-            _ => self.push(chunk.record()),
-        }
+        if chunk.flat_len == 0 { Ok(()) } else { self.push(chunk.record()) }
     }
 
     /// Replaces each shared chunk by its records.
@@ -147,30 +141,28 @@ impl Log {
             (self.records.len(), self.most(), self.count_flat(0)?.0 as usize);
         reserve_beside(&mut self.records, &mut self.pool.records, end - len, most)?;
         self.records.resize(end, Chunk::default().record());
+        let (records, pool) = (&mut self.records[..], &self.pool.records[..]);
+        let inside = |chunk: Chunk| &pool[chunk.range().start as usize..chunk.range().end as usize];
         let mut unfinished = Vec::new();
         for index in (first..len).rev() {
-            let mut record = self.records[index];
-            let mut rest = 0..0;
+            let Some(mut rest) = records[index].chunk().map(inside) else {
+                end -= 1;
+                records[end] = records[index];
+                continue;
+            };
             loop {
-                if let Some(chunk) = record.chunk().filter(|chunk| chunk.is_flat()) {
-                    let Range { start, end: bound } = chunk.range();
-                    let inside = &self.pool.records[start as usize..bound as usize];
-                    self.records[end - inside.len()..end].copy_from_slice(inside);
-                    end -= inside.len();
-                } else if let Some(chunk) = record.chunk() {
-                    unfinished.try_reserve(1).map_err(|_| Exhausted::Results)?;
-                    unfinished.extend(Some(rest).filter(|rest| !rest.is_empty()));
-                    rest = chunk.range();
-                } else {
-                    end -= 1;
-                    self.records[end] = record;
+                while let [earlier @ .., record] = rest {
+                    rest = earlier;
+                    if let Some(chunk) = record.chunk() {
+                        unfinished.try_reserve(1).map_err(|_| Exhausted::Results)?;
+                        unfinished.push(std::mem::replace(&mut rest, inside(chunk)));
+                    } else {
+                        end -= 1;
+                        records[end] = *record;
+                    }
                 }
-                if rest.is_empty() {
-                    let Some(outer) = unfinished.pop() else { break };
-                    rest = outer;
-                }
-                rest.end -= 1;
-                record = self.pool.records[rest.end as usize];
+                let Some(outer) = unfinished.pop() else { break };
+                rest = outer;
             }
         }
         Ok(())

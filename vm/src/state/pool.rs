@@ -7,6 +7,8 @@ use crate::Exhausted;
 
 /// With fewer records than this, a collection is not worth its start.
 const FIRST_COLLECTION: usize = 1 << 10;
+/// The most records that a collection in vain lets pile up.
+const MOST_WAITING: usize = 1 << 22;
 
 /// A chunk refers only to chunks before it, and chunks do not overlap.
 #[derive(Default)]
@@ -15,14 +17,14 @@ pub(crate) struct Pool {
     /// How many records the last collection kept, and how many chunks held them.
     kept: usize,
     holders: usize,
-    /// How many collections in a row have freed little. Each makes the next wait longer.
-    in_vain: u32,
+    /// Whether that freed little, so that the next should wait much longer.
+    was_in_vain: bool,
 }
 
 impl Pool {
     pub(crate) fn clear(&mut self) {
         self.records.clear();
-        (self.kept, self.holders, self.in_vain) = (0, 0, 0);
+        (self.kept, self.holders, self.was_in_vain) = (0, 0, false);
     }
 
     /// Whether enough has been added to pay for a collection. That comes sooner when little `room`
@@ -30,12 +32,9 @@ impl Pool {
     #[inline]
     pub(crate) fn is_due(&self, room: usize) -> bool {
         let cost = self.kept + self.holders;
+        let patience = if self.was_in_vain { cost.saturating_mul(64).min(MOST_WAITING) } else { 0 };
         self.records.len() - self.kept
-            > cost
-                .saturating_mul(8_usize.pow(self.in_vain))
-                .saturating_add(FIRST_COLLECTION)
-                .min(room)
-                .max(cost / 8)
+            > (cost + FIRST_COLLECTION + patience).min(room).max(cost / 8)
     }
 
     /// Keeps the chunks that `holders` reach, and slides them together. `holders` is called twice,
@@ -57,7 +56,7 @@ impl Pool {
         }
         let len = self.records.len();
         self.kept = live.count();
-        self.in_vain = if self.kept > len / 2 { (self.in_vain + 1).min(2) } else { 0 };
+        self.was_in_vain = self.kept > len / 2;
         let mut slide =
             |chunk: &mut Chunk| *chunk = chunk.moved_to(live.before(chunk.range().start));
         holders(&mut slide);

@@ -69,11 +69,6 @@ impl Chunk {
         self.start..self.end_and_error & !Record::ERROR
     }
 
-    /// Whether no chunk is inside it. A record never stands for a single one.
-    pub(crate) fn is_flat(self) -> bool {
-        self.flat_len as usize == self.range().len()
-    }
-
     pub(crate) fn moved_to(self, start: u32) -> Self {
         Self { start, end_and_error: self.end_and_error - (self.start - start), ..self }
     }

@@ -47,7 +47,9 @@ impl Memo {
             if read < block {
                 break;
             }
-            known = self.table.get(&key(block), self.room())?.map(|answer| answer.end);
+            if block < self.gates[id].stored_below {
+                known = self.table.get(&key(block), self.room())?.map(|answer| answer.end);
+            }
             block += if known.is_none() { BLOCK } else { 0 };
         }
         let end = known.unwrap_or(read);
