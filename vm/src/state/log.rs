@@ -1,9 +1,14 @@
 //! The flat log of records, which backtracking truncates.
 
-use super::memory::reserve;
+use super::pages;
 use super::pool::Pool;
 use super::record::{Chunk, Record};
 use crate::Exhausted;
+
+/// From how many huge pages on the log asks for them. A smaller one is often given memory that an
+/// earlier tree has paid for. With a pool, more is freed at once than an allocator keeps.
+const LOG_PAGES: usize = 4;
+const POOL_PAGES: usize = 1;
 
 #[derive(Default)]
 pub(crate) struct Log {
@@ -21,13 +26,14 @@ fn reserve_beside(
     other: &mut Vec<Record>,
     more: usize,
     most: usize,
+    huge_from: usize,
 ) -> Result<(), Exhausted> {
     if records.len() + more <= records.capacity() {
         return Ok(());
     }
     let spare = most.checked_sub(records.len() + more + other.len()).ok_or(Exhausted::Results)?;
     other.shrink_to(other.len() + spare / 2);
-    reserve(records, more, most.saturating_sub(other.capacity()), Exhausted::Results)
+    pages::reserve(records, more, most.saturating_sub(other.capacity()), huge_from)
 }
 
 impl Log {
@@ -53,7 +59,7 @@ impl Log {
     #[inline(never)]
     pub(crate) fn grow(&mut self) -> Result<(), Exhausted> {
         let most = self.most();
-        reserve_beside(&mut self.records, &mut self.pool.records, 1, most)
+        reserve_beside(&mut self.records, &mut self.pool.records, 1, most, LOG_PAGES)
     }
 
     #[inline(always)]
@@ -82,7 +88,7 @@ impl Log {
         let (len, most) = (moved.len(), self.most());
         let (flat_len, has_error) = self.count_flat(from)?;
         let pool = &mut self.pool.records;
-        reserve_beside(pool, &mut self.records, len, most)?;
+        reserve_beside(pool, &mut self.records, len, most, POOL_PAGES)?;
         let start = pool.len() as u32;
         pool.extend_from_slice(&self.records[from..]);
         self.records.truncate(from);
@@ -139,7 +145,7 @@ impl Log {
         };
         let (len, most, mut end) =
             (self.records.len(), self.most(), self.count_flat(0)?.0 as usize);
-        reserve_beside(&mut self.records, &mut self.pool.records, end - len, most)?;
+        reserve_beside(&mut self.records, &mut self.pool.records, end - len, most, POOL_PAGES)?;
         self.records.resize(end, Chunk::default().record());
         let (records, pool) = (&mut self.records[..], &self.pool.records[..]);
         let inside = |chunk: Chunk| &pool[chunk.range().start as usize..chunk.range().end as usize];

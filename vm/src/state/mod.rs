@@ -12,6 +12,7 @@ pub(crate) mod native_stack;
 #[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
 #[path = "no_native_stack.rs"]
 mod native_stack;
+mod pages;
 mod pool;
 pub(crate) mod record;
 mod runtime;

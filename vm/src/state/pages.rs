@@ -1,0 +1,46 @@
+//! Memory for many records. In small pages, a large tree takes longer to be given its memory than
+//! to be built, so Linux is asked for huge ones.
+
+use super::memory;
+use super::record::Record;
+use crate::Exhausted;
+
+/// The records in one huge page.
+const HUGE: usize = (2 << 20) / size_of::<Record>();
+/// Room for so many is taken at once. Untouched pages cost nothing, and the usual allocator gives a
+/// block of this size a mapping of its own, which it grows without a copy.
+const FIRST_MAPPING: usize = 17 * HUGE;
+
+/// As [`memory::reserve`]. It asks for huge pages once it needs `huge_from` of them.
+pub(super) fn reserve(
+    records: &mut Vec<Record>,
+    more: usize,
+    most: usize,
+    huge_from: usize,
+) -> Result<(), Exhausted> {
+    let mut larger = Vec::new();
+    if (huge_from * HUGE..FIRST_MAPPING).contains(&(records.len() + more))
+        && FIRST_MAPPING <= most / 2
+        && larger.try_reserve_exact(FIRST_MAPPING).is_ok()
+        && prefer_huge_pages(&mut larger)
+    {
+        larger.extend_from_slice(records);
+        *records = larger;
+    }
+    memory::reserve(records, more, most, Exhausted::Results)
+}
+
+#[cfg(all(feature = "native", target_arch = "x86_64", target_os = "linux"))]
+fn prefer_huge_pages(records: &mut Vec<Record>) -> bool {
+    const PAGE: usize = 4 << 10;
+    let start = records.as_mut_ptr().cast::<u8>();
+    let before = start.addr() % PAGE;
+    let len = before + records.capacity() * size_of::<Record>();
+    // SAFETY: this advice changes the contents of no page.
+    unsafe { libc::madvise(start.wrapping_sub(before).cast(), len, libc::MADV_HUGEPAGE) == 0 }
+}
+
+#[cfg(not(all(feature = "native", target_arch = "x86_64", target_os = "linux")))]
+fn prefer_huge_pages(_: &mut Vec<Record>) -> bool {
+    false
+}
