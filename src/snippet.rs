@@ -92,7 +92,19 @@ pub(crate) fn escape_controls(text: &str) -> String {
 /// Escapes invalid bytes, control characters, and the invisible ones that reorder or break text.
 pub(crate) fn printable(bytes: &[u8], tab: &str) -> String {
     let mut text = String::new();
+    push_printable(&mut text, bytes, tab);
+    text
+}
+
+/// The same, at the end of `text`.
+pub(crate) fn push_printable(text: &mut String, bytes: &[u8], tab: &str) {
     for chunk in bytes.utf8_chunks() {
+        if chunk.valid().bytes().all(|byte| matches!(byte, b' '..=b'~'))
+            && chunk.invalid().is_empty()
+        {
+            text.push_str(chunk.valid());
+            continue;
+        }
         for c in chunk.valid().chars() {
             match c {
                 '\t' => text.push_str(tab),
@@ -108,5 +120,4 @@ pub(crate) fn printable(bytes: &[u8], tab: &str) -> String {
         }
         chunk.invalid().iter().for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
     }
-    text
 }

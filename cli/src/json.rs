@@ -62,13 +62,15 @@ pub fn nodes(out: &mut impl Write, tree: &Tree<'_, [u8]>) -> io::Result<()> {
     for visit in tree.walk() {
         match visit {
             // A rule's name has nothing to escape.
-            Visit::Enter(node) => write!(
-                out,
-                r#"{separator}{{"rule":"{}","start":{},"end":{},"children":["#,
-                node.rule_name(),
-                node.start(),
-                node.end()
-            )?,
+            Visit::Enter(node) => {
+                // A formatter would take several times as long.
+                let [start, end] = &mut [itoa::Buffer::new(); 2];
+                let (start, end) = (start.format(node.start()), end.format(node.end()));
+                let head = [separator, r#"{"rule":""#, node.rule_name(), r#"","start":"#, start];
+                for part in head.into_iter().chain([r#","end":"#, end, r#","children":["#]) {
+                    out.write_all(part.as_bytes())?;
+                }
+            }
             Visit::Leave(_) => out.write_all(b"]}")?,
         }
         separator = if matches!(visit, Visit::Leave(_)) { "," } else { "" };
