@@ -84,7 +84,7 @@ impl Programs {
     }
 
     pub(crate) fn target(&self, Job { goal, searches }: Job) -> Target {
-        Target { goal, searches, passes: self.settings.passes }
+        Target { goal, searches, has_origins: false, passes: self.settings.passes }
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use pegma::workbench::Repeat;
 use pegma::{Capture, SyntaxError, Tree, Visit};
 
 /// A string, with U+FFFD for what is not UTF-8.
@@ -52,6 +53,27 @@ pub fn errors(out: &mut impl Write, errors: &[SyntaxError]) -> io::Result<()> {
         )?;
         list(out, "expected", error.expected(), |out, item| write!(out, "{}", string(item)))?;
         error.label().map_or(Ok(()), |label| write!(out, r#","label":{}"#, string(label)))?;
+        out.write_all(b"}")
+    })
+}
+
+pub fn repeats<'a>(
+    out: &mut impl Write,
+    repeats: impl Iterator<Item = &'a Repeat>,
+) -> io::Result<()> {
+    list(out, "repeats", repeats, |out, repeat| {
+        let Repeat { within, parts, positions, count, wasted_calls, .. } = repeat;
+        let within = string(within);
+        write!(out, r#"{{"within":{within},"count":{count},"wasted_calls":{wasted_calls}"#)?;
+        list(out, "parts", parts.iter().zip(positions), |out, (text, at)| {
+            write!(
+                out,
+                r#"{{"text":{},"line":{},"column":{}}}"#,
+                string(text),
+                at.line(),
+                at.column()
+            )
+        })?;
         out.write_all(b"}")
     })
 }

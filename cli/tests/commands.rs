@@ -5,6 +5,22 @@ mod support;
 use support::{Sandbox, utf16};
 
 #[test]
+fn profile_names_the_alternatives_that_repeat_a_rule() {
+    let grammar = "E <- 'x' T / A '+' E / B\nA <- T\nB <- T\nT <- '(' E ')' / '1'";
+    let input = "(".repeat(40) + "1" + &")".repeat(40);
+    let sandbox = Sandbox::new(&[("in", input.as_bytes())]);
+    let lines = sandbox.run(&["profile", "--json", grammar, "in"]).stdout;
+    let lines: Vec<serde_json::Value> = lines.lines().map(|line| line.parse().unwrap()).collect();
+    let repeat = &lines.iter().find(|line| line["rule"] == "T").unwrap()["repeats"][0];
+    let parts = serde_json::json!([
+        { "text": "A '+' E", "line": 1, "column": 14 },
+        { "text": "B", "line": 1, "column": 24 },
+    ]);
+    assert_eq!((&repeat["within"], &repeat["parts"]), (&"E".into(), &parts));
+    assert_eq!(["matched", "memoized"].map(|key| &lines[lines.len() - 1][key]), [1, 1]);
+}
+
+#[test]
 fn match_tries_every_file_and_reports_the_worst() {
     let sandbox = Sandbox::new(&[("good", b"[1]"), ("bad", b"[\n1,x]"), ("dir/x", b"")]);
     sandbox.run(&["match", "json::document", "good"]).prints(0, "good: matched\n");

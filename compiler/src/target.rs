@@ -25,6 +25,8 @@ pub struct Target {
     pub goal: Goal,
     /// Whether it moves on through the input until it finds a match.
     pub searches: bool,
+    /// Whether it says which expression each call comes from. That gets in the way of the passes.
+    pub has_origins: bool,
     /// The optimisations to apply.
     pub passes: Passes,
 }

@@ -12,6 +12,7 @@
 
 mod expectations;
 mod profile;
+mod repeats;
 mod rules;
 mod trace;
 
@@ -25,6 +26,7 @@ pub use expectations::{
 };
 pub use inner::{Ebnf, Form};
 pub use profile::{Profile, RuleProfile};
+pub use repeats::Repeat;
 pub use rules::{Rule, Shape, rules};
 pub use trace::{Action, Event, Step, trace, trace_instructions};
 

@@ -4,8 +4,15 @@ use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 use std::ops::ControlFlow;
 
+use pegma_vm::Policy;
+
+use super::repeats::{Repeat, Repeats};
 use super::trace::{Action, Event, Tracer};
-use crate::{LimitError, Pattern};
+use crate::{Limit, LimitError, Pattern};
+
+/// An input is counted again with memoizing after so many calls, and some for each byte.
+const MOST_CALLS: u64 = 1 << 21;
+const MOST_CALLS_PER_BYTE: u64 = 64;
 
 /// What one rule did. A call is repeated if that rule was called at that offset before.
 ///
@@ -33,7 +40,7 @@ pub struct RuleProfile {
 }
 
 /// A run that remembers each rule's last few results.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Recent {
     /// By rule: where those results start.
     starts: Vec<VecDeque<usize>>,
@@ -64,7 +71,8 @@ impl Recent {
     }
 }
 
-/// Counts over any number of inputs, of the grammar as written: nothing is optimised or memoized.
+/// Counts over any number of inputs, of the grammar as written: nothing is optimised, and
+/// nothing is memoized unless an input [needs it](Self::memoized).
 ///
 /// ```
 /// let pattern = pegma::Pattern::compile("S <- N '+' N / N  N <- [0-9]+")?;
@@ -76,30 +84,34 @@ impl Recent {
 /// ```
 pub struct Profile {
     tracer: Tracer,
+    counts: Counts,
+    memoized: usize,
+}
+
+#[derive(Clone, Default)]
+struct Counts {
     /// By version of a rule.
     rules: Vec<RuleProfile>,
     recent: [Recent; 2],
+    repeats: Repeats,
 }
 
-impl Profile {
-    /// With nothing counted yet.
-    pub fn new(pattern: &Pattern) -> Self {
-        let tracer = Tracer::new(pattern);
-        Self {
-            rules: vec![RuleProfile::default(); tracer.names.len()],
-            tracer,
-            recent: Default::default(),
-        }
-    }
-
-    /// Counts a match at the start of `input`, and returns where it ends, if there is one.
-    pub fn add(&mut self, input: impl AsRef<[u8]>) -> Result<Option<usize>, LimitError> {
+impl Counts {
+    /// It stops when there are no `calls_left`.
+    fn add(
+        &mut self,
+        tracer: &Tracer,
+        policy: Policy,
+        input: &[u8],
+        calls_left: &mut u64,
+    ) -> Result<Option<usize>, LimitError> {
         // By rule, a bit for each offset.
         let mut called = vec![Vec::<u64>::new(); self.rules.len()];
         for recent in &mut self.recent {
             (recent.starts, recent.skipping) = (vec![VecDeque::new(); self.rules.len()], None);
         }
-        self.tracer.run(input.as_ref(), |event| {
+        self.repeats.begin_input();
+        tracer.run(policy, input, |event| {
             let (rule, mut is_repeated) = (&mut self.rules[event.version], false);
             match event.action {
                 Action::Call => {
@@ -118,15 +130,61 @@ impl Profile {
             (1..)
                 .zip(&mut self.recent)
                 .for_each(|(kept, recent)| recent.follow(event, is_repeated, kept));
-            ControlFlow::Continue(())
+            self.repeats.follow(event, is_repeated);
+            *calls_left -= u64::from(event.action == Action::Call);
+            if *calls_left > 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })
+    }
+}
+
+impl Profile {
+    /// With nothing counted yet.
+    pub fn new(pattern: &Pattern) -> Self {
+        let tracer = Tracer::new(pattern);
+        let rules = vec![RuleProfile::default(); tracer.names.len()];
+        Self { tracer, counts: Counts { rules, ..Counts::default() }, memoized: 0 }
+    }
+
+    /// Counts a match at the start of `input`, and returns where it ends, if there is one.
+    pub fn add(&mut self, input: impl AsRef<[u8]>) -> Result<Option<usize>, LimitError> {
+        let (input, earlier) = (input.as_ref(), self.counts.clone());
+        let mut calls_left = MOST_CALLS + MOST_CALLS_PER_BYTE * input.len() as u64;
+        let result = self.counts.add(&self.tracer, Policy::Nothing, input, &mut calls_left);
+        if calls_left > 0 && !result.is_err_and(|error| error.limit() == Limit::Steps) {
+            return result;
+        }
+        (self.counts, self.memoized, calls_left) = (earlier, self.memoized + 1, u64::MAX);
+        self.counts.add(&self.tracer, Policy::Everything, input, &mut calls_left)
+    }
+
+    /// How many inputs took too long as written. They were counted with memoizing, where a call
+    /// that is answered from memory counts, and the calls that it would have made do not.
+    ///
+    /// ```
+    /// let pattern = pegma::Pattern::compile("E <- T '+' E / T  T <- '(' E ')' / '1'")?;
+    /// let mut profile = pegma::workbench::Profile::new(&pattern);
+    /// profile.add("(".repeat(30) + "1" + &")".repeat(30))?;
+    /// assert_eq!(profile.memoized(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn memoized(&self) -> usize {
+        self.memoized
+    }
+
+    /// What makes rules be called again at one offset, with the most wasted calls first.
+    pub fn repeats(&self) -> Vec<Repeat> {
+        self.counts.repeats.list(&self.tracer)
     }
 
     /// The rules that were called, most calls first.
     pub fn rules(&self) -> Vec<RuleProfile> {
         let mut by_name = BTreeMap::<_, RuleProfile>::new();
-        for (name, version) in
-            self.tracer.names.iter().zip(&self.rules).filter(|(_, version)| version.calls > 0)
+        for (name, version) in self
+            .tracer
+            .names
+            .iter()
+            .zip(&self.counts.rules)
+            .filter(|(_, version)| version.calls > 0)
         {
             let rule = by_name
                 .entry(name)
@@ -143,18 +201,18 @@ impl Profile {
 
     /// The calls of all rules.
     pub fn calls(&self) -> u64 {
-        self.rules.iter().map(|rule| rule.calls).sum()
+        self.counts.rules.iter().map(|rule| rule.calls).sum()
     }
 
     /// The share of calls that are repeated, from 0 to 1.
     pub fn repeated_share(&self) -> f64 {
-        share(self.rules.iter().map(|rule| rule.repeated).sum(), self.calls())
+        share(self.counts.rules.iter().map(|rule| rule.repeated).sum(), self.calls())
     }
 
     /// That share if each rule remembers its last `results`, where a call that is answered from
     /// memory is not counted. It is known for one result and for two.
     pub fn repeated_share_with_recent(&self, results: usize) -> Option<f64> {
-        let recent = self.recent.get(results.checked_sub(1)?)?;
+        let recent = self.counts.recent.get(results.checked_sub(1)?)?;
         Some(share(recent.repeated, recent.calls))
     }
 }

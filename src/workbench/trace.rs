@@ -1,8 +1,9 @@
 //! Watching a match. It runs in a program and a loop of its own, so other matches pay nothing.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use pegma_compiler::grammar::RuleId;
+use pegma_compiler::grammar::{ExprId, Grammar, RuleId};
 use pegma_compiler::{Goal, Pass, Passes, Target};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Moment, Outcome, Policy};
@@ -41,16 +42,20 @@ pub struct Event<'a> {
     pub end: usize,
     /// Tells apart the expansions of a rule with parameters.
     pub(super) version: usize,
+    /// Of a call: where it is written.
+    pub(super) origin: Option<ExprId>,
 }
 
 /// A program that keeps every call of a rule.
 pub(super) struct Tracer {
     pattern: Pattern,
     executable: Box<Executable>,
-    /// Each rule once.
+    /// By version, as is `rules`.
     pub(super) names: Vec<String>,
-    /// By address: the rule that begins there.
-    rules: Vec<Option<usize>>,
+    pub(super) rules: Vec<RuleId>,
+    /// By address: the version that begins there, and the origin of the call that stands there.
+    versions: Vec<Option<usize>>,
+    origins: Vec<Option<ExprId>>,
 }
 
 struct Call {
@@ -63,20 +68,29 @@ struct Call {
 impl Tracer {
     pub(super) fn new(pattern: &Pattern) -> Self {
         let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals);
-        let target = Target { goal: Goal::Recognize, searches: false, passes };
+        let target = Target { goal: Goal::Recognize, searches: false, has_origins: true, passes };
         let executable = pattern.programs.build(target);
         let assembly = executable.program.assembly();
-        let (mut names, mut rules) = (Vec::new(), vec![None; assembly.code.len()]);
+        let (mut names, mut rules) = (Vec::new(), Vec::new());
+        let (mut versions, mut origins) =
+            (vec![None; assembly.code.len()], vec![None; assembly.code.len()]);
+        assembly.origins.iter().for_each(|&(at, expr)| origins[at.index()] = Some(ExprId(expr)));
         for symbol in &assembly.symbols {
             let Some(rule) = symbol.rule.map(RuleId) else { continue };
-            rules[symbol.address.index()] = Some(names.len());
+            versions[symbol.address.index()] = Some(names.len());
+            rules.push(rule);
             names.push(pattern.programs.grammar().written_name(rule).unwrap_or("(pattern)").into());
         }
-        Self { pattern: pattern.clone(), executable, names, rules }
+        Self { pattern: pattern.clone(), executable, names, rules, versions, origins }
+    }
+
+    pub(super) fn grammar(&self) -> &Grammar {
+        self.pattern.programs.grammar()
     }
 
     pub(super) fn run(
         &self,
+        policy: Policy,
         input: &[u8],
         mut visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Option<usize>, LimitError> {
@@ -84,12 +98,14 @@ impl Tracer {
         let mut calls: Vec<Call> = Vec::new();
         let mut reached = 0;
         let mut goes_on = true;
-        let mut emit = |action, rule: usize, depth, start, end| {
-            let event = Event { action, rule: &self.names[rule], depth, start, end, version: rule };
+        let origin = Cell::new(None);
+        let mut emit = |action, version: usize, depth, start, end| {
+            let (rule, origin) = (&*self.names[version], origin.take());
+            let event = Event { action, rule, depth, start, end, version, origin };
             goes_on = goes_on && visit(event).is_continue();
             goes_on
         };
-        let mut runner = Runner::with(&self.pattern, &self.executable, Policy::Nothing, input);
+        let mut runner = Runner::with(&self.pattern, &self.executable, policy, input);
         let outcome = runner.observe(&mut |moment: &Moment<'_>| {
             let (at, height) = (moment.at, moment.stack().len());
             let mut goes_on = true;
@@ -102,7 +118,8 @@ impl Tracer {
             reached = at;
             match code[moment.address.index()] {
                 Instr::Call { to } => {
-                    if let Some(rule) = self.rules[to.index()] {
+                    if let Some(rule) = self.versions[to.index()] {
+                        origin.set(self.origins[moment.address.index()]);
                         goes_on = emit(Action::Call, rule, calls.len(), at, at);
                         calls.push(Call { rule, start: at, height: height + 1 });
                     }
@@ -150,7 +167,7 @@ pub fn trace(
     input: impl AsRef<[u8]>,
     visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<Option<usize>, LimitError> {
-    Tracer::new(pattern).run(input.as_ref(), visit)
+    Tracer::new(pattern).run(Policy::Nothing, input.as_ref(), visit)
 }
 
 /// One instruction of [`trace_instructions`]. Its texts are for people, and may change in any

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::Write;
 
-use pegma::workbench::{Profile, RuleProfile};
+use pegma::workbench::{Profile, Repeat, RuleProfile};
 
 use super::diagram::escape;
 use crate::args::ProfileArgs;
@@ -11,6 +11,8 @@ use crate::input::{Decoding, Source};
 use crate::json;
 use crate::report::{self, Failure, Status};
 use crate::search::Walk;
+
+const SHOWN_REPEATS: usize = 10;
 
 struct Sample {
     name: String,
@@ -35,7 +37,7 @@ pub fn run(mut args: ProfileArgs) -> Status {
     })?;
 
     let mut out = super::stdout();
-    let rules = profile.rules();
+    let (rules, repeats, memoized) = (profile.rules(), profile.repeats(), profile.memoized());
     let (files, bytes, calls) =
         (samples.len(), samples.iter().map(|sample| sample.bytes).sum::<u64>(), profile.calls());
     let (per_byte, plain) = (calls as f64 / bytes.max(1) as f64, profile.repeated_share());
@@ -44,11 +46,13 @@ pub fn run(mut args: ProfileArgs) -> Status {
     });
     if args.json {
         for RuleProfile { name, calls, failures, repeated, given_back, .. } in &rules {
-            writeln!(
+            write!(
                 out,
-                r#"{{"rule":{},"calls":{calls},"failures":{failures},"repeated":{repeated},"given_back":{given_back}}}"#,
+                r#"{{"rule":{},"calls":{calls},"failures":{failures},"repeated":{repeated},"given_back":{given_back}"#,
                 json::string(name)
             )?;
+            json::repeats(&mut out, repeats.iter().filter(|repeat| repeat.rule == *name))?;
+            writeln!(out, "}}")?;
         }
         write!(
             out,
@@ -56,7 +60,7 @@ pub fn run(mut args: ProfileArgs) -> Status {
         )?;
         writeln!(
             out,
-            r#","repeated_share":{plain},"repeated_share_recent_1":{one},"repeated_share_recent_2":{two}}}"#
+            r#","repeated_share":{plain},"repeated_share_recent_1":{one},"repeated_share_recent_2":{two},"memoized":{memoized}}}"#
         )?;
     } else {
         let width = rules.iter().map(|rule| rule.name.len()).max().unwrap_or(0).max(4);
@@ -74,6 +78,13 @@ pub fn run(mut args: ProfileArgs) -> Status {
         )?;
         let [plain, one, two] = [plain, one, two].map(|share| share * 100.0);
         writeln!(out, "repeated: {plain:.1}%; under recent:1 {one:.1}%; under recent:2 {two:.1}%")?;
+        if memoized > 0 {
+            writeln!(
+                out,
+                "{memoized} of {files} files took too long as written, and were memoized"
+            )?;
+        }
+        repeats.iter().take(SHOWN_REPEATS).try_for_each(|repeat| write_repeat(&mut out, repeat))?;
     }
     out.flush()?;
     if let Some(path) = &args.svg {
@@ -83,6 +94,15 @@ pub fn run(mut args: ProfileArgs) -> Status {
         )?;
     }
     Ok(matched == sources.len())
+}
+
+fn write_repeat(out: &mut impl Write, repeat: &Repeat) -> std::io::Result<()> {
+    let Repeat { rule, within, parts, positions, count, wasted_calls, .. } = repeat;
+    writeln!(out, "\n{within} repeats {rule} (times: {count}, calls wasted: {wasted_calls})")?;
+    for (word, (part, at)) in ["first", "then"].iter().zip(parts.iter().zip(positions)) {
+        writeln!(out, "  {word:5} {}:{}  {}", at.line(), at.column(), report::printable(part))?;
+    }
+    Ok(())
 }
 
 /// Calls against size. Points on a straight line mean linear work.

@@ -102,10 +102,11 @@ impl Builder {
 
     /// Replaces each label `l`, wherever it stands, by `addresses[l]`.
     pub(super) fn relocate(&mut self, addresses: &[Label]) {
-        let Assembly { code, tables, symbols, .. } = &mut self.assembly;
+        let Assembly { code, tables, symbols, origins, .. } = &mut self.assembly;
         let relocate = |label: &mut Label| *label = addresses[label.index()];
         code.iter_mut().for_each(|instr| instr.for_each_label(relocate));
         tables.iter_mut().flatten().for_each(|(_, label)| relocate(label));
+        origins.iter_mut().for_each(|(label, _)| relocate(label));
         symbols.iter_mut().for_each(|symbol| relocate(&mut symbol.address));
     }
 }

@@ -219,6 +219,11 @@ impl Generator<'_> {
             Wrapper::Bind(name) => (Instr::Save, Instr::Bind { name: name.0 }),
             Wrapper::Scope => (Instr::Save, Instr::Unbind),
             Wrapper::Push => (Instr::Save, Instr::Push),
+            Wrapper::Origin(expr) => {
+                let here = self.out.label_here();
+                self.out.assembly.origins.push((here, expr.0));
+                return self.emit(body, site);
+            }
         };
         self.out.emit(before);
         let known = self.emit(body, site);

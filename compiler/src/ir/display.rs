@@ -50,6 +50,7 @@ impl Ir {
             Node::Wrap(Bind(name), body) => format!("bind<{}, {}>", name.0, inner(body)),
             Node::Wrap(Scope, body) => format!("scope<{}>", inner(body)),
             Node::Wrap(Push, body) => format!("stack::push<{}>", inner(body)),
+            Node::Wrap(Origin(_), body) => self.text(*body, context),
             Node::Mark(tag) => format!("mark<{tag}>"),
             Node::Stop => "stop<>".into(),
             Node::Expect(item) => format!("expect<{}>", item.number()),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use pegma_vm::{ByteSet, CharSet, Effects};
 
-use crate::grammar::{Mode, NameId, StackOp};
+use crate::grammar::{ExprId, Mode, NameId, StackOp};
 use crate::target::{Event, Item};
 
 pegma_vm::index_type! {
@@ -87,6 +87,8 @@ pub(crate) enum Wrapper {
     Scope,
     /// Puts its text on the text stack.
     Push,
+    /// Says that it comes from this expression, and does nothing.
+    Origin(ExprId),
 }
 
 /// The operands of a node, as a slice made by `$one` from a single one or `$many` from a list.
@@ -123,7 +125,7 @@ impl Node {
             Set(_) | Class(_) | Literal(_) | Keyword(..) | Words(_) | Span(_) | Scan(_) => {
                 Effects::CONSUMES
             }
-            Wrap(Wrapper::Scope, _) => Effects::CONSUMES,
+            Wrap(Wrapper::Scope | Wrapper::Origin(_), _) => Effects::CONSUMES,
             Wrap(Wrapper::Record(_), _) => Effects::CONSUMES | Effects::LOGS,
             Wrap(Wrapper::Bind(_) | Wrapper::Push, _) => {
                 Effects::CONSUMES | Effects::WRITES_CONTEXT

@@ -249,7 +249,14 @@ impl<'a> Lowering<'a> {
                 let round = [self.part(body), self.probe(|this| this.noting(body))];
                 self.repeat(round, min, max)
             }
-            Kind::Call(rule) => self.call(rule, self.reporting),
+            Kind::Call(rule) => {
+                let call = self.call(rule, self.reporting);
+                if self.target.has_origins {
+                    self.ir.add(Node::Wrap(Origin(id), call))
+                } else {
+                    call
+                }
+            }
             Kind::Capture(capture, body) => {
                 let hides_names = self.grammar.conventions.names_outlive_calls;
                 let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree);

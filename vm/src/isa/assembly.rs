@@ -25,6 +25,8 @@ pub struct Assembly {
     pub tables: Vec<JumpTable>,
     /// The procedures.
     pub symbols: Vec<Symbol>,
+    /// For profiles: calls, each with the compiler's number for the place where it is written.
+    pub origins: Vec<(Label, u32)>,
 }
 
 /// A procedure, for listings and traces.
