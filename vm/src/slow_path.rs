@@ -90,7 +90,9 @@ pub(crate) fn step(
         Instr::Harvest => match scratch.seeds.0.pop().and_then(|seed| seed.growth) {
             Some(growth) => {
                 scratch.context.now = growth.context;
-                reach(Some(replay(growth, at, scratch)?), None)
+                scratch.log.replay(growth.records)?;
+                scratch.meter.skip(growth.end - at);
+                reach(Some(growth.end), None)
             }
             None => reach(None, None),
         },
@@ -98,12 +100,6 @@ pub(crate) fn step(
         section!(inline) => unreachable!("the engines execute `{instr:?}` themselves"),
     };
     scratch.meter.check().map(|()| step)
-}
-
-/// Logs the records of `growth`, and returns its end.
-fn replay(growth: Growth, at: usize, scratch: &mut Scratch) -> Result<usize, Exhausted> {
-    scratch.meter.skip(growth.end - at);
-    scratch.log.replay(growth.records).map(|()| growth.end)
 }
 
 fn seed(
@@ -117,7 +113,9 @@ fn seed(
     Ok(match scratch.seeds.read(rule, at, &mut scratch.meter.fuel) {
         Some(Some(growth)) => {
             scratch.context.replay(growth.context, at, stack.chain(scratch.seeds.contexts()))?;
-            Step { at: replay(growth, at, scratch)?, to: Some(to) }
+            scratch.log.replay(growth.records)?;
+            scratch.meter.skip_briefly(growth.end - at);
+            Step { at: growth.end, to: Some(to) }
         }
         Some(None) => Step { at, to: Some(Label::FAIL) },
         None => {

@@ -43,6 +43,12 @@ impl Meter {
         self.granted -= len as i64;
     }
 
+    /// The same, where they are likely to be given back soon, which then needs no new portion.
+    #[inline]
+    pub(crate) fn skip_briefly(&mut self, len: usize) {
+        self.fuel += len as i64;
+    }
+
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Exhausted> {
         if self.steps() > self.limit { Err(Exhausted::Fuel) } else { Ok(()) }

@@ -57,7 +57,7 @@ impl Memo {
             let gate = &mut self.gates[id];
             (gate.last_key, gate.last) = (key(at), Some(Answer::plain(end, Label::FAIL)));
         }
-        meter.skip(end - read);
+        meter.skip_briefly(end - read);
         // A vector takes many bytes in the time of one step.
         match (end - read) / 8 {
             0 => _ = self.miss(id),
