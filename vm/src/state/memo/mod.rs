@@ -2,8 +2,9 @@
 //! makes time linear.
 //!
 //! Each [site](crate::isa::sites), set and needle has a *gate*. A memoizing run comes here only
-//! through those that are open. A site keeps its last result, and puts the costly ones in a table.
+//! through those that are open. A site keeps its recent results, and puts the costly ones in a table.
 
+mod gate;
 mod results;
 mod runs;
 mod table;
@@ -17,9 +18,11 @@ use super::record::Chunk;
 use crate::Program;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
+use gate::Gate;
+pub(crate) use gate::Opening;
 pub(crate) use results::Machine;
-use table::{Answer, Key, Table};
-use watch::{Change, Watch};
+use table::{Key, Table};
+use watch::Watch;
 
 /// What passing a gate in vain costs, in steps.
 const MISS_COST: i32 = 3;
@@ -54,35 +57,6 @@ impl Pace {
     pub const USUAL: Self = Self { portion: 1 << 11, worth_storing: 128 };
 }
 
-/// Which passes through a gate come to the memo.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u8)]
-pub(crate) enum Opening {
-    Closed,
-    /// Those for which [`Memo::is_due`]. That is enough for linear time, and costs little.
-    Ajar,
-    /// All, so that cheap results are found again too.
-    Wide,
-}
-
-/// What is known of one gate.
-#[derive(Clone)]
-struct Gate {
-    /// What its hits have saved, less what its misses have cost.
-    worth: i32,
-    is_loop: bool,
-    /// It gains the names once a result has changed them.
-    reads: Reads,
-    /// The left-recursive cycles whose seeds it has touched at its own position, a bit for each.
-    cycles: u64,
-    /// The table has nothing for it from this position on.
-    stored_below: usize,
-    /// Of its last result, which is kept only if that is free or has paid.
-    last_key: Key,
-    last_cost: i64,
-    last: Option<Answer>,
-}
-
 /// A result that is being computed.
 #[derive(Clone, Copy)]
 struct Pending {
@@ -108,6 +82,8 @@ pub(crate) struct Memo {
     /// By gate. It is empty until memoizing begins, and then never moves.
     pub(crate) openings: Vec<Opening>,
     gates: Vec<Gate>,
+    /// What their slots have grown by.
+    slot_bytes: usize,
     /// Where the gates of the sets begin, and those of the needles.
     first_set: usize,
     first_needle: usize,
@@ -122,8 +98,6 @@ pub(crate) struct Memo {
     /// No result is known from this position on.
     pub(crate) known_below: usize,
     watch: Watch,
-    /// How many gates were worth keeping open when the last watch began.
-    repeating_before: usize,
 }
 
 impl Memo {
@@ -136,23 +110,12 @@ impl Memo {
     /// Opens the gates as the policy wants them, given that those of `repeating` have repaid it.
     pub(crate) fn begin(&mut self, program: &Program, repeating: &[u32]) {
         let sites = &program.sites().sites;
-        let last_key = Key { at: usize::MAX, gate: 0, context: Snapshot::default() };
-        let gate = |is_loop, reads| Gate {
-            worth: 0,
-            is_loop,
-            reads,
-            cycles: 0,
-            stored_below: 0,
-            last_key,
-            last_cost: 0,
-            last: None,
-        };
         self.first_set = sites.len();
         self.first_needle = self.first_set + program.sets.len();
-        self.gates = sites.iter().map(|site| gate(site.is_loop, site.reads)).collect();
+        self.gates = sites.iter().map(|site| Gate::new(site.is_loop, site.reads)).collect();
         // There is always one, so that a run can tell that memoizing has begun.
         let count = (self.first_needle + program.needles.len()).max(1);
-        self.gates.resize(count, gate(true, Reads::default()));
+        self.gates.resize(count, Gate::new(true, Reads::default()));
         repeating.iter().for_each(|&gate| self.gates[gate as usize].worth = MOST_WORTH / 8);
         self.openings = self.gates.iter().map(|gate| self.opening(gate)).collect();
     }
@@ -178,17 +141,14 @@ impl Memo {
             return;
         }
         let (portion, size) = (self.pace.portion.into(), program.assembly.code.len());
-        let Some(change) = self.watch.review(meter.clock(at), meter.reached, portion, size) else {
+        if !self.watch.review(meter.clock(at), meter.reached, portion, size) {
             return;
-        };
+        }
         if !self.has_begun() {
             self.begin(program, &[]);
         }
         let repeating = self.gates.iter().filter(|gate| gate.worth > 0).count();
-        match change {
-            Change::Begin => self.repeating_before = repeating,
-            Change::End => self.watch.judge(repeating > self.repeating_before),
-        }
+        self.watch.count(repeating);
         for id in 0..self.gates.len() {
             self.gates[id].worth = self.gates[id].worth.max(0);
             self.openings[id] = self.opening(&self.gates[id]);
@@ -260,6 +220,7 @@ impl Memo {
     fn bytes_beside_table(&self) -> usize {
         self.pending.capacity() * size_of::<Pending>()
             + self.gates.len() * size_of::<Gate>()
+            + self.slot_bytes
             + if self.ages.is_empty() { 0 } else { self.table.bytes() / 3 }
     }
 
@@ -269,7 +230,7 @@ impl Memo {
     }
 
     pub(crate) fn chunks(&mut self) -> impl Iterator<Item = &mut Chunk> {
-        let last = self.gates.iter_mut().filter_map(|gate| Some(&mut gate.last.as_mut()?.records));
-        self.table.chunks().chain(last)
+        let slots = self.gates.iter_mut().flat_map(Gate::slots);
+        self.table.chunks().chain(slots.filter_map(|slot| Some(&mut slot.answer.as_mut()?.records)))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::gate::Slot;
 use super::table::{Answer, Key};
 use super::{Gate, Memo, Opening, Pending, Policy};
 use crate::Exhausted;
@@ -57,13 +58,14 @@ impl Memo {
             key.context = Snapshot::default().with(reads, context.now);
         }
         let growing = seeds.cycles_at(at);
-        let gate = &self.gates[site.index()];
+        let gate = &mut self.gates[site.index()];
         if gate.cycles & growing != 0 {
             return Ok(None);
         }
         let (mut answer, mut saved) = (None, 0);
-        if gate.last_key.at == at && gate.last_key.context == key.context {
-            (answer, saved) = (gate.last, gate.last_cost);
+        let slot = gate.slot(at);
+        if slot.at == at && slot.context == key.context {
+            (answer, saved) = (slot.answer, slot.cost);
         }
         let Gate { is_loop, cycles, stored_below, .. } = *gate;
         if answer.is_none()
@@ -88,6 +90,9 @@ impl Memo {
             self.hit(site.index(), saved);
         } else if !self.miss(site.index()) {
             return Ok(None);
+        }
+        if !is_loop && !matches!(self.policy, Policy::Recent(_)) {
+            self.slot_bytes += self.gates[site.index()].adapt(at);
         }
         let clock = meter.clock(at);
         let own_start = clock - self.stored_steps;
@@ -165,9 +170,9 @@ impl Memo {
             if has_records && is_kept {
                 records = log.share(pending.log_len as usize)?;
             }
-            (gate.last_key.at, gate.last_key.context) = (at, before);
-            gate.last_cost = clock - pending.clock;
-            gate.last = is_kept.then_some(Answer { end, exit, records, context: after });
+            let slot = gate.slot(at);
+            (slot.at, slot.context, slot.cost) = (at, before, clock - pending.clock);
+            slot.answer = is_kept.then_some(Answer { end, exit, records, context: after });
             self.known_below = self.known_below.max(at + 1);
             if is_costly {
                 self.stored_steps += own_cost;
@@ -211,10 +216,11 @@ impl Memo {
     #[inline(never)]
     fn age_last(&mut self, site: SiteId) -> Result<(), Exhausted> {
         let gate = &mut self.gates[site.index()];
-        let (Policy::Recent(count @ 2..), Some(answer)) = (self.policy, gate.last) else {
+        let Slot { at, context, answer, .. } = *gate.slot(0);
+        let (Policy::Recent(count @ 2..), Some(answer)) = (self.policy, answer) else {
             return Ok(());
         };
-        let key = Key { gate: site.0, ..gate.last_key };
+        let key = Key { at, gate: site.0, context };
         gate.stored_below = gate.stored_below.max(key.at + 1);
         self.ages.resize_with(self.first_set, VecDeque::new);
         let ages = &mut self.ages[key.gate as usize];

@@ -37,9 +37,9 @@ impl Memo {
         run_to: impl Fn(usize, usize) -> usize,
     ) -> Result<usize, Exhausted> {
         let key = |at| Key { at, gate: id as u32, context: Snapshot::default() };
-        let gate = &self.gates[id];
-        let mut known =
-            gate.last.map(|last| last.end).filter(|&end| gate.last_key.at <= at && at <= end);
+        // These gates have one slot.
+        let last = *self.gates[id].slot(0);
+        let mut known = last.answer.map(|it| it.end).filter(|&end| (last.at..=end).contains(&at));
         let first_block = (at + 1).next_multiple_of(BLOCK);
         let (mut read, mut block) = (at, first_block);
         while known.is_none() {
@@ -54,8 +54,8 @@ impl Memo {
         }
         let end = known.unwrap_or(read);
         if read > at || known.is_none() {
-            let gate = &mut self.gates[id];
-            (gate.last_key, gate.last) = (key(at), Some(Answer::plain(end, Label::FAIL)));
+            let last = self.gates[id].slot(0);
+            (last.at, last.answer) = (at, Some(Answer::plain(end, Label::FAIL)));
         }
         meter.skip_briefly(end - read);
         // A vector takes many bytes in the time of one step.

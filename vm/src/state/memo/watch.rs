@@ -16,12 +16,6 @@ const FIRST_LENGTH: i64 = 2;
 const UNWATCHED_PER_BYTE: i64 = 32;
 const INSTRUCTIONS_PER_STEP: i64 = 16;
 
-/// What a review decides.
-pub(super) enum Change {
-    Begin,
-    End,
-}
-
 #[derive(Default)]
 pub(super) struct Watch {
     pub(super) is_on: bool,
@@ -31,6 +25,8 @@ pub(super) struct Watch {
     credit_doublings: u32,
     length_doublings: u32,
     unwatched: i64,
+    /// The most gates that have been worth keeping open at once.
+    most_repeating: usize,
     /// At the last review.
     clock: i64,
     reached: usize,
@@ -39,14 +35,8 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    /// `size` is the program's number of instructions.
-    pub(super) fn review(
-        &mut self,
-        clock: i64,
-        reached: usize,
-        portion: i64,
-        size: usize,
-    ) -> Option<Change> {
+    /// Returns whether a watch has begun or ended. `size` is the program's number of instructions.
+    pub(super) fn review(&mut self, clock: i64, reached: usize, portion: i64, size: usize) -> bool {
         let work = (clock - std::mem::replace(&mut self.clock, clock)).max(0);
         let progress = (reached - std::mem::replace(&mut self.reached, reached)) as i64;
         let credit = portion * (FIRST_CREDIT << self.credit_doublings);
@@ -57,26 +47,29 @@ impl Watch {
             self.spent += work;
             let length = portion * (FIRST_LENGTH << self.length_doublings);
             if self.spent < length || self.unwatched > allowance {
-                return None;
+                return false;
             }
             (self.is_on, self.spent, self.reached_by_watch) = (false, 0, Some(reached));
-            return Some(Change::End);
+            return true;
         }
         self.unwatched += work;
         self.spent = (self.spent + work - CREDIT_PER_BYTE * progress).max(0);
         if self.spent < credit && self.unwatched <= allowance {
-            return None;
+            return false;
         }
         let is_stuck = self.reached_by_watch.is_some_and(|then| reached - then < 64);
         self.length_doublings = if is_stuck { (self.length_doublings + 1).min(32) } else { 0 };
         (self.is_on, self.spent) = (true, 0);
-        Some(Change::Begin)
+        true
     }
 
-    /// After a watch: whether it turned any site on.
-    pub(super) fn judge(&mut self, has_found: bool) {
-        let most = (MOST_CREDIT / FIRST_CREDIT).ilog2();
-        let doublings = self.credit_doublings;
-        self.credit_doublings = if has_found { doublings / 2 } else { most.min(doublings + 1) };
+    /// Takes the number of gates that are worth keeping open, when a watch has begun or ended.
+    pub(super) fn count(&mut self, repeating: usize) {
+        let has_found = repeating > self.most_repeating;
+        self.most_repeating = self.most_repeating.max(repeating);
+        if !self.is_on && !has_found {
+            let most = (MOST_CREDIT / FIRST_CREDIT).ilog2();
+            self.credit_doublings = most.min(self.credit_doublings + 1);
+        }
     }
 }
