@@ -34,7 +34,6 @@ impl State<'_> {
             let stack = unsafe { std::slice::from_raw_parts_mut(self.stack, self.depth()) };
             self.code.hand_over(stack, memoizing);
             (self.code, self.tables) = (memoizing, memoizing.tables());
-            self.gates = self.scratch.memo.openings.as_ptr();
         }
         Ok(Reply::Continue)
     }

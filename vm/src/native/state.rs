@@ -6,7 +6,7 @@ use super::translation::{Translation, Translations};
 use crate::isa::sites::SiteId;
 use crate::isa::{Label, SetId};
 use crate::state::context::Snapshot;
-use crate::state::memo::Opening;
+use crate::state::memo::{Gate, Opening};
 use crate::{Exhausted, Outcome, Program, Record, Scratch};
 
 /// How native code ends.
@@ -73,7 +73,8 @@ pub(super) struct State<'a> {
     /// Those of the present translation.
     pub(super) tables: *const u8,
     /// By gate.
-    pub(super) gates: *const Opening,
+    pub(super) openings: *const Opening,
+    pub(super) gates: *mut Gate,
     /// A gate that is ajar admits a position below this, or one that exceeds the fuel by `due`.
     pub(super) known_below: *const u8,
     pub(super) due: i64,
@@ -122,7 +123,8 @@ impl<'a> State<'a> {
             context: Snapshot::default(),
             near: input.as_ptr().wrapping_add(scratch.expected.at),
             tables: code.tables(),
-            gates: scratch.memo.openings.as_ptr(),
+            openings: scratch.memo.openings.as_ptr(),
+            gates: scratch.memo.gates.as_mut_ptr(),
             known_below: input.as_ptr_range().end.wrapping_add(1),
             due: 0,
             pending: std::ptr::null(),
@@ -188,7 +190,8 @@ impl<'a> State<'a> {
     /// Tells native code when it must next come to the memo.
     #[inline]
     pub(super) fn await_memo(&mut self) {
-        let Scratch { memo, meter, .. } = &*self.scratch;
+        let Scratch { memo, meter, .. } = &mut *self.scratch;
+        (self.openings, self.gates) = (memo.openings.as_ptr(), memo.gates.as_mut_ptr());
         self.pending = self.stack_top.wrapping_sub(memo.depth()).wrapping_add(1);
         self.known_below = self.input_start.wrapping_add(memo.known_below);
         self.due = memo.due() - meter.steps() - meter.fuel + self.input_start.addr() as i64;
@@ -224,7 +227,7 @@ impl<'a> State<'a> {
             Service::Span => self.span(SetId(operand)),
         };
         self.load();
-        if !matches!(service, Service::GrowLog) {
+        if self.scratch.memo.has_begun() {
             self.await_memo();
         }
         result.unwrap_or_else(|exhausted| {

@@ -12,9 +12,19 @@ impl<'a> Planner<'a> {
         let Some(site) = self.sites.and_then(|sites| sites.hooks[self.address.index()].site) else {
             return;
         };
-        let unknown = self.place();
-        let recall = self.cold([
-            Op::IfNotAdmitted(site.index(), unknown),
+        let (unknown, slow) = (self.place(), self.place());
+        let recall = self.cold([Op::IfNotAdmitted(site.index(), unknown)]);
+        if self.sites.is_some_and(|sites| !sites.sites[site.index()].is_loop) {
+            // After a tail call, the caller's result needs an exit to be completed at.
+            self.cold.extend([
+                Op::IfResultIsPending(slow),
+                Op::ReplayPlain { gate: site.index(), failed: failure(shape), other: slow },
+                Op::Load,
+                Op::Report { has_failed: false },
+            ]);
+        }
+        self.cold.extend([
+            Op::Here(slow),
             Op::Serve(Service::Recall, site.0),
             Op::IfReplied(Reply::Continue, unknown),
             Op::IfReplied(Reply::Miss, failure(shape)),

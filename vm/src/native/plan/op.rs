@@ -143,6 +143,13 @@ pub enum Op<'a> {
     IfGateIsOpen(usize, Place),
     /// Directly after that has jumped: jumps if the gate is ajar and does not admit this pass.
     IfNotAdmitted(usize, Place),
+    /// Replays the recent result of a rule's gate if it is [plain](crate::state::memo::gate::Slot):
+    /// moves past a match, or jumps to `failed`. For any other, or none, jumps to `other`.
+    ReplayPlain {
+        gate: usize,
+        failed: Place,
+        other: Place,
+    },
     /// Jumps if the newest result under way began with the stack as it is now.
     IfResultIsPending(Place),
     /// Directly after a replay: goes to its exit.

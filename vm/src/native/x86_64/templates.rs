@@ -1,11 +1,13 @@
 //! The instructions for each op. The plan has made sure of what each op's text requires.
 
+use std::mem::offset_of;
+
 use super::registers::*;
 use super::runtime::callback;
 use super::{Emitter, Routines};
 use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
 use crate::native::translation::Landing;
-use crate::state::memo::Opening;
+use crate::state::memo::gate::{Gate, Opening, Slot, WIDE_SLOTS};
 
 impl Emitter<'_> {
     pub(super) fn op(&mut self, op: Op<'_>) {
@@ -117,7 +119,7 @@ impl Emitter<'_> {
             Op::IfReplied(reply, to) => asm!(self; cmp ecx, (reply as i32); je to),
             Op::IfNear(to) => asm!(self; cmp pos, [state + field!(near)]; jae to),
             Op::IfGateIsOpen(gate, to) => {
-                asm!(self; mov rcx, [state + field!(gates)]; cmp [rcx + gate as i32], 0_i8; jne to)
+                asm!(self; mov rcx, [state + field!(openings)]; cmp [rcx + gate as i32], 0_i8; jne to)
             }
             Op::IfNotAdmitted(gate, to) => {
                 let admitted = self.code.place();
@@ -126,6 +128,7 @@ impl Emitter<'_> {
                 asm!(self; mov rcx, pos; sub rcx, fuel; cmp rcx, [state + field!(due)]; jl to);
                 asm!(self; label admitted);
             }
+            Op::ReplayPlain { gate, failed, other } => self.replay_plain(gate, failed, other),
             Op::IfResultIsPending(to) => asm!(self; cmp rsp, [state + field!(pending)]; je to),
             Op::Resume => asm!(self; jmp [state + field!(resume)]),
             Op::Exit(code) => asm!(self; mov eax, (code as i32); jmp exit),
@@ -151,6 +154,26 @@ impl Emitter<'_> {
                 asm!(self; test [data + rax * 1 + table], bit; jz to);
             }
         }
+    }
+
+    /// `rdi` is the gate, `rsi` the offset and `rdx` the slot. The match is not paid for, as
+    /// [`Meter::skip_briefly`](crate::state::meter::Meter::skip_briefly) has it.
+    fn replay_plain(&mut self, gate: usize, failed: Place, other: Place) {
+        const { assert!(size_of::<Slot>() == 1 << 6 && WIDE_SLOTS.is_power_of_two()) };
+        let [worth, last, more] =
+            [offset_of!(Gate, worth), offset_of!(Gate, last), offset_of!(Gate, more)]
+                .map(|field| (gate * size_of::<Gate>() + field) as i32);
+        let [at, cost, plain] =
+            [offset_of!(Slot, at), offset_of!(Slot, cost), offset_of!(Slot, plain)]
+                .map(|field| field as i32);
+        let chosen = self.code.place();
+        asm!(self; mov rdi, [state + field!(gates)]; mov rsi, pos; sub rsi, r11);
+        asm!(self; lea rdx, [rdi + last]; mov rcx, [rdi + more]; test rcx, rcx; jz chosen);
+        asm!(self; mov edx, esi; and edx, (WIDE_SLOTS as i32 - 1); shl edx, 6; add rdx, rcx);
+        asm!(self; label chosen; cmp rsi, [rdx + at]; jne other);
+        asm!(self; mov ecx, [rdx + plain]; cmp ecx, (Slot::OTHER); je other);
+        asm!(self; mov edx, [rdx + cost]; add [rdi + worth], rdx; cmp ecx, (Slot::FAILED); je failed);
+        asm!(self; add pos, rcx; add fuel, rcx);
     }
 
     /// Compares all of `bytes` but the first, and leaves the position after them in `rcx`.

@@ -7,7 +7,7 @@ use crate::state::context::Snapshot;
 /// A site that has been passed so often behind its farthest position gets more slots.
 const RETURNS_TO_WIDEN: u32 = 32;
 /// That is one for each position of a few words.
-const WIDE_SLOTS: usize = 64;
+pub(crate) const WIDE_SLOTS: usize = 32;
 
 /// Which passes through a gate come to the memo.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,18 +23,27 @@ pub(crate) enum Opening {
 
 /// A recent result, however cheap. The next one for the same slot takes its place.
 #[derive(Clone, Copy)]
-pub(super) struct Slot {
-    pub(super) at: usize,
+pub(crate) struct Slot {
+    pub(crate) at: usize,
     pub(super) context: Snapshot,
-    pub(super) cost: i64,
+    pub(crate) cost: u32,
+    /// For native code: the length of a rule's short match that has no effects and depends on
+    /// nothing but the position, or [`Slot::FAILED`] for such a failure, or else [`Slot::OTHER`].
+    pub(crate) plain: i32,
     /// Its records are kept only where that has paid.
     pub(super) answer: Option<Answer>,
 }
 
+impl Slot {
+    pub(crate) const FAILED: i32 = -1;
+    pub(crate) const OTHER: i32 = -2;
+    pub(super) const LONGEST_PLAIN: usize = 1 << 10;
+}
+
 #[derive(Clone)]
-pub(super) struct Gate {
+pub(crate) struct Gate {
     /// What its hits have saved, less what its misses have cost.
-    pub(super) worth: i32,
+    pub(crate) worth: i64,
     pub(super) is_loop: bool,
     /// It gains the names once a result has changed them.
     pub(super) reads: Reads,
@@ -46,13 +55,19 @@ pub(super) struct Gate {
     farthest: usize,
     returns: u32,
     /// The only slot, until there are `more`.
-    last: Slot,
-    more: Option<Box<[Slot; WIDE_SLOTS]>>,
+    pub(crate) last: Slot,
+    pub(crate) more: Option<Box<[Slot; WIDE_SLOTS]>>,
 }
 
 impl Gate {
     pub(super) fn new(is_loop: bool, reads: Reads) -> Self {
-        let last = Slot { at: usize::MAX, context: Snapshot::default(), cost: 0, answer: None };
+        let last = Slot {
+            at: usize::MAX,
+            context: Snapshot::default(),
+            cost: 0,
+            plain: Slot::OTHER,
+            answer: None,
+        };
         let (worth, cycles, stored_below, farthest, returns, more) = Default::default();
         Self { worth, is_loop, reads, cycles, stored_below, farthest, returns, last, more }
     }

@@ -4,7 +4,7 @@
 //! Each [site](crate::isa::sites), set and needle has a *gate*. A memoizing run comes here only
 //! through those that are open. A site keeps its recent results, and puts the costly ones in a table.
 
-mod gate;
+pub(crate) mod gate;
 mod results;
 mod runs;
 mod table;
@@ -18,16 +18,15 @@ use super::record::Chunk;
 use crate::Program;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
-use gate::Gate;
-pub(crate) use gate::Opening;
+pub(crate) use gate::{Gate, Opening};
 pub(crate) use results::Machine;
 use table::{Key, Table};
 use watch::Watch;
 
 /// What passing a gate in vain costs, in steps.
-const MISS_COST: i32 = 3;
+const MISS_COST: i64 = 3;
 /// The most that hits count for, so that a gate closes soon after the last one.
-const MOST_WORTH: i32 = 1 << 15;
+const MOST_WORTH: i64 = 1 << 15;
 
 /// Which results are remembered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,7 +80,7 @@ pub(crate) struct Memo {
     pub(crate) limit: usize,
     /// By gate. It is empty until memoizing begins, and then never moves.
     pub(crate) openings: Vec<Opening>,
-    gates: Vec<Gate>,
+    pub(crate) gates: Vec<Gate>,
     /// What their slots have grown by.
     slot_bytes: usize,
     /// Where the gates of the sets begin, and those of the needles.
@@ -158,7 +157,7 @@ impl Memo {
     #[inline]
     fn hit(&mut self, id: usize, saved: i64) {
         let gate = &mut self.gates[id];
-        gate.worth = (i64::from(gate.worth) + saved).min(MOST_WORTH.into()) as i32;
+        gate.worth += saved;
         if gate.worth > 0 {
             self.openings[id] = Opening::Wide;
         }
@@ -168,7 +167,7 @@ impl Memo {
     #[inline]
     fn miss(&mut self, id: usize) -> bool {
         let gate = &mut self.gates[id];
-        gate.worth -= MISS_COST;
+        gate.worth = gate.worth.min(MOST_WORTH) - MISS_COST;
         if gate.worth > 0 {
             return true;
         }

@@ -65,7 +65,7 @@ impl Memo {
         let (mut answer, mut saved) = (None, 0);
         let slot = gate.slot(at);
         if slot.at == at && slot.context == key.context {
-            (answer, saved) = (slot.answer, slot.cost);
+            (answer, saved) = (slot.answer, slot.cost.into());
         }
         let Gate { is_loop, cycles, stored_below, .. } = *gate;
         if answer.is_none()
@@ -151,12 +151,14 @@ impl Memo {
             if self.gates[site.index()].cycles & pending.growing != 0 {
                 continue;
             }
-            let (mut before, mut after) = Default::default();
+            let (mut before, mut after, mut is_contextual) = Default::default();
             if effects.intersects(Effects::CONTEXT) {
                 let Some(contexts) = self.contexts(&pending, has_effects, context)? else {
                     continue;
                 };
-                [before, after] = contexts;
+                let Reads { names, texts } = self.gates[site.index()].reads;
+                ([before, after], is_contextual) =
+                    (contexts, names || texts || contexts[0] != Snapshot::default());
             }
             if is_recent {
                 self.age_last(site)?;
@@ -170,8 +172,17 @@ impl Memo {
             if has_records && is_kept {
                 records = log.share(pending.log_len as usize)?;
             }
+            let is_plain = !has_records && !is_contextual && gate.cycles == 0;
             let slot = gate.slot(at);
-            (slot.at, slot.context, slot.cost) = (at, before, clock - pending.clock);
+            (slot.at, slot.context) = (at, before);
+            slot.cost = (clock - pending.clock).min(u32::MAX.into()) as u32;
+            slot.plain = match exit {
+                Label::FAIL if is_plain => Slot::FAILED,
+                _ if is_plain && has_effects && end - at <= Slot::LONGEST_PLAIN => {
+                    (end - at) as i32
+                }
+                _ => Slot::OTHER,
+            };
             slot.answer = is_kept.then_some(Answer { end, exit, records, context: after });
             self.known_below = self.known_below.max(at + 1);
             if is_costly {
