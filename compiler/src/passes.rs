@@ -21,6 +21,8 @@ macro_rules! passes {
 passes! {
     /// Turns plain direct left recursion into a loop.
     LeftLoops "left-loops",
+    /// Plants no seed for a left-recursive rule that could never read it.
+    Seeds "seeds",
     /// Turns `a b / a c` into `a (b / c)`.
     Factor "factor",
     /// Replaces a call of a small or once-used rule by its body.

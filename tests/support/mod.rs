@@ -13,8 +13,9 @@ use std::path::{Path, PathBuf};
 
 use pegma::{Builder, Engine, Pattern, Text, Tree, Visit};
 
-pub const PASSES: [&str; 18] = [
+pub const PASSES: [&str; 19] = [
     "left-loops",
+    "seeds",
     "factor",
     "inline",
     "sets",

@@ -1,6 +1,7 @@
 //! The fourth stage: lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
 
 mod probes;
+mod seeds;
 
 use pegma_vm::{ByteSet, Effects};
 use rustc_hash::FxHashMap;
@@ -50,6 +51,8 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         reporting: Reporting::Full,
         noting: FxHashMap::default(),
         grows_seeds: false,
+        needs_seed: (analysis.has_left_recursion && target.passes.has(Pass::Seeds))
+            .then(|| seeds::needed(grammar, analysis)),
     };
     if target.goal == Goal::Explain {
         let grows = |rule| analysis.cycle(rule).is_some() && lowering.left_loop(rule).is_none();
@@ -82,6 +85,8 @@ struct Lowering<'a> {
     noting: FxHashMap<ExprId, Id>,
     /// It is known only where there are probes.
     grows_seeds: bool,
+    /// By rule. With `None`, each that is left-recursive does.
+    needs_seed: Option<Vec<bool>>,
 }
 
 impl<'a> Lowering<'a> {
@@ -149,7 +154,9 @@ impl<'a> Lowering<'a> {
                 self.ir.sequence(&items)
             }
             None => {
-                self.ir.procs[self.current.index()].grows = self.analysis.cycle(id).and(Some(id));
+                let needs_seed = self.needs_seed.as_ref().is_none_or(|needs| needs[id.index()]);
+                self.ir.procs[self.current.index()].grows =
+                    self.analysis.cycle(id).and(needs_seed.then_some(id));
                 self.expr(rule.body)
             }
         };
