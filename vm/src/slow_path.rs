@@ -91,7 +91,7 @@ pub(crate) fn step(
             Some(growth) => {
                 scratch.context.now = growth.context;
                 scratch.log.replay(growth.records)?;
-                scratch.meter.skip(growth.end - at);
+                scratch.meter.skip_briefly(growth.end - at);
                 reach(Some(growth.end), None)
             }
             None => reach(None, None),

@@ -38,6 +38,7 @@ impl State<'_> {
         Ok(Reply::Continue)
     }
 
+    #[inline(always)]
     pub(super) fn execute(&mut self, address: Label, saved: *const u8) -> Served {
         let (instr, at) = (&self.program.assembly.code[address.index()], self.at());
         let text = saved.addr().wrapping_sub(self.input_start.addr())..at;
