@@ -70,6 +70,7 @@ pub(super) struct State<'a> {
     pub(super) context: Snapshot,
     /// Where notes of what was expected begin to count.
     pub(super) near: *const u8,
+    pub(super) guesses: *mut [u64; 32],
     /// Those of the present translation.
     pub(super) tables: *const u8,
     /// By gate.
@@ -122,6 +123,7 @@ impl<'a> State<'a> {
             log_capacity: 0,
             context: Snapshot::default(),
             near: input.as_ptr().wrapping_add(scratch.expected.at),
+            guesses: std::ptr::null_mut(),
             tables: code.tables(),
             openings: scratch.memo.openings.as_ptr(),
             gates: scratch.memo.gates.as_mut_ptr(),
@@ -145,7 +147,7 @@ impl<'a> State<'a> {
     /// Takes from the scratch memory what native code keeps for itself.
     #[inline(always)]
     fn load(&mut self) {
-        self.fuel = self.scratch.meter.fuel;
+        (self.fuel, self.guesses) = (self.scratch.meter.fuel, &raw mut self.scratch.guesses);
         if self.program.has_effects {
             let records = &mut self.scratch.log.records;
             self.log = records.as_mut_ptr();

@@ -24,6 +24,9 @@ pub struct Scratch {
     pub(crate) limits: MemoryLimits,
     pub(crate) stack: Vec<MaybeUninit<Frame>>,
     pub(crate) native_stack: native_stack::Stack,
+    /// For native code: a byte for each of some spans, with the length that it had the last time.
+    #[cfg_attr(not(all(feature = "native", target_arch = "x86_64", unix)), expect(dead_code))]
+    pub(crate) guesses: [u64; 32],
     pub(crate) log: Log,
     pub(crate) context: Context,
     pub(crate) memo: Memo,

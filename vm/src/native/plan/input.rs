@@ -7,6 +7,9 @@ use crate::{ByteSet, JumpTable};
 
 /// With more arms than this, a jump through a table beats a chain of tests.
 const MAX_CHAINED_ARMS: usize = 4;
+/// Up to so many instructions, a program is likely to read data, whose fields and indentation keep
+/// their lengths. A larger one gains more from short code than from guessing them.
+const SMALL_PROGRAM: usize = 1_000;
 
 impl<'a> Planner<'a> {
     /// Adds an op that changes the position.
@@ -130,24 +133,28 @@ impl<'a> Planner<'a> {
         self.ops.extend([Op::Branch(test, slow), Op::Here(done)]);
     }
 
-    /// A byte or two by tests, and then a vector at a time.
-    pub(super) fn span(&mut self, id: SetId) {
+    /// A byte or two by tests, and then a vector at a time. One that `has_begun` with the byte before
+    /// may well go on, so no test would be predicted.
+    pub(super) fn span(&mut self, id: SetId, has_begun: bool) {
         let set = self.program.assembly.sets[id.index()];
         let ((routine, vectors), done) = (self.span_routine(id, set), self.place());
         self.load();
-        if set.contains(b' ') && set.len() < 16 {
-            // White space is mostly absent or one byte long, and the same set recurs at many
-            // places.
+        let is_space = set.contains(b' ') && set.len() < 16;
+        let is_small = self.program.assembly.code.len() <= SMALL_PROGRAM;
+        if is_space || set.len() < 128 && !(has_begun && is_small) {
             self.branch_unless(set, done);
+        }
+        if is_space {
+            // White space is mostly absent or one byte long.
             self.moving(Op::Advance);
             self.branch_unless(set, done);
+        }
+        if is_space && !is_small {
             self.ops.push(Op::Call(routine));
         } else {
-            if set.len() < 128 {
-                self.branch_unless(set, done);
-            }
+            self.guesses = self.guesses.wrapping_add(1);
             let more = self.cold([Op::Call(routine), Op::Jump(done)]);
-            self.ops.push(block(vectors, more, more));
+            self.ops.push(block(vectors, is_small.then_some(self.guesses), more, more));
         }
         self.ops.push(Op::Here(done));
         (self.known, self.is_loaded) = (!set, true);
@@ -163,8 +170,8 @@ impl<'a> Planner<'a> {
         // The first vector is read whether the gate is open or not.
         let gate = self.span_gate(id);
         let (early, late) = if self.has_vectors { (None, gate) } else { (gate, None) };
-        let routine =
-            self.cold(early.into_iter().chain([block(vectors, tail, next_block), Op::Return]));
+        let routine = self
+            .cold(early.into_iter().chain([block(vectors, None, tail, next_block), Op::Return]));
         self.cold.extend([Op::Here(next_block), Op::AdvanceBlock]);
         self.cold.extend(late.into_iter().chain([Op::Jump(routine)]));
         self.cold.extend([Op::Here(next_byte), Op::Advance, Op::Here(tail), Op::Load]);
@@ -174,6 +181,6 @@ impl<'a> Planner<'a> {
 }
 
 /// With no vectors, every block is short.
-fn block<'a>(vectors: Option<BlockTest>, short: Place, full: Place) -> Op<'a> {
-    vectors.map_or(Op::Jump(short), |test| Op::Block { test, short, full })
+fn block<'a>(vectors: Option<BlockTest>, guess: Option<u8>, short: Place, full: Place) -> Op<'a> {
+    vectors.map_or(Op::Jump(short), |test| Op::Block { test, guess, short, full })
 }

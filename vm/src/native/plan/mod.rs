@@ -41,6 +41,7 @@ pub fn plan(program: &Program, has_vectors: bool, memoizes: bool) -> Plan<'_> {
         places: shapes.shapes.len(),
         targets: vec![Target::default(); program.assembly.code.len()],
         span_routines: FxHashMap::default(),
+        guesses: 0,
         address: Label::ENTRY,
         known: ByteSet::ALL,
         is_loaded: false,
@@ -92,6 +93,8 @@ struct Planner<'a> {
     /// By address.
     targets: Vec<Target>,
     span_routines: FxHashMap<ByteSet, (Place, Option<BlockTest>)>,
+    /// The number of the last guess. They are used again when they run out.
+    guesses: u8,
     /// Of the instruction in hand.
     address: Label,
     /// The symbol is one of these. May be too many, never too few.
@@ -201,13 +204,13 @@ impl<'a> Planner<'a> {
             Instr::Keyword { literal, class, or } => self.literal(literal, Some(class), or),
             Instr::Words { trie, or } => self.words(trie, or),
             Instr::Class { class, or } => self.class(class, or),
-            Instr::Span { run } => self.span(run),
+            Instr::Span { run } => self.span(run, false),
             Instr::SetSpan { set: id, run, or } => {
                 self.consume(set(id), or);
-                self.span(run);
+                self.span(run, set(id).is_subset(set(run)));
             }
             Instr::SpanSet { run, set: id, or } => {
-                self.span(run);
+                self.span(run, false);
                 self.consume(set(id), or);
             }
             Instr::After { set: id, or } => self.look_back(set(id), or),

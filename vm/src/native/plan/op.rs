@@ -88,8 +88,12 @@ pub enum Op<'a> {
     },
     /// Moves to the first byte of the next vector that is no member, and loads it. Jumps, without
     /// moving, to `short` if too few bytes are left, and to `full` if all are members.
+    ///
+    /// With a `guess`, it keeps the length under that number, and moves by the kept one if they are
+    /// equal. The processor then runs ahead on a prediction, and does not wait for the vector.
     Block {
         test: BlockTest,
+        guess: Option<u8>,
         short: Place,
         full: Place,
     },

@@ -74,7 +74,10 @@ impl Emitter<'_> {
                 asm!(self; mov edx, (count as i32); sub fuel, rdx);
                 asm!(self; mov rcx, pos; sub rcx, r11; cmp rcx, rdx; jb miss; sub pos, rdx);
             }
-            Op::Block { test: members, short, full } => self.block(members, short, full),
+            Op::Block { test: members, guess, short, full } => {
+                self.block(members, short, full);
+                self.pass_members(guess);
+            }
             Op::AdvanceBlock => asm!(self; add pos, 32),
 
             Op::Call(to) => asm!(self; call to),
@@ -202,7 +205,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// It needs AVX2. A shuffle gives 0 for a byte beyond ASCII, which both look-ups rely on.
+    /// Leaves the number of members in `ecx`. It needs AVX2. A shuffle gives 0 for a byte beyond ASCII, which both look-ups rely on.
     fn block(&mut self, BlockTest { lookup, marks_members }: BlockTest, short: Place, full: Place) {
         let (Lookup::LowNibble(first) | Lookup::Nibbles(first, _)) = lookup;
         let first = self.tables.vector(first);
@@ -227,7 +230,17 @@ impl Emitter<'_> {
         } else {
             asm!(self; test ecx, ecx)
         }
-        asm!(self; jz full; rep; bsf ecx, ecx; movzxb eax, [pos + rcx * 1]; add pos, rcx);
+        asm!(self; jz full; rep; bsf ecx, ecx);
+    }
+
+    fn pass_members(&mut self, guess: Option<u8>) {
+        let Some(guess) = guess.map(i32::from) else {
+            return asm!(self; movzxb eax, [pos + rcx * 1]; add pos, rcx);
+        };
+        let same = self.code.place();
+        asm!(self; mov rdi, [state + field!(guesses)]; movzxb edx, [rdi + guess]);
+        asm!(self; cmp ecx, edx; je same; mov edx, ecx; mov [rdi + guess], dl);
+        asm!(self; label same; movzxb eax, [pos + rdx * 1]; add pos, rdx);
     }
 }
 
