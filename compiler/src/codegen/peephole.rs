@@ -101,12 +101,15 @@ fn thread_jumps(assembly: &mut Assembly) {
 fn compact(out: &mut Builder) {
     let assembly = &mut out.assembly;
     let mut is_kept = vec![false; assembly.code.len()];
-    let mut pending = vec![Label::FAIL, Label::ENTRY];
+    let mut pending = Vec::with_capacity(assembly.code.len());
+    pending.extend([Label::ENTRY, Label::FAIL]);
     while let Some(label) = pending.pop() {
-        let instr = assembly.code[label.index()];
-        if !replace(&mut is_kept[label.index()], true) {
-            assembly.for_each_target(instr, |target| pending.push(target));
-            pending.extend(instr.falls_through().then_some(Label(label.0 + 1)));
+        let mut at = label.index();
+        while !replace(&mut is_kept[at], true) {
+            let instr = assembly.code[at];
+            assembly
+                .for_each_target(instr, |to| pending.extend((!is_kept[to.index()]).then_some(to)));
+            at += usize::from(instr.falls_through());
         }
     }
     assembly.symbols.retain(|symbol| is_kept[symbol.address.index()]);
@@ -118,9 +121,12 @@ fn compact(out: &mut Builder) {
     }
     // What is removed takes the address of the next that is kept.
     let last = is_kept.iter().filter(|&&kept| kept).count() - 1;
-    let addresses =
-        is_kept.iter().scan(0, |count, kept| Some(replace(count, *count + usize::from(*kept))));
-    let addresses: Vec<_> = addresses.map(|address| Label::new(address.min(last))).collect();
+    let mut count = 0;
+    let address = |&kept: &bool| {
+        count += usize::from(kept);
+        Label::new((count - usize::from(kept)).min(last))
+    };
+    let addresses: Vec<_> = is_kept.iter().map(address).collect();
     let mut flags = is_kept.iter();
     assembly.code.retain(|_| flags.next().is_some_and(|kept| *kept));
     out.relocate(&addresses);

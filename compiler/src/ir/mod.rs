@@ -64,10 +64,12 @@ impl Ir {
     /// Where a run begins. Nothing calls it.
     pub(crate) const ENTRY: ProcId = ProcId(0);
 
-    pub(crate) fn new() -> Self {
+    /// `size` is that of the grammar, in expressions.
+    pub(crate) fn new(size: usize) -> Self {
+        let nodes = (2 * size).clamp(USUAL_NODES, 1 << 12);
         let mut ir = Self {
-            entries: Vec::with_capacity(USUAL_NODES),
-            ids: FxHashMap::with_capacity_and_hasher(USUAL_NODES, Default::default()),
+            entries: Vec::with_capacity(nodes),
+            ids: FxHashMap::with_capacity_and_hasher(nodes, Default::default()),
             procs: Vec::new(),
         };
         ir.add(Node::Sequence([].into()));
@@ -119,6 +121,11 @@ impl Ir {
         self.procs[id.index()].first = *self.first(body);
         self.procs[id.index()].reads_horizon = self.may(body, Effects::READS_HORIZON);
         self.add(Node::Call(id))
+    }
+
+    /// The number of distinct nodes.
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
     }
 
     pub(crate) fn first(&self, id: Id) -> &First {
@@ -220,11 +227,14 @@ impl Ir {
     pub(crate) fn map_operands(&mut self, id: Id, mut map: impl FnMut(&mut Self, Id) -> Id) -> Id {
         // Most nodes stay as they are, and cost no copy.
         let mut changed: Option<Vec<Id>> = None;
-        for at in 0..self[id].operands().len() {
-            let old = self[id].operands()[at];
+        if self.depth(id) == 1 {
+            return id;
+        }
+        let node = self[id].clone();
+        for (at, &old) in node.operands().iter().enumerate() {
             let new = map(self, old);
             if new != old {
-                changed.get_or_insert_with(|| self[id].operands().to_vec())[at] = new;
+                changed.get_or_insert_with(|| node.operands().to_vec())[at] = new;
             }
         }
         let Some(operands) = changed else { return id };
@@ -233,7 +243,7 @@ impl Ir {
         } else if let Node::Choice(_) = self[id] {
             self.choice(&operands)
         } else {
-            let mut node = self[id].clone();
+            let mut node = node;
             node.operands_mut().copy_from_slice(&operands);
             self.add(node)
         }

@@ -44,7 +44,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         grammar,
         analysis,
         target,
-        ir: Ir::new(),
+        ir: Ir::new(grammar.exprs.len()),
         procs: FxHashMap::default(),
         pending: Vec::new(),
         current: Ir::ENTRY,

@@ -26,13 +26,20 @@ impl Rewriter {
         Self { rule, done: Vec::new() }
     }
 
+    #[inline(always)]
     fn apply(&mut self, ir: &mut Ir, id: Id) -> Id {
-        grow_stack!(self.apply(ir, id));
-        if self.done.len() <= id.index() {
-            self.done.resize(2 * id.index() + 16, None);
+        match self.done.get(id.index()) {
+            Some(&Some(result)) => result,
+            _ => self.rewrite(ir, id),
         }
-        if let Some(result) = self.done[id.index()] {
-            return result;
+    }
+
+    fn rewrite(&mut self, ir: &mut Ir, id: Id) -> Id {
+        if ir.depth(id) > 1 {
+            grow_stack!(self.rewrite(ir, id));
+        }
+        if self.done.len() <= id.index() {
+            self.done.resize(2 * ir.len(), None);
         }
         let rebuilt = ir.map_operands(id, |ir, operand| self.apply(ir, operand));
         let result = (self.rule)(ir, rebuilt);

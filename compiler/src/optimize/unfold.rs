@@ -1,5 +1,7 @@
 //! Factoring through calls. With `B <- X y`, the choice `X z / B` is `X z / X y`, which factors.
 
+use pegma_vm::Effects;
+
 use crate::ir::{Id, Ir, Node};
 
 /// How many calls deep to look for a common head.
@@ -9,7 +11,11 @@ const MAX_COPIED: u32 = 96;
 
 /// Unfolds neighbouring alternatives just as far as makes them begin with the same call.
 pub(super) fn unfold(ir: &mut Ir, id: Id) -> Id {
-    let Node::Choice(alternatives) = ir[id].clone() else { return id };
+    let Node::Choice(alternatives) = &ir[id] else { return id };
+    if !ir.may(id, Effects::CALLS) {
+        return id;
+    }
+    let alternatives = alternatives.clone();
     let mut unfolded = alternatives.to_vec();
     for at in 1..unfolded.len() {
         let (earlier, later) = (unfolded[at - 1], unfolded[at]);

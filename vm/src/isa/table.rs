@@ -43,6 +43,7 @@ macro_rules! instructions {
                 &SPECS[match self { $($(Self::$name { .. } => Opcode::$name as usize,)*)* }]
             }
 
+            #[inline(always)]
             pub(crate) fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
                 match self { $($(Self::$name $({ $($field),* })? => { $($(visit($field.into());)*)? })*)* }
             }

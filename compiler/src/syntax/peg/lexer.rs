@@ -40,7 +40,11 @@ pub(super) fn lex<'a>(
     arena: &'a Bump,
     one_line: bool,
 ) -> Lexed<'a> {
-    let out = Lexed { tokens: Vec::with_capacity(32), problems: Vec::new(), spans_lines: false };
+    let out = Lexed {
+        tokens: Vec::with_capacity((text.len() / 3).clamp(32, 1 << 12)),
+        problems: Vec::new(),
+        spans_lines: false,
+    };
     let mut lexer = Lexer { cursor: Cursor::new(text, source), arena, one_line, out };
     loop {
         lexer.skip_spacing();
