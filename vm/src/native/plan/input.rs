@@ -152,9 +152,11 @@ impl<'a> Planner<'a> {
         if is_space && !is_small {
             self.ops.push(Op::Call(routine));
         } else {
+            // A number has one of a few lengths at random, which is the worst case for a guess.
+            let has_guess = is_small && (is_space || set.len() > 16);
             self.guesses = self.guesses.wrapping_add(1);
             let more = self.cold([Op::Call(routine), Op::Jump(done)]);
-            self.ops.push(block(vectors, is_small.then_some(self.guesses), more, more));
+            self.ops.push(block(vectors, has_guess.then_some(self.guesses), more, more));
         }
         self.ops.push(Op::Here(done));
         (self.known, self.is_loaded) = (!set, true);
