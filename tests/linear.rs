@@ -2,7 +2,7 @@
 
 mod support;
 
-use pegma::{Input, Limit, Limits, Memo, Pattern};
+use pegma::{Input, Limit, Limits, Memo, ParseError, Pattern};
 use support::random::{Generator, Level};
 use support::syntax::Expr;
 
@@ -128,5 +128,77 @@ fn so_is_what_a_failure_gives_back() {
         let limits = Limits::default().steps(200 * letters.len() as u64);
         let pattern = Pattern::builder().limits(limits).compile(text).unwrap();
         assert!(pattern.find(&letters).expect(text).is_none());
+    }
+}
+
+/// The fewest steps, to within a half, under which `input` is checked and any failure explained.
+fn steps_to_validate(pattern: &Pattern, input: &str) -> u64 {
+    let fits = |&steps: &u64| {
+        let result = pattern.with_limits(Limits::default().steps(steps)).validate(input);
+        !matches!(result, Err(ParseError::Limit(_)))
+    };
+    std::iter::successors(Some(1_000), |steps| Some(steps * 3 / 2)).find(fits).unwrap()
+}
+
+#[test]
+fn a_hard_line_is_noticed_where_it_is() {
+    let text = "S <- (E ';')* !.  E <- &T T '?' / T  T <- '(' E ')' / [a-z]+";
+    let (easy, hard) = ("a?;".repeat(300_000), "(".repeat(100) + "x" + &")".repeat(100) + ";");
+    for builder in support::each_engine() {
+        let pattern = builder.compile(text).unwrap();
+        let clean = pattern.measure(&easy.repeat(2)).unwrap();
+        let usage = pattern.measure(&[&*easy, &hard, &easy].concat()).unwrap();
+        assert_eq!(clean.memo_bytes(), 0);
+        assert!((1..50_000).contains(&usage.memo_bytes()), "{usage:?}");
+        assert!(usage.steps() < clean.steps() + 50_000, "{usage:?} against {clean:?}");
+    }
+}
+
+#[test]
+fn contexts_are_memoized() {
+    let indented = |depth: usize| {
+        let lines = (0..depth).map(|level| " ".repeat(level) + "if:\n");
+        lines.chain([" ".repeat(depth) + "x\n"]).collect()
+    };
+    let calls = |depth: usize| "f(".repeat(depth) + "r#'a'#" + &")".repeat(depth);
+    let cases: [(&str, &dyn Fn(usize) -> String); 4] = [
+        (
+            r"F <- i:'' S !.  S <- 'if:\n' B =i 'else' / 'if:\n' B / 'x\n'
+              B <- &(=i ' ') i:' '+ S (=i S)*",
+            &indented,
+        ),
+        (
+            r"F <- S !.  S <- 'if:\n' B stack::peek_all 'else' / 'if:\n' B / 'x\n'
+              B <- stack::peek_all stack::push<' '+> S stack::drop",
+            &indented,
+        ),
+        (r#"E <- T '=' E / T  T <- 'r' h:'#'+ "'" (!("'" =h) .)* "'" =h / 'f(' E ')'"#, &calls),
+        // The content is reached with each open tag as `t`, and never reads it.
+        ("E <- '<' t:[a-z] '>' C '</' =t '>' / '<' [a-z] '>' C  C <- E*", &|n| "<a>".repeat(n * 9)),
+    ];
+    for (text, input) in cases {
+        for builder in support::each_engine().map(|builder| builder.skip_pass("factor")) {
+            let input = input(400);
+            let steps = steps_to_validate(&builder.compile(text).unwrap(), &input);
+            assert!(steps < 50_000 + 60 * input.len() as u64, "{steps} steps for {text}");
+            assert_eq!(builder.compile(text).unwrap().validate(&input), Ok(()));
+            let off = builder.memo(Memo::Off).limits(Limits::default().steps(10 * steps));
+            assert!(off.compile(text).unwrap().matches(&input).is_err(), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_failure_is_explained_from_near_it() {
+    let member = "int f(int x) { return g(x) + 1; }\n";
+    let class = |middle| format!("class A {{{0}{middle}{0}", member.repeat(2_000));
+    for builder in support::each_engine() {
+        let pattern = builder.compile("java::file").unwrap();
+        let clean = steps_to_validate(&pattern, &(class("") + "}"));
+        // At the end, in the middle, and far before the end of an unclosed comment.
+        for input in ["", "int x = ;", "/*"].map(class) {
+            assert!(pattern.validate(&input).is_err());
+            assert!(steps_to_validate(&pattern, &input) < 5 * clean);
+        }
     }
 }

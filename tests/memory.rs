@@ -110,3 +110,19 @@ fn captures_nodes_and_errors_are_handed_over_within_the_limit() {
         }
     }
 }
+
+#[test]
+fn auto_refuses_nothing_that_off_accepts() {
+    let text = "S <- (E ';')* !.  E <- &T T '?' / T  T <- '(' E ')' / [a-z]+";
+    let input = ("(".repeat(6) + "x" + &")".repeat(6) + ";").repeat(2_000);
+    let nodes = 1 + 2_000 * 14;
+    for builder in each_engine() {
+        for limits in [Limits::default().memo(100), Limits::default().results(16 * (nodes + 20))] {
+            let parses = [Memo::Off, Memo::Auto, Memo::Packrat].map(|memo| {
+                let pattern = builder.clone().memo(memo).limits(limits).compile(text).unwrap();
+                pattern.parse(&input).ok().map(|tree| tree.nodes().count())
+            });
+            assert_eq!(parses, [Some(nodes), Some(nodes), None], "{limits:?}");
+        }
+    }
+}

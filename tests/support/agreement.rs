@@ -28,8 +28,11 @@ fn builders(mut rng: Rng, grammar: &Grammar) -> Vec<Builder> {
         let memo = [Memo::Off, Memo::Packrat, Memo::Recent(1), Memo::Recent(3)][rng.usize(..4)];
         builders.extend([
             base.clone().optimize(false).memo(memo),
-            some_passes.memo(memo),
+            some_passes.clone().memo(memo),
+            // Memoizing begins, narrows and begins again at moments that differ with the number.
             base.clone().backtrack_budget(rng.u32(..8)),
+            some_passes.backtrack_budget(rng.u32(..4)),
+            base.clone().memo(Memo::Packrat).backtrack_budget(rng.u32(..16)),
             base,
         ]);
     }
@@ -70,7 +73,8 @@ pub fn check_case(Case { grammar, inputs, seed }: &Case, coverage: &mut Coverage
             let context = || format!("{builder:?}\n{}", pattern.dump());
             check(pattern, input, &evaluation, &context);
         }
-        coverage.memoized += usize::from(patterns[2].0.measure(input).unwrap().memo_bytes() > 0);
+        let switches = |at: usize| patterns[at].0.measure(input).unwrap().memo_bytes() > 0;
+        coverage.memoized += usize::from(switches(2) || switches(3));
     }
 }
 
