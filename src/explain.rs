@@ -32,29 +32,26 @@ pub(crate) fn explain(
     extent: Extent,
     mut first: Runner<'_>,
 ) -> Result<Vec<SyntaxError>, LimitError> {
-    // The first run may have gone past the failure, in a predicate or a described rule.
-    let reached = first.reached();
-    let margin = (reached / 256).max(pattern.programs.settings.pace.portion as usize / 2);
+    // The first run may have gone past the failure, in a predicate or a described rule. Then
+    // nothing is noted, but the probes show how far the parse itself came.
+    let margin = pattern.programs.settings.pace.portion as usize / 8;
+    let mut from = first.reached().saturating_sub(margin);
     drop(first);
-    let mut from = reached.saturating_sub(margin);
-    loop {
-        match explain_from(pattern, input, extent, from)? {
-            Some(errors) => return Ok(errors),
-            None => from = 0,
+    let mut has_retried = false;
+    let (mut runner, outcome) = loop {
+        let mut runner = Runner::new(pattern, Goal::Explain, input);
+        runner.note_from(from);
+        let outcome = runner.run(0)?;
+        let needs_notes = match outcome {
+            Outcome::Matched { end, .. } => !extent.accepts(end, input) && end < from,
+            Outcome::Failed => from > 0,
+            Outcome::Stopped => false,
+        };
+        if !needs_notes || !runner.expected().1.is_empty() {
+            break (runner, outcome);
         }
-    }
-}
-
-/// `None` if the farthest failure lies before the offset `from`.
-fn explain_from(
-    pattern: &Pattern,
-    input: &[u8],
-    extent: Extent,
-    from: usize,
-) -> Result<Option<Vec<SyntaxError>>, LimitError> {
-    let mut runner = Runner::new(pattern, Goal::Explain, input);
-    runner.note_from(from);
-    let outcome = runner.run(0)?;
+        from = if std::mem::replace(&mut has_retried, true) { 0 } else { runner.last_probe() };
+    };
     let mut errors = Errors {
         pattern,
         input,
@@ -83,14 +80,11 @@ fn explain_from(
                 .chain((end >= farthest).then_some(Item::End))
                 .collect(),
         ),
-        _ => return Ok(Some(errors.list)),
+        _ => return Ok(errors.list),
     };
-    if items.is_empty() && from > 0 {
-        return Ok(None);
-    }
     let expected = spell(pattern.programs.grammar(), items);
     errors.add(offset, Cause { expected, label: None }.into());
-    Ok(Some(errors.list))
+    Ok(errors.list)
 }
 
 struct Errors<'a> {

@@ -226,6 +226,10 @@ impl<'a> Runner<'a> {
         self.loan.scratch().expect_from(at);
     }
 
+    pub(crate) fn last_probe(&mut self) -> usize {
+        self.loan.scratch().last_probe()
+    }
+
     pub(crate) fn expected(&mut self) -> (usize, &[u32]) {
         self.loan.scratch().expected()
     }

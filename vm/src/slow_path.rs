@@ -82,9 +82,11 @@ pub(crate) fn step(
         }
         Instr::Drop => check(scratch.context.drop_top(), Label::FAIL),
         Instr::Expect { item } => {
-            scratch.expect(item, at);
+            scratch.expected.note(item, at);
+            scratch.is_dirty = true;
             reach(None, None)
         }
+        Instr::Approach { or } => check(scratch.expected.approach(at), or),
         Instr::Seed { rule, cycle, to } => seed((rule, cycle, to), at, scratch, stack)?,
         Instr::Grow => check(grow(scratch, at)?, Label::FAIL),
         Instr::Harvest => match scratch.seeds.0.pop().and_then(|seed| seed.growth) {

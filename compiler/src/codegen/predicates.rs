@@ -54,7 +54,8 @@ impl Generator<'_> {
     /// A probe of `body`, which is always valid. Its body comes after the procedure.
     ///
     /// ```text
-    ///         near probe          probe:  choice done
+    ///         near probe          probe:  approach or done
+    ///                                     choice done
     /// done:                               <body>
     ///                                     back-commit done
     /// ```
@@ -68,6 +69,7 @@ impl Generator<'_> {
     pub(super) fn probe_bodies(&mut self) {
         while let Some((probe, body, done)) = self.probes.pop() {
             self.out.place(probe);
+            self.out.emit(Instr::Approach { or: done });
             self.out.emit(Instr::Choice { to: done });
             self.emit(body, Site::guarded(ByteSet::ALL));
             self.out.emit(Instr::BackCommit { to: done });

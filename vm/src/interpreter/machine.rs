@@ -404,7 +404,7 @@ pub(super) fn execute<
                     pc = pc.add(1);
                 }
                 Instr::Rejoin => consume!(pos == (*top.sub(1)).pointer, 0, Label::FAIL),
-                Instr::Near { to } => consume!(offset!(pos) < scratch.expected.at, 0, to),
+                Instr::Near { to } => consume!(offset!(pos) < scratch.expected.near, 0, to),
                 Instr::Tick => {
                     pc = pc.add(1);
                     charge!(1, pos);

@@ -127,7 +127,7 @@ instructions! {
         Unbind "unbind" => Extension, Pop(Save), Next, WRITES_CONTEXT;
         /// Puts the text since `save` on the text stack.
         Push "push" => Extension, Pop(Save), Next, WRITES_CONTEXT;
-        /// Jumps unless an `expect` here would be too early to count.
+        /// Jumps wherever `approach` would pass, and now and then before that.
         Near "near" { to: Label } => Extension, Keep, Next;
         /// Counts a step.
         Tick "tick" => Extension, Keep, Next;
@@ -159,6 +159,8 @@ instructions! {
         Slice "slice" { first: u32, bound: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
         /// Empties the text stack.
         Clear "clear" => Extension, Keep, Next, WRITES_CONTEXT;
+        /// Checks that an `expect` here would not be too early to count.
+        Approach "approach" { or: Label } => Extension, Keep, Next;
         /// Notes that `item` was expected here, then fails.
         Expect "expect" { item: u32 } => Extension, Keep, Leave, EXPECTS;
         /// Replays the seed of `rule` and jumps if one is growing here, or plants one.

@@ -51,7 +51,7 @@ impl State<'_> {
         }
         let step = slow_path::step(instr, self.program, self.input, at, self.scratch, stack)?;
         self.move_to(step.at);
-        self.near = self.input_start.wrapping_add(self.scratch.expected.at);
+        self.near = self.input_start.wrapping_add(self.scratch.expected.near);
         Ok(match step.to {
             None => Reply::Continue,
             Some(to) if to != Label::FAIL && matches!(instr, Instr::Seed { .. }) => Reply::Replayed,

@@ -68,7 +68,7 @@ pub(super) struct State<'a> {
     pub(super) log_len: usize,
     pub(super) log_capacity: usize,
     pub(super) context: Snapshot,
-    /// Where notes of what was expected begin to count.
+    /// Where `near` begins to jump.
     pub(super) near: *const u8,
     pub(super) guesses: *mut [u64; 32],
     /// Those of the present translation.
@@ -122,7 +122,7 @@ impl<'a> State<'a> {
             log_len: 0,
             log_capacity: 0,
             context: Snapshot::default(),
-            near: input.as_ptr().wrapping_add(scratch.expected.at),
+            near: input.as_ptr().wrapping_add(scratch.expected.near),
             guesses: std::ptr::null_mut(),
             tables: code.tables(),
             openings: scratch.memo.openings.as_ptr(),

@@ -4,6 +4,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::context::{Context, Roots};
+use super::expected::Expected;
 use super::frame::Frame;
 use super::log::Log;
 use super::memo::Memo;
@@ -35,15 +36,6 @@ pub struct Scratch {
     /// Whether anything has been used that [`Scratch::reset`] must look at.
     pub(crate) is_dirty: bool,
     pub(super) has_refuelled: bool,
-}
-
-/// The items noted by `expect` at the farthest position.
-#[derive(Default)]
-pub(crate) struct Expected {
-    pub(crate) at: usize,
-    items: Vec<u32>,
-    /// By item: one more than the position where it was last added.
-    stamps: Vec<usize>,
 }
 
 impl Scratch {
@@ -83,9 +75,7 @@ impl Scratch {
             self.memo.limit = self.limits.memo;
             self.context.forget_shared();
         }
-        self.expected.at = 0;
-        self.expected.items.clear();
-        self.expected.stamps.clear();
+        self.expected.clear();
         self.log.pool.clear();
         self.is_dirty = false;
     }
@@ -134,23 +124,6 @@ impl Scratch {
         })
     }
 
-    pub(crate) fn expect(&mut self, item: u32, at: usize) {
-        let expected = &mut self.expected;
-        self.is_dirty = true;
-        if at > expected.at {
-            expected.at = at;
-            expected.items.clear();
-        }
-        if at == expected.at {
-            if expected.stamps.len() <= item as usize {
-                expected.stamps.resize(item as usize + 1, 0);
-            }
-            if std::mem::replace(&mut expected.stamps[item as usize], at + 1) != at + 1 {
-                expected.items.push(item);
-            }
-        }
-    }
-
     /// Makes the runs note nothing before the offset `at`.
     pub fn expect_from(&mut self, at: usize) {
         (self.expected.at, self.is_dirty) = (at, true);
@@ -159,6 +132,12 @@ impl Scratch {
     /// The farthest position where `expect` ran, and the items noted there.
     pub fn expected(&self) -> (usize, &[u32]) {
         (self.expected.at, &self.expected.items)
+    }
+
+    /// A position before that of [`Scratch::expect_from`] where a probe was reached, and not far
+    /// before the last such.
+    pub fn last_probe(&self) -> usize {
+        self.expected.last_probe
     }
 
     /// Whether the log of the last run has a [`Record::ERROR`].

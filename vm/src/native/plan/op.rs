@@ -142,7 +142,7 @@ pub enum Op<'a> {
     Serve(Service, u32),
     /// Directly after a service.
     IfReplied(Reply, Place),
-    /// Jumps unless a note here would be too early to count.
+    /// Jumps if `near` would.
     IfNear(Place),
     IfGateIsOpen(usize, Place),
     /// Directly after that has jumped: jumps if the gate is ajar and does not admit this pass.
