@@ -1,5 +1,7 @@
 //! The workloads: grammars, and the inputs that they run on.
 
+mod stand_ins;
+
 use std::path::{Path, PathBuf};
 
 /// The grammars that every engine gets, by name.
@@ -51,17 +53,33 @@ pub fn java_base() -> PathBuf {
     root().join("target/jdk/java.base")
 }
 
-/// The corpora: `PEGMA_CORPORA`, which `benches/run --data` sets.
-pub fn corpora() -> PathBuf {
-    std::env::var_os("PEGMA_CORPORA")
-        .map_or(root().join("../../shared/data/corpora"), PathBuf::from)
+/// The directory of the corpora: `PEGMA_CORPORA`, which `benches/run --data` sets.
+pub fn corpora() -> Option<PathBuf> {
+    std::env::var_os("PEGMA_CORPORA").map(PathBuf::from)
 }
 
-fn read(path: &Path) -> Result<String, String> {
+/// One of the corpora or, without them, a generated text of its format.
+pub fn corpus(name: &str) -> Result<String, String> {
+    match corpora() {
+        Some(directory) => read(&directory.join(name)),
+        None => stand_ins::stand_in(name).ok_or_else(|| format!("nothing stands in for {name}")),
+    }
+}
+
+/// What a report calls a workload. One that is generated must not pass for the corpus.
+pub fn label(workload: &str) -> String {
+    let is_corpus = |(name, grammar): &(&str, &str)| {
+        workload.contains(name) && !["java", "arithmetic"].contains(grammar)
+    };
+    let is_generated = corpora().is_none() && WORKLOADS.iter().any(is_corpus);
+    format!("{}{workload}", if is_generated { "stand-in for " } else { "" })
+}
+
+pub fn read(path: &Path) -> Result<String, String> {
     std::fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))
 }
 
-fn read_tree(directory: &Path) -> Result<Vec<String>, String> {
+pub fn read_tree(directory: &Path) -> Result<Vec<String>, String> {
     let entries = std::fs::read_dir(directory)
         .map_err(|error| format!("{}: {error}", directory.display()))?;
     let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
@@ -79,11 +97,10 @@ pub fn inputs(workload: &str) -> Result<Vec<String>, String> {
         "arithmetic" => arithmetic(1 << 21),
         "exponential" => format!("{}k{}", "<".repeat(30), ">".repeat(30)),
         // One line is cut short.
-        "access.log" => read(&corpora().join(workload))?
-            .split_inclusive('\n')
-            .filter(|line| line.ends_with("\"\n"))
-            .collect(),
-        _ => read(&corpora().join(workload))?,
+        "access.log" => {
+            corpus(workload)?.split_inclusive('\n').filter(|line| line.ends_with("\"\n")).collect()
+        }
+        _ => corpus(workload)?,
     }])
 }
 

@@ -62,7 +62,13 @@ impl Results {
         value: f64,
         unit: &'static str,
     ) {
-        self.rows.push(Row { section, workload: workload.into(), engine, value, unit });
+        self.rows.push(Row {
+            section,
+            workload: pegma_benches::label(workload),
+            engine,
+            value,
+            unit,
+        });
     }
 
     pub fn race(

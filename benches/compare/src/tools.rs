@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use pegma_benches::{corpora, derived, java_base, root};
+use pegma_benches::{corpus, derived, java_base, root};
 
 use crate::measure::{Contender, Sample, kibibytes};
 use crate::results::{Results, Unit};
@@ -72,14 +72,12 @@ const REPLACEMENTS: [Job; 3] = [
 fn input(names: &[&str]) -> std::io::Result<PathBuf> {
     let Some(first) = names.first() else { return java_base().canonicalize() };
     let path = derived().join(format!("large-{first}"));
-    if !path.exists() {
-        let once = names
-            .iter()
-            .map(|name| std::fs::read(corpora().join(name)))
-            .collect::<Result<Vec<_>, _>>()?
-            .concat();
-        let once = once.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&once);
-        std::fs::write(&path, once.repeat(INPUT_BYTES.div_ceil(once.len())))?;
+    let once: Result<String, _> = names.iter().map(|name| corpus(name)).collect();
+    let once = once.map_err(std::io::Error::other)?;
+    let once = once.strip_prefix('\u{FEFF}').unwrap_or(&once);
+    let copies = INPUT_BYTES.div_ceil(once.len());
+    if !path.metadata().is_ok_and(|file| file.len() == (copies * once.len()) as u64) {
+        std::fs::write(&path, once.repeat(copies))?;
     }
     Ok(path)
 }
