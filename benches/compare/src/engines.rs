@@ -39,7 +39,7 @@ pub fn recognizer<'a>(
 }
 
 /// A file of `texts` for the programs in `harness/`.
-fn pack(name: &str, texts: &[String]) -> std::path::PathBuf {
+pub fn pack(name: &str, texts: &[String]) -> std::path::PathBuf {
     let path = derived().join(format!("{name}.inputs"));
     std::fs::write(&path, texts.join("\0") + "\0").expect("the target directory is writable");
     path
@@ -102,8 +102,52 @@ pub fn recognizers<'a>(name: &str, texts: &'a [String]) -> Vec<Contender<'a>> {
         all.push(over("serde_json", texts, |text, _| {
             serde_json::from_str::<serde::de::IgnoredAny>(text).ok().map(|_| text.len())
         }));
+        // It parses in place, so it gets a copy. Its buffers are kept from one pass to the next.
+        let (mut copy, mut buffers) = (Vec::new(), simd_json::Buffers::default());
+        let mut spare = Some(simd_json::Tape::null());
+        all.push(over("simd-json", texts, move |text, _| {
+            text.as_bytes().clone_into(&mut copy);
+            let mut tape = spare.take()?.reset();
+            simd_json::fill_tape(&mut copy, &mut buffers, &mut tape).ok()?;
+            spare = Some(tape.reset());
+            Some(text.len())
+        }));
     }
     all
+}
+
+/// The two build different trees, so the answer is the number of bytes parsed with no error.
+pub fn against_tree_sitter<'a>(name: &str, texts: &'a [String]) -> Option<Vec<Contender<'a>>> {
+    let languages = [("json", tree_sitter_json::LANGUAGE), ("java", tree_sitter_java::LANGUAGE)];
+    let (_, language) = languages.into_iter().find(|language| language.0 == name)?;
+    let mut parser = tree_sitter::Parser::new();
+    parser.set_language(&language.into()).expect("the versions agree");
+    let (engine, pattern) = patterns(Pattern::builder(), &grammar(name)).next()?;
+    Some(vec![
+        over(engine, texts, move |text, _| pattern.parse(text).ok().map(|_| text.len())),
+        over("tree-sitter", texts, move |text, _| {
+            parser
+                .parse(text, None)
+                .filter(|tree| !tree.root_node().has_error())
+                .map(|_| text.len())
+        }),
+    ])
+}
+
+/// The answer is the outline's length.
+pub fn outline_printer<'a>(name: &str, text: &'a str) -> Contender<'a> {
+    struct Counter(usize);
+    impl std::fmt::Write for Counter {
+        fn write_str(&mut self, text: &str) -> std::fmt::Result {
+            self.0 += std::hint::black_box(text).len();
+            Ok(())
+        }
+    }
+    let tree = Pattern::compile(&grammar(name)).ok().and_then(|pattern| pattern.parse(text).ok());
+    Contender::new("pegma", move |_| {
+        let mut counter = Counter(0);
+        std::fmt::write(&mut counter, format_args!("{}", tree.as_ref()?)).ok().map(|()| counter.0)
+    })
 }
 
 fn tree_builder<'a>(

@@ -94,7 +94,7 @@ pub fn run_alone(grammar: &str, path: &str) {
 }
 
 /// The cost of `texts[1]`, which is ten times as long, as a multiple of that of `texts[0]`.
-fn growth(results: &mut Results, name: &str, grammar: &str, texts: [String; 2]) {
+pub fn growth(results: &mut Results, name: &str, grammar: &str, texts: [String; 2]) {
     let pattern = &Pattern::compile(grammar).expect("the grammar compiles");
     let matcher = |text: &String| {
         let path = derived().join(format!("growth-{}", text.len()));

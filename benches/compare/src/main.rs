@@ -1,10 +1,13 @@
 //! The comparison with other engines. `benches/run` builds what it needs and starts it.
 
+mod cliffs;
 mod engines;
+mod foreign;
 mod guarantees;
 mod measure;
 mod parsing;
 mod ratios;
+mod release;
 mod results;
 mod tools;
 
@@ -25,12 +28,22 @@ fn main() -> std::io::Result<()> {
 fn compare(filters: &[String]) -> std::io::Result<()> {
     let mut results = Results { filter: filters.join(","), ..Results::default() };
     parsing::run(&mut results);
+    foreign::run(&mut results);
+    release::run(&mut results);
+    cliffs::run(&mut results);
     guarantees::run(&mut results);
     tools::run(&mut results);
 
     let skipped: String =
         results.skipped.iter().map(|line| format!("\n- No result for {line}")).collect();
-    let report = format!("{}{}{skipped}\n", ratios::table(&results), results.tables());
+    let inputs = match pegma_benches::corpora() {
+        Some(_) => "The data and text are the corpora of `--data`.",
+        None => "There was no `--data`, so the data and text are generated stand-ins.",
+    };
+    let sources = "Java is from Debian's openjdk-17-source, jQuery and Bootstrap are from its libjs \
+        packages, and the foreign grammars and OpenZeppelin are from npm and crates.io.";
+    let report =
+        format!("{inputs} {sources}\n\n{}{}{skipped}\n", ratios::table(&results), results.tables());
     let directory = pegma_benches::root().join("target/results");
     std::fs::create_dir_all(&directory)?;
     for (name, text) in [

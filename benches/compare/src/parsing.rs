@@ -103,6 +103,18 @@ pub fn run(results: &mut Results) {
             None => {}
         }
     }
+    for (workload, name) in &WORKLOADS[..4] {
+        if let Some(texts) = load(results, "tree-sitter", workload)
+            && let Some(contenders) = engines::against_tree_sitter(name, &texts)
+        {
+            results.race("tree-sitter", workload, speed_of(&texts), contenders);
+        }
+    }
+    for (workload, name) in &WORKLOADS[..3] {
+        let Some(texts) = load(results, "printing", workload) else { continue };
+        let printer = engines::outline_printer(name, &texts[0]);
+        results.race("printing", workload, speed_of(&texts), vec![printer]);
+    }
     if let Some(texts) = load(results, "captures", "access.log") {
         let lines: Vec<_> = texts[0].lines().map(String::from).collect();
         let mut contenders = engines::field_extractors(&lines);

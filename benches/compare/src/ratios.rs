@@ -1,6 +1,7 @@
 //! The ratios that sum up a run.
 
 use crate::engines::{INTERPRETER, NATIVE};
+use crate::release::RELEASE;
 use crate::results::{Results, rounded};
 
 /// What is compared, the section, its chosen workloads, and the two engines.
@@ -14,10 +15,16 @@ fn json(workload: &str) -> bool {
     workload.ends_with(".json")
 }
 
-const RATIOS: [Ratio; 20] = [
+fn jquery(workload: &str) -> bool {
+    workload.ends_with("jquery.js")
+}
+
+const RATIOS: [Ratio; 33] = [
     ("recognition", "recognize", all, NATIVE, "rust-peg"),
     ("JSON", "recognize", json, NATIVE, "serde_json"),
     ("JSON", "recognize", json, NATIVE, "PCRE2 JIT"),
+    ("JSON", "recognize", json, NATIVE, "simd-json"),
+    ("JSON and Java trees", "tree-sitter", all, NATIVE, "tree-sitter"),
     ("log fields", "captures", all, NATIVE, "PCRE2 JIT"),
     ("trees", "tree", all, NATIVE, "pest"),
     ("recognition", "recognize", all, INTERPRETER, "LPeg"),
@@ -27,6 +34,7 @@ const RATIOS: [Ratio; 20] = [
     ("trees", "tree", all, "pegma on .pest", "pest"),
     ("trees", "tree", all, "pegma on .pest", "pest_vm"),
     ("compiling Java", "compile", |name| name == "java", INTERPRETER, "LPeg"),
+    ("compiling JSON", "compile", |name| name == "json", INTERPRETER, "LPeg"),
     ("compiling one line", "one-line", |name| name.starts_with("compile"), "pegma", "regex"),
     ("a warm match of 20 bytes", "one-line", |name| name.starts_with("match"), "pegma", "regex"),
     ("JSON and Java", "memo", all, "auto", "off"),
@@ -35,6 +43,16 @@ const RATIOS: [Ratio; 20] = [
     ("find with captures", "find", |name| name == "three log fields", "pegma", "ripgrep"),
     ("replace", "replace", all, "pegma", "sd"),
     ("recognition", "recognize", all, NATIVE, "peg/leg"),
+    ("foreign grammars", "foreign", all, "pegma", "Peggy with its cache"),
+    ("foreign grammars", "foreign", all, "pegma", "Peggy"),
+    ("foreign grammars", "foreign", all, "pegma", RELEASE),
+    ("their trees", "foreign tree", all, "pegma", RELEASE),
+    ("JavaScript on jQuery", "foreign", jquery, "pegma", RELEASE),
+    ("its tree", "foreign tree", jquery, "pegma", RELEASE),
+    ("recognition", "release", all, "pegma", RELEASE),
+    ("JSON and Java under packrat", "release packrat", all, "pegma", RELEASE),
+    ("a hard line in 100 MB", "hard line", all, "with it", "without"),
+    ("an error at the end", "error at the end", all, "wrong", "right"),
 ];
 
 pub fn table(results: &Results) -> String {
