@@ -35,7 +35,7 @@ pub enum Memo {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The interpreter, until the input so far repays native code and that is available.
+    /// The interpreter, until the work so far repays native code and that is available.
     #[default]
     Auto,
     /// Always the interpreter.

@@ -17,6 +17,8 @@ const NATIVE_SETUP_BYTES: usize = 32 << 10;
 const NATIVE_BYTES_PER_INSTRUCTION: usize = 100;
 /// What starting a run costs, in bytes of input.
 const RUN_BYTES: usize = 16;
+/// What a step counts for. A grammar that backtracks does far more than its input's length shows.
+const STEP_BYTES: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -137,10 +139,10 @@ impl Executable {
         start: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
-        let repaid = || self.native_if_repaid(input.len() - start);
-        match self.native.get().map_or_else(repaid, Option::as_ref) {
-            Some(native) => native.run(input, start, scratch),
-            None => self.program.interpret(input, start, scratch),
+        match self.native.get() {
+            Some(Some(native)) => native.run(input, start, scratch),
+            Some(None) => self.program.interpret(input, start, scratch),
+            None => self.interpret_until_repaid(input, start, scratch),
         }
     }
 
@@ -165,14 +167,26 @@ impl Executable {
         }
     }
 
-    fn native_if_repaid(&self, len: usize) -> Option<&Native> {
+    /// A run that turns out to repay a translation begins again natively. It loses no more time than
+    /// that takes, and keeps what it has remembered.
+    fn interpret_until_repaid(
+        &self,
+        input: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
         // A count lost between threads only delays the translation.
-        match self.bytes_to_interpret.load(Relaxed).checked_sub(len + RUN_BYTES) {
-            Some(left) => {
-                self.bytes_to_interpret.store(left, Relaxed);
-                None
-            }
-            None => self.native.get_or_init(|| Native::new(self.program.clone())).as_ref(),
+        let (len, steps) = (input.len() - start + RUN_BYTES, scratch.steps());
+        if let Some(left) = self.bytes_to_interpret.load(Relaxed).checked_sub(len)
+            && let Some(outcome) =
+                self.program.interpret_within((left / STEP_BYTES) as u64, input, start, scratch)
+        {
+            let spent = scratch.steps().saturating_sub(steps) as usize;
+            self.bytes_to_interpret
+                .store(left.saturating_sub(spent.saturating_mul(STEP_BYTES)), Relaxed);
+            return outcome;
         }
+        self.native.get_or_init(|| Native::new(self.program.clone()));
+        self.run(input, start, scratch)
     }
 }

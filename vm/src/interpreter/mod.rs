@@ -41,6 +41,27 @@ impl Program {
         })
     }
 
+    /// As [`Program::interpret`], but it gives up after about so many `steps`, and takes them off
+    /// the count again. What it has remembered stays.
+    pub fn interpret_within(
+        &self,
+        steps: u64,
+        input: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Option<Result<Outcome, Exhausted>> {
+        let before = scratch.meter;
+        scratch.meter.limit = before.limit.min(before.steps().saturating_add_unsigned(steps));
+        let outcome = self.interpret(input, start, scratch);
+        let was_lower = std::mem::replace(&mut scratch.meter.limit, before.limit) < before.limit;
+        if was_lower && outcome == Err(Exhausted::Fuel) {
+            // What has been reached never goes back.
+            (scratch.meter, scratch.meter.reached) = (before, scratch.meter.reached);
+            return None;
+        }
+        Some(outcome)
+    }
+
     /// Interprets the program on `input`, from the offset `start`.
     ///
     /// # Panics

@@ -18,11 +18,11 @@ mod state;
 mod translation;
 mod x86_64;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use crate::{Exhausted, Outcome, Program, Scratch};
 use state::State;
-use translation::{Translation, Translations};
+use translation::Translations;
 
 /// A program as machine code.
 pub struct Native {
@@ -38,11 +38,12 @@ impl Native {
         code::probe().map_err(|error| format!("executable memory is refused: {error}"))
     }
 
-    /// Translates `program`. `None` leaves it to the interpreter: if [`Native::probe`] would fail,
-    /// or if there is too much native code.
+    /// `None` where this process must not run native code. A run translates `program` if that has
+    /// not been done, and is interpreted if there is too much native code.
     pub fn new(program: Arc<Program>) -> Option<Self> {
-        let plain = Translation::new(&program, false)?;
-        Some(Self { translations: Translations { plain, memoizing: OnceLock::new() }, program })
+        x86_64::obstacle()
+            .is_none()
+            .then(|| Self { program, translations: Translations::default() })
     }
 
     /// Does what [`Program::interpret`] does.
@@ -58,10 +59,7 @@ impl Native {
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
         let Self { program, translations } = self;
-        let code = match scratch.memo.has_begun() {
-            true => translations.memoizing(program),
-            false => Some(&translations.plain),
-        };
+        let code = translations.get(program, scratch.memo.has_begun());
         let limit = scratch.limits.stack;
         let Some(code) = code.filter(|code| scratch.native_stack.prepare(code.overdraft, limit))
         else {

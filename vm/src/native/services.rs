@@ -25,8 +25,8 @@ impl State<'_> {
     /// If that begins memoizing, the run goes on in the translation that can.
     pub(super) fn refuel(&mut self, reached: *const u8) -> Served {
         self.scratch.refuel(self.program, self.offset(reached), self.at())?;
-        if self.scratch.memo.has_begun() && std::ptr::eq(self.code, &self.translations.plain) {
-            let Some(memoizing) = self.translations.memoizing(self.program) else {
+        if self.scratch.memo.has_begun() && !self.code.memoizes {
+            let Some(memoizing) = self.translations.get(self.program, true) else {
                 self.needs_interpreter = true;
                 return Err(Exhausted::Memo);
             };

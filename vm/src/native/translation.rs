@@ -1,5 +1,7 @@
 //! One translation of a program, and how a run moves from one into another.
 
+use std::sync::OnceLock;
+
 use super::code::{Code, Permit};
 use super::{plan, x86_64};
 use crate::Program;
@@ -29,17 +31,25 @@ pub(super) struct Translation {
     landings: Vec<Landing>,
     exits: Vec<usize>,
     pub(super) overdraft: usize,
+    pub(super) memoizes: bool,
 }
 
 impl Translation {
     /// `None` if this process may have no more native code.
-    pub(super) fn new(program: &Program, memoizes: bool) -> Option<Self> {
-        let permit = Permit::take().filter(|_| x86_64::obstacle().is_none())?;
+    fn new(program: &Program, memoizes: bool) -> Option<Self> {
+        let permit = Permit::take()?;
         let has_vectors = crate::Vectors::detect().is_some();
         let plan = plan::plan(program, has_vectors, memoizes);
         let overdraft = plan.overdraft;
         let Emitted { bytes, tables, landings, exits } = x86_64::emit(program, plan, has_vectors)?;
-        Some(Self { code: Code::new(&bytes, permit).ok()?, tables, landings, exits, overdraft })
+        Some(Self {
+            code: Code::new(&bytes, permit).ok()?,
+            tables,
+            landings,
+            exits,
+            overdraft,
+            memoizes,
+        })
     }
 
     #[inline]
@@ -69,14 +79,13 @@ impl Translation {
     }
 }
 
-/// The plain translation, and the memoizing one, which is made when a run first needs it.
-pub(super) struct Translations {
-    pub(super) plain: Translation,
-    pub(super) memoizing: std::sync::OnceLock<Option<Translation>>,
-}
+/// The plain translation and the memoizing one, each made when a run first needs it.
+#[derive(Default)]
+pub(super) struct Translations([OnceLock<Option<Translation>>; 2]);
 
 impl Translations {
-    pub(super) fn memoizing(&self, program: &Program) -> Option<&Translation> {
-        self.memoizing.get_or_init(|| Translation::new(program, true)).as_ref()
+    #[inline]
+    pub(super) fn get(&self, program: &Program, memoizes: bool) -> Option<&Translation> {
+        self.0[usize::from(memoizes)].get_or_init(|| Translation::new(program, memoizes)).as_ref()
     }
 }

@@ -5,13 +5,13 @@
 
 use crate::Exhausted;
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Meter {
     /// What is left of the present portion.
     pub(crate) fuel: i64,
     /// All portions so far, less the bytes that were passed without reading them.
     granted: i64,
-    limit: i64,
+    pub(crate) limit: i64,
     portion: i64,
     /// A position that has been reached, and is seldom far behind the farthest.
     pub(crate) reached: usize,

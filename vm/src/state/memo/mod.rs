@@ -24,7 +24,7 @@ use table::{Key, Table};
 use watch::Watch;
 
 /// What passing a gate in vain costs, in steps.
-const MISS_COST: i64 = 3;
+const MISS_COST: i64 = 5;
 /// The most that hits count for, so that a gate closes soon after the last one.
 const MOST_WORTH: i64 = 1 << 15;
 
