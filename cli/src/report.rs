@@ -120,9 +120,14 @@ pub fn for_file(name: &str, result: Status) -> Status {
     }
 }
 
-/// After nothing has matched: the warnings that may explain why.
+/// After nothing has matched: the warnings that may explain why. For a long grammar, finding them
+/// would take longer than parsing a large file, so those are left to `check`.
 pub fn likely_causes(pattern: &Pattern) {
     const MAX_SHOWN: usize = 3;
+    const MAX_GRAMMAR_BYTES: usize = 4 << 10;
+    if pattern.as_str().len() > MAX_GRAMMAR_BYTES {
+        return;
+    }
     let problems = workbench::check(pattern, Checks::default());
     let causes = problems
         .iter()
