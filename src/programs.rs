@@ -167,8 +167,8 @@ impl Executable {
         }
     }
 
-    /// A run that turns out to repay a translation begins again natively. It loses no more time than
-    /// that takes, and keeps what it has remembered.
+    /// A run that turns out to repay a translation begins again natively. It loses no more time
+    /// than that takes, and keeps what it has remembered.
     fn interpret_until_repaid(
         &self,
         input: &[u8],

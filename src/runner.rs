@@ -130,8 +130,8 @@ impl<'a> Runner<'a> {
         outcome.or_else(|exhausted| self.run_without_memoizing(exhausted))
     }
 
-    /// The last resort when what [`Memo::Auto`] remembers has used up some memory, so that it refuses
-    /// nothing that [`Memo::Off`] accepts. If that fails too, the first error stands.
+    /// The last resort when what [`Memo::Auto`] remembers has used up some memory, so that it
+    /// refuses nothing that [`Memo::Off`] accepts. If that fails too, the first error stands.
     #[cold]
     fn run_without_memoizing(&mut self, exhausted: Exhausted) -> Result<Outcome, LimitError> {
         let error = self.error(exhausted);

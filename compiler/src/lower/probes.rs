@@ -50,8 +50,8 @@ impl Lowering<'_> {
         self.probe(|this| this.noting(item))
     }
 
-    /// `round*`, given its probe. Only the round that fails needs that: what an earlier one notes at
-    /// its start is passed by the next failure. A seed, though, can fail without a note.
+    /// `round*`, given its probe. Only the round that fails needs that: what an earlier one notes
+    /// at its start is passed by the next failure. A seed, though, can fail without a note.
     pub(super) fn star(&mut self, round: Id, probe: Id) -> Id {
         let items = if probe != Ir::EMPTY && self.grows_seeds {
             let round = self.ir.sequence(&[round, probe]);

@@ -14,7 +14,8 @@ enum Callers {
 /// By rule: whether it could read its own seed. May say yes where it could not.
 ///
 /// Take `Sub` in `E <- Sub / N`, `Sub <- E '-' N`. If only `E` calls it, and only at its own start,
-/// then `E` is under way wherever `Sub` is, and answers from its seed before it could call it again.
+/// then `E` is under way wherever `Sub` is, and answers from its seed before it could call it
+/// again.
 pub(super) fn needed(grammar: &Grammar, analysis: &Analysis) -> Vec<bool> {
     let mut callers = vec![Callers::None; grammar.rules.len()];
     callers[grammar.start.index()] = Callers::Other;

@@ -49,7 +49,8 @@ fn excluded_chars(ir: &Ir, id: Id) -> Option<CharSet> {
     chars_starting_with(!set).filter(|_| set.has_end())
 }
 
-/// Turns each long stretch of literals in a choice, or of keywords with one check after them, into a trie.
+/// Turns each long stretch of literals in a choice, or of keywords with one check after them, into
+/// a trie.
 pub(super) fn trie(ir: &mut Ir, id: Id) -> Id {
     let Node::Choice(alternatives) = ir[id].clone() else { return id };
     if alternatives.len() < MIN_WORDS {

@@ -67,8 +67,9 @@ impl Native {
         };
         let mut state = State::new(program, (translations, code), input, start, scratch);
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
-        // function. It reads only the input and that program's tables, and writes only the gates, the
-        // guesses, the log within the bounds that `state` gives, and the stack, which has room for its overdraft.
+        // function. It reads only the input and that program's tables, and writes only the gates,
+        // the guesses, the log within the bounds that `state` gives, and the stack, which has room
+        // for its overdraft.
         let exit =
             unsafe { std::mem::transmute::<*const u8, x86_64::Entry>(code.start())(&mut state) };
         state.finish(exit, start)

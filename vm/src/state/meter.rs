@@ -37,7 +37,8 @@ impl Meter {
         self.steps() + at as i64
     }
 
-    /// Notes a move over `len` bytes that were not read, so that giving them back will cost nothing.
+    /// Notes a move over `len` bytes that were not read, so that giving them back will cost
+    /// nothing.
     #[inline]
     pub(crate) fn skip(&mut self, len: usize) {
         self.granted -= len as i64;

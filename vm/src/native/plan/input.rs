@@ -133,8 +133,8 @@ impl<'a> Planner<'a> {
         self.ops.extend([Op::Branch(test, slow), Op::Here(done)]);
     }
 
-    /// A byte or two by tests, and then a vector at a time. One that `has_begun` with the byte before
-    /// may well go on, so no test would be predicted.
+    /// A byte or two by tests, and then a vector at a time. One that `has_begun` with the byte
+    /// before may well go on, so no test would be predicted.
     pub(super) fn span(&mut self, id: SetId, has_begun: bool) {
         let set = self.program.assembly.sets[id.index()];
         let ((routine, vectors), done) = (self.span_routine(id, set), self.place());

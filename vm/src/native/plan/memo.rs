@@ -1,5 +1,5 @@
-//! What the memoizing translation adds: a gate at each site, and a check at each exit. It changes no
-//! frame, so a run can move into it from the plain one.
+//! What the memoizing translation adds: a gate at each site, and a check at each exit. It changes
+//! no frame, so a run can move into it from the plain one.
 
 use super::{Op, Planner, failure};
 use crate::isa::verify::ShapeId;

@@ -65,7 +65,8 @@ impl Tables {
         offset as i32
     }
 
-    /// Puts the tables after the code, and returns where. `None` if all is then too large for 32-bit offsets.
+    /// Puts the tables after the code, and returns where. `None` if all is then too large for
+    /// 32-bit offsets.
     pub(super) fn append_to(mut self, code: &mut Assembler) -> Option<usize> {
         let base = code.bytes.len().next_multiple_of(64);
         i32::try_from(base + self.bytes.len()).ok()?;

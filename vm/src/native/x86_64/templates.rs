@@ -122,7 +122,8 @@ impl Emitter<'_> {
             Op::IfReplied(reply, to) => asm!(self; cmp ecx, (reply as i32); je to),
             Op::IfNear(to) => asm!(self; cmp pos, [state + field!(near)]; jae to),
             Op::IfGateIsOpen(gate, to) => {
-                asm!(self; mov rcx, [state + field!(openings)]; cmp [rcx + gate as i32], 0_i8; jne to)
+                asm!(self; mov rcx, [state + field!(openings)]);
+                asm!(self; cmp [rcx + gate as i32], (Opening::Closed as i8); jne to);
             }
             Op::IfNotAdmitted(gate, to) => {
                 let admitted = self.code.place();
@@ -175,8 +176,8 @@ impl Emitter<'_> {
         asm!(self; mov edx, esi; and edx, (WIDE_SLOTS as i32 - 1); shl edx, 6; add rdx, rcx);
         asm!(self; label chosen; cmp rsi, [rdx + at]; jne other);
         asm!(self; mov ecx, [rdx + plain]; cmp ecx, (Slot::OTHER); je other);
-        asm!(self; mov edx, [rdx + cost]; add [rdi + worth], rdx; cmp ecx, (Slot::FAILED); je failed);
-        asm!(self; add pos, rcx; add fuel, rcx);
+        asm!(self; mov edx, [rdx + cost]; add [rdi + worth], rdx);
+        asm!(self; cmp ecx, (Slot::FAILED); je failed; add pos, rcx; add fuel, rcx);
     }
 
     /// Compares all of `bytes` but the first, and leaves the position after them in `rcx`.
@@ -205,7 +206,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Leaves the number of members in `ecx`. It needs AVX2. A shuffle gives 0 for a byte beyond ASCII, which both look-ups rely on.
+    /// Leaves the number of members in `ecx`. It needs AVX2. A shuffle gives 0 for a byte beyond
+    /// ASCII, which both look-ups rely on.
     fn block(&mut self, BlockTest { lookup, marks_members }: BlockTest, short: Place, full: Place) {
         let (Lookup::LowNibble(first) | Lookup::Nibbles(first, _)) = lookup;
         let first = self.tables.vector(first);

@@ -2,7 +2,8 @@
 //! makes time linear.
 //!
 //! Each [site](crate::isa::sites), set and needle has a *gate*. A memoizing run comes here only
-//! through those that are open. A site keeps its recent results, and puts the costly ones in a table.
+//! through those that are open. A site keeps its recent results, and puts the costly ones in a
+//! table.
 
 pub(crate) mod gate;
 mod results;

@@ -223,7 +223,8 @@ impl Memo {
         self.table.keep(key, answer, self.room())
     }
 
-    /// For [`Policy::Recent`]: moves the last result of `site` to the table, in place of its oldest.
+    /// For [`Policy::Recent`]: moves the last result of `site` to the table, in place of its
+    /// oldest.
     #[inline(never)]
     fn age_last(&mut self, site: SiteId) -> Result<(), Exhausted> {
         let gate = &mut self.gates[site.index()];

@@ -113,7 +113,8 @@ impl Table {
         }
         if let Some(at) = key.at.checked_sub(self.base) {
             if let Some(more) = (at / 64).checked_sub(self.occupied.len()) {
-                // The bitmap never outgrows the input, so it grows by an eighth and not by doubling.
+                // The bitmap never outgrows the input, so it grows by an eighth and not by
+                // doubling.
                 let most = (room / size_of::<u64>()).min(at / 64 * 9 / 8 + 16);
                 reserve(&mut self.occupied, more + 1, most, Exhausted::Memo)?;
                 self.occupied.resize(at / 64 + 1, 0);
