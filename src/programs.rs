@@ -132,9 +132,11 @@ pub(crate) struct Executable {
 }
 
 impl Executable {
+    /// With `counts_exactly`, its steps do not depend on what has been run before.
     #[inline]
     pub(crate) fn run(
         &self,
+        counts_exactly: bool,
         input: &[u8],
         start: usize,
         scratch: &mut Scratch,
@@ -142,7 +144,7 @@ impl Executable {
         match self.native.get() {
             Some(Some(native)) => native.run(input, start, scratch),
             Some(None) => self.program.interpret(input, start, scratch),
-            None => self.interpret_until_repaid(input, start, scratch),
+            None => self.interpret_until_repaid(counts_exactly, input, start, scratch),
         }
     }
 
@@ -171,6 +173,7 @@ impl Executable {
     /// than that takes, and keeps what it has remembered.
     fn interpret_until_repaid(
         &self,
+        counts_exactly: bool,
         input: &[u8],
         start: usize,
         scratch: &mut Scratch,
@@ -178,8 +181,8 @@ impl Executable {
         // A count lost between threads only delays the translation.
         let (len, steps) = (input.len() - start + RUN_BYTES, scratch.steps());
         if let Some(left) = self.bytes_to_interpret.load(Relaxed).checked_sub(len)
-            && let Some(outcome) =
-                self.program.interpret_within((left / STEP_BYTES) as u64, input, start, scratch)
+            && let patience = if counts_exactly { u64::MAX } else { (left / STEP_BYTES) as u64 }
+            && let Some(outcome) = self.program.interpret_within(patience, input, start, scratch)
         {
             let spent = scratch.steps().saturating_sub(steps) as usize;
             self.bytes_to_interpret
@@ -187,6 +190,6 @@ impl Executable {
             return outcome;
         }
         self.native.get_or_init(|| Native::new(self.program.clone()));
-        self.run(input, start, scratch)
+        self.run(counts_exactly, input, start, scratch)
     }
 }

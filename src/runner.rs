@@ -46,6 +46,8 @@ pub(crate) struct Runner<'a> {
     executable: &'a Executable,
     loan: Loan,
     policy: Policy,
+    /// Whether its steps matter to the caller, so that they must not depend on earlier inputs.
+    counts_exactly: bool,
     /// Where the last run began.
     start: usize,
     /// Where notes of what was expected begin to count.
@@ -65,8 +67,7 @@ impl<'a> Runner<'a> {
     #[inline]
     pub(crate) fn new(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
         let mut runner = Self::untaught(pattern, job, input);
-        // Whether a limit on steps is reached should not depend on earlier inputs.
-        if runner.policy == Policy::Repeats && pattern.limits.steps.is_none() {
+        if runner.policy == Policy::Repeats && !runner.counts_exactly {
             runner.executable.teach(runner.loan.scratch());
         }
         runner
@@ -75,6 +76,7 @@ impl<'a> Runner<'a> {
     /// One that starts from no memory, so that [`Runner::usage`] is that of its own runs.
     pub(crate) fn fresh(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
         let mut runner = Self::untaught(pattern, job, input);
+        runner.counts_exactly = true;
         runner.loan.scratch().free_stacks();
         runner
     }
@@ -97,8 +99,16 @@ impl<'a> Runner<'a> {
         policy: Policy,
         input: &'a [u8],
     ) -> Self {
-        let mut runner =
-            Self { pattern, input, executable, loan: Loan(None), policy, start: 0, notes_from: 0 };
+        let mut runner = Self {
+            pattern,
+            input,
+            executable,
+            loan: Loan(None),
+            policy,
+            counts_exactly: pattern.limits.steps.is_some(),
+            start: 0,
+            notes_from: 0,
+        };
         runner.begin();
         runner
     }
@@ -126,7 +136,8 @@ impl<'a> Runner<'a> {
     #[inline]
     pub(crate) fn run(&mut self, start: usize) -> Result<Outcome, LimitError> {
         self.start = start;
-        let outcome = self.executable.run(self.input, start, self.loan.scratch());
+        let outcome =
+            self.executable.run(self.counts_exactly, self.input, start, self.loan.scratch());
         outcome.or_else(|exhausted| self.run_without_memoizing(exhausted))
     }
 
@@ -143,7 +154,9 @@ impl<'a> Runner<'a> {
         self.loan.scratch().reset();
         self.begin();
         self.note_from(self.notes_from);
-        self.executable.run(self.input, self.start, self.loan.scratch()).map_err(|_| error)
+        self.executable
+            .run(self.counts_exactly, self.input, self.start, self.loan.scratch())
+            .map_err(|_| error)
     }
 
     fn error(&self, exhausted: Exhausted) -> LimitError {

@@ -202,3 +202,15 @@ fn a_failure_is_explained_from_near_it() {
         }
     }
 }
+
+#[test]
+fn a_pattern_learns_from_its_inputs_and_measures_without_that() {
+    let pattern = Pattern::compile("E <- &T T '?' / T  T <- '(' E ')' / [a-z]+").unwrap();
+    let input = "(".repeat(2_000) + "x" + &")".repeat(2_000);
+    let first = pattern.measure(&input).unwrap();
+    for _ in 0..3 {
+        assert_eq!(pattern.validate(&input), Ok(()));
+        assert_eq!(pattern.validate(&input[1..]).unwrap_err().errors()[0].offset(), 3_999);
+        assert_eq!(pattern.measure(&input).unwrap().steps(), first.steps());
+    }
+}
