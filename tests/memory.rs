@@ -126,3 +126,16 @@ fn auto_refuses_nothing_that_off_accepts() {
         }
     }
 }
+
+#[test]
+fn a_run_that_is_cut_short_leaves_no_seed_behind() {
+    // No round can succeed, so the program plants a seed and never grows it.
+    let text = "S <- E / 'a'+  E <- (E 'x' / ('a'* '?' / 'a')*) []";
+    for builder in each_engine() {
+        let pattern = builder.memo(Memo::Off).compile(text).unwrap();
+        let (input, hasty) = ("a".repeat(500), pattern.with_limits(Limits::default().steps(100)));
+        for _ in 0..2 {
+            assert_eq!(hasty.matches(&input).unwrap_err().limit(), Limit::Steps);
+        }
+    }
+}

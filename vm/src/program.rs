@@ -46,7 +46,7 @@ impl Program {
             tables: assembly.tables.iter().map(expand).collect(),
             effects,
             has_effects: effects.intersects(Effects::LOGS | Effects::CONTEXT)
-                || assembly.code.contains(&Instr::Grow),
+                || assembly.code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
             shapes,
             sites: OnceLock::new(),
             stop: assembly
