@@ -159,13 +159,12 @@ impl Executable {
         }
     }
 
-    #[inline]
+    /// Keeps what the runs in `scratch` found worth memoizing.
+    #[cold]
     pub(crate) fn learn(&self, scratch: &Scratch) {
-        if let Some(found) = scratch.repeats()
-            && let Ok(mut repeats) = self.repeats.try_lock()
-        {
-            self.has_repeats.store(!found.is_empty(), Relaxed);
-            *repeats = found;
+        if let Ok(mut repeats) = self.repeats.try_lock() {
+            *repeats = scratch.repeats();
+            self.has_repeats.store(!repeats.is_empty(), Relaxed);
         }
     }
 

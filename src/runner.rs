@@ -39,6 +39,28 @@ impl Drop for Loan {
     }
 }
 
+#[inline]
+fn policy_of(pattern: &Pattern) -> Policy {
+    match pattern.programs.settings.memo {
+        Memo::Auto => Policy::Repeats,
+        Memo::Off => Policy::Nothing,
+        Memo::Packrat => Policy::Everything,
+        Memo::Recent(count) => Policy::Recent(count),
+    }
+}
+
+#[inline]
+fn step_limit(pattern: &Pattern, executable: &Executable, policy: Policy, input: &[u8]) -> i64 {
+    let is_linear = matches!(policy, Policy::Repeats | Policy::Everything)
+        && !pattern.programs.analysis().may(Effects::CONTEXT)
+        && !executable.grows_seeds;
+    match pattern.limits.steps {
+        Some(steps) => steps.min(UNLIMITED as u64) as i64,
+        None if is_linear => UNLIMITED,
+        None => STEP_LIMIT + STEP_LIMIT_PER_BYTE * input.len() as i64,
+    }
+}
+
 /// All runs of one runner share one count of steps and one memo table.
 pub(crate) struct Runner<'a> {
     pattern: &'a Pattern,
@@ -57,8 +79,10 @@ pub(crate) struct Runner<'a> {
 impl Drop for Runner<'_> {
     #[inline]
     fn drop(&mut self) {
-        if self.policy == Policy::Repeats {
-            self.executable.learn(self.loan.scratch());
+        if let Some(scratch) = self.loan.0.as_ref().filter(|scratch| scratch.has_memoized())
+            && self.policy == Policy::Repeats
+        {
+            self.executable.learn(scratch);
         }
     }
 }
@@ -66,30 +90,17 @@ impl Drop for Runner<'_> {
 impl<'a> Runner<'a> {
     #[inline]
     pub(crate) fn new(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
-        let mut runner = Self::untaught(pattern, job, input);
-        if runner.policy == Policy::Repeats && !runner.counts_exactly {
-            runner.executable.teach(runner.loan.scratch());
-        }
-        runner
+        let (executable, counts_exactly) =
+            (pattern.programs.get(job.into()), pattern.limits.steps.is_some());
+        Self::with(pattern, executable, policy_of(pattern), counts_exactly, input)
     }
 
     /// One that starts from no memory, so that [`Runner::usage`] is that of its own runs.
     pub(crate) fn fresh(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
-        let mut runner = Self::untaught(pattern, job, input);
-        runner.counts_exactly = true;
+        let executable = pattern.programs.get(job.into());
+        let mut runner = Self::with(pattern, executable, policy_of(pattern), true, input);
         runner.loan.scratch().free_stacks();
         runner
-    }
-
-    #[inline]
-    fn untaught(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
-        let policy = match pattern.programs.settings.memo {
-            Memo::Auto => Policy::Repeats,
-            Memo::Off => Policy::Nothing,
-            Memo::Packrat => Policy::Everything,
-            Memo::Recent(count) => Policy::Recent(count),
-        };
-        Self::with(pattern, pattern.programs.get(job.into()), policy, input)
     }
 
     #[inline]
@@ -97,48 +108,32 @@ impl<'a> Runner<'a> {
         pattern: &'a Pattern,
         executable: &'a Executable,
         policy: Policy,
+        counts_exactly: bool,
         input: &'a [u8],
     ) -> Self {
-        let mut runner = Self {
-            pattern,
-            input,
-            executable,
-            loan: Loan(None),
-            policy,
-            counts_exactly: pattern.limits.steps.is_some(),
-            start: 0,
-            notes_from: 0,
-        };
-        runner.begin();
-        runner
-    }
-
-    #[inline]
-    fn begin(&mut self) {
-        let (limit, pace) = (self.step_limit(), self.pattern.programs.settings.pace);
-        let scratch = self.loan.scratch();
-        scratch.set_limits(&self.pattern.limits.memory);
-        scratch.begin(&self.executable.program, self.policy, pace, limit);
-    }
-
-    #[inline]
-    fn step_limit(&self) -> i64 {
-        let is_linear = matches!(self.policy, Policy::Repeats | Policy::Everything)
-            && !self.pattern.programs.analysis().may(Effects::CONTEXT)
-            && !self.executable.grows_seeds;
-        match self.pattern.limits.steps {
-            Some(steps) => steps.min(UNLIMITED as u64) as i64,
-            None if is_linear => UNLIMITED,
-            None => STEP_LIMIT + STEP_LIMIT_PER_BYTE * self.input.len() as i64,
+        let mut loan = Loan(None);
+        let scratch = loan.scratch();
+        scratch.set_limits(&pattern.limits.memory);
+        let (pace, limit) =
+            (pattern.programs.settings.pace, step_limit(pattern, executable, policy, input));
+        scratch.begin(&executable.program, policy, pace, limit);
+        if policy == Policy::Repeats && !counts_exactly {
+            executable.teach(scratch);
         }
+        Self { pattern, input, executable, loan, policy, counts_exactly, start: 0, notes_from: 0 }
+    }
+
+    fn step_limit(&self) -> i64 {
+        step_limit(self.pattern, self.executable, self.policy, self.input)
     }
 
     #[inline]
     pub(crate) fn run(&mut self, start: usize) -> Result<Outcome, LimitError> {
         self.start = start;
-        let outcome =
-            self.executable.run(self.counts_exactly, self.input, start, self.loan.scratch());
-        outcome.or_else(|exhausted| self.run_without_memoizing(exhausted))
+        match self.executable.run(self.counts_exactly, self.input, start, self.loan.scratch()) {
+            Ok(outcome) => Ok(outcome),
+            Err(exhausted) => self.run_without_memoizing(exhausted),
+        }
     }
 
     /// The last resort when what [`Memo::Auto`] remembers has used up some memory, so that it
@@ -151,8 +146,9 @@ impl<'a> Runner<'a> {
             return Err(error);
         }
         self.policy = Policy::Nothing;
+        let (pace, limit) = (self.pattern.programs.settings.pace, self.step_limit());
         self.loan.scratch().reset();
-        self.begin();
+        self.loan.scratch().begin(&self.executable.program, self.policy, pace, limit);
         self.note_from(self.notes_from);
         self.executable
             .run(self.counts_exactly, self.input, self.start, self.loan.scratch())

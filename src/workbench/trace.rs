@@ -105,7 +105,7 @@ impl Tracer {
             goes_on = goes_on && visit(event).is_continue();
             goes_on
         };
-        let mut runner = Runner::with(&self.pattern, &self.executable, policy, input);
+        let mut runner = Runner::with(&self.pattern, &self.executable, policy, true, input);
         let outcome = runner.observe(&mut |moment: &Moment<'_>| {
             let (at, height) = (moment.at, moment.stack().len());
             let mut goes_on = true;
@@ -204,7 +204,7 @@ pub fn trace_instructions(
     const SHOWN_ENTRIES: usize = 6;
     let executable = pattern.programs.get(Goal::Recognize.into());
     let lines = executable.program.assembly().lines();
-    let mut runner = Runner::with(pattern, executable, Policy::Nothing, input.as_ref());
+    let mut runner = Runner::with(pattern, executable, Policy::Nothing, true, input.as_ref());
     let outcome = runner.observe(&mut |moment| {
         let entry = |entry: Option<(pegma_vm::isa::Label, usize)>| {
             entry.map_or("call".into(), |(to, at)| format!("L{}@{at}", to.0))

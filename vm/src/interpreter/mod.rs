@@ -140,7 +140,8 @@ impl<K: Kernel> Run<'_, K> {
             match execute(self, from)? {
                 Halt::Memoizing(registers) => from = registers,
                 Halt::Ended(outcome, at) => {
-                    return self.scratch.end_run(self.program, outcome, (self.start, at));
+                    self.scratch.end_run(self.program, &outcome, (self.start, at))?;
+                    return Ok(outcome);
                 }
             }
         }

@@ -200,7 +200,7 @@ impl<'a> State<'a> {
     }
 
     #[inline]
-    pub(super) fn finish(mut self, exit: Exit, start: usize) -> Result<Outcome, Exhausted> {
+    pub(super) fn finish(&mut self, exit: Exit, start: usize) -> Result<Outcome, Exhausted> {
         self.store();
         let end = self.at();
         let outcome = match exit {
@@ -213,7 +213,8 @@ impl<'a> State<'a> {
             }
             Exit::Exhausted => return Err(self.exhausted),
         };
-        self.scratch.end_run(self.program, outcome, (start, end))
+        self.scratch.end_run(self.program, &outcome, (start, end))?;
+        Ok(outcome)
     }
 
     #[inline(always)]

@@ -25,13 +25,13 @@ impl Scratch {
         self.is_dirty = true;
     }
 
-    /// What is worth memoizing, if the runs have memoized.
-    #[inline]
-    pub fn repeats(&self) -> Option<Vec<u32>> {
-        self.memo.has_begun().then(|| self.memo.repeating())
+    /// What is worth memoizing.
+    pub fn repeats(&self) -> Vec<u32> {
+        self.memo.repeating()
     }
 
     /// Whether the runs have memoized.
+    #[inline]
     pub fn has_memoized(&self) -> bool {
         self.memo.has_begun()
     }
@@ -72,22 +72,20 @@ impl Scratch {
     pub(crate) fn end_run(
         &mut self,
         program: &Program,
-        outcome: Outcome,
+        outcome: &Outcome,
         (start, at): (usize, usize),
-    ) -> Result<Outcome, Exhausted> {
-        if outcome == Outcome::Stopped && self.memo.has_begun() {
-            self.remember_stop(program, at)?;
-        }
+    ) -> Result<(), Exhausted> {
         self.meter.reached = self.meter.reached.max(at);
         let mut kept = at;
         if !matches!(outcome, Outcome::Matched { .. }) {
-            self.meter.fuel -= at as i64 - start as i64 + i64::from(outcome == Outcome::Failed);
+            let has_failed = matches!(outcome, Outcome::Failed);
+            if !has_failed && self.memo.has_begun() {
+                self.remember_stop(program, at)?;
+            }
+            self.meter.fuel -= at as i64 - start as i64 + i64::from(has_failed);
             kept = start;
         }
-        if self.meter.fuel < 0 {
-            self.refuel(program, at, kept)?;
-        }
-        Ok(outcome)
+        if self.meter.fuel < 0 { self.refuel(program, at, kept) } else { Ok(()) }
     }
 
     /// Lets the next runs of a search know that the results under way would stop.
