@@ -23,6 +23,7 @@ mod error_impls;
 mod builder;
 mod bundled;
 mod compile_error;
+mod executable;
 mod explain;
 mod files;
 mod input;

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use pegma_vm::{Effects, Exhausted, Moment, Outcome, Policy, Record, Scratch};
 
-use crate::programs::{Executable, Job};
+use crate::executable::Executable;
+use crate::programs::Job;
 use crate::{Limit, LimitError, Memo, Pattern, Usage};
 
 /// The default limit on steps where time is not sure to be linear.

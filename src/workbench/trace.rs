@@ -8,7 +8,7 @@ use pegma_compiler::{Goal, Pass, Passes, Target};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Moment, Outcome, Policy};
 
-use crate::programs::Executable;
+use crate::executable::Executable;
 use crate::runner::Runner;
 use crate::{LimitError, Pattern};
 

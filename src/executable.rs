@@ -1,0 +1,111 @@
+//! One program, with the choice of its engine and what earlier inputs have taught about it.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use pegma_vm::isa::Instr;
+use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch};
+
+use crate::Engine;
+
+/// Translation costs about as much as interpreting this many bytes: once, and for each instruction.
+const NATIVE_SETUP_BYTES: usize = 32 << 10;
+const NATIVE_BYTES_PER_INSTRUCTION: usize = 100;
+/// What starting a run costs, in bytes of input.
+const RUN_BYTES: usize = 16;
+/// What a step counts for. A grammar that backtracks does far more than its input's length shows.
+const STEP_BYTES: usize = 16;
+
+pub(crate) struct Executable {
+    pub(crate) program: Arc<Program>,
+    pub(crate) logs: bool,
+    pub(crate) has_folds: bool,
+    pub(crate) grows_seeds: bool,
+    /// Set to `None` once it is settled that the interpreter stays.
+    native: OnceLock<Option<Native>>,
+    bytes_to_interpret: AtomicUsize,
+    /// What was worth memoizing when the last run that memoized ended.
+    repeats: Mutex<Vec<u32>>,
+    has_repeats: AtomicBool,
+}
+
+impl Executable {
+    pub(crate) fn new(program: Program, engine: Engine) -> Self {
+        let code = &program.assembly().code;
+        let bytes_to_interpret = match engine {
+            Engine::Auto => Some(NATIVE_SETUP_BYTES + NATIVE_BYTES_PER_INSTRUCTION * code.len()),
+            Engine::Interpreter => None,
+            Engine::Native => Some(0),
+        };
+        Self {
+            logs: program.effects().contains(Effects::LOGS),
+            has_folds: code.contains(&Instr::Mark { tag: Record::FOLD }),
+            grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
+            native: if bytes_to_interpret.is_none() { None.into() } else { OnceLock::new() },
+            bytes_to_interpret: bytes_to_interpret.unwrap_or(0).into(),
+            program: Arc::new(program),
+            repeats: Mutex::default(),
+            has_repeats: false.into(),
+        }
+    }
+
+    /// With `counts_exactly`, its steps do not depend on what has been run before.
+    #[inline]
+    pub(crate) fn run(
+        &self,
+        counts_exactly: bool,
+        input: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
+        match self.native.get() {
+            Some(Some(native)) => native.run(input, start, scratch),
+            Some(None) => self.program.interpret(input, start, scratch),
+            None => self.interpret_until_repaid(counts_exactly, input, start, scratch),
+        }
+    }
+
+    /// Tells `scratch` what earlier inputs needed memoized.
+    #[inline]
+    pub(crate) fn teach(&self, scratch: &mut Scratch) {
+        // Threads do not wait for each other, since a lesson that is missed only costs some time.
+        if self.has_repeats.load(Relaxed)
+            && let Ok(repeats) = self.repeats.try_lock()
+        {
+            scratch.expect_repeats(&self.program, &repeats);
+        }
+    }
+
+    /// Keeps what the runs in `scratch` found worth memoizing.
+    #[cold]
+    pub(crate) fn learn(&self, scratch: &Scratch) {
+        if let Ok(mut repeats) = self.repeats.try_lock() {
+            *repeats = scratch.repeats();
+            self.has_repeats.store(!repeats.is_empty(), Relaxed);
+        }
+    }
+
+    /// A run that turns out to repay a translation begins again natively. It loses no more time
+    /// than that takes, and keeps what it has remembered.
+    fn interpret_until_repaid(
+        &self,
+        counts_exactly: bool,
+        input: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
+        // A count lost between threads only delays the translation.
+        let (len, steps) = (input.len() - start + RUN_BYTES, scratch.steps());
+        if let Some(left) = self.bytes_to_interpret.load(Relaxed).checked_sub(len)
+            && let patience = if counts_exactly { u64::MAX } else { (left / STEP_BYTES) as u64 }
+            && let Some(outcome) = self.program.interpret_within(patience, input, start, scratch)
+        {
+            let spent = scratch.steps().saturating_sub(steps) as usize;
+            self.bytes_to_interpret
+                .store(left.saturating_sub(spent.saturating_mul(STEP_BYTES)), Relaxed);
+            return outcome;
+        }
+        self.native.get_or_init(|| Native::new(self.program.clone()));
+        self.run(counts_exactly, input, start, scratch)
+    }
+}
