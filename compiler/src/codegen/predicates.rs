@@ -73,10 +73,7 @@ impl Generator<'_> {
             self.out.emit(Instr::Choice { to: done });
             self.emit(body, Site::guarded(ByteSet::ALL));
             self.out.emit(Instr::BackCommit { to: done });
-            while let Some((label, attempt)) = self.slow_paths.pop() {
-                self.out.place(label);
-                self.attempt(attempt);
-            }
+            self.place_slow_paths();
         }
     }
 

@@ -22,11 +22,16 @@ impl Generator<'_> {
             None => _ = self.emit(proc.body, Site { follow, ..Site::guarded(ByteSet::ALL) }),
         }
         self.out.emit(if id == Ir::ENTRY { Instr::End } else { Instr::Return });
+        self.place_slow_paths();
+        self.probe_bodies();
+    }
+
+    /// Emits the attempts that were put out of line, and those that they put off in turn.
+    pub(super) fn place_slow_paths(&mut self) {
         while let Some((label, attempt)) = self.slow_paths.pop() {
             self.out.place(label);
             self.attempt(attempt);
         }
-        self.probe_bodies();
     }
 
     /// Rules like `A <- B B`, `B <- C C`, … can double their work at each level while neither
