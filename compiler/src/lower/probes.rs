@@ -15,10 +15,8 @@ impl Lowering<'_> {
         if let Some(&lowered) = self.noting.get(&id) {
             return lowered;
         }
-        let outer = std::mem::replace(&mut self.reporting, Reporting::Full);
-        let lowered = self.expr(id);
+        let lowered = self.expr_as(Reporting::Full, id);
         let lowered = self.shared(lowered);
-        self.reporting = outer;
         *self.noting.entry(id).or_insert(lowered)
     }
 
