@@ -83,7 +83,7 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
     );
     for proc in procs {
         let body = before.apply(ir, ir[proc].body);
-        // A procedure that reads the horizon is memoized once for each distance to it. Inlining its
+        // A procedure that reads the horizon is memoized once for each horizon. Inlining its
         // callees would make that so for them too.
         let expander = inliner.as_mut().filter(|_| !ir[proc].reads_horizon && !ir[proc].is_cold);
         let body = expander.map_or(body, |inliner| inliner.expand(ir, body));
