@@ -3,10 +3,13 @@
 //! It may miss such a part, which costs only speed, and never finds a false one. It has first sets
 //! of its own, since a regex backtracks and is read before there is any grammar.
 
-use pegma_vm::CharSet;
+use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
-use crate::grammar::unicode::from_regex_class;
+use crate::grammar::{
+    self,
+    unicode::{from_byte_class, from_regex_class},
+};
 
 /// What is known of the rest of a regex.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -80,6 +83,28 @@ impl Follow {
                 self.or(&self.after(&repetition.sub))
             }
             HirKind::Repetition(repetition) => self.after(&repetition.sub),
+        }
+    }
+
+    /// The members of the class `hir` on which this cannot match, and the others.
+    pub(super) fn split(&self, hir: &Hir) -> Option<[grammar::Class; 2]> {
+        match hir.kind() {
+            HirKind::Class(Class::Unicode(class)) => {
+                let all = from_regex_class(class);
+                Some(
+                    [all.difference(&self.first), all.intersection(&self.first)]
+                        .map(grammar::Class::Chars),
+                )
+            }
+            HirKind::Class(Class::Bytes(class)) => {
+                let wide = if self.first.is_ascii() { ByteSet::EMPTY } else { ByteSet::HIGH };
+                let (all, first) = (from_byte_class(class), self.first.ascii() | wide);
+                Some([all - first, all & first].map(grammar::Class::Bytes))
+            }
+            HirKind::Empty | HirKind::Literal(_) | HirKind::Look(_) | HirKind::Repetition(_) => {
+                None
+            }
+            HirKind::Capture(_) | HirKind::Concat(_) | HirKind::Alternation(_) => None,
         }
     }
 

@@ -329,6 +329,15 @@ impl Translator<'_> {
             let again = self.rule(
                 self.has_groups(body) || exit.consumed.full != exit.consumed.plain,
                 |this, again| {
+                    if let Some([passed, others]) = follow.split(body) {
+                        let passed = this.add(passed);
+                        let run = this.add(Kind::Repeat { body: passed, min: 0, max: None });
+                        let other = this.add(others);
+                        let round =
+                            this.sequence(Continuation { full: other, plain: other }, again);
+                        let rest = or_exit(this, round, exit.consumed);
+                        return this.sequence(Continuation { full: run, plain: run }, rest);
+                    }
                     let round =
                         this.translate(body, Next { consumed: again, empty: REJECT }, &optional);
                     or_exit(this, round, exit.consumed)
