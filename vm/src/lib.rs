@@ -35,7 +35,7 @@ pub use state::memo::{Pace, Policy};
 pub use state::memory::MemoryLimits;
 pub use state::record::Record;
 pub use state::scratch::Scratch;
-pub use text::{decode, is_char_start};
+pub use text::{decode, decode_before, is_char_start};
 
 /// Defines a 32-bit index type, so that indexes into different tables cannot be confused.
 #[macro_export]

@@ -27,7 +27,7 @@ pub fn decode(text: &[u8]) -> Option<(u32, usize)> {
 }
 
 /// The code point that ends `text`.
-pub(crate) fn decode_before(text: &[u8]) -> Option<u32> {
+pub fn decode_before(text: &[u8]) -> Option<u32> {
     let lead = (1..=text.len().min(4)).find(|&len| !is_continuation(text[text.len() - len]));
     match lead.and_then(|len| decode(&text[text.len() - len..]).filter(|found| found.1 == len)) {
         Some((point, _)) => Some(point),

@@ -24,6 +24,23 @@ impl Vectors {
         unsafe { with_avx2(work) }
     }
 
+    /// A mask with a bit for each place where every one of `blocks`, under its own mask of bits,
+    /// has its own value.
+    #[inline(always)]
+    pub fn all_masked<const N: usize>(self, blocks: [&[u8; 32]; N], tests: [(u8, u8); N]) -> u32 {
+        use std::arch::x86_64::*;
+        // SAFETY: `self` proves AVX2, and each load reads exactly the array that it is given.
+        unsafe {
+            let mut all = _mm256_set1_epi8(-1);
+            for (block, (mask, value)) in blocks.into_iter().zip(tests) {
+                let bytes = _mm256_loadu_si256(block.as_ptr().cast());
+                let bits = _mm256_and_si256(bytes, _mm256_set1_epi8(mask as i8));
+                all = _mm256_and_si256(all, _mm256_cmpeq_epi8(bits, _mm256_set1_epi8(value as i8)));
+            }
+            _mm256_movemask_epi8(all) as u32
+        }
+    }
+
     /// A mask with a bit for each byte of `block` that is not in `set`.
     #[inline(always)]
     pub fn outsiders(self, set: &Spanner, block: &[u8; 32]) -> u32 {

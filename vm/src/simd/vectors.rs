@@ -16,6 +16,11 @@ impl Vectors {
     }
 
     /// Cannot be called.
+    pub fn all_masked<const N: usize>(self, _: [&[u8; 32]; N], _: [(u8, u8); N]) -> u32 {
+        match self.0 {}
+    }
+
+    /// Cannot be called.
     pub fn outsiders(self, _: &super::Spanner, _: &[u8; 32]) -> u32 {
         match self.0 {}
     }
