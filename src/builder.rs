@@ -7,7 +7,7 @@ use std::{fmt, io};
 
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
-use pegma_compiler::{MatchBoundary, Options, Pass, Passes};
+use pegma_compiler::{Checked, MatchBoundary, Options, Pass, Passes, Rejection};
 use pegma_vm::Pace;
 
 use crate::files::{self, Files, Loader};
@@ -206,8 +206,8 @@ impl Builder {
         self
     }
 
-    /// For pegma's own tests: memoizing is reconsidered after so many steps, and results
-    /// that cost half as many are stored.
+    /// For pegma's own tests: memoizing and a search's engines are reconsidered after so many steps,
+    /// and results that cost half as many are stored.
     #[doc(hidden)]
     pub fn backtrack_budget(mut self, steps: u32) -> Self {
         self.settings.pace = Pace { portion: steps, worth_storing: steps / 2 };
@@ -254,6 +254,24 @@ impl Builder {
             (sources, dialect) = (vec![Source::new(None, "[]")], Dialect::Peg);
         }
         self.compile_sources(sources, dialect, &Files(self.loader.as_deref()))
+    }
+
+    /// Compiles a pattern that tries each of `texts` in turn, as plain text. There may be millions.
+    ///
+    /// ```
+    /// let words = pegma::Pattern::builder().whole_word(true).compile_literals(["c++", "in", "into"])?;
+    /// assert_eq!(words.find("inside into")?.unwrap().text(), "into");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn compile_literals(
+        &self,
+        texts: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Pattern, CompileError> {
+        let mut texts = texts.into_iter().peekable();
+        if texts.peek().is_none() {
+            return self.compile_any(texts);
+        }
+        self.finish(pegma_compiler::read_literals(texts, self.options(Dialect::Peg)))
     }
 
     /// Compiles the grammar in a UTF-8 or UTF-16 file. That file and its imports come from the
@@ -311,7 +329,11 @@ impl Builder {
         dialect: Dialect,
         files: &Files<'_>,
     ) -> Result<Pattern, CompileError> {
-        let options = Options {
+        self.finish(pegma_compiler::read(sources, self.options(dialect), files))
+    }
+
+    fn options(&self, dialect: Dialect) -> Options<'_> {
+        Options {
             dialect: match dialect {
                 Dialect::Peg => pegma_compiler::Dialect::Peg,
                 Dialect::Re => pegma_compiler::Dialect::Re,
@@ -328,10 +350,11 @@ impl Builder {
                 (false, true) => MatchBoundary::Word,
                 (false, false) => MatchBoundary::None,
             },
-        };
-        let checked =
-            pegma_compiler::read(sources, options, files).map_err(CompileError::rejected)?;
-        let programs = Programs::new(checked, self.settings)?;
+        }
+    }
+
+    fn finish(&self, read: Result<Checked, Rejection>) -> Result<Pattern, CompileError> {
+        let programs = Programs::new(read.map_err(CompileError::rejected)?, self.settings)?;
         Ok(Pattern { programs: Arc::new(programs), limits: self.limits })
     }
 }

@@ -19,6 +19,7 @@ pub(crate) mod sealed {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub trait Text: ToOwned {
+        const IS_STR: bool;
         fn raw(&self) -> &[u8];
         fn slice(&self, range: Range<usize>) -> &Self;
         /// The nearest offset, from `at` on, where it can be cut.
@@ -35,6 +36,8 @@ pub trait Text: sealed::Text + AsRef<[u8]> + Debug {}
 
 impl Text for str {}
 impl sealed::Text for str {
+    const IS_STR: bool = true;
+
     #[inline]
     fn raw(&self) -> &[u8] {
         self.as_bytes()
@@ -61,6 +64,8 @@ impl sealed::Text for str {
 
 impl Text for [u8] {}
 impl sealed::Text for [u8] {
+    const IS_STR: bool = false;
+
     #[inline]
     fn raw(&self) -> &[u8] {
         self

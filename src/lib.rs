@@ -33,7 +33,6 @@ mod matching;
 mod options;
 mod pattern;
 mod position;
-mod prefilter;
 mod programs;
 mod runner;
 mod search;
@@ -51,7 +50,7 @@ pub use matching::Recovery;
 pub use options::{Dialect, Engine, Memo};
 pub use pattern::Pattern;
 pub use position::Position;
-pub use search::{Matches, ReplaceError, Replacement, Split, Template, TemplateError};
+pub use search::{Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError};
 pub use syntax_error::{ParseError, SyntaxError};
 pub use tree::{Node, RuleId, Tree, Visit};
 

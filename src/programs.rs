@@ -2,13 +2,13 @@
 
 use std::sync::OnceLock;
 
+use pegma_compiler::check::Analysis;
 use pegma_compiler::grammar::Grammar;
-use pegma_compiler::{Checked, Goal, Pass, Passes, Target, with_stack};
-use pegma_compiler::{check::Analysis, prefilter};
+use pegma_compiler::{Checked, Goal, Passes, Target, with_stack};
 use pegma_vm::{Native, Pace, Program};
 
 use crate::executable::Executable;
-use crate::prefilter::Prefilter;
+use crate::search::Plan;
 use crate::{CompileError, Engine, Memo};
 
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ pub(crate) struct Programs {
     pub(crate) settings: Settings,
     /// By goal, and whether it searches.
     built: [[OnceLock<Box<Executable>>; 2]; 4],
-    prefilter: OnceLock<Option<Box<Prefilter>>>,
+    plan: OnceLock<Box<Plan>>,
     fingerprint: OnceLock<u64>,
 }
 
@@ -53,8 +53,8 @@ impl Programs {
             let message = |cause| format!("the native engine is not available: {cause}");
             Native::probe().map_err(|cause| CompileError::placeless("engine", message(cause)))?;
         }
-        let (built, prefilter, fingerprint) = Default::default();
-        Ok(Self { checked, settings, built, prefilter, fingerprint })
+        let (built, plan, fingerprint) = Default::default();
+        Ok(Self { checked, settings, built, plan, fingerprint })
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {
@@ -70,10 +70,11 @@ impl Programs {
         *self.fingerprint.get_or_init(|| self.grammar().fingerprint())
     }
 
-    pub(crate) fn prefilter(&self) -> Option<&Prefilter> {
-        let choose = || Prefilter::new(prefilter::choose(self.grammar())?).map(Box::new);
-        let build = || self.settings.passes.has(Pass::Search).then(|| with_stack(choose))?;
-        self.prefilter.get_or_init(build).as_deref()
+    #[inline]
+    pub(crate) fn plan(&self) -> &Plan {
+        let Settings { passes, pace, .. } = self.settings;
+        let credit = (pace.portion != Pace::USUAL.portion).then(|| i64::from(pace.portion) - 1);
+        self.plan.get_or_init(|| with_stack(|| Plan::new(self.grammar(), passes, credit).into()))
     }
 
     pub(crate) fn target(&self, Job { goal, searches }: Job) -> Target {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use pegma_vm::{Effects, Exhausted, Moment, Outcome, Policy, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, MemoryLimits, Moment, Outcome, Policy, Record, Scratch};
 
 use crate::executable::Executable;
 use crate::programs::Job;
@@ -14,6 +14,9 @@ const STEP_LIMIT: i64 = 1 << 27;
 const STEP_LIMIT_PER_BYTE: i64 = 256;
 /// Far enough from the ends of `i64` that counting cannot overflow.
 const UNLIMITED: i64 = i64::MAX / 4;
+
+/// What a trial may fill on a long input. Changing a limit frees memory, so short ones keep theirs.
+const TRIAL_STACK_BYTES: usize = 4 << 20;
 
 thread_local! {
     static SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
@@ -112,12 +115,47 @@ impl<'a> Runner<'a> {
         counts_exactly: bool,
         input: &'a [u8],
     ) -> Self {
+        let limit = step_limit(pattern, executable, policy, input);
+        Self::limited(
+            pattern,
+            executable,
+            policy,
+            counts_exactly,
+            input,
+            (limit, &pattern.limits.memory),
+        )
+    }
+
+    /// One that remembers nothing, and fails once it has thrown away more than `steps`.
+    #[inline(always)]
+    pub(crate) fn on_trial(pattern: &'a Pattern, job: Job, input: &'a [u8], steps: i64) -> Self {
+        let mut memory = pattern.limits.memory;
+        if input.len() > TRIAL_STACK_BYTES / 64 {
+            memory.stack = memory.stack.min(TRIAL_STACK_BYTES);
+        }
+        Self::limited(
+            pattern,
+            pattern.programs.get(job),
+            Policy::Nothing,
+            false,
+            input,
+            (steps, &memory),
+        )
+    }
+
+    #[inline(always)]
+    fn limited(
+        pattern: &'a Pattern,
+        executable: &'a Executable,
+        policy: Policy,
+        counts_exactly: bool,
+        input: &'a [u8],
+        (limit, memory): (i64, &MemoryLimits),
+    ) -> Self {
         let mut loan = Loan(None);
         let scratch = loan.scratch();
-        scratch.set_limits(&pattern.limits.memory);
-        let (pace, limit) =
-            (pattern.programs.settings.pace, step_limit(pattern, executable, policy, input));
-        scratch.begin(&executable.program, policy, pace, limit);
+        scratch.set_limits(memory);
+        scratch.begin(&executable.program, policy, pattern.programs.settings.pace, limit);
         if policy == Policy::Repeats && !counts_exactly {
             executable.teach(scratch);
         }
@@ -128,7 +166,7 @@ impl<'a> Runner<'a> {
         step_limit(self.pattern, self.executable, self.policy, self.input)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn run(&mut self, start: usize) -> Result<Outcome, LimitError> {
         self.start = start;
         match self.executable.run(self.counts_exactly, self.input, start, self.loan.scratch()) {
@@ -202,7 +240,7 @@ impl<'a> Runner<'a> {
     }
 
     /// As [`Runner::clean_match`], for a search, whose next runs must not repeat this one's work.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn attempt(&mut self, start: usize) -> Result<Option<Range<usize>>, LimitError> {
         match self.run(start)? {
             Outcome::Matched { start, end } if self.has_errors() => self.give_back(end - start),
@@ -242,6 +280,11 @@ impl<'a> Runner<'a> {
 
     pub(crate) fn expected(&mut self) -> (usize, &[u32]) {
         self.loan.scratch().expected()
+    }
+
+    #[inline]
+    pub(crate) fn steps(&mut self) -> u64 {
+        self.loan.scratch().steps()
     }
 
     pub(crate) fn usage(&mut self) -> Usage {

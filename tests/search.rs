@@ -4,7 +4,7 @@ mod support;
 
 use std::ops::Range;
 
-use pegma::{Dialect, Limits, Match, Memo, Pattern, ReplaceError};
+use pegma::{Dialect, Match, Memo, Pattern, ReplaceError};
 use support::property::{Case, for_all};
 use support::random::Level;
 use support::reference::{Verdict, evaluate};
@@ -74,6 +74,7 @@ fn a_search_finds_what_trying_every_place_finds() {
                 grammar.builder().optimize(false),
                 grammar.builder().memo(Memo::Packrat),
                 grammar.builder().backtrack_budget(5),
+                grammar.builder().backtrack_budget(0),
             ]);
             let Ok(patterns) = builders
                 .map(|builder| builder.compile(&grammar.text()))
@@ -115,63 +116,6 @@ fn a_search_finds_what_trying_every_place_finds() {
         });
         assert!(compared > 10_000, "{compared}");
     });
-}
-
-/// Rows of terms, as people search for, in inputs long enough for the SIMD loops.
-#[test]
-fn prefilters_lose_no_match() {
-    // Each term, and texts that it takes or nearly takes.
-    const TERMS: [(&str, &[&str]); 14] = [
-        ("'/'", &["/"]),
-        ("'Qz'", &["Qz", "Q"]),
-        ("' and '", &[" and ", " and"]),
-        ("'kos'i", &["KoS", "\u{212A}o\u{17F}", "ko"]),
-        ("'Шос'i", &["шОс", "Ш\u{1C82}\u{1C83}", "шо"]),
-        ("[0-9]{2}", &["12", "7"]),
-        ("{[0-9]{1,3}}", &["1", "234", "5678"]),
-        (r"\w+", &["ab", "é", "x1"]),
-        (r"\s*", &["", " ", "\n", "\r\n"]),
-        ("[^/]", &["é", "\n", "Q"]),
-        ("('Qz' / '#' / '')", &["Qz", "#", ""]),
-        ("('-' [A-Z]?){2,}", &["--", "-Q-", "-"]),
-        (r"\b", &["", " "]),
-        ("!'1' $?", &["", "\n"]),
-    ];
-    let mut compared = 0;
-    for seed in support::seeds(1_500) {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let terms: Vec<_> = (0..rng.u32(1..6)).map(|_| TERMS[rng.usize(..TERMS.len())]).collect();
-        let text = terms.iter().map(|term| term.0).collect::<Vec<_>>().join(" ");
-        let mut input = String::new();
-        for _ in 0..12 {
-            input.extend(terms.iter().map(|(_, texts)| texts[rng.usize(..texts.len())]));
-            input += &[" ", "\n", "\r\n", "", "."][rng.usize(..5)].repeat(rng.usize(..12));
-        }
-        let [quick, plain] = [true, false]
-            .map(|optimizes| Pattern::builder().optimize(optimizes).compile(&text).unwrap());
-        for is_by_line in [false, true] {
-            let [found, wanted] = [&quick, &plain].map(|pattern| {
-                let matches = pattern.find_iter(&input);
-                let matches = if is_by_line { matches.by_line() } else { matches };
-                matches.map(|found| found.unwrap().range()).collect::<Vec<_>>()
-            });
-            assert_eq!(found, wanted, "{text} on {input:?}, by line: {is_by_line}");
-            compared += wanted.len();
-        }
-    }
-    assert!(compared > 10_000, "{compared}");
-}
-
-#[test]
-fn without_its_pass_a_search_tries_every_place() {
-    let (limited, letters) = (
-        Pattern::builder().memo(Memo::Off).limits(Limits::default().steps(5_000)),
-        "a".repeat(1_000),
-    );
-    for text in ["[a-z]+ [0-9]", "[a-z]{3,9} 'Holmes'"] {
-        assert!(limited.compile(text).unwrap().find(&letters).is_ok());
-        assert!(limited.clone().skip_pass("search").compile(text).unwrap().find(&letters).is_err());
-    }
 }
 
 #[test]

@@ -26,9 +26,9 @@ mod target;
 use pegma_vm::Assembly;
 
 use check::Analysis;
-pub use desugar::match_boundary::MatchBoundary;
 use diagnostic::Diagnostic;
 use grammar::Grammar;
+pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};
 pub use passes::{Pass, Passes};
 use source::Source;
@@ -59,9 +59,23 @@ pub fn read(
     options: Options<'_>,
     library: &dyn Library,
 ) -> Result<Checked, Rejection> {
+    read_and_check(|problems| syntax::read(sources, options, library, problems))
+}
+
+/// A grammar that tries each of `texts` in turn, as plain text.
+pub fn read_literals(
+    texts: impl Iterator<Item = impl AsRef<str>>,
+    options: Options<'_>,
+) -> Result<Checked, Rejection> {
+    read_and_check(|problems| syntax::literals::read(texts, options, problems))
+}
+
+fn read_and_check(
+    read: impl FnOnce(&mut Vec<Diagnostic>) -> Grammar,
+) -> Result<Checked, Rejection> {
     with_stack(|| {
         let mut problems = Vec::new();
-        let grammar = syntax::read(sources, options, library, &mut problems);
+        let grammar = read(&mut problems);
         let analysis = Analysis::new(&grammar, &mut problems);
         if problems.is_empty() {
             check::disjoint::prove_unordered_choices(&grammar, &analysis, &mut problems);

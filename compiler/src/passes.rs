@@ -57,6 +57,8 @@ passes! {
     Fuse "fuse",
     /// Lets a search pass over places where no match can start.
     Search "search",
+    /// Lets a search use a matcher of words or a lazy DFA in place of the machine.
+    Automata "automata",
 }
 
 /// A set of passes.

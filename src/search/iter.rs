@@ -4,14 +4,11 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use memchr::{memchr, memrchr};
 use pegma_compiler::Goal;
-use pegma_compiler::grammar::Mode;
-use pegma_vm::{Effects, is_char_start};
 
-use crate::prefilter::{Hit, Prefilter};
-use crate::programs::Job;
-use crate::runner::Runner;
+use super::lines::{LineCursor, Lines};
+use super::plan::Wanted;
+use super::window::Window;
 use crate::{LimitError, Match, Pattern, Text};
 
 /// The matches of [`Pattern::find_iter`]. It ends after an error. Limits hold for the whole search
@@ -29,44 +26,39 @@ use crate::{LimitError, Match, Pattern, Text};
 #[must_use]
 pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     pattern: &'a Pattern,
-    prefilter: Option<&'a Prefilter>,
     input: &'t T,
-    goal: Goal,
+    wanted: Wanted,
     is_by_line: bool,
-    /// What is searched.
-    bounds: Range<usize>,
-    /// The part that the pattern sees as its whole input: all of `bounds`, or one line.
+    /// Where the search ends.
+    end: usize,
+    /// It stands at the start of what no window has covered.
+    cursor: LineCursor,
+    /// All that is searched, or one line. It is made by the first step.
     window: Option<Window<'a>>,
-    /// Where the next window may begin, if there can be one.
-    unseen: Option<usize>,
     /// No match starts before this.
     at: usize,
+    last_start: usize,
     last_end: Option<usize>,
-    /// An offset, and the first hit in `bounds` from there on, if there is one.
-    last_hit: Option<(usize, Option<Hit>)>,
-}
-
-struct Window<'a> {
-    range: Range<usize>,
-    runner: Runner<'a>,
-    /// Whether the program moves on by itself, or must be run at each place.
-    searches: bool,
 }
 
 impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
+    #[inline]
     pub(super) fn new(pattern: &'a Pattern, input: &'t T) -> Self {
         Self {
             pattern,
-            prefilter: pattern.programs.prefilter(),
             input,
-            goal: pattern.match_goal(),
+            wanted: if pattern.match_goal() == Goal::Capture {
+                Wanted::Captures
+            } else {
+                Wanted::Range
+            },
             is_by_line: false,
-            bounds: 0..input.raw().len(),
+            end: input.raw().len(),
+            cursor: LineCursor { terminator: b'\n', unseen: 0 },
             window: None,
-            unseen: Some(0),
             at: 0,
+            last_start: 0,
             last_end: None,
-            last_hit: None,
         }
     }
 
@@ -84,6 +76,38 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         Self { is_by_line: true, ..self }
     }
 
+    /// Makes `byte` end each line, in place of LF and CRLF, for [`by_line`](Self::by_line) and
+    /// [`lines`](Self::lines).
+    ///
+    /// ```
+    /// let record = pegma::Pattern::compile(".+")?;
+    /// assert_eq!(record.find_iter("a\nb\0c\0").by_line().line_terminator(0).count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn line_terminator(self, byte: u8) -> Self {
+        Self { cursor: LineCursor { terminator: byte, ..self.cursor }, ..self }
+    }
+
+    /// The byte ranges of the lines that hold a match, each with its line end. It is the quickest
+    /// way to find them, as no match is located. Lines that have been begun are left out.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// let lines: Result<Vec<_>, _> = number.find_iter("1 2\nnone\n3").lines().collect();
+    /// assert_eq!(lines?, [0..4, 9..10]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn lines(self) -> Lines<'a> {
+        let (text, mut cursor) = (&self.input.raw()[..self.end], self.cursor);
+        if let Some(window) = self.window.as_ref().filter(|window| self.at > window.range.start) {
+            cursor.unseen = window.range.start;
+        }
+        if self.at > cursor.unseen {
+            cursor.take(text, self.at - 1);
+        }
+        Lines::new(self.pattern, text, cursor, T::IS_STR)
+    }
+
     /// Leaves out the captures, which saves their time and memory.
     ///
     /// ```
@@ -93,7 +117,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn without_captures(self) -> Self {
-        Self { goal: Goal::Recognize, ..self }
+        Self { wanted: Wanted::Range, ..self }
     }
 
     /// Starts afresh on the part of the input in `range`, as if there were no other. Offsets still
@@ -108,15 +132,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     pub fn within(self, range: Range<usize>) -> Self {
         let end = range.end.min(self.input.raw().len());
         let start = range.start.min(end);
-        Self {
-            bounds: start..end,
-            window: None,
-            unseen: Some(start),
-            at: start,
-            last_end: None,
-            last_hit: None,
-            ..self
-        }
+        let cursor = LineCursor { unseen: start, ..self.cursor };
+        Self { end, cursor, window: None, at: start, last_start: start, last_end: None, ..self }
     }
 
     /// Makes the search go on from `offset`, in place of the end of the last match. By line, it
@@ -132,95 +149,59 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     #[inline]
-    pub fn resume_at(&mut self, offset: usize) {
+    pub fn resume_at(&mut self, mut offset: usize) {
+        // A window may cover many lines, where that changes no match.
+        if let Some(passed) =
+            self.input.raw().get(offset..self.last_start).filter(|_| self.is_by_line)
+        {
+            offset += memchr::memrchr(self.cursor.terminator, passed).map_or(0, |len| len + 1);
+        }
         if let Some(window) = self.window.as_mut().filter(|_| offset < self.at) {
-            window.runner.give_back(self.at.min(window.range.end).saturating_sub(offset));
+            window.give_back(self.at.min(window.range.end).saturating_sub(offset));
         }
         (self.at, self.last_end) = (offset, None);
     }
 
-    /// The first hit from `from` on. Without a prefilter, every place is one.
-    #[inline]
-    fn next_hit(&mut self, from: usize) -> Option<Hit> {
-        let Some(prefilter) = self.prefilter else {
-            return Some(Hit { at: from, earliest: from });
-        };
-        match self.last_hit {
-            Some((since, known)) if since <= from && known.is_none_or(|known| known.at >= from) => {
-                known
-            }
-            _ => {
-                self.last_hit
-                    .insert((from, prefilter.find(&self.input.raw()[..self.bounds.end], from)))
-                    .1
-            }
-        }
+    #[cold]
+    fn finish(&mut self) {
+        (self.window, self.cursor.unseen) = (None, self.end + 1);
     }
 
-    /// The next line that may hold a match.
-    #[inline]
-    fn next_line(&mut self, unseen: usize) -> Option<Range<usize>> {
-        let text = &self.input.raw()[..self.bounds.end];
-        let inside = self.next_hit(self.at.max(unseen))?.at.min(text.len());
-        let start = memrchr(b'\n', &text[unseen..inside]).map_or(unseen, |len| unseen + len + 1);
-        let newline = memchr(b'\n', &text[inside..]).map(|len| inside + len);
-        self.unseen = newline.map(|newline| newline + 1);
-        let end = newline.map_or(text.len(), |newline| {
-            newline - usize::from(text[start..newline].ends_with(b"\r"))
-        });
-        (start < text.len()).then_some(start..end)
-    }
-
-    #[inline]
     fn open_window(&mut self) -> Option<()> {
-        // The scratch memory must be back before the next runner borrows it.
-        self.window = None;
-        let unseen = self.unseen.take()?;
-        let range = if self.is_by_line { self.next_line(unseen)? } else { self.bounds.clone() };
-        // A match with an error is none, which the program cannot know.
-        let searches = !self.prefilter.is_some_and(Prefilter::finds_starts)
-            && !self.pattern.programs.analysis().may(Effects::STOPS);
-        let runner = Runner::new(
-            self.pattern,
-            Job { goal: self.goal, searches },
-            &self.input.raw()[range.clone()],
-        );
-        self.window = Some(Window { range, runner, searches });
+        let (text, unseen) = (self.input.raw().get(..self.end)?, self.cursor.unseen);
+        if unseen > self.end {
+            return None;
+        }
+        let is_first = self.window.is_none();
+        let window = self
+            .window
+            .get_or_insert_with(|| Window::new(self.pattern, self.wanted, text, T::IS_STR));
+        let may_join_lines = || self.cursor.is_needless_for(self.pattern.programs.plan());
+        if self.is_by_line && !(is_first && window.is_best_whole() && may_join_lines()) {
+            return window.open_line(&mut self.cursor, self.at).map(drop);
+        }
+        window.open(unseen..self.end);
+        self.cursor.unseen = self.end + 1;
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_in_window(&mut self) -> Result<Option<Match<'t, T>>, LimitError> {
-        let Some(Window { range, .. }) = &self.window else { return Ok(None) };
-        let (base, text) = (range.start, &self.input.raw()[range.clone()]);
-        let is_text = self.pattern.programs.grammar().mode == Mode::Text;
-        self.at = self.at.max(base);
-        while self.at <= base + text.len()
-            && let Some(hit) = self.next_hit(self.at)
-            && hit.at <= base + text.len()
-            && let Some(window) = &mut self.window
-        {
-            let at = self.at.max(hit.earliest) - base;
-            self.at = base + at + 1;
-            if is_text && !is_char_start(text, at) {
+        let Some(window) = &mut self.window else { return Ok(None) };
+        let base = window.range.start;
+        while let Some(range) = window.find(self.at.max(base))? {
+            if self.last_end == Some(range.end) || self.input.boundary(range.start) != range.start {
+                window.give_back(range.len());
+                self.at = range.start + 1;
                 continue;
             }
-            match window.runner.attempt(at)? {
-                Some(found) => {
-                    let (start, end) = (base + found.start, base + found.end);
-                    if self.last_end != Some(end) && self.input.boundary(start) == start {
-                        (self.at, self.last_end) = (end.max(start + 1), Some(end));
-                        return self
-                            .pattern
-                            .make_match(&mut window.runner, self.input, found, base)
-                            .map(Some);
-                    }
-                    window.runner.give_back(end - start);
-                    self.at = start + 1;
-                }
-                None if window.searches => break,
-                None => {}
-            }
+            (self.at, self.last_end) = (range.end.max(range.start + 1), Some(range.end));
+            self.last_start = range.start;
+            let Some(runner) = window.captured() else {
+                return Ok(Some(Match { input: self.input, range, captured: None }));
+            };
+            let within = range.start - base..range.end - base;
+            return self.pattern.make_match(runner, self.input, within, base).map(Some);
         }
         Ok(None)
     }
@@ -229,17 +210,17 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
 impl<'t, T: Text + ?Sized> Iterator for Matches<'_, 't, T> {
     type Item = Result<Match<'t, T>, LimitError>;
 
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
+        let last = loop {
             match self.next_in_window() {
                 Ok(Some(found)) => return Some(Ok(found)),
-                Ok(None) => self.open_window()?,
-                Err(error) => {
-                    (self.window, self.unseen) = (None, None);
-                    return Some(Err(error));
-                }
+                Ok(None) if self.open_window().is_some() => {}
+                last => break last.transpose(),
             }
-        }
+        };
+        self.finish();
+        last
     }
 }
 

@@ -1,18 +1,54 @@
 //! Searching: the matches of a pattern anywhere in an input, and what is built on them.
 
+#[cfg_attr(not(feature = "fast-search"), path = "engines/absent.rs")]
+mod engines;
 mod iter;
+mod line_filter;
+mod lines;
+mod plan;
+mod prefilter;
 mod replace;
 mod template;
+mod window;
 
 use std::borrow::Cow;
 
 use crate::input::sealed::Text as _;
 use crate::{Input, LimitError, Match, Pattern};
 pub use iter::{Matches, Split};
+pub use lines::Lines;
+pub(crate) use plan::Plan;
+use plan::Wanted;
 pub use replace::{ReplaceError, Replacement};
 pub use template::{Template, TemplateError};
+use window::Window;
+
+/// An engine cannot tell, so the machine must.
+struct Undecided;
+
+/// A line in which an automaton found a match, or could not rule one out.
+struct FoundLine {
+    /// Some offset in it.
+    inside: usize,
+    terminator_at: usize,
+    is_sure: bool,
+}
 
 impl Pattern {
+    /// Whether there is a match anywhere in `input`. It is quicker than [`find`](Self::find).
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert!(number.is_match("about 12")? && !number.is_match("a dozen")?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn is_match<I: Input + ?Sized>(&self, input: &I) -> Result<bool, LimitError> {
+        let text = input.as_text().raw();
+        let mut window = Window::new(self, Wanted::Existence, text, I::Text::IS_STR);
+        window.open(0..text.len());
+        Ok(window.find(0)?.is_some())
+    }
+
     /// The leftmost match in `input`.
     ///
     /// ```

@@ -29,10 +29,13 @@ pub enum LineBreaks {
 /// ```
 pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
     let grammar = pattern.programs.grammar();
-    pegma_compiler::with_stack(|| match prefilter::may_break_lines(grammar) {
-        true if prefilter::must_break_lines(grammar) => LineBreaks::Always,
-        true => LineBreaks::Maybe,
-        false => LineBreaks::Never,
+    pegma_compiler::with_stack(|| {
+        let regular = prefilter::regular(grammar);
+        match regular.alphabet().contains(b'\n') {
+            true if prefilter::must_break_lines(&regular) => LineBreaks::Always,
+            true => LineBreaks::Maybe,
+            false => LineBreaks::Never,
+        }
     })
 }
 
@@ -45,6 +48,8 @@ pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
 /// ```
 pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
     let grammar = pattern.programs.grammar();
+    let is_wide = |text: &str| !text.is_ascii() || text.contains("\\u") || text.contains("\\p");
+    let is_whole_wide = is_wide(pattern.as_str());
     let is_own =
         |expr: &&pegma_compiler::grammar::Expr| !grammar.sources[expr.span.source].is_bundled();
     grammar.exprs.iter().filter(is_own).any(|expr| match &expr.kind {
@@ -54,10 +59,10 @@ pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
         kind if expr.sugar == Some(Sugar::Caseless)
             || matches!(kind.class(), Some(Class::Chars(_))) =>
         {
-            let written = Some(grammar.sources.text(expr.span))
-                .filter(|text| !text.is_empty())
-                .unwrap_or(pattern.as_str());
-            !written.is_ascii() || written.contains("\\u") || written.contains("\\p")
+            match grammar.sources.text(expr.span) {
+                "" => is_whole_wide,
+                written => is_wide(written),
+            }
         }
         _ => false,
     })

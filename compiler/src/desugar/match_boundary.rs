@@ -2,45 +2,30 @@
 
 use super::Operator;
 use crate::grammar::unicode::{self, Shorthand};
-use crate::grammar::{ExprId, Grammar, Kind, Predicate, Terminal};
+use crate::grammar::{ExprId, Grammar, Kind, MatchBoundary, Predicate, Terminal};
 use crate::source::Span;
 
-/// What must surround a match.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum MatchBoundary {
-    /// Anything.
-    #[default]
-    None,
-    /// No word character, on either side.
-    Word,
-    /// The start and the end of a line.
-    Line,
-}
-
-impl MatchBoundary {
-    /// The predicates for before and after a match.
-    pub(crate) fn assertions(self, grammar: &mut Grammar) -> Option<[ExprId; 2]> {
-        let mode = grammar.mode;
-        if self == Self::Line {
-            return Some([
-                grammar.add(Terminal::LineStart, Span::START),
-                Operator::LineEnd.alone(grammar, Span::START),
-            ]);
-        }
-        let mut add = |kind: Kind| grammar.add(kind, Span::START);
-        (self == Self::Word).then(|| {
-            let chars = Shorthand::Word.chars(mode);
-            let word = add(unicode::class(chars.clone(), mode).into());
-            let boundary = add(Terminal::Boundary(chars).into());
-            let (no_word, no_boundary) =
-                (add(Predicate::Not.of(word)), add(Predicate::Not.of(boundary)));
-            // Quicker than a look-behind, which must try each length of character.
-            let word_starts = vec![boundary, add(Predicate::And.of(word))];
-            let cases =
-                [word_starts, vec![no_word, no_boundary]].map(|case| add(Kind::Sequence(case)));
-            [add(Kind::Choice(cases.into())), no_word]
-        })
+/// The predicates for before and after a match.
+pub(crate) fn assertions(boundary: MatchBoundary, grammar: &mut Grammar) -> Option<[ExprId; 2]> {
+    let mode = grammar.mode;
+    if boundary == MatchBoundary::Line {
+        return Some([
+            grammar.add(Terminal::LineStart, Span::START),
+            Operator::LineEnd.alone(grammar, Span::START),
+        ]);
     }
+    let mut add = |kind: Kind| grammar.add(kind, Span::START);
+    (boundary == MatchBoundary::Word).then(|| {
+        let chars = Shorthand::Word.chars(mode);
+        let word = add(unicode::class(chars.clone(), mode).into());
+        let boundary = add(Terminal::Boundary(chars).into());
+        let (no_word, no_boundary) =
+            (add(Predicate::Not.of(word)), add(Predicate::Not.of(boundary)));
+        // Quicker than a look-behind, which must try each length of character.
+        let word_starts = vec![boundary, add(Predicate::And.of(word))];
+        let cases = [word_starts, vec![no_word, no_boundary]].map(|case| add(Kind::Sequence(case)));
+        [add(Kind::Choice(cases.into())), no_word]
+    })
 }
 
 /// `body` between two assertions. Each alternative is tried with the second, so that

@@ -95,6 +95,11 @@ fn token(grammar: &mut Grammar, sugar: Sugar, meaning: Kind, span: Span) -> Expr
 /// A literal that ignores case, given a class for each of its characters.
 pub(crate) fn caseless(grammar: &mut Grammar, classes: Vec<Class>, span: Span) -> ExprId {
     let items = classes.into_iter().map(|class| grammar.add(class, span)).collect();
+    caseless_sequence(grammar, items, span)
+}
+
+/// The same, of classes that have been added.
+pub(crate) fn caseless_sequence(grammar: &mut Grammar, items: Vec<ExprId>, span: Span) -> ExprId {
     token(grammar, Sugar::Caseless, Kind::Sequence(items), span)
 }
 

@@ -4,6 +4,7 @@
 mod conventions;
 mod core;
 pub mod print;
+pub(crate) mod regular;
 mod surface;
 pub(crate) mod unicode;
 
@@ -17,6 +18,8 @@ pub use self::core::*;
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, Span};
 pub use conventions::Conventions;
+pub use regular::MatchBoundary;
+use regular::Regular;
 pub use surface::Sugar;
 
 /// The deepest that operators may nest, after parameters are expanded.
@@ -84,9 +87,12 @@ pub struct Grammar {
     pub conventions: Conventions,
     /// What spans point into.
     pub sources: Sources,
+    /// The same as a regex, if it was read from one.
+    pub(crate) regular: Option<Regular>,
     names: Vec<String>,
     name_ids: FxHashMap<String, NameId>,
     size: u32,
+    max_size: u32,
     /// The first limit that was passed.
     excess: Option<Diagnostic>,
 }
@@ -108,8 +114,15 @@ impl Grammar {
             names: Vec::new(),
             name_ids: FxHashMap::default(),
             size: 0,
+            max_size: MAX_SIZE,
+            regular: None,
             excess: None,
         }
+    }
+
+    /// For a front end that expands nothing, so that the limit on its text is enough.
+    pub(crate) fn without_size_limit(mode: Mode) -> Self {
+        Self { max_size: u32::MAX, ..Self::new(mode) }
     }
 
     /// Adds an expression, or notes that it passes a limit and returns the placeholder.
@@ -128,7 +141,7 @@ impl Grammar {
             let message = format!("operators nest more than {MAX_DEPTH} deep");
             let hint = "move the inner part to a rule of its own";
             self.excess.get_or_insert(Diagnostic::new("too-deep", span, message, hint));
-        } else if size > MAX_SIZE || self.exprs.len() > 2 * MAX_SIZE as usize {
+        } else if size > self.max_size || self.exprs.len() / 2 > self.max_size as usize {
             self.too_large(span);
         } else {
             self.exprs.push(Expr { kind, span, sugar: None, effects, depth, size: size.max(1) });
@@ -205,7 +218,7 @@ impl Grammar {
     pub(crate) fn define(&mut self, rule: RuleId, body: ExprId) {
         let arguments = self[rule].arguments.len() as u32;
         self.size = self.size.saturating_add(self[body].size).saturating_add(arguments);
-        if self.size > MAX_SIZE {
+        if self.size > self.max_size {
             return self.too_large(self[rule].span);
         }
         self.rules[rule.index()].body = body;

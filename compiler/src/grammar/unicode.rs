@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use pegma_vm::{ByteSet, CharSet};
-use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
+use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 use crate::grammar::{Class, Mode};
 
@@ -70,10 +70,7 @@ pub(crate) fn char_ranges(set: &CharSet) -> Vec<(char, char)> {
 pub(crate) fn fold_case(set: &CharSet, mode: Mode) -> CharSet {
     let other_cases = match mode {
         Mode::Text => {
-            let ranges = char_ranges(set)
-                .into_iter()
-                .map(|(first, last)| ClassUnicodeRange::new(first, last));
-            let mut class = ClassUnicode::new(ranges);
+            let mut class = to_regex_class(set);
             class.case_fold_simple();
             from_regex_class(&class)
         }
@@ -96,4 +93,22 @@ pub(crate) fn class(set: CharSet, mode: Mode) -> Class {
 /// A class of `point` in every case.
 pub(crate) fn caseless(point: u32, mode: Mode) -> Class {
     class(fold_case(&CharSet::of(point), mode), mode)
+}
+
+/// A regex for one of `bytes`.
+pub(crate) fn byte_class_regex(bytes: ByteSet) -> Hir {
+    let ranges =
+        bytes.ranges().into_iter().map(|(first, last)| hir::ClassBytesRange::new(first, last));
+    Hir::class(hir::Class::Bytes(hir::ClassBytes::new(ranges)))
+}
+
+/// A regex for one of the valid characters of `chars`.
+pub(crate) fn char_class_regex(chars: &CharSet) -> Hir {
+    Hir::class(hir::Class::Unicode(to_regex_class(chars)))
+}
+
+fn to_regex_class(chars: &CharSet) -> ClassUnicode {
+    ClassUnicode::new(
+        char_ranges(chars).into_iter().map(|(first, last)| ClassUnicodeRange::new(first, last)),
+    )
 }

@@ -1,100 +1,93 @@
 //! A grammar's regular approximation: a regex that may match too much, and never too little.
 
 use pegma_vm::{ByteSet, CharSet};
-use regex_syntax::hir::{self, Hir, HirKind};
+use regex_syntax::hir::{Hir, Look};
 
 use super::SURVEYED_DEPTH;
-use crate::grammar::unicode::{char_ranges, from_byte_class};
-use crate::grammar::{Class, ExprId, Grammar, Kind, StackOp};
+use crate::grammar::regular::{Regular, any_line_end, repeated};
+use crate::grammar::unicode::{byte_class_regex, char_class_regex};
+use crate::grammar::{Class, ExprId, Grammar, Kind, Predicate, StackOp, Sugar, Terminal};
+use crate::syntax::never_backtracks;
 
-/// How much of a grammar is read. The rest counts as any text.
+/// How many operators of a grammar are read. The rest counts as any text.
 const SURVEYED_NODES: u32 = 2_000;
-/// A class with more members than this yields no literals.
-const SMALL_CLASS: u32 = 10;
-
-/// The bytes that a match can hold.
-pub(super) fn alphabet(hir: &Hir) -> ByteSet {
-    use HirKind::*;
-    match hir.kind() {
-        Literal(text) => text.0.iter().copied().collect(),
-        Class(hir::Class::Bytes(class)) => from_byte_class(class),
-        Class(hir::Class::Unicode(class)) => {
-            String::from_iter(class.iter().flat_map(|range| range.start()..=range.end()))
-                .bytes()
-                .collect()
-        }
-        Empty | Look(_) | Repetition(_) | Capture(_) | Concat(_) | Alternation(_) => {
-            hir.kind().subs().iter().fold(ByteSet::EMPTY, |all, sub| all | alphabet(sub))
-        }
-    }
-}
 
 /// A regex that matches every text that the grammar can consume, and perhaps more.
-pub(super) fn approximate(grammar: &Grammar) -> Hir {
-    Approximator { grammar, budget: SURVEYED_NODES }
-        .approximate(grammar[grammar.start].body, SURVEYED_DEPTH)
+pub(super) fn approximate(grammar: &Grammar) -> Regular {
+    let mut approximator = Approximator { grammar, budget: SURVEYED_NODES, is_literal: true };
+    let hir = approximator.approximate(grammar[grammar.start].body, SURVEYED_DEPTH);
+    let is_exact = approximator.is_literal && never_backtracks(&hir);
+    Regular::new(hir, is_exact)
 }
 
 struct Approximator<'a> {
     grammar: &'a Grammar,
     budget: u32,
-}
-
-fn one_of(bytes: ByteSet) -> Hir {
-    let ranges =
-        bytes.ranges().into_iter().map(|(first, last)| hir::ClassBytesRange::new(first, last));
-    Hir::class(hir::Class::Bytes(hir::ClassBytes::new(ranges)))
-}
-
-fn repeated(sub: Hir, min: u32, max: Option<u32>) -> Hir {
-    Hir::repetition(hir::Repetition { min, max, greedy: true, sub: sub.into() })
-}
-
-fn class(class: &Class) -> Hir {
-    let chars = match class {
-        Class::Bytes(bytes) => return one_of(*bytes),
-        Class::Chars(chars) => chars,
-    };
-    let size: u32 = chars.ranges().iter().map(|range| range.1 - range.0 + 1).sum();
-    let ascii = chars.ascii();
-    if size as usize == ascii.len() {
-        one_of(ascii)
-    } else if size <= SMALL_CLASS && !chars.contains(CharSet::INVALID) {
-        let ranges = char_ranges(chars)
-            .into_iter()
-            .map(|(first, last)| hir::ClassUnicodeRange::new(first, last));
-        Hir::class(hir::Class::Unicode(hir::ClassUnicode::new(ranges)))
-    } else {
-        repeated(one_of(ascii | ByteSet::HIGH), 1, Some(4))
-    }
+    /// Whether each operator so far has become the regex operator that looks like it.
+    is_literal: bool,
 }
 
 impl Approximator<'_> {
+    fn loosely(&mut self, hir: Hir) -> Hir {
+        self.is_literal = false;
+        hir
+    }
+
+    fn anything(&mut self) -> Hir {
+        self.loosely(repeated(byte_class_regex(ByteSet::BYTES), 0, None))
+    }
+
     fn approximate(&mut self, id: ExprId, depth: u32) -> Hir {
-        let anything = || repeated(one_of(ByteSet::BYTES), 0, None);
         if depth == 0 || self.budget == 0 {
-            return anything();
+            return self.anything();
         }
-        self.budget -= 1;
-        use crate::grammar::Terminal::*;
         let grammar = self.grammar;
+        // So a list of words is read to its end, unless it is reached over and over.
+        let is_free = depth + 2 >= SURVEYED_DEPTH && matches!(grammar[id].kind, Kind::Terminal(_));
+        self.budget -= u32::from(!is_free);
         let mut inner = |id: &ExprId| self.approximate(*id, depth - 1);
         match &grammar[id].kind {
-            Kind::Terminal(Literal(bytes)) => Hir::literal(bytes.clone()),
-            Kind::Terminal(Class(members)) => class(members),
-            Kind::Terminal(LineStart | Boundary(_) | Stack(StackOp::Drop))
-            | Kind::Predicate(..) => Hir::empty(),
-            // A token counts as one node, however long it is.
-            Kind::Terminal(Token(body)) => {
-                Approximator { grammar, budget: u32::MAX }.approximate(*body, SURVEYED_DEPTH)
+            Kind::Terminal(_) if grammar[id].sugar == Some(Sugar::LineEnd) => {
+                self.loosely(any_line_end())
             }
+            Kind::Terminal(terminal) => self.terminal(terminal),
+            Kind::Predicate(Predicate::Not, body) if grammar.is_any(*body) => Hir::look(Look::End),
+            Kind::Predicate(..) => self.loosely(Hir::empty()),
             Kind::Sequence(items) => Hir::concat(items.iter().map(inner).collect()),
             Kind::Choice(items) => Hir::alternation(items.iter().map(inner).collect()),
             Kind::Repeat { body, min, max } => repeated(inner(body), *min, *max),
             Kind::Call(rule) => inner(&grammar[*rule].body),
+            Kind::Capture(_, body) | Kind::Push(body) => inner(body),
             // A match that had to recover is none.
-            Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. } => inner(body),
-            Kind::Terminal(BackReference(_) | Stack(_)) | Kind::Upto(..) => anything(),
+            Kind::Labelled { body, .. } => {
+                let body = inner(body);
+                self.loosely(body)
+            }
+            Kind::Upto(..) => self.anything(),
+        }
+    }
+
+    fn terminal(&mut self, terminal: &Terminal) -> Hir {
+        match terminal {
+            Terminal::Literal(bytes) => Hir::literal(bytes.clone()),
+            Terminal::Class(Class::Bytes(bytes)) => byte_class_regex(*bytes),
+            Terminal::Class(Class::Chars(chars)) if chars.contains(CharSet::INVALID) => {
+                let wide = repeated(byte_class_regex(ByteSet::HIGH), 1, Some(4));
+                self.loosely(Hir::alternation(vec![byte_class_regex(chars.ascii()), wide]))
+            }
+            Terminal::Class(Class::Chars(chars)) => char_class_regex(chars),
+            Terminal::LineStart => Hir::look(Look::StartLF),
+            Terminal::Boundary(word) if word.is_ascii() => Hir::look(Look::WordAscii),
+            Terminal::Boundary(_) => Hir::look(Look::WordUnicode),
+            // A token counts as one operator, however long it is.
+            Terminal::Token(body) => {
+                let budget = std::mem::replace(&mut self.budget, u32::MAX);
+                let hir = self.approximate(*body, SURVEYED_DEPTH);
+                self.budget = budget;
+                hir
+            }
+            Terminal::Stack(StackOp::Drop) => self.loosely(Hir::empty()),
+            Terminal::BackReference(_) | Terminal::Stack(_) => self.anything(),
         }
     }
 }

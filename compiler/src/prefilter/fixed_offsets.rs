@@ -3,7 +3,14 @@
 use pegma_vm::ByteSet;
 use regex_syntax::hir::{self, Hir, HirKind};
 
-use super::approximation::alphabet;
+use super::bytes::{alphabet, chance, encodings};
+
+/// How many bytes a fixed-offset filter tests: as many as keep their tables in registers.
+pub const OFFSETS: usize = 4;
+
+/// Offsets from the start of a needle, each with the set that the byte there is in. The rarest
+/// comes first.
+pub type Offsets = [(usize, ByteSet); OFFSETS];
 
 /// A set of offsets from the start of a match, a bit for each. Later ones are forgotten.
 type OffsetSet = u32;
@@ -11,31 +18,32 @@ type OffsetSet = u32;
 /// Nested loops multiply the visits, so there is a bound.
 const VISITS: u32 = 10_000;
 
-/// A guess at how often text has a byte of each of `sets` in turn.
-pub(super) fn chance(sets: impl IntoIterator<Item = ByteSet>) -> f64 {
-    let frequency = |byte: u8| match (byte, hir::literal::rank(byte)) {
-        // People search for text in the script of their input, whose letters share a lead byte.
-        (0xC0.., _) => 0.25,
-        (0x80.., _) => 0.015,
-        (_, 240..) => 0.06,
-        (_, 200..) => 0.015,
-        _ => 0.004,
-    };
-    sets.into_iter().map(|set| set.bytes().map(frequency).sum::<f64>().min(1.0)).product()
-}
-
-/// The offsets that every match reaches and chance passes least often, each with its bytes.
-pub(super) fn rarest(hir: &Hir) -> Option<super::Offsets> {
-    // Each place in a leading run would pass, while the searching program skips the run.
-    let first = if let HirKind::Concat(parts) = hir.kind() { &parts[0] } else { hir };
-    first.properties().maximum_len()?;
+/// The offsets that every match of `parts` reaches and chance passes least often, each with its
+/// bytes. If there are too few, some are repeated.
+pub(super) fn rarest(parts: &[Hir]) -> Option<Offsets> {
+    // Each place in a leading run would pass.
+    parts.first()?.properties().maximum_len()?;
 
     let mut survey = Survey { bytes: [ByteSet::EMPTY; _], visits_left: VISITS };
-    survey.ends(hir, 1)?;
-    let mut offsets: Vec<_> =
-        survey.bytes.into_iter().enumerate().take(hir.properties().minimum_len()?).collect();
+    parts.iter().try_fold(1, |starts, part| survey.ends(part, starts))?;
+    let lengths = parts.iter().filter_map(|part| part.properties().minimum_len());
+    let reached = lengths.fold(0, usize::saturating_add);
+    let mut offsets: Vec<_> = survey.bytes.into_iter().enumerate().take(reached).collect();
     offsets.sort_by_cached_key(|&(_, set)| chance([set]).to_bits());
-    offsets.first_chunk().copied()
+    (!offsets.is_empty()).then(|| std::array::from_fn(|index| offsets[index % offsets.len()]))
+}
+
+/// For each offset, a mask of the bits that all its bytes share, and their value. `None` if testing
+/// only those would pass many more places.
+pub fn masked(offsets: &Offsets) -> Option<[(usize, u8, u8); OFFSETS]> {
+    let tests = offsets.map(|(offset, set)| {
+        let (ones, zeros) =
+            set.bytes().fold((!0, !0), |(ones, zeros), byte| (ones & byte, zeros & !byte));
+        (offset, ones | zeros, ones)
+    });
+    let passed: u64 = tests.iter().map(|(_, mask, _)| 1 << mask.count_zeros()).product();
+    let members: u64 = offsets.iter().map(|(_, set)| set.len() as u64).product();
+    (passed <= members * 8).then_some(tests)
 }
 
 struct Survey {
@@ -56,9 +64,8 @@ impl Survey {
             HirKind::Literal(text) => Some(self.text(&text.0, starts)),
             HirKind::Class(hir::Class::Bytes(_)) => Some(self.byte(alphabet(hir), starts)),
             HirKind::Class(hir::Class::Unicode(class)) => {
-                let members = class.iter().flat_map(|range| range.start()..=range.end());
-                Some(members.fold(0, |ends, member| {
-                    ends | self.text(member.encode_utf8(&mut [0; 4]).as_bytes(), starts)
+                Some(encodings(class).fold(0, |ends, sets| {
+                    ends | sets.into_iter().fold(starts, |at, set| self.byte(set, at))
                 }))
             }
             HirKind::Capture(capture) => self.ends(&capture.sub, starts),

@@ -3,6 +3,7 @@
 use super::options::{Library, Options};
 use crate::diagnostic::{Diagnostic, suggest};
 use crate::grammar::Grammar;
+use crate::grammar::regular::Regular;
 use crate::source::Span;
 
 /// A grammar that is being read. A front end reads as much as it can, so that later stages can add
@@ -10,6 +11,8 @@ use crate::source::Span;
 pub(super) struct Draft<'a> {
     pub(super) grammar: &'a mut Grammar,
     pub(super) problems: &'a mut Vec<Diagnostic>,
+    /// The regex of each source so far, in a dialect of regexes.
+    pub(super) regexes: &'a mut Vec<Regular>,
     pub(super) options: Options<'a>,
     pub(super) library: &'a dyn Library,
 }

@@ -2,6 +2,7 @@
 
 mod cursor;
 mod draft;
+pub(crate) mod literals;
 mod options;
 mod peg;
 mod peggy;
@@ -13,10 +14,12 @@ mod tree;
 
 use crate::desugar::match_boundary;
 use crate::diagnostic::Diagnostic;
+use crate::grammar::regular::Regular;
 use crate::grammar::{Grammar, Kind, RuleId};
 use crate::source::{Source, Span};
 use draft::Draft;
 pub use options::{Dialect, Library, Options};
+pub(crate) use regex::never_backtracks;
 
 /// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.
 pub(crate) fn read(
@@ -26,13 +29,13 @@ pub(crate) fn read(
     problems: &mut Vec<Diagnostic>,
 ) -> Grammar {
     let mut grammar = Grammar::new(options.mode);
-    let mut starts = Vec::new();
+    let (mut starts, mut regexes) = (Vec::new(), Vec::new());
     let mut numbered = 0;
     for source in sources {
         let earlier = grammar.captures.len();
         starts.extend(read_one(
             source,
-            &mut Draft { grammar: &mut grammar, problems, options, library },
+            &mut Draft { grammar: &mut grammar, problems, regexes: &mut regexes, options, library },
         ));
         let indexes =
             grammar.captures[earlier..].iter_mut().filter_map(|capture| capture.index.as_mut());
@@ -43,7 +46,8 @@ pub(crate) fn read(
     }
     // A regex must backtrack into its match boundary, so its front end has added that.
     let boundary = Some(options.boundary).filter(|_| options.dialect != Dialect::Regex);
-    let assertions = boundary.and_then(|boundary| boundary.assertions(&mut grammar));
+    let assertions =
+        boundary.and_then(|boundary| match_boundary::assertions(boundary, &mut grammar));
     grammar.start = match (&starts[..], assertions) {
         (&[only], None) => only,
         _ => {
@@ -60,6 +64,7 @@ pub(crate) fn read(
             rule
         }
     };
+    grammar.regular = Regular::any_of(regexes);
     problems.extend(grammar.excess().cloned());
     grammar
 }

@@ -1,7 +1,6 @@
 //! How to read a text. Nothing outside `syntax` knows the dialect.
 
-use crate::desugar::match_boundary::MatchBoundary;
-use crate::grammar::Mode;
+use crate::grammar::{MatchBoundary, Mode};
 use crate::source::Source;
 
 /// The language that a grammar is written in.

@@ -7,11 +7,12 @@ mod follow;
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 use rustc_hash::FxHashMap;
 
+use super::Options;
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;
 use crate::desugar::Operator;
-use crate::desugar::match_boundary::MatchBoundary;
 use crate::diagnostic::Diagnostic;
+use crate::grammar::regular::{Regular, any_line_end, rewritten};
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
 use crate::source::Span;
 use follow::{Follow, may_be_empty};
@@ -20,7 +21,7 @@ use follow::{Follow, may_be_empty};
 const NOWHERE: Span = Span::START;
 
 pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
-    let Draft { grammar, options, .. } = draft;
+    let Draft { grammar, options, regexes, .. } = draft;
     let mut parser = regex_syntax::ParserBuilder::new();
     parser.utf8(false).unicode(options.mode == Mode::Text).case_insensitive(options.ignores_case);
     parser.multi_line(options.is_multi_line);
@@ -36,17 +37,8 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         );
         Diagnostic::syntax(span, message, "regexes have the syntax of the `regex` crate")
     })?;
-    let bounded = |before, hir, after| Hir::concat(vec![Hir::look(before), hir, Hir::look(after)]);
-    let hir = match (options.boundary, options.mode) {
-        (MatchBoundary::None, _) => hir,
-        (MatchBoundary::Line, _) => bounded(Look::StartLF, hir, Look::EndCRLF),
-        (MatchBoundary::Word, Mode::Text) => {
-            bounded(Look::WordStartHalfUnicode, hir, Look::WordEndHalfUnicode)
-        }
-        (MatchBoundary::Word, Mode::Bytes) => {
-            bounded(Look::WordStartHalfAscii, hir, Look::WordEndHalfAscii)
-        }
-    };
+    regexes.push(regular(&hir, options));
+    let hir = options.boundary.around(hir, options.mode);
 
     grammar.conventions.has_generated_rules = true;
     let start = grammar.declare("", false, NOWHERE);
@@ -65,6 +57,20 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
     let body = translator.on_a_line(&hir, body.full);
     grammar.define(start, body);
     Ok(start)
+}
+
+/// Whether `hir` matches what the PEG that looks like it does. May say no where it does.
+pub(crate) fn never_backtracks(hir: &Hir) -> bool {
+    Follow::accept(false).lets_commit(hir)
+}
+
+fn regular(hir: &Hir, options: &Options<'_>) -> Regular {
+    let is_exact = !(options.is_multi_line && hir.properties().look_set().contains_anchor_line());
+    let core = rewritten(hir, &mut |part| match is_exact {
+        true => Some(part.clone()),
+        false => (*part.kind() == HirKind::Look(Look::EndLF)).then(any_line_end),
+    });
+    Regular { boundary: options.boundary, ..Regular::new(core, is_exact) }
 }
 
 /// The rest of a regex.

@@ -1,6 +1,6 @@
 //! A search for the places where several bytes, at fixed distances, are each in their own set.
 
-use pegma_compiler::prefilter::{OFFSETS, Offsets};
+use pegma_compiler::prefilter::{OFFSETS, Offsets, masked};
 use pegma_vm::{Spanner, Vectors};
 
 /// Tests [`OFFSETS`] bytes at each place of a text.
@@ -8,12 +8,16 @@ pub(super) struct FixedOffsets {
     tests: [(usize, Spanner); OFFSETS],
     /// One more than the largest offset.
     reach: usize,
+    /// If the sets are little more than some bits that their members share: the offsets, each
+    /// with the mask and the value of those.
+    masked: Option<[(usize, u8, u8); OFFSETS]>,
 }
 
 impl FixedOffsets {
     pub(super) fn new(tests: Offsets) -> Self {
         Self {
             reach: tests.iter().fold(0, |reach, (offset, _)| reach.max(offset + 1)),
+            masked: masked(&tests),
             tests: tests.map(|(offset, set)| (offset, Spanner::new(set))),
         }
     }
@@ -23,12 +27,47 @@ impl FixedOffsets {
         let passed = Vectors::detect().map_or(0, |vectors| {
             vectors.enable(
                 #[inline(always)]
-                move || self.skip_blocks(vectors, text),
+                move || match self.masked {
+                    Some(masked) => self.skip_masked_blocks(masked, vectors, text),
+                    None => self.skip_blocks(vectors, text),
+                },
             )
         });
-        let passes =
-            |window: &[u8]| self.tests.iter().all(|(offset, set)| set.contains(window[*offset]));
-        text[passed..].windows(self.reach).position(passes).map(|at| passed + at)
+        text[passed..]
+            .windows(self.reach)
+            .position(|window| self.passes(window))
+            .map(|at| passed + at)
+    }
+
+    /// As [`Self::skip_blocks`], with a third of the instructions.
+    #[inline(always)]
+    fn skip_masked_blocks(
+        &self,
+        masked: [(usize, u8, u8); OFFSETS],
+        vectors: Vectors,
+        text: &[u8],
+    ) -> usize {
+        let [a, b, c, d] =
+            masked.map(|(offset, ..)| text.get(offset..).unwrap_or_default().as_chunks().0);
+        let mut at = 0;
+        for (((first, second), third), fourth) in a.iter().zip(b).zip(c).zip(d) {
+            let mut places = vectors
+                .all_masked([first, second, third, fourth], masked.map(|test| (test.1, test.2)));
+            while places != 0 {
+                let place = at + places.trailing_zeros() as usize;
+                if self.passes(&text[place..]) {
+                    return place;
+                }
+                places &= places - 1;
+            }
+            at += first.len();
+        }
+        at
+    }
+
+    #[inline(always)]
+    fn passes(&self, window: &[u8]) -> bool {
+        self.tests.iter().all(|(offset, set)| set.contains(window[*offset]))
     }
 
     /// The first place that passes, or else the start of the last few bytes.

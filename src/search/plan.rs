@@ -1,0 +1,118 @@
+//! What all searches for one pattern share: the engines that suit it, and how they have fared.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
+use pegma_compiler::grammar::{Grammar, MatchBoundary};
+use pegma_compiler::prefilter::{self, Anchor, Regular};
+use pegma_compiler::{Pass, Passes, with_stack};
+use pegma_vm::ByteSet;
+
+use super::engines::{Automata, WordMatcher};
+use super::prefilter::Prefilters;
+
+/// The most steps that the machine can save up. About so many cost as much as building a DFA.
+const MOST_CREDIT: i64 = 1 << 15;
+/// A grammar with more expressions than this takes longer to compile than its DFA does.
+const LARGE_GRAMMAR: usize = 4_000;
+
+/// How much of a match is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    /// Only that there is one.
+    Existence,
+    Range,
+    Captures,
+}
+
+pub(crate) struct Plan {
+    pub(super) anchor: Anchor,
+    /// The bytes that a match can hold.
+    pub(super) alphabet: ByteSet,
+    /// Whether no match is empty, and none tells the ends of its input from line ends. If it cannot
+    /// hold those either, it is the same whether or not lines are matched alone.
+    pub(super) ignores_edges: bool,
+    /// Whether every match of the approximation starts where a character does.
+    pub(super) keeps_characters: bool,
+    /// For tests: whether automata are used on the shortest texts.
+    pub(super) is_eager: bool,
+    pub(super) prefilters: Prefilters,
+    /// Finds the matches.
+    words: Option<WordMatcher>,
+    /// Finds a match in just the texts that have one.
+    telling_words: Option<WordMatcher>,
+    /// `None` if they are switched off.
+    automata: Option<OnceLock<Option<Box<Automata>>>>,
+    /// By what is wanted: the steps that the machine may still throw away, before an automaton takes
+    /// over for good. It is negative from then on.
+    credit: [AtomicI64; 3],
+}
+
+impl Plan {
+    /// `credit` is what the machine begins with, if it is less than usual.
+    pub(crate) fn new(grammar: &Grammar, passes: Passes, credit: Option<i64>) -> Self {
+        let regular = &*prefilter::regular(grammar);
+        let (has_filters, has_automata) = (passes.has(Pass::Search), passes.has(Pass::Automata));
+        let properties = regular.core.properties();
+        let (looks, is_never_empty) = (properties.look_set(), properties.minimum_len() > Some(0));
+        let keeps_characters = properties.is_utf8()
+            && (is_never_empty || looks.is_empty() && regular.boundary == MatchBoundary::None);
+        let matcher = |hir: &_| WordMatcher::new(hir, regular, grammar.mode);
+        let has_words = has_automata && regular.is_exact && keeps_characters;
+        let words = has_words.then(|| matcher(&regular.core)).flatten();
+        let may_trim = has_words && words.is_none() && regular.boundary == MatchBoundary::None;
+        let telling_words = may_trim.then(|| matcher(&prefilter::trimmed(&regular.core))).flatten();
+        let needs_filters = has_filters && !words.as_ref().is_some_and(WordMatcher::is_costly);
+        let filters = if needs_filters { prefilter::filters(regular) } else { Vec::new() };
+        let is_large = regular.is_exact && grammar.exprs.len() > LARGE_GRAMMAR;
+        let is_eager = credit.is_some();
+        let credit = if is_large { -1 } else { credit.unwrap_or(MOST_CREDIT) };
+        Self {
+            anchor: if has_filters { regular.anchor() } else { Anchor::Anywhere },
+            alphabet: regular.alphabet(),
+            ignores_edges: has_filters
+                && regular.is_exact
+                && is_never_empty
+                && !looks.contains_anchor()
+                && regular.boundary != MatchBoundary::Line,
+            keeps_characters,
+            is_eager,
+            prefilters: Prefilters::new(filters, regular.context_len()),
+            words,
+            telling_words,
+            automata: (has_automata && Automata::EXIST).then(OnceLock::new),
+            credit: [credit; 3].map(AtomicI64::new),
+        }
+    }
+
+    #[inline]
+    pub(super) fn words(&self, wanted: Wanted) -> Option<&WordMatcher> {
+        self.words.as_ref().or(self.telling_words.as_ref().filter(|_| wanted == Wanted::Existence))
+    }
+
+    pub(super) fn automata(&self, grammar: &Grammar) -> Option<&Automata> {
+        let build = |regular: &Regular| Automata::new(regular, grammar.mode).map(Box::new);
+        let built = self.automata.as_ref()?;
+        built.get_or_init(|| with_stack(|| build(&prefilter::regular(grammar)))).as_deref()
+    }
+
+    pub(super) fn has_built_automata(&self) -> bool {
+        self.automata.as_ref().is_some_and(|automata| automata.get().is_some())
+    }
+
+    /// `None` if there is nothing to take over from the machine.
+    #[inline]
+    pub(super) fn credit(&self, wanted: Wanted) -> Option<i64> {
+        self.automata.as_ref().map(|_| self.credit[wanted as usize].load(Relaxed))
+    }
+
+    /// A change that is lost between threads only moves the time of the switch.
+    #[inline]
+    pub(super) fn set_credit(&self, wanted: Wanted, credit: i64) {
+        let (slot, credit) = (&self.credit[wanted as usize], credit.min(MOST_CREDIT));
+        let old = slot.load(Relaxed);
+        if old >= 0 && old != credit {
+            slot.store(credit, Relaxed);
+        }
+    }
+}

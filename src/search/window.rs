@@ -1,0 +1,369 @@
+//! The search of one *window*: the part of an input that the pattern sees as all of it.
+//!
+//! The machine goes first, on trial, as it is the quickest engine while it throws little away.
+//! Once it throws away too much, a DFA takes over, and the machine runs only for what that cannot
+//! tell.
+
+use std::ops::Range;
+
+use pegma_compiler::Goal;
+use pegma_compiler::grammar::Mode;
+use pegma_compiler::prefilter::Anchor;
+use pegma_vm::{Effects, is_char_start};
+
+use super::Undecided;
+use super::engines::{Scanner, WordMatcher};
+use super::line_filter::{LineFilter, Next};
+use super::lines::LineCursor;
+use super::plan::{Plan, Wanted};
+use super::prefilter::{Hit, Hits};
+use crate::programs::Job;
+use crate::runner::Runner;
+use crate::{LimitError, Pattern};
+
+/// A window that is longer is no single line of ordinary text.
+const LONG_WINDOW: usize = 64 << 10;
+
+enum Engine<'a> {
+    /// The machine, with the steps that it may throw away. It remembers nothing.
+    Trial(i64),
+    Automaton(Box<Scanner<'a>>),
+    Machine,
+}
+
+pub(super) struct Window<'a> {
+    pattern: &'a Pattern,
+    plan: &'a Plan,
+    wanted: Wanted,
+    /// The input, up to where the search ends.
+    text: &'a [u8],
+    pub(super) range: Range<usize>,
+    hits: Hits<'a>,
+    line_filter: LineFilter<'a>,
+    /// Whether a match must start where a character does.
+    is_text: bool,
+    /// It has the first try, unless it has been undecided in this window.
+    words: Option<&'a WordMatcher>,
+    engine: Engine<'a>,
+    /// Whether the automaton has been undecided in this window.
+    is_undecided: bool,
+    /// Made when it is first needed.
+    runner: Option<Runner<'a>>,
+    /// Whether its program moves on by itself, or must be run at each place.
+    searches: bool,
+}
+
+impl<'a> Window<'a> {
+    /// It is empty and at the start, until it is [opened](Self::open).
+    #[inline]
+    pub(super) fn new(pattern: &'a Pattern, wanted: Wanted, text: &'a [u8], is_str: bool) -> Self {
+        let plan = pattern.programs.plan();
+        // Under a limit on steps, what a search costs must not depend on earlier inputs.
+        let adapts = pattern.limits.steps.is_none();
+        let pace = adapts.then_some(pattern.programs.settings.pace.portion as usize);
+        let credit = plan.credit(wanted).filter(|_| adapts);
+        Self {
+            pattern,
+            plan,
+            wanted,
+            text,
+            range: 0..0,
+            hits: Hits::new(&plan.prefilters, pace),
+            is_text: is_str || pattern.programs.grammar().mode == Mode::Text,
+            line_filter: if credit.is_some() { LineFilter::default() } else { LineFilter::OFF },
+            words: None,
+            engine: credit.map_or(Engine::Machine, Engine::Trial),
+            is_undecided: false,
+            runner: None,
+            searches: false,
+        }
+    }
+
+    #[inline]
+    pub(super) fn open(&mut self, range: Range<usize>) {
+        self.close();
+        let len = range.len();
+        (self.range, self.is_undecided, self.searches) = (range, false, false);
+        self.words = self.plan.words(self.wanted);
+        match &mut self.engine {
+            Engine::Trial(credit) if *credit < 0 => self.use_automaton(),
+            // A step takes about as long as a DFA takes for two bytes. The more is wanted, the more
+            // passes a DFA would need. A long trial may be in vain, so it gets less.
+            Engine::Trial(credit) => {
+                let bytes = 16 + len.min(LONG_WINDOW + len / 4);
+                *credit += (bytes << self.wanted as usize) as i64 / 2;
+            }
+            Engine::Automaton(scanner) => scanner.begin(len),
+            Engine::Machine => {}
+        }
+    }
+
+    /// Opens it on the next line that may hold a match from `at` on. Returns whether that is sure to
+    /// hold one.
+    #[inline]
+    pub(super) fn open_line(&mut self, cursor: &mut LineCursor, at: usize) -> Option<bool> {
+        loop {
+            let from = at.max(cursor.unseen);
+            match self.line_filter.next(from) {
+                Next::Line(line) => {
+                    let range = cursor.take_until(self.text, line.inside, line.terminator_at);
+                    if line.is_sure {
+                        self.range = range
+                    } else {
+                        self.open(range)
+                    }
+                    return Some(line.is_sure);
+                }
+                Next::NoneBefore(start) => cursor.unseen = start,
+                Next::Unknown
+                    if from == cursor.unseen
+                        && from < self.text.len()
+                        && self.line_filter.is_ready(from)
+                        && self.hits.is_dense(from) =>
+                {
+                    self.line_filter.scan(
+                        self.pattern,
+                        self.wanted,
+                        self.text,
+                        from,
+                        cursor.terminator,
+                    );
+                }
+                Next::Unknown => {
+                    let hit = self.hits.next(self.text, cursor.unseen, from)?;
+                    self.open(cursor.take(self.text, hit.at)?);
+                    return Some(false);
+                }
+            }
+        }
+    }
+
+    /// Gives back the scratch memory, and settles the machine's account.
+    #[inline]
+    pub(super) fn close(&mut self) {
+        if let (Some(runner), Engine::Trial(credit)) = (&mut self.runner, &mut self.engine) {
+            *credit = (*credit - runner.steps() as i64).max(0);
+        }
+        self.runner = None;
+    }
+
+    /// Whether it gains nothing from being opened on one line at a time.
+    pub(super) fn is_best_whole(&self) -> bool {
+        let needs_no_lead = self.plan.words(self.wanted).is_some() || !self.hits.has_leads();
+        self.pattern.limits.steps.is_none() && needs_no_lead
+    }
+
+    #[cold]
+    fn use_automaton(&mut self) {
+        self.runner = None;
+        let automata = self.plan.automata(self.pattern.programs.grammar());
+        self.engine = automata.map_or(Engine::Machine, |automata| {
+            let mut scanner = Box::new(automata.scanner());
+            scanner.begin(self.range.len());
+            Engine::Automaton(scanner)
+        });
+    }
+
+    /// The runner that holds the captures of the last match, if they are wanted.
+    #[inline]
+    pub(super) fn captured(&mut self) -> Option<&mut Runner<'a>> {
+        self.runner.as_mut().filter(|_| self.wanted == Wanted::Captures)
+    }
+
+    /// Counts matched bytes that will be read again.
+    pub(super) fn give_back(&mut self, len: usize) {
+        self.runner.iter_mut().for_each(|runner| runner.give_back(len));
+    }
+
+    /// The leftmost match from `at` on. If only its existence is wanted, its range means nothing.
+    #[inline(always)]
+    pub(super) fn find(&mut self, at: usize) -> Result<Option<Range<usize>>, LimitError> {
+        let Range { start: base, end } = self.range;
+        if let Some(words) = self.words.filter(|_| self.wanted != Wanted::Captures && at <= end) {
+            match words.find(&self.text[base..end], at - base) {
+                Ok(found) => return Ok(found.map(|found| base + found.start..base + found.end)),
+                Err(Undecided) => self.words = None,
+            }
+        }
+        self.find_by_candidates(at)
+    }
+
+    fn find_by_candidates(&mut self, mut at: usize) -> Result<Option<Range<usize>>, LimitError> {
+        let (base, end) = (self.range.start, self.range.end);
+        let text = &self.text[base..end];
+        while at <= end {
+            let (start, is_sure) = match self.candidate(text, at) {
+                Candidate::None => break,
+                Candidate::NoneBefore(next) => {
+                    at = next;
+                    continue;
+                }
+                Candidate::Match(found)
+                    if self.wanted != Wanted::Captures && self.may_start(found.start) =>
+                {
+                    return Ok(Some(found));
+                }
+                Candidate::Match(Range { start, .. }) | Candidate::At(start) => (start, true),
+                Candidate::From(start) => (start, false),
+            };
+            at = start + 1;
+            if !self.may_start(start) {
+                continue;
+            }
+            match self.runner(text, is_sure).attempt(start - base) {
+                Ok(Some(found)) => {
+                    let found = base + found.start..base + found.end;
+                    if self.may_start(found.start) {
+                        return Ok(Some(found));
+                    }
+                    self.give_back(found.len());
+                    at = found.start + 1;
+                }
+                Ok(None) if self.searches => break,
+                Ok(None) => {}
+                Err(_) if matches!(self.engine, Engine::Trial(_)) => {
+                    self.plan.set_credit(self.wanted, -1);
+                    self.use_automaton();
+                    at = start;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn may_start(&self, at: usize) -> bool {
+        let is_ascii = self.text.get(at).is_none_or(u8::is_ascii);
+        is_ascii
+            || !self.is_text
+            || is_char_start(&self.text[self.range.clone()], at - self.range.start)
+    }
+
+    /// What the engines before the machine can tell of the matches from `at` on.
+    #[inline(always)]
+    fn candidate(&mut self, text: &[u8], at: usize) -> Candidate {
+        let base = self.range.start;
+        let placed = |found: Range<usize>| base + found.start..base + found.end;
+        match self.words.map(|words| words.find(text, at - base)) {
+            Some(Ok(found)) => return found.map(placed).map_or(Candidate::None, Candidate::Match),
+            Some(Err(Undecided)) => self.words = None,
+            None => {}
+        }
+        if self.plan.anchor == Anchor::InputStart && at > base {
+            return Candidate::None;
+        }
+        let Some(hit) = self.hits.next(self.text, base, at).filter(|hit| hit.at <= self.range.end)
+        else {
+            return Candidate::None;
+        };
+        let from = at.max(hit.earliest);
+        if from > hit.latest || from > self.range.end {
+            return Candidate::NoneBefore(from);
+        }
+        if !self.is_undecided && matches!(self.engine, Engine::Automaton(_)) {
+            match self.scan(text, from, hit) {
+                Ok(candidate) => return candidate,
+                Err(Undecided) => self.is_undecided = true,
+            }
+        }
+        match self.plan.anchor {
+            Anchor::InputStart | Anchor::LineStart
+                if from == base || text[from - base - 1] == b'\n' =>
+            {
+                Candidate::At(from)
+            }
+            Anchor::InputStart | Anchor::LineStart => {
+                Candidate::NoneBefore(self.line_end(from) + 1)
+            }
+            Anchor::Anywhere if self.hits.finds_starts(at) => Candidate::At(from),
+            Anchor::Anywhere => Candidate::From(from),
+        }
+    }
+
+    fn line_end(&self, at: usize) -> usize {
+        memchr::memchr(b'\n', &self.text[at..self.range.end]).map_or(self.range.end, |len| at + len)
+    }
+
+    /// Asks the automaton about the matches from `from` on, the first of which may have `hit`.
+    #[inline(never)]
+    fn scan(&mut self, text: &[u8], from: usize, hit: Hit) -> Result<Candidate, Undecided> {
+        let Range { start: base, end } = self.range;
+        // So the prefilter gets its turn again after a false hit.
+        let is_within_a_line =
+            text.len() > LONG_WINDOW && hit.at > from && !self.plan.alphabet.contains(b'\n');
+        let end = if is_within_a_line && hit.at < end { self.line_end_after(hit.at) } else { end };
+        let Engine::Automaton(scanner) = &mut self.engine else { return Err(Undecided) };
+        if self.wanted == Wanted::Existence && !is_within_a_line {
+            return match scanner.is_match(text, from - base)? {
+                false => Ok(Candidate::None),
+                true if scanner.is_exact() && (self.plan.keeps_characters || !self.is_text) => {
+                    Ok(Candidate::Match(base..base))
+                }
+                true => Err(Undecided),
+            };
+        }
+        Ok(match scanner.find(text, from - base..end - base)? {
+            None => Candidate::NoneBefore(end + 1),
+            Some(found) if scanner.is_exact() => {
+                Candidate::Match(base + found.start..base + found.end)
+            }
+            Some(found) if self.plan.anchor == Anchor::Anywhere => {
+                Candidate::From(base + found.start)
+            }
+            Some(found) => Candidate::At(base + found.start),
+        })
+    }
+
+    /// As [`Self::line_end`], if that is near. Otherwise the end of the window, since a long line
+    /// must not be read for each of its matches.
+    fn line_end_after(&self, at: usize) -> usize {
+        let near = &self.text[at..self.range.end.min(at + 512)];
+        memchr::memchr(b'\n', near).map_or(self.range.end, |len| at + len)
+    }
+
+    /// The machine. Once it searches by itself it goes on so, and keeps what it has remembered.
+    #[inline(always)]
+    fn runner(&mut self, text: &'a [u8], is_start_sure: bool) -> &mut Runner<'a> {
+        // A match with an error is none, which a program that searches cannot know.
+        if !is_start_sure && !self.searches && !self.pattern.programs.analysis().may(Effects::STOPS)
+        {
+            self.close();
+            self.searches = true;
+        }
+        let goal = if self.wanted == Wanted::Captures { Goal::Capture } else { Goal::Recognize };
+        let job = Job { goal, searches: self.searches };
+        if self.runner.is_none() {
+            match self.engine {
+                Engine::Trial(credit) => {
+                    self.runner = Some(Runner::on_trial(self.pattern, job, text, credit))
+                }
+                Engine::Automaton(_) | Engine::Machine => {
+                    self.runner = Some(Runner::new(self.pattern, job, text))
+                }
+            }
+        }
+        self.runner.as_mut().expect("it has just been made")
+    }
+}
+
+impl Drop for Window<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.close();
+        if let Engine::Trial(credit @ 0..) = self.engine {
+            self.plan.set_credit(self.wanted, credit);
+        }
+    }
+}
+
+/// What is known of the next match.
+enum Candidate {
+    None,
+    NoneBefore(usize),
+    /// There is none before this, and it is worth trying here alone.
+    At(usize),
+    /// There is none before this.
+    From(usize),
+    Match(Range<usize>),
+}
