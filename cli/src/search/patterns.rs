@@ -33,11 +33,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
         return Pattern::compile("[]").map_err(|error| Failure::Grammar(error, None));
     }
     if args.fixed_strings {
-        let literals = texts.iter().map(|text| Pattern::escape(text));
-        return builder
-            .dialect(Dialect::Peg)
-            .compile_any(literals)
-            .map_err(|error| Failure::Grammar(error, None));
+        return builder.compile_literals(texts).map_err(|error| Failure::Grammar(error, None));
     }
     builder.compile_any(&texts).map_err(|error| {
         let advice = texts
