@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pegma::workbench::{self, LineBreaks};
-use pegma::{LimitError, Match, Matches, Pattern, Template};
+use pegma::{LimitError, Lines, Match, Matches, Pattern, Template};
 
 use super::patterns;
 use crate::args::{GrammarArgs, QueryArgs};
@@ -67,6 +67,12 @@ impl Query {
         self.is_multiline && workbench::line_breaks(&self.pattern) != LineBreaks::Never
     }
 
+    /// The lines with a match from the one at `from`, unless only [`Self::finder`] can tell.
+    pub fn lines<'a>(&'a self, text: &'a [u8], from: usize) -> Option<Lines<'a>> {
+        (!self.needs_whole_file())
+            .then(|| self.pattern.find_iter(text).within(from..text.len()).lines())
+    }
+
     /// The matches in `text` from the start of a line at `from`.
     pub fn finder<'a>(&'a self, text: &'a [u8], from: usize) -> Result<Finder<'a>, LimitError> {
         let regions = |pattern: &Pattern| {
@@ -94,6 +100,7 @@ impl Query {
                 .into_iter()
                 .peekable(),
             floor: from,
+            is_plain: self.skip.is_none() && self.inside.is_none(),
         };
         if self.inside.is_some() {
             finder.next_region();
@@ -111,6 +118,7 @@ pub struct Finder<'a> {
     regions: std::vec::IntoIter<Range<usize>>,
     skipped: std::iter::Peekable<std::vec::IntoIter<Range<usize>>>,
     floor: usize,
+    is_plain: bool,
 }
 
 impl<'a> Finder<'a> {
@@ -129,8 +137,16 @@ impl<'a> Finder<'a> {
         self.skip_to(self.floor);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Match<'a, [u8]>>, LimitError> {
+        match &mut self.matches {
+            Some(matches) if self.is_plain => matches.next().transpose(),
+            _ => self.next_in_regions(),
+        }
+    }
+
+    #[inline(never)]
+    fn next_in_regions(&mut self) -> Result<Option<Match<'a, [u8]>>, LimitError> {
         while let Some(matches) = &mut self.matches {
             let Some(found) = matches.next().transpose()? else {
                 self.next_region();

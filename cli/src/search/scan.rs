@@ -174,6 +174,29 @@ impl<'a, 'o> Scan<'a, 'o> {
     }
 
     fn search(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
+        let needs_matches = self.layout.needs_every_match() || self.layout.has_columns;
+        let Some(lines) =
+            (!needs_matches).then(|| self.query.lines(chunk.text, chunk.fresh)).flatten()
+        else {
+            return self.search_matches(chunk);
+        };
+        let mut done = chunk.fresh;
+        for line in lines {
+            let line = line?;
+            let before = std::mem::replace(&mut done, line.end)..line.start;
+            if self.layout.is_inverted {
+                self.unmatched(chunk, before)
+            } else {
+                self.result(chunk, line, 0)
+            }?;
+            if self.is_done() {
+                return Ok(());
+            }
+        }
+        if self.layout.is_inverted { self.unmatched(chunk, done..chunk.text.len()) } else { Ok(()) }
+    }
+
+    fn search_matches(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
         let text = chunk.text;
         let wants_all = self.layout.needs_every_match() || self.layout.spans_lines;
         let mut finder = self.query.finder(text, chunk.fresh)?;
