@@ -1,5 +1,6 @@
 //! Every command and flag, defined once. Help, completions and the man page follow from this.
 
+mod search;
 mod types;
 mod values;
 
@@ -11,8 +12,8 @@ use encoding_rs::Encoding;
 use pegma::workbench::{Ebnf, Form};
 use pegma::{Dialect, Engine, Memo};
 
+pub use search::{FindArgs, QueryArgs, ReplaceArgs, WalkArgs};
 pub use types::TypeFilter;
-use types::TypeFilters;
 pub use values::{Color, DiffStyle, Order};
 use values::{DEPTHS, DIALECTS, ENGINES, FORMS, encoding, memo, one_of, size};
 
@@ -168,166 +169,6 @@ pub struct MatchArgs {
     pub json: bool,
     #[command(flatten)]
     pub input: InputArgs,
-    #[command(flatten)]
-    pub grammar: GrammarArgs,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Matches")]
-pub struct QueryArgs {
-    /// A pattern. With several, each is tried in turn
-    #[arg(
-        short = 'e',
-        long = "pattern",
-        visible_alias = "regexp",
-        value_name = "PATTERN",
-        allow_hyphen_values = true,
-        conflicts_with = "file"
-    )]
-    pub patterns: Vec<String>,
-    /// Take the pattern, or each line of -f FILE, as plain text
-    #[arg(short = 'F', long)]
-    pub fixed_strings: bool,
-    /// Ignore case
-    #[arg(short, long)]
-    pub ignore_case: bool,
-    /// Match only whole words
-    #[arg(short, long, alias = "word-regexp", overrides_with = "line")]
-    pub word: bool,
-    /// Match only whole lines
-    #[arg(short = 'x', long, alias = "line-regexp")]
-    pub line: bool,
-    /// Let a match span lines
-    #[arg(short = 'U', long)]
-    pub multiline: bool,
-    /// Leave out the matches that start within a match of this pattern. It can be repeated
-    #[arg(long, value_name = "PATTERN")]
-    pub skip: Vec<String>,
-    /// Search only within the matches of this pattern. It can be repeated
-    #[arg(long, value_name = "PATTERN")]
-    pub inside: Vec<String>,
-    /// Stop after this many matching lines in each file
-    #[arg(short, long, value_name = "COUNT")]
-    pub max_count: Option<u64>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Files")]
-pub struct WalkArgs {
-    /// Include the paths that match, or with ! exclude them
-    #[arg(short, long, value_name = "GLOB")]
-    pub glob: Vec<String>,
-    #[command(flatten)]
-    pub types: TypeFilters,
-    /// Treat binary files as text
-    #[arg(short = 'a', long)]
-    pub text: bool,
-    /// Include hidden files and directories
-    #[arg(short = '.', long)]
-    pub hidden: bool,
-    /// Disregard ignore files
-    #[arg(long)]
-    pub no_ignore: bool,
-    /// Follow symbolic links
-    #[arg(short = 'L', long)]
-    pub follow: bool,
-    /// Descend at most this far
-    #[arg(short = 'd', long, value_name = "DEPTH")]
-    pub max_depth: Option<usize>,
-    /// The number of threads [default: by the processor]
-    #[arg(short = 'j', long, value_name = "COUNT")]
-    pub threads: Option<usize>,
-    /// Take the files in this order, one at a time
-    #[arg(long, value_name = "ORDER", default_value = "none")]
-    pub sort: Order,
-    #[command(flatten)]
-    pub input: InputArgs,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Output")]
-pub struct FindArgs {
-    /// Print the lines that do not match
-    #[arg(short = 'v', long)]
-    pub invert_match: bool,
-    /// Print only the matches, each on a line
-    #[arg(short, long)]
-    pub only_matching: bool,
-    /// Print each match as this template says
-    #[arg(short, long, value_name = "TEMPLATE", allow_hyphen_values = true)]
-    pub replace: Option<String>,
-    /// Print the number of matching lines
-    #[arg(short, long, overrides_with_all = ["count_matches", "files_with_matches", "files_without_match"])]
-    pub count: bool,
-    /// Print the number of matches
-    #[arg(long, overrides_with_all = ["files_with_matches", "files_without_match"])]
-    pub count_matches: bool,
-    /// Print only the paths of files that match
-    #[arg(short = 'l', long, overrides_with = "files_without_match")]
-    pub files_with_matches: bool,
-    /// Print only the paths of files that do not
-    #[arg(long)]
-    pub files_without_match: bool,
-    /// Print nothing, and stop at the first match
-    #[arg(short, long)]
-    pub quiet: bool,
-    /// Print one JSON object for each match
-    #[arg(long, conflicts_with_all = ["invert_match", "count", "count_matches", "files_with_matches", "files_without_match"])]
-    pub json: bool,
-    /// Show line numbers [default on a terminal]
-    #[arg(short = 'n', long, overrides_with = "no_line_number")]
-    pub line_number: bool,
-    /// Show no line numbers
-    #[arg(short = 'N', long)]
-    pub no_line_number: bool,
-    /// Show the column of the first match, in bytes
-    #[arg(long)]
-    pub column: bool,
-    /// Show paths [default for several files]
-    #[arg(short = 'H', long, overrides_with = "no_filename")]
-    pub with_filename: bool,
-    /// Show no paths
-    #[arg(short = 'I', long)]
-    pub no_filename: bool,
-    /// Show each path once, above its matches [default on a terminal]
-    #[arg(long, overrides_with = "no_heading")]
-    pub heading: bool,
-    /// Show the path on each line
-    #[arg(long)]
-    pub no_heading: bool,
-    /// End each path with a NUL byte
-    #[arg(short = '0', long)]
-    pub null: bool,
-    /// Show this many lines after each match
-    #[arg(short = 'A', long, value_name = "COUNT")]
-    pub after_context: Option<usize>,
-    /// Show this many lines before each match
-    #[arg(short = 'B', long, value_name = "COUNT")]
-    pub before_context: Option<usize>,
-    /// Show this many lines before and after each match
-    #[arg(short = 'C', long, value_name = "COUNT")]
-    pub context: Option<usize>,
-    #[command(flatten)]
-    pub query: QueryArgs,
-    #[command(flatten)]
-    pub walk: WalkArgs,
-    #[command(flatten)]
-    pub grammar: GrammarArgs,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Output")]
-pub struct ReplaceArgs {
-    /// Print a unified diff, for `patch -p0` or, as --diff=git, for `git apply`
-    #[arg(long, value_name = "STYLE", num_args = 0..=1, require_equals = true, default_missing_value = "patch")]
-    pub diff: Option<DiffStyle>,
-    /// Change the files, each all at once or not at all
-    #[arg(long)]
-    pub write: bool,
-    #[command(flatten)]
-    pub query: QueryArgs,
-    #[command(flatten)]
-    pub walk: WalkArgs,
     #[command(flatten)]
     pub grammar: GrammarArgs,
 }
