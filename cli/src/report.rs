@@ -8,6 +8,7 @@ use pegma::workbench::{self, Checks};
 use pegma::{CompileError, Pattern};
 
 static HAS_ERRORS: AtomicBool = AtomicBool::new(false);
+static SHOWS_FILE_ERRORS: AtomicBool = AtomicBool::new(true);
 
 /// Why a command, or its work on one file, ends early.
 pub enum Failure {
@@ -96,6 +97,15 @@ pub fn error(text: impl Display) {
     say(format_args!("error: {}", printable(&text.to_string())));
 }
 
+pub fn silence_file_errors() {
+    SHOWS_FILE_ERRORS.store(false, Relaxed);
+}
+
+/// An error that leaves the other files to be searched.
+pub fn file_error(text: impl Display) {
+    if SHOWS_FILE_ERRORS.load(Relaxed) { error(text) } else { note_error() }
+}
+
 pub fn failure(failure: &Failure) {
     match failure {
         Failure::ClosedPipe => {}
@@ -113,7 +123,7 @@ pub fn failure(failure: &Failure) {
 pub fn for_file(name: &str, result: Status) -> Status {
     match result {
         Err(Failure::Message(message)) => {
-            error(format_args!("{name}: {message}"));
+            file_error(format_args!("{name}: {message}"));
             Ok(false)
         }
         other => other,

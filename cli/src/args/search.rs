@@ -1,8 +1,11 @@
 //! The flags of `find` and `replace`.
 
-use clap::Args;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args};
 
 use super::types::TypeFilters;
+use super::values::size;
 use super::{DiffStyle, GrammarArgs, InputArgs, Order};
 
 #[derive(Args)]
@@ -50,8 +53,14 @@ pub struct WalkArgs {
     /// Include the paths that match, or with ! exclude them
     #[arg(short, long, value_name = "GLOB")]
     pub glob: Vec<String>,
+    /// The same, ignoring case
+    #[arg(long, value_name = "GLOB")]
+    pub iglob: Vec<String>,
     #[command(flatten)]
     pub types: TypeFilters,
+    /// Add a glob to a type, as NAME:GLOB
+    #[arg(long, value_name = "DEFINITION")]
+    pub type_add: Vec<String>,
     /// Treat binary files as text
     #[arg(short = 'a', long)]
     pub text: bool,
@@ -61,6 +70,18 @@ pub struct WalkArgs {
     /// Disregard ignore files
     #[arg(long)]
     pub no_ignore: bool,
+    /// Disregard git's ignore files only
+    #[arg(long)]
+    pub no_ignore_vcs: bool,
+    /// Also obey this ignore file
+    #[arg(long, value_name = "FILE")]
+    pub ignore_file: Vec<PathBuf>,
+    /// Once, --no-ignore; twice, --hidden too; three times, also report binary files that match
+    #[arg(short, long, action = ArgAction::Count)]
+    pub unrestricted: u8,
+    /// In a directory, pass over larger files
+    #[arg(long, value_name = "BYTES", value_parser = size)]
+    pub max_filesize: Option<usize>,
     /// Follow symbolic links
     #[arg(short = 'L', long)]
     pub follow: bool,
@@ -73,6 +94,12 @@ pub struct WalkArgs {
     /// Take the files in this order, one at a time
     #[arg(long, value_name = "ORDER", default_value = "none")]
     pub sort: Order,
+    /// The same in reverse
+    #[arg(long, value_name = "ORDER", overrides_with = "sort")]
+    pub sortr: Option<Order>,
+    /// Say nothing of files that cannot be read. The exit status is still 2
+    #[arg(long)]
+    pub no_messages: bool,
     #[command(flatten)]
     pub input: InputArgs,
 }
@@ -80,6 +107,15 @@ pub struct WalkArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct FindArgs {
+    /// Print the paths that would be searched. It takes no pattern
+    #[arg(long, help_heading = "Files")]
+    pub files: bool,
+    /// Print each type with its globs
+    #[arg(long, help_heading = "Files")]
+    pub type_list: bool,
+    /// Accepted for ripgrep's callers: there is no configuration file
+    #[arg(long)]
+    pub no_config: bool,
     /// Print the lines that do not match
     #[arg(short = 'v', long)]
     pub invert_match: bool,

@@ -5,12 +5,18 @@ use std::path::PathBuf;
 
 use pegma::Template;
 
+use super::list;
 use crate::args::FindArgs;
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
 use crate::search::{Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Walk};
 
 pub fn run(mut args: FindArgs) -> Status {
+    if args.type_list {
+        return list::types(&args.walk);
+    } else if args.files {
+        return list::files(args);
+    }
     let mut query = Query::new(&args.query, &mut args.grammar)?;
     query.wants_captures = args.json;
     let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;
@@ -50,7 +56,9 @@ pub fn run(mut args: FindArgs) -> Status {
         let parallel = ParallelSearch::new(source, args.walk.threads);
         Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, parallel)
     })?;
-    let is_filtered = is_implied || !args.walk.glob.is_empty() || !args.walk.types.0.is_empty();
+    let is_filtered = is_implied
+        || args.walk.glob.len() + args.walk.iglob.len() > 0
+        || !args.walk.types.0.is_empty();
     if is_filtered && walk.was_empty() {
         return Err(Failure::message(
             "no file was searched; check -g, -t and -T, or add --hidden or --no-ignore",

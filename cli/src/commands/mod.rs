@@ -3,6 +3,7 @@
 pub mod check;
 pub mod diagram;
 pub mod find;
+mod list;
 pub mod matching;
 pub mod profile;
 pub mod replace;

@@ -1,6 +1,7 @@
 //! Searching files. Choosing them, reading, matching and printing are kept apart.
 
 mod chunks;
+mod filters;
 mod output;
 mod parallel;
 mod patterns;
@@ -10,6 +11,7 @@ mod scan;
 mod walk;
 
 pub use chunks::{Chunk, Chunks};
+pub use filters::known_types;
 pub use output::{Output, Sink};
 pub use parallel::ParallelSearch;
 pub use printer::{Layout, Report};

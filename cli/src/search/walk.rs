@@ -1,15 +1,14 @@
-//! Chooses the files, and shares them out among threads.
+//! Walks the directories, and shares their files out among threads.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
-use ignore::overrides::{Override, OverrideBuilder};
-use ignore::types::{Types, TypesBuilder};
 use ignore::{DirEntry, WalkBuilder, WalkState};
 
+use super::filters;
 use super::output::{Output, Sink};
-use crate::args::{Order, TypeFilter, WalkArgs};
+use crate::args::{Order, WalkArgs};
 use crate::input::Source;
 use crate::report::{self, Failure, Status};
 
@@ -20,6 +19,7 @@ pub struct Walk {
     builder: Option<WalkBuilder>,
     has_found_file: AtomicBool,
     order: Order,
+    is_reversed: bool,
     is_parallel: bool,
 }
 
@@ -34,17 +34,26 @@ impl Walk {
     pub fn new(args: &WalkArgs, roots: Vec<Source>) -> Result<Self, Failure> {
         let mut directories = roots.iter().filter_map(directory_of);
         let mut builder = directories.next().map(WalkBuilder::new);
-        let (globs, types) = filters(args).map_err(Failure::message)?;
+        if args.no_messages {
+            report::silence_file_errors();
+        }
+        let globs = filters::globs(args).map_err(Failure::message)?;
+        let types = filters::types(args).map_err(Failure::message)?;
+        let order = args.sortr.unwrap_or(args.sort);
         if let Some(builder) = &mut builder {
             directories.for_each(|directory| _ = builder.add(directory));
-            configure(builder.overrides(globs).types(types), args);
+            filters::configure(builder.overrides(globs).types(types), args);
+            if order == Order::Path {
+                builder.sort_by_file_name(Ord::cmp);
+            }
         }
         Ok(Self {
             roots,
             builder,
             has_found_file: AtomicBool::new(false),
-            order: args.sort,
-            is_parallel: args.sort == Order::None && args.threads != Some(1),
+            order,
+            is_reversed: args.sortr.is_some(),
+            is_parallel: order == Order::None && args.threads != Some(1),
         })
     }
 
@@ -67,7 +76,7 @@ impl Walk {
 
     fn accept(&self, entry: Result<DirEntry, ignore::Error>) -> Option<Source> {
         let entry = entry
-            .map_err(report::error)
+            .map_err(report::file_error)
             .ok()
             .filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()))?;
         self.has_found_file.store(true, Relaxed);
@@ -100,6 +109,11 @@ impl Walk {
             }
         });
         let time = match self.order {
+            Order::Path if self.is_reversed => {
+                let mut sources: Vec<_> = sources.collect();
+                sources.sort_by(|a, b| b.path.cmp(&a.path));
+                return Box::new(sources.into_iter());
+            }
             Order::None | Order::Path => return Box::new(sources),
             Order::Modified => std::fs::Metadata::modified,
             Order::Accessed => std::fs::Metadata::accessed,
@@ -109,6 +123,9 @@ impl Walk {
         sources.sort_by_cached_key(|source| {
             source.path.as_ref().and_then(|path| time(&path.metadata().ok()?).ok())
         });
+        if self.is_reversed {
+            sources.reverse();
+        }
         Box::new(sources.into_iter())
     }
 
@@ -155,36 +172,4 @@ impl Walk {
         }
         failure.into_inner().map_or(Ok(has_matched.into_inner()), Err)
     }
-}
-
-fn configure(builder: &mut WalkBuilder, args: &WalkArgs) {
-    builder
-        .standard_filters(!args.no_ignore)
-        .hidden(!args.hidden)
-        .follow_links(args.follow)
-        .max_depth(args.max_depth);
-    builder.threads(args.threads.unwrap_or(0).min(256)).skip_stdout(true);
-    if !args.no_ignore {
-        builder.add_custom_ignore_filename(".rgignore");
-    }
-    if args.sort == Order::Path {
-        builder.sort_by_file_name(Ord::cmp);
-    }
-}
-
-fn filters(args: &WalkArgs) -> Result<(Override, Types), ignore::Error> {
-    let mut globs = OverrideBuilder::new(std::env::current_dir().unwrap_or_default());
-    args.glob.iter().try_for_each(|glob| globs.add(glob).map(drop))?;
-    let mut types = TypesBuilder::new();
-    if !args.types.0.is_empty() {
-        types.add_defaults();
-    }
-    for TypeFilter { name, is_wanted } in &args.types.0 {
-        if *is_wanted {
-            types.select(name)
-        } else {
-            types.negate(name)
-        };
-    }
-    Ok((globs.build()?, types.build()?))
 }
