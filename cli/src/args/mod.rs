@@ -8,14 +8,13 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use encoding_rs::Encoding;
 use pegma::workbench::{Ebnf, Form};
 use pegma::{Dialect, Engine, Memo};
 
 pub use search::{FindArgs, QueryArgs, ReplaceArgs, WalkArgs};
 pub use types::TypeFilter;
-pub use values::{Color, DiffStyle, Order};
-use values::{DEPTHS, DIALECTS, ENGINES, FORMS, encoding, memo, one_of, size};
+pub use values::{Color, DiffStyle, Order, Reading};
+use values::{DEPTHS, DIALECTS, ENGINES, FORMS, memo, one_of, reading, size};
 
 const EXAMPLES: &str = r#"Examples:
   pegma match json::document data.json
@@ -154,9 +153,9 @@ pub struct MachineArgs {
 
 #[derive(Args)]
 pub struct InputArgs {
-    /// The encoding of files without a byte-order mark, such as latin1 or utf-16le [default: utf-8]
-    #[arg(short = 'E', long, value_name = "NAME", value_parser = encoding, conflicts_with = "bytes", help_heading = "Files")]
-    pub encoding: Option<&'static Encoding>,
+    /// The encoding of files without a byte-order mark, such as latin1 or utf-16le. With none, a mark is text too
+    #[arg(short = 'E', long, value_name = "NAME", default_value = "auto", value_parser = reading, conflicts_with = "bytes", help_heading = "Files")]
+    pub encoding: Reading,
 }
 
 #[derive(Args)]

@@ -84,7 +84,26 @@ pub(super) fn size(text: &str) -> Result<usize, &'static str> {
     size.ok_or("expected a number, perhaps followed by K, M or G")
 }
 
-pub(super) fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+/// How the bytes of a file become the text that is matched.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    /// By a byte-order mark or a declaration, or else as UTF-8.
+    Auto,
+    /// As they are, with any mark.
+    Raw,
+    /// By a byte-order mark, or else in this encoding.
+    As(&'static Encoding),
+}
+
+pub(super) fn reading(name: &str) -> Result<Reading, &'static str> {
+    match name {
+        "auto" => Ok(Reading::Auto),
+        "none" => Ok(Reading::Raw),
+        _ => encoding(name).map(Reading::As),
+    }
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
     let known = Encoding::for_label_no_replacement(name.as_bytes());
     let respelled = || {
         Encoding::for_label_no_replacement(
@@ -93,5 +112,5 @@ pub(super) fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
     };
     known
         .or_else(respelled)
-        .ok_or("expected a label of the Encoding Standard, such as latin1, utf-16le or shift_jis")
+        .ok_or("expected auto, none or a label of the Encoding Standard, such as latin1, utf-16le or shift_jis")
 }

@@ -12,6 +12,7 @@ use pegma::workbench::{self, Alphabet};
 
 use super::format::{self, HEAD_BYTES};
 use super::{Basis, Format, Source, read_some};
+use crate::args::Reading;
 use crate::report::{self, Failure};
 
 const MARK: &[u8] = "\u{FEFF}".as_bytes();
@@ -66,21 +67,23 @@ impl Opened {
 
 impl<'a> Decoding<'a> {
     /// For a command that judges whole files.
-    pub fn new(flag: Option<&'static Encoding>, is_bytes: bool, pattern: &'a Pattern) -> Self {
+    pub fn new(reading: Reading, is_bytes: bool, pattern: &'a Pattern) -> Self {
         let needs_utf8 = workbench::alphabet(pattern) != Alphabet::Bytes
             || workbench::has_non_ascii_text(pattern);
+        let flag = if let Reading::As(encoding) = reading { Some(encoding) } else { None };
+        let is_bytes = is_bytes || reading == Reading::Raw;
         Self { flag, is_bytes, pattern: Some(pattern), needs_utf8, advice: Once::new() }
     }
 
     /// For a search. One for ASCII finds the same in most encodings, and may print the bytes as they
     /// are, unless it `prints_utf8` of its own beside them.
     pub fn for_search(
-        flag: Option<&'static Encoding>,
+        reading: Reading,
         is_bytes: bool,
         pattern: &'a Pattern,
         prints_utf8: bool,
     ) -> Self {
-        let whole = Self::new(flag, is_bytes, pattern);
+        let whole = Self::new(reading, is_bytes, pattern);
         let is_ascii = !prints_utf8 && workbench::alphabet(pattern) == Alphabet::Ascii;
         Self { needs_utf8: whole.needs_utf8 && !is_ascii, ..whole }
     }
