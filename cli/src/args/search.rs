@@ -113,6 +113,9 @@ pub struct FindArgs {
     /// Print each type with its globs
     #[arg(long, help_heading = "Files")]
     pub type_list: bool,
+    /// Search inside files compressed by gzip, bzip2, xz or zstd
+    #[arg(short = 'z', long, help_heading = "Files")]
+    pub search_zip: bool,
     /// Accepted for ripgrep's callers: there is no configuration file
     #[arg(long)]
     pub no_config: bool,

@@ -26,7 +26,8 @@ pub fn run(mut args: FindArgs) -> Status {
         args.grammar.bytes,
         &query.pattern,
         prints_utf8,
-    );
+    )
+    .unpacking(args.search_zip);
     let operands = std::mem::take(&mut args.grammar.operands);
     let is_implied = operands.is_empty() && !is_stdin_redirected();
     let sources =

@@ -11,7 +11,7 @@ use pegma::Pattern;
 use pegma::workbench::{self, Alphabet};
 
 use super::format::{self, HEAD_BYTES};
-use super::{Basis, Format, Source, read_some};
+use super::{Basis, Format, Source, archive, read_some};
 use crate::args::Reading;
 use crate::report::{self, Failure};
 
@@ -24,6 +24,7 @@ pub struct Decoding<'a> {
     pattern: Option<&'a Pattern>,
     /// Whether the results depend on the input being valid UTF-8.
     needs_utf8: bool,
+    unpacks: bool,
     advice: Once,
 }
 
@@ -72,7 +73,14 @@ impl<'a> Decoding<'a> {
             || workbench::has_non_ascii_text(pattern);
         let flag = if let Reading::As(encoding) = reading { Some(encoding) } else { None };
         let is_bytes = is_bytes || reading == Reading::Raw;
-        Self { flag, is_bytes, pattern: Some(pattern), needs_utf8, advice: Once::new() }
+        Self {
+            flag,
+            is_bytes,
+            pattern: Some(pattern),
+            needs_utf8,
+            unpacks: false,
+            advice: Once::new(),
+        }
     }
 
     /// For a search. One for ASCII finds the same in most encodings, and may print the bytes as they
@@ -90,12 +98,27 @@ impl<'a> Decoding<'a> {
 
     /// For a list of patterns, which no flag describes.
     pub fn for_list() -> Self {
-        Self { flag: None, is_bytes: false, pattern: None, needs_utf8: false, advice: Once::new() }
+        Self {
+            flag: None,
+            is_bytes: false,
+            pattern: None,
+            needs_utf8: false,
+            unpacks: false,
+            advice: Once::new(),
+        }
+    }
+
+    /// Whether compressed files are read for what they hold.
+    pub fn unpacking(self, unpacks: bool) -> Self {
+        Self { unpacks, ..self }
     }
 
     pub fn open(&self, source: &Source) -> Result<Opened, Failure> {
         let mut rest: Box<dyn Read + Send> = match &source.path {
-            Some(path) => Box::new(File::open(path).map_err(Failure::message)?),
+            Some(path) => {
+                let file = File::open(path).map_err(Failure::message)?;
+                if self.unpacks { archive::unpacked(path, file) } else { Box::new(file) }
+            }
             None => Box::new(io::stdin()),
         };
         let mut head = Vec::new();

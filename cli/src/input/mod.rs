@@ -1,5 +1,6 @@
 //! Files as people save them. Every command reads its input through here.
 
+mod archive;
 mod decoding;
 mod format;
 
