@@ -21,12 +21,21 @@ pub struct QueryArgs {
         conflicts_with = "file"
     )]
     pub patterns: Vec<String>,
+    /// Read regexes from a file, one to a line. It can be repeated
+    #[arg(long, value_name = "FILE", conflicts_with = "file")]
+    pub regex_file: Vec<PathBuf>,
     /// Take the pattern, or each line of -f FILE, as plain text
     #[arg(short = 'F', long)]
     pub fixed_strings: bool,
     /// Ignore case
-    #[arg(short, long)]
+    #[arg(short, long, overrides_with_all = ["smart_case", "case_sensitive"])]
     pub ignore_case: bool,
+    /// Ignore case unless the pattern's text has a capital letter
+    #[arg(short = 'S', long, overrides_with = "case_sensitive")]
+    pub smart_case: bool,
+    /// Respect case, whatever an earlier flag says
+    #[arg(short = 's', long)]
+    pub case_sensitive: bool,
     /// Match only whole words
     #[arg(short, long, alias = "word-regexp", overrides_with = "line")]
     pub word: bool,

@@ -8,6 +8,7 @@ mod patterns;
 mod printer;
 mod query;
 mod scan;
+mod smart_case;
 mod walk;
 
 pub use chunks::{Chunk, Chunks};

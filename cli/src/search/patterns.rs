@@ -1,14 +1,18 @@
-//! The pattern of a search, from the operands, `-e`, `-f` and `-F`.
+//! The pattern of a search, from the operands, `-e`, `-f`, `-F` and `--regex-file`.
 
 use std::path::Path;
 
 use pegma::{CompileError, Dialect, Pattern};
 
+use super::smart_case::{Notation, REGEX_OPERATORS, is_lower_case};
 use crate::args::{GrammarArgs, QueryArgs};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure};
 
 pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, Failure> {
+    if !args.regex_file.is_empty() && grammar.dialect().is_none() {
+        grammar.regex = true;
+    }
     let builder = grammar
         .builder()
         .ignore_case(args.ignore_case)
@@ -16,7 +20,11 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
         .whole_line(args.line)
         .multi_line(args.multiline);
     let mut texts = args.patterns.clone();
-    if grammar.file.is_empty() {
+    if !args.regex_file.is_empty() {
+        for path in &args.regex_file {
+            texts.extend(read_list(path)?);
+        }
+    } else if grammar.file.is_empty() {
         texts.extend(texts.is_empty().then(|| grammar.take("PATTERN")).transpose()?);
     } else if args.fixed_strings {
         for path in &grammar.file {
@@ -32,7 +40,17 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
         report::warning("no file of -f holds a pattern, so nothing matches");
         return Pattern::compile("[]").map_err(|error| Failure::Grammar(error, None));
     }
-    if args.fixed_strings {
+    let notation = match grammar.dialect() {
+        _ if args.fixed_strings => Notation::Plain,
+        Some(Dialect::Regex) => Notation::Regex,
+        _ => Notation::Grammar,
+    };
+    let builder =
+        builder.ignore_case(args.ignore_case || args.smart_case && is_lower_case(&texts, notation));
+    let is_word_list = notation == Notation::Regex
+        && !args.regex_file.is_empty()
+        && !texts.iter().any(|text| text.contains(REGEX_OPERATORS));
+    if args.fixed_strings || is_word_list {
         return builder.compile_literals(texts).map_err(|error| Failure::Grammar(error, None));
     }
     builder.compile_any(&texts).map_err(|error| {
