@@ -2,6 +2,7 @@
 
 mod chunks;
 mod filters;
+mod layout;
 mod output;
 mod parallel;
 mod patterns;
@@ -13,9 +14,9 @@ mod walk;
 
 pub use chunks::{Chunk, Chunks};
 pub use filters::known_types;
+pub use layout::{Layout, Report};
 pub use output::{Output, Sink};
 pub use parallel::ParallelSearch;
-pub use printer::{Layout, Report};
 pub use query::Query;
 pub use scan::Scan;
 pub use walk::Walk;
