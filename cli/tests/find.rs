@@ -180,8 +180,33 @@ fn the_output_is_ripgreps() {
         (r"'Sherlock' \s+ 'Holmes'", r"Sherlock\s+Holmes", "-U -n sherlock.txt"),
         (r"'Sherlock' \s+ 'Holmes'", r"Sherlock\s+Holmes", "-U -c sherlock.txt"),
         (r"\b [A-Z]{2,} \b", r"\b[A-Z]{2,}\b", "-o nfl.csv"),
+        ("'holmes'", "holmes", "-S -c sherlock.txt"),
+        (r"\W 'the'", r"\Wthe", "-S -c sherlock.txt"),
+        ("'the'", "the", "-i -s -c sherlock.txt"),
+        (r"'Sherlock' \s+ 'Holmes'", r"Sherlock\s+Holmes", "-U --vimgrep sherlock.txt"),
     ];
-    for (peg, regex, flags) in pairs {
+    let layouts = [
+        "--vimgrep sherlock.txt",
+        "--vimgrep -o -b sherlock.txt",
+        "--vimgrep -M60 -C1 sherlock.txt",
+        "-b -n -C1 --trim sherlock.txt",
+        "-M50 -A1 sherlock.txt",
+        "-M50 --column sherlock.txt",
+        "-M2 -o sherlock.txt",
+        "-p subtitles-en.txt sherlock.txt",
+        "--passthru -n subtitles-en.txt sherlock.txt",
+        "-o subtitles-en.txt sherlock.txt",
+        "--null-data -c sherlock.txt",
+        "--null-data -n -o sherlock.txt",
+        "-c --sortr path .",
+        "-c --iglob *.TXT --max-filesize 600K .",
+        "-c --type-add x:s*.txt -t x .",
+        "-E none -b sherlock.txt",
+        "-E auto -uuu -c .",
+        "-S -c .",
+    ];
+    for (peg, regex, flags) in pairs.into_iter().chain(layouts.map(|flags| ("'The'", "The", flags)))
+    {
         let output = |program, args: &[&str]| {
             Sandbox::new(&[])
                 .command(program)

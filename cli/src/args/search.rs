@@ -164,6 +164,30 @@ pub struct FindArgs {
     /// Show the column of the first match, in bytes
     #[arg(long)]
     pub column: bool,
+    /// Show the offset in bytes of each line, or with -o of each match
+    #[arg(short, long)]
+    pub byte_offset: bool,
+    /// Print a line for each match, with its path, line number and column
+    #[arg(long)]
+    pub vimgrep: bool,
+    /// Short for --color always --heading -n
+    #[arg(short, long)]
+    pub pretty: bool,
+    /// Print a remark in place of a line with more bytes than this
+    #[arg(short = 'M', long, value_name = "COUNT")]
+    pub max_columns: Option<usize>,
+    /// Leave out the white space that begins a line
+    #[arg(long)]
+    pub trim: bool,
+    /// Write each line before waiting for more input
+    #[arg(long)]
+    pub line_buffered: bool,
+    /// End with counts of the matches, lines, files and bytes
+    #[arg(long, conflicts_with = "json")]
+    pub stats: bool,
+    /// Take a NUL byte as the end of a line, in the output too
+    #[arg(long, help_heading = "Files")]
+    pub null_data: bool,
     /// Show paths [default for several files]
     #[arg(short = 'H', long, overrides_with = "no_filename")]
     pub with_filename: bool,
@@ -188,6 +212,9 @@ pub struct FindArgs {
     /// Show this many lines before and after each match
     #[arg(short = 'C', long, value_name = "COUNT")]
     pub context: Option<usize>,
+    /// Show every line, whether it matches or not
+    #[arg(long, alias = "passthrough", overrides_with_all = ["after_context", "before_context", "context"])]
+    pub passthru: bool,
     #[command(flatten)]
     pub query: QueryArgs,
     #[command(flatten)]

@@ -1,15 +1,17 @@
 //! `pegma find`.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
 
 use pegma::Template;
 
 use super::list;
-use crate::args::FindArgs;
+use crate::args::{Color, FindArgs};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::search::{Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Walk};
+use crate::search::{Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Stats, Walk};
 
 pub fn run(mut args: FindArgs) -> Status {
     if args.type_list {
@@ -17,7 +19,12 @@ pub fn run(mut args: FindArgs) -> Status {
     } else if args.files {
         return list::files(args);
     }
-    let mut query = Query::new(&args.query, &mut args.grammar)?;
+    let began = Instant::now();
+    if args.pretty && matches!(args.grammar.color, Color::Auto) {
+        args.grammar.color = Color::Always;
+    }
+    let terminator = if args.null_data { 0 } else { b'\n' };
+    let mut query = Query::new(&args.query, &mut args.grammar, terminator)?;
     query.wants_captures = args.json;
     let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;
     let prints_utf8 = args.json || args.replace.as_ref().is_some_and(|text| !text.is_ascii());
@@ -39,24 +46,35 @@ pub fn run(mut args: FindArgs) -> Status {
     let layout = layout(&args, &walk, &query, template);
     let separator: &[u8] = match layout.report {
         Report::Lines if layout.has_headings => b"\n",
-        Report::Lines if layout.before + layout.after > 0 => b"--\n",
+        Report::Lines if !args.passthru && (layout.before > 0 || layout.after > 0) => b"--\n",
         _ => b"",
     };
-    let matched = walk.run(Sink::new(separator), args.quiet, |source, buffer, out| {
-        if source.is_output() {
-            report::warning(format_args!(
-                "{} is not searched, as the output goes to it",
-                source.name()
-            ));
-            return Ok(false);
-        }
-        let opened = decoding.open(source)?;
-        let format = opened.format;
-        let chunks = Chunks::new(opened.into_text(), query.needs_whole_file());
-        let inspect = |text: &[u8]| decoding.inspect(source, format, text);
-        let parallel = ParallelSearch::new(source, args.walk.threads);
-        Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, parallel)
-    })?;
+    let totals = Mutex::new(Stats::default());
+    let matched =
+        walk.run(Sink::new(separator), args.quiet && !args.stats, |source, buffer, out| {
+            if source.is_output() {
+                report::warning(format_args!(
+                    "{} is not searched, as the output goes to it",
+                    source.name()
+                ));
+                return Ok(false);
+            }
+            let opened = decoding.open(source)?;
+            let format = opened.format;
+            let chunks = Chunks::new(opened.into_text(), query.chunk_terminator());
+            let inspect = |text: &[u8]| decoding.inspect(source, format, text);
+            let parallel = ParallelSearch::new(source, args.walk.threads);
+            let (matched, stats) =
+                Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, parallel)?;
+            if args.stats {
+                *totals.lock().unwrap_or_else(PoisonError::into_inner) += stats;
+            }
+            Ok(matched)
+        })?;
+    if args.stats {
+        let totals = totals.into_inner().unwrap_or_else(PoisonError::into_inner);
+        writeln!(io::stdout(), "\n{totals}\n{:.6} seconds total", began.elapsed().as_secs_f64())?;
+    }
     let is_filtered = is_implied
         || args.walk.glob.len() + args.walk.iglob.len() > 0
         || !args.walk.types.0.is_empty();
@@ -101,25 +119,42 @@ fn layout(args: &FindArgs, walk: &Walk, query: &Query, template: Option<Template
         _ if args.count || args.count_matches => Report::LineCount,
         _ => Report::Lines,
     };
-    let has_paths = args.with_filename || !args.no_filename && walk.has_several_files();
+    let has_paths =
+        args.with_filename || !args.no_filename && (args.vimgrep || walk.has_several_files());
+    let has_columns = args.column || args.vimgrep;
+    let is_passthru = args.passthru && report == Report::Lines;
     let context =
         |own: Option<usize>| own.or(args.context).filter(|_| report == Report::Lines).unwrap_or(0);
     Layout {
         report,
         has_paths,
-        has_headings: has_paths && (args.heading || is_terminal && !args.no_heading),
+        has_headings: has_paths
+            && !args.vimgrep
+            && (args.heading || (args.pretty || is_terminal) && !args.no_heading),
         has_line_numbers: !args.no_line_number
-            && (args.line_number || args.column || is_terminal && !walk.is_only_stdin()),
-        has_columns: args.column,
+            && (args.line_number
+                || args.pretty
+                || has_columns
+                || is_terminal && !walk.is_only_stdin()),
+        has_columns,
+        has_offsets: args.byte_offset,
+        has_stats: args.stats,
+        is_per_match: args.vimgrep,
+        is_line_buffered: args.line_buffered,
+        is_passthru,
+        trims: args.trim,
+        max_columns: args.max_columns.filter(|&most| most > 0),
+        terminator: query.terminator,
+        reports_binary: args.walk.unrestricted > 2,
         has_colors: anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
         ends_paths_with_nul: args.null,
         is_only_matching: args.only_matching,
         wants_no_match: args.files_without_match,
         is_inverted: args.invert_match,
-        searches_binary: args.walk.text || args.grammar.bytes,
+        searches_binary: args.walk.text || args.grammar.bytes || args.null_data,
         spans_lines: query.spans_lines(),
         before: context(args.before_context),
-        after: context(args.after_context),
+        after: if is_passthru { usize::MAX } else { context(args.after_context) },
         template,
     }
 }

@@ -16,7 +16,7 @@ use crate::rewrite::{self, Edits, Intent};
 use crate::search::{Chunk, Chunks, Output, ParallelSearch, Query, Sink, Walk};
 
 pub fn run(mut args: ReplaceArgs) -> Status {
-    let mut query = Query::new(&args.query, &mut args.grammar)?;
+    let mut query = Query::new(&args.query, &mut args.grammar, b'\n')?;
     let written = args.grammar.take("TEMPLATE")?;
     let template = query.template(&written)?;
     let sources = Source::all(std::mem::take(&mut args.grammar.operands));
@@ -171,7 +171,7 @@ impl Replacer<'_> {
     ) -> Status {
         out.buffer.write_all(opened.mark())?;
         let format = opened.format;
-        let mut chunks = Chunks::new(opened.into_text(), self.query.needs_whole_file());
+        let mut chunks = Chunks::new(opened.into_text(), self.query.chunk_terminator());
         let print = |chunk: &Chunk<'_>, lines_left: &mut Option<u64>, out: &mut Output<'_>| {
             self.decoding.inspect(source, format, chunk.text);
             let edits = self.find_edits(chunk.text, lines_left)?;

@@ -11,7 +11,8 @@ const BLOCK_BYTES: usize = 256 << 10;
 pub struct Chunks {
     /// `None` after the end.
     reader: Option<Box<dyn Read + Send>>,
-    is_whole: bool,
+    /// What ends a line.
+    terminator: Option<u8>,
     /// The start of a line, which was read after the last chunk.
     partial: Vec<u8>,
     /// The length of the last chunk, and the offset of its end in the whole text.
@@ -19,7 +20,7 @@ pub struct Chunks {
 }
 
 pub struct Chunk<'a> {
-    /// It ends with an LF, or with the text.
+    /// It ends with a line, or with the text.
     pub text: &'a [u8],
     /// What comes before this was in the last chunk too.
     pub fresh: usize,
@@ -30,9 +31,9 @@ pub struct Chunk<'a> {
 }
 
 impl Chunks {
-    /// If `is_whole`, there is exactly one chunk, even for an empty text.
-    pub fn new(reader: Box<dyn Read + Send>, is_whole: bool) -> Self {
-        Self { reader: Some(reader), is_whole, partial: Vec::new(), last: None }
+    /// Without a `terminator` there is exactly one chunk, even for an empty text.
+    pub fn new(reader: Box<dyn Read + Send>, terminator: Option<u8>) -> Self {
+        Self { reader: Some(reader), terminator, partial: Vec::new(), last: None }
     }
 
     /// The next lines, after the last `kept` bytes of the chunk before. If there are such bytes,
@@ -56,8 +57,8 @@ impl Chunks {
             (filled, may_wait) = (start + count, count < BLOCK_BYTES);
             if count == 0 {
                 self.reader = None;
-            } else if !self.is_whole
-                && let Some(last) = memchr::memrchr(b'\n', &buffer[start..filled])
+            } else if let Some(terminator) = self.terminator
+                && let Some(last) = memchr::memrchr(terminator, &buffer[start..filled])
             {
                 break start + last + 1;
             }

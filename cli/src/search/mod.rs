@@ -10,6 +10,7 @@ mod printer;
 mod query;
 mod scan;
 mod smart_case;
+mod stats;
 mod walk;
 
 pub use chunks::{Chunk, Chunks};
@@ -19,4 +20,5 @@ pub use output::{Output, Sink};
 pub use parallel::ParallelSearch;
 pub use query::Query;
 pub use scan::Scan;
+pub use stats::Stats;
 pub use walk::Walk;

@@ -88,6 +88,7 @@ impl Claim<'_> {
 /// One thread's way to the [`Sink`].
 pub struct Output<'a> {
     pub buffer: Vec<u8>,
+    flushed: usize,
     route: Route<'a>,
 }
 
@@ -100,12 +101,12 @@ type Relay<'a> = dyn FnMut(&[u8]) -> io::Result<()> + 'a;
 
 impl<'a> Output<'a> {
     pub fn new(sink: &'a Mutex<Sink>, buffer: Vec<u8>) -> Self {
-        Self { buffer, route: Route::Direct(Claim { sink, held: None }) }
+        Self { buffer, flushed: 0, route: Route::Direct(Claim { sink, held: None }) }
     }
 
     /// For a thread that prints to what another has [lent](Self::lend).
     pub fn relayed(relay: &'a mut Relay<'a>, buffer: Vec<u8>) -> Self {
-        Self { buffer, route: Route::Relayed(relay) }
+        Self { buffer, flushed: 0, route: Route::Relayed(relay) }
     }
 
     /// Writes the rest, even if the work failed, and leaves the buffer in `spare` for the next.
@@ -117,6 +118,10 @@ impl<'a> Output<'a> {
         let written = self.flush();
         *spare = self.buffer;
         written.map_err(Failure::from).and(result)
+    }
+
+    pub fn bytes_printed(&self) -> usize {
+        self.flushed + self.buffer.len()
     }
 
     /// Standard output itself, for the threads that share this file.
@@ -146,6 +151,7 @@ impl<'a> Output<'a> {
             Route::Direct(claim) => claim.writer().and_then(|out| write_now(out, &self.buffer)),
             Route::Relayed(relay) => relay(&self.buffer),
         };
+        self.flushed += self.buffer.len();
         self.buffer.clear();
         written
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use pegma::{Match, Position};
 
-use super::{Chunk, Layout};
+use super::{Chunk, Layout, Output};
 use crate::input::Source;
 use crate::json;
 
@@ -12,6 +12,16 @@ const RESET: &[u8] = b"\x1b[0m";
 const PATH_STYLE: &[u8] = b"\x1b[35m";
 const LINE_STYLE: &[u8] = b"\x1b[32m";
 const MATCH_STYLE: &[u8] = b"\x1b[1m\x1b[31m";
+const LONG_RESULT: &[u8] = b"[Omitted long matching line]";
+const LONG_CONTEXT: &[u8] = b"[Omitted long context line]";
+
+/// Where a printed text begins.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub line: usize,
+    /// In the whole text.
+    pub offset: usize,
+}
 
 /// Writes the output for one file.
 pub struct Printer<'a> {
@@ -21,6 +31,8 @@ pub struct Printer<'a> {
     /// The present lines after replacement, and the places of the matches in them.
     replaced: Vec<u8>,
     marks: Vec<(usize, usize)>,
+    /// How many matches the lines that are being printed have.
+    line_matches: usize,
     /// An offset in the chunk, up to which those lines have been replaced or counted.
     done: usize,
     /// For JSON: the line breaks before `done`, and its column.
@@ -35,6 +47,7 @@ impl<'a> Printer<'a> {
             has_begun: false,
             replaced: Vec::new(),
             marks: Vec::new(),
+            line_matches: 0,
             done: 0,
             passed: (0, 1),
         }
@@ -57,7 +70,7 @@ impl<'a> Printer<'a> {
         if self.layout.has_paths {
             self.path(out, b':');
         }
-        writeln!(out, "{count}")
+        write!(out, "{count}{}", char::from(self.layout.terminator))
     }
 
     /// A remark on a binary file.
@@ -70,16 +83,17 @@ impl<'a> Printer<'a> {
     }
 
     #[inline]
-    fn prefix(&mut self, out: &mut Vec<u8>, line: usize, column: Option<usize>, separator: u8) {
+    fn prefix(&mut self, out: &mut Vec<u8>, place: Place, column: Option<usize>, separator: u8) {
         let layout = self.layout;
         if layout.has_headings && !std::mem::replace(&mut self.has_begun, true) {
-            self.path(out, b'\n');
+            self.path(out, layout.terminator);
         } else if layout.has_paths && !layout.has_headings {
             self.path(out, separator);
         }
         for (style, number) in [
-            (LINE_STYLE, layout.has_line_numbers.then_some(line)),
+            (LINE_STYLE, layout.has_line_numbers.then_some(place.line)),
             (b"", column.filter(|_| layout.has_columns)),
+            (b"", layout.has_offsets.then_some(place.offset)),
         ] {
             if let Some(number) = number {
                 self.styled(out, style, itoa::Buffer::new().format(number).as_bytes());
@@ -88,11 +102,47 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// How many bytes `--trim` takes from the start of `line`.
+    #[inline]
+    fn indent(&self, line: &[u8]) -> usize {
+        let &Layout { trims, terminator, .. } = self.layout;
+        let is_blank = |byte| byte != terminator && matches!(byte, b' ' | b'\t'..=b'\r');
+        line.iter().take_while(|&&byte| trims && is_blank(byte)).count()
+    }
+
+    #[inline]
+    fn is_too_long(&self, len: usize) -> bool {
+        self.layout.max_columns.is_some_and(|most| len > most)
+    }
+
     /// One line with no marks, as context or, with `:`, as a result.
-    pub fn plain_line(&mut self, out: &mut Vec<u8>, line: usize, text: &[u8], separator: u8) {
-        self.prefix(out, line, None, separator);
+    pub fn plain_line(&mut self, out: &mut Vec<u8>, place: Place, text: &[u8], separator: u8) {
+        self.prefix(out, place, None, separator);
+        let text = match &text[self.indent(text)..] {
+            text if !self.is_too_long(text.len()) => text,
+            _ if separator == b':' => LONG_RESULT,
+            _ => LONG_CONTEXT,
+        };
         out.extend_from_slice(text);
-        out.extend((!text.ends_with(b"\n")).then_some(b'\n'));
+        out.extend(
+            (text.last() != Some(&self.layout.terminator)).then_some(self.layout.terminator),
+        );
+    }
+
+    /// A match alone, where the layout disregards lines.
+    #[inline]
+    pub fn bare_match(&mut self, out: &mut Vec<u8>, found: &Match<'_, [u8]>) {
+        if self.layout.has_paths {
+            self.prefix(out, Place { line: 0, offset: 0 }, None, b':');
+        }
+        let start = out.len();
+        match &self.layout.template {
+            Some(template) => template.expand(found, out),
+            None => out.extend_from_slice(found.text()),
+        }
+        if out[start..].last() != Some(&self.layout.terminator) {
+            out.push(self.layout.terminator);
+        }
     }
 
     /// Begins the lines that start at `start`. Their matches come one by one and are not kept, since
@@ -118,7 +168,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The lines that were begun, which end where `chunk` does, with their marks.
-    pub fn hit(&mut self, out: &mut Vec<u8>, line: usize, chunk: &[u8]) {
+    pub fn hit(&mut self, out: &mut Output<'_>, place: Place, chunk: &[u8]) -> io::Result<()> {
         let (mut replaced, marks) =
             (std::mem::take(&mut self.replaced), std::mem::take(&mut self.marks));
         let mut text = &chunk[self.done..];
@@ -126,31 +176,54 @@ impl<'a> Printer<'a> {
             replaced.extend_from_slice(text);
             text = &replaced;
         }
-        if self.layout.is_only_matching {
-            self.only_marks(out, line, text, &marks);
+        self.line_matches = marks.len();
+        if self.layout.is_only_matching || self.layout.is_per_match {
+            self.each_mark(out, place, text, &marks)?;
         } else {
-            self.marked_lines(out, line, text, &marks, marks[0].0 + 1);
+            self.marked_lines(&mut out.buffer, place, text, &marks, marks[0].0 + 1);
         }
         (self.replaced, self.marks) = (replaced, marks);
+        Ok(())
     }
 
-    fn only_marks(
+    /// Prints each mark alone, or in the line on which it starts.
+    fn each_mark(
         &mut self,
-        out: &mut Vec<u8>,
-        mut line: usize,
+        out: &mut Output<'_>,
+        Place { mut line, offset }: Place,
         text: &[u8],
         marks: &[(usize, usize)],
-    ) {
-        let mut counted = 0;
+    ) -> io::Result<()> {
+        let &Layout { terminator, spans_lines, is_only_matching, .. } = self.layout;
+        let (mut counted, mut line_start) = (0, 0);
         for &(start, end) in marks {
-            if self.layout.has_line_numbers && self.layout.spans_lines {
-                line += memchr::memchr_iter(
-                    b'\n',
-                    &text[std::mem::replace(&mut counted, start)..start],
-                )
-                .count();
+            if spans_lines {
+                for len in memchr::memchr_iter(terminator, &text[counted..start]) {
+                    (line, line_start) = (line + 1, counted + len + 1);
+                }
+                counted = start;
             }
-            self.marked_lines(out, line, &text[start..end], &[(0, end - start)], start + 1);
+            let (shown, column) = if is_only_matching {
+                (start..end, start)
+            } else {
+                let rest =
+                    spans_lines.then(|| memchr::memchr(terminator, &text[start..])).flatten();
+                (line_start..rest.map_or(text.len(), |len| start + len + 1), start - line_start)
+            };
+            let mark = (start - shown.start, end - shown.start);
+            let place = Place { line, offset: offset + start };
+            self.marked_lines(&mut out.buffer, place, &text[shown], &[mark], column + 1);
+            out.offer(false)?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn omit(&self, out: &mut Vec<u8>) {
+        if self.layout.needs_every_match() && !self.layout.is_only_matching {
+            out.extend(format!("[Omitted long line with {} matches]", self.line_matches).bytes());
+        } else {
+            out.extend(LONG_RESULT);
         }
     }
 
@@ -158,18 +231,24 @@ impl<'a> Printer<'a> {
     fn marked_lines(
         &mut self,
         out: &mut Vec<u8>,
-        mut line: usize,
+        Place { mut line, offset }: Place,
         text: &[u8],
         mut marks: &[(usize, usize)],
         column: usize,
     ) {
+        let terminator = self.layout.terminator;
         let mut at = 0;
         loop {
-            let newline =
-                self.layout.spans_lines.then(|| memchr::memchr(b'\n', &text[at..])).flatten();
-            let end =
-                newline.map_or(text.len() - usize::from(text.ends_with(b"\n")), |len| at + len);
-            self.prefix(out, line, Some(column), b':');
+            let line_break =
+                self.layout.spans_lines.then(|| memchr::memchr(terminator, &text[at..])).flatten();
+            let end = line_break
+                .map_or(text.len() - usize::from(text.last() == Some(&terminator)), |len| at + len);
+            self.prefix(out, Place { line, offset: offset + at }, Some(column), b':');
+            at += self.indent(&text[at..end]);
+            if self.is_too_long(text.len().min(end + 1) - at) {
+                self.omit(out);
+                at = end;
+            }
             while let Some((&(start, stop), later)) =
                 marks.split_first().filter(|(mark, _)| self.layout.has_colors && mark.0 < end)
             {
@@ -185,7 +264,7 @@ impl<'a> Printer<'a> {
                 marks = later;
             }
             out.extend_from_slice(&text[at..end]);
-            out.push(b'\n');
+            out.push(terminator);
             (at, line) = (end + 1, line + 1);
             if at >= text.len() {
                 return;

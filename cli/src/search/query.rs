@@ -16,13 +16,22 @@ pub struct Query {
     skip: Option<Pattern>,
     inside: Option<Pattern>,
     is_multiline: bool,
+    /// The byte that ends a line.
+    pub terminator: u8,
 }
 
 impl Query {
     /// Takes the pattern from the operands, unless a flag gives it.
-    pub fn new(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Self, Failure> {
+    pub fn new(
+        args: &QueryArgs,
+        grammar: &mut GrammarArgs,
+        terminator: u8,
+    ) -> Result<Self, Failure> {
         let pattern = patterns::compile(args, grammar)?;
-        if !args.multiline && workbench::line_breaks(&pattern) == LineBreaks::Always {
+        if !args.multiline
+            && terminator == b'\n'
+            && workbench::line_breaks(&pattern) == LineBreaks::Always
+        {
             return Err(Failure::message(
                 "the pattern needs a line break, but each line is matched alone; add -U, or write `$` for the end of a line",
             ));
@@ -41,6 +50,7 @@ impl Query {
             skip: region(&args.skip)?,
             inside: region(&args.inside)?,
             is_multiline: args.multiline,
+            terminator,
         })
     }
 
@@ -59,18 +69,30 @@ impl Query {
         Ok(template)
     }
 
-    pub fn needs_whole_file(&self) -> bool {
+    /// Where a text may be cut into chunks.
+    pub fn chunk_terminator(&self) -> Option<u8> {
+        (!self.needs_whole_file()).then_some(self.terminator)
+    }
+
+    fn needs_whole_file(&self) -> bool {
         self.is_multiline || self.skip.is_some() || self.inside.is_some()
     }
 
     pub fn spans_lines(&self) -> bool {
-        self.is_multiline && workbench::line_breaks(&self.pattern) != LineBreaks::Never
+        self.is_multiline
+            && (self.terminator != b'\n'
+                || workbench::line_breaks(&self.pattern) != LineBreaks::Never)
     }
 
     /// The lines with a match from the one at `from`, unless only [`Self::finder`] can tell.
     pub fn lines<'a>(&'a self, text: &'a [u8], from: usize) -> Option<Lines<'a>> {
-        (!self.needs_whole_file())
-            .then(|| self.pattern.find_iter(text).within(from..text.len()).lines())
+        (!self.needs_whole_file()).then(|| {
+            self.pattern
+                .find_iter(text)
+                .within(from..text.len())
+                .line_terminator(self.terminator)
+                .lines()
+        })
     }
 
     /// The matches in `text` from the start of a line at `from`.
@@ -84,7 +106,11 @@ impl Query {
         };
         let search = |has_captures: bool| {
             let matches = self.pattern.find_iter(text).within(from..text.len());
-            let matches = if self.is_multiline { matches } else { matches.by_line() };
+            let matches = if self.is_multiline {
+                matches
+            } else {
+                matches.by_line().line_terminator(self.terminator)
+            };
             if has_captures { matches } else { matches.without_captures() }
         };
         let mut finder = Finder {

@@ -1,15 +1,16 @@
 //! The search of one file: from matches to lines, with their numbers and context.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::{ControlFlow, Range, RangeTo};
+use std::time::Instant;
 
 use memchr::{memchr, memchr_iter, memrchr};
 use pegma::Match;
 
 use super::chunks::{Chunk, Chunks};
-use super::printer::Printer;
-use super::{Layout, Output, ParallelSearch, Query, Report};
+use super::printer::{Place, Printer};
+use super::{Layout, Output, ParallelSearch, Query, Report, Stats};
 use crate::input::Source;
-use crate::report::{Failure, Status};
+use crate::report::Failure;
 
 /// Looks at each part of the text for signs of another encoding.
 type Inspect<'a> = dyn Fn(&[u8]) + Sync + 'a;
@@ -23,6 +24,8 @@ pub struct Scan<'a, 'o> {
     /// How many lines, or runs of lines, are results so far, and how many matches they hold.
     results: u64,
     matches: u64,
+    /// Counted only for `--stats`.
+    matched_lines: u64,
     /// An offset in the whole text, and the number of its line.
     counted: (usize, usize),
     /// Where the last line that was printed ends, in the whole text.
@@ -38,18 +41,9 @@ fn first_nul(layout: &Layout, chunk: &Chunk<'_>) -> Option<usize> {
     memchr(0, fresh).map(|at| chunk.base + chunk.fresh + at)
 }
 
-fn line_end(text: &[u8], at: usize) -> usize {
-    memchr(b'\n', &text[at..]).map_or(text.len(), |len| at + len + 1)
-}
-
-/// The start of the line that is `count` before the one that starts at `at`, or `floor`.
-fn lines_back(text: &[u8], floor: usize, at: usize, count: usize) -> usize {
-    match count {
-        0 => at,
-        _ => memchr::memrchr_iter(b'\n', &text[floor..at])
-            .nth(count)
-            .map_or(floor, |len| floor + len + 1),
-    }
+/// After a final terminator there is no line for an empty match to be on.
+fn starts_of_matches(layout: &Layout, text: &[u8]) -> RangeTo<usize> {
+    ..text.len() + usize::from(text.last().is_some_and(|&last| last != layout.terminator))
 }
 
 impl<'a, 'o> Scan<'a, 'o> {
@@ -68,26 +62,29 @@ impl<'a, 'o> Scan<'a, 'o> {
             out,
             results: 0,
             matches: 0,
+            matched_lines: 0,
             counted: (0, 1),
-            printed: None,
-            after_left: 0,
+            printed: layout.is_passthru.then_some(0),
+            after_left: if layout.is_passthru { layout.after } else { 0 },
             binary_at: None,
         }
     }
 
+    /// Returns whether the file counts as a success, and its totals.
     pub fn run(
         mut self,
         mut chunks: Chunks,
         buffer: &mut Vec<u8>,
         inspect: &Inspect<'_>,
         parallel: ParallelSearch,
-    ) -> Status {
-        let mut kept = 0;
+    ) -> Result<(bool, Stats), Failure> {
+        let (mut kept, mut bytes_searched, began) = (0, 0, Instant::now());
+        let stops_at_binary = !self.source.is_explicit && !self.layout.reports_binary;
         while !self.is_done()
             && let Some(chunk) = chunks.next(buffer, kept)?
         {
             self.binary_at = self.binary_at.or_else(|| first_nul(self.layout, &chunk));
-            if let Some(offset) = self.binary_at.filter(|_| !self.source.is_explicit) {
+            if let Some(offset) = self.binary_at.filter(|_| stops_at_binary) {
                 let has_printed = self.results > 0 && self.layout.report == Report::Lines;
                 if has_printed {
                     self.printer.notice(
@@ -96,37 +93,56 @@ impl<'a, 'o> Scan<'a, 'o> {
                         offset,
                     )?;
                 }
-                return Ok(has_printed);
+                return Ok((has_printed, self.stats(offset, began)));
+            } else if self.binary_at.is_some() && self.layout.is_passthru {
+                self.after_left = 0;
             }
+            bytes_searched = chunk.base + chunk.text.len();
             inspect(&chunk.text[chunk.fresh..]);
             self.search(&chunk)?;
             self.after_context(&chunk, chunk.text.len());
-            let keep_from = lines_back(chunk.text, 0, chunk.text.len(), self.layout.before);
+            let keep_from = self.layout.context_start(chunk.text, 0, chunk.text.len());
             if self.counted.0 < chunk.base + keep_from {
                 self.line_number(&chunk, keep_from);
             }
             kept = chunk.text.len() - keep_from;
-            self.out.offer(chunk.may_wait && self.source.is_explicit)?;
+            self.out
+                .offer(chunk.may_wait && self.source.is_explicit || self.layout.is_line_buffered)?;
             if !self.is_done() && self.are_lines_independent() && parallel.takes_over_after(&chunk)
             {
                 self.share(&mut chunks, inspect, parallel)?;
             }
         }
+        let stats = self.stats(bytes_searched, began);
         let (out, has_matched) = (&mut self.out.buffer, self.results > 0);
         match self.layout.report {
             Report::LineCount if has_matched => self.printer.count(out, self.results)?,
             Report::MatchCount if has_matched => self.printer.count(out, self.matches)?,
-            Report::PathIfMatched if has_matched => self.printer.path(out, b'\n'),
-            Report::PathUnlessMatched if !has_matched => self.printer.path(out, b'\n'),
+            Report::PathIfMatched if has_matched => self.printer.path(out, self.layout.terminator),
+            Report::PathUnlessMatched if !has_matched => {
+                self.printer.path(out, self.layout.terminator)
+            }
             _ => {}
         }
-        Ok(has_matched != self.layout.wants_no_match)
+        Ok((has_matched != self.layout.wants_no_match, stats))
+    }
+
+    fn stats(&self, bytes_searched: usize, began: Instant) -> Stats {
+        Stats {
+            matches: self.matches,
+            matched_lines: self.matched_lines,
+            matched_files: (self.results > 0).into(),
+            files: 1,
+            bytes_printed: self.out.bytes_printed(),
+            bytes_searched,
+            time: began.elapsed(),
+        }
     }
 
     /// Whether what is printed for a line is the same whatever was found before it.
     fn are_lines_independent(&self) -> bool {
-        let Layout { before, after, has_headings, .. } = *self.layout;
-        (before, after, has_headings, self.query.max_lines) == (0, 0, false, None)
+        let Layout { before, after, has_headings, has_stats, .. } = *self.layout;
+        (before, after, has_headings || has_stats, self.query.max_lines) == (0, 0, false, None)
     }
 
     /// Gives each of the other chunks a scan of its own, and adds up their results.
@@ -140,7 +156,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         let begin = |chunk: &Chunk<'_>| {
             let line = next_line;
             if layout.needs_line_numbers() {
-                next_line += memchr_iter(b'\n', chunk.text).count();
+                next_line += memchr_iter(layout.terminator, chunk.text).count();
             }
             binary_at = binary_at.or_else(|| first_nul(layout, chunk));
             ((chunk.base, line), binary_at)
@@ -161,10 +177,11 @@ impl<'a, 'o> Scan<'a, 'o> {
     /// Whether no further result is wanted.
     #[inline]
     fn is_satisfied(&self) -> bool {
-        let needs_one = matches!(
-            self.layout.report,
-            Report::PathIfMatched | Report::PathUnlessMatched | Report::Nothing
-        );
+        let needs_one = !self.layout.has_stats
+            && matches!(
+                self.layout.report,
+                Report::PathIfMatched | Report::PathUnlessMatched | Report::Nothing
+            );
         self.results
             >= self.query.max_lines.unwrap_or(u64::MAX).min(if needs_one { 1 } else { u64::MAX })
     }
@@ -174,6 +191,12 @@ impl<'a, 'o> Scan<'a, 'o> {
     }
 
     fn search(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
+        if self.layout.disregards_lines()
+            && self.query.max_lines.is_none()
+            && self.binary_at.is_none()
+        {
+            return self.search_bare_matches(chunk);
+        }
         let needs_matches = self.layout.needs_every_match() || self.layout.has_columns;
         let Some(lines) =
             (!needs_matches).then(|| self.query.lines(chunk.text, chunk.fresh)).flatten()
@@ -196,22 +219,36 @@ impl<'a, 'o> Scan<'a, 'o> {
         if self.layout.is_inverted { self.unmatched(chunk, done..chunk.text.len()) } else { Ok(()) }
     }
 
+    fn search_bare_matches(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
+        let starts = starts_of_matches(self.layout, chunk.text);
+        let mut finder = self.query.finder(chunk.text, chunk.fresh)?;
+        while let Some(found) = finder.next()?
+            && starts.contains(&found.start())
+        {
+            self.matches += 1;
+            if self.layout.report == Report::Lines {
+                self.printer.bare_match(&mut self.out.buffer, &found);
+                self.out.offer(false)?;
+            }
+        }
+        self.results = self.results.max(self.matches.min(1));
+        Ok(())
+    }
+
     fn search_matches(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
         let text = chunk.text;
         let wants_all = self.layout.needs_every_match() || self.layout.spans_lines;
         let mut finder = self.query.finder(text, chunk.fresh)?;
         let mut done = chunk.fresh;
-        // After a final LF there is no line for an empty match to be on.
-        let is_on_a_line = |found: &Match<'_, [u8]>| {
-            found.start() < text.len() || !text.is_empty() && !text.ends_with(b"\n")
-        };
+        let (layout, starts) = (self.layout, starts_of_matches(self.layout, text));
+        let is_on_a_line = |found: &Match<'_, [u8]>| starts.contains(&found.start());
         let end_of = |found: &Match<'_, [u8]>| {
-            line_end(text, found.end().saturating_sub(1).max(found.start()))
+            layout.line_end(text, found.end().saturating_sub(1).max(found.start()))
         };
         let mut next = finder.next()?;
         while let Some(first) = next.filter(|found| is_on_a_line(found) && !self.is_done()) {
-            let start =
-                memrchr(b'\n', &text[done..first.start()]).map_or(done, |len| done + len + 1);
+            let start = memrchr(self.layout.terminator, &text[done..first.start()])
+                .map_or(done, |len| done + len + 1);
             let (mut end, mut matches) = (end_of(&first), 1);
             self.printer.begin(start);
             self.take_match(chunk, start, &first)?;
@@ -265,7 +302,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         Range { mut start, end }: Range<usize>,
     ) -> Result<(), Failure> {
         while start < end && !self.is_done() {
-            let line = start..line_end(chunk.text, start);
+            let line = start..self.layout.line_end(chunk.text, start);
             start = line.end;
             self.result(chunk, line, 0)?;
         }
@@ -277,15 +314,19 @@ impl<'a, 'o> Scan<'a, 'o> {
     fn line_number(&mut self, chunk: &Chunk<'_>, at: usize) -> usize {
         if self.layout.needs_line_numbers() {
             let passed = &chunk.text[self.counted.0 - chunk.base..at];
-            self.counted = (chunk.base + at, self.counted.1 + memchr_iter(b'\n', passed).count());
+            self.counted = (
+                chunk.base + at,
+                self.counted.1 + memchr_iter(self.layout.terminator, passed).count(),
+            );
         }
         self.counted.1
     }
 
     /// Prints the line that starts at `start` as context, and returns its end.
     fn context_line(&mut self, chunk: &Chunk<'_>, start: usize) -> usize {
-        let (line, end) = (self.line_number(chunk, start), line_end(chunk.text, start));
-        self.printer.plain_line(&mut self.out.buffer, line, &chunk.text[start..end], b'-');
+        let (line, end) = (self.line_number(chunk, start), self.layout.line_end(chunk.text, start));
+        let place = Place { line, offset: chunk.base + start };
+        self.printer.plain_line(&mut self.out.buffer, place, &chunk.text[start..end], b'-');
         self.printed = Some(chunk.base + end);
         end
     }
@@ -302,9 +343,9 @@ impl<'a, 'o> Scan<'a, 'o> {
 
     fn before_context(&mut self, chunk: &Chunk<'_>, bound: usize) {
         let floor = self.printed.map_or(0, |printed| printed.saturating_sub(chunk.base));
-        let mut at = lines_back(chunk.text, floor, bound, self.layout.before);
+        let mut at = self.layout.context_start(chunk.text, floor, bound);
         if self.printed.is_some_and(|printed| printed < chunk.base + at) {
-            self.out.buffer.extend(b"--\n");
+            self.out.buffer.extend([b'-', b'-', self.layout.terminator]);
         }
         while at < bound {
             at = self.context_line(chunk, at);
@@ -326,20 +367,25 @@ impl<'a, 'o> Scan<'a, 'o> {
         let after = if self.is_satisfied() { self.after_left - 1 } else { self.layout.after };
         (self.results, self.matches) = (self.results + 1, self.matches + matches);
         let text = &chunk.text[lines.clone()];
+        if self.layout.has_stats {
+            let breaks = memchr_iter(self.layout.terminator, &text[..text.len() - 1]).count();
+            self.matched_lines += breaks as u64 + 1;
+        }
         match (self.layout.report, self.binary_at) {
             (Report::Lines, Some(offset)) => {
                 self.printer.notice(&mut self.out.buffer, "binary file matches", offset)?;
                 (self.results, self.after_left) = (u64::MAX, 0);
             }
             (Report::Lines, None) => {
-                if self.layout.before + self.layout.after > 0 {
+                if self.layout.before > 0 || self.layout.after > 0 {
                     self.before_context(chunk, lines.start);
                     (self.printed, self.after_left) = (Some(chunk.base + lines.end), after);
                 }
                 let line = self.line_number(chunk, lines.start);
+                let place = Place { line, offset: chunk.base + lines.start };
                 match matches {
-                    0 => self.printer.plain_line(&mut self.out.buffer, line, text, b':'),
-                    _ => self.printer.hit(&mut self.out.buffer, line, &chunk.text[..lines.end]),
+                    0 => self.printer.plain_line(&mut self.out.buffer, place, text, b':'),
+                    _ => self.printer.hit(self.out, place, &chunk.text[..lines.end])?,
                 }
             }
             _ => {}
