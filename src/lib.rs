@@ -50,7 +50,9 @@ pub use matching::Recovery;
 pub use options::{Dialect, Engine, Memo};
 pub use pattern::Pattern;
 pub use position::Position;
-pub use search::{Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError};
+pub use search::{
+    Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
+};
 pub use syntax_error::{ParseError, SyntaxError};
 pub use tree::{Node, RuleId, Tree, Visit};
 

@@ -1,7 +1,7 @@
 //! A match and its captures.
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use pegma_compiler::Event;
@@ -98,6 +98,31 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
         records.iter().filter_map(|record| {
             Capture::new(self.captured.as_ref()?.0.grammar(), self.input, self.range.start, record)
         })
+    }
+}
+
+/// As [`Match::name`], but it panics if nothing was captured under that name.
+///
+/// ```
+/// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+/// let found = date.find("by 2026-12")?.unwrap();
+/// assert_eq!((&found["year"], &found[2]), ("2026", "12"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+impl<T: Text + ?Sized> Index<&str> for Match<'_, T> {
+    type Output = T;
+
+    fn index(&self, name: &str) -> &T {
+        self.name(name).unwrap_or_else(|| panic!("nothing was captured as `{name}`"))
+    }
+}
+
+/// As [`Match::get`], but it panics if nothing was captured under that number.
+impl<T: Text + ?Sized> Index<usize> for Match<'_, T> {
+    type Output = T;
+
+    fn index(&self, index: usize) -> &T {
+        self.get(index).unwrap_or_else(|| panic!("nothing was captured as number {index}"))
     }
 }
 

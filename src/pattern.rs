@@ -66,6 +66,29 @@ impl Pattern {
         grammar.rules.iter().any(|rule| rule.name == id).then(|| RuleId::new(&self.programs, id))
     }
 
+    /// The name of each capture, by its number. As in the `regex` crate, the whole match comes first,
+    /// and has none. The captures of an imported grammar have no numbers, and come last.
+    ///
+    /// ```
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' {\d{2}}")?;
+    /// assert_eq!(date.capture_names().collect::<Vec<_>>(), [None, Some("year"), None]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn capture_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+        let grammar = self.programs.grammar();
+        let highest = grammar.captures.iter().filter_map(|capture| capture.index).max();
+        let mut names = vec![None; highest.unwrap_or(0) as usize + 1];
+        for capture in &grammar.captures {
+            let name = capture.name.map(|name| &grammar[name]);
+            match capture.index {
+                Some(index) => names[index as usize] = name,
+                None if names.contains(&name) => {}
+                None => names.push(name),
+            }
+        }
+        names.into_iter()
+    }
+
     /// The grammar's text, with LF line ends and no byte-order mark.
     ///
     /// ```

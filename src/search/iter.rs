@@ -235,7 +235,7 @@ impl<T: ?Sized> fmt::Debug for Matches<'_, '_, T> {
     }
 }
 
-/// The pieces of [`Pattern::split`]. It ends after an error.
+/// The pieces of [`Pattern::split`] and [`Pattern::splitn`]. It ends after an error.
 ///
 /// ```
 /// let separator = pegma::Pattern::compile("[;,]")?;
@@ -248,11 +248,12 @@ pub struct Split<'a, 't: 'a, T: ?Sized = str> {
     matches: Matches<'a, 't, T>,
     /// Where the next piece starts, if there is one.
     start: Option<usize>,
+    pieces_left: usize,
 }
 
 impl<'a, 't, T: ?Sized> Split<'a, 't, T> {
-    pub(super) fn new(matches: Matches<'a, 't, T>) -> Self {
-        Self { matches, start: Some(0) }
+    pub(super) fn new(matches: Matches<'a, 't, T>, limit: usize) -> Self {
+        Self { matches, start: Some(0), pieces_left: limit }
     }
 }
 
@@ -261,7 +262,9 @@ impl<'t, T: Text + ?Sized> Iterator for Split<'_, 't, T> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let (start, input) = (self.start.take()?, self.matches.input);
-        Some(self.matches.next().transpose().map(|found| {
+        self.pieces_left = self.pieces_left.checked_sub(1)?;
+        let next = if self.pieces_left > 0 { self.matches.next() } else { None };
+        Some(next.transpose().map(|found| {
             self.start = found.as_ref().map(|found| input.boundary(found.end()));
             input.slice(start..found.map_or(input.raw().len(), |found| found.start()))
         }))

@@ -19,7 +19,7 @@ pub use iter::{Matches, Split};
 pub use lines::Lines;
 pub(crate) use plan::Plan;
 use plan::Wanted;
-pub use replace::{ReplaceError, Replacement};
+pub use replace::{ReplaceError, Replacement, Verbatim};
 pub use template::{Template, TemplateError};
 use window::Window;
 
@@ -63,6 +63,28 @@ impl Pattern {
         self.find_iter(input).next().transpose()
     }
 
+    /// The leftmost match that starts at `start` or later. Unlike a search of `&input[start..]`, it
+    /// lets `^`, `\b` and look-behind see what comes before. Beyond the end there is none.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile(r"\b [0-9]+")?;
+    /// assert_eq!(number.find_at("12 34", 1)?.unwrap().range(), 3..5);
+    /// assert!(number.find_at("12 34", 9)?.is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn find_at<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+        start: usize,
+    ) -> Result<Option<Match<'t, I::Text>>, LimitError> {
+        if start > input.as_text().raw().len() {
+            return Ok(None);
+        }
+        let mut matches = self.find_iter(input);
+        matches.resume_at(start);
+        matches.next().transpose()
+    }
+
     /// Each match, leftmost first and without overlap. As in the `regex` crate, an empty match
     /// never touches the end of the one before. In text mode none starts inside a character.
     ///
@@ -87,7 +109,37 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn split<'a, 't: 'a, I: Input + ?Sized>(&'a self, input: &'t I) -> Split<'a, 't, I::Text> {
-        Split::new(self.find_iter(input).without_captures())
+        self.splitn(input, usize::MAX)
+    }
+
+    /// At most `limit` pieces, of which the last is all the rest.
+    ///
+    /// ```
+    /// let comma = pegma::Pattern::compile("',' ' '*")?;
+    /// assert_eq!(comma.splitn("a, b,c", 2).collect::<Result<Vec<_>, _>>()?, ["a", "b,c"]);
+    /// assert_eq!(comma.splitn("a, b,c", 0).count(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn splitn<'a, 't: 'a, I: Input + ?Sized>(
+        &'a self,
+        input: &'t I,
+        limit: usize,
+    ) -> Split<'a, 't, I::Text> {
+        Split::new(self.find_iter(input).without_captures(), limit)
+    }
+
+    /// `input` with its first match replaced, as by [`replace_all`](Self::replace_all).
+    ///
+    /// ```
+    /// assert_eq!(pegma::Pattern::compile("[0-9]+")?.replace("1 22", "<$0>")?, "<1> 22");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn replace<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+        replacement: impl Replacement<'t, I::Text>,
+    ) -> Result<Cow<'t, I::Text>, ReplaceError> {
+        self.replacen(input, 1, replacement)
     }
 
     /// `input` with each match replaced, by a [template](Template) or by what a closure returns.
@@ -105,10 +157,25 @@ impl Pattern {
         input: &'t I,
         replacement: impl Replacement<'t, I::Text>,
     ) -> Result<Cow<'t, I::Text>, ReplaceError> {
+        self.replacen(input, 0, replacement)
+    }
+
+    /// `input` with its first `limit` matches replaced. As in the `regex` crate, 0 means all.
+    ///
+    /// ```
+    /// assert_eq!(pegma::Pattern::compile("[0-9]+")?.replacen("1 22 333", 2, "n")?, "n n 333");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn replacen<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+        limit: usize,
+        replacement: impl Replacement<'t, I::Text>,
+    ) -> Result<Cow<'t, I::Text>, ReplaceError> {
         let mut write = replacement.prepare(self)?;
         let text = input.as_text();
         let (mut replaced, mut copied) = (None, 0);
-        for found in self.find_iter(input) {
+        for found in self.find_iter(input).take(if limit == 0 { usize::MAX } else { limit }) {
             let (found, out) =
                 (found?, replaced.get_or_insert_with(|| Vec::with_capacity(text.raw().len())));
             out.extend_from_slice(&text.raw()[copied..found.start()]);

@@ -46,8 +46,18 @@ mod sealed {
     }
 }
 
-/// A template, as `&str`, `&String` or [`&Template`](Template), or a closure from a
-/// [`&Match`](Match) to its new text.
+/// A replacement that is plain text, in which `$` and `\` stand for themselves.
+///
+/// ```
+/// let price = pegma::Pattern::compile("'PRICE'")?;
+/// assert_eq!(price.replace_all("PRICE each", pegma::Verbatim("$1"))?, "$1 each");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Verbatim<S>(pub S);
+
+/// A template, as `&str`, `&String` or [`&Template`](Template); [`Verbatim`] text; or a closure
+/// from a [`&Match`](Match) to its new text.
 pub trait Replacement<'t, T: Text + ?Sized + 't>: sealed::Replacement<'t, T> {}
 
 impl<'t, T: Text + ?Sized + 't, R: sealed::Replacement<'t, T>> Replacement<'t, T> for R {}
@@ -91,5 +101,14 @@ impl<'t, T: Text + ?Sized + 't, S: AsRef<T>, F: FnMut(&Match<'t, T>) -> S>
         Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| {
             out.extend_from_slice(self(found).as_ref().raw())
         })
+    }
+}
+
+impl<'t, T: Text + ?Sized + 't, S: AsRef<T>> sealed::Replacement<'t, T> for Verbatim<S> {
+    fn prepare(
+        self,
+        _: &Pattern,
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+        Ok(move |_: &Match<'t, T>, out: &mut Vec<u8>| out.extend_from_slice(self.0.as_ref().raw()))
     }
 }
