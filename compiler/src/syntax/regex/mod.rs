@@ -1,8 +1,10 @@
 //! The front end for regexes. A PEG never returns to a choice that has succeeded, so each part of
 //! a regex is translated together with its continuation, which then fails inside that choice.
 
+mod continuation;
 mod direct;
 mod follow;
+mod repetition;
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 use rustc_hash::FxHashMap;
@@ -15,6 +17,7 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
 use crate::source::Span;
+use continuation::{Continuation, Next, REJECT};
 use follow::{Follow, may_be_empty};
 
 /// The parsed form of a regex keeps no places.
@@ -73,35 +76,6 @@ fn regular(hir: &Hir, options: &Options<'_>) -> Regular {
     Regular { boundary: options.boundary, ..Regular::new(core, is_exact) }
 }
 
-/// The rest of a regex.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Continuation {
-    full: ExprId,
-    /// The same without captures, for looking ahead.
-    plain: ExprId,
-}
-
-const REJECT: Continuation =
-    Continuation { full: Grammar::PLACEHOLDER, plain: Grammar::PLACEHOLDER };
-
-/// How to go on. The two differ inside a loop whose round has consumed nothing so far.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Next {
-    consumed: Continuation,
-    empty: Continuation,
-}
-
-impl Next {
-    fn plain(consumed: ExprId, empty: ExprId) -> Self {
-        let [consumed, empty] = [consumed, empty].map(|plain| Continuation { full: plain, plain });
-        Self { consumed, empty }
-    }
-
-    fn always(then: Continuation) -> Self {
-        Self { consumed: then, empty: then }
-    }
-}
-
 struct Translator<'a> {
     grammar: &'a mut Grammar,
     groups: FxHashMap<u32, CaptureId>,
@@ -138,83 +112,6 @@ impl Translator<'_> {
             );
         }
         hir.kind().subs().iter().for_each(|sub| self.number_groups(sub));
-    }
-
-    /// Joins `parts` in both forms, or once if they have no captures.
-    fn combine(
-        &mut self,
-        parts: &[Continuation],
-        join: fn(&mut Grammar, &[ExprId], Span) -> ExprId,
-    ) -> Continuation {
-        let (full, plain): (Vec<_>, Vec<_>) =
-            parts.iter().map(|part| (part.full, part.plain)).unzip();
-        let joined = join(self.grammar, &plain, NOWHERE);
-        Continuation {
-            full: if full == plain { joined } else { join(self.grammar, &full, NOWHERE) },
-            plain: joined,
-        }
-    }
-
-    fn sequence(&mut self, first: Continuation, rest: Continuation) -> Continuation {
-        if rest == REJECT { REJECT } else { self.combine(&[first, rest], Grammar::sequence) }
-    }
-
-    fn choice(&mut self, alternatives: &[Continuation]) -> Continuation {
-        let possible: Vec<_> =
-            alternatives.iter().copied().filter(|&then| then != REJECT).collect();
-        self.combine(&possible, Grammar::choice)
-    }
-
-    /// Calls of new rules, which `body` defines, given those calls.
-    fn rule(
-        &mut self,
-        captures: bool,
-        body: impl FnOnce(&mut Self, Continuation) -> Continuation,
-    ) -> Continuation {
-        let mut declare = || {
-            let rule = self.grammar.declare("_rest", false, NOWHERE);
-            (rule, self.grammar.add(Kind::Call(rule), NOWHERE))
-        };
-        let plain = declare();
-        let full = if captures { declare() } else { plain };
-        let calls = Continuation { full: full.1, plain: plain.1 };
-        let body = body(self, calls);
-        self.grammar.define(plain.0, body.plain);
-        if captures {
-            self.grammar.define(full.0, body.full);
-        }
-        calls
-    }
-
-    /// `then` in a form that is cheap to repeat, which keeps the size linear.
-    fn shared(&mut self, then: Continuation) -> Continuation {
-        let is_small = |id| self.grammar.walk(id).nth(3).is_none();
-        if is_small(then.full) && is_small(then.plain) {
-            then
-        } else {
-            self.rule(then.full != then.plain, |_, _| then)
-        }
-    }
-
-    /// Applies `change` to each way to go on, given that way as the rest of a [`Next`].
-    fn each(
-        &mut self,
-        next: Next,
-        mut change: impl FnMut(&mut Self, Next) -> Continuation,
-    ) -> Next {
-        if next.consumed == next.empty {
-            return Next::always(change(self, next));
-        }
-        let next = self.all_shared(next);
-        Next { consumed: change(self, Next::always(next.consumed)), empty: change(self, next) }
-    }
-
-    fn all_shared(&mut self, next: Next) -> Next {
-        let consumed = self.shared(next.consumed);
-        Next {
-            consumed,
-            empty: if next.empty == next.consumed { consumed } else { self.shared(next.empty) },
-        }
     }
 
     fn translate(&mut self, hir: &Hir, next: Next, follow: &Follow) -> Continuation {
@@ -300,74 +197,5 @@ impl Translator<'_> {
         let cases = [&consumes[..], &[captured, next.empty.full]]
             .map(|items| self.grammar.sequence(items, NOWHERE));
         Continuation { full: self.grammar.choice(&cases, NOWHERE), plain }
-    }
-
-    /// As in the `regex` crate, `x{2,4}` is `x x (x x?)?`, `x{2,}` is `x x+` and `x*` is `(x+)?`.
-    /// Only the first round of `x+` may be empty, and then it is the last.
-    fn repetition(
-        &mut self,
-        repetition: &hir::Repetition,
-        next: Next,
-        follow: &Follow,
-    ) -> Continuation {
-        let &hir::Repetition { min, max, greedy, sub: ref body } = repetition;
-        let exit = self.all_shared(next);
-        let or_exit = |this: &mut Self, round, exit| {
-            this.choice(&if greedy { [round, exit] } else { [exit, round] })
-        };
-        let (optional, required) = (follow.in_loop(body, true), follow.in_loop(body, false));
-        let mut next = exit;
-        let mut rounds = min;
-        if let Some(max) = max {
-            for _ in min..max {
-                if self.grammar.excess().is_some() {
-                    return REJECT;
-                }
-                let later = self.all_shared(next);
-                let [consumed, empty] = [Next::always(later.consumed), later]
-                    .map(|later| self.translate(body, later, &optional));
-                next = Next::always(or_exit(self, consumed, exit.consumed));
-                if exit.empty != exit.consumed {
-                    next.empty = or_exit(self, empty, exit.empty);
-                }
-            }
-        } else {
-            let again = self.rule(
-                self.has_groups(body) || exit.consumed.full != exit.consumed.plain,
-                |this, again| {
-                    if let Some([passed, others]) = follow.split(body) {
-                        let passed = this.add(passed);
-                        let run = this.add(Kind::Repeat { body: passed, min: 0, max: None });
-                        let other = this.add(others);
-                        let round =
-                            this.sequence(Continuation { full: other, plain: other }, again);
-                        let rest = or_exit(this, round, exit.consumed);
-                        return this.sequence(Continuation { full: run, plain: run }, rest);
-                    }
-                    let round =
-                        this.translate(body, Next { consumed: again, empty: REJECT }, &optional);
-                    or_exit(this, round, exit.consumed)
-                },
-            );
-            if min == 0 && exit.empty == exit.consumed && !may_be_empty(body) {
-                return again;
-            }
-            rounds = min.saturating_sub(1);
-            let mut first_round = |exit| {
-                let round = self.translate(body, Next { consumed: again, empty: exit }, &optional);
-                if min == 0 { or_exit(self, round, exit) } else { round }
-            };
-            next = Next::always(first_round(exit.empty));
-            if rounds > 0 && exit.empty != exit.consumed {
-                next.consumed = first_round(exit.consumed);
-            }
-        }
-        for _ in 0..rounds {
-            if self.grammar.excess().is_some() {
-                return REJECT;
-            }
-            next = self.each(next, |this, next| this.translate(body, next, &required));
-        }
-        next.empty
     }
 }

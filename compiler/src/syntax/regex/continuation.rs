@@ -1,0 +1,113 @@
+//! The rest of a regex, as PEG expressions, and the ways to join such rests.
+
+use super::{NOWHERE, Translator};
+use crate::grammar::{ExprId, Grammar, Kind};
+use crate::source::Span;
+
+/// The rest of a regex.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Continuation {
+    pub(super) full: ExprId,
+    /// The same without captures, for looking ahead.
+    pub(super) plain: ExprId,
+}
+
+pub(super) const REJECT: Continuation =
+    Continuation { full: Grammar::PLACEHOLDER, plain: Grammar::PLACEHOLDER };
+
+/// How to go on. The two differ inside a loop whose round has consumed nothing so far.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Next {
+    pub(super) consumed: Continuation,
+    pub(super) empty: Continuation,
+}
+
+impl Next {
+    pub(super) fn plain(consumed: ExprId, empty: ExprId) -> Self {
+        let [consumed, empty] = [consumed, empty].map(|plain| Continuation { full: plain, plain });
+        Self { consumed, empty }
+    }
+
+    pub(super) fn always(then: Continuation) -> Self {
+        Self { consumed: then, empty: then }
+    }
+}
+
+impl Translator<'_> {
+    /// Joins `parts` in both forms, or once if they have no captures.
+    fn combine(
+        &mut self,
+        parts: &[Continuation],
+        join: fn(&mut Grammar, &[ExprId], Span) -> ExprId,
+    ) -> Continuation {
+        let (full, plain): (Vec<_>, Vec<_>) =
+            parts.iter().map(|part| (part.full, part.plain)).unzip();
+        let joined = join(self.grammar, &plain, NOWHERE);
+        Continuation {
+            full: if full == plain { joined } else { join(self.grammar, &full, NOWHERE) },
+            plain: joined,
+        }
+    }
+
+    pub(super) fn sequence(&mut self, first: Continuation, rest: Continuation) -> Continuation {
+        if rest == REJECT { REJECT } else { self.combine(&[first, rest], Grammar::sequence) }
+    }
+
+    pub(super) fn choice(&mut self, alternatives: &[Continuation]) -> Continuation {
+        let possible: Vec<_> =
+            alternatives.iter().copied().filter(|&then| then != REJECT).collect();
+        self.combine(&possible, Grammar::choice)
+    }
+
+    /// Calls of new rules, which `body` defines, given those calls.
+    pub(super) fn rule(
+        &mut self,
+        captures: bool,
+        body: impl FnOnce(&mut Self, Continuation) -> Continuation,
+    ) -> Continuation {
+        let mut declare = || {
+            let rule = self.grammar.declare("_rest", false, NOWHERE);
+            (rule, self.grammar.add(Kind::Call(rule), NOWHERE))
+        };
+        let plain = declare();
+        let full = if captures { declare() } else { plain };
+        let calls = Continuation { full: full.1, plain: plain.1 };
+        let body = body(self, calls);
+        self.grammar.define(plain.0, body.plain);
+        if captures {
+            self.grammar.define(full.0, body.full);
+        }
+        calls
+    }
+
+    /// `then` in a form that is cheap to repeat, which keeps the size linear.
+    pub(super) fn shared(&mut self, then: Continuation) -> Continuation {
+        let is_small = |id| self.grammar.walk(id).nth(3).is_none();
+        if is_small(then.full) && is_small(then.plain) {
+            then
+        } else {
+            self.rule(then.full != then.plain, |_, _| then)
+        }
+    }
+
+    /// Applies `change` to each way to go on, given that way as the rest of a [`Next`].
+    pub(super) fn each(
+        &mut self,
+        next: Next,
+        mut change: impl FnMut(&mut Self, Next) -> Continuation,
+    ) -> Next {
+        if next.consumed == next.empty {
+            return Next::always(change(self, next));
+        }
+        let next = self.all_shared(next);
+        Next { consumed: change(self, Next::always(next.consumed)), empty: change(self, next) }
+    }
+
+    pub(super) fn all_shared(&mut self, next: Next) -> Next {
+        let consumed = self.shared(next.consumed);
+        Next {
+            consumed,
+            empty: if next.empty == next.consumed { consumed } else { self.shared(next.empty) },
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Repeats, as rules that call themselves.
+
+use regex_syntax::hir;
+
+use super::Translator;
+use super::continuation::{Continuation, Next, REJECT};
+use super::follow::{Follow, may_be_empty};
+use crate::grammar::Kind;
+
+impl Translator<'_> {
+    /// As in the `regex` crate, `x{2,4}` is `x x (x x?)?`, `x{2,}` is `x x+` and `x*` is `(x+)?`.
+    /// Only the first round of `x+` may be empty, and then it is the last.
+    pub(super) fn repetition(
+        &mut self,
+        repetition: &hir::Repetition,
+        next: Next,
+        follow: &Follow,
+    ) -> Continuation {
+        let &hir::Repetition { min, max, greedy, sub: ref body } = repetition;
+        let exit = self.all_shared(next);
+        let or_exit = |this: &mut Self, round, exit| {
+            this.choice(&if greedy { [round, exit] } else { [exit, round] })
+        };
+        let (optional, required) = (follow.in_loop(body, true), follow.in_loop(body, false));
+        let mut next = exit;
+        let mut rounds = min;
+        if let Some(max) = max {
+            for _ in min..max {
+                if self.grammar.excess().is_some() {
+                    return REJECT;
+                }
+                let later = self.all_shared(next);
+                let [consumed, empty] = [Next::always(later.consumed), later]
+                    .map(|later| self.translate(body, later, &optional));
+                next = Next::always(or_exit(self, consumed, exit.consumed));
+                if exit.empty != exit.consumed {
+                    next.empty = or_exit(self, empty, exit.empty);
+                }
+            }
+        } else {
+            let again = self.rule(
+                self.has_groups(body) || exit.consumed.full != exit.consumed.plain,
+                |this, again| {
+                    if let Some([passed, others]) = follow.split(body) {
+                        let passed = this.add(passed);
+                        let run = this.add(Kind::Repeat { body: passed, min: 0, max: None });
+                        let other = this.add(others);
+                        let round =
+                            this.sequence(Continuation { full: other, plain: other }, again);
+                        let rest = or_exit(this, round, exit.consumed);
+                        return this.sequence(Continuation { full: run, plain: run }, rest);
+                    }
+                    let round =
+                        this.translate(body, Next { consumed: again, empty: REJECT }, &optional);
+                    or_exit(this, round, exit.consumed)
+                },
+            );
+            if min == 0 && exit.empty == exit.consumed && !may_be_empty(body) {
+                return again;
+            }
+            rounds = min.saturating_sub(1);
+            let mut first_round = |exit| {
+                let round = self.translate(body, Next { consumed: again, empty: exit }, &optional);
+                if min == 0 { or_exit(self, round, exit) } else { round }
+            };
+            next = Next::always(first_round(exit.empty));
+            if rounds > 0 && exit.empty != exit.consumed {
+                next.consumed = first_round(exit.consumed);
+            }
+        }
+        for _ in 0..rounds {
+            if self.grammar.excess().is_some() {
+                return REJECT;
+            }
+            next = self.each(next, |this, next| this.translate(body, next, &required));
+        }
+        next.empty
+    }
+}
