@@ -7,7 +7,6 @@ use std::ops::Range;
 use fastrand::Rng;
 use pegma::workbench::{self, Form};
 use pegma::{Dialect, Match, Pattern};
-use regex_syntax::hir::{Hir, HirKind, Repetition};
 use support::foreign;
 
 fn converted(pattern: &Pattern) -> Pattern {
@@ -28,11 +27,11 @@ fn groups(found: &Match<'_>, count: usize) -> Vec<Option<Range<usize>>> {
 const REGEX_SEEDS: u64 = 1500;
 
 /// Returns the regexes that differ from the `regex` crate in some match or group: seed, text and how.
-fn differing_regexes(is_tame: bool) -> Vec<(u64, String, String)> {
+fn differing_regexes(generate: fn(&mut Rng) -> String) -> Vec<(u64, String, String)> {
     let mut differing = Vec::new();
     for seed in support::seeds(REGEX_SEEDS) {
         let mut rng = Rng::with_seed(seed);
-        let text = foreign::regex(&mut rng, is_tame);
+        let text = generate(&mut rng);
         let regex = regex::Regex::new(&text).unwrap();
         let pattern = Pattern::builder()
             .dialect(Dialect::Regex)
@@ -64,33 +63,19 @@ fn differing_regexes(is_tame: bool) -> Vec<(u64, String, String)> {
 
 #[test]
 fn random_regexes_agree_with_the_regex_crate() {
-    assert_eq!(differing_regexes(true), []);
-}
-
-fn has_part(hir: &Hir, is_wanted: &dyn Fn(&Hir) -> bool) -> bool {
-    is_wanted(hir) || hir.kind().subs().iter().any(|sub| has_part(sub, is_wanted))
-}
-
-/// The shape for which the manual allows a difference.
-fn is_reluctant_loop(hir: &Hir) -> bool {
-    let may_be_empty = |hir: &Hir| hir.properties().minimum_len() == Some(0);
-    let prefers_nothing = |hir: &Hir| match hir.kind() {
-        HirKind::Repetition(repetition) => !repetition.greedy,
-        HirKind::Alternation(items) => items.iter().rev().skip(1).any(may_be_empty),
-        _ => false,
-    };
-    matches!(hir.kind(), HirKind::Repetition(Repetition { max: None, sub, .. })
-        if may_be_empty(sub) && has_part(sub, &prefers_nothing))
+    assert_eq!(differing_regexes(|rng| foreign::regex(rng, true)), []);
 }
 
 #[test]
-fn so_do_those_whose_loops_can_match_nothing_unless_they_prefer_to() {
-    let differing = differing_regexes(false);
-    assert!(differing.len() * 500 < support::seeds(REGEX_SEEDS).count(), "{differing:#?}");
-    for (seed, text, how) in differing {
-        assert!(seed >= REGEX_SEEDS, "only longer runs meet the known difference: {text} {how}");
-        assert!(has_part(&regex_syntax::parse(&text).unwrap(), &is_reluctant_loop), "{text} {how}");
-    }
+fn so_do_those_whose_loops_can_match_nothing() {
+    assert_eq!(differing_regexes(|rng| foreign::regex(rng, false)), []);
+}
+
+#[test]
+fn and_those_whose_loops_prefer_to() {
+    assert_eq!(differing_regexes(foreign::reluctant_regex), []);
+    let pattern = Pattern::builder().dialect(Dialect::Regex).compile("(?:b?(?:|c))*").unwrap();
+    assert_eq!(pattern.matches("bc").unwrap().unwrap().text(), "b");
 }
 
 #[test]

@@ -57,6 +57,22 @@ pub fn regex(rng: &mut Rng, is_tame: bool) -> String {
     expand(rng, &[&forms[..], if is_tame { &tame } else { &wild }].concat(), &leaves, 3)
 }
 
+/// A loop in which most parts can match nothing, and many prefer to.
+pub fn reluctant_regex(rng: &mut Rng) -> String {
+    let leaves = [
+        "a?", "b?", "a??", "b??", "c*", "a*?", "(?:|c)", "(?:b|)", "(a)?", "(?:ab)??", r"\b", "b",
+        "",
+    ];
+    let forms =
+        ["§§", "§§", "§§§", "(?:§|§)", "(§)", "(§§)", "(?:§)*", "(?:§)+?", "(?:§){1,2}", "(?:§)??"];
+    let body = expand(rng, &forms, &leaves, 2);
+    format!(
+        "(?:{body}){}{}",
+        ["*", "+", "*?", "{2,}"][rng.usize(..4)],
+        ["", "", "b", "$"][rng.usize(..4)]
+    )
+}
+
 /// Rule `r0` starts. A rule calls later ones, or any after consuming.
 pub fn pest(rng: &mut Rng) -> String {
     let forms = [

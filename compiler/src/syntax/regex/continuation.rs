@@ -1,7 +1,8 @@
 //! The rest of a regex, as PEG expressions, and the ways to join such rests.
 
 use super::{NOWHERE, Translator};
-use crate::grammar::{ExprId, Grammar, Kind};
+use crate::desugar::Operator;
+use crate::grammar::{Class, ExprId, Grammar, Kind, Predicate};
 use crate::source::Span;
 
 /// The rest of a regex.
@@ -10,6 +11,13 @@ pub(super) struct Continuation {
     pub(super) full: ExprId,
     /// The same without captures, for looking ahead.
     pub(super) plain: ExprId,
+}
+
+impl Continuation {
+    /// An expression that is the same in both forms.
+    pub(super) fn of(both: ExprId) -> Self {
+        Self { full: both, plain: both }
+    }
 }
 
 pub(super) const REJECT: Continuation =
@@ -24,7 +32,7 @@ pub(super) struct Next {
 
 impl Next {
     pub(super) fn plain(consumed: ExprId, empty: ExprId) -> Self {
-        let [consumed, empty] = [consumed, empty].map(|plain| Continuation { full: plain, plain });
+        let [consumed, empty] = [consumed, empty].map(Continuation::of);
         Self { consumed, empty }
     }
 
@@ -65,19 +73,60 @@ impl Translator<'_> {
         captures: bool,
         body: impl FnOnce(&mut Self, Continuation) -> Continuation,
     ) -> Continuation {
-        let mut declare = || {
-            let rule = self.grammar.declare("_rest", false, NOWHERE);
-            (rule, self.grammar.add(Kind::Call(rule), NOWHERE))
-        };
-        let plain = declare();
-        let full = if captures { declare() } else { plain };
-        let calls = Continuation { full: full.1, plain: plain.1 };
+        let calls = self.declare(captures);
         let body = body(self, calls);
-        self.grammar.define(plain.0, body.plain);
-        if captures {
-            self.grammar.define(full.0, body.full);
-        }
+        self.define(calls, body);
         calls
+    }
+
+    /// Calls of new rules: one for each form, or one for both unless it `captures`.
+    pub(super) fn declare(&mut self, captures: bool) -> Continuation {
+        let mut call = || {
+            let rule = self.grammar.declare("_rest", false, NOWHERE);
+            self.grammar.add(Kind::Call(rule), NOWHERE)
+        };
+        let plain = call();
+        Continuation { full: if captures { call() } else { plain }, plain }
+    }
+
+    pub(super) fn define(&mut self, calls: Continuation, body: Continuation) {
+        // Where one rule serves both forms, the plain one stands.
+        for (call, body) in [(calls.full, body.full), (calls.plain, body.plain)] {
+            if let Kind::Call(rule) = self.grammar[call].kind {
+                self.grammar.define(rule, body);
+            }
+        }
+    }
+
+    /// Another round, or else the exit, or for a lazy repeat the other way about.
+    pub(super) fn or_exit(
+        &mut self,
+        is_greedy: bool,
+        round: Continuation,
+        exit: Continuation,
+    ) -> Continuation {
+        self.choice(&if is_greedy { [round, exit] } else { [exit, round] })
+    }
+
+    /// `.*`
+    pub(super) fn rest_of_input(&mut self) -> ExprId {
+        let any = self.add(Class::any(self.grammar.mode));
+        self.add(Kind::Repeat { body: any, min: 0, max: None })
+    }
+
+    /// Whether `probe` goes from here to the end of the input, and that is somewhere else.
+    ///
+    /// A PEG cannot ask which way a match went. So a probe is a copy in which the ways in question
+    /// end with [`Self::rest_of_input`].
+    pub(super) fn reaches_end(&mut self, probe: ExprId) -> ExprId {
+        let any = self.add(Class::any(self.grammar.mode));
+        let items = [
+            self.add(Predicate::And.of(any)),
+            probe,
+            Operator::InputEnd.alone(self.grammar, NOWHERE),
+        ];
+        let test = self.grammar.sequence(&items, NOWHERE);
+        self.add(Predicate::And.of(test))
     }
 
     /// `then` in a form that is cheap to repeat, which keeps the size linear.

@@ -28,6 +28,11 @@ impl Follow {
         Self { first: CharSet::any(), cannot_fail: true, is_multi_line }
     }
 
+    /// A rest of which nothing is known.
+    pub(super) fn unknown(is_multi_line: bool) -> Self {
+        Self { cannot_fail: false, ..Self::accept(is_multi_line) }
+    }
+
     fn starting(&self, first: CharSet) -> Self {
         Self { first, cannot_fail: false, ..*self }
     }

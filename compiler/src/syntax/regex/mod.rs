@@ -4,6 +4,7 @@
 mod continuation;
 mod direct;
 mod follow;
+mod reluctant;
 mod repetition;
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
@@ -12,10 +13,9 @@ use rustc_hash::FxHashMap;
 use super::Options;
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;
-use crate::desugar::Operator;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
-use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
 use crate::source::Span;
 use continuation::{Continuation, Next, REJECT};
 use follow::{Follow, may_be_empty};
@@ -149,6 +149,9 @@ impl Translator<'_> {
             }
             HirKind::Capture(group) if self.captures => self.group(group, next, follow),
             HirKind::Capture(group) => self.translate(&group.sub, next, follow),
+            HirKind::Repetition(_) if reluctant::is_reluctant_loop(hir) => {
+                self.reluctant_loop(hir, next)
+            }
             HirKind::Repetition(repetition) => self.repetition(repetition, next, follow),
             HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => {
                 unreachable!("what has no operands is translated directly")
@@ -177,23 +180,12 @@ impl Translator<'_> {
                 plain,
             };
         }
-        // How to go on depends on whether the body matched nothing, which a PEG cannot ask. So a
-        // probe follows a body that consumes by `.*`, and then tests for the end of the input.
-        captured = self.shared(Continuation { full: captured, plain: captured }).full;
-        let any = self.add(Class::any(self.grammar.mode));
-        let to_end = [consumed, self.add(Kind::Repeat { body: any, min: 0, max: None })];
+        // How to go on depends on whether the body matched nothing.
+        captured = self.shared(Continuation::of(captured)).full;
+        let to_end = [consumed, self.rest_of_input()];
         let to_end = self.grammar.sequence(&to_end, NOWHERE);
-        let probe = [
-            self.plain(&group.sub, to_end, empty, follow),
-            Operator::InputEnd.alone(self.grammar, NOWHERE),
-        ];
-        let probe = self.grammar.sequence(&probe, NOWHERE);
-        let consumes = [
-            self.add(Predicate::And.of(any)),
-            self.add(Predicate::And.of(probe)),
-            captured,
-            next.consumed.full,
-        ];
+        let probe = self.plain(&group.sub, to_end, empty, follow);
+        let consumes = [self.reaches_end(probe), captured, next.consumed.full];
         let cases = [&consumes[..], &[captured, next.empty.full]]
             .map(|items| self.grammar.sequence(items, NOWHERE));
         Continuation { full: self.grammar.choice(&cases, NOWHERE), plain }

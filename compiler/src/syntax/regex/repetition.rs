@@ -18,9 +18,7 @@ impl Translator<'_> {
     ) -> Continuation {
         let &hir::Repetition { min, max, greedy, sub: ref body } = repetition;
         let exit = self.all_shared(next);
-        let or_exit = |this: &mut Self, round, exit| {
-            this.choice(&if greedy { [round, exit] } else { [exit, round] })
-        };
+        let or_exit = |this: &mut Self, round, exit| this.or_exit(greedy, round, exit);
         let (optional, required) = (follow.in_loop(body, true), follow.in_loop(body, false));
         let mut next = exit;
         let mut rounds = min;
@@ -45,10 +43,9 @@ impl Translator<'_> {
                         let passed = this.add(passed);
                         let run = this.add(Kind::Repeat { body: passed, min: 0, max: None });
                         let other = this.add(others);
-                        let round =
-                            this.sequence(Continuation { full: other, plain: other }, again);
+                        let round = this.sequence(Continuation::of(other), again);
                         let rest = or_exit(this, round, exit.consumed);
-                        return this.sequence(Continuation { full: run, plain: run }, rest);
+                        return this.sequence(Continuation::of(run), rest);
                     }
                     let round =
                         this.translate(body, Next { consumed: again, empty: REJECT }, &optional);
