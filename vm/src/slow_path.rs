@@ -3,7 +3,7 @@
 use crate::isa::{Instr, Label, section};
 use crate::state::context::Roots;
 use crate::state::seeds::Growth;
-use crate::{Exhausted, Program, Scratch, is_char_start};
+use crate::{Exhausted, Folding, Program, Scratch, is_char_start};
 
 /// Where an instruction leaves the machine.
 pub(crate) struct Step {
@@ -70,6 +70,14 @@ pub(crate) fn step(
             reach(at.checked_sub(count as usize), None)
         }
         Instr::Same { name } => reach(scratch.context.same(name, input, at, fuel), None),
+        Instr::Between { open, close, folding } => {
+            let text =
+                scratch.context.between([open, close], fuel).and_then(|span| input.get(span));
+            let len = text.and_then(|text| {
+                Folding::from_operand(folding).prefix_len(text, &input[at..], fuel)
+            });
+            reach(len.map(|len| at + len), None)
+        }
         Instr::Within { name } => check(scratch.context.reaches(name, at), Label::FAIL),
         Instr::Peek => reach(scratch.context.peek(input, at, fuel), None),
         Instr::PeekAll => reach(scratch.context.peek_all(input, at, fuel), None),

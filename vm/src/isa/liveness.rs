@@ -57,6 +57,8 @@ pub(super) fn reads(assembly: &Assembly) -> Vec<Reads> {
         });
         if let Instr::Same { name } | Instr::Within { name } = code[at] {
             all |= bit(name);
+        } else if let Instr::Between { open, close, .. } = code[at] {
+            all |= bit(open) | bit(close);
         } else if let Instr::Bind { name } = code[at] {
             all &= !bit(name) | OTHER_NAMES | pinned;
         } else if code[at] == Instr::Unbind || code[at].spec().stack == Stack::Restore {

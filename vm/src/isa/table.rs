@@ -169,6 +169,8 @@ instructions! {
         Grow "grow" => Extension, Read(Choice), Next;
         /// Replays the seed and forgets it.
         Harvest "harvest" => Extension, Keep, Next, CONSUMES;
+        /// Consumes the text from the newest `open` to the newest `close`, or fails.
+        Between "between" { open: u32, close: u32, folding: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
     }
 }
 

@@ -354,11 +354,20 @@ impl Context {
     /// Where the newest text called `name` ends, if it stands at `at`.
     #[inline]
     pub(crate) fn same(&self, name: u32, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
-        let cell = self.iter(self.now.bindings).find(|cell| {
+        Self::repeat(self.named(name, fuel)?, input, at, fuel)
+    }
+
+    /// From where the newest text with one name starts to where that with the other ends.
+    pub(crate) fn between(&self, [open, close]: [u32; 2], fuel: &mut i64) -> Option<Range<usize>> {
+        Some(self.named(open, fuel)?.start..self.named(close, fuel)?.end)
+    }
+
+    #[inline]
+    fn named(&self, name: u32, fuel: &mut i64) -> Option<Cell> {
+        self.iter(self.now.bindings).find(|cell| {
             *fuel -= i64::from(cell.name != name);
             cell.name == name
-        })?;
-        Self::repeat(cell, input, at, fuel)
+        })
     }
 
     /// Whether the newest text called `name` ends at `at` or later.
