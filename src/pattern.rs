@@ -78,7 +78,7 @@ impl Pattern {
         let grammar = self.programs.grammar();
         let highest = grammar.captures.iter().filter_map(|capture| capture.index).max();
         let mut names = vec![None; highest.unwrap_or(0) as usize + 1];
-        for capture in &grammar.captures {
+        for capture in grammar.captures.iter().filter(|capture| !capture.is_mark) {
             let name = capture.name.map(|name| &grammar[name]);
             match capture.index {
                 Some(index) => names[index as usize] = name,

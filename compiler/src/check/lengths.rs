@@ -64,7 +64,7 @@ impl Lengths {
             }
             Kind::Terminal(Class(ref class)) => Length::of_class(class),
             Kind::Terminal(LineStart | Boundary(_) | Stack(StackOp::Drop)) => Length::ZERO,
-            Kind::Terminal(BackReference(_) | Stack(_)) => Length::UNBOUNDED,
+            Kind::Terminal(BackReference(_) | Between(..) | Stack(_)) => Length::UNBOUNDED,
             Kind::Terminal(Token(body)) | Kind::Capture(_, body) | Kind::Push(body) => of(body)?,
             // A look-behind is a predicate, so no recovery runs in it.
             Kind::Labelled { body, .. } => of(body)?,

@@ -77,6 +77,8 @@ impl Analysis {
                     }
                 } else if let Kind::Terminal(Terminal::BackReference(name)) = *kind {
                     analysis.referenced.extend(is_reached.then_some(name));
+                } else if let Kind::Terminal(Terminal::Between(marks, _)) = *kind {
+                    analysis.referenced.extend(marks.into_iter().filter(|_| is_reached));
                 }
             }
         }

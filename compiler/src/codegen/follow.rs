@@ -80,7 +80,7 @@ impl Walk<'_> {
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
             Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)
             | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
-            | BackReference(_) | Stack(_) => {}
+            | BackReference(_) | Between(..) | Stack(_) => {}
         }
     }
 

@@ -144,6 +144,9 @@ impl Generator<'_> {
             Node::Mark(tag) => Instr::Mark { tag: *tag },
             Node::Stop => Instr::Stop,
             Node::Expect(item) => Instr::Expect { item: item.number() },
+            &Node::Between([open, close], folding) => {
+                Instr::Between { open: open.0, close: close.0, folding: folding as u32 }
+            }
             Node::BackReference(name) => Instr::Same { name: name.0 },
             Node::Within => Instr::Within { name: HORIZON },
             Node::Stack(operation) => operation.instr(),
@@ -170,7 +173,9 @@ impl Generator<'_> {
             Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
-            Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Stack(_) => false,
+            Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_) => {
+                false
+            }
             Choice(alternatives) => {
                 alternatives.iter().all(|&alternative| self.fails_in_place(alternative, known))
             }

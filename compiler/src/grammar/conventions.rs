@@ -3,8 +3,10 @@
 /// The default is pegma's notation.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Conventions {
-    /// A back-reference sees a name past the end of its rule, but not into a finished capture.
+    /// A back-reference sees a name past the end of its rule.
     pub names_outlive_calls: bool,
+    /// It does not see into a finished capture.
+    pub captures_hide_names: bool,
     /// The front end made up the rules, and may have put one capture in several.
     pub has_generated_rules: bool,
     /// No rule is meant to be the start more than another, so none counts as unused.

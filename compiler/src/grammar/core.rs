@@ -90,6 +90,8 @@ pub enum Terminal {
     Boundary(CharSet),
     /// `=name`
     BackReference(NameId),
+    /// The text between two [marks](super::Capture::is_mark), which is a regex's back-reference.
+    Between([NameId; 2], pegma_vm::Folding),
     /// An operation on the text stack.
     Stack(StackOp),
     /// What this expression matches, which is how sugar defines a terminal. The expression has no
@@ -185,7 +187,9 @@ impl Kind {
             Self::Sequence(_) | Self::Choice(_) | Self::Repeat { .. } => Effects::empty(),
             Self::Predicate(..) | Self::Terminal(LineStart | Boundary(_)) => Effects::empty(),
             Self::Upto(..) | Self::Terminal(Literal(_) | Class(_)) => Effects::CONSUMES,
-            Self::Terminal(BackReference(_)) => Effects::CONSUMES | Effects::READS_CONTEXT,
+            Self::Terminal(BackReference(_) | Between(..)) => {
+                Effects::CONSUMES | Effects::READS_CONTEXT
+            }
             Self::Terminal(Stack(operation)) => operation.instr().spec().effects,
             Self::Terminal(Token(body)) => of(body),
             Self::Call(_) => Effects::CONSUMES | Effects::CALLS,

@@ -68,6 +68,8 @@ pub struct Capture {
     pub index: Option<u32>,
     /// Its name, if it has one.
     pub name: Option<NameId>,
+    /// Whether it only names a place for a back-reference, and is no part of any result.
+    pub is_mark: bool,
 }
 
 /// Rules, and the tables that they refer to.
@@ -226,7 +228,12 @@ impl Grammar {
 
     pub(crate) fn add_capture(&mut self, index: Option<u32>, name: Option<&str>) -> CaptureId {
         let name = name.map(|name| self.intern(name));
-        self.captures.push(Capture { index, name });
+        self.captures.push(Capture { index, name, is_mark: false });
+        CaptureId::new(self.captures.len() - 1)
+    }
+
+    pub(crate) fn add_mark(&mut self, name: NameId) -> CaptureId {
+        self.captures.push(Capture { index: None, name: Some(name), is_mark: true });
         CaptureId::new(self.captures.len() - 1)
     }
 

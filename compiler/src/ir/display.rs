@@ -55,6 +55,9 @@ impl Ir {
             Node::Stop => "stop<>".into(),
             Node::Expect(item) => format!("expect<{}>", item.number()),
             Node::Probe(body) => format!("probe<{}>", inner(body)),
+            Node::Between([open, close], folding) => {
+                format!("between<{}, {}, {folding:?}>", open.0, close.0)
+            }
             Node::BackReference(name) => format!("same<{}>", name.0),
             Node::Stack(operation) => stack_op(*operation),
             Node::Search([body, step], _) => format!("search<{}, {}>", inner(body), inner(step)),

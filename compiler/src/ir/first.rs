@@ -46,7 +46,7 @@ impl Ir {
             Node::Mark(_) | Node::Probe(_) => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
             Node::Search(..) => First::UNKNOWN,
-            Node::BackReference(_) | Node::Stack(_) => {
+            Node::BackReference(_) | Node::Between(..) | Node::Stack(_) => {
                 First { may_consume: ByteSet::BYTES, ..First::UNKNOWN }
             }
         }

@@ -71,6 +71,7 @@ pub(crate) enum Node {
     /// move it to the start of an alternative, where a test of the next byte could pass it over.
     Probe(Id),
     BackReference(NameId),
+    Between([NameId; 2], pegma_vm::Folding),
     Stack(StackOp),
     /// Ends the run at the first match of one operand, moving on by the other after each miss.
     Search([Id; 2], Mode),
@@ -102,7 +103,7 @@ macro_rules! operands {
             SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
             Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
             | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
-            | BackReference(_) | Stack(_) => Default::default(),
+            | BackReference(_) | Between(..) | Stack(_) => Default::default(),
         }
     }};
 }
@@ -131,7 +132,7 @@ impl Node {
                 Effects::CONSUMES | Effects::WRITES_CONTEXT
             }
             Call(_) => Effects::CONSUMES | Effects::CALLS,
-            BackReference(_) => Effects::CONSUMES | Effects::READS_CONTEXT,
+            BackReference(_) | Between(..) => Effects::CONSUMES | Effects::READS_CONTEXT,
             Stack(operation) => operation.instr().spec().effects,
             Within => Effects::READS_HORIZON,
             Mark(_) => Effects::LOGS,

@@ -61,7 +61,9 @@ impl Ir {
                 all
             }
             Call(_) | Class(_) | Words(_) | Scan(_) | Stop | Expect(_) | Probe(_) => First::UNKNOWN,
-            BackReference(_) | Stack(_) | Search(..) | Within | Mark(_) => First::UNKNOWN,
+            BackReference(_) | Between(..) | Stack(_) | Search(..) | Within | Mark(_) => {
+                First::UNKNOWN
+            }
             Not(_) | And(_) | Test(_) | After(_) | Boundary(_) | Behind { .. } => First::UNKNOWN,
         }
     }

@@ -265,8 +265,9 @@ impl<'a> Lowering<'a> {
                 }
             }
             Kind::Capture(capture, body) => {
-                let hides_names = self.grammar.conventions.names_outlive_calls;
-                let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree);
+                let hides_names = self.grammar.conventions.captures_hide_names;
+                let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree)
+                    && !self.grammar[capture].is_mark;
                 let wrappers = [
                     (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),
                     self.bound_name(capture).map(Bind),
@@ -412,6 +413,7 @@ impl<'a> Lowering<'a> {
                 self.ir.add(Node::Not(within_line))
             }
             Terminal::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
+            Terminal::Between(marks, folding) => self.ir.add(Node::Between(*marks, *folding)),
             Terminal::BackReference(name) => self.ir.add(Node::BackReference(*name)),
             Terminal::Stack(operation) => self.ir.add(Node::Stack(*operation)),
             Terminal::Token(body) => self.expr_as(Reporting::Silent, *body),

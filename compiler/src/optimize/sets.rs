@@ -33,7 +33,8 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
         }
         Sequence(_) | Star(_) | Call(_) | Set(_) | Class(_) | Test(_) | Literal(_)
         | Keyword(..) | Words(_) | Span(_) | Scan(_) | After(_) | Boundary(_) | Within
-        | Wrap(..) | Mark(_) | Stop | Expect(_) | BackReference(_) | Stack(_) | Search(..) => id,
+        | Wrap(..) | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_)
+        | Search(..) => id,
         SpanLoop { .. } | Probe(_) => id,
     }
 }

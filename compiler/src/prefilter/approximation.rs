@@ -87,7 +87,9 @@ impl Approximator<'_> {
                 hir
             }
             Terminal::Stack(StackOp::Drop) => self.loosely(Hir::empty()),
-            Terminal::BackReference(_) | Terminal::Stack(_) => self.anything(),
+            Terminal::BackReference(_) | Terminal::Between(..) | Terminal::Stack(_) => {
+                self.anything()
+            }
         }
     }
 }

@@ -15,6 +15,7 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
     let Draft { grammar, problems, options, .. } = draft;
     grammar.mode = Mode::Bytes;
     grammar.conventions.names_outlive_calls = true;
+    grammar.conventions.captures_hide_names = true;
     let ignores_case = options.ignores_case;
     let mut parser =
         Parser { cursor, ignores_case, grammar, problems, scopes: Vec::new(), captures: 0 };

@@ -235,7 +235,9 @@ impl<'a> Reducer<'a> {
                 return Err(format!("`{}` looks behind", pegma_compiler::spell(self.grammar, id)));
             }
             Kind::Labelled { .. } => return Err("it uses labels".into()),
-            Kind::Terminal(BackReference(_)) => return Err("it uses back-references".into()),
+            Kind::Terminal(BackReference(_) | Between(..)) => {
+                return Err("it uses back-references".into());
+            }
             Kind::Push(_) | Kind::Terminal(Stack(_)) => return Err("it uses the text stack".into()),
         })
     }

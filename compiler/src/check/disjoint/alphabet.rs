@@ -43,7 +43,7 @@ fn units(grammar: &Grammar, kind: &Kind) -> Option<Vec<CharSet>> {
             grammar.items(body).iter().map(|&id| members(&grammar[id].kind)).collect()
         }
         Terminal::LineStart | Terminal::Boundary(_) => None,
-        Terminal::BackReference(_) | Terminal::Stack(_) => None,
+        Terminal::BackReference(_) | Terminal::Between(..) | Terminal::Stack(_) => None,
     }
 }
 
