@@ -339,6 +339,7 @@ impl Builder {
                 Dialect::Re => pegma_compiler::Dialect::Re,
                 Dialect::Pest => pegma_compiler::Dialect::Pest,
                 Dialect::Regex => pegma_compiler::Dialect::Regex,
+                Dialect::Pcre => pegma_compiler::Dialect::Pcre,
                 Dialect::Peggy => pegma_compiler::Dialect::Peggy,
             },
             start: self.start.as_deref(),

@@ -44,7 +44,7 @@ pub(crate) fn pattern_in(mut source: Source, dialect: Dialect) -> Option<Source>
         Dialect::Peg => "#",
         Dialect::Re => "--",
         Dialect::Pest | Dialect::Peggy => "//",
-        Dialect::Regex => {
+        Dialect::Regex | Dialect::Pcre => {
             source.text = regex_in(&source.text)?.into();
             return Some(source);
         }

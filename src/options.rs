@@ -64,6 +64,8 @@ pub enum Dialect {
     Regex,
     /// That of Peggy and PEG.js. Labels are captures, and actions are ignored.
     Peggy,
+    /// That of PCRE2, with look-around, atomic groups, possessive repeats and back-references.
+    Pcre,
 }
 
 impl Dialect {

@@ -9,7 +9,7 @@ use crate::report::Failure;
 
 impl GrammarArgs {
     pub fn dialect(&self) -> Option<Dialect> {
-        if self.regex { Some(Dialect::Regex) } else { self.dialect }
+        self.pcre.then_some(Dialect::Pcre).or(self.regex.then_some(Dialect::Regex)).or(self.dialect)
     }
 
     /// A builder with the flags that hold for every pattern of a command. Also applies `--color`.

@@ -73,6 +73,74 @@ pub fn reluctant_regex(rng: &mut Rng) -> String {
     )
 }
 
+/// A regex with what only PCRE has.
+pub fn pcre(rng: &mut Rng) -> String {
+    let leaves = [
+        "a",
+        "a",
+        "b",
+        "c",
+        "ab",
+        "é",
+        ".",
+        "[ab]",
+        "[^a]",
+        r"\w",
+        r"\s",
+        "(?i:A)",
+        "",
+        "^",
+        "$",
+        r"\b",
+        r"\B",
+        "(?m:^)",
+        "(?m:$)",
+        r"\Z",
+        r"\R",
+        r"\1",
+        r"\1",
+        r"(?i:\1)",
+        r"\g{-1}",
+        "(?<=a)",
+        "(?<![ab])",
+        "(?<=a|bé)",
+        "(?<!a{1,2}b?)",
+        r"(?<=\b.)",
+        "a*+",
+        ".?+",
+        "[[:alpha:]]",
+        r"[^\W\x61]",
+        r"\Qa\E",
+        r"(?!(.)\g-1)",
+    ];
+    let forms = [
+        "§§",
+        "§§",
+        "§§§",
+        "(?:§|§)",
+        "(§|§)",
+        "(§)",
+        "(§)§",
+        "(?:§)?",
+        "(?:§)??",
+        "(?:§){2}",
+        "(§){1,2}",
+        "(?:§)*",
+        "(§)*",
+        "(?:§)+",
+        "(§)*?",
+        "(?:§){2,}",
+        "(?>§)",
+        "(?>§|§)",
+        "(?:§)*+",
+        "(§)++",
+        "(?n:(?=§))",
+        "(?!§)",
+        "(?x: § )",
+    ];
+    expand(rng, &forms, &leaves, 3)
+}
+
 /// Rule `r0` starts. A rule calls later ones, or any after consuming.
 pub fn pest(rng: &mut Rng) -> String {
     let forms = [

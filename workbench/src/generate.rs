@@ -250,7 +250,7 @@ impl<'a> Guess<'a> {
                 let binding = self.state.bindings.iter().rfind(|binding| binding.0 == name);
                 vec![binding.map(|binding| binding.1.clone())]
             }
-            Terminal::Between(marks, _) => {
+            Terminal::Between(marks, ..) => {
                 let [open, close] =
                     marks.map(|name| self.state.bindings.iter().rfind(|binding| binding.0 == name));
                 vec![open.zip(close).map(|(open, close)| open.1.start..close.1.end)]

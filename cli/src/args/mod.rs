@@ -115,6 +115,9 @@ pub struct GrammarArgs {
     /// Short for --dialect regex
     #[arg(long, conflicts_with = "dialect")]
     pub regex: bool,
+    /// Short for --dialect pcre. It overrules --regex
+    #[arg(short = 'P', long, alias = "pcre2", conflicts_with = "dialect")]
+    pub pcre: bool,
     /// When to use colours
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
     pub color: Color,

@@ -15,6 +15,7 @@ pub(super) const DIALECTS: Names<Dialect> = &[
     ("pest", Dialect::Pest),
     ("peggy", Dialect::Peggy),
     ("regex", Dialect::Regex),
+    ("pcre", Dialect::Pcre),
 ];
 pub(super) const ENGINES: Names<Engine> =
     &[("auto", Engine::Auto), ("interpreter", Engine::Interpreter), ("native", Engine::Native)];

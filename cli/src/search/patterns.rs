@@ -42,7 +42,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
     }
     let notation = match grammar.dialect() {
         _ if args.fixed_strings => Notation::Plain,
-        Some(Dialect::Regex) => Notation::Regex,
+        Some(Dialect::Regex | Dialect::Pcre) => Notation::Regex,
         _ => Notation::Grammar,
     };
     let builder =

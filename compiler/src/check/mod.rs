@@ -77,7 +77,7 @@ impl Analysis {
                     }
                 } else if let Kind::Terminal(Terminal::BackReference(name)) = *kind {
                     analysis.referenced.extend(is_reached.then_some(name));
-                } else if let Kind::Terminal(Terminal::Between(marks, _)) = *kind {
+                } else if let Kind::Terminal(Terminal::Between(marks, ..)) = *kind {
                     analysis.referenced.extend(marks.into_iter().filter(|_| is_reached));
                 }
             }

@@ -148,6 +148,7 @@ impl Solver<'_> {
             Kind::Terminal(LineStart | Boundary(_) | Stack(StackOp::Drop)) => Outcomes::ANCHOR,
             Kind::Terminal(BackReference(name)) => self.stored_text(Store::Name(name)),
             Kind::Terminal(Stack(StackOp::Peek)) => self.stored_text(Store::Stack),
+            Kind::Terminal(Between(.., true)) => Outcomes::TERMINAL,
             Kind::Terminal(Stack(_) | Between(..)) => Outcomes::ANY,
             Kind::Terminal(Token(body)) => self.evaluate(body),
             Kind::Sequence(ref items) => {

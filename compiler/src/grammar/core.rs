@@ -91,7 +91,8 @@ pub enum Terminal {
     /// `=name`
     BackReference(NameId),
     /// The text between two [marks](super::Capture::is_mark), which is a regex's back-reference.
-    Between([NameId; 2], pegma_vm::Folding),
+    /// The flag promises that the text is not empty.
+    Between([NameId; 2], pegma_vm::Folding, bool),
     /// An operation on the text stack.
     Stack(StackOp),
     /// What this expression matches, which is how sugar defines a terminal. The expression has no

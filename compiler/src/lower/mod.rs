@@ -413,7 +413,7 @@ impl<'a> Lowering<'a> {
                 self.ir.add(Node::Not(within_line))
             }
             Terminal::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
-            Terminal::Between(marks, folding) => self.ir.add(Node::Between(*marks, *folding)),
+            Terminal::Between(marks, folding, _) => self.ir.add(Node::Between(*marks, *folding)),
             Terminal::BackReference(name) => self.ir.add(Node::BackReference(*name)),
             Terminal::Stack(operation) => self.ir.add(Node::Stack(*operation)),
             Terminal::Token(body) => self.expr_as(Reporting::Silent, *body),

@@ -45,7 +45,8 @@ pub(crate) fn read(
         });
     }
     // A regex must backtrack into its match boundary, so its front end has added that.
-    let boundary = Some(options.boundary).filter(|_| options.dialect != Dialect::Regex);
+    let boundary = Some(options.boundary)
+        .filter(|_| !matches!(options.dialect, Dialect::Regex | Dialect::Pcre));
     let assertions =
         boundary.and_then(|boundary| match_boundary::assertions(boundary, &mut grammar));
     grammar.start = match (&starts[..], assertions) {
@@ -76,7 +77,7 @@ fn read_one(source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
         Dialect::Re => re::read,
         Dialect::Pest => pest::read,
         Dialect::Peggy => peggy::read,
-        Dialect::Regex => regex::read,
+        Dialect::Regex | Dialect::Pcre => regex::read,
     };
     let text = source.text.clone();
     let id = draft.grammar.sources.add(source);

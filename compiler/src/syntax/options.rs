@@ -15,6 +15,8 @@ pub enum Dialect {
     Pest,
     /// The `regex` crate.
     Regex,
+    /// PCRE2.
+    Pcre,
     /// Peggy and PEG.js.
     Peggy,
 }

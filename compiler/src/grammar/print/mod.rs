@@ -141,7 +141,7 @@ impl<'a> Printer<'a> {
             Terminal::Boundary(word) => boundary(word, mode)?,
             Terminal::BackReference(name) if is_unbound(name) => (Binding::Primary, "[]".into()),
             Terminal::BackReference(name) => (Binding::Primary, format!("={}", &grammar[*name])),
-            Terminal::Between(..) => return Err("it has a regex's back-reference"),
+            Terminal::Between(..) => return Err("it has a regex's back-reference".into()),
             Terminal::Stack(operation) => (Binding::Primary, stack_op(*operation)),
             Terminal::Token(body) => (Binding::Sequence, self.expr(*body, Binding::Sequence)?),
         };

@@ -4,6 +4,7 @@
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 
+use super::extensions::is_extension;
 use super::follow::may_be_empty;
 use super::{NOWHERE, Translator};
 use crate::desugar::Operator;
@@ -31,10 +32,13 @@ impl Translator<'_> {
             HirKind::Repetition(hir::Repetition { sub, min, max, .. }) => {
                 Kind::Repeat { body: self.direct(sub, captures), min: *min, max: *max }
             }
-            HirKind::Capture(group) if captures => {
+            HirKind::Capture(group) if is_extension(group) => {
+                return self.extension(group, captures);
+            }
+            HirKind::Capture(group) if captures && group.index > 0 => {
                 Kind::Capture(self.groups[&group.index], self.direct(&group.sub, true))
             }
-            HirKind::Capture(group) => return self.direct(&group.sub, false),
+            HirKind::Capture(group) => return self.direct(&group.sub, captures),
         };
         self.add(kind)
     }

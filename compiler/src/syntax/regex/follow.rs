@@ -6,6 +6,7 @@
 use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
+use super::extensions::is_extension;
 use crate::grammar::{
     self,
     unicode::{from_byte_class, from_regex_class},
@@ -77,6 +78,9 @@ impl Follow {
             }
             HirKind::Look(Look::EndLF) => self.starting(CharSet::new([byte(b'\n', b'\n')])),
             HirKind::Look(_) => self.starting(self.first.clone()),
+            HirKind::Capture(capture) if is_extension(capture) => {
+                self.starting(self.after(&capture.sub).first)
+            }
             HirKind::Capture(capture) => self.after(&capture.sub),
             HirKind::Concat(items) => {
                 items.iter().rfold(self.clone(), |rest, item| rest.after(item))
@@ -123,7 +127,7 @@ impl Follow {
         grow_stack!(self.lets_commit(hir));
         match hir.kind() {
             HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => true,
-            HirKind::Capture(capture) => self.lets_commit(&capture.sub),
+            HirKind::Capture(capture) => is_extension(capture) || self.lets_commit(&capture.sub),
             HirKind::Concat(items) => items
                 .iter()
                 .try_rfold(self.clone(), |rest, item| {

@@ -3,32 +3,34 @@
 
 mod continuation;
 mod direct;
+mod extensions;
 mod follow;
+mod pcre;
 mod reluctant;
 mod repetition;
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 use rustc_hash::FxHashMap;
 
-use super::Options;
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;
+use super::{Dialect, Options};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
 use crate::source::Span;
 use continuation::{Continuation, Next, REJECT};
+use extensions::{Extensions, is_extension};
 use follow::{Follow, may_be_empty};
 
 /// The parsed form of a regex keeps no places.
 const NOWHERE: Span = Span::START;
 
-pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
-    let Draft { grammar, options, regexes, .. } = draft;
+fn parse(cursor: Cursor<'_>, options: &Options<'_>) -> Parsed<Hir> {
     let mut parser = regex_syntax::ParserBuilder::new();
     parser.utf8(false).unicode(options.mode == Mode::Text).case_insensitive(options.ignores_case);
     parser.multi_line(options.is_multi_line);
-    let hir = parser.build().parse(cursor.text).map_err(|error| {
+    parser.build().parse(cursor.text).map_err(|error| {
         let (message, place) = match &error {
             regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
             regex_syntax::Error::Translate(error) => (error.kind().to_string(), Some(error.span())),
@@ -39,22 +41,39 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
             place.map_or(0..0, |place| place.start.offset..place.end.offset),
         );
         Diagnostic::syntax(span, message, "regexes have the syntax of the `regex` crate")
-    })?;
-    regexes.push(regular(&hir, options));
+    })
+}
+
+pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
+    let Draft { grammar, options, regexes, .. } = draft;
+    let is_pcre = options.dialect == Dialect::Pcre;
+    let (hir, extensions) = if is_pcre {
+        pcre::parse(cursor, options)?
+    } else {
+        (parse(cursor, options)?, Extensions::default())
+    };
+    let mut approximation = regular(&hir, options);
+    approximation.is_exact &= !is_pcre || extensions.is_empty() && !has_empty_loop(&hir);
+    approximation.context = extensions.context(&hir);
+    regexes.push(approximation);
     let hir = options.boundary.around(hir, options.mode);
 
     grammar.conventions.has_generated_rules = true;
+    grammar.conventions.names_outlive_calls = is_pcre;
     let start = grammar.declare("", false, NOWHERE);
     let empty = grammar.sequence(&[], NOWHERE);
     let mut translator = Translator {
         grammar,
         groups: FxHashMap::default(),
+        extensions: &extensions,
+        accept: empty,
+        ends_loops_when_empty: is_pcre,
         is_multi_line: options.is_multi_line,
         captures: true,
         done: FxHashMap::default(),
     };
     translator.number_groups(&hir);
-    let accept = Continuation { full: empty, plain: empty };
+    let accept = Continuation::of(empty);
     let body =
         translator.translate(&hir, Next::always(accept), &Follow::accept(options.is_multi_line));
     let body = translator.on_a_line(&hir, body.full);
@@ -65,6 +84,13 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
 /// Whether `hir` matches what the PEG that looks like it does. May say no where it does.
 pub(crate) fn never_backtracks(hir: &Hir) -> bool {
     Follow::accept(false).lets_commit(hir)
+}
+
+/// Whether some loop may have an empty round, on which the dialects differ.
+fn has_empty_loop(hir: &Hir) -> bool {
+    grow_stack!(has_empty_loop(hir));
+    matches!(hir.kind(), HirKind::Repetition(repetition) if repetition.max.is_none() && may_be_empty(&repetition.sub))
+        || hir.kind().subs().iter().any(has_empty_loop)
 }
 
 fn regular(hir: &Hir, options: &Options<'_>) -> Regular {
@@ -79,6 +105,11 @@ fn regular(hir: &Hir, options: &Options<'_>) -> Regular {
 struct Translator<'a> {
     grammar: &'a mut Grammar,
     groups: FxHashMap<u32, CaptureId>,
+    extensions: &'a Extensions,
+    /// The empty sequence.
+    accept: ExprId,
+    /// Whether an empty round ends a loop, as in PCRE. In the `regex` crate it fails, unless it is the first.
+    ends_loops_when_empty: bool,
     /// Whether `$` matches before CRLF too.
     is_multi_line: bool,
     /// False while only the plain form is wanted.
@@ -105,7 +136,10 @@ impl Translator<'_> {
 
     fn number_groups(&mut self, hir: &Hir) {
         grow_stack!(self.number_groups(hir));
-        if let HirKind::Capture(group) = hir.kind() {
+        if let HirKind::Capture(group) = hir.kind()
+            && group.index > 0
+            && !is_extension(group)
+        {
             self.groups.insert(
                 group.index,
                 self.grammar.add_capture(Some(group.index), group.name.as_deref()),
@@ -147,9 +181,14 @@ impl Translator<'_> {
                     items.iter().map(|item| self.translate(item, next, follow)).collect();
                 self.choice(&alternatives)
             }
-            HirKind::Capture(group) if self.captures => self.group(group, next, follow),
+            HirKind::Capture(group) if is_extension(group) => self.extension_in_loop(group, next),
+            HirKind::Capture(group) if self.captures && group.index > 0 => {
+                self.group(group, next, follow)
+            }
             HirKind::Capture(group) => self.translate(&group.sub, next, follow),
-            HirKind::Repetition(_) if reluctant::is_reluctant_loop(hir) => {
+            HirKind::Repetition(_)
+                if !self.ends_loops_when_empty && reluctant::is_reluctant_loop(hir) =>
+            {
                 self.reluctant_loop(hir, next)
             }
             HirKind::Repetition(repetition) => self.repetition(repetition, next, follow),

@@ -9,7 +9,7 @@ use crate::grammar::Kind;
 
 impl Translator<'_> {
     /// As in the `regex` crate, `x{2,4}` is `x x (x x?)?`, `x{2,}` is `x x+` and `x*` is `(x+)?`.
-    /// Only the first round of `x+` may be empty, and then it is the last.
+    /// An empty round of `x+` is its last.
     pub(super) fn repetition(
         &mut self,
         repetition: &hir::Repetition,
@@ -47,8 +47,8 @@ impl Translator<'_> {
                         let rest = or_exit(this, round, exit.consumed);
                         return this.sequence(Continuation::of(run), rest);
                     }
-                    let round =
-                        this.translate(body, Next { consumed: again, empty: REJECT }, &optional);
+                    let empty = if this.ends_loops_when_empty { exit.consumed } else { REJECT };
+                    let round = this.translate(body, Next { consumed: again, empty }, &optional);
                     or_exit(this, round, exit.consumed)
                 },
             );

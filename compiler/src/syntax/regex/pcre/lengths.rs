@@ -1,0 +1,93 @@
+//! A look-behind as variants of one length each, in which no choice ever needs undoing.
+
+use regex_syntax::hir::{Hir, HirKind};
+
+use crate::grammar::regular::repeated;
+use crate::grammar::{MAX_BEHIND, Mode};
+use crate::syntax::regex::extensions::is_extension;
+
+const MAX_VARIANTS: usize = 256;
+
+/// The error names what is not supported.
+pub(super) fn variants(hir: &Hir, mode: Mode) -> Result<Vec<Hir>, String> {
+    match length_range(hir, mode) {
+        (_, most) if most <= MAX_BEHIND as usize => split(hir, mode),
+        _ => Err(format!("a look-behind that may be longer than {MAX_BEHIND} characters")),
+    }
+}
+
+/// The fewest and the most characters.
+fn length_range(hir: &Hir, mode: Mode) -> (usize, usize) {
+    grow_stack!(length_range(hir, mode));
+    let subs = hir.kind().subs().iter().map(|sub| length_range(sub, mode));
+    match hir.kind() {
+        HirKind::Empty | HirKind::Look(_) => (0, 0),
+        HirKind::Class(_) => (1, 1),
+        HirKind::Literal(text) => {
+            let len =
+                text.0.iter().filter(|&&byte| mode == Mode::Bytes || byte & 0xC0 != 0x80).count();
+            (len, len)
+        }
+        HirKind::Repetition(repetition) => {
+            let (fewest, most) = length_range(&repetition.sub, mode);
+            let max = repetition.max.map_or(usize::MAX, |max| max as usize);
+            (fewest.saturating_mul(repetition.min as usize), most.saturating_mul(max))
+        }
+        HirKind::Alternation(_) => {
+            subs.fold((usize::MAX, 0), |all, one| (all.0.min(one.0), all.1.max(one.1)))
+        }
+        HirKind::Concat(_) | HirKind::Capture(_) => {
+            subs.fold((0, 0), |all, one| (all.0.saturating_add(one.0), all.1.saturating_add(one.1)))
+        }
+    }
+}
+
+fn split(hir: &Hir, mode: Mode) -> Result<Vec<Hir>, String> {
+    grow_stack!(split(hir, mode));
+    let is_fixed = |hir| matches!(length_range(hir, mode), (fewest, most) if fewest == most);
+    let mut all = Vec::new();
+    match hir.kind() {
+        _ if is_fixed(hir) => all.push(hir.clone()),
+        HirKind::Capture(group) if is_extension(group) => {
+            return Err("an atomic part of varying length in a look-behind".into());
+        }
+        HirKind::Repetition(repetition) if is_fixed(&repetition.sub) => {
+            let counts = repetition.min..=repetition.max.unwrap_or(repetition.min);
+            all.extend(counts.map(|count| repeated((*repetition.sub).clone(), count, Some(count))));
+        }
+        HirKind::Repetition(repetition) => {
+            let (round, mut rounds) = (split(&repetition.sub, mode)?, vec![Hir::empty()]);
+            for count in 0..repetition.max.unwrap_or(0) {
+                all.extend(rounds.iter().filter(|_| count >= repetition.min).cloned());
+                rounds = product(&rounds, &round)?;
+            }
+            all.extend(rounds);
+        }
+        HirKind::Concat(items) => {
+            all = items
+                .iter()
+                .try_fold(vec![Hir::empty()], |heads, item| product(&heads, &split(item, mode)?))?;
+        }
+        HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => {
+            unreachable!("these have one length")
+        }
+        HirKind::Capture(_) | HirKind::Alternation(_) => {
+            for sub in hir.kind().subs() {
+                all.extend(split(sub, mode)?);
+            }
+        }
+    }
+    Ok(all)
+}
+
+fn product(heads: &[Hir], tails: &[Hir]) -> Result<Vec<Hir>, String> {
+    if heads.len() * tails.len() > MAX_VARIANTS {
+        return Err(format!(
+            "a look-behind with more than {MAX_VARIANTS} ways to choose its lengths"
+        ));
+    }
+    let joined = |head: &Hir| {
+        tails.iter().map(|tail| Hir::concat(vec![head.clone(), tail.clone()])).collect::<Vec<_>>()
+    };
+    Ok(heads.iter().flat_map(joined).collect())
+}
