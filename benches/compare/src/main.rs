@@ -6,9 +6,11 @@ mod foreign;
 mod guarantees;
 mod measure;
 mod parsing;
+mod process;
 mod ratios;
 mod release;
 mod results;
+mod searches;
 mod tools;
 
 use results::Results;

@@ -19,7 +19,11 @@ fn jquery(workload: &str) -> bool {
     workload.ends_with("jquery.js")
 }
 
-const RATIOS: [Ratio; 33] = [
+fn has_captures(workload: &str) -> bool {
+    workload == "three log fields" || workload.starts_with("-o -r")
+}
+
+const RATIOS: [Ratio; 39] = [
     ("recognition", "recognize", all, NATIVE, "rust-peg"),
     ("JSON", "recognize", json, NATIVE, "serde_json"),
     ("JSON", "recognize", json, NATIVE, "PCRE2 JIT"),
@@ -40,7 +44,13 @@ const RATIOS: [Ratio; 33] = [
     ("JSON and Java", "memo", all, "auto", "off"),
     ("arithmetic", "left-recursion", all, "left-recursive", "loops"),
     ("find", "find", all, "pegma", "ripgrep"),
-    ("find with captures", "find", |name| name == "three log fields", "pegma", "ripgrep"),
+    ("find with captures", "find", has_captures, "pegma", "ripgrep"),
+    ("find without captures", "find", |name| !has_captures(name), "pegma", "ripgrep"),
+    ("find -P", "find -P", all, "pegma", "ripgrep"),
+    ("100,000 words", "find words", all, "pegma", "ripgrep"),
+    ("their peak memory", "find words memory", all, "pegma", "ripgrep"),
+    ("start-up", "find start-up", all, "pegma", "ripgrep"),
+    ("find on all cores", "find on all cores", all, "pegma", "ripgrep"),
     ("replace", "replace", all, "pegma", "sd"),
     ("recognition", "recognize", all, NATIVE, "peg/leg"),
     ("foreign grammars", "foreign", all, "pegma", "Peggy with its cache"),

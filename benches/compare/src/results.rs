@@ -135,7 +135,8 @@ impl Results {
                 };
                 let _ = writeln!(
                     text,
-                    "| {workload}, {unit} | {} |",
+                    "| {}, {unit} | {} |",
+workload.replace('|', r"\|"),
                     engines.iter().map(cell).collect::<Vec<_>>().join(" | ")
                 );
             }

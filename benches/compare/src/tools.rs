@@ -1,6 +1,6 @@
 //! The `pegma` command against ripgrep and sd, as whole processes.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -8,71 +8,25 @@ use std::time::Instant;
 
 use pegma_benches::{corpus, derived, java_base, root};
 
-use crate::measure::{Contender, Sample, kibibytes};
+use crate::measure::kibibytes;
+use crate::process::{contender, on_one_core, peak_mebibytes};
 use crate::results::{Results, Unit};
+use crate::searches::{CAPTURES, ENGLISH, LOG, LONG_LINE, PCRE, REGEXES, REPLACEMENTS, SEARCHES};
 
 const INPUT_BYTES: usize = 100_000_000;
-const ENGLISH: &[&str] = &["sherlock.txt", "subtitles-en.txt"];
-const RUSSIAN: &[&str] = &["subtitles-ru.txt"];
-const LOG: &[&str] = &["access.log"];
-
-/// A name, the corpora of its input or none for the source tree, and the arguments of each tool.
-type Job =
-    (&'static str, &'static [&'static str], &'static [&'static str], &'static [&'static str]);
-
-const SEARCHES: [Job; 9] = [
-    ("a literal", ENGLISH, &["'Sherlock Holmes'"], &["Sherlock Holmes"]),
-    ("ignoring case", ENGLISH, &["'Sherlock Holmes'i"], &["-i", "Sherlock Holmes"]),
-    ("ignoring case in Russian", RUSSIAN, &["'Шерлок Холмс'i"], &["-i", "Шерлок Холмс"]),
-    (
-        "five words",
-        ENGLISH,
-        &["'Sherlock' / 'Watson' / 'Adler' / 'Lestrade' / 'Moriarty'"],
-        &["Sherlock|Watson|Adler|Lestrade|Moriarty"],
-    ),
-    ("a word before Holmes", ENGLISH, &[r"\w+ \s+ 'Holmes'"], &[r"\w+\s+Holmes"]),
-    ("long words", ENGLISH, &["-o", r"\w{12,}"], &["-o", r"\w{12,}"]),
-    (
-        "IPv4 addresses",
-        LOG,
-        &["-o", r"[0-9]{1,3} ('.' [0-9]{1,3}){3}"],
-        &["-o", r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}"],
-    ),
-    (
-        "three log fields",
-        LOG,
-        &[
-            "-o",
-            "-r",
-            "$1 $2 $3",
-            r#"^ {[^ ]+} ' ' [^"]* '"' [A-Z]+ ' ' {[^ ]+} ' ' [^"]* '" ' {[0-9]+}"#,
-        ],
-        &["-o", "-r", "$1 $2 $3", r#"^([^ ]+) [^"]*"[A-Z]+ ([^ ]+) [^"]*" ([0-9]+)"#],
-    ),
-    ("a source tree", &[], &["-n", r"'throw new ' \w+ '('"], &["-n", r"throw new \w+\("]),
-];
-
-const REPLACEMENTS: [Job; 3] = [
-    ("a literal", ENGLISH, &["'Sherlock'", "Mycroft"], &["Sherlock", "Mycroft"]),
-    (
-        "two words swapped",
-        ENGLISH,
-        &[r"{\w+} ' and ' {\w+}", "$2 and $1"],
-        &[r"(\w+) and (\w+)", "$2 and $1"],
-    ),
-    (
-        "dates in a log",
-        LOG,
-        &["{[0-9]{2}} '/' {[A-Z] [a-z]{2}} '/' {[0-9]{4}}", "$3-$2-$1"],
-        &["([0-9]{2})/([A-Z][a-z]{2})/([0-9]{4})", "$3-$2-$1"],
-    ),
-];
+const MILLISECONDS: Unit = Unit::Time(1e3, "ms");
 
 /// The corpora, repeated to 100 MB.
 fn input(names: &[&str]) -> std::io::Result<PathBuf> {
     let Some(first) = names.first() else { return java_base().canonicalize() };
     let path = derived().join(format!("large-{first}"));
-    let once: Result<String, _> = names.iter().map(|name| corpus(name)).collect();
+    let once: Result<String, _> = match names {
+        LONG_LINE => {
+            let line = format!("Holmes {}Watson\n", "x ".repeat(30_000_000));
+            return std::fs::write(&path, line).map(|()| path);
+        }
+        _ => names.iter().map(|name| corpus(name)).collect(),
+    };
     let once = once.map_err(std::io::Error::other)?;
     let once = once.strip_prefix('\u{FEFF}').unwrap_or(&once);
     let copies = INPUT_BYTES.div_ceil(once.len());
@@ -86,76 +40,147 @@ fn pegma() -> Command {
     Command::new(root().join("../target/release/pegma"))
 }
 
-/// The answer is a hash of the output's lines, in any order. The timed runs read their output
-/// through a pipe, and drop it.
-fn process(
-    engine: &'static str,
-    mut command: Command,
-    stdin: Option<PathBuf>,
-) -> Contender<'static> {
-    let mut run = move |keeps: bool| -> std::io::Result<(Vec<u8>, f64)> {
-        command.stdin(
-            stdin
-                .as_ref()
-                .map_or(Ok(Stdio::null()), |path| std::fs::File::open(path).map(Stdio::from))?,
+/// The input of a job, if the job is wanted and its input can be made.
+fn prepared<T>(
+    results: &mut Results,
+    section: &str,
+    name: &str,
+    make: impl FnOnce() -> std::io::Result<T>,
+) -> Option<T> {
+    let made = results.wants(section, name).then(make)?;
+    made.map_err(|error| results.skip(format!("{section}/{name}"), &error.to_string())).ok()
+}
+
+/// `pegma find` and ripgrep, each with its own arguments. A tree is walked in order, so that the
+/// outputs are equal.
+fn searchers(
+    start: fn(&str) -> Command,
+    [own_args, peer_args]: [&[&str]; 2],
+    path: &Path,
+) -> [Command; 2] {
+    let [mut own, mut peer] = [start(&pegma().get_program().to_string_lossy()), start("rg")];
+    own.arg("find").args(own_args);
+    peer.arg("--no-config").args(peer_args);
+    [own, peer].map(|mut command| {
+        command.args(path.is_dir().then_some("--sort=path")).arg(path);
+        command
+    })
+}
+
+fn pinned(program: &str) -> Command {
+    on_one_core(program)
+}
+
+fn race(results: &mut Results, section: &'static str, name: &str, [own, peer]: [Command; 2]) {
+    results.race(
+        section,
+        name,
+        MILLISECONDS,
+        vec![contender("pegma", own, None), contender("ripgrep", peer, None)],
+    );
+}
+
+fn searches(results: &mut Results) {
+    for (name, corpora, own_args, peer_args) in SEARCHES {
+        let Some(path) = prepared(results, "find", name, || input(corpora)) else { continue };
+        race(results, "find", name, searchers(pinned, [own_args, peer_args], &path));
+    }
+    for (name, corpora, own_args, peer_args) in SEARCHES.into_iter().filter(|job| !job.1.is_empty())
+    {
+        let Some(path) = prepared(results, "find on all cores", name, || input(corpora)) else {
+            continue;
+        };
+        race(
+            results,
+            "find on all cores",
+            name,
+            searchers(|program| Command::new(program), [own_args, peer_args], &path),
         );
-        let (start, mut kept) = (Instant::now(), Vec::new());
-        let mut child = command.stdout(Stdio::piped()).spawn()?;
-        let mut output =
-            std::io::BufReader::with_capacity(1 << 16, child.stdout.take().expect("it is piped"));
-        if keeps {
-            std::io::copy(&mut output, &mut kept)
-        } else {
-            std::io::copy(&mut output, &mut std::io::sink())
-        }?;
-        assert!(child.wait()?.success(), "{engine} found nothing");
-        Ok((kept, start.elapsed().as_secs_f64()))
-    };
-    let hash = |line: &[u8]| {
-        let mut hasher = DefaultHasher::new();
-        line.hash(&mut hasher);
-        hasher.finish() as usize
-    };
-    let mut answer = None;
-    let mut sample = move || -> std::io::Result<Sample> {
-        if answer.is_none() {
-            answer = Some(
-                run(true)?.0.split(|&byte| byte == b'\n').map(hash).fold(0, usize::wrapping_add),
-            );
+    }
+    for (section, jobs) in [("find", &REGEXES[..]), ("find", &CAPTURES), ("find -P", &PCRE)] {
+        for &(corpora, flags, regex) in jobs {
+            let name = format!("{} {regex}", flags.join(" "));
+            let Some(path) = prepared(results, section, &name, || input(corpora)) else { continue };
+            let peer_args =
+                [flags, &["-e", regex], if section == "find" { &[] } else { &["-P"] }].concat();
+            let own_args = [&peer_args[..], &["--regex"]].concat();
+            race(results, section, &name, searchers(pinned, [&own_args, &peer_args], &path));
         }
-        Ok(Sample { answer: answer.unwrap_or(0), seconds: run(false)?.1, kibibytes: 0.0 })
+    }
+}
+
+/// 100,000 different words: the longer ones of the text, and then those with other endings.
+fn word_list() -> std::io::Result<PathBuf> {
+    let text = corpus("sherlock.txt").map_err(std::io::Error::other)?;
+    let stems: BTreeSet<_> =
+        text.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| word.len() > 6).collect();
+    let ending = |round: usize| {
+        (0..3)
+            .filter(move |_| round > 0)
+            .map(move |place| char::from(b'a' + (round / 26usize.pow(place) % 26) as u8))
     };
-    Contender { engine, sample: Box::new(move || sample().map_err(|error| error.to_string())) }
+    let words = (0..17_576).flat_map(|round| {
+        stems.iter().map(move |stem| stem.chars().chain(ending(round)).chain(['\n']))
+    });
+    let path = derived().join("words.txt");
+    std::fs::write(&path, words.take(100_000).flatten().collect::<String>()).map(|()| path)
+}
+
+fn fixed_words(results: &mut Results) {
+    for flags in ["-c", "-o", "-wc"] {
+        let name = format!("100,000 words, {flags}");
+        let Some((list, path)) =
+            prepared(results, "find words", &name, || Ok((word_list()?, input(ENGLISH)?)))
+        else {
+            continue;
+        };
+        let args = [flags, "-F", "-f", &list.to_string_lossy()];
+        let commands = searchers(pinned, [&args, &args], &path);
+        for (engine, command) in ["pegma", "ripgrep"].into_iter().zip(&commands) {
+            match peak_mebibytes(command) {
+                Ok(peak) => results.add("find words memory", &name, engine, peak, "MiB"),
+                Err(error) => results.skip(format!("find words memory/{name}"), &error.to_string()),
+            }
+        }
+        race(results, "find words", &name, commands);
+    }
+}
+
+fn start_up(results: &mut Results) {
+    let small = || {
+        let (path, text) =
+            (derived().join("small.txt"), corpus("sherlock.txt").map_err(std::io::Error::other)?);
+        std::fs::write(&path, text.chars().take(1000).collect::<String>()).map(|()| path)
+    };
+    for regex in ["Holmes", r"\w+\s+Holmes", r"(?i)[a-z]+ing\b"] {
+        let Some(path) = prepared(results, "find start-up", regex, small) else { continue };
+        race(
+            results,
+            "find start-up",
+            regex,
+            searchers(pinned, [&["--regex", regex], &[regex]], &path),
+        );
+    }
+}
+
+fn replacements(results: &mut Results) {
+    for (name, corpora, own_args, peer_args) in REPLACEMENTS {
+        let Some(path) = prepared(results, "replace", name, || input(corpora)) else { continue };
+        let (mut own, mut peer) = (on_one_core(pegma().get_program()), on_one_core("sd"));
+        own.arg("replace").args(own_args);
+        peer.args(peer_args);
+        // Given a file, sd would change it.
+        let contenders =
+            vec![contender("pegma", own, Some(path.clone())), contender("sd", peer, Some(path))];
+        results.race("replace", name, MILLISECONDS, contenders);
+    }
 }
 
 pub fn run(results: &mut Results) {
-    for (section, jobs, peer, program) in
-        [("find", &SEARCHES[..], "ripgrep", "rg"), ("replace", &REPLACEMENTS, "sd", "sd")]
-    {
-        for (name, names, own_args, peer_args) in jobs {
-            let Some(path) = results.wants(section, name).then(|| input(names)) else { continue };
-            let Ok(path) =
-                path.map_err(|error| results.skip(format!("{section}/{name}"), &error.to_string()))
-            else {
-                continue;
-            };
-            let (mut own, mut other) = (pegma(), Command::new(program));
-            // One thread each. sd has no more for one text.
-            own.args([section, "-j1"]).args(*own_args);
-            other.args((section == "find").then_some("-j1")).args(*peer_args);
-            // Given a file, sd would change it.
-            let stdin = (section == "replace").then(|| path.clone());
-            [&mut own, &mut other]
-                .into_iter()
-                .for_each(|command| _ = command.args(stdin.is_none().then_some(&path)));
-            results.race(
-                section,
-                name,
-                Unit::Time(1e3, "ms"),
-                vec![process("pegma", own, stdin.clone()), process(peer, other, stdin)],
-            );
-        }
-    }
+    searches(results);
+    fixed_words(results);
+    start_up(results);
+    replacements(results);
     let jobs =
         [("a 2 GB pipe", long_pipe as fn() -> _, "MiB"), ("200 MB of [", runaway_nesting, "s")];
     for (name, job, unit) in jobs {
