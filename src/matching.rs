@@ -59,7 +59,10 @@ impl Pattern {
         let mut runner = Runner::new(self, self.match_goal(), input.raw());
         runner
             .clean_match(0)?
-            .map(|range| self.make_match(&mut runner, input, range, 0))
+            .map(|range| {
+                let mut found = Match { input, range: range.clone(), captured: None };
+                self.fill_captures(&mut found, &mut runner, &range, 0).map(|()| found)
+            })
             .transpose()
     }
 
@@ -160,25 +163,34 @@ impl Pattern {
         Ok(runner.usage())
     }
 
-    /// The match that `runner` has just found, in the part of `input` that begins at `base`.
-    #[inline]
-    pub(crate) fn make_match<'t, T: ?Sized>(
+    /// Gives `found` the captures of the match in `range`, which `runner` has just found in the part
+    /// of the input that begins at `base`. Any that it had are of this pattern.
+    #[inline(always)]
+    pub(crate) fn fill_captures<T: ?Sized>(
         &self,
+        found: &mut Match<'_, T>,
         runner: &mut Runner<'_>,
-        input: &'t T,
-        range: Range<usize>,
+        range: &Range<usize>,
         base: usize,
-    ) -> Result<Match<'t, T>, LimitError> {
-        let records = runner.records(&range)?.filter(|records| !records.is_empty());
-        let captured = records.map(|log| {
-            let mut records = take_records(log).into_boxed_slice();
-            for record in &mut records {
-                record.start = record.start.wrapping_add(base as u32);
-                record.end = record.end.wrapping_add(base as u32);
+    ) -> Result<(), LimitError> {
+        let shifted = |record: &Record| Record {
+            start: record.start.wrapping_add(base as u32),
+            end: record.end.wrapping_add(base as u32),
+            ..*record
+        };
+        match (runner.records(range)?.filter(|log| !log.is_empty()), &mut found.captured) {
+            (Some(log), Some((_, records))) if records.len() == log.len() => {
+                records.iter_mut().zip(log).for_each(|(record, new)| *record = shifted(new));
             }
-            (self.programs.clone(), records)
-        });
-        Ok(Match { input, range: base + range.start..base + range.end, captured })
+            (Some(log), captured) => {
+                *captured = None;
+                let mut records = take_records(log).into_boxed_slice();
+                records.iter_mut().for_each(|record| *record = shifted(record));
+                *captured = Some((self.programs.clone(), records));
+            }
+            (None, captured) => *captured = None,
+        }
+        Ok(())
     }
 
     fn validate_bytes(&self, input: &[u8], extent: Extent) -> Result<usize, ParseError> {

@@ -39,6 +39,8 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     at: usize,
     last_start: usize,
     last_end: Option<usize>,
+    /// What [`Self::next_ref`] lends.
+    lent: Match<'t, T>,
 }
 
 impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
@@ -59,6 +61,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             at: 0,
             last_start: 0,
             last_end: None,
+            lent: Match { input, range: 0..0, captured: None },
         }
     }
 
@@ -162,6 +165,31 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         (self.at, self.last_end) = (offset, None);
     }
 
+    /// As [`next`](Iterator::next), but the match is only lent. The next one reuses its memory,
+    /// which is quicker where matches are many.
+    ///
+    /// ```
+    /// let pair = pegma::Pattern::compile("key:[a-z] '=' [0-9]")?;
+    /// let (mut pairs, mut keys) = (pair.find_iter("a=1 b=2"), String::new());
+    /// while let Some(found) = pairs.next_ref()? {
+    ///     keys += &found["key"];
+    /// }
+    /// assert_eq!(keys, "ab");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline(always)]
+    pub fn next_ref(&mut self) -> Result<Option<&Match<'t, T>>, LimitError> {
+        let last = loop {
+            match self.next_in_window() {
+                Ok(true) => return Ok(Some(&self.lent)),
+                Ok(false) if self.open_window().is_some() => {}
+                last => break last,
+            }
+        };
+        self.finish();
+        last.map(|_| None)
+    }
+
     #[cold]
     fn finish(&mut self) {
         (self.window, self.cursor.unseen) = (None, self.end + 1);
@@ -185,9 +213,10 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         Some(())
     }
 
+    /// Whether there is another, which is then the one to lend.
     #[inline(always)]
-    fn next_in_window(&mut self) -> Result<Option<Match<'t, T>>, LimitError> {
-        let Some(window) = &mut self.window else { return Ok(None) };
+    fn next_in_window(&mut self) -> Result<bool, LimitError> {
+        let Some(window) = &mut self.window else { return Ok(false) };
         let base = window.range.start;
         while let Some(range) = window.find(self.at.max(base))? {
             if self.last_end == Some(range.end) || self.input.boundary(range.start) != range.start {
@@ -197,13 +226,15 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             }
             (self.at, self.last_end) = (range.end.max(range.start + 1), Some(range.end));
             self.last_start = range.start;
-            let Some(runner) = window.captured() else {
-                return Ok(Some(Match { input: self.input, range, captured: None }));
-            };
-            let within = range.start - base..range.end - base;
-            return self.pattern.make_match(runner, self.input, within, base).map(Some);
+            match window.captured() {
+                Some(runner) => self.pattern.fill_captures(&mut self.lent, runner, &range, base)?,
+                None if self.lent.captured.is_some() => self.lent.captured = None,
+                None => {}
+            }
+            self.lent.range = range;
+            return Ok(true);
         }
-        Ok(None)
+        Ok(false)
     }
 }
 
@@ -212,15 +243,12 @@ impl<'t, T: Text + ?Sized> Iterator for Matches<'_, 't, T> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let last = loop {
-            match self.next_in_window() {
-                Ok(Some(found)) => return Some(Ok(found)),
-                Ok(None) if self.open_window().is_some() => {}
-                last => break last.transpose(),
-            }
-        };
-        self.finish();
-        last
+        let range = self.next_ref().transpose()?.map(Match::range);
+        Some(range.map(|range| Match {
+            input: self.input,
+            range,
+            captured: self.lent.captured.take(),
+        }))
     }
 }
 

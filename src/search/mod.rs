@@ -175,11 +175,12 @@ impl Pattern {
         let mut write = replacement.prepare(self)?;
         let text = input.as_text();
         let (mut replaced, mut copied) = (None, 0);
-        for found in self.find_iter(input).take(if limit == 0 { usize::MAX } else { limit }) {
-            let (found, out) =
-                (found?, replaced.get_or_insert_with(|| Vec::with_capacity(text.raw().len())));
+        let mut matches = self.find_iter(input);
+        for _ in 0..if limit == 0 { usize::MAX } else { limit } {
+            let Some(found) = matches.next_ref()? else { break };
+            let out = replaced.get_or_insert_with(|| Vec::with_capacity(text.raw().len()));
             out.extend_from_slice(&text.raw()[copied..found.start()]);
-            write(&found, out);
+            write(found, out);
             copied = text.boundary(found.end());
         }
         Ok(replaced.map_or(Cow::Borrowed(text), |mut out| {

@@ -126,6 +126,7 @@ impl Template {
     /// assert_eq!(out, b"in 2026");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[inline]
     pub fn expand<T: Text + ?Sized>(&self, found: &Match<'_, T>, out: &mut Vec<u8>) {
         for part in &self.parts {
             out.extend_from_slice(match (part, &found.captured) {

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, Once};
 
-use pegma::Template;
+use pegma::{Match, Template};
 
 use crate::args::{Order, ReplaceArgs};
 use crate::input::{Basis, Decoding, Format, Opened, Source};
@@ -116,7 +116,11 @@ impl Replacer<'_> {
             return Ok(false);
         }
         self.decoding.inspect(source, format, text);
-        let mut edits = self.find_edits(text, &mut self.query.max_lines.clone())?;
+        let mut edits = Edits::default();
+        self.each_match(text, &mut self.query.max_lines.clone(), |found| {
+            edits.push(found.range(), |out| self.template.expand(found, out));
+            Ok(())
+        })?;
         if changes_files && (!edits.is_empty() || matches!(format.basis, Basis::Doubtful(_))) {
             if !source.is_explicit && real_path.as_deref().is_some_and(rewrite::is_repository_data)
             {
@@ -174,10 +178,16 @@ impl Replacer<'_> {
         let mut chunks = Chunks::new(opened.into_text(), self.query.chunk_terminator());
         let print = |chunk: &Chunk<'_>, lines_left: &mut Option<u64>, out: &mut Output<'_>| {
             self.decoding.inspect(source, format, chunk.text);
-            let edits = self.find_edits(chunk.text, lines_left)?;
-            edits.pieces(chunk.text).for_each(|piece| out.buffer.extend_from_slice(piece));
+            let mut copied = None;
+            self.each_match(chunk.text, lines_left, |found| {
+                out.buffer.extend_from_slice(&chunk.text[copied.unwrap_or(0)..found.start()]);
+                self.template.expand(found, &mut out.buffer);
+                copied = Some(found.end());
+                Ok(out.offer(false)?)
+            })?;
+            out.buffer.extend_from_slice(&chunk.text[copied.unwrap_or(0)..]);
             out.offer(chunk.may_wait)?;
-            Status::Ok(!edits.is_empty())
+            Status::Ok(copied.is_some())
         };
         let parallel = ParallelSearch::new(source, self.args.walk.threads);
         let (mut lines_left, mut has_matched) = (self.query.max_lines, false);
@@ -200,8 +210,12 @@ impl Replacer<'_> {
         Ok(has_matched)
     }
 
-    fn find_edits(&self, text: &[u8], lines_left: &mut Option<u64>) -> Result<Edits, Failure> {
-        let mut edits = Edits::default();
+    fn each_match(
+        &self,
+        text: &[u8],
+        lines_left: &mut Option<u64>,
+        mut take: impl FnMut(&Match<'_, [u8]>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
         let mut finder = self.query.finder(text, 0)?;
         let mut next_line = 0;
         while let Some(found) = finder.next()? {
@@ -212,8 +226,8 @@ impl Replacer<'_> {
                     + memchr::memchr(b'\n', &text[found.end()..]).unwrap_or(text.len())
                     + 1;
             }
-            edits.push(found.range(), |out| self.template.expand(&found, out));
+            take(found)?;
         }
-        Ok(edits)
+        Ok(())
     }
 }

@@ -126,6 +126,7 @@ impl Query {
                 .into_iter()
                 .peekable(),
             floor: from,
+            held: None,
             is_plain: self.skip.is_none() && self.inside.is_none(),
         };
         if self.inside.is_some() {
@@ -145,6 +146,8 @@ pub struct Finder<'a> {
     skipped: std::iter::Peekable<std::vec::IntoIter<Range<usize>>>,
     floor: usize,
     is_plain: bool,
+    /// The last match, unless the search is plain.
+    held: Option<Match<'a, [u8]>>,
 }
 
 impl<'a> Finder<'a> {
@@ -164,11 +167,13 @@ impl<'a> Finder<'a> {
     }
 
     #[inline(always)]
-    pub fn next(&mut self) -> Result<Option<Match<'a, [u8]>>, LimitError> {
-        match &mut self.matches {
-            Some(matches) if self.is_plain => matches.next().transpose(),
-            _ => self.next_in_regions(),
+    pub fn next(&mut self) -> Result<Option<&Match<'a, [u8]>>, LimitError> {
+        if self.is_plain {
+            let Some(matches) = &mut self.matches else { return Ok(None) };
+            return matches.next_ref();
         }
+        self.held = self.next_in_regions()?;
+        Ok(self.held.as_ref())
     }
 
     #[inline(never)]

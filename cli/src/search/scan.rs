@@ -227,7 +227,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         {
             self.matches += 1;
             if self.layout.report == Report::Lines {
-                self.printer.bare_match(&mut self.out.buffer, &found);
+                self.printer.bare_match(&mut self.out.buffer, found);
                 self.out.offer(false)?;
             }
         }
@@ -249,20 +249,20 @@ impl<'a, 'o> Scan<'a, 'o> {
         while let Some(first) = next.filter(|found| is_on_a_line(found) && !self.is_done()) {
             let start = memrchr(self.layout.terminator, &text[done..first.start()])
                 .map_or(done, |len| done + len + 1);
-            let (mut end, mut matches) = (end_of(&first), 1);
+            let (mut end, mut matches) = (end_of(first), 1);
             self.printer.begin(start);
-            self.take_match(chunk, start, &first)?;
+            self.take_match(chunk, start, first)?;
             if !wants_all {
                 finder.skip_to(end + usize::from(end == text.len()));
             }
             next = loop {
                 match finder.next()? {
                     Some(found)
-                        if is_on_a_line(&found) && (found.start() < end || end == text.len()) =>
+                        if is_on_a_line(found) && (found.start() < end || end == text.len()) =>
                     {
-                        end = if found.end() > end { end_of(&found) } else { end };
+                        end = if found.end() > end { end_of(found) } else { end };
                         matches += 1;
-                        self.take_match(chunk, start, &found)?;
+                        self.take_match(chunk, start, found)?;
                     }
                     other => break other,
                 }
