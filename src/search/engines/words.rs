@@ -65,6 +65,12 @@ impl WordSearch {
     /// Where it starts, and its place in the list.
     #[inline(always)]
     pub(crate) fn find(&self, text: &[u8]) -> Option<(usize, usize)> {
+        // Where matches are dense, a call would cost more than the search.
+        if let Self::Byte(byte) = self
+            && let Some(start) = text.iter().take(4).position(|next| next == byte)
+        {
+            return Some((start, 0));
+        }
         let found = match self {
             Self::Byte(byte) => return memchr::memchr(*byte, text).map(|start| (start, 0)),
             Self::One(finder) => return finder.find(text).map(|start| (start, 0)),
