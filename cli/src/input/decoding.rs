@@ -197,7 +197,9 @@ impl<'a> Decoding<'a> {
 
     /// As [`inspect`](Self::inspect), whatever the pattern.
     pub fn expect_utf8(&self, source: &Source, format: Format, text: &[u8]) {
+        // The first test is the quicker, but cannot say where.
         if format.basis != Basis::Flag
+            && simdutf8::basic::from_utf8(text).is_err()
             && let Some(byte) = text.get(Encoding::utf8_valid_up_to(text))
         {
             self.advise(source, format_args!("is not valid UTF-8, having the byte 0x{byte:02X}; name its encoding with --encoding"));
