@@ -184,6 +184,7 @@ fn the_output_is_ripgreps() {
         (r"\W 'the'", r"\Wthe", "-S -c sherlock.txt"),
         ("'the'", "the", "-i -s -c sherlock.txt"),
         (r"'Sherlock' \s+ 'Holmes'", r"Sherlock\s+Holmes", "-U --vimgrep sherlock.txt"),
+        (r"'Sherlock' \s+ 'Holmes'", r"Sherlock\s+Holmes", "-U -o -b sherlock.txt"),
     ];
     let layouts = [
         "--vimgrep sherlock.txt",

@@ -8,7 +8,7 @@ use std::time::Instant;
 use pegma::Template;
 
 use super::list;
-use crate::args::{Color, FindArgs};
+use crate::args::{Color, FindArgs, Reading};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
 use crate::search::{Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Stats, Walk};
@@ -28,13 +28,13 @@ pub fn run(mut args: FindArgs) -> Status {
     query.wants_captures = args.json;
     let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;
     let prints_utf8 = args.json || args.replace.as_ref().is_some_and(|text| !text.is_ascii());
-    let decoding = Decoding::for_search(
-        args.walk.input.encoding,
-        args.grammar.bytes,
-        &query.pattern,
-        prints_utf8,
-    )
-    .unpacking(args.search_zip);
+    let reading = match args.walk.input.encoding {
+        // Then NUL bytes are no sign of UTF-16.
+        Reading::Auto if args.null_data => Reading::As(encoding_rs::UTF_8),
+        other => other,
+    };
+    let decoding = Decoding::for_search(reading, args.grammar.bytes, &query.pattern, prints_utf8)
+        .unpacking(args.search_zip);
     let operands = std::mem::take(&mut args.grammar.operands);
     let is_implied = operands.is_empty() && !is_stdin_redirected();
     let sources =
@@ -44,9 +44,10 @@ pub fn run(mut args: FindArgs) -> Status {
         return Ok(false);
     }
     let layout = layout(&args, &walk, &query, template);
+    let gap: &[u8] = if args.null_data { b"--\0" } else { b"--\n" };
     let separator: &[u8] = match layout.report {
-        Report::Lines if layout.has_headings => b"\n",
-        Report::Lines if !args.passthru && (layout.before > 0 || layout.after > 0) => b"--\n",
+        Report::Lines if layout.has_headings => &gap[2..],
+        Report::Lines if !args.passthru && (layout.before > 0 || layout.after > 0) => gap,
         _ => b"",
     };
     let totals = Mutex::new(Stats::default());

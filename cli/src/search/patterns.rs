@@ -37,7 +37,8 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
         }
     }
     if texts.is_empty() {
-        report::warning("no file of -f holds a pattern, so nothing matches");
+        let flag = if args.regex_file.is_empty() { "-f" } else { "--regex-file" };
+        report::warning(format_args!("no file of {flag} holds a pattern, so nothing matches"));
         return Pattern::compile("[]").map_err(|error| Failure::Grammar(error, None));
     }
     let notation = match grammar.dialect() {

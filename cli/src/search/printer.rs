@@ -243,7 +243,8 @@ impl<'a> Printer<'a> {
                 self.layout.spans_lines.then(|| memchr::memchr(terminator, &text[at..])).flatten();
             let end = line_break
                 .map_or(text.len() - usize::from(text.last() == Some(&terminator)), |len| at + len);
-            self.prefix(out, Place { line, offset: offset + at }, Some(column), b':');
+            let offset = if self.layout.is_only_matching { offset } else { offset + at };
+            self.prefix(out, Place { line, offset }, Some(column), b':');
             at += self.indent(&text[at..end]);
             if self.is_too_long(text.len().min(end + 1) - at) {
                 self.omit(out);
