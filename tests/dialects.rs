@@ -76,6 +76,8 @@ fn and_those_whose_loops_prefer_to() {
     assert_eq!(differing_regexes(foreign::reluctant_regex), []);
     let pattern = Pattern::builder().dialect(Dialect::Regex).compile("(?:b?(?:|c))*").unwrap();
     assert_eq!(pattern.matches("bc").unwrap().unwrap().text(), "b");
+    let counted = Pattern::builder().dialect(Dialect::Regex).compile("(?:.{0,1000}?)*x").unwrap();
+    assert_eq!(counted.matches("abx").unwrap().unwrap().end(), 3);
 }
 
 #[test]

@@ -60,7 +60,20 @@ pub fn regex(rng: &mut Rng, is_tame: bool) -> String {
 /// A loop in which most parts can match nothing, and many prefer to.
 pub fn reluctant_regex(rng: &mut Rng) -> String {
     let leaves = [
-        "a?", "b?", "a??", "b??", "c*", "a*?", "(?:|c)", "(?:b|)", "(a)?", "(?:ab)??", r"\b", "b",
+        "a?",
+        "b?",
+        "a??",
+        "b??",
+        "c*",
+        "a*?",
+        "(?:|c)",
+        "(?:b|)",
+        "(a)?",
+        "(?:ab)??",
+        "(a|b){0,2}?",
+        "[ab]{0,2}",
+        r"\b",
+        "b",
         "",
     ];
     let forms =

@@ -2,7 +2,7 @@
 //!
 //! Its automaton never passes one state twice without consuming. So a new round may not leave,
 //! empty, any part in which the last round consumed last. Each *atom*, a largest part that must
-//! consume, therefore gets a continuation of its own, and the size is quadratic in their number.
+//! consume or a counted repeat of one, therefore gets a continuation of its own, and the size is quadratic in their number.
 
 use std::ops::Range;
 
@@ -112,6 +112,12 @@ impl Translator<'_> {
             HirKind::Capture(group) => {
                 Shape::Group(self.groups[&group.index], self.unroll(&group.sub, parts))
             }
+            // No round of it can be empty, so it makes no difference which was the last.
+            HirKind::Repetition(hir::Repetition { max: Some(_), sub, .. })
+                if !may_be_empty(sub) =>
+            {
+                Shape::Atom(hir)
+            }
             HirKind::Repetition(repetition) => self.unroll_repetition(repetition, parts),
         };
         parts.add(first, shape)
@@ -205,8 +211,11 @@ impl Translator<'_> {
         match parts.all[id.0].shape {
             _ if self.grammar.excess().is_some() => REJECT,
             Shape::Atom(hir) => {
-                let atom =
-                    self.translate(hir, Next::always((exits.consumed)(parts[id].start)), &follow());
+                let atom = self.translate(
+                    hir,
+                    Next { consumed: (exits.consumed)(parts[id].start), empty: exits.empty },
+                    &follow(),
+                );
                 self.shared(atom)
             }
             Shape::Test(hir) => self.translate(hir, Next::always(exits.empty), &follow()),
