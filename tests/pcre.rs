@@ -149,6 +149,12 @@ fn what_has_no_translation_is_refused_by_name() {
 }
 
 #[test]
+fn nested_look_behinds_do_not_multiply() {
+    let text = format!("{}a?{}b", "(?<=".repeat(40), ")a?".repeat(40));
+    assert_eq!(builder().compile(&text).unwrap().find("ccaab").unwrap().unwrap().range(), 3..5);
+}
+
+#[test]
 fn without_back_references_time_is_linear() {
     for text in
         ["^(?=a)(a+)+b", "(?:(?=.*a)a)*b", "(?>a*?)*b", "(?:(?>a|aa)|a(?<=a))*b", "(?:a*+|a)*b"]

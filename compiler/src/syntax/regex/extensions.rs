@@ -109,16 +109,19 @@ impl<'a> Translator<'a> {
                 if is_positive { Predicate::And } else { Predicate::Not }.of(body)
             }
             Extension::Behind { is_positive, ref variants } => {
+                if let Some(&done) = self.look_behinds.get(&group.index) {
+                    return done;
+                }
                 let behind = |variant| {
                     let body = self.direct(variant, false);
                     self.add(Predicate::Behind(self.grammar.mode).of(body))
                 };
                 let tests: Vec<_> = variants.iter().map(behind).collect();
                 let any = self.grammar.choice(&tests, NOWHERE);
-                if is_positive {
-                    return any;
-                }
-                Predicate::Not.of(any)
+                let test = if is_positive { any } else { self.add(Predicate::Not.of(any)) };
+                let test = self.shared(Continuation::of(test)).full;
+                self.look_behinds.insert(group.index, test);
+                return test;
             }
             Extension::Mark { group, side } => {
                 let name = self.mark_name(group, side);

@@ -66,6 +66,7 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         grammar,
         groups: FxHashMap::default(),
         extensions: &extensions,
+        look_behinds: FxHashMap::default(),
         accept: empty,
         ends_loops_when_empty: is_pcre,
         is_multi_line: options.is_multi_line,
@@ -106,6 +107,8 @@ struct Translator<'a> {
     grammar: &'a mut Grammar,
     groups: FxHashMap<u32, CaptureId>,
     extensions: &'a Extensions,
+    /// By number. One inside another is copied into each of its variants.
+    look_behinds: FxHashMap<u32, ExprId>,
     /// The empty sequence.
     accept: ExprId,
     /// Whether an empty round ends a loop, as in PCRE. In the `regex` crate it fails, unless it is the first.
