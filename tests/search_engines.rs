@@ -256,3 +256,24 @@ fn a_search_by_line_never_returns_to_an_earlier_line() {
         assert_eq!(letters.next().unwrap().unwrap().text(), "b");
     }
 }
+
+#[test]
+fn a_very_long_list_finds_the_first_of_its_words() {
+    for (seed, shortest) in [1, 4, 5, 8, 9].into_iter().enumerate() {
+        let mut rng = fastrand::Rng::with_seed(seed as u64);
+        let mut letters =
+            |len| (0..rng.usize(len)).map(|_| b"ab\0"[rng.usize(..3)] as char).collect::<String>();
+        let words: Vec<_> = (0..3000).map(|_| letters(shortest..shortest + 14)).collect();
+        let pattern = pegma::Pattern::builder().compile_literals(words.clone()).unwrap();
+        for text in (0..200).map(|_| letters(0..40)) {
+            let first_at = |at: usize| {
+                words
+                    .iter()
+                    .find(|word| text[at..].starts_with(*word))
+                    .map(|word| at..at + word.len())
+            };
+            let wanted = (0..text.len()).find_map(first_at);
+            assert_eq!(pattern.find(&text).unwrap().map(|found| found.range()), wanted, "{text:?}");
+        }
+    }
+}

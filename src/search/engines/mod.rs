@@ -2,6 +2,7 @@
 
 mod automata;
 mod line_table;
+mod word_heads;
 mod words;
 
 pub(super) use automata::{Automata, LineScanner, Scanner};

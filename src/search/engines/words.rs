@@ -11,6 +11,7 @@ use pegma_compiler::prefilter::{self, Hir, Regular};
 use pegma_vm::{CharSet, decode, decode_before};
 use regex_automata::util::look::LookMatcher;
 
+use super::word_heads::WordHeads;
 use crate::search::Undecided;
 
 /// Up to this many bytes of words, a DFA is quick to build and stays in the cache.
@@ -28,6 +29,7 @@ pub(crate) enum WordSearch {
     Few(packed::Searcher),
     Hundreds(Box<DFA>),
     Thousands(Box<NFA>),
+    ByHeads(Box<WordHeads>),
 }
 
 impl WordSearch {
@@ -54,6 +56,9 @@ impl WordSearch {
                 DFA::builder().match_kind(kind).ascii_case_insensitive(ignores_case).build(words);
             return Some(Self::Hundreds(dfa.ok()?.into()));
         }
+        if let Some(heads) = (!ignores_case).then(|| WordHeads::new(words)).flatten() {
+            return Some(Self::ByHeads(heads.into()));
+        }
         let nfa = NFA::builder()
             .match_kind(kind)
             .ascii_case_insensitive(ignores_case)
@@ -74,6 +79,7 @@ impl WordSearch {
         let found = match self {
             Self::Byte(byte) => return memchr::memchr(*byte, text).map(|start| (start, 0)),
             Self::One(finder) => return finder.find(text).map(|start| (start, 0)),
+            Self::ByHeads(heads) => return heads.find(text),
             Self::Few(searcher) => searcher.find(text),
             Self::Hundreds(dfa) => dfa.try_find(&Input::new(text)).expect("it is unanchored"),
             Self::Thousands(nfa) => nfa.try_find(&Input::new(text)).expect("it is unanchored"),
@@ -145,7 +151,10 @@ impl WordMatcher {
 
     /// Whether it takes too long to build a second one that is only a little better.
     pub(in crate::search) fn is_costly(&self) -> bool {
-        matches!(self.search, WordSearch::Hundreds(_) | WordSearch::Thousands(_))
+        matches!(
+            self.search,
+            WordSearch::Hundreds(_) | WordSearch::Thousands(_) | WordSearch::ByHeads(_)
+        )
     }
 
     /// Whether it finds the same in a whole text as in each line alone.
