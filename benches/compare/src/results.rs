@@ -136,7 +136,7 @@ impl Results {
                 let _ = writeln!(
                     text,
                     "| {}, {unit} | {} |",
-workload.replace('|', r"\|"),
+                    workload.replace('|', r"\|"),
                     engines.iter().map(cell).collect::<Vec<_>>().join(" | ")
                 );
             }
