@@ -37,9 +37,12 @@ fn each_pass_fires() {
         let sign = sign.trim_start_matches('!');
         assert!(has.contains(sign) && !lacks.contains(sign), "{pass}\n{with}\n{without}");
     }
-    // `tests/search.rs` shows the last.
+    // The last two leave the bytecode as it is. The tests of searching switch them off.
     let names: Vec<_> = pegma_compiler::Pass::ALL.iter().map(|pass| pass.name()).collect();
-    assert_eq!(names, cases.iter().map(|case| case.0).chain(["search"]).collect::<Vec<_>>());
+    assert_eq!(
+        names,
+        cases.iter().map(|case| case.0).chain(["search", "automata"]).collect::<Vec<_>>()
+    );
     assert_eq!(names, support::PASSES);
     let architecture = include_str!("../docs/architecture.md");
     assert!(names.iter().all(|name| architecture.contains(&format!("| `{name}` |"))));

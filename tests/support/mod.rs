@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use pegma::{Builder, Engine, Pattern, Text, Tree, Visit};
 
-pub const PASSES: [&str; 19] = [
+pub const PASSES: [&str; 20] = [
     "left-loops",
     "seeds",
     "factor",
@@ -33,6 +33,7 @@ pub const PASSES: [&str; 19] = [
     "thread-jumps",
     "fuse",
     "search",
+    "automata",
 ];
 
 /// The engines of this build.
