@@ -129,7 +129,7 @@ impl Generator<'_> {
                 self.out.emit(Instr::Aligned { or: Label::FAIL });
             }
             self.emit(body, Site::guarded(ByteSet::ALL));
-            self.out.emit(Instr::Rejoin);
+            self.out.emit(Instr::Rejoin { or: Label::FAIL });
             self.out.emit(Instr::BackCommit { to: done });
             self.out.place(longer);
         }

@@ -403,7 +403,13 @@ pub(super) fn execute<
                         .push_text(offset!((*top).pointer)..offset!(pos), Frame::contexts(top))?;
                     pc = pc.add(1);
                 }
-                Instr::Rejoin => consume!(pos == (*top.sub(1)).pointer, 0, Label::FAIL),
+                Instr::Rejoin { or } => consume!(pos == (*top.sub(1)).pointer, 0, or),
+                Instr::Retreat { to } => {
+                    top = top.sub(1);
+                    let reached = std::mem::replace(&mut pos, (*top).pointer);
+                    jump!(to);
+                    charge!(reached.offset_from(pos) + 1, reached);
+                }
                 Instr::Near { to } => consume!(offset!(pos) < scratch.expected.near, 0, to),
                 Instr::Tick => {
                     pc = pc.add(1);

@@ -117,8 +117,10 @@ instructions! {
         Mark "mark" { tag: u32 } => Extension, Keep, Next, LOGS;
         /// Ends the run without a match, past every backtrack entry.
         Stop "stop" => Extension, Keep, Leave, STOPS;
-        /// Fails unless the position is that of the backtrack entry.
-        Rejoin "rejoin" => Extension, Read(Choice), Next;
+        /// Checks that the position is that of the backtrack entry.
+        Rejoin "rejoin" { or: Label } => Extension, Read(Choice), Next;
+        /// Returns to the backtrack entry's position alone, drops it and jumps.
+        Retreat "retreat" { to: Label } => Extension, Pop(Choice), Leave;
         /// Pushes the position, for `bind`, `unbind` or `push`.
         Save "save" => Extension, Push(Save), Next, READS_CONTEXT;
         /// Gives `name` to the text since `save`.

@@ -68,10 +68,21 @@ impl<'a> Planner<'a> {
         self.ops.extend([op(refuel), Op::Here(paid)]);
     }
 
-    /// Pops the choice of `shape`, and returns to its state.
-    pub(super) fn restore(&mut self, shape: ShapeId) {
+    /// Pops the position of the choice of `shape`, and goes there.
+    fn rewind(&mut self, shape: ShapeId) {
         self.pay(Op::Rewind, self.frame_words[shape.index()] - 1);
         (self.known, self.is_loaded) = (ByteSet::ALL, false);
+    }
+
+    pub(super) fn retreat(&mut self, to: Label) {
+        self.rewind(self.before());
+        self.ops.push(Op::Discard(self.words_of(Entry::Choice).len() - 1));
+        self.jump(to);
+    }
+
+    /// Pops the choice of `shape`, and returns to its state.
+    pub(super) fn restore(&mut self, shape: ShapeId) {
+        self.rewind(shape);
         self.ops.extend(self.words_of(Entry::Choice)[1..].iter().map(|&word| Op::Pop(word)));
     }
 

@@ -249,7 +249,14 @@ impl<'a> Planner<'a> {
                 self.is_loaded = true;
             }
             Instr::Unbind => self.ops.extend([Op::Discard(1), Op::PopNames]),
-            Instr::Rejoin => self.ops.push(Op::IfMoved(failure(self.before()))),
+            Instr::Rejoin { or } => {
+                if or != Label::FAIL {
+                    self.load();
+                }
+                let moved = self.target(or, self.known);
+                self.ops.push(Op::IfMoved(moved));
+            }
+            Instr::Retreat { to } => self.retreat(to),
             Instr::Near { to } => {
                 self.load();
                 let probe = self.target(to, self.known);
