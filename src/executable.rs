@@ -7,6 +7,7 @@ use pegma_vm::isa::Instr;
 use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch};
 
 use crate::Engine;
+use crate::log::Finishing;
 
 /// Translation costs about as much as interpreting this many bytes: once, and for each instruction.
 const NATIVE_SETUP_BYTES: usize = 32 << 10;
@@ -20,6 +21,7 @@ pub(crate) struct Executable {
     pub(crate) program: Arc<Program>,
     pub(crate) logs: bool,
     pub(crate) has_folds: bool,
+    pub(crate) finishing: Finishing,
     pub(crate) grows_seeds: bool,
     /// Set to `None` once it is settled that the interpreter stays.
     native: OnceLock<Option<Native>>,
@@ -40,6 +42,7 @@ impl Executable {
         Self {
             logs: program.effects().contains(Effects::LOGS),
             has_folds: code.contains(&Instr::Mark { tag: Record::FOLD }),
+            finishing: Finishing::of(code),
             grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
             native: if bytes_to_interpret.is_none() { None.into() } else { OnceLock::new() },
             bytes_to_interpret: bytes_to_interpret.unwrap_or(0).into(),

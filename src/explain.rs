@@ -19,31 +19,37 @@ pub(crate) enum Extent {
 }
 
 impl Extent {
-    pub(crate) fn accepts(self, end: usize, input: &[u8]) -> bool {
-        self == Self::Prefix || end == input.len()
+    /// Whether a match of `pattern` up to `end` is enough.
+    #[inline]
+    pub(crate) fn accepts(
+        self,
+        pattern: &Pattern,
+        input: &[u8],
+        end: usize,
+    ) -> Result<bool, LimitError> {
+        Ok(self == Self::Prefix || pattern.skip(input, end)? == input.len())
     }
 }
 
 /// The labels that were recorded, and then, unless one of them stopped the run or all the rest
-/// matched, the farthest failure. `first` has made the run that found no clean match.
+/// matched, the farthest failure. The run that found no clean match `reached` so far.
 pub(crate) fn explain(
     pattern: &Pattern,
     input: &[u8],
     extent: Extent,
-    mut first: Runner<'_>,
+    reached: usize,
 ) -> Result<Vec<SyntaxError>, LimitError> {
     // The first run may have gone past the failure, in a predicate or a described rule. Then
     // nothing is noted, but the probes show how far the parse itself came.
     let margin = pattern.programs.settings.pace.portion as usize / 8;
-    let mut from = first.reached().saturating_sub(margin);
-    drop(first);
+    let mut from = reached.saturating_sub(margin);
     let mut has_retried = false;
     let (mut runner, outcome) = loop {
         let mut runner = Runner::new(pattern, Goal::Explain, input);
         runner.note_from(from);
         let outcome = runner.run(0)?;
         let needs_notes = match outcome {
-            Outcome::Matched { end, .. } => !extent.accepts(end, input) && end < from,
+            Outcome::Matched { end, .. } => !extent.accepts(pattern, input, end)? && end < from,
             Outcome::Failed => from > 0,
             Outcome::Stopped => false,
         };
@@ -73,13 +79,16 @@ pub(crate) fn explain(
     let items = numbers.iter().map(|&number| Item::from_number(number));
     let (offset, items): (_, Vec<_>) = match outcome {
         Outcome::Failed => (farthest, items.collect()),
-        Outcome::Matched { end, .. } if !extent.accepts(end, input) => (
-            farthest.max(end),
-            items
-                .filter(|_| farthest >= end)
-                .chain((end >= farthest).then_some(Item::End))
-                .collect(),
-        ),
+        Outcome::Matched { end, .. } if !extent.accepts(pattern, input, end)? => {
+            let end = pattern.skip(input, end)?;
+            (
+                farthest.max(end),
+                items
+                    .filter(|_| farthest >= end)
+                    .chain((end >= farthest).then_some(Item::End))
+                    .collect(),
+            )
+        }
         _ => return Ok(errors.list),
     };
     let expected = spell(pattern.programs.grammar(), items);

@@ -29,6 +29,12 @@ pub struct Match<'t, T: ?Sized = str> {
 }
 
 impl<'t, T: Text + ?Sized> Match<'t, T> {
+    /// For [`range_of`]. An empty capture may lie before a spaced match's first token.
+    #[inline]
+    pub(crate) fn base(&self) -> usize {
+        self.range.end.saturating_sub(u32::MAX as usize)
+    }
+
     /// The byte offset where it starts.
     pub fn start(&self) -> usize {
         self.range.start
@@ -96,7 +102,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     pub fn captures(&self) -> impl DoubleEndedIterator<Item = Capture<'_, 't, T>> {
         let records = self.captured.as_ref().map_or(&[][..], |(_, records)| records);
         records.iter().filter_map(|record| {
-            Capture::new(self.captured.as_ref()?.0.grammar(), self.input, self.range.start, record)
+            Capture::new(self.captured.as_ref()?.0.grammar(), self.input, self.base(), record)
         })
     }
 }
@@ -143,8 +149,8 @@ impl<T: Text + ?Sized> fmt::Debug for Match<'_, T> {
     }
 }
 
-/// The offsets of `record`, which lies in a match that starts at `base`. A record holds only their
-/// low 32 bits, and such a match is shorter than 4 GiB.
+/// The offsets of `record`, which lies in the 4 GiB from `base` on. A record holds only their low
+/// 32 bits.
 #[inline]
 pub(crate) fn range_of(record: &Record, base: usize) -> Range<usize> {
     let widen = |low: u32| base + low.wrapping_sub(base as u32) as usize;

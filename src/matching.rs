@@ -57,13 +57,13 @@ impl Pattern {
     ) -> Result<Option<Match<'t, I::Text>>, LimitError> {
         let input = input.as_text();
         let mut runner = Runner::new(self, self.match_goal(), input.raw());
-        runner
-            .clean_match(0)?
-            .map(|range| {
-                let mut found = Match { input, range: range.clone(), captured: None };
-                self.fill_captures(&mut found, &mut runner, &range, 0).map(|()| found)
-            })
-            .transpose()
+        let Some(range) = runner.clean_match(0)? else { return Ok(None) };
+        let mut found = Match { input, range: range.clone(), captured: None };
+        self.fill_captures(&mut found, &mut runner, &range, 0)?;
+        drop(runner);
+        let first_token = self.skip(input.raw(), 0)?;
+        found.range.start = if first_token < range.end { first_token } else { 0 };
+        Ok(Some(found))
     }
 
     /// Checks that all of `input` matches, and otherwise says where and why not.
@@ -195,9 +195,11 @@ impl Pattern {
 
     fn validate_bytes(&self, input: &[u8], extent: Extent) -> Result<usize, ParseError> {
         let mut runner = Runner::new(self, Goal::Recognize, input);
-        match runner.clean_match(0)?.filter(|range| extent.accepts(range.end, input)) {
-            Some(range) => Ok(range.end),
-            None => Err(ParseError::Syntax(explain(self, input, extent, runner)?)),
+        let (found, reached) = (runner.clean_match(0)?, runner.reached());
+        drop(runner);
+        match found {
+            Some(range) if extent.accepts(self, input, range.end)? => Ok(range.end),
+            _ => Err(ParseError::Syntax(explain(self, input, extent, reached)?)),
         }
     }
 
@@ -211,19 +213,28 @@ impl Pattern {
             return Err(LimitError::OFFSETS);
         }
         let mut runner = Runner::new(self, Goal::Tree, input);
-        let (mut tree, mut is_clean) = (None, false);
+        let (mut tree, mut has_recovered) = (None, false);
         if let Outcome::Matched { end, .. } = runner.run(0)? {
-            let has_recovered = runner.has_errors();
-            is_clean = !has_recovered && extent.accepts(end, input);
-            if is_clean || has_recovered {
+            has_recovered = runner.has_errors();
+            if has_recovered
+                || self.programs.has_spaced_start
+                || extent.accepts(self, input, end)?
+            {
                 let records = runner.records(&(0..end))?.map(take_records).unwrap_or_default();
                 tree = Some(Tree::new(self.programs.clone(), text, end, records));
             }
         }
-        Ok(Recovery {
-            tree,
-            errors: if is_clean { Vec::new() } else { explain(self, input, extent, runner)? },
-        })
+        let reached = runner.reached();
+        drop(runner);
+        match &tree {
+            Some(clean) if !has_recovered && extent.accepts(self, input, clean.end())? => {
+                Ok(Recovery { tree, errors: Vec::new() })
+            }
+            _ => Ok(Recovery {
+                tree: tree.filter(|_| has_recovered),
+                errors: explain(self, input, extent, reached)?,
+            }),
+        }
     }
 }
 

@@ -1,11 +1,12 @@
 //! The programs of one grammar, each built on first use.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pegma_compiler::check::Analysis;
-use pegma_compiler::grammar::Grammar;
-use pegma_compiler::{Checked, Goal, Passes, Target, with_stack};
+use pegma_compiler::grammar::{Grammar, Start};
+use pegma_compiler::{Checked, Entry, Goal, Passes, Target, with_stack};
 use pegma_vm::{Native, Pace, Program};
+use rustc_hash::FxHashMap;
 
 use crate::executable::Executable;
 use crate::search::Plan;
@@ -26,23 +27,28 @@ impl Default for Settings {
 }
 
 /// What a run is for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Job {
     pub(crate) goal: Goal,
-    pub(crate) searches: bool,
+    pub(crate) entry: Entry,
 }
 
 impl From<Goal> for Job {
     fn from(goal: Goal) -> Self {
-        Self { goal, searches: false }
+        Self { goal, entry: Entry::Start }
     }
 }
 
 pub(crate) struct Programs {
     pub(crate) checked: Checked,
     pub(crate) settings: Settings,
-    /// By goal, and whether it searches.
-    built: [[OnceLock<Box<Executable>>; 2]; 4],
+    pub(crate) has_spaced_start: bool,
+    /// By goal, for the entries that every match or search needs.
+    built: [[OnceLock<Box<Executable>>; 3]; 4],
+    /// For the other entries.
+    occasional: Mutex<FxHashMap<Job, Arc<Executable>>>,
+    /// The skip of each start that has one.
+    skips: OnceLock<Vec<Option<Box<Executable>>>>,
     plan: OnceLock<Box<Plan>>,
     fingerprint: OnceLock<u64>,
 }
@@ -53,8 +59,18 @@ impl Programs {
             let message = |cause| format!("the native engine is not available: {cause}");
             Native::probe().map_err(|cause| CompileError::placeless("engine", message(cause)))?;
         }
-        let (built, plan, fingerprint) = Default::default();
-        Ok(Self { checked, settings, built, plan, fingerprint })
+        let (built, occasional, skips, plan, fingerprint) = Default::default();
+        let has_spaced_start = checked.grammar.has_spaced_start();
+        Ok(Self {
+            checked,
+            settings,
+            has_spaced_start,
+            built,
+            occasional,
+            skips,
+            plan,
+            fingerprint,
+        })
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {
@@ -77,14 +93,35 @@ impl Programs {
         self.plan.get_or_init(|| with_stack(|| Plan::new(self.grammar(), passes, credit).into()))
     }
 
-    pub(crate) fn target(&self, Job { goal, searches }: Job) -> Target {
-        Target { goal, searches, has_origins: false, passes: self.settings.passes }
+    pub(crate) fn target(&self, Job { goal, entry }: Job) -> Target {
+        Target { goal, entry, has_origins: false, passes: self.settings.passes }
     }
 
     #[inline]
     pub(crate) fn get(&self, job: Job) -> &Executable {
-        self.built[job.goal as usize][usize::from(job.searches)]
-            .get_or_init(|| self.build(self.target(job)))
+        let slot = match job.entry {
+            Entry::Start => 0,
+            Entry::Candidate => 1,
+            Entry::Search => 2,
+            Entry::Which | Entry::Part(_) => unreachable!("those are occasional"),
+        };
+        self.built[job.goal as usize][slot].get_or_init(|| self.build(self.target(job)))
+    }
+
+    pub(crate) fn occasional(&self, goal: Goal, entry: Entry) -> Arc<Executable> {
+        let (job, built) = (Job { goal, entry }, self.occasional.lock());
+        let mut built = built.unwrap_or_else(PoisonError::into_inner);
+        built.entry(job).or_insert_with(|| self.build(self.target(job)).into()).clone()
+    }
+
+    /// What the start with this `index` skips.
+    pub(crate) fn skip(&self, index: usize) -> Option<&Executable> {
+        let build = |start: &Start| {
+            let job = Job { goal: Goal::Recognize, entry: Entry::Part(start.skip?) };
+            Some(self.build(self.target(job)))
+        };
+        let skips = self.skips.get_or_init(|| self.grammar().starts.iter().map(build).collect());
+        skips.get(index)?.as_deref()
     }
 
     #[cold]

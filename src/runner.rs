@@ -94,9 +94,13 @@ impl Drop for Runner<'_> {
 impl<'a> Runner<'a> {
     #[inline]
     pub(crate) fn new(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
-        let (executable, counts_exactly) =
-            (pattern.programs.get(job.into()), pattern.limits.steps.is_some());
-        Self::with(pattern, executable, policy_of(pattern), counts_exactly, input)
+        Self::of(pattern, pattern.programs.get(job.into()), input)
+    }
+
+    /// One for `executable`, which is a program of `pattern`.
+    #[inline]
+    pub(crate) fn of(pattern: &'a Pattern, executable: &'a Executable, input: &'a [u8]) -> Self {
+        Self::with(pattern, executable, policy_of(pattern), pattern.limits.steps.is_some(), input)
     }
 
     /// One that starts from no memory, so that [`Runner::usage`] is that of its own runs.
@@ -221,7 +225,9 @@ impl<'a> Runner<'a> {
             self.run_without_memoizing(exhausted)?;
             return self.records(range);
         }
-        Ok(Some(self.loan.scratch().records()))
+        let log = self.loan.scratch().records();
+        self.executable.finishing.apply(log);
+        Ok(Some(log))
     }
 
     /// Whether the last run recorded a label.

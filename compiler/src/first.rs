@@ -63,6 +63,14 @@ impl First {
         }
     }
 
+    /// Of `token` after this skip, which it gives back if it matches nothing.
+    pub fn then_token(self, token: &Self) -> Self {
+        let both = self.then(token);
+        let given_back =
+            if token.may_be_empty.is_empty() { ByteSet::EMPTY } else { self.may_consume };
+        Self { may_be_empty: both.may_be_empty | given_back, ..both }
+    }
+
     /// Of `self / other`.
     pub fn or_else(self, other: &Self) -> Self {
         Self {

@@ -11,6 +11,7 @@ pub mod check;
 mod codegen;
 mod desugar;
 pub mod diagnostic;
+mod event;
 pub mod first;
 pub mod grammar;
 pub mod graph;
@@ -27,6 +28,7 @@ use pegma_vm::Assembly;
 
 use check::Analysis;
 use diagnostic::Diagnostic;
+pub use event::{Event, Marker};
 use grammar::Grammar;
 pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};
@@ -34,7 +36,7 @@ pub use passes::{Pass, Passes};
 use source::Source;
 pub use stack_growth::with_stack;
 pub use syntax::{Dialect, Library, Options};
-pub use target::{Event, Goal, Item, Target};
+pub use target::{Entry, Goal, Item, Target};
 
 /// Every problem of a grammar, in order of place.
 #[derive(Debug)]

@@ -23,6 +23,8 @@ passes! {
     LeftLoops "left-loops",
     /// Plants no seed for a left-recursive rule that could never read it.
     Seeds "seeds",
+    /// Moves the skips of spaced rules to where no choice or loop must give them back.
+    Spacing "spacing",
     /// Turns `a b / a c` into `a (b / c)`.
     Factor "factor",
     /// Replaces a call of a small or once-used rule by its body.

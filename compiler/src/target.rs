@@ -1,12 +1,10 @@
-//! The programs that one grammar yields, and the meaning of what they log.
-
-use pegma_vm::Record;
+//! The programs that one grammar yields, and the meaning of what they note.
 
 use crate::Passes;
-use crate::grammar::{CaptureId, ExprId, NameId, RuleId};
+use crate::grammar::{ExprId, RuleId};
 
 /// What a program reports. Each pays only for that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Goal {
     /// Where the match ends.
     Recognize,
@@ -18,48 +16,32 @@ pub enum Goal {
     Explain,
 }
 
+/// What a program matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Entry {
+    /// The start rule.
+    Start,
+    /// That, for a search, whose matches begin at a token and not at a skip.
+    Candidate,
+    /// The same, moving on through the input until it finds a match.
+    Search,
+    /// The start rule, with a [`Start`](crate::Event::Start) for the text that matched.
+    Which,
+    /// This expression alone.
+    Part(ExprId),
+}
+
 /// Which program to compile.
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
     /// What it reports.
     pub goal: Goal,
-    /// Whether it moves on through the input until it finds a match.
-    pub searches: bool,
+    /// What it matches.
+    pub entry: Entry,
     /// Whether it says which expression each call comes from. That gets in the way of the passes.
     pub has_origins: bool,
     /// The optimisations to apply.
     pub passes: Passes,
-}
-
-/// What a record in the log stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Event {
-    /// A call of a rule with this name.
-    Node(NameId),
-    /// A capture.
-    Capture(CaptureId),
-    /// The failure of this labelled expression.
-    Error(ExprId),
-}
-
-impl Event {
-    pub(crate) fn tag(self) -> u32 {
-        match self {
-            Self::Node(name) => name.0 << 1,
-            Self::Capture(capture) => capture.0 << 1 | 1,
-            Self::Error(expr) => expr.0 | Record::ERROR,
-        }
-    }
-
-    /// The event that a record's tag stands for.
-    #[inline]
-    pub fn from_tag(tag: u32) -> Self {
-        match tag & (Record::ERROR | 1) {
-            0 => Self::Node(NameId(tag >> 1)),
-            1 => Self::Capture(CaptureId(tag >> 1)),
-            _ => Self::Error(ExprId(tag & !Record::ERROR)),
-        }
-    }
 }
 
 /// Something that was expected where a failure happened.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use pegma_compiler::grammar::{Grammar, MatchBoundary};
 use pegma_compiler::prefilter::{self, Anchor, Regular};
-use pegma_compiler::{Pass, Passes, with_stack};
+use pegma_compiler::{Entry, Pass, Passes, with_stack};
 use pegma_vm::ByteSet;
 
 use super::engines::{Automata, WordMatcher};
@@ -26,6 +26,8 @@ pub(super) enum Wanted {
 }
 
 pub(crate) struct Plan {
+    /// What the machine runs at a candidate.
+    pub(super) entry: Entry,
     pub(super) anchor: Anchor,
     /// The bytes that a match can hold.
     pub(super) alphabet: ByteSet,
@@ -68,6 +70,7 @@ impl Plan {
         let is_eager = credit.is_some();
         let credit = if is_large { -1 } else { credit.unwrap_or(MOST_CREDIT) };
         Self {
+            entry: if grammar.has_spaced_start() { Entry::Candidate } else { Entry::Start },
             anchor: if has_filters { regular.anchor() } else { Anchor::Anywhere },
             alphabet: regular.alphabet(),
             ignores_edges: has_filters

@@ -141,7 +141,7 @@ impl Template {
                         _ => false,
                     });
                     last.map_or(&[], |record| {
-                        found.input.slice(range_of(record, found.start())).raw()
+                        found.input.slice(range_of(record, found.base())).raw()
                     })
                 }
             });

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use pegma_compiler::Goal;
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::prefilter::Anchor;
+use pegma_compiler::{Entry, Goal};
 use pegma_vm::{Effects, is_char_start};
 
 use super::Undecided;
@@ -332,7 +332,7 @@ impl<'a> Window<'a> {
             self.searches = true;
         }
         let goal = if self.wanted == Wanted::Captures { Goal::Capture } else { Goal::Recognize };
-        let job = Job { goal, searches: self.searches };
+        let job = Job { goal, entry: if self.searches { Entry::Search } else { self.plan.entry } };
         if self.runner.is_none() {
             match self.engine {
                 Engine::Trial(credit) => {

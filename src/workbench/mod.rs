@@ -19,6 +19,7 @@ mod trace;
 use pegma_compiler::Goal;
 use pegma_workbench as inner;
 
+use crate::explain::Extent;
 use crate::runner::Runner;
 use crate::{LimitError, Limits, Pattern, Problem};
 pub use expectations::{
@@ -68,7 +69,8 @@ impl Checks {
 }
 
 fn matches_whole(pattern: &Pattern, input: &[u8]) -> Result<bool, LimitError> {
-    Ok(Runner::new(pattern, Goal::Recognize, input).clean_match(0)? == Some(0..input.len()))
+    let found = Runner::new(pattern, Goal::Recognize, input).clean_match(0)?;
+    found.map_or(Ok(false), |range| Extent::Whole.accepts(pattern, input, range.end))
 }
 
 /// What is probably not meant in a grammar that compiles, in order of place.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use pegma_compiler::grammar::{ExprId, Grammar, RuleId};
-use pegma_compiler::{Goal, Pass, Passes, Target};
+use pegma_compiler::{Entry, Goal, Pass, Passes, Target};
 use pegma_vm::isa::Instr;
 use pegma_vm::{Moment, Outcome, Policy};
 
@@ -68,7 +68,8 @@ struct Call {
 impl Tracer {
     pub(super) fn new(pattern: &Pattern) -> Self {
         let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals);
-        let target = Target { goal: Goal::Recognize, searches: false, has_origins: true, passes };
+        let target =
+            Target { goal: Goal::Recognize, entry: Entry::Start, has_origins: true, passes };
         let executable = pattern.programs.build(target);
         let assembly = executable.program.assembly();
         let (mut names, mut rules) = (Vec::new(), Vec::new());

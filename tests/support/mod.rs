@@ -13,9 +13,10 @@ use std::path::{Path, PathBuf};
 
 use pegma::{Builder, Engine, Pattern, Text, Tree, Visit};
 
-pub const PASSES: [&str; 20] = [
+pub const PASSES: [&str; 21] = [
     "left-loops",
     "seeds",
+    "spacing",
     "factor",
     "inline",
     "sets",

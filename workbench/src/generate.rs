@@ -216,6 +216,7 @@ impl<'a> Guess<'a> {
                 }
                 return succeeds;
             }
+            Kind::Spaced { skip, token } => return self.token(grammar.skipped(skip), token, depth),
             Kind::Labelled { body, .. } => return self.expr(body, depth),
             Kind::Capture(_, body) | Kind::Push(body) if !self.expr(body, depth) => return false,
             Kind::Capture(capture, _) => {
@@ -232,6 +233,22 @@ impl<'a> Guess<'a> {
                 .for_each(|_| _ = self.character(!self.prover.first(stop).start())),
         }
         self.state.allowed.intersects(alphabet.all)
+    }
+
+    /// `token`, mostly after a space and now and then after whatever else is `skipped`.
+    fn token(&mut self, skipped: ExprId, token: ExprId, depth: u32) -> bool {
+        let before = self.snapshot();
+        if !self.text.is_empty() {
+            let starts = self.prover.alphabet.chars(self.prover.first(skipped).start());
+            let is_plain = self.rng.u32(..12) > 0 && starts.contains(b' '.into());
+            _ = if is_plain { self.append(b" ") } else { self.attempt(skipped, depth) };
+        }
+        let start = self.text.len();
+        let succeeds = self.expr(token, depth);
+        if self.text.len() == start {
+            self.restore(&before);
+        }
+        succeeds
     }
 
     /// One that the alphabet has no sets for.

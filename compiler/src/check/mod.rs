@@ -14,7 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Item;
 use crate::diagnostic::{Diagnostic, suggest};
-use crate::grammar::{ExprId, Grammar, Kind, MAX_BEHIND, NameId, Predicate, RuleId, Terminal};
+use crate::grammar::{
+    ExprId, Grammar, Kind, MAX_BEHIND, NameId, Predicate, Role, RuleId, Terminal,
+};
 use crate::graph::Graph;
 use crate::source::Span;
 pub(crate) use lengths::Length;
@@ -63,6 +65,9 @@ impl Analysis {
             if is_reached {
                 analysis.effects |= grammar[grammar[rule].body].effects;
                 analysis.has_left_recursion |= analysis.cycle(rule).is_some();
+            }
+            if grammar[rule].role == Role::Directive && analysis.cycle(rule).is_some() {
+                problems.push(recursive_skip(grammar[rule].span));
             }
             for id in grammar.walk(grammar[rule].body) {
                 let kind = &grammar[id].kind;
@@ -140,7 +145,7 @@ impl Analysis {
     }
 
     /// The operands of `id` that can be tried where `id` starts.
-    fn leading<'a>(
+    pub(crate) fn leading<'a>(
         &'a self,
         grammar: &'a Grammar,
         id: ExprId,
@@ -190,6 +195,7 @@ impl Analysis {
                 Kind::Labelled { body, .. } | Kind::Capture(_, body) | Kind::Push(body) => {
                     pending.push(body)
                 }
+                Kind::Spaced { token, .. } => pending.push(token),
                 Kind::Upto(stop, _) => items.push(Item::Expr(stop)),
                 Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } => {
                     pending.extend(self.leading(grammar, id))
@@ -207,6 +213,11 @@ fn unbounded_behind(span: Span) -> Diagnostic {
     let message = format!("a look-behind must match at most {MAX_BEHIND} bytes, without recursion");
     let hint = "replace `*` and `+` by counts such as `{1,8}`";
     Diagnostic::new("unbounded-behind", span, message, hint)
+}
+
+fn recursive_skip(span: Span) -> Diagnostic {
+    let message = "`%skip` begins with a spaced rule, which would skip first";
+    Diagnostic::new("spacing", span, message, "write the rules that it calls with `<-`")
 }
 
 fn empty_loop(grammar: &Grammar, repeat: ExprId, body: ExprId) -> Diagnostic {

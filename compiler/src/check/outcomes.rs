@@ -170,6 +170,10 @@ impl Solver<'_> {
             Kind::Predicate(Predicate::Not, body) => self.evaluate(body).negated(),
             Kind::Call(rule) => self.rules[rule.index()],
             Kind::Capture(_, body) | Kind::Push(body) => self.evaluate(body),
+            Kind::Spaced { skip, token } => {
+                self.evaluate(skip);
+                self.evaluate(token)
+            }
             // Inside a predicate the label is ignored, so every outcome of the body remains.
             Kind::Labelled { body, recovery, .. } => {
                 let (body, recovery) =

@@ -76,6 +76,7 @@ impl Walk<'_> {
             Not(body) | And(body) | Behind { body, .. } | Probe(body) => {
                 self.visit(*body, ByteSet::ALL)
             }
+            Spaced(operands) => operands.iter().for_each(|&body| self.visit(body, ByteSet::ALL)),
             Wrap(_, body) => self.visit(*body, follow),
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
             Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)

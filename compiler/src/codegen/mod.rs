@@ -12,7 +12,7 @@ use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
-use crate::{Goal, Pass, Target};
+use crate::{Event, Goal, Pass, Target};
 use builder::Builder;
 
 /// The name of the empty text that marks a look-behind's position. No grammar has so many names.
@@ -111,6 +111,7 @@ impl Generator<'_> {
             &Node::Behind { body, min, max, mode } => {
                 return self.behind(body, min..=max, mode, site);
             }
+            &Node::Spaced([skip, token]) => return self.spaced(skip, token, site),
             Node::Probe(body) => return self.probe(*body, site),
             Node::Span(run) => {
                 let instr = Instr::Span { run: self.out.set(*run) };
@@ -173,6 +174,7 @@ impl Generator<'_> {
             Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
+            Spaced(_) => false,
             Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_) => {
                 false
             }
@@ -221,6 +223,9 @@ impl Generator<'_> {
     fn wrap(&mut self, wrapper: Wrapper, body: Id, site: Site) -> ByteSet {
         let (before, after) = match wrapper {
             Wrapper::Record(event) => (Instr::Open { tag: event.tag() }, Instr::Close),
+            Wrapper::Trimmed(event) => {
+                (Instr::Open { tag: event.tag() | Event::TRIMMED }, Instr::Close)
+            }
             Wrapper::Bind(name) => (Instr::Save, Instr::Bind { name: name.0 }),
             Wrapper::Scope => (Instr::Save, Instr::Unbind),
             Wrapper::Push => (Instr::Save, Instr::Push),
@@ -234,6 +239,39 @@ impl Generator<'_> {
         let known = self.emit(body, site);
         self.out.emit(after);
         known
+    }
+
+    /// A token that may match nothing, after its skip. It is always valid.
+    ///
+    /// ```text
+    ///         choice fail
+    ///         <skip>
+    ///         choice fail
+    ///         <token>
+    ///         rejoin or moved
+    ///         commit next
+    ///         retreat done
+    /// moved:  commit next
+    ///         commit done
+    /// done:
+    /// ```
+    fn spaced(&mut self, skip: Id, token: Id, site: Site) -> ByteSet {
+        let [moved, done] = [(); 2].map(|()| self.out.label());
+        [skip, token].into_iter().fold(site.known, |known, body| {
+            self.out.emit(Instr::Choice { to: Label::FAIL });
+            self.emit(body, Site::guarded(known))
+        });
+        self.out.emit(Instr::Rejoin { or: moved });
+        for (last, place) in
+            [(Instr::Retreat { to: done }, moved), (Instr::Commit { to: done }, done)]
+        {
+            let next = self.out.label();
+            self.out.emit(Instr::Commit { to: next });
+            self.out.place(next);
+            self.out.emit(last);
+            self.out.place(place);
+        }
+        ByteSet::ALL
     }
 
     /// Emits `body` under a backtrack entry, having first gone to `otherwise` if it cannot start.

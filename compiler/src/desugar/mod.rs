@@ -2,6 +2,8 @@
 //! so no later stage meets sugar.
 
 pub(crate) mod match_boundary;
+pub(crate) mod spacing;
+pub(crate) mod starts;
 
 use crate::grammar::{
     Class, ExprId, Grammar, Kind, Mode, Predicate, StackOp, Sugar, Terminal, unicode,

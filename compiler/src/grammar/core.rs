@@ -1,4 +1,4 @@
-//! The core: the ten operators that every analysis and the lowering read. All else is sugar.
+//! The core: the eleven operators that every analysis and the lowering read. All else is sugar.
 
 use pegma_vm::isa::Instr;
 use pegma_vm::{ByteSet, CharSet, Effects};
@@ -75,6 +75,9 @@ pub enum Kind {
     Push(ExprId),
     /// `body@label`, with a call of the rule of that name.
     Labelled { body: ExprId, label: NameId, recovery: Option<ExprId> },
+    /// A token of a spaced rule, after a call of its `%skip`. That call logs and expects nothing.
+    /// It is no sequence, since a token that matches nothing gives its skip back.
+    Spaced { skip: ExprId, token: ExprId },
 }
 
 /// What a [`Kind::Terminal`] matches.
@@ -175,6 +178,7 @@ impl Kind {
             Self::Terminal(_) | Self::Call(_) => (&[], None),
             Self::Sequence(ref items) | Self::Choice(ref items) => (items, None),
             Self::Labelled { ref body, recovery, .. } => (std::slice::from_ref(body), recovery),
+            Self::Spaced { ref skip, token } => (std::slice::from_ref(skip), Some(token)),
             Self::Repeat { body, .. } | Self::Predicate(_, body) => (&[], Some(body)),
             Self::Upto(body, _) | Self::Capture(_, body) | Self::Push(body) => (&[], Some(body)),
         };
@@ -186,6 +190,7 @@ impl Kind {
         use Terminal::*;
         match *self {
             Self::Sequence(_) | Self::Choice(_) | Self::Repeat { .. } => Effects::empty(),
+            Self::Spaced { .. } => Effects::empty(),
             Self::Predicate(..) | Self::Terminal(LineStart | Boundary(_)) => Effects::empty(),
             Self::Upto(..) | Self::Terminal(Literal(_) | Class(_)) => Effects::CONSUMES,
             Self::Terminal(BackReference(_) | Between(..)) => {

@@ -5,6 +5,7 @@ mod conventions;
 mod core;
 pub mod print;
 pub(crate) mod regular;
+mod rule;
 mod surface;
 pub(crate) mod unicode;
 
@@ -20,6 +21,7 @@ use crate::source::{Sources, Span};
 pub use conventions::Conventions;
 pub use regular::MatchBoundary;
 use regular::Regular;
+pub use rule::*;
 pub use surface::Sugar;
 
 /// The deepest that operators may nest, after parameters are expanded.
@@ -38,27 +40,21 @@ pub struct Expr {
     pub span: Span,
     /// How it is written, if not as its kind.
     pub sugar: Option<Sugar>,
+    /// The call of `%skip`, if it is a token of a spaced rule, or is around one.
+    pub skip: Option<ExprId>,
     /// Its own and its operands', without those of the rules that it calls.
     pub effects: Effects,
     depth: u32,
     size: u32,
 }
 
-/// A rule, or one expansion of a rule with parameters.
-#[derive(Clone, Debug)]
-pub struct Rule {
-    /// Empty for a bare expression.
-    pub name: NameId,
-    /// What its parameters stand for.
-    pub arguments: Vec<ExprId>,
-    /// Whether a call makes a node in the tree.
-    pub has_node: bool,
-    /// What error messages say in place of its insides.
-    pub description: Option<String>,
+/// One of the texts that a grammar tries in turn.
+#[derive(Clone, Copy, Debug)]
+pub struct Start {
     /// What it matches.
-    pub body: ExprId,
-    /// Where its name is written.
-    pub span: Span,
+    pub expr: ExprId,
+    /// The call of its `%skip`, if its start rule is spaced.
+    pub skip: Option<ExprId>,
 }
 
 /// How a capture is looked up.
@@ -83,6 +79,8 @@ pub struct Grammar {
     pub captures: Vec<Capture>,
     /// Where a match begins.
     pub start: RuleId,
+    /// What that rule is a choice of. It may be empty for one text that is not spaced.
+    pub starts: Vec<Start>,
     /// The mode of the pattern's own text.
     pub mode: Mode,
     /// How its notation differs from pegma's.
@@ -105,11 +103,13 @@ impl Grammar {
 
     pub(crate) fn new(mode: Mode) -> Self {
         let (kind, effects) = (Class::Bytes(ByteSet::EMPTY).into(), Effects::CONSUMES);
+        let span = Span::START;
         Self {
             rules: Vec::new(),
-            exprs: vec![Expr { kind, span: Span::START, sugar: None, effects, depth: 1, size: 1 }],
+            exprs: vec![Expr { kind, span, sugar: None, skip: None, effects, depth: 1, size: 1 }],
             captures: Vec::new(),
             start: RuleId(0),
+            starts: Vec::new(),
             mode,
             conventions: Conventions::default(),
             sources: Sources::default(),
@@ -146,7 +146,8 @@ impl Grammar {
         } else if size > self.max_size || self.exprs.len() / 2 > self.max_size as usize {
             self.too_large(span);
         } else {
-            self.exprs.push(Expr { kind, span, sugar: None, effects, depth, size: size.max(1) });
+            let size = size.max(1);
+            self.exprs.push(Expr { kind, span, sugar: None, skip: None, effects, depth, size });
             return ExprId::new(self.exprs.len() - 1);
         }
         Self::PLACEHOLDER
@@ -213,8 +214,23 @@ impl Grammar {
             description: None,
             body: Self::PLACEHOLDER,
             span,
+            role: Role::Written,
+            spacing: None,
         });
         RuleId::new(self.rules.len() - 1)
+    }
+
+    /// Adds a rule that sugar needs.
+    pub(crate) fn declare_part(&mut self, name: &str, role: Role, span: Span) -> RuleId {
+        let rule = self.declare(name, false, span);
+        self.rules[rule.index()].role = role;
+        rule
+    }
+
+    /// Gives `rule` another body.
+    pub(crate) fn redefine(&mut self, rule: RuleId, body: ExprId) {
+        self.size = self.size.saturating_sub(self[self[rule].body].size);
+        self.define(rule, body);
     }
 
     pub(crate) fn define(&mut self, rule: RuleId, body: ExprId) {
@@ -274,6 +290,29 @@ impl Grammar {
     /// The alternatives of a choice, or else the expression itself.
     pub fn alternatives<'a>(&'a self, id: &'a ExprId) -> &'a [ExprId] {
         if let Kind::Choice(items) = &self[*id].kind { items } else { std::slice::from_ref(id) }
+    }
+
+    /// The call of `%skip` that goes before the first token of `id`, if that is part of a spaced
+    /// rule or calls one.
+    pub fn skip_before(&self, id: ExprId) -> Option<ExprId> {
+        if let Kind::Call(rule) = self[id].kind { self[rule].skip() } else { self[id].skip }
+    }
+
+    /// One round of the loop that `skip` calls.
+    pub fn skipped(&self, skip: ExprId) -> ExprId {
+        let body = self.callees(skip).next().map(|rule| self[rule].body);
+        body.and_then(|body| self[body].kind.operands().next()).unwrap_or(Self::PLACEHOLDER)
+    }
+
+    /// `id` as it is written, without the skip that a spaced rule puts before a token.
+    pub fn unspaced(&self, id: ExprId) -> ExprId {
+        if let Kind::Spaced { token, .. } = self[id].kind { token } else { id }
+    }
+
+    /// Whether a match may begin with a skip.
+    #[inline]
+    pub fn has_spaced_start(&self) -> bool {
+        self.starts.iter().any(|start| start.skip.is_some())
     }
 
     /// Whether `id` is `.`.

@@ -10,6 +10,9 @@ pub enum Sugar {
     LineEnd,
     /// `stack::pop`, a token.
     Pop,
+    /// A literal of a spaced rule that ends in a word character. It is a token: that literal, and
+    /// a check that no such character follows.
+    Keyword,
     /// A class that is written with `\p{…}`.
     WithProperties,
     /// A class that is written as the bare name of a Unicode property.

@@ -47,6 +47,10 @@ impl Ir {
             Node::Behind { body, .. } => format!("text::behind<{}>", inner(body)),
             Node::Within => "within<>".into(),
             Node::Wrap(Record(event), body) => format!("record<{}, {}>", event.tag(), inner(body)),
+            Node::Wrap(Trimmed(event), body) => {
+                format!("trimmed<{}, {}>", event.tag(), inner(body))
+            }
+            Node::Spaced([skip, token]) => format!("spaced<{}, {}>", inner(skip), inner(token)),
             Node::Wrap(Bind(name), body) => format!("bind<{}, {}>", name.0, inner(body)),
             Node::Wrap(Scope, body) => format!("scope<{}>", inner(body)),
             Node::Wrap(Push, body) => format!("stack::push<{}>", inner(body)),

@@ -43,6 +43,7 @@ impl Ir {
             Node::After(_) | Node::Boundary(_) | Node::Behind { .. } => anchor,
             Node::Within | Node::Stack(StackOp::Drop) => anchor,
             Node::Wrap(_, body) => *self.first(*body),
+            Node::Spaced([skip, token]) => self.first(*skip).then_token(self.first(*token)),
             Node::Mark(_) | Node::Probe(_) => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
             Node::Search(..) => First::UNKNOWN,

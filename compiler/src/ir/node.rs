@@ -5,7 +5,7 @@ use std::rc::Rc;
 use pegma_vm::{ByteSet, CharSet, Effects};
 
 use crate::grammar::{ExprId, Mode, NameId, StackOp};
-use crate::target::{Event, Item};
+use crate::{Event, Item};
 
 pegma_vm::index_type! {
     /// A [`Node`] of the IR.
@@ -61,6 +61,8 @@ pub(crate) enum Node {
     /// Checks that the position is not beyond the *horizon*: that of the innermost `Behind`.
     Within,
     Wrap(Wrapper, Id),
+    /// A skip and a token. If that matches nothing, the position is as before, but not the log.
+    Spaced([Id; 2]),
     /// Logs an empty record with this tag.
     Mark(u32),
     /// Ends the run without a match.
@@ -82,6 +84,8 @@ pub(crate) enum Node {
 pub(crate) enum Wrapper {
     /// Logs its span.
     Record(Event),
+    /// The same, from the end of the first skip that is logged inside it.
+    Trimmed(Event),
     /// Names its text.
     Bind(NameId),
     /// Forgets the names given inside.
@@ -98,7 +102,7 @@ macro_rules! operands {
         use Node::*;
         match $node {
             Sequence(items) | Choice(items) => $many(items),
-            Search(operands, _) => operands,
+            Search(operands, _) | Spaced(operands) => operands,
             Star(body) | Not(body) | And(body) | Wrap(_, body) | Probe(body) => $one(body),
             SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
             Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
@@ -126,8 +130,8 @@ impl Node {
             Set(_) | Class(_) | Literal(_) | Keyword(..) | Words(_) | Span(_) | Scan(_) => {
                 Effects::CONSUMES
             }
-            Wrap(Wrapper::Scope | Wrapper::Origin(_), _) => Effects::CONSUMES,
-            Wrap(Wrapper::Record(_), _) => Effects::CONSUMES | Effects::LOGS,
+            Wrap(Wrapper::Scope | Wrapper::Origin(_), _) | Spaced(_) => Effects::CONSUMES,
+            Wrap(Wrapper::Record(_) | Wrapper::Trimmed(_), _) => Effects::CONSUMES | Effects::LOGS,
             Wrap(Wrapper::Bind(_) | Wrapper::Push, _) => {
                 Effects::CONSUMES | Effects::WRITES_CONTEXT
             }

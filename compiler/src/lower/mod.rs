@@ -1,18 +1,20 @@
 //! The fourth stage: lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
 
+mod entry;
 mod probes;
+mod rules;
 mod seeds;
+mod spacing;
 
 use pegma_vm::{ByteSet, Effects};
 use rustc_hash::FxHashMap;
 
 use crate::check::Analysis;
-use crate::grammar::{
-    CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, Terminal,
-};
+use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, Terminal};
 use crate::ir::{Id, Ir, Node, ProcId, Wrapper::*};
-use crate::prefilter;
 use crate::{Event, Goal, Item, Pass, Target};
+use rules::Version;
+use spacing::Ends;
 
 /// An expression that is needed twice becomes a procedure if it has more nodes than this.
 const MAX_COPIED: u32 = 12;
@@ -53,20 +55,18 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         grows_seeds: false,
         needs_seed: (analysis.has_left_recursion && target.passes.has(Pass::Seeds))
             .then(|| seeds::needed(grammar, analysis)),
+        spacing: spacing::Facts::default(),
     };
+    lowering.survey_spacing();
     if target.goal == Goal::Explain {
-        let grows = |rule| analysis.cycle(rule).is_some() && lowering.left_loop(rule).is_none();
+        let grows = |rule| lowering.is_seeded(rule);
         (lowering.grows_seeds, lowering.reporting) =
             (grammar.rule_ids().any(grows), Reporting::Probed);
     }
-    let probe = lowering.probe(|this| this.call(grammar.start, Reporting::Full));
-    let start = lowering.call(grammar.start, lowering.reporting);
-    let start = lowering.ir.sequence(&[probe, start]);
-    lowering.ir.procs[Ir::ENTRY.index()].body =
-        if target.searches { lowering.search(start) } else { start };
-    while let Some((proc, rule, reporting)) = lowering.pending.pop() {
-        (lowering.current, lowering.reporting) = (proc, reporting);
-        lowering.ir.procs[proc.index()].body = lowering.rule(rule);
+    lowering.ir.procs[Ir::ENTRY.index()].body = lowering.entry();
+    while let Some((proc, version)) = lowering.pending.pop() {
+        (lowering.current, lowering.reporting) = (proc, version.reporting);
+        lowering.ir.procs[proc.index()].body = lowering.rule(version);
     }
     lowering.ir
 }
@@ -76,8 +76,8 @@ struct Lowering<'a> {
     analysis: &'a Analysis,
     target: Target,
     ir: Ir,
-    procs: FxHashMap<(RuleId, Reporting), ProcId>,
-    pending: Vec<(ProcId, RuleId, Reporting)>,
+    procs: FxHashMap<Version, ProcId>,
+    pending: Vec<(ProcId, Version)>,
     current: ProcId,
     /// At the expression in hand.
     reporting: Reporting,
@@ -87,121 +87,18 @@ struct Lowering<'a> {
     grows_seeds: bool,
     /// By rule. With `None`, each that is left-recursive does.
     needs_seed: Option<Vec<bool>>,
+    spacing: spacing::Facts,
 }
 
-impl<'a> Lowering<'a> {
-    /// A pattern that begins with a run of a class, and fails, would fail from anywhere in that
-    /// run.
-    fn search(&mut self, pattern: Id) -> Id {
-        let mode = self.grammar.mode;
-        let mut advance = self.class(&Class::any(mode));
-        if let Some(class) = prefilter::leading_run(self.grammar, self.analysis)
-            .filter(|_| self.target.passes.has(Pass::Search))
-        {
-            let member = self.class(class);
-            let run = self.repeat([member, Ir::EMPTY], 1, None);
-            advance = self.ir.choice(&[run, advance]);
-        }
-        self.ir.add(Node::Search([pattern, advance], mode))
-    }
-
-    fn call(&mut self, rule: RuleId, mut reporting: Reporting) -> Id {
-        // Where nothing is ever reported, one version of the rule serves.
-        let is_plain = self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
-        if is_plain && reporting != Reporting::Behind {
-            reporting = Reporting::Full;
-        } else if reporting == Reporting::Probed && self.grammar[rule].description.is_some()
-            || reporting == Reporting::Silent
-                && self.target.goal == Goal::Explain
-                && !self.analysis.may(Effects::STOPS)
-        {
-            reporting = Reporting::Described;
-        }
-        let proc = *self.procs.entry((rule, reporting)).or_insert_with(|| {
-            let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
-            let suffix = ["", ".probed", ".described", ".silent", ".behind"][reporting as usize];
-            let proc = self.ir.declare(format!("{name}{suffix}"), self.analysis.cycle(rule));
-            let declared = &mut self.ir.procs[proc.index()];
-            declared.reads_horizon = reporting == Reporting::Behind;
-            declared.is_cold = self.target.goal == Goal::Explain && reporting == Reporting::Full;
-            declared.rule = Some(rule).filter(|_| reporting != Reporting::Behind);
-            self.pending.push((proc, rule, reporting));
-            proc
-        });
-        self.ir.add(Node::Call(proc))
-    }
-
-    fn rule(&mut self, id: RuleId) -> Id {
-        let rule = &self.grammar[id];
-        if self.explains() && rule.description.is_some() {
-            let insides = self.call(id, Reporting::Described);
-            return self.or_expect(insides, Item::Rule(id));
-        }
-        let has_node =
-            rule.has_node && self.target.goal == Goal::Tree && !self.reporting.is_silent();
-        let body = match self.left_loop(id) {
-            Some((tails, bases)) => {
-                self.ir.procs[self.current.index()].cycle = None;
-                let fold = Node::Mark(pegma_vm::Record::FOLD);
-                let fold = if has_node { self.ir.add(fold) } else { Ir::EMPTY };
-                let any_tail = |this: &mut Self| {
-                    let tails: Vec<_> = tails.iter().map(|tail| this.sequence(tail)).collect();
-                    this.ir.choice(&tails)
-                };
-                let (tail, probe) = (any_tail(self), self.probe(any_tail));
-                let round = self.ir.sequence(&[fold, tail]);
-                let items = [self.choice(bases), self.star(round, probe)];
-                self.ir.sequence(&items)
-            }
-            None => {
-                let needs_seed = self.needs_seed.as_ref().is_none_or(|needs| needs[id.index()]);
-                self.ir.procs[self.current.index()].grows =
-                    self.analysis.cycle(id).and(needs_seed.then_some(id));
-                self.expr(rule.body)
-            }
-        };
-        let body = if self.binds(rule.body) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
-        if has_node { self.ir.add(Node::Wrap(Record(Event::Node(rule.name)), body)) } else { body }
-    }
-
-    /// Whether `body` captures something that a back-reference reads.
-    fn binds(&self, body: ExprId) -> bool {
-        let binds = |id: ExprId| {
-            let Kind::Capture(capture, _) = self.grammar[id].kind else { return false };
-            self.bound_name(capture).is_some()
-        };
-        self.analysis.may(Effects::READS_CONTEXT)
-            && !self.grammar.conventions.names_outlive_calls
-            && self.grammar.walk(body).any(binds)
-    }
-
+impl Lowering<'_> {
     /// The name of `capture`, if some back-reference reads it.
     fn bound_name(&self, capture: CaptureId) -> Option<NameId> {
         self.grammar[capture].name.filter(|&name| self.analysis.is_referenced(name))
     }
 
-    /// Splits `E <- E tail / … / base / …`, which is `(base / …) (tail / …)*` when every tail
-    /// consumes, `E` reaches itself in no other way, and it names no text for a back-reference.
-    fn left_loop(&self, rule: RuleId) -> Option<(Vec<&'a [ExprId]>, &'a [ExprId])> {
-        let grammar = self.grammar;
-        let cycle =
-            self.analysis.cycle(rule).filter(|_| self.target.passes.has(Pass::LeftLoops))?;
-        let Kind::Choice(alternatives) = &grammar[grammar[rule].body].kind else { return None };
-        let tail = |alternative: &'a ExprId| match grammar.items(alternative) {
-            [head, tail @ ..] if grammar[*head].kind == Kind::Call(rule) => Some(tail),
-            _ => None,
-        };
-        let tails: Vec<_> = alternatives.iter().map_while(tail).collect();
-        let all_consume =
-            tails.iter().all(|tail| tail.iter().any(|&item| !self.analysis.outcomes(item).empty));
-        let callees = self.analysis.left_calls(grammar, grammar[rule].body);
-        let self_calls = callees.filter(|&callee| callee == rule).count();
-        let bases = &alternatives[tails.len()..];
-        (self.analysis.members(cycle).len() == 1
-            && all_consume
-            && self_calls == tails.len()
-            && !self.binds(grammar[rule].body))
-        .then_some((tails, bases))
+    /// Whether the program logs captures, and so in a tree nodes too.
+    fn logs(&self) -> bool {
+        matches!(self.target.goal, Goal::Capture | Goal::Tree) && !self.reporting.is_silent()
     }
 
     fn explains(&self) -> bool {
@@ -249,6 +146,9 @@ impl<'a> Lowering<'a> {
 
     fn expr(&mut self, id: ExprId) -> Id {
         grow_stack!(self.expr(id));
+        if let Some(skip) = self.grammar.skip_before(id).filter(|_| self.moves_skips()) {
+            return self.spaced(id, skip, Ends::EXACT);
+        }
         match self.grammar[id].kind {
             Kind::Sequence(ref items) => self.sequence(items),
             Kind::Choice(ref alternatives) => self.choice(alternatives),
@@ -256,23 +156,20 @@ impl<'a> Lowering<'a> {
                 let round = [self.part(body), self.probe(|this| this.noting(body))];
                 self.repeat(round, min, max)
             }
-            Kind::Call(rule) => {
-                let call = self.call(rule, self.reporting);
-                if self.target.has_origins {
-                    self.ir.add(Node::Wrap(Origin(id), call))
-                } else {
-                    call
-                }
+            Kind::Call(rule) => self.call_from(id, rule, Ends::EXACT),
+            Kind::Spaced { skip, token } => {
+                let skip = self.expr_as(Reporting::Silent, skip);
+                let items = [self.probe_before(token), self.part(token)];
+                let lowered = self.ir.sequence(&items);
+                self.skip_then(skip, lowered, self.analysis.outcomes(token).empty)
             }
             Kind::Capture(capture, body) => {
                 let hides_names = self.grammar.conventions.captures_hide_names;
-                let is_logged = matches!(self.target.goal, Goal::Capture | Goal::Tree)
-                    && !self.grammar[capture].is_mark;
+                let is_logged = self.logs() && !self.grammar[capture].is_mark;
                 let wrappers = [
                     (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),
                     self.bound_name(capture).map(Bind),
-                    (is_logged && !self.reporting.is_silent())
-                        .then_some(Record(Event::Capture(capture))),
+                    is_logged.then_some(Record(Event::Capture(capture))),
                 ];
                 let body = self.expr(body);
                 wrappers
@@ -284,16 +181,7 @@ impl<'a> Lowering<'a> {
                 let body = self.expr(body);
                 self.ir.add(Node::Wrap(Push, body))
             }
-            Kind::Labelled { body, .. } if self.reporting.is_silent() => self.expr(body),
-            Kind::Labelled { body, recovery, .. } => {
-                let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));
-                let recovery = match recovery {
-                    Some(call) => self.expr(call),
-                    None => self.ir.add(Node::Stop),
-                };
-                let alternatives = [self.expr(body), self.ir.sequence(&[mark, recovery])];
-                self.ir.choice(&alternatives)
-            }
+            Kind::Labelled { body, recovery, .. } => self.labelled(id, body, recovery, &Self::expr),
             Kind::Predicate(predicate, body) => self.predicate(id, predicate, body),
             Kind::Upto(stop, mode) => self.upto(stop, mode),
             Kind::Terminal(ref terminal) => {
@@ -310,11 +198,35 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn expr_as(&mut self, reporting: Reporting, id: ExprId) -> Id {
+    /// `body / mark recovery`, with each of those two as `lower` gives it.
+    fn labelled(
+        &mut self,
+        id: ExprId,
+        body: ExprId,
+        recovery: Option<ExprId>,
+        lower: &dyn Fn(&mut Self, ExprId) -> Id,
+    ) -> Id {
+        if self.reporting.is_silent() {
+            return lower(self, body);
+        }
+        let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));
+        let recovery = match recovery {
+            Some(call) => lower(self, call),
+            None => self.ir.add(Node::Stop),
+        };
+        let alternatives = [lower(self, body), self.ir.sequence(&[mark, recovery])];
+        self.ir.choice(&alternatives)
+    }
+
+    fn reporting_as(&mut self, reporting: Reporting, lower: impl FnOnce(&mut Self) -> Id) -> Id {
         let outer = std::mem::replace(&mut self.reporting, reporting);
-        let lowered = self.expr(id);
+        let lowered = lower(self);
         self.reporting = outer;
         lowered
+    }
+
+    fn expr_as(&mut self, reporting: Reporting, id: ExprId) -> Id {
+        self.reporting_as(reporting, |this| this.expr(id))
     }
 
     fn look_ahead(&mut self, node: fn(Id) -> Node, body: ExprId) -> Id {

@@ -94,7 +94,7 @@ impl Survey<'_> {
             Call(_) | Star(_) | Not(_) | And(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
             | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Wrap(..) | Mark(_) | Stop
             | Expect(_) | BackReference(_) | Between(..) | Stack(_) | Search(..) => ByteSet::EMPTY,
-            SpanLoop { .. } | Behind { .. } | Probe(_) => ByteSet::EMPTY,
+            SpanLoop { .. } | Behind { .. } | Probe(_) | Spaced(_) => ByteSet::EMPTY,
         }
     }
 }

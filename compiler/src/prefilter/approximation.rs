@@ -63,6 +63,12 @@ impl Approximator<'_> {
                 let body = inner(body);
                 self.loosely(body)
             }
+            Kind::Spaced { skip, token } => {
+                let (skip, token) = (inner(skip), inner(token));
+                let may_be_empty = token.properties().minimum_len() == Some(0);
+                let both = Hir::concat(vec![skip, token]);
+                self.loosely(if may_be_empty { repeated(both, 0, Some(1)) } else { both })
+            }
             Kind::Upto(..) => self.anything(),
         }
     }

@@ -103,7 +103,7 @@ pub(crate) fn leading_run<'a>(grammar: &'a Grammar, analysis: &Analysis) -> Opti
             Kind::Sequence(_) | Kind::Repeat { .. } | Kind::Choice(_) | Kind::Predicate(..) => {
                 break;
             }
-            Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => break,
+            Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } | Kind::Spaced { .. } => break,
         };
     }
     None

@@ -12,11 +12,11 @@ mod regex;
 mod terminals;
 mod tree;
 
-use crate::desugar::match_boundary;
+use crate::desugar::starts::start_from;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::Regular;
-use crate::grammar::{Grammar, Kind, RuleId};
-use crate::source::{Source, Span};
+use crate::grammar::{Grammar, RuleId};
+use crate::source::Source;
 use draft::Draft;
 pub use options::{Dialect, Library, Options};
 pub(crate) use regex::never_backtracks;
@@ -47,24 +47,7 @@ pub(crate) fn read(
     // A regex must backtrack into its match boundary, so its front end has added that.
     let boundary = Some(options.boundary)
         .filter(|_| !matches!(options.dialect, Dialect::Regex | Dialect::Pcre));
-    let assertions =
-        boundary.and_then(|boundary| match_boundary::assertions(boundary, &mut grammar));
-    grammar.start = match (&starts[..], assertions) {
-        (&[only], None) => only,
-        _ => {
-            let mut alternatives = Vec::new();
-            for start in starts {
-                let name = grammar.written_name(start).map(|_| Kind::Call(start));
-                let body = name.map_or(grammar[start].body, |call| grammar.add(call, Span::START));
-                let enclose = |sides| match_boundary::enclose(&mut grammar, body, sides);
-                alternatives.push(assertions.map_or(body, enclose));
-            }
-            let rule = grammar.declare("", false, Span::START);
-            let body = grammar.choice(&alternatives, Span::START);
-            grammar.define(rule, body);
-            rule
-        }
-    };
+    start_from(&mut grammar, &starts, boundary.unwrap_or_default());
     grammar.regular = Regular::any_of(regexes);
     problems.extend(grammar.excess().cloned());
     grammar

@@ -96,7 +96,15 @@ pub(super) struct Rule<'a> {
     pub(super) name: Name<'a>,
     pub(super) parameters: &'a [Name<'a>],
     pub(super) description: Option<&'a str>,
+    pub(super) is_spaced: bool,
     pub(super) body: Expr<'a>,
+}
+
+impl<'a> Rule<'a> {
+    /// A plain one with no parameters or description.
+    pub(super) fn new(name: Name<'a>, body: Expr<'a>) -> Self {
+        Self { name, parameters: &[], description: None, is_spaced: false, body }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -110,4 +118,6 @@ pub(super) struct File<'a> {
     pub(super) rules: Vec<Rule<'a>>,
     pub(super) imports: Vec<Import<'a>>,
     pub(super) is_bytes: bool,
+    pub(super) skip: Option<Rule<'a>>,
+    pub(super) word: Option<Rule<'a>>,
 }

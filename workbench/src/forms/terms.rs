@@ -207,6 +207,20 @@ impl<'a> Reducer<'a> {
             Kind::Sequence(_) | Kind::Capture(..) => {
                 self.join(operands, Terms::EMPTY, Terms::sequence)
             }
+            Kind::Spaced { token, .. } => {
+                let both = self.terms.sequence(operands[0], operands[1]);
+                match self.analysis.outcomes(*token) {
+                    Outcomes { empty: false, .. } => both,
+                    Outcomes { consumes: false, .. } => {
+                        let absent = self.terms.not(both);
+                        self.terms.not(absent)
+                    }
+                    _ => {
+                        let token = pegma_compiler::spell(self.grammar, id);
+                        return Err(format!("the token `{token}` may or may not be empty"));
+                    }
+                }
+            }
             Kind::Choice(_) => self.join(operands, Terms::FAIL, Terms::choice),
             Kind::Call(rule) => self.call(*rule),
             Kind::Predicate(Predicate::Not, _) => self.terms.not(operands[0]),

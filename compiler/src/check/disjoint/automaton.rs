@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alphabet::Symbols;
 use super::prover::Prover;
-use crate::grammar::{ExprId, Kind, Predicate};
+use crate::grammar::{ExprId, Kind, Predicate, Terminal};
 
 /// A deeper thread stands for any text.
 const MAX_DEPTH: u32 = 200;
@@ -102,6 +102,8 @@ pub struct Automaton<'a> {
     /// It decides the predicates.
     pub prover: &'a Prover<'a>,
     heeds_predicates: bool,
+    /// Whether it reads what a spaced rule skips. An EBNF reading is of the tokens alone.
+    pub(super) reads_skips: bool,
     entries: Vec<Entry>,
     ids: FxHashMap<(Task, Thread), Thread>,
     moves: FxHashMap<Thread, Rc<Moves>>,
@@ -131,7 +133,8 @@ impl<'a> Automaton<'a> {
             }
             let body = if let Kind::Call(rule) = *kind { Some(grammar[rule].body) } else { None };
             let inner = kind.operands().chain(body);
-            for (operand, id) in inner.enumerate() {
+            let skips = usize::from(matches!(kind, Kind::Spaced { .. }));
+            for (operand, id) in inner.enumerate().skip(skips) {
                 let is_new = uses[id.index()].is_empty() && id != grammar[grammar.start].body;
                 pending.extend(is_new.then_some(id));
                 uses[id.index()].push(Use { parent, operand });
@@ -143,6 +146,7 @@ impl<'a> Automaton<'a> {
         Self {
             prover,
             heeds_predicates,
+            reads_skips: false,
             entries,
             ids: FxHashMap::default(),
             moves: FxHashMap::default(),
@@ -299,6 +303,15 @@ impl<'a> Automaton<'a> {
                     (_, &Kind::Predicate(predicate, body)) => {
                         pending.push((below, allowed & allow(predicate, body)))
                     }
+                    (_, &Kind::Spaced { skip, token }) => {
+                        go(self.before(&[token], below));
+                        if self.reads_skips {
+                            go(self.before(&[skip, token], below));
+                        }
+                    }
+                    (_, &Kind::Terminal(Terminal::Token(body))) if self.prover.is_keyword(id) => {
+                        go(self.before(&[body], below))
+                    }
                     // An anchor may hold, but is not sure to.
                     (_, Kind::Terminal(_)) if !analysis.outcomes(id).consumes => {
                         pending.extend(left.is_none().then_some((below, allowed)))
@@ -381,6 +394,8 @@ pub fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
                 (_, Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. }) => {
                     of(body)
                 }
+                (_, Kind::Spaced { token, .. }) => of(token),
+                (_, Kind::Terminal(Terminal::Token(body))) if prover.is_keyword(id) => of(body),
                 (_, Kind::Terminal(_) | Kind::Predicate(..) | Kind::Upto(..)) => 0,
             };
             has_changed |= std::mem::replace(&mut lengths[id.index()], len) != len;

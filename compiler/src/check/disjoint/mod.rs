@@ -6,6 +6,8 @@ pub mod alphabet;
 pub mod automaton;
 pub mod prover;
 
+use std::collections::BTreeSet;
+
 use super::Analysis;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::print::{brief, show};
@@ -20,16 +22,18 @@ pub(crate) fn prove_unordered_choices(
     analysis: &Analysis,
     problems: &mut Vec<Diagnostic>,
 ) {
-    let mut choices =
-        grammar.exprs.iter().filter(|expr| expr.sugar == Some(Sugar::Unordered)).peekable();
-    if choices.peek().is_none() {
+    if grammar.exprs.iter().all(|expr| expr.sugar != Some(Sugar::Unordered)) {
         return;
     }
+    let used = grammar.rules.iter().flat_map(|rule| grammar.walk(rule.body));
+    let choices: BTreeSet<_> =
+        used.filter(|&id| grammar[id].sugar == Some(Sugar::Unordered)).collect();
     let alphabet = Alphabet::new(grammar);
     let prover = Prover::new(grammar, analysis, &alphabet);
     let mut automaton = Automaton::new(&prover, true);
+    automaton.reads_skips = true;
     for choice in choices {
-        let Kind::Choice(alternatives) = &choice.kind else { continue };
+        let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
         let earlier =
             |index: usize| alternatives[..index].iter().map(move |&a| (a, alternatives[index]));
         let mut pairs = (0..alternatives.len()).flat_map(earlier);

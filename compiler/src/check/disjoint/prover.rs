@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::alphabet::{Alphabet, Symbols};
 use crate::check::Analysis;
 use crate::first::First;
-use crate::grammar::{ExprId, Grammar, Kind, Predicate::*, Terminal};
+use crate::grammar::{ExprId, Grammar, Kind, Predicate::*, Sugar, Terminal};
 
 /// The most expressions that are evaluated for one proof, and for all of them.
 const WORK_PER_PROOF: u32 = 40_000;
@@ -84,17 +84,21 @@ pub struct Prover<'a> {
     work: Cell<u32>,
     work_in_all: Cell<u32>,
     firsts: RefCell<FxHashMap<ExprId, First>>,
+    /// The skip that all sides of the proof in hand begin with. Its cases are of what follows that.
+    leading_skip: Cell<Option<ExprId>>,
 }
 
 impl<'a> Prover<'a> {
     /// One with all its work still to spend.
     pub fn new(grammar: &'a Grammar, analysis: &'a Analysis, alphabet: &'a Alphabet) -> Self {
         let work_in_all = Cell::new(if alphabet.is_exact { WORK_IN_ALL } else { 0 });
-        let (work, firsts) = Default::default();
-        Self { grammar, analysis, alphabet, work, work_in_all, firsts }
+        let (work, firsts, leading_skip) = Default::default();
+        Self { grammar, analysis, alphabet, work, work_in_all, firsts, leading_skip }
     }
 
-    fn begin(&self) {
+    /// Begins a proof about `first`, and about other parts of the same rule.
+    fn begin(&self, first: Option<ExprId>) {
+        self.leading_skip.set(first.and_then(|first| self.grammar[first].skip));
         let left = self.work_in_all.get() + self.work.get();
         self.work.set(left.min(WORK_PER_PROOF));
         self.work_in_all.set(left - self.work.get());
@@ -105,25 +109,25 @@ impl<'a> Prover<'a> {
         if self.forbids(a, b) || self.forbids(b, a) {
             return Verdict::Proved;
         }
-        self.never(|case| [a, b].map(|id| self.run(id, case, 0, 0)))
+        self.never(&[a], |case| [a, b].map(|id| self.run(id, case, 0, 0)))
     }
 
     /// That no input is matched by `items`.
     pub fn never_matches(&self, items: &[ExprId]) -> bool {
-        self.never(|case| [self.sequence(items, case, 0, 0), Run::Ends(0)]).is_proved()
+        self.never(items, |case| [self.sequence(items, case, 0, 0), Run::Ends(0)]).is_proved()
     }
 
     /// That wherever `items` match, so does one of `others`.
     pub fn implies(&self, items: &[ExprId], others: &[ExprId]) -> bool {
-        self.never(|case| {
+        self.never(items, |case| {
             [self.sequence(items, case, 0, 0), negate(self.choice(others, case, 0, 0), 0)]
         })
         .is_proved()
     }
 
-    /// That the two runs never both succeed.
-    fn never(&self, runs: impl Fn(&[Symbols]) -> [Run; 2]) -> Verdict {
-        self.begin();
+    /// That the two runs, the first of which is of `items`, never both succeed.
+    fn never(&self, items: &[ExprId], runs: impl Fn(&[Symbols]) -> [Run; 2]) -> Verdict {
+        self.begin(items.first().copied());
         let mut cases = VecDeque::from([Vec::new()]);
         let mut verdict = Verdict::Proved;
         for _ in 0..MAX_CASES {
@@ -196,6 +200,8 @@ impl<'a> Prover<'a> {
             Kind::Call(rule) if self.analysis.cycle(rule).is_none() => {
                 self.first(self.grammar[rule].body)
             }
+            Kind::Spaced { skip, token } => self.first(skip).then_token(&self.first(token)),
+            Kind::Terminal(Terminal::Token(body)) if self.is_keyword(id) => self.first(body),
             Kind::Terminal(_) | Kind::Call(_) | Kind::Predicate(Behind(_), _) => First::UNKNOWN,
             Kind::Upto(..) | Kind::Labelled { .. } => First::UNKNOWN,
         }
@@ -203,7 +209,7 @@ impl<'a> Prover<'a> {
 
     /// Runs `id` from `at` on an input that is fully known.
     pub fn evaluate(&self, id: ExprId, input: &[Symbols], at: usize) -> Run {
-        self.begin();
+        self.begin(None);
         self.run(id, input, at, 0)
     }
 
@@ -228,6 +234,7 @@ impl<'a> Prover<'a> {
                 }
                 Kind::Terminal(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Call(_) => {}
                 Kind::Predicate(..) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => {}
+                Kind::Spaced { .. } => {}
             }
         }
         heads
@@ -256,6 +263,7 @@ impl<'a> Prover<'a> {
             (Kind::Sequence(x), Kind::Sequence(y)) | (Kind::Choice(x), Kind::Choice(y)) => {
                 x.len() == y.len()
             }
+            (Kind::Spaced { .. }, Kind::Spaced { .. }) => true,
             (Kind::Predicate(x @ (And | Not), _), Kind::Predicate(y, _)) => x == y,
             (Kind::Terminal(Terminal::Token(x)), Kind::Terminal(Terminal::Token(y))) => {
                 return self.are_same(*x, *y);
@@ -264,6 +272,22 @@ impl<'a> Prover<'a> {
         };
         has_same_operator
             && first.operands().zip(second.operands()).all(|(a, b)| self.are_same(a, b))
+    }
+
+    /// Whether `id` is a literal with the check that a spaced rule puts after it.
+    pub fn is_keyword(&self, id: ExprId) -> bool {
+        self.grammar[id].sugar == Some(Sugar::Keyword)
+    }
+
+    fn spaced(&self, [skip, token]: [ExprId; 2], case: &[Symbols], at: usize, depth: u32) -> Run {
+        let is_done = at == 0 && self.leading_skip.get() == Some(skip);
+        match if is_done { Run::Ends(0) } else { self.run(skip, case, at, depth) } {
+            Run::Ends(start) => {
+                let run = self.run(token, case, start, depth);
+                if run == Run::Ends(start) { Run::Ends(at) } else { run }
+            }
+            run @ (Run::Fails | Run::Open { .. }) => run.with_success(self.cannot_fail(token)),
+        }
     }
 
     fn cannot_fail(&self, id: ExprId) -> bool {
@@ -337,6 +361,10 @@ impl<'a> Prover<'a> {
                     }
                 }
                 Run::Ends(at)
+            }
+            Kind::Spaced { skip, token } => self.spaced([skip, token], case, at, depth),
+            Kind::Terminal(Terminal::Token(body)) if self.is_keyword(id) => {
+                self.run(body, case, at, depth)
             }
             Kind::Terminal(_) | Kind::Call(_) | Kind::Predicate(Behind(_), _) => Run::OPAQUE,
             Kind::Upto(..) | Kind::Labelled { .. } => Run::OPAQUE,

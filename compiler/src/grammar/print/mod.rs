@@ -93,6 +93,9 @@ impl<'a> Printer<'a> {
         let grammar = self.grammar;
         let (inner, primary) = (|body| self.expr(body, Choice), |body| self.expr(body, Primary));
         let (binding, text) = match grammar[id].kind {
+            Kind::Terminal(Terminal::Token(body)) if grammar[id].sugar == Some(Sugar::Keyword) => {
+                return self.expr(grammar.items(&body)[0], context);
+            }
             Kind::Terminal(ref terminal) => self.terminal(id, terminal)?,
             Kind::Choice(ref items) => (Choice, self.joined(items, " / ", Choice)?),
             Kind::Sequence(ref items) if items.is_empty() => (Primary, "''".into()),
@@ -114,6 +117,7 @@ impl<'a> Printer<'a> {
             Kind::Call(rule) => {
                 (Primary, self.names.get(&rule).map_or(grammar.rule_name(rule), |name| name).into())
             }
+            Kind::Spaced { token, .. } => return self.expr(token, context),
             Kind::Upto(stop, _) => (Primary, format!("text::upto<{}>", inner(stop)?)),
             Kind::Capture(capture, body) if self.wraps_captures => {
                 (Primary, format!("_group{}<{}>", capture.0 + 1, inner(body)?))
@@ -153,7 +157,7 @@ impl<'a> Printer<'a> {
             Sugar::Pop => Some("stack::pop".into()),
             Sugar::WithProperties => written.map(String::from),
             Sugar::Property => written.map(|name| format!("\\p{{{name}}}")),
-            Sugar::Unordered => None,
+            Sugar::Keyword | Sugar::Unordered => None,
         });
         Ok(sugared.map_or((binding, text), |text| (Binding::Primary, text)))
     }

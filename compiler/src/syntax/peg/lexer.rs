@@ -18,7 +18,10 @@ pub(super) enum Token<'a> {
     Terminal(Terminal<'a>),
     /// `{min,max}`
     Count(u32, Option<u32>),
-    Arrow,
+    /// `<-`, or `<~`.
+    Arrow {
+        is_spaced: bool,
+    },
     Symbol(char),
     /// A mistake that has been reported.
     Invalid,
@@ -94,8 +97,9 @@ impl<'a> Lexer<'a> {
         let starts_count = |c: char| c.is_ascii_digit() || c == ',';
         match self.cursor.next() {
             None => Token::End,
-            Some('←') => Token::Arrow,
-            Some('<') if self.cursor.eat("-") => Token::Arrow,
+            Some('←') => Token::Arrow { is_spaced: false },
+            Some('<') if self.cursor.eat("-") => Token::Arrow { is_spaced: false },
+            Some('<') if self.cursor.eat("~") => Token::Arrow { is_spaced: true },
             Some('ε') => Token::Terminal(Terminal::Literal(&[])),
             Some('.') => Token::Terminal(Terminal::Any),
             Some('^') => Token::Terminal(Terminal::LineStart),

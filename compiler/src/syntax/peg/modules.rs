@@ -26,6 +26,8 @@ pub(super) struct Module<'a> {
     /// `None` for an import that failed, which has been reported.
     pub(super) imports: FxHashMap<&'a str, Option<ModuleId>>,
     pub(super) mode: Mode,
+    pub(super) skip: Option<&'a Rule<'a>>,
+    pub(super) word: Option<&'a Rule<'a>>,
     /// What comes before its rules' names in trees and messages.
     pub(super) prefix: String,
 }
@@ -105,7 +107,9 @@ impl<'a> Modules<'a> {
             }
         }
         self.chain.pop();
-        self.modules.push(Module { rules, by_name, imports, mode, prefix: prefix.into() });
+        let [skip, word] = [file.skip, file.word].map(|rule| Some(&*self.arena.alloc(rule?)));
+        let prefix = prefix.into();
+        self.modules.push(Module { rules, by_name, imports, mode, skip, word, prefix });
         ModuleId::new(self.modules.len() - 1)
     }
 

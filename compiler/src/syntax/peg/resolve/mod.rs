@@ -1,5 +1,7 @@
 //! Turns syntax trees into a [`Grammar`]: looks up names and expands rules with parameters.
 
+mod sugar;
+
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -7,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::modules::{ModuleId, Modules};
 use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_SUGGESTIONS, suggest};
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, RuleId, StackOp, Terminal};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Role, RuleId, StackOp, Terminal};
 use crate::source::Span;
 use crate::syntax::draft::Draft;
 use crate::syntax::terminals;
@@ -48,8 +50,11 @@ pub(super) fn resolve(
         captures: FxHashMap::default(),
         wrappers: FxHashSet::default(),
         mentioned: None,
+        sugared: Vec::new(),
     };
-    for rule in rules.iter().filter(|rule| rule.parameters.is_empty()) {
+    let directives = [resolver.modules[main].skip, resolver.modules[main].word];
+    let plain = rules.iter().filter(|rule| rule.parameters.is_empty());
+    for rule in plain.chain(directives.into_iter().flatten()) {
         resolver.instance(main, rule, Vec::new());
     }
     let start = rules.first().and_then(|first| resolver.start(first, wanted));
@@ -62,6 +67,7 @@ pub(super) fn resolve(
             resolver.define_pending();
         }
     }
+    resolver.expand_sugar();
     start
 }
 
@@ -96,6 +102,8 @@ struct Resolver<'a, 'r, 'd> {
     wrappers: FxHashSet<Span>,
     /// The most growth among the parameters that the present argument has mentioned.
     mentioned: Option<usize>,
+    /// The rules whose sugar waits until all that they call is known.
+    sugared: Vec<sugar::Sugared>,
 }
 
 impl<'a> Resolver<'a, '_, '_> {
@@ -129,12 +137,13 @@ impl<'a> Resolver<'a, '_, '_> {
         let tree::Name { text, span } = rule.name;
         let exprs = arguments.iter().map(|argument| argument.expr).collect();
         *self.instances.entry((span, exprs)).or_insert_with_key(|(_, exprs)| {
-            let has_node = !text.is_empty() && !text.starts_with('_');
+            let has_node = !text.is_empty() && !text.starts_with(['_', '%']);
             let name = format!("{}{text}", self.modules[module].prefix);
             let id = self.draft.grammar.declare(&name, has_node, span);
             let declared = &mut self.draft.grammar.rules[id.index()];
             declared.description = rule.description.map(String::from);
             declared.arguments.clone_from(exprs);
+            declared.role = if text.starts_with('%') { Role::Directive } else { Role::Written };
             self.expanded.insert(span);
             self.pending.push_back((id, Instance { module, rule, arguments }));
             id
@@ -157,6 +166,7 @@ impl<'a> Resolver<'a, '_, '_> {
             }
             let body = self.expr(&instance.rule.body, &instance);
             self.draft.grammar.define(id, body);
+            self.note_sugar(id, &instance);
         }
     }
 

@@ -2,13 +2,15 @@
 
 #![expect(clippy::wildcard_enum_match_arm, reason = "a token that no arm wants is a syntax error")]
 
+mod rules;
+
 use bumpalo::Bump;
 
 use super::lexer::{Lexed, Token, lex};
 use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_NESTING};
 use crate::source::{SourceId, Span};
-use crate::syntax::tree::{Expr, File, Import, Kind, Name, Rule, Terminal};
+use crate::syntax::tree::{Expr, File, Kind, Name, Terminal};
 
 pub(super) fn parse<'a>(
     text: &'a str,
@@ -44,12 +46,6 @@ struct Parser<'a> {
     gave_up_at: Option<usize>,
 }
 
-/// `Name<Parameters> "description" <-`
-struct Head<'a> {
-    rule: Rule<'a>,
-    tokens: usize,
-}
-
 impl<'a> Parser<'a> {
     fn run(lexed: Lexed<'a>, arena: &'a Bump) -> (File<'a>, Vec<Diagnostic>) {
         let Lexed { tokens, problems, .. } = lexed;
@@ -63,12 +59,11 @@ impl<'a> Parser<'a> {
             depth: 0,
             gave_up_at: None,
         };
-        parser.defines_i = (0..parser.tokens.len()).filter_map(|at| parser.head_at(at)).any(
-            |Head { rule, .. }| {
+        parser.defines_i =
+            (0..parser.tokens.len()).filter_map(|at| parser.head_at(at)).any(|(rule, _)| {
                 rule.name.text == "i"
                     || rule.parameters.iter().any(|parameter| parameter.text == "i")
-            },
-        );
+            });
         (parser.file(), parser.problems)
     }
 
@@ -121,85 +116,6 @@ impl<'a> Parser<'a> {
         Kind::Invalid
     }
 
-    fn head_at(&self, start: usize) -> Option<Head<'a>> {
-        let name = self.name_at(start)?;
-        let mut at = start + 1;
-        let mut parameters = Vec::new();
-        if self.token_at(at).0 == Token::Symbol('<') {
-            while parameters.is_empty() || self.token_at(at).0 == Token::Symbol(',') {
-                parameters.push(self.name_at(at + 1)?);
-                at += 2;
-            }
-            (self.token_at(at).0 == Token::Symbol('>')).then(|| at += 1)?;
-        }
-        let description =
-            (self.token_at(at + 1).0 == Token::Arrow).then(|| self.text_at(at)).flatten();
-        at += usize::from(description.is_some());
-        (self.token_at(at).0 == Token::Arrow).then(|| {
-            let parameters = self.arena.alloc_slice_copy(&parameters);
-            let body = Expr { kind: Kind::Invalid, span: name.span };
-            Head {
-                rule: Rule {
-                    name,
-                    parameters,
-                    description: description.map(|text| text.text),
-                    body,
-                },
-                tokens: at + 1 - start,
-            }
-        })
-    }
-
-    fn is_at_rule_end(&self) -> bool {
-        matches!(self.peek(), Token::End | Token::Directive(_)) || self.head_at(self.at).is_some()
-    }
-
-    fn file(&mut self) -> File<'a> {
-        let mut file = File::default();
-        while self.peek() != Token::End || file.rules.is_empty() {
-            if let Token::Directive(name) = self.peek() {
-                self.directive(name, &mut file);
-            } else if let Some(Head { rule, tokens }) = self.head_at(self.at) {
-                self.at += tokens;
-                file.rules.push(Rule { body: self.body(), ..rule });
-            } else {
-                let body = self.body();
-                if !file.rules.is_empty() {
-                    let hint = "give it a name: `Name <- …`";
-                    self.report(body.span, "this expression belongs to no rule", hint);
-                    continue;
-                }
-                file.rules.push(Rule {
-                    name: Name { text: "", span: body.span },
-                    parameters: &[],
-                    description: None,
-                    body,
-                });
-            }
-        }
-        file
-    }
-
-    fn directive(&mut self, name: &str, file: &mut File<'a>) {
-        let span = self.span();
-        self.at += 1;
-        match (name, self.text_at(self.at), self.token_at(self.at + 1).0, self.name_at(self.at + 2))
-        {
-            ("bytes", ..) => file.is_bytes = true,
-            ("import", Some(path), Token::Name("as"), Some(alias)) => {
-                self.at += 3;
-                file.imports.push(Import { path, alias });
-            }
-            _ => {
-                let hint = "write `%bytes` or `%import \"file.peg\" as name`";
-                self.report(span, "this directive is not understood", hint);
-                while !self.is_at_rule_end() {
-                    self.at += 1;
-                }
-            }
-        }
-    }
-
     /// A whole rule's expression. What is left over is a mistake.
     fn body(&mut self) -> Expr<'a> {
         let body = self.choice();
@@ -209,8 +125,8 @@ impl<'a> Parser<'a> {
     /// Reports a token that nothing can use, and gives up on the rest of the rule.
     fn stray(&mut self) -> Kind<'a> {
         let (message, hint) = match self.peek() {
-            Token::Arrow => (
-                "`<-` must follow a rule's name".into(),
+            Token::Arrow { is_spaced } => (
+                format!("`{}` must follow a rule's name", if is_spaced { "<~" } else { "<-" }),
                 "names are letters, digits and `_`".into(),
             ),
             Token::Symbol(c @ ('?' | '*' | '+')) => {

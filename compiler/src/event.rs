@@ -1,0 +1,71 @@
+//! What the records in a log stand for, and how that is packed into their tags.
+
+use pegma_vm::Record;
+
+use crate::grammar::{CaptureId, ExprId, NameId};
+
+/// What a record in the log stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Event {
+    /// A call of a rule with this name.
+    Node(NameId),
+    /// A capture.
+    Capture(CaptureId),
+    /// The failure of this labelled expression.
+    Error(ExprId),
+    /// A match of the [start](crate::grammar::Grammar::starts) with this index.
+    Start(u32),
+    /// What helps to finish a log, and is no part of any result.
+    Marker(Marker),
+}
+
+/// What an [`Event::Marker`] is around.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Marker {
+    /// The skip before what may be the first token of a [trimmed](Event::TRIMMED) record.
+    Skip,
+    /// A token that may match nothing, and its skip. If it did, all inside belongs at its start.
+    Token,
+}
+
+impl Marker {
+    const ALL: [Self; 2] = [Self::Skip, Self::Token];
+}
+
+/// A tag holds a number in this many bits, which the limit on a grammar's size leaves enough, and
+/// its kind above that.
+const NUMBER_BITS: u32 = 24;
+const CAPTURE: u32 = 5;
+const START: u32 = 6;
+const MARKER: u32 = 7;
+
+impl Event {
+    /// The bit of a tag that says that its record was opened before the skip of its first token.
+    pub const TRIMMED: u32 = 1 << (NUMBER_BITS + 3);
+
+    /// The tag of its records.
+    #[inline]
+    pub const fn tag(self) -> u32 {
+        let (kind, number) = match self {
+            Self::Node(name) => (0, name.0),
+            Self::Capture(capture) => (CAPTURE, capture.0),
+            Self::Start(index) => (START, index),
+            Self::Marker(marker) => (MARKER, marker as u32),
+            Self::Error(expr) => return expr.0 | Record::ERROR,
+        };
+        kind << NUMBER_BITS | number
+    }
+
+    /// The event that a record's tag stands for.
+    #[inline]
+    pub fn from_tag(tag: u32) -> Self {
+        let number = tag & ((1 << NUMBER_BITS) - 1);
+        match (tag & !Self::TRIMMED) >> NUMBER_BITS {
+            0 => Self::Node(NameId(number)),
+            CAPTURE => Self::Capture(CaptureId(number)),
+            START => Self::Start(number),
+            MARKER => Self::Marker(Marker::ALL[number as usize % Marker::ALL.len()]),
+            _ => Self::Error(ExprId(tag & !Record::ERROR)),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Rules as procedures: one for each way in which a rule is called.
+
+use pegma_vm::Effects;
+
+use super::spacing::Ends;
+use super::{Lowering, Reporting};
+use crate::grammar::{ExprId, Kind, RuleId};
+use crate::ir::{Id, Ir, Node, Wrapper::*};
+use crate::{Event, Goal, Item, Pass};
+
+/// What tells the procedures of one rule apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Version {
+    rule: RuleId,
+    pub(super) reporting: Reporting,
+    ends: Ends,
+}
+
+/// `E <- E tail / … / base / …`
+pub(super) struct LeftLoop<'a> {
+    pub(super) tails: Vec<&'a [ExprId]>,
+    pub(super) bases: &'a [ExprId],
+}
+
+impl<'a> Lowering<'a> {
+    /// The call of `rule` that is written at `origin`.
+    pub(super) fn call_from(&mut self, origin: ExprId, rule: RuleId, ends: Ends) -> Id {
+        let call = self.call(rule, ends);
+        if self.target.has_origins { self.ir.add(Node::Wrap(Origin(origin), call)) } else { call }
+    }
+
+    pub(super) fn call(&mut self, rule: RuleId, ends: Ends) -> Id {
+        let mut reporting = self.reporting;
+        // Where nothing is ever reported, one version of the rule serves.
+        let is_plain = self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
+        if is_plain && reporting != Reporting::Behind {
+            reporting = Reporting::Full;
+        } else if reporting == Reporting::Probed && self.grammar[rule].description.is_some()
+            || reporting == Reporting::Silent
+                && self.target.goal == Goal::Explain
+                && !self.analysis.may(Effects::STOPS)
+        {
+            reporting = Reporting::Described;
+        }
+        self.call_version(Version { rule, reporting, ends })
+    }
+
+    fn call_version(&mut self, version: Version) -> Id {
+        let Version { rule, reporting, ends } = version;
+        let proc = *self.procs.entry(version).or_insert_with(|| {
+            let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
+            let suffix = ["", ".probed", ".described", ".silent", ".behind"][reporting as usize];
+            let name = format!("{name}{suffix}{}", ends.suffix());
+            let proc = self.ir.declare(name, self.analysis.cycle(rule));
+            let declared = &mut self.ir.procs[proc.index()];
+            declared.reads_horizon = reporting == Reporting::Behind;
+            declared.is_cold = self.target.goal == Goal::Explain && reporting == Reporting::Full;
+            let is_shown = reporting != Reporting::Behind && !self.grammar[rule].is_generated();
+            declared.rule = is_shown.then_some(rule);
+            self.pending.push((proc, version));
+            proc
+        });
+        self.ir.add(Node::Call(proc))
+    }
+
+    /// What a call of `rule` logs, other than in a predicate.
+    pub(super) fn event_of(&self, rule: RuleId) -> Option<Event> {
+        let rule = &self.grammar[rule];
+        (rule.has_node && self.target.goal == Goal::Tree).then_some(Event::Node(rule.name))
+    }
+
+    pub(super) fn rule(&mut self, version: Version) -> Id {
+        let (id, rule) = (version.rule, &self.grammar[version.rule]);
+        if self.explains() && rule.description.is_some() {
+            let insides = self.call_version(Version { reporting: Reporting::Described, ..version });
+            return self.or_expect(insides, Item::Rule(id));
+        }
+        let event = self.event_of(id).filter(|_| self.logs());
+        let fold = event.map_or(Ir::EMPTY, |_| self.ir.add(Node::Mark(pegma_vm::Record::FOLD)));
+        let left_loop = self.left_loop(id);
+        if left_loop.is_some() {
+            self.ir.procs[self.current.index()].cycle = None;
+        } else {
+            let needs_seed = self.needs_seed.as_ref().is_none_or(|needs| needs[id.index()]);
+            self.ir.procs[self.current.index()].grows =
+                self.analysis.cycle(id).and(needs_seed.then_some(id));
+        }
+        let skip = rule.skip().filter(|_| self.moves_skips());
+        let body = match (left_loop, skip) {
+            (Some(parts), Some(skip)) => self.spaced_left_loop(&parts, fold, skip, version.ends),
+            (Some(parts), None) => self.plain_left_loop(&parts, fold),
+            (None, Some(skip)) => self.spaced(rule.body, skip, version.ends),
+            (None, None) => self.expr(rule.body),
+        };
+        let body = if self.binds(rule.body) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
+        event.map_or(body, |event| self.record(event, body, version.ends))
+    }
+
+    /// `(base / …) (fold (tail / …))*`
+    fn plain_left_loop(&mut self, LeftLoop { tails, bases }: &LeftLoop<'_>, fold: Id) -> Id {
+        let any_tail = |this: &mut Self| {
+            let tails: Vec<_> = tails.iter().map(|tail| this.sequence(tail)).collect();
+            this.ir.choice(&tails)
+        };
+        let (tail, probe) = (any_tail(self), self.probe(any_tail));
+        let round = self.ir.sequence(&[fold, tail]);
+        let items = [self.choice(bases), self.star(round, probe)];
+        self.ir.sequence(&items)
+    }
+
+    /// Whether `body` captures something that a back-reference reads.
+    fn binds(&self, body: ExprId) -> bool {
+        let binds = |id: ExprId| {
+            let Kind::Capture(capture, _) = self.grammar[id].kind else { return false };
+            self.bound_name(capture).is_some()
+        };
+        self.analysis.may(Effects::READS_CONTEXT)
+            && !self.grammar.conventions.names_outlive_calls
+            && self.grammar.walk(body).any(binds)
+    }
+
+    /// Whether `rule` is left-recursive, and no loop can stand for that.
+    pub(super) fn is_seeded(&self, rule: RuleId) -> bool {
+        self.analysis.cycle(rule).is_some() && self.left_loop(rule).is_none()
+    }
+
+    /// The parts of `rule`, if it is `(base / …) (tail / …)*`. That holds when every tail consumes,
+    /// the rule reaches itself in no other way, and it names no text for a back-reference.
+    fn left_loop(&self, rule: RuleId) -> Option<LeftLoop<'a>> {
+        let grammar = self.grammar;
+        let cycle =
+            self.analysis.cycle(rule).filter(|_| self.target.passes.has(Pass::LeftLoops))?;
+        let Kind::Choice(alternatives) = &grammar[grammar[rule].body].kind else { return None };
+        let tail = |alternative: &'a ExprId| match grammar.items(alternative) {
+            [head, tail @ ..] if grammar[*head].kind == Kind::Call(rule) => Some(tail),
+            _ => None,
+        };
+        let tails: Vec<_> = alternatives.iter().map_while(tail).collect();
+        let all_consume = tails.iter().all(|tail| !self.may_all_be_empty(tail));
+        let callees = self.analysis.left_calls(grammar, grammar[rule].body);
+        let self_calls = callees.filter(|&callee| callee == rule).count();
+        let bases = &alternatives[tails.len()..];
+        (self.analysis.members(cycle).len() == 1
+            && all_consume
+            && self_calls == tails.len()
+            && !self.binds(grammar[rule].body))
+        .then_some(LeftLoop { tails, bases })
+    }
+
+    pub(super) fn may_all_be_empty(&self, items: &[ExprId]) -> bool {
+        items.iter().all(|&item| self.analysis.outcomes(item).empty)
+    }
+}

@@ -1,0 +1,32 @@
+//! What is left to do to a log after a run, since the machine only ever appends to it.
+
+mod spans;
+
+use pegma_compiler::{Event, Marker};
+use pegma_vm::Record;
+use pegma_vm::isa::Instr;
+
+/// What the logs of one program need.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Finishing {
+    has_loose_spans: bool,
+}
+
+impl Finishing {
+    pub(crate) fn of(code: &[Instr]) -> Self {
+        let mut needs = Self::default();
+        for instr in code {
+            let Instr::Open { tag } = *instr else { continue };
+            needs.has_loose_spans |=
+                tag & Event::TRIMMED != 0 || Event::from_tag(tag) == Event::Marker(Marker::Token);
+        }
+        needs
+    }
+
+    #[inline]
+    pub(crate) fn apply(self, log: &mut [Record]) {
+        if self.has_loose_spans {
+            spans::trim(log);
+        }
+    }
+}
