@@ -64,6 +64,7 @@ pub struct Builder {
     mode: Mode,
     ignores_case: bool,
     is_multi_line: bool,
+    collapses: bool,
     whole_word: bool,
     whole_line: bool,
     settings: Settings,
@@ -142,6 +143,20 @@ impl Builder {
     /// ```
     pub fn start(self, rule: impl Into<String>) -> Self {
         Self { start: Some(rule.into()), ..self }
+    }
+
+    /// Makes every rule's node optional, as `Name? <- e` does: there is none around a single child
+    /// of the same span.
+    ///
+    /// ```
+    /// let grammar = "Sum <- Number ('+' Number)*   Number <- [0-9]+";
+    /// let sum = pegma::Pattern::builder().collapse(true).compile(grammar)?;
+    /// assert_eq!(sum.parse("1+2")?.root().unwrap().rule_name(), "Sum");
+    /// assert_eq!(sum.parse("1")?.root().unwrap().rule_name(), "Number");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn collapse(self, yes: bool) -> Self {
+        Self { collapses: yes, ..self }
     }
 
     /// Byte mode, as `%bytes` in a grammar: `.` takes one byte, and `\w` and `i` know only ASCII.
@@ -346,6 +361,7 @@ impl Builder {
             mode: self.mode,
             ignores_case: self.ignores_case,
             is_multi_line: self.is_multi_line,
+            collapses: self.collapses,
             boundary: match (self.whole_line, self.whole_word) {
                 (true, _) => MatchBoundary::Line,
                 (false, true) => MatchBoundary::Word,

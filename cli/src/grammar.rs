@@ -35,7 +35,8 @@ impl GrammarArgs {
 
     /// A builder for the main pattern.
     pub fn builder(&self) -> Builder {
-        let builder = self.start.iter().fold(self.shared_builder(), Builder::start);
+        let builder = self.shared_builder().collapse(self.collapse);
+        let builder = self.start.iter().fold(builder, Builder::start);
         self.dialect().into_iter().fold(builder, Builder::dialect)
     }
 

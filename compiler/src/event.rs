@@ -7,8 +7,8 @@ use crate::grammar::{CaptureId, ExprId, NameId};
 /// What a record in the log stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Event {
-    /// A call of a rule with this name.
-    Node(NameId),
+    /// A call of a rule, or a use of a row, with this name.
+    Node(NameId, NodeKind),
     /// A capture.
     Capture(CaptureId),
     /// The failure of this labelled expression.
@@ -19,6 +19,21 @@ pub enum Event {
     Marker(Marker),
 }
 
+/// What an [`Event::Node`] was made by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NodeKind {
+    /// A rule.
+    Plain,
+    /// A rule whose node is optional.
+    Optional,
+    /// A prefix row.
+    Prefix,
+    /// An infix row. It is logged after its left operand, which is one record.
+    Infix,
+    /// A postfix row, which is logged likewise.
+    Postfix,
+}
+
 /// What an [`Event::Marker`] is around.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Marker {
@@ -26,10 +41,14 @@ pub enum Marker {
     Skip,
     /// A token that may match nothing, and its skip. If it did, all inside belongs at its start.
     Token,
+    /// An operand of a table that may not be exactly one node.
+    Operand,
+    /// An optional node that was left out. Its captures belong to no node.
+    Collapsed,
 }
 
 impl Marker {
-    const ALL: [Self; 2] = [Self::Skip, Self::Token];
+    const ALL: [Self; 4] = [Self::Skip, Self::Token, Self::Operand, Self::Collapsed];
 }
 
 /// A tag holds a number in this many bits, which the limit on a grammar's size leaves enough, and
@@ -47,7 +66,7 @@ impl Event {
     #[inline]
     pub const fn tag(self) -> u32 {
         let (kind, number) = match self {
-            Self::Node(name) => (0, name.0),
+            Self::Node(name, kind) => (kind as u32, name.0),
             Self::Capture(capture) => (CAPTURE, capture.0),
             Self::Start(index) => (START, index),
             Self::Marker(marker) => (MARKER, marker as u32),
@@ -60,8 +79,11 @@ impl Event {
     #[inline]
     pub fn from_tag(tag: u32) -> Self {
         let number = tag & ((1 << NUMBER_BITS) - 1);
+        use NodeKind::*;
         match (tag & !Self::TRIMMED) >> NUMBER_BITS {
-            0 => Self::Node(NameId(number)),
+            kind @ ..CAPTURE => {
+                Self::Node(NameId(number), [Plain, Optional, Prefix, Infix, Postfix][kind as usize])
+            }
             CAPTURE => Self::Capture(CaptureId(number)),
             START => Self::Start(number),
             MARKER => Self::Marker(Marker::ALL[number as usize % Marker::ALL.len()]),

@@ -28,7 +28,7 @@ use pegma_vm::Assembly;
 
 use check::Analysis;
 use diagnostic::Diagnostic;
-pub use event::{Event, Marker};
+pub use event::{Event, Marker, NodeKind};
 use grammar::Grammar;
 pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};

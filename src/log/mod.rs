@@ -1,15 +1,20 @@
 //! What is left to do to a log after a run, since the machine only ever appends to it.
 
+mod nodes;
 mod spans;
 
-use pegma_compiler::{Event, Marker};
+use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::Record;
 use pegma_vm::isa::Instr;
+
+const SKIP: u32 = Event::Marker(Marker::Skip).tag();
 
 /// What the logs of one program need.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Finishing {
     has_loose_spans: bool,
+    has_operators: bool,
+    has_optional_nodes: bool,
 }
 
 impl Finishing {
@@ -19,6 +24,9 @@ impl Finishing {
             let Instr::Open { tag } = *instr else { continue };
             needs.has_loose_spans |=
                 tag & Event::TRIMMED != 0 || Event::from_tag(tag) == Event::Marker(Marker::Token);
+            needs.has_operators |= nodes::follows_its_operand(tag);
+            needs.has_optional_nodes |=
+                matches!(Event::from_tag(tag), Event::Node(_, NodeKind::Optional));
         }
         needs
     }
@@ -27,6 +35,12 @@ impl Finishing {
     pub(crate) fn apply(self, log: &mut [Record]) {
         if self.has_loose_spans {
             spans::trim(log);
+        }
+        if self.has_operators {
+            nodes::nest_operators(log);
+        }
+        if self.has_optional_nodes {
+            nodes::collapse(log);
         }
     }
 }

@@ -3,7 +3,8 @@
 use pegma_compiler::{Event, Marker};
 use pegma_vm::Record;
 
-const SKIP: u32 = Event::Marker(Marker::Skip).tag();
+use super::SKIP;
+
 const TOKEN: u32 = Event::Marker(Marker::Token).tag();
 
 /// Starts each trimmed record at its first token, and moves what an empty token logged to the end

@@ -179,7 +179,9 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     }
 
     fn node(&self, index: usize) -> Option<Node<'_, 't, T>> {
-        let Event::Node(name) = Event::from_tag(self.records.get(index)?.tag) else { return None };
+        let Event::Node(name, _) = Event::from_tag(self.records.get(index)?.tag) else {
+            return None;
+        };
         Some(Node { tree: self, index: index as u32, name })
     }
 

@@ -106,6 +106,9 @@ pub struct GrammarArgs {
     /// Start from this rule in place of the first
     #[arg(long, value_name = "RULE")]
     pub start: Option<String>,
+    /// Make no node around a single child of the same span
+    #[arg(long)]
+    pub collapse: bool,
     /// Match bytes in place of characters, and do not decode files
     #[arg(long)]
     pub bytes: bool,

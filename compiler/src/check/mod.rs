@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Item;
 use crate::diagnostic::{Diagnostic, suggest};
 use crate::grammar::{
-    ExprId, Grammar, Kind, MAX_BEHIND, NameId, Predicate, Role, RuleId, Terminal,
+    ExprId, Fixity, Grammar, Kind, MAX_BEHIND, NameId, Predicate, Role, RuleId, Terminal,
 };
 use crate::graph::Graph;
 use crate::source::Span;
@@ -68,6 +68,11 @@ impl Analysis {
             }
             if grammar[rule].role == Role::Directive && analysis.cycle(rule).is_some() {
                 problems.push(recursive_skip(grammar[rule].span));
+            }
+            if let Some((Fixity::Prefix, expr)) = grammar.row(rule)
+                && analysis.outcomes(expr).empty
+            {
+                problems.push(empty_loop(grammar, grammar[rule].body, expr));
             }
             for id in grammar.walk(grammar[rule].body) {
                 let kind = &grammar[id].kind;

@@ -122,6 +122,7 @@ fn solve_with(
             pending.extend(callers.filter(|&&caller| !replace(&mut is_pending[caller], true)));
         }
     }
+    grammar.starts.iter().for_each(|start| _ = solver.evaluate(start.expr));
     solver.exprs
 }
 

@@ -2,6 +2,7 @@
 //! so no later stage meets sugar.
 
 pub(crate) mod match_boundary;
+pub(crate) mod operators;
 pub(crate) mod spacing;
 pub(crate) mod starts;
 

@@ -211,11 +211,13 @@ impl Grammar {
             name,
             arguments: Vec::new(),
             has_node,
+            is_optional: false,
             description: None,
             body: Self::PLACEHOLDER,
             span,
             role: Role::Written,
             spacing: None,
+            table: None,
         });
         RuleId::new(self.rules.len() - 1)
     }
@@ -307,6 +309,18 @@ impl Grammar {
     /// `id` as it is written, without the skip that a spaced rule puts before a token.
     pub fn unspaced(&self, id: ExprId) -> ExprId {
         if let Kind::Spaced { token, .. } = self[id].kind { token } else { id }
+    }
+
+    /// The fixity and the expression of `rule`, if it is a row of a table.
+    pub fn row(&self, rule: RuleId) -> Option<(Fixity, ExprId)> {
+        let Role::Row(fixity) = self[rule].role else { return None };
+        Some((fixity, self[self[rule].body].kind.operands().next().unwrap_or(Self::PLACEHOLDER)))
+    }
+
+    /// What is written after the arrow of `rule`, or after its name if it is a row.
+    pub fn written_body(&self, rule: RuleId) -> ExprId {
+        let operand = self[rule].table.as_ref().map_or(rule, |table| table.operand);
+        self.row(rule).map_or(self[operand].body, |(_, expr)| expr)
     }
 
     /// Whether a match may begin with a skip.

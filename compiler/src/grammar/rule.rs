@@ -2,7 +2,7 @@
 
 use pegma_vm::CharSet;
 
-use super::{ExprId, NameId};
+use super::{ExprId, NameId, RuleId};
 use crate::source::Span;
 
 /// A rule, or one expansion of a rule with parameters.
@@ -14,6 +14,8 @@ pub struct Rule {
     pub arguments: Vec<ExprId>,
     /// Whether a call makes a node in the tree.
     pub has_node: bool,
+    /// Whether it makes none around a single child of the same span.
+    pub is_optional: bool,
     /// What error messages say in place of its insides.
     pub description: Option<String>,
     /// What it matches.
@@ -24,6 +26,8 @@ pub struct Rule {
     pub role: Role,
     /// That of its file, if it is spaced.
     pub spacing: Option<Spacing>,
+    /// Its operator table as it is written. Its body is what that expands to.
+    pub table: Option<Table>,
 }
 
 /// What a rule is for.
@@ -33,8 +37,49 @@ pub enum Role {
     Written,
     /// A file's own `%skip`, as a loop over what is written, or its `%word`.
     Directive,
+    /// One use of a row of a table: its expression, and the operand after that if there is one.
+    Row(Fixity),
+    /// One alternative of a table's operand.
+    Operand,
     /// Any other part of some sugar, which nothing shows.
     Part,
+}
+
+/// The operators of a rule.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// A choice of [`Role::Operand`] rules.
+    pub operand: RuleId,
+    /// From the loosest to the tightest.
+    pub rows: Vec<RuleId>,
+}
+
+/// Where an operator stands, and how it groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fixity {
+    /// `%left`
+    Left,
+    /// `%right`
+    Right,
+    /// `%nonassoc`
+    Nonassoc,
+    /// `%prefix`
+    Prefix,
+    /// `%postfix`
+    Postfix,
+}
+
+impl Fixity {
+    const ALL: [Self; 5] = [Self::Left, Self::Right, Self::Nonassoc, Self::Prefix, Self::Postfix];
+
+    pub(crate) fn named(word: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|fixity| fixity.word() == word)
+    }
+
+    /// Its directive, without the `%`.
+    pub fn word(self) -> &'static str {
+        ["left", "right", "nonassoc", "prefix", "postfix"][self as usize]
+    }
 }
 
 /// How the spaced rules of one file read their tokens.
@@ -54,6 +99,6 @@ impl Rule {
 
     /// Whether sugar made it, so that it has no text of its own.
     pub fn is_generated(&self) -> bool {
-        self.role == Role::Part
+        matches!(self.role, Role::Operand | Role::Part)
     }
 }

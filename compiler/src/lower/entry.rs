@@ -9,7 +9,7 @@ use crate::{Entry, Event, Goal, Pass, prefilter};
 impl Lowering<'_> {
     pub(super) fn entry(&mut self) -> Id {
         match self.target.entry {
-            Entry::Start => self.probed(|this| this.call(this.grammar.start, Ends::EXACT)),
+            Entry::Start => self.probed(Self::start),
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)
             }
@@ -22,6 +22,13 @@ impl Lowering<'_> {
             Entry::Which => self.each_start(|this, index, start| {
                 [this.expr(start.expr), this.ir.add(Node::Mark(Event::Start(index).tag()))]
             }),
+        }
+    }
+
+    fn start(&mut self) -> Id {
+        match self.grammar.starts[..] {
+            [Start { expr, skip: Some(_) }] => self.expr(expr),
+            _ => self.call(self.grammar.start, Ends::EXACT),
         }
     }
 
@@ -45,7 +52,7 @@ impl Lowering<'_> {
     /// The start rule, where it has nothing to skip.
     fn candidate(&mut self) -> Id {
         if !self.grammar.has_spaced_start() {
-            return self.call(self.grammar.start, Ends::EXACT);
+            return self.start();
         }
         self.each_start(|this, _, Start { expr, skip }| {
             let skipped = skip.map(|skip| this.grammar.skipped(skip));

@@ -4,9 +4,9 @@ use pegma_vm::Effects;
 
 use super::spacing::Ends;
 use super::{Lowering, Reporting};
-use crate::grammar::{ExprId, Kind, RuleId};
+use crate::grammar::{ExprId, Fixity, Kind, Role, RuleId};
 use crate::ir::{Id, Ir, Node, Wrapper::*};
-use crate::{Event, Goal, Item, Pass};
+use crate::{Event, Goal, Item, Marker, NodeKind, Pass};
 
 /// What tells the procedures of one rule apart.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,8 +65,25 @@ impl<'a> Lowering<'a> {
 
     /// What a call of `rule` logs, other than in a predicate.
     pub(super) fn event_of(&self, rule: RuleId) -> Option<Event> {
-        let rule = &self.grammar[rule];
-        (rule.has_node && self.target.goal == Goal::Tree).then_some(Event::Node(rule.name))
+        let rule = Some(&self.grammar[rule]).filter(|_| self.target.goal == Goal::Tree)?;
+        let kind = match rule.role {
+            Role::Operand if self.is_one_node(rule.body) => return None,
+            Role::Operand => return Some(Event::Marker(Marker::Operand)),
+            Role::Row(Fixity::Prefix) => NodeKind::Prefix,
+            Role::Row(Fixity::Postfix) => NodeKind::Postfix,
+            Role::Row(_) => NodeKind::Infix,
+            Role::Written if rule.is_optional => NodeKind::Optional,
+            Role::Written | Role::Directive | Role::Part => NodeKind::Plain,
+        };
+        rule.has_node.then_some(Event::Node(rule.name, kind))
+    }
+
+    /// Whether `id` always logs one record, which has its span.
+    fn is_one_node(&self, id: ExprId) -> bool {
+        let Kind::Call(rule) = self.grammar[self.grammar.unspaced(id)].kind else { return false };
+        let is_spaced_alike =
+            self.grammar[rule].skip().is_none() || self.grammar[id].skip.is_some();
+        self.grammar[rule].has_node && is_spaced_alike && !self.analysis.outcomes(id).empty
     }
 
     pub(super) fn rule(&mut self, version: Version) -> Id {
@@ -81,7 +98,9 @@ impl<'a> Lowering<'a> {
         if left_loop.is_some() {
             self.ir.procs[self.current.index()].cycle = None;
         } else {
-            let needs_seed = self.needs_seed.as_ref().is_none_or(|needs| needs[id.index()]);
+            // Only a written rule can be called again before anything is consumed.
+            let needs_seed = rule.role == Role::Written
+                && self.needs_seed.as_ref().is_none_or(|needs| needs[id.index()]);
             self.ir.procs[self.current.index()].grows =
                 self.analysis.cycle(id).and(needs_seed.then_some(id));
         }
@@ -121,7 +140,9 @@ impl<'a> Lowering<'a> {
 
     /// Whether `rule` is left-recursive, and no loop can stand for that.
     pub(super) fn is_seeded(&self, rule: RuleId) -> bool {
-        self.analysis.cycle(rule).is_some() && self.left_loop(rule).is_none()
+        self.grammar[rule].role == Role::Written
+            && self.analysis.cycle(rule).is_some()
+            && self.left_loop(rule).is_none()
     }
 
     /// The parts of `rule`, if it is `(base / …) (tail / …)*`. That holds when every tail consumes,

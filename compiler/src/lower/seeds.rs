@@ -1,7 +1,7 @@
 //! Which left-recursive rules need no seed.
 
 use crate::check::Analysis;
-use crate::grammar::{Grammar, Kind, RuleId};
+use crate::grammar::{Grammar, Kind, Role, RuleId};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Callers {
@@ -20,7 +20,8 @@ pub(super) fn needed(grammar: &Grammar, analysis: &Analysis) -> Vec<bool> {
     let mut callers = vec![Callers::None; grammar.rules.len()];
     callers[grammar.start.index()] = Callers::Other;
     for rule in grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]) {
-        let mut pending = vec![(grammar[rule].body, analysis.cycle(rule).is_some())];
+        let has_seed = analysis.cycle(rule).is_some() && grammar[rule].role == Role::Written;
+        let mut pending = vec![(grammar[rule].body, has_seed)];
         while let Some((id, mut is_leftmost)) = pending.pop() {
             let kind = &grammar[id].kind;
             if let Kind::Call(callee) = *kind {

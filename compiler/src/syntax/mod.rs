@@ -48,6 +48,7 @@ pub(crate) fn read(
     let boundary = Some(options.boundary)
         .filter(|_| !matches!(options.dialect, Dialect::Regex | Dialect::Pcre));
     start_from(&mut grammar, &starts, boundary.unwrap_or_default());
+    grammar.rules.iter_mut().for_each(|rule| rule.is_optional |= options.collapses);
     grammar.regular = Regular::any_of(regexes);
     problems.extend(grammar.excess().cloned());
     grammar

@@ -34,6 +34,8 @@ pub struct Options<'a> {
     pub ignores_case: bool,
     /// Whether a regex's `^` and `$` are those of a line.
     pub is_multi_line: bool,
+    /// Whether every rule's node is optional.
+    pub collapses: bool,
     /// What must surround a match.
     pub boundary: MatchBoundary,
 }

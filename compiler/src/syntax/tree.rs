@@ -4,6 +4,7 @@
 use bumpalo::Bump;
 
 use crate::desugar::Operator;
+use crate::grammar::Fixity;
 use crate::grammar::unicode::Shorthand;
 use crate::source::Span;
 
@@ -97,13 +98,25 @@ pub(super) struct Rule<'a> {
     pub(super) parameters: &'a [Name<'a>],
     pub(super) description: Option<&'a str>,
     pub(super) is_spaced: bool,
+    pub(super) is_optional: bool,
     pub(super) body: Expr<'a>,
+    pub(super) rows: &'a [Row<'a>],
+}
+
+/// `%left(Name) e`
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row<'a> {
+    pub(super) fixity: Fixity,
+    pub(super) name: Name<'a>,
+    pub(super) expr: Expr<'a>,
+    pub(super) span: Span,
 }
 
 impl<'a> Rule<'a> {
     /// A plain one with no parameters or description.
     pub(super) fn new(name: Name<'a>, body: Expr<'a>) -> Self {
-        Self { name, parameters: &[], description: None, is_spaced: false, body }
+        let (parameters, description, is_spaced, is_optional, rows) = Default::default();
+        Self { name, parameters, description, is_spaced, is_optional, body, rows }
     }
 }
 

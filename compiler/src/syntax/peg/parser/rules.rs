@@ -3,13 +3,14 @@
 use super::super::lexer::Token;
 use super::Parser;
 use crate::diagnostic::Diagnostic;
-use crate::syntax::tree::{Expr, File, Import, Kind, Name, Rule};
+use crate::grammar::Fixity;
+use crate::syntax::tree::{Expr, File, Import, Kind, Name, Row, Rule};
 
 const PLAIN: Token<'_> = Token::Arrow { is_spaced: false };
 const SPACED: Token<'_> = Token::Arrow { is_spaced: true };
 
 impl<'a> Parser<'a> {
-    /// `Name<Parameters> "description" <-` as a rule with no body, and the token after that.
+    /// `Name<Parameters>? "description" <-` as a rule with no body, and the token after that.
     pub(super) fn head_at(&self, start: usize) -> Option<(Rule<'a>, usize)> {
         let name = self.name_at(start)?;
         let mut at = start + 1;
@@ -21,13 +22,15 @@ impl<'a> Parser<'a> {
             }
             (self.token_at(at).0 == Token::Symbol('>')).then(|| at += 1)?;
         }
+        let is_optional = self.token_at(at).0 == Token::Symbol('?');
+        at += usize::from(is_optional);
         let is_described = matches!(self.token_at(at + 1).0, Token::Arrow { .. });
         let description = is_described.then(|| self.text_at(at)).flatten().map(|name| name.text);
         at += usize::from(description.is_some());
         let Token::Arrow { is_spaced } = self.token_at(at).0 else { return None };
         let parameters = self.arena.alloc_slice_copy(&parameters);
         let plain = Rule::new(name, Expr { kind: Kind::Invalid, span: name.span });
-        Some((Rule { parameters, description, is_spaced, ..plain }, at + 1))
+        Some((Rule { parameters, description, is_spaced, is_optional, ..plain }, at + 1))
     }
 
     pub(super) fn is_at_rule_end(&self) -> bool {
@@ -51,14 +54,40 @@ impl<'a> Parser<'a> {
                     continue;
                 }
                 let plain = Rule::new(Name { text: "", span: body.span }, body);
-                file.rules.push(Rule { is_spaced, ..plain });
+                file.rules.push(Rule { is_spaced, rows: self.rows(), ..plain });
             }
         }
         file
     }
 
     fn rule(&mut self, head: Rule<'a>) -> Rule<'a> {
-        Rule { body: self.body(), ..head }
+        Rule { body: self.body(), rows: self.rows(), ..head }
+    }
+
+    /// The operator table after a rule's body.
+    fn rows(&mut self) -> &'a [Row<'a>] {
+        let mut rows = Vec::new();
+        while let Token::Directive(word) = self.peek()
+            && let Some(fixity) = Fixity::named(word)
+        {
+            let start = self.span();
+            self.at += 1;
+            let name = self.row_name();
+            if name.is_none_or(|name| name.text.starts_with('_')) {
+                let hint = format!("write `%{word}(Name) …`, with no `_` before the name");
+                self.report(self.span_from(start), "a row needs a name for its nodes", &hint);
+            }
+            let expr = self.body();
+            rows.extend(name.map(|name| Row { fixity, name, expr, span: self.span_from(start) }));
+        }
+        self.arena.alloc_slice_copy(&rows)
+    }
+
+    /// `(Name)`
+    fn row_name(&mut self) -> Option<Name<'a>> {
+        let brackets = [self.peek(), self.token_at(self.at + 2).0];
+        let name = self.name_at(self.at + 1).filter(|_| brackets == ['(', ')'].map(Token::Symbol));
+        name.inspect(|_| self.at += 3)
     }
 
     fn directive(&mut self, name: &str, file: &mut File<'a>) {
@@ -81,6 +110,8 @@ impl<'a> Parser<'a> {
                 return;
             }
             "skip" | "word" => format!("write `%{name} <- …`"),
+            _ if Fixity::named(name).is_some() => "put it directly after a rule's body".into(),
+            "infix" | "binary" | "none" => "write `%left`, `%right` or `%nonassoc`".into(),
             _ => "write `%bytes`, `%skip <- …`, `%word <- …` or `%import \"file.peg\" as name`"
                 .into(),
         };

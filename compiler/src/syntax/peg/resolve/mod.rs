@@ -142,6 +142,7 @@ impl<'a> Resolver<'a, '_, '_> {
             let id = self.draft.grammar.declare(&name, has_node, span);
             let declared = &mut self.draft.grammar.rules[id.index()];
             declared.description = rule.description.map(String::from);
+            declared.is_optional = rule.is_optional;
             declared.arguments.clone_from(exprs);
             declared.role = if text.starts_with('%') { Role::Directive } else { Role::Written };
             self.expanded.insert(span);

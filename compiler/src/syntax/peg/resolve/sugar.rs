@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::super::modules::ModuleId;
 use super::{Instance, Resolver};
-use crate::desugar::spacing;
+use crate::desugar::{operators, spacing};
 use crate::grammar::unicode::Shorthand;
 use crate::grammar::{ExprId, RuleId, Spacing};
+use crate::syntax::tree;
 
 /// A rule that is spaced.
 pub(super) struct Sugared {
@@ -18,11 +19,21 @@ pub(super) struct Sugared {
 
 impl<'a> Resolver<'a, '_, '_> {
     pub(super) fn note_sugar(&mut self, rule: RuleId, instance: &Instance<'a>) {
+        let (module, mut rows) = (instance.module, Vec::new());
+        for &tree::Row { fixity, name, ref expr, span } in instance.rule.rows {
+            let name = format!("{}{}", self.modules[module].prefix, name.text);
+            rows.push(operators::Row { fixity, name, expr: self.expr(expr, instance), span });
+        }
+        let first_part = self.draft.grammar.rules.len();
+        if !rows.is_empty() {
+            operators::expand(self.draft.grammar, rule, &rows);
+        }
+        let parts = (first_part..self.draft.grammar.rules.len()).map(RuleId::new);
         if instance.rule.is_spaced {
-            let module = instance.module;
             let directives = [self.modules[module].skip, self.modules[module].word]
                 .map(|written| Some(self.instance(module, written?, Vec::new())));
-            self.sugared.push(Sugared { rule, module, directives });
+            let spaced = |rule| Sugared { rule, module, directives };
+            self.sugared.extend([rule].into_iter().chain(parts).map(spaced));
         }
     }
 
