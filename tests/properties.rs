@@ -40,6 +40,16 @@ fn back_references_of_re() {
 }
 
 #[test]
+fn spaced_rules_and_optional_nodes() {
+    check(Level::Spaced);
+}
+
+#[test]
+fn operator_tables() {
+    check(Level::Operators);
+}
+
+#[test]
 fn stacks_that_grow_or_run_out() {
     support::on_stack(8 << 20, || {
         let mut endings = Vec::new();

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use pegma::{Builder, Memo, Pattern, SyntaxError};
 
 use super::property::Case;
-use super::reference::{Evaluation, Results, Verdict, evaluate};
+use super::reference::{Evaluation, Outline, Results, Verdict, evaluate};
 use super::syntax::Grammar;
 use super::{PASSES, engines, outline};
 
@@ -109,8 +109,10 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
     let found = pattern
         .matches(input)
         .unwrap()
-        .map(|found| (found.end(), found.captures().map(capture).collect()));
-    assert_eq!(found, clean.map(|(end, results)| (end, results.captures.clone())), "{}", context());
+        .map(|found| (found.range(), found.captures().map(capture).collect()));
+    let wanted = clean
+        .map(|(end, results)| (results.first_token.unwrap_or(0)..end, results.captures.clone()));
+    assert_eq!(found, wanted, "{}", context());
 
     let validated = pattern.validate_prefix(input).map_err(|error| summarize(error.errors()));
     assert_eq!(validated, clean.map(|(end, _)| end).ok_or(errors), "{}", context());
@@ -121,12 +123,19 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
         .map(|tree| (tree.end(), outline(tree), tree.captures().map(capture).collect()));
     assert_eq!(
         tree,
-        matched.map(|(end, results)| (end, results.nodes.join(" "), results.captures.clone())),
+        matched.map(|(end, results)| (
+            end,
+            Outline(&results.nodes).to_string(),
+            results.captures.clone()
+        )),
         "{}",
         context()
     );
 
-    if let Some((end, _)) = clean.filter(|&(end, _)| end < input.len()) {
+    let end = evaluation.end_of_skip;
+    if clean.is_some() && end == input.len() {
+        assert_eq!(pattern.validate(input), Ok(()), "{}", context());
+    } else if clean.is_some() {
         let mut expected: Vec<_> =
             evaluation.expected.iter().filter(|_| evaluation.farthest >= end).cloned().collect();
         expected.extend((end >= evaluation.farthest).then(|| "end of input".into()));

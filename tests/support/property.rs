@@ -7,7 +7,7 @@ use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::{Config, TestError, TestRunner};
 
 use super::random::{Generator, Level};
-use super::syntax::{Expr, Grammar};
+use super::syntax::{Expr, Grammar, Rule};
 
 #[derive(Clone)]
 pub struct Case {
@@ -60,17 +60,31 @@ fn smaller_grammars(grammar: &Grammar) -> impl Iterator<Item = Grammar> {
         let mut grammar = grammar.clone();
         grammar.rules.remove(removed);
         let renumber = |rule: usize| (rule - usize::from(rule > removed)).min(count - 2);
-        grammar.rules.iter_mut().for_each(|rule| rule.body.renumber_calls(&renumber));
+        let exprs = grammar.rules.iter_mut().flat_map(Rule::exprs_mut);
+        exprs.for_each(|expr| expr.renumber_calls(&renumber));
         grammar
     };
     let simpler = move |index: usize| {
-        smaller_exprs(&grammar.rules[index].body).into_iter().map(move |body| {
+        smaller_rules(&grammar.rules[index]).into_iter().map(move |rule| {
             let mut grammar = grammar.clone();
-            grammar.rules[index].body = body;
+            grammar.rules[index] = rule;
             grammar
         })
     };
     (0..count).filter(move |_| count > 1).map(without).chain((0..count).flat_map(simpler))
+}
+
+fn smaller_rules(rule: &Rule) -> Vec<Rule> {
+    let mut smaller =
+        Vec::from_iter(with_a_part_less(&rule.rows).map(|rows| Rule { rows, ..rule.clone() }));
+    for (index, expr) in rule.clone().exprs_mut().enumerate() {
+        smaller.extend(smaller_exprs(expr).into_iter().map(|expr| {
+            let mut rule = rule.clone();
+            *rule.exprs_mut().nth(index).unwrap() = expr;
+            rule
+        }));
+    }
+    smaller
 }
 
 fn smaller_exprs(expr: &Expr) -> Vec<Expr> {

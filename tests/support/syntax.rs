@@ -62,12 +62,52 @@ impl Expr {
 pub struct Rule {
     pub name: String,
     pub description: Option<String>,
+    pub is_spaced: bool,
+    pub is_optional: bool,
     pub body: Expr,
+    /// From the loosest to the tightest.
+    pub rows: Vec<Row>,
+}
+
+impl Rule {
+    pub fn plain(name: String, body: Expr) -> Self {
+        Self {
+            name,
+            description: None,
+            is_spaced: false,
+            is_optional: false,
+            body,
+            rows: Vec::new(),
+        }
+    }
+
+    /// Its body, and the expression of each row.
+    pub fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        [&mut self.body].into_iter().chain(self.rows.iter_mut().map(|row| &mut row.expr))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fixity {
+    Left,
+    Right,
+    Nonassoc,
+    Prefix,
+    Postfix,
 }
 
 #[derive(Clone, Debug)]
+pub struct Row {
+    pub fixity: Fixity,
+    pub name: String,
+    pub expr: Expr,
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct Grammar {
     pub rules: Vec<Rule>,
+    pub skip: Option<Expr>,
+    pub word: Option<Class>,
     pub is_bytes: bool,
     /// In LPeg's `re`, where a name outlives its rule, but not a capture around it.
     pub is_re: bool,
@@ -78,10 +118,20 @@ impl Grammar {
         let rule = |rule: &Rule| {
             let description =
                 rule.description.as_ref().map(|text| format!(" {text:?}")).unwrap_or_default();
-            format!("{}{description} <- {}\n", rule.name, self.spell(&rule.body))
+            let mark = if rule.is_optional { "?" } else { "" };
+            let arrow = if rule.is_spaced { "<~" } else { "<-" };
+            let row = |row: &Row| {
+                let directive = format!("{:?}", row.fixity).to_lowercase();
+                format!("  %{directive}({}) {}\n", row.name, self.spell(&row.expr))
+            };
+            let (body, rows) =
+                (self.spell(&rule.body), String::from_iter(rule.rows.iter().map(row)));
+            format!("{}{mark}{description} {arrow} {body}\n{rows}", rule.name)
         };
+        let skip = self.skip.iter().map(|skip| format!("%skip <- {}\n", self.spell(skip)));
+        let word = self.word.map(|word| format!("%word <- {}\n", word.0));
         let mode = (self.is_bytes && !self.is_re).then(|| "%bytes\n".into());
-        self.rules.iter().map(rule).chain(mode).collect()
+        self.rules.iter().map(rule).chain(skip).chain(word).chain(mode).collect()
     }
 
     /// The options that its text needs.

@@ -1,8 +1,11 @@
-//! Seeded random grammars, and inputs that have a fair chance of matching them.
+//! Seeded random grammars.
+
+mod inputs;
+mod languages;
 
 use fastrand::Rng;
 
-use super::syntax::{Class, Expr, Grammar, Rule};
+use super::syntax::{Class, Expr, Fixity, Grammar, Row, Rule};
 
 const LETTERS: [&str; 14] =
     ["a", "a", "a", "b", "b", "c", "A", "1", " ", "\n", "\r", "é", "Ж", "世"];
@@ -56,10 +59,22 @@ pub enum Level {
     Everything,
     /// Ford's operators, captures and back-references, in LPeg's `re`.
     Re,
+    /// All of pegma's notation, with spaced rules and optional nodes.
+    Spaced,
+    /// Those, and operator tables.
+    Operators,
 }
 
 impl Level {
-    pub const ALL: [Self; 5] = [Self::Ford, Self::Text, Self::Labels, Self::Everything, Self::Re];
+    pub const ALL: [Self; 7] = [
+        Self::Ford,
+        Self::Text,
+        Self::Labels,
+        Self::Everything,
+        Self::Re,
+        Self::Spaced,
+        Self::Operators,
+    ];
 
     pub fn of_seed(seed: u64) -> Self {
         Self::ALL[seed as usize % Self::ALL.len()]
@@ -77,6 +92,8 @@ pub struct Generator {
     rules: usize,
     current: usize,
     is_bytes: bool,
+    /// Whether the rule that is being derived is spaced.
+    is_spaced: bool,
     /// The text stack and the newest `x` of the input that is being derived.
     stacked: Vec<Vec<u8>>,
     bound: Vec<u8>,
@@ -85,7 +102,7 @@ pub struct Generator {
 impl Generator {
     pub fn new(seed: u64, level: Level) -> Self {
         let (rng, stacked, bound) = (Rng::with_seed(seed), Vec::new(), Vec::new());
-        Self { rng, level, rules: 0, current: 0, is_bytes: false, stacked, bound }
+        Self { rng, level, rules: 0, current: 0, is_bytes: false, is_spaced: false, stacked, bound }
     }
 
     fn one_in(&mut self, n: u32) -> bool {
@@ -97,6 +114,9 @@ impl Generator {
     }
 
     pub fn grammar(&mut self) -> Grammar {
+        if matches!(self.level, Level::Spaced | Level::Operators) {
+            return self.language();
+        }
         self.rules = self.rng.usize(1..=5);
         let is_re = self.level == Level::Re;
         self.is_bytes = is_re || self.level.has_text() && self.one_in(5);
@@ -104,6 +124,7 @@ impl Generator {
             rules: (0..self.rules).map(|index| self.rule(index)).collect(),
             is_bytes: self.is_bytes,
             is_re,
+            ..Grammar::default()
         }
     }
 
@@ -121,7 +142,7 @@ impl Generator {
             self.expr(3)
         };
         let description = (!is_re && self.one_in(8)).then(|| format!("thing {index}"));
-        Rule { description, name, body }
+        Rule { description, ..Rule::plain(name, body) }
     }
 
     fn word(&mut self) -> String {
@@ -250,7 +271,7 @@ impl Generator {
             Level::Labels => self.rng.u32(..30),
             Level::Everything => self.rng.u32(..38),
             Level::Re if self.rng.bool() => self.rng.u32(27..33),
-            Level::Re => self.rng.u32(..24),
+            Level::Re | Level::Spaced | Level::Operators => self.rng.u32(..24),
         };
         match form {
             0..=5 => Expr::Sequence(self.exprs(depth)),
@@ -291,85 +312,6 @@ impl Generator {
                 self.expr(depth).into(),
                 (!self.one_in(4)).then(|| self.rng.usize(..self.rules)),
             ),
-        }
-    }
-
-    fn piece(&mut self) -> &'static [u8] {
-        if !self.level.has_text() {
-            self.pick(&LETTERS[..6]).as_bytes()
-        } else if self.one_in(5) {
-            self.pick(&ODDITIES)
-        } else {
-            self.pick(&LETTERS).as_bytes()
-        }
-    }
-
-    /// A random derivation, often damaged or padded. Some are long enough for the vector paths.
-    pub fn input(&mut self, grammar: &Grammar) -> Vec<u8> {
-        let mut input = Vec::new();
-        self.stacked.clear();
-        self.derive(grammar, &Expr::Call(0), 12, &mut input);
-        for _ in 0..self.pick(&[0, 0, 1, 1, 3]) {
-            let at = self.rng.usize(..=input.len());
-            let removed = at..input.len().min(at + self.rng.usize(..2));
-            input.splice(removed, self.piece().repeat(self.rng.usize(..2)));
-        }
-        let padding = self.pick(&[0, 0, 1, 40]);
-        input.extend((0..padding).flat_map(|_| self.piece()));
-        input
-    }
-
-    fn derive(&mut self, grammar: &Grammar, expr: &Expr, depth: u32, out: &mut Vec<u8>) {
-        match expr {
-            _ if depth == 0 || out.len() > 600 => {}
-            Expr::Literal(text) | Expr::Caseless(text) => out.extend(text.bytes()),
-            Expr::Class(class) => {
-                let fits = |piece: &&[u8]| {
-                    class.1(str::from_utf8(piece).ok().and_then(|text| text.chars().next()))
-                };
-                out.extend((0..8).map(|_| self.piece()).find(fits).unwrap_or_default());
-            }
-            Expr::Any => out.extend(self.piece()),
-            Expr::Same(_) => out.extend(&self.bound),
-            Expr::Peek => out.extend(self.stacked.last().into_iter().flatten()),
-            Expr::Pop => out.extend(self.stacked.pop().unwrap_or_default()),
-            Expr::Drop => _ = self.stacked.pop(),
-            Expr::Clear => self.stacked.clear(),
-            Expr::PeekAll => out.extend(self.stacked.iter().rev().flatten()),
-            Expr::Slice(from, to) => {
-                let depth = self.stacked.len();
-                let index =
-                    |bound: i32| (bound + if bound < 0 { depth as i32 } else { 0 }) as usize;
-                let texts = self.stacked.get(from.map_or(0, index)..to.map_or(depth, index));
-                out.extend(texts.into_iter().flatten().flatten());
-            }
-            Expr::Sequence(items) => {
-                items.iter().for_each(|item| self.derive(grammar, item, depth, out))
-            }
-            Expr::Choice(items) => {
-                let item = &items[self.rng.usize(..items.len())];
-                self.derive(grammar, item, depth, out);
-            }
-            Expr::Repeat(body, min, max) => {
-                let rounds =
-                    (min + self.pick(&[0, 1, 1, 2, 3, 5, 40, 300])).min(max.unwrap_or(usize::MAX));
-                (0..rounds).for_each(|_| self.derive(grammar, body, depth - 1, out));
-            }
-            Expr::Call(rule) => self.derive(grammar, &grammar.rules[*rule].body, depth - 1, out),
-            Expr::Upto(body) => {
-                out.extend(self.piece());
-                self.derive(grammar, body, depth, out);
-            }
-            Expr::Capture(_, body) | Expr::Push(body) | Expr::Labelled(body, _) => {
-                let start = out.len();
-                self.derive(grammar, body, depth, out);
-                match expr {
-                    Expr::Capture("x", _) => self.bound = out[start..].into(),
-                    Expr::Push(_) => self.stacked.push(out[start..].into()),
-                    _ => {}
-                }
-            }
-            _ => {}
         }
     }
 }

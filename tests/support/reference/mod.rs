@@ -1,22 +1,52 @@
 //! The reference evaluator: the meaning of a grammar, read straight from its definition.
 //! It shares nothing with the compiler, and prefers being obviously right to being fast.
 
+mod rules;
+mod spacing;
+mod terminals;
+
 use std::collections::BTreeSet;
+use std::fmt;
 use std::ops::Range;
 
-use super::syntax::{Expr, Grammar, Rule};
+use super::syntax::{Expr, Grammar};
+pub use terminals::units;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node {
+    name: String,
+    span: Range<usize>,
+    children: Vec<Node>,
+}
+
+/// Nodes, each as `Rule:start-end(children)`.
+pub struct Outline<'a>(pub &'a [Node]);
+
+impl fmt::Display for Outline<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, Node { name, span, children }) in self.0.iter().enumerate() {
+            write!(f, "{}{name}:{}-{}", if index > 0 { " " } else { "" }, span.start, span.end)?;
+            if !children.is_empty() {
+                write!(f, "({})", Outline(children))?;
+            }
+        }
+        Ok(())
+    }
+}
 
 /// What a match has produced.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Results {
-    /// As `Rule:start-end(children)`.
-    pub nodes: Vec<String>,
+    /// Where its first token starts, if it is spaced and has one.
+    pub first_token: Option<usize>,
+    pub nodes: Vec<Node>,
     pub captures: Vec<(String, Range<usize>)>,
     pub labels: Vec<(String, usize)>,
 }
 
 impl Results {
     fn append(&mut self, mut later: Self) {
+        self.first_token = self.first_token.or(later.first_token);
         self.nodes.append(&mut later.nodes);
         self.captures.append(&mut later.captures);
         self.labels.append(&mut later.labels);
@@ -39,6 +69,29 @@ enum Failure {
 
 type Outcome = Result<(State, Results), Failure>;
 
+/// `None` for a failure that can be backtracked from.
+fn optional<T>(outcome: Result<T, Failure>) -> Result<Option<T>, Failure> {
+    match outcome {
+        Err(Failure::Plain) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// Adds what came `next` to what has matched `so_far`.
+fn extend(so_far: &mut (State, Results), next: Outcome) -> Result<(), Failure> {
+    match next {
+        Ok((state, results)) => {
+            so_far.0 = state;
+            so_far.1.append(results);
+            Ok(())
+        }
+        Err(Failure::Stop(labels)) => {
+            Err(Failure::Stop([so_far.1.labels.clone(), labels].concat()))
+        }
+        Err(other) => Err(other),
+    }
+}
+
 pub enum Verdict {
     Matched { end: usize, results: Results },
     Failed,
@@ -47,6 +100,8 @@ pub enum Verdict {
 
 pub struct Evaluation {
     pub verdict: Verdict,
+    /// Where the skip that may follow a match ends.
+    pub end_of_skip: usize,
     pub farthest: usize,
     pub expected: BTreeSet<String>,
 }
@@ -68,6 +123,7 @@ pub fn evaluate_within(
         input,
         fuel,
         horizon: usize::MAX,
+        is_spaced: false,
         predicates: 0,
         described: 0,
         calls: Vec::new(),
@@ -80,24 +136,19 @@ pub fn evaluate_within(
         Err(Failure::Stop(labels)) => Verdict::Stopped(labels),
         Err(Failure::TooLong) => return None,
     };
-    Some(Evaluation { verdict, farthest: evaluator.farthest, expected: evaluator.expected })
-}
-
-/// The units of `input`: where each starts, and its character if it is one.
-pub fn units(input: &[u8], is_bytes: bool) -> Vec<(usize, Option<char>)> {
-    let (mut units, mut at) = (Vec::new(), 0);
-    while let Some((c, len)) = unit(input, at, is_bytes) {
-        units.push((at, c));
-        at += len;
-    }
-    units
-}
-
-fn unit(input: &[u8], at: usize, is_bytes: bool) -> Option<(Option<char>, usize)> {
-    let longest = if is_bytes { 1 } else { 4 };
-    let chunk = input[at..input.len().min(at + longest)].utf8_chunks().next()?;
-    let c = chunk.valid().chars().next();
-    Some((c, c.map_or(1, char::len_utf8)))
+    let end_of_skip = match verdict {
+        Verdict::Matched { end, .. } if grammar.rules[0].is_spaced => {
+            evaluator.skip(&State { at: end, ..State::default() }).ok()?.at
+        }
+        Verdict::Matched { end, .. } => end,
+        _ => 0,
+    };
+    Some(Evaluation {
+        verdict,
+        end_of_skip,
+        farthest: evaluator.farthest,
+        expected: evaluator.expected,
+    })
 }
 
 struct Evaluator<'a> {
@@ -106,6 +157,8 @@ struct Evaluator<'a> {
     fuel: u32,
     /// How far a terminal may consume.
     horizon: usize,
+    /// Whether the expression in hand is part of a spaced rule, and of no token.
+    is_spaced: bool,
     /// How many predicates, and how many rules with a description, are under way.
     predicates: u32,
     described: u32,
@@ -144,71 +197,6 @@ impl Evaluator<'_> {
         }
     }
 
-    fn unit(&self, at: usize) -> Option<(Option<char>, usize)> {
-        unit(self.input, at, self.grammar.is_bytes)
-    }
-
-    fn text(&self, text: &[u8], at: usize) -> Option<usize> {
-        self.input[at..].starts_with(text).then_some(at + text.len())
-    }
-
-    fn texts<'t>(
-        &self,
-        mut texts: impl Iterator<Item = &'t Range<usize>>,
-        at: usize,
-    ) -> Option<usize> {
-        texts.try_fold(at, |at, text| self.text(&self.input[text.clone()], at))
-    }
-
-    /// Where an expression with no operands ends.
-    fn terminal(&self, expr: &Expr, state: &State) -> Option<usize> {
-        let State { at, bindings, stack } = state;
-        let at = *at;
-        let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
-        match expr {
-            Expr::Literal(text) => self.text(text.as_bytes(), at),
-            Expr::Caseless(text) if self.grammar.is_bytes => self
-                .input
-                .get(at..at + text.len())
-                .filter(|found| found.eq_ignore_ascii_case(text.as_bytes()))
-                .map(|_| at + text.len()),
-            Expr::Caseless(text) => text.chars().try_fold(at, |at, wanted| {
-                self.unit(at)
-                    .filter(|(c, _)| c.is_some_and(|c| c.to_lowercase().eq(wanted.to_lowercase())))
-                    .map(|(_, len)| at + len)
-            }),
-            Expr::Class(class) => {
-                self.unit(at).filter(|&(c, _)| class.1(c)).map(|(_, len)| at + len)
-            }
-            Expr::Any => self.unit(at).map(|(_, len)| at + len),
-            Expr::LineStart => (at == 0 || self.input[at - 1] == b'\n').then_some(at),
-            Expr::LineEnd => {
-                matches!(self.input[at..], [] | [b'\n', ..] | [b'\r', b'\n', ..]).then_some(at)
-            }
-            Expr::Boundary => {
-                let before =
-                    units(&self.input[..at], self.grammar.is_bytes).pop().and_then(|(_, c)| c);
-                (is_word(before) != is_word(self.unit(at).and_then(|(c, _)| c))).then_some(at)
-            }
-            Expr::Same(name) => self.text(
-                &self.input[bindings.iter().rfind(|binding| binding.0 == *name)?.1.clone()],
-                at,
-            ),
-            Expr::Pop | Expr::Peek => self.text(&self.input[stack.last()?.clone()], at),
-            Expr::Drop => stack.last().map(|_| at),
-            Expr::PeekAll => self.texts(stack.iter().rev(), at),
-            Expr::Clear => Some(at),
-            Expr::Slice(from, to) => {
-                let depth = stack.len() as i32;
-                let index = |bound: i32| if bound < 0 { depth + bound } else { bound };
-                let (from, to) = (from.map_or(0, index), to.map_or(depth, index));
-                [from, to].iter().all(|bound| (0..=depth).contains(bound)).then_some(())?;
-                self.texts((from..to).map(|index| &stack[index as usize]), at)
-            }
-            _ => unreachable!("{expr:?} has operands"),
-        }
-    }
-
     /// Where `body` ends when tried inside a predicate.
     fn probe(&mut self, body: &Expr, state: &State) -> Result<Option<usize>, Failure> {
         self.probe_up_to(usize::MAX, body, state)
@@ -229,29 +217,20 @@ impl Evaluator<'_> {
     }
 
     fn attempt(&mut self, expr: &Expr, state: &State) -> Result<Option<(State, Results)>, Failure> {
-        match self.eval(expr, state) {
-            Err(Failure::Plain) => Ok(None),
-            other => other.map(Some),
-        }
+        optional(self.eval(expr, state))
     }
 
     /// Goes on from `so_far` with `expr`.
     fn then(&mut self, so_far: &mut (State, Results), expr: &Expr) -> Result<(), Failure> {
-        match self.eval(expr, &so_far.0) {
-            Ok((state, results)) => {
-                so_far.0 = state;
-                so_far.1.append(results);
-                Ok(())
-            }
-            Err(Failure::Stop(labels)) => {
-                Err(Failure::Stop([so_far.1.labels.clone(), labels].concat()))
-            }
-            Err(other) => Err(other),
-        }
+        let next = self.eval(expr, &so_far.0);
+        extend(so_far, next)
     }
 
     fn eval(&mut self, expr: &Expr, state: &State) -> Outcome {
         self.fuel = self.fuel.checked_sub(1).ok_or(Failure::TooLong)?;
+        if self.is_spaced && self.is_token(expr) {
+            return self.token(expr, state);
+        }
         let mut so_far = (state.clone(), Results::default());
         match expr {
             Expr::Sequence(items) => {
@@ -305,8 +284,9 @@ impl Evaluator<'_> {
                 if self.grammar.is_re {
                     so_far.0.bindings.truncate(state.bindings.len());
                 }
-                so_far.0.bindings.push((name, state.at..so_far.0.at));
-                so_far.1.captures.insert(0, (name.to_string(), state.at..so_far.0.at));
+                let span = so_far.1.first_token.unwrap_or(state.at)..so_far.0.at;
+                so_far.0.bindings.push((name, span.clone()));
+                so_far.1.captures.insert(0, (name.to_string(), span));
             }
             Expr::Push(body) => {
                 self.then(&mut so_far, body)?;
@@ -330,64 +310,5 @@ impl Evaluator<'_> {
             },
         }
         Ok(so_far)
-    }
-
-    fn call(&mut self, rule: usize, state: &State) -> Outcome {
-        let description = self.grammar.rules[rule].description.clone();
-        self.described += u32::from(description.is_some());
-        let outcome = self.grow(rule, state);
-        self.described -= u32::from(description.is_some());
-        match outcome? {
-            Some(success) if self.grammar.is_re => Ok(success),
-            Some((after, results)) => {
-                Ok((State { bindings: state.bindings.clone(), ..after }, results))
-            }
-            None if description.is_some() => self.fail(state.at, description),
-            None => Err(Failure::Plain),
-        }
-    }
-
-    /// Treats every rule as left-recursive. One whose seed is never asked for is done in one round.
-    fn grow(&mut self, rule: usize, state: &State) -> Result<Option<(State, Results)>, Failure> {
-        if let Some(Call { inherited, seed, is_recursive, .. }) =
-            self.calls.iter_mut().find(|call| (call.rule, call.at) == (rule, state.at))
-        {
-            *is_recursive = true;
-            return Ok(seed.clone().map(|(after, results)| {
-                let bindings = [&state.bindings[..], &after.bindings[*inherited..]].concat();
-                (State { bindings, ..after }, results)
-            }));
-        }
-        let Rule { name, body, .. } = &self.grammar.rules[rule];
-        let index = self.calls.len();
-        let (at, inherited) = (state.at, state.bindings.len());
-        self.calls.push(Call { rule, at, inherited, seed: None, is_recursive: false });
-        while let Some((after, mut results)) = self.attempt(body, state)? {
-            let Call { seed, is_recursive, .. } = &mut self.calls[index];
-            if seed.as_ref().is_some_and(|(best, _)| after.at <= best.at) {
-                break;
-            }
-            if !name.starts_with('_') {
-                let children = if results.nodes.is_empty() {
-                    String::new()
-                } else {
-                    format!("({})", results.nodes.join(" "))
-                };
-                results.nodes = vec![format!("{name}:{}-{}{children}", state.at, after.at)];
-            }
-            // A seed used twice in a round doubles the results at no other cost.
-            if results.nodes.iter().map(String::len).sum::<usize>()
-                + results.captures.len()
-                + results.labels.len()
-                > 100_000
-            {
-                return Err(Failure::TooLong);
-            }
-            *seed = Some((after, results));
-            if !*is_recursive {
-                break;
-            }
-        }
-        Ok(self.calls.pop().and_then(|call| call.seed))
     }
 }

@@ -1,0 +1,145 @@
+//! Calls: left recursion, nodes and operator tables.
+
+use super::super::syntax::{Fixity, Row, Rule};
+use super::{Call, Evaluator, Failure, Node, Outcome, Results, State, extend, optional};
+
+/// Puts the nodes of a match that began at `start` into a node.
+fn wrap(name: &str, start: usize, (after, results): &mut (State, Results)) {
+    let span = results.first_token.unwrap_or(start)..after.at;
+    let children = std::mem::take(&mut results.nodes);
+    results.nodes = vec![Node { name: name.into(), span, children }];
+}
+
+fn count(nodes: &[Node]) -> usize {
+    nodes.iter().map(|node| 1 + count(&node.children)).sum()
+}
+
+impl Evaluator<'_> {
+    pub(super) fn call(&mut self, rule: usize, state: &State) -> Outcome {
+        let description = self.grammar.rules[rule].description.clone();
+        let has_tokens = self.is_spaced || self.calls.is_empty();
+        self.described += u32::from(description.is_some());
+        let outcome = self.grow(rule, state);
+        self.described -= u32::from(description.is_some());
+        // A plain rule has no tokens.
+        let trimmed = |(after, results): (State, Results)| {
+            (after, Results { first_token: results.first_token.filter(|_| has_tokens), ..results })
+        };
+        match outcome?.map(trimmed) {
+            Some(success) if self.grammar.is_re => Ok(success),
+            Some((after, results)) => {
+                Ok((State { bindings: state.bindings.clone(), ..after }, results))
+            }
+            None if description.is_some() => self.fail(state.at, description),
+            None => Err(Failure::Plain),
+        }
+    }
+
+    /// Treats every rule as left-recursive. One whose seed is never asked for is done in one round.
+    fn grow(&mut self, rule: usize, state: &State) -> Result<Option<(State, Results)>, Failure> {
+        if let Some(Call { inherited, seed, is_recursive, .. }) =
+            self.calls.iter_mut().find(|call| (call.rule, call.at) == (rule, state.at))
+        {
+            *is_recursive = true;
+            return Ok(seed.clone().map(|(after, results)| {
+                let bindings = [&state.bindings[..], &after.bindings[*inherited..]].concat();
+                (State { bindings, ..after }, results)
+            }));
+        }
+        let written = &self.grammar.rules[rule];
+        let index = self.calls.len();
+        let (at, inherited) = (state.at, state.bindings.len());
+        self.calls.push(Call { rule, at, inherited, seed: None, is_recursive: false });
+        while let Some(mut round) = optional(self.body(written, state))? {
+            let Call { seed, is_recursive, .. } = &mut self.calls[index];
+            if seed.as_ref().is_some_and(|(best, _)| round.0.at <= best.at) {
+                break;
+            }
+            if !written.name.starts_with('_') {
+                wrap(&written.name, at, &mut round);
+                let node = &mut round.1.nodes[0];
+                if written.is_optional
+                    && matches!(&node.children[..], [only] if only.span == node.span)
+                {
+                    *node = node.children.remove(0);
+                }
+            }
+            // A seed used twice in a round doubles the results at no other cost.
+            let Results { nodes, captures, labels, .. } = &round.1;
+            if count(nodes) + captures.len() + labels.len() > 10_000 {
+                return Err(Failure::TooLong);
+            }
+            *seed = Some(round);
+            if !*is_recursive {
+                break;
+            }
+        }
+        Ok(self.calls.pop().and_then(|call| call.seed))
+    }
+
+    /// Precedence climbing with backtracking. Levels count from 1.
+    fn climb(&mut self, rule: &Rule, min: usize, state: &State) -> Outcome {
+        let tightest_first =
+            || (1..=rule.rows.len()).rev().map(|level| (level, &rule.rows[level - 1]));
+        let mut first = None;
+        for (level, row) in tightest_first().filter(|(_, row)| row.fixity == Fixity::Prefix) {
+            let mut used = (state.clone(), Results::default());
+            if optional(self.apply(rule, level, row, state.at, &mut used))?.is_some() {
+                first = Some((used, level));
+                break;
+            }
+        }
+        let (mut so_far, mut most) = match first {
+            Some(first) => first,
+            None => (self.eval(&rule.body, state)?, usize::MAX),
+        };
+        'rounds: loop {
+            // The names that an operand or a row gives end with it.
+            so_far.0.bindings.truncate(state.bindings.len());
+            for (level, row) in tightest_first().filter(|(_, row)| row.fixity != Fixity::Prefix) {
+                if (min..=most).contains(&level)
+                    && optional(self.apply(rule, level, row, state.at, &mut so_far))?.is_some()
+                {
+                    most = match row.fixity {
+                        Fixity::Postfix => usize::MAX,
+                        Fixity::Nonassoc => level - 1,
+                        _ => level,
+                    };
+                    continue 'rounds;
+                }
+            }
+            return Ok(so_far);
+        }
+    }
+
+    /// Goes on with a use of `row` from `so_far`, which began at `start`.
+    fn apply(
+        &mut self,
+        rule: &Rule,
+        level: usize,
+        row: &Row,
+        start: usize,
+        so_far: &mut (State, Results),
+    ) -> Result<(), Failure> {
+        let used = self.eval(&row.expr, &so_far.0).and_then(|mut used| {
+            if row.fixity != Fixity::Postfix {
+                let min = if row.fixity == Fixity::Right { level } else { level + 1 };
+                let operand = self.climb(rule, min, &used.0);
+                extend(&mut used, operand)?;
+            }
+            Ok(used)
+        });
+        extend(so_far, used).map(|()| wrap(&row.name, start, so_far))
+    }
+
+    fn body(&mut self, rule: &Rule, state: &State) -> Outcome {
+        let outer = std::mem::replace(&mut self.is_spaced, rule.is_spaced);
+        let outcome = if rule.rows.is_empty() {
+            self.eval(&rule.body, state)
+        } else {
+            self.climb(rule, 1, state)
+        };
+        self.is_spaced = outer;
+        outcome
+    }
+}

@@ -1,0 +1,89 @@
+//! What the expressions without operands match.
+
+use std::ops::Range;
+
+use super::{Evaluator, Expr, State};
+
+/// The units of `input`: where each starts, and its character if it is one.
+pub fn units(input: &[u8], is_bytes: bool) -> Vec<(usize, Option<char>)> {
+    let (mut units, mut at) = (Vec::new(), 0);
+    while let Some((c, len)) = unit(input, at, is_bytes) {
+        units.push((at, c));
+        at += len;
+    }
+    units
+}
+
+fn unit(input: &[u8], at: usize, is_bytes: bool) -> Option<(Option<char>, usize)> {
+    let longest = if is_bytes { 1 } else { 4 };
+    let chunk = input[at..input.len().min(at + longest)].utf8_chunks().next()?;
+    let c = chunk.valid().chars().next();
+    Some((c, c.map_or(1, char::len_utf8)))
+}
+
+impl Evaluator<'_> {
+    pub(super) fn unit(&self, at: usize) -> Option<(Option<char>, usize)> {
+        unit(self.input, at, self.grammar.is_bytes)
+    }
+
+    fn text(&self, text: &[u8], at: usize) -> Option<usize> {
+        self.input[at..].starts_with(text).then_some(at + text.len())
+    }
+
+    fn texts<'t>(
+        &self,
+        mut texts: impl Iterator<Item = &'t Range<usize>>,
+        at: usize,
+    ) -> Option<usize> {
+        texts.try_fold(at, |at, text| self.text(&self.input[text.clone()], at))
+    }
+
+    /// Where an expression with no operands ends.
+    pub(super) fn terminal(&self, expr: &Expr, state: &State) -> Option<usize> {
+        let State { at, bindings, stack } = state;
+        let at = *at;
+        let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
+        match expr {
+            Expr::Literal(text) => self.text(text.as_bytes(), at),
+            Expr::Caseless(text) if self.grammar.is_bytes => self
+                .input
+                .get(at..at + text.len())
+                .filter(|found| found.eq_ignore_ascii_case(text.as_bytes()))
+                .map(|_| at + text.len()),
+            Expr::Caseless(text) => text.chars().try_fold(at, |at, wanted| {
+                self.unit(at)
+                    .filter(|(c, _)| c.is_some_and(|c| c.to_lowercase().eq(wanted.to_lowercase())))
+                    .map(|(_, len)| at + len)
+            }),
+            Expr::Class(class) => {
+                self.unit(at).filter(|&(c, _)| class.1(c)).map(|(_, len)| at + len)
+            }
+            Expr::Any => self.unit(at).map(|(_, len)| at + len),
+            Expr::LineStart => (at == 0 || self.input[at - 1] == b'\n').then_some(at),
+            Expr::LineEnd => {
+                matches!(self.input[at..], [] | [b'\n', ..] | [b'\r', b'\n', ..]).then_some(at)
+            }
+            Expr::Boundary => {
+                let before =
+                    units(&self.input[..at], self.grammar.is_bytes).pop().and_then(|(_, c)| c);
+                (is_word(before) != is_word(self.unit(at).and_then(|(c, _)| c))).then_some(at)
+            }
+            Expr::Same(name) => self.text(
+                &self.input[bindings.iter().rfind(|binding| binding.0 == *name)?.1.clone()],
+                at,
+            ),
+            Expr::Pop | Expr::Peek => self.text(&self.input[stack.last()?.clone()], at),
+            Expr::Drop => stack.last().map(|_| at),
+            Expr::PeekAll => self.texts(stack.iter().rev(), at),
+            Expr::Clear => Some(at),
+            Expr::Slice(from, to) => {
+                let depth = stack.len() as i32;
+                let index = |bound: i32| if bound < 0 { depth + bound } else { bound };
+                let (from, to) = (from.map_or(0, index), to.map_or(depth, index));
+                [from, to].iter().all(|bound| (0..=depth).contains(bound)).then_some(())?;
+                self.texts((from..to).map(|index| &stack[index as usize]), at)
+            }
+            _ => unreachable!("{expr:?} has operands"),
+        }
+    }
+}
