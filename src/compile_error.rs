@@ -91,7 +91,8 @@ pub struct Problem {
 impl Problem {
     /// `diagnostics` are in order of place.
     pub(crate) fn locate(diagnostics: Vec<Diagnostic>, grammar: &Grammar) -> Vec<Self> {
-        let mut rules: Vec<_> = grammar.rule_ids().map(|rule| (grammar[rule].span, rule)).collect();
+        let heads = grammar.rule_ids().filter(|&rule| grammar[rule].has_head());
+        let mut rules: Vec<_> = heads.map(|rule| (grammar[rule].span, rule)).collect();
         rules.sort();
         // The last rule that begins before it.
         let rule_at = |span: Span| {

@@ -26,9 +26,10 @@ pub use expectations::{
     Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,
 };
 pub use inner::{Ebnf, Form};
+pub use pegma_compiler::grammar::Fixity;
 pub use profile::{Profile, RuleProfile};
 pub use repeats::Repeat;
-pub use rules::{Rule, Shape, rules};
+pub use rules::{Operator, Rule, Shape, rules};
 pub use trace::{Action, Event, Step, trace, trace_instructions};
 
 /// What [`check`] looks for beside its default warnings.

@@ -1,7 +1,7 @@
 //! The rules of a grammar, for listing and drawing.
 
 use pegma_compiler::check::Outcomes;
-use pegma_compiler::grammar::{ExprId, Grammar, Kind, Predicate};
+use pegma_compiler::grammar::{ExprId, Fixity, Grammar, Kind, Predicate, RuleId};
 
 use crate::Pattern;
 
@@ -17,7 +17,7 @@ const MAX_DEPTH: u32 = 40;
 /// assert_eq!(*rules(&"[0-9]+".parse()?)[0].shape(), Shape::Repeat(digit, 1, None));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shape {
     /// A literal, a class or the like, as it is written.
@@ -36,6 +36,27 @@ pub enum Shape {
     Not(Box<Shape>),
 }
 
+/// A row of an operator table.
+///
+/// ```
+/// use pegma::workbench::{Fixity, rules};
+///
+/// let rules = rules(&"E <~ [0-9]  %left(Sum) '+'".parse()?);
+/// let sum = &rules[0].operators()[0];
+/// assert_eq!((sum.fixity, &*sum.name), (Fixity::Left, "Sum"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Operator {
+    /// Its directive.
+    pub fixity: Fixity,
+    /// That of its nodes.
+    pub name: String,
+    /// Its own expression, without the operands.
+    pub shape: Shape,
+}
+
 /// A rule, or one expansion of a rule with parameters. What it "can" do may include too much.
 ///
 /// ```
@@ -49,6 +70,9 @@ pub struct Rule {
     name: String,
     arguments: Vec<String>,
     shape: Shape,
+    is_spaced: bool,
+    is_optional: bool,
+    operators: Vec<Operator>,
     outcomes: Outcomes,
     first: String,
 }
@@ -64,9 +88,24 @@ impl Rule {
         &self.arguments
     }
 
-    /// Its body.
+    /// Its body, which is the operand if it has [`operators`](Self::operators).
     pub fn shape(&self) -> &Shape {
         &self.shape
+    }
+
+    /// Whether it is written with `<~`.
+    pub fn is_spaced(&self) -> bool {
+        self.is_spaced
+    }
+
+    /// Whether its node is optional.
+    pub fn is_optional(&self) -> bool {
+        self.is_optional
+    }
+
+    /// The rows of its operator table, from the loosest to the tightest.
+    pub fn operators(&self) -> &[Operator] {
+        &self.operators
     }
 
     /// Whether it can succeed and consume nothing.
@@ -101,10 +140,21 @@ impl Rule {
 pub fn rules(pattern: &Pattern) -> Vec<Rule> {
     let (checked, grammar) = (&pattern.programs.checked, pattern.programs.grammar());
     let spell = |&argument: &ExprId| pegma_compiler::spell(grammar, argument).into();
+    let shapes = Shapes {
+        grammar,
+        listed: grammar.rule_ids().filter(|&rule| grammar[rule].has_head()).collect(),
+    };
+    let operator = |&row: &RuleId| {
+        let (fixity, expr) = grammar.row(row)?;
+        Some(Operator { fixity, name: grammar.rule_name(row).into(), shape: shapes.of(expr, 0) })
+    };
     let describe = |(id, outcomes, first)| Rule {
         name: grammar.rule_name(id).into(),
         arguments: grammar[id].arguments.iter().map(spell).collect(),
-        shape: shape(grammar, grammar[id].body, 0),
+        shape: shapes.of(grammar.written_body(id), 0),
+        is_spaced: grammar[id].spacing.is_some(),
+        is_optional: grammar[id].is_optional && grammar[id].has_node,
+        operators: grammar[id].table.iter().flat_map(|it| &it.rows).filter_map(operator).collect(),
         outcomes,
         first,
     };
@@ -113,16 +163,27 @@ pub fn rules(pattern: &Pattern) -> Vec<Rule> {
     })
 }
 
-fn shape(grammar: &Grammar, id: ExprId, depth: u32) -> Shape {
-    let inner = |id: &ExprId| shape(grammar, *id, depth + 1);
-    match Some(&grammar[id].kind).filter(|_| depth < MAX_DEPTH) {
-        Some(Kind::Call(rule)) => Shape::Call(rule.index()),
-        Some(Kind::Sequence(items)) => Shape::Sequence(items.iter().map(inner).collect()),
-        Some(Kind::Choice(items)) => Shape::Choice(items.iter().map(inner).collect()),
-        Some(Kind::Repeat { body, min, max }) => Shape::Repeat(inner(body).into(), *min, *max),
-        Some(Kind::Predicate(Predicate::And, body)) => Shape::And(inner(body).into()),
-        Some(Kind::Predicate(Predicate::Not, body)) => Shape::Not(inner(body).into()),
-        Some(Kind::Capture(_, body) | Kind::Labelled { body, .. }) => inner(body),
-        _ => Shape::Terminal(pegma_compiler::spell(grammar, id).into()),
+struct Shapes<'a> {
+    grammar: &'a Grammar,
+    /// What [`rules`] gives, in order.
+    listed: Vec<RuleId>,
+}
+
+impl Shapes<'_> {
+    fn of(&self, id: ExprId, depth: u32) -> Shape {
+        let (grammar, id) = (self.grammar, self.grammar.as_written(id));
+        let inner = |id: &ExprId| self.of(*id, depth + 1);
+        match Some(&grammar[id].kind).filter(|_| depth < MAX_DEPTH) {
+            Some(Kind::Call(rule)) => {
+                Shape::Call(self.listed.partition_point(|other| other < rule))
+            }
+            Some(Kind::Sequence(items)) => Shape::Sequence(items.iter().map(inner).collect()),
+            Some(Kind::Choice(items)) => Shape::Choice(items.iter().map(inner).collect()),
+            Some(Kind::Repeat { body, min, max }) => Shape::Repeat(inner(body).into(), *min, *max),
+            Some(Kind::Predicate(Predicate::And, body)) => Shape::And(inner(body).into()),
+            Some(Kind::Predicate(Predicate::Not, body)) => Shape::Not(inner(body).into()),
+            Some(Kind::Capture(_, body) | Kind::Labelled { body, .. }) => inner(body),
+            _ => Shape::Terminal(pegma_compiler::spell(grammar, id).into()),
+        }
     }
 }

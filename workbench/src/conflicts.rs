@@ -7,7 +7,7 @@ use pegma_compiler::check::disjoint::automaton::{Automaton, Clash, Task, Thread}
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::{brief, show};
-use pegma_compiler::grammar::{ExprId, RuleId};
+use pegma_compiler::grammar::{ExprId, Role, RuleId};
 
 use super::counterexample::Search;
 use super::finding::{Ebnf, Finding};
@@ -25,13 +25,15 @@ pub(super) fn all(
     let (mut plain, mut deep) = (Automaton::new(prover, false), Automaton::new(prover, true));
     let mut search = (depth == Ebnf::Deep).then(|| Search::new(prover, is_rejected));
     let mut findings = Vec::new();
-    for rule in
-        grammar.rule_ids().filter(|&rule| !grammar.sources[grammar[rule].span.source].is_bundled())
-    {
+    let is_own = |rule: &RuleId| {
+        grammar[*rule].role != Role::Part
+            && !grammar.sources[grammar[*rule].span.source].is_bundled()
+    };
+    for rule in grammar.rule_ids().filter(is_own) {
         let is_read = |site: &ExprId| {
             *site == grammar[grammar.start].body || !plain.uses[site.index()].is_empty()
         };
-        let sites: Vec<_> = grammar.walk(grammar[rule].body).filter(is_read).collect();
+        let sites: Vec<_> = grammar.walk(grammar.written_body(rule)).filter(is_read).collect();
         for fork in sites.into_iter().flat_map(|site| forks(grammar, site)) {
             if findings.len() == MAX_FINDINGS {
                 return findings;

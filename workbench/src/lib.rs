@@ -56,7 +56,7 @@ pub fn check(
     })
 }
 
-/// For each named rule, its outcomes and a class of what it can begin with.
+/// For each rule that has a head, its outcomes and a class of what it can begin with.
 pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
     pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis } = checked;
@@ -68,6 +68,6 @@ pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
             let thread = automaton.before(&[body], Automaton::DONE);
             (rule, analysis.outcomes(body), alphabet.describe(automaton.moves(thread).first()))
         };
-        grammar.rule_ids().map(describe).collect()
+        grammar.rule_ids().filter(|&rule| grammar[rule].has_head()).map(describe).collect()
     })
 }

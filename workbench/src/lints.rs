@@ -30,11 +30,13 @@ pub(super) fn is_allowed(grammar: &Grammar, code: &str, span: Span) -> bool {
 pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Finding> {
     let grammar = prover.grammar;
     let calls = Graph::of_calls(grammar);
+    let has_spacing = grammar.rules.iter().any(|rule| rule.spacing.is_some());
     // The first rule stays in use when another is the start.
     let is_root = |rule: &RuleId| {
         *rule == grammar.start
             || rule.0 == 0
             || is_allowed(grammar, "unused-rule", grammar[*rule].span)
+            || has_spacing && grammar.rule_name(*rule).ends_with("%word")
     };
     let is_used = calls.reachable(grammar.rule_ids().filter(is_root).map(RuleId::index));
     let cycles = calls.search_all().components.into_iter().filter(|group| calls.is_cycle(group));
@@ -43,8 +45,9 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Finding> {
     let (mut found, mut errors) = (Vec::new(), Vec::new());
     // One text can be several rules, and a warning must hold for them all.
     let mut versions = FxHashMap::<Span, Vec<RuleId>>::default();
-    grammar.rule_ids().for_each(|rule| versions.entry(grammar[rule].span).or_default().push(rule));
-    for rule in grammar.rule_ids().filter(|&rule| versions[&grammar[rule].span][0] == rule) {
+    let written = || grammar.rule_ids().filter(|&rule| grammar[rule].has_head());
+    written().for_each(|rule| versions.entry(grammar[rule].span).or_default().push(rule));
+    for rule in written().filter(|&rule| versions[&grammar[rule].span][0] == rule) {
         let (name, span) = (grammar.rule_name(rule), grammar[rule].span);
         let used: Vec<_> =
             versions[&span].iter().copied().filter(|rule| is_used[rule.index()]).collect();
@@ -73,13 +76,14 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Finding> {
 
 fn left_recursion(prover: &Prover<'_>, rule: RuleId) -> Option<Diagnostic> {
     let mut members: Vec<_> = prover.analysis.members(prover.analysis.cycle(rule)?).collect();
+    members.retain(|&member| prover.grammar[member].has_head());
     members.sort();
     let quoted = |&member: &RuleId| format!("`{}`", prover.grammar.rule_name(member));
     let names: Vec<_> = members.iter().take(10).map(quoted).collect();
     let message =
         format!("left recursion through {} is not well-formed in Ford's sense", names.join(", "));
     let (span, hint) = (prover.grammar[rule].span, "write a loop: `E <- N ('-' N)*`");
-    (members[0] == rule).then(|| Diagnostic::new("left-recursion", span, message, hint))
+    (members.first() == Some(&rule)).then(|| Diagnostic::new("left-recursion", span, message, hint))
 }
 
 struct Linter<'a> {
@@ -96,6 +100,9 @@ impl<'a> Linter<'a> {
             let hint = "give the recursion an alternative that ends it";
             return vec![Diagnostic::new("never-matches", grammar[rule].span, message, hint)];
         }
+        let rows = grammar[rule].table.iter().flat_map(|table| &table.rows);
+        rows.for_each(|&row| self.expr(grammar.written_body(row)));
+        let body = grammar.written_body(rule);
         self.expr(body);
         let is_choice = matches!(grammar[body].kind, Kind::Choice(_));
         for alternative in grammar.alternatives(&body).iter().filter(|_| is_choice) {
@@ -103,7 +110,8 @@ impl<'a> Linter<'a> {
                 && [first, last].iter().all(|&&end| grammar[end].kind == Kind::Call(rule))
             {
                 let message = format!("`{name}` stands at both ends, so this nests to the right");
-                let hint = "to nest to the left, end it with the operand's rule";
+                let hint =
+                    "to nest to the left, end it with the operand's rule, or write a `%left` row";
                 self.report("right-nesting", *alternative, message, hint);
             }
         }
@@ -116,7 +124,7 @@ impl<'a> Linter<'a> {
 
     fn expr(&mut self, id: ExprId) {
         grow_stack!(self.expr(id));
-        let kind = &self.prover.grammar[id].kind;
+        let kind = &self.prover.grammar[self.prover.grammar.as_written(id)].kind;
         kind.operands().for_each(|operand| self.expr(operand));
         match kind {
             Kind::Choice(alternatives) => {

@@ -1,6 +1,6 @@
 //! `pegma diagram`.
 
-use pegma::workbench::{self, Rule, Shape};
+use pegma::workbench::{self, Fixity, Operator, Rule, Shape};
 use railroad::{
     Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
     Sequence, SimpleEnd, SimpleStart, Stack, Terminal,
@@ -14,7 +14,7 @@ const ROW_WIDTH: i64 = 900;
 const ARGUMENT_CHARS: usize = 40;
 const STYLE: &str =
     "body { font-family: sans-serif; margin: 2em } nav { margin-bottom: 2em; line-height: 1.6 }
-h2 { font: bold 1em monospace } :target h2 { background: #fe9 } section { overflow-x: auto }
+h2 { font: bold 1em monospace } h3 { font: 1em monospace; margin: 0 1em } :target h2 { background: #fe9 } section { overflow-x: auto }
 svg.railroad text { white-space: pre }";
 
 /// `text` as text, in HTML or SVG.
@@ -49,20 +49,35 @@ pub fn run(mut args: GrammarArgs) -> Status {
         railroad::DEFAULT_CSS,
         links.join(" ·\n")
     );
-    for (rule, label) in rules.iter().zip(&labels) {
-        let diagram = Diagram::new(Sequence::new(vec![
-            Box::new(SimpleStart) as Box<dyn Node>,
-            draw(rule.shape(), &labels),
-            Box::new(SimpleEnd),
-        ]));
-        page += &format!(
-            "<section id=\"{}\"><h2>{}</h2><div style=\"width: {}px\">{diagram}</div></section>\n",
-            escape(&label.anchor),
-            escape(&label.title),
-            diagram.width()
-        );
+    for (index, (rule, label)) in rules.iter().zip(&labels).enumerate() {
+        let mark = if rule.is_optional() { "?" } else { "" };
+        let arrow = if rule.is_spaced() { " <~" } else { "" };
+        let (anchor, title) =
+            (escape(&label.anchor), escape(&format!("{}{mark}{arrow}", label.title)));
+        page +=
+            &format!("<section id=\"{anchor}\"><h2>{title}</h2>{}", figure(rule.shape(), &labels));
+        for operator in rule.operators() {
+            let title = escape(&format!("{}({})", operator.fixity, operator.name));
+            page +=
+                &format!("<h3>{title}</h3>{}", figure(&with_operands(operator, index), &labels));
+        }
+        page += "</section>\n";
     }
     super::print(page + "</html>\n")
+}
+
+fn figure(shape: &Shape, labels: &[Label]) -> String {
+    let parts =
+        vec![Box::new(SimpleStart) as Box<dyn Node>, draw(shape, labels), Box::new(SimpleEnd)];
+    let diagram = Diagram::new(Sequence::new(parts));
+    format!("<div style=\"width: {}px\">{diagram}</div>", diagram.width())
+}
+
+/// A row of the table of `rule`, between calls of that.
+fn with_operands(operator: &Operator, rule: usize) -> Shape {
+    let operand = |unless| (operator.fixity != unless).then_some(Shape::Call(rule));
+    let items = [operand(Fixity::Prefix), Some(operator.shape.clone()), operand(Fixity::Postfix)];
+    Shape::Sequence(items.into_iter().flatten().collect())
 }
 
 struct Label {

@@ -28,6 +28,11 @@ fn print(text: impl AsRef<[u8]>) -> Status {
     Ok(true)
 }
 
+/// Whether a match up to `end` is one of all of `text`. A spaced one may leave what it skips.
+fn covers(pattern: &pegma::Pattern, text: &[u8], end: usize) -> bool {
+    end == text.len() || pattern.validate(text).is_ok()
+}
+
 /// Runs `work` on each source, whatever became of the others. Returns how many matched.
 fn for_each(
     sources: &[Source],

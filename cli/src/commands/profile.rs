@@ -33,7 +33,7 @@ pub fn run(mut args: ProfileArgs) -> Status {
             bytes: text.len() as u64,
             calls: profile.calls() - earlier,
         });
-        Ok(end? == Some(text.len()))
+        Ok(end?.is_some_and(|end| super::covers(&pattern, &text, end)))
     })?;
 
     let mut out = super::stdout();

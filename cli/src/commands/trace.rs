@@ -50,7 +50,7 @@ pub fn run(mut args: TraceArgs) -> Status {
             })
         };
         written?;
-        Ok(end?.is_some_and(|end| args.prefix || end == text.len()))
+        Ok(end?.is_some_and(|end| args.prefix || super::covers(&pattern, &text, end)))
     })?;
     Ok(matched == sources.len())
 }

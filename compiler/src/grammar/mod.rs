@@ -306,7 +306,18 @@ impl Grammar {
         body.and_then(|body| self[body].kind.operands().next()).unwrap_or(Self::PLACEHOLDER)
     }
 
-    /// `id` as it is written, without the skip that a spaced rule puts before a token.
+    /// `id` as it is written, without what spacing or a table has put around it.
+    pub fn as_written(&self, id: ExprId) -> ExprId {
+        let operand = self.callee(id).filter(|&rule| self[rule].role == Role::Operand);
+        self.unspaced(operand.map_or(id, |rule| self[rule].body))
+    }
+
+    /// The rule that `id` calls, if it is a call.
+    pub fn callee(&self, id: ExprId) -> Option<RuleId> {
+        if let Kind::Call(rule) = self[id].kind { Some(rule) } else { None }
+    }
+
+    /// `id` without the skip that a spaced rule puts before a token.
     pub fn unspaced(&self, id: ExprId) -> ExprId {
         if let Kind::Spaced { token, .. } = self[id].kind { token } else { id }
     }
@@ -319,6 +330,12 @@ impl Grammar {
 
     /// What is written after the arrow of `rule`, or after its name if it is a row.
     pub fn written_body(&self, rule: RuleId) -> ExprId {
+        if self[rule].role == Role::Directive
+            && self.rule_name(rule).ends_with("%skip")
+            && let Kind::Repeat { body, min: 0, max: None } = self[self[rule].body].kind
+        {
+            return body;
+        }
         let operand = self[rule].table.as_ref().map_or(rule, |table| table.operand);
         self.row(rule).map_or(self[operand].body, |(_, expr)| expr)
     }
@@ -349,8 +366,7 @@ impl Grammar {
 
     /// The rules that `root` names.
     pub fn callees(&self, root: ExprId) -> impl Iterator<Item = RuleId> + '_ {
-        let kinds = self.walk(root).map(|id| &self[id].kind);
-        kinds.filter_map(|kind| if let Kind::Call(rule) = *kind { Some(rule) } else { None })
+        self.walk(root).filter_map(|id| self.callee(id))
     }
 
     /// An expression as it is written.

@@ -1,8 +1,11 @@
 //! Rules: those that are written, and those that sugar makes.
 
+use std::fmt;
+
 use pegma_vm::CharSet;
 
-use super::{ExprId, NameId, RuleId};
+use super::unicode::Shorthand;
+use super::{ExprId, Mode, NameId, RuleId};
 use crate::source::Span;
 
 /// A rule, or one expansion of a rule with parameters.
@@ -54,8 +57,9 @@ pub struct Table {
     pub rows: Vec<RuleId>,
 }
 
-/// Where an operator stands, and how it groups.
+/// Where an operator stands, and how it groups. It displays as its directive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Fixity {
     /// `%left`
     Left,
@@ -76,8 +80,7 @@ impl Fixity {
         Self::ALL.into_iter().find(|fixity| fixity.word() == word)
     }
 
-    /// Its directive, without the `%`.
-    pub fn word(self) -> &'static str {
+    fn word(self) -> &'static str {
         ["left", "right", "nonassoc", "prefix", "postfix"][self as usize]
     }
 }
@@ -91,10 +94,28 @@ pub struct Spacing {
     pub word: CharSet,
 }
 
+impl Spacing {
+    /// Whether its `%word` is `\w`.
+    pub fn has_default_word(&self, mode: Mode) -> bool {
+        self.word == Shorthand::Word.chars(mode)
+    }
+}
+
+impl fmt::Display for Fixity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "%{}", self.word())
+    }
+}
+
 impl Rule {
     /// The call of its `%skip`, if it is spaced.
     pub fn skip(&self) -> Option<ExprId> {
         self.spacing.as_ref().map(|spacing| spacing.skip)
+    }
+
+    /// Whether it is written with an arrow, or is a bare expression.
+    pub fn has_head(&self) -> bool {
+        matches!(self.role, Role::Written | Role::Directive)
     }
 
     /// Whether sugar made it, so that it has no text of its own.

@@ -1,8 +1,10 @@
 //! A whole grammar of any dialect, in pegma's notation.
 
 use pegma_compiler::check::Analysis;
-use pegma_compiler::grammar::print::{Binding, LINE_WIDTH, Printer, Refusal, quote};
-use pegma_compiler::grammar::{CaptureId, ExprId, Grammar, Kind, Mode, RuleId, Terminal};
+use pegma_compiler::grammar::print::{Binding, LINE_WIDTH, Printer, Refusal, class, quote};
+use pegma_compiler::grammar::{
+    CaptureId, Class, ExprId, Grammar, Kind, Mode, Role, RuleId, Terminal,
+};
 use pegma_vm::Effects;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,6 +16,8 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
         grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]).collect();
     rules.sort_by_key(|&rule| (rule != grammar.start, grammar[rule].span));
     check_bindings(grammar, analysis, &rules)?;
+    let in_text = Vec::from_iter(rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body)));
+    rules.retain(|&rule| grammar[rule].role == Role::Written);
     let mut printer = Printer::new(grammar);
     let mut names = Names::default();
     // A rule with a parameter gives all its uses one name in trees, or one number as a capture.
@@ -32,7 +36,8 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
     for &rule in &rules {
         let name = grammar.rule_name(rule);
         if is_wrapped(rule) && wrapped.insert(name) {
-            wrappers.push(format!("{}<Body> <- Body", names.fresh(name)));
+            let mark = if grammar[rule].is_optional { "?" } else { "" };
+            wrappers.push(format!("{}<Body>{mark} <- Body", names.fresh(name)));
         }
         let wanted = match (grammar[rule].has_node && !is_wrapped(rule), name.starts_with('_')) {
             _ if name.is_empty() && rule == grammar.start => String::new(),
@@ -42,10 +47,9 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
         };
         printer.names.insert(rule, names.fresh(&wanted));
     }
-    let in_text = rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body));
     let capture =
         |id: ExprId| if let Kind::Capture(it, _) = grammar[id].kind { Some(it) } else { None };
-    let captures: Vec<_> = in_text.filter_map(capture).collect();
+    let captures: Vec<_> = in_text.into_iter().filter_map(capture).collect();
     printer.bound = Some(captures.iter().filter_map(|&capture| grammar[capture].name).collect());
     let is_in_order = captures.iter().map(|capture| capture.index()).eq(0..grammar.captures.len());
     if grammar.conventions.has_generated_rules && !is_in_order {
@@ -62,7 +66,34 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
     for &rule in &rules {
         lines.push(definition(grammar, &printer, rule, is_wrapped(rule))?);
     }
+    // Last, or a bare expression would be read as part of one.
+    lines.extend(directives(grammar, &printer, &rules)?);
     Ok(lines.into_iter().chain(wrappers).map(|line| line + "\n").collect())
+}
+
+/// `%skip` and `%word`, where those of `rules` are not the default.
+fn directives(
+    grammar: &Grammar,
+    printer: &Printer<'_>,
+    rules: &[RuleId],
+) -> Result<Vec<String>, Refusal> {
+    let mut spacings = rules.iter().filter_map(|&rule| grammar[rule].spacing.as_ref());
+    let Some(spacing) = spacings.next() else { return Ok(Vec::new()) };
+    if spacings.any(|other| other != spacing) {
+        return Err("its files differ in `%skip` or `%word`".into());
+    }
+    let mut lines = Vec::new();
+    if grammar.callee(spacing.skip).is_some_and(|rule| grammar[rule].has_head()) {
+        let skipped = printer.expr(grammar.skipped(spacing.skip), Binding::Choice)?;
+        lines.push(format!("%skip <- {skipped}"));
+    }
+    if !spacing.has_default_word(grammar.mode) {
+        lines.push(format!(
+            "%word <- {}",
+            class(&Class::Chars(spacing.word.clone()), grammar.mode)?
+        ));
+    }
+    Ok(lines)
 }
 
 /// In `re` a capture outlives the call of its rule, and in pegma's notation it does not.
@@ -106,17 +137,26 @@ fn definition(
     let rule = &grammar[id];
     let description =
         rule.description.as_ref().map(|text| format!(" {}", quote(text))).unwrap_or_default();
-    let head = match &*printer.names[&id] {
-        "" => String::new(),
-        name => format!("{name}{description} <- "),
+    let mark = if rule.is_optional && rule.has_node && !is_wrapped { "?" } else { "" };
+    let head = match (&*printer.names[&id], rule.spacing.is_some()) {
+        ("", false) => String::new(),
+        ("", true) => "<~ ".into(),
+        (name, false) => format!("{name}{mark}{description} <- "),
+        (name, true) => format!("{name}{mark}{description} <~ "),
     };
-    let body = printer.expr(rule.body, Binding::Choice)?;
-    Ok(match &grammar[rule.body].kind {
+    let body = printer.expr(grammar.written_body(id), Binding::Choice)?;
+    let mut text = match &grammar[grammar.written_body(id)].kind {
         _ if is_wrapped => format!("{head}{}<{body}>", grammar.rule_name(id)),
         Kind::Choice(alternatives) if head.len() + body.len() > LINE_WIDTH => {
             let separator = format!("\n{:1$}/ ", "", head.len().saturating_sub(2));
             head + &printer.joined(alternatives, &separator, Binding::Sequence)?
         }
         _ => head + &body,
-    })
+    };
+    for &row in rule.table.iter().flat_map(|table| &table.rows) {
+        let Some((fixity, expr)) = grammar.row(row) else { continue };
+        let name = grammar.rule_name(row).replace("::", "_");
+        text += &format!("\n  {fixity}({name}) {}", printer.expr(expr, Binding::Choice)?);
+    }
+    Ok(text)
 }

@@ -114,6 +114,9 @@ impl<'a> Printer<'a> {
             Kind::Predicate(Predicate::Behind(_), body) => {
                 (Primary, format!("text::behind<{}>", inner(body)?))
             }
+            Kind::Call(_) if grammar.as_written(id) != id => {
+                return self.expr(grammar.as_written(id), context);
+            }
             Kind::Call(rule) => {
                 (Primary, self.names.get(&rule).map_or(grammar.rule_name(rule), |name| name).into())
             }
