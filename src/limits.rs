@@ -136,10 +136,7 @@ impl fmt::Display for LimitError {
                 );
             }
         };
-        write!(
-            f,
-            "{name} limit of {value} reached: {cause}; raise it with --max-{name} or `Limits::{name}`"
-        )
+        write!(f, "{name} limit of {value} reached: {cause}; raise it with `Limits::{name}`")
     }
 }
 

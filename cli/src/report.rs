@@ -66,6 +66,17 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
+/// `text` with flags in place of the library's names for them.
+pub fn with_flags(text: &str) -> String {
+    let limits = ["stack", "memo", "results", "steps"]
+        .map(|limit| (format!("`Limits::{limit}`"), format!("--max-{limit}")));
+    let dialects = ["pest", "peggy", "regex", "pcre", "re"]
+        .map(|dialect| (format!("the `{dialect}` dialect"), format!("--dialect {dialect}")));
+    let names =
+        limits.into_iter().chain(dialects).chain([("`Builder::start`".into(), "--start".into())]);
+    names.fold(text.into(), |text, (name, flag)| text.replace(&name, &flag))
+}
+
 /// Colours the word that begins each diagnostic in `text`.
 pub fn highlighted(text: impl Display) -> String {
     let styles = [("error", "1;31"), ("warning", "1;33"), ("hint", "1;36")];
@@ -76,7 +87,10 @@ pub fn highlighted(text: impl Display) -> String {
         (Some((_, style)), Some((word, rest))) => format!("\x1b[{style}m{word}\x1b[0m:{rest}\n"),
         _ => format!("{line}\n"),
     };
-    text.to_string().lines().map(line).collect()
+    // A line that begins with its number is the user's own text.
+    let is_quoted = |line: &str| line.trim_start().starts_with(|c: char| c.is_ascii_digit());
+    let worded = |text: &str| if is_quoted(text) { line(text) } else { line(&with_flags(text)) };
+    text.to_string().lines().map(worded).collect()
 }
 
 /// Writes a message. If that fails there is nobody left to tell.

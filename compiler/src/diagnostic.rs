@@ -41,6 +41,12 @@ impl Diagnostic {
         })
     }
 
+    /// For a `//` that was meant to begin a comment.
+    pub fn slashes(span: Span) -> Self {
+        let hint = "begin a comment with `#`, or use the `pest` dialect or the `peggy` dialect";
+        Self::syntax(span, "`//` does not begin a comment", hint)
+    }
+
     pub(crate) fn syntax(span: Span, message: impl Into<String>, hint: &str) -> Self {
         Self::new("syntax", span, message, hint)
     }

@@ -84,7 +84,7 @@ impl Span {
     }
 
     /// From the start of this to the end of `last`.
-    pub(crate) fn to(self, last: Self) -> Self {
+    pub fn to(self, last: Self) -> Self {
         Self { end: last.end.max(self.start), ..self }
     }
 }

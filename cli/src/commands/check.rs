@@ -40,8 +40,8 @@ pub fn run(mut args: CheckArgs) -> Status {
 fn write_json(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
     let severity = if problem.is_error() { "error" } else { "warning" };
     let [rule, path] = [problem.rule(), problem.file()].map(Value::from);
-    let [code, message, hint] =
-        [problem.code(), problem.message(), problem.hint()].map(Value::from);
+    let [code, message, hint] = [problem.code(), problem.message(), problem.hint()]
+        .map(|text| Value::from(report::with_flags(text)));
     let (line, column, range) = (problem.line(), problem.column(), problem.range());
     let witness = problem
         .witness()

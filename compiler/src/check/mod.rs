@@ -164,7 +164,7 @@ impl Analysis {
     }
 
     /// Each call that `root` can make before it consumes anything.
-    pub(crate) fn left_calls<'a>(
+    pub fn left_calls<'a>(
         &'a self,
         grammar: &'a Grammar,
         root: ExprId,

@@ -133,4 +133,6 @@ pub(super) struct File<'a> {
     pub(super) is_bytes: bool,
     pub(super) skip: Option<Rule<'a>>,
     pub(super) word: Option<Rule<'a>>,
+    /// From each `//` to the end of its line.
+    pub(super) slashes: Vec<Span>,
 }

@@ -34,6 +34,8 @@ pub(super) struct Lexed<'a> {
     pub(super) problems: Vec<Diagnostic>,
     /// Whether a literal or class holds a line break, as happens when it is left open.
     pub(super) spans_lines: bool,
+    /// From each `//` to the end of its line.
+    pub(super) slashes: Vec<Span>,
 }
 
 /// `one_line` makes a line break end a literal or class, as an error.
@@ -47,8 +49,10 @@ pub(super) fn lex<'a>(
         tokens: Vec::with_capacity((text.len() / 3).clamp(32, 1 << 12)),
         problems: Vec::new(),
         spans_lines: false,
+        slashes: Vec::new(),
     };
-    let mut lexer = Lexer { cursor: Cursor::new(text, source), arena, one_line, out };
+    let mut lexer =
+        Lexer { cursor: Cursor::new(text, source), arena, one_line, has_seen_bnf: false, out };
     loop {
         lexer.skip_spacing();
         let start = lexer.cursor.at;
@@ -64,6 +68,7 @@ struct Lexer<'a> {
     cursor: Cursor<'a>,
     arena: &'a Bump,
     one_line: bool,
+    has_seen_bnf: bool,
     out: Lexed<'a>,
 }
 
@@ -100,6 +105,13 @@ impl<'a> Lexer<'a> {
             Some('←') => Token::Arrow { is_spaced: false },
             Some('<') if self.cursor.eat("-") => Token::Arrow { is_spaced: false },
             Some('<') if self.cursor.eat("~") => Token::Arrow { is_spaced: true },
+            Some(':') if self.cursor.eat(":=") => {
+                if !std::mem::replace(&mut self.has_seen_bnf, true) {
+                    let hint = "write `<-`, and `/` in place of `|` between alternatives";
+                    self.report(start, "`::=` does not define a rule", hint);
+                }
+                Token::Arrow { is_spaced: false }
+            }
             Some('ε') => Token::Terminal(Terminal::Literal(&[])),
             Some('.') => Token::Terminal(Terminal::Any),
             Some('^') => Token::Terminal(Terminal::LineStart),
@@ -112,6 +124,11 @@ impl<'a> Lexer<'a> {
             }
             Some('{') if self.cursor.rest().trim_start().starts_with(starts_count) => {
                 self.count(start)
+            }
+            Some('/') if self.cursor.rest().starts_with('/') && self.is_past_slashes(start) => {
+                let len = self.cursor.rest().find(['\n', '\r']).unwrap_or(self.cursor.rest().len());
+                self.out.slashes.push(Span::new(self.cursor.source, start..start + 1 + len));
+                Token::Symbol('/')
             }
             Some(c) if "/|&!?*+(){}<>,:=@".contains(c) => Token::Symbol(c),
             Some(c) => {
@@ -129,6 +146,10 @@ impl<'a> Lexer<'a> {
                 self.report(start, format!("unexpected `{stray}`"), &hint)
             }
         }
+    }
+
+    fn is_past_slashes(&self, at: usize) -> bool {
+        self.out.slashes.last().is_none_or(|line| line.range().end <= at)
     }
 
     fn count(&mut self, start: usize) -> Token<'a> {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::parser::parse;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Mode;
-use crate::source::Source;
+use crate::source::{Source, Span};
 use crate::syntax::draft::Draft;
 use crate::syntax::tree::{Import, Name, Rule};
 
@@ -46,12 +46,14 @@ pub(super) struct Modules<'a> {
     imported: FxHashMap<(Option<String>, Mode), ModuleId>,
     /// The files whose imports are being loaded, outermost first.
     chain: Vec<Option<String>>,
+    /// Those of every file.
+    pub(super) slashes: Vec<Span>,
 }
 
 impl<'a> Modules<'a> {
     pub(super) fn new(arena: &'a Bump) -> Self {
-        let (modules, bundled, imported, chain) = Default::default();
-        Self { arena, modules, bundled, imported, chain }
+        let (modules, bundled, imported, chain, slashes) = Default::default();
+        Self { arena, modules, bundled, imported, chain, slashes }
     }
 
     /// The bundled grammar `name`, parsed on first use. It is always read in text mode.
@@ -78,6 +80,7 @@ impl<'a> Modules<'a> {
         let text = self.arena.alloc_str(&source.text);
         self.chain.push(source.name.clone());
         let file = parse(text, grammar.sources.add(source), self.arena, problems);
+        self.slashes.extend(&file.slashes);
         let mode = if file.is_bytes { Mode::Bytes } else { mode };
         let rules = &*self.arena.alloc_slice_copy(&file.rules);
         let mut by_name = FxHashMap::default();

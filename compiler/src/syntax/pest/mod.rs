@@ -96,7 +96,7 @@ fn no_start(rules: &[Rule<'_>]) -> Diagnostic {
     Diagnostic::new(
         "no-start",
         span,
-        "a pest grammar needs its start rule, from --start or `Builder::start`",
+        "a pest grammar needs its start rule, from `Builder::start`",
         &hint,
     )
 }

@@ -48,7 +48,7 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn run(lexed: Lexed<'a>, arena: &'a Bump) -> (File<'a>, Vec<Diagnostic>) {
-        let Lexed { tokens, problems, .. } = lexed;
+        let Lexed { tokens, problems, slashes, .. } = lexed;
         let mut parser = Self {
             tokens,
             at: 0,
@@ -64,7 +64,7 @@ impl<'a> Parser<'a> {
                 rule.name.text == "i"
                     || rule.parameters.iter().any(|parameter| parameter.text == "i")
             });
-        (parser.file(), parser.problems)
+        (File { slashes, ..parser.file() }, parser.problems)
     }
 
     fn token_at(&self, at: usize) -> (Token<'a>, Span) {
@@ -129,6 +129,13 @@ impl<'a> Parser<'a> {
                 format!("`{}` must follow a rule's name", if is_spaced { "<~" } else { "<-" }),
                 "names are letters, digits and `_`".into(),
             ),
+            Token::Symbol('*')
+                if self.at > 0
+                    && self.token_at(self.at - 1).0 == Token::Symbol('/')
+                    && self.is_adjacent() =>
+            {
+                ("`/*` does not begin a comment".into(), "begin each of its lines with `#`".into())
+            }
             Token::Symbol(c @ ('?' | '*' | '+')) => {
                 (format!("`{c}` has nothing to repeat"), format!("to match it, write '{c}'"))
             }
@@ -290,7 +297,7 @@ impl<'a> Parser<'a> {
             (Token::Symbol('='), _) => self.report(
                 start,
                 "unexpected `=`",
-                "define a rule with `<-`; match an equals sign with '='",
+                "define a rule with `<-`, or use the `pest` dialect or the `peggy` dialect; match an equals sign with '='",
             ),
             _ => {
                 self.at -= 1;

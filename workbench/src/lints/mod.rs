@@ -1,5 +1,7 @@
 //! The default warnings. Each is certain: where no proof is found, nothing is said.
 
+mod newcomers;
+
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
@@ -104,6 +106,7 @@ impl<'a> Linter<'a> {
         rows.for_each(|&row| self.expr(grammar.written_body(row)));
         let body = grammar.written_body(rule);
         self.expr(body);
+        self.found.extend(newcomers::unreached_recursion(self.prover, rule));
         let is_choice = matches!(grammar[body].kind, Kind::Choice(_));
         for alternative in grammar.alternatives(&body).iter().filter(|_| is_choice) {
             if let [first, .., last] = grammar.items(alternative)
@@ -126,6 +129,9 @@ impl<'a> Linter<'a> {
         grow_stack!(self.expr(id));
         let kind = &self.prover.grammar[self.prover.grammar.as_written(id)].kind;
         kind.operands().for_each(|operand| self.expr(operand));
+        if let Some(foreign) = newcomers::foreign_syntax(self.prover, id) {
+            return self.found.push(foreign);
+        }
         match kind {
             Kind::Choice(alternatives) => {
                 for (index, alternative) in alternatives.iter().enumerate().skip(1) {
