@@ -3,9 +3,9 @@
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use pegma_compiler::grammar::{ExprId, Grammar, RuleId};
+use pegma_compiler::grammar::{ExprId, Grammar, Role, RuleId};
 use pegma_compiler::{Entry, Goal, Pass, Passes, Target};
-use pegma_vm::isa::Instr;
+use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Moment, Outcome, Policy};
 
 use crate::executable::Executable;
@@ -56,6 +56,8 @@ pub(super) struct Tracer {
     /// By address: the version that begins there, and the origin of the call that stands there.
     versions: Vec<Option<usize>>,
     origins: Vec<Option<ExprId>>,
+    /// Where each `%skip` begins. Nothing inside one is shown.
+    skips: Vec<Label>,
 }
 
 struct Call {
@@ -72,17 +74,21 @@ impl Tracer {
             Target { goal: Goal::Recognize, entry: Entry::Start, has_origins: true, passes };
         let executable = pattern.programs.build(target);
         let assembly = executable.program.assembly();
-        let (mut names, mut rules) = (Vec::new(), Vec::new());
+        let (mut names, mut rules, mut skips) = (Vec::new(), Vec::new(), Vec::new());
         let (mut versions, mut origins) =
             (vec![None; assembly.code.len()], vec![None; assembly.code.len()]);
         assembly.origins.iter().for_each(|&(at, expr)| origins[at.index()] = Some(ExprId(expr)));
         for symbol in &assembly.symbols {
             let Some(rule) = symbol.rule.map(RuleId) else { continue };
+            if pattern.programs.grammar()[rule].role == Role::Directive {
+                skips.push(symbol.address);
+                continue;
+            }
             versions[symbol.address.index()] = Some(names.len());
             rules.push(rule);
             names.push(pattern.programs.grammar().written_name(rule).unwrap_or("(pattern)").into());
         }
-        Self { pattern: pattern.clone(), executable, names, rules, versions, origins }
+        Self { pattern: pattern.clone(), executable, names, rules, versions, origins, skips }
     }
 
     pub(super) fn grammar(&self) -> &Grammar {
@@ -97,7 +103,7 @@ impl Tracer {
     ) -> Result<Option<usize>, LimitError> {
         let code = &self.executable.program.assembly().code;
         let mut calls: Vec<Call> = Vec::new();
-        let mut reached = 0;
+        let (mut reached, mut skip_height) = (0, usize::MAX);
         let mut goes_on = true;
         let origin = Cell::new(None);
         let mut emit = |action, version: usize, depth, start, end| {
@@ -109,6 +115,10 @@ impl Tracer {
         let mut runner = Runner::with(&self.pattern, &self.executable, policy, true, input);
         let outcome = runner.observe(&mut |moment: &Moment<'_>| {
             let (at, height) = (moment.at, moment.stack().len());
+            if height >= skip_height {
+                return true;
+            }
+            skip_height = usize::MAX;
             let mut goes_on = true;
             while let Some(call) = calls.pop_if(|call| call.height > height) {
                 goes_on = emit(Action::Fail, call.rule, calls.len(), call.start, reached);
@@ -118,6 +128,7 @@ impl Tracer {
             }
             reached = at;
             match code[moment.address.index()] {
+                Instr::Call { to } if self.skips.contains(&to) => skip_height = height + 1,
                 Instr::Call { to } => {
                     if let Some(rule) = self.versions[to.index()] {
                         origin.set(self.origins[moment.address.index()]);
@@ -207,7 +218,7 @@ pub fn trace_instructions(
     let lines = executable.program.assembly().lines();
     let mut runner = Runner::with(pattern, executable, Policy::Nothing, true, input.as_ref());
     let outcome = runner.observe(&mut |moment| {
-        let entry = |entry: Option<(pegma_vm::isa::Label, usize)>| {
+        let entry = |entry: Option<(Label, usize)>| {
             entry.map_or("call".into(), |(to, at)| format!("L{}@{at}", to.0))
         };
         let mut entries: Vec<_> = moment.stack().take(SHOWN_ENTRIES).map(entry).collect();
