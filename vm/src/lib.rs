@@ -33,6 +33,7 @@ pub use native::Native;
 pub use outcome::{Exhausted, Outcome};
 pub use program::Program;
 pub use simd::{Spanner, Vectors};
+pub use state::expected::Notes;
 pub use state::memo::{Pace, Policy};
 pub use state::memory::MemoryLimits;
 pub use state::record::Record;

@@ -1,7 +1,10 @@
 //! The slow path of both engines: the instructions that are too rare or too large to be inline.
 
+use std::ops::Range;
+
 use crate::isa::{Instr, Label, section};
 use crate::state::context::Roots;
+use crate::state::expected::Expected;
 use crate::state::seeds::Growth;
 use crate::{Exhausted, Folding, Program, Scratch, is_char_start};
 
@@ -90,9 +93,35 @@ pub(crate) fn step(
         }
         Instr::Drop => check(scratch.context.drop_top(), Label::FAIL),
         Instr::Expect { item } => {
-            scratch.expected.note(item, at);
-            scratch.is_dirty = true;
+            scratch.note(at, |expected| expected.add_item(item))?;
             reach(None, None)
+        }
+        Instr::ExpectSame { name } => {
+            let text = scratch.context.between([name; 2], fuel);
+            expect_text(text.map(|text| vec![text]), at, scratch)?
+        }
+        Instr::ExpectTexts { first, bound, reverse } => {
+            let mut texts = scratch.context.texts([first as i32, bound as i32], fuel);
+            texts.iter_mut().filter(|_| reverse == 0).for_each(|texts| texts.reverse());
+            expect_text(texts, at, scratch)?
+        }
+        Instr::Unexpected => {
+            let text = scratch.context.top().unwrap_or(at..at);
+            scratch.note(text.start, |Expected { notes, .. }| {
+                notes.unexpected_end = notes.unexpected_end.max(Some(text.end))
+            })?;
+            reach(None, None)
+        }
+        Instr::LogContext => {
+            for record in scratch.context.records() {
+                *fuel -= 1;
+                scratch.log.push(record)?;
+            }
+            reach(Some(at), None)
+        }
+        Instr::LoadContext => {
+            scratch.context.load(&scratch.expected.context, stack)?;
+            reach(Some(at), None)
         }
         Instr::Approach { or } => check(scratch.expected.approach(at), or),
         Instr::Seed { rule, cycle, to } => seed((rule, cycle, to), at, scratch, stack)?,
@@ -110,6 +139,17 @@ pub(crate) fn step(
         section!(inline) => unreachable!("the engines execute `{instr:?}` themselves"),
     };
     scratch.meter.check().map(|()| step)
+}
+
+/// Notes the text that `parts` make and fails, if there is one.
+fn expect_text(
+    parts: Option<Vec<Range<usize>>>,
+    at: usize,
+    scratch: &mut Scratch,
+) -> Result<Step, Exhausted> {
+    let Some(parts) = parts else { return Ok(Step { at, to: None }) };
+    scratch.note(at, |expected| _ = expected.notes.texts.insert(parts))?;
+    Ok(Step { at, to: Some(Label::FAIL) })
 }
 
 fn seed(

@@ -165,6 +165,16 @@ instructions! {
         Approach "approach" { or: Label } => Extension, Keep, Next;
         /// Notes that `item` was expected here, then fails.
         Expect "expect" { item: u32 } => Extension, Keep, Leave, EXPECTS;
+        /// If there is a text called `name`, notes that it was expected here, then fails.
+        ExpectSame "expect-same" { name: u32 } => Extension, Keep, Next, EXPECTS | READS_CONTEXT;
+        /// The same for a range of the text stack, oldest first unless `reverse` is 1.
+        ExpectTexts "expect-texts" { first: u32, bound: u32, reverse: u32 } => Extension, Keep, Next, EXPECTS | READS_CONTEXT;
+        /// Notes that the top of the text stack was not expected where it stands, then fails.
+        Unexpected "unexpected" => Extension, Keep, Leave, EXPECTS | READS_CONTEXT;
+        /// Logs a record for each name and each text of the text stack.
+        LogContext "log-context" => Extension, Keep, Next, LOGS | READS_CONTEXT;
+        /// Gives the names and pushes the texts that the run was told to begin with.
+        LoadContext "load-context" => Extension, Keep, Next, WRITES_CONTEXT;
         /// Replays the seed of `rule` and jumps if one is growing here, or plants one.
         Seed "seed" { rule: u32, cycle: u32, to: Label } => Extension, Keep, Next, CONSUMES;
         /// Makes a longer result the seed, and fails unless another round could differ.

@@ -11,6 +11,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::memory::reserve;
+use super::record::Record;
 use crate::Exhausted;
 use crate::isa::liveness::Reads;
 
@@ -183,7 +184,7 @@ impl Context {
     }
 
     #[inline]
-    fn iter(&self, list: List) -> impl Iterator<Item = Cell> {
+    fn iter(&self, list: List) -> impl Iterator<Item = Cell> + Clone {
         std::iter::successors(self.first(list), |cell| self.first(cell.rest))
     }
 
@@ -333,6 +334,23 @@ impl Context {
         at: usize,
         fuel: &mut i64,
     ) -> Option<usize> {
+        // The list begins with the newest, so the texts are compared from the far end.
+        let cells = self.range(bounds, fuel)?;
+        let texts = || cells.clone();
+        let end = texts().try_fold(at, |end, cell| end.checked_add(cell.end - cell.start))?;
+        texts().try_fold(end, |end, cell| {
+            let start = end - (cell.end - cell.start);
+            Self::repeat(cell, input, start, fuel).and(Some(start))
+        })?;
+        Some(end)
+    }
+
+    /// A range of the texts, newest first.
+    fn range(
+        &self,
+        bounds: [i32; 2],
+        fuel: &mut i64,
+    ) -> Option<impl Iterator<Item = Cell> + Clone + use<'_>> {
         let depth = self.iter(self.now.texts).count();
         *fuel -= depth as i64;
         let [first, bound] = bounds.map(|bound| match bound {
@@ -340,15 +358,41 @@ impl Context {
             ..0 => depth.checked_sub(bound.unsigned_abs() as usize),
             _ => Some(bound as usize).filter(|&bound| bound <= depth),
         });
-        let (above, len) = (depth - bound?, bound?.saturating_sub(first?));
-        // The list begins with the newest, so the texts are compared from the far end.
-        let texts = || self.iter(self.now.texts).skip(above).take(len);
-        let end = texts().try_fold(at, |end, cell| end.checked_add(cell.end - cell.start))?;
-        texts().try_fold(end, |end, cell| {
-            let start = end - (cell.end - cell.start);
-            Self::repeat(cell, input, start, fuel).and(Some(start))
-        })?;
-        Some(end)
+        Some(self.iter(self.now.texts).skip(depth - bound?).take(bound?.saturating_sub(first?)))
+    }
+
+    /// The same, as offsets.
+    pub(crate) fn texts(&self, bounds: [i32; 2], fuel: &mut i64) -> Option<Vec<Range<usize>>> {
+        Some(self.range(bounds, fuel)?.map(|cell| cell.start..cell.end).collect())
+    }
+
+    pub(crate) fn top(&self) -> Option<Range<usize>> {
+        self.first(self.now.texts).map(|cell| cell.start..cell.end)
+    }
+
+    /// Each name and then each text, newest first.
+    pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
+        let record = |tag, cell: Cell| Record {
+            tag,
+            start: cell.start as u32,
+            end: cell.end as u32,
+            size: 1,
+        };
+        let names =
+            self.iter(self.now.bindings).map(move |cell| record(Record::NAMED | cell.name, cell));
+        names.chain(self.iter(self.now.texts).map(move |cell| record(Record::STACKED, cell)))
+    }
+
+    /// Makes the context that gave these [`records`](Self::records), from an empty one.
+    pub(crate) fn load(&mut self, records: &[Record], roots: impl Roots) -> Result<(), Exhausted> {
+        records.iter().rev().try_for_each(|&Record { tag, start, end, .. }| {
+            let (text, roots) = (start as usize..end as usize, roots.clone());
+            if tag == Record::STACKED {
+                self.push(text, roots)
+            } else {
+                self.bind(tag & !Record::NAMED, text, roots)
+            }
+        })
     }
 
     /// Where the newest text called `name` ends, if it stands at `at`.

@@ -1,48 +1,88 @@
 //! What a run that explains a failure notes.
 
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::record::Record;
+
 /// Until notes count, a probe comes here only after so many bytes.
 const STRIDE: usize = 256;
 
-/// The items noted by `expect` at the farthest position.
+/// What was noted at the farthest position.
+#[derive(Clone, Default)]
+pub struct Notes {
+    /// That position. No note before it counts.
+    pub at: usize,
+    /// The operands of `expect`.
+    pub items: Vec<u32>,
+    /// The texts that were expected, each as parts of the input.
+    pub texts: FxHashSet<Vec<Range<usize>>>,
+    /// Where the longest text that was unexpected ends.
+    pub unexpected_end: Option<usize>,
+    /// The log as it was at the first note, if that was asked for.
+    pub log: Vec<Record>,
+}
+
+impl Notes {
+    /// Whether nothing has been noted.
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty() && self.texts.is_empty() && self.unexpected_end.is_none()
+    }
+
+    fn move_to(&mut self, at: usize) {
+        (self.at, self.unexpected_end) = (at, None);
+        self.items.clear();
+        self.texts.clear();
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Expected {
-    /// No note before this counts.
-    pub(crate) at: usize,
-    pub(crate) items: Vec<u32>,
+    pub(crate) notes: Notes,
     /// By item: one more than the position where it was last added.
     stamps: Vec<usize>,
-    /// `near` jumps from this position on. It is never beyond `at`.
+    /// `near` jumps from this position on. It is never beyond that of the notes.
     pub(crate) near: usize,
     pub(crate) last_probe: usize,
+    /// Whether the next note that counts must keep the log.
+    pub(crate) wants_log: bool,
+    /// What `load-context` loads.
+    pub(crate) context: Vec<Record>,
 }
 
 impl Expected {
     pub(crate) fn clear(&mut self) {
-        (self.at, self.near, self.last_probe) = (0, 0, 0);
-        self.items.clear();
+        (self.near, self.last_probe, self.wants_log) = (0, 0, false);
+        self.notes.move_to(0);
         self.stamps.clear();
+        (self.notes.log, self.context) = Default::default();
     }
 
     /// Whether a probe at `at` could note anything that counts.
     pub(crate) fn approach(&mut self, at: usize) -> bool {
-        if at < self.at {
-            (self.last_probe, self.near) = (at, self.at.min(at + STRIDE));
+        if at < self.notes.at {
+            (self.last_probe, self.near) = (at, self.notes.at.min(at + STRIDE));
         }
-        at >= self.at
+        at >= self.notes.at
     }
 
-    pub(crate) fn note(&mut self, item: u32, at: usize) {
-        if at > self.at {
-            (self.at, self.near) = (at, at);
-            self.items.clear();
+    /// Whether a note at `at` counts. If it is the farthest yet, no earlier one does.
+    pub(crate) fn admits(&mut self, at: usize) -> bool {
+        if at > self.notes.at {
+            self.near = at;
+            self.notes.move_to(at);
         }
-        if at == self.at {
-            if self.stamps.len() <= item as usize {
-                self.stamps.resize(item as usize + 1, 0);
-            }
-            if std::mem::replace(&mut self.stamps[item as usize], at + 1) != at + 1 {
-                self.items.push(item);
-            }
+        at == self.notes.at
+    }
+
+    pub(crate) fn add_item(&mut self, item: u32) {
+        if self.stamps.len() <= item as usize {
+            self.stamps.resize(item as usize + 1, 0);
+        }
+        let stamp = self.notes.at + 1;
+        if std::mem::replace(&mut self.stamps[item as usize], stamp) != stamp {
+            self.notes.items.push(item);
         }
     }
 }

@@ -138,6 +138,15 @@ impl Log {
         if self.pool.records.is_empty() { Ok(()) } else { self.expand_chunks() }
     }
 
+    /// The same in a copy, so that the run can go on.
+    pub(crate) fn flat_copy(&mut self) -> Result<Vec<Record>, Exhausted> {
+        let copy = self.records.clone();
+        let original = std::mem::replace(&mut self.records, copy);
+        let result = self.flatten();
+        let copy = std::mem::replace(&mut self.records, original);
+        result.map(|()| copy)
+    }
+
     /// Records only move down, so one pass from the end does it in place.
     fn expand_chunks(&mut self) -> Result<(), Exhausted> {
         let Some(first) = self.records.iter().position(|record| record.chunk().is_some()) else {

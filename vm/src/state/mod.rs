@@ -2,7 +2,7 @@
 //! seeds.
 
 pub(crate) mod context;
-mod expected;
+pub(crate) mod expected;
 pub(crate) mod frame;
 pub(crate) mod log;
 pub(crate) mod memo;

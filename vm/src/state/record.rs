@@ -26,10 +26,22 @@ impl Record {
     /// [`Record::ERROR`] bit if one of them has, and its size is their number when flattened.
     const SHARED: u32 = Self::ERROR - 1;
 
-    /// A bit that those two have, and no tag of the compiler's.
+    /// With a name added, the tag that `log-context` gives the text of that name.
+    pub(crate) const NAMED: u32 = 1 << 29;
+    /// The tag that it gives a text of the text stack.
+    pub(crate) const STACKED: u32 = 1 << 28;
+
+    /// A bit that a fold and a shared record have, and no tag of the compiler's.
     pub(crate) const SPECIAL: u32 = 1 << 30;
 
-    pub(crate) fn is_error(&self) -> bool {
+    /// Whether `log-context` logged it.
+    pub fn is_context(&self) -> bool {
+        (Self::STACKED..Self::SPECIAL).contains(&self.tag)
+    }
+
+    /// Whether it has the [`Record::ERROR`] bit.
+    #[inline]
+    pub fn is_error(&self) -> bool {
         self.tag & Self::ERROR != 0
     }
 

@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::context::{Context, Roots};
-use super::expected::Expected;
+use super::expected::{Expected, Notes};
 use super::frame::Frame;
 use super::log::Log;
 use super::memo::Memo;
@@ -124,14 +124,31 @@ impl Scratch {
         })
     }
 
-    /// Makes the runs note nothing before the offset `at`.
-    pub fn expect_from(&mut self, at: usize) {
-        (self.expected.at, self.is_dirty) = (at, true);
+    /// Makes the runs note nothing before the offset `at`. `context` is for `load-context`.
+    pub fn expect_from(&mut self, at: usize, wants_log: bool, context: &[Record]) {
+        (self.expected.notes.at, self.expected.wants_log, self.is_dirty) = (at, wants_log, true);
+        self.expected.context = context.into();
     }
 
-    /// The farthest position where `expect` ran, and the items noted there.
-    pub fn expected(&self) -> (usize, &[u32]) {
-        (self.expected.at, &self.expected.items)
+    /// What the runs have noted.
+    pub fn notes(&self) -> &Notes {
+        &self.expected.notes
+    }
+
+    /// Lets `add` make a note, if one at `at` counts.
+    pub(crate) fn note(
+        &mut self,
+        at: usize,
+        add: impl FnOnce(&mut Expected),
+    ) -> Result<(), Exhausted> {
+        self.is_dirty = true;
+        if self.expected.admits(at) {
+            add(&mut self.expected);
+            if std::mem::take(&mut self.expected.wants_log) {
+                self.expected.notes.log = self.log.flat_copy()?;
+            }
+        }
+        Ok(())
     }
 
     /// A position before that of [`Scratch::expect_from`] where a probe was reached, and not far
