@@ -5,7 +5,7 @@ use std::ops::Range;
 use pegma_compiler::Goal;
 use pegma_vm::{Outcome, Record};
 
-use crate::explain::{Extent, explain};
+use crate::explain::{Extent, check_count, explain};
 use crate::input::sealed::Text as _;
 use crate::runner::Runner;
 use crate::{Input, LimitError, Match, ParseError, Pattern, SyntaxError, Text, Tree, Usage};
@@ -221,6 +221,9 @@ impl Pattern {
                 || extent.accepts(self, input, end)?
             {
                 let records = runner.records(&(0..end))?.map(take_records).unwrap_or_default();
+                if has_recovered {
+                    check_count(self, &records)?;
+                }
                 tree = Some(Tree::new(self.programs.clone(), text, end, records));
             }
         }

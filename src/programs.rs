@@ -43,8 +43,9 @@ pub(crate) struct Programs {
     pub(crate) checked: Checked,
     pub(crate) settings: Settings,
     pub(crate) has_spaced_start: bool,
+    pub(crate) has_descriptions: bool,
     /// By goal, for the entries that every match or search needs.
-    built: [[OnceLock<Box<Executable>>; 3]; 4],
+    built: [[OnceLock<Box<Executable>>; 3]; 5],
     /// For the other entries.
     occasional: Mutex<FxHashMap<Job, Arc<Executable>>>,
     /// The skip of each start that has one.
@@ -61,8 +62,10 @@ impl Programs {
         }
         let (built, occasional, skips, plan, fingerprint) = Default::default();
         let has_spaced_start = checked.grammar.has_spaced_start();
+        let has_descriptions = checked.grammar.rules.iter().any(|rule| rule.description.is_some());
         Ok(Self {
             checked,
+            has_descriptions,
             settings,
             has_spaced_start,
             built,

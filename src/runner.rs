@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use pegma_vm::{Effects, Exhausted, MemoryLimits, Moment, Outcome, Policy, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, MemoryLimits, Moment, Notes, Outcome, Policy, Record, Scratch};
 
 use crate::executable::Executable;
 use crate::programs::Job;
@@ -65,6 +65,16 @@ fn step_limit(pattern: &Pattern, executable: &Executable, policy: Policy, input:
     }
 }
 
+/// What a run that explains a failure is told.
+pub(crate) struct Inquiry<'a> {
+    /// Where notes begin to count.
+    pub(crate) from: usize,
+    /// Whether the first note keeps the log.
+    pub(crate) wants_log: bool,
+    /// The names and texts that a part of the grammar begins with.
+    pub(crate) context: &'a [Record],
+}
+
 /// All runs of one runner share one count of steps and one memo table.
 pub(crate) struct Runner<'a> {
     pattern: &'a Pattern,
@@ -76,8 +86,8 @@ pub(crate) struct Runner<'a> {
     counts_exactly: bool,
     /// Where the last run began.
     start: usize,
-    /// Where notes of what was expected begin to count.
-    notes_from: usize,
+    /// What a run that explains a failure has been told.
+    inquiry: Option<&'a Inquiry<'a>>,
 }
 
 impl Drop for Runner<'_> {
@@ -163,7 +173,7 @@ impl<'a> Runner<'a> {
         if policy == Policy::Repeats && !counts_exactly {
             executable.teach(scratch);
         }
-        Self { pattern, input, executable, loan, policy, counts_exactly, start: 0, notes_from: 0 }
+        Self { pattern, input, executable, loan, policy, counts_exactly, start: 0, inquiry: None }
     }
 
     fn step_limit(&self) -> i64 {
@@ -192,7 +202,7 @@ impl<'a> Runner<'a> {
         let (pace, limit) = (self.pattern.programs.settings.pace, self.step_limit());
         self.loan.scratch().reset();
         self.loan.scratch().begin(&self.executable.program, self.policy, pace, limit);
-        self.note_from(self.notes_from);
+        self.inquiry.into_iter().for_each(|inquiry| self.inquire(inquiry));
         self.executable
             .run(self.counts_exactly, self.input, self.start, self.loan.scratch())
             .map_err(|_| error)
@@ -275,17 +285,17 @@ impl<'a> Runner<'a> {
         self.loan.scratch().reached()
     }
 
-    pub(crate) fn note_from(&mut self, at: usize) {
-        self.notes_from = at;
-        self.loan.scratch().expect_from(at);
+    pub(crate) fn inquire(&mut self, inquiry: &'a Inquiry<'a>) {
+        self.inquiry = Some(inquiry);
+        self.loan.scratch().expect_from(inquiry.from, inquiry.wants_log, inquiry.context);
     }
 
     pub(crate) fn last_probe(&mut self) -> usize {
         self.loan.scratch().last_probe()
     }
 
-    pub(crate) fn expected(&mut self) -> (usize, &[u32]) {
-        self.loan.scratch().expected()
+    pub(crate) fn notes(&mut self) -> &Notes {
+        self.loan.scratch().notes()
     }
 
     #[inline]

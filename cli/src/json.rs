@@ -52,7 +52,15 @@ pub fn errors(out: &mut impl Write, errors: &[SyntaxError]) -> io::Result<()> {
             error.column()
         )?;
         list(out, "expected", error.expected(), |out, item| write!(out, "{}", string(item)))?;
-        error.label().map_or(Ok(()), |label| write!(out, r#","label":{}"#, string(label)))?;
+        let (label, message) = (error.label(), error.custom_message());
+        for (key, text) in
+            [("unexpected", error.unexpected()), ("label", label), ("message", message)]
+        {
+            text.map_or(Ok(()), |text| write!(out, r#","{key}":{}"#, string(text)))?;
+        }
+        if label.or(message).is_some() {
+            write!(out, r#","start":{},"end":{}"#, error.range().start, error.range().end)?;
+        }
         out.write_all(b"}")
     })
 }

@@ -50,7 +50,7 @@ fn json_has_the_promised_keys() {
     );
     sandbox.run(&["parse", "--json", "S <- (N@_skip ';')*  N <- [0-9]  _skip <- [a-z]", "b\""]).prints(
         1,
-        r#"{"path":"b\"","matched":false,"errors":[{"offset":2,"line":1,"column":3,"expected":["[0-9]"],"label":"_skip"}],"end":4,"captures":[],"nodes":[{"rule":"S","start":0,"end":4,"children":[{"rule":"N","start":0,"end":1,"children":[]}]}]}
+        r#"{"path":"b\"","matched":false,"errors":[{"offset":2,"line":1,"column":3,"expected":["[0-9]"],"label":"_skip","start":2,"end":3}],"end":4,"captures":[],"nodes":[{"rule":"S","start":0,"end":4,"children":[{"rule":"N","start":0,"end":1,"children":[]}]}]}
 "#,
     );
     let run = sandbox.run(&["check", "--json", "--ebnf", "S <- 'a' / 'aa'"]);

@@ -34,7 +34,7 @@ pub enum NodeKind {
     Postfix,
 }
 
-/// What an [`Event::Marker`] is around.
+/// What an [`Event::Marker`] is around, or where it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Marker {
     /// The skip before what may be the first token of a [trimmed](Event::TRIMMED) record.
@@ -45,10 +45,21 @@ pub enum Marker {
     Operand,
     /// An optional node that was left out. Its captures belong to no node.
     Collapsed,
+    /// Where the first token of the labelled expression that has just failed would start.
+    FirstToken,
+    /// The end of the recovery that began last.
+    Recovered,
 }
 
 impl Marker {
-    const ALL: [Self; 4] = [Self::Skip, Self::Token, Self::Operand, Self::Collapsed];
+    const ALL: [Self; 6] = [
+        Self::Skip,
+        Self::Token,
+        Self::Operand,
+        Self::Collapsed,
+        Self::FirstToken,
+        Self::Recovered,
+    ];
 }
 
 /// A tag holds a number in this many bits, which the limit on a grammar's size leaves enough, and

@@ -12,8 +12,17 @@ pub enum Goal {
     Capture,
     /// That, and the nodes of the tree.
     Tree,
-    /// The farthest failure, and what was expected there.
+    /// The farthest failure, as if no rule had a description.
+    Locate,
+    /// What was expected there. If a rule has a description, the run must be told the place.
     Explain,
+}
+
+impl Goal {
+    /// Whether it notes what was expected.
+    pub(crate) fn takes_notes(self) -> bool {
+        matches!(self, Self::Locate | Self::Explain)
+    }
 }
 
 /// What a program matches.

@@ -81,7 +81,7 @@ impl Walk<'_> {
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
             Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)
             | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
-            | BackReference(_) | Between(..) | Stack(_) => {}
+            | BackReference(_) | Between(..) | Stack(_) | Reached | LogContext | LoadContext => {}
         }
     }
 

@@ -3,6 +3,7 @@
 mod branches;
 mod builder;
 mod follow;
+mod notes;
 mod peephole;
 mod predicates;
 mod procs;
@@ -12,7 +13,7 @@ use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
-use crate::{Event, Goal, Pass, Target};
+use crate::{Event, Pass, Target};
 use builder::Builder;
 
 /// The name of the empty text that marks a look-behind's position. No grammar has so many names.
@@ -144,7 +145,10 @@ impl Generator<'_> {
             Node::Boundary(chars) => Instr::Boundary { class: self.out.class(chars), or },
             Node::Mark(tag) => Instr::Mark { tag: *tag },
             Node::Stop => Instr::Stop,
-            Node::Expect(item) => Instr::Expect { item: item.number() },
+            Node::Expect(note) => self.expect(*note),
+            Node::Reached => self.reached(or),
+            Node::LogContext => Instr::LogContext,
+            Node::LoadContext => Instr::LoadContext,
             &Node::Between([open, close], folding) => {
                 Instr::Between { open: open.0, close: close.0, folding: folding as u32 }
             }
@@ -174,7 +178,8 @@ impl Generator<'_> {
             Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
-            Spaced(_) => false,
+            Spaced(_) | LogContext | LoadContext => false,
+            Reached => true,
             Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_) => {
                 false
             }
@@ -294,7 +299,7 @@ impl Generator<'_> {
         const MOST_PASSING: usize = 48;
         // What fails on its second byte must still reach its probes.
         if self.target.passes.has(Pass::SecondByte)
-            && self.target.goal != Goal::Explain
+            && !self.target.goal.takes_notes()
             && let Some(byte) = known.single().or(known.contains(b' ').then_some(b' '))
         {
             let second = self.ir.second(body, byte);

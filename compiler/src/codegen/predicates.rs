@@ -1,4 +1,4 @@
-//! Look-ahead, look-behind and probes.
+//! Look-ahead and look-behind.
 
 use pegma_vm::ByteSet;
 use pegma_vm::isa::{Instr, Label};
@@ -49,32 +49,6 @@ impl Generator<'_> {
         self.out.emit(Instr::BackCommit { to: done });
         self.out.place(done);
         site.known
-    }
-
-    /// A probe of `body`, which is always valid. Its body comes after the procedure.
-    ///
-    /// ```text
-    ///         near probe          probe:  approach or done
-    ///                                     choice done
-    /// done:                               <body>
-    ///                                     back-commit done
-    /// ```
-    pub(super) fn probe(&mut self, body: Id, site: Site) -> ByteSet {
-        let probe = self.out.label();
-        self.out.emit(Instr::Near { to: probe });
-        self.probes.push((probe, body, self.out.label_here()));
-        site.known
-    }
-
-    pub(super) fn probe_bodies(&mut self) {
-        while let Some((probe, body, done)) = self.probes.pop() {
-            self.out.place(probe);
-            self.out.emit(Instr::Approach { or: done });
-            self.out.emit(Instr::Choice { to: done });
-            self.emit(body, Site::guarded(ByteSet::ALL));
-            self.out.emit(Instr::BackCommit { to: done });
-            self.place_slow_paths();
-        }
     }
 
     /// Marks the position for each `within` in `body`. Valid if `body` consumes nothing.

@@ -95,6 +95,14 @@ fn token(grammar: &mut Grammar, sugar: Sugar, meaning: Kind, span: Span) -> Expr
     grammar.written_as(id, Some(sugar))
 }
 
+/// `body@"text"`
+pub(crate) fn message(grammar: &mut Grammar, body: ExprId, text: &str, span: Span) -> ExprId {
+    let (label, recovery) =
+        (grammar.intern(text), Some(grammar.add(Kind::Sequence(Vec::new()), span)));
+    let id = grammar.add(Kind::Labelled { body, label, recovery }, span);
+    grammar.written_as(id, Some(Sugar::Message))
+}
+
 /// A literal that ignores case, given a class for each of its characters.
 pub(crate) fn caseless(grammar: &mut Grammar, classes: Vec<Class>, span: Span) -> ExprId {
     let items = classes.into_iter().map(|class| grammar.add(class, span)).collect();

@@ -17,6 +17,8 @@ pub enum Sugar {
     WithProperties,
     /// A class that is written as the bare name of a Unicode property.
     Property,
+    /// `e@"text"`, a label that is named by its text and recovers by matching nothing.
+    Message,
     /// A choice that is written with `|`.
     Unordered,
 }

@@ -57,7 +57,10 @@ impl Ir {
             Node::Wrap(Origin(_), body) => self.text(*body, context),
             Node::Mark(tag) => format!("mark<{tag}>"),
             Node::Stop => "stop<>".into(),
-            Node::Expect(item) => format!("expect<{}>", item.number()),
+            Node::Expect(note) => format!("expect<{note:?}>"),
+            Node::Reached => "reached<>".into(),
+            Node::LogContext => "log_context<>".into(),
+            Node::LoadContext => "load_context<>".into(),
             Node::Probe(body) => format!("probe<{}>", inner(body)),
             Node::Between([open, close], folding) => {
                 format!("between<{}, {}, {folding:?}>", open.0, close.0)

@@ -67,8 +67,13 @@ pub(crate) enum Node {
     Mark(u32),
     /// Ends the run without a match.
     Stop,
-    /// Notes an expected item and fails.
-    Expect(Item),
+    /// Makes a note and fails.
+    Expect(Note),
+    /// Checks that the farthest failure is not ahead.
+    Reached,
+    /// Logs the names and the text stack, for the `LoadContext` of another run.
+    LogContext,
+    LoadContext,
     /// Near the farthest failure, runs its operand for what that notes, and comes back. No pass may
     /// move it to the start of an alternative, where a test of the next byte could pass it over.
     Probe(Id),
@@ -77,6 +82,18 @@ pub(crate) enum Node {
     Stack(StackOp),
     /// Ends the run at the first match of one operand, moving on by the other after each miss.
     Search([Id; 2], Mode),
+}
+
+/// What a [`Node::Expect`] notes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Note {
+    Item(Item),
+    /// The text that this back-reference reads.
+    Same(NameId, ExprId),
+    /// The text that this operation reads.
+    Texts(StackOp, ExprId),
+    /// That the top of the text stack should not have matched.
+    Unexpected,
 }
 
 /// What a [`Node::Wrap`] does around its body.
@@ -108,6 +125,7 @@ macro_rules! operands {
             Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
             | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
             | BackReference(_) | Between(..) | Stack(_) => Default::default(),
+            Reached | LogContext | LoadContext => Default::default(),
         }
     }};
 }
@@ -141,7 +159,11 @@ impl Node {
             Within => Effects::READS_HORIZON,
             Mark(_) => Effects::LOGS,
             Stop => Effects::STOPS,
-            Expect(_) | Probe(_) => Effects::EXPECTS,
+            Expect(Note::Item(_)) | Probe(_) => Effects::EXPECTS,
+            Expect(_) => Effects::EXPECTS | Effects::READS_CONTEXT,
+            Reached => Effects::empty(),
+            LogContext => Effects::LOGS | Effects::READS_CONTEXT,
+            LoadContext => Effects::WRITES_CONTEXT,
         }
     }
 

@@ -1,5 +1,7 @@
 //! Where a program begins.
 
+use pegma_vm::Effects;
+
 use super::spacing::Ends;
 use super::{Lowering, Reporting};
 use crate::grammar::{Class, Start};
@@ -13,7 +15,12 @@ impl Lowering<'_> {
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)
             }
-            Entry::Part(id) => self.probed(|this| this.expr(id)),
+            Entry::Part(id) => {
+                let has_context = self.analysis.may(Effects::READS_CONTEXT);
+                let context = if has_context { self.ir.add(Node::LoadContext) } else { Ir::EMPTY };
+                let items = [context, self.probed(|this| this.expr(id))];
+                self.ir.sequence(&items)
+            }
             Entry::Candidate => self.candidate(),
             Entry::Search => {
                 let pattern = self.candidate();

@@ -1,6 +1,7 @@
 //! The fourth stage: lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
 
 mod entry;
+mod errors;
 mod probes;
 mod rules;
 mod seeds;
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::check::Analysis;
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, Terminal};
-use crate::ir::{Id, Ir, Node, ProcId, Wrapper::*};
+use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
 use crate::{Event, Goal, Item, Pass, Target};
 use rules::Version;
 use spacing::Ends;
@@ -27,7 +28,7 @@ enum Reporting {
     Full,
     /// Nothing is noted as expected, except by [probes].
     Probed,
-    /// Inside a rule with a description: nothing is noted as expected.
+    /// Inside a rule whose description stands for it: nothing is noted as expected.
     Described,
     /// Inside a predicate: nothing is noted or logged, and labels are ignored.
     Silent,
@@ -51,6 +52,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         pending: Vec::new(),
         current: Ir::ENTRY,
         reporting: Reporting::Full,
+        ignores_labels: false,
         noting: FxHashMap::default(),
         grows_seeds: false,
         needs_seed: (analysis.has_left_recursion && target.passes.has(Pass::Seeds))
@@ -58,7 +60,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         spacing: spacing::Facts::default(),
     };
     lowering.survey_spacing();
-    if target.goal == Goal::Explain {
+    if target.goal.takes_notes() {
         let grows = |rule| lowering.is_seeded(rule);
         (lowering.grows_seeds, lowering.reporting) =
             (grammar.rule_ids().any(grows), Reporting::Probed);
@@ -66,6 +68,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
     lowering.ir.procs[Ir::ENTRY.index()].body = lowering.entry();
     while let Some((proc, version)) = lowering.pending.pop() {
         (lowering.current, lowering.reporting) = (proc, version.reporting);
+        lowering.ignores_labels = version.ignores_labels;
         lowering.ir.procs[proc.index()].body = lowering.rule(version);
     }
     lowering.ir
@@ -81,8 +84,10 @@ struct Lowering<'a> {
     current: ProcId,
     /// At the expression in hand.
     reporting: Reporting,
-    /// What [`Lowering::noting`] has made.
-    noting: FxHashMap<ExprId, Id>,
+    /// Whether that is inside a lookahead that is run again for its notes.
+    ignores_labels: bool,
+    /// What [`Lowering::noting`] has made, with and without labels.
+    noting: FxHashMap<(ExprId, bool), Id>,
     /// It is known only where there are probes.
     grows_seeds: bool,
     /// By rule. With `None`, each that is left-recursive does.
@@ -102,15 +107,7 @@ impl Lowering<'_> {
     }
 
     fn explains(&self) -> bool {
-        self.target.goal == Goal::Explain && self.reporting == Reporting::Full
-    }
-
-    fn or_expect(&mut self, id: Id, item: Item) -> Id {
-        if !self.explains() {
-            return id;
-        }
-        let expect = self.ir.add(Node::Expect(item));
-        self.ir.choice(&[id, expect])
+        self.target.goal.takes_notes() && self.reporting == Reporting::Full
     }
 
     /// `id` in a form that is cheap to repeat.
@@ -192,30 +189,10 @@ impl Lowering<'_> {
                     let items = [terminal, self.ir.add(Node::Within)];
                     self.ir.sequence(&items)
                 } else {
-                    self.or_expect(terminal, Item::Expr(id))
+                    self.or_expect(terminal, self.note_of(id))
                 }
             }
         }
-    }
-
-    /// `body / mark recovery`, with each of those two as `lower` gives it.
-    fn labelled(
-        &mut self,
-        id: ExprId,
-        body: ExprId,
-        recovery: Option<ExprId>,
-        lower: &dyn Fn(&mut Self, ExprId) -> Id,
-    ) -> Id {
-        if self.reporting.is_silent() {
-            return lower(self, body);
-        }
-        let mark = self.ir.add(Node::Mark(Event::Error(id).tag()));
-        let recovery = match recovery {
-            Some(call) => lower(self, call),
-            None => self.ir.add(Node::Stop),
-        };
-        let alternatives = [lower(self, body), self.ir.sequence(&[mark, recovery])];
-        self.ir.choice(&alternatives)
     }
 
     fn reporting_as(&mut self, reporting: Reporting, lower: impl FnOnce(&mut Self) -> Id) -> Id {
@@ -237,11 +214,11 @@ impl Lowering<'_> {
     fn predicate(&mut self, id: ExprId, asks: Predicate, body: ExprId) -> Id {
         let (predicate, item) = match asks {
             Predicate::Not if self.grammar.is_any(body) => (self.at_end(), Item::End),
-            Predicate::Not => (self.look_ahead(Node::Not, body), Item::Nothing),
-            Predicate::And => (self.look_ahead(Node::And, body), Item::Nothing),
+            Predicate::Not => return self.not(body),
+            Predicate::And => return self.and(body),
             Predicate::Behind(mode) => (self.behind(id, body, mode), Item::Nothing),
         };
-        self.or_expect(predicate, item)
+        self.or_expect(predicate, Note::Item(item))
     }
 
     fn behind(&mut self, id: ExprId, body: ExprId, mode: Mode) -> Id {
@@ -278,7 +255,7 @@ impl Lowering<'_> {
         let round = [self.ir.add(Node::Not(body)), self.class(&Class::any(mode))];
         let round = self.ir.sequence(&round);
         let found = self.ir.add(Node::And(body));
-        let found = |this: &mut Self| this.or_expect(found, Item::Expr(stop));
+        let found = |this: &mut Self| this.or_expect(found, Note::Item(Item::Expr(stop)));
         let items = [self.ir.add(Node::Star(round)), self.probe(found), found(self)];
         self.ir.sequence(&items)
     }

@@ -6,18 +6,19 @@
 //! everything, and comes back. Whatever starts near the failure is thus inside some probe.
 
 use super::{Lowering, Reporting};
+use crate::Goal;
 use crate::grammar::{ExprId, Kind};
 use crate::ir::{Id, Ir, Node};
 
 impl Lowering<'_> {
     /// The version of `id` that notes what it expects, in a form that is cheap to repeat.
     pub(super) fn noting(&mut self, id: ExprId) -> Id {
-        if let Some(&lowered) = self.noting.get(&id) {
+        if let Some(&lowered) = self.noting.get(&(id, self.ignores_labels)) {
             return lowered;
         }
         let lowered = self.expr_as(Reporting::Full, id);
         let lowered = self.shared(lowered);
-        *self.noting.entry(id).or_insert(lowered)
+        *self.noting.entry((id, self.ignores_labels)).or_insert(lowered)
     }
 
     /// A probe of what `lower` gives, or nothing where there are no probes.
@@ -41,6 +42,7 @@ impl Lowering<'_> {
     pub(super) fn probe_before(&mut self, item: ExprId) -> Id {
         let kind = &self.grammar[item].kind;
         let is_quiet = matches!(*kind, Kind::Call(rule) if self.grammar[rule].description.is_some())
+            && self.target.goal == Goal::Explain
             && !self.analysis.outcomes(item).fails;
         if is_quiet || matches!(kind, Kind::Repeat { .. }) {
             return Ir::EMPTY;

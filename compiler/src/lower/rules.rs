@@ -13,6 +13,9 @@ use crate::{Event, Goal, Item, Marker, NodeKind, Pass};
 pub(super) struct Version {
     rule: RuleId,
     pub(super) reporting: Reporting,
+    pub(super) ignores_labels: bool,
+    /// Whether it only chooses between the rule's description and its insides.
+    is_described: bool,
     ends: Ends,
 }
 
@@ -35,18 +38,26 @@ impl<'a> Lowering<'a> {
         let is_plain = self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
         if is_plain && reporting != Reporting::Behind {
             reporting = Reporting::Full;
-        } else if reporting == Reporting::Probed && self.grammar[rule].description.is_some()
-            || reporting == Reporting::Silent
-                && self.target.goal == Goal::Explain
-                && !self.analysis.may(Effects::STOPS)
+        } else if reporting == Reporting::Silent
+            && self.target.goal.takes_notes()
+            && !self.analysis.may(Effects::STOPS)
         {
             reporting = Reporting::Described;
         }
-        self.call_version(Version { rule, reporting, ends })
+        let ignores_labels = self.ignores_labels && !reporting.is_silent();
+        let is_described = self.grammar[rule].description.is_some()
+            && matches!(reporting, Reporting::Full | Reporting::Probed)
+            && match self.target.goal {
+                Goal::Explain => true,
+                // A seed fails without a note, but a description around it needs the place.
+                Goal::Locate => self.analysis.has_left_recursion,
+                Goal::Recognize | Goal::Capture | Goal::Tree => false,
+            };
+        self.call_version(Version { rule, reporting, ignores_labels, is_described, ends })
     }
 
     fn call_version(&mut self, version: Version) -> Id {
-        let Version { rule, reporting, ends } = version;
+        let Version { rule, reporting, ends, .. } = version;
         let proc = *self.procs.entry(version).or_insert_with(|| {
             let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
             let suffix = ["", ".probed", ".described", ".silent", ".behind"][reporting as usize];
@@ -54,7 +65,7 @@ impl<'a> Lowering<'a> {
             let proc = self.ir.declare(name, self.analysis.cycle(rule));
             let declared = &mut self.ir.procs[proc.index()];
             declared.reads_horizon = reporting == Reporting::Behind;
-            declared.is_cold = self.target.goal == Goal::Explain && reporting == Reporting::Full;
+            declared.is_cold = self.target.goal.takes_notes() && reporting == Reporting::Full;
             let is_shown = reporting != Reporting::Behind && !self.grammar[rule].is_generated();
             declared.rule = is_shown.then_some(rule);
             self.pending.push((proc, version));
@@ -88,9 +99,15 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn rule(&mut self, version: Version) -> Id {
         let (id, rule) = (version.rule, &self.grammar[version.rule]);
-        if self.explains() && rule.description.is_some() {
-            let insides = self.call_version(Version { reporting: Reporting::Described, ..version });
-            return self.or_expect(insides, Item::Rule(id));
+        if version.is_described {
+            let insides = Version { is_described: false, ..version };
+            if self.target.goal == Goal::Locate {
+                let insides = self.call_version(insides);
+                return self.or_note_start(id, insides, Item::Nothing);
+            }
+            let quiet = self.call_version(Version { reporting: Reporting::Described, ..insides });
+            let probed = (!self.explains()).then(|| self.call_version(insides));
+            return self.described(id, quiet, probed);
         }
         let event = self.event_of(id).filter(|_| self.logs());
         let fold = event.map_or(Ir::EMPTY, |_| self.ir.add(Node::Mark(pegma_vm::Record::FOLD)));

@@ -15,7 +15,7 @@ use super::{Lowering, Reporting};
 use crate::grammar::{ExprId, Kind, Predicate};
 use crate::graph::Graph;
 use crate::ir::{Id, Ir, Node, Wrapper};
-use crate::{Event, Goal, Marker, Pass};
+use crate::{Event, Marker, Pass};
 
 /// Where the position is, in the gap between two tokens.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,7 +62,7 @@ pub(super) struct Facts {
 impl Lowering<'_> {
     /// An explanation has its probes to place, so it keeps each skip where it is written.
     pub(super) fn moves_skips(&self) -> bool {
-        self.target.goal != Goal::Explain
+        !self.target.goal.takes_notes()
     }
 
     pub(super) fn survey_spacing(&mut self) {

@@ -71,6 +71,11 @@ pub(super) enum Kind<'a> {
         body: &'a Expr<'a>,
         label: &'a str,
     },
+    /// `body@"text"`
+    Message {
+        body: &'a Expr<'a>,
+        text: &'a str,
+    },
     /// A mistake that has been reported.
     Invalid,
 }

@@ -130,6 +130,9 @@ impl<'a> Printer<'a> {
             }
             Kind::Capture(capture, body) => (Primary, self.capture(capture, inner(body)?)),
             Kind::Push(body) => (Primary, format!("stack::push<{}>", inner(body)?)),
+            Kind::Labelled { body, label, .. } if grammar[id].sugar == Some(Sugar::Message) => {
+                (Primary, format!("{}@{}", primary(body)?, quote(&grammar[label])))
+            }
             Kind::Labelled { body, label, recovery } => {
                 let label = recovery.map_or(Ok(grammar[label].into()), inner)?;
                 (Primary, format!("{}@{label}", primary(body)?))
@@ -160,7 +163,7 @@ impl<'a> Printer<'a> {
             Sugar::Pop => Some("stack::pop".into()),
             Sugar::WithProperties => written.map(String::from),
             Sugar::Property => written.map(|name| format!("\\p{{{name}}}")),
-            Sugar::Keyword | Sugar::Unordered => None,
+            Sugar::Keyword | Sugar::Message | Sugar::Unordered => None,
         });
         Ok(sugared.map_or((binding, text), |text| (Binding::Primary, text)))
     }

@@ -239,7 +239,9 @@ impl<'a> Translator<'a> {
             tree::Kind::Capture { .. } | tree::Kind::Labelled { .. } => {
                 unreachable!("pest has none")
             }
-            tree::Kind::BackReference(_) | tree::Kind::Invalid => unreachable!("pest has none"),
+            tree::Kind::BackReference(_) | tree::Kind::Message { .. } | tree::Kind::Invalid => {
+                unreachable!("pest has none")
+            }
         }
     }
 }

@@ -251,6 +251,13 @@ impl<'a> Parser<'a> {
                     self.at += 1;
                     Kind::Labelled { body: self.arena.alloc(term), label: label.text }
                 }
+                (Token::Symbol('@'), None) => {
+                    let Some(Name { text, .. }) = self.text_at(self.at + 1) else {
+                        return Some(term);
+                    };
+                    self.at += 1;
+                    Kind::Message { body: self.arena.alloc(term), text }
+                }
                 _ => return Some(term),
             };
             self.at += 1;

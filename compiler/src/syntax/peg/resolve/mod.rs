@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::{ModuleId, Modules};
-use crate::desugar::Operator;
+use crate::desugar::{self, Operator};
 use crate::diagnostic::{Diagnostic, MAX_SUGGESTIONS, suggest};
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Role, RuleId, StackOp, Terminal};
 use crate::source::Span;
@@ -233,6 +233,12 @@ impl<'a> Resolver<'a, '_, '_> {
                     label: self.draft.grammar.intern(label),
                     recovery,
                 }
+            }
+            tree::Kind::Message { body, text } => {
+                let operands = vec![self.expr(body, within)];
+                return Some(self.once(span, operands, within, |this, operands| {
+                    desugar::message(this.draft.grammar, operands[0], text, span)
+                }));
             }
             tree::Kind::Reference { module, name, arguments } => {
                 let arguments: Vec<_> =

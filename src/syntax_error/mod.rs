@@ -1,13 +1,13 @@
 //! Where and why an input does not match.
 
+mod wording;
+
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::snippet::{Snippet, escape_controls, printable};
 use crate::{LimitError, Position};
-
-/// A message names at most this many expected items.
-const MAX_NAMED: usize = 12;
 
 /// A place where the input departs from the grammar. It displays as a message with a snippet.
 ///
@@ -21,17 +21,27 @@ const MAX_NAMED: usize = 12;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
     offset: usize,
+    range: Range<usize>,
     position: Position,
     cause: Arc<Cause>,
     found: Found,
     snippet: Snippet,
 }
 
-/// What all the errors of one label share. The rest of an error owns no allocation.
-#[derive(Debug, PartialEq, Eq)]
+/// An error before its line is known.
+pub(crate) struct Finding {
+    pub(crate) offset: usize,
+    pub(crate) range: Range<usize>,
+    pub(crate) cause: Arc<Cause>,
+}
+
+/// What errors can share. The rest of one owns no allocation.
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Cause {
     pub(crate) expected: Vec<String>,
+    pub(crate) unexpected: Option<String>,
     pub(crate) label: Option<String>,
+    pub(crate) message: Option<String>,
 }
 
 /// The text of [`SyntaxError::found`], padded with spaces.
@@ -64,15 +74,36 @@ impl fmt::Debug for Found {
 }
 
 impl SyntaxError {
-    pub(crate) fn new(input: &[u8], offset: usize, position: Position, cause: Arc<Cause>) -> Self {
+    pub(crate) fn new(input: &[u8], position: Position, finding: Finding) -> Self {
+        let Finding { offset, mut range, cause } = finding;
         let end = offset + pegma_vm::decode(&input[offset..]).map_or(0, |(_, len)| len);
-        let (found, snippet) = (Found::new(&input[offset..end]), Snippet::new(input, offset..end));
-        Self { offset, position, cause, found, snippet }
+        if cause.label.is_none() && cause.message.is_none() && range.is_empty() {
+            range = offset..end;
+        }
+        let marked =
+            if range.start == offset && cause.label.is_none() { range.end.max(end) } else { end };
+        let (found, snippet) =
+            (Found::new(&input[offset..end]), Snippet::new(input, offset..marked));
+        Self { offset, range, position, cause, found, snippet }
     }
 
     /// The byte offset in the input.
     pub fn offset(&self) -> usize {
         self.offset
+    }
+
+    /// The bytes that it is about. For a label or a message, that is from the start of its
+    /// expression to the end of the recovery or, if there was none, to the [offset](Self::offset).
+    /// Otherwise it is what was [unexpected](Self::unexpected), or else [found](Self::found).
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("(Pair@Skip ';')* !.  Pair <- . '=' .  Skip <- [^;]+")?;
+    /// let error = list.validate("a=1;b:2;").unwrap_err().errors()[0].clone();
+    /// assert_eq!((error.offset(), error.range()), (5, 4..7));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
     }
 
     /// The line, from 1.
@@ -86,7 +117,8 @@ impl SyntaxError {
     }
 
     /// What could have stood here, sorted: literals and classes as the grammar spells them, rules
-    /// by their descriptions, `any character` and `end of input`. Empty if only a predicate failed.
+    /// by their descriptions, the texts of back-references, `any character` and `end of input`.
+    /// Empty if only a `!e` or a look-behind failed.
     ///
     /// ```
     /// let list = pegma::Pattern::compile("'[' [0-9] (',' [0-9])* ']'")?;
@@ -101,6 +133,29 @@ impl SyntaxError {
     /// What stands here: a character in quotes, or `end of input`.
     pub fn found(&self) -> &str {
         self.found.as_str()
+    }
+
+    /// What a failed `!e` matched here, in quotes. A long text is cut short.
+    ///
+    /// ```
+    /// let name = pegma::Pattern::compile("!'if' [a-z]+")?;
+    /// assert_eq!(name.validate("if").unwrap_err().errors()[0].unexpected(), Some("'if'"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn unexpected(&self) -> Option<&str> {
+        self.cause.unexpected.as_deref()
+    }
+
+    /// The text, if `e@"text"` recorded this error. It is then also the [message](Self::message).
+    ///
+    /// ```
+    /// let statement = pegma::Pattern::compile(r#"[a-z]+ ';'@"missing semicolon""#)?;
+    /// let error = statement.validate("go").unwrap_err().errors()[0].clone();
+    /// assert_eq!(error.custom_message(), Some("missing semicolon"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn custom_message(&self) -> Option<&str> {
+        self.cause.message.as_deref()
     }
 
     /// The label, if `e@Label` recorded this error.
@@ -123,16 +178,7 @@ impl SyntaxError {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn message(&self) -> String {
-        escape_controls(&match self.expected() {
-            [] => format!("unexpected {}", self.found()),
-            [only] => format!("expected {only}"),
-            all if all.len() > MAX_NAMED + 1 => format!(
-                "expected {} or {} others",
-                all[..MAX_NAMED].join(", "),
-                all.len() - MAX_NAMED
-            ),
-            [most @ .., last] => format!("expected {} or {last}", most.join(", ")),
-        })
+        escape_controls(&wording::message(&self.cause, self.found()))
     }
 
     /// Displays like the error itself, with `name` as the name of the input.

@@ -1,0 +1,63 @@
+//! What was expected, in words.
+
+use std::ops::Range;
+
+use pegma_compiler::grammar::{Class, Grammar};
+use pegma_compiler::{Item, quote};
+use pegma_vm::Notes;
+
+use crate::syntax_error::Cause;
+
+/// No more than this is quoted of a text that was unexpected.
+const MAX_UNEXPECTED_CHARS: usize = 40;
+
+/// What `notes` say, with one `more` item.
+pub(super) fn of_notes(
+    grammar: &Grammar,
+    input: &[u8],
+    notes: &Notes,
+    more: Option<Item>,
+) -> Cause {
+    let items = notes.items.iter().map(|&number| Item::from_number(number)).chain(more);
+    let text = |parts: &Vec<Range<usize>>| {
+        let bytes = Vec::from_iter(parts.iter().flat_map(|part| &input[part.clone()]).copied());
+        quote(&String::from_utf8_lossy(&bytes))
+    };
+    let unexpected = notes.unexpected_end.filter(|&end| end > notes.at);
+    Cause {
+        unexpected: unexpected.map(|end| excerpt(&input[notes.at..end])),
+        ..of_names(spell(grammar, items).chain(notes.texts.iter().map(text)))
+    }
+}
+
+pub(super) fn of_items(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Cause {
+    of_names(spell(grammar, items))
+}
+
+fn of_names(names: impl Iterator<Item = String>) -> Cause {
+    let mut expected = Vec::from_iter(names);
+    expected.sort();
+    expected.dedup();
+    Cause { expected, ..Cause::default() }
+}
+
+fn excerpt(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * (MAX_UNEXPECTED_CHARS + 1))]);
+    match text.char_indices().nth(MAX_UNEXPECTED_CHARS) {
+        Some((cut, _)) => quote(&text[..cut]) + "…",
+        None => quote(&text),
+    }
+}
+
+fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> impl Iterator<Item = String> {
+    items.into_iter().filter_map(|item| match item {
+        Item::Nothing => None,
+        Item::End => Some("end of input".into()),
+        Item::Rule(rule) => grammar[rule].description.clone(),
+        Item::Expr(id) => Some(match grammar[id].kind.class().filter(|class| class.is_any()) {
+            Some(Class::Chars(_)) => "any character".into(),
+            Some(Class::Bytes(_)) => "any byte".into(),
+            None => pegma_compiler::spell(grammar, id).into(),
+        }),
+    })
+}

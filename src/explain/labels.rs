@@ -1,0 +1,140 @@
+//! The errors that labels recorded, each placed where its expression failed.
+
+use std::sync::Arc;
+
+use pegma_compiler::grammar::{ExprId, Kind, NameId, Sugar};
+use pegma_compiler::{Entry, Event, Goal, Item, Marker};
+use pegma_vm::{Notes, Outcome, Record};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Subject, causes};
+use crate::syntax_error::{Cause, Finding};
+use crate::{Limit, LimitError, Pattern, SyntaxError};
+
+/// The work that placing errors may take in all: once, and for each byte of the input. Each failed
+/// expression is run again alone, so that could otherwise be quadratic.
+const BUDGET: u64 = 1 << 22;
+const BUDGET_PER_BYTE: u64 = 32;
+
+/// One failure of a labelled expression.
+struct Failure<'a> {
+    site: ExprId,
+    start: usize,
+    first_token: usize,
+    /// That of the recovery, if it got there.
+    end: Option<usize>,
+    context: &'a [Record],
+}
+
+fn failures(log: &[Record]) -> Vec<Failure<'_>> {
+    let (mut failures, mut recovering) = (Vec::<Failure<'_>>::new(), Vec::new());
+    for (index, record) in log.iter().enumerate().filter(|(_, record)| !record.is_context()) {
+        let at = record.start as usize;
+        match (Event::from_tag(record.tag), recovering.last()) {
+            (Event::Error(site), _) => {
+                let rest = &log[index + 1..];
+                let context = &rest[..rest.iter().take_while(|next| next.is_context()).count()];
+                recovering.push(failures.len());
+                failures.push(Failure { site, start: at, first_token: at, end: None, context });
+            }
+            (Event::Marker(Marker::FirstToken), Some(&last)) => failures[last].first_token = at,
+            (Event::Marker(Marker::Recovered), Some(&last)) => {
+                failures[last].end = Some(at);
+                recovering.pop();
+            }
+            _ => {}
+        }
+    }
+    failures
+}
+
+/// Whether the errors in `log` would be within the limit on results.
+pub(crate) fn check_count(pattern: &Pattern, log: &[Record]) -> Result<(), LimitError> {
+    const BYTES: usize = size_of::<(SyntaxError, Finding, [Record; 2])>();
+    let limit = pattern.limits.memory.results;
+    let fits = log.iter().filter(|record| record.is_error()).count() <= limit / BYTES;
+    if fits { Ok(()) } else { Err(LimitError { limit: Limit::Results, value: limit as u64 }) }
+}
+
+/// Those in the `log` of the run, and those on the way to its `farthest` failure.
+pub(super) fn findings(
+    whole: Subject<'_>,
+    log: &[Record],
+    farthest: &Notes,
+) -> Result<Vec<Finding>, LimitError> {
+    [log, &farthest.log].into_iter().try_for_each(|log| check_count(whole.pattern, log))?;
+    let (mut all, mut on_the_way) = (failures(log), failures(&farthest.log));
+    if !on_the_way.is_empty() {
+        let known = FxHashSet::from_iter(all.iter().map(|it| (it.site, it.start)));
+        on_the_way
+            .retain(|it| it.first_token < farthest.at && !known.contains(&(it.site, it.start)));
+        all.append(&mut on_the_way);
+    }
+    let budget = BUDGET + BUDGET_PER_BYTE * whole.input.len() as u64;
+    let mut placer =
+        Placer { whole, budget, at_start: FxHashMap::default(), causes: FxHashSet::default() };
+    all.iter().filter_map(|failure| placer.place(failure).transpose()).collect()
+}
+
+struct Placer<'a> {
+    whole: Subject<'a>,
+    budget: u64,
+    /// By site: the cause of a failure at its start.
+    at_start: FxHashMap<ExprId, Arc<Cause>>,
+    /// The others, so that equal ones are kept once.
+    causes: FxHashSet<Arc<Cause>>,
+}
+
+impl Placer<'_> {
+    fn place(&mut self, failure: &Failure<'_>) -> Result<Option<Finding>, LimitError> {
+        let (Subject { pattern, input, .. }, site) = (self.whole, failure.site);
+        let grammar = pattern.programs.grammar();
+        let Kind::Labelled { body, label, recovery } = grammar[site].kind else { return Ok(None) };
+        let named = |cause, label: NameId| match (Some(grammar[label].into()), grammar[site].sugar)
+        {
+            (message, Some(Sugar::Message)) => Arc::new(Cause { message, ..cause }),
+            (label, _) => Arc::new(Cause { label, ..cause }),
+        };
+        let (offset, cause) = if let Some(notes) = self.farthest_inside(body, failure)? {
+            let cause = named(causes::of_notes(grammar, input, &notes, None), label);
+            let cause = self.causes.get(&cause).cloned().unwrap_or(cause);
+            self.causes.insert(cause.clone());
+            (notes.at, cause)
+        } else {
+            // It expects the recovery rule's description, or else what its expression begins with.
+            let cause = self.at_start.entry(site).or_insert_with(|| {
+                let rule = recovery.and_then(|call| grammar.callee(grammar.unspaced(call)));
+                let items = match rule.filter(|&rule| grammar[rule].description.is_some()) {
+                    Some(rule) => vec![Item::Rule(rule)],
+                    None => pattern.programs.analysis().first_items(grammar, body),
+                };
+                named(causes::of_items(grammar, items), label)
+            });
+            (failure.first_token, cause.clone())
+        };
+        let range = failure.first_token..failure.end.unwrap_or(offset).max(failure.first_token);
+        Ok(Some(Finding { offset, range, cause }))
+    }
+
+    /// The farthest failure in `body`, if that is beyond its start.
+    fn farthest_inside(
+        &mut self,
+        body: ExprId,
+        failure: &Failure<'_>,
+    ) -> Result<Option<Notes>, LimitError> {
+        let grammar = self.whole.pattern.programs.grammar();
+        if self.budget == 0 || matches!(grammar[grammar.unspaced(body)].kind, Kind::Terminal(_)) {
+            return Ok(None);
+        }
+        let Failure { start, first_token, context, .. } = *failure;
+        let part = Subject { entry: Entry::Part(body), start, context, ..self.whole };
+        let located = part.run(Goal::Locate, first_token + 1, false)?;
+        self.budget = self.budget.saturating_sub(located.steps + (located.notes.at - start) as u64);
+        // Alone, an expression that read a seed may succeed.
+        if located.outcome != Outcome::Failed || located.notes.is_empty() {
+            return Ok(None);
+        }
+        let notes = part.describe(&located.notes, false)?;
+        Ok(Some(if notes.is_empty() { located.notes } else { notes }))
+    }
+}

@@ -1,0 +1,143 @@
+//! The further runs that find out why an input does not match.
+//!
+//! One finds the farthest failure. Whether a description stands for what failed there depends on
+//! that place, so another run is told it. Each label's expression is explained likewise, alone.
+
+mod causes;
+mod labels;
+
+use pegma_compiler::{Entry, Goal, Item};
+use pegma_vm::{Effects, Notes, Outcome, Record};
+
+use crate::runner::{Inquiry, Runner};
+use crate::syntax_error::Finding;
+use crate::{LimitError, Pattern, Position, SyntaxError};
+pub(crate) use labels::check_count;
+
+/// How much of the input must match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    Prefix,
+}
+
+impl Extent {
+    /// Whether a match of `pattern` up to `end` is enough.
+    #[inline]
+    pub(crate) fn accepts(
+        self,
+        pattern: &Pattern,
+        input: &[u8],
+        end: usize,
+    ) -> Result<bool, LimitError> {
+        Ok(self == Self::Prefix || pattern.skip(input, end)? == input.len())
+    }
+}
+
+/// Some or all of a grammar, at one place in an input.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    pattern: &'a Pattern,
+    input: &'a [u8],
+    entry: Entry,
+    start: usize,
+    context: &'a [Record],
+}
+
+/// What one run found out.
+struct Report {
+    outcome: Outcome,
+    notes: Notes,
+    /// Empty if it failed.
+    log: Vec<Record>,
+    last_probe: usize,
+    steps: u64,
+}
+
+impl Subject<'_> {
+    fn run(self, goal: Goal, from: usize, wants_log: bool) -> Result<Report, LimitError> {
+        let Self { pattern, input, entry, start, context } = self;
+        let goal = if pattern.programs.has_descriptions { goal } else { Goal::Explain };
+        let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
+        let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
+        let inquiry = Inquiry { from, wants_log, context };
+        let mut runner = Runner::of(pattern, program, input);
+        runner.inquire(&inquiry);
+        let outcome = runner.run(start)?;
+        let log =
+            if outcome == Outcome::Failed { None } else { runner.records(&(0..input.len()))? };
+        let log = log.map(std::mem::take).unwrap_or_default();
+        let (notes, last_probe, steps) =
+            (runner.notes().clone(), runner.last_probe(), runner.steps());
+        Ok(Report { outcome, notes, log, last_probe, steps })
+    }
+
+    /// The notes that count at the place of those that were `located`. There may be none.
+    fn describe(self, located: &Notes, wants_log: bool) -> Result<Notes, LimitError> {
+        if self.pattern.programs.has_descriptions || wants_log {
+            Ok(self.run(Goal::Explain, located.at, wants_log)?.notes)
+        } else {
+            Ok(located.clone())
+        }
+    }
+
+    /// The report on the whole grammar, and where its match ends if that is too soon.
+    fn locate(self, extent: Extent, reached: usize) -> Result<(Report, Option<usize>), LimitError> {
+        let Self { pattern, input, .. } = self;
+        // The first run may have gone past the failure, in a predicate or a skip. Then nothing is
+        // noted, but the probes show how far the parse itself came.
+        let margin = pattern.programs.settings.pace.portion as usize / 8;
+        let (mut from, mut has_retried) = (reached.saturating_sub(margin), false);
+        loop {
+            let report = self.run(Goal::Locate, from, false)?;
+            let short_end = match report.outcome {
+                Outcome::Matched { end, .. } if !extent.accepts(pattern, input, end)? => {
+                    Some(pattern.skip(input, end)?)
+                }
+                _ => None,
+            };
+            let earliest = short_end.or((report.outcome == Outcome::Failed).then_some(0));
+            if earliest.is_none_or(|earliest| earliest >= from) || !report.notes.is_empty() {
+                return Ok((report, short_end));
+            }
+            from = if std::mem::replace(&mut has_retried, true) { 0 } else { report.last_probe };
+        }
+    }
+}
+
+/// The labels that were recorded, and then, unless one of them stopped the run or all the rest
+/// matched, the farthest failure. The run that found no clean match `reached` so far.
+pub(crate) fn explain(
+    pattern: &Pattern,
+    input: &[u8],
+    extent: Extent,
+    reached: usize,
+) -> Result<Vec<SyntaxError>, LimitError> {
+    let whole = Subject { pattern, input, entry: Entry::Start, start: 0, context: &[] };
+    let (Report { outcome, notes: located, log, .. }, short_end) = whole.locate(extent, reached)?;
+    let mut notes = Notes { at: short_end.unwrap_or(0), ..Notes::default() };
+    let has_failed = outcome == Outcome::Failed || short_end.is_some();
+    if has_failed && located.at >= notes.at && (short_end.is_none() || !located.is_empty()) {
+        notes = whole.describe(&located, pattern.programs.analysis().may(Effects::STOPS))?;
+        // Only what follows a rule can stand for a failure at its end.
+        if notes.is_empty() && Some(notes.at) != short_end {
+            notes = located;
+        }
+    }
+    let mut findings = labels::findings(whole, &log, &notes)?;
+    findings.sort_by_key(|finding| finding.offset);
+    if has_failed {
+        let end = (Some(notes.at) == short_end).then_some(Item::End);
+        let cause = causes::of_notes(pattern.programs.grammar(), input, &notes, end);
+        let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
+        findings.push(Finding { offset: notes.at, range, cause: cause.into() });
+    }
+    // They are in order, so each position is found from the one before.
+    let mut last = (0, Position::START);
+    let place = |finding: Finding| {
+        last = if finding.offset < last.0 { (0, Position::START) } else { last };
+        last = (finding.offset, last.1.advance(input, last.0, finding.offset));
+        SyntaxError::new(input, last.1, finding)
+    };
+    Ok(findings.into_iter().map(place).collect())
+}
