@@ -89,7 +89,7 @@ fn check_run(pattern: &Pattern, run: &Value, context: &str) {
                 let labels: Vec<_> = recovery
                     .errors()
                     .iter()
-                    .map(|error| (error.label().expect(context), error.offset()))
+                    .map(|error| (error.label().unwrap_or(""), error.offset()))
                     .collect();
                 assert_eq!(
                     labels,
@@ -128,7 +128,9 @@ fn check_file(name: &str, builders: &[Builder]) {
 #[test]
 fn small_cases_in_every_mode() {
     let builders = builders(&[Memo::Auto, Memo::Off, Memo::Packrat, Memo::Recent(2)]);
-    for name in ["core", "notation", "results", "left-recursion", "mistakes", "corners"] {
+    for name in
+        ["core", "notation", "languages", "results", "left-recursion", "mistakes", "corners"]
+    {
         check_file(name, &builders);
     }
 }

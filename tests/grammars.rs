@@ -28,12 +28,14 @@ fn the_notations_own_grammar_keeps_in_step_with_the_front_end() {
     let pieces = [
         "A", "b", " ", " ", "<-", "←", "'a'", "\"b\"", "[a-c]", "[^\\d]", "\\w", "\\b", "\\p{L}",
         "/", "|", "(", ")", "{", "}", "{2,}", "*", "?", "!", "&", ".", "^", "$", "ε", ":", "=",
-        "@", "::", "<", ">", ",", "#\n", "%bytes", "'", "\\",
+        "@", "::", "<", ">", ",", "#\n", "%bytes", "'", "\\", "<~", "%skip", "%left(A)",
     ];
     let (mut accepted, mut rejected) = (0, 0);
     for seed in support::seeds(3000) {
         let mut rng = Rng::with_seed(seed);
-        let whole = Generator::new(seed, Level::Everything).grammar().text();
+        let whole = Generator::new(seed, [Level::Everything, Level::Operators][seed as usize % 2])
+            .grammar()
+            .text();
         for text in [foreign::damage(&mut rng, &whole), foreign::text(&mut rng, &pieces, 6), whole]
         {
             let error = Pattern::compile(&text).err();
@@ -51,6 +53,10 @@ fn the_notations_own_grammar_keeps_in_step_with_the_front_end() {
                     .flat_map(|error| error.problems())
                     .any(|problem| problem.message() == "unclosed class")
             {
+                continue;
+            }
+            // Any mistake after a `//` is blamed on that.
+            if error.as_ref().is_some_and(|error| error.to_string().contains("`//` does not")) {
                 continue;
             }
             let is_well_written = !error.iter().flat_map(|error| error.problems()).any(is_syntax);

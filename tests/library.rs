@@ -258,22 +258,27 @@ fn each_limit_is_an_error_that_names_it() {
                 Limit::Stack,
                 builder.clone().limits(default.stack(1 << 16)),
                 "N <- '<' N? '>'",
-                "--max-stack",
+                "`Limits::stack`",
             ),
             (
                 Limit::Results,
                 builder.clone().limits(default.results(1 << 16)),
                 "S <- C*  C <- .",
-                "--max-results",
+                "`Limits::results`",
             ),
-            (Limit::Memo, builder.clone().limits(default.memo(1 << 12)), exponential, "--max-memo"),
+            (
+                Limit::Memo,
+                builder.clone().limits(default.memo(1 << 12)),
+                exponential,
+                "`Limits::memo`",
+            ),
             (
                 Limit::Steps,
                 builder.clone().limits(default.steps(1 << 20)).memo(Memo::Off),
                 exponential,
-                "--max-steps",
+                "`Limits::steps`",
             ),
-            (Limit::Steps, builder.clone().memo(Memo::Recent(0)), exponential, "--max-steps"),
+            (Limit::Steps, builder.clone().memo(Memo::Recent(0)), exponential, "`Limits::steps`"),
         ] {
             let Err(ParseError::Limit(error)) = builder.compile(text).unwrap().parse(&deep) else {
                 panic!("{limit:?} was not reached")

@@ -35,6 +35,11 @@ fn back_references_the_stack_and_labels() {
 }
 
 #[test]
+fn labels_and_descriptions() {
+    check(Level::Labels);
+}
+
+#[test]
 fn back_references_of_re() {
     check(Level::Re);
 }

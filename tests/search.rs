@@ -7,7 +7,7 @@ use std::ops::Range;
 use pegma::{Dialect, Match, Memo, Pattern, ReplaceError};
 use support::property::{Case, for_all};
 use support::random::Level;
-use support::reference::{Verdict, evaluate};
+use support::reference::{Evaluation, Verdict, evaluate};
 use support::syntax::Grammar;
 
 type Found = (Range<usize>, Vec<Range<usize>>);
@@ -25,7 +25,9 @@ fn naive(grammar: &Grammar, text: &[u8], base: usize) -> Option<Vec<Found>> {
     let (mut found, mut last_end) = (Vec::new(), None);
     for start in [0].into_iter().chain(starts) {
         if last_end.is_none_or(|end| end <= start)
-            && let Verdict::Matched { end, results } = evaluate(grammar, text, start)?.verdict
+            && let Evaluation { verdict, begins_with_skip: false, .. } =
+                evaluate(grammar, text, start)?
+            && let Verdict::Matched { end, results } = verdict
             && results.labels.is_empty()
             && last_end != Some(end)
         {

@@ -1,10 +1,10 @@
 //! Compares the product with the reference evaluator.
 
 use fastrand::Rng;
-use pegma::{Builder, Memo, Pattern, SyntaxError};
+use pegma::{Builder, Memo, ParseError, Pattern, SyntaxError};
 
 use super::property::Case;
-use super::reference::{Evaluation, Outline, Results, Verdict, evaluate};
+use super::reference::{Evaluation, Farthest, Label, Notes, Outline, Verdict, evaluate};
 use super::syntax::Grammar;
 use super::{PASSES, engines, outline};
 
@@ -78,29 +78,92 @@ pub fn check_case(Case { grammar, inputs, seed }: &Case, coverage: &mut Coverage
     }
 }
 
-/// An error's label and offset, and what the farthest failure expected.
-type Error = (Option<String>, usize, Vec<String>);
+/// An error, as far as the reference says what it must be.
+#[derive(Clone, Debug, PartialEq, PartialOrd, Eq, Ord)]
+struct Error {
+    offset: usize,
+    /// A label or a message, with its range.
+    label: Option<(String, usize, usize)>,
+    /// Left empty for a label at its start, and so is `unexpected`.
+    expected: Vec<String>,
+    unexpected: usize,
+}
 
-fn summarize(errors: &[SyntaxError]) -> Vec<Error> {
-    let expected = |error: &SyntaxError| {
-        if error.label().is_some() { Vec::new() } else { error.expected().to_vec() }
-    };
+impl Error {
+    fn of(error: &SyntaxError) -> Self {
+        let (offset, range) = (error.offset(), error.range());
+        let label = error.label().or(error.custom_message());
+        let is_noted = label.is_none() || offset > range.start;
+        Self {
+            offset,
+            label: label.map(|name| (name.into(), range.start, range.end)),
+            expected: error.expected().iter().filter(|_| is_noted).cloned().collect(),
+            unexpected: match (error.unexpected(), label) {
+                (None, _) => 0,
+                (Some(_), None) => range.end,
+                (Some(_), Some(_)) => 1,
+            },
+        }
+    }
+
+    fn of_notes(notes: Notes) -> Self {
+        let Notes { at, expected, unexpected, .. } = notes;
+        Self { offset: at, label: None, expected: expected.into_iter().collect(), unexpected }
+    }
+
+    fn of_label(Label { name, first_token, end, inside, .. }: &Label) -> Self {
+        let noted = Self::of_notes(
+            inside.clone().unwrap_or(Notes { at: *first_token, ..Notes::default() }),
+        );
+        let label =
+            Some((name.clone(), *first_token, end.unwrap_or(noted.offset).max(*first_token)));
+        Self { label, unexpected: noted.unexpected.min(1), ..noted }
+    }
+}
+
+/// Those of the `labels` of a parse, and of the `farthest` failure if it was stopped by that.
+fn errors_of(labels: &[Label], farthest: Option<Notes>) -> Vec<Error> {
+    let is_new = |label: &&Label| labels.iter().all(|known| known.key != label.key);
+    let on_the_way = farthest.iter().flat_map(|notes| {
+        notes.on_the_way.iter().filter(|label| label.first_token < notes.at).filter(is_new)
+    });
+    let mut errors = Vec::from_iter(labels.iter().chain(on_the_way).map(Error::of_label));
+    errors.sort_by_key(|error| error.offset);
+    errors.extend(farthest.map(Error::of_notes));
     errors
-        .iter()
-        .map(|error| (error.label().map(String::from), error.offset(), expected(error)))
-        .collect()
+}
+
+/// The farthest failure of a match that stops short of the input's end, at `end`.
+fn short_of_the_end(farthest: Farthest, end: usize) -> Notes {
+    let at_the_end = farthest.counted.clone().filter(|notes| notes.at == end);
+    let mut notes = farthest.notes();
+    if notes.at <= end {
+        notes = at_the_end.unwrap_or(Notes { at: end, ..Notes::default() });
+        notes.expected.insert("end of input".into());
+    }
+    notes
 }
 
 fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn Fn() -> String) {
-    let labelled = |labels: &[(String, usize)]| {
-        labels.iter().map(|(label, at)| (Some(label.clone()), *at, Vec::new())).collect()
-    };
-    let (matched, errors): (Option<(usize, &Results)>, Vec<Error>) = match &evaluation.verdict {
-        Verdict::Matched { end, results } => (Some((*end, results)), labelled(&results.labels)),
-        Verdict::Stopped(labels) => (None, labelled(labels)),
-        Verdict::Failed => {
-            (None, vec![(None, evaluation.farthest, evaluation.expected.iter().cloned().collect())])
+    let check_errors = |result: Result<(), ParseError>, wanted: Vec<Error>| {
+        assert_eq!(result.is_ok(), wanted.is_empty(), "{}", context());
+        if let Err(error) = result
+            && !evaluation.depends_on_seeds
+        {
+            assert_eq!(
+                Vec::from_iter(error.errors().iter().map(Error::of)),
+                wanted,
+                "{}",
+                context()
+            );
         }
+    };
+    let (matched, errors) = match &evaluation.verdict {
+        Verdict::Matched { end, results } => {
+            (Some((*end, results)), errors_of(&results.labels, None))
+        }
+        Verdict::Stopped(labels) => (None, errors_of(labels, None)),
+        Verdict::Failed => (None, errors_of(&[], Some(evaluation.farthest.clone().notes()))),
     };
     let clean = matched.filter(|_| errors.is_empty());
     let capture =
@@ -114,8 +177,9 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
         .map(|(end, results)| (results.first_token.unwrap_or(0)..end, results.captures.clone()));
     assert_eq!(found, wanted, "{}", context());
 
-    let validated = pattern.validate_prefix(input).map_err(|error| summarize(error.errors()));
-    assert_eq!(validated, clean.map(|(end, _)| end).ok_or(errors), "{}", context());
+    let validated = pattern.validate_prefix(input);
+    assert_eq!(validated.as_ref().ok(), clean.as_ref().map(|(end, _)| end), "{}", context());
+    check_errors(validated.map(drop), errors);
 
     let recovery = pattern.recover_prefix(input).unwrap();
     let tree = recovery
@@ -132,16 +196,9 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
         context()
     );
 
-    let end = evaluation.end_of_skip;
-    if clean.is_some() && end == input.len() {
-        assert_eq!(pattern.validate(input), Ok(()), "{}", context());
-    } else if clean.is_some() {
-        let mut expected: Vec<_> =
-            evaluation.expected.iter().filter(|_| evaluation.farthest >= end).cloned().collect();
-        expected.extend((end >= evaluation.farthest).then(|| "end of input".into()));
-        expected.sort();
-        expected.dedup();
-        let errors = summarize(pattern.validate(input).unwrap_err().errors());
-        assert_eq!(errors, [(None, end.max(evaluation.farthest), expected)], "{}", context());
+    if let Some((_, results)) = matched {
+        let end = Some(evaluation.end_of_skip).filter(|&end| end < input.len());
+        let farthest = end.map(|end| short_of_the_end(evaluation.farthest.clone(), end));
+        check_errors(pattern.validate(input), errors_of(&results.labels, farthest));
     }
 }

@@ -26,6 +26,8 @@ pub enum Expr {
     Same(&'static str),
     /// With the rule that recovers, or else the label `Stop`.
     Labelled(Box<Expr>, Option<usize>),
+    /// `e@"Oops"`
+    Message(Box<Expr>),
     Upto(Box<Expr>),
     Behind(Box<Expr>),
     Push(Box<Expr>),
@@ -45,7 +47,7 @@ impl Expr {
             Repeat(body, ..) | And(body) | Not(body) | Capture(_, body) | Labelled(body, _) => {
                 std::slice::from_mut(body)
             }
-            Upto(body) | Behind(body) | Push(body) => std::slice::from_mut(body),
+            Upto(body) | Behind(body) | Push(body) | Message(body) => std::slice::from_mut(body),
             _ => &mut [],
         }
     }
@@ -175,6 +177,7 @@ impl Grammar {
             Expr::Capture(name, body) => format!("({name}:{})", self.spell(body)),
             Expr::Same(name) => format!("={name}"),
             Expr::Labelled(body, rule) => format!("{}@{}", self.spell(body), self.label(*rule)),
+            Expr::Message(body) => format!("{}@\"Oops\"", self.spell(body)),
             Expr::Upto(body) => format!("text::upto<{}>", self.spell(body)),
             Expr::Behind(body) => format!("text::behind<{}>", self.spell(body)),
             Expr::Push(body) => format!("stack::push<{}>", self.spell(body)),

@@ -141,7 +141,7 @@ impl Generator {
         } else {
             self.expr(3)
         };
-        let description = (!is_re && self.one_in(8)).then(|| format!("thing {index}"));
+        let description = (!is_re && self.one_in(5)).then(|| format!("thing {index}"));
         Rule { description, ..Rule::plain(name, body) }
     }
 
@@ -308,6 +308,7 @@ impl Generator {
                 items.extend([self.stack_operation(), self.expr(depth), self.stack_operation()]);
                 Expr::Sequence(items)
             }
+            _ if self.one_in(5) => Expr::Message(self.expr(depth).into()),
             _ => Expr::Labelled(
                 self.expr(depth).into(),
                 (!self.one_in(4)).then(|| self.rng.usize(..self.rules)),

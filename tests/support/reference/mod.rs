@@ -1,15 +1,16 @@
 //! The reference evaluator: the meaning of a grammar, read straight from its definition.
 //! It shares nothing with the compiler, and prefers being obviously right to being fast.
 
+mod errors;
 mod rules;
 mod spacing;
 mod terminals;
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Range;
 
 use super::syntax::{Expr, Grammar};
+pub use errors::{Farthest, Label, Notes};
 pub use terminals::units;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,7 +42,7 @@ pub struct Results {
     pub first_token: Option<usize>,
     pub nodes: Vec<Node>,
     pub captures: Vec<(String, Range<usize>)>,
-    pub labels: Vec<(String, usize)>,
+    pub labels: Vec<Label>,
 }
 
 impl Results {
@@ -63,7 +64,7 @@ struct State {
 enum Failure {
     Plain,
     /// By a label with no rule, with every label up to it.
-    Stop(Vec<(String, usize)>),
+    Stop(Vec<Label>),
     TooLong,
 }
 
@@ -95,15 +96,17 @@ fn extend(so_far: &mut (State, Results), next: Outcome) -> Result<(), Failure> {
 pub enum Verdict {
     Matched { end: usize, results: Results },
     Failed,
-    Stopped(Vec<(String, usize)>),
+    Stopped(Vec<Label>),
 }
 
 pub struct Evaluation {
     pub verdict: Verdict,
+    pub begins_with_skip: bool,
     /// Where the skip that may follow a match ends.
     pub end_of_skip: usize,
-    pub farthest: usize,
-    pub expected: BTreeSet<String>,
+    pub farthest: Farthest,
+    /// Whether a label or a `!e` read a seed from outside it. The details of errors are then open.
+    pub depends_on_seeds: bool,
 }
 
 /// `None` if it takes too long.
@@ -122,13 +125,16 @@ pub fn evaluate_within(
         grammar,
         input,
         fuel,
+        reads_x: grammar.text().contains("=x"),
         horizon: usize::MAX,
         is_spaced: false,
         predicates: 0,
-        described: 0,
+        is_muted: false,
+        trail: Vec::new(),
+        reruns: 0,
+        depends_on_seeds: false,
         calls: Vec::new(),
-        farthest: 0,
-        expected: BTreeSet::new(),
+        farthest: Farthest::default(),
     };
     let verdict = match evaluator.eval(&Expr::Call(0), &State { at: start, ..State::default() }) {
         Ok((state, results)) => Verdict::Matched { end: state.at, results },
@@ -143,11 +149,14 @@ pub fn evaluate_within(
         Verdict::Matched { end, .. } => end,
         _ => 0,
     };
+    let begins_with_skip = grammar.rules[0].is_spaced
+        && evaluator.skip(&State { at: start, ..State::default() }).ok()?.at > start;
     Some(Evaluation {
+        begins_with_skip,
         verdict,
         end_of_skip,
         farthest: evaluator.farthest,
-        expected: evaluator.expected,
+        depends_on_seeds: evaluator.depends_on_seeds,
     })
 }
 
@@ -155,16 +164,23 @@ struct Evaluator<'a> {
     grammar: &'a Grammar,
     input: &'a [u8],
     fuel: u32,
+    /// Whether a back-reference reads `x`.
+    reads_x: bool,
     /// How far a terminal may consume.
     horizon: usize,
     /// Whether the expression in hand is part of a spaced rule, and of no token.
     is_spaced: bool,
-    /// How many predicates, and how many rules with a description, are under way.
+    /// How many predicates are under way.
     predicates: u32,
-    described: u32,
+    /// Whether failures go unnoted.
+    is_muted: bool,
+    /// The labels on the way here.
+    trail: Vec<Label>,
+    /// How many labels and `!e` are under way. To explain one, it is run again elsewhere.
+    reruns: u32,
+    depends_on_seeds: bool,
     calls: Vec<Call>,
-    farthest: usize,
-    expected: BTreeSet<String>,
+    farthest: Farthest,
 }
 
 /// A rule under way.
@@ -174,21 +190,13 @@ struct Call {
     /// How many bindings its caller had made.
     inherited: usize,
     seed: Option<(State, Results)>,
+    /// How many labels and `!e` were under way when it began.
+    reruns: u32,
     /// Whether the seed was asked for.
     is_recursive: bool,
 }
 
 impl Evaluator<'_> {
-    fn fail(&mut self, at: usize, item: Option<String>) -> Outcome {
-        if self.predicates == 0 && self.described == 0 && at >= self.farthest {
-            if at > std::mem::replace(&mut self.farthest, at) {
-                self.expected.clear();
-            }
-            self.expected.extend(item);
-        }
-        Err(Failure::Plain)
-    }
-
     fn name(&self, expr: &Expr) -> String {
         match expr {
             Expr::Any if self.grammar.is_bytes => "any byte".into(),
@@ -209,11 +217,26 @@ impl Evaluator<'_> {
         state: &State,
     ) -> Result<Option<usize>, Failure> {
         let outer = std::mem::replace(&mut self.horizon, horizon);
-        self.predicates += 1;
-        let outcome = self.attempt(body, state);
-        self.predicates -= 1;
+        let outcome = self.silently(|this| this.attempt(body, state));
         self.horizon = outer;
         Ok(outcome?.map(|(state, _)| state.at))
+    }
+
+    fn silently<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+        let was_muted = std::mem::replace(&mut self.is_muted, true);
+        self.predicates += 1;
+        let outcome = evaluate(self);
+        (self.predicates, self.is_muted) = (self.predicates - 1, was_muted);
+        outcome
+    }
+
+    /// Leaves on the trail just the labels of what `evaluate` matches.
+    fn tracked(&mut self, evaluate: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let len = self.trail.len();
+        let outcome = evaluate(self);
+        self.trail.truncate(len);
+        self.trail.extend(outcome.iter().flat_map(|(_, results)| results.labels.clone()));
+        outcome
     }
 
     fn attempt(&mut self, expr: &Expr, state: &State) -> Result<Option<(State, Results)>, Failure> {
@@ -228,9 +251,19 @@ impl Evaluator<'_> {
 
     fn eval(&mut self, expr: &Expr, state: &State) -> Outcome {
         self.fuel = self.fuel.checked_sub(1).ok_or(Failure::TooLong)?;
-        if self.is_spaced && self.is_token(expr) {
-            return self.token(expr, state);
-        }
+        let is_token = self.is_spaced && self.is_token(expr);
+        let reruns =
+            u32::from(matches!(expr, Expr::Labelled(..) | Expr::Message(_) | Expr::Not(_)));
+        self.reruns += reruns;
+        let outcome =
+            self.tracked(
+                |this| if is_token { this.token(expr, state) } else { this.form(expr, state) },
+            );
+        self.reruns -= reruns;
+        outcome
+    }
+
+    fn form(&mut self, expr: &Expr, state: &State) -> Outcome {
         let mut so_far = (state.clone(), Results::default());
         match expr {
             Expr::Sequence(items) => {
@@ -250,12 +283,8 @@ impl Evaluator<'_> {
                     }
                 }
             }
-            Expr::And(body) | Expr::Not(body) => {
-                if self.probe(body, state)?.is_some() != matches!(expr, Expr::And(_)) {
-                    let wants_end = matches!((expr, &**body), (Expr::Not(_), Expr::Any));
-                    return self.fail(state.at, wants_end.then(|| "end of input".into()));
-                }
-            }
+            Expr::And(body) => return self.and(body, state),
+            Expr::Not(body) => return self.not(body, state),
             Expr::Behind(body) => {
                 let starts = units(self.input, self.grammar.is_bytes)
                     .into_iter()
@@ -292,21 +321,30 @@ impl Evaluator<'_> {
                 self.then(&mut so_far, body)?;
                 so_far.0.stack.push(state.at..so_far.0.at);
             }
-            Expr::Labelled(body, recovery) => match self.eval(body, state) {
-                Err(Failure::Plain) if self.predicates == 0 => {
-                    so_far.1.labels.push((self.grammar.label(*recovery).into(), state.at));
-                    let rule = recovery.ok_or_else(|| Failure::Stop(so_far.1.labels.clone()))?;
-                    self.then(&mut so_far, &Expr::Call(rule))?;
-                }
-                other => return other,
-            },
+            Expr::Labelled(body, rule) => {
+                let (name, recovery) = (self.grammar.label(*rule), rule.map(Expr::Call));
+                return self.labelled((expr, body), name, recovery, state);
+            }
+            Expr::Message(body) => {
+                return self.labelled(
+                    (expr, body),
+                    "Oops",
+                    Some(Expr::Sequence(Vec::new())),
+                    state,
+                );
+            }
             _ => match self.terminal(expr, state).filter(|&end| end <= self.horizon) {
                 Some(end) => {
                     so_far.0.at = end;
                     so_far.0.stack.pop_if(|_| matches!(expr, Expr::Pop | Expr::Drop));
                     so_far.0.stack.retain(|_| !matches!(expr, Expr::Clear));
                 }
-                None => return self.fail(state.at, Some(self.name(expr))),
+                None => {
+                    let text = self.wanted_text(expr, state);
+                    let quoted =
+                        text.map(|text| pegma::Pattern::escape(&String::from_utf8_lossy(&text)));
+                    return self.fail(state.at, quoted.or_else(|| Some(self.name(expr))));
+                }
             },
         }
         Ok(so_far)

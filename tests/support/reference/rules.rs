@@ -16,31 +16,32 @@ fn count(nodes: &[Node]) -> usize {
 
 impl Evaluator<'_> {
     pub(super) fn call(&mut self, rule: usize, state: &State) -> Outcome {
-        let description = self.grammar.rules[rule].description.clone();
         let has_tokens = self.is_spaced || self.calls.is_empty();
-        self.described += u32::from(description.is_some());
-        let outcome = self.grow(rule, state);
-        self.described -= u32::from(description.is_some());
+        let len = self.trail.len();
+        let (outcome, inside) = self.apart(|this| this.grow(rule, state));
+        let outcome = outcome?;
+        self.trail.truncate(len);
+        self.describe(rule, (state, outcome.as_ref().map(|(after, _)| after)), inside)?;
         // A plain rule has no tokens.
         let trimmed = |(after, results): (State, Results)| {
             (after, Results { first_token: results.first_token.filter(|_| has_tokens), ..results })
         };
-        match outcome?.map(trimmed) {
+        match outcome.map(trimmed) {
             Some(success) if self.grammar.is_re => Ok(success),
             Some((after, results)) => {
                 Ok((State { bindings: state.bindings.clone(), ..after }, results))
             }
-            None if description.is_some() => self.fail(state.at, description),
             None => Err(Failure::Plain),
         }
     }
 
     /// Treats every rule as left-recursive. One whose seed is never asked for is done in one round.
     fn grow(&mut self, rule: usize, state: &State) -> Result<Option<(State, Results)>, Failure> {
-        if let Some(Call { inherited, seed, is_recursive, .. }) =
+        if let Some(Call { inherited, seed, is_recursive, reruns, .. }) =
             self.calls.iter_mut().find(|call| (call.rule, call.at) == (rule, state.at))
         {
             *is_recursive = true;
+            self.depends_on_seeds |= self.reruns > *reruns;
             return Ok(seed.clone().map(|(after, results)| {
                 let bindings = [&state.bindings[..], &after.bindings[*inherited..]].concat();
                 (State { bindings, ..after }, results)
@@ -49,8 +50,17 @@ impl Evaluator<'_> {
         let written = &self.grammar.rules[rule];
         let index = self.calls.len();
         let (at, inherited) = (state.at, state.bindings.len());
-        self.calls.push(Call { rule, at, inherited, seed: None, is_recursive: false });
+        self.calls.push(Call {
+            rule,
+            at,
+            inherited,
+            reruns: self.reruns,
+            seed: None,
+            is_recursive: false,
+        });
+        let len = self.trail.len();
         while let Some(mut round) = optional(self.body(written, state))? {
+            self.trail.truncate(len);
             let Call { seed, is_recursive, .. } = &mut self.calls[index];
             if seed.as_ref().is_some_and(|(best, _)| round.0.at <= best.at) {
                 break;
@@ -121,10 +131,11 @@ impl Evaluator<'_> {
         start: usize,
         so_far: &mut (State, Results),
     ) -> Result<(), Failure> {
-        let used = self.eval(&row.expr, &so_far.0).and_then(|mut used| {
+        let used = self.tracked(|this| {
+            let mut used = this.eval(&row.expr, &so_far.0)?;
             if row.fixity != Fixity::Postfix {
                 let min = if row.fixity == Fixity::Right { level } else { level + 1 };
-                let operand = self.climb(rule, min, &used.0);
+                let operand = this.climb(rule, min, &used.0);
                 extend(&mut used, operand)?;
             }
             Ok(used)

@@ -19,7 +19,8 @@ impl Evaluator<'_> {
         match expr {
             Call(rule) => !self.grammar.rules[*rule].is_spaced,
             Not(body) => matches!(**body, Any),
-            Sequence(_) | Choice(_) | Repeat(..) | And(_) | Capture(..) | Labelled(..) => false,
+            Capture(name, _) => self.reads_x && *name == "x",
+            Sequence(_) | Choice(_) | Repeat(..) | And(_) | Labelled(..) | Message(_) => false,
             _ => true,
         }
     }
@@ -28,17 +29,16 @@ impl Evaluator<'_> {
     pub(super) fn skip(&mut self, state: &State) -> Result<State, Failure> {
         let skip = self.grammar.skip.clone().unwrap_or(Expr::Class(SPACE));
         let outer = std::mem::replace(&mut self.is_spaced, false);
-        self.predicates += 1;
-        let skipped = self.eval(&Expr::Repeat(skip.into(), 0, None), state);
-        self.predicates -= 1;
+        let skipped = self.silently(|this| this.eval(&Expr::Repeat(skip.into(), 0, None), state));
         self.is_spaced = outer;
         Ok(State { at: skipped?.0.at, ..state.clone() })
     }
 
     pub(super) fn token(&mut self, expr: &Expr, before: &State) -> Outcome {
         let start = self.skip(before)?;
-        self.is_spaced = false;
-        let outcome = self.eval(expr, &start);
+        // A capture that a back-reference reads begins after the skip, and holds tokens of its own.
+        self.is_spaced = matches!(expr, Expr::Capture(..));
+        let outcome = self.form(expr, &start);
         self.is_spaced = true;
         let (mut after, mut results) = outcome?;
         if self.is_part_of_a_word(expr, after.at) {

@@ -1,7 +1,5 @@
 //! What the expressions without operands match.
 
-use std::ops::Range;
-
 use super::{Evaluator, Expr, State};
 
 /// The units of `input`: where each starts, and its character if it is one.
@@ -30,18 +28,31 @@ impl Evaluator<'_> {
         self.input[at..].starts_with(text).then_some(at + text.len())
     }
 
-    fn texts<'t>(
+    /// What a back-reference or a stack rule must match, if there is such a text.
+    pub(super) fn wanted_text(
         &self,
-        mut texts: impl Iterator<Item = &'t Range<usize>>,
-        at: usize,
-    ) -> Option<usize> {
-        texts.try_fold(at, |at, text| self.text(&self.input[text.clone()], at))
+        expr: &Expr,
+        State { bindings, stack, .. }: &State,
+    ) -> Option<Vec<u8>> {
+        let parts = match expr {
+            Expr::Same(name) => vec![&bindings.iter().rfind(|binding| binding.0 == *name)?.1],
+            Expr::Pop | Expr::Peek => vec![stack.last()?],
+            Expr::PeekAll => stack.iter().rev().collect(),
+            Expr::Slice(from, to) => {
+                let depth = stack.len() as i32;
+                let index = |bound: i32| if bound < 0 { depth + bound } else { bound };
+                let (from, to) = (from.map_or(0, index), to.map_or(depth, index));
+                [from, to].iter().all(|bound| (0..=depth).contains(bound)).then_some(())?;
+                (from..to).map(|index| &stack[index as usize]).collect()
+            }
+            _ => return None,
+        };
+        Some(parts.into_iter().flat_map(|part| &self.input[part.clone()]).copied().collect())
     }
 
     /// Where an expression with no operands ends.
     pub(super) fn terminal(&self, expr: &Expr, state: &State) -> Option<usize> {
-        let State { at, bindings, stack } = state;
-        let at = *at;
+        let at = state.at;
         let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
         match expr {
             Expr::Literal(text) => self.text(text.as_bytes(), at),
@@ -68,22 +79,9 @@ impl Evaluator<'_> {
                     units(&self.input[..at], self.grammar.is_bytes).pop().and_then(|(_, c)| c);
                 (is_word(before) != is_word(self.unit(at).and_then(|(c, _)| c))).then_some(at)
             }
-            Expr::Same(name) => self.text(
-                &self.input[bindings.iter().rfind(|binding| binding.0 == *name)?.1.clone()],
-                at,
-            ),
-            Expr::Pop | Expr::Peek => self.text(&self.input[stack.last()?.clone()], at),
-            Expr::Drop => stack.last().map(|_| at),
-            Expr::PeekAll => self.texts(stack.iter().rev(), at),
+            Expr::Drop => state.stack.last().map(|_| at),
             Expr::Clear => Some(at),
-            Expr::Slice(from, to) => {
-                let depth = stack.len() as i32;
-                let index = |bound: i32| if bound < 0 { depth + bound } else { bound };
-                let (from, to) = (from.map_or(0, index), to.map_or(depth, index));
-                [from, to].iter().all(|bound| (0..=depth).contains(bound)).then_some(())?;
-                self.texts((from..to).map(|index| &stack[index as usize]), at)
-            }
-            _ => unreachable!("{expr:?} has operands"),
+            _ => self.text(&self.wanted_text(expr, state)?, at),
         }
     }
 }
