@@ -21,7 +21,7 @@ const MAX_SHOWN: usize = 50;
 /// let error = pegma::Pattern::compile("S <- Nubmer  Number <- [0-9]+").unwrap_err();
 /// assert_eq!(error.problems()[0].hint(), "did you mean `Number`?");
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CompileError {
     problems: Vec<Problem>,
 }
@@ -74,7 +74,7 @@ impl fmt::Display for CompileError {
 /// assert_eq!((problem.code(), problem.rule()), ("undefined-rule", Some("Item")));
 /// assert_eq!((problem.line(), problem.column()), (2, 9));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Problem {
     pub(crate) is_error: bool,
     pub(crate) witness: Option<Vec<u8>>,

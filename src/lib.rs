@@ -18,10 +18,11 @@
 //! Start at [`Pattern`]. The [`notation`] page describes the grammars.
 
 #[macro_use]
-mod error_impls;
+mod impls;
 
 mod builder;
 mod bundled;
+mod captures;
 mod compile_error;
 mod executable;
 mod explain;
@@ -44,19 +45,20 @@ mod tree;
 pub mod workbench;
 
 pub use builder::Builder;
+pub use captures::{Capture, Captures};
 pub use compile_error::{CompileError, Problem};
 pub use input::{Input, Text};
 pub use limits::{Limit, LimitError, Limits, Usage};
-pub use matches::{Capture, Match};
+pub use matches::Match;
 pub use matching::Recovery;
 pub use options::{Dialect, Engine, Memo};
-pub use pattern::Pattern;
+pub use pattern::{CaptureNames, Pattern};
 pub use position::Position;
 pub use search::{
     Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
 };
 pub use syntax_error::{ParseError, SyntaxError};
-pub use tree::{Node, RuleId, Tree, Visit};
+pub use tree::{Children, Fields, Node, NodeCaptures, Nodes, OwnedTree, RuleId, Tree, Visit, Walk};
 
 #[doc = include_str!("../docs/notation.md")]
 pub mod notation {}

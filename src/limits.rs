@@ -13,7 +13,7 @@ use pegma_vm::MemoryLimits;
 /// assert_eq!(nest.matches(&"(".repeat(100_000)).unwrap_err().limit(), Limit::Stack);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Limits {
     pub(crate) memory: MemoryLimits,
@@ -97,7 +97,7 @@ pub enum Limit {
 /// assert!(error.to_string().starts_with("results limit of 1024 bytes reached"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LimitError {
     pub(crate) limit: Limit,
     pub(crate) value: u64,
@@ -148,7 +148,7 @@ impl fmt::Display for LimitError {
 /// assert!(shallow?.stack_bytes() < deep?.stack_bytes());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Usage {
     pub(crate) steps: u64,
     pub(crate) stack_bytes: usize,

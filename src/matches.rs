@@ -1,15 +1,14 @@
-//! A match and its captures.
+//! A match.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
-use pegma_compiler::Event;
-use pegma_compiler::grammar::{CaptureId, Grammar};
 use pegma_vm::Record;
 
-use crate::Text;
 use crate::programs::Programs;
+use crate::{Captures, Text};
 
 /// The part of an input that a pattern matched, with its captures.
 ///
@@ -29,7 +28,7 @@ pub struct Match<'t, T: ?Sized = str> {
 }
 
 impl<'t, T: Text + ?Sized> Match<'t, T> {
-    /// For [`range_of`]. An empty capture may lie before a spaced match's first token.
+    /// For [`range_of`](crate::captures::range_of). An empty capture may lie before a spaced match's first token.
     #[inline]
     pub(crate) fn base(&self) -> usize {
         self.range.end.saturating_sub(u32::MAX as usize)
@@ -99,11 +98,52 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// assert_eq!(letters.matches("a,b,c")?.unwrap().captures().count(), 3);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn captures(&self) -> impl DoubleEndedIterator<Item = Capture<'_, 't, T>> {
+    pub fn captures(&self) -> Captures<'_, 't, T> {
         let records = self.captured.as_ref().map_or(&[][..], |(_, records)| records);
-        records.iter().filter_map(|record| {
-            Capture::new(self.captured.as_ref()?.0.grammar(), self.input, self.base(), record)
-        })
+        let grammar = self.captured.as_ref().map(|(programs, _)| programs.grammar());
+        Captures::new(grammar, self.input, self.base(), records)
+    }
+}
+
+impl<'t> Match<'t> {
+    /// Its [`text`](Self::text), by the name that the `regex` crate has for that.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(number.find("about 12")?.unwrap().as_str(), "12");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn as_str(&self) -> &'t str {
+        self.text()
+    }
+}
+
+impl<'t> Match<'t, [u8]> {
+    /// Its [`text`](Self::text), by the name that the `regex` crate has for that.
+    pub fn as_bytes(&self) -> &'t [u8] {
+        self.text()
+    }
+}
+
+/// Whether the two have the same offsets, text and captures.
+impl<T: Text + ?Sized> PartialEq for Match<'_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.range, self.text().raw()) == (&other.range, other.text().raw())
+            && self.captures().eq(other.captures())
+    }
+}
+impl<T: Text + ?Sized> Eq for Match<'_, T> {}
+
+impl<T: Text + ?Sized> Hash for Match<'_, T> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.range, self.text().raw()).hash(hasher);
+    }
+}
+
+/// Its text.
+impl fmt::Display for Match<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.text())
     }
 }
 
@@ -145,94 +185,6 @@ impl<T: Text + ?Sized> fmt::Debug for Match<'_, T> {
             .field("range", &self.range)
             .field("text", &self.text())
             .field("captures", &captures)
-            .finish()
-    }
-}
-
-/// The offsets of `record`, which lies in the 4 GiB from `base` on. A record holds only their low
-/// 32 bits.
-#[inline]
-pub(crate) fn range_of(record: &Record, base: usize) -> Range<usize> {
-    let widen = |low: u32| base + low.wrapping_sub(base as u32) as usize;
-    widen(record.start)..widen(record.end)
-}
-
-/// One value of a capture. It borrows its name for `'a` and its text for `'t`.
-///
-/// ```
-/// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
-/// let found = date.matches("2026-12")?.unwrap();
-/// let month = found.captures().last().unwrap();
-/// assert_eq!((month.index(), month.name()), (Some(2), Some("month")));
-/// assert_eq!((month.range(), month.text()), (5..7, "12"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub struct Capture<'a, 't, T: ?Sized = str> {
-    grammar: &'a Grammar,
-    id: CaptureId,
-    input: &'t T,
-    start: usize,
-    end: usize,
-}
-
-impl<'a, 't, T: Text + ?Sized> Capture<'a, 't, T> {
-    #[inline]
-    pub(crate) fn new(
-        grammar: &'a Grammar,
-        input: &'t T,
-        base: usize,
-        record: &Record,
-    ) -> Option<Self> {
-        let Event::Capture(id) = Event::from_tag(record.tag) else { return None };
-        let Range { start, end } = range_of(record, base);
-        Some(Self { grammar, id, input, start, end })
-    }
-
-    /// Its number, from 1. Captures of bundled and imported rules have none.
-    pub fn index(&self) -> Option<usize> {
-        self.grammar[self.id].index.map(|index| index as usize)
-    }
-
-    /// Its name, if it has one.
-    pub fn name(&self) -> Option<&'a str> {
-        self.grammar[self.id].name.map(|name| &self.grammar[name])
-    }
-
-    /// The byte offset where it starts.
-    pub fn start(&self) -> usize {
-        self.start
-    }
-
-    /// The byte offset after its end.
-    pub fn end(&self) -> usize {
-        self.end
-    }
-
-    /// Its byte offsets.
-    pub fn range(&self) -> Range<usize> {
-        self.start..self.end
-    }
-
-    /// What it covers.
-    pub fn text(&self) -> &'t T {
-        self.input.slice(self.range())
-    }
-}
-
-impl<T: ?Sized> Copy for Capture<'_, '_, T> {}
-impl<T: ?Sized> Clone for Capture<'_, '_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T: Text + ?Sized> fmt::Debug for Capture<'_, '_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Capture")
-            .field("index", &self.index())
-            .field("name", &self.name())
-            .field("range", &self.range())
-            .field("text", &self.text())
             .finish()
     }
 }

@@ -19,7 +19,7 @@ use crate::{Input, LimitError, Match, ParseError, Pattern, SyntaxError, Text, Tr
 /// assert_eq!(result.tree().unwrap().root().unwrap().children().count(), 3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Recovery<'t, T: Text + ?Sized = str> {
     tree: Option<Tree<'t, T>>,
     errors: Vec<SyntaxError>,
@@ -36,10 +36,34 @@ impl<'t, T: Text + ?Sized> Recovery<'t, T> {
         &self.errors
     }
 
+    /// Its [`tree`](Self::tree) and its [`errors`](Self::errors).
+    ///
+    /// ```
+    /// let (tree, errors) = pegma::Pattern::compile("Digit <- [0-9]")?.recover("x")?.into_parts();
+    /// assert!(tree.is_none() && errors.len() == 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn into_parts(self) -> (Option<Tree<'t, T>>, Vec<SyntaxError>) {
+        (self.tree, self.errors)
+    }
+
     fn into_result(self) -> Result<Tree<'t, T>, ParseError> {
         self.tree.filter(|_| self.errors.is_empty()).ok_or(ParseError::Syntax(self.errors))
     }
 }
+
+impl<T: Text + ?Sized> Clone for Recovery<'_, T> {
+    fn clone(&self) -> Self {
+        Self { tree: self.tree.clone(), errors: self.errors.clone() }
+    }
+}
+
+impl<T: Text + ?Sized> PartialEq for Recovery<'_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.tree, &self.errors) == (&other.tree, &other.errors)
+    }
+}
+impl<T: Text + ?Sized> Eq for Recovery<'_, T> {}
 
 impl Pattern {
     /// Matches at the start of `input`; a prefix is enough. A match that recorded a label is none.

@@ -1,5 +1,6 @@
 //! The choices that a builder offers.
 
+use std::fmt;
 use std::path::Path;
 
 /// When results are remembered, so that backtracking does not compute them again.
@@ -79,4 +80,32 @@ impl Dialect {
             _ => Self::Peg,
         }
     }
+}
+
+/// As `auto`, `off`, `packrat` or `recent:2`.
+impl fmt::Display for Memo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Recent(count) => write!(f, "recent:{count}"),
+            _ => lowercase(self, f),
+        }
+    }
+}
+
+/// Its name in lower case.
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        lowercase(self, f)
+    }
+}
+
+/// Its name in lower case.
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        lowercase(self, f)
+    }
+}
+
+fn lowercase(variant: &dyn fmt::Debug, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    f.pad(&format!("{variant:?}").to_lowercase())
 }

@@ -1,6 +1,7 @@
 //! A compiled grammar. Compiling, matching and searching each add their methods to it.
 
 use std::fmt;
+use std::iter::FusedIterator;
 use std::sync::Arc;
 
 use pegma_compiler::Goal;
@@ -74,7 +75,7 @@ impl Pattern {
     /// assert_eq!(date.capture_names().collect::<Vec<_>>(), [None, Some("year"), None]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn capture_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+    pub fn capture_names(&self) -> CaptureNames<'_> {
         let grammar = self.programs.grammar();
         let highest = grammar.captures.iter().filter_map(|capture| capture.index).max();
         let mut names = vec![None; highest.unwrap_or(0) as usize + 1];
@@ -86,7 +87,7 @@ impl Pattern {
                 None => names.push(name),
             }
         }
-        names.into_iter()
+        CaptureNames(names.into_iter())
     }
 
     /// The grammar's text, with LF line ends and no byte-order mark.
@@ -118,6 +119,33 @@ impl Pattern {
     #[inline]
     pub(crate) fn match_goal(&self) -> Goal {
         if self.programs.analysis().may(Effects::LOGS) { Goal::Capture } else { Goal::Recognize }
+    }
+}
+
+/// From [`Pattern::capture_names`], which has an example.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct CaptureNames<'a>(std::vec::IntoIter<Option<&'a str>>);
+
+impl<'a> Iterator for CaptureNames<'a> {
+    type Item = Option<&'a str>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl ExactSizeIterator for CaptureNames<'_> {}
+impl FusedIterator for CaptureNames<'_> {}
+
+/// The grammar's text.
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
     }
 }
 

@@ -72,3 +72,10 @@ impl Positions {
         self.0[block].advance(text, block * Self::BLOCK, offset)
     }
 }
+
+/// As `line:column`.
+impl std::fmt::Display for Position {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}

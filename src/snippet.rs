@@ -15,7 +15,7 @@ const CONTEXT: usize = 48;
 const MAX_BYTES: usize = 3 * CONTEXT + 2 * 3;
 
 /// It owns no allocation, so that a list of many errors is one, of a known size.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Snippet {
     bytes: [u8; MAX_BYTES],
     /// Where the mark starts and ends, and where the bytes end.

@@ -10,7 +10,7 @@ use crate::{LimitError, Match, Pattern, Template, TemplateError, Text};
 /// assert!(matches!(error, pegma::ReplaceError::Template(_)));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ReplaceError {
     /// The template does not fit the pattern.
@@ -53,7 +53,7 @@ mod sealed {
 /// assert_eq!(price.replace_all("PRICE each", pegma::Verbatim("$1"))?, "$1 each");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Verbatim<S>(pub S);
 
 /// A template, as `&str`, `&String` or [`&Template`](Template); [`Verbatim`] text; or a closure

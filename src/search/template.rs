@@ -4,7 +4,7 @@ use pegma_compiler::Event;
 use pegma_compiler::diagnostic::nearest;
 use pegma_compiler::grammar::{Capture, CaptureId, Grammar};
 
-use crate::matches::range_of;
+use crate::captures::range_of;
 use crate::snippet::escape_controls;
 use crate::{Match, Pattern, Text};
 
@@ -51,7 +51,7 @@ enum Part {
 /// assert!(error.to_string().ends_with("did you mean `$year`?"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct TemplateError(String);
 
 error_impls!(TemplateError: |error, f| f.write_str(&error.0));

@@ -18,7 +18,7 @@ use crate::{LimitError, Position};
 /// assert_eq!(error.found(), "'x'");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct SyntaxError {
     offset: usize,
     range: Range<usize>,
@@ -45,7 +45,7 @@ pub(crate) struct Cause {
 }
 
 /// The text of [`SyntaxError::found`], padded with spaces.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Found([u8; Self::END.len()]);
 
 impl Found {
@@ -223,7 +223,7 @@ impl fmt::Display for SyntaxError {
 /// }
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ParseError {
     /// It does not match. There is one error, or more if labels recovered from some.

@@ -4,7 +4,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{Node, Tree};
+use super::{Node, Nodes, OwnedTree, Tree};
 use crate::Text;
 use crate::snippet::push_printable;
 
@@ -15,12 +15,34 @@ const BUFFER_BYTES: usize = 64 << 10;
 
 impl<T: Text + ?Sized> fmt::Display for Tree<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.nodes().write_outline(f)
+    }
+}
+
+impl<T: Text + ?Sized> fmt::Display for OwnedTree<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.nodes().write_outline(f)
+    }
+}
+
+/// The outline of the node and all inside it.
+impl<T: Text + ?Sized> fmt::Display for Node<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.nodes().write_outline(f)
+    }
+}
+
+impl<T: Text + ?Sized> Nodes<'_, '_, T> {
+    fn write_outline(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let indent = " ".repeat(2 * MAX_INDENT);
-        let mut out =
-            Outline { text: String::new(), input: self.input.raw(), digits: itoa::Buffer::new() };
+        let mut out = Outline {
+            text: String::new(),
+            input: self.tree.input.raw(),
+            digits: itoa::Buffer::new(),
+        };
         // Where the records of each open node end.
         let mut open: Vec<usize> = Vec::new();
-        for node in self.nodes() {
+        for node in self {
             while open.pop_if(|end| *end <= node.index as usize).is_some() {}
             out.text.push_str(&indent[..2 * open.len().min(MAX_INDENT)]);
             if open.len() > MAX_INDENT {

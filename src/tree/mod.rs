@@ -1,20 +1,26 @@
 //! Parse trees: one flat array, walked without recursion.
 
 mod display;
+mod fields;
+mod iter;
 mod node;
+mod owned;
 
 use std::fmt;
-use std::ops::Range;
+use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 use std::vec::Drain;
 
-use pegma_compiler::Event;
 use pegma_compiler::grammar::NameId;
 use pegma_vm::Record;
 
+use crate::log::levels;
 use crate::position::Positions;
 use crate::programs::Programs;
-use crate::{Capture, Text};
+use crate::{Captures, Text};
+pub use fields::Fields;
+pub use iter::{Children, NodeCaptures, Nodes, Walk};
+pub use owned::OwnedTree;
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
 /// It never equals a rule of a pattern with another text, whatever their names.
@@ -53,11 +59,17 @@ impl RuleId {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Tree<'t, T: ?Sized = str> {
-    programs: Arc<Programs>,
+    data: Data,
     input: &'t T,
-    end: usize,
+}
+
+/// A tree without its text.
+#[derive(Clone)]
+pub(crate) struct Data {
+    pub(crate) programs: Arc<Programs>,
+    pub(crate) end: usize,
     /// Nodes, captures and labels, each before those inside it.
-    records: Vec<Record>,
+    pub(crate) records: Vec<Record>,
     /// By record, made on first use: the nearest node around it, or `u32::MAX`.
     parents: OnceLock<Vec<u32>>,
     positions: OnceLock<Positions>,
@@ -96,12 +108,17 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
         end: usize,
         records: Vec<Record>,
     ) -> Self {
-        Self { programs, input, end, records, parents: OnceLock::new(), positions: OnceLock::new() }
+        let (parents, positions) = Default::default();
+        Self { data: Data { programs, end, records, parents, positions }, input }
+    }
+
+    pub(crate) fn view(&self) -> View<'_, 't, T> {
+        View { data: &self.data, input: self.input }
     }
 
     /// The byte offset where the match ends.
     pub fn end(&self) -> usize {
-        self.end
+        self.data.end
     }
 
     /// The first node without a parent: that of the start rule, unless it has none.
@@ -122,8 +139,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// assert_eq!(words.parse("a b c")?.roots().count(), 3);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn roots(&self) -> impl Iterator<Item = Node<'_, 't, T>> {
-        self.level(0..self.records.len()).filter_map(|index| self.node(index))
+    pub fn roots(&self) -> Children<'_, 't, T> {
+        self.view().roots()
     }
 
     /// Every node, each before its children.
@@ -134,8 +151,21 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// assert_eq!(Vec::from_iter(tree.nodes().map(|node| node.text())), ["1+20", "1", "20"]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn nodes(&self) -> impl Iterator<Item = Node<'_, 't, T>> {
-        (0..self.records.len()).filter_map(|index| self.node(index))
+    pub fn nodes(&self) -> Nodes<'_, 't, T> {
+        self.view().nodes()
+    }
+
+    /// The innermost node that covers the byte at `offset`.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse("1+20")?;
+    /// let text_at = |offset| tree.node_at(offset).map(|node| node.text());
+    /// assert_eq!([1, 3, 4].map(text_at), [Some("1+20"), Some("20"), None]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn node_at(&self, offset: usize) -> Option<Node<'_, 't, T>> {
+        self.view().node_at(offset)
     }
 
     /// Every capture, in the order in which they open.
@@ -147,8 +177,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// assert_eq!(Vec::from_iter(tree.captures().map(|capture| capture.text())), ["size", "3"]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn captures(&self) -> impl Iterator<Item = Capture<'_, 't, T>> {
-        (0..self.records.len()).filter_map(|index| self.capture(index))
+    pub fn captures(&self) -> Captures<'_, 't, T> {
+        self.view().captures()
     }
 
     /// Enters and leaves every node, depth first.
@@ -159,8 +189,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// assert_eq!(tree.walk().count(), 2 * tree.nodes().count());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn walk(&self) -> impl Iterator<Item = Visit<'_, 't, T>> {
-        walk(self.nodes())
+    pub fn walk(&self) -> Walk<'_, 't, T> {
+        Walk::new(self.nodes())
     }
 
     /// [`Node::fold`] of each of the [`roots`](Self::roots).
@@ -178,53 +208,105 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
         self.roots().map(|root| root.fold(&mut evaluate)).collect()
     }
 
-    fn node(&self, index: usize) -> Option<Node<'_, 't, T>> {
-        let Event::Node(name, _) = Event::from_tag(self.records.get(index)?.tag) else {
-            return None;
-        };
+    /// The same tree with a copy of the input, so that it can outlive that.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// let tree = sum.parse(&format!("{}+{}", 1, 20))?.into_owned();
+    /// assert_eq!(tree.root().unwrap().text(), "1+20");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn into_owned(self) -> OwnedTree<T> {
+        OwnedTree { data: self.data, input: self.input.to_owned() }
+    }
+}
+
+/// A tree and its text, whoever owns those.
+pub(crate) struct View<'a, 't, T: ?Sized> {
+    pub(crate) data: &'a Data,
+    pub(crate) input: &'t T,
+}
+
+copy_impls!(View<'a, 't>);
+
+impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
+    #[inline]
+    fn node(self, index: usize) -> Option<Node<'a, 't, T>> {
+        let name = levels::node_name(self.data.records.get(index)?)?;
         Some(Node { tree: self, index: index as u32, name })
     }
 
-    fn capture(&self, index: usize) -> Option<Capture<'_, 't, T>> {
-        Capture::new(self.programs.grammar(), self.input, 0, &self.records[index])
+    fn roots(self) -> Children<'a, 't, T> {
+        Children { tree: self, rest: 0..self.data.records.len() }
     }
 
-    /// The records of `range` that are inside none of its nodes.
-    fn level(&self, mut range: Range<usize>) -> impl Iterator<Item = usize> {
-        std::iter::from_fn(move || {
-            range.next().inspect(|&index| {
-                self.node(index).into_iter().for_each(|node| range.start = node.inside().end)
-            })
-        })
+    fn nodes(self) -> Nodes<'a, 't, T> {
+        Nodes { tree: self, rest: 0..self.data.records.len() }
     }
 
-    fn find_parents(&self) -> Vec<u32> {
-        let mut parents = vec![u32::MAX; self.records.len()];
+    fn captures(self) -> Captures<'a, 't, T> {
+        Captures::new(Some(self.data.programs.grammar()), self.input, 0, &self.data.records)
+    }
+
+    fn node_at(self, offset: usize) -> Option<Node<'a, 't, T>> {
+        let covering = |mut nodes: Children<'a, 't, T>| {
+            nodes.find(|node| node.end() > offset).filter(|node| node.start() <= offset)
+        };
+        std::iter::successors(covering(self.roots()), |node| covering(node.children())).last()
+    }
+
+    fn find_parents(self) -> Vec<u32> {
+        let mut parents = vec![u32::MAX; self.data.records.len()];
         for node in self.nodes() {
-            self.level(node.inside()).for_each(|child| parents[child] = node.index);
+            node.children().for_each(|child| parents[child.index as usize] = node.index);
         }
         parents
     }
 }
 
-fn walk<'a, 't: 'a, T: Text + ?Sized + 't>(
-    nodes: impl Iterator<Item = Node<'a, 't, T>>,
-) -> impl Iterator<Item = Visit<'a, 't, T>> {
-    let mut nodes = nodes.peekable();
-    let mut open: Vec<Node<'a, 't, T>> = Vec::new();
-    std::iter::from_fn(move || {
-        let is_inside = |node: &Node<'a, 't, T>| {
-            open.last().is_none_or(|parent| (node.index as usize) < parent.inside().end)
+/// The same grammar, text, nodes and captures.
+impl<T: Text + ?Sized> PartialEq for View<'_, '_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        let outline = |view: &Self| {
+            Walk::new(view.nodes()).map(|visit| match visit {
+                Visit::Enter(node) => Some((node.rule(), node.range())),
+                Visit::Leave(_) => None,
+            })
         };
-        match nodes.next_if(is_inside) {
-            Some(node) => {
-                open.push(node);
-                Some(Visit::Enter(node))
-            }
-            None => open.pop().map(Visit::Leave),
-        }
-    })
+        (self.input.raw(), self.data.end) == (other.input.raw(), other.data.end)
+            && outline(self).eq(outline(other))
+            && self.captures().eq(other.captures())
+    }
 }
+
+impl<T: Text + ?Sized> Hash for View<'_, '_, T> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.input.raw(), self.data.end).hash(hasher);
+    }
+}
+
+/// Whether the two have the same text, nodes and captures.
+impl<T: Text + ?Sized> PartialEq for Tree<'_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.view() == other.view()
+    }
+}
+impl<T: Text + ?Sized> Eq for Tree<'_, T> {}
+
+impl<T: Text + ?Sized> Hash for Tree<'_, T> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.view().hash(hasher);
+    }
+}
+
+copy_impls!(Visit<'a, 't>: Text);
+
+impl<T: Text + ?Sized> PartialEq for Visit<'_, '_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Enter(a), Self::Enter(b)) | (Self::Leave(a), Self::Leave(b)) if a == b)
+    }
+}
+impl<T: Text + ?Sized> Eq for Visit<'_, '_, T> {}
 
 impl<T: Text + ?Sized> fmt::Debug for Tree<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -234,7 +316,7 @@ impl<T: Text + ?Sized> fmt::Debug for Tree<'_, T> {
 
 impl<T: Text + ?Sized> Clone for Tree<'_, T> {
     fn clone(&self) -> Self {
-        Self::new(self.programs.clone(), self.input, self.end, self.records.clone())
+        Self { data: self.data.clone(), input: self.input }
     }
 }
 
@@ -248,7 +330,7 @@ impl<T: Text + ?Sized> Clone for Tree<'_, T> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Node<'a, 't, T: ?Sized = str> {
-    tree: &'a Tree<'t, T>,
-    index: u32,
+    pub(crate) tree: View<'a, 't, T>,
+    pub(crate) index: u32,
     name: NameId,
 }

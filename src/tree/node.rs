@@ -1,18 +1,19 @@
 //! What a node can tell.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::vec::Drain;
 
 use pegma_vm::Record;
 
-use super::{Node, RuleId, Visit, walk};
+use super::{Children, Node, NodeCaptures, Nodes, RuleId, Visit, Walk};
 use crate::position::Positions;
-use crate::{Capture, Position, Text};
+use crate::{Position, Text};
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     fn record(self) -> Record {
-        self.tree.records[self.index as usize]
+        self.tree.data.records[self.index as usize]
     }
 
     /// The indexes of the records inside it.
@@ -22,12 +23,12 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     /// Its rule. All expansions of a rule with parameters are one rule.
     pub fn rule(self) -> RuleId {
-        RuleId::new(&self.tree.programs, self.name)
+        RuleId::new(&self.tree.data.programs, self.name)
     }
 
     /// Its rule's name, as `module::name` for a bundled or imported one.
     pub fn rule_name(self) -> &'a str {
-        &self.tree.programs.grammar()[self.name]
+        &self.tree.data.programs.grammar()[self.name]
     }
 
     /// The byte offset where it starts.
@@ -52,7 +53,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     fn position(self) -> Position {
         let text = self.tree.input.raw();
-        self.tree.positions.get_or_init(|| Positions::new(text)).at(text, self.start())
+        self.tree.data.positions.get_or_init(|| Positions::new(text)).at(text, self.start())
     }
 
     /// The line where it starts, from 1.
@@ -82,7 +83,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn parent(self) -> Option<Self> {
-        let parents = self.tree.parents.get_or_init(|| self.tree.find_parents());
+        let parents = self.tree.data.parents.get_or_init(|| self.tree.find_parents());
         self.tree.node(parents[self.index as usize] as usize)
     }
 
@@ -95,8 +96,8 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// assert_eq!(Vec::from_iter(root.children().map(|child| child.text())), ["1", "20"]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn children(self) -> impl Iterator<Item = Self> {
-        self.tree.level(self.inside()).filter_map(|index| self.tree.node(index))
+    pub fn children(self) -> Children<'a, 't, T> {
+        Children { tree: self.tree, rest: self.inside() }
     }
 
     /// This node and all inside it, each before its children.
@@ -108,8 +109,8 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// assert_eq!(root.nodes().next(), Some(root));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn nodes(self) -> impl Iterator<Item = Self> {
-        (self.index as usize..self.inside().end).filter_map(|index| self.tree.node(index))
+    pub fn nodes(self) -> Nodes<'a, 't, T> {
+        Nodes { tree: self.tree, rest: self.index as usize..self.inside().end }
     }
 
     /// The captures inside it that are inside none of its children, in the order in which they
@@ -122,8 +123,8 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// assert_eq!(tree.root().unwrap().captures().count(), 1);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn captures(self) -> impl Iterator<Item = Capture<'a, 't, T>> {
-        self.tree.level(self.inside()).filter_map(|index| self.tree.capture(index))
+    pub fn captures(self) -> NodeCaptures<'a, 't, T> {
+        NodeCaptures { tree: self.tree, rest: self.inside() }
     }
 
     /// The last of its [`captures`](Self::captures) that is called `name`.
@@ -142,8 +143,8 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     }
 
     /// Enters and leaves this node and all inside it, depth first.
-    pub fn walk(self) -> impl Iterator<Item = Visit<'a, 't, T>> {
-        walk(self.nodes())
+    pub fn walk(self) -> Walk<'a, 't, T> {
+        Walk::new(self.nodes())
     }
 
     /// Evaluates the node from its leaves up, without recursion. `evaluate` gets each node with
@@ -159,7 +160,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// ```
     pub fn fold<V>(self, mut evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
         let (mut values, mut first_children) = (Vec::new(), Vec::new());
-        for visit in walk(self.nodes().skip(1)) {
+        for visit in Walk::new(Nodes { tree: self.tree, rest: self.inside() }) {
             match visit {
                 Visit::Enter(_) => first_children.push(values.len()),
                 Visit::Leave(node) => {
@@ -172,20 +173,28 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     }
 }
 
-impl<T: ?Sized> Copy for Node<'_, '_, T> {}
-impl<T: ?Sized> Clone for Node<'_, '_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
+copy_impls!(Node<'a, 't>);
 
 /// Whether the two are the same node of the same tree.
 impl<T: ?Sized> PartialEq for Node<'_, '_, T> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.tree, other.tree) && self.index == other.index
+        std::ptr::eq(self.tree.data, other.tree.data) && self.index == other.index
     }
 }
 impl<T: ?Sized> Eq for Node<'_, '_, T> {}
+
+impl<T: ?Sized> Hash for Node<'_, '_, T> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.index.hash(hasher);
+    }
+}
+
+impl<'t> Node<'_, 't> {
+    /// Its [`text`](Self::text).
+    pub fn as_str(self) -> &'t str {
+        self.text()
+    }
+}
 
 impl<T: Text + ?Sized> fmt::Debug for Node<'_, '_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -8,7 +8,7 @@ use pegma_vm::CharSet;
 use crate::Pattern;
 
 /// Whether a match can hold an LF. [`line_breaks`] has an example.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LineBreaks {
     /// None does.
     Never,
@@ -70,7 +70,7 @@ pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
 
 /// What a pattern tells apart, and so what input that is not UTF-8 means to it.
 /// [`alphabet`] has an example.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Alphabet {
     /// It is in byte mode.

@@ -42,7 +42,7 @@ pub use trace::{Action, Event, Step, trace, trace_instructions};
 /// assert_eq!(check(&left, Checks::default().strict(true))[0].code(), "left-recursion");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Checks(inner::Checks);
 
@@ -119,7 +119,7 @@ pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
 /// assert!(convert(&double, Form::Tdpl).unwrap_err().to_string().ends_with("back-references"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ConvertError(String);
 
 error_impls!(ConvertError: |error, f| {

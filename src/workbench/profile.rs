@@ -24,7 +24,7 @@ const MOST_CALLS_PER_BYTE: u64 = 64;
 /// assert_eq!((&*busiest.name, busiest.calls, busiest.repeated), ("N", 2, 1));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct RuleProfile {
     /// The rule's name.

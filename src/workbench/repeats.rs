@@ -23,7 +23,7 @@ const MAX_QUOTED_CHARS: usize = 60;
 /// assert_eq!(repeat.parts, ["N '+' N", "N"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Repeat {
     /// The rule that is called again.

@@ -13,7 +13,7 @@ use crate::runner::Runner;
 use crate::{LimitError, Pattern};
 
 /// What a rule does. [`trace`] has an example.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Action {
     /// It is called.
@@ -27,7 +27,7 @@ pub enum Action {
 }
 
 /// One moment of a [`trace`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Event<'a> {
     /// What happens.
@@ -184,7 +184,7 @@ pub fn trace(
 
 /// One instruction of [`trace_instructions`]. Its texts are for people, and may change in any
 /// release.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Step<'a> {
     /// Its address.

@@ -3,7 +3,7 @@
 use pegma_compiler::diagnostic::Diagnostic;
 
 /// How a check compares a grammar with the same text read as EBNF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ebnf {
     /// By the first character alone, ignoring predicates.

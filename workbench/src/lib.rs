@@ -22,7 +22,7 @@ pub use forms::{Form, convert};
 pub use generate::generate;
 
 /// What to look for, beside the default warnings.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Checks {
     /// Whether left recursion is an error.
     pub is_strict: bool,

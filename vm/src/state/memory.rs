@@ -3,7 +3,7 @@
 use crate::Exhausted;
 
 /// The most bytes that a run may use for each purpose.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct MemoryLimits {
     /// For the stack.
     pub stack: usize,

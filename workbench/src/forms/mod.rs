@@ -19,7 +19,7 @@ const MAX_INPUT_TERMS: usize = 30_000;
 const MAX_NESTING: u32 = 24;
 
 /// A way to write a grammar. All but the first drop its captures, and keep no trees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Form {
     /// pegma's notation, with parameters and imports expanded.

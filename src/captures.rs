@@ -1,0 +1,172 @@
+//! The values of captures.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use pegma_compiler::Event;
+use pegma_compiler::grammar::{CaptureId, Grammar};
+use pegma_vm::Record;
+
+use crate::Text;
+
+/// The offsets of `record`, which lies in the 4 GiB from `base` on. A record holds only their low
+/// 32 bits.
+#[inline]
+pub(crate) fn range_of(record: &Record, base: usize) -> Range<usize> {
+    let widen = |low: u32| base + low.wrapping_sub(base as u32) as usize;
+    widen(record.start)..widen(record.end)
+}
+
+/// One value of a capture. It borrows its name for `'a` and its text for `'t`.
+///
+/// ```
+/// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
+/// let found = date.matches("2026-12")?.unwrap();
+/// let month = found.captures().last().unwrap();
+/// assert_eq!((month.index(), month.name()), (Some(2), Some("month")));
+/// assert_eq!((month.range(), month.text()), (5..7, "12"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Capture<'a, 't, T: ?Sized = str> {
+    grammar: &'a Grammar,
+    id: CaptureId,
+    input: &'t T,
+    start: usize,
+    end: usize,
+}
+
+impl<'a, 't, T: Text + ?Sized> Capture<'a, 't, T> {
+    #[inline]
+    pub(crate) fn new(
+        grammar: &'a Grammar,
+        input: &'t T,
+        base: usize,
+        record: &Record,
+    ) -> Option<Self> {
+        let Event::Capture(id) = Event::from_tag(record.tag) else { return None };
+        let Range { start, end } = range_of(record, base);
+        Some(Self { grammar, id, input, start, end })
+    }
+
+    /// Its number, from 1. Captures of bundled and imported rules have none.
+    pub fn index(&self) -> Option<usize> {
+        self.grammar[self.id].index.map(|index| index as usize)
+    }
+
+    /// Its name, if it has one.
+    pub fn name(&self) -> Option<&'a str> {
+        self.grammar[self.id].name.map(|name| &self.grammar[name])
+    }
+
+    /// The byte offset where it starts.
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The byte offset after its end.
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
+    /// Its byte offsets.
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// What it covers.
+    pub fn text(&self) -> &'t T {
+        self.input.slice(self.range())
+    }
+}
+
+impl<'t> Capture<'_, 't> {
+    /// Its [`text`](Self::text).
+    pub fn as_str(&self) -> &'t str {
+        self.text()
+    }
+}
+
+copy_impls!(Capture<'a, 't>);
+
+/// Whether the two have the same number, name, offsets and text.
+impl<T: Text + ?Sized> PartialEq for Capture<'_, '_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        let key = |it: &Self| (it.index(), it.name(), it.range(), it.text().raw());
+        key(self) == key(other)
+    }
+}
+impl<T: Text + ?Sized> Eq for Capture<'_, '_, T> {}
+
+impl<T: Text + ?Sized> Hash for Capture<'_, '_, T> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.index(), self.range()).hash(hasher);
+    }
+}
+
+/// Its text.
+impl fmt::Display for Capture<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.text())
+    }
+}
+
+impl<T: Text + ?Sized> fmt::Debug for Capture<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Capture")
+            .field("index", &self.index())
+            .field("name", &self.name())
+            .field("range", &self.range())
+            .field("text", &self.text())
+            .finish()
+    }
+}
+
+/// All captures of a [match](crate::Match::captures) or a [tree](crate::Tree::captures).
+///
+/// ```
+/// let found = pegma::Pattern::compile("{.} {.}")?.matches("ab")?.unwrap();
+/// let mut captures: pegma::Captures<'_, '_> = found.captures();
+/// assert_eq!(captures.next_back().unwrap().text(), "b");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Captures<'a, 't, T: ?Sized = str> {
+    /// `None` only if there are no records.
+    grammar: Option<&'a Grammar>,
+    input: &'t T,
+    base: usize,
+    records: std::slice::Iter<'a, Record>,
+}
+
+iterator_impls!(Captures { grammar, input, base, records });
+
+impl<'a, 't, T: Text + ?Sized> Captures<'a, 't, T> {
+    #[inline]
+    pub(crate) fn new(
+        grammar: Option<&'a Grammar>,
+        input: &'t T,
+        base: usize,
+        log: &'a [Record],
+    ) -> Self {
+        Self { grammar, input, base, records: log.iter() }
+    }
+}
+
+impl<'a, 't, T: Text + ?Sized> Iterator for Captures<'a, 't, T> {
+    type Item = Capture<'a, 't, T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let grammar = self.grammar?;
+        self.records.find_map(|record| Capture::new(grammar, self.input, self.base, record))
+    }
+}
+
+impl<T: Text + ?Sized> DoubleEndedIterator for Captures<'_, '_, T> {
+    #[inline]
+    fn next_back(&mut self) -> Option<Self::Item> {
+        let (grammar, mut backwards) = (self.grammar?, self.records.by_ref().rev());
+        backwards.find_map(|record| Capture::new(grammar, self.input, self.base, record))
+    }
+}

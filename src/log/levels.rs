@@ -1,0 +1,60 @@
+//! Reading one level of a finished log. Each function takes from the front of `rest`, which holds
+//! the indexes of the records still to be seen.
+
+use std::ops::Range;
+
+use pegma_compiler::grammar::{CaptureId, NameId};
+use pegma_compiler::{Event, Marker, NodeKind};
+use pegma_vm::Record;
+
+use super::SKIP;
+
+/// The indexes of the records inside that at `index`.
+#[inline]
+pub(crate) fn inside(log: &[Record], index: usize) -> Range<usize> {
+    index + 1..index + log[index].size as usize
+}
+
+#[inline]
+pub(crate) fn node_name(record: &Record) -> Option<NameId> {
+    if let Event::Node(name, _) = Event::from_tag(record.tag) { Some(name) } else { None }
+}
+
+/// The next node that is inside no other.
+#[inline]
+pub(crate) fn next_node(log: &[Record], rest: &mut Range<usize>) -> Option<usize> {
+    let index = rest.find(|&index| node_name(&log[index]).is_some())?;
+    rest.start = inside(log, index).end;
+    Some(index)
+}
+
+/// The next capture that is inside no node, nor one that was left out.
+#[inline]
+pub(crate) fn next_capture(log: &[Record], rest: &mut Range<usize>) -> Option<(usize, CaptureId)> {
+    loop {
+        let index = rest.next()?;
+        match Event::from_tag(log[index].tag) {
+            Event::Capture(id) => return Some((index, id)),
+            Event::Node(..) | Event::Marker(Marker::Collapsed) => {
+                rest.start = inside(log, index).end
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The record of the operand that is called `name`, if that at `index` is an operator.
+#[inline]
+pub(crate) fn operand(log: &[Record], index: usize, name: &str) -> Option<usize> {
+    let Event::Node(_, kind) = Event::from_tag(log[index].tag) else { return None };
+    match (kind, name) {
+        (NodeKind::Infix, "left") | (NodeKind::Postfix, "operand") => Some(index + 1),
+        (NodeKind::Infix, "right") | (NodeKind::Prefix, "operand") => {
+            let Range { start, end } = inside(log, index);
+            let next = |&part: &usize| Some(inside(log, part).end).filter(|&next| next < end);
+            let parts = std::iter::successors(Some(start), next);
+            parts.filter(|&part| log[part].tag != SKIP).last()
+        }
+        _ => None,
+    }
+}

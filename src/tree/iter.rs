@@ -1,0 +1,135 @@
+//! The iterators over a tree.
+
+use std::ops::Range;
+
+use super::{Node, View, Visit};
+use crate::log::levels;
+use crate::{Capture, Text};
+
+/// The nodes of one level, from [`Node::children`] or [`Tree::roots`](super::Tree::roots).
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- first:Number ('+' Number)*   Number <- [0-9]+")?;
+/// let tree = sum.parse("1+20")?;
+/// let numbers: pegma::Children<'_, '_> = tree.root().unwrap().children();
+/// assert_eq!(numbers.count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Children<'a, 't, T: ?Sized = str> {
+    pub(super) tree: View<'a, 't, T>,
+    pub(super) rest: Range<usize>,
+}
+
+iterator_impls!(Children { tree, rest });
+
+impl<'a, 't, T: Text + ?Sized> Iterator for Children<'a, 't, T> {
+    type Item = Node<'a, 't, T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.tree.node(levels::next_node(&self.tree.data.records, &mut self.rest)?)
+    }
+}
+
+/// Nodes, each before its children, from [`Node::nodes`] or [`Tree::nodes`](super::Tree::nodes).
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- first:Number ('+' Number)*   Number <- [0-9]+")?;
+/// let tree = sum.parse("1+20")?;
+/// let mut all: pegma::Nodes<'_, '_> = tree.nodes();
+/// assert_eq!(all.next_back().unwrap().text(), "20");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Nodes<'a, 't, T: ?Sized = str> {
+    pub(super) tree: View<'a, 't, T>,
+    pub(super) rest: Range<usize>,
+}
+
+iterator_impls!(Nodes { tree, rest });
+
+impl<'a, 't, T: Text + ?Sized> Iterator for Nodes<'a, 't, T> {
+    type Item = Node<'a, 't, T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.rest.find_map(|index| self.tree.node(index))
+    }
+}
+
+impl<T: Text + ?Sized> DoubleEndedIterator for Nodes<'_, '_, T> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.rest.by_ref().rev().find_map(|index| self.tree.node(index))
+    }
+}
+
+/// A node's own captures, from [`Node::captures`].
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- first:Number ('+' Number)*   Number <- [0-9]+")?;
+/// let tree = sum.parse("1+20")?;
+/// let mut own: pegma::NodeCaptures<'_, '_> = tree.root().unwrap().captures();
+/// assert_eq!(own.next().unwrap().name(), Some("first"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct NodeCaptures<'a, 't, T: ?Sized = str> {
+    pub(super) tree: View<'a, 't, T>,
+    pub(super) rest: Range<usize>,
+}
+
+iterator_impls!(NodeCaptures { tree, rest });
+
+impl<'a, 't, T: Text + ?Sized> Iterator for NodeCaptures<'a, 't, T> {
+    type Item = Capture<'a, 't, T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let View { data, input } = self.tree;
+        let (index, _) = levels::next_capture(&data.records, &mut self.rest)?;
+        Capture::new(data.programs.grammar(), input, 0, &data.records[index])
+    }
+}
+
+/// A depth-first walk, from [`Node::walk`] or [`Tree::walk`](super::Tree::walk).
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- first:Number ('+' Number)*   Number <- [0-9]+")?;
+/// let tree = sum.parse("1+20")?;
+/// let mut walk: pegma::Walk<'_, '_> = tree.walk();
+/// assert_eq!(walk.next(), tree.root().map(pegma::Visit::Enter));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Walk<'a, 't, T: Text + ?Sized = str> {
+    nodes: Nodes<'a, 't, T>,
+    /// The node to enter next, once all that it is not inside have been left.
+    ahead: Option<Node<'a, 't, T>>,
+    open: Vec<Node<'a, 't, T>>,
+}
+
+iterator_impls!(Walk { nodes, ahead, open });
+
+impl<'a, 't, T: Text + ?Sized> Walk<'a, 't, T> {
+    pub(super) fn new(mut nodes: Nodes<'a, 't, T>) -> Self {
+        Self { ahead: nodes.next(), nodes, open: Vec::new() }
+    }
+}
+
+impl<'a, 't, T: Text + ?Sized> Iterator for Walk<'a, 't, T> {
+    type Item = Visit<'a, 't, T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let is_inside = |node: &Node<'a, 't, T>| {
+            self.open.last().is_none_or(|parent| (node.index as usize) < parent.inside().end)
+        };
+        let Some(node) = self.ahead.filter(is_inside) else {
+            return self.open.pop().map(Visit::Leave);
+        };
+        self.open.push(node);
+        self.ahead = self.nodes.next();
+        Some(Visit::Enter(node))
+    }
+}

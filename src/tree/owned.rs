@@ -1,0 +1,105 @@
+//! A tree that owns its text.
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::vec::Drain;
+
+use super::{Children, Data, Node, Nodes, View, Walk};
+#[cfg(doc)]
+use crate::Tree;
+use crate::{Captures, Text};
+
+/// A [`Tree`] that owns its text, from [`Tree::into_owned`]. Its nodes borrow both from it.
+///
+/// ```
+/// fn load(text: String) -> Result<pegma::OwnedTree, pegma::ParseError> {
+///     let json = pegma::Pattern::compile("json::document").unwrap();
+///     Ok(json.parse(&text)?.into_owned())
+/// }
+/// assert_eq!(load("[1, 20]".into())?.node_at(4).unwrap().text(), "20");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct OwnedTree<T: Text + ?Sized = str> {
+    pub(super) data: Data,
+    pub(super) input: T::Owned,
+}
+
+impl<T: Text + ?Sized> OwnedTree<T> {
+    pub(crate) fn view(&self) -> View<'_, '_, T> {
+        View { data: &self.data, input: self.input() }
+    }
+
+    /// All of the input that was parsed.
+    pub fn input(&self) -> &T {
+        self.input.borrow()
+    }
+
+    /// As [`Tree::end`].
+    pub fn end(&self) -> usize {
+        self.data.end
+    }
+
+    /// As [`Tree::root`].
+    pub fn root(&self) -> Option<Node<'_, '_, T>> {
+        self.roots().next()
+    }
+
+    /// As [`Tree::roots`].
+    pub fn roots(&self) -> Children<'_, '_, T> {
+        self.view().roots()
+    }
+
+    /// As [`Tree::nodes`].
+    pub fn nodes(&self) -> Nodes<'_, '_, T> {
+        self.view().nodes()
+    }
+
+    /// As [`Tree::node_at`].
+    pub fn node_at(&self, offset: usize) -> Option<Node<'_, '_, T>> {
+        self.view().node_at(offset)
+    }
+
+    /// As [`Tree::captures`].
+    pub fn captures(&self) -> Captures<'_, '_, T> {
+        self.view().captures()
+    }
+
+    /// As [`Tree::walk`].
+    pub fn walk(&self) -> Walk<'_, '_, T> {
+        Walk::new(self.nodes())
+    }
+
+    /// As [`Tree::fold`].
+    pub fn fold<'a, V>(
+        &'a self,
+        mut evaluate: impl FnMut(Node<'a, 'a, T>, Drain<'_, V>) -> V,
+    ) -> Vec<V> {
+        self.roots().map(|root| root.fold(&mut evaluate)).collect()
+    }
+}
+
+impl<T: Text + ?Sized> Clone for OwnedTree<T> {
+    fn clone(&self) -> Self {
+        Self { data: self.data.clone(), input: self.input().to_owned() }
+    }
+}
+
+impl<T: Text + ?Sized> PartialEq for OwnedTree<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.view() == other.view()
+    }
+}
+impl<T: Text + ?Sized> Eq for OwnedTree<T> {}
+
+impl<T: Text + ?Sized> Hash for OwnedTree<T> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.view().hash(hasher);
+    }
+}
+
+impl<T: Text + ?Sized> fmt::Debug for OwnedTree<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.nodes().fmt(f)
+    }
+}
