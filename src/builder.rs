@@ -7,10 +7,12 @@ use std::{fmt, io};
 
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
-use pegma_compiler::{Checked, MatchBoundary, Options, Pass, Passes, Rejection};
+use pegma_compiler::{
+    Checked, Dialect as FrontEnd, MatchBoundary, Options, Pass, Passes, Rejection,
+};
+use pegma_grammars::{Files, Loader};
 use pegma_vm::Pace;
 
-use crate::files::{self, Files, Loader};
 use crate::programs::{Programs, Settings};
 use crate::{CompileError, Dialect, Engine, Limits, Memo, Pattern};
 
@@ -264,9 +266,9 @@ impl Builder {
     ) -> Result<Pattern, CompileError> {
         let mut sources: Vec<_> =
             grammars.into_iter().map(|text| Source::new(None, text.as_ref())).collect();
-        let mut dialect = self.dialect.unwrap_or(Dialect::Peg);
+        let mut dialect = self.dialect.map_or(FrontEnd::Peg, Dialect::front_end);
         if sources.is_empty() {
-            (sources, dialect) = (vec![Source::new(None, "[]")], Dialect::Peg);
+            (sources, dialect) = (vec![Source::new(None, "[]")], FrontEnd::Peg);
         }
         self.compile_sources(sources, dialect, &Files(self.loader.as_deref()))
     }
@@ -286,7 +288,7 @@ impl Builder {
         if texts.peek().is_none() {
             return self.compile_any(texts);
         }
-        self.finish(pegma_compiler::read_literals(texts, self.options(Dialect::Peg)))
+        self.finish(pegma_compiler::read_literals(texts, self.options(FrontEnd::Peg)))
     }
 
     /// Compiles the grammar in a UTF-8 or UTF-16 file. That file and its imports come from the
@@ -315,18 +317,19 @@ impl Builder {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Pattern, CompileError> {
         let files = Files(Some(self.loader.as_deref().unwrap_or(&|path| std::fs::read(path))));
-        let (mut sources, mut common, mut names) = (Vec::new(), self.dialect, Vec::new());
+        let chosen = self.dialect.map(Dialect::front_end);
+        let (mut sources, mut common, mut names) = (Vec::new(), chosen, Vec::new());
         for path in paths {
             let path = path.as_ref();
             let error = |code, cause: &str| {
                 CompileError::placeless(code, format!("{}: {cause}", path.display()))
             };
             let source = files.read(path).map_err(|cause| error("unreadable", &cause))?;
-            let dialect = self.dialect.unwrap_or_else(|| Dialect::of_file(path));
+            let dialect = chosen.unwrap_or_else(|| pegma_grammars::dialect_of(path));
             if *common.get_or_insert(dialect) != dialect {
                 return Err(error("mixed-dialects", "its dialect is not that of the file before"));
             }
-            sources.extend(files::pattern_in(source, dialect));
+            sources.extend(pegma_grammars::pattern_in(source, dialect));
             names.push(path.display().to_string());
         }
         match common.filter(|_| !sources.is_empty()) {
@@ -341,22 +344,15 @@ impl Builder {
     fn compile_sources(
         &self,
         sources: Vec<Source>,
-        dialect: Dialect,
+        dialect: FrontEnd,
         files: &Files<'_>,
     ) -> Result<Pattern, CompileError> {
         self.finish(pegma_compiler::read(sources, self.options(dialect), files))
     }
 
-    fn options(&self, dialect: Dialect) -> Options<'_> {
+    fn options(&self, dialect: FrontEnd) -> Options<'_> {
         Options {
-            dialect: match dialect {
-                Dialect::Peg => pegma_compiler::Dialect::Peg,
-                Dialect::Re => pegma_compiler::Dialect::Re,
-                Dialect::Pest => pegma_compiler::Dialect::Pest,
-                Dialect::Regex => pegma_compiler::Dialect::Regex,
-                Dialect::Pcre => pegma_compiler::Dialect::Pcre,
-                Dialect::Peggy => pegma_compiler::Dialect::Peggy,
-            },
+            dialect,
             start: self.start.as_deref(),
             mode: self.mode,
             ignores_case: self.ignores_case,

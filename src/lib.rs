@@ -21,12 +21,10 @@
 mod impls;
 
 mod builder;
-mod bundled;
 mod captures;
 mod compile_error;
 mod executable;
 mod explain;
-mod files;
 mod input;
 mod limits;
 mod log;

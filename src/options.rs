@@ -1,7 +1,6 @@
 //! The choices that a builder offers.
 
 use std::fmt;
-use std::path::Path;
 
 /// When results are remembered, so that backtracking does not compute them again.
 /// Every choice gives the same results.
@@ -70,14 +69,14 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    pub(crate) fn of_file(path: &Path) -> Self {
-        let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
-        match extension.as_ref().and_then(|extension| extension.to_str()) {
-            Some("re") => Self::Re,
-            Some("pest") => Self::Pest,
-            Some("regex") => Self::Regex,
-            Some("peggy" | "pegjs") => Self::Peggy,
-            _ => Self::Peg,
+    pub(crate) fn front_end(self) -> pegma_compiler::Dialect {
+        match self {
+            Self::Peg => pegma_compiler::Dialect::Peg,
+            Self::Re => pegma_compiler::Dialect::Re,
+            Self::Pest => pegma_compiler::Dialect::Pest,
+            Self::Regex => pegma_compiler::Dialect::Regex,
+            Self::Pcre => pegma_compiler::Dialect::Pcre,
+            Self::Peggy => pegma_compiler::Dialect::Peggy,
         }
     }
 }

@@ -3,18 +3,18 @@
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use pegma_compiler::Library;
 use pegma_compiler::source::Source;
+use pegma_compiler::{Dialect, Library};
 
-use crate::Dialect;
-
-pub(crate) type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
+/// Gives the bytes of a file.
+pub type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
 
 /// The bundled grammars, and the files that the loader gives, if there is one.
-pub(crate) struct Files<'a>(pub(crate) Option<&'a Loader>);
+pub struct Files<'a>(pub Option<&'a Loader>);
 
 impl Files<'_> {
-    pub(crate) fn read(&self, path: &Path) -> Result<Source, String> {
+    /// The text of a file, or why there is none.
+    pub fn read(&self, path: &Path) -> Result<Source, String> {
         let load = self.0.ok_or(
             "this pattern reads no files; use `Builder::compile_file` or `Builder::loader`",
         )?;
@@ -29,7 +29,7 @@ impl Files<'_> {
 
 impl Library for Files<'_> {
     fn bundled(&self) -> &'static [(&'static str, &'static str)] {
-        crate::bundled::GRAMMARS
+        crate::BUNDLED
     }
 
     fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
@@ -38,8 +38,20 @@ impl Library for Files<'_> {
     }
 }
 
+/// The dialect that the extension of `path` stands for.
+pub fn dialect_of(path: &Path) -> Dialect {
+    let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
+    match extension.as_ref().and_then(|extension| extension.to_str()) {
+        Some("re") => Dialect::Re,
+        Some("pest") => Dialect::Pest,
+        Some("regex") => Dialect::Regex,
+        Some("peggy" | "pegjs") => Dialect::Peggy,
+        _ => Dialect::Peg,
+    }
+}
+
 /// What a file holds of a pattern, unless it has only blank lines and comments.
-pub(crate) fn pattern_in(mut source: Source, dialect: Dialect) -> Option<Source> {
+pub fn pattern_in(mut source: Source, dialect: Dialect) -> Option<Source> {
     let comment = match dialect {
         Dialect::Peg => "#",
         Dialect::Re => "--",
@@ -92,8 +104,8 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
         _ if zeros_from(0) * 4 > bytes.len() => u16::from_be_bytes,
         _ => {
             return String::from_utf8(bytes).map_err(|error| {
-                let line =
-                    crate::Position::of(error.as_bytes(), error.utf8_error().valid_up_to()).line();
+                let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+                let line = valid.split(|&byte| byte == b'\n').count();
                 format!("line {line} is not valid UTF-8; save the grammar as UTF-8")
             });
         }
