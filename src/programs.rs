@@ -50,6 +50,8 @@ pub(crate) struct Programs {
     occasional: Mutex<FxHashMap<Job, Arc<Executable>>>,
     /// The skip of each start that has one.
     skips: OnceLock<Vec<Option<Box<Executable>>>>,
+    /// The same grammar from other rules, by name.
+    pub(crate) other_starts: Mutex<FxHashMap<String, Arc<Self>>>,
     plan: OnceLock<Box<Plan>>,
     fingerprint: OnceLock<u64>,
 }
@@ -60,7 +62,7 @@ impl Programs {
             let message = |cause| format!("the native engine is not available: {cause}");
             Native::probe().map_err(|cause| CompileError::placeless("engine", message(cause)))?;
         }
-        let (built, occasional, skips, plan, fingerprint) = Default::default();
+        let (built, occasional, skips, other_starts, plan, fingerprint) = Default::default();
         let has_spaced_start = checked.grammar.has_spaced_start();
         let has_descriptions = checked.grammar.rules.iter().any(|rule| rule.description.is_some());
         Ok(Self {
@@ -71,6 +73,7 @@ impl Programs {
             built,
             occasional,
             skips,
+            other_starts,
             plan,
             fingerprint,
         })
@@ -106,7 +109,7 @@ impl Programs {
             Entry::Start => 0,
             Entry::Candidate => 1,
             Entry::Search => 2,
-            Entry::Which | Entry::Part(_) => unreachable!("those are occasional"),
+            Entry::Which | Entry::Coverage | Entry::Part(_) => unreachable!("those are occasional"),
         };
         self.built[job.goal as usize][slot].get_or_init(|| self.build(self.target(job)))
     }

@@ -1,23 +1,80 @@
-//! The start of a pattern: which of several texts matched, and what a spaced one skips.
+//! The start of a pattern: another rule, which of several texts matched, and what a spaced one skips.
+
+use std::sync::{Arc, PoisonError};
 
 use pegma_compiler::{Entry, Event, Goal};
+use pegma_grammars::Files;
 use pegma_vm::Outcome;
 
+use crate::programs::Programs;
 use crate::runner::Runner;
-use crate::{LimitError, Pattern};
+use crate::{CompileError, LimitError, Match, Pattern, Text};
 
 impl Pattern {
-    /// The index of the text that matches at `at`.
-    fn start_at(&self, input: &[u8], at: usize) -> Result<Option<usize>, LimitError> {
-        if self.programs.grammar().starts.len() < 2 {
-            return Ok(Some(0));
+    /// The same grammar from another `rule`. No file is read again, and what this builds is kept
+    /// for the next call. The two have the same [`RuleId`](crate::RuleId)s, except in pest's
+    /// dialect.
+    ///
+    /// ```
+    /// let pair = pegma::Pattern::compile("Pair <- Name '=' Name  Name <- [a-z]+")?;
+    /// assert!(pair.with_start("Name")?.validate("key").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_start(&self, rule: &str) -> Result<Self, CompileError> {
+        let Programs { checked, settings, other_starts, .. } = &*self.programs;
+        let mut known = other_starts.lock().unwrap_or_else(PoisonError::into_inner);
+        if !known.contains_key(rule) {
+            let checked = checked.with_start(rule, &Files(None)).map_err(CompileError::rejected)?;
+            known.insert(rule.into(), Arc::new(Programs::new(checked, *settings)?));
+        }
+        Ok(Self { programs: known[rule].clone(), limits: self.limits })
+    }
+
+    /// The index of the grammar, file or text that gave `found`, in a pattern from
+    /// [`compile_any`](crate::Builder::compile_any) and the like. It runs that match again, so
+    /// others pay nothing. `None` if it is no match of this pattern.
+    ///
+    /// ```
+    /// let token = pegma::Pattern::builder().compile_any(["[0-9]+", "[a-z]+"])?;
+    /// let found = token.find("= abc")?.unwrap();
+    /// assert_eq!(token.which(&found)?, Some(1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn which<T: Text + ?Sized>(
+        &self,
+        found: &Match<'_, T>,
+    ) -> Result<Option<usize>, LimitError> {
+        let (input, range) = (found.input.raw(), found.range());
+        if !self.programs.grammar().literals.is_empty() {
+            return Ok(self.start_at(&input[range], 0)?.map(|(index, _)| index));
+        }
+        // A search by line saw no more than the line.
+        let line_start = memchr::memrchr(b'\n', &input[..range.start]).map_or(0, |at| at + 1);
+        let line_end = memchr::memchr(b'\n', &input[range.end..]).map_or(input.len(), |len| {
+            range.end + len - usize::from(input[range.end..][..len].ends_with(b"\r"))
+        });
+        for seen in [0..input.len(), line_start..line_end, range.clone()] {
+            let again = self.start_at(&input[seen.clone()], range.start - seen.start)?;
+            if let Some((index, _)) = again.filter(|&(_, end)| seen.start + end == range.end) {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The index of the text that matches at `at`, and where that ends.
+    fn start_at(&self, input: &[u8], at: usize) -> Result<Option<(usize, usize)>, LimitError> {
+        let grammar = self.programs.grammar();
+        if grammar.starts.len() < 2 && grammar.literals.is_empty() {
+            let found = Runner::new(self, Goal::Recognize, input).clean_match(at)?;
+            return Ok(found.map(|range| (0, range.end)));
         }
         let program = self.programs.occasional(Goal::Recognize, Entry::Which);
         let mut runner = Runner::of(self, &program, input);
-        let Outcome::Matched { .. } = runner.run(at)? else { return Ok(None) };
+        let Outcome::Matched { end, .. } = runner.run(at)? else { return Ok(None) };
         let last = runner.records(&(0..0))?.and_then(|log| log.pop());
         Ok(last.and_then(|record| match Event::from_tag(record.tag) {
-            Event::Start(index) => Some(index as usize),
+            Event::Alternative(index) => Some((index as usize, end)),
             _ => None,
         }))
     }
@@ -28,10 +85,11 @@ impl Pattern {
         if at == input.len() || !self.programs.has_spaced_start {
             return Ok(at);
         }
-        let Some(skip) = self.start_at(input, 0)?.and_then(|index| self.programs.skip(index))
-        else {
-            return Ok(at);
+        let index = match self.programs.grammar().starts.len() {
+            1 => Some(0),
+            _ => self.start_at(input, 0)?.map(|(index, _)| index),
         };
+        let Some(skip) = index.and_then(|index| self.programs.skip(index)) else { return Ok(at) };
         Ok(Runner::of(self, skip, input).clean_match(at)?.map_or(at, |skipped| skipped.end))
     }
 }

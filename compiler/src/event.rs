@@ -13,8 +13,8 @@ pub enum Event {
     Capture(CaptureId),
     /// The failure of this labelled expression.
     Error(ExprId),
-    /// A match of the [start](crate::grammar::Grammar::starts) with this index.
-    Start(u32),
+    /// A match of an alternative: the start with this index, or for coverage this expression.
+    Alternative(u32),
     /// What helps to finish a log, and is no part of any result.
     Marker(Marker),
 }
@@ -66,7 +66,7 @@ impl Marker {
 /// its kind above that.
 const NUMBER_BITS: u32 = 24;
 const CAPTURE: u32 = 5;
-const START: u32 = 6;
+const ALTERNATIVE: u32 = 6;
 const MARKER: u32 = 7;
 
 impl Event {
@@ -79,7 +79,7 @@ impl Event {
         let (kind, number) = match self {
             Self::Node(name, kind) => (kind as u32, name.0),
             Self::Capture(capture) => (CAPTURE, capture.0),
-            Self::Start(index) => (START, index),
+            Self::Alternative(number) => (ALTERNATIVE, number),
             Self::Marker(marker) => (MARKER, marker as u32),
             Self::Error(expr) => return expr.0 | Record::ERROR,
         };
@@ -96,7 +96,7 @@ impl Event {
                 Self::Node(NameId(number), [Plain, Optional, Prefix, Infix, Postfix][kind as usize])
             }
             CAPTURE => Self::Capture(CaptureId(number)),
-            START => Self::Start(number),
+            ALTERNATIVE => Self::Alternative(number),
             MARKER => Self::Marker(Marker::ALL[number as usize % Marker::ALL.len()]),
             _ => Self::Error(ExprId(tag & !Record::ERROR)),
         }

@@ -53,6 +53,8 @@ pub struct Checked {
     pub grammar: Grammar,
     /// What was learnt in checking them.
     pub analysis: Analysis,
+    /// How it was read, but for its start.
+    options: Options<'static>,
 }
 
 /// Reads and checks grammars, as one that tries each in turn.
@@ -61,7 +63,7 @@ pub fn read(
     options: Options<'_>,
     library: &dyn Library,
 ) -> Result<Checked, Rejection> {
-    read_and_check(|problems| syntax::read(sources, options, library, problems))
+    read_and_check(options, |problems| syntax::read(sources, options, library, problems))
 }
 
 /// A grammar that tries each of `texts` in turn, as plain text.
@@ -69,10 +71,11 @@ pub fn read_literals(
     texts: impl Iterator<Item = impl AsRef<str>>,
     options: Options<'_>,
 ) -> Result<Checked, Rejection> {
-    read_and_check(|problems| syntax::literals::read(texts, options, problems))
+    read_and_check(options, |problems| syntax::literals::read(texts, options, problems))
 }
 
 fn read_and_check(
+    options: Options<'_>,
     read: impl FnOnce(&mut Vec<Diagnostic>) -> Grammar,
 ) -> Result<Checked, Rejection> {
     with_stack(|| {
@@ -83,7 +86,7 @@ fn read_and_check(
             check::disjoint::prove_unordered_choices(&grammar, &analysis, &mut problems);
         }
         if problems.is_empty() {
-            return Ok(Checked { grammar, analysis });
+            return Ok(Checked { grammar, analysis, options: options.without_start() });
         }
         problems.sort_by_key(|problem| problem.span);
         problems.dedup_by(|a, b| a.span == b.span && a.code == b.code);
@@ -92,6 +95,14 @@ fn read_and_check(
 }
 
 impl Checked {
+    /// The same grammar, from the rule `name`.
+    pub fn with_start(&self, name: &str, library: &dyn Library) -> Result<Self, Rejection> {
+        let options = Options { start: Some(name), ..self.options };
+        read_and_check(options, |problems| {
+            syntax::restart(&self.grammar, options, library, problems)
+        })
+    }
+
     /// Compiles the program for `target`.
     pub fn assemble(&self, target: Target) -> Assembly {
         with_stack(|| codegen::generate(&self.optimize(target), target))

@@ -48,6 +48,10 @@ impl Sources {
         SourceId::new(self.0.len() - 1)
     }
 
+    pub(crate) fn all(&self) -> &[Source] {
+        &self.0
+    }
+
     /// The text that `span` covers.
     pub fn text(&self, span: Span) -> &str {
         self[span.source].text.get(span.range()).unwrap_or_default()

@@ -34,8 +34,11 @@ pub enum Entry {
     Candidate,
     /// The same, moving on through the input until it finds a match.
     Search,
-    /// The start rule, with a [`Start`](crate::Event::Start) for the text that matched.
+    /// The start rule, with an [`Alternative`](crate::Event::Alternative) for the text that matched.
+    /// Plain texts must match all of the input.
     Which,
+    /// The start rule, with one after each alternative and each row that matches.
+    Coverage,
     /// This expression alone.
     Part(ExprId),
 }

@@ -31,7 +31,7 @@ pub fn generate(
 ) -> Vec<Vec<u8>> {
     let mut rng = Rng::with_seed(seed);
     pegma_compiler::with_stack(move || {
-        let Checked { grammar, analysis } = checked;
+        let Checked { grammar, analysis, .. } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
         let shortest = shortest_lengths(&prover);

@@ -38,7 +38,7 @@ pub fn check(
     is_rejected: &dyn Fn(&[u8]) -> bool,
 ) -> Vec<Finding> {
     pegma_compiler::with_stack(|| {
-        let Checked { grammar, analysis } = checked;
+        let Checked { grammar, analysis, .. } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
         let mut findings = lints::all(&prover, checks.is_strict);
@@ -59,7 +59,7 @@ pub fn check(
 /// For each rule that has a head, its outcomes and a class of what it can begin with.
 pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
     pegma_compiler::with_stack(|| {
-        let Checked { grammar, analysis } = checked;
+        let Checked { grammar, analysis, .. } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
         let mut automaton = Automaton::new(&prover, true);

@@ -81,6 +81,8 @@ pub struct Grammar {
     pub start: RuleId,
     /// What that rule is a choice of. It may be empty for one text that is not spaced.
     pub starts: Vec<Start>,
+    /// What it is a choice of instead, if it was read from plain texts.
+    pub literals: Vec<ExprId>,
     /// The mode of the pattern's own text.
     pub mode: Mode,
     /// How its notation differs from pegma's.
@@ -110,6 +112,7 @@ impl Grammar {
             captures: Vec::new(),
             start: RuleId(0),
             starts: Vec::new(),
+            literals: Vec::new(),
             mode,
             conventions: Conventions::default(),
             sources: Sources::default(),

@@ -4,14 +4,14 @@ use pegma_vm::Effects;
 
 use super::spacing::Ends;
 use super::{Lowering, Reporting};
-use crate::grammar::{Class, Start};
+use crate::grammar::{Class, ExprId, Grammar, Start};
 use crate::ir::{Id, Ir, Node};
 use crate::{Entry, Event, Goal, Pass, prefilter};
 
 impl Lowering<'_> {
     pub(super) fn entry(&mut self) -> Id {
         match self.target.entry {
-            Entry::Start => self.probed(Self::start),
+            Entry::Start | Entry::Coverage => self.probed(Self::start),
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)
             }
@@ -26,9 +26,7 @@ impl Lowering<'_> {
                 let pattern = self.candidate();
                 self.search(pattern)
             }
-            Entry::Which => self.each_start(|this, index, start| {
-                [this.expr(start.expr), this.ir.add(Node::Mark(Event::Start(index).tag()))]
-            }),
+            Entry::Which => self.which(),
         }
     }
 
@@ -39,21 +37,32 @@ impl Lowering<'_> {
         }
     }
 
+    fn which(&mut self) -> Id {
+        let Grammar { starts, literals, .. } = self.grammar;
+        let end = if literals.is_empty() { Ir::EMPTY } else { self.at_end() };
+        let exprs = starts.iter().map(|start| start.expr).chain(literals.iter().copied());
+        let alternative = |(index, expr)| {
+            let items =
+                [self.expr(expr), end, self.ir.add(Node::Mark(Event::Alternative(index).tag()))];
+            self.ir.sequence(&items)
+        };
+        let alternatives = Vec::from_iter((0..).zip(exprs).map(alternative));
+        self.ir.choice(&alternatives)
+    }
+
+    /// `lowered`, which is the alternative or row `id`, with a mark after it if that is asked for.
+    pub(super) fn covered(&mut self, id: ExprId, lowered: Id) -> Id {
+        if self.target.entry != Entry::Coverage {
+            return lowered;
+        }
+        let items = [lowered, self.ir.add(Node::Mark(Event::Alternative(id.0).tag()))];
+        self.ir.sequence(&items)
+    }
+
     /// What `lower` gives, after a probe of it.
     fn probed(&mut self, lower: impl Fn(&mut Self) -> Id) -> Id {
         let items = [self.probe(&lower), lower(self)];
         self.ir.sequence(&items)
-    }
-
-    /// A choice of the sequences that `lower` gives for each start and its index.
-    fn each_start(&mut self, lower: impl Fn(&mut Self, u32, Start) -> [Id; 2]) -> Id {
-        let starts = &self.grammar.starts;
-        let alternative = |(index, &start)| {
-            let items = lower(self, index, start);
-            self.ir.sequence(&items)
-        };
-        let alternatives: Vec<_> = (0..).zip(starts).map(alternative).collect();
-        self.ir.choice(&alternatives)
     }
 
     /// The start rule, where it has nothing to skip.
@@ -61,10 +70,17 @@ impl Lowering<'_> {
         if !self.grammar.has_spaced_start() {
             return self.start();
         }
-        self.each_start(|this, _, Start { expr, skip }| {
-            let skipped = skip.map(|skip| this.grammar.skipped(skip));
-            [skipped.map_or(Ir::EMPTY, |body| this.look_ahead(Node::Not, body)), this.expr(expr)]
-        })
+        let starts = &self.grammar.starts;
+        let alternative = |&Start { expr, skip }| {
+            let skipped = skip.map(|skip| self.grammar.skipped(skip));
+            let items = [
+                skipped.map_or(Ir::EMPTY, |body| self.look_ahead(Node::Not, body)),
+                self.expr(expr),
+            ];
+            self.ir.sequence(&items)
+        };
+        let alternatives = Vec::from_iter(starts.iter().map(alternative));
+        self.ir.choice(&alternatives)
     }
 
     /// A pattern that begins with a run of a class, and fails, would fail from anywhere in that

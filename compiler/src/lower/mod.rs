@@ -137,7 +137,11 @@ impl Lowering<'_> {
     }
 
     fn choice(&mut self, alternatives: &[ExprId]) -> Id {
-        let alternatives: Vec<_> = alternatives.iter().map(|&item| self.expr(item)).collect();
+        let alternative = |&item: &ExprId| {
+            let lowered = self.expr(item);
+            self.covered(item, lowered)
+        };
+        let alternatives: Vec<_> = alternatives.iter().map(alternative).collect();
         self.ir.choice(&alternatives)
     }
 

@@ -128,6 +128,8 @@ impl<'a> Lowering<'a> {
             (None, Some(skip)) => self.spaced(rule.body, skip, version.ends),
             (None, None) => self.expr(rule.body),
         };
+        let body =
+            if self.grammar.row(id).is_some() { self.covered(rule.body, body) } else { body };
         let body = if self.binds(rule.body) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
         event.map_or(body, |event| self.record(event, body, version.ends))
     }

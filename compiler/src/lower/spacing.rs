@@ -15,7 +15,7 @@ use super::{Lowering, Reporting};
 use crate::grammar::{ExprId, Kind, Predicate};
 use crate::graph::Graph;
 use crate::ir::{Id, Ir, Node, Wrapper};
-use crate::{Event, Marker, Pass};
+use crate::{Entry, Event, Marker, Pass};
 
 /// Where the position is, in the gap between two tokens.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,9 +60,10 @@ pub(super) struct Facts {
 }
 
 impl Lowering<'_> {
-    /// An explanation has its probes to place, so it keeps each skip where it is written.
+    /// An explanation has its probes to place, and coverage its marks, so those keep each skip
+    /// where it is written.
     pub(super) fn moves_skips(&self) -> bool {
-        !self.target.goal.takes_notes()
+        !self.target.goal.takes_notes() && self.target.entry != Entry::Coverage
     }
 
     pub(super) fn survey_spacing(&mut self) {

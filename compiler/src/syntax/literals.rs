@@ -44,6 +44,7 @@ pub(crate) fn read(
     }
     grammar.start = grammar.declare("", false, Span::START);
     grammar.define(grammar.start, body);
+    grammar.literals = alternatives;
     let regular = Regular::new(ordered_alternation(regexes), true);
     grammar.regular = Some(Regular { boundary: options.boundary, ..regular });
     grammar

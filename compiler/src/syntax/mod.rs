@@ -13,10 +13,10 @@ mod terminals;
 mod tree;
 
 use crate::desugar::starts::start_from;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, suggest};
 use crate::grammar::regular::Regular;
-use crate::grammar::{Grammar, RuleId};
-use crate::source::Source;
+use crate::grammar::{Grammar, Role, RuleId};
+use crate::source::{Source, Span};
 use draft::Draft;
 pub use options::{Dialect, Library, Options};
 pub(crate) use regex::never_backtracks;
@@ -51,6 +51,37 @@ pub(crate) fn read(
     grammar.rules.iter_mut().for_each(|rule| rule.is_optional |= options.collapses);
     grammar.regular = Regular::any_of(regexes);
     problems.extend(grammar.excess().cloned());
+    grammar
+}
+
+/// `grammar` from the start that `options` name.
+pub(crate) fn restart(
+    grammar: &Grammar,
+    options: Options<'_>,
+    library: &dyn Library,
+    problems: &mut Vec<Diagnostic>,
+) -> Grammar {
+    // Which versions of its rules a pest grammar has depends on its start.
+    if grammar.conventions.has_rule_versions {
+        return read(grammar.sources.all().to_vec(), options, library, problems);
+    }
+    let (mut grammar, name) = (grammar.clone(), options.start.unwrap_or_default());
+    let can_start = |&rule: &RuleId| {
+        grammar[rule].role == Role::Written
+            && grammar[rule].arguments.is_empty()
+            && !grammar.conventions.has_generated_rules
+    };
+    let named = |rule| Some((grammar.written_name(rule)?, rule));
+    let candidates = Vec::from_iter(grammar.rule_ids().filter(can_start).filter_map(named));
+    match candidates.iter().find(|candidate| candidate.0 == name) {
+        Some(&(_, rule)) => start_from(&mut grammar, &[rule], options.boundary),
+        None => {
+            let hint = suggest(name, candidates.iter().map(|candidate| candidate.0), problems);
+            let hint = hint.as_deref().unwrap_or("a start rule has a name and no parameters");
+            let message = format!("rule `{name}` is not defined");
+            problems.push(Diagnostic::new("undefined-rule", Span::START, message, hint));
+        }
+    }
     grammar
 }
 

@@ -40,6 +40,13 @@ pub struct Options<'a> {
     pub boundary: MatchBoundary,
 }
 
+impl Options<'_> {
+    pub(crate) fn without_start(self) -> Options<'static> {
+        let Self { dialect, mode, ignores_case, is_multi_line, collapses, boundary, .. } = self;
+        Options { dialect, start: None, mode, ignores_case, is_multi_line, collapses, boundary }
+    }
+}
+
 /// Where the grammars that a pattern refers to come from.
 pub trait Library {
     /// The bundled grammars, as names and texts.

@@ -42,7 +42,7 @@ pub fn convert(
     matches_empty: &dyn Fn() -> bool,
 ) -> Result<String, Refusal> {
     pegma_compiler::with_stack(|| {
-        let Checked { grammar, analysis } = checked;
+        let Checked { grammar, analysis, .. } = checked;
         if form == Form::Peg {
             return notation::write(grammar, analysis);
         }

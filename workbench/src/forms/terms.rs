@@ -129,7 +129,7 @@ impl Terms {
 
     /// `grammar` without repetition or captures, and a call of its start rule.
     pub(super) fn reduce(checked: &Checked, splits_literals: bool) -> Result<(Self, Id), Refusal> {
-        let Checked { grammar, analysis } = checked;
+        let Checked { grammar, analysis, .. } = checked;
         let mut terms = Self::default();
         terms.add(Term::Empty);
         terms.add(Term::Fail);
