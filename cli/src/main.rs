@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod grammar;
+mod hints;
 mod input;
 mod json;
 mod report;

@@ -4,8 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use pegma::workbench::{self, Checks};
-use pegma::{CompileError, Pattern};
+use pegma::CompileError;
 
 static HAS_ERRORS: AtomicBool = AtomicBool::new(false);
 static SHOWS_FILE_ERRORS: AtomicBool = AtomicBool::new(true);
@@ -142,21 +141,4 @@ pub fn for_file(name: &str, result: Status) -> Status {
         }
         other => other,
     }
-}
-
-/// After nothing has matched: the warnings that may explain why. For a long grammar, finding them
-/// would take longer than parsing a large file, so those are left to `check`.
-pub fn likely_causes(pattern: &Pattern) {
-    const MAX_SHOWN: usize = 3;
-    const MAX_GRAMMAR_BYTES: usize = 4 << 10;
-    if pattern.as_str().len() > MAX_GRAMMAR_BYTES {
-        return;
-    }
-    let problems = workbench::check(pattern, Checks::default());
-    let causes = problems
-        .iter()
-        .filter(|problem| ["hidden-alternative", "starved-follower"].contains(&problem.code()));
-    causes
-        .take(MAX_SHOWN)
-        .for_each(|problem| say(problem.to_string().replacen("warning", "hint", 1)));
 }

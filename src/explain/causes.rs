@@ -30,7 +30,7 @@ pub(super) fn of_notes(
     }
 }
 
-pub(super) fn of_items(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Cause {
+pub(crate) fn of_items(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Cause {
     of_names(spell(grammar, items))
 }
 

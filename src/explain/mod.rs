@@ -3,7 +3,7 @@
 //! One finds the farthest failure. Whether a description stands for what failed there depends on
 //! that place, so another run is told it. Each label's expression is explained likewise, alone.
 
-mod causes;
+pub(crate) mod causes;
 mod labels;
 
 use pegma_compiler::{Entry, Goal, Item};

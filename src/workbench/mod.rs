@@ -10,7 +10,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod coverage;
 mod expectations;
+mod hints;
 mod profile;
 mod repeats;
 mod rules;
@@ -22,9 +24,11 @@ use pegma_workbench as inner;
 use crate::explain::Extent;
 use crate::runner::Runner;
 use crate::{LimitError, Limits, Pattern, Problem};
+pub use coverage::Coverage;
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,
 };
+pub use hints::hints;
 pub use inner::{Ebnf, Form};
 pub use pegma_compiler::grammar::Fixity;
 pub use profile::{Profile, RuleProfile};
@@ -84,9 +88,16 @@ fn matches_whole(pattern: &Pattern, input: &[u8]) -> Result<bool, LimitError> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn check(pattern: &Pattern, checks: Checks) -> Vec<Problem> {
-    let findings = inner::check(&pattern.programs.checked, checks.0, &|input| {
+    locate(pattern, findings(pattern, checks))
+}
+
+fn findings(pattern: &Pattern, checks: Checks) -> Vec<inner::Finding> {
+    inner::check(&pattern.programs.checked, checks.0, &|input| {
         matches_whole(pattern, input) == Ok(false)
-    });
+    })
+}
+
+fn locate(pattern: &Pattern, findings: Vec<inner::Finding>) -> Vec<Problem> {
     let diagnostics = findings.iter().map(|finding| finding.diagnostic.clone()).collect();
     let mut problems = Problem::locate(diagnostics, pattern.programs.grammar());
     for (problem, finding) in problems.iter_mut().zip(findings) {

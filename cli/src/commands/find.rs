@@ -86,7 +86,7 @@ pub fn run(mut args: FindArgs) -> Status {
     } else if matched && args.quiet {
         report::forget_errors();
     } else if !matched && !args.quiet && !report::has_errors() {
-        report::likely_causes(&query.pattern);
+        crate::hints::after_search(&query.pattern);
     }
     Ok(matched)
 }

@@ -1,5 +1,6 @@
 //! `pegma match` and `pegma parse`.
 
+use std::cell::Cell;
 use std::io::{self, Write};
 
 use pegma::{ParseError, Pattern, SyntaxError};
@@ -7,8 +8,8 @@ use pegma::{ParseError, Pattern, SyntaxError};
 use super::Out;
 use crate::args::MatchArgs;
 use crate::input::{Decoding, Source};
-use crate::json;
 use crate::report::{self, Failure, Status};
+use crate::{hints, json};
 
 /// One file, ready to match.
 struct Job<'a> {
@@ -17,12 +18,15 @@ struct Job<'a> {
     name: &'a str,
     text: &'a [u8],
     is_alone: bool,
+    /// For how many more failures hints are sought. Once some are shown, for none.
+    hints_left: &'a Cell<u32>,
 }
 
 fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Out) -> Status) -> Status {
     let (pattern, operands) = args.grammar.compile()?;
     let (decoding, sources) =
         (Decoding::new(args.input.encoding, args.grammar.bytes, &pattern), Source::all(operands));
+    let hints_left = Cell::new(8);
     let matched = super::for_each(&sources, |source, out| {
         work(
             &Job {
@@ -31,13 +35,11 @@ fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Out) -> Status) -> Status {
                 name: &source.name(),
                 text: &decoding.read(source)?,
                 is_alone: sources.len() == 1,
+                hints_left: &hints_left,
             },
             out,
         )
     })?;
-    if matched == 0 && !report::has_errors() {
-        report::likely_causes(&pattern);
-    }
     Ok(matched == sources.len())
 }
 
@@ -55,6 +57,13 @@ impl Job<'_> {
                 "--json lists the other {} errors",
                 errors.len() - MAX_SHOWN
             ));
+        }
+        if let (Some(error), Some(left)) = (errors.first(), self.hints_left.get().checked_sub(1)) {
+            self.hints_left.set(if hints::after_error(self.pattern, self.text, error) {
+                0
+            } else {
+                left
+            });
         }
     }
 }

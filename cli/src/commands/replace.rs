@@ -65,7 +65,7 @@ pub fn run(mut args: ReplaceArgs) -> Status {
         ));
     }
     if !matched && !report::has_errors() {
-        report::likely_causes(&replacer.query.pattern);
+        crate::hints::after_search(&replacer.query.pattern);
     }
     Ok(matched)
 }

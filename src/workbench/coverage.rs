@@ -1,0 +1,106 @@
+//! Which alternatives of a grammar some inputs have matched.
+
+use std::fmt;
+
+use pegma_compiler::diagnostic::Diagnostic;
+use pegma_compiler::grammar::print::brief;
+use pegma_compiler::grammar::{ExprId, Kind};
+use pegma_compiler::source::Span;
+use pegma_compiler::{Entry, Event, Goal, Pass, Passes, Target};
+use pegma_vm::Policy;
+use pegma_vm::isa::Instr;
+use pegma_workbench::Finding;
+use rustc_hash::FxHashSet;
+
+use crate::executable::Executable;
+use crate::runner::Runner;
+use crate::{LimitError, Pattern, Problem};
+
+/// The alternatives and rows of a grammar that have matched, if only in an attempt that failed later.
+///
+/// ```
+/// let sign = pegma::Pattern::compile("Sign <- '+' / '-'")?;
+/// let mut coverage = pegma::workbench::Coverage::new(&sign);
+/// coverage.add(&sign, "+")?;
+/// assert_eq!(coverage.unreached()[0].message(), "no example reaches '-'");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Coverage {
+    pattern: Pattern,
+    /// One for each start that has been used.
+    programs: Vec<(Pattern, Box<Executable>)>,
+    /// By place, which the expansions of a rule with parameters share.
+    reached: FxHashSet<Span>,
+}
+
+impl Coverage {
+    /// With nothing reached yet.
+    pub fn new(pattern: &Pattern) -> Self {
+        Self { pattern: pattern.clone(), programs: Vec::new(), reached: FxHashSet::default() }
+    }
+
+    /// Matches `input` with `start`, which is the pattern or comes from its
+    /// [`with_start`](Pattern::with_start).
+    pub fn add(&mut self, start: &Pattern, input: impl AsRef<[u8]>) -> Result<(), LimitError> {
+        let is_it = |known: &(Pattern, _)| std::ptr::eq(&*known.0.programs, &*start.programs);
+        let index = self.programs.iter().position(is_it).unwrap_or_else(|| {
+            let (goal, entry, passes) =
+                (Goal::Recognize, Entry::Coverage, Passes::NONE.with(Pass::Utf8));
+            let program = start.programs.build(Target { goal, entry, has_origins: false, passes });
+            self.programs.push((start.clone(), program));
+            self.programs.len() - 1
+        });
+        let (program, grammar) = (&self.programs[index].1, start.programs.grammar());
+        let code = &program.program.assembly().code;
+        let mut runner = Runner::with(start, program, Policy::Everything, true, input.as_ref());
+        let outcome = runner.observe(&mut |moment| {
+            if let Instr::Mark { tag } = code[moment.address.index()]
+                && let Event::Alternative(expr) = Event::from_tag(tag)
+            {
+                self.reached.insert(grammar[ExprId(expr)].span);
+            }
+            true
+        });
+        outcome.map(drop)
+    }
+
+    /// A warning `unreached` for each other one in the rules that the start rule reaches, in order
+    /// of place. Those inside it are left out, and so are bundled grammars.
+    pub fn unreached(&self) -> Vec<Problem> {
+        let (grammar, analysis) =
+            (self.pattern.programs.grammar(), self.pattern.programs.analysis());
+        let rules = grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]);
+        // Each with whether it is an alternative or a row.
+        let mut pending = Vec::from_iter(rules.filter_map(|rule| match grammar.row(rule) {
+            Some(_) => Some((grammar[rule].body, true)),
+            None => grammar[rule].has_head().then(|| (grammar.written_body(rule), false)),
+        }));
+        let mut found = Vec::new();
+        while let Some((id, is_counted)) = pending.pop() {
+            let (span, kind) = (grammar[id].span, &grammar[grammar.as_written(id)].kind);
+            let is_written = !span.range().is_empty() && !grammar.sources[span.source].is_bundled();
+            if is_counted && is_written && !self.reached.contains(&span) {
+                let message = format!("no example reaches {}", brief(grammar, id));
+                found.push(Diagnostic::new(
+                    "unreached",
+                    span,
+                    message,
+                    "add one that this matches",
+                ));
+            } else {
+                pending
+                    .extend(kind.operands().map(|inner| (inner, matches!(kind, Kind::Choice(_)))));
+            }
+        }
+        found.sort_by_key(|diagnostic| diagnostic.span);
+        found.dedup_by_key(|diagnostic| diagnostic.span);
+        let warning = |diagnostic| Finding { diagnostic, is_error: false, witness: None };
+        super::locate(&self.pattern, found.into_iter().map(warning).collect())
+    }
+}
+
+impl fmt::Debug for Coverage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Coverage").field("pattern", &self.pattern).finish_non_exhaustive()
+    }
+}
