@@ -4,7 +4,7 @@ use std::fmt;
 
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
-use pegma_compiler::grammar::{ExprId, Kind};
+use pegma_compiler::grammar::{ExprId, Grammar, Kind, Predicate, RuleId};
 use pegma_compiler::source::Span;
 use pegma_compiler::{Entry, Event, Goal, Pass, Passes, Target};
 use pegma_vm::Policy;
@@ -65,11 +65,10 @@ impl Coverage {
     }
 
     /// A warning `unreached` for each other one in the rules that the start rule reaches, in order
-    /// of place. Those inside it are left out, and so are bundled grammars.
+    /// of place. Those inside it are left out, and so are bundled grammars and what only `!` uses.
     pub fn unreached(&self) -> Vec<Problem> {
-        let (grammar, analysis) =
-            (self.pattern.programs.grammar(), self.pattern.programs.analysis());
-        let rules = grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]);
+        let grammar = self.pattern.programs.grammar();
+        let rules = wanted_rules(grammar).into_iter();
         // Each with whether it is an alternative or a row.
         let mut pending = Vec::from_iter(rules.filter_map(|rule| match grammar.row(rule) {
             Some(_) => Some((grammar[rule].body, true)),
@@ -87,7 +86,7 @@ impl Coverage {
                     message,
                     "add one that this matches",
                 ));
-            } else {
+            } else if !is_refusal(kind) {
                 pending
                     .extend(kind.operands().map(|inner| (inner, matches!(kind, Kind::Choice(_)))));
             }
@@ -97,6 +96,24 @@ impl Coverage {
         let warning = |diagnostic| Finding { diagnostic, is_error: false, witness: None };
         super::locate(&self.pattern, found.into_iter().map(warning).collect())
     }
+}
+
+fn is_refusal(kind: &Kind) -> bool {
+    matches!(kind, Kind::Predicate(Predicate::Not, _))
+}
+
+/// Those that the start rule reaches outside any `!`.
+fn wanted_rules(grammar: &Grammar) -> FxHashSet<RuleId> {
+    let mut rules = FxHashSet::from_iter([grammar.start]);
+    let mut pending = vec![grammar[grammar.start].body];
+    while let Some(id) = pending.pop() {
+        match grammar[id].kind {
+            Kind::Call(rule) if rules.insert(rule) => pending.push(grammar[rule].body),
+            ref kind if !is_refusal(kind) => pending.extend(kind.operands()),
+            _ => {}
+        }
+    }
+    rules
 }
 
 impl fmt::Debug for Coverage {
