@@ -22,6 +22,8 @@ pub(crate) mod sealed {
         const IS_STR: bool;
         fn raw(&self) -> &[u8];
         fn slice(&self, range: Range<usize>) -> &Self;
+        /// The same, if it is known to be UTF-8.
+        fn known_str(&self) -> Option<&str>;
         /// The nearest offset, from `at` on, where it can be cut.
         fn boundary(&self, at: usize) -> usize;
         fn from_raw(bytes: Vec<u8>) -> Self::Owned;
@@ -37,6 +39,10 @@ pub trait Text: sealed::Text + AsRef<[u8]> + Debug {}
 impl Text for str {}
 impl sealed::Text for str {
     const IS_STR: bool = true;
+
+    fn known_str(&self) -> Option<&str> {
+        Some(self)
+    }
 
     #[inline]
     fn raw(&self) -> &[u8] {
@@ -65,6 +71,10 @@ impl sealed::Text for str {
 impl Text for [u8] {}
 impl sealed::Text for [u8] {
     const IS_STR: bool = false;
+
+    fn known_str(&self) -> Option<&str> {
+        None
+    }
 
     #[inline]
     fn raw(&self) -> &[u8] {

@@ -54,6 +54,8 @@ pub(crate) struct Programs {
     pub(crate) other_starts: Mutex<FxHashMap<String, Arc<Self>>>,
     plan: OnceLock<Box<Plan>>,
     fingerprint: OnceLock<u64>,
+    #[cfg(feature = "serde")]
+    pub(crate) facts: OnceLock<Box<crate::typed::Facts>>,
 }
 
 impl Programs {
@@ -76,6 +78,8 @@ impl Programs {
             other_starts,
             plan,
             fingerprint,
+            #[cfg(feature = "serde")]
+            facts: OnceLock::new(),
         })
     }
 

@@ -1,0 +1,74 @@
+//! Why a result does not fit a type.
+
+use std::fmt;
+use std::ops::Range;
+
+use crate::Position;
+use crate::snippet::escape_controls;
+
+/// A match or a node does not fit the type that was asked for. It needs the feature `serde`.
+///
+/// ```
+/// let list = pegma::Pattern::compile("<~ N (',' N)*   N <- [0-9]+")?;
+/// let error = list.parse("1,\n 300")?.deserialize::<Vec<u8>>().unwrap_err();
+/// assert_eq!((error.line(), error.column(), error.range()), (2, 2, 4..7));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct DeserializeError(Box<Details>);
+
+/// They are boxed, so that each level of a deep result passes back little.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Details {
+    message: String,
+    range: Option<Range<usize>>,
+    position: Position,
+}
+
+impl DeserializeError {
+    /// Gives it a place, unless something inside that has.
+    #[cold]
+    pub(super) fn at(mut self, range: Range<usize>) -> Self {
+        self.0.range.get_or_insert(range);
+        self
+    }
+
+    pub(super) fn in_text(mut self, text: &[u8]) -> Self {
+        self.0.position = Position::of(text, self.range().start);
+        self
+    }
+
+    /// What is wrong, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The bytes of the node or capture that does not fit.
+    pub fn range(&self) -> Range<usize> {
+        self.0.range.clone().unwrap_or_default()
+    }
+
+    /// The line where that starts, from 1.
+    pub fn line(&self) -> usize {
+        self.0.position.line()
+    }
+
+    /// The column in characters where it starts, from 1.
+    pub fn column(&self) -> usize {
+        self.0.position.column()
+    }
+}
+
+error_impls!(DeserializeError: |error, f| {
+    write!(f, "{} at line {}, column {}", error.message(), error.line(), error.column())
+});
+
+impl serde::de::Error for DeserializeError {
+    #[cold]
+    fn custom<T: fmt::Display>(message: T) -> Self {
+        let message = escape_controls(&message.to_string());
+        Self(Box::new(Details { message, range: None, position: Position::START }))
+    }
+}
+
+pub(super) type Result<T> = std::result::Result<T, DeserializeError>;

@@ -1,0 +1,247 @@
+//! The captures of one name, as any type, and those of a part as a struct.
+
+use std::ops::Range;
+
+use pegma_compiler::grammar::CaptureId;
+use pegma_compiler::{Event, grow_stack};
+use serde::de::value::StrDeserializer;
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
+
+use super::error::{DeserializeError, Result};
+use super::items::{Pairs, visit_all};
+use super::part::Part;
+use super::scalars::scalar_methods;
+use super::spanned::{self, WithSpan};
+use crate::log::levels;
+
+/// The values of one capture in a part.
+#[derive(Clone)]
+struct Values<'a, 't> {
+    parent: Part<'a, 't>,
+    name: &'a str,
+    /// What is inside a capture with one of these names is its own.
+    siblings: &'static [&'static str],
+    /// Whether it looks inside nodes too.
+    is_deep: bool,
+    rest: Range<usize>,
+}
+
+impl<'a, 't> Iterator for Values<'a, 't> {
+    type Item = Part<'a, 't>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let (log, (grammar, _)) = (self.parent.source.log, self.parent.source.schema?);
+        let capture_at = |index: usize| match Event::from_tag(log[index].tag) {
+            Event::Capture(id) => Some((index, id)),
+            _ => None,
+        };
+        loop {
+            let (index, id) = match self.is_deep {
+                true => self.rest.find_map(capture_at)?,
+                false => levels::next_capture(log, &mut self.rest)?,
+            };
+            let Some(name) = grammar[id].name.map(|name| &grammar[name]) else { continue };
+            let is_wanted = name == self.name;
+            // Most captures hold just a node, which is passed over anyway.
+            let holds_more = || {
+                let inside = levels::inside(log, index);
+                !inside.is_empty()
+                    && (self.is_deep || levels::node_name(&log[inside.start]).is_none())
+            };
+            if is_wanted || holds_more() && self.siblings.contains(&name) {
+                self.rest.start = levels::inside(log, index).end;
+            }
+            if is_wanted {
+                return Some(self.parent.other(index));
+            }
+        }
+    }
+}
+
+/// A field that has values, or is a repeated capture with none.
+#[derive(Clone)]
+struct Field<'a, 't> {
+    first: Option<Part<'a, 't>>,
+    others: Values<'a, 't>,
+}
+
+impl<'a, 't> Field<'a, 't> {
+    #[inline]
+    fn find(
+        parent: Part<'a, 't>,
+        name: &'a str,
+        siblings: &'static [&'static str],
+    ) -> Option<Self> {
+        let mut others = Values { parent, name, siblings, is_deep: false, rest: 0..0 };
+        if let Some(operand) =
+            parent.index().and_then(|at| levels::operand(parent.source.log, at, name))
+        {
+            return Some(Self { first: Some(parent.other(operand).narrowed()), others });
+        }
+        others.rest = parent.inside();
+        match others.next() {
+            None => Self::absent(others),
+            first => Some(Self { first, others }),
+        }
+    }
+
+    /// A field whose `values` have found no capture of the part's own.
+    fn absent(values: Values<'a, 't>) -> Option<Self> {
+        let (parent, (grammar, facts)) = (values.parent, values.parent.source.schema?);
+        let name = Some(grammar.name_id(values.name)?);
+        let mut own =
+            parent.node_facts()?.captures.iter().filter(|&&id| grammar[id].name == name).peekable();
+        if own.peek().is_some() || !parent.source.is_flat || parent.depth > 1 {
+            let is_repeated = own.any(|&id| facts.capture(id).is_repeated);
+            return is_repeated.then_some(Self { first: None, others: values });
+        }
+        let mut others = Values { is_deep: true, rest: parent.inside(), ..values };
+        let mut all =
+            (0..grammar.captures.len()).map(CaptureId::new).filter(|&id| grammar[id].name == name);
+        let first = others.next();
+        (first.is_some() || all.any(|id| facts.capture(id).is_repeated))
+            .then_some(Self { first, others })
+    }
+
+    #[inline]
+    fn all(self) -> impl Iterator<Item = Part<'a, 't>> + Clone {
+        self.first.into_iter().chain(self.others)
+    }
+
+    /// Its last value, as for [`Match::name`](crate::Match::name).
+    #[inline]
+    fn last(self) -> Result<Part<'a, 't>> {
+        let name = self.others.name;
+        self.all().last().ok_or_else(|| Error::custom(format!("missing field `{name}`")))
+    }
+
+    /// Its value, unless it is a list of them.
+    #[inline]
+    fn single(&self) -> Option<Part<'a, 't>> {
+        self.first.filter(|first| {
+            !first.capture_facts().is_repeated && self.others.clone().next().is_none()
+        })
+    }
+
+    #[inline]
+    fn span(&self) -> Range<usize> {
+        let (first, last) = (self.first.map(Part::span), self.clone().all().last().map(Part::span));
+        first.zip(last).map_or(self.others.parent.span(), |(first, last)| first.start..last.end)
+    }
+
+    #[inline]
+    fn text(self) -> Result<&'t str> {
+        self.last()?.text()
+    }
+
+    fn bytes(self) -> Result<&'t [u8]> {
+        self.last()?.bytes()
+    }
+}
+
+impl<'t> Deserializer<'t> for Field<'_, 't> {
+    type Error = DeserializeError;
+
+    scalar_methods!();
+
+    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        if self.first.is_some() { visitor.visit_some(self) } else { visitor.visit_none() }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'t>>(
+        mut self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        grow_stack!(self.deserialize_newtype_struct(name, visitor));
+        self.others.parent = self.others.parent.deeper()?;
+        visitor.visit_newtype_struct(self)
+    }
+
+    #[inline]
+    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        visit_all(self.all(), visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'t>>(self, _: usize, visitor: V) -> Result<V::Value> {
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        _: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
+        if name == spanned::NAME {
+            visitor.visit_seq(WithSpan::new(self.span(), self))
+        } else {
+            self.deserialize_seq(visitor)
+        }
+    }
+
+    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_map(Pairs::new(self.all()))
+    }
+
+    fn deserialize_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.last()?.deserialize_struct(name, names, visitor)
+    }
+
+    fn deserialize_enum<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.last()?.deserialize_enum(name, variants, visitor)
+    }
+}
+
+/// Those of the `names` that a part has a field for.
+pub(super) struct Fields<'a, 't, I> {
+    parent: Part<'a, 't>,
+    names: I,
+    siblings: &'static [&'static str],
+    next: Option<Field<'a, 't>>,
+}
+
+impl<'a, 't, I> Fields<'a, 't, I> {
+    #[inline]
+    pub(super) fn new(parent: Part<'a, 't>, names: I, siblings: &'static [&'static str]) -> Self {
+        Self { parent, names, siblings, next: None }
+    }
+}
+
+impl<'a, 'n: 'a, 't, I: Iterator<Item = &'n str>> MapAccess<'t> for Fields<'a, 't, I> {
+    type Error = DeserializeError;
+
+    #[inline]
+    fn next_key_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        self.next = self.names.find_map(|name| Field::find(self.parent, name, self.siblings));
+        self.next
+            .as_ref()
+            .map(|field| seed.deserialize(StrDeserializer::new(field.others.name)))
+            .transpose()
+    }
+
+    #[inline]
+    fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<S::Value> {
+        let field =
+            self.next.take().ok_or_else(|| DeserializeError::custom("a value has no key"))?;
+        match field.single() {
+            Some(part) => part.read(seed),
+            None => seed.deserialize(field.clone()).map_err(|error| error.at(field.span())),
+        }
+    }
+}

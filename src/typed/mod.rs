@@ -1,0 +1,169 @@
+//! Typed results: a `serde` deserializer over the log of a match. `docs/typed.md` has its rules.
+
+mod error;
+mod facts;
+mod field;
+mod items;
+mod part;
+mod scalars;
+mod spanned;
+mod variant;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use pegma_compiler::Goal;
+use pegma_compiler::grammar::Grammar;
+use pegma_vm::Record;
+use serde::Deserialize;
+
+use crate::captures::range_of;
+use crate::programs::Programs;
+use crate::runner::Runner;
+use crate::tree::View;
+use crate::{Captures, Limits, Match, Node, OwnedTree, Pattern, Text, Tree};
+pub use error::DeserializeError;
+pub(crate) use facts::Facts;
+use part::Part;
+pub use spanned::Spanned;
+
+/// A log, and all that it refers to.
+struct Source<'a, 't> {
+    /// `None` only if the log is empty.
+    schema: Option<(&'a Grammar, &'a Facts)>,
+    log: &'a [Record],
+    bytes: &'t [u8],
+    /// The same, if it is known to be UTF-8.
+    text: Option<&'t str>,
+    /// For [`range_of`].
+    base: usize,
+    /// The span of the whole, which has no record.
+    whole: Range<usize>,
+    /// Whether the outermost struct may take captures from inside other nodes, as a match does.
+    is_flat: bool,
+}
+
+impl<'a, 't> Source<'a, 't> {
+    fn new<T: Text + ?Sized>(
+        programs: Option<&'a Programs>,
+        log: &'a [Record],
+        input: &'t T,
+    ) -> Self {
+        let schema = programs.map(|programs| {
+            let grammar = programs.grammar();
+            (grammar, &**programs.facts.get_or_init(|| Facts::new(grammar).into()))
+        });
+        let (bytes, text) = (input.raw(), input.known_str());
+        Self { schema, log, bytes, text, base: 0, whole: 0..0, is_flat: false }
+    }
+
+    #[inline]
+    fn span(&self, index: usize) -> Range<usize> {
+        range_of(&self.log[index], self.base)
+    }
+
+    fn read<V: Deserialize<'t>>(&self, part: Part<'_, 't>) -> Result<V, DeserializeError> {
+        V::deserialize(part).map_err(|error| error.at(part.span()).in_text(self.bytes))
+    }
+}
+
+impl<'t, T: Text + ?Sized> View<'_, 't, T> {
+    fn deserialize<V: Deserialize<'t>>(self, node: Option<u32>) -> Result<V, DeserializeError> {
+        let source = Source::new(Some(&self.data.programs), &self.data.records, self.input);
+        let source = Source { whole: 0..self.data.end, ..source };
+        source.read(
+            node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index as usize)),
+        )
+    }
+}
+
+impl<'t, T: Text + ?Sized> Node<'_, 't, T> {
+    /// Makes a value of it: a struct from its captures, an enum from its rule, a number from its
+    /// text. It needs the feature `serde`, and the page on [typed results](crate::typed_results)
+    /// has the rules.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize, Debug, PartialEq)]
+    /// enum Expr {
+    ///     Number(u32),
+    ///     Sum { left: Box<Expr>, right: Box<Expr> },
+    /// }
+    ///
+    /// let sum = pegma::Pattern::compile("Expr <~ Number  %left(Sum) '+'   Number <- [0-9]+")?;
+    /// let expr: Expr = sum.parse("1 + 20")?.root().unwrap().deserialize()?;
+    /// let [left, right] = [1, 20].map(Expr::Number).map(Box::new);
+    /// assert_eq!(expr, Expr::Sum { left, right });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn deserialize<V: Deserialize<'t>>(self) -> Result<V, DeserializeError> {
+        self.tree.deserialize(Some(self.index))
+    }
+}
+
+impl<'t, T: Text + ?Sized> Tree<'t, T> {
+    /// As [`Node::deserialize`], of the root. Without one that covers all, it is of the roots and
+    /// the captures beside them.
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("<~ N (',' N)*   N <- [0-9]+")?;
+    /// assert_eq!(list.parse("1, 20")?.deserialize::<Vec<u8>>()?, [1, 20]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn deserialize<V: Deserialize<'t>>(&self) -> Result<V, DeserializeError> {
+        self.view().deserialize(None)
+    }
+}
+
+impl<T: Text + ?Sized> OwnedTree<T> {
+    /// As [`Tree::deserialize`].
+    pub fn deserialize<'a, V: Deserialize<'a>>(&'a self) -> Result<V, DeserializeError> {
+        self.view().deserialize(None)
+    }
+}
+
+impl<'t, T: Text + ?Sized> Match<'t, T> {
+    /// As [`Tree::deserialize`], but a field may be any of its captures. A match without captures
+    /// has only its text.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize, Debug, PartialEq)]
+    /// struct Date {
+    ///     year: u16,
+    ///     month: u8,
+    ///     day: Option<u8>,
+    /// }
+    ///
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2} ('-' day:\d{2})?")?;
+    /// let found = date.find("by 2026-12")?.unwrap();
+    /// assert_eq!(found.deserialize::<Date>()?, Date { year: 2026, month: 12, day: None });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn deserialize<V: Deserialize<'t>>(&self) -> Result<V, DeserializeError> {
+        let (programs, log) = self.captured.as_ref().map(|(it, log)| (it, &log[..])).unzip();
+        let tree = programs.and_then(|programs| self.with_nodes(programs));
+        let log = tree.as_deref().or(log).unwrap_or_default();
+        let source = Source::new(programs.map(Arc::as_ref), log, self.input);
+        let source = Source { base: self.base(), whole: self.range(), is_flat: true, ..source };
+        source.read(Part::whole(&source).narrowed())
+    }
+
+    /// Its log with the nodes, which only another run can give. `None` if there are none.
+    fn with_nodes(&self, programs: &Arc<Programs>) -> Option<Vec<Record>> {
+        let grammar = programs.grammar();
+        grammar.rules.iter().any(|rule| rule.has_node).then_some(())?;
+        let pattern = Pattern { programs: programs.clone(), limits: Limits::default() };
+        let (input, range) = (self.input.raw(), self.range());
+        let ids = |captures: Captures<'_, 't, T>| {
+            Vec::from_iter(captures.map(|it| (it.index(), it.end().max(range.start))))
+        };
+        // A search by line saw less than all of the input, and a lookahead more than the match.
+        [&input[..range.end], input].into_iter().find_map(|seen| {
+            let mut runner = Runner::new(&pattern, Goal::Tree, seen);
+            runner.clean_match(range.start).ok()?.filter(|again| *again == range)?;
+            let log = runner.records(&range).ok()??.clone();
+            (ids(Captures::new(Some(grammar), self.input, self.base(), &log))
+                == ids(self.captures()))
+            .then_some(log)
+        })
+    }
+}

@@ -1,0 +1,327 @@
+//! A node, a capture or a whole match, as any type.
+
+use std::ops::Range;
+
+use pegma_compiler::grammar::NameId;
+use pegma_compiler::{Event, NodeKind, grow_stack};
+use serde::de::{DeserializeSeed, Deserializer, Error, Visitor};
+
+use super::Source;
+use super::error::{DeserializeError, Result};
+use super::facts::{CaptureFacts, NodeFacts};
+use super::field::Fields;
+use super::items::{Items, Level};
+use super::scalars::scalar_methods;
+use super::spanned::{self, WithSpan};
+use crate::input::sealed::Text as _;
+use crate::log::levels;
+
+/// The most values that may lie inside one another. Making one has the stack that it needs, but
+/// dropping or printing it recurses on the caller's.
+const MAX_DEPTH: u16 = 2_000;
+const WHOLE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Part<'a, 't> {
+    pub(super) source: &'a Source<'a, 't>,
+    /// That of its record, or [`WHOLE`].
+    index: u32,
+    /// How many values are around it.
+    pub(super) depth: u16,
+    /// The name of the enum that has taken this node as a variant, and cannot again.
+    pub(super) taken_by: Option<&'static str>,
+}
+
+impl<'a, 't> Part<'a, 't> {
+    pub(super) fn whole(source: &'a Source<'a, 't>) -> Self {
+        Self { source, index: WHOLE, depth: 0, taken_by: None }
+    }
+
+    pub(super) fn at(source: &'a Source<'a, 't>, index: usize) -> Self {
+        Self::whole(source).other(index)
+    }
+
+    /// The record at `index`, at the same depth.
+    #[inline]
+    pub(super) fn other(self, index: usize) -> Self {
+        Self { index: index as u32, taken_by: None, ..self }
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> Option<usize> {
+        (self.index != WHOLE).then_some(self.index as usize)
+    }
+
+    #[inline]
+    pub(super) fn event(self) -> Option<Event> {
+        self.index().map(|index| Event::from_tag(self.source.log[index].tag))
+    }
+
+    #[inline]
+    pub(super) fn rule(self) -> Option<NameId> {
+        levels::node_name(&self.source.log[self.index()?])
+    }
+
+    #[inline]
+    pub(super) fn inside(self) -> Range<usize> {
+        self.index()
+            .map_or(0..self.source.log.len(), |index| levels::inside(self.source.log, index))
+    }
+
+    #[inline]
+    pub(super) fn span(self) -> Range<usize> {
+        self.index().map_or(self.source.whole.clone(), |index| self.source.span(index))
+    }
+
+    pub(super) fn bytes(self) -> Result<&'t [u8]> {
+        Ok(&self.source.bytes[self.span()])
+    }
+
+    #[inline]
+    pub(super) fn text(self) -> Result<&'t str> {
+        match self.source.text {
+            Some(text) => Ok(text.slice(self.span())),
+            None => {
+                str::from_utf8(self.bytes()?).map_err(|_| Error::custom("the text is not UTF-8"))
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn capture_facts(self) -> CaptureFacts {
+        match (self.event(), self.source.schema) {
+            (Some(Event::Capture(id)), Some((_, facts))) => facts.capture(id),
+            _ => CaptureFacts::default(),
+        }
+    }
+
+    /// Those of its rule, or for what is no node those of the whole.
+    #[inline]
+    pub(super) fn node_facts(self) -> Option<&'a NodeFacts> {
+        self.source.schema.map(|(grammar, facts)| facts.node(grammar, self.rule()))
+    }
+
+    #[inline]
+    pub(super) fn only_child(self) -> Option<Self> {
+        let (log, mut rest) = (self.source.log, self.inside());
+        let first = levels::next_node(log, &mut rest)?;
+        levels::next_node(log, &mut rest).is_none().then(|| self.other(first))
+    }
+
+    fn has_captures(self) -> bool {
+        levels::next_capture(self.source.log, &mut self.inside()).is_some()
+    }
+
+    fn is_operator(self) -> bool {
+        matches!(
+            self.event(),
+            Some(Event::Node(_, NodeKind::Prefix | NodeKind::Infix | NodeKind::Postfix))
+        )
+    }
+
+    /// Whether it could have had more children, or fewer.
+    fn is_list(self) -> bool {
+        match self.event() {
+            Some(Event::Capture(_) | Event::Marker(_)) => self.capture_facts().is_list,
+            _ => self.node_facts().is_some_and(|facts| facts.is_list),
+        }
+    }
+
+    /// The node that an operand or the whole stands for, if there is one.
+    #[inline]
+    pub(super) fn narrowed(self) -> Self {
+        match self.event() {
+            Some(Event::Node(..) | Event::Capture(_)) => self,
+            None if self.is_list() || self.has_captures() => self,
+            _ => self.only_child().unwrap_or(self),
+        }
+    }
+
+    /// Its only child, if it could have no capture beside that.
+    #[inline]
+    fn wrapped(self) -> Option<Self> {
+        let child = self.only_child().filter(|_| !self.is_operator())?;
+        let could_capture = match self.event() {
+            Some(Event::Capture(_) | Event::Marker(_)) => self.has_captures(),
+            _ => self.node_facts().is_some_and(|facts| !facts.captures.is_empty()),
+        };
+        (!could_capture).then_some(child)
+    }
+
+    /// What is inside all that only wraps it.
+    #[inline]
+    pub(super) fn unwrapped(mut self) -> Self {
+        while let Some(child) = self.wrapped() {
+            self = child;
+        }
+        self
+    }
+
+    /// The same, but it stops at what could have had more children.
+    fn list(mut self) -> Self {
+        while let Some(child) = self.wrapped().filter(|_| !self.is_list())
+            && (child.is_list() || !child.inside().is_empty())
+        {
+            self = child;
+        }
+        self
+    }
+
+    /// The same part, inside one more value.
+    #[inline]
+    pub(super) fn deeper(self) -> Result<Self> {
+        if self.depth < MAX_DEPTH {
+            Ok(Self { depth: self.depth + 1, ..self })
+        } else {
+            Err(self.too_deep())
+        }
+    }
+
+    #[cold]
+    fn too_deep(self) -> DeserializeError {
+        DeserializeError::custom(format!("the result nests more than {MAX_DEPTH} deep"))
+            .at(self.span())
+    }
+
+    /// The value that `seed` makes of it, or an error at its place.
+    #[inline]
+    pub(super) fn read<S: DeserializeSeed<'t>>(self, seed: S) -> Result<S::Value> {
+        seed.deserialize(self).map_err(|error| error.at(self.span()))
+    }
+
+    #[inline]
+    pub(super) fn visit_struct<V: Visitor<'t>>(
+        self,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        let part = self.unwrapped();
+        visitor
+            .visit_map(Fields::new(part, names.iter().copied(), names))
+            .map_err(|error| error.at(part.span()))
+    }
+
+    pub(super) fn visit_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        let part = if len > 1 { self.unwrapped() } else { self };
+        Items::new(part, Level::Mixed).visit_all(visitor)
+    }
+
+    /// The names of its own captures, each once, after those of any operands.
+    fn field_names(self) -> Vec<&'a str> {
+        let is_operand = |name: &&str| {
+            self.index().and_then(|at| levels::operand(self.source.log, at, name)).is_some()
+        };
+        let mut names = Vec::from_iter(["left", "right", "operand"].into_iter().filter(is_operand));
+        let mut rest = self.inside();
+        while let Some(((_, id), (grammar, _))) =
+            levels::next_capture(self.source.log, &mut rest).zip(self.source.schema)
+        {
+            names.extend(
+                grammar[id].name.map(|name| &grammar[name]).filter(|name| !names.contains(name)),
+            );
+        }
+        names
+    }
+
+    fn elements(self) -> Items<'a, 't> {
+        let has_nodes = levels::next_node(self.source.log, &mut self.inside()).is_some();
+        let is_text = self.rule().is_none() && self.inside().is_empty() && !self.span().is_empty();
+        Items::new(
+            self,
+            if has_nodes {
+                Level::Nodes
+            } else if is_text {
+                Level::Itself
+            } else {
+                Level::Mixed
+            },
+        )
+    }
+}
+
+impl<'t> Deserializer<'t> for Part<'_, 't> {
+    type Error = DeserializeError;
+
+    scalar_methods!();
+
+    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        let part = self.list();
+        if !part.field_names().is_empty() {
+            part.deserialize_map(visitor)
+        } else if part.inside().is_empty() || !part.is_list() && part.wrapped().is_some() {
+            part.deserialize_str(visitor)
+        } else {
+            part.deserialize_seq(visitor)
+        }
+    }
+
+    #[inline]
+    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        let is_absent = self.capture_facts().is_optional && self.span().is_empty();
+        if is_absent { visitor.visit_none() } else { visitor.visit_some(self) }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        grow_stack!(self.deserialize_newtype_struct(name, visitor));
+        visitor.visit_newtype_struct(self.deeper()?)
+    }
+
+    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        grow_stack!(self.deserialize_seq(visitor));
+        self.list().deeper()?.elements().visit_all(visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        grow_stack!(self.deserialize_tuple(len, visitor));
+        self.deeper()?.visit_tuple(len, visitor)
+    }
+
+    #[inline]
+    fn deserialize_tuple_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
+        if name == spanned::NAME {
+            visitor.visit_seq(WithSpan::new(self.span(), self))
+        } else {
+            self.deserialize_tuple(len, visitor)
+        }
+    }
+
+    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        grow_stack!(self.deserialize_map(visitor));
+        let part = self.list().deeper()?;
+        match part.field_names() {
+            names if names.is_empty() => visitor.visit_map(part.elements().pairs()),
+            names => visitor.visit_map(Fields::new(part, names.into_iter(), &[])),
+        }
+    }
+
+    fn deserialize_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        grow_stack!(self.deserialize_struct(name, names, visitor));
+        self.deeper()?.visit_struct(names, visitor)
+    }
+
+    #[inline]
+    fn deserialize_enum<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        grow_stack!(self.deserialize_enum(name, variants, visitor));
+        let variant = self.deeper()?.variant(name, variants)?;
+        visitor.visit_enum(variant).map_err(|error| error.at(variant.part.span()))
+    }
+}

@@ -1,0 +1,123 @@
+//! Which variant of an enum a part is, and that variant's contents.
+
+use serde::de::value::StrDeserializer;
+use serde::de::{DeserializeSeed, EnumAccess, Error, VariantAccess, Visitor};
+
+use super::error::{DeserializeError, Result};
+use super::part::Part;
+use super::scalars::excerpt;
+
+#[derive(Clone, Copy)]
+pub(super) struct Variant<'a, 't> {
+    name: &'a str,
+    pub(super) part: Part<'a, 't>,
+}
+
+/// The one of `variants` that is `name`, or else is so but for case and for a module before it.
+#[inline]
+fn named(variants: &'static [&'static str], name: &str) -> Option<&'static str> {
+    let loosely = || {
+        let last = name.rsplit_once("::").map_or(name, |(_, last)| last);
+        variants.iter().find(|variant| !last.is_empty() && variant.eq_ignore_ascii_case(last))
+    };
+    variants.iter().find(|&&variant| variant == name).or_else(loosely).copied()
+}
+
+impl<'a, 't: 'a> Part<'a, 't> {
+    #[inline]
+    fn rule_name(self) -> Option<&'a str> {
+        Some(&self.source.schema?.0[self.rule()?])
+    }
+
+    /// By the rule of this node, or of the first such inside what only wraps one. Or else by text.
+    #[inline]
+    pub(super) fn variant(
+        self,
+        of: &'static str,
+        variants: &'static [&'static str],
+    ) -> Result<Variant<'a, 't>> {
+        let mut part = self;
+        loop {
+            let rule = part.rule_name().filter(|_| part.taken_by != Some(of));
+            if let Some(name) = rule.and_then(|rule| named(variants, rule)) {
+                return Ok(Variant { name, part: part.taken(of) });
+            }
+            match part.only_child() {
+                Some(child) => part = child,
+                None => return self.variant_by_text(part, of, variants),
+            }
+        }
+    }
+
+    #[inline]
+    fn taken(mut self, by: &'static str) -> Self {
+        self.taken_by = Some(by);
+        self
+    }
+
+    /// `inner` is what it wraps. A name that is none of `variants` is for their enum to refuse.
+    fn variant_by_text(
+        self,
+        inner: Self,
+        of: &'static str,
+        variants: &'static [&'static str],
+    ) -> Result<Variant<'a, 't>> {
+        if inner.taken_by == Some(of) {
+            let rule = inner.rule_name().unwrap_or(of);
+            return Err(DeserializeError::custom(format!(
+                "`{rule}` must have one child to be a `{of}`"
+            )));
+        }
+        let text = self.text()?;
+        let is_rule = |variant: &&str| {
+            self.source.schema.is_some_and(|(grammar, facts)| {
+                grammar.name_id(variant).is_some_and(|name| facts.is_node(name))
+            })
+        };
+        let known = variants
+            .iter()
+            .find(|&&it| it == text)
+            .or_else(|| variants.iter().find(|it| it.eq_ignore_ascii_case(text)));
+        let unknown =
+            || inner.rule_name().filter(|_| variants.iter().any(is_rule)).unwrap_or(excerpt(text));
+        Ok(Variant { name: known.copied().unwrap_or_else(unknown), part: inner.taken(of) })
+    }
+}
+
+impl<'a, 't> EnumAccess<'t> for Variant<'a, 't> {
+    type Error = DeserializeError;
+    type Variant = Self;
+
+    #[inline]
+    fn variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Result<(S::Value, Self)> {
+        Ok((seed.deserialize(StrDeserializer::new(self.name))?, self))
+    }
+}
+
+impl<'t> VariantAccess<'t> for Variant<'_, 't> {
+    type Error = DeserializeError;
+
+    #[inline]
+    fn unit_variant(self) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline]
+    fn newtype_variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Result<S::Value> {
+        seed.deserialize(self.part)
+    }
+
+    #[inline]
+    fn tuple_variant<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        self.part.visit_tuple(len, visitor)
+    }
+
+    #[inline]
+    fn struct_variant<V: Visitor<'t>>(
+        self,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.part.visit_struct(names, visitor)
+    }
+}
