@@ -23,6 +23,8 @@ mod impls;
 mod builder;
 mod captures;
 mod compile_error;
+#[cfg(feature = "miette")]
+mod diagnostics;
 mod executable;
 mod explain;
 mod input;
@@ -40,6 +42,8 @@ mod snippet;
 mod starts;
 mod syntax_error;
 mod tree;
+#[cfg(feature = "serde")]
+mod typed;
 pub mod workbench;
 
 pub use builder::Builder;
@@ -51,15 +55,59 @@ pub use matches::Match;
 pub use matching::Recovery;
 pub use options::{Dialect, Engine, Memo};
 pub use pattern::{CaptureNames, Pattern};
+/// Checks a grammar at build time, and names its rules. It needs the feature `derive`.
+///
+/// | Attribute | Meaning |
+/// |---|---|
+/// | `#[grammar = "lang.peg"]` | the file, in the package's directory or its `src`. The extension gives the dialect |
+/// | `#[grammar_inline = "…"]` | the text itself |
+/// | `#[pegma(start = "Rule", collapse)]` | [`Builder::start`] and [`Builder::collapse`] |
+///
+/// The grammar and its imports are embedded in the program. A type `Lang` gets:
+///
+/// | Item | Meaning |
+/// |---|---|
+/// | `Lang::pattern()` | the `&'static` [`Pattern`], compiled on first use |
+/// | `enum LangRule` | each rule and row that makes nodes, with `ALL`, `name` and `from_name`. `json::string` is `json_string` |
+/// | `Lang::rule(node)` | that of a node. It panics for a rule that the grammar lacks |
+///
+/// ```
+/// #[derive(pegma::Grammar)]
+/// #[grammar_inline = "_sum <~ Number  %left(Add) '+'   Number <- [0-9]+"]
+/// struct Sum;
+///
+/// let total = Sum::pattern().parse("1 + 20")?.fold(|node, operands| match Sum::rule(node) {
+///     SumRule::Number => node.text().parse().unwrap(),
+///     SumRule::Add => operands.sum::<u32>(),
+/// });
+/// assert_eq!(total, [21]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// A mistake in the grammar is an error of the build:
+///
+/// ```compile_fail
+/// #[derive(pegma::Grammar)]
+/// #[grammar_inline = "Sum <- Nubmer  Number <- [0-9]+"]
+/// struct Sum;
+/// ```
+#[cfg(feature = "derive")]
+pub use pegma_macros::Grammar;
 pub use position::Position;
 pub use search::{
     Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
 };
 pub use syntax_error::{ParseError, SyntaxError};
 pub use tree::{Children, Fields, Node, NodeCaptures, Nodes, OwnedTree, RuleId, Tree, Visit, Walk};
+#[cfg(feature = "serde")]
+pub use typed::{DeserializeError, Spanned};
 
 #[doc = include_str!("../docs/notation.md")]
 pub mod notation {}
+
+#[cfg(feature = "serde")]
+#[doc = include_str!("../docs/typed.md")]
+pub mod typed_results {}
 
 /// Runs the examples of the manual as tests.
 #[cfg(doctest)]

@@ -1,0 +1,79 @@
+//! Reads and checks a grammar, as the library will when the program runs.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use pegma_compiler::diagnostic::Diagnostic;
+use pegma_compiler::grammar::Grammar;
+use pegma_compiler::source::Source;
+use pegma_compiler::{Options, Rejection};
+use pegma_grammars::Files;
+use syn::{Error, Result};
+
+use crate::attributes::Attributes;
+
+/// A file with more is probably no grammar.
+const MAX_PROBLEMS: usize = 20;
+
+pub(crate) struct Checked {
+    /// The directory that the paths of `files` start from.
+    pub(crate) root: PathBuf,
+    /// All that were read, as the loader was asked for them.
+    pub(crate) files: Vec<PathBuf>,
+    /// The names of its nodes, each once.
+    pub(crate) rules: Vec<String>,
+}
+
+pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
+    let Attributes { grammar: literal, is_inline, start, collapses } = attributes;
+    let (value, error) = (literal.value(), |message: String| Error::new(literal.span(), message));
+    let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let is_in_src =
+        !is_inline && !package.join(&value).exists() && package.join("src").join(&value).exists();
+    let root = if is_in_src { package.join("src") } else { package };
+
+    let read = Arc::new(Mutex::new(Vec::new()));
+    let (directory, log) = (root.clone(), read.clone());
+    let load = move |path: &Path| {
+        log.lock().into_iter().for_each(|mut files| files.push(path.to_owned()));
+        std::fs::read(directory.join(path))
+    };
+    let mut options =
+        Options { start: start.as_deref(), collapses: *collapses, ..Options::default() };
+    let (library, path) = (Files(Some(&load)), Path::new(&value));
+    let source = if *is_inline {
+        Source::new(None, &value)
+    } else {
+        options.dialect = pegma_grammars::dialect_of(path);
+        let source = library.read(path).map_err(|cause| error(format!("{value}: {cause}")))?;
+        pegma_grammars::pattern_in(source, options.dialect)
+            .ok_or_else(|| error(format!("there is no pattern in {value}")))?
+    };
+    let grammar = match pegma_compiler::read(vec![source], options, &library) {
+        Ok(checked) => checked.grammar,
+        Err(Rejection { problems, grammar }) => {
+            let mut errors =
+                problems.iter().take(MAX_PROBLEMS).map(|it| error(describe(it, &grammar)));
+            let mut all = errors.next().unwrap_or_else(|| error("the grammar is malformed".into()));
+            all.extend(errors);
+            return Err(all);
+        }
+    };
+    let mut seen = std::collections::HashSet::new();
+    let nodes = grammar.rules.iter().filter(|rule| rule.has_node && seen.insert(rule.name));
+    let rules = nodes.map(|rule| grammar[rule.name].into()).collect();
+    let files = read.lock().map(|files| files.clone()).unwrap_or_default();
+    Ok(Checked { root, files, rules })
+}
+
+fn describe(problem: &Diagnostic, grammar: &Grammar) -> String {
+    let source = &grammar.sources[problem.span.source];
+    let before = source.text.get(..problem.span.range().start).unwrap_or_default();
+    let (line, column) = before
+        .split('\n')
+        .zip(1..)
+        .last()
+        .map_or((1, 1), |(text, line)| (line, text.chars().count() + 1));
+    let file = source.name.as_deref().unwrap_or("<grammar>");
+    format!("{file}:{line}:{column}: {}\nhelp: {}", problem.message, problem.hint)
+}

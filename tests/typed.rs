@@ -1,0 +1,205 @@
+//! Typed results, the derive macro and diagnostics: the features that are off by default.
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use miette::{Diagnostic, MietteDiagnostic};
+use pegma::{DeserializeError, Pattern, Spanned};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+fn read<'t, V: Deserialize<'t>>(grammar: &str, input: &'t str) -> Result<V, DeserializeError> {
+    Pattern::compile(grammar).unwrap().parse(input).unwrap().deserialize()
+}
+
+#[track_caller]
+fn check<'t, V: Deserialize<'t> + Debug + PartialEq>(grammar: &str, input: &'t str, wanted: V) {
+    assert_eq!(read(grammar, input), Ok(wanted), "{grammar} on {input}");
+}
+
+#[test]
+fn a_list_is_one_however_it_is_written_and_however_long() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    struct List {
+        items: Vec<u8>,
+    }
+    for body in [
+        "'[' (items:N (',' items:N)*)? ']'",
+        "'[' items:(N (',' N)*)? ']'",
+        "'[' items:(N ','?)* ']'",
+        "'[' (items:[0-9] ','?)* ']'",
+        "'[' items:Items ']'  Items <~ (N ','?)*",
+        "'[' items:Items ']'  Items <~ (N (',' N)*)?",
+        "'[' _item* ']'  _item <~ items:N ','?",
+        "'[' Of<items:N>? ']'  Of<X> <~ X (',' X)*",
+    ] {
+        let grammar = format!("List <~ {body}  N <- [0-9]").replace("Of<", "_of<");
+        for (input, items) in [("[ ]", vec![]), ("[ 1 ]", vec![1]), ("[1, 2, 3]", vec![1, 2, 3])] {
+            check(&grammar, input, List { items });
+        }
+    }
+}
+
+#[test]
+fn an_absent_capture_is_none_and_an_empty_one_is_not() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    struct Setting<'a> {
+        sign: Option<char>,
+        value: Option<&'a str>,
+    }
+    let grammar = "S <- sign:[+-]? 'x' ('=' value:[a-z]*)?";
+    check(grammar, "x", Setting { sign: None, value: None });
+    check(grammar, "-x=", Setting { sign: Some('-'), value: Some("") });
+}
+
+#[test]
+fn scalars_come_from_text() {
+    let pair = "S <- {[^,]*} ',' {.*}";
+    check(pair, "-0x1F,1_000.5", (-31, 1000.5));
+    check(pair, "TRUE,é", (true, 'é'));
+    check(pair, "a\\n,", (String::from("a\\n"), &b""[..]));
+    for wrong in ["256,a", "-1,a", ",a", "0x,a", "1,ab", "1,"] {
+        assert!(read::<(u8, char)>(pair, wrong).is_err(), "{wrong}");
+    }
+}
+
+#[test]
+fn a_unit_variant_is_its_text_or_its_rule() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    enum Sign {
+        #[serde(rename = "+")]
+        Plus,
+        Minus,
+        Times,
+    }
+    let grammar = "All <~ Op*  Op <- '+' / 'minus' / Times / '?'  Times <- '*'";
+    check(grammar, "+ minus *", vec![Sign::Plus, Sign::Minus, Sign::Times]);
+    let error = read::<Vec<Sign>>(grammar, "+\n ?").unwrap_err();
+    assert_eq!((error.line(), error.column()), (2, 2));
+    assert!(error.message().starts_with("unknown variant"), "{error}");
+}
+
+#[test]
+fn a_bundled_grammar_fills_a_recursive_type() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    enum Json<'a> {
+        Number(f64),
+        String(&'a str),
+        Array(Vec<Json<'a>>),
+        Object(BTreeMap<&'a str, Json<'a>>),
+    }
+    let one = Json::Array(vec![Json::Array(vec![Json::Number(1.0)])]);
+    let members = [(r#""a""#, one), (r#""b""#, Json::Object([].into()))];
+    check("json::document", r#"{"a": [[1]], "b": {}}"#, Json::Object(members.into()));
+    check(
+        "json::document",
+        r#"{"a": "b"}"#,
+        Json::Object([(r#""a""#, Json::String(r#""b""#))].into()),
+    );
+}
+
+#[test]
+fn a_node_keeps_its_captures_from_its_parent() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    struct Tag<'a> {
+        name: &'a str,
+        #[serde(borrow)]
+        inner: Option<Box<Spanned<Tag<'a>>>>,
+    }
+    let leaf = Spanned { value: Tag { name: "b", inner: None }, span: 3..6 };
+    let grammar = "Tag <~ '(' name:[a-z] inner:Tag? ')'";
+    check(grammar, "(a (b) )", Tag { name: "a", inner: Some(leaf.into()) });
+}
+
+#[test]
+fn a_type_that_asks_for_anything_gets_strings() {
+    let grammar = "Call <~ name:N '(' args:N (',' args:N)* ')'  N <- [a-z0-9]";
+    check::<Value>(grammar, "f(1)", json!({"name": "f", "args": ["1"]}));
+}
+
+#[test]
+fn a_match_has_the_captures_of_every_rule_and_their_nodes() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    enum Literal {
+        Number(u8),
+        Word(String),
+    }
+    #[derive(Deserialize, Debug, PartialEq)]
+    struct Pair {
+        key: Spanned<char>,
+        value: Literal,
+    }
+    let grammar =
+        "Key '=' value:(Number / Word)  Key <- key:[a-z]  Number <- [0-9]+  Word <- [a-z]+";
+    let pattern = Pattern::compile(grammar).unwrap();
+    let pairs = pattern.find_iter("; a=12 b=no").map(|found| found.unwrap().deserialize().unwrap());
+    let pair = |key, at, value| Pair { key: Spanned { value: key, span: at..at + 1 }, value };
+    let wanted = [pair('a', 2, Literal::Number(12)), pair('b', 7, Literal::Word("no".into()))];
+    assert_eq!(pairs.collect::<Vec<Pair>>(), wanted);
+}
+
+#[test]
+fn what_does_not_fit_is_named_with_its_place() {
+    #[derive(Deserialize, Debug)]
+    struct Named {
+        #[serde(rename = "name")]
+        _name: String,
+    }
+    let grammar = "All <~ Item*  Item <- '-' name:[a-z]+ / '?'";
+    let error = read::<Vec<Named>>(grammar, "-a\n?").unwrap_err();
+    assert_eq!(error.to_string(), "missing field `name` at line 2, column 1");
+    assert_eq!(read::<(u8, u8)>("S <- N+  N <- [0-9]", "123").unwrap_err().range(), 2..3);
+
+    let tree = Pattern::compile("S <- .*").unwrap().parse(&b"\xff"[..]).unwrap();
+    assert_eq!(tree.deserialize::<&str>().unwrap_err().message(), "the text is not UTF-8");
+    assert_eq!(tree.deserialize(), Ok(&b"\xff"[..]));
+}
+
+#[test]
+fn a_type_that_contains_itself_for_ever_is_an_error() {
+    #[derive(Deserialize, Debug)]
+    struct Endless(#[allow(dead_code)] Vec<Endless>);
+    #[derive(Deserialize, Debug)]
+    enum Again {
+        S(#[allow(dead_code)] Box<Again>),
+    }
+    assert!(read::<Endless>("x:'a'", "a").is_err());
+    assert!(read::<Again>("S <- 'a'", "a").is_err());
+}
+
+#[test]
+fn a_derive_names_each_rule_and_takes_options() {
+    #[derive(pegma::Grammar)]
+    #[grammar_inline = "Other <- ''  type <~ Self  Self <- json::number / _hidden  _hidden <- 'x'"]
+    #[pegma(start = "type")]
+    struct Odd;
+    let tree = Odd::pattern().parse(" 1").unwrap();
+    let rules = Vec::from_iter(tree.nodes().map(Odd::rule));
+    assert_eq!(rules, [OddRule::r#type, OddRule::Self_, OddRule::json_number]);
+    assert_eq!(OddRule::json_number.to_string(), "json::number");
+    assert!(OddRule::ALL.iter().all(|&rule| OddRule::from_name(rule.name()) == Some(rule)));
+    assert_eq!(OddRule::from_name("_hidden"), None);
+
+    #[derive(pegma::Grammar)]
+    #[grammar = "grammars/classics/arithmetic.peg"]
+    #[pegma(collapse)]
+    struct Sums;
+    assert_eq!(Sums::rule(Sums::pattern().parse("7").unwrap().root().unwrap()), SumsRule::Number);
+}
+
+#[test]
+fn errors_are_diagnostics_with_places() {
+    fn places(error: &dyn Diagnostic) -> Vec<(usize, usize)> {
+        error.labels().unwrap().map(|label| (label.offset(), label.len())).collect()
+    }
+    let list = Pattern::compile(r#"L <- (N ';'@"no semicolon")*  N <- [0-9]"#).unwrap();
+    let error = list.parse("1;é").unwrap_err();
+    assert_eq!(places(&error), [(2, 2)]);
+    assert_eq!(MietteDiagnostic::from(&error).message, error.errors()[0].message());
+    assert_eq!(places(&list.parse("12").unwrap_err()), [(1, 0), (2, 0)]);
+
+    let mistake = Pattern::compile("A <- Nubmer  Number <- [0-9]").unwrap_err();
+    assert_eq!(places(&mistake), [(5, 6)]);
+    assert!(mistake.help().unwrap().to_string().contains("`Number`"));
+    assert_eq!(places(&read::<u8>("N <- [0-9]+", "300").unwrap_err()), [(0, 3)]);
+}
