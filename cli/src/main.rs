@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod examples;
 mod grammar;
 mod hints;
 mod input;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
         Command::Find(args) => commands::find::run(args),
         Command::Replace(args) => commands::replace::run(args),
         Command::Check(args) => commands::check::run(args),
+        Command::Test(args) => commands::test::run(args),
         Command::Trace(args) => commands::trace::run(args),
         Command::Profile(args) => commands::profile::run(args),
         Command::Diagram(args) => commands::diagram::run(args),

@@ -39,6 +39,19 @@ Examples:
   pegma replace -U '"try!(" e:(text::balanced / [^()])* ")"' '$e?' --diff src/
   pegma replace -w -F old_name new_name --write src/"#;
 
+const TEST_HELP: &str =
+    "The examples of lang.peg are in lang.test, unless files are named. Each has this form,
+and --update fills in what follows the dashes:
+
+  ===
+  its name
+  ===
+  1 + 2
+  ---
+  (Sum (Number) (Number))
+
+Exit status: 0 if all passed or were updated, 1 if one failed, 2 after an error.";
+
 /// Match, parse, find and replace with parsing expression grammars
 #[derive(Parser)]
 #[command(name = "pegma", version, after_help = EXAMPLES, args_override_self = true, max_term_width = 100)]
@@ -67,6 +80,9 @@ pub enum Command {
         after_help = "Exit status: 0 if clean, 1 with warnings, 2 with errors."
     )]
     Check(CheckArgs),
+    /// Run a grammar's examples, and report the alternatives that none reaches
+    #[command(override_usage = "pegma test [OPTIONS] <PATTERN | -f FILE> [EXAMPLES]...", after_help = TEST_HELP)]
+    Test(TestArgs),
     /// Show each call, success, failure and backtrack of a match
     #[command(override_usage = "pegma trace [OPTIONS] <PATTERN | -f FILE> [FILE]...")]
     Trace(TraceArgs),
@@ -192,6 +208,18 @@ pub struct CheckArgs {
     /// Print one JSON object for each finding
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    /// Accept what each failing example gives now, and write it to the file
+    #[arg(short, long)]
+    pub update: bool,
+    /// Run only the examples whose names contain this text
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
     #[command(flatten)]
     pub grammar: GrammarArgs,
 }

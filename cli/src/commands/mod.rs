@@ -8,6 +8,7 @@ pub mod matching;
 pub mod profile;
 pub mod replace;
 pub mod show;
+pub mod test;
 pub mod trace;
 
 use std::io::{self, BufWriter, StdoutLock, Write};
