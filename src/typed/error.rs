@@ -21,20 +21,13 @@ pub struct DeserializeError(Box<Details>);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Details {
     message: String,
-    range: Option<Range<usize>>,
+    range: Range<usize>,
     position: Position,
 }
 
 impl DeserializeError {
-    /// Gives it a place, unless something inside that has.
-    #[cold]
-    pub(super) fn at(mut self, range: Range<usize>) -> Self {
-        self.0.range.get_or_insert(range);
-        self
-    }
-
-    pub(super) fn in_text(mut self, text: &[u8]) -> Self {
-        self.0.position = Position::of(text, self.range().start);
+    pub(super) fn at(mut self, range: Range<usize>, text: &[u8]) -> Self {
+        (self.0.position, self.0.range) = (Position::of(text, range.start), range);
         self
     }
 
@@ -45,7 +38,7 @@ impl DeserializeError {
 
     /// The bytes of the node or capture that does not fit.
     pub fn range(&self) -> Range<usize> {
-        self.0.range.clone().unwrap_or_default()
+        self.0.range.clone()
     }
 
     /// The line where that starts, from 1.
@@ -67,7 +60,7 @@ impl serde::de::Error for DeserializeError {
     #[cold]
     fn custom<T: fmt::Display>(message: T) -> Self {
         let message = escape_controls(&message.to_string());
-        Self(Box::new(Details { message, range: None, position: Position::START }))
+        Self(Box::new(Details { message, range: 0..0, position: Position::START }))
     }
 }
 

@@ -4,13 +4,13 @@
 use std::sync::OnceLock;
 
 use pegma_compiler::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, RuleId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 pub(crate) struct Facts {
     /// By [`CaptureId`].
     captures: Vec<CaptureFacts>,
     /// By name: the rules and rows that make such nodes, and what is known of those once asked.
-    nodes: FxHashMap<NameId, (Vec<RuleId>, OnceLock<NodeFacts>)>,
+    nodes: Vec<(Vec<RuleId>, OnceLock<NodeFacts>)>,
     /// Of what lies outside all nodes.
     outside: NodeFacts,
 }
@@ -36,10 +36,12 @@ pub(super) struct NodeFacts {
 impl Facts {
     pub(super) fn new(grammar: &Grammar) -> Self {
         let mut captures = vec![CaptureFacts::default(); grammar.captures.len()];
-        let mut nodes = FxHashMap::<_, (Vec<_>, _)>::default();
+        let mut nodes = Vec::<(Vec<_>, _)>::new();
         for rule in grammar.rule_ids() {
             if grammar[rule].has_node {
-                nodes.entry(grammar[rule].name).or_default().0.push(rule);
+                let name = grammar[rule].name.index();
+                nodes.resize_with(nodes.len().max(name + 1), Default::default);
+                nodes[name].0.push(rule);
             }
         }
         // Each with whether it is in a loop. A rule without a node lends its captures to its callers.
@@ -88,14 +90,14 @@ impl Facts {
     /// Of nodes called `name`, or else of what lies outside all nodes.
     #[inline]
     pub(super) fn node(&self, grammar: &Grammar, name: Option<NameId>) -> &NodeFacts {
-        let known = name.and_then(|name| self.nodes.get(&name));
+        let known = name.and_then(|name| self.nodes.get(name.index()));
         known.map_or(&self.outside, |(rules, facts)| {
             facts.get_or_init(|| NodeFacts::of(grammar, rules))
         })
     }
 
     pub(super) fn is_node(&self, name: NameId) -> bool {
-        self.nodes.contains_key(&name)
+        self.nodes.get(name.index()).is_some_and(|(rules, _)| !rules.is_empty())
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use pegma_compiler::grammar::CaptureId;
+use pegma_compiler::grammar::{CaptureId, NameId};
 use pegma_compiler::{Event, grow_stack};
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
 
 use super::error::{DeserializeError, Result};
-use super::items::{Pairs, visit_all};
+use super::items::{Elements, Pairs};
 use super::part::Part;
 use super::scalars::scalar_methods;
 use super::spanned::{self, WithSpan};
@@ -19,6 +19,7 @@ use crate::log::levels;
 struct Values<'a, 't> {
     parent: Part<'a, 't>,
     name: &'a str,
+    id: Option<NameId>,
     /// What is inside a capture with one of these names is its own.
     siblings: &'static [&'static str],
     /// Whether it looks inside nodes too.
@@ -29,7 +30,7 @@ struct Values<'a, 't> {
 impl<'a, 't> Iterator for Values<'a, 't> {
     type Item = Part<'a, 't>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let (log, (grammar, _)) = (self.parent.source.log, self.parent.source.schema?);
         let capture_at = |index: usize| match Event::from_tag(log[index].tag) {
@@ -41,15 +42,15 @@ impl<'a, 't> Iterator for Values<'a, 't> {
                 true => self.rest.find_map(capture_at)?,
                 false => levels::next_capture(log, &mut self.rest)?,
             };
-            let Some(name) = grammar[id].name.map(|name| &grammar[name]) else { continue };
-            let is_wanted = name == self.name;
+            let Some(name) = grammar[id].name else { continue };
+            let is_wanted = Some(name) == self.id;
             // Most captures hold just a node, which is passed over anyway.
             let holds_more = || {
                 let inside = levels::inside(log, index);
                 !inside.is_empty()
                     && (self.is_deep || levels::node_name(&log[inside.start]).is_none())
             };
-            if is_wanted || holds_more() && self.siblings.contains(&name) {
+            if is_wanted || holds_more() && self.siblings.contains(&&grammar[name]) {
                 self.rest.start = levels::inside(log, index).end;
             }
             if is_wanted {
@@ -67,32 +68,13 @@ struct Field<'a, 't> {
 }
 
 impl<'a, 't> Field<'a, 't> {
-    #[inline]
-    fn find(
-        parent: Part<'a, 't>,
-        name: &'a str,
-        siblings: &'static [&'static str],
-    ) -> Option<Self> {
-        let mut others = Values { parent, name, siblings, is_deep: false, rest: 0..0 };
-        if let Some(operand) =
-            parent.index().and_then(|at| levels::operand(parent.source.log, at, name))
-        {
-            return Some(Self { first: Some(parent.other(operand).narrowed()), others });
-        }
-        others.rest = parent.inside();
-        match others.next() {
-            None => Self::absent(others),
-            first => Some(Self { first, others }),
-        }
-    }
-
     /// A field whose `values` have found no capture of the part's own.
     fn absent(values: Values<'a, 't>) -> Option<Self> {
         let (parent, (grammar, facts)) = (values.parent, values.parent.source.schema?);
-        let name = Some(grammar.name_id(values.name)?);
+        let name = Some(values.id?);
         let mut own =
             parent.node_facts()?.captures.iter().filter(|&&id| grammar[id].name == name).peekable();
-        if own.peek().is_some() || !parent.source.is_flat || parent.depth > 1 {
+        if own.peek().is_some() || !parent.source.is_flat || parent.depth() > 1 {
             let is_repeated = own.any(|&id| facts.capture(id).is_repeated);
             return is_repeated.then_some(Self { first: None, others: values });
         }
@@ -113,15 +95,10 @@ impl<'a, 't> Field<'a, 't> {
     #[inline]
     fn last(self) -> Result<Part<'a, 't>> {
         let name = self.others.name;
-        self.all().last().ok_or_else(|| Error::custom(format!("missing field `{name}`")))
-    }
-
-    /// Its value, unless it is a list of them.
-    #[inline]
-    fn single(&self) -> Option<Part<'a, 't>> {
-        self.first.filter(|first| {
-            !first.capture_facts().is_repeated && self.others.clone().next().is_none()
-        })
+        self.all()
+            .last()
+            .map(Part::entered)
+            .ok_or_else(|| Error::custom(format!("missing field `{name}`")))
     }
 
     #[inline]
@@ -165,28 +142,28 @@ impl<'t> Deserializer<'t> for Field<'_, 't> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        visit_all(self.all(), visitor)
+        visitor.visit_seq(Elements::new(self.others.parent, self.all()))
     }
 
     fn deserialize_tuple<V: Visitor<'t>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        self.deserialize_seq(visitor)
+        Elements::new(self.others.parent, self.all()).visit_all(visitor)
     }
 
     fn deserialize_tuple_struct<V: Visitor<'t>>(
         self,
         name: &'static str,
-        _: usize,
+        len: usize,
         visitor: V,
     ) -> Result<V::Value> {
         if name == spanned::NAME {
             visitor.visit_seq(WithSpan::new(self.span(), self))
         } else {
-            self.deserialize_seq(visitor)
+            self.deserialize_tuple(len, visitor)
         }
     }
 
     fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_map(Pairs::new(self.all()))
+        visitor.visit_map(Pairs::new(self.others.parent, self.all()))
     }
 
     fn deserialize_struct<V: Visitor<'t>>(
@@ -208,40 +185,71 @@ impl<'t> Deserializer<'t> for Field<'_, 't> {
     }
 }
 
-/// Those of the `names` that a part has a field for.
+/// Those of the `names` that a part has a field for. Each comes with the grammar's id for it.
 pub(super) struct Fields<'a, 't, I> {
     parent: Part<'a, 't>,
     names: I,
     siblings: &'static [&'static str],
-    next: Option<Field<'a, 't>>,
+    /// The value for the last key is one of these.
+    single: Option<Part<'a, 't>>,
+    list: Option<Field<'a, 't>>,
 }
 
 impl<'a, 't, I> Fields<'a, 't, I> {
     #[inline]
     pub(super) fn new(parent: Part<'a, 't>, names: I, siblings: &'static [&'static str]) -> Self {
-        Self { parent, names, siblings, next: None }
+        Self { parent, names, siblings, single: None, list: None }
+    }
+
+    /// Finds the value for a key, and says whether there is one.
+    fn seek(&mut self, name: &'a str, id: Option<NameId>) -> bool {
+        let Self { parent, siblings, .. } = *self;
+        if let Some(at) = parent.index().and_then(|at| levels::operand(parent.source.log, at, name))
+        {
+            self.single = Some(parent.other(at).narrowed());
+            return true;
+        }
+        let mut others =
+            Values { parent, name, id, siblings, is_deep: false, rest: parent.inside() };
+        let field = match others.next() {
+            None => Field::absent(others),
+            first => Some(Field { first, others }),
+        };
+        let Some(field) = field else { return false };
+        self.single = field.first.filter(|first| {
+            !first.capture_facts().is_repeated && field.others.clone().next().is_none()
+        });
+        if self.single.is_none() {
+            self.list = Some(field);
+        }
+        true
     }
 }
 
-impl<'a, 'n: 'a, 't, I: Iterator<Item = &'n str>> MapAccess<'t> for Fields<'a, 't, I> {
+impl<'a, 'n: 'a, 't, I> MapAccess<'t> for Fields<'a, 't, I>
+where
+    I: Iterator<Item = (&'n str, Option<NameId>)>,
+{
     type Error = DeserializeError;
 
     #[inline]
     fn next_key_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        self.next = self.names.find_map(|name| Field::find(self.parent, name, self.siblings));
-        self.next
-            .as_ref()
-            .map(|field| seed.deserialize(StrDeserializer::new(field.others.name)))
-            .transpose()
+        self.parent.entered();
+        while let Some((name, id)) = self.names.next() {
+            if self.seek(name, id) {
+                return seed.deserialize(StrDeserializer::new(name)).map(Some);
+            }
+        }
+        Ok(None)
     }
 
     #[inline]
     fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<S::Value> {
-        let field =
-            self.next.take().ok_or_else(|| DeserializeError::custom("a value has no key"))?;
-        match field.single() {
-            Some(part) => part.read(seed),
-            None => seed.deserialize(field.clone()).map_err(|error| error.at(field.span())),
+        if let Some(part) = self.single.take() {
+            return seed.deserialize(part.entered());
         }
+        let list =
+            self.list.take().ok_or_else(|| DeserializeError::custom("a value has no key"))?;
+        seed.deserialize(list)
     }
 }

@@ -9,106 +9,94 @@ use super::error::{DeserializeError, Result};
 use super::part::Part;
 use crate::log::levels;
 
-/// Which records are items.
-#[derive(Clone, Copy)]
-pub(super) enum Level {
-    /// The children.
-    Nodes,
-    /// The outermost of the children, captures and operands.
-    Mixed,
-    /// None. The part is its own only item.
-    Itself,
-}
-
+/// The outermost of a part's children, captures and operands.
 #[derive(Clone)]
 pub(super) struct Items<'a, 't> {
     parent: Part<'a, 't>,
-    level: Level,
     rest: Range<usize>,
 }
 
 impl<'a, 't> Items<'a, 't> {
     #[inline]
-    pub(super) fn new(parent: Part<'a, 't>, level: Level) -> Self {
-        Self { parent, level, rest: if let Level::Itself = level { 0..1 } else { parent.inside() } }
-    }
-
-    #[inline]
-    pub(super) fn visit_all<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        visit_all(self, visitor)
-    }
-
-    pub(super) fn pairs(self) -> Pairs<'a, 't, Self> {
-        Pairs::new(self)
+    pub(super) fn new(parent: Part<'a, 't>) -> Self {
+        Self { parent, rest: parent.inside() }
     }
 }
 
 impl<'a, 't> Iterator for Items<'a, 't> {
     type Item = Part<'a, 't>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let log = self.parent.source.log;
-        let index = match self.level {
-            Level::Itself => return self.rest.next().map(|_| self.parent),
-            Level::Nodes => levels::next_node(log, &mut self.rest)?,
-            Level::Mixed => loop {
-                let index = self.rest.next()?;
-                let inside = levels::inside(log, index);
-                match Event::from_tag(log[index].tag) {
-                    Event::Node(..)
+        let index = self.rest.find(|&index| {
+            matches!(
+                Event::from_tag(log[index].tag),
+                Event::Node(..)
                     | Event::Capture(_)
-                    | Event::Marker(Marker::Operand | Marker::Collapsed) => {
-                        self.rest.start = inside.end;
-                        break index;
-                    }
-                    _ => {}
-                }
-            },
-        };
+                    | Event::Marker(Marker::Operand | Marker::Collapsed)
+            )
+        })?;
+        self.rest.start = levels::inside(log, index).end;
         Some(self.parent.other(index).narrowed())
     }
 }
 
-/// Gives `visitor` the `parts`, none of which it may leave.
-#[inline]
-pub(super) fn visit_all<'a, 't: 'a, V: Visitor<'t>>(
-    mut parts: impl Iterator<Item = Part<'a, 't>> + Clone,
-    visitor: V,
-) -> Result<V::Value> {
-    let value = visitor.visit_seq(Elements(&mut parts))?;
-    let surplus = |part: Part<'_, '_>| {
-        DeserializeError::custom("the type has no place for this").at(part.span())
-    };
-    parts.next().map_or(Ok(value), |part| Err(surplus(part)))
+/// Some `parts` of `parent`, as a sequence.
+pub(super) struct Elements<'a, 't, I> {
+    parent: Part<'a, 't>,
+    parts: I,
 }
 
-struct Elements<'i, I>(&'i mut I);
+impl<'a, 't, I: Iterator<Item = Part<'a, 't>> + Clone> Elements<'a, 't, I> {
+    #[inline]
+    pub(super) fn new(parent: Part<'a, 't>, parts: I) -> Self {
+        Self { parent, parts }
+    }
 
-impl<'a, 't: 'a, I: Iterator<Item = Part<'a, 't>> + Clone> SeqAccess<'t> for Elements<'_, I> {
+    /// For a `visitor` that takes a fixed number, and may leave none.
+    #[inline]
+    pub(super) fn visit_all<V: Visitor<'t>>(mut self, visitor: V) -> Result<V::Value> {
+        let value = visitor.visit_seq(&mut self)?;
+        let surplus = self.parts.next();
+        surplus.unwrap_or(self.parent).entered();
+        if surplus.is_some() {
+            Err(Error::custom("the type has no place for this"))
+        } else {
+            Ok(value)
+        }
+    }
+}
+
+impl<'a, 't, I: Iterator<Item = Part<'a, 't>> + Clone> SeqAccess<'t> for Elements<'a, 't, I> {
     type Error = DeserializeError;
 
-    #[inline]
+    #[inline(always)]
     fn next_element_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        self.0.next().map(|part| part.read(seed)).transpose()
+        let Some(part) = self.parts.next() else {
+            self.parent.entered();
+            return Ok(None);
+        };
+        seed.deserialize(part.entered()).map(Some)
     }
 
     /// Counting costs less than growing a vector does.
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        Some(self.0.clone().count())
+        Some(self.parts.clone().count())
     }
 }
 
 /// Parts that each hold a key and a value.
 pub(super) struct Pairs<'a, 't, I> {
+    parent: Part<'a, 't>,
     parts: I,
     value: Option<Part<'a, 't>>,
 }
 
-impl<I> Pairs<'_, '_, I> {
-    pub(super) fn new(parts: I) -> Self {
-        Self { parts, value: None }
+impl<'a, 't, I> Pairs<'a, 't, I> {
+    pub(super) fn new(parent: Part<'a, 't>, parts: I) -> Self {
+        Self { parent, parts, value: None }
     }
 }
 
@@ -116,17 +104,19 @@ impl<'a, 't, I: Iterator<Item = Part<'a, 't>>> MapAccess<'t> for Pairs<'a, 't, I
     type Error = DeserializeError;
 
     fn next_key_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        self.parent.entered();
         let Some(pair) = self.parts.next() else { return Ok(None) };
-        let mut items = Items::new(pair.unwrapped(), Level::Mixed);
+        let mut items = Items::new(pair.entered().unwrapped());
         let (Some(key), value @ Some(_), None) = (items.next(), items.next(), items.next()) else {
-            let message = "an entry of a map must hold a key and a value";
-            return Err(DeserializeError::custom(message).at(pair.span()));
+            return Err(Error::custom("an entry of a map must hold a key and a value"));
         };
         self.value = value;
-        key.read(seed).map(Some)
+        seed.deserialize(key.entered()).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<S::Value> {
-        self.value.take().ok_or_else(|| Error::custom("a value has no key"))?.read(seed)
+        let value =
+            self.value.take().ok_or_else(|| DeserializeError::custom("a value has no key"))?;
+        seed.deserialize(value.entered())
     }
 }

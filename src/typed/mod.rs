@@ -4,11 +4,13 @@ mod error;
 mod facts;
 mod field;
 mod items;
+mod names;
 mod part;
 mod scalars;
 mod spanned;
 mod variant;
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -24,6 +26,7 @@ use crate::tree::View;
 use crate::{Captures, Limits, Match, Node, OwnedTree, Pattern, Text, Tree};
 pub use error::DeserializeError;
 pub(crate) use facts::Facts;
+use names::Names;
 use part::Part;
 pub use spanned::Spanned;
 
@@ -41,6 +44,12 @@ struct Source<'a, 't> {
     whole: Range<usize>,
     /// Whether the outermost struct may take captures from inside other nodes, as a match does.
     is_flat: bool,
+    names: Names,
+    /// The record that an error would be about. To place errors as they return would cost a move of
+    /// every value, at every level.
+    current: Cell<u32>,
+    /// The enum that last took a node as its variant.
+    taker: Cell<&'static str>,
 }
 
 impl<'a, 't> Source<'a, 't> {
@@ -54,7 +63,19 @@ impl<'a, 't> Source<'a, 't> {
             (grammar, &**programs.facts.get_or_init(|| Facts::new(grammar).into()))
         });
         let (bytes, text) = (input.raw(), input.known_str());
-        Self { schema, log, bytes, text, base: 0, whole: 0..0, is_flat: false }
+        let (names, (current, taker)) = (Names::new(), Default::default());
+        Self {
+            schema,
+            log,
+            bytes,
+            text,
+            base: 0,
+            whole: 0..0,
+            is_flat: false,
+            names,
+            current,
+            taker,
+        }
     }
 
     #[inline]
@@ -63,14 +84,14 @@ impl<'a, 't> Source<'a, 't> {
     }
 
     fn read<V: Deserialize<'t>>(&self, part: Part<'_, 't>) -> Result<V, DeserializeError> {
-        V::deserialize(part).map_err(|error| error.at(part.span()).in_text(self.bytes))
+        V::deserialize(part.entered()).map_err(|it| it.at(Part::current(self).span(), self.bytes))
     }
 }
 
 impl<'t, T: Text + ?Sized> View<'_, 't, T> {
     fn deserialize<V: Deserialize<'t>>(self, node: Option<u32>) -> Result<V, DeserializeError> {
-        let source = Source::new(Some(&self.data.programs), &self.data.records, self.input);
-        let source = Source { whole: 0..self.data.end, ..source };
+        let mut source = Source::new(Some(&self.data.programs), &self.data.records, self.input);
+        source.whole = 0..self.data.end;
         source.read(
             node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index as usize)),
         )
@@ -142,8 +163,8 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
         let (programs, log) = self.captured.as_ref().map(|(it, log)| (it, &log[..])).unzip();
         let tree = programs.and_then(|programs| self.with_nodes(programs));
         let log = tree.as_deref().or(log).unwrap_or_default();
-        let source = Source::new(programs.map(Arc::as_ref), log, self.input);
-        let source = Source { base: self.base(), whole: self.range(), is_flat: true, ..source };
+        let mut source = Source::new(programs.map(Arc::as_ref), log, self.input);
+        (source.base, source.whole, source.is_flat) = (self.base(), self.range(), true);
         source.read(Part::whole(&source).narrowed())
     }
 

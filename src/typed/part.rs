@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use pegma_compiler::grammar::NameId;
 use pegma_compiler::{Event, NodeKind, grow_stack};
-use serde::de::{DeserializeSeed, Deserializer, Error, Visitor};
+use serde::de::{Deserializer, Error, Visitor};
 
 use super::Source;
 use super::error::{DeserializeError, Result};
 use super::facts::{CaptureFacts, NodeFacts};
 use super::field::Fields;
-use super::items::{Items, Level};
+use super::items::{Elements, Items, Pairs};
 use super::scalars::scalar_methods;
 use super::spanned::{self, WithSpan};
 use crate::input::sealed::Text as _;
@@ -18,23 +18,24 @@ use crate::log::levels;
 
 /// The most values that may lie inside one another. Making one has the stack that it needs, but
 /// dropping or printing it recurses on the caller's.
-const MAX_DEPTH: u16 = 2_000;
+const MAX_DEPTH: u64 = 2_000;
 const WHOLE: u32 = u32::MAX;
+/// The bit that says that [`Source::taker`] has taken a node as its variant, and so cannot again.
+const TAKEN: u64 = 1 << 32;
+/// One more value around a part.
+const LEVEL: u64 = TAKEN << 1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Part<'a, 't> {
     pub(super) source: &'a Source<'a, 't>,
-    /// That of its record, or [`WHOLE`].
-    index: u32,
-    /// How many values are around it.
-    pub(super) depth: u16,
-    /// The name of the enum that has taken this node as a variant, and cannot again.
-    pub(super) taken_by: Option<&'static str>,
+    /// The index of its record or [`WHOLE`], then [`TAKEN`], then its depth. As one word it is passed
+    /// in a register, where three would be stored apart and loaded together, which stalls.
+    state: u64,
 }
 
 impl<'a, 't> Part<'a, 't> {
     pub(super) fn whole(source: &'a Source<'a, 't>) -> Self {
-        Self { source, index: WHOLE, depth: 0, taken_by: None }
+        Self { source, state: WHOLE.into() }
     }
 
     pub(super) fn at(source: &'a Source<'a, 't>, index: usize) -> Self {
@@ -44,12 +45,29 @@ impl<'a, 't> Part<'a, 't> {
     /// The record at `index`, at the same depth.
     #[inline]
     pub(super) fn other(self, index: usize) -> Self {
-        Self { index: index as u32, taken_by: None, ..self }
+        Self { state: self.depth() * LEVEL + index as u64, ..self }
+    }
+
+    /// How many values are around it.
+    #[inline]
+    pub(super) fn depth(self) -> u64 {
+        self.state / LEVEL
+    }
+
+    #[inline]
+    pub(super) fn taken_by(self, name: &'static str) -> Self {
+        self.source.taker.set(name);
+        Self { state: self.state | TAKEN, ..self }
+    }
+
+    #[inline]
+    pub(super) fn is_taken_by(self, name: &str) -> bool {
+        self.state & TAKEN != 0 && self.source.taker.get() == name
     }
 
     #[inline]
     pub(super) fn index(self) -> Option<usize> {
-        (self.index != WHOLE).then_some(self.index as usize)
+        Some(self.state as u32).filter(|&index| index != WHOLE).map(|index| index as usize)
     }
 
     #[inline]
@@ -79,6 +97,13 @@ impl<'a, 't> Part<'a, 't> {
 
     #[inline]
     pub(super) fn text(self) -> Result<&'t str> {
+        self.source
+            .text
+            .and_then(|text| text.get(self.span()))
+            .map_or_else(|| self.checked_text(), Ok)
+    }
+
+    fn checked_text(self) -> Result<&'t str> {
         match self.source.text {
             Some(text) => Ok(text.slice(self.span())),
             None => {
@@ -112,6 +137,7 @@ impl<'a, 't> Part<'a, 't> {
         levels::next_capture(self.source.log, &mut self.inside()).is_some()
     }
 
+    #[inline]
     fn is_operator(self) -> bool {
         matches!(
             self.event(),
@@ -120,6 +146,7 @@ impl<'a, 't> Part<'a, 't> {
     }
 
     /// Whether it could have had more children, or fewer.
+    #[inline(always)]
     fn is_list(self) -> bool {
         match self.event() {
             Some(Event::Capture(_) | Event::Marker(_)) => self.capture_facts().is_list,
@@ -128,7 +155,7 @@ impl<'a, 't> Part<'a, 't> {
     }
 
     /// The node that an operand or the whole stands for, if there is one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn narrowed(self) -> Self {
         match self.event() {
             Some(Event::Node(..) | Event::Capture(_)) => self,
@@ -138,9 +165,9 @@ impl<'a, 't> Part<'a, 't> {
     }
 
     /// Its only child, if it could have no capture beside that.
-    #[inline]
+    #[inline(always)]
     fn wrapped(self) -> Option<Self> {
-        let child = self.only_child().filter(|_| !self.is_operator())?;
+        let child = if self.is_operator() { None } else { self.only_child() }?;
         let could_capture = match self.event() {
             Some(Event::Capture(_) | Event::Marker(_)) => self.has_captures(),
             _ => self.node_facts().is_some_and(|facts| !facts.captures.is_empty()),
@@ -158,8 +185,10 @@ impl<'a, 't> Part<'a, 't> {
     }
 
     /// The same, but it stops at what could have had more children.
+    #[inline]
     fn list(mut self) -> Self {
-        while let Some(child) = self.wrapped().filter(|_| !self.is_list())
+        while !self.is_list()
+            && let Some(child) = self.wrapped()
             && (child.is_list() || !child.inside().is_empty())
         {
             self = child;
@@ -170,8 +199,8 @@ impl<'a, 't> Part<'a, 't> {
     /// The same part, inside one more value.
     #[inline]
     pub(super) fn deeper(self) -> Result<Self> {
-        if self.depth < MAX_DEPTH {
-            Ok(Self { depth: self.depth + 1, ..self })
+        if self.depth() < MAX_DEPTH {
+            Ok(Self { state: self.state + LEVEL, ..self })
         } else {
             Err(self.too_deep())
         }
@@ -179,14 +208,19 @@ impl<'a, 't> Part<'a, 't> {
 
     #[cold]
     fn too_deep(self) -> DeserializeError {
-        DeserializeError::custom(format!("the result nests more than {MAX_DEPTH} deep"))
-            .at(self.span())
+        Error::custom(format!("the result nests more than {MAX_DEPTH} deep"))
     }
 
-    /// The value that `seed` makes of it, or an error at its place.
-    #[inline]
-    pub(super) fn read<S: DeserializeSeed<'t>>(self, seed: S) -> Result<S::Value> {
-        seed.deserialize(self).map_err(|error| error.at(self.span()))
+    /// Makes it the place of any error from now on.
+    #[inline(always)]
+    pub(super) fn entered(self) -> Self {
+        self.source.current.set(self.state as u32);
+        self
+    }
+
+    /// The part that was entered last.
+    pub(super) fn current(source: &'a Source<'a, 't>) -> Self {
+        Self::at(source, source.current.get() as usize)
     }
 
     #[inline]
@@ -196,14 +230,15 @@ impl<'a, 't> Part<'a, 't> {
         visitor: V,
     ) -> Result<V::Value> {
         let part = self.unwrapped();
-        visitor
-            .visit_map(Fields::new(part, names.iter().copied(), names))
-            .map_err(|error| error.at(part.span()))
+        let source = self.source;
+        let with_id = |&name| Some((name, source.names.field(source.schema?.0, name)));
+        visitor.visit_map(Fields::new(part, names.iter().map_while(with_id), names))
     }
 
+    #[inline]
     pub(super) fn visit_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
         let part = if len > 1 { self.unwrapped() } else { self };
-        Items::new(part, Level::Mixed).visit_all(visitor)
+        Elements::new(part, Items::new(part)).visit_all(visitor)
     }
 
     /// The names of its own captures, each once, after those of any operands.
@@ -223,20 +258,25 @@ impl<'a, 't> Part<'a, 't> {
         names
     }
 
-    fn elements(self) -> Items<'a, 't> {
-        let has_nodes = levels::next_node(self.source.log, &mut self.inside()).is_some();
-        let is_text = self.rule().is_none() && self.inside().is_empty() && !self.span().is_empty();
-        Items::new(
-            self,
-            if has_nodes {
-                Level::Nodes
-            } else if is_text {
-                Level::Itself
-            } else {
-                Level::Mixed
-            },
-        )
+    #[inline]
+    fn children(self) -> impl Iterator<Item = Self> + Clone {
+        let mut rest = self.inside();
+        std::iter::from_fn(move || Some(self.other(levels::next_node(self.source.log, &mut rest)?)))
     }
+
+    /// Whether it is a capture of some text with no parts, and so a list of itself.
+    fn is_text(self) -> bool {
+        self.rule().is_none() && self.inside().is_empty() && !self.span().is_empty()
+    }
+}
+
+/// As [`grow_stack!`], but only at every few levels of `$part`, which the reserve has room for.
+macro_rules! grow_stack_at {
+    ($part:expr, $call:expr) => {
+        if $part.depth() % 4 == 0 {
+            grow_stack!($call);
+        }
+    };
 }
 
 impl<'t> Deserializer<'t> for Part<'_, 't> {
@@ -266,17 +306,24 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         name: &'static str,
         visitor: V,
     ) -> Result<V::Value> {
-        grow_stack!(self.deserialize_newtype_struct(name, visitor));
+        grow_stack_at!(self, self.deserialize_newtype_struct(name, visitor));
         visitor.visit_newtype_struct(self.deeper()?)
     }
 
     fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        grow_stack!(self.deserialize_seq(visitor));
-        self.list().deeper()?.elements().visit_all(visitor)
+        grow_stack_at!(self, self.deserialize_seq(visitor));
+        let part = self.list().deeper()?;
+        if part.children().next().is_some() {
+            visitor.visit_seq(Elements::new(part, part.children()))
+        } else if part.is_text() {
+            visitor.visit_seq(Elements::new(part, std::iter::once(part)))
+        } else {
+            visitor.visit_seq(Elements::new(part, Items::new(part)))
+        }
     }
 
     fn deserialize_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
-        grow_stack!(self.deserialize_tuple(len, visitor));
+        grow_stack_at!(self, self.deserialize_tuple(len, visitor));
         self.deeper()?.visit_tuple(len, visitor)
     }
 
@@ -295,11 +342,14 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
     }
 
     fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        grow_stack!(self.deserialize_map(visitor));
+        grow_stack_at!(self, self.deserialize_map(visitor));
         let part = self.list().deeper()?;
         match part.field_names() {
-            names if names.is_empty() => visitor.visit_map(part.elements().pairs()),
-            names => visitor.visit_map(Fields::new(part, names.into_iter(), &[])),
+            names if names.is_empty() => visitor.visit_map(Pairs::new(part, Items::new(part))),
+            names => {
+                let with_id = |name| Some((name, self.source.schema?.0.name_id(name)));
+                visitor.visit_map(Fields::new(part, names.into_iter().map_while(with_id), &[]))
+            }
         }
     }
 
@@ -309,7 +359,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        grow_stack!(self.deserialize_struct(name, names, visitor));
+        grow_stack_at!(self, self.deserialize_struct(name, names, visitor));
         self.deeper()?.visit_struct(names, visitor)
     }
 
@@ -320,8 +370,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        grow_stack!(self.deserialize_enum(name, variants, visitor));
-        let variant = self.deeper()?.variant(name, variants)?;
-        visitor.visit_enum(variant).map_err(|error| error.at(variant.part.span()))
+        grow_stack_at!(self, self.deserialize_enum(name, variants, visitor));
+        visitor.visit_enum(self.deeper()?.variant(name, variants)?)
     }
 }

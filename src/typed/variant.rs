@@ -10,27 +10,16 @@ use super::scalars::excerpt;
 #[derive(Clone, Copy)]
 pub(super) struct Variant<'a, 't> {
     name: &'a str,
-    pub(super) part: Part<'a, 't>,
-}
-
-/// The one of `variants` that is `name`, or else is so but for case and for a module before it.
-#[inline]
-fn named(variants: &'static [&'static str], name: &str) -> Option<&'static str> {
-    let loosely = || {
-        let last = name.rsplit_once("::").map_or(name, |(_, last)| last);
-        variants.iter().find(|variant| !last.is_empty() && variant.eq_ignore_ascii_case(last))
-    };
-    variants.iter().find(|&&variant| variant == name).or_else(loosely).copied()
+    part: Part<'a, 't>,
 }
 
 impl<'a, 't: 'a> Part<'a, 't> {
-    #[inline]
     fn rule_name(self) -> Option<&'a str> {
         Some(&self.source.schema?.0[self.rule()?])
     }
 
     /// By the rule of this node, or of the first such inside what only wraps one. Or else by text.
-    #[inline]
+    #[inline(always)]
     pub(super) fn variant(
         self,
         of: &'static str,
@@ -38,21 +27,17 @@ impl<'a, 't: 'a> Part<'a, 't> {
     ) -> Result<Variant<'a, 't>> {
         let mut part = self;
         loop {
-            let rule = part.rule_name().filter(|_| part.taken_by != Some(of));
-            if let Some(name) = rule.and_then(|rule| named(variants, rule)) {
-                return Ok(Variant { name, part: part.taken(of) });
+            if let Some((rule, (grammar, _))) = part.rule().zip(self.source.schema)
+                && !part.is_taken_by(of)
+                && let Some(name) = self.source.names.variant(grammar, variants, rule)
+            {
+                return Ok(Variant { name, part: part.taken_by(of) });
             }
             match part.only_child() {
                 Some(child) => part = child,
                 None => return self.variant_by_text(part, of, variants),
             }
         }
-    }
-
-    #[inline]
-    fn taken(mut self, by: &'static str) -> Self {
-        self.taken_by = Some(by);
-        self
     }
 
     /// `inner` is what it wraps. A name that is none of `variants` is for their enum to refuse.
@@ -62,7 +47,7 @@ impl<'a, 't: 'a> Part<'a, 't> {
         of: &'static str,
         variants: &'static [&'static str],
     ) -> Result<Variant<'a, 't>> {
-        if inner.taken_by == Some(of) {
+        if inner.is_taken_by(of) {
             let rule = inner.rule_name().unwrap_or(of);
             return Err(DeserializeError::custom(format!(
                 "`{rule}` must have one child to be a `{of}`"
@@ -80,7 +65,7 @@ impl<'a, 't: 'a> Part<'a, 't> {
             .or_else(|| variants.iter().find(|it| it.eq_ignore_ascii_case(text)));
         let unknown =
             || inner.rule_name().filter(|_| variants.iter().any(is_rule)).unwrap_or(excerpt(text));
-        Ok(Variant { name: known.copied().unwrap_or_else(unknown), part: inner.taken(of) })
+        Ok(Variant { name: known.copied().unwrap_or_else(unknown), part: inner.taken_by(of) })
     }
 }
 
@@ -90,6 +75,7 @@ impl<'a, 't> EnumAccess<'t> for Variant<'a, 't> {
 
     #[inline]
     fn variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Result<(S::Value, Self)> {
+        self.part.entered();
         Ok((seed.deserialize(StrDeserializer::new(self.name))?, self))
     }
 }
@@ -102,7 +88,7 @@ impl<'t> VariantAccess<'t> for Variant<'_, 't> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn newtype_variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Result<S::Value> {
         seed.deserialize(self.part)
     }
