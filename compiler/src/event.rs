@@ -93,7 +93,14 @@ impl Event {
         use NodeKind::*;
         match (tag & !Self::TRIMMED) >> NUMBER_BITS {
             kind @ ..CAPTURE => {
-                Self::Node(NameId(number), [Plain, Optional, Prefix, Infix, Postfix][kind as usize])
+                let kind = match kind {
+                    0 => Plain,
+                    1 => Optional,
+                    2 => Prefix,
+                    3 => Infix,
+                    _ => Postfix,
+                };
+                Self::Node(NameId(number), kind)
             }
             CAPTURE => Self::Capture(CaptureId(number)),
             ALTERNATIVE => Self::Alternative(number),

@@ -44,7 +44,7 @@ pub(crate) fn next_capture(log: &[Record], rest: &mut Range<usize>) -> Option<(u
 }
 
 /// The record of the operand that is called `name`, if that at `index` is an operator.
-#[inline]
+#[inline(always)]
 pub(crate) fn operand(log: &[Record], index: usize, name: &str) -> Option<usize> {
     let Event::Node(_, kind) = Event::from_tag(log[index].tag) else { return None };
     match (kind, name) {

@@ -13,48 +13,38 @@ pub(super) fn follows_its_operand(tag: u32) -> bool {
 
 /// Turns `a [+ b] [- c]` into `[[a + b] - c]`.
 pub(super) fn nest_operators(log: &mut [Record]) {
-    let mut firsts = first_operands(log);
-    // The operators whose first operand is still to come, with its index.
-    let mut waiting: Vec<(u32, Record)> = Vec::new();
+    let siblings = previous_siblings(log);
+    // The operators whose left operand is still to come: its index, their own, and their record.
+    let mut waiting: Vec<(u32, u32, Record)> = Vec::new();
     // Records only move up, so one pass from the end does it in place.
     for index in (0..log.len()).rev() {
-        let (record, at) = (log[index], index as u32);
-        if let Some(first) = firsts.pop_if(|_| follows_its_operand(record.tag)) {
-            waiting.push((first, Record { size: at + record.size - first, ..record }));
+        let (mut inner, first) = (log[index], index as u32);
+        if follows_its_operand(inner.tag) {
+            let mut operand = siblings[index];
+            while log[operand as usize].tag == SKIP {
+                operand = siblings[operand as usize];
+            }
+            waiting.push((operand, first, inner));
             continue;
         }
-        log[index + waiting.len()] = record;
-        let mut inner = record;
-        while let Some((_, mut operator)) = waiting.pop_if(|operator| operator.0 == at) {
+        log[index + waiting.len()] = inner;
+        let mut operand = first;
+        while let Some((_, at, operator)) = waiting.pop_if(|operator| operator.0 == operand) {
             // An empty operand has no token to start at.
-            if inner.start < inner.end {
-                operator.start = inner.start;
-            }
-            (log[index + waiting.len()], inner) = (operator, operator);
+            let start = if inner.start < inner.end { inner.start } else { operator.start };
+            (inner, operand) = (Record { start, size: at + operator.size - first, ..operator }, at);
+            log[index + waiting.len()] = inner;
         }
     }
 }
 
-/// For each infix and postfix record, the index of the operand that its chain of them begins with.
-fn first_operands(log: &[Record]) -> Vec<u32> {
-    let mut firsts = Vec::new();
-    // For each record that is open: the index after it, and that of its first operand or itself.
-    let mut open: Vec<(u32, u32)> = Vec::new();
-    let mut before = 0;
-    for (index, record) in (0..).zip(log) {
-        while let Some(closed) = open.pop_if(|open| open.0 <= index) {
-            before = closed.1;
-        }
-        if follows_its_operand(record.tag) {
-            firsts.push(before);
-            open.push((index + record.size, before));
-        } else if record.size > 1 {
-            open.push((index + record.size, index));
-        } else if record.tag != SKIP {
-            before = index;
-        }
+/// By index, the outermost record that ends there. It has no branch, since none could be predicted.
+fn previous_siblings(log: &[Record]) -> Vec<u32> {
+    let mut siblings = vec![0; log.len() + 1];
+    for (index, record) in log.iter().enumerate().rev() {
+        siblings[index + record.size as usize] = index as u32;
     }
-    firsts
+    siblings
 }
 
 /// Hides each optional node that has one child, of the same span. Whether or not that is hidden in

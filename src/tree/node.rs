@@ -7,7 +7,7 @@ use std::vec::Drain;
 
 use pegma_vm::Record;
 
-use super::{Children, Node, NodeCaptures, Nodes, RuleId, Visit, Walk};
+use super::{Children, Node, NodeCaptures, Nodes, RuleId, Walk};
 use crate::position::Positions;
 use crate::{Position, Text};
 
@@ -159,15 +159,16 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn fold<V>(self, mut evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
-        let (mut values, mut first_children) = (Vec::new(), Vec::new());
-        for visit in Walk::new(Nodes { tree: self.tree, rest: self.inside() }) {
-            match visit {
-                Visit::Enter(_) => first_children.push(values.len()),
-                Visit::Leave(node) => {
-                    let value = evaluate(node, values.drain(first_children.pop().unwrap_or(0)..));
-                    values.push(value);
-                }
+        let mut values = Vec::new();
+        // Each with where its records end, and where the values of its children begin.
+        let mut open: Vec<(Self, usize, usize)> = Vec::new();
+        for node in (Nodes { tree: self.tree, rest: self.inside() }).map(Some).chain([None]) {
+            let at = node.map_or(usize::MAX, |node| node.index as usize);
+            while let Some((done, _, first)) = open.pop_if(|open| open.1 <= at) {
+                let value = evaluate(done, values.drain(first..));
+                values.push(value);
             }
+            open.extend(node.map(|node| (node, node.inside().end, values.len())));
         }
         evaluate(self, values.drain(..))
     }
