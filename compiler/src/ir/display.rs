@@ -46,7 +46,9 @@ impl Ir {
             Node::Boundary(_) => "\\b".into(),
             Node::Behind { body, .. } => format!("text::behind<{}>", inner(body)),
             Node::Within => "within<>".into(),
-            Node::Wrap(Record(event), body) => format!("record<{}, {}>", event.tag(), inner(body)),
+            Node::Wrap(Record(event), body) => {
+                format!("record<{:#x}, {}>", event.tag(), inner(body))
+            }
             Node::Wrap(Trimmed(event), body) => {
                 format!("trimmed<{}, {}>", event.tag(), inner(body))
             }
