@@ -4,6 +4,7 @@ mod cliffs;
 mod engines;
 mod foreign;
 mod guarantees;
+mod languages;
 mod measure;
 mod parsing;
 mod process;
@@ -30,6 +31,7 @@ fn main() -> std::io::Result<()> {
 fn compare(filters: &[String]) -> std::io::Result<()> {
     let mut results = Results { filter: filters.join(","), ..Results::default() };
     parsing::run(&mut results);
+    languages::run(&mut results);
     foreign::run(&mut results);
     release::run(&mut results);
     cliffs::run(&mut results);

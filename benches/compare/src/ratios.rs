@@ -23,7 +23,7 @@ fn has_captures(workload: &str) -> bool {
     workload == "three log fields" || workload.starts_with("-o -r")
 }
 
-const RATIOS: [Ratio; 39] = [
+const RATIOS: [Ratio; 46] = [
     ("recognition", "recognize", all, NATIVE, "rust-peg"),
     ("JSON", "recognize", json, NATIVE, "serde_json"),
     ("JSON", "recognize", json, NATIVE, "PCRE2 JIT"),
@@ -37,6 +37,13 @@ const RATIOS: [Ratio; 39] = [
     ("log fields", "captures", all, INTERPRETER, "LPeg"),
     ("trees", "tree", all, "pegma on .pest", "pest"),
     ("trees", "tree", all, "pegma on .pest", "pest_vm"),
+    ("spacing", "spacing", |name| name.ends_with(NATIVE), "spaced", "by hand"),
+    ("spacing, interpreted", "spacing", |name| name.ends_with(INTERPRETER), "spaced", "by hand"),
+    ("15 levels of operators", "operators", |name| name.starts_with("recog"), NATIVE, "rust-peg"),
+    ("their trees", "operators", |name| name.starts_with("tree"), NATIVE, "rust-peg"),
+    ("their values", "operators", |name| name.starts_with("value"), NATIVE, "rust-peg"),
+    ("typed results", "typed", all, NATIVE, "pest"),
+    ("typed results", "typed", all, INTERPRETER, "pest"),
     ("compiling Java", "compile", |name| name == "java", INTERPRETER, "LPeg"),
     ("compiling JSON", "compile", |name| name == "json", INTERPRETER, "LPeg"),
     ("compiling one line", "one-line", |name| name.starts_with("compile"), "pegma", "regex"),

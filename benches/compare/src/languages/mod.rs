@@ -1,0 +1,16 @@
+//! What a language's author pays for spaced rules, operator tables and typed results.
+
+mod operators;
+mod programs;
+mod spacing;
+mod typed;
+
+use crate::results::Results;
+
+const LANGUAGE: &str = include_str!("../../../../examples/language/language.peg");
+
+pub fn run(results: &mut Results) {
+    spacing::run(results);
+    operators::run(results);
+    typed::run(results);
+}
