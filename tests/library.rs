@@ -383,3 +383,14 @@ fn an_expansion_that_ends_is_accepted_however_long() {
     let circle = format!("S <- L0<'a'>  {} L300<X> <- X L0<{{X}}>?", chain("X", "X"));
     assert_eq!(Pattern::compile(&circle).unwrap_err().problems()[0].code(), "endless-expansion");
 }
+
+#[test]
+fn an_error_has_no_label_from_an_earlier_parse() {
+    let recovering = Pattern::compile("'a'@\"first\" 'b'@\"second\" .*").unwrap();
+    let never_recovering = Pattern::compile("S <- . E@S 'a'  E <- ''").unwrap();
+    for _ in 0..2 {
+        assert_eq!(recovering.validate("x").unwrap_err().errors().len(), 2);
+        let error = never_recovering.validate("x").unwrap_err();
+        assert_eq!(Vec::from_iter(error.errors().iter().map(|it| it.message())), ["expected 'a'"]);
+    }
+}

@@ -60,7 +60,8 @@ impl Subject<'_> {
         let goal = if pattern.programs.has_descriptions { goal } else { Goal::Explain };
         let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
         let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
-        let inquiry = Inquiry { from, wants_log, context };
+        // A program that logs nothing leaves in the scratch whatever an earlier one did.
+        let inquiry = Inquiry { from, wants_log: wants_log && program.logs, context };
         let mut runner = Runner::of(pattern, program, input);
         runner.inquire(&inquiry);
         let outcome = runner.run(start)?;
