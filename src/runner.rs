@@ -69,6 +69,8 @@ fn step_limit(pattern: &Pattern, executable: &Executable, policy: Policy, input:
 pub(crate) struct Inquiry<'a> {
     /// Where notes begin to count.
     pub(crate) from: usize,
+    /// How far before that a described rule may start and still reach it.
+    pub(crate) margin: usize,
     /// Whether the first note keeps the log.
     pub(crate) wants_log: bool,
     /// The names and texts that a part of the grammar begins with.
@@ -287,7 +289,12 @@ impl<'a> Runner<'a> {
 
     pub(crate) fn inquire(&mut self, inquiry: &'a Inquiry<'a>) {
         self.inquiry = Some(inquiry);
-        self.loan.scratch().expect_from(inquiry.from, inquiry.wants_log, inquiry.context);
+        self.loan.scratch().expect_from(
+            inquiry.from,
+            inquiry.margin,
+            inquiry.wants_log,
+            inquiry.context,
+        );
     }
 
     pub(crate) fn last_probe(&mut self) -> usize {

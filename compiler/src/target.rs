@@ -63,6 +63,8 @@ pub enum Item {
     Nothing,
     /// `!.` failed.
     End,
+    /// A described rule reached the place from beyond the margin, so the other notes are void.
+    Overrun,
     /// This expression, as it is written.
     Expr(ExprId),
     /// This rule, by its description.
@@ -74,8 +76,9 @@ impl Item {
         match self {
             Self::Nothing => 0,
             Self::End => 1,
-            Self::Expr(expr) => 2 + expr.0 * 2,
-            Self::Rule(rule) => 3 + rule.0 * 2,
+            Self::Overrun => 2,
+            Self::Expr(expr) => 4 + expr.0 * 2,
+            Self::Rule(rule) => 5 + rule.0 * 2,
         }
     }
 
@@ -84,8 +87,9 @@ impl Item {
         match number {
             0 => Self::Nothing,
             1 => Self::End,
-            _ if number.is_multiple_of(2) => Self::Expr(ExprId(number / 2 - 1)),
-            _ => Self::Rule(RuleId(number / 2 - 1)),
+            2 => Self::Overrun,
+            _ if number.is_multiple_of(2) => Self::Expr(ExprId(number / 2 - 2)),
+            _ => Self::Rule(RuleId(number / 2 - 2)),
         }
     }
 }

@@ -51,7 +51,7 @@ fn excerpt(bytes: &[u8]) -> String {
 
 fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> impl Iterator<Item = String> {
     items.into_iter().filter_map(|item| match item {
-        Item::Nothing => None,
+        Item::Nothing | Item::Overrun => None,
         Item::End => Some("end of input".into()),
         Item::Rule(rule) => grammar[rule].description.clone(),
         Item::Expr(id) => Some(match grammar[id].kind.class().filter(|class| class.is_any()) {

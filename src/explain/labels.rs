@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pegma_compiler::grammar::{ExprId, Kind, NameId, Sugar};
-use pegma_compiler::{Entry, Event, Goal, Item, Marker};
+use pegma_compiler::{Entry, Event, Item, Marker};
 use pegma_vm::{Notes, Outcome, Record};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -128,7 +128,7 @@ impl Placer<'_> {
         }
         let Failure { start, first_token, context, .. } = *failure;
         let part = Subject { entry: Entry::Part(body), start, context, ..self.whole };
-        let located = part.run(Goal::Locate, first_token + 1, false)?;
+        let located = part.locate_from(first_token + 1)?;
         self.budget = self.budget.saturating_sub(located.steps + (located.notes.at - start) as u64);
         // Alone, an expression that read a seed may succeed.
         if located.outcome != Outcome::Failed || located.notes.is_empty() {

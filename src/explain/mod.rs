@@ -14,6 +14,8 @@ use crate::syntax_error::Finding;
 use crate::{LimitError, Pattern, Position, SyntaxError};
 pub(crate) use labels::check_count;
 
+const MARGIN_GROWTH: usize = 64;
+
 /// How much of the input must match.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Extent {
@@ -55,13 +57,28 @@ struct Report {
 }
 
 impl Subject<'_> {
-    fn run(self, goal: Goal, from: usize, wants_log: bool) -> Result<Report, LimitError> {
+    /// How far from a failure the care for it begins.
+    fn margin(self) -> usize {
+        self.pattern.programs.settings.pace.portion as usize / 8
+    }
+
+    fn locate_from(self, from: usize) -> Result<Report, LimitError> {
+        self.run(Goal::Locate, from, 0, false)
+    }
+
+    fn run(
+        self,
+        goal: Goal,
+        from: usize,
+        margin: usize,
+        wants_log: bool,
+    ) -> Result<Report, LimitError> {
         let Self { pattern, input, entry, start, context } = self;
         let goal = if pattern.programs.has_descriptions { goal } else { Goal::Explain };
         let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
         let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
         // A program that logs nothing leaves in the scratch whatever an earlier one did.
-        let inquiry = Inquiry { from, wants_log: wants_log && program.logs, context };
+        let inquiry = Inquiry { from, margin, wants_log: wants_log && program.logs, context };
         let mut runner = Runner::of(pattern, program, input);
         runner.inquire(&inquiry);
         let outcome = runner.run(start)?;
@@ -75,10 +92,17 @@ impl Subject<'_> {
 
     /// The notes that count at the place of those that were `located`. There may be none.
     fn describe(self, located: &Notes, wants_log: bool) -> Result<Notes, LimitError> {
-        if self.pattern.programs.has_descriptions || wants_log {
-            Ok(self.run(Goal::Explain, located.at, wants_log)?.notes)
-        } else {
-            Ok(located.clone())
+        if !self.pattern.programs.has_descriptions && !wants_log {
+            return Ok(located.clone());
+        }
+        let mut margin = self.margin();
+        loop {
+            let notes = self.run(Goal::Explain, located.at, margin, wants_log)?.notes;
+            // With all the input in the margin, there is no overrun.
+            if !notes.items.iter().any(|&item| Item::from_number(item) == Item::Overrun) {
+                return Ok(notes);
+            }
+            margin = (margin + 1).saturating_mul(MARGIN_GROWTH);
         }
     }
 
@@ -87,10 +111,9 @@ impl Subject<'_> {
         let Self { pattern, input, .. } = self;
         // The first run may have gone past the failure, in a predicate or a skip. Then nothing is
         // noted, but the probes show how far the parse itself came.
-        let margin = pattern.programs.settings.pace.portion as usize / 8;
-        let (mut from, mut has_retried) = (reached.saturating_sub(margin), false);
+        let (mut from, mut has_retried) = (reached.saturating_sub(self.margin()), false);
         loop {
-            let report = self.run(Goal::Locate, from, false)?;
+            let report = self.locate_from(from)?;
             let short_end = match report.outcome {
                 Outcome::Matched { end, .. } if !extent.accepts(pattern, input, end)? => {
                     Some(pattern.skip(input, end)?)

@@ -123,7 +123,7 @@ pub(crate) fn step(
             scratch.context.load(&scratch.expected.context, stack)?;
             reach(Some(at), None)
         }
-        Instr::Approach { or } => check(scratch.expected.approach(at), or),
+        Instr::Approach { loosely, or } => check(scratch.expected.approach(at, loosely == 1), or),
         Instr::Seed { rule, cycle, to } => seed((rule, cycle, to), at, scratch, stack)?,
         Instr::Grow => check(grow(scratch, at)?, Label::FAIL),
         Instr::Harvest => match scratch.seeds.0.pop().and_then(|seed| seed.growth) {

@@ -146,7 +146,7 @@ impl Generator<'_> {
             Node::Mark(tag) => Instr::Mark { tag: *tag },
             Node::Stop => Instr::Stop,
             Node::Expect(note) => self.expect(*note),
-            Node::Reached => self.reached(or),
+            &Node::Reached { is_loose } => self.reached(is_loose, or),
             Node::LogContext => Instr::LogContext,
             Node::LoadContext => Instr::LoadContext,
             &Node::Between([open, close], folding) => {
@@ -179,7 +179,7 @@ impl Generator<'_> {
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
             Spaced(_) | LogContext | LoadContext => false,
-            Reached => true,
+            Reached { .. } => true,
             Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_) => {
                 false
             }

@@ -27,7 +27,7 @@ impl Generator<'_> {
     pub(super) fn probe_bodies(&mut self) {
         while let Some((probe, body, done)) = self.probes.pop() {
             self.out.place(probe);
-            self.out.emit(Instr::Approach { or: done });
+            self.out.emit(Instr::Approach { loosely: 0, or: done });
             self.out.emit(Instr::Choice { to: done });
             self.emit(body, Site::guarded(ByteSet::ALL));
             self.out.emit(Instr::BackCommit { to: done });
@@ -68,11 +68,11 @@ impl Generator<'_> {
     ///         jump or
     /// close:  approach or
     /// ```
-    pub(super) fn reached(&mut self, or: Label) -> Instr {
+    pub(super) fn reached(&mut self, is_loose: bool, or: Label) -> Instr {
         let close = self.out.label();
         self.out.emit(Instr::Near { to: close });
         self.out.jump(or);
         self.out.place(close);
-        Instr::Approach { or }
+        Instr::Approach { loosely: is_loose.into(), or }
     }
 }

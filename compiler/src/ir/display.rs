@@ -60,7 +60,9 @@ impl Ir {
             Node::Mark(tag) => format!("mark<{tag}>"),
             Node::Stop => "stop<>".into(),
             Node::Expect(note) => format!("expect<{note:?}>"),
-            Node::Reached => "reached<>".into(),
+            Node::Reached { is_loose } => {
+                format!("reached<{}>", if *is_loose { "nearly" } else { "" })
+            }
             Node::LogContext => "log_context<>".into(),
             Node::LoadContext => "load_context<>".into(),
             Node::Probe(body) => format!("probe<{}>", inner(body)),

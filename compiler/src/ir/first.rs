@@ -41,7 +41,7 @@ impl Ir {
                 cannot_fail: ByteSet::ALL,
             },
             Node::After(_) | Node::Boundary(_) | Node::Behind { .. } => anchor,
-            Node::Within | Node::Reached | Node::Stack(StackOp::Drop) => anchor,
+            Node::Within | Node::Reached { .. } | Node::Stack(StackOp::Drop) => anchor,
             Node::Wrap(_, body) => *self.first(*body),
             Node::Spaced([skip, token]) => self.first(*skip).then_token(self.first(*token)),
             Node::Mark(_) | Node::Probe(_) | Node::LogContext | Node::LoadContext => First::EMPTY,

@@ -69,8 +69,10 @@ pub(crate) enum Node {
     Stop,
     /// Makes a note and fails.
     Expect(Note),
-    /// Checks that the farthest failure is not ahead.
-    Reached,
+    /// Checks that the farthest failure is not ahead, or not far ahead.
+    Reached {
+        is_loose: bool,
+    },
     /// Logs the names and the text stack, for the `LoadContext` of another run.
     LogContext,
     LoadContext,
@@ -125,7 +127,7 @@ macro_rules! operands {
             Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
             | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
             | BackReference(_) | Between(..) | Stack(_) => Default::default(),
-            Reached | LogContext | LoadContext => Default::default(),
+            Reached { .. } | LogContext | LoadContext => Default::default(),
         }
     }};
 }
@@ -161,7 +163,7 @@ impl Node {
             Stop => Effects::STOPS,
             Expect(Note::Item(_)) | Probe(_) => Effects::EXPECTS,
             Expect(_) => Effects::EXPECTS | Effects::READS_CONTEXT,
-            Reached => Effects::empty(),
+            Reached { .. } => Effects::empty(),
             LogContext => Effects::LOGS | Effects::READS_CONTEXT,
             LoadContext => Effects::WRITES_CONTEXT,
         }

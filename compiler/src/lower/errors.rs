@@ -71,21 +71,34 @@ impl Lowering<'_> {
     }
 
     /// `rule`, which has a description, once the place of the farthest failure is known. What fails
-    /// inside counts only if the rule starts before that place, and does not get there.
+    /// inside counts only if the rule starts before that place, and does not get there. To find that
+    /// out takes a second pass, so far from the place it is assumed, and an overrun is noted if wrong.
     ///
     /// ```text
     /// at the place:  quiet / skip expect
-    /// before it:     quiet &(skip reached) / &(skip reached) (quiet / skip expect)
+    /// near it:       quiet &(skip reached) / &(skip reached) (quiet / skip expect)
     ///                                      / !(skip reached) probed
+    /// far from it:   probed (!(skip reached) / skip overrun / '')
     /// ```
     pub(super) fn described(&mut self, rule: RuleId, quiet: Id, probed: Option<Id>) -> Id {
         let at_the_place = self.or_note_start(rule, quiet, Item::Rule(rule));
         let Some(probed) = probed else { return at_the_place };
-        let reached = [self.skip_of(self.grammar[rule].skip()), self.ir.add(Node::Reached)];
-        let reached = self.ir.sequence(&reached);
-        let [is_there, is_before] = [Node::And, Node::Not].map(|test| self.ir.add(test(reached)));
+        let skip = self.skip_of(self.grammar[rule].skip());
+        let [(is_there, is_before), (is_near, is_far)] = [false, true].map(|is_loose| {
+            let reached = [skip, self.ir.add(Node::Reached { is_loose })];
+            let reached = self.ir.sequence(&reached);
+            // Without a skip there is nothing to give back, and so no step to pay.
+            let test = if skip == Ir::EMPTY { reached } else { self.ir.add(Node::And(reached)) };
+            (test, self.ir.add(Node::Not(reached)))
+        });
         let ways = [[quiet, is_there], [is_there, at_the_place], [is_before, probed]];
         let ways = ways.map(|items| self.ir.sequence(&items));
+        let near = self.ir.choice(&ways);
+
+        let overrun = [skip, self.ir.add(Node::Expect(Note::Item(Item::Overrun)))];
+        let check = [is_before, self.ir.sequence(&overrun), Ir::EMPTY];
+        let check = self.ir.choice(&check);
+        let ways = [self.ir.sequence(&[is_far, probed, check]), self.ir.sequence(&[is_near, near])];
         self.ir.choice(&ways)
     }
 

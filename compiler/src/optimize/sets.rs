@@ -35,7 +35,7 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
         | Keyword(..) | Words(_) | Span(_) | Scan(_) | After(_) | Boundary(_) | Within
         | Wrap(..) | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_)
         | Search(..) => id,
-        SpanLoop { .. } | Probe(_) | Spaced(_) | Reached | LogContext | LoadContext => id,
+        SpanLoop { .. } | Probe(_) | Spaced(_) | Reached { .. } | LogContext | LoadContext => id,
     }
 }
 

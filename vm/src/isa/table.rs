@@ -161,8 +161,8 @@ instructions! {
         Slice "slice" { first: u32, bound: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
         /// Empties the text stack.
         Clear "clear" => Extension, Keep, Next, WRITES_CONTEXT;
-        /// Checks that an `expect` here would not be too early to count.
-        Approach "approach" { or: Label } => Extension, Keep, Next;
+        /// Checks that an `expect` here would not be too early to count, or if `loosely` is 1, not by much.
+        Approach "approach" { loosely: u32, or: Label } => Extension, Keep, Next;
         /// Notes that `item` was expected here, then fails.
         Expect "expect" { item: u32 } => Extension, Keep, Leave, EXPECTS;
         /// If there is a text called `name`, notes that it was expected here, then fails.

@@ -45,6 +45,8 @@ pub(crate) struct Expected {
     /// `near` jumps from this position on. It is never beyond that of the notes.
     pub(crate) near: usize,
     pub(crate) last_probe: usize,
+    /// How far before the notes a loose approach passes.
+    pub(crate) margin: usize,
     /// Whether the next note that counts must keep the log.
     pub(crate) wants_log: bool,
     /// What `load-context` loads.
@@ -53,24 +55,25 @@ pub(crate) struct Expected {
 
 impl Expected {
     pub(crate) fn clear(&mut self) {
-        (self.near, self.last_probe, self.wants_log) = (0, 0, false);
+        (self.near, self.last_probe, self.margin, self.wants_log) = (0, 0, 0, false);
         self.notes.move_to(0);
         self.stamps.clear();
         (self.notes.log, self.context) = Default::default();
     }
 
-    /// Whether a probe at `at` could note anything that counts.
-    pub(crate) fn approach(&mut self, at: usize) -> bool {
+    /// Whether a probe at `at` could note anything that counts, or is within the margin of that.
+    pub(crate) fn approach(&mut self, at: usize, is_loose: bool) -> bool {
+        let vicinity = self.notes.at.saturating_sub(self.margin);
         if at < self.notes.at {
-            (self.last_probe, self.near) = (at, self.notes.at.min(at + STRIDE));
+            (self.last_probe, self.near) = (at, vicinity.min(at + STRIDE));
         }
-        at >= self.notes.at
+        at >= if is_loose { vicinity } else { self.notes.at }
     }
 
     /// Whether a note at `at` counts. If it is the farthest yet, no earlier one does.
     pub(crate) fn admits(&mut self, at: usize) -> bool {
         if at > self.notes.at {
-            self.near = at;
+            self.near = at.saturating_sub(self.margin);
             self.notes.move_to(at);
         }
         at == self.notes.at

@@ -124,10 +124,11 @@ impl Scratch {
         })
     }
 
-    /// Makes the runs note nothing before the offset `at`. `context` is for `load-context`.
-    pub fn expect_from(&mut self, at: usize, wants_log: bool, context: &[Record]) {
+    /// Makes the runs note nothing before the offset `at`. `margin` is for `approach`, and `context`
+    /// for `load-context`.
+    pub fn expect_from(&mut self, at: usize, margin: usize, wants_log: bool, context: &[Record]) {
         (self.expected.notes.at, self.expected.wants_log, self.is_dirty) = (at, wants_log, true);
-        self.expected.context = context.into();
+        (self.expected.margin, self.expected.context) = (margin, context.into());
     }
 
     /// What the runs have noted.
