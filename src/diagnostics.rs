@@ -11,11 +11,10 @@ use crate::{CompileError, LimitError, ParseError, Problem, SyntaxError};
 
 impl From<&SyntaxError> for MietteDiagnostic {
     fn from(error: &SyntaxError) -> Self {
-        let found = format!("found {}", error.unexpected().unwrap_or(error.found()));
         let (offset, range) = (error.offset(), error.range());
         let is_labelled = error.label().or(error.custom_message()).is_some();
         let place = if is_labelled { offset..offset } else { range.clone() };
-        let mut labels = vec![LabeledSpan::new_primary_with_span(Some(found), place)];
+        let mut labels = vec![LabeledSpan::new_primary_with_span(Some(error.caption()), place)];
         labels
             .extend((is_labelled && !range.is_empty()).then(|| LabeledSpan::at(range, "in this")));
         let code = error.label().map(String::from);

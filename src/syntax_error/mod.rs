@@ -192,6 +192,11 @@ impl SyntaxError {
     pub fn in_file<'a>(&'a self, name: &'a str) -> impl fmt::Display + 'a {
         InFile(self, name)
     }
+
+    /// What is written beside the place.
+    pub(crate) fn caption(&self) -> String {
+        format!("found {}", escape_controls(self.unexpected().unwrap_or(self.found())))
+    }
 }
 
 struct InFile<'a>(&'a SyntaxError, &'a str);
@@ -201,7 +206,7 @@ impl fmt::Display for InFile<'_> {
         let Self(error, name) = self;
         let label = error.label().map(|label| format!("[{label}]")).unwrap_or_default();
         write!(f, "error{label}: {}", error.message())?;
-        error.snippet.write(f, name, error.position, &format!("found {}", error.found()))
+        error.snippet.write(f, name, error.position, &error.caption())
     }
 }
 
