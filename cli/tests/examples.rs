@@ -62,10 +62,11 @@ fn an_update_keeps_the_rest_of_a_file_as_it_was_saved() {
         )
     };
     let (old, new) = (file("(N)", ""), file(SUM, "\nerror 2:1: expected '(' or [0-9]"));
-    let ways: [fn(&str) -> Vec<u8>; 4] = [
+    let ways: [fn(&str) -> Vec<u8>; 5] = [
         |text| text.into(),
         |text| format!("\u{FEFF}{text}").into(),
         |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
         |text| utf16(&format!("\u{FEFF}{}", text.replace('\n', "\r\n"))),
     ];
     for save in ways {

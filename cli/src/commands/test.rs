@@ -9,7 +9,7 @@ use pegma::workbench::Coverage;
 use similar::{ChangeTag, TextDiff};
 
 use crate::args::TestArgs;
-use crate::examples::{Example, Outcome, read_examples};
+use crate::examples::{Example, Outcome, line_break, read_examples};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
 use crate::rewrite::{self, Edits};
@@ -65,7 +65,7 @@ impl Suite {
         let text = read_as
             .decode_without_bom_handling_and_without_replacement(&raw)
             .ok_or_else(|| Failure::message(format!("it is not valid {}", read_as.name())))?;
-        let line_break = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let line_break = line_break(&text);
 
         let mut edits = Edits::default();
         for example in read_examples(&text).map_err(Failure::Message)? {

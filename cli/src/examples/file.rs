@@ -36,14 +36,21 @@ impl Line<'_> {
     }
 }
 
+/// The one that `text` was saved with.
+pub fn line_break(text: &str) -> &'static str {
+    let first = text.find(['\r', '\n']).map_or("", |at| &text[at..]);
+    ["\r\n", "\r"].into_iter().find(|it| first.starts_with(it)).unwrap_or("\n")
+}
+
 fn lines(text: &str) -> Vec<Line<'_>> {
+    let last = if line_break(text) == "\r" { '\r' } else { '\n' };
     let mut start = 0;
     let line = |(whole, number): (_, usize)| {
-        let text = str::lines(whole).next().unwrap_or_default();
+        let text = str::trim_end_matches(whole, ['\r', '\n']);
         start += whole.len();
         Line { number, text, end: start - whole.len() + text.len() }
     };
-    text.split_inclusive('\n').zip(1..).map(line).collect()
+    text.split_inclusive(last).zip(1..).map(line).collect()
 }
 
 /// The number of lines in the header with which `lines` begin, if they do.

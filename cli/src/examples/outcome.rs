@@ -52,10 +52,12 @@ fn contents<'a, 't>(
         let (name, start, end) = (capture.name(), capture.start(), capture.end());
         fields.range((name, start, start)..=(name, end, end)).any(|field| field.2 <= end)
     };
-    let texts = captures.iter().filter(|it| !it.text().is_empty() && !covers_a_child(it)).map(|capture| {
-        let label = capture.name().map(String::from).or(capture.index().map(|it| it.to_string()));
-        (capture.start(), label, Step::Token(text(capture.text())))
-    });
+    let texts =
+        captures.iter().filter(|it| !it.text().is_empty() && !covers_a_child(it)).map(|capture| {
+            let label =
+                capture.name().map(String::from).or(capture.index().map(|it| it.to_string()));
+            (capture.start(), label, Step::Token(text(capture.text())))
+        });
     let nodes = children.map(|child| {
         (child.start(), labels.get(&child).map(|name| name.to_string()), Step::Node(child))
     });
@@ -99,7 +101,7 @@ impl Outcome {
     /// Any text can be read. What is malformed just equals no result.
     pub fn read(text: &str) -> Self {
         let mut tokens = Vec::new();
-        for mut rest in text.lines().map(str::trim) {
+        for mut rest in text.split(['\r', '\n']).map(str::trim) {
             if rest == "error" || rest.starts_with("error ") {
                 tokens.push(Token::Error(rest.into()));
                 continue;

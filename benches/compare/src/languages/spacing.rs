@@ -27,7 +27,7 @@ Expr? "an expression" <- Number _ / String _ / If / Name _ / '(' _ Expr ')' _
 Name "a name" <- !(('let' / 'fn' / 'if' / 'else') \b) [a-zA-Z_] \w*
 Number        <- [0-9]+ ('.' [0-9]+)?
 String        <- '"' text:([^"\\\n] / '\\' .)* '"'
-_             <- ([ \t\r\n] / '//' [^\n]*)*
+_             <- ([ \t\r\n] / '//' [^\r\n]*)*
 "#;
 
 pub const JSON: &str = r#"
