@@ -59,3 +59,10 @@ fn a_mistake_from_another_notation_says_what_to_write() {
         assert!(text.contains(advice) && !text.contains("--dialect"), "{grammar}: {text}");
     }
 }
+
+#[test]
+fn a_refusal_quotes_what_matched_from_before_the_skip() {
+    // From after the space, the cycle would be entered at `B`, which would then take the `a`.
+    let error = &errors("A <- 'b' !B / B / 'a'  B <~ A / ''", "b a")[0];
+    assert_eq!((error.offset(), error.unexpected()), (2, None));
+}

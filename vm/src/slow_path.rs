@@ -106,9 +106,9 @@ pub(crate) fn step(
             expect_text(texts, at, scratch)?
         }
         Instr::Unexpected => {
-            let text = scratch.context.top().unwrap_or(at..at);
-            scratch.note(text.start, |Expected { notes, .. }| {
-                notes.unexpected_end = notes.unexpected_end.max(Some(text.end))
+            let end = scratch.context.top().map_or(at, |text| text.end.max(at));
+            scratch.note(at, |Expected { notes, .. }| {
+                notes.unexpected_end = notes.unexpected_end.max(Some(end))
             })?;
             reach(None, None)
         }

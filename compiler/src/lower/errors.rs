@@ -57,7 +57,9 @@ impl Lowering<'_> {
         }
         let quiet = self.shared(quiet);
         let text = self.ir.add(Node::Wrap(Wrapper::Push, quiet));
-        let again = [self.skip_of(skip), text, self.ir.add(Node::Expect(Note::Unexpected))];
+        // It starts where it did before the skip, or a cycle of left recursion could end otherwise.
+        let text = self.ir.add(Node::Spaced([text, Ir::EMPTY]));
+        let again = [text, self.skip_of(skip), self.ir.add(Node::Expect(Note::Unexpected))];
         let alternatives = [self.ir.add(Node::Not(quiet)), self.ir.sequence(&again)];
         self.ir.choice(&alternatives)
     }

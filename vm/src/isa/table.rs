@@ -169,7 +169,7 @@ instructions! {
         ExpectSame "expect-same" { name: u32 } => Extension, Keep, Next, EXPECTS | READS_CONTEXT;
         /// The same for a range of the text stack, oldest first unless `reverse` is 1.
         ExpectTexts "expect-texts" { first: u32, bound: u32, reverse: u32 } => Extension, Keep, Next, EXPECTS | READS_CONTEXT;
-        /// Notes that the top of the text stack was not expected where it stands, then fails.
+        /// Notes as unexpected the text from here to the end of the top of the text stack, then fails.
         Unexpected "unexpected" => Extension, Keep, Leave, EXPECTS | READS_CONTEXT;
         /// Logs a record for each name and each text of the text stack.
         LogContext "log-context" => Extension, Keep, Next, LOGS | READS_CONTEXT;
