@@ -79,26 +79,10 @@ impl Walk<'_> {
             Spaced(operands) => operands.iter().for_each(|&body| self.visit(body, ByteSet::ALL)),
             Wrap(_, body) => self.visit(*body, follow),
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
-            Set(_)
-            | Class(_)
-            | Test(_)
-            | Literal(_)
-            | Keyword(..)
-            | Words(_)
-            | Span(_)
-            | Scan(_)
-            | After(_)
-            | Boundary(_)
-            | Within
-            | Mark(_)
-            | Stop
-            | Expect(_)
-            | BackReference(_)
-            | Between(..)
-            | Stack(_)
-            | Reached { .. }
-            | LogContext
-            | LoadContext => {}
+            Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)
+            | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
+            | BackReference(_) | Between(..) | Stack(_) => {}
+            Reached { .. } | LogContext | LoadContext => {}
         }
     }
 

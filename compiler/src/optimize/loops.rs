@@ -91,30 +91,10 @@ impl Survey<'_> {
                     _ => ByteSet::EMPTY,
                 }
             }
-            Call(_)
-            | Star(_)
-            | Not(_)
-            | And(_)
-            | Test(_)
-            | Literal(_)
-            | Keyword(..)
-            | Words(_)
-            | Span(_)
-            | Scan(_)
-            | After(_)
-            | Boundary(_)
-            | Within
-            | Reached { .. }
-            | LogContext
-            | LoadContext
-            | Wrap(..)
-            | Mark(_)
-            | Stop
-            | Expect(_)
-            | BackReference(_)
-            | Between(..)
-            | Stack(_)
-            | Search(..) => ByteSet::EMPTY,
+            Call(_) | Star(_) | Not(_) | And(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
+            | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Wrap(..) | Mark(_) | Stop
+            | Expect(_) | BackReference(_) | Between(..) | Stack(_) | Search(..) => ByteSet::EMPTY,
+            Reached { .. } | LogContext | LoadContext => ByteSet::EMPTY,
             SpanLoop { .. } | Behind { .. } | Probe(_) | Spaced(_) => ByteSet::EMPTY,
         }
     }
