@@ -3,7 +3,7 @@
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::Record;
 
-use super::SKIP;
+use super::{SKIP, levels};
 
 /// Whether a record with `tag` belongs around the one before it.
 #[inline]
@@ -50,11 +50,11 @@ fn previous_siblings(log: &[Record]) -> Vec<u32> {
 /// Hides each optional node that has one child, of the same span. Whether or not that is hidden in
 /// turn, it leaves one node of that span.
 pub(super) fn collapse(log: &mut [Record]) {
-    let is_node = |record: &Record| matches!(Event::from_tag(record.tag), Event::Node(..));
+    let is_node = |record: &Record| levels::node_name(record).is_some();
     for index in 0..log.len() {
-        let Record { tag, start, end, size } = log[index];
+        let Record { tag, start, end, .. } = log[index];
         let Event::Node(_, NodeKind::Optional) = Event::from_tag(tag) else { continue };
-        let inside = &log[index + 1..index + size as usize];
+        let inside = &log[levels::inside(log, index)];
         if let Some(first) = inside.iter().position(is_node)
             && (inside[first].start, inside[first].end) == (start, end)
             && !inside[first + inside[first].size as usize..].iter().any(is_node)

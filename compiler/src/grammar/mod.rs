@@ -300,12 +300,12 @@ impl Grammar {
     /// The call of `%skip` that goes before the first token of `id`, if that is part of a spaced
     /// rule or calls one.
     pub fn skip_before(&self, id: ExprId) -> Option<ExprId> {
-        if let Kind::Call(rule) = self[id].kind { self[rule].skip() } else { self[id].skip }
+        self.callee(id).map_or(self[id].skip, |rule| self[rule].skip())
     }
 
     /// One round of the loop that `skip` calls.
     pub fn skipped(&self, skip: ExprId) -> ExprId {
-        let body = self.callees(skip).next().map(|rule| self[rule].body);
+        let body = self.callee(skip).map(|rule| self[rule].body);
         body.and_then(|body| self[body].kind.operands().next()).unwrap_or(Self::PLACEHOLDER)
     }
 

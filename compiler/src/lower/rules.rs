@@ -91,7 +91,7 @@ impl<'a> Lowering<'a> {
 
     /// Whether `id` always logs one record, which has its span.
     fn is_one_node(&self, id: ExprId) -> bool {
-        let Kind::Call(rule) = self.grammar[self.grammar.unspaced(id)].kind else { return false };
+        let Some(rule) = self.grammar.callee(self.grammar.unspaced(id)) else { return false };
         let is_spaced_alike =
             self.grammar[rule].skip().is_none() || self.grammar[id].skip.is_some();
         self.grammar[rule].has_node && is_spaced_alike && !self.analysis.outcomes(id).empty

@@ -101,7 +101,7 @@ impl Lowering<'_> {
         };
         let is_ragged = |id: ExprId| {
             matches!(grammar[id].kind, Kind::Repeat { .. })
-                || matches!(grammar[id].kind, Kind::Call(rule) if self.analysis.cycle(rule).is_some())
+                || grammar.callee(id).is_some_and(|rule| self.analysis.cycle(rule).is_some())
                 || self.analysis.outcomes(id).empty
         };
         let must_start_before = spread(&leading, &|id| self.sees_its_start(id));
