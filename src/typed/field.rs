@@ -11,7 +11,7 @@ use super::error::{DeserializeError, Result};
 use super::items::{Elements, Pairs};
 use super::part::Part;
 use super::scalars::scalar_methods;
-use super::spanned::{self, WithSpan};
+use super::spanned::tuple_struct_method;
 use crate::log::levels;
 
 /// The values of one capture in a part.
@@ -121,6 +121,7 @@ impl<'t> Deserializer<'t> for Field<'_, 't> {
     type Error = DeserializeError;
 
     scalar_methods!();
+    tuple_struct_method!();
 
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
         self.deserialize_seq(visitor)
@@ -147,19 +148,6 @@ impl<'t> Deserializer<'t> for Field<'_, 't> {
 
     fn deserialize_tuple<V: Visitor<'t>>(self, _: usize, visitor: V) -> Result<V::Value> {
         Elements::new(self.others.parent, self.all()).visit_all(visitor)
-    }
-
-    fn deserialize_tuple_struct<V: Visitor<'t>>(
-        self,
-        name: &'static str,
-        len: usize,
-        visitor: V,
-    ) -> Result<V::Value> {
-        if name == spanned::NAME {
-            visitor.visit_seq(WithSpan::new(self.span(), self))
-        } else {
-            self.deserialize_tuple(len, visitor)
-        }
     }
 
     fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {

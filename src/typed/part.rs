@@ -12,7 +12,7 @@ use super::facts::{CaptureFacts, NodeFacts};
 use super::field::Fields;
 use super::items::{Elements, Items, Pairs};
 use super::scalars::scalar_methods;
-use super::spanned::{self, WithSpan};
+use super::spanned::tuple_struct_method;
 use crate::input::sealed::Text as _;
 use crate::log::levels;
 
@@ -97,13 +97,6 @@ impl<'a, 't> Part<'a, 't> {
 
     #[inline]
     pub(super) fn text(self) -> Result<&'t str> {
-        self.source
-            .text
-            .and_then(|text| text.get(self.span()))
-            .map_or_else(|| self.checked_text(), Ok)
-    }
-
-    fn checked_text(self) -> Result<&'t str> {
         match self.source.text {
             Some(text) => Ok(text.slice(self.span())),
             None => {
@@ -128,9 +121,8 @@ impl<'a, 't> Part<'a, 't> {
 
     #[inline]
     pub(super) fn only_child(self) -> Option<Self> {
-        let (log, mut rest) = (self.source.log, self.inside());
-        let first = levels::next_node(log, &mut rest)?;
-        levels::next_node(log, &mut rest).is_none().then(|| self.other(first))
+        let mut children = self.children();
+        children.next().filter(|_| children.next().is_none())
     }
 
     fn has_captures(self) -> bool {
@@ -202,12 +194,12 @@ impl<'a, 't> Part<'a, 't> {
         if self.depth() < MAX_DEPTH {
             Ok(Self { state: self.state + LEVEL, ..self })
         } else {
-            Err(self.too_deep())
+            Err(Self::too_deep())
         }
     }
 
     #[cold]
-    fn too_deep(self) -> DeserializeError {
+    fn too_deep() -> DeserializeError {
         Error::custom(format!("the result nests more than {MAX_DEPTH} deep"))
     }
 
@@ -283,6 +275,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
     type Error = DeserializeError;
 
     scalar_methods!();
+    tuple_struct_method!();
 
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
         let part = self.list();
@@ -325,20 +318,6 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
     fn deserialize_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
         grow_stack_at!(self, self.deserialize_tuple(len, visitor));
         self.deeper()?.visit_tuple(len, visitor)
-    }
-
-    #[inline]
-    fn deserialize_tuple_struct<V: Visitor<'t>>(
-        self,
-        name: &'static str,
-        len: usize,
-        visitor: V,
-    ) -> Result<V::Value> {
-        if name == spanned::NAME {
-            visitor.visit_seq(WithSpan::new(self.span(), self))
-        } else {
-            self.deserialize_tuple(len, visitor)
-        }
     }
 
     fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {

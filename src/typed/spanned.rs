@@ -87,6 +87,26 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for SpannedVisitor<T> {
     }
 }
 
+/// The method of a `Deserializer` that gives a [`Spanned`] its `self.span()`.
+macro_rules! tuple_struct_method {
+    () => {
+        #[inline]
+        fn deserialize_tuple_struct<V: Visitor<'t>>(
+            self,
+            name: &'static str,
+            len: usize,
+            visitor: V,
+        ) -> Result<V::Value> {
+            if name == super::spanned::NAME {
+                visitor.visit_seq(super::spanned::WithSpan::new(self.span(), self))
+            } else {
+                self.deserialize_tuple(len, visitor)
+            }
+        }
+    };
+}
+pub(super) use tuple_struct_method;
+
 /// The start, the end, and then the value.
 pub(super) struct WithSpan<D> {
     bounds: std::array::IntoIter<usize, 2>,
