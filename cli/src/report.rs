@@ -67,13 +67,19 @@ pub fn printable(text: &str) -> String {
 
 /// `text` with flags in place of the library's names for them.
 pub fn with_flags(text: &str) -> String {
-    let limits = ["stack", "memo", "results", "steps"]
-        .map(|limit| (format!("`Limits::{limit}`"), format!("--max-{limit}")));
-    let dialects = ["pest", "peggy", "regex", "pcre", "re"]
-        .map(|dialect| (format!("the `{dialect}` dialect"), format!("--dialect {dialect}")));
-    let names =
-        limits.into_iter().chain(dialects).chain([("`Builder::start`".into(), "--start".into())]);
-    names.fold(text.into(), |text, (name, flag)| text.replace(&name, &flag))
+    const FLAGS: [(&str, &str); 10] = [
+        ("`Limits::stack`", "--max-stack"),
+        ("`Limits::memo`", "--max-memo"),
+        ("`Limits::results`", "--max-results"),
+        ("`Limits::steps`", "--max-steps"),
+        ("the `pest` dialect", "--dialect pest"),
+        ("the `peggy` dialect", "--dialect peggy"),
+        ("the `regex` dialect", "--dialect regex"),
+        ("the `pcre` dialect", "--dialect pcre"),
+        ("the `re` dialect", "--dialect re"),
+        ("`Builder::start`", "--start"),
+    ];
+    FLAGS.iter().fold(text.into(), |text, (name, flag)| text.replace(name, flag))
 }
 
 /// Colours the word that begins each diagnostic in `text`.

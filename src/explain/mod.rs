@@ -32,7 +32,21 @@ impl Extent {
         input: &[u8],
         end: usize,
     ) -> Result<bool, LimitError> {
-        Ok(self == Self::Prefix || pattern.skip(input, end)? == input.len())
+        Ok(self.short_end(pattern, input, end)?.is_none())
+    }
+
+    /// If it is not, where what the match leaves begins, after any skip.
+    #[inline]
+    fn short_end(
+        self,
+        pattern: &Pattern,
+        input: &[u8],
+        end: usize,
+    ) -> Result<Option<usize>, LimitError> {
+        if self == Self::Prefix {
+            return Ok(None);
+        }
+        Ok(Some(pattern.skip(input, end)?).filter(|&rest| rest != input.len()))
     }
 }
 
@@ -115,9 +129,7 @@ impl Subject<'_> {
         loop {
             let report = self.locate_from(from)?;
             let short_end = match report.outcome {
-                Outcome::Matched { end, .. } if !extent.accepts(pattern, input, end)? => {
-                    Some(pattern.skip(input, end)?)
-                }
+                Outcome::Matched { end, .. } => extent.short_end(pattern, input, end)?,
                 _ => None,
             };
             let earliest = short_end.or((report.outcome == Outcome::Failed).then_some(0));

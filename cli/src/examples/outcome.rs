@@ -77,10 +77,10 @@ impl Outcome {
         });
         let (mut tokens, mut steps) = (Vec::from_iter(errors), Vec::new());
         if let Some(tree) = result.tree() {
-            let all = Vec::from_iter(tree.captures());
             // Nodes show their own, and those between them are rare.
-            let is_flat = tree.roots().next().is_none();
-            steps.extend(contents(None, tree.roots(), if is_flat { &all } else { &[] }));
+            let captures =
+                if tree.root().is_none() { tree.captures().collect() } else { Vec::new() };
+            steps.extend(contents(None, tree.roots(), &captures));
         }
         while let Some(step) = steps.pop() {
             match step {
