@@ -7,10 +7,38 @@ mod files;
 
 pub use files::{Files, Loader, dialect_of, pattern_in};
 
-macro_rules! bundle {
-    ($($name:literal)*) => { &[$(($name, include_str!(concat!($name, ".peg")))),*] };
+/// A bundled grammar that has the rules of `lang::`.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Language {
+    /// That of the grammar.
+    pub name: &'static str,
+    /// What else people call it, beside its extensions.
+    pub aliases: &'static [&'static str],
+    /// Those of its files, in lower case.
+    pub extensions: &'static [&'static str],
 }
 
-/// The grammars that patterns can name without any set-up.
-const BUNDLED: &[(&str, &str)] =
-    bundle!("code" "csv" "id" "java" "json" "log" "net" "num" "text" "time" "toml" "xml");
+macro_rules! bundle {
+    ($($name:literal)*; $($language:literal $($alias:literal)*: $($extension:literal)*,)*) => {
+        /// The grammars that patterns can name without any set-up, as names and texts.
+        pub const BUNDLED: &[(&str, &str)] = &[
+            $(($name, include_str!(concat!($name, ".peg"))),)*
+            $(($language, include_str!(concat!($language, ".peg"))),)*
+        ];
+
+        /// Those of them that are languages.
+        pub const LANGUAGES: &[Language] = &[
+            $(Language { name: $language, aliases: &[$($alias),*], extensions: &[$($extension),*] },)*
+        ];
+    };
+}
+
+bundle! {
+    "code" "csv" "id" "json" "log" "net" "num" "text" "time" "toml" "xml";
+    "c": "c" "h" "cc" "cpp" "cxx" "c++" "hh" "hpp" "hxx" "h++" "inl" "ipp" "tcc",
+    "go" "golang": "go",
+    "java": "java",
+    "js" "javascript" "typescript": "js" "cjs" "mjs" "jsx" "ts" "cts" "mts" "tsx",
+    "python": "py" "pyi" "pyw",
+    "rust": "rs",
+}

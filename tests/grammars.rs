@@ -13,8 +13,11 @@ fn every_grammar_checks_clean_and_is_in_the_notation() {
     let notation = Pattern::builder().compile_file("grammars/peg.peg").unwrap();
     for path in support::files("grammars", ".peg") {
         let pattern = Pattern::builder().compile_file(&path).unwrap();
-        let warnings: Vec<_> =
-            workbench::check(&pattern, Checks::default()).iter().map(ToString::to_string).collect();
+        let mut warnings = workbench::check(&pattern, Checks::default());
+        // The rules of a bundled grammar are there for others to use.
+        let is_bundled = pattern.as_str().contains("\n## ");
+        warnings.retain(|warning| !is_bundled || warning.code() != "unused-rule");
+        let warnings: Vec<_> = warnings.iter().map(ToString::to_string).collect();
         assert_eq!(warnings.join("\n"), "");
         notation
             .validate(pattern.as_str())
