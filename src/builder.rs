@@ -14,7 +14,7 @@ use pegma_grammars::{Files, Loader};
 use pegma_vm::Pace;
 
 use crate::programs::{Programs, Settings};
-use crate::{CompileError, Dialect, Engine, Limits, Memo, Pattern};
+use crate::{CompileError, Dialect, Engine, Language, Limits, Memo, Pattern};
 
 impl Pattern {
     /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
@@ -63,6 +63,7 @@ impl FromStr for Pattern {
 pub struct Builder {
     dialect: Option<Dialect>,
     start: Option<String>,
+    language: Option<Language>,
     mode: Mode,
     ignores_case: bool,
     is_multi_line: bool,
@@ -145,6 +146,12 @@ impl Builder {
     /// ```
     pub fn start(self, rule: impl Into<String>) -> Self {
         Self { start: Some(rule.into()), ..self }
+    }
+
+    /// Chooses what `lang::` stands for. Without one, a pattern that uses it is the error
+    /// `no-language`. [`Language`] has an example.
+    pub fn language(self, language: Language) -> Self {
+        Self { language: Some(language), ..self }
     }
 
     /// Makes every rule's node optional, as `Name? <- e` does: there is none around a single child
@@ -358,6 +365,7 @@ impl Builder {
             ignores_case: self.ignores_case,
             is_multi_line: self.is_multi_line,
             collapses: self.collapses,
+            language: self.language.map(Language::name),
             boundary: match (self.whole_line, self.whole_word) {
                 (true, _) => MatchBoundary::Line,
                 (false, true) => MatchBoundary::Word,

@@ -93,3 +93,9 @@ pub fn seeds(default: u64) -> std::ops::Range<u64> {
         * std::env::var("PEGMA_EFFORT")
             .map_or(1, |effort| effort.parse().expect("PEGMA_EFFORT is a number"))
 }
+
+/// `marked` without its marks, and the parts of it between `«` and `»`.
+pub fn unmark(marked: &str) -> (String, Vec<&str>) {
+    let parts = marked.split(['«', '»']);
+    (parts.clone().collect(), parts.skip(1).step_by(2).collect())
+}

@@ -38,12 +38,13 @@ pub struct Options<'a> {
     pub collapses: bool,
     /// What must surround a match.
     pub boundary: MatchBoundary,
+    /// The bundled grammar that `lang::` stands for.
+    pub language: Option<&'static str>,
 }
 
 impl Options<'_> {
     pub(crate) fn without_start(self) -> Options<'static> {
-        let Self { dialect, mode, ignores_case, is_multi_line, collapses, boundary, .. } = self;
-        Options { dialect, start: None, mode, ignores_case, is_multi_line, collapses, boundary }
+        Options { start: None, ..self }
     }
 }
 

@@ -19,6 +19,9 @@ use crate::syntax::tree;
 /// each time has passed the limit on size by then, which is the clearer message.
 const UNJUDGED_GROWTH: usize = 100;
 
+/// Stands for the bundled grammar that the options name.
+const LANGUAGE: &str = "lang";
+
 /// The operators that are spelled as rules, with their numbers of arguments.
 const BUILT_IN: &[(&str, &str, usize, Operator)] = &[
     ("text", "upto", 1, Operator::Upto),
@@ -343,6 +346,16 @@ impl<'a> Resolver<'a, '_, '_> {
         Some(self.once(span, operands, within, |this, _| this.draft.grammar.add(call, span)))
     }
 
+    fn language(&mut self, rule: &str, span: Span) -> Option<&'static str> {
+        if self.draft.options.language.is_none() {
+            let message = format!("`{LANGUAGE}::{rule}` needs a language");
+            let hint =
+                format!("choose one with `Builder::language`, or name it, as in `c::{rule}`");
+            self.report("no-language", span, message, &hint);
+        }
+        self.draft.options.language
+    }
+
     fn look_up(
         &mut self,
         from: ModuleId,
@@ -354,6 +367,10 @@ impl<'a> Resolver<'a, '_, '_> {
         let module = match path.map(|path| (path, self.modules[from].imports.get(path))) {
             None => Some(from),
             Some((_, Some(&import))) => Some(import?),
+            Some((LANGUAGE, None)) => {
+                let language = self.language(name, span)?;
+                self.modules.bundled(language, self.draft)
+            }
             Some((path, None)) => self.modules.bundled(path, self.draft),
         };
         if let Some(module) = module
@@ -369,7 +386,7 @@ impl<'a> Resolver<'a, '_, '_> {
             Some(path) if names.is_empty() => {
                 let bundled = self.draft.library.bundled().iter().map(|entry| entry.0);
                 let imported = self.modules[from].imports.keys().copied();
-                let known: Vec<_> = bundled.chain(["stack"]).chain(imported).collect();
+                let known: Vec<_> = bundled.chain([LANGUAGE, "stack"]).chain(imported).collect();
                 suggest(path, known.iter().copied(), self.draft.problems)
                     .unwrap_or_else(|| format!("the grammars here are {}", known.join(", ")))
             }
