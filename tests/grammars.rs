@@ -102,26 +102,44 @@ fn addresses_agree_with_the_standard_library() {
 
 #[test]
 fn bundled_rules_accept_and_reject() {
-    let cases: [(&str, &[&str], &[&str]); 17] = [
+    let cases: [(&str, &[&str], &[&str]); 18] = [
         ("json::value", &["[1,{\"a\":null}]"], &[" 1", "01", "[1,]"]),
         ("csv::file", &["", "sep=;"], &["a\"b", "\"a", "sep=:\na:b", "a;b\n1,\"2\""]),
         ("csv::rfc4180", &["", "a,\"b\"\"\n\"\r\n,\n"], &["a\"b", "\"a", "a\rb", "\"a\";b"]),
         (
             "toml::document",
             &["[a.b]\nc = [1, 2.5e3, 'x'] # d\n"],
-            &["a = 1 b = 2", "a = 2023-02-29"],
+            &["a = 1 b = 2", "a = 2023-02-29", "a = {b = 1,}", "a = 07:32", "a = \"\\e\""],
+        ),
+        (
+            "toml::document_1_1",
+            &["a = {\n  \"\\e\" = 07:32, # c\n  b = [1979-05-27 07:32Z, \"\\xE9\"],\n}"],
+            &["a = {,}", "a = \"\\xG0\"", "a = 07:32.5"],
         ),
         (
             "xml::document",
-            &["<?xml version=\"1.0\"?><a x='&lt;'><b/><![CDATA[<]]></a>"],
-            &["<a><b></a></b>", "<a>&</a>"],
+            &[
+                "<?xml version=\"1.0\"?><a x='&lt;'><b/><![CDATA[<]]></a>",
+                "<!DOCTYPE a [<!ELEMENT a (b|(c,d+))*><!ATTLIST a b (x|1) 'x'><!ENTITY % e '<'>]><a/>",
+            ],
+            &[
+                "<a><b></a></b>",
+                "<a>&</a>",
+                "<!DOCTYPE a [<!ELEMENT a (b|c,d)>]><a/>",
+                "<!DOCTYPE a [<!ENTITY e '%f;'>]><a/>",
+                "<!DOCTYPE a PUBLIC '[' ''><a/>",
+            ],
         ),
         (
             "java::file",
             &[
                 "record P(int x) { int f() { return switch (x) { case 1 -> 2; default -> x >>> 1; }; } }",
+                "class A { Object o = new B<>(017, 09.5), p = o instanceof P(Q(int a), var b); }",
+                "class A { { switch (x) { case B ? C : D -> {} case (String) E -> {} } } }",
+                "class A { { switch (x) { case P(int a) when b -> f(); case null, default -> {} } } }",
+                "class A { int y = switch (x) { case 1 -> switch (x) { default -> 2; }; }; }",
             ],
-            &["class A { int class; }"],
+            &["class A { int class; }", "class A { int x = 09; }", "class A { List<> x; }"],
         ),
         ("net::uri", &["https://u@[::1]:80/a%20b?q=1#f", "urn:isbn:1"], &["//host", "http://a b"]),
         ("net::email", &["a.b+c@example.org", "\"a b\"@[1.2.3.4]"], &["a..b@c", "a@-b"]),
@@ -191,5 +209,17 @@ fn the_first_record_decides_the_separator() {
             row.children().map(|node| node.text().trim_matches('"')).collect::<Vec<_>>().join(" ")
         });
         assert_eq!(rows.collect::<Vec<_>>().join("/"), wanted, "{text:?}");
+    }
+}
+
+#[test]
+fn a_character_reference_names_a_character_that_xml_allows() {
+    let xml = Pattern::compile("xml::document").unwrap();
+    for code in (0..0x11_0100).chain([0x100_0000, 9_999_999]) {
+        let is_allowed =
+            matches!(code, 9 | 10 | 13 | 0x20..=0xD7FF | 0xE000..=0xFFFD | 0x1_0000..=0x10_FFFF);
+        for text in [format!("<a>&#{code};</a>"), format!("<a>&#x0{code:X};</a>")] {
+            assert_eq!(xml.matches(&text).unwrap().is_some(), is_allowed, "{text}");
+        }
     }
 }
