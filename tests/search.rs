@@ -210,3 +210,36 @@ fn what_belongs_to_one_pattern_is_not_mistaken_for_anothers() {
     template.expand(&swapped.matches("xy").unwrap().unwrap(), &mut out);
     assert_eq!(out, b"yy");
 }
+
+#[test]
+fn filters() {
+    let pattern = Pattern::compile("(x:[^;]* ';')* !.").unwrap();
+    for (input, template, wanted) in [
+        ("straße É;", "${x|upper} ${x|lower}", "STRASSE É straße é"),
+        ("parseHTTPServer2x;", "${x|snake} ${x|pascal}", "parse_http_server2x ParseHttpServer2x"),
+        ("__MAX_user-id_;", "${x|camel}", "__maxUserId_"),
+        ("\u{A0} a b\n;", "[${x|trim}]", "[a b]"),
+        ("a\"\\\n\x1B'é;", "${x|json}", r#""a\"\\\n\u001b'é""#),
+        ("a\"'$b;", "${x|csv} ${x|shell}", r#""a""'$b" 'a"'\''$b'"#),
+        ("a;b;", "${x|json|join:, |csv} ${0|upper} ${x|upper}", r#""""a"", ""b""" A;B; B"#),
+        (
+            "a;b;",
+            r"${x|join:|} ${x|join:\n\}\|x} ${x|join:||upper} ${x|join:}",
+            "a|b a\n}|xb A|B ab",
+        ),
+        ("", "${x|json}${x|json|join:,}", r#""""#),
+    ] {
+        assert_eq!(pattern.replace(input, template).unwrap(), wanted);
+    }
+    assert_eq!(&*pattern.replace(b"a\xFFb;", "${x|upper|shell}").unwrap(), b"'A\xFFB'");
+    for (template, words) in [
+        ("${x|uper}", "did you mean `upper`?"),
+        ("${x|}", "no filter ``"),
+        ("${x|join}", "`join:TEXT`"),
+        ("${x|join:,|join:;}", "only once"),
+        ("${x|join:,", "lacks its `}`"),
+    ] {
+        let error = pegma::Template::new(&pattern, template).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}
