@@ -22,6 +22,7 @@ mod impls;
 
 mod builder;
 mod captures;
+mod columns;
 mod compile_error;
 #[cfg(feature = "miette")]
 mod diagnostics;

@@ -243,3 +243,13 @@ fn filters() {
         assert!(error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn columns_follow_the_patterns_text() {
+    let regex = Pattern::builder().dialect(pegma::Dialect::Regex);
+    assert_eq!(regex.compile("(?:(?<a>x)|(?<b>x+))(?<c>x)").unwrap().columns(), ["a", "b", "c"]);
+    let own = "A <- &(hidden:.) z:. text::quoted a:. z:.  Unused <- unused:.";
+    assert_eq!(Pattern::compile(own).unwrap().columns(), ["z", "content", "a"]);
+    let log = "client user time method path protocol status bytes referrer agent";
+    assert_eq!(Pattern::compile("log::combined").unwrap().columns().join(" "), log);
+}

@@ -1,0 +1,51 @@
+//! The names that a match can capture, in order.
+
+use pegma_compiler::grammar::{Capture, Grammar, Kind};
+use rustc_hash::FxHashSet;
+
+use crate::Pattern;
+
+impl Pattern {
+    /// The columns for a table of its matches: each name that one can capture, once. They are in the
+    /// order of the pattern's text, with those of a bundled or imported rule where that is called.
+    ///
+    /// ```
+    /// let line = pegma::Pattern::compile("level:[A-Z] time::date {.} (note:'!' / note:'.')")?;
+    /// assert_eq!(line.columns(), ["level", "year", "month", "day", "note"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn columns(&self) -> Vec<&str> {
+        let grammar = self.programs.grammar();
+        let reached = reached_captures(grammar);
+        // A front end may have moved its own, as that of regexes does.
+        let mut own: Vec<_> = reached.iter().filter(|capture| capture.index.is_some()).collect();
+        own.sort_by_key(|capture| capture.index);
+        let (mut own, mut seen) = (own.into_iter(), FxHashSet::default());
+        let ordered =
+            reached.iter().map(|capture| capture.index.and_then(|_| own.next()).unwrap_or(capture));
+        let names = ordered.filter(|capture| !capture.is_mark).filter_map(|capture| capture.name);
+        names.filter(|&name| seen.insert(name)).map(|name| &grammar[name]).collect()
+    }
+}
+
+/// Those that can be part of a match, as a walk from the start meets them.
+fn reached_captures(grammar: &Grammar) -> Vec<Capture> {
+    let (mut captures, mut is_seen) = (Vec::new(), vec![false; grammar.exprs.len()]);
+    let mut pending = vec![grammar[grammar.start].body];
+    while let Some(id) = pending.pop() {
+        let first = pending.len();
+        match grammar[id].kind {
+            _ if std::mem::replace(&mut is_seen[id.index()], true) => {}
+            Kind::Predicate(..) | Kind::Upto(..) => {}
+            Kind::Spaced { token, .. } => pending.push(token),
+            Kind::Call(rule) => pending.push(grammar[rule].body),
+            Kind::Capture(capture, body) => {
+                captures.push(grammar[capture]);
+                pending.push(body);
+            }
+            ref other => pending.extend(other.operands()),
+        }
+        pending[first..].reverse();
+    }
+    captures
+}
