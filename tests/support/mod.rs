@@ -7,6 +7,7 @@ pub mod property;
 pub mod random;
 pub mod reference;
 pub mod syntax;
+pub mod tokenizers;
 pub mod trial;
 
 use std::path::{Path, PathBuf};
