@@ -12,7 +12,7 @@ pub(crate) fn from_regex_class(class: &ClassUnicode) -> CharSet {
 }
 
 pub(crate) fn from_byte_class(class: &hir::ClassBytes) -> ByteSet {
-    class.iter().flat_map(|range| range.start()..=range.end()).collect()
+    class.iter().fold(ByteSet::EMPTY, |all, range| all | ByteSet::range(range.start(), range.end()))
 }
 
 /// The class that `pattern` denotes in the `regex` crate.

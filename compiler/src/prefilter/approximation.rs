@@ -6,7 +6,7 @@ use regex_syntax::hir::{Hir, Look};
 use super::SURVEYED_DEPTH;
 use crate::grammar::regular::{Regular, any_line_end, repeated};
 use crate::grammar::unicode::{byte_class_regex, char_class_regex};
-use crate::grammar::{Class, ExprId, Grammar, Kind, Predicate, StackOp, Sugar, Terminal};
+use crate::grammar::{Class, ExprId, Grammar, Kind, Predicate, RuleId, StackOp, Sugar, Terminal};
 use crate::syntax::never_backtracks;
 
 /// How many operators of a grammar are read. The rest counts as any text.
@@ -14,7 +14,8 @@ const SURVEYED_NODES: u32 = 2_000;
 
 /// A regex that matches every text that the grammar can consume, and perhaps more.
 pub(super) fn approximate(grammar: &Grammar) -> Regular {
-    let mut approximator = Approximator { grammar, budget: SURVEYED_NODES, is_literal: true };
+    let mut approximator =
+        Approximator { grammar, budget: SURVEYED_NODES, calls: Vec::new(), is_literal: true };
     let hir = approximator.approximate(grammar[grammar.start].body, SURVEYED_DEPTH);
     let is_exact = approximator.is_literal && never_backtracks(&hir);
     Regular::new(hir, is_exact)
@@ -23,6 +24,8 @@ pub(super) fn approximate(grammar: &Grammar) -> Regular {
 struct Approximator<'a> {
     grammar: &'a Grammar,
     budget: u32,
+    /// The rules that are being read.
+    calls: Vec<RuleId>,
     /// Whether each operator so far has become the regex operator that looks like it.
     is_literal: bool,
 }
@@ -56,7 +59,7 @@ impl Approximator<'_> {
             Kind::Sequence(items) => Hir::concat(items.iter().map(inner).collect()),
             Kind::Choice(items) => Hir::alternation(items.iter().map(inner).collect()),
             Kind::Repeat { body, min, max } => repeated(inner(body), *min, *max),
-            Kind::Call(rule) => inner(&grammar[*rule].body),
+            Kind::Call(rule) => self.call(*rule, depth),
             Kind::Capture(_, body) | Kind::Push(body) => inner(body),
             // A match that had to recover is none.
             Kind::Labelled { body, .. } => {
@@ -71,6 +74,17 @@ impl Approximator<'_> {
             }
             Kind::Upto(..) => self.anything(),
         }
+    }
+
+    /// To unroll a recursion would tell little more, and make the regex exponentially larger.
+    fn call(&mut self, rule: RuleId, depth: u32) -> Hir {
+        if self.calls.contains(&rule) {
+            return self.anything();
+        }
+        self.calls.push(rule);
+        let hir = self.approximate(self.grammar[rule].body, depth - 1);
+        self.calls.pop();
+        hir
     }
 
     fn terminal(&mut self, terminal: &Terminal) -> Hir {

@@ -46,6 +46,17 @@ impl Regular {
         bytes::alphabet(&self.core)
     }
 
+    /// In how many places it takes any bytes at all.
+    pub fn gaps(&self) -> usize {
+        fn count(hir: &Hir) -> usize {
+            let is_gap = matches!(hir.kind(), HirKind::Repetition(it) if it.max.is_none()
+                && matches!(it.sub.kind(), HirKind::Class(_))
+                && bytes::alphabet(&it.sub) == ByteSet::BYTES);
+            hir.kind().subs().iter().map(count).sum::<usize>() + usize::from(is_gap)
+        }
+        count(&self.core)
+    }
+
     /// Where matches can start.
     pub fn anchor(&self) -> Anchor {
         let first = self.core.properties().look_set_prefix();

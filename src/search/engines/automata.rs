@@ -22,6 +22,10 @@ const CACHE_BYTES: usize = 64 << 20;
 /// each match. It gives up after this many passes over its text, which keeps a search linear.
 const PASSES: usize = 4;
 
+/// A DFA has a state for each order in which the gaps of an approximation can be reached, and
+/// one with more of them than this rules out little.
+const MOST_GAPS: usize = 4;
+
 /// A value for each thread that wants one at the same time. Its borrower makes it.
 type PerThread<T> = Pool<Option<T>, fn() -> Option<T>>;
 type Lender = (DFA, PerThread<Cache>);
@@ -45,10 +49,10 @@ pub(in crate::search) struct Automata {
 impl Automata {
     pub(in crate::search) const EXIST: bool = true;
 
-    /// `None` if a DFA could rule out no text.
+    /// `None` if a DFA could rule out no text, or too little to repay its states.
     pub(in crate::search) fn new(regular: &Regular, mode: Mode) -> Option<Self> {
         let (hir, is_exact) = regular.bounded(mode);
-        (is_exact || trimmed(&hir) != Hir::empty()).then(|| Self {
+        (is_exact || regular.gaps() <= MOST_GAPS && trimmed(&hir) != Hir::empty()).then(|| Self {
             hir,
             is_exact,
             dfas: Default::default(),
