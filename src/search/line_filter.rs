@@ -17,7 +17,7 @@ pub(super) struct LineFilter<'a> {
     /// Those of the last block that have not been taken, the last first.
     found: Vec<FoundLine>,
     scanned_until: usize,
-    /// It rests until this offset, and for twice as long each time that it passes most lines.
+    /// It rests until this offset, and for eight times as long each time that it passes most lines.
     paused_until: usize,
     pause: usize,
 }
@@ -92,7 +92,7 @@ impl<'a> LineFilter<'a> {
         self.scanned_until = end;
         let unsure = self.found.iter().filter(|line| !line.is_sure).count();
         if unsure > 0 && unsure * 2 > memchr::memchr_iter(terminator, &text[from..end]).count() {
-            self.pause = (self.pause + end - from) * 2;
+            self.pause = (self.pause + end - from) * 8;
             self.paused_until = end + self.pause;
         }
     }
