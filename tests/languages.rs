@@ -99,7 +99,7 @@ fn arguments() {
         ),
         (
             "python",
-            "(«lambda a, b=(1, 2): a», «x for a, b in c», «*args», «k = f'{a, b}' # ,\r\n», «formula», «b»)",
+            "(«lambda a, b=(1, 2): a», «x for a, b in c», «*args», «k = f'{a, b}' # ,\r\n», «formula», «b \\\n»)",
         ),
         (
             "rust",
