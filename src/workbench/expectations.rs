@@ -1,11 +1,11 @@
 //! What a pattern expects of its input, for a tool that must choose how to read files.
 
 use pegma_compiler::Item;
-use pegma_compiler::grammar::{Class, Kind, Mode, Sugar, Terminal};
+use pegma_compiler::grammar::{Class, Kind, Mode, Rule, Sugar, Terminal};
 use pegma_compiler::prefilter;
 use pegma_vm::CharSet;
 
-use crate::Pattern;
+use crate::{Language, Pattern};
 
 /// Whether a match can hold an LF. [`line_breaks`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,4 +122,20 @@ pub fn expects_byte_order_mark(pattern: &Pattern) -> bool {
     let items = pattern.programs.analysis().first_items(grammar, grammar[grammar.start].body);
     let mark = Terminal::Literal("\u{FEFF}".into()).into();
     items.iter().any(|item| matches!(item, Item::Expr(id) if grammar[*id].kind == mark))
+}
+
+/// Whether `pattern` has the bundled comments or strings of `language`, if only through other rules.
+///
+/// ```
+/// let go = pegma::Language::from_name("go").unwrap();
+/// assert!(pegma::workbench::uses_language(&"'f' go::balanced".parse()?, go));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn uses_language(pattern: &Pattern, language: Language) -> bool {
+    let grammar = pattern.programs.grammar();
+    let names = ["comment", "string"].map(|rule| grammar.name_id(&format!("{language}::{rule}")));
+    let is_one = |rule: &Rule| {
+        names.contains(&Some(rule.name)) && grammar.sources[rule.span.source].is_bundled()
+    };
+    grammar.rules.iter().any(is_one)
 }

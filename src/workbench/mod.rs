@@ -29,6 +29,7 @@ pub use catalog::{BundledRule, bundled_rules};
 pub use coverage::Coverage;
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,
+    uses_language,
 };
 pub use hints::hints;
 pub use inner::{Ebnf, Form};
