@@ -1,11 +1,27 @@
 //! From flags to a compiled pattern.
 
+use std::collections::HashMap;
 use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
-use pegma::{Builder, Dialect, Limits, Pattern};
+use pegma::{Builder, Dialect, Language, Limits, Pattern};
 
 use crate::args::{Color, GrammarArgs};
 use crate::report::Failure;
+
+/// A pattern may be compiled for several languages, but a pipe can be read only once.
+fn reading_once() -> impl Fn(&Path) -> io::Result<Vec<u8>> {
+    let files = Mutex::new(HashMap::<PathBuf, Vec<u8>>::new());
+    move |path| {
+        let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
+        if !files.contains_key(path) {
+            files.insert(path.into(), std::fs::read(path)?);
+        }
+        Ok(files[path].clone())
+    }
+}
 
 impl GrammarArgs {
     pub fn dialect(&self) -> Option<Dialect> {
@@ -30,7 +46,7 @@ impl GrammarArgs {
         let builder = builder.limits(limits).optimize(!machine.no_optimize);
         let builder =
             machine.skip_pass.iter().fold(builder, |builder, pass| builder.skip_pass(pass));
-        builder.loader(|path| std::fs::read(path))
+        self.lang.into_iter().fold(builder, Builder::language).loader(reading_once())
     }
 
     /// A builder for the main pattern.
@@ -51,14 +67,19 @@ impl GrammarArgs {
             .map_err(|_| Failure::message(format!("{name} is not valid UTF-8")))
     }
 
-    /// The pattern, and the operands after it.
+    /// The pattern, and the operands after it. It has their language, if they have but one.
     pub fn compile(&mut self) -> Result<(Pattern, Vec<OsString>), Failure> {
+        let files = self.operands.iter().skip(self.file.is_empty().into());
+        let mut languages = files.map(Language::from_path);
+        let common =
+            languages.next().flatten().filter(|&first| languages.all(|other| other == Some(first)));
+        self.lang = self.lang.or(common);
         let compiled = match &self.file[..] {
             paths @ [_, ..] => self.builder().compile_files(paths).map_err(|error| (error, None)),
             [] => {
                 let text = self.take("PATTERN")?;
                 let advice = || {
-                    std::path::Path::new(&text)
+                    Path::new(&text)
                         .is_file()
                         .then(|| format!("to read the grammar from that file, write -f {text}"))
                 };

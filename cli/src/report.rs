@@ -67,7 +67,7 @@ pub fn printable(text: &str) -> String {
 
 /// `text` with flags in place of the library's names for them.
 pub fn with_flags(text: &str) -> String {
-    const FLAGS: [(&str, &str); 10] = [
+    const FLAGS: [(&str, &str); 11] = [
         ("`Limits::stack`", "--max-stack"),
         ("`Limits::memo`", "--max-memo"),
         ("`Limits::results`", "--max-results"),
@@ -78,13 +78,14 @@ pub fn with_flags(text: &str) -> String {
         ("the `pcre` dialect", "--dialect pcre"),
         ("the `re` dialect", "--dialect re"),
         ("`Builder::start`", "--start"),
+        ("`Builder::language`", "--lang"),
     ];
     FLAGS.iter().fold(text.into(), |text, (name, flag)| text.replace(name, flag))
 }
 
 /// Colours the word that begins each diagnostic in `text`.
 pub fn highlighted(text: impl Display) -> String {
-    let styles = [("error", "1;31"), ("warning", "1;33"), ("hint", "1;36")];
+    let styles = [("error", "1;31"), ("warning", "1;33"), ("hint", "1;36"), ("note", "1;36")];
     let line = |line: &str| match (
         styles.iter().find(|style| line.starts_with(style.0)),
         line.split_once(':'),
@@ -105,6 +106,15 @@ pub fn say(text: impl Display) {
 
 pub fn hint(text: impl Display) {
     say(format_args!("hint: {}", printable(&text.to_string())));
+}
+
+pub fn note(text: impl Display) {
+    say(format_args!("note: {text}"));
+}
+
+/// As in "1 file" and "2 files".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 pub fn warning(text: impl Display) {

@@ -9,12 +9,12 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use pegma::workbench::{Ebnf, Form};
-use pegma::{Dialect, Engine, Memo};
+use pegma::{Dialect, Engine, Language, Memo};
 
 pub use search::{FindArgs, QueryArgs, ReplaceArgs, WalkArgs};
 pub use types::TypeFilter;
-pub use values::{Color, DiffStyle, Order, Reading};
-use values::{DEPTHS, DIALECTS, ENGINES, FORMS, memo, one_of, reading, size};
+pub use values::{Color, DiffStyle, Order, Reading, Zone};
+use values::{DEPTHS, DIALECTS, ENGINES, FORMS, language, memo, one_of, reading, size};
 
 const EXAMPLES: &str = r#"Examples:
   pegma match json::document data.json
@@ -26,17 +26,18 @@ Exit status: 0 if it matched, 1 if it did not, 2 after an error."#;
 
 const FIND_EXAMPLES: &str = r#"Examples:
   pegma find -F TODO src/
-  pegma find -U '"assert_eq!" text::balanced' src/
-  pegma find --skip 'code::comment / code::string' '\b "unwrap" \b' src/
+  pegma find -U --in code '"assert_eq!" lang::balanced' src/
+  pegma find --in comments -w -F unwrap src/
   pegma find --json log::combined access.log
   pegma find --regex '\w+@\w+' mail/"#;
 
 const REPLACE_EXAMPLES: &str = r#"In TEMPLATE, $0 is the match, $1, $name and ${name} are captures, and $$, \n and \t are
-a dollar sign, a line break and a tab.
+a dollar sign, a line break and a tab. ${name|upper} applies a filter: upper, lower, snake,
+camel, pascal, trim, json, csv, shell or join:TEXT.
 
 Examples:
   pegma replace "'colour'" color notes.txt
-  pegma replace -U '"try!(" e:(text::balanced / [^()])* ")"' '$e?' --diff src/
+  pegma replace -U --in code '<~ "try!(" e:lang::argument ")"' '$e?' --diff src/
   pegma replace -w -F old_name new_name --write src/"#;
 
 const TEST_HELP: &str =
@@ -122,6 +123,9 @@ pub struct GrammarArgs {
     /// Start from this rule in place of the first
     #[arg(long, value_name = "RULE")]
     pub start: Option<String>,
+    /// What lang:: stands for, such as c, js or python [default: by each file's extension]
+    #[arg(long, value_name = "NAME", value_parser = language)]
+    pub lang: Option<Language>,
     /// Make no node around a single child of the same span
     #[arg(long)]
     pub collapse: bool,

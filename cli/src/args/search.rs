@@ -6,7 +6,7 @@ use clap::{ArgAction, Args};
 
 use super::types::TypeFilters;
 use super::values::size;
-use super::{DiffStyle, GrammarArgs, InputArgs, Order};
+use super::{DiffStyle, GrammarArgs, InputArgs, Order, Zone};
 
 #[derive(Args)]
 #[command(next_help_heading = "Matches")]
@@ -51,6 +51,9 @@ pub struct QueryArgs {
     /// Search only within the matches of this pattern. It can be repeated
     #[arg(long, value_name = "PATTERN")]
     pub inside: Vec<String>,
+    /// Keep only the matches that start there, in the file's language. It can be repeated
+    #[arg(long = "in", value_name = "PLACE", value_delimiter = ',')]
+    pub zones: Vec<Zone>,
     /// Stop after this many matching lines in each file
     #[arg(short, long, value_name = "COUNT")]
     pub max_count: Option<u64>,

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 use pegma::workbench::{Ebnf, Form};
-use pegma::{Dialect, Engine, Memo};
+use pegma::{Dialect, Engine, Language, Memo};
 
 /// The names of a library's enum.
 type Names<T> = &'static [(&'static str, T)];
@@ -53,6 +53,23 @@ pub enum Order {
 pub enum DiffStyle {
     Patch,
     Git,
+}
+
+/// A kind of place in source code.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Zone {
+    Code,
+    #[value(alias = "comment")]
+    Comments,
+    #[value(alias = "string")]
+    Strings,
+}
+
+pub(super) fn language(name: &str) -> Result<Language, String> {
+    Language::from_name(name).ok_or_else(|| {
+        let names: Vec<_> = Language::all().map(Language::name).collect();
+        format!("expected {}, or an extension such as cpp or ts", names.join(", "))
+    })
 }
 
 pub(super) fn memo(text: &str) -> Result<Memo, &'static str> {

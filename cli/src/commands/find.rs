@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use pegma::Template;
 
-use super::list;
+use super::files;
 use crate::args::{Color, FindArgs, Reading};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
@@ -15,9 +15,9 @@ use crate::search::{Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, S
 
 pub fn run(mut args: FindArgs) -> Status {
     if args.type_list {
-        return list::types(&args.walk);
+        return files::types(&args.walk);
     } else if args.files {
-        return list::files(args);
+        return files::files(args);
     }
     let began = Instant::now();
     if args.pretty && matches!(args.grammar.color, Color::Auto) {
@@ -25,15 +25,16 @@ pub fn run(mut args: FindArgs) -> Status {
     }
     let terminator = if args.null_data { 0 } else { b'\n' };
     let mut query = Query::new(&args.query, &mut args.grammar, terminator)?;
-    query.wants_captures = args.json;
+    let prints_captures = args.json;
+    query.wants_captures |= prints_captures;
     let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;
-    let prints_utf8 = args.json || args.replace.as_ref().is_some_and(|text| !text.is_ascii());
+    let prints_utf8 = prints_captures || args.replace.as_ref().is_some_and(|text| !text.is_ascii());
     let reading = match args.walk.input.encoding {
         // Then NUL bytes are no sign of UTF-16.
         Reading::Auto if args.null_data => Reading::As(encoding_rs::UTF_8),
         other => other,
     };
-    let decoding = Decoding::for_search(reading, args.grammar.bytes, &query.pattern, prints_utf8)
+    let decoding = Decoding::for_search(reading, args.grammar.bytes, query.pattern(), prints_utf8)
         .unpacking(args.search_zip);
     let operands = std::mem::take(&mut args.grammar.operands);
     let is_implied = operands.is_empty() && !is_stdin_redirected();
@@ -60,18 +61,27 @@ pub fn run(mut args: FindArgs) -> Status {
                 ));
                 return Ok(false);
             }
+            let Some(search) = query.for_file(source)? else {
+                // A name that is wrong is still an error.
+                return source
+                    .is_explicit
+                    .then(|| decoding.open(source))
+                    .transpose()
+                    .map(|_| false);
+            };
             let opened = decoding.open(source)?;
             let format = opened.format;
-            let chunks = Chunks::new(opened.into_text(), query.chunk_terminator());
+            let chunks = Chunks::new(opened.into_text(), search.chunk_terminator());
             let inspect = |text: &[u8]| decoding.inspect(source, format, text);
             let parallel = ParallelSearch::new(source, args.walk.threads);
             let (matched, stats) =
-                Scan::new(&query, &layout, source, out).run(chunks, buffer, &inspect, parallel)?;
+                Scan::new(search, &layout, source, out).run(chunks, buffer, &inspect, parallel)?;
             if args.stats {
                 *totals.lock().unwrap_or_else(PoisonError::into_inner) += stats;
             }
             Ok(matched)
         })?;
+    query.languages.report();
     if args.stats {
         let totals = totals.into_inner().unwrap_or_else(PoisonError::into_inner);
         writeln!(io::stdout(), "\n{totals}\n{:.6} seconds total", began.elapsed().as_secs_f64())?;
@@ -86,7 +96,7 @@ pub fn run(mut args: FindArgs) -> Status {
     } else if matched && args.quiet {
         report::forget_errors();
     } else if !matched && !args.quiet && !report::has_errors() {
-        crate::hints::after_search(&query.pattern);
+        crate::hints::after_search(query.pattern());
     }
     Ok(matched)
 }
@@ -123,6 +133,8 @@ fn layout(args: &FindArgs, walk: &Walk, query: &Query, template: Option<Template
     let has_paths =
         args.with_filename || !args.no_filename && (args.vimgrep || walk.has_several_files());
     let has_columns = args.column || args.vimgrep;
+    let implies_numbers = args.pretty || has_columns || is_terminal && !walk.is_only_stdin();
+    let has_line_numbers = !args.no_line_number && (args.line_number || implies_numbers);
     let is_passthru = args.passthru && report == Report::Lines;
     let context =
         |own: Option<usize>| own.or(args.context).filter(|_| report == Report::Lines).unwrap_or(0);
@@ -132,11 +144,7 @@ fn layout(args: &FindArgs, walk: &Walk, query: &Query, template: Option<Template
         has_headings: has_paths
             && !args.vimgrep
             && (args.heading || (args.pretty || is_terminal) && !args.no_heading),
-        has_line_numbers: !args.no_line_number
-            && (args.line_number
-                || args.pretty
-                || has_columns
-                || is_terminal && !walk.is_only_stdin()),
+        has_line_numbers,
         has_columns,
         has_offsets: args.byte_offset,
         has_stats: args.stats,

@@ -2,8 +2,8 @@
 
 pub mod check;
 pub mod diagram;
+mod files;
 pub mod find;
-mod list;
 pub mod matching;
 pub mod profile;
 pub mod replace;

@@ -12,7 +12,7 @@ use crate::args::TestArgs;
 use crate::examples::{Example, Outcome, line_break, read_examples};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::rewrite::{self, Edits};
+use crate::rewrite::{self, Contents, Edits};
 
 const CONTEXT_LINES: usize = 3;
 /// After this, a diff settles for being longer than it need be.
@@ -59,11 +59,10 @@ pub fn run(mut args: TestArgs) -> Status {
 impl Suite {
     fn run_file(&mut self, source: &Source) -> Status {
         let opened = Decoding::for_list().open(source)?;
-        let (encoding, mark) = (opened.format.encoding, opened.mark().to_vec());
-        let raw = opened.read_raw()?;
-        let read_as = encoding.unwrap_or(UTF_8);
+        let contents = Contents::read(opened)?;
+        let read_as = contents.format.encoding.unwrap_or(UTF_8);
         let text = read_as
-            .decode_without_bom_handling_and_without_replacement(&raw)
+            .decode_without_bom_handling_and_without_replacement(contents.body())
             .ok_or_else(|| Failure::message(format!("it is not valid {}", read_as.name())))?;
         let line_break = line_break(&text);
 
@@ -90,16 +89,10 @@ impl Suite {
             }
         }
         if self.args.update && !edits.is_empty() {
-            if let Some(encoding) = encoding {
-                edits = rewrite::recode(&edits, text.as_bytes(), &raw, encoding)
-                    .map_err(Failure::Message)?;
-            }
-            edits.shift(mark.len());
+            let edits = contents.encode(edits)?;
             let path = source.path.as_ref().ok_or_else(|| io::Error::other("it is no file"));
             path.and_then(|path| path.canonicalize())
-                .and_then(|path| {
-                    rewrite::write_atomically(&path, &[&mark[..], &raw].concat(), &edits)
-                })
+                .and_then(|path| rewrite::write_atomically(&path, &contents.bytes, &edits))
                 .map_err(|cause| Failure::message(format!("left unchanged: {cause}")))?;
             self.failed -= edits.len();
             self.updated += edits.len();

@@ -1,6 +1,7 @@
 //! Changing files: edits, their encoding, their diff, and writing them safely.
 
 mod atomic;
+mod contents;
 mod diff;
 mod edits;
 mod recode;
@@ -8,8 +9,8 @@ mod refusals;
 mod signals;
 
 pub use atomic::write_atomically;
+pub use contents::Contents;
 pub use diff::write_diff;
 pub use edits::Edits;
-pub use recode::recode;
 pub use refusals::{Intent, is_repository_data, refusal};
 pub use signals::watch_signals;

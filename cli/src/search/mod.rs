@@ -2,7 +2,10 @@
 
 mod chunks;
 mod filters;
+mod finder;
+mod languages;
 mod layout;
+mod lexer;
 mod output;
 mod parallel;
 mod patterns;
@@ -18,7 +21,7 @@ pub use filters::known_types;
 pub use layout::{Layout, Report};
 pub use output::{Output, Sink};
 pub use parallel::ParallelSearch;
-pub use query::Query;
+pub use query::{FileQuery, Query};
 pub use scan::Scan;
 pub use stats::Stats;
 pub use walk::Walk;

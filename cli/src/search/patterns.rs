@@ -4,12 +4,13 @@ use std::path::Path;
 
 use pegma::{CompileError, Dialect, Pattern};
 
+use super::languages::Polyglot;
 use super::smart_case::{Notation, REGEX_OPERATORS, is_lower_case};
 use crate::args::{GrammarArgs, QueryArgs};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure};
 
-pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, Failure> {
+pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, Failure> {
     if !args.regex_file.is_empty() && grammar.dialect().is_none() {
         grammar.regex = true;
     }
@@ -31,7 +32,8 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
             texts.extend(read_list(path)?);
         }
     } else {
-        match builder.compile_files(&grammar.file) {
+        let paths = grammar.file.clone();
+        match Polyglot::new(builder.clone(), move |builder| builder.compile_files(&paths)) {
             Err(error) if error.problems()[0].code() == "no-pattern" => {}
             result => return result.map_err(|error| Failure::Grammar(error, None)),
         }
@@ -39,7 +41,9 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
     if texts.is_empty() {
         let flag = if args.regex_file.is_empty() { "-f" } else { "--regex-file" };
         report::warning(format_args!("no file of {flag} holds a pattern, so nothing matches"));
-        return Pattern::compile("[]").map_err(|error| Failure::Grammar(error, None));
+        return Pattern::compile("[]")
+            .map(Polyglot::from)
+            .map_err(|error| Failure::Grammar(error, None));
     }
     let notation = match grammar.dialect() {
         _ if args.fixed_strings => Notation::Plain,
@@ -52,11 +56,14 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Pattern, F
         && !args.regex_file.is_empty()
         && !texts.iter().any(|text| text.contains(REGEX_OPERATORS));
     if args.fixed_strings || is_word_list {
-        return builder.compile_literals(texts).map_err(|error| Failure::Grammar(error, None));
+        return builder
+            .compile_literals(texts)
+            .map(Polyglot::from)
+            .map_err(|error| Failure::Grammar(error, None));
     }
-    builder.compile_any(&texts).map_err(|error| {
-        let advice = texts
-            .first()
+    let first = texts[0].clone();
+    Polyglot::new(builder, move |builder| builder.compile_any(&texts)).map_err(|error| {
+        let advice = Some(&first)
             .filter(|_| grammar.dialect().is_none_or(|dialect| dialect == Dialect::Peg))
             .and_then(|text| advice(text, &error));
         Failure::Grammar(error, advice)

@@ -1,6 +1,7 @@
 //! The form of `find`'s output, which is ripgrep's.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use pegma::{Match, Position};
 
@@ -160,11 +161,22 @@ impl<'a> Printer<'a> {
         let Some(template) = &self.layout.template else {
             return self.marks.push((found.start() - self.done, found.end() - self.done));
         };
-        self.replaced.extend_from_slice(&chunk[self.done..found.start()]);
+        self.mark_replaced(chunk, found.range(), |out| template.expand(found, out));
+    }
+
+    /// Notes that `range` gives way to what `write` appends. One within the last follows that.
+    #[inline]
+    pub fn mark_replaced(
+        &mut self,
+        chunk: &[u8],
+        range: Range<usize>,
+        write: impl FnOnce(&mut Vec<u8>),
+    ) {
+        self.replaced.extend_from_slice(chunk.get(self.done..range.start).unwrap_or_default());
         let start = self.replaced.len();
-        template.expand(found, &mut self.replaced);
+        write(&mut self.replaced);
         self.marks.push((start, self.replaced.len()));
-        self.done = found.end();
+        self.done = self.done.max(range.end);
     }
 
     /// The lines that were begun, which end where `chunk` does, with their marks.

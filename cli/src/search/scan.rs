@@ -8,7 +8,7 @@ use pegma::Match;
 
 use super::chunks::{Chunk, Chunks};
 use super::printer::{Place, Printer};
-use super::{Layout, Output, ParallelSearch, Query, Report, Stats};
+use super::{FileQuery, Layout, Output, ParallelSearch, Report, Stats};
 use crate::input::Source;
 use crate::report::Failure;
 
@@ -16,7 +16,7 @@ use crate::report::Failure;
 type Inspect<'a> = dyn Fn(&[u8]) + Sync + 'a;
 
 pub struct Scan<'a, 'o> {
-    query: &'a Query,
+    search: FileQuery<'a>,
     layout: &'a Layout,
     source: &'a Source,
     printer: Printer<'a>,
@@ -48,14 +48,14 @@ fn starts_of_matches(layout: &Layout, text: &[u8]) -> RangeTo<usize> {
 
 impl<'a, 'o> Scan<'a, 'o> {
     pub fn new(
-        query: &'a Query,
+        search: FileQuery<'a>,
         layout: &'a Layout,
         source: &'a Source,
         out: &'a mut Output<'o>,
     ) -> Self {
         let printer = Printer::new(layout, source);
         Self {
-            query,
+            search,
             layout,
             source,
             printer,
@@ -142,7 +142,8 @@ impl<'a, 'o> Scan<'a, 'o> {
     /// Whether what is printed for a line is the same whatever was found before it.
     fn are_lines_independent(&self) -> bool {
         let Layout { before, after, has_headings, has_stats, .. } = *self.layout;
-        (before, after, has_headings || has_stats, self.query.max_lines) == (0, 0, false, None)
+        (before, after, has_headings || has_stats, self.search.query.max_lines)
+            == (0, 0, false, None)
     }
 
     /// Gives each of the other chunks a scan of its own, and adds up their results.
@@ -152,7 +153,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         inspect: &Inspect<'_>,
         parallel: ParallelSearch,
     ) -> Result<(), Failure> {
-        let Self { query, layout, source, counted: (_, mut next_line), mut binary_at, .. } = *self;
+        let Self { search, layout, source, counted: (_, mut next_line), mut binary_at, .. } = *self;
         let begin = |chunk: &Chunk<'_>| {
             let line = next_line;
             if layout.needs_line_numbers() {
@@ -163,7 +164,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         };
         let work = |chunk: &Chunk<'_>, (counted, binary_at), out: &mut Output<'_>| {
             inspect(chunk.text);
-            let mut scan = Scan { counted, binary_at, ..Scan::new(query, layout, source, out) };
+            let mut scan = Scan { counted, binary_at, ..Scan::new(search, layout, source, out) };
             scan.search(chunk)?;
             Ok((scan.results, scan.matches, scan.is_done()))
         };
@@ -183,7 +184,11 @@ impl<'a, 'o> Scan<'a, 'o> {
                 Report::PathIfMatched | Report::PathUnlessMatched | Report::Nothing
             );
         self.results
-            >= self.query.max_lines.unwrap_or(u64::MAX).min(if needs_one { 1 } else { u64::MAX })
+            >= self.search.query.max_lines.unwrap_or(u64::MAX).min(if needs_one {
+                1
+            } else {
+                u64::MAX
+            })
     }
 
     fn is_done(&self) -> bool {
@@ -192,14 +197,14 @@ impl<'a, 'o> Scan<'a, 'o> {
 
     fn search(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
         if self.layout.disregards_lines()
-            && self.query.max_lines.is_none()
+            && self.search.query.max_lines.is_none()
             && self.binary_at.is_none()
         {
             return self.search_bare_matches(chunk);
         }
         let needs_matches = self.layout.needs_every_match() || self.layout.has_columns;
         let Some(lines) =
-            (!needs_matches).then(|| self.query.lines(chunk.text, chunk.fresh)).flatten()
+            (!needs_matches).then(|| self.search.lines(chunk.text, chunk.fresh)).flatten()
         else {
             return self.search_matches(chunk);
         };
@@ -221,15 +226,16 @@ impl<'a, 'o> Scan<'a, 'o> {
 
     fn search_bare_matches(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
         let starts = starts_of_matches(self.layout, chunk.text);
-        let mut finder = self.query.finder(chunk.text, chunk.fresh)?;
+        let mut finder = self.search.finder(chunk.text, chunk.fresh)?;
         while let Some(found) = finder.next()?
             && starts.contains(&found.start())
         {
             self.matches += 1;
-            if self.layout.report == Report::Lines {
-                self.printer.bare_match(&mut self.out.buffer, found);
-                self.out.offer(false)?;
+            match self.layout.report {
+                Report::Lines => self.printer.bare_match(&mut self.out.buffer, found),
+                _ => continue,
             }
+            self.out.offer(false)?;
         }
         self.results = self.results.max(self.matches.min(1));
         Ok(())
@@ -238,7 +244,7 @@ impl<'a, 'o> Scan<'a, 'o> {
     fn search_matches(&mut self, chunk: &Chunk<'_>) -> Result<(), Failure> {
         let text = chunk.text;
         let wants_all = self.layout.needs_every_match() || self.layout.spans_lines;
-        let mut finder = self.query.finder(text, chunk.fresh)?;
+        let mut finder = self.search.finder(text, chunk.fresh)?;
         let mut done = chunk.fresh;
         let (layout, starts) = (self.layout, starts_of_matches(self.layout, text));
         let is_on_a_line = |found: &Match<'_, [u8]>| starts.contains(&found.start());
@@ -279,11 +285,11 @@ impl<'a, 'o> Scan<'a, 'o> {
 
     /// Passes on a match in the lines that begin at `start`.
     #[inline]
-    fn take_match(
+    fn take_match<'t>(
         &mut self,
         chunk: &Chunk<'_>,
         start: usize,
-        found: &Match<'_, [u8]>,
+        found: &Match<'t, [u8]>,
     ) -> Result<(), Failure> {
         match self.layout.report {
             Report::Lines if !self.layout.is_inverted => self.printer.mark(chunk.text, found),

@@ -1,0 +1,202 @@
+//! `pegma replace`.
+
+mod rewriter;
+mod stream;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, Once};
+use std::thread::available_parallelism;
+
+use crate::args::{Order, ReplaceArgs};
+use crate::input::{Basis, Decoding, Source};
+use crate::report::{self, Failure, Status};
+use crate::rewrite::{self, Contents, Edits, Intent};
+use crate::search::{Chunks, Output, ParallelSearch, Query, Sink, Walk};
+use rewriter::Rewriter;
+
+/// Each write waits for the disk, and meanwhile other threads can search.
+const FEWEST_WRITERS: usize = 4;
+
+pub fn run(mut args: ReplaceArgs) -> Status {
+    let mut query = Query::new(&args.query, &mut args.grammar, b'\n')?;
+    let written = args.grammar.take("TEMPLATE")?;
+    let template = query.template(&written)?;
+    let sources = Source::all(std::mem::take(&mut args.grammar.operands));
+    if args.write && sources.iter().any(|source| source.path.is_none()) {
+        let flag = "--write";
+        return Err(Failure::message(format!(
+            "{flag} needs files, and cannot change standard input"
+        )));
+    }
+    if args.write {
+        rewrite::watch_signals().map_err(Failure::message)?;
+    }
+    if args.write && available_parallelism().is_ok_and(|cores| cores.get() < FEWEST_WRITERS) {
+        args.walk.threads.get_or_insert(FEWEST_WRITERS);
+    }
+    if !args.write && args.walk.sort == Order::None {
+        args.walk.sort = Order::Path;
+    }
+    let decoding = Decoding::for_search(
+        args.walk.input.encoding,
+        args.grammar.bytes,
+        query.pattern(),
+        !written.is_ascii(),
+    );
+    let replacer = Replacer {
+        args: &args,
+        query: &query,
+        rewriter: Rewriter { template },
+        intent: Intent { template: &written, allows_binary: args.walk.text || args.grammar.bytes },
+        decoding,
+        repository_note: Once::new(),
+        seen: Mutex::default(),
+        files: 0.into(),
+        replacements: 0.into(),
+    };
+    let matched = Walk::new(&args.walk, sources)?.run(
+        if args.write { Sink::dispensable() } else { Sink::new(b"") },
+        false,
+        |source, buffer, out| replacer.file(source, buffer, out),
+    )?;
+    query.languages.report();
+    if args.write {
+        let noun = "replacement";
+        let edits = report::counted(replacer.replacements.load(Relaxed), noun);
+        report::say(format_args!(
+            "made {edits} in {}",
+            report::counted(replacer.files.load(Relaxed), "file")
+        ));
+    }
+    if !matched && !report::has_errors() {
+        crate::hints::after_search(query.pattern());
+    }
+    Ok(matched)
+}
+
+struct Replacer<'a> {
+    args: &'a ReplaceArgs,
+    query: &'a Query,
+    rewriter: Rewriter,
+    intent: Intent<'a>,
+    decoding: Decoding<'a>,
+    repository_note: Once,
+    /// A file that has two paths must be changed once.
+    seen: Mutex<HashSet<PathBuf>>,
+    files: AtomicUsize,
+    replacements: AtomicUsize,
+}
+
+impl Replacer<'_> {
+    fn file(&self, source: &Source, buffer: &mut Vec<u8>, out: &mut Output<'_>) -> Status {
+        if source.is_output() {
+            return Err(Failure::message(
+                "the output goes to this file; to change it, use --write",
+            ));
+        }
+        let changes_files = self.args.write || self.args.diff.is_some();
+        // Whatever becomes of the search, a pipeline gets all of such a file.
+        let is_printed = !changes_files && source.is_explicit;
+        let Some(search) = self.query.for_file(source)? else {
+            if source.is_explicit {
+                let bytes = Contents::read(self.decoding.open(source)?)?.bytes;
+                out.buffer.extend(if is_printed { bytes } else { Vec::new() });
+            }
+            return Ok(false);
+        };
+        let opened = self.decoding.open(source)?;
+        let format = opened.format;
+        let inspect = |text: &[u8]| self.decoding.inspect(source, format, text);
+        if is_printed && format.encoding.is_none() && !search.is_lexed() {
+            out.buffer.extend(opened.mark());
+            let chunks = Chunks::new(opened.into_text(), search.chunk_terminator());
+            let parallel = ParallelSearch::new(source, self.args.walk.threads);
+            return stream::print(
+                (&self.rewriter, search),
+                (chunks, buffer),
+                inspect,
+                parallel,
+                out,
+            );
+        }
+
+        let contents = Contents::read(opened)?;
+        let text = contents.text();
+        if !source.is_explicit && !self.args.walk.text && memchr::memchr(0, text).is_some() {
+            return Ok(false);
+        }
+        inspect(text);
+        let mut edits = Edits::default();
+        if let Err(failure) =
+            self.rewriter.run(search, text, &mut self.query.max_lines.clone(), &mut edits)
+        {
+            out.buffer.extend(if is_printed { contents.bytes } else { Vec::new() });
+            return Err(failure);
+        }
+        let has_matched = !edits.is_empty();
+        if changes_files && (has_matched || matches!(format.basis, Basis::Doubtful(_))) {
+            let real_path = source
+                .path
+                .as_ref()
+                .map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
+            if !self.may_change(source, real_path.as_deref(), &contents)? {
+                return Ok(false);
+            }
+            self.change(source, real_path.as_deref(), contents, edits, out)?;
+        } else if is_printed || has_matched {
+            let edits = contents.encode(edits)?;
+            edits.pieces(&contents.bytes).for_each(|piece| out.buffer.extend_from_slice(piece));
+        }
+        Ok(has_matched)
+    }
+
+    /// Whether the file is one to change. It fails if that would corrupt it.
+    fn may_change(&self, source: &Source, real_path: Option<&Path>, contents: &Contents) -> Status {
+        let (format, text) = (contents.format, contents.text());
+        let is_new = |path: &Path| self.seen.lock().is_ok_and(|mut seen| seen.insert(path.into()));
+        if !real_path.is_none_or(is_new) {
+            return Ok(false);
+        } else if !source.is_explicit && real_path.is_some_and(rewrite::is_repository_data) {
+            let note =
+                "is left unchanged, since a walk never writes in a version-control directory";
+            self.repository_note.call_once(|| report::hint(format!("{} {note}", source.name())));
+            return Ok(false);
+        } else if let Some(cause) = rewrite::refusal(&self.intent, format, text) {
+            return Err(Failure::message(format!("left unchanged: {cause}")));
+        } else if !self.intent.allows_binary {
+            self.decoding.expect_utf8(source, format, text);
+        }
+        Ok(true)
+    }
+
+    /// Prints the diff, writes the file or asks about it, as the flags say.
+    fn change(
+        &self,
+        source: &Source,
+        real_path: Option<&Path>,
+        contents: Contents,
+        edits: Edits,
+        out: &mut Output<'_>,
+    ) -> Result<(), Failure> {
+        let mut is_counted = false;
+        let mut write = |contents: &Contents, edits: &Edits| {
+            let Some(path) = real_path.filter(|_| self.args.write) else { return Ok(()) };
+            if edits.changes(&contents.bytes) {
+                let state =
+                    if is_counted { "left with the earlier changes" } else { "left unchanged" };
+                rewrite::write_atomically(path, &contents.bytes, edits)
+                    .map_err(|cause| Failure::message(format!("{state}: {cause}")))?;
+            }
+            self.files.fetch_add((!std::mem::replace(&mut is_counted, true)).into(), Relaxed);
+            self.replacements.fetch_add(edits.len(), Relaxed);
+            Ok(())
+        };
+        let edits = contents.encode(edits)?;
+        if let Some(style) = self.args.diff {
+            rewrite::write_diff(&mut out.buffer, style, source.label(), &contents.bytes, &edits);
+        }
+        write(&contents, &edits)
+    }
+}

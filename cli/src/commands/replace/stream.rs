@@ -1,0 +1,65 @@
+//! Prints a rewritten text a few lines at a time.
+
+use std::ops::{ControlFlow, Range};
+
+use super::rewriter::{Editor, Rewriter};
+use crate::report::{Failure, Status};
+use crate::search::{Chunk, Chunks, FileQuery, Output, ParallelSearch};
+
+struct Printer<'a, 'o> {
+    text: &'a [u8],
+    /// The end of the last edit.
+    copied: Option<usize>,
+    out: &'a mut Output<'o>,
+}
+
+impl Editor for Printer<'_, '_> {
+    #[inline]
+    fn edit(
+        &mut self,
+        range: Range<usize>,
+        write: impl FnOnce(&mut Vec<u8>),
+    ) -> Result<(), Failure> {
+        self.out.buffer.extend_from_slice(&self.text[self.copied.unwrap_or(0)..range.start]);
+        write(&mut self.out.buffer);
+        self.copied = Some(range.end);
+        Ok(self.out.offer(false)?)
+    }
+}
+
+/// `inspect` sees each part of the text first.
+pub fn print(
+    (rewriter, search): (&Rewriter, FileQuery<'_>),
+    (mut chunks, buffer): (Chunks, &mut Vec<u8>),
+    inspect: impl Fn(&[u8]) + Sync,
+    parallel: ParallelSearch,
+    out: &mut Output<'_>,
+) -> Status {
+    let print = |chunk: &Chunk<'_>, lines_left: &mut Option<u64>, out: &mut Output<'_>| {
+        inspect(chunk.text);
+        let mut printer = Printer { text: chunk.text, copied: None, out };
+        rewriter.run(search, chunk.text, lines_left, &mut printer)?;
+        let copied = printer.copied;
+        out.buffer.extend_from_slice(&chunk.text[copied.unwrap_or(0)..]);
+        out.offer(chunk.may_wait)?;
+        Status::Ok(copied.is_some())
+    };
+    let (mut lines_left, mut has_matched) = (search.query.max_lines, false);
+    while let Some(chunk) = chunks.next(buffer, 0)? {
+        has_matched |= print(&chunk, &mut lines_left, out)?;
+        if lines_left.is_none() && parallel.takes_over_after(&chunk) {
+            let end = |matched| {
+                has_matched |= matched;
+                ControlFlow::Continue(())
+            };
+            parallel.share(
+                &mut chunks,
+                out,
+                |_| (),
+                |chunk, (), out| print(chunk, &mut None, out),
+                end,
+            )?;
+        }
+    }
+    Ok(has_matched)
+}

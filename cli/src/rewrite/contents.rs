@@ -1,0 +1,48 @@
+//! A whole file: its bytes, and the text that they stand for.
+
+use super::Edits;
+use super::recode::recode;
+use crate::input::{Format, Opened};
+use crate::report::Failure;
+
+pub struct Contents {
+    pub format: Format,
+    /// With any byte-order mark.
+    pub bytes: Vec<u8>,
+    /// `None` if the bytes after the mark are the text.
+    decoded: Option<String>,
+}
+
+impl Contents {
+    pub fn read(opened: Opened) -> Result<Self, Failure> {
+        let (mark, format) = (opened.mark().to_vec(), opened.format);
+        let mut bytes = opened.read_raw()?;
+        bytes.splice(..0, mark);
+        Ok(Self::new(format, bytes))
+    }
+
+    pub fn new(format: Format, bytes: Vec<u8>) -> Self {
+        let body = &bytes[format.mark_len()..];
+        let decoded =
+            format.encoding.map(|encoding| encoding.decode_without_bom_handling(body).0.into());
+        Self { format, bytes, decoded }
+    }
+
+    /// The bytes after the mark.
+    pub fn body(&self) -> &[u8] {
+        &self.bytes[self.format.mark_len()..]
+    }
+
+    pub fn text(&self) -> &[u8] {
+        self.decoded.as_ref().map_or(self.body(), String::as_bytes)
+    }
+
+    /// The edits of the bytes that have the effect of `edits` on the text.
+    pub fn encode(&self, mut edits: Edits) -> Result<Edits, Failure> {
+        if let Some(encoding) = self.format.encoding.filter(|_| !edits.is_empty()) {
+            edits = recode(&edits, self.text(), self.body(), encoding).map_err(Failure::Message)?;
+        }
+        edits.shift(self.format.mark_len());
+        Ok(edits)
+    }
+}

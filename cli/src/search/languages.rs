@@ -1,0 +1,154 @@
+//! The patterns of a search, for each file's language.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use pegma::workbench::uses_language;
+use pegma::{Builder, CompileError, Language, Pattern};
+
+use super::lexer::Lexer;
+use crate::input::Source;
+use crate::report::{self, Failure};
+
+type Compile = dyn Fn(&Builder) -> Result<Pattern, CompileError> + Sync;
+
+/// A pattern that may use `lang::`.
+pub struct Polyglot {
+    /// If it does, this is in any one language. Its captures are the same in all.
+    pub sample: Pattern,
+    /// How to compile it for another, if it does.
+    again: Option<(Builder, Box<Compile>)>,
+}
+
+impl Polyglot {
+    pub fn new(
+        builder: Builder,
+        compile: impl Fn(&Builder) -> Result<Pattern, CompileError> + Sync + 'static,
+    ) -> Result<Self, CompileError> {
+        match compile(&builder) {
+            Err(error)
+                if error.problems().iter().any(|problem| problem.code() == "no-language") =>
+            {
+                let any = Language::all().next().expect("some languages are bundled");
+                let sample = compile(&builder.clone().language(any))?;
+                Ok(Self { sample, again: Some((builder, Box::new(compile))) })
+            }
+            result => result.map(Self::from),
+        }
+    }
+
+    fn of(&self, language: Language) -> Result<Pattern, CompileError> {
+        match &self.again {
+            Some((builder, compile)) => compile(&builder.clone().language(language)),
+            None => Ok(self.sample.clone()),
+        }
+    }
+}
+
+impl From<Pattern> for Polyglot {
+    fn from(sample: Pattern) -> Self {
+        Self { sample, again: None }
+    }
+}
+
+/// The main pattern, and those of `--skip` and `--inside`.
+pub struct Patterns<P = Pattern> {
+    pub main: P,
+    pub skip: Option<P>,
+    pub inside: Option<P>,
+}
+
+impl<P> Patterns<P> {
+    fn iter(&self) -> impl Iterator<Item = &P> {
+        [&self.main].into_iter().chain(&self.skip).chain(&self.inside)
+    }
+
+    fn map<Q>(
+        &self,
+        change: impl Fn(&P) -> Result<Q, CompileError>,
+    ) -> Result<Patterns<Q>, CompileError> {
+        let optional = |pattern: &Option<P>| pattern.as_ref().map(&change).transpose();
+        Ok(Patterns {
+            main: change(&self.main)?,
+            skip: optional(&self.skip)?,
+            inside: optional(&self.inside)?,
+        })
+    }
+}
+
+/// What searches the files of one language, or those of none.
+pub struct Toolkit {
+    pub patterns: Patterns,
+    /// There is one if the results depend on reading the file as its language.
+    pub lexer: Option<Lexer>,
+}
+
+pub struct Languages {
+    patterns: Patterns<Polyglot>,
+    /// For the lexers.
+    builder: Builder,
+    /// That of every file, from `--lang`.
+    chosen: Option<Language>,
+    has_zones: bool,
+    by_language: HashMap<Language, OnceLock<Result<Toolkit, CompileError>>>,
+    /// For a file of no known language, unless that is to be left alone.
+    general: Option<Toolkit>,
+    left_alone: AtomicUsize,
+}
+
+impl Languages {
+    pub fn new(
+        patterns: Patterns<Polyglot>,
+        builder: Builder,
+        chosen: Option<Language>,
+        has_zones: bool,
+    ) -> Self {
+        let needs_language = has_zones || patterns.iter().any(|pattern| pattern.again.is_some());
+        let samples =
+            (!needs_language).then(|| patterns.map(|pattern| Ok(pattern.sample.clone())).ok());
+        Self {
+            general: samples.flatten().map(|patterns| Toolkit { patterns, lexer: None }),
+            by_language: Language::all().map(|language| (language, OnceLock::new())).collect(),
+            patterns,
+            builder,
+            chosen,
+            has_zones,
+            left_alone: 0.into(),
+        }
+    }
+
+    pub fn sample(&self) -> &Pattern {
+        &self.patterns.main.sample
+    }
+
+    /// `None` for a file that is left alone.
+    pub fn toolkit(&self, source: &Source) -> Result<Option<&Toolkit>, Failure> {
+        let Some(language) = self.chosen.or_else(|| Language::from_path(source.path.as_ref()?))
+        else {
+            self.left_alone.fetch_add(self.general.is_none().into(), Relaxed);
+            return Ok(self.general.as_ref());
+        };
+        let build = || {
+            let patterns = self.patterns.map(|pattern| pattern.of(language))?;
+            let needs_lexer =
+                self.has_zones || patterns.iter().any(|pattern| uses_language(pattern, language));
+            let lexer = needs_lexer.then(|| Lexer::new(&self.builder, language)).transpose()?;
+            Ok(Toolkit { patterns, lexer })
+        };
+        match self.by_language[&language].get_or_init(build) {
+            Ok(toolkit) => Ok(Some(toolkit)),
+            Err(error) => Err(Failure::Grammar(error.clone(), None)),
+        }
+    }
+
+    /// Counts the files that were left alone, if there were any.
+    pub fn report(&self) {
+        if let count @ 1.. = self.left_alone.load(Relaxed) {
+            let files = report::counted(count, "file");
+            report::note(format_args!(
+                "left alone {files} of no known language; to choose one, add --lang"
+            ));
+        }
+    }
+}
