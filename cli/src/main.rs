@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         Command::Parse(args) => commands::matching::run_parse(args),
         Command::Find(args) => commands::find::run(args),
         Command::Replace(args) => commands::replace::run(args),
+        Command::List(args) => commands::list::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Test(args) => commands::test::run(args),
         Command::Trace(args) => commands::trace::run(args),

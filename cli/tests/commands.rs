@@ -197,3 +197,16 @@ fn the_other_commands() {
     assert!(sandbox.run(&["completions", "bash"]).stdout.contains("--count-matches"));
     assert!(sandbox.run(&["man"]).stdout.contains(r"\-\-inside"));
 }
+
+#[test]
+fn list_shows_each_bundled_rule() {
+    let sandbox = Sandbox::new(&[]);
+    let all = sandbox.run(&["list"]).stdout;
+    assert!(
+        ["go::argument", "net::url", "xml::document", ".tsx"].iter().all(|name| all.contains(name)),
+        "{all}"
+    );
+    let wanted = r#"{"name":"time::date","description":"A date, as 2026-12-21","captures":["year","month","day"]}"#;
+    sandbox.run(&["list", "--json", "time::date"]).prints(0, &format!("{wanted}\n"));
+    sandbox.run(&["list", "cobol"]).prints(1, "").says(1, "no bundled rule");
+}

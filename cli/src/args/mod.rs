@@ -75,6 +75,8 @@ pub enum Command {
     /// Replace each match, as sed does
     #[command(override_usage = "pegma replace [OPTIONS] <PATTERN | -f FILE | -e PATTERN...> <TEMPLATE> [PATH]...", after_help = REPLACE_EXAMPLES)]
     Replace(ReplaceArgs),
+    /// Show the bundled rules, with their captures
+    List(ListArgs),
     /// Report the errors in a grammar, and what is probably not meant
     #[command(
         override_usage = "pegma check [OPTIONS] <PATTERN | -f FILE>",
@@ -196,6 +198,16 @@ pub struct MatchArgs {
     pub input: InputArgs,
     #[command(flatten)]
     pub grammar: GrammarArgs,
+}
+
+#[derive(Args)]
+pub struct ListArgs {
+    /// Show only the rules that have this text in their name or description
+    #[arg(value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// Print one JSON object for each rule
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

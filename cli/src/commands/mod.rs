@@ -4,6 +4,7 @@ pub mod check;
 pub mod diagram;
 mod files;
 pub mod find;
+pub mod list;
 pub mod matching;
 pub mod profile;
 pub mod replace;
