@@ -79,3 +79,47 @@ fn a_grammar_from_a_pipe_serves_every_language() {
         .shell("echo lang::comment | pegma find -I -f /dev/stdin a.py b.rs")
         .prints(0, "# a\n// b\n");
 }
+
+#[test]
+fn nested_matches() {
+    let sandbox = Sandbox::new(&[("a.c", b"f(f(1, 2), \"f(3, 4)\" + f(5, f(6, 7))); f(8, 9)\n")]);
+    let run = |command, flags: &[&str]| {
+        sandbox.run(&[&[command, "--nested", "--in", "code", SWAP[0]], flags, &["a.c"]].concat())
+    };
+    let swapped = "f(\"f(3, 4)\" + f(f(7, 6), 5), f(2, 1)); f(9, 8)\n";
+    run("replace", &[SWAP[1]]).prints(0, swapped);
+    run("find", &["-r", SWAP[1]]).prints(0, swapped);
+    run("find", &["-o", "-r", "$x"]).prints(0, "f(1, 2)\n1\n5\n6\n8\n");
+    run("find", &["-n", "-o", "-r", "$x"]).prints(0, "1:f(1, 2)\n1:1\n1:5\n1:6\n1:8\n");
+    run("find", &["--count-matches"]).prints(0, "5\n");
+    run("replace", &["--first", "<${0|upper}>"])
+        .prints(0, "<F(<F(1, 2)>, \"F(3, 4)\" + <F(5, <F(6, 7)>)>)>; f(8, 9)\n");
+}
+
+#[test]
+fn only_what_lies_within_a_capture_is_nested() {
+    let sandbox = Sandbox::new(&[]);
+    for (text, pattern, wanted) in [
+        ("abc de", r"x:\w+", "<abc> <de>"),
+        ("((a)(b))", "x:text::balanced", "<(<(a)><(b)>)>"),
+        ("[[a]|[b]]", "'[' x:text::balanced? [a-z]? ('|' text::balanced)? ']'", "<[<[a]>|[b]]>"),
+        ("ab", "x:'a'?", "<a>b<>"),
+        ("--é", "'-' x:.+", "<-<-é>>"),
+    ] {
+        let script = format!("echo '{text}' | pegma replace --nested \"{pattern}\" '<$0>'");
+        sandbox.shell(&script).prints(0, &format!("{wanted}\n"));
+    }
+}
+
+#[test]
+fn deep_nesting_and_runaway_growth() {
+    let depth = 20_000;
+    let text = format!("{}0{}\n", "f(".repeat(depth), ", 1)".repeat(depth));
+    let sandbox = Sandbox::new(&[("a.c", text.as_bytes())]);
+    let swapped = format!("{}0{}\n", "f(1, ".repeat(depth), ")".repeat(depth));
+    sandbox.run(&["replace", "--nested", SWAP[0], SWAP[1], "a.c"]).prints(0, &swapped);
+    sandbox
+        .run(&["replace", "--nested", SWAP[0], "$x$x", "--write", "a.c"])
+        .says(2, "grows by more than 256 MiB");
+    assert_eq!(sandbox.read("a.c"), text.as_bytes());
+}

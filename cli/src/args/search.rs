@@ -54,6 +54,9 @@ pub struct QueryArgs {
     /// Keep only the matches that start there, in the file's language. It can be repeated
     #[arg(long = "in", value_name = "PLACE", value_delimiter = ',')]
     pub zones: Vec<Zone>,
+    /// Also find the matches within a match's captures, and rewrite the innermost first
+    #[arg(long)]
+    pub nested: bool,
     /// Stop after this many matching lines in each file
     #[arg(short, long, value_name = "COUNT")]
     pub max_count: Option<u64>,

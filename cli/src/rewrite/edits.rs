@@ -41,6 +41,21 @@ impl Edits {
         self.iter().any(|(range, new)| text[range] != *new)
     }
 
+    /// Appends what `part` of `text` becomes, by the edits that lie wholly within it.
+    pub fn write_part(&self, text: &[u8], part: Range<usize>, out: &mut Vec<u8>) {
+        let first = self.places.partition_point(|(range, _)| range.start < part.start);
+        let mut new_start = self.places[..first].last().map_or(0, |&(_, end)| end);
+        let mut copied = part.start;
+        for (range, new_end) in
+            self.places[first..].iter().take_while(|(range, _)| range.end <= part.end)
+        {
+            out.extend_from_slice(&text[copied..range.start]);
+            out.extend_from_slice(&self.texts[new_start..*new_end]);
+            (copied, new_start) = (range.end, *new_end);
+        }
+        out.extend_from_slice(&text[copied..part.end]);
+    }
+
     /// The result, piece by piece.
     pub fn pieces<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
         let tail = &text[self.places.last().map_or(0, |(range, _)| range.end)..];

@@ -6,12 +6,15 @@ use std::vec;
 
 use pegma::{LimitError, Match, Matches};
 
+use super::nesting::Nesting;
+
 /// How a search departs from a plain one.
 pub struct Scope {
     /// The only parts that are searched, each as a text of its own.
     pub regions: Option<Vec<Range<usize>>>,
     /// Where no match may start, in the order of their starts.
     pub skipped: Vec<Range<usize>>,
+    pub is_nested: bool,
 }
 
 pub struct Finder<'a> {
@@ -22,6 +25,7 @@ pub struct Finder<'a> {
     recapture: Option<Matches<'a, 'a, [u8]>>,
     regions: vec::IntoIter<Range<usize>>,
     skipped: Peekable<vec::IntoIter<Range<usize>>>,
+    nesting: Option<Nesting>,
     floor: usize,
     is_plain: bool,
     /// The last match, unless the search is plain.
@@ -34,7 +38,7 @@ impl<'a> Finder<'a> {
         search: impl Fn(bool) -> Matches<'a, 'a, [u8]>,
         from: usize,
         wants_captures: bool,
-        Scope { regions, skipped }: Scope,
+        Scope { regions, skipped, is_nested }: Scope,
     ) -> Self {
         let (has_regions, skips) = (regions.is_some(), !skipped.is_empty());
         let mut finder = Self {
@@ -42,8 +46,9 @@ impl<'a> Finder<'a> {
             recapture: (wants_captures && skips).then(|| search(true)),
             regions: regions.unwrap_or_default().into_iter(),
             skipped: skipped.into_iter().peekable(),
+            nesting: is_nested.then(Nesting::default),
             floor: from,
-            is_plain: !(has_regions || skips),
+            is_plain: !(has_regions || skips || is_nested),
             held: None,
         };
         if has_regions {
@@ -74,11 +79,23 @@ impl<'a> Finder<'a> {
             let Some(matches) = &mut self.matches else { return Ok(None) };
             return matches.next_ref();
         }
-        self.held = self.next_in_regions()?;
+        self.held = self.next_in_scope()?;
         Ok(self.held.as_ref())
     }
 
     #[inline(never)]
+    fn next_in_scope(&mut self) -> Result<Option<Match<'a, [u8]>>, LimitError> {
+        while let Some(found) = self.next_in_regions()? {
+            let Some(nesting) = &mut self.nesting else { return Ok(Some(found)) };
+            let verdict = nesting.judge(&found);
+            self.matches.iter_mut().for_each(|matches| matches.resume_at(verdict.resume_at));
+            if verdict.is_kept {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
     fn next_in_regions(&mut self) -> Result<Option<Match<'a, [u8]>>, LimitError> {
         while let Some(matches) = &mut self.matches {
             let Some(found) = matches.next().transpose()? else {

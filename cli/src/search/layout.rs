@@ -76,6 +76,11 @@ impl Layout {
                 || self.report == Report::Lines && self.is_only_matching && is_bare)
     }
 
+    /// Whether the matches are shown in their lines.
+    pub fn shows_whole_lines(&self) -> bool {
+        self.report == Report::Lines && !self.is_inverted && !self.is_only_matching
+    }
+
     #[inline]
     pub fn line_end(&self, text: &[u8], at: usize) -> usize {
         memchr::memchr(self.terminator, &text[at..]).map_or(text.len(), |len| at + len + 1)

@@ -6,6 +6,7 @@ mod finder;
 mod languages;
 mod layout;
 mod lexer;
+mod nesting;
 mod output;
 mod parallel;
 mod patterns;

@@ -17,6 +17,7 @@ pub struct Query {
     pub languages: Languages,
     pub wants_captures: bool,
     pub max_lines: Option<u64>,
+    pub is_nested: bool,
     zones: Vec<Zone>,
     is_multiline: bool,
     /// There is one if the pattern has a language's rules, but is matched by line.
@@ -52,8 +53,9 @@ impl Query {
         let has_zones = !args.zones.is_empty();
         Ok(Self {
             languages: Languages::new(patterns, grammar.shared_builder(), grammar.lang, has_zones),
-            wants_captures: false,
+            wants_captures: args.nested,
             max_lines: args.max_count,
+            is_nested: args.nested,
             zones: args.zones.clone(),
             is_multiline: args.multiline,
             multiline_hint: (is_by_line && has_language_rules).then(Once::new),
@@ -146,7 +148,7 @@ impl<'a> FileQuery<'a> {
             };
             if has_captures { matches } else { matches.without_captures() }
         };
-        let scope = Scope { regions, skipped };
+        let scope = Scope { regions, skipped, is_nested: query.is_nested };
         Ok(Finder::new(search, from, query.wants_captures, scope))
     }
 

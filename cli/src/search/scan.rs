@@ -11,6 +11,7 @@ use super::printer::{Place, Printer};
 use super::{FileQuery, Layout, Output, ParallelSearch, Report, Stats};
 use crate::input::Source;
 use crate::report::Failure;
+use crate::rewrite::NestedRewrite;
 
 /// Looks at each part of the text for signs of another encoding.
 type Inspect<'a> = dyn Fn(&[u8]) + Sync + 'a;
@@ -251,13 +252,18 @@ impl<'a, 'o> Scan<'a, 'o> {
         let end_of = |found: &Match<'_, [u8]>| {
             layout.line_end(text, found.end().saturating_sub(1).max(found.start()))
         };
+        let template = layout
+            .template
+            .as_ref()
+            .filter(|_| self.search.query.is_nested && layout.shows_whole_lines());
+        let mut nested = template.map(|template| NestedRewrite::new(template, text));
         let mut next = finder.next()?;
         while let Some(first) = next.filter(|found| is_on_a_line(found) && !self.is_done()) {
             let start = memrchr(self.layout.terminator, &text[done..first.start()])
                 .map_or(done, |len| done + len + 1);
             let (mut end, mut matches) = (end_of(first), 1);
             self.printer.begin(start);
-            self.take_match(chunk, start, first)?;
+            self.take_match(chunk, start, first, &mut nested)?;
             if !wants_all {
                 finder.skip_to(end + usize::from(end == text.len()));
             }
@@ -268,11 +274,16 @@ impl<'a, 'o> Scan<'a, 'o> {
                     {
                         end = if found.end() > end { end_of(found) } else { end };
                         matches += 1;
-                        self.take_match(chunk, start, found)?;
+                        self.take_match(chunk, start, found, &mut nested)?;
                     }
                     other => break other,
                 }
             };
+            if let Some(nested) = &mut nested {
+                for (range, new) in nested.take()?.iter() {
+                    self.printer.mark_replaced(text, range, |out| out.extend(new));
+                }
+            }
             if self.layout.is_inverted {
                 self.unmatched(chunk, done..start)?;
             } else {
@@ -290,7 +301,11 @@ impl<'a, 'o> Scan<'a, 'o> {
         chunk: &Chunk<'_>,
         start: usize,
         found: &Match<'t, [u8]>,
+        nested: &mut Option<NestedRewrite<'t>>,
     ) -> Result<(), Failure> {
+        if let Some(nested) = nested {
+            return nested.push(found);
+        }
         match self.layout.report {
             Report::Lines if !self.layout.is_inverted => self.printer.mark(chunk.text, found),
             Report::Json => {

@@ -6,7 +6,7 @@ use memchr::memchr;
 use pegma::{Match, Template};
 
 use crate::report::Failure;
-use crate::rewrite::Edits;
+use crate::rewrite::{Edits, NestedRewrite};
 use crate::search::FileQuery;
 
 /// Takes edits in order.
@@ -44,10 +44,19 @@ impl Rewriter {
         lines_left: &mut Option<u64>,
         editor: &mut impl Editor,
     ) -> Result<(), Failure> {
-        let template = &self.template;
-        self.each_match(search, text, lines_left, |found| {
-            editor.edit(found.range(), |out| template.expand(found, out))
-        })
+        match &self.template {
+            template if search.query.is_nested => {
+                let mut nested = NestedRewrite::new(template, text);
+                self.each_match(search, text, lines_left, |found| nested.push(found))?;
+                nested
+                    .take()?
+                    .iter()
+                    .try_for_each(|(range, new)| editor.edit(range, |out| out.extend(new)))
+            }
+            template => self.each_match(search, text, lines_left, |found| {
+                editor.edit(found.range(), |out| template.expand(found, out))
+            }),
+        }
     }
 
     #[inline]
