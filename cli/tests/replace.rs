@@ -259,3 +259,34 @@ fn patch_and_git_apply_the_diff() {
         }
     }
 }
+
+#[test]
+fn the_first_match_of_each_line() {
+    let sandbox = Sandbox::new(&[("a", b"a a\r\nb\naa")]);
+    sandbox.run(&["replace", "--first", "'a'", "x", "a"]).prints(0, "x a\r\nb\nxa");
+    sandbox.run(&["replace", "--first", "-U", "-m2", "[ab]", "x", "a"]).prints(0, "x a\r\nx\naa");
+    sandbox.run(&["replace", "--first", "''", ">", "a"]).prints(0, ">a a\r\n>b\n>aa");
+}
+
+#[test]
+fn deleting_lines() {
+    let sandbox =
+        Sandbox::new(&[("a", "\u{FEFF}a a\r\n\nb(\n)c(\n)\nd\na".as_bytes()), ("mac", b"a\rb\r")]);
+    let delete = |args: &[&str]| sandbox.run(&[&["replace", "--delete-lines"], args].concat());
+    delete(&["'a'", "a"]).prints(0, "\u{FEFF}\nb(\n)c(\n)\nd\n");
+    delete(&["^ $", "a"]).prints(0, "\u{FEFF}a a\r\nb(\n)c(\n)\nd\na");
+    delete(&["-U", "text::balanced", "a"]).prints(0, "\u{FEFF}a a\r\n\nd\na");
+    delete(&["-U", r"'d\n'", "a"]).prints(0, "\u{FEFF}a a\r\n\nb(\n)c(\n)\na");
+    delete(&["--write", "'a'", "", "a"]).says(2, "takes no template");
+    delete(&["--write", "'a'", "mac"]).says(2, "CR alone");
+    delete(&["--write", "''", "a"]).says(0, "made 7 deletions in 1 file");
+    assert_eq!([sandbox.read("a"), sandbox.read("mac")], ["\u{FEFF}".as_bytes(), b"a\rb\r"]);
+}
+
+#[test]
+fn a_verbatim_template() {
+    let (sandbox, text) = (Sandbox::new(&[("a", b"x\n")]), r"C:\new \1 $1 $$ ${x|y} \\");
+    let run = sandbox.run(&["replace", "--verbatim", "'x'", text, "a"]);
+    assert_eq!(run.prints(0, &format!("{text}\n")).stderr, "");
+    sandbox.run(&["find", "--verbatim", "-r", text, "'x'", "a"]).prints(0, &format!("{text}\n"));
+}

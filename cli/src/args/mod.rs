@@ -38,7 +38,8 @@ camel, pascal, trim, json, csv, shell or join:TEXT.
 Examples:
   pegma replace "'colour'" color notes.txt
   pegma replace -U --in code --nested '<~ "try!(" e:lang::argument ")"' '$e?' --diff src/
-  pegma replace -w -F old_name new_name --write src/"#;
+  pegma replace -w -F old_name new_name --write src/
+  pegma replace --delete-lines -F DEBUG --write app.log"#;
 
 const TEST_HELP: &str =
     "The examples of lang.peg are in lang.test, unless files are named. Each has this form,

@@ -57,6 +57,9 @@ pub struct QueryArgs {
     /// Also find the matches within a match's captures, and rewrite the innermost first
     #[arg(long)]
     pub nested: bool,
+    /// Take the template as plain text
+    #[arg(long, help_heading = "Output")]
+    pub verbatim: bool,
     /// Stop after this many matching lines in each file
     #[arg(short, long, value_name = "COUNT")]
     pub max_count: Option<u64>,
@@ -238,6 +241,12 @@ pub struct ReplaceArgs {
     /// Change the files, each all at once or not at all
     #[arg(long)]
     pub write: bool,
+    /// Replace only the first match of each line
+    #[arg(long, help_heading = "Matches")]
+    pub first: bool,
+    /// Delete the lines that match. It takes no template
+    #[arg(long, conflicts_with_all = ["first", "verbatim"])]
+    pub delete_lines: bool,
     #[command(flatten)]
     pub query: QueryArgs,
     #[command(flatten)]

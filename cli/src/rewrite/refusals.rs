@@ -9,6 +9,7 @@ use crate::input::{Basis, Format};
 /// What a change puts in, and what the flags allow.
 pub struct Intent<'a> {
     pub template: &'a str,
+    pub deletes_lines: bool,
     pub allows_binary: bool,
 }
 
@@ -20,6 +21,9 @@ pub fn refusal(intent: &Intent<'_>, format: Format, text: &[u8]) -> Option<Strin
         Basis::Doubtful(label) => format!("it looks like UTF-16 with no byte-order mark; add -E {label}"),
         _ if !intent.allows_binary && memchr::memchr(0, text).is_some() => {
             "it is binary; add -a to change it all the same, or -E if it is UTF-16".into()
+        }
+        _ if intent.deletes_lines && text.contains(&b'\r') && !text.contains(&b'\n') => {
+            "its lines end with CR alone, so all of it is one line; convert those to LF".into()
         }
         Basis::Declaration { highest } if intent.template.chars().any(|c| c > highest) => {
             "the replacement is outside its declared encoding; write a character reference, or add -E".into()

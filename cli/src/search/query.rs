@@ -20,6 +20,7 @@ pub struct Query {
     pub is_nested: bool,
     zones: Vec<Zone>,
     is_multiline: bool,
+    is_verbatim: bool,
     /// There is one if the pattern has a language's rules, but is matched by line.
     multiline_hint: Option<Once>,
     /// The byte that ends a line.
@@ -58,6 +59,7 @@ impl Query {
             is_nested: args.nested,
             zones: args.zones.clone(),
             is_multiline: args.multiline,
+            is_verbatim: args.verbatim,
             multiline_hint: (is_by_line && has_language_rules).then(Once::new),
             terminator,
         })
@@ -70,6 +72,8 @@ impl Query {
 
     /// Reads a template for the matches, and asks for the captures that it uses.
     pub fn template(&mut self, text: &str) -> Result<Template, Failure> {
+        let text =
+            if self.is_verbatim { &text.replace('\\', r"\\").replace('$', "$$") } else { text };
         let template = Template::new(self.pattern(), text).map_err(Failure::message)?;
         let mut escapes = text.split(r"\\").flat_map(|part| part.split('\\').skip(1));
         if let Some(digit) =

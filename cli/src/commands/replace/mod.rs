@@ -21,8 +21,13 @@ const FEWEST_WRITERS: usize = 4;
 
 pub fn run(mut args: ReplaceArgs) -> Status {
     let mut query = Query::new(&args.query, &mut args.grammar, b'\n')?;
-    let written = args.grammar.take("TEMPLATE")?;
-    let template = query.template(&written)?;
+    let written = (!args.delete_lines).then(|| args.grammar.take("TEMPLATE")).transpose()?;
+    let template = written.as_ref().map(|text| query.template(text)).transpose()?;
+    let written = written.unwrap_or_default();
+    // An empty path would stand for the whole directory.
+    if args.delete_lines && args.grammar.operands.iter().any(|operand| operand.is_empty()) {
+        return Err(Failure::message("--delete-lines takes no template; remove the ''"));
+    }
     let sources = Source::all(std::mem::take(&mut args.grammar.operands));
     if args.write && sources.iter().any(|source| source.path.is_none()) {
         let flag = "--write";
@@ -48,8 +53,12 @@ pub fn run(mut args: ReplaceArgs) -> Status {
     let replacer = Replacer {
         args: &args,
         query: &query,
-        rewriter: Rewriter { template },
-        intent: Intent { template: &written, allows_binary: args.walk.text || args.grammar.bytes },
+        rewriter: Rewriter { template, is_first_only: args.first },
+        intent: Intent {
+            template: &written,
+            deletes_lines: args.delete_lines,
+            allows_binary: args.walk.text || args.grammar.bytes,
+        },
         decoding,
         repository_note: Once::new(),
         seen: Mutex::default(),
@@ -63,7 +72,7 @@ pub fn run(mut args: ReplaceArgs) -> Status {
     )?;
     query.languages.report();
     if args.write {
-        let noun = "replacement";
+        let noun = if args.delete_lines { "deletion" } else { "replacement" };
         let edits = report::counted(replacer.replacements.load(Relaxed), noun);
         report::say(format_args!(
             "made {edits} in {}",

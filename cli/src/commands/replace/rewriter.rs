@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use memchr::memchr;
+use memchr::{memchr, memrchr};
 use pegma::{Match, Template};
 
 use crate::report::Failure;
@@ -32,7 +32,13 @@ impl Editor for Edits {
 }
 
 pub struct Rewriter {
-    pub template: Template,
+    /// Without one, the lines of each match are deleted.
+    pub template: Option<Template>,
+    pub is_first_only: bool,
+}
+
+fn line_end(text: &[u8], at: usize) -> usize {
+    memchr(b'\n', &text[at..]).map_or(text.len(), |len| at + len + 1)
 }
 
 impl Rewriter {
@@ -45,7 +51,7 @@ impl Rewriter {
         editor: &mut impl Editor,
     ) -> Result<(), Failure> {
         match &self.template {
-            template if search.query.is_nested => {
+            Some(template) if search.query.is_nested => {
                 let mut nested = NestedRewrite::new(template, text);
                 self.each_match(search, text, lines_left, |found| nested.push(found))?;
                 nested
@@ -53,9 +59,22 @@ impl Rewriter {
                     .iter()
                     .try_for_each(|(range, new)| editor.edit(range, |out| out.extend(new)))
             }
-            template => self.each_match(search, text, lines_left, |found| {
+            Some(template) => self.each_match(search, text, lines_left, |found| {
                 editor.edit(found.range(), |out| template.expand(found, out))
             }),
+            None => {
+                let mut deleted = 0;
+                self.each_match(search, text, lines_left, |found| {
+                    let last = found.end().saturating_sub(1).max(found.start());
+                    if last < deleted || deleted == text.len() {
+                        return Ok(());
+                    }
+                    let before = text.get(deleted..found.start()).unwrap_or_default();
+                    let start = deleted + memrchr(b'\n', before).map_or(0, |len| len + 1);
+                    deleted = line_end(text, last);
+                    if start < deleted { editor.edit(start..deleted, |_| {}) } else { Ok(()) }
+                })
+            }
         }
     }
 
@@ -68,12 +87,19 @@ impl Rewriter {
         mut take: impl FnMut(&Match<'a, [u8]>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let mut finder = search.finder(text, 0)?;
-        // Where the next line starts that counts for `lines_left`.
-        let mut next_counted = 0;
+        // Where the next line starts that counts for `lines_left`, and that may have a first match.
+        let (mut next_counted, mut next_first, mut outermost_end) = (0, 0, 0);
         // With no line break, there is no next line even for an empty match at the end.
         let next_line =
             |at: usize| memchr(b'\n', &text[at..]).map_or(usize::MAX, |len| at + len + 1);
         while let Some(found) = finder.next()? {
+            if self.is_first_only && found.start() >= outermost_end {
+                if found.start() < next_first {
+                    finder.skip_to(next_first.min(text.len() + 1));
+                    continue;
+                }
+                (next_first, outermost_end) = (next_line(found.start()), found.end());
+            }
             if let Some(left) = lines_left.as_mut().filter(|_| found.start() >= next_counted) {
                 let Some(fewer) = left.checked_sub(1) else { break };
                 (*left, next_counted) = (fewer, next_line(found.end()));
