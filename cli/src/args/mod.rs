@@ -13,7 +13,7 @@ use pegma::{Dialect, Engine, Language, Memo};
 
 pub use search::{FindArgs, QueryArgs, ReplaceArgs, WalkArgs};
 pub use types::TypeFilter;
-pub use values::{Color, DiffStyle, Order, Reading, Zone};
+pub use values::{Color, DiffStyle, Order, Reading, RowFormat, Zone};
 use values::{DEPTHS, DIALECTS, ENGINES, FORMS, language, memo, one_of, reading, size};
 
 const EXAMPLES: &str = r#"Examples:
@@ -28,7 +28,7 @@ const FIND_EXAMPLES: &str = r#"Examples:
   pegma find -F TODO src/
   pegma find -U --in code '"assert_eq!" lang::balanced' src/
   pegma find --in comments -w -F unwrap src/
-  pegma find --json log::combined access.log
+  pegma find --format csv log::combined access.log
   pegma find --regex '\w+@\w+' mail/"#;
 
 const REPLACE_EXAMPLES: &str = r#"In TEMPLATE, $0 is the match, $1, $name and ${name} are captures, and $$, \n and \t are

@@ -6,7 +6,7 @@ use clap::{ArgAction, Args};
 
 use super::types::TypeFilters;
 use super::values::size;
-use super::{DiffStyle, GrammarArgs, InputArgs, Order, Zone};
+use super::{DiffStyle, GrammarArgs, InputArgs, Order, RowFormat, Zone};
 
 #[derive(Args)]
 #[command(next_help_heading = "Matches")]
@@ -164,6 +164,9 @@ pub struct FindArgs {
     /// Print one JSON object for each match
     #[arg(long, conflicts_with_all = ["invert_match", "count", "count_matches", "files_with_matches", "files_without_match"])]
     pub json: bool,
+    /// Print a row for each match, with a column for each named capture. -H and -n add columns
+    #[arg(long, value_name = "FORMAT", conflicts_with_all = ["json", "replace", "stats", "invert_match", "count", "count_matches", "files_with_matches", "files_without_match"])]
+    pub format: Option<RowFormat>,
     /// Show line numbers [default on a terminal]
     #[arg(short = 'n', long, overrides_with = "no_line_number")]
     pub line_number: bool,

@@ -65,6 +65,13 @@ pub enum Zone {
     Strings,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum RowFormat {
+    Jsonl,
+    Csv,
+    Tsv,
+}
+
 pub(super) fn language(name: &str) -> Result<Language, String> {
     Language::from_name(name).ok_or_else(|| {
         let names: Vec<_> = Language::all().map(Language::name).collect();

@@ -11,7 +11,9 @@ use super::files;
 use crate::args::{Color, FindArgs, Reading};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::search::{Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Stats, Walk};
+use crate::search::{
+    Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Stats, Table, Walk,
+};
 
 pub fn run(mut args: FindArgs) -> Status {
     if args.type_list {
@@ -25,7 +27,7 @@ pub fn run(mut args: FindArgs) -> Status {
     }
     let terminator = if args.null_data { 0 } else { b'\n' };
     let mut query = Query::new(&args.query, &mut args.grammar, terminator)?;
-    let prints_captures = args.json;
+    let prints_captures = args.json || args.format.is_some();
     query.wants_captures |= prints_captures;
     let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;
     let prints_utf8 = prints_captures || args.replace.as_ref().is_some_and(|text| !text.is_ascii());
@@ -51,6 +53,9 @@ pub fn run(mut args: FindArgs) -> Status {
         Report::Lines if !args.passthru && (layout.before > 0 || layout.after > 0) => gap,
         _ => b"",
     };
+    if let Some(table) = &layout.table {
+        super::print(table.header())?;
+    }
     let totals = Mutex::new(Stats::default());
     let matched =
         walk.run(Sink::new(separator), args.quiet && !args.stats, |source, buffer, out| {
@@ -117,24 +122,33 @@ fn is_stdin_redirected() -> bool {
 }
 
 /// What the flags leave open depends on whether a person is reading.
-fn layout(args: &FindArgs, walk: &Walk, query: &Query, template: Option<Template>) -> Layout {
+fn layout<'a>(
+    args: &FindArgs,
+    walk: &Walk,
+    query: &'a Query,
+    template: Option<Template>,
+) -> Layout<'a> {
     let is_terminal = io::stdout().is_terminal();
     let counts_matches =
         !args.invert_match && (args.count_matches || args.only_matching || query.spans_lines());
     let report = match () {
         _ if args.quiet => Report::Nothing,
         _ if args.json => Report::Json,
+        _ if args.format.is_some() => Report::Rows,
         _ if args.files_with_matches => Report::PathIfMatched,
         _ if args.files_without_match => Report::PathUnlessMatched,
         _ if (args.count || args.count_matches) && counts_matches => Report::MatchCount,
         _ if args.count || args.count_matches => Report::LineCount,
         _ => Report::Lines,
     };
-    let has_paths =
-        args.with_filename || !args.no_filename && (args.vimgrep || walk.has_several_files());
+    // A table has the same columns for any files, and wherever it goes.
+    let format = args.format.filter(|_| report == Report::Rows);
+    let has_paths = args.with_filename
+        || format.is_none() && !args.no_filename && (args.vimgrep || walk.has_several_files());
     let has_columns = args.column || args.vimgrep;
     let implies_numbers = args.pretty || has_columns || is_terminal && !walk.is_only_stdin();
-    let has_line_numbers = !args.no_line_number && (args.line_number || implies_numbers);
+    let has_line_numbers =
+        !args.no_line_number && (args.line_number || format.is_none() && implies_numbers);
     let is_passthru = args.passthru && report == Report::Lines;
     let context =
         |own: Option<usize>| own.or(args.context).filter(|_| report == Report::Lines).unwrap_or(0);
@@ -165,5 +179,7 @@ fn layout(args: &FindArgs, walk: &Walk, query: &Query, template: Option<Template
         before: context(args.before_context),
         after: if is_passthru { usize::MAX } else { context(args.after_context) },
         template,
+        table: format
+            .map(|format| Table::new(format, query.pattern(), has_paths, has_line_numbers)),
     }
 }

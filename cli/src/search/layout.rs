@@ -2,10 +2,13 @@
 
 use pegma::Template;
 
+use super::Table;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Report {
     Lines,
     Json,
+    Rows,
     LineCount,
     MatchCount,
     PathIfMatched,
@@ -13,7 +16,7 @@ pub enum Report {
     Nothing,
 }
 
-pub struct Layout {
+pub struct Layout<'a> {
     pub report: Report,
     pub has_paths: bool,
     pub has_headings: bool,
@@ -44,9 +47,11 @@ pub struct Layout {
     pub before: usize,
     pub after: usize,
     pub template: Option<Template>,
+    /// There is one for [`Report::Rows`].
+    pub table: Option<Table<'a>>,
 }
 
-impl Layout {
+impl Layout<'_> {
     pub fn needs_line_numbers(&self) -> bool {
         self.has_line_numbers || self.report == Report::Json
     }
@@ -55,7 +60,7 @@ impl Layout {
     pub fn needs_every_match(&self) -> bool {
         match self.report {
             _ if self.has_stats => true,
-            Report::Json | Report::MatchCount => true,
+            Report::Json | Report::Rows | Report::MatchCount => true,
             Report::Lines => {
                 let shows_each = self.is_only_matching || self.is_per_match || self.has_colors;
                 let counts_omitted = self.has_columns && self.max_columns.is_some();
@@ -73,6 +78,7 @@ impl Layout {
             !(has_places || is_edited || self.spans_lines || self.before > 0 || self.after > 0);
         !(self.is_inverted || self.has_stats)
             && (self.report == Report::MatchCount
+                || self.report == Report::Rows && !self.has_line_numbers
                 || self.report == Report::Lines && self.is_only_matching && is_bare)
     }
 

@@ -1,5 +1,6 @@
 //! Searching files. Choosing them, reading, matching and printing are kept apart.
 
+mod cells;
 mod chunks;
 mod filters;
 mod finder;
@@ -12,6 +13,7 @@ mod parallel;
 mod patterns;
 mod printer;
 mod query;
+mod rows;
 mod scan;
 mod smart_case;
 mod stats;
@@ -23,6 +25,7 @@ pub use layout::{Layout, Report};
 pub use output::{Output, Sink};
 pub use parallel::ParallelSearch;
 pub use query::{FileQuery, Query};
+pub use rows::Table;
 pub use scan::Scan;
 pub use stats::Stats;
 pub use walk::Walk;

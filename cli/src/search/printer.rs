@@ -26,7 +26,7 @@ pub struct Place {
 
 /// Writes the output for one file.
 pub struct Printer<'a> {
-    layout: &'a Layout,
+    layout: &'a Layout<'a>,
     source: &'a Source,
     has_begun: bool,
     /// The present lines after replacement, and the places of the matches in them.
@@ -41,7 +41,7 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(layout: &'a Layout, source: &'a Source) -> Self {
+    pub fn new(layout: &'a Layout<'a>, source: &'a Source) -> Self {
         Self {
             layout,
             source,
@@ -144,6 +144,16 @@ impl<'a> Printer<'a> {
         if out[start..].last() != Some(&self.layout.terminator) {
             out.push(self.layout.terminator);
         }
+    }
+
+    /// A match on the line `line`, if the layout has a table.
+    #[inline]
+    pub fn row(&self, out: &mut Vec<u8>, line: usize, found: &Match<'_, [u8]>) {
+        let Layout { table: Some(table), has_paths, has_line_numbers, .. } = self.layout else {
+            return;
+        };
+        let path = has_paths.then(|| self.source.label().as_os_str().as_encoded_bytes());
+        table.row(out, path, has_line_numbers.then_some(line), found);
     }
 
     /// Begins the lines that start at `start`. Their matches come one by one and are not kept, since

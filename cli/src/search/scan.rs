@@ -18,7 +18,7 @@ type Inspect<'a> = dyn Fn(&[u8]) + Sync + 'a;
 
 pub struct Scan<'a, 'o> {
     search: FileQuery<'a>,
-    layout: &'a Layout,
+    layout: &'a Layout<'a>,
     source: &'a Source,
     printer: Printer<'a>,
     out: &'a mut Output<'o>,
@@ -37,20 +37,20 @@ pub struct Scan<'a, 'o> {
 }
 
 /// Where `chunk` shows that the text is binary, if that matters.
-fn first_nul(layout: &Layout, chunk: &Chunk<'_>) -> Option<usize> {
+fn first_nul(layout: &Layout<'_>, chunk: &Chunk<'_>) -> Option<usize> {
     let fresh = (!layout.searches_binary).then_some(&chunk.text[chunk.fresh..])?;
     memchr(0, fresh).map(|at| chunk.base + chunk.fresh + at)
 }
 
 /// After a final terminator there is no line for an empty match to be on.
-fn starts_of_matches(layout: &Layout, text: &[u8]) -> RangeTo<usize> {
+fn starts_of_matches(layout: &Layout<'_>, text: &[u8]) -> RangeTo<usize> {
     ..text.len() + usize::from(text.last().is_some_and(|&last| last != layout.terminator))
 }
 
 impl<'a, 'o> Scan<'a, 'o> {
     pub fn new(
         search: FileQuery<'a>,
-        layout: &'a Layout,
+        layout: &'a Layout<'a>,
         source: &'a Source,
         out: &'a mut Output<'o>,
     ) -> Self {
@@ -234,6 +234,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             self.matches += 1;
             match self.layout.report {
                 Report::Lines => self.printer.bare_match(&mut self.out.buffer, found),
+                Report::Rows => self.printer.row(&mut self.out.buffer, 0, found),
                 _ => continue,
             }
             self.out.offer(false)?;
@@ -311,6 +312,11 @@ impl<'a, 'o> Scan<'a, 'o> {
             Report::Json => {
                 let line = self.line_number(chunk, start);
                 self.printer.json(self.out, line, chunk, found)?;
+            }
+            Report::Rows => {
+                let line = self.line_number(chunk, found.start());
+                self.printer.row(&mut self.out.buffer, line, found);
+                self.out.offer(false)?;
             }
             _ => {}
         }
