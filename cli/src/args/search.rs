@@ -244,6 +244,9 @@ pub struct ReplaceArgs {
     /// Change the files, each all at once or not at all
     #[arg(long)]
     pub write: bool,
+    /// Show each change, and ask whether to write it
+    #[arg(long, conflicts_with = "diff")]
+    pub interactive: bool,
     /// Replace only the first match of each line
     #[arg(long, help_heading = "Matches")]
     pub first: bool,

@@ -1,5 +1,6 @@
 //! `pegma replace`.
 
+mod review;
 mod rewriter;
 mod stream;
 
@@ -14,6 +15,7 @@ use crate::input::{Basis, Decoding, Source};
 use crate::report::{self, Failure, Status};
 use crate::rewrite::{self, Contents, Edits, Intent};
 use crate::search::{Chunks, Output, ParallelSearch, Query, Sink, Walk};
+use review::Review;
 use rewriter::Rewriter;
 
 /// Each write waits for the disk, and meanwhile other threads can search.
@@ -29,8 +31,9 @@ pub fn run(mut args: ReplaceArgs) -> Status {
         return Err(Failure::message("--delete-lines takes no template; remove the ''"));
     }
     let sources = Source::all(std::mem::take(&mut args.grammar.operands));
+    args.write |= args.interactive;
     if args.write && sources.iter().any(|source| source.path.is_none()) {
-        let flag = "--write";
+        let flag = if args.interactive { "--interactive" } else { "--write" };
         return Err(Failure::message(format!(
             "{flag} needs files, and cannot change standard input"
         )));
@@ -38,10 +41,13 @@ pub fn run(mut args: ReplaceArgs) -> Status {
     if args.write {
         rewrite::watch_signals().map_err(Failure::message)?;
     }
-    if args.write && available_parallelism().is_ok_and(|cores| cores.get() < FEWEST_WRITERS) {
+    if args.interactive {
+        args.walk.threads = Some(1);
+    } else if args.write && available_parallelism().is_ok_and(|cores| cores.get() < FEWEST_WRITERS)
+    {
         args.walk.threads.get_or_insert(FEWEST_WRITERS);
     }
-    if !args.write && args.walk.sort == Order::None {
+    if (args.interactive || !args.write) && args.walk.sort == Order::None {
         args.walk.sort = Order::Path;
     }
     let decoding = Decoding::for_search(
@@ -60,6 +66,7 @@ pub fn run(mut args: ReplaceArgs) -> Status {
             allows_binary: args.walk.text || args.grammar.bytes,
         },
         decoding,
+        review: args.interactive.then(Review::default),
         repository_note: Once::new(),
         seen: Mutex::default(),
         files: 0.into(),
@@ -91,6 +98,7 @@ struct Replacer<'a> {
     rewriter: Rewriter,
     intent: Intent<'a>,
     decoding: Decoding<'a>,
+    review: Option<Review>,
     repository_note: Once,
     /// A file that has two paths must be changed once.
     seen: Mutex<HashSet<PathBuf>>,
@@ -100,7 +108,9 @@ struct Replacer<'a> {
 
 impl Replacer<'_> {
     fn file(&self, source: &Source, buffer: &mut Vec<u8>, out: &mut Output<'_>) -> Status {
-        if source.is_output() {
+        if self.review.as_ref().is_some_and(Review::has_quit) {
+            return Ok(false);
+        } else if source.is_output() {
             return Err(Failure::message(
                 "the output goes to this file; to change it, use --write",
             ));
@@ -202,6 +212,9 @@ impl Replacer<'_> {
             self.replacements.fetch_add(edits.len(), Relaxed);
             Ok(())
         };
+        if let Some(review) = &self.review {
+            return review.run(source.label(), contents, &edits, write);
+        }
         let edits = contents.encode(edits)?;
         if let Some(style) = self.args.diff {
             rewrite::write_diff(&mut out.buffer, style, source.label(), &contents.bytes, &edits);
