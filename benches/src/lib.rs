@@ -12,11 +12,11 @@ pub const GRAMMARS: [&str; 8] =
 pub fn grammar(name: &str) -> String {
     match name {
         "json" => include_str!("../../grammars/json.peg").into(),
-        "java" => include_str!("../../grammars/java.peg").into(),
+        "java" => up_to("# The lexical forms", include_str!("../../grammars/java.peg")),
         "csv" => include_str!("../../grammars/csv.peg").into(),
         // The peers would have to call their host languages to compare two names.
         "xml" => include_str!("../../grammars/xml.peg").replace("=tag", "_name"),
-        "toml" => include_str!("../../grammars/toml.peg").into(),
+        "toml" => up_to("# Version 1.1", include_str!("../../grammars/toml.peg")),
         "arithmetic" => include_str!("../../grammars/classics/arithmetic.peg").into(),
         "arithmetic-left" => include_str!("../../grammars/classics/arithmetic-left.peg").into(),
         "log" => r"file <- (log::combined '\n')* !.".into(),
@@ -24,6 +24,11 @@ pub fn grammar(name: &str) -> String {
         "exponential" => "E <- T '?' E / T '!' / T   T <- '<' E '>' / 'k'".into(),
         _ => panic!("no grammar is called {name}"),
     }
+}
+
+/// `text` without the section from `heading` on, which its start rule does not reach.
+fn up_to(heading: &str, text: &str) -> String {
+    text.split_once(heading).expect("the grammar has that section").0.into()
 }
 
 /// Each workload's name and grammar.

@@ -33,9 +33,11 @@ pub fn run(results: &mut Results) {
         for (workload, name) in workloads {
             let Some(texts) = load(results, section, workload) else { continue };
             let now = grammar(name);
-            // That release cannot read today's CSV grammar.
-            let own = std::fs::read_to_string(root().join("target/first/grammars/csv.peg"));
-            let then = own.ok().filter(|_| *name == "csv").unwrap_or_else(|| now.clone());
+            // That release cannot read today's grammars of these.
+            let own =
+                std::fs::read_to_string(root().join(format!("target/first/grammars/{name}.peg")));
+            let then =
+                own.ok().filter(|_| matches!(*name, "csv" | "java")).unwrap_or_else(|| now.clone());
             results.race(section, workload, speed_of(&texts), both(job, [&now, &then], &texts));
         }
     }

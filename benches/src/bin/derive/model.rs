@@ -64,6 +64,11 @@ impl Expr {
         }
     }
 
+    /// Whether it, or a part of it outside the rules that it calls, passes `test`.
+    pub fn holds(&self, test: fn(&Self) -> bool) -> bool {
+        test(self) || self.operands().iter().any(|part| part.holds(test))
+    }
+
     /// The first bytes of an expression that takes exactly one character.
     fn class(&self) -> Option<ByteSet> {
         match self {

@@ -201,8 +201,14 @@ pub fn lpeg(model: &Model) -> String {
     )
 }
 
-/// With `is_pcre`, nothing gives back and rules may recurse. Without, it suits the `regex` crate.
+/// With `is_pcre`, nothing gives back and rules may recurse. Without, it suits the `regex` crate:
+/// that has no predicates, so a loop that one would end is lazy.
 pub fn regex(model: &Model, is_pcre: bool) -> String {
+    /// A subroutine would forget what it has captured.
+    fn is_inlined(model: &Model, rule: usize) -> bool {
+        model.is_small(rule, PCRE_INLINE)
+            || model.0[rule].body.holds(|part| matches!(part, Expr::Capture(_)))
+    }
     fn expr(model: &Model, this: &Expr, is_pcre: bool) -> String {
         let inner = |this: &Expr| expr(model, this, is_pcre);
         let all =
@@ -218,29 +224,33 @@ pub fn regex(model: &Model, is_pcre: bool) -> String {
                 format!("(?{}{})", if is_pcre { '>' } else { ':' }, all(items, "|"))
             }
             Expr::Repeat(body, min, max) => {
+                let greed = match body.holds(|part| matches!(part, Expr::Not(_))) {
+                    _ if is_pcre => "+",
+                    true => "?",
+                    false => "",
+                };
                 let body = if matches!(**body, Expr::Set(_)) {
                     inner(body)
                 } else {
                     format!("(?:{})", inner(body))
                 };
                 format!(
-                    "{body}{{{min},{}}}{}",
+                    "{body}{{{min},{}}}{greed}",
                     max.map(|max| max.to_string()).unwrap_or_default(),
-                    if is_pcre { "+" } else { "" }
                 )
             }
+            Expr::And(_) | Expr::Not(_) if !is_pcre => String::new(),
             Expr::And(body) => format!("(?={})", inner(body)),
             Expr::Not(body) => format!("(?!{})", inner(body)),
             Expr::Capture(body) => format!("({})", inner(body)),
-            Expr::Call(rule) if model.is_small(*rule, PCRE_INLINE) => {
+            Expr::Call(rule) if is_inlined(model, *rule) => {
                 inner(&model.0[*rule].body.over_bytes())
             }
             Expr::Call(rule) => format!("(?&r{rule})"),
         }
     }
     let body = |rule: usize| expr(model, &model.0[rule].body.over_bytes(), is_pcre);
-    let called =
-        model.reachable().into_iter().skip(1).filter(|&rule| !model.is_small(rule, PCRE_INLINE));
+    let called = model.reachable().into_iter().skip(1).filter(|&rule| !is_inlined(model, rule));
     let definitions: String =
         called.map(|rule| format!("(?(DEFINE)(?<r{rule}>{}))", body(rule))).collect();
     format!(r"\A{}{definitions}", body(0))
