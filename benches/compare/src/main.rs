@@ -11,6 +11,7 @@ mod process;
 mod ratios;
 mod release;
 mod results;
+mod scripts;
 mod searches;
 mod tools;
 
@@ -37,6 +38,7 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
     cliffs::run(&mut results);
     guarantees::run(&mut results);
     tools::run(&mut results);
+    scripts::run(&mut results);
 
     let skipped: String =
         results.skipped.iter().map(|line| format!("\n- No result for {line}")).collect();

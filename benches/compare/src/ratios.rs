@@ -23,7 +23,7 @@ fn has_captures(workload: &str) -> bool {
     workload == "three log fields" || workload.starts_with("-o -r")
 }
 
-const RATIOS: [Ratio; 46] = [
+const RATIOS: [Ratio; 48] = [
     ("recognition", "recognize", all, NATIVE, "rust-peg"),
     ("JSON", "recognize", json, NATIVE, "serde_json"),
     ("JSON", "recognize", json, NATIVE, "PCRE2 JIT"),
@@ -59,6 +59,8 @@ const RATIOS: [Ratio; 46] = [
     ("start-up", "find start-up", all, "pegma", "ripgrep"),
     ("find on all cores", "find on all cores", all, "pegma", "ripgrep"),
     ("replace", "replace", all, "pegma", "sd"),
+    ("swapping arguments", "swap", all, "pegma", "ast-grep"),
+    ("a log as CSV", "rows", all, "pegma", "Python"),
     ("recognition", "recognize", all, NATIVE, "peg/leg"),
     ("foreign grammars", "foreign", all, "pegma", "Peggy with its cache"),
     ("foreign grammars", "foreign", all, "pegma", "Peggy"),

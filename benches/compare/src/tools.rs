@@ -14,10 +14,10 @@ use crate::results::{Results, Unit};
 use crate::searches::{CAPTURES, ENGLISH, LOG, LONG_LINE, PCRE, REGEXES, REPLACEMENTS, SEARCHES};
 
 const INPUT_BYTES: usize = 100_000_000;
-const MILLISECONDS: Unit = Unit::Time(1e3, "ms");
+pub const MILLISECONDS: Unit = Unit::Time(1e3, "ms");
 
 /// The corpora, repeated to 100 MB.
-fn input(names: &[&str]) -> std::io::Result<PathBuf> {
+pub fn input(names: &[&str]) -> std::io::Result<PathBuf> {
     let Some(first) = names.first() else { return java_base().canonicalize() };
     let path = derived().join(format!("large-{first}"));
     let once: Result<String, _> = match names {
@@ -36,12 +36,12 @@ fn input(names: &[&str]) -> std::io::Result<PathBuf> {
     Ok(path)
 }
 
-fn pegma() -> Command {
+pub fn pegma() -> Command {
     Command::new(root().join("../target/release/pegma"))
 }
 
 /// The input of a job, if the job is wanted and its input can be made.
-fn prepared<T>(
+pub fn prepared<T>(
     results: &mut Results,
     section: &str,
     name: &str,
