@@ -184,12 +184,8 @@ impl<'a, 'o> Scan<'a, 'o> {
                 self.layout.report,
                 Report::PathIfMatched | Report::PathUnlessMatched | Report::Nothing
             );
-        self.results
-            >= self.search.query.max_lines.unwrap_or(u64::MAX).min(if needs_one {
-                1
-            } else {
-                u64::MAX
-            })
+        let most = self.search.query.max_lines.unwrap_or(u64::MAX);
+        self.results >= if needs_one { most.min(1) } else { most }
     }
 
     fn is_done(&self) -> bool {
