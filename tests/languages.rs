@@ -32,7 +32,10 @@ fn comments_and_strings() {
             "js",
             "«#!/bin/node»\na = b / c / d; e = «/[/'\"]\\//g»; f(«`a${/}`/.test(x) ? {b: 1}.b : 2}`»)",
         ),
-        ("js", "x++ / 2 / 3; return «/a/»; y.return / 2 / 3; if (z) «/'/».test(w); v! / 2 / 3; 1./2/3"),
+        (
+            "js",
+            "x++ / 2 / 3; return «/a/»; y.return / 2 / 3; if (z) «/'/».test(w); v! / 2 / 3; 1./2/3",
+        ),
         ("python", r#"«rb'\''» or«"a"» «f"{x["k"]!r:>{w}} {{"» «# '»"#),
         ("python", "«'''a '' \\''' \n b'''» «''» «F'\\N{EM DASH}{'}'}'» «'a\\\nb'»"),
         (
