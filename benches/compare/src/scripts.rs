@@ -1,7 +1,7 @@
 //! The `pegma` command against ast-grep and a Python script, as whole processes.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use pegma_benches::{derived, java_base};
@@ -65,7 +65,10 @@ fn swaps(results: &mut Results) {
 fn table(results: &mut Results) {
     let name = "log::combined as CSV";
     let Some(log) = prepared(results, "rows", name, || input(LOG)) else { return };
-    let (mut own, mut peer) = (on_one_core(pegma().get_program()), on_one_core("python3"));
+    // A distribution's Python is built with profiles, and is quicker than most others.
+    let python =
+        Some("/usr/bin/python3").filter(|path| Path::new(path).exists()).unwrap_or("python3");
+    let (mut own, mut peer) = (on_one_core(pegma().get_program()), on_one_core(python));
     own.args(["find", "--format=csv", "log::combined"]).arg(&log);
     // With -E, no variable can switch off its buffering.
     peer.args(["-E", "-c", LOG_TO_CSV]).arg(&log);
