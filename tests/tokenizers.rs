@@ -34,7 +34,7 @@ fn shell(script: &str) -> String {
 /// Files from all over those under `directory`.
 fn sample(directory: impl AsRef<Path>, suffix: &str) -> Vec<PathBuf> {
     let mut all = support::files(directory, suffix);
-    all.retain(|path| !path.to_string_lossy().contains("-packages/"));
+    all.retain(|path| path.is_file() && !path.to_string_lossy().contains("-packages/"));
     fastrand::Rng::with_seed(0).shuffle(&mut all);
     all.truncate(support::seeds(FILES).count());
     all
