@@ -118,6 +118,30 @@ fn toml_test() {
 }
 
 #[test]
+#[ignore = "needs PEGMA_DATA"]
+fn toml_1_1_agrees_with_the_toml_crate() {
+    let [old, new] =
+        ["toml::document", "toml::document_1_1"].map(|rule| Pattern::compile(rule).unwrap());
+    let mut newly_valid = 0;
+    for path in support::files(data("toml-test"), ".toml") {
+        let Ok(text) = std::fs::read_to_string(&path) else { continue };
+        match (old.parse(&text), new.parse(&text)) {
+            (Ok(old), Ok(new)) => {
+                let nodes = |tree| support::outline(tree).replace("document_1_1", "document");
+                assert_eq!(nodes(&old), nodes(&new), "{}", path.display());
+            }
+            (old, new) => {
+                assert!(old.is_err(), "{}", path.display());
+                assert_eq!(new.is_ok(), text.parse::<toml::Table>().is_ok(), "{}", path.display());
+                newly_valid += usize::from(new.is_ok());
+            }
+        }
+    }
+    println!("{newly_valid} files are valid only in 1.1");
+    assert!(newly_valid > 0);
+}
+
+#[test]
 #[ignore = "needs PEGMA_JAVA_BASE"]
 fn java_base() {
     let paths = support::files(from_environment("PEGMA_JAVA_BASE", ""), ".java");
