@@ -37,8 +37,10 @@ pub struct Rewriter {
     pub is_first_only: bool,
 }
 
-fn line_end(text: &[u8], at: usize) -> usize {
-    memchr(b'\n', &text[at..]).map_or(text.len(), |len| at + len + 1)
+/// Where the line after that of `at` starts. With no line break there is none, even for an empty
+/// match at the end.
+fn next_line(text: &[u8], at: usize) -> usize {
+    memchr(b'\n', &text[at..]).map_or(usize::MAX, |len| at + len + 1)
 }
 
 impl Rewriter {
@@ -71,7 +73,7 @@ impl Rewriter {
                     }
                     let before = text.get(deleted..found.start()).unwrap_or_default();
                     let start = deleted + memrchr(b'\n', before).map_or(0, |len| len + 1);
-                    deleted = line_end(text, last);
+                    deleted = next_line(text, last).min(text.len());
                     if start < deleted { editor.edit(start..deleted, |_| {}) } else { Ok(()) }
                 })
             }
@@ -89,20 +91,17 @@ impl Rewriter {
         let mut finder = search.finder(text, 0)?;
         // Where the next line starts that counts for `lines_left`, and that may have a first match.
         let (mut next_counted, mut next_first, mut outermost_end) = (0, 0, 0);
-        // With no line break, there is no next line even for an empty match at the end.
-        let next_line =
-            |at: usize| memchr(b'\n', &text[at..]).map_or(usize::MAX, |len| at + len + 1);
         while let Some(found) = finder.next()? {
             if self.is_first_only && found.start() >= outermost_end {
                 if found.start() < next_first {
                     finder.skip_to(next_first.min(text.len() + 1));
                     continue;
                 }
-                (next_first, outermost_end) = (next_line(found.start()), found.end());
+                (next_first, outermost_end) = (next_line(text, found.start()), found.end());
             }
             if let Some(left) = lines_left.as_mut().filter(|_| found.start() >= next_counted) {
                 let Some(fewer) = left.checked_sub(1) else { break };
-                (*left, next_counted) = (fewer, next_line(found.end()));
+                (*left, next_counted) = (fewer, next_line(text, found.end()));
             }
             take(found)?;
         }
