@@ -58,9 +58,8 @@ impl Opened {
         }
     }
 
-    /// The bytes after the mark.
+    /// All the bytes, with the mark.
     pub fn read_raw(mut self) -> Result<Vec<u8>, Failure> {
-        self.head.drain(..self.format.mark_len());
         self.rest.read_to_end(&mut self.head).map_err(Failure::message)?;
         Ok(self.head)
     }
@@ -161,7 +160,8 @@ impl<'a> Decoding<'a> {
     /// All the text of `source`.
     pub fn read(&self, source: &Source) -> Result<Vec<u8>, Failure> {
         let opened = self.open(source)?;
-        let (format, raw) = (opened.format, opened.read_raw()?);
+        let (format, mut raw) = (opened.format, opened.read_raw()?);
+        raw.drain(..format.mark_len());
         let mut text = format
             .encoding
             .map(|encoding| encoding.decode_without_bom_handling(&raw).0.into_owned())

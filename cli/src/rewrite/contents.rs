@@ -15,10 +15,7 @@ pub struct Contents {
 
 impl Contents {
     pub fn read(opened: Opened) -> Result<Self, Failure> {
-        let (mark, format) = (opened.mark().to_vec(), opened.format);
-        let mut bytes = opened.read_raw()?;
-        bytes.splice(..0, mark);
-        Ok(Self::new(format, bytes))
+        Ok(Self::new(opened.format, opened.read_raw()?))
     }
 
     pub fn new(format: Format, bytes: Vec<u8>) -> Self {

@@ -119,9 +119,10 @@ impl Replacer<'_> {
         // Whatever becomes of the search, a pipeline gets all of such a file.
         let is_printed = !changes_files && source.is_explicit;
         let Some(search) = self.query.for_file(source)? else {
-            if source.is_explicit {
-                let bytes = Contents::read(self.decoding.open(source)?)?.bytes;
-                out.buffer.extend(if is_printed { bytes } else { Vec::new() });
+            // A name that is wrong is still an error.
+            let opened = source.is_explicit.then(|| self.decoding.open(source)).transpose()?;
+            if let Some(opened) = opened.filter(|_| is_printed) {
+                out.buffer.extend(opened.read_raw()?);
             }
             return Ok(false);
         };
