@@ -129,8 +129,9 @@ fn layout<'a>(
     template: Option<Template>,
 ) -> Layout<'a> {
     let is_terminal = io::stdout().is_terminal();
+    let spans_lines = query.spans_lines();
     let counts_matches =
-        !args.invert_match && (args.count_matches || args.only_matching || query.spans_lines());
+        !args.invert_match && (args.count_matches || args.only_matching || spans_lines);
     let report = match () {
         _ if args.quiet => Report::Nothing,
         _ if args.json => Report::Json,
@@ -175,7 +176,7 @@ fn layout<'a>(
         wants_no_match: args.files_without_match,
         is_inverted: args.invert_match,
         searches_binary: args.walk.text || args.grammar.bytes || args.null_data,
-        spans_lines: query.spans_lines(),
+        spans_lines,
         before: context(args.before_context),
         after: if is_passthru { usize::MAX } else { context(args.after_context) },
         template,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pegma::{Builder, CompileError, Language, Pattern, Position, Visit};
+use pegma::{Builder, CompileError, Language, Pattern, Position, RuleId, Visit};
 
 use crate::args::Zone;
 use crate::report::Failure;
@@ -10,11 +10,15 @@ use crate::report::Failure;
 pub struct Lexer {
     language: Language,
     source: Pattern,
+    comment: Option<RuleId>,
+    string: Option<RuleId>,
 }
 
 impl Lexer {
     pub fn new(builder: &Builder, language: Language) -> Result<Self, CompileError> {
-        Ok(Self { language, source: builder.clone().language(language).compile("lang::source")? })
+        let source = builder.clone().language(language).compile("lang::source")?;
+        let rule = |name| source.rule(&format!("{language}::{name}"));
+        Ok(Self { language, comment: rule("comment"), string: rule("string"), source })
     }
 
     /// The parts of `text` that are in none of the `wanted` zones, in order. With no such wish there
@@ -26,8 +30,6 @@ impl Lexer {
         }
         let tree = self.source.parse_prefix(text).map_err(Failure::message)?;
         self.expect_end(text, tree.end())?;
-        let rule = |name| self.source.rule(&format!("{}::{name}", self.language));
-        let (comment, string) = (rule("comment"), rule("string"));
         // The innermost node decides, so what is embedded in a string is code again.
         let (mut zones, mut outside, mut passed) = (vec![Zone::Code], Vec::new(), 0);
         let mut pass = |zone: Option<&Zone>, end: usize| {
@@ -39,8 +41,8 @@ impl Lexer {
                 Visit::Enter(node) => {
                     pass(zones.last(), node.start());
                     zones.push(match Some(node.rule()) {
-                        rule if rule == comment => Zone::Comments,
-                        rule if rule == string => Zone::Strings,
+                        rule if rule == self.comment => Zone::Comments,
+                        rule if rule == self.string => Zone::Strings,
                         _ => Zone::Code,
                     });
                 }
