@@ -15,6 +15,7 @@ mod native;
 #[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
 #[path = "native/unavailable.rs"]
 mod native;
+mod numeral;
 mod outcome;
 mod program;
 mod simd;
@@ -30,6 +31,7 @@ pub use interpreter::Moment;
 pub use isa::verify::VerifyError;
 pub use isa::{Assembly, Effects, JumpTable, Symbol, quoted};
 pub use native::Native;
+pub use numeral::Numeral;
 pub use outcome::{Exhausted, Outcome};
 pub use program::Program;
 pub use simd::{Spanner, Vectors};
