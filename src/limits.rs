@@ -63,7 +63,7 @@ impl Limits {
     }
 }
 
-/// One of the [`Limits`], or the fixed limit on offsets.
+/// One of the [`Limits`], or one that is fixed.
 ///
 /// ```
 /// let each = pegma::Pattern::compile("{.}*")?;
@@ -85,6 +85,8 @@ pub enum Limit {
     Steps,
     /// A tree, or a match with captures or labels, covers less than 4 GiB.
     Offsets,
+    /// After a round of `e{n}` that matches nothing, at most 2²⁰ more may follow.
+    EmptyRounds,
 }
 
 /// A limit was reached, or memory ran out before it, so whether the input matches is unknown.
@@ -111,7 +113,7 @@ impl LimitError {
         self.limit
     }
 
-    /// Its value, in bytes or steps.
+    /// Its value, in bytes, steps or rounds.
     pub fn value(&self) -> u64 {
         self.value
     }
@@ -130,6 +132,13 @@ impl fmt::Display for LimitError {
             Limit::Memo => ("memo", bytes, "too many results must be remembered"),
             Limit::Results => ("results", bytes, "there are too many nodes, captures or errors"),
             Limit::Steps => ("steps", self.value.to_string(), "the grammar backtracks too much"),
+            Limit::EmptyRounds => {
+                return write!(
+                    f,
+                    "a count in the input asks for more than {} rounds of what matches nothing",
+                    self.value
+                );
+            }
             Limit::Offsets => {
                 return f.write_str(
                     "a tree, or a match with captures, must cover less than 4 GiB; split the input",

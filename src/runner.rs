@@ -197,7 +197,7 @@ impl<'a> Runner<'a> {
     fn run_without_memoizing(&mut self, exhausted: Exhausted) -> Result<Outcome, LimitError> {
         let error = self.error(exhausted);
         let is_to_blame = self.policy == Policy::Repeats && self.loan.scratch().has_memoized();
-        if !is_to_blame || exhausted == Exhausted::Fuel {
+        if !is_to_blame || matches!(exhausted, Exhausted::Fuel | Exhausted::Rounds) {
             return Err(error);
         }
         self.policy = Policy::Nothing;
@@ -217,6 +217,7 @@ impl<'a> Runner<'a> {
             Exhausted::Memo => (Limit::Memo, memory.memo as u64),
             Exhausted::Results => (Limit::Results, memory.results as u64),
             Exhausted::Fuel => (Limit::Steps, self.step_limit() as u64),
+            Exhausted::Rounds => (Limit::EmptyRounds, pegma_vm::MAX_EMPTY_ROUNDS.into()),
         };
         LimitError { limit, value }
     }

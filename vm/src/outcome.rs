@@ -27,4 +27,10 @@ pub enum Exhausted {
     Results,
     /// Steps.
     Fuel,
+    /// What [`MAX_EMPTY_ROUNDS`] allows.
+    Rounds,
 }
+
+/// The most rounds that a counted loop may have left after one that consumed nothing. The input
+/// does not bound those, and each may log a node.
+pub const MAX_EMPTY_ROUNDS: u32 = 1 << 20;

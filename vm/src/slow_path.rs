@@ -3,10 +3,15 @@
 use std::ops::Range;
 
 use crate::isa::{Instr, Label, section};
+use crate::numeral::NO_COUNT;
 use crate::state::context::Roots;
 use crate::state::expected::Expected;
 use crate::state::seeds::Growth;
-use crate::{Exhausted, Folding, Program, Scratch, is_char_start};
+use crate::{Exhausted, Folding, MAX_EMPTY_ROUNDS, Program, Scratch, is_char_start};
+
+/// What a round that consumes nothing costs, in steps. So the limit on steps allows nested loops
+/// about as many such rounds as one may have.
+const IDLE_COST: i64 = 64;
 
 /// Where an instruction leaves the machine.
 pub(crate) struct Step {
@@ -135,6 +140,24 @@ pub(crate) fn step(
             }
             None => reach(None, None),
         },
+        Instr::Count { name } => {
+            scratch.count = scratch.context.count(name, input, fuel).unwrap_or(NO_COUNT);
+            reach(Some(at), None)
+        }
+        Instr::Add { amount, or } => {
+            scratch.count = scratch.count.wrapping_add((amount as i32).into());
+            check(scratch.count >= 0, or)
+        }
+        Instr::Take => {
+            let len = usize::try_from(scratch.count).ok().filter(|&len| len <= input.len() - at);
+            scratch.meter.skip_briefly(len.unwrap_or(0));
+            reach(len.map(|len| at + len), None)
+        }
+        Instr::Idle if scratch.count > MAX_EMPTY_ROUNDS.into() => return Err(Exhausted::Rounds),
+        Instr::Idle => {
+            *fuel -= IDLE_COST;
+            reach(Some(at), None)
+        }
         #[expect(unreachable_patterns, reason = "two are above")]
         section!(inline) => unreachable!("the engines execute `{instr:?}` themselves"),
     };

@@ -231,7 +231,7 @@ impl Generator<'_> {
             Wrapper::Trimmed(event) => {
                 (Instr::Open { tag: event.tag() | Event::TRIMMED }, Instr::Close)
             }
-            Wrapper::Bind(name) => (Instr::Save, Instr::Bind { name: name.0 }),
+            Wrapper::Bind(name) => (Instr::Save, Instr::Bind { name: name.0, numeral: 0 }),
             Wrapper::Scope => (Instr::Save, Instr::Unbind),
             Wrapper::Push => (Instr::Save, Instr::Push),
             Wrapper::Origin(expr) => {

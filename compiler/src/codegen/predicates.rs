@@ -69,7 +69,7 @@ impl Generator<'_> {
         let done = self.out.label();
         self.out.emit(Instr::Choice { to: site.miss });
         self.out.emit(Instr::Save);
-        self.out.emit(Instr::Bind { name: HORIZON });
+        self.out.emit(Instr::Bind { name: HORIZON, numeral: 0 });
         let known = body(self, Site::guarded(site.known));
         self.out.emit(Instr::BackCommit { to: done });
         self.out.place(done);

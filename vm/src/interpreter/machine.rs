@@ -17,7 +17,7 @@ use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
 use crate::state::memory::reserve;
-use crate::{Exhausted, Outcome, Record, Scratch};
+use crate::{Exhausted, Numeral, Outcome, Record, Scratch};
 
 const FIRST_FRAMES: usize = 64;
 
@@ -162,7 +162,7 @@ pub(super) fn execute<
             () => {
                 if EFFECTS {
                     (*top.sub(1)).log_len = scratch.log.records.len() as u32;
-                    (*top.sub(1)).context = scratch.context.now;
+                    (*top.sub(1)).saved.context = scratch.context.now;
                 }
             };
         }
@@ -184,7 +184,7 @@ pub(super) fn execute<
                 let reached = std::mem::replace(&mut pos, (*top).pointer);
                 if EFFECTS {
                     scratch.log.records.truncate((*top).log_len as usize);
-                    scratch.context.now = (*top).context;
+                    scratch.context.now = (*top).saved.context;
                 }
                 jump!($label);
                 charge!(reached.offset_from(pos) + 1, reached);
@@ -383,10 +383,10 @@ pub(super) fn execute<
                     push_state!(Frame::SAVE);
                     pc = pc.add(1);
                 }
-                Instr::Bind { name } if EFFECTS => {
+                Instr::Bind { name, numeral } if EFFECTS => {
                     top = top.sub(1);
                     scratch.bind(
-                        name,
+                        (name, numeral),
                         offset!((*top).pointer)..offset!(pos),
                         Frame::contexts(top),
                     )?;
@@ -394,7 +394,7 @@ pub(super) fn execute<
                 }
                 Instr::Unbind if EFFECTS => {
                     top = top.sub(1);
-                    scratch.context.unbind((*top).context);
+                    scratch.context.unbind((*top).saved.context);
                     pc = pc.add(1);
                 }
                 Instr::Push if EFFECTS => {
@@ -419,6 +419,26 @@ pub(super) fn execute<
                 Instr::Found => {
                     let start = offset!((*top.sub(1)).pointer);
                     finish!(Outcome::Matched { start, end: offset!(pos) });
+                }
+                Instr::Number { numeral } => {
+                    top = top.sub(1);
+                    let text = input.get(offset!((*top).pointer)..offset!(pos)).unwrap_or_default();
+                    scratch.count = Numeral::from_operand(numeral).count(text);
+                    pc = pc.add(1);
+                }
+                Instr::Hold => {
+                    push!(pos, Frame::PASS);
+                    (*top.sub(1)).saved.count = scratch.count;
+                    pc = pc.add(1);
+                }
+                Instr::Release => {
+                    top = top.sub(1);
+                    scratch.count = (*top).saved.count;
+                    pc = pc.add(1);
+                }
+                Instr::Countdown { to } => {
+                    (*top.sub(1)).saved.count -= 1;
+                    consume!((*top.sub(1)).saved.count >= 0, 0, to);
                 }
 
                 // A program that has one of the guarded instructions never runs without its guard.

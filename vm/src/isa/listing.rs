@@ -58,6 +58,7 @@ impl Assembly {
         let mut text = spec.mnemonic.to_string();
         instr.for_each_operand(|operand| match (fields.next(), operand) {
             (Some(&"or"), Operand::Label(Label::FAIL)) => {}
+            (Some(&"amount"), Operand::Number(bits)) => text += &format!(" {}", bits as i32),
             (Some(&"tag"), Operand::Number(tag)) => text += &format!(" {tag:#x}"),
             (Some(&"or"), _) => text += &format!(" or {}", self.operand_text(operand, names)),
             _ => text += &format!(" {}", self.operand_text(operand, names)),

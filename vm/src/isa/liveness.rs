@@ -55,14 +55,17 @@ pub(super) fn reads(assembly: &Assembly) -> Vec<Reads> {
             all |= live[to.index()].all;
             pinned |= if is_call { 0 } else { live[to.index()].pinned };
         });
-        if let Instr::Same { name } | Instr::Within { name } | Instr::ExpectSame { name } = code[at]
+        if let Instr::Same { name }
+        | Instr::Within { name }
+        | Instr::ExpectSame { name }
+        | Instr::Count { name } = code[at]
         {
             all |= bit(name);
         } else if let Instr::Between { open, close, .. } = code[at] {
             all |= bit(open) | bit(close);
         } else if code[at] == Instr::LogContext {
             all = !0;
-        } else if let Instr::Bind { name } = code[at] {
+        } else if let Instr::Bind { name, .. } = code[at] {
             all &= !bit(name) | OTHER_NAMES | pinned;
         } else if code[at] == Instr::Unbind || code[at].spec().stack == Stack::Restore {
             pinned = all;

@@ -58,11 +58,11 @@ impl Sites {
             if is_round {
                 shape = shapes.shapes[shape.index()].below.unwrap_or(ShapeId(0));
             }
-            // A search never comes back to a place, a seed's rounds depend on that seed, and an
-            // empty rule has nothing to remember.
+            // A search never comes back to a place, a seed's rounds depend on that seed, and what
+            // begins with its exit has nothing to remember.
             let is_futile = searches && shapes.shapes[shape.index()].top == Entry::Bottom
                 || matches!(code[at - 1], Instr::Seed { .. })
-                || code[at] == Instr::Return;
+                || matches!(code[at], Instr::Return | Instr::Countdown { .. });
             if (is_entry[at] || is_head[at] || is_round) && !is_futile {
                 found.hooks[at].site = Some(SiteId::new(found.sites.len()));
                 let reads = reads.get(at).copied().unwrap_or_default();

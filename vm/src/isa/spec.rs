@@ -26,6 +26,8 @@ pub enum Entry {
     Open,
     /// A `save`.
     Save,
+    /// A `hold`.
+    Count,
 }
 
 /// What an instruction does with the top of the stack.

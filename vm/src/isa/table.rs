@@ -121,10 +121,10 @@ instructions! {
         Rejoin "rejoin" { or: Label } => Extension, Read(Choice), Next;
         /// Returns to the backtrack entry's position alone, drops it and jumps.
         Retreat "retreat" { to: Label } => Extension, Pop(Choice), Leave;
-        /// Pushes the position, for `bind`, `unbind` or `push`.
+        /// Pushes the position, for what needs the text or the names since then.
         Save "save" => Extension, Push(Save), Next, READS_CONTEXT;
-        /// Gives `name` to the text since `save`.
-        Bind "bind" { name: u32 } => Extension, Pop(Save), Next, WRITES_CONTEXT;
+        /// Gives `name` to the text since `save`, which as a count is a `numeral`.
+        Bind "bind" { name: u32, numeral: u32 } => Extension, Pop(Save), Next, WRITES_CONTEXT;
         /// Forgets the names given since `save`.
         Unbind "unbind" => Extension, Pop(Save), Next, WRITES_CONTEXT;
         /// Puts the text since `save` on the text stack.
@@ -135,6 +135,14 @@ instructions! {
         Tick "tick" => Extension, Keep, Next;
         /// Ends the run with a match that began at the backtrack entry's position.
         Found "found" => Extension, Pop(Choice), Accept;
+        /// Makes the count what the text since `save` stands for, as a `numeral`.
+        Number "number" { numeral: u32 } => Extension, Pop(Save), Next;
+        /// Pushes the count.
+        Hold "hold" => Extension, Push(Count), Next;
+        /// Pops the count.
+        Release "release" => Extension, Pop(Count), Next;
+        /// Takes 1 from the count on top, and jumps if that is then negative.
+        Countdown "countdown" { to: Label } => Extension, Read(Count), Next;
     }
     slow_path {
         /// Consumes up to the next `needle`, or to the end.
@@ -183,6 +191,14 @@ instructions! {
         Harvest "harvest" => Extension, Keep, Next, CONSUMES;
         /// Consumes the text from the newest `open` to the newest `close`, or fails.
         Between "between" { open: u32, close: u32, folding: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
+        /// Makes the count what the newest text called `name` stands for.
+        Count "count" { name: u32 } => Extension, Keep, Next, READS_CONTEXT;
+        /// Adds `amount`, which is signed, to the count, and checks that it is one and not negative.
+        Add "add" { amount: u32, or: Label } => Extension, Keep, Next;
+        /// Consumes as many bytes as the count says, or fails.
+        Take "take" => Extension, Keep, Next, CONSUMES;
+        /// Pays for a round that consumed nothing, and ends the run if the count says that too many follow.
+        Idle "idle" => Extension, Keep, Next;
     }
 }
 

@@ -4,7 +4,7 @@
 use super::state::{Reply, State};
 use crate::isa::sites::SiteId;
 use crate::isa::{Instr, Label, SetId};
-use crate::{Exhausted, slow_path};
+use crate::{Exhausted, Numeral, slow_path};
 
 type Served = Result<Reply, Exhausted>;
 
@@ -44,12 +44,18 @@ impl State<'_> {
         let text = saved.addr().wrapping_sub(self.input_start.addr())..at;
         // SAFETY: native code stored its stack pointer, and waits until this returns.
         let stack = unsafe { self.scratch.native_stack.contexts(self.stack) };
-        if let Instr::Bind { name } = *instr {
-            return self.scratch.bind(name, text, stack).map(|()| Reply::Continue);
+        if let Instr::Bind { name, numeral } = *instr {
+            return self.scratch.bind((name, numeral), text, stack).map(|()| Reply::Continue);
+        } else if let Instr::Number { numeral } = *instr {
+            let text = self.input.get(text).unwrap_or_default();
+            self.count = Numeral::from_operand(numeral).count(text);
+            return Ok(Reply::Continue);
         } else if matches!(instr, Instr::Push) {
             return self.scratch.push_text(text, stack).map(|()| Reply::Continue);
         }
+        self.scratch.count = self.count;
         let step = slow_path::step(instr, self.program, self.input, at, self.scratch, stack)?;
+        self.count = self.scratch.count;
         self.move_to(step.at);
         self.near = self.input_start.wrapping_add(self.scratch.expected.near);
         Ok(match step.to {

@@ -68,6 +68,7 @@ pub(super) struct State<'a> {
     pub(super) log_len: usize,
     pub(super) log_capacity: usize,
     pub(super) context: Snapshot,
+    pub(super) count: i64,
     /// Where `near` begins to jump.
     pub(super) near: *const u8,
     pub(super) guesses: *mut [u64; 32],
@@ -122,6 +123,7 @@ impl<'a> State<'a> {
             log_len: 0,
             log_capacity: 0,
             context: Snapshot::default(),
+            count: 0,
             near: input.as_ptr().wrapping_add(scratch.expected.near),
             guesses: std::ptr::null_mut(),
             tables: code.tables(),

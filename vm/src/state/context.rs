@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::memory::reserve;
 use super::record::Record;
-use crate::Exhausted;
 use crate::isa::liveness::Reads;
+use crate::{Exhausted, Numeral};
 
 /// A list: the index of its first cell, with the top bit set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -89,13 +89,27 @@ impl<I: Iterator<Item = Snapshot> + Clone> Roots for I {}
 struct Cell {
     start: usize,
     end: usize,
-    /// That of a binding. It also holds [`Cell::REACHED`] during a collection.
+    /// That of a binding, [with its numeral](with_numeral). It also holds [`Cell::REACHED`] during
+    /// a collection.
     name: u32,
     rest: List,
 }
 
 impl Cell {
     const REACHED: u32 = 1 << 31;
+    /// The bits of a numeral. Neither a name nor a tag of [`Context::records`] has them.
+    const NUMERAL: u32 = 7 << 24;
+
+    #[inline]
+    fn is_called(&self, name: u32) -> bool {
+        (self.name ^ name) & !Self::NUMERAL == 0
+    }
+}
+
+/// The operands of `bind`, in one word.
+#[inline]
+pub(crate) fn with_numeral(name: u32, numeral: u32) -> u32 {
+    name | numeral << Cell::NUMERAL.trailing_zeros() & Cell::NUMERAL
 }
 
 #[derive(Default)]
@@ -256,7 +270,7 @@ impl Context {
         roots: impl Roots,
     ) -> Result<(), Exhausted> {
         let old = self.now.bindings;
-        let hidden = self.iter(old).enumerate().find(|(_, cell)| cell.name == name);
+        let hidden = self.iter(old).enumerate().find(|(_, cell)| cell.is_called(name));
         let (newer, mut rest) = hidden.map_or((0, old), |(newer, cell)| (newer, cell.rest));
         self.reserve(newer + 1, roots)?;
         let mut next = old;
@@ -401,6 +415,14 @@ impl Context {
         Self::repeat(self.named(name, fuel)?, input, at, fuel)
     }
 
+    /// The count that the newest text called `name` stands for, if there is such a text.
+    pub(crate) fn count(&self, name: u32, input: &[u8], fuel: &mut i64) -> Option<i64> {
+        let cell = self.named(name, fuel)?;
+        *fuel -= (cell.end - cell.start) as i64 / 16;
+        let numeral = (cell.name & Cell::NUMERAL) >> Cell::NUMERAL.trailing_zeros();
+        Some(Numeral::from_operand(numeral).count(input.get(cell.start..cell.end)?))
+    }
+
     /// From where the newest text with one name starts to where that with the other ends.
     pub(crate) fn between(&self, [open, close]: [u32; 2], fuel: &mut i64) -> Option<Range<usize>> {
         Some(self.named(open, fuel)?.start..self.named(close, fuel)?.end)
@@ -409,14 +431,14 @@ impl Context {
     #[inline]
     fn named(&self, name: u32, fuel: &mut i64) -> Option<Cell> {
         self.iter(self.now.bindings).find(|cell| {
-            *fuel -= i64::from(cell.name != name);
-            cell.name == name
+            *fuel -= i64::from(!cell.is_called(name));
+            cell.is_called(name)
         })
     }
 
     /// Whether the newest text called `name` ends at `at` or later.
     pub(crate) fn reaches(&self, name: u32, at: usize) -> bool {
-        self.iter(self.now.bindings).find(|cell| cell.name == name).is_some_and(|c| c.end >= at)
+        self.iter(self.now.bindings).find(|cell| cell.is_called(name)).is_some_and(|c| c.end >= at)
     }
 
     /// A comparison is charged for, since no backtrack gives back what a failed one read.

@@ -10,7 +10,15 @@ pub(crate) struct Frame {
     /// Where a failure resumes, or one of the marks below.
     pub(crate) resume: u32,
     pub(crate) log_len: u32,
+    pub(crate) saved: Saved,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) union Saved {
+    /// That of a choice or a save.
     pub(crate) context: Snapshot,
+    /// That of a `hold`.
+    pub(crate) count: i64,
 }
 
 // SAFETY: a frame is read only by the run that wrote it, so a stack that changes threads between
@@ -18,7 +26,7 @@ pub(crate) struct Frame {
 unsafe impl Send for Frame {}
 
 impl Frame {
-    /// Marks a call or an open: a failure passes over it.
+    /// Marks a call, an open or a count: a failure passes over it.
     pub(crate) const PASS: u32 = u32::MAX;
     /// Marks a save, which a failure passes over too.
     pub(crate) const SAVE: u32 = u32::MAX - 1;
@@ -38,7 +46,7 @@ impl Frame {
                 let context = match (*top.sub(1)).resume {
                     Self::BOTTOM => return None,
                     Self::PASS => Snapshot::default(),
-                    _ => (*top.sub(1)).context,
+                    _ => (*top.sub(1)).saved.context,
                 };
                 top = top.sub(1);
                 Some(context)

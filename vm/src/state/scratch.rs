@@ -3,7 +3,7 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::context::{Context, Roots};
+use super::context::{Context, Roots, with_numeral};
 use super::expected::{Expected, Notes};
 use super::frame::Frame;
 use super::log::Log;
@@ -28,6 +28,8 @@ pub struct Scratch {
     /// For native code: a byte for each of some spans, with the length that it had the last time.
     #[cfg_attr(not(all(feature = "native", target_arch = "x86_64", unix)), expect(dead_code))]
     pub(crate) guesses: [u64; 32],
+    /// The machine's count.
+    pub(crate) count: i64,
     pub(crate) log: Log,
     pub(crate) context: Context,
     pub(crate) memo: Memo,
@@ -93,11 +95,11 @@ impl Scratch {
     #[inline(never)]
     pub(crate) fn bind(
         &mut self,
-        name: u32,
+        (name, numeral): (u32, u32),
         text: Range<usize>,
         stack: impl Roots,
     ) -> Result<(), Exhausted> {
-        self.context.bind(name, text, stack.chain(self.seeds.contexts()))
+        self.context.bind(with_numeral(name, numeral), text, stack.chain(self.seeds.contexts()))
     }
 
     #[inline(never)]

@@ -12,11 +12,12 @@ const SPARE_WORDS: usize = 9;
 impl<'a> Planner<'a> {
     /// The words of an entry, from its top down. A choice holds only what the program can change.
     fn words_of(&self, entry: Entry) -> &'static [Word] {
-        use Word::{Context, LogLen, Position};
+        use Word::{Context, Count, LogLen, Position};
         let has = |effects| self.program.effects.intersects(effects);
         match entry {
             Entry::Bottom | Entry::Call => &[],
             Entry::Open => &[LogLen],
+            Entry::Count => &[Count],
             Entry::Save => &[Position, Context],
             Entry::Choice => match (has(Effects::LOGS), has(Effects::WRITES_CONTEXT)) {
                 (false, false) => &[Position],

@@ -4,6 +4,7 @@
 //! is known of the next byte, how to test each set, and which paths are out of line. The symbol is
 //! loaded at every jump's target, call and return, and elsewhere on demand.
 
+mod counts;
 mod frames;
 mod input;
 mod memo;
@@ -16,7 +17,7 @@ use super::state::{Exit, Reply, Service};
 use crate::isa::sites::Sites;
 use crate::isa::verify::{ShapeId, Shapes};
 use crate::isa::{Entry, Flow, Instr, Label, Stack, section};
-use crate::{ByteSet, Program};
+use crate::{ByteSet, Numeral, Program};
 pub use op::{Op, Place, Word};
 pub use sets::{BlockTest, Lookup, Test};
 
@@ -218,7 +219,7 @@ impl<'a> Planner<'a> {
             Instr::Aligned { or } => self.aligned(or),
             Instr::Back { count } => self.moving(Op::Back { count, miss: failure(self.before()) }),
 
-            Instr::Choice { .. } | Instr::Save => self.push(),
+            Instr::Choice { .. } | Instr::Save | Instr::Hold => self.push(),
             Instr::TestChoice { set: id, or, .. } => {
                 self.test(set(id), or);
                 self.push();
@@ -263,6 +264,12 @@ impl<'a> Planner<'a> {
                 self.ops.push(Op::IfNear(probe));
             }
             Instr::Tick => self.pay(Op::Tick, self.frame_words[self.before().index()]),
+
+            Instr::Number { numeral } => self.number(Numeral::from_operand(numeral)),
+            Instr::Release => self.ops.push(Op::Pop(Word::Count)),
+            Instr::Countdown { to } => self.countdown(to),
+            Instr::Add { amount, or } => self.add(amount as i32, or),
+            Instr::Take => self.take(),
 
             Instr::Seed { to, .. } => {
                 let replayed = Op::IfReplied(Reply::Replayed, self.target(to, ByteSet::ALL));

@@ -20,6 +20,7 @@ pub enum Word {
     /// The position that a `save` pushed, on its way to a service.
     Saved,
     MatchStart,
+    Count,
 }
 
 /// One step. *The symbol* is a register with the next byte, or 256 at the end. Unless its text says
@@ -127,6 +128,22 @@ pub enum Op<'a> {
     PopNames,
     /// Jumps unless the position is the word on top.
     IfMoved(Place),
+
+    /// Makes the count the number that the bytes from [`Word::Saved`] to the position are the digits
+    /// of, with `zero` as the digit 0. The radix is 10 or a power of 2. Jumps if there are none, more
+    /// than `most`, or one that is no digit, and then keeps that word.
+    Digits {
+        radix: u16,
+        zero: u8,
+        most: u8,
+        slow: Place,
+    },
+    /// Adds to the count, and jumps if that is then negative.
+    AddToCount(i32, Place),
+    /// Takes 1 from the word on top, and jumps if that is then negative.
+    Countdown(Place),
+    /// Moves on by the count without paying for those bytes, or jumps if there are too few.
+    Take(Place),
 
     IfLogIsFull(Place),
     /// Appends a record that starts here. It ends here too, unless it is open.

@@ -108,7 +108,7 @@ macro_rules! registers {
 }
 registers! {
     1: al 0 dl 2;
-    4: eax 0 ecx 1 edx 2 ebx 3 esi 6 r9d 9 r11d 11;
+    4: eax 0 ecx 1 edx 2 ebx 3 esi 6 edi 7 r9d 9 r11d 11;
     8: rax 0 rcx 1 rdx 2 rbx 3 rsp 4 rbp 5 rsi 6 rdi 7;
     8: r8 8 r10 10 r11 11 r12 12 r13 13 r14 14 r15 15;
     32: ymm0 0 ymm1 1 ymm2 2 ymm3 3;

@@ -99,6 +99,16 @@ impl Emitter<'_> {
             Op::PopNames => asm!(self; pop rcx; mov [state + field!(context)], ecx),
             Op::IfMoved(to) => asm!(self; cmp pos, [rsp]; jne to),
 
+            Op::Digits { radix, zero, most, slow } => self.digits(radix, zero, most, slow),
+            Op::AddToCount(amount, to) => {
+                asm!(self; add [state + field!(count)], (i64::from(amount)); js to)
+            }
+            Op::Countdown(to) => asm!(self; dec [rsp]; js to),
+            Op::Take(miss) => {
+                asm!(self; mov rcx, [state + field!(count)]; mov rdx, end; sub rdx, pos);
+                asm!(self; cmp rcx, rdx; ja miss; add pos, rcx; add fuel, rcx);
+            }
+
             Op::IfLogIsFull(to) => asm!(self; cmp log_len, [state + field!(log_capacity)]; jae to),
             Op::Record { tag, is_open } => {
                 asm!(self; mov ecx, ebx; sub ecx, r11d);
@@ -180,6 +190,22 @@ impl Emitter<'_> {
         asm!(self; cmp ecx, (Slot::FAILED); je failed; add pos, rcx; add fuel, rcx);
     }
 
+    /// `rsi` is the next digit, and `rdi` the number so far.
+    fn digits(&mut self, radix: u16, zero: u8, most: u8, slow: Place) {
+        let (again, [zero, most]) = (self.code.place(), [zero, most].map(i32::from));
+        asm!(self; lea rcx, [pos + -1]; sub rcx, rdx; cmp rcx, most; jae slow);
+        asm!(self; mov rsi, rdx; xor edi, edi; label again; movzxb ecx, [rsi]);
+        if radix < 256 {
+            asm!(self; sub ecx, zero; cmp ecx, (i32::from(radix)); jae slow);
+        }
+        if radix == 10 {
+            asm!(self; lea rdi, [rdi + rdi * 4]; lea rdi, [rcx + rdi * 2]);
+        } else {
+            asm!(self; shl rdi, (radix.ilog2() as i32); or rdi, rcx);
+        }
+        asm!(self; inc rsi; cmp rsi, pos; jb again; mov [state + field!(count)], rdi);
+    }
+
     /// Compares all of `bytes` but the first, and leaves the position after them in `rcx`.
     fn compare(&mut self, bytes: &[u8], miss: Place) {
         let (len, mut done) = (bytes.len(), 1);
@@ -253,6 +279,7 @@ fn home(word: Word) -> Operand {
         Word::LogLen => log_len.into(),
         Word::Saved => rdx.into(),
         Word::Context => asm!(@ [state + field!(context)]),
+        Word::Count => asm!(@ [state + field!(count)]),
         Word::MatchStart => asm!(@ [state + field!(match_start)]),
     }
 }

@@ -1,0 +1,41 @@
+//! The instructions that read a count from the input, and those that use it.
+
+use super::{Op, Planner, Word, failure};
+use crate::Numeral;
+use crate::isa::Label;
+
+impl Planner<'_> {
+    /// Inline for digits that come highest first and cannot be too many, and otherwise in Rust.
+    pub(super) fn number(&mut self, numeral: Numeral) {
+        self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1)]);
+        let (radix, zero, most) = match numeral {
+            Numeral::Decimal => (10, b'0', 18),
+            Numeral::BigEndian => (256, 0, 7),
+            // Of these, one digit alone.
+            Numeral::Hexadecimal => (10, b'0', 1),
+            Numeral::LittleEndian => (256, 0, 1),
+            Numeral::Varint => (128, 0, 1),
+        };
+        let done = self.place();
+        let slow = self.cold([self.execute(), Op::Jump(done)]);
+        self.ops.extend([Op::Digits { radix, zero, most, slow }, Op::Here(done)]);
+    }
+
+    pub(super) fn add(&mut self, amount: i32, or: Label) {
+        if or != Label::FAIL {
+            self.load();
+        }
+        let negative = self.target(or, self.known);
+        self.ops.push(Op::AddToCount(amount, negative));
+    }
+
+    pub(super) fn countdown(&mut self, to: Label) {
+        self.load();
+        let done = self.target(to, self.known);
+        self.ops.push(Op::Countdown(done));
+    }
+
+    pub(super) fn take(&mut self) {
+        self.moving(Op::Take(failure(self.before())));
+    }
+}
