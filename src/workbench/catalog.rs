@@ -13,7 +13,7 @@ pub struct BundledRule {
     pub summary: &'static str,
 }
 
-/// The main rules of each bundled grammar.
+/// The main rules of each bundled grammar, but for those that need byte mode.
 ///
 /// ```
 /// let rules = pegma::workbench::bundled_rules();
@@ -21,6 +21,19 @@ pub struct BundledRule {
 /// assert!(uuid.summary.contains("RFC 9562"));
 /// ```
 pub fn bundled_rules() -> Vec<BundledRule> {
+    listed(false)
+}
+
+/// The bundled rules that need byte mode.
+///
+/// ```
+/// assert_eq!(pegma::workbench::binary_rules()[0].name, "bin::u8");
+/// ```
+pub fn binary_rules() -> Vec<BundledRule> {
+    listed(true)
+}
+
+fn listed(is_binary: bool) -> Vec<BundledRule> {
     let rules_of = |&(grammar, text): &(&'static str, &'static str)| {
         text.lines().zip(text.lines().skip(1)).filter_map(move |(comment, rule)| {
             let summary = comment.strip_prefix(SUMMARY)?;
@@ -28,6 +41,7 @@ pub fn bundled_rules() -> Vec<BundledRule> {
         })
     };
     let mut grammars = pegma_grammars::BUNDLED.to_vec();
+    grammars.retain(|(_, text)| text.lines().any(|line| line == "%bytes") == is_binary);
     grammars.sort_by_key(|(name, _)| *name);
     grammars.iter().flat_map(rules_of).collect()
 }

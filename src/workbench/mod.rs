@@ -25,7 +25,7 @@ use pegma_workbench as inner;
 use crate::explain::Extent;
 use crate::runner::Runner;
 use crate::{LimitError, Limits, Pattern, Problem};
-pub use catalog::{BundledRule, bundled_rules};
+pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,

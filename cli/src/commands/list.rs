@@ -1,6 +1,6 @@
 //! `pegma list`.
 
-use pegma::workbench::bundled_rules;
+use pegma::workbench::{binary_rules, bundled_rules};
 use pegma::{Language, Pattern};
 
 use super::print;
@@ -9,7 +9,7 @@ use crate::report::{self, Failure, Status};
 
 pub fn run(args: ListArgs) -> Status {
     let filter = args.filter.unwrap_or_default().to_lowercase();
-    let mut rules = bundled_rules();
+    let mut rules = [binary_rules(), bundled_rules()].concat();
     rules.retain(|rule| format!("{} {}", rule.name, rule.summary.to_lowercase()).contains(&filter));
     if rules.is_empty() {
         report::say(format_args!(
@@ -21,8 +21,8 @@ pub fn run(args: ListArgs) -> Status {
     let width = rules.iter().map(|rule| rule.name.len()).max().unwrap_or(0);
     let mut text = String::new();
     for rule in rules {
-        let pattern =
-            Pattern::compile(&rule.name).map_err(|error| Failure::Grammar(error, None))?;
+        let pattern = Pattern::builder().bytes(true).compile(&rule.name);
+        let pattern = pattern.map_err(|error| Failure::Grammar(error, None))?;
         let (name, summary, captures) = (&rule.name, rule.summary, pattern.columns());
         text += &match &captures[..] {
             _ if args.json => {
