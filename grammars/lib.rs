@@ -34,7 +34,7 @@ macro_rules! bundle {
 }
 
 bundle! {
-    "code" "csv" "id" "json" "log" "net" "num" "path" "text" "time" "toml" "xml";
+    "bin" "code" "csv" "id" "json" "log" "net" "num" "path" "text" "time" "toml" "xml";
     "c": "c" "h" "cc" "cpp" "cxx" "c++" "hh" "hpp" "hxx" "h++" "inl" "ipp" "tcc",
     "go" "golang": "go",
     "java": "java",

@@ -128,9 +128,16 @@ fn check_file(name: &str, builders: &[Builder]) {
 #[test]
 fn small_cases_in_every_mode() {
     let builders = builders(&[Memo::Auto, Memo::Off, Memo::Packrat, Memo::Recent(2)]);
-    for name in
-        ["core", "notation", "languages", "results", "left-recursion", "mistakes", "corners"]
-    {
+    for name in [
+        "core",
+        "notation",
+        "languages",
+        "results",
+        "left-recursion",
+        "mistakes",
+        "corners",
+        "counts",
+    ] {
         check_file(name, &builders);
     }
 }

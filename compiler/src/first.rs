@@ -95,6 +95,11 @@ impl First {
         Self { may_be_empty: !self.cannot_fail, cannot_fail: ByteSet::ALL, ..self }
     }
 
+    /// Of any number of rounds of this, or else a failure.
+    pub fn counted(self) -> Self {
+        Self { may_consume: self.may_consume, ..Self::looks(ByteSet::ALL, ByteSet::EMPTY) }
+    }
+
     /// Of one UTF-8 character of `chars`, by its first byte.
     pub fn of_class(chars: &CharSet) -> Self {
         let ascii = chars.ascii();

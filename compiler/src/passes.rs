@@ -25,6 +25,8 @@ passes! {
     Seeds "seeds",
     /// Moves the skips of spaced rules to where no choice or loop must give them back.
     Spacing "spacing",
+    /// Keeps a count on the stack from its capture to its loop, and takes `.{n}` bytes at once.
+    Counts "counts",
     /// Turns `a b / a c` into `a (b / c)`.
     Factor "factor",
     /// Replaces a call of a small or once-used rule by its body.

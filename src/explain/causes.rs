@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pegma_compiler::grammar::{Class, Grammar};
+use pegma_compiler::grammar::{Class, Count, ExprId, Grammar, Kind, print};
 use pegma_compiler::{Item, quote};
 use pegma_vm::Notes;
 
@@ -54,10 +54,18 @@ fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> impl Itera
         Item::Nothing | Item::Overrun => None,
         Item::End => Some("end of input".into()),
         Item::Rule(rule) => grammar[rule].description.clone(),
-        Item::Expr(id) => Some(match grammar[id].kind.class().filter(|class| class.is_any()) {
-            Some(Class::Chars(_)) => "any character".into(),
-            Some(Class::Bytes(_)) => "any byte".into(),
-            None => pegma_compiler::spell(grammar, id).into(),
-        }),
+        Item::Expr(id) => Some(spell_expr(grammar, id)),
     })
+}
+
+fn spell_expr(grammar: &Grammar, id: ExprId) -> String {
+    let kind = &grammar[id].kind;
+    match (kind, kind.class().filter(|class| class.is_any())) {
+        (_, Some(Class::Chars(_))) => "any character".into(),
+        (_, Some(Class::Bytes(_))) => "any byte".into(),
+        (&Kind::Counted(Count { name, offset }, _), _) => {
+            format!("{} to be a count", print::count_from(&grammar[name], offset))
+        }
+        _ => pegma_compiler::spell(grammar, id).into(),
+    }
 }

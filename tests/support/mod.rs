@@ -14,10 +14,11 @@ use std::path::{Path, PathBuf};
 
 use pegma::{Builder, Engine, Pattern, Text, Tree, Visit};
 
-pub const PASSES: [&str; 21] = [
+pub const PASSES: [&str; 22] = [
     "left-loops",
     "seeds",
     "spacing",
+    "counts",
     "factor",
     "inline",
     "sets",

@@ -76,7 +76,9 @@ impl Lengths {
             }
             Kind::Repeat { body, min, max } => of(body)?.times(min, max.unwrap_or(u32::MAX)),
             Kind::Predicate(_, body) => of(body).and(Some(Length::ZERO))?,
-            Kind::Upto(stop, _) => of(stop).and(Some(Length::UNBOUNDED))?,
+            Kind::Upto(body, _) | Kind::Counted(_, body) => {
+                of(body).and(Some(Length::UNBOUNDED))?
+            }
             Kind::Spaced { .. } => Length::UNBOUNDED,
             Kind::Call(rule) => of(grammar[rule].body)?,
         })

@@ -34,7 +34,7 @@ pub struct Analysis {
     cycle_of: Vec<Option<CycleId>>,
     cycles: Vec<Vec<usize>>,
     behinds: FxHashMap<ExprId, Length>,
-    /// The names that some back-reference reads.
+    /// The names that some back-reference or count reads.
     referenced: FxHashSet<NameId>,
     /// By rule: whether the start rule reaches it.
     pub reachable: Vec<bool>,
@@ -58,7 +58,7 @@ impl Analysis {
             has_left_recursion: false,
         };
         analysis.find_outcomes_and_cycles(grammar, &calls);
-        check_back_references(grammar, problems);
+        check_names_read(grammar, problems);
         let mut lengths = Lengths::default();
         for rule in grammar.rule_ids() {
             let is_reached = analysis.reachable[rule.index()];
@@ -85,7 +85,7 @@ impl Analysis {
                         Some(length) => _ = analysis.behinds.insert(id, length),
                         None => problems.push(unbounded_behind(grammar[id].span)),
                     }
-                } else if let Kind::Terminal(Terminal::BackReference(name)) = *kind {
+                } else if let Some(name) = kind.name_read() {
                     analysis.referenced.extend(is_reached.then_some(name));
                 } else if let Kind::Terminal(Terminal::Between(marks, ..)) = *kind {
                     analysis.referenced.extend(marks.into_iter().filter(|_| is_reached));
@@ -144,7 +144,7 @@ impl Analysis {
         self.behinds[&behind]
     }
 
-    /// Whether some back-reference reads `name`.
+    /// Whether some back-reference or count reads `name`.
     pub fn is_referenced(&self, name: NameId) -> bool {
         self.referenced.contains(&name)
     }
@@ -202,7 +202,7 @@ impl Analysis {
                 }
                 Kind::Spaced { token, .. } => pending.push(token),
                 Kind::Upto(stop, _) => items.push(Item::Expr(stop)),
-                Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } => {
+                Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Counted(..) => {
                     pending.extend(self.leading(grammar, id))
                 }
                 Kind::Terminal(_) => {
@@ -237,11 +237,11 @@ fn empty_loop(grammar: &Grammar, repeat: ExprId, body: ExprId) -> Diagnostic {
     Diagnostic::new("empty-loop", grammar[repeat].span, message, hint)
 }
 
-fn check_back_references(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
+fn check_names_read(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
     let captured: FxHashSet<_> =
         grammar.captures.iter().filter_map(|capture| capture.name).collect();
     for expr in &grammar.exprs {
-        if let Kind::Terminal(Terminal::BackReference(name)) = expr.kind
+        if let Some(name) = expr.kind.name_read()
             && !captured.contains(&name)
         {
             let name = &grammar[name];

@@ -167,6 +167,7 @@ impl Solver<'_> {
                 };
                 if min > 0 { body.then(rest) } else { rest }
             }
+            Kind::Counted(_, body) => self.evaluate(body) | Outcomes::ANCHOR,
             Kind::Predicate(Predicate::And, body) => self.evaluate(body).negated().negated(),
             Kind::Predicate(Predicate::Not, body) => self.evaluate(body).negated(),
             Kind::Call(rule) => self.rules[rule.index()],

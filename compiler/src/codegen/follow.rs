@@ -38,6 +38,13 @@ pub(super) fn before(ir: &Ir, item: Id, follow: ByteSet) -> ByteSet {
     if ir.may(item, Effects::EXPECTS) { ByteSet::ALL } else { ir.first(item).followed_by(follow) }
 }
 
+/// The follow set of a counted `round`, given that of its loop. One that may be empty is emitted
+/// under a backtrack entry.
+pub(super) fn of_round(ir: &Ir, round: Id, follow: ByteSet) -> ByteSet {
+    let may_be_empty = !ir.first(round).may_be_empty.is_empty();
+    if may_be_empty { ByteSet::ALL } else { before(ir, round, follow) | follow }
+}
+
 struct Walk<'a> {
     ir: &'a Ir,
     follows: Vec<ByteSet>,
@@ -56,9 +63,9 @@ impl Walk<'_> {
                     self.stale[callee.index()] = true;
                 }
             }
-            Sequence(items) => {
+            Sequence(_) | Held(..) => {
                 let mut follow = follow;
-                for &item in items.iter().rev() {
+                for &item in ir[id].operands().iter().rev() {
                     self.visit(item, follow);
                     follow = before(ir, item, follow);
                 }
@@ -73,6 +80,7 @@ impl Walk<'_> {
             Star(body) | SpanLoop { other: body, .. } => {
                 self.attempt(*body, ir.first(id).may_consume | follow, follow)
             }
+            Rounds(body) => self.visit(*body, of_round(ir, *body, follow)),
             Not(body) | And(body) | Behind { body, .. } | Probe(body) => {
                 self.visit(*body, ByteSet::ALL)
             }
@@ -82,7 +90,7 @@ impl Walk<'_> {
             Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)
             | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
             | BackReference(_) | Between(..) | Stack(_) => {}
-            Reached { .. } | LogContext | LoadContext => {}
+            Reached { .. } | LogContext | LoadContext | Take => {}
         }
     }
 

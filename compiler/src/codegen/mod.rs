@@ -2,6 +2,7 @@
 
 mod branches;
 mod builder;
+mod counts;
 mod follow;
 mod notes;
 mod peephole;
@@ -113,6 +114,8 @@ impl Generator<'_> {
                 return self.behind(body, min..=max, mode, site);
             }
             &Node::Spaced([skip, token]) => return self.spaced(skip, token, site),
+            Node::Rounds(body) => return self.rounds(*body, site),
+            &Node::Held(items, numeral) => return self.held(items, numeral, site),
             Node::Probe(body) => return self.probe(*body, site),
             Node::Span(run) => {
                 let instr = Instr::Span { run: self.out.set(*run) };
@@ -144,6 +147,7 @@ impl Generator<'_> {
             Node::After(set) => Instr::After { set: self.out.set(*set), or },
             Node::Boundary(chars) => Instr::Boundary { class: self.out.class(chars), or },
             Node::Mark(tag) => Instr::Mark { tag: *tag },
+            Node::Take => Instr::Take,
             Node::Stop => Instr::Stop,
             Node::Expect(note) => self.expect(*note),
             &Node::Reached { is_loose } => self.reached(is_loose, or),
@@ -178,7 +182,7 @@ impl Generator<'_> {
             Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
-            Spaced(_) | LogContext | LoadContext => false,
+            Spaced(_) | LogContext | LoadContext | Rounds(_) | Take | Held(..) => false,
             Reached { .. } => true,
             Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_) => {
                 false
@@ -231,7 +235,13 @@ impl Generator<'_> {
             Wrapper::Trimmed(event) => {
                 (Instr::Open { tag: event.tag() | Event::TRIMMED }, Instr::Close)
             }
-            Wrapper::Bind(name) => (Instr::Save, Instr::Bind { name: name.0, numeral: 0 }),
+            Wrapper::Bind(name, numeral) => {
+                (Instr::Save, Instr::Bind { name: name.0, numeral: numeral as u32 })
+            }
+            Wrapper::Count { name, offset, note } => {
+                self.count(name, offset, note);
+                return self.emit(body, site);
+            }
             Wrapper::Scope => (Instr::Save, Instr::Unbind),
             Wrapper::Push => (Instr::Save, Instr::Push),
             Wrapper::Origin(expr) => {

@@ -61,7 +61,26 @@ impl Generator<'_> {
         Instr::Expect { item: item.number() }
     }
 
-    /// The same for a test that the failure is not ahead. `near` spares most of them the slow path.
+    /// A check whose `or` makes any `note`, and fails.
+    ///
+    /// ```text
+    ///          <check, or refused>
+    ///          jump done
+    /// refused: expect NOTE
+    /// done:
+    /// ```
+    pub(super) fn or_expect(&mut self, note: Option<Item>, check: impl FnOnce(Label) -> Instr) {
+        let Some(item) = note else { return self.out.emit(check(Label::FAIL)) };
+        let [refused, done] = [(); 2].map(|()| self.out.label());
+        self.out.emit(check(refused));
+        self.out.jump(done);
+        self.out.place(refused);
+        self.out.emit(Instr::Expect { item: item.number() });
+        self.out.place(done);
+    }
+
+    /// As [`Generator::expect`], for a test that the failure is not ahead. `near` spares most of
+    /// them the slow path.
     ///
     /// ```text
     ///         near close

@@ -64,6 +64,7 @@ fn chars_of(grammar: &Grammar, id: ExprId, mode: Mode, depth: u32) -> Option<Cha
         }
         Kind::Terminal(_) | Kind::Repeat { .. } | Kind::Predicate(..) | Kind::Upto(..) => None,
         Kind::Capture(..) | Kind::Push(_) | Kind::Labelled { .. } | Kind::Spaced { .. } => None,
+        Kind::Counted(..) => None,
     }
 }
 
@@ -80,10 +81,7 @@ fn last_char(bytes: &[u8], mode: Mode) -> Option<(CharSet, usize)> {
 
 /// Puts the skips into the bodies of `rules`, each of which has its spacing and is read in a mode.
 pub(crate) fn space(grammar: &mut Grammar, rules: &[(RuleId, Mode)]) {
-    let name = |kind: &Kind| {
-        if let Kind::Terminal(Terminal::BackReference(name)) = kind { Some(*name) } else { None }
-    };
-    let referenced = grammar.exprs.iter().filter_map(|expr| name(&expr.kind)).collect();
+    let referenced = grammar.exprs.iter().filter_map(|expr| expr.kind.name_read()).collect();
     let mut word_checks = FxHashMap::default();
     for &(rule, mode) in rules {
         let Some(spacing) = grammar[rule].spacing.clone() else { continue };
@@ -103,7 +101,7 @@ struct Spacer<'a> {
     mode: Mode,
     /// `!%word`
     word_check: ExprId,
-    /// The names that some back-reference reads.
+    /// The names that some back-reference or count reads.
     referenced: &'a FxHashSet<NameId>,
 }
 
@@ -121,9 +119,8 @@ impl Spacer<'_> {
             Kind::Sequence(items) | Kind::Choice(items) => {
                 items.iter_mut().for_each(|item| *item = self.spaced(*item))
             }
-            Kind::Repeat { body, .. } | Kind::Predicate(_, body) | Kind::Capture(_, body) => {
-                *body = self.spaced(*body)
-            }
+            Kind::Repeat { body, .. } | Kind::Counted(_, body) => *body = self.spaced(*body),
+            Kind::Predicate(_, body) | Kind::Capture(_, body) => *body = self.spaced(*body),
             Kind::Labelled { body, recovery, .. } => {
                 (*body, *recovery) = (self.spaced(*body), recovery.map(|call| self.spaced(call)))
             }
@@ -150,7 +147,7 @@ impl Spacer<'_> {
             Kind::Upto(..) | Kind::Push(_) | Kind::Predicate(Predicate::Behind(_), _) => Some(id),
             Kind::Predicate(Predicate::Not, body) if self.grammar.is_any(body) => Some(id),
             Kind::Call(rule) => self.grammar[rule].spacing.is_none().then_some(id),
-            // The text that a back-reference reads must begin after the skip.
+            // A text that is read again must begin after the skip.
             Kind::Capture(capture, body) => {
                 let name = self.grammar[capture].name;
                 let is_read = name.is_some_and(|name| self.referenced.contains(&name));
@@ -158,7 +155,7 @@ impl Spacer<'_> {
                 Some(self.grammar.add(Kind::Capture(capture, body), self.grammar[id].span))
             }
             Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Predicate(..) => None,
-            Kind::Labelled { .. } | Kind::Spaced { .. } => None,
+            Kind::Labelled { .. } | Kind::Spaced { .. } | Kind::Counted(..) => None,
         }
     }
 

@@ -1,4 +1,4 @@
-//! The core: the eleven operators that every analysis and the lowering read. All else is sugar.
+//! The core: the operators that every analysis and the lowering read. All else is sugar.
 
 use pegma_vm::isa::Instr;
 use pegma_vm::{ByteSet, CharSet, Effects};
@@ -63,6 +63,8 @@ pub enum Kind {
     Choice(Vec<ExprId>),
     /// `e?`, `e*`, `e+` and `e{min,max}`.
     Repeat { body: ExprId, min: u32, max: Option<u32> },
+    /// `e{n}`, with as many rounds as the input says.
+    Counted(Count, ExprId),
     /// A test of its body, which consumes nothing and leaves no trace.
     Predicate(Predicate, ExprId),
     /// A rule's name.
@@ -78,6 +80,15 @@ pub enum Kind {
     /// A token of a spaced rule, after a call of its `%skip`. That call logs and expects nothing.
     /// It is no sequence, since a token that matches nothing gives its skip back.
     Spaced { skip: ExprId, token: ExprId },
+}
+
+/// `{name+offset}`
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Count {
+    /// That of a capture. It is looked up as a back-reference would be.
+    pub name: NameId,
+    /// What is added to the number that it holds.
+    pub offset: i32,
 }
 
 /// What a [`Kind::Terminal`] matches.
@@ -181,6 +192,7 @@ impl Kind {
             Self::Spaced { ref skip, token } => (std::slice::from_ref(skip), Some(token)),
             Self::Repeat { body, .. } | Self::Predicate(_, body) => (&[], Some(body)),
             Self::Upto(body, _) | Self::Capture(_, body) | Self::Push(body) => (&[], Some(body)),
+            Self::Counted(_, body) => (&[], Some(body)),
         };
         operands.iter().copied().chain(last)
     }
@@ -199,9 +211,21 @@ impl Kind {
             Self::Terminal(Stack(operation)) => operation.instr().spec().effects,
             Self::Terminal(Token(body)) => of(body),
             Self::Call(_) => Effects::CONSUMES | Effects::CALLS,
+            Self::Counted(..) => Effects::READS_CONTEXT,
             Self::Capture(..) => Effects::LOGS,
             Self::Push(_) => Effects::WRITES_CONTEXT,
             Self::Labelled { .. } => Effects::STOPS,
+        }
+    }
+
+    /// The name whose newest text it reads, if it is a back-reference or has a count.
+    pub fn name_read(&self) -> Option<NameId> {
+        if let Self::Terminal(Terminal::BackReference(name))
+        | Self::Counted(Count { name, .. }, _) = *self
+        {
+            Some(name)
+        } else {
+            None
         }
     }
 

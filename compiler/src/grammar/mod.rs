@@ -12,7 +12,7 @@ pub(crate) mod unicode;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Index;
 
-use pegma_vm::{ByteSet, Effects};
+use pegma_vm::{ByteSet, Effects, Numeral};
 use rustc_hash::FxHashMap;
 
 pub use self::core::*;
@@ -221,6 +221,7 @@ impl Grammar {
             role: Role::Written,
             spacing: None,
             table: None,
+            numeral: Numeral::Decimal,
         });
         RuleId::new(self.rules.len() - 1)
     }
@@ -318,6 +319,11 @@ impl Grammar {
     /// The rule that `id` calls, if it is a call.
     pub fn callee(&self, id: ExprId) -> Option<RuleId> {
         if let Kind::Call(rule) = self[id].kind { Some(rule) } else { None }
+    }
+
+    /// How a capture of `id` stands for a count.
+    pub fn numeral(&self, id: ExprId) -> Numeral {
+        self.callee(self.unspaced(id)).map(|rule| self[rule].numeral).unwrap_or_default()
     }
 
     /// `id` without the skip that a spaced rule puts before a token.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pegma_vm::CharSet;
+use pegma_vm::{CharSet, Numeral};
 
 use super::unicode::Shorthand;
 use super::{ExprId, Mode, NameId, RuleId};
@@ -31,6 +31,8 @@ pub struct Rule {
     pub spacing: Option<Spacing>,
     /// Its operator table as it is written. Its body is what that expands to.
     pub table: Option<Table>,
+    /// How the text of a call stands for a count.
+    pub numeral: Numeral,
 }
 
 /// What a rule is for.

@@ -53,7 +53,14 @@ impl Ir {
                 format!("trimmed<{}, {}>", event.tag(), inner(body))
             }
             Node::Spaced([skip, token]) => format!("spaced<{}, {}>", inner(skip), inner(token)),
-            Node::Wrap(Bind(name), body) => format!("bind<{}, {}>", name.0, inner(body)),
+            Node::Wrap(Bind(name, _), body) => format!("bind<{}, {}>", name.0, inner(body)),
+            Node::Wrap(Count { name, offset, .. }, body) => {
+                let name = name.map_or("held".into(), |name| name.0.to_string());
+                format!("count<{name}, {offset}, {}>", inner(body))
+            }
+            Node::Rounds(body) => format!("rounds<{}>", inner(body)),
+            Node::Take => "take<>".into(),
+            Node::Held(items, _) => format!("hold<{}>", join(items, ", ", Binding::Choice)),
             Node::Wrap(Scope, body) => format!("scope<{}>", inner(body)),
             Node::Wrap(Push, body) => format!("stack::push<{}>", inner(body)),
             Node::Wrap(Origin(_), body) => self.text(*body, context),

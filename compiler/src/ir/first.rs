@@ -4,7 +4,7 @@ use std::mem::replace;
 
 use pegma_vm::{ByteSet, Effects};
 
-use super::{Id, Ir, Node, ProcId};
+use super::{Id, Ir, Node, ProcId, Wrapper};
 use crate::first::First;
 use crate::grammar::StackOp;
 
@@ -13,8 +13,9 @@ impl Ir {
         let span = |set: ByteSet| First::takes(set, set).star();
         let anchor = First::looks(ByteSet::ALL, ByteSet::EMPTY);
         match node {
-            Node::Sequence(items) => {
-                items.iter().rev().fold(First::EMPTY, |rest, &item| self.first(item).then(&rest))
+            Node::Sequence(_) | Node::Held(..) => {
+                let items = node.operands().iter().rev();
+                items.fold(First::EMPTY, |rest, &item| self.first(item).then(&rest))
             }
             Node::Choice(items) => {
                 items.iter().fold(First::FAIL, |all, &item| all.or_else(self.first(item)))
@@ -42,12 +43,16 @@ impl Ir {
             },
             Node::After(_) | Node::Boundary(_) | Node::Behind { .. } => anchor,
             Node::Within | Node::Reached { .. } | Node::Stack(StackOp::Drop) => anchor,
+            Node::Wrap(Wrapper::Count { note: Some(_), .. }, _) => First::UNKNOWN,
+            Node::Rounds(body) | Node::Wrap(Wrapper::Count { .. }, body) => {
+                self.first(*body).counted()
+            }
             Node::Wrap(_, body) => *self.first(*body),
             Node::Spaced([skip, token]) => self.first(*skip).then_token(self.first(*token)),
             Node::Mark(_) | Node::Probe(_) | Node::LogContext | Node::LoadContext => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
             Node::Search(..) => First::UNKNOWN,
-            Node::BackReference(_) | Node::Between(..) | Node::Stack(_) => {
+            Node::BackReference(_) | Node::Between(..) | Node::Stack(_) | Node::Take => {
                 First { may_consume: ByteSet::BYTES, ..First::UNKNOWN }
             }
         }

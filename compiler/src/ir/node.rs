@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use pegma_vm::{ByteSet, CharSet, Effects};
+use pegma_vm::{ByteSet, CharSet, Effects, Numeral};
 
 use crate::grammar::{ExprId, Mode, NameId, StackOp};
 use crate::{Event, Item};
@@ -82,6 +82,14 @@ pub(crate) enum Node {
     BackReference(NameId),
     Between([NameId; 2], pegma_vm::Folding),
     Stack(StackOp),
+    /// As many rounds as the count says. Like [`Node::Take`], it stands only in a
+    /// [`Wrapper::Count`], which sets that.
+    Rounds(Id),
+    /// As many bytes as the count says.
+    Take,
+    /// A sequence of three. The text of the first is a number, and the third begins with a
+    /// [`Wrapper::Count`] that has no name, and uses that.
+    Held([Id; 3], Numeral),
     /// Ends the run at the first match of one operand, moving on by the other after each miss.
     Search([Id; 2], Mode),
 }
@@ -106,7 +114,10 @@ pub(crate) enum Wrapper {
     /// The same, from the end of the first skip that is logged inside it.
     Trimmed(Event),
     /// Names its text.
-    Bind(NameId),
+    Bind(NameId, Numeral),
+    /// First sets the count: to the number that has this name or else is [held](Node::Held), plus
+    /// `offset`. If that is no count, it makes any `note` and fails.
+    Count { name: Option<NameId>, offset: i32, note: Option<Item> },
     /// Forgets the names given inside.
     Scope,
     /// Puts its text on the text stack.
@@ -122,12 +133,14 @@ macro_rules! operands {
         match $node {
             Sequence(items) | Choice(items) => $many(items),
             Search(operands, _) | Spaced(operands) => operands,
+            Held(operands, _) => operands,
+            Rounds(body) => $one(body),
             Star(body) | Not(body) | And(body) | Wrap(_, body) | Probe(body) => $one(body),
             SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
             Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
             | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
             | BackReference(_) | Between(..) | Stack(_) => Default::default(),
-            Reached { .. } | LogContext | LoadContext => Default::default(),
+            Reached { .. } | LogContext | LoadContext | Take => Default::default(),
         }
     }};
 }
@@ -152,7 +165,12 @@ impl Node {
             }
             Wrap(Wrapper::Scope | Wrapper::Origin(_), _) | Spaced(_) => Effects::CONSUMES,
             Wrap(Wrapper::Record(_) | Wrapper::Trimmed(_), _) => Effects::CONSUMES | Effects::LOGS,
-            Wrap(Wrapper::Bind(_) | Wrapper::Push, _) => {
+            Rounds(_) | Take | Held(..) => Effects::CONSUMES,
+            Wrap(Wrapper::Count { note, .. }, _) => {
+                let notes = note.map_or(Effects::empty(), |_| Effects::EXPECTS);
+                Effects::CONSUMES | Effects::READS_CONTEXT | notes
+            }
+            Wrap(Wrapper::Bind(..) | Wrapper::Push, _) => {
                 Effects::CONSUMES | Effects::WRITES_CONTEXT
             }
             Call(_) => Effects::CONSUMES | Effects::CALLS,

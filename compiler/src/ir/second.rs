@@ -49,9 +49,9 @@ impl Ir {
             Choice(items) => items
                 .iter()
                 .fold(First::FAIL, |all, &item| either(all, self.rest(item, byte, budget))),
-            Sequence(items) => {
+            Sequence(_) | Held(..) => {
                 let (mut all, mut is_at_start) = (First::FAIL, true);
-                for &item in items.iter() {
+                for &item in self[id].operands() {
                     all = all.then(self.first(item));
                     if is_at_start {
                         all = either(all, self.rest(item, byte, budget));
@@ -65,6 +65,7 @@ impl Ir {
                 First::UNKNOWN
             }
             Not(_) | And(_) | Test(_) | After(_) | Boundary(_) | Behind { .. } => First::UNKNOWN,
+            Rounds(_) | Take => First::UNKNOWN,
             Spaced(_) | Reached { .. } | LogContext | LoadContext => First::UNKNOWN,
         }
     }

@@ -37,7 +37,7 @@ impl Lowering<'_> {
     /// `&body`. If that fails, `body` is run again for its notes.
     pub(super) fn and(&mut self, body: ExprId) -> Id {
         let test = self.look_ahead(Node::And, body);
-        if !self.explains() && self.reporting != Reporting::Probed {
+        if !self.makes_notes() {
             return test;
         }
         let outer = std::mem::replace(&mut self.ignores_labels, self.analysis.may(Effects::STOPS));

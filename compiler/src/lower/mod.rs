@@ -1,5 +1,6 @@
 //! The fourth stage: lowers a [`Grammar`] to an [`Ir`] that does only what its [`Target`] asks.
 
+mod counts;
 mod entry;
 mod errors;
 mod probes;
@@ -8,7 +9,7 @@ mod seeds;
 mod spacing;
 
 use pegma_vm::{ByteSet, Effects};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Analysis;
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, Terminal};
@@ -58,7 +59,15 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         needs_seed: (analysis.has_left_recursion && target.passes.has(Pass::Seeds))
             .then(|| seeds::needed(grammar, analysis)),
         spacing: spacing::Facts::default(),
+        held: FxHashSet::default(),
     };
+    // An explanation runs parts of a sequence alone, which then need the names.
+    if target.passes.has(Pass::Counts)
+        && !target.goal.takes_notes()
+        && analysis.may(Effects::READS_CONTEXT)
+    {
+        lowering.held = counts::held_names(grammar, analysis);
+    }
     lowering.survey_spacing();
     if target.goal.takes_notes() {
         let grows = |rule| lowering.is_seeded(rule);
@@ -93,12 +102,15 @@ struct Lowering<'a> {
     /// By rule. With `None`, each that is left-recursive does.
     needs_seed: Option<Vec<bool>>,
     spacing: spacing::Facts,
+    /// The names whose numbers are kept on the stack.
+    held: FxHashSet<NameId>,
 }
 
 impl Lowering<'_> {
-    /// The name of `capture`, if some back-reference reads it.
+    /// The name of `capture`, if something looks it up.
     fn bound_name(&self, capture: CaptureId) -> Option<NameId> {
-        self.grammar[capture].name.filter(|&name| self.analysis.is_referenced(name))
+        let name = self.grammar[capture].name;
+        name.filter(|&name| self.analysis.is_referenced(name) && !self.held.contains(&name))
     }
 
     /// Whether the program logs captures, and so in a tree nodes too.
@@ -108,6 +120,11 @@ impl Lowering<'_> {
 
     fn explains(&self) -> bool {
         self.target.goal.takes_notes() && self.reporting == Reporting::Full
+    }
+
+    /// Whether failures here are noted, if only by probes.
+    fn makes_notes(&self) -> bool {
+        self.explains() || self.reporting == Reporting::Probed
     }
 
     /// `id` in a form that is cheap to repeat.
@@ -133,7 +150,7 @@ impl Lowering<'_> {
             lowered.push(if may_have_moved { self.part(item) } else { self.expr(item) });
             may_have_moved |= self.analysis.outcomes(item).consumes;
         }
-        self.ir.sequence(&lowered)
+        self.holding_counts(items, lowered)
     }
 
     fn choice(&mut self, alternatives: &[ExprId]) -> Id {
@@ -157,6 +174,7 @@ impl Lowering<'_> {
                 let round = [self.part(body), self.probe(|this| this.noting(body))];
                 self.repeat(round, min, max)
             }
+            Kind::Counted(count, body) => self.plain_counted(id, count, body),
             Kind::Call(rule) => self.call_from(id, rule, Ends::EXACT),
             Kind::Spaced { skip, token } => {
                 let skip = self.expr_as(Reporting::Silent, skip);
@@ -169,7 +187,7 @@ impl Lowering<'_> {
                 let is_logged = self.logs() && !self.grammar[capture].is_mark;
                 let wrappers = [
                     (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),
-                    self.bound_name(capture).map(Bind),
+                    self.bound_name(capture).map(|name| Bind(name, self.grammar.numeral(body))),
                     is_logged.then_some(Record(Event::Capture(capture))),
                 ];
                 let body = self.expr(body);

@@ -146,7 +146,7 @@ impl<'a> Lowering<'a> {
         self.ir.sequence(&items)
     }
 
-    /// Whether `body` captures something that a back-reference reads.
+    /// Whether `body` captures something that is looked up.
     fn binds(&self, body: ExprId) -> bool {
         let binds = |id: ExprId| {
             let Kind::Capture(capture, _) = self.grammar[id].kind else { return false };

@@ -126,6 +126,7 @@ impl Lowering<'_> {
                 false
             }
             Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => false,
+            Kind::Counted(..) => false,
         }
     }
 
@@ -191,6 +192,16 @@ impl Lowering<'_> {
                 return self.repeat(round, min, max);
             }
             Kind::Repeat { body, min, max } => self.spaced_repeat(body, (min, max), skip, from),
+            // It may be empty, so it ends after the skip if it starts there.
+            Kind::Counted(count, body) => {
+                let to = if from == Gap::After { from } else { Gap::Before };
+                let round = self.spaced(body, skip, Ends { from, to });
+                let rounds = self.counted(id, count, round);
+                if from == Gap::After {
+                    return rounds;
+                }
+                rounds
+            }
             Kind::Capture(capture, body) if self.logs() => {
                 let body = self.spaced(body, skip, trimmed);
                 self.record(Event::Capture(capture), body, trimmed)

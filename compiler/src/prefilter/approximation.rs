@@ -59,6 +59,10 @@ impl Approximator<'_> {
             Kind::Sequence(items) => Hir::concat(items.iter().map(inner).collect()),
             Kind::Choice(items) => Hir::alternation(items.iter().map(inner).collect()),
             Kind::Repeat { body, min, max } => repeated(inner(body), *min, *max),
+            Kind::Counted(_, body) => {
+                let rounds = repeated(inner(body), 0, None);
+                self.loosely(rounds)
+            }
             Kind::Call(rule) => self.call(*rule, depth),
             Kind::Capture(_, body) | Kind::Push(body) => inner(body),
             // A match that had to recover is none.

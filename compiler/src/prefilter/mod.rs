@@ -115,6 +115,7 @@ pub(crate) fn leading_run<'a>(grammar: &'a Grammar, analysis: &Analysis) -> Opti
                 break;
             }
             Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } | Kind::Spaced { .. } => break,
+            Kind::Counted(..) => break,
         };
     }
     None

@@ -67,6 +67,12 @@ pub(super) enum Kind<'a> {
         body: &'a Expr<'a>,
     },
     BackReference(&'a str),
+    /// `body{name+offset}`
+    Counted {
+        body: &'a Expr<'a>,
+        name: Name<'a>,
+        offset: i32,
+    },
     Labelled {
         body: &'a Expr<'a>,
         label: &'a str,
@@ -138,6 +144,8 @@ pub(super) struct File<'a> {
     pub(super) is_bytes: bool,
     pub(super) skip: Option<Rule<'a>>,
     pub(super) word: Option<Rule<'a>>,
+    /// The names of its captures.
+    pub(super) captured: Vec<&'a str>,
     /// From each `//` to the end of its line.
     pub(super) slashes: Vec<Span>,
 }

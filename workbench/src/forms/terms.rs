@@ -248,6 +248,7 @@ impl<'a> Reducer<'a> {
             Kind::Terminal(LineStart | Boundary(_)) | Kind::Predicate(Predicate::Behind(_), _) => {
                 return Err(format!("`{}` looks behind", pegma_compiler::spell(self.grammar, id)));
             }
+            Kind::Counted(..) => return Err("it takes counts from the input".into()),
             Kind::Labelled { .. } => return Err("it uses labels".into()),
             Kind::Terminal(BackReference(_) | Between(..)) => {
                 return Err("it uses back-references".into());

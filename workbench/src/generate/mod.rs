@@ -1,6 +1,8 @@
 //! Random inputs. Each is a guess that heeds what one character of look-ahead forbids, and is then
 //! verified.
 
+mod counts;
+
 use std::ops::Range;
 
 use fastrand::Rng;
@@ -10,8 +12,8 @@ use pegma_compiler::check::disjoint::automaton::shortest_lengths;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::{ExprId, Kind, NameId, Predicate, StackOp, Terminal};
 use pegma_compiler::grow_stack;
-use pegma_vm::CharSet;
-use rustc_hash::FxHashSet;
+use pegma_vm::{CharSet, Numeral};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const GUESSES_PER_INPUT: usize = 500;
 const WORK_PER_INPUT: usize = 400_000;
@@ -34,14 +36,14 @@ pub fn generate(
         let Checked { grammar, analysis, .. } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
-        let shortest = shortest_lengths(&prover);
+        let (shortest, least_numbers) = (shortest_lengths(&prover), counts::least_numbers(grammar));
         let mut seen = FxHashSet::default();
         let mut inputs: Vec<Vec<u8>> = Vec::new();
         while inputs.len() < count {
             let mut spent = 0;
             let guesses = (0..GUESSES_PER_INPUT).map_while(|_| {
                 (spent < WORK_PER_INPUT).then(|| {
-                    let mut guess = Guess::new(&prover, &shortest, &mut rng);
+                    let mut guess = Guess::new(&prover, &shortest, &least_numbers, &mut rng);
                     let is_complete = guess.expr(grammar[grammar.start].body, 0);
                     spent += guess.spent;
                     (is_complete && matches(&guess.text)).then_some(guess.text)
@@ -68,13 +70,27 @@ struct State {
     /// What may come next.
     allowed: Symbols,
     /// These and the stack's items are parts of the text so far.
-    bindings: Vec<(NameId, Range<usize>)>,
+    bindings: Vec<Binding>,
     stack: Vec<Range<usize>>,
+}
+
+#[derive(Clone)]
+struct Binding {
+    name: NameId,
+    text: Range<usize>,
+    numeral: Numeral,
+}
+
+impl State {
+    fn binding(&self, name: NameId) -> Option<&Binding> {
+        self.bindings.iter().rfind(|binding| binding.name == name)
+    }
 }
 
 struct Guess<'a> {
     prover: &'a Prover<'a>,
     shortest: &'a [u32],
+    least_numbers: &'a FxHashMap<NameId, u64>,
     rng: &'a mut Rng,
     /// Beyond this many bytes, it takes the shortest ways out.
     size: usize,
@@ -85,10 +101,15 @@ struct Guess<'a> {
 }
 
 impl<'a> Guess<'a> {
-    fn new(prover: &'a Prover<'a>, shortest: &'a [u32], rng: &'a mut Rng) -> Self {
+    fn new(
+        prover: &'a Prover<'a>,
+        shortest: &'a [u32],
+        least_numbers: &'a FxHashMap<NameId, u64>,
+        rng: &'a mut Rng,
+    ) -> Self {
         let (size, budget, text) = (4 << rng.u32(..7), WORK_PER_GUESS, Vec::new());
         let state = State { allowed: Symbols::ALL, ..State::default() };
-        Self { prover, shortest, rng, size, spent: 0, budget, text, state }
+        Self { prover, shortest, least_numbers, rng, size, spent: 0, budget, text, state }
     }
 
     fn spend(&mut self, work: usize) -> bool {
@@ -218,12 +239,17 @@ impl<'a> Guess<'a> {
             }
             Kind::Spaced { skip, token } => return self.token(grammar.skipped(skip), token, depth),
             Kind::Labelled { body, .. } => return self.expr(body, depth),
-            Kind::Capture(_, body) | Kind::Push(body) if !self.expr(body, depth) => return false,
-            Kind::Capture(capture, _) => {
+            Kind::Counted(count, body) => return self.counted(count, body, depth),
+            Kind::Capture(capture, body) => {
                 let name =
                     grammar[capture].name.filter(|&name| self.prover.analysis.is_referenced(name));
-                self.state.bindings.extend(name.map(|name| (name, start..self.text.len())));
+                if !self.small_number(name, body) && !self.expr(body, depth) {
+                    return false;
+                }
+                let (text, numeral) = (start..self.text.len(), grammar.numeral(body));
+                self.state.bindings.extend(name.map(|name| Binding { name, text, numeral }));
             }
+            Kind::Push(body) if !self.expr(body, depth) => return false,
             Kind::Push(_) => self.state.stack.push(start..self.text.len()),
             Kind::Predicate(Predicate::Not, body) => self.rule_out(body),
             Kind::Predicate(Predicate::And, body) => {
@@ -264,13 +290,11 @@ impl<'a> Guess<'a> {
                 return grammar.items(&body).iter().all(|&item| self.expr(item, 0));
             }
             Terminal::BackReference(name) => {
-                let binding = self.state.bindings.iter().rfind(|binding| binding.0 == name);
-                vec![binding.map(|binding| binding.1.clone())]
+                vec![self.state.binding(name).map(|binding| binding.text.clone())]
             }
             Terminal::Between(marks, ..) => {
-                let [open, close] =
-                    marks.map(|name| self.state.bindings.iter().rfind(|binding| binding.0 == name));
-                vec![open.zip(close).map(|(open, close)| open.1.start..close.1.end)]
+                let [open, close] = marks.map(|name| self.state.binding(name));
+                vec![open.zip(close).map(|(open, close)| open.text.start..close.text.end)]
             }
             Terminal::Stack(StackOp::Drop) => return stack.pop().is_some(),
             Terminal::Stack(StackOp::Clear) => {

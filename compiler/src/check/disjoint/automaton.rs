@@ -194,6 +194,9 @@ impl<'a> Automaton<'a> {
     /// What is left of `parent` once the operand is read, and then `rest`.
     pub fn after(&mut self, Use { parent, operand }: Use, rest: Thread) -> Thread {
         let kind = &self.prover.grammar[parent].kind;
+        if let Kind::Counted(..) = kind {
+            return Self::ANYTHING;
+        }
         let goes_on = matches!(kind, Kind::Sequence(_) | Kind::Repeat { .. });
         if goes_on { self.push(Task::Read(parent, operand as u32 + 1), rest) } else { rest }
     }
@@ -319,6 +322,7 @@ impl<'a> Automaton<'a> {
                     (_, Kind::Terminal(_) | Kind::Upto(..) | Kind::Labelled { .. }) => {
                         go(Self::ANYTHING)
                     }
+                    (_, Kind::Counted(..)) => go(Self::ANYTHING),
                 },
             }
         }
@@ -396,7 +400,10 @@ pub fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
                 }
                 (_, Kind::Spaced { token, .. }) => of(token),
                 (_, Kind::Terminal(Terminal::Token(body))) if prover.is_keyword(id) => of(body),
-                (_, Kind::Terminal(_) | Kind::Predicate(..) | Kind::Upto(..)) => 0,
+                (
+                    _,
+                    Kind::Terminal(_) | Kind::Predicate(..) | Kind::Upto(..) | Kind::Counted(..),
+                ) => 0,
             };
             has_changed |= std::mem::replace(&mut lengths[id.index()], len) != len;
         }

@@ -195,6 +195,7 @@ impl<'a> Prover<'a> {
             Kind::Repeat { body, .. } | Kind::Capture(_, body) | Kind::Push(body) => {
                 self.first(body)
             }
+            Kind::Counted(_, body) => self.first(body).counted(),
             Kind::Predicate(And, body) => self.first(body).and(),
             Kind::Predicate(Not, body) => self.first(body).negated(),
             Kind::Call(rule) if self.analysis.cycle(rule).is_none() => {
@@ -234,7 +235,7 @@ impl<'a> Prover<'a> {
                 }
                 Kind::Terminal(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Call(_) => {}
                 Kind::Predicate(..) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => {}
-                Kind::Spaced { .. } => {}
+                Kind::Spaced { .. } | Kind::Counted(..) => {}
             }
         }
         heads
@@ -367,7 +368,7 @@ impl<'a> Prover<'a> {
                 self.run(body, case, at, depth)
             }
             Kind::Terminal(_) | Kind::Call(_) | Kind::Predicate(Behind(_), _) => Run::OPAQUE,
-            Kind::Upto(..) | Kind::Labelled { .. } => Run::OPAQUE,
+            Kind::Upto(..) | Kind::Labelled { .. } | Kind::Counted(..) => Run::OPAQUE,
         }
     }
 }

@@ -9,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grammar::unicode::Shorthand;
 use crate::grammar::{
-    CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, Sugar, Terminal,
+    CaptureId, Class, Count, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, Sugar,
+    Terminal,
 };
 pub(crate) use terminals::stack_op;
 pub use terminals::{Refusal, class, literal, members, quote, set};
@@ -53,7 +54,7 @@ pub struct Printer<'a> {
     grammar: &'a Grammar,
     /// What to call rules, in place of their own names.
     pub names: FxHashMap<RuleId, String>,
-    /// The names that the printed rules capture. A back-reference to any other always fails.
+    /// The names that the printed rules capture. What reads any other always fails.
     pub bound: Option<FxHashSet<NameId>>,
     /// Whether the capture numbered `n` is written as a call of `_groupn<…>`.
     pub wraps_captures: bool,
@@ -101,6 +102,15 @@ impl<'a> Printer<'a> {
             Kind::Sequence(ref items) if items.is_empty() => (Primary, "''".into()),
             Kind::Sequence(ref items) => (Sequence, self.joined(items, " ", Sequence)?),
             Kind::Repeat { body, min, max } => (Primary, primary(body)? + &count(min, max)),
+            Kind::Counted(Count { name, .. }, _) if self.is_unbound(name) => (Primary, "[]".into()),
+            Kind::Counted(Count { name, offset }, body) => {
+                let mut count = count_from(&grammar[name], offset);
+                // Alone in braces, a rule's name is a captured call.
+                if self.names.values().any(|rule| *rule == count) {
+                    count += "+0";
+                }
+                (Primary, format!("{}{{{count}}}", primary(body)?))
+            }
             Kind::Predicate(Predicate::And, body) => {
                 (Prefix, format!("&{}", self.expr(body, Prefix)?))
             }
@@ -141,15 +151,20 @@ impl<'a> Printer<'a> {
         Ok(binding.within(context, text))
     }
 
+    fn is_unbound(&self, name: NameId) -> bool {
+        self.bound.as_ref().is_some_and(|bound| !bound.contains(&name))
+    }
+
     fn terminal(&self, id: ExprId, terminal: &Terminal) -> Result<(Binding, String), Refusal> {
         let (grammar, mode) = (self.grammar, self.grammar.mode);
-        let is_unbound = |name| self.bound.as_ref().is_some_and(|bound| !bound.contains(name));
         let (binding, text) = match terminal {
             Terminal::Literal(bytes) => (Binding::Primary, literal(bytes, mode)?),
             Terminal::Class(members) => (Binding::Primary, class(members, mode)?),
             Terminal::LineStart => (Binding::Primary, "^".into()),
             Terminal::Boundary(word) => boundary(word, mode)?,
-            Terminal::BackReference(name) if is_unbound(name) => (Binding::Primary, "[]".into()),
+            Terminal::BackReference(name) if self.is_unbound(*name) => {
+                (Binding::Primary, "[]".into())
+            }
             Terminal::BackReference(name) => (Binding::Primary, format!("={}", &grammar[*name])),
             Terminal::Between(..) => return Err("it has a regex's back-reference".into()),
             Terminal::Stack(operation) => (Binding::Primary, stack_op(*operation)),
@@ -187,6 +202,11 @@ fn count(min: u32, max: Option<u32>) -> String {
         (_, Some(max)) if min == max => format!("{{{min}}}"),
         (_, Some(max)) => format!("{{{min},{max}}}"),
     }
+}
+
+/// A count from the input, without its braces.
+pub fn count_from(name: &str, offset: i32) -> String {
+    if offset == 0 { name.into() } else { format!("{name}{offset:+}") }
 }
 
 /// An expression, short enough for a message.

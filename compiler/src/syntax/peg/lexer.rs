@@ -18,6 +18,8 @@ pub(super) enum Token<'a> {
     Terminal(Terminal<'a>),
     /// `{min,max}`
     Count(u32, Option<u32>),
+    /// `{name+offset}`. With no offset it is three tokens, since it may be a capture.
+    CountFrom(&'a str, i32),
     /// `<-`, or `<~`.
     Arrow {
         is_spaced: bool,
@@ -125,12 +127,13 @@ impl<'a> Lexer<'a> {
             Some('{') if self.cursor.rest().trim_start().starts_with(starts_count) => {
                 self.count(start)
             }
+            Some('{') => self.count_from(start).unwrap_or(Token::Symbol('{')),
             Some('/') if self.cursor.rest().starts_with('/') && self.is_past_slashes(start) => {
                 let len = self.cursor.rest().find(['\n', '\r']).unwrap_or(self.cursor.rest().len());
                 self.out.slashes.push(Span::new(self.cursor.source, start..start + 1 + len));
                 Token::Symbol('/')
             }
-            Some(c) if "/|&!?*+(){}<>,:=@".contains(c) => Token::Symbol(c),
+            Some(c) if "/|&!?*+()}<>,:=@".contains(c) => Token::Symbol(c),
             Some(c) => {
                 self.cursor.take_while(|next| next.is_alphanumeric() && c.is_alphanumeric());
                 let stray = self.cursor.text[start..self.cursor.at].escape_debug();
@@ -174,6 +177,27 @@ impl<'a> Lexer<'a> {
             }
             _ => self.report(start, "this count is malformed", "write {n}, {n,}, {,m} or {n,m}"),
         }
+    }
+
+    /// The rest of `{name+offset}` or `{name-offset}`, if that is next.
+    fn count_from(&mut self, start: usize) -> Option<Token<'a>> {
+        let mut ahead = self.cursor;
+        ahead.take_while(char::is_whitespace);
+        let name = ahead.name()?;
+        ahead.take_while(char::is_whitespace);
+        let sign = ahead.next().filter(|&sign| sign == '+' || sign == '-')?;
+        ahead.take_while(char::is_whitespace);
+        let digits = Some(ahead.take_while(|c| c.is_ascii_digit())).filter(|it| !it.is_empty())?;
+        ahead.take_while(char::is_whitespace);
+        let is_closed = ahead.eat("}");
+        self.cursor = ahead;
+        Some(match format!("{sign}{digits}").parse() {
+            Ok(offset) if is_closed => Token::CountFrom(name, offset),
+            _ => {
+                let hint = "write {name}, {name+K} or {name-K}, with a number K below 2³¹";
+                self.report(start, "this count is malformed", hint)
+            }
+        })
     }
 
     /// The next character of a literal or class, unless that is left open.

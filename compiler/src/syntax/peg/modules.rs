@@ -3,7 +3,7 @@
 use std::ops::Index;
 
 use bumpalo::Bump;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parser::parse;
 use crate::diagnostic::Diagnostic;
@@ -48,15 +48,18 @@ pub(super) struct Modules<'a> {
     chain: Vec<Option<String>>,
     /// Those of every file.
     pub(super) slashes: Vec<Span>,
+    /// The names that any file captures under.
+    pub(super) captured: FxHashSet<&'a str>,
 }
 
 impl<'a> Modules<'a> {
     pub(super) fn new(arena: &'a Bump) -> Self {
-        let (modules, bundled, imported, chain, slashes) = Default::default();
-        Self { arena, modules, bundled, imported, chain, slashes }
+        let (modules, bundled, imported, chain, slashes, captured) = Default::default();
+        Self { arena, modules, bundled, imported, chain, slashes, captured }
     }
 
-    /// The bundled grammar `name`, parsed on first use. It is always read in text mode.
+    /// The bundled grammar `name`, parsed on first use. It is read in text mode, unless it says
+    /// `%bytes`.
     pub(super) fn bundled(&mut self, name: &str, draft: &mut Draft<'_>) -> Option<ModuleId> {
         let &(name, text) = draft.library.bundled().iter().find(|entry| entry.0 == name)?;
         if !self.bundled.contains_key(name) {
@@ -65,6 +68,11 @@ impl<'a> Modules<'a> {
             self.bundled.insert(name, id);
         }
         Some(self.bundled[name])
+    }
+
+    /// Whether `module` is the bundled grammar `name`.
+    pub(super) fn is_bundled(&self, module: ModuleId, name: &str) -> bool {
+        self.bundled.get(name) == Some(&module)
     }
 
     /// Parses `source` and all that it imports. `prefix` goes before its rules' names.
@@ -81,6 +89,7 @@ impl<'a> Modules<'a> {
         self.chain.push(source.name.clone());
         let file = parse(text, grammar.sources.add(source), self.arena, problems);
         self.slashes.extend(&file.slashes);
+        self.captured.extend(&file.captured);
         let mode = if file.is_bytes { Mode::Bytes } else { mode };
         let rules = &*self.arena.alloc_slice_copy(&file.rules);
         let mut by_name = FxHashMap::default();

@@ -236,7 +236,9 @@ impl<'a> Translator<'a> {
                     operator.apply(self.grammar, operands, Mode::Text, span)
                 }
             }
-            tree::Kind::Capture { .. } | tree::Kind::Labelled { .. } => {
+            tree::Kind::Capture { .. }
+            | tree::Kind::Labelled { .. }
+            | tree::Kind::Counted { .. } => {
                 unreachable!("pest has none")
             }
             tree::Kind::BackReference(_) | tree::Kind::Message { .. } | tree::Kind::Invalid => {

@@ -5,12 +5,13 @@
 mod rules;
 
 use bumpalo::Bump;
+use rustc_hash::FxHashSet;
 
 use super::lexer::{Lexed, Token, lex};
 use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_NESTING};
 use crate::source::{SourceId, Span};
-use crate::syntax::tree::{Expr, File, Kind, Name, Terminal};
+use crate::syntax::tree::{Expr, File, Kind, Name, Rule, Terminal};
 
 pub(super) fn parse<'a>(
     text: &'a str,
@@ -40,7 +41,12 @@ struct Parser<'a> {
     problems: Vec<Diagnostic>,
     /// Whether a rule or parameter is called `i`, so that `'a'i` is a sequence.
     defines_i: bool,
+    /// The names of the file's rules, and the parameters of the rule in hand. `e{name}` captures a
+    /// call of one of those, and with any other name it is a count.
+    rules: FxHashSet<&'a str>,
+    parameters: &'a [Name<'a>],
     captures: u32,
+    captured: Vec<&'a str>,
     depth: usize,
     /// Where the last skip after a mistake ended.
     gave_up_at: Option<usize>,
@@ -55,16 +61,20 @@ impl<'a> Parser<'a> {
             arena,
             problems,
             defines_i: false,
+            rules: FxHashSet::default(),
+            parameters: &[],
             captures: 0,
+            captured: Vec::new(),
             depth: 0,
             gave_up_at: None,
         };
-        parser.defines_i =
-            (0..parser.tokens.len()).filter_map(|at| parser.head_at(at)).any(|(rule, _)| {
-                rule.name.text == "i"
-                    || rule.parameters.iter().any(|parameter| parameter.text == "i")
-            });
-        (File { slashes, ..parser.file() }, parser.problems)
+        for at in 0..parser.tokens.len() {
+            let Some((Rule { name, parameters, .. }, _)) = parser.head_at(at) else { continue };
+            parser.rules.insert(name.text);
+            parser.defines_i |= parameters.iter().chain([&name]).any(|name| name.text == "i");
+        }
+        let file = parser.file();
+        (File { slashes, captured: parser.captured, ..file }, parser.problems)
     }
 
     fn token_at(&self, at: usize) -> (Token<'a>, Span) {
@@ -201,7 +211,8 @@ impl<'a> Parser<'a> {
             let (token, span) = self.token_at(self.at);
             match token {
                 Token::Symbol('&' | '!') => prefixes.push((token, span, 0)),
-                Token::Name(_) if self.token_at(self.at + 1).0 == Token::Symbol(':') => {
+                Token::Name(name) if self.token_at(self.at + 1).0 == Token::Symbol(':') => {
+                    self.captured.push(name);
                     prefixes.push((token, span, self.next_capture()));
                     self.at += 1;
                 }
@@ -247,6 +258,17 @@ impl<'a> Parser<'a> {
                 (Token::Symbol('*'), _) => repeat(0, None),
                 (Token::Symbol('+'), _) => repeat(1, None),
                 (Token::Count(min, max), _) => repeat(min, max),
+                (Token::CountFrom(text, offset), _) => {
+                    let name = Name { text, span: self.span() };
+                    Kind::Counted { body: self.arena.alloc(term), name, offset }
+                }
+                (Token::Symbol('{'), Some(name))
+                    if self.token_at(self.at + 2).0 == Token::Symbol('}')
+                        && !self.is_callable(name.text) =>
+                {
+                    self.at += 2;
+                    Kind::Counted { body: self.arena.alloc(term), name, offset: 0 }
+                }
                 (Token::Symbol('@'), Some(label)) => {
                     self.at += 1;
                     Kind::Labelled { body: self.arena.alloc(term), label: label.text }
@@ -264,6 +286,10 @@ impl<'a> Parser<'a> {
             term = Expr { kind, span: self.span_from(start) };
         }
         Some(Expr { kind: self.too_deep(start), span: start })
+    }
+
+    fn is_callable(&self, name: &str) -> bool {
+        self.rules.contains(name) || self.parameters.iter().any(|parameter| parameter.text == name)
     }
 
     fn primary(&mut self) -> Option<Expr<'a>> {

@@ -61,7 +61,10 @@ impl<'a> Parser<'a> {
     }
 
     fn rule(&mut self, head: Rule<'a>) -> Rule<'a> {
-        Rule { body: self.body(), rows: self.rows(), ..head }
+        self.parameters = head.parameters;
+        let rule = Rule { body: self.body(), rows: self.rows(), ..head };
+        self.parameters = &[];
+        rule
     }
 
     /// The operator table after a rule's body.

@@ -1,5 +1,6 @@
 //! Turns syntax trees into a [`Grammar`]: looks up names and expands rules with parameters.
 
+mod counts;
 mod sugar;
 
 use std::collections::VecDeque;
@@ -139,12 +140,14 @@ impl<'a> Resolver<'a, '_, '_> {
     ) -> RuleId {
         let tree::Name { text, span } = rule.name;
         let exprs = arguments.iter().map(|argument| argument.expr).collect();
+        let numeral = self.numeral(module, text);
         *self.instances.entry((span, exprs)).or_insert_with_key(|(_, exprs)| {
             let has_node = !text.is_empty() && !text.starts_with(['_', '%']);
             let name = format!("{}{text}", self.modules[module].prefix);
             let id = self.draft.grammar.declare(&name, has_node, span);
             let declared = &mut self.draft.grammar.rules[id.index()];
             declared.description = rule.description.map(String::from);
+            declared.numeral = numeral;
             declared.is_optional = rule.is_optional;
             declared.arguments.clone_from(exprs);
             declared.role = if text.starts_with('%') { Role::Directive } else { Role::Written };
@@ -216,6 +219,10 @@ impl<'a> Resolver<'a, '_, '_> {
             }
             tree::Kind::BackReference(name) => {
                 Terminal::BackReference(self.draft.grammar.intern(name)).into()
+            }
+            tree::Kind::Counted { body, name, offset } => {
+                let body = self.expr(body, within);
+                Kind::Counted(self.count(name, offset, within)?, body)
             }
             tree::Kind::Capture { name: None, body, .. } if !is_own => {
                 return Some(self.expr(body, within));
@@ -376,6 +383,7 @@ impl<'a> Resolver<'a, '_, '_> {
         if let Some(module) = module
             && let Some(rule) = self.modules[module].rule(name, arity)
         {
+            self.check_mode(from, module, name, span);
             return Some((module, rule));
         }
         let built_in = BUILT_IN.iter().filter(|entry| Some(entry.0) == path).map(|entry| entry.1);

@@ -1,0 +1,101 @@
+//! Counts from the input. No call and no loop may come between setting the machine's count and
+//! using it, since a remembered result does not depend on it.
+
+use pegma_vm::isa::{Instr, Label};
+use pegma_vm::{ByteSet, Numeral};
+
+use super::{Generator, Site, follow};
+use crate::Item;
+use crate::grammar::NameId;
+use crate::ir::Id;
+
+impl Generator<'_> {
+    /// Sets the count, and checks it.
+    ///
+    /// ```text
+    ///         count NAME          unless it is held
+    ///         add OFFSET or fail
+    /// ```
+    pub(super) fn count(&mut self, name: Option<NameId>, offset: i32, note: Option<Item>) {
+        name.into_iter().for_each(|name| self.out.emit(Instr::Count { name: name.0 }));
+        self.or_expect(note, |or| Instr::Add { amount: offset as u32, or });
+    }
+
+    /// Valid since `user` sets no count before it has used this one.
+    ///
+    /// ```text
+    ///         save
+    ///         <number>
+    ///         number NUMERAL
+    ///         hold
+    ///         <between>
+    ///         release
+    ///         <user>
+    /// ```
+    pub(super) fn held(&mut self, items: [Id; 3], numeral: Numeral, site: Site) -> ByteSet {
+        let [number, between, user] = items;
+        let before_user = follow::before(self.ir, user, site.follow);
+        let follow = follow::before(self.ir, between, before_user);
+        self.out.emit(Instr::Save);
+        let known = self.emit(number, Site { follow, ..site });
+        self.out.emit(Instr::Number { numeral: numeral as u32 });
+        self.out.emit(Instr::Hold);
+        let known = self.emit(between, Site { known, follow: before_user, ..site });
+        self.out.emit(Instr::Release);
+        self.emit(user, Site { known, ..site })
+    }
+
+    /// A counted loop, which is always valid.
+    ///
+    /// ```text
+    ///         hold
+    /// again:  countdown done
+    ///         <body>
+    ///         jump again
+    /// done:   release
+    /// ```
+    pub(super) fn rounds(&mut self, body: Id, site: Site) -> ByteSet {
+        self.out.emit(Instr::Hold);
+        let (again, done) = (self.out.label_here(), self.out.label());
+        self.out.emit(Instr::Countdown { to: done });
+        let follow = follow::of_round(self.ir, body, site.follow);
+        let site = Site { follow, ..Site::guarded(ByteSet::ALL) };
+        if self.ir.first(body).may_be_empty.is_empty() {
+            self.emit(body, site);
+        } else {
+            self.round_that_may_idle(body, again, site);
+        }
+        self.out.jump(again);
+        self.out.place(done);
+        self.out.emit(Instr::Release);
+        ByteSet::ALL
+    }
+
+    /// The input does not bound the rounds that consume nothing, so those are paid for.
+    ///
+    /// ```text
+    ///         choice fail
+    ///         <body>
+    ///         rejoin or moved
+    ///         commit next
+    ///         release
+    ///         idle
+    ///         hold
+    ///         jump again
+    /// moved:  commit next
+    /// ```
+    fn round_that_may_idle(&mut self, body: Id, again: Label, site: Site) {
+        let [stayed, moved, done] = [(); 3].map(|()| self.out.label());
+        self.out.emit(Instr::Choice { to: Label::FAIL });
+        self.emit(body, site);
+        self.out.emit(Instr::Rejoin { or: moved });
+        self.out.emit(Instr::Commit { to: stayed });
+        self.out.place(stayed);
+        for instr in [Instr::Release, Instr::Idle, Instr::Hold, Instr::Jump { to: again }] {
+            self.out.emit(instr);
+        }
+        self.out.place(moved);
+        self.out.emit(Instr::Commit { to: done });
+        self.out.place(done);
+    }
+}
