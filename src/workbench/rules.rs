@@ -1,7 +1,7 @@
 //! The rules of a grammar, for listing and drawing.
 
 use pegma_compiler::check::Outcomes;
-use pegma_compiler::grammar::{ExprId, Fixity, Grammar, Kind, Predicate, RuleId};
+use pegma_compiler::grammar::{Count, ExprId, Fixity, Grammar, Kind, Predicate, RuleId, print};
 
 use crate::Pattern;
 
@@ -34,6 +34,8 @@ pub enum Shape {
     And(Box<Shape>),
     /// `!e`
     Not(Box<Shape>),
+    /// A body, with the count that the input gives it, such as `n` or `n-1`.
+    Counted(Box<Shape>, String),
 }
 
 /// A row of an operator table.
@@ -180,6 +182,9 @@ impl Shapes<'_> {
             Some(Kind::Sequence(items)) => Shape::Sequence(items.iter().map(inner).collect()),
             Some(Kind::Choice(items)) => Shape::Choice(items.iter().map(inner).collect()),
             Some(Kind::Repeat { body, min, max }) => Shape::Repeat(inner(body).into(), *min, *max),
+            Some(Kind::Counted(Count { name, offset }, body)) => {
+                Shape::Counted(inner(body).into(), print::count_from(&grammar[*name], *offset))
+            }
             Some(Kind::Predicate(Predicate::And, body)) => Shape::And(inner(body).into()),
             Some(Kind::Predicate(Predicate::Not, body)) => Shape::Not(inner(body).into()),
             Some(Kind::Capture(_, body) | Kind::Labelled { body, .. }) => inner(body),

@@ -133,6 +133,7 @@ fn draw(shape: &Shape, labels: &[Label]) -> Box<dyn Node> {
         Shape::Repeat(body, min, None) => noted(body, format!("{min} times or more")),
         Shape::Repeat(body, min, Some(max)) if min == max => noted(body, format!("{min} times")),
         Shape::Repeat(body, min, Some(max)) => noted(body, format!("{min} to {max} times")),
+        Shape::Counted(body, count) => noted(body, format!("{count} times")),
         Shape::And(body) => noted(body, "before".into()),
         Shape::Not(body) => noted(body, "not before".into()),
         _ => Box::new(Empty),

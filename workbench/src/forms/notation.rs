@@ -5,20 +5,26 @@ use pegma_compiler::grammar::print::{Binding, LINE_WIDTH, Printer, Refusal, clas
 use pegma_compiler::grammar::{
     CaptureId, Class, ExprId, Grammar, Kind, Mode, Role, RuleId, Terminal,
 };
-use pegma_vm::Effects;
+use pegma_compiler::graph::Graph;
+use pegma_vm::{Effects, Numeral};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
 
 /// The rules that the start rule reaches, and that one first.
 pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
-    let mut rules: Vec<_> =
-        grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]).collect();
+    let numbers = bundled_numbers(grammar);
+    let mut calls = Graph::of_calls(grammar);
+    numbers.iter().for_each(|rule| calls.0[rule.index()].clear());
+    let reached = calls.reachable([grammar.start.index()]);
+    let is_copied = |rule: &RuleId| reached[rule.index()] && !numbers.contains(rule);
+    let mut rules: Vec<_> = grammar.rule_ids().filter(is_copied).collect();
     rules.sort_by_key(|&rule| (rule != grammar.start, grammar[rule].span));
     check_bindings(grammar, analysis, &rules)?;
     let in_text = Vec::from_iter(rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body)));
     rules.retain(|&rule| grammar[rule].role == Role::Written);
     let mut printer = Printer::new(grammar);
+    printer.names.extend(numbers.iter().map(|&rule| (rule, grammar.rule_name(rule).into())));
     let mut names = Names::default();
     // A rule with a parameter gives all its uses one name in trees, or one number as a capture.
     let mut wrappers = Vec::new();
@@ -69,6 +75,17 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
     // Last, or a bare expression would be read as part of one.
     lines.extend(directives(grammar, &printer, &rules)?);
     Ok(lines.into_iter().chain(wrappers).map(|line| line + "\n").collect())
+}
+
+/// The rules that keep their bundled names, since a copy would be decimal to a count.
+fn bundled_numbers(grammar: &Grammar) -> Vec<RuleId> {
+    let has_counts = grammar.exprs.iter().any(|expr| matches!(expr.kind, Kind::Counted(..)));
+    let is_kept = |&rule: &RuleId| match grammar[rule].numeral {
+        _ if rule == grammar.start => false,
+        Numeral::Hexadecimal => has_counts,
+        numeral => numeral.is_binary() && grammar.mode == Mode::Bytes,
+    };
+    grammar.rule_ids().filter(is_kept).collect()
 }
 
 /// `%skip` and `%word`, where those of `rules` are not the default.
