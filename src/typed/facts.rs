@@ -4,6 +4,7 @@
 use std::sync::OnceLock;
 
 use pegma_compiler::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, RuleId};
+use pegma_vm::Numeral;
 use rustc_hash::FxHashSet;
 
 pub(crate) struct Facts {
@@ -13,6 +14,8 @@ pub(crate) struct Facts {
     nodes: Vec<(Vec<RuleId>, OnceLock<NodeFacts>)>,
     /// Of what lies outside all nodes.
     outside: NodeFacts,
+    /// The rules that are binary numbers, by name.
+    pub(super) binary: Vec<(NameId, Numeral)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -79,7 +82,9 @@ impl Facts {
             }
         }
         let start = Some(grammar.start).filter(|&start| !grammar[start].has_node);
-        Self { captures, nodes, outside: NodeFacts::of(grammar, start.as_slice()) }
+        let numerals = grammar.rules.iter().map(|rule| (rule.name, rule.numeral));
+        let binary = numerals.filter(|(_, numeral)| numeral.is_binary()).collect();
+        Self { captures, nodes, outside: NodeFacts::of(grammar, start.as_slice()), binary }
     }
 
     #[inline]
@@ -103,6 +108,7 @@ impl Facts {
 
 fn is_loop(kind: &Kind) -> bool {
     matches!(kind, Kind::Repeat { max, .. } if max.is_none_or(|max| max > 1))
+        || matches!(kind, Kind::Counted(..))
 }
 
 impl NodeFacts {
@@ -122,7 +128,7 @@ impl NodeFacts {
                 }
                 _ => {}
             }
-            let is_inside = is_inside || matches!(kind, Kind::Repeat { .. });
+            let is_inside = is_inside || matches!(kind, Kind::Repeat { .. } | Kind::Counted(..));
             pending.extend(kind.operands().map(|operand| (operand, is_inside)));
         }
         facts

@@ -108,12 +108,8 @@ impl<'a, 't> Field<'a, 't> {
     }
 
     #[inline]
-    fn text(self) -> Result<&'t str> {
-        self.last()?.text()
-    }
-
-    fn bytes(self) -> Result<&'t [u8]> {
-        self.last()?.bytes()
+    fn part(self) -> Result<Part<'a, 't>> {
+        self.last()
     }
 }
 

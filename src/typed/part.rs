@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pegma_compiler::grammar::NameId;
 use pegma_compiler::{Event, NodeKind, grow_stack};
+use pegma_vm::Numeral;
 use serde::de::{Deserializer, Error, Visitor};
 
 use super::Source;
@@ -89,6 +90,21 @@ impl<'a, 't> Part<'a, 't> {
     #[inline]
     pub(super) fn span(self) -> Range<usize> {
         self.index().map_or(self.source.whole.clone(), |index| self.source.span(index))
+    }
+
+    /// Itself, for [`scalar_methods`].
+    #[inline]
+    fn part(self) -> Result<Self> {
+        Ok(self)
+    }
+
+    /// How it stands for a number, if it is a binary one or only wraps one.
+    #[inline]
+    pub(super) fn binary_numeral(self) -> Option<Numeral> {
+        let (_, facts) = self.source.schema.filter(|(_, facts)| !facts.binary.is_empty())?;
+        let inner = |part: &Self| part.only_child().filter(|child| child.span() == part.span());
+        let rule = std::iter::successors(Some(self), inner).last()?.rule()?;
+        facts.binary.iter().find(|binary| binary.0 == rule).map(|binary| binary.1)
     }
 
     pub(super) fn bytes(self) -> Result<&'t [u8]> {
@@ -279,7 +295,9 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
 
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
         let part = self.list();
-        if !part.field_names().is_empty() {
+        if self.binary_numeral().is_some() {
+            self.deserialize_u64(visitor)
+        } else if !part.field_names().is_empty() {
             part.deserialize_map(visitor)
         } else if part.inside().is_empty() || !part.is_list() && part.wrapped().is_some() {
             part.deserialize_str(visitor)

@@ -2,9 +2,11 @@
 
 use std::str::FromStr;
 
+use pegma_vm::Numeral;
 use serde::de::{Error, Expected, Unexpected};
 
 use super::error::{DeserializeError, Result};
+use super::part::Part;
 
 /// No more than this is quoted of a text that does not fit.
 const MAX_QUOTED_CHARS: usize = 40;
@@ -18,11 +20,23 @@ pub(super) fn invalid(text: &str, expected: &dyn Expected) -> DeserializeError {
     Error::invalid_value(Unexpected::Str(excerpt(text)), expected)
 }
 
-/// A number as Rust's `parse` reads it, or else with spaces around it, `_` among its digits, or a
-/// prefix for its base.
+/// A binary number, or a text as Rust's `parse` reads it, or else with spaces around it, `_` among
+/// its digits, or a prefix for its base.
 #[inline]
-pub(super) fn number<N: FromStr>(text: &str, expected: &dyn Expected) -> Result<N> {
+pub(super) fn number<N: FromStr>(part: Part<'_, '_>, expected: &dyn Expected) -> Result<N> {
+    if let Some(numeral) = part.binary_numeral() {
+        return binary(numeral, part.bytes()?, expected);
+    }
+    let text = part.text()?;
     text.parse().or_else(|_| in_decimal(text).parse().map_err(|_| invalid(text, expected)))
+}
+
+/// It goes through text, which every type of number reads with its own check of the range.
+#[inline(never)]
+fn binary<N: FromStr>(numeral: Numeral, bytes: &[u8], expected: &dyn Expected) -> Result<N> {
+    let refuse = |unexpected| Error::invalid_value(unexpected, expected);
+    let value = numeral.value(bytes).ok_or_else(|| refuse(Unexpected::Bytes(bytes)))? as u64;
+    itoa::Buffer::new().format(value).parse().map_err(|_| refuse(Unexpected::Unsigned(value)))
 }
 
 #[cold]
@@ -42,7 +56,7 @@ pub(super) fn boolean(text: &str, expected: &dyn Expected) -> Result<bool> {
     value.map(|it| it.1).ok_or_else(|| invalid(text, expected))
 }
 
-/// The methods of a `Deserializer` that read only `self.text()` or `self.bytes()`.
+/// The methods of a `Deserializer` that read only `self.part()`.
 macro_rules! scalar_methods {
     () => {
         scalar_methods! {
@@ -53,17 +67,17 @@ macro_rules! scalar_methods {
         }
 
         fn deserialize_bool<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-            let value = super::scalars::boolean(self.text()?, &visitor)?;
+            let value = super::scalars::boolean(self.part()?.text()?, &visitor)?;
             visitor.visit_bool(value)
         }
 
         #[inline]
         fn deserialize_str<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-            visitor.visit_borrowed_str(self.text()?)
+            visitor.visit_borrowed_str(self.part()?.text()?)
         }
 
         fn deserialize_bytes<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-            visitor.visit_borrowed_bytes(self.bytes()?)
+            visitor.visit_borrowed_bytes(self.part()?.bytes()?)
         }
 
         fn deserialize_ignored_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
@@ -89,7 +103,7 @@ macro_rules! scalar_methods {
     ($($method:ident $visit:ident)+) => {$(
         #[inline]
         fn $method<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-            let value = super::scalars::number(self.text()?, &visitor)?;
+            let value = super::scalars::number(self.part()?, &visitor)?;
             visitor.$visit(value)
         }
     )+};
