@@ -55,6 +55,11 @@ fn operator_tables() {
 }
 
 #[test]
+fn counts_from_the_input() {
+    check(Level::Counts);
+}
+
+#[test]
 fn stacks_that_grow_or_run_out() {
     support::on_stack(8 << 20, || {
         let mut endings = Vec::new();

@@ -44,6 +44,7 @@ fn builders(mut rng: Rng, grammar: &Grammar) -> Vec<Builder> {
 pub fn compile(builder: &Builder, text: &str) -> Option<Pattern> {
     let is_allowed = |problem: &pegma::Problem| {
         ["empty-loop", "unbounded-behind", "undefined-capture"].contains(&problem.code())
+            || problem.message().contains("nothing is captured")
     };
     builder
         .compile(text)

@@ -18,6 +18,10 @@ pub enum Expr {
     Sequence(Vec<Expr>),
     Choice(Vec<Expr>),
     Repeat(Box<Expr>, usize, Option<usize>),
+    /// `e{name+offset}`
+    Counted(Box<Expr>, &'static str, i32),
+    /// `bin::u8`, or `bin::u16le`.
+    Binary(usize),
     And(Box<Expr>),
     Not(Box<Expr>),
     Call(usize),
@@ -48,6 +52,7 @@ impl Expr {
                 std::slice::from_mut(body)
             }
             Upto(body) | Behind(body) | Push(body) | Message(body) => std::slice::from_mut(body),
+            Counted(body, ..) => std::slice::from_mut(body),
             _ => &mut [],
         }
     }
@@ -167,6 +172,12 @@ impl Grammar {
                 self.spell(body),
                 max.map(|max| max.to_string()).unwrap_or_default()
             ),
+            Expr::Counted(body, name, 0) => format!("{}{{{name}}}", self.spell(body)),
+            Expr::Counted(body, name, offset) => {
+                format!("{}{{{name}{offset:+}}}", self.spell(body))
+            }
+            Expr::Binary(1) => "bin::u8".into(),
+            Expr::Binary(_) => "bin::u16le".into(),
             Expr::And(body) => format!("(&{})", self.spell(body)),
             Expr::Not(body) => format!("(!{})", self.spell(body)),
             Expr::Call(rule) => self.rules[*rule].name.clone(),

@@ -102,6 +102,18 @@ impl Generator {
                 out.extend(self.piece());
                 self.derive(grammar, body, depth, out);
             }
+            Expr::Capture(name @ ("n" | "m"), body) if !matches!(**body, Expr::Counted(..)) => {
+                let number = self.rng.u8(..5);
+                self.numbers[usize::from(*name == "m")] = number;
+                match **body {
+                    Expr::Binary(width) => out.extend(&[number, 0][..width]),
+                    _ => out.push(b'0' + number),
+                }
+            }
+            Expr::Counted(body, name, offset) => {
+                let rounds = i32::from(self.numbers[usize::from(*name == "m")]) + offset;
+                (0..rounds).for_each(|_| self.derive(grammar, body, depth - 1, out));
+            }
             Expr::Capture(_, body) | Expr::Push(body) | Expr::Labelled(body, _) => {
                 let start = out.len();
                 self.derive(grammar, body, depth, out);

@@ -1,5 +1,6 @@
 //! Seeded random grammars.
 
+mod counts;
 mod inputs;
 mod languages;
 
@@ -63,10 +64,12 @@ pub enum Level {
     Spaced,
     /// Those, and operator tables.
     Operators,
+    /// One of the others, with counts from the input.
+    Counts,
 }
 
 impl Level {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Ford,
         Self::Text,
         Self::Labels,
@@ -74,6 +77,7 @@ impl Level {
         Self::Re,
         Self::Spaced,
         Self::Operators,
+        Self::Counts,
     ];
 
     pub fn of_seed(seed: u64) -> Self {
@@ -97,12 +101,15 @@ pub struct Generator {
     /// The text stack and the newest `x` of the input that is being derived.
     stacked: Vec<Vec<u8>>,
     bound: Vec<u8>,
+    /// The same for the numbers `n` and `m`.
+    numbers: [u8; 2],
 }
 
 impl Generator {
     pub fn new(seed: u64, level: Level) -> Self {
         let (rng, stacked, bound) = (Rng::with_seed(seed), Vec::new(), Vec::new());
-        Self { rng, level, rules: 0, current: 0, is_bytes: false, is_spaced: false, stacked, bound }
+        let (rules, current, is_bytes, is_spaced, numbers) = Default::default();
+        Self { rng, level, rules, current, is_bytes, is_spaced, stacked, bound, numbers }
     }
 
     fn one_in(&mut self, n: u32) -> bool {
@@ -116,6 +123,8 @@ impl Generator {
     pub fn grammar(&mut self) -> Grammar {
         if matches!(self.level, Level::Spaced | Level::Operators) {
             return self.language();
+        } else if self.level == Level::Counts {
+            return self.with_counts();
         }
         self.rules = self.rng.usize(1..=5);
         let is_re = self.level == Level::Re;
@@ -271,7 +280,7 @@ impl Generator {
             Level::Labels => self.rng.u32(..30),
             Level::Everything => self.rng.u32(..38),
             Level::Re if self.rng.bool() => self.rng.u32(27..33),
-            Level::Re | Level::Spaced | Level::Operators => self.rng.u32(..24),
+            Level::Re | Level::Spaced | Level::Operators | Level::Counts => self.rng.u32(..24),
         };
         match form {
             0..=5 => Expr::Sequence(self.exprs(depth)),

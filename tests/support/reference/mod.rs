@@ -1,6 +1,7 @@
 //! The reference evaluator: the meaning of a grammar, read straight from its definition.
 //! It shares nothing with the compiler, and prefers being obviously right to being fast.
 
+mod counts;
 mod errors;
 mod rules;
 mod spacing;
@@ -57,7 +58,8 @@ impl Results {
 #[derive(Clone, Debug, Default)]
 struct State {
     at: usize,
-    bindings: Vec<(&'static str, Range<usize>)>,
+    /// Each with whether it is a binary number.
+    bindings: Vec<(&'static str, Range<usize>, bool)>,
     stack: Vec<Range<usize>>,
 }
 
@@ -125,7 +127,7 @@ pub fn evaluate_within(
         grammar,
         input,
         fuel,
-        reads_x: grammar.text().contains("=x"),
+        text: grammar.text(),
         horizon: usize::MAX,
         is_spaced: false,
         predicates: 0,
@@ -164,8 +166,8 @@ struct Evaluator<'a> {
     grammar: &'a Grammar,
     input: &'a [u8],
     fuel: u32,
-    /// Whether a back-reference reads `x`.
-    reads_x: bool,
+    /// That of the grammar.
+    text: String,
     /// How far a terminal may consume.
     horizon: usize,
     /// Whether the expression in hand is part of a spaced rule, and of no token.
@@ -201,6 +203,8 @@ impl Evaluator<'_> {
         match expr {
             Expr::Any if self.grammar.is_bytes => "any byte".into(),
             Expr::Any => "any character".into(),
+            Expr::Counted(_, name, 0) => format!("{name} to be a count"),
+            Expr::Counted(_, name, offset) => format!("{name}{offset:+} to be a count"),
             _ => self.grammar.spell(expr),
         }
     }
@@ -283,6 +287,13 @@ impl Evaluator<'_> {
                     }
                 }
             }
+            Expr::Counted(body, name, offset) => {
+                let Some(count) = self.count(name, *offset, state) else {
+                    return self.fail(state.at, Some(self.name(expr)));
+                };
+                (0..count).try_for_each(|_| self.then(&mut so_far, body))?
+            }
+            Expr::Binary(width) => return self.binary(*width, state),
             Expr::And(body) => return self.and(body, state),
             Expr::Not(body) => return self.not(body, state),
             Expr::Behind(body) => {
@@ -314,7 +325,7 @@ impl Evaluator<'_> {
                     so_far.0.bindings.truncate(state.bindings.len());
                 }
                 let span = so_far.1.first_token.unwrap_or(state.at)..so_far.0.at;
-                so_far.0.bindings.push((name, span.clone()));
+                so_far.0.bindings.push((name, span.clone(), matches!(**body, Expr::Binary(_))));
                 so_far.1.captures.insert(0, (name.to_string(), span));
             }
             Expr::Push(body) => {

@@ -19,8 +19,9 @@ impl Evaluator<'_> {
         match expr {
             Call(rule) => !self.grammar.rules[*rule].is_spaced,
             Not(body) => matches!(**body, Any),
-            Capture(name, _) => self.reads_x && *name == "x",
+            Capture(name, _) => self.is_read(name),
             Sequence(_) | Choice(_) | Repeat(..) | And(_) | Labelled(..) | Message(_) => false,
+            Counted(..) => false,
             _ => true,
         }
     }
@@ -36,7 +37,7 @@ impl Evaluator<'_> {
 
     pub(super) fn token(&mut self, expr: &Expr, before: &State) -> Outcome {
         let start = self.skip(before)?;
-        // A capture that a back-reference reads begins after the skip, and holds tokens of its own.
+        // A capture that is read again begins after the skip, and holds tokens of its own.
         self.is_spaced = matches!(expr, Expr::Capture(..));
         let outcome = self.form(expr, &start);
         self.is_spaced = true;
