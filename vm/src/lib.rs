@@ -6,6 +6,7 @@ mod byte_set;
 mod char_set;
 mod char_table;
 mod folding;
+mod host;
 mod interpreter;
 pub mod isa;
 #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
@@ -27,6 +28,7 @@ mod trie;
 pub use byte_set::ByteSet;
 pub use char_set::CharSet;
 pub use folding::Folding;
+pub use host::Host;
 pub use interpreter::Moment;
 pub use isa::verify::VerifyError;
 pub use isa::{Assembly, Effects, JumpTable, Symbol, quoted};

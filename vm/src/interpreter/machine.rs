@@ -74,6 +74,12 @@ pub(super) fn execute<
                 std::slice::from_raw_parts(pos, end.offset_from_unsigned(pos))
             };
         }
+        // The text since the save that has just been popped.
+        macro_rules! saved_text {
+            () => {
+                input.get(offset!((*top).pointer)..offset!(pos)).unwrap_or_default()
+            };
+        }
         macro_rules! set {
             ($id:expr) => {
                 sets.get_unchecked($id.index())
@@ -422,9 +428,12 @@ pub(super) fn execute<
                 }
                 Instr::Number { numeral } => {
                     top = top.sub(1);
-                    let text = input.get(offset!((*top).pointer)..offset!(pos)).unwrap_or_default();
-                    scratch.count = Numeral::from_operand(numeral).count(text);
+                    scratch.count = Numeral::from_operand(numeral).count(saved_text!());
                     pc = pc.add(1);
+                }
+                Instr::Ask { host, or } => {
+                    top = top.sub(1);
+                    consume!(program.assembly.hosts[host.index()].accepts(saved_text!()), 0, or);
                 }
                 Instr::Hold => {
                     push!(pos, Frame::PASS);

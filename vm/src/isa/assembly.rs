@@ -1,7 +1,7 @@
 //! Programs as the compiler writes them.
 
 use super::{Instr, Label, Operand};
-use crate::{ByteSet, CharSet};
+use crate::{ByteSet, CharSet, Host};
 
 /// Where `dispatch` goes for each next byte. What no arm holds fails.
 pub type JumpTable = Vec<(ByteSet, Label)>;
@@ -23,6 +23,8 @@ pub struct Assembly {
     pub tries: Vec<Vec<Vec<u8>>>,
     /// By [`TableId`](crate::isa::TableId).
     pub tables: Vec<JumpTable>,
+    /// By [`HostId`](crate::isa::HostId).
+    pub hosts: Vec<Host>,
     /// The procedures.
     pub symbols: Vec<Symbol>,
     /// For profiles: calls, each with the compiler's number for the place where it is written.

@@ -40,6 +40,7 @@ impl Assembly {
             Operand::Literal(id) => quoted(&self.literals[id.index()]),
             Operand::Needle(id) => quoted(&self.needles[id.index()]),
             Operand::Class(id) => self.classes[id.index()].brief(),
+            Operand::Host(id) => self.hosts[id.index()].name.clone(),
             Operand::Trie(id) => {
                 self.tries[id.index()].iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
             }

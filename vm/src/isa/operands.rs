@@ -17,6 +17,8 @@ index_type! {
     TrieId;
     /// A [`JumpTable`](crate::JumpTable) of the program.
     TableId;
+    /// A [`Host`](crate::Host) of the program.
+    HostId;
 }
 
 impl Label {
@@ -41,5 +43,5 @@ macro_rules! operands {
 }
 operands! {
     Byte(u8), Number(u32), Label(Label), Set(SetId), Literal(LiteralId), Needle(NeedleId),
-    Class(ClassId), Trie(TrieId), Table(TableId)
+    Class(ClassId), Trie(TrieId), Table(TableId), Host(HostId)
 }

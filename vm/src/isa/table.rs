@@ -143,6 +143,8 @@ instructions! {
         Release "release" => Extension, Pop(Count), Next;
         /// Takes 1 from the count on top, and jumps if that is then negative.
         Countdown "countdown" { to: Label } => Extension, Read(Count), Next;
+        /// Checks that `host` accepts the text since `save`, which stays consumed at `or`.
+        Ask "ask" { host: HostId, or: Label } => Extension, Pop(Save), Next;
     }
     slow_path {
         /// Consumes up to the next `needle`, or to the end.

@@ -83,6 +83,7 @@ fn check_operands(assembly: &Assembly, instr: Instr) -> Checked {
             Operand::Literal(id) => assembly.literals.get(id.index()).is_some_and(is_word),
             Operand::Needle(id) => id.index() < assembly.needles.len(),
             Operand::Class(id) => id.index() < assembly.classes.len(),
+            Operand::Host(id) => id.index() < assembly.hosts.len(),
             Operand::Trie(id) => {
                 assembly.tries.get(id.index()).is_some_and(|words| words.iter().all(is_word))
             }

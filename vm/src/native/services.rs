@@ -1,9 +1,11 @@
 //! What native code asks of Rust. Each service has the operand of its op, and the position that a
 //! `save` pushed or that a backtrack came from.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use super::state::{Reply, State};
 use crate::isa::sites::SiteId;
-use crate::isa::{Instr, Label, SetId};
+use crate::isa::{HostId, Instr, Label, SetId};
 use crate::{Exhausted, Numeral, slow_path};
 
 type Served = Result<Reply, Exhausted>;
@@ -82,6 +84,20 @@ impl State<'_> {
     pub(super) fn remember(&mut self, exit: Label) -> Served {
         self.scratch.remember(self.program, exit, (self.at(), self.depth()))?;
         Ok(Reply::Continue)
+    }
+
+    pub(super) fn ask(&mut self, host: HostId, saved: *const u8) -> Served {
+        let text = self.input.get(self.offset(saved)..self.at()).unwrap_or_default();
+        let accepts = self.call_host(|this| this.program.assembly.hosts[host.index()].accepts(text))?;
+        Ok(if accepts { Reply::Continue } else { Reply::Miss })
+    }
+
+    /// Nothing can unwind through native code, so a panic ends the run, and goes on after that.
+    fn call_host<T>(&mut self, call: impl FnOnce(&mut Self) -> T) -> Result<T, Exhausted> {
+        catch_unwind(AssertUnwindSafe(|| call(self))).map_err(|payload| {
+            self.scratch.panic = Some(payload);
+            Exhausted::Fuel
+        })
     }
 
     pub(super) fn span(&mut self, set: SetId) -> Served {

@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 
 use super::translation::{Translation, Translations};
 use crate::isa::sites::SiteId;
-use crate::isa::{Label, SetId};
+use crate::isa::{HostId, Label, SetId};
 use crate::state::context::Snapshot;
 use crate::state::memo::{Gate, Opening};
 use crate::{Exhausted, Outcome, Program, Record, Scratch};
@@ -47,6 +47,8 @@ pub enum Service {
     Remember,
     /// To finish a span of a set.
     Span,
+    /// To ask the host about a text.
+    Ask,
 }
 
 /// Native code keeps some of these in registers, and stores them before each service and at its
@@ -213,7 +215,10 @@ impl<'a> State<'a> {
                 self.scratch.give_back(end.saturating_sub(start));
                 return self.program.interpret(self.input, start, self.scratch);
             }
-            Exit::Exhausted => return Err(self.exhausted),
+            Exit::Exhausted => match self.scratch.panic.take() {
+                Some(payload) => std::panic::resume_unwind(payload),
+                None => return Err(self.exhausted),
+            },
         };
         self.scratch.end_run(self.program, &outcome, (start, end))?;
         Ok(outcome)
@@ -230,6 +235,7 @@ impl<'a> State<'a> {
             Service::Recall => self.recall(SiteId(operand)),
             Service::Remember => self.remember(Label(operand)),
             Service::Span => self.span(SetId(operand)),
+            Service::Ask => self.ask(HostId(operand), saved),
         };
         self.load();
         if self.scratch.memo.has_begun() {

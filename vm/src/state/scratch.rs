@@ -1,5 +1,6 @@
 //! The memory that runs work in.
 
+use std::any::Any;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -35,6 +36,9 @@ pub struct Scratch {
     pub(crate) memo: Memo,
     pub(crate) seeds: Seeds,
     pub(crate) expected: Expected,
+    /// What the host's code panicked with, until native code has been left.
+    #[cfg_attr(not(all(feature = "native", target_arch = "x86_64", unix)), expect(dead_code))]
+    pub(crate) panic: Option<Box<dyn Any + Send>>,
     /// Whether anything has been used that [`Scratch::reset`] must look at.
     pub(crate) is_dirty: bool,
     pub(super) has_refuelled: bool,

@@ -266,6 +266,12 @@ impl<'a> Planner<'a> {
             Instr::Tick => self.pay(Op::Tick, self.frame_words[self.before().index()]),
 
             Instr::Number { numeral } => self.number(Numeral::from_operand(numeral)),
+            Instr::Ask { host, or } => {
+                let refused = Op::IfReplied(Reply::Miss, self.target_in(self.after(), or, self.known));
+                let ask = Op::Serve(Service::Ask, host.0);
+                self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1), ask, refused]);
+                self.is_loaded = true;
+            }
             Instr::Release => self.ops.push(Op::Pop(Word::Count)),
             Instr::Countdown { to } => self.countdown(to),
             Instr::Add { amount, or } => self.add(amount as i32, or),

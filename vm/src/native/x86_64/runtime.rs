@@ -15,7 +15,7 @@ pub(super) fn callback(service: Service) -> i64 {
             serve as *const () as i64
         })* } };
     }
-    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span)
+    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span Ask)
 }
 
 impl Emitter<'_> {
