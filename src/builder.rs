@@ -13,6 +13,7 @@ use pegma_compiler::{
 use pegma_grammars::{Files, Loader};
 use pegma_vm::Pace;
 
+use crate::host::{Environment, Given};
 use crate::programs::{Programs, Settings};
 use crate::{CompileError, Dialect, Engine, Language, Limits, Memo, Pattern};
 
@@ -73,6 +74,7 @@ pub struct Builder {
     settings: Settings,
     limits: Limits,
     loader: Option<Arc<Loader>>,
+    pub(crate) given: Given,
 }
 
 impl Builder {
@@ -354,7 +356,8 @@ impl Builder {
         dialect: FrontEnd,
         files: &Files<'_>,
     ) -> Result<Pattern, CompileError> {
-        self.finish(pegma_compiler::read(sources, self.options(dialect), files))
+        let environment = Environment { files, given: &self.given };
+        self.finish(pegma_compiler::read(sources, self.options(dialect), &environment))
     }
 
     fn options(&self, dialect: FrontEnd) -> Options<'_> {

@@ -28,6 +28,7 @@ mod compile_error;
 mod diagnostics;
 mod executable;
 mod explain;
+mod host;
 mod input;
 mod language;
 mod limits;

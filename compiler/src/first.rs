@@ -95,6 +95,11 @@ impl First {
         Self { may_be_empty: !self.cannot_fail, cannot_fail: ByteSet::ALL, ..self }
     }
 
+    /// Of this, and then a check that may fail.
+    pub fn checked(self) -> Self {
+        Self { cannot_fail: ByteSet::EMPTY, ..self }
+    }
+
     /// Of any number of rounds of this, or else a failure.
     pub fn counted(self) -> Self {
         Self { may_consume: self.may_consume, ..Self::looks(ByteSet::ALL, ByteSet::EMPTY) }

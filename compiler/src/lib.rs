@@ -105,7 +105,8 @@ impl Checked {
 
     /// Compiles the program for `target`.
     pub fn assemble(&self, target: Target) -> Assembly {
-        with_stack(|| codegen::generate(&self.optimize(target), target))
+        let assembly = with_stack(|| codegen::generate(&self.optimize(target), target));
+        Assembly { hosts: self.grammar.hosts.clone(), ..assembly }
     }
 
     /// The grammar as the passes leave it for `target`.

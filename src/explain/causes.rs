@@ -66,6 +66,9 @@ fn spell_expr(grammar: &Grammar, id: ExprId) -> String {
         (&Kind::Counted(Count { name, offset }, _), _) => {
             format!("{} to be a count", print::count_from(&grammar[name], offset))
         }
+        (&Kind::Host(host, _), _) => {
+            format!("the text before to pass host::{}", grammar[host].name)
+        }
         _ => pegma_compiler::spell(grammar, id).into(),
     }
 }

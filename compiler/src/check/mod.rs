@@ -200,7 +200,7 @@ impl Analysis {
                 Kind::Labelled { body, .. } | Kind::Capture(_, body) | Kind::Push(body) => {
                     pending.push(body)
                 }
-                Kind::Spaced { token, .. } => pending.push(token),
+                Kind::Spaced { token: body, .. } | Kind::Host(_, body) => pending.push(body),
                 Kind::Upto(stop, _) => items.push(Item::Expr(stop)),
                 Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Counted(..) => {
                     pending.extend(self.leading(grammar, id))

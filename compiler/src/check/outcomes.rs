@@ -172,6 +172,7 @@ impl Solver<'_> {
             Kind::Predicate(Predicate::Not, body) => self.evaluate(body).negated(),
             Kind::Call(rule) => self.rules[rule.index()],
             Kind::Capture(_, body) | Kind::Push(body) => self.evaluate(body),
+            Kind::Host(_, body) => self.evaluate(body) | Outcomes::FAILS,
             Kind::Spaced { skip, token } => {
                 self.evaluate(skip);
                 self.evaluate(token)

@@ -9,7 +9,7 @@ use std::mem::replace;
 
 use pegma_vm::{ByteSet, Effects};
 
-use crate::ir::{Id, Ir, Node, ProcId};
+use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
 
 /// By [`ProcId`]. `procs` are the live ones, callees first.
 pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
@@ -85,6 +85,7 @@ impl Walk<'_> {
                 self.visit(*body, ByteSet::ALL)
             }
             Spaced(operands) => operands.iter().for_each(|&body| self.visit(body, ByteSet::ALL)),
+            Wrap(Wrapper::Ask { note: Some(_), .. }, body) => self.visit(*body, ByteSet::ALL),
             Wrap(_, body) => self.visit(*body, follow),
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
             Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)

@@ -242,6 +242,7 @@ impl Generator<'_> {
                 self.count(name, offset, note);
                 return self.emit(body, site);
             }
+            Wrapper::Ask { host, note } => return self.ask(host, note, body, site),
             Wrapper::Scope => (Instr::Save, Instr::Unbind),
             Wrapper::Push => (Instr::Save, Instr::Push),
             Wrapper::Origin(expr) => {

@@ -1,9 +1,10 @@
-//! Look-ahead and look-behind.
+//! Look-ahead, look-behind and the host's predicates.
 
 use pegma_vm::ByteSet;
-use pegma_vm::isa::{Instr, Label};
+use pegma_vm::isa::{HostId, Instr, Label};
 
 use super::{Generator, HORIZON, Site};
+use crate::Item;
 use crate::grammar::Mode;
 use crate::ir::Id;
 
@@ -49,6 +50,21 @@ impl Generator<'_> {
         self.out.emit(Instr::BackCommit { to: done });
         self.out.place(done);
         site.known
+    }
+
+    /// `save; <body>; ask HOST`. A refusal must be noted even where what follows would fail.
+    pub(super) fn ask(
+        &mut self,
+        host: HostId,
+        note: Option<Item>,
+        body: Id,
+        site: Site,
+    ) -> ByteSet {
+        self.out.emit(Instr::Save);
+        let follow = note.map_or(site.follow, |_| ByteSet::ALL);
+        let known = self.emit(body, Site { follow, ..site });
+        self.or_expect(note, |or| Instr::Ask { host, or });
+        known
     }
 
     /// Marks the position for each `within` in `body`. Valid if `body` consumes nothing.

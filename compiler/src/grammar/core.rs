@@ -1,6 +1,6 @@
 //! The core: the operators that every analysis and the lowering read. All else is sugar.
 
-use pegma_vm::isa::Instr;
+use pegma_vm::isa::{HostId, Instr};
 use pegma_vm::{ByteSet, CharSet, Effects};
 
 pegma_vm::index_type! {
@@ -75,6 +75,8 @@ pub enum Kind {
     Capture(CaptureId, ExprId),
     /// `stack::push<e>`
     Push(ExprId),
+    /// `host::name<e>`
+    Host(HostId, ExprId),
     /// `body@label`, with a call of the rule of that name.
     Labelled { body: ExprId, label: NameId, recovery: Option<ExprId> },
     /// A token of a spaced rule, after a call of its `%skip`. That call logs and expects nothing.
@@ -192,7 +194,7 @@ impl Kind {
             Self::Spaced { ref skip, token } => (std::slice::from_ref(skip), Some(token)),
             Self::Repeat { body, .. } | Self::Predicate(_, body) => (&[], Some(body)),
             Self::Upto(body, _) | Self::Capture(_, body) | Self::Push(body) => (&[], Some(body)),
-            Self::Counted(_, body) => (&[], Some(body)),
+            Self::Counted(_, body) | Self::Host(_, body) => (&[], Some(body)),
         };
         operands.iter().copied().chain(last)
     }
@@ -202,7 +204,7 @@ impl Kind {
         use Terminal::*;
         match *self {
             Self::Sequence(_) | Self::Choice(_) | Self::Repeat { .. } => Effects::empty(),
-            Self::Spaced { .. } => Effects::empty(),
+            Self::Spaced { .. } | Self::Host(..) => Effects::empty(),
             Self::Predicate(..) | Self::Terminal(LineStart | Boundary(_)) => Effects::empty(),
             Self::Upto(..) | Self::Terminal(Literal(_) | Class(_)) => Effects::CONSUMES,
             Self::Terminal(BackReference(_) | Between(..)) => {

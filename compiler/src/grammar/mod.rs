@@ -12,7 +12,8 @@ pub(crate) mod unicode;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Index;
 
-use pegma_vm::{ByteSet, Effects, Numeral};
+use pegma_vm::isa::HostId;
+use pegma_vm::{ByteSet, Effects, Host, Numeral};
 use rustc_hash::FxHashMap;
 
 pub use self::core::*;
@@ -77,6 +78,8 @@ pub struct Grammar {
     pub exprs: Vec<Expr>,
     /// By [`CaptureId`].
     pub captures: Vec<Capture>,
+    /// By [`HostId`].
+    pub hosts: Vec<Host>,
     /// Where a match begins.
     pub start: RuleId,
     /// What that rule is a choice of. It may be empty for one text that is not spaced.
@@ -110,6 +113,7 @@ impl Grammar {
             rules: Vec::new(),
             exprs: vec![Expr { kind, span, sugar: None, skip: None, effects, depth: 1, size: 1 }],
             captures: Vec::new(),
+            hosts: Vec::new(),
             start: RuleId(0),
             starts: Vec::new(),
             literals: Vec::new(),
@@ -254,6 +258,11 @@ impl Grammar {
         CaptureId::new(self.captures.len() - 1)
     }
 
+    pub(crate) fn add_host(&mut self, host: &Host) -> HostId {
+        self.hosts.push(host.clone());
+        HostId::new(self.hosts.len() - 1)
+    }
+
     pub(crate) fn add_mark(&mut self, name: NameId) -> CaptureId {
         self.captures.push(Capture { index: None, name: Some(name), is_mark: true });
         CaptureId::new(self.captures.len() - 1)
@@ -394,4 +403,4 @@ macro_rules! indexed_by {
         }
     )*};
 }
-indexed_by!(RuleId => rules: Rule, ExprId => exprs: Expr, CaptureId => captures: Capture, NameId => names: str);
+indexed_by!(RuleId => rules: Rule, ExprId => exprs: Expr, CaptureId => captures: Capture, HostId => hosts: Host, NameId => names: str);

@@ -58,6 +58,7 @@ impl Ir {
                 let name = name.map_or("held".into(), |name| name.0.to_string());
                 format!("count<{name}, {offset}, {}>", inner(body))
             }
+            Node::Wrap(Ask { host, .. }, body) => format!("ask<{}, {}>", host.0, inner(body)),
             Node::Rounds(body) => format!("rounds<{}>", inner(body)),
             Node::Take => "take<>".into(),
             Node::Held(items, _) => format!("hold<{}>", join(items, ", ", Binding::Choice)),

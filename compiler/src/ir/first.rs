@@ -47,6 +47,10 @@ impl Ir {
             Node::Rounds(body) | Node::Wrap(Wrapper::Count { .. }, body) => {
                 self.first(*body).counted()
             }
+            Node::Wrap(Wrapper::Ask { note, .. }, body) => {
+                let first = self.first(*body).checked();
+                First { may_consume: note.map_or(first.may_consume, |_| first.start()), ..first }
+            }
             Node::Wrap(_, body) => *self.first(*body),
             Node::Spaced([skip, token]) => self.first(*skip).then_token(self.first(*token)),
             Node::Mark(_) | Node::Probe(_) | Node::LogContext | Node::LoadContext => First::EMPTY,

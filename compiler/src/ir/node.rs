@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use pegma_vm::isa::HostId;
 use pegma_vm::{ByteSet, CharSet, Effects, Numeral};
 
 use crate::grammar::{ExprId, Mode, NameId, StackOp};
@@ -118,6 +119,8 @@ pub(crate) enum Wrapper {
     /// First sets the count: to the number that has this name or else is [held](Node::Held), plus
     /// `offset`. If that is no count, it makes any `note` and fails.
     Count { name: Option<NameId>, offset: i32, note: Option<Item> },
+    /// Asks the host about its text. If that is refused, it makes any `note` and fails.
+    Ask { host: HostId, note: Option<Item> },
     /// Forgets the names given inside.
     Scope,
     /// Puts its text on the text stack.
@@ -157,6 +160,7 @@ impl Node {
     /// What it may do itself, beside what its operands and callees do.
     pub(crate) fn effects(&self) -> Effects {
         use Node::*;
+        let of_note = |note: &Option<Item>| note.map_or(Effects::empty(), |_| Effects::EXPECTS);
         match self {
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => Effects::empty(),
             Sequence(_) | Choice(_) | Star(_) | SpanLoop { .. } | Search(..) => Effects::CONSUMES,
@@ -167,9 +171,9 @@ impl Node {
             Wrap(Wrapper::Record(_) | Wrapper::Trimmed(_), _) => Effects::CONSUMES | Effects::LOGS,
             Rounds(_) | Take | Held(..) => Effects::CONSUMES,
             Wrap(Wrapper::Count { note, .. }, _) => {
-                let notes = note.map_or(Effects::empty(), |_| Effects::EXPECTS);
-                Effects::CONSUMES | Effects::READS_CONTEXT | notes
+                Effects::CONSUMES | Effects::READS_CONTEXT | of_note(note)
             }
+            Wrap(Wrapper::Ask { note, .. }, _) => Effects::CONSUMES | of_note(note),
             Wrap(Wrapper::Bind(..) | Wrapper::Push, _) => {
                 Effects::CONSUMES | Effects::WRITES_CONTEXT
             }

@@ -200,6 +200,10 @@ impl Lowering<'_> {
                 let body = self.expr(body);
                 self.ir.add(Node::Wrap(Push, body))
             }
+            Kind::Host(host, body) => {
+                let (note, body) = (self.makes_notes().then_some(Item::Expr(id)), self.expr(body));
+                self.ir.add(Node::Wrap(Ask { host, note }, body))
+            }
             Kind::Labelled { body, recovery, .. } => self.labelled(id, body, recovery, &Self::expr),
             Kind::Predicate(predicate, body) => self.predicate(id, predicate, body),
             Kind::Upto(stop, mode) => self.upto(stop, mode),

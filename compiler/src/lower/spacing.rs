@@ -126,7 +126,7 @@ impl Lowering<'_> {
                 false
             }
             Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => false,
-            Kind::Counted(..) => false,
+            Kind::Counted(..) | Kind::Host(..) => false,
         }
     }
 
@@ -231,7 +231,7 @@ impl Lowering<'_> {
                 test
             }
             Kind::Spaced { token, .. } => self.token(token, skip, from),
-            Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) => self.expr(id),
+            Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Host(..) => self.expr(id),
         };
         let gap = if from == Gap::Leading && may_be_empty { from } else { Gap::Before };
         let then = if to == Gap::After { self.skip(skip, gap) } else { Ir::EMPTY };

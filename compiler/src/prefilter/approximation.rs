@@ -65,8 +65,8 @@ impl Approximator<'_> {
             }
             Kind::Call(rule) => self.call(*rule, depth),
             Kind::Capture(_, body) | Kind::Push(body) => inner(body),
-            // A match that had to recover is none.
-            Kind::Labelled { body, .. } => {
+            // A match that had to recover is none, and the host may refuse any.
+            Kind::Labelled { body, .. } | Kind::Host(_, body) => {
                 let body = inner(body);
                 self.loosely(body)
             }

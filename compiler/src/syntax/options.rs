@@ -1,5 +1,7 @@
 //! How to read a text. Nothing outside `syntax` knows the dialect.
 
+use pegma_vm::Host;
+
 use crate::grammar::{MatchBoundary, Mode};
 use crate::source::Source;
 
@@ -56,4 +58,9 @@ pub trait Library {
     /// Reads `%import "path"`, as written in the file `importer`. The name of the result must be
     /// the same for each way to spell one file.
     fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String>;
+
+    /// What `host::` has.
+    fn predicates(&self) -> &[Host] {
+        &[]
+    }
 }

@@ -249,6 +249,7 @@ impl<'a> Reducer<'a> {
                 return Err(format!("`{}` looks behind", pegma_compiler::spell(self.grammar, id)));
             }
             Kind::Counted(..) => return Err("it takes counts from the input".into()),
+            Kind::Host(..) => return Err("it uses the host's predicates".into()),
             Kind::Labelled { .. } => return Err("it uses labels".into()),
             Kind::Terminal(BackReference(_) | Between(..)) => {
                 return Err("it uses back-references".into());

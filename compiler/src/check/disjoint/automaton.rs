@@ -322,7 +322,7 @@ impl<'a> Automaton<'a> {
                     (_, Kind::Terminal(_) | Kind::Upto(..) | Kind::Labelled { .. }) => {
                         go(Self::ANYTHING)
                     }
-                    (_, Kind::Counted(..)) => go(Self::ANYTHING),
+                    (_, Kind::Counted(..) | Kind::Host(..)) => go(Self::ANYTHING),
                 },
             }
         }
@@ -398,7 +398,7 @@ pub fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
                 (_, Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. }) => {
                     of(body)
                 }
-                (_, Kind::Spaced { token, .. }) => of(token),
+                (_, Kind::Spaced { token: body, .. } | Kind::Host(_, body)) => of(body),
                 (_, Kind::Terminal(Terminal::Token(body))) if prover.is_keyword(id) => of(body),
                 (
                     _,

@@ -195,6 +195,7 @@ impl<'a> Prover<'a> {
             Kind::Repeat { body, .. } | Kind::Capture(_, body) | Kind::Push(body) => {
                 self.first(body)
             }
+            Kind::Host(_, body) => self.first(body).checked(),
             Kind::Counted(_, body) => self.first(body).counted(),
             Kind::Predicate(And, body) => self.first(body).and(),
             Kind::Predicate(Not, body) => self.first(body).negated(),
@@ -235,7 +236,7 @@ impl<'a> Prover<'a> {
                 }
                 Kind::Terminal(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Call(_) => {}
                 Kind::Predicate(..) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => {}
-                Kind::Spaced { .. } | Kind::Counted(..) => {}
+                Kind::Spaced { .. } | Kind::Counted(..) | Kind::Host(..) => {}
             }
         }
         heads
@@ -369,6 +370,10 @@ impl<'a> Prover<'a> {
             }
             Kind::Terminal(_) | Kind::Call(_) | Kind::Predicate(Behind(_), _) => Run::OPAQUE,
             Kind::Upto(..) | Kind::Labelled { .. } | Kind::Counted(..) => Run::OPAQUE,
+            Kind::Host(_, body) => match self.run(body, case, at, depth) {
+                Run::Ends(_) => Run::OPAQUE,
+                run @ (Run::Fails | Run::Open { .. }) => run.with_success(false),
+            },
         }
     }
 }

@@ -140,6 +140,9 @@ impl<'a> Printer<'a> {
             }
             Kind::Capture(capture, body) => (Primary, self.capture(capture, inner(body)?)),
             Kind::Push(body) => (Primary, format!("stack::push<{}>", inner(body)?)),
+            Kind::Host(host, body) => {
+                (Primary, format!("host::{}<{}>", grammar[host].name, inner(body)?))
+            }
             Kind::Labelled { body, label, .. } if grammar[id].sugar == Some(Sugar::Message) => {
                 (Primary, format!("{}@{}", primary(body)?, quote(&grammar[label])))
             }

@@ -1,6 +1,7 @@
 //! Turns syntax trees into a [`Grammar`]: looks up names and expands rules with parameters.
 
 mod counts;
+mod host;
 mod sugar;
 
 use std::collections::VecDeque;
@@ -316,6 +317,9 @@ impl<'a> Resolver<'a, '_, '_> {
     ) -> Option<ExprId> {
         let unshadowed =
             path.filter(|path| !self.modules[within.module].imports.contains_key(path));
+        if unshadowed == Some(host::HOST) {
+            return self.predicate(name, &arguments, span, within);
+        }
         let built_in = BUILT_IN.iter().find(|entry| Some(entry.0) == unshadowed && entry.1 == name);
         let Some(&(.., arity, mut operator)) = built_in else {
             let (module, rule) = self.look_up(within.module, path, name, arguments.len(), span)?;
@@ -394,7 +398,8 @@ impl<'a> Resolver<'a, '_, '_> {
             Some(path) if names.is_empty() => {
                 let bundled = self.draft.library.bundled().iter().map(|entry| entry.0);
                 let imported = self.modules[from].imports.keys().copied();
-                let known: Vec<_> = bundled.chain([LANGUAGE, "stack"]).chain(imported).collect();
+                let known: Vec<_> =
+                    bundled.chain([host::HOST, LANGUAGE, "stack"]).chain(imported).collect();
                 suggest(path, known.iter().copied(), self.draft.problems)
                     .unwrap_or_else(|| format!("the grammars here are {}", known.join(", ")))
             }

@@ -1,0 +1,38 @@
+//! What the host program gives a grammar.
+
+use super::{Argument, Instance, Resolver};
+use crate::diagnostic::suggest;
+use crate::grammar::{ExprId, Kind};
+use crate::source::Span;
+
+/// Stands for the host's predicates.
+pub(super) const HOST: &str = "host";
+
+impl<'a> Resolver<'a, '_, '_> {
+    /// `host::name<argument>`
+    pub(super) fn predicate(
+        &mut self,
+        name: &str,
+        arguments: &[Argument],
+        span: Span,
+        within: &Instance<'a>,
+    ) -> Option<ExprId> {
+        let given = self.draft.library.predicates();
+        let Some(host) = given.iter().find(|host| host.name == name) else {
+            let hint = suggest(name, given.iter().map(|host| &*host.name), self.draft.problems);
+            let hint = hint.as_deref().unwrap_or("a program defines it with `Builder::predicate`");
+            self.report(
+                "undefined-rule",
+                span,
+                format!("rule `{HOST}::{name}` is not defined"),
+                hint,
+            );
+            return None;
+        };
+        self.check_arity(name, 1, arguments.len(), span)?;
+        Some(self.once(span, vec![arguments[0].expr], within, |this, operands| {
+            let host = this.draft.grammar.add_host(host);
+            this.draft.grammar.add(Kind::Host(host, operands[0]), span)
+        }))
+    }
+}

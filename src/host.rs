@@ -1,0 +1,59 @@
+//! What a program gives the grammars that it compiles.
+
+use pegma_compiler::Library;
+use pegma_compiler::source::Source;
+use pegma_grammars::Files;
+use pegma_vm::Host;
+
+use crate::Builder;
+
+#[derive(Clone, Default)]
+pub(crate) struct Given {
+    predicates: Vec<Host>,
+}
+
+impl Builder {
+    /// Defines `host::name<e>`, which matches as `e` does if `accepts` returns true for that text.
+    ///
+    /// The function must be pure, since it may be called any number of times for one text. It may
+    /// match patterns itself. If it panics, so does the match, and the pattern stays usable.
+    ///
+    /// ```
+    /// let is_byte = |digits: &[u8]| String::from_utf8_lossy(digits).parse::<u8>().is_ok();
+    /// let builder = pegma::Pattern::builder().predicate("byte", is_byte);
+    /// let colour = builder.compile("'rgb(' host::byte<[0-9]+> (',' host::byte<[0-9]+>){2} ')'")?;
+    /// assert!(colour.validate("rgb(0,128,255)").is_ok());
+    /// assert!(colour.validate("rgb(0,128,256)").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn predicate(
+        mut self,
+        name: impl Into<String>,
+        accepts: impl Fn(&[u8]) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        let host = Host::new(name.into(), accepts);
+        self.given.predicates.retain(|earlier| earlier.name != host.name);
+        self.given.predicates.push(host);
+        self
+    }
+}
+
+/// All that a grammar can name beside its own rules.
+pub(crate) struct Environment<'a> {
+    pub(crate) files: &'a Files<'a>,
+    pub(crate) given: &'a Given,
+}
+
+impl Library for Environment<'_> {
+    fn bundled(&self) -> &'static [(&'static str, &'static str)] {
+        self.files.bundled()
+    }
+
+    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
+        self.files.import(path, importer)
+    }
+
+    fn predicates(&self) -> &[Host] {
+        &self.given.predicates
+    }
+}
