@@ -55,7 +55,7 @@ fn operator_tables() {
 }
 
 #[test]
-fn counts_from_the_input() {
+fn counts_and_the_hosts_predicates() {
     check(Level::Counts);
 }
 

@@ -6,6 +6,11 @@ use pegma::{Builder, Dialect, Pattern};
 #[derive(Clone, Copy, Debug)]
 pub struct Class(pub &'static str, pub fn(Option<char>) -> bool);
 
+/// The host's predicate.
+pub fn is_even(text: &[u8]) -> bool {
+    text.iter().fold(0, |sum, byte| sum ^ byte) % 2 == 0
+}
+
 #[derive(Clone, Debug)]
 pub enum Expr {
     Literal(String),
@@ -35,6 +40,8 @@ pub enum Expr {
     Upto(Box<Expr>),
     Behind(Box<Expr>),
     Push(Box<Expr>),
+    /// `host::even<e>`
+    Host(Box<Expr>),
     Pop,
     Peek,
     Drop,
@@ -52,7 +59,7 @@ impl Expr {
                 std::slice::from_mut(body)
             }
             Upto(body) | Behind(body) | Push(body) | Message(body) => std::slice::from_mut(body),
-            Counted(body, ..) => std::slice::from_mut(body),
+            Counted(body, ..) | Host(body) => std::slice::from_mut(body),
             _ => &mut [],
         }
     }
@@ -143,7 +150,8 @@ impl Grammar {
 
     /// The options that its text needs.
     pub fn builder(&self) -> Builder {
-        Pattern::builder().dialect(if self.is_re { Dialect::Re } else { Dialect::Peg })
+        let dialect = if self.is_re { Dialect::Re } else { Dialect::Peg };
+        Pattern::builder().dialect(dialect).predicate("even", is_even)
     }
 
     pub fn label(&self, rule: Option<usize>) -> &str {
@@ -192,6 +200,7 @@ impl Grammar {
             Expr::Upto(body) => format!("text::upto<{}>", self.spell(body)),
             Expr::Behind(body) => format!("text::behind<{}>", self.spell(body)),
             Expr::Push(body) => format!("stack::push<{}>", self.spell(body)),
+            Expr::Host(body) => format!("host::even<{}>", self.spell(body)),
             Expr::Pop => "stack::pop".into(),
             Expr::Peek => "stack::peek".into(),
             Expr::Drop => "stack::drop".into(),

@@ -1,4 +1,4 @@
-//! Grammars that take counts from their input.
+//! Grammars that take counts from their input, and ask the host.
 
 use super::{Class, Expr, Generator, Grammar, Level, Rule};
 
@@ -24,6 +24,7 @@ impl Generator {
         match self.rng.u32(..100) {
             0..3 => *expr = self.around(expr.clone()),
             3 => *expr = self.counted("n", expr.clone()),
+            4..8 => *expr = Expr::Host(expr.clone().into()),
             _ => {}
         }
     }

@@ -97,7 +97,7 @@ impl Generator {
                 self.derive_rule(grammar, rule, depth - 1, out);
                 self.is_spaced = outer;
             }
-            Expr::Message(body) => self.derive(grammar, body, depth, out),
+            Expr::Message(body) | Expr::Host(body) => self.derive(grammar, body, depth, out),
             Expr::Upto(body) => {
                 out.extend(self.piece());
                 self.derive(grammar, body, depth, out);

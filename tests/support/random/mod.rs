@@ -64,7 +64,7 @@ pub enum Level {
     Spaced,
     /// Those, and operator tables.
     Operators,
-    /// One of the others, with counts from the input.
+    /// One of the others, with counts from the input and the host's predicate.
     Counts,
 }
 

@@ -10,7 +10,7 @@ mod terminals;
 use std::fmt;
 use std::ops::Range;
 
-use super::syntax::{Expr, Grammar};
+use super::syntax::{Expr, Grammar, is_even};
 pub use errors::{Farthest, Label, Notes};
 pub use terminals::units;
 
@@ -331,6 +331,13 @@ impl Evaluator<'_> {
             Expr::Push(body) => {
                 self.then(&mut so_far, body)?;
                 so_far.0.stack.push(state.at..so_far.0.at);
+            }
+            Expr::Host(body) => {
+                self.then(&mut so_far, body)?;
+                if !is_even(&self.input[state.at..so_far.0.at]) {
+                    return self
+                        .fail(so_far.0.at, Some("the text before to pass host::even".into()));
+                }
             }
             Expr::Labelled(body, rule) => {
                 let (name, recovery) = (self.grammar.label(*rule), rule.map(Expr::Call));
