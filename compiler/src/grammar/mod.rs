@@ -67,6 +67,8 @@ pub struct Capture {
     pub name: Option<NameId>,
     /// Whether it only names a place for a back-reference, and is no part of any result.
     pub is_mark: bool,
+    /// Whether the names that are given inside it end with it.
+    pub hides_names: bool,
 }
 
 /// Rules, and the tables that they refer to.
@@ -219,6 +221,7 @@ impl Grammar {
             arguments: Vec::new(),
             has_node,
             is_optional: false,
+            keeps_names: self.conventions.names_outlive_calls,
             description: None,
             body: Self::PLACEHOLDER,
             span,
@@ -254,7 +257,8 @@ impl Grammar {
 
     pub(crate) fn add_capture(&mut self, index: Option<u32>, name: Option<&str>) -> CaptureId {
         let name = name.map(|name| self.intern(name));
-        self.captures.push(Capture { index, name, is_mark: false });
+        let hides_names = self.conventions.captures_hide_names;
+        self.captures.push(Capture { index, name, is_mark: false, hides_names });
         CaptureId::new(self.captures.len() - 1)
     }
 
@@ -264,7 +268,12 @@ impl Grammar {
     }
 
     pub(crate) fn add_mark(&mut self, name: NameId) -> CaptureId {
-        self.captures.push(Capture { index: None, name: Some(name), is_mark: true });
+        self.captures.push(Capture {
+            index: None,
+            name: Some(name),
+            is_mark: true,
+            hides_names: false,
+        });
         CaptureId::new(self.captures.len() - 1)
     }
 

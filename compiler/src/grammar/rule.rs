@@ -19,6 +19,8 @@ pub struct Rule {
     pub has_node: bool,
     /// Whether it makes none around a single child of the same span.
     pub is_optional: bool,
+    /// Whether the names that it gives are seen after it has returned.
+    pub keeps_names: bool,
     /// What error messages say in place of its insides.
     pub description: Option<String>,
     /// What it matches.

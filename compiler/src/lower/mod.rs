@@ -183,7 +183,7 @@ impl Lowering<'_> {
                 self.skip_then(skip, lowered, self.analysis.outcomes(token).empty)
             }
             Kind::Capture(capture, body) => {
-                let hides_names = self.grammar.conventions.captures_hide_names;
+                let hides_names = self.grammar[capture].hides_names;
                 let is_logged = self.logs() && !self.grammar[capture].is_mark;
                 let wrappers = [
                     (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),

@@ -130,7 +130,7 @@ impl<'a> Lowering<'a> {
         };
         let body =
             if self.grammar.row(id).is_some() { self.covered(rule.body, body) } else { body };
-        let body = if self.binds(rule.body) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
+        let body = if self.binds(id) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
         event.map_or(body, |event| self.record(event, body, version.ends))
     }
 
@@ -146,15 +146,18 @@ impl<'a> Lowering<'a> {
         self.ir.sequence(&items)
     }
 
-    /// Whether `body` captures something that is looked up.
-    fn binds(&self, body: ExprId) -> bool {
+    /// Whether `rule` must forget names that it gives, or that a callee leaves it.
+    fn binds(&self, rule: RuleId) -> bool {
+        let grammar = self.grammar;
         let binds = |id: ExprId| {
-            let Kind::Capture(capture, _) = self.grammar[id].kind else { return false };
+            let Kind::Capture(capture, _) = grammar[id].kind else {
+                return grammar.callee(id).is_some_and(|callee| grammar[callee].keeps_names);
+            };
             self.bound_name(capture).is_some()
         };
         self.analysis.may(Effects::READS_CONTEXT)
-            && !self.grammar.conventions.names_outlive_calls
-            && self.grammar.walk(body).any(binds)
+            && !grammar[rule].keeps_names
+            && grammar.walk(grammar[rule].body).any(binds)
     }
 
     /// Whether `rule` is left-recursive, and no loop can stand for that.
@@ -183,7 +186,7 @@ impl<'a> Lowering<'a> {
         (self.analysis.members(cycle).len() == 1
             && all_consume
             && self_calls == tails.len()
-            && !self.binds(grammar[rule].body))
+            && !self.binds(rule))
         .then_some(LeftLoop { tails, bases })
     }
 

@@ -88,7 +88,8 @@ impl State<'_> {
 
     pub(super) fn ask(&mut self, host: HostId, saved: *const u8) -> Served {
         let text = self.input.get(self.offset(saved)..self.at()).unwrap_or_default();
-        let accepts = self.call_host(|this| this.program.assembly.hosts[host.index()].accepts(text))?;
+        let accepts =
+            self.call_host(|this| this.program.assembly.hosts[host.index()].accepts(text))?;
         Ok(if accepts { Reply::Continue } else { Reply::Miss })
     }
 

@@ -117,9 +117,8 @@ fn directives(
 fn check_bindings(grammar: &Grammar, analysis: &Analysis, rules: &[RuleId]) -> Result<(), Refusal> {
     let mut homes = FxHashMap::default();
     let mut readers = Vec::new();
-    for &rule in rules
-        .iter()
-        .filter(|_| grammar.conventions.names_outlive_calls && analysis.may(Effects::CONTEXT))
+    for &rule in
+        rules.iter().filter(|&&rule| grammar[rule].keeps_names && analysis.may(Effects::CONTEXT))
     {
         for id in grammar.walk(grammar[rule].body) {
             match grammar[id].kind {

@@ -232,7 +232,7 @@ impl<'a> Guess<'a> {
             Kind::Call(rule) => {
                 let outer = self.state.bindings.len();
                 let succeeds = self.expr(grammar[rule].body, depth);
-                if !grammar.conventions.names_outlive_calls {
+                if !grammar[rule].keeps_names {
                     self.state.bindings.truncate(outer);
                 }
                 return succeeds;

@@ -267,7 +267,8 @@ impl<'a> Planner<'a> {
 
             Instr::Number { numeral } => self.number(Numeral::from_operand(numeral)),
             Instr::Ask { host, or } => {
-                let refused = Op::IfReplied(Reply::Miss, self.target_in(self.after(), or, self.known));
+                let refused =
+                    Op::IfReplied(Reply::Miss, self.target_in(self.after(), or, self.known));
                 let ask = Op::Serve(Service::Ask, host.0);
                 self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1), ask, refused]);
                 self.is_loaded = true;
