@@ -1,15 +1,18 @@
 //! What a program gives the grammars that it compiles.
 
 use pegma_compiler::Library;
+use pegma_compiler::grammar::Grammar;
 use pegma_compiler::source::Source;
 use pegma_grammars::Files;
 use pegma_vm::Host;
+use rustc_hash::FxHashMap;
 
-use crate::Builder;
+use crate::{Builder, Pattern};
 
 #[derive(Clone, Default)]
 pub(crate) struct Given {
     predicates: Vec<Host>,
+    patterns: FxHashMap<String, Pattern>,
 }
 
 impl Builder {
@@ -36,6 +39,24 @@ impl Builder {
         self.given.predicates.push(host);
         self
     }
+
+    /// Lets a grammar in pegma's notation call `pattern` as the rule `name`, unless it has its own.
+    ///
+    /// `pattern` may be of any dialect, and keeps the options that it was read with. As with an
+    /// import, its nodes are called `name::Rule`, and only its named captures are kept.
+    ///
+    /// ```
+    /// use pegma::{Dialect, Pattern};
+    ///
+    /// let date = Pattern::builder().dialect(Dialect::Regex).compile(r"(?<year>\d{4})-\d\d")?;
+    /// let period = Pattern::builder().define("Date", &date).compile("Date ' to ' Date")?;
+    /// assert_eq!(period.matches("2025-01 to 2026-12")?.unwrap().name("year"), Some("2026"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn define(mut self, name: impl Into<String>, pattern: &Pattern) -> Self {
+        self.given.patterns.insert(name.into(), pattern.clone());
+        self
+    }
 }
 
 /// All that a grammar can name beside its own rules.
@@ -55,5 +76,9 @@ impl Library for Environment<'_> {
 
     fn predicates(&self) -> &[Host] {
         &self.given.predicates
+    }
+
+    fn definition(&self, name: &str) -> Option<&Grammar> {
+        self.given.patterns.get(name).map(|pattern| pattern.programs.grammar())
     }
 }

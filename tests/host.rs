@@ -5,7 +5,10 @@ mod support;
 use std::panic::catch_unwind;
 use std::sync::LazyLock;
 
-use pegma::{Builder, Memo, Pattern};
+use pegma::{Builder, Dialect, Memo, Pattern};
+use support::agreement::compile;
+use support::property::{Case, for_all};
+use support::random::Level;
 
 fn luhn(digits: &[u8]) -> bool {
     let weighted = |(place, digit): (usize, &u8)| u32::from(digit - b'0') << (place % 2);
@@ -66,4 +69,71 @@ fn a_predicate_that_is_not_given_is_named() {
         let error = builder.compile(grammar).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
     }
+}
+
+#[test]
+fn a_defined_pattern_matches_as_it_does_alone() {
+    let mut compared = 0;
+    let case = |seed| Case::new(seed, Level::of_seed(seed), 8);
+    for_all(800, case, |Case { grammar, inputs, .. }| {
+        let Some(alone) = compile(&grammar.builder(), &grammar.text()) else { return };
+        for builder in support::each_engine() {
+            let caller = builder.define("_G", &alone).compile("_G").unwrap();
+            for input in inputs {
+                let [wanted, found] = [&alone, &caller].map(|pattern| {
+                    let result = pattern.recover_prefix(input).ok()?;
+                    let tree = result.tree().map(|tree| {
+                        let named = tree
+                            .captures()
+                            .filter_map(|it| Some((it.name()?.to_string(), it.range())));
+                        (support::outline(tree).replace("_G::", ""), Vec::from_iter(named))
+                    });
+                    Some((
+                        tree,
+                        Vec::from_iter(
+                            result.errors().iter().map(|it| (it.offset(), it.message())),
+                        ),
+                    ))
+                });
+                assert_eq!(found, wanted);
+                compared += 1;
+            }
+        }
+    });
+    assert!(compared > 3_000, "{compared}");
+}
+
+#[test]
+fn a_defined_pattern_may_be_of_any_dialect() {
+    for (dialect, text, input) in [
+        (Dialect::Regex, "(?i)a.*b", "Axbxb"),
+        (Dialect::Pcre, r"(\w+)-\1", "ab-ab"),
+        (Dialect::Re, "S <- A '-' =x  A <- {:x: [a-z]+ :}", "ab-ab"),
+        (Dialect::Pest, r#"list = { "[" ~ list* ~ "]" }"#, "[[][]]"),
+        (Dialect::Peggy, "sum = n:[0-9] ('+' sum)?", "1+2"),
+    ] {
+        let guest = Pattern::builder().dialect(dialect).compile(text).unwrap();
+        for builder in support::each_engine() {
+            let caller = builder.define("G", &guest).compile("S <- x:[<>] ' '{G} ' ' =x").unwrap();
+            let input_in = format!("< {input} <");
+            let found = caller.matches(&input_in).unwrap().expect(text);
+            assert_eq!((found.get(2), found.end()), (Some(input), input_in.len()), "{text}");
+            let tree = caller.parse(&input_in).unwrap();
+            assert_eq!(tree.nodes().nth(1).unwrap().rule_name(), "G");
+        }
+    }
+}
+
+#[test]
+fn a_defined_pattern_brings_its_predicates_and_yields_to_a_rule() {
+    let card = Pattern::builder().predicate("luhn", luhn).compile("host::luhn<[0-9]+>").unwrap();
+    let builder = Pattern::builder().define("Card", &card);
+    let list = builder.compile("Card (',' Card)*").unwrap();
+    let nested = Pattern::builder().define("List", &list).compile("'[' List ']'").unwrap();
+    assert_eq!(
+        support::outline(&nested.parse("[0,18]").unwrap()),
+        "List:1-5(List::Card:1-2 List::Card:3-5)"
+    );
+    assert!(nested.validate("[0,19]").is_err());
+    assert!(builder.compile("S <- Card  Card <- 'x'").unwrap().validate("x").is_ok());
 }

@@ -33,23 +33,40 @@ impl Source {
 
 /// A pattern and all that it imports.
 #[derive(Clone, Debug, Default)]
-pub struct Sources(Vec<Source>);
+pub struct Sources {
+    all: Vec<Source>,
+    /// Those that came with other patterns.
+    guests: Vec<Range<u32>>,
+}
 
 /// By the texts alone, wherever they were read from.
 impl Hash for Sources {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.0.iter().for_each(|source| source.text.hash(hasher));
+        self.all.iter().for_each(|source| source.text.hash(hasher));
     }
 }
 
 impl Sources {
     pub(crate) fn add(&mut self, source: Source) -> SourceId {
-        self.0.push(source);
-        SourceId::new(self.0.len() - 1)
+        self.all.push(source);
+        SourceId::new(self.all.len() - 1)
+    }
+
+    /// Adds those of another pattern, and returns the number of the first.
+    pub(crate) fn add_guests(&mut self, other: &Self) -> u32 {
+        let first = self.all.len() as u32;
+        self.all.extend_from_slice(&other.all);
+        self.guests.push(first..self.all.len() as u32);
+        first
+    }
+
+    /// Whether `id` is bundled or came with another pattern, and so is not for this author to mend.
+    pub fn is_foreign(&self, id: SourceId) -> bool {
+        self[id].is_bundled() || self.guests.iter().any(|guests| guests.contains(&id.0))
     }
 
     pub(crate) fn all(&self) -> &[Source] {
-        &self.0
+        &self.all
     }
 
     /// The text that `span` covers.
@@ -61,7 +78,7 @@ impl Sources {
 impl Index<SourceId> for Sources {
     type Output = Source;
     fn index(&self, id: SourceId) -> &Source {
-        &self.0[id.index()]
+        &self.all[id.index()]
     }
 }
 

@@ -77,7 +77,7 @@ impl Coverage {
         let mut found = Vec::new();
         while let Some((id, is_counted)) = pending.pop() {
             let (span, kind) = (grammar[id].span, &grammar[grammar.as_written(id)].kind);
-            let is_written = !span.range().is_empty() && !grammar.sources[span.source].is_bundled();
+            let is_written = !span.range().is_empty() && !grammar.sources.is_foreign(span.source);
             if is_counted && is_written && !self.reached.contains(&span) {
                 let message = format!("no example reaches {}", brief(grammar, id));
                 found.push(Diagnostic::new(

@@ -26,8 +26,7 @@ pub(super) fn all(
     let mut search = (depth == Ebnf::Deep).then(|| Search::new(prover, is_rejected));
     let mut findings = Vec::new();
     let is_own = |rule: &RuleId| {
-        grammar[*rule].role != Role::Part
-            && !grammar.sources[grammar[*rule].span.source].is_bundled()
+        grammar[*rule].role != Role::Part && !grammar.sources.is_foreign(grammar[*rule].span.source)
     };
     for rule in grammar.rule_ids().filter(is_own) {
         let is_read = |site: &ExprId| {

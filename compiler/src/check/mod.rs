@@ -243,6 +243,7 @@ fn check_names_read(grammar: &Grammar, problems: &mut Vec<Diagnostic>) {
     for expr in &grammar.exprs {
         if let Some(name) = expr.kind.name_read()
             && !captured.contains(&name)
+            && !grammar.sources.is_foreign(expr.span.source)
         {
             let name = &grammar[name];
             let names = captured.iter().map(|&other| &grammar[other]);

@@ -3,6 +3,7 @@
 
 mod conventions;
 mod core;
+mod graft;
 pub mod print;
 pub(crate) mod regular;
 mod rule;
@@ -65,7 +66,7 @@ pub struct Capture {
     pub index: Option<u32>,
     /// Its name, if it has one.
     pub name: Option<NameId>,
-    /// Whether it only names a place for a back-reference, and is no part of any result.
+    /// Whether it only serves back-references, and is no part of any result.
     pub is_mark: bool,
     /// Whether the names that are given inside it end with it.
     pub hides_names: bool,

@@ -2,7 +2,7 @@
 
 use pegma_vm::Host;
 
-use crate::grammar::{MatchBoundary, Mode};
+use crate::grammar::{Grammar, MatchBoundary, Mode};
 use crate::source::Source;
 
 /// The language that a grammar is written in.
@@ -62,5 +62,10 @@ pub trait Library {
     /// What `host::` has.
     fn predicates(&self) -> &[Host] {
         &[]
+    }
+
+    /// The other pattern that a grammar may call by this `name`.
+    fn definition(&self, _name: &str) -> Option<&Grammar> {
+        None
     }
 }

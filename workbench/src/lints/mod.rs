@@ -24,7 +24,7 @@ pub(super) fn is_allowed(grammar: &Grammar, code: &str, span: Span) -> bool {
     let allows = |line: &str| line.contains(&format!("allow({code})"));
     let is_comment =
         |line: &&str| ["#", "//", "--"].iter().any(|sign| line.trim_start().starts_with(sign));
-    source.is_bundled()
+    grammar.sources.is_foreign(span.source)
         || after.lines().next().is_some_and(allows)
         || before.rsplit('\n').nth(1).filter(is_comment).is_some_and(allows)
 }
@@ -58,7 +58,7 @@ pub(super) fn all(prover: &Prover<'_>, is_strict: bool) -> Vec<Finding> {
             let message = format!("rule `{name}` is never used");
             found.push(Diagnostic::new("unused-rule", span, message, hint));
         }
-        if grammar.conventions.has_generated_rules || grammar.sources[span.source].is_bundled() {
+        if grammar.conventions.has_generated_rules || grammar.sources.is_foreign(span.source) {
             continue;
         }
         let linted = used.iter().map(|&rule| {

@@ -84,10 +84,10 @@ impl<'a> Modules<'a> {
         draft: &mut Draft<'_>,
     ) -> ModuleId {
         grow_stack!(self.load(source, prefix, mode, draft));
-        let Draft { grammar, problems, .. } = draft;
         let text = self.arena.alloc_str(&source.text);
         self.chain.push(source.name.clone());
-        let file = parse(text, grammar.sources.add(source), self.arena, problems);
+        let file = parse(text, draft.grammar.sources.add(source), self.arena, draft);
+        let problems = &mut *draft.problems;
         self.slashes.extend(&file.slashes);
         self.captured.extend(&file.captured);
         let mode = if file.is_bytes { Mode::Bytes } else { mode };

@@ -11,13 +11,15 @@ use super::lexer::{Lexed, Token, lex};
 use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_NESTING};
 use crate::source::{SourceId, Span};
+use crate::syntax::Library;
+use crate::syntax::draft::Draft;
 use crate::syntax::tree::{Expr, File, Kind, Name, Rule, Terminal};
 
 pub(super) fn parse<'a>(
     text: &'a str,
     source: SourceId,
     arena: &'a Bump,
-    problems: &mut Vec<Diagnostic>,
+    Draft { problems, library, .. }: &mut Draft<'_>,
 ) -> File<'a> {
     if let Some(problem) = Diagnostic::too_long(text, source) {
         problems.push(problem);
@@ -25,10 +27,10 @@ pub(super) fn parse<'a>(
     }
     let lexed = lex(text, source, arena, false);
     let spans_lines = lexed.spans_lines;
-    let (mut file, mut found) = Parser::run(lexed, arena);
+    let (mut file, mut found) = Parser::run(lexed, arena, *library);
     // A literal may hold line breaks, but in a faulty grammar it more likely lacks its quote.
     if spans_lines && !found.is_empty() {
-        (file, found) = Parser::run(lex(text, source, arena, true), arena);
+        (file, found) = Parser::run(lex(text, source, arena, true), arena, *library);
     }
     problems.extend(found);
     file
@@ -41,7 +43,7 @@ struct Parser<'a> {
     problems: Vec<Diagnostic>,
     /// Whether a rule or parameter is called `i`, so that `'a'i` is a sequence.
     defines_i: bool,
-    /// The names of the file's rules, and the parameters of the rule in hand. `e{name}` captures a
+    /// The rules that the file can call, and the parameters of the rule in hand. `e{name}` captures a
     /// call of one of those, and with any other name it is a count.
     rules: FxHashSet<&'a str>,
     parameters: &'a [Name<'a>],
@@ -53,7 +55,11 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn run(lexed: Lexed<'a>, arena: &'a Bump) -> (File<'a>, Vec<Diagnostic>) {
+    fn run(
+        lexed: Lexed<'a>,
+        arena: &'a Bump,
+        library: &dyn Library,
+    ) -> (File<'a>, Vec<Diagnostic>) {
         let Lexed { tokens, problems, slashes, .. } = lexed;
         let mut parser = Self {
             tokens,
@@ -69,6 +75,8 @@ impl<'a> Parser<'a> {
             gave_up_at: None,
         };
         for at in 0..parser.tokens.len() {
+            let given = parser.name_at(at).filter(|name| library.definition(name.text).is_some());
+            parser.rules.extend(given.map(|name| name.text));
             let Some((Rule { name, parameters, .. }, _)) = parser.head_at(at) else { continue };
             parser.rules.insert(name.text);
             parser.defines_i |= parameters.iter().chain([&name]).any(|name| name.text == "i");

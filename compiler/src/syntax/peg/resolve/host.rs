@@ -1,14 +1,23 @@
 //! What the host program gives a grammar.
 
+use super::super::modules::ModuleId;
 use super::{Argument, Instance, Resolver};
 use crate::diagnostic::suggest;
-use crate::grammar::{ExprId, Kind};
+use crate::grammar::{ExprId, Kind, RuleId};
 use crate::source::Span;
 
 /// Stands for the host's predicates.
 pub(super) const HOST: &str = "host";
 
 impl<'a> Resolver<'a, '_, '_> {
+    /// The rule for the pattern that the host calls `name`, unless `module` has its own.
+    pub(super) fn definition(&mut self, module: ModuleId, name: &str) -> Option<RuleId> {
+        let guest = self.draft.library.definition(name)?;
+        self.modules[module].rule(name, 0).is_none().then_some(())?;
+        let graft = || self.draft.grammar.graft(name, guest);
+        Some(*self.definitions.entry(name.into()).or_insert_with(graft))
+    }
+
     /// `host::name<argument>`
     pub(super) fn predicate(
         &mut self,

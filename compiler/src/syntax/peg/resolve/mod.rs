@@ -53,6 +53,7 @@ pub(super) fn resolve(
         pending: VecDeque::new(),
         shared: FxHashMap::default(),
         captures: FxHashMap::default(),
+        definitions: FxHashMap::default(),
         wrappers: FxHashSet::default(),
         mentioned: None,
         sugared: Vec::new(),
@@ -102,6 +103,8 @@ struct Resolver<'a, 'r, 'd> {
     /// What is written at one place depends only on its operands.
     shared: FxHashMap<(Span, Vec<ExprId>), ExprId>,
     captures: FxHashMap<Span, CaptureId>,
+    /// The host's patterns that have been called.
+    definitions: FxHashMap<String, RuleId>,
     /// The arguments that wrap a parameter. One that has grown more often than there are such
     /// places has passed through one twice, and so will for ever.
     wrappers: FxHashSet<Span>,
@@ -315,6 +318,11 @@ impl<'a> Resolver<'a, '_, '_> {
         span: Span,
         within: &Instance<'a>,
     ) -> Option<ExprId> {
+        if let Some(rule) = path.is_none().then(|| self.definition(within.module, name)).flatten() {
+            self.check_arity(name, 0, arguments.len(), span)?;
+            let call = |this: &mut Self, _| this.draft.grammar.add(Kind::Call(rule), span);
+            return Some(self.once(span, Vec::new(), within, call));
+        }
         let unshadowed =
             path.filter(|path| !self.modules[within.module].imports.contains_key(path));
         if unshadowed == Some(host::HOST) {
