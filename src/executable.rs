@@ -101,7 +101,8 @@ impl Executable {
         let (len, steps) = (input.len() - start + RUN_BYTES, scratch.steps());
         if let Some(left) = self.bytes_to_interpret.load(Relaxed).checked_sub(len)
             && let patience = if counts_exactly { u64::MAX } else { (left / STEP_BYTES) as u64 }
-            && let Some(outcome) = self.program.interpret_within(patience, input, start, scratch)
+            && let interpret = |scratch: &mut Scratch| self.program.interpret(input, start, scratch)
+            && let Some(outcome) = scratch.within(patience, interpret)
         {
             let spent = scratch.steps().saturating_sub(steps) as usize;
             self.bytes_to_interpret

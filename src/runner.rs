@@ -218,6 +218,7 @@ impl<'a> Runner<'a> {
             Exhausted::Results => (Limit::Results, memory.results as u64),
             Exhausted::Fuel => (Limit::Steps, self.step_limit() as u64),
             Exhausted::Rounds => (Limit::EmptyRounds, pegma_vm::MAX_EMPTY_ROUNDS.into()),
+            Exhausted::Input => unreachable!("no run here is fed"),
         };
         LimitError { limit, value }
     }

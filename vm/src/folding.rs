@@ -27,13 +27,17 @@ impl Folding {
         let mut rest = ahead;
         while !text.is_empty() {
             *fuel -= 1;
-            let [(wanted, wanted_len), (found, found_len)] = [self.unit(text)?, self.unit(rest)?];
-            if wanted != found {
-                return None;
-            }
+            let [wanted_len, found_len] = self.first_units(text, rest)?;
             (text, rest) = (&text[wanted_len..], &rest[found_len..]);
         }
         Some(ahead.len() - rest.len())
+    }
+
+    /// The lengths of the units that begin the two, if those are equal.
+    #[inline]
+    pub(crate) fn first_units(self, text: &[u8], ahead: &[u8]) -> Option<[usize; 2]> {
+        let [(wanted, wanted_len), (found, found_len)] = [self.unit(text)?, self.unit(ahead)?];
+        (wanted == found).then_some([wanted_len, found_len])
     }
 
     /// The first unit of `text`, folded, and its length.

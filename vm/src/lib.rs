@@ -5,6 +5,7 @@
 mod byte_set;
 mod char_set;
 mod char_table;
+mod feed;
 mod folding;
 mod host;
 mod interpreter;
@@ -27,6 +28,7 @@ mod trie;
 
 pub use byte_set::ByteSet;
 pub use char_set::CharSet;
+pub use feed::Feed;
 pub use folding::Folding;
 pub use host::Host;
 pub use interpreter::Moment;
@@ -42,7 +44,7 @@ pub use state::memo::{Pace, Policy};
 pub use state::memory::MemoryLimits;
 pub use state::record::Record;
 pub use state::scratch::Scratch;
-pub use text::{decode, decode_before, is_char_start};
+pub use text::{completions, decode, decode_before, is_char_start};
 
 /// Defines a 32-bit index type, so that indexes into different tables cannot be confused.
 #[macro_export]

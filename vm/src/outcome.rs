@@ -29,6 +29,8 @@ pub enum Exhausted {
     Fuel,
     /// What [`MAX_EMPTY_ROUNDS`] allows.
     Rounds,
+    /// The input of a [`Feed`](crate::Feed).
+    Input,
 }
 
 /// The most rounds that a counted loop may have left after one that consumed nothing. The input

@@ -22,6 +22,8 @@ pub struct Program {
     pub(crate) classes: Vec<CharTable>,
     pub(crate) tries: Vec<Trie>,
     pub(crate) tables: Vec<[Label; END + 1]>,
+    /// The most bytes that an instruction can look at, unless it is a span or of the slow path.
+    pub(crate) lookahead: usize,
     pub(crate) effects: Effects,
     /// Whether there is state beside the position: a log, a context or seeds.
     pub(crate) has_effects: bool,
@@ -37,6 +39,7 @@ impl Program {
     pub fn new(assembly: Assembly) -> Result<Self, VerifyError> {
         let shapes = verify(&assembly)?;
         let effects: Effects = assembly.code.iter().map(|instr| instr.spec().effects).collect();
+        let words = assembly.literals.iter().chain(assembly.tries.iter().flatten());
         Ok(Self {
             sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
             literals: assembly.literals.iter().map(|bytes| Literal::new(bytes)).collect(),
@@ -44,6 +47,7 @@ impl Program {
             classes: assembly.classes.iter().map(CharTable::new).collect(),
             tries: assembly.tries.iter().map(|words| Trie::new(words)).collect(),
             tables: assembly.tables.iter().map(expand).collect(),
+            lookahead: words.map(Vec::len).max().unwrap_or(0) + size_of::<char>(),
             effects,
             has_effects: effects.intersects(Effects::LOGS | Effects::CONTEXT)
                 || assembly.code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),

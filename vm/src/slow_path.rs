@@ -38,16 +38,7 @@ pub(crate) fn step(
     let fuel = &mut scratch.meter.fuel;
     let step = match *instr {
         Instr::Scan { needle } => {
-            let finder = &program.needles[needle.index()];
-            let run_to = |from: usize, bound: usize| {
-                let end = (bound + finder.needle().len() - 1).min(input.len());
-                finder.find(&input[from..end]).map_or(bound.min(input.len()), |len| from + len)
-            };
-            let end = match scratch.memo.open_needle_gate(needle) {
-                Some(gate) => scratch.memo.run_end(gate, at, &mut scratch.meter, run_to)?,
-                None => run_to(at, input.len()),
-            };
-            reach(Some(end), None)
+            reach(Some(scratch.scan_end(program, needle, (input, false), at)?), None)
         }
         // The interpreter's loop has these two itself; native code comes here beyond ASCII.
         Instr::Class { class, or } => match program.classes[class.index()].prefix_len(&input[at..])

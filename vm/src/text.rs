@@ -26,6 +26,22 @@ pub fn decode(text: &[u8]) -> Option<(u32, usize)> {
     })
 }
 
+/// The lowest and highest code point that more bytes could make of `text`, if all of it is a
+/// sequence that has been cut short.
+pub fn completions(text: &[u8]) -> Option<(u32, u32)> {
+    let error = str::from_utf8(text.get(..4).unwrap_or(text)).err()?;
+    (error.valid_up_to() == 0 && error.error_len().is_none()).then_some(())?;
+    let len = text[0].leading_ones() as usize;
+    let lead = u32::from(text[0]) & 0x7F >> len;
+    let known = text[1..].iter().fold(lead, |point, &byte| point << 6 | u32::from(byte & 0x3F));
+    let unknown_bits = 6 * (len - text.len());
+    let least = [0x80, 0x800, 0x1_0000][len - 2];
+    Some((
+        least.max(known << unknown_bits),
+        (((known + 1) << unknown_bits) - 1).min(char::MAX.into()),
+    ))
+}
+
 /// The code point that ends `text`.
 pub fn decode_before(text: &[u8]) -> Option<u32> {
     let lead = (1..=text.len().min(4)).find(|&len| !is_continuation(text[text.len() - len]));
@@ -49,6 +65,22 @@ fn is_continuation(byte: u8) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_cut_sequence_has_its_character_among_its_completions() {
+        for c in (0x80..=0x10_FFFF).step_by(61).filter_map(char::from_u32) {
+            let bytes = c.to_string().into_bytes();
+            for cut in 1..bytes.len() {
+                let (first, last) = completions(&bytes[..cut]).unwrap();
+                assert!(
+                    (first..=last).contains(&c.into())
+                        && (last - first) >> (6 * (bytes.len() - cut)) == 0
+                );
+            }
+            assert_eq!(completions(&bytes), None);
+        }
+        assert_eq!([&b""[..], b"a\xC3", b"\xE0\x80", b"\xFF"].map(completions), [None; 4]);
+    }
 
     #[test]
     fn decoding_agrees_with_the_standard_library() {

@@ -42,6 +42,16 @@ impl Trie {
         Self { columns, cells }
     }
 
+    /// Whether a word that could win is longer than `text`, and begins with it.
+    pub(crate) fn could_go_on(&self, text: &[u8]) -> bool {
+        let next = |row: usize, &byte: &u8| {
+            Some(self.cells[row + usize::from(self.columns[usize::from(byte)])] as usize / 2)
+                .filter(|&row| row > 0)
+        };
+        let row = text.iter().try_fold(0, next);
+        row.is_some_and(|row| (0..=u8::MAX).any(|byte| next(row, &byte).is_some()))
+    }
+
     /// The length of the word that matches, or 0.
     #[inline]
     pub(crate) fn prefix_len(&self, text: &[u8]) -> usize {

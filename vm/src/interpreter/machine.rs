@@ -7,35 +7,20 @@
 //! - `top` points just above the newest entry, which is of the kind that the instruction expects
 //!   (the verifier), and the bottom entry is popped only to end the run.
 
-use std::mem::MaybeUninit;
-
+use super::stack::grow_stack;
 use super::{Halt, Moment, Registers, Run};
 use crate::byte_set::END;
+use crate::feed::is_settled;
 use crate::isa::sites::Hooks;
 use crate::isa::{Instr, Label, section};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
-use crate::state::memory::reserve;
-use crate::{Exhausted, Numeral, Outcome, Record, Scratch};
-
-const FIRST_FRAMES: usize = 64;
-
-/// Adds half to the stack, of which `len` entries are in use. Returns the new `top` and its bound.
-#[cold]
-#[inline(never)]
-fn grow_stack(scratch: &mut Scratch, len: usize) -> Result<(*mut Frame, *mut Frame), Exhausted> {
-    let stack = &mut scratch.stack;
-    scratch.is_dirty = true;
-    let most = (scratch.limits.stack / size_of::<Frame>()).min(stack.len() * 3 / 2 + FIRST_FRAMES);
-    reserve(stack, 1, most, Exhausted::Stack)?;
-    stack.resize(stack.capacity(), MaybeUninit::uninit());
-    let range = stack.as_mut_ptr_range();
-    Ok((range.start.wrapping_add(len).cast(), range.end.cast()))
-}
+use crate::{Exhausted, Numeral, Outcome, Record};
 
 /// `EFFECTS`: backtracking restores the log and context. `MEMOIZES`: sites and exits do their work.
-/// `OBSERVED`: `observe` sees each instruction first, and may stop the run.
+/// `OBSERVED`: `observe` sees each instruction first, and may stop the run. `FED`: the end of the
+/// input may not be its last.
 ///
 /// `from` is [`Registers::start`], or where the same run has halted with the same `EFFECTS`.
 #[inline(always)]
@@ -44,6 +29,7 @@ pub(super) fn execute<
     const EFFECTS: bool,
     const MEMOIZES: bool,
     const OBSERVED: bool,
+    const FED: bool,
 >(
     run: &mut Run<'_, K>,
     from: Registers,
@@ -115,15 +101,37 @@ pub(super) fn execute<
                 return Ok(Halt::Ended($outcome, offset!(pos)))
             };
         }
+        macro_rules! registers {
+            ($pos:expr) => {
+                Registers {
+                    address: pc.offset_from_unsigned(code),
+                    at: offset!($pos),
+                    depth: depth!(),
+                }
+            };
+        }
+        // Before an instruction that may need more input than there is.
+        macro_rules! settle {
+            () => {
+                if FED && !is_settled(*pc, program, input, offset!(pos), scratch)? {
+                    return Ok(Halt::Starved(registers!(pos)));
+                }
+            };
+        }
+        // The position of the entry just popped. In a fed run it was taken from a shorter input.
+        macro_rules! saved_pos {
+            () => {
+                if FED { input.as_ptr().with_addr((*top).pointer.addr()) } else { (*top).pointer }
+            };
+        }
         // The last thing that an instruction does, since the run may go on in another loop.
         macro_rules! charge {
             ($steps:expr, $reached:expr) => {{
                 scratch.meter.fuel -= $steps as i64;
                 if scratch.meter.fuel < 0 {
-                    let (address, at) = (pc.offset_from_unsigned(code), offset!(pos));
-                    scratch.refuel(program, offset!($reached), at)?;
+                    scratch.refuel(program, offset!($reached), offset!(pos))?;
                     if !MEMOIZES && scratch.memo.has_begun() {
-                        return Ok(Halt::Memoizing(Registers { address, at, depth: depth!() }));
+                        return Ok(Halt::Memoizing(registers!(pos)));
                     }
                 }
             }};
@@ -140,17 +148,22 @@ pub(super) fn execute<
             };
         }
         macro_rules! span {
-            ($id:expr) => {
+            ($id:expr, $start:expr) => {
+                let start = $start;
                 // Most runs are of no byte or one, and a predicted branch beats a vector's latency.
                 if next_is_in!($id) {
                     pos = pos.add(1);
                     if next_is_in!($id) {
                         pos = if MEMOIZES && scratch.memo.is_open(scratch.memo.set_gate($id)) {
-                            input[scratch.span_end(program, $id, input, offset!(pos))?..].as_ptr()
+                            let end = scratch.span_end(program, $id, (input, FED), offset!(pos))?;
+                            input[end..].as_ptr()
                         } else {
                             pos.add(kernel.run_len(set!($id), rest!()))
                         };
                     }
+                }
+                if FED && pos == end {
+                    return Ok(Halt::Starved(registers!(start)));
                 }
             };
         }
@@ -187,7 +200,7 @@ pub(super) fn execute<
         // Returns to the state of the entry just popped, and goes to `$label`.
         macro_rules! restore {
             ($label:expr) => {{
-                let reached = std::mem::replace(&mut pos, (*top).pointer);
+                let reached = std::mem::replace(&mut pos, saved_pos!());
                 if EFFECTS {
                     scratch.log.records.truncate((*top).log_len as usize);
                     scratch.context.now = (*top).saved.context;
@@ -268,6 +281,9 @@ pub(super) fn execute<
                     finish!(Outcome::Stopped);
                 }
             }
+            if FED && end.offset_from_unsigned(pos) < program.lookahead {
+                settle!();
+            }
             match *pc {
                 Instr::Char { byte, or } => consume!(pos != end && *pos == byte, 1, or),
                 Instr::Set { set, or } => consume!(next_is_in!(set), 1, or),
@@ -333,20 +349,20 @@ pub(super) fn execute<
                     consume!(len.is_some(), len.unwrap_or(0), or);
                 }
                 Instr::Span { run } => {
-                    span!(run);
+                    span!(run, pos);
                     pc = pc.add(1);
                 }
                 Instr::SetSpan { set, run, or } => {
                     if next_is_in!(set) {
                         pos = pos.add(1);
-                        span!(run);
+                        span!(run, pos.sub(1));
                         pc = pc.add(1);
                     } else {
                         jump!(or);
                     }
                 }
                 Instr::SpanSet { run, set, or } => {
-                    span!(run);
+                    span!(run, pos);
                     consume!(next_is_in!(set), 1, or);
                 }
                 Instr::TestChoice { set, to, or } => {
@@ -412,7 +428,7 @@ pub(super) fn execute<
                 Instr::Rejoin { or } => consume!(pos == (*top.sub(1)).pointer, 0, or),
                 Instr::Retreat { to } => {
                     top = top.sub(1);
-                    let reached = std::mem::replace(&mut pos, (*top).pointer);
+                    let reached = std::mem::replace(&mut pos, saved_pos!());
                     jump!(to);
                     charge!(reached.offset_from(pos) + 1, reached);
                 }
@@ -459,6 +475,7 @@ pub(super) fn execute<
                 | Instr::Bind { .. }
                 | Instr::Unbind
                 | Instr::Push => {
+                    settle!();
                     // Without effects, nothing reads the stack's contexts.
                     let stack = Frame::contexts(top);
                     let Step { at, to } =

@@ -1,6 +1,8 @@
 //! The interpreter: a loop over the instructions, with one backtrack stack on the heap.
 
+mod fed;
 mod machine;
+mod stack;
 
 use crate::isa::Label;
 use crate::simd::{Kernel, Portable, Vectors};
@@ -36,30 +38,9 @@ impl Program {
         scratch.begin_effects();
         let mut run = Run { program: self, input, start: 0, scratch, kernel: Portable };
         run.drive(|run, from| match run.scratch.memo.has_begun() {
-            true => machine::execute::<_, true, true, true>(run, from, &mut *observer),
-            false => machine::execute::<_, true, false, true>(run, from, &mut *observer),
+            true => machine::execute::<_, true, true, true, false>(run, from, &mut *observer),
+            false => machine::execute::<_, true, false, true, false>(run, from, &mut *observer),
         })
-    }
-
-    /// As [`Program::interpret`], but it gives up after about so many `steps`, and takes them off
-    /// the count again. What it has remembered stays.
-    pub fn interpret_within(
-        &self,
-        steps: u64,
-        input: &[u8],
-        start: usize,
-        scratch: &mut Scratch,
-    ) -> Option<Result<Outcome, Exhausted>> {
-        let before = scratch.meter;
-        scratch.meter.limit = before.limit.min(before.steps().saturating_add_unsigned(steps));
-        let outcome = self.interpret(input, start, scratch);
-        let was_lower = std::mem::replace(&mut scratch.meter.limit, before.limit) < before.limit;
-        if was_lower && outcome == Err(Exhausted::Fuel) {
-            // What has been reached never goes back.
-            (scratch.meter, scratch.meter.reached) = (before, scratch.meter.reached);
-            return None;
-        }
-        Some(outcome)
     }
 
     /// Interprets the program on `input`, from the offset `start`.
@@ -111,6 +92,8 @@ enum Halt {
     Ended(Outcome, usize),
     /// The run goes on from here in the loop that memoizes.
     Memoizing(Registers),
+    /// A fed run goes on from here once the instruction has the input that it needs.
+    Starved(Registers),
 }
 
 impl<K: Kernel> Run<'_, K> {
@@ -121,10 +104,10 @@ impl<K: Kernel> Run<'_, K> {
             self.scratch.begin_effects();
         }
         self.drive(|run, from| match (run.program.has_effects, run.scratch.memo.has_begun()) {
-            (false, false) => run.execute_with::<false, false>(from),
-            (true, false) => run.execute_with::<true, false>(from),
-            (false, true) => run.execute_with::<false, true>(from),
-            (true, true) => run.execute_with::<true, true>(from),
+            (false, false) => run.execute_with::<false, false, false>(from),
+            (true, false) => run.execute_with::<true, false, false>(from),
+            (false, true) => run.execute_with::<false, true, false>(from),
+            (true, true) => run.execute_with::<true, true, false>(from),
         })
     }
 
@@ -138,7 +121,7 @@ impl<K: Kernel> Run<'_, K> {
         let mut from = Registers::start(self.start);
         loop {
             match execute(self, from)? {
-                Halt::Memoizing(registers) => from = registers,
+                Halt::Memoizing(registers) | Halt::Starved(registers) => from = registers,
                 Halt::Ended(outcome, at) => {
                     self.scratch.end_run(self.program, &outcome, (self.start, at))?;
                     return Ok(outcome);
@@ -148,13 +131,13 @@ impl<K: Kernel> Run<'_, K> {
     }
 
     #[inline(always)]
-    fn execute_with<const EFFECTS: bool, const MEMOIZES: bool>(
+    fn execute_with<const EFFECTS: bool, const MEMOIZES: bool, const FED: bool>(
         &mut self,
         from: Registers,
     ) -> Result<Halt, Exhausted> {
         self.kernel.compiled(
             #[inline(always)]
-            || machine::execute::<_, EFFECTS, MEMOIZES, false>(self, from, |_| true),
+            || machine::execute::<_, EFFECTS, MEMOIZES, false, FED>(self, from, |_| true),
         )
     }
 }

@@ -9,7 +9,7 @@
 //! emitter knows the processor.
 //!
 //! A program has two translations with the same frames. The plain one pays nothing for memoizing,
-//! and a run that begins to memoize moves into the other where it stands.
+//! and a run that begins to memoize moves into the other where it stands. Fed runs have two more.
 
 mod code;
 mod plan;
@@ -20,9 +20,11 @@ mod x86_64;
 
 use std::sync::Arc;
 
-use crate::{Exhausted, Outcome, Program, Scratch};
+use crate::feed::Supply;
+use crate::{Exhausted, Feed, Outcome, Program, Scratch};
+use plan::Variant;
 use state::State;
-use translation::Translations;
+use translation::{Translation, Translations};
 
 /// A program as machine code.
 pub struct Native {
@@ -58,20 +60,52 @@ impl Native {
         start: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
-        let Self { program, translations } = self;
-        let code = translations.get(program, scratch.memo.has_begun());
-        let limit = scratch.limits.stack;
-        let Some(code) = code.filter(|code| scratch.native_stack.prepare(code.overdraft, limit))
-        else {
-            return program.interpret(input, start, scratch);
+        let Some(code) = self.prepare(false, scratch) else {
+            return self.program.interpret(input, start, scratch);
         };
-        let mut state = State::new(program, (translations, code), input, start, scratch);
+        Self::enter(
+            &mut State::new(&self.program, (&self.translations, code), input, start, scratch),
+            start,
+        )
+    }
+
+    /// Does what [`Program::interpret_fed`] does.
+    #[inline]
+    pub fn run_fed(
+        &self,
+        feed: &mut dyn Feed,
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
+        let Some(code) = self.prepare(true, scratch) else {
+            return self.program.interpret_fed(feed, start, scratch);
+        };
+        let mut supply = Supply::new(feed);
+        // SAFETY: the state gets both.
+        let input = unsafe { state::input_of(&mut supply)? };
+        let mut state =
+            State::new(&self.program, (&self.translations, code), input, start, scratch);
+        state.supply = Some(supply);
+        Self::enter(&mut state, start)
+    }
+
+    /// The translation for a run, once the stack is ready for it.
+    #[inline(always)]
+    fn prepare(&self, is_fed: bool, scratch: &mut Scratch) -> Option<&Translation> {
+        let (variant, limit) =
+            (Variant { is_fed, memoizes: scratch.memo.has_begun() }, scratch.limits.stack);
+        let code = self.translations.get(&self.program, variant);
+        code.filter(|code| scratch.native_stack.prepare(code.overdraft, limit))
+    }
+
+    #[inline(always)]
+    fn enter(state: &mut State<'_>, start: usize) -> Result<Outcome, Exhausted> {
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
         // function. It reads only the input and that program's tables, and writes only the gates,
         // the guesses, the log within the bounds that `state` gives, and the stack, which has room
         // for its overdraft.
         let exit =
-            unsafe { std::mem::transmute::<*const u8, x86_64::Entry>(code.start())(&mut state) };
+            unsafe { std::mem::transmute::<*const u8, x86_64::Entry>(state.code.start())(state) };
         state.finish(exit, start)
     }
 }

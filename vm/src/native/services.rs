@@ -3,10 +3,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::state::{Reply, State};
+use super::plan::Variant;
+use super::state::{Reply, State, input_of};
+use crate::feed::{Supply, settle};
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Instr, Label, SetId};
-use crate::{Exhausted, Numeral, slow_path};
+use crate::{Exhausted, Numeral, Scratch, slow_path};
 
 type Served = Result<Reply, Exhausted>;
 
@@ -27,8 +29,9 @@ impl State<'_> {
     /// If that begins memoizing, the run goes on in the translation that can.
     pub(super) fn refuel(&mut self, reached: *const u8) -> Served {
         self.scratch.refuel(self.program, self.offset(reached), self.at())?;
-        if self.scratch.memo.has_begun() && !self.code.memoizes {
-            let Some(memoizing) = self.translations.get(self.program, true) else {
+        if self.scratch.memo.has_begun() && !self.code.variant.memoizes {
+            let variant = Variant { memoizes: true, ..self.code.variant };
+            let Some(memoizing) = self.translations.get(self.program, variant) else {
                 self.needs_interpreter = true;
                 return Err(Exhausted::Memo);
             };
@@ -54,6 +57,9 @@ impl State<'_> {
             return Ok(Reply::Continue);
         } else if matches!(instr, Instr::Push) {
             return self.scratch.push_text(text, stack).map(|()| Reply::Continue);
+        }
+        if self.supply.is_some() {
+            self.settle(address)?;
         }
         self.scratch.count = self.count;
         let step = slow_path::step(instr, self.program, self.input, at, self.scratch, stack)?;
@@ -93,6 +99,36 @@ impl State<'_> {
         Ok(if accepts { Reply::Continue } else { Reply::Miss })
     }
 
+    pub(super) fn fetch(&mut self) -> Served {
+        let at = self.at();
+        self.wait(|supply, _| supply.byte(at).map(drop))
+    }
+
+    #[inline(never)]
+    pub(super) fn settle(&mut self, address: Label) -> Served {
+        let (program, at) = (self.program, self.at());
+        self.scratch.count = self.count;
+        self.wait(|supply, scratch| {
+            settle(program.assembly.code[address.index()], program, supply, at, scratch)
+        })
+    }
+
+    /// Lets `fetch` make the input longer.
+    fn wait(
+        &mut self,
+        fetch: impl FnOnce(&mut Supply<'_>, &mut Scratch) -> Result<(), Exhausted>,
+    ) -> Served {
+        self.input = &[];
+        self.input = self.call_host(|this| {
+            let supply = this.supply.as_mut().ok_or(Exhausted::Input)?;
+            fetch(supply, this.scratch)?;
+            // SAFETY: it goes in the state, which drops it before each use of the supply.
+            unsafe { input_of(supply) }
+        })??;
+        self.input_end = self.input.as_ptr_range().end;
+        Ok(Reply::Continue)
+    }
+
     /// Nothing can unwind through native code, so a panic ends the run, and goes on after that.
     fn call_host<T>(&mut self, call: impl FnOnce(&mut Self) -> T) -> Result<T, Exhausted> {
         catch_unwind(AssertUnwindSafe(|| call(self))).map_err(|payload| {
@@ -102,7 +138,12 @@ impl State<'_> {
     }
 
     pub(super) fn span(&mut self, set: SetId) -> Served {
-        let end = self.scratch.span_end(self.program, set, self.input, self.at())?;
+        let end = self.scratch.span_end(
+            self.program,
+            set,
+            (self.input, self.supply.is_some()),
+            self.at(),
+        )?;
         self.move_to(end);
         Ok(Reply::Continue)
     }

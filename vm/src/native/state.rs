@@ -3,6 +3,7 @@
 use std::mem::MaybeUninit;
 
 use super::translation::{Translation, Translations};
+use crate::feed::Supply;
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Label, SetId};
 use crate::state::context::Snapshot;
@@ -49,6 +50,10 @@ pub enum Service {
     Span,
     /// To ask the host about a text.
     Ask,
+    /// To wait for the next byte.
+    Fetch,
+    /// To wait for all that the instruction at an address needs.
+    Settle,
 }
 
 /// Native code keeps some of these in registers, and stores them before each service and at its
@@ -94,7 +99,20 @@ pub(super) struct State<'a> {
     pub(super) translations: &'a Translations,
     pub(super) code: &'a Translation,
     pub(super) input: &'a [u8],
+    /// That of a fed run. `input` is taken from it anew after each use.
+    pub(super) supply: Option<Supply<'a>>,
     pub(super) scratch: &'a mut Scratch,
+}
+
+/// The input of `supply`, for a state that holds both.
+///
+/// # Safety
+///
+/// The result must not be used after the next use of `supply`.
+#[inline]
+pub(super) unsafe fn input_of<'a>(supply: &mut Supply<'a>) -> Result<&'a [u8], Exhausted> {
+    // SAFETY: until then, nothing else can reach the feed.
+    supply.input().map(|input| unsafe { &*std::ptr::from_ref(input) })
 }
 
 impl<'a> State<'a> {
@@ -142,6 +160,7 @@ impl<'a> State<'a> {
             translations,
             code,
             input,
+            supply: None,
             scratch,
         };
         state.load();
@@ -213,7 +232,10 @@ impl<'a> State<'a> {
             Exit::Stopped => Outcome::Stopped,
             Exit::Exhausted if self.needs_interpreter => {
                 self.scratch.give_back(end.saturating_sub(start));
-                return self.program.interpret(self.input, start, self.scratch);
+                return match &mut self.supply {
+                    Some(supply) => self.program.interpret_supplied(supply, start, self.scratch),
+                    None => self.program.interpret(self.input, start, self.scratch),
+                };
             }
             Exit::Exhausted => match self.scratch.panic.take() {
                 Some(payload) => std::panic::resume_unwind(payload),
@@ -235,6 +257,8 @@ impl<'a> State<'a> {
             Service::Recall => self.recall(SiteId(operand)),
             Service::Remember => self.remember(Label(operand)),
             Service::Span => self.span(SetId(operand)),
+            Service::Fetch => self.fetch(),
+            Service::Settle => self.settle(Label(operand)),
             Service::Ask => self.ask(HostId(operand), saved),
         };
         self.load();

@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use super::code::{Code, Permit};
-use super::{plan, x86_64};
+use super::plan::{self, Variant};
+use super::x86_64;
 use crate::Program;
 use crate::isa::Label;
 
@@ -31,15 +32,15 @@ pub(super) struct Translation {
     landings: Vec<Landing>,
     exits: Vec<usize>,
     pub(super) overdraft: usize,
-    pub(super) memoizes: bool,
+    pub(super) variant: Variant,
 }
 
 impl Translation {
     /// `None` if this process may have no more native code.
-    fn new(program: &Program, memoizes: bool) -> Option<Self> {
+    fn new(program: &Program, variant: Variant) -> Option<Self> {
         let permit = Permit::take()?;
         let has_vectors = crate::Vectors::detect().is_some();
-        let plan = plan::plan(program, has_vectors, memoizes);
+        let plan = plan::plan(program, has_vectors, variant);
         let overdraft = plan.overdraft;
         let Emitted { bytes, tables, landings, exits } = x86_64::emit(program, plan, has_vectors)?;
         Some(Self {
@@ -48,7 +49,7 @@ impl Translation {
             landings,
             exits,
             overdraft,
-            memoizes,
+            variant,
         })
     }
 
@@ -79,13 +80,14 @@ impl Translation {
     }
 }
 
-/// The plain translation and the memoizing one, each made when a run first needs it.
+/// The translation of each variant, made when a run first needs it.
 #[derive(Default)]
-pub(super) struct Translations([OnceLock<Option<Translation>>; 2]);
+pub(super) struct Translations([OnceLock<Option<Translation>>; 4]);
 
 impl Translations {
     #[inline]
-    pub(super) fn get(&self, program: &Program, memoizes: bool) -> Option<&Translation> {
-        self.0[usize::from(memoizes)].get_or_init(|| Translation::new(program, memoizes)).as_ref()
+    pub(super) fn get(&self, program: &Program, variant: Variant) -> Option<&Translation> {
+        let index = usize::from(variant.is_fed) * 2 + usize::from(variant.memoizes);
+        self.0[index].get_or_init(|| Translation::new(program, variant)).as_ref()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Exhausted, Outcome, Program, Scratch};
+use crate::{Exhausted, Feed, Outcome, Program, Scratch};
 
 /// A program as machine code. This build can make none.
 pub enum Native {}
@@ -26,6 +26,16 @@ impl Native {
 
     /// Cannot be called.
     pub fn run(&self, _: &[u8], _: usize, _: &mut Scratch) -> Result<Outcome, Exhausted> {
+        match *self {}
+    }
+
+    /// Cannot be called.
+    pub fn run_fed(
+        &self,
+        _: &mut dyn Feed,
+        _: usize,
+        _: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
         match *self {}
     }
 }

@@ -4,7 +4,7 @@ use super::memo::{Machine, Memo, Opening, Pace, Policy};
 use super::meter::Meter;
 use super::scratch::Scratch;
 use crate::isa::sites::SiteId;
-use crate::isa::{Label, SetId};
+use crate::isa::{Label, NeedleId, SetId};
 use crate::{Exhausted, Outcome, Program};
 
 impl Scratch {
@@ -49,6 +49,25 @@ impl Scratch {
     /// Counts matched bytes that later runs will read again, as a backtrack would count them.
     pub fn give_back(&mut self, len: usize) {
         self.meter.fuel -= len as i64;
+    }
+
+    /// What `run` gives, unless it takes more than about so many `steps`. Then those are taken off
+    /// the count again, and what it has remembered stays.
+    pub fn within(
+        &mut self,
+        steps: u64,
+        run: impl FnOnce(&mut Self) -> Result<Outcome, Exhausted>,
+    ) -> Option<Result<Outcome, Exhausted>> {
+        let before = self.meter;
+        self.meter.limit = before.limit.min(before.steps().saturating_add_unsigned(steps));
+        let outcome = run(self);
+        let was_lower = std::mem::replace(&mut self.meter.limit, before.limit) < before.limit;
+        if was_lower && outcome == Err(Exhausted::Fuel) {
+            // What has been reached never goes back.
+            (self.meter, self.meter.reached) = (before, self.meter.reached);
+            return None;
+        }
+        Some(outcome)
     }
 
     /// For when the fuel has run out, on a return from `reached` to `at`. Memoizing may begin here.
@@ -137,18 +156,40 @@ impl Scratch {
         memo.remember(exit, place, exit != Label::FAIL, machine)
     }
 
-    /// Where the span of `set` from `at` ends, when its gate is open.
+    /// Where the span of `set` from `at` ends, when its gate is open. With the input comes whether
+    /// it is fed.
     #[inline(never)]
     pub(crate) fn span_end(
         &mut self,
         program: &Program,
         set: SetId,
-        input: &[u8],
+        (input, is_fed): (&[u8], bool),
         at: usize,
     ) -> Result<usize, Exhausted> {
         let spanner = &program.sets[set.index()];
         let run_to =
             |from, bound: usize| from + spanner.run_len(&input[from..bound.min(input.len())]);
-        self.memo.run_end(self.memo.set_gate(set), at, &mut self.meter, run_to)
+        let bounds = (at, is_fed.then_some(input.len()));
+        self.memo.run_end(self.memo.set_gate(set), bounds, &mut self.meter, run_to)
+    }
+
+    /// The same for a scan, whether its gate is open or not.
+    #[inline]
+    pub(crate) fn scan_end(
+        &mut self,
+        program: &Program,
+        needle: NeedleId,
+        (input, is_fed): (&[u8], bool),
+        at: usize,
+    ) -> Result<usize, Exhausted> {
+        let finder = &program.needles[needle.index()];
+        let run_to = |from: usize, bound: usize| {
+            let end = (bound + finder.needle().len() - 1).min(input.len());
+            finder.find(&input[from..end]).map_or(bound.min(input.len()), |len| from + len)
+        };
+        let Some(gate) = self.memo.open_needle_gate(needle) else {
+            return Ok(run_to(at, input.len()));
+        };
+        self.memo.run_end(gate, (at, is_fed.then_some(input.len())), &mut self.meter, run_to)
     }
 }

@@ -35,7 +35,10 @@ impl Planner<'_> {
         self.ops.push(Op::Countdown(done));
     }
 
+    /// With too few bytes, Rust fails or waits for them.
     pub(super) fn take(&mut self) {
-        self.moving(Op::Take(failure(self.before())));
+        let (slow, done) = self.slow_path(failure(self.before()));
+        self.moving(Op::Take(slow));
+        self.ops.push(Op::Here(done));
     }
 }

@@ -114,6 +114,7 @@ impl<'a> Planner<'a> {
         let (done, failed) = (self.place(), failure(self.before()));
         let check = Op::IfReported { has_failed: false, to: done };
         let call = self.cold(self.enter(rule).into_iter().chain([check, Op::Jump(failed)]));
+        self.await_symbol();
         self.branch_unless(!set, call);
         self.ops.push(Op::Here(done));
         self.known = ByteSet::ALL;

@@ -34,13 +34,15 @@ impl<'a> Planner<'a> {
     }
 
     pub(super) fn test(&mut self, set: ByteSet, or: Label) {
+        self.await_symbol();
         let target = self.target(or, self.known - set);
         self.branch_unless(set, target);
     }
 
     pub(super) fn test_second(&mut self, byte: u8, set: ByteSet, or: Label) {
-        let (miss, done, known) = (self.miss(or), self.place(), self.known);
+        let (miss, done, known) = (self.miss_of_byte(or), self.place(), self.known);
         self.branch_unless(ByteSet::of(byte), done);
+        self.await_bytes(2);
         self.ops.extend([Op::Second { set, miss }, Op::Here(done)]);
         self.known = known;
     }
@@ -51,6 +53,7 @@ impl<'a> Planner<'a> {
     }
 
     pub(super) fn dispatch(&mut self, table: &JumpTable) {
+        self.await_symbol();
         self.load();
         let uncovered = table.iter().fold(ByteSet::ALL, |left, arm| left - arm.0);
         let mut arms = Vec::new();
@@ -73,8 +76,14 @@ impl<'a> Planner<'a> {
         self.target(or, self.known)
     }
 
+    /// The same, for one that looks at the symbol.
+    fn miss_of_byte(&mut self, or: Label) -> Place {
+        self.await_symbol();
+        self.miss(or)
+    }
+
     /// A path that executes the instruction in Rust, and the place where it then goes on.
-    fn slow_path(&mut self, miss: Place) -> (Place, Place) {
+    pub(super) fn slow_path(&mut self, miss: Place) -> (Place, Place) {
         let done = self.place();
         (self.cold([self.execute(), Op::IfReplied(Reply::Miss, miss), Op::Jump(done)]), done)
     }
@@ -85,8 +94,10 @@ impl<'a> Planner<'a> {
 
     /// `literal`, or with a class, `keyword`. A follower beyond ASCII is judged in Rust.
     pub(super) fn literal(&mut self, literal: LiteralId, class: Option<ClassId>, or: Label) {
-        let (bytes, miss) = (&self.program.assembly.literals[literal.index()], self.miss(or));
+        let (bytes, miss) =
+            (&self.program.assembly.literals[literal.index()], self.miss_of_byte(or));
         self.branch_unless(ByteSet::of(bytes[0]), miss);
+        self.await_bytes(bytes.len() + usize::from(class.is_some()));
         let Some(class) = class else { return self.moving(Op::Literal { bytes, miss }) };
         let (mut suspects, mut suspect, mut done) = (self.ascii(class), miss, None);
         if !self.program.assembly.classes[class.index()].is_ascii() {
@@ -100,13 +111,17 @@ impl<'a> Planner<'a> {
     }
 
     pub(super) fn words(&mut self, trie: TrieId, or: Label) {
-        let miss = self.miss(or);
+        let miss = self.miss_of_byte(or);
+        self.await_bytes(
+            self.program.assembly.tries[trie.index()].iter().map(Vec::len).max().unwrap_or(0),
+        );
         self.moving(Op::Words { trie, miss });
     }
 
     /// ASCII by a test, two and three bytes by the class's bitmap, and the rest in Rust.
     pub(super) fn class(&mut self, id: ClassId, or: Label) {
-        let (class, miss, taken) = (&self.program.classes[id.index()], self.miss(or), self.place());
+        let (class, miss, taken) =
+            (&self.program.classes[id.index()], self.miss_of_byte(or), self.place());
         let (slow, done) = self.slow_path(miss);
         let wide = self.cold([Op::WideChar { class, miss, slow }, Op::Jump(taken)]);
         self.branch_unless(self.ascii(id), wide);
@@ -121,14 +136,15 @@ impl<'a> Planner<'a> {
 
     /// Between two ASCII bytes by a table, and otherwise in Rust.
     pub(super) fn boundary(&mut self, class: ClassId, or: Label) {
-        let miss = self.miss(or);
+        let miss = self.miss_of_byte(or);
         let (slow, done) = self.slow_path(miss);
         self.ops.extend([Op::Boundary { set: self.ascii(class), miss, slow }, Op::Here(done)]);
     }
 
-    /// Only a continuation byte can be inside a character.
+    /// Only a continuation byte can be inside a character, or one that is still to come.
     pub(super) fn aligned(&mut self, or: Label) {
-        let (test, miss) = (Test::outside(!ByteSet::CONTINUATION, self.known), self.miss(or));
+        let (test, miss) =
+            (Test::outside(self.outside(ByteSet::CONTINUATION), self.known), self.miss(or));
         let (slow, done) = self.slow_path(miss);
         self.ops.extend([Op::Branch(test, slow), Op::Here(done)]);
     }
@@ -138,15 +154,19 @@ impl<'a> Planner<'a> {
     pub(super) fn span(&mut self, id: SetId, has_begun: bool) {
         let set = self.program.assembly.sets[id.index()];
         let ((routine, vectors), done) = (self.span_routine(id, set), self.place());
-        self.load();
+        if !self.is_fed {
+            self.load();
+        }
         let is_space = set.contains(b' ') && set.len() < 16;
         let is_small = self.program.assembly.code.len() <= SMALL_PROGRAM;
         if is_space || set.len() < 128 && !(has_begun && is_small) {
+            self.await_symbol();
             self.branch_unless(set, done);
         }
         if is_space {
             // White space is mostly absent or one byte long.
             self.moving(Op::Advance);
+            self.await_symbol();
             self.branch_unless(set, done);
         }
         if is_space && !is_small {
@@ -159,7 +179,7 @@ impl<'a> Planner<'a> {
             self.ops.push(block(vectors, has_guess.then_some(self.guesses), more, more));
         }
         self.ops.push(Op::Here(done));
-        (self.known, self.is_loaded) = (!set, true);
+        (self.known, self.is_loaded) = (self.outside(set), true);
     }
 
     /// A routine that finishes a span of `set` and loads the symbol after it, and its test.
@@ -170,13 +190,14 @@ impl<'a> Planner<'a> {
         let [next_block, next_byte, tail] = [(); 3].map(|()| self.place());
         let vectors = self.has_vectors.then(|| BlockTest::new(set));
         // The first vector is read whether the gate is open or not.
-        let gate = self.span_gate(id);
+        let gate = self.span_gate(id, tail);
         let (early, late) = if self.has_vectors { (None, gate) } else { (gate, None) };
         let routine = self
             .cold(early.into_iter().chain([block(vectors, None, tail, next_block), Op::Return]));
+        let load = self.load_in_span(routine);
         self.cold.extend([Op::Here(next_block), Op::AdvanceBlock]);
         self.cold.extend(late.into_iter().chain([Op::Jump(routine)]));
-        self.cold.extend([Op::Here(next_byte), Op::Advance, Op::Here(tail), Op::Load]);
+        self.cold.extend([Op::Here(next_byte), Op::Advance, Op::Here(tail), load]);
         self.cold.extend([Op::Branch(Test::outside(!set, ByteSet::ALL), next_byte), Op::Return]);
         *self.span_routines.entry(set).or_insert((routine, vectors))
     }

@@ -1,7 +1,7 @@
 //! What the memoizing translation adds: a gate at each site, and a check at each exit. It changes
 //! no frame, so a run can move into it from the plain one.
 
-use super::{Op, Planner, failure};
+use super::{Op, Place, Planner, failure};
 use crate::isa::verify::ShapeId;
 use crate::isa::{Instr, Label, SetId};
 use crate::native::state::{Reply, Service};
@@ -61,10 +61,12 @@ impl<'a> Planner<'a> {
         self.ops.extend([Op::IfResultIsPending(remember), Op::Here(done)]);
     }
 
-    /// For a span's routine: lets Rust finish the span if its gate is open.
-    pub(super) fn span_gate(&mut self, set: SetId) -> Option<Op<'a>> {
+    /// For a span's routine: lets Rust finish the span if its gate is open. In a fed run that may
+    /// stop at the end, so the routine's `tail` looks again.
+    pub(super) fn span_gate(&mut self, set: SetId, tail: Place) -> Option<Op<'a>> {
         let gate = self.sites?.sites.len() + set.index();
-        let finish = self.cold([Op::Serve(Service::Span, set.0), Op::Return]);
+        let then = if self.is_fed { Op::Jump(tail) } else { Op::Return };
+        let finish = self.cold([Op::Serve(Service::Span, set.0), then]);
         Some(Op::IfGateIsOpen(gate, finish))
     }
 }

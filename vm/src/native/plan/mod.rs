@@ -5,6 +5,7 @@
 //! loaded at every jump's target, call and return, and elsewhere on demand.
 
 mod counts;
+mod fed;
 mod frames;
 mod input;
 mod memo;
@@ -32,11 +33,23 @@ pub struct Plan<'a> {
     pub exits: Vec<(Label, Place)>,
 }
 
-pub fn plan(program: &Program, has_vectors: bool, memoizes: bool) -> Plan<'_> {
+/// Which of a program's translations.
+#[derive(Clone, Copy)]
+pub struct Variant {
+    pub is_fed: bool,
+    pub memoizes: bool,
+}
+
+pub fn plan(
+    program: &Program,
+    has_vectors: bool,
+    Variant { is_fed, memoizes }: Variant,
+) -> Plan<'_> {
     let shapes = &program.shapes;
     let mut planner = Planner {
         program,
         has_vectors,
+        is_fed,
         ops: Vec::with_capacity(8 * program.assembly.code.len()),
         cold: Vec::new(),
         places: shapes.shapes.len(),
@@ -87,6 +100,7 @@ struct Planner<'a> {
     sites: Option<&'a Sites>,
     exits: Vec<(Label, Place)>,
     has_vectors: bool,
+    is_fed: bool,
     ops: Vec<Op<'a>>,
     /// Slow paths, which go after all the instructions.
     cold: Vec<Op<'a>>,

@@ -36,6 +36,10 @@ pub enum Op<'a> {
 
     /// Loads the symbol.
     Load,
+    /// The same, but at the end it jumps instead.
+    LoadOr(Place),
+    /// Jumps if fewer bytes than this are left.
+    IfFewerThan(u32, Place),
     /// Moves on by one byte.
     Advance,
     /// Moves past `bytes`, of which the first is known to be there, or jumps.

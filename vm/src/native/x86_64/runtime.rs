@@ -15,7 +15,7 @@ pub(super) fn callback(service: Service) -> i64 {
             serve as *const () as i64
         })* } };
     }
-    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span Ask)
+    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span Ask Fetch Settle)
 }
 
 impl Emitter<'_> {
@@ -23,7 +23,6 @@ impl Emitter<'_> {
         // Seven pushes and the return address keep the thread's stack aligned for services.
         asm!(self; push rbx; push rbp; push r12; push r13; push r14; push r15; push rax);
         asm!(self; mov state, rdi; mov [state + field!(host_stack)], rsp);
-        asm!(self; mov end, [state + field!(input_end)]);
         self.enter_native();
     }
 
@@ -31,9 +30,9 @@ impl Emitter<'_> {
     fn enter_native(&mut self) {
         asm!(self; mov rsp, [state + field!(stack)]; mov pos, [state + field!(pos)]);
         asm!(self; mov fuel, [state + field!(fuel)]; mov log, [state + field!(log)]);
-        asm!(self; mov r11, [state + field!(input_start)]; lea last_block, [end + -32]);
+        asm!(self; mov r11, [state + field!(input_start)]; mov end, [state + field!(input_end)]);
         asm!(self; mov data, [state + field!(tables)]; mov log_len, [state + field!(log_len)]);
-        asm!(self; mov r9d, 256);
+        asm!(self; lea last_block, [end + -32]; mov r9d, 256);
     }
 
     fn leave_native(&mut self, has_vectors: bool) {

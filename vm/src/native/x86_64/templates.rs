@@ -23,6 +23,10 @@ impl Emitter<'_> {
 
             // The short jump passes over the three bytes of the `movzx`.
             Op::Load => asm!(self; mov eax, r9d; cmp pos, end; jae_short 3; movzxb eax, [pos]),
+            Op::LoadOr(to) => asm!(self; cmp pos, end; jae to; movzxb eax, [pos]),
+            Op::IfFewerThan(len, to) => {
+                asm!(self; lea rcx, [pos + len as i32]; cmp rcx, end; ja to)
+            }
             Op::Advance => asm!(self; inc pos),
             Op::Literal { bytes, miss } => {
                 self.compare(bytes, miss);

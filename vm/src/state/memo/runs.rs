@@ -27,12 +27,13 @@ impl Memo {
     }
 
     /// Where the run of the gate `id` from `at` ends. `run_to(from, bound)` reads it from one
-    /// position up to at most another. No whole block is read twice.
+    /// position up to at most another. No whole block is read twice. A run that reaches `cut` may go
+    /// on beyond that, and is not remembered.
     #[inline]
     pub(crate) fn run_end(
         &mut self,
         id: usize,
-        at: usize,
+        (at, cut): (usize, Option<usize>),
         meter: &mut Meter,
         run_to: impl Fn(usize, usize) -> usize,
     ) -> Result<usize, Exhausted> {
@@ -53,6 +54,9 @@ impl Memo {
             block += if known.is_none() { BLOCK } else { 0 };
         }
         let end = known.unwrap_or(read);
+        if Some(end) == cut {
+            return Ok(end);
+        }
         if read > at || known.is_none() {
             let last = self.gates[id].slot(0);
             (last.at, last.answer) = (at, Some(Answer::plain(end, Label::FAIL)));

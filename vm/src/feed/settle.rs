@@ -1,0 +1,193 @@
+//! How much input each instruction needs. It waits for no byte that could not change its effect, and
+//! looks at each new byte once.
+
+use std::ops::Range;
+
+use super::Supply;
+use crate::isa::{ClassId, Instr, NeedleId, SetId};
+use crate::text::completions;
+use crate::{CharSet, Exhausted, Folding, Program, Scratch};
+
+type Settled<T = ()> = Result<T, Exhausted>;
+
+/// Whether no byte after `input` could change what `instr` does at `at`.
+#[cold]
+#[inline(never)]
+pub(crate) fn is_settled(
+    instr: Instr,
+    program: &Program,
+    mut input: &[u8],
+    at: usize,
+    scratch: &mut Scratch,
+) -> Settled<bool> {
+    match settle(instr, program, &mut Supply::new(&mut input), at, scratch) {
+        Err(Exhausted::Input) => Ok(false),
+        other => other.map(|()| true),
+    }
+}
+
+/// Fetches until that is so.
+pub(crate) fn settle(
+    instr: Instr,
+    program: &Program,
+    supply: &mut Supply<'_>,
+    at: usize,
+    scratch: &mut Scratch,
+) -> Settled {
+    use Instr::*;
+    let mut waiter = Waiter { program, supply, scratch };
+    // The instruction itself pays for looking a text up.
+    let (context, free) = (&waiter.scratch.context, &mut 0);
+    match instr {
+        Char { .. }
+        | Set { .. }
+        | Any { .. }
+        | Test { .. }
+        | Dispatch { .. }
+        | TestChoice { .. }
+        | CallIf { .. } => waiter.supply.byte(at).map(drop),
+        TestSecond { byte, .. } if waiter.supply.byte(at)? == byte => {
+            waiter.supply.byte(at + 1).map(drop)
+        }
+        Literal { literal, .. } => {
+            waiter.literal(&program.literals[literal.index()].bytes, at).map(drop)
+        }
+        Keyword { literal, class, .. } => {
+            match waiter.literal(&program.literals[literal.index()].bytes, at)? {
+                Some(end) => waiter.character(Some(class), end),
+                None => Ok(()),
+            }
+        }
+        Words { trie, .. } => {
+            waiter.until(|input| !program.tries[trie.index()].could_go_on(&input[at..]))
+        }
+        Class { class, .. } | Boundary { class, .. } => waiter.character(Some(class), at),
+        Aligned { .. } => waiter.until(|input| {
+            (at.saturating_sub(3)..at).all(|lead| completions(&input[lead..]).is_none())
+        }),
+        SetSpan { set, run, .. } if program.sets[set.index()].contains(waiter.supply.byte(at)?) => {
+            waiter.span(run, at + 1)
+        }
+        Span { run } | SpanSet { run, .. } => waiter.span(run, at),
+        Scan { needle } => waiter.scan(needle, at),
+        Take => {
+            let end =
+                usize::try_from(waiter.scratch.count).ok().and_then(|len| at.checked_add(len));
+            waiter.until(|input| end.is_none_or(|end| end <= input.len()))
+        }
+
+        Same { name } => {
+            let text = context.between([name; 2], free);
+            waiter.texts(text.as_slice(), Folding::Exact, at)
+        }
+        Between { open, close, folding } => {
+            let text = context.between([open, close], free);
+            waiter.texts(text.as_slice(), Folding::from_operand(folding), at)
+        }
+        Peek => {
+            let text = context.top();
+            waiter.texts(text.as_slice(), Folding::Exact, at)
+        }
+        PeekAll => {
+            let texts = context.texts([0, i32::MAX], free).unwrap_or_default();
+            waiter.texts(&texts, Folding::Exact, at)
+        }
+        Slice { first, bound } => {
+            let mut texts = context.texts([first as i32, bound as i32], free).unwrap_or_default();
+            texts.reverse();
+            waiter.texts(&texts, Folding::Exact, at)
+        }
+
+        TestSecond { .. } | SetSpan { .. } | After { .. } | Back { .. } | Within { .. } => Ok(()),
+        Choice { .. } | Commit { .. } | PartialCommit { .. } | BackCommit { .. } | Fail => Ok(()),
+        FailTwice | Jump { .. } | Call { .. } | Return | End | Stop | Found | Tick => Ok(()),
+        Open { .. } | Close | Mark { .. } | Rejoin { .. } | Retreat { .. } | Ask { .. } => Ok(()),
+        Save | Bind { .. } | Unbind | Push | Drop | Clear | LogContext | LoadContext => Ok(()),
+        Number { .. } | Count { .. } | Add { .. } | Hold | Release | Countdown { .. } => Ok(()),
+        Idle | Seed { .. } | Grow | Harvest | Near { .. } | Approach { .. } | Unexpected => Ok(()),
+        Expect { .. } | ExpectSame { .. } | ExpectTexts { .. } => Ok(()),
+    }
+}
+
+struct Waiter<'a, 'f> {
+    program: &'a Program,
+    supply: &'a mut Supply<'f>,
+    scratch: &'a mut Scratch,
+}
+
+impl Waiter<'_, '_> {
+    fn until(&mut self, mut is_enough: impl FnMut(&[u8]) -> bool) -> Settled {
+        while !is_enough(self.supply.input()?) {
+            self.supply.fetch()?;
+        }
+        Ok(())
+    }
+
+    /// Where `bytes` end, if they stand at `at`.
+    fn literal(&mut self, bytes: &[u8], at: usize) -> Settled<Option<usize>> {
+        for (at, &byte) in (at..).zip(bytes) {
+            if self.supply.byte(at)? != byte {
+                return Ok(None);
+            }
+        }
+        Ok(Some(at + bytes.len()))
+    }
+
+    /// The character at `at`, or enough of it to show that it is not in `class`.
+    fn character(&mut self, class: Option<ClassId>, at: usize) -> Settled {
+        let class = class.map(|class| &self.program.assembly.classes[class.index()]);
+        let could_be_member = |(first, last): (u32, u32)| {
+            let possible = CharSet::new([(first, last), (CharSet::INVALID, CharSet::INVALID)]);
+            class.is_none_or(|class| !class.intersection(&possible).ranges().is_empty())
+        };
+        self.supply.byte(at)?;
+        self.until(|input| !completions(&input[at..]).is_some_and(could_be_member))
+    }
+
+    fn span(&mut self, set: SetId, mut at: usize) -> Settled {
+        let spanner = &self.program.sets[set.index()];
+        self.until(|input| {
+            at += spanner.run_len(&input[at..]);
+            at < input.len()
+        })
+    }
+
+    fn scan(&mut self, needle: NeedleId, at: usize) -> Settled {
+        // A scan that was remembered must not be read again here, nor be credited twice.
+        let (input, meter) = (self.supply.input()?, self.scratch.meter);
+        let mut seen = self.scratch.scan_end(self.program, needle, (input, true), at)?;
+        self.scratch.meter = meter;
+        let finder = &self.program.needles[needle.index()];
+        self.until(|input| {
+            let from =
+                std::mem::replace(&mut seen, input.len()).saturating_sub(finder.needle().len());
+            finder.find(&input[from.max(at)..]).is_some()
+        })
+    }
+
+    /// Parts of the input, which must stand at `at` one after another.
+    fn texts(&mut self, texts: &[Range<usize>], folding: Folding, mut at: usize) -> Settled {
+        let len: usize = texts.iter().map(ExactSizeIterator::len).sum();
+        // A character can equal one that is up to four times as long.
+        let most = len.saturating_mul(if folding == Folding::Unicode { 4 } else { 1 });
+        if most <= self.supply.input()?.len() - at {
+            return Ok(());
+        }
+        for Range { mut start, end } in texts.iter().cloned() {
+            while start < end {
+                match folding {
+                    Folding::Unicode => self.character(None, at)?,
+                    Folding::Exact | Folding::Ascii => _ = self.supply.byte(at)?,
+                }
+                let input = self.supply.input()?;
+                let Some([passed, taken]) = folding.first_units(&input[start..end], &input[at..])
+                else {
+                    self.scratch.meter.fuel -= (len - (end - start)) as i64 / 16;
+                    return Ok(());
+                };
+                (start, at) = (start + passed, at + taken);
+            }
+        }
+        Ok(())
+    }
+}
