@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use pegma_vm::isa::Instr;
-use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, Feed, Native, Outcome, Program, Record, Scratch};
 
 use crate::Engine;
 use crate::log::Finishing;
@@ -64,7 +64,46 @@ impl Executable {
         match self.native.get() {
             Some(Some(native)) => native.run(input, start, scratch),
             Some(None) => self.program.interpret(input, start, scratch),
-            None => self.interpret_until_repaid(counts_exactly, input, start, scratch),
+            None => self.run_unsettled(counts_exactly, input, start, scratch),
+        }
+    }
+
+    fn run_unsettled(
+        &self,
+        counts_exactly: bool,
+        input: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
+        let interpret = |scratch: &mut Scratch| self.program.interpret(input, start, scratch);
+        self.interpret_until_repaid(counts_exactly, input.len() - start, scratch, interpret)
+            .unwrap_or_else(|| self.run(counts_exactly, input, start, scratch))
+    }
+
+    /// As [`Executable::run`], on input that is still arriving.
+    #[inline]
+    pub(crate) fn run_fed(
+        &self,
+        counts_exactly: bool,
+        feed: &mut dyn Feed,
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Outcome, Exhausted> {
+        loop {
+            match self.native.get() {
+                Some(Some(native)) => return native.run_fed(feed, start, scratch),
+                Some(None) => return self.program.interpret_fed(feed, start, scratch),
+                None => {
+                    let len = feed.input().len() - start;
+                    let interpret =
+                        |scratch: &mut Scratch| self.program.interpret_fed(feed, start, scratch);
+                    if let Some(outcome) =
+                        self.interpret_until_repaid(counts_exactly, len, scratch, interpret)
+                    {
+                        return outcome;
+                    }
+                }
+            }
         }
     }
 
@@ -88,28 +127,27 @@ impl Executable {
         }
     }
 
-    /// A run that turns out to repay a translation begins again natively. It loses no more time
-    /// than that takes, and keeps what it has remembered.
+    /// `None` once a run on `len` bytes turns out to repay a translation, and must begin again
+    /// natively. It loses no more time than that takes, and keeps what it has remembered.
     fn interpret_until_repaid(
         &self,
         counts_exactly: bool,
-        input: &[u8],
-        start: usize,
+        len: usize,
         scratch: &mut Scratch,
-    ) -> Result<Outcome, Exhausted> {
+        interpret: impl FnOnce(&mut Scratch) -> Result<Outcome, Exhausted>,
+    ) -> Option<Result<Outcome, Exhausted>> {
         // A count lost between threads only delays the translation.
-        let (len, steps) = (input.len() - start + RUN_BYTES, scratch.steps());
+        let (len, steps) = (len + RUN_BYTES, scratch.steps());
         if let Some(left) = self.bytes_to_interpret.load(Relaxed).checked_sub(len)
             && let patience = if counts_exactly { u64::MAX } else { (left / STEP_BYTES) as u64 }
-            && let interpret = |scratch: &mut Scratch| self.program.interpret(input, start, scratch)
             && let Some(outcome) = scratch.within(patience, interpret)
         {
             let spent = scratch.steps().saturating_sub(steps) as usize;
             self.bytes_to_interpret
                 .store(left.saturating_sub(spent.saturating_mul(STEP_BYTES)), Relaxed);
-            return outcome;
+            return Some(outcome);
         }
         self.native.get_or_init(|| Native::new(self.program.clone()));
-        self.run(counts_exactly, input, start, scratch)
+        None
     }
 }

@@ -43,6 +43,7 @@ mod runner;
 mod search;
 mod snippet;
 mod starts;
+mod stream;
 mod syntax_error;
 mod tree;
 #[cfg(feature = "serde")]
@@ -101,6 +102,7 @@ pub use position::Position;
 pub use search::{
     Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
 };
+pub use stream::Partial;
 pub use syntax_error::{ParseError, SyntaxError};
 pub use tree::{Children, Fields, Node, NodeCaptures, Nodes, OwnedTree, RuleId, Tree, Visit, Walk};
 #[cfg(feature = "serde")]

@@ -82,12 +82,22 @@ impl Pattern {
         let input = input.as_text();
         let mut runner = Runner::new(self, self.match_goal(), input.raw());
         let Some(range) = runner.clean_match(0)? else { return Ok(None) };
-        let mut found = Match { input, range: range.clone(), captured: None };
-        self.fill_captures(&mut found, &mut runner, &range, 0)?;
+        self.found_by(runner, input, range.end).map(Some)
+    }
+
+    /// The match up to `end` that `runner` has just found at the start of `input`.
+    #[inline(always)]
+    pub(crate) fn found_by<'t, T: Text + ?Sized>(
+        &self,
+        mut runner: Runner<'_>,
+        input: &'t T,
+        end: usize,
+    ) -> Result<Match<'t, T>, LimitError> {
+        let mut found = Match { input, range: 0..end, captured: None };
+        self.fill_captures(&mut found, &mut runner, &(0..end), 0)?;
         drop(runner);
-        let first_token = self.skip(input.raw(), 0)?;
-        found.range.start = if first_token < range.end { first_token } else { 0 };
-        Ok(Some(found))
+        found.range.start = self.first_token(input.raw(), 0..end)?;
+        Ok(found)
     }
 
     /// Checks that all of `input` matches, and otherwise says where and why not.

@@ -3,7 +3,10 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use pegma_vm::{Effects, Exhausted, MemoryLimits, Moment, Notes, Outcome, Policy, Record, Scratch};
+use pegma_vm::{
+    Effects, Exhausted, MAX_EMPTY_ROUNDS, MemoryLimits, Moment, Notes, Outcome, Policy, Record,
+    Scratch,
+};
 
 use crate::executable::Executable;
 use crate::programs::Job;
@@ -44,7 +47,7 @@ impl Drop for Loan {
 }
 
 #[inline]
-fn policy_of(pattern: &Pattern) -> Policy {
+pub(crate) fn policy_of(pattern: &Pattern) -> Policy {
     match pattern.programs.settings.memo {
         Memo::Auto => Policy::Repeats,
         Memo::Off => Policy::Nothing,
@@ -54,15 +57,42 @@ fn policy_of(pattern: &Pattern) -> Policy {
 }
 
 #[inline]
-fn step_limit(pattern: &Pattern, executable: &Executable, policy: Policy, input: &[u8]) -> i64 {
+pub(crate) fn step_limit(
+    pattern: &Pattern,
+    executable: &Executable,
+    policy: Policy,
+    len: usize,
+) -> i64 {
     let is_linear = matches!(policy, Policy::Repeats | Policy::Everything)
         && !pattern.programs.analysis().may(Effects::CONTEXT)
         && !executable.grows_seeds;
     match pattern.limits.steps {
         Some(steps) => steps.min(UNLIMITED as u64) as i64,
         None if is_linear => UNLIMITED,
-        None => STEP_LIMIT + STEP_LIMIT_PER_BYTE * input.len() as i64,
+        None => STEP_LIMIT + STEP_LIMIT_PER_BYTE * len as i64,
     }
+}
+
+/// The error for what a run of `pattern` has run out of, given its limit on `steps`.
+pub(crate) fn limit_error(pattern: &Pattern, exhausted: Exhausted, steps: i64) -> LimitError {
+    let memory = pattern.limits.memory;
+    let (limit, value) = match exhausted {
+        Exhausted::Stack => (Limit::Stack, memory.stack as u64),
+        Exhausted::Memo => (Limit::Memo, memory.memo as u64),
+        Exhausted::Results => (Limit::Results, memory.results as u64),
+        Exhausted::Fuel => (Limit::Steps, steps as u64),
+        Exhausted::Rounds => (Limit::EmptyRounds, MAX_EMPTY_ROUNDS.into()),
+        Exhausted::Input => unreachable!("the caller of a fed run handles that"),
+    };
+    LimitError { limit, value }
+}
+
+/// Whether what [`Memo::Auto`] remembers may have used up the memory. Then the last resort is a run
+/// without it, so that it refuses nothing that [`Memo::Off`] accepts.
+pub(crate) fn is_memo_to_blame(exhausted: Exhausted, policy: Policy, scratch: &Scratch) -> bool {
+    matches!(exhausted, Exhausted::Stack | Exhausted::Memo | Exhausted::Results)
+        && policy == Policy::Repeats
+        && scratch.has_memoized()
 }
 
 /// What a run that explains a failure is told.
@@ -131,7 +161,7 @@ impl<'a> Runner<'a> {
         counts_exactly: bool,
         input: &'a [u8],
     ) -> Self {
-        let limit = step_limit(pattern, executable, policy, input);
+        let limit = step_limit(pattern, executable, policy, input.len());
         Self::limited(
             pattern,
             executable,
@@ -179,7 +209,7 @@ impl<'a> Runner<'a> {
     }
 
     fn step_limit(&self) -> i64 {
-        step_limit(self.pattern, self.executable, self.policy, self.input)
+        step_limit(self.pattern, self.executable, self.policy, self.input.len())
     }
 
     #[inline(always)]
@@ -191,13 +221,36 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// The last resort when what [`Memo::Auto`] remembers has used up some memory, so that it
-    /// refuses nothing that [`Memo::Off`] accepts. If that fails too, the first error stands.
+    /// As [`Runner::run`], but `None` if that would look at the end of the input.
+    #[inline(always)]
+    pub(crate) fn run_partial(&mut self, start: usize) -> Result<Option<Outcome>, LimitError> {
+        self.start = start;
+        let run = |this: &mut Self| {
+            let (mut input, scratch) = (this.input, this.loan.scratch());
+            match this.executable.run_fed(this.counts_exactly, &mut input, start, scratch) {
+                Err(Exhausted::Input) => Ok(None),
+                other => other.map(Some),
+            }
+        };
+        run(self).or_else(|exhausted| self.retry_without_memoizing(exhausted, run))
+    }
+
     #[cold]
     fn run_without_memoizing(&mut self, exhausted: Exhausted) -> Result<Outcome, LimitError> {
+        self.retry_without_memoizing(exhausted, |this| {
+            this.executable.run(this.counts_exactly, this.input, this.start, this.loan.scratch())
+        })
+    }
+
+    /// If that cannot help, or fails too, the first error stands.
+    #[cold]
+    fn retry_without_memoizing<T>(
+        &mut self,
+        exhausted: Exhausted,
+        run: impl FnOnce(&mut Self) -> Result<T, Exhausted>,
+    ) -> Result<T, LimitError> {
         let error = self.error(exhausted);
-        let is_to_blame = self.policy == Policy::Repeats && self.loan.scratch().has_memoized();
-        if !is_to_blame || matches!(exhausted, Exhausted::Fuel | Exhausted::Rounds) {
+        if !is_memo_to_blame(exhausted, self.policy, self.loan.scratch()) {
             return Err(error);
         }
         self.policy = Policy::Nothing;
@@ -205,22 +258,11 @@ impl<'a> Runner<'a> {
         self.loan.scratch().reset();
         self.loan.scratch().begin(&self.executable.program, self.policy, pace, limit);
         self.inquiry.into_iter().for_each(|inquiry| self.inquire(inquiry));
-        self.executable
-            .run(self.counts_exactly, self.input, self.start, self.loan.scratch())
-            .map_err(|_| error)
+        run(self).map_err(|_| error)
     }
 
     fn error(&self, exhausted: Exhausted) -> LimitError {
-        let memory = self.pattern.limits.memory;
-        let (limit, value) = match exhausted {
-            Exhausted::Stack => (Limit::Stack, memory.stack as u64),
-            Exhausted::Memo => (Limit::Memo, memory.memo as u64),
-            Exhausted::Results => (Limit::Results, memory.results as u64),
-            Exhausted::Fuel => (Limit::Steps, self.step_limit() as u64),
-            Exhausted::Rounds => (Limit::EmptyRounds, pegma_vm::MAX_EMPTY_ROUNDS.into()),
-            Exhausted::Input => unreachable!("no run here is fed"),
-        };
-        LimitError { limit, value }
+        limit_error(self.pattern, exhausted, self.step_limit())
     }
 
     /// The log of the last run, which covered `range`, if its program keeps one.

@@ -1,5 +1,6 @@
 //! The start of a pattern: another rule, which of several texts matched, and what a spaced one skips.
 
+use std::ops::Range;
 use std::sync::{Arc, PoisonError};
 
 use pegma_compiler::{Entry, Event, Goal};
@@ -79,15 +80,26 @@ impl Pattern {
         }))
     }
 
-    /// Where the skip at `at` ends, if `input` begins with a match of a spaced start. Otherwise `at`.
+    /// Where the first token of the match in `range` starts, if it has any. Otherwise its start.
     #[inline]
-    pub(crate) fn skip(&self, input: &[u8], at: usize) -> Result<usize, LimitError> {
+    pub(crate) fn first_token(
+        &self,
+        input: &[u8],
+        range: Range<usize>,
+    ) -> Result<usize, LimitError> {
+        let first_token = self.skip(input, range.start, range.start)?;
+        Ok(if first_token < range.end { first_token } else { range.start })
+    }
+
+    /// Where the skip at `at` ends, if a spaced start matches at `start`. Otherwise `at`.
+    #[inline]
+    pub(crate) fn skip(&self, input: &[u8], start: usize, at: usize) -> Result<usize, LimitError> {
         if at == input.len() || !self.programs.has_spaced_start {
             return Ok(at);
         }
         let index = match self.programs.grammar().starts.len() {
             1 => Some(0),
-            _ => self.start_at(input, 0)?.map(|(index, _)| index),
+            _ => self.start_at(input, start)?.map(|(index, _)| index),
         };
         let Some(skip) = index.and_then(|index| self.programs.skip(index)) else { return Ok(at) };
         Ok(Runner::of(self, skip, input).clean_match(at)?.map_or(at, |skipped| skipped.end))

@@ -46,7 +46,7 @@ impl Extent {
         if self == Self::Prefix {
             return Ok(None);
         }
-        Ok(Some(pattern.skip(input, end)?).filter(|&rest| rest != input.len()))
+        Ok(Some(pattern.skip(input, 0, end)?).filter(|&rest| rest != input.len()))
     }
 }
 

@@ -1,0 +1,5 @@
+//! Input that arrives in pieces.
+
+mod partial;
+
+pub use partial::Partial;
