@@ -203,7 +203,8 @@ impl fmt::Display for Problem {
         write!(f, "{severity}{code}: {}", escape_controls(&self.message))?;
         match &self.snippet {
             Some(snippet) => {
-                snippet.write(f, self.file().unwrap_or("<pattern>"), self.position, &self.hint)
+                let place = (self.position, self.range.start);
+                snippet.write(f, self.file().unwrap_or("<pattern>"), place, &self.hint)
             }
             None => Ok(()),
         }

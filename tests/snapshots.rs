@@ -98,3 +98,13 @@ fn mistakes_in_input() {
     });
     insta::assert_snapshot!(errors);
 }
+
+#[test]
+fn mistakes_in_binary_input() {
+    let input: Vec<u8> = (0..80).map(|index| index * 3 + 1).collect();
+    let errors = each(&["'a'", ".{41} 'a'", ".{79} 'a'", ".* 'a'"], |text| {
+        let pattern = Pattern::builder().bytes(true).compile(text).unwrap();
+        pattern.validate(&input).unwrap_err().to_string()
+    });
+    insta::assert_snapshot!(errors);
+}

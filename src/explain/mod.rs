@@ -173,7 +173,7 @@ pub(crate) fn explain(
     let place = |finding: Finding| {
         last = if finding.offset < last.0 { (0, Position::START) } else { last };
         last = (finding.offset, last.1.advance(input, last.0, finding.offset));
-        SyntaxError::new(input, last.1, finding)
+        SyntaxError::new(input, last.1, finding, pattern.programs.grammar().is_binary())
     };
     Ok(findings.into_iter().map(place).collect())
 }

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use crate::snippet::{Snippet, escape_controls, printable};
 use crate::{LimitError, Position};
 
-/// A place where the input departs from the grammar. It displays as a message with a snippet.
+/// A place where the input departs from the grammar. It displays as a message with a snippet,
+/// which in byte mode is a hex dump.
 ///
 /// ```
 /// let list = pegma::Pattern::compile("'[' [0-9] (',' [0-9])* ']'")?;
@@ -74,7 +75,7 @@ impl fmt::Debug for Found {
 }
 
 impl SyntaxError {
-    pub(crate) fn new(input: &[u8], position: Position, finding: Finding) -> Self {
+    pub(crate) fn new(input: &[u8], position: Position, finding: Finding, is_binary: bool) -> Self {
         let Finding { offset, mut range, cause } = finding;
         let end = offset + pegma_vm::decode(&input[offset..]).map_or(0, |(_, len)| len);
         if cause.label.is_none() && cause.message.is_none() && range.is_empty() {
@@ -82,9 +83,11 @@ impl SyntaxError {
         }
         let marked =
             if range.start == offset && cause.label.is_none() { range.end.max(end) } else { end };
-        let (found, snippet) =
-            (Found::new(&input[offset..end]), Snippet::new(input, offset..marked));
-        Self { offset, range, position, cause, found, snippet }
+        let snippet = match is_binary {
+            true => Snippet::hex(input, offset, offset as u64),
+            false => Snippet::new(input, offset..marked),
+        };
+        Self { offset, range, position, cause, found: Found::new(&input[offset..end]), snippet }
     }
 
     /// The byte offset in the input.
@@ -206,7 +209,7 @@ impl fmt::Display for InFile<'_> {
         let Self(error, name) = self;
         let label = error.label().map(|label| format!("[{label}]")).unwrap_or_default();
         write!(f, "error{label}: {}", error.message())?;
-        error.snippet.write(f, name, error.position, &error.caption())
+        error.snippet.write(f, name, (error.position, error.offset), &error.caption())
     }
 }
 

@@ -7,6 +7,8 @@ pub struct Conventions {
     pub names_outlive_calls: bool,
     /// It does not see into a finished capture.
     pub captures_hide_names: bool,
+    /// It reads bytes, but is meant for text.
+    pub reads_text_as_bytes: bool,
     /// The front end made up the rules, and may have put one capture in several.
     pub has_generated_rules: bool,
     /// No rule is meant to be the start more than another, so none counts as unused.

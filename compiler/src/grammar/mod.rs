@@ -374,6 +374,11 @@ impl Grammar {
         self.starts.iter().any(|start| start.skip.is_some())
     }
 
+    /// Whether its author asked for byte mode.
+    pub fn is_binary(&self) -> bool {
+        self.mode == Mode::Bytes && !self.conventions.reads_text_as_bytes
+    }
+
     /// Whether `id` is `.`.
     pub fn is_any(&self, id: ExprId) -> bool {
         self[id].kind.class().is_some_and(Class::is_any)

@@ -14,6 +14,7 @@ use crate::source::Span;
 pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
     let Draft { grammar, problems, options, .. } = draft;
     grammar.mode = Mode::Bytes;
+    grammar.conventions.reads_text_as_bytes = options.mode == Mode::Text;
     grammar.conventions.names_outlive_calls = true;
     grammar.conventions.captures_hide_names = true;
     let ignores_case = options.ignores_case;

@@ -1,4 +1,6 @@
-//! A short, printable piece of one line, with a part of it marked.
+//! A short, printable piece of the input, with a part of it marked.
+
+mod hex;
 
 use std::fmt::{self, Write};
 use std::ops::Range;
@@ -20,8 +22,13 @@ pub(crate) struct Snippet {
     bytes: [u8; MAX_BYTES],
     /// Where the mark starts and ends, and where the bytes end.
     cuts: [u8; 3],
-    is_cut_before: bool,
-    is_cut_after: bool,
+    style: Style,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Style {
+    Line { is_cut_before: bool, is_cut_after: bool },
+    Hex,
 }
 
 impl Snippet {
@@ -45,7 +52,7 @@ impl Snippet {
         let mut bytes = [0; MAX_BYTES];
         bytes[..end - start].copy_from_slice(&text[start..end]);
         let cuts = [mark.start, mark_end.min(end), end].map(|at| (at - start) as u8);
-        Self { bytes, cuts, is_cut_before, is_cut_after }
+        Self { bytes, cuts, style: Style::Line { is_cut_before, is_cut_after } }
     }
 
     /// What is shown before the mark, within it, and after it.
@@ -54,20 +61,31 @@ impl Snippet {
         let show = |range: Range<usize>| printable(&self.bytes[range], "    ");
         let ellipsis = |is_cut| if is_cut { "…" } else { "" };
         [
-            format!("{}{}", ellipsis(self.is_cut_before), show(0..start)),
+            format!(
+                "{}{}",
+                ellipsis(matches!(self.style, Style::Line { is_cut_before: true, .. })),
+                show(0..start)
+            ),
             show(start..end),
-            format!("{}{}", show(end..len), ellipsis(self.is_cut_after)),
+            format!(
+                "{}{}",
+                show(end..len),
+                ellipsis(matches!(self.style, Style::Line { is_cut_after: true, .. }))
+            ),
         ]
     }
 
-    /// Writes what goes under a message's first line.
+    /// Writes what goes under a message's first line, given where the mark starts.
     pub(crate) fn write(
         &self,
         f: &mut fmt::Formatter<'_>,
         name: &str,
-        position: Position,
+        (position, offset): (Position, usize),
         note: &str,
     ) -> fmt::Result {
+        if self.style == Style::Hex {
+            return self.write_hex(f, name, (position, offset), note);
+        }
         let [before, marked, after] = self.parts();
         let (line, column) = (position.line(), position.column());
         let gutter = " ".repeat(line.to_string().len());
