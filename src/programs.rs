@@ -39,13 +39,20 @@ impl From<Goal> for Job {
     }
 }
 
+impl Job {
+    #[inline]
+    pub(crate) fn fed(goal: Goal) -> Self {
+        Self { goal, entry: Entry::Fed }
+    }
+}
+
 pub(crate) struct Programs {
     pub(crate) checked: Checked,
     pub(crate) settings: Settings,
     pub(crate) has_spaced_start: bool,
     pub(crate) has_descriptions: bool,
-    /// By goal, for the entries that every match or search needs.
-    built: [[OnceLock<Box<Executable>>; 3]; 5],
+    /// By goal, for the entries that every match, search or stream needs.
+    built: [[OnceLock<Box<Executable>>; 4]; 5],
     /// For the other entries.
     occasional: Mutex<FxHashMap<Job, Arc<Executable>>>,
     /// The skip of each start that has one.
@@ -113,6 +120,7 @@ impl Programs {
             Entry::Start => 0,
             Entry::Candidate => 1,
             Entry::Search => 2,
+            Entry::Fed => 3,
             Entry::Which | Entry::Coverage | Entry::Part(_) => unreachable!("those are occasional"),
         };
         self.built[job.goal as usize][slot].get_or_init(|| self.build(self.target(job)))

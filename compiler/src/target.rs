@@ -30,6 +30,8 @@ impl Goal {
 pub enum Entry {
     /// The start rule.
     Start,
+    /// That, for input that is still arriving. It looks at no byte sooner than the grammar does.
+    Fed,
     /// That, for a search, whose matches begin at a token and not at a skip.
     Candidate,
     /// The same, moving on through the input until it finds a match.

@@ -206,7 +206,9 @@ impl Generator<'_> {
 
     /// Goes to `or` unless the next byte is in `set`, and returns what is then known.
     fn test(&mut self, set: ByteSet, known: ByteSet, or: Label) -> ByteSet {
-        if !known.is_subset(set) {
+        if set.is_empty() {
+            self.out.jump(or);
+        } else if !known.is_subset(set) {
             let set = self.out.set(set);
             self.out.emit(Instr::Test { set, or });
         }
@@ -314,7 +316,7 @@ impl Generator<'_> {
             && let Some(byte) = known.single().or(known.contains(b' ').then_some(b' '))
         {
             let second = self.ir.second(body, byte);
-            if second.len() <= MOST_PASSING {
+            if (1..=MOST_PASSING).contains(&second.len()) {
                 let set = self.out.set(second);
                 self.out.emit(Instr::TestSecond { byte, set, or });
             }

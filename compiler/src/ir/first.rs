@@ -9,7 +9,32 @@ use crate::first::First;
 use crate::grammar::StackOp;
 
 impl Ir {
+    /// In a fed program, what may fail without the next byte claims to start on every symbol, so
+    /// that no test of that byte is put before it.
     pub(super) fn derive_first(&self, node: &Node) -> First {
+        let first = self.sharpest_first(node);
+        let is_blind = self.is_fed && self.may_fail_blindly(node);
+        if is_blind { First { may_consume: ByteSet::ALL, ..first } } else { first }
+    }
+
+    /// Whether `node` itself may fail without looking at the next byte. May say yes where it cannot.
+    fn may_fail_blindly(&self, node: &Node) -> bool {
+        use Node::*;
+        match *node {
+            After(_) | Behind { .. } | BackReference(_) | Between(..) | Stack(_) => true,
+            Wrap(Wrapper::Count { .. }, _) => true,
+            Wrap(Wrapper::Ask { .. }, body) => !self.first(body).may_be_empty.is_empty(),
+            // Nothing else claims to consume the end.
+            Not(body) | And(body) => self.first(body).may_consume.has_end(),
+            Sequence(_) | Choice(_) | Star(_) | Call(_) | Set(_) | Class(_) | Test(_) => false,
+            Literal(_) | Keyword(..) | Words(_) | Span(_) | SpanLoop { .. } | Scan(_) => false,
+            Boundary(_) | Within | Wrap(..) | Spaced(_) | Mark(_) | Stop | Expect(_) => false,
+            Reached { .. } | LogContext | LoadContext | Probe(_) | Search(..) => false,
+            Rounds(_) | Take | Held(..) => false,
+        }
+    }
+
+    fn sharpest_first(&self, node: &Node) -> First {
         let span = |set: ByteSet| First::takes(set, set).star();
         let anchor = First::looks(ByteSet::ALL, ByteSet::EMPTY);
         match node {

@@ -11,7 +11,7 @@ use crate::{Entry, Event, Goal, Pass, prefilter};
 impl Lowering<'_> {
     pub(super) fn entry(&mut self) -> Id {
         match self.target.entry {
-            Entry::Start | Entry::Coverage => self.probed(Self::start),
+            Entry::Start | Entry::Fed | Entry::Coverage => self.probed(Self::start),
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)
             }

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::check::Analysis;
 use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, Terminal};
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
-use crate::{Event, Goal, Item, Pass, Target};
+use crate::{Entry, Event, Goal, Item, Pass, Target};
 use rules::Version;
 use spacing::Ends;
 
@@ -48,7 +48,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         grammar,
         analysis,
         target,
-        ir: Ir::new(grammar.exprs.len()),
+        ir: Ir::new(grammar.exprs.len(), target.entry == Entry::Fed),
         procs: FxHashMap::default(),
         pending: Vec::new(),
         current: Ir::ENTRY,

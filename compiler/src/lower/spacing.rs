@@ -126,7 +126,9 @@ impl Lowering<'_> {
                 false
             }
             Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => false,
-            Kind::Counted(..) | Kind::Host(..) => false,
+            Kind::Host(..) => false,
+            // Its count may fail, for which a fed run must not first wait for the skip.
+            Kind::Counted(..) => self.target.entry == Entry::Fed,
         }
     }
 
