@@ -102,7 +102,7 @@ pub use position::Position;
 pub use search::{
     Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
 };
-pub use stream::Partial;
+pub use stream::{Partial, Record, Records, StreamError};
 pub use syntax_error::{ParseError, SyntaxError};
 pub use tree::{Children, Fields, Node, NodeCaptures, Nodes, OwnedTree, RuleId, Tree, Visit, Walk};
 #[cfg(feature = "serde")]

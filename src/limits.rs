@@ -4,7 +4,7 @@ use std::fmt;
 
 use pegma_vm::MemoryLimits;
 
-/// How much one match or search may use. Reaching a limit is a [`LimitError`], never "no match".
+/// How much one match, search or record may use. Reaching a limit is a [`LimitError`], never "no match".
 ///
 /// ```
 /// use pegma::{Limit, Limits, Pattern};
@@ -18,6 +18,7 @@ use pegma_vm::MemoryLimits;
 pub struct Limits {
     pub(crate) memory: MemoryLimits,
     pub(crate) steps: Option<u64>,
+    pub(crate) record: usize,
 }
 
 impl Default for Limits {
@@ -25,6 +26,7 @@ impl Default for Limits {
         Self {
             memory: MemoryLimits { stack: 512 << 20, memo: 1 << 30, results: 1 << 30 },
             steps: None,
+            record: 256 << 20,
         }
     }
 }
@@ -61,6 +63,21 @@ impl Limits {
     pub fn steps(self, steps: u64) -> Self {
         Self { steps: Some(steps), ..self }
     }
+
+    /// The most bytes that one of a stream's [records](crate::Pattern::records) may take or look at.
+    /// The default is 256 MiB.
+    ///
+    /// ```
+    /// use pegma::{Limit, Limits, Pattern, StreamError};
+    ///
+    /// let line = Pattern::compile(r"[^\n]* '\n'")?.with_limits(Limits::default().record(80));
+    /// let endless = line.records(std::io::repeat(b'x')).next().unwrap();
+    /// assert!(matches!(endless, Err(StreamError::Limit(error)) if error.limit() == Limit::Record));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn record(self, bytes: usize) -> Self {
+        Self { record: bytes, ..self }
+    }
 }
 
 /// One of the [`Limits`], or one that is fixed.
@@ -87,6 +104,8 @@ pub enum Limit {
     Offsets,
     /// After a round of `e{n}` that matches nothing, at most 2²⁰ more may follow.
     EmptyRounds,
+    /// [`Limits::record`]
+    Record,
 }
 
 /// A limit was reached, or memory ran out before it, so whether the input matches is unknown.
@@ -132,6 +151,7 @@ impl fmt::Display for LimitError {
             Limit::Memo => ("memo", bytes, "too many results must be remembered"),
             Limit::Results => ("results", bytes, "there are too many nodes, captures or errors"),
             Limit::Steps => ("steps", self.value.to_string(), "the grammar backtracks too much"),
+            Limit::Record => ("record", bytes, "a record is too long, or does not end"),
             Limit::EmptyRounds => {
                 return write!(
                     f,

@@ -33,12 +33,19 @@ impl Position {
             }
             None => (self.line, self.column, from),
         };
-        let chars = if text[from..to].is_ascii() {
-            to - from
-        } else {
-            (from..to).filter(|&at| is_char_start(text, at)).count()
+        let chars = match str::from_utf8(&text[from..to]) {
+            Ok(valid) => valid.chars().count(),
+            Err(_) => (from..to).filter(|&at| is_char_start(text, at)).count(),
         };
         Self { line, column: column + chars }
+    }
+
+    /// The same place, if the text comes after so many whole lines and then so many characters.
+    pub(crate) fn after(self, lines: u64, characters: u64) -> Self {
+        let plus =
+            |own: usize, more| own.saturating_add(usize::try_from(more).unwrap_or(usize::MAX));
+        let column = if self.line == 1 { plus(self.column, characters) } else { self.column };
+        Self { line: plus(self.line, lines), column }
     }
 
     /// The line, from 1.

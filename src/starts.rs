@@ -91,6 +91,17 @@ impl Pattern {
         Ok(if first_token < range.end { first_token } else { range.start })
     }
 
+    /// Whether some spaced start skips all of `input` from `at`.
+    pub(crate) fn skips_all(&self, input: &[u8], at: usize) -> Result<bool, LimitError> {
+        let starts = 0..self.programs.grammar().starts.len();
+        for skip in starts.filter_map(|index| self.programs.skip(index)) {
+            if Runner::of(self, skip, input).clean_match(at)? == Some(at..input.len()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Where the skip at `at` ends, if a spaced start matches at `start`. Otherwise `at`.
     #[inline]
     pub(crate) fn skip(&self, input: &[u8], start: usize, at: usize) -> Result<usize, LimitError> {

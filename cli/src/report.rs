@@ -67,11 +67,12 @@ pub fn printable(text: &str) -> String {
 
 /// `text` with flags in place of the library's names for them.
 pub fn with_flags(text: &str) -> String {
-    const FLAGS: [(&str, &str); 11] = [
+    const FLAGS: [(&str, &str); 12] = [
         ("`Limits::stack`", "--max-stack"),
         ("`Limits::memo`", "--max-memo"),
         ("`Limits::results`", "--max-results"),
         ("`Limits::steps`", "--max-steps"),
+        ("`Limits::record`", "--max-record"),
         ("the `pest` dialect", "--dialect pest"),
         ("the `peggy` dialect", "--dialect peggy"),
         ("the `regex` dialect", "--dialect regex"),

@@ -21,6 +21,8 @@ const MARGIN_GROWTH: usize = 64;
 pub(crate) enum Extent {
     Whole,
     Prefix,
+    /// From this offset, any but nothing.
+    Record(usize),
 }
 
 impl Extent {
@@ -43,10 +45,15 @@ impl Extent {
         input: &[u8],
         end: usize,
     ) -> Result<Option<usize>, LimitError> {
-        if self == Self::Prefix {
-            return Ok(None);
-        }
-        Ok(Some(pattern.skip(input, 0, end)?).filter(|&rest| rest != input.len()))
+        Ok(match self {
+            Self::Whole => Some(pattern.skip(input, 0, end)?).filter(|&rest| rest != input.len()),
+            Self::Prefix => None,
+            Self::Record(start) => (end == start).then_some(end),
+        })
+    }
+
+    fn start(self) -> usize {
+        if let Self::Record(start) = self { start } else { 0 }
     }
 }
 
@@ -122,36 +129,41 @@ impl Subject<'_> {
 
     /// The report on the whole grammar, and where its match ends if that is too soon.
     fn locate(self, extent: Extent, reached: usize) -> Result<(Report, Option<usize>), LimitError> {
-        let Self { pattern, input, .. } = self;
+        let Self { pattern, input, start, .. } = self;
         // The first run may have gone past the failure, in a predicate or a skip. Then nothing is
         // noted, but the probes show how far the parse itself came.
-        let (mut from, mut has_retried) = (reached.saturating_sub(self.margin()), false);
+        let (mut from, mut has_retried) = (reached.saturating_sub(self.margin()).max(start), false);
         loop {
             let report = self.locate_from(from)?;
             let short_end = match report.outcome {
                 Outcome::Matched { end, .. } => extent.short_end(pattern, input, end)?,
                 _ => None,
             };
-            let earliest = short_end.or((report.outcome == Outcome::Failed).then_some(0));
+            let earliest = short_end.or((report.outcome == Outcome::Failed).then_some(start));
             if earliest.is_none_or(|earliest| earliest >= from) || !report.notes.is_empty() {
                 return Ok((report, short_end));
             }
-            from = if std::mem::replace(&mut has_retried, true) { 0 } else { report.last_probe };
+            from = if std::mem::replace(&mut has_retried, true) {
+                start
+            } else {
+                report.last_probe.max(start)
+            };
         }
     }
 }
 
 /// The labels that were recorded, and then, unless one of them stopped the run or all the rest
 /// matched, the farthest failure. The run that found no clean match `reached` so far.
-pub(crate) fn explain(
+pub(crate) fn findings(
     pattern: &Pattern,
     input: &[u8],
     extent: Extent,
     reached: usize,
-) -> Result<Vec<SyntaxError>, LimitError> {
-    let whole = Subject { pattern, input, entry: Entry::Start, start: 0, context: &[] };
+) -> Result<Vec<Finding>, LimitError> {
+    let start = extent.start();
+    let whole = Subject { pattern, input, entry: Entry::Start, start, context: &[] };
     let (Report { outcome, notes: located, log, .. }, short_end) = whole.locate(extent, reached)?;
-    let mut notes = Notes { at: short_end.unwrap_or(0), ..Notes::default() };
+    let mut notes = Notes { at: short_end.unwrap_or(start), ..Notes::default() };
     let has_failed = outcome == Outcome::Failed || short_end.is_some();
     if has_failed && located.at >= notes.at && (short_end.is_none() || !located.is_empty()) {
         notes = whole.describe(&located, pattern.programs.analysis().may(Effects::STOPS))?;
@@ -168,6 +180,17 @@ pub(crate) fn explain(
         let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
         findings.push(Finding { offset: notes.at, range, cause: cause.into() });
     }
+    Ok(findings)
+}
+
+/// The same as errors.
+pub(crate) fn explain(
+    pattern: &Pattern,
+    input: &[u8],
+    extent: Extent,
+    reached: usize,
+) -> Result<Vec<SyntaxError>, LimitError> {
+    let findings = findings(pattern, input, extent, reached)?;
     // They are in order, so each position is found from the one before.
     let mut last = (0, Position::START);
     let place = |finding: Finding| {

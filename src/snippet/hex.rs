@@ -9,8 +9,8 @@ const ROW: usize = 16;
 
 impl Snippet {
     /// The row of the byte at `at`, and one on either side. That byte has `offset` in all the input.
-    pub(crate) fn hex(input: &[u8], at: usize, offset: u64) -> Self {
-        let row = at.saturating_sub((offset % ROW as u64) as usize);
+    pub(crate) fn hex(input: &[u8], at: usize, offset: usize) -> Self {
+        let row = at.saturating_sub(offset % ROW);
         let (start, end) = (row.checked_sub(ROW).unwrap_or(row), input.len().min(row + 2 * ROW));
         let mut bytes = [0; MAX_BYTES];
         bytes[..end - start].copy_from_slice(&input[start..end]);

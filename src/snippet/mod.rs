@@ -55,6 +55,14 @@ impl Snippet {
         Self { bytes, cuts, style: Style::Line { is_cut_before, is_cut_after } }
     }
 
+    /// The same, but if `yes`, its line goes on beyond the text that it was taken from.
+    pub(crate) fn cut_after(mut self, yes: bool) -> Self {
+        if let Style::Line { is_cut_after, .. } = &mut self.style {
+            *is_cut_after |= yes;
+        }
+        self
+    }
+
     /// What is shown before the mark, within it, and after it.
     fn parts(&self) -> [String; 3] {
         let [start, end, len] = self.cuts.map(usize::from);

@@ -1,5 +1,14 @@
-//! Input that arrives in pieces.
+//! Input that arrives in pieces. Both ways to match it are [fed runs](pegma_vm::Feed).
 
+mod buffer;
+mod error;
+mod explain;
 mod partial;
+mod record;
+mod records;
+mod runner;
 
+pub use error::StreamError;
 pub use partial::Partial;
+pub use record::Record;
+pub use records::Records;

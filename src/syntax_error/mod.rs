@@ -1,5 +1,6 @@
 //! Where and why an input does not match.
 
+mod stream;
 mod wording;
 
 use std::fmt;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 
 use crate::snippet::{Snippet, escape_controls, printable};
 use crate::{LimitError, Position};
+pub(crate) use stream::Place;
 
 /// A place where the input departs from the grammar. It displays as a message with a snippet,
 /// which in byte mode is a hex dump.
@@ -52,6 +54,8 @@ struct Found([u8; Self::END.len()]);
 impl Found {
     /// No character in quotes is longer, even as an escape.
     const END: &str = "end of input";
+    /// For a place in a stream that has not been read.
+    const UNREAD: Self = Self([b' '; Self::END.len()]);
 
     fn new(character: &[u8]) -> Self {
         let text = match character {
@@ -84,7 +88,7 @@ impl SyntaxError {
         let marked =
             if range.start == offset && cause.label.is_none() { range.end.max(end) } else { end };
         let snippet = match is_binary {
-            true => Snippet::hex(input, offset, offset as u64),
+            true => Snippet::hex(input, offset, offset),
             false => Snippet::new(input, offset..marked),
         };
         Self { offset, range, position, cause, found: Found::new(&input[offset..end]), snippet }
@@ -133,7 +137,8 @@ impl SyntaxError {
         &self.cause.expected
     }
 
-    /// What stands here: a character in quotes, or `end of input`.
+    /// What stands here: a character in quotes, or `end of input`. In a stream it is empty if the
+    /// error was certain before anything stood here.
     pub fn found(&self) -> &str {
         self.found.as_str()
     }
@@ -198,7 +203,10 @@ impl SyntaxError {
 
     /// What is written beside the place.
     pub(crate) fn caption(&self) -> String {
-        format!("found {}", escape_controls(self.unexpected().unwrap_or(self.found())))
+        match self.unexpected().unwrap_or(self.found()) {
+            "" => "here".into(),
+            found => format!("found {}", escape_controls(found)),
+        }
     }
 }
 

@@ -8,6 +8,7 @@ const MAX_NAMED: usize = 12;
 pub(super) fn message(cause: &Cause, found: &str) -> String {
     match (&cause.message, cause.unexpected.as_deref(), list(&cause.expected)) {
         (Some(message), ..) => message.clone(),
+        (None, None, None) if found.is_empty() => "the input cannot go on from here".into(),
         (None, unexpected, None) => format!("unexpected {}", unexpected.unwrap_or(found)),
         (None, None, Some(list)) => format!("expected {list}"),
         (None, Some(unexpected), Some(list)) => format!("unexpected {unexpected}, expected {list}"),

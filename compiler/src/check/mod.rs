@@ -144,6 +144,11 @@ impl Analysis {
         self.behinds[&behind]
     }
 
+    /// How far before its start a match can look, beside one character. May be too far.
+    pub fn reach_behind(&self) -> usize {
+        self.behinds.values().map(|length| length.max as usize).sum()
+    }
+
     /// Whether some back-reference or count reads `name`.
     pub fn is_referenced(&self, name: NameId) -> bool {
         self.referenced.contains(&name)

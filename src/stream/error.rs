@@ -1,0 +1,42 @@
+//! Why a stream ends early.
+
+use std::io;
+
+use crate::{LimitError, ParseError, SyntaxError};
+
+/// What ends [`Records`](crate::Records) before the end of the stream.
+///
+/// ```
+/// let mut lines = pegma::Pattern::compile(r"[0-9]+ '\n'")?.records("1\n2x\n".as_bytes());
+/// assert!(lines.next().unwrap().is_ok());
+/// let error = lines.next().unwrap().unwrap_err();
+/// assert_eq!((error.errors()[0].offset(), error.errors()[0].line()), (3, 2));
+/// assert!(lines.next().is_none());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum StreamError {
+    /// A record does not match, or matches nothing. Places count from the start of the stream.
+    Syntax(Vec<SyntaxError>),
+    /// A limit was reached, so whether it matches is unknown.
+    Limit(LimitError),
+    /// The reader failed.
+    Io(io::Error),
+}
+
+error_impls!(StreamError, from Limit(LimitError), from Io(io::Error): |error, f| match error {
+    Self::Syntax(errors) => ParseError::Syntax(errors.clone()).fmt(f),
+    Self::Limit(limit) => limit.fmt(f),
+    Self::Io(cause) => cause.fmt(f),
+});
+
+impl StreamError {
+    /// The syntax errors, in order. Empty for any other cause.
+    pub fn errors(&self) -> &[SyntaxError] {
+        match self {
+            Self::Syntax(errors) => errors,
+            Self::Limit(_) | Self::Io(_) => &[],
+        }
+    }
+}
