@@ -25,8 +25,8 @@ fn naive(grammar: &Grammar, text: &[u8], base: usize) -> Option<Vec<Found>> {
     let (mut found, mut last_end) = (Vec::new(), None);
     for start in [0].into_iter().chain(starts) {
         if last_end.is_none_or(|end| end <= start)
-            && let Evaluation { verdict, begins_with_skip: false, .. } =
-                evaluate(grammar, text, start)?
+            && let Evaluation { verdict, first_token, .. } = evaluate(grammar, text, start)?
+            && first_token == start
             && let Verdict::Matched { end, results } = verdict
             && results.labels.is_empty()
             && last_end != Some(end)

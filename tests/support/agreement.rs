@@ -17,7 +17,7 @@ pub struct Coverage {
     pub memoized: usize,
 }
 
-fn builders(mut rng: Rng, grammar: &Grammar) -> Vec<Builder> {
+pub fn builders(mut rng: Rng, grammar: &Grammar) -> Vec<Builder> {
     let mut builders = Vec::new();
     for engine in engines() {
         let base = grammar.builder().engine(engine);

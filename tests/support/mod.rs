@@ -3,6 +3,7 @@
 
 pub mod agreement;
 pub mod foreign;
+pub mod pieces;
 pub mod property;
 pub mod random;
 pub mod reference;
@@ -51,12 +52,22 @@ pub fn each_engine() -> impl Iterator<Item = Builder> {
 
 /// A tree as `Rule:start-end(children)`.
 pub fn outline<T: Text + ?Sized>(tree: &Tree<'_, T>) -> String {
+    outline_from(tree, 0)
+}
+
+/// The same, if its input begins at the offset `base`.
+pub fn outline_from<T: Text + ?Sized>(tree: &Tree<'_, T>, base: usize) -> String {
     let mut text = String::new();
     for visit in tree.walk() {
         match visit {
             Visit::Enter(node) => {
                 let space = if text.is_empty() || text.ends_with('(') { "" } else { " " };
-                text += &format!("{space}{}:{}-{}(", node.rule_name(), node.start(), node.end());
+                text += &format!(
+                    "{space}{}:{}-{}(",
+                    node.rule_name(),
+                    base + node.start(),
+                    base + node.end()
+                );
             }
             Visit::Leave(_) if text.ends_with('(') => _ = text.pop(),
             Visit::Leave(_) => text.push(')'),

@@ -7,6 +7,7 @@ mod rules;
 mod spacing;
 mod terminals;
 
+use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 
@@ -103,7 +104,10 @@ pub enum Verdict {
 
 pub struct Evaluation {
     pub verdict: Verdict,
-    pub begins_with_skip: bool,
+    /// Where any skip at its start ends.
+    pub first_token: usize,
+    /// Whether more input could have changed what some terminal did.
+    pub sees_the_end: bool,
     /// Where the skip that may follow a match ends.
     pub end_of_skip: usize,
     pub farthest: Farthest,
@@ -135,6 +139,7 @@ pub fn evaluate_within(
         trail: Vec::new(),
         reruns: 0,
         depends_on_seeds: false,
+        sees_the_end: Cell::new(false),
         calls: Vec::new(),
         farthest: Farthest::default(),
     };
@@ -144,6 +149,7 @@ pub fn evaluate_within(
         Err(Failure::Stop(labels)) => Verdict::Stopped(labels),
         Err(Failure::TooLong) => return None,
     };
+    let sees_the_end = evaluator.sees_the_end.get();
     let end_of_skip = match verdict {
         Verdict::Matched { end, .. } if grammar.rules[0].is_spaced => {
             evaluator.skip(&State { at: end, ..State::default() }).ok()?.at
@@ -151,10 +157,13 @@ pub fn evaluate_within(
         Verdict::Matched { end, .. } => end,
         _ => 0,
     };
-    let begins_with_skip = grammar.rules[0].is_spaced
-        && evaluator.skip(&State { at: start, ..State::default() }).ok()?.at > start;
+    let first_token = match grammar.rules[0].is_spaced {
+        true => evaluator.skip(&State { at: start, ..State::default() }).ok()?.at,
+        false => start,
+    };
     Some(Evaluation {
-        begins_with_skip,
+        first_token,
+        sees_the_end,
         verdict,
         end_of_skip,
         farthest: evaluator.farthest,
@@ -181,6 +190,7 @@ struct Evaluator<'a> {
     /// How many labels and `!e` are under way. To explain one, it is run again elsewhere.
     reruns: u32,
     depends_on_seeds: bool,
+    sees_the_end: Cell<bool>,
     calls: Vec<Call>,
     farthest: Farthest,
 }

@@ -21,10 +21,19 @@ fn unit(input: &[u8], at: usize, is_bytes: bool) -> Option<(Option<char>, usize)
 
 impl Evaluator<'_> {
     pub(super) fn unit(&self, at: usize) -> Option<(Option<char>, usize)> {
+        let rest = &self.input[at..self.input.len().min(at + 4)];
+        let is_cut =
+            str::from_utf8(rest).is_err_and(|it| (it.valid_up_to(), it.error_len()) == (0, None));
+        self.note_end(rest.is_empty() || is_cut && !self.grammar.is_bytes);
         unit(self.input, at, self.grammar.is_bytes)
     }
 
+    fn note_end(&self, is_seen: bool) {
+        self.sees_the_end.set(self.sees_the_end.get() || is_seen);
+    }
+
     fn text(&self, text: &[u8], at: usize) -> Option<usize> {
+        self.note_end(text.len() > self.input.len() - at && text.starts_with(&self.input[at..]));
         self.input[at..].starts_with(text).then_some(at + text.len())
     }
 
@@ -56,11 +65,13 @@ impl Evaluator<'_> {
         let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
         match expr {
             Expr::Literal(text) => self.text(text.as_bytes(), at),
-            Expr::Caseless(text) if self.grammar.is_bytes => self
-                .input
-                .get(at..at + text.len())
-                .filter(|found| found.eq_ignore_ascii_case(text.as_bytes()))
-                .map(|_| at + text.len()),
+            Expr::Caseless(text) if self.grammar.is_bytes => {
+                text.bytes().try_fold(at, |at, wanted| {
+                    self.unit(at)
+                        .filter(|_| self.input[at].eq_ignore_ascii_case(&wanted))
+                        .and(Some(at + 1))
+                })
+            }
             Expr::Caseless(text) => text.chars().try_fold(at, |at, wanted| {
                 self.unit(at)
                     .filter(|(c, _)| c.is_some_and(|c| c.to_lowercase().eq(wanted.to_lowercase())))
@@ -72,6 +83,7 @@ impl Evaluator<'_> {
             Expr::Any => self.unit(at).map(|(_, len)| at + len),
             Expr::LineStart => (at == 0 || self.input[at - 1] == b'\n').then_some(at),
             Expr::LineEnd => {
+                self.note_end(matches!(self.input[at..], [] | [b'\r']));
                 matches!(self.input[at..], [] | [b'\n', ..] | [b'\r', b'\n', ..]).then_some(at)
             }
             Expr::Boundary => {
