@@ -139,3 +139,13 @@ pub fn uses_language(pattern: &Pattern, language: Language) -> bool {
     };
     grammar.rules.iter().any(is_one)
 }
+
+/// Whether it uses a `bin::` number, and so reads input that no encoding may be applied to.
+///
+/// ```
+/// assert!(pegma::workbench::has_binary_numbers(&"%bytes size:bin::u16le .{size}".parse()?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn has_binary_numbers(pattern: &Pattern) -> bool {
+    pattern.programs.grammar().rules.iter().any(|rule| rule.numeral.is_binary())
+}

@@ -28,8 +28,8 @@ use crate::{LimitError, Limits, Pattern, Problem};
 pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
 pub use expectations::{
-    Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_non_ascii_text, line_breaks,
-    uses_language,
+    Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_binary_numbers,
+    has_non_ascii_text, line_breaks, uses_language,
 };
 pub use hints::hints;
 pub use inner::{Ebnf, Form};

@@ -71,7 +71,8 @@ impl<'a> Decoding<'a> {
         let needs_utf8 = workbench::alphabet(pattern) != Alphabet::Bytes
             || workbench::has_non_ascii_text(pattern);
         let flag = if let Reading::As(encoding) = reading { Some(encoding) } else { None };
-        let is_bytes = is_bytes || reading == Reading::Raw;
+        let is_bytes =
+            is_bytes || reading == Reading::Raw || workbench::has_binary_numbers(pattern);
         Self {
             flag,
             is_bytes,
@@ -121,6 +122,9 @@ impl<'a> Decoding<'a> {
             None => Box::new(io::stdin()),
         };
         let mut head = Vec::new();
+        if self.is_bytes {
+            return Ok(Opened { format: Format::BYTES, head, rest });
+        }
         while format::is_undecided(&head) {
             let mut block = [0; HEAD_BYTES];
             let len = read_some(&mut rest, &mut block)?;
@@ -129,9 +133,6 @@ impl<'a> Decoding<'a> {
                 rest = Box::new(io::empty());
                 break;
             }
-        }
-        if self.is_bytes {
-            return Ok(Opened { format: Format::BYTES, head, rest });
         }
         // In a directory, it is passed over as any binary file is.
         if source.is_explicit && format::is_utf32(&head) {
