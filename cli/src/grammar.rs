@@ -28,6 +28,14 @@ impl GrammarArgs {
         self.pcre.then_some(Dialect::Pcre).or(self.regex.then_some(Dialect::Regex)).or(self.dialect)
     }
 
+    pub fn limits(&self) -> Limits {
+        let (machine, mut limits) = (&self.machine, Limits::default());
+        limits = machine.max_stack.map_or(limits, |bytes| limits.stack(bytes));
+        limits = machine.max_memo.map_or(limits, |bytes| limits.memo(bytes));
+        limits = machine.max_results.map_or(limits, |bytes| limits.results(bytes));
+        machine.max_steps.map_or(limits, |steps| limits.steps(steps as u64))
+    }
+
     /// A builder with the flags that hold for every pattern of a command. Also applies `--color`.
     pub fn shared_builder(&self) -> Builder {
         match self.color {
@@ -36,14 +44,9 @@ impl GrammarArgs {
             Color::Never => anstream::ColorChoice::Never.write_global(),
         }
         let machine = &self.machine;
-        let mut limits = Limits::default();
-        limits = machine.max_stack.map_or(limits, |bytes| limits.stack(bytes));
-        limits = machine.max_memo.map_or(limits, |bytes| limits.memo(bytes));
-        limits = machine.max_results.map_or(limits, |bytes| limits.results(bytes));
-        limits = machine.max_steps.map_or(limits, |steps| limits.steps(steps as u64));
         let builder =
             Pattern::builder().bytes(self.bytes).engine(machine.engine).memo(machine.memo);
-        let builder = builder.limits(limits).optimize(!machine.no_optimize);
+        let builder = builder.limits(self.limits()).optimize(!machine.no_optimize);
         let builder =
             machine.skip_pass.iter().fold(builder, |builder, pass| builder.skip_pass(pass));
         self.lang.into_iter().fold(builder, Builder::language).loader(reading_once())

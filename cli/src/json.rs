@@ -17,7 +17,7 @@ fn list<W: Write, T>(
     items: impl IntoIterator<Item = T>,
     mut write: impl FnMut(&mut W, T) -> io::Result<()>,
 ) -> io::Result<()> {
-    write!(out, ",\"{key}\":[")?;
+    [",\"", key, "\":["].iter().try_for_each(|part| out.write_all(part.as_bytes()))?;
     for (index, item) in items.into_iter().enumerate() {
         out.write_all(if index > 0 { b"," } else { b"" })?;
         write(out, item)?;
@@ -29,12 +29,12 @@ fn list<W: Write, T>(
 pub fn captures<'a>(
     out: &mut impl Write,
     captures: impl Iterator<Item = Capture<'a, 'a, [u8]>>,
-    base: usize,
+    base: u64,
 ) -> io::Result<()> {
     list(out, "captures", captures, |out, capture| {
         let [index, name]: [serde_json::Value; 2] = [capture.index().into(), capture.name().into()];
         let (start, end, text) =
-            (base + capture.start(), base + capture.end(), string(capture.text()));
+            (base + capture.start() as u64, base + capture.end() as u64, string(capture.text()));
         write!(
             out,
             r#"{{"index":{index},"name":{name},"start":{start},"end":{end},"text":{text}}}"#
@@ -86,7 +86,8 @@ pub fn repeats<'a>(
     })
 }
 
-pub fn nodes(out: &mut impl Write, tree: &Tree<'_, [u8]>) -> io::Result<()> {
+/// `base` is the offset of the tree's text.
+pub fn nodes(out: &mut impl Write, tree: &Tree<'_, [u8]>, base: u64) -> io::Result<()> {
     out.write_all(br#","nodes":["#)?;
     let mut separator = "";
     for visit in tree.walk() {
@@ -95,7 +96,8 @@ pub fn nodes(out: &mut impl Write, tree: &Tree<'_, [u8]>) -> io::Result<()> {
             Visit::Enter(node) => {
                 // A formatter would take several times as long.
                 let [start, end] = &mut [itoa::Buffer::new(); 2];
-                let (start, end) = (start.format(node.start()), end.format(node.end()));
+                let start = start.format(base + node.start() as u64);
+                let end = end.format(base + node.end() as u64);
                 let head = [separator, r#"{"rule":""#, node.rule_name(), r#"","start":"#, start];
                 for part in head.into_iter().chain([r#","end":"#, end, r#","children":["#]) {
                     out.write_all(part.as_bytes())?;

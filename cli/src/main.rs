@@ -16,10 +16,13 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use args::{Cli, Command};
+use commands::each::Detail;
 use report::Failure;
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Match(args) if args.each => commands::each::run(args, Detail::Captures),
+        Command::Parse(args) if args.each => commands::each::run(args, Detail::Nodes),
         Command::Match(args) => commands::matching::run_match(args),
         Command::Parse(args) => commands::matching::run_parse(args),
         Command::Find(args) => commands::find::run(args),

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use pegma::CompileError;
+use pegma::{CompileError, SyntaxError};
 
 static HAS_ERRORS: AtomicBool = AtomicBool::new(false);
 static SHOWS_FILE_ERRORS: AtomicBool = AtomicBool::new(true);
@@ -125,6 +125,15 @@ pub fn warning(text: impl Display) {
 pub fn error(text: impl Display) {
     note_error();
     say(format_args!("error: {}", printable(&text.to_string())));
+}
+
+/// Those of the file `name`. They are an answer, and no error of the command.
+pub fn syntax_errors(name: &str, errors: &[SyntaxError]) {
+    const MAX_SHOWN: usize = 100;
+    errors.iter().take(MAX_SHOWN).for_each(|error| say(error.in_file(name)));
+    if errors.len() > MAX_SHOWN {
+        hint(format_args!("--json lists the other {} errors", errors.len() - MAX_SHOWN));
+    }
 }
 
 pub fn silence_file_errors() {

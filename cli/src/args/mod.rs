@@ -195,6 +195,12 @@ pub struct MatchArgs {
     /// Print one JSON object for each file
     #[arg(long)]
     pub json: bool,
+    /// Match one record after another as the input comes, and print one JSON object for each
+    #[arg(long, conflicts_with = "prefix")]
+    pub each: bool,
+    /// The most input that one record may take [default: 256M]
+    #[arg(long, value_name = "BYTES", value_parser = size, requires = "each")]
+    pub max_record: Option<usize>,
     #[command(flatten)]
     pub input: InputArgs,
     #[command(flatten)]

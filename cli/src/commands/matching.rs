@@ -50,14 +50,7 @@ impl Job<'_> {
     }
 
     fn report(&self, errors: &[SyntaxError]) {
-        const MAX_SHOWN: usize = 100;
-        errors.iter().take(MAX_SHOWN).for_each(|error| report::say(error.in_file(self.name)));
-        if errors.len() > MAX_SHOWN {
-            report::hint(format_args!(
-                "--json lists the other {} errors",
-                errors.len() - MAX_SHOWN
-            ));
-        }
+        report::syntax_errors(self.name, errors);
         if let (Some(error), Some(left)) = (errors.first(), self.hints_left.get().checked_sub(1)) {
             self.hints_left.set(if hints::after_error(self.pattern, self.text, error) {
                 0
@@ -107,7 +100,7 @@ pub fn run_parse(args: MatchArgs) -> Status {
             if let Some(tree) = result.tree() {
                 write!(out, r#","end":{}"#, tree.end())?;
                 json::captures(out, tree.captures(), 0)?;
-                json::nodes(out, tree)?;
+                json::nodes(out, tree, 0)?;
             }
             out.write_all(b"}\n")?;
         } else {

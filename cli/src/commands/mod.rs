@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod diagram;
+pub mod each;
 mod files;
 pub mod find;
 pub mod list;

@@ -11,6 +11,7 @@ use pegma::Pattern;
 use pegma::workbench::{self, Alphabet};
 
 use super::format::{self, HEAD_BYTES};
+use super::inspected::Inspected;
 use super::{Basis, Format, Source, archive, read_some};
 use crate::args::Reading;
 use crate::report::{self, Failure};
@@ -56,6 +57,18 @@ impl Opened {
                 Box::new(head.chain(self.rest))
             }
         }
+    }
+
+    /// Lets `wrap` come between the file and its decoding.
+    pub fn through<R: Read + Send + 'static>(
+        self,
+        wrap: impl FnOnce(Box<dyn Read + Send>) -> R,
+    ) -> Self {
+        Self { rest: Box::new(wrap(self.rest)), ..self }
+    }
+
+    fn has_two_marks(&self) -> bool {
+        !self.mark().is_empty() && self.head[self.mark().len()..].starts_with(self.mark())
     }
 
     /// All the bytes, with the mark.
@@ -145,17 +158,16 @@ impl<'a> Decoding<'a> {
         if let (Basis::Doubtful(label), None) = (format.basis, self.pattern) {
             format = Format::of(&head, Encoding::for_label(label.as_bytes()));
         }
+        let opened = Opened { format, head, rest };
         if let Basis::Doubtful(label) = format.basis {
             self.advise(
                 source,
                 format_args!("looks like UTF-16 with no byte-order mark; try --encoding {label}"),
             );
-        } else if format.mark_len() > 0
-            && head[format.mark_len()..].starts_with(&head[..format.mark_len()])
-        {
+        } else if opened.has_two_marks() {
             self.advise(source, "begins with two byte-order marks, and the second is text");
         }
-        Ok(Opened { format, head, rest })
+        Ok(opened)
     }
 
     /// All the text of `source`.
@@ -168,14 +180,27 @@ impl<'a> Decoding<'a> {
             .map(|encoding| encoding.decode_without_bom_handling(&raw).0.into_owned())
             .map_or(raw, String::into_bytes);
         self.inspect(source, format, &text);
-        // A grammar that skips a mark itself must not get to skip the second.
-        if format.mark_len() > 0
-            && text.starts_with(MARK)
-            && self.pattern.is_some_and(workbench::expects_byte_order_mark)
-        {
-            text.splice(..0, MARK.iter().copied());
-        }
+        text.splice(
+            ..0,
+            self.kept_mark(format.mark_len() > 0 && text.starts_with(MARK)).iter().copied(),
+        );
         Ok(text)
+    }
+
+    /// The same text as it comes, given `source` as it has been `opened`.
+    pub fn stream<'s>(&'s self, source: &'s Source, opened: Opened) -> impl Read + 's {
+        let (format, mark) = (opened.format, self.kept_mark(opened.has_two_marks()));
+        let inspect = move |text: &[u8]| self.inspect(source, format, text);
+        Inspected::new(mark.chain(opened.into_text()), inspect)
+    }
+
+    /// A grammar that skips a mark itself must not get to skip the second.
+    fn kept_mark(&self, has_two: bool) -> &'static [u8] {
+        if has_two && self.pattern.is_some_and(workbench::expects_byte_order_mark) {
+            MARK
+        } else {
+            b""
+        }
     }
 
     /// Says so, once, if `text` may not be what its author wrote.

@@ -3,6 +3,7 @@
 mod archive;
 mod decoding;
 mod format;
+mod inspected;
 
 use std::ffi::OsString;
 use std::io::{self, Read};
@@ -61,6 +62,15 @@ impl Source {
             }
             None => Handle::stdin().is_ok_and(|file| file == *output),
         }
+    }
+
+    /// Its length, if it is a file that has one.
+    pub fn size(&self) -> Option<u64> {
+        let metadata = match &self.path {
+            Some(path) => path.metadata(),
+            None => Handle::stdin().and_then(|stdin| stdin.as_file().metadata()),
+        };
+        metadata.ok().filter(|file| file.is_file()).map(|file| file.len())
     }
 
     pub fn name(&self) -> std::borrow::Cow<'_, str> {

@@ -321,7 +321,7 @@ impl<'a> Printer<'a> {
             r#"{{"path":{path},"line":{line},"column":{column},"start":{start},"end":{end},"text":{}"#,
             json::string(found.text())
         )?;
-        json::captures(out, found.captures(), chunk.base)?;
+        json::captures(out, found.captures(), chunk.base as u64)?;
         if let Some(template) = &self.layout.template {
             let mut replacement = Vec::new();
             template.expand(found, &mut replacement);

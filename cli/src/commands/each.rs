@@ -1,0 +1,127 @@
+//! `pegma match --each` and `pegma parse --each`.
+
+use std::cell::RefCell;
+use std::io::{self, IsTerminal, Read, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use pegma::{Record, Records, StreamError};
+
+use super::Out;
+use crate::args::MatchArgs;
+use crate::input::{Decoding, Source};
+use crate::json;
+use crate::report::{self, Failure, Status};
+
+/// A smaller file is done before anyone could wonder.
+const LARGE_FILE: u64 = 8 << 20;
+
+/// What is printed of a record beside its place.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    Captures,
+    /// Those, and its tree.
+    Nodes,
+}
+
+pub fn run(mut args: MatchArgs, detail: Detail) -> Status {
+    let (pattern, operands) = args.grammar.compile()?;
+    let limits = args.grammar.limits();
+    let pattern = pattern.with_limits(args.max_record.map_or(limits, |bytes| limits.record(bytes)));
+    let (decoding, sources) =
+        (Decoding::new(args.input.encoding, args.grammar.bytes, &pattern), Source::all(operands));
+    let matched = super::for_each(&sources, |source, out| {
+        if source.is_output() {
+            return Err(Failure::message("it is also the output, and would never end"));
+        }
+        let progress = progress_of(source);
+        let opened = decoding.open(source)?.through(|file| progress.wrap_read(file));
+        let printer = RefCell::new(Printer { out, failure: None });
+        let records = pattern
+            .records(Flushing { reader: decoding.stream(source, opened), printer: &printer });
+        let records = if detail == Detail::Nodes { records.with_trees() } else { records };
+        let head = format!(r#"{{"path":{},"matched":"#, json::string(&*source.name()));
+        let ending = print_all(records, &head, &printer);
+        progress.finish_and_clear();
+        let Printer { out, failure } = printer.into_inner();
+        failure.map_or(Ok(()), Err)?;
+        let errors = match ending? {
+            None => return Ok(true),
+            Some(StreamError::Syntax(errors)) => errors,
+            Some(other) => return Err(Failure::message(other)),
+        };
+        write!(out, "{head}false")?;
+        json::errors(out, &errors)?;
+        out.write_all(b"}\n")?;
+        if !args.json {
+            out.flush()?;
+            report::syntax_errors(&source.name(), &errors);
+        }
+        Ok(false)
+    })?;
+    Ok(matched == sources.len())
+}
+
+/// A bar on standard error, if that is a terminal which the records do not go to.
+fn progress_of(source: &Source) -> ProgressBar {
+    let is_wanted = |&size: &u64| size >= LARGE_FILE && !io::stdout().is_terminal();
+    let Some(size) = source.size().filter(is_wanted) else { return ProgressBar::hidden() };
+    let style =
+        ProgressStyle::with_template("{msg} {wide_bar} {percent}% of {total_bytes}, {eta} left");
+    let name = report::printable(&source.name());
+    ProgressBar::new(size).with_style(style.expect("the template is valid")).with_message(name)
+}
+
+/// Returns what ended the records early, if anything did. Each line begins with `head`.
+fn print_all(
+    mut records: Records<impl Read>,
+    head: &str,
+    printer: &RefCell<Printer<'_>>,
+) -> io::Result<Option<StreamError>> {
+    loop {
+        match records.next_record() {
+            Ok(Some(record)) => write_record(printer.borrow_mut().out, head, &record)?,
+            other => return Ok(other.err()),
+        }
+    }
+}
+
+fn write_record(out: &mut Out, head: &str, record: &Record<'_>) -> io::Result<()> {
+    out.write_all(head.as_bytes())?;
+    // A formatter would take several times as long.
+    for (key, number) in [
+        (r#"true,"start":"#, record.start()),
+        (r#","end":"#, record.end()),
+        (r#","line":"#, record.line()),
+    ] {
+        out.write_all(key.as_bytes())?;
+        out.write_all(itoa::Buffer::new().format(number).as_bytes())?;
+    }
+    let base = record.locate(0..0).start;
+    json::captures(out, record.captures(), base)?;
+    record.tree().map_or(Ok(()), |tree| json::nodes(out, &tree, base))?;
+    out.write_all(b"}\n")
+}
+
+struct Printer<'a> {
+    out: &'a mut Out,
+    /// Of a flush, which the reader could only report as its own.
+    failure: Option<io::Error>,
+}
+
+/// Prints the records so far before each read, which may wait.
+struct Flushing<'a, 'o, R> {
+    reader: R,
+    printer: &'a RefCell<Printer<'o>>,
+}
+
+impl<R: Read> Read for Flushing<'_, '_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let printer = &mut *self.printer.borrow_mut();
+        printer.failure = printer.out.flush().err();
+        if printer.failure.is_some() {
+            Err(io::ErrorKind::Other.into())
+        } else {
+            self.reader.read(buffer)
+        }
+    }
+}
