@@ -2,7 +2,9 @@
 
 mod support;
 
-use pegma::workbench::{self, Form};
+use std::ops::ControlFlow;
+
+use pegma::workbench::{self, Action, Form};
 use pegma::{Limit, Memo, Pattern};
 use serde::Deserialize;
 
@@ -147,4 +149,19 @@ fn a_converted_grammar_reads_the_same_counts() {
     let pattern = Pattern::compile(MESSAGE).unwrap();
     let converted = Pattern::compile(&workbench::convert(&pattern, Form::Peg).unwrap()).unwrap();
     assert!(workbench::generate(&pattern, 20, 1).iter().all(|it| converted.validate(it).is_ok()));
+}
+
+#[test]
+fn a_trace_shows_each_count() {
+    let pattern = Pattern::compile("V <- n:[0-9] V{n-1} / 'a'").unwrap();
+    let mut counts = Vec::new();
+    let end = workbench::trace(&pattern, "3a20", |event| {
+        counts.extend((event.action == Action::Count).then_some((
+            event.depth,
+            event.start,
+            event.count,
+        )));
+        ControlFlow::Continue(())
+    });
+    assert_eq!((end, counts), (Ok(None), vec![(0, 1, Some(2)), (1, 3, Some(1)), (2, 4, None)]));
 }

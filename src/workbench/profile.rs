@@ -54,7 +54,7 @@ impl Recent {
     fn follow(&mut self, event: Event<'_>, is_repeated: bool, kept: usize) {
         let starts = &mut self.starts[event.version];
         match (event.action, self.skipping) {
-            (Action::Backtrack, _) => {}
+            (Action::Backtrack | Action::Count, _) => {}
             (Action::Call, None) if starts.contains(&event.start) => {
                 self.skipping = Some(event.depth)
             }
@@ -125,7 +125,7 @@ impl Counts {
                 }
                 Action::Fail => rule.failures += 1,
                 Action::Backtrack => rule.given_back += (event.end - event.start) as u64,
-                Action::Succeed => {}
+                Action::Succeed | Action::Count => {}
             }
             (1..)
                 .zip(&mut self.recent)

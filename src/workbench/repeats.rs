@@ -77,7 +77,7 @@ impl Repeats {
     pub(super) fn follow(&mut self, event: Event<'_>, is_repeated: bool) {
         let slot = event.start.wrapping_mul(251).wrapping_add(event.version) % KEPT_CALLS;
         match event.action {
-            Action::Backtrack => {}
+            Action::Backtrack | Action::Count => {}
             Action::Call => {
                 self.calls.push((self.time, event.origin));
                 if is_repeated && self.repeating.is_none() {

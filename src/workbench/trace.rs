@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use pegma_compiler::grammar::{ExprId, Grammar, Role, RuleId};
 use pegma_compiler::{Entry, Goal, Pass, Passes, Target};
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{Moment, Outcome, Policy};
+use pegma_vm::{Moment, Outcome, Policy, Stacked};
 
 use crate::executable::Executable;
 use crate::runner::Runner;
@@ -24,6 +24,8 @@ pub enum Action {
     Fail,
     /// It gives back what a failed attempt or a predicate had read.
     Backtrack,
+    /// It begins a loop whose [count](Event::count) comes from the input.
+    Count,
 }
 
 /// One moment of a [`trace`].
@@ -36,10 +38,12 @@ pub struct Event<'a> {
     pub rule: &'a str,
     /// How many calls are around this one.
     pub depth: usize,
-    /// Where the call began or, for a backtrack, the offset that it returns to.
+    /// Where the call or the loop began or, for a backtrack, the offset that it returns to.
     pub start: usize,
     /// The offset that had been reached.
     pub end: usize,
+    /// Of an [`Action::Count`]: the rounds, unless the input gives no count.
+    pub count: Option<u64>,
     /// Tells apart the expansions of a rule with parameters.
     pub(super) version: usize,
     /// Of a call: where it is written.
@@ -69,7 +73,7 @@ struct Call {
 
 impl Tracer {
     pub(super) fn new(pattern: &Pattern) -> Self {
-        let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals);
+        let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals).with(Pass::Counts);
         let target =
             Target { goal: Goal::Recognize, entry: Entry::Start, has_origins: true, passes };
         let executable = pattern.programs.build(target);
@@ -105,10 +109,10 @@ impl Tracer {
         let mut calls: Vec<Call> = Vec::new();
         let (mut reached, mut skip_height) = (0, usize::MAX);
         let mut goes_on = true;
-        let origin = Cell::new(None);
+        let (origin, count) = (Cell::new(None), Cell::new(None));
         let mut emit = |action, version: usize, depth, start, end| {
-            let (rule, origin) = (&*self.names[version], origin.take());
-            let event = Event { action, rule, depth, start, end, version, origin };
+            let (rule, origin, count) = (&*self.names[version], origin.take(), count.take());
+            let event = Event { action, rule, depth, start, end, count, version, origin };
             goes_on = goes_on && visit(event).is_continue();
             goes_on
         };
@@ -134,6 +138,12 @@ impl Tracer {
                         origin.set(self.origins[moment.address.index()]);
                         goes_on = emit(Action::Call, rule, calls.len(), at, at);
                         calls.push(Call { rule, start: at, height: height + 1 });
+                    }
+                }
+                Instr::Add { amount, .. } => {
+                    if let Some(call) = calls.last() {
+                        count.set(u64::try_from(moment.count + i64::from(amount as i32)).ok());
+                        goes_on = emit(Action::Count, call.rule, calls.len() - 1, at, at);
                     }
                 }
                 Instr::Return => {
@@ -218,8 +228,10 @@ pub fn trace_instructions(
     let lines = executable.program.assembly().lines();
     let mut runner = Runner::with(pattern, executable, Policy::Nothing, true, input.as_ref());
     let outcome = runner.observe(&mut |moment| {
-        let entry = |entry: Option<(Label, usize)>| {
-            entry.map_or("call".into(), |(to, at)| format!("L{}@{at}", to.0))
+        let entry = |entry| match entry {
+            Stacked::Choice(to, at) => format!("L{}@{at}", to.0),
+            Stacked::Count(count) => format!("count={count}"),
+            Stacked::Other => "call".into(),
         };
         let mut entries: Vec<_> = moment.stack().take(SHOWN_ENTRIES).map(entry).collect();
         let more = moment.stack().len() - entries.len();

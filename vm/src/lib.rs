@@ -31,7 +31,7 @@ pub use char_set::CharSet;
 pub use feed::Feed;
 pub use folding::Folding;
 pub use host::Host;
-pub use interpreter::Moment;
+pub use interpreter::{Moment, Stacked};
 pub use isa::verify::VerifyError;
 pub use isa::{Assembly, Effects, JumpTable, Symbol, quoted};
 pub use native::Native;

@@ -61,11 +61,11 @@ fn excerpt(text: &[u8]) -> String {
         .take(4)
         .find(|&at| text[at] & 0xC0 != 0x80)
         .unwrap_or(text.len().min(BYTES_AHEAD + 4));
-    format!(
-        "{:?}{}",
-        String::from_utf8_lossy(&text[..end]),
-        if end < text.len() { "…" } else { "" }
-    )
+    let shown = match str::from_utf8(&text[..end]) {
+        Ok(valid) => format!("{valid:?}"),
+        Err(_) => format!("\"{}\"", text[..end].escape_ascii()),
+    };
+    shown + if end < text.len() { "…" } else { "" }
 }
 
 fn write_event(out: &mut Out, event: Event<'_>, text: &[u8], as_json: bool) -> io::Result<()> {
@@ -74,21 +74,31 @@ fn write_event(out: &mut Out, event: Event<'_>, text: &[u8], as_json: bool) -> i
         Action::Call => ("call", start),
         Action::Succeed => ("success", end),
         Action::Fail => ("failure", start),
+        Action::Count => ("count", start),
         _ => ("backtrack", start),
     };
     if as_json {
-        return writeln!(
+        let rule = json::string(rule);
+        write!(
             out,
-            r#"{{"event":"{action}","rule":{},"depth":{depth},"start":{start},"end":{end}}}"#,
-            json::string(rule)
-        );
+            r#"{{"event":"{action}","rule":{rule},"depth":{depth},"start":{start},"end":{end}"#
+        )?;
+        if event.action == Action::Count {
+            write!(out, r#","count":{}"#, serde_json::Value::from(event.count))?;
+        }
+        return out.write_all(b"}\n");
     }
     let place = match event.action {
         Action::Succeed => format!("{start}..{end}"),
         Action::Backtrack => format!("from {end} to {start}"),
+        Action::Count => match event.count {
+            Some(count) => format!("{count} at {start}"),
+            None => format!("is not valid at {start}"),
+        },
         _ => format!("at {start}"),
     };
-    let indent = 2 * (depth + usize::from(event.action == Action::Backtrack)).min(MAX_INDENT);
+    let is_inside = matches!(event.action, Action::Backtrack | Action::Count);
+    let indent = 2 * (depth + usize::from(is_inside)).min(MAX_INDENT);
     writeln!(out, "{:indent$}{action} {rule} {place}  {}", "", excerpt(&text[at..]))
 }
 

@@ -8,7 +8,7 @@
 //!   (the verifier), and the bottom entry is popped only to end the run.
 
 use super::stack::grow_stack;
-use super::{Halt, Moment, Registers, Run};
+use super::{Halt, Moment, Registers, Run, Stacked};
 use crate::byte_set::END;
 use crate::feed::is_settled;
 use crate::isa::sites::Hooks;
@@ -267,17 +267,13 @@ pub(super) fn execute<
             if OBSERVED {
                 let bottom = scratch.stack.as_ptr().cast::<Frame>();
                 let entry = |index: usize| match (*bottom.add(index)).resume {
-                    Frame::BOTTOM.. => None,
-                    resume => Some((Label(resume), offset!((*bottom.add(index)).pointer))),
+                    Frame::HOLD => Stacked::Count((*bottom.add(index)).saved.count),
+                    Frame::BOTTOM.. => Stacked::Other,
+                    resume => Stacked::Choice(Label(resume), offset!((*bottom.add(index)).pointer)),
                 };
-                let (address, depth) =
-                    (pc.offset_from_unsigned(code), top.offset_from_unsigned(bottom));
-                if !observe(&Moment {
-                    address: Label::new(address),
-                    at: offset!(pos),
-                    depth,
-                    entry: &entry,
-                }) {
+                let Registers { address, at, depth } = registers!(pos);
+                let (address, count) = (Label::new(address), scratch.count);
+                if !observe(&Moment { address, at, count, depth, entry: &entry }) {
                     finish!(Outcome::Stopped);
                 }
             }
@@ -452,7 +448,7 @@ pub(super) fn execute<
                     consume!(program.assembly.hosts[host.index()].accepts(saved_text!()), 0, or);
                 }
                 Instr::Hold => {
-                    push!(pos, Frame::PASS);
+                    push!(pos, Frame::HOLD);
                     (*top.sub(1)).saved.count = scratch.count;
                     pc = pc.add(1);
                 }

@@ -14,14 +14,26 @@ pub struct Moment<'a> {
     pub address: Label,
     /// The position.
     pub at: usize,
+    /// The count.
+    pub count: i64,
     depth: usize,
     /// Valid below `depth`.
-    entry: &'a dyn Fn(usize) -> Option<(Label, usize)>,
+    entry: &'a dyn Fn(usize) -> Stacked,
+}
+
+/// An entry of the stack.
+pub enum Stacked {
+    /// A backtrack entry, with its address and position.
+    Choice(Label, usize),
+    /// A count that is held.
+    Count(i64),
+    /// A call, an open or a save.
+    Other,
 }
 
 impl Moment<'_> {
-    /// The stack, newest first. A backtrack entry gives its address and position.
-    pub fn stack(&self) -> impl ExactSizeIterator<Item = Option<(Label, usize)>> {
+    /// The stack, newest first.
+    pub fn stack(&self) -> impl ExactSizeIterator<Item = Stacked> {
         (1..self.depth).rev().map(self.entry)
     }
 }

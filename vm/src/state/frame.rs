@@ -26,12 +26,14 @@ pub(crate) union Saved {
 unsafe impl Send for Frame {}
 
 impl Frame {
-    /// Marks a call, an open or a count: a failure passes over it.
+    /// Marks a call or an open: a failure passes over it.
     pub(crate) const PASS: u32 = u32::MAX;
     /// Marks a save, which a failure passes over too.
     pub(crate) const SAVE: u32 = u32::MAX - 1;
+    /// The same for a `hold`.
+    pub(crate) const HOLD: u32 = u32::MAX - 2;
     /// Marks the entry under all others: a failure that reaches it ends the run.
-    pub(crate) const BOTTOM: u32 = u32::MAX - 2;
+    pub(crate) const BOTTOM: u32 = u32::MAX - 3;
 
     /// The contexts that the entries below `top` have saved.
     ///
@@ -45,7 +47,7 @@ impl Frame {
             unsafe {
                 let context = match (*top.sub(1)).resume {
                     Self::BOTTOM => return None,
-                    Self::PASS => Snapshot::default(),
+                    Self::PASS | Self::HOLD => Snapshot::default(),
                     _ => (*top.sub(1)).saved.context,
                 };
                 top = top.sub(1);
