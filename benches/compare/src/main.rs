@@ -13,6 +13,7 @@ mod release;
 mod results;
 mod scripts;
 mod searches;
+mod streams;
 mod tools;
 
 use results::Results;
@@ -37,6 +38,7 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
     release::run(&mut results);
     cliffs::run(&mut results);
     guarantees::run(&mut results);
+    streams::run(&mut results);
     tools::run(&mut results);
     scripts::run(&mut results);
 

@@ -23,7 +23,7 @@ fn has_captures(workload: &str) -> bool {
     workload == "three log fields" || workload.starts_with("-o -r")
 }
 
-const RATIOS: [Ratio; 48] = [
+const RATIOS: [Ratio; 54] = [
     ("recognition", "recognize", all, NATIVE, "rust-peg"),
     ("JSON", "recognize", json, NATIVE, "serde_json"),
     ("JSON", "recognize", json, NATIVE, "PCRE2 JIT"),
@@ -70,6 +70,12 @@ const RATIOS: [Ratio; 48] = [
     ("its tree", "foreign tree", jquery, "pegma", RELEASE),
     ("recognition", "release", all, "pegma", RELEASE),
     ("JSON and Java under packrat", "release packrat", all, "pegma", RELEASE),
+    ("JSON records", "records", all, NATIVE, "in memory"),
+    ("JSON records", "records", all, NATIVE, "serde_json"),
+    ("Redis commands", "redis", all, NATIVE, "nom"),
+    ("Redis commands", "redis", all, "matches_partial", "nom"),
+    ("HTTP request heads", "http", all, NATIVE, "httparse"),
+    ("HTTP request heads", "http", all, "matches_partial", "httparse"),
     ("a hard line in 100 MB", "hard line", all, "with it", "without"),
     ("an error at the end", "error at the end", all, "wrong", "right"),
 ];
