@@ -189,6 +189,18 @@ fn contexts_are_memoized() {
 }
 
 #[test]
+fn a_remembered_loop_depends_on_what_is_read_after_it() {
+    let input = format!("10{}-0", "-x".repeat(300));
+    for after in ["'-' =n", "'-0' 'y'{n}"] {
+        let text = format!("S <- B / . B   B <- n:. ('-x' / [01])* {after}");
+        for builder in support::each_engine() {
+            let pattern = builder.memo(Memo::Packrat).optimize(false).compile(&text).unwrap();
+            assert_eq!(pattern.validate(&input), Ok(()), "{text}");
+        }
+    }
+}
+
+#[test]
 fn a_failure_is_explained_from_near_it() {
     let member = "int f(int x) { return g(x) + 1; }\n";
     let class = |middle| format!("class A {{{0}{middle}{0}", member.repeat(2_000));

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::verify::Shapes;
 use super::{Assembly, Effects, Flow, Instr, Label, Stack};
 
 /// May be too many, never too few.
@@ -26,7 +27,7 @@ struct Live {
 }
 
 /// By address, or empty if the program has no context.
-pub(super) fn reads(assembly: &Assembly) -> Vec<Reads> {
+pub(super) fn reads(assembly: &Assembly, shapes: &Shapes) -> Vec<Reads> {
     let code = &assembly.code;
     let has = |at: usize, effects| code[at].spec().effects.intersects(effects);
     let mut work: Vec<_> =
@@ -36,6 +37,10 @@ pub(super) fn reads(assembly: &Assembly) -> Vec<Reads> {
     }
     let successors = |at: usize, visit: &mut dyn FnMut(Label, bool)| {
         assembly.for_each_target(code[at], |to| visit(to, code[at].spec().flow == Flow::Enter));
+        // It gives the entry the present context, so the loop's end reads that.
+        if let (Instr::PartialCommit { .. }, Some(shape)) = (code[at], shapes.before[at]) {
+            shapes.shapes[shape.index()].resume.into_iter().for_each(|to| visit(to, false));
+        }
         if code[at].falls_through() && at + 1 < code.len() {
             visit(Label::new(at + 1), false);
         }

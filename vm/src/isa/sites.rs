@@ -45,7 +45,7 @@ impl Sites {
             assembly.for_each_target(instr, |to| is_entry[to.index()] = true);
         }
         let is_head = loop_heads(assembly, &is_entry);
-        let reads = liveness::reads(assembly);
+        let reads = liveness::reads(assembly, shapes);
         let searches = code.contains(&Instr::Found);
         let mut found = Self {
             sites: Vec::new(),
