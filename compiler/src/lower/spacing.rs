@@ -122,12 +122,13 @@ impl Lowering<'_> {
             }
             Kind::Capture(..) => may_be_empty && self.logs(),
             Kind::Spaced { token, .. } => may_be_empty && self.may_log(token),
-            Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Predicate(..) => {
-                false
-            }
+            Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } => false,
             Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => false,
             Kind::Host(..) => false,
-            // Its count may fail, for which a fed run must not first wait for the skip.
+            // These may fail with no token, for which a fed run must not first wait for the skip.
+            Kind::Predicate(_, body) => {
+                self.target.entry == Entry::Fed && self.analysis.outcomes(body).empty
+            }
             Kind::Counted(..) => self.target.entry == Entry::Fed,
         }
     }
