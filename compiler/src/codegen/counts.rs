@@ -7,7 +7,7 @@ use pegma_vm::{ByteSet, Numeral};
 use super::{Generator, Site, follow};
 use crate::Item;
 use crate::grammar::NameId;
-use crate::ir::Id;
+use crate::ir::{Id, Node};
 
 impl Generator<'_> {
     /// Sets the count, and checks it.
@@ -27,9 +27,9 @@ impl Generator<'_> {
     ///         save
     ///         <number>
     ///         number NUMERAL
-    ///         hold
+    ///         hold                unless <between> is only terminals
     ///         <between>
-    ///         release
+    ///         release             likewise
     ///         <user>
     /// ```
     pub(super) fn held(&mut self, items: [Id; 3], numeral: Numeral, site: Site) -> ByteSet {
@@ -39,9 +39,13 @@ impl Generator<'_> {
         self.out.emit(Instr::Save);
         let known = self.emit(number, Site { follow, ..site });
         self.out.emit(Instr::Number { numeral: numeral as u32 });
-        self.out.emit(Instr::Hold);
+        let is_terminal = |&id: &Id| matches!(self.ir[id], Node::Set(_) | Node::Literal(_));
+        let items =
+            if let Node::Sequence(items) = &self.ir[between] { items } else { &[between][..] };
+        let frame = (!items.iter().all(is_terminal)).then_some((Instr::Hold, Instr::Release));
+        frame.into_iter().for_each(|(hold, _)| self.out.emit(hold));
         let known = self.emit(between, Site { known, follow: before_user, ..site });
-        self.out.emit(Instr::Release);
+        frame.into_iter().for_each(|(_, release)| self.out.emit(release));
         self.emit(user, Site { known, ..site })
     }
 
