@@ -2,9 +2,15 @@
 
 use super::{Op, Planner, Word, failure};
 use crate::Numeral;
-use crate::isa::Label;
+use crate::isa::{Instr, Label};
 
 impl Planner<'_> {
+    /// Whether the instruction in hand is the last to read a number.
+    pub(super) fn is_before_number(&self) -> bool {
+        let rest = &self.program.assembly.code[self.address.index() + 1..];
+        matches!(rest, [Instr::Number { .. }, ..] | [Instr::Close, Instr::Number { .. }, ..])
+    }
+
     /// Inline for digits that come highest first and cannot be too many, and otherwise in Rust.
     pub(super) fn number(&mut self, numeral: Numeral) {
         self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1)]);

@@ -10,6 +10,8 @@ const MAX_CHAINED_ARMS: usize = 4;
 /// Up to so many instructions, a program is likely to read data, whose fields and indentation keep
 /// their lengths. A larger one gains more from short code than from guessing them.
 const SMALL_PROGRAM: usize = 1_000;
+/// How many digits of a count are tested one by one.
+const TESTED_DIGITS: usize = 4;
 
 impl<'a> Planner<'a> {
     /// Adds an op that changes the position.
@@ -169,7 +171,15 @@ impl<'a> Planner<'a> {
             self.await_symbol();
             self.branch_unless(set, done);
         }
-        if is_space && !is_small {
+        if self.is_before_number() {
+            // What follows waits for the number, and need not wait for a predicted test.
+            for _ in 0..TESTED_DIGITS {
+                self.await_symbol();
+                self.branch_unless(set, done);
+                self.moving(Op::Advance);
+            }
+            self.ops.push(Op::Call(routine));
+        } else if is_space && !is_small {
             self.ops.push(Op::Call(routine));
         } else {
             // A number has one of a few lengths at random, which is the worst case for a guess.

@@ -104,6 +104,7 @@ impl Emitter<'_> {
             Op::IfMoved(to) => asm!(self; cmp pos, [rsp]; jne to),
 
             Op::Digits { radix, zero, most, slow } => self.digits(radix, zero, most, slow),
+            Op::AddToCount(0, to) => asm!(self; cmp [state + field!(count)], 0_i64; js to),
             Op::AddToCount(amount, to) => {
                 asm!(self; add [state + field!(count)], (i64::from(amount)); js to)
             }
