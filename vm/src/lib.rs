@@ -36,7 +36,7 @@ pub use isa::verify::VerifyError;
 pub use isa::{Assembly, Effects, JumpTable, Symbol, quoted};
 pub use native::Native;
 pub use numeral::Numeral;
-pub use outcome::{Exhausted, MAX_EMPTY_ROUNDS, Outcome};
+pub use outcome::{Exhausted, MAX_EMPTY_ROUNDS, MatchEnd, Outcome};
 pub use program::Program;
 pub use simd::{Spanner, Vectors};
 pub use state::expected::Notes;

@@ -16,6 +16,16 @@ pub enum Outcome {
     Stopped,
 }
 
+/// Where one match of a [series](crate::Native::run_series) ends.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct MatchEnd {
+    /// The offset after its last byte.
+    pub at: usize,
+    /// The records that it and those before it have logged.
+    pub log_len: usize,
+}
+
 /// What a run ran out of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exhausted {

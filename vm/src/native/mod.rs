@@ -21,9 +21,9 @@ mod x86_64;
 use std::sync::Arc;
 
 use crate::feed::Supply;
-use crate::{Exhausted, Feed, Outcome, Program, Scratch};
+use crate::{Exhausted, Feed, MatchEnd, Outcome, Program, Scratch};
 use plan::Variant;
-use state::State;
+use state::{Exit, State};
 use translation::{Translation, Translations};
 
 /// A program as machine code.
@@ -89,6 +89,33 @@ impl Native {
         Self::enter(&mut state, start)
     }
 
+    /// Finds one match after another from `start` on, for the cost of starting one run. Each is what
+    /// [`Native::run_fed`] would give with nothing more to fetch, and none is empty. It may stop after
+    /// any number. Returns how many `ends` it has written, and what it ran out of, if anything.
+    ///
+    /// Their logs follow each other. The program must need nothing cleared between two matches.
+    pub fn run_series(
+        &self,
+        input: &[u8],
+        start: usize,
+        ends: &mut [MatchEnd],
+        scratch: &mut Scratch,
+    ) -> (usize, Option<Exhausted>) {
+        let is_possible = !ends.is_empty() && !scratch.memo.has_begun();
+        let Some(code) = self.prepare(true, scratch).filter(|_| is_possible) else {
+            return (0, None);
+        };
+        let (ends, mut feed) = (ends.as_mut_ptr_range(), input);
+        let mut state =
+            State::new(&self.program, (&self.translations, code), input, start, scratch);
+        state.supply = Some(Supply::new(&mut feed));
+        (state.next_end, state.ends_limit) = (ends.start, ends.end);
+        let exit = Self::execute(&mut state);
+        state.store();
+        let count = (state.next_end.addr() - ends.start.addr()) / size_of::<MatchEnd>();
+        (count, matches!(exit, Exit::Exhausted).then_some(state.exhausted))
+    }
+
     /// The translation for a run, once the stack is ready for it.
     #[inline(always)]
     fn prepare(&self, is_fed: bool, scratch: &mut Scratch) -> Option<&Translation> {
@@ -100,12 +127,16 @@ impl Native {
 
     #[inline(always)]
     fn enter(state: &mut State<'_>, start: usize) -> Result<Outcome, Exhausted> {
+        let exit = Self::execute(state);
+        state.finish(exit, start)
+    }
+
+    #[inline(always)]
+    fn execute(state: &mut State<'_>) -> Exit {
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
         // function. It reads only the input and that program's tables, and writes only the gates,
-        // the guesses, the log within the bounds that `state` gives, and the stack, which has room
-        // for its overdraft.
-        let exit =
-            unsafe { std::mem::transmute::<*const u8, x86_64::Entry>(state.code.start())(state) };
-        state.finish(exit, start)
+        // the guesses, the log and the ends within the bounds that `state` gives, and the stack,
+        // which has room for its overdraft.
+        unsafe { std::mem::transmute::<*const u8, x86_64::Entry>(state.code.start())(state) }
     }
 }

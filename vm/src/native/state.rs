@@ -8,7 +8,7 @@ use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Label, SetId};
 use crate::state::context::Snapshot;
 use crate::state::memo::{Gate, Opening};
-use crate::{Exhausted, Outcome, Program, Record, Scratch};
+use crate::{Exhausted, MatchEnd, Outcome, Program, Record, Scratch};
 
 /// How native code ends.
 #[derive(Clone, Copy)]
@@ -92,7 +92,10 @@ pub(super) struct State<'a> {
     /// The exit of the result that has just been replayed.
     pub(super) resume: *const u8,
     pub(super) stack_top: *const usize,
-    exhausted: Exhausted,
+    /// Null, or where a series notes the end of its next match, which is before `ends_limit`.
+    pub(super) next_end: *mut MatchEnd,
+    pub(super) ends_limit: *mut MatchEnd,
+    pub(super) exhausted: Exhausted,
     /// The run has ended because it must memoize, and there is no translation for that.
     pub(super) needs_interpreter: bool,
     pub(super) program: &'a Program,
@@ -154,6 +157,8 @@ impl<'a> State<'a> {
             pending: std::ptr::null(),
             resume: std::ptr::null(),
             stack_top: scratch.native_stack.top(),
+            next_end: std::ptr::null_mut(),
+            ends_limit: std::ptr::null_mut(),
             exhausted: Exhausted::Fuel,
             needs_interpreter: false,
             program,
@@ -182,7 +187,7 @@ impl<'a> State<'a> {
 
     /// Gives that back.
     #[inline(always)]
-    fn store(&mut self) {
+    pub(super) fn store(&mut self) {
         self.scratch.meter.fuel = self.fuel;
         if self.program.has_effects {
             // SAFETY: native code has written every record below `log_len`, within the capacity.

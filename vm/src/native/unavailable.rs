@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Exhausted, Feed, Outcome, Program, Scratch};
+use crate::{Exhausted, Feed, MatchEnd, Outcome, Program, Scratch};
 
 /// A program as machine code. This build can make none.
 pub enum Native {}
@@ -36,6 +36,17 @@ impl Native {
         _: usize,
         _: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
+        match *self {}
+    }
+
+    /// Cannot be called.
+    pub fn run_series(
+        &self,
+        _: &[u8],
+        _: usize,
+        _: &mut [MatchEnd],
+        _: &mut Scratch,
+    ) -> (usize, Option<Exhausted>) {
         match *self {}
     }
 }

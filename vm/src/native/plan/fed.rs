@@ -8,6 +8,13 @@ use crate::byte_set::END;
 use crate::native::state::Service;
 
 impl<'a> Planner<'a> {
+    /// A remembered result stands in the log for any number of records, which would hide where each
+    /// match's begin. So a series ends once memoizing has begun.
+    pub(super) fn begin_series(&mut self) {
+        self.beginning = (self.is_fed && self.sites.is_none()).then(|| self.place());
+        self.ops.extend(self.beginning.map(Op::Here));
+    }
+
     /// Makes sure that the symbol is a byte.
     pub(super) fn await_symbol(&mut self) {
         if self.is_fed && self.known.has_end() {

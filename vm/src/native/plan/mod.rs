@@ -50,6 +50,7 @@ pub fn plan(
         program,
         has_vectors,
         is_fed,
+        beginning: None,
         ops: Vec::with_capacity(8 * program.assembly.code.len()),
         cold: Vec::new(),
         places: shapes.shapes.len(),
@@ -64,6 +65,7 @@ pub fn plan(
         exits: Vec::new(),
         frame_words: Vec::new(),
     };
+    planner.begin_series();
     planner.measure_frames();
     planner.find_targets();
     if planner.shapes.before[Label::ENTRY.index()].is_none() {
@@ -101,6 +103,8 @@ struct Planner<'a> {
     exits: Vec<(Label, Place)>,
     has_vectors: bool,
     is_fed: bool,
+    /// Only if the translation can run a series.
+    beginning: Option<Place>,
     ops: Vec<Op<'a>>,
     /// Slow paths, which go after all the instructions.
     cold: Vec<Op<'a>>,
@@ -253,7 +257,10 @@ impl<'a> Planner<'a> {
                 self.load();
                 self.ops.push(Op::Report { has_failed: false });
             }
-            Instr::End => self.ops.push(Op::Exit(Exit::Matched)),
+            Instr::End => {
+                self.ops.extend(self.beginning.map(Op::NextInSeries));
+                self.ops.push(Op::Exit(Exit::Matched));
+            }
             Instr::Stop => self.ops.push(Op::Exit(Exit::Stopped)),
             Instr::Found => self.ops.extend([Op::Pop(Word::MatchStart), Op::Exit(Exit::Matched)]),
             Instr::Open { tag } => self.record(tag, true),

@@ -5,6 +5,7 @@ use std::mem::offset_of;
 use super::registers::*;
 use super::runtime::callback;
 use super::{Emitter, Routines};
+use crate::MatchEnd;
 use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
 use crate::native::translation::Landing;
 use crate::state::memo::gate::{Gate, Opening, Slot, WIDE_SLOTS};
@@ -150,6 +151,7 @@ impl Emitter<'_> {
             Op::ReplayPlain { gate, failed, other } => self.replay_plain(gate, failed, other),
             Op::IfResultIsPending(to) => asm!(self; cmp rsp, [state + field!(pending)]; je to),
             Op::Resume => asm!(self; jmp [state + field!(resume)]),
+            Op::NextInSeries(beginning) => self.next_in_series(beginning),
             Op::Exit(code) => asm!(self; mov eax, (code as i32); jmp exit),
         }
     }
@@ -193,6 +195,21 @@ impl Emitter<'_> {
         asm!(self; mov ecx, [rdx + plain]; cmp ecx, (Slot::OTHER); je other);
         asm!(self; mov edx, [rdx + cost]; add [rdi + worth], rdx);
         asm!(self; cmp ecx, (Slot::FAILED); je failed; add pos, rcx; add fuel, rcx);
+    }
+
+    fn next_in_series(&mut self, beginning: Place) {
+        let [at, logged, size] =
+            [offset_of!(MatchEnd, at), offset_of!(MatchEnd, log_len), size_of::<MatchEnd>()]
+                .map(|bytes| bytes as i32);
+        let done = self.code.place();
+        asm!(self; mov rcx, [state + field!(next_end)]; test rcx, rcx; jz done);
+        asm!(self; cmp pos, [state + field!(match_start)]; jbe done);
+        asm!(self; mov rdx, pos; sub rdx, r11; mov [rcx + at], rdx);
+        asm!(self; mov rdx, log_len; shr rdx, 4; mov [rcx + logged], rdx);
+        asm!(self; add rcx, size; mov [state + field!(next_end)], rcx);
+        asm!(self; cmp rcx, [state + field!(ends_limit)]; jae done);
+        asm!(self; mov [state + field!(match_start)], pos; mov rsp, [state + field!(stack_top)]);
+        asm!(self; jmp beginning; label done);
     }
 
     /// `rsi` is the next digit, and `rdi` the number so far.
