@@ -412,6 +412,7 @@ macro_rules! indexed_by {
     ($($id:ty => $table:ident: $entry:ty),*) => {$(
         impl Index<$id> for Grammar {
             type Output = $entry;
+            #[inline]
             fn index(&self, id: $id) -> &$entry {
                 &self.$table[id.index()]
             }
