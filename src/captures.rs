@@ -14,7 +14,13 @@ use crate::Text;
 /// 32 bits.
 #[inline]
 pub(crate) fn range_of(record: &Record, base: usize) -> Range<usize> {
-    let widen = |low: u32| base + low.wrapping_sub(base as u32) as usize;
+    range_from(record, (base, base as u32))
+}
+
+/// The same, where the record's offset for `base` is `origin`.
+#[inline]
+fn range_from(record: &Record, (base, origin): (usize, u32)) -> Range<usize> {
+    let widen = |low: u32| base + low.wrapping_sub(origin) as usize;
     widen(record.start)..widen(record.end)
 }
 
@@ -41,11 +47,11 @@ impl<'a, 't, T: Text + ?Sized> Capture<'a, 't, T> {
     pub(crate) fn new(
         grammar: &'a Grammar,
         input: &'t T,
-        base: usize,
+        base: (usize, u32),
         record: &Record,
     ) -> Option<Self> {
         let Event::Capture(id) = Event::from_tag(record.tag) else { return None };
-        let Range { start, end } = range_of(record, base);
+        let Range { start, end } = range_from(record, base);
         Some(Self { grammar, id, input, start, end })
     }
 
@@ -136,10 +142,12 @@ pub struct Captures<'a, 't, T: ?Sized = str> {
     grammar: Option<&'a Grammar>,
     input: &'t T,
     base: usize,
+    /// What the records call `base`.
+    origin: u32,
     records: std::slice::Iter<'a, Record>,
 }
 
-iterator_impls!(Captures { grammar, input, base, records });
+iterator_impls!(Captures { grammar, input, base, origin, records });
 
 impl<'a, 't, T: Text + ?Sized> Captures<'a, 't, T> {
     #[inline]
@@ -149,7 +157,13 @@ impl<'a, 't, T: Text + ?Sized> Captures<'a, 't, T> {
         base: usize,
         log: &'a [Record],
     ) -> Self {
-        Self { grammar, input, base, records: log.iter() }
+        Self { grammar, input, base, origin: base as u32, records: log.iter() }
+    }
+
+    /// For a log that was made of a longer input.
+    #[inline]
+    pub(crate) fn with_origin(self, origin: u32) -> Self {
+        Self { origin, ..self }
     }
 }
 
@@ -159,7 +173,8 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Captures<'a, 't, T> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let grammar = self.grammar?;
-        self.records.find_map(|record| Capture::new(grammar, self.input, self.base, record))
+        let base = (self.base, self.origin);
+        self.records.find_map(|record| Capture::new(grammar, self.input, base, record))
     }
 }
 
@@ -167,6 +182,7 @@ impl<T: Text + ?Sized> DoubleEndedIterator for Captures<'_, '_, T> {
     #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
         let (grammar, mut backwards) = (self.grammar?, self.records.by_ref().rev());
-        backwards.find_map(|record| Capture::new(grammar, self.input, self.base, record))
+        let base = (self.base, self.origin);
+        backwards.find_map(|record| Capture::new(grammar, self.input, base, record))
     }
 }

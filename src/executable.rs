@@ -107,6 +107,16 @@ impl Executable {
         }
     }
 
+    /// The native code, once there is some, if it can [run a series](Native::run_series). A seed or a
+    /// context would last into the next match, and a predicate could panic too early.
+    #[inline]
+    pub(crate) fn for_series(&self) -> Option<&Native> {
+        let is_plain = !self.program.effects().contains(Effects::WRITES_CONTEXT)
+            && !self.grows_seeds
+            && self.program.assembly().hosts.is_empty();
+        self.native.get()?.as_ref().filter(|_| is_plain)
+    }
+
     /// Tells `scratch` what earlier inputs needed memoized.
     #[inline]
     pub(crate) fn teach(&self, scratch: &mut Scratch) {

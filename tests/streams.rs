@@ -147,6 +147,29 @@ fn anchors_and_places_are_right_long_after_the_first_buffer() {
 }
 
 #[test]
+fn records_that_were_matched_together_keep_their_own_trees() {
+    // The nested one makes memoizing begin in the middle of a run.
+    let grammar = r"S <- E '\n'   E <- E '+' T / T   T <- '(' T ')' 'x' / '(' T ')' / n:[0-9]";
+    let line = |at: usize| match at % 97 {
+        50 => format!("{}1{}\n", "(".repeat(40), ")".repeat(40)),
+        _ => format!("{}{}\n", "1+".repeat(at % 4), at % 10),
+    };
+    let lines = Vec::from_iter((0..500).map(line));
+    for builder in support::each_engine() {
+        let (pattern, input) = (builder.compile(grammar).unwrap(), lines.concat());
+        let mut records = pattern.records(input.as_bytes());
+        records.nth(4).unwrap().unwrap();
+        let mut records = records.with_trees();
+        for (at, line) in lines.iter().enumerate().take(490).skip(5) {
+            let record = records.next_record().unwrap().unwrap();
+            assert_eq!(record.tree().unwrap(), pattern.parse(line.as_bytes()).unwrap());
+            assert!(at % 7 > 0 || record.line() == at as u64 + 1);
+        }
+        assert_eq!(io::read_to_string(records.into_rest()).unwrap(), lines[490..].concat());
+    }
+}
+
+#[test]
 fn a_record_that_matches_nothing_is_an_error() {
     let (ends, error) = ends(&Pattern::compile("[0-9]*").unwrap(), b"12x", 1);
     let error = error.unwrap().errors()[0].clone();

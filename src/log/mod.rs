@@ -44,4 +44,9 @@ impl Finishing {
             nodes::collapse(log);
         }
     }
+
+    /// Whether [`apply`](Self::apply) does anything.
+    pub(crate) fn is_needed(self) -> bool {
+        self.has_loose_spans || self.has_operators || self.has_optional_nodes
+    }
 }

@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use pegma_vm::{Feed, is_char_start};
 
 use super::StreamError;
+use super::lines::LineCounter;
 use crate::{Limit, LimitError, Position};
 
 /// The first capacity suits a quiet socket. While reads fill it, it grows to the usual one, which has
@@ -30,9 +31,10 @@ pub(super) struct Buffer<R> {
     /// The most bytes that a record may look at.
     limit: usize,
     /// Where the first of `bytes` lies in the stream: its offset, and the characters before it on
-    /// its line.
+    /// its line, if the record in hand starts on that.
     pub(super) offset: u64,
     pub(super) column: u64,
+    pub(super) lines: LineCounter,
     has_ended: bool,
     /// Whether the last read took all the room that it had.
     is_busy: bool,
@@ -52,6 +54,7 @@ impl<R: Read> Buffer<R> {
             limit,
             offset,
             column,
+            lines: LineCounter::default(),
             has_ended,
             is_busy,
             error,
@@ -66,11 +69,10 @@ impl<R: Read> Buffer<R> {
         self.bytes.capacity()
     }
 
-    /// Ends the record in hand at `end`. Returns its offset in the stream, and its bytes.
+    /// All that is in memory before `end`.
     #[inline]
-    pub(super) fn pass(&mut self, end: usize) -> (u64, &[u8]) {
-        let start = std::mem::replace(&mut self.start, end);
-        (self.offset + start as u64, &self.bytes[start..end])
+    pub(super) fn before(&self, end: usize) -> &[u8] {
+        &self.bytes[..end]
     }
 
     /// Whether it is time to [`slide`](Self::slide).
@@ -85,10 +87,11 @@ impl<R: Read> Buffer<R> {
         let input = &self.bytes[..self.filled];
         let kept =
             (0..=self.start - self.history).rfind(|&at| is_char_start(input, at)).unwrap_or(0);
-        let line_start = memchr::memrchr(b'\n', &input[..kept]).map(|at| at + 1);
+        let line_start = memchr::memrchr(b'\n', &input[..self.start]).map(|at| kept.min(at + 1));
         let passed = Position::START.advance(input, line_start.unwrap_or(0), kept);
         self.column = line_start.map_or(self.column, |_| 0) + passed.column() as u64 - 1;
         self.offset += kept as u64;
+        self.lines.slide(&input[..self.start], kept);
         self.bytes.copy_within(kept..self.filled, 0);
         (self.start, self.filled) = (self.start - kept, self.filled - kept);
         if self.is_busy && self.capacity() < USUAL_CAPACITY {

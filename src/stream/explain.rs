@@ -14,12 +14,11 @@ use crate::runner::Runner;
 use crate::syntax_error::{Finding, Place};
 use crate::{Pattern, Position, SyntaxError};
 
-/// Those of the record in hand, which starts on `line` and has failed, or else `is_empty`.
+/// Those of the record in hand, which has failed, or else `is_empty`.
 #[cold]
 pub(super) fn explain(
     pattern: &Pattern,
     buffer: &mut Buffer<impl Read>,
-    line: u64,
     is_empty: bool,
 ) -> Result<Vec<SyntaxError>, StreamError> {
     // An optimised program may fail before it has seen the farthest failure.
@@ -40,7 +39,7 @@ pub(super) fn explain(
         matches!(Runner::of(pattern, &plain, before_last).run_partial(start), Ok(Some(_)));
     let mut errors = Vec::with_capacity(found.len());
     let mut passed = (start, Position::of(before_last, start));
-    let lines_before = line - passed.1.line() as u64;
+    let lines_before = buffer.lines.line_after(buffer.before(start)) - passed.1.line() as u64;
     for finding @ Finding { offset, .. } in found {
         let character_end = match is_unread && offset == last {
             true => None,

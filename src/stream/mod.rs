@@ -3,7 +3,9 @@
 mod buffer;
 mod error;
 mod explain;
+mod lines;
 mod partial;
+mod queue;
 mod record;
 mod records;
 mod runner;

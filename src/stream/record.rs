@@ -1,10 +1,10 @@
 //! One match of a stream.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::lines::LineCounter;
 use crate::programs::Programs;
 use crate::{Captures, Tree};
 
@@ -23,18 +23,48 @@ use crate::{Captures, Tree};
 /// ```
 #[derive(Clone)]
 pub struct Record<'r> {
-    pub(super) programs: Cow<'r, Arc<Programs>>,
-    /// From where it was tried, which for a spaced rule is before its first token.
-    pub(super) input: Cow<'r, [u8]>,
+    pub(super) holding: Holding<'r>,
     pub(super) first_token: usize,
-    pub(super) log: Cow<'r, [pegma_vm::Record]>,
+    /// What the log calls the start of the input.
+    pub(super) origin: u32,
     pub(super) has_tree: bool,
-    /// That of `input`.
+    /// That of the input.
     pub(super) offset: u64,
-    pub(super) line: u64,
+}
+
+/// With so cheap a drop and a whole word for its tag, a loop can keep a lent record in registers.
+#[derive(Clone)]
+#[repr(usize)]
+pub(super) enum Holding<'r> {
+    /// With all of the buffer before its first token.
+    Lent(Parts<'r>, &'r [u8], &'r LineCounter),
+    Owned(Arc<Copies>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Parts<'r> {
+    pub(super) programs: &'r Arc<Programs>,
+    /// From where it was tried, which for a spaced rule is before its first token.
+    pub(super) input: &'r [u8],
+    pub(super) log: &'r [pegma_vm::Record],
+}
+
+pub(super) struct Copies {
+    programs: Arc<Programs>,
+    input: Box<[u8]>,
+    log: Box<[pegma_vm::Record]>,
+    line: u64,
 }
 
 impl Record<'_> {
+    #[inline]
+    fn parts(&self) -> Parts<'_> {
+        match &self.holding {
+            Holding::Lent(parts, ..) => *parts,
+            Holding::Owned(it) => Parts { programs: &it.programs, input: &it.input, log: &it.log },
+        }
+    }
+
     /// The byte offset where it starts.
     #[inline]
     pub fn start(&self) -> u64 {
@@ -44,7 +74,7 @@ impl Record<'_> {
     /// The byte offset after its end.
     #[inline]
     pub fn end(&self) -> u64 {
-        self.offset + self.input.len() as u64
+        self.offset + self.parts().input.len() as u64
     }
 
     /// Its byte offsets.
@@ -53,8 +83,12 @@ impl Record<'_> {
     }
 
     /// The line where it starts, from 1.
+    #[inline]
     pub fn line(&self) -> u64 {
-        self.line
+        match &self.holding {
+            Holding::Lent(_, passed, counter) => counter.line_after(passed),
+            Holding::Owned(copies) => copies.line,
+        }
     }
 
     /// Where the `range` of one of its captures or nodes lies in the stream.
@@ -66,7 +100,7 @@ impl Record<'_> {
     /// What it covers.
     #[inline]
     pub fn text(&self) -> &[u8] {
-        &self.input[self.first_token..]
+        &self.parts().input[self.first_token..]
     }
 
     /// As [`Match::get`](crate::Match::get).
@@ -83,33 +117,38 @@ impl Record<'_> {
     /// As [`Match::captures`](crate::Match::captures).
     #[inline]
     pub fn captures(&self) -> Captures<'_, '_, [u8]> {
-        Captures::new(Some(self.programs.grammar()), &self.input, 0, &self.log)
+        let Parts { programs, input, log } = self.parts();
+        Captures::new(Some(programs.grammar()), input, 0, log).with_origin(self.origin)
     }
 
     /// Its tree, if that was asked for by [`Records::with_trees`](crate::Records::with_trees), which
     /// has an example.
     pub fn tree(&self) -> Option<Tree<'_, [u8]>> {
-        let tree = || {
-            Tree::new(Arc::clone(&self.programs), &*self.input, self.input.len(), self.log.to_vec())
+        let Parts { programs, input, log } = self.parts();
+        let moved = |&record: &pegma_vm::Record| pegma_vm::Record {
+            start: record.start.wrapping_sub(self.origin),
+            end: record.end.wrapping_sub(self.origin),
+            ..record
         };
+        let tree =
+            || Tree::new(programs.clone(), input, input.len(), log.iter().map(moved).collect());
         self.has_tree.then(tree)
     }
 
     /// The same with a copy of its bytes, so that it can outlive the next record.
     pub fn into_owned(self) -> Record<'static> {
-        Record {
-            programs: Cow::Owned(self.programs.into_owned()),
-            input: self.input.into_owned().into(),
-            log: self.log.into_owned().into(),
-            ..self
-        }
+        let (Parts { programs, input, log }, line) = (self.parts(), self.line());
+        let copies =
+            Copies { programs: programs.clone(), input: input.into(), log: log.into(), line };
+        let Self { first_token, origin, has_tree, offset, .. } = self;
+        Record { holding: Holding::Owned(copies.into()), first_token, origin, has_tree, offset }
     }
 }
 
 /// Whether the two have the same place, text, captures and tree.
 impl PartialEq for Record<'_> {
     fn eq(&self, other: &Self) -> bool {
-        (self.range(), self.line, self.text()) == (other.range(), other.line, other.text())
+        (self.range(), self.line(), self.text()) == (other.range(), other.line(), other.text())
             && self.captures().eq(other.captures())
             && self.tree() == other.tree()
     }
@@ -120,7 +159,7 @@ impl fmt::Debug for Record<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Record")
             .field("range", &self.range())
-            .field("line", &self.line)
+            .field("line", &self.line())
             .field("text", &format_args!("\"{}\"", self.text().escape_ascii()))
             .field("captures", &self.captures())
             .finish()

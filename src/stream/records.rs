@@ -1,16 +1,17 @@
 //! One match after another, from a reader.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::io::Read;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
 use pegma_compiler::Goal;
-use pegma_vm::{Effects, Feed, Outcome};
+use pegma_vm::{Effects, Feed, MatchEnd, Outcome};
 
 use super::buffer::Buffer;
 use super::explain::explain;
+use super::queue::Queue;
+use super::record::{Holding, Parts};
 use super::runner::StreamRunner;
 use super::{Record, StreamError};
 use crate::programs::Job;
@@ -42,7 +43,8 @@ impl Pattern {
             goal: self.match_goal(),
             buffer: Buffer::new(reader, history, self.limits.record),
             runner: StreamRunner::default(),
-            line: 1,
+            queue: Queue::default(),
+            needs_finishing: false,
             is_done: false,
         }
     }
@@ -56,8 +58,8 @@ pub struct Records<R> {
     goal: Goal,
     buffer: Buffer<R>,
     runner: StreamRunner,
-    /// Where the next record is tried.
-    line: u64,
+    queue: Queue,
+    needs_finishing: bool,
     is_done: bool,
 }
 
@@ -71,7 +73,7 @@ impl<R: Read> Records<R> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn with_trees(self) -> Self {
-        Self { goal: Goal::Tree, runner: StreamRunner::default(), ..self }
+        Self { goal: Goal::Tree, runner: StreamRunner::default(), queue: Queue::default(), ..self }
     }
 
     /// The next record, which borrows its bytes until the one after.
@@ -85,14 +87,24 @@ impl<R: Read> Records<R> {
     /// assert_eq!(lengths, [4, 3]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    #[inline]
+    #[inline(always)]
     pub fn next_record(&mut self) -> Result<Option<Record<'_>>, StreamError> {
-        if self.is_done {
-            return Ok(None);
+        if self.queue.is_empty() {
+            self.refill()?;
         }
-        let found = self.find();
-        self.is_done = !matches!(found, Ok(Some(_)));
-        Ok(found?.map(|range| self.take(range)))
+        let Some((end, log)) = self.queue.pop() else { return Ok(None) };
+        let start = self.buffer.start;
+        let first_token = if self.needs_finishing { self.finish(end, log.clone())? } else { start };
+        self.buffer.start = end;
+        let (passed, log) = (self.buffer.before(end), &self.runner.scratch.records()[log]);
+        let parts = Parts { programs: &self.pattern.programs, input: &passed[start..], log };
+        Ok(Some(Record {
+            holding: Holding::Lent(parts, &passed[..first_token], &self.buffer.lines),
+            first_token: first_token - start,
+            origin: start as u32,
+            has_tree: self.goal == Goal::Tree,
+            offset: self.buffer.offset + start as u64,
+        }))
     }
 
     /// What no record has taken, and then the rest of the stream. After an error, that begins with the
@@ -108,17 +120,32 @@ impl<R: Read> Records<R> {
         self.buffer.into_rest()
     }
 
-    /// From the first token of the next record to its end, in the buffer.
-    #[inline]
-    fn find(&mut self) -> Result<Option<Range<usize>>, StreamError> {
-        let Self { pattern, buffer, runner, .. } = self;
+    /// Fills the queue, unless the records have ended.
+    #[inline(never)]
+    fn refill(&mut self) -> Result<(), StreamError> {
+        let found = if self.is_done { Ok(()) } else { self.find() };
+        self.is_done = self.queue.is_empty();
+        found
+    }
+
+    fn find(&mut self) -> Result<(), StreamError> {
+        let Self { pattern, buffer, runner, queue, .. } = self;
         if buffer.is_stale() {
             buffer.slide();
             runner.forget();
         }
         let (start, executable) = (buffer.start, pattern.programs.get(Job::fed(self.goal)));
         if !buffer.reaches(start)? {
-            return Ok(None);
+            return Ok(());
+        }
+        self.needs_finishing =
+            pattern.programs.has_spaced_start || executable.finishing.is_needed();
+        let is_covered = |end| !executable.logs || end - start <= u32::MAX as usize;
+        if is_covered(buffer.input().len()) {
+            queue.fill(|ends| runner.run_ahead(pattern, executable, buffer, ends));
+            if !queue.is_empty() {
+                return Ok(());
+            }
         }
         let outcome = runner.run(pattern, executable, buffer)?;
         let has_errors = pattern.programs.analysis().may(Effects::STOPS)
@@ -126,46 +153,28 @@ impl<R: Read> Records<R> {
             && runner.scratch.has_errors();
         match outcome {
             Outcome::Matched { end, .. } if end > start && !has_errors => {
-                if executable.logs && end - start > u32::MAX as usize {
+                if !is_covered(end) {
                     return Err(LimitError::OFFSETS.into());
                 }
-                Ok(Some(pattern.first_token(buffer.input(), start..end)?..end))
+                let log_len = if executable.logs { runner.scratch.records().len() } else { 0 };
+                queue.set(MatchEnd { at: end, log_len });
+                Ok(())
             }
-            _ if pattern.skips_all(buffer.input(), start)? && buffer.has_ended() => Ok(None),
+            _ if pattern.skips_all(buffer.input(), start)? && buffer.has_ended() => Ok(()),
             _ => {
                 let is_empty = matches!(outcome, Outcome::Matched { .. }) && !has_errors;
-                Err(StreamError::Syntax(explain(pattern, buffer, self.line, is_empty)?))
+                Err(StreamError::Syntax(explain(pattern, buffer, is_empty)?))
             }
         }
     }
 
-    #[inline]
-    fn take(&mut self, Range { start: first_token, end }: Range<usize>) -> Record<'_> {
-        let (programs, start) = (&self.pattern.programs, self.buffer.start);
-        let executable = programs.get(Job::fed(self.goal));
-        let log = if executable.logs { &mut self.runner.scratch.records()[..] } else { &mut [] };
-        executable.finishing.apply(log);
-        for record in &mut *log {
-            record.start = record.start.wrapping_sub(start as u32);
-            record.end = record.end.wrapping_sub(start as u32);
-        }
-        let ((offset, input), first_token) = (self.buffer.pass(end), first_token - start);
-        let line_breaks = |text| memchr::memchr_iter(b'\n', text).count() as u64;
-        let line = if first_token == 0 {
-            self.line
-        } else {
-            self.line + line_breaks(&input[..first_token])
-        };
-        self.line = line + line_breaks(&input[first_token..]);
-        Record {
-            programs: Cow::Borrowed(programs),
-            input: input.into(),
-            first_token,
-            log: Cow::Borrowed(log),
-            has_tree: self.goal == Goal::Tree,
-            offset,
-            line,
-        }
+    /// Finishes the `log` of the record in hand, which ends at `end`. Returns its first token.
+    #[inline(never)]
+    fn finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, LimitError> {
+        let executable = self.pattern.programs.get(Job::fed(self.goal));
+        executable.finishing.apply(&mut self.runner.scratch.records()[log]);
+        let first_token = self.pattern.first_token(self.buffer.input(), self.buffer.start..end);
+        first_token.inspect_err(|_| (self.queue, self.is_done) = (Queue::default(), true))
     }
 }
 
@@ -183,7 +192,7 @@ impl<R> fmt::Debug for Records<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Records")
             .field("pattern", &self.pattern)
-            .field("line", &self.line)
+            .field("offset", &(self.buffer.offset + self.buffer.start as u64))
             .finish_non_exhaustive()
     }
 }

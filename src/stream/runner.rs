@@ -5,7 +5,7 @@
 
 use std::io::Read;
 
-use pegma_vm::{Exhausted, Feed, Outcome, Policy, Scratch};
+use pegma_vm::{Effects, Exhausted, Feed, MatchEnd, Outcome, Policy, Scratch};
 
 use super::StreamError;
 use super::buffer::Buffer;
@@ -13,11 +13,19 @@ use crate::Pattern;
 use crate::executable::Executable;
 use crate::runner::{is_memo_to_blame, limit_error, policy_of, step_limit};
 
+/// What starting a run costs, in bytes of matching.
+const RUN_BYTES: isize = 128;
+/// So that long records after many short ones are soon noticed.
+const MAX_SAVINGS: isize = 64 << 10;
+
 #[derive(Default)]
 pub(super) struct StreamRunner {
     pub(super) scratch: Box<Scratch>,
     /// Whether the next run goes on from the count and the results of the last.
     is_shared: bool,
+    /// What running ahead has saved, in bytes of matching, less what it has spent on records that had
+    /// not all been read. While that is negative, each record has its own run.
+    savings: isize,
 }
 
 impl StreamRunner {
@@ -34,8 +42,7 @@ impl StreamRunner {
         executable: &Executable,
         buffer: &mut Buffer<impl Read>,
     ) -> Result<Outcome, StreamError> {
-        // A limit on steps that the user has set holds for each record alone.
-        if self.is_shared && pattern.limits.steps.is_none() {
+        if self.goes_on(pattern) {
             match self.attempt(false, executable, buffer) {
                 Ok(outcome) => return Ok(outcome),
                 Err(Exhausted::Input) => buffer.relieve()?,
@@ -44,6 +51,38 @@ impl StreamRunner {
             }
         }
         self.run_afresh(pattern, executable, buffer)
+    }
+
+    /// Writes the `ends` of some of the records that match in what has been read, and returns how
+    /// many. Their log is flat. Whatever stops it is met again by [`run`](Self::run).
+    pub(super) fn run_ahead(
+        &mut self,
+        pattern: &Pattern,
+        executable: &Executable,
+        buffer: &Buffer<impl Read>,
+        ends: &mut [MatchEnd],
+    ) -> usize {
+        // To the machine, a record that has recovered from an error is a match.
+        let is_possible = self.goes_on(pattern) && !pattern.programs.analysis().may(Effects::STOPS);
+        let Some(native) = executable.for_series().filter(|_| is_possible) else { return 0 };
+        if self.savings < 0 {
+            self.savings += RUN_BYTES / 8;
+            return 0;
+        }
+        let (input, start) = (buffer.input(), buffer.start);
+        let (count, exhausted) = native.run_series(input, start, ends, &mut self.scratch);
+        let last = ends[..count].last();
+        let wasted = exhausted.map_or(0, |_| input.len() - last.map_or(start, |last| last.at));
+        self.savings = MAX_SAVINGS.min(self.savings + count as isize * RUN_BYTES) - wasted as isize;
+        self.is_shared = matches!(exhausted, None | Some(Exhausted::Input));
+        let Some(last) = last.filter(|_| executable.logs) else { return count };
+        self.scratch.records().truncate(last.log_len);
+        self.scratch.finish_log(executable.has_folds).map_or(0, |()| count)
+    }
+
+    /// A limit on steps that the user has set holds for each record alone.
+    fn goes_on(&self, pattern: &Pattern) -> bool {
+        self.is_shared && pattern.limits.steps.is_none()
     }
 
     #[inline(always)]
