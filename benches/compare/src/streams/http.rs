@@ -1,9 +1,9 @@
 //! The example's grammar of a request's head, against `httparse`. Both give the method, the target
 //! and each field's name and value as slices, and the answer is their total length.
 
-use pegma::{Captures, Partial};
+use pegma::Captures;
 
-use super::patterns;
+use super::readers;
 use crate::measure::Contender;
 use crate::results::{Results, Unit};
 
@@ -44,23 +44,7 @@ fn total(captures: Captures<'_, '_, [u8]>) -> usize {
 }
 
 fn contenders(input: &[u8]) -> Vec<Contender<'_>> {
-    let streamed = patterns(GRAMMAR, Some("Head")).map(|(engine, pattern)| {
-        Contender::new(engine, move |_| {
-            let (mut records, mut sum) = (pattern.records(input), 0);
-            while let Some(record) = records.next_record().ok()? {
-                sum += total(record.captures());
-            }
-            Some(sum)
-        })
-    });
-    let [(_, pattern), _] = patterns(GRAMMAR, Some("Head"));
-    let partial = Contender::new("matches_partial", move |_| {
-        let (mut rest, mut sum) = (input, 0);
-        while let Partial::Match(found) = pattern.matches_partial(rest).ok()? {
-            (rest, sum) = (&rest[found.end()..], sum + total(found.captures()));
-        }
-        Some(sum)
-    });
+    let ours = readers((GRAMMAR, Some("Head")), input, total);
     let peer = Contender::new("httparse", move |_| {
         let (mut rest, mut sum) = (input, 0);
         loop {
@@ -73,7 +57,7 @@ fn contenders(input: &[u8]) -> Vec<Contender<'_>> {
             rest = &rest[len..];
         }
     });
-    streamed.into_iter().chain([partial, peer]).collect()
+    ours.chain([peer]).collect()
 }
 
 pub fn run(results: &mut Results) {

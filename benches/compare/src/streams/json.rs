@@ -6,7 +6,7 @@ use pegma::Pattern;
 use serde::de::IgnoredAny;
 use serde_json::{Deserializer, Value};
 
-use super::patterns;
+use super::{patterns, sum_of_records};
 use crate::measure::Contender;
 use crate::results::{Results, Unit};
 
@@ -41,13 +41,7 @@ fn records(corpus: &str) -> Result<Vec<Value>, String> {
 
 fn contenders(text: &[u8], count: usize) -> Vec<Contender<'_>> {
     let streamed = patterns(RECORD, None).map(|(engine, pattern)| {
-        Contender::new(engine, move |_| {
-            let (mut records, mut count) = (pattern.records(text), 0);
-            while records.next_record().ok()?.is_some() {
-                count += 1;
-            }
-            Some(count)
-        })
+        Contender::new(engine, move |_| sum_of_records(&pattern, text, |_| 1).ok())
     });
     let [(_, one), _] = patterns(RECORD, None);
     let [(_, all), _] = patterns(&format!("({RECORD})*"), None);

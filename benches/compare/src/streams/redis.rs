@@ -6,9 +6,9 @@ use nom::character::streaming::{crlf, usize as number};
 use nom::multi::length_count;
 use nom::sequence::{delimited, terminated};
 use nom::{IResult, Parser};
-use pegma::{Captures, Partial};
+use pegma::Captures;
 
-use super::patterns;
+use super::readers;
 use crate::measure::Contender;
 use crate::results::{Results, Unit};
 
@@ -58,23 +58,7 @@ fn total(captures: Captures<'_, '_, [u8]>) -> usize {
 }
 
 fn contenders(input: &[u8]) -> Vec<Contender<'_>> {
-    let streamed = patterns(GRAMMAR, None).map(|(engine, pattern)| {
-        Contender::new(engine, move |_| {
-            let (mut records, mut sum) = (pattern.records(input), 0);
-            while let Some(record) = records.next_record().ok()? {
-                sum += total(record.captures());
-            }
-            Some(sum)
-        })
-    });
-    let [(_, pattern), _] = patterns(GRAMMAR, None);
-    let partial = Contender::new("matches_partial", move |_| {
-        let (mut rest, mut sum) = (input, 0);
-        while let Partial::Match(found) = pattern.matches_partial(rest).ok()? {
-            (rest, sum) = (&rest[found.end()..], sum + total(found.captures()));
-        }
-        Some(sum)
-    });
+    let ours = readers((GRAMMAR, None), input, total);
     let total = |arguments: &[&[u8]]| {
         std::hint::black_box(arguments).iter().map(|it| it.len()).sum::<usize>()
     };
@@ -92,7 +76,7 @@ fn contenders(input: &[u8]) -> Vec<Contender<'_>> {
         }
         Some(sum)
     });
-    streamed.into_iter().chain([partial, nom, reusing]).collect()
+    ours.chain([nom, reusing]).collect()
 }
 
 pub fn run(results: &mut Results) {
