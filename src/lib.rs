@@ -119,6 +119,7 @@ pub mod typed_results {}
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/streams.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/cookbook.md")]
 struct Manual;
