@@ -30,8 +30,17 @@ struct Loan(Option<Box<Scratch>>);
 
 impl Loan {
     #[inline]
+    fn new() -> Self {
+        #[cold]
+        fn fresh() -> Box<Scratch> {
+            Box::default()
+        }
+        Self(Some(SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(fresh)))
+    }
+
+    #[inline]
     fn scratch(&mut self) -> &mut Scratch {
-        self.0.get_or_insert_with(|| SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default())
+        self.0.as_mut().expect("it is given back only when dropped")
     }
 }
 
@@ -198,7 +207,7 @@ impl<'a> Runner<'a> {
         input: &'a [u8],
         (limit, memory): (i64, &MemoryLimits),
     ) -> Self {
-        let mut loan = Loan(None);
+        let mut loan = Loan::new();
         let scratch = loan.scratch();
         scratch.set_limits(memory);
         scratch.begin(&executable.program, policy, pattern.programs.settings.pace, limit);
@@ -271,19 +280,20 @@ impl<'a> Runner<'a> {
         &mut self,
         range: &Range<usize>,
     ) -> Result<Option<&mut Vec<Record>>, LimitError> {
-        if !self.executable.logs {
-            return Ok(None);
-        }
+        if self.executable.logs { self.finish_log(range).map(Some) } else { Ok(None) }
+    }
+
+    fn finish_log(&mut self, range: &Range<usize>) -> Result<&mut Vec<Record>, LimitError> {
         if range.len() > u32::MAX as usize {
             return Err(LimitError::OFFSETS);
         }
         if let Err(exhausted) = self.loan.scratch().finish_log(self.executable.has_folds) {
             self.run_without_memoizing(exhausted)?;
-            return self.records(range);
+            return self.finish_log(range);
         }
         let log = self.loan.scratch().records();
         self.executable.finishing.apply(log);
-        Ok(Some(log))
+        Ok(log)
     }
 
     /// Whether the last run recorded a label.

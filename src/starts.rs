@@ -108,6 +108,11 @@ impl Pattern {
         if at == input.len() || !self.programs.has_spaced_start {
             return Ok(at);
         }
+        self.run_skip(input, start, at)
+    }
+
+    #[inline(never)]
+    fn run_skip(&self, input: &[u8], start: usize, at: usize) -> Result<usize, LimitError> {
         let index = match self.programs.grammar().starts.len() {
             1 => Some(0),
             _ => self.start_at(input, start)?.map(|(index, _)| index),

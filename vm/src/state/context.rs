@@ -262,7 +262,7 @@ impl Context {
     }
 
     /// The new list leaves out the text that had this name, so a loop does not pile them up.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bind(
         &mut self,
         name: u32,
