@@ -38,6 +38,8 @@ fn a_record_comes_as_soon_as_it_is_certain() {
         ("text::upto<'*/'> '*/'", "a**/b", 4),
         ("x:[a-z]+ '-' =x?", "abc-axc", 6),
         ("n:[0-9] .{n}", "0x", 1),
+        (r"\b '-' 'x' / '-'", "-x", 1),
+        ("<~ '-' (!'' 'c')?", "-  c", 1),
         (r"L <- [^\n]* '\n' (text::behind<'\\\n'> L)?", "a\\\nb\nc\n", 5),
     ] {
         for builder in support::each_engine() {

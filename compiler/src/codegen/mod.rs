@@ -14,7 +14,7 @@ use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
-use crate::{Event, Pass, Target};
+use crate::{Entry, Event, Pass, Target};
 use builder::Builder;
 
 /// The name of the empty text that marks a look-behind's position. No grammar has so many names.
@@ -310,9 +310,11 @@ impl Generator<'_> {
     fn test_second(&mut self, body: Id, known: ByteSet, or: Label) {
         // Beyond this, the test would seldom spare anything.
         const MOST_PASSING: usize = 48;
-        // What fails on its second byte must still reach its probes.
+        // What fails on its second byte must still reach its probes. A fed run would wait for that
+        // byte, though `body` may fail sooner.
         if self.target.passes.has(Pass::SecondByte)
             && !self.target.goal.takes_notes()
+            && self.target.entry != Entry::Fed
             && let Some(byte) = known.single().or(known.contains(b' ').then_some(b' '))
         {
             let second = self.ir.second(body, byte);

@@ -2,7 +2,7 @@
 
 use pegma_vm::ByteSet;
 
-use super::{Id, Ir, Node, Wrapper};
+use super::{Id, Ir, Node};
 use crate::first::First;
 
 /// How many nodes to look at for one answer.
@@ -42,7 +42,6 @@ impl Ir {
             Star(body) => self.rest(*body, byte, budget).then(self.first(id)),
             SpanLoop { span, .. } if span.contains(byte) => *self.first(id),
             SpanLoop { other, .. } => self.rest(*other, byte, budget).then(self.first(id)),
-            Wrap(Wrapper::Ask { .. }, _) if self.is_fed => First::UNKNOWN,
             Wrap(_, body) => self.rest(*body, byte, budget),
             Call(callee) if self[*callee].grows.is_none() => {
                 self.rest(self[*callee].body, byte, budget)
