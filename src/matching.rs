@@ -79,24 +79,68 @@ impl Pattern {
         &self,
         input: &'t I,
     ) -> Result<Option<Match<'t, I::Text>>, LimitError> {
-        let input = input.as_text();
-        let mut runner = Runner::new(self, self.match_goal(), input.raw());
-        let Some(range) = runner.clean_match(0)? else { return Ok(None) };
-        self.found_by(runner, input, range.end).map(Some)
+        self.matches_from(input.as_text(), 0)
     }
 
-    /// The match up to `end` that `runner` has just found at the start of `input`.
+    /// Matches at the byte offset `start`. Unlike a match of `&input[start..]`, it lets `^`, `\b`
+    /// and look-behind see what comes before. There is none beyond the end, nor inside a character
+    /// of a `str`.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile(r"\b [0-9]+")?;
+    /// assert_eq!(number.matches_at("12 34", 3)?.unwrap().range(), 3..5);
+    /// assert!(number.matches_at("12 34", 1)?.is_none() && number.matches_at("12 34", 2)?.is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn matches_at<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+        start: usize,
+    ) -> Result<Option<Match<'t, I::Text>>, LimitError> {
+        let input = input.as_text();
+        if start > input.raw().len() || input.boundary(start) != start {
+            return Ok(None);
+        }
+        self.matches_from(input, start)
+    }
+
+    /// Whether `found` leaves nothing of its input, but for what a spaced start rule skips.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("<~ [0-9] '+' [0-9]")?;
+    /// assert!(sum.reaches_end(&sum.matches("1 + 2 ")?.unwrap())?);
+    /// assert!(!sum.reaches_end(&sum.matches("1 + 2 + 3")?.unwrap())?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn reaches_end<T: Text + ?Sized>(&self, found: &Match<'_, T>) -> Result<bool, LimitError> {
+        let input = found.input.raw();
+        Ok(self.skip(input, found.start(), found.end())? == input.len())
+    }
+
+    #[inline(always)]
+    fn matches_from<'t, T: Text + ?Sized>(
+        &self,
+        input: &'t T,
+        start: usize,
+    ) -> Result<Option<Match<'t, T>>, LimitError> {
+        let mut runner = Runner::new(self, self.match_goal(), input.raw());
+        let Some(range) = runner.clean_match(start)? else { return Ok(None) };
+        self.found_by(runner, input, start..range.end).map(Some)
+    }
+
+    /// The match in `range` that `runner` has just found.
     #[inline(always)]
     pub(crate) fn found_by<'t, T: Text + ?Sized>(
         &self,
         mut runner: Runner<'_>,
         input: &'t T,
-        end: usize,
+        range: Range<usize>,
     ) -> Result<Match<'t, T>, LimitError> {
-        let mut found = Match { input, range: 0..end, captured: None };
-        self.fill_captures(&mut found, &mut runner, &(0..end), 0)?;
+        let mut found = Match { input, range: range.clone(), captured: None };
+        self.fill_captures(&mut found, &mut runner, &range, 0)?;
         drop(runner);
-        found.range.start = self.first_token(input.raw(), 0..end)?;
+        found.range.start = self.first_token(input.raw(), range)?;
         Ok(found)
     }
 

@@ -43,7 +43,7 @@ impl Pattern {
         Ok(match runner.run_partial(0)? {
             None => Partial::NeedMore,
             Some(Outcome::Matched { end, .. }) if !runner.has_errors() => {
-                Partial::Match(self.found_by(runner, input, end)?)
+                Partial::Match(self.found_by(runner, input, 0..end)?)
             }
             Some(_) => Partial::NoMatch,
         })

@@ -74,9 +74,35 @@ pub fn check_case(Case { grammar, inputs, seed }: &Case, coverage: &mut Coverage
             let context = || format!("{builder:?}\n{}", pattern.dump());
             check(pattern, input, &evaluation, &context);
         }
+        let start = *seed as usize % (input.len() + 1);
+        if let Some(evaluation) = evaluate(grammar, input, start) {
+            for (pattern, builder) in &patterns {
+                check_at(pattern, input, start, &evaluation, builder);
+            }
+        }
         let switches = |at: usize| patterns[at].0.measure(input).unwrap().memo_bytes() > 0;
         coverage.memoized += usize::from(switches(2) || switches(3));
     }
+}
+
+fn check_at(pattern: &Pattern, input: &[u8], start: usize, wanted: &Evaluation, builder: &Builder) {
+    let found = pattern.matches_at(input, start).unwrap().map(|found| {
+        let captures = Vec::from_iter(found.captures().map(capture));
+        (found.range(), captures, pattern.reaches_end(&found).unwrap())
+    });
+    let wanted = match &wanted.verdict {
+        Verdict::Matched { end, results } if results.labels.is_empty() => Some((
+            results.first_token.unwrap_or(start)..*end,
+            results.captures.clone(),
+            wanted.end_of_skip == input.len(),
+        )),
+        _ => None,
+    };
+    assert_eq!(found, wanted, "at {start}, with {builder:?}");
+}
+
+fn capture(capture: pegma::Capture<[u8]>) -> (String, std::ops::Range<usize>) {
+    (capture.name().unwrap_or("").to_string(), capture.range())
 }
 
 /// An error, as far as the reference says what it must be.
@@ -167,8 +193,6 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
         Verdict::Failed => (None, errors_of(&[], Some(evaluation.farthest.clone().notes()))),
     };
     let clean = matched.filter(|_| errors.is_empty());
-    let capture =
-        |capture: pegma::Capture<[u8]>| (capture.name().unwrap_or("").to_string(), capture.range());
 
     let found = pattern
         .matches(input)
