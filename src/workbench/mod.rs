@@ -12,6 +12,8 @@
 
 mod catalog;
 mod coverage;
+#[cfg(feature = "diagram")]
+mod diagram;
 mod expectations;
 mod hints;
 mod profile;
@@ -27,6 +29,8 @@ use crate::runner::Runner;
 use crate::{LimitError, Limits, Pattern, Problem};
 pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
+#[cfg(feature = "diagram")]
+pub use diagram::diagram;
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, expects_byte_order_mark, has_binary_numbers,
     has_non_ascii_text, line_breaks, uses_language,
