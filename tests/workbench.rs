@@ -2,7 +2,9 @@
 
 mod support;
 
-use pegma::workbench::{self, Action, Checks, Ebnf, Form, Profile};
+use std::ops::ControlFlow;
+
+use pegma::workbench::{self, Action, Bytecode, Checks, Ebnf, Form, Profile, StackEntry};
 use pegma::{Pattern, Problem};
 use support::property::{Case, for_all};
 use support::random::Level;
@@ -331,7 +333,7 @@ fn a_trace_and_a_profile_see_every_call() {
             _ => '<',
         };
         events.push(format!("{sign}{}{}", event.rule, event.start));
-        std::ops::ControlFlow::Continue(())
+        ControlFlow::Continue(())
     });
     assert_eq!(
         (end, events.join(" ")),
@@ -397,4 +399,42 @@ fn limits_do_not_change_a_conversion() {
     let limited = pattern.with_limits(pegma::Limits::default().steps(0));
     let wanted = workbench::convert(&pattern, Form::Tdpl).unwrap();
     assert_eq!(workbench::convert(&limited, Form::Tdpl), Ok(wanted));
+}
+
+/// The stack is rebuilt from its depth and its top alone, and then predicts the next step.
+#[test]
+fn the_steps_of_a_bytecode_show_its_whole_stack() {
+    let mut predicted = 0;
+    for level in [Level::Ford, Level::Everything, Level::Counts] {
+        for_random_grammars(150, level, |_, pattern, inputs| {
+            for code in [Bytecode::new(&pattern), Bytecode::as_written(&pattern)] {
+                for input in inputs.iter().take(20) {
+                    let (mut stack, mut next, mut steps) = (Vec::new(), None, 0..2000);
+                    let traced = code.trace(input, |step| {
+                        assert!(next.is_none_or(|next| next == (step.address, step.offset)));
+                        stack.truncate(step.depth.saturating_sub(1));
+                        stack.extend(step.top);
+                        assert_eq!(stack.len(), step.depth);
+                        next = match (step.instruction, step.top) {
+                            ("return", Some(StackEntry::Call { address })) => {
+                                Some((address, step.offset))
+                            }
+                            ("return", other) => panic!("a return to {other:?}"),
+                            ("fail", _) => stack.iter().rev().find_map(|entry| match *entry {
+                                StackEntry::Choice { address, offset } => Some((address, offset)),
+                                _ => None,
+                            }),
+                            _ => None,
+                        };
+                        predicted += usize::from(next.is_some());
+                        steps.next().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+                    });
+                    if let (Ok(traced), false) = (traced, steps.is_empty()) {
+                        assert_eq!(traced, end(&pattern, input));
+                    }
+                }
+            }
+        });
+    }
+    assert!(predicted > 5000, "{predicted}");
 }

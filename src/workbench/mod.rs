@@ -10,6 +10,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bytecode;
 mod catalog;
 mod coverage;
 #[cfg(feature = "diagram")]
@@ -27,6 +28,7 @@ use pegma_workbench as inner;
 use crate::explain::Extent;
 use crate::runner::Runner;
 use crate::{LimitError, Limits, Pattern, Problem};
+pub use bytecode::{Bytecode, Instruction, StackEntry, Step, trace_instructions};
 pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
 #[cfg(feature = "diagram")]
@@ -41,7 +43,7 @@ pub use pegma_compiler::grammar::Fixity;
 pub use profile::{Profile, RuleProfile};
 pub use repeats::Repeat;
 pub use rules::{Operator, Rule, Shape, rules};
-pub use trace::{Action, Event, Step, trace, trace_instructions};
+pub use trace::{Action, Event, trace};
 
 /// What [`check`] looks for beside its default warnings.
 ///

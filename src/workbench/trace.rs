@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use pegma_compiler::grammar::{ExprId, Grammar, Role, RuleId};
 use pegma_compiler::{Entry, Goal, Pass, Passes, Target};
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{Moment, Outcome, Policy, Stacked};
+use pegma_vm::{Moment, Outcome, Policy};
 
 use crate::executable::Executable;
 use crate::runner::Runner;
@@ -71,12 +71,16 @@ struct Call {
     height: usize,
 }
 
+/// A program that recognises with no optimisation, but for one instruction to each terminal.
+pub(super) fn as_written(pattern: &Pattern) -> Box<Executable> {
+    let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals).with(Pass::Counts);
+    let (goal, entry) = (Goal::Recognize, Entry::Start);
+    pattern.programs.build(Target { goal, entry, has_origins: true, passes })
+}
+
 impl Tracer {
     pub(super) fn new(pattern: &Pattern) -> Self {
-        let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals).with(Pass::Counts);
-        let target =
-            Target { goal: Goal::Recognize, entry: Entry::Start, has_origins: true, passes };
-        let executable = pattern.programs.build(target);
+        let executable = as_written(pattern);
         let assembly = executable.program.assembly();
         let (mut names, mut rules, mut skips) = (Vec::new(), Vec::new(), Vec::new());
         let (mut versions, mut origins) =
@@ -163,7 +167,7 @@ impl Tracer {
 }
 
 /// Where the match ended, unless it recorded a label.
-fn end_of(outcome: Outcome, runner: &mut Runner<'_>) -> Option<usize> {
+pub(super) fn end_of(outcome: Outcome, runner: &mut Runner<'_>) -> Option<usize> {
     let Outcome::Matched { end, .. } = outcome else { return None };
     (!runner.has_errors()).then_some(end)
 }
@@ -190,55 +194,4 @@ pub fn trace(
     visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<Option<usize>, LimitError> {
     Tracer::new(pattern).run(Policy::Nothing, input.as_ref(), visit)
-}
-
-/// One instruction of [`trace_instructions`]. Its texts are for people, and may change in any
-/// release.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Step<'a> {
-    /// Its address.
-    pub address: usize,
-    /// The instruction.
-    pub instruction: &'a str,
-    /// The offset in the input.
-    pub offset: usize,
-    /// The newest entries of the stack.
-    pub stack: &'a str,
-}
-
-/// As [`trace`], for each instruction of the program that recognises without memoizing.
-///
-/// ```
-/// let number = pegma::Pattern::compile("[0-9]+")?;
-/// let end = pegma::workbench::trace_instructions(&number, "12", |step| {
-///     println!("{:4} {} at {}", step.address, step.instruction, step.offset);
-///     std::ops::ControlFlow::Continue(())
-/// })?;
-/// assert_eq!(end, Some(2));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn trace_instructions(
-    pattern: &Pattern,
-    input: impl AsRef<[u8]>,
-    mut visit: impl FnMut(Step<'_>) -> ControlFlow<()>,
-) -> Result<Option<usize>, LimitError> {
-    const SHOWN_ENTRIES: usize = 6;
-    let executable = pattern.programs.get(Goal::Recognize.into());
-    let lines = executable.program.assembly().lines();
-    let mut runner = Runner::with(pattern, executable, Policy::Nothing, true, input.as_ref());
-    let outcome = runner.observe(&mut |moment| {
-        let entry = |entry| match entry {
-            Stacked::Choice(to, at) => format!("L{}@{at}", to.0),
-            Stacked::Count(count) => format!("count={count}"),
-            Stacked::Other => "call".into(),
-        };
-        let mut entries: Vec<_> = moment.stack().take(SHOWN_ENTRIES).map(entry).collect();
-        let more = moment.stack().len() - entries.len();
-        entries.extend((more > 0).then(|| format!("({more} more)")));
-        let address = moment.address.index();
-        let (instruction, stack) = (&*lines[address], &*entries.join(" "));
-        visit(Step { address, instruction, offset: moment.at, stack }).is_continue()
-    })?;
-    Ok(end_of(outcome, &mut runner))
 }

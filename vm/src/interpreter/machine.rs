@@ -266,10 +266,18 @@ pub(super) fn execute<
             }
             if OBSERVED {
                 let bottom = scratch.stack.as_ptr().cast::<Frame>();
-                let entry = |index: usize| match (*bottom.add(index)).resume {
-                    Frame::HOLD => Stacked::Count((*bottom.add(index)).saved.count),
-                    Frame::BOTTOM.. => Stacked::Other,
-                    resume => Stacked::Choice(Label(resume), offset!((*bottom.add(index)).pointer)),
+                let entry = |index: usize| {
+                    let frame = bottom.add(index);
+                    let pointer = (*frame).pointer;
+                    let is_call = program.assembly.code.as_ptr_range().contains(&pointer.cast());
+                    match (*frame).resume {
+                        Frame::HOLD => Stacked::Count((*frame).saved.count),
+                        Frame::PASS if is_call => Stacked::Call(Label::new(
+                            pointer.cast::<Instr>().offset_from_unsigned(code),
+                        )),
+                        Frame::BOTTOM.. => Stacked::Start(offset!(pointer)),
+                        resume => Stacked::Choice(Label(resume), offset!(pointer)),
+                    }
                 };
                 let Registers { address, at, depth } = registers!(pos);
                 let (address, count) = (Label::new(address), scratch.count);

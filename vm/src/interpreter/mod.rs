@@ -25,10 +25,12 @@ pub struct Moment<'a> {
 pub enum Stacked {
     /// A backtrack entry, with its address and position.
     Choice(Label, usize),
+    /// A call, with the address that it returns to.
+    Call(Label),
     /// A count that is held.
     Count(i64),
-    /// A call, an open or a save.
-    Other,
+    /// An open or a save, with its position.
+    Start(usize),
 }
 
 impl Moment<'_> {

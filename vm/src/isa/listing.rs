@@ -15,7 +15,7 @@ type Names = BTreeMap<Label, String>;
 
 impl Assembly {
     /// A name for each address that is jumped to.
-    fn label_names(&self) -> Names {
+    pub fn label_names(&self) -> BTreeMap<Label, String> {
         let mut names = Names::new();
         for &instr in &self.code {
             self.for_each_target(instr, |label| _ = names.insert(label, format!("L{}", label.0)));

@@ -1,0 +1,210 @@
+//! Watching the machine, one instruction at a time.
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use pegma_compiler::Goal;
+use pegma_vm::isa::Label;
+use pegma_vm::{Policy, Stacked};
+
+use super::trace::{as_written, end_of};
+use crate::executable::Executable;
+use crate::runner::Runner;
+use crate::{LimitError, Pattern};
+
+/// The entries that [`Step::stack`] spells out.
+const SHOWN_ENTRIES: usize = 6;
+
+/// The program that recognises a pattern, to list and to trace. It is for people to read, and may
+/// change in any release.
+///
+/// ```
+/// use pegma::workbench::Bytecode;
+///
+/// let digits = pegma::Pattern::compile("[0-9]*")?;
+/// let has_choice = |code: Bytecode| code.instructions().iter().any(|it| it.text.contains("choice"));
+/// assert!(has_choice(Bytecode::as_written(&digits)) && !has_choice(Bytecode::new(&digits)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Bytecode {
+    pattern: Pattern,
+    executable: Box<Executable>,
+    instructions: Vec<Instruction>,
+}
+
+/// A line of a [`Bytecode`]'s listing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Instruction {
+    /// What other instructions call its address, if any names it.
+    pub label: Option<String>,
+    /// Whether a rule begins here, which the label then names.
+    pub begins_rule: bool,
+    /// Its mnemonic and its operands.
+    pub text: String,
+}
+
+/// The machine, just before an instruction of [`Bytecode::trace`]. Its texts are for people, and may
+/// change in any release.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Step<'a> {
+    /// Its address.
+    pub address: usize,
+    /// The instruction.
+    pub instruction: &'a str,
+    /// The offset in the input.
+    pub offset: usize,
+    /// The newest entries of the stack.
+    pub stack: &'a str,
+    /// How many entries the stack has.
+    pub depth: usize,
+    /// The newest of them. Those below it are as earlier steps showed them.
+    pub top: Option<StackEntry>,
+}
+
+/// An entry of the machine's stack. [`Bytecode::trace`] has an example.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StackEntry {
+    /// A backtrack entry.
+    Choice {
+        /// Where a failure goes.
+        address: usize,
+        /// The offset in the input that it returns to.
+        offset: usize,
+    },
+    /// A call that is under way.
+    Call {
+        /// Where it returns to.
+        address: usize,
+    },
+    /// The start of a text that is wanted once it has matched.
+    Start {
+        /// Its offset in the input.
+        offset: usize,
+    },
+    /// A count that came from the input.
+    Count {
+        /// What is left of it.
+        rounds: i64,
+    },
+}
+
+impl Bytecode {
+    /// With the pattern's optimisations.
+    pub fn new(pattern: &Pattern) -> Self {
+        let programs = &pattern.programs;
+        Self::of(pattern, programs.build(programs.target(Goal::Recognize.into())))
+    }
+
+    /// With a call for each use of a rule, and a backtrack entry for each choice and loop.
+    pub fn as_written(pattern: &Pattern) -> Self {
+        Self::of(pattern, as_written(pattern))
+    }
+
+    fn of(pattern: &Pattern, executable: Box<Executable>) -> Self {
+        let assembly = executable.program.assembly();
+        let mut labels = assembly.label_names();
+        let listed = |(address, text)| Instruction {
+            label: labels.remove(&Label::new(address)),
+            begins_rule: false,
+            text,
+        };
+        let mut instructions = Vec::from_iter(assembly.lines().into_iter().enumerate().map(listed));
+        for symbol in &assembly.symbols {
+            instructions[symbol.address.index()].begins_rule = true;
+        }
+        Self { pattern: pattern.clone(), executable, instructions }
+    }
+
+    /// By address.
+    pub fn instructions(&self) -> &[Instruction] {
+        &self.instructions
+    }
+
+    /// Matches at the start of `input`, without memoizing, and shows `visit` each instruction first.
+    /// Returns where the match ends, if there is one and `visit` let it finish.
+    ///
+    /// ```
+    /// use pegma::workbench::{Bytecode, StackEntry};
+    ///
+    /// let mut stack = Vec::new();
+    /// Bytecode::as_written(&"'a' ('b' / 'c')".parse()?).trace("ac", |step| {
+    ///     stack.truncate(step.depth.saturating_sub(1));
+    ///     stack.extend(step.top);
+    ///     if step.instruction == "char 'b'" {
+    ///         assert!(matches!(stack[..], [StackEntry::Call { .. }, StackEntry::Choice { offset: 1, .. }]));
+    ///     }
+    ///     std::ops::ControlFlow::Continue(())
+    /// })?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn trace(
+        &self,
+        input: impl AsRef<[u8]>,
+        mut visit: impl FnMut(Step<'_>) -> ControlFlow<()>,
+    ) -> Result<Option<usize>, LimitError> {
+        let mut runner =
+            Runner::with(&self.pattern, &self.executable, Policy::Nothing, true, input.as_ref());
+        let outcome = runner.observe(&mut |moment| {
+            let (address, depth) = (moment.address.index(), moment.stack().len());
+            let mut shown: Vec<_> = moment.stack().take(SHOWN_ENTRIES).map(spell).collect();
+            shown.extend((depth > shown.len()).then(|| format!("({} more)", depth - shown.len())));
+            let step = Step {
+                address,
+                instruction: &self.instructions[address].text,
+                offset: moment.at,
+                stack: &shown.join(" "),
+                depth,
+                top: moment.stack().next().map(StackEntry::of),
+            };
+            visit(step).is_continue()
+        })?;
+        Ok(end_of(outcome, &mut runner))
+    }
+}
+
+impl fmt::Debug for Bytecode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.instructions.fmt(f)
+    }
+}
+
+impl StackEntry {
+    fn of(entry: Stacked) -> Self {
+        match entry {
+            Stacked::Choice(to, offset) => Self::Choice { address: to.index(), offset },
+            Stacked::Call(to) => Self::Call { address: to.index() },
+            Stacked::Start(offset) => Self::Start { offset },
+            Stacked::Count(rounds) => Self::Count { rounds },
+        }
+    }
+}
+
+fn spell(entry: Stacked) -> String {
+    match entry {
+        Stacked::Choice(to, at) => format!("L{}@{at}", to.0),
+        Stacked::Count(count) => format!("count={count}"),
+        Stacked::Call(_) | Stacked::Start(_) => "call".into(),
+    }
+}
+
+/// As [`trace`](super::trace()), for each instruction of the pattern's [`Bytecode`].
+///
+/// ```
+/// let number = pegma::Pattern::compile("[0-9]+")?;
+/// let end = pegma::workbench::trace_instructions(&number, "12", |step| {
+///     println!("{:4} {} at {}", step.address, step.instruction, step.offset);
+///     std::ops::ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(end, Some(2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn trace_instructions(
+    pattern: &Pattern,
+    input: impl AsRef<[u8]>,
+    visit: impl FnMut(Step<'_>) -> ControlFlow<()>,
+) -> Result<Option<usize>, LimitError> {
+    Bytecode::new(pattern).trace(input, visit)
+}
