@@ -104,7 +104,9 @@ pub use search::{
 };
 pub use stream::{Partial, Record, Records, StreamError};
 pub use syntax_error::{ParseError, SyntaxError};
-pub use tree::{Children, Fields, Node, NodeCaptures, Nodes, OwnedTree, RuleId, Tree, Visit, Walk};
+pub use tree::{
+    Children, Fields, Node, NodeCaptures, NodeId, Nodes, OwnedTree, RuleId, Tree, Visit, Walk,
+};
 #[cfg(feature = "serde")]
 pub use typed::{DeserializeError, Spanned};
 

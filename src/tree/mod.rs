@@ -44,6 +44,11 @@ impl RuleId {
     }
 }
 
+/// Names a node without borrowing its tree. Ids are ordered as [`Tree::nodes`] is.
+/// [`Tree::node`] has an example.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(u32);
+
 /// A node for each rule call that is part of a match, except of rules whose names begin with `_`.
 /// It displays as an indented outline.
 ///
@@ -166,6 +171,19 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// ```
     pub fn node_at(&self, offset: usize) -> Option<Node<'_, 't, T>> {
         self.view().node_at(offset)
+    }
+
+    /// The node that has `id`. The id of a node of another tree gives any node, or none.
+    ///
+    /// ```
+    /// let tree = pegma::Pattern::compile("json::document")?.parse("[1, 20]")?;
+    /// let id = tree.node_at(4).unwrap().id();
+    /// assert_eq!(tree.into_owned().node(id).unwrap().text(), "20");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn node(&self, id: NodeId) -> Option<Node<'_, 't, T>> {
+        self.view().node(id.0 as usize)
     }
 
     /// Every capture, in the order in which they open.

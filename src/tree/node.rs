@@ -7,7 +7,7 @@ use std::vec::Drain;
 
 use pegma_vm::Record;
 
-use super::{Children, Node, NodeCaptures, Nodes, RuleId, Walk};
+use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
 use crate::position::Positions;
 use crate::{Position, Text};
 
@@ -19,6 +19,11 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// The indexes of the records inside it.
     pub(super) fn inside(self) -> Range<usize> {
         self.index as usize + 1..self.index as usize + self.record().size as usize
+    }
+
+    /// What [`Tree::node`](super::Tree::node) finds it by.
+    pub fn id(self) -> NodeId {
+        NodeId(self.index)
     }
 
     /// Its rule. All expansions of a rule with parameters are one rule.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::vec::Drain;
 
-use super::{Children, Data, Node, Nodes, View, Walk};
+use super::{Children, Data, Node, NodeId, Nodes, View, Walk};
 #[cfg(doc)]
 use crate::Tree;
 use crate::{Captures, Text};
@@ -58,6 +58,11 @@ impl<T: Text + ?Sized> OwnedTree<T> {
     /// As [`Tree::node_at`].
     pub fn node_at(&self, offset: usize) -> Option<Node<'_, '_, T>> {
         self.view().node_at(offset)
+    }
+
+    /// As [`Tree::node`].
+    pub fn node(&self, id: NodeId) -> Option<Node<'_, '_, T>> {
+        self.view().node(id.0 as usize)
     }
 
     /// As [`Tree::captures`].
