@@ -1,5 +1,6 @@
 //! A compiled grammar. Compiling, matching and searching each add their methods to it.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::iter::FusedIterator;
 use std::sync::Arc;
@@ -65,6 +66,20 @@ impl Pattern {
         let grammar = self.programs.grammar();
         let id = grammar.name_id(name).filter(|_| !name.is_empty())?;
         grammar.rules.iter().any(|rule| rule.name == id).then(|| RuleId::new(&self.programs, id))
+    }
+
+    /// The names that its nodes can have, sorted.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("_sum <~ Number  %left(Add) '+'   Number <- [0-9]+")?;
+    /// assert_eq!(sum.node_names(), ["Add", "Number"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn node_names(&self) -> Vec<&str> {
+        let grammar = self.programs.grammar();
+        let makers = grammar.rules.iter().filter(|rule| rule.has_node);
+        let names: BTreeSet<_> = makers.map(|rule| &grammar[rule.name]).collect();
+        names.into_iter().collect()
     }
 
     /// The name of each capture, by its number. As in the `regex` crate, the whole match comes first,
