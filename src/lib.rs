@@ -100,7 +100,7 @@ pub use pattern::{CaptureNames, Pattern};
 pub use pegma_macros::Grammar;
 pub use position::Position;
 pub use search::{
-    Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
+    Finder, Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
 };
 pub use stream::{Partial, Record, Records, StreamError};
 pub use syntax_error::{ParseError, SyntaxError};

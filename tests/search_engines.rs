@@ -46,6 +46,13 @@ fn findings(pattern: &Pattern, input: &[u8]) -> Vec<Vec<Ranges>> {
         findings.push(vec![lines]);
     }
     assert_eq!(pattern.is_match(input), Ok(!findings[0].is_empty()), "{pattern:?}");
+    // Each match starts a suffix, so the finder's guess is both right and wrong.
+    let mut finder = pattern.finder();
+    let starts = findings[0].iter().take(4).flat_map(|found| [found[0].start; 2]);
+    for suffix in [0].into_iter().chain(starts).map(|start| &input[start..]) {
+        let found = finder.find(suffix).map(Option::<&_>::cloned);
+        assert_eq!(found, pattern.find(suffix), "{pattern:?} on {}", suffix.escape_ascii());
+    }
     findings
 }
 

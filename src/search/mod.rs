@@ -2,6 +2,7 @@
 
 #[cfg_attr(not(feature = "fast-search"), path = "engines/absent.rs")]
 mod engines;
+mod finder;
 mod iter;
 mod line_filter;
 mod lines;
@@ -15,6 +16,7 @@ use std::borrow::Cow;
 
 use crate::input::sealed::Text as _;
 use crate::{Input, LimitError, Match, Pattern};
+pub use finder::Finder;
 pub use iter::{Matches, Split};
 pub use lines::Lines;
 pub(crate) use plan::Plan;
