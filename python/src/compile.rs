@@ -1,0 +1,212 @@
+//! From a text and keyword arguments to a pattern.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::{fs, io};
+
+use pegma::{Builder, Dialect, Engine, Language, Limits, Memo};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+
+use crate::errors::{compile_error, unknown};
+use crate::input::{Input, utf8_of};
+use crate::pattern::Pattern;
+use crate::predicates::predicate;
+
+const DIALECTS: [Dialect; 6] =
+    [Dialect::Peg, Dialect::Re, Dialect::Pest, Dialect::Peggy, Dialect::Regex, Dialect::Pcre];
+const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Interpreter, Engine::Native];
+const MEMOS: [Memo; 3] = [Memo::Auto, Memo::Off, Memo::Packrat];
+
+type Files = BTreeMap<PathBuf, Vec<u8>>;
+
+/// What a pattern was made from. It can be made again from this, in any process.
+pub struct Recipe {
+    /// The file that holds the grammar. It is then among the `files` of the options.
+    pub path: Option<PathBuf>,
+    /// The keyword arguments, sharing nothing that the caller can change.
+    pub options: Py<PyDict>,
+    pub predicates: Vec<Arc<Py<PyAny>>>,
+    pub builder: Builder,
+    pub dialect: Option<Dialect>,
+}
+
+impl Recipe {
+    fn new(py: Python<'_>, given: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        let (options, mut limits) = (PyDict::new(py), Limits::default());
+        let (mut builder, mut predicates, mut dialect) = (Builder::default(), Vec::new(), None);
+        for (key, mut value) in given.into_iter().flatten() {
+            let name = &*key.extract::<String>()?;
+            if matches!(name, "predicates" | "files") && !value.is_none() {
+                value = py.get_type::<PyDict>().call1((value,))?;
+            }
+            let mut apply = |builder: Builder| -> PyResult<Builder> {
+                Ok(match name {
+                    _ if value.is_none() && OPTIONS.contains(&name) => builder,
+                    "start" => builder.start(value.extract::<String>()?),
+                    "dialect" => builder.dialect(*dialect.insert(choice(name, &value, DIALECTS)?)),
+                    "language" => builder.language(language(&value)?),
+                    "engine" => builder.engine(choice(name, &value, ENGINES)?),
+                    "memo" => builder.memo(choice(name, &value, MEMOS)?),
+                    "bytes" => builder.bytes(value.is_truthy()?),
+                    "collapse" => builder.collapse(value.is_truthy()?),
+                    "ignore_case" => builder.ignore_case(value.is_truthy()?),
+                    "multi_line" => builder.multi_line(value.is_truthy()?),
+                    "predicates" => with_predicates(builder, value.cast()?, &mut predicates)?,
+                    "files" => with_files(builder, files(value.cast()?)?),
+                    _ => {
+                        limits = limit(limits, name, &value)?;
+                        builder.limits(limits)
+                    }
+                })
+            };
+            builder = apply(builder).inspect_err(|error| {
+                // The error is right without this.
+                _ = error.add_note(py, format!("in the option '{name}'"));
+            })?;
+            options.set_item(key, value)?;
+        }
+        Ok(Self { path: None, options: options.unbind(), predicates, builder, dialect })
+    }
+}
+
+const OPTIONS: [&str; 15] = [
+    "start",
+    "dialect",
+    "language",
+    "engine",
+    "memo",
+    "bytes",
+    "collapse",
+    "ignore_case",
+    "multi_line",
+    "predicates",
+    "files",
+    "max_stack",
+    "max_memo",
+    "max_results",
+    "max_steps",
+];
+
+fn limit(limits: Limits, name: &str, value: &Bound<'_, PyAny>) -> PyResult<Limits> {
+    Ok(match name {
+        "max_stack" => limits.stack(value.extract()?),
+        "max_memo" => limits.memo(value.extract()?),
+        "max_results" => limits.results(value.extract()?),
+        "max_steps" => limits.steps(value.extract()?),
+        _ => return Err(PyTypeError::new_err(unknown("option", name, OPTIONS))),
+    })
+}
+
+fn choice<T: ToString>(
+    kind: &str,
+    value: &Bound<'_, PyAny>,
+    all: impl IntoIterator<Item = T> + Clone,
+) -> PyResult<T> {
+    let name = value.extract::<String>()?;
+    all.clone().into_iter().find(|it| it.to_string() == name).ok_or_else(|| {
+        let names: Vec<_> = all.into_iter().map(|it| it.to_string()).collect();
+        PyValueError::new_err(format!(
+            "{}; use one of {}",
+            unknown(kind, &name, []),
+            names.join(", ")
+        ))
+    })
+}
+
+fn language(value: &Bound<'_, PyAny>) -> PyResult<Language> {
+    let by_alias = Language::from_name(&value.extract::<String>()?);
+    by_alias.map_or_else(|| choice("language", value, Language::all()), Ok)
+}
+
+fn with_predicates(
+    mut builder: Builder,
+    given: &Bound<'_, PyDict>,
+    held: &mut Vec<Arc<Py<PyAny>>>,
+) -> PyResult<Builder> {
+    for (name, function) in given {
+        if !function.is_callable() {
+            return Err(PyTypeError::new_err(format!("the predicate '{name}' is not callable")));
+        }
+        let function = Arc::new(function.unbind());
+        held.push(function.clone());
+        builder = builder.predicate(name.extract::<String>()?, predicate(function));
+    }
+    Ok(builder)
+}
+
+fn files(given: &Bound<'_, PyDict>) -> PyResult<Files> {
+    given
+        .iter()
+        .map(|(path, text)| Ok((path.extract()?, Input::new(&text)?.bytes().into())))
+        .collect()
+}
+
+fn with_files(builder: Builder, files: Files) -> Builder {
+    let missing = || io::Error::new(io::ErrorKind::NotFound, "it is not among `files`");
+    builder.loader(move |path| files.get(path).cloned().ok_or_else(missing))
+}
+
+/// Compiles a grammar, or one expression. It raises `CompileError` for a mistake in it.
+///
+/// The options are `start`, `dialect`, `bytes`, `predicates`, `ignore_case`, `multi_line`, `collapse`,
+/// `language`, `files`, `engine`, `memo`, `max_stack`, `max_memo`, `max_results` and `max_steps`.
+#[pyfunction]
+#[pyo3(signature = (text, **options))]
+pub fn compile(
+    text: &Bound<'_, PyString>,
+    options: Option<&Bound<'_, PyDict>>,
+) -> PyResult<Pattern> {
+    let py = text.py();
+    let (text, recipe) = (utf8_of(text)?, Recipe::new(py, options)?);
+    let compiled = recipe.builder.compile(&text).map_err(|error| compile_error(py, &error))?;
+    Ok(Pattern::new(py, compiled, recipe))
+}
+
+/// As `compile`, for a file and those that it imports. Its extension gives the dialect.
+#[pyfunction]
+#[pyo3(signature = (path, **options))]
+pub fn compile_file(
+    py: Python<'_>,
+    path: PathBuf,
+    options: Option<&Bound<'_, PyDict>>,
+) -> PyResult<Pattern> {
+    let mut recipe = Recipe::new(py, options)?;
+    let options = recipe.options.bind(py);
+    let uses_disk = options.get_item("files")?.is_none_or(|files| files.is_none());
+    let read = Arc::new(Mutex::new(Files::new()));
+    if uses_disk {
+        // Python's own error, such as `FileNotFoundError`, with the name of the file.
+        let contents = (&path).into_pyobject(py)?.call_method0("read_bytes")?.extract()?;
+        let known = Arc::clone(&read);
+        known.lock().expect("nothing panics under it").insert(path.clone(), contents);
+        recipe.builder = recipe.builder.loader(move |path| read_once(&known, path));
+    }
+    let compiled = recipe.builder.compile_file(&path).map_err(|error| compile_error(py, &error))?;
+    if uses_disk {
+        // A pickle takes them along, to machines that lack them.
+        let read = read.lock().expect("nothing panics under it");
+        options.set_item(
+            "files",
+            BTreeMap::from_iter(read.iter().map(|(path, text)| (path.as_os_str(), text))),
+        )?;
+    }
+    recipe.path = Some(path);
+    Ok(Pattern::new(py, compiled, recipe))
+}
+
+fn read_once(known: &Mutex<Files>, path: &Path) -> io::Result<Vec<u8>> {
+    let mut known = known.lock().expect("nothing panics under it");
+    if !known.contains_key(path) {
+        known.insert(path.into(), fs::read(path)?);
+    }
+    Ok(known[path].clone())
+}
+
+/// A literal, in pegma's notation, that matches exactly `text`.
+#[pyfunction]
+pub fn escape(text: &Bound<'_, PyString>) -> PyResult<String> {
+    Ok(pegma::Pattern::escape(&utf8_of(text)?))
+}

@@ -1,0 +1,26 @@
+//! The extension module of pegma's Python package.
+
+mod compile;
+mod errors;
+mod groups;
+mod input;
+mod matches;
+mod offsets;
+mod pattern;
+mod predicates;
+mod search;
+mod substitute;
+
+#[pyo3::pymodule]
+mod _pegma {
+    #[pymodule_export]
+    use crate::{
+        compile::{compile, compile_file, escape},
+        matches::Match,
+        pattern::Pattern,
+    };
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals)]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+}

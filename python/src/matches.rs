@@ -1,0 +1,169 @@
+//! `pegma.Match`.
+
+use std::ops::Range;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
+
+use crate::groups::{Found, Groups, Key, NameId};
+use crate::input::Input;
+use crate::offsets::Offsets;
+use crate::pattern::Pattern;
+
+/// A match, as in `re`. A group is a capture, by its number or its name.
+#[pyclass(frozen, generic, module = "pegma")]
+pub struct Match {
+    /// The pattern that matched.
+    #[pyo3(get, name = "re")]
+    pattern: Py<Pattern>,
+    /// The input. A match holds no export of a buffer, so an `mmap` can be closed.
+    #[pyo3(get)]
+    string: Py<PyAny>,
+    offsets: Offsets,
+    found: Found,
+}
+
+impl Match {
+    #[inline]
+    pub fn new(pattern: &Bound<'_, Pattern>, input: &Input, found: Found) -> Self {
+        let (string, offsets) = (input.object.clone_ref(pattern.py()), input.offsets.clone());
+        Self { pattern: pattern.clone().unbind(), string, offsets, found }
+    }
+
+    fn table(&self) -> &Groups {
+        &self.pattern.get().groups
+    }
+
+    fn input(&self, py: Python<'_>) -> PyResult<Input> {
+        Input::with(self.string.bind(py), self.offsets.clone())
+    }
+
+    fn range(&self, group: Option<&Bound<'_, PyAny>>) -> PyResult<Option<Range<usize>>> {
+        let key = group.map_or(Ok(Key::Number(0)), |group| self.table().key(group))?;
+        Ok(self.table().range(&self.found, key))
+    }
+
+    fn ranges_of(&self, group: &Bound<'_, PyAny>) -> PyResult<impl Iterator<Item = Range<usize>>> {
+        let key = self.table().key(group)?;
+        let all = std::iter::once((0, self.found.range.clone()))
+            .chain(self.found.captures.iter().cloned());
+        Ok(all.filter(move |(number, _)| self.table().fits(*number, key)).map(|(_, range)| range))
+    }
+}
+
+/// The text of a group, or `default` if it took no part.
+pub fn text_or<'py>(
+    py: Python<'py>,
+    input: &Input,
+    range: Option<Range<usize>>,
+    default: Option<&Bound<'py, PyAny>>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let absent = || Ok(default.cloned().unwrap_or_else(|| py.None().into_bound(py)));
+    range.map_or_else(absent, |range| input.slice(py, range))
+}
+
+#[pymethods]
+impl Match {
+    fn __getitem__<'py>(&self, group: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        text_or(group.py(), &self.input(group.py())?, self.range(Some(group))?, None)
+    }
+
+    /// The text of the match, of one group, or of several as a tuple. A group that took no part has `None`.
+    #[pyo3(signature = (*groups))]
+    fn group<'py>(&self, groups: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
+        let py = groups.py();
+        match groups.len() {
+            0 => self.input(py)?.slice(py, self.found.range.clone()),
+            1 => self.__getitem__(&groups.get_item(0)?),
+            _ => {
+                let texts = groups.iter().map(|group| self.__getitem__(&group));
+                Ok(PyTuple::new(py, texts.collect::<PyResult<Vec<_>>>()?)?.into_any())
+            }
+        }
+    }
+
+    /// The text of each group from 1.
+    #[pyo3(signature = (default = None))]
+    fn groups<'py>(
+        &self,
+        py: Python<'py>,
+        default: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyTuple>> {
+        let (input, ranges) = (self.input(py)?, self.table().ranges(&self.found));
+        let texts = ranges.into_iter().map(|range| text_or(py, &input, range, default));
+        PyTuple::new(py, texts.collect::<PyResult<Vec<_>>>()?)
+    }
+
+    /// The text of each named group.
+    #[pyo3(signature = (default = None))]
+    fn groupdict<'py>(
+        &self,
+        py: Python<'py>,
+        default: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (input, texts) = (self.input(py)?, PyDict::new(py));
+        for (id, name) in self.table().names.iter().enumerate() {
+            let range = self.table().range(&self.found, Key::Name(NameId(id)));
+            texts.set_item(name, text_or(py, &input, range, default)?)?;
+        }
+        Ok(texts)
+    }
+
+    /// Every text that a group captured, where `group` has only the last.
+    fn captures<'py>(&self, group: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let (py, input) = (group.py(), self.input(group.py())?);
+        self.ranges_of(group)?.map(|range| input.slice(py, range)).collect()
+    }
+
+    /// The span of each of `captures(group)`.
+    fn spans(&self, group: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, usize)>> {
+        let input = self.input(group.py())?;
+        Ok(self.ranges_of(group)?.map(|range| input.span(range)).collect())
+    }
+
+    /// Where the match or a group starts and ends, or `(-1, -1)` if it took no part.
+    #[pyo3(signature = (group = None, /), text_signature = "($self, group=0, /)")]
+    fn span(&self, py: Python<'_>, group: Option<&Bound<'_, PyAny>>) -> PyResult<(isize, isize)> {
+        let Some(range) = self.range(group)? else { return Ok((-1, -1)) };
+        let (start, end) = match self.offsets {
+            Offsets::Same => (range.start, range.end),
+            _ => self.input(py)?.span(range),
+        };
+        Ok((start.cast_signed(), end.cast_signed()))
+    }
+
+    /// `span(group)[0]`
+    #[pyo3(signature = (group = None, /), text_signature = "($self, group=0, /)")]
+    fn start(&self, py: Python<'_>, group: Option<&Bound<'_, PyAny>>) -> PyResult<isize> {
+        Ok(self.span(py, group)?.0)
+    }
+
+    /// `span(group)[1]`
+    #[pyo3(signature = (group = None, /), text_signature = "($self, group=0, /)")]
+    fn end(&self, py: Python<'_>, group: Option<&Bound<'_, PyAny>>) -> PyResult<isize> {
+        Ok(self.span(py, group)?.1)
+    }
+
+    /// The name of the last named capture that lies in no other, or `None`.
+    #[getter]
+    fn lastgroup(&self) -> Option<&Py<PyString>> {
+        let captures = self.found.captures.iter();
+        let named =
+            captures.filter_map(|(number, range)| Some((self.table().name_of(*number)?, range)));
+        let last =
+            named.reduce(|outer, next| if next.1.start < outer.1.end { outer } else { next });
+        last.map(|(name, _)| &self.table().names[name.0])
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let ((start, end), input) = (self.span(py, None)?, self.input(py)?);
+        let text = input.excerpt(py, self.found.range.clone())?;
+        Ok(format!("<pegma.Match span=({start}, {end}), match={text}>"))
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.pattern)?;
+        visit.call(&self.string)
+    }
+}

@@ -1,0 +1,332 @@
+//! `pegma.Pattern`.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use pegma::{Dialect, LimitError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList, PyString, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
+
+use crate::compile::Recipe;
+use crate::errors::{compile_error, limit_error};
+use crate::groups::{Found, Groups, NameId};
+use crate::input::Input;
+use crate::matches::{Match, text_or};
+use crate::predicates::catching;
+use crate::search::{MatchIterator, Scanner, Search};
+use crate::substitute::substitute;
+
+/// A shorter input takes less time than getting the GIL back may.
+const LARGE_INPUT: usize = 16 << 10;
+
+/// A compiled grammar. Threads can share it, and it pickles as its text and its options.
+#[pyclass(frozen, weakref, module = "pegma")]
+pub struct Pattern {
+    pub compiled: pegma::Pattern,
+    pub groups: Arc<Groups>,
+    recipe: Recipe,
+    /// For a regex, the same with the end of the input after it.
+    anchored: OnceLock<Result<pegma::Pattern, pegma::CompileError>>,
+}
+
+impl Pattern {
+    pub fn new(py: Python<'_>, compiled: pegma::Pattern, recipe: Recipe) -> Self {
+        let groups = Arc::new(Groups::new(py, &compiled));
+        Self { compiled, groups, recipe, anchored: OnceLock::new() }
+    }
+
+    /// Runs the machine on about `len` bytes, without the GIL if they are many. Predicates need the
+    /// GIL, and would wait for it at each call.
+    #[inline(always)]
+    pub fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        is_str: bool,
+        len: usize,
+        work: impl FnOnce() -> T + Send,
+    ) -> PyResult<T> {
+        match len {
+            _ if !self.recipe.predicates.is_empty() => catching(is_str, work),
+            LARGE_INPUT.. => Ok(py.detach(work)),
+            _ => Ok(work()),
+        }
+    }
+
+    /// The one match that `find` has for a window of an input.
+    #[inline(always)]
+    fn one_match(
+        this: &Bound<'_, Self>,
+        string: &Bound<'_, PyAny>,
+        (pos, endpos): (isize, Option<isize>),
+        find: impl FnOnce(&Input, Range<usize>) -> Result<Option<Found>, LimitError> + Send,
+    ) -> PyResult<Option<Match>> {
+        let mut input = Input::new(string)?;
+        let window = input.window(this.py(), pos, endpos);
+        // A call from further on is a step of a loop over tokens, and so is short.
+        let len = if window.start == 0 { window.end } else { 0 };
+        let found = this.get().run(this.py(), input.is_str(), len, || find(&input, window))?;
+        let found = found.map_err(|error| limit_error(this.py(), error))?;
+        Ok(found.map(|found| Match::new(this, &input, found)))
+    }
+
+    /// A PEG has one match at a place. A regex may have another, which reaches the end.
+    fn for_whole_input(&self, py: Python<'_>) -> PyResult<Option<&pegma::Pattern>> {
+        let Some(dialect @ (Dialect::Regex | Dialect::Pcre)) = self.recipe.dialect else {
+            return Ok(None);
+        };
+        let anchored = self.anchored.get_or_init(|| {
+            let (text, builder) = (self.compiled.as_str(), &self.recipe.builder);
+            // The text may end within a quotation or a comment.
+            let close = if dialect == Dialect::Pcre { r"\E" } else { "" };
+            let compile = |gap| builder.compile(&format!(r"(?:{text}{close}{gap})\z"));
+            compile("").or_else(|_| compile("\n"))
+        });
+        anchored.as_ref().map(Some).map_err(|error| compile_error(py, error))
+    }
+
+    fn scan(
+        this: &Bound<'_, Self>,
+        string: &Bound<'_, PyAny>,
+        pos: isize,
+        endpos: Option<isize>,
+    ) -> PyResult<Scanner> {
+        let mut input = Input::new(string)?;
+        let window = input.window(this.py(), pos, endpos);
+        Ok(Scanner::new(this, input, window, usize::MAX))
+    }
+
+    /// The function that made it, and its first argument.
+    fn maker<'py>(&self, py: Python<'py>) -> PyResult<(&str, Bound<'py, PyString>)> {
+        Ok(match &self.recipe.path {
+            Some(path) => ("compile_file", path.as_os_str().into_pyobject(py)?),
+            None => ("compile", PyString::new(py, self.compiled.as_str())),
+        })
+    }
+}
+
+/// As in `re`, 0 stands for all, and less for none.
+fn at_most(count: isize) -> usize {
+    if count == 0 { usize::MAX } else { count.max(0).unsigned_abs() }
+}
+
+#[pymethods]
+impl Pattern {
+    /// The match that starts at `pos`, or `None`. The input seems to end at `endpos`.
+    #[pyo3(name = "match", signature = (string, pos = 0, endpos = None))]
+    fn match_at(
+        this: &Bound<'_, Self>,
+        string: &Bound<'_, PyAny>,
+        pos: isize,
+        endpos: Option<isize>,
+    ) -> PyResult<Option<Match>> {
+        let Self { compiled, groups, .. } = this.get();
+        Self::one_match(this, string, (pos, endpos), |input, window| {
+            let found = compiled.matches_at(&input.bytes()[..window.end], window.start)?;
+            Ok(found.map(|found| groups.detach(&found)))
+        })
+    }
+
+    /// As `match`, if it leaves nothing but what the grammar skips.
+    #[pyo3(signature = (string, pos = 0, endpos = None))]
+    fn fullmatch(
+        this: &Bound<'_, Self>,
+        string: &Bound<'_, PyAny>,
+        pos: isize,
+        endpos: Option<isize>,
+    ) -> PyResult<Option<Match>> {
+        let Self { compiled, groups, .. } = this.get();
+        let second_try = this.get().for_whole_input(this.py())?;
+        Self::one_match(this, string, (pos, endpos), |input, window| {
+            for pattern in [compiled].into_iter().chain(second_try) {
+                match pattern.matches_at(&input.bytes()[..window.end], window.start)? {
+                    Some(found) if pattern.reaches_end(&found)? => {
+                        return Ok(Some(groups.detach(&found)));
+                    }
+                    Some(_) => {}
+                    None => break,
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    /// The first match from `pos` on, or `None`.
+    #[pyo3(signature = (string, pos = 0, endpos = None))]
+    fn search(
+        this: &Bound<'_, Self>,
+        string: &Bound<'_, PyAny>,
+        pos: isize,
+        endpos: Option<isize>,
+    ) -> PyResult<Option<Match>> {
+        let Self { compiled, groups, .. } = this.get();
+        Self::one_match(this, string, (pos, endpos), |input, window| {
+            Search::new(compiled, input, window).next(|found| groups.detach(found))
+        })
+    }
+
+    /// An iterator over the matches that do not overlap.
+    #[pyo3(signature = (string, pos = 0, endpos = None))]
+    fn finditer(
+        this: &Bound<'_, Self>,
+        string: &Bound<'_, PyAny>,
+        pos: isize,
+        endpos: Option<isize>,
+    ) -> PyResult<MatchIterator> {
+        Self::scan(this, string, pos, endpos).map(MatchIterator::from)
+    }
+
+    /// For each match its text, or that of the only group, or a tuple of those of the groups.
+    #[pyo3(signature = (string, pos = 0, endpos = None))]
+    fn findall<'py>(
+        this: &Bound<'py, Self>,
+        string: &Bound<'py, PyAny>,
+        pos: isize,
+        endpos: Option<isize>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let (py, mut scanner) = (this.py(), Self::scan(this, string, pos, endpos)?);
+        let all = PyList::empty(py);
+        while let Some(found) = scanner.next(py)? {
+            let text =
+                |range: &Option<_>| scanner.input().slice(py, range.clone().unwrap_or_default());
+            all.append(match &this.get().groups.ranges(&found)[..] {
+                [] => text(&Some(found.range))?,
+                [only] => text(only)?,
+                many => PyTuple::new(py, many.iter().map(text).collect::<PyResult<Vec<_>>>()?)?
+                    .into_any(),
+            })?;
+        }
+        Ok(all)
+    }
+
+    /// The pieces between the matches, with the text of each group after each but the last.
+    #[pyo3(signature = (string, maxsplit = 0))]
+    fn split<'py>(
+        this: &Bound<'py, Self>,
+        string: &Bound<'py, PyAny>,
+        maxsplit: isize,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let (py, input) = (this.py(), Input::new(string)?);
+        let whole = 0..input.bytes().len();
+        let (pieces, mut rest) = (PyList::empty(py), whole.clone());
+        let mut scanner = Scanner::new(this, input, whole, at_most(maxsplit));
+        while let Some(found) = scanner.next(py)? {
+            let input = scanner.input();
+            pieces.append(input.slice(py, rest.start..found.range.start)?)?;
+            for range in this.get().groups.ranges(&found) {
+                pieces.append(text_or(py, input, range, None)?)?;
+            }
+            rest.start = input.widen(found.range).end;
+        }
+        pieces.append(scanner.input().slice(py, rest)?)?;
+        Ok(pieces)
+    }
+
+    /// Replaces each match, or the first `count`, by a template such as `"$month/$year"`, or by what a
+    /// function makes of the match.
+    #[pyo3(signature = (repl, string, count = 0))]
+    fn sub<'py>(
+        this: &Bound<'py, Self>,
+        repl: &Bound<'py, PyAny>,
+        string: &Bound<'py, PyAny>,
+        count: isize,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        Ok(Self::subn(this, repl, string, count)?.0)
+    }
+
+    /// As `sub`, with the number of replacements.
+    #[pyo3(signature = (repl, string, count = 0))]
+    fn subn<'py>(
+        this: &Bound<'py, Self>,
+        repl: &Bound<'py, PyAny>,
+        string: &Bound<'py, PyAny>,
+        count: isize,
+    ) -> PyResult<(Bound<'py, PyAny>, usize)> {
+        substitute(this, repl, string, at_most(count))
+    }
+
+    /// The grammar's text.
+    #[getter]
+    fn pattern(&self) -> &str {
+        self.compiled.as_str()
+    }
+
+    /// How many groups it has.
+    #[getter]
+    fn groups(&self) -> usize {
+        self.groups.count()
+    }
+
+    /// The number of the first group of each name.
+    #[getter]
+    fn groupindex<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let numbers = PyDict::new(py);
+        for (id, name) in self.groups.names.iter().enumerate() {
+            numbers.set_item(name, self.groups.first_number(NameId(id)))?;
+        }
+        Ok(numbers)
+    }
+
+    /// The fields of `extract`.
+    #[getter]
+    fn columns(&self) -> Vec<&str> {
+        self.compiled.columns()
+    }
+
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyString>,))> {
+        let (function, argument) = self.maker(py)?;
+        let (function, options) =
+            (py.import("pegma")?.getattr(function)?, self.recipe.options.bind(py));
+        Ok((
+            py.import("functools")?.call_method("partial", (function,), Some(options))?,
+            (argument,),
+        ))
+    }
+
+    fn __copy__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
+    }
+
+    fn __eq__(&self, py: Python<'_>, other: &Self) -> PyResult<bool> {
+        let is_same_text = (self.compiled.as_str(), &self.recipe.path)
+            == (other.compiled.as_str(), &other.recipe.path);
+        Ok(is_same_text && self.recipe.options.bind(py).eq(&other.recipe.options)?)
+    }
+
+    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
+        self.maker(py)?.1.hash()
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let (function, argument) = self.maker(py)?;
+        let input = Input::new(&argument)?;
+        let mut arguments = match self.recipe.path {
+            Some(_) => argument.repr()?.to_string(),
+            None => input.excerpt(py, 0..input.bytes().len())?,
+        };
+        for (name, value) in self.recipe.options.bind(py) {
+            if !name.eq("files")? {
+                arguments += &format!(", {name}={}", value.repr()?);
+            }
+        }
+        Ok(format!("pegma.{function}({arguments})"))
+    }
+
+    /// The railroad diagrams, for a notebook.
+    fn _repr_html_(&self) -> String {
+        pegma::workbench::diagram(&self.compiled)
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        self.recipe.predicates.iter().try_for_each(|function| visit.call(&**function))?;
+        visit.call(&self.recipe.options)
+    }
+}
