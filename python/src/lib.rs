@@ -10,6 +10,7 @@ mod pattern;
 mod predicates;
 mod search;
 mod substitute;
+mod tree;
 
 #[pyo3::pymodule]
 mod _pegma {
@@ -18,6 +19,7 @@ mod _pegma {
         compile::{compile, compile_file, escape},
         matches::Match,
         pattern::Pattern,
+        tree::{Node, Tree},
     };
 
     #[pymodule_export]

@@ -16,6 +16,7 @@ use crate::matches::{Match, text_or};
 use crate::predicates::catching;
 use crate::search::{MatchIterator, Scanner, Search};
 use crate::substitute::substitute;
+use crate::tree::{Errors, Tree};
 
 /// A shorter input takes less time than getting the GIL back may.
 const LARGE_INPUT: usize = 16 << 10;
@@ -243,6 +244,18 @@ impl Pattern {
         count: isize,
     ) -> PyResult<(Bound<'py, PyAny>, usize)> {
         substitute(this, repl, string, at_most(count))
+    }
+
+    /// The tree of the whole input, or with `prefix` of its start. It raises `ParseError`.
+    #[pyo3(signature = (string, *, prefix = false))]
+    fn parse(&self, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
+        Tree::parse(self, string, prefix, Errors::Raise)
+    }
+
+    /// As `parse`, but the errors that the grammar's labels recover from are in the tree's `errors`.
+    #[pyo3(signature = (string, *, prefix = false))]
+    fn recover(&self, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
+        Tree::parse(self, string, prefix, Errors::Keep)
     }
 
     /// The grammar's text.

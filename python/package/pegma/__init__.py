@@ -8,7 +8,9 @@ r"""Parsing expression grammars, compiled at run time and used as `re` is.
 from ._errors import CompileError, Error, LimitError, ParseError, TemplateError
 from ._pegma import (
     Match,
+    Node,
     Pattern,
+    Tree,
     __version__,
     compile,
     compile_file,
@@ -20,9 +22,11 @@ __all__ = [
     "Error",
     "LimitError",
     "Match",
+    "Node",
     "ParseError",
     "Pattern",
     "TemplateError",
+    "Tree",
     "__version__",
     "compile",
     "compile_file",

@@ -1,0 +1,159 @@
+//! `pegma.Tree`. It is the library's flat array, and makes a Python object only for a node that is asked for.
+
+mod iter;
+mod node;
+mod outline;
+mod rules;
+mod transform;
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+use self_cell::self_cell;
+
+use crate::errors::{limit_error, parse_error, syntax_errors};
+use crate::groups::Groups;
+use crate::input::Input;
+use crate::pattern::Pattern;
+use iter::NodeIterator;
+pub use node::Node;
+use transform::Transform;
+
+type RawTree<'a> = pegma::Tree<'a, [u8]>;
+type RawNode<'a> = pegma::Node<'a, 'a, [u8]>;
+
+/// What a tree borrows, and what its nodes need of the pattern.
+struct Source {
+    input: Input,
+    pattern: pegma::Pattern,
+    groups: Arc<Groups>,
+}
+
+self_cell!(
+    struct Parsed {
+        owner: Source,
+        #[covariant]
+        dependent: RawTree,
+    }
+);
+
+/// What becomes of the errors that labels have recovered from.
+#[derive(PartialEq, Eq)]
+pub enum Errors {
+    Raise,
+    Keep,
+}
+
+/// A parse tree. `str` gives its outline.
+#[pyclass(frozen, generic, module = "pegma")]
+pub struct Tree {
+    parsed: Arc<Parsed>,
+    /// The errors that `Pattern.recover` passed over.
+    #[pyo3(get)]
+    errors: Py<PyTuple>,
+}
+
+impl Tree {
+    pub fn parse(
+        pattern: &Pattern,
+        string: &Bound<'_, PyAny>,
+        is_prefix: bool,
+        on_errors: Errors,
+    ) -> PyResult<Self> {
+        let (py, input) = (string.py(), Input::new(string)?);
+        let source =
+            Source { input, pattern: pattern.compiled.clone(), groups: pattern.groups.clone() };
+        let mut recovered = PyTuple::empty(py);
+        let parsed = Parsed::try_new(source, |Source { input, pattern: compiled, .. }| {
+            let bytes = input.bytes();
+            let recovery = pattern.run(py, input.is_str(), bytes.len(), || match is_prefix {
+                true => compiled.recover_prefix(bytes),
+                false => compiled.recover(bytes),
+            })?;
+            match recovery.map_err(|error| limit_error(py, error))?.into_parts() {
+                (Some(tree), errors) if errors.is_empty() || on_errors == Errors::Keep => {
+                    recovered = syntax_errors(py, input, &errors)?;
+                    Ok(tree)
+                }
+                (_, errors) => Err(parse_error(py, input, &errors)),
+            }
+        })?;
+        Ok(Self { parsed: Arc::new(parsed), errors: recovered.unbind() })
+    }
+
+    fn raw(&self) -> &RawTree<'_> {
+        self.parsed.borrow_dependent()
+    }
+
+    fn input(&self) -> &Input {
+        &self.parsed.borrow_owner().input
+    }
+}
+
+#[pymethods]
+impl Tree {
+    /// The first node that has no parent. It is `None` only if no rule made a node.
+    #[getter]
+    fn root(&self) -> Option<Node> {
+        self.raw().root().map(|root| Node::new(&self.parsed, root))
+    }
+
+    /// The nodes that have no parent. There may be several if the start rule makes no node.
+    #[getter]
+    fn roots(&self) -> Vec<Node> {
+        self.raw().roots().map(|root| Node::new(&self.parsed, root)).collect()
+    }
+
+    /// The input.
+    #[getter]
+    fn string(&self) -> &Py<PyAny> {
+        &self.input().object
+    }
+
+    /// Where the match ends.
+    #[getter]
+    fn end(&self) -> usize {
+        self.input().span(0..self.raw().end()).1
+    }
+
+    /// An iterator over the nodes, or over those of one rule, each before its children.
+    #[pyo3(signature = (rule = None))]
+    fn nodes(&self, rule: Option<&str>) -> PyResult<NodeIterator> {
+        NodeIterator::new(&self.parsed, rule, |tree| tree.nodes())
+    }
+
+    /// The innermost node that covers an offset, or `None`.
+    fn node_at(&self, offset: usize) -> Option<Node> {
+        let at = self.input().offsets.to_bytes(self.input().bytes(), offset);
+        self.raw().node_at(at).map(|node| Node::new(&self.parsed, node))
+    }
+
+    /// Evaluates the tree from its leaves up, and returns the value of the root.
+    ///
+    /// Each function is given by the name of its rule, and is called with a node and a list of the
+    /// values of its children. The value of any other node is its text if it has no children, that of
+    /// its child if it has one, and otherwise the list.
+    #[pyo3(signature = (functions = None, /, **by_rule))]
+    fn transform<'py>(
+        &self,
+        py: Python<'py>,
+        functions: Option<&Bound<'py, PyAny>>,
+        by_rule: Option<&Bound<'py, PyDict>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        Transform::new(py, &self.parsed, functions, by_rule)?.run(self.raw().walk())
+    }
+
+    fn __str__(&self, py: Python<'_>) -> PyResult<String> {
+        outline::text(py, self.input(), self.raw().walk())
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        Ok(format!("<pegma.Tree of {}>", self.input().excerpt(py, 0..self.raw().end())?))
+    }
+
+    /// An outline that folds, for a notebook.
+    fn _repr_html_(&self, py: Python<'_>) -> PyResult<String> {
+        outline::html(py, self.input(), self.raw().roots())
+    }
+}

@@ -1,0 +1,155 @@
+//! `pegma.Node`.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use pegma::NodeId;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyDict, PyList, PyString};
+
+use super::{NodeIterator, Parsed, RawNode, RawTree, Transform, outline};
+use crate::input::Input;
+use crate::matches::text_or;
+
+/// A match of a rule within a tree, which it keeps alive. `str` gives its outline.
+#[pyclass(frozen, generic, eq, hash, module = "pegma")]
+pub struct Node {
+    parsed: Arc<Parsed>,
+    id: NodeId,
+    /// So that `node.children[i]` in a loop is not quadratic.
+    children: PyOnceLock<Py<PyList>>,
+}
+
+impl Node {
+    pub(super) fn new(parsed: &Arc<Parsed>, node: RawNode<'_>) -> Self {
+        Self { parsed: parsed.clone(), id: node.id(), children: PyOnceLock::new() }
+    }
+
+    fn within<'a>(&self, tree: &'a RawTree<'a>) -> RawNode<'a> {
+        tree.node(self.id).expect("its id is from this tree")
+    }
+
+    fn raw(&self) -> RawNode<'_> {
+        self.within(self.parsed.borrow_dependent())
+    }
+
+    fn input(&self) -> &Input {
+        &self.parsed.borrow_owner().input
+    }
+
+    fn relative(&self, node: RawNode<'_>) -> Self {
+        Self::new(&self.parsed, node)
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.parsed, &other.parsed) && self.id == other.id
+    }
+}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (Arc::as_ptr(&self.parsed), self.id).hash(hasher);
+    }
+}
+
+#[pymethods]
+impl Node {
+    /// The name of its rule.
+    #[getter]
+    fn rule(&self) -> &str {
+        self.raw().rule_name()
+    }
+
+    /// What it matched.
+    #[getter]
+    fn text<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.input().slice(py, self.raw().range())
+    }
+
+    /// Where it starts and ends.
+    #[getter]
+    fn span(&self) -> (usize, usize) {
+        self.input().span(self.raw().range())
+    }
+
+    /// The line where it starts, from 1.
+    #[getter]
+    fn line(&self) -> usize {
+        self.raw().line()
+    }
+
+    /// The column where it starts, in characters from 1.
+    #[getter]
+    fn column(&self) -> usize {
+        self.raw().column()
+    }
+
+    /// The nodes just inside it.
+    #[getter]
+    fn children(&self, py: Python<'_>) -> PyResult<&Py<PyList>> {
+        self.children.get_or_try_init(py, || {
+            let children: Vec<_> =
+                self.raw().children().map(|child| self.relative(child)).collect();
+            PyList::new(py, children).map(Bound::unbind)
+        })
+    }
+
+    /// The node just around it, or `None`.
+    #[getter]
+    fn parent(&self) -> Option<Self> {
+        self.raw().parent().map(|parent| self.relative(parent))
+    }
+
+    /// The first child within a capture of this name, or `None`. An operator has the fields `left` and
+    /// `right`, or `operand`.
+    fn field(&self, name: &str) -> Option<Self> {
+        self.raw().field(name).map(|child| self.relative(child))
+    }
+
+    /// Each child within a capture of this name.
+    fn fields(&self, name: &str) -> Vec<Self> {
+        self.raw().fields(name).map(|child| self.relative(child)).collect()
+    }
+
+    /// The text of its own last capture of this name, or `None`.
+    fn group<'py>(&self, name: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
+        self.parsed.borrow_owner().groups.key(name)?;
+        let wanted = name.to_str()?;
+        let last = self.raw().captures().filter(|capture| capture.name() == Some(wanted)).last();
+        text_or(name.py(), self.input(), last.map(|capture| capture.range()), None)
+    }
+
+    /// As `Tree.nodes`, for itself and all that is inside it.
+    #[pyo3(signature = (rule = None))]
+    fn nodes(&self, rule: Option<&str>) -> PyResult<NodeIterator> {
+        NodeIterator::new(&self.parsed, rule, |tree| self.within(tree).nodes())
+    }
+
+    /// As `Tree.transform`, with this as the root.
+    #[pyo3(signature = (functions = None, /, **by_rule))]
+    fn transform<'py>(
+        &self,
+        py: Python<'py>,
+        functions: Option<&Bound<'py, PyAny>>,
+        by_rule: Option<&Bound<'py, PyDict>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        Transform::new(py, &self.parsed, functions, by_rule)?.run(self.raw().walk())
+    }
+
+    fn __str__(&self, py: Python<'_>) -> PyResult<String> {
+        outline::text(py, self.input(), self.raw().walk())
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let (span, text) = (self.span(), self.input().excerpt(py, self.raw().range())?);
+        Ok(format!("<pegma.Node {} span={span:?}, text={text}>", self.rule()))
+    }
+
+    /// An outline that folds, for a notebook.
+    fn _repr_html_(&self, py: Python<'_>) -> PyResult<String> {
+        outline::html(py, self.input(), [self.raw()])
+    }
+}

@@ -1,0 +1,85 @@
+//! `Tree.transform`.
+
+use std::sync::Arc;
+use std::vec::Drain;
+
+use pegma::{RuleId, Visit, Walk};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+use rustc_hash::FxHashMap;
+
+use super::{Node, Parsed, RawNode, rules};
+
+type Value<'py> = Bound<'py, PyAny>;
+
+pub(super) struct Transform<'a, 'py> {
+    py: Python<'py>,
+    parsed: &'a Arc<Parsed>,
+    functions: FxHashMap<RuleId, Value<'py>>,
+}
+
+impl<'a, 'py> Transform<'a, 'py> {
+    pub(super) fn new(
+        py: Python<'py>,
+        parsed: &'a Arc<Parsed>,
+        mapping: Option<&Value<'py>>,
+        keywords: Option<&Bound<'py, PyDict>>,
+    ) -> PyResult<Self> {
+        let given = PyDict::new(py);
+        for part in mapping.into_iter().chain(keywords.map(Bound::as_any)) {
+            given.update(part.cast()?)?;
+        }
+        let (pattern, mut functions) = (&parsed.borrow_owner().pattern, FxHashMap::default());
+        for (name, function) in given {
+            let name = name.extract::<&str>()?;
+            if !function.is_callable() {
+                return Err(PyTypeError::new_err(format!(
+                    "what is given for '{name}' is not callable"
+                )));
+            }
+            for rule in rules::named(pattern, name)? {
+                // A name in full wins over one that leaves out the import.
+                if !functions.contains_key(&rule) || pattern.rule(name) == Some(rule) {
+                    functions.insert(rule, function.clone());
+                }
+            }
+        }
+        Ok(Self { py, parsed, functions })
+    }
+
+    pub(super) fn run(&self, walk: Walk<'_, '_, [u8]>) -> PyResult<Value<'py>> {
+        // For each open node, where the values of its children begin.
+        let (mut values, mut firsts) = (Vec::new(), Vec::new());
+        for visit in walk {
+            match visit {
+                Visit::Enter(_) => firsts.push(values.len()),
+                Visit::Leave(node) => {
+                    let first = firsts.pop().expect("it was entered");
+                    let value = self.value_of(node, values.drain(first..))?;
+                    values.push(value);
+                }
+            }
+        }
+        self.combined(values.drain(..))
+    }
+
+    fn value_of(&self, node: RawNode<'_>, children: Drain<'_, Value<'py>>) -> PyResult<Value<'py>> {
+        match self.functions.get(&node.rule()) {
+            Some(function) => {
+                function.call1((Node::new(self.parsed, node), PyList::new(self.py, children)?))
+            }
+            None if children.len() == 0 => {
+                self.parsed.borrow_owner().input.slice(self.py, node.range())
+            }
+            None => self.combined(children),
+        }
+    }
+
+    fn combined(&self, mut values: Drain<'_, Value<'py>>) -> PyResult<Value<'py>> {
+        Ok(match values.len() {
+            0 | 1 => values.next().unwrap_or_else(|| self.py.None().into_bound(self.py)),
+            _ => PyList::new(self.py, values)?.into_any(),
+        })
+    }
+}
