@@ -1,5 +1,6 @@
 //! The extension module of pegma's Python package.
 
+mod arrow;
 mod compile;
 mod errors;
 mod groups;
@@ -16,6 +17,7 @@ mod tree;
 mod _pegma {
     #[pymodule_export]
     use crate::{
+        arrow::Extracted,
         compile::{compile, compile_file, escape},
         matches::Match,
         pattern::Pattern,

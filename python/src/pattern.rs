@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
+use crate::arrow::{self, Extracted};
 use crate::compile::Recipe;
 use crate::errors::{compile_error, limit_error};
 use crate::groups::{Found, Groups, NameId};
@@ -256,6 +257,12 @@ impl Pattern {
     #[pyo3(signature = (string, *, prefix = false))]
     fn recover(&self, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
         Tree::parse(self, string, prefix, Errors::Keep)
+    }
+
+    /// Searches each row of an Arrow array of strings. The result is an Arrow struct array with a field
+    /// for each named capture, and is null where nothing matched.
+    fn extract(&self, strings: &Bound<'_, PyAny>) -> PyResult<Extracted> {
+        arrow::extract(self, strings)
     }
 
     /// The grammar's text.

@@ -7,6 +7,7 @@ r"""Parsing expression grammars, compiled at run time and used as `re` is.
 
 from ._errors import CompileError, Error, LimitError, ParseError, TemplateError
 from ._pegma import (
+    Extracted,
     Match,
     Node,
     Pattern,
@@ -20,6 +21,7 @@ from ._pegma import (
 __all__ = [
     "CompileError",
     "Error",
+    "Extracted",
     "LimitError",
     "Match",
     "Node",

@@ -1,0 +1,63 @@
+//! Gives the result away through Arrow's PyCapsule interface.
+
+use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema};
+use arrow_array::{Array, StructArray};
+use arrow_schema::{DataType, Field, Fields};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
+
+type Capsule<'py> = Bound<'py, PyCapsule>;
+
+/// An Arrow struct array. `pyarrow.array` and `polars.Series` take it without a copy.
+#[pyclass(frozen, module = "pegma")]
+pub struct Extracted {
+    /// Its columns are binary. Strings have the same layout, so only `fields` tells them apart, and
+    /// nothing is validated twice.
+    array: StructArray,
+    fields: Fields,
+}
+
+impl Extracted {
+    pub fn new(array: StructArray, fields: Fields) -> Self {
+        Self { array, fields }
+    }
+}
+
+#[pymethods]
+impl Extracted {
+    fn __arrow_c_schema__<'py>(&self, py: Python<'py>) -> PyResult<Capsule<'py>> {
+        let field = Field::new("", DataType::Struct(self.fields.clone()), true);
+        let schema = FFI_ArrowSchema::try_from(field)
+            .map_err(|error| PyValueError::new_err(error.to_string()))?;
+        PyCapsule::new_with_value(py, schema, c"arrow_schema")
+    }
+
+    /// The interface lets a producer pass over a request, and leave the cast to the consumer.
+    #[pyo3(signature = (requested_schema = None))]
+    fn __arrow_c_array__<'py>(
+        &self,
+        py: Python<'py>,
+        #[expect(unused_variables)] requested_schema: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<(Capsule<'py>, Capsule<'py>)> {
+        let array = FFI_ArrowArray::new(&self.array.to_data());
+        Ok((self.__arrow_c_schema__(py)?, PyCapsule::new_with_value(py, array, c"arrow_array")?))
+    }
+
+    /// The same columns for a table or a data frame, which cannot have a null row. Where nothing
+    /// matched, each field is null.
+    fn as_table(&self) -> Self {
+        let (unnamed, columns, _) = self.array.clone().into_parts();
+        Self::new(StructArray::new(unnamed, columns, None), self.fields.clone())
+    }
+
+    fn __len__(&self) -> usize {
+        self.array.len()
+    }
+
+    fn __repr__(&self) -> String {
+        let names: Vec<_> = self.fields.iter().map(|field| field.name().as_str()).collect();
+        let (rows, nulls) = (self.array.len(), self.array.null_count());
+        format!("<pegma.Extracted rows={rows}, nulls={nulls}, fields=({})>", names.join(", "))
+    }
+}
