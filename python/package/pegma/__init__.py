@@ -5,6 +5,9 @@ r"""Parsing expression grammars, compiled at run time and used as `re` is.
 'due 12/2026'
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ._errors import CompileError, Error, LimitError, ParseError, TemplateError
 from ._pegma import (
     Extracted,
@@ -34,3 +37,13 @@ __all__ = [
     "compile_file",
     "escape",
 ]
+
+if TYPE_CHECKING:
+    from . import spark as spark
+else:
+
+    def __getattr__(name: str) -> object:
+        # Spark is an extra, and is slow to import.
+        if name == "spark":
+            return import_module(".spark", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
