@@ -65,7 +65,9 @@ fn figure(shape: &Shape, labels: &[Label]) -> String {
     let parts =
         vec![Box::new(SimpleStart) as Box<dyn Node>, draw(shape, labels), Box::new(SimpleEnd)];
     let diagram = Diagram::new(Sequence::new(parts));
-    format!("<div style=\"width: {}px\">{diagram}</div>", diagram.width())
+    // White space in a text is kept, so the line end after its tag would push it aside.
+    let svg = diagram.to_string().replace("\">\n", "\">");
+    format!("<div style=\"width: {}px\">{svg}</div>", diagram.width())
 }
 
 /// A row of the table of `rule`, between calls of that.
