@@ -1,6 +1,6 @@
 //! Watching the machine, one instruction at a time.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::ops::ControlFlow;
 
 use pegma_compiler::Goal;
@@ -147,15 +147,16 @@ impl Bytecode {
     ) -> Result<Option<usize>, LimitError> {
         let mut runner =
             Runner::with(&self.pattern, &self.executable, Policy::Nothing, true, input.as_ref());
+        let mut shown = String::new();
         let outcome = runner.observe(&mut |moment| {
             let (address, depth) = (moment.address.index(), moment.stack().len());
-            let mut shown: Vec<_> = moment.stack().take(SHOWN_ENTRIES).map(spell).collect();
-            shown.extend((depth > shown.len()).then(|| format!("({} more)", depth - shown.len())));
+            shown.clear();
+            spell(moment.stack(), &mut shown).expect("a string takes any text");
             let step = Step {
                 address,
                 instruction: &self.instructions[address].text,
                 offset: moment.at,
-                stack: &shown.join(" "),
+                stack: shown.trim_start(),
                 depth,
                 top: moment.stack().next().map(StackEntry::of),
             };
@@ -182,11 +183,18 @@ impl StackEntry {
     }
 }
 
-fn spell(entry: Stacked) -> String {
-    match entry {
-        Stacked::Choice(to, at) => format!("L{}@{at}", to.0),
-        Stacked::Count(count) => format!("count={count}"),
-        Stacked::Call(_) | Stacked::Start(_) => "call".into(),
+/// Each part has a space before it.
+fn spell(mut stack: impl ExactSizeIterator<Item = Stacked>, out: &mut String) -> fmt::Result {
+    for entry in stack.by_ref().take(SHOWN_ENTRIES) {
+        match entry {
+            Stacked::Choice(to, at) => write!(out, " L{}@{at}", to.0)?,
+            Stacked::Count(count) => write!(out, " count={count}")?,
+            Stacked::Call(_) | Stacked::Start(_) => out.push_str(" call"),
+        }
+    }
+    match stack.len() {
+        0 => Ok(()),
+        more => write!(out, " ({more} more)"),
     }
 }
 
