@@ -1,4 +1,4 @@
-"""Prints the table of `docs/performance.md` for the Python package."""
+"""Prints the table of `docs/python.md`."""
 
 import argparse
 import importlib

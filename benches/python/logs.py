@@ -3,7 +3,10 @@
 import os
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import polars as pl
@@ -29,7 +32,7 @@ def extract(corpora: Path | None) -> None:
     lines = log_lines(corpora)
     in_pandas, in_polars = pd.Series(lines), pl.Series(lines)
     in_arrow = in_pandas.astype(pd.ArrowDtype(pa.string()))
-    jobs = {
+    jobs: dict[str, Callable[[], Any]] = {
         "pandas": lambda: in_pandas.str.extract(REGEX),
         "to pandas": lambda: pd.DataFrame.from_arrow(FIELDS.extract(in_pandas).as_table()),
         "Arrow": lambda: in_arrow.str.extract(REGEX),
@@ -47,7 +50,7 @@ def extract(corpora: Path | None) -> None:
 def spark(corpora: Path | None) -> None:
     """From a text file to a sink that takes each row and keeps none."""
     os.environ["PYSPARK_PYTHON"] = sys.executable
-    settings = {
+    settings: dict[str, Any] = {
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
         "spark.driver.host": "127.0.0.1",
@@ -64,7 +67,7 @@ def spark(corpora: Path | None) -> None:
         # Where nothing matched, `regexp_extract` has empty strings.
         assert digest(ours.fillna("")) == digest(theirs)
         frames = {"pegma": ours, "Spark": theirs}
-        times = medians({name: lambda it=frame: drain(it) for name, frame in frames.items()})
+        times = medians({name: partial(drain, frame) for name, frame in frames.items()})
         report("the same on Spark", times["pegma"], "`regexp_extract`", times["Spark"])
     session.stop()
 

@@ -2,6 +2,7 @@
 
 import re
 import timeit
+from functools import partial
 from pathlib import Path
 
 from measuring import medians, report
@@ -38,7 +39,7 @@ def compare(case: str, patterns: tuple[str, str], statement: str, calls: int) ->
         name: timeit.Timer(statement, globals={"p": pattern, "long": long})
         for name, pattern in compiled.items()
     }
-    times = medians({name: lambda it=it: it.timeit(calls) for name, it in timers.items()}, 11)
+    times = medians({name: partial(it.timeit, calls) for name, it in timers.items()}, 11)
     report(case, times["pegma"], "`re`", times["re"], per=calls)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import lark
-from measuring import documents, medians, report
+from measuring import Job, documents, medians, report
 
 import pegma
 
@@ -36,7 +36,7 @@ def number(text: str) -> float:
     return int(text) if text.lstrip("-").isdigit() else float(text)
 
 
-class ToPython(lark.Transformer):
+class ToPython(lark.Transformer[lark.Token, Any]):
     object = dict
     member = tuple
     array = list
@@ -95,7 +95,7 @@ def transform(corpora: Path | None) -> None:
 
     def compare(name: str, data: bytes) -> None:
         each = iter(fresh(data, 17))
-        jobs = {
+        jobs: dict[str, Job] = {
             "Lark": lambda: parser.parse(next(each)),
             "pegma": lambda: JSON.parse(next(each)).transform(TO_PYTHON),
         }
@@ -115,7 +115,7 @@ def threads(corpora: Path | None) -> None:
             assert getattr(JSON, method)(text)
 
         with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
-            jobs = {
+            jobs: dict[str, Job] = {
                 "one": lambda: list(one.map(parse, range(40))),
                 "two": lambda: list(two.map(parse, range(40))),
             }
