@@ -438,3 +438,13 @@ fn the_steps_of_a_bytecode_show_its_whole_stack() {
     }
     assert!(predicted > 5000, "{predicted}");
 }
+
+/// It would not end if its time were exponential in the nesting.
+#[test]
+fn a_deeply_nested_rule_is_drawn() {
+    for round in [")? 'b'", " / 'b')+", " 'b'){1}"] {
+        let text = format!("{}'{}'{}", "(".repeat(60), "a".repeat(5000), round.repeat(60));
+        let html = workbench::diagram(&Pattern::compile(&text).unwrap());
+        assert_eq!(html.matches("<svg").count(), 1);
+    }
+}

@@ -67,7 +67,12 @@ fn figure(shape: &Shape, labels: &[Label]) -> String {
     let diagram = Diagram::new(Sequence::new(parts));
     // White space in a text is kept, so the line end after its tag would push it aside.
     let svg = diagram.to_string().replace("\">\n", "\">");
-    format!("<div style=\"width: {}px\">{svg}</div>", diagram.width())
+    format!("<div style=\"width: {}px\">{svg}</div>", width_of(&diagram))
+}
+
+/// `Node::width` takes time that is exponential in the nesting.
+fn width_of(node: &impl Node) -> i64 {
+    node.compute_geometry().width
 }
 
 /// A row of the table of `rule`, between calls of that.
@@ -140,11 +145,12 @@ fn draw(shape: &Shape, labels: &[Label]) -> Box<dyn Node> {
 fn rows(items: Vec<Box<dyn Node>>) -> Box<dyn Node> {
     let (mut rows, mut width) = (Vec::<Sequence<Box<dyn Node>>>::new(), 0);
     for item in items {
-        width += item.width();
+        let item_width = width_of(&item);
+        width += item_width;
         match rows.last_mut() {
             Some(row) if width <= ROW_WIDTH => _ = row.push(item),
             _ => {
-                width = item.width();
+                width = item_width;
                 rows.push(Sequence::new(vec![item]));
             }
         }
