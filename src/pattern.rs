@@ -92,8 +92,7 @@ impl Pattern {
     /// ```
     pub fn capture_names(&self) -> CaptureNames<'_> {
         let grammar = self.programs.grammar();
-        let highest = grammar.captures.iter().filter_map(|capture| capture.index).max();
-        let mut names = vec![None; highest.unwrap_or(0) as usize + 1];
+        let mut names = vec![None; self.numbered_captures()];
         for capture in grammar.captures.iter().filter(|capture| !capture.is_mark) {
             let name = capture.name.map(|name| &grammar[name]);
             match capture.index {
@@ -103,6 +102,18 @@ impl Pattern {
             }
         }
         CaptureNames(names.into_iter())
+    }
+
+    /// How many of the [`capture_names`](Self::capture_names) have numbers, counting the whole match.
+    ///
+    /// ```
+    /// let line = pegma::Pattern::compile("{[0-9]+} ' ' log::logfmt_pair")?;
+    /// assert_eq!((line.numbered_captures(), line.capture_names().len()), (2, 4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn numbered_captures(&self) -> usize {
+        let numbers = self.programs.grammar().captures.iter().filter_map(|capture| capture.index);
+        numbers.max().unwrap_or(0) as usize + 1
     }
 
     /// The grammar's text, with LF line ends and no byte-order mark.

@@ -49,7 +49,14 @@ impl Groups {
                 NameId(first.len() - 1)
             })
         };
-        let numbered = pattern.capture_names().enumerate();
+        let mut all: Vec<_> = pattern.capture_names().collect();
+        // Imported ones go in the order of their matching, and not in that of their grammar's text.
+        let columns = pattern.columns();
+        let place = |name: &Option<&str>| {
+            columns.iter().position(|it| Some(*it) == *name).unwrap_or(usize::MAX)
+        };
+        all[pattern.numbered_captures()..].sort_by_cached_key(place);
+        let numbered = all.into_iter().enumerate();
         let name_of = numbered.map(|(number, name)| Some(intern(number, name?))).collect();
         Self { names, ids, first, name_of }
     }
