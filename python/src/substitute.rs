@@ -4,7 +4,7 @@ use pegma::Template;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use crate::errors::{limit_error, template_error};
+use crate::errors::{TemplateError, limit_error, template_error};
 use crate::input::{Input, object_of};
 use crate::pattern::Pattern;
 use crate::search::{Scanner, Search};
@@ -67,6 +67,7 @@ fn by_template(
     limit: usize,
 ) -> PyResult<Output> {
     let (py, pattern, bytes) = (pattern.py(), pattern.get(), input.bytes());
+    refuse_references_of_re(template.bytes())?;
     // Bytes that are not UTF-8 stand for themselves, between templates.
     let chunks = template.bytes().utf8_chunks();
     let parts =
@@ -90,6 +91,21 @@ fn by_template(
         Ok(out.finish(input))
     })?;
     out.map_err(|error| limit_error(py, error))
+}
+
+/// To the library they are plain text, which no one who comes from `re` means.
+fn refuse_references_of_re(mut template: &[u8]) -> PyResult<()> {
+    loop {
+        template = match template {
+            [] => return Ok(()),
+            [b'\\', b'1'..=b'9', ..] | [b'\\', b'g', b'<', ..] => {
+                return Err(TemplateError::new_err(
+                    r"write a group as `$1` or `$name`, not as `\1` or `\g<name>`; a backslash is `\\`",
+                ));
+            }
+            [b'\\', _, rest @ ..] | [_, rest @ ..] => rest,
+        };
+    }
 }
 
 fn by_function(

@@ -121,6 +121,8 @@ def test_the_captures_of_a_bundled_grammar_are_groups():
     found = pegma.compile("log::logfmt_pair").search("so level=info")
     assert found.groupdict() == {"key": "level", "value": "info"}
     assert found.groups() == ("level", "info")
+    line = pegma.compile("{[0-9]} log::combined")
+    assert line.groupindex == {name: n + 2 for n, name in enumerate(line.columns)}
 
 
 def test_a_full_match_may_leave_what_the_grammar_skips():
@@ -135,6 +137,10 @@ def test_templates():
     assert pair.sub(b"\xff$b\xfe", b"x1 \x80") == b"\xff1\xfe \x80"
     with pytest.raises(pegma.TemplateError, match="c"):
         pair.sub("$c", "")
+    assert pair.sub(r"\\1\n", "x1") == "\\1\n"
+    for habit in (r"\1", r"\\\g<a>"):
+        with pytest.raises(pegma.TemplateError, match=r"as `\$1` or `\$name`"):
+            pair.sub(habit, "x1")
     with pytest.raises(TypeError, match="must be a str"):
         pair.sub(b"x", "x1")
     with pytest.raises(TypeError, match="not 'int'"):
