@@ -18,7 +18,7 @@ const SHOWN_ERRORS: usize = 20;
 
 /// The message, with the names that Python has for the options in it.
 fn reworded(error: impl Display) -> String {
-    const NAMES: [(&str, &str); 7] = [
+    const NAMES: [(&str, &str); 9] = [
         ("`Limits::stack`", "`max_stack=`"),
         ("`Limits::memo`", "`max_memo=`"),
         ("`Limits::results`", "`max_results=`"),
@@ -26,6 +26,8 @@ fn reworded(error: impl Display) -> String {
         ("`Builder::start`", "`start=`"),
         ("`Builder::language`", "`language=`"),
         ("`Builder::predicate`", "`predicates=`"),
+        ("`Builder::compile_file`", "`compile_file`"),
+        ("`Builder::loader`", "`files=`"),
     ];
     NAMES.iter().fold(error.to_string(), |text, (rust, python)| text.replace(rust, python))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use pegma::LimitError;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyStopIteration, PyValueError};
 use pyo3::prelude::*;
 use self_cell::self_cell;
 
@@ -157,6 +157,14 @@ impl MatchIterator {
             // The buffer is free again.
             *held = None;
         }
-        next
+        next.map_err(|error| {
+            // As in a generator, it must not pass for the end.
+            if !error.is_instance_of::<PyStopIteration>(py) {
+                return error;
+            }
+            let wrapped = PyRuntimeError::new_err("a predicate raised StopIteration");
+            wrapped.set_cause(py, Some(error));
+            wrapped
+        })
     }
 }

@@ -80,6 +80,8 @@ def test_a_mistake_in_a_grammar():
     assert (error.line, error.column, "Nubmer" in error.message) == (2, 7, True)
     with pytest.raises(pegma.CompileError, match="`predicates=`"):
         pegma.compile("host::odd<.>")
+    with pytest.raises(pegma.CompileError, match="use `compile_file` or `files=`"):
+        pegma.compile('%import "x.peg" as x  S <- x::S')
 
 
 @pytest.mark.parametrize(
@@ -144,6 +146,12 @@ def test_an_exception_in_a_predicate_reaches_the_caller(engine, kind, capfd):
         assert raised.traceback[-1].name == "check"
     assert digits.fullmatch("12")
     assert capfd.readouterr().err == ""
+
+
+def test_a_predicate_cannot_end_an_iterator_in_silence():
+    pattern = pegma.compile("host::ok<.>", predicates={"ok": lambda _: next(iter([]))})
+    with pytest.raises(RuntimeError, match="StopIteration"):
+        list(pattern.finditer("a"))
 
 
 def test_an_object_that_owns_a_pattern_with_its_own_method_is_collected():
