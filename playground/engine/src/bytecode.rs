@@ -1,0 +1,102 @@
+//! The program, and a record of its run that can be read in both directions.
+
+use std::ops::ControlFlow;
+
+use pegma::Pattern;
+use pegma::workbench::{Bytecode, StackEntry};
+use serde::Serialize;
+
+use crate::text::Text;
+
+const MAX_STEPS: usize = 20_000;
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Line {
+    label: Option<String>,
+    begins_rule: bool,
+    text: String,
+}
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Trace {
+    steps: Vec<Step>,
+    /// Every stack of the run, sharing what they have in common.
+    entries: Vec<Entry>,
+    /// Where the match ends, if there is one.
+    end: Option<u32>,
+    is_cut_short: bool,
+}
+
+#[derive(Serialize)]
+struct Step {
+    address: usize,
+    offset: u32,
+    /// An index into the entries.
+    top: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct Entry {
+    #[serde(flatten)]
+    content: Content,
+    below: Option<usize>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Content {
+    Choice { address: usize, offset: u32 },
+    Call { address: usize },
+    Start { offset: u32 },
+    Count { rounds: i64 },
+    Other,
+}
+
+pub fn compile(pattern: &Pattern, optimize: bool) -> Bytecode {
+    if optimize { Bytecode::new(pattern) } else { Bytecode::as_written(pattern) }
+}
+
+pub fn listing(code: &Bytecode) -> Vec<Line> {
+    let lines = code.instructions().iter().cloned();
+    lines.map(|it| Line { label: it.label, begins_rule: it.begins_rule, text: it.text }).collect()
+}
+
+pub fn trace(code: &Bytecode, input: &Text<'_>) -> Trace {
+    let mut trace = Trace::default();
+    // Each with its index among the entries.
+    let mut stack: Vec<(StackEntry, usize)> = Vec::new();
+    let outcome = code.trace(input.content, |step| {
+        if trace.steps.len() == MAX_STEPS {
+            trace.is_cut_short = true;
+            return ControlFlow::Break(());
+        }
+        stack.truncate(step.depth);
+        let is_known =
+            |top| stack.len() == step.depth && stack.last().is_some_and(|last| last.0 == top);
+        if let Some(top) = step.top.filter(|&top| !is_known(top)) {
+            stack.truncate(step.depth - 1);
+            let below = stack.last().map(|last| last.1);
+            stack.push((top, trace.entries.len()));
+            trace.entries.push(Entry { content: content(top, input), below });
+        }
+        let (address, offset) = (step.address, input.offset(step.offset));
+        trace.steps.push(Step { address, offset, top: stack.last().map(|last| last.1) });
+        ControlFlow::Continue(())
+    });
+    trace.is_cut_short |= outcome.is_err();
+    Trace { end: outcome.ok().flatten().map(|end| input.offset(end)), ..trace }
+}
+
+fn content(entry: StackEntry, input: &Text<'_>) -> Content {
+    match entry {
+        StackEntry::Choice { address, offset } => {
+            Content::Choice { address, offset: input.offset(offset) }
+        }
+        StackEntry::Call { address } => Content::Call { address },
+        StackEntry::Start { offset } => Content::Start { offset: input.offset(offset) },
+        StackEntry::Count { rounds } => Content::Count { rounds },
+        _ => Content::Other,
+    }
+}

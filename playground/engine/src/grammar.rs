@@ -1,0 +1,54 @@
+//! Compiles the grammar, unless it is the one from the last request.
+
+use pegma::{CompileError, Dialect, Limits, Pattern};
+use serde::Deserialize;
+
+#[derive(Clone, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "camelCase")]
+pub struct Settings {
+    pub grammar: String,
+    dialect: String,
+    start: String,
+    ignore_case: bool,
+    collapse: bool,
+}
+
+#[derive(Default)]
+pub struct Compiler(Option<(Settings, Result<Pattern, CompileError>)>);
+
+impl Compiler {
+    pub fn compile(&mut self, settings: &Settings) -> &Result<Pattern, CompileError> {
+        self.0.take_if(|(last, _)| last != settings);
+        &self.0.get_or_insert_with(|| (settings.clone(), compile(settings))).1
+    }
+}
+
+fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
+    use Dialect::{Pcre, Peg, Peggy, Pest, Re, Regex};
+    let mut dialects = [Re, Pest, Peggy, Regex, Pcre].into_iter();
+    let dialect = dialects.find(|it| it.to_string() == settings.dialect).unwrap_or(Peg);
+    // A browser's tab has less memory than a program.
+    let limits = Limits::default().stack(128 << 20).memo(256 << 20).results(128 << 20);
+    let mut builder = Pattern::builder().dialect(dialect).limits(limits);
+    builder = builder.ignore_case(settings.ignore_case).collapse(settings.collapse);
+    if !settings.start.trim().is_empty() {
+        builder = builder.start(settings.start.trim());
+    }
+    // As in a file, the end of a regex's last line is no part of it.
+    let is_regex = matches!(dialect, Regex | Pcre);
+    builder.compile(if is_regex {
+        settings.grammar.trim_end_matches('\n')
+    } else {
+        &settings.grammar
+    })
+}
+
+/// A message of the library, with no advice that only a program can follow.
+pub fn reworded(message: &str) -> String {
+    let message = message.split("; raise it with `Limits::").next().unwrap_or(message);
+    message
+        .replace("`Builder::start`", "the field \"Start\"")
+        .replace("; use `Builder::compile_file` or `Builder::loader`", "")
+        .replace("a program defines it with `Builder::predicate`", "only a program can define it")
+        .replace("choose one with `Builder::language`, or name it", "name the language")
+}

@@ -1,0 +1,89 @@
+//! A text of an editor. The machine counts its bytes of UTF-8, and the page its units of UTF-16.
+
+use std::ops::Range;
+
+use pegma::{Problem, SyntaxError};
+use serde::Serialize;
+
+use crate::grammar::reworded;
+
+/// An editor underlines no more.
+const MAX_DIAGNOSTICS: usize = 200;
+
+pub struct Text<'a> {
+    /// Without a byte-order mark.
+    pub content: &'a str,
+    /// The page's offset for each byte and for the end. It is empty where they are the same.
+    units: Vec<u32>,
+}
+
+#[derive(Serialize)]
+pub struct Diagnostic {
+    from: u32,
+    to: u32,
+    severity: &'static str,
+    message: String,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(whole: &'a str) -> Self {
+        let content = whole.strip_prefix('\u{FEFF}').unwrap_or(whole);
+        let (mut units, mut count) = (Vec::new(), u32::from(content.len() < whole.len()));
+        if !whole.is_ascii() {
+            for character in content.chars() {
+                units.extend(std::iter::repeat_n(count, character.len_utf8()));
+                count += character.len_utf16() as u32;
+            }
+            units.push(count);
+        }
+        Self { content, units }
+    }
+
+    /// Within a character, it is that of the character.
+    pub fn offset(&self, byte: usize) -> u32 {
+        let byte = byte.min(self.content.len());
+        self.units.get(byte).copied().unwrap_or(byte as u32)
+    }
+
+    pub fn span(&self, range: Range<usize>) -> [u32; 2] {
+        [self.offset(range.start), self.offset(range.end)]
+    }
+
+    pub fn problems(&self, problems: &[Problem]) -> Vec<Diagnostic> {
+        let diagnostic = |problem: &Problem| {
+            // One in a bundled grammar has no place in this text.
+            let [from, to] = self.span(problem.file().map_or(problem.range(), |_| 0..0));
+            let severity = if problem.is_error() { "error" } else { "warning" };
+            let message = reworded(format!("{}\n{}", problem.message(), problem.hint()).trim_end());
+            Diagnostic { from, to, severity, message }
+        };
+        problems.iter().take(MAX_DIAGNOSTICS).map(diagnostic).collect()
+    }
+
+    pub fn errors(&self, errors: &[SyntaxError]) -> Vec<Diagnostic> {
+        let diagnostic = |error: &SyntaxError| {
+            let [from, to] = self.span(error.offset()..error.range().end.max(error.offset()));
+            Diagnostic { from, to, severity: "error", message: error.message() }
+        };
+        errors.iter().take(MAX_DIAGNOSTICS).map(diagnostic).collect()
+    }
+}
+
+#[derive(Serialize)]
+pub struct Capture {
+    /// Or its number.
+    name: String,
+    span: [u32; 2],
+}
+
+/// The first few, which are all that fit in a row.
+pub fn captures<'a, 't>(
+    text: &Text<'_>,
+    all: impl Iterator<Item = pegma::Capture<'a, 't>>,
+) -> Vec<Capture> {
+    let one = |capture: pegma::Capture<'_, '_>| Capture {
+        name: capture.name().map_or_else(|| capture.index().unwrap_or(0).to_string(), String::from),
+        span: text.span(capture.range()),
+    };
+    all.take(24).map(one).collect()
+}
