@@ -1,0 +1,101 @@
+// What the page and `engine/` say to each other. Every offset counts units of UTF-16.
+
+export const DIALECTS = ["peg", "pest", "peggy", "re", "regex", "pcre"] as const;
+export const VIEWS = ["tree", "matches", "diagram", "bytecode", "trace"] as const;
+export type Dialect = (typeof DIALECTS)[number];
+export type View = (typeof VIEWS)[number];
+export type Span = [from: number, to: number];
+
+export interface Request {
+  task: View | "lint";
+  grammar: string;
+  dialect: Dialect;
+  start: string;
+  ignoreCase: boolean;
+  collapse: boolean;
+  input: string;
+  template: string;
+  optimize: boolean;
+}
+
+export interface Answer {
+  /** Of the grammar. Only the task `lint` finds warnings. */
+  problems: Diagnostic[];
+  limit: string | null;
+  parse: { errors: Diagnostic[]; tree: Tree | null } | null;
+  search: Search | null;
+  diagram: string | null;
+  listing: Line[] | null;
+  trace: Trace | null;
+}
+
+export interface Diagnostic {
+  from: number;
+  to: number;
+  severity: "error" | "warning";
+  message: string;
+}
+
+export interface Capture {
+  name: string;
+  span: Span;
+}
+
+/** An array for each property of the nodes, which are in preorder. */
+export interface Tree {
+  names: string[];
+  /** An index into `names`. */
+  rules: number[];
+  depths: number[];
+  starts: number[];
+  ends: number[];
+  captures: Record<number, Capture[]>;
+  /** With those that are left out. */
+  count: number;
+}
+
+export interface Search {
+  matches: { span: Span; captures: Capture[] }[];
+  /** With those that are left out. */
+  count: number;
+  replaced: string;
+  templateError: string | null;
+}
+
+export interface Line {
+  label: string | null;
+  beginsRule: boolean;
+  text: string;
+}
+
+export interface Trace {
+  steps: Step[];
+  /** Every stack of the run, sharing what they have in common. */
+  entries: Entry[];
+  /** Where the match ends, if there is one. */
+  end: number | null;
+  isCutShort: boolean;
+}
+
+/** The machine, just before an instruction. */
+export interface Step {
+  address: number;
+  offset: number;
+  /** An index into the entries. */
+  top: number | null;
+}
+
+export type Entry = { below: number | null } & (
+  | { kind: "choice"; address: number; offset: number }
+  | { kind: "call"; address: number }
+  | { kind: "start"; offset: number }
+  | { kind: "count"; rounds: number }
+  | { kind: "other" }
+);
+
+export interface ToWorker {
+  module: WebAssembly.Module;
+  request: Request;
+}
+
+export type FromWorker = { json: string } | { failure: string };
