@@ -1,0 +1,179 @@
+// The editors and the five views.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { settled, type, useBrowser } from "./browser.js";
+
+const open = useBrowser();
+const texts = (page, selector) => page.locator(selector).allTextContents();
+const textOf = async (page, selector) => (await texts(page, selector)).join("");
+const WORDS = { grammar: "List <- Word (' ' Word)*  Word <- [^ ]+", input: "é😀 b c" };
+
+test("each example has no problem, and each view shows it", async () => {
+  const page = await open();
+  const names = (await texts(page, "#example option")).slice(1);
+  const dialects = new Set();
+  for (const name of names) {
+    await page.selectOption("#example", name);
+    await settled(page);
+    dialects.add(await page.inputValue("#dialect"));
+    assert.match(await textOf(page, "#status"), /^(It matches|[1-9] matches|.* recovers)\.$/, name);
+    for (const [view, part] of Object.entries({
+      diagram: "svg",
+      bytecode: ".row",
+      trace: ".row",
+    })) {
+      await page.click(`#${view}-tab`);
+      await settled(page);
+      assert.ok(await page.locator(`#${view} ${part}`).first().isVisible(), `${view} of ${name}`);
+    }
+    assert.ok((await page.locator("#grammar [class^=tok-]").count()) > 0, name);
+    assert.equal(await textOf(page, "#grammar-problems .error"), "", name);
+  }
+  assert.equal(dialects.size, await page.locator("#dialect option").count());
+});
+
+test("errors and warnings are underlined as one types, beyond ASCII too", async () => {
+  const page = await open(WORDS);
+  await type(page, "grammar", "S <- '😀' Nmae\nName <- 'a'");
+  assert.equal(await textOf(page, "#grammar .cm-lintRange-error"), "Nmae");
+  assert.match(await textOf(page, "#grammar-problems"), /^1:10 error.*Name/s);
+  await type(page, "grammar", "S <- '😀' ('a' / 'ab')");
+  assert.equal(await page.locator("#grammar .cm-lintRange-error").count(), 0);
+  await page.waitForSelector("#grammar .cm-lintRange-warning");
+  assert.equal(await textOf(page, "#grammar .cm-lintRange-warning"), "'ab'");
+  await type(page, "input", "😀x");
+  assert.equal(await textOf(page, "#input .cm-lintRange-error"), "x");
+  assert.equal(await textOf(page, "#input-problems"), "1:2 error: expected 'a' or 'ab'");
+});
+
+test("the tree and the text are linked both ways", async () => {
+  const page = await open(WORDS);
+  assert.deepEqual(await texts(page, "#tree .row"), [
+    "▾List 0..7 ",
+    "Word 0..3 “é😀”",
+    "Word 4..5 “b”",
+    "Word 6..7 “c”",
+  ]);
+  await page.click("#tree-list-1");
+  assert.equal(await textOf(page, "#input .marked"), "é😀");
+  await page.click("#tree-list-0 .twisty");
+  assert.equal(await page.locator("#tree .row").count(), 1);
+  await page.locator("#input .cm-content").press("End");
+  assert.equal(await textOf(page, "#tree [aria-selected=true]"), "Word 6..7 “c”");
+  assert.equal(await textOf(page, "#input .marked"), "c");
+});
+
+test("a deep tree is shown in part, and its end can be reached", async () => {
+  const page = await open({
+    grammar: "N <- '(' N? ')'",
+    input: "(".repeat(50_000) + ")".repeat(50_000),
+  });
+  assert.equal(await textOf(page, "#tree-note"), "50,000 nodes");
+  await page.locator("#tree-list").press("End");
+  assert.equal(await textOf(page, "#tree [aria-selected=true]"), "(49999) N 49999..50001 “()”");
+  assert.ok((await page.locator("#tree .row").count()) < 50);
+});
+
+test("matches and their replacement", async () => {
+  const page = await open({
+    grammar: "k:[a-zé] '=' {[0-9]}",
+    input: "😀 é=1, b=2",
+    view: "matches",
+  });
+  assert.deepEqual(await texts(page, "#matches .row"), [
+    "3..6 “é=1”  k:“é”  2:“1”",
+    "8..11 “b=2”  k:“b”  2:“2”",
+  ]);
+  await page.fill("#template", "$2$k");
+  await settled(page);
+  assert.equal(await textOf(page, "#replaced .cm-content"), "😀 1é, 2b");
+  await page.click("#match-list-1");
+  assert.equal(await textOf(page, "#input .marked"), "b=2");
+  await page.fill("#template", "$nothing");
+  await settled(page);
+  assert.match(await textOf(page, "#template-error"), /nothing/);
+});
+
+test("a link in a diagram goes to its rule, and leaves the address alone", async () => {
+  const page = await open({ ...WORDS, view: "diagram" });
+  await page.locator("#diagram svg a").first().click();
+  assert.equal(await page.locator("#diagram section:focus h2").textContent(), "Word");
+  assert.match(page.url(), /#v1=/);
+});
+
+test("the bytecode is shown with and without the optimisations, and explained", async () => {
+  const page = await open({ grammar: "[0-9]*", view: "bytecode" });
+  await page.locator("#bytecode .row", { hasText: "span" }).click();
+  assert.match(await textOf(page, "#bytecode-help"), /^span run: Short for choice next/);
+  await page.uncheck("#optimize");
+  await settled(page);
+  assert.match(await textOf(page, "#bytecode-list"), /choice.*set.*partial-commit/);
+});
+
+test("a trace steps forward and back, with its stack", async () => {
+  const page = await open({ grammar: "S <- A 'b' / A 'c'  A <- 'é'", input: "éc", view: "trace" });
+  const machine = async () => ({
+    told: await textOf(page, "#trace-narration"),
+    stack: await texts(page, "#trace-stack b"),
+    consumed: await textOf(page, "#input .marked"),
+  });
+  const seen = [await machine()];
+  while ((await page.getAttribute("#trace-forward", "aria-disabled")) === "false") {
+    await page.click("#trace-forward");
+    seen.push(await machine());
+  }
+  assert.deepEqual(seen[3].stack, ["call", "choice", "call"]);
+  const failure = seen.findIndex(({ told }) => told.includes("gives back “é”"));
+  assert.deepEqual([seen[failure].consumed, seen[failure + 1].consumed], ["é", ""]);
+  assert.deepEqual([seen[failure].stack, seen[failure + 1].stack], [["choice", "call"], ["call"]]);
+  assert.match(seen.at(-1).told, /a match of “éc”/);
+  for (const wanted of seen.toReversed()) {
+    assert.deepEqual(await machine(), wanted);
+    await page.keyboard.press("ArrowLeft");
+  }
+  await page.click("#trace-failure");
+  assert.deepEqual(await machine(), seen[failure]);
+});
+
+test("a long trace says that it is cut short", async () => {
+  const page = await open({ grammar: ".*", input: "a".repeat(50_000), view: "trace", step: 1e9 });
+  assert.equal(await textOf(page, "#trace-count"), "20000 of 20000+");
+  assert.match(await textOf(page, "#trace-narration"), /The record ends here/);
+});
+
+test("users' text stays text", async () => {
+  const markup = `"'></text></svg><img src=x onerror=alert(1)>&amp;`;
+  const literal = JSON.stringify(markup);
+  const page = await open({
+    grammar: `S ${literal} <- a:${literal}@${literal}`,
+    input: markup,
+    template: markup,
+  });
+  const parts = {
+    tree: ".row",
+    matches: "#replaced",
+    diagram: "svg",
+    bytecode: ".list",
+    trace: ".list",
+  };
+  for (const [view, part] of Object.entries(parts)) {
+    await page.click(`#${view}-tab`);
+    await settled(page);
+    assert.match(await textOf(page, `#${view} ${part}`), /<img src=x/, view);
+  }
+  await type(page, "input", "x");
+  assert.equal(await textOf(page, "#input-problems li:first-child"), `1:1 error: ${markup}`);
+  assert.equal(await page.locator("img[src=x]").count(), 0);
+});
+
+test("a byte-order mark, CRLF and a lone surrogate do not move a place", async () => {
+  const page = await open({
+    grammar: "\uFEFFS <- W\r\n  '\\n' W\r\nW <- [^\\n]+",
+    input: "\uFEFF\uD800a\r\nb",
+  });
+  await page.click("#tree-list-2");
+  assert.equal(await textOf(page, "#input .marked"), "b");
+  await type(page, "grammar", "\uFEFFS <- X");
+  assert.equal(await textOf(page, "#grammar .cm-lintRange-error"), "X");
+});
