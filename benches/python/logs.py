@@ -39,12 +39,14 @@ def extract(corpora: Path | None) -> None:
         "Polars": lambda: in_polars.str.extract_groups(REGEX).struct.unnest(),
         "to Polars": lambda: pl.Series(FIELDS.extract(in_polars)).struct.unnest(),
     }
+    first = medians({name: jobs[name] for name in ("Polars", "to Polars")}, 1)
     assert jobs["pandas"]().equals(jobs["to pandas"]())
     assert jobs["Polars"]().equals(jobs["to Polars"]())
     times, case = medians(jobs), "eight fields of a million lines"
     report(case, times["to pandas"], "pandas", times["pandas"])
     report("the same", times["to pandas"], "pandas with `ArrowDtype`", times["Arrow"])
     report("the same", times["to Polars"], "Polars", times["Polars"])
+    report("the same, as a process's first call", first["to Polars"], "Polars", first["Polars"])
 
 
 def spark(corpora: Path | None) -> None:
@@ -68,7 +70,7 @@ def spark(corpora: Path | None) -> None:
         assert digest(ours.fillna("")) == digest(theirs)
         frames = {"pegma": ours, "Spark": theirs}
         times = medians({name: partial(drain, frame) for name, frame in frames.items()})
-        report("the same on Spark", times["pegma"], "`regexp_extract`", times["Spark"])
+        report("the same fields on Spark", times["pegma"], "`regexp_extract`", times["Spark"])
     session.stop()
 
 

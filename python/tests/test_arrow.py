@@ -53,10 +53,15 @@ def test_views_of_every_length_in_several_buffers():
     )
 
 
-def test_a_large_array():
-    count = 300_000
-    result = extracted(pa.array([f"k={n}" for n in range(count)], pa.string_view()))
-    assert result.field("value").cast(pa.string()).cast(pa.int64()).to_pylist() == [*range(count)]
+def test_large_results_reuse_only_the_memory_of_those_that_are_gone():
+    def numbers(first):
+        return extracted(pa.array([f"k={first + n}" for n in range(100_000)], pa.string_view()))
+
+    kept = {first: numbers(first).field("value") for first in (1, 2)}
+    del kept[1]
+    kept |= {first: numbers(first).field("value") for first in (3, 4)}
+    for first, values in kept.items():
+        assert values.to_pylist() == [str(first + n) for n in range(100_000)]
 
 
 def test_nulls_alone():
@@ -94,6 +99,8 @@ def test_strings_stay_utf8():
     unchecked = pa.array([b"<\xff>", b"<a>\xff", "<é>".encode()]).view(pa.string())
     tag = pegma.compile("'<' name:[^>]* '>'")
     assert extracted(unchecked, tag).to_pylist() == [None, {"name": "a"}, {"name": "é"}]
+    rows = [b"<" + b"a" * at + b"\xff" + b"a" * (50 - at) + b">" for at in range(51)]
+    assert extracted(pa.array(rows).view(pa.string()), tag).null_count == len(rows)
     byte = pegma.compile("b:.", bytes=True)
     assert extracted(pa.array(["é", "e"]), byte).to_pylist() == [None, {"b": "e"}]
 

@@ -7,9 +7,19 @@ use arrow_array::{ArrayRef, BinaryViewArray, GenericBinaryArray, OffsetSizeTrait
 use arrow_buffer::{Buffer, NullBuffer, OffsetBuffer};
 
 use super::import::Row;
+use super::spare;
 
 /// The longest text that a view holds itself.
 const INLINE: usize = 12;
+/// By the length of a text. A shift of 128 bits is slower.
+const MASKS: [u128; INLINE + 1] = {
+    let (mut masks, mut len) = ([0; INLINE + 1], 0);
+    while len <= INLINE {
+        masks[len] = (1 << (8 * len)) - 1;
+        len += 1;
+    }
+    masks
+};
 
 pub trait Column: Send {
     fn with_rows(rows: usize) -> Self;
@@ -27,7 +37,7 @@ pub struct Copies<O> {
 
 impl<O: OffsetSizeTrait> Column for Copies<O> {
     fn with_rows(rows: usize) -> Self {
-        let mut ends = with_huge_pages(rows + 1);
+        let mut ends = Vec::with_capacity(rows + 1);
         ends.push(O::zero());
         Self { ends, bytes: Vec::new() }
     }
@@ -54,7 +64,7 @@ pub struct Views(Vec<u128>);
 
 impl Column for Views {
     fn with_rows(rows: usize) -> Self {
-        Self(with_huge_pages(rows))
+        Self(spare::take(rows))
     }
 
     #[inline]
@@ -63,7 +73,7 @@ impl Column for Views {
         assert!(len <= rest.len());
         let head = u128::from_le_bytes(rest.first_chunk().copied().unwrap_or_else(|| padded(rest)));
         let body = match len {
-            ..=INLINE => head & ((1 << (8 * len)) - 1),
+            ..=INLINE => head & MASKS[len],
             _ => {
                 let offset = row.offset + part.start as u32;
                 head & 0xFFFF_FFFF | u128::from(row.buffer) << 32 | u128::from(offset) << 64
@@ -75,7 +85,9 @@ impl Column for Views {
     fn finish(self, nulls: Option<NullBuffer>, buffers: &Arc<[Buffer]>) -> ArrayRef {
         // SAFETY: each view is of a part of a row, and a row with a part that is not inline lies in
         // `buffers` where it says. A check would read the input again, for a third more time.
-        Arc::new(unsafe { BinaryViewArray::new_unchecked(self.0.into(), buffers.clone(), nulls) })
+        Arc::new(unsafe {
+            BinaryViewArray::new_unchecked(spare::lend(self.0), buffers.clone(), nulls)
+        })
     }
 }
 
@@ -84,21 +96,4 @@ fn padded(short: &[u8]) -> [u8; 16] {
     let mut bytes = [0; 16];
     bytes[..short.len()].copy_from_slice(short);
     bytes
-}
-
-/// An empty vector. The faults of small pages would take as long as the matching.
-fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
-    let mut vector = Vec::<T>::with_capacity(capacity);
-    #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let start = vector.as_mut_ptr().cast::<u8>();
-        let skipped = start.align_offset(HUGE_PAGE);
-        let len = (capacity * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-        if len > 0 {
-            // SAFETY: the range is within the vector, and advice changes no contents.
-            unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
-        }
-    }
-    vector
 }

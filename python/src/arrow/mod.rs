@@ -3,6 +3,7 @@
 mod columns;
 mod export;
 mod import;
+mod spare;
 mod table;
 
 use arrow_array::StructArray;

@@ -89,7 +89,7 @@ impl<'a, C: Column> Table<'a, C> {
             }
         }
         let is_text = |part: &Range<usize>| from_utf8(&row[part.clone()]).is_ok();
-        !self.rows.is_str || row[hull].is_ascii() || self.parts.iter().flatten().all(is_text)
+        !self.rows.is_str || is_ascii(&row[hull]) || self.parts.iter().flatten().all(is_text)
     }
 
     #[inline]
@@ -112,4 +112,13 @@ impl<'a, C: Column> Table<'a, C> {
             arrays.iter().map(|array| Field::new("", array.data_type().clone(), true)).collect();
         StructArray::new(fields, arrays, self.matched.finish())
     }
+}
+
+/// That of the standard library takes its last bytes one at a time, which is a tenth of the work on a row.
+#[inline]
+fn is_ascii(text: &[u8]) -> bool {
+    let Some(last) = text.last_chunk::<16>() else { return text.is_ascii() };
+    let chunks = text.as_chunks().0.iter().chain([last]);
+    chunks.fold(0, |all, chunk| all | u128::from_ne_bytes(*chunk)) & u128::from_ne_bytes([0x80; 16])
+        == 0
 }
