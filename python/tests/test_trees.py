@@ -98,7 +98,7 @@ def main():
     del node, tree, root
     print("done")
 
-threading.stack_size(256 << 10)
+threading.stack_size(128 << 10)
 threading.Thread(target=main).start()
 """
 

@@ -1,5 +1,6 @@
 //! `pegma.Node`.
 
+use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -40,6 +41,26 @@ impl Node {
 
     fn relative(&self, node: RawNode<'_>) -> Self {
         Self::new(&self.parsed, node)
+    }
+}
+
+/// A chain of `children` is freed by a loop. Some versions of Python would recurse along it.
+impl Drop for Node {
+    fn drop(&mut self) {
+        thread_local! {
+            /// What is left for the outermost drop, while there is one.
+            static PENDING: RefCell<Option<Vec<Py<PyList>>>> = const { RefCell::new(None) };
+        }
+        let Some(children) = self.children.take() else { return };
+        // A thread that is ending has no `PENDING`, and frees the list at once.
+        _ = PENDING.try_with(|pending| {
+            let is_outermost = pending.borrow().is_none();
+            pending.borrow_mut().get_or_insert_default().push(children);
+            if is_outermost {
+                std::iter::from_fn(|| pending.borrow_mut().as_mut()?.pop()).for_each(drop);
+                pending.take();
+            }
+        });
     }
 }
 
