@@ -5,13 +5,8 @@ import { test } from "node:test";
 import { compressedSize, fragmentOf, settled, type, useBrowser } from "./browser.js";
 
 const open = useBrowser();
-/** Back-references are outside the linear-time guarantee. This runs until the limit on steps. */
-const SLOW = {
-  dialect: "pcre",
-  grammar: String.raw`(a*)(a*)(a*)\3\2\1[^a]x`,
-  input: "a".repeat(3e6) + "bbx",
-  view: "matches",
-};
+/** Back-references are outside the linear-time guarantee. This is quadratic, up to the limit on steps. */
+const SLOW = { grammar: "x:. (y:. =x =y)* 'bx'", input: "a".repeat(3e6) + "bbx", view: "matches" };
 
 test("a link holds the whole state", async () => {
   const page = await open(undefined, { permissions: ["clipboard-read", "clipboard-write"] });
@@ -63,13 +58,13 @@ test("a bad link says why, and another can be opened in its place", async () => 
 });
 
 test("a slow run can be stopped, or given up for an edit", async () => {
-  const page = await open({ ...SLOW, grammar: "b" });
+  const page = await open({ ...SLOW, grammar: "'b'" });
   await page.locator("#grammar .cm-content").fill(SLOW.grammar);
   await page.click("#stop");
   assert.match(await page.textContent("#status"), /^Stopped/);
   await page.check("#ignoreCase");
   await page.waitForSelector("#stop");
-  await type(page, "grammar", "b");
+  await type(page, "grammar", "'b'");
   assert.equal(await page.textContent("#status"), "2 matches.");
 });
 
