@@ -10,11 +10,11 @@ mod folding;
 mod host;
 mod interpreter;
 pub mod isa;
-#[cfg(all(feature = "native", target_arch = "x86_64", unix))]
+#[cfg(native)]
 mod mapping;
-#[cfg(all(feature = "native", target_arch = "x86_64", unix))]
+#[cfg(native)]
 mod native;
-#[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
+#[cfg(not(native))]
 #[path = "native/unavailable.rs"]
 mod native;
 mod numeral;

@@ -1,6 +1,6 @@
 //! Native code and its stack are mappings, which no allocator counts. This test is alone in its
 //! process, so that it can.
-#![cfg(all(feature = "native", target_os = "linux", target_arch = "x86_64"))]
+#![cfg(all(native, target_os = "linux"))]
 
 use pegma::{Engine, Pattern};
 

@@ -1,5 +1,5 @@
 //! A signal handler runs on whatever stack is current, so native code must leave it room.
-#![cfg(all(feature = "native", unix, target_arch = "x86_64"))]
+#![cfg(native)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::hint::black_box;

@@ -73,7 +73,7 @@ impl Snapshot {
 
     /// A word of native code's stack, as a snapshot or else as an empty one. Addresses and lengths
     /// have their top bit clear. Mistaking one for a snapshot would only keep a few cells.
-    #[cfg(all(feature = "native", target_arch = "x86_64", unix))]
+    #[cfg(native)]
     pub(crate) fn from_word(word: usize) -> Self {
         let snapshot = Self { bindings: List(word as u32), texts: List((word >> 32) as u32) };
         if snapshot.texts.0 & List::TAG == 0 { Self::default() } else { snapshot }

@@ -8,9 +8,9 @@ pub(crate) mod log;
 pub(crate) mod memo;
 pub(crate) mod memory;
 pub(crate) mod meter;
-#[cfg(all(feature = "native", target_arch = "x86_64", unix))]
+#[cfg(native)]
 pub(crate) mod native_stack;
-#[cfg(not(all(feature = "native", target_arch = "x86_64", unix)))]
+#[cfg(not(native))]
 #[path = "no_native_stack.rs"]
 mod native_stack;
 mod pages;

@@ -30,7 +30,7 @@ pub(super) fn reserve(
     memory::reserve(records, more, most, Exhausted::Results)
 }
 
-#[cfg(all(feature = "native", target_arch = "x86_64", target_os = "linux"))]
+#[cfg(all(native, target_os = "linux"))]
 fn prefer_huge_pages(records: &mut Vec<Record>) -> bool {
     const PAGE: usize = 4 << 10;
     let start = records.as_mut_ptr().cast::<u8>();
@@ -40,7 +40,7 @@ fn prefer_huge_pages(records: &mut Vec<Record>) -> bool {
     unsafe { libc::madvise(start.wrapping_sub(before).cast(), len, libc::MADV_HUGEPAGE) == 0 }
 }
 
-#[cfg(not(all(feature = "native", target_arch = "x86_64", target_os = "linux")))]
+#[cfg(not(all(native, target_os = "linux")))]
 fn prefer_huge_pages(_: &mut Vec<Record>) -> bool {
     false
 }

@@ -27,7 +27,7 @@ pub struct Scratch {
     pub(crate) stack: Vec<MaybeUninit<Frame>>,
     pub(crate) native_stack: native_stack::Stack,
     /// For native code: a byte for each of some spans, with the length that it had the last time.
-    #[cfg_attr(not(all(feature = "native", target_arch = "x86_64", unix)), expect(dead_code))]
+    #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) guesses: [u64; 32],
     /// The machine's count.
     pub(crate) count: i64,
@@ -37,7 +37,7 @@ pub struct Scratch {
     pub(crate) seeds: Seeds,
     pub(crate) expected: Expected,
     /// What the host's code panicked with, until native code has been left.
-    #[cfg_attr(not(all(feature = "native", target_arch = "x86_64", unix)), expect(dead_code))]
+    #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) panic: Option<Box<dyn Any + Send>>,
     /// Whether anything has been used that [`Scratch::reset`] must look at.
     pub(crate) is_dirty: bool,
