@@ -11,10 +11,12 @@
 //! A program has two translations with the same frames. The plain one pays nothing for memoizing,
 //! and a run that begins to memoize moves into the other where it stands. Fed runs have two more.
 
+mod assembly;
 mod code;
 mod plan;
 mod services;
 mod state;
+mod tables;
 mod translation;
 mod x86_64;
 

@@ -10,26 +10,19 @@ use crate::isa::Label;
 
 /// A place that a call returns to: that of a rule, or for more fuel.
 #[derive(Clone, Copy)]
-pub(super) struct Landing {
-    pub(super) offset: usize,
+struct Landing {
+    offset: usize,
     /// How many words the caller's frame has there.
-    pub(super) words: usize,
+    words: usize,
 }
 
-/// What an emitter makes. All offsets are from the start of the code.
-pub(super) struct Emitted {
-    pub(super) bytes: Vec<u8>,
-    pub(super) tables: usize,
-    /// In order. Every translation of one program has the same ones.
-    pub(super) landings: Vec<Landing>,
-    /// By address: where a replay resumes, for each exit.
-    pub(super) exits: Vec<usize>,
-}
-
+/// All offsets are from the start of the code.
 pub(super) struct Translation {
     code: Code,
     tables: usize,
+    /// In order. Every translation of one program has the same ones.
     landings: Vec<Landing>,
+    /// By address: where a replay resumes, for each exit.
     exits: Vec<usize>,
     pub(super) overdraft: usize,
     pub(super) variant: Variant,
@@ -41,16 +34,17 @@ impl Translation {
         let permit = Permit::take()?;
         let has_vectors = crate::Vectors::detect().is_some();
         let plan = plan::plan(program, has_vectors, variant);
-        let overdraft = plan.overdraft;
-        let Emitted { bytes, tables, landings, exits } = x86_64::emit(program, plan, has_vectors)?;
-        Some(Self {
-            code: Code::new(&bytes, permit).ok()?,
-            tables,
-            landings,
-            exits,
-            overdraft,
-            variant,
-        })
+        let (mut code, tables) = x86_64::emit(program, &plan, has_vectors)?;
+        let tables = tables.append_to(&mut code)?;
+        let mut exits = vec![0; plan.exits.last().map_or(0, |exit| exit.0.index() + 1)];
+        for (exit, place) in plan.exits {
+            exits[exit.index()] = code.address(place)?;
+        }
+        let landing = |(place, words)| Some(Landing { offset: code.address(place)?, words });
+        let mut landings = plan.landings.into_iter().map(landing).collect::<Option<Vec<_>>>()?;
+        landings.sort_unstable_by_key(|landing| landing.offset);
+        let code = Code::new(&code.bytes, permit).ok()?;
+        Some(Self { code, tables, landings, exits, overdraft: plan.overdraft, variant })
     }
 
     #[inline]

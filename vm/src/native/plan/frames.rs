@@ -64,8 +64,8 @@ impl<'a> Planner<'a> {
 
     /// Adds an op that costs fuel, with its path for more. It leaves a frame of so many `words`.
     pub(super) fn pay(&mut self, op: fn(Place) -> Op<'a>, words: usize) {
-        let paid = self.place();
-        let refuel = self.cold([Op::Serve(Service::Refuel, 0), Op::Landing(words), Op::Jump(paid)]);
+        let (paid, landing) = (self.place(), self.landing(words));
+        let refuel = self.cold([Op::Serve(Service::Refuel, 0), landing, Op::Jump(paid)]);
         self.ops.extend([op(refuel), Op::Here(paid)]);
     }
 
@@ -97,15 +97,23 @@ impl<'a> Planner<'a> {
         self.ops.extend((fails || to.0 != self.address.0 + 1).then_some(Op::Jump(target)));
     }
 
-    fn enter(&self, rule: Label) -> [Op<'a>; 2] {
+    /// What follows a call from a frame of so many `words`.
+    fn landing(&mut self, words: usize) -> Op<'a> {
+        let place = self.place();
+        self.landings.push((place, words));
+        Op::Here(place)
+    }
+
+    fn enter(&mut self, rule: Label) -> [Op<'a>; 2] {
         let entry = self.targets[rule.index()].by_call.expect("every callee has an entry");
-        [Op::Call(entry), Op::Landing(self.frame_words[self.before().index()])]
+        [Op::Call(entry), self.landing(self.frame_words[self.before().index()])]
     }
 
     pub(super) fn call(&mut self, rule: Label) {
         self.load();
         let check = Op::IfReported { has_failed: true, to: failure(self.before()) };
-        self.ops.extend(self.enter(rule).into_iter().chain([check]));
+        let enter = self.enter(rule);
+        self.ops.extend(enter.into_iter().chain([check]));
         self.known = ByteSet::ALL;
     }
 
@@ -113,7 +121,8 @@ impl<'a> Planner<'a> {
     pub(super) fn call_if(&mut self, set: ByteSet, rule: Label) {
         let (done, failed) = (self.place(), failure(self.before()));
         let check = Op::IfReported { has_failed: false, to: done };
-        let call = self.cold(self.enter(rule).into_iter().chain([check, Op::Jump(failed)]));
+        let enter = self.enter(rule);
+        let call = self.cold(enter.into_iter().chain([check, Op::Jump(failed)]));
         self.await_symbol();
         self.branch_unless(!set, call);
         self.ops.push(Op::Here(done));

@@ -31,6 +31,8 @@ pub struct Plan<'a> {
     pub overdraft: usize,
     /// Where a replay resumes, for each exit.
     pub exits: Vec<(Label, Place)>,
+    /// Where each call of a rule, or for fuel, returns to, and the words of the frame there.
+    pub landings: Vec<(Place, usize)>,
 }
 
 /// Which of a program's translations.
@@ -63,6 +65,7 @@ pub fn plan(
         shapes,
         sites: memoizes.then(|| program.sites()),
         exits: Vec::new(),
+        landings: Vec::new(),
         frame_words: Vec::new(),
     };
     planner.begin_series();
@@ -75,7 +78,8 @@ pub fn plan(
     planner.failure_paths();
     planner.ops.append(&mut planner.cold);
     let overdraft = planner.overdraft();
-    Plan { overdraft, places: planner.places, ops: planner.ops, exits: planner.exits }
+    let Planner { ops, places, exits, landings, .. } = planner;
+    Plan { ops, places, overdraft, exits, landings }
 }
 
 /// Where a failure goes when the stack has `shape`. These are the first places.
@@ -101,6 +105,7 @@ struct Planner<'a> {
     /// Only if the translation memoizes.
     sites: Option<&'a Sites>,
     exits: Vec<(Label, Place)>,
+    landings: Vec<(Place, usize)>,
     has_vectors: bool,
     is_fed: bool,
     /// Only if the translation can run a series.

@@ -107,8 +107,6 @@ pub enum Op<'a> {
 
     /// Calls a rule or a routine.
     Call(Place),
-    /// Directly after a call of a rule, or for fuel: the frame has so many words.
-    Landing(usize),
     /// Returns from a routine.
     Return,
     /// Returns from a rule.

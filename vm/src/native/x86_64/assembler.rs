@@ -4,6 +4,7 @@
 //! An instruction's size is that of its first register or, with none, of its immediate's type.
 #![allow(non_upper_case_globals, reason = "registers and mnemonics read as in assembly")]
 
+use crate::native::assembly::Assembled;
 use crate::native::plan::Place;
 
 /// `asm!(self; mov eax, [pos + 8]; jnz done)`. An operand that is not one token goes in brackets.
@@ -130,12 +131,12 @@ impl Assembler {
     }
 
     /// The code, unless a place has no address or is too far.
-    pub fn finish(mut self) -> Option<Vec<u8>> {
+    pub fn finish(mut self) -> Option<Assembled> {
         for (at, place) in self.references {
             let distance = i32::try_from(self.addresses[place.index()]? as i64 - at as i64 - 4);
             self.bytes[at..at + 4].copy_from_slice(&distance.ok()?.to_le_bytes());
         }
-        Some(self.bytes)
+        Some(Assembled { bytes: self.bytes, addresses: self.addresses })
     }
 
     pub fn emit(&mut self, form: Form, operands: &[Operand]) {
@@ -279,7 +280,7 @@ mod tests {
     }
 
     fn hex(emitter: Emitter) -> Option<String> {
-        Some(emitter.code.finish()?.iter().map(|byte| format!("{byte:02X}")).collect())
+        Some(emitter.code.finish()?.bytes.iter().map(|byte| format!("{byte:02X}")).collect())
     }
 
     /// The bytes are those that the GNU assembler gives, with the long prefix for vectors.

@@ -6,39 +6,35 @@ mod hardening;
 #[macro_use]
 mod registers;
 mod runtime;
-mod tables;
 mod templates;
 
+use super::assembly::Assembled;
 use super::plan::{Place, Plan};
 use super::state::{Exit, State};
-use super::translation::{Emitted, Landing};
+use super::tables::Tables;
 use crate::Program;
 use assembler::Assembler;
 pub(super) use hardening::obstacle;
-use tables::Tables;
 
 /// What the code begins with.
 pub(super) type Entry = unsafe extern "sysv64" fn(&mut State<'_>) -> Exit;
 
-/// `None` if the code and its tables are too large for 32-bit offsets.
-pub(super) fn emit(program: &Program, plan: Plan<'_>, has_vectors: bool) -> Option<Emitted> {
+/// `None` if the code is too large for 32-bit offsets.
+pub(super) fn emit(
+    program: &Program,
+    plan: &Plan<'_>,
+    has_vectors: bool,
+) -> Option<(Assembled, Tables)> {
     let mut code = Assembler::default();
     code.bytes.reserve(16 * plan.ops.len());
     code.addresses.resize(plan.places, None);
     let [exit, exhausted, decode, serve] = [(); 4].map(|()| code.place());
     let routines = Routines { exit, exhausted, decode, serve };
-    let (tables, landings) = Default::default();
-    let mut emitter = Emitter { program, code, tables, routines, landings };
+    let mut emitter = Emitter { program, code, tables: Tables::default(), routines };
     emitter.prologue();
-    plan.ops.into_iter().for_each(|op| emitter.op(op));
+    plan.ops.iter().for_each(|op| emitter.op(op));
     emitter.routines(has_vectors);
-    let Emitter { mut code, tables, landings, .. } = emitter;
-    let mut exits = vec![0; plan.exits.last().map_or(0, |exit| exit.0.index() + 1)];
-    for (exit, place) in plan.exits {
-        exits[exit.index()] = code.addresses[place.index()]?;
-    }
-    let tables = tables.append_to(&mut code)?;
-    Some(Emitted { bytes: code.finish()?, tables, landings, exits })
+    Some((emitter.code.finish()?, emitter.tables))
 }
 
 struct Emitter<'a> {
@@ -46,7 +42,6 @@ struct Emitter<'a> {
     code: Assembler,
     tables: Tables,
     routines: Routines,
-    landings: Vec<Landing>,
 }
 
 /// The places that all code has.

@@ -55,7 +55,7 @@ impl Emitter<'_> {
         asm!(self; mov rdi, state; call rax; mov ecx, eax);
         self.enter_native();
         asm!(self; cmp ecx, (Reply::Exhausted as i32); je exhausted);
-        self.op(Op::Load);
+        self.op(&Op::Load);
         asm!(self; ret);
 
         let (three, other) = (self.code.place(), self.code.place());

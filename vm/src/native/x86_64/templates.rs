@@ -7,17 +7,16 @@ use super::runtime::callback;
 use super::{Emitter, Routines};
 use crate::MatchEnd;
 use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
-use crate::native::translation::Landing;
 use crate::state::memo::gate::{Gate, Opening, Slot, WIDE_SLOTS};
 
 impl Emitter<'_> {
-    pub(super) fn op(&mut self, op: Op<'_>) {
+    pub(super) fn op(&mut self, op: &Op<'_>) {
         let Routines { exit, decode, serve, .. } = self.routines;
-        match op {
+        match *op {
             Op::Here(place) => asm!(self; label place),
             Op::Jump(to) => asm!(self; jmp to),
             Op::Branch(condition, to) => self.branch(condition, to),
-            Op::Switch(arms) => {
+            Op::Switch(ref arms) => {
                 let table = self.tables.jumps(arms);
                 asm!(self; movsxd rcx, [data + rax * 4 + table]; add rcx, data; jmp rcx);
             }
@@ -86,9 +85,6 @@ impl Emitter<'_> {
             Op::AdvanceBlock => asm!(self; add pos, 32),
 
             Op::Call(to) => asm!(self; call to),
-            Op::Landing(words) => {
-                self.landings.push(Landing { offset: self.code.bytes.len(), words })
-            }
             Op::Return => asm!(self; ret),
             Op::Report { has_failed: true } => asm!(self; stc; ret),
             Op::Report { has_failed: false } => asm!(self; clc; ret),

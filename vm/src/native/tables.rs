@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::assembler::Assembler;
+use super::assembly::Assembled;
+use super::plan::Place;
 use crate::ByteSet;
 use crate::byte_set::END;
 use crate::isa::TrieId;
-use crate::native::plan::Place;
 use crate::trie::Trie;
 
 #[derive(Default)]
@@ -59,20 +59,20 @@ impl Tables {
     }
 
     /// A table by symbol of where to jump, as 32-bit offsets from `data`.
-    pub(super) fn jumps(&mut self, arms: Vec<(ByteSet, Place)>) -> i32 {
+    pub(super) fn jumps(&mut self, arms: &[(ByteSet, Place)]) -> i32 {
         let offset = append(&mut self.bytes, [0; 4 * (END + 1)]);
-        self.jumps.push((offset, arms));
+        self.jumps.push((offset, arms.to_vec()));
         offset as i32
     }
 
     /// Puts the tables after the code, and returns where. `None` if all is then too large for
     /// 32-bit offsets.
-    pub(super) fn append_to(mut self, code: &mut Assembler) -> Option<usize> {
+    pub(super) fn append_to(mut self, code: &mut Assembled) -> Option<usize> {
         let base = code.bytes.len().next_multiple_of(64);
         i32::try_from(base + self.bytes.len()).ok()?;
         for (table, arms) in self.jumps {
             for (set, target) in arms {
-                let offset = (code.addresses[target.index()]? as i32 - base as i32).to_le_bytes();
+                let offset = (code.address(target)? as i32 - base as i32).to_le_bytes();
                 set.symbols()
                     .for_each(|at| self.bytes[table + 4 * at..][..4].copy_from_slice(&offset));
             }
