@@ -11,8 +11,11 @@
 //! A program has two translations with the same frames. The plain one pays nothing for memoizing,
 //! and a run that begins to memoize moves into the other where it stands. Fed runs have two more.
 
+#[macro_use]
 mod assembly;
 mod code;
+#[macro_use]
+mod layout;
 mod plan;
 mod services;
 mod state;
@@ -27,6 +30,9 @@ use crate::{Exhausted, Feed, MatchEnd, Outcome, Program, Scratch};
 use plan::Variant;
 use state::{Exit, State};
 use translation::{Translation, Translations};
+
+/// What a translation begins with.
+type Entry = unsafe extern "C" fn(&mut State<'_>) -> Exit;
 
 /// A program as machine code.
 pub struct Native {
@@ -139,6 +145,6 @@ impl Native {
         // function. It reads only the input and that program's tables, and writes only the gates,
         // the guesses, the log and the ends within the bounds that `state` gives, and the stack,
         // which has room for its overdraft.
-        unsafe { std::mem::transmute::<*const u8, x86_64::Entry>(state.code.start())(state) }
+        unsafe { std::mem::transmute::<*const u8, Entry>(state.code.start())(state) }
     }
 }

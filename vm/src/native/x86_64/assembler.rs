@@ -1,27 +1,18 @@
 //! Encodes the few x86-64 instructions that the templates use, as Intel's manual gives them.
 //!
-//! An assembler's procedural macro would be a quarter of the time that the library takes to build.
 //! An instruction's size is that of its first register or, with none, of its immediate's type.
 #![allow(non_upper_case_globals, reason = "registers and mnemonics read as in assembly")]
 
 use crate::native::assembly::Assembled;
 use crate::native::plan::Place;
 
-/// `asm!(self; mov eax, [pos + 8]; jnz done)`. An operand that is not one token goes in brackets.
-macro_rules! asm {
-    ($emitter:expr; $form:ident $(; $($rest:tt)+)?) => {{
-        $emitter.code.emit($form, &[]);
-        $(asm!($emitter; $($rest)+);)?
-    }};
-    ($emitter:expr; $form:ident $($operand:tt),+ $(; $($rest:tt)+)?) => {{
-        $emitter.code.emit($form, &[$(asm!(@ $operand)),+]);
-        $(asm!($emitter; $($rest)+);)?
-    }};
-    (@ [$base:ident + $index:ident * $scale:literal $(+ $offset:expr)?]) => {
+/// An operand of [`asm!`].
+macro_rules! operand {
+    ([$base:ident + $index:ident * $scale:literal $(+ $offset:expr)?]) => {
         Operand::Memory($base, Some(($index, $scale)), 0 $(+ $offset)?)
     };
-    (@ [$base:ident $(+ $offset:expr)?]) => { Operand::Memory($base, None, 0 $(+ $offset)?) };
-    (@ $operand:tt) => { Operand::from($operand) };
+    ([$base:ident $(+ $offset:expr)?]) => { Operand::Memory($base, None, 0 $(+ $offset)?) };
+    ($operand:tt) => { Operand::from($operand) };
 }
 
 /// Its number, and its size in bytes.
@@ -38,13 +29,6 @@ pub enum Operand {
     Place(Place),
 }
 
-macro_rules! operands {
-    ($($value:ident: $type:ty => $operand:expr;)*) => {$(
-        impl From<$type> for Operand {
-            fn from($value: $type) -> Self { $operand }
-        }
-    )*};
-}
 operands! {
     register: Register => Self::Register(register);
     place: Place => Self::Place(place);
@@ -78,9 +62,6 @@ pub enum Form {
     Vector(u8, u8, u8),
 }
 
-macro_rules! constants {
-    ($type:ty: $($name:ident = $value:expr),*) => { $(pub const $name: $type = $value;)* };
-}
 use Form::{Arithmetic, Label, Load, Move, Plain, Stack, Store, Test, Transfer, Unary, Vector};
 constants! { Form:
     label = Label, mov = Move, test = Test, push = Stack(0x50, 0xFF, 6), pop = Stack(0x58, 0x8F, 0),
@@ -102,11 +83,6 @@ constants! { Form:
     vzeroupper = Plain(&[0xC5, 0xF8, 0x77])
 }
 
-macro_rules! registers {
-    ($($size:literal: $($name:ident $number:literal)*;)*) => {
-        $($(pub const $name: Register = Register($number, $size);)*)*
-    };
-}
 registers! {
     1: al 0 dl 2;
     4: eax 0 ecx 1 edx 2 ebx 3 esi 6 edi 7 r9d 9 r11d 11;

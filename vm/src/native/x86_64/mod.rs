@@ -3,21 +3,16 @@
 #[macro_use]
 mod assembler;
 mod hardening;
-#[macro_use]
 mod registers;
 mod runtime;
 mod templates;
 
 use super::assembly::Assembled;
 use super::plan::{Place, Plan};
-use super::state::{Exit, State};
 use super::tables::Tables;
 use crate::Program;
 use assembler::Assembler;
 pub(super) use hardening::obstacle;
-
-/// What the code begins with.
-pub(super) type Entry = unsafe extern "sysv64" fn(&mut State<'_>) -> Exit;
 
 /// `None` if the code is too large for 32-bit offsets.
 pub(super) fn emit(
@@ -47,7 +42,7 @@ struct Emitter<'a> {
 /// The places that all code has.
 #[derive(Clone, Copy)]
 struct Routines {
-    /// Ends the run with the [`Exit`] in `eax`.
+    /// Ends the run with the [`Exit`](super::state::Exit) in `eax`.
     exit: Place,
     exhausted: Place,
     /// Decodes the two or three bytes whose first is in `eax`: the code point to `edx`, and the

@@ -21,10 +21,3 @@ pub const data: Register = r15;
 pub const log: Register = r10;
 /// In bytes.
 pub const log_len: Register = rbp;
-
-/// The offset of a field of the state.
-macro_rules! field {
-    ($name:ident) => {
-        std::mem::offset_of!(crate::native::state::State, $name) as i32
-    };
-}

@@ -3,20 +3,7 @@
 use super::registers::*;
 use super::{Emitter, Routines};
 use crate::native::plan::Op;
-use crate::native::state::{Exit, Reply, Service, State};
-
-/// The address of a function that does `service` alone.
-pub(super) fn callback(service: Service) -> i64 {
-    macro_rules! callbacks {
-        ($($name:ident)*) => { match service { $(Service::$name => {
-            extern "sysv64" fn serve(run: &mut State, operand: u32, saved: *const u8) -> Reply {
-                run.serve(Service::$name, operand, saved)
-            }
-            serve as *const () as i64
-        })* } };
-    }
-    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span Ask Fetch Settle)
-}
+use crate::native::state::{Exit, Reply};
 
 impl Emitter<'_> {
     pub(super) fn prologue(&mut self) {

@@ -1,13 +1,10 @@
 //! The instructions for each op. The plan has made sure of what each op's text requires.
 
-use std::mem::offset_of;
-
 use super::registers::*;
-use super::runtime::callback;
 use super::{Emitter, Routines};
-use crate::MatchEnd;
+use crate::native::layout::*;
 use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
-use crate::state::memo::gate::{Gate, Opening, Slot, WIDE_SLOTS};
+use crate::state::memo::gate::{Opening, Slot};
 
 impl Emitter<'_> {
     pub(super) fn op(&mut self, op: &Op<'_>) {
@@ -176,33 +173,24 @@ impl Emitter<'_> {
     /// `rdi` is the gate, `rsi` the offset and `rdx` the slot. The match is not paid for, as
     /// [`Meter::skip_briefly`](crate::state::meter::Meter::skip_briefly) has it.
     fn replay_plain(&mut self, gate: usize, failed: Place, other: Place) {
-        const { assert!(size_of::<Slot>() == 1 << 6 && WIDE_SLOTS.is_power_of_two()) };
-        let [worth, last, more] =
-            [offset_of!(Gate, worth), offset_of!(Gate, last), offset_of!(Gate, more)]
-                .map(|field| (gate * size_of::<Gate>() + field) as i32);
-        let [at, cost, plain] =
-            [offset_of!(Slot, at), offset_of!(Slot, cost), offset_of!(Slot, plain)]
-                .map(|field| field as i32);
+        let [worth, last, more] = gate_fields(gate);
         let chosen = self.code.place();
         asm!(self; mov rdi, [state + field!(gates)]; mov rsi, pos; sub rsi, r11);
         asm!(self; lea rdx, [rdi + last]; mov rcx, [rdi + more]; test rcx, rcx; jz chosen);
-        asm!(self; mov edx, esi; and edx, (WIDE_SLOTS as i32 - 1); shl edx, 6; add rdx, rcx);
-        asm!(self; label chosen; cmp rsi, [rdx + at]; jne other);
-        asm!(self; mov ecx, [rdx + plain]; cmp ecx, (Slot::OTHER); je other);
-        asm!(self; mov edx, [rdx + cost]; add [rdi + worth], rdx);
+        asm!(self; mov edx, esi; and edx, SLOT_MASK; shl edx, SLOT_SHIFT; add rdx, rcx);
+        asm!(self; label chosen; cmp rsi, [rdx + SLOT_AT]; jne other);
+        asm!(self; mov ecx, [rdx + SLOT_PLAIN]; cmp ecx, (Slot::OTHER); je other);
+        asm!(self; mov edx, [rdx + SLOT_COST]; add [rdi + worth], rdx);
         asm!(self; cmp ecx, (Slot::FAILED); je failed; add pos, rcx; add fuel, rcx);
     }
 
     fn next_in_series(&mut self, beginning: Place) {
-        let [at, logged, size] =
-            [offset_of!(MatchEnd, at), offset_of!(MatchEnd, log_len), size_of::<MatchEnd>()]
-                .map(|bytes| bytes as i32);
         let done = self.code.place();
         asm!(self; mov rcx, [state + field!(next_end)]; test rcx, rcx; jz done);
         asm!(self; cmp pos, [state + field!(match_start)]; jbe done);
-        asm!(self; mov rdx, pos; sub rdx, r11; mov [rcx + at], rdx);
-        asm!(self; mov rdx, log_len; shr rdx, 4; mov [rcx + logged], rdx);
-        asm!(self; add rcx, size; mov [state + field!(next_end)], rcx);
+        asm!(self; mov rdx, pos; sub rdx, r11; mov [rcx + END_AT], rdx);
+        asm!(self; mov rdx, log_len; shr rdx, 4; mov [rcx + END_LOG_LEN], rdx);
+        asm!(self; add rcx, END_SIZE; mov [state + field!(next_end)], rcx);
         asm!(self; cmp rcx, [state + field!(ends_limit)]; jae done);
         asm!(self; mov [state + field!(match_start)], pos; mov rsp, [state + field!(stack_top)]);
         asm!(self; jmp beginning; label done);
@@ -296,8 +284,8 @@ fn home(word: Word) -> Operand {
         Word::Position => pos.into(),
         Word::LogLen => log_len.into(),
         Word::Saved => rdx.into(),
-        Word::Context => asm!(@ [state + field!(context)]),
-        Word::Count => asm!(@ [state + field!(count)]),
-        Word::MatchStart => asm!(@ [state + field!(match_start)]),
+        Word::Context => operand!([state + field!(context)]),
+        Word::Count => operand!([state + field!(count)]),
+        Word::MatchStart => operand!([state + field!(match_start)]),
     }
 }
