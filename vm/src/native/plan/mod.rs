@@ -8,6 +8,7 @@ mod counts;
 mod fed;
 mod frames;
 mod input;
+mod literal;
 mod memo;
 mod op;
 mod sets;
@@ -19,6 +20,7 @@ use crate::isa::sites::Sites;
 use crate::isa::verify::{ShapeId, Shapes};
 use crate::isa::{Entry, Flow, Instr, Label, Stack, section};
 use crate::{ByteSet, Numeral, Program};
+pub use literal::{Piece, pieces};
 pub use op::{Op, Place, Word};
 pub use sets::{BlockTest, Lookup, Test};
 

@@ -3,7 +3,7 @@
 use super::registers::*;
 use super::{Emitter, Routines};
 use crate::native::layout::*;
-use crate::native::plan::{BlockTest, Lookup, Op, Place, Test, Word};
+use crate::native::plan::{BlockTest, Lookup, Op, Piece, Place, Test, Word, pieces};
 use crate::state::memo::gate::{Opening, Slot};
 
 impl Emitter<'_> {
@@ -214,19 +214,11 @@ impl Emitter<'_> {
 
     /// Compares all of `bytes` but the first, and leaves the position after them in `rcx`.
     fn compare(&mut self, bytes: &[u8], miss: Place) {
-        let (len, mut done) = (bytes.len(), 1);
-        asm!(self; lea rcx, [pos + len as i32]);
-        if len > 1 {
+        asm!(self; lea rcx, [pos + bytes.len() as i32]);
+        if bytes.len() > 1 {
             asm!(self; cmp rcx, end; ja miss);
         }
-        while done < len {
-            // A wide comparison may overlap bytes that are checked already.
-            let fits = |&width: &usize| width <= len && width / 2 < len - done;
-            let width = [8, 4, 2].into_iter().find(fits).unwrap_or(1);
-            let at = done.min(len - width);
-            let value =
-                bytes[at..][..width].iter().rfold(0, |word, &byte| word << 8 | i64::from(byte));
-            let offset = at as i32;
+        for Piece { offset, width, value } in pieces(bytes) {
             match width {
                 8 => asm!(self; mov rdx, value; cmp [pos + offset], rdx),
                 4 => asm!(self; cmp [pos + offset], (value as i32)),
@@ -234,7 +226,6 @@ impl Emitter<'_> {
                 _ => asm!(self; cmp [pos + offset], (value as i8)),
             }
             asm!(self; jne miss);
-            done = at + width;
         }
     }
 
