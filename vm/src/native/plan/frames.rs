@@ -97,6 +97,18 @@ impl<'a> Planner<'a> {
         self.ops.extend((fails || to.0 != self.address.0 + 1).then_some(Op::Jump(target)));
     }
 
+    /// The way in for calls. A tail call that comes from the instruction before goes around it.
+    pub(super) fn begin_rule(&mut self, entry: Place) {
+        let (check, body) = (self.place(), self.place());
+        let has_left =
+            matches!(self.ops.last(), Some(Op::Jump(_) | Op::Report { .. } | Op::Exit(_)));
+        self.ops.extend((!has_left).then_some(Op::Jump(body)));
+        // One growth may not be enough after a large frame, so the check comes again.
+        let grow = self.cold([Op::Serve(Service::GrowStack, 0), Op::Jump(check)]);
+        self.ops.extend([Op::Here(entry), Op::Enter, Op::Here(check), Op::IfStackIsFull(grow)]);
+        self.ops.push(Op::Here(body));
+    }
+
     /// What follows a call from a frame of so many `words`.
     fn landing(&mut self, words: usize) -> Op<'a> {
         let place = self.place();
@@ -104,7 +116,7 @@ impl<'a> Planner<'a> {
         Op::Here(place)
     }
 
-    fn enter(&mut self, rule: Label) -> [Op<'a>; 2] {
+    fn call_of(&mut self, rule: Label) -> [Op<'a>; 2] {
         let entry = self.targets[rule.index()].by_call.expect("every callee has an entry");
         [Op::Call(entry), self.landing(self.frame_words[self.before().index()])]
     }
@@ -112,8 +124,8 @@ impl<'a> Planner<'a> {
     pub(super) fn call(&mut self, rule: Label) {
         self.load();
         let check = Op::IfReported { has_failed: true, to: failure(self.before()) };
-        let enter = self.enter(rule);
-        self.ops.extend(enter.into_iter().chain([check]));
+        let call = self.call_of(rule);
+        self.ops.extend(call.into_iter().chain([check]));
         self.known = ByteSet::ALL;
     }
 
@@ -121,8 +133,8 @@ impl<'a> Planner<'a> {
     pub(super) fn call_if(&mut self, set: ByteSet, rule: Label) {
         let (done, failed) = (self.place(), failure(self.before()));
         let check = Op::IfReported { has_failed: false, to: done };
-        let enter = self.enter(rule);
-        let call = self.cold(enter.into_iter().chain([check, Op::Jump(failed)]));
+        let call = self.call_of(rule);
+        let call = self.cold(call.into_iter().chain([check, Op::Jump(failed)]));
         self.await_symbol();
         self.branch_unless(!set, call);
         self.ops.push(Op::Here(done));

@@ -186,7 +186,8 @@ impl<'a> Planner<'a> {
         let Target { by_jump, by_call, known } = self.targets[address.index()];
         if self.shapes.before[address.index()].is_none() {
             // A `fail` has no code of its own, unless it is a whole rule.
-            let rule = by_call.map(|entry| [Op::Here(entry), Op::Report { has_failed: true }]);
+            let fail = Op::Report { has_failed: true };
+            let rule = by_call.map(|entry| [Op::Here(entry), Op::Enter, fail]);
             self.ops.extend(rule.into_iter().flatten());
             return;
         }
@@ -196,9 +197,7 @@ impl<'a> Planner<'a> {
             self.known |= known;
         }
         if let Some(entry) = by_call {
-            // One growth may not be enough after a large frame, so the check comes again.
-            let grow = self.cold([Op::Serve(Service::GrowStack, 0), Op::Jump(entry)]);
-            self.ops.extend([Op::Here(entry), Op::IfStackIsFull(grow)]);
+            self.begin_rule(entry);
         }
         self.ops.extend(by_jump.map(Op::Here));
         let code = &self.program.assembly.code[address.index()..];

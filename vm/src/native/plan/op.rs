@@ -105,8 +105,10 @@ pub enum Op<'a> {
     /// Moves on by one vector.
     AdvanceBlock,
 
-    /// Calls a rule or a routine.
+    /// Calls a rule or a routine. A routine calls nothing but services.
     Call(Place),
+    /// Begins a rule, and is reached only by a call. Its return address is then a word of the stack.
+    Enter,
     /// Returns from a routine.
     Return,
     /// Returns from a rule.

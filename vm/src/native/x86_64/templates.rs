@@ -82,6 +82,7 @@ impl Emitter<'_> {
             Op::AdvanceBlock => asm!(self; add pos, 32),
 
             Op::Call(to) => asm!(self; call to),
+            Op::Enter => {}
             Op::Return => asm!(self; ret),
             Op::Report { has_failed: true } => asm!(self; stc; ret),
             Op::Report { has_failed: false } => asm!(self; clc; ret),
