@@ -15,7 +15,7 @@ pub(super) struct Tables {
     sets: FxHashMap<ByteSet, (i32, i8)>,
     /// The table that the newest set is in.
     set_table: usize,
-    vectors: FxHashMap<[u8; 16], i32>,
+    vectors: FxHashMap<[[u8; 16]; 2], i32>,
     tries: FxHashMap<TrieId, (i32, i32)>,
     jumps: Vec<(usize, Vec<(ByteSet, Place)>)>,
 }
@@ -41,12 +41,10 @@ impl Tables {
         })
     }
 
-    /// A vector with `half` in both halves.
-    pub(super) fn vector(&mut self, half: [u8; 16]) -> i32 {
-        *self
-            .vectors
-            .entry(half)
-            .or_insert_with(|| append(&mut self.bytes, half.into_iter().chain(half)) as i32)
+    /// Two vectors of 16 bytes, or one of 32.
+    pub(super) fn vectors(&mut self, halves: [[u8; 16]; 2]) -> i32 {
+        let bytes = halves.into_iter().flatten();
+        *self.vectors.entry(halves).or_insert_with(|| append(&mut self.bytes, bytes) as i32)
     }
 
     /// A trie's columns and cells.

@@ -1,6 +1,22 @@
 //! Vectors of 32 bytes, by AVX2.
 
 use super::Spanner;
+use crate::ByteSet;
+
+/// A set, for ASCII and then for the other bytes: entry `n` has bit `h % 8` set if the byte with
+/// high nibble `h` and low nibble `n` is a member.
+#[derive(Clone, Debug)]
+pub(crate) struct Table(pub(crate) [[u8; 16]; 2]);
+
+impl Table {
+    pub(crate) fn new(set: ByteSet) -> Self {
+        let mut nibbles = [[0; 16]; 2];
+        for byte in set.bytes().map(usize::from) {
+            nibbles[byte / 128][byte % 16] |= 1 << (byte / 16 % 8);
+        }
+        Self(nibbles)
+    }
+}
 
 /// Proof that the processor has vector instructions.
 #[derive(Clone, Copy)]
@@ -41,13 +57,19 @@ impl Vectors {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn first_outsider(self, set: &Spanner, block: &[u8; 32]) -> Option<usize> {
+        let mask = self.outsiders(set, block);
+        (mask != 0).then(|| mask.trailing_zeros() as usize)
+    }
+
     /// A mask with a bit for each byte of `block` that is not in `set`.
     #[inline(always)]
     pub fn outsiders(self, set: &Spanner, block: &[u8; 32]) -> u32 {
         use std::arch::x86_64::*;
         // SAFETY: `self` proves AVX2, and each load reads exactly the array that it is given.
         unsafe {
-            let [ascii, high] = &set.nibbles;
+            let [ascii, high] = &set.table.0;
             let ascii = _mm256_broadcastsi128_si256(_mm_loadu_si128(ascii.as_ptr().cast()));
             let high = _mm256_broadcastsi128_si256(_mm_loadu_si128(high.as_ptr().cast()));
             let bytes = _mm256_loadu_si256(block.as_ptr().cast());

@@ -5,15 +5,14 @@ mod vectors;
 
 use crate::ByteSet;
 use crate::byte_set::END;
+pub(crate) use vectors::Table;
 pub use vectors::Vectors;
 
 /// A [`ByteSet`] as look-up tables.
 #[derive(Clone, Debug)]
 #[repr(C, align(32))]
 pub struct Spanner {
-    /// For ASCII and then for the other bytes: entry `n` has bit `h % 8` set if the byte with
-    /// high nibble `h` and low nibble `n` is a member.
-    pub(crate) nibbles: [[u8; 16]; 2],
+    table: Table,
     pub(crate) members: [bool; END + 1],
     /// The only byte outside the set, if there is exactly one.
     stop: Option<u8>,
@@ -23,13 +22,8 @@ impl Spanner {
     /// Builds the tables of `set`.
     pub fn new(set: ByteSet) -> Self {
         let mut members = [false; END + 1];
-        let mut nibbles = [[0; 16]; 2];
-        members[END] = set.has_end();
-        for byte in set.bytes().map(usize::from) {
-            members[byte] = true;
-            nibbles[byte / 128][byte % 16] |= 1 << (byte / 16 % 8);
-        }
-        Self { nibbles, members, stop: (ByteSet::BYTES - set).single() }
+        set.symbols().for_each(|symbol| members[symbol] = true);
+        Self { table: Table::new(set), members, stop: (ByteSet::BYTES - set).single() }
     }
 
     /// Whether `byte` is a member.
@@ -92,9 +86,9 @@ impl Kernel for Vectors {
     fn run_len(self, set: &Spanner, text: &[u8]) -> usize {
         let mut rest = text;
         while let Some((block, after)) = rest.split_first_chunk() {
-            match self.outsiders(set, block) {
-                0 => rest = after,
-                mask => return text.len() - rest.len() + mask.trailing_zeros() as usize,
+            match self.first_outsider(set, block) {
+                None => rest = after,
+                Some(at) => return text.len() - rest.len() + at,
             }
         }
         text.len() - rest.len() + set.scalar_run_len(rest)

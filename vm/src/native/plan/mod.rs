@@ -22,7 +22,7 @@ use crate::isa::{Entry, Flow, Instr, Label, Stack, section};
 use crate::{ByteSet, Numeral, Program};
 pub use literal::{Piece, pieces};
 pub use op::{Op, Place, Word};
-pub use sets::{BlockTest, Lookup, Test};
+pub use sets::{BlockTest, Test};
 
 pub struct Plan<'a> {
     /// A run begins at the first, with the symbol not loaded.

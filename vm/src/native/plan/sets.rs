@@ -1,6 +1,6 @@
 //! How to test a set: on one symbol, and on a vector of bytes.
 
-use crate::{ByteSet, Spanner};
+use crate::ByteSet;
 
 /// A condition on a symbol. Ranges include both ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,31 +44,21 @@ fn as_range(set: ByteSet, known: ByteSet) -> Option<(i32, i32)> {
         .then_some((first as i32, last as i32))
 }
 
-/// A look-up by shuffles that marks the members of a set or, if that is cheaper, all other bytes.
+/// A look-up by shuffles that tells the members of a set from all other bytes.
 #[derive(Clone, Copy)]
-pub struct BlockTest {
-    pub lookup: Lookup,
-    pub marks_members: bool,
-}
-
-#[derive(Clone, Copy)]
-pub enum Lookup {
-    /// Marks an ASCII byte that equals the entry of its low nibble.
-    LowNibble([u8; 16]),
-    /// Marks by the tables of a [`Spanner`]. The second, for bytes beyond ASCII, may be needless.
-    Nibbles([u8; 16], Option<[u8; 16]>),
+pub enum BlockTest {
+    /// Marks each byte that equals the entry of its low nibble. All entries are ASCII.
+    LowNibble { table: [u8; 16], marks_members: bool },
+    /// By the set's [`Table`](crate::simd::Table), which takes more steps.
+    Table(ByteSet),
 }
 
 impl BlockTest {
     pub fn new(set: ByteSet) -> Self {
-        let others = ByteSet::BYTES - set;
-        let simple = by_low_nibble(set).zip(Some(true)).or(by_low_nibble(others).zip(Some(false)));
-        if let Some((table, marks_members)) = simple {
-            return Self { lookup: Lookup::LowNibble(table), marks_members };
-        }
-        let marks_members = !others.is_subset(ByteSet::ASCII);
-        let [ascii, high] = Spanner::new(if marks_members { set } else { others }).nibbles;
-        Self { lookup: Lookup::Nibbles(ascii, (high != [0; 16]).then_some(high)), marks_members }
+        let simple = |marked, marks_members| {
+            by_low_nibble(marked).map(|table| Self::LowNibble { table, marks_members })
+        };
+        simple(set, true).or(simple(ByteSet::BYTES - set, false)).unwrap_or(Self::Table(set))
     }
 }
 

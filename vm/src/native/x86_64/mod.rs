@@ -6,6 +6,7 @@ mod hardening;
 mod registers;
 mod runtime;
 mod templates;
+mod vectors;
 
 use super::assembly::Assembled;
 use super::plan::{Place, Plan};

@@ -3,7 +3,7 @@
 use super::registers::*;
 use super::{Emitter, Routines};
 use crate::native::layout::*;
-use crate::native::plan::{BlockTest, Lookup, Op, Piece, Place, Test, Word, pieces};
+use crate::native::plan::{Op, Piece, Place, Test, Word, pieces};
 use crate::state::memo::gate::{Opening, Slot};
 
 impl Emitter<'_> {
@@ -76,8 +76,7 @@ impl Emitter<'_> {
                 asm!(self; mov rcx, pos; sub rcx, r11; cmp rcx, rdx; jb miss; sub pos, rdx);
             }
             Op::Block { test: members, guess, short, full } => {
-                self.block(members, short, full);
-                self.pass_members(guess);
+                self.block(members, guess, short, full)
             }
             Op::AdvanceBlock => asm!(self; add pos, 32),
 
@@ -228,45 +227,6 @@ impl Emitter<'_> {
             }
             asm!(self; jne miss);
         }
-    }
-
-    /// Leaves the number of members in `ecx`. It needs AVX2. A shuffle gives 0 for a byte beyond
-    /// ASCII, which both look-ups rely on.
-    fn block(&mut self, BlockTest { lookup, marks_members }: BlockTest, short: Place, full: Place) {
-        let (Lookup::LowNibble(first) | Lookup::Nibbles(first, _)) = lookup;
-        let first = self.tables.vector(first);
-        asm!(self; cmp pos, last_block; jg short; vmovdqu ymm0, [pos]);
-        asm!(self; vmovdqu ymm1, [data + first]; vpshufb ymm1, ymm1, ymm0);
-        if let Lookup::Nibbles(_, high) = lookup {
-            if let Some(high) = high {
-                let [high, top_bit] = [high, [0x80; 16]].map(|half| self.tables.vector(half));
-                asm!(self; vpxor ymm2, ymm0, [data + top_bit]; vmovdqu ymm3, [data + high]);
-                asm!(self; vpshufb ymm2, ymm3, ymm2; vpor ymm1, ymm1, ymm2);
-            }
-            let bits = std::array::from_fn(|nibble| 1 << (nibble % 8));
-            let [seven, bits] = [[7; 16], bits].map(|half| self.tables.vector(half));
-            asm!(self; vpsrlw ymm0, ymm0, 4; vpand ymm0, ymm0, [data + seven]);
-            asm!(self; vmovdqu ymm2, [data + bits]; vpshufb ymm0, ymm2, ymm0);
-            asm!(self; vpand ymm1, ymm1, ymm0);
-        }
-        asm!(self; vpcmpeqb ymm1, ymm1, ymm0; vpmovmskb ecx, ymm1);
-        // Adding 1 turns the lowest clear bit into the lowest set one. `rep bsf` is `tzcnt`.
-        if marks_members {
-            asm!(self; inc ecx)
-        } else {
-            asm!(self; test ecx, ecx)
-        }
-        asm!(self; jz full; rep; bsf ecx, ecx);
-    }
-
-    fn pass_members(&mut self, guess: Option<u8>) {
-        let Some(guess) = guess.map(i32::from) else {
-            return asm!(self; movzxb eax, [pos + rcx * 1]; add pos, rcx);
-        };
-        let same = self.code.place();
-        asm!(self; mov rdi, [state + field!(guesses)]; movzxb edx, [rdi + guess]);
-        asm!(self; cmp ecx, edx; je same; mov edx, ecx; mov [rdi + guess], dl);
-        asm!(self; label same; movzxb eax, [pos + rdx * 1]; add pos, rdx);
     }
 }
 
