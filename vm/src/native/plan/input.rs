@@ -185,8 +185,10 @@ impl<'a> Planner<'a> {
             // A number has one of a few lengths at random, which is the worst case for a guess.
             let has_guess = is_small && (is_space || set.len() > 16);
             self.guesses = self.guesses.wrapping_add(1);
-            let more = self.cold([Op::Call(routine), Op::Jump(done)]);
-            self.ops.push(block(vectors, has_guess.then_some(self.guesses), more, more));
+            let short = self.place();
+            let full =
+                self.cold([Op::AdvanceBlock, Op::Here(short), Op::Call(routine), Op::Jump(done)]);
+            self.ops.push(block(vectors, has_guess.then_some(self.guesses), short, full));
         }
         self.ops.push(Op::Here(done));
         (self.known, self.is_loaded) = (self.outside(set), true);
@@ -206,7 +208,8 @@ impl<'a> Planner<'a> {
             .cold(early.into_iter().chain([block(vectors, None, tail, next_block), Op::Return]));
         let load = self.load_in_span(routine);
         self.cold.extend([Op::Here(next_block), Op::AdvanceBlock]);
-        self.cold.extend(late.into_iter().chain([Op::Jump(routine)]));
+        let rest = vectors.map(|test| Op::Blocks { test, short: routine });
+        self.cold.extend(late.into_iter().chain(rest).chain([Op::Return]));
         self.cold.extend([Op::Here(next_byte), Op::Advance, Op::Here(tail), load]);
         self.cold.extend([Op::Branch(Test::outside(!set, ByteSet::ALL), next_byte), Op::Return]);
         *self.span_routines.entry(set).or_insert((routine, vectors))

@@ -102,6 +102,12 @@ pub enum Op<'a> {
         short: Place,
         full: Place,
     },
+    /// Moves to the first byte that is no member, however far it is, and loads it. Jumps from
+    /// wherever too few bytes are left for a round, which may be of several vectors.
+    Blocks {
+        test: BlockTest,
+        short: Place,
+    },
     /// Moves on by one vector.
     AdvanceBlock,
 

@@ -78,6 +78,11 @@ impl Emitter<'_> {
             Op::Block { test: members, guess, short, full } => {
                 self.block(members, guess, short, full)
             }
+            Op::Blocks { test: members, short } => {
+                let (again, first) = (self.code.place(), self.code.place());
+                asm!(self; jmp first; label again; add pos, 32; label first);
+                self.block(members, None, short, again);
+            }
             Op::AdvanceBlock => asm!(self; add pos, 32),
 
             Op::Call(to) => asm!(self; call to),
