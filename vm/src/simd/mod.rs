@@ -1,6 +1,10 @@
 //! Sets of bytes, tested one at a time or a vector at a time.
 
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
+#[cfg_attr(
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
+    path = "neon.rs"
+)]
 mod vectors;
 
 use crate::ByteSet;
@@ -114,6 +118,25 @@ mod tests {
                     assert_eq!(Portable.run_len(&spanner, &text[..end]), len);
                 }
             }
+        }
+    }
+
+    #[test]
+    fn masks_have_a_bit_for_each_byte() {
+        let Some(vectors) = Vectors::detect() else { return };
+        let set: ByteSet = (0..=255).filter(|byte| byte % 7 < 3).collect();
+        for first in 0..=255_u8 {
+            let [a, b] = [3, 37].map(|step: u8| {
+                std::array::from_fn(|at| first.wrapping_add(step.wrapping_mul(at as u8)))
+            });
+            let mask = |holds: &dyn Fn(usize) -> bool| -> u32 {
+                (0..32).map(|at| u32::from(holds(at)) << at).sum()
+            };
+            assert_eq!(vectors.outsiders(&Spanner::new(set), &b), mask(&|at| !set.contains(b[at])));
+            assert_eq!(
+                vectors.all_masked([&a, &b], [(0x81, 0x80), (0x04, 0x04)]),
+                mask(&|at| a[at] & 0x81 == 0x80 && b[at] & 0x04 == 0x04)
+            );
         }
     }
 }
