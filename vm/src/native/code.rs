@@ -10,13 +10,6 @@ use crate::mapping::Mapping;
 const MAX_TRANSLATIONS: usize = 8_192;
 static TRANSLATIONS: AtomicUsize = AtomicUsize::new(0);
 
-/// macOS's hardened runtime forbids unsigned code. It refuses this flag to a program that lacks the
-/// `allow-jit` entitlement, so the refusal comes as an error, before any code is run.
-#[cfg(target_vendor = "apple")]
-const FLAGS: libc::c_int = libc::MAP_JIT;
-#[cfg(not(target_vendor = "apple"))]
-const FLAGS: libc::c_int = 0;
-
 /// Machine code. Its memory is writable, then executable, and never both.
 pub(super) struct Code {
     mapping: Mapping,
@@ -25,20 +18,13 @@ pub(super) struct Code {
 
 impl Code {
     pub(super) fn new(bytes: &[u8], permit: Permit) -> io::Result<Self> {
-        executable(bytes).map(|mapping| Self { mapping, _permit: permit })
+        Mapping::executable(bytes).map(|mapping| Self { mapping, _permit: permit })
     }
 
     #[inline]
     pub(super) fn start(&self) -> *const u8 {
         self.mapping.start()
     }
-}
-
-fn executable(bytes: &[u8]) -> io::Result<Mapping> {
-    let mapping = Mapping::new(bytes.len(), FLAGS)?;
-    // SAFETY: the mapping is new, writable, and of that length.
-    unsafe { mapping.start().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
-    mapping.protect(bytes.len(), libc::PROT_READ | libc::PROT_EXEC)
 }
 
 /// One of the [`MAX_TRANSLATIONS`], until it is dropped.
@@ -59,5 +45,5 @@ impl Drop for Permit {
 
 /// Checks that the system gives out executable memory.
 pub(super) fn probe() -> io::Result<()> {
-    executable(&[0]).map(drop)
+    Mapping::executable(&[0; 4]).map(drop)
 }

@@ -49,7 +49,7 @@ fn first_usable(limit: usize) -> usize {
 impl Stack {
     fn new(usable: usize, overdraft: usize) -> Option<Self> {
         let len = usable.checked_add(GUARD + SIGNAL_ROOM + overdraft)?;
-        let mapping = Mapping::new(len, 0).ok()?.protect(GUARD, libc::PROT_NONE).ok()?;
+        let mapping = Mapping::guarded(len, GUARD).ok()?;
         Some(Self { mapping: Some(mapping), usable, overdraft })
     }
 
