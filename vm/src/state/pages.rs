@@ -33,6 +33,11 @@ pub(super) fn reserve(
 #[cfg(all(native, target_os = "linux"))]
 fn prefer_huge_pages(records: &mut Vec<Record>) -> bool {
     const PAGE: usize = 4 << 10;
+    // With larger pages, a huge one has 32 MiB or more, which is too much to take at once.
+    // SAFETY: it only reads a setting.
+    if unsafe { libc::sysconf(libc::_SC_PAGESIZE) } != PAGE as libc::c_long {
+        return false;
+    }
     let start = records.as_mut_ptr().cast::<u8>();
     let before = start.addr() % PAGE;
     let len = before + records.capacity() * size_of::<Record>();
