@@ -12,7 +12,9 @@ use crate::trie::Trie;
 #[derive(Default)]
 pub(super) struct Tables {
     bytes: Vec<u8>,
-    sets: FxHashMap<ByteSet, (i32, i8)>,
+    /// Of an entry in a table of sets.
+    entry_bytes: usize,
+    sets: FxHashMap<ByteSet, (i32, i32)>,
     /// The table that the newest set is in.
     set_table: usize,
     vectors: FxHashMap<[[u8; 16]; 2], i32>,
@@ -29,15 +31,21 @@ fn append(bytes: &mut Vec<u8>, items: impl IntoIterator<Item = u8>) -> usize {
 }
 
 impl Tables {
-    /// A table by symbol, and the bit in it that means membership. Eight sets share a table.
-    pub(super) fn set(&mut self, set: ByteSet) -> (i32, i8) {
-        let bit = self.sets.len() % 8;
+    /// As many sets share a table as its entries have bits.
+    pub(super) fn new(entry_bytes: usize) -> Self {
+        Self { entry_bytes, ..Self::default() }
+    }
+
+    /// A table by symbol, and the number of the bit in an entry that means membership.
+    pub(super) fn set(&mut self, set: ByteSet) -> (i32, i32) {
+        let (entry, bit) = (self.entry_bytes, self.sets.len() % (8 * self.entry_bytes));
         *self.sets.entry(set).or_insert_with(|| {
             if bit == 0 {
-                self.set_table = append(&mut self.bytes, [0; END + 1]);
+                self.set_table = append(&mut self.bytes, std::iter::repeat_n(0, entry * (END + 1)));
             }
-            set.symbols().for_each(|symbol| self.bytes[self.set_table + symbol] |= 1 << bit);
-            (self.set_table as i32, 1 << bit)
+            let column = &mut self.bytes[self.set_table + bit / 8..];
+            set.symbols().for_each(|symbol| column[entry * symbol] |= 1 << (bit % 8));
+            (self.set_table as i32, bit as i32)
         })
     }
 

@@ -26,7 +26,7 @@ pub(super) fn emit(
     code.addresses.resize(plan.places, None);
     let [exit, exhausted, decode, serve] = [(); 4].map(|()| code.place());
     let routines = Routines { exit, exhausted, decode, serve };
-    let mut emitter = Emitter { program, code, tables: Tables::default(), routines };
+    let mut emitter = Emitter { program, code, tables: Tables::new(1), routines };
     emitter.prologue();
     plan.ops.iter().for_each(|op| emitter.op(op));
     emitter.routines(has_vectors);

@@ -2,6 +2,7 @@
 
 use super::registers::*;
 use super::{Emitter, Routines};
+use crate::ByteSet;
 use crate::native::layout::*;
 use crate::native::plan::{Op, Piece, Place, Test, Word, pieces};
 use crate::state::memo::gate::{Opening, Slot};
@@ -31,14 +32,14 @@ impl Emitter<'_> {
             }
             // The follower is in `edx`.
             Op::Keyword { bytes, miss, suspects, suspect } => {
-                let (table, bit) = self.tables.set(suspects);
+                let (table, bit) = self.set(suspects);
                 self.compare(bytes, miss);
                 asm!(self; mov edx, r9d; cmp rcx, end; jae_short 3; movzxb edx, [rcx]);
                 asm!(self; test [data + rdx * 1 + table], bit; jnz suspect);
                 asm!(self; mov pos, rcx; mov eax, edx);
             }
             Op::Second { set, miss } => {
-                let (table, bit) = self.tables.set(set);
+                let (table, bit) = self.set(set);
                 asm!(self; lea rcx, [pos + 1]; mov edx, r9d; cmp rcx, end; jae_short 3);
                 asm!(self; movzxb edx, [rcx]; test [data + rdx * 1 + table], bit; jz miss);
             }
@@ -60,12 +61,12 @@ impl Emitter<'_> {
                 asm!(self; mov rcx, [rdi + rcx * 8]; bt rcx, rdx; jnc miss; mov pos, rsi);
             }
             Op::After { set, miss } => {
-                let (table, bit) = self.tables.set(set);
+                let (table, bit) = self.set(set);
                 asm!(self; cmp pos, r11; jbe miss; movzxb ecx, [pos + -1]);
                 asm!(self; test [data + rcx * 1 + table], bit; jz miss);
             }
             Op::Boundary { set, miss, slow } => {
-                let (table, bit) = self.tables.set(set);
+                let (table, bit) = self.set(set);
                 asm!(self; cmp pos, r11; jbe slow; movzxb ecx, [pos + -1]);
                 asm!(self; mov edx, ecx; or dl, al; js slow);
                 asm!(self; mov dl, [data + rcx * 1 + table]; xor dl, [data + rax * 1 + table]);
@@ -154,6 +155,12 @@ impl Emitter<'_> {
         }
     }
 
+    /// A table by symbol, and the mask of `set` in it.
+    fn set(&mut self, set: ByteSet) -> (i32, i8) {
+        let (table, bit) = self.tables.set(set);
+        (table, 1 << bit)
+    }
+
     fn branch(&mut self, condition: Test, to: Place) {
         match condition {
             Test::Never => {}
@@ -169,7 +176,7 @@ impl Emitter<'_> {
                 asm!(self; lea ecx, [rax + -low]; cmp ecx, (high - low); ja to)
             }
             Test::NotIn(set) => {
-                let (table, bit) = self.tables.set(set);
+                let (table, bit) = self.set(set);
                 asm!(self; test [data + rax * 1 + table], bit; jz to);
             }
         }
