@@ -13,7 +13,7 @@ impl<'a> Planner<'a> {
             return;
         };
         let (unknown, slow) = (self.place(), self.place());
-        let recall = self.cold([Op::IfNotAdmitted(site.index(), unknown)]);
+        let recall = self.cold([Op::IfNotAdmitted(unknown)]);
         if self.sites.is_some_and(|sites| !sites.sites[site.index()].is_loop) {
             // After a tail call, the caller's result needs an exit to be completed at.
             self.cold.extend([

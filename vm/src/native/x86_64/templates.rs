@@ -138,11 +138,12 @@ impl Emitter<'_> {
             Op::IfNear(to) => asm!(self; cmp pos, [state + field!(near)]; jae to),
             Op::IfGateIsOpen(gate, to) => {
                 asm!(self; mov rcx, [state + field!(openings)]);
-                asm!(self; cmp [rcx + gate as i32], (Opening::Closed as i8); jne to);
+                asm!(self; cmp [rcx + gate as i32], (Opening::Ajar as i8); jae to);
             }
-            Op::IfNotAdmitted(gate, to) => {
+            Op::IfNotAdmitted(to) => {
                 let admitted = self.code.place();
-                asm!(self; cmp [rcx + gate as i32], (Opening::Wide as i8); je admitted);
+                // The flags still say whether the gate is more than ajar.
+                asm!(self; ja admitted);
                 asm!(self; cmp pos, [state + field!(known_below)]; jb admitted);
                 asm!(self; mov rcx, pos; sub rcx, fuel; cmp rcx, [state + field!(due)]; jl to);
                 asm!(self; label admitted);

@@ -9,7 +9,7 @@ const RETURNS_TO_WIDEN: u32 = 32;
 /// That is one for each position of a few words.
 pub(crate) const WIDE_SLOTS: usize = 32;
 
-/// Which passes through a gate come to the memo.
+/// Which passes through a gate come to the memo. Native code relies on their order.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Opening {
