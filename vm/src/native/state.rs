@@ -34,7 +34,7 @@ pub enum Reply {
 }
 
 /// What native code asks of Rust.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(u32)]
 pub enum Service {
     GrowStack,
@@ -57,23 +57,23 @@ pub enum Service {
 }
 
 /// Native code keeps some of these in registers, and stores them before each service and at its
-/// exit.
+/// exit. On AArch64 it moves two neighbours at a time.
 #[repr(C)]
 pub(super) struct State<'a> {
     pub(super) pos: *const u8,
-    pub(super) input_start: *const u8,
-    pub(super) input_end: *const u8,
-    pub(super) match_start: *const u8,
     pub(super) fuel: i64,
     /// The native stack pointer.
     pub(super) stack: *mut usize,
-    pub(super) stack_limit: *const usize,
-    /// The thread's own stack pointer, where services run.
-    pub(super) host_stack: MaybeUninit<usize>,
-    pub(super) log: *mut Record,
     /// In bytes, as is `log_capacity`.
     pub(super) log_len: usize,
+    pub(super) input_start: *const u8,
+    pub(super) input_end: *const u8,
+    pub(super) log: *mut Record,
     pub(super) log_capacity: usize,
+    pub(super) stack_limit: *const usize,
+    /// On x86-64, the thread's own stack pointer, where services run.
+    pub(super) host_stack: MaybeUninit<usize>,
+    pub(super) match_start: *const u8,
     pub(super) context: Snapshot,
     pub(super) count: i64,
     /// Where `near` begins to jump.
@@ -83,12 +83,12 @@ pub(super) struct State<'a> {
     pub(super) tables: *const u8,
     /// By gate.
     pub(super) openings: *const Opening,
+    /// The stack pointer of the newest result under way.
+    pub(super) pending: *const usize,
     pub(super) gates: *mut Gate,
     /// A gate that is ajar admits a position below this, or one that exceeds the fuel by `due`.
     pub(super) known_below: *const u8,
     pub(super) due: i64,
-    /// The stack pointer of the newest result under way.
-    pub(super) pending: *const usize,
     /// The exit of the result that has just been replayed.
     pub(super) resume: *const u8,
     pub(super) stack_top: *const usize,
