@@ -1,5 +1,6 @@
-//! A signal handler runs on whatever stack is current, so native code must leave it room.
-#![cfg(native)]
+//! A signal handler runs on whatever stack is current, so native code must leave it room. On
+//! AArch64 that is the thread's, and the handler must change nothing that the code keeps.
+#![cfg(all(native, unix))]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::hint::black_box;
@@ -54,17 +55,42 @@ static ALLOCATOR: Canaries = Canaries;
 
 /// An address near the top of the matching thread's own stack.
 static THREAD_STACK: AtomicUsize = AtomicUsize::new(0);
-/// How many handlers have run, and how many of them on some other stack.
+/// How many handlers have run, and how many of them have interrupted native code.
 static HANDLED: AtomicUsize = AtomicUsize::new(0);
 static HANDLED_IN_NATIVE_CODE: AtomicUsize = AtomicUsize::new(0);
+/// Of the last handler: its frame's address, and on AArch64 that of the interrupted instruction.
+static FRAME: AtomicUsize = AtomicUsize::new(0);
+#[cfg(target_arch = "aarch64")]
+static INSTRUCTION: AtomicUsize = AtomicUsize::new(0);
 
-extern "C" fn handler(_: libc::c_int) {
+extern "C" fn handler(_: libc::c_int, _: *mut libc::siginfo_t, _context: &libc::ucontext_t) {
     let frame = [0x5A_u8; HANDLER_BYTES];
-    let address = black_box(&frame).as_ptr().addr();
-    if THREAD_STACK.load(SeqCst).wrapping_sub(address) > THREAD_BYTES {
-        HANDLED_IN_NATIVE_CODE.fetch_add(1, SeqCst);
-    }
+    FRAME.store(black_box(&frame).as_ptr().addr(), SeqCst);
+    #[cfg(all(target_arch = "aarch64", target_os = "linux"))]
+    INSTRUCTION.store(_context.uc_mcontext.pc as usize, SeqCst);
+    #[cfg(all(target_arch = "aarch64", target_os = "macos"))]
+    // SAFETY: the system has filled in the context.
+    INSTRUCTION.store(unsafe { (*_context.uc_mcontext).__ss.__pc } as usize, SeqCst);
     HANDLED.fetch_add(1, SeqCst);
+}
+
+fn was_on_the_threads_stack() -> bool {
+    THREAD_STACK.load(SeqCst).wrapping_sub(FRAME.load(SeqCst)) <= THREAD_BYTES
+}
+
+#[cfg(target_arch = "x86_64")]
+fn was_in_native_code() -> bool {
+    !was_on_the_threads_stack()
+}
+
+/// That is the only code that is in no file.
+#[cfg(target_arch = "aarch64")]
+fn was_in_native_code() -> bool {
+    let mut file = std::mem::MaybeUninit::uninit();
+    // SAFETY: it only looks the address up, and writes `file`.
+    let is_native = unsafe { libc::dladdr(INSTRUCTION.load(SeqCst) as _, file.as_mut_ptr()) } == 0;
+    assert!(!is_native || was_on_the_threads_stack(), "native code has moved `sp`");
+    is_native
 }
 
 /// Rests at each depth until it has been interrupted there. The depths lie close on both sides of
@@ -86,7 +112,12 @@ fn a_large_handler_is_safe_at_any_depth() {
     let native = Pattern::builder().engine(Engine::Native);
     let Ok(pattern) = native.compile("N <- '(' N ')' / ('a' 'b')*") else { return };
     // SAFETY: the handler touches only its own frame and atomics.
-    unsafe { libc::signal(libc::SIGUSR1, handler as *const () as libc::sighandler_t) };
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        action.sa_sigaction = handler as *const () as libc::sighandler_t;
+        action.sa_flags = libc::SA_SIGINFO | libc::SA_RESTART;
+        assert_eq!(libc::sigaction(libc::SIGUSR1, &action, std::ptr::null_mut()), 0);
+    }
     let thread = std::thread::Builder::new().stack_size(THREAD_BYTES);
     let matcher = thread.spawn(move || match_at_many_depths(&pattern)).unwrap();
     while !matcher.is_finished() {
@@ -97,6 +128,7 @@ fn a_large_handler_is_safe_at_any_depth() {
             while HANDLED.load(SeqCst) == handled && !matcher.is_finished() {
                 std::thread::yield_now();
             }
+            HANDLED_IN_NATIVE_CODE.fetch_add(was_in_native_code().into(), SeqCst);
         }
         std::thread::sleep(std::time::Duration::from_micros(100));
     }

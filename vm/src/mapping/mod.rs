@@ -4,7 +4,12 @@
 //! drop. Neither needs to know the size of a page: a guard is a multiple of every one, and the
 //! system rounds all else up.
 
+#[cfg(target_arch = "aarch64")]
+mod aarch64;
 mod unix;
+
+#[cfg(target_arch = "aarch64")]
+pub(crate) use aarch64::Generation;
 
 /// Private pages, which are given back on drop.
 pub(crate) struct Mapping {

@@ -13,6 +13,7 @@ impl Mapping {
     }
 
     /// Pages with `code`, which are writable, then executable, and never both.
+    #[cfg(target_arch = "x86_64")]
     pub(crate) fn executable(code: &[u8]) -> io::Result<Self> {
         /// macOS's hardened runtime forbids unsigned code. It refuses this flag to a program that
         /// lacks the `allow-jit` entitlement, so the refusal comes as an error, before any code runs.

@@ -10,15 +10,29 @@ use crate::mapping::Mapping;
 const MAX_TRANSLATIONS: usize = 8_192;
 static TRANSLATIONS: AtomicUsize = AtomicUsize::new(0);
 
-/// Machine code. Its memory is writable, then executable, and never both.
+/// Machine code.
 pub(super) struct Code {
     mapping: Mapping,
+    #[cfg(target_arch = "aarch64")]
+    generation: crate::mapping::Generation,
     _permit: Permit,
 }
 
 impl Code {
     pub(super) fn new(bytes: &[u8], permit: Permit) -> io::Result<Self> {
-        Mapping::executable(bytes).map(|mapping| Self { mapping, _permit: permit })
+        Ok(Self {
+            mapping: Mapping::executable(bytes)?,
+            #[cfg(target_arch = "aarch64")]
+            generation: crate::mapping::Generation::next(),
+            _permit: permit,
+        })
+    }
+
+    /// A thread must call this before it runs the code, which another may have written.
+    #[inline]
+    pub(super) fn synchronize(&self) {
+        #[cfg(target_arch = "aarch64")]
+        self.generation.synchronize();
     }
 
     #[inline]

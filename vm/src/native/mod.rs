@@ -3,7 +3,7 @@
 //! The verifier knows the stack's shape at every instruction, so within a rule each failure is a
 //! direct jump, and a rule reports failure to its caller by a flag. The code runs on a
 //! [stack](crate::state::native_stack) of its own, whose module says why that is sound, and
-//! `x86_64/hardening.rs` says where it cannot.
+//! each emitter's `obstacle` says where it cannot.
 //!
 //! A portable [`plan`] makes every decision, and an emitter turns that into instructions. Only the
 //! emitter knows the processor.
@@ -16,12 +16,14 @@ mod assembly;
 mod code;
 #[macro_use]
 mod layout;
+#[cfg_attr(target_arch = "aarch64", path = "aarch64/mod.rs")]
+#[cfg_attr(target_arch = "x86_64", path = "x86_64/mod.rs")]
+mod emitter;
 mod plan;
 mod services;
 mod state;
 mod tables;
 mod translation;
-mod x86_64;
 
 use std::sync::Arc;
 
@@ -44,14 +46,14 @@ pub struct Native {
 impl Native {
     /// Checks that this process may run native code.
     pub fn probe() -> Result<(), String> {
-        x86_64::obstacle().map_or(Ok(()), Err)?;
+        emitter::obstacle().map_or(Ok(()), Err)?;
         code::probe().map_err(|error| format!("executable memory is refused: {error}"))
     }
 
     /// `None` where this process must not run native code. A run translates `program` if that has
     /// not been done, and is interpreted if there is too much native code.
     pub fn new(program: Arc<Program>) -> Option<Self> {
-        x86_64::obstacle()
+        emitter::obstacle()
             .is_none()
             .then(|| Self { program, translations: Translations::default() })
     }

@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use super::code::{Code, Permit};
+use super::emitter;
 use super::plan::{self, Variant};
-use super::x86_64;
 use crate::Program;
 use crate::isa::Label;
 
@@ -34,7 +34,7 @@ impl Translation {
         let permit = Permit::take()?;
         let has_vectors = crate::Vectors::detect().is_some();
         let plan = plan::plan(program, has_vectors, variant);
-        let (mut code, tables) = x86_64::emit(program, &plan, has_vectors)?;
+        let (mut code, tables) = emitter::emit(program, &plan)?;
         let tables = tables.append_to(&mut code)?;
         let mut exits = vec![0; plan.exits.last().map_or(0, |exit| exit.0.index() + 1)];
         for (exit, place) in plan.exits {
@@ -79,9 +79,11 @@ impl Translation {
 pub(super) struct Translations([OnceLock<Option<Translation>>; 4]);
 
 impl Translations {
+    /// It is then ready for this thread to run.
     #[inline]
     pub(super) fn get(&self, program: &Program, variant: Variant) -> Option<&Translation> {
         let index = usize::from(variant.is_fed) * 2 + usize::from(variant.memoizes);
-        self.0[index].get_or_init(|| Translation::new(program, variant)).as_ref()
+        let translation = self.0[index].get_or_init(|| Translation::new(program, variant));
+        translation.as_ref().inspect(|translation| translation.code.synchronize())
     }
 }

@@ -1,7 +1,8 @@
 //! The stack that native code runs on.
 //!
-//! Rules use the processor's calls and returns, which it predicts, so the backtrack stack is the
-//! processor's stack. A signal handler runs on that too. From low addresses to high, it is:
+//! Rules use the processor's calls and returns, which it predicts. On x86-64, that makes the
+//! backtrack stack the processor's stack, and a signal handler runs on it too. On AArch64 it has a
+//! register of its own, and a handler stays on the thread's stack. From low addresses to high, it is:
 //!
 //! ```text
 //! guard | room for a handler | overdraft | usable
@@ -27,7 +28,7 @@ use crate::mapping::Mapping;
 /// As wide as the gap that Linux leaves below the main stack, and a multiple of every page size.
 const GUARD: usize = 1 << 20;
 /// It costs only addresses, until a handler uses it.
-const SIGNAL_ROOM: usize = 1 << 20;
+const SIGNAL_ROOM: usize = if cfg!(target_arch = "x86_64") { 1 << 20 } else { 0 };
 const FIRST_USABLE: usize = 64 << 10;
 /// Enough for most programs, so that they can take turns on one stack.
 const USUAL_OVERDRAFT: usize = 4 << 10;

@@ -6,7 +6,7 @@
 //! | OpenBSD's `MAP_STACK` | at each page fault, the stack pointer must be in memory that was mapped with that flag | our stack, which lacks it |
 //! | CET's branch tracking, which OpenBSD enforces and Linux's programs do not get | an indirect jump must land on `endbr64` | the entry, and each jump table |
 //!
-//! macOS's hardened runtime restricts the code's memory, not the stack: see [`crate::native::code`].
+//! macOS's hardened runtime restricts the code's memory, not the stack: see `mapping/unix.rs`.
 
 /// Why this process must not run native code, if it must not.
 pub(in crate::native) fn obstacle() -> Option<&'static str> {

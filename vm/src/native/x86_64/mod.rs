@@ -16,11 +16,7 @@ use assembler::Assembler;
 pub(super) use hardening::obstacle;
 
 /// `None` if the code is too large for 32-bit offsets.
-pub(super) fn emit(
-    program: &Program,
-    plan: &Plan<'_>,
-    has_vectors: bool,
-) -> Option<(Assembled, Tables)> {
+pub(super) fn emit(program: &Program, plan: &Plan<'_>) -> Option<(Assembled, Tables)> {
     let mut code = Assembler::default();
     code.bytes.reserve(16 * plan.ops.len());
     code.addresses.resize(plan.places, None);
@@ -29,7 +25,7 @@ pub(super) fn emit(
     let mut emitter = Emitter { program, code, tables: Tables::new(1), routines };
     emitter.prologue();
     plan.ops.iter().for_each(|op| emitter.op(op));
-    emitter.routines(has_vectors);
+    emitter.routines(crate::Vectors::detect().is_some());
     Some((emitter.code.finish()?, emitter.tables))
 }
 
