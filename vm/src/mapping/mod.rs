@@ -6,7 +6,10 @@
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
+#[cfg(unix)]
 mod unix;
+#[cfg(windows)]
+mod windows;
 
 #[cfg(target_arch = "aarch64")]
 pub(crate) use aarch64::Generation;

@@ -12,7 +12,7 @@ impl Native {
     pub fn probe() -> Result<(), String> {
         let is_built = cfg!(feature = "native");
         Err(if is_built {
-            "it needs x86-64 and Unix, or AArch64 and Linux or macOS"
+            "it needs Unix or Windows on x86-64, or Linux or macOS on AArch64"
         } else {
             "pegma was built without its `native` feature"
         }

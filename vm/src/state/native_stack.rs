@@ -27,8 +27,13 @@ use crate::mapping::Mapping;
 
 /// As wide as the gap that Linux leaves below the main stack, and a multiple of every page size.
 const GUARD: usize = 1 << 20;
-/// It costs only addresses, until a handler uses it.
-const SIGNAL_ROOM: usize = if cfg!(target_arch = "x86_64") { 1 << 20 } else { 0 };
+/// On Unix it costs only addresses, until a handler uses it. Windows has no signals, and counts
+/// each page, so it gets only what a debugger or a report of a crash may need.
+const SIGNAL_ROOM: usize = match (cfg!(target_arch = "x86_64"), cfg!(unix)) {
+    (true, true) => 1 << 20,
+    (true, false) => 64 << 10,
+    (false, _) => 0,
+};
 const FIRST_USABLE: usize = 64 << 10;
 /// Enough for most programs, so that they can take turns on one stack.
 const USUAL_OVERDRAFT: usize = 4 << 10;

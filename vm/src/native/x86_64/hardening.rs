@@ -2,11 +2,13 @@
 //!
 //! | Defence | Its rule | What would break it |
 //! |---|---|---|
-//! | CET's shadow stack (Linux's `arch/x86/shstk`) | each return must go where its call came from, and the shadow stack has a fixed size | a run that stops or reaches a limit leaves its calls without returning, and calls nest as deeply as the input |
+//! | CET's shadow stack (Linux's `arch/x86/shstk`, and Windows' hardware-enforced stack protection) | each return must go where its call came from, and the shadow stack has a fixed size | a run that stops or reaches a limit leaves its calls without returning, and calls nest as deeply as the input |
 //! | OpenBSD's `MAP_STACK` | at each page fault, the stack pointer must be in memory that was mapped with that flag | our stack, which lacks it |
 //! | CET's branch tracking, which OpenBSD enforces and Linux's programs do not get | an indirect jump must land on `endbr64` | the entry, and each jump table |
 //!
 //! macOS's hardened runtime restricts the code's memory, not the stack: see `mapping/unix.rs`.
+//! Windows checks the stack pointer against the thread's bounds when it raises an exception, which
+//! only Rust does, on the thread's own stack.
 
 /// Why this process must not run native code, if it must not.
 pub(in crate::native) fn obstacle() -> Option<&'static str> {

@@ -5,11 +5,21 @@ use super::{Emitter, Routines};
 use crate::native::plan::Op;
 use crate::native::state::{Exit, Reply};
 
+/// What a function must preserve, of the registers that templates use. No vector among them is.
+const PRESERVED: &[Register] = if cfg!(windows) {
+    &[rbx, rbp, r12, r13, r14, r15, rsi, rdi]
+} else {
+    &[rbx, rbp, r12, r13, r14, r15]
+};
+/// After those and the return address, it aligns the thread's stack to 16 bytes for services. On
+/// Windows it is also the home of their four arguments.
+const PADDING: i32 = if cfg!(windows) { 40 } else { 8 };
+
 impl Emitter<'_> {
     pub(super) fn prologue(&mut self) {
-        // Seven pushes and the return address keep the thread's stack aligned for services.
-        asm!(self; push rbx; push rbp; push r12; push r13; push r14; push r15; push rax);
-        asm!(self; mov state, rdi; mov [state + field!(host_stack)], rsp);
+        PRESERVED.iter().for_each(|&register| asm!(self; push register));
+        asm!(self; sub rsp, PADDING; mov state, (if cfg!(windows) { rcx } else { rdi }));
+        asm!(self; mov [state + field!(host_stack)], rsp);
         self.enter_native();
     }
 
@@ -35,11 +45,18 @@ impl Emitter<'_> {
         let Routines { exit, exhausted, decode, serve, .. } = self.routines;
         asm!(self; label exhausted; mov eax, (Exit::Exhausted as i32); label exit);
         self.leave_native(has_vectors);
-        asm!(self; pop rcx; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret);
+        asm!(self; add rsp, PADDING);
+        PRESERVED.iter().rev().for_each(|&register| asm!(self; pop register));
+        asm!(self; ret);
 
         asm!(self; label serve);
         self.leave_native(has_vectors);
-        asm!(self; mov rdi, state; call rax; mov ecx, eax);
+        if cfg!(windows) {
+            asm!(self; mov rcx, state; mov r8, rdx; mov edx, esi);
+        } else {
+            asm!(self; mov rdi, state);
+        }
+        asm!(self; call rax; mov ecx, eax);
         self.enter_native();
         asm!(self; cmp ecx, (Reply::Exhausted as i32); je exhausted);
         self.op(&Op::Load);
