@@ -80,6 +80,7 @@ fn directories() {
         ("wide", &utf16("\u{FEFF}x")),
     ];
     let sandbox = Sandbox::new(&files);
+    let joined = |paths: &str| paths.replace('/', std::path::MAIN_SEPARATOR_STR);
     for (flags, wanted) in [
         ("-j2", "a.rs d/b.py wide"),
         ("--hidden", ".hidden a.rs d/b.py wide"),
@@ -91,11 +92,12 @@ fn directories() {
         let run = sandbox.run(&["find", "-l", flags, "'x'"]);
         let mut paths: Vec<_> = run.stdout.lines().collect();
         paths.sort();
-        assert_eq!(paths.join(" "), wanted, "{flags}");
+        assert_eq!(paths.join(" "), joined(wanted), "{flags}");
     }
     sandbox.run(&["find", "--sort", "path", "'x'", "wide", "missing", "d", "binary"]).prints(
         2,
-        "wide:x\nd/b.py:x\nbinary: binary file matches (found \"\\0\" byte around offset 1)\n",
+        &(joined("wide:x\nd/b.py:x\n")
+            + "binary: binary file matches (found \"\\0\" byte around offset 1)\n"),
     );
 }
 

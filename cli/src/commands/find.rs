@@ -117,7 +117,12 @@ fn is_stdin_redirected() -> bool {
             .and_then(|stdin| std::fs::File::from(stdin).metadata());
         metadata.is_ok_and(|metadata| !metadata.file_type().is_char_device())
     }
-    #[cfg(not(unix))]
+    #[cfg(windows)]
+    {
+        let kind = winapi_util::file::typ(winapi_util::HandleRef::stdin());
+        kind.is_ok_and(|kind| kind.is_disk() || kind.is_pipe())
+    }
+    #[cfg(not(any(unix, windows)))]
     !io::stdin().is_terminal()
 }
 
