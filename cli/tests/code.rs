@@ -97,6 +97,7 @@ fn nested_matches() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn only_what_lies_within_a_capture_is_nested() {
     let sandbox = Sandbox::new(&[]);
     for (text, pattern, wanted) in [

@@ -40,6 +40,7 @@ fn match_tries_every_file_and_reports_the_worst() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix's file names")]
 fn json_has_the_promised_keys() {
     let sandbox = Sandbox::new(&[("a", b"2026-12"), ("b\"", b"1;x;")]);
     sandbox.run(&["match", "--json", "year:[0-9]{4} '-' [0-9]+", "a", "b\""]).prints(
@@ -97,6 +98,7 @@ fn files_as_people_save_them() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn a_misreading_is_named() {
     let xml = |label: &str, text: &[u8]| {
         [format!("<?xml version='1.0'\n encoding = '{label}'?><a>").as_bytes(), text, b"</a>"]
@@ -153,6 +155,7 @@ fn the_extension_picks_the_dialect() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix's file names")]
 fn pictures_keep_text_as_text() {
     let sandbox = Sandbox::new(&[("<i>&", b"<b>")]);
     let grammar = "S <- T / '</text><script>'  T <- '<b>'";

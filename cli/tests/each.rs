@@ -59,6 +59,7 @@ fn the_first_bad_record_ends_its_file_alone() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn a_limit_or_an_unreadable_file_is_an_error() {
     let sandbox = Sandbox::new(&[("a", b"ab;abcdefgh;")]);
     let run = sandbox.run(&["match", "--each", "--max-record", "5", "[a-z]+ ';'", "a"]);
@@ -68,6 +69,7 @@ fn a_limit_or_an_unreadable_file_is_an_error() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn a_closed_pipe_is_a_quiet_end() {
     let run = Sandbox::new(&[]).shell("yes | pegma match --each '. .' | head -n 1 | wc -l");
     assert_eq!((run.stdout.trim(), &*run.stderr), ("1", ""));

@@ -240,6 +240,7 @@ fn the_output_is_ripgreps() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn repeated_flags_add_up_and_blank_patterns_add_nothing() {
     let sandbox = Sandbox::new(&[
         ("text", b"a (a) [a]\nb\nc\n"),
@@ -261,6 +262,7 @@ fn repeated_flags_add_up_and_blank_patterns_add_nothing() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn exit_statuses_are_ripgreps() {
     let sandbox = Sandbox::new(&[("a.rs", b"foo\n"), ("b.py", b"foo\n"), ("d/.hidden", b"foo\n")]);
     for (args, status, printed) in [
@@ -295,6 +297,7 @@ fn the_output_is_not_an_input() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn a_skipped_match_has_no_captures_to_copy() {
     let text = "/* x */".repeat(20_000) + "\nxa xbc\n(xd)";
     let sandbox = Sandbox::new(&[("a", text.as_bytes())]);

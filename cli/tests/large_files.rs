@@ -1,4 +1,5 @@
 //! Threads share a large file, and what is printed stays the same.
+#![cfg(unix)]
 
 mod support;
 
