@@ -88,6 +88,29 @@ impl Kernel for Vectors {
 
     #[inline(always)]
     fn run_len(self, set: &Spanner, text: &[u8]) -> usize {
+        if cfg!(target_arch = "aarch64") {
+            let head = text.first_chunk().and_then(|block| self.first_outsider(set, block));
+            return head.unwrap_or_else(|| self.long_run_len(set, text));
+        }
+        self.run_len_by_blocks(set, text)
+    }
+}
+
+impl Vectors {
+    /// On a long run, `memchr` takes under half the instructions of NEON's look-up. This is apart
+    /// so that its call costs the short runs no registers.
+    #[cold]
+    #[inline(never)]
+    fn long_run_len(self, set: &Spanner, text: &[u8]) -> usize {
+        let Some(rest) = text.get(32..) else { return set.scalar_run_len(text) };
+        32 + match set.stop {
+            Some(_) => Portable.run_len(set, rest),
+            None => self.run_len_by_blocks(set, rest),
+        }
+    }
+
+    #[inline(always)]
+    fn run_len_by_blocks(self, set: &Spanner, text: &[u8]) -> usize {
         let mut rest = text;
         while let Some((block, after)) = rest.split_first_chunk() {
             match self.first_outsider(set, block) {
