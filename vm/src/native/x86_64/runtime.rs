@@ -6,19 +6,19 @@ use crate::native::plan::Op;
 use crate::native::state::{Exit, Reply};
 
 /// What a function must preserve, of the registers that templates use. No vector among them is.
+/// `rcx` is there to align the thread's stack to 16 bytes for services.
 const PRESERVED: &[Register] = if cfg!(windows) {
-    &[rbx, rbp, r12, r13, r14, r15, rsi, rdi]
+    &[rbx, rbp, r12, r13, r14, r15, rsi, rdi, rcx]
 } else {
-    &[rbx, rbp, r12, r13, r14, r15]
+    &[rbx, rbp, r12, r13, r14, r15, rcx]
 };
-/// After those and the return address, it aligns the thread's stack to 16 bytes for services. On
-/// Windows it is also the home of their four arguments.
-const PADDING: i32 = if cfg!(windows) { 40 } else { 8 };
+/// On Windows, a caller leaves room for four arguments.
+const HOME: i32 = 32;
 
 impl Emitter<'_> {
     pub(super) fn prologue(&mut self) {
         PRESERVED.iter().for_each(|&register| asm!(self; push register));
-        asm!(self; sub rsp, PADDING; mov state, (if cfg!(windows) { rcx } else { rdi }));
+        asm!(self; mov state, (if cfg!(windows) { rcx } else { rdi }));
         asm!(self; mov [state + field!(host_stack)], rsp);
         self.enter_native();
     }
@@ -45,14 +45,13 @@ impl Emitter<'_> {
         let Routines { exit, exhausted, decode, serve, .. } = self.routines;
         asm!(self; label exhausted; mov eax, (Exit::Exhausted as i32); label exit);
         self.leave_native(has_vectors);
-        asm!(self; add rsp, PADDING);
         PRESERVED.iter().rev().for_each(|&register| asm!(self; pop register));
         asm!(self; ret);
 
         asm!(self; label serve);
         self.leave_native(has_vectors);
         if cfg!(windows) {
-            asm!(self; mov rcx, state; mov r8, rdx; mov edx, esi);
+            asm!(self; sub rsp, HOME; mov rcx, state; mov r8, rdx; mov edx, esi);
         } else {
             asm!(self; mov rdi, state);
         }
