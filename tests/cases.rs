@@ -125,6 +125,20 @@ fn check_file(name: &str, builders: &[Builder]) {
     }
 }
 
+/// Otherwise every suite would pass on the interpreter alone. Only the process may stand in the way.
+#[test]
+#[cfg(any(
+    all(target_arch = "x86_64", any(target_os = "linux", target_os = "macos", windows)),
+    all(target_arch = "aarch64", any(target_os = "linux", target_os = "macos"))
+))]
+fn this_platform_has_a_native_tier() {
+    let native = Pattern::builder().engine(pegma::Engine::Native).compile("''");
+    let excuses = ["this process has", "memory is refused", "without its `native` feature"];
+    if let Err(error) = native {
+        assert!(excuses.iter().any(|excuse| error.to_string().contains(excuse)), "{error}");
+    }
+}
+
 #[test]
 fn small_cases_in_every_mode() {
     let builders = builders(&[Memo::Auto, Memo::Off, Memo::Packrat, Memo::Recent(2)]);
