@@ -6,8 +6,10 @@ use pegma::{Builder, Engine, Memo, Pattern};
 
 const RULES: usize = 2_000;
 
+/// Its initial is one of so many that a jump table leads all over the code.
 fn word(rule: usize) -> String {
-    format!("{rule:04} and so on, and so forth")
+    let initial = char::from(b'A' + (rule * 26 / RULES) as u8);
+    format!("{initial}{rule:04} and so on, and so forth")
 }
 
 /// A set that no other rule has.
