@@ -4,7 +4,8 @@
 //! Compiling costs as much as dozens of runs, so patterns are kept and their seeds seldom mutated.
 #![no_main]
 
-#[path = "../../tests/support/mod.rs"]
+#[path = "../../tests/integration/support/mod.rs"]
+#[allow(dead_code, reason = "it uses a part")]
 mod support;
 
 use std::collections::HashMap;

@@ -38,7 +38,7 @@ fn copy_for(tool: &str) -> io::Result<PathBuf> {
     if status.success() { Ok(copy) } else { Err(io::Error::other("java.base cannot be copied")) }
 }
 
-/// Each run swaps the arguments back, so all have the same work. `cli/tests/java_base.rs` checks
+/// Each run swaps the arguments back, so all have the same work. `cli/tests/integration/java_base.rs` checks
 /// the results.
 fn swaps(results: &mut Results) {
     for (name, own_callee, peer_callee) in CALLS {

@@ -1,0 +1,93 @@
+//! Each pass fires, and `isa.md` tells the truth.
+
+use pegma::Pattern;
+use pegma_vm::isa::{Group, SPECS};
+
+use crate::support;
+
+#[test]
+fn each_pass_fires() {
+    let words = "'ab' / 'ac' / 'ad' / 'ba' / 'bc' / 'bd' / 'ca' / 'cb' / 'cd' / 'da' / 'db' / 'dc'";
+    // A pass, a grammar, and what its dump has only with the pass or, after `!`, only without.
+    let cases = [
+        ("left-loops", "E <- E '-' [0-9] / [0-9]", "!seed"),
+        ("seeds", "E <- Sub / [0-9]  Sub <- E '-' [0-9]", "!seed 1"),
+        ("spacing", "<~ '[' [0-9] (',' [0-9])* ']'", "!choice"),
+        ("counts", "%bytes n:[0-9] .{n}", "take"),
+        ("factor", "S <- N 'a' / N 'b'  N <- '(' N? ')'", "N [ab]"),
+        ("inline", "S <- A 'x'  A <- [ab]", "!call"),
+        ("sets", "'a' / [0-9]", "[0-9a]"),
+        ("unfold", "S <- N 'a' / M  M <- N 'b' / 'm' M  N <- '(' N? ')'", "N [ab]"),
+        ("scans", "(!'*/' .)*", "scan '*/'"),
+        ("spans", "[a-z]*", "span [a-z]"),
+        ("utf8", r"\w", "class<"),
+        ("literals", "'abc'", "literal 'abc'"),
+        ("tries", words, "words<"),
+        ("predict", "'a' [0-9] / 'b' [0-9]", "!choice"),
+        ("follow", "S <- L ';' L ';'  L <- 'x' ('(' L ')')?", "!choice"),
+        ("second-byte", "(' '* '+')* ' '* ';'", "test-second ' '"),
+        ("dispatch", "'a' [0-9] / 'b' [0-9] / 'c' [0-9] / 'd' [0-9]", "dispatch"),
+        ("tail-calls", "A <- 'a' A / 'b'", "jump A"),
+        ("thread-jumps", "A <- 'a' A 'x' / 'b'", "!jump"),
+        ("fuse", "[a-z] [0-9]*", "set-span"),
+    ];
+    for (pass, text, sign) in cases {
+        let [with, without] = [Pattern::builder(), Pattern::builder().skip_pass(pass)]
+            .map(|builder| builder.compile(text).unwrap().dump());
+        let (has, lacks) =
+            if sign.starts_with('!') { (&without, &with) } else { (&with, &without) };
+        let sign = sign.trim_start_matches('!');
+        assert!(has.contains(sign) && !lacks.contains(sign), "{pass}\n{with}\n{without}");
+    }
+    // The last two leave the bytecode as it is. The tests of searching switch them off.
+    let names: Vec<_> = pegma_compiler::Pass::ALL.iter().map(|pass| pass.name()).collect();
+    assert_eq!(
+        names,
+        cases.iter().map(|case| case.0).chain(["search", "automata"]).collect::<Vec<_>>()
+    );
+    assert_eq!(names, support::PASSES);
+    let architecture = include_str!("../../docs/architecture.md");
+    assert!(names.iter().all(|name| architecture.contains(&format!("| `{name}` |"))));
+}
+
+#[test]
+fn without_optimizing_only_core_instructions_remain() {
+    let dump = Pattern::builder().optimize(false).compile("json::document").unwrap().dump();
+    let mnemonics = dump
+        .split_once("# bytecode")
+        .unwrap()
+        .1
+        .lines()
+        .filter_map(|line| line.split_whitespace().nth(1));
+    let is_core =
+        |mnemonic| SPECS.iter().any(|spec| spec.mnemonic == mnemonic && spec.group == Group::Core);
+    assert!(mnemonics.filter(|&mnemonic| is_core(mnemonic) || panic!("{mnemonic}")).count() > 100);
+}
+
+#[test]
+fn the_specification_lists_the_instruction_table() {
+    let specification = include_str!("../../isa.md");
+    let (mut documented, mut group) = (Vec::new(), "");
+    for line in specification.lines() {
+        group = line.strip_prefix("### ").unwrap_or(group);
+        if let ["", opcode, form, ..] = line.split('|').map(str::trim).collect::<Vec<_>>()[..]
+            && opcode.parse::<usize>().is_ok()
+        {
+            documented.push(format!("{opcode:>2} {group} {}", form.trim_matches('`')));
+        }
+    }
+    let defined = SPECS.iter().enumerate().map(|(opcode, spec)| {
+        format!(
+            "{opcode:2} {:?} {}",
+            spec.group,
+            [&[spec.mnemonic], spec.operands].concat().join(" ")
+        )
+    });
+    documented.sort();
+    assert_eq!(documented, defined.collect::<Vec<_>>());
+
+    let (grammar, rest) =
+        specification.split_once("```peg\n").unwrap().1.split_once("```").unwrap();
+    let dump = Pattern::compile(grammar).unwrap().dump();
+    assert!(rest.contains(&dump), "the worked example should be\n{dump}");
+}

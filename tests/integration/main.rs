@@ -1,0 +1,30 @@
+//! The library's tests, as one program so that they are linked once.
+
+mod bytecode;
+mod cases;
+mod counts;
+mod dialects;
+mod errors;
+mod examples;
+mod grammars;
+mod host;
+mod language;
+mod languages;
+mod library;
+mod linear;
+mod memory;
+mod outside_data;
+mod pcre;
+mod peggy;
+mod properties;
+mod running_text;
+mod search;
+mod search_engines;
+mod snapshots;
+mod stream_properties;
+mod streams;
+mod support;
+mod tokenizers;
+mod trees;
+mod typed;
+mod workbench;

@@ -1,0 +1,86 @@
+//! On random grammars and inputs, every engine, pass and memo mode agrees with the reference.
+
+use crate::support;
+use crate::support::agreement::{Coverage, check_case};
+use crate::support::property::{Case, counterexample, for_all};
+use crate::support::random::Level;
+use crate::support::trial::{Ending, Subject};
+
+fn check(level: Level) {
+    support::on_stack(256 << 20, || {
+        let mut coverage = Coverage::default();
+        for_all(600, |seed| Case::new(seed, level, 12), |case| check_case(case, &mut coverage));
+        let Coverage { grammars, matches, failures, memoized } = coverage;
+        assert!(
+            grammars > 300 && matches.min(failures).min(memoized) > 500,
+            "too little was compared: {coverage:?}"
+        );
+    });
+}
+
+#[test]
+fn fords_operators() {
+    check(Level::Ford);
+}
+
+#[test]
+fn unicode_anchors_and_captures() {
+    check(Level::Text);
+}
+
+#[test]
+fn back_references_the_stack_and_labels() {
+    check(Level::Everything);
+}
+
+#[test]
+fn labels_and_descriptions() {
+    check(Level::Labels);
+}
+
+#[test]
+fn back_references_of_re() {
+    check(Level::Re);
+}
+
+#[test]
+fn spaced_rules_and_optional_nodes() {
+    check(Level::Spaced);
+}
+
+#[test]
+fn operator_tables() {
+    check(Level::Operators);
+}
+
+#[test]
+fn counts_and_the_hosts_predicates() {
+    check(Level::Counts);
+}
+
+#[test]
+fn stacks_that_grow_or_run_out() {
+    support::on_stack(8 << 20, || {
+        let mut endings = Vec::new();
+        for (seed, subject) in
+            support::seeds(2000).filter_map(|seed| Some((seed, Subject::new(seed)?)))
+        {
+            endings.extend((0..10).map(|run| subject.run(seed * 10 + run, b"")));
+        }
+        for ending in [Ending::Agreed, Ending::OutOfStack] {
+            assert!(endings.iter().filter(|&&other| other == ending).count() > 500, "{ending:?}");
+        }
+    });
+}
+
+#[test]
+fn a_failure_comes_as_a_small_grammar() {
+    let none_needs_a_span = |case: &Case| {
+        let pattern = pegma::Pattern::compile(&case.grammar.text());
+        assert!(!pattern.is_ok_and(|pattern| pattern.dump().contains("span ")));
+    };
+    let (case, _) =
+        counterexample(100, |seed| Case::new(seed + 1, Level::Ford, 3), none_needs_a_span).unwrap();
+    assert!(case.grammar.rules.len() == 1 && case.grammar.text().len() < 30, "{case:?}");
+    assert_eq!(case.inputs, [b""]);
+}

@@ -1,0 +1,83 @@
+//! Finding one's way in a tree, keeping it, and starting elsewhere.
+
+use pegma::workbench::{self, Form};
+use pegma::{Node, Pattern};
+
+const LANGUAGE: &str = include_str!("../../examples/language/language.peg");
+const PROGRAM: &str = "let y = -f(a, 2 ^ 3) + (b); // done\n";
+
+fn language() -> Pattern {
+    Pattern::compile(LANGUAGE).unwrap()
+}
+
+#[test]
+fn fields_are_captures_and_operands() {
+    let tree = language().parse(PROGRAM).unwrap();
+    let binding = tree.root().unwrap().children().next().unwrap();
+    let path = |names: &[&str]| names.iter().try_fold(binding, |node, name| node.field(name));
+    assert_eq!(path(&["value", "left", "operand", "operand"]).map(Node::text), Some("f"));
+    assert_eq!(path(&["value", "right"]).map(Node::text), Some("b"));
+    let call = path(&["value", "left", "operand"]).unwrap();
+    assert_eq!(Vec::from_iter(call.fields("args").map(Node::text)), ["a", "2 ^ 3"]);
+    // A capture of mere text, another node's field, and no name at all.
+    assert_eq!([path(&["value", "op"]), path(&["left"]), path(&["none"])], [None; 3]);
+}
+
+#[test]
+fn the_node_at_an_offset_is_the_innermost() {
+    let tree = language().parse(PROGRAM).unwrap();
+    for offset in 0..PROGRAM.len() + 2 {
+        let innermost = tree.nodes().rfind(|node| node.range().contains(&offset));
+        assert_eq!(tree.node_at(offset), innermost, "{offset}");
+    }
+    assert_eq!(tree.node_at(PROGRAM.find('^').unwrap()).unwrap().rule_name(), "Power");
+}
+
+#[test]
+fn an_owned_tree_outlives_its_text_and_its_thread() {
+    let parse = || language().parse(&String::from(PROGRAM)).unwrap().into_owned();
+    let owned = std::thread::spawn(parse).join().unwrap();
+    assert_eq!(owned.to_string(), language().parse(PROGRAM).unwrap().to_string());
+    assert_eq!(owned, parse());
+    assert_ne!(owned, language().parse("1;").unwrap().into_owned());
+}
+
+#[test]
+fn another_start_is_as_if_compiled_so() {
+    let pattern = language();
+    for (rule, input) in [("Expr", " 1 + 2 "), ("Name", "x"), ("Name", "x "), ("Block", "{ 1")] {
+        let compiled = Pattern::builder().start(rule).compile(LANGUAGE).unwrap();
+        let [started, compiled] = [pattern.with_start(rule).unwrap(), compiled]
+            .map(|pattern| pattern.parse(input).map(|tree| tree.to_string()));
+        assert_eq!(started, compiled, "{rule}");
+    }
+    let name = pattern.with_start("Name").unwrap().parse("x").unwrap();
+    assert_eq!(name.root().map(Node::rule), pattern.rule("Name"));
+    assert!(pattern.with_start("Nmae").unwrap_err().to_string().contains("Nmae"));
+}
+
+#[test]
+fn a_match_knows_which_pattern_made_it() {
+    let pattern = Pattern::builder().compile_any(["'if' \\b", "[a-z]+", "<~ '(' ')'"]).unwrap();
+    let found = Vec::from_iter(pattern.find_iter("iffy if ( )").map(Result::unwrap));
+    let kinds = found.iter().map(|found| (found.as_str(), pattern.which(found).unwrap()));
+    assert_eq!(Vec::from_iter(kinds), [("iffy", Some(1)), ("if", Some(0)), ("( )", Some(2))]);
+}
+
+#[test]
+fn the_workbench_keeps_spacing_and_tables() {
+    let pattern = language();
+    let text = workbench::convert(&pattern, Form::Peg).unwrap();
+    assert!(["%skip <-", "Expr? ", "<~", "%nonassoc(Compare)"].iter().all(|it| text.contains(it)));
+    let again = Pattern::compile(&text).unwrap();
+    // The normal forms have no look-behind.
+    let ahead = Pattern::compile(&LANGUAGE.replace(r"\b", r"!\w")).unwrap();
+    let plain = Pattern::compile(&workbench::convert(&ahead, Form::NoRepetition).unwrap()).unwrap();
+    let inputs = workbench::generate(&pattern, 50, 1);
+    assert_eq!(inputs.len(), 50);
+    for input in inputs {
+        let [before, after] = [&pattern, &again].map(|it| it.parse(&input).unwrap().to_string());
+        assert_eq!(before, after);
+        assert_eq!(plain.validate(&input), Ok(()));
+    }
+}
