@@ -13,7 +13,7 @@ const TARGET = "wasm32-unknown-unknown";
 /** @returns {string} the path of the module */
 function buildEngine() {
   const [cargo = "cargo", ...first] = process.env.PEGMA_WASM_CARGO?.split(" ") ?? [];
-  const flags = ["--release", "--locked", "--target", TARGET, "--target-dir", "target"];
+  const flags = ["--profile=stripped", "--locked", "--target", TARGET, "--target-dir", "target"];
   const built = spawnSync(cargo, [...first, "build", ...flags], {
     cwd: "engine",
     stdio: "inherit",
@@ -23,7 +23,7 @@ function buildEngine() {
     console.error(`The engine was not built; ${cause}`);
     process.exit(1);
   }
-  return resolve("engine/target", TARGET, "release/engine.wasm");
+  return resolve("engine/target", TARGET, "stripped/engine.wasm");
 }
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
