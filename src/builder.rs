@@ -240,6 +240,13 @@ impl Builder {
         self
     }
 
+    /// For pegma's own tests: each program switches to native code after the work of so many bytes.
+    #[doc(hidden)]
+    pub fn native_after(mut self, bytes: usize) -> Self {
+        self.settings.native_after = Some(bytes);
+        self
+    }
+
     /// Lets `%import` read files, through `load`. It is given the imported path, joined to the
     /// directory of the importing file.
     ///

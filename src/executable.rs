@@ -32,10 +32,11 @@ pub(crate) struct Executable {
 }
 
 impl Executable {
-    pub(crate) fn new(program: Program, engine: Engine) -> Self {
+    pub(crate) fn new(program: Program, engine: Engine, native_after: Option<usize>) -> Self {
         let code = &program.assembly().code;
         let bytes_to_interpret = match engine {
-            Engine::Auto => Some(NATIVE_SETUP_BYTES + NATIVE_BYTES_PER_INSTRUCTION * code.len()),
+            Engine::Auto => native_after
+                .or(Some(NATIVE_SETUP_BYTES + NATIVE_BYTES_PER_INSTRUCTION * code.len())),
             Engine::Interpreter => None,
             Engine::Native => Some(0),
         };

@@ -18,11 +18,19 @@ pub(crate) struct Settings {
     pub(crate) memo: Memo,
     pub(crate) passes: Passes,
     pub(crate) pace: Pace,
+    /// For tests: the work, in bytes of input, that [`Engine::Auto`] interprets.
+    pub(crate) native_after: Option<usize>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { engine: Engine::Auto, memo: Memo::Auto, passes: Passes::ALL, pace: Pace::USUAL }
+        Self {
+            engine: Engine::Auto,
+            memo: Memo::Auto,
+            passes: Passes::ALL,
+            pace: Pace::USUAL,
+            native_after: None,
+        }
     }
 }
 
@@ -146,6 +154,6 @@ impl Programs {
     pub(crate) fn build(&self, target: Target) -> Box<Executable> {
         let program =
             Program::new(self.checked.assemble(target)).expect("the compiler emits valid bytecode");
-        Box::new(Executable::new(program, self.settings.engine))
+        Box::new(Executable::new(program, self.settings.engine, self.settings.native_after))
     }
 }

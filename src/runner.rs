@@ -154,6 +154,14 @@ impl<'a> Runner<'a> {
         Self::with(pattern, executable, policy_of(pattern), pattern.limits.steps.is_some(), input)
     }
 
+    /// One that is only for [`Runner::attempt`].
+    #[inline]
+    pub(crate) fn for_search(pattern: &'a Pattern, job: Job, input: &'a [u8]) -> Self {
+        let mut runner = Self::new(pattern, job, input);
+        runner.loan.scratch().remember_stops();
+        runner
+    }
+
     /// One that starts from no memory, so that [`Runner::usage`] is that of its own runs.
     pub(crate) fn fresh(pattern: &'a Pattern, job: impl Into<Job>, input: &'a [u8]) -> Self {
         let executable = pattern.programs.get(job.into());

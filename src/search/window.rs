@@ -339,7 +339,7 @@ impl<'a> Window<'a> {
                     self.runner = Some(Runner::on_trial(self.pattern, job, text, credit))
                 }
                 Engine::Automaton(_) | Engine::Machine => {
-                    self.runner = Some(Runner::new(self.pattern, job, text))
+                    self.runner = Some(Runner::for_search(self.pattern, job, text))
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! What a syntax error says, beyond the cases and the reference evaluator.
 
 use pegma::workbench::hints;
-use pegma::{Pattern, SyntaxError};
+use pegma::{Memo, Pattern, SyntaxError};
 
 fn errors(grammar: &str, input: &str) -> Vec<SyntaxError> {
     Pattern::compile(grammar).unwrap().validate(input).unwrap_err().errors().to_vec()
@@ -65,4 +65,16 @@ fn a_refusal_quotes_what_matched_from_before_the_skip() {
     // From after the space, the cycle would be entered at `B`, which would then take the `a`.
     let error = &errors("A <- 'b' !B / B / 'a'  B <~ A / ''", "b a")[0];
     assert_eq!((error.offset(), error.unexpected()), (2, None));
+}
+
+#[test]
+fn a_stop_keeps_its_error_when_the_run_switches_to_native_code() {
+    let builder = Pattern::builder().memo(Memo::Packrat);
+    let list = r"L <- '[' (L / [^\[\]])* ']'@Unclosed";
+    for count in (100..3000).step_by(100) {
+        let input = "[abc,".repeat(count);
+        let error = builder.compile(list).unwrap().validate(&input).unwrap_err();
+        let [error] = error.errors() else { panic!("{count}: {error:?}") };
+        assert_eq!((error.label(), error.offset()), (Some("Unclosed"), input.len()));
+    }
 }

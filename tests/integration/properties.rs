@@ -1,7 +1,7 @@
 //! On random grammars and inputs, every engine, pass and memo mode agrees with the reference.
 
 use crate::support;
-use crate::support::agreement::{Coverage, check_case};
+use crate::support::agreement::{Coverage, check_case, check_switch};
 use crate::support::property::{Case, counterexample, for_all};
 use crate::support::random::Level;
 use crate::support::trial::{Ending, Subject};
@@ -56,6 +56,16 @@ fn operator_tables() {
 #[test]
 fn counts_and_the_hosts_predicates() {
     check(Level::Counts);
+}
+
+#[test]
+fn a_switch_to_native_code_at_any_moment() {
+    support::on_stack(256 << 20, || {
+        let mut stops = 0;
+        let level = |seed| if seed % 2 == 0 { Level::Labels } else { Level::of_seed(seed / 2) };
+        for_all(1000, |seed| Case::new(seed, level(seed), 6), |case| stops += check_switch(case));
+        assert!(stops > 100, "too little was compared: {stops}");
+    });
 }
 
 #[test]

@@ -85,6 +85,31 @@ pub fn check_case(Case { grammar, inputs, seed }: &Case, coverage: &mut Coverage
     }
 }
 
+/// Checks patterns that switch to native code at a random moment: in their first run or in a later
+/// one, and after they have remembered results or before. Returns how many inputs were stopped.
+pub fn check_switch(Case { grammar, inputs, seed }: &Case) -> usize {
+    let (text, mut rng) = (grammar.text(), Rng::with_seed(*seed));
+    if compile(&grammar.builder(), &text).is_none() {
+        return 0;
+    }
+    let evaluated = |input| Some((input, evaluate(grammar, input, 0)?));
+    let mut runs = Vec::from_iter(inputs.iter().map(Vec::as_slice).filter_map(evaluated));
+    for earlier in [0, 0, 1, 3] {
+        rng.shuffle(&mut runs);
+        let runs = &runs[..runs.len().min(earlier + 2)];
+        // A run costs its length and 16 bytes, and each step 16 more.
+        let work: usize = runs.iter().take(earlier + 1).map(|run| run.0.len() + 16).sum();
+        let memo = [Memo::Auto, Memo::Packrat, Memo::Packrat, Memo::Recent(2)][rng.usize(..4)];
+        let builder = grammar.builder().memo(memo).backtrack_budget(rng.u32(..8));
+        let builder = builder.optimize(rng.bool()).native_after(work + 16 * rng.usize(..12));
+        let pattern = builder.compile(&text).unwrap();
+        for (input, evaluation) in runs {
+            check(&pattern, input, evaluation, &|| format!("{builder:?}"));
+        }
+    }
+    runs.iter().filter(|run| matches!(run.1.verdict, Verdict::Stopped(_))).count()
+}
+
 fn check_at(pattern: &Pattern, input: &[u8], start: usize, wanted: &Evaluation, builder: &Builder) {
     let found = pattern.matches_at(input, start).unwrap().map(|found| {
         let captures = Vec::from_iter(found.captures().map(capture));

@@ -13,10 +13,17 @@ impl Scratch {
     #[inline]
     pub fn begin(&mut self, program: &Program, policy: Policy, pace: Pace, steps: i64) {
         self.meter = Meter::new(steps, pace.portion.into());
-        (self.memo.policy, self.memo.pace) = (policy, pace);
+        (self.memo.policy, self.memo.pace, self.memo.keeps_stops) = (policy, pace, false);
         if matches!(policy, Policy::Everything | Policy::Recent(_)) {
             self.expect_repeats(program, &[]);
         }
+    }
+
+    /// Lets the runs remember stops, which keeps a search linear. A stop that is replayed logs no
+    /// error, so after this the log of a run that has stopped means nothing.
+    #[inline]
+    pub fn remember_stops(&mut self) {
+        self.memo.keeps_stops = true;
     }
 
     /// Begins to memoize what [`Scratch::repeats`] gave for the same program, on another input.
@@ -98,7 +105,7 @@ impl Scratch {
         let mut kept = at;
         if !matches!(outcome, Outcome::Matched { .. }) {
             let has_failed = matches!(outcome, Outcome::Failed);
-            if !has_failed && self.memo.has_begun() {
+            if !has_failed && self.memo.keeps_stops && self.memo.has_begun() {
                 self.remember_stop(program, at)?;
             }
             self.meter.fuel -= at as i64 - start as i64 + i64::from(has_failed);

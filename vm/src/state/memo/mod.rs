@@ -77,6 +77,8 @@ struct Pending {
 pub(crate) struct Memo {
     pub(crate) policy: Policy,
     pub(crate) pace: Pace,
+    /// Whether a stop is a result.
+    pub(crate) keeps_stops: bool,
     /// The most bytes that the tables may take.
     pub(crate) limit: usize,
     /// By gate. It is empty until memoizing begins, and then never moves.
