@@ -1,6 +1,7 @@
 //! Programs as the engines read them.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use memchr::memmem::Finder;
 
@@ -13,8 +14,20 @@ use crate::simd::Spanner;
 use crate::trie::Trie;
 use crate::{Assembly, JumpTable};
 
+/// No two programs of a process have the same one, and none has the default.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct ProgramId(u64);
+
+impl ProgramId {
+    fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
+}
+
 /// A verified program. It never changes, so threads can share it.
 pub struct Program {
+    pub(crate) id: ProgramId,
     pub(crate) assembly: Assembly,
     pub(crate) sets: Vec<Spanner>,
     pub(crate) literals: Vec<Literal>,
@@ -41,6 +54,7 @@ impl Program {
         let effects: Effects = assembly.code.iter().map(|instr| instr.spec().effects).collect();
         let words = assembly.literals.iter().chain(assembly.tries.iter().flatten());
         Ok(Self {
+            id: ProgramId::fresh(),
             sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
             literals: assembly.literals.iter().map(|bytes| Literal::new(bytes)).collect(),
             needles: assembly.needles.iter().map(|bytes| Finder::new(bytes).into_owned()).collect(),

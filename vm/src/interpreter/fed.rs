@@ -25,10 +25,11 @@ impl Program {
     ) -> Result<Outcome, Exhausted> {
         assert!(start <= supply.input()?.len());
         scratch.begin_effects();
-        scratch.memo.abandon_pending();
+        scratch.memo.begin_run(self, supply.input()?.len());
         let mut from = Registers::start(start);
         loop {
             let (program, input) = (self, supply.input()?);
+            scratch.memo.input_len = input.len();
             let halt = match Vectors::detect() {
                 Some(kernel) => Run { program, input, start, scratch, kernel }.execute_fed(from),
                 None => Run { program, input, start, scratch, kernel: Portable }.execute_fed(from),

@@ -2,7 +2,8 @@
 //!
 //! It keeps its state in raw pointers, under three invariants:
 //!
-//! - `pc` points at an instruction, and operands index their tables (the verifier);
+//! - `pc` points at an instruction, and operands index their tables (the verifier, and for the exit
+//!   of a remembered result, `Memo::begin_run`);
 //! - `pos` lies within the input or at its end, as it only passes bytes that were just checked;
 //! - `top` points just above the newest entry, which is of the kind that the instruction expects
 //!   (the verifier), and the bottom entry is popped only to end the run.

@@ -131,7 +131,7 @@ impl<K: Kernel> Run<'_, K> {
         &mut self,
         mut execute: impl FnMut(&mut Self, Registers) -> Result<Halt, Exhausted>,
     ) -> Result<Outcome, Exhausted> {
-        self.scratch.memo.abandon_pending();
+        self.scratch.memo.begin_run(self.program, self.input.len());
         let mut from = Registers::start(self.start);
         loop {
             match execute(self, from)? {

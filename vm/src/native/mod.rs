@@ -146,7 +146,8 @@ impl Native {
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
         // function. It reads only the input and that program's tables, and writes only the gates,
         // the guesses, the log and the ends within the bounds that `state` gives, and the stack,
-        // which has room for its overdraft.
+        // which has room for its overdraft. `State::new` has made sure that the gates and their
+        // results are this program's, and lie within this input.
         unsafe { std::mem::transmute::<*const u8, Entry>(state.code.start())(state) }
     }
 }

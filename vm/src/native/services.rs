@@ -126,6 +126,7 @@ impl State<'_> {
             unsafe { input_of(supply) }
         })??;
         self.input_end = self.input.as_ptr_range().end;
+        self.scratch.memo.input_len = self.input.len();
         Ok(Reply::Continue)
     }
 

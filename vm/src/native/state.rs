@@ -131,7 +131,7 @@ impl<'a> State<'a> {
         if program.has_effects {
             scratch.begin_effects();
         }
-        scratch.memo.abandon_pending();
+        scratch.memo.begin_run(program, input.len());
         let pos = input[start..].as_ptr();
         let mut state = Self {
             pos,

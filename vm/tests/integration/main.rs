@@ -5,4 +5,5 @@ mod guard_page;
 mod large_code;
 mod mappings;
 mod refused_memory;
+mod scratch;
 mod signals;

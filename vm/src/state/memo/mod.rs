@@ -19,6 +19,7 @@ use super::record::Chunk;
 use crate::Program;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
+use crate::program::ProgramId;
 pub(crate) use gate::{Gate, Opening};
 pub(crate) use results::Machine;
 use table::{Key, Table};
@@ -81,6 +82,10 @@ pub(crate) struct Memo {
     pub(crate) keeps_stops: bool,
     /// The most bytes that the tables may take.
     pub(crate) limit: usize,
+    /// What the gates were made for.
+    program: ProgramId,
+    /// The length of the longest input that a result may be about.
+    pub(crate) input_len: usize,
     /// By gate. It is empty until memoizing begins, and then never moves.
     pub(crate) openings: Vec<Opening>,
     pub(crate) gates: Vec<Gate>,
@@ -109,8 +114,29 @@ impl Memo {
         !self.openings.is_empty()
     }
 
-    /// Opens the gates as the policy wants them, given that those of `repeating` have repaid it.
+    /// Every run of either engine begins here. The engines index the gates, and follow the addresses
+    /// and lengths of results, without a check. So what was remembered for another program, or for a
+    /// longer input, is forgotten.
+    #[inline]
+    pub(crate) fn begin_run(&mut self, program: &Program, input_len: usize) {
+        if self.has_begun() {
+            self.pending.clear();
+            if self.program != program.id || input_len < self.input_len {
+                self.begin(program, &[]);
+            }
+        }
+        self.input_len = input_len;
+    }
+
+    /// Forgets every result, and opens the gates as the policy wants them, given that those of
+    /// `repeating` have repaid it.
+    #[inline(never)]
     pub(crate) fn begin(&mut self, program: &Program, repeating: &[u32]) {
+        if self.has_begun() {
+            let Self { policy, pace, keeps_stops, limit, .. } = *self;
+            *self = Self { policy, pace, keeps_stops, limit, ..Self::default() };
+        }
+        self.program = program.id;
         let sites = &program.sites().sites;
         self.first_set = sites.len();
         self.first_needle = self.first_set + program.sets.len();
@@ -197,11 +223,6 @@ impl Memo {
     #[inline]
     pub(crate) fn depth(&self) -> usize {
         self.pending.last().map_or(0, |pending| pending.depth)
-    }
-
-    #[inline]
-    pub(crate) fn abandon_pending(&mut self) {
-        self.pending.clear();
     }
 
     /// Notes that a seed of one of `cycles` was planted or read at `at`.
