@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pegma_vm::{
     Effects, Exhausted, MAX_EMPTY_ROUNDS, MemoryLimits, Moment, Notes, Outcome, Policy, Record,
-    Scratch,
+    SavedContext, SavedContexts, Scratch,
 };
 
 use crate::executable::Executable;
@@ -105,7 +105,7 @@ pub(crate) fn is_memo_to_blame(exhausted: Exhausted, policy: Policy, scratch: &S
 }
 
 /// What a run that explains a failure is told.
-pub(crate) struct Inquiry<'a> {
+pub(crate) struct Inquiry {
     /// Where notes begin to count.
     pub(crate) from: usize,
     /// How far before that a described rule may start and still reach it.
@@ -113,7 +113,13 @@ pub(crate) struct Inquiry<'a> {
     /// Whether the first note keeps the log.
     pub(crate) wants_log: bool,
     /// The names and texts that a part of the grammar begins with.
-    pub(crate) context: &'a [Record],
+    pub(crate) context: SavedContext,
+}
+
+impl Inquiry {
+    pub(crate) fn tell(&self, scratch: &mut Scratch) {
+        scratch.expect_from(self.from, self.margin, self.wants_log, self.context.clone());
+    }
 }
 
 /// All runs of one runner share one count of steps and one memo table.
@@ -128,7 +134,7 @@ pub(crate) struct Runner<'a> {
     /// Where the last run began.
     start: usize,
     /// What a run that explains a failure has been told.
-    inquiry: Option<&'a Inquiry<'a>>,
+    inquiry: Option<&'a Inquiry>,
 }
 
 impl Drop for Runner<'_> {
@@ -349,22 +355,17 @@ impl<'a> Runner<'a> {
         self.loan.scratch().reached()
     }
 
-    pub(crate) fn inquire(&mut self, inquiry: &'a Inquiry<'a>) {
+    pub(crate) fn inquire(&mut self, inquiry: &'a Inquiry) {
         self.inquiry = Some(inquiry);
-        self.loan.scratch().expect_from(
-            inquiry.from,
-            inquiry.margin,
-            inquiry.wants_log,
-            inquiry.context,
-        );
+        inquiry.tell(self.loan.scratch());
     }
 
     pub(crate) fn last_probe(&mut self) -> usize {
         self.loan.scratch().last_probe()
     }
 
-    pub(crate) fn notes(&mut self) -> &Notes {
-        self.loan.scratch().notes()
+    pub(crate) fn into_notes(mut self) -> (Notes, SavedContexts) {
+        self.loan.scratch().take_notes()
     }
 
     #[inline]

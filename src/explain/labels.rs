@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pegma_compiler::grammar::{ExprId, Kind, NameId, Sugar};
 use pegma_compiler::{Entry, Event, Item, Marker};
-use pegma_vm::{Notes, Outcome, Record};
+use pegma_vm::{Notes, Outcome, Record, SavedContext, SavedContexts};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Subject, causes};
@@ -17,23 +17,23 @@ const BUDGET: u64 = 1 << 22;
 const BUDGET_PER_BYTE: u64 = 32;
 
 /// One failure of a labelled expression.
-struct Failure<'a> {
+struct Failure {
     site: ExprId,
     start: usize,
     first_token: usize,
     /// That of the recovery, if it got there.
     end: Option<usize>,
-    context: &'a [Record],
+    context: SavedContext,
 }
 
-fn failures(log: &[Record]) -> Vec<Failure<'_>> {
-    let (mut failures, mut recovering) = (Vec::<Failure<'_>>::new(), Vec::new());
+fn failures(log: &[Record], contexts: &SavedContexts) -> Vec<Failure> {
+    let (mut failures, mut recovering) = (Vec::<Failure>::new(), Vec::new());
     for (index, record) in log.iter().enumerate().filter(|(_, record)| !record.is_context()) {
         let at = record.start as usize;
         match (Event::from_tag(record.tag), recovering.last()) {
             (Event::Error(site), _) => {
-                let rest = &log[index + 1..];
-                let context = &rest[..rest.iter().take_while(|next| next.is_context()).count()];
+                let context =
+                    log.get(index + 1).and_then(|next| contexts.get(next)).unwrap_or_default();
                 recovering.push(failures.len());
                 failures.push(Failure { site, start: at, first_token: at, end: None, context });
             }
@@ -59,11 +59,12 @@ pub(crate) fn check_count(pattern: &Pattern, log: &[Record]) -> Result<(), Limit
 /// Those in the `log` of the run, and those on the way to its `farthest` failure.
 pub(super) fn findings(
     whole: Subject<'_>,
-    log: &[Record],
-    farthest: &Notes,
+    (log, contexts): (&[Record], &SavedContexts),
+    (farthest, contexts_on_the_way): (&Notes, &SavedContexts),
 ) -> Result<Vec<Finding>, LimitError> {
     [log, &farthest.log].into_iter().try_for_each(|log| check_count(whole.pattern, log))?;
-    let (mut all, mut on_the_way) = (failures(log), failures(&farthest.log));
+    let (mut all, mut on_the_way) =
+        (failures(log, contexts), failures(&farthest.log, contexts_on_the_way));
     if !on_the_way.is_empty() {
         let known = FxHashSet::from_iter(all.iter().map(|it| (it.site, it.start)));
         on_the_way
@@ -86,7 +87,7 @@ struct Placer<'a> {
 }
 
 impl Placer<'_> {
-    fn place(&mut self, failure: &Failure<'_>) -> Result<Option<Finding>, LimitError> {
+    fn place(&mut self, failure: &Failure) -> Result<Option<Finding>, LimitError> {
         let (Subject { pattern, input, .. }, site) = (self.whole, failure.site);
         let grammar = pattern.programs.grammar();
         let Kind::Labelled { body, label, recovery } = grammar[site].kind else { return Ok(None) };
@@ -120,13 +121,13 @@ impl Placer<'_> {
     fn farthest_inside(
         &mut self,
         body: ExprId,
-        failure: &Failure<'_>,
+        failure: &Failure,
     ) -> Result<Option<Notes>, LimitError> {
         let grammar = self.whole.pattern.programs.grammar();
         if self.budget == 0 || matches!(grammar[grammar.unspaced(body)].kind, Kind::Terminal(_)) {
             return Ok(None);
         }
-        let Failure { start, first_token, context, .. } = *failure;
+        let Failure { start, first_token, ref context, .. } = *failure;
         let part = Subject { entry: Entry::Part(body), start, context, ..self.whole };
         let located = part.locate_from(first_token + 1)?;
         self.budget = self.budget.saturating_sub(located.steps + (located.notes.at - start) as u64);
@@ -134,7 +135,7 @@ impl Placer<'_> {
         if located.outcome != Outcome::Failed || located.notes.is_empty() {
             return Ok(None);
         }
-        let notes = part.describe(&located.notes, false)?;
+        let (notes, _) = part.describe(&located.notes, false)?;
         Ok(Some(if notes.is_empty() { located.notes } else { notes }))
     }
 }

@@ -7,7 +7,7 @@ pub(crate) mod causes;
 mod labels;
 
 use pegma_compiler::{Entry, Goal, Item};
-use pegma_vm::{Effects, Notes, Outcome, Record};
+use pegma_vm::{Effects, Notes, Outcome, Record, SavedContext, SavedContexts};
 
 use crate::runner::{Inquiry, Runner};
 use crate::syntax_error::Finding;
@@ -64,7 +64,7 @@ struct Subject<'a> {
     input: &'a [u8],
     entry: Entry,
     start: usize,
-    context: &'a [Record],
+    context: &'a SavedContext,
 }
 
 /// What one run found out.
@@ -73,6 +73,8 @@ struct Report {
     notes: Notes,
     /// Empty if it failed.
     log: Vec<Record>,
+    /// For that log, and for the one in the notes.
+    contexts: SavedContexts,
     last_probe: usize,
     steps: u64,
 }
@@ -99,29 +101,39 @@ impl Subject<'_> {
         let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
         let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
         // A program that logs nothing leaves in the scratch whatever an earlier one did.
-        let inquiry = Inquiry { from, margin, wants_log: wants_log && program.logs, context };
+        let inquiry = Inquiry {
+            from,
+            margin,
+            wants_log: wants_log && program.logs,
+            context: context.clone(),
+        };
         let mut runner = Runner::of(pattern, program, input);
         runner.inquire(&inquiry);
         let outcome = runner.run(start)?;
         let log =
             if outcome == Outcome::Failed { None } else { runner.records(&(0..input.len()))? };
         let log = log.map(std::mem::take).unwrap_or_default();
-        let (notes, last_probe, steps) =
-            (runner.notes().clone(), runner.last_probe(), runner.steps());
-        Ok(Report { outcome, notes, log, last_probe, steps })
+        let (last_probe, steps) = (runner.last_probe(), runner.steps());
+        let (notes, contexts) = runner.into_notes();
+        Ok(Report { outcome, notes, log, contexts, last_probe, steps })
     }
 
     /// The notes that count at the place of those that were `located`. There may be none.
-    fn describe(self, located: &Notes, wants_log: bool) -> Result<Notes, LimitError> {
+    fn describe(
+        self,
+        located: &Notes,
+        wants_log: bool,
+    ) -> Result<(Notes, SavedContexts), LimitError> {
         if !self.pattern.programs.has_descriptions && !wants_log {
-            return Ok(located.clone());
+            return Ok((located.clone(), SavedContexts::default()));
         }
         let mut margin = self.margin();
         loop {
-            let notes = self.run(Goal::Explain, located.at, margin, wants_log)?.notes;
+            let Report { notes, contexts, .. } =
+                self.run(Goal::Explain, located.at, margin, wants_log)?;
             // With all the input in the margin, there is no overrun.
             if !notes.items.iter().any(|&item| Item::from_number(item) == Item::Overrun) {
-                return Ok(notes);
+                return Ok((notes, contexts));
             }
             margin = (margin + 1).saturating_mul(MARGIN_GROWTH);
         }
@@ -161,18 +173,22 @@ pub(crate) fn findings(
     reached: usize,
 ) -> Result<Vec<Finding>, LimitError> {
     let start = extent.start();
-    let whole = Subject { pattern, input, entry: Entry::Start, start, context: &[] };
-    let (Report { outcome, notes: located, log, .. }, short_end) = whole.locate(extent, reached)?;
+    let whole =
+        Subject { pattern, input, entry: Entry::Start, start, context: &SavedContext::default() };
+    let (Report { outcome, notes: located, log, contexts, .. }, short_end) =
+        whole.locate(extent, reached)?;
     let mut notes = Notes { at: short_end.unwrap_or(start), ..Notes::default() };
+    let mut contexts_on_the_way = SavedContexts::default();
     let has_failed = outcome == Outcome::Failed || short_end.is_some();
     if has_failed && located.at >= notes.at && (short_end.is_none() || !located.is_empty()) {
-        notes = whole.describe(&located, pattern.programs.analysis().may(Effects::STOPS))?;
+        (notes, contexts_on_the_way) =
+            whole.describe(&located, pattern.programs.analysis().may(Effects::STOPS))?;
         // Only what follows a rule can stand for a failure at its end.
         if notes.is_empty() && Some(notes.at) != short_end {
             notes = located;
         }
     }
-    let mut findings = labels::findings(whole, &log, &notes)?;
+    let mut findings = labels::findings(whole, (&log, &contexts), (&notes, &contexts_on_the_way))?;
     findings.sort_by_key(|finding| finding.offset);
     if has_failed {
         let end = (Some(notes.at) == short_end).then_some(Item::End);

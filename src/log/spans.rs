@@ -22,7 +22,7 @@ pub(super) fn trim(log: &mut [Record]) {
             skips.push((index as u32, end));
         } else if tag == TOKEN && start == end {
             while skips.pop_if(|skip| is_inside(skip)).is_some() {}
-            for inner in &mut log[index..][..size as usize] {
+            for inner in log[index..][..size as usize].iter_mut().filter(|it| !it.is_context()) {
                 (inner.start, inner.end) = (start, start);
             }
         } else if tag & Event::TRIMMED != 0 {

@@ -78,3 +78,9 @@ fn a_stop_keeps_its_error_when_the_run_switches_to_native_code() {
         assert_eq!((error.label(), error.offset()), (Some("Unclosed"), input.len()));
     }
 }
+
+#[test]
+fn a_label_inside_an_empty_token_reads_its_own_context() {
+    let grammar = r#"S <~ stack::push<[a-z]> ':' x:(Close '.'?)  Close <- ('/' stack::pop)@"open""#;
+    assert_eq!(errors(grammar, "a: /b")[0].expected(), ["'a'"]);
+}

@@ -138,3 +138,21 @@ fn a_run_that_is_cut_short_leaves_no_seed_behind() {
         }
     }
 }
+
+#[test]
+fn labels_under_a_deep_text_stack_take_linear_memory() {
+    const DEPTH: usize = 20_000;
+    let tags = r#"E <- '<' stack::push<[a-z]> '>' E? ('</' stack::pop '>')@"unclosed" ('</!' stack::drop)?"#;
+    let limits = Limits::default().results(16 << 20).memo(16 << 20);
+    for builder in each_engine() {
+        let pattern = builder.limits(limits).compile(tags).unwrap();
+        let unclosed = pattern.validate(&"<a>".repeat(DEPTH)).unwrap_err();
+        assert_eq!(unclosed.errors().len(), DEPTH);
+
+        // Each error expects the text that was on top of the stack at its own time.
+        let input = "<a><b>".repeat(DEPTH / 2) + &"</!".repeat(DEPTH);
+        let misspelt = pattern.validate(&input).unwrap_err();
+        let expected = Vec::from_iter(misspelt.errors().iter().flat_map(|error| error.expected()));
+        assert_eq!(expected, ["'b'", "'a'"].repeat(DEPTH / 2));
+    }
+}

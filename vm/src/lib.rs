@@ -39,6 +39,7 @@ pub use numeral::Numeral;
 pub use outcome::{Exhausted, MAX_EMPTY_ROUNDS, MatchEnd, Outcome};
 pub use program::Program;
 pub use simd::{Spanner, Vectors};
+pub use state::context::{SavedContext, SavedContexts};
 pub use state::expected::Notes;
 pub use state::memo::{Pace, Policy};
 pub use state::memory::MemoryLimits;

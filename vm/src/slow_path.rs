@@ -109,14 +109,12 @@ pub(crate) fn step(
             reach(None, None)
         }
         Instr::LogContext => {
-            for record in scratch.context.records() {
-                *fuel -= 1;
-                scratch.log.push(record)?;
-            }
+            let record = scratch.context.save(scratch.limits.memo.max(scratch.limits.results))?;
+            scratch.log.push(record)?;
             reach(Some(at), None)
         }
         Instr::LoadContext => {
-            scratch.context.load(&scratch.expected.context, stack)?;
+            scratch.context.load(&scratch.expected.context);
             reach(Some(at), None)
         }
         Instr::Approach { loosely, or } => check(scratch.expected.approach(at, loosely == 1), or),

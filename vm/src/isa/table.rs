@@ -181,9 +181,9 @@ instructions! {
         ExpectTexts "expect-texts" { first: u32, bound: u32, reverse: u32 } => Extension, Keep, Next, EXPECTS | READS_CONTEXT;
         /// Notes as unexpected the text from here to the end of the top of the text stack, then fails.
         Unexpected "unexpected" => Extension, Keep, Leave, EXPECTS | READS_CONTEXT;
-        /// Logs a record for each name and each text of the text stack.
+        /// Logs a record that stands for the names and the text stack.
         LogContext "log-context" => Extension, Keep, Next, LOGS | READS_CONTEXT;
-        /// Gives the names and pushes the texts that the run was told to begin with.
+        /// Takes the names and the text stack that the run was told to begin with.
         LoadContext "load-context" => Extension, Keep, Next, WRITES_CONTEXT;
         /// Replays the seed of `rule` and jumps if one is growing here, or plants one.
         Seed "seed" { rule: u32, cycle: u32, to: Label } => Extension, Keep, Next, CONSUMES;

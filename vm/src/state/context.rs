@@ -4,9 +4,11 @@
 //! one word. The cells that no entry reaches any more are collected when the table is full.
 //!
 //! To be part of a remembered result, a list is *shared*: copied to a second table in which equal
-//! lists are one, and which is never collected.
+//! lists are one, and which is never collected. `log-context` shares a list too, so that it logs one
+//! record however deep the list is. A later run *inherits* that table, and reads it in place.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -24,6 +26,8 @@ impl List {
     const TAG: u32 = 1 << 31;
     /// The indexes from this on are those of shared cells.
     const SHARED: usize = 1 << 30;
+    /// And from this on, of inherited ones.
+    const INHERITED: usize = 3 << 29;
     /// Its index is beyond every table.
     const EMPTY: Self = Self(u32::MAX);
 
@@ -33,6 +37,16 @@ impl List {
 
     fn index(self) -> usize {
         (self.0 & !Self::TAG) as usize
+    }
+
+    /// This shared list, as a run that inherits it knows it.
+    fn inherited(self) -> Self {
+        let is_shared = (Self::SHARED..Self::INHERITED).contains(&self.index());
+        if is_shared {
+            Self::at(self.index() - Self::SHARED + Self::INHERITED)
+        } else {
+            Self::EMPTY
+        }
     }
 }
 
@@ -97,7 +111,7 @@ struct Cell {
 
 impl Cell {
     const REACHED: u32 = 1 << 31;
-    /// The bits of a numeral. Neither a name nor a tag of [`Context::records`] has them.
+    /// The bits of a numeral. No name has them.
     const NUMERAL: u32 = 7 << 24;
 
     #[inline]
@@ -112,6 +126,26 @@ pub(crate) fn with_numeral(name: u32, numeral: u32) -> u32 {
     name | numeral << Cell::NUMERAL.trailing_zeros() & Cell::NUMERAL
 }
 
+/// The contexts that the records of `log-context` in one log stand for.
+#[derive(Clone, Default)]
+pub struct SavedContexts(Option<Arc<Vec<Cell>>>);
+
+/// One of them, for another run to begin with.
+#[derive(Clone, Default)]
+pub struct SavedContext {
+    cells: SavedContexts,
+    snapshot: Snapshot,
+}
+
+impl SavedContexts {
+    /// What `record` stands for, if `log-context` logged it.
+    pub fn get(&self, record: &Record) -> Option<SavedContext> {
+        let [bindings, texts] = [record.start, record.end].map(|list| List(list).inherited());
+        let snapshot = Snapshot { bindings, texts };
+        record.is_context().then(|| SavedContext { cells: self.clone(), snapshot })
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Context {
     pub(crate) now: Snapshot,
@@ -122,6 +156,7 @@ pub(crate) struct Context {
     pub(crate) limit: usize,
     shared: Vec<Cell>,
     shared_lists: FxHashMap<Cell, List>,
+    inherited: SavedContexts,
 }
 
 impl Context {
@@ -138,7 +173,9 @@ impl Context {
     #[inline]
     fn first(&self, list: List) -> Option<Cell> {
         let shared = || self.shared.get(list.index().wrapping_sub(List::SHARED));
-        self.cells.get(list.index()).or_else(shared).copied()
+        let inherited =
+            || self.inherited.0.as_ref()?.get(list.index().wrapping_sub(List::INHERITED));
+        self.cells.get(list.index()).or_else(shared).or_else(inherited).copied()
     }
 
     pub(crate) fn shared_bytes(&self) -> usize {
@@ -148,7 +185,11 @@ impl Context {
 
     /// Valid once no result is remembered, and until then no run may go on.
     pub(crate) fn forget_shared(&mut self) {
-        (self.now, self.shared, self.shared_lists) = Default::default();
+        (self.now, self.shared, self.shared_lists, self.inherited) = Default::default();
+    }
+
+    pub(crate) fn has_shared(&self) -> bool {
+        !self.shared.is_empty() || self.inherited.0.is_some()
     }
 
     /// Makes the present context a shared one. All of those may take `limit` bytes.
@@ -182,7 +223,7 @@ impl Context {
 
     fn add_shared(&mut self, cell: Cell, limit: usize) -> Result<List, Exhausted> {
         // The map takes up to three times as much as the cells.
-        let most = (limit / (4 * size_of::<Cell>())).min(List::SHARED - 1);
+        let most = (limit / (4 * size_of::<Cell>())).min(List::INHERITED - List::SHARED - 1);
         reserve(&mut self.shared, 1, most, Exhausted::Memo)?;
         self.shared_lists.try_reserve(1).map_err(|_| Exhausted::Memo)?;
         let list = List::at(List::SHARED + self.shared.len());
@@ -365,7 +406,11 @@ impl Context {
         bounds: [i32; 2],
         fuel: &mut i64,
     ) -> Option<impl Iterator<Item = Cell> + Clone + use<'_>> {
-        let depth = self.iter(self.now.texts).count();
+        // Only a bound that counts from the bottom needs the whole depth.
+        let needs_depth = bounds.iter().any(|bound| (0..i32::MAX).contains(bound));
+        let reach = bounds[0].min(bounds[1]).min(0).unsigned_abs() as usize;
+        let depth =
+            self.iter(self.now.texts).take(if needs_depth { usize::MAX } else { reach }).count();
         *fuel -= depth as i64;
         let [first, bound] = bounds.map(|bound| match bound {
             i32::MAX => Some(depth),
@@ -384,29 +429,23 @@ impl Context {
         self.first(self.now.texts).map(|cell| cell.start..cell.end)
     }
 
-    /// Each name and then each text, newest first.
-    pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
-        let record = |tag, cell: Cell| Record {
-            tag,
-            start: cell.start as u32,
-            end: cell.end as u32,
-            size: 1,
-        };
-        let names =
-            self.iter(self.now.bindings).map(move |cell| record(Record::NAMED | cell.name, cell));
-        names.chain(self.iter(self.now.texts).map(move |cell| record(Record::STACKED, cell)))
+    /// A record that stands for the present context. All shared ones may take `limit` bytes.
+    pub(crate) fn save(&mut self, limit: usize) -> Result<Record, Exhausted> {
+        self.share(limit)?;
+        let Snapshot { bindings, texts } = self.now;
+        Ok(Record { tag: Record::CONTEXT, start: bindings.0, end: texts.0, size: 1 })
     }
 
-    /// Makes the context that gave these [`records`](Self::records), from an empty one.
-    pub(crate) fn load(&mut self, records: &[Record], roots: impl Roots) -> Result<(), Exhausted> {
-        records.iter().rev().try_for_each(|&Record { tag, start, end, .. }| {
-            let (text, roots) = (start as usize..end as usize, roots.clone());
-            if tag == Record::STACKED {
-                self.push(text, roots)
-            } else {
-                self.bind(tag & !Record::NAMED, text, roots)
-            }
-        })
+    /// What those records stand for. It [forgets](Self::forget_shared) them.
+    pub(crate) fn take_saved(&mut self) -> SavedContexts {
+        let mut cells = std::mem::take(&mut self.shared);
+        self.forget_shared();
+        cells.iter_mut().for_each(|cell| cell.rest = cell.rest.inherited());
+        SavedContexts((!cells.is_empty()).then(|| cells.into()))
+    }
+
+    pub(crate) fn load(&mut self, saved: &SavedContext) {
+        (self.inherited, self.now) = (saved.cells.clone(), saved.snapshot);
     }
 
     /// Where the newest text called `name` ends, if it stands at `at`.

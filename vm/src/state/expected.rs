@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::context::SavedContext;
 use super::record::Record;
 
 /// Until notes count, a probe comes here only after so many bytes.
@@ -50,7 +51,7 @@ pub(crate) struct Expected {
     /// Whether the next note that counts must keep the log.
     pub(crate) wants_log: bool,
     /// What `load-context` loads.
-    pub(crate) context: Vec<Record>,
+    pub(crate) context: SavedContext,
 }
 
 impl Expected {

@@ -26,17 +26,15 @@ impl Record {
     /// [`Record::ERROR`] bit if one of them has, and its size is their number when flattened.
     const SHARED: u32 = Self::ERROR - 1;
 
-    /// With a name added, the tag that `log-context` gives the text of that name.
-    pub(crate) const NAMED: u32 = 1 << 29;
-    /// The tag that it gives a text of the text stack.
-    pub(crate) const STACKED: u32 = 1 << 28;
+    /// The tag that `log-context` logs. Its `start` and `end` are no offsets.
+    pub(crate) const CONTEXT: u32 = 1 << 29;
 
     /// A bit that a fold and a shared record have, and no tag of the compiler's.
     pub(crate) const SPECIAL: u32 = 1 << 30;
 
     /// Whether `log-context` logged it.
     pub fn is_context(&self) -> bool {
-        (Self::STACKED..Self::SPECIAL).contains(&self.tag)
+        self.tag == Self::CONTEXT
     }
 
     /// Whether it has the [`Record::ERROR`] bit.

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::context::{Context, Roots, with_numeral};
+use super::context::{Context, Roots, SavedContext, SavedContexts, with_numeral};
 use super::expected::{Expected, Notes};
 use super::frame::Frame;
 use super::log::Log;
@@ -76,7 +76,10 @@ impl Scratch {
         if self.stack_bytes() + self.log.bytes() > KEPT_BYTES {
             return self.start_afresh(self.limits);
         }
-        if std::mem::take(&mut self.has_refuelled) || self.memo.has_begun() {
+        if std::mem::take(&mut self.has_refuelled)
+            || self.memo.has_begun()
+            || self.context.has_shared()
+        {
             self.memo = Memo::default();
             self.memo.limit = self.limits.memo;
             self.context.forget_shared();
@@ -132,14 +135,21 @@ impl Scratch {
 
     /// Makes the runs note nothing before the offset `at`. `margin` is for `approach`, and `context`
     /// for `load-context`.
-    pub fn expect_from(&mut self, at: usize, margin: usize, wants_log: bool, context: &[Record]) {
+    pub fn expect_from(
+        &mut self,
+        at: usize,
+        margin: usize,
+        wants_log: bool,
+        context: SavedContext,
+    ) {
         (self.expected.notes.at, self.expected.wants_log, self.is_dirty) = (at, wants_log, true);
-        (self.expected.margin, self.expected.context) = (margin, context.into());
+        (self.expected.margin, self.expected.context) = (margin, context);
     }
 
-    /// What the runs have noted.
-    pub fn notes(&self) -> &Notes {
-        &self.expected.notes
+    /// What the runs have noted, and what the contexts in their logs stand for. It must be
+    /// [reset](Scratch::reset) before another run.
+    pub fn take_notes(&mut self) -> (Notes, SavedContexts) {
+        (std::mem::take(&mut self.expected.notes), self.context.take_saved())
     }
 
     /// Lets `add` make a note, if one at `at` counts.
