@@ -35,6 +35,7 @@ mod limits;
 mod log;
 mod matches;
 mod matching;
+mod memory;
 mod options;
 mod pattern;
 mod position;

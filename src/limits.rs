@@ -1,5 +1,6 @@
 //! Limits on a match, and what a match used.
 
+use std::collections::TryReserveError;
 use std::fmt;
 
 use pegma_vm::MemoryLimits;
@@ -106,6 +107,8 @@ pub enum Limit {
     EmptyRounds,
     /// [`Limits::record`]
     Record,
+    /// The system gave no more memory, before any other limit was reached.
+    Memory,
 }
 
 /// A limit was reached, or memory ran out before it, so whether the input matches is unknown.
@@ -127,12 +130,20 @@ pub struct LimitError {
 impl LimitError {
     pub(crate) const OFFSETS: Self = Self { limit: Limit::Offsets, value: u32::MAX as u64 };
 
+    /// That of [`Limit::Memory`], for code that builds on a result and runs out of memory itself.
+    pub const MEMORY: Self = Self { limit: Limit::Memory, value: 0 };
+
+    /// For `map_err`.
+    pub(crate) fn of_memory(_: TryReserveError) -> Self {
+        Self::MEMORY
+    }
+
     /// Which limit.
     pub fn limit(&self) -> Limit {
         self.limit
     }
 
-    /// Its value, in bytes, steps or rounds.
+    /// Its value, in bytes, steps or rounds. That of [`Limit::Memory`] is unknown, and is given as 0.
     pub fn value(&self) -> u64 {
         self.value
     }
@@ -157,6 +168,11 @@ impl fmt::Display for LimitError {
                     f,
                     "a count in the input asks for more than {} rounds of what matches nothing",
                     self.value
+                );
+            }
+            Limit::Memory => {
+                return f.write_str(
+                    "out of memory: the system gives no more; split the input, or let the process have more",
                 );
             }
             Limit::Offsets => {

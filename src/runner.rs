@@ -89,6 +89,7 @@ pub(crate) fn limit_error(pattern: &Pattern, exhausted: Exhausted, steps: i64) -
         Exhausted::Stack => (Limit::Stack, memory.stack as u64),
         Exhausted::Memo => (Limit::Memo, memory.memo as u64),
         Exhausted::Results => (Limit::Results, memory.results as u64),
+        Exhausted::Memory => return LimitError::MEMORY,
         Exhausted::Fuel => (Limit::Steps, steps as u64),
         Exhausted::Rounds => (Limit::EmptyRounds, MAX_EMPTY_ROUNDS.into()),
         Exhausted::Input => unreachable!("the caller of a fed run handles that"),
@@ -99,7 +100,7 @@ pub(crate) fn limit_error(pattern: &Pattern, exhausted: Exhausted, steps: i64) -
 /// Whether what [`Memo::Auto`] remembers may have used up the memory. Then the last resort is a run
 /// without it, so that it refuses nothing that [`Memo::Off`] accepts.
 pub(crate) fn is_memo_to_blame(exhausted: Exhausted, policy: Policy, scratch: &Scratch) -> bool {
-    matches!(exhausted, Exhausted::Stack | Exhausted::Memo | Exhausted::Results)
+    matches!(exhausted, Exhausted::Stack | Exhausted::Memo | Exhausted::Results | Exhausted::Memory)
         && policy == Policy::Repeats
         && scratch.has_memoized()
 }
@@ -306,7 +307,7 @@ impl<'a> Runner<'a> {
             return self.finish_log(range);
         }
         let log = self.loan.scratch().records();
-        self.executable.finishing.apply(log);
+        self.executable.finishing.apply(log).map_err(LimitError::of_memory)?;
         Ok(log)
     }
 

@@ -15,6 +15,8 @@ import_exception!(pegma._errors, TemplateError);
 
 /// The errors that one message spells out.
 const SHOWN_ERRORS: usize = 20;
+/// About the most that an exception takes, with its attributes.
+const EXCEPTION_BYTES: usize = 2 << 10;
 
 /// The message, with the names that Python has for the options in it.
 fn reworded(error: impl Display) -> String {
@@ -78,12 +80,22 @@ pub fn limit_error_in(py: Python<'_>, error: pegma::LimitError, place: &str) -> 
     }))
 }
 
+/// Checks that `bytes` can be had, before small allocations whose failure would end the process.
+fn check_room(py: Python<'_>, bytes: usize) -> PyResult<()> {
+    let mut room = Vec::<u8>::new();
+    let reserved = room.try_reserve_exact(bytes);
+    // An allocation that nothing uses would be optimised away.
+    drop(std::hint::black_box(room));
+    reserved.map_err(|_| limit_error(py, pegma::LimitError::MEMORY))
+}
+
 /// One exception for each error, none of them raised.
 pub fn syntax_errors<'py>(
     py: Python<'py>,
     input: &Input,
     errors: &[pegma::SyntaxError],
 ) -> PyResult<Bound<'py, PyTuple>> {
+    check_room(py, errors.len().saturating_mul(EXCEPTION_BYTES))?;
     let each = errors.iter().map(|error| syntax_error(py, input, error, error.to_string()));
     PyTuple::new(py, each.collect::<PyResult<Vec<_>>>()?)
 }

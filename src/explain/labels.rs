@@ -8,6 +8,7 @@ use pegma_vm::{Notes, Outcome, Record, SavedContext, SavedContexts};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Subject, causes};
+use crate::memory::{check_room, list_for};
 use crate::syntax_error::{Cause, Finding};
 use crate::{Limit, LimitError, Pattern, SyntaxError};
 
@@ -15,6 +16,8 @@ use crate::{Limit, LimitError, Pattern, SyntaxError};
 /// expression is run again alone, so that could otherwise be quadratic.
 const BUDGET: u64 = 1 << 22;
 const BUDGET_PER_BYTE: u64 = 32;
+/// A cause is made of small allocations, which cannot fail. So memory is checked for many at a time.
+const ROOM: usize = 1 << 20;
 
 /// One failure of a labelled expression.
 struct Failure {
@@ -26,8 +29,9 @@ struct Failure {
     context: SavedContext,
 }
 
-fn failures(log: &[Record], contexts: &SavedContexts) -> Vec<Failure> {
-    let (mut failures, mut recovering) = (Vec::<Failure>::new(), Vec::new());
+fn failures(log: &[Record], contexts: &SavedContexts) -> Result<Vec<Failure>, LimitError> {
+    let count = log.iter().filter(|record| record.is_error()).count();
+    let (mut failures, mut recovering) = (list_for::<Failure>(count)?, list_for(count)?);
     for (index, record) in log.iter().enumerate().filter(|(_, record)| !record.is_context()) {
         let at = record.start as usize;
         match (Event::from_tag(record.tag), recovering.last()) {
@@ -45,7 +49,7 @@ fn failures(log: &[Record], contexts: &SavedContexts) -> Vec<Failure> {
             _ => {}
         }
     }
-    failures
+    Ok(failures)
 }
 
 /// Whether the errors in `log` would be within the limit on results.
@@ -56,7 +60,7 @@ pub(crate) fn check_count(pattern: &Pattern, log: &[Record]) -> Result<(), Limit
     if fits { Ok(()) } else { Err(LimitError { limit: Limit::Results, value: limit as u64 }) }
 }
 
-/// Those in the `log` of the run, and those on the way to its `farthest` failure.
+/// Those in the `log` of the run, and those on the way to its `farthest` failure, in order.
 pub(super) fn findings(
     whole: Subject<'_>,
     (log, contexts): (&[Record], &SavedContexts),
@@ -64,17 +68,34 @@ pub(super) fn findings(
 ) -> Result<Vec<Finding>, LimitError> {
     [log, &farthest.log].into_iter().try_for_each(|log| check_count(whole.pattern, log))?;
     let (mut all, mut on_the_way) =
-        (failures(log, contexts), failures(&farthest.log, contexts_on_the_way));
+        (failures(log, contexts)?, failures(&farthest.log, contexts_on_the_way)?);
     if !on_the_way.is_empty() {
-        let known = FxHashSet::from_iter(all.iter().map(|it| (it.site, it.start)));
+        let mut known = FxHashSet::default();
+        known.try_reserve(all.len()).map_err(LimitError::of_memory)?;
+        known.extend(all.iter().map(|it| (it.site, it.start)));
         on_the_way
             .retain(|it| it.first_token < farthest.at && !known.contains(&(it.site, it.start)));
+        all.try_reserve_exact(on_the_way.len()).map_err(LimitError::of_memory)?;
         all.append(&mut on_the_way);
     }
     let budget = BUDGET + BUDGET_PER_BYTE * whole.input.len() as u64;
-    let mut placer =
-        Placer { whole, budget, at_start: FxHashMap::default(), causes: FxHashSet::default() };
-    all.iter().filter_map(|failure| placer.place(failure).transpose()).collect()
+    let mut placer = Placer {
+        whole,
+        budget,
+        at_start: FxHashMap::default(),
+        causes: FxHashSet::default(),
+        room: ROOM,
+    };
+    // One more may follow, for the farthest failure.
+    let mut findings = list_for(all.len() + 1)?;
+    for failure in &all {
+        findings.extend(placer.place(failure)?);
+    }
+    if !findings.is_sorted_by_key(|finding: &Finding| finding.offset) {
+        check_room(size_of_val(&*findings))?;
+        findings.sort_by_key(|finding| finding.offset);
+    }
+    Ok(findings)
 }
 
 struct Placer<'a> {
@@ -84,9 +105,25 @@ struct Placer<'a> {
     at_start: FxHashMap<ExprId, Arc<Cause>>,
     /// The others, so that equal ones are kept once.
     causes: FxHashSet<Arc<Cause>>,
+    /// The bytes that new causes may take before the next check for memory.
+    room: usize,
 }
 
 impl Placer<'_> {
+    /// `cause`, or an equal one from before.
+    fn share(&mut self, cause: Arc<Cause>) -> Result<Arc<Cause>, LimitError> {
+        if let Some(known) = self.causes.get(&cause) {
+            return Ok(known.clone());
+        }
+        self.causes.try_reserve(1).map_err(LimitError::of_memory)?;
+        self.room = match self.room.checked_sub(cause.bytes()) {
+            Some(room) => room,
+            None => check_room(2 * (ROOM + cause.bytes())).map(|()| ROOM)?,
+        };
+        self.causes.insert(cause.clone());
+        Ok(cause)
+    }
+
     fn place(&mut self, failure: &Failure) -> Result<Option<Finding>, LimitError> {
         let (Subject { pattern, input, .. }, site) = (self.whole, failure.site);
         let grammar = pattern.programs.grammar();
@@ -98,9 +135,7 @@ impl Placer<'_> {
         };
         let (offset, cause) = if let Some(notes) = self.farthest_inside(body, failure)? {
             let cause = named(causes::of_notes(grammar, input, &notes, None), label);
-            let cause = self.causes.get(&cause).cloned().unwrap_or(cause);
-            self.causes.insert(cause.clone());
-            (notes.at, cause)
+            (notes.at, self.share(cause)?)
         } else {
             // It expects the recovery rule's description, or else what its expression begins with.
             let cause = self.at_start.entry(site).or_insert_with(|| {

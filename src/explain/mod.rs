@@ -9,6 +9,7 @@ mod labels;
 use pegma_compiler::{Entry, Goal, Item};
 use pegma_vm::{Effects, Notes, Outcome, Record, SavedContext, SavedContexts};
 
+use crate::memory::list_for;
 use crate::runner::{Inquiry, Runner};
 use crate::syntax_error::Finding;
 use crate::{LimitError, Pattern, Position, SyntaxError};
@@ -189,7 +190,6 @@ pub(crate) fn findings(
         }
     }
     let mut findings = labels::findings(whole, (&log, &contexts), (&notes, &contexts_on_the_way))?;
-    findings.sort_by_key(|finding| finding.offset);
     if has_failed {
         let end = (Some(notes.at) == short_end).then_some(Item::End);
         let cause = causes::of_notes(pattern.programs.grammar(), input, &notes, end);
@@ -214,5 +214,7 @@ pub(crate) fn explain(
         last = (finding.offset, last.1.advance(input, last.0, finding.offset));
         SyntaxError::new(input, last.1, finding, pattern.programs.grammar().is_binary())
     };
-    Ok(findings.into_iter().map(place).collect())
+    let mut errors = list_for(findings.len())?;
+    errors.extend(findings.into_iter().map(place));
+    Ok(errors)
 }

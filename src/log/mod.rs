@@ -4,6 +4,8 @@ pub(crate) mod levels;
 mod nodes;
 mod spans;
 
+use std::collections::TryReserveError;
+
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::Record;
 use pegma_vm::isa::Instr;
@@ -33,16 +35,17 @@ impl Finishing {
     }
 
     #[inline]
-    pub(crate) fn apply(self, log: &mut [Record]) {
+    pub(crate) fn apply(self, log: &mut [Record]) -> Result<(), TryReserveError> {
         if self.has_loose_spans {
-            spans::trim(log);
+            spans::trim(log)?;
         }
         if self.has_operators {
-            nodes::nest_operators(log);
+            nodes::nest_operators(log)?;
         }
         if self.has_optional_nodes {
             nodes::collapse(log);
         }
+        Ok(())
     }
 
     /// Whether [`apply`](Self::apply) does anything.

@@ -1,5 +1,7 @@
 //! The shape of a tree: operators around their left operands, and optional nodes left out.
 
+use std::collections::TryReserveError;
+
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::Record;
 
@@ -12,8 +14,8 @@ pub(super) fn follows_its_operand(tag: u32) -> bool {
 }
 
 /// Turns `a [+ b] [- c]` into `[[a + b] - c]`.
-pub(super) fn nest_operators(log: &mut [Record]) {
-    let siblings = previous_siblings(log);
+pub(super) fn nest_operators(log: &mut [Record]) -> Result<(), TryReserveError> {
+    let siblings = previous_siblings(log)?;
     // The operators whose left operand is still to come: its index, their own, and their record.
     let mut waiting: Vec<(u32, u32, Record)> = Vec::new();
     // Records only move up, so one pass from the end does it in place.
@@ -24,6 +26,7 @@ pub(super) fn nest_operators(log: &mut [Record]) {
             while log[operand as usize].tag == SKIP {
                 operand = siblings[operand as usize];
             }
+            waiting.try_reserve(1)?;
             waiting.push((operand, first, inner));
             continue;
         }
@@ -36,15 +39,18 @@ pub(super) fn nest_operators(log: &mut [Record]) {
             log[index + waiting.len()] = inner;
         }
     }
+    Ok(())
 }
 
 /// By index, the outermost record that ends there. It has no branch, since none could be predicted.
-fn previous_siblings(log: &[Record]) -> Vec<u32> {
-    let mut siblings = vec![0; log.len() + 1];
+fn previous_siblings(log: &[Record]) -> Result<Vec<u32>, TryReserveError> {
+    let mut siblings = Vec::new();
+    siblings.try_reserve_exact(log.len() + 1)?;
+    siblings.resize(log.len() + 1, 0);
     for (index, record) in log.iter().enumerate().rev() {
         siblings[index + record.size as usize] = index as u32;
     }
-    siblings
+    Ok(siblings)
 }
 
 /// Hides each optional node that has one child, of the same span. Whether or not that is hidden in

@@ -120,15 +120,17 @@ impl<R: Read> Buffer<R> {
             Some(error) => Err(error.into()),
             None if self.filled - self.start > self.limit => Err(too_long.into()),
             None if self.has_ended || self.filled < self.capacity() => Ok(()),
-            None => self.grow().ok_or(too_long.into()),
+            None => Ok(self.grow()?),
         }
     }
 
     /// One byte beyond the limit shows that the stream does not end there.
-    fn grow(&mut self) -> Option<()> {
+    fn grow(&mut self) -> Result<(), LimitError> {
         let most = self.start.saturating_add(self.limit).saturating_add(1).max(USUAL_CAPACITY);
         let wanted = self.capacity().saturating_mul(GROWTH).clamp(FIRST_CAPACITY, most);
-        self.bytes.try_reserve_exact(wanted.saturating_sub(self.bytes.len())).ok()
+        self.bytes
+            .try_reserve_exact(wanted.saturating_sub(self.bytes.len()))
+            .map_err(LimitError::of_memory)
     }
 
     /// What no record has taken, and then the rest of the stream.

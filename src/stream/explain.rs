@@ -10,6 +10,7 @@ use super::StreamError;
 use super::buffer::Buffer;
 use super::runner::StreamRunner;
 use crate::explain::{Extent, findings};
+use crate::memory::list_for;
 use crate::runner::Runner;
 use crate::syntax_error::{Finding, Place};
 use crate::{Pattern, Position, SyntaxError};
@@ -37,7 +38,7 @@ pub(super) fn explain(
     let before_last = &buffer.input()[..last];
     let is_unread =
         matches!(Runner::of(pattern, &plain, before_last).run_partial(start), Ok(Some(_)));
-    let mut errors = Vec::with_capacity(found.len());
+    let mut errors = list_for(found.len())?;
     let mut passed = (start, Position::of(before_last, start));
     let lines_before = buffer.lines.line_after(buffer.before(start)) - passed.1.line() as u64;
     for finding @ Finding { offset, .. } in found {

@@ -172,8 +172,10 @@ impl<R: Read> Records<R> {
     #[inline(never)]
     fn finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, LimitError> {
         let executable = self.pattern.programs.get(Job::fed(self.goal));
-        executable.finishing.apply(&mut self.runner.scratch.records()[log]);
-        let first_token = self.pattern.first_token(self.buffer.input(), self.buffer.start..end);
+        let finished = executable.finishing.apply(&mut self.runner.scratch.records()[log]);
+        let first_token = finished
+            .map_err(LimitError::of_memory)
+            .and_then(|()| self.pattern.first_token(self.buffer.input(), self.buffer.start..end));
         first_token.inspect_err(|_| (self.queue, self.is_done) = (Queue::default(), true))
     }
 }

@@ -47,6 +47,15 @@ pub(crate) struct Cause {
     pub(crate) message: Option<String>,
 }
 
+impl Cause {
+    /// About how much memory it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        let texts = [&self.unexpected, &self.label, &self.message].into_iter().flatten();
+        let each = |text: &String| text.capacity() + 2 * size_of::<String>();
+        size_of::<Self>() + texts.chain(&self.expected).map(each).sum::<usize>()
+    }
+}
+
 /// The text of [`SyntaxError::found`], padded with spaces.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Found([u8; Self::END.len()]);

@@ -1,5 +1,7 @@
 //! How a run can end.
 
+use std::collections::TryReserveError;
+
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -29,18 +31,26 @@ pub struct MatchEnd {
 /// What a run ran out of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exhausted {
-    /// Memory for the stack, bindings or texts.
+    /// The limit on the stack, bindings or texts.
     Stack,
-    /// Memory for remembered results.
+    /// The limit on remembered results.
     Memo,
-    /// Memory for the log.
+    /// The limit on the log.
     Results,
+    /// The system's memory, before any of those limits.
+    Memory,
     /// Steps.
     Fuel,
     /// What [`MAX_EMPTY_ROUNDS`] allows.
     Rounds,
     /// The input of a [`Feed`](crate::Feed).
     Input,
+}
+
+impl From<TryReserveError> for Exhausted {
+    fn from(_: TryReserveError) -> Self {
+        Self::Memory
+    }
 }
 
 /// The most rounds that a counted loop may have left after one that consumed nothing. The input

@@ -225,7 +225,7 @@ impl Context {
         // The map takes up to three times as much as the cells.
         let most = (limit / (4 * size_of::<Cell>())).min(List::INHERITED - List::SHARED - 1);
         reserve(&mut self.shared, 1, most, Exhausted::Memo)?;
-        self.shared_lists.try_reserve(1).map_err(|_| Exhausted::Memo)?;
+        self.shared_lists.try_reserve(1)?;
         let list = List::at(List::SHARED + self.shared.len());
         self.shared.push(cell);
         self.shared_lists.insert(cell, list);

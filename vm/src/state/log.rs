@@ -119,7 +119,7 @@ impl Log {
                 record.size = record.size.saturating_add(growth);
             }
             if growth > 0 {
-                self.growths.try_reserve(1).map_err(|_| Exhausted::Results)?;
+                self.growths.try_reserve(1)?;
                 self.growths.push((index, growth));
             }
         }
@@ -140,7 +140,9 @@ impl Log {
 
     /// The same in a copy, so that the run can go on.
     pub(crate) fn flat_copy(&mut self) -> Result<Vec<Record>, Exhausted> {
-        let copy = self.records.clone();
+        let mut copy = Vec::new();
+        copy.try_reserve_exact(self.records.len())?;
+        copy.extend_from_slice(&self.records);
         let original = std::mem::replace(&mut self.records, copy);
         let result = self.flatten();
         let copy = std::mem::replace(&mut self.records, original);
@@ -169,7 +171,7 @@ impl Log {
                 while let [earlier @ .., record] = rest {
                     rest = earlier;
                     if let Some(chunk) = record.chunk() {
-                        unfinished.try_reserve(1).map_err(|_| Exhausted::Results)?;
+                        unfinished.try_reserve(1)?;
                         unfinished.push(std::mem::replace(&mut rest, inside(chunk)));
                     } else {
                         end -= 1;
@@ -191,7 +193,7 @@ impl Log {
         for index in (0..self.records.len()).rev() {
             let record = self.records[index];
             if record.tag == Record::FOLD {
-                marks.try_reserve(1).map_err(|_| Exhausted::Results)?;
+                marks.try_reserve(1)?;
                 marks.push((index as u32, record.end));
                 continue;
             }

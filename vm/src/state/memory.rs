@@ -13,7 +13,7 @@ pub struct MemoryLimits {
     pub results: usize,
 }
 
-/// Makes room for `more` items by doubling, but never for more than `most` in all.
+/// Makes room for `more` items by doubling, but never for more than `most` in all, which is `error`.
 pub(crate) fn reserve<T>(
     items: &mut Vec<T>,
     more: usize,
@@ -26,7 +26,7 @@ pub(crate) fn reserve<T>(
     }
     if needed > items.capacity() {
         let capacity = (items.capacity() * 2).max(needed).max(64).min(most);
-        items.try_reserve_exact(capacity - items.len()).map_err(|_| error)?;
+        items.try_reserve_exact(capacity - items.len())?;
     }
     Ok(())
 }

@@ -87,11 +87,11 @@ impl Stack {
         pointer: *const usize,
         limit: usize,
     ) -> Result<*mut usize, Exhausted> {
-        let usable = Some(self.usable.saturating_mul(2).max(WORD).min(limit) / WORD * WORD);
-        let new = usable
-            .filter(|&usable| usable > self.usable)
-            .and_then(|usable| Self::new(usable, self.overdraft))
-            .ok_or(Exhausted::Stack)?;
+        let usable = self.usable.saturating_mul(2).max(WORD).min(limit) / WORD * WORD;
+        if usable <= self.usable {
+            return Err(Exhausted::Stack);
+        }
+        let new = Self::new(usable, self.overdraft).ok_or(Exhausted::Memory)?;
         // SAFETY: the code has pushed those words, and the new stack is the larger.
         unsafe {
             let used = self.top().offset_from_unsigned(pointer);

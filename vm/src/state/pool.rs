@@ -73,7 +73,7 @@ struct Marks(Vec<(u32, u32)>);
 impl Marks {
     fn new(len: usize) -> Result<Self, Exhausted> {
         let mut words = Vec::new();
-        words.try_reserve_exact(len / 32 + 1).map_err(|_| Exhausted::Results)?;
+        words.try_reserve_exact(len / 32 + 1)?;
         words.resize(len / 32 + 1, (0, 0));
         Ok(Self(words))
     }

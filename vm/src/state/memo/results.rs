@@ -125,12 +125,10 @@ impl Memo {
     #[cold]
     fn grow_pending(&mut self) -> Result<(), Exhausted> {
         let more = self.pending.len() / 4 + 16;
-        let fits = self.bytes() + more * size_of::<Pending>() <= self.limit;
-        if fits && self.pending.try_reserve_exact(more).is_ok() {
-            Ok(())
-        } else {
-            Err(Exhausted::Memo)
+        if self.bytes() + more * size_of::<Pending>() > self.limit {
+            return Err(Exhausted::Memo);
         }
+        Ok(self.pending.try_reserve_exact(more)?)
     }
 
     /// Completes the results under way at `depth` or deeper, which have come to `exit` at `end`.
@@ -239,7 +237,7 @@ impl Memo {
         if let Some(oldest) = (ages.len() == count - 1).then(|| ages.pop_front()).flatten() {
             self.table.remove(&oldest);
         }
-        ages.try_reserve(1).map_err(|_| Exhausted::Memo)?;
+        ages.try_reserve(1)?;
         ages.push_back(key);
         self.table.insert(key, answer, self.room())
     }

@@ -137,12 +137,11 @@ impl Table {
         answer: Answer,
         room: usize,
     ) -> Result<(), Exhausted> {
-        let is_full = self.answers.len() == self.answers.capacity();
-        if is_full
-            && (self.bytes_with(self.answers.len() * 2) > room
-                || self.answers.try_reserve(1).is_err())
-        {
-            return Err(Exhausted::Memo);
+        if self.answers.len() == self.answers.capacity() {
+            if self.bytes_with(self.answers.len() * 2) > room {
+                return Err(Exhausted::Memo);
+            }
+            self.answers.try_reserve(1)?;
         }
         self.answers.insert(key, answer);
         Ok(())

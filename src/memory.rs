@@ -1,0 +1,16 @@
+//! Memory whose amount the input decides. A shortage of it is a [`LimitError`], and no abort.
+
+use crate::LimitError;
+
+/// An empty list with room for `len` items.
+pub(crate) fn list_for<T>(len: usize) -> Result<Vec<T>, LimitError> {
+    let mut list = Vec::new();
+    list.try_reserve_exact(len).map_err(LimitError::of_memory)?;
+    Ok(list)
+}
+
+/// Checks that `bytes` can be had, before allocations that have no way to fail.
+pub(crate) fn check_room(bytes: usize) -> Result<(), LimitError> {
+    // An allocation that nothing uses would be optimised away.
+    list_for::<u8>(bytes).map(|room| drop(std::hint::black_box(room)))
+}
