@@ -40,6 +40,7 @@ mod options;
 mod pattern;
 mod position;
 mod programs;
+mod recovery;
 mod runner;
 mod search;
 mod snippet;
@@ -58,7 +59,6 @@ pub use input::{Input, Text};
 pub use language::Language;
 pub use limits::{Limit, LimitError, Limits, Usage};
 pub use matches::Match;
-pub use matching::Recovery;
 pub use options::{Dialect, Engine, Memo};
 pub use pattern::{CaptureNames, Pattern};
 /// Checks a grammar at build time, and names its rules. It needs the feature `derive`.
@@ -100,6 +100,7 @@ pub use pattern::{CaptureNames, Pattern};
 #[cfg(feature = "derive")]
 pub use pegma_macros::Grammar;
 pub use position::Position;
+pub use recovery::Recovery;
 pub use search::{
     Finder, Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
 };

@@ -7,63 +7,9 @@ use pegma_vm::{Outcome, Record};
 
 use crate::explain::{Extent, check_count, explain};
 use crate::input::sealed::Text as _;
+use crate::recovery::Verdict;
 use crate::runner::Runner;
-use crate::{Input, LimitError, Match, ParseError, Pattern, SyntaxError, Text, Tree, Usage};
-
-/// All that a parse could tell, from [`Pattern::recover`].
-///
-/// ```
-/// let list = pegma::Pattern::compile("List <- (Item@Skip ';')*  Item <- [0-9]+  Skip <- [^;]+")?;
-/// let result = list.recover("1;x;3;")?;
-/// assert_eq!(result.errors()[0].label(), Some("Skip"));
-/// assert_eq!(result.tree().unwrap().root().unwrap().children().count(), 3);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Debug)]
-pub struct Recovery<'t, T: Text + ?Sized = str> {
-    tree: Option<Tree<'t, T>>,
-    errors: Vec<SyntaxError>,
-}
-
-impl<'t, T: Text + ?Sized> Recovery<'t, T> {
-    /// The tree, if the input matched or labels recovered from its errors.
-    pub fn tree(&self) -> Option<&Tree<'t, T>> {
-        self.tree.as_ref()
-    }
-
-    /// The errors, in order. Empty if the input matched.
-    pub fn errors(&self) -> &[SyntaxError] {
-        &self.errors
-    }
-
-    /// Its [`tree`](Self::tree) and its [`errors`](Self::errors).
-    ///
-    /// ```
-    /// let (tree, errors) = pegma::Pattern::compile("Digit <- [0-9]")?.recover("x")?.into_parts();
-    /// assert!(tree.is_none() && errors.len() == 1);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn into_parts(self) -> (Option<Tree<'t, T>>, Vec<SyntaxError>) {
-        (self.tree, self.errors)
-    }
-
-    fn into_result(self) -> Result<Tree<'t, T>, ParseError> {
-        self.tree.filter(|_| self.errors.is_empty()).ok_or(ParseError::Syntax(self.errors))
-    }
-}
-
-impl<T: Text + ?Sized> Clone for Recovery<'_, T> {
-    fn clone(&self) -> Self {
-        Self { tree: self.tree.clone(), errors: self.errors.clone() }
-    }
-}
-
-impl<T: Text + ?Sized> PartialEq for Recovery<'_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.tree, &self.errors) == (&other.tree, &other.errors)
-    }
-}
-impl<T: Text + ?Sized> Eq for Recovery<'_, T> {}
+use crate::{Input, LimitError, Match, ParseError, Pattern, Recovery, Text, Tree, Usage};
 
 impl Pattern {
     /// Matches at the start of `input`; a prefix is enough. A match that recorded a label is none.
@@ -277,7 +223,7 @@ impl Pattern {
         drop(runner);
         match found {
             Some(range) if extent.accepts(self, input, range.end)? => Ok(range.end),
-            _ => Err(ParseError::Syntax(explain(self, input, extent, reached)?)),
+            _ => Err(ParseError::Syntax(explain(self, input, extent, reached)?.into())),
         }
     }
 
@@ -307,15 +253,15 @@ impl Pattern {
         }
         let reached = runner.reached();
         drop(runner);
-        match &tree {
+        Ok(Recovery(match tree {
             Some(clean) if !has_recovered && extent.accepts(self, input, clean.end())? => {
-                Ok(Recovery { tree, errors: Vec::new() })
+                Verdict::Matched(clean)
             }
-            _ => Ok(Recovery {
-                tree: tree.filter(|_| has_recovered),
-                errors: explain(self, input, extent, reached)?,
-            }),
-        }
+            tree => Verdict::Failed(
+                tree.filter(|_| has_recovered),
+                explain(self, input, extent, reached)?,
+            ),
+        }))
     }
 }
 

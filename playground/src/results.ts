@@ -50,7 +50,7 @@ export class Results {
           ? `; the first ${search.matches.length.toLocaleString("en")} are listed`
           : "";
       say(`${counted(search.count, "match", "matches")}${listed}.`, search.count > 0 ? "good" : "");
-    } else if (parse?.errors.length === 0) say("It matches.", "good");
+    } else if (parse?.matched) say("It matches.", "good");
     else
       say(
         parse?.tree ? "It has errors, from which the grammar recovers." : "It does not match.",

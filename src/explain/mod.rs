@@ -5,15 +5,18 @@
 
 pub(crate) mod causes;
 mod labels;
+mod non_empty;
+
+use std::sync::Arc;
 
 use pegma_compiler::{Entry, Goal, Item};
 use pegma_vm::{Effects, Notes, Outcome, Record, SavedContext, SavedContexts};
 
-use crate::memory::list_for;
 use crate::runner::{Inquiry, Runner};
 use crate::syntax_error::Finding;
 use crate::{LimitError, Pattern, Position, SyntaxError};
 pub(crate) use labels::check_count;
+pub(crate) use non_empty::NonEmpty;
 
 const MARGIN_GROWTH: usize = 64;
 
@@ -172,7 +175,7 @@ pub(crate) fn findings(
     input: &[u8],
     extent: Extent,
     reached: usize,
-) -> Result<Vec<Finding>, LimitError> {
+) -> Result<NonEmpty<Finding>, LimitError> {
     let start = extent.start();
     let whole =
         Subject { pattern, input, entry: Entry::Start, start, context: &SavedContext::default() };
@@ -196,7 +199,13 @@ pub(crate) fn findings(
         let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
         findings.push(Finding { offset: notes.at, range, cause: cause.into() });
     }
-    Ok(findings)
+    // These runs can find no fault if a predicate of the host has changed its mind. The verdict stands.
+    let offset = reached.clamp(start, input.len());
+    Ok(NonEmpty::or_else(findings, || Finding {
+        offset,
+        range: offset..offset,
+        cause: Arc::default(),
+    }))
 }
 
 /// The same as errors.
@@ -205,16 +214,14 @@ pub(crate) fn explain(
     input: &[u8],
     extent: Extent,
     reached: usize,
-) -> Result<Vec<SyntaxError>, LimitError> {
+) -> Result<NonEmpty<SyntaxError>, LimitError> {
     let findings = findings(pattern, input, extent, reached)?;
     // They are in order, so each position is found from the one before.
     let mut last = (0, Position::START);
     let place = |finding: Finding| {
         last = if finding.offset < last.0 { (0, Position::START) } else { last };
         last = (finding.offset, last.1.advance(input, last.0, finding.offset));
-        SyntaxError::new(input, last.1, finding, pattern.programs.grammar().is_binary())
+        Ok(SyntaxError::new(input, last.1, finding, pattern.programs.grammar().is_binary()))
     };
-    let mut errors = list_for(findings.len())?;
-    errors.extend(findings.into_iter().map(place));
-    Ok(errors)
+    findings.try_map(place)
 }

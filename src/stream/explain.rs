@@ -9,8 +9,7 @@ use pegma_vm::{Feed, completions};
 use super::StreamError;
 use super::buffer::Buffer;
 use super::runner::StreamRunner;
-use crate::explain::{Extent, findings};
-use crate::memory::list_for;
+use crate::explain::{Extent, NonEmpty, findings};
 use crate::runner::Runner;
 use crate::syntax_error::{Finding, Place};
 use crate::{Pattern, Position, SyntaxError};
@@ -21,7 +20,7 @@ pub(super) fn explain(
     pattern: &Pattern,
     buffer: &mut Buffer<impl Read>,
     is_empty: bool,
-) -> Result<Vec<SyntaxError>, StreamError> {
+) -> Result<NonEmpty<SyntaxError>, StreamError> {
     // An optimised program may fail before it has seen the farthest failure.
     let target = Target { passes: Passes::NONE, ..pattern.programs.target(Goal::Recognize.into()) };
     let (plain, mut runner) = (pattern.programs.build(target), StreamRunner::default());
@@ -38,10 +37,9 @@ pub(super) fn explain(
     let before_last = &buffer.input()[..last];
     let is_unread =
         matches!(Runner::of(pattern, &plain, before_last).run_partial(start), Ok(Some(_)));
-    let mut errors = list_for(found.len())?;
     let mut passed = (start, Position::of(before_last, start));
     let lines_before = buffer.lines.line_after(buffer.before(start)) - passed.1.line() as u64;
-    for finding @ Finding { offset, .. } in found {
+    let errors = found.try_map(|finding @ Finding { offset, .. }| {
         let character_end = match is_unread && offset == last {
             true => None,
             false => Some(character_end(buffer, offset, is_binary)?),
@@ -54,11 +52,9 @@ pub(super) fn explain(
             position: passed.1.after(lines_before, buffer.column),
             is_unread: character_end.is_none(),
         };
-        errors.push(SyntaxError::in_stream(input, place, finding, is_binary));
-    }
-    let empty = errors.pop_if(|_| is_empty);
-    errors.extend(empty.map(SyntaxError::of_empty_record));
-    Ok(errors)
+        Ok::<_, StreamError>(SyntaxError::in_stream(input, place, finding, is_binary))
+    })?;
+    Ok(if is_empty { errors.map_last(SyntaxError::of_empty_record) } else { errors })
 }
 
 /// Waits for the character at `at`, or in binary input for the byte, and returns where it ends.

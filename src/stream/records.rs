@@ -163,7 +163,7 @@ impl<R: Read> Records<R> {
             _ if pattern.skips_all(buffer.input(), start)? && buffer.has_ended() => Ok(()),
             _ => {
                 let is_empty = matches!(outcome, Outcome::Matched { .. }) && !has_errors;
-                Err(StreamError::Syntax(explain(pattern, buffer, is_empty)?))
+                Err(StreamError::Syntax(explain(pattern, buffer, is_empty)?.into()))
             }
         }
     }

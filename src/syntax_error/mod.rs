@@ -251,7 +251,7 @@ impl fmt::Display for SyntaxError {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ParseError {
-    /// It does not match. There is one error, or more if labels recovered from some.
+    /// It does not match. There is always one error, and more if labels recovered from some.
     Syntax(Vec<SyntaxError>),
     /// A limit was reached, so whether it matches is unknown.
     Limit(LimitError),

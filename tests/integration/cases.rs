@@ -56,7 +56,7 @@ fn check_run(pattern: &Pattern, run: &Value, context: &str) {
                 let wanted = wanted.as_integer().map(|end| end as usize);
                 assert_eq!(found.as_ref().map(|found| found.end()), wanted, "{context}");
                 assert_eq!(
-                    recovery.tree().filter(|_| recovery.errors().is_empty()).map(|tree| tree.end()),
+                    recovery.tree().filter(|_| recovery.is_match()).map(|tree| tree.end()),
                     wanted,
                     "{context}"
                 );

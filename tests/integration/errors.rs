@@ -1,5 +1,7 @@
 //! What a syntax error says, beyond the cases and the reference evaluator.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use pegma::workbench::hints;
 use pegma::{Memo, Pattern, SyntaxError};
 
@@ -83,4 +85,12 @@ fn a_stop_keeps_its_error_when_the_run_switches_to_native_code() {
 fn a_label_inside_an_empty_token_reads_its_own_context() {
     let grammar = r#"S <~ stack::push<[a-z]> ':' x:(Close '.'?)  Close <- ('/' stack::pop)@"open""#;
     assert_eq!(errors(grammar, "a: /b")[0].expected(), ["'a'"]);
+}
+
+#[test]
+fn a_failure_has_an_error_even_if_a_second_run_finds_none() {
+    let has_refused = AtomicBool::new(false);
+    let fickle = Pattern::builder().predicate("ok", move |_| has_refused.swap(true, Relaxed));
+    let result = fickle.compile("S <- host::ok<'a'>").unwrap().recover("a").unwrap();
+    assert_eq!((result.is_match(), result.errors().len()), (false, 1));
 }

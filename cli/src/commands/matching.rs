@@ -44,9 +44,10 @@ fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Out) -> Status) -> Status {
 }
 
 impl Job<'_> {
-    fn begin_json(&self, out: &mut Out, errors: &[SyntaxError]) -> io::Result<()> {
-        write!(out, r#"{{"path":{},"matched":{}"#, json::string(self.name), errors.is_empty())?;
-        if errors.is_empty() { Ok(()) } else { json::errors(out, errors) }
+    /// `errors` are those of a failure, and `None` for a match.
+    fn begin_json(&self, out: &mut Out, errors: Option<&[SyntaxError]>) -> io::Result<()> {
+        write!(out, r#"{{"path":{},"matched":{}"#, json::string(self.name), errors.is_none())?;
+        errors.map_or(Ok(()), |errors| json::errors(out, errors))
     }
 
     fn report(&self, errors: &[SyntaxError]) {
@@ -72,11 +73,11 @@ pub fn run_match(args: MatchArgs) -> Status {
         let name = report::printable(job.name);
         match &result {
             Err(ParseError::Limit(error)) => return Err(Failure::message(error)),
-            Err(error) if args.json => job.begin_json(out, error.errors())?,
+            Err(error) if args.json => job.begin_json(out, Some(error.errors()))?,
             Err(error) => job.report(error.errors()),
             Ok(end) if args.json => {
                 let found = pattern.matches(text)?;
-                job.begin_json(out, &[])?;
+                job.begin_json(out, None)?;
                 write!(out, r#","end":{end}"#)?;
                 json::captures(out, found.iter().flat_map(|found| found.captures()), 0)?;
             }
@@ -96,7 +97,7 @@ pub fn run_parse(args: MatchArgs) -> Status {
         let result =
             if args.prefix { pattern.recover_prefix(text) } else { pattern.recover(text) }?;
         if args.json {
-            job.begin_json(out, result.errors())?;
+            job.begin_json(out, (!result.is_match()).then(|| result.errors()))?;
             if let Some(tree) = result.tree() {
                 write!(out, r#","end":{}"#, tree.end())?;
                 json::captures(out, tree.captures(), 0)?;
@@ -111,6 +112,6 @@ pub fn run_parse(args: MatchArgs) -> Status {
                 None => {}
             }
         }
-        Ok(result.errors().is_empty())
+        Ok(result.is_match())
     })
 }

@@ -13,6 +13,7 @@ const MAX_NODES: usize = 500_000;
 
 #[derive(Serialize)]
 pub struct Parse {
+    matched: bool,
     errors: Vec<Diagnostic>,
     tree: Option<Tree>,
 }
@@ -32,8 +33,9 @@ struct Tree {
 }
 
 pub fn parse(pattern: &Pattern, input: &Text<'_>) -> Result<Parse, LimitError> {
-    let (tree, errors) = pattern.recover(input.content)?.into_parts();
-    Ok(Parse { errors: input.errors(&errors), tree: tree.map(|tree| flatten(&tree, input)) })
+    let result = pattern.recover(input.content)?;
+    let tree = result.tree().map(|tree| flatten(tree, input));
+    Ok(Parse { matched: result.is_match(), errors: input.errors(result.errors()), tree })
 }
 
 fn flatten(tree: &pegma::Tree<'_>, input: &Text<'_>) -> Tree {

@@ -71,8 +71,10 @@ impl Tree {
                 true => compiled.recover_prefix(bytes),
                 false => compiled.recover(bytes),
             })?;
-            match recovery.map_err(|error| limit_error(py, error))?.into_parts() {
-                (Some(tree), errors) if errors.is_empty() || on_errors == Errors::Keep => {
+            let recovery = recovery.map_err(|error| limit_error(py, error))?;
+            let is_wanted = recovery.is_match() || on_errors == Errors::Keep;
+            match recovery.into_parts() {
+                (Some(tree), errors) if is_wanted => {
                     recovered = syntax_errors(py, input, &errors)?;
                     Ok(tree)
                 }

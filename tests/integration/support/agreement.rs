@@ -232,6 +232,7 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
     check_errors(validated.map(drop), errors);
 
     let recovery = pattern.recover_prefix(input).unwrap();
+    assert_eq!(recovery.is_match(), clean.is_some(), "{}", context());
     let tree = recovery
         .tree()
         .map(|tree| (tree.end(), outline(tree), tree.captures().map(capture).collect()));

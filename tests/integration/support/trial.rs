@@ -130,7 +130,7 @@ fn find(pattern: &Pattern, input: &[u8], builds_tree: bool) -> Result<Found, Lim
     };
     Ok(if builds_tree {
         let recovery = pattern.recover_prefix(input)?;
-        let tree = recovery.tree().filter(|_| recovery.errors().is_empty());
+        let tree = recovery.tree().filter(|_| recovery.is_match());
         tree.map(|tree| (tree.end(), tree.captures().map(entry).collect()))
     } else {
         pattern.matches(input)?.map(|found| (found.end(), found.captures().map(entry).collect()))
