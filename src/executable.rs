@@ -132,8 +132,10 @@ impl Executable {
     /// Keeps what the runs in `scratch` found worth memoizing.
     #[cold]
     pub(crate) fn learn(&self, scratch: &Scratch) {
-        if let Ok(mut repeats) = self.repeats.try_lock() {
-            *repeats = scratch.repeats();
+        if let Some(found) = scratch.repeats(&self.program)
+            && let Ok(mut repeats) = self.repeats.try_lock()
+        {
+            *repeats = found;
             self.has_repeats.store(!repeats.is_empty(), Relaxed);
         }
     }

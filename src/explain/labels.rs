@@ -7,7 +7,7 @@ use pegma_compiler::{Entry, Event, Item, Marker};
 use pegma_vm::{Notes, Outcome, Record, SavedContext, SavedContexts};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Subject, causes};
+use super::{Extent, Subject, Supply, causes};
 use crate::memory::{check_room, list_for};
 use crate::syntax_error::{Cause, Finding};
 use crate::{Limit, LimitError, Pattern, SyntaxError};
@@ -63,6 +63,8 @@ pub(crate) fn check_count(pattern: &Pattern, log: &[Record]) -> Result<(), Limit
 /// Those in the `log` of the run, and those on the way to its `farthest` failure, in order.
 pub(super) fn findings(
     whole: Subject<'_>,
+    input: &mut dyn Supply,
+    extent: Extent,
     (log, contexts): (&[Record], &SavedContexts),
     (farthest, contexts_on_the_way): (&Notes, &SavedContexts),
 ) -> Result<Vec<Finding>, LimitError> {
@@ -78,7 +80,14 @@ pub(super) fn findings(
         all.try_reserve_exact(on_the_way.len()).map_err(LimitError::of_memory)?;
         all.append(&mut on_the_way);
     }
-    let budget = BUDGET + BUDGET_PER_BYTE * whole.input.len() as u64;
+    let len = match extent {
+        Extent::Whole | Extent::Prefix => input.bytes().len(),
+        // How much more of a stream has been read is a matter of chance.
+        Extent::Record(start) => {
+            all.iter().map(|it| it.start).fold(farthest.at, usize::max) - start
+        }
+    };
+    let budget = BUDGET + BUDGET_PER_BYTE * len as u64;
     let mut placer = Placer {
         whole,
         budget,
@@ -89,7 +98,7 @@ pub(super) fn findings(
     // One more may follow, for the farthest failure.
     let mut findings = list_for(all.len() + 1)?;
     for failure in &all {
-        findings.extend(placer.place(failure)?);
+        findings.extend(placer.place(input, failure)?);
     }
     if !findings.is_sorted_by_key(|finding: &Finding| finding.offset) {
         check_room(size_of_val(&*findings))?;
@@ -124,8 +133,12 @@ impl Placer<'_> {
         Ok(cause)
     }
 
-    fn place(&mut self, failure: &Failure) -> Result<Option<Finding>, LimitError> {
-        let (Subject { pattern, input, .. }, site) = (self.whole, failure.site);
+    fn place(
+        &mut self,
+        input: &mut dyn Supply,
+        failure: &Failure,
+    ) -> Result<Option<Finding>, LimitError> {
+        let (pattern, site) = (self.whole.pattern, failure.site);
         let grammar = pattern.programs.grammar();
         let Kind::Labelled { body, label, recovery } = grammar[site].kind else { return Ok(None) };
         let named = |cause, label: NameId| match (Some(grammar[label].into()), grammar[site].sugar)
@@ -133,8 +146,8 @@ impl Placer<'_> {
             (message, Some(Sugar::Message)) => Arc::new(Cause { message, ..cause }),
             (label, _) => Arc::new(Cause { label, ..cause }),
         };
-        let (offset, cause) = if let Some(notes) = self.farthest_inside(body, failure)? {
-            let cause = named(causes::of_notes(grammar, input, &notes, None), label);
+        let (offset, cause) = if let Some(notes) = self.farthest_inside(input, body, failure)? {
+            let cause = named(causes::of_notes(grammar, input.bytes(), &notes, None), label);
             (notes.at, self.share(cause)?)
         } else {
             // It expects the recovery rule's description, or else what its expression begins with.
@@ -155,6 +168,7 @@ impl Placer<'_> {
     /// The farthest failure in `body`, if that is beyond its start.
     fn farthest_inside(
         &mut self,
+        input: &mut dyn Supply,
         body: ExprId,
         failure: &Failure,
     ) -> Result<Option<Notes>, LimitError> {
@@ -164,13 +178,13 @@ impl Placer<'_> {
         }
         let Failure { start, first_token, ref context, .. } = *failure;
         let part = Subject { entry: Entry::Part(body), start, context, ..self.whole };
-        let located = part.locate_from(first_token + 1)?;
+        let located = part.locate_from(input, first_token + 1)?;
         self.budget = self.budget.saturating_sub(located.steps + (located.notes.at - start) as u64);
         // Alone, an expression that read a seed may succeed.
         if located.outcome != Outcome::Failed || located.notes.is_empty() {
             return Ok(None);
         }
-        let (notes, _) = part.describe(&located.notes, false)?;
+        let (notes, _) = part.describe(input, &located.notes, false)?;
         Ok(Some(if notes.is_empty() { located.notes } else { notes }))
     }
 }

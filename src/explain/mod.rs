@@ -12,6 +12,7 @@ use std::sync::Arc;
 use pegma_compiler::{Entry, Goal, Item};
 use pegma_vm::{Effects, Notes, Outcome, Record, SavedContext, SavedContexts};
 
+use crate::programs::Job;
 use crate::runner::{Inquiry, Runner};
 use crate::syntax_error::Finding;
 use crate::{LimitError, Pattern, Position, SyntaxError};
@@ -61,11 +62,27 @@ impl Extent {
     }
 }
 
+/// The input of a failure, which may still be arriving.
+pub(crate) trait Supply {
+    /// All that has arrived.
+    fn bytes(&self) -> &[u8];
+
+    /// Waits until more input could not change what such a run finds out.
+    fn await_run(&mut self, job: Job, start: usize, inquiry: &Inquiry);
+}
+
+impl Supply for &[u8] {
+    fn bytes(&self) -> &[u8] {
+        self
+    }
+
+    fn await_run(&mut self, _: Job, _: usize, _: &Inquiry) {}
+}
+
 /// Some or all of a grammar, at one place in an input.
 #[derive(Clone, Copy)]
 struct Subject<'a> {
     pattern: &'a Pattern,
-    input: &'a [u8],
     entry: Entry,
     start: usize,
     context: &'a SavedContext,
@@ -89,28 +106,27 @@ impl Subject<'_> {
         self.pattern.programs.settings.pace.portion as usize / 8
     }
 
-    fn locate_from(self, from: usize) -> Result<Report, LimitError> {
-        self.run(Goal::Locate, from, 0, false)
+    fn locate_from(self, input: &mut dyn Supply, from: usize) -> Result<Report, LimitError> {
+        self.run(input, Goal::Locate, from, 0, false)
     }
 
     fn run(
         self,
+        input: &mut dyn Supply,
         goal: Goal,
         from: usize,
         margin: usize,
         wants_log: bool,
     ) -> Result<Report, LimitError> {
-        let Self { pattern, input, entry, start, context } = self;
+        let Self { pattern, entry, start, context } = self;
         let goal = if pattern.programs.has_descriptions { goal } else { Goal::Explain };
         let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
         let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
+        let mut inquiry = Inquiry { from, margin, wants_log: false, context: context.clone() };
+        input.await_run(Job { goal, entry }, start, &inquiry);
+        let input = input.bytes();
         // A program that logs nothing leaves in the scratch whatever an earlier one did.
-        let inquiry = Inquiry {
-            from,
-            margin,
-            wants_log: wants_log && program.logs,
-            context: context.clone(),
-        };
+        inquiry.wants_log = wants_log && program.logs;
         let mut runner = Runner::of(pattern, program, input);
         runner.inquire(&inquiry);
         let outcome = runner.run(start)?;
@@ -125,6 +141,7 @@ impl Subject<'_> {
     /// The notes that count at the place of those that were `located`. There may be none.
     fn describe(
         self,
+        input: &mut dyn Supply,
         located: &Notes,
         wants_log: bool,
     ) -> Result<(Notes, SavedContexts), LimitError> {
@@ -134,7 +151,7 @@ impl Subject<'_> {
         let mut margin = self.margin();
         loop {
             let Report { notes, contexts, .. } =
-                self.run(Goal::Explain, located.at, margin, wants_log)?;
+                self.run(input, Goal::Explain, located.at, margin, wants_log)?;
             // With all the input in the margin, there is no overrun.
             if !notes.items.iter().any(|&item| Item::from_number(item) == Item::Overrun) {
                 return Ok((notes, contexts));
@@ -144,15 +161,20 @@ impl Subject<'_> {
     }
 
     /// The report on the whole grammar, and where its match ends if that is too soon.
-    fn locate(self, extent: Extent, reached: usize) -> Result<(Report, Option<usize>), LimitError> {
-        let Self { pattern, input, start, .. } = self;
+    fn locate(
+        self,
+        input: &mut dyn Supply,
+        extent: Extent,
+        reached: usize,
+    ) -> Result<(Report, Option<usize>), LimitError> {
+        let Self { pattern, start, .. } = self;
         // The first run may have gone past the failure, in a predicate or a skip. Then nothing is
         // noted, but the probes show how far the parse itself came.
         let (mut from, mut has_retried) = (reached.saturating_sub(self.margin()).max(start), false);
         loop {
-            let report = self.locate_from(from)?;
+            let report = self.locate_from(input, from)?;
             let short_end = match report.outcome {
-                Outcome::Matched { end, .. } => extent.short_end(pattern, input, end)?,
+                Outcome::Matched { end, .. } => extent.short_end(pattern, input.bytes(), end)?,
                 _ => None,
             };
             let earliest = short_end.or((report.outcome == Outcome::Failed).then_some(start));
@@ -172,35 +194,35 @@ impl Subject<'_> {
 /// matched, the farthest failure. The run that found no clean match `reached` so far.
 pub(crate) fn findings(
     pattern: &Pattern,
-    input: &[u8],
+    input: &mut dyn Supply,
     extent: Extent,
     reached: usize,
 ) -> Result<NonEmpty<Finding>, LimitError> {
     let start = extent.start();
-    let whole =
-        Subject { pattern, input, entry: Entry::Start, start, context: &SavedContext::default() };
+    let whole = Subject { pattern, entry: Entry::Start, start, context: &SavedContext::default() };
     let (Report { outcome, notes: located, log, contexts, .. }, short_end) =
-        whole.locate(extent, reached)?;
+        whole.locate(input, extent, reached)?;
     let mut notes = Notes { at: short_end.unwrap_or(start), ..Notes::default() };
     let mut contexts_on_the_way = SavedContexts::default();
     let has_failed = outcome == Outcome::Failed || short_end.is_some();
     if has_failed && located.at >= notes.at && (short_end.is_none() || !located.is_empty()) {
         (notes, contexts_on_the_way) =
-            whole.describe(&located, pattern.programs.analysis().may(Effects::STOPS))?;
+            whole.describe(input, &located, pattern.programs.analysis().may(Effects::STOPS))?;
         // Only what follows a rule can stand for a failure at its end.
         if notes.is_empty() && Some(notes.at) != short_end {
             notes = located;
         }
     }
-    let mut findings = labels::findings(whole, (&log, &contexts), (&notes, &contexts_on_the_way))?;
+    let mut findings =
+        labels::findings(whole, input, extent, (&log, &contexts), (&notes, &contexts_on_the_way))?;
     if has_failed {
         let end = (Some(notes.at) == short_end).then_some(Item::End);
-        let cause = causes::of_notes(pattern.programs.grammar(), input, &notes, end);
+        let cause = causes::of_notes(pattern.programs.grammar(), input.bytes(), &notes, end);
         let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
         findings.push(Finding { offset: notes.at, range, cause: cause.into() });
     }
     // These runs can find no fault if a predicate of the host has changed its mind. The verdict stands.
-    let offset = reached.clamp(start, input.len());
+    let offset = reached.clamp(start, input.bytes().len());
     Ok(NonEmpty::or_else(findings, || Finding {
         offset,
         range: offset..offset,
@@ -215,7 +237,7 @@ pub(crate) fn explain(
     extent: Extent,
     reached: usize,
 ) -> Result<NonEmpty<SyntaxError>, LimitError> {
-    let findings = findings(pattern, input, extent, reached)?;
+    let findings = findings(pattern, &mut { input }, extent, reached)?;
     // They are in order, so each position is found from the one before.
     let mut last = (0, Position::START);
     let place = |finding: Finding| {

@@ -1,40 +1,102 @@
-//! The errors of a record. They must not depend on how much had been read, so they quote nothing
-//! beyond what the grammar itself has looked at.
+//! Why a record does not match. The answer must not depend on how much had been read. So each run
+//! first waits for all that it may look at, and an error quotes nothing beyond that.
 
 use std::io::Read;
 
-use pegma_compiler::{Goal, Passes, Target};
+use pegma_compiler::{Entry, Goal, Passes, Target};
 use pegma_vm::{Feed, completions};
+use rustc_hash::FxHashMap;
 
 use super::StreamError;
 use super::buffer::Buffer;
 use super::runner::StreamRunner;
-use crate::explain::{Extent, NonEmpty, findings};
-use crate::runner::Runner;
+use crate::executable::Executable;
+use crate::explain::{Extent, NonEmpty, Supply, findings};
+use crate::programs::Job;
+use crate::runner::{Inquiry, Runner};
 use crate::syntax_error::{Finding, Place};
-use crate::{Pattern, Position, SyntaxError};
+use crate::{Limit, Pattern, Position, SyntaxError};
 
-/// Those of the record in hand, which has failed, or else `is_empty`.
+/// An optimised program may look at less of the input than the grammar does, or at more.
+fn unoptimized(pattern: &Pattern, job: Job) -> Box<Executable> {
+    pattern.programs.build(Target { passes: Passes::NONE, ..pattern.programs.target(job) })
+}
+
+/// Reads from a stream what the grammar, as it is written, looks at.
+struct Waiter<'a, R> {
+    pattern: &'a Pattern,
+    buffer: &'a mut Buffer<R>,
+    runner: StreamRunner,
+    programs: FxHashMap<Job, Box<Executable>>,
+    /// After one, nothing more is read.
+    failure: Option<StreamError>,
+}
+
+impl<'a, R: Read> Waiter<'a, R> {
+    fn new(pattern: &'a Pattern, buffer: &'a mut Buffer<R>) -> Self {
+        let (runner, programs, failure) = Default::default();
+        Self { pattern, buffer, runner, programs, failure }
+    }
+
+    fn wait(&mut self, job: Job, start: usize, inquiry: Option<&Inquiry>) {
+        let Self { pattern, buffer, runner, programs, failure: None } = self else { return };
+        let program = programs.entry(job).or_insert_with(|| unoptimized(pattern, job));
+        // Such a program can reach a limit on its work that the optimised one does not.
+        let counts = |error: &StreamError| match error {
+            StreamError::Limit(error) => matches!(error.limit(), Limit::Record | Limit::Memory),
+            StreamError::Io(_) | StreamError::Syntax(_) => true,
+        };
+        self.failure =
+            runner.run_afresh(pattern, program, buffer, start, inquiry).err().filter(counts);
+    }
+
+    fn finish(self) -> Result<(), StreamError> {
+        self.failure.map_or(Ok(()), Err)
+    }
+}
+
+impl<R: Read> Supply for Waiter<'_, R> {
+    fn bytes(&self) -> &[u8] {
+        self.buffer.input()
+    }
+
+    fn await_run(&mut self, job: Job, start: usize, inquiry: &Inquiry) {
+        self.wait(job, start, Some(inquiry));
+    }
+}
+
+/// Whether the stream ends with what a spaced start skips, in place of the record in hand.
+#[cold]
+pub(super) fn is_only_skip(
+    pattern: &Pattern,
+    buffer: &mut Buffer<impl Read>,
+) -> Result<bool, StreamError> {
+    let (start, mut waiter) = (buffer.start, Waiter::new(pattern, buffer));
+    for skip in pattern.programs.grammar().starts.iter().filter_map(|start| start.skip) {
+        waiter.wait(Job { goal: Goal::Recognize, entry: Entry::Part(skip) }, start, None);
+    }
+    waiter.finish()?;
+    Ok(buffer.has_ended() && pattern.skips_all(buffer.input(), start)?)
+}
+
+/// The errors of the record in hand, which has failed, or else `is_empty`. Its run `reached` so far.
 #[cold]
 pub(super) fn explain(
     pattern: &Pattern,
     buffer: &mut Buffer<impl Read>,
     is_empty: bool,
+    reached: usize,
 ) -> Result<NonEmpty<SyntaxError>, StreamError> {
-    // An optimised program may fail before it has seen the farthest failure.
-    let target = Target { passes: Passes::NONE, ..pattern.programs.target(Goal::Recognize.into()) };
-    let (plain, mut runner) = (pattern.programs.build(target), StreamRunner::default());
-    if let Err(error @ StreamError::Io(_)) = runner.run(pattern, &plain, buffer) {
-        return Err(error);
-    }
-    let (start, reached) = (buffer.start, runner.scratch.reached());
-    drop(runner);
-    let found = findings(pattern, buffer.input(), Extent::Record(start), reached)?;
+    let (start, mut waiter) = (buffer.start, Waiter::new(pattern, buffer));
+    let found = findings(pattern, &mut waiter, Extent::Record(start), reached);
+    waiter.finish()?;
+    let found = found?;
 
     let (last, is_binary) =
         (found.iter().map(|it| it.offset).max(), pattern.programs.grammar().is_binary());
     let last = last.unwrap_or(start);
     let before_last = &buffer.input()[..last];
+    let plain = unoptimized(pattern, Goal::Recognize.into());
     let is_unread =
         matches!(Runner::of(pattern, &plain, before_last).run_partial(start), Ok(Some(_)));
     let mut passed = (start, Position::of(before_last, start));

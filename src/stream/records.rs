@@ -9,7 +9,7 @@ use pegma_compiler::Goal;
 use pegma_vm::{Effects, Feed, MatchEnd, Outcome};
 
 use super::buffer::Buffer;
-use super::explain::explain;
+use super::explain::{explain, is_only_skip};
 use super::queue::Queue;
 use super::record::{Holding, Parts};
 use super::runner::StreamRunner;
@@ -160,10 +160,12 @@ impl<R: Read> Records<R> {
                 queue.set(MatchEnd { at: end, log_len });
                 Ok(())
             }
-            _ if pattern.skips_all(buffer.input(), start)? && buffer.has_ended() => Ok(()),
+            _ if is_only_skip(pattern, buffer)? => Ok(()),
             _ => {
                 let is_empty = matches!(outcome, Outcome::Matched { .. }) && !has_errors;
-                Err(StreamError::Syntax(explain(pattern, buffer, is_empty)?.into()))
+                Err(StreamError::Syntax(
+                    explain(pattern, buffer, is_empty, runner.scratch.reached())?.into(),
+                ))
             }
         }
     }

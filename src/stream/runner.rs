@@ -11,7 +11,7 @@ use super::StreamError;
 use super::buffer::Buffer;
 use crate::Pattern;
 use crate::executable::Executable;
-use crate::runner::{is_memo_to_blame, limit_error, policy_of, step_limit};
+use crate::runner::{Inquiry, is_memo_to_blame, limit_error, policy_of, step_limit};
 
 /// What starting a run costs, in bytes of matching.
 const RUN_BYTES: isize = 128;
@@ -43,14 +43,14 @@ impl StreamRunner {
         buffer: &mut Buffer<impl Read>,
     ) -> Result<Outcome, StreamError> {
         if self.goes_on(pattern) {
-            match self.attempt(false, executable, buffer) {
+            match self.attempt(false, executable, buffer, buffer.start) {
                 Ok(outcome) => return Ok(outcome),
                 Err(Exhausted::Input) => buffer.relieve()?,
                 // Earlier records may have used that up.
                 Err(_) => {}
             }
         }
-        self.run_afresh(pattern, executable, buffer)
+        self.run_afresh(pattern, executable, buffer, buffer.start, None)
     }
 
     /// Writes the `ends` of some of the records that match in what has been read, and returns how
@@ -91,8 +91,9 @@ impl StreamRunner {
         counts_exactly: bool,
         executable: &Executable,
         buffer: &mut Buffer<impl Read>,
+        start: usize,
     ) -> Result<Outcome, Exhausted> {
-        let (start, scratch) = (buffer.start, &mut *self.scratch);
+        let scratch = &mut *self.scratch;
         let outcome = match buffer.has_ended() {
             true => executable.run(counts_exactly, buffer.input(), start, scratch),
             false => executable.run_fed(counts_exactly, buffer, start, scratch),
@@ -104,11 +105,13 @@ impl StreamRunner {
     }
 
     /// The buffer grows by a factor each time that it ends a run, so beginning again stays linear.
-    fn run_afresh(
+    pub(super) fn run_afresh(
         &mut self,
         pattern: &Pattern,
         executable: &Executable,
         buffer: &mut Buffer<impl Read>,
+        start: usize,
+        inquiry: Option<&Inquiry>,
     ) -> Result<Outcome, StreamError> {
         let counts_exactly = pattern.limits.steps.is_some();
         let (mut policy, mut first_error) = (policy_of(pattern), None);
@@ -124,8 +127,9 @@ impl StreamRunner {
             if learns {
                 executable.teach(&mut self.scratch);
             }
+            inquiry.inspect(|inquiry| inquiry.tell(&mut self.scratch));
             self.is_shared = first_error.is_none();
-            match self.attempt(counts_exactly, executable, buffer) {
+            match self.attempt(counts_exactly, executable, buffer, start) {
                 Ok(outcome) => return Ok(outcome),
                 Err(Exhausted::Input) => buffer.relieve()?,
                 Err(exhausted) => {

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use pegma::{Dialect, Limit, Limits, Memo, Partial, Pattern, StreamError};
+use pegma::{Dialect, Limit, Limits, Memo, Partial, Pattern, StreamError, SyntaxError};
 
 use crate::support;
 use crate::support::pieces::Pieces;
@@ -73,6 +73,48 @@ fn so_does_an_error() {
                 .unwrap()
                 .unwrap_err();
             assert_eq!((given.get(), error.errors()[0].found()), (needed, found), "{grammar}");
+        }
+    }
+}
+
+#[test]
+fn an_error_is_that_of_the_whole_input_wherever_the_reads_end() {
+    // Each fails before it has read the white space that its error lies behind.
+    for (grammar, input) in [
+        (r#"<~ n:[0-9]+ ':' ([a-z]{n-2})@"bad""#, "1:   a"),
+        ("<~ n:[0-9]+ ':' ([a-z]{n-2})@Bad", "1:   a"),
+        ("S <~ n:[0-9] ':' Word  Word 'a word' <~ [a-z]{n-2}", "1:   a"),
+        ("<~ n:[0-9] ':' !([a-z]{n})", "0:   a"),
+        ("S <~ '(' E@Bad  E <~ E '+'", "(   a"),
+    ] {
+        let essence = |errors: &[SyntaxError]| {
+            Vec::from_iter(errors.iter().map(|it| (it.offset(), it.expected().to_vec())))
+        };
+        let whole = Pattern::compile(grammar).unwrap().validate_prefix(input).unwrap_err();
+        let mut all = Vec::new();
+        for builder in support::each_engine().flat_map(|it| [it.clone().optimize(false), it]) {
+            let pattern = builder.compile(grammar).unwrap();
+            let errors = |len| ends(&pattern, input.as_bytes(), len).1.unwrap().errors().to_vec();
+            all.extend((1..=input.len()).map(errors));
+        }
+        all.dedup();
+        assert_eq!(
+            Vec::from_iter(all.iter().map(|it| essence(it))),
+            [essence(whole.errors())],
+            "{grammar}"
+        );
+    }
+}
+
+#[test]
+fn white_space_may_end_a_stream_even_if_no_record_looks_at_it() {
+    for grammar in ["<~ &'a'*", "<~ 'a'{0}", "E <~ E 'a'", "<~ [] 'a'"] {
+        for builder in support::each_engine().flat_map(|it| [it.clone().optimize(false), it]) {
+            let pattern = builder.compile(grammar).unwrap();
+            for len in 1..4 {
+                assert!(ends(&pattern, b"   ", len).1.is_none(), "{grammar} with {builder:?}");
+                assert!(ends(&pattern, b"  x", len).1.is_some(), "{grammar} with {builder:?}");
+            }
         }
     }
 }

@@ -32,9 +32,9 @@ impl Scratch {
         self.is_dirty = true;
     }
 
-    /// What is worth memoizing.
-    pub fn repeats(&self) -> Vec<u32> {
-        self.memo.repeating()
+    /// What is worth memoizing in `program`, if the runs were of that.
+    pub fn repeats(&self, program: &Program) -> Option<Vec<u32>> {
+        (self.memo.program == program.id).then(|| self.memo.repeating())
     }
 
     /// Whether the runs have memoized.

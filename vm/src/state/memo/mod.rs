@@ -83,7 +83,7 @@ pub(crate) struct Memo {
     /// The most bytes that the tables may take.
     pub(crate) limit: usize,
     /// What the gates were made for.
-    program: ProgramId,
+    pub(super) program: ProgramId,
     /// The length of the longest input that a result may be about.
     pub(crate) input_len: usize,
     /// By gate. It is empty until memoizing begins, and then never moves.
