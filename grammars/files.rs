@@ -13,12 +13,13 @@ pub type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
 pub struct Files<'a>(pub Option<&'a Loader>);
 
 impl Files<'_> {
-    /// The text of a file, or why there is none.
+    /// The text of a file with LF line ends and no byte-order mark, or why there is none.
     pub fn read(&self, path: &Path) -> Result<Source, String> {
         let load = self.0.ok_or(
             "this pattern reads no files; use `Builder::compile_file` or `Builder::loader`",
         )?;
-        let mut text = decode(load(path).map_err(|error| error.to_string())?)?;
+        let saved = decode(load(path).map_err(|error| error.to_string())?)?;
+        let mut text = saved.strip_prefix('\u{FEFF}').unwrap_or(&saved).replace("\r\n", "\n");
         // Any other CR may be part of a literal.
         if text.ends_with('\r') && !text.contains('\n') {
             text = text.replace('\r', "\n");

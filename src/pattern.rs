@@ -116,7 +116,8 @@ impl Pattern {
         numbers.max().unwrap_or(0) as usize + 1
     }
 
-    /// The grammar's text, with LF line ends and no byte-order mark.
+    /// The grammar's text. That of a file has LF line ends and no byte-order mark. So has a string in
+    /// pegma's notation, outside its literals and classes.
     ///
     /// ```
     /// let number = pegma::Pattern::compile("[0-9]+")?;

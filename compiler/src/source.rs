@@ -14,7 +14,7 @@ pegma_vm::index_type! {
 pub struct Source {
     /// Its file's name, if it has one.
     pub name: Option<String>,
-    /// With LF line ends and no byte-order mark.
+    /// Its text, in which every character counts.
     pub text: Cow<'static, str>,
 }
 
@@ -24,10 +24,9 @@ impl Source {
         matches!(self.text, Cow::Borrowed(_))
     }
 
-    /// Takes a text however it was saved.
+    /// Takes a text as it is. Only the reading of a file deals with marks and line ends.
     pub fn new(name: Option<String>, text: &str) -> Self {
-        let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
-        Self { name, text: text.replace("\r\n", "\n").into() }
+        Self { name, text: text.to_owned().into() }
     }
 }
 

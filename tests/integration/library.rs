@@ -56,6 +56,32 @@ fn line_ends_and_blank_lines_change_no_dialect() {
 }
 
 #[test]
+fn a_string_is_taken_as_it_is() {
+    use pegma::Dialect::*;
+    for (dialect, text, found) in [
+        (Regex, "[^\r\n]+", "a"),
+        (Pcre, "[^\r\n]+", "a"),
+        (Regex, "\r\n", "\r\n"),
+        (Regex, "\u{FEFF}", "\u{FEFF}"),
+        (Pcre, "\u{FEFF}b", "\u{FEFF}b"),
+        (Peg, "\u{FEFF}[^\r\n]+\r\n", "a"),
+        (Peg, "\u{FEFF}'a' # one\r\n'\r\n'\r\n", "a\r\n"),
+        (Re, "\u{FEFF}'a' -- one\r\n'\r\n'\r\n", "a\r\n"),
+        (Pest, "\u{FEFF}s = { \"a\" // one\r\n~ \"\r\n\" }\r\n", "a\r\n"),
+        (Peggy, "\u{FEFF}s = 'a\\\r\n\\r' // one\r\n", "a\r"),
+    ] {
+        let builder = Pattern::builder().dialect(dialect);
+        let pattern = builder.compile(text).unwrap();
+        for pattern in [builder.compile(pattern.as_str()).unwrap(), pattern] {
+            let first = pattern.find("a\r\n\n\u{FEFF}b").unwrap();
+            assert_eq!(first.map(|it| it.text()), Some(found), "{text:?}");
+        }
+    }
+    let file = with_files(&[("g.peg", b"'a\r\nb'\r\n")]).compile_file("g.peg").unwrap();
+    assert!(file.validate("a\nb").is_ok());
+}
+
+#[test]
 fn a_file_with_no_pattern_matches_nowhere() {
     let files = with_files(&[
         ("a.peg", b"\xEF\xBB\xBF\r\n# none\n"),

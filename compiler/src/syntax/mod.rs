@@ -96,9 +96,14 @@ fn read_one(source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
     };
     let text = source.text.clone();
     let id = draft.grammar.sources.add(source);
+    let mut cursor = cursor::Cursor::new(&text, id);
+    // In a regex a byte-order mark is a character to match. Before a grammar it can mean nothing.
+    if !matches!(draft.options.dialect, Dialect::Regex | Dialect::Pcre) {
+        cursor.eat("\u{FEFF}");
+    }
     let result = match Diagnostic::too_long(&text, id) {
         Some(problem) => Err(problem),
-        None => front_end(cursor::Cursor::new(&text, id), draft),
+        None => front_end(cursor, draft),
     };
     result.map_err(|problem| draft.problems.push(problem)).ok()
 }

@@ -66,6 +66,24 @@ pub(super) fn lex<'a>(
     }
 }
 
+/// `text` with no byte-order mark, and with LF for each CRLF between its tokens. Those in a literal
+/// or a class stay, so it means the same. `None` if it has neither.
+pub(super) fn tidy(text: &str) -> Option<String> {
+    let rest = text.strip_prefix('\u{FEFF}').unwrap_or(text);
+    if rest.len() == text.len() && !text.contains('\r')
+        || Diagnostic::too_long(text, SourceId(0)).is_some()
+    {
+        return None;
+    }
+    let (mut tidy, mut copied) = (String::new(), 0);
+    for (_, span) in lex(rest, SourceId(0), &Bump::new(), false).tokens {
+        tidy += &rest[copied..span.range().start].replace("\r\n", "\n");
+        tidy += &rest[span.range()];
+        copied = span.range().end;
+    }
+    Some(tidy)
+}
+
 struct Lexer<'a> {
     cursor: Cursor<'a>,
     arena: &'a Bump,
@@ -283,7 +301,7 @@ impl<'a> Lexer<'a> {
         if self.cursor.eat("b") {
             return Token::Terminal(Terminal::Boundary);
         }
-        if self.cursor.rest().is_empty() || self.cursor.rest().starts_with('\n') {
+        if self.cursor.rest().is_empty() || self.cursor.rest().starts_with(['\n', '\r']) {
             let hint = "to match one, write '\\\\'";
             return self.report(start, "nothing follows this backslash", hint);
         }

@@ -13,7 +13,10 @@ use crate::grammar::RuleId;
 use crate::source::{Source, Span};
 
 /// Returns the start rule.
-pub(super) fn read(source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
+pub(super) fn read(mut source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
+    if let Some(tidy) = lexer::tidy(&source.text) {
+        source.text = tidy.into();
+    }
     let arena = Bump::new();
     let mut modules = modules::Modules::new(&arena);
     let main = modules.load(source, "", draft.options.mode, draft);

@@ -39,6 +39,9 @@ fn unit(cursor: &mut Cursor<'_>, unclosed: &Diagnostic) -> Parsed<Option<u32>> {
         return Ok(Some(first.into()));
     }
     let letter = cursor.next().ok_or_else(|| unclosed.clone())?;
+    if letter == '\r' {
+        cursor.eat("\n");
+    }
     let mut hex = |len: usize| {
         let is_hex = |digits: &&str| digits.bytes().all(|byte| byte.is_ascii_hexdigit());
         let digits = cursor.rest().get(..len).filter(is_hex)?;
