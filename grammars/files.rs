@@ -9,13 +9,46 @@ use pegma_compiler::{Dialect, Library};
 /// Gives the bytes of a file.
 pub type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
 
+/// Gives the path of a file or a folder without symbolic links, if it is there.
+pub type Canonical = dyn Fn(&Path) -> Option<PathBuf> + Send + Sync;
+
 /// The bundled grammars, and the files that the loader gives, if there is one.
-pub struct Files<'a>(pub Option<&'a Loader>);
+pub struct Files<'a> {
+    /// What reads them.
+    pub loader: Option<&'a Loader>,
+    /// What tells where a `..` leads.
+    pub canonical: &'a Canonical,
+}
 
 impl Files<'_> {
+    /// The bundled grammars alone.
+    pub const NONE: Self = Self { loader: None, canonical: &|_| None };
+
+    /// One name for each way to spell `path`, which was reached from the file `origin`.
+    ///
+    /// `link/..` is the parent of the link's target. But a loader's files need not be on any disk, so
+    /// links count only if `origin` is.
+    fn resolve(&self, path: &Path, origin: &Path) -> PathBuf {
+        let (mut resolved, canonical) = (PathBuf::new(), self.canonical);
+        for component in path.components() {
+            match component {
+                Component::CurDir => {}
+                Component::ParentDir if resolved.file_name().is_some() => {
+                    let real = canonical(origin).and_then(|_| canonical(&resolved.join("..")));
+                    resolved.pop();
+                    resolved = real
+                        .filter(|real| canonical(&resolved.join(".")).as_ref() != Some(real))
+                        .unwrap_or(resolved);
+                }
+                _ => resolved.push(component),
+            }
+        }
+        resolved
+    }
+
     /// The text of a file with LF line ends and no byte-order mark, or why there is none.
     pub fn read(&self, path: &Path) -> Result<Source, String> {
-        let load = self.0.ok_or(
+        let load = self.loader.ok_or(
             "this pattern reads no files; use `Builder::compile_file` or `Builder::loader`",
         )?;
         let saved = decode(load(path).map_err(|error| error.to_string())?)?;
@@ -24,7 +57,7 @@ impl Files<'_> {
         if text.ends_with('\r') && !text.contains('\n') {
             text = text.replace('\r', "\n");
         }
-        Ok(Source::new(Some(tidy(path).display().to_string()), &text))
+        Ok(Source::new(Some(self.resolve(path, path).display().to_string()), &text))
     }
 }
 
@@ -35,7 +68,8 @@ impl Library for Files<'_> {
 
     fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
         let directory = importer.and_then(|name| Path::new(name).parent()).unwrap_or(Path::new(""));
-        self.read(&tidy(&directory.join(path)))
+        let path = directory.join(path);
+        self.read(&self.resolve(&path, importer.map_or(&path, Path::new)))
     }
 }
 
@@ -75,19 +109,6 @@ fn regex_in(text: &str) -> Option<String> {
         Some((first, last)) => Some(lines[first..=last].join("\n")),
         None => lines.into_iter().find(|spaces| !spaces.is_empty()).map(String::from),
     }
-}
-
-/// `path` without `.` and `name/..`, so that a file has one name.
-fn tidy(path: &Path) -> PathBuf {
-    let mut tidy = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if tidy.file_name().is_some() => _ = tidy.pop(),
-            _ => tidy.push(component),
-        }
-    }
-    tidy
 }
 
 /// UTF-8, or UTF-16 with or without a byte-order mark. A grammar is mostly ASCII, so in UTF-16

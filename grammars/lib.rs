@@ -5,7 +5,7 @@
 
 mod files;
 
-pub use files::{Files, Loader, dialect_of, pattern_in};
+pub use files::{Canonical, Files, Loader, dialect_of, pattern_in};
 
 /// A bundled grammar that has the rules of `lang::`.
 #[derive(Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! The options of compiling.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 use std::{fmt, io};
@@ -10,7 +10,7 @@ use pegma_compiler::source::Source;
 use pegma_compiler::{
     Checked, Dialect as FrontEnd, MatchBoundary, Options, Pass, Passes, Rejection,
 };
-use pegma_grammars::{Files, Loader};
+use pegma_grammars::{Canonical, Files, Loader};
 use pegma_vm::Pace;
 
 use crate::host::{Environment, Given};
@@ -74,6 +74,7 @@ pub struct Builder {
     settings: Settings,
     limits: Limits,
     loader: Option<Arc<Loader>>,
+    canonical: Option<Arc<Canonical>>,
     pub(crate) given: Given,
 }
 
@@ -248,7 +249,8 @@ impl Builder {
     }
 
     /// Lets `%import` read files, through `load`. It is given the imported path, joined to the
-    /// directory of the importing file.
+    /// directory of the importing file. A `..` in that follows symbolic links, if the importing file is
+    /// on the disk.
     ///
     /// ```
     /// let builder = pegma::Pattern::builder().loader(|_path| Ok("Word <- [a-z]+".into()));
@@ -261,6 +263,18 @@ impl Builder {
         load: impl Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync + 'static,
     ) -> Self {
         Self { loader: Some(Arc::new(load)), ..self }
+    }
+
+    /// For `#[derive(Grammar)]`: the paths without symbolic links that it found at build time.
+    #[doc(hidden)]
+    pub fn embedded_paths(self, paths: &'static [(&str, &str)]) -> Self {
+        let find = move |path: &Path| {
+            paths
+                .iter()
+                .find(|known| Path::new(known.0) == path)
+                .map(|known| PathBuf::from(known.1))
+        };
+        Self { canonical: Some(Arc::new(find)), ..self }
     }
 
     /// Compiles `grammar`. It reads no file unless there is a [`loader`](Self::loader).
@@ -286,7 +300,7 @@ impl Builder {
         if sources.is_empty() {
             (sources, dialect) = (vec![Source::new(None, "[]")], FrontEnd::Peg);
         }
-        self.compile_sources(sources, dialect, &Files(self.loader.as_deref()))
+        self.compile_sources(sources, dialect, &self.files(self.loader.as_deref()))
     }
 
     /// Compiles a pattern that tries each of `texts` in turn, as plain text. There may be millions.
@@ -332,7 +346,7 @@ impl Builder {
         &self,
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Pattern, CompileError> {
-        let files = Files(Some(self.loader.as_deref().unwrap_or(&|path| std::fs::read(path))));
+        let files = self.files(Some(self.loader.as_deref().unwrap_or(&|path| std::fs::read(path))));
         let chosen = self.dialect.map(Dialect::front_end);
         let (mut sources, mut common, mut names) = (Vec::new(), chosen, Vec::new());
         for path in paths {
@@ -355,6 +369,13 @@ impl Builder {
                 format!("there is no pattern in {}", names.join(" or ")),
             )),
         }
+    }
+
+    fn files<'a>(&'a self, loader: Option<&'a Loader>) -> Files<'a> {
+        let on_disk: &Canonical = &|path| path.canonicalize().ok();
+        let canonical =
+            loader.map_or(Files::NONE.canonical, |_| self.canonical.as_deref().unwrap_or(on_disk));
+        Files { loader, canonical }
     }
 
     fn compile_sources(

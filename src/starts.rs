@@ -25,7 +25,7 @@ impl Pattern {
         let Programs { checked, settings, other_starts, .. } = &*self.programs;
         let mut known = other_starts.lock().unwrap_or_else(PoisonError::into_inner);
         if !known.contains_key(rule) {
-            let checked = checked.with_start(rule, &Files(None)).map_err(CompileError::rejected)?;
+            let checked = checked.with_start(rule, &Files::NONE).map_err(CompileError::rejected)?;
             known.insert(rule.into(), Arc::new(Programs::new(checked, *settings)?));
         }
         Ok(Self { programs: known[rule].clone(), limits: self.limits })

@@ -20,6 +20,8 @@ pub(crate) struct Checked {
     pub(crate) root: PathBuf,
     /// All that were read, as the loader was asked for them.
     pub(crate) files: Vec<PathBuf>,
+    /// The paths that a `..` has asked about, each with the same without symbolic links.
+    pub(crate) paths: Vec<(PathBuf, PathBuf)>,
     /// The names of its nodes, each once.
     pub(crate) rules: Vec<String>,
 }
@@ -38,9 +40,16 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
         log.lock().into_iter().for_each(|mut files| files.push(path.to_owned()));
         std::fs::read(directory.join(path))
     };
+    let asked = Arc::new(Mutex::new(Vec::new()));
+    let (directory, log) = (root.clone(), asked.clone());
+    let canonical = move |path: &Path| {
+        let real = directory.join(path).canonicalize().ok()?;
+        log.lock().into_iter().for_each(|mut paths| paths.push((path.to_owned(), real.clone())));
+        Some(real)
+    };
     let mut options =
         Options { start: start.as_deref(), collapses: *collapses, ..Options::default() };
-    let (library, path) = (Files(Some(&load)), Path::new(&value));
+    let (library, path) = (Files { loader: Some(&load), canonical: &canonical }, Path::new(&value));
     let source = if *is_inline {
         Source::new(None, &value)
     } else {
@@ -63,7 +72,8 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
     let nodes = grammar.rules.iter().filter(|rule| rule.has_node && seen.insert(rule.name));
     let rules = nodes.map(|rule| grammar[rule.name].into()).collect();
     let files = read.lock().map(|files| files.clone()).unwrap_or_default();
-    Ok(Checked { root, files, rules })
+    let paths = asked.lock().map(|paths| paths.clone()).unwrap_or_default();
+    Ok(Checked { root, files, paths, rules })
 }
 
 fn describe(problem: &Diagnostic, grammar: &Grammar) -> String {

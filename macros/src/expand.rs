@@ -69,14 +69,22 @@ pub(crate) fn items(
 }
 
 /// The files are included, which also makes cargo build again when one changes.
-fn compile(attributes: &Attributes, Checked { root, files, .. }: &Checked) -> TokenStream {
+fn compile(
+    attributes: &Attributes,
+    Checked { root, files, paths: links, .. }: &Checked,
+) -> TokenStream {
     let Attributes { grammar, is_inline, start, collapses } = attributes;
     let (start, method) =
         (start.iter(), if *is_inline { quote!(compile) } else { quote!(compile_file) });
     let names = files.iter().map(|file| file.to_string_lossy());
     let paths = files.iter().map(|file| root.join(file).to_string_lossy().into_owned());
+    let links = links.iter().map(|(path, real)| {
+        let (path, real) = (path.to_string_lossy(), real.to_string_lossy());
+        quote!((#path, #real))
+    });
     quote! {
         ::pegma::Pattern::builder()
+            .embedded_paths(&[#(#links),*])
             #(.start(#start))*
             .collapse(#collapses)
             .loader(|path| {

@@ -125,6 +125,39 @@ fn imports() {
 }
 
 #[test]
+#[cfg(unix)]
+fn an_import_goes_up_from_where_a_link_leads() {
+    let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("linked-imports");
+    let _ = std::fs::remove_dir_all(&root);
+    std::fs::create_dir_all(root.join("real/g")).unwrap();
+    std::os::unix::fs::symlink("real/g", root.join("link")).unwrap();
+    for (name, text) in [
+        ("t.peg", "T <- 'wrong'"),
+        ("real/t.peg", "T <- 'right'"),
+        ("real/g/m.peg", "%import '../t.peg' as t  S <- t::T"),
+        ("through.peg", "%import 'link/../t.peg' as t  S <- t::T"),
+        ("real/g/cycle.peg", "%import '../g/cycle.peg' as c  S <- c::S"),
+    ] {
+        std::fs::write(root.join(name), text).unwrap();
+    }
+    for builder in [Pattern::builder(), Pattern::builder().loader(|path| std::fs::read(path))] {
+        for name in ["link/m.peg", "link/../g/m.peg", "through.peg"] {
+            let pattern = builder.compile_file(root.join(name)).unwrap();
+            assert!(pattern.validate("right").is_ok(), "{name}");
+        }
+        let cycle = builder.compile_file(root.join("link/cycle.peg")).unwrap_err();
+        assert!(cycle.to_string().contains("import cycle"), "{cycle}");
+    }
+
+    // A loader's own files are not on the disk, whatever is.
+    let own = Pattern::builder().loader(|path| match path.ends_with("linked-imports/t.peg") {
+        true => Ok("T <- 'own'".into()),
+        false => Ok("%import '../t.peg' as t  S <- t::T".into()),
+    });
+    assert!(own.compile_file(root.join("link/virtual.peg")).unwrap().validate("own").is_ok());
+}
+
+#[test]
 fn a_million_levels_on_a_small_stack() {
     const DEPTH: usize = 1_000_000;
     let input = "[".repeat(DEPTH) + &"]".repeat(DEPTH);
