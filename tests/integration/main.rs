@@ -13,6 +13,7 @@ mod languages;
 mod library;
 mod linear;
 mod memory;
+mod mistakes;
 mod outside_data;
 mod pcre;
 mod peggy;

@@ -145,6 +145,7 @@ impl<'a> Translator<'a> {
         let body = self.repeated(round, 0, None, span);
         let rule = self.grammar.declare("_", false, span);
         self.grammar.rules[rule.index()].description = Some("white space".into());
+        self.grammar.rules[rule.index()].is_implicit_skip = true;
         self.grammar.define(rule, body);
         Some(self.grammar.add(Kind::Call(rule), span))
     }

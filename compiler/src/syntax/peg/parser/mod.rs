@@ -2,6 +2,7 @@
 
 #![expect(clippy::wildcard_enum_match_arm, reason = "a token that no arm wants is a syntax error")]
 
+mod arrows;
 mod rules;
 
 use bumpalo::Bump;
@@ -27,12 +28,17 @@ pub(super) fn parse<'a>(
     }
     let lexed = lex(text, source, arena, false);
     let spans_lines = lexed.spans_lines;
-    let (mut file, mut found) = Parser::run(lexed, arena, *library);
+    let (mut file, mut parser) = Parser::run(lexed, arena, *library);
     // A literal may hold line breaks, but in a faulty grammar it more likely lacks its quote.
-    if spans_lines && !found.is_empty() {
-        (file, found) = Parser::run(lex(text, source, arena, true), arena, *library);
+    let one_line = spans_lines && !parser.problems.is_empty();
+    let lex_again = || lex(text, source, arena, one_line);
+    if one_line {
+        (file, parser) = Parser::run(lex_again(), arena, *library);
     }
-    problems.extend(found);
+    if let Some(mended) = parser.with_arrows(text, lex_again) {
+        (file, parser) = Parser::run(mended, arena, *library);
+    }
+    problems.extend(parser.problems);
     file
 }
 
@@ -47,6 +53,8 @@ struct Parser<'a> {
     /// call of one of those, and with any other name it is a count.
     rules: FxHashSet<&'a str>,
     parameters: &'a [Name<'a>],
+    /// The names that are called, and are none of those.
+    undefined: FxHashSet<&'a str>,
     captures: u32,
     captured: Vec<&'a str>,
     depth: usize,
@@ -55,11 +63,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn run(
-        lexed: Lexed<'a>,
-        arena: &'a Bump,
-        library: &dyn Library,
-    ) -> (File<'a>, Vec<Diagnostic>) {
+    fn run(lexed: Lexed<'a>, arena: &'a Bump, library: &dyn Library) -> (File<'a>, Self) {
         let Lexed { tokens, problems, slashes, .. } = lexed;
         let mut parser = Self {
             tokens,
@@ -69,6 +73,7 @@ impl<'a> Parser<'a> {
             defines_i: false,
             rules: FxHashSet::default(),
             parameters: &[],
+            undefined: FxHashSet::default(),
             captures: 0,
             captured: Vec::new(),
             depth: 0,
@@ -82,7 +87,7 @@ impl<'a> Parser<'a> {
             parser.defines_i |= parameters.iter().chain([&name]).any(|name| name.text == "i");
         }
         let file = parser.file();
-        (File { slashes, captured: parser.captured, ..file }, parser.problems)
+        (File { slashes, captured: std::mem::take(&mut parser.captured), ..file }, parser)
     }
 
     fn token_at(&self, at: usize) -> (Token<'a>, Span) {
@@ -349,6 +354,9 @@ impl<'a> Parser<'a> {
     }
 
     fn reference(&mut self, module: Option<&'a str>, name: &'a str) -> Kind<'a> {
+        if module.is_none() && !self.is_callable(name) {
+            self.undefined.insert(name);
+        }
         let open = self.span();
         if !(self.is_adjacent() && self.eat(Token::Symbol('<'))) {
             return Kind::Reference { module, name, arguments: &[] };

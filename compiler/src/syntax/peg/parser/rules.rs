@@ -10,8 +10,8 @@ const PLAIN: Token<'_> = Token::Arrow { is_spaced: false };
 const SPACED: Token<'_> = Token::Arrow { is_spaced: true };
 
 impl<'a> Parser<'a> {
-    /// `Name<Parameters>? "description" <-` as a rule with no body, and the token after that.
-    pub(super) fn head_at(&self, start: usize) -> Option<(Rule<'a>, usize)> {
+    /// `Name<Parameters>?` as a rule with no body, and the token after that.
+    pub(super) fn signature_at(&self, start: usize) -> Option<(Rule<'a>, usize)> {
         let name = self.name_at(start)?;
         let mut at = start + 1;
         let mut parameters = Vec::new();
@@ -23,14 +23,19 @@ impl<'a> Parser<'a> {
             (self.token_at(at).0 == Token::Symbol('>')).then(|| at += 1)?;
         }
         let is_optional = self.token_at(at).0 == Token::Symbol('?');
-        at += usize::from(is_optional);
+        let parameters = self.arena.alloc_slice_copy(&parameters);
+        let plain = Rule::new(name, Expr { kind: Kind::Invalid, span: name.span });
+        Some((Rule { parameters, is_optional, ..plain }, at + usize::from(is_optional)))
+    }
+
+    /// The same with `"description" <-` after it.
+    pub(super) fn head_at(&self, start: usize) -> Option<(Rule<'a>, usize)> {
+        let (rule, mut at) = self.signature_at(start)?;
         let is_described = matches!(self.token_at(at + 1).0, Token::Arrow { .. });
         let description = is_described.then(|| self.text_at(at)).flatten().map(|name| name.text);
         at += usize::from(description.is_some());
         let Token::Arrow { is_spaced } = self.token_at(at).0 else { return None };
-        let parameters = self.arena.alloc_slice_copy(&parameters);
-        let plain = Rule::new(name, Expr { kind: Kind::Invalid, span: name.span });
-        Some((Rule { parameters, description, is_spaced, is_optional, ..plain }, at + 1))
+        Some((Rule { description, is_spaced, ..rule }, at + 1))
     }
 
     pub(super) fn is_at_rule_end(&self) -> bool {

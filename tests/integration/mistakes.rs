@@ -1,0 +1,51 @@
+//! One mistake in a grammar is one error, at its own place.
+
+use pegma::{Dialect, Pattern};
+
+/// The line, column and message of each problem.
+fn problems(dialect: Dialect, text: &str) -> Vec<(usize, usize, String)> {
+    let error = Pattern::builder().dialect(dialect).compile(text).expect_err(text);
+    error.problems().iter().map(|it| (it.line(), it.column(), it.message().into())).collect()
+}
+
+#[test]
+fn a_rule_that_lacks_its_arrow() {
+    let rules = [
+        "Sum <- Product ('+' Product)*",
+        "Product <- List<Num> / Num",
+        "List<X> <- X ('*' X)+",
+        "Num <- [0-9]+ / '(' Sum ')'",
+    ];
+    for (index, rule) in rules.iter().enumerate() {
+        for sign in [" ", ": ", " : ", " -> ", " = ", " := ", " < ", " <= ", " → ", "\n      "] {
+            for indent in ["", "    "] {
+                let (mut lines, faulty) = (rules, rule.replace(" <- ", sign));
+                lines[index] = &faulty;
+                let text = lines.map(|line| format!("{indent}{line}\n")).concat();
+                let [(line, _, message)] = &problems(Dialect::Peg, &text)[..] else {
+                    panic!("{text}")
+                };
+                let is_named = message.ends_with("lacks its arrow")
+                    || message.ends_with("does not define a rule");
+                assert!(*line == index + 1 && is_named, "{line}: {message}\n{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn what_only_looks_like_one() {
+    for text in ["S <- 'a'\nn:[0-9] .{n}", "S <- L<'a'>\nL<X> <- ','\nX X", "key: [a-z]+\nT <- 'b'"]
+    {
+        assert!(Pattern::compile(text).is_ok(), "{text}");
+    }
+    for text in [
+        "S <- 'a'\n  Nmu ';'\nNum <- [0-9]",
+        "S <- 'a' /\nNmu ';'\nNum <- [0-9]",
+        "Nmu ';'\nNum <- [0-9]",
+        "Nmu ';'",
+    ] {
+        let [(.., message)] = &problems(Dialect::Peg, text)[..] else { panic!("{text}") };
+        assert_eq!(message, "rule `Nmu` is not defined", "{text}");
+    }
+}
