@@ -49,3 +49,24 @@ fn what_only_looks_like_one() {
         assert_eq!(message, "rule `Nmu` is not defined", "{text}");
     }
 }
+
+#[test]
+fn a_quote_that_is_left_open() {
+    let rest = "\nN <- [0-9'] 'x'";
+    for line in ["S <- '(' N ('+' N / '-' N)* ')'", "S <- 'let' N ' ' '=' N ', ' '[' N ']'?"] {
+        let quotes = Vec::from_iter(line.match_indices('\'').map(|(at, _)| at));
+        // One before a literal with white space at its end can be read in two ways.
+        for pair in quotes.chunks(2).filter(|pair| !line[pair[0]..pair[1]].ends_with(' ')) {
+            let text = format!("{}{}{rest}", &line[..pair[1]], &line[pair[1] + 1..]);
+            let wanted = (1, pair[0] + 1, "unclosed quote".into());
+            assert_eq!(problems(Dialect::Peg, &text), [wanted], "{text}");
+        }
+    }
+    for (dialect, text) in [
+        (Dialect::Re, "S <-  'a N 'b' N"),
+        (Dialect::Peggy, "S =   'a N 'b' N"),
+        (Dialect::Pest, r#"S = { "a ~ N ~ "b" }"#),
+    ] {
+        assert_eq!(problems(dialect, text), [(1, 7, "unclosed quote".into())], "{text}");
+    }
+}

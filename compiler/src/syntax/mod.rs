@@ -7,6 +7,7 @@ mod options;
 mod peg;
 mod peggy;
 mod pest;
+mod quotes;
 mod re;
 mod regex;
 mod terminals;
@@ -97,13 +98,15 @@ fn read_one(source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
     let text = source.text.clone();
     let id = draft.grammar.sources.add(source);
     let mut cursor = cursor::Cursor::new(&text, id);
+    let is_regex = matches!(draft.options.dialect, Dialect::Regex | Dialect::Pcre);
     // In a regex a byte-order mark is a character to match. Before a grammar it can mean nothing.
-    if !matches!(draft.options.dialect, Dialect::Regex | Dialect::Pcre) {
+    if !is_regex {
         cursor.eat("\u{FEFF}");
     }
     let result = match Diagnostic::too_long(&text, id) {
         Some(problem) => Err(problem),
-        None => front_end(cursor, draft),
+        None if is_regex => front_end(cursor, draft),
+        None => front_end(cursor, draft).map_err(|problem| quotes::blame(&text, problem)),
     };
     result.map_err(|problem| draft.problems.push(problem)).ok()
 }

@@ -6,6 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode::Shorthand;
 use crate::source::{SourceId, Span};
 use crate::syntax::cursor::Cursor;
+use crate::syntax::quotes;
 use crate::syntax::tree::{Member, Terminal, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -225,12 +226,29 @@ impl<'a> Lexer<'a> {
         if is_line_end && self.one_line { None } else { self.cursor.next() }
     }
 
+    /// Reports the literal or class at `start`, or else the earlier literal that is the cause.
+    fn unclosed(&mut self, start: usize) -> Token<'a> {
+        let (text, tokens) = (self.cursor.text, &mut self.out.tokens);
+        let index = quotes::left_open(text, start).and_then(|open| {
+            tokens.binary_search_by_key(&open, |token| token.1.range().start).ok()
+        });
+        let start = index.map_or(start, |index| tokens[index].1.range().start);
+        tokens.truncate(index.unwrap_or(usize::MAX));
+        while index.is_some()
+            && self.out.problems.pop_if(|it| it.span.range().start >= start).is_some()
+        {}
+        match &text[start..=start] {
+            "[" => self.report(start, "unclosed class", "end the class with ]"),
+            quote => self.report(start, "unclosed quote", &format!("end the literal with {quote}")),
+        }
+    }
+
     fn literal(&mut self, start: usize, quote: char) -> Token<'a> {
-        let (mut units, hint) = (Vec::new(), || format!("end the literal with {quote}"));
+        let mut units = Vec::new();
         loop {
             let at = self.cursor.at;
             match self.next_inside() {
-                None => return self.report(start, "unclosed quote", &hint()),
+                None => return self.unclosed(start),
                 Some(c) if c == quote => {
                     return Token::Terminal(Terminal::Literal(self.arena.alloc_slice_copy(&units)));
                 }
@@ -253,7 +271,7 @@ impl<'a> Lexer<'a> {
         while !self.cursor.eat("]") {
             let at = self.cursor.at;
             let Some(c) = self.next_inside() else {
-                return self.report(start, "unclosed class", "end the class with ]");
+                return self.unclosed(start);
             };
             match self.member(at, c) {
                 Some(Member::Range(first, _))
