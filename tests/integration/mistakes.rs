@@ -1,5 +1,6 @@
 //! One mistake in a grammar is one error, at its own place.
 
+use pegma::workbench::{self, Checks};
 use pegma::{Dialect, Pattern};
 
 /// The line, column and message of each problem.
@@ -68,5 +69,32 @@ fn a_quote_that_is_left_open() {
         (Dialect::Pest, r#"S = { "a ~ N ~ "b" }"#),
     ] {
         assert_eq!(problems(dialect, text), [(1, 7, "unclosed quote".into())], "{text}");
+    }
+}
+
+#[test]
+fn a_token_that_the_skip_takes_first() {
+    let codes = |text: &str| {
+        let found = workbench::check(&Pattern::compile(text).unwrap(), Checks::default());
+        Vec::from_iter(found.iter().map(|problem| problem.code().to_owned()))
+    };
+    for text in [
+        r"S <~ ([a-z] '\n')+",
+        r"S <~ [a-z] ' '? [a-z]",
+        r"S <~ [a-z] ' = ' [a-z]",
+        r"S <~ [a-z] gap:[ \t]+",
+        r"S <~ [a-z] End  End <- '\r'? '\n'",
+        r"S <~ [a-z]  %left(Apply) ' '",
+        r"S <~ [a-z] / '\t'  %left(Add) '+'",
+        r"%skip <- ' ' / Note  S <~ [a-z] Note?  Note <- '#' [a-z]*",
+    ] {
+        assert_eq!(codes(text), ["skipped-token"], "{text}");
+    }
+    for text in [
+        r"%skip <- [ \t]  S <~ ([a-z] '\n')+",
+        r"S <~ [a-z] [;\n] '= ' $",
+        r"S <~ Line+  Line <- [a-z] '\n'",
+    ] {
+        assert_eq!(codes(text), [""; 0], "{text}");
     }
 }
