@@ -80,6 +80,32 @@ fn and_those_whose_loops_prefer_to() {
 }
 
 #[test]
+fn deeply_nested_loops_compile_and_agree() {
+    for (open, close, depth) in [
+        ("(", ")*", 20),
+        ("(", ")*?", 20),
+        ("(", ")+", 20),
+        ("(b|", ")*", 20),
+        ("(|", ")*", 20),
+        ("(", "b?)*", 20),
+        ("(b*?", ")*", 8),
+        ("(?:", "){0,}", 20),
+    ] {
+        let text = format!("{}a{}c", open.repeat(depth), close.repeat(depth));
+        let regex = regex::Regex::new(&text).unwrap();
+        let pattern = Pattern::builder().dialect(Dialect::Regex).compile(&text).expect(&text);
+        for input in ["c", "aac", "abbac", "aab"] {
+            let wanted = regex
+                .captures(input)
+                .map(|all| Vec::from_iter(all.iter().map(|it| Some(it?.range()))));
+            let found = pattern.find(input).unwrap().map(|it| groups(&it, regex.captures_len()));
+            assert_eq!(found, wanted, "{text} on {input}");
+        }
+        assert!(Pattern::builder().dialect(Dialect::Pcre).compile(&text).is_ok(), "{text}");
+    }
+}
+
+#[test]
 fn a_regex_stays_linear_in_size_and_time() {
     let compile = |text: &str| Pattern::builder().dialect(Dialect::Regex).compile(text).unwrap();
     let [small, large] = [20, 200].map(|count| {

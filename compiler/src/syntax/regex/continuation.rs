@@ -133,10 +133,24 @@ impl Translator<'_> {
     pub(super) fn shared(&mut self, then: Continuation) -> Continuation {
         let is_small = |id| self.grammar.walk(id).nth(3).is_none();
         if is_small(then.full) && is_small(then.plain) {
-            then
-        } else {
-            self.rule(then.full != then.plain, |_, _| then)
+            return then;
         }
+        let known = self.rules.get(&then).copied();
+        let calls = known.unwrap_or_else(|| self.rule(then.full != then.plain, |_, _| then));
+        *self.rules.entry(then).or_insert(calls)
+    }
+
+    /// `&rest`, and with `to_end` then [`Self::rest_of_input`].
+    pub(super) fn ahead(&mut self, rest: ExprId, to_end: bool) -> ExprId {
+        if let Some(&known) = self.look_aheads.get(&(rest, to_end)) {
+            return known;
+        }
+        let mut test = self.add(Predicate::And.of(rest));
+        if to_end {
+            let items = [test, self.rest_of_input()];
+            test = self.grammar.sequence(&items, NOWHERE);
+        }
+        *self.look_aheads.entry((rest, to_end)).or_insert(test)
     }
 
     /// Applies `change` to each way to go on, given that way as the rest of a [`Next`].

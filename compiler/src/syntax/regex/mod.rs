@@ -17,7 +17,7 @@ use super::draft::Draft;
 use super::{Dialect, Options};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Mode, Predicate, RuleId};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Mode, RuleId};
 use crate::source::Span;
 use continuation::{Continuation, Next, REJECT};
 use extensions::{Extensions, is_extension};
@@ -72,6 +72,9 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         is_multi_line: options.is_multi_line,
         captures: true,
         done: FxHashMap::default(),
+        loops: FxHashMap::default(),
+        rules: FxHashMap::default(),
+        look_aheads: FxHashMap::default(),
     };
     translator.number_groups(&hir);
     let accept = Continuation::of(empty);
@@ -118,6 +121,12 @@ struct Translator<'a> {
     /// False while only the plain form is wanted.
     captures: bool,
     done: FxHashMap<(*const Hir, Next, bool), Continuation>,
+    /// The rule of each loop, by its exit. A loop's body is translated for its first round and for the
+    /// others, so each loop around this one would double them.
+    loops: FxHashMap<(*const hir::Repetition, Continuation, bool), Continuation>,
+    /// These two make equal continuations one, so that those tables find them again.
+    rules: FxHashMap<Continuation, Continuation>,
+    look_aheads: FxHashMap<(ExprId, bool), ExprId>,
 }
 
 impl Translator<'_> {
@@ -207,7 +216,7 @@ impl Translator<'_> {
     fn group(&mut self, group: &hir::Capture, next: Next, follow: &Follow) -> Continuation {
         let next = self.all_shared(next);
         let [consumed, empty] =
-            [next.consumed, next.empty].map(|then| self.add(Predicate::And.of(then.plain)));
+            [next.consumed, next.empty].map(|then| self.ahead(then.plain, false));
         let is_uniform = next.consumed == next.empty;
         let body = self.translate(
             &group.sub,
@@ -224,8 +233,7 @@ impl Translator<'_> {
         }
         // How to go on depends on whether the body matched nothing.
         captured = self.shared(Continuation::of(captured)).full;
-        let to_end = [consumed, self.rest_of_input()];
-        let to_end = self.grammar.sequence(&to_end, NOWHERE);
+        let to_end = self.ahead(next.consumed.plain, true);
         let probe = self.plain(&group.sub, to_end, empty, follow);
         let consumes = [self.reaches_end(probe), captured, next.consumed.full];
         let cases = [&consumes[..], &[captured, next.empty.full]]

@@ -4,14 +4,16 @@
 //! empty, any part in which the last round consumed last. Each *atom*, a largest part that must
 //! consume or a counted repeat of one, therefore gets a continuation of its own, and the size is quadratic in their number.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use regex_syntax::hir::{self, Hir, HirKind};
+use rustc_hash::FxHashMap;
 
 use super::continuation::{Continuation, Next, REJECT};
 use super::follow::{Follow, may_be_empty};
 use super::{NOWHERE, Translator};
-use crate::grammar::{CaptureId, ExprId, Kind, Predicate};
+use crate::grammar::{CaptureId, ExprId, Kind};
 
 /// In any other loop, whatever a new round may not reach has been tried already.
 pub(super) fn is_reluctant_loop(hir: &Hir) -> bool {
@@ -28,7 +30,7 @@ fn prefers_nothing(hir: &Hir) -> bool {
         || subs.iter().any(prefers_nothing)
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct PartId(usize);
 
 /// A loop with its counts written out, as in the automaton. Each flag says whether it is greedy.
@@ -55,7 +57,15 @@ struct Part<'h> {
 struct Parts<'h> {
     all: Vec<Part<'h>>,
     atom_count: usize,
+    /// A group is translated in several ways, so without these each would multiply those inside it.
+    /// The first has the rules of [`Translator::whole`], and the second the rest of a group's [`Exits`].
+    rules: RefCell<FxHashMap<Version, Vec<Continuation>>>,
+    groups: RefCell<FxHashMap<GroupVersion, Continuation>>,
 }
+
+/// A part, how to go on after each of its atoms, and whether it captures.
+type Version = (PartId, Vec<Continuation>, bool);
+type GroupVersion = (Version, Continuation, Option<usize>);
 
 /// How to go on from a part.
 #[derive(Clone, Copy)]
@@ -154,15 +164,26 @@ impl Translator<'_> {
 
     /// All of a part, with a rule for what follows each of its atoms.
     fn whole(&mut self, parts: &Parts<'_>, root: PartId, exits: Exits<'_>) -> Continuation {
-        let atoms = parts[root].clone();
-        let rules: Vec<_> = atoms.clone().map(|_| self.declare(self.captures)).collect();
+        let (atoms, version) = (parts[root].clone(), self.version(parts, root, exits));
+        if version.1.iter().all(|&exit| exit == REJECT) {
+            return self.enter(parts, root, exits);
+        }
+        let known = parts.rules.borrow().get(&version).cloned();
+        let is_new = known.is_none();
+        let rules =
+            known.unwrap_or_else(|| atoms.clone().map(|_| self.declare(self.captures)).collect());
         let consumed = &|atom: usize| rules[atom - atoms.start];
-        for atom in atoms.clone() {
+        for atom in atoms.clone().filter(|_| is_new) {
             let exits = Exits { consumed, empty: (exits.consumed)(atom), last: None };
             let rest = self.leave(parts, root, atom, exits);
             self.define(consumed(atom), rest);
         }
+        parts.rules.borrow_mut().insert(version, rules.clone());
         self.enter(parts, root, Exits { consumed, ..exits })
+    }
+
+    fn version(&self, parts: &Parts<'_>, id: PartId, exits: Exits<'_>) -> Version {
+        (id, parts[id].clone().map(exits.consumed).collect(), self.captures)
     }
 
     /// What is left of a part after `atom` in it, or after the outermost group around that.
@@ -226,7 +247,11 @@ impl Translator<'_> {
                 self.choice(&alternatives)
             }
             Shape::Group(capture, body) if self.captures => {
-                self.enter_group(parts, capture, body, exits)
+                let last = exits.last.filter(|_| was_left);
+                let key = (self.version(parts, id, exits), exits.empty, last);
+                let known = parts.groups.borrow().get(&key).copied();
+                let group = known.unwrap_or_else(|| self.enter_group(parts, capture, body, exits));
+                *parts.groups.borrow_mut().entry(key).or_insert(group)
             }
             Shape::Group(_, body) | Shape::Plus(_, body) => self.enter(parts, body, exits),
             Shape::Star(..) if was_left => REJECT,
@@ -249,7 +274,7 @@ impl Translator<'_> {
         let atoms = parts[body].clone();
         let mut ahead = |then: Continuation| match then {
             REJECT => REJECT,
-            _ => Continuation::of(self.add(Predicate::And.of(then.plain))),
+            _ => Continuation::of(self.ahead(then.plain, false)),
         };
         let tests: Vec<_> = atoms.clone().map(|atom| ahead((exits.consumed)(atom))).collect();
         let tested = Exits {
@@ -266,9 +291,8 @@ impl Translator<'_> {
         let empty =
             (exits.empty != REJECT).then(|| captured(Exits { consumed: &|_| REJECT, ..tested }));
         let mut cases = Vec::new();
-        for last in atoms.clone() {
-            let rest = Continuation::of(self.rest_of_input());
-            let to_end = self.sequence((tested.consumed)(last), rest);
+        for last in atoms.clone().filter(|&last| (exits.consumed)(last) != REJECT) {
+            let to_end = Continuation::of(self.ahead((exits.consumed)(last).plain, true));
             let consumed = &|atom| if atom == last { to_end } else { (tested.consumed)(atom) };
             let probe = self.plain_whole(parts, body, Exits { consumed, ..tested });
             let items = [self.reaches_end(probe), consuming, (exits.consumed)(last).full];
@@ -281,7 +305,8 @@ impl Translator<'_> {
             body,
             Exits { consumed, empty: Continuation::of(exits.empty.plain), ..exits },
         );
-        Continuation { full: self.grammar.choice(&cases, NOWHERE), plain }
+        let full = self.grammar.choice(&cases, NOWHERE);
+        self.shared(Continuation { full, plain })
     }
 
     fn plain_whole(&mut self, parts: &Parts<'_>, root: PartId, exits: Exits<'_>) -> ExprId {

@@ -36,22 +36,7 @@ impl Translator<'_> {
                 }
             }
         } else {
-            let again = self.rule(
-                self.has_groups(body) || exit.consumed.full != exit.consumed.plain,
-                |this, again| {
-                    if let Some([passed, others]) = follow.split(body) {
-                        let passed = this.add(passed);
-                        let run = this.add(Kind::Repeat { body: passed, min: 0, max: None });
-                        let other = this.add(others);
-                        let round = this.sequence(Continuation::of(other), again);
-                        let rest = or_exit(this, round, exit.consumed);
-                        return this.sequence(Continuation::of(run), rest);
-                    }
-                    let empty = if this.ends_loops_when_empty { exit.consumed } else { REJECT };
-                    let round = this.translate(body, Next { consumed: again, empty }, &optional);
-                    or_exit(this, round, exit.consumed)
-                },
-            );
+            let again = self.later_rounds(repetition, exit.consumed, follow);
             if min == 0 && exit.empty == exit.consumed && !may_be_empty(body) {
                 return again;
             }
@@ -72,5 +57,34 @@ impl Translator<'_> {
             next = self.each(next, |this, next| this.translate(body, next, &required));
         }
         next.empty
+    }
+
+    /// The rounds of an endless `repetition` after one that has consumed, and then `exit`.
+    fn later_rounds(
+        &mut self,
+        repetition: &hir::Repetition,
+        exit: Continuation,
+        follow: &Follow,
+    ) -> Continuation {
+        let key = (std::ptr::from_ref(repetition), exit, self.captures);
+        if let Some(&known) = self.loops.get(&key) {
+            return known;
+        }
+        let &hir::Repetition { greedy, sub: ref body, .. } = repetition;
+        let again = self.rule(self.has_groups(body) || exit.full != exit.plain, |this, again| {
+            if let Some([passed, others]) = follow.split(body) {
+                let passed = this.add(passed);
+                let run = this.add(Kind::Repeat { body: passed, min: 0, max: None });
+                let other = this.add(others);
+                let round = this.sequence(Continuation::of(other), again);
+                let rest = this.or_exit(greedy, round, exit);
+                return this.sequence(Continuation::of(run), rest);
+            }
+            let empty = if this.ends_loops_when_empty { exit } else { REJECT };
+            let next = Next { consumed: again, empty };
+            let round = this.translate(body, next, &follow.in_loop(body, true));
+            this.or_exit(greedy, round, exit)
+        });
+        *self.loops.entry(key).or_insert(again)
     }
 }
