@@ -162,6 +162,58 @@ fn unordered_choice() {
 }
 
 #[test]
+fn a_long_unordered_choice_is_proved_without_trying_each_pair() {
+    // To try each pair would use up the prover's work, and so end in "not proved".
+    for (arrow, item) in
+        [("<-", "'k#;'"), ("<~", "'k#'i"), ("<-", "[a-z]+ '#;'"), ("<~", "'let' [a-z]+ 'k#'")]
+    {
+        let mut items = Vec::from_iter((0..5_000).map(|n| item.replace('#', &n.to_string())));
+        Pattern::compile(&format!("S {arrow} {}", items.join(" | "))).expect(item);
+        items.push(items[1234].clone());
+        let error = Pattern::compile(&format!("S {arrow} {}", items.join(" | "))).unwrap_err();
+        assert_eq!(error.problems()[0].message().matches("1234").count().min(2), 2, "{error}");
+    }
+}
+
+#[test]
+fn no_input_is_matched_by_two_alternatives_of_a_long_unordered_choice() {
+    let items = [
+        "'a'",
+        "'b'",
+        "'c'",
+        "'ab'",
+        "[ab]",
+        "[bc]",
+        "'a'+",
+        "'b'?",
+        "!'a'",
+        "&'b'",
+        "!.",
+        "('a' / 'ca')",
+        ".",
+    ];
+    let inputs = short_inputs();
+    let mut proved = 0;
+    for mut rng in support::seeds(30).map(fastrand::Rng::with_seed) {
+        let common = ["", "", "'a'* ", "'c'? "][rng.usize(..4)];
+        let mut kept = Vec::new();
+        for _ in 0..40 {
+            let own = Vec::from_iter((0..rng.usize(2..5)).map(|_| items[rng.usize(..items.len())]));
+            kept.push(format!("{common}{}", own.join(" ")));
+            if Pattern::compile(&kept.join(" | ")).is_err() {
+                kept.pop();
+            }
+        }
+        let each = Vec::from_iter(kept.iter().map(|text| Pattern::compile(text).unwrap()));
+        for input in &inputs {
+            assert!(each.iter().filter_map(|it| end(it, input)).count() < 2, "{kept:?}");
+        }
+        proved += usize::from(kept.len() > 6);
+    }
+    assert!(proved > 5, "{proved}");
+}
+
+#[test]
 fn alternatives_that_are_proved_disjoint_or_hidden_are() {
     let (mut disjoint, mut hidden) = (0, 0);
     for level in [Level::Ford, Level::Text, Level::Everything] {

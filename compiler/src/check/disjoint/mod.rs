@@ -4,6 +4,7 @@
 
 pub mod alphabet;
 pub mod automaton;
+mod groups;
 pub mod prover;
 
 use std::collections::BTreeSet;
@@ -34,9 +35,15 @@ pub(crate) fn prove_unordered_choices(
     automaton.reads_skips = true;
     for choice in choices {
         let Kind::Choice(alternatives) = &grammar[choice].kind else { continue };
-        let earlier =
-            |index: usize| alternatives[..index].iter().map(move |&a| (a, alternatives[index]));
-        let mut pairs = (0..alternatives.len()).flat_map(earlier);
+        let groups = groups::groups(&prover, alternatives);
+        // By alternative: those before it in each of its groups.
+        let mut earlier = vec![Vec::new(); alternatives.len()];
+        for group in &groups {
+            (1..group.len()).for_each(|place| earlier[group[place]].push(&group[..place]));
+        }
+        let mut pairs = earlier.iter().zip(alternatives).flat_map(|(lists, &b)| {
+            BTreeSet::from_iter(lists.concat()).into_iter().map(move |a| (alternatives[a], b))
+        });
         problems.extend(pairs.find_map(|(a, b)| overlap(&mut automaton, a, b)));
     }
 }

@@ -43,7 +43,7 @@ impl Run {
     }
 
     /// The question, if success is in doubt.
-    fn doubt(self) -> Option<(usize, Symbols)> {
+    pub(super) fn doubt(self) -> Option<(usize, Symbols)> {
         if let Self::Open { succeeds: false, question } = self { question } else { None }
     }
 
@@ -150,7 +150,11 @@ impl<'a> Prover<'a> {
         Verdict::Undecided
     }
 
-    fn split(&self, mut case: Vec<Symbols>, (at, set): (usize, Symbols)) -> [Vec<Symbols>; 2] {
+    pub(super) fn split(
+        &self,
+        mut case: Vec<Symbols>,
+        (at, set): (usize, Symbols),
+    ) -> [Vec<Symbols>; 2] {
         case.resize(case.len().max(at + 1), self.alphabet.all);
         let mut other = case.clone();
         case[at] &= set;
@@ -213,6 +217,18 @@ impl<'a> Prover<'a> {
     pub fn evaluate(&self, id: ExprId, input: &[Symbols], at: usize) -> Run {
         self.begin(None);
         self.run(id, input, at, 0)
+    }
+
+    /// Runs `items` on a `case` of what follows their leading `skip`, if they have one.
+    pub(super) fn evaluate_after(
+        &self,
+        skip: Option<ExprId>,
+        items: &[ExprId],
+        case: &[Symbols],
+    ) -> Run {
+        self.begin(None);
+        self.leading_skip.set(skip);
+        self.sequence(items, case, 0, 0)
     }
 
     /// `root`, and what must succeed at its start for it to succeed.
