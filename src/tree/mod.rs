@@ -1,5 +1,6 @@
 //! Parse trees: one flat array, walked without recursion.
 
+mod covers;
 mod display;
 mod fields;
 mod iter;
@@ -17,7 +18,8 @@ use pegma_vm::Record;
 use crate::log::levels;
 use crate::position::Positions;
 use crate::programs::Programs;
-use crate::{Captures, Text};
+use crate::{Captures, Position, Text};
+use covers::Covers;
 pub use fields::Fields;
 pub use iter::{Children, NodeCaptures, Nodes, Walk};
 pub use owned::OwnedTree;
@@ -77,7 +79,15 @@ pub(crate) struct Data {
     pub(crate) records: Vec<Record>,
     /// By record, made on first use: the nearest node around it, or `u32::MAX`.
     parents: OnceLock<Vec<u32>>,
+    covers: OnceLock<Covers>,
     positions: OnceLock<Positions>,
+}
+
+impl Data {
+    /// That of `offset` in `text`, which is the tree's.
+    pub(crate) fn position(&self, text: &[u8], offset: usize) -> Position {
+        self.positions.get_or_init(|| Positions::new(text)).at(text, offset)
+    }
 }
 
 const _: () = assert!(size_of::<Record>() + size_of::<u32>() <= 24, "a node with its parent link");
@@ -113,8 +123,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
         end: usize,
         records: Vec<Record>,
     ) -> Self {
-        let (parents, positions) = Default::default();
-        Self { data: Data { programs, end, records, parents, positions }, input }
+        let (parents, covers, positions) = Default::default();
+        Self { data: Data { programs, end, records, parents, covers, positions }, input }
     }
 
     pub(crate) fn view(&self) -> View<'_, 't, T> {
@@ -160,7 +170,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
         self.view().nodes()
     }
 
-    /// The innermost node that covers the byte at `offset`.
+    /// The innermost node that covers the byte at `offset`. The first call makes an index of the tree,
+    /// and each is then a binary search.
     ///
     /// ```
     /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
@@ -267,10 +278,7 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     }
 
     fn node_at(self, offset: usize) -> Option<Node<'a, 't, T>> {
-        let covering = |mut nodes: Children<'a, 't, T>| {
-            nodes.find(|node| node.end() > offset).filter(|node| node.start() <= offset)
-        };
-        std::iter::successors(covering(self.roots()), |node| covering(node.children())).last()
+        self.node(self.data.covers.get_or_init(|| Covers::new(&self.data.records)).at(offset)?)
     }
 
     fn find_parents(self) -> Vec<u32> {

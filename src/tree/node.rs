@@ -8,7 +8,6 @@ use std::vec::Drain;
 use pegma_vm::Record;
 
 use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
-use crate::position::Positions;
 use crate::{Position, Text};
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
@@ -57,8 +56,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     }
 
     fn position(self) -> Position {
-        let text = self.tree.input.raw();
-        self.tree.data.positions.get_or_init(|| Positions::new(text)).at(text, self.start())
+        self.tree.data.position(self.tree.input.raw(), self.start())
     }
 
     /// The line where it starts, from 1.

@@ -126,6 +126,13 @@ fn check_at(pattern: &Pattern, input: &[u8], start: usize, wanted: &Evaluation, 
     assert_eq!(found, wanted, "at {start}, with {builder:?}");
 }
 
+fn check_node_at(tree: &pegma::Tree<'_, [u8]>) {
+    for offset in (0..=tree.end()).take(8) {
+        let innermost = tree.nodes().filter(|node| node.range().contains(&offset)).last();
+        assert_eq!(tree.node_at(offset), innermost, "at {offset} in\n{tree}");
+    }
+}
+
 fn capture(capture: pegma::Capture<[u8]>) -> (String, std::ops::Range<usize>) {
     (capture.name().unwrap_or("").to_string(), capture.range())
 }
@@ -233,6 +240,7 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
 
     let recovery = pattern.recover_prefix(input).unwrap();
     assert_eq!(recovery.is_match(), clean.is_some(), "{}", context());
+    recovery.tree().inspect(|tree| check_node_at(tree));
     let tree = recovery
         .tree()
         .map(|tree| (tree.end(), outline(tree), tree.captures().map(capture).collect()));
