@@ -407,7 +407,7 @@ impl Builder {
 
     fn finish(&self, read: Result<Checked, Rejection>) -> Result<Pattern, CompileError> {
         let programs = Programs::new(read.map_err(CompileError::rejected)?, self.settings)?;
-        Ok(Pattern { programs: Arc::new(programs), limits: self.limits })
+        Ok(Pattern::new(Arc::new(programs), self.limits))
     }
 }
 

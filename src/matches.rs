@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use pegma_vm::Record;
 
-use crate::programs::Programs;
+use crate::origin::Origin;
+use crate::search_id::SearchId;
 use crate::{Captures, Text};
 
 /// The part of an input that a pattern matched, with its captures.
@@ -23,8 +24,17 @@ use crate::{Captures, Text};
 pub struct Match<'t, T: ?Sized = str> {
     pub(crate) input: &'t T,
     pub(crate) range: Range<usize>,
-    /// `None` if nothing was captured, so that such a match costs no allocation.
-    pub(crate) captured: Option<(Arc<Programs>, Box<[Record]>)>,
+    /// `None` if nothing could be captured, so that such a match costs no allocation.
+    pub(crate) captured: Option<(Arc<Origin>, Box<[Record]>)>,
+    pub(crate) search: SearchId,
+}
+
+impl<'t, T: ?Sized> Match<'t, T> {
+    /// One without captures, that no search has found.
+    #[inline(always)]
+    pub(crate) fn new(input: &'t T, range: Range<usize>) -> Self {
+        Self { input, range, captured: None, search: SearchId::NONE }
+    }
 }
 
 impl<'t, T: Text + ?Sized> Match<'t, T> {
@@ -100,7 +110,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// ```
     pub fn captures(&self) -> Captures<'_, 't, T> {
         let records = self.captured.as_ref().map_or(&[][..], |(_, records)| records);
-        let grammar = self.captured.as_ref().map(|(programs, _)| programs.grammar());
+        let grammar = self.captured.as_ref().map(|(origin, _)| origin.programs.grammar());
         Captures::new(grammar, self.input, self.base(), records)
     }
 }
@@ -174,7 +184,7 @@ impl<T: Text + ?Sized> Index<usize> for Match<'_, T> {
 
 impl<T: ?Sized> Clone for Match<'_, T> {
     fn clone(&self) -> Self {
-        Self { input: self.input, range: self.range.clone(), captured: self.captured.clone() }
+        Self { range: self.range.clone(), captured: self.captured.clone(), ..*self }
     }
 }
 

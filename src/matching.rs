@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use pegma_compiler::Goal;
+use pegma_compiler::{Entry, Goal};
 use pegma_vm::{Outcome, Record};
 
 use crate::explain::{Extent, check_count, explain};
 use crate::input::sealed::Text as _;
+use crate::origin::Run;
 use crate::recovery::Verdict;
 use crate::runner::Runner;
 use crate::{Input, LimitError, Match, ParseError, Pattern, Recovery, Text, Tree, Usage};
@@ -83,10 +84,12 @@ impl Pattern {
         input: &'t T,
         range: Range<usize>,
     ) -> Result<Match<'t, T>, LimitError> {
-        let mut found = Match { input, range: range.clone(), captured: None };
+        let mut found = Match::new(input, range.clone());
         self.fill_captures(&mut found, &mut runner, &range, 0)?;
         drop(runner);
+        let (start, len) = (range.start, input.raw().len());
         found.range.start = self.first_token(input.raw(), range)?;
+        found.note_run(len, |_| Run { window: 0..len, start, entry: Entry::Start });
         Ok(found)
     }
 
@@ -197,20 +200,17 @@ impl Pattern {
         range: &Range<usize>,
         base: usize,
     ) -> Result<(), LimitError> {
-        let shifted = |record: &Record| Record {
-            start: record.start.wrapping_add(base as u32),
-            end: record.end.wrapping_add(base as u32),
-            ..*record
-        };
-        match (runner.records(range)?.filter(|log| !log.is_empty()), &mut found.captured) {
+        // A typed result needs the grammar to tell a list of none from a missing field.
+        let is_kept = |log: &&mut Vec<Record>| cfg!(feature = "serde") || !log.is_empty();
+        match (runner.records(range)?.filter(is_kept), &mut found.captured) {
             (Some(log), Some((_, records))) if records.len() == log.len() => {
-                records.iter_mut().zip(log).for_each(|(record, new)| *record = shifted(new));
+                records.iter_mut().zip(log).for_each(|(record, new)| *record = shifted(new, base));
             }
             (Some(log), captured) => {
                 *captured = None;
                 let mut records = take_records(log).into_boxed_slice();
-                records.iter_mut().for_each(|record| *record = shifted(record));
-                *captured = Some((self.programs.clone(), records));
+                records.iter_mut().for_each(|record| *record = shifted(record, base));
+                *captured = Some((self.origin.clone(), records));
             }
             (None, captured) => *captured = None,
         }
@@ -265,10 +265,17 @@ impl Pattern {
     }
 }
 
+/// `record`, which is of the part of an input that begins at `base`, in the whole.
+#[inline(always)]
+pub(crate) fn shifted(record: &Record, base: usize) -> Record {
+    let [start, end] = [record.start, record.end].map(|at| at.wrapping_add(base as u32));
+    Record { start, end, ..*record }
+}
+
 /// Copies a small log, so that its memory stays warm for the next run, and takes a large one,
 /// whose copy would be outside the limit on results.
 #[inline]
-fn take_records(log: &mut Vec<Record>) -> Vec<Record> {
+pub(crate) fn take_records(log: &mut Vec<Record>) -> Vec<Record> {
     if log.len() < 1 << 12 {
         return log.clone();
     }

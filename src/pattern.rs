@@ -9,6 +9,7 @@ use pegma_compiler::Goal;
 use pegma_compiler::source::SourceId;
 use pegma_vm::Effects;
 
+use crate::origin::Origin;
 use crate::programs::Programs;
 use crate::{Limits, RuleId};
 
@@ -25,9 +26,16 @@ use crate::{Limits, RuleId};
 pub struct Pattern {
     pub(crate) programs: Arc<Programs>,
     pub(crate) limits: Limits,
+    /// Those two, as one pointer for its matches to hold.
+    pub(crate) origin: Arc<Origin>,
 }
 
 impl Pattern {
+    pub(crate) fn new(programs: Arc<Programs>, limits: Limits) -> Self {
+        let origin = Arc::new(Origin { programs: programs.clone(), limits, run: None });
+        Self { programs, limits, origin }
+    }
+
     /// A literal, in pegma's notation, that matches exactly `text`.
     ///
     /// ```
@@ -51,7 +59,7 @@ impl Pattern {
     /// ```
     #[must_use]
     pub fn with_limits(&self, limits: Limits) -> Self {
-        Self { programs: self.programs.clone(), limits }
+        Self::new(self.programs.clone(), limits)
     }
 
     /// The id that nodes of the rule `name` have.

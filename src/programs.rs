@@ -59,6 +59,7 @@ pub(crate) struct Programs {
     pub(crate) settings: Settings,
     pub(crate) has_spaced_start: bool,
     pub(crate) has_descriptions: bool,
+    pub(crate) has_nodes: bool,
     /// By goal, for the entries that every match, search or stream needs.
     built: [[OnceLock<Box<Executable>>; 4]; 5],
     /// For the other entries.
@@ -83,6 +84,7 @@ impl Programs {
         let has_spaced_start = checked.grammar.has_spaced_start();
         let has_descriptions = checked.grammar.rules.iter().any(|rule| rule.description.is_some());
         Ok(Self {
+            has_nodes: checked.grammar.rules.iter().any(|rule| rule.has_node),
             checked,
             has_descriptions,
             settings,

@@ -28,7 +28,7 @@ impl Pattern {
             let checked = checked.with_start(rule, &Files::NONE).map_err(CompileError::rejected)?;
             known.insert(rule.into(), Arc::new(Programs::new(checked, *settings)?));
         }
-        Ok(Self { programs: known[rule].clone(), limits: self.limits })
+        Ok(Self::new(known[rule].clone(), self.limits))
     }
 
     /// The index of the grammar, file or text that gave `found`, in a pattern from

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use crate::origin::Run;
 use crate::programs::Job;
 use crate::runner::Runner;
+use crate::search_id::SearchId;
 use crate::{LimitError, Match, Pattern, Text};
 
 /// From [`Pattern::finder`], which has an example.
@@ -52,9 +54,11 @@ impl<'t, T: Text + ?Sized> Finder<'_, 't, T> {
         let credit = 64 + 2 * input.raw().len() as i64;
         let mut runner = Runner::on_trial(pattern, job, input.raw(), credit);
         let range = runner.attempt(0).ok()?.filter(|range| range.start == 0)?;
-        let lent = self.lent.get_or_insert(Match { input, range: 0..0, captured: None });
+        let lent = self.lent.get_or_insert(Match::new(input, 0..0));
         pattern.fill_captures(lent, &mut runner, &range, 0).ok()?;
-        (lent.input, lent.range) = (input, range);
+        (lent.input, lent.range, lent.search) = (input, range, SearchId::NONE);
+        let len = input.raw().len();
+        lent.note_run(len, |_| Run { window: 0..len, start: 0, entry: job.entry });
         Some(())
     }
 

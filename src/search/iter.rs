@@ -9,6 +9,8 @@ use pegma_compiler::Goal;
 use super::lines::{LineCursor, Lines};
 use super::plan::Wanted;
 use super::window::Window;
+use crate::origin::Run;
+use crate::search_id::SearchId;
 use crate::{LimitError, Match, Pattern, Text};
 
 /// The matches of [`Pattern::find_iter`]. It ends after an error. Limits hold for the whole search
@@ -61,7 +63,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             at: 0,
             last_start: 0,
             last_end: None,
-            lent: Match { input, range: 0..0, captured: None },
+            lent: Match { search: SearchId::fresh(), ..Match::new(input, 0..0) },
         }
     }
 
@@ -231,7 +233,13 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
                 None if self.lent.captured.is_some() => self.lent.captured = None,
                 None => {}
             }
+            let (start, window) = (range.start, window.range.clone());
             self.lent.range = range;
+            self.lent.note_run(self.input.raw().len(), |programs| Run {
+                window,
+                start,
+                entry: programs.plan().entry,
+            });
             return Ok(true);
         }
         Ok(false)
@@ -244,11 +252,7 @@ impl<'t, T: Text + ?Sized> Iterator for Matches<'_, 't, T> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let range = self.next_ref().transpose()?.map(Match::range);
-        Some(range.map(|range| Match {
-            input: self.input,
-            range,
-            captured: self.lent.captured.take(),
-        }))
+        Some(range.map(|range| Match { range, captured: self.lent.captured.take(), ..self.lent }))
     }
 }
 

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::Position;
 use crate::snippet::escape_controls;
+use crate::{LimitError, Position};
 
 /// A match or a node does not fit the type that was asked for. It needs the feature `serde`.
 ///
@@ -23,12 +23,37 @@ struct Details {
     message: String,
     range: Range<usize>,
     position: Position,
+    limit: Option<LimitError>,
 }
 
 impl DeserializeError {
-    pub(super) fn at(mut self, range: Range<usize>, text: &[u8]) -> Self {
-        (self.0.position, self.0.range) = (Position::of(text, range.start), range);
+    pub(super) fn at(
+        mut self,
+        range: Range<usize>,
+        locate: impl FnOnce(usize) -> Position,
+    ) -> Self {
+        (self.0.position, self.0.range) = (locate(range.start), range);
         self
+    }
+
+    pub(super) fn of_limit(limit: LimitError) -> Self {
+        let mut error: Self = serde::de::Error::custom(limit);
+        error.0.limit = Some(limit);
+        error
+    }
+
+    /// The limit that was reached in finding the nodes of a match, if that is the cause.
+    ///
+    /// ```
+    /// let digits = pegma::Pattern::compile("all:Digit+   Digit <- [0-9]")?;
+    /// let digits = digits.with_limits(pegma::Limits::default().results(1024));
+    /// let long = "1".repeat(1000);
+    /// let error = digits.matches(&long)?.unwrap().deserialize::<Vec<u8>>().unwrap_err();
+    /// assert_eq!(error.limit_error().map(|error| error.limit()), Some(pegma::Limit::Results));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn limit_error(&self) -> Option<LimitError> {
+        self.0.limit
     }
 
     /// What is wrong, without the place.
@@ -60,7 +85,7 @@ impl serde::de::Error for DeserializeError {
     #[cold]
     fn custom<T: fmt::Display>(message: T) -> Self {
         let message = escape_controls(&message.to_string());
-        Self(Box::new(Details { message, range: 0..0, position: Position::START }))
+        Self(Box::new(Details { message, range: 0..0, position: Position::START, limit: None }))
     }
 }
 

@@ -12,18 +12,20 @@ mod variant;
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::sync::Arc;
 
-use pegma_compiler::Goal;
 use pegma_compiler::grammar::Grammar;
+use pegma_compiler::{Entry, Goal};
 use pegma_vm::Record;
 use serde::Deserialize;
+use serde::de::Error as _;
 
 use crate::captures::range_of;
-use crate::programs::Programs;
+use crate::matching::{shifted, take_records};
+use crate::origin::{Origin, Run};
+use crate::programs::{Job, Programs};
 use crate::runner::Runner;
 use crate::tree::View;
-use crate::{Captures, Limits, Match, Node, OwnedTree, Pattern, Text, Tree};
+use crate::{Match, Node, OwnedTree, Pattern, Position, Text, Tree};
 pub use error::DeserializeError;
 pub(crate) use facts::Facts;
 use names::Names;
@@ -83,8 +85,13 @@ impl<'a, 't> Source<'a, 't> {
         range_of(&self.log[index], self.base)
     }
 
-    fn read<V: Deserialize<'t>>(&self, part: Part<'_, 't>) -> Result<V, DeserializeError> {
-        V::deserialize(part.entered()).map_err(|it| it.at(Part::current(self).span(), self.bytes))
+    /// `locate` gives the position of an offset.
+    fn read<V: Deserialize<'t>>(
+        &self,
+        part: Part<'_, 't>,
+        locate: impl FnOnce(usize) -> Position,
+    ) -> Result<V, DeserializeError> {
+        V::deserialize(part.entered()).map_err(|it| it.at(Part::current(self).span(), locate))
     }
 }
 
@@ -94,6 +101,7 @@ impl<'t, T: Text + ?Sized> View<'_, 't, T> {
         source.whole = 0..self.data.end;
         source.read(
             node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index as usize)),
+            |offset| self.data.position(self.input.raw(), offset),
         )
     }
 }
@@ -143,8 +151,8 @@ impl<T: Text + ?Sized> OwnedTree<T> {
 }
 
 impl<'t, T: Text + ?Sized> Match<'t, T> {
-    /// As [`Tree::deserialize`], but a field may be any of its captures. A match without captures
-    /// has only its text.
+    /// As [`Tree::deserialize`], but a field may be any of its captures. A match of a pattern
+    /// without captures has only its text.
     ///
     /// ```
     /// #[derive(serde::Deserialize, Debug, PartialEq)]
@@ -160,31 +168,36 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn deserialize<V: Deserialize<'t>>(&self) -> Result<V, DeserializeError> {
-        let (programs, log) = self.captured.as_ref().map(|(it, log)| (it, &log[..])).unzip();
-        let tree = programs.and_then(|programs| self.with_nodes(programs));
-        let log = tree.as_deref().or(log).unwrap_or_default();
-        let mut source = Source::new(programs.map(Arc::as_ref), log, self.input);
+        let locate = |offset| self.search.position(self.input.raw(), offset);
+        let (origin, captures) = self.captured.as_ref().map(|(it, log)| (&**it, &log[..])).unzip();
+        let with_nodes = origin.filter(|origin| origin.programs.has_nodes);
+        let tree = with_nodes.map(|origin| self.run_again(origin)).transpose();
+        let tree = tree.map_err(|error| error.at(self.range(), locate))?;
+        let log = tree.as_deref().or(captures).unwrap_or_default();
+        let mut source = Source::new(origin.map(|origin| &*origin.programs), log, self.input);
         (source.base, source.whole, source.is_flat) = (self.base(), self.range(), true);
-        source.read(Part::whole(&source).narrowed())
+        let whole = Part::whole(&source);
+        let has_captures = captures.is_some_and(|captures| !captures.is_empty());
+        source.read(if has_captures { whole.narrowed() } else { whole }, locate)
     }
 
-    /// Its log with the nodes, which only another run can give. `None` if there are none.
-    fn with_nodes(&self, programs: &Arc<Programs>) -> Option<Vec<Record>> {
-        let grammar = programs.grammar();
-        grammar.rules.iter().any(|rule| rule.has_node).then_some(())?;
-        let pattern = Pattern { programs: programs.clone(), limits: Limits::default() };
-        let (input, range) = (self.input.raw(), self.range());
-        let ids = |captures: Captures<'_, 't, T>| {
-            Vec::from_iter(captures.map(|it| (it.index(), it.end().max(range.start))))
-        };
-        // A search by line saw less than all of the input, and a lookahead more than the match.
-        [&input[..range.end], input].into_iter().find_map(|seen| {
-            let mut runner = Runner::new(&pattern, Goal::Tree, seen);
-            runner.clean_match(range.start).ok()?.filter(|again| *again == range)?;
-            let log = runner.records(&range).ok()??.clone();
-            (ids(Captures::new(Some(grammar), self.input, self.base(), &log))
-                == ids(self.captures()))
-            .then_some(log)
-        })
+    /// Its log with the nodes, which only another run can give.
+    fn run_again(&self, origin: &Origin) -> Result<Vec<Record>, DeserializeError> {
+        let (input, pattern) =
+            (self.input.raw(), Pattern::new(origin.programs.clone(), origin.limits));
+        let usual = Run { window: 0..input.len(), start: self.start(), entry: Entry::Start };
+        let Run { window, start, entry } = origin.run.clone().unwrap_or(usual);
+        let base = window.start;
+        let mut runner = Runner::new(&pattern, Job { goal: Goal::Tree, entry }, &input[window]);
+        let found = runner.clean_match(start - base).map_err(DeserializeError::of_limit)?;
+        let range = found.filter(|range| base + range.end == self.end()).ok_or_else(|| {
+            DeserializeError::custom(
+                "a predicate of the host has changed its answer since the match",
+            )
+        })?;
+        let log = runner.records(&range).map_err(DeserializeError::of_limit)?;
+        let mut log = log.map(take_records).unwrap_or_default();
+        log.iter_mut().for_each(|record| *record = shifted(record, base));
+        Ok(log)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 
 use miette::{Diagnostic, MietteDiagnostic};
-use pegma::{DeserializeError, Pattern, Spanned};
+use pegma::{DeserializeError, Limit, Limits, Match, Matches, Pattern, Position, Spanned};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -136,6 +136,85 @@ fn a_match_has_the_captures_of_every_rule_and_their_nodes() {
     let pair = |key, at, value| Pair { key: Spanned { value: key, span: at..at + 1 }, value };
     let wanted = [pair('a', 2, Literal::Number(12)), pair('b', 7, Literal::Word("no".into()))];
     assert_eq!(pairs.collect::<Vec<Pair>>(), wanted);
+}
+
+#[test]
+fn a_match_gets_its_nodes_under_the_limits_of_its_pattern() {
+    #[derive(Deserialize, Debug)]
+    struct Digits {
+        all: Vec<u8>,
+    }
+    let (pattern, input) =
+        (Pattern::compile("all:Digit+  Digit <- [0-9]").unwrap(), "1".repeat(1000));
+    let read = |bytes| {
+        let pattern = pattern.with_limits(Limits::default().results(bytes));
+        pattern.find(&input).unwrap().unwrap().deserialize::<Digits>()
+    };
+    assert_eq!(read(1 << 20).unwrap().all.len(), 1000);
+    let error = read(1 << 10).unwrap_err();
+    assert_eq!(
+        error.limit_error().map(|it| (it.limit(), it.value())),
+        Some((Limit::Results, 1 << 10))
+    );
+}
+
+#[test]
+fn and_from_just_what_its_search_saw() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    enum Place {
+        First,
+        Last,
+        Inner,
+    }
+    #[derive(Deserialize)]
+    struct Found {
+        x: Place,
+    }
+    use Place::*;
+    let grammar =
+        "x:(First / Last / Inner)  First <- !text::behind<.> 'a'  Last <- 'a' !.  Inner <- 'a'";
+    let (pattern, input) = (Pattern::compile(grammar).unwrap(), "aaa\naaa");
+    let places = |matches: Matches<'_, '_>| {
+        Vec::from_iter(matches.map(|found| found.unwrap().deserialize::<Found>().unwrap().x))
+    };
+    assert_eq!(places(pattern.find_iter(input)), [First, Inner, Inner, Inner, Inner, Last]);
+    assert_eq!(
+        places(pattern.find_iter(input).by_line()),
+        [First, Inner, Last, First, Inner, Last]
+    );
+    assert_eq!(places(pattern.find_iter(input).within(1..5)), [First, Inner, Last]);
+}
+
+#[test]
+fn a_match_that_captured_nothing_has_empty_lists() {
+    #[derive(Deserialize)]
+    struct List {
+        items: Vec<u8>,
+    }
+    for grammar in ["'[' (items:[0-9])* ']'", "L <- '[' (items:N)* ']'  N <- [0-9]"] {
+        let found = Pattern::compile(grammar).unwrap().matches("[]").unwrap().unwrap();
+        assert_eq!(found.deserialize::<List>().unwrap().items, [0; 0]);
+    }
+}
+
+#[test]
+fn each_of_many_errors_has_its_own_line_and_column() {
+    let pattern = Pattern::compile("_all <~ N+  N <- [0-9]+").unwrap();
+    let number = pattern.with_start("N").unwrap();
+    // The second text lies where the first did, with other lines.
+    let mut text = String::new();
+    for unit in ["300 301\n", "300\n301\n"] {
+        text.replace_range(.., &unit.repeat(200));
+        let tree = pattern.parse(&text).unwrap();
+        let of_nodes = tree.nodes().map(|node| node.deserialize::<u8>());
+        let matches = Vec::from_iter(number.find_iter(&text).map(Result::unwrap));
+        let of_matches =
+            matches.iter().skip(100).chain(matches.iter().rev()).map(Match::deserialize);
+        for error in of_nodes.chain(of_matches).map(Result::unwrap_err) {
+            let wanted = Position::of(&text, error.range().start);
+            assert_eq!((error.line(), error.column()), (wanted.line(), wanted.column()));
+        }
+    }
 }
 
 #[test]

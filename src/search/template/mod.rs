@@ -167,7 +167,7 @@ impl Template {
         let (programs, records) = found
             .captured
             .as_ref()
-            .map_or((None, &[][..]), |(programs, log)| (Some(programs), log));
+            .map_or((None, &[][..]), |(origin, log)| (Some(&origin.programs), log));
         let other = programs.filter(|programs| programs.fingerprint() != self.fingerprint);
         let is_wanted = move |record: &&Record| match (Event::from_tag(record.tag), other) {
             (Event::Capture(id), None) => ids.contains(&id),
