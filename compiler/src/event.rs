@@ -41,10 +41,10 @@ pub enum Marker {
     Skip,
     /// A token that may match nothing, and its skip. If it did, all inside belongs at its start.
     Token,
-    /// An operand of a table that may not be exactly one node.
-    Operand,
-    /// An optional node that was left out. Its captures belong to no node.
-    Collapsed,
+    /// An operand of the table of this rule, that may not be exactly one node.
+    Operand(NameId),
+    /// An optional node of this rule that was left out. Its captures belong to no node.
+    Collapsed(NameId),
     /// Where the first token of the labelled expression that has just failed would start.
     FirstToken,
     /// The end of the recovery that began last.
@@ -52,14 +52,34 @@ pub enum Marker {
 }
 
 impl Marker {
-    const ALL: [Self; 6] = [
-        Self::Skip,
-        Self::Token,
-        Self::Operand,
-        Self::Collapsed,
-        Self::FirstToken,
-        Self::Recovered,
-    ];
+    /// Its number holds its kind in so many bits, and any name above them.
+    const KIND_BITS: u32 = 3;
+
+    #[inline]
+    const fn number(self) -> u32 {
+        let (kind, name) = match self {
+            Self::Skip => (0, 0),
+            Self::Token => (1, 0),
+            Self::Operand(name) => (2, name.0),
+            Self::Collapsed(name) => (3, name.0),
+            Self::FirstToken => (4, 0),
+            Self::Recovered => (5, 0),
+        };
+        (name << Self::KIND_BITS | kind) & ((1 << NUMBER_BITS) - 1)
+    }
+
+    #[inline]
+    fn from_number(number: u32) -> Self {
+        let name = NameId(number >> Self::KIND_BITS);
+        match number & ((1 << Self::KIND_BITS) - 1) {
+            0 => Self::Skip,
+            1 => Self::Token,
+            2 => Self::Operand(name),
+            3 => Self::Collapsed(name),
+            4 => Self::FirstToken,
+            _ => Self::Recovered,
+        }
+    }
 }
 
 /// A tag holds a number in this many bits, which the limit on a grammar's size leaves enough, and
@@ -80,7 +100,7 @@ impl Event {
             Self::Node(name, kind) => (kind as u32, name.0),
             Self::Capture(capture) => (CAPTURE, capture.0),
             Self::Alternative(number) => (ALTERNATIVE, number),
-            Self::Marker(marker) => (MARKER, marker as u32),
+            Self::Marker(marker) => (MARKER, marker.number()),
             Self::Error(expr) => return expr.0 | Record::ERROR,
         };
         kind << NUMBER_BITS | number
@@ -104,7 +124,7 @@ impl Event {
             }
             CAPTURE => Self::Capture(CaptureId(number)),
             ALTERNATIVE => Self::Alternative(number),
-            MARKER => Self::Marker(Marker::ALL[number as usize % Marker::ALL.len()]),
+            MARKER => Self::Marker(Marker::from_number(number)),
             _ => Self::Error(ExprId(tag & !Record::ERROR)),
         }
     }

@@ -35,7 +35,7 @@ pub(crate) fn next_capture(log: &[Record], rest: &mut Range<usize>) -> Option<(u
         let index = rest.next()?;
         match Event::from_tag(log[index].tag) {
             Event::Capture(id) => return Some((index, id)),
-            Event::Node(..) | Event::Marker(Marker::Collapsed) => {
+            Event::Node(..) | Event::Marker(Marker::Collapsed(_)) => {
                 rest.start = inside(log, index).end
             }
             _ => {}

@@ -59,13 +59,13 @@ pub(super) fn collapse(log: &mut [Record]) {
     let is_node = |record: &Record| levels::node_name(record).is_some();
     for index in 0..log.len() {
         let Record { tag, start, end, .. } = log[index];
-        let Event::Node(_, NodeKind::Optional) = Event::from_tag(tag) else { continue };
+        let Event::Node(name, NodeKind::Optional) = Event::from_tag(tag) else { continue };
         let inside = &log[levels::inside(log, index)];
         if let Some(first) = inside.iter().position(is_node)
             && (inside[first].start, inside[first].end) == (start, end)
             && !inside[first + inside[first].size as usize..].iter().any(is_node)
         {
-            log[index].tag = Event::Marker(Marker::Collapsed).tag();
+            log[index].tag = Event::Marker(Marker::Collapsed(name)).tag();
         }
     }
 }

@@ -3,50 +3,55 @@
 
 use std::sync::OnceLock;
 
-use pegma_compiler::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, RuleId};
+use pegma_compiler::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, Role, RuleId};
 use pegma_vm::Numeral;
 use rustc_hash::FxHashSet;
 
+use super::counts::{Counted, Reach, can_repeat, is_loop};
+use super::shape::{Shape, repeated_names};
+
+/// Each [`Shape`] is found when it is first asked for.
 pub(crate) struct Facts {
     /// By [`CaptureId`].
     captures: Vec<CaptureFacts>,
-    /// By name: the rules and rows that make such nodes, and what is known of those once asked.
-    nodes: Vec<(Vec<RuleId>, OnceLock<NodeFacts>)>,
+    /// By name.
+    names: Vec<NameFacts>,
     /// Of what lies outside all nodes.
-    outside: NodeFacts,
+    outside: OnceLock<Shape>,
+    /// The names that one match can have several captures of, in any of its nodes.
+    repeated: OnceLock<Vec<NameId>>,
     /// The rules that are binary numbers, by name.
     pub(super) binary: Vec<(NameId, Numeral)>,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(super) struct CaptureFacts {
-    /// Whether one node can have several of its name.
-    pub(super) is_repeated: bool,
+    is_in_loop: bool,
     /// Whether it is `name:e?`.
     pub(super) is_optional: bool,
-    /// Whether it is around a loop or a sequence.
-    pub(super) is_list: bool,
+    /// What it is around, in each expansion of its rule.
+    bodies: Vec<ExprId>,
+    shape: OnceLock<Shape>,
 }
 
 #[derive(Default)]
-pub(super) struct NodeFacts {
-    /// Those that it can have as its own.
-    pub(super) captures: Vec<CaptureId>,
-    /// Whether it may have more than one child, or none.
-    pub(super) is_list: bool,
+struct NameFacts {
+    /// The rules and rows that make such nodes.
+    makers: (Vec<RuleId>, OnceLock<Shape>),
+    /// The alternatives of the operand, if such a rule has a table.
+    operands: (Vec<RuleId>, OnceLock<Shape>),
 }
 
 impl Facts {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let mut captures = vec![CaptureFacts::default(); grammar.captures.len()];
-        let mut nodes = Vec::<(Vec<_>, _)>::new();
-        for rule in grammar.rule_ids() {
-            if grammar[rule].has_node {
-                let name = grammar[rule].name.index();
-                nodes.resize_with(nodes.len().max(name + 1), Default::default);
-                nodes[name].0.push(rule);
-            }
+        let mut names = Vec::<NameFacts>::new();
+        for id in grammar.rule_ids() {
+            let (rule, name) = (&grammar[id], grammar[id].name.index());
+            names.resize_with(names.len().max(name + 1), Default::default);
+            names[name].makers.0.extend(rule.has_node.then_some(id));
+            names[name].operands.0.extend((rule.role == Role::Operand).then_some(id));
         }
+        let mut captures = Vec::from_iter(grammar.captures.iter().map(|_| CaptureFacts::default()));
         // Each with whether it is in a loop. A rule without a node lends its captures to its callers.
         let mut pending = Vec::from_iter(grammar.rules.iter().map(|rule| (rule.body, false)));
         let mut looped = FxHashSet::default();
@@ -54,10 +59,11 @@ impl Facts {
             let kind = &grammar[id].kind;
             match *kind {
                 Kind::Capture(capture, body) => {
-                    let (facts, body) = (&mut captures[capture.index()], &grammar[body].kind);
-                    facts.is_repeated |= is_in_loop;
-                    facts.is_optional = matches!(body, Kind::Repeat { min: 0, max: Some(1), .. });
-                    facts.is_list = is_loop(body) || matches!(body, Kind::Sequence(_));
+                    let facts = &mut captures[capture.index()];
+                    facts.is_in_loop |= is_in_loop;
+                    facts.is_optional =
+                        matches!(grammar[body].kind, Kind::Repeat { min: 0, max: Some(1), .. });
+                    facts.bodies.push(body);
                 }
                 Kind::Call(rule)
                     if is_in_loop && !grammar[rule].has_node && looped.insert(rule) =>
@@ -68,69 +74,59 @@ impl Facts {
             }
             pending.extend(kind.operands().map(|operand| (operand, is_in_loop || is_loop(kind))));
         }
-        // In `x:E (',' x:E)*`, the first is repeated too.
-        for rule in &grammar.rules {
-            let capture = |id: ExprId| {
-                if let Kind::Capture(it, _) = grammar[id].kind { Some(it) } else { None }
-            };
-            let own = Vec::from_iter(grammar.walk(rule.body).filter_map(capture));
-            let repeated = own.iter().filter(|it| captures[it.index()].is_repeated);
-            let names = FxHashSet::from_iter(repeated.filter_map(|&it| grammar[it].name));
-            for it in own {
-                captures[it.index()].is_repeated |=
-                    grammar[it].name.is_some_and(|name| names.contains(&name));
-            }
-        }
-        let start = Some(grammar.start).filter(|&start| !grammar[start].has_node);
         let numerals = grammar.rules.iter().map(|rule| (rule.name, rule.numeral));
         let binary = numerals.filter(|(_, numeral)| numeral.is_binary()).collect();
-        Self { captures, nodes, outside: NodeFacts::of(grammar, start.as_slice()), binary }
+        Self { captures, names, outside: OnceLock::new(), repeated: OnceLock::new(), binary }
     }
 
     #[inline]
-    pub(super) fn capture(&self, id: CaptureId) -> CaptureFacts {
-        self.captures[id.index()]
-    }
-
-    /// Of nodes called `name`, or else of what lies outside all nodes.
-    #[inline]
-    pub(super) fn node(&self, grammar: &Grammar, name: Option<NameId>) -> &NodeFacts {
-        let known = name.and_then(|name| self.nodes.get(name.index()));
-        known.map_or(&self.outside, |(rules, facts)| {
-            facts.get_or_init(|| NodeFacts::of(grammar, rules))
-        })
+    pub(super) fn capture(&self, id: CaptureId) -> &CaptureFacts {
+        &self.captures[id.index()]
     }
 
     pub(super) fn is_node(&self, name: NameId) -> bool {
-        self.nodes.get(name.index()).is_some_and(|(rules, _)| !rules.is_empty())
+        self.names.get(name.index()).is_some_and(|facts| !facts.makers.0.is_empty())
     }
-}
 
-fn is_loop(kind: &Kind) -> bool {
-    matches!(kind, Kind::Repeat { max, .. } if max.is_none_or(|max| max > 1))
-        || matches!(kind, Kind::Counted(..))
-}
+    fn is_in_loop(&self) -> impl Fn(CaptureId) -> bool {
+        |id| self.capture(id).is_in_loop
+    }
 
-impl NodeFacts {
-    fn of(grammar: &Grammar, rules: &[RuleId]) -> Self {
-        let mut facts = Self::default();
-        // Each with whether it is inside any repetition.
-        let mut pending = Vec::from_iter(rules.iter().map(|&rule| (grammar[rule].body, false)));
-        let mut seen = FxHashSet::default();
-        while let Some((id, is_inside)) = pending.pop() {
-            let kind = &grammar[grammar.unspaced(id)].kind;
-            match *kind {
-                Kind::Predicate(..) | Kind::Upto(..) => continue,
-                Kind::Capture(capture, _) => facts.captures.push(capture),
-                Kind::Call(rule) if grammar[rule].has_node => facts.is_list |= is_inside,
-                Kind::Call(rule) if seen.insert((rule, is_inside)) => {
-                    pending.push((grammar[rule].body, is_inside))
-                }
-                _ => {}
-            }
-            let is_inside = is_inside || matches!(kind, Kind::Repeat { .. } | Kind::Counted(..));
-            pending.extend(kind.operands().map(|operand| (operand, is_inside)));
-        }
-        facts
+    #[inline]
+    pub(super) fn of_node(&self, grammar: &Grammar, name: NameId) -> &Shape {
+        let (rules, shape) = &self.names[name.index()].makers;
+        shape.get_or_init(|| Shape::of_rules(grammar, rules, &self.is_in_loop()))
+    }
+
+    /// Of an operand of the table of the rule `name`.
+    #[inline]
+    pub(super) fn of_operand(&self, grammar: &Grammar, name: NameId) -> &Shape {
+        let (rules, shape) = &self.names[name.index()].operands;
+        shape.get_or_init(|| Shape::of_rules(grammar, rules, &self.is_in_loop()))
+    }
+
+    #[inline]
+    pub(super) fn of_capture(&self, grammar: &Grammar, id: CaptureId) -> &Shape {
+        let CaptureFacts { bodies, shape, .. } = self.capture(id);
+        shape.get_or_init(|| Shape::of_capture(grammar, bodies, &self.is_in_loop()))
+    }
+
+    #[inline]
+    pub(super) fn of_whole(&self, grammar: &Grammar) -> &Shape {
+        self.outside.get_or_init(|| match &grammar[grammar.start] {
+            start if start.has_node => Shape::around(start.name),
+            start => Shape::of(grammar, &[vec![start.body]], &self.is_in_loop()),
+        })
+    }
+
+    /// Whether one match can have several captures called `name`, in any of its nodes.
+    pub(super) fn repeats_anywhere(&self, grammar: &Grammar, name: NameId) -> bool {
+        let find = || {
+            let all = Vec::from_iter((0..self.captures.len()).map(CaptureId::new));
+            let start = [grammar[grammar.start].body];
+            let repeats = |name| can_repeat(grammar, &start, Counted::Captures(name, Reach::Deep));
+            repeated_names(grammar, &all, &self.is_in_loop(), repeats)
+        };
+        self.repeated.get_or_init(find).contains(&name)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pegma_compiler::grammar::{CaptureId, NameId};
+use pegma_compiler::grammar::NameId;
 use pegma_compiler::{Event, grow_stack};
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
@@ -25,6 +25,22 @@ struct Values<'a, 't> {
     /// Whether it looks inside nodes too.
     is_deep: bool,
     rest: Range<usize>,
+}
+
+impl Values<'_, '_> {
+    /// Whether the grammar allows more than one.
+    #[inline]
+    fn can_repeat(&self) -> bool {
+        let Some(((grammar, facts), id)) = self.parent.source.schema.zip(self.id) else {
+            return false;
+        };
+        match self.is_deep {
+            true => facts.repeats_anywhere(grammar, id),
+            false => {
+                self.parent.shape().repeats(id, |name| self.siblings.contains(&&grammar[name]))
+            }
+        }
+    }
 }
 
 impl<'a, 't> Iterator for Values<'a, 't> {
@@ -70,20 +86,14 @@ struct Field<'a, 't> {
 impl<'a, 't> Field<'a, 't> {
     /// A field whose `values` have found no capture of the part's own.
     fn absent(values: Values<'a, 't>) -> Option<Self> {
-        let (parent, (grammar, facts)) = (values.parent, values.parent.source.schema?);
+        let (parent, (grammar, _)) = (values.parent, values.parent.source.schema?);
         let name = Some(values.id?);
-        let mut own =
-            parent.node_facts()?.captures.iter().filter(|&&id| grammar[id].name == name).peekable();
-        if own.peek().is_some() || !parent.source.is_flat || parent.depth() > 1 {
-            let is_repeated = own.any(|&id| facts.capture(id).is_repeated);
-            return is_repeated.then_some(Self { first: None, others: values });
-        }
-        let mut others = Values { is_deep: true, rest: parent.inside(), ..values };
-        let mut all =
-            (0..grammar.captures.len()).map(CaptureId::new).filter(|&id| grammar[id].name == name);
+        let is_own = || parent.shape().captures.iter().any(|&id| grammar[id].name == name);
+        let is_deep = parent.source.is_flat && parent.depth() <= 1 && !is_own();
+        let mut others =
+            if is_deep { Values { is_deep, rest: parent.inside(), ..values } } else { values };
         let first = others.next();
-        (first.is_some() || all.any(|id| facts.capture(id).is_repeated))
-            .then_some(Self { first, others })
+        (first.is_some() || others.can_repeat()).then_some(Self { first, others })
     }
 
     #[inline]
@@ -200,9 +210,9 @@ impl<'a, 't, I> Fields<'a, 't, I> {
             first => Some(Field { first, others }),
         };
         let Some(field) = field else { return false };
-        self.single = field.first.filter(|first| {
-            !first.capture_facts().is_repeated && field.others.clone().next().is_none()
-        });
+        self.single = field
+            .first
+            .filter(|_| !field.others.can_repeat() && field.others.clone().next().is_none());
         if self.single.is_none() {
             self.list = Some(field);
         }

@@ -34,7 +34,7 @@ impl<'a, 't> Iterator for Items<'a, 't> {
                 Event::from_tag(log[index].tag),
                 Event::Node(..)
                     | Event::Capture(_)
-                    | Event::Marker(Marker::Operand | Marker::Collapsed)
+                    | Event::Marker(Marker::Operand(_) | Marker::Collapsed(_))
             )
         })?;
         self.rest.start = levels::inside(log, index).end;
@@ -106,7 +106,7 @@ impl<'a, 't, I: Iterator<Item = Part<'a, 't>>> MapAccess<'t> for Pairs<'a, 't, I
     fn next_key_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         self.parent.entered();
         let Some(pair) = self.parts.next() else { return Ok(None) };
-        let mut items = Items::new(pair.entered().unwrapped());
+        let mut items = Items::new(pair.entered().unwrapped()?);
         let (Some(key), value @ Some(_), None) = (items.next(), items.next(), items.next()) else {
             return Err(Error::custom("an entry of a map must hold a key and a value"));
         };

@@ -1,17 +1,22 @@
 //! Typed results: a `serde` deserializer over the log of a match. `docs/typed.md` has its rules.
 
+mod counts;
 mod error;
 mod facts;
 mod field;
 mod items;
+mod lists;
 mod names;
 mod part;
 mod scalars;
+mod shape;
 mod spanned;
 mod variant;
+mod wrappers;
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::Arc;
 
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Entry, Goal};
@@ -36,6 +41,8 @@ pub use spanned::Spanned;
 struct Source<'a, 't> {
     /// `None` only if the log is empty.
     schema: Option<(&'a Grammar, &'a Facts)>,
+    /// Likewise. They tell what was skipped.
+    programs: Option<&'a Arc<Programs>>,
     log: &'a [Record],
     bytes: &'t [u8],
     /// The same, if it is known to be UTF-8.
@@ -56,7 +63,7 @@ struct Source<'a, 't> {
 
 impl<'a, 't> Source<'a, 't> {
     fn new<T: Text + ?Sized>(
-        programs: Option<&'a Programs>,
+        programs: Option<&'a Arc<Programs>>,
         log: &'a [Record],
         input: &'t T,
     ) -> Self {
@@ -68,6 +75,7 @@ impl<'a, 't> Source<'a, 't> {
         let (names, (current, taker)) = (Names::new(), Default::default());
         Self {
             schema,
+            programs,
             log,
             bytes,
             text,
@@ -174,7 +182,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
         let tree = with_nodes.map(|origin| self.run_again(origin)).transpose();
         let tree = tree.map_err(|error| error.at(self.range(), locate))?;
         let log = tree.as_deref().or(captures).unwrap_or_default();
-        let mut source = Source::new(origin.map(|origin| &*origin.programs), log, self.input);
+        let mut source = Source::new(origin.map(|origin| &origin.programs), log, self.input);
         (source.base, source.whole, source.is_flat) = (self.base(), self.range(), true);
         let whole = Part::whole(&source);
         let has_captures = captures.is_some_and(|captures| !captures.is_empty());

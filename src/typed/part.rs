@@ -1,18 +1,19 @@
 //! A node, a capture or a whole match, as any type.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use pegma_compiler::grammar::NameId;
-use pegma_compiler::{Event, NodeKind, grow_stack};
+use pegma_compiler::{Event, Marker, NodeKind, grow_stack};
 use pegma_vm::Numeral;
 use serde::de::{Deserializer, Error, Visitor};
 
 use super::Source;
 use super::error::{DeserializeError, Result};
-use super::facts::{CaptureFacts, NodeFacts};
 use super::field::Fields;
 use super::items::{Elements, Items, Pairs};
 use super::scalars::scalar_methods;
+use super::shape::Shape;
 use super::spanned::tuple_struct_method;
 use crate::input::sealed::Text as _;
 use crate::log::levels;
@@ -61,9 +62,15 @@ impl<'a, 't> Part<'a, 't> {
         Self { state: self.state | TAKEN, ..self }
     }
 
+    /// Whether it has named a variant.
+    #[inline]
+    pub(super) fn is_taken(self) -> bool {
+        self.state & TAKEN != 0
+    }
+
     #[inline]
     pub(super) fn is_taken_by(self, name: &str) -> bool {
-        self.state & TAKEN != 0 && self.source.taker.get() == name
+        self.is_taken() && self.source.taker.get() == name
     }
 
     #[inline]
@@ -121,87 +128,87 @@ impl<'a, 't> Part<'a, 't> {
         }
     }
 
+    pub(super) fn name_of(self, name: NameId) -> &'a str {
+        self.source.schema.map_or("", |(grammar, _)| &grammar[name])
+    }
+
+    /// What the grammar lets it hold.
     #[inline]
-    pub(super) fn capture_facts(self) -> CaptureFacts {
-        match (self.event(), self.source.schema) {
-            (Some(Event::Capture(id)), Some((_, facts))) => facts.capture(id),
-            _ => CaptureFacts::default(),
+    pub(super) fn shape(self) -> &'a Shape {
+        static TEXT: LazyLock<Shape> = LazyLock::new(Shape::default);
+        let Some((grammar, facts)) = self.source.schema else { return &TEXT };
+        match self.event() {
+            Some(Event::Node(name, _) | Event::Marker(Marker::Collapsed(name))) => {
+                facts.of_node(grammar, name)
+            }
+            Some(Event::Marker(Marker::Operand(name))) => facts.of_operand(grammar, name),
+            Some(Event::Capture(id)) => facts.of_capture(grammar, id),
+            _ => facts.of_whole(grammar),
         }
     }
 
-    /// Those of its rule, or for what is no node those of the whole.
-    #[inline]
-    pub(super) fn node_facts(self) -> Option<&'a NodeFacts> {
-        self.source.schema.map(|(grammar, facts)| facts.node(grammar, self.rule()))
+    /// The outermost nodes inside it, with the optional ones that were left out. With `has_operands`,
+    /// an operand that is not just a node is one too.
+    #[inline(always)]
+    fn outermost(self, has_operands: bool) -> impl Iterator<Item = Self> + Clone {
+        let (log, mut rest) = (self.source.log, self.inside());
+        std::iter::from_fn(move || {
+            let index = rest.find(|&index| match Event::from_tag(log[index].tag) {
+                Event::Node(..) | Event::Marker(Marker::Collapsed(_)) => true,
+                event => has_operands && matches!(event, Event::Marker(Marker::Operand(_))),
+            })?;
+            rest.start = levels::inside(log, index).end;
+            Some(self.other(index))
+        })
     }
 
+    #[inline]
+    pub(super) fn children(self) -> impl Iterator<Item = Self> + Clone {
+        self.outermost(false)
+    }
+
+    /// Its children and operands.
+    #[inline]
+    pub(super) fn branches(self) -> impl Iterator<Item = Self> + Clone {
+        self.outermost(true)
+    }
+
+    /// Its only [branch](Self::branches).
     #[inline]
     pub(super) fn only_child(self) -> Option<Self> {
-        let mut children = self.children();
-        children.next().filter(|_| children.next().is_none())
+        let mut branches = self.branches();
+        branches.next().filter(|_| branches.next().is_none())
     }
 
-    fn has_captures(self) -> bool {
+    pub(super) fn has_captures(self) -> bool {
         levels::next_capture(self.source.log, &mut self.inside()).is_some()
     }
 
     #[inline]
-    fn is_operator(self) -> bool {
+    pub(super) fn is_operator(self) -> bool {
         matches!(
             self.event(),
             Some(Event::Node(_, NodeKind::Prefix | NodeKind::Infix | NodeKind::Postfix))
         )
     }
 
-    /// Whether it could have had more children, or fewer.
-    #[inline(always)]
-    fn is_list(self) -> bool {
-        match self.event() {
-            Some(Event::Capture(_) | Event::Marker(_)) => self.capture_facts().is_list,
-            _ => self.node_facts().is_some_and(|facts| facts.is_list),
-        }
-    }
-
-    /// The node that an operand or the whole stands for, if there is one.
-    #[inline(always)]
-    pub(super) fn narrowed(self) -> Self {
-        match self.event() {
-            Some(Event::Node(..) | Event::Capture(_)) => self,
-            None if self.is_list() || self.has_captures() => self,
-            _ => self.only_child().unwrap_or(self),
-        }
-    }
-
-    /// Its only child, if it could have no capture beside that.
-    #[inline(always)]
-    fn wrapped(self) -> Option<Self> {
-        let child = if self.is_operator() { None } else { self.only_child() }?;
-        let could_capture = match self.event() {
-            Some(Event::Capture(_) | Event::Marker(_)) => self.has_captures(),
-            _ => self.node_facts().is_some_and(|facts| !facts.captures.is_empty()),
-        };
-        (!could_capture).then_some(child)
-    }
-
-    /// What is inside all that only wraps it.
     #[inline]
-    pub(super) fn unwrapped(mut self) -> Self {
-        while let Some(child) = self.wrapped() {
-            self = child;
-        }
-        self
+    pub(super) fn is_collapsed(self) -> bool {
+        matches!(self.event(), Some(Event::Marker(Marker::Collapsed(_))))
     }
 
-    /// The same, but it stops at what could have had more children.
+    /// What a map, or a type that takes anything, is made of: the innermost of what it wraps that has
+    /// any parts, or could have had more.
     #[inline]
-    fn list(mut self) -> Self {
-        while !self.is_list()
-            && let Some(child) = self.wrapped()
-            && (child.is_list() || !child.inside().is_empty())
+    fn structure(mut self) -> Result<Self> {
+        self = self.uncollapsed();
+        while !self.shape().is_list
+            && let Some(child) = self.wrapped().map(Self::uncollapsed)
+            && (child.shape().is_list || !child.inside().is_empty())
         {
-            self = child;
+            self = self.through_to(child)?;
         }
-        self
+        Ok(self)
     }
 
     /// The same part, inside one more value.
@@ -237,7 +244,7 @@ impl<'a, 't> Part<'a, 't> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let part = self.unwrapped();
+        let part = self.unwrapped()?;
         let source = self.source;
         let with_id = |&name| Some((name, source.names.field(source.schema?.0, name)));
         visitor.visit_map(Fields::new(part, names.iter().map_while(with_id), names))
@@ -245,7 +252,7 @@ impl<'a, 't> Part<'a, 't> {
 
     #[inline]
     pub(super) fn visit_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
-        let part = if len > 1 { self.unwrapped() } else { self };
+        let part = if len > 1 { self.unwrapped()? } else { self.uncollapsed() };
         Elements::new(part, Items::new(part)).visit_all(visitor)
     }
 
@@ -265,17 +272,6 @@ impl<'a, 't> Part<'a, 't> {
         }
         names
     }
-
-    #[inline]
-    fn children(self) -> impl Iterator<Item = Self> + Clone {
-        let mut rest = self.inside();
-        std::iter::from_fn(move || Some(self.other(levels::next_node(self.source.log, &mut rest)?)))
-    }
-
-    /// Whether it is a capture of some text with no parts, and so a list of itself.
-    fn is_text(self) -> bool {
-        self.rule().is_none() && self.inside().is_empty() && !self.span().is_empty()
-    }
 }
 
 /// As [`grow_stack!`], but only at every few levels of `$part`, which the reserve has room for.
@@ -294,12 +290,12 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
     tuple_struct_method!();
 
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        let part = self.list();
+        let part = self.structure()?;
         if self.binary_numeral().is_some() {
             self.deserialize_u64(visitor)
         } else if !part.field_names().is_empty() {
             part.deserialize_map(visitor)
-        } else if part.inside().is_empty() || !part.is_list() && part.wrapped().is_some() {
+        } else if part.inside().is_empty() || !part.shape().is_list && part.wrapped().is_some() {
             part.deserialize_str(visitor)
         } else {
             part.deserialize_seq(visitor)
@@ -308,7 +304,8 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
 
     #[inline]
     fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        let is_absent = self.capture_facts().is_optional && self.span().is_empty();
+        let is_absent = matches!((self.event(), self.source.schema), (Some(Event::Capture(id)), Some((_, facts))) if facts.capture(id).is_optional)
+            && self.span().is_empty();
         if is_absent { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
@@ -323,14 +320,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
 
     fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
         grow_stack_at!(self, self.deserialize_seq(visitor));
-        let part = self.list().deeper()?;
-        if part.children().next().is_some() {
-            visitor.visit_seq(Elements::new(part, part.children()))
-        } else if part.is_text() {
-            visitor.visit_seq(Elements::new(part, std::iter::once(part)))
-        } else {
-            visitor.visit_seq(Elements::new(part, Items::new(part)))
-        }
+        self.visit_list(visitor)
     }
 
     fn deserialize_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
@@ -340,7 +330,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
 
     fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
         grow_stack_at!(self, self.deserialize_map(visitor));
-        let part = self.list().deeper()?;
+        let part = self.structure()?.deeper()?;
         match part.field_names() {
             names if names.is_empty() => visitor.visit_map(Pairs::new(part, Items::new(part))),
             names => {

@@ -1,5 +1,6 @@
 //! Which variant of an enum a part is, and that variant's contents.
 
+use pegma_compiler::grammar::NameId;
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, EnumAccess, Error, VariantAccess, Visitor};
 
@@ -15,7 +16,7 @@ pub(super) struct Variant<'a, 't> {
 
 impl<'a, 't: 'a> Part<'a, 't> {
     fn rule_name(self) -> Option<&'a str> {
-        Some(&self.source.schema?.0[self.rule()?])
+        self.rule().map(|rule| self.name_of(rule))
     }
 
     /// By the rule of this node, or of the first such inside what only wraps one. Or else by text.
@@ -25,19 +26,37 @@ impl<'a, 't: 'a> Part<'a, 't> {
         of: &'static str,
         variants: &'static [&'static str],
     ) -> Result<Variant<'a, 't>> {
-        let mut part = self;
+        // The outermost that cannot be looked through, with its rule.
+        let (mut part, mut opaque) = (self, None);
         loop {
             if let Some((rule, (grammar, _))) = part.rule().zip(self.source.schema)
                 && !part.is_taken_by(of)
                 && let Some(name) = self.source.names.variant(grammar, variants, rule)
             {
-                return Ok(Variant { name, part: part.taken_by(of) });
+                return match opaque {
+                    None => Ok(Variant { name, part: part.taken_by(of) }),
+                    Some((outer, rule)) => self.variant_in_spite_of(outer, rule, of, variants),
+                };
             }
-            match part.only_child() {
-                Some(child) => part = child,
-                None => return self.variant_by_text(part, of, variants),
-            }
+            let Some(child) = part.only_child() else {
+                return self.variant_by_text(opaque.map_or(part, |it| it.0), of, variants);
+            };
+            opaque = opaque.or_else(|| Some((part, part.loses(child)?)));
+            part = child;
         }
+    }
+
+    /// What lies inside `outer` names a variant, but would lose its `rule`. Only all of the text can do.
+    #[cold]
+    fn variant_in_spite_of(
+        self,
+        outer: Self,
+        rule: NameId,
+        of: &'static str,
+        variants: &'static [&'static str],
+    ) -> Result<Variant<'a, 't>> {
+        let name = self.text().ok().and_then(|text| named(variants, text));
+        Ok(Variant { name: name.ok_or_else(|| outer.loss(rule))?, part: outer.taken_by(of) })
     }
 
     /// `inner` is what it wraps. A name that is none of `variants` is for their enum to refuse.
@@ -59,14 +78,19 @@ impl<'a, 't: 'a> Part<'a, 't> {
                 grammar.name_id(variant).is_some_and(|name| facts.is_node(name))
             })
         };
-        let known = variants
-            .iter()
-            .find(|&&it| it == text)
-            .or_else(|| variants.iter().find(|it| it.eq_ignore_ascii_case(text)));
         let unknown =
             || inner.rule_name().filter(|_| variants.iter().any(is_rule)).unwrap_or(excerpt(text));
-        Ok(Variant { name: known.copied().unwrap_or_else(unknown), part: inner.taken_by(of) })
+        Ok(Variant {
+            name: named(variants, text).unwrap_or_else(unknown),
+            part: inner.taken_by(of),
+        })
     }
+}
+
+/// The one of `variants` that is `text`, or else that is so but for case.
+fn named(variants: &[&'static str], text: &str) -> Option<&'static str> {
+    let loosely = || variants.iter().find(|it| it.eq_ignore_ascii_case(text));
+    variants.iter().find(|&&it| it == text).or_else(loosely).copied()
 }
 
 impl<'a, 't> EnumAccess<'t> for Variant<'a, 't> {

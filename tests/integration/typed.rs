@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 
 use miette::{Diagnostic, MietteDiagnostic};
-use pegma::{DeserializeError, Limit, Limits, Match, Matches, Pattern, Position, Spanned};
+use pegma::{DeserializeError, Dialect, Limit, Limits, Match, Matches, Pattern, Position, Spanned};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -38,6 +38,139 @@ fn a_list_is_one_however_it_is_written_and_however_long() {
             check(&grammar, input, List { items });
         }
     }
+}
+
+/// A tree by its rules, as a type that has a variant for each.
+#[derive(Deserialize, Debug, PartialEq)]
+enum Any {
+    N(u8),
+    T(Vec<Any>),
+}
+
+#[test]
+fn the_grammar_decides_what_a_list_holds() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    struct Call {
+        args: Vec<Any>,
+    }
+    use Any::{N, T};
+    let rest = "_l<X> <- X (',' X)*  T <- '{' N* '}'  N <- [0-9]";
+    // In each of these, a `T` is one item, whatever it holds and whatever else there is.
+    for call in [
+        "Call <- '(' _l<args:N> ')' / args:T",
+        "Call <- args:T (';' args:T)?",
+        "Call <- _r  _r <- args:T (';' _r)?",
+        "Call <- args:(T / N)",
+        "Call <- args:V  V <- T / N",
+        "Call <- args:_l<T>",
+        "Call <- args:(T ';' T / T)",
+        "Call <- args:L  L? <- T (';' T)*",
+        "Call <- args:L  L <- T ';' T / T",
+        "Call <- args:E  E? <- T / N  %left(Add) '+'",
+    ] {
+        let grammar = format!("{call}  {rest}");
+        check(&grammar, "{12}", Call { args: vec![T(vec![N(1), N(2)])] });
+        check(&grammar, "{}", Call { args: vec![T(vec![])] });
+        let found = Pattern::compile(&grammar).unwrap().matches("{1}").unwrap().unwrap();
+        assert_eq!(found.deserialize(), Ok(Call { args: vec![T(vec![N(1)])] }), "{call}");
+    }
+    // And in each of these it is the list.
+    for call in
+        ["Call <- args:T", "Call <- args:T? ';'?", "Call <- args:W  W <- T / U  U <- '<' N* '>'"]
+    {
+        check(&format!("{call}  {rest}"), "{12}", Call { args: vec![N(1), N(2)] });
+        check(&format!("{call}  {rest}"), "{}", Call { args: vec![] });
+    }
+    check(&format!("Call <- args:('[' N* ']')  {rest}"), "[]", Call { args: vec![] });
+    check(&format!("L? <- T (';' T)*  {rest}"), "{1}", vec![T(vec![N(1)])]);
+    check("L <- name:[a-z] N*  N <- [0-9]", "f", Vec::<u8>::new());
+    check("'[' {[0-9]}* ']'", "[]", Vec::<u8>::new());
+}
+
+#[test]
+fn what_has_no_parts_is_no_list() {
+    check("json::document", "[1, 2]", vec![1, 2]);
+    let error = read::<Vec<Vec<u8>>>("json::document", "[[1], 2]").unwrap_err();
+    assert!(
+        error.message().starts_with("`json::number` has no children") && error.range() == (6..7),
+        "{error}"
+    );
+}
+
+#[derive(Deserialize, Debug, PartialEq)]
+enum Plain {
+    N(i8),
+    Add(Box<Plain>, Box<Plain>),
+}
+
+#[test]
+fn a_node_that_means_something_is_not_looked_through() {
+    for (grammar, input, rule, range) in [
+        ("E? <- N %prefix(Neg) '-'", "-1", "Neg", 0..2),
+        ("E? <- N %postfix(Call) '()'", "1()", "Call", 0..3),
+        ("E <- Not / N  Not <- '!' E", "!1", "Not", 0..2),
+        ("E <- N '!'?", "1!", "E", 0..2),
+        ("E? <- N / '[' E ']' %left(Add) '+'", "1+[2]", "E", 2..5),
+        ("E? <- N / '-' N %left(Add) '+'", "-1+2", "E", 0..2),
+        ("%skip <- ' ' / '#' [a-z]*  E <~ '(' 'not' N ')'", "(#a not 1)", "E", 0..10),
+    ] {
+        let error = read::<Plain>(&format!("{grammar}  N <- [0-9]"), input).unwrap_err();
+        assert!(error.message().contains(&format!("add a variant `{rule}`")), "{grammar}: {error}");
+        assert_eq!(error.range(), range, "{grammar}");
+    }
+
+    #[derive(Deserialize, Debug)]
+    struct Pair {
+        #[serde(rename = "a")]
+        _a: u8,
+    }
+    let grammar = "Not <- '!' Pair  Pair <- a:N ':' N  N <- [0-9]";
+    let errors = [
+        read::<Pair>(grammar, "!1:2").unwrap_err(),
+        read::<(u8, u8)>(grammar, "!1:2").unwrap_err(),
+        read::<Vec<u8>>(grammar, "!1:2").unwrap_err(),
+        read::<BTreeMap<String, u8>>(grammar, "!1:2").unwrap_err(),
+        read::<Value>(grammar, "!1:2").unwrap_err(),
+    ];
+    for error in errors {
+        assert!(error.message().ends_with("put `_` before the rule's name"), "{error}");
+    }
+}
+
+#[test]
+fn one_that_means_nothing_is() {
+    for (grammar, input) in [
+        ("E <- '(' ' '* N ','? ')' ';'", "( 1,);"),
+        ("E <- '\\uFEFF' '\\u00A0' N", "\u{FEFF}\u{A0}1"),
+        ("%skip <- ' ' / '(*' text::upto<'*)'> '*)'  E <~ '(' N ')'", "( (* one *) 1 (* ! *))"),
+        ("_not <- '!' N", "!1"),
+    ] {
+        check(&format!("{grammar}  N <- [0-9]"), input, Plain::N(1));
+    }
+    let pest = r##"e = { "(" ~ n ~ ")" }  n = { ASCII_DIGIT }  COMMENT = _{ "#" ~ ASCII_ALPHA }"##;
+    let pest = Pattern::builder().dialect(Dialect::Pest).start("e").compile(pest).unwrap();
+    assert_eq!(pest.parse("(#a1#b)").unwrap().deserialize(), Ok(Plain::N(1)));
+}
+
+#[test]
+fn a_variant_hands_its_child_to_its_content() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    enum Signed {
+        N(u8),
+        Neg(Box<Signed>),
+        Print(Plain),
+    }
+    let rest = "E? <- N  %prefix(Neg) '-'  N <- [0-9]";
+    check(rest, "--1", Signed::Neg(Signed::Neg(Signed::N(1).into()).into()));
+    check(&format!("Print <~ 'print' E  {rest}"), "print 1", Signed::Print(Plain::N(1)));
+    assert!(read::<Signed>(&format!("Print <~ 'print' E  {rest}"), "print -1").is_err());
+
+    #[derive(Deserialize, Debug, PartialEq)]
+    struct Sum {
+        left: i8,
+        right: i8,
+    }
+    check("E? <- N / '-' N %left(Add) '+'  N <- [0-9]", "-1+2", Sum { left: -1, right: 2 });
 }
 
 #[test]

@@ -223,6 +223,7 @@ impl Grammar {
             has_node,
             is_optional: false,
             keeps_names: self.conventions.names_outlive_calls,
+            is_implicit_skip: false,
             description: None,
             body: Self::PLACEHOLDER,
             span,

@@ -21,6 +21,8 @@ pub struct Rule {
     pub is_optional: bool,
     /// Whether the names that it gives are seen after it has returned.
     pub keeps_names: bool,
+    /// Whether its dialect calls it between tokens by itself, as a spaced rule calls `%skip`.
+    pub is_implicit_skip: bool,
     /// What error messages say in place of its insides.
     pub description: Option<String>,
     /// What it matches.

@@ -79,7 +79,7 @@ impl<'a> Lowering<'a> {
         let rule = Some(&self.grammar[rule]).filter(|_| self.target.goal == Goal::Tree)?;
         let kind = match rule.role {
             Role::Operand if self.is_one_node(rule.body) => return None,
-            Role::Operand => return Some(Event::Marker(Marker::Operand)),
+            Role::Operand => return Some(Event::Marker(Marker::Operand(rule.name))),
             Role::Row(Fixity::Prefix) => NodeKind::Prefix,
             Role::Row(Fixity::Postfix) => NodeKind::Postfix,
             Role::Row(_) => NodeKind::Infix,

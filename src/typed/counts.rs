@@ -1,0 +1,98 @@
+//! Whether a part of a grammar can make several of something.
+
+use pegma_compiler::grammar::{ExprId, Grammar, Kind, NameId, RuleId};
+use pegma_compiler::grow_stack;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Counts stop at this.
+const SEVERAL: u8 = 2;
+
+/// What is counted.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Counted {
+    Children,
+    Captures(NameId, Reach),
+}
+
+/// Where the captures of a name are looked for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reach {
+    /// Inside no node and no other named capture.
+    Outermost,
+    /// Inside no node.
+    Own,
+    /// Anywhere.
+    Deep,
+}
+
+pub(super) fn is_loop(kind: &Kind) -> bool {
+    matches!(kind, Kind::Repeat { max, .. } if max.is_none_or(|max| max > 1))
+        || matches!(kind, Kind::Counted(..))
+}
+
+/// Whether a match of `items`, one after the other, can make several. May say yes where none does.
+pub(super) fn can_repeat(grammar: &Grammar, items: &[ExprId], counted: Counted) -> bool {
+    let (known, seen, has_grown) = Default::default();
+    let mut counter = Counter { grammar, counted, known, seen, has_grown };
+    // Recursion takes the count of the round before, until no count grows.
+    while counter.sum(items) < SEVERAL {
+        if !std::mem::take(&mut counter.has_grown) {
+            return false;
+        }
+        counter.seen.clear();
+    }
+    true
+}
+
+struct Counter<'a> {
+    grammar: &'a Grammar,
+    counted: Counted,
+    known: FxHashMap<RuleId, u8>,
+    /// In this round.
+    seen: FxHashSet<RuleId>,
+    has_grown: bool,
+}
+
+impl Counter<'_> {
+    fn sum(&mut self, items: &[ExprId]) -> u8 {
+        items.iter().fold(0, |sum, &item| (sum + self.most(item)).min(SEVERAL))
+    }
+
+    fn most(&mut self, id: ExprId) -> u8 {
+        grow_stack!(self.most(id));
+        let grammar = self.grammar;
+        match (&grammar[grammar.unspaced(id)].kind, self.counted) {
+            (Kind::Predicate(..) | Kind::Upto(..), _) => 0,
+            (Kind::Sequence(items), _) => self.sum(items),
+            (&Kind::Capture(capture, body), Counted::Captures(wanted, reach)) => {
+                match grammar[capture].name {
+                    Some(name) if name == wanted => 1,
+                    Some(_) if reach == Reach::Outermost => 0,
+                    _ => self.most(body),
+                }
+            }
+            (&Kind::Call(rule), Counted::Children) if grammar[rule].has_node => 1,
+            (&Kind::Call(rule), Counted::Captures(_, Reach::Outermost | Reach::Own))
+                if grammar[rule].has_node =>
+            {
+                0
+            }
+            (&Kind::Call(rule), _) => self.of_rule(rule),
+            (kind, _) => {
+                let most = kind.operands().map(|operand| self.most(operand)).max().unwrap_or(0);
+                if most > 0 && is_loop(kind) { SEVERAL } else { most }
+            }
+        }
+    }
+
+    fn of_rule(&mut self, rule: RuleId) -> u8 {
+        let known = self.known.get(&rule).copied().unwrap_or(0);
+        if !self.seen.insert(rule) {
+            return known;
+        }
+        let most = self.most(self.grammar[rule].body);
+        self.has_grown |= most > known;
+        self.known.insert(rule, most);
+        most
+    }
+}

@@ -1,0 +1,78 @@
+//! What a list is made of. The grammar decides that, so it is the same for one item as for many.
+
+use pegma_compiler::Event;
+use pegma_compiler::grammar::{Grammar, NameId};
+use rustc_hash::FxHashSet;
+use serde::de::{Error, Visitor};
+
+use super::error::{DeserializeError, Result};
+use super::facts::Facts;
+use super::items::{Elements, Items};
+use super::part::Part;
+use super::shape::Shape;
+
+impl<'t> Part<'_, 't> {
+    #[inline]
+    pub(super) fn visit_list<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        let part = self.list()?.deeper()?;
+        let (shape, is_blank) = (part.shape(), part.span().is_empty());
+        let could_be_text = shape.captures.is_empty() && (!shape.is_list || shape.is_leaf());
+        if could_be_text && part.inside().is_empty() && part.rule().is_none() && !is_blank {
+            visitor.visit_seq(Elements::new(part, std::iter::once(part)))
+        } else if part.is_operator() {
+            visitor.visit_seq(Elements::new(part, part.branches().map(Part::narrowed)))
+        } else if !shape.children.is_empty() {
+            visitor.visit_seq(Elements::new(part, part.children()))
+        } else if shape.is_leaf() && !is_blank && part.rule().is_some() {
+            Err(part.no_list())
+        } else {
+            visitor.visit_seq(Elements::new(part, Items::new(part)))
+        }
+    }
+
+    /// What holds the items: itself, or what it only wraps.
+    #[inline]
+    fn list(mut self) -> Result<Self> {
+        let Some((grammar, facts)) = self.source.schema else { return Ok(self) };
+        if let Some(Event::Capture(_)) = self.event() {
+            let shape = self.shape();
+            if !shape.holds_a_list.get_or_init(|| holds_a_list(grammar, facts, shape)) {
+                return Ok(self);
+            }
+        }
+        while passes_on(grammar, facts, self.shape())
+            && let Some(child) = self.only_child()
+        {
+            self = self.through_to(child)?;
+        }
+        Ok(self)
+    }
+
+    #[cold]
+    fn no_list(self) -> DeserializeError {
+        let name = self.rule().map_or("", |rule| self.entered().name_of(rule));
+        Error::custom(format!("`{name}` has no children or captures to make a list of"))
+    }
+}
+
+/// Whether a list is made of what its one child holds. With only leaves to hold, it is a list of one.
+#[inline]
+fn passes_on(grammar: &Grammar, facts: &Facts, shape: &Shape) -> bool {
+    shape.is_wrapper()
+        && !shape.children.iter().all(|&child| facts.of_node(grammar, child).is_leaf())
+}
+
+/// Whether the one node of a `capture` always leads to a list, or always to the same rule. If not,
+/// that node is the one item.
+fn holds_a_list(grammar: &Grammar, facts: &Facts, capture: &Shape) -> bool {
+    let (mut pending, mut seen) = (capture.children.clone(), FxHashSet::<NameId>::default());
+    let mut ends = Vec::new();
+    while let Some(name) = pending.pop() {
+        match facts.of_node(grammar, name) {
+            _ if !seen.insert(name) => {}
+            shape if passes_on(grammar, facts, shape) => pending.extend(&shape.children),
+            shape => ends.push(shape),
+        }
+    }
+    ends.len() == 1 || ends.iter().all(|end| end.is_list)
+}

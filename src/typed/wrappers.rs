@@ -1,0 +1,131 @@
+//! Looking through a node to its one child. What lies around that child is then in no value, so it
+//! must mean nothing.
+
+use std::ops::Range;
+
+use pegma_compiler::grammar::{ExprId, NameId};
+use pegma_compiler::{Entry, Event, Goal, Marker};
+use serde::de::Error;
+
+use super::error::{DeserializeError, Result};
+use super::part::Part;
+use crate::runner::Runner;
+use crate::{Limits, Pattern};
+
+/// A byte-order mark counts as white space.
+fn is_idle(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '(' | ')' | ',' | ';' | '\u{FEFF}')
+}
+
+impl Part<'_, '_> {
+    /// The node that an operand or the whole stands for, if there is one.
+    #[inline(always)]
+    pub(super) fn narrowed(mut self) -> Self {
+        loop {
+            let child = match self.event() {
+                Some(Event::Marker(Marker::Operand(_))) => {
+                    self.only_child().filter(|&child| self.loses(child).is_none())
+                }
+                None if !self.shape().is_list && !self.has_captures() => self.only_child(),
+                _ => None,
+            };
+            let Some(child) = child else { return self };
+            self = child;
+        }
+    }
+
+    /// What took the place of an optional node that was left out.
+    #[inline]
+    pub(super) fn uncollapsed(mut self) -> Self {
+        while self.is_collapsed()
+            && let Some(child) = self.only_child()
+        {
+            self = child;
+        }
+        self
+    }
+
+    /// Its only child, if it could have no capture beside that.
+    #[inline(always)]
+    pub(super) fn wrapped(self) -> Option<Self> {
+        let could_capture = match self.event() {
+            Some(Event::Marker(Marker::Collapsed(_))) => false,
+            Some(Event::Capture(_) | Event::Marker(_)) => self.has_captures(),
+            _ => self.is_operator() || !self.shape().captures.is_empty(),
+        };
+        if could_capture { None } else { self.only_child() }
+    }
+
+    /// What is inside all that only wraps it.
+    #[inline]
+    pub(super) fn unwrapped(mut self) -> Result<Self> {
+        while let Some(child) = self.wrapped() {
+            self = self.through_to(child)?;
+        }
+        Ok(self)
+    }
+
+    /// `child`, which is its only one, if nothing is lost by taking that in its place.
+    #[inline(always)]
+    pub(super) fn through_to(self, child: Self) -> Result<Self> {
+        self.loses(child).map_or(Ok(child), |rule| Err(self.loss(rule)))
+    }
+
+    /// The rule whose meaning would be lost by that. A variant has kept it, and a rule that makes no
+    /// node has none.
+    #[inline(always)]
+    pub(super) fn loses(self, child: Self) -> Option<NameId> {
+        let rule = match self.event()? {
+            _ if self.is_taken() => return None,
+            Event::Node(rule, _) if self.is_operator() => return Some(rule),
+            Event::Node(rule, _) => rule,
+            Event::Marker(Marker::Operand(rule)) if self.source.schema?.1.is_node(rule) => rule,
+            _ => return None,
+        };
+        let (outer, inner) = (self.span(), child.span());
+        // An empty child may lie before the start of its parent.
+        let gaps = [outer.start..inner.start, inner.end.max(outer.start)..outer.end];
+        (!gaps.into_iter().all(|gap| gap.is_empty() || self.is_idle(gap))).then_some(rule)
+    }
+
+    #[cold]
+    pub(super) fn loss(self, rule: NameId) -> DeserializeError {
+        let name = self.entered().name_of(rule);
+        Error::custom(match self.is_operator() {
+            true => format!("the operator `{name}` would be lost; add a variant `{name}`"),
+            false => format!(
+                "`{name}` has text around its child that would be lost; add a variant `{name}`, or put `_` before the rule's name"
+            ),
+        })
+    }
+
+    /// Whether `gap` holds only what it skips, white space, parentheses, commas and semicolons.
+    fn is_idle(self, gap: Range<usize>) -> bool {
+        let bytes = self.source.bytes;
+        if bytes[gap.clone()].iter().all(|&byte| byte.is_ascii() && is_idle(byte.into())) {
+            return true;
+        }
+        let mut at = gap.start;
+        while at < gap.end {
+            let skipped = self.shape().skips.iter().filter_map(|&skip| self.skip(skip, at)).max();
+            let idle = || {
+                let (point, len) = pegma_vm::decode(&bytes[at..gap.end])?;
+                char::from_u32(point).is_some_and(is_idle).then_some(at + len)
+            };
+            let Some(next) = skipped.or_else(idle).filter(|&next| next <= gap.end) else {
+                return false;
+            };
+            at = next;
+        }
+        true
+    }
+
+    /// Where `skip` ends, if it takes anything from `at`.
+    #[cold]
+    fn skip(self, skip: ExprId, at: usize) -> Option<usize> {
+        let pattern = Pattern::new(self.source.programs?.clone(), Limits::default());
+        let program = pattern.programs.occasional(Goal::Recognize, Entry::Part(skip));
+        let skipped = Runner::of(&pattern, &program, self.source.bytes).clean_match(at);
+        skipped.ok()?.map(|skipped| skipped.end).filter(|&end| end > at)
+    }
+}
