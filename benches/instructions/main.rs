@@ -1,5 +1,5 @@
 //! Instruction counts, which noise does not move. The inputs are made here, so they need no corpus.
-//! `benches/guard` compares them with those in `benches/instructions.txt`.
+//! `check` compares them with those in `counts.txt`.
 
 use std::hint::black_box;
 
