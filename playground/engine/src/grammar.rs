@@ -34,13 +34,10 @@ fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
     if !settings.start.trim().is_empty() {
         builder = builder.start(settings.start.trim());
     }
-    // As in a file, the end of a regex's last line is no part of it.
+    // As in a file, a byte-order mark is no part of it, and nor is the end of a regex's last line.
+    let text = settings.grammar.strip_prefix('\u{FEFF}').unwrap_or(&settings.grammar);
     let is_regex = matches!(dialect, Regex | Pcre);
-    builder.compile(if is_regex {
-        settings.grammar.trim_end_matches('\n')
-    } else {
-        &settings.grammar
-    })
+    builder.compile(if is_regex { text.trim_end_matches('\n') } else { text })
 }
 
 /// A message of the library, with no advice that only a program can follow.
