@@ -1,4 +1,4 @@
-//! The suites that need other people's data or programs. `.ci/run` provides them.
+//! The suites that need other people's data or programs. `.ci/run` and `.ci/full` provide them.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

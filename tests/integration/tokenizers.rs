@@ -1,4 +1,4 @@
-//! The bundled languages against their own tokenizers, on real sources. `.ci/run` provides both.
+//! The bundled languages against their own tokenizers, on real sources. `.ci/full` provides both.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

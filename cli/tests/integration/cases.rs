@@ -8,7 +8,7 @@ const PATIENCE: i64 = 20;
 const HUNG: i32 = 124;
 
 #[test]
-#[ignore = "needs bash, git and python3"]
+#[ignore = "needs bash, git, and Python with the package"]
 fn every_command_case() {
     let (mut count, mut faults) = (0, String::new());
     for entry in std::fs::read_dir("tests/cases").unwrap() {
