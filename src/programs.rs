@@ -35,7 +35,7 @@ impl Default for Settings {
 }
 
 /// What a run is for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(crate) struct Job {
     pub(crate) goal: Goal,
     pub(crate) entry: Entry,
@@ -62,8 +62,8 @@ pub(crate) struct Programs {
     pub(crate) has_nodes: bool,
     /// By goal, for the entries that every match, search or stream needs.
     built: [[OnceLock<Box<Executable>>; 4]; 5],
-    /// For the other entries.
-    occasional: Mutex<FxHashMap<Job, Arc<Executable>>>,
+    /// The other programs.
+    occasional: Mutex<FxHashMap<Target, Arc<Executable>>>,
     /// The skip of each start that has one.
     skips: OnceLock<Vec<Option<Box<Executable>>>>,
     /// The same grammar from other rules, by name.
@@ -137,9 +137,17 @@ impl Programs {
     }
 
     pub(crate) fn occasional(&self, goal: Goal, entry: Entry) -> Arc<Executable> {
-        let (job, built) = (Job { goal, entry }, self.occasional.lock());
-        let mut built = built.unwrap_or_else(PoisonError::into_inner);
-        built.entry(job).or_insert_with(|| self.build(self.target(job)).into()).clone()
+        self.cached(self.target(Job { goal, entry }))
+    }
+
+    /// The program that looks at just the bytes that the grammar does. An optimised one may look at fewer, or more.
+    pub(crate) fn unoptimized(&self, job: Job) -> Arc<Executable> {
+        self.cached(Target { passes: Passes::NONE, ..self.target(job) })
+    }
+
+    fn cached(&self, target: Target) -> Arc<Executable> {
+        let mut built = self.occasional.lock().unwrap_or_else(PoisonError::into_inner);
+        built.entry(target).or_insert_with(|| self.build(target).into()).clone()
     }
 
     /// What the start with this `index` skips.

@@ -66,7 +66,7 @@ passes! {
 }
 
 /// A set of passes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Passes(u32);
 
 impl Passes {

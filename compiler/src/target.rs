@@ -46,7 +46,7 @@ pub enum Entry {
 }
 
 /// Which program to compile.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target {
     /// What it reports.
     pub goal: Goal,

@@ -3,51 +3,42 @@
 
 use std::io::Read;
 
-use pegma_compiler::{Entry, Goal, Passes, Target};
+use pegma_compiler::{Entry, Goal};
 use pegma_vm::{Feed, completions};
-use rustc_hash::FxHashMap;
 
 use super::StreamError;
 use super::buffer::Buffer;
 use super::runner::StreamRunner;
-use crate::executable::Executable;
 use crate::explain::{Extent, NonEmpty, Supply, findings};
 use crate::programs::Job;
 use crate::runner::{Inquiry, Runner};
 use crate::syntax_error::{Finding, Place};
 use crate::{Limit, Pattern, Position, SyntaxError};
 
-/// An optimised program may look at less of the input than the grammar does, or at more.
-fn unoptimized(pattern: &Pattern, job: Job) -> Box<Executable> {
-    pattern.programs.build(Target { passes: Passes::NONE, ..pattern.programs.target(job) })
-}
-
 /// Reads from a stream what the grammar, as it is written, looks at.
 struct Waiter<'a, R> {
     pattern: &'a Pattern,
     buffer: &'a mut Buffer<R>,
     runner: StreamRunner,
-    programs: FxHashMap<Job, Box<Executable>>,
     /// After one, nothing more is read.
     failure: Option<StreamError>,
 }
 
 impl<'a, R: Read> Waiter<'a, R> {
     fn new(pattern: &'a Pattern, buffer: &'a mut Buffer<R>) -> Self {
-        let (runner, programs, failure) = Default::default();
-        Self { pattern, buffer, runner, programs, failure }
+        Self { pattern, buffer, runner: StreamRunner::default(), failure: None }
     }
 
     fn wait(&mut self, job: Job, start: usize, inquiry: Option<&Inquiry>) {
-        let Self { pattern, buffer, runner, programs, failure: None } = self else { return };
-        let program = programs.entry(job).or_insert_with(|| unoptimized(pattern, job));
+        let Self { pattern, buffer, runner, failure: None } = self else { return };
+        let program = pattern.programs.unoptimized(job);
         // Such a program can reach a limit on its work that the optimised one does not.
         let counts = |error: &StreamError| match error {
             StreamError::Limit(error) => matches!(error.limit(), Limit::Record | Limit::Memory),
             StreamError::Io(_) | StreamError::Syntax(_) => true,
         };
         self.failure =
-            runner.run_afresh(pattern, program, buffer, start, inquiry).err().filter(counts);
+            runner.run_afresh(pattern, &program, buffer, start, inquiry).err().filter(counts);
     }
 
     fn finish(self) -> Result<(), StreamError> {
@@ -96,7 +87,7 @@ pub(super) fn explain(
         (found.iter().map(|it| it.offset).max(), pattern.programs.grammar().is_binary());
     let last = last.unwrap_or(start);
     let before_last = &buffer.input()[..last];
-    let plain = unoptimized(pattern, Goal::Recognize.into());
+    let plain = pattern.programs.unoptimized(Goal::Recognize.into());
     let is_unread =
         matches!(Runner::of(pattern, &plain, before_last).run_partial(start), Ok(Some(_)));
     let mut passed = (start, Position::of(before_last, start));
