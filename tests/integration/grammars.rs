@@ -57,17 +57,16 @@ fn the_notations_own_grammar_keeps_in_step_with_the_front_end() {
             {
                 continue;
             }
-            // Any mistake after a `//` is blamed on that.
-            if error.as_ref().is_some_and(|error| error.to_string().contains("`//` does not")) {
+            // Any mistake after a `//` is blamed on that, and an undefined name can be on a missing arrow.
+            let message = error.as_ref().map(ToString::to_string).unwrap_or_default();
+            if ["`//` does not", "lacks its arrow", "does not define a rule"]
+                .iter()
+                .any(|it| message.contains(it))
+            {
                 continue;
             }
             let is_well_written = !error.iter().flat_map(|error| error.problems()).any(is_syntax);
-            assert_eq!(
-                notation.validate(&text).is_ok(),
-                is_well_written,
-                "{text}\n{}",
-                error.map(|error| error.to_string()).unwrap_or_default()
-            );
+            assert_eq!(notation.validate(&text).is_ok(), is_well_written, "{text}\n{message}");
             *if is_well_written { &mut accepted } else { &mut rejected } += 1;
         }
     }

@@ -45,6 +45,7 @@ fn what_only_looks_like_one() {
         "S <- 'a' /\nNmu ';'\nNum <- [0-9]",
         "Nmu ';'\nNum <- [0-9]",
         "Nmu ';'",
+        "S <- 'a'\nNmu<';'>",
     ] {
         let [(.., message)] = &problems(Dialect::Peg, text)[..] else { panic!("{text}") };
         assert_eq!(message, "rule `Nmu` is not defined", "{text}");

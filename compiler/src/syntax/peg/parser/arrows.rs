@@ -83,6 +83,8 @@ impl<'a> Parser<'a> {
             let is_slip = match signed {
                 // That may be a capture, unless it is also called.
                 Some((_, ":")) => is_like_a_head && self.undefined.contains(name.text),
+                // That begins a call's arguments.
+                Some((first, "<")) if self.gap(text, first).is_empty() => false,
                 Some((_, "<" | "-")) => is_like_a_head && !heads.is_empty(),
                 // Inside a line, that may begin a back-reference.
                 Some((_, "=")) => indent.is_some(),
