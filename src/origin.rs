@@ -10,7 +10,6 @@ use crate::{Limits, Match};
 
 /// A match holds no nodes, so a typed result runs it again for them. This is all that it takes for
 /// that run to be the same.
-#[cfg_attr(not(feature = "serde"), expect(dead_code))]
 pub(crate) struct Origin {
     pub(crate) programs: Arc<Programs>,
     pub(crate) limits: Limits,

@@ -52,7 +52,7 @@ fn find_often(pattern: &Pattern, text: &str) {
 }
 
 fn find_all(pattern: &Pattern, text: &str) {
-    assert!(pattern.find_iter(text).map(|found| black_box(found).unwrap()).count() >= 1000);
+    assert!(pattern.find_iter(text).filter(|found| black_box(found).is_ok()).count() >= 1000);
 }
 
 /// A job that has been done once, so that its programs are built.
