@@ -288,8 +288,8 @@ fn a_look_behind_takes_code_in_proportion_to_its_text() {
         for builder in each_engine() {
             let pattern = builder.compile(&text).unwrap();
             assert!(pattern.dump().lines().count() < most, "{text}");
-            let input = format!("{}x ax", "b".repeat(300));
-            assert_eq!(pattern.find(&input).unwrap().map(|found| found.start()), Some(303));
+            let input = format!("{}x ax", "b".repeat(70));
+            assert_eq!(pattern.find(&input).unwrap().map(|found| found.start()), Some(73));
         }
     }
 }

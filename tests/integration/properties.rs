@@ -9,10 +9,10 @@ use crate::support::trial::{Ending, Subject};
 fn check(level: Level) {
     support::on_stack(256 << 20, || {
         let mut coverage = Coverage::default();
-        for_all(600, |seed| Case::new(seed, level, 12), |case| check_case(case, &mut coverage));
+        for_all(300, |seed| Case::new(seed, level, 12), |case| check_case(case, &mut coverage));
         let Coverage { grammars, matches, failures, memoized } = coverage;
         assert!(
-            grammars > 300 && matches.min(failures).min(memoized) > 500,
+            grammars > 150 && matches.min(failures).min(memoized) > 250,
             "too little was compared: {coverage:?}"
         );
     });

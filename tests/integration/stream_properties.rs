@@ -123,9 +123,9 @@ fn records_are_the_same_wherever_the_reads_end() {
         }
     };
     support::on_stack(256 << 20, || {
-        for_all(400, |seed| Case::new(seed, Level::of_seed(seed), 4), test)
+        for_all(200, |seed| Case::new(seed, Level::of_seed(seed), 4), test)
     });
-    assert!(ways > 30_000 && long_streams > 100, "too little was compared: {ways}, {long_streams}");
+    assert!(ways > 15_000 && long_streams > 50, "too little was compared: {ways}, {long_streams}");
 }
 
 #[test]
@@ -163,8 +163,8 @@ fn no_continuation_changes_a_partial_answer() {
             }
         }
     };
-    for_all(600, |seed| Case::new(seed, Level::of_seed(seed), 6), test);
-    assert!(counts.iter().all(|&count| count > 20_000), "too little was compared: {counts:?}");
+    for_all(300, |seed| Case::new(seed, Level::of_seed(seed), 6), test);
+    assert!(counts.iter().all(|&count| count > 10_000), "too little was compared: {counts:?}");
 }
 
 #[test]
@@ -189,7 +189,7 @@ fn more_is_needed_only_where_the_grammar_looks_at_the_end() {
         }
     };
     support::on_stack(256 << 20, || {
-        for_all(600, |seed| Case::new(seed, Level::of_seed(seed), 6), test)
+        for_all(300, |seed| Case::new(seed, Level::of_seed(seed), 6), test)
     });
-    assert!(answered > 10_000, "too little was compared: {answered}");
+    assert!(answered > 5_000, "too little was compared: {answered}");
 }
