@@ -64,6 +64,7 @@ impl Counter<'_> {
         match (&grammar[grammar.unspaced(id)].kind, self.counted) {
             (Kind::Predicate(..) | Kind::Upto(..), _) => 0,
             (Kind::Sequence(items), _) => self.sum(items),
+            (&Kind::Labelled { body, .. }, _) => self.most(body),
             (&Kind::Capture(capture, body), Counted::Captures(wanted, reach)) => {
                 match grammar[capture].name {
                     Some(name) if name == wanted => 1,

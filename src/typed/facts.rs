@@ -26,7 +26,7 @@ pub(crate) struct Facts {
 
 #[derive(Default)]
 pub(super) struct CaptureFacts {
-    is_in_loop: bool,
+    pub(super) is_in_loop: bool,
     /// Whether it is `name:e?`.
     pub(super) is_optional: bool,
     /// What it is around, in each expansion of its rule.

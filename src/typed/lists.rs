@@ -22,9 +22,12 @@ impl<'t> Part<'_, 't> {
         } else if part.is_operator() {
             visitor.visit_seq(Elements::new(part, part.branches().map(Part::narrowed)))
         } else if !shape.children.is_empty() {
+            if !shape.captures.is_empty() {
+                part.check_no_list_of_captures()?;
+            }
             visitor.visit_seq(Elements::new(part, part.children()))
-        } else if shape.is_leaf() && !is_blank && part.rule().is_some() {
-            Err(part.no_list())
+        } else if part.is_only_text() && part.rule().is_some() {
+            Err(part.has_no_parts("list"))
         } else {
             visitor.visit_seq(Elements::new(part, Items::new(part)))
         }
@@ -42,16 +45,44 @@ impl<'t> Part<'_, 't> {
         }
         while passes_on(grammar, facts, self.shape())
             && let Some(child) = self.only_child()
+            // Any other is a recovery, which is the one item.
+            && child.rule().is_none_or(|rule| self.shape().children.contains(&rule))
         {
             self = self.through_to(child)?;
         }
         Ok(self)
     }
 
+    /// Without a child, repeated captures look like its items. They would be lost.
+    fn check_no_list_of_captures(self) -> Result<()> {
+        let Some((_, facts)) = self.source.schema else { return Ok(()) };
+        let is_repeated = |item: Self| matches!(item.event(), Some(Event::Capture(id)) if facts.capture(id).is_in_loop);
+        if self.children().next().is_none() && Items::new(self).any(is_repeated) {
+            let message = "this list is made of children, so its captures would be lost; take them as a field of a struct";
+            return Err(Error::custom(message));
+        }
+        Ok(())
+    }
+
+    /// Whether it has text, and can have nothing else.
+    #[inline]
+    pub(super) fn is_only_text(self) -> bool {
+        self.shape().is_leaf() && self.inside().is_empty() && !self.span().is_empty()
+    }
+
+    /// The error for a `wanted` collection of what [is only text](Self::is_only_text).
     #[cold]
-    fn no_list(self) -> DeserializeError {
-        let name = self.rule().map_or("", |rule| self.entered().name_of(rule));
-        Error::custom(format!("`{name}` has no children or captures to make a list of"))
+    pub(super) fn has_no_parts(self, wanted: &str) -> DeserializeError {
+        Error::custom(match (self.entered().rule(), self.source.schema) {
+            (Some(rule), _) => format!(
+                "`{}` has no children or captures to make a {wanted} of",
+                self.name_of(rule)
+            ),
+            (None, Some(_)) => format!("this has no nodes or captures to make a {wanted} of"),
+            (None, None) => format!(
+                "a match without captures has only its text; use `parse` for a {wanted} of its nodes"
+            ),
+        })
     }
 }
 

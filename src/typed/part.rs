@@ -244,7 +244,7 @@ impl<'a, 't> Part<'a, 't> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let part = self.unwrapped()?;
+        let part = self.holder_of(names)?;
         let source = self.source;
         let with_id = |&name| Some((name, source.names.field(source.schema?.0, name)));
         visitor.visit_map(Fields::new(part, names.iter().map_while(with_id), names))
@@ -332,6 +332,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         grow_stack_at!(self, self.deserialize_map(visitor));
         let part = self.structure()?.deeper()?;
         match part.field_names() {
+            _ if part.is_only_text() => Err(part.has_no_parts("map")),
             names if names.is_empty() => visitor.visit_map(Pairs::new(part, Items::new(part))),
             names => {
                 let with_id = |name| Some((name, self.source.schema?.0.name_id(name)));

@@ -1,8 +1,12 @@
-//! What the grammar lets a node, a capture or a whole match hold.
+//! What the grammar lets a node, a capture or a whole match hold. Recoveries do not count, so that
+//! adding a label changes no result for valid input.
 
 use std::sync::OnceLock;
 
-use pegma_compiler::grammar::{CaptureId, ExprId, Fixity, Grammar, Kind, NameId, Role, RuleId};
+use pegma_compiler::grammar::{
+    CaptureId, ExprId, Fixity, Grammar, Kind, NameId, Role, RuleId, Terminal,
+};
+use pegma_compiler::grow_stack;
 use rustc_hash::FxHashSet;
 
 use super::counts::{Counted, Reach, can_repeat, is_loop};
@@ -18,6 +22,8 @@ pub(super) struct Shape {
     pub(super) is_operator: bool,
     /// Whether its node is optional.
     pub(super) is_optional: bool,
+    /// For a capture: whether the text that it takes itself, and not through rules, can vary.
+    pub(super) has_varying_text: bool,
     /// The calls of what it skips.
     pub(super) skips: Vec<ExprId>,
     /// The names of the captures that it can have several of, and of those that it can without looking
@@ -75,9 +81,11 @@ impl Shape {
             Kind::Repeat { body, min: 0, max: Some(1) } => vec![body],
             _ => vec![body],
         };
-        let mut shape = Self::of(grammar, &Vec::from_iter(bodies.iter().map(required)), is_in_loop);
+        let ways = Vec::from_iter(bodies.iter().map(required));
+        let mut shape = Self::of(grammar, &ways, is_in_loop);
         let mut kinds = bodies.iter().map(|&body| &grammar[body].kind);
         shape.is_list |= kinds.any(|kind| is_loop(kind) || matches!(kind, Kind::Sequence(_)));
+        shape.has_varying_text = ways.iter().any(|way| varies(grammar, way[0], false));
         shape
     }
 
@@ -98,6 +106,10 @@ impl Shape {
             let kind = &grammar[grammar.unspaced(id)].kind;
             match *kind {
                 Kind::Predicate(..) | Kind::Upto(..) => continue,
+                Kind::Labelled { body, .. } => {
+                    pending.push((body, is_inside, holder));
+                    continue;
+                }
                 Kind::Capture(capture, _) => {
                     shape.captures.push(capture);
                     shape.nesting.extend(holder);
@@ -167,6 +179,25 @@ pub(super) fn repeated_names(
     make_set(&mut names);
     names.retain(|&name| looped.contains(&Some(name)) || repeats(name));
     names
+}
+
+/// Whether `id` itself has a terminal that is no literal, or one that a match may lack. With
+/// `is_uncertain`, a match may lack all of `id`.
+fn varies(grammar: &Grammar, id: ExprId, is_uncertain: bool) -> bool {
+    grow_stack!(varies(grammar, id, is_uncertain));
+    match &grammar[grammar.unspaced(id)].kind {
+        Kind::Terminal(Terminal::Literal(_)) => is_uncertain,
+        &Kind::Terminal(Terminal::Token(body)) | &Kind::Labelled { body, .. } => {
+            varies(grammar, body, is_uncertain)
+        }
+        Kind::Terminal(_) | Kind::Upto(..) => true,
+        Kind::Predicate(..) => false,
+        kind => {
+            let is_uncertain = is_uncertain
+                || matches!(kind, Kind::Choice(_) | Kind::Repeat { .. } | Kind::Counted(..));
+            kind.operands().any(|operand| varies(grammar, operand, is_uncertain))
+        }
+    }
 }
 
 fn make_set<T: Ord>(items: &mut Vec<T>) {

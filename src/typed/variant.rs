@@ -1,12 +1,12 @@
 //! Which variant of an enum a part is, and that variant's contents.
 
-use pegma_compiler::grammar::NameId;
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, EnumAccess, Error, VariantAccess, Visitor};
 
 use super::error::{DeserializeError, Result};
 use super::part::Part;
 use super::scalars::excerpt;
+use super::wrappers::Loss;
 
 #[derive(Clone, Copy)]
 pub(super) struct Variant<'a, 't> {
@@ -26,7 +26,7 @@ impl<'a, 't: 'a> Part<'a, 't> {
         of: &'static str,
         variants: &'static [&'static str],
     ) -> Result<Variant<'a, 't>> {
-        // The outermost that cannot be looked through, with its rule.
+        // The outermost that cannot be looked through, and why.
         let (mut part, mut opaque) = (self, None);
         loop {
             if let Some((rule, (grammar, _))) = part.rule().zip(self.source.schema)
@@ -35,7 +35,7 @@ impl<'a, 't: 'a> Part<'a, 't> {
             {
                 return match opaque {
                     None => Ok(Variant { name, part: part.taken_by(of) }),
-                    Some((outer, rule)) => self.variant_in_spite_of(outer, rule, of, variants),
+                    Some((outer, loss)) => self.variant_in_spite_of(outer, loss, of, variants),
                 };
             }
             let Some(child) = part.only_child() else {
@@ -46,17 +46,17 @@ impl<'a, 't: 'a> Part<'a, 't> {
         }
     }
 
-    /// What lies inside `outer` names a variant, but would lose its `rule`. Only all of the text can do.
+    /// What lies inside `outer` names a variant, but at a `loss`. Only all of the text can do.
     #[cold]
     fn variant_in_spite_of(
         self,
         outer: Self,
-        rule: NameId,
+        loss: Loss,
         of: &'static str,
         variants: &'static [&'static str],
     ) -> Result<Variant<'a, 't>> {
         let name = self.text().ok().and_then(|text| named(variants, text));
-        Ok(Variant { name: name.ok_or_else(|| outer.loss(rule))?, part: outer.taken_by(of) })
+        Ok(Variant { name: name.ok_or_else(|| outer.error_of(loss))?, part: outer.taken_by(of) })
     }
 
     /// `inner` is what it wraps. A name that is none of `variants` is for their enum to refuse.

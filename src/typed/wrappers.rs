@@ -17,6 +17,16 @@ fn is_idle(c: char) -> bool {
     c.is_whitespace() || matches!(c, '(' | ')' | ',' | ';' | '\u{FEFF}')
 }
 
+/// What cannot be looked through.
+#[derive(Clone, Copy)]
+pub(super) enum Loss {
+    Operator(NameId),
+    /// A rule with text around its child.
+    Text(NameId),
+    /// A capture with the same.
+    Capture,
+}
+
 impl Part<'_, '_> {
     /// The node that an operand or the whole stands for, if there is one.
     #[inline(always)]
@@ -65,37 +75,70 @@ impl Part<'_, '_> {
         Ok(self)
     }
 
+    /// The same for a struct with the fields `names`. An optional node that was left out keeps its
+    /// captures, unless what took its place has such fields too.
+    #[inline]
+    pub(super) fn holder_of(mut self, names: &[&str]) -> Result<Self> {
+        let mut left_out = None;
+        while let Some(child) = self.wrapped() {
+            if self.is_collapsed() && self.has_any_of(names) {
+                left_out = Some(self);
+            }
+            if let Some(loss) = self.loses(child) {
+                return left_out.ok_or_else(|| self.error_of(loss));
+            }
+            self = child;
+        }
+        Ok(left_out.filter(|_| !self.has_any_of(names)).unwrap_or(self))
+    }
+
+    fn has_any_of(self, names: &[&str]) -> bool {
+        let Some((grammar, _)) = self.source.schema else { return false };
+        let mut own = self.shape().captures.iter().filter_map(|&id| grammar[id].name);
+        self.is_operator() || own.any(|name| names.contains(&&grammar[name]))
+    }
+
     /// `child`, which is its only one, if nothing is lost by taking that in its place.
     #[inline(always)]
     pub(super) fn through_to(self, child: Self) -> Result<Self> {
-        self.loses(child).map_or(Ok(child), |rule| Err(self.loss(rule)))
+        self.loses(child).map_or(Ok(child), |loss| Err(self.error_of(loss)))
     }
 
-    /// The rule whose meaning would be lost by that. A variant has kept it, and a rule that makes no
-    /// node has none.
+    /// What would be lost by that. A variant has kept the meaning of its node, and a field that of the
+    /// fixed text in its capture. A rule that makes no node has none.
     #[inline(always)]
-    pub(super) fn loses(self, child: Self) -> Option<NameId> {
+    pub(super) fn loses(self, child: Self) -> Option<Loss> {
         let rule = match self.event()? {
             _ if self.is_taken() => return None,
-            Event::Node(rule, _) if self.is_operator() => return Some(rule),
+            Event::Node(rule, _) if self.is_operator() => return Some(Loss::Operator(rule)),
             Event::Node(rule, _) => rule,
             Event::Marker(Marker::Operand(rule)) if self.source.schema?.1.is_node(rule) => rule,
+            Event::Capture(_) if self.shape().has_varying_text => {
+                return self.has_text_around(child).then_some(Loss::Capture);
+            }
             _ => return None,
         };
+        self.has_text_around(child).then_some(Loss::Text(rule))
+    }
+
+    #[inline(always)]
+    fn has_text_around(self, child: Self) -> bool {
         let (outer, inner) = (self.span(), child.span());
         // An empty child may lie before the start of its parent.
         let gaps = [outer.start..inner.start, inner.end.max(outer.start)..outer.end];
-        (!gaps.into_iter().all(|gap| gap.is_empty() || self.is_idle(gap))).then_some(rule)
+        !gaps.into_iter().all(|gap| gap.is_empty() || self.is_idle(gap))
     }
 
     #[cold]
-    pub(super) fn loss(self, rule: NameId) -> DeserializeError {
-        let name = self.entered().name_of(rule);
-        Error::custom(match self.is_operator() {
-            true => format!("the operator `{name}` would be lost; add a variant `{name}`"),
-            false => format!(
-                "`{name}` has text around its child that would be lost; add a variant `{name}`, or put `_` before the rule's name"
+    pub(super) fn error_of(self, loss: Loss) -> DeserializeError {
+        let name = |rule| self.name_of(rule);
+        self.entered();
+        Error::custom(match loss {
+            Loss::Operator(rule) => format!("the operator `{0}` would be lost; add a variant `{0}`", name(rule)),
+            Loss::Text(rule) => format!(
+                "`{0}` has text around its child that would be lost; add a variant `{0}`, or put `_` before the rule's name", name(rule)
             ),
+            Loss::Capture => "the capture has text around its node that would be lost; give that a rule and a variant, or capture the node alone".into(),
         })
     }
 

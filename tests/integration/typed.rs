@@ -137,6 +137,69 @@ fn a_node_that_means_something_is_not_looked_through() {
     }
 }
 
+#[derive(Deserialize, Debug, PartialEq)]
+struct X<T> {
+    x: T,
+}
+
+#[test]
+fn nor_is_such_a_capture() {
+    for (start, input) in [("x:('-'? N)", "-1"), ("x:(N [%!])", "1%"), ("(x:('-'? N) ',')+", "-1,")]
+    {
+        let error = read::<X<Plain>>(&format!("S <- {start}  N <- [0-9]"), input).unwrap_err();
+        assert!(
+            error.message().starts_with("the capture has text") && error.range() == (0..2),
+            "{error}"
+        );
+    }
+    for (start, input) in [
+        ("x:('-'? N)", "1"),
+        ("x:('=' N)?", "=1"),
+        ("_if  _if <~ x:('if' N)", "if 1"),
+        ("x:_in  _in <- '[' N ']'", "[1]"),
+    ] {
+        check(&format!("S <- {start}  N <- [0-9]"), input, X { x: Plain::N(1) });
+    }
+    check("S <- x:('-'? N)  N <- [0-9]", "-1", X { x: -1 });
+}
+
+#[test]
+fn an_optional_node_that_is_left_out_keeps_its_fields() {
+    for input in ["1", "1!"] {
+        check("I? <- x:N '!'?  N <- [0-9]", input, X { x: Some(1) });
+    }
+    check("I? <- x:J '!'?  J <- '-' N  N <- [0-9]", "-1", X { x: -1 });
+    check("I? <- x:J '!'?  J <- x:N '-'  N <- [0-9]", "1-", X { x: 1 });
+}
+
+#[test]
+fn a_label_changes_no_list() {
+    let rest = "T <- '{' N* '}'  N <- [0-9]  Bad <- [^;]*";
+    for start in [
+        "x:T@Bad ';'",
+        "x:W ';'  W <- T@Bad",
+        "x:W  W <- T ';'@Bad",
+        "x:U ';'  U <- '{' {[0-9]}* '}'@Bad",
+    ] {
+        check(&format!("S <- {start}  {rest}"), "{12};", X { x: vec![1, 2] });
+    }
+    let recovery =
+        Pattern::compile(&format!("S <- x:T@Bad ';'  {rest}")).unwrap().recover("?;").unwrap();
+    assert_eq!(recovery.tree().unwrap().deserialize(), Ok(X { x: vec!["?"] }));
+}
+
+#[test]
+fn a_collection_is_not_empty_in_place_of_what_it_cannot_take() {
+    let error = read::<Vec<char>>("S <- (x:[a-z])* N?  N <- [0-9]", "ab").unwrap_err();
+    assert!(error.message().contains("its captures would be lost"), "{error}");
+
+    let pairs = Pattern::compile("S <- P*  P <- K N  K <- [a-z]  N <- [0-9]").unwrap();
+    let error =
+        pairs.matches("a1").unwrap().unwrap().deserialize::<BTreeMap<char, u8>>().unwrap_err();
+    assert!(error.message().contains("use `parse`"), "{error}");
+    assert!(read::<BTreeMap<char, u8>>("S <- [a-z] [0-9]", "a1").is_err());
+}
+
 #[test]
 fn one_that_means_nothing_is() {
     for (grammar, input) in [
