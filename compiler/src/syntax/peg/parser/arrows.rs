@@ -3,6 +3,8 @@
 //! `Num [0-9]+` reads as more of the rule before it, and then each call of `Num` is an error on a line
 //! that is right. So in a faulty grammar such a rule is given its arrow, and the text is parsed again.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::super::lexer::{Lexed, Token};
@@ -11,12 +13,12 @@ use crate::diagnostic::{Diagnostic, MAX_SUGGESTIONS, nearest};
 use crate::source::Span;
 
 /// What other notations have in place of the arrow, and slips for it. The longer come first.
-const SIGNS: [&str; 12] = ["->", "=>", ":=", ":-", "<=", "< -", "→", "⟵", "=", ":", "<", "-"];
+const SIGNS: [&str; 13] = ["->", "~>", "=>", ":=", ":-", "<=", "< -", "→", "⟵", "=", ":", "<", "-"];
 
 /// The head of a rule, with no arrow after it.
 struct Slip {
     /// The tokens that stand in place of the arrow, if any do.
-    sign: std::ops::Range<usize>,
+    sign: Range<usize>,
     problem: Diagnostic,
 }
 
@@ -100,18 +102,28 @@ impl<'a> Parser<'a> {
                 None => false,
             };
             if is_slip {
-                slips.push(self.slip(name.text, name.span, end, signed));
+                slips.push(self.slip(text, at..end, signed));
             }
         }
         slips
     }
 
     /// `signed` is the first token of what stands in place of the arrow, and its text.
-    fn slip(&self, name: &str, span: Span, end: usize, signed: Option<(usize, &str)>) -> Slip {
+    fn slip(&self, text: &str, signature: Range<usize>, signed: Option<(usize, &str)>) -> Slip {
+        let (span, end) = (self.tokens[signature.start].1, signature.end);
+        let last = self.tokens[signed.map_or(end, |signed| signed.0) - 1].1;
+        let write = format!("write `{} <- …`", &text[span.to(last).range()]);
         let Some((first, sign)) = signed else {
-            let hint = format!("write `{name} <- …`, or indent the line if it continues a rule");
-            let problem = Diagnostic::syntax(span, format!("rule `{name}` lacks its arrow"), &hint);
-            return Slip { sign: end..end, problem };
+            let other = if signature.start > 0 {
+                ", or indent the line further if it continues a rule"
+            } else {
+                ""
+            };
+            let message = format!("rule `{}` lacks its arrow", &text[span.range()]);
+            return Slip {
+                sign: end..end,
+                problem: Diagnostic::syntax(span, message, &(write + other)),
+            };
         };
         let start = self.tokens[first].1;
         let is_in_sign =
@@ -121,7 +133,7 @@ impl<'a> Parser<'a> {
             "=" => {
                 "define a rule with `<-`, or use the `pest` dialect or the `peggy` dialect".into()
             }
-            _ => format!("write `{name} <- …`"),
+            _ => write,
         };
         let message = format!("`{sign}` does not define a rule");
         Slip {

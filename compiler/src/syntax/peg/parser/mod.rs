@@ -30,12 +30,15 @@ pub(super) fn parse<'a>(
     let spans_lines = lexed.spans_lines;
     let (mut file, mut parser) = Parser::run(lexed, arena, *library);
     // A literal may hold line breaks, but in a faulty grammar it more likely lacks its quote.
-    let one_line = spans_lines && !parser.problems.is_empty();
-    let lex_again = || lex(text, source, arena, one_line);
-    if one_line {
-        (file, parser) = Parser::run(lex_again(), arena, *library);
+    let mut one_line = false;
+    if spans_lines && !(parser.problems.is_empty() && parser.undefined.is_empty()) {
+        let other = Parser::run(lex(text, source, arena, true), arena, *library);
+        one_line = !parser.problems.is_empty() || other.1.undefined.len() < parser.undefined.len();
+        if one_line {
+            (file, parser) = other;
+        }
     }
-    if let Some(mended) = parser.with_arrows(text, lex_again) {
+    if let Some(mended) = parser.with_arrows(text, || lex(text, source, arena, one_line)) {
         (file, parser) = Parser::run(mended, arena, *library);
     }
     problems.extend(parser.problems);
