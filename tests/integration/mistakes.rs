@@ -74,16 +74,58 @@ fn a_quote_that_is_left_open() {
 }
 
 #[test]
+fn even_if_an_apostrophe_on_a_later_line_closes_it() {
+    for text in ["S <- A ';\nA <- 'a'  # don't", "S <- A ';\n# A's rule\nA <- [a]"] {
+        assert_eq!(problems(Dialect::Peg, text), [(1, 8, "unclosed quote".into())], "{text}");
+    }
+    let wanted = (2, 4, "rule `B` is not defined".into());
+    assert_eq!(problems(Dialect::Peg, "S <- 'a\nb' B"), [wanted]);
+}
+
+#[test]
+fn the_advice_keeps_the_whole_head() {
+    for (text, advice) in [
+        ("S <- L<'a'>\nL<X> X (',' X)*", "`L<X> <- …`"),
+        ("S <- E\nE? -> 'a'", "`E? <- …`"),
+        ("S <- N\nN \"a number\" ~> [0-9]", "`N \"a number\" <- …`"),
+    ] {
+        let error = Pattern::compile(text).unwrap_err();
+        assert!(error.problems().len() == 1 && error.to_string().contains(advice), "{error}");
+    }
+}
+
+fn codes(text: &str) -> Vec<String> {
+    let found = workbench::check(&Pattern::compile(text).unwrap(), Checks::default());
+    Vec::from_iter(found.iter().map(|problem| problem.code().to_owned()))
+}
+
+#[test]
+fn a_rule_that_the_one_above_has_swallowed() {
+    for text in [
+        "S <- 'a'\nValue: [0-9]+",
+        "  S <~ 'a'\n  Value: [0-9]+",
+        "S <- 'a' '\"\nC <- '#' .*  # it's all",
+    ] {
+        assert_eq!(codes(text), ["swallowed-rule"], "{text}");
+    }
+    for text in [
+        "S <- 'a'\n  value: [0-9]+",
+        "S <- 'a'\nvalue:[0-9]+",
+        "key: 'a'\nvalue: [0-9]+",
+        "S <- 'a\nb'",
+    ] {
+        assert_eq!(codes(text), [""; 0], "{text}");
+    }
+}
+
+#[test]
 fn a_token_that_the_skip_takes_first() {
-    let codes = |text: &str| {
-        let found = workbench::check(&Pattern::compile(text).unwrap(), Checks::default());
-        Vec::from_iter(found.iter().map(|problem| problem.code().to_owned()))
-    };
     for text in [
         r"S <~ ([a-z] '\n')+",
         r"S <~ [a-z] ' '? [a-z]",
         r"S <~ [a-z] ' = ' [a-z]",
         r"S <~ [a-z] gap:[ \t]+",
+        r"S <~ [a-z] \s+ [a-z]",
         r"S <~ [a-z] End  End <- '\r'? '\n'",
         r"S <~ [a-z]  %left(Apply) ' '",
         r"S <~ [a-z] / '\t'  %left(Add) '+'",
@@ -94,6 +136,7 @@ fn a_token_that_the_skip_takes_first() {
     for text in [
         r"%skip <- [ \t]  S <~ ([a-z] '\n')+",
         r"S <~ [a-z] [;\n] '= ' $",
+        r"%skip <- [ \t]  S <~ [a-z] \s",
         r"S <~ Line+  Line <- [a-z] '\n'",
     ] {
         assert_eq!(codes(text), [""; 0], "{text}");

@@ -1,11 +1,12 @@
 //! The default warnings. Each is certain: where no proof is found, nothing is said.
 
 mod newcomers;
+mod slips;
 
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
-use pegma_compiler::grammar::{ExprId, Grammar, Kind, Role, RuleId};
+use pegma_compiler::grammar::{ExprId, Grammar, Kind, RuleId};
 use pegma_compiler::graph::Graph;
 use pegma_compiler::grow_stack;
 use pegma_compiler::source::Span;
@@ -88,22 +89,6 @@ fn left_recursion(prover: &Prover<'_>, rule: RuleId) -> Option<Diagnostic> {
     (members.first() == Some(&rule)).then(|| Diagnostic::new("left-recursion", span, message, hint))
 }
 
-/// A token of a spaced rule that can only match where its `%skip` would have gone on.
-fn skipped_token(prover: &Prover<'_>, id: ExprId) -> Option<Diagnostic> {
-    let grammar = prover.grammar;
-    let operand = grammar.callee(id).filter(|&rule| grammar[rule].role == Role::Operand);
-    let id = operand.map_or(id, |rule| grammar[rule].body);
-    let Kind::Spaced { skip, token } = grammar[id].kind else { return None };
-    (prover.implies(&[token], &[grammar.skipped(skip)]) && !prover.never_matches(&[token])).then(
-        || {
-            let message =
-                format!("{} never matches: the skip before it has taken it", brief(grammar, token));
-            let hint = "write a `%skip` that leaves it, or write this rule with `<-`";
-            Diagnostic::new("skipped-token", grammar[id].span, message, hint)
-        },
-    )
-}
-
 struct Linter<'a> {
     prover: &'a Prover<'a>,
     found: Vec<Diagnostic>,
@@ -145,7 +130,8 @@ impl<'a> Linter<'a> {
         grow_stack!(self.expr(id));
         let kind = &self.prover.grammar[self.prover.grammar.as_written(id)].kind;
         kind.operands().for_each(|operand| self.expr(operand));
-        self.found.extend(skipped_token(self.prover, id));
+        self.found.extend(slips::skipped_token(self.prover, id));
+        self.found.extend(slips::swallowed_rule(self.prover.grammar, id));
         if let Some(foreign) = newcomers::foreign_syntax(self.prover, id) {
             return self.found.push(foreign);
         }
