@@ -66,7 +66,9 @@ fn random_searches_take_steps_in_proportion_to_their_input() {
             continue;
         }
         let [auto, off] = [Memo::Auto, Memo::Off].map(|memo| compile(memo).unwrap());
-        let [small, large] = [SMALL, GROWTH * SMALL].map(|len| unit.repeat(len / unit.len()));
+        // The work can depend on what is left over after the rounds of a loop, so that is the same in both.
+        let small = unit.repeat(SMALL / unit.len() / 60 * 60);
+        let large = small.repeat(GROWTH);
         for caller in [Caller::Keeps, Caller::Skips] {
             let context =
                 format!("seed {seed}, {caller:?}, on \"{}\"\n{text}", unit.escape_ascii());
