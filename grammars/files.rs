@@ -16,7 +16,7 @@ pub type Canonical = dyn Fn(&Path) -> Option<PathBuf> + Send + Sync;
 pub struct Files<'a> {
     /// What reads them.
     pub loader: Option<&'a Loader>,
-    /// What tells where a `..` leads.
+    /// What tells where a `..` leads, and which names are one file.
     pub canonical: &'a Canonical,
 }
 
@@ -70,6 +70,10 @@ impl Library for Files<'_> {
         let directory = importer.and_then(|name| Path::new(name).parent()).unwrap_or(Path::new(""));
         let path = directory.join(path);
         self.read(&self.resolve(&path, importer.map_or(&path, Path::new)))
+    }
+
+    fn identity(&self, name: &str) -> String {
+        (self.canonical)(Path::new(name)).map_or(name.into(), |real| real.display().to_string())
     }
 }
 

@@ -265,15 +265,13 @@ impl Builder {
         Self { loader: Some(Arc::new(load)), ..self }
     }
 
-    /// For `#[derive(Grammar)]`: the paths without symbolic links that it found at build time.
+    /// For the derive macro and the Python package, whose files have left the disk: what stands for
+    /// [`Path::canonicalize`].
     #[doc(hidden)]
-    pub fn embedded_paths(self, paths: &'static [(&str, &str)]) -> Self {
-        let find = move |path: &Path| {
-            paths
-                .iter()
-                .find(|known| Path::new(known.0) == path)
-                .map(|known| PathBuf::from(known.1))
-        };
+    pub fn canonicalizer(
+        self,
+        find: impl Fn(&Path) -> Option<PathBuf> + Send + Sync + 'static,
+    ) -> Self {
         Self { canonical: Some(Arc::new(find)), ..self }
     }
 

@@ -74,6 +74,10 @@ impl Library for Environment<'_> {
         self.files.import(path, importer)
     }
 
+    fn identity(&self, name: &str) -> String {
+        self.files.identity(name)
+    }
+
     fn predicates(&self) -> &[Host] {
         &self.given.predicates
     }

@@ -20,7 +20,7 @@ pub(crate) struct Checked {
     pub(crate) root: PathBuf,
     /// All that were read, as the loader was asked for them.
     pub(crate) files: Vec<PathBuf>,
-    /// The paths that a `..` has asked about, each with the same without symbolic links.
+    /// The paths that were asked about, each with the same without symbolic links. Only a `..` needs them.
     pub(crate) paths: Vec<(PathBuf, PathBuf)>,
     /// The names of its nodes, each once.
     pub(crate) rules: Vec<String>,
@@ -72,7 +72,8 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
     let nodes = grammar.rules.iter().filter(|rule| rule.has_node && seen.insert(rule.name));
     let rules = nodes.map(|rule| grammar[rule.name].into()).collect();
     let files = read.lock().map(|files| files.clone()).unwrap_or_default();
-    let paths = asked.lock().map(|paths| paths.clone()).unwrap_or_default();
+    let paths = asked.lock().ok().filter(|paths| paths.iter().any(|it| it.0.ends_with("..")));
+    let paths = paths.map(|paths| paths.clone()).unwrap_or_default();
     Ok(Checked { root, files, paths, rules })
 }
 

@@ -84,7 +84,10 @@ fn compile(
     });
     quote! {
         ::pegma::Pattern::builder()
-            .embedded_paths(&[#(#links),*])
+            .canonicalizer(|path| {
+                let known: &[(&str, &str)] = &[#(#links),*];
+                known.iter().find(|it| ::std::path::Path::new(it.0) == path).map(|it| it.1.into())
+            })
             #(.start(#start))*
             .collapse(#collapses)
             .loader(|path| {

@@ -21,6 +21,11 @@ const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Interpreter, Engine::Native]
 const MEMOS: [Memo; 3] = [Memo::Auto, Memo::Off, Memo::Packrat];
 
 type Files = BTreeMap<PathBuf, Vec<u8>>;
+/// Paths, each with the same without symbolic links.
+type RealPaths = BTreeMap<PathBuf, PathBuf>;
+
+/// The option by which a pickle follows the links that were on the disk.
+pub const REAL_PATHS: &str = "_real_paths";
 
 /// What a pattern was made from. It can be made again from this, in any process.
 pub struct Recipe {
@@ -37,6 +42,8 @@ impl Recipe {
     fn new(py: Python<'_>, given: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
         let (options, mut limits) = (PyDict::new(py), Limits::default());
         let (mut builder, mut predicates, mut dialect) = (Builder::default(), Vec::new(), None);
+        // No link on the disk bears on `files`.
+        builder = builder.canonicalizer(|_| None);
         for (key, mut value) in given.into_iter().flatten() {
             let name = &*key.extract::<String>()?;
             if matches!(name, "predicates" | "files") && !value.is_none() {
@@ -56,6 +63,10 @@ impl Recipe {
                     "multi_line" => builder.multi_line(value.is_truthy()?),
                     "predicates" => with_predicates(builder, value.cast()?, &mut predicates)?,
                     "files" => with_files(builder, files(value.cast()?)?),
+                    REAL_PATHS => {
+                        let known: RealPaths = value.extract()?;
+                        builder.canonicalizer(move |path| known.get(path).cloned())
+                    }
                     _ => {
                         limits = limit(limits, name, &value)?;
                         builder.limits(limits)
@@ -177,12 +188,19 @@ pub fn compile_file(
     let options = recipe.options.bind(py);
     let uses_disk = options.get_item("files")?.is_none_or(|files| files.is_none());
     let read = Arc::new(Mutex::new(Files::new()));
+    let real_paths = Arc::new(Mutex::new(RealPaths::new()));
     if uses_disk {
         // Python's own error, such as `FileNotFoundError`, with the name of the file.
         let contents = (&path).into_pyobject(py)?.call_method0("read_bytes")?.extract()?;
         let known = Arc::clone(&read);
         known.lock().expect("nothing panics under it").insert(path.clone(), contents);
         recipe.builder = recipe.builder.loader(move |path| read_once(&known, path));
+        let known = Arc::clone(&real_paths);
+        recipe.builder = recipe.builder.canonicalizer(move |path| {
+            let real = path.canonicalize().ok()?;
+            known.lock().expect("nothing panics under it").insert(path.into(), real.clone());
+            Some(real)
+        });
     }
     let compiled = recipe.builder.compile_file(&path).map_err(|error| compile_error(py, &error))?;
     if uses_disk {
@@ -192,6 +210,11 @@ pub fn compile_file(
             "files",
             BTreeMap::from_iter(read.iter().map(|(path, text)| (path.as_os_str(), text))),
         )?;
+        let real_paths = real_paths.lock().expect("nothing panics under it");
+        if real_paths.keys().any(|path| path.ends_with("..")) {
+            let texts = real_paths.iter().map(|(path, real)| (path.as_os_str(), real.as_os_str()));
+            options.set_item(REAL_PATHS, BTreeMap::from_iter(texts))?;
+        }
     }
     recipe.path = Some(path);
     Ok(Pattern::new(py, compiled, recipe))

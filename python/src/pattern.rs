@@ -9,7 +9,7 @@ use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::arrow::{self, Extracted};
-use crate::compile::Recipe;
+use crate::compile::{REAL_PATHS, Recipe};
 use crate::errors::{compile_error, limit_error};
 use crate::groups::{Found, Groups, NameId};
 use crate::input::Input;
@@ -333,7 +333,7 @@ impl Pattern {
             None => input.excerpt(py, 0..input.bytes().len())?,
         };
         for (name, value) in self.recipe.options.bind(py) {
-            if !name.eq("files")? {
+            if !(name.eq("files")? || name.eq(REAL_PATHS)?) {
                 arguments += &format!(", {name}={}", value.repr()?);
             }
         }

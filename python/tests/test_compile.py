@@ -4,6 +4,7 @@ import copy
 import gc
 import multiprocessing
 import pickle
+import sys
 import weakref
 
 import pytest
@@ -173,3 +174,20 @@ def test_a_pattern_shows_as_its_call_and_as_its_diagram():
     assert eval(repr(pattern)) == pattern
     html = pattern._repr_html_()
     assert (html.count("<svg"), "<script" in html) == (2, False)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
+def test_a_pickle_follows_the_links_that_were_on_the_disk(tmp_path, monkeypatch):
+    importer = "%import '../t.peg' as t  S <- t::T"
+    (tmp_path / "real/g").mkdir(parents=True)
+    (tmp_path / "link").symlink_to("real/g")
+    (tmp_path / "real/g/m.peg").write_text(importer)
+    (tmp_path / "real/t.peg").write_text("T <- 'real'")
+    monkeypatch.chdir(tmp_path)
+    files = {"link/m.peg": importer, "t.peg": "T <- 'given'"}
+    assert pegma.compile_file("link/m.peg", files=files).fullmatch("given")
+
+    pickled = pickle.dumps(pegma.compile_file("link/m.peg"))
+    (tmp_path / "link").unlink()
+    (tmp_path / "real/t.peg").unlink()
+    assert pickle.loads(pickled).fullmatch("real")

@@ -130,13 +130,16 @@ fn an_import_goes_up_from_where_a_link_leads() {
     let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("linked-imports");
     let _ = std::fs::remove_dir_all(&root);
     std::fs::create_dir_all(root.join("real/g")).unwrap();
-    std::os::unix::fs::symlink("real/g", root.join("link")).unwrap();
+    for (link, target) in [("link", "real/g"), ("here", "."), ("also", ".")] {
+        std::os::unix::fs::symlink(target, root.join(link)).unwrap();
+    }
     for (name, text) in [
         ("t.peg", "T <- 'wrong'"),
         ("real/t.peg", "T <- 'right'"),
         ("real/g/m.peg", "%import '../t.peg' as t  S <- t::T"),
         ("through.peg", "%import 'link/../t.peg' as t  S <- t::T"),
         ("real/g/cycle.peg", "%import '../g/cycle.peg' as c  S <- c::S"),
+        ("own.peg", "%import 'here/own.peg' as a  %import 'also/own.peg' as b  S <- 'x'"),
     ] {
         std::fs::write(root.join(name), text).unwrap();
     }
@@ -145,8 +148,10 @@ fn an_import_goes_up_from_where_a_link_leads() {
             let pattern = builder.compile_file(root.join(name)).unwrap();
             assert!(pattern.validate("right").is_ok(), "{name}");
         }
-        let cycle = builder.compile_file(root.join("link/cycle.peg")).unwrap_err();
-        assert!(cycle.to_string().contains("import cycle"), "{cycle}");
+        for name in ["link/cycle.peg", "own.peg"] {
+            let cycle = builder.compile_file(root.join(name)).unwrap_err();
+            assert!(cycle.to_string().contains("import cycle"), "{cycle}");
+        }
     }
 
     // A loader's own files are not on the disk, whatever is.

@@ -59,6 +59,11 @@ pub trait Library {
     /// the same for each way to spell one file.
     fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String>;
 
+    /// What the file of this `name` has in common with its names through symbolic links.
+    fn identity(&self, name: &str) -> String {
+        name.into()
+    }
+
     /// What `host::` has.
     fn predicates(&self) -> &[Host] {
         &[]

@@ -138,7 +138,9 @@ impl<'a> Modules<'a> {
             let hint = "the path is relative to the importing file";
             Diagnostic::new("import", span, format!("cannot import \"{path}\": {cause}"), hint)
         })?;
-        let repeat = self.chain.iter().position(|name| *name == source.name);
+        let identity = |name: &Option<String>| Some(draft.library.identity(name.as_ref()?));
+        let imported = identity(&source.name);
+        let repeat = self.chain.iter().position(|name| identity(name) == imported);
         if repeat.is_some() || self.chain.len() > MAX_IMPORT_DEPTH {
             let files = self.chain[repeat.unwrap_or(0)..].iter().chain([&source.name]);
             let names = Vec::from_iter(files.flatten().cloned()).join(" -> ");
