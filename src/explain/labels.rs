@@ -12,10 +12,13 @@ use crate::memory::{check_room, list_for};
 use crate::syntax_error::{Cause, Finding};
 use crate::{Limit, LimitError, Pattern, SyntaxError};
 
-/// The work that placing errors may take in all: once, and for each byte of the input. Each failed
-/// expression is run again alone, so that could otherwise be quadratic.
+/// How far the failed expressions may reach in all: once, and for each byte of the input. Each is run
+/// again alone, so that could otherwise be quadratic. It decides results, so it counts no steps, which
+/// depend on the optimiser.
 const BUDGET: u64 = 1 << 22;
 const BUDGET_PER_BYTE: u64 = 32;
+/// The limit on the steps of those runs, for each byte of the budget. It bounds their look-aheads.
+const STEPS_PER_BYTE: u64 = 256;
 /// A cause is made of small allocations, which cannot fail. So memory is checked for many at a time.
 const ROOM: usize = 1 << 20;
 
@@ -91,6 +94,8 @@ pub(super) fn findings(
     let mut placer = Placer {
         whole,
         budget,
+        steps: 0,
+        max_steps: (budget * STEPS_PER_BYTE).max(whole.pattern.limits.steps.unwrap_or(0)),
         at_start: FxHashMap::default(),
         causes: FxHashSet::default(),
         room: ROOM,
@@ -110,6 +115,8 @@ pub(super) fn findings(
 struct Placer<'a> {
     whole: Subject<'a>,
     budget: u64,
+    steps: u64,
+    max_steps: u64,
     /// By site: the cause of a failure at its start.
     at_start: FxHashMap<ExprId, Arc<Cause>>,
     /// The others, so that equal ones are kept once.
@@ -179,7 +186,12 @@ impl Placer<'_> {
         let Failure { start, first_token, ref context, .. } = *failure;
         let part = Subject { entry: Entry::Part(body), start, context, ..self.whole };
         let located = part.locate_from(input, first_token + 1)?;
-        self.budget = self.budget.saturating_sub(located.steps + (located.notes.at - start) as u64);
+        let reach = if located.notes.is_empty() { first_token } else { located.notes.at };
+        self.budget = self.budget.saturating_sub((reach - start) as u64);
+        self.steps += located.steps;
+        if self.steps > self.max_steps {
+            return Err(LimitError { limit: Limit::Steps, value: self.max_steps });
+        }
         // Alone, an expression that read a seed may succeed.
         if located.outcome != Outcome::Failed || located.notes.is_empty() {
             return Ok(None);

@@ -156,3 +156,15 @@ fn labels_under_a_deep_text_stack_take_linear_memory() {
         assert_eq!(expected, ["'b'", "'a'"].repeat(DEPTH / 2));
     }
 }
+
+#[test]
+fn the_optimiser_does_not_decide_which_errors_are_placed() {
+    let (grammar, input) = ("(([a-z]+ '!')@Skip)* !.  Skip <- .", "a".repeat(4000));
+    let offsets = |builder: pegma::Builder| {
+        let error = builder.compile(grammar).unwrap().validate(&input).unwrap_err();
+        Vec::from_iter(error.errors().iter().map(|error| error.offset()))
+    };
+    let usual = offsets(Pattern::builder());
+    assert!(usual.contains(&4000) && usual.contains(&3999), "the budget runs out on the way");
+    assert_eq!(usual, offsets(Pattern::builder().optimize(false).memo(Memo::Packrat)));
+}
