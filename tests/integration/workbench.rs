@@ -165,7 +165,7 @@ fn unordered_choice() {
 fn a_long_unordered_choice_is_proved_without_trying_each_pair() {
     // To try each pair would use up the prover's work, and so end in "not proved".
     for (arrow, item) in
-        [("<-", "'k#;'"), ("<~", "'k#'i"), ("<-", "[a-z]+ '#;'"), ("<~", "'let' [a-z]+ 'k#'")]
+        [("<-", "'k#;'"), ("<~", "'k#'i"), ("<-", "n:[a-z]+ '#;'"), ("<~", "'let' [a-z]+ 'k#'")]
     {
         let mut items = Vec::from_iter((0..5_000).map(|n| item.replace('#', &n.to_string())));
         Pattern::compile(&format!("S {arrow} {}", items.join(" | "))).expect(item);
@@ -173,6 +173,8 @@ fn a_long_unordered_choice_is_proved_without_trying_each_pair() {
         let error = Pattern::compile(&format!("S {arrow} {}", items.join(" | "))).unwrap_err();
         assert_eq!(error.problems()[0].message().matches("1234").count().min(2), 2, "{error}");
     }
+    let long = Vec::from_iter((0..200).map(|n| format!("'{}{n};'", "a".repeat(200))));
+    Pattern::compile(&long.join(" | ")).unwrap();
 }
 
 #[test]

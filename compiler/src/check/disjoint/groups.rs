@@ -9,7 +9,8 @@ use crate::grammar::{ExprId, Kind};
 
 /// A choice of no more is left to be proved pair by pair.
 const SMALL: usize = 4;
-/// How often each alternative is run, on average, before what is left is proved pair by pair.
+/// How often each alternative is run, on average, before what is left is proved pair by pair. Each byte
+/// of its text adds two runs, which a common prefix takes.
 const RUNS_EACH: usize = 256;
 
 /// The index of an alternative, and those of its items that are still to be told apart.
@@ -20,7 +21,8 @@ pub(super) fn groups(prover: &Prover<'_>, alternatives: &[ExprId]) -> Vec<Vec<us
     let bodies = Vec::from_iter(alternatives.iter().map(|&id| unwrapped(prover, id)));
     let all = Vec::from_iter(bodies.iter().map(|body| prover.grammar.items(body)).enumerate());
     let (mut pending, mut groups) = (vec![(all, Vec::new())], Vec::new());
-    let mut runs_left = if alternatives.len() > SMALL { RUNS_EACH * alternatives.len() } else { 0 };
+    let runs = bodies.iter().map(|&body| RUNS_EACH + 2 * prover.grammar.spelling(body).len());
+    let mut runs_left: usize = if alternatives.len() > SMALL { runs.sum() } else { 0 };
     while let Some((mut members, mut case)) = pending.pop() {
         let mut question = None;
         if members.len() > 1 && runs_left >= members.len() {

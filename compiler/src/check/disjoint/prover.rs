@@ -282,6 +282,9 @@ impl<'a> Prover<'a> {
                 x.len() == y.len()
             }
             (Kind::Spaced { .. }, Kind::Spaced { .. }) => true,
+            (&Kind::Capture(x, _), &Kind::Capture(y, _)) => {
+                self.grammar[x].name == self.grammar[y].name
+            }
             (Kind::Predicate(x @ (And | Not), _), Kind::Predicate(y, _)) => x == y,
             (Kind::Terminal(Terminal::Token(x)), Kind::Terminal(Terminal::Token(y))) => {
                 return self.are_same(*x, *y);
