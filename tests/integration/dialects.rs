@@ -83,6 +83,7 @@ fn and_those_whose_loops_prefer_to() {
 fn deeply_nested_loops_compile_and_agree() {
     for (open, close, depth) in [
         ("(", ")*", 20),
+        ("((", ")*)+", 8),
         ("(", ")*?", 20),
         ("(", ")+", 20),
         ("(b|", ")*", 20),

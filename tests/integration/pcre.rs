@@ -164,3 +164,10 @@ fn without_back_references_time_is_linear() {
         assert!(many < few * 6, "{text}: {few} steps, then {many}");
     }
 }
+
+#[test]
+fn nested_possessive_loops_do_not_multiply() {
+    let text = format!("{}a{}c", "(".repeat(20), ")*+".repeat(20));
+    let pattern = Pattern::builder().dialect(Dialect::Pcre).compile(&text).unwrap();
+    assert_eq!(pattern.find("baac").unwrap().map(|found| found.range()), Some(1..4));
+}

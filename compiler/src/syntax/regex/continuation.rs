@@ -110,8 +110,11 @@ impl Translator<'_> {
 
     /// `.*`
     pub(super) fn rest_of_input(&mut self) -> ExprId {
-        let any = self.add(Class::any(self.grammar.mode));
-        self.add(Kind::Repeat { body: any, min: 0, max: None })
+        let rest = self.rest_of_input.unwrap_or_else(|| {
+            let any = self.add(Class::any(self.grammar.mode));
+            self.add(Kind::Repeat { body: any, min: 0, max: None })
+        });
+        *self.rest_of_input.insert(rest)
     }
 
     /// Whether `probe` goes from here to the end of the input, and that is somewhere else.

@@ -98,6 +98,13 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn extension(&mut self, group: &hir::Capture, captures: bool) -> ExprId {
+        let key = (group.index, captures && group.sub.properties().explicit_captures_len() > 0);
+        let known = self.extended.get(&key).copied();
+        let done = known.unwrap_or_else(|| self.new_extension(group, captures));
+        *self.extended.entry(key).or_insert(done)
+    }
+
+    fn new_extension(&mut self, group: &hir::Capture, captures: bool) -> ExprId {
         let kind: Kind = match *self.meaning(group) {
             Extension::Atomic => {
                 let body = self.first_way(&group.sub, captures);
@@ -109,9 +116,6 @@ impl<'a> Translator<'a> {
                 if is_positive { Predicate::And } else { Predicate::Not }.of(body)
             }
             Extension::Behind { is_positive, ref variants } => {
-                if let Some(&done) = self.look_behinds.get(&group.index) {
-                    return done;
-                }
                 let behind = |variant| {
                     let body = self.direct(variant, false);
                     self.add(Predicate::Behind(self.grammar.mode).of(body))
@@ -119,9 +123,7 @@ impl<'a> Translator<'a> {
                 let tests: Vec<_> = variants.iter().map(behind).collect();
                 let any = self.grammar.choice(&tests, NOWHERE);
                 let test = if is_positive { any } else { self.add(Predicate::Not.of(any)) };
-                let test = self.shared(Continuation::of(test)).full;
-                self.look_behinds.insert(group.index, test);
-                return test;
+                return self.shared(Continuation::of(test)).full;
             }
             Extension::Mark { group, side } => {
                 let name = self.mark_name(group, side);
@@ -157,7 +159,11 @@ impl<'a> Translator<'a> {
                 let follow = Follow::unknown(self.is_multi_line);
                 let probe = self.plain(&group.sub, rest, self.accept, &follow);
                 let never_empty = Next { consumed: Continuation::of(self.accept), empty: REJECT };
-                (self.reaches_end(probe), self.translate(&group.sub, never_empty, &follow))
+                let (probe, consuming) = (
+                    self.shared(Continuation::of(probe)).full,
+                    self.translate(&group.sub, never_empty, &follow),
+                );
+                (self.reaches_end(probe), self.shared(consuming))
             };
         let stays = self.add(Predicate::Not.of(consumes));
         let cases = [

@@ -66,7 +66,8 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         grammar,
         groups: FxHashMap::default(),
         extensions: &extensions,
-        look_behinds: FxHashMap::default(),
+        extended: FxHashMap::default(),
+        rest_of_input: None,
         accept: empty,
         ends_loops_when_empty: is_pcre,
         is_multi_line: options.is_multi_line,
@@ -110,8 +111,9 @@ struct Translator<'a> {
     grammar: &'a mut Grammar,
     groups: FxHashMap<u32, CaptureId>,
     extensions: &'a Extensions,
-    /// By number. One inside another is copied into each of its variants.
-    look_behinds: FxHashMap<u32, ExprId>,
+    /// The extensions, by number and whether they capture. One inside another is needed several times.
+    extended: FxHashMap<(u32, bool), ExprId>,
+    rest_of_input: Option<ExprId>,
     /// The empty sequence.
     accept: ExprId,
     /// Whether an empty round ends a loop, as in PCRE. In the `regex` crate it fails, unless it is the first.
@@ -198,6 +200,11 @@ impl Translator<'_> {
                 self.group(group, next, follow)
             }
             HirKind::Capture(group) => self.translate(&group.sub, next, follow),
+            HirKind::Repetition(outer)
+                if !self.ends_loops_when_empty && repetition::is_idle(outer) =>
+            {
+                self.translate(&outer.sub, next, follow)
+            }
             HirKind::Repetition(_)
                 if !self.ends_loops_when_empty && reluctant::is_reluctant_loop(hir) =>
             {

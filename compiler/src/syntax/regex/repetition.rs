@@ -1,11 +1,32 @@
 //! Repeats, as rules that call themselves.
 
-use regex_syntax::hir;
+use regex_syntax::hir::{self, HirKind};
 
 use super::Translator;
 use super::continuation::{Continuation, Next, REJECT};
+use super::extensions::is_extension;
 use super::follow::{Follow, may_be_empty};
 use crate::grammar::Kind;
+
+/// Whether it is the outer loop of `(x*)*`, where `x` must consume or is such a loop itself. In the
+/// `regex` crate that has just one round, since a second could try nothing new.
+pub(super) fn is_idle(outer: &hir::Repetition) -> bool {
+    let is_loop = |it: &hir::Repetition| it.greedy && it.max.is_none();
+    let mut part = &outer.sub;
+    while is_loop(outer) && outer.min <= 1 {
+        part = match part.kind() {
+            HirKind::Capture(group) if !is_extension(group) => &group.sub,
+            HirKind::Repetition(inner) if is_loop(inner) && inner.min == 0 => {
+                if !may_be_empty(&inner.sub) {
+                    return true;
+                }
+                &inner.sub
+            }
+            _ => break,
+        };
+    }
+    false
+}
 
 impl Translator<'_> {
     /// As in the `regex` crate, `x{2,4}` is `x x (x x?)?`, `x{2,}` is `x x+` and `x*` is `(x+)?`.
