@@ -2,6 +2,9 @@
 
 use crate::LimitError;
 
+/// An allocation of fewer bytes is not worth a check.
+pub(crate) const LARGE: usize = 1 << 16;
+
 /// An empty list with room for `len` items.
 pub(crate) fn list_for<T>(len: usize) -> Result<Vec<T>, LimitError> {
     let mut list = Vec::new();

@@ -33,12 +33,11 @@ pub fn captures<'a>(
 ) -> io::Result<()> {
     list(out, "captures", captures, |out, capture| {
         let [index, name]: [serde_json::Value; 2] = [capture.index().into(), capture.name().into()];
-        let (start, end, text) =
-            (base + capture.start() as u64, base + capture.end() as u64, string(capture.text()));
-        write!(
-            out,
-            r#"{{"index":{index},"name":{name},"start":{start},"end":{end},"text":{text}}}"#
-        )
+        let (start, end) = (base + capture.start() as u64, base + capture.end() as u64);
+        write!(out, r#"{{"index":{index},"name":{name},"start":{start},"end":{end},"text":"#)?;
+        // It may be as long as the input, so it is not copied.
+        serde_json::to_writer(&mut *out, &String::from_utf8_lossy(capture.text()))?;
+        out.write_all(b"}")
     })
 }
 

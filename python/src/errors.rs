@@ -7,6 +7,7 @@ use pyo3::types::PyTuple;
 use pyo3::{PyTypeInfo, import_exception};
 
 use crate::input::Input;
+use crate::memory::check_room;
 
 import_exception!(pegma._errors, CompileError);
 import_exception!(pegma._errors, LimitError);
@@ -78,15 +79,6 @@ pub fn limit_error_in(py: Python<'_>, error: pegma::LimitError, place: &str) -> 
         exception.setattr("limit", limit)?;
         exception.setattr("value", error.value())
     }))
-}
-
-/// Checks that `bytes` can be had, before small allocations whose failure would end the process.
-fn check_room(py: Python<'_>, bytes: usize) -> PyResult<()> {
-    let mut room = Vec::<u8>::new();
-    let reserved = room.try_reserve_exact(bytes);
-    // An allocation that nothing uses would be optimised away.
-    drop(std::hint::black_box(room));
-    reserved.map_err(|_| limit_error(py, pegma::LimitError::MEMORY))
 }
 
 /// One exception for each error, none of them raised.

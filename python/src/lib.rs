@@ -6,6 +6,7 @@ mod errors;
 mod groups;
 mod input;
 mod matches;
+mod memory;
 mod offsets;
 mod pattern;
 mod predicates;

@@ -8,6 +8,7 @@ use pyo3::{PyTraverseError, PyVisit};
 
 use crate::groups::{Found, Groups, Key, NameId};
 use crate::input::Input;
+use crate::memory::listed;
 use crate::offsets::Offsets;
 use crate::pattern::Pattern;
 
@@ -113,13 +114,16 @@ impl Match {
     /// Every text that a group captured, where `group` has only the last.
     fn captures<'py>(&self, group: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
         let (py, input) = (group.py(), self.input(group.py())?);
-        self.ranges_of(group)?.map(|range| input.slice(py, range)).collect()
+        listed(py, self.ranges_of(group)?)?
+            .into_iter()
+            .map(|range| input.slice(py, range))
+            .collect()
     }
 
     /// The span of each of `captures(group)`.
     fn spans(&self, group: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, usize)>> {
         let input = self.input(group.py())?;
-        Ok(self.ranges_of(group)?.map(|range| input.span(range)).collect())
+        listed(group.py(), self.ranges_of(group)?.map(|range| input.span(range)))
     }
 
     /// Where the match or a group starts and ends, or `(-1, -1)` if it took no part.

@@ -168,3 +168,28 @@ def test_a_notebook_shows_text_as_text():
 def test_a_notebook_shows_part_of_a_large_tree():
     page = Page(JSON.parse(json.dumps([[0] * 1000] * 1000)).root._repr_html_())
     assert (page.open, len(page.tags) < 12_000, "and 900 more" in page.text) == ([], True, True)
+
+
+SHORT_OF_MEMORY = """
+import resource, pegma
+pattern = pegma.compile("S <- (x:N)*  N <- .")
+found, (_, hard) = pattern.match("a" * 200_000), resource.getrlimit(resource.RLIMIT_AS)
+refusals = 0
+for room in (1, 4, 12):
+    tree = pattern.parse(found.string)
+    leaf, size = next(tree.nodes("N")), int(open("/proc/self/statm").read().split()[0])
+    resource.setrlimit(resource.RLIMIT_AS, (size * resource.getpagesize() + (room << 20), hard))
+    assert tree.node_at(0) == leaf and leaf.parent == tree.root
+    for work in (lambda: tree.root.children, tree.transform, tree.__str__, lambda: found.spans("x")):
+        try:
+            work()
+        except (pegma.LimitError, MemoryError):
+            refusals += 1
+    resource.setrlimit(resource.RLIMIT_AS, (hard, hard))
+assert refusals
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_a_shortage_of_memory_is_an_exception():
+    subprocess.run([sys.executable, "-c", SHORT_OF_MEMORY], check=True)

@@ -14,6 +14,7 @@ use super::queue::Queue;
 use super::record::{Holding, Parts};
 use super::runner::StreamRunner;
 use super::{Record, StreamError};
+use crate::memory::{LARGE, check_room};
 use crate::programs::Job;
 use crate::{LimitError, Pattern};
 
@@ -138,8 +139,9 @@ impl<R: Read> Records<R> {
         if !buffer.reaches(start)? {
             return Ok(());
         }
-        self.needs_finishing =
-            pattern.programs.has_spaced_start || executable.finishing.is_needed();
+        self.needs_finishing = pattern.programs.has_spaced_start
+            || executable.finishing.is_needed()
+            || self.goal == Goal::Tree;
         let is_covered = |end| !executable.logs || end - start <= u32::MAX as usize;
         if is_covered(buffer.input().len()) {
             queue.fill(|ends| runner.run_ahead(pattern, executable, buffer, ends));
@@ -174,9 +176,13 @@ impl<R: Read> Records<R> {
     #[inline(never)]
     fn finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, LimitError> {
         let executable = self.pattern.programs.get(Job::fed(self.goal));
+        // `Record::tree` makes a copy, and has no way to fail.
+        let copy =
+            if self.goal == Goal::Tree { log.len() * size_of::<pegma_vm::Record>() } else { 0 };
         let finished = executable.finishing.apply(&mut self.runner.scratch.records()[log]);
         let first_token = finished
             .map_err(LimitError::of_memory)
+            .and_then(|()| if copy > LARGE { check_room(copy) } else { Ok(()) })
             .and_then(|()| self.pattern.first_token(self.buffer.input(), self.buffer.start..end));
         first_token.inspect_err(|_| (self.queue, self.is_done) = (Queue::default(), true))
     }

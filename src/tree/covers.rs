@@ -11,7 +11,8 @@ pub(super) struct Covers(Vec<(u32, u32)>);
 impl Covers {
     const NO_NODE: u32 = u32::MAX;
 
-    pub(super) fn new(log: &[Record]) -> Self {
+    /// `None` if there is no memory for it.
+    pub(super) fn new(log: &[Record]) -> Option<Self> {
         let covers_text =
             |it: &(u32, &Record)| it.1.start < it.1.end && levels::node_name(it.1).is_some();
         let mut covers = Self(Vec::new());
@@ -20,19 +21,20 @@ impl Covers {
         for next in (0..).zip(log).filter(covers_text).map(Some).chain([None]) {
             let start = next.map_or(u32::MAX, |(_, record)| record.start);
             while let Some((end, _)) = open.pop_if(|node| node.0 <= start) {
-                covers.push(end, open.last().map_or(Self::NO_NODE, |node| node.1));
+                covers.push(end, open.last().map_or(Self::NO_NODE, |node| node.1))?;
             }
             if let Some((index, record)) = next {
-                covers.push(start, index);
+                covers.push(start, index)?;
+                open.try_reserve(1).ok()?;
                 open.push((record.end, index));
             }
         }
-        covers
+        Some(covers)
     }
 
-    fn push(&mut self, offset: u32, node: u32) {
+    fn push(&mut self, offset: u32, node: u32) -> Option<()> {
         self.0.pop_if(|last| last.0 == offset);
-        self.0.push((offset, node));
+        self.0.try_reserve(1).ok().map(|()| self.0.push((offset, node)))
     }
 
     pub(super) fn at(&self, offset: usize) -> Option<usize> {

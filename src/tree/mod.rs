@@ -16,6 +16,7 @@ use pegma_compiler::grammar::NameId;
 use pegma_vm::Record;
 
 use crate::log::levels;
+use crate::memory::list_for;
 use crate::position::Positions;
 use crate::programs::Programs;
 use crate::{Captures, Position, Text};
@@ -77,9 +78,10 @@ pub(crate) struct Data {
     pub(crate) end: usize,
     /// Nodes, captures and labels, each before those inside it.
     pub(crate) records: Vec<Record>,
-    /// By record, made on first use: the nearest node around it, or `u32::MAX`.
-    parents: OnceLock<Vec<u32>>,
-    covers: OnceLock<Covers>,
+    /// By record, made on first use: the nearest node around it, or `u32::MAX`. Without memory for
+    /// this or the next, the nodes are searched.
+    parents: OnceLock<Option<Vec<u32>>>,
+    covers: OnceLock<Option<Covers>>,
     positions: OnceLock<Positions>,
 }
 
@@ -278,15 +280,29 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     }
 
     fn node_at(self, offset: usize) -> Option<Node<'a, 't, T>> {
-        self.node(self.data.covers.get_or_init(|| Covers::new(&self.data.records)).at(offset)?)
+        match self.data.covers.get_or_init(|| Covers::new(&self.data.records)) {
+            Some(covers) => self.node(covers.at(offset)?),
+            None => self.nodes().filter(|node| node.range().contains(&offset)).last(),
+        }
     }
 
-    fn find_parents(self) -> Vec<u32> {
-        let mut parents = vec![u32::MAX; self.data.records.len()];
+    fn parent_of(self, index: u32) -> Option<Node<'a, 't, T>> {
+        let holds = |node: &Node<'_, '_, T>| {
+            levels::inside(&self.data.records, node.index as usize).contains(&(index as usize))
+        };
+        match self.data.parents.get_or_init(|| self.find_parents()) {
+            Some(parents) => self.node(parents[index as usize] as usize),
+            None => self.nodes().filter(holds).last(),
+        }
+    }
+
+    fn find_parents(self) -> Option<Vec<u32>> {
+        let mut parents = list_for(self.data.records.len()).ok()?;
+        parents.resize(self.data.records.len(), u32::MAX);
         for node in self.nodes() {
             node.children().for_each(|child| parents[child.index as usize] = node.index);
         }
-        parents
+        Some(parents)
     }
 }
 

@@ -86,8 +86,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn parent(self) -> Option<Self> {
-        let parents = self.tree.data.parents.get_or_init(|| self.tree.find_parents());
-        self.tree.node(parents[self.index as usize] as usize)
+        self.tree.parent_of(self.index)
     }
 
     /// The nodes directly inside it, in order.

@@ -58,3 +58,21 @@ fn the_matches_of_a_line_are_not_kept() {
     sandbox.shell(&format!("{find} --json '{{.}}' a | wc -l")).prints(0, "3000000\n");
     sandbox.shell(&format!("{find} --json '{{.{{2}}}}+' a | wc -l")).prints(0, "1\n");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_shortage_of_memory_is_an_error() {
+    let (list, errors) = (format!("[{}1]", "1,".repeat(500_000)), "x;".repeat(100_000));
+    let sandbox = Sandbox::new(&[("list", list.as_bytes()), ("errors", errors.as_bytes())]);
+    for command in [
+        "parse --json json::document list",
+        "parse --each json::document list",
+        r#"match --json "(N@Skip ';')*  N <- [0-9]+  Skip <- [^;]+" errors"#,
+    ] {
+        let run =
+            |kib: &usize| sandbox.shell(&format!("ulimit -d {kib}; pegma {command} >/dev/null"));
+        let runs = (12_000..200_000).step_by(4_000).map(|kib| run(&kib));
+        let refusals = runs.take_while(|run| ![0, 1].contains(&run.status));
+        assert!(refusals.inspect(|run| _ = run.says(2, "out of memory")).count() > 0, "{command}");
+    }
+}

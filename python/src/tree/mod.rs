@@ -15,6 +15,7 @@ use self_cell::self_cell;
 use crate::errors::{limit_error, parse_error, syntax_errors};
 use crate::groups::Groups;
 use crate::input::Input;
+use crate::memory::listed;
 use crate::pattern::Pattern;
 use iter::NodeIterator;
 pub use node::Node;
@@ -103,8 +104,8 @@ impl Tree {
 
     /// The nodes that have no parent. There may be several if the start rule makes no node.
     #[getter]
-    fn roots(&self) -> Vec<Node> {
-        self.raw().roots().map(|root| Node::new(&self.parsed, root)).collect()
+    fn roots(&self, py: Python<'_>) -> PyResult<Vec<Node>> {
+        listed(py, self.raw().roots().map(|root| Node::new(&self.parsed, root)))
     }
 
     /// The input.

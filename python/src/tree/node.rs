@@ -12,6 +12,7 @@ use pyo3::types::{PyDict, PyList, PyString};
 use super::{NodeIterator, Parsed, RawNode, RawTree, Transform, outline};
 use crate::input::Input;
 use crate::matches::text_or;
+use crate::memory::listed;
 
 /// A match of a rule within a tree, which it keeps alive. `str` gives its outline.
 #[pyclass(frozen, generic, eq, hash, module = "pegma")]
@@ -112,8 +113,7 @@ impl Node {
     #[getter]
     fn children(&self, py: Python<'_>) -> PyResult<&Py<PyList>> {
         self.children.get_or_try_init(py, || {
-            let children: Vec<_> =
-                self.raw().children().map(|child| self.relative(child)).collect();
+            let children = listed(py, self.raw().children().map(|child| self.relative(child)))?;
             PyList::new(py, children).map(Bound::unbind)
         })
     }
@@ -131,8 +131,8 @@ impl Node {
     }
 
     /// Each child within a capture of this name.
-    fn fields(&self, name: &str) -> Vec<Self> {
-        self.raw().fields(name).map(|child| self.relative(child)).collect()
+    fn fields(&self, py: Python<'_>, name: &str) -> PyResult<Vec<Self>> {
+        listed(py, self.raw().fields(name).map(|child| self.relative(child)))
     }
 
     /// The text of its own last capture of this name, or `None`.

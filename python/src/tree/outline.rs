@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 
 use super::RawNode;
 use crate::input::Input;
+use crate::memory::{check_room, reserved};
 
 /// A deeper line says its depth, so that the text is not quadratic.
 const MAX_INDENT: usize = 40;
@@ -22,7 +23,7 @@ const STYLE: &str = ".pegma-tree { font-family: monospace; text-align: left }
 .pegma-tree small { opacity: 0.7 } .pegma-tree span { white-space: pre }";
 
 pub(super) fn text(py: Python<'_>, input: &Input, walk: Walk<'_, '_, [u8]>) -> PyResult<String> {
-    let (mut lines, mut depth) = (Vec::new(), 0);
+    let (mut text, mut depth) = (String::new(), 0);
     for visit in walk {
         let Visit::Enter(node) = visit else {
             depth -= 1;
@@ -37,10 +38,13 @@ pub(super) fn text(py: Python<'_>, input: &Input, walk: Walk<'_, '_, [u8]>) -> P
         if node.children().next().is_none() {
             line += &format!(" {}", input.excerpt(py, node.range())?);
         }
-        lines.push(line);
+        reserved(py, text.try_reserve(line.len() + 1))?;
+        text.extend([&line, "\n"]);
         depth += 1;
     }
-    Ok(lines.join("\n"))
+    text.pop();
+    // Python's copy has up to four bytes for each character.
+    check_room(py, text.len() * if text.is_ascii() { 1 } else { 4 }).map(|()| text)
 }
 
 pub(super) fn html<'a>(

@@ -10,6 +10,7 @@ use pyo3::types::{PyDict, PyList};
 use rustc_hash::FxHashMap;
 
 use super::{Node, Parsed, RawNode, rules};
+use crate::memory::{check_room, push};
 
 type Value<'py> = Bound<'py, PyAny>;
 
@@ -53,11 +54,11 @@ impl<'a, 'py> Transform<'a, 'py> {
         let (mut values, mut firsts) = (Vec::new(), Vec::new());
         for visit in walk {
             match visit {
-                Visit::Enter(_) => firsts.push(values.len()),
+                Visit::Enter(_) => push(self.py, &mut firsts, values.len())?,
                 Visit::Leave(node) => {
                     let first = firsts.pop().expect("it was entered");
                     let value = self.value_of(node, values.drain(first..))?;
-                    values.push(value);
+                    push(self.py, &mut values, value)?;
                 }
             }
         }
@@ -66,9 +67,7 @@ impl<'a, 'py> Transform<'a, 'py> {
 
     fn value_of(&self, node: RawNode<'_>, children: Drain<'_, Value<'py>>) -> PyResult<Value<'py>> {
         match self.functions.get(&node.rule()) {
-            Some(function) => {
-                function.call1((Node::new(self.parsed, node), PyList::new(self.py, children)?))
-            }
+            Some(function) => function.call1((Node::new(self.parsed, node), self.list(children)?)),
             None if children.len() == 0 => {
                 self.parsed.borrow_owner().input.slice(self.py, node.range())
             }
@@ -79,7 +78,12 @@ impl<'a, 'py> Transform<'a, 'py> {
     fn combined(&self, mut values: Drain<'_, Value<'py>>) -> PyResult<Value<'py>> {
         Ok(match values.len() {
             0 | 1 => values.next().unwrap_or_else(|| self.py.None().into_bound(self.py)),
-            _ => PyList::new(self.py, values)?.into_any(),
+            _ => self.list(values)?.into_any(),
         })
+    }
+
+    fn list(&self, values: Drain<'_, Value<'py>>) -> PyResult<Bound<'py, PyList>> {
+        check_room(self.py, size_of_val(values.as_slice()))?;
+        PyList::new(self.py, values)
     }
 }
