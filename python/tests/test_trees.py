@@ -180,7 +180,8 @@ for room in (1, 4, 12):
     leaf, size = next(tree.nodes("N")), int(open("/proc/self/statm").read().split()[0])
     resource.setrlimit(resource.RLIMIT_AS, (size * resource.getpagesize() + (room << 20), hard))
     assert tree.node_at(0) == leaf and leaf.parent == tree.root
-    for work in (lambda: tree.root.children, tree.transform, tree.__str__, lambda: found.spans("x")):
+    lists = (lambda: tree.root.children, lambda: found.spans("x"))
+    for work in (*lists, tree.transform, tree.__str__):
         try:
             work()
         except (pegma.LimitError, MemoryError):

@@ -114,7 +114,7 @@ fn a_regex_stays_linear_in_size_and_time() {
     });
     assert!(large < small * 13, "{small} bytes, then {large}");
     for text in ["(a*)*b", "(a|aa)+b", "(.*)*(.*)*b"] {
-        let [few, many] = [10_000, 100_000]
+        let [few, many] = [100_000, 1_000_000]
             .map(|count| compile(text).measure(&"a".repeat(count)).unwrap().steps());
         assert!(many < few * 12, "{text}: {few} steps, then {many}");
     }

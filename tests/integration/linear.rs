@@ -67,7 +67,7 @@ fn random_searches_take_steps_in_proportion_to_their_input() {
         }
         let [auto, off] = [Memo::Auto, Memo::Off].map(|memo| compile(memo).unwrap());
         // The work can depend on what is left over after the rounds of a loop, so that is the same in both.
-        let small = unit.repeat(SMALL / unit.len() / 60 * 60);
+        let small = unit.repeat((SMALL / unit.len()).next_multiple_of(60));
         let large = small.repeat(GROWTH);
         for caller in [Caller::Keeps, Caller::Skips] {
             let context =
