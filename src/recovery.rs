@@ -3,7 +3,7 @@
 use crate::explain::NonEmpty;
 use crate::{ParseError, SyntaxError, Text, Tree};
 
-/// All that a parse could tell, from [`Pattern::recover`].
+/// All that a parse could tell, from [`Pattern::recover`](crate::Pattern::recover).
 ///
 /// ```
 /// let list = pegma::Pattern::compile("List <- (Item@Skip ';')*  Item <- [0-9]+  Skip <- [^;]+")?;

@@ -14,16 +14,21 @@ pub(super) fn is_idle(outer: &hir::Repetition) -> bool {
     let is_loop = |it: &hir::Repetition| it.greedy && it.max.is_none();
     let mut part = &outer.sub;
     while is_loop(outer) && outer.min <= 1 {
-        part = match part.kind() {
-            HirKind::Capture(group) if !is_extension(group) => &group.sub,
-            HirKind::Repetition(inner) if is_loop(inner) && inner.min == 0 => {
-                if !may_be_empty(&inner.sub) {
-                    return true;
-                }
-                &inner.sub
+        if let HirKind::Capture(group) = part.kind()
+            && !is_extension(group)
+        {
+            part = &group.sub;
+        } else if let HirKind::Repetition(inner) = part.kind()
+            && is_loop(inner)
+            && inner.min == 0
+        {
+            if !may_be_empty(&inner.sub) {
+                return true;
             }
-            _ => break,
-        };
+            part = &inner.sub;
+        } else {
+            break;
+        }
     }
     false
 }
