@@ -228,3 +228,15 @@ fn a_pattern_learns_from_its_inputs_and_measures_without_that() {
         assert_eq!(pattern.measure(&input).unwrap().steps(), first.steps());
     }
 }
+
+#[test]
+fn a_bounded_repeat_tries_a_failing_round_once() {
+    let builder = Pattern::builder().memo(Memo::Off).limits(Limits::default().steps(10_000));
+    let nested = builder.compile("R <- . (R '!'){0,20}").unwrap();
+    assert_eq!(nested.validate_prefix(&"a".repeat(50)).unwrap(), 1);
+
+    let counted = Pattern::compile("S <- N{3,5000}  N <- [a-z] ' '?").unwrap();
+    for (len, end) in [(3, 3), (11, 11), (12, 12), (4999, 4999), (5001, 5000)] {
+        assert_eq!(counted.parse_prefix(&"a".repeat(len)).unwrap().end(), end);
+    }
+}

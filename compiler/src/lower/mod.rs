@@ -286,8 +286,12 @@ impl Lowering<'_> {
         self.ir.sequence(&items)
     }
 
-    /// Once `body` has failed it would fail again, so `body? body?` is `(body body?)?`.
+    /// The optional rounds are `(body body?)?`, in groups that follow one another: once `body` has failed
+    /// it would fail again. But each group then tries it, and a recursion would multiply that. So if it
+    /// calls a rule, each group ends by calling the next.
     fn repeat(&mut self, [body, probe]: [Id; 2], min: u32, max: Option<u32>) -> Id {
+        let has_groups = max.is_some_and(|max| max - min > NESTED_ROUNDS);
+        let is_chained = has_groups && self.ir.callees(body).next().is_some();
         let body = if max.unwrap_or(min + 1) > 1 { self.shared(body) } else { body };
         let mut items = [probe, body].repeat(min as usize);
         let Some(max) = max else {
@@ -295,7 +299,9 @@ impl Lowering<'_> {
             return self.ir.sequence(&items);
         };
         for done in (min..max).step_by(NESTED_ROUNDS as usize) {
-            items.push((0..NESTED_ROUNDS.min(max - done)).fold(Ir::EMPTY, |later, _| {
+            let next = items.pop_if(|_| is_chained && done > min);
+            let next = next.map_or(Ir::EMPTY, |group| self.outline(group));
+            items.push((0..NESTED_ROUNDS.min(max - done)).fold(next, |later, _| {
                 let round = self.ir.sequence(&[body, later]);
                 let round = self.ir.optional(round);
                 self.ir.sequence(&[probe, round])
