@@ -1,5 +1,6 @@
 //! `pegma.Tree`. It is the library's flat array, and makes a Python object only for a node that is asked for.
 
+mod errors;
 mod iter;
 mod node;
 mod outline;
@@ -12,11 +13,12 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use self_cell::self_cell;
 
-use crate::errors::{limit_error, parse_error, syntax_errors};
+use crate::errors::limit_error;
 use crate::groups::Groups;
 use crate::input::Input;
 use crate::memory::listed;
 use crate::pattern::Pattern;
+use errors::{parse_error, syntax_errors};
 use iter::NodeIterator;
 pub use node::Node;
 use transform::Transform;
