@@ -3,7 +3,7 @@
 use crate::LimitError;
 
 /// An allocation of fewer bytes is not worth a check.
-pub(crate) const LARGE: usize = 1 << 16;
+const LARGE: usize = 1 << 16;
 
 /// An empty list with room for `len` items.
 pub(crate) fn list_for<T>(len: usize) -> Result<Vec<T>, LimitError> {
@@ -13,7 +13,11 @@ pub(crate) fn list_for<T>(len: usize) -> Result<Vec<T>, LimitError> {
 }
 
 /// Checks that `bytes` can be had, before allocations that have no way to fail.
+#[inline]
 pub(crate) fn check_room(bytes: usize) -> Result<(), LimitError> {
+    if bytes <= LARGE {
+        return Ok(());
+    }
     // An allocation that nothing uses would be optimised away.
     list_for::<u8>(bytes).map(|room| drop(std::hint::black_box(room)))
 }

@@ -14,7 +14,7 @@ use super::queue::Queue;
 use super::record::{Holding, Parts};
 use super::runner::StreamRunner;
 use super::{Record, StreamError};
-use crate::memory::{LARGE, check_room};
+use crate::memory::check_room;
 use crate::programs::Job;
 use crate::{LimitError, Pattern};
 
@@ -182,7 +182,7 @@ impl<R: Read> Records<R> {
         let finished = executable.finishing.apply(&mut self.runner.scratch.records()[log]);
         let first_token = finished
             .map_err(LimitError::of_memory)
-            .and_then(|()| if copy > LARGE { check_room(copy) } else { Ok(()) })
+            .and_then(|()| check_room(copy))
             .and_then(|()| self.pattern.first_token(self.buffer.input(), self.buffer.start..end));
         first_token.inspect_err(|_| (self.queue, self.is_done) = (Queue::default(), true))
     }
