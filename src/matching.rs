@@ -248,7 +248,7 @@ impl Pattern {
                 if has_recovered {
                     check_count(self, &records)?;
                 }
-                tree = Some(Tree::new(self.programs.clone(), text, end, records));
+                tree = Some(Tree::new(self, text, end, records));
             }
         }
         let reached = runner.reached();

@@ -1,4 +1,4 @@
-//! What a match keeps of the pattern and the run that found it.
+//! What a match or a tree keeps of the pattern and the run that found it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,8 +8,8 @@ use pegma_compiler::Entry;
 use crate::programs::Programs;
 use crate::{Limits, Match};
 
-/// A match holds no nodes, so a typed result runs it again for them. This is all that it takes for
-/// that run to be the same.
+/// A typed result runs the pattern again: for the nodes that a match lacks, and to tell what was
+/// skipped. This is all that it takes for those runs to be the same.
 pub(crate) struct Origin {
     pub(crate) programs: Arc<Programs>,
     pub(crate) limits: Limits,

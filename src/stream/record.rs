@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::lines::LineCounter;
-use crate::programs::Programs;
-use crate::{Captures, Tree};
+use crate::matching::shifted;
+use crate::{Captures, Pattern, Tree};
 
 /// One match from [`Records`](crate::Records), with its bytes.
 ///
@@ -43,14 +43,14 @@ pub(super) enum Holding<'r> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Parts<'r> {
-    pub(super) programs: &'r Arc<Programs>,
+    pub(super) pattern: &'r Pattern,
     /// From where it was tried, which for a spaced rule is before its first token.
     pub(super) input: &'r [u8],
     pub(super) log: &'r [pegma_vm::Record],
 }
 
 pub(super) struct Copies {
-    programs: Arc<Programs>,
+    pattern: Pattern,
     input: Box<[u8]>,
     log: Box<[pegma_vm::Record]>,
     line: u64,
@@ -61,7 +61,7 @@ impl Record<'_> {
     fn parts(&self) -> Parts<'_> {
         match &self.holding {
             Holding::Lent(parts, ..) => *parts,
-            Holding::Owned(it) => Parts { programs: &it.programs, input: &it.input, log: &it.log },
+            Holding::Owned(it) => Parts { pattern: &it.pattern, input: &it.input, log: &it.log },
         }
     }
 
@@ -117,29 +117,24 @@ impl Record<'_> {
     /// As [`Match::captures`](crate::Match::captures).
     #[inline]
     pub fn captures(&self) -> Captures<'_, '_, [u8]> {
-        let Parts { programs, input, log } = self.parts();
-        Captures::new(Some(programs.grammar()), input, 0, log).with_origin(self.origin)
+        let Parts { pattern, input, log } = self.parts();
+        Captures::new(Some(pattern.programs.grammar()), input, 0, log).with_origin(self.origin)
     }
 
     /// Its tree, if that was asked for by [`Records::with_trees`](crate::Records::with_trees), which
     /// has an example.
     pub fn tree(&self) -> Option<Tree<'_, [u8]>> {
-        let Parts { programs, input, log } = self.parts();
-        let moved = |&record: &pegma_vm::Record| pegma_vm::Record {
-            start: record.start.wrapping_sub(self.origin),
-            end: record.end.wrapping_sub(self.origin),
-            ..record
-        };
-        let tree =
-            || Tree::new(programs.clone(), input, input.len(), log.iter().map(moved).collect());
+        let Parts { pattern, input, log } = self.parts();
+        let log = log.iter().map(|record| shifted(record, self.origin.wrapping_neg() as usize));
+        let tree = || Tree::new(pattern, input, input.len(), log.collect());
         self.has_tree.then(tree)
     }
 
     /// The same with a copy of its bytes, so that it can outlive the next record.
     pub fn into_owned(self) -> Record<'static> {
-        let (Parts { programs, input, log }, line) = (self.parts(), self.line());
+        let (Parts { pattern, input, log }, line) = (self.parts(), self.line());
         let copies =
-            Copies { programs: programs.clone(), input: input.into(), log: log.into(), line };
+            Copies { pattern: pattern.clone(), input: input.into(), log: log.into(), line };
         let Self { first_token, origin, has_tree, offset, .. } = self;
         Record { holding: Holding::Owned(copies.into()), first_token, origin, has_tree, offset }
     }

@@ -98,7 +98,7 @@ impl<R: Read> Records<R> {
         let first_token = if self.needs_finishing { self.finish(end, log.clone())? } else { start };
         self.buffer.start = end;
         let (passed, log) = (self.buffer.before(end), &self.runner.scratch.records()[log]);
-        let parts = Parts { programs: &self.pattern.programs, input: &passed[start..], log };
+        let parts = Parts { pattern: &self.pattern, input: &passed[start..], log };
         Ok(Some(Record {
             holding: Holding::Lent(parts, &passed[..first_token], &self.buffer.lines),
             first_token: first_token - start,

@@ -88,7 +88,7 @@ impl<'a, 't, T: Text + ?Sized> Iterator for NodeCaptures<'a, 't, T> {
     fn next(&mut self) -> Option<Self::Item> {
         let View { data, input } = self.tree;
         let (index, _) = levels::next_capture(&data.records, &mut self.rest)?;
-        Capture::new(data.programs.grammar(), input, (0, 0), &data.records[index])
+        Capture::new(data.origin.programs.grammar(), input, (0, 0), &data.records[index])
     }
 }
 

@@ -17,9 +17,10 @@ use pegma_vm::Record;
 
 use crate::log::levels;
 use crate::memory::list_for;
+use crate::origin::Origin;
 use crate::position::Positions;
 use crate::programs::Programs;
-use crate::{Captures, Position, Text};
+use crate::{Captures, Pattern, Position, Text};
 use covers::Covers;
 pub use fields::Fields;
 pub use iter::{Children, NodeCaptures, Nodes, Walk};
@@ -74,7 +75,7 @@ pub struct Tree<'t, T: ?Sized = str> {
 /// A tree without its text.
 #[derive(Clone)]
 pub(crate) struct Data {
-    pub(crate) programs: Arc<Programs>,
+    pub(crate) origin: Arc<Origin>,
     pub(crate) end: usize,
     /// Nodes, captures and labels, each before those inside it.
     pub(crate) records: Vec<Record>,
@@ -119,14 +120,9 @@ pub enum Visit<'a, 't, T: Text + ?Sized = str> {
 }
 
 impl<'t, T: Text + ?Sized> Tree<'t, T> {
-    pub(crate) fn new(
-        programs: Arc<Programs>,
-        input: &'t T,
-        end: usize,
-        records: Vec<Record>,
-    ) -> Self {
-        let (parents, covers, positions) = Default::default();
-        Self { data: Data { programs, end, records, parents, covers, positions }, input }
+    pub(crate) fn new(pattern: &Pattern, input: &'t T, end: usize, records: Vec<Record>) -> Self {
+        let (origin, (parents, covers, positions)) = (pattern.origin.clone(), Default::default());
+        Self { data: Data { origin, end, records, parents, covers, positions }, input }
     }
 
     pub(crate) fn view(&self) -> View<'_, 't, T> {
@@ -276,7 +272,7 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     }
 
     fn captures(self) -> Captures<'a, 't, T> {
-        Captures::new(Some(self.data.programs.grammar()), self.input, 0, &self.data.records)
+        Captures::new(Some(self.data.origin.programs.grammar()), self.input, 0, &self.data.records)
     }
 
     fn node_at(self, offset: usize) -> Option<Node<'a, 't, T>> {

@@ -14,9 +14,8 @@ mod spanned;
 mod variant;
 mod wrappers;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
-use std::sync::Arc;
 
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Entry, Goal};
@@ -27,10 +26,10 @@ use serde::de::Error as _;
 use crate::captures::range_of;
 use crate::matching::{shifted, take_records};
 use crate::origin::{Origin, Run};
-use crate::programs::{Job, Programs};
+use crate::programs::Job;
 use crate::runner::Runner;
 use crate::tree::View;
-use crate::{Match, Node, OwnedTree, Pattern, Position, Text, Tree};
+use crate::{LimitError, Match, Node, OwnedTree, Pattern, Position, Text, Tree};
 pub use error::DeserializeError;
 pub(crate) use facts::Facts;
 use names::Names;
@@ -41,8 +40,12 @@ pub use spanned::Spanned;
 struct Source<'a, 't> {
     /// `None` only if the log is empty.
     schema: Option<(&'a Grammar, &'a Facts)>,
-    /// Likewise. They tell what was skipped.
-    programs: Option<&'a Arc<Programs>>,
+    /// Likewise.
+    origin: Option<&'a Origin>,
+    /// What tells skipped text, made on first use.
+    pattern: OnceCell<Pattern>,
+    /// A limit which that has reached. No value can then be trusted.
+    limit: Cell<Option<LimitError>>,
     log: &'a [Record],
     bytes: &'t [u8],
     /// The same, if it is known to be UTF-8.
@@ -62,20 +65,18 @@ struct Source<'a, 't> {
 }
 
 impl<'a, 't> Source<'a, 't> {
-    fn new<T: Text + ?Sized>(
-        programs: Option<&'a Arc<Programs>>,
-        log: &'a [Record],
-        input: &'t T,
-    ) -> Self {
-        let schema = programs.map(|programs| {
+    fn new<T: Text + ?Sized>(origin: Option<&'a Origin>, log: &'a [Record], input: &'t T) -> Self {
+        let schema = origin.map(|Origin { programs, .. }| {
             let grammar = programs.grammar();
             (grammar, &**programs.facts.get_or_init(|| Facts::new(grammar).into()))
         });
         let (bytes, text) = (input.raw(), input.known_str());
-        let (names, (current, taker)) = (Names::new(), Default::default());
+        let (names, (pattern, limit, current, taker)) = (Names::new(), Default::default());
         Self {
             schema,
-            programs,
+            origin,
+            pattern,
+            limit,
             log,
             bytes,
             text,
@@ -99,13 +100,17 @@ impl<'a, 't> Source<'a, 't> {
         part: Part<'_, 't>,
         locate: impl FnOnce(usize) -> Position,
     ) -> Result<V, DeserializeError> {
-        V::deserialize(part.entered()).map_err(|it| it.at(Part::current(self).span(), locate))
+        let mut value = V::deserialize(part.entered());
+        if let Some(limit) = self.limit.get() {
+            value = Err(DeserializeError::of_limit(limit));
+        }
+        value.map_err(|it| it.at(Part::current(self).span(), locate))
     }
 }
 
 impl<'t, T: Text + ?Sized> View<'_, 't, T> {
     fn deserialize<V: Deserialize<'t>>(self, node: Option<u32>) -> Result<V, DeserializeError> {
-        let mut source = Source::new(Some(&self.data.programs), &self.data.records, self.input);
+        let mut source = Source::new(Some(&self.data.origin), &self.data.records, self.input);
         source.whole = 0..self.data.end;
         source.read(
             node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index as usize)),
@@ -182,7 +187,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
         let tree = with_nodes.map(|origin| self.run_again(origin)).transpose();
         let tree = tree.map_err(|error| error.at(self.range(), locate))?;
         let log = tree.as_deref().or(captures).unwrap_or_default();
-        let mut source = Source::new(origin.map(|origin| &origin.programs), log, self.input);
+        let mut source = Source::new(origin, log, self.input);
         (source.base, source.whole, source.is_flat) = (self.base(), self.range(), true);
         let whole = Part::whole(&source);
         let has_captures = captures.is_some_and(|captures| !captures.is_empty());

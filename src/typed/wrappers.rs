@@ -7,10 +7,11 @@ use pegma_compiler::grammar::{ExprId, NameId};
 use pegma_compiler::{Entry, Event, Goal, Marker};
 use serde::de::Error;
 
+use super::Source;
 use super::error::{DeserializeError, Result};
 use super::part::Part;
+use crate::Pattern;
 use crate::runner::Runner;
-use crate::{Limits, Pattern};
 
 /// A byte-order mark counts as white space.
 fn is_idle(c: char) -> bool {
@@ -166,9 +167,12 @@ impl Part<'_, '_> {
     /// Where `skip` ends, if it takes anything from `at`.
     #[cold]
     fn skip(self, skip: ExprId, at: usize) -> Option<usize> {
-        let pattern = Pattern::new(self.source.programs?.clone(), Limits::default());
+        let Source { origin, pattern, limit, bytes, .. } = self.source;
+        let origin = origin.filter(|_| limit.get().is_none())?;
+        let pattern = pattern.get_or_init(|| Pattern::new(origin.programs.clone(), origin.limits));
         let program = pattern.programs.occasional(Goal::Recognize, Entry::Part(skip));
-        let skipped = Runner::of(&pattern, &program, self.source.bytes).clean_match(at);
+        let skipped = Runner::of(pattern, &program, bytes).clean_match(at);
+        limit.set(skipped.as_ref().err().copied());
         skipped.ok()?.map(|skipped| skipped.end).filter(|&end| end > at)
     }
 }

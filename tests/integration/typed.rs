@@ -216,6 +216,19 @@ fn one_that_means_nothing_is() {
 }
 
 #[test]
+fn skipped_text_is_told_under_the_limits_of_the_pattern() {
+    let grammar =
+        "%skip <- _nest  E <~ _open N  _open <- '(' '<'*  _nest <- '<' _nest? '>'  N <- [0-9]";
+    let (pattern, input) = (Pattern::compile(grammar).unwrap(), format!("({}1", "<".repeat(9999)));
+    let limit = |limits| {
+        let error = pattern.with_limits(limits).parse(&input).unwrap().deserialize::<Plain>();
+        error.unwrap_err().limit_error().map(|error| error.limit())
+    };
+    assert_eq!(limit(Limits::default()), None);
+    assert_eq!(limit(Limits::default().stack(4096)), Some(Limit::Stack));
+}
+
+#[test]
 fn a_variant_hands_its_child_to_its_content() {
     #[derive(Deserialize, Debug, PartialEq)]
     enum Signed {
