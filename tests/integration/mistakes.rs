@@ -83,6 +83,12 @@ fn even_if_an_apostrophe_on_a_later_line_closes_it() {
 }
 
 #[test]
+fn a_literal_of_two_lines_is_not_blamed_for_a_mistake_elsewhere() {
+    let wanted = (3, 7, "this range is reversed".into());
+    assert_eq!(problems(Dialect::Peg, "S <- 'a\nb' T\nT <- [z-a]"), [wanted]);
+}
+
+#[test]
 fn the_advice_keeps_the_whole_head() {
     for (text, advice) in [
         ("S <- L<'a'>\nL<X> X (',' X)*", "`L<X> <- …`"),

@@ -33,7 +33,10 @@ pub(super) fn parse<'a>(
     let mut one_line = false;
     if spans_lines && !(parser.problems.is_empty() && parser.undefined.is_empty()) {
         let other = Parser::run(lex(text, source, arena, true), arena, *library);
-        one_line = !parser.problems.is_empty() || other.1.undefined.len() < parser.undefined.len();
+        // A problem that both readings have says nothing about the quotes.
+        let shared = FxHashSet::from_iter(other.1.problems.iter().map(|problem| problem.span));
+        one_line = parser.problems.iter().any(|problem| !shared.contains(&problem.span))
+            || other.1.undefined.len() < parser.undefined.len();
         if one_line {
             (file, parser) = other;
         }
