@@ -1,8 +1,10 @@
 //! The grammars in `grammars/`.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
-use pegma::Pattern;
 use pegma::workbench::{self, Checks};
+use pegma::{CompileError, Pattern, Tree};
 
 use crate::support::random::{Generator, Level};
 use crate::support::{self, foreign};
@@ -24,6 +26,15 @@ fn every_grammar_checks_clean_and_is_in_the_notation() {
     }
 }
 
+/// A rule for each name that has none in the `tree` of a grammar.
+fn missing_rules(tree: &Tree<'_>) -> String {
+    let all = |rule| tree.nodes().filter(move |node| node.rule_name() == rule);
+    let defined =
+        BTreeSet::from_iter(all("Head").filter_map(|it| Some(it.children().next()?.text())));
+    let names = BTreeSet::from_iter(all("Name").map(|name| name.text()));
+    names.difference(&defined).map(|name| format!("\n{name} <- 'a'")).collect()
+}
+
 #[test]
 fn the_notations_own_grammar_keeps_in_step_with_the_front_end() {
     let notation = Pattern::builder().compile_file("grammars/peg.peg").unwrap();
@@ -40,7 +51,11 @@ fn the_notations_own_grammar_keeps_in_step_with_the_front_end() {
             .text();
         for text in [foreign::damage(&mut rng, &whole), foreign::text(&mut rng, &pieces, 6), whole]
         {
-            let error = Pattern::compile(&text).err();
+            let mut error = Pattern::compile(&text).err();
+            // An undefined name can be blamed on a missing arrow or quote.
+            if let Some((_, tree)) = error.as_ref().zip(notation.parse(&text).ok()) {
+                error = Pattern::compile(&(text.clone() + &missing_rules(&tree))).err();
+            }
             // The grammar leaves these to the front end.
             let is_syntax = |problem: &pegma::Problem| {
                 problem.code() == "syntax"
@@ -48,21 +63,21 @@ fn the_notations_own_grammar_keeps_in_step_with_the_front_end() {
                         .iter()
                         .any(|word| problem.message().contains(word))
             };
-            // A class that runs over a line end and holds a reversed range is called unclosed.
+            // A class or a literal that runs over a line end is called unclosed, if that explains a reversed range.
+            let says = |error: &Option<CompileError>, word| {
+                error.iter().flat_map(CompileError::problems).any(|it| it.message().contains(word))
+            };
+            let is_reversed =
+                || says(&Pattern::compile(&text.replace('\n', " ")).err(), "reversed");
             if text.contains('\n')
-                && error
-                    .iter()
-                    .flat_map(|error| error.problems())
-                    .any(|problem| problem.message() == "unclosed class")
+                && (says(&error, "unclosed class")
+                    || says(&error, "unclosed quote") && is_reversed())
             {
                 continue;
             }
-            // Any mistake after a `//` is blamed on that, and an undefined name can be on a missing arrow.
+            // Any mistake after a `//` is blamed on that.
             let message = error.as_ref().map(ToString::to_string).unwrap_or_default();
-            if ["`//` does not", "lacks its arrow", "does not define a rule"]
-                .iter()
-                .any(|it| message.contains(it))
-            {
+            if message.contains("`//` does not") {
                 continue;
             }
             let is_well_written = !error.iter().flat_map(|error| error.problems()).any(is_syntax);
