@@ -11,13 +11,17 @@ use super::items::{Elements, Items};
 use super::part::Part;
 use super::shape::Shape;
 
-impl<'t> Part<'_, 't> {
+impl<'a, 't> Part<'a, 't> {
     #[inline]
     pub(super) fn visit_list<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        let part = self.list()?.deeper()?;
-        let (shape, is_blank) = (part.shape(), part.span().is_empty());
+        let (part, shape) = self.list()?;
+        let part = part.deeper()?;
         let could_be_text = shape.captures.is_empty() && (!shape.is_list || shape.is_leaf());
-        if could_be_text && part.inside().is_empty() && part.rule().is_none() && !is_blank {
+        if could_be_text
+            && part.inside().is_empty()
+            && part.rule().is_none()
+            && !part.span().is_empty()
+        {
             visitor.visit_seq(Elements::new(part, std::iter::once(part)))
         } else if part.is_operator() {
             visitor.visit_seq(Elements::new(part, part.branches().map(Part::narrowed)))
@@ -33,24 +37,24 @@ impl<'t> Part<'_, 't> {
         }
     }
 
-    /// What holds the items: itself, or what it only wraps.
-    #[inline]
-    fn list(mut self) -> Result<Self> {
-        let Some((grammar, facts)) = self.source.schema else { return Ok(self) };
-        if let Some(Event::Capture(_)) = self.event() {
-            let shape = self.shape();
-            if !shape.holds_a_list.get_or_init(|| holds_a_list(grammar, facts, shape)) {
-                return Ok(self);
-            }
+    /// What holds the items, with its shape: itself, or what it only wraps.
+    #[inline(always)]
+    fn list(mut self) -> Result<(Self, &'a Shape)> {
+        let mut shape = self.shape();
+        let Some((grammar, facts)) = self.source.schema else { return Ok((self, shape)) };
+        if let Some(Event::Capture(_)) = self.event()
+            && !shape.holds_a_list.get_or_init(|| holds_a_list(grammar, facts, shape))
+        {
+            return Ok((self, shape));
         }
-        while passes_on(grammar, facts, self.shape())
+        while passes_on(grammar, facts, shape)
             && let Some(child) = self.only_child()
             // Any other is a recovery, which is the one item.
-            && child.rule().is_none_or(|rule| self.shape().children.contains(&rule))
+            && child.rule().is_none_or(|rule| shape.children.contains(&rule))
         {
-            self = self.through_to(child)?;
+            (self, shape) = (self.through_to(child)?, child.shape());
         }
-        Ok(self)
+        Ok((self, shape))
     }
 
     /// Without a child, repeated captures look like its items. They would be lost.

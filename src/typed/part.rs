@@ -174,7 +174,7 @@ impl<'a, 't> Part<'a, 't> {
     }
 
     /// Its only [branch](Self::branches).
-    #[inline]
+    #[inline(always)]
     pub(super) fn only_child(self) -> Option<Self> {
         let mut branches = self.branches();
         branches.next().filter(|_| branches.next().is_none())

@@ -59,12 +59,12 @@ impl Part<'_, '_> {
     /// Its only child, if it could have no capture beside that.
     #[inline(always)]
     pub(super) fn wrapped(self) -> Option<Self> {
-        let could_capture = match self.event() {
+        let could_capture = || match self.event() {
             Some(Event::Marker(Marker::Collapsed(_))) => false,
             Some(Event::Capture(_) | Event::Marker(_)) => self.has_captures(),
             _ => self.is_operator() || !self.shape().captures.is_empty(),
         };
-        if could_capture { None } else { self.only_child() }
+        self.only_child().filter(|_| !could_capture())
     }
 
     /// What is inside all that only wraps it.
