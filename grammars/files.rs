@@ -1,8 +1,10 @@
 //! Grammar files: how they are decoded, and how imports find them.
 
+use std::borrow::Cow;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
+use encoding_rs::UTF_8;
 use pegma_compiler::source::Source;
 use pegma_compiler::{Dialect, Library};
 
@@ -46,17 +48,12 @@ impl Files<'_> {
         resolved
     }
 
-    /// The text of a file with LF line ends and no byte-order mark, or why there is none.
+    /// The text of a file with LF for CRLF and no byte-order mark, or why there is none.
     pub fn read(&self, path: &Path) -> Result<Source, String> {
         let load = self.loader.ok_or(
             "this pattern reads no files; use `Builder::compile_file` or `Builder::loader`",
         )?;
-        let saved = decode(load(path).map_err(|error| error.to_string())?)?;
-        let mut text = saved.strip_prefix('\u{FEFF}').unwrap_or(&saved).replace("\r\n", "\n");
-        // Any other CR may be part of a literal.
-        if text.ends_with('\r') && !text.contains('\n') {
-            text = text.replace('\r', "\n");
-        }
+        let text = decode(&load(path).map_err(|error| error.to_string())?)?.replace("\r\n", "\n");
         Ok(Source::new(Some(self.resolve(path, path).display().to_string()), &text))
     }
 }
@@ -107,7 +104,7 @@ pub fn pattern_in(mut source: Source, dialect: Dialect) -> Option<Source> {
 
 /// A file's text without the blank lines around it, which would have to be matched.
 fn regex_in(text: &str) -> Option<String> {
-    let lines: Vec<_> = text.split(if text.contains('\n') { '\n' } else { '\r' }).collect();
+    let lines: Vec<_> = text.split(['\n', '\r']).collect();
     let has_text = |line: &&str| !line.trim().is_empty();
     match lines.iter().position(has_text).zip(lines.iter().rposition(has_text)) {
         Some((first, last)) => Some(lines[first..=last].join("\n")),
@@ -115,30 +112,14 @@ fn regex_in(text: &str) -> Option<String> {
     }
 }
 
-/// UTF-8, or UTF-16 with or without a byte-order mark. A grammar is mostly ASCII, so in UTF-16
-/// about half its bytes are zero.
-fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let zeros_from =
-        |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-            return Err("it is UTF-32; save it as UTF-8".into());
-        }
-        [0xFF, 0xFE, ..] => u16::from_le_bytes,
-        [0xFE, 0xFF, ..] => u16::from_be_bytes,
-        _ if zeros_from(1) * 4 > bytes.len() => u16::from_le_bytes,
-        _ if zeros_from(0) * 4 > bytes.len() => u16::from_be_bytes,
-        _ => {
-            return String::from_utf8(bytes).map_err(|error| {
-                let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-                let line = valid.split(|&byte| byte == b'\n').count();
-                format!("line {line} is not valid UTF-8; save the grammar as UTF-8")
-            });
-        }
-    };
-    let (pairs, rest) = bytes.as_chunks();
-    let text = char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).collect::<Result<_, _>>();
-    text.ok()
-        .filter(|_| rest.is_empty())
-        .ok_or_else(|| "it is not valid UTF-16; save it as UTF-8".into())
+/// UTF-8, or what a byte-order mark says.
+fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+    let (text, encoding, is_damaged) = UTF_8.decode(bytes);
+    if text.chars().take(2).any(|c| c == '\0') {
+        return Err("it may be UTF-32, or UTF-16 with no byte-order mark; save it as UTF-8".into());
+    } else if is_damaged {
+        let line = text.chars().take_while(|&c| c != '\u{FFFD}').filter(|&c| c == '\n').count() + 1;
+        return Err(format!("line {line} is not valid {}; save it as UTF-8", encoding.name()));
+    }
+    Ok(text)
 }

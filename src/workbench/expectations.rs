@@ -1,6 +1,5 @@
 //! What a pattern expects of its input, for a tool that must choose how to read files.
 
-use pegma_compiler::Item;
 use pegma_compiler::grammar::{Class, Kind, Mode, Rule, Sugar, Terminal};
 use pegma_compiler::prefilter;
 use pegma_vm::CharSet;
@@ -108,20 +107,6 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
         Mode::Text if has_class || has_non_ascii_text(pattern) => Alphabet::Unicode,
         Mode::Text => Alphabet::Ascii,
     }
-}
-
-/// Whether `pattern` provides for a byte-order mark at its start, as `toml::document` does.
-///
-/// ```
-/// let toml = pegma::Pattern::compile("toml::document")?;
-/// assert!(pegma::workbench::expects_byte_order_mark(&toml));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn expects_byte_order_mark(pattern: &Pattern) -> bool {
-    let grammar = pattern.programs.grammar();
-    let items = pattern.programs.analysis().first_items(grammar, grammar[grammar.start].body);
-    let mark = Terminal::Literal("\u{FEFF}".into()).into();
-    items.iter().any(|item| matches!(item, Item::Expr(id) if grammar[*id].kind == mark))
 }
 
 /// Whether `pattern` has the bundled comments or strings of `language`, if only through other rules.

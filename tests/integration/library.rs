@@ -24,16 +24,17 @@ fn a_grammar_reads_alike_however_it_is_saved() {
     let utf16 = |unit: fn(u16) -> [u8; 2], text: &str| {
         text.encode_utf16().flat_map(unit).collect::<Vec<_>>()
     };
-    for bytes in [
-        text.into(),
-        utf16(u16::to_le_bytes, text),
-        utf16(u16::to_be_bytes, text),
-        utf16(u16::to_le_bytes, &text[3..]),
-    ] {
+    for bytes in [text.into(), utf16(u16::to_le_bytes, text), utf16(u16::to_be_bytes, text)] {
         with_files(&[("g.peg", &bytes)]).compile_file("g.peg").unwrap().validate("é1").unwrap();
     }
-    let error = with_files(&[("g.peg", b"S <-\n'\xE9'")]).compile_file("g.peg").unwrap_err();
-    assert!(error.to_string().contains("line 2 is not valid UTF-8"), "{error}");
+    for (bytes, cause) in [
+        (&b"S <-\n'\xE9'"[..], "line 2 is not valid UTF-8"),
+        (&utf16(u16::to_le_bytes, "a+"), "UTF-16 with no byte-order mark"),
+        (b"\xFF\xFE\0\0a\0\0\0", "UTF-32"),
+    ] {
+        let error = with_files(&[("g.regex", bytes)]).compile_file("g.regex").unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
 }
 
 #[test]

@@ -3,14 +3,13 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use encoding_rs::UTF_8;
 use pegma::Pattern;
 use pegma::workbench::Coverage;
 use similar::{ChangeTag, TextDiff};
 
 use crate::args::TestArgs;
-use crate::examples::{Example, Outcome, line_break, read_examples};
-use crate::input::{Decoding, Source};
+use crate::examples::{Example, Outcome, read_examples};
+use crate::input::{Decoding, NOT_TEXT, Source};
 use crate::report::{self, Failure, Status};
 use crate::rewrite::{self, Contents, Edits};
 
@@ -60,14 +59,10 @@ impl Suite {
     fn run_file(&mut self, source: &Source) -> Status {
         let opened = Decoding::for_list().open(source)?;
         let contents = Contents::read(opened)?;
-        let read_as = contents.format.encoding.unwrap_or(UTF_8);
-        let text = read_as
-            .decode_without_bom_handling_and_without_replacement(contents.body())
-            .ok_or_else(|| Failure::message(format!("it is not valid {}", read_as.name())))?;
-        let line_break = line_break(&text);
+        let text = str::from_utf8(contents.text()).map_err(|_| Failure::message(NOT_TEXT))?;
 
         let mut edits = Edits::default();
-        for example in read_examples(&text).map_err(Failure::Message)? {
+        for example in read_examples(text).map_err(Failure::Message)? {
             if self.args.filter.as_ref().is_some_and(|filter| !example.name.contains(filter)) {
                 continue;
             }
@@ -78,7 +73,7 @@ impl Suite {
                 Ok(actual) => {
                     let [expected, actual] = [expected, actual].map(|it| it.to_string());
                     show_diff(&format!("{place}: {}", example.name), &expected, &actual)?;
-                    let new = actual.replace('\n', line_break);
+                    let new = actual.replace('\n', example.line_end);
                     edits.push(example.expected, |out| out.extend(new.bytes()));
                     self.failed += 1;
                 }

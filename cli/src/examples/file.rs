@@ -11,12 +11,15 @@ pub struct Example<'a> {
     pub input: String,
     /// From the end of the divider to the end of the last line after it that is not blank.
     pub expected: Range<usize>,
+    /// LF or CRLF, as after its name.
+    pub line_end: &'a str,
 }
 
 struct Line<'a> {
     number: usize,
     /// Without its line break.
     text: &'a str,
+    line_end: &'a str,
     end: usize,
 }
 
@@ -36,21 +39,14 @@ impl Line<'_> {
     }
 }
 
-/// The one that `text` was saved with.
-pub fn line_break(text: &str) -> &'static str {
-    let first = text.find(['\r', '\n']).map_or("", |at| &text[at..]);
-    ["\r\n", "\r"].into_iter().find(|it| first.starts_with(it)).unwrap_or("\n")
-}
-
 fn lines(text: &str) -> Vec<Line<'_>> {
-    let last = if line_break(text) == "\r" { '\r' } else { '\n' };
     let mut start = 0;
     let line = |(whole, number): (_, usize)| {
         let text = str::trim_end_matches(whole, ['\r', '\n']);
         start += whole.len();
-        Line { number, text, end: start - whole.len() + text.len() }
+        Line { number, text, line_end: &whole[text.len()..], end: start - whole.len() + text.len() }
     };
-    text.split_inclusive(last).zip(1..).map(line).collect()
+    text.split_inclusive('\n').zip(1..).map(line).collect()
 }
 
 /// The number of lines in the header with which `lines` begin, if they do.
@@ -63,8 +59,8 @@ fn header_len(lines: &[Line<'_>], suffix: &str) -> Option<usize> {
 
 pub fn read_examples(text: &str) -> Result<Vec<Example<'_>>, String> {
     let lines = lines(text);
-    let first = lines.iter().position(|line| line.text.starts_with("==="));
-    let mut rest = &lines[first.ok_or("it has no example; see `pegma test --help`")?..];
+    let is_bar = |line: &Line<'_>| line.text.starts_with("===") && !line.line_end.is_empty();
+    let mut rest = &lines[lines.iter().position(is_bar).ok_or(NO_EXAMPLE)?..];
     let suffix = rest[0].text.trim_start_matches('=').trim_end();
     let mut examples = Vec::new();
     while let Some(first) = rest.first() {
@@ -77,6 +73,8 @@ pub fn read_examples(text: &str) -> Result<Vec<Example<'_>>, String> {
     Ok(examples)
 }
 
+const NO_EXAMPLE: &str =
+    "it has no example, read as UTF-8 with LF or CRLF line ends; see `pegma test --help`";
 const BAD_HEADER: &str = "a header is `===`, a line with a name, and `===` again";
 
 fn example<'a>(
@@ -106,5 +104,6 @@ fn example<'a>(
         start_rule,
         input: Vec::from_iter(input.iter().map(|line| line.text)).join("\n"),
         expected: result[0].end..last.end,
+        line_end: name.line_end,
     })
 }

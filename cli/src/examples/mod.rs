@@ -3,5 +3,5 @@
 mod file;
 mod outcome;
 
-pub use file::{Example, line_break, read_examples};
+pub use file::{Example, read_examples};
 pub use outcome::Outcome;

@@ -101,7 +101,7 @@ impl Outcome {
     /// Any text can be read. What is malformed just equals no result.
     pub fn read(text: &str) -> Self {
         let mut tokens = Vec::new();
-        for mut rest in text.split(['\r', '\n']).map(str::trim) {
+        for mut rest in text.lines().map(str::trim) {
             if rest == "error" || rest.starts_with("error ") {
                 tokens.push(Token::Error(rest.into()));
                 continue;

@@ -5,28 +5,36 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::sync::Once;
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use pegma::Pattern;
 use pegma::workbench::{self, Alphabet};
 
-use super::format::{self, HEAD_BYTES};
 use super::inspected::Inspected;
-use super::{Basis, Format, Source, archive, read_some};
+use super::{Source, archive, xml};
 use crate::args::Reading;
 use crate::report::{self, Failure};
 
-const MARK: &[u8] = "\u{FEFF}".as_bytes();
+/// How a file is saved.
+#[derive(Clone, Copy)]
+pub struct Format {
+    /// `None` if the bytes are matched as they are.
+    pub encoding: Option<&'static Encoding>,
+    pub mark_len: usize,
+    /// Whether a byte-order mark or a flag says so.
+    pub is_certain: bool,
+}
 
-pub struct Decoding<'a> {
-    flag: Option<&'static Encoding>,
-    is_bytes: bool,
-    /// `None` while the pattern itself is read.
-    pattern: Option<&'a Pattern>,
-    /// Whether the results depend on the input being valid UTF-8.
-    needs_utf8: bool,
-    unpacks: bool,
-    advice: Once,
+impl Format {
+    /// The text of `body`, which comes after the mark.
+    pub fn decoder<'a>(self, body: impl Read + Send + 'a) -> Box<dyn Read + Send + 'a> {
+        match self.encoding {
+            None => Box::new(body),
+            encoding => Box::new(
+                DecodeReaderBytesBuilder::new().encoding(encoding).bom_sniffing(false).build(body),
+            ),
+        }
+    }
 }
 
 /// A source that is open, and whose first bytes have been read.
@@ -38,25 +46,13 @@ pub struct Opened {
 
 impl Opened {
     pub fn mark(&self) -> &[u8] {
-        &self.head[..self.format.mark_len()]
+        &self.head[..self.format.mark_len]
     }
 
     /// The text after the mark.
-    pub fn into_text(self) -> Box<dyn Read + Send> {
-        let mut head = io::Cursor::new(self.head);
-        match self.format.encoding {
-            // This reader drops one mark itself.
-            encoding @ Some(_) => Box::new(
-                DecodeReaderBytesBuilder::new()
-                    .encoding(encoding)
-                    .bom_sniffing(false)
-                    .build(head.chain(self.rest)),
-            ),
-            None => {
-                head.set_position(self.format.mark_len() as u64);
-                Box::new(head.chain(self.rest))
-            }
-        }
+    pub fn into_text(mut self) -> Box<dyn Read + Send> {
+        self.head.drain(..self.format.mark_len);
+        self.format.decoder(io::Cursor::new(self.head).chain(self.rest))
     }
 
     /// Lets `wrap` come between the file and its decoding.
@@ -67,10 +63,6 @@ impl Opened {
         Self { rest: Box::new(wrap(self.rest)), ..self }
     }
 
-    fn has_two_marks(&self) -> bool {
-        !self.mark().is_empty() && self.head[self.mark().len()..].starts_with(self.mark())
-    }
-
     /// All the bytes, with the mark.
     pub fn read_raw(mut self) -> Result<Vec<u8>, Failure> {
         self.rest.read_to_end(&mut self.head).map_err(Failure::message)?;
@@ -78,21 +70,25 @@ impl Opened {
     }
 }
 
-impl<'a> Decoding<'a> {
+pub struct Decoding {
+    reading: Reading,
+    is_xml: bool,
+    /// Whether the results depend on the input being valid UTF-8.
+    needs_utf8: bool,
+    unpacks: bool,
+    advice: Once,
+}
+
+impl Decoding {
     /// For a command that judges whole files.
-    pub fn new(reading: Reading, is_bytes: bool, pattern: &'a Pattern) -> Self {
-        let needs_utf8 = workbench::alphabet(pattern) != Alphabet::Bytes
-            || workbench::has_non_ascii_text(pattern);
-        let flag = if let Reading::As(encoding) = reading { Some(encoding) } else { None };
-        let is_bytes =
-            is_bytes || reading == Reading::Raw || workbench::has_binary_numbers(pattern);
+    pub fn new(reading: Reading, is_bytes: bool, pattern: &Pattern) -> Self {
+        let is_raw = is_bytes || workbench::has_binary_numbers(pattern);
         Self {
-            flag,
-            is_bytes,
-            pattern: Some(pattern),
-            needs_utf8,
-            unpacks: false,
-            advice: Once::new(),
+            reading: if is_raw { Reading::Raw } else { reading },
+            is_xml: xml::is_used_by(pattern),
+            needs_utf8: workbench::alphabet(pattern) != Alphabet::Bytes
+                || workbench::has_non_ascii_text(pattern),
+            ..Self::for_list()
         }
     }
 
@@ -101,7 +97,7 @@ impl<'a> Decoding<'a> {
     pub fn for_search(
         reading: Reading,
         is_bytes: bool,
-        pattern: &'a Pattern,
+        pattern: &Pattern,
         prints_utf8: bool,
     ) -> Self {
         let whole = Self::new(reading, is_bytes, pattern);
@@ -109,16 +105,10 @@ impl<'a> Decoding<'a> {
         Self { needs_utf8: whole.needs_utf8 && !is_ascii, ..whole }
     }
 
-    /// For a list of patterns, which no flag describes.
+    /// For a list of patterns or examples, which no flag describes.
     pub fn for_list() -> Self {
-        Self {
-            flag: None,
-            is_bytes: false,
-            pattern: None,
-            needs_utf8: false,
-            unpacks: false,
-            advice: Once::new(),
-        }
+        let (reading, advice) = (Reading::As(UTF_8), Once::new());
+        Self { reading, is_xml: false, needs_utf8: false, unpacks: false, advice }
     }
 
     /// Whether compressed files are read for what they hold.
@@ -127,80 +117,62 @@ impl<'a> Decoding<'a> {
     }
 
     pub fn open(&self, source: &Source) -> Result<Opened, Failure> {
+        self.try_open(source).map_err(Failure::message)
+    }
+
+    fn try_open(&self, source: &Source) -> io::Result<Opened> {
         let mut rest: Box<dyn Read + Send> = match &source.path {
-            Some(path) => {
-                let file = File::open(path).map_err(Failure::message)?;
-                if self.unpacks { archive::unpacked(path, file) } else { Box::new(file) }
-            }
+            Some(path) if self.unpacks => archive::unpacked(path, File::open(path)?),
+            Some(path) => Box::new(File::open(path)?),
             None => Box::new(io::stdin()),
         };
-        let mut head = Vec::new();
-        if self.is_bytes {
-            return Ok(Opened { format: Format::BYTES, head, rest });
-        }
-        while format::is_undecided(&head) {
-            let mut block = [0; HEAD_BYTES];
-            let len = read_some(&mut rest, &mut block)?;
+        let (mut head, mut block) = (Vec::new(), [0; xml::DECLARATION_BYTES]);
+        while self.is_undecided(&head) {
+            let len = super::read_some(&mut rest, &mut block)?;
             head.extend(&block[..len]);
             if len == 0 {
                 rest = Box::new(io::empty());
                 break;
             }
         }
-        // In a directory, it is passed over as any binary file is.
-        if source.is_explicit && format::is_utf32(&head) {
-            return Err(Failure::message(
-                "it is UTF-32; save it as UTF-8, or match it with --bytes",
-            ));
+        let (encoding, mark_len, is_certain) = match (self.reading, Encoding::for_bom(&head)) {
+            (Reading::Raw, _) => (None, 0, true),
+            (_, Some((marked, len))) => (Some(marked), len, true),
+            (Reading::As(named), None) => (Some(named), 0, true),
+            (Reading::Auto, None) => {
+                (self.is_xml.then(|| xml::declared(&head)).flatten(), 0, false)
+            }
+        };
+        let format = Format { encoding: encoding.filter(|&it| it != UTF_8), mark_len, is_certain };
+        if source.is_explicit && self.reading == Reading::Auto {
+            let mut start = Vec::new();
+            format.decoder(&head[mark_len..]).read_to_end(&mut start)?;
+            if start.contains(&0) {
+                self.advise(source, super::HAS_NUL);
+            }
         }
-        let mut format = Format::of(&head, self.flag);
-        // As in a grammar's file, the guess must do where no flag can confirm it.
-        if let (Basis::Doubtful(label), None) = (format.basis, self.pattern) {
-            format = Format::of(&head, Encoding::for_label(label.as_bytes()));
-        }
-        let opened = Opened { format, head, rest };
-        if let Basis::Doubtful(label) = format.basis {
-            self.advise(
-                source,
-                format_args!("looks like UTF-16 with no byte-order mark; try --encoding {label}"),
-            );
-        } else if opened.has_two_marks() {
-            self.advise(source, "begins with two byte-order marks, and the second is text");
-        }
-        Ok(opened)
+        Ok(Opened { format, head, rest })
+    }
+
+    /// Whether more bytes could change the format. A live pipe must not be held up for any others.
+    fn is_undecided(&self, head: &[u8]) -> bool {
+        let may_be_mark = matches!(head, [] | [0xFE | 0xFF] | [0xEF] | [0xEF, 0xBB]);
+        self.reading != Reading::Raw && may_be_mark || self.is_xml && xml::is_undecided(head)
     }
 
     /// All the text of `source`.
     pub fn read(&self, source: &Source) -> Result<Vec<u8>, Failure> {
-        let opened = self.open(source)?;
-        let (format, mut raw) = (opened.format, opened.read_raw()?);
-        raw.drain(..format.mark_len());
-        let mut text = format
-            .encoding
-            .map(|encoding| encoding.decode_without_bom_handling(&raw).0.into_owned())
-            .map_or(raw, String::into_bytes);
+        let (opened, mut text) = (self.open(source)?, Vec::new());
+        let format = opened.format;
+        opened.into_text().read_to_end(&mut text).map_err(Failure::message)?;
         self.inspect(source, format, &text);
-        text.splice(
-            ..0,
-            self.kept_mark(format.mark_len() > 0 && text.starts_with(MARK)).iter().copied(),
-        );
         Ok(text)
     }
 
     /// The same text as it comes, given `source` as it has been `opened`.
     pub fn stream<'s>(&'s self, source: &'s Source, opened: Opened) -> impl Read + 's {
-        let (format, mark) = (opened.format, self.kept_mark(opened.has_two_marks()));
-        let inspect = move |text: &[u8]| self.inspect(source, format, text);
-        Inspected::new(mark.chain(opened.into_text()), inspect)
-    }
-
-    /// A grammar that skips a mark itself must not get to skip the second.
-    fn kept_mark(&self, has_two: bool) -> &'static [u8] {
-        if has_two && self.pattern.is_some_and(workbench::expects_byte_order_mark) {
-            MARK
-        } else {
-            b""
-        }
+        let format = opened.format;
+        Inspected::new(opened.into_text(), move |text: &[u8]| self.inspect(source, format, text))
     }
 
     /// Says so, once, if `text` may not be what its author wrote.
@@ -208,23 +180,19 @@ impl<'a> Decoding<'a> {
         match format.encoding {
             _ if self.advice.is_completed() => {}
             None if self.needs_utf8 => self.expect_utf8(source, format, text),
-            None => {}
             Some(encoding) if memchr::memmem::find(text, "\u{FFFD}".as_bytes()).is_some() => self.advise(
                 source,
                 format_args!("has U+FFFD, which stands for bytes that are not valid {}; check its --encoding", encoding.name()),
             ),
-            Some(_) => {
-                if let Some(encoding) = format.false_declaration(text) {
-                    self.advise(source, format_args!("declares {} but looks like UTF-8; try --encoding utf-8", encoding.name()));
-                }
-            }
+            None | Some(_) => {}
         }
     }
 
     /// As [`inspect`](Self::inspect), whatever the pattern.
     pub fn expect_utf8(&self, source: &Source, format: Format, text: &[u8]) {
         // The first test is the quicker, but cannot say where.
-        if format.basis != Basis::Flag
+        if self.reading == Reading::Auto
+            && format.encoding.is_none()
             && simdutf8::basic::from_utf8(text).is_err()
             && let Some(byte) = text.get(Encoding::utf8_valid_up_to(text))
         {

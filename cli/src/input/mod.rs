@@ -2,8 +2,8 @@
 
 mod archive;
 mod decoding;
-mod format;
 mod inspected;
+pub mod xml;
 
 use std::ffi::OsString;
 use std::io::{self, Read};
@@ -12,9 +12,14 @@ use std::sync::LazyLock;
 
 use same_file::Handle;
 
-use crate::report::Failure;
-pub use decoding::{Decoding, Opened};
-pub use format::{Basis, Format};
+pub use decoding::{Decoding, Format, Opened};
+
+/// The likely causes, after a file's name.
+const HAS_NUL: &str = "has NUL bytes; if it is UTF-16 with no byte-order mark, add --encoding utf-16le \
+    or utf-16be, and if it is UTF-32, save it as UTF-8";
+/// The same, for a file that no flag describes.
+pub const NOT_TEXT: &str =
+    "it is neither UTF-8, nor UTF-16 with a byte-order mark; save it as UTF-8";
 
 /// A file, or standard input.
 #[derive(Clone)]
@@ -79,11 +84,11 @@ impl Source {
 }
 
 /// One read, which is tried again if a signal interrupts it.
-pub fn read_some(reader: &mut dyn Read, buffer: &mut [u8]) -> Result<usize, Failure> {
+pub fn read_some(reader: &mut dyn Read, buffer: &mut [u8]) -> io::Result<usize> {
     loop {
         match reader.read(buffer) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result.map_err(Failure::message),
+            result => return result,
         }
     }
 }

@@ -1,5 +1,7 @@
 //! A whole file: its bytes, and the text that they stand for.
 
+use std::io::Read;
+
 use super::Edits;
 use super::recode::recode;
 use crate::input::{Format, Opened};
@@ -10,28 +12,32 @@ pub struct Contents {
     /// With any byte-order mark.
     pub bytes: Vec<u8>,
     /// `None` if the bytes after the mark are the text.
-    decoded: Option<String>,
+    decoded: Option<Vec<u8>>,
 }
 
 impl Contents {
     pub fn read(opened: Opened) -> Result<Self, Failure> {
-        Ok(Self::new(opened.format, opened.read_raw()?))
+        Self::new(opened.format, opened.read_raw()?)
     }
 
-    pub fn new(format: Format, bytes: Vec<u8>) -> Self {
-        let body = &bytes[format.mark_len()..];
-        let decoded =
-            format.encoding.map(|encoding| encoding.decode_without_bom_handling(body).0.into());
-        Self { format, bytes, decoded }
+    pub fn new(format: Format, bytes: Vec<u8>) -> Result<Self, Failure> {
+        let mut decoded = format.encoding.map(|_| Vec::new());
+        if let Some(text) = &mut decoded {
+            format
+                .decoder(&bytes[format.mark_len..])
+                .read_to_end(text)
+                .map_err(Failure::message)?;
+        }
+        Ok(Self { format, bytes, decoded })
     }
 
     /// The bytes after the mark.
-    pub fn body(&self) -> &[u8] {
-        &self.bytes[self.format.mark_len()..]
+    fn body(&self) -> &[u8] {
+        &self.bytes[self.format.mark_len..]
     }
 
     pub fn text(&self) -> &[u8] {
-        self.decoded.as_ref().map_or(self.body(), String::as_bytes)
+        self.decoded.as_deref().unwrap_or(self.body())
     }
 
     /// The edits of the bytes that have the effect of `edits` on the text.
@@ -39,7 +45,7 @@ impl Contents {
         if let Some(encoding) = self.format.encoding.filter(|_| !edits.is_empty()) {
             edits = recode(&edits, self.text(), self.body(), encoding).map_err(Failure::Message)?;
         }
-        edits.shift(self.format.mark_len());
+        edits.shift(self.format.mark_len);
         Ok(edits)
     }
 }

@@ -14,5 +14,5 @@ pub use contents::Contents;
 pub use diff::write_diff;
 pub use edits::Edits;
 pub use nested::NestedRewrite;
-pub use refusals::{Intent, is_repository_data, refusal};
+pub use refusals::{Characters, Intent, is_repository_data};
 pub use signals::watch_signals;

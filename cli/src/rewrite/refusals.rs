@@ -1,10 +1,13 @@
-//! The files that a change would corrupt.
+//! The changes that would corrupt a file.
 
+use std::ops::Range;
 use std::path::Path;
 
-use encoding_rs::Encoding;
+use encoding_rs::UTF_8;
+use memchr::{memchr, memmem};
 
-use crate::input::{Basis, Format};
+use super::Edits;
+use crate::input::{Format, xml};
 
 /// What a change puts in, and what the flags allow.
 pub struct Intent<'a> {
@@ -13,29 +16,76 @@ pub struct Intent<'a> {
     pub allows_binary: bool,
 }
 
-/// Why `text`, read in `format`, must not be changed, and the flag that would make it right.
-pub fn refusal(intent: &Intent<'_>, format: Format, text: &[u8]) -> Option<String> {
-    let is_ascii = intent.template.is_ascii();
-    let is_utf8 = || Encoding::utf8_valid_up_to(text) == text.len();
-    Some(match format.basis {
-        Basis::Doubtful(label) => format!("it looks like UTF-16 with no byte-order mark; add -E {label}"),
-        _ if !intent.allows_binary && memchr::memchr(0, text).is_some() => {
+impl Intent<'_> {
+    /// Why `text`, read in `format`, must not be changed, and the flag that would make it right.
+    pub fn refusal(&self, format: Format, text: &[u8]) -> Option<String> {
+        let is_risky = !format.is_certain && !self.template.is_ascii();
+        let declared = is_risky.then(|| xml::declared(text)).flatten();
+        Some(if !self.allows_binary && memchr(0, text).is_some() {
             "it is binary; add -a to change it all the same, or -E if it is UTF-16".into()
-        }
-        _ if intent.deletes_lines && text.contains(&b'\r') && !text.contains(&b'\n') => {
+        } else if self.deletes_lines && text.contains(&b'\r') && !text.contains(&b'\n') {
             "its lines end with CR alone, so all of it is one line; convert those to LF".into()
-        }
-        Basis::Declaration { highest } if intent.template.chars().any(|c| c > highest) => {
-            "the replacement is outside its declared encoding; write a character reference, or add -E".into()
-        }
-        Basis::Declaration { .. } if !is_ascii && format.false_declaration(text).is_some() => {
-            "it looks like UTF-8 but declares another encoding; name the right one with -E".into()
-        }
-        Basis::Default | Basis::Declaration { .. } if !is_ascii && !is_utf8() => {
+        } else if declared.is_some_and(|encoding| encoding != UTF_8) {
+            "it declares another encoding than UTF-8, and the replacement goes beyond ASCII; name the right one with -E".into()
+        } else if is_risky && !is_utf8(text) {
             "it is not valid UTF-8, and the replacement goes beyond ASCII; name its encoding, as with -E latin1".into()
+        } else {
+            return None;
+        })
+    }
+
+    /// Whether the user has left it open where the characters of a text in `format` begin.
+    pub fn must_guess_characters(&self, format: Format) -> bool {
+        !self.allows_binary && !format.is_certain && format.encoding.is_none()
+    }
+}
+
+fn is_utf8(text: &[u8]) -> bool {
+    simdutf8::basic::from_utf8(text).is_ok()
+}
+
+/// A text in an unknown encoding, where a byte of ASCII may be the second half of a character.
+#[derive(Clone, Copy)]
+pub enum Characters {
+    /// It is UTF-8 after all.
+    Known,
+    /// As in Shift_JIS, GBK and Big5: a byte beyond ASCII may take the next one with it.
+    Led,
+    /// As in ISO-2022-JP: after an escape, any two bytes may be one character.
+    Shifted,
+}
+
+impl Characters {
+    pub const REFUSAL: &str = "it is not UTF-8, and a match may lie inside a character; \
+        name its encoding, as with -E shift_jis or -E latin1";
+
+    pub fn of(text: &[u8]) -> Self {
+        match () {
+            _ if !is_utf8(text) => Self::Led,
+            _ if memmem::find(text, b"\x1B$").is_some() => Self::Shifted,
+            _ => Self::Known,
         }
-        _ => return None,
-    })
+    }
+
+    /// Whether `range` may hold a part of a character, or have taken one for ASCII.
+    #[inline]
+    pub fn may_be_cut(self, text: &[u8], range: Range<usize>) -> bool {
+        match self {
+            Self::Known => false,
+            Self::Shifted => true,
+            Self::Led => (range.start..text.len().min(range.end + 1)).any(|at| {
+                // GB18030 has characters of four bytes, of which the second is a digit.
+                matches!(
+                    text[..=at],
+                    [.., 0x81..=0xFE, b'0'..=b'~' | 0x80..=0xFE] | [.., 0x81..=0xFE, b'0'..=b'9', 0x81..=0xFE]
+                )
+            }),
+        }
+    }
+
+    pub fn may_be_cut_by(self, text: &[u8], edits: &Edits) -> bool {
+        edits.iter().any(|(range, _)| self.may_be_cut(text, range))
+    }
 }
 
 /// Whether `path`, which has no symbolic links, is a version-control system's own.

@@ -53,7 +53,8 @@ impl Chunks {
         let (mut filled, mut may_wait) = (kept + self.partial.len(), true);
         let len = loop {
             let Some(reader) = &mut self.reader else { break filled };
-            let (start, count) = (filled, read_some(reader, room(buffer, filled, BLOCK_BYTES)?)?);
+            let (start, block) = (filled, room(buffer, filled, BLOCK_BYTES)?);
+            let count = read_some(reader, block).map_err(Failure::message)?;
             (filled, may_wait) = (start + count, count < BLOCK_BYTES);
             if count == 0 {
                 self.reader = None;

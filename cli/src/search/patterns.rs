@@ -7,7 +7,7 @@ use pegma::{CompileError, Dialect, Pattern};
 use super::languages::Polyglot;
 use super::smart_case::{Notation, REGEX_OPERATORS, is_lower_case};
 use crate::args::{GrammarArgs, QueryArgs};
-use crate::input::{Decoding, Source};
+use crate::input::{Decoding, NOT_TEXT, Source};
 use crate::report::{self, Failure};
 
 pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, Failure> {
@@ -78,10 +78,9 @@ fn read_list(path: &Path) -> Result<Vec<String>, Failure> {
             Failure::Message(cause) => fault(&cause),
             other => other,
         })?;
-    let text = String::from_utf8(bytes)
-        .map_err(|_| fault("it is not valid UTF-8; save the list as UTF-8"))?;
-    let text = if text.contains('\n') { text } else { text.replace('\r', "\n") };
-    Ok(text.lines().filter(|line| !line.is_empty()).map(String::from).collect())
+    let text = String::from_utf8(bytes).ok().filter(|text| !text.contains('\0'));
+    let text = text.ok_or_else(|| fault(NOT_TEXT))?;
+    Ok(text.split(['\r', '\n']).filter(|line| !line.is_empty()).map(String::from).collect())
 }
 
 /// For someone who expects a pattern to be plain text, or a regex.

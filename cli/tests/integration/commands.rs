@@ -92,7 +92,7 @@ fn files_as_people_save_them() {
     );
     sandbox.run(&["match", "--encoding", "latin1", "'café'", "latin", "utf16"]).says(0, "");
     sandbox.run(&["match", "--bytes", r"'\xFF\xFE' .{8}", "utf16"]).says(0, "");
-    sandbox.run(&["match", ".*", "utf32"]).says(2, "UTF-32");
+    sandbox.run(&["match", "'c'", "utf32"]).says(1, "UTF-32");
 }
 
 #[test]
@@ -108,9 +108,6 @@ fn a_misreading_is_named() {
         ("latin.xml", &xml("ISO-8859-1", b"caf\xE9")),
         ("wide.xml", &utf16("<?xml version='1.0' encoding='UTF-16'?><a>café</a>")),
         ("narrow.xml", &xml("utf-16", "café".as_bytes())),
-        ("false.xml", &xml("ISO-8859-1", "café".as_bytes())),
-        ("twice", "\u{FEFF}\u{FEFF}a = 1".as_bytes()),
-        ("twice16", &utf16("\u{FEFF}\u{FEFF}a = 1")),
     ]);
     let run = |args: &str| sandbox.shell(&format!("pegma {args}"));
     for args in ["match csv::file", r"find '\w+'", "find --regex c.", "find --json -F caf"] {
@@ -123,16 +120,12 @@ fn a_misreading_is_named() {
         assert_eq!(run(&format!("{args} latin")).says(0, "").stderr, "");
     }
     run("match '.*' cut").says(0, "not valid UTF-16LE");
-    for name in ["latin.xml", "wide.xml", "narrow.xml"] {
+    for name in ["latin.xml", "narrow.xml"] {
         assert_eq!(run(&format!("match xml::document {name}")).says(0, "").stderr, "");
-        run(&format!("find -oF café < {name}")).prints(0, "café\n");
+        run(&format!("find -o \"text::behind<'<a>'> xml::text\" < {name}")).prints(0, "café\n");
     }
-    run("find -F café false.xml").says(1, "looks like UTF-8; try --encoding utf-8");
-    run("find -cF café -E utf-8 false.xml").prints(0, "1\n");
-    for name in ["twice", "twice16"] {
-        run(&format!("match toml::document {name}")).says(1, "two byte-order marks");
-        run(&format!("find -F a {name}")).prints(0, "\u{FEFF}a = 1\n");
-    }
+    run("match xml::document wide.xml").says(1, "--encoding utf-16le");
+    run("find -F café latin.xml").says(1, "name its encoding with --encoding");
 }
 
 #[test]

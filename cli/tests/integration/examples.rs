@@ -60,11 +60,10 @@ fn an_update_keeps_the_rest_of_a_file_as_it_was_saved() {
         )
     };
     let (old, new) = (file("(N)", ""), file(SUM, "\nerror 2:1: expected '(' or [0-9]"));
-    let ways: [fn(&str) -> Vec<u8>; 5] = [
+    let ways: [fn(&str) -> Vec<u8>; 4] = [
         |text| text.into(),
         |text| format!("\u{FEFF}{text}").into(),
         |text| text.replace('\n', "\r\n").into(),
-        |text| text.replace('\n', "\r").into(),
         |text| utf16(&format!("\u{FEFF}{}", text.replace('\n', "\r\n"))),
     ];
     for save in ways {
@@ -76,6 +75,9 @@ fn an_update_keeps_the_rest_of_a_file_as_it_was_saved() {
         );
         assert_eq!(sandbox.read("g.test"), save(&new));
         sandbox.run(&TEST).prints(0, "3 passed, 0 failed\n");
+    }
+    for unreadable in [old.replace('\n', "\r").into(), utf16(&old)] {
+        with(unreadable).run(&TEST).says(2, "UTF-8");
     }
 }
 
@@ -104,7 +106,7 @@ fn a_malformed_file_is_named_and_left_whole() {
         (b"===\nname\n===\n1\n", "line 2: this example has no `---`"),
         (b"===\nname\n:skip\n===\n1\n---\n", "line 3: the only attribute"),
         (b"===\na\n===\n1\n-----\n\n===\nb\n2\n---\n", "line 7: this is no part of a result"),
-        (b"===\nname\n===\n\xe9\n---\n", "not valid UTF-8"),
+        (b"===\nname\n===\n\xe9\n---\n", "neither UTF-8"),
     ] {
         let sandbox = with(text);
         sandbox.run(&UPDATE).says(2, words);

@@ -243,7 +243,7 @@ fn repeated_flags_add_up_and_blank_patterns_add_nothing() {
     let sandbox = Sandbox::new(&[
         ("text", b"a (a) [a]\nb\nc\n"),
         ("list", b"\r\nb\r\n\r\n"),
-        ("mac", &support::utf16("x\rc\r")),
+        ("mac", &support::utf16("\u{FEFF}x\rc\r")),
         ("latin", b"caf\xE9\n"),
         ("none.peg", b"# later\n"),
         ("b.peg", b"'b'"),
@@ -256,7 +256,7 @@ fn repeated_flags_add_up_and_blank_patterns_add_nothing() {
     run("find -f b.peg -f none.peg -f c.peg").prints(0, "b\nc\n");
     run("find -f none.peg").prints(1, "").says(1, "nothing matches");
     run("match -f none.peg").says(2, "there is no pattern in none.peg");
-    run("find -F -f latin").says(2, "latin: it is not valid UTF-8");
+    run("find -F -f latin").says(2, "latin: it is neither UTF-8");
 }
 
 #[test]

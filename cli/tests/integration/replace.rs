@@ -66,7 +66,10 @@ fn what_would_be_corrupted_is_refused_until_a_flag_says_how() {
         (b"\x7FELF\0\0z".into(), "ab", "-a", b"\x7FELF\0\0ab".into()),
         (b"\xE9 z".into(), "ä", "-E latin1", b"\xE9 \xE4".into()),
         (xml("us-ascii", "z"), "ä", "-E utf-8", xml("us-ascii", "ä")),
-        (xml("latin1", "z"), "€", "-E utf-8", xml("latin1", "€")),
+        (xml("latin1", "z"), "ä", "-E latin1", [xml("latin1", ""), vec![0xE4]].concat()),
+        (b"\x83z z".into(), "y", "-E shift_jis", b"\x83z y".into()),
+        (b"\x1B$B%z\x1B(B z".into(), "y", "-E iso-2022-jp", b"\x1B$B%z\x1B(B y".into()),
+        (b"\xE9z".into(), "y", "-E latin1", b"\xE9y".into()),
         (xml("latin1", "é z"), "ä", "-E utf-8", xml("latin1", "é ä")),
     ] {
         let sandbox = Sandbox::new(&[("a", &before)]);
@@ -77,10 +80,21 @@ fn what_would_be_corrupted_is_refused_until_a_flag_says_how() {
         run(&format!("--write {flag}")).says(0, "in 1 file");
         assert_eq!(sandbox.read("a"), after);
     }
-    let sandbox = Sandbox::new(&[("a", &xml("latin1", "z")), ("b", b"\xE9 z")]);
-    sandbox.run(&["replace", "--write", "-F", "z", "ä", "a"]).says(0, "");
-    sandbox.run(&["replace", "--write", "-F", "z", "y", "b"]).says(0, "--encoding");
-    assert!(sandbox.read("a").ends_with(b">\xE4") && sandbox.read("b") == b"\xE9 y");
+    let sandbox = Sandbox::new(&[("a", b"\xE9 z")]);
+    sandbox.run(&["replace", "--write", "-F", "z", "y", "a"]).says(0, "--encoding");
+    assert_eq!(sandbox.read("a"), b"\xE9 y");
+}
+
+#[test]
+fn no_part_of_a_character_is_changed_in_any_output() {
+    let sandbox = Sandbox::new(&[("a", b"\x83a a\n\x81\x30\x81\x30\n")]);
+    let printed = |args: &[&str]| {
+        let output = sandbox.command(support::PEGMA).arg("replace").args(args).arg("a").output();
+        output.map(|output| (output.status.code(), output.stdout)).unwrap()
+    };
+    assert_eq!(printed(&["[a0]", "b"]), (Some(2), b"\x83a b\n\x81\x30\x81\x30\n".into()));
+    assert_eq!(printed(&[".+", "${0|upper}"]), (Some(2), sandbox.read("a")));
+    assert_eq!(printed(&["--delete-lines", "'0'"]), (Some(2), sandbox.read("a")));
 }
 
 #[test]

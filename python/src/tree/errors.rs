@@ -66,10 +66,8 @@ fn encoding_note(input: &[u8], offset: usize) -> Option<&'static str> {
         [0xEF, 0xBB, 0xBF, ..] => {
             Some("the input begins with a byte-order mark; read it with encoding=\"utf-8-sig\"")
         }
-        [0xFF, 0xFE, ..]
-        | [0xFE, 0xFF, ..]
-        | [1..=0x7F, 0, 1..=0x7F, 0, ..]
-        | [0, 1..=0x7F, 0, 1..=0x7F, ..] => Some("the input looks like UTF-16; decode it first"),
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Some("the input looks like UTF-16; decode it first"),
+        _ if input.get(offset) == Some(&0) => Some("if the input is UTF-16, decode it first"),
         _ => None,
     }
 }

@@ -11,9 +11,9 @@ use std::sync::{Mutex, Once};
 use std::thread::available_parallelism;
 
 use crate::args::{Order, ReplaceArgs};
-use crate::input::{Basis, Decoding, Source};
+use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::rewrite::{self, Contents, Edits, Intent};
+use crate::rewrite::{self, Characters, Contents, Edits, Intent};
 use crate::search::{Chunks, Output, ParallelSearch, Query, Sink, Walk};
 use review::Review;
 use rewriter::Rewriter;
@@ -97,7 +97,7 @@ struct Replacer<'a> {
     query: &'a Query,
     rewriter: Rewriter,
     intent: Intent<'a>,
-    decoding: Decoding<'a>,
+    decoding: Decoding,
     review: Option<Review>,
     repository_note: Once,
     /// A file that has two paths must be changed once.
@@ -128,7 +128,11 @@ impl Replacer<'_> {
         };
         let opened = self.decoding.open(source)?;
         let format = opened.format;
-        let inspect = |text: &[u8]| self.decoding.inspect(source, format, text);
+        let inspect = |text: &[u8]| {
+            self.decoding.inspect(source, format, text);
+            let must_guess = self.intent.must_guess_characters(format);
+            if must_guess { Characters::of(text) } else { Characters::Known }
+        };
         if is_printed && format.encoding.is_none() && !search.is_lexed() {
             out.buffer.extend(opened.mark());
             let chunks = Chunks::new(opened.into_text(), search.chunk_terminator());
@@ -147,16 +151,18 @@ impl Replacer<'_> {
         if !source.is_explicit && !self.args.walk.text && memchr::memchr(0, text).is_some() {
             return Ok(false);
         }
-        inspect(text);
-        let mut edits = Edits::default();
-        if let Err(failure) =
-            self.rewriter.run(search, text, &mut self.query.max_lines.clone(), &mut edits)
-        {
+        let (characters, mut edits) = (inspect(text), Edits::default());
+        let mut result =
+            self.rewriter.run(search, text, &mut self.query.max_lines.clone(), &mut edits);
+        if characters.may_be_cut_by(text, &edits) {
+            result = Err(Failure::message(format!("left unchanged: {}", Characters::REFUSAL)));
+        }
+        if let Err(failure) = result {
             out.buffer.extend(if is_printed { contents.bytes } else { Vec::new() });
             return Err(failure);
         }
         let has_matched = !edits.is_empty();
-        if changes_files && (has_matched || matches!(format.basis, Basis::Doubtful(_))) {
+        if changes_files && has_matched {
             let real_path = source
                 .path
                 .as_ref()
@@ -183,7 +189,7 @@ impl Replacer<'_> {
                 "is left unchanged, since a walk never writes in a version-control directory";
             self.repository_note.call_once(|| report::hint(format!("{} {note}", source.name())));
             return Ok(false);
-        } else if let Some(cause) = rewrite::refusal(&self.intent, format, text) {
+        } else if let Some(cause) = self.intent.refusal(format, text) {
             return Err(Failure::message(format!("left unchanged: {cause}")));
         } else if !self.intent.allows_binary {
             self.decoding.expect_utf8(source, format, text);

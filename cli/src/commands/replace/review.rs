@@ -73,7 +73,7 @@ impl Review {
                     let edit = contents.encode(edit)?;
                     write(&contents, &edit)?;
                     let bytes = edit.pieces(&contents.bytes).collect::<Vec<_>>().concat();
-                    contents = Contents::new(contents.format, bytes);
+                    contents = Contents::new(contents.format, bytes)?;
                 }
                 Answer::All | Answer::Quit => {
                     self.last_word.get_or_init(|| answer);

@@ -1,13 +1,17 @@
 //! Prints a rewritten text a few lines at a time.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::rewriter::{Editor, Rewriter};
 use crate::report::{Failure, Status};
+use crate::rewrite::Characters;
 use crate::search::{Chunk, Chunks, FileQuery, Output, ParallelSearch};
 
 struct Printer<'a, 'o> {
     text: &'a [u8],
+    characters: Characters,
+    has_left_one: &'a AtomicBool,
     /// The end of the last edit.
     copied: Option<usize>,
     out: &'a mut Output<'o>,
@@ -20,6 +24,10 @@ impl Editor for Printer<'_, '_> {
         range: Range<usize>,
         write: impl FnOnce(&mut Vec<u8>),
     ) -> Result<(), Failure> {
+        if self.characters.may_be_cut(self.text, range.clone()) {
+            self.has_left_one.store(true, Relaxed);
+            return Ok(());
+        }
         self.out.buffer.extend_from_slice(&self.text[self.copied.unwrap_or(0)..range.start]);
         write(&mut self.out.buffer);
         self.copied = Some(range.end);
@@ -31,13 +39,14 @@ impl Editor for Printer<'_, '_> {
 pub fn print(
     (rewriter, search): (&Rewriter, FileQuery<'_>),
     (mut chunks, buffer): (Chunks, &mut Vec<u8>),
-    inspect: impl Fn(&[u8]) + Sync,
+    inspect: impl Fn(&[u8]) -> Characters + Sync,
     parallel: ParallelSearch,
     out: &mut Output<'_>,
 ) -> Status {
+    let has_left_one = &AtomicBool::new(false);
     let print = |chunk: &Chunk<'_>, lines_left: &mut Option<u64>, out: &mut Output<'_>| {
-        inspect(chunk.text);
-        let mut printer = Printer { text: chunk.text, copied: None, out };
+        let characters = inspect(chunk.text);
+        let mut printer = Printer { text: chunk.text, characters, has_left_one, copied: None, out };
         rewriter.run(search, chunk.text, lines_left, &mut printer)?;
         let copied = printer.copied;
         out.buffer.extend_from_slice(&chunk.text[copied.unwrap_or(0)..]);
@@ -60,6 +69,9 @@ pub fn print(
                 end,
             )?;
         }
+    }
+    if has_left_one.load(Relaxed) {
+        return Err(Failure::message(format!("changed only in part: {}", Characters::REFUSAL)));
     }
     Ok(has_matched)
 }

@@ -67,7 +67,7 @@ pub(super) fn lex<'a>(
     }
 }
 
-/// `text` with no byte-order mark, and with LF for each CRLF between its tokens. Those in a literal
+/// `text` with no byte-order mark, and with LF for each CRLF or CR between its tokens. Those in a literal
 /// or a class stay, so it means the same. `None` if it has neither.
 pub(super) fn tidy(text: &str) -> Option<String> {
     let rest = text.strip_prefix('\u{FEFF}').unwrap_or(text);
@@ -78,7 +78,7 @@ pub(super) fn tidy(text: &str) -> Option<String> {
     }
     let (mut tidy, mut copied) = (String::new(), 0);
     for (_, span) in lex(rest, SourceId(0), &Bump::new(), false).tokens {
-        tidy += &rest[copied..span.range().start].replace("\r\n", "\n");
+        tidy += &rest[copied..span.range().start].replace("\r\n", "\n").replace('\r', "\n");
         tidy += &rest[span.range()];
         copied = span.range().end;
     }
