@@ -241,7 +241,7 @@ pub struct ReplaceArgs {
     /// Print a unified diff, for `patch -p0` or, as --diff=git, for `git apply`
     #[arg(long, value_name = "STYLE", num_args = 0..=1, require_equals = true, default_missing_value = "patch")]
     pub diff: Option<DiffStyle>,
-    /// Change the files, each all at once or not at all
+    /// Change the files, and keep their owners, rights, attributes and links
     #[arg(long)]
     pub write: bool,
     /// Show each change, and ask whether to write it

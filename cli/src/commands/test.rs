@@ -87,8 +87,9 @@ impl Suite {
             let edits = contents.encode(edits)?;
             let path = source.path.as_ref().ok_or_else(|| io::Error::other("it is no file"));
             path.and_then(|path| path.canonicalize())
-                .and_then(|path| rewrite::write_atomically(&path, &contents.bytes, &edits))
-                .map_err(|cause| Failure::message(format!("left unchanged: {cause}")))?;
+                .map_err(Into::into)
+                .and_then(|path| rewrite::save(&path, &contents.bytes, &edits))
+                .map_err(|error| Failure::Message(error.describe("left unchanged")))?;
             self.failed -= edits.len();
             self.updated += edits.len();
         }

@@ -3,6 +3,7 @@
 //! Every thread blocks those signals, and one waits for them. It asks the writers to give up, waits
 //! until they have, and then lets the signal take its usual course.
 
+use std::cell::Cell;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{PoisonError, RwLock};
@@ -12,24 +13,27 @@ static IS_PENDING: AtomicBool = AtomicBool::new(false);
 static WRITERS: RwLock<()> = RwLock::new(());
 
 /// Proof that no signal ends the process for now.
-pub struct Shield(());
+pub struct Shield {
+    has_failed: Cell<bool>,
+}
 
 impl Shield {
     /// Fails if a signal is waiting.
     #[inline]
     pub fn check(&self) -> io::Result<()> {
-        if IS_PENDING.load(Relaxed) { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
+        self.has_failed.set(IS_PENDING.load(Relaxed));
+        if self.has_failed.get() { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
     }
 }
 
 /// Runs `work`, and again if it gave up for a signal that proved to be ignored.
-pub fn shielded(mut work: impl FnMut(&Shield) -> io::Result<()>) -> io::Result<()> {
+pub fn shielded<T>(mut work: impl FnMut(&Shield) -> T) -> T {
     loop {
         let _writing = WRITERS.read().unwrap_or_else(PoisonError::into_inner);
-        let shield = Shield(());
-        match shield.check().and_then(|()| work(&shield)) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
+        let shield = Shield { has_failed: Cell::new(false) };
+        let result = work(&shield);
+        if !shield.has_failed.get() {
+            return result;
         }
     }
 }

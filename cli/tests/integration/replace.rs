@@ -126,6 +126,46 @@ fn permissions_and_links_stay() {
 }
 
 #[test]
+fn hard_links_stay_one_file_and_are_changed_once() {
+    let sandbox = Sandbox::new(&[("a", b"x long\n")]);
+    std::fs::hard_link(sandbox.path("a"), sandbox.path("b")).unwrap();
+    sandbox.run(&["replace", "--write", "'x'", "xx", "."]).says(0, "1 replacement in 1 file");
+    sandbox.run(&["replace", "--write", "' long'", "", "a", "b"]).says(0, "in 1 file");
+    assert_eq!([sandbox.read("a"), sandbox.read("b")], [b"xx\n"; 2]);
+    assert_eq!((sandbox.path("a").metadata().unwrap().nlink(), sandbox.names().len()), (2, 2));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn attributes_stay_and_none_is_inherited() {
+    let entries: [(u16, u16, i32); 5] =
+        [(1, 6, -1), (2, 6, 1234), (4, 0, -1), (0x10, 6, -1), (0x20, 0, -1)];
+    let mut acl = 2u32.to_le_bytes().to_vec();
+    for (kind, rights, id) in entries {
+        acl.extend([&kind.to_le_bytes()[..], &rights.to_le_bytes(), &id.to_le_bytes()].concat());
+    }
+    let sandbox = Sandbox::new(&[("listed", b"x"), ("plain", b"x")]);
+    for (name, key) in [
+        ("listed", "system.posix_acl_access"),
+        ("listed", "user.note"),
+        ("", "system.posix_acl_default"),
+    ] {
+        match xattr::set(sandbox.path(name), key, &acl) {
+            Err(error) if error.kind() == std::io::ErrorKind::Unsupported => {}
+            result => result.unwrap(),
+        }
+    }
+    let facts = |name| {
+        let path = sandbox.path(name);
+        let pairs = xattr::list(&path).unwrap().map(|key| (xattr::get(&path, &key).unwrap(), key));
+        (std::collections::BTreeSet::from_iter(pairs), path.metadata().unwrap().mode())
+    };
+    let before = ["listed", "plain"].map(facts);
+    sandbox.run(&["replace", "--write", "'x'", "y", "."]).says(0, "in 2 files");
+    assert_eq!(["listed", "plain"].map(facts), before);
+}
+
+#[test]
 fn a_file_stays_whole_whatever_goes_wrong() {
     let text = "x(((((\n".repeat(100_000);
     let sandbox = Sandbox::new(&[("a", text.as_bytes())]);

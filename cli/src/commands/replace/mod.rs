@@ -5,7 +5,7 @@ mod rewriter;
 mod stream;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, Once};
 use std::thread::available_parallelism;
@@ -13,7 +13,7 @@ use std::thread::available_parallelism;
 use crate::args::{Order, ReplaceArgs};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
-use crate::rewrite::{self, Characters, Contents, Edits, Intent};
+use crate::rewrite::{self, Characters, Contents, Edits, FileId, Intent};
 use crate::search::{Chunks, Output, ParallelSearch, Query, Sink, Walk};
 use review::Review;
 use rewriter::Rewriter;
@@ -101,7 +101,7 @@ struct Replacer<'a> {
     review: Option<Review>,
     repository_note: Once,
     /// A file that has two paths must be changed once.
-    seen: Mutex<HashSet<PathBuf>>,
+    seen: Mutex<HashSet<FileId>>,
     files: AtomicUsize,
     replacements: AtomicUsize,
 }
@@ -181,13 +181,12 @@ impl Replacer<'_> {
     /// Whether the file is one to change. It fails if that would corrupt it.
     fn may_change(&self, source: &Source, real_path: Option<&Path>, contents: &Contents) -> Status {
         let (format, text) = (contents.format, contents.text());
-        let is_new = |path: &Path| self.seen.lock().is_ok_and(|mut seen| seen.insert(path.into()));
-        if !real_path.is_none_or(is_new) {
-            return Ok(false);
-        } else if !source.is_explicit && real_path.is_some_and(rewrite::is_repository_data) {
+        if !source.is_explicit && real_path.is_some_and(rewrite::is_repository_data) {
             let note =
                 "is left unchanged, since a walk never writes in a version-control directory";
             self.repository_note.call_once(|| report::hint(format!("{} {note}", source.name())));
+            return Ok(false);
+        } else if !real_path.is_none_or(|path| self.is_first_sight(path)) {
             return Ok(false);
         } else if let Some(cause) = self.intent.refusal(format, text) {
             return Err(Failure::message(format!("left unchanged: {cause}")));
@@ -195,6 +194,13 @@ impl Replacer<'_> {
             self.decoding.expect_utf8(source, format, text);
         }
         Ok(true)
+    }
+
+    fn is_first_sight(&self, real_path: &Path) -> bool {
+        // A patch parts hard links, so it needs a diff for each.
+        let id =
+            if self.args.write { FileId::of(real_path) } else { FileId::Path(real_path.into()) };
+        self.seen.lock().is_ok_and(|mut seen| seen.insert(id))
     }
 
     /// Prints the diff, writes the file or asks about it, as the flags say.
@@ -212,8 +218,8 @@ impl Replacer<'_> {
             if edits.changes(&contents.bytes) {
                 let state =
                     if is_counted { "left with the earlier changes" } else { "left unchanged" };
-                rewrite::write_atomically(path, &contents.bytes, edits)
-                    .map_err(|cause| Failure::message(format!("{state}: {cause}")))?;
+                rewrite::save(path, &contents.bytes, edits)
+                    .map_err(|error| Failure::Message(error.describe(state)))?;
             }
             self.files.fetch_add((!std::mem::replace(&mut is_counted, true)).into(), Relaxed);
             self.replacements.fetch_add(edits.len(), Relaxed);
