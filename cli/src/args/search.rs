@@ -131,7 +131,7 @@ pub struct FindArgs {
     /// Print each type with its globs
     #[arg(long, help_heading = "Files")]
     pub type_list: bool,
-    /// Search inside files compressed by gzip, bzip2, xz or zstd
+    /// Search inside files compressed by gzip, bzip2, xz, lzma, lz4, zstd or Brotli
     #[arg(short = 'z', long, help_heading = "Files")]
     pub search_zip: bool,
     /// Accepted for ripgrep's callers: there is no configuration file

@@ -4,35 +4,47 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+use lz4_flex::frame::FrameDecoder as Lz4Decoder;
+use lzma_rust2::{LzmaReader, XzReader};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-/// The most that the header of an xz file may ask for. `xz -9` needs 65 MiB.
-const XZ_KIBIBYTES: u32 = 2 << 20;
+/// The most that the header of an xz or lzma file may ask for. `xz -9` needs 65 MiB.
+const LZMA_KIBIBYTES: u32 = 2 << 20;
+const BLOCK_BYTES: usize = 64 << 10;
+
+type Packed = BufReader<File>;
 
 /// What `file` holds, unpacked if `path` names an archive.
-pub(super) fn unpacked(path: &Path, file: File) -> Box<dyn Read + Send> {
-    let packed = |file| BufReader::with_capacity(64 << 10, file);
-    let (format, reader): (_, Box<dyn Read + Send>) = match path
-        .extension()
-        .and_then(|extension| extension.to_str())
-    {
-        Some("gz" | "tgz") => {
-            ("gzip", Box::new(flate2::bufread::MultiGzDecoder::new(packed(file))))
+pub(super) fn unpacked(path: &Path, file: File) -> io::Result<Box<dyn Read + Send>> {
+    let packed = |file| BufReader::with_capacity(BLOCK_BYTES, file);
+    let extension = path.extension().and_then(|extension| extension.to_str());
+    let (format, reader): (_, Box<dyn Read + Send>) = match extension.unwrap_or_default() {
+        "gz" | "tgz" => ("gzip", members(packed(file), GzDecoder::new, GzDecoder::into_inner)),
+        "bz2" | "tbz2" => ("bzip2", members(packed(file), BzDecoder::new, BzDecoder::into_inner)),
+        "lz4" => ("lz4", members(packed(file), Lz4Decoder::new, Lz4Decoder::into_inner)),
+        "xz" | "txz" => {
+            ("xz", Box::new(XzReader::new_mem_limit(packed(file), true, LZMA_KIBIBYTES)))
         }
-        Some("bz2" | "tbz2") => {
-            ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(packed(file))))
+        "lzma" => {
+            let reader = LzmaReader::new_mem_limit(packed(file), LZMA_KIBIBYTES, None);
+            ("lzma", Box::new(reader.map_err(|cause| damaged("lzma", cause))?))
         }
-        Some("xz" | "txz") => {
-            ("xz", Box::new(lzma_rust2::XzReader::new_mem_limit(packed(file), true, XZ_KIBIBYTES)))
-        }
-        Some("zst" | "zstd") => (
+        "br" => ("Brotli", Box::new(brotli_decompressor::Decompressor::new(file, BLOCK_BYTES))),
+        "zst" | "zstd" => (
             "zstd",
             Box::new(Zstd { packed: packed(file), frame: FrameDecoder::new(), is_in_frame: false }),
         ),
-        _ => return Box::new(file),
+        "Z" => return Err(io::Error::other("the format of `compress` is not read; use zcat")),
+        _ => return Ok(Box::new(file)),
     };
-    Box::new(Archive { format, reader })
+    Ok(Box::new(Archive { format, reader }))
+}
+
+fn damaged(format: &str, cause: io::Error) -> io::Error {
+    io::Error::new(cause.kind(), format!("it is damaged, or not {format}: {cause}"))
 }
 
 /// Puts the format into each error.
@@ -43,15 +55,40 @@ struct Archive {
 
 impl Read for Archive {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.reader.read(buffer).map_err(|cause| {
-            io::Error::new(cause.kind(), format!("it is damaged, or not {}: {cause}", self.format))
-        })
+        self.reader.read(buffer).map_err(|cause| damaged(self.format, cause))
+    }
+}
+
+/// One archive after another. Zeros after one are padding, as a tape or `tar` leaves it.
+struct Members<D> {
+    current: Option<D>,
+    open: fn(Packed) -> D,
+    close: fn(D) -> Packed,
+}
+
+fn members<D>(packed: Packed, open: fn(Packed) -> D, close: fn(D) -> Packed) -> Box<Members<D>> {
+    Box::new(Members { current: Some(open(packed)), open, close })
+}
+
+impl<D: Read> Read for Members<D> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = self.current.as_mut().filter(|_| !buffer.is_empty()) {
+            if let len @ 1.. = member.read(buffer)? {
+                return Ok(len);
+            }
+            let Some(mut packed) = self.current.take().map(self.close) else { break };
+            while packed.fill_buf()?.first() == Some(&0) {
+                packed.consume(1);
+            }
+            self.current = (!packed.buffer().is_empty()).then(|| (self.open)(packed));
+        }
+        Ok(0)
     }
 }
 
 /// Every frame of a zstd file, each with its checksum tested.
 struct Zstd {
-    packed: BufReader<File>,
+    packed: Packed,
     frame: FrameDecoder,
     is_in_frame: bool,
 }

@@ -122,7 +122,7 @@ impl Decoding {
 
     fn try_open(&self, source: &Source) -> io::Result<Opened> {
         let mut rest: Box<dyn Read + Send> = match &source.path {
-            Some(path) if self.unpacks => archive::unpacked(path, File::open(path)?),
+            Some(path) if self.unpacks => archive::unpacked(path, File::open(path)?)?,
             Some(path) => Box::new(File::open(path)?),
             None => Box::new(io::stdin()),
         };
