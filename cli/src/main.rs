@@ -10,6 +10,7 @@ mod json;
 mod report;
 mod rewrite;
 mod search;
+mod styles;
 
 use std::process::ExitCode;
 

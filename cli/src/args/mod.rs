@@ -56,7 +56,7 @@ Exit status: 0 if all passed or were updated, 1 if one failed, 2 after an error.
 
 /// Match, parse, find and replace with parsing expression grammars
 #[derive(Parser)]
-#[command(name = "pegma", version, after_help = EXAMPLES, args_override_self = true, max_term_width = 100)]
+#[command(name = "pegma", version, propagate_version = true, after_help = EXAMPLES, args_override_self = true, max_term_width = 100)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,

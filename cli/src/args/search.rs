@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::{ArgAction, Args};
 
 use super::types::TypeFilters;
-use super::values::size;
+use super::values::{path_separator, size};
 use super::{DiffStyle, GrammarArgs, InputArgs, Order, RowFormat, Zone};
+use crate::styles::StyleChange;
 
 #[derive(Args)]
 #[command(next_help_heading = "Matches")]
@@ -83,14 +84,32 @@ pub struct WalkArgs {
     #[arg(short = 'a', long)]
     pub text: bool,
     /// Include hidden files and directories
-    #[arg(short = '.', long)]
+    #[arg(short = '.', long, overrides_with = "no_hidden")]
     pub hidden: bool,
+    /// Undo an earlier --hidden
+    #[arg(long)]
+    pub no_hidden: bool,
     /// Disregard ignore files
     #[arg(long)]
     pub no_ignore: bool,
     /// Disregard git's ignore files only
     #[arg(long)]
     pub no_ignore_vcs: bool,
+    /// Disregard .ignore and .rgignore only
+    #[arg(long)]
+    pub no_ignore_dot: bool,
+    /// Disregard .git/info/exclude only
+    #[arg(long)]
+    pub no_ignore_exclude: bool,
+    /// Disregard git's global ignore file only
+    #[arg(long)]
+    pub no_ignore_global: bool,
+    /// Disregard the ignore files above each path
+    #[arg(long)]
+    pub no_ignore_parent: bool,
+    /// Obey git's ignore files outside a repository too
+    #[arg(long)]
+    pub no_require_git: bool,
     /// Also obey this ignore file
     #[arg(long, value_name = "FILE")]
     pub ignore_file: Vec<PathBuf>,
@@ -103,6 +122,9 @@ pub struct WalkArgs {
     /// Follow symbolic links
     #[arg(short = 'L', long)]
     pub follow: bool,
+    /// Stay on each path's file system
+    #[arg(long)]
+    pub one_file_system: bool,
     /// Descend at most this far
     #[arg(short = 'd', long, value_name = "DEPTH")]
     pub max_depth: Option<usize>,
@@ -174,8 +196,11 @@ pub struct FindArgs {
     #[arg(short = 'N', long)]
     pub no_line_number: bool,
     /// Show the column of the first match, in bytes
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_column")]
     pub column: bool,
+    /// Show no column, even under --vimgrep
+    #[arg(long)]
+    pub no_column: bool,
     /// Show the offset in bytes of each line, or with -o of each match
     #[arg(short, long)]
     pub byte_offset: bool,
@@ -188,6 +213,15 @@ pub struct FindArgs {
     /// Print a remark in place of a line with more bytes than this
     #[arg(short = 'M', long, value_name = "COUNT")]
     pub max_columns: Option<usize>,
+    /// Print the start of such a line before the remark
+    #[arg(long)]
+    pub max_columns_preview: bool,
+    /// Change a colour, as in match:fg:blue, line:style:bold or path:none. It can be repeated
+    #[arg(long, value_name = "CHANGE")]
+    pub colors: Vec<StyleChange>,
+    /// Print this byte in place of each / in a path
+    #[arg(long, value_name = "BYTE", value_parser = path_separator)]
+    pub path_separator: Option<u8>,
     /// Leave out the white space that begins a line
     #[arg(long)]
     pub trim: bool,
@@ -224,6 +258,18 @@ pub struct FindArgs {
     /// Show this many lines before and after each match
     #[arg(short = 'C', long, value_name = "COUNT")]
     pub context: Option<usize>,
+    /// Print this line between two stretches of context
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "--",
+        allow_hyphen_values = true,
+        overrides_with = "no_context_separator"
+    )]
+    pub context_separator: String,
+    /// Print no such line
+    #[arg(long)]
+    pub no_context_separator: bool,
     /// Show every line, whether it matches or not
     #[arg(long, alias = "passthrough", overrides_with_all = ["after_context", "before_context", "context"])]
     pub passthru: bool,

@@ -1,5 +1,6 @@
 //! What the flags can be set to.
 
+use bstr::ByteVec;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
@@ -36,6 +37,7 @@ pub(super) fn one_of<T: Copy + Send + Sync>(names: Names<T>) -> impl TypedValueP
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Color {
     Auto,
+    #[value(alias = "ansi")]
     Always,
     Never,
 }
@@ -109,10 +111,19 @@ pub(super) fn size(text: &str) -> Result<usize, &'static str> {
     size.ok_or("expected a number, perhaps followed by K, M or G")
 }
 
+/// What stands for `/` in a path that is printed. With no text, that is the system's own.
+pub(super) fn path_separator(text: &str) -> Result<u8, &'static str> {
+    match Vec::unescape_bytes(text)[..] {
+        [] => Ok(std::path::MAIN_SEPARATOR as u8),
+        [byte] => Ok(byte),
+        _ => Err("expected one byte"),
+    }
+}
+
 /// How the bytes of a file become the text that is matched.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reading {
-    /// By a byte-order mark or a declaration, or else as UTF-8.
+    /// By a byte-order mark, or else as UTF-8.
     Auto,
     /// As they are, with any mark.
     Raw,

@@ -17,7 +17,7 @@ pub fn files(args: FindArgs) -> Status {
             path.metadata().map_err(Failure::message)?;
         }
         if !args.quiet {
-            out.buffer.extend(source.label().as_os_str().as_encoded_bytes());
+            out.buffer.extend(&*source.shown(args.path_separator));
             out.buffer.push(if args.null { 0 } else { b'\n' });
         }
         Ok(true)

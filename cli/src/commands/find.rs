@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use bstr::ByteVec;
 use pegma::Template;
 
 use super::files;
@@ -14,6 +15,7 @@ use crate::report::{self, Failure, Status};
 use crate::search::{
     Chunks, Layout, ParallelSearch, Query, Report, Scan, Sink, Stats, Table, Walk,
 };
+use crate::styles::Styles;
 
 pub fn run(mut args: FindArgs) -> Status {
     if args.type_list {
@@ -47,10 +49,9 @@ pub fn run(mut args: FindArgs) -> Status {
         return Ok(false);
     }
     let layout = layout(&args, &walk, &query, template);
-    let gap: &[u8] = if args.null_data { b"--\0" } else { b"--\n" };
     let separator: &[u8] = match layout.report {
-        Report::Lines if layout.has_headings => &gap[2..],
-        Report::Lines if !args.passthru && (layout.before > 0 || layout.after > 0) => gap,
+        Report::Lines if layout.has_headings => &[terminator],
+        Report::Lines if !args.passthru && (layout.before > 0 || layout.after > 0) => &layout.gap,
         _ => b"",
     };
     if let Some(table) = &layout.table {
@@ -151,13 +152,16 @@ fn layout<'a>(
     let format = args.format.filter(|_| report == Report::Rows);
     let has_paths = args.with_filename
         || format.is_none() && !args.no_filename && (args.vimgrep || walk.has_several_files());
-    let has_columns = args.column || args.vimgrep;
-    let implies_numbers = args.pretty || has_columns || is_terminal && !walk.is_only_stdin();
+    let has_columns = (args.column || args.vimgrep) && !args.no_column;
+    let implies_numbers =
+        args.pretty || has_columns || args.vimgrep || is_terminal && !walk.is_only_stdin();
     let has_line_numbers =
         !args.no_line_number && (args.line_number || format.is_none() && implies_numbers);
     let is_passthru = args.passthru && report == Report::Lines;
     let context =
         |own: Option<usize>| own.or(args.context).filter(|_| report == Report::Lines).unwrap_or(0);
+    let has_colors = anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
+    let gap = [Vec::unescape_bytes(&args.context_separator), vec![query.terminator]].concat();
     Layout {
         report,
         has_paths,
@@ -175,7 +179,10 @@ fn layout<'a>(
         max_columns: args.max_columns.filter(|&most| most > 0),
         terminator: query.terminator,
         reports_binary: args.walk.unrestricted > 2,
-        has_colors: anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
+        has_previews: args.max_columns_preview,
+        styles: has_colors.then(|| Styles::new(&args.colors)),
+        path_separator: args.path_separator,
+        gap: if args.no_context_separator { Vec::new() } else { gap },
         ends_paths_with_nul: args.null,
         is_only_matching: args.only_matching,
         wants_no_match: args.files_without_match,

@@ -5,9 +5,10 @@ mod decoding;
 mod inspected;
 pub mod xml;
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 use std::sync::LazyLock;
 
 use same_file::Handle;
@@ -50,6 +51,13 @@ impl Source {
         self.path.as_deref().unwrap_or(Path::new("<stdin>"))
     }
 
+    /// The label as it is printed among results.
+    pub fn shown(&self, separator: Option<u8>) -> Cow<'_, [u8]> {
+        let label = self.label().as_os_str().as_encoded_bytes();
+        let swap = |new| move |&old: &u8| if is_separator(old.into()) { new } else { old };
+        separator.map_or(label.into(), |new| label.iter().map(swap(new)).collect())
+    }
+
     /// Whether the user named the file that standard output goes to. A walk leaves that out itself.
     pub fn is_output(&self) -> bool {
         static OUTPUT: LazyLock<Option<Handle>> = LazyLock::new(|| {
@@ -78,7 +86,7 @@ impl Source {
         metadata.ok().filter(|file| file.is_file()).map(|file| file.len())
     }
 
-    pub fn name(&self) -> std::borrow::Cow<'_, str> {
+    pub fn name(&self) -> Cow<'_, str> {
         self.label().to_string_lossy()
     }
 }

@@ -9,18 +9,23 @@ use crate::report;
 
 pub(super) fn configure(builder: &mut WalkBuilder, args: &WalkArgs) {
     let obeys_ignore_files = !args.no_ignore && args.unrestricted == 0;
+    let obeys_git = obeys_ignore_files && !args.no_ignore_vcs;
+    let obeys_dot_files = obeys_ignore_files && !args.no_ignore_dot;
     builder
-        .standard_filters(obeys_ignore_files)
+        .parents(obeys_ignore_files && !args.no_ignore_parent)
+        .ignore(obeys_dot_files)
+        .git_ignore(obeys_git)
+        .git_global(obeys_git && !args.no_ignore_global)
+        .git_exclude(obeys_git && !args.no_ignore_exclude)
+        .require_git(!args.no_require_git)
+        .same_file_system(args.one_file_system)
         .hidden(!args.hidden && args.unrestricted < 2)
         .follow_links(args.follow)
         .max_depth(args.max_depth)
         .max_filesize(args.max_filesize.map(|bytes| bytes as u64));
     builder.threads(args.threads.unwrap_or(0).min(256)).skip_stdout(true);
-    if obeys_ignore_files {
+    if obeys_dot_files {
         builder.add_custom_ignore_filename(".rgignore");
-    }
-    if args.no_ignore_vcs {
-        builder.git_ignore(false).git_global(false).git_exclude(false);
     }
     args.ignore_file
         .iter()

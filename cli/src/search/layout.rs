@@ -3,6 +3,7 @@
 use pegma::Template;
 
 use super::Table;
+use crate::styles::Styles;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Report {
@@ -23,7 +24,9 @@ pub struct Layout<'a> {
     pub has_line_numbers: bool,
     pub has_columns: bool,
     pub has_offsets: bool,
-    pub has_colors: bool,
+    /// `None` if there are no colours.
+    pub styles: Option<Styles>,
+    pub path_separator: Option<u8>,
     pub has_stats: bool,
     pub ends_paths_with_nul: bool,
     pub is_only_matching: bool,
@@ -35,6 +38,8 @@ pub struct Layout<'a> {
     pub is_passthru: bool,
     pub trims: bool,
     pub max_columns: Option<usize>,
+    /// Whether a line with more is shown in part.
+    pub has_previews: bool,
     /// The byte that ends a line.
     pub terminator: u8,
     /// Whether a file counts as a success when nothing in it matches.
@@ -46,6 +51,8 @@ pub struct Layout<'a> {
     /// Lines of context.
     pub before: usize,
     pub after: usize,
+    /// The line between two stretches of context.
+    pub gap: Vec<u8>,
     pub template: Option<Template>,
     /// There is one for [`Report::Rows`].
     pub table: Option<Table<'a>>,
@@ -56,13 +63,18 @@ impl Layout<'_> {
         self.has_line_numbers || self.report == Report::Json
     }
 
+    #[inline]
+    pub fn marks_matches(&self) -> bool {
+        self.styles.as_ref().is_some_and(|styles| styles.marks_matches)
+    }
+
     /// Whether the first match of a line is not enough.
     pub fn needs_every_match(&self) -> bool {
         match self.report {
             _ if self.has_stats => true,
             Report::Json | Report::Rows | Report::MatchCount => true,
             Report::Lines => {
-                let shows_each = self.is_only_matching || self.is_per_match || self.has_colors;
+                let shows_each = self.is_only_matching || self.is_per_match || self.marks_matches();
                 let counts_omitted = self.has_columns && self.max_columns.is_some();
                 !self.is_inverted && (shows_each || counts_omitted || self.template.is_some())
             }
@@ -73,7 +85,7 @@ impl Layout<'_> {
     /// Whether the output is one of matches alone, for which their lines need not be found.
     pub fn disregards_lines(&self) -> bool {
         let has_places = self.has_line_numbers || self.has_columns || self.has_offsets;
-        let is_edited = self.has_colors || self.trims || self.max_columns.is_some();
+        let is_edited = self.styles.is_some() || self.trims || self.max_columns.is_some();
         let is_bare =
             !(has_places || is_edited || self.spans_lines || self.before > 0 || self.after > 0);
         !(self.is_inverted || self.has_stats)

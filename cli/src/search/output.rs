@@ -18,20 +18,20 @@ const PIPE_BYTES: usize = 1 << 20;
 pub struct Sink {
     out: Box<dyn Write + Send>,
     /// What goes between the outputs of two files.
-    separator: &'static [u8],
+    separator: Vec<u8>,
     is_used: bool,
 }
 
 impl Sink {
-    pub fn new(separator: &'static [u8]) -> Self {
-        Self { out: unbuffered_stdout(), separator, is_used: false }
+    pub fn new(separator: &[u8]) -> Self {
+        Self { out: unbuffered_stdout(), separator: separator.into(), is_used: false }
     }
 
     /// For work that must be finished whatever becomes of its output.
     pub fn dispensable() -> Self {
         Self {
             out: Box::new(Dispensable(Some(unbuffered_stdout()))),
-            separator: b"",
+            separator: Vec::new(),
             is_used: false,
         }
     }
@@ -79,7 +79,7 @@ impl Claim<'_> {
             .held
             .get_or_insert_with(|| self.sink.lock().unwrap_or_else(PoisonError::into_inner));
         if is_first && std::mem::replace(&mut sink.is_used, true) {
-            sink.out.write_all(sink.separator)?;
+            sink.out.write_all(&sink.separator)?;
         }
         Ok(&mut sink.out)
     }

@@ -1,20 +1,21 @@
 //! The form of `find`'s output, which is ripgrep's.
 
+use std::borrow::Cow;
+use std::cell::Cell;
 use std::io::{self, Write};
 use std::ops::Range;
 
 use pegma::{Match, Position};
+use unicode_segmentation::UnicodeSegmentation;
 
 use super::{Chunk, Layout, Output};
 use crate::input::Source;
 use crate::json;
+use crate::styles::Part;
 
-const RESET: &[u8] = b"\x1b[0m";
-const PATH_STYLE: &[u8] = b"\x1b[35m";
-const LINE_STYLE: &[u8] = b"\x1b[32m";
-const MATCH_STYLE: &[u8] = b"\x1b[1m\x1b[31m";
 const LONG_RESULT: &[u8] = b"[Omitted long matching line]";
 const LONG_CONTEXT: &[u8] = b"[Omitted long context line]";
+const LONG_END: &[u8] = b" [... omitted end of long line]";
 
 /// Where a printed text begins.
 #[derive(Clone, Copy)]
@@ -28,12 +29,11 @@ pub struct Place {
 pub struct Printer<'a> {
     layout: &'a Layout<'a>,
     source: &'a Source,
-    has_begun: bool,
+    path: Cow<'a, [u8]>,
+    has_begun: Cell<bool>,
     /// The present lines after replacement, and the places of the matches in them.
     replaced: Vec<u8>,
     marks: Vec<(usize, usize)>,
-    /// How many matches the lines that are being printed have.
-    line_matches: usize,
     /// An offset in the chunk, up to which those lines have been replaced or counted.
     done: usize,
     /// For JSON: the line breaks before `done`, and its column.
@@ -45,25 +45,24 @@ impl<'a> Printer<'a> {
         Self {
             layout,
             source,
-            has_begun: false,
+            path: source.shown(layout.path_separator),
+            has_begun: Cell::new(false),
             replaced: Vec::new(),
             marks: Vec::new(),
-            line_matches: 0,
             done: 0,
             passed: (0, 1),
         }
     }
 
-    fn styled(&self, out: &mut Vec<u8>, style: &[u8], text: &[u8]) {
-        if self.layout.has_colors {
-            [RESET, style, text, RESET].iter().for_each(|piece| out.extend_from_slice(piece))
-        } else {
-            out.extend_from_slice(text)
+    fn styled(&self, out: &mut Vec<u8>, part: Part, text: &[u8]) {
+        match &self.layout.styles {
+            Some(styles) => styles.write(out, part, text),
+            None => out.extend_from_slice(text),
         }
     }
 
     pub fn path(&self, out: &mut Vec<u8>, end: u8) {
-        self.styled(out, PATH_STYLE, self.source.label().as_os_str().as_encoded_bytes());
+        self.styled(out, Part::Path, &self.path);
         out.push(if self.layout.ends_paths_with_nul { 0 } else { end });
     }
 
@@ -77,27 +76,27 @@ impl<'a> Printer<'a> {
     /// A remark on a binary file.
     pub fn notice(&self, out: &mut Vec<u8>, text: &str, offset: usize) -> io::Result<()> {
         if self.layout.has_paths {
-            self.styled(out, PATH_STYLE, self.source.label().as_os_str().as_encoded_bytes());
+            self.styled(out, Part::Path, &self.path);
             out.extend(b": ");
         }
         writeln!(out, r#"{text} (found "\0" byte around offset {offset})"#)
     }
 
     #[inline]
-    fn prefix(&mut self, out: &mut Vec<u8>, place: Place, column: Option<usize>, separator: u8) {
+    fn prefix(&self, out: &mut Vec<u8>, place: Place, column: Option<usize>, separator: u8) {
         let layout = self.layout;
-        if layout.has_headings && !std::mem::replace(&mut self.has_begun, true) {
+        if layout.has_headings && !self.has_begun.replace(true) {
             self.path(out, layout.terminator);
         } else if layout.has_paths && !layout.has_headings {
             self.path(out, separator);
         }
-        for (style, number) in [
-            (LINE_STYLE, layout.has_line_numbers.then_some(place.line)),
-            (b"", column.filter(|_| layout.has_columns)),
-            (b"", layout.has_offsets.then_some(place.offset)),
+        for (part, number) in [
+            (Part::Line, layout.has_line_numbers.then_some(place.line)),
+            (Part::Column, column.filter(|_| layout.has_columns)),
+            (Part::Column, layout.has_offsets.then_some(place.offset)),
         ] {
             if let Some(number) = number {
-                self.styled(out, style, itoa::Buffer::new().format(number).as_bytes());
+                self.styled(out, part, itoa::Buffer::new().format(number).as_bytes());
                 out.push(separator);
             }
         }
@@ -116,11 +115,27 @@ impl<'a> Printer<'a> {
         self.layout.max_columns.is_some_and(|most| len > most)
     }
 
+    /// How many bytes are shown of a `line` that is too long.
+    #[cold]
+    fn preview_len(&self, line: &[u8]) -> usize {
+        let most = self.layout.max_columns.filter(|_| self.layout.has_previews).unwrap_or(0);
+        let line = line.strip_suffix(&[self.layout.terminator]).unwrap_or(line);
+        let lens = line.utf8_chunks().flat_map(|chunk| {
+            let invalid = Some(chunk.invalid().len()).filter(|&len| len > 0);
+            chunk.valid().graphemes(true).map(str::len).chain(invalid)
+        });
+        lens.take(most).sum()
+    }
+
     /// One line with no marks, as context or, with `:`, as a result.
     pub fn plain_line(&mut self, out: &mut Vec<u8>, place: Place, text: &[u8], separator: u8) {
         self.prefix(out, place, None, separator);
         let text = match &text[self.indent(text)..] {
             text if !self.is_too_long(text.len()) => text,
+            text if self.layout.has_previews => {
+                out.extend_from_slice(&text[..self.preview_len(text)]);
+                LONG_END
+            }
             _ if separator == b':' => LONG_RESULT,
             _ => LONG_CONTEXT,
         };
@@ -152,7 +167,7 @@ impl<'a> Printer<'a> {
         let Layout { table: Some(table), has_paths, has_line_numbers, .. } = self.layout else {
             return;
         };
-        let path = has_paths.then(|| self.source.label().as_os_str().as_encoded_bytes());
+        let path = has_paths.then_some(&*self.path);
         table.row(out, path, has_line_numbers.then_some(line), found);
     }
 
@@ -191,34 +206,30 @@ impl<'a> Printer<'a> {
 
     /// The lines that were begun, which end where `chunk` does, with their marks.
     pub fn hit(&mut self, out: &mut Output<'_>, place: Place, chunk: &[u8]) -> io::Result<()> {
-        let (mut replaced, marks) =
-            (std::mem::take(&mut self.replaced), std::mem::take(&mut self.marks));
         let mut text = &chunk[self.done..];
         if self.layout.template.is_some() {
-            replaced.extend_from_slice(text);
-            text = &replaced;
+            self.replaced.extend_from_slice(text);
+            text = &self.replaced;
         }
-        self.line_matches = marks.len();
         if self.layout.is_only_matching || self.layout.is_per_match {
-            self.each_mark(out, place, text, &marks)?;
+            self.each_mark(out, place, text)?;
         } else {
-            self.marked_lines(&mut out.buffer, place, text, &marks, marks[0].0 + 1);
+            let column = self.marks[0].0 + 1;
+            self.marked_lines(&mut out.buffer, place, text, 0..text.len(), &self.marks, column);
         }
-        (self.replaced, self.marks) = (replaced, marks);
         Ok(())
     }
 
     /// Prints each mark alone, or in the line on which it starts.
     fn each_mark(
-        &mut self,
+        &self,
         out: &mut Output<'_>,
         Place { mut line, offset }: Place,
         text: &[u8],
-        marks: &[(usize, usize)],
     ) -> io::Result<()> {
         let &Layout { terminator, spans_lines, is_only_matching, .. } = self.layout;
         let (mut counted, mut line_start) = (0, 0);
-        for &(start, end) in marks {
+        for &(start, end) in &self.marks {
             if spans_lines {
                 for len in memchr::memchr_iter(terminator, &text[counted..start]) {
                     (line, line_start) = (line + 1, counted + len + 1);
@@ -232,66 +243,78 @@ impl<'a> Printer<'a> {
                     spans_lines.then(|| memchr::memchr(terminator, &text[start..])).flatten();
                 (line_start..rest.map_or(text.len(), |len| start + len + 1), start - line_start)
             };
-            let mark = (start - shown.start, end - shown.start);
             let place = Place { line, offset: offset + start };
-            self.marked_lines(&mut out.buffer, place, &text[shown], &[mark], column + 1);
+            self.marked_lines(&mut out.buffer, place, text, shown, &[(start, end)], column + 1);
             out.offer(false)?;
         }
         Ok(())
     }
 
+    /// The remark in place of the part of a line that is `omitted`.
     #[cold]
-    fn omit(&self, out: &mut Vec<u8>) {
-        if self.layout.needs_every_match() && !self.layout.is_only_matching {
-            out.extend(format!("[Omitted long line with {} matches]", self.line_matches).bytes());
-        } else {
-            out.extend(LONG_RESULT);
+    fn omit(&self, out: &mut Vec<u8>, omitted: Range<usize>) {
+        let Layout { has_previews, is_only_matching, .. } = *self.layout;
+        match (has_previews, self.layout.needs_every_match()) {
+            (true, true) => {
+                let before = |at| self.marks.partition_point(|mark| mark.0 < at);
+                let count = before(omitted.end) - before(omitted.start);
+                let noun = if count == 1 { "match" } else { "matches" };
+                out.extend(format!(" [... {count} more {noun}]").bytes());
+            }
+            (true, false) => out.extend(LONG_END),
+            (false, true) if !is_only_matching => {
+                out.extend(format!("[Omitted long line with {} matches]", self.marks.len()).bytes())
+            }
+            (false, _) => out.extend(LONG_RESULT),
         }
     }
 
+    /// Prints the part of `text` that is `shown`, which begins at `place`.
     #[inline]
     fn marked_lines(
-        &mut self,
+        &self,
         out: &mut Vec<u8>,
         Place { mut line, offset }: Place,
         text: &[u8],
+        shown: Range<usize>,
         mut marks: &[(usize, usize)],
         column: usize,
     ) {
         let terminator = self.layout.terminator;
-        let mut at = 0;
+        let (text, mut at) = (&text[..shown.end], shown.start);
         loop {
             let line_break =
                 self.layout.spans_lines.then(|| memchr::memchr(terminator, &text[at..])).flatten();
             let end = line_break
-                .map_or(text.len() - usize::from(text.last() == Some(&terminator)), |len| at + len);
-            let offset = if self.layout.is_only_matching { offset } else { offset + at };
+                .map_or(text.len() - usize::from(text[at..].last() == Some(&terminator)), |len| {
+                    at + len
+                });
+            let offset =
+                if self.layout.is_only_matching { offset } else { offset + at - shown.start };
             self.prefix(out, Place { line, offset }, Some(column), b':');
             at += self.indent(&text[at..end]);
-            if self.is_too_long(text.len().min(end + 1) - at) {
-                self.omit(out);
-                at = end;
-            }
-            while let Some((&(start, stop), later)) =
-                marks.split_first().filter(|(mark, _)| self.layout.has_colors && mark.0 < end)
-            {
-                let (start, shown) = (start.max(at), stop.clamp(at, end));
+            let is_too_long = self.is_too_long(text.len().min(end + 1) - at);
+            let cut = if is_too_long { at + self.preview_len(&text[at..end]) } else { end };
+            let colored =
+                marks.iter().take_while(|mark| self.layout.marks_matches() && mark.0 < cut);
+            for &(start, stop) in colored {
+                let (start, stop) = (start.max(at), stop.clamp(at, cut));
                 out.extend_from_slice(&text[at..start]);
-                if shown > start {
-                    self.styled(out, MATCH_STYLE, &text[start..shown]);
+                if stop > start {
+                    self.styled(out, Part::Match, &text[start..stop]);
                 }
-                at = shown;
-                if stop > end {
-                    break;
-                }
-                marks = later;
+                at = stop;
             }
-            out.extend_from_slice(&text[at..end]);
+            out.extend_from_slice(&text[at..cut]);
+            if is_too_long {
+                self.omit(out, cut..end);
+            }
             out.push(terminator);
             (at, line) = (end + 1, line + 1);
             if at >= text.len() {
                 return;
             }
+            marks = &marks[marks.iter().take_while(|mark| mark.1 <= end).count()..];
         }
     }
 

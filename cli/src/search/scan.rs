@@ -368,7 +368,7 @@ impl<'a, 'o> Scan<'a, 'o> {
         let floor = self.printed.map_or(0, |printed| printed.saturating_sub(chunk.base));
         let mut at = self.layout.context_start(chunk.text, floor, bound);
         if self.printed.is_some_and(|printed| printed < chunk.base + at) {
-            self.out.buffer.extend([b'-', b'-', self.layout.terminator]);
+            self.out.buffer.extend(&self.layout.gap);
         }
         while at < bound {
             at = self.context_line(chunk, at);

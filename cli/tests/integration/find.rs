@@ -205,6 +205,21 @@ fn the_output_is_ripgreps() {
         "-E none -b sherlock.txt",
         "-E auto -uuu -c .",
         "-S -c .",
+        "-M50 --max-columns-preview -A1 sherlock.txt",
+        "-M50 --max-columns-preview --color always -n sherlock.txt",
+        "-M50 --max-columns-preview --vimgrep sherlock.txt",
+        "-C1 --context-separator =\\t\\x41 sherlock.txt subtitles-en.txt",
+        "-C1 --no-context-separator sherlock.txt subtitles-en.txt",
+        "-p --column --colors match:none --colors column:bg:0x33,2,255 sherlock.txt",
+        "-p --colors match:fg:blue --colors match:style:intense --colors line:style:underline .",
+        "-c --path-separator \\\\ --no-require-git --no-ignore-parent --no-ignore-global .",
+        // As Emacs's consult and deadgrep, Telescope, fzf.vim and Neovim's `grepprg` call it.
+        "--null --line-buffered --color=never --max-columns=1000 --path-separator / --smart-case \
+         --no-heading --with-filename --line-number --search-zip .",
+        "--color=ansi --line-number --no-heading --no-column --with-filename .",
+        "--color=never --no-heading --with-filename --line-number --column --smart-case -- .",
+        "--column --line-number --no-heading --color=always --smart-case -- .",
+        "--vimgrep -uu .",
     ];
     for (peg, regex, flags) in pairs.into_iter().chain(layouts.map(|flags| ("'The'", "The", flags)))
     {
