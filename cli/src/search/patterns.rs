@@ -5,7 +5,7 @@ use std::path::Path;
 use pegma::{CompileError, Dialect, Pattern};
 
 use super::languages::Polyglot;
-use super::smart_case::{Notation, REGEX_OPERATORS, is_lower_case};
+use super::smart_case::{Notation, is_lower_case};
 use crate::args::{GrammarArgs, QueryArgs};
 use crate::input::{Decoding, NOT_TEXT, Source};
 use crate::report::{self, Failure};
@@ -54,7 +54,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
         builder.ignore_case(args.ignore_case || args.smart_case && is_lower_case(&texts, notation));
     let is_word_list = notation == Notation::Regex
         && !args.regex_file.is_empty()
-        && !texts.iter().any(|text| text.contains(REGEX_OPERATORS));
+        && !texts.iter().any(|text| text.contains(is_operator));
     if args.fixed_strings || is_word_list {
         return builder
             .compile_literals(texts)
@@ -68,6 +68,10 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
             .and_then(|text| advice(text, &error));
         Failure::Grammar(error, advice)
     })
+}
+
+fn is_operator(c: char) -> bool {
+    r"\.+*?()|[]{}^$".contains(c)
 }
 
 /// The lines of a file, less the empty ones, which would match everywhere.

@@ -1,9 +1,9 @@
 //! `-S`: whether a pattern spells out some text, and no capital letter.
 
+use std::convert::Infallible;
 use std::str::Chars;
 
-pub(super) const REGEX_OPERATORS: [char; 14] =
-    ['\\', '.', '+', '*', '?', '(', ')', '|', '[', ']', '{', '}', '^', '$'];
+use regex_syntax::ast::{self, Ast, ClassSetItem};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Notation {
@@ -16,29 +16,48 @@ pub(super) enum Notation {
 pub(super) fn is_lower_case(patterns: &[String], notation: Notation) -> bool {
     let spelled = |pattern: &String| match notation {
         Notation::Plain => pattern.clone(),
-        Notation::Regex => text_of_regex(pattern.chars()),
+        Notation::Regex => text_of_regex(pattern),
         Notation::Grammar => text_of_grammar(pattern.chars()),
     };
     let text: String = patterns.iter().map(spelled).collect();
     !text.is_empty() && !text.contains(char::is_uppercase)
 }
 
-fn text_of_regex(mut rest: Chars<'_>) -> String {
-    let mut text = String::new();
-    while let Some(c) = rest.next() {
-        let is_look_around =
-            || ["?=", "?!", "?<=", "?<!", "?>"].iter().any(|sign| rest.as_str().starts_with(sign));
-        match c {
-            '\\' => text.extend(escaped(&mut rest)),
-            '{' => _ = rest.find(|&c| c == '}'),
-            '(' if rest.as_str().starts_with('?') && !is_look_around() => {
-                rest.find(|c| [':', '>', ')'].contains(c));
-            }
-            _ if REGEX_OPERATORS.contains(&c) => {}
-            _ => text.push(c),
-        }
-    }
+fn text_of_regex(regex: &str) -> String {
+    let Ok(tree) = ast::parse::Parser::new().parse(regex) else {
+        // What only PCRE can read is judged as in ripgrep: by all that no backslash comes before.
+        let parts = regex.split(r"\\").flat_map(|part| part.split('\\').enumerate());
+        return parts.flat_map(|(index, part)| part.chars().skip(index.min(1))).collect();
+    };
+    let Ok(text) = ast::visit(&tree, Literals(String::new()));
     text
+}
+
+struct Literals(String);
+
+impl ast::Visitor for Literals {
+    type Output = String;
+    type Err = Infallible;
+
+    fn finish(self) -> Result<String, Infallible> {
+        Ok(self.0)
+    }
+
+    fn visit_pre(&mut self, tree: &Ast) -> Result<(), Infallible> {
+        if let Ast::Literal(literal) = tree {
+            self.0.push(literal.c);
+        }
+        Ok(())
+    }
+
+    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Infallible> {
+        match item {
+            ClassSetItem::Literal(literal) => self.0.push(literal.c),
+            ClassSetItem::Range(range) => self.0.extend([range.start.c, range.end.c]),
+            _ => {}
+        }
+        Ok(())
+    }
 }
 
 fn text_of_grammar(mut rest: Chars<'_>) -> String {
