@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pegma::{CompileError, Dialect, Pattern};
+use pegma::{Builder, CompileError, Dialect, Pattern};
 
 use super::languages::Polyglot;
 use super::smart_case::{Notation, is_lower_case};
@@ -33,6 +33,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
         }
     } else {
         let paths = grammar.file.clone();
+        paths.iter().try_for_each(|path| refuse_list(path, &builder, grammar.dialect()))?;
         match Polyglot::new(builder.clone(), move |builder| builder.compile_files(&paths)) {
             Err(error) if error.problems()[0].code() == "no-pattern" => {}
             result => return result.map_err(|error| Failure::Grammar(error, None)),
@@ -68,6 +69,30 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
             .and_then(|text| advice(text, &error));
         Failure::Grammar(error, advice)
     })
+}
+
+/// To ripgrep, `-f` is a list. Read as one regex, that would find nothing.
+fn refuse_list(path: &Path, builder: &Builder, dialect: Option<Dialect>) -> Result<(), Failure> {
+    let is_named = path.extension().is_some_and(|name| name.eq_ignore_ascii_case("regex"));
+    let Some(dialect @ (Dialect::Regex | Dialect::Pcre)) =
+        dialect.or(is_named.then_some(Dialect::Regex))
+    else {
+        return Ok(());
+    };
+    let builder = builder.clone().dialect(dialect);
+    let Ok(whole) = builder.compile_file(path) else { return Ok(()) };
+    let Some((first, _)) = whole.as_str().split_once('\n') else { return Ok(()) };
+    let mut flags = first
+        .split("(?")
+        .skip(1)
+        .flat_map(|rest| rest.chars().take_while(char::is_ascii_alphabetic));
+    if flags.any(|flag| flag == 'x') || builder.compile_any(whole.as_str().lines()).is_err() {
+        return Ok(());
+    }
+    Err(Failure::message(format!(
+        r"{}: -f reads one regex, and this looks like a list; use --regex-file, or write each line break as \n",
+        path.display()
+    )))
 }
 
 fn is_operator(c: char) -> bool {
