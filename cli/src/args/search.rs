@@ -189,6 +189,9 @@ pub struct FindArgs {
     /// Print a row for each match, with a column for each named capture. -H and -n add columns
     #[arg(long, value_name = "FORMAT", conflicts_with_all = ["json", "replace", "stats", "invert_match", "count", "count_matches", "files_with_matches", "files_without_match"])]
     pub format: Option<RowFormat>,
+    /// Put no ' before a cell that a spreadsheet would take for a formula
+    #[arg(long, requires = "format")]
+    pub raw_cells: bool,
     /// Show line numbers [default on a terminal]
     #[arg(short = 'n', long, overrides_with = "no_line_number")]
     pub line_number: bool,

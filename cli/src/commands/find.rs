@@ -192,7 +192,8 @@ fn layout<'a>(
         before: context(args.before_context),
         after: if is_passthru { usize::MAX } else { context(args.after_context) },
         template,
-        table: format
-            .map(|format| Table::new(format, query.pattern(), has_paths, has_line_numbers)),
+        table: format.map(|format| {
+            Table::new(format, query.pattern(), has_paths, has_line_numbers).raw(args.raw_cells)
+        }),
     }
 }

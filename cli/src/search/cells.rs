@@ -84,8 +84,9 @@ pub fn write_object(out: &mut Vec<u8>, names: &[String], cells: &[Cell<'_>]) {
     out.extend_from_slice(b"}\n");
 }
 
+/// Unless it `is_raw`, a cell that is a formula is marked as text.
 #[inline]
-pub fn write_record(out: &mut Vec<u8>, separator: u8, cells: &[Cell<'_>]) {
+pub fn write_record(out: &mut Vec<u8>, separator: u8, is_raw: bool, cells: &[Cell<'_>]) {
     let start = out.len();
     for cell in cells {
         match *cell {
@@ -93,9 +94,12 @@ pub fn write_record(out: &mut Vec<u8>, separator: u8, cells: &[Cell<'_>]) {
             Cell::Number(number) => {
                 out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes())
             }
-            Cell::Text(text) if !is_formula(text.bytes()) && text.push_if_plain(out, separator) => {
+            Cell::Text(text) => {
+                let needs_mark = !is_raw && is_formula(text.bytes());
+                if needs_mark || !text.push_if_plain(out, separator) {
+                    write_escaped(out, separator, text, needs_mark);
+                }
             }
-            Cell::Text(text) => write_escaped(out, separator, text),
         }
         out.push(separator);
     }
@@ -108,12 +112,12 @@ pub fn write_record(out: &mut Vec<u8>, separator: u8, cells: &[Cell<'_>]) {
 }
 
 /// What is not UTF-8 becomes U+FFFD, as a database would refuse the whole table for it.
-fn write_escaped(out: &mut Vec<u8>, separator: u8, text: Text<'_>) {
+fn write_escaped(out: &mut Vec<u8>, separator: u8, text: Text<'_>, needs_mark: bool) {
     let bytes = text.bytes();
     let needs_quotes =
         memchr::memchr3(separator, b'"', b'\n', bytes).is_some() || bytes.contains(&b'\r');
     out.extend(needs_quotes.then_some(b'"'));
-    out.extend(is_formula(bytes).then_some(b'\''));
+    out.extend(needs_mark.then_some(b'\''));
     if !text.push_if_plain(out, b'"') {
         out.extend_from_slice(String::from_utf8_lossy(bytes).replace('"', "\"\"").as_bytes());
     }

@@ -11,6 +11,7 @@ const WHOLE_MATCH: &str = "match";
 
 pub struct Table<'a> {
     format: RowFormat,
+    is_raw: bool,
     /// The columns for a match's file and line, if they are wanted, and then those of `captures`.
     /// For JSON they are in quotes.
     names: Vec<String>,
@@ -33,7 +34,12 @@ impl<'a> Table<'a> {
         if format == RowFormat::Jsonl {
             names.iter_mut().for_each(|name| *name = json::string(&name).to_string());
         }
-        Self { format, names, captures }
+        Self { format, is_raw: false, names, captures }
+    }
+
+    /// Whether each cell is written as it is, even if it looks like a formula.
+    pub fn raw(self, is_raw: bool) -> Self {
+        Self { is_raw, ..self }
     }
 
     pub fn header(&self) -> Vec<u8> {
@@ -96,8 +102,8 @@ impl<'a> Table<'a> {
     fn write(&self, out: &mut Vec<u8>, cells: &[Cell<'_>]) {
         match self.format {
             RowFormat::Jsonl => write_object(out, &self.names, cells),
-            RowFormat::Csv => write_record(out, b',', cells),
-            RowFormat::Tsv => write_record(out, b'\t', cells),
+            RowFormat::Csv => write_record(out, b',', self.is_raw, cells),
+            RowFormat::Tsv => write_record(out, b'\t', self.is_raw, cells),
         }
     }
 }
