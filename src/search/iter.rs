@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use pegma_compiler::Goal;
 
-use super::lines::{LineCursor, Lines};
+use super::lines::{LineCursor, LineEnd, Lines};
 use super::plan::Wanted;
 use super::window::Window;
 use crate::origin::Run;
@@ -58,7 +58,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             },
             is_by_line: false,
             end: input.raw().len(),
-            cursor: LineCursor { terminator: b'\n', unseen: 0 },
+            cursor: LineCursor { end: LineEnd { terminator: b'\n', allows_crlf: true }, unseen: 0 },
             window: None,
             at: 0,
             last_start: 0,
@@ -89,8 +89,22 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// assert_eq!(record.find_iter("a\nb\0c\0").by_line().line_terminator(0).count(), 2);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn line_terminator(self, byte: u8) -> Self {
-        Self { cursor: LineCursor { terminator: byte, ..self.cursor }, ..self }
+    pub fn line_terminator(mut self, byte: u8) -> Self {
+        self.cursor.end.terminator = byte;
+        self
+    }
+
+    /// Whether CRLF ends a line, as it does by default. If not, its CR is a part of the line.
+    ///
+    /// ```
+    /// let cr = pegma::Pattern::compile(r"'\r' $")?;
+    /// assert_eq!(cr.find_iter("a\r\nb\n").by_line().count(), 0);
+    /// assert_eq!(cr.find_iter("a\r\nb\n").by_line().crlf(false).count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn crlf(mut self, yes: bool) -> Self {
+        self.cursor.end.allows_crlf = yes;
+        self
     }
 
     /// The byte ranges of the lines that hold a match, each with its line end. It is the quickest
@@ -159,7 +173,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         if let Some(passed) =
             self.input.raw().get(offset..self.last_start).filter(|_| self.is_by_line)
         {
-            offset += memchr::memrchr(self.cursor.terminator, passed).map_or(0, |len| len + 1);
+            offset += memchr::memrchr(self.cursor.end.terminator, passed).map_or(0, |len| len + 1);
         }
         if let Some(window) = self.window.as_mut().filter(|_| offset < self.at) {
             window.give_back(self.at.min(window.range.end).saturating_sub(offset));

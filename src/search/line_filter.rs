@@ -1,6 +1,7 @@
 //! Finds the lines that may hold a match with a DFA, where no prefilter passes over much.
 
 use super::engines::LineScanner;
+use super::lines::LineEnd;
 use super::plan::{Plan, Wanted};
 use super::{FoundLine, Undecided};
 use crate::Pattern;
@@ -63,10 +64,11 @@ impl<'a> LineFilter<'a> {
         wanted: Wanted,
         text: &[u8],
         from: usize,
-        terminator: u8,
+        line_end: LineEnd,
     ) {
         let block = &text[from..text.len().min(from + BLOCK_BYTES)];
-        let Some(end) = memchr::memrchr(terminator, block).map(|len| from + len + 1) else {
+        let Some(end) = memchr::memrchr(line_end.terminator, block).map(|len| from + len + 1)
+        else {
             self.paused_until = from + block.len() + 1;
             return;
         };
@@ -75,7 +77,7 @@ impl<'a> LineFilter<'a> {
         if self.scanner.is_none() && (block.len() >= least || plan.is_eager) {
             let automata = plan.automata(pattern.programs.grammar());
             self.scanner =
-                automata.and_then(|automata| automata.line_scanner(terminator)).map(Box::new);
+                automata.and_then(|automata| automata.line_scanner(line_end)).map(Box::new);
         }
         self.found.clear();
         let scanned = self.scanner.as_mut().ok_or(Undecided);
@@ -91,7 +93,9 @@ impl<'a> LineFilter<'a> {
         self.found.reverse();
         self.scanned_until = end;
         let unsure = self.found.iter().filter(|line| !line.is_sure).count();
-        if unsure > 0 && unsure * 2 > memchr::memchr_iter(terminator, &text[from..end]).count() {
+        if unsure > 0
+            && unsure * 2 > memchr::memchr_iter(line_end.terminator, &text[from..end]).count()
+        {
             self.pause = (self.pause + end - from) * 8;
             self.paused_until = end + self.pause;
         }

@@ -12,10 +12,25 @@ use super::plan::{Plan, Wanted};
 use super::window::Window;
 use crate::{LimitError, Pattern};
 
+/// What ends a line.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct LineEnd {
+    pub(super) terminator: u8,
+    /// Whether a CR before a terminator that is LF belongs to the line end.
+    pub(super) allows_crlf: bool,
+}
+
+impl LineEnd {
+    #[inline(always)]
+    pub(super) fn takes_cr(self) -> bool {
+        self.allows_crlf && self.terminator == b'\n'
+    }
+}
+
 /// Goes through the lines of a text.
 #[derive(Clone, Copy)]
 pub(super) struct LineCursor {
-    pub(super) terminator: u8,
+    pub(super) end: LineEnd,
     /// The start of the first line that has not been passed.
     pub(super) unseen: usize,
 }
@@ -24,8 +39,8 @@ impl LineCursor {
     /// Whether a search finds the same in the whole text as in each line alone.
     pub(super) fn is_needless_for(&self, plan: &Plan) -> bool {
         let is_held = |byte| plan.alphabet.contains(byte);
-        let ends_words = matches!(self.terminator, b'\n' | 0);
-        plan.ignores_edges && ends_words && !is_held(self.terminator) && !is_held(b'\r')
+        let ends_words = matches!(self.end.terminator, b'\n' | 0);
+        plan.ignores_edges && ends_words && !is_held(self.end.terminator) && !is_held(b'\r')
     }
 
     /// Passes the line that holds the offset `inside`, and gives it without its line end.
@@ -33,7 +48,8 @@ impl LineCursor {
     pub(super) fn take(&mut self, text: &[u8], inside: usize) -> Option<Range<usize>> {
         let inside = inside.min(text.len());
         text.get(self.unseen..inside)?;
-        let end = memchr(self.terminator, &text[inside..]).map_or(text.len(), |len| inside + len);
+        let end =
+            memchr(self.end.terminator, &text[inside..]).map_or(text.len(), |len| inside + len);
         Some(self.take_until(text, inside, end)).filter(|line| line.start < text.len())
     }
 
@@ -43,10 +59,9 @@ impl LineCursor {
         let unseen = std::mem::replace(&mut self.unseen, end + 1);
         let start = match &text[unseen..inside] {
             [] => unseen,
-            before => memrchr(self.terminator, before).map_or(unseen, |len| unseen + len + 1),
+            before => memrchr(self.end.terminator, before).map_or(unseen, |len| unseen + len + 1),
         };
-        let has_crlf =
-            self.terminator == b'\n' && end < text.len() && text[start..end].ends_with(b"\r");
+        let has_crlf = self.end.takes_cr() && end < text.len() && text[start..end].ends_with(b"\r");
         start..end - usize::from(has_crlf)
     }
 }
@@ -70,7 +85,7 @@ impl<'a> Lines<'a> {
         is_str: bool,
     ) -> Self {
         let words = pattern.programs.plan().words(Wanted::Existence);
-        let words = words.filter(|words| words.suits_lines(cursor.terminator));
+        let words = words.filter(|words| words.suits_lines(cursor.end));
         Self { text, cursor, words, window: Window::new(pattern, Wanted::Existence, text, is_str) }
     }
 

@@ -121,13 +121,7 @@ impl<'a> Window<'a> {
                         && self.line_filter.is_ready(from)
                         && self.hits.is_dense(from) =>
                 {
-                    self.line_filter.scan(
-                        self.pattern,
-                        self.wanted,
-                        self.text,
-                        from,
-                        cursor.terminator,
-                    );
+                    self.line_filter.scan(self.pattern, self.wanted, self.text, from, cursor.end);
                 }
                 Next::Unknown => {
                     let hit = self.hits.next(self.text, cursor.unseen, from)?;

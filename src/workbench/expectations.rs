@@ -38,6 +38,20 @@ pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
     })
 }
 
+/// Whether the text of `pattern` asks for a CR, or for anything but a CR. `\s`, `.`, `[^\r\n]`, `$` and
+/// what is skipped do not.
+///
+/// ```
+/// use pegma::workbench::spells_carriage_return;
+///
+/// assert!(spells_carriage_return(&r"[ \r]+ $".parse()?));
+/// assert!(!spells_carriage_return(&r"\s+ $".parse()?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn spells_carriage_return(pattern: &Pattern) -> bool {
+    pegma_compiler::with_stack(|| prefilter::spells_carriage_return(pattern.programs.grammar()))
+}
+
 /// Whether `pattern` names text beyond ASCII, which it finds only in UTF-8.
 ///
 /// ```

@@ -35,7 +35,7 @@ pub use coverage::Coverage;
 pub use diagram::diagram;
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, has_binary_numbers, has_non_ascii_text, line_breaks,
-    uses_language,
+    spells_carriage_return, uses_language,
 };
 pub use hints::hints;
 pub use inner::{Ebnf, Form};

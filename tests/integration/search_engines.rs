@@ -23,11 +23,13 @@ fn findings(pattern: &Pattern, input: &[u8]) -> Vec<Vec<Ranges>> {
         all().by_line().without_captures(),
         all().by_line().line_terminator(0),
         all().by_line().within(input.len() / 3..input.len() * 2 / 3),
+        all().by_line().crlf(false),
     ]
     .map(|matches| matches.map(ranges).collect())
     .into();
-    for (terminator, by_line) in [(b'\n', 2), (0, 4)] {
-        let lines: Ranges = all().line_terminator(terminator).lines().map(Result::unwrap).collect();
+    for (terminator, crlf, by_line) in [(b'\n', true, 2), (0, true, 4), (b'\n', false, 6)] {
+        let lines = all().line_terminator(terminator).crlf(crlf).lines();
+        let lines: Ranges = lines.map(Result::unwrap).collect();
         let line_of = |found: &Ranges| {
             input[..found[0].start]
                 .iter()

@@ -46,6 +46,12 @@ pub struct QueryArgs {
     /// Let a match span lines
     #[arg(short = 'U', long)]
     pub multiline: bool,
+    /// Take CRLF as a line end [default unless the pattern spells a CR]
+    #[arg(long, overrides_with = "no_crlf")]
+    pub crlf: bool,
+    /// Take the CR of CRLF as a part of its line
+    #[arg(long)]
+    pub no_crlf: bool,
     /// Leave out the matches that start within a match of this pattern. It can be repeated
     #[arg(long, value_name = "PATTERN")]
     pub skip: Vec<String>,

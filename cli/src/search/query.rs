@@ -25,6 +25,8 @@ pub struct Query {
     multiline_hint: Option<Once>,
     /// The byte that ends a line.
     pub terminator: u8,
+    /// Whether a CR before that is no part of the line.
+    allows_crlf: bool,
 }
 
 impl Query {
@@ -43,6 +45,8 @@ impl Query {
         }
         let has_language_rules =
             Language::all().any(|language| workbench::uses_language(&main.sample, language));
+        let allows_crlf =
+            args.crlf || !args.no_crlf && !workbench::spells_carriage_return(&main.sample);
         let region = |texts: &[String]| {
             let texts = (!texts.is_empty()).then(|| texts.to_vec());
             let compile = |texts| {
@@ -62,6 +66,7 @@ impl Query {
             is_verbatim: args.verbatim,
             multiline_hint: (is_by_line && has_language_rules).then(Once::new),
             terminator,
+            allows_crlf,
         })
     }
 
@@ -126,7 +131,7 @@ impl<'a> FileQuery<'a> {
     pub fn lines(self, text: &'a [u8], from: usize) -> Option<Lines<'a>> {
         (!self.needs_whole_file()).then(|| {
             let matches = self.toolkit.patterns.main.find_iter(text).within(from..text.len());
-            matches.line_terminator(self.query.terminator).lines()
+            matches.line_terminator(self.query.terminator).crlf(self.query.allows_crlf).lines()
         })
     }
 
@@ -148,7 +153,7 @@ impl<'a> FileQuery<'a> {
             let matches = if query.is_multiline {
                 matches
             } else {
-                matches.by_line().line_terminator(query.terminator)
+                matches.by_line().line_terminator(query.terminator).crlf(query.allows_crlf)
             };
             if has_captures { matches } else { matches.without_captures() }
         };

@@ -43,12 +43,14 @@ pub struct Regular {
     pub is_exact: bool,
     /// What comes just before each match, which has one length, and what comes just after it.
     pub(crate) context: [Hir; 2],
+    /// The bodies of the look-arounds, which `core` leaves out.
+    pub(crate) look_arounds: Vec<Hir>,
 }
 
 impl Regular {
     pub(crate) fn new(core: Hir, is_exact: bool) -> Self {
         let (boundary, context) = (MatchBoundary::None, [Hir::empty(), Hir::empty()]);
-        Self { core, boundary, is_exact, context }
+        Self { core, boundary, is_exact, context, look_arounds: Vec::new() }
     }
 
     /// One that tries each of `all` in turn. They have the same boundary.
@@ -57,8 +59,9 @@ impl Regular {
             return all.pop();
         }
         let (boundary, is_exact) = (all[0].boundary, all.iter().all(|one| one.is_exact));
+        let look_arounds = all.iter_mut().flat_map(|one| one.look_arounds.drain(..)).collect();
         let core = ordered_alternation(all.into_iter().map(|one| one.core).collect());
-        Some(Self { boundary, ..Self::new(core, is_exact) })
+        Some(Self { boundary, look_arounds, ..Self::new(core, is_exact) })
     }
 
     /// The whole regex, and whether it is exact.

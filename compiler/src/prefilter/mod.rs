@@ -5,6 +5,7 @@
 
 mod approximation;
 mod bytes;
+mod carriage_return;
 mod filters;
 mod fixed_offsets;
 mod shortcuts;
@@ -18,6 +19,7 @@ use regex_syntax::hir::{HirKind, Look};
 use crate::check::Analysis;
 pub use crate::grammar::regular::Regular;
 use crate::grammar::{Class, Grammar, Kind, MatchBoundary, Mode};
+pub use carriage_return::spells_carriage_return;
 pub use filters::{Filter, Lead, Needle, filters};
 pub use fixed_offsets::{OFFSETS, Offsets, masked};
 pub use shortcuts::{Words, trimmed, words};

@@ -6,6 +6,7 @@ use std::ops::Range;
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::prefilter::{Hir, Regular};
 
+use super::lines::LineEnd;
 use super::{FoundLine, Undecided};
 
 pub(crate) struct WordSearch(Infallible);
@@ -33,7 +34,7 @@ impl WordMatcher {
         match self.0 {}
     }
 
-    pub(super) fn suits_lines(&self, _: u8) -> bool {
+    pub(super) fn suits_lines(&self, _: LineEnd) -> bool {
         match self.0 {}
     }
 
@@ -53,7 +54,7 @@ impl Automata {
         Scanner(self)
     }
 
-    pub(super) fn line_scanner(&self, _: u8) -> Option<LineScanner<'_>> {
+    pub(super) fn line_scanner(&self, _: LineEnd) -> Option<LineScanner<'_>> {
         Some(LineScanner(self))
     }
 }

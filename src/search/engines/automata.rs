@@ -12,6 +12,7 @@ use regex_automata::util::pool::{Pool, PoolGuard};
 use regex_automata::{Anchored, Input, MatchKind};
 
 use super::line_table::LineTable;
+use crate::search::lines::LineEnd;
 use crate::search::{FoundLine, Undecided};
 
 /// A larger NFA is not built, and the machine does the work.
@@ -64,11 +65,11 @@ impl Automata {
         Scanner { automata: self, loans: Default::default(), bytes_left: 0 }
     }
 
-    pub(in crate::search) fn line_scanner(&self, terminator: u8) -> Option<LineScanner<'_>> {
+    pub(in crate::search) fn line_scanner(&self, line_end: LineEnd) -> Option<LineScanner<'_>> {
         let (dfa, _) = self.lend(Question::Whether)?;
         let mut table = self.line_tables.get();
-        table.take_if(|table| table.terminator() != terminator);
-        table.get_or_insert_with(|| LineTable::new(dfa, terminator));
+        table.take_if(|table| table.line_end() != line_end);
+        table.get_or_insert_with(|| LineTable::new(dfa, line_end));
         Some(LineScanner { loan: (dfa, table), is_exact: self.is_exact })
     }
 

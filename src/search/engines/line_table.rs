@@ -12,6 +12,7 @@ use regex_automata::Input;
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 
+use crate::search::lines::LineEnd;
 use crate::search::{FoundLine, Undecided};
 
 const LANES: usize = 4;
@@ -32,7 +33,7 @@ const UNDECIDED: Entry = STOP + 3;
 type State = (LazyStateID, bool);
 
 pub(super) struct LineTable {
-    terminator: u8,
+    line_end: LineEnd,
     cache: Cache,
     /// A row of 256 for each state.
     entries: Vec<Entry>,
@@ -51,11 +52,11 @@ struct Lane {
 }
 
 impl LineTable {
-    pub(super) fn new(dfa: &DFA, terminator: u8) -> Self {
+    pub(super) fn new(dfa: &DFA, line_end: LineEnd) -> Self {
         let mut cache = dfa.create_cache();
         let start = dfa.start_state_forward(&mut cache, &Input::new("")).ok();
         let (entries, states, rows, lanes) = Default::default();
-        let mut table = Self { terminator, cache, entries, states, rows, is_full: false, lanes };
+        let mut table = Self { line_end, cache, entries, states, rows, is_full: false, lanes };
         table.is_full = start
             .filter(|start| !start.is_tagged())
             .and_then(|start| table.row((start, false)))
@@ -63,8 +64,8 @@ impl LineTable {
         table
     }
 
-    pub(super) fn terminator(&self) -> u8 {
-        self.terminator
+    pub(super) fn line_end(&self) -> LineEnd {
+        self.line_end
     }
 
     /// Appends the lines of `block` that have a match or may have one. It must be whole lines, each
@@ -82,7 +83,7 @@ impl LineTable {
         let mut start = block.start;
         let mut lanes: [Lane; LANES] = std::array::from_fn(|index| {
             let share = (block.start + block.len() * (index + 1) / LANES).max(start);
-            let end = memchr(self.terminator, &text[share..block.end])
+            let end = memchr(self.line_end.terminator, &text[share..block.end])
                 .map_or(block.end, |len| share + len + 1);
             let found = std::mem::take(&mut self.lanes[index]);
             Lane { rest: std::mem::replace(&mut start, end)..end, row: START, found }
@@ -130,7 +131,8 @@ impl LineTable {
             (lane.rest.start, lane.row) = (at + 1, entry);
             return Ok(());
         }
-        let end = at + memchr(self.terminator, &text[at..]).expect("each line has its terminator");
+        let end = at
+            + memchr(self.line_end.terminator, &text[at..]).expect("each line has its terminator");
         if entry != NO_MATCH {
             lane.found.push(FoundLine { inside: at, terminator_at: end, is_sure: entry == MATCH });
         }
@@ -155,10 +157,10 @@ impl LineTable {
                 return Some(verdict(state));
             }
         }
-        if byte == self.terminator {
+        if byte == self.line_end.terminator {
             let last = dfa.next_eoi_state(&mut self.cache, state).ok()?;
             return Some(if last.is_match() { MATCH } else { START });
-        } else if byte == b'\r' && self.terminator == b'\n' {
+        } else if byte == b'\r' && self.line_end.takes_cr() {
             return self.row((state, true));
         }
         let next = dfa.next_state(&mut self.cache, state, byte).ok()?;

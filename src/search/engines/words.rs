@@ -13,6 +13,7 @@ use regex_automata::util::look::LookMatcher;
 
 use super::word_heads::WordHeads;
 use crate::search::Undecided;
+use crate::search::lines::LineEnd;
 
 /// Up to this many bytes of words, a DFA is quick to build and stays in the cache.
 const DFA_WORD_BYTES: usize = 16 << 10;
@@ -158,9 +159,9 @@ impl WordMatcher {
     }
 
     /// Whether it finds the same in a whole text as in each line alone.
-    pub(in crate::search) fn suits_lines(&self, terminator: u8) -> bool {
-        let is_edge =
-            terminator == b'\n' || terminator == 0 && self.boundary != MatchBoundary::Line;
+    pub(in crate::search) fn suits_lines(&self, end: LineEnd) -> bool {
+        let ends_words = matches!(end.terminator, b'\n' | 0);
+        let is_edge = end.takes_cr() || ends_words && self.boundary != MatchBoundary::Line;
         is_edge && !self.holds_line_end
     }
 

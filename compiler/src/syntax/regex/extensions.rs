@@ -54,6 +54,14 @@ impl Extensions {
         self.0.is_empty()
     }
 
+    pub(super) fn look_arounds(&self) -> impl Iterator<Item = &Hir> {
+        self.0.iter().flat_map(|extension| match extension {
+            Extension::Ahead { body, .. } => std::slice::from_ref(body),
+            Extension::Behind { variants, .. } => variants,
+            Extension::Atomic | Extension::Mark { .. } | Extension::BackReference { .. } => &[],
+        })
+    }
+
     fn of(&self, hir: &Hir) -> Option<&Extension> {
         let HirKind::Capture(group) = hir.kind() else { return None };
         self.0.get(group.index.checked_sub(FIRST_NUMBER)? as usize)

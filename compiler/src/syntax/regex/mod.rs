@@ -55,6 +55,7 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
     let mut approximation = regular(&hir, options);
     approximation.is_exact &= !is_pcre || extensions.is_empty() && !has_empty_loop(&hir);
     approximation.context = extensions.context(&hir);
+    approximation.look_arounds = extensions.look_arounds().cloned().collect();
     regexes.push(approximation);
     let hir = options.boundary.around(hir, options.mode);
 
