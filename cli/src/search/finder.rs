@@ -69,7 +69,8 @@ impl<'a> Finder<'a> {
             *search =
                 search.take().zip(region.clone()).map(|(search, region)| search.within(region));
         }
-        self.skip_to(self.floor);
+        // Going back further would cost as much as the text before, for each region.
+        self.skip_to(region.map_or(self.floor, |region| region.start.max(self.floor)));
     }
 
     /// They come in the order of their starts.
