@@ -1,5 +1,6 @@
 //! Messages on standard error, and whether any of them was an error.
 
+use std::collections::TryReserveError;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -36,6 +37,13 @@ impl From<io::Error> for Failure {
         } else {
             Self::Output(error)
         }
+    }
+}
+
+impl From<TryReserveError> for Failure {
+    #[cold]
+    fn from(_: TryReserveError) -> Self {
+        Self::message("it does not fit in memory")
     }
 }
 

@@ -1,6 +1,10 @@
 //! A list of replacements in one text.
 
+use std::collections::TryReserveError;
 use std::ops::Range;
+
+/// For what a template adds.
+const SPARE_BYTES: usize = 256;
 
 /// In order, and without overlap.
 #[derive(Default)]
@@ -17,6 +21,13 @@ impl Edits {
 
     pub fn is_empty(&self) -> bool {
         self.places.is_empty()
+    }
+
+    /// Makes room for one more, with a text of about `len` bytes.
+    #[inline]
+    pub fn reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
+        self.places.try_reserve(1)?;
+        self.texts.try_reserve(len + SPARE_BYTES)
     }
 
     /// Replaces `range` by what `write` appends.
@@ -39,21 +50,6 @@ impl Edits {
 
     pub fn changes(&self, text: &[u8]) -> bool {
         self.iter().any(|(range, new)| text[range] != *new)
-    }
-
-    /// Appends what `part` of `text` becomes, by the edits that lie wholly within it.
-    pub fn write_part(&self, text: &[u8], part: Range<usize>, out: &mut Vec<u8>) {
-        let first = self.places.partition_point(|(range, _)| range.start < part.start);
-        let mut new_start = self.places[..first].last().map_or(0, |&(_, end)| end);
-        let mut copied = part.start;
-        for (range, new_end) in
-            self.places[first..].iter().take_while(|(range, _)| range.end <= part.end)
-        {
-            out.extend_from_slice(&text[copied..range.start]);
-            out.extend_from_slice(&self.texts[new_start..*new_end]);
-            (copied, new_start) = (range.end, *new_end);
-        }
-        out.extend_from_slice(&text[copied..part.end]);
     }
 
     /// The result, piece by piece.

@@ -75,7 +75,7 @@ impl Chunks {
 /// The `len` bytes from `start`, for which `buffer` grows if it must.
 fn room(buffer: &mut Vec<u8>, start: usize, len: usize) -> Result<&mut [u8], Failure> {
     if let Some(more) = (start + len).checked_sub(buffer.len()) {
-        buffer.try_reserve(more).map_err(|_| Failure::message("it does not fit in memory"))?;
+        buffer.try_reserve(more)?;
         buffer.resize(start + len, 0);
     }
     Ok(&mut buffer[start..start + len])

@@ -120,5 +120,6 @@ fn deep_nesting_and_runaway_growth() {
     sandbox
         .run(&["replace", "--nested", SWAP[0], "$x$x", "--write", "a.c"])
         .says(2, "grows by more than 256 MiB");
+    sandbox.run(&["replace", "--nested", SWAP[0], "${0|trim}", "a.c"]).says(2, "nest so deeply");
     assert_eq!(sandbox.read("a.c"), text.as_bytes());
 }

@@ -59,6 +59,10 @@ impl Filters {
         Ok((filters, text))
     }
 
+    pub(super) fn change_text(&self) -> bool {
+        !self.each.is_empty() || self.join.as_ref().is_some_and(|(_, later)| !later.is_empty())
+    }
+
     /// Appends the result for `values`, each of which `write` appends as it is.
     #[inline]
     pub(super) fn apply<V>(

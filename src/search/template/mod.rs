@@ -99,6 +99,19 @@ impl Template {
         self.parts.iter().any(|part| matches!(part, Part::Value(Reference::Capture(..), _)))
     }
 
+    /// Whether it has a filter that changes text, as all but `join` do.
+    ///
+    /// ```
+    /// let word = pegma::Pattern::compile("[a-z]+")?;
+    /// assert!(pegma::Template::new(&word, "${0|upper}")?.uses_filters());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn uses_filters(&self) -> bool {
+        self.parts
+            .iter()
+            .any(|part| matches!(part, Part::Value(_, filters) if filters.change_text()))
+    }
+
     pub(super) fn check_fits(&self, pattern: &Pattern) -> Result<(), TemplateError> {
         let is_own = self.fingerprint == pattern.programs.fingerprint();
         if is_own || !self.uses_captures() || self.captures == capture_table(pattern) {
