@@ -21,6 +21,14 @@ use commands::each::Detail;
 use report::Failure;
 
 fn main() -> ExitCode {
+    // What grows with a file is reserved with care, so that the other files can go on. For any other
+    // allocation that fails, Rust says so and aborts, and this makes that an error's status.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register_conditional_shutdown(
+        signal_hook::consts::SIGABRT,
+        2,
+        std::sync::Arc::new(true.into()),
+    );
     let result = match Cli::parse().command {
         Command::Match(args) if args.each => commands::each::run(args, Detail::Captures),
         Command::Parse(args) if args.each => commands::each::run(args, Detail::Nodes),

@@ -4,6 +4,8 @@ use std::str::FromStr;
 
 use termcolor::{Ansi, Color, ColorSpec, WriteColor};
 
+const RESET: &[u8] = b"\x1b[0m";
+
 #[derive(Clone, Copy)]
 pub enum Part {
     Path,
@@ -95,9 +97,14 @@ impl Styles {
         Self { escapes: specs.each_ref().map(escape), marks_matches }
     }
 
+    /// How many bytes go around such a text.
+    pub fn overhead(&self, part: Part) -> usize {
+        self.escapes[part as usize].len() + RESET.len()
+    }
+
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>, part: Part, text: &[u8]) {
-        for piece in [&self.escapes[part as usize], text, b"\x1b[0m"] {
+        for piece in [&self.escapes[part as usize], text, RESET] {
             out.extend_from_slice(piece);
         }
     }

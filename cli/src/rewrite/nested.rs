@@ -134,7 +134,11 @@ impl<'a> NestedRewrite<'a> {
         }
         add(Piece::New(base + done..base + added.len()), added.len() - done);
         rope.added.append(&mut added);
-        Rewritten { old: found.range(), new: Piece::List(start..rope.pieces.len()), len }
+        let new = match &rope.pieces[start..] {
+            [only] => only.clone(),
+            _ => Piece::List(start..rope.pieces.len()),
+        };
+        Rewritten { old: found.range(), new, len }
     }
 
     fn check_limits(&mut self, rewritten: &Rewritten) -> Result<(), Failure> {

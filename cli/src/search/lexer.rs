@@ -21,17 +21,23 @@ impl Lexer {
         Ok(Self { language, comment: rule("comment"), string: rule("string"), source })
     }
 
-    /// The parts of `text` that are in none of the `wanted` zones, in order. With no such wish there
-    /// are none. Either way it fails for a text that cannot be read.
-    pub fn outside(&self, text: &[u8], wanted: &[Zone]) -> Result<Vec<Range<usize>>, Failure> {
+    /// Adds the parts of `text` that are in none of the `wanted` zones. With no such wish there are
+    /// none. Either way it fails for a text that cannot be read.
+    pub fn add_outside(
+        &self,
+        text: &[u8],
+        wanted: &[Zone],
+        outside: &mut Vec<Range<usize>>,
+    ) -> Result<(), Failure> {
         if wanted.is_empty() {
             let end = self.source.validate_prefix(text).map_err(Failure::message)?;
-            return self.expect_end(text, end).map(|()| Vec::new());
+            return self.expect_end(text, end);
         }
         let tree = self.source.parse_prefix(text).map_err(Failure::message)?;
         self.expect_end(text, tree.end())?;
+        outside.try_reserve(2 * tree.nodes().count() + 1)?;
         // The innermost node decides, so what is embedded in a string is code again.
-        let (mut zones, mut outside, mut passed) = (vec![Zone::Code], Vec::new(), 0);
+        let (mut zones, mut passed) = (vec![Zone::Code], 0);
         let mut pass = |zone: Option<&Zone>, end: usize| {
             let range = std::mem::replace(&mut passed, end)..end;
             outside.extend(zone.filter(|zone| !wanted.contains(zone)).map(|_| range));
@@ -51,7 +57,7 @@ impl Lexer {
         }
         // An empty match may start at the very end.
         pass(zones.last(), text.len() + 1);
-        Ok(outside)
+        Ok(())
     }
 
     fn expect_end(&self, text: &[u8], end: usize) -> Result<(), Failure> {

@@ -157,10 +157,11 @@ impl<'a> Output<'a> {
     }
 }
 
-/// For what may be far larger than the input.
+/// For what may be too large to copy.
 impl Write for Output<'_> {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let bytes = &bytes[..bytes.len().min(RELAYED_BUFFER_BYTES)];
         self.buffer.extend_from_slice(bytes);
         self.offer(false).map(|()| bytes.len())
     }

@@ -11,6 +11,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::{Chunk, Layout, Output};
 use crate::input::Source;
 use crate::json;
+use crate::report::Failure;
 use crate::styles::Part;
 
 const LONG_RESULT: &[u8] = b"[Omitted long matching line]";
@@ -182,11 +183,13 @@ impl<'a> Printer<'a> {
 
     /// Notes a match in `chunk`, for [`Printer::hit`].
     #[inline]
-    pub fn mark(&mut self, chunk: &[u8], found: &Match<'_, [u8]>) {
-        let Some(template) = &self.layout.template else {
-            return self.marks.push((found.start() - self.done, found.end() - self.done));
-        };
-        self.mark_replaced(chunk, found.range(), |out| template.expand(found, out));
+    pub fn mark(&mut self, chunk: &[u8], found: &Match<'_, [u8]>) -> Result<(), Failure> {
+        if let Some(template) = &self.layout.template {
+            return self.mark_replaced(chunk, found.range(), |out| template.expand(found, out));
+        }
+        self.marks.try_reserve(1)?;
+        self.marks.push((found.start() - self.done, found.end() - self.done));
+        Ok(())
     }
 
     /// Notes that `range` gives way to what `write` appends. One within the last follows that.
@@ -196,16 +199,19 @@ impl<'a> Printer<'a> {
         chunk: &[u8],
         range: Range<usize>,
         write: impl FnOnce(&mut Vec<u8>),
-    ) {
+    ) -> Result<(), Failure> {
+        self.marks.try_reserve(1)?;
+        self.replaced.try_reserve(range.end.saturating_sub(self.done))?;
         self.replaced.extend_from_slice(chunk.get(self.done..range.start).unwrap_or_default());
         let start = self.replaced.len();
         write(&mut self.replaced);
         self.marks.push((start, self.replaced.len()));
         self.done = self.done.max(range.end);
+        Ok(())
     }
 
     /// The lines that were begun, which end where `chunk` does, with their marks.
-    pub fn hit(&mut self, out: &mut Output<'_>, place: Place, chunk: &[u8]) -> io::Result<()> {
+    pub fn hit(&mut self, out: &mut Output<'_>, place: Place, chunk: &[u8]) -> Result<(), Failure> {
         let mut text = &chunk[self.done..];
         if self.layout.template.is_some() {
             self.replaced.extend_from_slice(text);
@@ -214,6 +220,8 @@ impl<'a> Printer<'a> {
         if self.layout.is_only_matching || self.layout.is_per_match {
             self.each_mark(out, place, text)?;
         } else {
+            let style_len = self.layout.styles.as_ref().map_or(0, |it| it.overhead(Part::Match));
+            out.buffer.try_reserve(text.len() + self.marks.len() * style_len)?;
             let column = self.marks[0].0 + 1;
             self.marked_lines(&mut out.buffer, place, text, 0..text.len(), &self.marks, column);
         }

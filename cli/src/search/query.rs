@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Once;
 
 use pegma::workbench::{self, LineBreaks};
-use pegma::{Language, LimitError, Lines, Pattern, Template};
+use pegma::{Language, Lines, Pattern, Template};
 
 use super::finder::{Finder, Scope};
 use super::languages::{Languages, Patterns, Polyglot, Toolkit};
@@ -138,13 +138,18 @@ impl<'a> FileQuery<'a> {
     /// The matches in `text` from the start of a line at `from`.
     pub fn finder(self, text: &'a [u8], from: usize) -> Result<Finder<'a>, Failure> {
         let (query, Toolkit { patterns, lexer }) = (self.query, self.toolkit);
-        let ranges = |pattern: &Pattern| -> Result<Vec<Range<usize>>, LimitError> {
-            pattern.find_iter(text).without_captures().map(|found| Ok(found?.range())).collect()
+        let ranges = |pattern: &Pattern| -> Result<Vec<Range<usize>>, Failure> {
+            let mut ranges = Vec::new();
+            for found in pattern.find_iter(text).without_captures() {
+                ranges.try_reserve(1)?;
+                ranges.push(found?.range());
+            }
+            Ok(ranges)
         };
         let mut skipped = patterns.skip.as_ref().map(ranges).transpose()?.unwrap_or_default();
         if let Some(lexer) = lexer {
-            skipped.extend(lexer.outside(text, &query.zones)?);
-            skipped.sort_by_key(|range| range.start);
+            lexer.add_outside(text, &query.zones, &mut skipped)?;
+            skipped.sort_unstable_by_key(|range| range.start);
             self.advise_multiline(text);
         }
         let regions = patterns.inside.as_ref().map(ranges).transpose()?;

@@ -278,7 +278,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             };
             if let Some(nested) = &mut nested {
                 for (range, new) in nested.take()?.iter() {
-                    self.printer.mark_replaced(text, range, |out| out.extend(new));
+                    self.printer.mark_replaced(text, range, |out| out.extend(new))?;
                 }
             }
             if self.layout.is_inverted {
@@ -304,7 +304,7 @@ impl<'a, 'o> Scan<'a, 'o> {
             return nested.push(found);
         }
         match self.layout.report {
-            Report::Lines if !self.layout.is_inverted => self.printer.mark(chunk.text, found),
+            Report::Lines if !self.layout.is_inverted => self.printer.mark(chunk.text, found)?,
             Report::Json => {
                 let line = self.line_number(chunk, start);
                 self.printer.json(self.out, line, chunk, found)?;

@@ -5,6 +5,7 @@ mod rewriter;
 mod stream;
 
 use std::collections::HashSet;
+use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, Once};
@@ -122,7 +123,7 @@ impl Replacer<'_> {
             // A name that is wrong is still an error.
             let opened = source.is_explicit.then(|| self.decoding.open(source)).transpose()?;
             if let Some(opened) = opened.filter(|_| is_printed) {
-                out.buffer.extend(opened.read_raw()?);
+                out.write_all(&opened.read_raw()?)?;
             }
             return Ok(false);
         };
@@ -158,7 +159,7 @@ impl Replacer<'_> {
             result = Err(Failure::message(format!("left unchanged: {}", Characters::REFUSAL)));
         }
         if let Err(failure) = result {
-            out.buffer.extend(if is_printed { contents.bytes } else { Vec::new() });
+            out.write_all(if is_printed { &contents.bytes } else { b"" })?;
             return Err(failure);
         }
         let has_matched = !edits.is_empty();
@@ -173,7 +174,7 @@ impl Replacer<'_> {
             self.change(source, real_path.as_deref(), contents, edits, out)?;
         } else if is_printed || has_matched {
             let edits = contents.encode(edits)?;
-            edits.pieces(&contents.bytes).for_each(|piece| out.buffer.extend_from_slice(piece));
+            edits.pieces(&contents.bytes).try_for_each(|piece| out.write_all(piece))?;
         }
         Ok(has_matched)
     }
@@ -230,7 +231,7 @@ impl Replacer<'_> {
         }
         let edits = contents.encode(edits)?;
         if let Some(style) = self.args.diff {
-            rewrite::write_diff(&mut out.buffer, style, source.label(), &contents.bytes, &edits);
+            rewrite::write_diff(out, style, source.label(), &contents.bytes, &edits)?;
         }
         write(&contents, &edits)
     }

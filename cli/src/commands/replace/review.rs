@@ -88,9 +88,9 @@ impl Review {
     }
 }
 
-fn show(label: &Path, text: &[u8], edit: &Edits) -> io::Result<()> {
+fn show(label: &Path, text: &[u8], edit: &Edits) -> Result<(), Failure> {
     let (mut diff, mut out) = (Vec::new(), anstream::stdout().lock());
-    rewrite::write_diff(&mut diff, DiffStyle::Patch, label, text, edit);
+    rewrite::write_diff(&mut diff, DiffStyle::Patch, label, text, edit)?;
     for (index, line) in String::from_utf8_lossy(&diff).lines().enumerate() {
         let style = match line.as_bytes()[0] {
             _ if index < 2 => "1",

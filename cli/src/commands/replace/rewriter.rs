@@ -26,6 +26,7 @@ impl Editor for Edits {
         range: Range<usize>,
         write: impl FnOnce(&mut Vec<u8>),
     ) -> Result<(), Failure> {
+        self.reserve(range.len())?;
         self.push(range, write);
         Ok(())
     }

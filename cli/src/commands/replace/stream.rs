@@ -1,5 +1,6 @@
 //! Prints a rewritten text a few lines at a time.
 
+use std::io::Write;
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -28,7 +29,9 @@ impl Editor for Printer<'_, '_> {
             self.has_left_one.store(true, Relaxed);
             return Ok(());
         }
-        self.out.buffer.extend_from_slice(&self.text[self.copied.unwrap_or(0)..range.start]);
+        let before = &self.text[self.copied.unwrap_or(0)..range.start];
+        self.out.buffer.try_reserve(before.len() + range.len())?;
+        self.out.buffer.extend_from_slice(before);
         write(&mut self.out.buffer);
         self.copied = Some(range.end);
         Ok(self.out.offer(false)?)
@@ -49,7 +52,7 @@ pub fn print(
         let mut printer = Printer { text: chunk.text, characters, has_left_one, copied: None, out };
         rewriter.run(search, chunk.text, lines_left, &mut printer)?;
         let copied = printer.copied;
-        out.buffer.extend_from_slice(&chunk.text[copied.unwrap_or(0)..]);
+        out.write_all(&chunk.text[copied.unwrap_or(0)..])?;
         out.offer(chunk.may_wait)?;
         Status::Ok(copied.is_some())
     };
