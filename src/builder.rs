@@ -68,6 +68,7 @@ pub struct Builder {
     mode: Mode,
     ignores_case: bool,
     is_multi_line: bool,
+    keeps_wildcards_in_line: bool,
     collapses: bool,
     whole_word: bool,
     whole_line: bool,
@@ -115,6 +116,13 @@ impl Builder {
     /// ```
     pub fn multi_line(self, yes: bool) -> Self {
         Self { is_multi_line: yes, ..self }
+    }
+
+    /// For the tool, where it spans lines unasked: in pegma's notation, the pattern's own `.` and
+    /// negated classes take no line end.
+    #[doc(hidden)]
+    pub fn wildcards_in_line(self, yes: bool) -> Self {
+        Self { keeps_wildcards_in_line: yes, ..self }
     }
 
     /// Accepts only a match that has no word character on either side.
@@ -393,6 +401,7 @@ impl Builder {
             mode: self.mode,
             ignores_case: self.ignores_case,
             is_multi_line: self.is_multi_line,
+            keeps_wildcards_in_line: self.keeps_wildcards_in_line,
             collapses: self.collapses,
             language: self.language.map(Language::name),
             boundary: match (self.whole_line, self.whole_word) {

@@ -37,7 +37,7 @@ camel, pascal, trim, json, csv, shell or join:TEXT.
 
 Examples:
   pegma replace "'colour'" color notes.txt
-  pegma replace -U --in code --nested '<~ "try!(" e:lang::argument ")"' '$e?' --diff src/
+  pegma replace --in code --nested '<~ "try!(" e:lang::argument ")"' '$e?' --diff src/
   pegma replace -w -F old_name new_name --interactive src/
   pegma replace --delete-lines -F DEBUG --write app.log"#;
 

@@ -43,9 +43,12 @@ pub struct QueryArgs {
     /// Match only whole lines
     #[arg(short = 'x', long, alias = "line-regexp")]
     pub line: bool,
-    /// Let a match span lines
-    #[arg(short = 'U', long)]
+    /// Let a match span lines [default in replace, for a pattern with a language's rules]
+    #[arg(short = 'U', long, overrides_with = "no_multiline")]
     pub multiline: bool,
+    /// Match each line alone
+    #[arg(long)]
+    pub no_multiline: bool,
     /// Take CRLF as a line end [default unless the pattern spells a CR]
     #[arg(long, overrides_with = "no_crlf")]
     pub crlf: bool,

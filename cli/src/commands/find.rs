@@ -28,7 +28,7 @@ pub fn run(mut args: FindArgs) -> Status {
         args.grammar.color = Color::Always;
     }
     let terminator = if args.null_data { 0 } else { b'\n' };
-    let mut query = Query::new(&args.query, &mut args.grammar, terminator)?;
+    let mut query = Query::for_find(&args.query, &mut args.grammar, terminator)?;
     let prints_captures = args.json || args.format.is_some();
     query.wants_captures |= prints_captures;
     let template = args.replace.as_ref().map(|text| query.template(text)).transpose()?;

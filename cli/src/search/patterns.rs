@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pegma::{Builder, CompileError, Dialect, Pattern};
+use pegma::{Builder, CompileError, Dialect, Language, Pattern, workbench};
 
 use super::languages::Polyglot;
 use super::smart_case::{Notation, is_lower_case};
@@ -10,7 +10,29 @@ use crate::args::{GrammarArgs, QueryArgs};
 use crate::input::{Decoding, NOT_TEXT, Source};
 use crate::report::{self, Failure};
 
-pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, Failure> {
+pub fn has_language_rules(pattern: &Pattern) -> bool {
+    Language::all().any(|language| workbench::uses_language(pattern, language))
+}
+
+/// Where it `may_span` lines unasked, a `.*` that was meant for one line must not take the whole file.
+fn polyglot(
+    builder: Builder,
+    may_span: bool,
+    compile: impl Fn(&Builder) -> Result<Pattern, CompileError> + Sync + 'static,
+) -> Result<Polyglot, CompileError> {
+    Polyglot::new(builder, move |builder| match compile(builder)? {
+        pattern if may_span && has_language_rules(&pattern) => {
+            compile(&builder.clone().wildcards_in_line(true))
+        }
+        pattern => Ok(pattern),
+    })
+}
+
+pub fn compile(
+    args: &QueryArgs,
+    grammar: &mut GrammarArgs,
+    may_span: bool,
+) -> Result<Polyglot, Failure> {
     if !args.regex_file.is_empty() && grammar.dialect().is_none() {
         grammar.regex = true;
     }
@@ -34,7 +56,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
     } else {
         let paths = grammar.file.clone();
         paths.iter().try_for_each(|path| refuse_list(path, &builder, grammar.dialect()))?;
-        match Polyglot::new(builder.clone(), move |builder| builder.compile_files(&paths)) {
+        match polyglot(builder.clone(), may_span, move |builder| builder.compile_files(&paths)) {
             Err(error) if error.problems()[0].code() == "no-pattern" => {}
             result => return result.map_err(|error| Failure::Grammar(error, None)),
         }
@@ -63,7 +85,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
             .map_err(|error| Failure::Grammar(error, None));
     }
     let first = texts[0].clone();
-    Polyglot::new(builder, move |builder| builder.compile_any(&texts)).map_err(|error| {
+    polyglot(builder, may_span, move |builder| builder.compile_any(&texts)).map_err(|error| {
         let advice = Some(&first)
             .filter(|_| grammar.dialect().is_none_or(|dialect| dialect == Dialect::Peg))
             .and_then(|text| advice(text, &error));

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Once;
 
 use pegma::workbench::{self, LineBreaks};
-use pegma::{Language, Lines, Pattern, Template};
+use pegma::{Lines, Pattern, Template};
 
 use super::finder::{Finder, Scope};
 use super::languages::{Languages, Patterns, Polyglot, Toolkit};
@@ -30,21 +30,35 @@ pub struct Query {
 }
 
 impl Query {
-    /// Takes the pattern from the operands, unless a flag gives it.
-    pub fn new(
+    /// Each takes the pattern from the operands, unless a flag gives it.
+    pub fn for_find(
         args: &QueryArgs,
         grammar: &mut GrammarArgs,
         terminator: u8,
     ) -> Result<Self, Failure> {
-        let main = patterns::compile(args, grammar)?;
-        let is_by_line = !args.multiline && terminator == b'\n';
+        Self::new(args, grammar, terminator, false)
+    }
+
+    /// Calls and comments often span lines, and a rewrite must not leave those out.
+    pub fn for_replace(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Self, Failure> {
+        Self::new(args, grammar, b'\n', !args.multiline && !args.no_multiline)
+    }
+
+    fn new(
+        args: &QueryArgs,
+        grammar: &mut GrammarArgs,
+        terminator: u8,
+        may_span: bool,
+    ) -> Result<Self, Failure> {
+        let main = patterns::compile(args, grammar, may_span)?;
+        let has_language_rules = patterns::has_language_rules(&main.sample);
+        let is_multiline = args.multiline || may_span && has_language_rules;
+        let is_by_line = !is_multiline && terminator == b'\n';
         if is_by_line && workbench::line_breaks(&main.sample) == LineBreaks::Always {
             return Err(Failure::message(
                 "the pattern needs a line break, but each line is matched alone; add -U, or write `$` for the end of a line",
             ));
         }
-        let has_language_rules =
-            Language::all().any(|language| workbench::uses_language(&main.sample, language));
         let allows_crlf =
             args.crlf || !args.no_crlf && !workbench::spells_carriage_return(&main.sample);
         let region = |texts: &[String]| {
@@ -62,9 +76,10 @@ impl Query {
             max_lines: args.max_count,
             is_nested: args.nested,
             zones: args.zones.clone(),
-            is_multiline: args.multiline,
+            is_multiline,
             is_verbatim: args.verbatim,
-            multiline_hint: (is_by_line && has_language_rules).then(Once::new),
+            multiline_hint: (is_by_line && has_language_rules && !args.no_multiline)
+                .then(Once::new),
             terminator,
             allows_crlf,
         })
@@ -166,7 +181,6 @@ impl<'a> FileQuery<'a> {
         Ok(Finder::new(search, from, query.wants_captures, scope))
     }
 
-    /// Calls and comments often span lines, and a rewrite must not miss those in silence.
     fn advise_multiline(self, text: &[u8]) {
         let Some(hint) = self.query.multiline_hint.as_ref().filter(|hint| !hint.is_completed())
         else {

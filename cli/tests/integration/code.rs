@@ -64,9 +64,22 @@ fn a_call_over_several_lines_is_never_missed_in_silence() {
     let text = "\u{FEFF}f(1, // one\r\n  2 // two\r\n);\r\n";
     let sandbox = Sandbox::new(&[("a.c", &utf16(text))]);
     sandbox.run(&["find", SWAP[0], "a.c"]).prints(1, "").says(1, "add -U");
-    let run = sandbox.run(&["replace", "-U", "--write", SWAP[0], SWAP[1], "a.c"]);
+    sandbox
+        .run(&["replace", "--no-multiline", "--write", SWAP[0], SWAP[1], "a.c"])
+        .says(1, "made 0");
+    let run = sandbox.run(&["replace", "--write", SWAP[0], SWAP[1], "a.c"]);
     assert_eq!(run.stderr, "made 1 replacement in 1 file\n");
     assert_eq!(sandbox.read("a.c"), utf16("\u{FEFF}f(// one\r\n  2 // two\r\n, 1);\r\n"));
+}
+
+#[test]
+fn spanning_lines_unasked_takes_no_more_than_each_line_did() {
+    let sandbox = Sandbox::new(&[("a.c", b"f(1,\r\n 2); x\r\ny\r\n")]);
+    for rest in [".*", "[^#]*", r"(\W / 'x')* !.", "(!'#' .)*"] {
+        let pattern = format!("'f' lang::balanced {rest}");
+        sandbox.run(&["replace", &pattern, "g", "a.c"]).prints(0, "g\r\ny\r\n");
+    }
+    sandbox.run(&["replace", "-U", "'f' lang::balanced .*", "g", "a.c"]).prints(0, "g");
 }
 
 #[cfg(target_os = "linux")]

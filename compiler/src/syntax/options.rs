@@ -36,6 +36,8 @@ pub struct Options<'a> {
     pub ignores_case: bool,
     /// Whether a regex's `^` and `$` are those of a line.
     pub is_multi_line: bool,
+    /// Whether `.` and the negated classes of the pattern's own text take no CR or LF.
+    pub keeps_wildcards_in_line: bool,
     /// Whether every rule's node is optional.
     pub collapses: bool,
     /// What must surround a match.

@@ -42,6 +42,32 @@ pub(super) fn add(
     })
 }
 
+/// The class `id` without CR and LF.
+pub(super) fn within_line(grammar: &mut Grammar, id: ExprId) -> ExprId {
+    let ends = CharSet::new([(0x0A, 0x0A), (0x0D, 0x0D)]);
+    let class = match grammar[id].kind.class() {
+        Some(grammar::Class::Chars(chars)) => grammar::Class::Chars(chars.difference(&ends)),
+        Some(grammar::Class::Bytes(bytes)) => grammar::Class::Bytes(*bytes - ends.low_bytes()),
+        None => return id,
+    };
+    grammar.add(class, grammar[id].span)
+}
+
+impl tree::Terminal<'_> {
+    /// Whether it says what it does not match, if anything.
+    pub(super) fn is_wildcard(self) -> bool {
+        let is_negated = |member: &Member<'_>| match *member {
+            Member::Range(..) => false,
+            Member::Shorthand { is_negated, .. } | Member::Property { is_negated, .. } => {
+                is_negated
+            }
+        };
+        // In `[\s\S]`, a line end is asked for.
+        matches!(self, Self::Any | Self::Class { is_negated: true, .. })
+            || matches!(self, Self::Class { members, .. } if members.iter().all(is_negated))
+    }
+}
+
 fn negate_if(is_negated: bool, set: CharSet) -> CharSet {
     if is_negated { set.complement() } else { set }
 }

@@ -23,7 +23,7 @@ use rewriter::Rewriter;
 const FEWEST_WRITERS: usize = 4;
 
 pub fn run(mut args: ReplaceArgs) -> Status {
-    let mut query = Query::new(&args.query, &mut args.grammar, b'\n')?;
+    let mut query = Query::for_replace(&args.query, &mut args.grammar)?;
     let written = (!args.delete_lines).then(|| args.grammar.take("TEMPLATE")).transpose()?;
     let template = written.as_ref().map(|text| query.template(text)).transpose()?;
     let written = written.unwrap_or_default();

@@ -209,9 +209,14 @@ impl<'a> Resolver<'a, '_, '_> {
             tree::Kind::Terminal { terminal, ignores_case } => {
                 let ignores_case = ignores_case || self.draft.options.ignores_case && is_own;
                 let mode = self.modules[within.module].mode;
+                let is_in_line = self.draft.options.keeps_wildcards_in_line && is_own;
                 return Some(self.once(span, Vec::new(), within, |this, _| {
-                    let added =
-                        terminals::add(this.draft.grammar, terminal, ignores_case, mode, span);
+                    let grammar = &mut *this.draft.grammar;
+                    let added = terminals::add(grammar, terminal, ignores_case, mode, span);
+                    let added = added.map(|id| match is_in_line && terminal.is_wildcard() {
+                        true => terminals::within_line(grammar, id),
+                        false => id,
+                    });
                     added
                         .map_err(|problem| this.draft.problems.push(problem))
                         .unwrap_or(Grammar::PLACEHOLDER)
