@@ -71,6 +71,7 @@ pub struct Builder {
     keeps_wildcards_in_line: bool,
     collapses: bool,
     whole_word: bool,
+    whole_name: bool,
     whole_line: bool,
     settings: Settings,
     limits: Limits,
@@ -134,6 +135,17 @@ impl Builder {
     /// ```
     pub fn whole_word(self, yes: bool) -> Self {
         Self { whole_word: yes, ..self }
+    }
+
+    /// As [`whole_word`](Self::whole_word), where `$` counts too, as it does in the names of JavaScript.
+    ///
+    /// ```
+    /// let name = pegma::Pattern::builder().whole_name(true).compile("'user'")?;
+    /// assert_eq!(name.find("user$ = user")?.unwrap().start(), 8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn whole_name(self, yes: bool) -> Self {
+        Self { whole_name: yes, ..self }
     }
 
     /// Accepts only a match from the start of a line to the end of one.
@@ -404,10 +416,11 @@ impl Builder {
             keeps_wildcards_in_line: self.keeps_wildcards_in_line,
             collapses: self.collapses,
             language: self.language.map(Language::name),
-            boundary: match (self.whole_line, self.whole_word) {
-                (true, _) => MatchBoundary::Line,
-                (false, true) => MatchBoundary::Word,
-                (false, false) => MatchBoundary::None,
+            boundary: match self {
+                Self { whole_line: true, .. } => MatchBoundary::Line,
+                Self { whole_name: true, .. } => MatchBoundary::Name,
+                Self { whole_word: true, .. } => MatchBoundary::Word,
+                _ => MatchBoundary::None,
             },
         }
     }

@@ -66,6 +66,7 @@ fn compare(
     mut input: impl FnMut(&mut Rng) -> Vec<u8>,
 ) -> usize {
     let builder = builder.whole_word(rng.u8(..4) == 0).whole_line(rng.u8(..10) == 0);
+    let builder = builder.whole_name(rng.u8(..8) == 0);
     let builder = builder.ignore_case(rng.u8(..4) == 0).multi_line(rng.u8(..5) == 0);
     let Ok(plain) = compile(&builder.clone().optimize(false), true) else { return 0 };
     // A small budget brings on, at once or soon, what only a large input would.
@@ -95,8 +96,8 @@ fn compare(
     count
 }
 
-const SEPARATORS: [&[u8]; 10] =
-    [b" ", b"\n", b"\n", b"\r\n", b"\r", b"", b".", b"\0", b"\xA9", b"\xC3\xA9"];
+const SEPARATORS: [&[u8]; 11] =
+    [b" ", b"\n", b"\n", b"\r\n", b"\r", b"", b".", b"$", b"\0", b"\xA9", b"\xC3\xA9"];
 
 fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
     items[rng.usize(..items.len())]

@@ -6,7 +6,7 @@ use pegma::{Builder, CompileError, Dialect, Language, Pattern, workbench};
 
 use super::languages::Polyglot;
 use super::smart_case::{Notation, is_lower_case};
-use crate::args::{GrammarArgs, QueryArgs};
+use crate::args::{GrammarArgs, QueryArgs, Zone};
 use crate::input::{Decoding, NOT_TEXT, Source};
 use crate::report::{self, Failure};
 
@@ -40,6 +40,7 @@ pub fn compile(
         .builder()
         .ignore_case(args.ignore_case)
         .whole_word(args.word)
+        .whole_name(args.word && args.zones.contains(&Zone::Code))
         .whole_line(args.line)
         .multi_line(args.multiline);
     let mut texts = args.patterns.clone();

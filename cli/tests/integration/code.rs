@@ -22,6 +22,17 @@ fn each_zone() {
 }
 
 #[test]
+fn in_code_a_word_is_a_whole_name() {
+    let sandbox = Sandbox::new(&[("a.js", b"a$ = a + $a + a$b + $.a")]);
+    for pattern in
+        [&["-F", "-ea", "-ea$"][..], &["--regex", r"a|a\$"], &["-P", r"a\$??"], &["'a' / 'a$'"]]
+    {
+        let args = [&["replace", "--in", "code", "-w"], pattern, &["x", "a.js"]].concat();
+        sandbox.run(&args).prints(0, "x = x + $a + a$b + $.x");
+    }
+}
+
+#[test]
 fn a_file_of_no_known_language_is_left_alone_and_counted() {
     let sandbox =
         Sandbox::new(&[("a.go", b"f(1, 2)\n"), ("b.txt", b"f(1, 2)\n"), ("c", b"f(1, 2)\n")]);

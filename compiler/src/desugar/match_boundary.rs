@@ -1,4 +1,4 @@
-//! Matches that must be whole words or whole lines.
+//! Matches that must be whole words, names or lines.
 
 use super::Operator;
 use crate::grammar::unicode::{self, Shorthand};
@@ -15,8 +15,11 @@ pub(crate) fn assertions(boundary: MatchBoundary, grammar: &mut Grammar) -> Opti
         ]);
     }
     let mut add = |kind: Kind| grammar.add(kind, Span::START);
-    (boundary == MatchBoundary::Word).then(|| {
-        let chars = Shorthand::Word.chars(mode);
+    (boundary != MatchBoundary::None).then(|| {
+        let mut chars = Shorthand::Word.chars(mode);
+        if boundary == MatchBoundary::Name {
+            chars = chars.union(&pegma_vm::CharSet::of(b'$'.into()));
+        }
         let word = add(unicode::class(chars.clone(), mode).into());
         let boundary = add(Terminal::Boundary(chars).into());
         let (no_word, no_boundary) =

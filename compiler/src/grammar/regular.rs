@@ -12,18 +12,24 @@ pub enum MatchBoundary {
     None,
     /// No word character, on either side.
     Word,
+    /// No word character and no `$`, on either side.
+    Name,
     /// The start and the end of a line.
     Line,
 }
 
 impl MatchBoundary {
-    /// `hir` between the assertions that the `regex` crate has for this.
+    /// `hir` between the assertions that the `regex` crate has for this. They let a `$` pass.
     pub(crate) fn around(self, hir: Hir, mode: Mode) -> Hir {
         let [before, after] = match (self, mode) {
             (Self::None, _) => return hir,
             (Self::Line, _) => [Look::StartLF, Look::EndCRLF],
-            (Self::Word, Mode::Text) => [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode],
-            (Self::Word, Mode::Bytes) => [Look::WordStartHalfAscii, Look::WordEndHalfAscii],
+            (Self::Word | Self::Name, Mode::Text) => {
+                [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode]
+            }
+            (Self::Word | Self::Name, Mode::Bytes) => {
+                [Look::WordStartHalfAscii, Look::WordEndHalfAscii]
+            }
         };
         Hir::concat(vec![Hir::look(before), hir, Hir::look(after)])
     }
@@ -71,7 +77,7 @@ impl Regular {
             // Dialects differ on where a CR ends a line.
             return (Hir::concat(vec![Hir::look(Look::StartLF), core, any_line_end()]), false);
         }
-        (self.boundary.around(core, mode), self.is_exact)
+        (self.boundary.around(core, mode), self.is_exact && self.boundary != MatchBoundary::Name)
     }
 }
 

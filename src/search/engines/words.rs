@@ -231,6 +231,7 @@ impl WordMatcher {
     fn may_start(&self, text: &[u8], at: usize) -> Result<bool, Undecided> {
         match (self.boundary, text[..at].last()) {
             (MatchBoundary::None, _) | (_, None) => Ok(true),
+            (MatchBoundary::Name, Some(b'$')) => Ok(false),
             (MatchBoundary::Line, Some(&byte)) => Ok(byte == b'\n'),
             (_, Some(&byte)) if byte.is_ascii() || self.mode == Mode::Bytes => Ok(!is_word(byte)),
             _ if decode_before(&text[..at]) == Some(CharSet::INVALID) => Err(Undecided),
@@ -247,7 +248,7 @@ impl WordMatcher {
             (MatchBoundary::Line, [b'\n', ..]) if !text[..at].ends_with(b"\r") => Ok(true),
             // Dialects differ on where a CR ends a line.
             (MatchBoundary::Line, [b'\r' | b'\n', ..]) => Err(Undecided),
-            (MatchBoundary::Line, _) => Ok(false),
+            (MatchBoundary::Line, _) | (MatchBoundary::Name, [b'$', ..]) => Ok(false),
             (_, &[byte, ..]) if byte.is_ascii() || self.mode == Mode::Bytes => Ok(!is_word(byte)),
             (_, rest) if decode(rest) == Some((CharSet::INVALID, 1)) => Err(Undecided),
             _ => LookMatcher::new().is_word_end_half_unicode(text, at).map_err(|_| Undecided),

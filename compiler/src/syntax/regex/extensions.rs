@@ -50,6 +50,13 @@ impl Extensions {
         Hir::capture(hir::Capture { index, name: None, sub: approximation.into() })
     }
 
+    /// `(?<!edge)hir(?!edge)`
+    pub(super) fn between_no(&mut self, edge: Hir, hir: Hir) -> Hir {
+        let before = Extension::Behind { is_positive: false, variants: vec![edge.clone()] };
+        let after = Extension::Ahead { is_positive: false, body: edge };
+        Hir::concat(vec![self.add(before, Hir::empty()), hir, self.add(after, Hir::empty())])
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

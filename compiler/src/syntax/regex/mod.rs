@@ -17,7 +17,7 @@ use super::draft::Draft;
 use super::{Dialect, Options};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Mode, RuleId};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, MatchBoundary, Mode, RuleId};
 use crate::source::Span;
 use continuation::{Continuation, Next, REJECT};
 use extensions::{Extensions, is_extension};
@@ -47,7 +47,7 @@ fn parse(cursor: Cursor<'_>, options: &Options<'_>) -> Parsed<Hir> {
 pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
     let Draft { grammar, options, regexes, .. } = draft;
     let is_pcre = options.dialect == Dialect::Pcre;
-    let (hir, extensions) = if is_pcre {
+    let (mut hir, mut extensions) = if is_pcre {
         pcre::parse(cursor, options)?
     } else {
         (parse(cursor, options)?, Extensions::default())
@@ -57,6 +57,9 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
     approximation.context = extensions.context(&hir);
     approximation.look_arounds = extensions.look_arounds().cloned().collect();
     regexes.push(approximation);
+    if options.boundary == MatchBoundary::Name {
+        hir = extensions.between_no(Hir::literal(*b"$"), hir);
+    }
     let hir = options.boundary.around(hir, options.mode);
 
     grammar.conventions.has_generated_rules = true;
