@@ -117,7 +117,7 @@ fn addresses_agree_with_the_standard_library() {
 fn bundled_rules_accept_and_reject() {
     let cases: [(&str, &[&str], &[&str]); 18] = [
         ("json::value", &["[1,{\"a\":null}]"], &[" 1", "01", "[1,]"]),
-        ("csv::file", &["", "sep=;"], &["a\"b", "\"a", "sep=:\na:b", "a;b\n1,\"2\""]),
+        ("csv::file", &["", "sep=;", "a\"b"], &["\"a", "\"a\"b", "a, \"b,c\"", "sep=:\na:b"]),
         ("csv::rfc4180", &["", "a,\"b\"\"\n\"\r\n,\n"], &["a\"b", "\"a", "a\rb", "\"a\";b"]),
         (
             "toml::document",
@@ -201,7 +201,7 @@ fn bundled_rules_accept_and_reject() {
 }
 
 #[test]
-fn the_first_record_decides_the_separator() {
+fn the_first_records_decide_the_separator() {
     let csv = Pattern::compile("csv::file").unwrap();
     let (record, field) = (csv.rule("csv::record").unwrap(), csv.rule("csv::field").unwrap());
     for (text, wanted) in [
@@ -210,7 +210,14 @@ fn the_first_record_decides_the_separator() {
         ("a;b,c\td\n1;2,3", "a;b c\td/1;2 3"),
         ("\"a,\n\";b\r1;\"2;\"\r", "a,\n b/1 2;"),
         ("\n\na;b", "//a b"),
-        ("a\nb;c", "a/b;c"),
+        ("Report\na;b", "Report/a b"),
+        ("Report, May\nBy us, today\n\na;b\n1,5;2", "Report, May/By us, today//a b/1,5 2"),
+        ("Report; May\na,b\n1;5,2", "Report; May/a b/1;5 2"),
+        ("\"Report,May\"\na\tb\n1,5\t2", "Report,May/a b/1,5 2"),
+        ("a;1,5\nb;2,5", "a 1,5/b 2,5"),
+        ("1,2\n3,4\nx;y\nz;w", "1 2/3 4/x;y/z;w"),
+        ("note\na; b\nc; d", "note/a; b/c; d"),
+        ("3\" pipe;a\n4\" x,y;b", "3\" pipe a/4\" x,y b"),
         ("sep=;\r\na,b;c\r\n", "a,b c"),
         ("\"SEP=|\"\na|b,c", "a b,c"),
         ("sep=,\na;b", "a;b"),

@@ -67,6 +67,17 @@ fn names_and_mailboxes() {
         "«a@[ipv6:::1]» «a@[001.2.3.4]» «a@[IPv6:1:2:3:4::1.2.3.4]» «a@[IPv6:1:2:3:4:5:6:7:8]»",
     );
     finds("net::email", "a@[IPv6:1:2:3:4:5:6:7::] a@[IPv6:1:2:3:4:5::1.2.3.4] a@[1.2.3.256]");
+    finds(
+        "net::email",
+        "('«a@b.c»') to='«o'hara@b.c»' u'«a@b.c»' '«n'diaye@b.c»' «r&d@b.c» «a*b@c.d».",
+    );
+    finds(
+        "net::email",
+        "**«a@b.c»** `«a@b.c»` x|«a@b.c»|y {«a@b.c»} ~~«a@b.c»~~ __«a@b.c»__ «_a@b.c»",
+    );
+    for whole in ["'a@b.c", "*a|b@[1.2.3.4]", "{a}.`b@c"] {
+        Pattern::compile("net::email").unwrap().validate(whole).unwrap();
+    }
 }
 
 #[test]
@@ -85,6 +96,10 @@ fn links() {
         "Is it «www.example.org»? **«git+ssh://a.b/c.git»**... 见«https://a.cn/文»。«file:///etc/hosts»!",
     );
     finds("net::url", "http:// www. awww.example.org «http://a.b/c»(d «http://a.b»: x");
+    finds(
+        "net::url",
+        "«http://a.b/A–B_(1990–)» «http://a.b/l’été·x»– «http://a.b/c»—so ‘«http://a.b/d»’",
+    );
     let parts = "scheme=https|userinfo=u|host=a.b|port=8|path=/c.|query=d?e|fragment=f";
     splits("net::url", "https://u@a.b:8/c.?d?e#f?", parts);
 }
@@ -140,6 +155,8 @@ fn access_logs() {
     for (user, request, wanted) in [
         ("Jo Doe", "GET /a b.html HTTP/1.1", "method=GET|path=/a b.html|protocol=HTTP/1.1"),
         ("-", "GET /a HTTP/1.0 b HTTP/2.0", "method=GET|path=/a HTTP/1.0 b|protocol=HTTP/2.0"),
+        ("-", "M-SEARCH * HTTP/1.1", "method=M-SEARCH|path=*|protocol=HTTP/1.1"),
+        ("-", "RPC_IN_DATA /a HTTP/1.1", "method=RPC_IN_DATA|path=/a|protocol=HTTP/1.1"),
         ("-", "GET /a b", "method=GET|path=/a b"),
         ("-", "GET  HTTP/1.1", "method=GET|path=|protocol=HTTP/1.1"),
         ("\"\"", r"\x16\x03", r"path=\x16\x03"),
@@ -153,6 +170,9 @@ fn access_logs() {
     }
     for prefix in ["example.org:80 ", "Dec 21 box nginx: ", "x - "] {
         splits("log::common", &format!("{prefix}{}", line("-", "-")), &fields("-", "path=-"));
+    }
+    for list in ["::1, 10.0.0.2, unknown", "::1,10.0.0.2"] {
+        splits("log::common", &line("-", "-").replace("::1", list), &fields("-", "path=-"));
     }
 }
 
@@ -171,6 +191,41 @@ fn error_logs() {
         &format!("[{time}] [error] [client 2001:db8::1] denied"),
         &format!("time={time}|level=error|client=2001:db8::1|message=denied"),
     );
+    for (rest, wanted) in [
+        ("[remote 1.2.3.4:80] x", "client=1.2.3.4|port=80|message=x"),
+        ("[client [::1]:0] x", "client=::1|port=0|message=x"),
+        ("[client ::1:443] x", "client=::1|port=443|message=x"),
+        ("[client a::1] x", "client=a::1|message=x"),
+        ("[client 1:2:3:4:5:6:7:8] x", "client=1:2:3:4:5:6:7:8|message=x"),
+        ("(2)No file: x [client a]", "message=(2)No file: x [client a]"),
+        (
+            "a.c(1): (OS 5)No.  : [client a:1] x",
+            "message=a.c(1): (OS 5)No.  : [client a:1] x|client=a|port=1",
+        ),
+    ] {
+        let line = format!("[{time}] [:error] [pid 3] {rest}");
+        splits(
+            "log::apache_error",
+            &line,
+            &format!("time={time}|module=|level=error|pid=3|{wanted}"),
+        );
+    }
+    for message in [
+        r#"user "x, client: 1.1.1.1, server: y, z" unknown"#,
+        r#"bad "x"#,
+        r#"PHP: "a "b" c, client: z""#,
+    ] {
+        let time = "2026/12/21 18:00:01";
+        splits(
+            "log::nginx_error",
+            &format!(
+                r#"{time} [warn] 7#8: {message}, client: ::1, server: s, request: "GET /"a", host: "h""#
+            ),
+            &format!(
+                r#"time={time}|level=warn|pid=7|tid=8|message={message}|client=::1|server=s|request=GET /"a|host=h"#
+            ),
+        );
+    }
     splits(
         "log::nginx_error",
         r#"2026/12/21 18:00:01 [error] 7#8: *9 open() "/a" failed, client: ::1, server: , request: "GET /a HTTP/1.1", host: "h""#,
@@ -196,11 +251,20 @@ fn syslog() {
         ("sshd[12]: a: b", "app=sshd|pid=12|message=a: b"),
         ("kernel: hi", "app=kernel|message=hi"),
         ("fe80::1 cron: hi", "host=fe80::1|app=cron|message=hi"),
+        (" box  Photo Booth[8] <Notice>: hi", "host=box|app=Photo Booth|pid=8|message=hi"),
+        ("daemon.info dnsd[8]: hi", "app=dnsd|pid=8|message=hi"),
+        ("box user.err dnsd: hi", "host=box|app=dnsd|message=hi"),
+        ("<auth.info> box su[8] hi", "host=box|app=su|pid=8|message=hi"),
         ("box last message repeated", "host=box|message=last message repeated"),
     ] {
         for time in [
             "Dec  1 18:00:01",
             "Dec 21 18:00:01.123456",
+            "Dec 3 18:00:01",
+            "Tue Dec  1 18:00:01 2026",
+            "Dec 01 2026 18:00:01",
+            "2026 Dec 1 18:00:01",
+            "Dec  1 18:00:01 CET 2026",
             "2026-12-21T18:00:01+0000",
             "2026-12-21T18:00:01.123456+01:00",
             "Mon 2026-12-21 18:00:01 CET",
@@ -208,6 +272,18 @@ fn syslog() {
             "1797876001.123456",
         ] {
             splits("log::syslog", &format!("{time} {rest}"), &format!("time={time}|{wanted}"));
+        }
+    }
+    for (rest, wanted) in [
+        ("app 8 - - \u{FEFF}hi", "app=app|pid=8|msgid=-|data=-|message=hi"),
+        ("app 8 - [a b=\"c\"]hi", "app=app|pid=8|msgid=-|data=[a b=\"c\"]|message=hi"),
+        ("app web.1 -  so it is", "app=app|pid=web.1|msgid=-|message=so it is"),
+        ("app 8 ID [a b=c] hi", "app=app|pid=8|msgid=ID|message=[a b=c] hi"),
+        ("app[8]: so it is", "app=app|pid=8|message=so it is"),
+    ] {
+        for time in ["2026-12-21T18:00:01Z", "2026-12-21T18:00:01"] {
+            let line = format!("<30>1 {time} box {rest}");
+            splits("log::syslog", &line, &format!("priority=30|time={time}|host=box|{wanted}"));
         }
     }
     finds("log::syslog", "«<191>1 - - - - - -»\n<192>1 - - - - - -\n«<0>1 - - - - - -»");
