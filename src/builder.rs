@@ -422,6 +422,7 @@ impl Builder {
                 Self { whole_word: true, .. } => MatchBoundary::Word,
                 _ => MatchBoundary::None,
             },
+            ..Options::default()
         }
     }
 

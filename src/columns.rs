@@ -37,6 +37,7 @@ fn reached_captures(grammar: &Grammar) -> Vec<Capture> {
         match grammar[id].kind {
             _ if std::mem::replace(&mut is_seen[id.index()], true) => {}
             Kind::Predicate(..) | Kind::Upto(..) => {}
+            Kind::Kept(predicate) => pending.push(grammar.kept_body(predicate)),
             Kind::Spaced { token, .. } => pending.push(token),
             Kind::Call(rule) => pending.push(grammar[rule].body),
             Kind::Capture(capture, body) => {

@@ -38,6 +38,7 @@ mod matching;
 mod memory;
 mod options;
 mod origin;
+mod outer_captures;
 mod pattern;
 mod position;
 mod programs;

@@ -109,6 +109,8 @@ pub enum Limit {
     Record,
     /// The system gave no more memory, before any other limit was reached.
     Memory,
+    /// A regex is compiled again to find a match other than its first, and is then too large.
+    Grammar,
 }
 
 /// A limit was reached, or memory ran out before it, so whether the input matches is unknown.
@@ -130,6 +132,8 @@ pub struct LimitError {
 impl LimitError {
     pub(crate) const OFFSETS: Self = Self { limit: Limit::Offsets, value: u32::MAX as u64 };
 
+    pub(crate) const GRAMMAR: Self = Self { limit: Limit::Grammar, value: 0 };
+
     /// That of [`Limit::Memory`], for code that builds on a result and runs out of memory itself.
     pub const MEMORY: Self = Self { limit: Limit::Memory, value: 0 };
 
@@ -143,7 +147,7 @@ impl LimitError {
         self.limit
     }
 
-    /// Its value, in bytes, steps or rounds. That of [`Limit::Memory`] is unknown, and is given as 0.
+    /// Its value, in bytes, steps or rounds. That of [`Limit::Memory`] and [`Limit::Grammar`] is 0.
     pub fn value(&self) -> u64 {
         self.value
     }
@@ -174,6 +178,9 @@ impl fmt::Display for LimitError {
                 return f.write_str(
                     "out of memory: the system gives no more; split the input, or let the process have more",
                 );
+            }
+            Limit::Grammar => {
+                return f.write_str("the regex is too large to look for a match beyond its first");
             }
             Limit::Offsets => {
                 return f.write_str(

@@ -41,7 +41,13 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// For [`range_of`](crate::captures::range_of). An empty capture may lie before a spaced match's first token.
     #[inline]
     pub(crate) fn base(&self) -> usize {
-        self.range.end.saturating_sub(u32::MAX as usize)
+        let Some(most) = self.input.raw().len().checked_sub(u32::MAX as usize) else { return 0 };
+        (self.range.end + self.reach_ahead()).saturating_sub(u32::MAX as usize).min(most)
+    }
+
+    #[inline]
+    pub(crate) fn records(&self) -> &[Record] {
+        self.captured.as_ref().map_or(&[], |(_, records)| records)
     }
 
     /// The byte offset where it starts.
@@ -109,9 +115,8 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn captures(&self) -> Captures<'_, 't, T> {
-        let records = self.captured.as_ref().map_or(&[][..], |(_, records)| records);
         let grammar = self.captured.as_ref().map(|(origin, _)| origin.programs.grammar());
-        Captures::new(grammar, self.input, self.base(), records)
+        Captures::new(grammar, self.input, self.base(), self.records())
     }
 }
 

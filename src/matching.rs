@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pegma_compiler::{Entry, Goal};
+use pegma_compiler::{Demand, Entry, Goal};
 use pegma_vm::{Outcome, Record};
 
 use crate::explain::{Extent, check_count, explain};
@@ -52,6 +52,47 @@ impl Pattern {
         self.matches_from(input, start)
     }
 
+    /// As [`matches_at`](Self::matches_at), if the match [reaches the end](Self::reaches_end). A regex
+    /// backtracks until it does.
+    ///
+    /// ```
+    /// let word = pegma::Pattern::builder().dialect(pegma::Dialect::Regex).compile("on|one")?;
+    /// assert_eq!(word.matches_at("one", 0)?.unwrap().text(), "on");
+    /// assert_eq!(word.matches_to_end("one", 0)?.unwrap().text(), "one");
+    /// assert!(word.matches_to_end("ones", 0)?.is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn matches_to_end<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+        start: usize,
+    ) -> Result<Option<Match<'t, I::Text>>, LimitError> {
+        let Some(first) = self.matches_at(input, start)? else { return Ok(None) };
+        if self.reaches_end(&first)? {
+            return Ok(Some(first));
+        }
+        let text = input.as_text();
+        let runner = self.backtrack_to_end(self.match_goal(), text.raw(), start)?;
+        runner.map(|runner| self.found_by(runner, text, start..text.raw().len())).transpose()
+    }
+
+    /// The runner that has found a match to the end, for a regex whose first match falls short.
+    #[cold]
+    fn backtrack_to_end<'a>(
+        &'a self,
+        goal: Goal,
+        input: &'a [u8],
+        start: usize,
+    ) -> Result<Option<Runner<'a>>, LimitError> {
+        if !self.programs.grammar().conventions.backtracks {
+            return Ok(None);
+        }
+        let executable = self.programs.demanding(Demand::ToEnd)?.get(goal.into());
+        let mut runner = Runner::of(self, executable, input);
+        Ok(runner.clean_match(start)?.map(|_| runner))
+    }
+
     /// Whether `found` leaves nothing of its input, but for what a spaced start rule skips.
     ///
     /// ```
@@ -89,11 +130,15 @@ impl Pattern {
         drop(runner);
         let (start, len) = (range.start, input.raw().len());
         found.range.start = self.first_token(input.raw(), range)?;
+        if self.programs.has_outer_captures {
+            found.place_outer_captures(len)?;
+        }
         found.note_run(len, |_| Run { window: 0..len, start, entry: Entry::Start });
         Ok(found)
     }
 
-    /// Checks that all of `input` matches, and otherwise says where and why not.
+    /// Checks that all of `input` matches, and otherwise says where and why not. A regex backtracks
+    /// until it reaches the end.
     ///
     /// ```
     /// let number = pegma::Pattern::compile("[0-9]+")?;
@@ -223,6 +268,9 @@ impl Pattern {
         drop(runner);
         match found {
             Some(range) if extent.accepts(self, input, range.end)? => Ok(range.end),
+            Some(_) if self.backtrack_to_end(Goal::Recognize, input, 0)?.is_some() => {
+                Ok(input.len())
+            }
             _ => Err(ParseError::Syntax(explain(self, input, extent, reached)?.into())),
         }
     }
@@ -249,6 +297,9 @@ impl Pattern {
                     check_count(self, &records)?;
                 }
                 tree = Some(Tree::new(self, text, end, records));
+            } else if let Some(mut runner) = self.backtrack_to_end(Goal::Tree, input, 0)? {
+                let records = runner.records(&(0..input.len()))?.map(take_records);
+                tree = Some(Tree::new(self, text, input.len(), records.unwrap_or_default()));
             }
         }
         let reached = runner.reached();

@@ -3,14 +3,15 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pegma_compiler::check::Analysis;
-use pegma_compiler::grammar::{Grammar, Start};
-use pegma_compiler::{Checked, Entry, Goal, Passes, Target, with_stack};
+use pegma_compiler::grammar::{Expr, Grammar, Kind, Start};
+use pegma_compiler::{Checked, Demand, Entry, Goal, Passes, Target, with_stack};
+use pegma_grammars::Files;
 use pegma_vm::{Native, Pace, Program};
 use rustc_hash::FxHashMap;
 
 use crate::executable::Executable;
 use crate::search::Plan;
-use crate::{CompileError, Engine, Memo};
+use crate::{CompileError, Engine, LimitError, Memo};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -60,6 +61,10 @@ pub(crate) struct Programs {
     pub(crate) has_spaced_start: bool,
     pub(crate) has_descriptions: bool,
     pub(crate) has_nodes: bool,
+    /// Whether it has PCRE's `\K`.
+    pub(crate) moves_start: bool,
+    /// Whether a capture may lie outside its match, as it can after `\K` or in a look-around of PCRE's.
+    pub(crate) has_outer_captures: bool,
     /// By goal, for the entries that every match, search or stream needs.
     built: [[OnceLock<Box<Executable>>; 4]; 5],
     /// The other programs.
@@ -68,6 +73,8 @@ pub(crate) struct Programs {
     skips: OnceLock<Vec<Option<Box<Executable>>>>,
     /// The same grammar from other rules, by name.
     pub(crate) other_starts: Mutex<FxHashMap<String, Arc<Self>>>,
+    /// The same regex, by demand. `None` if it is then too large.
+    demanding: [OnceLock<Option<Box<Self>>>; 3],
     plan: OnceLock<Box<Plan>>,
     fingerprint: OnceLock<u64>,
     #[cfg(feature = "serde")]
@@ -80,11 +87,16 @@ impl Programs {
             let message = |cause| format!("the native engine is not available: {cause}");
             Native::probe().map_err(|cause| CompileError::placeless("engine", message(cause)))?;
         }
-        let (built, occasional, skips, other_starts, plan, fingerprint) = Default::default();
+        let (built, occasional, skips, other_starts, demanding, plan, fingerprint) =
+            Default::default();
+        let moves_start = checked.grammar.captures.iter().any(|capture| capture.starts_match);
+        let is_kept = |expr: &Expr| matches!(expr.kind, Kind::Kept(_));
         let has_spaced_start = checked.grammar.has_spaced_start();
         let has_descriptions = checked.grammar.rules.iter().any(|rule| rule.description.is_some());
         Ok(Self {
             has_nodes: checked.grammar.rules.iter().any(|rule| rule.has_node),
+            has_outer_captures: moves_start || checked.grammar.exprs.iter().any(is_kept),
+            moves_start,
             checked,
             has_descriptions,
             settings,
@@ -93,6 +105,7 @@ impl Programs {
             occasional,
             skips,
             other_starts,
+            demanding,
             plan,
             fingerprint,
             #[cfg(feature = "serde")]
@@ -148,6 +161,18 @@ impl Programs {
     fn cached(&self, target: Target) -> Arc<Executable> {
         let mut built = self.occasional.lock().unwrap_or_else(PoisonError::into_inner);
         built.entry(target).or_insert_with(|| self.build(target).into()).clone()
+    }
+
+    /// Those that find a regex's first match that meets `demand`. They have the same captures.
+    pub(crate) fn demanding(&self, demand: Demand) -> Result<&Self, LimitError> {
+        if demand == Demand::Any || !self.grammar().conventions.backtracks {
+            return Ok(self);
+        }
+        let build = || {
+            let checked = self.checked.with_demand(demand, &Files::NONE).ok()?;
+            Self::new(checked, self.settings).ok().map(Box::new)
+        };
+        self.demanding[demand as usize].get_or_init(build).as_deref().ok_or(LimitError::GRAMMAR)
     }
 
     /// What the start with this `index` skips.

@@ -163,8 +163,12 @@ impl<'a> Runner<'a> {
 
     /// One that is only for [`Runner::attempt`].
     #[inline]
-    pub(crate) fn for_search(pattern: &'a Pattern, job: Job, input: &'a [u8]) -> Self {
-        let mut runner = Self::new(pattern, job, input);
+    pub(crate) fn for_search(
+        pattern: &'a Pattern,
+        executable: &'a Executable,
+        input: &'a [u8],
+    ) -> Self {
+        let mut runner = Self::of(pattern, executable, input);
         runner.loan.scratch().remember_stops();
         runner
     }

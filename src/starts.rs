@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, PoisonError};
 
-use pegma_compiler::{Entry, Event, Goal};
+use pegma_compiler::{Demand, Entry, Event, Goal};
 use pegma_grammars::Files;
 use pegma_vm::Outcome;
 
@@ -45,32 +45,41 @@ impl Pattern {
         &self,
         found: &Match<'_, T>,
     ) -> Result<Option<usize>, LimitError> {
-        let (input, range) = (found.input.raw(), found.range());
+        let (input, range) = (found.input.raw(), found.tried_at()..found.end());
         if !self.programs.grammar().literals.is_empty() {
-            return Ok(self.start_at(&input[range], 0)?.map(|(index, _)| index));
+            return Ok(self.start_at(&input[range], 0, Demand::Any)?.map(|(index, _)| index));
         }
         // A search by line saw no more than the line.
         let line_start = memchr::memrchr(b'\n', &input[..range.start]).map_or(0, |at| at + 1);
         let line_end = memchr::memchr(b'\n', &input[range.end..]).map_or(input.len(), |len| {
             range.end + len - usize::from(input[range.end..][..len].ends_with(b"\r"))
         });
-        for seen in [0..input.len(), line_start..line_end, range.clone()] {
-            let again = self.start_at(&input[seen.clone()], range.start - seen.start)?;
-            if let Some((index, _)) = again.filter(|&(_, end)| seen.start + end == range.end) {
-                return Ok(Some(index));
+        for demand in [Demand::Any, Demand::NonEmpty, Demand::ToEnd] {
+            for seen in [0..input.len(), line_start..line_end, range.clone()] {
+                let again =
+                    self.start_at(&input[seen.clone()], range.start - seen.start, demand)?;
+                if let Some((index, _)) = again.filter(|&(_, end)| seen.start + end == range.end) {
+                    return Ok(Some(index));
+                }
             }
         }
         Ok(None)
     }
 
     /// The index of the text that matches at `at`, and where that ends.
-    fn start_at(&self, input: &[u8], at: usize) -> Result<Option<(usize, usize)>, LimitError> {
-        let grammar = self.programs.grammar();
+    fn start_at(
+        &self,
+        input: &[u8],
+        at: usize,
+        demand: Demand,
+    ) -> Result<Option<(usize, usize)>, LimitError> {
+        let (grammar, programs) = (self.programs.grammar(), self.programs.demanding(demand)?);
         if grammar.starts.len() < 2 && grammar.literals.is_empty() {
-            let found = Runner::new(self, Goal::Recognize, input).clean_match(at)?;
+            let found =
+                Runner::of(self, programs.get(Goal::Recognize.into()), input).clean_match(at)?;
             return Ok(found.map(|range| (0, range.end)));
         }
-        let program = self.programs.occasional(Goal::Recognize, Entry::Which);
+        let program = programs.occasional(Goal::Recognize, Entry::Which);
         let mut runner = Runner::of(self, &program, input);
         let Outcome::Matched { end, .. } = runner.run(at)? else { return Ok(None) };
         let last = runner.records(&(0..0))?.and_then(|log| log.pop());
@@ -115,7 +124,7 @@ impl Pattern {
     fn run_skip(&self, input: &[u8], start: usize, at: usize) -> Result<usize, LimitError> {
         let index = match self.programs.grammar().starts.len() {
             1 => Some(0),
-            _ => self.start_at(input, start)?.map(|(index, _)| index),
+            _ => self.start_at(input, start, Demand::Any)?.map(|(index, _)| index),
         };
         let Some(skip) = index.and_then(|index| self.programs.skip(index)) else { return Ok(at) };
         Ok(Runner::of(self, skip, input).clean_match(at)?.map_or(at, |skipped| skipped.end))

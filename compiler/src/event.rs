@@ -49,6 +49,8 @@ pub enum Marker {
     FirstToken,
     /// The end of the recovery that began last.
     Recovered,
+    /// Where a match is said to start.
+    MatchStart,
 }
 
 impl Marker {
@@ -64,6 +66,7 @@ impl Marker {
             Self::Collapsed(name) => (3, name.0),
             Self::FirstToken => (4, 0),
             Self::Recovered => (5, 0),
+            Self::MatchStart => (6, 0),
         };
         (name << Self::KIND_BITS | kind) & ((1 << NUMBER_BITS) - 1)
     }
@@ -77,7 +80,8 @@ impl Marker {
             2 => Self::Operand(name),
             3 => Self::Collapsed(name),
             4 => Self::FirstToken,
-            _ => Self::Recovered,
+            5 => Self::Recovered,
+            _ => Self::MatchStart,
         }
     }
 }

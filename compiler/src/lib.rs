@@ -35,7 +35,7 @@ pub use grammar::print::{quote, spell};
 pub use passes::{Pass, Passes};
 use source::Source;
 pub use stack_growth::with_stack;
-pub use syntax::{Dialect, Library, Options};
+pub use syntax::{Demand, Dialect, Library, Options};
 pub use target::{Entry, Goal, Item, Target};
 
 /// Every problem of a grammar, in order of place.
@@ -101,6 +101,11 @@ impl Checked {
         read_and_check(options, |problems| {
             syntax::restart(&self.grammar, options, library, problems)
         })
+    }
+
+    /// The same regex under another demand, with the same captures.
+    pub fn with_demand(&self, demand: Demand, library: &dyn Library) -> Result<Self, Rejection> {
+        read(self.grammar.sources.all().to_vec(), Options { demand, ..self.options }, library)
     }
 
     /// Compiles the program for `target`.

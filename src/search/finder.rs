@@ -58,6 +58,9 @@ impl<'t, T: Text + ?Sized> Finder<'_, 't, T> {
         pattern.fill_captures(lent, &mut runner, &range, 0).ok()?;
         (lent.input, lent.range, lent.search) = (input, range, SearchId::NONE);
         let len = input.raw().len();
+        if pattern.programs.has_outer_captures {
+            lent.place_outer_captures(len).ok()?;
+        }
         lent.note_run(len, |_| Run { window: 0..len, start: 0, entry: job.entry });
         Some(())
     }

@@ -41,6 +41,9 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     at: usize,
     last_start: usize,
     last_end: Option<usize>,
+    seeks_longer: bool,
+    /// Where a match has just been empty, if a longer one is to be sought there.
+    empty_at: Option<usize>,
     /// What [`Self::next_ref`] lends.
     lent: Match<'t, T>,
 }
@@ -48,6 +51,7 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
 impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     #[inline]
     pub(super) fn new(pattern: &'a Pattern, input: &'t T) -> Self {
+        let conventions = &pattern.programs.grammar().conventions;
         Self {
             pattern,
             input,
@@ -63,6 +67,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             at: 0,
             last_start: 0,
             last_end: None,
+            seeks_longer: conventions.seeks_longer_after_empty && conventions.may_prefer_nothing,
+            empty_at: None,
             lent: Match { search: SearchId::fresh(), ..Match::new(input, 0..0) },
         }
     }
@@ -107,6 +113,20 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         self
     }
 
+    /// Whether a regex that has matched nothing at a place is tried there again for a longer match,
+    /// as in Perl and Python. That is the default only for [`Dialect::Pcre`](crate::Dialect::Pcre).
+    ///
+    /// ```
+    /// let lazy = pegma::Pattern::builder().dialect(pegma::Dialect::Regex).compile("|ab")?;
+    /// let found = lazy.find_iter("ab").longer_after_empty(true).nth(1).unwrap()?;
+    /// assert_eq!(found.text(), "ab");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn longer_after_empty(self, yes: bool) -> Self {
+        let may_gain = self.pattern.programs.grammar().conventions.may_prefer_nothing;
+        Self { seeks_longer: yes && may_gain, ..self }
+    }
+
     /// The byte ranges of the lines that hold a match, each with its line end. It is the quickest
     /// way to find them, as no match is located. Lines that have been begun are left out.
     ///
@@ -127,7 +147,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         Lines::new(self.pattern, text, cursor, T::IS_STR)
     }
 
-    /// Leaves out the captures, which saves their time and memory.
+    /// Leaves out the captures, which saves their time and memory. A regex with `\K` needs them, and
+    /// keeps them.
     ///
     /// ```
     /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
@@ -136,7 +157,11 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn without_captures(self) -> Self {
-        Self { wanted: Wanted::Range, ..self }
+        if self.pattern.programs.moves_start {
+            self
+        } else {
+            Self { wanted: Wanted::Range, ..self }
+        }
     }
 
     /// Starts afresh on the part of the input in `range`, as if there were no other. Offsets still
@@ -152,7 +177,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         let end = range.end.min(self.input.raw().len());
         let start = range.start.min(end);
         let cursor = LineCursor { unseen: start, ..self.cursor };
-        Self { end, cursor, window: None, at: start, last_start: start, last_end: None, ..self }
+        let (window, last_end, empty_at) = (None, None, None);
+        Self { end, cursor, window, at: start, last_start: start, last_end, empty_at, ..self }
     }
 
     /// Makes the search go on from `offset`, in place of the end of the last match. By line, it
@@ -178,7 +204,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         if let Some(window) = self.window.as_mut().filter(|_| offset < self.at) {
             window.give_back(self.at.min(window.range.end).saturating_sub(offset));
         }
-        (self.at, self.last_end) = (offset, None);
+        (self.at, self.last_end, self.empty_at) = (offset, None, None);
     }
 
     /// As [`next`](Iterator::next), but the match is only lent. The next one reuses its memory,
@@ -234,7 +260,14 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     fn next_in_window(&mut self) -> Result<bool, LimitError> {
         let Some(window) = &mut self.window else { return Ok(false) };
         let base = window.range.start;
-        while let Some(range) = window.find(self.at.max(base))? {
+        loop {
+            let longer = self.empty_at.take().map_or(Ok(None), |at| window.find_longer(at))?;
+            let is_longer = longer.is_some();
+            let found = if is_longer { longer } else { window.find(self.at.max(base))? };
+            let Some(range) = found else { return Ok(false) };
+            if self.seeks_longer && range.is_empty() {
+                self.empty_at = Some(range.start);
+            }
             if self.last_end == Some(range.end) || self.input.boundary(range.start) != range.start {
                 window.give_back(range.len());
                 self.at = range.start + 1;
@@ -242,13 +275,18 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             }
             (self.at, self.last_end) = (range.end.max(range.start + 1), Some(range.end));
             self.last_start = range.start;
-            match window.captured() {
-                Some(runner) => self.pattern.fill_captures(&mut self.lent, runner, &range, base)?,
+            self.lent.range = range.clone();
+            match window.captured(is_longer) {
+                Some(runner) => {
+                    self.pattern.fill_captures(&mut self.lent, runner, &range, base)?;
+                    if self.pattern.programs.has_outer_captures {
+                        self.lent.place_outer_captures(window.range.len())?;
+                    }
+                }
                 None if self.lent.captured.is_some() => self.lent.captured = None,
                 None => {}
             }
             let (start, window) = (range.start, window.range.clone());
-            self.lent.range = range;
             self.lent.note_run(self.input.raw().len(), |programs| Run {
                 window,
                 start,
@@ -256,7 +294,6 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             });
             return Ok(true);
         }
-        Ok(false)
     }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::prefilter::Anchor;
-use pegma_compiler::{Entry, Goal};
+use pegma_compiler::{Demand, Entry, Goal};
 use pegma_vm::{Effects, is_char_start};
 
 use super::Undecided;
@@ -51,6 +51,8 @@ pub(super) struct Window<'a> {
     runner: Option<Runner<'a>>,
     /// Whether its program moves on by itself, or must be run at each place.
     searches: bool,
+    /// That of [`Self::find_longer`].
+    second_runner: Option<Box<Runner<'a>>>,
 }
 
 impl<'a> Window<'a> {
@@ -76,6 +78,7 @@ impl<'a> Window<'a> {
             is_undecided: false,
             runner: None,
             searches: false,
+            second_runner: None,
         }
     }
 
@@ -138,7 +141,7 @@ impl<'a> Window<'a> {
         if let (Some(runner), Engine::Trial(credit)) = (&mut self.runner, &mut self.engine) {
             *credit = (*credit - runner.steps() as i64).max(0);
         }
-        self.runner = None;
+        (self.second_runner, self.runner) = (None, None);
     }
 
     /// Whether it gains nothing from being opened on one line at a time.
@@ -158,10 +161,13 @@ impl<'a> Window<'a> {
         });
     }
 
-    /// The runner that holds the captures of the last match, if they are wanted.
+    /// The runner that holds the captures of the last match, if they are wanted. `is_longer` says that
+    /// [`Self::find_longer`] found it.
     #[inline]
-    pub(super) fn captured(&mut self) -> Option<&mut Runner<'a>> {
-        self.runner.as_mut().filter(|_| self.wanted == Wanted::Captures)
+    pub(super) fn captured(&mut self, is_longer: bool) -> Option<&mut Runner<'a>> {
+        let runner =
+            if is_longer { self.second_runner.as_deref_mut() } else { self.runner.as_mut() };
+        runner.filter(|_| self.wanted == Wanted::Captures)
     }
 
     /// Counts matched bytes that will be read again.
@@ -180,6 +186,22 @@ impl<'a> Window<'a> {
             }
         }
         self.find_by_candidates(at)
+    }
+
+    /// A regex's first match at `at` that consumes something.
+    #[cold]
+    pub(super) fn find_longer(&mut self, at: usize) -> Result<Option<Range<usize>>, LimitError> {
+        let (pattern, base, text) =
+            (self.pattern, self.range.start, &self.text[self.range.clone()]);
+        let executable = pattern.programs.demanding(Demand::NonEmpty)?.get(self.goal().into());
+        let runner = || Box::new(Runner::for_search(pattern, executable, text));
+        let found = self.second_runner.get_or_insert_with(runner).attempt(at - base)?;
+        Ok(found.map(|found| at..base + found.end))
+    }
+
+    #[inline]
+    fn goal(&self) -> Goal {
+        if self.wanted == Wanted::Captures { Goal::Capture } else { Goal::Recognize }
     }
 
     fn find_by_candidates(&mut self, mut at: usize) -> Result<Option<Range<usize>>, LimitError> {
@@ -325,15 +347,16 @@ impl<'a> Window<'a> {
             self.close();
             self.searches = true;
         }
-        let goal = if self.wanted == Wanted::Captures { Goal::Capture } else { Goal::Recognize };
-        let job = Job { goal, entry: if self.searches { Entry::Search } else { self.plan.entry } };
+        let entry = if self.searches { Entry::Search } else { self.plan.entry };
+        let job = Job { goal: self.goal(), entry };
         if self.runner.is_none() {
             match self.engine {
                 Engine::Trial(credit) => {
                     self.runner = Some(Runner::on_trial(self.pattern, job, text, credit))
                 }
                 Engine::Automaton(_) | Engine::Machine => {
-                    self.runner = Some(Runner::for_search(self.pattern, job, text))
+                    let executable = self.pattern.programs.get(job);
+                    self.runner = Some(Runner::for_search(self.pattern, executable, text))
                 }
             }
         }

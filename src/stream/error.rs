@@ -23,12 +23,18 @@ pub enum StreamError {
     Limit(LimitError),
     /// The reader failed.
     Io(io::Error),
+    /// A group in a look-around of PCRE's took text from outside the record that starts at this offset.
+    /// A record holds only its own.
+    OuterCapture(u64),
 }
 
 error_impls!(StreamError, from Limit(LimitError), from Io(io::Error): |error, f| match error {
     Self::Syntax(errors) => ParseError::Syntax(errors.clone()).fmt(f),
     Self::Limit(limit) => limit.fmt(f),
     Self::Io(cause) => cause.fmt(f),
+    Self::OuterCapture(offset) => {
+        write!(f, "the record at byte {offset} captures text outside itself, in a look-around; write `(?:…)` there")
+    }
 });
 
 impl StreamError {
@@ -36,7 +42,7 @@ impl StreamError {
     pub fn errors(&self) -> &[SyntaxError] {
         match self {
             Self::Syntax(errors) => errors,
-            Self::Limit(_) | Self::Io(_) => &[],
+            Self::Limit(_) | Self::Io(_) | Self::OuterCapture(_) => &[],
         }
     }
 }

@@ -35,7 +35,7 @@ impl<'a, R: Read> Waiter<'a, R> {
         // Such a program can reach a limit on its work that the optimised one does not.
         let counts = |error: &StreamError| match error {
             StreamError::Limit(error) => matches!(error.limit(), Limit::Record | Limit::Memory),
-            StreamError::Io(_) | StreamError::Syntax(_) => true,
+            StreamError::Io(_) | StreamError::Syntax(_) | StreamError::OuterCapture(_) => true,
         };
         self.failure =
             runner.run_afresh(pattern, &program, buffer, start, inquiry).err().filter(counts);

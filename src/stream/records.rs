@@ -14,7 +14,9 @@ use super::queue::Queue;
 use super::record::{Holding, Parts};
 use super::runner::StreamRunner;
 use super::{Record, StreamError};
+use crate::captures::range_of;
 use crate::memory::check_room;
+use crate::outer_captures::start_mark;
 use crate::programs::Job;
 use crate::{LimitError, Pattern};
 
@@ -140,6 +142,7 @@ impl<R: Read> Records<R> {
             return Ok(());
         }
         self.needs_finishing = pattern.programs.has_spaced_start
+            || pattern.programs.has_outer_captures
             || executable.finishing.is_needed()
             || self.goal == Goal::Tree;
         let is_covered = |end| !executable.logs || end - start <= u32::MAX as usize;
@@ -172,19 +175,28 @@ impl<R: Read> Records<R> {
         }
     }
 
-    /// Finishes the `log` of the record in hand, which ends at `end`. Returns its first token.
+    /// Finishes the `log` of the record in hand, which ends at `end`. Returns where it is said to start.
     #[inline(never)]
-    fn finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, LimitError> {
+    fn finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, StreamError> {
+        self.try_finish(end, log)
+            .inspect_err(|_| (self.queue, self.is_done) = (Queue::default(), true))
+    }
+
+    fn try_finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, StreamError> {
+        let (start, log) = (self.buffer.start, &mut self.runner.scratch.records()[log]);
         let executable = self.pattern.programs.get(Job::fed(self.goal));
+        executable.finishing.apply(log).map_err(LimitError::of_memory)?;
         // `Record::tree` makes a copy, and has no way to fail.
-        let copy =
-            if self.goal == Goal::Tree { log.len() * size_of::<pegma_vm::Record>() } else { 0 };
-        let finished = executable.finishing.apply(&mut self.runner.scratch.records()[log]);
-        let first_token = finished
-            .map_err(LimitError::of_memory)
-            .and_then(|()| check_room(copy))
-            .and_then(|()| self.pattern.first_token(self.buffer.input(), self.buffer.start..end));
-        first_token.inspect_err(|_| (self.queue, self.is_done) = (Queue::default(), true))
+        check_room(if self.goal == Goal::Tree { size_of_val(log) } else { 0 })?;
+        if self.pattern.programs.has_outer_captures {
+            let mut ranges = log.iter().map(|record| range_of(record, start));
+            if ranges.any(|range| range.start.max(range.end) > end) {
+                return Err(StreamError::OuterCapture(self.buffer.offset + start as u64));
+            } else if let Some(mark) = start_mark(log) {
+                return Ok(range_of(&log[mark], start).end);
+            }
+        }
+        Ok(self.pattern.first_token(self.buffer.input(), start..end)?)
     }
 }
 

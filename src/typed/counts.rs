@@ -63,6 +63,7 @@ impl Counter<'_> {
         let grammar = self.grammar;
         match (&grammar[grammar.unspaced(id)].kind, self.counted) {
             (Kind::Predicate(..) | Kind::Upto(..), _) => 0,
+            (&Kind::Kept(predicate), _) => self.most(grammar.kept_body(predicate)),
             (Kind::Sequence(items), _) => self.sum(items),
             (&Kind::Labelled { body, .. }, _) => self.most(body),
             (&Kind::Capture(capture, body), Counted::Captures(wanted, reach)) => {

@@ -106,6 +106,10 @@ impl Shape {
             let kind = &grammar[grammar.unspaced(id)].kind;
             match *kind {
                 Kind::Predicate(..) | Kind::Upto(..) => continue,
+                Kind::Kept(predicate) => {
+                    pending.push((grammar.kept_body(predicate), is_inside, holder));
+                    continue;
+                }
                 Kind::Labelled { body, .. } => {
                     pending.push((body, is_inside, holder));
                     continue;

@@ -187,7 +187,9 @@ impl Shapes<'_> {
             }
             Some(Kind::Predicate(Predicate::And, body)) => Shape::And(inner(body).into()),
             Some(Kind::Predicate(Predicate::Not, body)) => Shape::Not(inner(body).into()),
-            Some(Kind::Capture(_, body) | Kind::Labelled { body, .. }) => inner(body),
+            Some(Kind::Capture(_, body) | Kind::Labelled { body, .. } | Kind::Kept(body)) => {
+                inner(body)
+            }
             _ => Shape::Terminal(pegma_compiler::spell(grammar, id).into()),
         }
     }

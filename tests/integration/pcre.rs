@@ -1,7 +1,9 @@
 //! The `pcre` dialect against PCRE2, and what it refuses.
 
+use std::ops::Range;
+
 use fastrand::Rng;
-use pegma::{Builder, Dialect, Pattern};
+use pegma::{Builder, Dialect, Match, Pattern, StreamError};
 
 use crate::support::{self, foreign};
 
@@ -9,42 +11,94 @@ fn builder() -> Builder {
     Pattern::builder().dialect(Dialect::Pcre)
 }
 
-/// Compares the match from each place, with every group outside look-arounds. Returns how many.
-fn compare(text: &str, inputs: &[String]) -> usize {
+fn pcre2_of(text: &str) -> Result<pcre2::bytes::Regex, pcre2::Error> {
     // PCRE2's optimisations have had faults of their own. And from an offset it sees only as far
     // back as its longest look-behind, which a `\b` inside one can pass.
     let plain = format!("(*NO_AUTO_POSSESS)(*NO_START_OPT){text}|(?<=.{{99}})(*FAIL)");
-    let peer = pcre2::bytes::RegexBuilder::new().utf(true).ucp(true).build(&plain);
-    let (pattern, peer) = match (builder().compile(text), peer) {
+    pcre2::bytes::RegexBuilder::new().utf(true).ucp(true).build(&plain)
+}
+
+/// The ranges of a match and of its groups.
+type Groups = Vec<Option<Range<usize>>>;
+
+fn own_groups(pattern: &Pattern, found: &Match) -> Groups {
+    let last = |index| Some(found.captures().rfind(|it| it.index() == Some(index))?.range());
+    [Some(found.range())].into_iter().chain((1..pattern.numbered_captures()).map(last)).collect()
+}
+
+/// An error if PCRE2 gives up.
+fn peer_groups(
+    peer: &pcre2::bytes::Regex,
+    input: &str,
+    start: usize,
+) -> Result<Option<Groups>, pcre2::Error> {
+    let mut places = peer.capture_locations();
+    let is_match = peer.captures_read_at(&mut places, input.as_bytes(), start)?.is_some();
+    let range = |index| places.get(index).map(|(start, end)| start..end);
+    Ok(is_match.then(|| (0..peer.captures_len()).map(range).collect()))
+}
+
+/// All matches, by the loop of PCRE2's manual, but for the empty ones that touch the one before.
+fn peer_matches(
+    peer: &pcre2::bytes::Regex,
+    longer: &pcre2::bytes::Regex,
+    input: &str,
+) -> Result<Vec<Groups>, pcre2::Error> {
+    let (mut all, mut at, mut was_empty) = (Vec::<Groups>::new(), 0, false);
+    loop {
+        let Some(found) = peer_groups(if was_empty { longer } else { peer }, input, at)? else {
+            return Ok(all);
+        };
+        let range = found[0].clone().unwrap();
+        if all.is_empty() || range.end > at {
+            all.push(found);
+        }
+        (at, was_empty) = (range.end, range.is_empty());
+    }
+}
+
+/// Compares the match from each place, with every group. Returns how many.
+fn compare(text: &str, inputs: &[String]) -> usize {
+    let (pattern, peer) = match (builder().compile(text), pcre2_of(text)) {
         (Ok(pattern), Ok(peer)) => (pattern, peer),
         (Err(_), Err(_)) => return 0,
-        (Err(error), Ok(_)) if error.to_string().contains("a back-reference in") => return 0,
+        (Err(error), Ok(_)) if error.to_string().contains("inside its own group") => return 0,
         (own, peer) => panic!("{text}: {own:?}, but {peer:?}"),
     };
     let unoptimized = builder().optimize(false).compile(text).unwrap();
-    let is_kept = |index: &usize| pegma::Template::new(&pattern, &format!("${index}")).is_ok();
-    let groups: Vec<_> = (1..peer.captures_len()).filter(is_kept).collect();
-    let (mut places, mut matches) = (peer.capture_locations(), 0);
+    assert_eq!(pattern.numbered_captures(), peer.captures_len(), "{text}");
+    let close = if text.contains("(?x)") { "\\E\n" } else { "\\E" };
+    let whole = pcre2_of(&format!(r"\A(?:{text}{close})\z")).unwrap();
+    let longer = pcre2_of(&format!("(*NOTEMPTY_ATSTART){text}")).unwrap();
+    let mut matches = 0;
     for input in inputs {
         for start in (0..=input.len()).filter(|&start| input.is_char_boundary(start)) {
-            let Ok(found) = peer.captures_read_at(&mut places, input.as_bytes(), start) else {
-                continue;
-            };
-            let wanted = found.map(|found| {
-                let spans =
-                    groups.iter().map(|&index| places.get(index).map(|(start, end)| start..end));
-                (found.start()..found.end(), spans.collect::<Vec<_>>())
-            });
+            let Ok(wanted) = peer_groups(&peer, input, start) else { continue };
             matches += usize::from(wanted.is_some());
             for pattern in [&pattern, &unoptimized] {
-                let found = pattern.find_at(input, start).unwrap().map(|found| {
-                    let last = |&index: &usize| {
-                        found.captures().rfind(|capture| capture.index() == Some(index))
-                    };
-                    (found.range(), groups.iter().map(|index| Some(last(index)?.range())).collect())
-                });
+                let found = pattern.find_at(input, start).unwrap();
+                let found = found.map(|found| own_groups(pattern, &found));
                 assert_eq!(found, wanted, "{text} on {input:?} from {start}");
             }
+        }
+        if let Ok(wanted) = peer_groups(&whole, input, 0) {
+            let found = pattern.matches_to_end(input, 0).unwrap();
+            assert_eq!(pattern.validate(input).is_ok(), found.is_some(), "{text} on {input:?}");
+            assert_eq!(
+                found.map(|it| own_groups(&pattern, &it)),
+                wanted,
+                "{text} on all of {input:?}"
+            );
+        }
+        if let Ok(wanted) = peer_matches(&peer, &longer, input) {
+            let found = pattern.find_iter(input).map(|it| own_groups(&pattern, &it.unwrap()));
+            assert_eq!(Vec::from_iter(found), wanted, "{text} over {input:?}");
+            let bare =
+                pattern.find_iter(input).without_captures().map(|it| Some(it.unwrap().range()));
+            assert!(
+                bare.eq(wanted.iter().map(|groups| groups[0].clone())),
+                "{text} over {input:?}"
+            );
         }
         let lines: Vec<_> = input.split_inclusive('\n').collect();
         let has_match =
@@ -114,6 +168,16 @@ fn each_form_of_the_syntax_agrees() {
         r"(?<=a|\d\d)(?=.*É)\S",
         r"(?=(\w)\1).",
         r"(?<!(?<=a)b)\W",
+        r"(?=(a))\1",
+        r"\w+ \K\w",
+        r"(a){0}(b)",
+        r"(?<=(\w))\W(?=(.))",
+        r"[\Q\E^a]",
+        r"[[:xdigit:]]+",
+        r"\p{Common}+",
+        r"(?i)\p{lu}",
+        "(?x)a\u{200E}b",
+        "a{\t1,\t2}",
     ] {
         assert!(compare(text, &inputs) > 0, "{text}");
     }
@@ -122,7 +186,6 @@ fn each_form_of_the_syntax_agrees() {
 #[test]
 fn what_has_no_translation_is_refused_by_name() {
     for (text, words) in [
-        (r"a\Kb", r"`\K`"),
         (r"\Ga", r"`\G`"),
         (r"\X", r"`\X`"),
         (r"\((?R)?\)", "recursion"),
@@ -135,7 +198,7 @@ fn what_has_no_translation_is_refused_by_name() {
         ("(?<=a?+)b", "atomic part"),
         ("(?<=(?:a|bc){9})", "more than 256 ways"),
         (r"(a\1?)+", "inside its own group"),
-        (r"(?=(a))\1", "into a look-around"),
+        (r"(?=a\K)", "look-around"),
         (r"(a)\2", "no such group"),
         ("a**", "nothing to repeat"),
         ("a)", "unopened group"),
@@ -170,4 +233,43 @@ fn nested_possessive_loops_do_not_multiply() {
     let text = format!("{}a{}c", "(".repeat(20), ")*+".repeat(20));
     let pattern = Pattern::builder().dialect(Dialect::Pcre).compile(&text).unwrap();
     assert_eq!(pattern.find("baac").unwrap().map(|found| found.range()), Some(1..4));
+}
+
+/// Signs in any order. What PCRE2 reads must mean the same here, or be refused by name.
+#[test]
+fn a_soup_of_signs_agrees_or_is_refused() {
+    let signs = r"a b A é 1 ² _ . ^ $ | ( ( ) ) (?: (?i) (?x) (?s) (?= (?<= (?! (?> [ [ ] ] - * + ? { } , {1} {,2} {0} # \ \Q \E \w \W \d \s \b \h \v \N \R \K \1 \0 \x \c \g \p{ Lu L& [:alpha:] [:^lower:] [:word:] : &&";
+    let signs = Vec::from_iter(signs.split(' ').chain([" ", "\n"]));
+    let inputs = ["ab Aé1²_\n-]{1},#".to_owned(), "aabÉ\t:&^[\\\r\n".to_owned()];
+    let mut matches = 0;
+    for mut rng in support::seeds(6000).map(Rng::with_seed) {
+        // What follows in `pcre2_of` must not be quoted, escaped or in a comment.
+        let text = foreign::text(&mut rng, &signs, 7);
+        let is_open =
+            ["\\Q", "#", "\\c"].iter().any(|sign| text.contains(sign)) || text.ends_with('\\');
+        let text = if is_open { format!("(?:{text}\\E\n?)") } else { text };
+        let is_refused = builder()
+            .compile(&text)
+            .is_err_and(|error| error.to_string().contains("is not supported"));
+        matches += if is_refused || pcre2_of(&text).is_err() { 0 } else { compare(&text, &inputs) };
+    }
+    assert!(matches > 5_000, "{matches}");
+}
+
+#[test]
+fn a_record_holds_only_its_own_text() {
+    let pattern = builder().compile(r"\w+=\K(?=(\d))\d+;").unwrap();
+    let record = pattern.records("a=1;bc=23;".as_bytes()).last().unwrap().unwrap();
+    assert_eq!((record.range(), record.get(1)), (7..10, Some(&b"2"[..])));
+    for text in [r"\w(?=(.))", r"(?<=(.)|^)\w"] {
+        let error = builder().compile(text).unwrap().records("abc".as_bytes()).last().unwrap();
+        assert!(matches!(error, Err(StreamError::OuterCapture(_))), "{text}");
+    }
+}
+
+#[test]
+fn each_match_knows_its_pattern() {
+    let pattern = builder().compile_any(["x", r"a\Kb", "", "cd"]).unwrap();
+    let which = |found: Result<Match, _>| pattern.which(&found.unwrap()).unwrap().unwrap();
+    assert_eq!(Vec::from_iter(pattern.find_iter("ab cd").map(which)), [1, 2, 3]);
 }

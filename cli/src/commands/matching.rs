@@ -76,7 +76,11 @@ pub fn run_match(args: MatchArgs) -> Status {
             Err(error) if args.json => job.begin_json(out, Some(error.errors()))?,
             Err(error) => job.report(error.errors()),
             Ok(end) if args.json => {
-                let found = pattern.matches(text)?;
+                let found = if args.prefix {
+                    pattern.matches(text)
+                } else {
+                    pattern.matches_to_end(text, 0)
+                }?;
                 job.begin_json(out, None)?;
                 write!(out, r#","end":{end}"#)?;
                 json::captures(out, found.iter().flat_map(|found| found.captures()), 0)?;

@@ -20,7 +20,7 @@ pub struct Scope {
 pub struct Finder<'a> {
     /// In the present region, if there is one.
     matches: Option<Matches<'a, 'a, [u8]>>,
-    /// Finds again each match that is not skipped. Copying the captures of every match would be
+    /// Follows that, and finds again each match that is not skipped. Copying the captures of every match would be
     /// quadratic, as those that are skipped may overlap.
     recapture: Option<Matches<'a, 'a, [u8]>>,
     regions: vec::IntoIter<Range<usize>>,
@@ -60,7 +60,11 @@ impl<'a> Finder<'a> {
     /// Goes on from `offset`, which is after the start of the last match.
     pub fn skip_to(&mut self, offset: usize) {
         self.floor = offset;
-        self.matches.iter_mut().for_each(|matches| matches.resume_at(offset));
+        self.resume_at(offset);
+    }
+
+    fn resume_at(&mut self, offset: usize) {
+        self.matches.iter_mut().chain(&mut self.recapture).for_each(|it| it.resume_at(offset));
     }
 
     fn next_region(&mut self) {
@@ -89,7 +93,10 @@ impl<'a> Finder<'a> {
         while let Some(found) = self.next_in_regions()? {
             let Some(nesting) = &mut self.nesting else { return Ok(Some(found)) };
             let verdict = nesting.judge(&found);
-            self.matches.iter_mut().for_each(|matches| matches.resume_at(verdict.resume_at));
+            // After an empty match the search itself knows what may still start there.
+            if !found.range().is_empty() || verdict.resume_at > found.start() + 1 {
+                self.resume_at(verdict.resume_at);
+            }
             if verdict.is_kept {
                 return Ok(Some(found));
             }
@@ -104,14 +111,12 @@ impl<'a> Finder<'a> {
                 continue;
             };
             while self.skipped.next_if(|skipped| skipped.end <= found.start()).is_some() {}
-            match self.skipped.peek().filter(|skipped| skipped.start <= found.start()) {
+            let holder = self.skipped.peek().filter(|skipped| skipped.start <= found.start());
+            match (holder.map(|skipped| skipped.end), &mut self.recapture) {
                 // What that match covered beyond the skipped part may hold another.
-                Some(skipped) => matches.resume_at(skipped.end),
-                None => {
-                    let Some(again) = &mut self.recapture else { return Ok(Some(found)) };
-                    again.resume_at(found.start());
-                    return again.next().transpose();
-                }
+                (Some(end), _) => self.resume_at(end),
+                (None, Some(again)) => return again.next().transpose(),
+                (None, None) => return Ok(Some(found)),
             }
         }
         Ok(None)

@@ -56,7 +56,10 @@ impl Nesting {
 /// then without its ends, or each tail of a word would be a match within the word.
 fn searched_captures(found: &Match<'_, [u8]>) -> Vec<Range<usize>> {
     let (mut captures, mut is_whole) = (Vec::<Range<usize>>::new(), false);
-    for range in found.captures().map(|capture| capture.range()).filter(|range| !range.is_empty()) {
+    let is_inside = |range: &Range<usize>| {
+        found.start() <= range.start && range.start < range.end && range.end <= found.end()
+    };
+    for range in found.captures().map(|capture| capture.range()).filter(is_inside) {
         if range == found.range() {
             is_whole = true;
         } else if captures.last().is_none_or(|last| last.end <= range.start) {

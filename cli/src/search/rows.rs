@@ -81,8 +81,13 @@ impl<'a> Table<'a> {
             let Some(column) = capture.name().and_then(|name| self.column(name, next)) else {
                 continue;
             };
-            // An empty capture may lie before its match.
-            let padded = &found.text()[capture.start().saturating_sub(found.start())..];
+            // A capture may lie outside its match.
+            let is_inside = found.start() <= capture.start() && capture.end() <= found.end();
+            let padded = if is_inside {
+                &found.text()[capture.start() - found.start()..]
+            } else {
+                capture.text()
+            };
             values[column] = Cell::Text(Text { padded, len: capture.range().len() });
             next = column + 1;
         }

@@ -66,7 +66,7 @@ impl Lengths {
             Kind::Terminal(LineStart | Boundary(_) | Stack(StackOp::Drop)) => Length::ZERO,
             Kind::Terminal(BackReference(_) | Between(..) | Stack(_)) => Length::UNBOUNDED,
             Kind::Terminal(Token(body)) | Kind::Capture(_, body) | Kind::Push(body) => of(body)?,
-            Kind::Host(_, body) => of(body)?,
+            Kind::Host(_, body) | Kind::Kept(body) => of(body)?,
             // A look-behind is a predicate, so no recovery runs in it.
             Kind::Labelled { body, .. } => of(body)?,
             Kind::Sequence(ref items) => {

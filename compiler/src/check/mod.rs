@@ -206,6 +206,7 @@ impl Analysis {
                     pending.push(body)
                 }
                 Kind::Spaced { token: body, .. } | Kind::Host(_, body) => pending.push(body),
+                Kind::Kept(predicate) => pending.push(predicate),
                 Kind::Upto(stop, _) => items.push(Item::Expr(stop)),
                 Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Counted(..) => {
                     pending.extend(self.leading(grammar, id))

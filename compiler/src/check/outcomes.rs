@@ -171,7 +171,7 @@ impl Solver<'_> {
             Kind::Predicate(Predicate::And, body) => self.evaluate(body).negated().negated(),
             Kind::Predicate(Predicate::Not, body) => self.evaluate(body).negated(),
             Kind::Call(rule) => self.rules[rule.index()],
-            Kind::Capture(_, body) | Kind::Push(body) => self.evaluate(body),
+            Kind::Capture(_, body) | Kind::Push(body) | Kind::Kept(body) => self.evaluate(body),
             Kind::Host(_, body) => self.evaluate(body) | Outcomes::FAILS,
             Kind::Spaced { skip, token } => {
                 self.evaluate(skip);

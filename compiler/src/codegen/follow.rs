@@ -84,6 +84,7 @@ impl Walk<'_> {
             Not(body) | And(body) | Behind { body, .. } | Probe(body) => {
                 self.visit(*body, ByteSet::ALL)
             }
+            KeptAnd(body) | KeptBehind { body, .. } => self.visit(*body, ByteSet::ALL),
             Spaced(operands) => operands.iter().for_each(|&body| self.visit(body, ByteSet::ALL)),
             Wrap(Wrapper::Ask { note: Some(_), .. }, body) => self.visit(*body, ByteSet::ALL),
             Wrap(_, body) => self.visit(*body, follow),

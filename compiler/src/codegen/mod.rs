@@ -96,7 +96,7 @@ impl Generator<'_> {
                 ..site
             };
         }
-        let or = site.miss;
+        let (or, back_commit) = (site.miss, |to| Instr::BackCommit { to });
         let instr = match &ir[id] {
             Node::Sequence(items) => return self.sequence(items, site),
             Node::Choice(alternatives) => return self.choice(alternatives, site),
@@ -107,11 +107,16 @@ impl Generator<'_> {
             Node::Not(body) => return self.not(*body, site) & first.may_be_empty,
             Node::And(body) => return self.and(*body, site) & first.may_be_empty,
             &Node::Behind { body, min, max, mode } if ir.may(body, Effects::READS_HORIZON) => {
-                return self
-                    .with_horizon(site, |this, site| this.behind(body, min..=max, mode, site));
+                return self.with_horizon(site, |this, site| {
+                    this.behind(body, (min..=max, mode), back_commit, site)
+                });
             }
             &Node::Behind { body, min, max, mode } => {
-                return self.behind(body, min..=max, mode, site);
+                return self.behind(body, (min..=max, mode), back_commit, site);
+            }
+            Node::KeptAnd(body) => return self.kept_and(*body, site),
+            &Node::KeptBehind { body, min, max, mode } => {
+                return self.behind(body, (min..=max, mode), |to| Instr::Commit { to }, site);
             }
             &Node::Spaced([skip, token]) => return self.spaced(skip, token, site),
             Node::Rounds(body) => return self.rounds(*body, site),
@@ -184,6 +189,7 @@ impl Generator<'_> {
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
             Spaced(_) | LogContext | LoadContext | Rounds(_) | Take | Held(..) => false,
             Reached { .. } => true,
+            KeptAnd(_) | KeptBehind { .. } => false,
             Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_) => {
                 false
             }

@@ -52,6 +52,15 @@ impl Generator<'_> {
         site.known
     }
 
+    /// The same with `retreat` in place of `back-commit`, so that the log and the names stay.
+    pub(super) fn kept_and(&mut self, body: Id, site: Site) -> ByteSet {
+        let done = self.out.label();
+        self.guard(body, site.known, site.miss);
+        self.out.emit(Instr::Retreat { to: done });
+        self.out.place(done);
+        site.known
+    }
+
     /// `save; <body>; ask HOST`. A refusal must be noted even where what follows would fail.
     pub(super) fn ask(
         &mut self,
@@ -100,14 +109,14 @@ impl Generator<'_> {
     ///         aligned             in text mode
     ///         <body>
     ///         rejoin
-    ///         back-commit done
+    ///         back-commit done    or `commit`, to keep the log and the names
     /// longer:
     /// ```
     pub(super) fn behind(
         &mut self,
         body: Id,
-        lengths: std::ops::RangeInclusive<u32>,
-        mode: Mode,
+        (lengths, mode): (std::ops::RangeInclusive<u32>, Mode),
+        commit: fn(Label) -> Instr,
         site: Site,
     ) -> ByteSet {
         let done = self.out.label();
@@ -120,7 +129,7 @@ impl Generator<'_> {
             }
             self.emit(body, Site::guarded(ByteSet::ALL));
             self.out.emit(Instr::Rejoin { or: Label::FAIL });
-            self.out.emit(Instr::BackCommit { to: done });
+            self.out.emit(commit(done));
             self.out.place(longer);
         }
         self.out.jump(site.miss);

@@ -64,7 +64,7 @@ fn chars_of(grammar: &Grammar, id: ExprId, mode: Mode, depth: u32) -> Option<Cha
         }
         Kind::Terminal(_) | Kind::Repeat { .. } | Kind::Predicate(..) | Kind::Upto(..) => None,
         Kind::Capture(..) | Kind::Push(_) | Kind::Labelled { .. } | Kind::Spaced { .. } => None,
-        Kind::Counted(..) | Kind::Host(..) => None,
+        Kind::Counted(..) | Kind::Host(..) | Kind::Kept(_) => None,
     }
 }
 
@@ -125,7 +125,7 @@ impl Spacer<'_> {
                 (*body, *recovery) = (self.spaced(*body), recovery.map(|call| self.spaced(call)))
             }
             Kind::Terminal(_) | Kind::Call(_) | Kind::Upto(..) | Kind::Push(_) => {}
-            Kind::Spaced { .. } | Kind::Host(..) => {}
+            Kind::Spaced { .. } | Kind::Host(..) | Kind::Kept(_) => {}
         }
         self.add_like(id, kind, self.grammar[id].sugar)
     }
@@ -145,7 +145,7 @@ impl Spacer<'_> {
         match self.grammar[id].kind {
             Kind::Terminal(_) => Some(self.terminal(id)),
             Kind::Upto(..) | Kind::Push(_) | Kind::Predicate(Predicate::Behind(_), _) => Some(id),
-            Kind::Host(..) => Some(id),
+            Kind::Host(..) | Kind::Kept(_) => Some(id),
             Kind::Predicate(Predicate::Not, body) if self.grammar.is_any(body) => Some(id),
             Kind::Call(rule) => self.grammar[rule].spacing.is_none().then_some(id),
             // A text that is read again must begin after the skip.

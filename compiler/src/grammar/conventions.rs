@@ -11,6 +11,12 @@ pub struct Conventions {
     pub reads_text_as_bytes: bool,
     /// The front end made up the rules, and may have put one capture in several.
     pub has_generated_rules: bool,
+    /// It has several matches at one place, and a [demand](crate::Demand) chooses among them.
+    pub backtracks: bool,
+    /// Its first match at a place may be empty, where a later one is not.
+    pub may_prefer_nothing: bool,
+    /// After an empty match, a search tries for a longer one at the same place.
+    pub seeks_longer_after_empty: bool,
     /// No rule is meant to be the start more than another, so none counts as unused.
     pub any_rule_may_start: bool,
     /// One written rule can be several, whose nodes keep its name when the grammar is printed.

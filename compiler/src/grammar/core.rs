@@ -67,6 +67,8 @@ pub enum Kind {
     Counted(Count, ExprId),
     /// A test of its body, which consumes nothing and leaves no trace.
     Predicate(Predicate, ExprId),
+    /// A predicate that is `&e` or looks behind, and whose captures and names stay, as PCRE's do.
+    Kept(ExprId),
     /// A rule's name.
     Call(RuleId),
     /// `text::upto<e>`. It is `(!e .)* &e`, but has one copy of `e`, so nesting it doubles nothing.
@@ -194,7 +196,7 @@ impl Kind {
             Self::Spaced { ref skip, token } => (std::slice::from_ref(skip), Some(token)),
             Self::Repeat { body, .. } | Self::Predicate(_, body) => (&[], Some(body)),
             Self::Upto(body, _) | Self::Capture(_, body) | Self::Push(body) => (&[], Some(body)),
-            Self::Counted(_, body) | Self::Host(_, body) => (&[], Some(body)),
+            Self::Counted(_, body) | Self::Host(_, body) | Self::Kept(body) => (&[], Some(body)),
         };
         operands.iter().copied().chain(last)
     }
@@ -204,7 +206,7 @@ impl Kind {
         use Terminal::*;
         match *self {
             Self::Sequence(_) | Self::Choice(_) | Self::Repeat { .. } => Effects::empty(),
-            Self::Spaced { .. } | Self::Host(..) => Effects::empty(),
+            Self::Spaced { .. } | Self::Host(..) | Self::Kept(_) => Effects::empty(),
             Self::Predicate(..) | Self::Terminal(LineStart | Boundary(_)) => Effects::empty(),
             Self::Upto(..) | Self::Terminal(Literal(_) | Class(_)) => Effects::CONSUMES,
             Self::Terminal(BackReference(_) | Between(..)) => {

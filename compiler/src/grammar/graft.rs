@@ -106,7 +106,9 @@ impl Graft<'_> {
     }
 
     fn kind(&mut self, kind: &Kind) -> Kind {
-        let is_idle = |capture: Capture| capture.name.is_none() && !capture.hides_names;
+        let is_idle = |capture: Capture| {
+            capture.name.is_none() && !capture.hides_names && !capture.starts_match
+        };
         let guest = self.guest;
         let mut all = |items: &[ExprId]| items.iter().map(|&item| self.expr(item)).collect();
         match *kind {
@@ -122,6 +124,7 @@ impl Graft<'_> {
             Kind::Predicate(predicate, body) => Kind::Predicate(predicate, self.expr(body)),
             Kind::Call(rule) => Kind::Call(self.rule(rule)),
             Kind::Upto(stop, mode) => Kind::Upto(self.expr(stop), mode),
+            Kind::Kept(predicate) => Kind::Kept(self.expr(predicate)),
             Kind::Push(body) => Kind::Push(self.expr(body)),
             Kind::Host(id, body) => {
                 Kind::Host(self.host.add_host(&self.guest[id]), self.expr(body))

@@ -68,6 +68,8 @@ pub struct Capture {
     pub name: Option<NameId>,
     /// Whether it only serves back-references, and is no part of any result.
     pub is_mark: bool,
+    /// Whether it is the mark of PCRE's `\K`, where the match is then said to start.
+    pub starts_match: bool,
     /// Whether the names that are given inside it end with it.
     pub hides_names: bool,
 }
@@ -260,7 +262,13 @@ impl Grammar {
     pub(crate) fn add_capture(&mut self, index: Option<u32>, name: Option<&str>) -> CaptureId {
         let name = name.map(|name| self.intern(name));
         let hides_names = self.conventions.captures_hide_names;
-        self.captures.push(Capture { index, name, is_mark: false, hides_names });
+        self.captures.push(Capture {
+            index,
+            name,
+            is_mark: false,
+            starts_match: false,
+            hides_names,
+        });
         CaptureId::new(self.captures.len() - 1)
     }
 
@@ -269,14 +277,22 @@ impl Grammar {
         HostId::new(self.hosts.len() - 1)
     }
 
-    pub(crate) fn add_mark(&mut self, name: NameId) -> CaptureId {
+    /// A mark for back-references or, with no name, for the start of the match.
+    pub(crate) fn add_mark(&mut self, name: Option<NameId>) -> CaptureId {
+        let (is_mark, starts_match) = (true, name.is_none());
         self.captures.push(Capture {
             index: None,
-            name: Some(name),
-            is_mark: true,
+            name,
+            is_mark,
+            starts_match,
             hides_names: false,
         });
         CaptureId::new(self.captures.len() - 1)
+    }
+
+    /// The body of the predicate that a [`Kind::Kept`] holds.
+    pub fn kept_body(&self, predicate: ExprId) -> ExprId {
+        self[predicate].kind.operands().next().unwrap_or(Self::PLACEHOLDER)
     }
 
     /// The limit that the grammar has passed, if any.

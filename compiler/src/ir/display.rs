@@ -45,6 +45,8 @@ impl Ir {
             Node::After(set) => format!("after<{set}>"),
             Node::Boundary(_) => "\\b".into(),
             Node::Behind { body, .. } => format!("text::behind<{}>", inner(body)),
+            Node::KeptAnd(body) => format!("kept_and<{}>", inner(body)),
+            Node::KeptBehind { body, .. } => format!("kept_behind<{}>", inner(body)),
             Node::Within => "within<>".into(),
             Node::Wrap(Record(event), body) => {
                 format!("record<{:#x}, {}>", event.tag(), inner(body))

@@ -22,7 +22,7 @@ impl Ir {
         use Node::*;
         match *node {
             After(_) | Behind { .. } | BackReference(_) | Between(..) | Stack(_) => true,
-            Wrap(Wrapper::Count { .. }, _) => true,
+            Wrap(Wrapper::Count { .. }, _) | KeptAnd(_) | KeptBehind { .. } => true,
             Wrap(Wrapper::Ask { .. }, body) => !self.first(body).may_be_empty.is_empty(),
             // Nothing else claims to consume the end.
             Not(body) | And(body) => self.first(body).may_consume.has_end(),
@@ -67,6 +67,7 @@ impl Ir {
                 cannot_fail: ByteSet::ALL,
             },
             Node::After(_) | Node::Boundary(_) | Node::Behind { .. } => anchor,
+            Node::KeptAnd(_) | Node::KeptBehind { .. } => anchor,
             Node::Within | Node::Reached { .. } | Node::Stack(StackOp::Drop) => anchor,
             Node::Wrap(Wrapper::Count { note: Some(_), .. }, _) => First::UNKNOWN,
             Node::Rounds(body) | Node::Wrap(Wrapper::Count { .. }, body) => {

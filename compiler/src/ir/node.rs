@@ -59,6 +59,15 @@ pub(crate) enum Node {
         max: u32,
         mode: Mode,
     },
+    /// As `And`, but what its body logs and names stays.
+    KeptAnd(Id),
+    /// The same for `Behind`.
+    KeptBehind {
+        body: Id,
+        min: u32,
+        max: u32,
+        mode: Mode,
+    },
     /// Checks that the position is not beyond the *horizon*: that of the innermost `Behind`.
     Within,
     Wrap(Wrapper, Id),
@@ -137,7 +146,7 @@ macro_rules! operands {
             Sequence(items) | Choice(items) => $many(items),
             Search(operands, _) | Spaced(operands) => operands,
             Held(operands, _) => operands,
-            Rounds(body) => $one(body),
+            Rounds(body) | KeptAnd(body) | KeptBehind { body, .. } => $one(body),
             Star(body) | Not(body) | And(body) | Wrap(_, body) | Probe(body) => $one(body),
             SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
             Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
@@ -182,6 +191,7 @@ impl Node {
             Stack(operation) => operation.instr().spec().effects,
             Within => Effects::READS_HORIZON,
             Mark(_) => Effects::LOGS,
+            KeptAnd(_) | KeptBehind { .. } => Effects::CONSUMES,
             Stop => Effects::STOPS,
             Expect(Note::Item(_)) | Probe(_) => Effects::EXPECTS,
             Expect(_) => Effects::EXPECTS | Effects::READS_CONTEXT,
@@ -198,6 +208,10 @@ impl Node {
 
     /// How often its operands are emitted.
     pub(crate) fn copies(&self) -> u32 {
-        if let Self::Behind { min, max, .. } = *self { max - min + 1 } else { 1 }
+        if let Self::Behind { min, max, .. } | Self::KeptBehind { min, max, .. } = *self {
+            max - min + 1
+        } else {
+            1
+        }
     }
 }

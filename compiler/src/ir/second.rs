@@ -65,7 +65,7 @@ impl Ir {
                 First::UNKNOWN
             }
             Not(_) | And(_) | Test(_) | After(_) | Boundary(_) | Behind { .. } => First::UNKNOWN,
-            Rounds(_) | Take => First::UNKNOWN,
+            Rounds(_) | Take | KeptAnd(_) | KeptBehind { .. } => First::UNKNOWN,
             Spaced(_) | Reached { .. } | LogContext | LoadContext => First::UNKNOWN,
         }
     }

@@ -11,10 +11,12 @@ mod spacing;
 use pegma_vm::{ByteSet, Effects};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::Analysis;
-use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, Terminal};
+use crate::check::{Analysis, Length};
+use crate::grammar::{
+    Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, Terminal,
+};
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
-use crate::{Entry, Event, Goal, Item, Pass, Target};
+use crate::{Entry, Event, Goal, Item, Marker, Pass, Target};
 use rules::Version;
 use spacing::Ends;
 
@@ -184,11 +186,14 @@ impl Lowering<'_> {
             }
             Kind::Capture(capture, body) => {
                 let hides_names = self.grammar[capture].hides_names;
-                let is_logged = self.logs() && !self.grammar[capture].is_mark;
+                let event = match self.grammar[capture] {
+                    Capture { starts_match: true, .. } => Some(Event::Marker(Marker::MatchStart)),
+                    Capture { is_mark, .. } => (!is_mark).then_some(Event::Capture(capture)),
+                };
                 let wrappers = [
                     (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),
                     self.bound_name(capture).map(|name| Bind(name, self.grammar.numeral(body))),
-                    is_logged.then_some(Record(Event::Capture(capture))),
+                    event.filter(|_| self.logs()).map(Record),
                 ];
                 let body = self.expr(body);
                 wrappers
@@ -206,6 +211,7 @@ impl Lowering<'_> {
             }
             Kind::Labelled { body, recovery, .. } => self.labelled(id, body, recovery, &Self::expr),
             Kind::Predicate(predicate, body) => self.predicate(id, predicate, body),
+            Kind::Kept(predicate) => self.kept(predicate),
             Kind::Upto(stop, mode) => self.upto(stop, mode),
             Kind::Terminal(ref terminal) => {
                 let terminal = self.terminal(terminal);
@@ -267,6 +273,21 @@ impl Lowering<'_> {
         } else {
             behind
         }
+    }
+
+    /// The body of a look-behind has one length in characters, so it needs no horizon.
+    fn kept(&mut self, predicate: ExprId) -> Id {
+        let reporting = if self.logs() { self.reporting } else { Reporting::Silent };
+        let body = self.expr_as(reporting, self.grammar.kept_body(predicate));
+        let node = if let Kind::Predicate(Predicate::Behind(mode), _) = self.grammar[predicate].kind
+        {
+            let Length { min, max } = self.analysis.behind_length(predicate);
+            Node::KeptBehind { body: self.shared(body), min, max, mode }
+        } else {
+            Node::KeptAnd(body)
+        };
+        let kept = self.ir.add(node);
+        self.or_expect(kept, Note::Item(Item::Nothing))
     }
 
     fn at_end(&mut self) -> Id {

@@ -124,7 +124,7 @@ impl Lowering<'_> {
             Kind::Spaced { token, .. } => may_be_empty && self.may_log(token),
             Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } => false,
             Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => false,
-            Kind::Host(..) => false,
+            Kind::Host(..) | Kind::Kept(_) => false,
             // These may fail with no token, for which a fed run must not first wait for the skip.
             Kind::Predicate(_, body) => {
                 self.target.entry == Entry::Fed && self.analysis.outcomes(body).empty
@@ -234,7 +234,8 @@ impl Lowering<'_> {
                 test
             }
             Kind::Spaced { token, .. } => self.token(token, skip, from),
-            Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Host(..) => self.expr(id),
+            Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) => self.expr(id),
+            Kind::Host(..) | Kind::Kept(_) => self.expr(id),
         };
         let gap = if from == Gap::Leading && may_be_empty { from } else { Gap::Before };
         let then = if to == Gap::After { self.skip(skip, gap) } else { Ir::EMPTY };

@@ -96,7 +96,7 @@ impl Survey<'_> {
             | Expect(_) | BackReference(_) | Between(..) | Stack(_) | Search(..) => ByteSet::EMPTY,
             Reached { .. } | LogContext | LoadContext => ByteSet::EMPTY,
             SpanLoop { .. } | Behind { .. } | Probe(_) | Spaced(_) => ByteSet::EMPTY,
-            Rounds(_) | Take | Held(..) => ByteSet::EMPTY,
+            Rounds(_) | Take | Held(..) | KeptAnd(_) | KeptBehind { .. } => ByteSet::EMPTY,
         }
     }
 }

@@ -36,7 +36,7 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
         | Wrap(..) | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_)
         | Search(..) => id,
         SpanLoop { .. } | Probe(_) | Spaced(_) | Reached { .. } | LogContext | LoadContext => id,
-        Rounds(_) | Take | Held(..) => id,
+        Rounds(_) | Take | Held(..) | KeptAnd(_) | KeptBehind { .. } => id,
     }
 }
 

@@ -55,7 +55,7 @@ impl Approximator<'_> {
             }
             Kind::Terminal(terminal) => self.terminal(terminal),
             Kind::Predicate(Predicate::Not, body) if grammar.is_any(*body) => Hir::look(Look::End),
-            Kind::Predicate(..) => self.loosely(Hir::empty()),
+            Kind::Predicate(..) | Kind::Kept(_) => self.loosely(Hir::empty()),
             Kind::Sequence(items) => Hir::concat(items.iter().map(inner).collect()),
             Kind::Choice(items) => Hir::alternation(items.iter().map(inner).collect()),
             Kind::Repeat { body, min, max } => repeated(inner(body), *min, *max),

@@ -117,7 +117,7 @@ pub(crate) fn leading_run<'a>(grammar: &'a Grammar, analysis: &Analysis) -> Opti
                 break;
             }
             Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } | Kind::Spaced { .. } => break,
-            Kind::Counted(..) | Kind::Host(..) => break,
+            Kind::Counted(..) | Kind::Host(..) | Kind::Kept(_) => break,
         };
     }
     None

@@ -19,7 +19,7 @@ use crate::grammar::regular::Regular;
 use crate::grammar::{Grammar, Role, RuleId};
 use crate::source::{Source, Span};
 use draft::Draft;
-pub use options::{Dialect, Library, Options};
+pub use options::{Demand, Dialect, Library, Options};
 pub(crate) use regex::never_backtracks;
 
 /// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.

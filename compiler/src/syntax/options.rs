@@ -23,6 +23,18 @@ pub enum Dialect {
     Peggy,
 }
 
+/// Which of its matches at one place a regex must find. Any other grammar has only one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Demand {
+    /// The first.
+    #[default]
+    Any,
+    /// The first that consumes something.
+    NonEmpty,
+    /// The first that reaches the end of the input.
+    ToEnd,
+}
+
 /// How to read a grammar's text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {
@@ -42,6 +54,12 @@ pub struct Options<'a> {
     pub collapses: bool,
     /// What must surround a match.
     pub boundary: MatchBoundary,
+    /// What a regex backtracks for.
+    pub demand: Demand,
+    /// Whether Peggy's actions are passed over even where they may reject a match.
+    pub ignores_actions: bool,
+    /// Whether a semantic predicate of Peggy's needs no function, and then always passes.
+    pub assumes_predicates: bool,
     /// The bundled grammar that `lang::` stands for.
     pub language: Option<&'static str>,
 }

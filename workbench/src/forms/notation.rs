@@ -22,6 +22,7 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
     rules.sort_by_key(|&rule| (rule != grammar.start, grammar[rule].span));
     check_bindings(grammar, analysis, &rules)?;
     let in_text = Vec::from_iter(rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body)));
+    in_text.iter().try_for_each(|&id| check_notation_has(grammar, id))?;
     rules.retain(|&rule| grammar[rule].role == Role::Written);
     let mut printer = Printer::new(grammar);
     printer.names.extend(numbers.iter().map(|&rule| (rule, grammar.rule_name(rule).into())));
@@ -75,6 +76,14 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
     // Last, or a bare expression would be read as part of one.
     lines.extend(directives(grammar, &printer, &rules)?);
     Ok(lines.into_iter().chain(wrappers).map(|line| line + "\n").collect())
+}
+
+fn check_notation_has(grammar: &Grammar, id: ExprId) -> Result<(), Refusal> {
+    match grammar[id].kind {
+        Kind::Kept(_) => Err("it captures inside a look-around".into()),
+        Kind::Capture(capture, _) if grammar[capture].starts_match => Err(r"it uses `\K`".into()),
+        _ => Ok(()),
+    }
 }
 
 /// The rules that keep their bundled names, since a copy would be decimal to a count.

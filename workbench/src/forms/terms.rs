@@ -249,6 +249,7 @@ impl<'a> Reducer<'a> {
                 return Err(format!("`{}` looks behind", pegma_compiler::spell(self.grammar, id)));
             }
             Kind::Counted(..) => return Err("it takes counts from the input".into()),
+            Kind::Kept(_) => operands[0],
             Kind::Host(..) => return Err("it uses the host's predicates".into()),
             Kind::Labelled { .. } => return Err("it uses labels".into()),
             Kind::Terminal(BackReference(_) | Between(..)) => {

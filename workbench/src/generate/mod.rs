@@ -238,7 +238,9 @@ impl<'a> Guess<'a> {
                 return succeeds;
             }
             Kind::Spaced { skip, token } => return self.token(grammar.skipped(skip), token, depth),
-            Kind::Labelled { body, .. } | Kind::Host(_, body) => return self.expr(body, depth),
+            Kind::Labelled { body, .. } | Kind::Host(_, body) | Kind::Kept(body) => {
+                return self.expr(body, depth);
+            }
             Kind::Counted(count, body) => return self.counted(count, body, depth),
             Kind::Capture(capture, body) => {
                 let name =

@@ -300,7 +300,7 @@ impl<'a> Automaton<'a> {
                         let rest = if is_endless { Self::ANYTHING } else { below };
                         go(self.before(&[grammar[rule].body], rest));
                     }
-                    (_, &(Kind::Capture(_, body) | Kind::Push(body))) => {
+                    (_, &(Kind::Capture(_, body) | Kind::Push(body) | Kind::Kept(body))) => {
                         go(self.before(&[body], below))
                     }
                     (_, &Kind::Predicate(predicate, body)) => {
@@ -398,7 +398,9 @@ pub fn shortest_lengths(prover: &Prover<'_>) -> Vec<u32> {
                 (_, Kind::Capture(_, body) | Kind::Push(body) | Kind::Labelled { body, .. }) => {
                     of(body)
                 }
-                (_, Kind::Spaced { token: body, .. } | Kind::Host(_, body)) => of(body),
+                (_, Kind::Spaced { token: body, .. } | Kind::Host(_, body) | Kind::Kept(body)) => {
+                    of(body)
+                }
                 (_, Kind::Terminal(Terminal::Token(body))) if prover.is_keyword(id) => of(body),
                 (
                     _,

@@ -199,6 +199,7 @@ impl<'a> Prover<'a> {
             Kind::Repeat { body, .. } | Kind::Capture(_, body) | Kind::Push(body) => {
                 self.first(body)
             }
+            Kind::Kept(predicate) => self.first(predicate),
             Kind::Host(_, body) => self.first(body).checked(),
             Kind::Counted(_, body) => self.first(body).counted(),
             Kind::Predicate(And, body) => self.first(body).and(),
@@ -252,7 +253,7 @@ impl<'a> Prover<'a> {
                 }
                 Kind::Terminal(_) | Kind::Choice(_) | Kind::Repeat { .. } | Kind::Call(_) => {}
                 Kind::Predicate(..) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => {}
-                Kind::Spaced { .. } | Kind::Counted(..) | Kind::Host(..) => {}
+                Kind::Spaced { .. } | Kind::Counted(..) | Kind::Host(..) | Kind::Kept(_) => {}
             }
         }
         heads
@@ -366,7 +367,9 @@ impl<'a> Prover<'a> {
             Kind::Call(rule) if self.analysis.cycle(rule).is_none() => {
                 self.run(self.grammar[rule].body, case, at, depth)
             }
-            Kind::Capture(_, body) | Kind::Push(body) => self.run(body, case, at, depth),
+            Kind::Capture(_, body) | Kind::Push(body) | Kind::Kept(body) => {
+                self.run(body, case, at, depth)
+            }
             Kind::Predicate(Not, body) => negate(self.run(body, case, at, depth), at),
             Kind::Predicate(And, body) => negate(negate(self.run(body, case, at, depth), at), at),
             Kind::Repeat { body, min, max } => {

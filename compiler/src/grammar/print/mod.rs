@@ -130,7 +130,7 @@ impl<'a> Printer<'a> {
             Kind::Call(rule) => {
                 (Primary, self.names.get(&rule).map_or(grammar.rule_name(rule), |name| name).into())
             }
-            Kind::Spaced { token, .. } => return self.expr(token, context),
+            Kind::Spaced { token: body, .. } | Kind::Kept(body) => return self.expr(body, context),
             Kind::Upto(stop, _) => (Primary, format!("text::upto<{}>", inner(stop)?)),
             Kind::Capture(capture, body) if self.wraps_captures => {
                 (Primary, format!("_group{}<{}>", capture.0 + 1, inner(body)?))

@@ -36,7 +36,8 @@ impl Translator<'_> {
                 return self.extension(group, captures);
             }
             HirKind::Capture(group) if captures && group.index > 0 => {
-                Kind::Capture(self.groups[&group.index], self.direct(&group.sub, true))
+                let body = self.direct(&group.sub, true);
+                self.capture(group, body)
             }
             HirKind::Capture(group) => return self.direct(&group.sub, captures),
         };
@@ -105,7 +106,9 @@ impl Translator<'_> {
         } else {
             Mode::Bytes
         };
-        let word = Shorthand::Word.chars(mode);
+        // In PCRE the other kinds come only from a match boundary, which is the same in every dialect.
+        let is_written = matches!(look, Look::WordUnicode | Look::WordUnicodeNegate);
+        let word = if is_written { (self.word)(mode) } else { Shorthand::Word.chars(mode) };
         let boundary = self.add(Terminal::Boundary(word.clone()));
         let [_, at_word] = self.sides(unicode::class(word, mode));
         let (inside, at_other) = (self.not(boundary), self.not(at_word));

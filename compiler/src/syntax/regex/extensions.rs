@@ -9,22 +9,35 @@ use regex_syntax::hir::{self, Hir, HirKind};
 use super::continuation::{Continuation, Next, REJECT};
 use super::follow::{Follow, may_be_empty};
 use super::{NOWHERE, Translator};
-use crate::grammar::{ExprId, Kind, NameId, Predicate, Terminal};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, Predicate, Terminal};
 
 /// More groups than this do not fit in a grammar.
 const FIRST_NUMBER: u32 = 1 << 31;
 
+/// What a look-around demands, and what it leaves.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sense {
+    Negative,
+    Positive,
+    /// It is positive, and has groups.
+    Capturing,
+    /// It is positive, and has groups that a back-reference reads.
+    Naming,
+}
+
 pub(super) enum Extension {
     Ahead {
-        is_positive: bool,
+        sense: Sense,
         body: Hir,
     },
-    /// Each variant has one length in characters.
+    /// Each variant has one length in characters. They are in the order in which PCRE tries them.
     Behind {
-        is_positive: bool,
+        sense: Sense,
         variants: Vec<Hir>,
     },
     Atomic,
+    /// `\K`
+    MatchStart,
     /// Where a group that is referred to opens or closes.
     Mark {
         group: u32,
@@ -52,9 +65,21 @@ impl Extensions {
 
     /// `(?<!edge)hir(?!edge)`
     pub(super) fn between_no(&mut self, edge: Hir, hir: Hir) -> Hir {
-        let before = Extension::Behind { is_positive: false, variants: vec![edge.clone()] };
-        let after = Extension::Ahead { is_positive: false, body: edge };
+        let before = Extension::Behind { sense: Sense::Negative, variants: vec![edge.clone()] };
+        let after = Extension::Ahead { sense: Sense::Negative, body: edge };
         Hir::concat(vec![self.add(before, Hir::empty()), hir, self.add(after, Hir::empty())])
+    }
+
+    /// Adds the capture of each that is a mark. So their numbers do not depend on the translation.
+    pub(super) fn add_marks(&self, grammar: &mut Grammar) -> Vec<Option<CaptureId>> {
+        let mark = |extension: &Extension| {
+            if let Extension::Mark { group, side } = *extension {
+                let name = mark_name(grammar, group, side);
+                return Some(grammar.add_mark(Some(name)));
+            }
+            matches!(extension, Extension::MatchStart).then(|| grammar.add_mark(None))
+        };
+        self.0.iter().map(mark).collect()
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -65,7 +90,8 @@ impl Extensions {
         self.0.iter().flat_map(|extension| match extension {
             Extension::Ahead { body, .. } => std::slice::from_ref(body),
             Extension::Behind { variants, .. } => variants,
-            Extension::Atomic | Extension::Mark { .. } | Extension::BackReference { .. } => &[],
+            Extension::Atomic | Extension::MatchStart | Extension::Mark { .. } => &[],
+            Extension::BackReference { .. } => &[],
         })
     }
 
@@ -80,13 +106,13 @@ impl Extensions {
         let is_fixed =
             |hir: &&Hir| hir.properties().minimum_len() == hir.properties().maximum_len();
         let before = match items.first().and_then(|first| self.of(first)) {
-            Some(Extension::Behind { is_positive: true, variants }) if variants.len() == 1 => {
+            Some(Extension::Behind { sense: Sense::Positive, variants }) if variants.len() == 1 => {
                 variants.first().filter(is_fixed)
             }
             _ => None,
         };
         let after = match items.last().and_then(|last| self.of(last)) {
-            Some(Extension::Ahead { is_positive: true, body }) => Some(body),
+            Some(Extension::Ahead { sense: Sense::Positive, body }) => Some(body),
             _ => None,
         };
         let is_plain = |hir: &&Hir| hir.properties().look_set().is_empty();
@@ -94,13 +120,13 @@ impl Extensions {
     }
 }
 
+fn mark_name(grammar: &mut Grammar, group: u32, side: usize) -> NameId {
+    grammar.intern(&format!("{} of group {group}", ["start", "end"][side]))
+}
+
 impl<'a> Translator<'a> {
     fn meaning(&self, group: &hir::Capture) -> &'a Extension {
         &self.extensions.0[(group.index - FIRST_NUMBER) as usize]
-    }
-
-    fn mark_name(&mut self, group: u32, side: usize) -> NameId {
-        self.grammar.intern(&format!("{} of group {group}", ["start", "end"][side]))
     }
 
     /// The first way in which `hir` matches.
@@ -113,46 +139,59 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn extension(&mut self, group: &hir::Capture, captures: bool) -> ExprId {
-        let key = (group.index, captures && group.sub.properties().explicit_captures_len() > 0);
+        let logs = match *self.meaning(group) {
+            Extension::Ahead { sense, .. } | Extension::Behind { sense, .. } => {
+                matches!(sense, Sense::Capturing | Sense::Naming)
+            }
+            Extension::MatchStart => true,
+            Extension::Atomic => group.sub.properties().explicit_captures_len() > 0,
+            Extension::Mark { .. } | Extension::BackReference { .. } => false,
+        };
+        let (key, captures) = ((group.index, captures && logs), captures && logs);
         let known = self.extended.get(&key).copied();
         let done = known.unwrap_or_else(|| self.new_extension(group, captures));
         *self.extended.entry(key).or_insert(done)
     }
 
     fn new_extension(&mut self, group: &hir::Capture, captures: bool) -> ExprId {
-        let kind: Kind = match *self.meaning(group) {
-            Extension::Atomic => {
-                let body = self.first_way(&group.sub, captures);
-                return self.shared(Continuation::of(body)).full;
-            }
-            Extension::Ahead { is_positive, ref body } => {
-                let body = self.first_way(body, false);
+        let body = match *self.meaning(group) {
+            Extension::Atomic => self.first_way(&group.sub, captures),
+            Extension::Ahead { sense, ref body } => {
+                let body = self.first_way(body, captures);
                 let body = self.shared(Continuation::of(body)).full;
-                if is_positive { Predicate::And } else { Predicate::Not }.of(body)
+                let predicate =
+                    if sense == Sense::Negative { Predicate::Not } else { Predicate::And };
+                return self.look_around(predicate.of(body), captures || sense == Sense::Naming);
             }
-            Extension::Behind { is_positive, ref variants } => {
+            Extension::Behind { sense, ref variants } => {
                 let behind = |variant| {
-                    let body = self.direct(variant, false);
-                    self.add(Predicate::Behind(self.grammar.mode).of(body))
+                    let body = self.direct(variant, captures);
+                    let predicate = Predicate::Behind(self.grammar.mode).of(body);
+                    self.look_around(predicate, captures || sense == Sense::Naming)
                 };
                 let tests: Vec<_> = variants.iter().map(behind).collect();
                 let any = self.grammar.choice(&tests, NOWHERE);
-                let test = if is_positive { any } else { self.add(Predicate::Not.of(any)) };
-                return self.shared(Continuation::of(test)).full;
+                if sense == Sense::Negative { self.add(Predicate::Not.of(any)) } else { any }
             }
-            Extension::Mark { group, side } => {
-                let name = self.mark_name(group, side);
-                Kind::Capture(self.grammar.add_mark(name), self.accept)
+            Extension::MatchStart if !captures => self.accept,
+            Extension::MatchStart | Extension::Mark { .. } => {
+                let mark = self.marks[(group.index - FIRST_NUMBER) as usize].expect("it is a mark");
+                self.add(Kind::Capture(mark, self.accept))
             }
             Extension::BackReference { group: target, folding } => {
-                return self.back_reference(target, folding, !may_be_empty(&group.sub));
+                self.back_reference(target, folding, !may_be_empty(&group.sub))
             }
         };
-        self.add(kind)
+        self.shared(Continuation::of(body)).full
+    }
+
+    fn look_around(&mut self, predicate: Kind, is_kept: bool) -> ExprId {
+        let predicate = self.add(predicate);
+        if is_kept { self.add(Kind::Kept(predicate)) } else { predicate }
     }
 
     fn back_reference(&mut self, group: u32, folding: Folding, consumes: bool) -> ExprId {
-        let marks = [0, 1].map(|side| self.mark_name(group, side));
+        let marks = [0, 1].map(|side| mark_name(self.grammar, group, side));
         self.add(Terminal::Between(marks, folding, consumes))
     }
 

@@ -9,14 +9,19 @@ mod pcre;
 mod reluctant;
 mod repetition;
 
+use std::convert::Infallible;
+
+use pegma_vm::CharSet;
+use regex_syntax::ast::{self, Ast, GroupKind};
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;
-use super::{Dialect, Options};
+use super::{Demand, Dialect, Options};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
+use crate::grammar::unicode::Shorthand;
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, MatchBoundary, Mode, RuleId};
 use crate::source::Span;
 use continuation::{Continuation, Next, REJECT};
@@ -26,36 +31,66 @@ use follow::{Follow, may_be_empty};
 /// The parsed form of a regex keeps no places.
 const NOWHERE: Span = Span::START;
 
-fn parse(cursor: Cursor<'_>, options: &Options<'_>) -> Parsed<Hir> {
-    let mut parser = regex_syntax::ParserBuilder::new();
-    parser.utf8(false).unicode(options.mode == Mode::Text).case_insensitive(options.ignores_case);
-    parser.multi_line(options.is_multi_line);
-    parser.build().parse(cursor.text).map_err(|error| {
-        let (message, place) = match &error {
-            regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
-            regex_syntax::Error::Translate(error) => (error.kind().to_string(), Some(error.span())),
-            _ => (error.to_string(), None),
-        };
-        let span = Span::new(
-            cursor.source,
-            place.map_or(0..0, |place| place.start.offset..place.end.offset),
-        );
+/// The name of each group, from the first. One that can take no part, as under `{0}`, is in no [`Hir`].
+type GroupNames = Vec<Option<String>>;
+
+fn parse(cursor: Cursor<'_>, options: &Options<'_>) -> Parsed<(Hir, GroupNames)> {
+    let mistake = |place: &ast::Span, message: String| {
+        let span = Span::new(cursor.source, place.start.offset..place.end.offset);
         Diagnostic::syntax(span, message, "regexes have the syntax of the `regex` crate")
-    })
+    };
+    let tree = ast::parse::Parser::new().parse(cursor.text);
+    let tree = tree.map_err(|error| mistake(error.span(), error.kind().to_string()))?;
+    let mut translator = hir::translate::TranslatorBuilder::new();
+    translator.utf8(false).unicode(options.mode == Mode::Text);
+    translator.case_insensitive(options.ignores_case).multi_line(options.is_multi_line);
+    let hir = translator.build().translate(cursor.text, &tree);
+    let hir = hir.map_err(|error| mistake(error.span(), error.kind().to_string()))?;
+    let Ok(names) = ast::visit(&tree, GroupFinder(Vec::new()));
+    Ok((hir, names))
+}
+
+struct GroupFinder(GroupNames);
+
+impl ast::Visitor for GroupFinder {
+    type Output = GroupNames;
+    type Err = Infallible;
+
+    fn finish(self) -> Result<GroupNames, Infallible> {
+        Ok(self.0)
+    }
+
+    fn visit_pre(&mut self, tree: &Ast) -> Result<(), Infallible> {
+        let Ast::Group(group) = tree else { return Ok(()) };
+        match &group.kind {
+            GroupKind::CaptureIndex(_) => self.0.push(None),
+            GroupKind::CaptureName { name, .. } => self.0.push(Some(name.name.clone())),
+            GroupKind::NonCapturing(_) => {}
+        }
+        Ok(())
+    }
 }
 
 pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
     let Draft { grammar, options, regexes, .. } = draft;
     let is_pcre = options.dialect == Dialect::Pcre;
-    let (mut hir, mut extensions) = if is_pcre {
+    let ((mut hir, names), mut extensions) = if is_pcre {
         pcre::parse(cursor, options)?
     } else {
         (parse(cursor, options)?, Extensions::default())
     };
+    if options.demand == Demand::ToEnd {
+        hir = Hir::concat(vec![hir, Hir::look(Look::End)]);
+    }
     let mut approximation = regular(&hir, options);
     approximation.is_exact &= !is_pcre || extensions.is_empty() && !has_empty_loop(&hir);
+    approximation.is_exact &= options.demand != Demand::NonEmpty;
     approximation.context = extensions.context(&hir);
     approximation.look_arounds = extensions.look_arounds().cloned().collect();
+    // What a back-reference takes depends on the way there, so an empty way may come first.
+    grammar.conventions.may_prefer_nothing |=
+        regexes.last().is_some_and(|it| may_be_empty(&it.core))
+            || may_be_empty(&hir) && (reluctant::prefers_nothing(&hir) || !extensions.is_empty());
     regexes.push(approximation);
     if options.boundary == MatchBoundary::Name {
         hir = extensions.between_no(Hir::literal(*b"$"), hir);
@@ -63,12 +98,18 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
     let hir = options.boundary.around(hir, options.mode);
 
     grammar.conventions.has_generated_rules = true;
+    grammar.conventions.backtracks = true;
     grammar.conventions.names_outlive_calls = is_pcre;
+    grammar.conventions.seeks_longer_after_empty = is_pcre;
     let start = grammar.declare("", false, NOWHERE);
     let empty = grammar.sequence(&[], NOWHERE);
+    let group =
+        |(name, index): (&Option<String>, _)| grammar.add_capture(Some(index), name.as_deref());
     let mut translator = Translator {
+        groups: names.iter().zip(1..).map(group).collect(),
+        marks: extensions.add_marks(grammar),
         grammar,
-        groups: FxHashMap::default(),
+        word: if is_pcre { pcre::word } else { |mode| Shorthand::Word.chars(mode) },
         extensions: &extensions,
         extended: FxHashMap::default(),
         rest_of_input: None,
@@ -81,10 +122,14 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         rules: FxHashMap::default(),
         look_aheads: FxHashMap::default(),
     };
-    translator.number_groups(&hir);
-    let accept = Continuation::of(empty);
-    let body =
-        translator.translate(&hir, Next::always(accept), &Follow::accept(options.is_multi_line));
+    let (accept, is_multi_line) = (Continuation::of(empty), options.is_multi_line);
+    let (next, follow) = match options.demand {
+        Demand::NonEmpty => {
+            (Next { consumed: accept, empty: REJECT }, Follow::unknown(is_multi_line))
+        }
+        Demand::Any | Demand::ToEnd => (Next::always(accept), Follow::accept(is_multi_line)),
+    };
+    let body = translator.translate(&hir, next, &follow);
     let body = translator.on_a_line(&hir, body.full);
     grammar.define(start, body);
     Ok(start)
@@ -113,7 +158,12 @@ fn regular(hir: &Hir, options: &Options<'_>) -> Regular {
 
 struct Translator<'a> {
     grammar: &'a mut Grammar,
-    groups: FxHashMap<u32, CaptureId>,
+    /// From the first.
+    groups: Vec<CaptureId>,
+    /// By extension, for those that are marks.
+    marks: Vec<Option<CaptureId>>,
+    /// The characters of `\w`.
+    word: fn(Mode) -> CharSet,
     extensions: &'a Extensions,
     /// The extensions, by number and whether they capture. One inside another is needed several times.
     extended: FxHashMap<(u32, bool), ExprId>,
@@ -152,18 +202,8 @@ impl Translator<'_> {
         plain
     }
 
-    fn number_groups(&mut self, hir: &Hir) {
-        grow_stack!(self.number_groups(hir));
-        if let HirKind::Capture(group) = hir.kind()
-            && group.index > 0
-            && !is_extension(group)
-        {
-            self.groups.insert(
-                group.index,
-                self.grammar.add_capture(Some(group.index), group.name.as_deref()),
-            );
-        }
-        hir.kind().subs().iter().for_each(|sub| self.number_groups(sub));
+    fn capture(&self, group: &hir::Capture, body: ExprId) -> Kind {
+        Kind::Capture(self.groups[group.index as usize - 1], body)
     }
 
     fn translate(&mut self, hir: &Hir, next: Next, follow: &Follow) -> Continuation {
@@ -234,7 +274,7 @@ impl Translator<'_> {
             Next::plain(consumed, if is_uniform { consumed } else { empty }),
             follow,
         );
-        let mut captured = self.add(Kind::Capture(self.groups[&group.index], body.full));
+        let mut captured = self.add(self.capture(group, body.full));
         let plain = self.plain(&group.sub, next.consumed.plain, next.empty.plain, follow);
         if is_uniform {
             return Continuation {

@@ -21,7 +21,7 @@ pub(super) fn is_reluctant_loop(hir: &Hir) -> bool {
         if may_be_empty(sub) && prefers_nothing(sub))
 }
 
-fn prefers_nothing(hir: &Hir) -> bool {
+pub(super) fn prefers_nothing(hir: &Hir) -> bool {
     grow_stack!(prefers_nothing(hir));
     let subs = hir.kind().subs();
     matches!(hir.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
@@ -120,7 +120,7 @@ impl Translator<'_> {
             HirKind::Concat(items) => Shape::Sequence(all(items)),
             HirKind::Alternation(items) => Shape::Choice(all(items)),
             HirKind::Capture(group) => {
-                Shape::Group(self.groups[&group.index], self.unroll(&group.sub, parts))
+                Shape::Group(self.groups[group.index as usize - 1], self.unroll(&group.sub, parts))
             }
             // No round of it can be empty, so it makes no difference which was the last.
             HirKind::Repetition(hir::Repetition { max: Some(_), sub, .. })

@@ -1,5 +1,7 @@
 //! Characters and their classes: Unicode's in text mode, as under PCRE2's `UCP`, and else ASCII's.
 
+use std::sync::LazyLock;
+
 use pegma_vm::CharSet;
 use regex_syntax::hir::Hir;
 
@@ -7,6 +9,8 @@ use super::Parser;
 use crate::grammar::Mode;
 use crate::grammar::unicode::{self, Shorthand, byte_class_regex, char_class_regex};
 use crate::syntax::cursor::Parsed;
+
+const FULL_WIDTH_HEX: [(u32, u32); 3] = [(0xFF10, 0xFF19), (0xFF21, 0xFF26), (0xFF41, 0xFF46)];
 
 enum Member {
     One(u32),
@@ -19,6 +23,23 @@ pub(super) fn vertical_space() -> CharSet {
 
 fn horizontal_space() -> CharSet {
     categories(&["Zs"]).union(&CharSet::new([(0x09, 0x09), (0x180E, 0x180E)]))
+}
+
+fn space(mode: Mode) -> CharSet {
+    let usual = Shorthand::Space.chars(mode);
+    if mode == Mode::Text { usual.union(&horizontal_space()) } else { usual }
+}
+
+pub(in crate::syntax::regex) fn word(mode: Mode) -> CharSet {
+    static WIDE: LazyLock<CharSet> = LazyLock::new(|| categories(&["L", "N", "Mn", "Pc"]));
+    if mode == Mode::Text { WIDE.clone() } else { Shorthand::Word.chars(mode) }
+}
+
+/// What leaves a mark, and the controls of format that are not about direction nor in `but`.
+fn visible(but: &[(u32, u32)]) -> CharSet {
+    let directions = CharSet::new([(0x061C, 0x061C), (0x2066, 0x2069)]);
+    let invisible = directions.union(&CharSet::new(but.iter().copied()));
+    categories(&["L", "M", "N", "P", "S", "Cf"]).difference(&invisible)
 }
 
 fn categories(names: &[&str]) -> CharSet {
@@ -77,18 +98,18 @@ impl Parser<'_> {
                 self.mistake(start, "a POSIX class must stand inside a class, as `[[:alpha:]]`")
             );
         }
-        let is_negated = self.cursor.eat("^");
+        self.skip_quote_marks();
+        let is_negated = !self.is_quoting && self.cursor.eat("^");
+        self.skip_quote_marks();
         let (mut ranges, mut named, first) = (Vec::new(), CharSet::new([]), self.cursor.at);
         loop {
-            self.skip_quote_marks();
             let item = self.cursor.at;
             if !self.is_quoting && item > first && self.cursor.eat("]") {
                 let all = self.in_any_case(CharSet::new(ranges)).union(&named);
                 return Ok(self.members(&negated_if(is_negated, all)));
             }
             let low = self.member(start)?;
-            let is_range =
-                !self.is_quoting && !self.cursor.rest().starts_with("-]") && self.cursor.eat("-");
+            let is_range = self.range_dash();
             match (low, is_range.then(|| self.member(start)).transpose()?) {
                 (Member::Many(set), None) => named = named.union(&set),
                 (Member::One(point), None) => ranges.push((point, point)),
@@ -102,8 +123,19 @@ impl Parser<'_> {
         }
     }
 
-    fn member(&mut self, class_start: usize) -> Parsed<Member> {
+    /// Takes a dash, unless that is a member.
+    fn range_dash(&mut self) -> bool {
+        let before = self.cursor;
+        if self.is_quoting || !self.cursor.eat("-") {
+            return false;
+        }
         self.skip_quote_marks();
+        let is_last = !self.is_quoting && self.cursor.rest().starts_with(']');
+        self.cursor = if is_last { before } else { self.cursor };
+        !is_last
+    }
+
+    fn member(&mut self, class_start: usize) -> Parsed<Member> {
         let start = self.cursor.at;
         let c = self.cursor.next().ok_or_else(|| self.mistake(class_start, "unclosed class"))?;
         let member = if !self.is_quoting && c == '\\' {
@@ -138,22 +170,20 @@ impl Parser<'_> {
 
     fn posix_class(&self, name: &str) -> Option<CharSet> {
         let set = match name {
-            "lower" | "upper" if self.flags.ignores_case && self.mode == Mode::Bytes => {
-                categories(&["LC"])
-            }
+            "lower" | "upper" if self.flags.ignores_case => categories(&["LC"]),
             "lower" => categories(&["Ll"]),
             "upper" => categories(&["Lu"]),
             "alpha" => categories(&["L"]),
             "alnum" => categories(&["L", "N"]),
             "cntrl" => categories(&["Cc"]),
-            "graph" => categories(&["L", "M", "N", "P", "S", "Cf"]),
-            "print" => categories(&["L", "M", "N", "P", "S", "Cf", "Zs"]),
+            "graph" => visible(&[(0x180E, 0x180E)]),
+            "print" => visible(&[]).union(&categories(&["Zs"])),
             "punct" => categories(&["P"]).union(&ascii(u8::is_ascii_punctuation)),
             "blank" => horizontal_space(),
             "digit" => Shorthand::Digit.chars(self.mode),
-            "space" => Shorthand::Space.chars(self.mode),
-            "word" => Shorthand::Word.chars(self.mode),
-            "xdigit" => ascii(u8::is_ascii_hexdigit),
+            "space" => space(self.mode),
+            "word" => word(self.mode),
+            "xdigit" => ascii(u8::is_ascii_hexdigit).union(&CharSet::new(FULL_WIDTH_HEX)),
             "ascii" => ascii(u8::is_ascii),
             _ => return None,
         };
@@ -166,8 +196,8 @@ impl Parser<'_> {
         let Some(letter) = self.cursor.next() else { return Ok(None) };
         let set = match letter.to_ascii_lowercase() {
             'd' => Shorthand::Digit.chars(self.mode),
-            's' => Shorthand::Space.chars(self.mode),
-            'w' => Shorthand::Word.chars(self.mode),
+            's' => space(self.mode),
+            'w' => word(self.mode),
             'h' => horizontal_space(),
             'v' => vertical_space(),
             'p' => self.property(start)?,
@@ -179,7 +209,7 @@ impl Parser<'_> {
         Ok(Some(negated_if(letter.is_ascii_uppercase(), set)))
     }
 
-    /// What follows `\p`. A script stands for all that is used with it.
+    /// What follows `\p`.
     fn property(&mut self, start: usize) -> Parsed<CharSet> {
         let has_braces = self.cursor.eat("{");
         let is_negated = has_braces && self.cursor.eat("^");
@@ -190,12 +220,26 @@ impl Parser<'_> {
         if has_braces {
             self.cursor.expect("}")?;
         }
-        let set = match name.as_str() {
-            "L&" => unicode::property("LC"),
-            "Lu" | "Ll" | "Lt" if self.flags.ignores_case => unicode::property("LC"),
-            _ => unicode::property(&format!("scx={name}")).or_else(|| unicode::property(&name)),
-        };
+        let set = self.named_property(&name);
         let set = set.ok_or_else(|| self.refusal(start, &format!("the property `{name}`")))?;
         Ok(negated_if(is_negated, set))
+    }
+
+    fn named_property(&self, name: &str) -> Option<CharSet> {
+        let name = name.to_lowercase().replace([' ', '\t', '-', '_'], "").replace(':', "=");
+        // A script takes in what is used with it. Two of them stand for being used with several.
+        let script = |name: &str| {
+            let (own, shared) = (format!("sc={name}"), format!("scx={name}"));
+            Some(unicode::property(&own)?.union(&unicode::property(&shared)?))
+        };
+        match (&*name, name.split_once('=')) {
+            ("l&", _) => unicode::property("LC"),
+            ("lu" | "ll" | "lt", _) if self.flags.ignores_case => unicode::property("LC"),
+            ("xan", _) => Some(categories(&["L", "N"])),
+            ("xsp" | "xps", _) => Some(space(Mode::Text)),
+            ("xwd", _) => Some(word(Mode::Text)),
+            (_, Some(("scx" | "scriptextensions", name))) => script(name),
+            _ => script(&name).or_else(|| unicode::property(&name)),
+        }
     }
 }

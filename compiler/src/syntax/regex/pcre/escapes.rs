@@ -36,7 +36,10 @@ impl Parser<'_> {
                 let (_, closer) = pair.ok_or_else(|| self.cursor.expected("`<`"))?;
                 self.named_reference(start, closer)?
             }
-            Some('K') => return Err(self.refusal(start, r"resetting the match with `\K`")),
+            Some('K') if self.is_looking => {
+                return Err(self.refusal(start, r"`\K` in a look-around"));
+            }
+            Some('K') => self.extensions.add(Extension::MatchStart, Hir::empty()),
             Some(letter @ ('G' | 'X' | 'C')) => {
                 return Err(self.refusal(start, &format!(r"`\{letter}`")));
             }

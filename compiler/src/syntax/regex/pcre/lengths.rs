@@ -1,6 +1,8 @@
 //! A look-behind as variants of one length each, in which no choice ever needs undoing.
 
-use regex_syntax::hir::{Hir, HirKind};
+use std::cmp::Reverse;
+
+use regex_syntax::hir::{self, Hir, HirKind};
 
 use crate::grammar::regular::repeated;
 use crate::grammar::{MAX_BEHIND, Mode};
@@ -8,12 +10,19 @@ use crate::syntax::regex::extensions::is_extension;
 
 const MAX_VARIANTS: usize = 256;
 
-/// The error names what is not supported.
-pub(super) fn variants(hir: &Hir, mode: Mode) -> Result<Vec<Hir>, String> {
-    match length_range(hir, mode) {
-        (_, most) if most <= MAX_BEHIND as usize => split(hir, mode),
-        _ => Err(format!("a look-behind that may be longer than {MAX_BEHIND} characters")),
+/// PCRE tries each branch in turn, from its greatest length to its least. The error names what is not
+/// supported.
+pub(super) fn variants(branches: &[Hir], mode: Mode) -> Result<Vec<Hir>, String> {
+    let mut all = Vec::new();
+    for branch in branches {
+        if length_range(branch, mode).1 > MAX_BEHIND as usize {
+            return Err(format!("a look-behind that may be longer than {MAX_BEHIND} characters"));
+        }
+        let mut variants = split(branch, mode)?;
+        variants.sort_by_cached_key(|variant| Reverse(length_range(variant, mode)));
+        all.append(&mut variants);
     }
+    Ok(all)
 }
 
 /// The fewest and the most characters.
@@ -42,6 +51,7 @@ fn length_range(hir: &Hir, mode: Mode) -> (usize, usize) {
     }
 }
 
+/// They are in the order of preference.
 fn split(hir: &Hir, mode: Mode) -> Result<Vec<Hir>, String> {
     grow_stack!(split(hir, mode));
     let is_fixed = |hir| matches!(length_range(hir, mode), (fewest, most) if fewest == most);
@@ -56,12 +66,15 @@ fn split(hir: &Hir, mode: Mode) -> Result<Vec<Hir>, String> {
             all.extend(counts.map(|count| repeated((*repetition.sub).clone(), count, Some(count))));
         }
         HirKind::Repetition(repetition) => {
-            let (round, mut rounds) = (split(&repetition.sub, mode)?, vec![Hir::empty()]);
-            for count in 0..repetition.max.unwrap_or(0) {
-                all.extend(rounds.iter().filter(|_| count >= repetition.min).cloned());
-                rounds = product(&rounds, &round)?;
-            }
-            all.extend(rounds);
+            let (round, max) = (split(&repetition.sub, mode)?, repetition.max.unwrap_or(0));
+            // What may follow so many rounds.
+            all = (0..max).try_rfold(vec![Hir::empty()], |later, rounds| {
+                let mut ways = product(&round, &later)?;
+                if rounds >= repetition.min {
+                    ways.insert(if repetition.greedy { ways.len() } else { 0 }, Hir::empty());
+                }
+                Ok::<_, String>(ways)
+            })?;
         }
         HirKind::Concat(items) => {
             all = items
@@ -71,8 +84,13 @@ fn split(hir: &Hir, mode: Mode) -> Result<Vec<Hir>, String> {
         HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => {
             unreachable!("these have one length")
         }
-        HirKind::Capture(_) | HirKind::Alternation(_) => {
-            for sub in hir.kind().subs() {
+        HirKind::Capture(hir::Capture { index, name, sub }) => {
+            let group =
+                |sub: Hir| hir::Capture { index: *index, name: name.clone(), sub: sub.into() };
+            all.extend(split(sub, mode)?.into_iter().map(group).map(Hir::capture));
+        }
+        HirKind::Alternation(alternatives) => {
+            for sub in alternatives {
                 all.extend(split(sub, mode)?);
             }
         }

@@ -7,12 +7,14 @@ mod references;
 
 use regex_syntax::hir::{self, Hir, Look};
 
-use super::extensions::{Extension, Extensions};
+use super::GroupNames;
+use super::extensions::{Extension, Extensions, Sense};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Mode;
 use crate::grammar::regular::{ordered_alternation, repeated};
 use crate::syntax::Options;
 use crate::syntax::cursor::{Cursor, Parsed};
+pub(super) use classes::word;
 use pegma_vm::CharSet;
 use references::Groups;
 
@@ -49,13 +51,18 @@ struct Parser<'a> {
     flags: Flags,
     /// Whether it is between `\Q` and `\E`.
     is_quoting: bool,
+    /// Whether it is inside a look-around.
+    is_looking: bool,
     /// Whether the input is lines, whose anchors are those of every dialect.
     has_lines: bool,
     groups: Groups<'a>,
     extensions: Extensions,
 }
 
-pub(super) fn parse(cursor: Cursor<'_>, options: &Options<'_>) -> Parsed<(Hir, Extensions)> {
+pub(super) fn parse(
+    cursor: Cursor<'_>,
+    options: &Options<'_>,
+) -> Parsed<((Hir, GroupNames), Extensions)> {
     let flags = Flags {
         ignores_case: options.ignores_case,
         is_multi_line: options.is_multi_line,
@@ -64,8 +71,16 @@ pub(super) fn parse(cursor: Cursor<'_>, options: &Options<'_>) -> Parsed<(Hir, E
     let read = |groups| {
         let (mode, has_lines, extensions) =
             (options.mode, options.is_multi_line, Extensions::default());
-        let mut parser =
-            Parser { cursor, mode, flags, is_quoting: false, has_lines, groups, extensions };
+        let mut parser = Parser {
+            cursor,
+            mode,
+            flags,
+            is_quoting: false,
+            is_looking: false,
+            has_lines,
+            groups,
+            extensions,
+        };
         let hir = parser.alternation()?;
         let start = parser.cursor.at;
         match parser.cursor.next() {
@@ -78,7 +93,7 @@ pub(super) fn parse(cursor: Cursor<'_>, options: &Options<'_>) -> Parsed<(Hir, E
     if let Some(groups) = parser.second_reading()? {
         (hir, parser) = read(groups)?;
     }
-    Ok((hir, parser.extensions))
+    Ok(((hir, parser.groups.names()), parser.extensions))
 }
 
 impl<'a> Parser<'a> {
@@ -96,12 +111,16 @@ impl<'a> Parser<'a> {
     }
 
     fn alternation(&mut self) -> Parsed<Hir> {
-        grow_stack!(self.alternation());
+        self.alternatives().map(ordered_alternation)
+    }
+
+    fn alternatives(&mut self) -> Parsed<Vec<Hir>> {
+        grow_stack!(self.alternatives());
         let mut alternatives = vec![self.concatenation()?];
         while self.cursor.eat("|") {
             alternatives.push(self.concatenation()?);
         }
-        Ok(ordered_alternation(alternatives))
+        Ok(alternatives)
     }
 
     fn concatenation(&mut self) -> Parsed<Hir> {
@@ -144,7 +163,10 @@ impl<'a> Parser<'a> {
             } else if self.flags.is_extended && self.cursor.eat("#") {
                 self.cursor.take_while(|c| c != '\n');
             } else if self.flags.is_extended {
-                self.cursor.take_while(|c| matches!(c, ' ' | '\t'..='\r'));
+                let is_wide =
+                    |c| matches!(c, '\u{85}' | '\u{200E}' | '\u{200F}' | '\u{2028}' | '\u{2029}');
+                let is_text = self.mode == Mode::Text;
+                self.cursor.take_while(|c| matches!(c, ' ' | '\t'..='\r') || is_text && is_wide(c));
             }
             if self.cursor.at == start {
                 return Ok(());
@@ -156,8 +178,8 @@ impl<'a> Parser<'a> {
     fn bounds(&mut self) -> Option<(u32, Option<u32>)> {
         let mut ahead = self.cursor;
         let count = |cursor: &mut Cursor<'_>| {
-            cursor.take_while(|c| c == ' ');
-            cursor.number().inspect(|_| _ = cursor.take_while(|c| c == ' '))
+            cursor.take_while(|c| c == ' ' || c == '\t');
+            cursor.number().inspect(|_| _ = cursor.take_while(|c| c == ' ' || c == '\t'))
         };
         let bounds = match ahead.next().filter(|_| !self.is_quoting)? {
             '*' => (0, None),
@@ -211,7 +233,7 @@ impl<'a> Parser<'a> {
     }
 
     fn ahead(&mut self, body: Hir) -> Hir {
-        self.extensions.add(Extension::Ahead { is_positive: true, body }, Hir::empty())
+        self.extensions.add(Extension::Ahead { sense: Sense::Positive, body }, Hir::empty())
     }
 
     /// No line starts after a final LF.
@@ -265,26 +287,38 @@ impl<'a> Parser<'a> {
         self.cursor.expect(closer).map(|()| name)
     }
 
-    /// The rest of a group, to whose end any flags that it sets hold.
     fn body(&mut self, start: usize) -> Parsed<Hir> {
+        self.branches(start).map(ordered_alternation)
+    }
+
+    /// The rest of a group, to whose end any flags that it sets hold.
+    fn branches(&mut self, start: usize) -> Parsed<Vec<Hir>> {
         let flags = self.flags;
         self.cursor.enter()?;
-        let body = self.alternation()?;
+        let branches = self.alternatives()?;
         self.cursor.leave();
         self.flags = flags;
-        if self.cursor.eat(")") { Ok(body) } else { Err(self.mistake(start, "unclosed group")) }
+        self.cursor
+            .eat(")")
+            .then_some(branches)
+            .ok_or_else(|| self.mistake(start, "unclosed group"))
     }
 
     fn look_around(&mut self, start: usize, is_behind: bool, is_positive: bool) -> Parsed<Hir> {
-        self.groups.look_arounds.push(start);
-        let body = self.body(start)?;
-        self.groups.look_arounds.pop();
+        let earlier_groups = self.groups.count;
+        let outer = std::mem::replace(&mut self.is_looking, true);
+        let branches = self.branches(start)?;
+        self.is_looking = outer;
+        let sense =
+            if is_positive { self.groups.sense_after(earlier_groups) } else { Sense::Negative };
         let extension = if is_behind {
-            let variants =
-                lengths::variants(&body, self.mode).map_err(|what| self.refusal(start, &what))?;
-            Extension::Behind { is_positive, variants }
+            let variants = lengths::variants(&branches, self.mode);
+            Extension::Behind {
+                sense,
+                variants: variants.map_err(|what| self.refusal(start, &what))?,
+            }
         } else {
-            Extension::Ahead { is_positive, body }
+            Extension::Ahead { sense, body: ordered_alternation(branches) }
         };
         Ok(self.extensions.add(extension, Hir::empty()))
     }

@@ -4,7 +4,7 @@ use pegma_vm::{CharSet, Folding};
 use regex_syntax::hir::{self, Hir};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Extension, Parser};
+use super::{Extension, GroupNames, Parser, Sense};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Mode;
 use crate::grammar::regular::repeated;
@@ -20,8 +20,6 @@ pub(super) enum Target<'a> {
 
 #[derive(Clone, Copy)]
 struct Group {
-    /// Where the innermost look-around that holds it starts.
-    look_around: Option<usize>,
     is_open: bool,
     may_be_empty: bool,
 }
@@ -30,8 +28,6 @@ struct Group {
 pub(super) struct Groups<'a> {
     /// How many have been opened.
     pub(super) count: u32,
-    /// Where those that are open start.
-    pub(super) look_arounds: Vec<usize>,
     /// In the second reading, these three tell of the whole pattern.
     all: Vec<Group>,
     numbers: FxHashMap<&'a str, u32>,
@@ -41,6 +37,25 @@ pub(super) struct Groups<'a> {
 }
 
 impl Groups<'_> {
+    pub(super) fn names(&self) -> GroupNames {
+        let mut names = vec![None; self.all.len()];
+        self.numbers
+            .iter()
+            .for_each(|(&name, &number)| names[number as usize - 1] = Some(name.into()));
+        names
+    }
+
+    /// That of a positive look-around that has just ended, before which there were so many groups.
+    pub(super) fn sense_after(&self, earlier: u32) -> Sense {
+        match earlier + 1..=self.count {
+            inside if inside.is_empty() => Sense::Positive,
+            inside if inside.clone().any(|number| self.referenced.contains(&number)) => {
+                Sense::Naming
+            }
+            _ => Sense::Capturing,
+        }
+    }
+
     fn number(&self, target: Target<'_>) -> Option<u32> {
         match target {
             Target::Number(number) => {
@@ -54,6 +69,9 @@ impl Groups<'_> {
 impl<'a> Parser<'a> {
     /// What the second reading starts from, if one is needed.
     pub(super) fn second_reading(&mut self) -> Parsed<Option<Groups<'a>>> {
+        if self.groups.unresolved.is_empty() {
+            return Ok(None);
+        }
         let mut groups = std::mem::take(&mut self.groups);
         for (target, span) in std::mem::take(&mut groups.unresolved) {
             let unknown = || {
@@ -65,7 +83,7 @@ impl<'a> Parser<'a> {
             };
             groups.referenced.insert(groups.number(target).ok_or_else(unknown)?);
         }
-        Ok((!groups.referenced.is_empty()).then_some(Groups { count: 0, ..groups }))
+        Ok(Some(Groups { count: 0, ..groups }))
     }
 
     pub(super) fn capture(&mut self, start: usize, name: Option<&'a str>) -> Parsed<Hir> {
@@ -74,13 +92,11 @@ impl<'a> Parser<'a> {
         if name.is_some_and(|name| *self.groups.numbers.entry(name).or_insert(number) != number) {
             return Err(self.mistake(start, "two groups have this name"));
         }
-        let look_around = self.groups.look_arounds.last().copied();
-        let group = Group { look_around, is_open: true, may_be_empty: true };
+        let group = Group { is_open: true, may_be_empty: true };
         self.groups.all.resize(self.groups.all.len().max(place + 1), group);
         self.groups.all[place] = group;
         let body = self.body(start)?;
-        self.groups.all[place] =
-            Group { is_open: false, may_be_empty: may_be_empty(&body), ..group };
+        self.groups.all[place] = Group { is_open: false, may_be_empty: may_be_empty(&body) };
         let captured = Hir::capture(hir::Capture {
             index: number,
             name: name.map(Box::from),
@@ -110,8 +126,6 @@ impl<'a> Parser<'a> {
         let group = self.groups.all[number as usize - 1];
         if group.is_open {
             return Err(self.refusal(start, "a back-reference inside its own group"));
-        } else if group.look_around.is_some_and(|look| !self.groups.look_arounds.contains(&look)) {
-            return Err(self.refusal(start, "a back-reference into a look-around"));
         }
         let folding = match (self.flags.ignores_case, self.mode) {
             (false, _) => Folding::Exact,
