@@ -70,6 +70,8 @@ pub struct Builder {
     is_multi_line: bool,
     keeps_wildcards_in_line: bool,
     collapses: bool,
+    ignores_actions: bool,
+    assumes_predicates: bool,
     whole_word: bool,
     whole_name: bool,
     whole_line: bool,
@@ -189,6 +191,26 @@ impl Builder {
     /// ```
     pub fn collapse(self, yes: bool) -> Self {
         Self { collapses: yes, ..self }
+    }
+
+    /// Takes a grammar of Peggy's even if its JavaScript can reject a match, as by `error()`. That code
+    /// is not run, so more may match than in Peggy.
+    ///
+    /// ```
+    /// let peggy = pegma::Pattern::builder().dialect(pegma::Dialect::Peggy);
+    /// let grammar = "byte = d:$[0-9]+ { if (d > 255) error('too big'); }";
+    /// assert!(peggy.compile(grammar).is_err());
+    /// assert!(peggy.ignore_actions(true).compile(grammar)?.validate("999").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn ignore_actions(self, yes: bool) -> Self {
+        Self { ignores_actions: yes, ..self }
+    }
+
+    /// For a grammar of Peggy's that is only to be converted: its semantic predicates need no functions.
+    #[doc(hidden)]
+    pub fn assume_predicates(self, yes: bool) -> Self {
+        Self { assumes_predicates: yes, ..self }
     }
 
     /// Byte mode, as `%bytes` in a grammar: `.` takes one byte, and `\w` and `i` know only ASCII.
@@ -415,6 +437,8 @@ impl Builder {
             is_multi_line: self.is_multi_line,
             keeps_wildcards_in_line: self.keeps_wildcards_in_line,
             collapses: self.collapses,
+            ignores_actions: self.ignores_actions,
+            assumes_predicates: self.assumes_predicates,
             language: self.language.map(Language::name),
             boundary: match self {
                 Self { whole_line: true, .. } => MatchBoundary::Line,

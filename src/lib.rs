@@ -70,7 +70,7 @@ pub use pattern::{CaptureNames, Pattern};
 /// |---|---|
 /// | `#[grammar = "lang.peg"]` | the file, in the package's directory or its `src`. The extension gives the dialect |
 /// | `#[grammar_inline = "…"]` | the text itself |
-/// | `#[pegma(start = "Rule", collapse)]` | [`Builder::start`] and [`Builder::collapse`] |
+/// | `#[pegma(start = "Rule", collapse, ignore_actions)]` | [`Builder::start`], [`Builder::collapse`] and [`Builder::ignore_actions`] |
 ///
 /// The grammar and its imports are embedded in the program. A type `Lang` gets:
 ///

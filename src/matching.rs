@@ -103,7 +103,7 @@ impl Pattern {
     /// ```
     pub fn reaches_end<T: Text + ?Sized>(&self, found: &Match<'_, T>) -> Result<bool, LimitError> {
         let input = found.input.raw();
-        Ok(self.skip(input, found.start(), found.end())? == input.len())
+        Ok(self.rest(input, found.start(), found.end())? == input.len())
     }
 
     #[inline(always)]
@@ -247,7 +247,10 @@ impl Pattern {
     ) -> Result<(), LimitError> {
         // A typed result needs the grammar to tell a list of none from a missing field.
         let is_kept = |log: &&mut Vec<Record>| cfg!(feature = "serde") || !log.is_empty();
-        match (runner.records(range)?.filter(is_kept), &mut found.captured) {
+        match (
+            runner.records(&(range.start - base..range.end - base))?.filter(is_kept),
+            &mut found.captured,
+        ) {
             (Some(log), Some((_, records))) if records.len() == log.len() => {
                 records.iter_mut().zip(log).for_each(|(record, new)| *record = shifted(new, base));
             }

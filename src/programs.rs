@@ -144,7 +144,9 @@ impl Programs {
             Entry::Candidate => 1,
             Entry::Search => 2,
             Entry::Fed => 3,
-            Entry::Which | Entry::Coverage | Entry::Part(_) => unreachable!("those are occasional"),
+            Entry::Which | Entry::Coverage | Entry::Unrounded | Entry::Part(_) => {
+                unreachable!("those are occasional")
+            }
         };
         self.built[job.goal as usize][slot].get_or_init(|| self.build(self.target(job)))
     }

@@ -9,6 +9,7 @@ use pegma_vm::{
 };
 
 use crate::executable::Executable;
+use crate::log::halves;
 use crate::programs::Job;
 use crate::{Limit, LimitError, Memo, Pattern, Usage};
 
@@ -312,6 +313,9 @@ impl<'a> Runner<'a> {
         }
         let log = self.loan.scratch().records();
         self.executable.finishing.apply(log).map_err(LimitError::of_memory)?;
+        if self.pattern.programs.grammar().conventions.splits_characters {
+            halves::round_up(log, self.input, range);
+        }
         Ok(log)
     }
 

@@ -7,6 +7,7 @@ use pegma_compiler::{Demand, Entry, Event, Goal};
 use pegma_grammars::Files;
 use pegma_vm::Outcome;
 
+use crate::log::halves;
 use crate::programs::Programs;
 use crate::runner::Runner;
 use crate::{CompileError, LimitError, Match, Pattern, Text};
@@ -109,6 +110,24 @@ impl Pattern {
             }
         }
         Ok(false)
+    }
+
+    /// Where what the match from `start` to `end` leaves begins, after any skip.
+    #[inline]
+    pub(crate) fn rest(&self, input: &[u8], start: usize, end: usize) -> Result<usize, LimitError> {
+        let splits = self.programs.grammar().conventions.splits_characters;
+        if splits && halves::is_between(input, end.saturating_sub(2)) {
+            return self.rest_after_half(input, start, end);
+        }
+        self.skip(input, start, end)
+    }
+
+    /// The match may have been rounded up to that end.
+    #[cold]
+    fn rest_after_half(&self, input: &[u8], start: usize, end: usize) -> Result<usize, LimitError> {
+        let program = self.programs.occasional(Goal::Recognize, Entry::Unrounded);
+        let found = Runner::of(self, &program, input).clean_match(start)?;
+        self.skip(input, start, found.map_or(end, |found| found.end.min(end)))
     }
 
     /// Where the skip at `at` ends, if a spaced start matches at `start`. Otherwise `at`.

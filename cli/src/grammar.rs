@@ -54,7 +54,9 @@ impl GrammarArgs {
 
     /// A builder for the main pattern.
     pub fn builder(&self) -> Builder {
-        let builder = self.shared_builder().collapse(self.collapse);
+        let builder =
+            self.shared_builder().collapse(self.collapse).ignore_actions(self.ignore_actions);
+        let builder = builder.assume_predicates(self.assumes_predicates);
         let builder = self.start.iter().fold(builder, Builder::start);
         self.dialect().into_iter().fold(builder, Builder::dialect)
     }

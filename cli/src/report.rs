@@ -75,7 +75,7 @@ pub fn printable(text: &str) -> String {
 
 /// `text` with flags in place of the library's names for them.
 pub fn with_flags(text: &str) -> String {
-    const FLAGS: [(&str, &str); 12] = [
+    const FLAGS: [(&str, &str); 13] = [
         ("`Limits::stack`", "--max-stack"),
         ("`Limits::memo`", "--max-memo"),
         ("`Limits::results`", "--max-results"),
@@ -87,6 +87,7 @@ pub fn with_flags(text: &str) -> String {
         ("the `pcre` dialect", "--dialect pcre"),
         ("the `re` dialect", "--dialect re"),
         ("`Builder::start`", "--start"),
+        ("`Builder::ignore_actions`", "--ignore-actions"),
         ("`Builder::language`", "--lang"),
     ];
     FLAGS.iter().fold(text.into(), |text, (name, flag)| text.replace(name, flag))

@@ -30,7 +30,9 @@ impl Goal {
 pub enum Entry {
     /// The start rule.
     Start,
-    /// That, for input that is still arriving. It looks at no byte sooner than the grammar does.
+    /// That, which may end between the halves of a character. Every other entry goes on to its end.
+    Unrounded,
+    /// The start rule, for input that is still arriving. It looks at no byte sooner than the grammar does.
     Fed,
     /// That, for a search, whose matches begin at a token and not at a skip.
     Candidate,

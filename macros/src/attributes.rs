@@ -8,11 +8,13 @@ pub(crate) struct Attributes {
     pub(crate) is_inline: bool,
     pub(crate) start: Option<String>,
     pub(crate) collapses: bool,
+    pub(crate) ignores_actions: bool,
 }
 
 impl Attributes {
     pub(crate) fn of(input: &DeriveInput) -> Result<Self> {
-        let (mut grammar, mut start, mut collapses) = (None, None, false);
+        let (mut grammar, mut start, mut collapses, mut ignores_actions) =
+            (None, None, false, false);
         for attribute in &input.attrs {
             let is_inline = attribute.path().is_ident("grammar_inline");
             if is_inline || attribute.path().is_ident("grammar") {
@@ -27,10 +29,12 @@ impl Attributes {
                         start = Some(option.value()?.parse::<LitStr>()?.value());
                     } else if option.path.is_ident("collapse") {
                         collapses = true;
+                    } else if option.path.is_ident("ignore_actions") {
+                        ignores_actions = true;
                     } else {
-                        return Err(
-                            option.error("the options are `start = \"Rule\"` and `collapse`")
-                        );
+                        return Err(option.error(
+                            "the options are `start = \"Rule\"`, `collapse` and `ignore_actions`",
+                        ));
                     }
                     Ok(())
                 })?;
@@ -40,6 +44,6 @@ impl Attributes {
             "name the grammar, with `#[grammar = \"lang.peg\"]` or `#[grammar_inline = \"…\"]`";
         let (grammar, is_inline) =
             grammar.ok_or_else(|| Error::new(input.ident.span(), missing))?;
-        Ok(Self { grammar, is_inline, start, collapses })
+        Ok(Self { grammar, is_inline, start, collapses, ignores_actions })
     }
 }

@@ -27,7 +27,7 @@ pub(crate) struct Checked {
 }
 
 pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
-    let Attributes { grammar: literal, is_inline, start, collapses } = attributes;
+    let Attributes { grammar: literal, is_inline, start, collapses, ignores_actions } = attributes;
     let (value, error) = (literal.value(), |message: String| Error::new(literal.span(), message));
     let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let is_in_src =
@@ -47,8 +47,12 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
         log.lock().into_iter().for_each(|mut paths| paths.push((path.to_owned(), real.clone())));
         Some(real)
     };
-    let mut options =
-        Options { start: start.as_deref(), collapses: *collapses, ..Options::default() };
+    let mut options = Options {
+        start: start.as_deref(),
+        collapses: *collapses,
+        ignores_actions: *ignores_actions,
+        ..Options::default()
+    };
     let (library, path) = (Files { loader: Some(&load), canonical: &canonical }, Path::new(&value));
     let source = if *is_inline {
         Source::new(None, &value)

@@ -73,7 +73,7 @@ fn compile(
     attributes: &Attributes,
     Checked { root, files, paths: links, .. }: &Checked,
 ) -> TokenStream {
-    let Attributes { grammar, is_inline, start, collapses } = attributes;
+    let Attributes { grammar, is_inline, start, collapses, ignores_actions } = attributes;
     let (start, method) =
         (start.iter(), if *is_inline { quote!(compile) } else { quote!(compile_file) });
     let names = files.iter().map(|file| file.to_string_lossy());
@@ -90,6 +90,7 @@ fn compile(
             })
             #(.start(#start))*
             .collapse(#collapses)
+            .ignore_actions(#ignores_actions)
             .loader(|path| {
                 const FILES: &[(&str, &[u8])] = &[#((#names, ::core::include_bytes!(#paths))),*];
                 let file = FILES.iter().find(|file| ::std::path::Path::new(file.0) == path);

@@ -59,6 +59,7 @@ impl Recipe {
                     "memo" => builder.memo(choice(name, &value, MEMOS)?),
                     "bytes" => builder.bytes(value.is_truthy()?),
                     "collapse" => builder.collapse(value.is_truthy()?),
+                    "ignore_actions" => builder.ignore_actions(value.is_truthy()?),
                     "ignore_case" => builder.ignore_case(value.is_truthy()?),
                     "multi_line" => builder.multi_line(value.is_truthy()?),
                     "predicates" => with_predicates(builder, value.cast()?, &mut predicates)?,
@@ -83,7 +84,7 @@ impl Recipe {
     }
 }
 
-const OPTIONS: [&str; 15] = [
+const OPTIONS: [&str; 16] = [
     "start",
     "dialect",
     "language",
@@ -91,6 +92,7 @@ const OPTIONS: [&str; 15] = [
     "memo",
     "bytes",
     "collapse",
+    "ignore_actions",
     "ignore_case",
     "multi_line",
     "predicates",
@@ -163,7 +165,8 @@ fn with_files(builder: Builder, files: Files) -> Builder {
 /// Compiles a grammar, or one expression. It raises `CompileError` for a mistake in it.
 ///
 /// The options are `start`, `dialect`, `bytes`, `predicates`, `ignore_case`, `multi_line`, `collapse`,
-/// `language`, `files`, `engine`, `memo`, `max_stack`, `max_memo`, `max_results` and `max_steps`.
+/// `ignore_actions`, `language`, `files`, `engine`, `memo`, `max_stack`, `max_memo`, `max_results` and
+/// `max_steps`.
 #[pyfunction]
 #[pyo3(signature = (text, **options))]
 pub fn compile(

@@ -11,12 +11,13 @@ import_exception!(pegma._errors, TemplateError);
 
 /// The message, with the names that Python has for the options in it.
 fn reworded(error: impl Display) -> String {
-    const NAMES: [(&str, &str); 9] = [
+    const NAMES: [(&str, &str); 10] = [
         ("`Limits::stack`", "`max_stack=`"),
         ("`Limits::memo`", "`max_memo=`"),
         ("`Limits::results`", "`max_results=`"),
         ("`Limits::steps`", "`max_steps=`"),
         ("`Builder::start`", "`start=`"),
+        ("`Builder::ignore_actions`", "`ignore_actions=True`"),
         ("`Builder::language`", "`language=`"),
         ("`Builder::predicate`", "`predicates=`"),
         ("`Builder::compile_file`", "`compile_file`"),

@@ -59,7 +59,7 @@ fn spell(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> impl Itera
 }
 
 fn spell_expr(grammar: &Grammar, id: ExprId) -> String {
-    let kind = &grammar[id].kind;
+    let kind = &grammar[grammar.by_characters(id)].kind;
     match (kind, kind.class().filter(|class| class.is_any())) {
         (_, Some(Class::Chars(_))) => "any character".into(),
         (_, Some(Class::Bytes(_))) => "any byte".into(),

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use pegma_compiler::{Entry, Goal, Item};
 use pegma_vm::{Effects, Notes, Outcome, Record, SavedContext, SavedContexts};
 
+use crate::log::halves;
 use crate::programs::Job;
 use crate::runner::{Inquiry, Runner};
 use crate::syntax_error::Finding;
@@ -51,7 +52,7 @@ impl Extent {
         end: usize,
     ) -> Result<Option<usize>, LimitError> {
         Ok(match self {
-            Self::Whole => Some(pattern.skip(input, 0, end)?).filter(|&rest| rest != input.len()),
+            Self::Whole => Some(pattern.rest(input, 0, end)?).filter(|&rest| rest != input.len()),
             Self::Prefix => None,
             Self::Record(start) => (end == start).then_some(end),
         })
@@ -217,6 +218,11 @@ pub(crate) fn findings(
         labels::findings(whole, input, extent, (&log, &contexts), (&notes, &contexts_on_the_way))?;
     if has_failed {
         let end = (Some(notes.at) == short_end).then_some(Item::End);
+        let splits = pattern.programs.grammar().conventions.splits_characters;
+        let is_between = |at| splits && halves::is_between(input.bytes(), at);
+        notes.at -= 2 * usize::from(is_between(notes.at));
+        notes.unexpected_end =
+            notes.unexpected_end.map(|end| end + 2 * usize::from(is_between(end)));
         let cause = causes::of_notes(pattern.programs.grammar(), input.bytes(), &notes, end);
         let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
         findings.push(Finding { offset: notes.at, range, cause: cause.into() });

@@ -1,5 +1,6 @@
 //! What is left to do to a log after a run, since the machine only ever appends to it.
 
+pub(crate) mod halves;
 pub(crate) mod levels;
 mod nodes;
 mod spans;

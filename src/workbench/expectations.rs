@@ -123,6 +123,17 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
     }
 }
 
+/// The names of the host's predicates that `pattern` calls.
+///
+/// ```
+/// let odd = pegma::Pattern::builder().predicate("odd", |text| text.len() % 2 == 1);
+/// assert_eq!(pegma::workbench::host_predicates(&odd.compile("host::odd<.*>")?), ["odd"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn host_predicates(pattern: &Pattern) -> Vec<&str> {
+    pattern.programs.grammar().hosts.iter().map(|host| &*host.name).collect()
+}
+
 /// Whether `pattern` has the bundled comments or strings of `language`, if only through other rules.
 ///
 /// ```

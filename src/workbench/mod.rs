@@ -34,8 +34,8 @@ pub use coverage::Coverage;
 #[cfg(feature = "diagram")]
 pub use diagram::diagram;
 pub use expectations::{
-    Alphabet, LineBreaks, alphabet, has_binary_numbers, has_non_ascii_text, line_breaks,
-    spells_carriage_return, uses_language,
+    Alphabet, LineBreaks, alphabet, has_binary_numbers, has_non_ascii_text, host_predicates,
+    line_breaks, spells_carriage_return, uses_language,
 };
 pub use hints::hints;
 pub use inner::{Ebnf, Form};

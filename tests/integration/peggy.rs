@@ -34,11 +34,17 @@ fn each_form_of_the_notation() {
         (r#"a = 'x' { return '"{'; } } / 'y' { /'/; }"#, &["x", "y"], &[""]),
         (r"a = '\b\t\v\f\0\x41\q\u00e9'", &["\x08\t\x0B\x0C\0Aqé"], &[""]),
         ("größe = b$ b$ = 'x'", &["x"], &[""]),
-        (r"a = . [^x] !.", &["😀😀"], &["😀"]),
+        (
+            "import { 'a-b' as c, d } from 'x';\na = 'x' { return a.error(\"throw\"); }",
+            &["x"],
+            &[""],
+        ),
+        ("a = 'kσ'i [s]i", &["\u{212A}σS"], &["kΣs", "kσſ"]),
         (r"a = [\x80-\uFFFF]+", &["é😀"], &["e"]),
         (r"a = [\x80-\uFFFF]u / [^\0-\uFFFF]", &["é"], &["😀"]),
         (r"a = '\uD83D\uDE00' [\uD83C-\uD83D] [\uDE00-\uDE01]", &["😀😁"], &["😀😂"]),
         (r"a = '\uD83D' [\uDE00] / [\uD800-\uDBFF]", &["😀"], &["😁"]),
+        (r"a = [\uD83D\uDE00]u", &["😀"], &["😁"]),
         (r"a = [\p{Script=Greek}\u{1F600}] [^\P{Nd}]", &["λ1", "😀1"], &["a1", "λa"]),
     ] {
         for pattern in both(text) {
@@ -64,6 +70,12 @@ fn labels_are_captures_and_display_names_are_descriptions() {
 fn what_cannot_be_run_is_named() {
     for (text, code, cause) in [
         ("a = 'x' &{ return ok; }", "unsupported", "semantic predicate"),
+        ("a = 'x' { if (big) error ('no'); }", "unsupported", "can reject a match"),
+        ("{ function f() { /'/; throw 'x'; } }\na = 'x'", "unsupported", "can reject a match"),
+        ("a = 'x' { return `${expected('y')}`; }", "unsupported", "can reject a match"),
+        ("{ input = input.trim(); }\na = 'x'", "unsupported", "can change what is read"),
+        ("import b from 'b.js';\na = b.c", "unsupported", "imported parser"),
+        ("a = 'İ'i", "unsupported", "lower case"),
         ("a = n:[0-9] 'x'|n|", "unsupported", "count needs JavaScript"),
         ("a = 'x'|..{ return 2; }|", "unsupported", "count needs JavaScript"),
         (r"a = 'x\uD83D'", "unsupported", "half a surrogate pair"),
@@ -83,37 +95,81 @@ fn what_cannot_be_run_is_named() {
     }
 }
 
-/// For each grammar, whether Peggy accepts each input.
-const AT_HOME: &str = "
-    const accepts = (parser, input) => { try { parser.parse(input); return true; } catch { return false; } };
+#[test]
+fn a_character_beyond_the_first_plane_is_two_units() {
+    let two = peggy().compile("a = x:b y:b\nb = .").unwrap();
+    assert_eq!(outline(&two.parse("😀").unwrap()), "a:0-4(b:0-4 b:4-4)");
+    assert_eq!(two.validate("a😀").unwrap_err().errors()[0].offset(), 1);
+    assert!(two.matches_to_end("a😀", 0).unwrap().is_none());
+    let found = two.find_iter("a😀b😀").map(|found| found.unwrap().range());
+    assert_eq!(Vec::from_iter(found), [0..5, 5..10]);
+    let records =
+        two.records("a😀b😀".as_bytes()).map(|record| record.unwrap().name("y").unwrap().len());
+    assert_eq!(Vec::from_iter(records), [4, 4]);
+}
+
+#[test]
+fn the_host_stands_in_for_a_semantic_predicate() {
+    let text = "byte = n:$[0-9]+ !{ return n > 255; } ';'";
+    let is_byte = |digits: &[u8]| str::from_utf8(digits).unwrap().parse::<u8>().is_ok();
+    let converted =
+        workbench::convert(&peggy().assume_predicates(true).compile(text).unwrap(), Form::Peg);
+    assert_eq!(converted.as_deref(), Ok("byte <- host::byte_1<n:[0-9]+> ';'\n"));
+    for (builder, text) in [(peggy(), text), (Pattern::builder(), &converted.unwrap())] {
+        let byte = builder.predicate("byte_1", is_byte).compile(text).unwrap();
+        assert!(byte.validate("255;").is_ok() && byte.validate("256;").is_err());
+    }
+}
+
+/// For each grammar and input, the labels' ranges in Peggy, or null. Each label's action gives its own,
+/// so those of the match are the ones in its value. Half a character counts as all of it.
+const AT_HOME: &str = r#"
+    const size = (input, at) => Buffer.byteLength(input.slice(0, at + /[\uDC00-\uDFFF]/.test(input[at] ?? '')));
+    const labels = value => Array.isArray(value) ? value.flatMap(labels) : value?.range ? [value.range, ...labels(value.inner)] : [];
+    const ranges = (parser, input) => {
+      try { return labels(parser.parse(input)).map(range => range.map(at => size(input, at))); } catch { return null; }
+    };
     console.log(JSON.stringify(JSON.parse(require('fs').readFileSync(0, 'utf8')).map(([text, inputs]) => {
       const parser = require('peggy').generate(text);
-      return inputs.map(input => accepts(parser, input));
-    })));";
+      return inputs.map(input => ranges(parser, input));
+    })));"#;
 
 #[test]
 #[ignore = "needs Node.js, with peggy in NODE_PATH"]
-fn random_grammars_accept_what_they_do_in_peggy() {
+fn random_grammars_match_as_they_do_in_peggy() {
     let case = |seed| {
         let rng = &mut Rng::with_seed(seed);
-        let pieces = ["a", "a", "b", "b", "c", "A", "é", "\n", "-"];
-        (foreign::peggy(rng), Vec::from_iter((0..40).map(|_| foreign::text(rng, &pieces, 4))))
+        let pieces = [
+            "a", "a", "a", "b", "b", "b", "c", "A", "é", "\n", "-", "😀", "😀", "🙁", "𐐀", "ſ",
+            "\u{212A}", "Σ",
+        ];
+        (foreign::peggy(rng), Vec::from_iter((0..60).map(|_| foreign::text(rng, &pieces, 4))))
     };
     let cases: Vec<_> = support::seeds(400).map(case).collect();
     let mut node = Command::new("node");
     let node = node.args(["-e", AT_HOME]).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut node = node.spawn().unwrap();
     node.stdin.take().unwrap().write_all(&serde_json::to_vec(&cases).unwrap()).unwrap();
-    let wanted: Vec<Vec<bool>> =
+    let wanted: Vec<Vec<Option<Vec<[usize; 2]>>>> =
         serde_json::from_slice(&node.wait_with_output().unwrap().stdout).unwrap();
     for ((text, inputs), wanted) in cases.iter().zip(&wanted) {
-        for pattern in both(text) {
-            let found: Vec<_> =
-                inputs.iter().map(|input| pattern.validate(input).is_ok()).collect();
-            assert_eq!(&found, wanted, "{text}\non {inputs:?}");
+        let [converted, pattern] = both(text);
+        for (input, wanted) in inputs.iter().zip(wanted) {
+            // A converted grammar reads whole characters.
+            let is_narrow = input.chars().all(|c| c.len_utf16() == 1);
+            for pattern in [&pattern].into_iter().chain(is_narrow.then_some(&converted)) {
+                let found = pattern.matches_to_end(input, 0).unwrap();
+                let found =
+                    found.map(|it| Vec::from_iter(it.captures().map(|it| [it.start(), it.end()])));
+                assert_eq!(&found, wanted, "{text}\non {input:?}");
+                assert_eq!(pattern.parse(input).is_ok(), wanted.is_some(), "{text}\non {input:?}");
+            }
         }
     }
-    assert!(wanted.iter().flatten().filter(|&&is_accepted| is_accepted).count() > 500);
+    let matches = Vec::from_iter(wanted.iter().flatten().flatten());
+    let captures: usize = matches.iter().map(|labels| labels.len()).sum();
+    println!("{} grammars, {} matches, {captures} captures", cases.len(), matches.len());
+    assert!(matches.len() > 500 && captures > 100, "{} and {captures}", matches.len());
 }
 
 #[test]
@@ -127,8 +183,9 @@ fn the_examples_of_peg_js() {
     ] {
         let input = std::fs::read(Path::new("/usr/share/javascript").join(input)).unwrap();
         let builders = support::each_engine().chain([peggy().memo(pegma::Memo::Packrat)]);
-        let patterns =
-            builders.map(|builder| builder.compile_file(examples.join(grammar)).unwrap());
+        let patterns = builders.map(|builder| {
+            builder.ignore_actions(true).compile_file(examples.join(grammar)).unwrap()
+        });
         let patterns: Vec<_> = patterns.collect();
         let trees = patterns.iter().map(|pattern| outline(&pattern.parse_prefix(&input).unwrap()));
         let trees: Vec<_> = trees.collect();

@@ -138,6 +138,12 @@ pub struct GrammarArgs {
     /// The grammar's language [default: by the file's extension, or peg]
     #[arg(long, value_parser = one_of(DIALECTS))]
     pub dialect: Option<Dialect>,
+    /// Take a Peggy grammar even if its JavaScript can reject a match
+    #[arg(long)]
+    pub ignore_actions: bool,
+    /// Whether it is only to be printed.
+    #[arg(skip)]
+    pub assumes_predicates: bool,
     /// Short for --dialect regex
     #[arg(long, conflicts_with = "dialect")]
     pub regex: bool,

@@ -13,7 +13,16 @@ pub fn dump(mut args: GrammarArgs) -> Status {
 }
 
 pub fn convert(mut args: ConvertArgs) -> Status {
-    print(workbench::convert(&args.grammar.compile_alone()?, args.to).map_err(Failure::message)?)
+    args.grammar.assumes_predicates = true;
+    let pattern = args.grammar.compile_alone()?;
+    let converted = workbench::convert(&pattern, args.to).map_err(Failure::message)?;
+    if let names @ [_, ..] = &workbench::host_predicates(&pattern)[..] {
+        report::note(format_args!(
+            "a program must define the semantic predicates that it calls: host::{}",
+            names.join(", host::")
+        ));
+    }
+    print(converted)
 }
 
 pub fn generate(mut args: GenerateArgs) -> Status {

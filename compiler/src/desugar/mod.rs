@@ -89,7 +89,7 @@ impl Operator {
 }
 
 /// A terminal that is written as `sugar`, and means `meaning`.
-fn token(grammar: &mut Grammar, sugar: Sugar, meaning: Kind, span: Span) -> ExprId {
+pub(crate) fn token(grammar: &mut Grammar, sugar: Sugar, meaning: Kind, span: Span) -> ExprId {
     let meaning = grammar.add(meaning, span);
     let id = grammar.add(Terminal::Token(meaning), span);
     grammar.written_as(id, Some(sugar))

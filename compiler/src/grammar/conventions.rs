@@ -17,6 +17,8 @@ pub struct Conventions {
     pub may_prefer_nothing: bool,
     /// After an empty match, a search tries for a longer one at the same place.
     pub seeks_longer_after_empty: bool,
+    /// A terminal can stop between the two halves that a character has in UTF-16.
+    pub splits_characters: bool,
     /// No rule is meant to be the start more than another, so none counts as unused.
     pub any_rule_may_start: bool,
     /// One written rule can be several, whose nodes keep its name when the grammar is printed.

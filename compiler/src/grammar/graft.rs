@@ -13,6 +13,7 @@ impl Grammar {
     /// import, the rules' names get a prefix, and only named captures are kept.
     pub(crate) fn graft(&mut self, name: &str, guest: &Self) -> RuleId {
         let first_source = self.sources.add_guests(&guest.sources);
+        self.conventions.splits_characters |= guest.conventions.splits_characters;
         let (rules, exprs, captures, pending) = Default::default();
         let mut graft =
             Graft { host: self, guest, name, first_source, rules, exprs, captures, pending };

@@ -352,6 +352,18 @@ impl Grammar {
         self.unspaced(operand.map_or(id, |rule| self[rule].body))
     }
 
+    /// `id`, or for a [unit](Sugar::Unit) its class of whole characters.
+    pub fn by_characters(&self, id: ExprId) -> ExprId {
+        match (&self[id].kind, self[id].sugar) {
+            (&Kind::Terminal(Terminal::Token(ways)), Some(Sugar::Unit)) => self.last_leaf(ways),
+            _ => id,
+        }
+    }
+
+    fn last_leaf(&self, id: ExprId) -> ExprId {
+        self[id].kind.operands().next_back().map_or(id, |last| self.last_leaf(last))
+    }
+
     /// The rule that `id` calls, if it is a call.
     pub fn callee(&self, id: ExprId) -> Option<RuleId> {
         if let Kind::Call(rule) = self[id].kind { Some(rule) } else { None }

@@ -13,6 +13,9 @@ pub enum Sugar {
     /// A literal of a spaced rule that ends in a word character. It is a token: that literal, and
     /// a check that no such character follows.
     Keyword,
+    /// A class of Peggy's that can take half a character. It is a token: a choice that ends with
+    /// the same class of whole characters.
+    Unit,
     /// A class that is written with `\p{…}`.
     WithProperties,
     /// A class that is written as the bare name of a Unicode property.

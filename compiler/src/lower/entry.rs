@@ -1,17 +1,22 @@
 //! Where a program begins.
 
-use pegma_vm::Effects;
+use pegma_vm::{ByteSet, Effects};
 
 use super::spacing::Ends;
 use super::{Lowering, Reporting};
-use crate::grammar::{Class, ExprId, Grammar, Start};
+use crate::check::Length;
+use crate::grammar::{Class, ExprId, Grammar, Mode, Start};
 use crate::ir::{Id, Ir, Node};
 use crate::{Entry, Event, Goal, Pass, prefilter};
 
 impl Lowering<'_> {
     pub(super) fn entry(&mut self) -> Id {
         match self.target.entry {
-            Entry::Start | Entry::Fed | Entry::Coverage => self.probed(Self::start),
+            Entry::Start | Entry::Fed | Entry::Coverage => {
+                let start = self.probed(Self::start);
+                self.rounded(start)
+            }
+            Entry::Unrounded => self.start(),
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)
             }
@@ -26,8 +31,25 @@ impl Lowering<'_> {
                 let pattern = self.candidate();
                 self.search(pattern)
             }
-            Entry::Which => self.which(),
+            Entry::Which => {
+                let which = self.which();
+                self.rounded(which)
+            }
         }
+    }
+
+    /// `body`, and then the rest of a character that it has taken half of.
+    fn rounded(&mut self, body: Id) -> Id {
+        if !self.grammar.conventions.splits_characters || self.target.goal.takes_notes() {
+            return body;
+        }
+        let [lead, more] =
+            [ByteSet::range(0xF0, 0xF4), ByteSet::CONTINUATION].map(|set| self.ir.set(set));
+        let half = self.ir.sequence(&[lead, more]);
+        let rest = [self.ir.behind(half, Length { min: 2, max: 2 }, Mode::Bytes), more, more];
+        let rest = self.ir.sequence(&rest);
+        let items = [body, self.ir.optional(rest)];
+        self.ir.sequence(&items)
     }
 
     fn start(&mut self) -> Id {
@@ -68,7 +90,8 @@ impl Lowering<'_> {
     /// The start rule, where it has nothing to skip.
     fn candidate(&mut self) -> Id {
         if !self.grammar.has_spaced_start() {
-            return self.start();
+            let start = self.start();
+            return self.rounded(start);
         }
         let starts = &self.grammar.starts;
         let alternative = |&Start { expr, skip }| {
@@ -80,7 +103,8 @@ impl Lowering<'_> {
             self.ir.sequence(&items)
         };
         let alternatives = Vec::from_iter(starts.iter().map(alternative));
-        self.ir.choice(&alternatives)
+        let any = self.ir.choice(&alternatives);
+        self.rounded(any)
     }
 
     /// A pattern that begins with a run of a class, and fails, would fail from anywhere in that

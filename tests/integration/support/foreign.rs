@@ -278,19 +278,21 @@ pub fn prefix_outline(pattern: &Pattern, input: &str) -> Option<String> {
 pub fn peggy(rng: &mut Rng) -> String {
     let forms = [
         "(§ §)",
-        "(§ /* c */ § { return {}; })",
+        "(§ /* c */ §)",
         "(§ / §)",
-        "(§ { return 1; } / § / §)",
+        "(§ / § / §)",
+        "(x:(§) { return {range: [range().start, range().end], inner: x}; })",
+        "(x:(§) { return {range: [range().start, range().end], inner: x}; })",
         "(§)?",
         "('a' §)*",
         "(§ [a-c])+",
         "(&(§) §)",
         "(!(§) §)",
-        "($(§))",
+        "($('a' .) / §)",
         "('b' §)|2|",
-        "('a' §) |1..2, §|",
+        "('a' §) |1..2, ('b' / .)|",
         "([ab] §)|.., 'c'|",
-        "(. §)|2.., §|",
+        "(. §)|2.., [^b]?|",
         "('c' r0)",
     ];
     let leaves = [
@@ -308,6 +310,23 @@ pub fn peggy(rng: &mut Rng) -> String {
         r"[\p{Lu}]",
         r"'\u{62}'",
         "[a-]",
+        ".+",
+        "[^a]*",
+        "!.",
+        "[^a]u",
+        "[^]u",
+        r"([\x80-\uFFFF] '')",
+        r"[^\uD83D]",
+        r"[^\uDC00-\uDE00]",
+        // In sequences, as Peggy merges the classes of a choice, and so changes what these mean.
+        r"('\uD83D' '')",
+        r"([\uD801-\uD83C\uDE01-\uDE41] '')",
+        r"([\0-\uFFFF]u '')",
+        "('k'i '')",
+        "('aς'i '')",
+        "([k-s]i '')",
+        "([k-s]iu '')",
+        "('𐐨'i '')",
     ];
     let rule = |index: usize| {
         let later: Vec<_> = (index + 1..3).map(|callee| format!("r{callee}")).collect();

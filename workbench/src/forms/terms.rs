@@ -196,7 +196,7 @@ impl<'a> Reducer<'a> {
     fn expr(&mut self, id: ExprId) -> Result<Id, Refusal> {
         grow_stack!(self.expr(id));
         self.terms.check_size()?;
-        let kind = &self.grammar[id].kind;
+        let kind = &self.grammar[self.grammar.by_characters(id)].kind;
         let operands =
             kind.operands().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
         let loop_name = format!("_{}_loop", self.name.trim_start_matches('_'));

@@ -51,8 +51,9 @@ impl Alphabet {
     /// Splits the characters by the terminals that hold them.
     pub fn new(grammar: &Grammar) -> Self {
         let mode = grammar.mode;
-        let terminals: Vec<_> =
-            grammar.exprs.iter().map(|expr| units(grammar, &expr.kind)).collect();
+        let kinds = (0..grammar.exprs.len())
+            .map(|id| &grammar[grammar.by_characters(ExprId::new(id))].kind);
+        let terminals: Vec<_> = kinds.map(|kind| units(grammar, kind)).collect();
         let mut sets: Vec<_> = terminals.iter().flatten().flatten().collect();
         sets.sort_by_key(|set| set.ranges());
         sets.dedup();

@@ -91,7 +91,7 @@ impl<'a> Printer<'a> {
     pub fn expr(&self, id: ExprId, context: Binding) -> Result<String, Refusal> {
         grow_stack!(self.expr(id, context));
         use Binding::*;
-        let grammar = self.grammar;
+        let (grammar, id) = (self.grammar, self.grammar.by_characters(id));
         let (inner, primary) = (|body| self.expr(body, Choice), |body| self.expr(body, Primary));
         let (binding, text) = match grammar[id].kind {
             Kind::Terminal(Terminal::Token(body)) if grammar[id].sugar == Some(Sugar::Keyword) => {
@@ -181,7 +181,7 @@ impl<'a> Printer<'a> {
             Sugar::Pop => Some("stack::pop".into()),
             Sugar::WithProperties => written.map(String::from),
             Sugar::Property => written.map(|name| format!("\\p{{{name}}}")),
-            Sugar::Keyword | Sugar::Message | Sugar::Unordered => None,
+            Sugar::Keyword | Sugar::Message | Sugar::Unordered | Sugar::Unit => None,
         });
         Ok(sugared.map_or((binding, text), |text| (Binding::Primary, text)))
     }

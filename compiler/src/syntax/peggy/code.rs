@@ -1,6 +1,7 @@
 //! What a grammar holds beside its rules: white space, comments and blocks of JavaScript.
 
 use crate::diagnostic::Diagnostic;
+use crate::source::Span;
 use crate::syntax::cursor::{Cursor, Parsed};
 
 /// Which braces count toward the end of a block.
@@ -74,4 +75,40 @@ pub(super) fn block(cursor: &mut Cursor<'_>, braces: Braces) -> Parsed<bool> {
         }
     }
     Ok(true)
+}
+
+/// The first word in the `block` from the cursor on by which JavaScript could change what matches, and
+/// what it does there. May find one that is harmless.
+pub(super) fn interference(mut block: Cursor<'_>) -> Option<(Span, &'static str)> {
+    let is_name = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
+    // After a slash, a quote may be part of a regex.
+    let (mut before, mut has_slash) = ("", false);
+    loop {
+        space(&mut block);
+        let (start, mut ahead) = (block.at, block);
+        has_slash &= !block.text[..start].trim_end_matches([' ', '\t']).ends_with(is_line_end);
+        if !has_slash && string(&mut ahead) && !block.text[start..ahead.at].contains("${") {
+            (block, before) = (ahead, "");
+            continue;
+        }
+        if block.take_while(is_name).is_empty() {
+            has_slash |= block.next()? == '/';
+        }
+        let (word, after) = (&block.text[start..block.at], block.rest().trim_start());
+        let is_assigned = ["=", "+=", "-=", "++", "--"].iter().any(|sign| after.starts_with(sign))
+            && !after.starts_with("==")
+            && !after.starts_with("=>");
+        let effect = match word {
+            _ if matches!(before, "." | "function" | "var" | "let" | "const") => None,
+            "error" | "expected" => after.starts_with('(').then_some("reject a match"),
+            "throw" => (!after.starts_with(':')).then_some("reject a match"),
+            "peg$FAILED" => Some("reject a match"),
+            "input" | "peg$currPos" => is_assigned.then_some("change what is read"),
+            _ => None,
+        };
+        if let Some(effect) = effect {
+            return Some((block.span_from(start), effect));
+        }
+        before = word;
+    }
 }

@@ -1,8 +1,10 @@
 //! The front end for Peggy and PEG.js. It keeps what a grammar matches, and passes over its code.
 
+mod case;
 mod code;
 mod parser;
 mod terminals;
+mod units;
 
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;

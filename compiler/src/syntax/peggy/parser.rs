@@ -1,10 +1,10 @@
 //! Rules and expressions.
 
-use pegma_vm::CharSet;
-use rustc_hash::FxHashMap;
+use pegma_vm::{CharSet, Host};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{self, Braces};
-use super::terminals;
+use super::{case, terminals, units};
 use crate::desugar;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, unicode};
@@ -14,8 +14,21 @@ use crate::syntax::draft::{Draft, duplicate, undefined};
 
 /// Returns the start rule.
 pub(super) fn parse(cursor: Cursor<'_>, braces: Braces, draft: &mut Draft<'_>) -> Parsed<RuleId> {
-    let rules = FxHashMap::default();
-    Parser { cursor, braces, draft, rules, captures: 0, is_delimiter: false }.grammar()
+    let (rules, imported, current, predicates, captures, is_delimiter) = Default::default();
+    let refuses_actions = !draft.options.ignores_actions;
+    Parser {
+        cursor,
+        braces,
+        draft,
+        rules,
+        imported,
+        current,
+        predicates,
+        captures,
+        is_delimiter,
+        refuses_actions,
+    }
+    .grammar()
 }
 
 struct Parser<'a, 'p, 'd> {
@@ -24,7 +37,13 @@ struct Parser<'a, 'p, 'd> {
     draft: &'p mut Draft<'d>,
     /// Each name that has been met, and whether it is defined yet.
     rules: FxHashMap<&'a str, (RuleId, bool)>,
+    imported: FxHashSet<&'a str>,
+    /// The rule in hand, and how many semantic predicates it has had.
+    current: &'a str,
+    predicates: u32,
     captures: u32,
+    /// Whether the next action that could change a result is a problem. One is enough.
+    refuses_actions: bool,
     /// Whether a bar would close a repetition.
     is_delimiter: bool,
 }
@@ -33,6 +52,18 @@ struct Parser<'a, 'p, 'd> {
 fn name<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
     let begins = cursor.rest().starts_with(|c: char| c.is_alphabetic() || c == '_');
     begins.then(|| cursor.take_while(|c| c.is_alphanumeric() || c == '_' || c == '$'))
+}
+
+/// `name` with only what pegma's names can hold.
+fn plain_name(name: &str) -> String {
+    let plain = |c: char| {
+        if c.is_ascii_alphanumeric() || c == '_' {
+            c.into()
+        } else {
+            format!("U{:04X}", u32::from(c))
+        }
+    };
+    name.chars().map(plain).collect()
 }
 
 impl<'a> Parser<'a, '_, '_> {
@@ -61,6 +92,22 @@ impl<'a> Parser<'a, '_, '_> {
         Ok(code::block(&mut ahead, self.braces)?.then(|| self.cursor = ahead).is_some())
     }
 
+    /// Passes over an action or an initializer, if one is next.
+    fn action(&mut self) -> Parsed<bool> {
+        let mut code = self.cursor;
+        let is_found = self.block()?;
+        code.text = &code.text[..self.cursor.at];
+        if let Some((span, effect)) =
+            self.refuses_actions.then(|| code::interference(code)).flatten()
+        {
+            let message = format!("this JavaScript can {effect}, and pegma does not run it");
+            let hint = "to match by the rules alone, use `Builder::ignore_actions`";
+            self.draft.problems.push(Diagnostic::new("unsupported", span, message, hint));
+            self.refuses_actions = false;
+        }
+        Ok(is_found)
+    }
+
     fn add(&mut self, kind: impl Into<Kind>, start: usize) -> ExprId {
         self.draft.grammar.add(kind, self.cursor.span_from(start))
     }
@@ -71,7 +118,7 @@ impl<'a> Parser<'a, '_, '_> {
 
     fn grammar(mut self) -> Parsed<RuleId> {
         self.imports();
-        while self.block()? || self.eat(";") {}
+        while self.action()? || self.eat(";") {}
         let mut start = None;
         loop {
             let (name, rule) = self.rule()?;
@@ -85,13 +132,19 @@ impl<'a> Parser<'a, '_, '_> {
         let Draft { grammar, problems, options, .. } = self.draft;
         let defined = || self.rules.iter().filter(|(_, entry)| entry.1).map(|(name, _)| *name);
         for (name, &(rule, _)) in self.rules.iter().filter(|(_, entry)| !entry.1) {
-            problems.push(undefined(name, grammar[rule].span, defined(), problems));
+            let span = grammar[rule].span;
+            problems.push(if self.imported.contains(name) {
+                let message = format!("`{name}` is from an imported parser, which is JavaScript");
+                Diagnostic::new("unsupported", span, message, "copy its rules into this grammar")
+            } else {
+                undefined(name, span, defined(), problems)
+            });
         }
         let wanted = options.start.unwrap_or_default();
         start.ok_or_else(|| undefined(wanted, Span::START, defined(), &[]))
     }
 
-    /// Passes over imports, which actions may need. A rule that comes from one stays undefined.
+    /// Passes over imports, which actions may need, and notes their names.
     fn imports(&mut self) {
         loop {
             self.space();
@@ -99,8 +152,20 @@ impl<'a> Parser<'a, '_, '_> {
             if name(&mut ahead) != Some("import") || self.is_at_definition() {
                 return;
             }
-            ahead.take_while(|c| c != '"' && c != '\'');
-            let Ok(Some(_)) = terminals::string(&mut ahead) else { return };
+            // A string in braces names an export, and the first other one the module.
+            let mut is_in_braces = false;
+            loop {
+                code::space(&mut ahead);
+                match (terminals::string(&mut ahead), is_in_braces) {
+                    (Ok(Some(_)), false) => break,
+                    (Ok(Some(_)), true) => {}
+                    (Ok(None), _) if !ahead.rest().is_empty() => match name(&mut ahead) {
+                        Some(name) => _ = self.imported.insert(name),
+                        None => is_in_braces ^= matches!(ahead.next(), Some('{' | '}')),
+                    },
+                    _ => return,
+                }
+            }
             self.cursor = ahead;
             self.eat(";");
         }
@@ -125,6 +190,7 @@ impl<'a> Parser<'a, '_, '_> {
         let start = self.space();
         let name = name(&mut self.cursor).ok_or_else(|| self.cursor.expected("a rule"))?;
         let span = self.cursor.span_from(start);
+        (self.current, self.predicates) = (name, 0);
         let entry = self.entry(name, span);
         let (rule, was_defined) = std::mem::replace(entry, (entry.0, true));
         self.draft.problems.extend(was_defined.then(|| duplicate(name, span)));
@@ -163,6 +229,11 @@ impl<'a> Parser<'a, '_, '_> {
                 && let Some(chars) = self.pairs(*previous, item)
             {
                 *previous = self.add(Class::Chars(chars), previous_start);
+            } else if let Kind::Host(host, _) = self.draft.grammar[item].kind
+                && self.cursor.text[item_start..].starts_with(['&', '!'])
+            {
+                let before = self.draft.grammar.sequence(&items, self.cursor.span_from(start));
+                items = vec![self.add(Kind::Host(host, before), start)];
             } else {
                 items.push(item);
             }
@@ -178,16 +249,15 @@ impl<'a> Parser<'a, '_, '_> {
             }
         };
         self.cursor = end;
-        self.block()?;
+        self.action()?;
         Ok(self.draft.grammar.sequence(&items, end.span_from(start)))
     }
 
     /// What two neighbours match together, if they spell out surrogate pairs.
     fn pairs(&self, first: ExprId, second: ExprId) -> Option<CharSet> {
-        match [first, second].map(|id| self.draft.grammar[id].kind.class()) {
-            [Some(Class::Chars(first)), Some(Class::Chars(second))] => {
-                terminals::pairs(first, second)
-            }
+        let grammar = &self.draft.grammar;
+        match [first, second].map(|id| grammar[grammar.by_characters(id)].kind.class()) {
+            [Some(Class::Chars(first)), Some(Class::Chars(second))] => units::pairs(first, second),
             _ => None,
         }
     }
@@ -216,14 +286,28 @@ impl<'a> Parser<'a, '_, '_> {
         };
         let sign = self.cursor;
         if self.block()? {
-            let (message, hint) =
-                ("a semantic predicate needs JavaScript", "write it as `&e` or `!e`, or remove it");
-            let refusal = Diagnostic::new("unsupported", sign.span_from(start), message, hint);
-            self.draft.problems.push(refusal);
-            return Ok(Grammar::PLACEHOLDER);
+            return Ok(self.semantic_predicate(sign.span_from(start)));
         }
         let body = self.suffixed()?;
-        Ok(self.add(predicate.of(body), start))
+        Ok(self.add(predicate.of(units::for_runs(self.draft.grammar, body)), start))
+    }
+
+    /// The host's function stands in for the code. The sequence gives it the items before.
+    fn semantic_predicate(&mut self, span: Span) -> ExprId {
+        self.predicates += 1;
+        let name = format!("{}_{}", plain_name(self.current), self.predicates);
+        let Draft { grammar, problems, options, library, .. } = self.draft;
+        let given = library.predicates().iter().find(|host| host.name == name).cloned();
+        let assumed = || options.assumes_predicates.then(|| Host::new(name.clone(), |_| true));
+        let Some(host) = given.or_else(assumed) else {
+            let message =
+                format!("a semantic predicate needs JavaScript, or `host::{name}` in its place");
+            let hint = "write it as `&e` or `!e`, or remove it; a program defines it with `Builder::predicate`";
+            problems.push(Diagnostic::new("unsupported", span, message, hint));
+            return Grammar::PLACEHOLDER;
+        };
+        let (host, nothing) = (grammar.add_host(&host), grammar.sequence(&[], span));
+        grammar.add(Kind::Host(host, nothing), span)
     }
 
     fn suffixed(&mut self) -> Parsed<ExprId> {
@@ -231,6 +315,7 @@ impl<'a> Parser<'a, '_, '_> {
         let body = self.primary()?;
         let signs = [("?", 0, Some(1)), ("*", 0, None), ("+", 1, None)];
         if let Some((_, min, max)) = signs.into_iter().find(|(sign, ..)| self.eat(sign)) {
+            let body = if max.is_none() { units::for_runs(self.draft.grammar, body) } else { body };
             return Ok(self.add(Kind::Repeat { body, min, max }, start));
         }
         // A bar that no count follows closes the repetition that this is the delimiter of.
@@ -309,15 +394,25 @@ impl<'a> Parser<'a, '_, '_> {
             let ignores_case = self.cursor.eat("i") || ignores_case;
             return self.literal(&points, ignores_case, start);
         } else if let Some(chars) = terminals::class(&mut self.cursor, ignores_case, mode)? {
-            unicode::class(chars, mode).into()
+            return Ok(self.class(chars, start));
         } else if self.cursor.eat(".") {
-            Class::any(mode).into()
+            return Ok(self.class(CharSet::any(), start));
         } else {
             let fault = self.cursor.expected("an expression");
             let name = (!self.is_at_definition()).then(|| name(&mut self.cursor)).flatten();
-            Kind::Call(self.entry(name.ok_or(fault)?, self.cursor.span_from(start)).0)
+            let name = name.ok_or(fault)?;
+            let is_parser = self.imported.contains(name) && self.cursor.eat(".");
+            _ = is_parser.then(|| self::name(&mut self.cursor));
+            Kind::Call(self.entry(name, self.cursor.span_from(start)).0)
         };
         Ok(self.add(kind, start))
+    }
+
+    fn class(&mut self, set: CharSet, start: usize) -> ExprId {
+        match self.draft.options.mode {
+            Mode::Text => units::class(self.draft.grammar, set, self.cursor.span_from(start)),
+            Mode::Bytes => self.add(unicode::class(set, Mode::Bytes), start),
+        }
     }
 
     /// In byte mode, each unit is a byte.
@@ -332,10 +427,21 @@ impl<'a> Parser<'a, '_, '_> {
         };
         let span = self.cursor.span_from(start);
         match (bytes, points, mode) {
+            (Some(bytes), [_, ..], Mode::Text) if ignores_case => {
+                let hint = "write it as a choice of its spellings";
+                let sets = case::of_string(&String::from_utf8_lossy(&bytes));
+                let sets = sets
+                    .ok_or_else(|| self.unsupported(start, "`İ` has no single lower case", hint))?;
+                Ok(desugar::caseless(
+                    self.draft.grammar,
+                    sets.into_iter().map(Class::Chars).collect(),
+                    span,
+                ))
+            }
             (Some(bytes), ..) => {
                 Ok(desugar::literal(self.draft.grammar, bytes, ignores_case, mode, span))
             }
-            (None, &[half], Mode::Text) => Ok(self.add(Class::Chars(CharSet::of(half)), start)),
+            (None, &[half], Mode::Text) => Ok(self.class(CharSet::of(half), start)),
             (None, _, Mode::Text) => {
                 let hint = "write the whole character, as \\u{H…}";
                 Err(self.unsupported(start, "this string holds half a surrogate pair", hint))

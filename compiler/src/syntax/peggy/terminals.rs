@@ -1,35 +1,13 @@
-//! Strings and classes. Peggy's are of UTF-16 units, and here they become whole characters.
-
-use std::ops::RangeInclusive;
+//! Strings and classes.
 
 use pegma_vm::CharSet;
 
+use super::case;
 use super::code::is_line_end;
+use super::units::{HIGH, LOW, paired, set_of, with_whole_characters};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Mode, unicode};
 use crate::syntax::cursor::{Cursor, Parsed};
-
-const HIGH: RangeInclusive<u32> = 0xD800..=0xDBFF;
-const LOW: RangeInclusive<u32> = 0xDC00..=0xDFFF;
-
-fn paired(high: u32, low: u32) -> u32 {
-    0x1_0000 + ((high - HIGH.start()) << 10) + (low - LOW.start())
-}
-
-/// The characters that one unit of `first` and then one of `second` make, if those are the two
-/// halves of pairs and nothing else.
-pub(super) fn pairs(first: &CharSet, second: &CharSet) -> Option<CharSet> {
-    let is_within = |set: &CharSet, half: RangeInclusive<u32>| {
-        let ranges = set.ranges();
-        !ranges.is_empty() && ranges.iter().all(|(a, b)| half.contains(a) && half.contains(b))
-    };
-    (is_within(first, HIGH) && is_within(second, LOW)).then(|| {
-        let highs = first.ranges().iter().flat_map(|&(from, to)| from..=to);
-        let lows =
-            |high| second.ranges().iter().map(move |r| (paired(high, r.0), paired(high, r.1)));
-        CharSet::new(highs.flat_map(lows))
-    })
-}
 
 /// One character or escape, which may be half a pair. `None` for a line that is continued.
 fn unit(cursor: &mut Cursor<'_>, unclosed: &Diagnostic) -> Parsed<Option<u32>> {
@@ -98,7 +76,7 @@ fn property(cursor: &mut Cursor<'_>) -> Parsed<Option<CharSet>> {
     Ok(Some(if is_negated { set.complement() } else { set }))
 }
 
-/// A class with its flags, if one begins here.
+/// A class with its flags, if one begins here. A surrogate in it is a half that it takes alone.
 pub(super) fn class(
     cursor: &mut Cursor<'_>,
     mut ignores_case: bool,
@@ -110,11 +88,11 @@ pub(super) fn class(
     }
     let hint = "close it with `]` on the same line";
     let unclosed = Diagnostic::syntax(cursor.span_from(start), "unclosed class", hint);
-    let (is_negated, mut ranges) = (cursor.eat("^"), Vec::new());
+    let (is_negated, mut ranges, mut properties) = (cursor.eat("^"), Vec::new(), Vec::new());
     while !cursor.eat("]") {
         let member = cursor.at;
         if let Some(set) = property(cursor)? {
-            ranges.extend_from_slice(set.ranges());
+            properties.push(set);
         } else if let Some(first) = unit(cursor, &unclosed)? {
             let is_range = !cursor.rest().starts_with("-]") && cursor.eat("-");
             let last = if is_range { unit(cursor, &unclosed)? } else { Some(first) };
@@ -124,16 +102,45 @@ pub(super) fn class(
             ranges.push((first, last.filter(|&last| first <= last).ok_or_else(backwards)?));
         }
     }
-    let is_by_characters = cursor.eat("u");
+    let has_flag = cursor.eat("u");
     ignores_case |= cursor.eat("i");
-    let is_by_characters = is_by_characters || cursor.eat("u");
-    let mut set = CharSet::new(ranges);
-    // It would take either half of any pair.
-    if !is_by_characters && set.covers(*HIGH.start(), *LOW.end()) {
-        set = set.union(&CharSet::new([(0x1_0000, char::MAX.into())]));
+    let is_unicode = has_flag
+        || cursor.eat("u")
+        || !properties.is_empty()
+        || ranges.iter().any(|range| range.1 > 0xFFFF);
+    let set = if is_unicode {
+        by_characters(&ranges, is_negated, &properties)
+    } else {
+        CharSet::new(ranges)
+    };
+    let set = match (ignores_case, mode) {
+        (false, _) => set,
+        (true, Mode::Text) if !is_unicode => case::of_class(&set),
+        (true, _) => unicode::fold_case(&set, mode),
+    };
+    let set = if is_negated { set.complement() } else { set };
+    Ok(Some(if is_unicode { set.difference(&set_of(HIGH)) } else { with_whole_characters(&set) }))
+}
+
+/// The members of a class that takes whole characters.
+fn by_characters(ranges: &[(u32, u32)], is_negated: bool, properties: &[CharSet]) -> CharSet {
+    let (first_half, last_half) = (*HIGH.start(), *LOW.end());
+    if is_negated && ranges.is_empty() && properties.is_empty() {
+        return set_of(first_half..=last_half);
     }
-    if ignores_case {
-        set = unicode::fold_case(&set, mode);
+    let mut members: Vec<(u32, u32)> = Vec::new();
+    for &(first, last) in ranges {
+        match members.last_mut() {
+            // Two escapes that stand together are one character.
+            Some((from, to)) if HIGH.contains(to) && LOW.contains(&first) && first == last => {
+                let point = paired(*to, first);
+                (*from, *to) = (if from == to { point } else { *from }, point);
+            }
+            _ if first < first_half && last > last_half => {
+                members.extend([(first, first_half - 1), (last_half + 1, last)])
+            }
+            _ => members.push((first, last)),
+        }
     }
-    Ok(Some(if is_negated { set.complement() } else { set }))
+    properties.iter().fold(CharSet::new(members), |all, set| all.union(set))
 }
