@@ -154,17 +154,20 @@ fn random_pest_grammars_give_pests_pairs() {
             );
         }
     }
+    println!("{matches} matches");
     assert!(matches > 1000, "{matches}");
 }
 
 #[test]
-fn a_pest_grammar_is_followed_as_written() {
-    let text = r#"list = { ("a" ~ "b")* ~ "a" }"#;
-    let pattern = Pattern::builder().dialect(Dialect::Pest).compile(text).unwrap();
-    assert_eq!(foreign::prefix_outline(&pattern, "aba").as_deref(), Some("list:0-3"));
-    assert_eq!(foreign::prefix_outline(&pattern, "ab"), None);
-    let rewritten = foreign::pest_outline(&foreign::pest_vm(text).unwrap(), "list", "ab");
-    assert_eq!(rewritten, Ok(Some("list:0-1".into())), "the manual names this difference");
+fn a_list_is_read_as_pest_reads_it() {
+    let text = r#"list = { ("a" ~ ",")* ~ "a" }  file = { list ~ ","? ~ EOI }"#;
+    let pattern = Pattern::builder().dialect(Dialect::Pest).start("file").compile(text).unwrap();
+    let outline = foreign::prefix_outline(&pattern, "a,a,");
+    assert_eq!(outline.as_deref(), Some("file:0-4(list:0-3 EOI:4-4)"));
+    assert_eq!(
+        foreign::pest_outline(&foreign::pest_vm(text).unwrap(), "file", "a,a,"),
+        Ok(outline)
+    );
 }
 
 #[test]
@@ -175,6 +178,7 @@ fn mistakes_point_into_the_users_own_text() {
         (Dialect::Pest, "a = { ASCII_DIGITS }", 7, "`ASCII_DIGITS` is not defined"),
         (Dialect::Re, "[0-9]+ -> tonumber", 8, "the Lua value `tonumber`"),
         (Dialect::Re, "{.} => check", 5, "the Lua value `check`"),
+        (Dialect::Re, "A <- {:n: B . :} =n  B <- {.}", 18, "a capture inside"),
         (Dialect::Re, "A <- 'x' B", 10, "`B` is not defined"),
         (Dialect::Regex, "ab(c", 3, "unclosed group"),
         (Dialect::Regex, "((a{999}){999}){999}", 1, "more than 1000000 terms"),
@@ -195,6 +199,15 @@ fn a_back_reference_of_re_outlives_its_rule() {
         .unwrap();
     assert_eq!(pattern.matches("[=[a]]b]=]c").unwrap().unwrap().end(), 10);
     assert!(workbench::convert(&pattern, Form::Peg).is_err());
+    for (text, converts) in [
+        ("A <- {:x: . :} A? =x", false),
+        ("A <- {| {:x: . :} A? =x |}", true),
+        ("A <- {:x: . :} { {:x: . :} } =x", false),
+        ("A <- ({:x: . :} B)*  B <- =x", true),
+    ] {
+        let pattern = Pattern::builder().dialect(Dialect::Re).compile(text).unwrap();
+        assert_eq!(workbench::convert(&pattern, Form::Peg).is_ok(), converts, "{text}");
+    }
 }
 
 #[test]

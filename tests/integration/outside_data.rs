@@ -257,35 +257,56 @@ fn unescape(text: &str) -> Vec<u8> {
 
 #[test]
 #[ignore = "needs lua5.4 and lua-lpeg"]
-fn random_re_grammars_end_where_lpeg_does() {
-    const SCRIPT: &str = "local re, fields = require 're', io.read('a'):gmatch('([^\\0]*)\\0')
+fn random_re_grammars_match_as_they_do_in_lpeg() {
+    // The end and, where no capture shapes a value, the length of each text that is captured.
+    const SCRIPT: &str = "local re, lpeg = require 're', require 'lpeg'
+        local fields = io.read('a'):gmatch('([^\\0]*)\\0')
         for grammar in fields do
-          local after = (re.compile(grammar) / 0):match(fields())
-          print(after and after - 1 or 'none')
+          local pattern = re.compile(grammar)
+          if grammar:find('{[|~]') or grammar:find('->', 1, true) then pattern = pattern / 0 end
+          local values, after = (lpeg.Ct(pattern) * lpeg.Cp()):match(fields())
+          local line = after and after - 1 or 'none'
+          for _, value in ipairs(values or {}) do
+            line = line .. ' ' .. (type(value) == 'string' and #value or 0)
+          end
+          print(line)
         end";
-    let mut cases = Vec::new();
+    let (mut cases, mut refused) = (Vec::new(), 0);
     for mut rng in support::seeds(1000).map(Rng::with_seed) {
         let grammar = foreign::re(&mut rng);
-        let pattern = Pattern::builder()
-            .dialect(Dialect::Re)
-            .compile(&grammar)
-            .unwrap_or_else(|error| panic!("{error}"));
+        let pattern = match Pattern::builder().dialect(Dialect::Re).compile(&grammar) {
+            Err(error) if error.to_string().contains("a capture inside its group") => {
+                refused += 1;
+                continue;
+            }
+            other => other.unwrap_or_else(|error| panic!("{error}")),
+        };
         let conversion = workbench::convert(&pattern, workbench::Form::Peg)
             .ok()
             .map(|text| Pattern::compile(&text).unwrap());
+        let is_shaped = ["{|", "{~", "->"].iter().any(|sign| grammar.contains(sign));
         for input in (0..8)
             .map(|_| foreign::text(&mut rng, &["a", "a", "b", "b", "c", "é", "\\", "\n", "]"], 8))
         {
-            let end = |pattern: &Pattern| {
-                pattern
-                    .matches(input.as_bytes())
-                    .unwrap()
-                    .map_or("none".into(), |found| found.end().to_string())
+            let line = |pattern: &Pattern| {
+                let Some(found) = pattern.matches(input.as_bytes()).unwrap() else {
+                    return "none".to_owned();
+                };
+                // `x` may hold a capture, which is then its value alone.
+                let mut after_x = 0;
+                let is_value = |it: &pegma::Capture<'_, '_, [u8]>| {
+                    let is_inside = it.start() < after_x;
+                    after_x = if it.name() == Some("x") { it.end() } else { after_x };
+                    it.name().is_none() && !is_inside && !is_shaped
+                };
+                let lengths =
+                    found.captures().filter(is_value).map(|it| format!(" {}", it.range().len()));
+                found.end().to_string() + &lengths.collect::<String>()
             };
             conversion.iter().for_each(|conversion| {
-                assert_eq!(end(conversion), end(&pattern), "{grammar}\n{}", conversion.as_str())
+                assert_eq!(line(conversion), line(&pattern), "{grammar}\n{}", conversion.as_str())
             });
-            cases.push((format!("{grammar}\0{input}\0"), end(&pattern)));
+            cases.push((format!("{grammar}\0{input}\0"), line(&pattern)));
         }
     }
     let mut lua = Command::new("lua5.4")
@@ -305,7 +326,13 @@ fn random_re_grammars_end_where_lpeg_does() {
         .zip(output.lines())
         .for_each(|((case, end), wanted)| assert_eq!(end, wanted, "{case:?}"));
     assert_eq!(output.lines().count(), cases.len());
-    assert!(cases.iter().filter(|case| case.1 != "none").count() > 1000);
+    let matches = cases.iter().filter(|case| case.1 != "none").count();
+    let captures: usize = cases.iter().map(|case| case.1.matches(' ').count()).sum();
+    println!(
+        "{} grammars and {refused} refused, {matches} matches, {captures} captures",
+        cases.len() / 8
+    );
+    assert!(matches > 1000 && captures > 100, "{matches} and {captures}");
 }
 
 #[test]

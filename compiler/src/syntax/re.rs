@@ -1,14 +1,14 @@
 //! The front end for LPeg's `re`. It always reads bytes.
 
 use pegma_vm::{ByteSet, CharSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Cursor, Parsed};
 use super::draft::{Draft, duplicate, undefined};
 use crate::desugar;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode;
-use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal};
+use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal};
 use crate::source::Span;
 
 pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
@@ -18,8 +18,10 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
     grammar.conventions.names_outlive_calls = true;
     grammar.conventions.captures_hide_names = true;
     let ignores_case = options.ignores_case;
+    let (scopes, captures, text_captures) = Default::default();
+    let first_expr = grammar.exprs.len();
     let mut parser =
-        Parser { cursor, ignores_case, grammar, problems, scopes: Vec::new(), captures: 0 };
+        Parser { cursor, ignores_case, grammar, problems, scopes, captures, text_captures };
     parser.space();
     let start = if parser.is_at_definition() {
         parser.rules(options.start)?
@@ -30,6 +32,7 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         parser.grammar.define(rule, body);
         rule
     };
+    parser.check_back_references(first_expr);
     if parser.cursor.rest().is_empty() {
         Ok(start)
     } else {
@@ -45,6 +48,8 @@ struct Parser<'a, 'g> {
     /// For each open grammar, its names and whether each is defined yet. None sees an outer one.
     scopes: Vec<FxHashMap<&'a str, (RuleId, bool)>>,
     captures: u32,
+    /// Those that are written `{ e }`.
+    text_captures: FxHashSet<CaptureId>,
 }
 
 fn is_space(byte: &u8) -> bool {
@@ -70,6 +75,23 @@ fn predefined(name: &str) -> Option<ByteSet> {
         _ => return None,
     };
     Some((0..=255).filter(|byte| is_member(byte) != is_negated).collect())
+}
+
+/// Whether `root` reaches a capture without a name. What has been `seen` does not.
+fn gives_value(grammar: &Grammar, root: ExprId, seen: &mut FxHashSet<ExprId>) -> bool {
+    let mut pending = vec![root];
+    while let Some(id) = pending.pop() {
+        let kind = &grammar[id].kind;
+        if let Kind::Capture(capture, _) = *kind {
+            if grammar[capture].name.is_none() {
+                return true;
+            }
+        } else if seen.insert(id) && !matches!(kind, Kind::Predicate(..)) {
+            pending
+                .extend(kind.operands().chain(grammar.callee(id).map(|rule| grammar[rule].body)));
+        }
+    }
+    false
 }
 
 impl<'a> Parser<'a, '_> {
@@ -240,7 +262,7 @@ impl<'a> Parser<'a, '_> {
         self.cursor.eat(quote).then_some(Some(text)).ok_or_else(unclosed)
     }
 
-    fn capture(&mut self, name: Option<&str>) -> crate::grammar::CaptureId {
+    fn capture(&mut self, name: Option<&str>) -> CaptureId {
         self.captures += 1;
         self.grammar.add_capture(Some(self.captures), name)
     }
@@ -274,7 +296,10 @@ impl<'a> Parser<'a, '_> {
             let mut ahead = self.cursor;
             let name = ahead.name().filter(|_| open == "{:" && ahead.eat(":"));
             self.cursor = if name.is_some() { ahead } else { self.cursor };
-            let kind = Kind::Capture(self.capture(name), self.expression()?);
+            let capture = self.capture(name);
+            self.text_captures
+                .extend((open == "{" && !self.cursor.rest().starts_with('}')).then_some(capture));
+            let kind = Kind::Capture(capture, self.expression()?);
             self.cursor.expect(close)?;
             kind
         } else if self.cursor.eat("=") {
@@ -289,6 +314,30 @@ impl<'a> Parser<'a, '_> {
             Kind::Call(self.entry(name, self.cursor.span_from(start))?.0)
         };
         Ok(self.add(kind, start))
+    }
+
+    /// LPeg's `=name` takes the first value of its group, which is the group's text only if no
+    /// capture inside gives another.
+    fn check_back_references(&mut self, first_expr: usize) {
+        let (grammar, exprs) = (&*self.grammar, &self.grammar.exprs[first_expr..]);
+        let mut readers: FxHashMap<_, _> =
+            exprs.iter().filter_map(|expr| Some((expr.kind.name_read()?, expr.span))).collect();
+        let mut without_values = FxHashSet::default();
+        for expr in exprs {
+            let Kind::Capture(group, body) = expr.kind else { continue };
+            let Some(name) = grammar[group].name.filter(|name| readers.contains_key(name)) else {
+                continue;
+            };
+            let is_text = matches!(grammar[body].kind, Kind::Capture(it, _) if self.text_captures.contains(&it));
+            if !is_text && gives_value(grammar, body, &mut without_values) {
+                let message =
+                    format!("`={}` takes the value of a capture inside its group", &grammar[name]);
+                let hint = "name only the text that must come again, as in `{:name: . :} .`";
+                let span = readers.remove(&name).unwrap_or(expr.span);
+                self.problems.push(Diagnostic::new("unsupported", span, message, hint));
+                without_values.clear();
+            }
+        }
     }
 
     fn defined(&mut self) -> Parsed<Option<ByteSet>> {

@@ -180,6 +180,10 @@ pub fn pest(rng: &mut Rng) -> String {
         "(&§)",
         "(PUSH(§) ~ §)",
         "(\"c\" ~ r0)",
+        r#"(("a" ~ §)* ~ "a")"#,
+        r#"(§ ~ (ANY ~ "b" | ANY ~ §)* ~ ANY)"#,
+        r#"(("a" ~ "b")* ~ "a" | § ~ ("a"{2})* ~ "a")"#,
+        r#"(("a" ~ ANY)* ~ "a" | ("a" ~ ANY)* ~ §)"#,
     ];
     let terminals = [
         "\"a\"",
@@ -196,8 +200,10 @@ pub fn pest(rng: &mut Rng) -> String {
         "\"a\"*",
         "\"b\"+",
     ];
+    // pest forgets to restore its stack after a bare `POP_ALL` has failed.
+    const POP_ALL: &str = r#"(POP_ALL ~ PUSH("") ~ DROP)"#;
     let stack =
-        ["POP", "PEEK", "DROP", "PEEK_ALL", "POP_ALL", "PEEK[..]", "PEEK[-1..]", "PEEK[0..1]"];
+        ["POP", "PEEK", "DROP", "PEEK_ALL", POP_ALL, "PEEK[..]", "PEEK[-1..]", "PEEK[0..1]"];
     let stack = if rng.u32(..3) == 0 { &stack[..] } else { &[] };
     let calls = ["r1", "r1", "r2", "r2", "r3", "r3"];
     let modifier = |rng: &mut Rng| pick(rng, &["", "", "", "_", "@", "$", "!"]);
@@ -236,6 +242,8 @@ pub fn re(rng: &mut Rng) -> String {
         "{~ § ~}",
         "(§) -> 'x'",
         "{:x: [ab]* :} § =x",
+        "{:x: {[ab]} :} § =x",
+        "{:y: (§) :} =y",
         "('c' A)",
         "(N <- 'a' N / 'b')",
     ];

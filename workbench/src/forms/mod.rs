@@ -1,5 +1,6 @@
 //! The normal forms of Ford's paper, as text.
 
+mod bindings;
 mod names;
 mod notation;
 mod predicates;
@@ -44,7 +45,7 @@ pub fn convert(
     pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis, .. } = checked;
         if form == Form::Peg {
-            return notation::write(grammar, analysis);
+            return notation::write(grammar);
         }
         if analysis.has_left_recursion {
             return Err("it is left-recursive".into());

@@ -1,18 +1,16 @@
 //! A whole grammar of any dialect, in pegma's notation.
 
-use pegma_compiler::check::Analysis;
 use pegma_compiler::grammar::print::{Binding, LINE_WIDTH, Printer, Refusal, class, quote};
-use pegma_compiler::grammar::{
-    CaptureId, Class, ExprId, Grammar, Kind, Mode, Role, RuleId, Terminal,
-};
+use pegma_compiler::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Role, RuleId};
 use pegma_compiler::graph::Graph;
-use pegma_vm::{Effects, Numeral};
+use pegma_vm::Numeral;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bindings;
 use super::names::Names;
 
 /// The rules that the start rule reaches, and that one first.
-pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
+pub(super) fn write(grammar: &Grammar) -> Result<String, Refusal> {
     let numbers = bundled_numbers(grammar);
     let mut calls = Graph::of_calls(grammar);
     numbers.iter().for_each(|rule| calls.0[rule.index()].clear());
@@ -20,7 +18,7 @@ pub(super) fn write(grammar: &Grammar, analysis: &Analysis) -> Result<String, Re
     let is_copied = |rule: &RuleId| reached[rule.index()] && !numbers.contains(rule);
     let mut rules: Vec<_> = grammar.rule_ids().filter(is_copied).collect();
     rules.sort_by_key(|&rule| (rule != grammar.start, grammar[rule].span));
-    check_bindings(grammar, analysis, &rules)?;
+    bindings::check(grammar, &rules)?;
     let in_text = Vec::from_iter(rules.iter().flat_map(|&rule| grammar.walk(grammar[rule].body)));
     in_text.iter().try_for_each(|&id| check_notation_has(grammar, id))?;
     rules.retain(|&rule| grammar[rule].role == Role::Written);
@@ -120,37 +118,6 @@ fn directives(
         ));
     }
     Ok(lines)
-}
-
-/// In `re` a capture outlives the call of its rule, and in pegma's notation it does not.
-fn check_bindings(grammar: &Grammar, analysis: &Analysis, rules: &[RuleId]) -> Result<(), Refusal> {
-    let mut homes = FxHashMap::default();
-    let mut readers = Vec::new();
-    for &rule in
-        rules.iter().filter(|&&rule| grammar[rule].keeps_names && analysis.may(Effects::CONTEXT))
-    {
-        for id in grammar.walk(grammar[rule].body) {
-            match grammar[id].kind {
-                Kind::Terminal(Terminal::BackReference(name)) => readers.push((name, rule)),
-                Kind::Capture(capture, _) if rule != grammar.start => {
-                    homes.extend(grammar[capture].name.map(|name| (name, rule)))
-                }
-                _ => {}
-            }
-        }
-    }
-    let is_inside = |home: RuleId, reader| {
-        home == reader || grammar.callees(grammar[home].body).any(|callee| callee == reader)
-    };
-    match readers
-        .into_iter()
-        .find(|(name, reader)| homes.get(name).is_some_and(|&home| !is_inside(home, *reader)))
-    {
-        Some((name, _)) => {
-            Err(format!("`={}` may read a capture from a rule that has returned", &grammar[name]))
-        }
-        None => Ok(()),
-    }
 }
 
 fn definition(

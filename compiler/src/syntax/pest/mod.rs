@@ -2,6 +2,7 @@
 //! each.
 
 mod built_in;
+mod lists;
 mod parser;
 
 use pegma_vm::CharSet;

@@ -101,7 +101,7 @@ impl<'a> Parser<'a> {
             .into_iter()
             .find(|(sign, _)| self.eat(sign))
             .map_or(Modifier::None, |found| found.1);
-        let body = self.bracketed("{", "}")?;
+        let body = super::lists::rewrite(self.arena, self.bracketed("{", "}")?, modifier);
         Ok(Rule { name, span, modifier, body, uses: std::mem::take(&mut self.uses) })
     }
 
