@@ -290,6 +290,13 @@ impl Builder {
         self
     }
 
+    /// For a binding: `beat` is called now and then while a run backtracks. It may unwind, to end the run.
+    #[doc(hidden)]
+    pub fn heartbeat(mut self, beat: fn()) -> Self {
+        self.settings.heartbeat = Some(beat);
+        self
+    }
+
     /// Lets `%import` read files, through `load`. It is given the imported path, joined to the
     /// directory of the importing file. A `..` in that follows symbolic links, if the importing file is
     /// on the disk.

@@ -16,15 +16,34 @@ impl Pattern {
     /// ```
     pub fn columns(&self) -> Vec<&str> {
         let grammar = self.programs.grammar();
-        let reached = reached_captures(grammar);
+        self.column_captures().filter_map(|capture| Some(&grammar[capture.name?])).collect()
+    }
+
+    /// For a binding: the same, with the number of each capture that has no name.
+    #[doc(hidden)]
+    pub fn all_columns(&self) -> Vec<String> {
+        let grammar = self.programs.grammar();
+        let title = |capture: Capture| match capture.name {
+            Some(name) => Some(grammar[name].into()),
+            None => capture.index.map(|index| index.to_string()),
+        };
+        self.column_captures().filter_map(title).collect()
+    }
+
+    /// The first capture of each name, and of each number that has none.
+    fn column_captures(&self) -> impl Iterator<Item = Capture> {
+        let reached = reached_captures(self.programs.grammar());
         // A front end may have moved its own, as that of regexes does.
-        let mut own: Vec<_> = reached.iter().filter(|capture| capture.index.is_some()).collect();
+        let mut own: Vec<_> =
+            reached.iter().copied().filter(|capture| capture.index.is_some()).collect();
         own.sort_by_key(|capture| capture.index);
         let (mut own, mut seen) = (own.into_iter(), FxHashSet::default());
-        let ordered =
-            reached.iter().map(|capture| capture.index.and_then(|_| own.next()).unwrap_or(capture));
-        let names = ordered.filter(|capture| !capture.is_mark).filter_map(|capture| capture.name);
-        names.filter(|&name| seen.insert(name)).map(|name| &grammar[name]).collect()
+        let ordered = reached
+            .into_iter()
+            .map(move |capture| capture.index.and_then(|_| own.next()).unwrap_or(capture));
+        ordered.filter(move |capture| {
+            !capture.is_mark && seen.insert(capture.name.ok_or(capture.index))
+        })
     }
 }
 

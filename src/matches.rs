@@ -9,7 +9,7 @@ use pegma_vm::Record;
 
 use crate::origin::Origin;
 use crate::search_id::SearchId;
-use crate::{Captures, Text};
+use crate::{Capture, Captures, Text};
 
 /// The part of an input that a pattern matched, with its captures.
 ///
@@ -105,6 +105,26 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// ```
     pub fn name(&self, name: &str) -> Option<&'t T> {
         self.captures().rfind(|capture| capture.name() == Some(name)).map(|capture| capture.text())
+    }
+
+    /// The capture that was closed last. It lies in no other.
+    ///
+    /// ```
+    /// let token = pegma::Pattern::compile("word:[a-z]+ / number:([0-9]+ unit:[a-z]*)")?;
+    /// assert_eq!(token.matches("12kg")?.unwrap().last_closed().unwrap().name(), Some("number"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn last_closed(&self) -> Option<Capture<'_, 't, T>> {
+        let (origin, records) = self.captured.as_ref()?;
+        let (base, mut last, mut at) = (self.base(), None, 0);
+        while let Some(record) = records.get(at) {
+            let capture =
+                Capture::new(origin.programs.grammar(), self.input, (base, base as u32), record);
+            at += if capture.is_some() { record.size as usize } else { 1 };
+            last = capture.or(last);
+        }
+        last
     }
 
     /// Every value of every capture, in the order in which they open.

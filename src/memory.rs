@@ -21,3 +21,10 @@ pub(crate) fn check_room(bytes: usize) -> Result<(), LimitError> {
     // An allocation that nothing uses would be optimised away.
     list_for::<u8>(bytes).map(|room| drop(std::hint::black_box(room)))
 }
+
+#[inline]
+pub(crate) fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), LimitError> {
+    out.try_reserve(bytes.len()).map_err(LimitError::of_memory)?;
+    out.extend_from_slice(bytes);
+    Ok(())
+}

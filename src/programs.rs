@@ -21,6 +21,7 @@ pub(crate) struct Settings {
     pub(crate) pace: Pace,
     /// For tests: the work, in bytes of input, that [`Engine::Auto`] interprets.
     pub(crate) native_after: Option<usize>,
+    pub(crate) heartbeat: Option<fn()>,
 }
 
 impl Default for Settings {
@@ -31,6 +32,7 @@ impl Default for Settings {
             passes: Passes::ALL,
             pace: Pace::USUAL,
             native_after: None,
+            heartbeat: None,
         }
     }
 }
@@ -191,6 +193,7 @@ impl Programs {
     pub(crate) fn build(&self, target: Target) -> Box<Executable> {
         let program =
             Program::new(self.checked.assemble(target)).expect("the compiler emits valid bytecode");
+        let program = program.with_heartbeat(self.settings.heartbeat);
         Box::new(Executable::new(program, self.settings.engine, self.settings.native_after))
     }
 }

@@ -10,10 +10,11 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
+use crate::callbacks::{call_method, predicate};
 use crate::errors::{compile_error, unknown};
+use crate::gil::heartbeat;
 use crate::input::{Input, utf8_of};
 use crate::pattern::Pattern;
-use crate::predicates::predicate;
 
 const DIALECTS: [Dialect; 6] =
     [Dialect::Peg, Dialect::Re, Dialect::Pest, Dialect::Peggy, Dialect::Regex, Dialect::Pcre];
@@ -34,14 +35,13 @@ pub struct Recipe {
     /// The keyword arguments, sharing nothing that the caller can change.
     pub options: Py<PyDict>,
     pub predicates: Vec<Arc<Py<PyAny>>>,
-    pub builder: Builder,
-    pub dialect: Option<Dialect>,
+    builder: Builder,
 }
 
 impl Recipe {
     fn new(py: Python<'_>, given: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
         let (options, mut limits) = (PyDict::new(py), Limits::default());
-        let (mut builder, mut predicates, mut dialect) = (Builder::default(), Vec::new(), None);
+        let (mut builder, mut predicates) = (Builder::default().heartbeat(heartbeat), Vec::new());
         // No link on the disk bears on `files`.
         builder = builder.canonicalizer(|_| None);
         for (key, mut value) in given.into_iter().flatten() {
@@ -53,7 +53,7 @@ impl Recipe {
                 Ok(match name {
                     _ if value.is_none() && OPTIONS.contains(&name) => builder,
                     "start" => builder.start(value.extract::<String>()?),
-                    "dialect" => builder.dialect(*dialect.insert(choice(name, &value, DIALECTS)?)),
+                    "dialect" => builder.dialect(choice(name, &value, DIALECTS)?),
                     "language" => builder.language(language(&value)?),
                     "engine" => builder.engine(choice(name, &value, ENGINES)?),
                     "memo" => builder.memo(choice(name, &value, MEMOS)?),
@@ -80,7 +80,7 @@ impl Recipe {
             })?;
             options.set_item(key, value)?;
         }
-        Ok(Self { path: None, options: options.unbind(), predicates, builder, dialect })
+        Ok(Self { path: None, options: options.unbind(), predicates, builder })
     }
 }
 
@@ -194,7 +194,7 @@ pub fn compile_file(
     let real_paths = Arc::new(Mutex::new(RealPaths::new()));
     if uses_disk {
         // Python's own error, such as `FileNotFoundError`, with the name of the file.
-        let contents = (&path).into_pyobject(py)?.call_method0("read_bytes")?.extract()?;
+        let contents = call_method(&(&path).into_pyobject(py)?, "read_bytes")?.extract()?;
         let known = Arc::clone(&read);
         known.lock().expect("nothing panics under it").insert(path.clone(), contents);
         recipe.builder = recipe.builder.loader(move |path| read_once(&known, path));

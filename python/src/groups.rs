@@ -1,7 +1,9 @@
 //! Captures as the numbered and named groups of `re`.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
+use pegma::LimitError;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -19,6 +21,8 @@ pub struct Groups {
     first: Vec<usize>,
     /// By the number of a group. Several may have one name.
     name_of: Vec<Option<NameId>>,
+    /// Those of a table of matches.
+    pub columns: Vec<(String, Key)>,
 }
 
 /// An index into [`Groups::names`].
@@ -37,6 +41,8 @@ pub struct Found {
     pub range: Range<usize>,
     /// Each with the number of its group. One comes before those inside it.
     pub captures: SmallVec<[(usize, Range<usize>); 3]>,
+    /// The number of the group that was closed last.
+    pub last_closed: Option<NonZeroUsize>,
 }
 
 impl Groups {
@@ -58,7 +64,10 @@ impl Groups {
         all[pattern.numbered_captures()..].sort_by_cached_key(place);
         let numbered = all.into_iter().enumerate();
         let name_of = numbered.map(|(number, name)| Some(intern(number, name?))).collect();
-        Self { names, ids, first, name_of }
+        let mut groups = Self { names, ids, first, name_of, columns: Vec::new() };
+        let column = |title: String| groups.key_of_title(&title).map(|key| (title, key));
+        groups.columns = pattern.all_columns().into_iter().filter_map(column).collect();
+        groups
     }
 
     /// Without group 0.
@@ -84,14 +93,31 @@ impl Groups {
     }
 
     #[inline(always)]
-    pub fn detach(&self, found: &pegma::Match<'_, [u8]>) -> Found {
-        let mut captures = SmallVec::new();
+    pub fn detach(&self, found: &pegma::Match<'_, [u8]>) -> Result<Found, LimitError> {
+        let mut captures = SmallVec::<[_; 3]>::new();
         for capture in found.captures() {
             if let Some(number) = self.number_of(capture) {
+                if captures.len() == captures.capacity() {
+                    captures.try_reserve(1).map_err(|_| LimitError::MEMORY)?;
+                }
                 captures.push((number, capture.range()));
             }
         }
-        Found { range: found.range(), captures }
+        let last_closed = match captures[..] {
+            [] => None,
+            [(only, _)] => Some(only),
+            _ => found.last_closed().and_then(|capture| self.number_of(capture)),
+        };
+        Ok(Found {
+            range: found.range(),
+            captures,
+            last_closed: last_closed.and_then(NonZeroUsize::new),
+        })
+    }
+
+    /// The group that a template or a table calls `name`, which may be a number.
+    pub fn key_of_title(&self, name: &str) -> Option<Key> {
+        name.parse().ok().map(Key::Number).or_else(|| self.id(name).map(Key::Name))
     }
 
     pub fn key(&self, given: &Bound<'_, PyAny>) -> PyResult<Key> {

@@ -7,7 +7,9 @@ use pyo3::exceptions::{PyBufferError, PyTypeError, PyUnicodeEncodeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::{PyBytes, PyMemoryView, PyString};
+use pyo3::{PyTraverseError, PyVisit};
 
+use crate::memory::check_room;
 use crate::offsets::{Offsets, whole_chars};
 
 const EXCERPT_BYTES: usize = 60;
@@ -22,8 +24,9 @@ pub struct Input {
 enum Held {
     Str(PyBackedStr),
     Bytes(PyBackedBytes),
-    /// It is contiguous.
-    Buffer(PyUntypedBuffer),
+    /// It is contiguous. The flag says that it refers to the object itself, which is no `memoryview`:
+    /// some versions of Python crash on collecting one that is exported.
+    Buffer(PyUntypedBuffer, bool),
 }
 
 impl Input {
@@ -42,22 +45,36 @@ impl Input {
         } else if let Ok(bytes) = object.cast::<PyBytes>() {
             Held::Bytes(bytes.clone().into())
         } else {
-            Held::Buffer(export(object)?)
+            let buffer = export(object)?;
+            let is_direct = buffer.obj(object.py()).is_some_and(|owner| owner.is(object));
+            Held::Buffer(buffer, is_direct && !object.is_instance_of::<PyMemoryView>())
         };
         Ok(Self { object: object.clone().unbind(), offsets, held })
     }
 
+    /// Shows the garbage collector its references. What holds the bytes is a second one to the object.
+    pub fn traverse(&self, visit: &PyVisit<'_>) -> Result<(), PyTraverseError> {
+        let is_held_twice = !matches!(self.held, Held::Buffer(_, false));
+        visit.call(&self.object)?;
+        visit.call(is_held_twice.then_some(&self.object))
+    }
+
     /// The bytes from `pos` to `endpos`, which are clamped as in `re`. The range may be reversed.
     #[inline]
-    pub fn window(&mut self, py: Python<'_>, pos: isize, endpos: Option<isize>) -> Range<usize> {
+    pub fn window(
+        &mut self,
+        py: Python<'_>,
+        pos: isize,
+        endpos: Option<isize>,
+    ) -> PyResult<Range<usize>> {
         if pos <= 0 && endpos.is_none() {
-            return 0..self.bytes().len();
+            return Ok(0..self.bytes().len());
         }
         if let Ok(text) = self.object.bind(py).cast::<PyString>() {
-            self.offsets.share_with_earlier_calls(text);
+            self.offsets.share_with_earlier_calls(text)?;
         }
         let byte = |at: isize| self.offsets.to_bytes(self.bytes(), at.max(0).unsigned_abs());
-        byte(pos)..endpos.map_or(self.bytes().len(), byte)
+        Ok(byte(pos)..endpos.map_or(self.bytes().len(), byte))
     }
 
     #[inline]
@@ -65,11 +82,11 @@ impl Input {
         match &self.held {
             Held::Str(text) => text.as_bytes(),
             Held::Bytes(bytes) => bytes,
-            Held::Buffer(buffer) if buffer.len_bytes() == 0 => &[],
+            Held::Buffer(buffer, _) if buffer.len_bytes() == 0 => &[],
             // SAFETY: the export keeps these contiguous bytes in place until it is dropped. That no
             // one writes to them during a call is the caller's part, as the manual says.
             // It saves a copy of the input.
-            Held::Buffer(buffer) => unsafe {
+            Held::Buffer(buffer, _) => unsafe {
                 std::slice::from_raw_parts(buffer.buf_ptr().cast(), buffer.len_bytes())
             },
         }
@@ -115,7 +132,7 @@ impl Input {
 pub fn object_of<'py>(py: Python<'py>, bytes: &[u8], is_str: bool) -> PyResult<Bound<'py, PyAny>> {
     Ok(match is_str {
         true => PyString::from_bytes(py, bytes)?.into_any(),
-        false => PyBytes::new(py, bytes).into_any(),
+        false => check_room(py, bytes.len()).map(|()| PyBytes::new(py, bytes).into_any())?,
     })
 }
 

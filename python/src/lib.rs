@@ -1,15 +1,16 @@
 //! The extension module of pegma's Python package.
 
 mod arrow;
+mod callbacks;
 mod compile;
 mod errors;
+mod gil;
 mod groups;
 mod input;
 mod matches;
 mod memory;
 mod offsets;
 mod pattern;
-mod predicates;
 mod search;
 mod substitute;
 mod tree;
@@ -28,4 +29,9 @@ mod _pegma {
     #[pymodule_export]
     #[expect(non_upper_case_globals)]
     const __version__: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        crate::gil::watch_forks(module.py())
+    }
 }

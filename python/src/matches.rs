@@ -11,6 +11,7 @@ use crate::input::Input;
 use crate::memory::listed;
 use crate::offsets::Offsets;
 use crate::pattern::Pattern;
+use crate::substitute::expand;
 
 /// A match, as in `re`. A group is a capture, by its number or its name.
 #[pyclass(frozen, generic, module = "pegma")]
@@ -22,14 +23,21 @@ pub struct Match {
     #[pyo3(get)]
     string: Py<PyAny>,
     offsets: Offsets,
+    /// The bytes from `pos` to `endpos`.
+    window: Range<usize>,
     found: Found,
 }
 
 impl Match {
     #[inline]
-    pub fn new(pattern: &Bound<'_, Pattern>, input: &Input, found: Found) -> Self {
+    pub fn new(
+        pattern: &Bound<'_, Pattern>,
+        input: &Input,
+        window: Range<usize>,
+        found: Found,
+    ) -> Self {
         let (string, offsets) = (input.object.clone_ref(pattern.py()), input.offsets.clone());
-        Self { pattern: pattern.clone().unbind(), string, offsets, found }
+        Self { pattern: pattern.clone().unbind(), string, offsets, window, found }
     }
 
     fn table(&self) -> &Groups {
@@ -45,11 +53,10 @@ impl Match {
         Ok(self.table().range(&self.found, key))
     }
 
-    fn ranges_of(&self, group: &Bound<'_, PyAny>) -> PyResult<impl Iterator<Item = Range<usize>>> {
-        let key = self.table().key(group)?;
+    fn ranges_of(&self, key: Key) -> impl DoubleEndedIterator<Item = Range<usize>> {
         let all = std::iter::once((0, self.found.range.clone()))
             .chain(self.found.captures.iter().cloned());
-        Ok(all.filter(move |(number, _)| self.table().fits(*number, key)).map(|(_, range)| range))
+        all.filter(move |(number, _)| self.table().fits(*number, key)).map(|(_, range)| range)
     }
 }
 
@@ -114,7 +121,7 @@ impl Match {
     /// Every text that a group captured, where `group` has only the last.
     fn captures<'py>(&self, group: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
         let (py, input) = (group.py(), self.input(group.py())?);
-        listed(py, self.ranges_of(group)?)?
+        listed(py, self.ranges_of(self.table().key(group)?))?
             .into_iter()
             .map(|range| input.slice(py, range))
             .collect()
@@ -123,7 +130,7 @@ impl Match {
     /// The span of each of `captures(group)`.
     fn spans(&self, group: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, usize)>> {
         let input = self.input(group.py())?;
-        listed(group.py(), self.ranges_of(group)?.map(|range| input.span(range)))
+        listed(group.py(), self.ranges_of(self.table().key(group)?).map(|range| input.span(range)))
     }
 
     /// Where the match or a group starts and ends, or `(-1, -1)` if it took no part.
@@ -149,15 +156,42 @@ impl Match {
         Ok(self.span(py, group)?.1)
     }
 
-    /// The name of the last named capture that lies in no other, or `None`.
+    /// The number of the group that was closed last, or `None`.
+    #[getter]
+    fn lastindex(&self) -> Option<usize> {
+        self.found.last_closed.map(usize::from)
+    }
+
+    /// The name of that group, or `None`.
     #[getter]
     fn lastgroup(&self) -> Option<&Py<PyString>> {
-        let captures = self.found.captures.iter();
-        let named =
-            captures.filter_map(|(number, range)| Some((self.table().name_of(*number)?, range)));
-        let last =
-            named.reduce(|outer, next| if next.1.start < outer.1.end { outer } else { next });
-        last.map(|(name, _)| &self.table().names[name.0])
+        self.table().name_of(self.lastindex()?).map(|name| &self.table().names[name.0])
+    }
+
+    /// Where the search began.
+    #[getter]
+    fn pos(&self, py: Python<'_>) -> PyResult<usize> {
+        Ok(self.input(py)?.offset(self.window.start))
+    }
+
+    /// Where the input seemed to end.
+    #[getter]
+    fn endpos(&self, py: Python<'_>) -> PyResult<usize> {
+        Ok(self.input(py)?.offset(self.window.end))
+    }
+
+    /// What `sub` would put in its place, for a template such as `"$month/$year"`.
+    fn expand<'py>(&self, template: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let values = |name: &str| {
+            self.table().key_of_title(name).into_iter().flat_map(|key| self.ranges_of(key))
+        };
+        expand(
+            self.pattern.get(),
+            template,
+            &self.input(template.py())?,
+            self.found.range.clone(),
+            values,
+        )
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {

@@ -18,12 +18,23 @@ pub fn reserved(py: Python<'_>, outcome: Result<(), TryReserveError>) -> PyResul
 }
 
 /// Checks that `bytes` can be had, before allocations that have no way to fail.
+#[inline]
 pub fn check_room(py: Python<'_>, bytes: usize) -> PyResult<()> {
+    if bytes <= LARGE {
+        return Ok(());
+    }
     let mut room = Vec::<u8>::new();
-    let outcome = if bytes > LARGE { room.try_reserve_exact(bytes) } else { Ok(()) };
+    let outcome = room.try_reserve_exact(bytes);
     // An allocation that nothing uses would be optimised away.
     drop(std::hint::black_box(room));
     reserved(py, outcome)
+}
+
+#[inline]
+pub fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), pegma::LimitError> {
+    out.try_reserve(bytes.len()).map_err(|_| pegma::LimitError::MEMORY)?;
+    out.extend_from_slice(bytes);
+    Ok(())
 }
 
 pub fn push<T>(py: Python<'_>, list: &mut Vec<T>, item: T) -> PyResult<()> {

@@ -6,10 +6,19 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-/// The most bytes that one conversion counts, once the index reaches it.
+/// The most bytes that one conversion counts, once the index reaches it, unless the text is long.
 const BLOCK: usize = 256;
-/// How many texts [`Offsets::share_with_earlier_calls`] holds.
+/// The most blocks of an index.
+const MAX_BLOCKS: usize = 1 << 15;
+/// How many indexes [`Offsets::share_with_earlier_calls`] holds.
 const REMEMBERED: usize = 8;
+
+/// The address, length and hash of a string. They tell it from any other without keeping it alive.
+type Identity = (usize, usize, isize);
+
+fn block_len(text: &[u8]) -> usize {
+    text.len().div_ceil(MAX_BLOCKS).max(BLOCK).next_power_of_two()
+}
 
 /// Converts the offsets of one text. Clones share an index, which grows only as far as it is asked.
 #[derive(Clone)]
@@ -33,18 +42,26 @@ impl Offsets {
 
     /// Takes the index that the last calls made for this very string. A loop that moves `pos` along a
     /// text would otherwise count from its start each time.
-    pub fn share_with_earlier_calls(&mut self, text: &Bound<'_, PyString>) {
-        static RECENT: Mutex<Vec<(Py<PyString>, Offsets)>> = Mutex::new(Vec::new());
-        let Self::Indexed(_) = self else { return };
+    pub fn share_with_earlier_calls(&mut self, text: &Bound<'_, PyString>) -> PyResult<()> {
+        static RECENT: Mutex<Vec<(Identity, Offsets)>> = Mutex::new(Vec::new());
+        let Self::Indexed(_) = self else { return Ok(()) };
+        let hash = match text.is_exact_instance_of::<PyString>() {
+            true => text.hash()?,
+            // A subclass may have a `__hash__` of its own.
+            false => {
+                text.py().get_type::<PyString>().call_method1("__hash__", (text,))?.extract()?
+            }
+        };
+        let identity = (text.as_ptr().addr(), text.to_str()?.len(), hash);
         let mut recent = lock(&RECENT);
-        if let Some((_, known)) = recent.iter().find(|(known, _)| known.is(text)) {
-            return self.clone_from(known);
+        match recent.iter().find(|(known, _)| *known == identity) {
+            Some((_, known)) => self.clone_from(known),
+            None => {
+                recent.insert(0, (identity, self.clone()));
+                recent.truncate(REMEMBERED);
+            }
         }
-        recent.push((text.clone().unbind(), self.clone()));
-        let oldest = (recent.len() > REMEMBERED).then(|| recent.remove(0));
-        // Freeing a subclass of `str` may run code that comes back here.
-        drop(recent);
-        drop(oldest);
+        Ok(())
     }
 
     /// How many characters begin before the byte `at`.
@@ -52,12 +69,12 @@ impl Offsets {
     pub fn to_python(&self, text: &[u8], at: usize) -> usize {
         match self {
             Self::Same => at,
-            Self::Indexed(index) if at >= BLOCK => {
-                let (mut index, block) = (lock(index), at / BLOCK);
+            Self::Indexed(index) if at >= block_len(text) => {
+                let (mut index, block) = (lock(index), at >> block_len(text).ilog2());
                 while index.len() < block {
                     extend(&mut index, text);
                 }
-                index[block - 1] + bytecount::num_chars(&text[block * BLOCK..at])
+                index[block - 1] + bytecount::num_chars(&text[block * block_len(text)..at])
             }
             _ => bytecount::num_chars(&text[..at]),
         }
@@ -71,12 +88,13 @@ impl Offsets {
             Self::Counted => (0, 0),
             Self::Indexed(index) => {
                 let mut index = lock(index);
-                while index.len() < text.len() / BLOCK && index.last().is_none_or(|&end| end <= at)
+                while index.len() < text.len() >> block_len(text).ilog2()
+                    && index.last().is_none_or(|&end| end <= at)
                 {
                     extend(&mut index, text);
                 }
                 let block = index.partition_point(|&end| end <= at);
-                (block * BLOCK, index[..block].last().copied().unwrap_or(0))
+                (block * block_len(text), index[..block].last().copied().unwrap_or(0))
             }
         };
         // No character is shorter than a byte, so a leap of as many bytes never passes the goal.
@@ -108,7 +126,7 @@ fn is_char_start(text: &[u8], at: usize) -> bool {
 }
 
 fn extend(index: &mut Vec<usize>, text: &[u8]) {
-    let chars = bytecount::num_chars(&text[index.len() * BLOCK..][..BLOCK]);
+    let chars = bytecount::num_chars(&text[index.len() * block_len(text)..][..block_len(text)]);
     index.push(index.last().unwrap_or(&0) + chars);
 }
 

@@ -1,20 +1,20 @@
 //! `pegma.Pattern`.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
 
-use pegma::{Dialect, LimitError};
+use pegma::LimitError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::arrow::{self, Extracted};
+use crate::callbacks::{catching, for_input};
 use crate::compile::{REAL_PATHS, Recipe};
-use crate::errors::{compile_error, limit_error};
+use crate::errors::limit_error;
+use crate::gil::detached;
 use crate::groups::{Found, Groups, NameId};
 use crate::input::Input;
 use crate::matches::{Match, text_or};
-use crate::predicates::catching;
 use crate::search::{MatchIterator, Scanner, Search};
 use crate::substitute::substitute;
 use crate::tree::{Errors, Tree};
@@ -26,16 +26,13 @@ const LARGE_INPUT: usize = 16 << 10;
 #[pyclass(frozen, weakref, module = "pegma")]
 pub struct Pattern {
     pub compiled: pegma::Pattern,
-    pub groups: Arc<Groups>,
+    pub groups: Groups,
     recipe: Recipe,
-    /// For a regex, the same with the end of the input after it.
-    anchored: OnceLock<Result<pegma::Pattern, pegma::CompileError>>,
 }
 
 impl Pattern {
     pub fn new(py: Python<'_>, compiled: pegma::Pattern, recipe: Recipe) -> Self {
-        let groups = Arc::new(Groups::new(py, &compiled));
-        Self { compiled, groups, recipe, anchored: OnceLock::new() }
+        Self { groups: Groups::new(py, &compiled), compiled, recipe }
     }
 
     /// Runs the machine on about `len` bytes, without the GIL if they are many. Predicates need the
@@ -49,9 +46,9 @@ impl Pattern {
         work: impl FnOnce() -> T + Send,
     ) -> PyResult<T> {
         match len {
-            _ if !self.recipe.predicates.is_empty() => catching(is_str, work),
-            LARGE_INPUT.. => Ok(py.detach(work)),
-            _ => Ok(work()),
+            _ if !self.recipe.predicates.is_empty() => for_input(is_str, || catching(work)),
+            LARGE_INPUT.. => detached(py, work),
+            _ => catching(work),
         }
     }
 
@@ -64,27 +61,13 @@ impl Pattern {
         find: impl FnOnce(&Input, Range<usize>) -> Result<Option<Found>, LimitError> + Send,
     ) -> PyResult<Option<Match>> {
         let mut input = Input::new(string)?;
-        let window = input.window(this.py(), pos, endpos);
+        let window = input.window(this.py(), pos, endpos)?;
         // A call from further on is a step of a loop over tokens, and so is short.
         let len = if window.start == 0 { window.end } else { 0 };
-        let found = this.get().run(this.py(), input.is_str(), len, || find(&input, window))?;
+        let found =
+            this.get().run(this.py(), input.is_str(), len, || find(&input, window.clone()))?;
         let found = found.map_err(|error| limit_error(this.py(), error))?;
-        Ok(found.map(|found| Match::new(this, &input, found)))
-    }
-
-    /// A PEG has one match at a place. A regex may have another, which reaches the end.
-    fn for_whole_input(&self, py: Python<'_>) -> PyResult<Option<&pegma::Pattern>> {
-        let Some(dialect @ (Dialect::Regex | Dialect::Pcre)) = self.recipe.dialect else {
-            return Ok(None);
-        };
-        let anchored = self.anchored.get_or_init(|| {
-            let (text, builder) = (self.compiled.as_str(), &self.recipe.builder);
-            // The text may end within a quotation or a comment.
-            let close = if dialect == Dialect::Pcre { r"\E" } else { "" };
-            let compile = |gap| builder.compile(&format!(r"(?:{text}{close}{gap})\z"));
-            compile("").or_else(|_| compile("\n"))
-        });
-        anchored.as_ref().map(Some).map_err(|error| compile_error(py, error))
+        Ok(found.map(|found| Match::new(this, &input, window, found)))
     }
 
     fn scan(
@@ -94,7 +77,7 @@ impl Pattern {
         endpos: Option<isize>,
     ) -> PyResult<Scanner> {
         let mut input = Input::new(string)?;
-        let window = input.window(this.py(), pos, endpos);
+        let window = input.window(this.py(), pos, endpos)?;
         Ok(Scanner::new(this, input, window, usize::MAX))
     }
 
@@ -125,11 +108,11 @@ impl Pattern {
         let Self { compiled, groups, .. } = this.get();
         Self::one_match(this, string, (pos, endpos), |input, window| {
             let found = compiled.matches_at(&input.bytes()[..window.end], window.start)?;
-            Ok(found.map(|found| groups.detach(&found)))
+            found.map(|found| groups.detach(&found)).transpose()
         })
     }
 
-    /// As `match`, if it leaves nothing but what the grammar skips.
+    /// As `match`, if it leaves nothing but what the grammar skips. A regex backtracks until it does.
     #[pyo3(signature = (string, pos = 0, endpos = None))]
     fn fullmatch(
         this: &Bound<'_, Self>,
@@ -138,18 +121,9 @@ impl Pattern {
         endpos: Option<isize>,
     ) -> PyResult<Option<Match>> {
         let Self { compiled, groups, .. } = this.get();
-        let second_try = this.get().for_whole_input(this.py())?;
         Self::one_match(this, string, (pos, endpos), |input, window| {
-            for pattern in [compiled].into_iter().chain(second_try) {
-                match pattern.matches_at(&input.bytes()[..window.end], window.start)? {
-                    Some(found) if pattern.reaches_end(&found)? => {
-                        return Ok(Some(groups.detach(&found)));
-                    }
-                    Some(_) => {}
-                    None => break,
-                }
-            }
-            Ok(None)
+            let found = compiled.matches_to_end(&input.bytes()[..window.end], window.start)?;
+            found.map(|found| groups.detach(&found)).transpose()
         })
     }
 
@@ -249,18 +223,18 @@ impl Pattern {
 
     /// The tree of the whole input, or with `prefix` of its start. It raises `ParseError`.
     #[pyo3(signature = (string, *, prefix = false))]
-    fn parse(&self, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
-        Tree::parse(self, string, prefix, Errors::Raise)
+    fn parse(this: &Bound<'_, Self>, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
+        Tree::parse(this, string, prefix, Errors::Raise)
     }
 
     /// As `parse`, but the errors that the grammar's labels recover from are in the tree's `errors`.
     #[pyo3(signature = (string, *, prefix = false))]
-    fn recover(&self, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
-        Tree::parse(self, string, prefix, Errors::Keep)
+    fn recover(this: &Bound<'_, Self>, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
+        Tree::parse(this, string, prefix, Errors::Keep)
     }
 
     /// Searches each row of an Arrow array of strings. The result is an Arrow struct array with a field
-    /// for each named capture, and is null where nothing matched.
+    /// for each of `columns`, and is null where nothing matched.
     fn extract(&self, strings: &Bound<'_, PyAny>) -> PyResult<Extracted> {
         arrow::extract(self, strings)
     }
@@ -287,10 +261,10 @@ impl Pattern {
         Ok(numbers)
     }
 
-    /// The fields of `extract`.
+    /// The fields of `extract`: the name of each group or, if it has none, its number.
     #[getter]
     fn columns(&self) -> Vec<&str> {
-        self.compiled.columns()
+        self.groups.columns.iter().map(|(name, _)| name.as_str()).collect()
     }
 
     fn __reduce__<'py>(

@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use pegma::LimitError;
-use pyo3::exceptions::{PyRuntimeError, PyStopIteration, PyValueError};
+use pyo3::exceptions::{PyBaseException, PyRuntimeError, PyStopIteration, PyValueError};
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 use self_cell::self_cell;
 
 use crate::errors::limit_error;
@@ -26,7 +27,7 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(pattern: &'a pegma::Pattern, input: &'a Input, window: Range<usize>) -> Self {
-        let mut matches = pattern.find_iter(&input.bytes()[..window.end]);
+        let mut matches = pattern.find_iter(&input.bytes()[..window.end]).longer_after_empty(true);
         matches.resume_at(window.start);
         Self { input, matches, end: window.end }
     }
@@ -35,7 +36,7 @@ impl<'a> Search<'a> {
     #[inline]
     pub fn next<T>(
         &mut self,
-        read: impl FnOnce(&pegma::Match<'a, [u8]>) -> T,
+        read: impl FnOnce(&pegma::Match<'a, [u8]>) -> Result<T, LimitError>,
     ) -> Result<Option<T>, LimitError> {
         while let Some(found) = self.matches.next_ref()? {
             let (start, whole) = (found.start(), self.input.widen(found.range()));
@@ -43,7 +44,7 @@ impl<'a> Search<'a> {
                 self.matches.resume_at(start + 1);
                 continue;
             }
-            let value = read(found);
+            let value = read(found)?;
             // Unlike the library, `re` has an empty match where another has just ended.
             if !whole.is_empty() {
                 self.matches.resume_at(whole.end.min(self.end));
@@ -69,9 +70,10 @@ pub struct Scanner {
     batch: usize,
     left: usize,
     /// What ends the matches that are ready, once that is known.
-    end: Option<PyResult<()>>,
-    /// The bytes that are left to search.
-    unread: Range<usize>,
+    end: Option<Result<(), Py<PyBaseException>>>,
+    window: Range<usize>,
+    /// Where the last batch ended.
+    searched: usize,
 }
 
 impl Scanner {
@@ -85,7 +87,15 @@ impl Scanner {
         let running = Running::new((pattern.clone().unbind(), input), |(pattern, input)| {
             Search::new(&pattern.get().compiled, input, window.clone())
         });
-        Self { running, ready: VecDeque::new(), batch: 1, left: limit, end: None, unread: window }
+        Self {
+            running,
+            ready: VecDeque::new(),
+            batch: 1,
+            left: limit,
+            end: None,
+            searched: window.start,
+            window,
+        }
     }
 
     pub fn input(&self) -> &Input {
@@ -98,7 +108,10 @@ impl Scanner {
         }
         match self.ready.pop_front() {
             Some(found) => Ok(Some(found)),
-            None => self.end.replace(Ok(())).transpose().map(|_| None),
+            None => match self.end.replace(Ok(())) {
+                Some(Err(exception)) => Err(PyErr::from_value(exception.into_bound(py).into_any())),
+                _ => Ok(None),
+            },
         }
     }
 
@@ -106,7 +119,8 @@ impl Scanner {
         let (ready, wanted) = (&mut self.ready, self.batch.min(self.left));
         let outcome = self.running.with_dependent_mut(|(pattern, input), search| {
             let pattern = pattern.get();
-            pattern.run(py, input.is_str(), self.unread.len(), || {
+            py.check_signals()?;
+            pattern.run(py, input.is_str(), self.window.end.saturating_sub(self.searched), || {
                 while ready.len() < wanted {
                     let Some(found) = search.next(|found| pattern.groups.detach(found))? else {
                         break;
@@ -118,17 +132,24 @@ impl Scanner {
         });
         self.left -= self.ready.len();
         self.batch = (self.batch * 8).min(MAX_BATCH);
-        self.unread.start = self.ready.back().map_or(self.unread.end, |last| last.range.end);
+        self.searched = self.ready.back().map_or(self.window.end, |last| last.range.end);
         self.end = match outcome {
             Ok(Ok(())) => (self.ready.len() < wanted || self.left == 0).then_some(Ok(())),
-            Ok(Err(limit)) => Some(Err(limit_error(py, limit))),
-            Err(exception) => Some(Err(exception)),
+            Ok(Err(limit)) => Some(Err(limit_error(py, limit).into_value(py))),
+            Err(exception) => Some(Err(exception.into_value(py))),
         };
     }
 
     pub fn as_match(&self, py: Python<'_>, found: Found) -> Match {
         let (pattern, input) = self.running.borrow_owner();
-        Match::new(pattern.bind(py), input, found)
+        Match::new(pattern.bind(py), input, self.window.clone(), found)
+    }
+
+    fn traverse(&self, visit: &PyVisit<'_>) -> Result<(), PyTraverseError> {
+        let (pattern, input) = self.running.borrow_owner();
+        visit.call(pattern)?;
+        visit.call(self.end.as_ref().and_then(|end| end.as_ref().err()))?;
+        input.traverse(visit)
     }
 }
 
@@ -146,6 +167,12 @@ impl From<Scanner> for MatchIterator {
 impl MatchIterator {
     fn __iter__(iterator: Py<Self>) -> Py<Self> {
         iterator
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        // While it runs, it is in use, and so is all that it holds.
+        let Ok(held) = self.0.try_lock() else { return Ok(()) };
+        held.as_ref().map_or(Ok(()), |scanner| scanner.traverse(&visit))
     }
 
     fn __next__(&self, py: Python<'_>) -> PyResult<Option<Match>> {

@@ -1,11 +1,16 @@
-//! `Pattern.sub`.
+//! `Pattern.sub` and `Match.expand`.
 
-use pegma::Template;
+use std::ops::Range;
+
+use pegma::{LimitError, Template};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
+use crate::callbacks::call;
 use crate::errors::{TemplateError, limit_error, template_error};
+use crate::gil::heartbeat;
 use crate::input::{Input, object_of};
+use crate::memory::append;
 use crate::pattern::Pattern;
 use crate::search::{Scanner, Search};
 
@@ -20,7 +25,7 @@ pub fn substitute<'py>(
     let is_str = input.is_str();
     let out = match replacement.is_callable() {
         true => by_function(pattern, replacement, input, limit)?,
-        false => by_template(pattern, &piece(replacement, is_str)?, &input, limit)?,
+        false => by_template(pattern, replacement, &input, limit)?,
     };
     Ok((object_of(pattern.py(), &out.bytes, is_str)?, out.count))
 }
@@ -36,15 +41,15 @@ struct Output {
 
 impl Output {
     /// Copies up to a match, and passes over it.
-    fn skip(&mut self, input: &Input, found: std::ops::Range<usize>) {
+    fn skip(&mut self, input: &Input, found: Range<usize>) -> Result<(), LimitError> {
         let found = input.widen(found);
-        self.bytes.extend_from_slice(&input.bytes()[self.copied..found.start]);
+        append(&mut self.bytes, &input.bytes()[self.copied..found.start])?;
         (self.copied, self.count) = (found.end, self.count + 1);
+        Ok(())
     }
 
-    fn finish(mut self, input: &Input) -> Self {
-        self.bytes.extend_from_slice(&input.bytes()[self.copied..]);
-        self
+    fn finish(mut self, input: &Input) -> Result<Self, LimitError> {
+        append(&mut self.bytes, &input.bytes()[self.copied..]).map(|()| self)
     }
 }
 
@@ -60,37 +65,67 @@ fn piece(object: &Bound<'_, PyAny>, is_for_str: bool) -> PyResult<Input> {
     Ok(piece)
 }
 
-fn by_template(
-    pattern: &Bound<'_, Pattern>,
-    template: &Input,
-    input: &Input,
-    limit: usize,
-) -> PyResult<Output> {
-    let (py, pattern, bytes) = (pattern.py(), pattern.get(), input.bytes());
+/// Templates, each with the bytes after it that are not UTF-8, and so stand for themselves.
+fn parts<'a>(pattern: &Pattern, template: &'a Input) -> PyResult<Vec<(Template, &'a [u8])>> {
     refuse_references_of_re(template.bytes())?;
-    // Bytes that are not UTF-8 stand for themselves, between templates.
     let chunks = template.bytes().utf8_chunks();
     let parts =
         chunks.map(|chunk| Ok((Template::new(&pattern.compiled, chunk.valid())?, chunk.invalid())));
-    let parts: Vec<_> = parts.collect::<Result<_, _>>().map_err(template_error)?;
-    let out = pattern.run(py, input.is_str(), bytes.len(), || {
-        let mut search = Search::new(&pattern.compiled, input, 0..bytes.len());
-        let mut out = Output { bytes: Vec::with_capacity(bytes.len()), ..Output::default() };
+    parts.collect::<Result<_, _>>().map_err(template_error)
+}
+
+fn copier(input: &Input) -> impl Fn(Range<usize>, &mut Vec<u8>) -> Result<(), LimitError> {
+    |range, out| append(out, &input.bytes()[input.widen(range)])
+}
+
+fn by_template(
+    pattern: &Bound<'_, Pattern>,
+    template: &Bound<'_, PyAny>,
+    input: &Input,
+    limit: usize,
+) -> PyResult<Output> {
+    /// So many matches take a few milliseconds.
+    const BETWEEN_HEARTBEATS: usize = 1 << 12;
+    let (py, pattern, len) = (pattern.py(), pattern.get(), input.bytes().len());
+    let template = piece(template, input.is_str())?;
+    let parts = parts(pattern, &template)?;
+    let out = pattern.run(py, input.is_str(), len, || {
+        let (mut search, mut out) =
+            (Search::new(&pattern.compiled, input, 0..len), Output::default());
+        out.bytes.try_reserve(len).map_err(|_| LimitError::MEMORY)?;
         let mut replace = |found: &pegma::Match<'_, [u8]>| {
-            out.skip(input, found.range());
-            for (template, raw) in &parts {
-                template.expand_with(found, &mut out.bytes, |range, out| {
-                    out.extend_from_slice(&bytes[input.widen(range)]);
-                });
-                out.bytes.extend_from_slice(raw);
+            out.skip(input, found.range())?;
+            if out.count.is_multiple_of(BETWEEN_HEARTBEATS) {
+                heartbeat();
             }
+            parts.iter().try_for_each(|(template, raw)| {
+                template.try_expand_with(found, &mut out.bytes, copier(input))?;
+                append(&mut out.bytes, raw)
+            })
         };
         for _ in 0..limit {
             let Some(()) = search.next(&mut replace)? else { break };
         }
-        Ok(out.finish(input))
+        out.finish(input)
     })?;
     out.map_err(|error| limit_error(py, error))
+}
+
+/// The text of `template` for the match in `range`, whose groups have these `values`.
+pub fn expand<'py, I: DoubleEndedIterator<Item = Range<usize>>>(
+    pattern: &Pattern,
+    template: &Bound<'py, PyAny>,
+    input: &Input,
+    range: Range<usize>,
+    values: impl Fn(&str) -> I,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, template, mut out) = (template.py(), piece(template, input.is_str())?, Vec::new());
+    let expanded = parts(pattern, &template)?.iter().try_for_each(|(template, raw)| {
+        template.try_expand_copy(range.clone(), &values, &mut out, copier(input))?;
+        append(&mut out, raw)
+    });
+    expanded.map_err(|error| limit_error(py, error))?;
+    object_of(py, &out, input.is_str())
 }
 
 /// To the library they are plain text, which no one who comes from `re` means.
@@ -116,12 +151,14 @@ fn by_function(
 ) -> PyResult<Output> {
     let (py, whole) = (pattern.py(), 0..input.bytes().len());
     let (mut scanner, mut out) = (Scanner::new(pattern, input, whole, limit), Output::default());
+    let raised = |error| limit_error(py, error);
     while let Some(found) = scanner.next(py)? {
-        out.skip(scanner.input(), found.range.clone());
-        let text = function.call1((scanner.as_match(py, found),))?;
+        out.skip(scanner.input(), found.range.clone()).map_err(raised)?;
+        let text = call(function, (scanner.as_match(py, found),))?;
         if !text.is_none() {
-            out.bytes.extend_from_slice(piece(&text, scanner.input().is_str())?.bytes());
+            append(&mut out.bytes, piece(&text, scanner.input().is_str())?.bytes())
+                .map_err(raised)?;
         }
     }
-    Ok(out.finish(scanner.input()))
+    out.finish(scanner.input()).map_err(raised)
 }

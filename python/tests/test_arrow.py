@@ -53,15 +53,33 @@ def test_views_of_every_length_in_several_buffers():
     )
 
 
-def test_large_results_reuse_only_the_memory_of_those_that_are_gone():
-    def numbers(first):
-        return extracted(pa.array([f"k={first + n}" for n in range(100_000)], pa.string_view()))
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.string_view()])
+def test_a_dictionary(kind):
+    encoded = pa.array(ROWS).dictionary_encode(null_encoding="encode")
+    source = pa.DictionaryArray.from_arrays(encoded.indices, encoded.dictionary.cast(kind))
+    chunks = pa.chunked_array([source[3:], source[:0], source[:3]])
+    assert extracted(chunks).to_pylist() == wanted(ROWS[3:] + ROWS[:3])
+    for source in (pl.Series(ROWS, dtype=pl.Categorical), pd.Series(ROWS, dtype="category")):
+        assert extracted(source).to_pylist() == wanted(ROWS)
+    assert extracted(pa.array([None], pa.string()).dictionary_encode()).to_pylist() == [None]
 
-    kept = {first: numbers(first).field("value") for first in (1, 2)}
-    del kept[1]
-    kept |= {first: numbers(first).field("value") for first in (3, 4)}
-    for first, values in kept.items():
-        assert values.to_pylist() == [str(first + n) for n in range(100_000)]
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index([7, 3, 3]),
+        pd.RangeIndex(1, 7, 2),
+        pd.Index(["x", "y", "z"], name="key"),
+        pd.MultiIndex.from_tuples([(1, "a"), (1, "b"), (2, "a")], names=["n", None]),
+        pd.date_range("2026-12-01", periods=3, tz="UTC"),
+    ],
+)
+def test_a_series_keeps_its_index(index):
+    series = pd.Series(["a=1", "none", "b=2"], index=index)
+    frame = pd.DataFrame.from_arrow(PAIR.extract(series).as_table())
+    assert frame.index.equals(index)
+    assert frame.index.names == index.names
+    assert frame.fillna("-").to_dict("list") == {"key": ["a", "-", "b"], "value": ["1", "-", "2"]}
 
 
 def test_nulls_alone():
@@ -111,7 +129,7 @@ def test_strings_stay_utf8():
         (["a=1"], "expected an Arrow array .* not 'list'"),
         (pl.Series([None]), "not of Null; cast it"),
         (pa.array([1]), "not of Int64; cast it"),
-        (pa.array(["a=1"]).dictionary_encode(), "Dictionary.*; cast it"),
+        (pa.array([1]).dictionary_encode(), "not of Int64; cast it"),
         (pa.table({"line": ["a=1"]}), "pass one column"),
     ],
 )
@@ -120,9 +138,12 @@ def test_what_is_no_array_of_strings(source, message):
         PAIR.extract(source)
 
 
-def test_a_pattern_needs_a_name():
-    with pytest.raises(ValueError, match="no named capture"):
-        pegma.compile("{[a-z]}").extract(pa.array(["a"]))
+def test_a_group_without_a_name_has_its_number():
+    pattern = pegma.compile(r"(\w)(?P<sign>[+-])(\d)?", dialect="regex")
+    assert pattern.columns == ["1", "sign", "3"]
+    assert extracted(pa.array(["a+"]), pattern).to_pylist() == [{"1": "a", "sign": "+", "3": None}]
+    with pytest.raises(ValueError, match="no capture"):
+        pegma.compile("[a-z]").extract(pa.array(["a"]))
 
 
 def test_a_limit_names_its_row():

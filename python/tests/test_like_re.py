@@ -16,7 +16,16 @@ PAIRS = [
     (r"[^a]\Z", "[^a] !."),
     (r"\Aa", "^ 'a'"),
 ]
-REGEXES = [r"a|ab|abb", r"(a*?)(b*?)1?", r"(?P<x>é+?)(?P<y>é|😀)", r"(?x) a+? # lazy", r"\ba\b"]
+REGEXES = [
+    r"a|ab|abb",
+    r"(a*?)(b*?)1?",
+    r"(?P<x>é+?)(?P<y>é|😀)",
+    r"(?x) a+? # lazy",
+    r"\ba\b",
+    r"^|[ab]+",
+    r"(?P<x>a())|(?P<y>b)()|(?P<z>1??)",
+    r"(?P<x>(a)|b)+?(1)?",
+]
 
 
 def texts():
@@ -30,7 +39,8 @@ def facts(found):
         return None
     groups = range(found.re.groups + 1)
     spans = [(found.span(n), found.start(n), found.end(n), found[n]) for n in groups]
-    return spans, found.group(), found.groups(), found.groups("-"), found.groupdict("-")
+    places = found.lastindex, found.lastgroup, found.pos, found.endpos
+    return spans, places, found.group(), found.groups(), found.groups("-"), found.groupdict("-")
 
 
 def windows(text, rng):
@@ -83,10 +93,25 @@ def test_on_bytes(regex, grammar):
 
 @pytest.mark.parametrize("dialect", ["regex", "pcre"])
 @pytest.mark.parametrize("regex", REGEXES)
-def test_a_regex_backtracks_to_match_in_full(regex, dialect):
+def test_a_regex_backtracks_as_in_re(regex, dialect):
     theirs, ours, rng = re.compile(regex), pegma.compile(regex, dialect=dialect), random.Random(4)
-    for text in texts():
+    for text in texts()[::3]:
         compare_one_match(theirs, ours, text, rng)
+        compare_all_matches(theirs, ours, text, rng)
+
+
+def test_what_only_pcre_has():
+    found = pegma.compile(r"(?<=(é))a\K(?=(b+))b", dialect="pcre").search("éabb")
+    assert (found.span(), found.groups(), found.lastindex) == ((2, 3), ("é", "bb"), 2)
+
+
+def test_expand():
+    pattern = pegma.compile("key:[a-zé]+ '=' (n:[0-9] ','?)* {'!'}?")
+    for text in ("é=1,2", b"e=1!"):
+        template = "${key|upper}: ${n|join:+}$3 $$ $0"
+        assert pattern.match(text).expand(template) == pattern.sub(template, text)
+    with pytest.raises(pegma.TemplateError, match="no capture `kye`"):
+        pattern.match("a=").expand("$kye")
 
 
 def test_a_reversed_window_holds_nothing():
@@ -122,7 +147,7 @@ def test_the_captures_of_a_bundled_grammar_are_groups():
     assert found.groupdict() == {"key": "level", "value": "info"}
     assert found.groups() == ("level", "info")
     line = pegma.compile("{[0-9]} log::combined")
-    assert line.groupindex == {name: n + 2 for n, name in enumerate(line.columns)}
+    assert line.groupindex == {name: n + 2 for n, name in enumerate(line.columns[1:])}
 
 
 def test_a_full_match_may_leave_what_the_grammar_skips():

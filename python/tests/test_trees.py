@@ -181,7 +181,9 @@ for room in (1, 4, 12):
     resource.setrlimit(resource.RLIMIT_AS, (size * resource.getpagesize() + (room << 20), hard))
     assert tree.node_at(0) == leaf and leaf.parent == tree.root
     lists = (lambda: tree.root.children, lambda: found.spans("x"))
-    for work in (*lists, tree.transform, tree.__str__):
+    long, text = "${x|join:" + "-" * 99 + "}", found.string
+    texts = (lambda: pattern.sub(long, text), lambda: pattern.match(text))
+    for work in (*lists, *texts, tree.transform, tree.__str__):
         try:
             work()
         except (pegma.LimitError, MemoryError):

@@ -15,6 +15,7 @@ mod window;
 use std::borrow::Cow;
 
 use crate::input::sealed::Text as _;
+use crate::memory::{append, list_for};
 use crate::{Input, LimitError, Match, Pattern};
 pub use finder::Finder;
 pub use iter::{Matches, Split};
@@ -180,14 +181,16 @@ impl Pattern {
         let mut matches = self.find_iter(input);
         for _ in 0..if limit == 0 { usize::MAX } else { limit } {
             let Some(found) = matches.next_ref()? else { break };
-            let out = replaced.get_or_insert_with(|| Vec::with_capacity(text.raw().len()));
-            out.extend_from_slice(&text.raw()[copied..found.start()]);
-            write(found, out);
+            let out = match &mut replaced {
+                Some(out) => out,
+                None => replaced.insert(list_for(text.raw().len())?),
+            };
+            append(out, &text.raw()[copied..found.start()])?;
+            write(found, out)?;
             copied = text.boundary(found.end());
         }
-        Ok(replaced.map_or(Cow::Borrowed(text), |mut out| {
-            out.extend_from_slice(&text.raw()[copied..]);
-            Cow::Owned(I::Text::from_raw(out))
-        }))
+        let Some(mut out) = replaced else { return Ok(Cow::Borrowed(text)) };
+        append(&mut out, &text.raw()[copied..])?;
+        Ok(Cow::Owned(I::Text::from_raw(out)))
     }
 }

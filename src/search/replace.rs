@@ -1,5 +1,6 @@
 //! What can take the place of a match.
 
+use crate::memory::append;
 use crate::{LimitError, Match, Pattern, Template, TemplateError, Text};
 
 /// Why [`Pattern::replace_all`] failed.
@@ -27,7 +28,7 @@ error_impls!(ReplaceError, from Template(TemplateError), from Limit(LimitError):
 });
 
 mod sealed {
-    use super::{Match, Pattern, TemplateError};
+    use super::{LimitError, Match, Pattern, TemplateError};
 
     ///
     /// ```
@@ -42,7 +43,7 @@ mod sealed {
         fn prepare(
             self,
             pattern: &Pattern,
-        ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError>;
+        ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>;
     }
 }
 
@@ -66,9 +67,10 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &Template {
     fn prepare(
         self,
         pattern: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
+    {
         self.check_fits(pattern)?;
-        Ok(|found: &Match<'t, T>, out: &mut Vec<u8>| self.expand(found, out))
+        Ok(|found: &Match<'t, T>, out: &mut Vec<u8>| self.try_expand(found, out))
     }
 }
 
@@ -76,9 +78,10 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &str {
     fn prepare(
         self,
         pattern: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
+    {
         let template = Template::new(pattern, self)?;
-        Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| template.expand(found, out))
+        Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| template.try_expand(found, out))
     }
 }
 
@@ -86,7 +89,8 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &String {
     fn prepare(
         self,
         pattern: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
+    {
         self.as_str().prepare(pattern)
     }
 }
@@ -97,10 +101,9 @@ impl<'t, T: Text + ?Sized + 't, S: AsRef<T>, F: FnMut(&Match<'t, T>) -> S>
     fn prepare(
         mut self,
         _: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
-        Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| {
-            out.extend_from_slice(self(found).as_ref().raw())
-        })
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
+    {
+        Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| append(out, self(found).as_ref().raw()))
     }
 }
 
@@ -108,7 +111,8 @@ impl<'t, T: Text + ?Sized + 't, S: AsRef<T>> sealed::Replacement<'t, T> for Verb
     fn prepare(
         self,
         _: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>), TemplateError> {
-        Ok(move |_: &Match<'t, T>, out: &mut Vec<u8>| out.extend_from_slice(self.0.as_ref().raw()))
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
+    {
+        Ok(move |_: &Match<'t, T>, out: &mut Vec<u8>| append(out, self.0.as_ref().raw()))
     }
 }

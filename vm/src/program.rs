@@ -45,6 +45,7 @@ pub struct Program {
     /// Where to go to replay a stop: any `stop`, since that reads no entry of the stack. With
     /// none, it is `fail`.
     pub(crate) stop: Label,
+    pub(crate) heartbeat: Option<fn()>,
 }
 
 impl Program {
@@ -72,8 +73,15 @@ impl Program {
                 .iter()
                 .position(|&instr| instr == Instr::Stop)
                 .map_or(Label::FAIL, Label::new),
+            heartbeat: None,
             assembly,
         })
+    }
+
+    /// The same, with a function to call each time that a run has used up a portion of its steps. It
+    /// may unwind, to end the run.
+    pub fn with_heartbeat(self, heartbeat: Option<fn()>) -> Self {
+        Self { heartbeat, ..self }
     }
 
     /// They are found when a run first memoizes.

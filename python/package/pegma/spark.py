@@ -20,7 +20,7 @@ __all__ = ["extract"]
 
 
 def extract(frame: DataFrame, column: str | Column, pattern: Pattern) -> DataFrame:
-    """The frame, with a column for each named capture of `pattern`'s first match in `column`.
+    """The frame, with a column for each capture of `pattern`'s first match in `column`.
 
     A row that is null or has no match, or whose captures are not UTF-8, gets nulls.
     As with `withColumns`, a capture takes the place of a column that has its name. A limit fails

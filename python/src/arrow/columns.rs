@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BinaryViewArray, GenericBinaryArray, OffsetSizeTrait};
 use arrow_buffer::{Buffer, NullBuffer, OffsetBuffer};
+use pegma::LimitError;
 
 use super::import::Row;
-use super::spare;
+use crate::memory::append;
 
 /// The longest text that a view holds itself.
 const INLINE: usize = 12;
@@ -22,9 +23,11 @@ const MASKS: [u128; INLINE + 1] = {
 };
 
 pub trait Column: Send {
+    /// What it takes for each row, beside any copy of the text.
+    const ROW_BYTES: usize;
     fn with_rows(rows: usize) -> Self;
     /// Adds a part of `row`. A null is added as an empty one.
-    fn push(&mut self, row: Row<'_>, part: Range<usize>);
+    fn push(&mut self, row: Row<'_>, part: Range<usize>) -> Result<(), LimitError>;
     /// `buffers` are those that the rows are in.
     fn finish(self, nulls: Option<NullBuffer>, buffers: &Arc<[Buffer]>) -> ArrayRef;
 }
@@ -36,6 +39,8 @@ pub struct Copies<O> {
 }
 
 impl<O: OffsetSizeTrait> Column for Copies<O> {
+    const ROW_BYTES: usize = size_of::<O>();
+
     fn with_rows(rows: usize) -> Self {
         let mut ends = Vec::with_capacity(rows + 1);
         ends.push(O::zero());
@@ -43,9 +48,10 @@ impl<O: OffsetSizeTrait> Column for Copies<O> {
     }
 
     #[inline]
-    fn push(&mut self, row: Row<'_>, part: Range<usize>) {
-        self.bytes.extend_from_slice(&row.bytes[part]);
+    fn push(&mut self, row: Row<'_>, part: Range<usize>) -> Result<(), LimitError> {
+        append(&mut self.bytes, &row.bytes[part])?;
         self.ends.push(O::usize_as(self.bytes.len()));
+        Ok(())
     }
 
     fn finish(mut self, nulls: Option<NullBuffer>, _: &Arc<[Buffer]>) -> ArrayRef {
@@ -63,12 +69,14 @@ impl<O: OffsetSizeTrait> Column for Copies<O> {
 pub struct Views(Vec<u128>);
 
 impl Column for Views {
+    const ROW_BYTES: usize = size_of::<u128>();
+
     fn with_rows(rows: usize) -> Self {
-        Self(spare::take(rows))
+        Self(Vec::with_capacity(rows))
     }
 
     #[inline]
-    fn push(&mut self, row: Row<'_>, part: Range<usize>) {
+    fn push(&mut self, row: Row<'_>, part: Range<usize>) -> Result<(), LimitError> {
         let (rest, len) = (&row.bytes[part.start..], part.len());
         assert!(len <= rest.len());
         let head = u128::from_le_bytes(rest.first_chunk().copied().unwrap_or_else(|| padded(rest)));
@@ -80,14 +88,13 @@ impl Column for Views {
             }
         };
         self.0.push(body << 32 | len as u128);
+        Ok(())
     }
 
     fn finish(self, nulls: Option<NullBuffer>, buffers: &Arc<[Buffer]>) -> ArrayRef {
         // SAFETY: each view is of a part of a row, and a row with a part that is not inline lies in
         // `buffers` where it says. A check would read the input again, for a third more time.
-        Arc::new(unsafe {
-            BinaryViewArray::new_unchecked(spare::lend(self.0), buffers.clone(), nulls)
-        })
+        Arc::new(unsafe { BinaryViewArray::new_unchecked(self.0.into(), buffers.clone(), nulls) })
     }
 }
 

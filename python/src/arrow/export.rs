@@ -6,6 +6,9 @@ use arrow_schema::{DataType, Field, Fields};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
+use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
+
+use crate::callbacks::call;
 
 type Capsule<'py> = Bound<'py, PyCapsule>;
 
@@ -16,11 +19,13 @@ pub struct Extracted {
     /// nothing is validated twice.
     array: StructArray,
     fields: Fields,
+    /// That of the input, if it was a series of pandas.
+    index: Option<Py<PyAny>>,
 }
 
 impl Extracted {
-    pub fn new(array: StructArray, fields: Fields) -> Self {
-        Self { array, fields }
+    pub fn new(array: StructArray, fields: Fields, index: Option<Py<PyAny>>) -> Self {
+        Self { array, fields, index }
     }
 }
 
@@ -45,10 +50,20 @@ impl Extracted {
     }
 
     /// The same columns for a table or a data frame, which cannot have a null row. Where nothing
-    /// matched, each field is null.
-    fn as_table(&self) -> Self {
+    /// matched, each field is null. The index of a pandas series goes with them.
+    fn as_table<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let (unnamed, columns, _) = self.array.clone().into_parts();
-        Self::new(StructArray::new(unnamed, columns, None), self.fields.clone())
+        let table = Self::new(StructArray::new(unnamed, columns, None), self.fields.clone(), None);
+        match &self.index {
+            Some(index) => {
+                call(&py.import("pegma._pandas")?.getattr("with_index")?, (table, index))
+            }
+            None => table.into_bound_py_any(py),
+        }
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.index)
     }
 
     fn __len__(&self) -> usize {

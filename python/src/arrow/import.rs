@@ -8,11 +8,14 @@ use arrow_array::ffi_stream::{ArrayStreamReader, FFI_ArrowArrayStream};
 use arrow_array::{
     Array, ArrayReader, ArrayRef, BinaryArray, BinaryViewArray, LargeBinaryArray, make_array,
 };
-use arrow_buffer::Buffer;
+use arrow_buffer::{Buffer, NullBuffer};
 use arrow_schema::{ArrowError, DataType};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
+
+use crate::callbacks::call_method;
+use crate::memory::check_room;
 
 /// The rows of an input, in the producer's own memory.
 pub struct Rows {
@@ -44,6 +47,12 @@ enum Chunk {
     Large(LargeBinaryArray),
     View(BinaryViewArray),
     Nulls(usize),
+    /// Each row is the row of the values that its key says.
+    Dictionary {
+        keys: Vec<usize>,
+        nulls: Option<NullBuffer>,
+        values: Box<Self>,
+    },
 }
 
 impl Rows {
@@ -58,6 +67,16 @@ impl Rows {
                  pandas, not '{}'",
                 source.get_type().name()?
             )));
+        };
+        let kind = match kind {
+            DataType::Dictionary(_, values) => {
+                check_room(
+                    source.py(),
+                    arrays.iter().map(|it| it.len() * size_of::<usize>()).sum(),
+                )?;
+                *values
+            }
+            plain => plain,
         };
         let is_str = match kind {
             DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View | DataType::Null => true,
@@ -106,6 +125,11 @@ impl Chunk {
             DataType::LargeBinary => Self::Large(array.as_binary().clone()),
             DataType::Utf8View => Self::View(array.as_string_view().clone().to_binary_view()),
             DataType::BinaryView => Self::View(array.as_binary_view().clone()),
+            DataType::Dictionary(..) if !array.as_any_dictionary().values().is_empty() => {
+                let array = array.as_any_dictionary();
+                let (keys, nulls) = (array.normalized_keys(), array.nulls().cloned());
+                Self::Dictionary { keys, nulls, values: Self::new(array.values()).into() }
+            }
             _ => Self::Nulls(array.len()),
         }
     }
@@ -116,6 +140,7 @@ impl Chunk {
             Self::Large(array) => array.len(),
             Self::View(array) => array.len(),
             Self::Nulls(len) => *len,
+            Self::Dictionary { keys, .. } => keys.len(),
         }
     }
 
@@ -131,7 +156,15 @@ impl Chunk {
                 Row { bytes: array.value(row), buffer, offset: (view >> 96) as u32 }
             }),
             Self::Nulls(_) => None,
+            Self::Dictionary { nulls: Some(nulls), .. } if nulls.is_null(row) => None,
+            Self::Dictionary { keys, values, .. } => values.value(keys[row], earlier_buffers),
         }
+    }
+
+    /// Keeps a dictionary's recursion out of [`Self::row`], so that it can be inlined.
+    #[inline(never)]
+    fn value(&self, key: usize, earlier_buffers: u32) -> Option<Row<'_>> {
+        self.row(key, earlier_buffers)
     }
 
     /// It may count those under nulls.
@@ -141,17 +174,24 @@ impl Chunk {
             Self::Large(array) => (array.offsets()[array.len()] - array.offsets()[0]) as usize,
             Self::View(array) => array.views().iter().map(|&view| view as u32 as usize).sum(),
             Self::Nulls(_) => 0,
+            Self::Dictionary { keys, .. } => {
+                (0..keys.len()).filter_map(|row| self.row(row, 0)).map(|row| row.bytes.len()).sum()
+            }
         }
     }
 
     fn view_buffers(&self) -> &[Buffer] {
-        if let Self::View(array) = self { array.data_buffers() } else { &[] }
+        match self {
+            Self::View(array) => array.data_buffers(),
+            Self::Dictionary { values, .. } => values.view_buffers(),
+            Self::Small(_) | Self::Large(_) | Self::Nulls(_) => &[],
+        }
     }
 }
 
 fn read_array(source: &Bound<'_, PyAny>) -> PyResult<(DataType, Vec<ArrayRef>)> {
     let (schema, array): (Bound<PyCapsule>, Bound<PyCapsule>) =
-        source.call_method0("__arrow_c_array__")?.extract()?;
+        call_method(source, "__arrow_c_array__")?.extract()?;
     let schema = schema.pointer_checked(Some(c"arrow_schema"))?.cast::<FFI_ArrowSchema>();
     let array = array.pointer_checked(Some(c"arrow_array"))?.cast::<FFI_ArrowArray>();
     // SAFETY: by the interface, capsules of these names hold these structures, which describe one valid
@@ -162,7 +202,7 @@ fn read_array(source: &Bound<'_, PyAny>) -> PyResult<(DataType, Vec<ArrayRef>)> 
 }
 
 fn read_stream(source: &Bound<'_, PyAny>) -> PyResult<(DataType, Vec<ArrayRef>)> {
-    let capsule = source.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
+    let capsule = call_method(source, "__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
     let stream =
         capsule.pointer_checked(Some(c"arrow_array_stream"))?.cast::<FFI_ArrowArrayStream>();
     // SAFETY: by the interface, a capsule of this name holds a valid stream, which is moved out.

@@ -10,7 +10,11 @@ use simdutf8::basic::from_utf8;
 
 use super::columns::Column;
 use super::import::{Row, Rows};
+use crate::gil::heartbeat;
 use crate::groups::Groups;
+
+/// So many rows take a millisecond or so.
+const BETWEEN_HEARTBEATS: usize = 1 << 10;
 
 pub struct Table<'a, C> {
     rows: &'a Rows,
@@ -45,16 +49,16 @@ impl Validity {
 }
 
 impl<'a, C: Column> Table<'a, C> {
-    pub fn new(rows: &'a Rows, groups: &'a Groups, names: &[&str]) -> Self {
-        let ids: Vec<_> = names.iter().map(|name| groups.id(name)).collect();
-        let column_of = |number| ids.iter().position(|&id| id == groups.name_of(number));
+    pub fn new(rows: &'a Rows, groups: &'a Groups) -> Self {
+        let column_of =
+            |number| groups.columns.iter().position(|&(_, key)| groups.fits(number, key));
         let column = |_| (C::with_rows(rows.len()), Validity::new(rows.len()));
         Self {
             rows,
             groups,
             column_of: (0..=groups.count()).map(column_of).collect(),
-            columns: names.iter().map(column).collect(),
-            parts: vec![None; names.len()],
+            columns: groups.columns.iter().map(column).collect(),
+            parts: vec![None; groups.columns.len()],
             matched: Validity::new(rows.len()),
             len: 0,
         }
@@ -70,8 +74,10 @@ impl<'a, C: Column> Table<'a, C> {
                 self.parts.fill(None);
                 self.matched.mark_null(self.len);
             }
-            self.push(row);
-            Ok(())
+            if self.len % BETWEEN_HEARTBEATS == BETWEEN_HEARTBEATS - 1 {
+                heartbeat();
+            }
+            self.push(row)
         })
     }
 
@@ -93,14 +99,15 @@ impl<'a, C: Column> Table<'a, C> {
     }
 
     #[inline]
-    fn push(&mut self, row: Row<'_>) {
+    fn push(&mut self, row: Row<'_>) -> Result<(), LimitError> {
         for ((column, validity), part) in self.columns.iter_mut().zip(&mut self.parts) {
             if part.is_none() {
                 validity.mark_null(self.len);
             }
-            column.push(row, part.take().unwrap_or_default());
+            column.push(row, part.take().unwrap_or_default())?;
         }
         self.len += 1;
+        Ok(())
     }
 
     /// Its fields have no names.

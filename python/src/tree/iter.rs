@@ -1,18 +1,17 @@
 //! The iterator of `nodes`.
 
-use std::sync::Arc;
-
 use pegma::RuleId;
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 use self_cell::self_cell;
 
-use super::{Node, Parsed, RawTree, rules};
+use super::{Node, RawTree, Tree, rules};
 
 type Nodes<'a> = pegma::Nodes<'a, 'a, [u8]>;
 
 self_cell!(
     struct Walking {
-        owner: Arc<Parsed>,
+        owner: Py<Tree>,
         #[covariant]
         dependent: Nodes,
     }
@@ -26,14 +25,14 @@ pub struct NodeIterator {
 
 impl NodeIterator {
     pub(super) fn new(
-        parsed: &Arc<Parsed>,
+        tree: &Bound<'_, Tree>,
         rule: Option<&str>,
         select: impl for<'a> FnOnce(&'a RawTree<'a>) -> Nodes<'a>,
     ) -> PyResult<Self> {
         let wanted =
-            rule.map(|name| rules::named(&parsed.borrow_owner().pattern, name)).transpose()?;
+            rule.map(|name| rules::named(&tree.get().pattern().compiled, name)).transpose()?;
         Ok(Self {
-            nodes: Walking::new(parsed.clone(), |parsed| select(parsed.borrow_dependent())),
+            nodes: Walking::new(tree.clone().unbind(), |tree| select(tree.get().raw())),
             wanted,
         })
     }
@@ -45,11 +44,15 @@ impl NodeIterator {
         iterator
     }
 
-    fn __next__(&mut self) -> Option<Node> {
+    fn __next__(&mut self, py: Python<'_>) -> Option<Node> {
         let wanted = self.wanted.as_ref();
-        self.nodes.with_dependent_mut(|parsed, nodes| {
+        self.nodes.with_dependent_mut(|tree, nodes| {
             let next = nodes.find(|node| wanted.is_none_or(|rules| rules.contains(&node.rule())));
-            next.map(|node| Node::new(parsed, node))
+            next.map(|node| Node::new(tree.bind(py), node))
         })
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(self.nodes.borrow_owner())
     }
 }

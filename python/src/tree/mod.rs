@@ -7,14 +7,12 @@ mod outline;
 mod rules;
 mod transform;
 
-use std::sync::Arc;
-
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
 use self_cell::self_cell;
 
 use crate::errors::limit_error;
-use crate::groups::Groups;
 use crate::input::Input;
 use crate::memory::listed;
 use crate::pattern::Pattern;
@@ -26,11 +24,10 @@ use transform::Transform;
 type RawTree<'a> = pegma::Tree<'a, [u8]>;
 type RawNode<'a> = pegma::Node<'a, 'a, [u8]>;
 
-/// What a tree borrows, and what its nodes need of the pattern.
+/// What a tree borrows.
 struct Source {
     input: Input,
-    pattern: pegma::Pattern,
-    groups: Arc<Groups>,
+    pattern: Py<Pattern>,
 }
 
 self_cell!(
@@ -51,7 +48,7 @@ pub enum Errors {
 /// A parse tree. `str` gives its outline.
 #[pyclass(frozen, generic, module = "pegma")]
 pub struct Tree {
-    parsed: Arc<Parsed>,
+    parsed: Parsed,
     /// The errors that `Pattern.recover` passed over.
     #[pyo3(get)]
     errors: Py<PyTuple>,
@@ -59,17 +56,16 @@ pub struct Tree {
 
 impl Tree {
     pub fn parse(
-        pattern: &Pattern,
+        pattern: &Bound<'_, Pattern>,
         string: &Bound<'_, PyAny>,
         is_prefix: bool,
         on_errors: Errors,
     ) -> PyResult<Self> {
         let (py, input) = (string.py(), Input::new(string)?);
-        let source =
-            Source { input, pattern: pattern.compiled.clone(), groups: pattern.groups.clone() };
+        let source = Source { input, pattern: pattern.clone().unbind() };
         let mut recovered = PyTuple::empty(py);
-        let parsed = Parsed::try_new(source, |Source { input, pattern: compiled, .. }| {
-            let bytes = input.bytes();
+        let parsed = Parsed::try_new(source, |Source { input, pattern }| {
+            let (bytes, pattern @ Pattern { compiled, .. }) = (input.bytes(), pattern.get());
             let recovery = pattern.run(py, input.is_str(), bytes.len(), || match is_prefix {
                 true => compiled.recover_prefix(bytes),
                 false => compiled.recover(bytes),
@@ -84,7 +80,7 @@ impl Tree {
                 (_, errors) => Err(parse_error(py, input, &errors)),
             }
         })?;
-        Ok(Self { parsed: Arc::new(parsed), errors: recovered.unbind() })
+        Ok(Self { parsed, errors: recovered.unbind() })
     }
 
     fn raw(&self) -> &RawTree<'_> {
@@ -94,20 +90,24 @@ impl Tree {
     fn input(&self) -> &Input {
         &self.parsed.borrow_owner().input
     }
+
+    fn pattern(&self) -> &Pattern {
+        self.parsed.borrow_owner().pattern.get()
+    }
 }
 
 #[pymethods]
 impl Tree {
     /// The first node that has no parent. It is `None` only if no rule made a node.
     #[getter]
-    fn root(&self) -> Option<Node> {
-        self.raw().root().map(|root| Node::new(&self.parsed, root))
+    fn root(this: &Bound<'_, Self>) -> Option<Node> {
+        this.get().raw().root().map(|root| Node::new(this, root))
     }
 
     /// The nodes that have no parent. There may be several if the start rule makes no node.
     #[getter]
-    fn roots(&self, py: Python<'_>) -> PyResult<Vec<Node>> {
-        listed(py, self.raw().roots().map(|root| Node::new(&self.parsed, root)))
+    fn roots(this: &Bound<'_, Self>) -> PyResult<Vec<Node>> {
+        listed(this.py(), this.get().raw().roots().map(|root| Node::new(this, root)))
     }
 
     /// The input.
@@ -124,14 +124,15 @@ impl Tree {
 
     /// An iterator over the nodes, or over those of one rule, each before its children.
     #[pyo3(signature = (rule = None))]
-    fn nodes(&self, rule: Option<&str>) -> PyResult<NodeIterator> {
-        NodeIterator::new(&self.parsed, rule, |tree| tree.nodes())
+    fn nodes(this: &Bound<'_, Self>, rule: Option<&str>) -> PyResult<NodeIterator> {
+        NodeIterator::new(this, rule, |tree| tree.nodes())
     }
 
     /// The innermost node that covers an offset, or `None`.
-    fn node_at(&self, offset: usize) -> Option<Node> {
-        let at = self.input().offsets.to_bytes(self.input().bytes(), offset);
-        self.raw().node_at(at).map(|node| Node::new(&self.parsed, node))
+    fn node_at(this: &Bound<'_, Self>, offset: usize) -> Option<Node> {
+        let input = this.get().input();
+        let at = input.offsets.to_bytes(input.bytes(), offset);
+        this.get().raw().node_at(at).map(|node| Node::new(this, node))
     }
 
     /// Evaluates the tree from its leaves up, and returns the value of the root.
@@ -141,12 +142,11 @@ impl Tree {
     /// its child if it has one, and otherwise the list.
     #[pyo3(signature = (functions = None, /, **by_rule))]
     fn transform<'py>(
-        &self,
-        py: Python<'py>,
+        this: &Bound<'py, Self>,
         functions: Option<&Bound<'py, PyAny>>,
         by_rule: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        Transform::new(py, &self.parsed, functions, by_rule)?.run(self.raw().walk())
+        Transform::new(this, functions, by_rule)?.run(this.get().raw().walk())
     }
 
     fn __str__(&self, py: Python<'_>) -> PyResult<String> {
@@ -160,5 +160,11 @@ impl Tree {
     /// An outline that folds, for a notebook.
     fn _repr_html_(&self, py: Python<'_>) -> PyResult<String> {
         outline::html(py, self.input(), self.raw().roots())
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.errors)?;
+        visit.call(&self.parsed.borrow_owner().pattern)?;
+        self.input().traverse(&visit)
     }
 }

@@ -2,14 +2,14 @@
 
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::OnceLock;
 
 use pegma::NodeId;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyList, PyString};
+use pyo3::{PyTraverseError, PyVisit};
 
-use super::{NodeIterator, Parsed, RawNode, RawTree, Transform, outline};
+use super::{NodeIterator, RawNode, RawTree, Transform, Tree, outline};
 use crate::input::Input;
 use crate::matches::text_or;
 use crate::memory::listed;
@@ -17,15 +17,15 @@ use crate::memory::listed;
 /// A match of a rule within a tree, which it keeps alive. `str` gives its outline.
 #[pyclass(frozen, generic, eq, hash, module = "pegma")]
 pub struct Node {
-    parsed: Arc<Parsed>,
+    tree: Py<Tree>,
     id: NodeId,
     /// So that `node.children[i]` in a loop is not quadratic.
-    children: PyOnceLock<Py<PyList>>,
+    children: OnceLock<Py<PyList>>,
 }
 
 impl Node {
-    pub(super) fn new(parsed: &Arc<Parsed>, node: RawNode<'_>) -> Self {
-        Self { parsed: parsed.clone(), id: node.id(), children: PyOnceLock::new() }
+    pub(super) fn new(tree: &Bound<'_, Tree>, node: RawNode<'_>) -> Self {
+        Self { tree: tree.clone().unbind(), id: node.id(), children: OnceLock::new() }
     }
 
     fn within<'a>(&self, tree: &'a RawTree<'a>) -> RawNode<'a> {
@@ -33,15 +33,15 @@ impl Node {
     }
 
     fn raw(&self) -> RawNode<'_> {
-        self.within(self.parsed.borrow_dependent())
+        self.within(self.tree.get().raw())
     }
 
     fn input(&self) -> &Input {
-        &self.parsed.borrow_owner().input
+        self.tree.get().input()
     }
 
-    fn relative(&self, node: RawNode<'_>) -> Self {
-        Self::new(&self.parsed, node)
+    fn relative(&self, py: Python<'_>, node: RawNode<'_>) -> Self {
+        Self::new(self.tree.bind(py), node)
     }
 }
 
@@ -67,13 +67,13 @@ impl Drop for Node {
 
 impl PartialEq for Node {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.parsed, &other.parsed) && self.id == other.id
+        self.tree.is(&other.tree) && self.id == other.id
     }
 }
 
 impl Hash for Node {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (Arc::as_ptr(&self.parsed), self.id).hash(hasher);
+        (self.tree.as_ptr(), self.id).hash(hasher);
     }
 }
 
@@ -112,32 +112,34 @@ impl Node {
     /// The nodes just inside it.
     #[getter]
     fn children(&self, py: Python<'_>) -> PyResult<&Py<PyList>> {
-        self.children.get_or_try_init(py, || {
-            let children = listed(py, self.raw().children().map(|child| self.relative(child)))?;
-            PyList::new(py, children).map(Bound::unbind)
-        })
+        if let Some(known) = self.children.get() {
+            return Ok(known);
+        }
+        let children = listed(py, self.raw().children().map(|child| self.relative(py, child)))?;
+        let children = PyList::new(py, children)?.unbind();
+        Ok(self.children.get_or_init(|| children))
     }
 
     /// The node just around it, or `None`.
     #[getter]
-    fn parent(&self) -> Option<Self> {
-        self.raw().parent().map(|parent| self.relative(parent))
+    fn parent(&self, py: Python<'_>) -> Option<Self> {
+        self.raw().parent().map(|parent| self.relative(py, parent))
     }
 
     /// The first child within a capture of this name, or `None`. An operator has the fields `left` and
     /// `right`, or `operand`.
-    fn field(&self, name: &str) -> Option<Self> {
-        self.raw().field(name).map(|child| self.relative(child))
+    fn field(&self, py: Python<'_>, name: &str) -> Option<Self> {
+        self.raw().field(name).map(|child| self.relative(py, child))
     }
 
     /// Each child within a capture of this name.
     fn fields(&self, py: Python<'_>, name: &str) -> PyResult<Vec<Self>> {
-        listed(py, self.raw().fields(name).map(|child| self.relative(child)))
+        listed(py, self.raw().fields(name).map(|child| self.relative(py, child)))
     }
 
     /// The text of its own last capture of this name, or `None`.
     fn group<'py>(&self, name: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
-        self.parsed.borrow_owner().groups.key(name)?;
+        self.tree.get().pattern().groups.key(name)?;
         let wanted = name.to_str()?;
         let last = self.raw().captures().filter(|capture| capture.name() == Some(wanted)).last();
         text_or(name.py(), self.input(), last.map(|capture| capture.range()), None)
@@ -145,8 +147,8 @@ impl Node {
 
     /// As `Tree.nodes`, for itself and all that is inside it.
     #[pyo3(signature = (rule = None))]
-    fn nodes(&self, rule: Option<&str>) -> PyResult<NodeIterator> {
-        NodeIterator::new(&self.parsed, rule, |tree| self.within(tree).nodes())
+    fn nodes(&self, py: Python<'_>, rule: Option<&str>) -> PyResult<NodeIterator> {
+        NodeIterator::new(self.tree.bind(py), rule, |tree| self.within(tree).nodes())
     }
 
     /// As `Tree.transform`, with this as the root.
@@ -157,7 +159,7 @@ impl Node {
         functions: Option<&Bound<'py, PyAny>>,
         by_rule: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        Transform::new(py, &self.parsed, functions, by_rule)?.run(self.raw().walk())
+        Transform::new(self.tree.bind(py), functions, by_rule)?.run(self.raw().walk())
     }
 
     fn __str__(&self, py: Python<'_>) -> PyResult<String> {
@@ -172,5 +174,10 @@ impl Node {
     /// An outline that folds, for a notebook.
     fn _repr_html_(&self, py: Python<'_>) -> PyResult<String> {
         outline::html(py, self.input(), [self.raw()])
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.tree)?;
+        visit.call(self.children.get())
     }
 }

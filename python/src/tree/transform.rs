@@ -1,6 +1,5 @@
 //! `Tree.transform`.
 
-use std::sync::Arc;
 use std::vec::Drain;
 
 use pegma::{RuleId, Visit, Walk};
@@ -9,29 +8,29 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use rustc_hash::FxHashMap;
 
-use super::{Node, Parsed, RawNode, rules};
+use super::{Node, RawNode, Tree, rules};
+use crate::callbacks::call;
 use crate::memory::{check_room, push};
 
 type Value<'py> = Bound<'py, PyAny>;
 
 pub(super) struct Transform<'a, 'py> {
     py: Python<'py>,
-    parsed: &'a Arc<Parsed>,
+    tree: &'a Bound<'py, Tree>,
     functions: FxHashMap<RuleId, Value<'py>>,
 }
 
 impl<'a, 'py> Transform<'a, 'py> {
     pub(super) fn new(
-        py: Python<'py>,
-        parsed: &'a Arc<Parsed>,
+        tree: &'a Bound<'py, Tree>,
         mapping: Option<&Value<'py>>,
         keywords: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Self> {
-        let given = PyDict::new(py);
+        let (py, given) = (tree.py(), PyDict::new(tree.py()));
         for part in mapping.into_iter().chain(keywords.map(Bound::as_any)) {
             given.update(part.cast()?)?;
         }
-        let (pattern, mut functions) = (&parsed.borrow_owner().pattern, FxHashMap::default());
+        let (pattern, mut functions) = (&tree.get().pattern().compiled, FxHashMap::default());
         for (name, function) in given {
             let name = name.extract::<&str>()?;
             if !function.is_callable() {
@@ -46,13 +45,16 @@ impl<'a, 'py> Transform<'a, 'py> {
                 }
             }
         }
-        Ok(Self { py, parsed, functions })
+        Ok(Self { py, tree, functions })
     }
 
     pub(super) fn run(&self, walk: Walk<'_, '_, [u8]>) -> PyResult<Value<'py>> {
         // For each open node, where the values of its children begin.
         let (mut values, mut firsts) = (Vec::new(), Vec::new());
-        for visit in walk {
+        for (count, visit) in walk.enumerate() {
+            if count.is_multiple_of(1 << 12) {
+                self.py.check_signals()?;
+            }
             match visit {
                 Visit::Enter(_) => push(self.py, &mut firsts, values.len())?,
                 Visit::Leave(node) => {
@@ -67,10 +69,8 @@ impl<'a, 'py> Transform<'a, 'py> {
 
     fn value_of(&self, node: RawNode<'_>, children: Drain<'_, Value<'py>>) -> PyResult<Value<'py>> {
         match self.functions.get(&node.rule()) {
-            Some(function) => function.call1((Node::new(self.parsed, node), self.list(children)?)),
-            None if children.len() == 0 => {
-                self.parsed.borrow_owner().input.slice(self.py, node.range())
-            }
+            Some(function) => call(function, (Node::new(self.tree, node), self.list(children)?)),
+            None if children.len() == 0 => self.tree.get().input().slice(self.py, node.range()),
             None => self.combined(children),
         }
     }

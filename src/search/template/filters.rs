@@ -5,6 +5,9 @@ use std::io::Write;
 use heck::{ToLowerCamelCase, ToSnakeCase, ToUpperCamelCase};
 use pegma_compiler::diagnostic::nearest;
 
+use crate::LimitError;
+use crate::memory::{append, check_room};
+
 #[derive(Clone, Copy, Debug)]
 enum Filter {
     Upper,
@@ -69,23 +72,20 @@ impl Filters {
         &self,
         mut values: impl DoubleEndedIterator<Item = V>,
         out: &mut Vec<u8>,
-        mut write: impl FnMut(V, &mut Vec<u8>),
-    ) {
+        mut write: impl FnMut(V, &mut Vec<u8>) -> Result<(), LimitError>,
+    ) -> Result<(), LimitError> {
         let start = out.len();
         let Some((separator, later)) = &self.join else {
-            values.next_back().into_iter().for_each(|last| write(last, out));
-            if !self.each.is_empty() {
-                filter_tail(&self.each, out, start);
-            }
-            return;
+            values.next_back().map_or(Ok(()), |last| write(last, out))?;
+            return if self.each.is_empty() { Ok(()) } else { filter_tail(&self.each, out, start) };
         };
         for (index, value) in values.enumerate() {
-            out.extend_from_slice(if index > 0 { separator.as_bytes() } else { b"" });
+            append(out, if index > 0 { separator.as_bytes() } else { b"" })?;
             let value_start = out.len();
-            write(value, out);
-            filter_tail(&self.each, out, value_start);
+            write(value, out)?;
+            filter_tail(&self.each, out, value_start)?;
         }
-        filter_tail(later, out, start);
+        filter_tail(later, out, start)
     }
 }
 
@@ -116,8 +116,13 @@ fn read_separator(mut text: &str) -> (String, &str) {
 }
 
 /// Replaces what `out` has from `start` on.
-fn filter_tail(filters: &[Filter], out: &mut Vec<u8>, start: usize) {
+fn filter_tail(filters: &[Filter], out: &mut Vec<u8>, start: usize) -> Result<(), LimitError> {
+    /// No filter makes a text longer than this many times, beside its quotes.
+    const GROWTH: usize = 6;
     for filter in filters {
+        let most = GROWTH * (out.len() - start) + 2;
+        out.try_reserve(most).map_err(LimitError::of_memory)?;
+        check_room(most)?;
         let text = out.split_off(start);
         match filter {
             Filter::Upper => convert(&text, out, str::to_uppercase),
@@ -134,6 +139,7 @@ fn filter_tail(filters: &[Filter], out: &mut Vec<u8>, start: usize) {
             Filter::Shell => quote(&text, b'\'', br"'\''", out),
         }
     }
+    Ok(())
 }
 
 /// Bytes that are not UTF-8 stay as they are.

@@ -2,6 +2,7 @@
 
 mod filters;
 
+use std::alloc::{Layout, handle_alloc_error};
 use std::ops::Range;
 
 use pegma_compiler::Event;
@@ -10,8 +11,9 @@ use pegma_compiler::grammar::{Capture, CaptureId, Grammar};
 use pegma_vm::Record;
 
 use crate::captures::range_of;
+use crate::memory::append;
 use crate::snippet::escape_controls;
-use crate::{Match, Pattern, Text};
+use crate::{LimitError, Match, Pattern, Text};
 use filters::Filters;
 
 /// What to put in place of a match of one pattern.
@@ -156,17 +158,64 @@ impl Template {
         out: &mut Vec<u8>,
         mut write: impl FnMut(Range<usize>, &mut Vec<u8>),
     ) {
-        for part in &self.parts {
-            match part {
-                Part::Text(text) => out.extend_from_slice(text.as_bytes()),
-                Part::Value(Reference::Match, filters) => {
-                    filters.apply([found.range()].into_iter(), out, &mut write)
-                }
-                Part::Value(Reference::Capture(name, ids), filters) => {
-                    filters.apply(self.values(found, name, ids), out, &mut write)
-                }
+        let expanded = self.try_expand_with(found, out, |range, out| {
+            write(range, out);
+            Ok(())
+        });
+        // This is what a vector does.
+        expanded.unwrap_or_else(|_| handle_alloc_error(Layout::for_value(&out[..])));
+    }
+
+    /// For a binding: as [`expand_with`](Self::expand_with), but a shortage of memory is an error.
+    #[doc(hidden)]
+    #[inline]
+    pub fn try_expand_with<T: Text + ?Sized>(
+        &self,
+        found: &Match<'_, T>,
+        out: &mut Vec<u8>,
+        write: impl FnMut(Range<usize>, &mut Vec<u8>) -> Result<(), LimitError>,
+    ) -> Result<(), LimitError> {
+        self.write(found.range(), |name, ids| self.values(found, name, ids), out, write)
+    }
+
+    /// For a binding: the same for a match that it has copied. `values` is given a name or a number.
+    #[doc(hidden)]
+    pub fn try_expand_copy<I: DoubleEndedIterator<Item = Range<usize>>>(
+        &self,
+        range: Range<usize>,
+        values: impl Fn(&str) -> I,
+        out: &mut Vec<u8>,
+        write: impl FnMut(Range<usize>, &mut Vec<u8>) -> Result<(), LimitError>,
+    ) -> Result<(), LimitError> {
+        self.write(range, |name, _| values(name), out, write)
+    }
+
+    #[inline]
+    fn write<'a, I: DoubleEndedIterator<Item = Range<usize>>>(
+        &'a self,
+        range: Range<usize>,
+        values: impl Fn(&'a str, &'a [CaptureId]) -> I,
+        out: &mut Vec<u8>,
+        mut write: impl FnMut(Range<usize>, &mut Vec<u8>) -> Result<(), LimitError>,
+    ) -> Result<(), LimitError> {
+        self.parts.iter().try_for_each(|part| match part {
+            Part::Text(text) => append(out, text.as_bytes()),
+            Part::Value(Reference::Match, filters) => {
+                filters.apply([range.clone()].into_iter(), out, &mut write)
             }
-        }
+            Part::Value(Reference::Capture(name, ids), filters) => {
+                filters.apply(values(name, ids), out, &mut write)
+            }
+        })
+    }
+
+    #[inline]
+    pub(super) fn try_expand<T: Text + ?Sized>(
+        &self,
+        found: &Match<'_, T>,
+        out: &mut Vec<u8>,
+    ) -> Result<(), LimitError> {
+        self.try_expand_with(found, out, |range, out| append(out, found.input.slice(range).raw()))
     }
 
     /// Where the captures called `name` are, which in its own pattern are `ids`.

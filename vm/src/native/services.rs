@@ -28,7 +28,7 @@ impl State<'_> {
 
     /// If that begins memoizing, the run goes on in the translation that can.
     pub(super) fn refuel(&mut self, reached: *const u8) -> Served {
-        self.scratch.refuel(self.program, self.offset(reached), self.at())?;
+        self.call_host(|this| this.scratch.refuel(this.program, this.offset(reached), this.at()))??;
         if self.scratch.memo.has_begun() && !self.code.variant.memoizes {
             let variant = Variant { memoizes: true, ..self.code.variant };
             let Some(memoizing) = self.translations.get(self.program, variant) else {

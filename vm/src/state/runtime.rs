@@ -86,6 +86,7 @@ impl Scratch {
         reached: usize,
         at: usize,
     ) -> Result<(), Exhausted> {
+        program.heartbeat.into_iter().for_each(|beat| beat());
         self.meter.reached = self.meter.reached.max(reached);
         self.meter.refill()?;
         self.memo.review(program, &self.meter, at);
