@@ -19,6 +19,7 @@ export interface EditorOptions {
 
 export class Editor {
   private readonly view: EditorView;
+  private readonly extensions: Extension;
   private readonly language = new Compartment();
   private readonly colours = new Layer();
   private readonly focus = new Layer();
@@ -27,25 +28,22 @@ export class Editor {
     private readonly id: string,
     { label, edited, moved }: EditorOptions,
   ) {
-    this.view = new EditorView({
-      parent: byId(id, HTMLElement),
-      extensions: [
-        lineNumbers(),
-        highlightSpecialChars(),
-        edited ? history() : EditorState.readOnly.of(true),
-        // Tab is left alone, so that it leaves the editor.
-        keymap.of([...defaultKeymap, ...historyKeymap, { key: "F8", run: nextDiagnostic }]),
-        EditorView.contentAttributes.of({ "aria-label": label }),
-        this.language.of([]),
-        this.colours.extension,
-        this.focus.extension,
-        EditorView.updateListener.of(({ docChanged, selectionSet, transactions, state }) => {
-          if (transactions.some((it) => it.isUserEvent("load"))) return;
-          if (docChanged) edited?.(this.text);
-          else if (selectionSet) moved?.(state.selection.main.head);
-        }),
-      ],
-    });
+    this.extensions = [
+      lineNumbers(),
+      highlightSpecialChars(),
+      edited ? history() : EditorState.readOnly.of(true),
+      // Tab is left alone, so that it leaves the editor.
+      keymap.of([...defaultKeymap, ...historyKeymap, { key: "F8", run: nextDiagnostic }]),
+      EditorView.contentAttributes.of({ "aria-label": label }),
+      this.language.of([]),
+      this.colours.extension,
+      this.focus.extension,
+      EditorView.updateListener.of(({ docChanged, selectionSet, state }) => {
+        if (docChanged) edited?.(this.text);
+        else if (selectionSet) moved?.(state.selection.main.head);
+      }),
+    ];
+    this.view = new EditorView({ parent: byId(id, HTMLElement), extensions: this.extensions });
   }
 
   /** Its line ends are LF, whatever was pasted or loaded. */
@@ -53,10 +51,9 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
-  /** Replaces the text, as a step that can be undone. */
-  load(text: string): void {
-    const changes = { from: 0, to: this.view.state.doc.length, insert: text };
-    this.view.dispatch({ changes, selection: { anchor: 0 }, userEvent: "load" });
+  /** Begins afresh with a text, with nothing to undo and no language. */
+  load(doc: string): void {
+    this.view.setState(EditorState.create({ doc, extensions: this.extensions }));
   }
 
   setLanguage(language: Extension): void {
@@ -72,18 +69,11 @@ export class Editor {
     const within = (at: number): number => Math.min(at, this.view.state.doc.length);
     this.view.dispatch({ effects: this.focus.marked(span && [within(span[0]), within(span[1])]) });
     if (inSight === undefined) return;
-    // `scrollIntoView` would move a narrow page too, away from what the visitor is using.
-    const { scrollDOM } = this.view;
-    const { top, bottom } = this.view.lineBlockAt(within(inSight));
-    if (top < scrollDOM.scrollTop || bottom > scrollDOM.scrollTop + scrollDOM.clientHeight) {
-      scrollDOM.scrollTop = top - scrollDOM.clientHeight / 3;
-    }
-    const x =
-      (within(inSight) - this.view.state.doc.lineAt(within(inSight)).from) *
-      this.view.defaultCharacterWidth;
-    if (x < scrollDOM.scrollLeft || x > scrollDOM.scrollLeft + scrollDOM.clientWidth * 0.8) {
-      scrollDOM.scrollLeft = x - scrollDOM.clientWidth / 3;
-    }
+    const { scrollX, scrollY } = window;
+    const margins = { xMargin: this.view.scrollDOM.clientWidth / 3, yMargin: 20 };
+    this.view.dispatch({ effects: EditorView.scrollIntoView(within(inSight), margins) });
+    // That moves a narrow page too, away from what the visitor is using. This undoes it unseen.
+    requestAnimationFrame(() => scrollTo(scrollX, scrollY));
   }
 
   report(problems: Diagnostic[]): void {

@@ -1,13 +1,15 @@
 // Starts the page, and serves its header: the examples and the link.
 
+import { Address } from "./address";
 import { byId } from "./dom";
 import { EXAMPLES } from "./examples";
 import { Playground } from "./playground";
 import { say } from "./results";
-import { BLANK, fromFragment, type State } from "./state";
+import { BLANK, type State } from "./state";
 
 const menu = byId("example", HTMLSelectElement);
 const notice = byId("notice", HTMLElement);
+const address = new Address((message) => (notice.textContent = message));
 
 async function loadEngine(): Promise<WebAssembly.Module> {
   const response = await fetch("engine.wasm");
@@ -21,10 +23,18 @@ function example(name: string): State {
   return { ...BLANK, ...EXAMPLES[name] };
 }
 
+function isExample(state: State): boolean {
+  const typed = ["grammar", "input", "start", "template"] as const;
+  return Object.values(EXAMPLES).some((it) =>
+    typed.every((name) => state[name] === (it[name] ?? BLANK[name])),
+  );
+}
+
 async function stateOfAddress(): Promise<State> {
   [notice.textContent, menu.value] = ["", ""];
   try {
-    if (location.hash) return await fromFragment(location.hash);
+    const state = await address.open();
+    if (state) return state;
   } catch (error) {
     notice.textContent = `The link cannot be opened: ${(error as Error).message}.`;
   }
@@ -32,7 +42,11 @@ async function stateOfAddress(): Promise<State> {
 }
 
 async function share(playground: Playground): Promise<void> {
-  const link = await playground.link();
+  const link = await address.link(playground.state);
+  if (link === null) {
+    notice.textContent = "Nothing is copied: this is too long for a link. Shorten the input.";
+    return;
+  }
   try {
     await navigator.clipboard.writeText(link);
     notice.textContent = "The link is copied.";
@@ -43,12 +57,20 @@ async function share(playground: Playground): Promise<void> {
 
 async function start(): Promise<void> {
   menu.append(...Object.keys(EXAMPLES).map((name) => new Option(name)));
-  const playground = new Playground(await loadEngine());
-  const open = async (): Promise<void> => playground.load(await stateOfAddress());
-  addEventListener("hashchange", () => void open());
+  const playground = new Playground(await loadEngine(), (state) => address.keep(state));
+  let openings = 0;
+  const open = async (): Promise<void> => {
+    const [opening, state] = [++openings, await stateOfAddress()];
+    if (opening === openings) playground.load(state);
+  };
+  addEventListener("popstate", () => void open());
   byId("share", HTMLElement).addEventListener("click", () => void share(playground));
   menu.addEventListener("change", () => {
-    if (menu.value) playground.load(example(menu.value));
+    if (!menu.value) return;
+    // One step back leads to the visitor's work, however many examples were looked at.
+    if (!isExample(playground.state)) address.push();
+    notice.textContent = "";
+    playground.load(example(menu.value));
   });
   // After an edit, the page holds no example and no link that was copied.
   for (const kind of ["input", "keydown", "paste"]) {

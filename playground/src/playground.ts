@@ -1,29 +1,36 @@
-// Keeps the controls, the state, the address and the engine in step.
+// Keeps the controls, the state and the engine in step.
 
 import { byId } from "./dom";
 import { Editor } from "./editor";
 import { Engine } from "./engine";
 import { highlighting } from "./highlight";
-import type { Diagnostic, Request } from "./protocol";
+import type { Diagnostic, Request, Settings } from "./protocol";
 import { Results, say } from "./results";
-import { BLANK, toFragment, type State } from "./state";
+import { BLANK, type State } from "./state";
 import { onTabChosen, showTab } from "./tabs";
 
 /** The fields of the state that have a control of the same id. */
 const TEXTS = ["dialect", "start", "template"] as const;
-const SWITCHES = ["ignoreCase", "collapse", "optimize", "optimizeTrace"] as const;
-const AFFECTS_GRAMMAR = ["grammar", "dialect", "start", "ignoreCase"] as const;
+const SWITCHES = ["ignoreCase", "ignoreActions", "collapse", "optimize", "optimizeTrace"] as const;
+const AFFECTS_GRAMMAR = ["grammar", "dialect", "start", "ignoreCase", "ignoreActions"] as const;
 
-/** A pause in the typing, after which the warnings and the address are renewed. */
+/** A pause in the typing, after which the warnings are renewed. */
 const PAUSE_MS = 350;
 /** A run that takes longer is said to be slow. */
 const SLOW_MS = 500;
 
 const controlOf = (name: string): HTMLInputElement => byId(name, HTMLElement) as HTMLInputElement;
 
+function settingsOf(it: Settings): Settings {
+  const { grammar, dialect, start, ignoreCase, ignoreActions, collapse } = it;
+  return { grammar, dialect, start, ignoreCase, ignoreActions, collapse };
+}
+
 export class Playground {
-  private state: State = BLANK;
-  private readonly timers = new Map<"lint" | "address" | "slow", number>();
+  state: State = BLANK;
+  /** The last settings of this work that had no errors, or that it began with. */
+  private fallback: Settings | null = null;
+  private readonly timers = new Map<"lint" | "slow", number>();
   private hasErrors = false;
   private readonly stopButton = byId("stop", HTMLButtonElement);
   private readonly grammar = new Editor("grammar", {
@@ -40,10 +47,14 @@ export class Playground {
   /** Warnings can take far longer than a parse, so they have a worker of their own. */
   private readonly linter: Engine;
 
-  constructor(module: WebAssembly.Module) {
+  constructor(
+    module: WebAssembly.Module,
+    private readonly changed: (state: State) => void,
+  ) {
     this.engine = new Engine(module, {
-      answered: (answer) => {
+      answered: (answer, request) => {
         this.settle();
+        if (answer.problems.length === 0) this.fallback = settingsOf(request);
         // An answer with no error must not take the warnings away.
         if (this.hasErrors || answer.problems.length > 0) this.report(answer.problems);
         this.results.show(answer, this.state);
@@ -73,26 +84,22 @@ export class Playground {
     this.grammar.load(state.grammar);
     this.input.load(state.input);
     this.report([]);
+    this.results.clear();
+    this.fallback = settingsOf(state);
     for (const name of TEXTS) controlOf(name).value = state[name];
     for (const name of SWITCHES) controlOf(name).checked = state[name];
     this.change({ ...state, grammar: this.grammar.text, input: this.input.text });
   }
 
-  /** The address of the page as it is now. */
-  async link(): Promise<string> {
-    const { state } = this;
-    const url = new URL(await toFragment(state), location.href).href;
-    if (state === this.state) history.replaceState(null, "", url);
-    return url;
-  }
-
   private change(changes: Partial<State>): void {
-    this.keep(changes);
-    if (changes.view) showTab(changes.view);
-    if (changes.dialect) this.grammar.setLanguage(highlighting(changes.dialect));
-    const { view, optimize, optimizeTrace } = this.state;
+    const { view, dialect, optimize, optimizeTrace, searches } = { ...this.state, ...changes };
+    this.keep({ ...changes, searches: view === "matches" || (view !== "tree" && searches) });
+    if (changes.view) showTab(view);
+    if (changes.dialect) this.grammar.setLanguage(highlighting(dialect));
+    byId("actions", HTMLElement).hidden = dialect !== "peggy";
     const request: Request = {
       ...this.state,
+      fallback: this.fallback,
       task: view,
       optimize: view === "trace" ? optimizeTrace : optimize,
     };
@@ -110,7 +117,7 @@ export class Playground {
 
   private keep(changes: Partial<State>): void {
     this.state = { ...this.state, ...changes };
-    this.after("address", PAUSE_MS, () => void this.link());
+    this.changed(this.state);
   }
 
   private report(problems: Diagnostic[]): void {
@@ -129,7 +136,7 @@ export class Playground {
     this.results.fail(message);
   }
 
-  private after(name: "lint" | "address" | "slow", delay: number, action: () => void): void {
+  private after(name: "lint" | "slow", delay: number, action: () => void): void {
     clearTimeout(this.timers.get(name));
     this.timers.set(name, window.setTimeout(action, delay));
   }

@@ -6,13 +6,22 @@ export type Dialect = (typeof DIALECTS)[number];
 export type View = (typeof VIEWS)[number];
 export type Span = [from: number, to: number];
 
-export interface Request {
-  task: View | "lint";
+/** What a grammar is compiled from. */
+export interface Settings {
   grammar: string;
   dialect: Dialect;
   start: string;
   ignoreCase: boolean;
+  ignoreActions: boolean;
   collapse: boolean;
+}
+
+export interface Request extends Settings {
+  /** What the views show while the grammar has errors. */
+  fallback: Settings | null;
+  task: View | "lint";
+  /** Whether a search that finds anything stands in for the parse. */
+  searches: boolean;
   input: string;
   template: string;
   optimize: boolean;
@@ -66,7 +75,14 @@ export interface Line {
   label: string | null;
   beginsRule: boolean;
   text: string;
+  /** Of the choice that it pushes or uses. */
+  purpose: Purpose | null;
+  /** The text that it compares the input with. */
+  literal: string | null;
 }
+
+/** `look` is an optimised `&` or `!`, and `growth` a round of left recursion. */
+export type Purpose = "alternative" | "look" | "and" | "not" | "behind" | "loop" | "growth";
 
 export interface Trace {
   steps: Step[];
@@ -81,11 +97,14 @@ export interface Trace {
 export interface Step {
   address: number;
   offset: number;
+  /** How many bytes of the character there have been consumed. */
+  within: number;
   /** An index into the entries. */
   top: number | null;
 }
 
-export type Entry = { below: number | null } & (
+/** `maker` is the address of the instruction that made it. */
+export type Entry = { below: number | null; maker: number } & (
   | { kind: "choice"; address: number; offset: number }
   | { kind: "call"; address: number }
   | { kind: "start"; offset: number }

@@ -29,10 +29,6 @@ export class Results {
 
   show(answer: Answer, { view, input: text, step }: State): void {
     const { problems, limit, parse, search, diagram, listing, trace } = answer;
-    if (problems.length > 0) {
-      this.fail(`The grammar has ${counted(problems.length, "error")}.`);
-      return;
-    }
     this.input.mark(null);
     this.input.report(parse?.errors ?? []);
     if (search) this.matches.show(search, text);
@@ -43,7 +39,8 @@ export class Results {
     else if (listing) this.bytecode.show(listing);
 
     byId("views", HTMLElement).classList.toggle("stale", view === "matches" && !search);
-    if (limit !== null) say(`Not known: ${limit}.`, "error");
+    if (problems.length > 0) this.fail(`The grammar has ${counted(problems.length, "error")}.`);
+    else if (limit !== null) say(`Not known: ${limit}.`, "error");
     else if (search) {
       const listed =
         search.matches.length < search.count
@@ -58,7 +55,16 @@ export class Results {
       );
   }
 
-  /** There is no answer, so what the views show is from before. */
+  /** Forgets all that is of other work. */
+  clear(): void {
+    this.tree.show(null, "");
+    this.matches.show({ matches: [], count: 0, replaced: "", templateError: null }, "");
+    this.diagram.show("");
+    this.bytecode.show([]);
+    this.trace.clear();
+  }
+
+  /** What the views show is from before. */
   fail(message: string): void {
     byId("views", HTMLElement).classList.add("stale");
     this.input.report([]);

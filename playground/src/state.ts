@@ -1,16 +1,13 @@
 // All that a visitor can change, and the link that holds it.
 
-import { DIALECTS, VIEWS, type Dialect, type View } from "./protocol";
+import { DIALECTS, VIEWS, type Settings, type View } from "./protocol";
 
-export interface State {
-  grammar: string;
+export interface State extends Settings {
   input: string;
-  dialect: Dialect;
-  start: string;
-  ignoreCase: boolean;
-  collapse: boolean;
   template: string;
   view: View;
+  /** Whether the matches were shown more lately than the tree. The other views follow that. */
+  searches: boolean;
   /** In the view of the bytecode. */
   optimize: boolean;
   optimizeTrace: boolean;
@@ -24,9 +21,11 @@ export const BLANK: Readonly<State> = {
   dialect: "peg",
   start: "",
   ignoreCase: false,
+  ignoreActions: false,
   collapse: false,
   template: "[$0]",
   view: "tree",
+  searches: false,
   optimize: true,
   optimizeTrace: false,
   step: 0,
@@ -36,12 +35,16 @@ export const BLANK: Readonly<State> = {
 const PREFIX = "#v1=";
 const MAX_BYTES = 32 << 20;
 
-/** The state's JSON, deflated, in the base 64 of URLs. */
-export async function toFragment(state: State): Promise<string> {
-  const packed = new Blob([JSON.stringify(state)])
-    .stream()
-    .pipeThrough(new CompressionStream("deflate"));
+/** Chromium opens no address of over 2 MiB. This leaves room for the rest of one. */
+const MAX_FRAGMENT = (2 << 20) - 4096;
+
+/** The state's JSON, deflated, in the base 64 of URLs. It is null if no link could hold that. */
+export async function toFragment(state: State): Promise<string | null> {
+  const json = new Blob([JSON.stringify(state)]);
+  if (json.size > MAX_BYTES) return null;
+  const packed = json.stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
+  if ((bytes.length * 4) / 3 > MAX_FRAGMENT) return null;
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   return PREFIX + base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
@@ -69,7 +72,8 @@ export async function fromFragment(fragment: string): Promise<State> {
   }
 }
 
-function checked(given: Record<string, unknown>): State {
+/** It throws if a field is of the wrong kind. */
+export function checked(given: Record<string, unknown>): State {
   const fields = Object.entries(BLANK).map(([name, blank]) => {
     const value = given[name] ?? blank;
     if (typeof value !== typeof blank) throw new TypeError(name);

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { settled, type, useBrowser } from "./browser.js";
+import { fragmentOf, settled, type, useBrowser } from "./browser.js";
 
 const open = useBrowser();
 const texts = (page, selector) => page.locator(selector).allTextContents();
@@ -177,3 +177,108 @@ test("a byte-order mark, CRLF and a lone surrogate do not move a place", async (
   await type(page, "grammar", "\uFEFFS <- X");
   assert.equal(await textOf(page, "#grammar .cm-lintRange-error"), "X");
 });
+
+test("a start rule that is left over is named as such", async () => {
+  const page = await open();
+  await page.selectOption("#example", "pest: settings");
+  await page.selectOption("#dialect", "peggy");
+  await type(page, "grammar", "a = 'x' { error('no'); }");
+  assert.match(await textOf(page, "#grammar-problems"), /the field "Start" names `file`/);
+  await page.fill("#start", "");
+  await page.locator("#grammar-problems", { hasText: /^1:11 error.*Ignore actions"$/s }).waitFor();
+  await page.check("#ignoreActions");
+  await type(page, "input", "x");
+  assert.equal(await textOf(page, "#status"), "It matches.");
+});
+
+test("a search stays one in the other views", async () => {
+  const page = await open();
+  await page.selectOption("#example", "regex: dates");
+  for (const [view, status] of [
+    ["diagram", "2 matches."],
+    ["trace", "2 matches."],
+    ["tree", "It does not match."],
+    ["bytecode", "It does not match."],
+  ]) {
+    await page.click(`#${view}-tab`);
+    await settled(page);
+    assert.equal(await textOf(page, "#status"), status, view);
+  }
+});
+
+test("a mark far along a line comes into sight, however wide the characters", async () => {
+  for (const filler of ["漢", "\t", "i"]) {
+    const grammar = "S <- A B A  A <- [^x]*  B <- 'x'";
+    const page = await open({ grammar, input: `${filler.repeat(3000)}x${filler.repeat(900)}` });
+    await page.click("#tree-list-2");
+    await page.waitForFunction(() => {
+      const [mark, box] = ["#input .marked", "#input"].map((it) =>
+        document.querySelector(it)?.getBoundingClientRect(),
+      );
+      return mark?.left >= box.left && mark.right <= box.right;
+    });
+  }
+});
+
+test("after a typo, each view shows this grammar as it last was", async () => {
+  const page = await open({ grammar: "Earlier <- 'a'", view: "diagram" });
+  await page.selectOption("#example", "LPeg re: lists");
+  await type(page, "grammar", "S <- 'later'");
+  await type(page, "grammar", "S <- 'later");
+  for (const [view, part] of Object.entries({
+    diagram: "section",
+    bytecode: ".list",
+    trace: ".list",
+  })) {
+    await page.click(`#${view}-tab`);
+    await settled(page);
+    assert.match(await textOf(page, `#${view} ${part}`), /'later'/, view);
+    assert.equal(await textOf(page, "#status"), "The grammar has 1 error.");
+  }
+  await page.evaluate(
+    (hash) => (location.hash = hash),
+    fragmentOf({ grammar: "(", view: "diagram" }),
+  );
+  await page.locator("#diagram section").waitFor({ state: "detached" });
+});
+
+for (const [grammar, input, optimizeTrace, ...sentences] of [
+  [
+    "E <- E '+' 'n' / 'n'",
+    "n+n",
+    false,
+    /plants a seed/,
+    /result so far, “n”/,
+    /another round/,
+    /longest result, “n\+n”/,
+  ],
+  ["&'a' 'a'", "a", false, /A "&" begins/, /follows the "&" has matched/],
+  ["&'b' / 'a'", "a", false, /the "&" fails too/, /takes the other way/],
+  ["!'b' 'a'", "a", false, /A "!" begins/, /the "!" succeeds/],
+  ["!'a' / 'a'", "a", false, /the "!" fails.*takes the other way/],
+  ["'a'* text::behind<'a'>", "a", false, /the loop ends/, /look-behind has matched/],
+  ["'abcd'", "abxd", false, /as far as “ab”, but then comes “x”/],
+  ["'é'+", "éè", false, /^literal 'é' .* consumes “é”/, /at “è”, does not fit/],
+  ["[é]+", "éè", true, /“é” up to its byte 1/, /the rest of “é”/],
+]) {
+  test(`the trace of ${grammar} is told truly`, async () => {
+    const page = await open({ grammar, input, optimizeTrace, view: "trace" });
+    const told = await page.evaluate(() => {
+      const [forward, all] = [document.getElementById("trace-forward"), []];
+      for (let isLast = false; !isLast; forward.click()) {
+        all.push(document.getElementById("trace-narration").textContent);
+        isLast = forward.ariaDisabled === "true";
+      }
+      return all;
+    });
+    for (const sentence of sentences)
+      assert.ok(
+        told.some((it) => sentence.test(it)),
+        `${sentence} in ${told.join("\n")}`,
+      );
+    assert.equal(
+      told.some((it) => it.includes("look-ahead")),
+      false,
+    );
+  });
+}

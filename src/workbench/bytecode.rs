@@ -4,9 +4,10 @@ use std::fmt::{self, Write};
 use std::ops::ControlFlow;
 
 use pegma_compiler::Goal;
-use pegma_vm::isa::Label;
+use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Policy, Stacked};
 
+use super::purposes::{self, Purpose};
 use super::trace::{as_written, end_of};
 use crate::executable::Executable;
 use crate::runner::Runner;
@@ -121,6 +122,24 @@ impl Bytecode {
     /// By address.
     pub fn instructions(&self) -> &[Instruction] {
         &self.instructions
+    }
+
+    /// For the playground, by address: why the backtrack entry that it pushes or uses is there.
+    #[doc(hidden)]
+    pub fn purposes(&self) -> Vec<Option<Purpose>> {
+        purposes::of(self.executable.program.assembly())
+    }
+
+    /// For the playground: the text that the instruction at `address` compares the input with.
+    #[doc(hidden)]
+    pub fn literal(&self, address: usize) -> Option<&[u8]> {
+        let assembly = self.executable.program.assembly();
+        match assembly.code[address] {
+            Instr::Literal { literal, .. } | Instr::Keyword { literal, .. } => {
+                Some(&assembly.literals[literal.index()])
+            }
+            _ => None,
+        }
     }
 
     /// Matches at the start of `input`, without memoizing, and shows `visit` each instruction first.

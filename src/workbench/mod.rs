@@ -18,6 +18,7 @@ mod diagram;
 mod expectations;
 mod hints;
 mod profile;
+mod purposes;
 mod repeats;
 mod rules;
 mod trace;
@@ -41,6 +42,8 @@ pub use hints::hints;
 pub use inner::{Ebnf, Form};
 pub use pegma_compiler::grammar::Fixity;
 pub use profile::{Profile, RuleProfile};
+#[doc(hidden)]
+pub use purposes::Purpose;
 pub use repeats::Repeat;
 pub use rules::{Operator, Rule, Shape, rules};
 pub use trace::{Action, Event, trace};

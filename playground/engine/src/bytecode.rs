@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use pegma::Pattern;
-use pegma::workbench::{Bytecode, StackEntry};
+use pegma::workbench::{Bytecode, Instruction, Purpose, StackEntry};
 use serde::Serialize;
 
 use crate::text::Text;
@@ -16,6 +16,9 @@ pub struct Line {
     label: Option<String>,
     begins_rule: bool,
     text: String,
+    /// Of the choice that it pushes or uses.
+    purpose: Option<String>,
+    literal: Option<String>,
 }
 
 #[derive(Default, Serialize)]
@@ -33,6 +36,8 @@ pub struct Trace {
 struct Step {
     address: usize,
     offset: u32,
+    /// How many bytes of the character there have been consumed.
+    within: usize,
     /// An index into the entries.
     top: Option<usize>,
 }
@@ -41,6 +46,8 @@ struct Step {
 struct Entry {
     #[serde(flatten)]
     content: Content,
+    /// The address of the instruction that made it.
+    maker: usize,
     below: Option<usize>,
 }
 
@@ -59,8 +66,14 @@ pub fn compile(pattern: &Pattern, optimize: bool) -> Bytecode {
 }
 
 pub fn listing(code: &Bytecode) -> Vec<Line> {
-    let lines = code.instructions().iter().cloned();
-    lines.map(|it| Line { label: it.label, begins_rule: it.begins_rule, text: it.text }).collect()
+    let line = |(address, (it, purpose)): (usize, (&Instruction, Option<Purpose>))| Line {
+        label: it.label.clone(),
+        begins_rule: it.begins_rule,
+        text: it.text.clone(),
+        purpose: purpose.map(|purpose| format!("{purpose:?}").to_lowercase()),
+        literal: code.literal(address).and_then(|bytes| String::from_utf8(bytes.into()).ok()),
+    };
+    code.instructions().iter().zip(code.purposes()).enumerate().map(line).collect()
 }
 
 pub fn trace(code: &Bytecode, input: &Text<'_>) -> Trace {
@@ -79,10 +92,13 @@ pub fn trace(code: &Bytecode, input: &Text<'_>) -> Trace {
             stack.truncate(step.depth - 1);
             let below = stack.last().map(|last| last.1);
             stack.push((top, trace.entries.len()));
-            trace.entries.push(Entry { content: content(top, input), below });
+            let maker = trace.steps.last().map_or(0, |last| last.address);
+            trace.entries.push(Entry { content: content(top, input), maker, below });
         }
         let (address, offset) = (step.address, input.offset(step.offset));
-        trace.steps.push(Step { address, offset, top: stack.last().map(|last| last.1) });
+        let within =
+            (0..=step.offset).rev().take_while(|&at| !input.content.is_char_boundary(at)).count();
+        trace.steps.push(Step { address, offset, within, top: stack.last().map(|last| last.1) });
         ControlFlow::Continue(())
     });
     trace.is_cut_short |= outcome.is_err();

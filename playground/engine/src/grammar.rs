@@ -1,4 +1,4 @@
-//! Compiles the grammar, unless it is the one from the last request.
+//! Compiles the grammar, unless it is one from the last requests.
 
 use pegma::{CompileError, Dialect, Limits, Pattern};
 use serde::Deserialize;
@@ -8,18 +8,24 @@ use serde::Deserialize;
 pub struct Settings {
     pub grammar: String,
     dialect: String,
-    start: String,
+    pub start: String,
     ignore_case: bool,
+    ignore_actions: bool,
     collapse: bool,
 }
 
+/// It keeps the last settings that had errors, and the last that had none.
 #[derive(Default)]
-pub struct Compiler(Option<(Settings, Result<Pattern, CompileError>)>);
+pub struct Compiler([Option<(Settings, Result<Pattern, CompileError>)>; 2]);
 
 impl Compiler {
-    pub fn compile(&mut self, settings: &Settings) -> &Result<Pattern, CompileError> {
-        self.0.take_if(|(last, _)| last != settings);
-        &self.0.get_or_insert_with(|| (settings.clone(), compile(settings))).1
+    pub fn compile(&mut self, settings: &Settings) -> Result<Pattern, CompileError> {
+        if let Some((_, known)) = self.0.iter().flatten().find(|(last, _)| last == settings) {
+            return known.clone();
+        }
+        let compiled = compile(settings);
+        self.0[usize::from(compiled.is_ok())] = Some((settings.clone(), compiled.clone()));
+        compiled
     }
 }
 
@@ -31,6 +37,7 @@ fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
     let limits = Limits::default().stack(128 << 20).memo(256 << 20).results(128 << 20);
     let mut builder = Pattern::builder().dialect(dialect).limits(limits);
     builder = builder.ignore_case(settings.ignore_case).collapse(settings.collapse);
+    builder = builder.ignore_actions(settings.ignore_actions);
     if !settings.start.trim().is_empty() {
         builder = builder.start(settings.start.trim());
     }
@@ -45,6 +52,7 @@ pub fn reworded(message: &str) -> String {
     let message = message.split("; raise it with `Limits::").next().unwrap_or(message);
     message
         .replace("`Builder::start`", "the field \"Start\"")
+        .replace("use `Builder::ignore_actions`", "tick \"Ignore actions\"")
         .replace("; use `Builder::compile_file` or `Builder::loader`", "")
         .replace("a program defines it with `Builder::predicate`", "only a program can define it")
         .replace("choose one with `Builder::language`, or name it", "name the language")

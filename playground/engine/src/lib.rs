@@ -18,7 +18,11 @@ use text::{Diagnostic, Text};
 struct Request {
     #[serde(flatten)]
     settings: Settings,
+    /// What the views show while `settings` have errors.
+    fallback: Option<Settings>,
     task: Task,
+    /// Whether a search that finds anything stands in for the parse.
+    searches: bool,
     input: String,
     template: String,
     optimize: bool,
@@ -48,16 +52,17 @@ struct Answer {
 }
 
 fn answer(compiler: &mut Compiler, request: Request) -> Answer {
-    let Request { settings, task, input, template, optimize } = request;
+    let Request { settings, fallback, task, searches, input, template, optimize } = request;
     let (grammar, input) = (Text::new(&settings.grammar), Text::new(&input));
     let mut answer = Answer::default();
-    let pattern = match compiler.compile(&settings) {
-        Ok(pattern) => pattern,
-        Err(error) => return Answer { problems: grammar.problems(error.problems()), ..answer },
-    };
+    let compiled = compiler.compile(&settings).or_else(|error| {
+        answer.problems = grammar.problems(error.problems(), settings.start.trim());
+        compiler.compile(&fallback.filter(|_| task != Task::Lint).ok_or(error)?)
+    });
+    let Ok(pattern) = &compiled else { return answer };
     match task {
         Task::Lint => {
-            answer.problems = grammar.problems(&workbench::check(pattern, Checks::default()))
+            answer.problems = grammar.problems(&workbench::check(pattern, Checks::default()), "")
         }
         Task::Diagram => answer.diagram = Some(workbench::diagram(pattern)),
         Task::Bytecode | Task::Trace => {
@@ -67,13 +72,16 @@ fn answer(compiler: &mut Compiler, request: Request) -> Answer {
         }
         Task::Tree | Task::Matches => {}
     }
-    let outcome = match task {
-        Task::Lint => Ok(()),
-        Task::Matches => {
-            matches::search(pattern, &input, &template).map(|it| answer.search = Some(it))
+    let outcome = (|| {
+        if task == Task::Matches || searches && task != Task::Lint {
+            let search = matches::search(pattern, &input, &template)?;
+            answer.search = Some(search).filter(|it| it.count > 0 || task == Task::Matches);
         }
-        _ => tree::parse(pattern, &input).map(|it| answer.parse = Some(it)),
-    };
+        if answer.search.is_none() && task != Task::Lint {
+            answer.parse = Some(tree::parse(pattern, &input)?);
+        }
+        Ok::<_, pegma::LimitError>(())
+    })();
     Answer { limit: outcome.err().map(|limit| grammar::reworded(&limit.to_string())), ..answer }
 }
 

@@ -13,7 +13,7 @@ const MAX_MATCHES: usize = 10_000;
 pub struct Search {
     matches: Vec<Match>,
     /// With those that are left out.
-    count: usize,
+    pub count: usize,
     replaced: String,
     template_error: Option<String>,
 }

@@ -49,12 +49,18 @@ impl<'a> Text<'a> {
         [self.offset(range.start), self.offset(range.end)]
     }
 
-    pub fn problems(&self, problems: &[Problem]) -> Vec<Diagnostic> {
+    /// `start` is the rule that was asked for.
+    pub fn problems(&self, problems: &[Problem], start: &str) -> Vec<Diagnostic> {
         let diagnostic = |problem: &Problem| {
             // One in a bundled grammar has no place in this text.
             let [from, to] = self.span(problem.file().map_or(problem.range(), |_| 0..0));
             let severity = if problem.is_error() { "error" } else { "warning" };
-            let message = reworded(format!("{}\n{}", problem.message(), problem.hint()).trim_end());
+            let message = match problem.code() {
+                "undefined-rule" if !start.is_empty() && problem.range().is_empty() => format!(
+                    "the field \"Start\" names `{start}`, which is not defined\nchange it, or empty it"
+                ),
+                _ => reworded(format!("{}\n{}", problem.message(), problem.hint()).trim_end()),
+            };
             Diagnostic { from, to, severity, message }
         };
         problems.iter().take(MAX_DIAGNOSTICS).map(diagnostic).collect()

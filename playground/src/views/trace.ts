@@ -53,6 +53,13 @@ export class TraceView {
     this.draw(run, index);
   }
 
+  clear(): void {
+    this.run = undefined;
+    this.list.reset(0);
+    for (const part of ["count", "narration", "tape", "stack"])
+      byId(`trace-${part}`, HTMLElement).replaceChildren();
+  }
+
   /** The next step of a kind, or else this one. */
   private nextWhere(isWanted: (step: Step, run: Run) => boolean): number {
     const { run, index } = this;

@@ -8,7 +8,19 @@ use crate::isa::{Instr, Label, Operand};
 
 /// Bytes as a literal, for listings.
 pub fn quoted(bytes: &[u8]) -> String {
-    format!("'{}'", bytes.escape_ascii()).replace("\\\"", "\"")
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            match c == '"' || !c.is_ascii() && c.escape_debug().len() == 1 {
+                true => text.push(c),
+                false => {
+                    text.extend(c.to_string().bytes().flat_map(u8::escape_ascii).map(char::from))
+                }
+            }
+        }
+        text += &chunk.invalid().escape_ascii().to_string();
+    }
+    format!("'{text}'")
 }
 
 type Names = BTreeMap<Label, String>;
