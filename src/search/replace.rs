@@ -27,8 +27,11 @@ error_impls!(ReplaceError, from Template(TemplateError), from Limit(LimitError):
     }
 });
 
+/// It fails if there is no memory.
+type Appended = Result<(), LimitError>;
+
 mod sealed {
-    use super::{LimitError, Match, Pattern, TemplateError};
+    use super::{Appended, Match, Pattern, TemplateError};
 
     ///
     /// ```
@@ -43,7 +46,7 @@ mod sealed {
         fn prepare(
             self,
             pattern: &Pattern,
-        ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>;
+        ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError>;
     }
 }
 
@@ -67,8 +70,7 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &Template {
     fn prepare(
         self,
         pattern: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
-    {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
         self.check_fits(pattern)?;
         Ok(|found: &Match<'t, T>, out: &mut Vec<u8>| self.try_expand(found, out))
     }
@@ -78,8 +80,7 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &str {
     fn prepare(
         self,
         pattern: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
-    {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
         let template = Template::new(pattern, self)?;
         Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| template.try_expand(found, out))
     }
@@ -89,8 +90,7 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &String {
     fn prepare(
         self,
         pattern: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
-    {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
         self.as_str().prepare(pattern)
     }
 }
@@ -101,8 +101,7 @@ impl<'t, T: Text + ?Sized + 't, S: AsRef<T>, F: FnMut(&Match<'t, T>) -> S>
     fn prepare(
         mut self,
         _: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
-    {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
         Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| append(out, self(found).as_ref().raw()))
     }
 }
@@ -111,8 +110,7 @@ impl<'t, T: Text + ?Sized + 't, S: AsRef<T>> sealed::Replacement<'t, T> for Verb
     fn prepare(
         self,
         _: &Pattern,
-    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Result<(), LimitError>, TemplateError>
-    {
+    ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
         Ok(move |_: &Match<'t, T>, out: &mut Vec<u8>| append(out, self.0.as_ref().raw()))
     }
 }

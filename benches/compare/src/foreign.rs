@@ -82,7 +82,10 @@ fn peggy(grammar: &Path, texts: &[String]) -> [Contender<'static>; 2] {
 
 fn measure(results: &mut Results, (name, path, input): Workload) -> Result<(), String> {
     let path = packages().join(path);
-    let pattern = Pattern::builder().ignore_actions(true).compile_file(&path).map_err(|error| error.to_string())?;
+    let pattern = Pattern::builder()
+        .ignore_actions(true)
+        .compile_file(&path)
+        .map_err(|error| error.to_string())?;
     let texts = [input(&pattern)?];
     // The first release has no Peggy dialect.
     let converted = workbench::convert(&pattern, Form::Peg).map_err(|error| error.to_string())?;
