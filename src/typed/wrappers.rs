@@ -13,9 +13,10 @@ use super::part::Part;
 use crate::Pattern;
 use crate::runner::Runner;
 
-/// A byte-order mark counts as white space.
-fn is_idle(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '(' | ')' | ',' | ';' | '\u{FEFF}')
+/// Only the `parenthesis` of its side encloses a child: those of `f()` mean a call. A byte-order mark
+/// counts as white space.
+fn is_idle(c: char, parenthesis: char) -> bool {
+    c.is_whitespace() || c == parenthesis || matches!(c, ',' | ';' | '\u{FEFF}')
 }
 
 /// What cannot be looked through.
@@ -126,8 +127,8 @@ impl Part<'_, '_> {
     fn has_text_around(self, child: Self) -> bool {
         let (outer, inner) = (self.span(), child.span());
         // An empty child may lie before the start of its parent.
-        let gaps = [outer.start..inner.start, inner.end.max(outer.start)..outer.end];
-        !gaps.into_iter().all(|gap| gap.is_empty() || self.is_idle(gap))
+        let gaps = [(outer.start..inner.start, '('), (inner.end.max(outer.start)..outer.end, ')')];
+        !gaps.into_iter().all(|(gap, side)| gap.is_empty() || self.is_idle(gap, side))
     }
 
     #[cold]
@@ -143,9 +144,9 @@ impl Part<'_, '_> {
         })
     }
 
-    /// Whether `gap` holds only what it skips, white space, parentheses, commas and semicolons.
-    fn is_idle(self, gap: Range<usize>) -> bool {
-        let bytes = self.source.bytes;
+    /// Whether `gap` holds only what it skips, white space, commas, semicolons and that `parenthesis`.
+    fn is_idle(self, gap: Range<usize>, parenthesis: char) -> bool {
+        let (bytes, is_idle) = (self.source.bytes, |c| is_idle(c, parenthesis));
         if bytes[gap.clone()].iter().all(|&byte| byte.is_ascii() && is_idle(byte.into())) {
             return true;
         }

@@ -491,3 +491,15 @@ fn errors_are_diagnostics_with_places() {
     assert!(mistake.help().unwrap().to_string().contains("`Number`"));
     assert_eq!(places(&read::<u8>("N <- [0-9]+", "300").unwrap_err()), [(0, 3)]);
 }
+
+#[test]
+fn the_parentheses_of_a_call_are_not_looked_through() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    enum Expr {
+        Name(char),
+    }
+    let grammar = "Expr <- Call / Name / '(' Expr ')'  Call <- Name '(' Expr? ')'  Name <- [a-z]";
+    assert_eq!(read(grammar, "((f))"), Ok(Expr::Name('f')));
+    let error = read::<Expr>(grammar, "f()").unwrap_err();
+    assert!(error.message().contains("add a variant `Call`"), "{error}");
+}
