@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use pegma_compiler::grammar::Grammar;
 use pegma_vm::isa::Instr;
 use pegma_vm::{Effects, Exhausted, Feed, Native, Outcome, Program, Record, Scratch};
 
@@ -32,7 +33,12 @@ pub(crate) struct Executable {
 }
 
 impl Executable {
-    pub(crate) fn new(program: Program, engine: Engine, native_after: Option<usize>) -> Self {
+    pub(crate) fn new(
+        program: Program,
+        grammar: &Grammar,
+        engine: Engine,
+        native_after: Option<usize>,
+    ) -> Self {
         let code = &program.assembly().code;
         let bytes_to_interpret = match engine {
             Engine::Auto => native_after
@@ -43,7 +49,7 @@ impl Executable {
         Self {
             logs: program.effects().contains(Effects::LOGS),
             has_folds: code.contains(&Instr::Mark { tag: Record::FOLD }),
-            finishing: Finishing::of(code),
+            finishing: Finishing::of(code, grammar),
             grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
             native: if bytes_to_interpret.is_none() { None.into() } else { OnceLock::new() },
             bytes_to_interpret: bytes_to_interpret.unwrap_or(0).into(),

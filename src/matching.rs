@@ -130,11 +130,8 @@ impl Pattern {
         drop(runner);
         let (start, len) = (range.start, input.raw().len());
         found.range.start = self.first_token(input.raw(), range)?;
-        if self.programs.has_outer_captures {
-            found.place_outer_captures(len)?;
-        }
         found.note_run(len, |_| Run { window: 0..len, start, entry: Entry::Start });
-        Ok(found)
+        if self.programs.has_outer_captures { found.with_outer_captures() } else { Ok(found) }
     }
 
     /// Checks that all of `input` matches, and otherwise says where and why not. A regex backtracks

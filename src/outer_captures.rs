@@ -21,7 +21,7 @@ impl<T: Text + ?Sized> Match<'_, T> {
     /// saw `seen` bytes.
     #[cold]
     pub(crate) fn place_outer_captures(&mut self, seen: usize) -> Result<(), LimitError> {
-        if seen > REACH && self.input.raw().len() > u32::MAX as usize {
+        if seen > REACH && self.reach_ahead() > 0 && self.input.raw().len() > u32::MAX as usize {
             return Err(LimitError::OFFSETS);
         }
         let base = self.base();
@@ -32,6 +32,13 @@ impl<T: Text + ?Sized> Match<'_, T> {
             self.range.start = range_of(mark, base).end;
         }
         Ok(())
+    }
+
+    /// The same by value, so that a match which needs none of this can stay in registers.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn with_outer_captures(mut self) -> Result<Self, LimitError> {
+        self.place_outer_captures(self.input.raw().len()).map(|()| self)
     }
 
     /// Where the run that found it began, or its first token.

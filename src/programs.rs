@@ -63,6 +63,8 @@ pub(crate) struct Programs {
     pub(crate) has_spaced_start: bool,
     pub(crate) has_descriptions: bool,
     pub(crate) has_nodes: bool,
+    /// Whether a search tries for a longer match after an empty one, unless it is told otherwise.
+    pub(crate) seeks_longer: bool,
     /// Whether it has PCRE's `\K`.
     pub(crate) moves_start: bool,
     /// Whether a capture may lie outside its match, as it can after `\K` or in a look-around of PCRE's.
@@ -91,6 +93,7 @@ impl Programs {
         }
         let (built, occasional, skips, other_starts, demanding, plan, fingerprint) =
             Default::default();
+        let conventions = &checked.grammar.conventions;
         let moves_start = checked.grammar.captures.iter().any(|capture| capture.starts_match);
         let is_kept = |expr: &Expr| matches!(expr.kind, Kind::Kept(_));
         let has_spaced_start = checked.grammar.has_spaced_start();
@@ -99,6 +102,7 @@ impl Programs {
             has_nodes: checked.grammar.rules.iter().any(|rule| rule.has_node),
             has_outer_captures: moves_start || checked.grammar.exprs.iter().any(is_kept),
             moves_start,
+            seeks_longer: conventions.seeks_longer_after_empty && conventions.may_prefer_nothing,
             checked,
             has_descriptions,
             settings,
@@ -194,6 +198,11 @@ impl Programs {
         let program =
             Program::new(self.checked.assemble(target)).expect("the compiler emits valid bytecode");
         let program = program.with_heartbeat(self.settings.heartbeat);
-        Box::new(Executable::new(program, self.settings.engine, self.settings.native_after))
+        Box::new(Executable::new(
+            program,
+            self.grammar(),
+            self.settings.engine,
+            self.settings.native_after,
+        ))
     }
 }

@@ -9,7 +9,6 @@ use pegma_vm::{
 };
 
 use crate::executable::Executable;
-use crate::log::halves;
 use crate::programs::Job;
 use crate::{Limit, LimitError, Memo, Pattern, Usage};
 
@@ -312,9 +311,11 @@ impl<'a> Runner<'a> {
             return self.finish_log(range);
         }
         let log = self.loan.scratch().records();
-        self.executable.finishing.apply(log).map_err(LimitError::of_memory)?;
-        if self.pattern.programs.grammar().conventions.splits_characters {
-            halves::round_up(log, self.input, range);
+        if self.executable.finishing.is_needed() {
+            self.executable
+                .finishing
+                .apply(log, self.input, range.clone())
+                .map_err(LimitError::of_memory)?;
         }
         Ok(log)
     }

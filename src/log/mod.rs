@@ -6,7 +6,9 @@ mod nodes;
 mod spans;
 
 use std::collections::TryReserveError;
+use std::ops::Range;
 
+use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::Record;
 use pegma_vm::isa::Instr;
@@ -19,11 +21,13 @@ pub(crate) struct Finishing {
     has_loose_spans: bool,
     has_operators: bool,
     has_optional_nodes: bool,
+    has_halves: bool,
 }
 
 impl Finishing {
-    pub(crate) fn of(code: &[Instr]) -> Self {
-        let mut needs = Self::default();
+    pub(crate) fn of(code: &[Instr], grammar: &Grammar) -> Self {
+        let mut needs =
+            Self { has_halves: grammar.conventions.splits_characters, ..Self::default() };
         for instr in code {
             let Instr::Open { tag } = *instr else { continue };
             needs.has_loose_spans |=
@@ -35,8 +39,17 @@ impl Finishing {
         needs
     }
 
-    #[inline]
-    pub(crate) fn apply(self, log: &mut [Record]) -> Result<(), TryReserveError> {
+    /// For the log of the match in `range`.
+    #[inline(never)]
+    pub(crate) fn apply(
+        self,
+        log: &mut [Record],
+        input: &[u8],
+        range: Range<usize>,
+    ) -> Result<(), TryReserveError> {
+        if self.has_halves {
+            halves::round_up(log, input, &range);
+        }
         if self.has_loose_spans {
             spans::trim(log)?;
         }
@@ -50,7 +63,8 @@ impl Finishing {
     }
 
     /// Whether [`apply`](Self::apply) does anything.
+    #[inline]
     pub(crate) fn is_needed(self) -> bool {
-        self.has_loose_spans || self.has_operators || self.has_optional_nodes
+        self.has_loose_spans | self.has_operators | self.has_optional_nodes | self.has_halves
     }
 }

@@ -7,9 +7,11 @@ use std::ops::Range;
 use pegma_compiler::Goal;
 
 use super::lines::{LineCursor, LineEnd, Lines};
+use super::longer::Longer;
 use super::plan::Wanted;
 use super::window::Window;
 use crate::origin::Run;
+use crate::programs::Programs;
 use crate::search_id::SearchId;
 use crate::{LimitError, Match, Pattern, Text};
 
@@ -44,6 +46,7 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     seeks_longer: bool,
     /// Where a match has just been empty, if a longer one is to be sought there.
     empty_at: Option<usize>,
+    longer: Option<Box<Longer<'a>>>,
     /// What [`Self::next_ref`] lends.
     lent: Match<'t, T>,
 }
@@ -51,7 +54,6 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
 impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     #[inline]
     pub(super) fn new(pattern: &'a Pattern, input: &'t T) -> Self {
-        let conventions = &pattern.programs.grammar().conventions;
         Self {
             pattern,
             input,
@@ -67,8 +69,9 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             at: 0,
             last_start: 0,
             last_end: None,
-            seeks_longer: conventions.seeks_longer_after_empty && conventions.may_prefer_nothing,
+            seeks_longer: pattern.programs.seeks_longer,
             empty_at: None,
+            longer: None,
             lent: Match { search: SearchId::fresh(), ..Match::new(input, 0..0) },
         }
     }
@@ -157,11 +160,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn without_captures(self) -> Self {
-        if self.pattern.programs.moves_start {
-            self
-        } else {
-            Self { wanted: Wanted::Range, ..self }
-        }
+        let wanted = if self.pattern.programs.moves_start { self.wanted } else { Wanted::Range };
+        Self { wanted, ..self }
     }
 
     /// Starts afresh on the part of the input in `range`, as if there were no other. Offsets still
@@ -222,7 +222,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     #[inline(always)]
     pub fn next_ref(&mut self) -> Result<Option<&Match<'t, T>>, LimitError> {
         let last = loop {
-            match self.next_in_window() {
+            let is_plain = !(self.seeks_longer | self.pattern.programs.has_outer_captures);
+            match if is_plain { self.next_in_window() } else { self.next_of_regex() } {
                 Ok(true) => return Ok(Some(&self.lent)),
                 Ok(false) if self.open_window().is_some() => {}
                 last => break last,
@@ -258,42 +259,81 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// Whether there is another, which is then the one to lend.
     #[inline(always)]
     fn next_in_window(&mut self) -> Result<bool, LimitError> {
-        let Some(window) = &mut self.window else { return Ok(false) };
-        let base = window.range.start;
-        loop {
-            let longer = self.empty_at.take().map_or(Ok(None), |at| window.find_longer(at))?;
-            let is_longer = longer.is_some();
-            let found = if is_longer { longer } else { window.find(self.at.max(base))? };
-            let Some(range) = found else { return Ok(false) };
-            if self.seeks_longer && range.is_empty() {
-                self.empty_at = Some(range.start);
+        while let Some(range) = self.find()? {
+            if self.accepts(&range) {
+                return self.lend(range, false).map(|()| true);
             }
-            if self.last_end == Some(range.end) || self.input.boundary(range.start) != range.start {
-                window.give_back(range.len());
-                self.at = range.start + 1;
-                continue;
-            }
-            (self.at, self.last_end) = (range.end.max(range.start + 1), Some(range.end));
-            self.last_start = range.start;
-            self.lent.range = range.clone();
-            match window.captured(is_longer) {
-                Some(runner) => {
-                    self.pattern.fill_captures(&mut self.lent, runner, &range, base)?;
-                    if self.pattern.programs.has_outer_captures {
-                        self.lent.place_outer_captures(window.range.len())?;
-                    }
-                }
-                None if self.lent.captured.is_some() => self.lent.captured = None,
-                None => {}
-            }
-            let (start, window) = (range.start, window.range.clone());
-            self.lent.note_run(self.input.raw().len(), |programs| Run {
-                window,
-                start,
-                entry: programs.plan().entry,
-            });
-            return Ok(true);
         }
+        Ok(false)
+    }
+
+    /// The same with what only a regex may need.
+    #[inline(never)]
+    fn next_of_regex(&mut self) -> Result<bool, LimitError> {
+        loop {
+            let longer = self.empty_at.take().map_or(Ok(None), |at| self.find_longer(at))?;
+            let is_longer = longer.is_some();
+            let Some(range) = (if is_longer { longer } else { self.find()? }) else {
+                return Ok(false);
+            };
+            self.empty_at = (self.seeks_longer && range.is_empty()).then_some(range.start);
+            if self.accepts(&range) {
+                self.lend(range, is_longer)?;
+                let seen = self.window.as_ref().map_or(0, |window| window.range.len());
+                return self.lent.place_outer_captures(seen).map(|()| true);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn find(&mut self) -> Result<Option<Range<usize>>, LimitError> {
+        let Some(window) = &mut self.window else { return Ok(None) };
+        window.find(self.at.max(window.range.start))
+    }
+
+    fn find_longer(&mut self, at: usize) -> Result<Option<Range<usize>>, LimitError> {
+        let Some(window) = self.window.as_ref().map(|window| window.range.clone()) else {
+            return Ok(None);
+        };
+        let longer = match self.longer.take().filter(|longer| longer.window == window) {
+            Some(longer) => longer,
+            None => Longer::new(self.pattern, self.wanted, self.input.raw(), window)?,
+        };
+        self.longer.insert(longer).find(at)
+    }
+
+    /// Whether the match in `range` counts. Either way the search moves on.
+    #[inline(always)]
+    fn accepts(&mut self, range: &Range<usize>) -> bool {
+        if self.last_end == Some(range.end) || self.input.boundary(range.start) != range.start {
+            self.window.iter_mut().for_each(|window| window.give_back(range.len()));
+            self.at = range.start + 1;
+            return false;
+        }
+        (self.at, self.last_end) = (range.end.max(range.start + 1), Some(range.end));
+        self.last_start = range.start;
+        true
+    }
+
+    #[inline(always)]
+    fn lend(&mut self, range: Range<usize>, is_longer: bool) -> Result<(), LimitError> {
+        let Some(window) = &mut self.window else { return Ok(()) };
+        let (start, seen) = (range.start, window.range.clone());
+        let runner = match self.longer.as_mut().filter(|_| is_longer) {
+            Some(longer) => (self.wanted == Wanted::Captures).then_some(&mut longer.runner),
+            None => window.captured(),
+        };
+        match runner {
+            Some(runner) => {
+                self.pattern.fill_captures(&mut self.lent, runner, &range, seen.start)?
+            }
+            None if self.lent.captured.is_some() => self.lent.captured = None,
+            None => {}
+        }
+        self.lent.range = range;
+        let run = |programs: &Programs| Run { window: seen, start, entry: programs.plan().entry };
+        self.lent.note_run(self.input.raw().len(), run);
+        Ok(())
     }
 }
 

@@ -6,6 +6,7 @@ mod finder;
 mod iter;
 mod line_filter;
 mod lines;
+mod longer;
 mod plan;
 mod prefilter;
 mod replace;

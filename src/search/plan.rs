@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use pegma_compiler::grammar::{Grammar, MatchBoundary};
 use pegma_compiler::prefilter::{self, Anchor, Regular};
-use pegma_compiler::{Entry, Pass, Passes, with_stack};
+use pegma_compiler::{Entry, Goal, Pass, Passes, with_stack};
 use pegma_vm::ByteSet;
 
 use super::engines::{Automata, WordMatcher};
@@ -23,6 +23,13 @@ pub(super) enum Wanted {
     Existence,
     Range,
     Captures,
+}
+
+impl Wanted {
+    #[inline]
+    pub(super) fn goal(self) -> Goal {
+        if self == Self::Captures { Goal::Capture } else { Goal::Recognize }
+    }
 }
 
 pub(crate) struct Plan {

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
+use pegma_compiler::Entry;
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::prefilter::Anchor;
-use pegma_compiler::{Demand, Entry, Goal};
 use pegma_vm::{Effects, is_char_start};
 
 use super::Undecided;
@@ -51,8 +51,6 @@ pub(super) struct Window<'a> {
     runner: Option<Runner<'a>>,
     /// Whether its program moves on by itself, or must be run at each place.
     searches: bool,
-    /// That of [`Self::find_longer`].
-    second_runner: Option<Box<Runner<'a>>>,
 }
 
 impl<'a> Window<'a> {
@@ -78,7 +76,6 @@ impl<'a> Window<'a> {
             is_undecided: false,
             runner: None,
             searches: false,
-            second_runner: None,
         }
     }
 
@@ -141,7 +138,7 @@ impl<'a> Window<'a> {
         if let (Some(runner), Engine::Trial(credit)) = (&mut self.runner, &mut self.engine) {
             *credit = (*credit - runner.steps() as i64).max(0);
         }
-        (self.second_runner, self.runner) = (None, None);
+        self.runner = None;
     }
 
     /// Whether it gains nothing from being opened on one line at a time.
@@ -161,13 +158,10 @@ impl<'a> Window<'a> {
         });
     }
 
-    /// The runner that holds the captures of the last match, if they are wanted. `is_longer` says that
-    /// [`Self::find_longer`] found it.
+    /// The runner that holds the captures of the last match, if they are wanted.
     #[inline]
-    pub(super) fn captured(&mut self, is_longer: bool) -> Option<&mut Runner<'a>> {
-        let runner =
-            if is_longer { self.second_runner.as_deref_mut() } else { self.runner.as_mut() };
-        runner.filter(|_| self.wanted == Wanted::Captures)
+    pub(super) fn captured(&mut self) -> Option<&mut Runner<'a>> {
+        self.runner.as_mut().filter(|_| self.wanted == Wanted::Captures)
     }
 
     /// Counts matched bytes that will be read again.
@@ -186,22 +180,6 @@ impl<'a> Window<'a> {
             }
         }
         self.find_by_candidates(at)
-    }
-
-    /// A regex's first match at `at` that consumes something.
-    #[cold]
-    pub(super) fn find_longer(&mut self, at: usize) -> Result<Option<Range<usize>>, LimitError> {
-        let (pattern, base, text) =
-            (self.pattern, self.range.start, &self.text[self.range.clone()]);
-        let executable = pattern.programs.demanding(Demand::NonEmpty)?.get(self.goal().into());
-        let runner = || Box::new(Runner::for_search(pattern, executable, text));
-        let found = self.second_runner.get_or_insert_with(runner).attempt(at - base)?;
-        Ok(found.map(|found| at..base + found.end))
-    }
-
-    #[inline]
-    fn goal(&self) -> Goal {
-        if self.wanted == Wanted::Captures { Goal::Capture } else { Goal::Recognize }
     }
 
     fn find_by_candidates(&mut self, mut at: usize) -> Result<Option<Range<usize>>, LimitError> {
@@ -348,7 +326,7 @@ impl<'a> Window<'a> {
             self.searches = true;
         }
         let entry = if self.searches { Entry::Search } else { self.plan.entry };
-        let job = Job { goal: self.goal(), entry };
+        let job = Job { goal: self.wanted.goal(), entry };
         if self.runner.is_none() {
             match self.engine {
                 Engine::Trial(credit) => {

@@ -15,7 +15,6 @@ use super::record::{Holding, Parts};
 use super::runner::StreamRunner;
 use super::{Record, StreamError};
 use crate::captures::range_of;
-use crate::log::halves;
 use crate::memory::check_room;
 use crate::outer_captures::start_mark;
 use crate::programs::Job;
@@ -144,7 +143,6 @@ impl<R: Read> Records<R> {
         }
         self.needs_finishing = pattern.programs.has_spaced_start
             || pattern.programs.has_outer_captures
-            || pattern.programs.grammar().conventions.splits_characters
             || executable.finishing.is_needed()
             || self.goal == Goal::Tree;
         let is_covered = |end| !executable.logs || end - start <= u32::MAX as usize;
@@ -187,10 +185,8 @@ impl<R: Read> Records<R> {
     fn try_finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, StreamError> {
         let (start, log) = (self.buffer.start, &mut self.runner.scratch.records()[log]);
         let executable = self.pattern.programs.get(Job::fed(self.goal));
-        executable.finishing.apply(log).map_err(LimitError::of_memory)?;
-        if self.pattern.programs.grammar().conventions.splits_characters {
-            halves::round_up(log, self.buffer.input(), &(start..end));
-        }
+        let finished = executable.finishing.apply(log, self.buffer.input(), start..end);
+        finished.map_err(LimitError::of_memory)?;
         // `Record::tree` makes a copy, and has no way to fail.
         check_room(if self.goal == Goal::Tree { size_of_val(log) } else { 0 })?;
         if self.pattern.programs.has_outer_captures {
