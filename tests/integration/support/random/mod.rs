@@ -272,6 +272,8 @@ impl Generator {
     }
 
     fn expr(&mut self, depth: u32) -> Expr {
+        // In `re`, a capture without a name would become the value of a group around it.
+        let unread = if self.level == Level::Re { "z" } else { "" };
         let Some(depth) = depth.checked_sub(1) else { return self.leaf() };
         let form = match self.level {
             Level::Ford => self.rng.u32(..24),
@@ -299,11 +301,14 @@ impl Generator {
             26 if self.one_in(2) => self.behind(depth),
             // Each place where it holds is captured, so its body runs under many horizons.
             26 => {
-                let seen =
-                    Expr::Repeat(Expr::Capture("", self.behind(depth).into()).into(), 0, Some(1));
+                let seen = Expr::Repeat(
+                    Expr::Capture(unread, self.behind(depth).into()).into(),
+                    0,
+                    Some(1),
+                );
                 Expr::Repeat(Expr::Sequence(vec![Expr::Any, seen]).into(), 0, None)
             }
-            27..=29 => Expr::Capture(self.pick(&["", "x", "y"]), self.expr(depth).into()),
+            27..=29 => Expr::Capture(self.pick(&[unread, "x", "y"]), self.expr(depth).into()),
             30 | 31 => {
                 Expr::Sequence(vec![Expr::Capture("x", self.expr(depth).into()), self.expr(depth)])
             }
