@@ -238,7 +238,7 @@ fn logfmt() {
     splits(
         "log::logfmt",
         r#"a=1 msg="x \"y\"" on b="#,
-        r#"key=a|value=1|key=msg|value=x \"y\"|key=on|key=b|value="#,
+        r#"key=a|value=1|key=msg|value=x \"y\"|key=on|value=|key=b|value="#,
     );
     finds("log::logfmt", "no pairs here");
     finds("log::logfmt_pair", r#"so «a.b=1» and «c="d e=f"»"#);
