@@ -22,15 +22,26 @@ pub(super) fn unpacked(path: &Path, file: File) -> io::Result<Box<dyn Read + Sen
     let packed = |file| BufReader::with_capacity(BLOCK_BYTES, file);
     let extension = path.extension().and_then(|extension| extension.to_str());
     let (format, reader): (_, Box<dyn Read + Send>) = match extension.unwrap_or_default() {
-        "gz" | "tgz" => ("gzip", members(packed(file), GzDecoder::new, GzDecoder::into_inner)),
-        "bz2" | "tbz2" => ("bzip2", members(packed(file), BzDecoder::new, BzDecoder::into_inner)),
-        "lz4" => ("lz4", members(packed(file), Lz4Decoder::new, Lz4Decoder::into_inner)),
+        "gz" | "tgz" => {
+            ("gzip", members(packed(file), |it| Ok(GzDecoder::new(it)), |it| Ok(it.into_inner())))
+        }
+        "bz2" | "tbz2" => {
+            ("bzip2", members(packed(file), |it| Ok(BzDecoder::new(it)), |it| Ok(it.into_inner())))
+        }
+        "lz4" => {
+            ("lz4", members(packed(file), |it| Ok(Lz4Decoder::new(it)), |it| Ok(it.into_inner())))
+        }
         "xz" | "txz" => {
             ("xz", Box::new(XzReader::new_mem_limit(packed(file), true, LZMA_KIBIBYTES)))
         }
         "lzma" => {
-            let reader = LzmaReader::new_mem_limit(packed(file), LZMA_KIBIBYTES, None);
-            ("lzma", Box::new(reader.map_err(|cause| damaged("lzma", cause))?))
+            let open = |it| LzmaReader::new_mem_limit(it, LZMA_KIBIBYTES, None);
+            // It reads ahead.
+            let close = |it: LzmaReader<Packed>| {
+                let (mut packed, unused) = it.into_parts();
+                packed.seek_relative(-(unused.len() as i64)).map(|()| packed)
+            };
+            ("lzma", members(packed(file), open, close))
         }
         "br" => ("Brotli", Box::new(brotli_decompressor::Decompressor::new(file, BLOCK_BYTES))),
         "zst" | "zstd" => (
@@ -43,10 +54,6 @@ pub(super) fn unpacked(path: &Path, file: File) -> io::Result<Box<dyn Read + Sen
     Ok(Box::new(Archive { format, reader }))
 }
 
-fn damaged(format: &str, cause: io::Error) -> io::Error {
-    io::Error::new(cause.kind(), format!("it is damaged, or not {format}: {cause}"))
-}
-
 /// Puts the format into each error.
 struct Archive {
     format: &'static str,
@@ -55,32 +62,67 @@ struct Archive {
 
 impl Read for Archive {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.reader.read(buffer).map_err(|cause| damaged(self.format, cause))
+        let damaged = |cause: io::Error| {
+            io::Error::new(cause.kind(), format!("it is damaged, or not {}: {cause}", self.format))
+        };
+        match self.reader.read(buffer).map_err(damaged)? {
+            // Brotli's reader tells of bytes after its end only when it is asked again.
+            0 => self.reader.read(buffer).map_err(damaged),
+            len => Ok(len),
+        }
     }
 }
 
-/// One archive after another. Zeros after one are padding, as a tape or `tar` leaves it.
-struct Members<D> {
-    current: Option<D>,
-    open: fn(Packed) -> D,
-    close: fn(D) -> Packed,
+/// Passes over the frames that zstd and lz4 let a reader skip and, `after_member`, over zeros, which a
+/// tape or `tar` leaves. Returns whether anything follows.
+fn skip_padding(packed: &mut Packed, after_member: bool) -> io::Result<bool> {
+    loop {
+        match packed.fill_buf()? {
+            [] => return Ok(false),
+            [0, ..] if after_member => packed.consume(1),
+            [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
+                let mut header = [0; 8];
+                packed.read_exact(&mut header)?;
+                let len = u64::from_le_bytes(header) >> 32;
+                if io::copy(&mut packed.take(len), &mut io::sink())? < len {
+                    return Err(io::ErrorKind::UnexpectedEof.into());
+                }
+            }
+            _ => return Ok(true),
+        }
+    }
 }
 
-fn members<D>(packed: Packed, open: fn(Packed) -> D, close: fn(D) -> Packed) -> Box<Members<D>> {
-    Box::new(Members { current: Some(open(packed)), open, close })
+/// One archive after another.
+struct Members<D> {
+    /// Until the first has been opened.
+    unread: Option<Packed>,
+    current: Option<D>,
+    open: fn(Packed) -> io::Result<D>,
+    close: fn(D) -> io::Result<Packed>,
+}
+
+fn members<D>(
+    packed: Packed,
+    open: fn(Packed) -> io::Result<D>,
+    close: fn(D) -> io::Result<Packed>,
+) -> Box<Members<D>> {
+    Box::new(Members { unread: Some(packed), current: None, open, close })
 }
 
 impl<D: Read> Read for Members<D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some(mut packed) = self.unread.take() {
+            skip_padding(&mut packed, false)?;
+            self.current = Some((self.open)(packed)?);
+        }
         while let Some(member) = self.current.as_mut().filter(|_| !buffer.is_empty()) {
             if let len @ 1.. = member.read(buffer)? {
                 return Ok(len);
             }
-            let Some(mut packed) = self.current.take().map(self.close) else { break };
-            while packed.fill_buf()?.first() == Some(&0) {
-                packed.consume(1);
-            }
-            self.current = (!packed.buffer().is_empty()).then(|| (self.open)(packed));
+            let Some(mut packed) = self.current.take().map(self.close).transpose()? else { break };
+            self.current =
+                skip_padding(&mut packed, true)?.then(|| (self.open)(packed)).transpose()?;
         }
         Ok(0)
     }
@@ -117,7 +159,10 @@ impl Read for Zstd {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             if !self.is_in_frame {
-                if self.packed.fill_buf()?.is_empty() {
+                if !skip_padding(
+                    &mut self.packed,
+                    self.frame.is_finished() && self.frame.blocks_decoded() > 0,
+                )? {
                     return Ok(0);
                 }
                 self.begin_frame()?;
