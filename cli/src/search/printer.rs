@@ -119,8 +119,12 @@ impl<'a> Printer<'a> {
     /// How many bytes are shown of a `line` that is too long.
     #[cold]
     fn preview_len(&self, line: &[u8]) -> usize {
+        /// In bytes, of any that people write.
+        const LONGEST_GRAPHEME: usize = 48;
         let most = self.layout.max_columns.filter(|_| self.layout.has_previews).unwrap_or(0);
         let line = line.strip_suffix(&[self.layout.terminator]).unwrap_or(line);
+        // It is asked for each match of a line, so it must not read all of that.
+        let line = &line[..line.len().min(most.saturating_mul(LONGEST_GRAPHEME))];
         let lens = line.utf8_chunks().flat_map(|chunk| {
             let invalid = Some(chunk.invalid().len()).filter(|&len| len > 0);
             chunk.valid().graphemes(true).map(str::len).chain(invalid)
