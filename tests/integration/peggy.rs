@@ -39,6 +39,11 @@ fn each_form_of_the_notation() {
             &["x"],
             &[""],
         ),
+        (
+            "a = error:'x' { try { } catch (expected) { return { error: error, b: expected }; } }",
+            &["x"],
+            &[""],
+        ),
         ("a = 'kσ'i [s]i", &["\u{212A}σS"], &["kΣs", "kσſ"]),
         (r"a = [\x80-\uFFFF]+", &["é😀"], &["e"]),
         (r"a = [\x80-\uFFFF]u / [^\0-\uFFFF]", &["é"], &["😀"]),
@@ -73,6 +78,8 @@ fn what_cannot_be_run_is_named() {
         ("a = 'x' { if (big) error ('no'); }", "unsupported", "can reject a match"),
         ("{ function f() { /'/; throw 'x'; } }\na = 'x'", "unsupported", "can reject a match"),
         ("a = 'x' { return `${expected('y')}`; }", "unsupported", "can reject a match"),
+        ("a = 'x' { const f = error; f('no'); }", "unsupported", "can reject a match"),
+        ("a = 'x' { return [...error?.('no')]; }", "unsupported", "can reject a match"),
         ("{ input = input.trim(); }\na = 'x'", "unsupported", "can change what is read"),
         ("import b from 'b.js';\na = b.c", "unsupported", "imported parser"),
         ("a = 'İ'i", "unsupported", "lower case"),
@@ -115,6 +122,8 @@ fn the_host_stands_in_for_a_semantic_predicate() {
     let converted =
         workbench::convert(&peggy().assume_predicates(true).compile(text).unwrap(), Form::Peg);
     assert_eq!(converted.as_deref(), Ok("byte <- host::byte_1<n:[0-9]+> ';'\n"));
+    let halves = peggy().predicate("a_1", |text| text == "\u{FFFD}".as_bytes());
+    assert!(halves.compile("a = (. &{ return true; })+").unwrap().validate("😀").is_ok());
     for (builder, text) in [(peggy(), text), (Pattern::builder(), &converted.unwrap())] {
         let byte = builder.predicate("byte_1", is_byte).compile(text).unwrap();
         assert!(byte.validate("255;").is_ok() && byte.validate("256;").is_err());

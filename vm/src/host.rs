@@ -20,7 +20,8 @@ impl Host {
         Self { name, accepts: Arc::new(accepts) }
     }
 
-    pub(crate) fn accepts(&self, text: &[u8]) -> bool {
+    /// What the function says of `text`.
+    pub fn accepts(&self, text: &[u8]) -> bool {
         (self.accepts)(text)
     }
 }

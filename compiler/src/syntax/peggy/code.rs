@@ -78,11 +78,15 @@ pub(super) fn block(cursor: &mut Cursor<'_>, braces: Braces) -> Parsed<bool> {
 }
 
 /// The first word in the `block` from the cursor on by which JavaScript could change what matches, and
-/// what it does there. May find one that is harmless.
-pub(super) fn interference(mut block: Cursor<'_>) -> Option<(Span, &'static str)> {
+/// what it does there. May find one that is harmless. Its `labels` hide Peggy's own functions.
+pub(super) fn interference<'a>(
+    mut block: Cursor<'a>,
+    labels: &[&'a str],
+) -> Option<(Span, &'static str)> {
     let is_name = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
     // After a slash, a quote may be part of a regex.
     let (mut before, mut has_slash) = ("", false);
+    let mut variables = labels.to_vec();
     loop {
         space(&mut block);
         let (start, mut ahead) = (block.at, block);
@@ -91,16 +95,24 @@ pub(super) fn interference(mut block: Cursor<'_>) -> Option<(Span, &'static str)
             (block, before) = (ahead, "");
             continue;
         }
-        if block.take_while(is_name).is_empty() {
+        if !block.eat("...") && block.take_while(is_name).is_empty() {
             has_slash |= block.next()? == '/';
         }
         let (word, after) = (&block.text[start..block.at], block.rest().trim_start());
         let is_assigned = ["=", "+=", "-=", "++", "--"].iter().any(|sign| after.starts_with(sign))
             && !after.starts_with("==")
             && !after.starts_with("=>");
+        let is_caught = before == "("
+            && block.text[..start].trim_end().trim_end_matches('(').trim_end().ends_with("catch");
+        let is_declared =
+            is_caught || matches!(before, "var" | "let" | "const") || after.starts_with("=>");
+        variables.extend((is_declared && matches!(word, "error" | "expected")).then_some(word));
         let effect = match word {
             _ if matches!(before, "." | "function" | "var" | "let" | "const") => None,
-            "error" | "expected" => after.starts_with('(').then_some("reject a match"),
+            "error" | "expected" => {
+                let is_other = variables.contains(&word) || after.starts_with(':') && before != "?";
+                (after.starts_with('(') || !is_other).then_some("reject a match")
+            }
             "throw" => (!after.starts_with(':')).then_some("reject a match"),
             "peg$FAILED" => Some("reject a match"),
             "input" | "peg$currPos" => is_assigned.then_some("change what is read"),

@@ -14,7 +14,7 @@ use crate::syntax::draft::{Draft, duplicate, undefined};
 
 /// Returns the start rule.
 pub(super) fn parse(cursor: Cursor<'_>, braces: Braces, draft: &mut Draft<'_>) -> Parsed<RuleId> {
-    let (rules, imported, current, predicates, captures, is_delimiter) = Default::default();
+    let (rules, imported, current, predicates, labels, captures, is_delimiter) = Default::default();
     let refuses_actions = !draft.options.ignores_actions;
     Parser {
         cursor,
@@ -24,6 +24,7 @@ pub(super) fn parse(cursor: Cursor<'_>, braces: Braces, draft: &mut Draft<'_>) -
         imported,
         current,
         predicates,
+        labels,
         captures,
         is_delimiter,
         refuses_actions,
@@ -41,6 +42,8 @@ struct Parser<'a, 'p, 'd> {
     /// The rule in hand, and how many semantic predicates it has had.
     current: &'a str,
     predicates: u32,
+    /// Those of that rule.
+    labels: Vec<&'a str>,
     captures: u32,
     /// Whether the next action that could change a result is a problem. One is enough.
     refuses_actions: bool,
@@ -98,7 +101,7 @@ impl<'a> Parser<'a, '_, '_> {
         let is_found = self.block()?;
         code.text = &code.text[..self.cursor.at];
         if let Some((span, effect)) =
-            self.refuses_actions.then(|| code::interference(code)).flatten()
+            self.refuses_actions.then(|| code::interference(code, &self.labels)).flatten()
         {
             let message = format!("this JavaScript can {effect}, and pegma does not run it");
             let hint = "to match by the rules alone, use `Builder::ignore_actions`";
@@ -190,7 +193,7 @@ impl<'a> Parser<'a, '_, '_> {
         let start = self.space();
         let name = name(&mut self.cursor).ok_or_else(|| self.cursor.expected("a rule"))?;
         let span = self.cursor.span_from(start);
-        (self.current, self.predicates) = (name, 0);
+        (self.current, self.predicates, self.labels) = (name, 0, Vec::new());
         let entry = self.entry(name, span);
         let (rule, was_defined) = std::mem::replace(entry, (entry.0, true));
         self.draft.problems.extend(was_defined.then(|| duplicate(name, span)));
@@ -272,6 +275,7 @@ impl<'a> Parser<'a, '_, '_> {
             return self.prefixed();
         };
         self.captures += 1;
+        self.labels.extend(matches!(label, "error" | "expected").then_some(label));
         let capture = self.draft.grammar.add_capture(Some(self.captures), Some(label));
         let body = self.prefixed()?;
         Ok(self.add(Kind::Capture(capture, body), start))
@@ -298,6 +302,9 @@ impl<'a> Parser<'a, '_, '_> {
         let name = format!("{}_{}", plain_name(self.current), self.predicates);
         let Draft { grammar, problems, options, library, .. } = self.draft;
         let given = library.predicates().iter().find(|host| host.name == name).cloned();
+        let given = given.map(|host| {
+            if options.mode == Mode::Text { units::with_whole_texts(host) } else { host }
+        });
         let assumed = || options.assumes_predicates.then(|| Host::new(name.clone(), |_| true));
         let Some(host) = given.or_else(assumed) else {
             let message =

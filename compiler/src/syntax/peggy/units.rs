@@ -9,7 +9,7 @@
 
 use std::ops::RangeInclusive;
 
-use pegma_vm::{ByteSet, CharSet};
+use pegma_vm::{ByteSet, CharSet, Host};
 
 use crate::desugar;
 use crate::grammar::{Class, ExprId, Grammar, Kind, Predicate, Sugar};
@@ -59,6 +59,16 @@ pub(super) fn for_runs(grammar: &Grammar, id: ExprId) -> ExprId {
         Some(Class::Chars(set)) if has_every_low(set) && set.contains(CharSet::INVALID) => whole,
         _ => id,
     }
+}
+
+/// `host`, given U+FFFD for half a character.
+pub(super) fn with_whole_texts(host: Host) -> Host {
+    Host::new(host.name.clone(), move |text| match text {
+        [0x80..0xC0, 0x80..0xC0, rest @ ..] => {
+            host.accepts(format!("\u{FFFD}{}", String::from_utf8_lossy(rest)).as_bytes())
+        }
+        _ => host.accepts(String::from_utf8_lossy(text).as_bytes()),
+    })
 }
 
 /// A terminal that takes a half that is in `set`, or else a whole character.
