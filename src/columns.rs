@@ -32,8 +32,14 @@ impl Pattern {
 
     /// The first capture of each name, and of each number that has none.
     fn column_captures(&self) -> impl Iterator<Item = Capture> {
-        let reached = reached_captures(self.programs.grammar());
-        // A front end may have moved its own, as that of regexes does.
+        let grammar = self.programs.grammar();
+        // A regex has a column even for a group that can take no part.
+        let reached = if grammar.conventions.backtracks {
+            grammar.captures.clone()
+        } else {
+            reached_captures(grammar)
+        };
+        // A rule may be called before one that is written above it.
         let mut own: Vec<_> =
             reached.iter().copied().filter(|capture| capture.index.is_some()).collect();
         own.sort_by_key(|capture| capture.index);

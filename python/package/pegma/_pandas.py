@@ -11,6 +11,8 @@ def with_index(table: object, index: Any) -> object:
     if index.names == [None] and index.identical(pd.RangeIndex(len(index))):
         return table
     batch = pa.record_batch(table)
+    # Arrow's names are strings, so 2 would pass for the column "2".
+    index = index.set_names([str(it) if str(it) in batch.schema.names else it for it in index.names])
     labels = pa.RecordBatch.from_pandas(pd.DataFrame(index=index), preserve_index=True)
     empty = batch.slice(0, 0).to_pandas().set_axis(index[:0])
     schema = pa.Schema.from_pandas(empty, preserve_index=True)
