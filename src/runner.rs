@@ -23,6 +23,8 @@ const TRIAL_STACK_BYTES: usize = 4 << 20;
 
 thread_local! {
     static SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+    /// For a run that begins while another lasts. A new one would have to map a stack.
+    static SECOND_SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
 }
 
 /// The thread's scratch memory, which goes back when this is dropped.
@@ -33,7 +35,7 @@ impl Loan {
     fn new() -> Self {
         #[cold]
         fn fresh() -> Box<Scratch> {
-            Box::default()
+            SECOND_SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default()
         }
         Self(Some(SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(fresh)))
     }
@@ -47,10 +49,16 @@ impl Loan {
 impl Drop for Loan {
     #[inline]
     fn drop(&mut self) {
+        #[cold]
+        fn keep_second(scratch: Box<Scratch>) {
+            let _ = SECOND_SPARE.try_with(|spare| spare.set(Some(scratch)));
+        }
         if let Some(mut scratch) = self.0.take() {
             scratch.reset();
             // A thread that is ending has nowhere to keep it.
-            let _ = SPARE.try_with(|spare| spare.set(Some(scratch)));
+            if let Ok(Some(other)) = SPARE.try_with(|spare| spare.replace(Some(scratch))) {
+                keep_second(other);
+            }
         }
     }
 }

@@ -150,8 +150,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         Lines::new(self.pattern, text, cursor, T::IS_STR)
     }
 
-    /// Leaves out the captures, which saves their time and memory. A regex with `\K` needs them, and
-    /// keeps them.
+    /// Leaves out the captures, which saves their time and memory.
     ///
     /// ```
     /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
@@ -160,8 +159,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn without_captures(self) -> Self {
-        let wanted = if self.pattern.programs.moves_start { self.wanted } else { Wanted::Range };
-        Self { wanted, ..self }
+        Self { wanted: Wanted::Range, ..self }
     }
 
     /// Starts afresh on the part of the input in `range`, as if there were no other. Offsets still
@@ -261,7 +259,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     fn next_in_window(&mut self) -> Result<bool, LimitError> {
         while let Some(range) = self.find()? {
             if self.accepts(&range) {
-                return self.lend(range, false).map(|()| true);
+                return self.lend(range, false, false).map(|()| true);
             }
         }
         Ok(false)
@@ -278,7 +276,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             };
             self.empty_at = (self.seeks_longer && range.is_empty()).then_some(range.start);
             if self.accepts(&range) {
-                self.lend(range, is_longer)?;
+                self.lend(range, is_longer, self.pattern.programs.moves_start)?;
                 let seen = self.window.as_ref().map_or(0, |window| window.range.len());
                 return self.lent.place_outer_captures(seen).map(|()| true);
             }
@@ -316,14 +314,19 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     }
 
     #[inline(always)]
-    fn lend(&mut self, range: Range<usize>, is_longer: bool) -> Result<(), LimitError> {
+    fn lend(
+        &mut self,
+        range: Range<usize>,
+        is_longer: bool,
+        moves_start: bool,
+    ) -> Result<(), LimitError> {
         let Some(window) = &mut self.window else { return Ok(()) };
         let (start, seen) = (range.start, window.range.clone());
         let runner = match self.longer.as_mut().filter(|_| is_longer) {
-            Some(longer) => (self.wanted == Wanted::Captures).then_some(&mut longer.runner),
-            None => window.captured(),
+            Some(longer) => Some(&mut longer.runner),
+            None => window.last_runner(),
         };
-        match runner {
+        match runner.filter(|_| self.wanted == Wanted::Captures || moves_start) {
             Some(runner) => {
                 self.pattern.fill_captures(&mut self.lent, runner, &range, seen.start)?
             }

@@ -158,10 +158,10 @@ impl<'a> Window<'a> {
         });
     }
 
-    /// The runner that holds the captures of the last match, if they are wanted.
+    /// The machine, which has found the last match if its captures are wanted or it has a `\K`.
     #[inline]
-    pub(super) fn captured(&mut self) -> Option<&mut Runner<'a>> {
-        self.runner.as_mut().filter(|_| self.wanted == Wanted::Captures)
+    pub(super) fn last_runner(&mut self) -> Option<&mut Runner<'a>> {
+        self.runner.as_mut()
     }
 
     /// Counts matched bytes that will be read again.

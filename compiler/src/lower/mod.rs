@@ -187,13 +187,20 @@ impl Lowering<'_> {
             Kind::Capture(capture, body) => {
                 let hides_names = self.grammar[capture].hides_names;
                 let event = match self.grammar[capture] {
-                    Capture { starts_match: true, .. } => Some(Event::Marker(Marker::MatchStart)),
-                    Capture { is_mark, .. } => (!is_mark).then_some(Event::Capture(capture)),
+                    // Where a match starts is wanted even where its captures are not.
+                    Capture { starts_match: true, .. } => {
+                        let is_wanted =
+                            !self.target.goal.takes_notes() && !self.reporting.is_silent();
+                        is_wanted.then_some(Event::Marker(Marker::MatchStart))
+                    }
+                    Capture { is_mark, .. } => {
+                        (!is_mark && self.logs()).then_some(Event::Capture(capture))
+                    }
                 };
                 let wrappers = [
                     (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),
                     self.bound_name(capture).map(|name| Bind(name, self.grammar.numeral(body))),
-                    event.filter(|_| self.logs()).map(Record),
+                    event.map(Record),
                 ];
                 let body = self.expr(body);
                 wrappers
