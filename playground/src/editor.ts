@@ -2,13 +2,20 @@
 
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { nextDiagnostic, setDiagnostics } from "@codemirror/lint";
-import { Compartment, EditorState, type Extension } from "@codemirror/state";
+import { Compartment, EditorState, type Extension, type Text } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
 import { byId, make } from "./dom";
 import { Layer, type Painter } from "./marks";
 import type { Diagnostic, Span } from "./protocol";
 
 const LISTED_PROBLEMS = 20;
+
+const LONG_LINE = 2000;
+
+function hasLongLine(doc: Text): boolean {
+  for (const line of doc.iterLines()) if (line.length > LONG_LINE) return true;
+  return false;
+}
 
 export interface EditorOptions {
   label: string;
@@ -35,6 +42,10 @@ export class Editor {
       // Tab is left alone, so that it leaves the editor.
       keymap.of([...defaultKeymap, ...historyKeymap, { key: "F8", run: nextDiagnostic }]),
       EditorView.contentAttributes.of({ "aria-label": label }),
+      // Only a part of a very long line is drawn, and its width is then a guess that tabs upset.
+      EditorView.contentAttributes.compute(["doc"], ({ doc }) => ({
+        class: hasLongLine(doc) ? "cm-lineWrapping" : "",
+      })),
       this.language.of([]),
       this.colours.extension,
       this.focus.extension,

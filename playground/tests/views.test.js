@@ -207,15 +207,19 @@ test("a search stays one in the other views", async () => {
 });
 
 test("a mark far along a line comes into sight, however wide the characters", async () => {
-  for (const filler of ["漢", "\t", "i"]) {
+  for (const filler of ["漢", "\t", "a\t", "i"].flatMap((it) => [
+    it.repeat(700),
+    it.repeat(6000),
+  ])) {
     const grammar = "S <- A B A  A <- [^x]*  B <- 'x'";
-    const page = await open({ grammar, input: `${filler.repeat(3000)}x${filler.repeat(900)}` });
+    const page = await open({ grammar, input: `${filler}x${filler}` });
     await page.click("#tree-list-2");
     await page.waitForFunction(() => {
       const [mark, box] = ["#input .marked", "#input"].map((it) =>
         document.querySelector(it)?.getBoundingClientRect(),
       );
-      return mark?.left >= box.left && mark.right <= box.right;
+      const isAcross = mark?.left >= box.left && mark.right <= box.right;
+      return isAcross && mark.top >= box.top && mark.bottom <= box.bottom;
     });
   }
 });

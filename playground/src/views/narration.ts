@@ -8,11 +8,13 @@ import type { Run } from "./run";
 /** Those that only look at the input, and go on or not. */
 const TESTS = new Set(["char", "set", "any", "literal", "class", "keyword", "words"]);
 
+const NOT_FAILS = `What follows a "!" has matched, so the "!" fails`;
+
 export function narrate(run: Run, index: number): Content[] {
   const [step, next] = [run.trace.steps[index], run.trace.steps[index + 1]];
   if (!step) return [];
   const line = run.lineOf(step);
-  const told = next ? action(run, step, next) : ending(run);
+  const told = next ? action(run, step, next) : ending(run, step);
   const parts =
     told === undefined && next
       ? [...described(line), ` ${outcome(run, step, next)}`]
@@ -24,11 +26,17 @@ export function narrate(run: Run, index: number): Content[] {
   return [code(line?.text ?? ""), " — ", ...parts, opening];
 }
 
-function ending({ trace, input }: Run): string {
+function ending(run: Run, step: Step): string {
+  const { trace, input } = run;
   if (trace.isCutShort)
     return "The record ends here, though the run does not. Try a shorter input.";
-  if (trace.end === null)
-    return "The run ends without a match: there is no choice left to go back to, or a label has recorded an error.";
+  if (trace.end === null) {
+    const cause = mnemonic(run.lineOf(step)) === "fail-twice" ? `${NOT_FAILS}. ` : "";
+    const reason = run.isFailure(step)
+      ? "there is no choice left to go back to"
+      : "a label has recorded an error";
+    return `${cause}The run ends without a match: ${reason}.`;
+  }
   const rest =
     trace.end < input.length ? `, and leaves ${quote(input, [trace.end, input.length])}` : "";
   return `The run ends with a match of ${quote(input, [0, trace.end])}${rest}.`;
@@ -81,12 +89,14 @@ function action(run: Run, step: Step, next: Step): string | undefined {
       return `Enters ${target} at offset ${step.offset}, and pushes the address to return to.`;
     case "return":
       return `${run.ruleAt(step.address)} has matched up to offset ${step.offset}. Its call is popped, and ${run.ruleAt(next.address)} goes on.`;
+    case "mark":
+      return `A label records an error at offset ${step.offset}. Whatever follows, the input will not count as a match.`;
     case "jump":
       return `Goes on at ${target}.`;
     case "fail":
       return `The machine backtracks. ${backtrack(run, step, next, 0)}`;
     case "fail-twice":
-      return `What follows a "!" has matched, so the "!" fails, and its own choice is dropped. ${backtrack(run, step, next, 1)}`;
+      return `${NOT_FAILS}, and its own choice is dropped. ${backtrack(run, step, next, 1)}`;
     default:
       return TESTS.has(name) ? outcome(run, step, next) : undefined;
   }
