@@ -8,7 +8,7 @@ use std::{fmt, io};
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
 use pegma_compiler::{
-    Checked, Dialect as FrontEnd, MatchBoundary, Options, Pass, Passes, Rejection,
+    Checked, Dialect as FrontEnd, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection,
 };
 use pegma_grammars::{Canonical, Files, Loader};
 use pegma_vm::Pace;
@@ -68,7 +68,7 @@ pub struct Builder {
     mode: Mode,
     ignores_case: bool,
     is_multi_line: bool,
-    keeps_wildcards_in_line: bool,
+    line_ends: LineEnds,
     collapses: bool,
     ignores_actions: bool,
     assumes_predicates: bool,
@@ -121,11 +121,10 @@ impl Builder {
         Self { is_multi_line: yes, ..self }
     }
 
-    /// For the tool, where it spans lines unasked: in pegma's notation, the pattern's own `.` and
-    /// negated classes take no line end.
+    /// For the tool, which fits a pattern to the lines of a file.
     #[doc(hidden)]
-    pub fn wildcards_in_line(self, yes: bool) -> Self {
-        Self { keeps_wildcards_in_line: yes, ..self }
+    pub fn line_ends(self, line_ends: LineEnds) -> Self {
+        Self { line_ends, ..self }
     }
 
     /// Accepts only a match that has no word character on either side.
@@ -442,7 +441,7 @@ impl Builder {
             mode: self.mode,
             ignores_case: self.ignores_case,
             is_multi_line: self.is_multi_line,
-            keeps_wildcards_in_line: self.keeps_wildcards_in_line,
+            line_ends: self.line_ends,
             collapses: self.collapses,
             ignores_actions: self.ignores_actions,
             assumes_predicates: self.assumes_predicates,

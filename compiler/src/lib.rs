@@ -35,7 +35,8 @@ pub use grammar::print::{quote, spell};
 pub use passes::{Pass, Passes};
 use source::Source;
 pub use stack_growth::with_stack;
-pub use syntax::{Demand, Dialect, Library, Options};
+pub use syntax::line_ends::overruns_crlf;
+pub use syntax::{Demand, Dialect, Library, LineEnds, Options};
 pub use target::{Entry, Goal, Item, Target};
 
 /// Every problem of a grammar, in order of place.

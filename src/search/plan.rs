@@ -67,7 +67,10 @@ impl Plan {
         let keeps_characters = properties.is_utf8()
             && (is_never_empty || looks.is_empty() && regular.boundary == MatchBoundary::None);
         let matcher = |hir: &_| WordMatcher::new(hir, regular, grammar.mode);
-        let has_words = has_automata && regular.is_exact && keeps_characters;
+        // A search for words takes CRLF for the end of a line.
+        let has_own_lines =
+            grammar.conventions.ends_lines_at_lf_only && regular.boundary == MatchBoundary::Line;
+        let has_words = has_automata && regular.is_exact && keeps_characters && !has_own_lines;
         let words = has_words.then(|| matcher(&regular.core)).flatten();
         let may_trim = has_words && words.is_none() && regular.boundary == MatchBoundary::None;
         let telling_words = may_trim.then(|| matcher(&prefilter::trimmed(&regular.core))).flatten();

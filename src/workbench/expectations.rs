@@ -159,3 +159,8 @@ pub fn uses_language(pattern: &Pattern, language: Language) -> bool {
 pub fn has_binary_numbers(pattern: &Pattern) -> bool {
     pattern.programs.grammar().rules.iter().any(|rule| rule.numeral.is_binary())
 }
+
+/// For the tool: whether a wildcard of `pattern` stops at LF, but takes the CR before it.
+pub fn overruns_crlf(pattern: &Pattern) -> bool {
+    pegma_compiler::overruns_crlf(pattern.programs.grammar())
+}

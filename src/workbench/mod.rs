@@ -34,12 +34,16 @@ pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
 #[cfg(feature = "diagram")]
 pub use diagram::diagram;
+#[doc(hidden)]
+pub use expectations::overruns_crlf;
 pub use expectations::{
     Alphabet, LineBreaks, alphabet, has_binary_numbers, has_non_ascii_text, host_predicates,
     line_breaks, spells_carriage_return, uses_language,
 };
 pub use hints::hints;
 pub use inner::{Ebnf, Form};
+#[doc(hidden)]
+pub use pegma_compiler::LineEnds;
 pub use pegma_compiler::grammar::Fixity;
 pub use profile::{Profile, RuleProfile};
 #[doc(hidden)]

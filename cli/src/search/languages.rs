@@ -1,60 +1,63 @@
 //! The patterns of a search, for each file's language.
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
-use pegma::workbench::uses_language;
+use pegma::workbench::{LineEnds, uses_language};
 use pegma::{Builder, CompileError, Language, Pattern};
 
 use super::lexer::Lexer;
 use crate::input::Source;
 use crate::report::{self, Failure};
 
-type Compile = dyn Fn(&Builder) -> Result<Pattern, CompileError> + Sync;
+type Compile = dyn Fn(&Builder) -> Result<Pattern, CompileError> + Send + Sync;
 
 /// A pattern that may use `lang::`.
 pub struct Polyglot {
     /// If it does, this is in any one language. Its captures are the same in all.
     pub sample: Pattern,
-    /// How to compile it for another, if it does.
-    again: Option<(Builder, Box<Compile>)>,
+    needs_language: bool,
+    builder: Builder,
+    compile: Arc<Compile>,
 }
 
 impl Polyglot {
     pub fn new(
         builder: Builder,
-        compile: impl Fn(&Builder) -> Result<Pattern, CompileError> + Sync + 'static,
+        compile: impl Fn(&Builder) -> Result<Pattern, CompileError> + Send + Sync + 'static,
     ) -> Result<Self, CompileError> {
-        match compile(&builder) {
-            Err(error)
-                if error.problems().iter().any(|problem| problem.code() == "no-language") =>
-            {
-                let any = Language::all().next().expect("some languages are bundled");
-                let sample = compile(&builder.clone().language(any))?;
-                Ok(Self { sample, again: Some((builder, Box::new(compile))) })
-            }
-            result => result.map(Self::from),
-        }
+        Self::build(builder, Arc::new(compile))
+    }
+
+    fn build(builder: Builder, compile: Arc<Compile>) -> Result<Self, CompileError> {
+        let plain = compile(&builder);
+        let lacks_language =
+            |error: &CompileError| error.problems().iter().any(|it| it.code() == "no-language");
+        let needs_language = plain.as_ref().is_err_and(lacks_language);
+        let any = Language::all().next().expect("some languages are bundled");
+        let sample = if needs_language { compile(&builder.clone().language(any)) } else { plain }?;
+        Ok(Self { sample, needs_language, builder, compile })
+    }
+
+    pub fn with_line_ends(&self, line_ends: LineEnds) -> Result<Self, Failure> {
+        Self::build(self.builder.clone().line_ends(line_ends), self.compile.clone())
+            .map_err(|error| Failure::Grammar(error, None))
     }
 
     fn of(&self, language: Language) -> Result<Pattern, CompileError> {
-        match &self.again {
-            Some((builder, compile)) => compile(&builder.clone().language(language)),
-            None => Ok(self.sample.clone()),
+        match self.needs_language {
+            true => (self.compile)(&self.builder.clone().language(language)),
+            false => Ok(self.sample.clone()),
         }
-    }
-}
-
-impl From<Pattern> for Polyglot {
-    fn from(sample: Pattern) -> Self {
-        Self { sample, again: None }
     }
 }
 
 /// The main pattern, and those of `--skip` and `--inside`.
 pub struct Patterns<P = Pattern> {
     pub main: P,
+    /// The same for a whole file that has CRLF, if that needs another.
+    pub for_crlf: Option<P>,
     pub skip: Option<P>,
     pub inside: Option<P>,
 }
@@ -71,6 +74,7 @@ impl<P> Patterns<P> {
         let optional = |pattern: &Option<P>| pattern.as_ref().map(&change).transpose();
         Ok(Patterns {
             main: change(&self.main)?,
+            for_crlf: optional(&self.for_crlf)?,
             skip: optional(&self.skip)?,
             inside: optional(&self.inside)?,
         })
@@ -104,7 +108,7 @@ impl Languages {
         chosen: Option<Language>,
         has_zones: bool,
     ) -> Self {
-        let needs_language = has_zones || patterns.iter().any(|pattern| pattern.again.is_some());
+        let needs_language = has_zones || patterns.iter().any(|pattern| pattern.needs_language);
         let samples =
             (!needs_language).then(|| patterns.map(|pattern| Ok(pattern.sample.clone())).ok());
         Self {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pegma::{Builder, CompileError, Dialect, Language, Pattern, workbench};
+use pegma::{Builder, CompileError, Dialect, Pattern};
 
 use super::languages::Polyglot;
 use super::smart_case::{Notation, is_lower_case};
@@ -10,29 +10,7 @@ use crate::args::{GrammarArgs, QueryArgs, Zone};
 use crate::input::{Decoding, NOT_TEXT, Source};
 use crate::report::{self, Failure};
 
-pub fn has_language_rules(pattern: &Pattern) -> bool {
-    Language::all().any(|language| workbench::uses_language(pattern, language))
-}
-
-/// Where it `may_span` lines unasked, a `.*` that was meant for one line must not take the whole file.
-fn polyglot(
-    builder: Builder,
-    may_span: bool,
-    compile: impl Fn(&Builder) -> Result<Pattern, CompileError> + Sync + 'static,
-) -> Result<Polyglot, CompileError> {
-    Polyglot::new(builder, move |builder| match compile(builder)? {
-        pattern if may_span && has_language_rules(&pattern) => {
-            compile(&builder.clone().wildcards_in_line(true))
-        }
-        pattern => Ok(pattern),
-    })
-}
-
-pub fn compile(
-    args: &QueryArgs,
-    grammar: &mut GrammarArgs,
-    may_span: bool,
-) -> Result<Polyglot, Failure> {
+pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, Failure> {
     if !args.regex_file.is_empty() && grammar.dialect().is_none() {
         grammar.regex = true;
     }
@@ -57,7 +35,7 @@ pub fn compile(
     } else {
         let paths = grammar.file.clone();
         paths.iter().try_for_each(|path| refuse_list(path, &builder, grammar.dialect()))?;
-        match polyglot(builder.clone(), may_span, move |builder| builder.compile_files(&paths)) {
+        match Polyglot::new(builder.clone(), move |builder| builder.compile_files(&paths)) {
             Err(error) if error.problems()[0].code() == "no-pattern" => {}
             result => return result.map_err(|error| Failure::Grammar(error, None)),
         }
@@ -65,8 +43,7 @@ pub fn compile(
     if texts.is_empty() {
         let flag = if args.regex_file.is_empty() { "-f" } else { "--regex-file" };
         report::warning(format_args!("no file of {flag} holds a pattern, so nothing matches"));
-        return Pattern::compile("[]")
-            .map(Polyglot::from)
+        return Polyglot::new(Builder::default(), |builder| builder.compile("[]"))
             .map_err(|error| Failure::Grammar(error, None));
     }
     let notation = match grammar.dialect() {
@@ -80,13 +57,11 @@ pub fn compile(
         && !args.regex_file.is_empty()
         && !texts.iter().any(|text| text.contains(is_operator));
     if args.fixed_strings || is_word_list {
-        return builder
-            .compile_literals(texts)
-            .map(Polyglot::from)
+        return Polyglot::new(builder, move |builder| builder.compile_literals(&texts))
             .map_err(|error| Failure::Grammar(error, None));
     }
     let first = texts[0].clone();
-    polyglot(builder, may_span, move |builder| builder.compile_any(&texts)).map_err(|error| {
+    Polyglot::new(builder, move |builder| builder.compile_any(&texts)).map_err(|error| {
         let advice = Some(&first)
             .filter(|_| grammar.dialect().is_none_or(|dialect| dialect == Dialect::Peg))
             .and_then(|text| advice(text, &error));

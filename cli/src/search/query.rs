@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Once;
 
-use pegma::workbench::{self, LineBreaks};
-use pegma::{Lines, Pattern, Template};
+use pegma::workbench::{self, LineBreaks, LineEnds};
+use pegma::{Language, Lines, Pattern, Template};
 
 use super::finder::{Finder, Scope};
 use super::languages::{Languages, Patterns, Polyglot, Toolkit};
@@ -26,7 +26,7 @@ pub struct Query {
     /// The byte that ends a line.
     pub terminator: u8,
     /// Whether a CR before that is no part of the line.
-    allows_crlf: bool,
+    pub allows_crlf: bool,
 }
 
 impl Query {
@@ -50,8 +50,9 @@ impl Query {
         terminator: u8,
         may_span: bool,
     ) -> Result<Self, Failure> {
-        let main = patterns::compile(args, grammar, may_span)?;
-        let has_language_rules = patterns::has_language_rules(&main.sample);
+        let main = patterns::compile(args, grammar)?;
+        let has_language_rules =
+            Language::all().any(|it| workbench::uses_language(&main.sample, it));
         let is_multiline = args.multiline || may_span && has_language_rules;
         let is_by_line = !is_multiline && terminator == b'\n';
         if is_by_line && workbench::line_breaks(&main.sample) == LineBreaks::Always {
@@ -61,6 +62,17 @@ impl Query {
         }
         let allows_crlf =
             args.crlf || !args.no_crlf && !workbench::spells_carriage_return(&main.sample);
+        let for_crlf = (args.multiline && allows_crlf && workbench::overruns_crlf(&main.sample))
+            .then(|| main.with_line_ends(LineEnds::Crlf))
+            .transpose()?;
+        let main = match () {
+            // A `.*` that was meant for one line must not take the whole file.
+            _ if is_multiline && !args.multiline => main.with_line_ends(LineEnds::Avoided)?,
+            _ if !allows_crlf && (args.multiline || args.line) => {
+                main.with_line_ends(LineEnds::LfOnly)?
+            }
+            _ => main,
+        };
         let region = |texts: &[String]| {
             let texts = (!texts.is_empty()).then(|| texts.to_vec());
             let compile = |texts| {
@@ -68,7 +80,8 @@ impl Query {
             };
             texts.map(compile).transpose().map_err(|error| Failure::Grammar(error, None))
         };
-        let patterns = Patterns { main, skip: region(&args.skip)?, inside: region(&args.inside)? };
+        let patterns =
+            Patterns { main, for_crlf, skip: region(&args.skip)?, inside: region(&args.inside)? };
         let has_zones = !args.zones.is_empty();
         Ok(Self {
             languages: Languages::new(patterns, grammar.shared_builder(), grammar.lang, has_zones),
@@ -168,8 +181,10 @@ impl<'a> FileQuery<'a> {
             self.advise_multiline(text);
         }
         let regions = patterns.inside.as_ref().map(ranges).transpose()?;
+        let has_crlf = |_: &&Pattern| memchr::memmem::find(text, b"\r\n").is_some();
+        let main = patterns.for_crlf.as_ref().filter(has_crlf).unwrap_or(&patterns.main);
         let search = |has_captures: bool| {
-            let matches = patterns.main.find_iter(text).within(from..text.len());
+            let matches = main.find_iter(text).within(from..text.len());
             let matches = if query.is_multiline {
                 matches
             } else {

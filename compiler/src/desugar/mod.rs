@@ -67,6 +67,8 @@ impl Operator {
                 let [lf, crlf] =
                     ["\n", "\r\n"].map(|end| add(Terminal::Literal(end.into()).into()));
                 let ends = [lf, crlf, Self::InputEnd.apply(grammar, operands, mode, span)];
+                let mut ends = ends.to_vec();
+                ends.retain(|&end| end != crlf || !grammar.conventions.ends_lines_at_lf_only);
                 let any_end = Predicate::And.of(grammar.choice(&ends, span));
                 return token(grammar, Sugar::LineEnd, any_end, span);
             }

@@ -17,6 +17,8 @@ pub struct Conventions {
     pub may_prefer_nothing: bool,
     /// After an empty match, a search tries for a longer one at the same place.
     pub seeks_longer_after_empty: bool,
+    /// `$` does not match before CRLF.
+    pub ends_lines_at_lf_only: bool,
     /// A terminal can stop between the two halves that a character has in UTF-16.
     pub splits_characters: bool,
     /// No rule is meant to be the start more than another, so none counts as unused.

@@ -17,6 +17,7 @@ pub(crate) fn read(
     problems: &mut Vec<Diagnostic>,
 ) -> Grammar {
     let mut grammar = Grammar::without_size_limit(options.mode);
+    grammar.conventions.ends_lines_at_lf_only = options.line_ends == super::LineEnds::LfOnly;
     let (mut source, mut alternatives, mut regexes) = (String::new(), Vec::new(), Vec::new());
     let mut classes = FxHashMap::default();
     for text in texts {

@@ -2,6 +2,7 @@
 
 mod cursor;
 mod draft;
+pub(crate) mod line_ends;
 pub(crate) mod literals;
 mod options;
 mod peg;
@@ -19,7 +20,7 @@ use crate::grammar::regular::Regular;
 use crate::grammar::{Grammar, Role, RuleId};
 use crate::source::{Source, Span};
 use draft::Draft;
-pub use options::{Demand, Dialect, Library, Options};
+pub use options::{Demand, Dialect, Library, LineEnds, Options};
 pub(crate) use regex::never_backtracks;
 
 /// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.
@@ -30,6 +31,7 @@ pub(crate) fn read(
     problems: &mut Vec<Diagnostic>,
 ) -> Grammar {
     let mut grammar = Grammar::new(options.mode);
+    grammar.conventions.ends_lines_at_lf_only = options.line_ends == LineEnds::LfOnly;
     let (mut starts, mut regexes) = (Vec::new(), Vec::new());
     let mut numbered = 0;
     for source in sources {
@@ -48,9 +50,15 @@ pub(crate) fn read(
     // A regex must backtrack into its match boundary, so its front end has added that.
     let boundary = Some(options.boundary)
         .filter(|_| !matches!(options.dialect, Dialect::Regex | Dialect::Pcre));
+    if options.line_ends == LineEnds::Avoided {
+        starts.iter().for_each(|&start| line_ends::trim_edges(&mut grammar, start));
+    }
     start_from(&mut grammar, &starts, boundary.unwrap_or_default());
     grammar.rules.iter_mut().for_each(|rule| rule.is_optional |= options.collapses);
     grammar.regular = Regular::any_of(regexes);
+    if options.line_ends == LineEnds::Crlf {
+        line_ends::spare_carriage_returns(&mut grammar);
+    }
     problems.extend(grammar.excess().cloned());
     grammar
 }

@@ -35,6 +35,21 @@ pub enum Demand {
     ToEnd,
 }
 
+/// How a search tool fits a pattern to the lines of a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LineEnds {
+    /// LF and CRLF end a line, and a class takes what it says.
+    #[default]
+    AsWritten,
+    /// Only LF ends a line.
+    LfOnly,
+    /// A wildcard that takes no LF takes no CR either, as the file's lines end with CRLF.
+    Crlf,
+    /// A wildcard takes neither, and nor does `\s` at either end of the pattern. It was written for one
+    /// line, but for the bundled rules that it calls.
+    Avoided,
+}
+
 /// How to read a grammar's text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {
@@ -48,8 +63,8 @@ pub struct Options<'a> {
     pub ignores_case: bool,
     /// Whether a regex's `^` and `$` are those of a line.
     pub is_multi_line: bool,
-    /// Whether `.` and the negated classes of the pattern's own text take no CR or LF.
-    pub keeps_wildcards_in_line: bool,
+    /// What the pattern's own text makes of CR and LF.
+    pub line_ends: LineEnds,
     /// Whether every rule's node is optional.
     pub collapses: bool,
     /// What must surround a match.

@@ -42,17 +42,6 @@ pub(super) fn add(
     })
 }
 
-/// The class `id` without CR and LF.
-pub(super) fn within_line(grammar: &mut Grammar, id: ExprId) -> ExprId {
-    let ends = CharSet::new([(0x0A, 0x0A), (0x0D, 0x0D)]);
-    let class = match grammar[id].kind.class() {
-        Some(grammar::Class::Chars(chars)) => grammar::Class::Chars(chars.difference(&ends)),
-        Some(grammar::Class::Bytes(bytes)) => grammar::Class::Bytes(*bytes - ends.low_bytes()),
-        None => return id,
-    };
-    grammar.add(class, grammar[id].span)
-}
-
 impl tree::Terminal<'_> {
     /// Whether it says what it does not match, if anything.
     pub(super) fn is_wildcard(self) -> bool {

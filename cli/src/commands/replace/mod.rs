@@ -11,6 +11,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, Once};
 use std::thread::available_parallelism;
 
+use pegma::workbench::{self, Alphabet};
+
 use crate::args::{Order, ReplaceArgs};
 use crate::input::{Decoding, Source};
 use crate::report::{self, Failure, Status};
@@ -65,6 +67,9 @@ pub fn run(mut args: ReplaceArgs) -> Status {
             template: &written,
             deletes_lines: args.delete_lines,
             allows_binary: args.walk.text || args.grammar.bytes,
+            reads_bytes: args.grammar.bytes,
+            reads_letters: workbench::alphabet(query.pattern()) == Alphabet::Unicode,
+            expects_cr: !query.allows_crlf,
         },
         decoding,
         review: args.interactive.then(Review::default),
@@ -131,8 +136,7 @@ impl Replacer<'_> {
         let format = opened.format;
         let inspect = |text: &[u8]| {
             self.decoding.inspect(source, format, text);
-            let must_guess = self.intent.must_guess_characters(format);
-            if must_guess { Characters::of(text) } else { Characters::Known }
+            self.intent.characters(format, text)
         };
         if is_printed && format.encoding.is_none() && !search.is_lexed() {
             out.buffer.extend(opened.mark());
@@ -155,7 +159,9 @@ impl Replacer<'_> {
         let (characters, mut edits) = (inspect(text), Edits::default());
         let mut result =
             self.rewriter.run(search, text, &mut self.query.max_lines.clone(), &mut edits);
-        if characters.may_be_cut_by(text, &edits) {
+        let is_misread =
+            search.is_lexed() && !edits.is_empty() && characters.may_mislead_a_lexer(text);
+        if is_misread || characters.may_be_cut_by(text, &edits) {
             result = Err(Failure::message(format!("left unchanged: {}", Characters::REFUSAL)));
         }
         if let Err(failure) = result {
@@ -168,7 +174,7 @@ impl Replacer<'_> {
                 .path
                 .as_ref()
                 .map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
-            if !self.may_change(source, real_path.as_deref(), &contents)? {
+            if !self.may_change(source, real_path.as_deref(), &contents, &edits)? {
                 return Ok(false);
             }
             self.change(source, real_path.as_deref(), contents, edits, out)?;
@@ -180,7 +186,13 @@ impl Replacer<'_> {
     }
 
     /// Whether the file is one to change. It fails if that would corrupt it.
-    fn may_change(&self, source: &Source, real_path: Option<&Path>, contents: &Contents) -> Status {
+    fn may_change(
+        &self,
+        source: &Source,
+        real_path: Option<&Path>,
+        contents: &Contents,
+        edits: &Edits,
+    ) -> Status {
         let (format, text) = (contents.format, contents.text());
         if !source.is_explicit && real_path.is_some_and(rewrite::is_repository_data) {
             let note =
@@ -189,7 +201,7 @@ impl Replacer<'_> {
             return Ok(false);
         } else if !real_path.is_none_or(|path| self.is_first_sight(path)) {
             return Ok(false);
-        } else if let Some(cause) = self.intent.refusal(format, text) {
+        } else if let Some(cause) = self.intent.refusal(format, text, edits) {
             return Err(Failure::message(format!("left unchanged: {cause}")));
         } else if !self.intent.allows_binary {
             self.decoding.expect_utf8(source, format, text);

@@ -94,8 +94,15 @@ impl Translator<'_> {
         let [[after_cr, _], [after_lf, at_lf]] =
             [b'\r', b'\n'].map(|byte| self.sides(Class::Bytes(pegma_vm::ByteSet::of(byte))));
         let end = self.look(Look::End);
-        let places = [&[at_lf, after_cr][..], &[end, after_lf]];
-        let places = self.either(&places[..if looks.contains(Look::End) { 1 } else { 2 }]);
+        let places = [
+            (!self.grammar.conventions.ends_lines_at_lf_only).then_some([at_lf, after_cr]),
+            (!looks.contains(Look::End)).then_some([end, after_lf]),
+        ];
+        let places = Vec::from_iter(places.iter().flatten().map(|both| &both[..]));
+        if places.is_empty() {
+            return body;
+        }
+        let places = self.either(&places);
         let elsewhere = self.not(places);
         self.grammar.sequence(&[elsewhere, body], NOWHERE)
     }

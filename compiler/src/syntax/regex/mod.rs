@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;
-use super::{Demand, Dialect, Options};
+use super::{Demand, Dialect, LineEnds, Options};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
 use crate::grammar::unicode::Shorthand;
@@ -95,7 +95,12 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
     if options.boundary == MatchBoundary::Name {
         hir = extensions.between_no(Hir::literal(*b"$"), hir);
     }
-    let hir = options.boundary.around(hir, options.mode);
+    let hir = match (options.boundary, options.line_ends) {
+        (MatchBoundary::Line, LineEnds::LfOnly) => {
+            Hir::concat(vec![Hir::look(Look::StartLF), hir, Hir::look(Look::EndLF)])
+        }
+        (boundary, _) => boundary.around(hir, options.mode),
+    };
 
     grammar.conventions.has_generated_rules = true;
     grammar.conventions.backtracks = true;

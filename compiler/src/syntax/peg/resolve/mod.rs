@@ -16,6 +16,7 @@ use crate::source::Span;
 use crate::syntax::draft::Draft;
 use crate::syntax::terminals;
 use crate::syntax::tree;
+use crate::syntax::{LineEnds, line_ends};
 
 /// An argument may be wrapped this often before its expansion is called endless. One that doubles
 /// each time has passed the limit on size by then, which is the clearer message.
@@ -209,12 +210,12 @@ impl<'a> Resolver<'a, '_, '_> {
             tree::Kind::Terminal { terminal, ignores_case } => {
                 let ignores_case = ignores_case || self.draft.options.ignores_case && is_own;
                 let mode = self.modules[within.module].mode;
-                let is_in_line = self.draft.options.keeps_wildcards_in_line && is_own;
+                let is_in_line = self.draft.options.line_ends == LineEnds::Avoided && is_own;
                 return Some(self.once(span, Vec::new(), within, |this, _| {
                     let grammar = &mut *this.draft.grammar;
                     let added = terminals::add(grammar, terminal, ignores_case, mode, span);
                     let added = added.map(|id| match is_in_line && terminal.is_wildcard() {
-                        true => terminals::within_line(grammar, id),
+                        true => line_ends::within_line(grammar, id),
                         false => id,
                     });
                     added

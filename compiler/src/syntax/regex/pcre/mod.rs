@@ -221,6 +221,9 @@ impl<'a> Parser<'a> {
         Ok(Some(match self.cursor.next().ok_or_else(|| self.cursor.expected("an expression"))? {
             c if self.is_quoting => self.character(c),
             '(' => return self.group(start),
+            '[' if self.cursor.eat("[:<:]]") || self.cursor.eat("[:>:]]") => {
+                return Err(self.refusal(start, r"this old spelling of `\b`"));
+            }
             '[' => self.class(start)?,
             '\\' => self.escape(start)?,
             '.' if self.flags.dot_takes_all => self.members(&CharSet::any()),
