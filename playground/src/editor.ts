@@ -42,10 +42,8 @@ export class Editor {
       // Tab is left alone, so that it leaves the editor.
       keymap.of([...defaultKeymap, ...historyKeymap, { key: "F8", run: nextDiagnostic }]),
       EditorView.contentAttributes.of({ "aria-label": label }),
-      // Only a part of a very long line is drawn, and its width is then a guess that tabs upset.
-      EditorView.contentAttributes.compute(["doc"], ({ doc }) => ({
-        class: hasLongLine(doc) ? "cm-lineWrapping" : "",
-      })),
+      // Only a part of a very long line is drawn, and its place is a guess that wide tabs upset.
+      EditorState.tabSize.compute(["doc"], ({ doc }) => (hasLongLine(doc) ? 1 : 4)),
       this.language.of([]),
       this.colours.extension,
       this.focus.extension,
