@@ -121,6 +121,7 @@ fn random_patterns_agree_with_pcre2() {
         let inputs: Vec<_> = (0..8).map(|_| foreign::text(&mut rng, &pieces, 8)).collect();
         matches += compare(&text, &inputs);
     }
+    println!("{matches} matches");
     assert!(matches > 10_000, "{matches}");
 }
 
@@ -272,4 +273,42 @@ fn each_match_knows_its_pattern() {
     let pattern = builder().compile_any(["x", r"a\Kb", "", "cd"]).unwrap();
     let which = |found: Result<Match, _>| pattern.which(&found.unwrap()).unwrap().unwrap();
     assert_eq!(Vec::from_iter(pattern.find_iter("ab cd").map(which)), [1, 2, 3]);
+}
+
+#[test]
+#[ignore = "it tries every character"]
+fn each_class_has_the_characters_that_it_has_in_pcre2() {
+    let all = String::from_iter('\0'..=char::MAX);
+    let posix =
+        "alnum alpha ascii blank cntrl digit graph lower print punct space upper word xdigit";
+    let properties = "Lu ll Lt L& Lm M Nd No P Zs C Cn Common Inherited Greek sc=Greek scx=Hira Han Xan Xsp Xwd Any Alphabetic";
+    let classes = (posix.split(' ').map(|name| format!("[[:{name}:]]")))
+        .chain(properties.split(' ').map(|name| format!(r"\p{{{name}}}")))
+        .chain(
+            [r"\w", r"\d", r"\s", r"\h", r"\v", r"[^\W]", r"[k-sµ-ÿ]", r"[^\P{Lu}]"]
+                .map(String::from),
+        );
+    for text in classes.flat_map(|class| [format!("{class}+"), format!("(?i){class}+")]) {
+        let mut peer = pcre2::bytes::RegexBuilder::new();
+        let peer = peer.utf(true).ucp(true).jit_if_available(true).build(&text).unwrap();
+        // PCRE2 checks all of a subject at each call, so this gives it short ones.
+        let pattern = builder().compile(&text).unwrap();
+        let mut rest = &all[..];
+        while !rest.is_empty() {
+            let part;
+            (part, rest) = rest.split_at(
+                (256..)
+                    .find(|&at| rest.is_char_boundary(at) || at > rest.len())
+                    .unwrap()
+                    .min(rest.len()),
+            );
+            let wanted = peer
+                .find_iter(part.as_bytes())
+                .map(|it| it.map(|it| it.start()..it.end()).unwrap());
+            assert!(
+                pattern.find_iter(part).map(|it| it.unwrap().range()).eq(wanted),
+                "{text} on {part:?}"
+            );
+        }
+    }
 }

@@ -85,7 +85,10 @@ impl<'a> Lists<'a> {
         if let Some(list) = self.as_list(&operands).filter(|_| operator == Sequence) {
             operands.splice(operands.len() - 2.., list);
         }
-        self.apply(operator, &operands, expr.span)
+        match operator {
+            Choice => Expr::list(self.arena, Choice, &operands, expr.span),
+            _ => self.apply(operator, &operands, expr.span),
+        }
     }
 
     /// What takes the place of the last two `items`, if they are a list.

@@ -141,6 +141,7 @@ impl Parser<'_> {
         let member = if !self.is_quoting && c == '\\' {
             match self.class_escape(start)? {
                 Some(set) => Member::Many(set),
+                None if self.cursor.eat("g") => Member::One('g'.into()),
                 None => Member::One(self.escaped_point(start)?),
             }
         } else if let Some(name) =
@@ -170,7 +171,10 @@ impl Parser<'_> {
 
     fn posix_class(&self, name: &str) -> Option<CharSet> {
         let set = match name {
-            "lower" | "upper" if self.flags.ignores_case => categories(&["LC"]),
+            // PCRE2 folds these only where they are ASCII's.
+            "lower" | "upper" if self.flags.ignores_case && self.mode == Mode::Bytes => {
+                categories(&["LC"])
+            }
             "lower" => categories(&["Ll"]),
             "upper" => categories(&["Lu"]),
             "alpha" => categories(&["L"]),
