@@ -12,7 +12,8 @@ def with_index(table: object, index: Any) -> object:
         return table
     batch = pa.record_batch(table)
     # Arrow's names are strings, so 2 would pass for the column "2".
-    index = index.set_names([str(it) if str(it) in batch.schema.names else it for it in index.names])
+    columns = batch.schema.names
+    index = index.set_names([str(name) if str(name) in columns else name for name in index.names])
     labels = pa.RecordBatch.from_pandas(pd.DataFrame(index=index), preserve_index=True)
     empty = batch.slice(0, 0).to_pandas().set_axis(index[:0])
     schema = pa.Schema.from_pandas(empty, preserve_index=True)
