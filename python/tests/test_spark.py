@@ -88,7 +88,7 @@ def test_mistakes_show_before_the_job(spark):
     frame = spark.range(1)
     with pytest.raises(TypeError, match="not of bigint"):
         pegma.spark.extract(frame, "id", PAIR)
-    with pytest.raises(ValueError, match="no named capture"):
+    with pytest.raises(ValueError, match="no capture"):
         pegma.spark.extract(frame, "id", pegma.compile("'a'"))
 
 
