@@ -17,6 +17,7 @@ mod mistakes;
 mod outside_data;
 mod pcre;
 mod peggy;
+mod prefilters;
 mod properties;
 mod running_text;
 mod search;

@@ -113,32 +113,3 @@ fn letter(class: &hir::Class) -> Option<u8> {
         _ => None,
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn parse(regex: &str) -> Hir {
-        regex_syntax::parse(regex).unwrap()
-    }
-
-    #[test]
-    fn what_cannot_decide_a_match_is_trimmed() {
-        for (regex, wanted) in [
-            (".*(bot|spider).*", "bot|spider"),
-            (r"x?\w+y.*z{2,}", r"\wy.*z{2}"),
-            ("^.*a+$", "^.*a+$"),
-            ("(?:a*b)+c", "bc"),
-        ] {
-            assert_eq!(trimmed(&parse(regex)), parse(wanted), "{regex}");
-        }
-    }
-
-    #[test]
-    fn words_keep_their_order() {
-        let list = |regex| Some(words(&parse(regex))?.list.join(&b' '));
-        assert_eq!(list("(in|into)|colou?r").unwrap(), b"in into colour color");
-        assert_eq!(list("(?i)Sherlock-1|Watson").unwrap(), b"sherlock-1 watson");
-        assert_eq!([list(r"a\b"), list("a+"), list("a|")], [None, None, None]);
-    }
-}
