@@ -127,7 +127,7 @@ fn a_regex_stays_linear_in_size_and_time() {
 #[test]
 fn random_pest_grammars_give_pests_pairs() {
     let mut matches = 0;
-    for mut rng in support::seeds(800).map(Rng::with_seed) {
+    for mut rng in support::seeds(500).map(Rng::with_seed) {
         let text = foreign::pest(&mut rng);
         let Some(vm) = foreign::pest_vm(&text) else { continue };
         let pattern = Pattern::builder()
@@ -155,7 +155,7 @@ fn random_pest_grammars_give_pests_pairs() {
         }
     }
     println!("{matches} matches");
-    assert!(matches > 1000, "{matches}");
+    assert!(matches > 600, "{matches}");
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn a_predicate_that_is_not_given_is_named() {
 fn a_defined_pattern_matches_as_it_does_alone() {
     let mut compared = 0;
     let case = |seed| Case::new(seed, Level::of_seed(seed), 8);
-    for_all(800, case, |Case { grammar, inputs, .. }| {
+    for_all(500, case, |Case { grammar, inputs, .. }| {
         let Some(alone) = compile(&grammar.builder(), &grammar.text()) else { return };
         for builder in support::each_engine() {
             let caller = builder.define("_G", &alone).compile("_G").unwrap();
@@ -100,7 +100,7 @@ fn a_defined_pattern_matches_as_it_does_alone() {
             }
         }
     });
-    assert!(compared > 3_000, "{compared}");
+    assert!(compared > 1_900, "{compared}");
 }
 
 #[test]

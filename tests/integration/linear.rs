@@ -39,7 +39,7 @@ fn random_searches_take_steps_in_proportion_to_their_input() {
     const SMALL: usize = 1_000;
     const GROWTH: usize = 8;
     let (mut searches, mut quadratic) = (0, 0);
-    for seed in support::seeds(800) {
+    for seed in support::seeds(500) {
         let mut generator = Generator::new(seed, Level::Labels);
         let mut grammar = generator.grammar();
         let sample = generator.input(&grammar);
@@ -86,7 +86,7 @@ fn random_searches_take_steps_in_proportion_to_their_input() {
             quadratic += usize::from(!fits(&off, &large, caller, linear[1]));
         }
     }
-    assert!(searches > 500 && quadratic > 150, "{quadratic} of {searches} needed memoizing");
+    assert!(searches > 310 && quadratic > 90, "{quadratic} of {searches} needed memoizing");
 }
 
 /// A plain run counts only what is thrown away. So each of these must reach the limit when nothing

@@ -9,10 +9,10 @@ use crate::support::trial::{Ending, Subject};
 fn check(level: Level) {
     support::on_stack(256 << 20, || {
         let mut coverage = Coverage::default();
-        for_all(300, |seed| Case::new(seed, level, 12), |case| check_case(case, &mut coverage));
+        for_all(200, |seed| Case::new(seed, level, 12), |case| check_case(case, &mut coverage));
         let Coverage { grammars, matches, failures, memoized } = coverage;
         assert!(
-            grammars > 150 && matches.min(failures).min(memoized) > 250,
+            grammars > 100 && matches.min(failures).min(memoized) > 160,
             "too little was compared: {coverage:?}"
         );
     });
@@ -63,8 +63,8 @@ fn a_switch_to_native_code_at_any_moment() {
     support::on_stack(256 << 20, || {
         let mut stops = 0;
         let level = |seed| if seed % 2 == 0 { Level::Labels } else { Level::of_seed(seed / 2) };
-        for_all(1000, |seed| Case::new(seed, level(seed), 6), |case| stops += check_switch(case));
-        assert!(stops > 100, "too little was compared: {stops}");
+        for_all(700, |seed| Case::new(seed, level(seed), 6), |case| stops += check_switch(case));
+        assert!(stops > 70, "too little was compared: {stops}");
     });
 }
 

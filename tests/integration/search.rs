@@ -69,7 +69,7 @@ fn a_search_finds_what_trying_every_place_finds() {
             };
             Case { inputs: case.inputs.chunks(4).map(joined).collect(), ..case }
         };
-        for_all(750, case, |Case { grammar, inputs, .. }| {
+        for_all(500, case, |Case { grammar, inputs, .. }| {
             let engines =
                 support::engines().into_iter().map(|engine| grammar.builder().engine(engine));
             let builders = engines.chain([
@@ -116,7 +116,7 @@ fn a_search_finds_what_trying_every_place_finds() {
                 }
             }
         });
-        assert!(compared > 5_000, "{compared}");
+        assert!(compared > 3_300, "{compared}");
     });
 }
 

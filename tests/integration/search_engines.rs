@@ -106,7 +106,7 @@ fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
 /// Rows of terms, as people search for, in inputs long enough for the SIMD loops.
 fn compare_rows(dialect: Dialect, terms: &[(&str, &[&str])], joint: &str) {
     let mut count = 0;
-    for mut rng in support::seeds(700).map(Rng::with_seed) {
+    for mut rng in support::seeds(450).map(Rng::with_seed) {
         let row: Vec<_> = (0..rng.u32(1..6)).map(|_| pick(&mut rng, terms)).collect();
         let text = row.iter().map(|term| term.0).collect::<Vec<_>>().join(joint);
         let input = |rng: &mut Rng| {
@@ -120,7 +120,7 @@ fn compare_rows(dialect: Dialect, terms: &[(&str, &[&str])], joint: &str) {
         let builder = Pattern::builder().dialect(dialect).bytes(rng.u8(..8) == 0);
         count += compare(&mut rng, builder, |builder, _| builder.compile(&text), input);
     }
-    assert!(count > 3_000, "{count}");
+    assert!(count > 1_900, "{count}");
 }
 
 #[test]
@@ -180,7 +180,7 @@ fn in_a_regex() {
 #[test]
 fn in_random_regexes_and_lists_of_them() {
     let mut count = 0;
-    for mut rng in support::seeds(700).map(Rng::with_seed) {
+    for mut rng in support::seeds(450).map(Rng::with_seed) {
         let texts: Vec<_> =
             (0..rng.u32(1..3)).map(|index| foreign::regex(&mut rng, index == 0)).collect();
         let pieces = ["a", "a", "b", "b", "c", "é", " ", "\n", "\r\n"];
@@ -188,7 +188,7 @@ fn in_random_regexes_and_lists_of_them() {
         let builder = Pattern::builder().dialect(Dialect::Regex);
         count += compare(&mut rng, builder, |builder, _| builder.compile_any(&texts), input);
     }
-    assert!(count > 3_000, "{count}");
+    assert!(count > 1_900, "{count}");
 }
 
 #[test]

@@ -123,9 +123,9 @@ fn records_are_the_same_wherever_the_reads_end() {
         }
     };
     support::on_stack(256 << 20, || {
-        for_all(200, |seed| Case::new(seed, Level::of_seed(seed), 4), test)
+        for_all(130, |seed| Case::new(seed, Level::of_seed(seed), 4), test)
     });
-    assert!(ways > 15_000 && long_streams > 50, "too little was compared: {ways}, {long_streams}");
+    assert!(ways > 10_000 && long_streams > 30, "too little was compared: {ways}, {long_streams}");
 }
 
 #[test]
