@@ -105,7 +105,7 @@ impl Generator<'_> {
             Node::Test(set) => return self.test(*set, site.known, or),
             Node::Wrap(wrapper, body) => return self.wrap(*wrapper, *body, site),
             Node::Not(body) => return self.not(*body, site) & first.may_be_empty,
-            Node::And(body) => return self.and(*body, site) & first.may_be_empty,
+            Node::And(body) => return self.and(*body, back_commit, site) & first.may_be_empty,
             &Node::Behind { body, min, max, mode } if ir.may(body, Effects::READS_HORIZON) => {
                 return self.with_horizon(site, |this, site| {
                     this.behind(body, (min..=max, mode), back_commit, site)
@@ -114,7 +114,7 @@ impl Generator<'_> {
             &Node::Behind { body, min, max, mode } => {
                 return self.behind(body, (min..=max, mode), back_commit, site);
             }
-            Node::KeptAnd(body) => return self.kept_and(*body, site),
+            Node::KeptAnd(body) => return self.and(*body, |to| Instr::Retreat { to }, site),
             &Node::KeptBehind { body, min, max, mode } => {
                 return self.behind(body, (min..=max, mode), |to| Instr::Commit { to }, site);
             }

@@ -41,22 +41,13 @@ impl Generator<'_> {
     /// ```text
     ///         choice fail
     ///         <body>
-    ///         back-commit done
+    ///         back-commit done    or `retreat`, to keep the log and the names
     /// done:
     /// ```
-    pub(super) fn and(&mut self, body: Id, site: Site) -> ByteSet {
+    pub(super) fn and(&mut self, body: Id, commit: fn(Label) -> Instr, site: Site) -> ByteSet {
         let done = self.out.label();
         self.guard(body, site.known, site.miss);
-        self.out.emit(Instr::BackCommit { to: done });
-        self.out.place(done);
-        site.known
-    }
-
-    /// The same with `retreat` in place of `back-commit`, so that the log and the names stay.
-    pub(super) fn kept_and(&mut self, body: Id, site: Site) -> ByteSet {
-        let done = self.out.label();
-        self.guard(body, site.known, site.miss);
-        self.out.emit(Instr::Retreat { to: done });
+        self.out.emit(commit(done));
         self.out.place(done);
         site.known
     }
