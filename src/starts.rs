@@ -55,7 +55,11 @@ impl Pattern {
         let line_end = memchr::memchr(b'\n', &input[range.end..]).map_or(input.len(), |len| {
             range.end + len - usize::from(input[range.end..][..len].ends_with(b"\r"))
         });
-        for demand in [Demand::Any, Demand::NonEmpty, Demand::ToEnd] {
+        let demands: &[_] = match self.programs.grammar().conventions.backtracks {
+            true => &[Demand::Any, Demand::NonEmpty, Demand::ToEnd],
+            false => &[Demand::Any],
+        };
+        for &demand in demands {
             for seen in [0..input.len(), line_start..line_end, range.clone()] {
                 let again =
                     self.start_at(&input[seen.clone()], range.start - seen.start, demand)?;

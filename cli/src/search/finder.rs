@@ -20,8 +20,8 @@ pub struct Scope {
 pub struct Finder<'a> {
     /// In the present region, if there is one.
     matches: Option<Matches<'a, 'a, [u8]>>,
-    /// Follows that, and finds again each match that is not skipped. Copying the captures of every match would be
-    /// quadratic, as those that are skipped may overlap.
+    /// Follows that, and finds again each match that is not skipped. Copying the captures of every
+    /// match would be quadratic, as those that are skipped may overlap.
     recapture: Option<Matches<'a, 'a, [u8]>>,
     regions: vec::IntoIter<Range<usize>>,
     skipped: Peekable<vec::IntoIter<Range<usize>>>,

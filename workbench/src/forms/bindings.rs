@@ -8,8 +8,10 @@ use rustc_hash::FxHashSet;
 
 /// May refuse a grammar in which they would.
 pub(super) fn check(grammar: &Grammar, rules: &[RuleId]) -> Result<(), Refusal> {
+    if !rules.iter().any(|&rule| grammar[rule].keeps_names) {
+        return Ok(());
+    }
     let mut names = Vec::from_iter(grammar.exprs.iter().filter_map(|expr| expr.kind.name_read()));
-    names.retain(|_| rules.iter().any(|&rule| grammar[rule].keeps_names));
     names.sort_unstable();
     names.dedup();
     for name in names {
