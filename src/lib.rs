@@ -35,7 +35,8 @@ mod limits;
 mod log;
 mod matches;
 mod matching;
-mod memory;
+#[doc(hidden)]
+pub mod memory;
 mod options;
 mod origin;
 mod outer_captures;

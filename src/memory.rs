@@ -1,4 +1,5 @@
 //! Memory whose amount the input decides. A shortage of it is a [`LimitError`], and no abort.
+//! What is public here is for bindings.
 
 use crate::LimitError;
 
@@ -14,7 +15,7 @@ pub(crate) fn list_for<T>(len: usize) -> Result<Vec<T>, LimitError> {
 
 /// Checks that `bytes` can be had, before allocations that have no way to fail.
 #[inline]
-pub(crate) fn check_room(bytes: usize) -> Result<(), LimitError> {
+pub fn check_room(bytes: usize) -> Result<(), LimitError> {
     if bytes <= LARGE {
         return Ok(());
     }
@@ -22,8 +23,9 @@ pub(crate) fn check_room(bytes: usize) -> Result<(), LimitError> {
     list_for::<u8>(bytes).map(|room| drop(std::hint::black_box(room)))
 }
 
+/// Adds `bytes` to `out`.
 #[inline]
-pub(crate) fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), LimitError> {
+pub fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), LimitError> {
     out.try_reserve(bytes.len()).map_err(LimitError::of_memory)?;
     out.extend_from_slice(bytes);
     Ok(())

@@ -9,8 +9,6 @@ use crate::errors::limit_error;
 
 /// About the most that a node or a span takes as an object, with its place in a list.
 const OBJECT_BYTES: usize = 160;
-/// An allocation of fewer bytes is not worth a check.
-const LARGE: usize = 1 << 16;
 
 /// The outcome of a `try_reserve`.
 pub fn reserved(py: Python<'_>, outcome: Result<(), TryReserveError>) -> PyResult<()> {
@@ -20,21 +18,7 @@ pub fn reserved(py: Python<'_>, outcome: Result<(), TryReserveError>) -> PyResul
 /// Checks that `bytes` can be had, before allocations that have no way to fail.
 #[inline]
 pub fn check_room(py: Python<'_>, bytes: usize) -> PyResult<()> {
-    if bytes <= LARGE {
-        return Ok(());
-    }
-    let mut room = Vec::<u8>::new();
-    let outcome = room.try_reserve_exact(bytes);
-    // An allocation that nothing uses would be optimised away.
-    drop(std::hint::black_box(room));
-    reserved(py, outcome)
-}
-
-#[inline]
-pub fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), pegma::LimitError> {
-    out.try_reserve(bytes.len()).map_err(|_| pegma::LimitError::MEMORY)?;
-    out.extend_from_slice(bytes);
-    Ok(())
+    pegma::memory::check_room(bytes).map_err(|error| limit_error(py, error))
 }
 
 pub fn push<T>(py: Python<'_>, list: &mut Vec<T>, item: T) -> PyResult<()> {

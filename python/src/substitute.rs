@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use pegma::memory::append;
 use pegma::{LimitError, Template};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -10,7 +11,6 @@ use crate::callbacks::call;
 use crate::errors::{TemplateError, limit_error, template_error};
 use crate::gil::heartbeat;
 use crate::input::{Input, object_of};
-use crate::memory::append;
 use crate::pattern::Pattern;
 use crate::search::{Scanner, Search};
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BinaryViewArray, GenericBinaryArray, OffsetSizeTrait};
 use arrow_buffer::{Buffer, NullBuffer, OffsetBuffer};
 use pegma::LimitError;
+use pegma::memory::append;
 
 use super::import::Row;
-use crate::memory::append;
 
 /// The longest text that a view holds itself.
 const INLINE: usize = 12;
