@@ -5,7 +5,6 @@
 mod byte_set;
 mod char_set;
 mod char_table;
-mod feed;
 mod folding;
 mod host;
 mod interpreter;
@@ -23,12 +22,12 @@ mod program;
 mod simd;
 mod slow_path;
 mod state;
+mod streaming;
 mod text;
 mod trie;
 
 pub use byte_set::ByteSet;
 pub use char_set::CharSet;
-pub use feed::Feed;
 pub use folding::Folding;
 pub use host::Host;
 pub use interpreter::{Moment, Stacked};
@@ -45,6 +44,7 @@ pub use state::memo::{Pace, Policy};
 pub use state::memory::MemoryLimits;
 pub use state::record::Record;
 pub use state::scratch::Scratch;
+pub use streaming::Feed;
 pub use text::{completions, decode, decode_before, is_char_start};
 
 /// Defines a 32-bit index type, so that indexes into different tables cannot be confused.

@@ -11,12 +11,12 @@
 use super::stack::grow_stack;
 use super::{Halt, Moment, Registers, Run, Stacked};
 use crate::byte_set::END;
-use crate::feed::is_settled;
 use crate::isa::sites::Hooks;
 use crate::isa::{Instr, Label, section};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
+use crate::streaming::is_settled;
 use crate::{Exhausted, Numeral, Outcome, Record};
 
 /// `EFFECTS`: backtracking restores the log and context. `MEMOIZES`: sites and exits do their work.

@@ -1,8 +1,8 @@
 //! The interpreter: a loop over the instructions, with one backtrack stack on the heap.
 
-mod fed;
 mod machine;
 mod stack;
+mod streaming;
 
 use crate::isa::Label;
 use crate::simd::{Kernel, Portable, Vectors};

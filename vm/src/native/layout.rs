@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use super::state::{Reply, Service, State};
-use crate::state::memo::gate::{Gate, Slot, WIDE_SLOTS};
+use crate::state::memo::point::{Gate, Slot, WIDE_SLOTS};
 use crate::{MatchEnd, Record};
 
 /// The offset of a field of the state.

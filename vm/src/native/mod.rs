@@ -27,7 +27,7 @@ mod translation;
 
 use std::sync::Arc;
 
-use crate::feed::Supply;
+use crate::streaming::Supply;
 use crate::{Exhausted, Feed, MatchEnd, Outcome, Program, Scratch};
 use plan::Variant;
 use state::{Exit, State};

@@ -5,9 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::plan::Variant;
 use super::state::{Reply, State, input_of};
-use crate::feed::{Supply, settle};
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Instr, Label, SetId};
+use crate::streaming::{Supply, settle};
 use crate::{Exhausted, Numeral, Scratch, slow_path};
 
 type Served = Result<Reply, Exhausted>;

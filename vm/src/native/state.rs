@@ -3,11 +3,11 @@
 use std::mem::MaybeUninit;
 
 use super::translation::{Translation, Translations};
-use crate::feed::Supply;
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Label, SetId};
 use crate::state::context::Snapshot;
 use crate::state::memo::{Gate, Opening};
+use crate::streaming::Supply;
 use crate::{Exhausted, MatchEnd, Outcome, Program, Record, Scratch};
 
 /// How native code ends.

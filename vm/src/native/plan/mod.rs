@@ -5,13 +5,13 @@
 //! loaded at every jump's target, call and return, and elsewhere on demand.
 
 mod counts;
-mod fed;
 mod frames;
 mod input;
 mod literal;
 mod memo;
 mod op;
 mod sets;
+mod streaming;
 
 use rustc_hash::FxHashMap;
 

@@ -174,7 +174,7 @@ pub enum Op<'a> {
     IfGateIsOpen(usize, Place),
     /// Directly after that has jumped: jumps if the gate is ajar and does not admit this pass.
     IfNotAdmitted(Place),
-    /// Replays the recent result of a rule's gate if it is [plain](crate::state::memo::gate::Slot):
+    /// Replays the recent result of a rule's gate if it is [plain](crate::state::memo::point::Slot):
     /// moves past a match, or jumps to `failed`. For any other, or none, jumps to `other`.
     ReplayPlain {
         gate: usize,

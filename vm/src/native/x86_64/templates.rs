@@ -5,7 +5,7 @@ use super::{Emitter, Routines};
 use crate::ByteSet;
 use crate::native::layout::*;
 use crate::native::plan::{Op, Piece, Place, Test, Word, pieces};
-use crate::state::memo::gate::{Opening, Slot};
+use crate::state::memo::point::{Opening, Slot};
 
 impl Emitter<'_> {
     pub(super) fn op(&mut self, op: &Op<'_>) {

@@ -5,11 +5,11 @@
 //! through those that are open. A site keeps its recent results, and puts the costly ones in a
 //! table.
 
-pub(crate) mod gate;
+pub(crate) mod point;
+mod profiler;
 mod results;
 mod runs;
 mod table;
-mod watch;
 
 use std::collections::VecDeque;
 
@@ -20,10 +20,10 @@ use crate::Program;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
 use crate::program::ProgramId;
-pub(crate) use gate::{Gate, Opening};
+pub(crate) use point::{Gate, Opening};
+use profiler::Watch;
 pub(crate) use results::Machine;
 use table::{Key, Table};
-use watch::Watch;
 
 /// What passing a gate in vain costs, in steps.
 const MISS_COST: i64 = 5;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::gate::Slot;
+use super::point::Slot;
 use super::table::{Answer, Key};
 use super::{Gate, Memo, Opening, Pending, Policy};
 use crate::Exhausted;

@@ -4,10 +4,10 @@
 //! would look there first waits for more. So the run goes on where it stood, and whatever it finds or
 //! remembers holds for every continuation.
 
-mod settle;
+mod wait;
 
 use crate::Exhausted;
-pub(crate) use settle::{is_settled, settle};
+pub(crate) use wait::{is_settled, settle};
 
 /// The source of a fed run's input.
 pub trait Feed {

@@ -1,4 +1,4 @@
-//! What the translation for [fed](crate::feed) runs adds: a wait before the symbol is first tested,
+//! What the translation for [fed](crate::streaming) runs adds: a wait before the symbol is first tested,
 //! and before an instruction that looks further. No test is ever made on the end, so all that is known
 //! of the symbol stays true when more arrives.
 

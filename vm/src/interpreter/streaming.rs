@@ -1,9 +1,9 @@
-//! Interpreting a [fed](crate::feed) run. The loop returns whenever it must wait, so it never holds
+//! Interpreting a [fed](crate::streaming) run. The loop returns whenever it must wait, so it never holds
 //! the input while that grows.
 
 use super::{Halt, Registers, Run};
-use crate::feed::{Supply, settle};
 use crate::simd::{Kernel, Portable, Vectors};
+use crate::streaming::{Supply, settle};
 use crate::{Exhausted, Feed, Outcome, Program, Scratch};
 
 impl Program {
