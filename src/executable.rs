@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use pegma_compiler::grammar::Grammar;
 use pegma_vm::isa::Instr;
-use pegma_vm::{Effects, Exhausted, Feed, Native, Outcome, Program, Record, Scratch};
+use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch, Stream};
 
 use crate::Engine;
 use crate::log::Finishing;
@@ -89,21 +89,22 @@ impl Executable {
 
     /// As [`Executable::run`], on input that is still arriving.
     #[inline]
-    pub(crate) fn run_fed(
+    pub(crate) fn run_streaming(
         &self,
         counts_exactly: bool,
-        feed: &mut dyn Feed,
+        stream: &mut dyn Stream,
         start: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
         loop {
             match self.native.get() {
-                Some(Some(native)) => return native.run_fed(feed, start, scratch),
-                Some(None) => return self.program.interpret_fed(feed, start, scratch),
+                Some(Some(native)) => return native.run_streaming(stream, start, scratch),
+                Some(None) => return self.program.interpret_streaming(stream, start, scratch),
                 None => {
-                    let len = feed.input().len() - start;
-                    let interpret =
-                        |scratch: &mut Scratch| self.program.interpret_fed(feed, start, scratch);
+                    let len = stream.input().len() - start;
+                    let interpret = |scratch: &mut Scratch| {
+                        self.program.interpret_streaming(stream, start, scratch)
+                    };
                     if let Some(outcome) =
                         self.interpret_until_repaid(counts_exactly, len, scratch, interpret)
                     {
@@ -114,10 +115,10 @@ impl Executable {
         }
     }
 
-    /// The native code, once there is some, if it can [run a series](Native::run_series). A seed or a
+    /// The native code, once there is some, if it can [run a batch](Native::run_batch). A seed or a
     /// context would last into the next match, and a predicate could panic too early.
     #[inline]
-    pub(crate) fn for_series(&self) -> Option<&Native> {
+    pub(crate) fn for_batch(&self) -> Option<&Native> {
         let is_plain = !self.program.effects().contains(Effects::WRITES_CONTEXT)
             && !self.grows_seeds
             && self.program.assembly().hosts.is_empty();

@@ -52,8 +52,8 @@ impl From<Goal> for Job {
 
 impl Job {
     #[inline]
-    pub(crate) fn fed(goal: Goal) -> Self {
-        Self { goal, entry: Entry::Fed }
+    pub(crate) fn streaming(goal: Goal) -> Self {
+        Self { goal, entry: Entry::Streaming }
     }
 }
 
@@ -149,7 +149,7 @@ impl Programs {
             Entry::Start => 0,
             Entry::Candidate => 1,
             Entry::Search => 2,
-            Entry::Fed => 3,
+            Entry::Streaming => 3,
             Entry::Which | Entry::Coverage | Entry::Unrounded | Entry::Part(_) => {
                 unreachable!("those are occasional")
             }

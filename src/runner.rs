@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use pegma_vm::{
-    Effects, Exhausted, MAX_EMPTY_ROUNDS, MemoryLimits, Moment, Notes, Outcome, Policy, Record,
-    SavedContext, SavedContexts, Scratch,
+    Effects, Exhausted, MAX_EMPTY_ROUNDS, MachineState, MemoryLimits, Notes, Outcome, Policy,
+    Record, SavedContext, SavedContexts, Scratch,
 };
 
 use crate::executable::Executable;
@@ -100,7 +100,7 @@ pub(crate) fn limit_error(pattern: &Pattern, exhausted: Exhausted, steps: i64) -
         Exhausted::Memory => return LimitError::MEMORY,
         Exhausted::Fuel => (Limit::Steps, steps as u64),
         Exhausted::Rounds => (Limit::EmptyRounds, MAX_EMPTY_ROUNDS.into()),
-        Exhausted::Input => unreachable!("the caller of a fed run handles that"),
+        Exhausted::Input => unreachable!("the caller of a streaming run handles that"),
     };
     LimitError { limit, value }
 }
@@ -263,7 +263,7 @@ impl<'a> Runner<'a> {
         self.start = start;
         let run = |this: &mut Self| {
             let (mut input, scratch) = (this.input, this.loan.scratch());
-            match this.executable.run_fed(this.counts_exactly, &mut input, start, scratch) {
+            match this.executable.run_streaming(this.counts_exactly, &mut input, start, scratch) {
                 Err(Exhausted::Input) => Ok(None),
                 other => other.map(Some),
             }
@@ -362,7 +362,7 @@ impl<'a> Runner<'a> {
     /// Interprets the program, and shows `observer` each instruction.
     pub(crate) fn observe(
         &mut self,
-        observer: &mut dyn FnMut(&Moment<'_>) -> bool,
+        observer: &mut dyn FnMut(&MachineState<'_>) -> bool,
     ) -> Result<Outcome, LimitError> {
         let outcome = self.executable.program.observe(self.input, self.loan.scratch(), observer);
         outcome.map_err(|exhausted| self.error(exhausted))

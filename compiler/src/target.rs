@@ -33,7 +33,7 @@ pub enum Entry {
     /// That, which may end between the halves of a character. Every other entry goes on to its end.
     Unrounded,
     /// The start rule, for input that is still arriving. It looks at no byte sooner than the grammar does.
-    Fed,
+    Streaming,
     /// That, for a search, whose matches begin at a token and not at a skip.
     Candidate,
     /// The same, moving on through the input until it finds a match.

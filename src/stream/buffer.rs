@@ -3,7 +3,7 @@
 
 use std::io::{self, Read};
 
-use pegma_vm::{Feed, is_char_start};
+use pegma_vm::{Stream, is_char_start};
 
 use super::StreamError;
 use super::lines::LineCounter;
@@ -111,7 +111,7 @@ impl<R: Read> Buffer<R> {
         Ok(at < self.filled)
     }
 
-    /// After a [`fetch`](Feed::fetch) in vain: reports why, or lets a new run get further. The bytes
+    /// After a [`fetch`](Stream::fetch) in vain: reports why, or lets a new run get further. The bytes
     /// may move, but keep their indexes.
     #[cold]
     pub(super) fn relieve(&mut self) -> Result<(), StreamError> {
@@ -141,7 +141,7 @@ impl<R: Read> Buffer<R> {
     }
 }
 
-impl<R: Read> Feed for Buffer<R> {
+impl<R: Read> Stream for Buffer<R> {
     #[inline]
     fn input(&self) -> &[u8] {
         &self.bytes[..self.filled.min(self.start.saturating_add(self.limit))]

@@ -4,7 +4,7 @@
 use std::io::Read;
 
 use pegma_compiler::{Entry, Goal};
-use pegma_vm::{Feed, completions};
+use pegma_vm::{Stream, completions};
 
 use super::StreamError;
 use super::buffer::Buffer;

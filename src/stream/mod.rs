@@ -1,4 +1,4 @@
-//! Input that arrives in pieces. Both ways to match it are [fed runs](pegma_vm::Feed).
+//! Input that arrives in pieces. Both ways to match it are [streaming runs](pegma_vm::Stream).
 
 mod buffer;
 mod error;

@@ -39,7 +39,7 @@ impl Pattern {
         buffer: &'t I,
     ) -> Result<Partial<'t, I::Text>, LimitError> {
         let input = buffer.as_text();
-        let mut runner = Runner::new(self, Job::fed(self.match_goal()), input.raw());
+        let mut runner = Runner::new(self, Job::streaming(self.match_goal()), input.raw());
         Ok(match runner.run_partial(0)? {
             None => Partial::NeedMore,
             Some(Outcome::Matched { end, .. }) if !runner.has_errors() => {

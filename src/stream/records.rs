@@ -6,7 +6,7 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use pegma_compiler::Goal;
-use pegma_vm::{Effects, Feed, MatchEnd, Outcome};
+use pegma_vm::{Effects, MatchEnd, Outcome, Stream};
 
 use super::buffer::Buffer;
 use super::explain::{explain, is_only_skip};
@@ -137,7 +137,7 @@ impl<R: Read> Records<R> {
             buffer.slide();
             runner.forget();
         }
-        let (start, executable) = (buffer.start, pattern.programs.get(Job::fed(self.goal)));
+        let (start, executable) = (buffer.start, pattern.programs.get(Job::streaming(self.goal)));
         if !buffer.reaches(start)? {
             return Ok(());
         }
@@ -184,7 +184,7 @@ impl<R: Read> Records<R> {
 
     fn try_finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, StreamError> {
         let (start, log) = (self.buffer.start, &mut self.runner.scratch.records()[log]);
-        let executable = self.pattern.programs.get(Job::fed(self.goal));
+        let executable = self.pattern.programs.get(Job::streaming(self.goal));
         let finished = executable.finishing.apply(log, self.buffer.input(), start..end);
         finished.map_err(LimitError::of_memory)?;
         // `Record::tree` makes a copy, and has no way to fail.

@@ -5,7 +5,7 @@
 
 use std::io::Read;
 
-use pegma_vm::{Effects, Exhausted, Feed, MatchEnd, Outcome, Policy, Scratch};
+use pegma_vm::{Effects, Exhausted, MatchEnd, Outcome, Policy, Scratch, Stream};
 
 use super::StreamError;
 use super::buffer::Buffer;
@@ -64,13 +64,13 @@ impl StreamRunner {
     ) -> usize {
         // To the machine, a record that has recovered from an error is a match.
         let is_possible = self.goes_on(pattern) && !pattern.programs.analysis().may(Effects::STOPS);
-        let Some(native) = executable.for_series().filter(|_| is_possible) else { return 0 };
+        let Some(native) = executable.for_batch().filter(|_| is_possible) else { return 0 };
         if self.savings < 0 {
             self.savings += RUN_BYTES / 8;
             return 0;
         }
         let (input, start) = (buffer.input(), buffer.start);
-        let (count, exhausted) = native.run_series(input, start, ends, &mut self.scratch);
+        let (count, exhausted) = native.run_batch(input, start, ends, &mut self.scratch);
         let last = ends[..count].last();
         let wasted = exhausted.map_or(0, |_| input.len() - last.map_or(start, |last| last.at));
         self.savings = MAX_SAVINGS.min(self.savings + count as isize * RUN_BYTES) - wasted as isize;
@@ -96,7 +96,7 @@ impl StreamRunner {
         let scratch = &mut *self.scratch;
         let outcome = match buffer.has_ended() {
             true => executable.run(counts_exactly, buffer.input(), start, scratch),
-            false => executable.run_fed(counts_exactly, buffer, start, scratch),
+            false => executable.run_streaming(counts_exactly, buffer, start, scratch),
         }?;
         if executable.logs && matches!(outcome, Outcome::Matched { .. }) {
             scratch.finish_log(executable.has_folds)?;

@@ -167,17 +167,17 @@ impl Bytecode {
         let mut runner =
             Runner::with(&self.pattern, &self.executable, Policy::Nothing, true, input.as_ref());
         let mut shown = String::new();
-        let outcome = runner.observe(&mut |moment| {
-            let (address, depth) = (moment.address.index(), moment.stack().len());
+        let outcome = runner.observe(&mut |state| {
+            let (address, depth) = (state.address.index(), state.stack().len());
             shown.clear();
-            spell(moment.stack(), &mut shown).expect("a string takes any text");
+            spell(state.stack(), &mut shown).expect("a string takes any text");
             let step = Step {
                 address,
                 instruction: &self.instructions[address].text,
-                offset: moment.at,
+                offset: state.at,
                 stack: shown.trim_start(),
                 depth,
-                top: moment.stack().next().map(StackEntry::of),
+                top: state.stack().next().map(StackEntry::of),
             };
             visit(step).is_continue()
         })?;

@@ -53,8 +53,8 @@ impl Coverage {
         let (program, grammar) = (&self.programs[index].1, start.programs.grammar());
         let code = &program.program.assembly().code;
         let mut runner = Runner::with(start, program, Policy::Everything, true, input.as_ref());
-        let outcome = runner.observe(&mut |moment| {
-            if let Instr::Mark { tag } = code[moment.address.index()]
+        let outcome = runner.observe(&mut |state| {
+            if let Instr::Mark { tag } = code[state.address.index()]
                 && let Event::Alternative(expr) = Event::from_tag(tag)
             {
                 self.reached.insert(grammar[ExprId(expr)].span);

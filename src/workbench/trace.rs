@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use pegma_compiler::grammar::{ExprId, Grammar, Role, RuleId};
 use pegma_compiler::{Entry, Goal, Pass, Passes, Target};
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{Moment, Outcome, Policy};
+use pegma_vm::{MachineState, Outcome, Policy};
 
 use crate::executable::Executable;
 use crate::runner::Runner;
@@ -121,8 +121,8 @@ impl Tracer {
             goes_on
         };
         let mut runner = Runner::with(&self.pattern, &self.executable, policy, true, input);
-        let outcome = runner.observe(&mut |moment: &Moment<'_>| {
-            let (at, height) = (moment.at, moment.stack().len());
+        let outcome = runner.observe(&mut |state: &MachineState<'_>| {
+            let (at, height) = (state.at, state.stack().len());
             if height >= skip_height {
                 return true;
             }
@@ -135,18 +135,18 @@ impl Tracer {
                 goes_on = emit(Action::Backtrack, call.rule, calls.len() - 1, at, reached);
             }
             reached = at;
-            match code[moment.address.index()] {
+            match code[state.address.index()] {
                 Instr::Call { to } if self.skips.contains(&to) => skip_height = height + 1,
                 Instr::Call { to } => {
                     if let Some(rule) = self.versions[to.index()] {
-                        origin.set(self.origins[moment.address.index()]);
+                        origin.set(self.origins[state.address.index()]);
                         goes_on = emit(Action::Call, rule, calls.len(), at, at);
                         calls.push(Call { rule, start: at, height: height + 1 });
                     }
                 }
                 Instr::Add { amount, .. } => {
                     if let Some(call) = calls.last() {
-                        count.set(u64::try_from(moment.count + i64::from(amount as i32)).ok());
+                        count.set(u64::try_from(state.count + i64::from(amount as i32)).ok());
                         goes_on = emit(Action::Count, call.rule, calls.len() - 1, at, at);
                     }
                 }

@@ -30,7 +30,7 @@ pub use byte_set::ByteSet;
 pub use char_set::CharSet;
 pub use folding::Folding;
 pub use host::Host;
-pub use interpreter::{Moment, Stacked};
+pub use interpreter::{MachineState, Stacked};
 pub use isa::verify::VerifyError;
 pub use isa::{Assembly, Effects, JumpTable, Symbol, quoted};
 pub use native::Native;
@@ -44,7 +44,7 @@ pub use state::memo::{Pace, Policy};
 pub use state::memory::MemoryLimits;
 pub use state::record::Record;
 pub use state::scratch::Scratch;
-pub use streaming::Feed;
+pub use streaming::Stream;
 pub use text::{completions, decode, decode_before, is_char_start};
 
 /// Defines a 32-bit index type, so that indexes into different tables cannot be confused.

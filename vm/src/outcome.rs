@@ -18,7 +18,7 @@ pub enum Outcome {
     Stopped,
 }
 
-/// Where one match of a [series](crate::Native::run_series) ends.
+/// Where one match of a [batch](crate::Native::run_batch) ends.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct MatchEnd {
@@ -43,7 +43,7 @@ pub enum Exhausted {
     Fuel,
     /// What [`MAX_EMPTY_ROUNDS`] allows.
     Rounds,
-    /// The input of a [`Feed`](crate::Feed).
+    /// The input of a [`Stream`](crate::Stream).
     Input,
 }
 

@@ -316,11 +316,11 @@ impl Generator<'_> {
     fn test_second(&mut self, body: Id, known: ByteSet, or: Label) {
         // Beyond this, the test would seldom spare anything.
         const MOST_PASSING: usize = 48;
-        // What fails on its second byte must still reach its probes. A fed run would wait for that
+        // What fails on its second byte must still reach its probes. A streaming run would wait for that
         // byte, though `body` may fail sooner.
         if self.target.passes.has(Pass::SecondByte)
             && !self.target.goal.takes_notes()
-            && self.target.entry != Entry::Fed
+            && self.target.entry != Entry::Streaming
             && let Some(byte) = known.single().or(known.contains(b' ').then_some(b' '))
         {
             let second = self.ir.second(body, byte);

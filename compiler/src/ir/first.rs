@@ -9,11 +9,11 @@ use crate::first::First;
 use crate::grammar::StackOp;
 
 impl Ir {
-    /// In a fed program, what may fail without the next byte claims to start on every symbol, so
+    /// In a streaming program, what may fail without the next byte claims to start on every symbol, so
     /// that no test of that byte is put before it.
     pub(super) fn derive_first(&self, node: &Node) -> First {
         let first = self.sharpest_first(node);
-        let is_blind = self.is_fed && self.may_fail_blindly(node);
+        let is_blind = self.is_streaming && self.may_fail_blindly(node);
         if is_blind { First { may_consume: ByteSet::ALL, ..first } } else { first }
     }
 

@@ -57,7 +57,7 @@ pub(crate) struct Ir {
     ids: FxHashMap<Node, Id>,
     pub(crate) procs: Vec<Proc>,
     /// Whether a test of the next byte could make the run wait for it.
-    is_fed: bool,
+    is_streaming: bool,
 }
 
 impl Ir {
@@ -67,13 +67,13 @@ impl Ir {
     pub(crate) const ENTRY: ProcId = ProcId(0);
 
     /// `size` is that of the grammar, in expressions.
-    pub(crate) fn new(size: usize, is_fed: bool) -> Self {
+    pub(crate) fn new(size: usize, is_streaming: bool) -> Self {
         let nodes = (2 * size).clamp(USUAL_NODES, 1 << 12);
         let mut ir = Self {
             entries: Vec::with_capacity(nodes),
             ids: FxHashMap::with_capacity_and_hasher(nodes, Default::default()),
             procs: Vec::new(),
-            is_fed,
+            is_streaming,
         };
         ir.add(Node::Sequence([].into()));
         ir.add(Node::Choice([].into()));

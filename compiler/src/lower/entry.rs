@@ -12,7 +12,7 @@ use crate::{Entry, Event, Goal, Pass, prefilter};
 impl Lowering<'_> {
     pub(super) fn entry(&mut self) -> Id {
         match self.target.entry {
-            Entry::Start | Entry::Fed | Entry::Coverage => {
+            Entry::Start | Entry::Streaming | Entry::Coverage => {
                 let start = self.probed(Self::start);
                 self.rounded(start)
             }

@@ -50,7 +50,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         grammar,
         analysis,
         target,
-        ir: Ir::new(grammar.exprs.len(), target.entry == Entry::Fed),
+        ir: Ir::new(grammar.exprs.len(), target.entry == Entry::Streaming),
         procs: FxHashMap::default(),
         pending: Vec::new(),
         current: Ir::ENTRY,

@@ -125,11 +125,11 @@ impl Lowering<'_> {
             Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } => false,
             Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => false,
             Kind::Host(..) | Kind::Kept(_) => false,
-            // These may fail with no token, for which a fed run must not first wait for the skip.
+            // These may fail with no token, for which a streaming run must not first wait for the skip.
             Kind::Predicate(_, body) => {
-                self.target.entry == Entry::Fed && self.analysis.outcomes(body).empty
+                self.target.entry == Entry::Streaming && self.analysis.outcomes(body).empty
             }
-            Kind::Counted(..) => self.target.entry == Entry::Fed,
+            Kind::Counted(..) => self.target.entry == Entry::Streaming,
         }
     }
 

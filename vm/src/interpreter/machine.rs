@@ -9,18 +9,18 @@
 //!   (the verifier), and the bottom entry is popped only to end the run.
 
 use super::stack::grow_stack;
-use super::{Halt, Moment, Registers, Run, Stacked};
+use super::{Halt, MachineState, Registers, Run, Stacked};
 use crate::byte_set::END;
 use crate::isa::sites::Hooks;
 use crate::isa::{Instr, Label, section};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
-use crate::streaming::is_settled;
+use crate::streaming::has_input;
 use crate::{Exhausted, Numeral, Outcome, Record};
 
 /// `EFFECTS`: backtracking restores the log and context. `MEMOIZES`: sites and exits do their work.
-/// `OBSERVED`: `observe` sees each instruction first, and may stop the run. `FED`: the end of the
+/// `OBSERVED`: `observe` sees each instruction first, and may stop the run. `STREAMING`: the end of the
 /// input may not be its last.
 ///
 /// `from` is [`Registers::start`], or where the same run has halted with the same `EFFECTS`.
@@ -30,11 +30,11 @@ pub(super) fn execute<
     const EFFECTS: bool,
     const MEMOIZES: bool,
     const OBSERVED: bool,
-    const FED: bool,
+    const STREAMING: bool,
 >(
     run: &mut Run<'_, K>,
     from: Registers,
-    mut observe: impl FnMut(&Moment<'_>) -> bool,
+    mut observe: impl FnMut(&MachineState<'_>) -> bool,
 ) -> Result<Halt, Exhausted> {
     let &mut Run { program, input, start, ref mut scratch, kernel } = run;
     let scratch = &mut **scratch;
@@ -112,17 +112,21 @@ pub(super) fn execute<
             };
         }
         // Before an instruction that may need more input than there is.
-        macro_rules! settle {
+        macro_rules! await_input {
             () => {
-                if FED && !is_settled(*pc, program, input, offset!(pos), scratch)? {
-                    return Ok(Halt::Starved(registers!(pos)));
+                if STREAMING && !has_input(*pc, program, input, offset!(pos), scratch)? {
+                    return Ok(Halt::NeedsInput(registers!(pos)));
                 }
             };
         }
-        // The position of the entry just popped. In a fed run it was taken from a shorter input.
+        // The position of the entry just popped. In a streaming run it was taken from a shorter input.
         macro_rules! saved_pos {
             () => {
-                if FED { input.as_ptr().with_addr((*top).pointer.addr()) } else { (*top).pointer }
+                if STREAMING {
+                    input.as_ptr().with_addr((*top).pointer.addr())
+                } else {
+                    (*top).pointer
+                }
             };
         }
         // The last thing that an instruction does, since the run may go on in another loop.
@@ -156,15 +160,16 @@ pub(super) fn execute<
                     pos = pos.add(1);
                     if next_is_in!($id) {
                         pos = if MEMOIZES && scratch.memo.is_open(scratch.memo.set_gate($id)) {
-                            let end = scratch.span_end(program, $id, (input, FED), offset!(pos))?;
+                            let end =
+                                scratch.span_end(program, $id, (input, STREAMING), offset!(pos))?;
                             input[end..].as_ptr()
                         } else {
                             pos.add(kernel.run_len(set!($id), rest!()))
                         };
                     }
                 }
-                if FED && pos == end {
-                    return Ok(Halt::Starved(registers!(start)));
+                if STREAMING && pos == end {
+                    return Ok(Halt::NeedsInput(registers!(start)));
                 }
             };
         }
@@ -282,12 +287,12 @@ pub(super) fn execute<
                 };
                 let Registers { address, at, depth } = registers!(pos);
                 let (address, count) = (Label::new(address), scratch.count);
-                if !observe(&Moment { address, at, count, depth, entry: &entry }) {
+                if !observe(&MachineState { address, at, count, depth, entry: &entry }) {
                     finish!(Outcome::Stopped);
                 }
             }
-            if FED && end.offset_from_unsigned(pos) < program.lookahead {
-                settle!();
+            if STREAMING && end.offset_from_unsigned(pos) < program.lookahead {
+                await_input!();
             }
             match *pc {
                 Instr::Char { byte, or } => consume!(pos != end && *pos == byte, 1, or),
@@ -480,7 +485,7 @@ pub(super) fn execute<
                 | Instr::Bind { .. }
                 | Instr::Unbind
                 | Instr::Push => {
-                    settle!();
+                    await_input!();
                     // Without effects, nothing reads the stack's contexts.
                     let stack = Frame::contexts(top);
                     let Step { at, to } =

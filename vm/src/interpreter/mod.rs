@@ -9,7 +9,7 @@ use crate::simd::{Kernel, Portable, Vectors};
 use crate::{Exhausted, Outcome, Program, Scratch};
 
 /// The machine, just before an instruction.
-pub struct Moment<'a> {
+pub struct MachineState<'a> {
     /// Of that instruction.
     pub address: Label,
     /// The position.
@@ -33,7 +33,7 @@ pub enum Stacked {
     Start(usize),
 }
 
-impl Moment<'_> {
+impl MachineState<'_> {
     /// The stack, newest first.
     pub fn stack(&self) -> impl ExactSizeIterator<Item = Stacked> {
         (1..self.depth).rev().map(self.entry)
@@ -47,7 +47,7 @@ impl Program {
         &self,
         input: &[u8],
         scratch: &mut Scratch,
-        observer: &mut dyn FnMut(&Moment<'_>) -> bool,
+        observer: &mut dyn FnMut(&MachineState<'_>) -> bool,
     ) -> Result<Outcome, Exhausted> {
         scratch.begin_effects();
         let mut run = Run { program: self, input, start: 0, scratch, kernel: Portable };
@@ -106,8 +106,8 @@ enum Halt {
     Ended(Outcome, usize),
     /// The run goes on from here in the loop that memoizes.
     Memoizing(Registers),
-    /// A fed run goes on from here once the instruction has the input that it needs.
-    Starved(Registers),
+    /// A streaming run goes on from here once the instruction has the input that it needs.
+    NeedsInput(Registers),
 }
 
 impl<K: Kernel> Run<'_, K> {
@@ -135,7 +135,7 @@ impl<K: Kernel> Run<'_, K> {
         let mut from = Registers::start(self.start);
         loop {
             match execute(self, from)? {
-                Halt::Memoizing(registers) | Halt::Starved(registers) => from = registers,
+                Halt::Memoizing(registers) | Halt::NeedsInput(registers) => from = registers,
                 Halt::Ended(outcome, at) => {
                     self.scratch.end_run(self.program, &outcome, (self.start, at))?;
                     return Ok(outcome);
@@ -145,13 +145,13 @@ impl<K: Kernel> Run<'_, K> {
     }
 
     #[inline(always)]
-    fn execute_with<const EFFECTS: bool, const MEMOIZES: bool, const FED: bool>(
+    fn execute_with<const EFFECTS: bool, const MEMOIZES: bool, const STREAMING: bool>(
         &mut self,
         from: Registers,
     ) -> Result<Halt, Exhausted> {
         self.kernel.compiled(
             #[inline(always)]
-            || machine::execute::<_, EFFECTS, MEMOIZES, false, FED>(self, from, |_| true),
+            || machine::execute::<_, EFFECTS, MEMOIZES, false, STREAMING>(self, from, |_| true),
         )
     }
 }

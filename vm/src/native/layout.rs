@@ -45,5 +45,5 @@ pub fn callback(service: Service) -> i64 {
             serve as *const () as i64
         })* } };
     }
-    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span Ask Fetch Settle)
+    callbacks!(GrowStack GrowLog Refuel Execute Recall Remember Span Ask Fetch Await)
 }

@@ -9,7 +9,7 @@
 //! emitter knows the processor.
 //!
 //! A program has two translations with the same frames. The plain one pays nothing for memoizing,
-//! and a run that begins to memoize moves into the other where it stands. Fed runs have two more.
+//! and a run that begins to memoize moves into the other where it stands. Streaming runs have two more.
 
 #[macro_use]
 mod assembly;
@@ -27,8 +27,8 @@ mod translation;
 
 use std::sync::Arc;
 
-use crate::streaming::Supply;
-use crate::{Exhausted, Feed, MatchEnd, Outcome, Program, Scratch};
+use crate::streaming::PinnedStream;
+use crate::{Exhausted, MatchEnd, Outcome, Program, Scratch, Stream};
 use plan::Variant;
 use state::{Exit, State};
 use translation::{Translation, Translations};
@@ -79,32 +79,32 @@ impl Native {
         )
     }
 
-    /// Does what [`Program::interpret_fed`] does.
+    /// Does what [`Program::interpret_streaming`] does.
     #[inline]
-    pub fn run_fed(
+    pub fn run_streaming(
         &self,
-        feed: &mut dyn Feed,
+        stream: &mut dyn Stream,
         start: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
         let Some(code) = self.prepare(true, scratch) else {
-            return self.program.interpret_fed(feed, start, scratch);
+            return self.program.interpret_streaming(stream, start, scratch);
         };
-        let mut supply = Supply::new(feed);
+        let mut stream = PinnedStream::new(stream);
         // SAFETY: the state gets both.
-        let input = unsafe { state::input_of(&mut supply)? };
+        let input = unsafe { state::input_of(&mut stream)? };
         let mut state =
             State::new(&self.program, (&self.translations, code), input, start, scratch);
-        state.supply = Some(supply);
+        state.stream = Some(stream);
         Self::enter(&mut state, start)
     }
 
     /// Finds one match after another from `start` on, for the cost of starting one run. Each is what
-    /// [`Native::run_fed`] would give with nothing more to fetch, and none is empty. It may stop after
+    /// [`Native::run_streaming`] would give with nothing more to fetch, and none is empty. It may stop after
     /// any number. Returns how many `ends` it has written, and what it ran out of, if anything.
     ///
     /// Their logs follow each other. The program must need nothing cleared between two matches.
-    pub fn run_series(
+    pub fn run_batch(
         &self,
         input: &[u8],
         start: usize,
@@ -115,10 +115,10 @@ impl Native {
         let Some(code) = self.prepare(true, scratch).filter(|_| is_possible) else {
             return (0, None);
         };
-        let (ends, mut feed) = (ends.as_mut_ptr_range(), input);
+        let (ends, mut stream) = (ends.as_mut_ptr_range(), input);
         let mut state =
             State::new(&self.program, (&self.translations, code), input, start, scratch);
-        state.supply = Some(Supply::new(&mut feed));
+        state.stream = Some(PinnedStream::new(&mut stream));
         (state.next_end, state.ends_limit) = (ends.start, ends.end);
         let exit = Self::execute(&mut state);
         state.store();
@@ -128,11 +128,11 @@ impl Native {
 
     /// The translation for a run, once the stack is ready for it.
     #[inline(always)]
-    fn prepare(&self, is_fed: bool, scratch: &mut Scratch) -> Option<&Translation> {
+    fn prepare(&self, is_streaming: bool, scratch: &mut Scratch) -> Option<&Translation> {
         let (variant, limit) =
-            (Variant { is_fed, memoizes: scratch.memo.has_begun() }, scratch.limits.stack);
+            (Variant { is_streaming, memoizes: scratch.memo.has_begun() }, scratch.limits.stack);
         let code = self.translations.get(&self.program, variant);
-        code.filter(|code| scratch.native_stack.prepare(code.overdraft, limit))
+        code.filter(|code| scratch.native_stack.prepare(code.red_zone, limit))
     }
 
     #[inline(always)]
@@ -146,7 +146,7 @@ impl Native {
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
         // function. It reads only the input and that program's tables, and writes only the gates,
         // the guesses, the log and the ends within the bounds that `state` gives, and the stack,
-        // which has room for its overdraft. `State::new` has made sure that the gates and their
+        // which has room for its red zone. `State::new` has made sure that the gates and their
         // results are this program's, and lie within this input.
         unsafe { std::mem::transmute::<*const u8, Entry>(state.code.start())(state) }
     }

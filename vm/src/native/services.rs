@@ -7,7 +7,7 @@ use super::plan::Variant;
 use super::state::{Reply, State, input_of};
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Instr, Label, SetId};
-use crate::streaming::{Supply, settle};
+use crate::streaming::{PinnedStream, await_input};
 use crate::{Exhausted, Numeral, Scratch, slow_path};
 
 type Served = Result<Reply, Exhausted>;
@@ -58,8 +58,8 @@ impl State<'_> {
         } else if matches!(instr, Instr::Push) {
             return self.scratch.push_text(text, stack).map(|()| Reply::Continue);
         }
-        if self.supply.is_some() {
-            self.settle(address)?;
+        if self.stream.is_some() {
+            self.await_input(address)?;
         }
         self.scratch.count = self.count;
         let step = slow_path::step(instr, self.program, self.input, at, self.scratch, stack)?;
@@ -101,29 +101,29 @@ impl State<'_> {
 
     pub(super) fn fetch(&mut self) -> Served {
         let at = self.at();
-        self.wait(|supply, _| supply.byte(at).map(drop))
+        self.wait(|stream, _| stream.byte(at).map(drop))
     }
 
     #[inline(never)]
-    pub(super) fn settle(&mut self, address: Label) -> Served {
+    pub(super) fn await_input(&mut self, address: Label) -> Served {
         let (program, at) = (self.program, self.at());
         self.scratch.count = self.count;
-        self.wait(|supply, scratch| {
-            settle(program.assembly.code[address.index()], program, supply, at, scratch)
+        self.wait(|stream, scratch| {
+            await_input(program.assembly.code[address.index()], program, stream, at, scratch)
         })
     }
 
     /// Lets `fetch` make the input longer.
     fn wait(
         &mut self,
-        fetch: impl FnOnce(&mut Supply<'_>, &mut Scratch) -> Result<(), Exhausted>,
+        fetch: impl FnOnce(&mut PinnedStream<'_>, &mut Scratch) -> Result<(), Exhausted>,
     ) -> Served {
         self.input = &[];
         self.input = self.call_host(|this| {
-            let supply = this.supply.as_mut().ok_or(Exhausted::Input)?;
-            fetch(supply, this.scratch)?;
-            // SAFETY: it goes in the state, which drops it before each use of the supply.
-            unsafe { input_of(supply) }
+            let stream = this.stream.as_mut().ok_or(Exhausted::Input)?;
+            fetch(stream, this.scratch)?;
+            // SAFETY: it goes in the state, which drops it before each use of the stream.
+            unsafe { input_of(stream) }
         })??;
         self.input_end = self.input.as_ptr_range().end;
         self.scratch.memo.input_len = self.input.len();
@@ -142,7 +142,7 @@ impl State<'_> {
         let end = self.scratch.span_end(
             self.program,
             set,
-            (self.input, self.supply.is_some()),
+            (self.input, self.stream.is_some()),
             self.at(),
         )?;
         self.move_to(end);

@@ -7,7 +7,7 @@ use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Label, SetId};
 use crate::state::context::Snapshot;
 use crate::state::memo::{Gate, Opening};
-use crate::streaming::Supply;
+use crate::streaming::PinnedStream;
 use crate::{Exhausted, MatchEnd, Outcome, Program, Record, Scratch};
 
 /// How native code ends.
@@ -53,7 +53,7 @@ pub enum Service {
     /// To wait for the next byte.
     Fetch,
     /// To wait for all that the instruction at an address needs.
-    Settle,
+    Await,
 }
 
 /// Native code keeps some of these in registers, and stores them before each service and at its
@@ -92,7 +92,7 @@ pub(super) struct State<'a> {
     /// The exit of the result that has just been replayed.
     pub(super) resume: *const u8,
     pub(super) stack_top: *const usize,
-    /// Null, or where a series notes the end of its next match, which is before `ends_limit`.
+    /// Null, or where a batch notes the end of its next match, which is before `ends_limit`.
     pub(super) next_end: *mut MatchEnd,
     pub(super) ends_limit: *mut MatchEnd,
     pub(super) exhausted: Exhausted,
@@ -102,20 +102,20 @@ pub(super) struct State<'a> {
     pub(super) translations: &'a Translations,
     pub(super) code: &'a Translation,
     pub(super) input: &'a [u8],
-    /// That of a fed run. `input` is taken from it anew after each use.
-    pub(super) supply: Option<Supply<'a>>,
+    /// That of a streaming run. `input` is taken from it anew after each use.
+    pub(super) stream: Option<PinnedStream<'a>>,
     pub(super) scratch: &'a mut Scratch,
 }
 
-/// The input of `supply`, for a state that holds both.
+/// The input of `stream`, for a state that holds both.
 ///
 /// # Safety
 ///
-/// The result must not be used after the next use of `supply`.
+/// The result must not be used after the next use of `stream`.
 #[inline]
-pub(super) unsafe fn input_of<'a>(supply: &mut Supply<'a>) -> Result<&'a [u8], Exhausted> {
-    // SAFETY: until then, nothing else can reach the feed.
-    supply.input().map(|input| unsafe { &*std::ptr::from_ref(input) })
+pub(super) unsafe fn input_of<'a>(stream: &mut PinnedStream<'a>) -> Result<&'a [u8], Exhausted> {
+    // SAFETY: until then, nothing else can reach the stream.
+    stream.input().map(|input| unsafe { &*std::ptr::from_ref(input) })
 }
 
 impl<'a> State<'a> {
@@ -165,7 +165,7 @@ impl<'a> State<'a> {
             translations,
             code,
             input,
-            supply: None,
+            stream: None,
             scratch,
         };
         state.load();
@@ -237,8 +237,8 @@ impl<'a> State<'a> {
             Exit::Stopped => Outcome::Stopped,
             Exit::Exhausted if self.needs_interpreter => {
                 self.scratch.give_back(end.saturating_sub(start));
-                return match &mut self.supply {
-                    Some(supply) => self.program.interpret_supplied(supply, start, self.scratch),
+                return match &mut self.stream {
+                    Some(stream) => self.program.interpret_pinned(stream, start, self.scratch),
                     None => self.program.interpret(self.input, start, self.scratch),
                 };
             }
@@ -263,7 +263,7 @@ impl<'a> State<'a> {
             Service::Remember => self.remember(Label(operand)),
             Service::Span => self.span(SetId(operand)),
             Service::Fetch => self.fetch(),
-            Service::Settle => self.settle(Label(operand)),
+            Service::Await => self.await_input(Label(operand)),
             Service::Ask => self.ask(HostId(operand), saved),
         };
         self.load();

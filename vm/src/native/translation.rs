@@ -24,7 +24,7 @@ pub(super) struct Translation {
     landings: Vec<Landing>,
     /// By address: where a replay resumes, for each exit.
     exits: Vec<usize>,
-    pub(super) overdraft: usize,
+    pub(super) red_zone: usize,
     pub(super) variant: Variant,
 }
 
@@ -44,7 +44,7 @@ impl Translation {
         let mut landings = plan.landings.into_iter().map(landing).collect::<Option<Vec<_>>>()?;
         landings.sort_unstable_by_key(|landing| landing.offset);
         let code = Code::new(&code.bytes, permit).ok()?;
-        Some(Self { code, tables, landings, exits, overdraft: plan.overdraft, variant })
+        Some(Self { code, tables, landings, exits, red_zone: plan.red_zone, variant })
     }
 
     #[inline]
@@ -82,7 +82,7 @@ impl Translations {
     /// It is then ready for this thread to run.
     #[inline]
     pub(super) fn get(&self, program: &Program, variant: Variant) -> Option<&Translation> {
-        let index = usize::from(variant.is_fed) * 2 + usize::from(variant.memoizes);
+        let index = usize::from(variant.is_streaming) * 2 + usize::from(variant.memoizes);
         let translation = self.0[index].get_or_init(|| Translation::new(program, variant));
         translation.as_ref().inspect(|translation| translation.code.synchronize())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Exhausted, Feed, MatchEnd, Outcome, Program, Scratch};
+use crate::{Exhausted, MatchEnd, Outcome, Program, Scratch, Stream};
 
 /// A program as machine code. This build can make none.
 pub enum Native {}
@@ -30,9 +30,9 @@ impl Native {
     }
 
     /// Cannot be called.
-    pub fn run_fed(
+    pub fn run_streaming(
         &self,
-        _: &mut dyn Feed,
+        _: &mut dyn Stream,
         _: usize,
         _: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
@@ -40,7 +40,7 @@ impl Native {
     }
 
     /// Cannot be called.
-    pub fn run_series(
+    pub fn run_batch(
         &self,
         _: &[u8],
         _: usize,

@@ -5,15 +5,15 @@
 //! register of its own, and a handler stays on the thread's stack. From low addresses to high, it is:
 //!
 //! ```text
-//! guard | room for a handler | overdraft | usable
-//!                                        ^ limit  ^ top
+//! guard | room for a handler | red zone | usable
+//!                                       ^ limit  ^ top
 //! ```
 //!
 //! It is sound for three reasons.
 //!
 //! 1. A run begins at `top`. Each call of a rule compares the stack pointer with `limit`, and does
 //!    so again after every growth, until it passes.
-//! 2. Between two checks, code pushes at most its program's *overdraft*: the deepest shape that the
+//! 2. Between two checks, code pushes at most its program's *red zone*: the deepest shape that the
 //!    verifier found. So it never enters the handler's room, and nor does Rust, which is always
 //!    called on the thread's own stack.
 //! 3. The stack is a mapping of its own. A handler that outgrows its room meets the guard and
@@ -36,7 +36,7 @@ const SIGNAL_ROOM: usize = match (cfg!(target_arch = "x86_64"), cfg!(unix)) {
 };
 const FIRST_USABLE: usize = 64 << 10;
 /// Enough for most programs, so that they can take turns on one stack.
-const USUAL_OVERDRAFT: usize = 4 << 10;
+const USUAL_RED_ZONE: usize = 4 << 10;
 const WORD: usize = size_of::<usize>();
 
 #[derive(Default)]
@@ -44,7 +44,7 @@ pub(crate) struct Stack {
     mapping: Option<Mapping>,
     /// Both in bytes, and whole words. `usable` never passes the limit on the stack.
     usable: usize,
-    overdraft: usize,
+    red_zone: usize,
 }
 
 /// A small limit gets a small stack, which still has to grow to reach it.
@@ -53,27 +53,27 @@ fn first_usable(limit: usize) -> usize {
 }
 
 impl Stack {
-    fn new(usable: usize, overdraft: usize) -> Option<Self> {
-        let len = usable.checked_add(GUARD + SIGNAL_ROOM + overdraft)?;
+    fn new(usable: usize, red_zone: usize) -> Option<Self> {
+        let len = usable.checked_add(GUARD + SIGNAL_ROOM + red_zone)?;
         let mapping = Mapping::guarded(len, GUARD).ok()?;
-        Some(Self { mapping: Some(mapping), usable, overdraft })
+        Some(Self { mapping: Some(mapping), usable, red_zone })
     }
 
-    /// Makes it fit a program, whose overdraft is not 0. Returns false if it cannot be mapped.
+    /// Makes it fit a program, whose red zone is not 0. Returns false if it cannot be mapped.
     #[inline]
-    pub(crate) fn prepare(&mut self, overdraft: usize, limit: usize) -> bool {
-        overdraft <= self.overdraft || self.replace(overdraft, limit)
+    pub(crate) fn prepare(&mut self, red_zone: usize, limit: usize) -> bool {
+        red_zone <= self.red_zone || self.replace(red_zone, limit)
     }
 
     #[cold]
-    fn replace(&mut self, overdraft: usize, limit: usize) -> bool {
-        let new = Self::new(first_usable(limit), overdraft.next_multiple_of(USUAL_OVERDRAFT));
+    fn replace(&mut self, red_zone: usize, limit: usize) -> bool {
+        let new = Self::new(first_usable(limit), red_zone.next_multiple_of(USUAL_RED_ZONE));
         new.map(|new| *self = new).is_some()
     }
 
     /// Keeps the mapping for runs under `limit`, if they would begin with one like it.
     pub(crate) fn recycle(self, limit: usize) -> Self {
-        let is_as_new = (self.usable, self.overdraft) == (first_usable(limit), USUAL_OVERDRAFT);
+        let is_as_new = (self.usable, self.red_zone) == (first_usable(limit), USUAL_RED_ZONE);
         if is_as_new { self } else { Self::default() }
     }
 
@@ -91,7 +91,7 @@ impl Stack {
         if usable <= self.usable {
             return Err(Exhausted::Stack);
         }
-        let new = Self::new(usable, self.overdraft).ok_or(Exhausted::Memory)?;
+        let new = Self::new(usable, self.red_zone).ok_or(Exhausted::Memory)?;
         // SAFETY: the code has pushed those words, and the new stack is the larger.
         unsafe {
             let used = self.top().offset_from_unsigned(pointer);
@@ -127,6 +127,6 @@ impl Stack {
 
     /// The bytes that runs can touch.
     pub(crate) fn bytes(&self) -> usize {
-        self.usable + self.overdraft
+        self.usable + self.red_zone
     }
 }

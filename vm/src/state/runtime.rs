@@ -165,19 +165,19 @@ impl Scratch {
     }
 
     /// Where the span of `set` from `at` ends, when its gate is open. With the input comes whether
-    /// it is fed.
+    /// it is streaming.
     #[inline(never)]
     pub(crate) fn span_end(
         &mut self,
         program: &Program,
         set: SetId,
-        (input, is_fed): (&[u8], bool),
+        (input, is_streaming): (&[u8], bool),
         at: usize,
     ) -> Result<usize, Exhausted> {
         let spanner = &program.sets[set.index()];
         let run_to =
             |from, bound: usize| from + spanner.run_len(&input[from..bound.min(input.len())]);
-        let bounds = (at, is_fed.then_some(input.len()));
+        let bounds = (at, is_streaming.then_some(input.len()));
         self.memo.run_end(self.memo.set_gate(set), bounds, &mut self.meter, run_to)
     }
 
@@ -187,7 +187,7 @@ impl Scratch {
         &mut self,
         program: &Program,
         needle: NeedleId,
-        (input, is_fed): (&[u8], bool),
+        (input, is_streaming): (&[u8], bool),
         at: usize,
     ) -> Result<usize, Exhausted> {
         let finder = &program.needles[needle.index()];
@@ -198,6 +198,6 @@ impl Scratch {
         let Some(gate) = self.memo.open_needle_gate(needle) else {
             return Ok(run_to(at, input.len()));
         };
-        self.memo.run_end(gate, (at, is_fed.then_some(input.len())), &mut self.meter, run_to)
+        self.memo.run_end(gate, (at, is_streaming.then_some(input.len())), &mut self.meter, run_to)
     }
 }

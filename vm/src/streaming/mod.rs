@@ -1,16 +1,16 @@
 //! Input that is still arriving.
 //!
-//! A *fed* run executes the same program as any other, but never sees the end: an instruction that
+//! A *streaming* run executes the same program as any other, but never sees the end: an instruction that
 //! would look there first waits for more. So the run goes on where it stood, and whatever it finds or
 //! remembers holds for every continuation.
 
 mod wait;
 
 use crate::Exhausted;
-pub(crate) use wait::{is_settled, settle};
+pub(crate) use wait::{await_input, has_input};
 
-/// The source of a fed run's input.
-pub trait Feed {
+/// The source of a streaming run's input.
+pub trait Stream {
     /// All that has arrived.
     fn input(&self) -> &[u8];
 
@@ -20,7 +20,7 @@ pub trait Feed {
 }
 
 /// One to which nothing is added.
-impl Feed for &[u8] {
+impl Stream for &[u8] {
     fn input(&self) -> &[u8] {
         self
     }
@@ -30,25 +30,25 @@ impl Feed for &[u8] {
     }
 }
 
-/// A feed that is held to its contract, since the engines keep pointers into its input.
-pub(crate) struct Supply<'a> {
-    feed: &'a mut dyn Feed,
+/// A stream that is held to its contract, since the engines keep pointers into its input.
+pub(crate) struct PinnedStream<'a> {
+    stream: &'a mut dyn Stream,
     /// The address and length of the input, as it was last given out.
     address: usize,
     len: usize,
 }
 
-impl<'a> Supply<'a> {
+impl<'a> PinnedStream<'a> {
     #[inline]
-    pub(crate) fn new(feed: &'a mut dyn Feed) -> Self {
-        let input = feed.input();
-        Self { address: input.as_ptr().addr(), len: input.len(), feed }
+    pub(crate) fn new(stream: &'a mut dyn Stream) -> Self {
+        let input = stream.input();
+        Self { address: input.as_ptr().addr(), len: input.len(), stream }
     }
 
     /// It begins where it always has, and is no shorter.
     #[inline]
     pub(crate) fn input(&mut self) -> Result<&[u8], Exhausted> {
-        let input = self.feed.input();
+        let input = self.stream.input();
         if input.as_ptr().addr() != self.address || input.len() < self.len {
             return Err(Exhausted::Input);
         }
@@ -57,7 +57,7 @@ impl<'a> Supply<'a> {
     }
 
     fn fetch(&mut self) -> Result<(), Exhausted> {
-        if self.feed.fetch() { Ok(()) } else { Err(Exhausted::Input) }
+        if self.stream.fetch() { Ok(()) } else { Err(Exhausted::Input) }
     }
 
     /// Waits for the byte at `at`.

@@ -3,39 +3,39 @@
 
 use std::ops::Range;
 
-use super::Supply;
+use super::PinnedStream;
 use crate::isa::{ClassId, Instr, NeedleId, SetId};
 use crate::text::completions;
 use crate::{CharSet, Exhausted, Folding, Program, Scratch};
 
-type Settled<T = ()> = Result<T, Exhausted>;
+type Waited<T = ()> = Result<T, Exhausted>;
 
 /// Whether no byte after `input` could change what `instr` does at `at`.
 #[cold]
 #[inline(never)]
-pub(crate) fn is_settled(
+pub(crate) fn has_input(
     instr: Instr,
     program: &Program,
     mut input: &[u8],
     at: usize,
     scratch: &mut Scratch,
-) -> Settled<bool> {
-    match settle(instr, program, &mut Supply::new(&mut input), at, scratch) {
+) -> Waited<bool> {
+    match await_input(instr, program, &mut PinnedStream::new(&mut input), at, scratch) {
         Err(Exhausted::Input) => Ok(false),
         other => other.map(|()| true),
     }
 }
 
 /// Fetches until that is so.
-pub(crate) fn settle(
+pub(crate) fn await_input(
     instr: Instr,
     program: &Program,
-    supply: &mut Supply<'_>,
+    stream: &mut PinnedStream<'_>,
     at: usize,
     scratch: &mut Scratch,
-) -> Settled {
+) -> Waited {
     use Instr::*;
-    let mut waiter = Waiter { program, supply, scratch };
+    let mut waiter = Waiter { program, stream, scratch };
     // The instruction itself pays for looking a text up.
     let (context, free) = (&waiter.scratch.context, &mut 0);
     match instr {
@@ -45,9 +45,9 @@ pub(crate) fn settle(
         | Test { .. }
         | Dispatch { .. }
         | TestChoice { .. }
-        | CallIf { .. } => waiter.supply.byte(at).map(drop),
-        TestSecond { byte, .. } if waiter.supply.byte(at)? == byte => {
-            waiter.supply.byte(at + 1).map(drop)
+        | CallIf { .. } => waiter.stream.byte(at).map(drop),
+        TestSecond { byte, .. } if waiter.stream.byte(at)? == byte => {
+            waiter.stream.byte(at + 1).map(drop)
         }
         Literal { literal, .. } => {
             waiter.literal(&program.literals[literal.index()].bytes, at).map(drop)
@@ -65,7 +65,7 @@ pub(crate) fn settle(
         Aligned { .. } => waiter.until(|input| {
             (at.saturating_sub(3)..at).all(|lead| completions(&input[lead..]).is_none())
         }),
-        SetSpan { set, run, .. } if program.sets[set.index()].contains(waiter.supply.byte(at)?) => {
+        SetSpan { set, run, .. } if program.sets[set.index()].contains(waiter.stream.byte(at)?) => {
             waiter.span(run, at + 1)
         }
         Span { run } | SpanSet { run, .. } => waiter.span(run, at),
@@ -111,22 +111,22 @@ pub(crate) fn settle(
 
 struct Waiter<'a, 'f> {
     program: &'a Program,
-    supply: &'a mut Supply<'f>,
+    stream: &'a mut PinnedStream<'f>,
     scratch: &'a mut Scratch,
 }
 
 impl Waiter<'_, '_> {
-    fn until(&mut self, mut is_enough: impl FnMut(&[u8]) -> bool) -> Settled {
-        while !is_enough(self.supply.input()?) {
-            self.supply.fetch()?;
+    fn until(&mut self, mut is_enough: impl FnMut(&[u8]) -> bool) -> Waited {
+        while !is_enough(self.stream.input()?) {
+            self.stream.fetch()?;
         }
         Ok(())
     }
 
     /// Where `bytes` end, if they stand at `at`.
-    fn literal(&mut self, bytes: &[u8], at: usize) -> Settled<Option<usize>> {
+    fn literal(&mut self, bytes: &[u8], at: usize) -> Waited<Option<usize>> {
         for (at, &byte) in (at..).zip(bytes) {
-            if self.supply.byte(at)? != byte {
+            if self.stream.byte(at)? != byte {
                 return Ok(None);
             }
         }
@@ -134,17 +134,17 @@ impl Waiter<'_, '_> {
     }
 
     /// The character at `at`, or enough of it to show that it is not in `class`.
-    fn character(&mut self, class: Option<ClassId>, at: usize) -> Settled {
+    fn character(&mut self, class: Option<ClassId>, at: usize) -> Waited {
         let class = class.map(|class| &self.program.assembly.classes[class.index()]);
         let could_be_member = |(first, last): (u32, u32)| {
             let possible = CharSet::new([(first, last), (CharSet::INVALID, CharSet::INVALID)]);
             class.is_none_or(|class| !class.intersection(&possible).ranges().is_empty())
         };
-        self.supply.byte(at)?;
+        self.stream.byte(at)?;
         self.until(|input| !completions(&input[at..]).is_some_and(could_be_member))
     }
 
-    fn span(&mut self, set: SetId, mut at: usize) -> Settled {
+    fn span(&mut self, set: SetId, mut at: usize) -> Waited {
         let spanner = &self.program.sets[set.index()];
         self.until(|input| {
             at += spanner.run_len(&input[at..]);
@@ -152,9 +152,9 @@ impl Waiter<'_, '_> {
         })
     }
 
-    fn scan(&mut self, needle: NeedleId, at: usize) -> Settled {
+    fn scan(&mut self, needle: NeedleId, at: usize) -> Waited {
         // A scan that was remembered must not be read again here, nor be credited twice.
-        let (input, meter) = (self.supply.input()?, self.scratch.meter);
+        let (input, meter) = (self.stream.input()?, self.scratch.meter);
         let mut seen = self.scratch.scan_end(self.program, needle, (input, true), at)?;
         self.scratch.meter = meter;
         let finder = &self.program.needles[needle.index()];
@@ -166,20 +166,20 @@ impl Waiter<'_, '_> {
     }
 
     /// Parts of the input, which must stand at `at` one after another.
-    fn texts(&mut self, texts: &[Range<usize>], folding: Folding, mut at: usize) -> Settled {
+    fn texts(&mut self, texts: &[Range<usize>], folding: Folding, mut at: usize) -> Waited {
         let len: usize = texts.iter().map(ExactSizeIterator::len).sum();
         // A character can equal one that is up to four times as long.
         let most = len.saturating_mul(if folding == Folding::Unicode { 4 } else { 1 });
-        if most <= self.supply.input()?.len() - at {
+        if most <= self.stream.input()?.len() - at {
             return Ok(());
         }
         for Range { mut start, end } in texts.iter().cloned() {
             while start < end {
                 match folding {
                     Folding::Unicode => self.character(None, at)?,
-                    Folding::Exact | Folding::Ascii => _ = self.supply.byte(at)?,
+                    Folding::Exact | Folding::Ascii => _ = self.stream.byte(at)?,
                 }
-                let input = self.supply.input()?;
+                let input = self.stream.input()?;
                 let Some([passed, taken]) = folding.first_units(&input[start..end], &input[at..])
                 else {
                     self.scratch.meter.fuel -= (len - (end - start)) as i64 / 16;

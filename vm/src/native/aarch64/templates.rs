@@ -146,7 +146,7 @@ impl Emitter<'_> {
             Op::ReplayPlain { gate, failed, other } => self.replay_plain(gate, failed, other),
             Op::IfResultIsPending(to) => asm!(self; cmp stack, pending; b_eq to),
             Op::Resume => asm!(self; ldr x1, [state + field!(resume)]; br x1),
-            Op::NextInSeries(beginning) => self.next_in_series(beginning),
+            Op::NextInBatch(beginning) => self.next_in_series(beginning),
             Op::Exit(code) => asm!(self; mov w0, (code as i32); b exit),
         }
     }

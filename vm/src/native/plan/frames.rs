@@ -40,7 +40,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The bytes of the deepest shape, and some to spare.
-    pub(super) fn overdraft(&self) -> usize {
+    pub(super) fn red_zone(&self) -> usize {
         (self.frame_words.iter().max().unwrap_or(&0) + SPARE_WORDS) * size_of::<usize>()
     }
 

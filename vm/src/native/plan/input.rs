@@ -156,7 +156,7 @@ impl<'a> Planner<'a> {
     pub(super) fn span(&mut self, id: SetId, has_begun: bool) {
         let set = self.program.assembly.sets[id.index()];
         let ((routine, vectors), done) = (self.span_routine(id, set), self.place());
-        if !self.is_fed {
+        if !self.is_streaming {
             self.load();
         }
         let is_space = set.contains(b' ') && set.len() < 16;

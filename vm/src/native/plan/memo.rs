@@ -61,11 +61,11 @@ impl<'a> Planner<'a> {
         self.ops.extend([Op::IfResultIsPending(remember), Op::Here(done)]);
     }
 
-    /// For a span's routine: lets Rust finish the span if its gate is open. In a fed run that may
+    /// For a span's routine: lets Rust finish the span if its gate is open. In a streaming run that may
     /// stop at the end, so the routine's `tail` looks again.
     pub(super) fn span_gate(&mut self, set: SetId, tail: Place) -> Option<Op<'a>> {
         let gate = self.sites?.sites.len() + set.index();
-        let then = if self.is_fed { Op::Jump(tail) } else { Op::Return };
+        let then = if self.is_streaming { Op::Jump(tail) } else { Op::Return };
         let finish = self.cold([Op::Serve(Service::Span, set.0), then]);
         Some(Op::IfGateIsOpen(gate, finish))
     }

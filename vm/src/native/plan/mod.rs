@@ -30,7 +30,7 @@ pub struct Plan<'a> {
     /// How many places they name.
     pub places: usize,
     /// The most bytes that are pushed between two checks of the stack.
-    pub overdraft: usize,
+    pub red_zone: usize,
     /// Where a replay resumes, for each exit.
     pub exits: Vec<(Label, Place)>,
     /// Where each call of a rule, or for fuel, returns to, and the words of the frame there.
@@ -40,20 +40,20 @@ pub struct Plan<'a> {
 /// Which of a program's translations.
 #[derive(Clone, Copy)]
 pub struct Variant {
-    pub is_fed: bool,
+    pub is_streaming: bool,
     pub memoizes: bool,
 }
 
 pub fn plan(
     program: &Program,
     has_vectors: bool,
-    Variant { is_fed, memoizes }: Variant,
+    Variant { is_streaming, memoizes }: Variant,
 ) -> Plan<'_> {
     let shapes = &program.shapes;
     let mut planner = Planner {
         program,
         has_vectors,
-        is_fed,
+        is_streaming,
         beginning: None,
         ops: Vec::with_capacity(8 * program.assembly.code.len()),
         cold: Vec::new(),
@@ -70,7 +70,7 @@ pub fn plan(
         landings: Vec::new(),
         frame_words: Vec::new(),
     };
-    planner.begin_series();
+    planner.begin_batch();
     planner.measure_frames();
     planner.find_targets();
     if planner.shapes.before[Label::ENTRY.index()].is_none() {
@@ -79,9 +79,9 @@ pub fn plan(
     (1..program.assembly.code.len()).for_each(|address| planner.visit(Label::new(address)));
     planner.failure_paths();
     planner.ops.append(&mut planner.cold);
-    let overdraft = planner.overdraft();
+    let red_zone = planner.red_zone();
     let Planner { ops, places, exits, landings, .. } = planner;
-    Plan { ops, places, overdraft, exits, landings }
+    Plan { ops, places, red_zone, exits, landings }
 }
 
 /// Where a failure goes when the stack has `shape`. These are the first places.
@@ -109,8 +109,8 @@ struct Planner<'a> {
     exits: Vec<(Label, Place)>,
     landings: Vec<(Place, usize)>,
     has_vectors: bool,
-    is_fed: bool,
-    /// Only if the translation can run a series.
+    is_streaming: bool,
+    /// Only if the translation can run a batch.
     beginning: Option<Place>,
     ops: Vec<Op<'a>>,
     /// Slow paths, which go after all the instructions.
@@ -264,7 +264,7 @@ impl<'a> Planner<'a> {
                 self.ops.push(Op::Report { has_failed: false });
             }
             Instr::End => {
-                self.ops.extend(self.beginning.map(Op::NextInSeries));
+                self.ops.extend(self.beginning.map(Op::NextInBatch));
                 self.ops.push(Op::Exit(Exit::Matched));
             }
             Instr::Stop => self.ops.push(Op::Exit(Exit::Stopped)),

@@ -185,8 +185,8 @@ pub enum Op<'a> {
     IfResultIsPending(Place),
     /// Directly after a replay: goes to its exit.
     Resume,
-    /// If a series is under way and the match is not empty, notes its end. If there is then room for
+    /// If a batch is under way and the match is not empty, notes its end. If there is then room for
     /// another, empties the stack and jumps.
-    NextInSeries(Place),
+    NextInBatch(Place),
     Exit(Exit),
 }

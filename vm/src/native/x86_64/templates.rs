@@ -151,7 +151,7 @@ impl Emitter<'_> {
             Op::ReplayPlain { gate, failed, other } => self.replay_plain(gate, failed, other),
             Op::IfResultIsPending(to) => asm!(self; cmp rsp, [state + field!(pending)]; je to),
             Op::Resume => asm!(self; jmp [state + field!(resume)]),
-            Op::NextInSeries(beginning) => self.next_in_series(beginning),
+            Op::NextInBatch(beginning) => self.next_in_series(beginning),
             Op::Exit(code) => asm!(self; mov eax, (code as i32); jmp exit),
         }
     }
