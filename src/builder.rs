@@ -11,7 +11,7 @@ use pegma_compiler::{
     Checked, Dialect as FrontEnd, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection,
 };
 use pegma_grammars::{Canonical, Files, Loader};
-use pegma_vm::Pace;
+use pegma_vm::Tuning;
 
 use crate::host::{Environment, Given};
 use crate::programs::{Programs, Settings};
@@ -278,7 +278,7 @@ impl Builder {
     /// and results that cost half as many are stored.
     #[doc(hidden)]
     pub fn backtrack_budget(mut self, steps: u32) -> Self {
-        self.settings.pace = Pace { portion: steps, worth_storing: steps / 2 };
+        self.settings.tuning = Tuning { fuel_quantum: steps, worth_storing: steps / 2 };
         self
     }
 

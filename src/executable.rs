@@ -132,14 +132,14 @@ impl Executable {
         if self.has_repeats.load(Relaxed)
             && let Ok(repeats) = self.repeats.try_lock()
         {
-            scratch.expect_repeats(&self.program, &repeats);
+            scratch.load_profile(&self.program, &repeats);
         }
     }
 
     /// Keeps what the runs in `scratch` found worth memoizing.
     #[cold]
     pub(crate) fn learn(&self, scratch: &Scratch) {
-        if let Some(found) = scratch.repeats(&self.program)
+        if let Some(found) = scratch.profile(&self.program)
             && let Ok(mut repeats) = self.repeats.try_lock()
         {
             *repeats = found;

@@ -6,7 +6,7 @@ use pegma_compiler::check::Analysis;
 use pegma_compiler::grammar::{Expr, Grammar, Kind, Start};
 use pegma_compiler::{Checked, Demand, Entry, Goal, Passes, Target, with_stack};
 use pegma_grammars::Files;
-use pegma_vm::{Native, Pace, Program};
+use pegma_vm::{Native, Program, Tuning};
 use rustc_hash::FxHashMap;
 
 use crate::executable::Executable;
@@ -18,7 +18,7 @@ pub(crate) struct Settings {
     pub(crate) engine: Engine,
     pub(crate) memo: Memo,
     pub(crate) passes: Passes,
-    pub(crate) pace: Pace,
+    pub(crate) tuning: Tuning,
     /// For tests: the work, in bytes of input, that [`Engine::Auto`] interprets.
     pub(crate) native_after: Option<usize>,
     pub(crate) heartbeat: Option<fn()>,
@@ -30,7 +30,7 @@ impl Default for Settings {
             engine: Engine::Auto,
             memo: Memo::Auto,
             passes: Passes::ALL,
-            pace: Pace::USUAL,
+            tuning: Tuning::USUAL,
             native_after: None,
             heartbeat: None,
         }
@@ -134,8 +134,9 @@ impl Programs {
 
     #[inline]
     pub(crate) fn plan(&self) -> &Plan {
-        let Settings { passes, pace, .. } = self.settings;
-        let credit = (pace.portion != Pace::USUAL.portion).then(|| i64::from(pace.portion) - 1);
+        let Settings { passes, tuning, .. } = self.settings;
+        let credit = (tuning.fuel_quantum != Tuning::USUAL.fuel_quantum)
+            .then(|| i64::from(tuning.fuel_quantum) - 1);
         self.plan.get_or_init(|| with_stack(|| Plan::new(self.grammar(), passes, credit).into()))
     }
 

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use pegma_vm::{
-    Effects, Exhausted, MAX_EMPTY_ROUNDS, MachineState, MemoryLimits, Notes, Outcome, Policy,
+    Effects, Exhausted, ExpectedSet, MAX_EMPTY_ROUNDS, MachineState, MemoryLimits, Outcome, Policy,
     Record, SavedContext, SavedContexts, Scratch,
 };
 
@@ -237,7 +237,7 @@ impl<'a> Runner<'a> {
         let mut loan = Loan::new();
         let scratch = loan.scratch();
         scratch.set_limits(memory);
-        scratch.begin(&executable.program, policy, pattern.programs.settings.pace, limit);
+        scratch.begin(&executable.program, policy, pattern.programs.settings.tuning, limit);
         if policy == Policy::Repeats && !counts_exactly {
             executable.teach(scratch);
         }
@@ -290,9 +290,9 @@ impl<'a> Runner<'a> {
             return Err(error);
         }
         self.policy = Policy::Nothing;
-        let (pace, limit) = (self.pattern.programs.settings.pace, self.step_limit());
+        let (tuning, limit) = (self.pattern.programs.settings.tuning, self.step_limit());
         self.loan.scratch().reset();
-        self.loan.scratch().begin(&self.executable.program, self.policy, pace, limit);
+        self.loan.scratch().begin(&self.executable.program, self.policy, tuning, limit);
         self.inquiry.into_iter().for_each(|inquiry| self.inquire(inquiry));
         run(self).map_err(|_| error)
     }
@@ -382,8 +382,8 @@ impl<'a> Runner<'a> {
         self.loan.scratch().last_probe()
     }
 
-    pub(crate) fn into_notes(mut self) -> (Notes, SavedContexts) {
-        self.loan.scratch().take_notes()
+    pub(crate) fn into_notes(mut self) -> (ExpectedSet, SavedContexts) {
+        self.loan.scratch().take_expected()
     }
 
     #[inline]

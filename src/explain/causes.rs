@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pegma_compiler::grammar::{Class, Count, ExprId, Grammar, Kind, print};
 use pegma_compiler::{Item, quote};
-use pegma_vm::Notes;
+use pegma_vm::ExpectedSet;
 
 use crate::syntax_error::Cause;
 
@@ -15,7 +15,7 @@ const MAX_UNEXPECTED_CHARS: usize = 40;
 pub(super) fn of_notes(
     grammar: &Grammar,
     input: &[u8],
-    notes: &Notes,
+    notes: &ExpectedSet,
     more: Option<Item>,
 ) -> Cause {
     let items = notes.items.iter().map(|&number| Item::from_number(number)).chain(more);

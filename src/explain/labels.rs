@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pegma_compiler::grammar::{ExprId, Kind, NameId, Sugar};
 use pegma_compiler::{Entry, Event, Item, Marker};
-use pegma_vm::{Notes, Outcome, Record, SavedContext, SavedContexts};
+use pegma_vm::{ExpectedSet, Outcome, Record, SavedContext, SavedContexts};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Extent, Subject, Supply, causes};
@@ -69,7 +69,7 @@ pub(super) fn findings(
     input: &mut dyn Supply,
     extent: Extent,
     (log, contexts): (&[Record], &SavedContexts),
-    (farthest, contexts_on_the_way): (&Notes, &SavedContexts),
+    (farthest, contexts_on_the_way): (&ExpectedSet, &SavedContexts),
 ) -> Result<Vec<Finding>, LimitError> {
     [log, &farthest.log].into_iter().try_for_each(|log| check_count(whole.pattern, log))?;
     let (mut all, mut on_the_way) =
@@ -178,7 +178,7 @@ impl Placer<'_> {
         input: &mut dyn Supply,
         body: ExprId,
         failure: &Failure,
-    ) -> Result<Option<Notes>, LimitError> {
+    ) -> Result<Option<ExpectedSet>, LimitError> {
         let grammar = self.whole.pattern.programs.grammar();
         if self.budget == 0 || matches!(grammar[grammar.unspaced(body)].kind, Kind::Terminal(_)) {
             return Ok(None);

@@ -10,7 +10,7 @@ mod non_empty;
 use std::sync::Arc;
 
 use pegma_compiler::{Entry, Goal, Item};
-use pegma_vm::{Effects, Notes, Outcome, Record, SavedContext, SavedContexts};
+use pegma_vm::{Effects, ExpectedSet, Outcome, Record, SavedContext, SavedContexts};
 
 use crate::log::halves;
 use crate::programs::Job;
@@ -92,7 +92,7 @@ struct Subject<'a> {
 /// What one run found out.
 struct Report {
     outcome: Outcome,
-    notes: Notes,
+    notes: ExpectedSet,
     /// Empty if it failed.
     log: Vec<Record>,
     /// For that log, and for the one in the notes.
@@ -104,7 +104,7 @@ struct Report {
 impl Subject<'_> {
     /// How far from a failure the care for it begins.
     fn margin(self) -> usize {
-        self.pattern.programs.settings.pace.portion as usize / 8
+        self.pattern.programs.settings.tuning.fuel_quantum as usize / 8
     }
 
     fn locate_from(self, input: &mut dyn Supply, from: usize) -> Result<Report, LimitError> {
@@ -143,9 +143,9 @@ impl Subject<'_> {
     fn describe(
         self,
         input: &mut dyn Supply,
-        located: &Notes,
+        located: &ExpectedSet,
         wants_log: bool,
-    ) -> Result<(Notes, SavedContexts), LimitError> {
+    ) -> Result<(ExpectedSet, SavedContexts), LimitError> {
         if !self.pattern.programs.has_descriptions && !wants_log {
             return Ok((located.clone(), SavedContexts::default()));
         }
@@ -203,7 +203,7 @@ pub(crate) fn findings(
     let whole = Subject { pattern, entry: Entry::Start, start, context: &SavedContext::default() };
     let (Report { outcome, notes: located, log, contexts, .. }, short_end) =
         whole.locate(input, extent, reached)?;
-    let mut notes = Notes { at: short_end.unwrap_or(start), ..Notes::default() };
+    let mut notes = ExpectedSet { at: short_end.unwrap_or(start), ..ExpectedSet::default() };
     let mut contexts_on_the_way = SavedContexts::default();
     let has_failed = outcome == Outcome::Failed || short_end.is_some();
     if has_failed && located.at >= notes.at && (short_end.is_none() || !located.is_empty()) {

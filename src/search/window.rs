@@ -60,7 +60,7 @@ impl<'a> Window<'a> {
         let plan = pattern.programs.plan();
         // Under a limit on steps, what a search costs must not depend on earlier inputs.
         let adapts = pattern.limits.steps.is_none();
-        let pace = adapts.then_some(pattern.programs.settings.pace.portion as usize);
+        let tuning = adapts.then_some(pattern.programs.settings.tuning.fuel_quantum as usize);
         let credit = plan.credit(wanted).filter(|_| adapts);
         Self {
             pattern,
@@ -68,7 +68,7 @@ impl<'a> Window<'a> {
             wanted,
             text,
             range: 0..0,
-            hits: Hits::new(&plan.prefilters, pace),
+            hits: Hits::new(&plan.prefilters, tuning),
             is_text: is_str || pattern.programs.grammar().mode == Mode::Text,
             line_filter: if credit.is_some() { LineFilter::default() } else { LineFilter::OFF },
             words: None,

@@ -123,7 +123,12 @@ impl StreamRunner {
             }
             self.scratch.reset();
             self.scratch.set_limits(&pattern.limits.memory);
-            self.scratch.begin(&executable.program, policy, pattern.programs.settings.pace, steps);
+            self.scratch.begin(
+                &executable.program,
+                policy,
+                pattern.programs.settings.tuning,
+                steps,
+            );
             if learns {
                 executable.teach(&mut self.scratch);
             }

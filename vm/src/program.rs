@@ -78,7 +78,7 @@ impl Program {
         })
     }
 
-    /// The same, with a function to call each time that a run has used up a portion of its steps. It
+    /// The same, with a function to call each time that a run has used up a quantum of its steps. It
     /// may unwind, to end the run.
     pub fn with_heartbeat(self, heartbeat: Option<fn()>) -> Self {
         Self { heartbeat, ..self }

@@ -159,7 +159,7 @@ pub(super) fn execute<
                 if next_is_in!($id) {
                     pos = pos.add(1);
                     if next_is_in!($id) {
-                        pos = if MEMOIZES && scratch.memo.is_open(scratch.memo.set_gate($id)) {
+                        pos = if MEMOIZES && scratch.memo.is_on(scratch.memo.set_point($id)) {
                             let end =
                                 scratch.span_end(program, $id, (input, STREAMING), offset!(pos))?;
                             input[end..].as_ptr()

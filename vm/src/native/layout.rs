@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use super::state::{Reply, Service, State};
-use crate::state::memo::point::{Gate, Slot, WIDE_SLOTS};
+use crate::state::memo::point::{MemoPoint, Slot, WIDE_SLOTS};
 use crate::{MatchEnd, Record};
 
 /// The offset of a field of the state.
@@ -16,7 +16,7 @@ macro_rules! field {
 pub const SLOT_AT: i32 = offset_of!(Slot, at) as i32;
 pub const SLOT_COST: i32 = offset_of!(Slot, cost) as i32;
 pub const SLOT_PLAIN: i32 = offset_of!(Slot, plain) as i32;
-/// Among a gate's `more`, the slot of an offset is at `(offset & SLOT_MASK) << SLOT_SHIFT`.
+/// Among a memo point's `more`, the slot of an offset is at `(offset & SLOT_MASK) << SLOT_SHIFT`.
 pub const SLOT_MASK: i32 = WIDE_SLOTS as i32 - 1;
 pub const SLOT_SHIFT: i32 = size_of::<Slot>().ilog2() as i32;
 
@@ -29,10 +29,10 @@ const _: () = {
     assert!(size_of::<Record>() == 16, "the templates write it as four fields of four bytes");
 };
 
-/// The offsets of `worth`, `last` and `more` of a gate, from the first gate.
-pub fn gate_fields(gate: usize) -> [i32; 3] {
-    [offset_of!(Gate, worth), offset_of!(Gate, last), offset_of!(Gate, more)]
-        .map(|field| (gate * size_of::<Gate>() + field) as i32)
+/// The offsets of `worth`, `last` and `more` of a memo point, from the first memo point.
+pub fn point_fields(point: usize) -> [i32; 3] {
+    [offset_of!(MemoPoint, worth), offset_of!(MemoPoint, last), offset_of!(MemoPoint, more)]
+        .map(|field| (point * size_of::<MemoPoint>() + field) as i32)
 }
 
 /// The address of a function that does `service` alone.

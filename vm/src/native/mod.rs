@@ -144,9 +144,9 @@ impl Native {
     #[inline(always)]
     fn execute(state: &mut State<'_>) -> Exit {
         // SAFETY: the buffer holds a translation of a verified program, which begins with such a
-        // function. It reads only the input and that program's tables, and writes only the gates,
+        // function. It reads only the input and that program's tables, and writes only the memo points,
         // the guesses, the log and the ends within the bounds that `state` gives, and the stack,
-        // which has room for its red zone. `State::new` has made sure that the gates and their
+        // which has room for its red zone. `State::new` has made sure that the memo points and their
         // results are this program's, and lie within this input.
         unsafe { std::mem::transmute::<*const u8, Entry>(state.code.start())(state) }
     }

@@ -6,7 +6,7 @@ use super::translation::{Translation, Translations};
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Label, SetId};
 use crate::state::context::Snapshot;
-use crate::state::memo::{Gate, Opening};
+use crate::state::memo::{MemoPoint, Mode};
 use crate::streaming::PinnedStream;
 use crate::{Exhausted, MatchEnd, Outcome, Program, Record, Scratch};
 
@@ -81,12 +81,12 @@ pub(super) struct State<'a> {
     pub(super) guesses: *mut [u64; 32],
     /// Those of the present translation.
     pub(super) tables: *const u8,
-    /// By gate.
-    pub(super) openings: *const Opening,
+    /// By memo point.
+    pub(super) modes: *const Mode,
     /// The stack pointer of the newest result under way.
     pub(super) pending: *const usize,
-    pub(super) gates: *mut Gate,
-    /// A gate that is ajar admits a position below this, or one that exceeds the fuel by `due`.
+    pub(super) points: *mut MemoPoint,
+    /// A memo point that is sampled admits a position below this, or one that exceeds the fuel by `due`.
     pub(super) known_below: *const u8,
     pub(super) due: i64,
     /// The exit of the result that has just been replayed.
@@ -150,8 +150,8 @@ impl<'a> State<'a> {
             near: input.as_ptr().wrapping_add(scratch.expected.near),
             guesses: std::ptr::null_mut(),
             tables: code.tables(),
-            openings: scratch.memo.openings.as_ptr(),
-            gates: scratch.memo.gates.as_mut_ptr(),
+            modes: scratch.memo.modes.as_ptr(),
+            points: scratch.memo.points.as_mut_ptr(),
             known_below: input.as_ptr_range().end.wrapping_add(1),
             due: 0,
             pending: std::ptr::null(),
@@ -221,7 +221,7 @@ impl<'a> State<'a> {
     #[inline]
     pub(super) fn await_memo(&mut self) {
         let Scratch { memo, meter, .. } = &mut *self.scratch;
-        (self.openings, self.gates) = (memo.openings.as_ptr(), memo.gates.as_mut_ptr());
+        (self.modes, self.points) = (memo.modes.as_ptr(), memo.points.as_mut_ptr());
         self.pending = self.stack_top.wrapping_sub(memo.depth()).wrapping_add(1);
         self.known_below = self.input_start.wrapping_add(memo.known_below);
         self.due = memo.due() - meter.steps() - meter.fuel + self.input_start.addr() as i64;

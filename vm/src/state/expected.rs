@@ -12,7 +12,7 @@ const STRIDE: usize = 256;
 
 /// What was noted at the farthest position.
 #[derive(Clone, Default)]
-pub struct Notes {
+pub struct ExpectedSet {
     /// That position. No note before it counts.
     pub at: usize,
     /// The operands of `expect`.
@@ -25,7 +25,7 @@ pub struct Notes {
     pub log: Vec<Record>,
 }
 
-impl Notes {
+impl ExpectedSet {
     /// Whether nothing has been noted.
     pub fn is_empty(&self) -> bool {
         self.items.is_empty() && self.texts.is_empty() && self.unexpected_end.is_none()
@@ -40,7 +40,7 @@ impl Notes {
 
 #[derive(Default)]
 pub(crate) struct Expected {
-    pub(crate) notes: Notes,
+    pub(crate) notes: ExpectedSet,
     /// By item: one more than the position where it was last added.
     stamps: Vec<usize>,
     /// `near` jumps from this position on. It is never beyond that of the notes.

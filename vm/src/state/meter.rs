@@ -1,27 +1,27 @@
 //! The count of steps: the work that runs throw away.
 //!
-//! The engines only subtract from [`Meter::fuel`], which comes in small portions. Each time that it
+//! The engines only subtract from [`Meter::fuel`], which comes in small quanta. Each time that it
 //! runs out, the limit is checked and memoizing is reconsidered.
 
 use crate::Exhausted;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Meter {
-    /// What is left of the present portion.
+    /// What is left of the present quantum.
     pub(crate) fuel: i64,
-    /// All portions so far, less the bytes that were passed without reading them.
+    /// All quanta so far, less the bytes that were passed without reading them.
     granted: i64,
     pub(crate) limit: i64,
-    portion: i64,
+    quantum: i64,
     /// A position that has been reached, and is seldom far behind the farthest.
     pub(crate) reached: usize,
 }
 
 impl Meter {
     #[inline]
-    pub(crate) fn new(limit: i64, portion: i64) -> Self {
-        let fuel = portion.min(limit);
-        Self { fuel, granted: fuel, limit, portion, reached: 0 }
+    pub(crate) fn new(limit: i64, quantum: i64) -> Self {
+        let fuel = quantum.min(limit);
+        Self { fuel, granted: fuel, limit, quantum, reached: 0 }
     }
 
     /// Each backtrack, and each byte that was read and then given back.
@@ -44,7 +44,7 @@ impl Meter {
         self.granted -= len as i64;
     }
 
-    /// The same, where they are likely to be given back soon, which then needs no new portion.
+    /// The same, where they are likely to be given back soon, which then needs no new quantum.
     #[inline]
     pub(crate) fn skip_briefly(&mut self, len: usize) {
         self.fuel += len as i64;
@@ -57,7 +57,7 @@ impl Meter {
 
     pub(crate) fn refill(&mut self) -> Result<(), Exhausted> {
         self.check()?;
-        let fuel = self.portion.min(self.limit - self.steps());
+        let fuel = self.quantum.min(self.limit - self.steps());
         (self.granted, self.fuel) = (self.steps() + fuel, fuel);
         Ok(())
     }

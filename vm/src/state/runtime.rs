@@ -1,6 +1,6 @@
 //! What both engines ask of the scratch memory as they run: more fuel, and remembered results.
 
-use super::memo::{Machine, Memo, Opening, Pace, Policy};
+use super::memo::{Machine, Memo, Mode, Policy, Tuning};
 use super::meter::Meter;
 use super::scratch::Scratch;
 use crate::isa::sites::SiteId;
@@ -11,11 +11,11 @@ impl Scratch {
     /// Prepares for runs of `program` on one input, which share their remembered results and a
     /// limit on their steps. It must be new, or have been [reset](Scratch::reset).
     #[inline]
-    pub fn begin(&mut self, program: &Program, policy: Policy, pace: Pace, steps: i64) {
-        self.meter = Meter::new(steps, pace.portion.into());
-        (self.memo.policy, self.memo.pace, self.memo.keeps_stops) = (policy, pace, false);
+    pub fn begin(&mut self, program: &Program, policy: Policy, tuning: Tuning, steps: i64) {
+        self.meter = Meter::new(steps, tuning.fuel_quantum.into());
+        (self.memo.policy, self.memo.tuning, self.memo.keeps_stops) = (policy, tuning, false);
         if matches!(policy, Policy::Everything | Policy::Recent(_)) {
-            self.expect_repeats(program, &[]);
+            self.load_profile(program, &[]);
         }
     }
 
@@ -26,14 +26,14 @@ impl Scratch {
         self.memo.keeps_stops = true;
     }
 
-    /// Begins to memoize what [`Scratch::repeats`] gave for the same program, on another input.
-    pub fn expect_repeats(&mut self, program: &Program, repeats: &[u32]) {
-        self.memo.begin(program, repeats);
+    /// Begins to memoize what [`Scratch::profile`] gave for the same program, on another input.
+    pub fn load_profile(&mut self, program: &Program, profile: &[u32]) {
+        self.memo.begin(program, profile);
         self.is_dirty = true;
     }
 
     /// What is worth memoizing in `program`, if the runs were of that.
-    pub fn repeats(&self, program: &Program) -> Option<Vec<u32>> {
+    pub fn profile(&self, program: &Program) -> Option<Vec<u32>> {
         (self.memo.program == program.id).then(|| self.memo.repeating())
     }
 
@@ -128,17 +128,17 @@ impl Scratch {
         (memo, Machine { effects: program.effects, log, context, seeds, meter })
     }
 
-    /// Whether a pass through the gate of `site` at `at` comes to the memo.
+    /// Whether a pass through the memo point of `site` at `at` comes to the memo.
     #[inline(always)]
     pub(crate) fn is_admitted(&self, site: SiteId, at: usize) -> bool {
-        match self.memo.openings[site.index()] {
-            Opening::Closed => false,
-            Opening::Ajar => self.memo.is_due(at, self.meter.clock(at)),
-            Opening::Wide => true,
+        match self.memo.modes[site.index()] {
+            Mode::Off => false,
+            Mode::Sampled => self.memo.is_due(at, self.meter.clock(at)),
+            Mode::Always => true,
         }
     }
 
-    /// At a site whose gate is open: replays its result, if it has one, and returns the exit and
+    /// At a site whose memo point is on: replays its result, if it has one, and returns the exit and
     /// the position. `place` is the position and the depth of the stack.
     #[inline(always)]
     pub(crate) fn recall(
@@ -164,7 +164,7 @@ impl Scratch {
         memo.remember(exit, place, exit != Label::FAIL, machine)
     }
 
-    /// Where the span of `set` from `at` ends, when its gate is open. With the input comes whether
+    /// Where the span of `set` from `at` ends, when its memo point is on. With the input comes whether
     /// it is streaming.
     #[inline(never)]
     pub(crate) fn span_end(
@@ -178,10 +178,10 @@ impl Scratch {
         let run_to =
             |from, bound: usize| from + spanner.run_len(&input[from..bound.min(input.len())]);
         let bounds = (at, is_streaming.then_some(input.len()));
-        self.memo.run_end(self.memo.set_gate(set), bounds, &mut self.meter, run_to)
+        self.memo.run_end(self.memo.set_point(set), bounds, &mut self.meter, run_to)
     }
 
-    /// The same for a scan, whether its gate is open or not.
+    /// The same for a scan, whether its memo point is on or not.
     #[inline]
     pub(crate) fn scan_end(
         &mut self,
@@ -195,9 +195,9 @@ impl Scratch {
             let end = (bound + finder.needle().len() - 1).min(input.len());
             finder.find(&input[from..end]).map_or(bound.min(input.len()), |len| from + len)
         };
-        let Some(gate) = self.memo.open_needle_gate(needle) else {
+        let Some(point) = self.memo.needle_point(needle) else {
             return Ok(run_to(at, input.len()));
         };
-        self.memo.run_end(gate, (at, is_streaming.then_some(input.len())), &mut self.meter, run_to)
+        self.memo.run_end(point, (at, is_streaming.then_some(input.len())), &mut self.meter, run_to)
     }
 }

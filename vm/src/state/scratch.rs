@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::context::{Context, Roots, SavedContext, SavedContexts, with_numeral};
-use super::expected::{Expected, Notes};
+use super::expected::{Expected, ExpectedSet};
 use super::frame::Frame;
 use super::log::Log;
 use super::memo::Memo;
@@ -148,7 +148,7 @@ impl Scratch {
 
     /// What the runs have noted, and what the contexts in their logs stand for. It must be
     /// [reset](Scratch::reset) before another run.
-    pub fn take_notes(&mut self) -> (Notes, SavedContexts) {
+    pub fn take_expected(&mut self) -> (ExpectedSet, SavedContexts) {
         (std::mem::take(&mut self.expected.notes), self.context.take_saved())
     }
 

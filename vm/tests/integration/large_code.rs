@@ -1,4 +1,4 @@
-//! Code that is longer than a conditional branch of AArch64 reaches, with more sets, tables and gates
+//! Code that is longer than a conditional branch of AArch64 reaches, with more sets, tables and memo points
 //! than an instruction's offset does.
 #![cfg(native)]
 

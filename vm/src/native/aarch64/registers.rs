@@ -32,7 +32,7 @@ pub const link: Register = x20;
 /// The tables after the code.
 pub const data: Register = x21;
 pub const guesses: Register = x22;
-pub const openings: Register = x23;
+pub const modes: Register = x23;
 pub const pending: Register = x24;
 /// Vectors with this number in each byte.
 pub const sevens: Register = v6;

@@ -19,7 +19,7 @@ const SETTINGS: [Fields; 4] = [
     ([start, end], [field!(input_start), field!(input_end)]),
     ([log, log_capacity], [field!(log), field!(log_capacity)]),
     ([guesses, data], [field!(guesses), field!(tables)]),
-    ([openings, pending], [field!(openings), field!(pending)]),
+    ([modes, pending], [field!(modes), field!(pending)]),
 ];
 
 impl Emitter<'_> {

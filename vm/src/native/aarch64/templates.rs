@@ -5,7 +5,7 @@ use super::registers::*;
 use crate::ByteSet;
 use crate::native::layout::*;
 use crate::native::plan::{Op, Piece, Place, Test, Word, pieces};
-use crate::state::memo::point::{Opening, Slot};
+use crate::state::memo::point::{Mode, Slot};
 
 impl Emitter<'_> {
     pub(super) fn op(&mut self, op: &Op<'_>) {
@@ -132,18 +132,18 @@ impl Emitter<'_> {
             Op::Serve(service, operand) => self.serve(service, operand),
             Op::IfReplied(reply, to) => asm!(self; cmp w0, (reply as i32); b_eq to),
             Op::IfNear(to) => asm!(self; ldr x1, [state + field!(near)]; cmp pos, x1; b_hs to),
-            Op::IfGateIsOpen(gate, to) => {
-                const { assert!(Opening::Closed as u8 == 0) };
-                asm!(self; ldrb w0, [openings + gate as i32]; cbnz w0, to);
+            Op::IfPointIsOn(point, to) => {
+                const { assert!(Mode::Off as u8 == 0) };
+                asm!(self; ldrb w0, [modes + point as i32]; cbnz w0, to);
             }
             Op::IfNotAdmitted(to) => {
                 let admitted = self.code.place();
-                asm!(self; cmp w0, (Opening::Wide as i32); b_eq admitted);
+                asm!(self; cmp w0, (Mode::Always as i32); b_eq admitted);
                 asm!(self; ldr x1, [state + field!(known_below)]; cmp pos, x1; b_lo admitted);
                 asm!(self; ldr x1, [state + field!(due)]; sub x0, pos, fuel; cmp x0, x1; b_lt to);
                 asm!(self; label admitted);
             }
-            Op::ReplayPlain { gate, failed, other } => self.replay_plain(gate, failed, other),
+            Op::ReplayPlain { point, failed, other } => self.replay_plain(point, failed, other),
             Op::IfResultIsPending(to) => asm!(self; cmp stack, pending; b_eq to),
             Op::Resume => asm!(self; ldr x1, [state + field!(resume)]; br x1),
             Op::NextInBatch(beginning) => self.next_in_series(beginning),
@@ -190,11 +190,11 @@ impl Emitter<'_> {
         asm!(self; ldr x1, address; adds x1, x1, amount; str x1, address; b_mi negative);
     }
 
-    /// `x4` is the first gate, `x3` the offset and `x2` the slot. The match is not paid for, as
+    /// `x4` is the first memo point, `x3` the offset and `x2` the slot. The match is not paid for, as
     /// [`Meter::skip_briefly`](crate::state::meter::Meter::skip_briefly) has it.
-    fn replay_plain(&mut self, gate: usize, failed: Place, other: Place) {
-        let ([worth, last, more], chosen) = (gate_fields(gate), self.code.place());
-        asm!(self; ldr x4, [state + field!(gates)]; sub x3, pos, start);
+    fn replay_plain(&mut self, point: usize, failed: Place, other: Place) {
+        let ([worth, last, more], chosen) = (point_fields(point), self.code.place());
+        asm!(self; ldr x4, [state + field!(points)]; sub x3, pos, start);
         asm!(self; add x2, x4, last; ldr x1, [x2 + more - last]; cbz x1, chosen);
         asm!(self; and x2, x3, SLOT_MASK; add x2, x1, (x2 << SLOT_SHIFT));
         asm!(self; label chosen; ldr x1, [x2 + SLOT_AT]; cmp x1, x3; b_ne other);

@@ -201,9 +201,9 @@ impl<'a> Planner<'a> {
         }
         let [next_block, next_byte, tail] = [(); 3].map(|()| self.place());
         let vectors = self.has_vectors.then(|| BlockTest::new(set));
-        // The first vector is read whether the gate is open or not.
-        let gate = self.span_gate(id, tail);
-        let (early, late) = if self.has_vectors { (None, gate) } else { (gate, None) };
+        // The first vector is read whether the memo point is on or not.
+        let point = self.span_point(id, tail);
+        let (early, late) = if self.has_vectors { (None, point) } else { (point, None) };
         let routine = self
             .cold(early.into_iter().chain([block(vectors, None, tail, next_block), Op::Return]));
         let load = self.load_in_span(routine);

@@ -1,4 +1,4 @@
-//! What the memoizing translation adds: a gate at each site, and a check at each exit. It changes
+//! What the memoizing translation adds: a memo point at each site, and a check at each exit. It changes
 //! no frame, so a run can move into it from the plain one.
 
 use super::{Op, Place, Planner, failure};
@@ -18,7 +18,7 @@ impl<'a> Planner<'a> {
             // After a tail call, the caller's result needs an exit to be completed at.
             self.cold.extend([
                 Op::IfResultIsPending(slow),
-                Op::ReplayPlain { gate: site.index(), failed: failure(shape), other: slow },
+                Op::ReplayPlain { point: site.index(), failed: failure(shape), other: slow },
                 Op::Load,
                 Op::Report { has_failed: false },
             ]);
@@ -30,7 +30,7 @@ impl<'a> Planner<'a> {
             Op::IfReplied(Reply::Miss, failure(shape)),
             Op::Resume,
         ]);
-        self.ops.extend([Op::IfGateIsOpen(site.index(), recall), Op::Here(unknown)]);
+        self.ops.extend([Op::IfPointIsOn(site.index(), recall), Op::Here(unknown)]);
     }
 
     /// The same for its exit. A replay arrives here with the position that the run had, so all that
@@ -61,12 +61,12 @@ impl<'a> Planner<'a> {
         self.ops.extend([Op::IfResultIsPending(remember), Op::Here(done)]);
     }
 
-    /// For a span's routine: lets Rust finish the span if its gate is open. In a streaming run that may
+    /// For a span's routine: lets Rust finish the span if its memo point is on. In a streaming run that may
     /// stop at the end, so the routine's `tail` looks again.
-    pub(super) fn span_gate(&mut self, set: SetId, tail: Place) -> Option<Op<'a>> {
-        let gate = self.sites?.sites.len() + set.index();
+    pub(super) fn span_point(&mut self, set: SetId, tail: Place) -> Option<Op<'a>> {
+        let point = self.sites?.sites.len() + set.index();
         let then = if self.is_streaming { Op::Jump(tail) } else { Op::Return };
         let finish = self.cold([Op::Serve(Service::Span, set.0), then]);
-        Some(Op::IfGateIsOpen(gate, finish))
+        Some(Op::IfPointIsOn(point, finish))
     }
 }

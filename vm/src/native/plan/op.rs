@@ -171,13 +171,13 @@ pub enum Op<'a> {
     IfReplied(Reply, Place),
     /// Jumps if `near` would.
     IfNear(Place),
-    IfGateIsOpen(usize, Place),
-    /// Directly after that has jumped: jumps if the gate is ajar and does not admit this pass.
+    IfPointIsOn(usize, Place),
+    /// Directly after that has jumped: jumps if the memo point is sampled and does not admit this pass.
     IfNotAdmitted(Place),
-    /// Replays the recent result of a rule's gate if it is [plain](crate::state::memo::point::Slot):
+    /// Replays the recent result of a rule's memo point if it is [plain](crate::state::memo::point::Slot):
     /// moves past a match, or jumps to `failed`. For any other, or none, jumps to `other`.
     ReplayPlain {
-        gate: usize,
+        point: usize,
         failed: Place,
         other: Place,
     },

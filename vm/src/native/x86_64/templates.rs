@@ -5,7 +5,7 @@ use super::{Emitter, Routines};
 use crate::ByteSet;
 use crate::native::layout::*;
 use crate::native::plan::{Op, Piece, Place, Test, Word, pieces};
-use crate::state::memo::point::{Opening, Slot};
+use crate::state::memo::point::{Mode, Slot};
 
 impl Emitter<'_> {
     pub(super) fn op(&mut self, op: &Op<'_>) {
@@ -136,19 +136,19 @@ impl Emitter<'_> {
             }
             Op::IfReplied(reply, to) => asm!(self; cmp ecx, (reply as i32); je to),
             Op::IfNear(to) => asm!(self; cmp pos, [state + field!(near)]; jae to),
-            Op::IfGateIsOpen(gate, to) => {
-                asm!(self; mov rcx, [state + field!(openings)]);
-                asm!(self; cmp [rcx + gate as i32], (Opening::Ajar as i8); jae to);
+            Op::IfPointIsOn(point, to) => {
+                asm!(self; mov rcx, [state + field!(modes)]);
+                asm!(self; cmp [rcx + point as i32], (Mode::Sampled as i8); jae to);
             }
             Op::IfNotAdmitted(to) => {
                 let admitted = self.code.place();
-                // The flags still say whether the gate is more than ajar.
+                // The flags still say whether the memo point admits every pass.
                 asm!(self; ja admitted);
                 asm!(self; cmp pos, [state + field!(known_below)]; jb admitted);
                 asm!(self; mov rcx, pos; sub rcx, fuel; cmp rcx, [state + field!(due)]; jl to);
                 asm!(self; label admitted);
             }
-            Op::ReplayPlain { gate, failed, other } => self.replay_plain(gate, failed, other),
+            Op::ReplayPlain { point, failed, other } => self.replay_plain(point, failed, other),
             Op::IfResultIsPending(to) => asm!(self; cmp rsp, [state + field!(pending)]; je to),
             Op::Resume => asm!(self; jmp [state + field!(resume)]),
             Op::NextInBatch(beginning) => self.next_in_series(beginning),
@@ -183,12 +183,12 @@ impl Emitter<'_> {
         }
     }
 
-    /// `rdi` is the gate, `rsi` the offset and `rdx` the slot. The match is not paid for, as
+    /// `rdi` is the memo point, `rsi` the offset and `rdx` the slot. The match is not paid for, as
     /// [`Meter::skip_briefly`](crate::state::meter::Meter::skip_briefly) has it.
-    fn replay_plain(&mut self, gate: usize, failed: Place, other: Place) {
-        let [worth, last, more] = gate_fields(gate);
+    fn replay_plain(&mut self, point: usize, failed: Place, other: Place) {
+        let [worth, last, more] = point_fields(point);
         let chosen = self.code.place();
-        asm!(self; mov rdi, [state + field!(gates)]; mov rsi, pos; sub rsi, r11);
+        asm!(self; mov rdi, [state + field!(points)]; mov rsi, pos; sub rsi, r11);
         asm!(self; lea rdx, [rdi + last]; mov rcx, [rdi + more]; test rcx, rcx; jz chosen);
         asm!(self; mov edx, esi; and edx, SLOT_MASK; shl edx, SLOT_SHIFT; add rdx, rcx);
         asm!(self; label chosen; cmp rsi, [rdx + SLOT_AT]; jne other);

@@ -1,8 +1,8 @@
 //! Remembered results, and the choice of what to remember. `docs/limits.md` has the proof that this
 //! makes time linear.
 //!
-//! Each [site](crate::isa::sites), set and needle has a *gate*. A memoizing run comes here only
-//! through those that are open. A site keeps its recent results, and puts the costly ones in a
+//! Each [site](crate::isa::sites), set and needle has a *memo point*, which is off, sampled or always
+//! on. A memoizing run comes here only through those that are not off. A site keeps its recent results, and puts the costly ones in a
 //! table.
 
 pub(crate) mod point;
@@ -20,14 +20,14 @@ use crate::Program;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
 use crate::program::ProgramId;
-pub(crate) use point::{Gate, Opening};
-use profiler::Watch;
+pub(crate) use point::{MemoPoint, Mode};
+use profiler::Profiler;
 pub(crate) use results::Machine;
 use table::{Key, Table};
 
-/// What passing a gate in vain costs, in steps.
+/// What passing a memo point in vain costs, in steps.
 const MISS_COST: i64 = 5;
-/// The most that hits count for, so that a gate closes soon after the last one.
+/// The most that hits count for, so that a memo point goes off soon after the last one.
 const MOST_WORTH: i64 = 1 << 15;
 
 /// Which results are remembered.
@@ -46,16 +46,16 @@ pub enum Policy {
 
 /// The scale of memoizing, in steps. It changes no result.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Pace {
+pub struct Tuning {
     /// Between two reviews of what is memoized.
-    pub portion: u32,
+    pub fuel_quantum: u32,
     /// A result that would take fewer to compute again stays out of the table.
     pub worth_storing: u32,
 }
 
-impl Pace {
+impl Tuning {
     /// The one that is quickest on large inputs.
-    pub const USUAL: Self = Self { portion: 1 << 11, worth_storing: 128 };
+    pub const USUAL: Self = Self { fuel_quantum: 1 << 11, worth_storing: 128 };
 }
 
 /// A result that is being computed.
@@ -77,21 +77,21 @@ struct Pending {
 #[derive(Default)]
 pub(crate) struct Memo {
     pub(crate) policy: Policy,
-    pub(crate) pace: Pace,
+    pub(crate) tuning: Tuning,
     /// Whether a stop is a result.
     pub(crate) keeps_stops: bool,
     /// The most bytes that the tables may take.
     pub(crate) limit: usize,
-    /// What the gates were made for.
+    /// What the memo points were made for.
     pub(super) program: ProgramId,
     /// The length of the longest input that a result may be about.
     pub(crate) input_len: usize,
-    /// By gate. It is empty until memoizing begins, and then never moves.
-    pub(crate) openings: Vec<Opening>,
-    pub(crate) gates: Vec<Gate>,
+    /// By memo point. It is empty until memoizing begins, and then never moves.
+    pub(crate) modes: Vec<Mode>,
+    pub(crate) points: Vec<MemoPoint>,
     /// What their slots have grown by.
     slot_bytes: usize,
-    /// Where the gates of the sets begin, and those of the needles.
+    /// Where the memo points of the sets begin, and those of the needles.
     first_set: usize,
     first_needle: usize,
     table: Table,
@@ -104,17 +104,17 @@ pub(crate) struct Memo {
     stored_steps: i64,
     /// No result is known from this position on.
     pub(crate) known_below: usize,
-    watch: Watch,
+    profiler: Profiler,
 }
 
 impl Memo {
     /// Whether runs must be of the memoizing kind.
     #[inline]
     pub(crate) fn has_begun(&self) -> bool {
-        !self.openings.is_empty()
+        !self.modes.is_empty()
     }
 
-    /// Every run of either engine begins here. The engines index the gates, and follow the addresses
+    /// Every run of either engine begins here. The engines index the memo points, and follow the addresses
     /// and lengths of results, without a check. So what was remembered for another program, or for a
     /// longer input, is forgotten.
     #[inline]
@@ -128,88 +128,88 @@ impl Memo {
         self.input_len = input_len;
     }
 
-    /// Forgets every result, and opens the gates as the policy wants them, given that those of
+    /// Forgets every result, and sets the memo points as the policy wants them, given that those of
     /// `repeating` have repaid it.
     #[inline(never)]
     pub(crate) fn begin(&mut self, program: &Program, repeating: &[u32]) {
         if self.has_begun() {
-            let Self { policy, pace, keeps_stops, limit, .. } = *self;
-            *self = Self { policy, pace, keeps_stops, limit, ..Self::default() };
+            let Self { policy, tuning, keeps_stops, limit, .. } = *self;
+            *self = Self { policy, tuning, keeps_stops, limit, ..Self::default() };
         }
         self.program = program.id;
         let sites = &program.sites().sites;
         self.first_set = sites.len();
         self.first_needle = self.first_set + program.sets.len();
-        self.gates = sites.iter().map(|site| Gate::new(site.is_loop, site.reads)).collect();
+        self.points = sites.iter().map(|site| MemoPoint::new(site.is_loop, site.reads)).collect();
         // There is always one, so that a run can tell that memoizing has begun.
         let count = (self.first_needle + program.needles.len()).max(1);
-        self.gates.resize(count, Gate::new(true, Reads::default()));
-        repeating.iter().for_each(|&gate| self.gates[gate as usize].worth = MOST_WORTH / 8);
-        self.openings = self.gates.iter().map(|gate| self.opening(gate)).collect();
+        self.points.resize(count, MemoPoint::new(true, Reads::default()));
+        repeating.iter().for_each(|&point| self.points[point as usize].worth = MOST_WORTH / 8);
+        self.modes = self.points.iter().map(|point| self.mode(point)).collect();
     }
 
-    fn opening(&self, gate: &Gate) -> Opening {
+    fn mode(&self, point: &MemoPoint) -> Mode {
         match self.policy {
-            Policy::Recent(1..) if !gate.is_loop => Opening::Wide,
-            Policy::Nothing | Policy::Recent(_) => Opening::Closed,
-            _ if gate.worth > 0 || self.watch.is_on && !gate.is_loop => Opening::Wide,
-            Policy::Repeats if !self.watch.is_on => Opening::Closed,
-            Policy::Repeats | Policy::Everything => Opening::Ajar,
+            Policy::Recent(1..) if !point.is_loop => Mode::Always,
+            Policy::Nothing | Policy::Recent(_) => Mode::Off,
+            _ if point.worth > 0 || self.profiler.is_on && !point.is_loop => Mode::Always,
+            Policy::Repeats if !self.profiler.is_on => Mode::Off,
+            Policy::Repeats | Policy::Everything => Mode::Sampled,
         }
     }
 
-    /// The gates that are worth keeping open.
+    /// The memo points that are worth keeping on.
     pub(crate) fn repeating(&self) -> Vec<u32> {
-        (0..).zip(&self.gates).filter(|(_, gate)| gate.worth > 0).map(|(id, _)| id).collect()
+        (0..).zip(&self.points).filter(|(_, point)| point.worth > 0).map(|(id, _)| id).collect()
     }
 
-    /// Opens or closes gates, by what the run has done since the last time.
+    /// Switches memo points on or off, by what the run has done since the last time.
     pub(crate) fn review(&mut self, program: &Program, meter: &Meter, at: usize) {
         if self.policy != Policy::Repeats {
             return;
         }
-        let (portion, size) = (self.pace.portion.into(), program.assembly.code.len());
-        if !self.watch.review(meter.clock(at), meter.reached, portion, size) {
+        let (quantum, size) = (self.tuning.fuel_quantum.into(), program.assembly.code.len());
+        if !self.profiler.review(meter.clock(at), meter.reached, quantum, size) {
             return;
         }
         if !self.has_begun() {
             self.begin(program, &[]);
         }
-        let repeating = self.gates.iter().filter(|gate| gate.worth > 0).count();
-        self.watch.count(repeating);
-        for id in 0..self.gates.len() {
-            self.gates[id].worth = self.gates[id].worth.max(0);
-            self.openings[id] = self.opening(&self.gates[id]);
+        let repeating = self.points.iter().filter(|point| point.worth > 0).count();
+        self.profiler.count(repeating);
+        for id in 0..self.points.len() {
+            self.points[id].worth = self.points[id].worth.max(0);
+            self.modes[id] = self.mode(&self.points[id]);
         }
     }
 
     #[inline]
     fn hit(&mut self, id: usize, saved: i64) {
-        let gate = &mut self.gates[id];
-        gate.worth += saved;
-        if gate.worth > 0 {
-            self.openings[id] = Opening::Wide;
+        let point = &mut self.points[id];
+        point.worth += saved;
+        if point.worth > 0 {
+            self.modes[id] = Mode::Always;
         }
     }
 
-    /// Counts a miss, and says whether the gate stays open.
+    /// Counts a miss, and says whether the memo point stays on.
     #[inline]
     fn miss(&mut self, id: usize) -> bool {
-        let gate = &mut self.gates[id];
-        gate.worth = gate.worth.min(MOST_WORTH) - MISS_COST;
-        if gate.worth > 0 {
+        let point = &mut self.points[id];
+        point.worth = point.worth.min(MOST_WORTH) - MISS_COST;
+        if point.worth > 0 {
             return true;
         }
-        // Only during a watch do misses count against later hits.
-        gate.worth = gate.worth.max(if self.watch.is_on { -MOST_WORTH } else { 0 });
-        self.openings[id] = self.opening(&self.gates[id]);
-        self.openings[id] != Opening::Closed
+        // Only during a profiling window do misses count against later hits.
+        point.worth = point.worth.max(if self.profiler.is_on { -MOST_WORTH } else { 0 });
+        self.modes[id] = self.mode(&self.points[id]);
+        self.modes[id] != Mode::Off
     }
 
     /// The clock at which the newest result under way will be worth storing, by its own cost.
     #[inline]
     pub(crate) fn due(&self) -> i64 {
-        let due = |pending: &Pending| pending.own_start + i64::from(self.pace.worth_storing);
+        let due = |pending: &Pending| pending.own_start + i64::from(self.tuning.worth_storing);
         self.pending.last().map_or(0, |pending| due(pending) + self.stored_steps)
     }
 
@@ -232,7 +232,7 @@ impl Memo {
             return;
         }
         for pending in self.pending.iter().rev().take_while(|pending| pending.at >= at) {
-            self.gates[pending.site.index()].cycles |= cycles;
+            self.points[pending.site.index()].cycles |= cycles;
         }
     }
 
@@ -242,7 +242,7 @@ impl Memo {
 
     fn bytes_beside_table(&self) -> usize {
         self.pending.capacity() * size_of::<Pending>()
-            + self.gates.len() * size_of::<Gate>()
+            + self.points.len() * size_of::<MemoPoint>()
             + self.slot_bytes
             + if self.ages.is_empty() { 0 } else { self.table.bytes() / 3 }
     }
@@ -253,7 +253,7 @@ impl Memo {
     }
 
     pub(crate) fn chunks(&mut self) -> impl Iterator<Item = &mut Chunk> {
-        let slots = self.gates.iter_mut().flat_map(Gate::slots);
+        let slots = self.points.iter_mut().flat_map(MemoPoint::slots);
         self.table.chunks().chain(slots.filter_map(|slot| Some(&mut slot.answer.as_mut()?.records)))
     }
 }

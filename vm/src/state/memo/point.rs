@@ -9,16 +9,16 @@ const RETURNS_TO_WIDEN: u32 = 32;
 /// That is one for each position of a few words.
 pub(crate) const WIDE_SLOTS: usize = 32;
 
-/// Which passes through a gate come to the memo. Native code relies on their order.
+/// Which passes through a memo point come to the memo. Native code relies on their order.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
-pub(crate) enum Opening {
-    Closed,
+pub(crate) enum Mode {
+    Off,
     /// Those for which [`Memo::is_due`](super::Memo::is_due). That is enough for linear time, and
     /// costs little.
-    Ajar,
+    Sampled,
     /// All, so that cheap results are found again too.
-    Wide,
+    Always,
 }
 
 /// A recent result, however cheap. The next one for the same slot takes its place.
@@ -41,7 +41,7 @@ impl Slot {
 }
 
 #[derive(Clone)]
-pub(crate) struct Gate {
+pub(crate) struct MemoPoint {
     /// What its hits have saved, less what its misses have cost.
     pub(crate) worth: i64,
     pub(super) is_loop: bool,
@@ -59,7 +59,7 @@ pub(crate) struct Gate {
     pub(crate) more: Option<Box<[Slot; WIDE_SLOTS]>>,
 }
 
-impl Gate {
+impl MemoPoint {
     pub(super) fn new(is_loop: bool, reads: Reads) -> Self {
         let last = Slot {
             at: usize::MAX,

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::point::Slot;
 use super::table::{Answer, Key};
-use super::{Gate, Memo, Opening, Pending, Policy};
+use super::{Memo, MemoPoint, Mode, Pending, Policy};
 use crate::Exhausted;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
@@ -30,7 +30,7 @@ impl Memo {
     /// empty text that it has already, and then would not be seen to change the names.
     #[inline]
     fn reads(&self, site: SiteId, at: usize, snapshot: Snapshot, context: &Context) -> Reads {
-        let reads = self.gates[site.index()].reads;
+        let reads = self.points[site.index()].reads;
         Reads { names: reads.names || context.has_name_from(snapshot, at), ..reads }
     }
 
@@ -45,8 +45,8 @@ impl Memo {
     ) -> Result<Option<(Label, usize)>, Exhausted> {
         let Machine { effects, log, context, seeds, meter } = machine;
         let (mut key, mut reads) = (
-            Key { at, gate: site.0, context: Snapshot::default() },
-            self.gates[site.index()].reads,
+            Key { at, point: site.0, context: Snapshot::default() },
+            self.points[site.index()].reads,
         );
         if effects.intersects(Effects::CONTEXT) && context.now != Snapshot::default() {
             // Shared contexts are never freed, and this policy must not grow with the input.
@@ -58,22 +58,22 @@ impl Memo {
             key.context = Snapshot::default().with(reads, context.now);
         }
         let growing = seeds.cycles_at(at);
-        let gate = &mut self.gates[site.index()];
-        if gate.cycles & growing != 0 {
+        let point = &mut self.points[site.index()];
+        if point.cycles & growing != 0 {
             return Ok(None);
         }
         let (mut answer, mut saved) = (None, 0);
-        let slot = gate.slot(at);
+        let slot = point.slot(at);
         if slot.at == at && slot.context == key.context {
             (answer, saved) = (slot.answer, slot.cost.into());
         }
-        let Gate { is_loop, cycles, stored_below, .. } = *gate;
+        let MemoPoint { is_loop, cycles, stored_below, .. } = *point;
         if answer.is_none()
             && at < stored_below
             && let Some(stored) = self.table.get(&key, self.room())?
         {
             let len = stored.end.saturating_sub(at) as i64;
-            (answer, saved) = (Some(stored), len.max(self.pace.worth_storing.into()));
+            (answer, saved) = (Some(stored), len.max(self.tuning.worth_storing.into()));
         }
         if let Some(Answer { end, exit, records, context: result }) = answer {
             self.touch(cycles, at);
@@ -92,7 +92,7 @@ impl Memo {
             return Ok(None);
         }
         if !is_loop && !matches!(self.policy, Policy::Recent(_)) {
-            self.slot_bytes += self.gates[site.index()].adapt(at);
+            self.slot_bytes += self.points[site.index()].adapt(at);
         }
         let clock = meter.clock(at);
         let own_start = clock - self.stored_steps;
@@ -100,7 +100,7 @@ impl Memo {
         if let Some(newest) = self.pending.last()
             && (is_loop
                 || newest.depth == depth && newest.at != at
-                || self.openings[site.index()] == Opening::Ajar)
+                || self.modes[site.index()] == Mode::Sampled)
             && (own_start - newest.own_start < self.worth_storing(site)
                 || matches!(self.policy, Policy::Recent(_)))
         {
@@ -117,8 +117,8 @@ impl Memo {
     /// A loop that is entered again runs until it meets a stored result, so it gets more of them.
     #[inline]
     fn worth_storing(&self, site: SiteId) -> i64 {
-        let gate = &self.gates[site.index()];
-        i64::from(self.pace.worth_storing) / if gate.is_loop && gate.worth > 0 { 4 } else { 1 }
+        let point = &self.points[site.index()];
+        i64::from(self.tuning.worth_storing) / if point.is_loop && point.worth > 0 { 4 } else { 1 }
     }
 
     /// A long loop makes this as large as the table, so it grows by less than doubling.
@@ -146,7 +146,7 @@ impl Memo {
         let is_recent = matches!(self.policy, Policy::Recent(_));
         while let Some(pending) = self.pending.pop_if(|pending| pending.depth >= depth) {
             let Pending { site, at, .. } = pending;
-            if self.gates[site.index()].cycles & pending.growing != 0 {
+            if self.points[site.index()].cycles & pending.growing != 0 {
                 continue;
             }
             let (mut before, mut after, mut is_contextual) = Default::default();
@@ -154,7 +154,7 @@ impl Memo {
                 let Some(contexts) = self.contexts(&pending, has_effects, context)? else {
                     continue;
                 };
-                let Reads { names, texts } = self.gates[site.index()].reads;
+                let Reads { names, texts } = self.points[site.index()].reads;
                 ([before, after], is_contextual) =
                     (contexts, names || texts || contexts[0] != Snapshot::default());
             }
@@ -163,15 +163,15 @@ impl Memo {
             }
             let own_cost = clock - self.stored_steps - pending.own_start;
             let is_costly = own_cost >= self.worth_storing(site) && !is_recent;
-            let gate = &mut self.gates[site.index()];
+            let point = &mut self.points[site.index()];
             let has_records = has_effects && log.records.len() > pending.log_len as usize;
-            let is_kept = !has_records || is_costly || is_recent || gate.worth > 0;
+            let is_kept = !has_records || is_costly || is_recent || point.worth > 0;
             let mut records = Chunk::default();
             if has_records && is_kept {
                 records = log.share(pending.log_len as usize)?;
             }
-            let is_plain = !has_records && !is_contextual && gate.cycles == 0;
-            let slot = gate.slot(at);
+            let is_plain = !has_records && !is_contextual && point.cycles == 0;
+            let slot = point.slot(at);
             (slot.at, slot.context) = (at, before);
             slot.cost = (clock - pending.clock).min(u32::MAX.into()) as u32;
             slot.plain = match exit {
@@ -185,7 +185,7 @@ impl Memo {
             self.known_below = self.known_below.max(at + 1);
             if is_costly {
                 self.stored_steps += own_cost;
-                let key = Key { at, gate: site.0, context: before };
+                let key = Key { at, point: site.0, context: before };
                 self.keep(key, Answer { end, exit, records, context: after })?;
             }
         }
@@ -208,7 +208,7 @@ impl Memo {
             }
             context.share(self.limit)?;
             after = context.now;
-            self.gates[site.index()].reads.names |= after.renames(before);
+            self.points[site.index()].reads.names |= after.renames(before);
         }
         let reads = self.reads(site, at, before, context);
         Ok(Some([before, after].map(|all| Snapshot::default().with(reads, all))))
@@ -216,8 +216,8 @@ impl Memo {
 
     #[inline(never)]
     pub(super) fn keep(&mut self, key: Key, answer: Answer) -> Result<(), Exhausted> {
-        let gate = &mut self.gates[key.gate as usize];
-        gate.stored_below = gate.stored_below.max(key.at + 1);
+        let point = &mut self.points[key.point as usize];
+        point.stored_below = point.stored_below.max(key.at + 1);
         self.table.keep(key, answer, self.room())
     }
 
@@ -225,15 +225,15 @@ impl Memo {
     /// oldest.
     #[inline(never)]
     fn age_last(&mut self, site: SiteId) -> Result<(), Exhausted> {
-        let gate = &mut self.gates[site.index()];
-        let Slot { at, context, answer, .. } = *gate.slot(0);
+        let point = &mut self.points[site.index()];
+        let Slot { at, context, answer, .. } = *point.slot(0);
         let (Policy::Recent(count @ 2..), Some(answer)) = (self.policy, answer) else {
             return Ok(());
         };
-        let key = Key { at, gate: site.0, context };
-        gate.stored_below = gate.stored_below.max(key.at + 1);
+        let key = Key { at, point: site.0, context };
+        point.stored_below = point.stored_below.max(key.at + 1);
         self.ages.resize_with(self.first_set, VecDeque::new);
-        let ages = &mut self.ages[key.gate as usize];
+        let ages = &mut self.ages[key.point as usize];
         if let Some(oldest) = (ages.len() == count - 1).then(|| ages.pop_front()).flatten() {
             self.table.remove(&oldest);
         }

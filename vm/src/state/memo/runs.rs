@@ -1,7 +1,7 @@
 //! The remembered ends of spans and scans. Each ends at the same place from anywhere on its way.
 
 use super::table::{Answer, Key};
-use super::{Memo, Opening};
+use super::{Memo, Mode};
 use crate::Exhausted;
 use crate::isa::{Label, NeedleId, SetId};
 use crate::state::context::Snapshot;
@@ -12,21 +12,21 @@ const BLOCK: usize = 512;
 
 impl Memo {
     #[inline]
-    pub(crate) fn set_gate(&self, set: SetId) -> usize {
+    pub(crate) fn set_point(&self, set: SetId) -> usize {
         self.first_set + set.index()
     }
 
     #[inline]
-    pub(crate) fn is_open(&self, id: usize) -> bool {
-        self.openings[id] != Opening::Closed
+    pub(crate) fn is_on(&self, id: usize) -> bool {
+        self.modes[id] != Mode::Off
     }
 
-    /// That of `needle`, if it is open.
-    pub(crate) fn open_needle_gate(&self, needle: NeedleId) -> Option<usize> {
-        Some(self.first_needle + needle.index()).filter(|&id| self.has_begun() && self.is_open(id))
+    /// That of `needle`, if it is on.
+    pub(crate) fn needle_point(&self, needle: NeedleId) -> Option<usize> {
+        Some(self.first_needle + needle.index()).filter(|&id| self.has_begun() && self.is_on(id))
     }
 
-    /// Where the run of the gate `id` from `at` ends. `run_to(from, bound)` reads it from one
+    /// Where the run of the memo point `id` from `at` ends. `run_to(from, bound)` reads it from one
     /// position up to at most another. No whole block is read twice. A run that reaches `cut` may go
     /// on beyond that, and is not remembered.
     #[inline]
@@ -37,9 +37,9 @@ impl Memo {
         meter: &mut Meter,
         run_to: impl Fn(usize, usize) -> usize,
     ) -> Result<usize, Exhausted> {
-        let key = |at| Key { at, gate: id as u32, context: Snapshot::default() };
-        // These gates have one slot.
-        let last = *self.gates[id].slot(0);
+        let key = |at| Key { at, point: id as u32, context: Snapshot::default() };
+        // These memo points have one slot.
+        let last = *self.points[id].slot(0);
         let mut known = last.answer.map(|it| it.end).filter(|&end| (last.at..=end).contains(&at));
         let first_block = (at + 1).next_multiple_of(BLOCK);
         let (mut read, mut block) = (at, first_block);
@@ -48,7 +48,7 @@ impl Memo {
             if read < block {
                 break;
             }
-            if block < self.gates[id].stored_below {
+            if block < self.points[id].stored_below {
                 known = self.table.get(&key(block), self.room())?.map(|answer| answer.end);
             }
             block += if known.is_none() { BLOCK } else { 0 };
@@ -58,7 +58,7 @@ impl Memo {
             return Ok(end);
         }
         if read > at || known.is_none() {
-            let last = self.gates[id].slot(0);
+            let last = self.points[id].slot(0);
             (last.at, last.answer) = (at, Some(Answer::plain(end, Label::FAIL)));
         }
         meter.skip_briefly(end - read);

@@ -13,7 +13,7 @@ use crate::state::record::Chunk;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Key {
     pub(super) at: usize,
-    pub(super) gate: u32,
+    pub(super) point: u32,
     pub(super) context: Snapshot,
 }
 
@@ -44,7 +44,7 @@ impl Hash for Key {
             product as u64 ^ (product >> 64) as u64
         };
         let (block, step) = (self.at as u64 / 64, self.at as u64 % 64);
-        let hash = mix(mix(self.context.word()) ^ block << 24 ^ u64::from(self.gate));
+        let hash = mix(mix(self.context.word()) ^ block << 24 ^ u64::from(self.point));
         hasher.write_u64(hash.wrapping_add(step << 57 | step));
     }
 }
