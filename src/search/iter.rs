@@ -8,7 +8,7 @@ use pegma_compiler::Goal;
 
 use super::lines::{LineCursor, LineEnd, Lines};
 use super::longer::Longer;
-use super::plan::Wanted;
+use super::strategy::Wanted;
 use super::window::Window;
 use crate::origin::Run;
 use crate::programs::Programs;

@@ -2,7 +2,7 @@
 
 use super::engines::LineScanner;
 use super::lines::LineEnd;
-use super::plan::{Plan, Wanted};
+use super::strategy::{Plan, Wanted};
 use super::{FoundLine, Undecided};
 use crate::Pattern;
 

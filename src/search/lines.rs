@@ -8,7 +8,7 @@ use memchr::{memchr, memrchr};
 
 use super::Undecided;
 use super::engines::WordMatcher;
-use super::plan::{Plan, Wanted};
+use super::strategy::{Plan, Wanted};
 use super::window::Window;
 use crate::{LimitError, Pattern};
 

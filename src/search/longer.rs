@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pegma_compiler::Demand;
 
-use super::plan::Wanted;
+use super::strategy::Wanted;
 use crate::runner::Runner;
 use crate::{LimitError, Pattern};
 

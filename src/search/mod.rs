@@ -7,9 +7,9 @@ mod iter;
 mod line_filter;
 mod lines;
 mod longer;
-mod plan;
 mod prefilter;
 mod replace;
+mod strategy;
 mod template;
 mod window;
 
@@ -21,9 +21,9 @@ use crate::{Input, LimitError, Match, Pattern};
 pub use finder::Finder;
 pub use iter::{Matches, Split};
 pub use lines::Lines;
-pub(crate) use plan::Plan;
-use plan::Wanted;
 pub use replace::{ReplaceError, Replacement, Verbatim};
+pub(crate) use strategy::Plan;
+use strategy::Wanted;
 pub use template::{Template, TemplateError};
 use window::Window;
 
