@@ -6,20 +6,20 @@ use std::ops::Range;
 
 use pegma_compiler::Event;
 use pegma_compiler::grammar::{CaptureId, Grammar};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::Text;
 
 /// The offsets of `record`, which lies in the 4 GiB from `base` on. A record holds only their low
 /// 32 bits.
 #[inline]
-pub(crate) fn range_of(record: &Record, base: usize) -> Range<usize> {
+pub(crate) fn range_of(record: &LogRecord, base: usize) -> Range<usize> {
     range_from(record, (base, base as u32))
 }
 
 /// The same, where the record's offset for `base` is `origin`.
 #[inline]
-fn range_from(record: &Record, (base, origin): (usize, u32)) -> Range<usize> {
+fn range_from(record: &LogRecord, (base, origin): (usize, u32)) -> Range<usize> {
     let widen = |low: u32| base + low.wrapping_sub(origin) as usize;
     widen(record.start)..widen(record.end)
 }
@@ -48,7 +48,7 @@ impl<'a, 't, T: Text + ?Sized> Capture<'a, 't, T> {
         grammar: &'a Grammar,
         input: &'t T,
         base: (usize, u32),
-        record: &Record,
+        record: &LogRecord,
     ) -> Option<Self> {
         let Event::Capture(id) = Event::from_tag(record.tag) else { return None };
         let Range { start, end } = range_from(record, base);
@@ -144,7 +144,7 @@ pub struct Captures<'a, 't, T: ?Sized = str> {
     base: usize,
     /// What the records call `base`.
     origin: u32,
-    records: std::slice::Iter<'a, Record>,
+    records: std::slice::Iter<'a, LogRecord>,
 }
 
 iterator_impls!(Captures { grammar, input, base, origin, records });
@@ -155,7 +155,7 @@ impl<'a, 't, T: Text + ?Sized> Captures<'a, 't, T> {
         grammar: Option<&'a Grammar>,
         input: &'t T,
         base: usize,
-        log: &'a [Record],
+        log: &'a [LogRecord],
     ) -> Self {
         Self { grammar, input, base, origin: base as u32, records: log.iter() }
     }

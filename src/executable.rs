@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use pegma_compiler::grammar::Grammar;
 use pegma_vm::isa::Instr;
-use pegma_vm::{Effects, Exhausted, Native, Outcome, Program, Record, Scratch, Stream};
+use pegma_vm::{Effects, Exhausted, LogRecord, Native, Outcome, Program, Scratch, Stream};
 
 use crate::Engine;
 use crate::log::Finishing;
@@ -48,7 +48,7 @@ impl Executable {
         };
         Self {
             logs: program.effects().contains(Effects::LOGS),
-            has_folds: code.contains(&Instr::Mark { tag: Record::FOLD }),
+            has_folds: code.contains(&Instr::Mark { tag: LogRecord::FOLD }),
             finishing: Finishing::of(code, grammar),
             grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
             native: if bytes_to_interpret.is_none() { None.into() } else { OnceLock::new() },

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::origin::Origin;
 use crate::search_id::SearchId;
@@ -25,7 +25,7 @@ pub struct Match<'t, T: ?Sized = str> {
     pub(crate) input: &'t T,
     pub(crate) range: Range<usize>,
     /// `None` if nothing could be captured, so that such a match costs no allocation.
-    pub(crate) captured: Option<(Arc<Origin>, Box<[Record]>)>,
+    pub(crate) captured: Option<(Arc<Origin>, Box<[LogRecord]>)>,
     pub(crate) search: SearchId,
 }
 
@@ -46,7 +46,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     }
 
     #[inline]
-    pub(crate) fn records(&self) -> &[Record] {
+    pub(crate) fn records(&self) -> &[LogRecord] {
         self.captured.as_ref().map_or(&[], |(_, records)| records)
     }
 

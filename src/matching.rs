@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pegma_compiler::{Demand, Entry, Goal};
-use pegma_vm::{Outcome, Record};
+use pegma_vm::{LogRecord, Outcome};
 
 use crate::explain::{Extent, check_count, explain};
 use crate::input::sealed::Text as _;
@@ -243,7 +243,7 @@ impl Pattern {
         base: usize,
     ) -> Result<(), LimitError> {
         // A typed result needs the grammar to tell a list of none from a missing field.
-        let is_kept = |log: &&mut Vec<Record>| cfg!(feature = "serde") || !log.is_empty();
+        let is_kept = |log: &&mut Vec<LogRecord>| cfg!(feature = "serde") || !log.is_empty();
         match (
             runner.records(&(range.start - base..range.end - base))?.filter(is_kept),
             &mut found.captured,
@@ -318,15 +318,15 @@ impl Pattern {
 
 /// `record`, which is of the part of an input that begins at `base`, in the whole.
 #[inline(always)]
-pub(crate) fn shifted(record: &Record, base: usize) -> Record {
+pub(crate) fn shifted(record: &LogRecord, base: usize) -> LogRecord {
     let [start, end] = [record.start, record.end].map(|at| at.wrapping_add(base as u32));
-    Record { start, end, ..*record }
+    LogRecord { start, end, ..*record }
 }
 
 /// Copies a small log, so that its memory stays warm for the next run, and takes a large one,
 /// whose copy would be outside the limit on results.
 #[inline]
-pub(crate) fn take_records(log: &mut Vec<Record>) -> Vec<Record> {
+pub(crate) fn take_records(log: &mut Vec<LogRecord>) -> Vec<LogRecord> {
     if log.len() < 1 << 12 {
         return log.clone();
     }

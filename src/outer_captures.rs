@@ -1,7 +1,7 @@
 //! Captures outside their match, which come of PCRE's `\K` and of its groups in look-arounds.
 
 use pegma_compiler::{Event, Marker};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::captures::range_of;
 use crate::{LimitError, Match, Text};
@@ -12,7 +12,7 @@ const MATCH_START: u32 = Event::Marker(Marker::MatchStart).tag();
 const REACH: usize = (u32::MAX / 2) as usize;
 
 /// The mark of the last `\K` that was passed.
-pub(crate) fn start_mark(log: &[Record]) -> Option<usize> {
+pub(crate) fn start_mark(log: &[LogRecord]) -> Option<usize> {
     log.iter().rposition(|record| record.tag == MATCH_START)
 }
 

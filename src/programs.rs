@@ -10,7 +10,7 @@ use pegma_vm::{Native, Program, Tuning};
 use rustc_hash::FxHashMap;
 
 use crate::executable::Executable;
-use crate::search::Plan;
+use crate::search::Strategy;
 use crate::{CompileError, Engine, LimitError, Memo};
 
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +79,7 @@ pub(crate) struct Programs {
     pub(crate) other_starts: Mutex<FxHashMap<String, Arc<Self>>>,
     /// The same regex, by demand. `None` if it is then too large.
     demanding: [OnceLock<Option<Box<Self>>>; 3],
-    plan: OnceLock<Box<Plan>>,
+    strategy: OnceLock<Box<Strategy>>,
     fingerprint: OnceLock<u64>,
     #[cfg(feature = "serde")]
     pub(crate) facts: OnceLock<Box<crate::typed::Facts>>,
@@ -91,7 +91,7 @@ impl Programs {
             let message = |cause| format!("the native engine is not available: {cause}");
             Native::probe().map_err(|cause| CompileError::placeless("engine", message(cause)))?;
         }
-        let (built, occasional, skips, other_starts, demanding, plan, fingerprint) =
+        let (built, occasional, skips, other_starts, demanding, strategy, fingerprint) =
             Default::default();
         let conventions = &checked.grammar.conventions;
         let moves_start = checked.grammar.captures.iter().any(|capture| capture.starts_match);
@@ -112,7 +112,7 @@ impl Programs {
             skips,
             other_starts,
             demanding,
-            plan,
+            strategy,
             fingerprint,
             #[cfg(feature = "serde")]
             facts: OnceLock::new(),
@@ -133,11 +133,12 @@ impl Programs {
     }
 
     #[inline]
-    pub(crate) fn plan(&self) -> &Plan {
+    pub(crate) fn strategy(&self) -> &Strategy {
         let Settings { passes, tuning, .. } = self.settings;
         let credit = (tuning.fuel_quantum != Tuning::USUAL.fuel_quantum)
             .then(|| i64::from(tuning.fuel_quantum) - 1);
-        self.plan.get_or_init(|| with_stack(|| Plan::new(self.grammar(), passes, credit).into()))
+        self.strategy
+            .get_or_init(|| with_stack(|| Strategy::new(self.grammar(), passes, credit).into()))
     }
 
     pub(crate) fn target(&self, Job { goal, entry }: Job) -> Target {

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use pegma_vm::{
-    Effects, Exhausted, ExpectedSet, MAX_EMPTY_ROUNDS, MachineState, MemoryLimits, Outcome, Policy,
-    Record, SavedContext, SavedContexts, Scratch,
+    Effects, Exhausted, ExpectedSet, LogRecord, MAX_EMPTY_ROUNDS, MachineState, MemoryLimits,
+    Outcome, Policy, SavedContext, SavedContexts, Scratch,
 };
 
 use crate::executable::Executable;
@@ -306,11 +306,11 @@ impl<'a> Runner<'a> {
     pub(crate) fn records(
         &mut self,
         range: &Range<usize>,
-    ) -> Result<Option<&mut Vec<Record>>, LimitError> {
+    ) -> Result<Option<&mut Vec<LogRecord>>, LimitError> {
         if self.executable.logs { self.finish_log(range).map(Some) } else { Ok(None) }
     }
 
-    fn finish_log(&mut self, range: &Range<usize>) -> Result<&mut Vec<Record>, LimitError> {
+    fn finish_log(&mut self, range: &Range<usize>) -> Result<&mut Vec<LogRecord>, LimitError> {
         if range.len() > u32::MAX as usize {
             return Err(LimitError::OFFSETS);
         }

@@ -1,6 +1,6 @@
 //! What the records in a log stand for, and how that is packed into their tags.
 
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::grammar::{CaptureId, ExprId, NameId};
 
@@ -105,7 +105,7 @@ impl Event {
             Self::Capture(capture) => (CAPTURE, capture.0),
             Self::Alternative(number) => (ALTERNATIVE, number),
             Self::Marker(marker) => (MARKER, marker.number()),
-            Self::Error(expr) => return expr.0 | Record::ERROR,
+            Self::Error(expr) => return expr.0 | LogRecord::ERROR,
         };
         kind << NUMBER_BITS | number
     }
@@ -129,7 +129,7 @@ impl Event {
             CAPTURE => Self::Capture(CaptureId(number)),
             ALTERNATIVE => Self::Alternative(number),
             MARKER => Self::Marker(Marker::from_number(number)),
-            _ => Self::Error(ExprId(tag & !Record::ERROR)),
+            _ => Self::Error(ExprId(tag & !LogRecord::ERROR)),
         }
     }
 }

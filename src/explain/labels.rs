@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use pegma_compiler::grammar::{ExprId, Kind, NameId, Sugar};
 use pegma_compiler::{Entry, Event, Item, Marker};
-use pegma_vm::{ExpectedSet, Outcome, Record, SavedContext, SavedContexts};
+use pegma_vm::{ExpectedSet, LogRecord, Outcome, SavedContext, SavedContexts};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Extent, Subject, Supply, causes};
 use crate::memory::{check_room, list_for};
-use crate::syntax_error::{Cause, Finding};
+use crate::syntax_error::{Cause, Mismatch};
 use crate::{Limit, LimitError, Pattern, SyntaxError};
 
 /// How far the failed expressions may reach in all: once, and for each byte of the input. Each is run
@@ -32,7 +32,7 @@ struct Failure {
     context: SavedContext,
 }
 
-fn failures(log: &[Record], contexts: &SavedContexts) -> Result<Vec<Failure>, LimitError> {
+fn failures(log: &[LogRecord], contexts: &SavedContexts) -> Result<Vec<Failure>, LimitError> {
     let count = log.iter().filter(|record| record.is_error()).count();
     let (mut failures, mut recovering) = (list_for::<Failure>(count)?, list_for(count)?);
     for (index, record) in log.iter().enumerate().filter(|(_, record)| !record.is_context()) {
@@ -56,21 +56,21 @@ fn failures(log: &[Record], contexts: &SavedContexts) -> Result<Vec<Failure>, Li
 }
 
 /// Whether the errors in `log` would be within the limit on results.
-pub(crate) fn check_count(pattern: &Pattern, log: &[Record]) -> Result<(), LimitError> {
-    const BYTES: usize = size_of::<(SyntaxError, Finding, [Record; 2])>();
+pub(crate) fn check_count(pattern: &Pattern, log: &[LogRecord]) -> Result<(), LimitError> {
+    const BYTES: usize = size_of::<(SyntaxError, Mismatch, [LogRecord; 2])>();
     let limit = pattern.limits.memory.results;
     let fits = log.iter().filter(|record| record.is_error()).count() <= limit / BYTES;
     if fits { Ok(()) } else { Err(LimitError { limit: Limit::Results, value: limit as u64 }) }
 }
 
 /// Those in the `log` of the run, and those on the way to its `farthest` failure, in order.
-pub(super) fn findings(
+pub(super) fn mismatches(
     whole: Subject<'_>,
     input: &mut dyn Supply,
     extent: Extent,
-    (log, contexts): (&[Record], &SavedContexts),
+    (log, contexts): (&[LogRecord], &SavedContexts),
     (farthest, contexts_on_the_way): (&ExpectedSet, &SavedContexts),
-) -> Result<Vec<Finding>, LimitError> {
+) -> Result<Vec<Mismatch>, LimitError> {
     [log, &farthest.log].into_iter().try_for_each(|log| check_count(whole.pattern, log))?;
     let (mut all, mut on_the_way) =
         (failures(log, contexts)?, failures(&farthest.log, contexts_on_the_way)?);
@@ -101,15 +101,15 @@ pub(super) fn findings(
         room: ROOM,
     };
     // One more may follow, for the farthest failure.
-    let mut findings = list_for(all.len() + 1)?;
+    let mut mismatches = list_for(all.len() + 1)?;
     for failure in &all {
-        findings.extend(placer.place(input, failure)?);
+        mismatches.extend(placer.place(input, failure)?);
     }
-    if !findings.is_sorted_by_key(|finding: &Finding| finding.offset) {
-        check_room(size_of_val(&*findings))?;
-        findings.sort_by_key(|finding| finding.offset);
+    if !mismatches.is_sorted_by_key(|mismatch: &Mismatch| mismatch.offset) {
+        check_room(size_of_val(&*mismatches))?;
+        mismatches.sort_by_key(|mismatch| mismatch.offset);
     }
-    Ok(findings)
+    Ok(mismatches)
 }
 
 struct Placer<'a> {
@@ -144,7 +144,7 @@ impl Placer<'_> {
         &mut self,
         input: &mut dyn Supply,
         failure: &Failure,
-    ) -> Result<Option<Finding>, LimitError> {
+    ) -> Result<Option<Mismatch>, LimitError> {
         let (pattern, site) = (self.whole.pattern, failure.site);
         let grammar = pattern.programs.grammar();
         let Kind::Labelled { body, label, recovery } = grammar[site].kind else { return Ok(None) };
@@ -169,7 +169,7 @@ impl Placer<'_> {
             (failure.first_token, cause.clone())
         };
         let range = failure.first_token..failure.end.unwrap_or(offset).max(failure.first_token);
-        Ok(Some(Finding { offset, range, cause }))
+        Ok(Some(Mismatch { offset, range, cause }))
     }
 
     /// The farthest failure in `body`, if that is beyond its start.

@@ -10,12 +10,12 @@ mod non_empty;
 use std::sync::Arc;
 
 use pegma_compiler::{Entry, Goal, Item};
-use pegma_vm::{Effects, ExpectedSet, Outcome, Record, SavedContext, SavedContexts};
+use pegma_vm::{Effects, ExpectedSet, LogRecord, Outcome, SavedContext, SavedContexts};
 
 use crate::log::halves;
 use crate::programs::Job;
 use crate::runner::{Inquiry, Runner};
-use crate::syntax_error::Finding;
+use crate::syntax_error::Mismatch;
 use crate::{LimitError, Pattern, Position, SyntaxError};
 pub(crate) use labels::check_count;
 pub(crate) use non_empty::NonEmpty;
@@ -94,7 +94,7 @@ struct Report {
     outcome: Outcome,
     notes: ExpectedSet,
     /// Empty if it failed.
-    log: Vec<Record>,
+    log: Vec<LogRecord>,
     /// For that log, and for the one in the notes.
     contexts: SavedContexts,
     last_probe: usize,
@@ -193,12 +193,12 @@ impl Subject<'_> {
 
 /// The labels that were recorded, and then, unless one of them stopped the run or all the rest
 /// matched, the farthest failure. The run that found no clean match `reached` so far.
-pub(crate) fn findings(
+pub(crate) fn mismatches(
     pattern: &Pattern,
     input: &mut dyn Supply,
     extent: Extent,
     reached: usize,
-) -> Result<NonEmpty<Finding>, LimitError> {
+) -> Result<NonEmpty<Mismatch>, LimitError> {
     let start = extent.start();
     let whole = Subject { pattern, entry: Entry::Start, start, context: &SavedContext::default() };
     let (Report { outcome, notes: located, log, contexts, .. }, short_end) =
@@ -214,8 +214,13 @@ pub(crate) fn findings(
             notes = located;
         }
     }
-    let mut findings =
-        labels::findings(whole, input, extent, (&log, &contexts), (&notes, &contexts_on_the_way))?;
+    let mut mismatches = labels::mismatches(
+        whole,
+        input,
+        extent,
+        (&log, &contexts),
+        (&notes, &contexts_on_the_way),
+    )?;
     if has_failed {
         let end = (Some(notes.at) == short_end).then_some(Item::End);
         let splits = pattern.programs.grammar().conventions.splits_characters;
@@ -225,11 +230,11 @@ pub(crate) fn findings(
             notes.unexpected_end.map(|end| end + 2 * usize::from(is_between(end)));
         let cause = causes::of_notes(pattern.programs.grammar(), input.bytes(), &notes, end);
         let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
-        findings.push(Finding { offset: notes.at, range, cause: cause.into() });
+        mismatches.push(Mismatch { offset: notes.at, range, cause: cause.into() });
     }
     // These runs can find no fault if a predicate of the host has changed its mind. The verdict stands.
     let offset = reached.clamp(start, input.bytes().len());
-    Ok(NonEmpty::or_else(findings, || Finding {
+    Ok(NonEmpty::or_else(mismatches, || Mismatch {
         offset,
         range: offset..offset,
         cause: Arc::default(),
@@ -243,13 +248,13 @@ pub(crate) fn explain(
     extent: Extent,
     reached: usize,
 ) -> Result<NonEmpty<SyntaxError>, LimitError> {
-    let findings = findings(pattern, &mut { input }, extent, reached)?;
+    let mismatches = mismatches(pattern, &mut { input }, extent, reached)?;
     // They are in order, so each position is found from the one before.
     let mut last = (0, Position::START);
-    let place = |finding: Finding| {
-        last = if finding.offset < last.0 { (0, Position::START) } else { last };
-        last = (finding.offset, last.1.advance(input, last.0, finding.offset));
-        Ok(SyntaxError::new(input, last.1, finding, pattern.programs.grammar().is_binary()))
+    let place = |mismatch: Mismatch| {
+        last = if mismatch.offset < last.0 { (0, Position::START) } else { last };
+        last = (mismatch.offset, last.1.advance(input, last.0, mismatch.offset));
+        Ok(SyntaxError::new(input, last.1, mismatch, pattern.programs.grammar().is_binary()))
     };
-    findings.try_map(place)
+    mismatches.try_map(place)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::captures::range_of;
 
@@ -13,7 +13,7 @@ pub(crate) fn is_between(input: &[u8], at: usize) -> bool {
 }
 
 /// Moves each such offset in the `log` of the match in `range` to the end of its character.
-pub(super) fn round_up(log: &mut [Record], input: &[u8], range: &Range<usize>) {
+pub(super) fn round_up(log: &mut [LogRecord], input: &[u8], range: &Range<usize>) {
     if input[range.clone()].iter().fold(0, |most, &byte| byte.max(most)) < 0xF0 {
         return;
     }

@@ -5,24 +5,24 @@ use std::ops::Range;
 
 use pegma_compiler::grammar::{CaptureId, NameId};
 use pegma_compiler::{Event, Marker, NodeKind};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use super::SKIP;
 
 /// The indexes of the records inside that at `index`.
 #[inline]
-pub(crate) fn inside(log: &[Record], index: usize) -> Range<usize> {
+pub(crate) fn inside(log: &[LogRecord], index: usize) -> Range<usize> {
     index + 1..index + log[index].size as usize
 }
 
 #[inline]
-pub(crate) fn node_name(record: &Record) -> Option<NameId> {
+pub(crate) fn node_name(record: &LogRecord) -> Option<NameId> {
     if let Event::Node(name, _) = Event::from_tag(record.tag) { Some(name) } else { None }
 }
 
 /// The next node that is inside no other.
 #[inline]
-pub(crate) fn next_node(log: &[Record], rest: &mut Range<usize>) -> Option<usize> {
+pub(crate) fn next_node(log: &[LogRecord], rest: &mut Range<usize>) -> Option<usize> {
     let index = rest.find(|&index| node_name(&log[index]).is_some())?;
     rest.start = inside(log, index).end;
     Some(index)
@@ -30,7 +30,10 @@ pub(crate) fn next_node(log: &[Record], rest: &mut Range<usize>) -> Option<usize
 
 /// The next capture that is inside no node, nor one that was left out.
 #[inline]
-pub(crate) fn next_capture(log: &[Record], rest: &mut Range<usize>) -> Option<(usize, CaptureId)> {
+pub(crate) fn next_capture(
+    log: &[LogRecord],
+    rest: &mut Range<usize>,
+) -> Option<(usize, CaptureId)> {
     loop {
         let index = rest.next()?;
         match Event::from_tag(log[index].tag) {
@@ -45,7 +48,7 @@ pub(crate) fn next_capture(log: &[Record], rest: &mut Range<usize>) -> Option<(u
 
 /// The record of the operand that is called `name`, if that at `index` is an operator.
 #[inline(always)]
-pub(crate) fn operand(log: &[Record], index: usize, name: &str) -> Option<usize> {
+pub(crate) fn operand(log: &[LogRecord], index: usize, name: &str) -> Option<usize> {
     let Event::Node(_, kind) = Event::from_tag(log[index].tag) else { return None };
     match (kind, name) {
         (NodeKind::Infix, "left") | (NodeKind::Postfix, "operand") => Some(index + 1),

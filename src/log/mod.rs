@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Event, Marker, NodeKind};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 use pegma_vm::isa::Instr;
 
 const SKIP: u32 = Event::Marker(Marker::Skip).tag();
@@ -43,7 +43,7 @@ impl Finishing {
     #[inline(never)]
     pub(crate) fn apply(
         self,
-        log: &mut [Record],
+        log: &mut [LogRecord],
         input: &[u8],
         range: Range<usize>,
     ) -> Result<(), TryReserveError> {

@@ -3,7 +3,7 @@
 use std::collections::TryReserveError;
 
 use pegma_compiler::{Event, Marker, NodeKind};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use super::{SKIP, levels};
 
@@ -14,10 +14,10 @@ pub(super) fn follows_its_operand(tag: u32) -> bool {
 }
 
 /// Turns `a [+ b] [- c]` into `[[a + b] - c]`.
-pub(super) fn nest_operators(log: &mut [Record]) -> Result<(), TryReserveError> {
+pub(super) fn nest_operators(log: &mut [LogRecord]) -> Result<(), TryReserveError> {
     let siblings = previous_siblings(log)?;
     // The operators whose left operand is still to come: its index, their own, and their record.
-    let mut waiting: Vec<(u32, u32, Record)> = Vec::new();
+    let mut waiting: Vec<(u32, u32, LogRecord)> = Vec::new();
     // Records only move up, so one pass from the end does it in place.
     for index in (0..log.len()).rev() {
         let (mut inner, first) = (log[index], index as u32);
@@ -35,7 +35,8 @@ pub(super) fn nest_operators(log: &mut [Record]) -> Result<(), TryReserveError> 
         while let Some((_, at, operator)) = waiting.pop_if(|operator| operator.0 == operand) {
             // An empty operand has no token to start at.
             let start = if inner.start < inner.end { inner.start } else { operator.start };
-            (inner, operand) = (Record { start, size: at + operator.size - first, ..operator }, at);
+            (inner, operand) =
+                (LogRecord { start, size: at + operator.size - first, ..operator }, at);
             log[index + waiting.len()] = inner;
         }
     }
@@ -43,7 +44,7 @@ pub(super) fn nest_operators(log: &mut [Record]) -> Result<(), TryReserveError> 
 }
 
 /// By index, the outermost record that ends there. It has no branch, since none could be predicted.
-fn previous_siblings(log: &[Record]) -> Result<Vec<u32>, TryReserveError> {
+fn previous_siblings(log: &[LogRecord]) -> Result<Vec<u32>, TryReserveError> {
     let mut siblings = Vec::new();
     siblings.try_reserve_exact(log.len() + 1)?;
     siblings.resize(log.len() + 1, 0);
@@ -55,10 +56,10 @@ fn previous_siblings(log: &[Record]) -> Result<Vec<u32>, TryReserveError> {
 
 /// Hides each optional node that has one child, of the same span. Whether or not that is hidden in
 /// turn, it leaves one node of that span.
-pub(super) fn collapse(log: &mut [Record]) {
-    let is_node = |record: &Record| levels::node_name(record).is_some();
+pub(super) fn collapse(log: &mut [LogRecord]) {
+    let is_node = |record: &LogRecord| levels::node_name(record).is_some();
     for index in 0..log.len() {
-        let Record { tag, start, end, .. } = log[index];
+        let LogRecord { tag, start, end, .. } = log[index];
         let Event::Node(name, NodeKind::Optional) = Event::from_tag(tag) else { continue };
         let inside = &log[levels::inside(log, index)];
         if let Some(first) = inside.iter().position(is_node)

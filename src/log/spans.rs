@@ -3,7 +3,7 @@
 use std::collections::TryReserveError;
 
 use pegma_compiler::{Event, Marker};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use super::SKIP;
 
@@ -11,11 +11,11 @@ const TOKEN: u32 = Event::Marker(Marker::Token).tag();
 
 /// Starts each trimmed record at its first token, and moves what an empty token logged to the end
 /// of the token before.
-pub(super) fn trim(log: &mut [Record]) -> Result<(), TryReserveError> {
+pub(super) fn trim(log: &mut [LogRecord]) -> Result<(), TryReserveError> {
     // The index and end of each later skip that has a token, the nearest last.
     let mut skips: Vec<(u32, u32)> = Vec::new();
     for index in (0..log.len()).rev() {
-        let Record { tag, start, end, size } = log[index];
+        let LogRecord { tag, start, end, size } = log[index];
         if tag < SKIP {
             continue;
         }

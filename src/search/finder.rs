@@ -50,9 +50,9 @@ impl<'t, T: Text + ?Sized> Finder<'_, 't, T> {
     fn try_start(&mut self, input: &'t T) -> Option<()> {
         // Under a limit on steps, what a search costs must not depend on earlier inputs.
         let pattern = Some(self.pattern).filter(|pattern| pattern.limits.steps.is_none())?;
-        let job = Job { goal: pattern.match_goal(), entry: pattern.programs.plan().entry };
-        let credit = 64 + 2 * input.raw().len() as i64;
-        let mut runner = Runner::on_trial(pattern, job, input.raw(), credit);
+        let job = Job { goal: pattern.match_goal(), entry: pattern.programs.strategy().entry };
+        let budget = 64 + 2 * input.raw().len() as i64;
+        let mut runner = Runner::on_trial(pattern, job, input.raw(), budget);
         let range = runner.attempt(0).ok()?.filter(|range| range.start == 0)?;
         let lent = self.lent.get_or_insert(Match::new(input, 0..0));
         pattern.fill_captures(lent, &mut runner, &range, 0).ok()?;

@@ -245,7 +245,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         let window = self
             .window
             .get_or_insert_with(|| Window::new(self.pattern, self.wanted, text, T::IS_STR));
-        let may_join_lines = || self.cursor.is_needless_for(self.pattern.programs.plan());
+        let may_join_lines = || self.cursor.is_needless_for(self.pattern.programs.strategy());
         if self.is_by_line && !(is_first && window.is_best_whole() && may_join_lines()) {
             return window.open_line(&mut self.cursor, self.at).map(drop);
         }
@@ -334,7 +334,8 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             None => {}
         }
         self.lent.range = range;
-        let run = |programs: &Programs| Run { window: seen, start, entry: programs.plan().entry };
+        let run =
+            |programs: &Programs| Run { window: seen, start, entry: programs.strategy().entry };
         self.lent.note_run(self.input.raw().len(), run);
         Ok(())
     }

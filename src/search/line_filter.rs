@@ -2,7 +2,7 @@
 
 use super::engines::LineScanner;
 use super::lines::LineEnd;
-use super::strategy::{Plan, Wanted};
+use super::strategy::{Strategy, Wanted};
 use super::{FoundLine, Undecided};
 use crate::Pattern;
 
@@ -72,10 +72,10 @@ impl<'a> LineFilter<'a> {
             self.paused_until = from + block.len() + 1;
             return;
         };
-        let plan: &Plan = pattern.programs.plan();
-        let least = if plan.has_built_automata() { BORROW_BYTES } else { BUILD_BYTES };
-        if self.scanner.is_none() && (block.len() >= least || plan.is_eager) {
-            let automata = plan.automata(pattern.programs.grammar());
+        let strategy: &Strategy = pattern.programs.strategy();
+        let least = if strategy.has_built_automata() { BORROW_BYTES } else { BUILD_BYTES };
+        if self.scanner.is_none() && (block.len() >= least || strategy.is_eager) {
+            let automata = strategy.automata(pattern.programs.grammar());
             self.scanner =
                 automata.and_then(|automata| automata.line_scanner(line_end)).map(Box::new);
         }
@@ -87,7 +87,7 @@ impl<'a> LineFilter<'a> {
             *self = Self::OFF;
             return;
         };
-        if !(is_exact && plan.keeps_characters && wanted == Wanted::Existence) {
+        if !(is_exact && strategy.keeps_characters && wanted == Wanted::Existence) {
             self.found.iter_mut().for_each(|line| line.is_sure = false);
         }
         self.found.reverse();

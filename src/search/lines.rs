@@ -8,7 +8,7 @@ use memchr::{memchr, memrchr};
 
 use super::Undecided;
 use super::engines::WordMatcher;
-use super::strategy::{Plan, Wanted};
+use super::strategy::{Strategy, Wanted};
 use super::window::Window;
 use crate::{LimitError, Pattern};
 
@@ -37,10 +37,10 @@ pub(super) struct LineCursor {
 
 impl LineCursor {
     /// Whether a search finds the same in the whole text as in each line alone.
-    pub(super) fn is_needless_for(&self, plan: &Plan) -> bool {
-        let is_held = |byte| plan.alphabet.contains(byte);
+    pub(super) fn is_needless_for(&self, strategy: &Strategy) -> bool {
+        let is_held = |byte| strategy.alphabet.contains(byte);
         let ends_words = matches!(self.end.terminator, b'\n' | 0);
-        plan.ignores_edges && ends_words && !is_held(self.end.terminator) && !is_held(b'\r')
+        strategy.ignores_edges && ends_words && !is_held(self.end.terminator) && !is_held(b'\r')
     }
 
     /// Passes the line that holds the offset `inside`, and gives it without its line end.
@@ -84,7 +84,7 @@ impl<'a> Lines<'a> {
         cursor: LineCursor,
         is_str: bool,
     ) -> Self {
-        let words = pattern.programs.plan().words(Wanted::Existence);
+        let words = pattern.programs.strategy().words(Wanted::Existence);
         let words = words.filter(|words| words.suits_lines(cursor.end));
         Self { text, cursor, words, window: Window::new(pattern, Wanted::Existence, text, is_str) }
     }

@@ -22,7 +22,7 @@ pub use finder::Finder;
 pub use iter::{Matches, Split};
 pub use lines::Lines;
 pub use replace::{ReplaceError, Replacement, Verbatim};
-pub(crate) use strategy::Plan;
+pub(crate) use strategy::Strategy;
 use strategy::Wanted;
 pub use template::{Template, TemplateError};
 use window::Window;

@@ -12,7 +12,7 @@ use super::engines::{Automata, WordMatcher};
 use super::prefilter::Prefilters;
 
 /// The most steps that the machine can save up. About so many cost as much as building a DFA.
-const MOST_CREDIT: i64 = 1 << 15;
+const MOST_BUDGET: i64 = 1 << 15;
 /// A grammar with more expressions than this takes longer to compile than its DFA does.
 const LARGE_GRAMMAR: usize = 4_000;
 
@@ -32,7 +32,7 @@ impl Wanted {
     }
 }
 
-pub(crate) struct Plan {
+pub(crate) struct Strategy {
     /// What the machine runs at a candidate.
     pub(super) entry: Entry,
     pub(super) anchor: Anchor,
@@ -54,12 +54,12 @@ pub(crate) struct Plan {
     automata: Option<OnceLock<Option<Box<Automata>>>>,
     /// By what is wanted: the steps that the machine may still throw away, before an automaton takes
     /// over for good. It is negative from then on.
-    credit: [AtomicI64; 3],
+    budget: [AtomicI64; 3],
 }
 
-impl Plan {
-    /// `credit` is what the machine begins with, if it is less than usual.
-    pub(crate) fn new(grammar: &Grammar, passes: Passes, credit: Option<i64>) -> Self {
+impl Strategy {
+    /// `budget` is what the machine begins with, if it is less than usual.
+    pub(crate) fn new(grammar: &Grammar, passes: Passes, budget: Option<i64>) -> Self {
         let regular = &*prefilter::regular(grammar);
         let (has_filters, has_automata) = (passes.has(Pass::Search), passes.has(Pass::Automata));
         let properties = regular.core.properties();
@@ -77,8 +77,8 @@ impl Plan {
         let needs_filters = has_filters && !words.as_ref().is_some_and(WordMatcher::is_costly);
         let filters = if needs_filters { prefilter::filters(regular) } else { Vec::new() };
         let is_large = regular.is_exact && grammar.exprs.len() > LARGE_GRAMMAR;
-        let is_eager = credit.is_some();
-        let credit = if is_large { -1 } else { credit.unwrap_or(MOST_CREDIT) };
+        let is_eager = budget.is_some();
+        let budget = if is_large { -1 } else { budget.unwrap_or(MOST_BUDGET) };
         Self {
             entry: if grammar.has_spaced_start() { Entry::Candidate } else { Entry::Start },
             anchor: if has_filters { regular.anchor() } else { Anchor::Anywhere },
@@ -94,7 +94,7 @@ impl Plan {
             words,
             telling_words,
             automata: (has_automata && Automata::EXIST).then(OnceLock::new),
-            credit: [credit; 3].map(AtomicI64::new),
+            budget: [budget; 3].map(AtomicI64::new),
         }
     }
 
@@ -115,17 +115,17 @@ impl Plan {
 
     /// `None` if there is nothing to take over from the machine.
     #[inline]
-    pub(super) fn credit(&self, wanted: Wanted) -> Option<i64> {
-        self.automata.as_ref().map(|_| self.credit[wanted as usize].load(Relaxed))
+    pub(super) fn budget(&self, wanted: Wanted) -> Option<i64> {
+        self.automata.as_ref().map(|_| self.budget[wanted as usize].load(Relaxed))
     }
 
     /// A change that is lost between threads only moves the time of the switch.
     #[inline]
-    pub(super) fn set_credit(&self, wanted: Wanted, credit: i64) {
-        let (slot, credit) = (&self.credit[wanted as usize], credit.min(MOST_CREDIT));
+    pub(super) fn set_budget(&self, wanted: Wanted, budget: i64) {
+        let (slot, budget) = (&self.budget[wanted as usize], budget.min(MOST_BUDGET));
         let old = slot.load(Relaxed);
-        if old >= 0 && old != credit {
-            slot.store(credit, Relaxed);
+        if old >= 0 && old != budget {
+            slot.store(budget, Relaxed);
         }
     }
 }

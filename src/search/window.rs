@@ -16,7 +16,7 @@ use super::engines::{Scanner, WordMatcher};
 use super::line_filter::{LineFilter, Next};
 use super::lines::LineCursor;
 use super::prefilter::{Hit, Hits};
-use super::strategy::{Plan, Wanted};
+use super::strategy::{Strategy, Wanted};
 use crate::programs::Job;
 use crate::runner::Runner;
 use crate::{LimitError, Pattern};
@@ -26,14 +26,14 @@ const LONG_WINDOW: usize = 64 << 10;
 
 enum Engine<'a> {
     /// The machine, with the steps that it may throw away. It remembers nothing.
-    Trial(i64),
+    Speculative(i64),
     Automaton(Box<Scanner<'a>>),
     Machine,
 }
 
 pub(super) struct Window<'a> {
     pattern: &'a Pattern,
-    plan: &'a Plan,
+    strategy: &'a Strategy,
     wanted: Wanted,
     /// The input, up to where the search ends.
     text: &'a [u8],
@@ -57,22 +57,22 @@ impl<'a> Window<'a> {
     /// It is empty and at the start, until it is [opened](Self::open).
     #[inline]
     pub(super) fn new(pattern: &'a Pattern, wanted: Wanted, text: &'a [u8], is_str: bool) -> Self {
-        let plan = pattern.programs.plan();
+        let strategy = pattern.programs.strategy();
         // Under a limit on steps, what a search costs must not depend on earlier inputs.
         let adapts = pattern.limits.steps.is_none();
         let tuning = adapts.then_some(pattern.programs.settings.tuning.fuel_quantum as usize);
-        let credit = plan.credit(wanted).filter(|_| adapts);
+        let budget = strategy.budget(wanted).filter(|_| adapts);
         Self {
             pattern,
-            plan,
+            strategy,
             wanted,
             text,
             range: 0..0,
-            hits: Hits::new(&plan.prefilters, tuning),
+            hits: Hits::new(&strategy.prefilters, tuning),
             is_text: is_str || pattern.programs.grammar().mode == Mode::Text,
-            line_filter: if credit.is_some() { LineFilter::default() } else { LineFilter::OFF },
+            line_filter: if budget.is_some() { LineFilter::default() } else { LineFilter::OFF },
             words: None,
-            engine: credit.map_or(Engine::Machine, Engine::Trial),
+            engine: budget.map_or(Engine::Machine, Engine::Speculative),
             is_undecided: false,
             runner: None,
             searches: false,
@@ -84,14 +84,14 @@ impl<'a> Window<'a> {
         self.close();
         let len = range.len();
         (self.range, self.is_undecided, self.searches) = (range, false, false);
-        self.words = self.plan.words(self.wanted);
+        self.words = self.strategy.words(self.wanted);
         match &mut self.engine {
-            Engine::Trial(credit) if *credit < 0 => self.use_automaton(),
+            Engine::Speculative(budget) if *budget < 0 => self.use_automaton(),
             // A step takes about as long as a DFA takes for two bytes. The more is wanted, the more
             // passes a DFA would need. A long trial may be in vain, so it gets less.
-            Engine::Trial(credit) => {
+            Engine::Speculative(budget) => {
                 let bytes = 16 + len.min(LONG_WINDOW + len / 4);
-                *credit += (bytes << self.wanted as usize) as i64 / 2;
+                *budget += (bytes << self.wanted as usize) as i64 / 2;
             }
             Engine::Automaton(scanner) => scanner.begin(len),
             Engine::Machine => {}
@@ -135,22 +135,22 @@ impl<'a> Window<'a> {
     /// Gives back the scratch memory, and settles the machine's account.
     #[inline]
     pub(super) fn close(&mut self) {
-        if let (Some(runner), Engine::Trial(credit)) = (&mut self.runner, &mut self.engine) {
-            *credit = (*credit - runner.steps() as i64).max(0);
+        if let (Some(runner), Engine::Speculative(budget)) = (&mut self.runner, &mut self.engine) {
+            *budget = (*budget - runner.steps() as i64).max(0);
         }
         self.runner = None;
     }
 
     /// Whether it gains nothing from being opened on one line at a time.
     pub(super) fn is_best_whole(&self) -> bool {
-        let needs_no_lead = self.plan.words(self.wanted).is_some() || !self.hits.has_leads();
+        let needs_no_lead = self.strategy.words(self.wanted).is_some() || !self.hits.has_leads();
         self.pattern.limits.steps.is_none() && needs_no_lead
     }
 
     #[cold]
     fn use_automaton(&mut self) {
         self.runner = None;
-        let automata = self.plan.automata(self.pattern.programs.grammar());
+        let automata = self.strategy.automata(self.pattern.programs.grammar());
         self.engine = automata.map_or(Engine::Machine, |automata| {
             let mut scanner = Box::new(automata.scanner());
             scanner.begin(self.range.len());
@@ -215,8 +215,8 @@ impl<'a> Window<'a> {
                 }
                 Ok(None) if self.searches => break,
                 Ok(None) => {}
-                Err(_) if matches!(self.engine, Engine::Trial(_)) => {
-                    self.plan.set_credit(self.wanted, -1);
+                Err(_) if matches!(self.engine, Engine::Speculative(_)) => {
+                    self.strategy.set_budget(self.wanted, -1);
                     self.use_automaton();
                     at = start;
                 }
@@ -244,7 +244,7 @@ impl<'a> Window<'a> {
             Some(Err(Undecided)) => self.words = None,
             None => {}
         }
-        if self.plan.anchor == Anchor::InputStart && at > base {
+        if self.strategy.anchor == Anchor::InputStart && at > base {
             return Candidate::None;
         }
         let Some(hit) = self.hits.next(self.text, base, at).filter(|hit| hit.at <= self.range.end)
@@ -261,7 +261,7 @@ impl<'a> Window<'a> {
                 Err(Undecided) => self.is_undecided = true,
             }
         }
-        match self.plan.anchor {
+        match self.strategy.anchor {
             Anchor::InputStart | Anchor::LineStart
                 if from == base || text[from - base - 1] == b'\n' =>
             {
@@ -285,13 +285,13 @@ impl<'a> Window<'a> {
         let Range { start: base, end } = self.range;
         // So the prefilter gets its turn again after a false hit.
         let is_within_a_line =
-            text.len() > LONG_WINDOW && hit.at > from && !self.plan.alphabet.contains(b'\n');
+            text.len() > LONG_WINDOW && hit.at > from && !self.strategy.alphabet.contains(b'\n');
         let end = if is_within_a_line && hit.at < end { self.line_end_after(hit.at) } else { end };
         let Engine::Automaton(scanner) = &mut self.engine else { return Err(Undecided) };
         if self.wanted == Wanted::Existence && !is_within_a_line {
             return match scanner.is_match(text, from - base)? {
                 false => Ok(Candidate::None),
-                true if scanner.is_exact() && (self.plan.keeps_characters || !self.is_text) => {
+                true if scanner.is_exact() && (self.strategy.keeps_characters || !self.is_text) => {
                     Ok(Candidate::Match(base..base))
                 }
                 true => Err(Undecided),
@@ -302,7 +302,7 @@ impl<'a> Window<'a> {
             Some(found) if scanner.is_exact() => {
                 Candidate::Match(base + found.start..base + found.end)
             }
-            Some(found) if self.plan.anchor == Anchor::Anywhere => {
+            Some(found) if self.strategy.anchor == Anchor::Anywhere => {
                 Candidate::From(base + found.start)
             }
             Some(found) => Candidate::At(base + found.start),
@@ -325,12 +325,12 @@ impl<'a> Window<'a> {
             self.close();
             self.searches = true;
         }
-        let entry = if self.searches { Entry::Search } else { self.plan.entry };
+        let entry = if self.searches { Entry::Search } else { self.strategy.entry };
         let job = Job { goal: self.wanted.goal(), entry };
         if self.runner.is_none() {
             match self.engine {
-                Engine::Trial(credit) => {
-                    self.runner = Some(Runner::on_trial(self.pattern, job, text, credit))
+                Engine::Speculative(budget) => {
+                    self.runner = Some(Runner::on_trial(self.pattern, job, text, budget))
                 }
                 Engine::Automaton(_) | Engine::Machine => {
                     let executable = self.pattern.programs.get(job);
@@ -346,8 +346,8 @@ impl Drop for Window<'_> {
     #[inline]
     fn drop(&mut self) {
         self.close();
-        if let Engine::Trial(credit @ 0..) = self.engine {
-            self.plan.set_credit(self.wanted, credit);
+        if let Engine::Speculative(budget @ 0..) = self.engine {
+            self.strategy.set_budget(self.wanted, budget);
         }
     }
 }

@@ -9,10 +9,10 @@ use pegma_vm::{Stream, completions};
 use super::StreamError;
 use super::buffer::Buffer;
 use super::runner::StreamRunner;
-use crate::explain::{Extent, NonEmpty, Supply, findings};
+use crate::explain::{Extent, NonEmpty, Supply, mismatches};
 use crate::programs::Job;
 use crate::runner::{Inquiry, Runner};
-use crate::syntax_error::{Finding, Place};
+use crate::syntax_error::{Mismatch, Place};
 use crate::{Limit, Pattern, Position, SyntaxError};
 
 /// Reads from a stream what the grammar, as it is written, looks at.
@@ -79,7 +79,7 @@ pub(super) fn explain(
     reached: usize,
 ) -> Result<NonEmpty<SyntaxError>, StreamError> {
     let (start, mut waiter) = (buffer.start, Waiter::new(pattern, buffer));
-    let found = findings(pattern, &mut waiter, Extent::Record(start), reached);
+    let found = mismatches(pattern, &mut waiter, Extent::Record(start), reached);
     waiter.finish()?;
     let found = found?;
 
@@ -92,12 +92,12 @@ pub(super) fn explain(
         matches!(Runner::of(pattern, &plain, before_last).run_partial(start), Ok(Some(_)));
     let mut passed = (start, Position::of(before_last, start));
     let lines_before = buffer.lines.line_after(buffer.before(start)) - passed.1.line() as u64;
-    let errors = found.try_map(|finding @ Finding { offset, .. }| {
+    let errors = found.try_map(|mismatch @ Mismatch { offset, .. }| {
         let character_end = match is_unread && offset == last {
             true => None,
             false => Some(character_end(buffer, offset, is_binary)?),
         };
-        let input = &buffer.input()[..character_end.unwrap_or(offset).max(finding.range.end)];
+        let input = &buffer.input()[..character_end.unwrap_or(offset).max(mismatch.range.end)];
         passed = if offset < passed.0 { (0, Position::START) } else { passed };
         passed = (offset, passed.1.advance(input, passed.0, offset));
         let place = Place {
@@ -105,7 +105,7 @@ pub(super) fn explain(
             position: passed.1.after(lines_before, buffer.column),
             is_unread: character_end.is_none(),
         };
-        Ok::<_, StreamError>(SyntaxError::in_stream(input, place, finding, is_binary))
+        Ok::<_, StreamError>(SyntaxError::in_stream(input, place, mismatch, is_binary))
     })?;
     Ok(if is_empty { errors.map_last(SyntaxError::of_empty_record) } else { errors })
 }

@@ -46,13 +46,13 @@ pub(super) struct Parts<'r> {
     pub(super) pattern: &'r Pattern,
     /// From where it was tried, which for a spaced rule is before its first token.
     pub(super) input: &'r [u8],
-    pub(super) log: &'r [pegma_vm::Record],
+    pub(super) log: &'r [pegma_vm::LogRecord],
 }
 
 pub(super) struct Copies {
     pattern: Pattern,
     input: Box<[u8]>,
-    log: Box<[pegma_vm::Record]>,
+    log: Box<[pegma_vm::LogRecord]>,
     line: u64,
 }
 

@@ -32,7 +32,7 @@ pub struct SyntaxError {
 }
 
 /// An error before its line is known.
-pub(crate) struct Finding {
+pub(crate) struct Mismatch {
     pub(crate) offset: usize,
     pub(crate) range: Range<usize>,
     pub(crate) cause: Arc<Cause>,
@@ -88,8 +88,13 @@ impl fmt::Debug for Found {
 }
 
 impl SyntaxError {
-    pub(crate) fn new(input: &[u8], position: Position, finding: Finding, is_binary: bool) -> Self {
-        let Finding { offset, mut range, cause } = finding;
+    pub(crate) fn new(
+        input: &[u8],
+        position: Position,
+        mismatch: Mismatch,
+        is_binary: bool,
+    ) -> Self {
+        let Mismatch { offset, mut range, cause } = mismatch;
         let end = offset + pegma_vm::decode(&input[offset..]).map_or(0, |(_, len)| len);
         if cause.label.is_none() && cause.message.is_none() && range.is_empty() {
             range = offset..end;

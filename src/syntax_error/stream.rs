@@ -1,6 +1,6 @@
 //! Errors in a stream, of which only a part is at hand.
 
-use super::{Cause, Finding, Found, SyntaxError, wording};
+use super::{Cause, Found, Mismatch, SyntaxError, wording};
 use crate::Position;
 use crate::snippet::Snippet;
 
@@ -15,11 +15,16 @@ pub(crate) struct Place {
 
 impl SyntaxError {
     /// `input` ends with what the error quotes.
-    pub(crate) fn in_stream(input: &[u8], place: Place, finding: Finding, is_binary: bool) -> Self {
+    pub(crate) fn in_stream(
+        input: &[u8],
+        place: Place,
+        mismatch: Mismatch,
+        is_binary: bool,
+    ) -> Self {
         let Place { base, position, is_unread } = place;
         let moved = |at: usize| usize::try_from(base + at as u64).unwrap_or(usize::MAX);
         let Self { offset, range, found, snippet, cause, .. } =
-            Self::new(input, position, finding, false);
+            Self::new(input, position, mismatch, false);
         let goes_on = (is_unread || offset < input.len()) && !input[offset..].contains(&b'\n');
         Self {
             offset: moved(offset),

@@ -1,6 +1,6 @@
 //! Which node is the innermost at each offset.
 
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::log::levels;
 
@@ -12,9 +12,9 @@ impl Covers {
     const NO_NODE: u32 = u32::MAX;
 
     /// `None` if there is no memory for it.
-    pub(super) fn new(log: &[Record]) -> Option<Self> {
+    pub(super) fn new(log: &[LogRecord]) -> Option<Self> {
         let covers_text =
-            |it: &(u32, &Record)| it.1.start < it.1.end && levels::node_name(it.1).is_some();
+            |it: &(u32, &LogRecord)| it.1.start < it.1.end && levels::node_name(it.1).is_some();
         let mut covers = Self(Vec::new());
         // The end and the index of each node around the place in hand.
         let mut open: Vec<(u32, u32)> = Vec::new();

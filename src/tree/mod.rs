@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 use std::vec::Drain;
 
 use pegma_compiler::grammar::NameId;
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::log::levels;
 use crate::memory::list_for;
@@ -78,7 +78,7 @@ pub(crate) struct Data {
     pub(crate) origin: Arc<Origin>,
     pub(crate) end: usize,
     /// Nodes, captures and labels, each before those inside it.
-    pub(crate) records: Vec<Record>,
+    pub(crate) records: Vec<LogRecord>,
     /// By record, made on first use: the nearest node around it, or `u32::MAX`. Without memory for
     /// this or the next, the nodes are searched.
     parents: OnceLock<Option<Vec<u32>>>,
@@ -93,7 +93,8 @@ impl Data {
     }
 }
 
-const _: () = assert!(size_of::<Record>() + size_of::<u32>() <= 24, "a node with its parent link");
+const _: () =
+    assert!(size_of::<LogRecord>() + size_of::<u32>() <= 24, "a node with its parent link");
 
 /// A step of [`Tree::walk`] or [`Node::walk`].
 ///
@@ -120,7 +121,12 @@ pub enum Visit<'a, 't, T: Text + ?Sized = str> {
 }
 
 impl<'t, T: Text + ?Sized> Tree<'t, T> {
-    pub(crate) fn new(pattern: &Pattern, input: &'t T, end: usize, records: Vec<Record>) -> Self {
+    pub(crate) fn new(
+        pattern: &Pattern,
+        input: &'t T,
+        end: usize,
+        records: Vec<LogRecord>,
+    ) -> Self {
         let (origin, (parents, covers, positions)) = (pattern.origin.clone(), Default::default());
         Self { data: Data { origin, end, records, parents, covers, positions }, input }
     }

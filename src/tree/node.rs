@@ -5,13 +5,13 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::vec::Drain;
 
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
 use crate::{Position, Text};
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
-    fn record(self) -> Record {
+    fn record(self) -> LogRecord {
         self.tree.data.records[self.index as usize]
     }
 

@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Entry, Goal};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 use serde::Deserialize;
 use serde::de::Error as _;
 
@@ -46,7 +46,7 @@ struct Source<'a, 't> {
     pattern: OnceCell<Pattern>,
     /// A limit which that has reached. No value can then be trusted.
     limit: Cell<Option<LimitError>>,
-    log: &'a [Record],
+    log: &'a [LogRecord],
     bytes: &'t [u8],
     /// The same, if it is known to be UTF-8.
     text: Option<&'t str>,
@@ -65,7 +65,11 @@ struct Source<'a, 't> {
 }
 
 impl<'a, 't> Source<'a, 't> {
-    fn new<T: Text + ?Sized>(origin: Option<&'a Origin>, log: &'a [Record], input: &'t T) -> Self {
+    fn new<T: Text + ?Sized>(
+        origin: Option<&'a Origin>,
+        log: &'a [LogRecord],
+        input: &'t T,
+    ) -> Self {
         let schema = origin.map(|Origin { programs, .. }| {
             let grammar = programs.grammar();
             (grammar, &**programs.facts.get_or_init(|| Facts::new(grammar).into()))
@@ -195,7 +199,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     }
 
     /// Its log with the nodes, which only another run can give.
-    fn run_again(&self, origin: &Origin) -> Result<Vec<Record>, DeserializeError> {
+    fn run_again(&self, origin: &Origin) -> Result<Vec<LogRecord>, DeserializeError> {
         let (input, pattern) =
             (self.input.raw(), Pattern::new(origin.programs.clone(), origin.limits));
         let usual = Run { window: 0..input.len(), start: self.start(), entry: Entry::Start };

@@ -42,7 +42,7 @@ pub use state::context::{SavedContext, SavedContexts};
 pub use state::expected::ExpectedSet;
 pub use state::memo::{Policy, Tuning};
 pub use state::memory::MemoryLimits;
-pub use state::record::Record;
+pub use state::record::LogRecord;
 pub use state::scratch::Scratch;
 pub use streaming::Stream;
 pub use text::{completions, decode, decode_before, is_char_start};

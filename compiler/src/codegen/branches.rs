@@ -3,7 +3,7 @@
 use pegma_vm::ByteSet;
 use pegma_vm::isa::{Instr, Label};
 
-use super::{Generator, Site};
+use super::{EmitContext, Generator};
 use crate::Pass;
 use crate::ir::{Id, Node};
 
@@ -15,7 +15,7 @@ const MIN_TABLE_ARMS: usize = 3;
 pub(super) struct Attempt {
     body: Id,
     /// Its `miss` is where to go on if `body` fails.
-    site: Site,
+    cx: EmitContext,
     /// The bytes on which going on there could lead to a match.
     otherwise: ByteSet,
     /// Where to go if `body` succeeds.
@@ -49,17 +49,17 @@ impl Generator<'_> {
     ///
     /// The first needs a body that fails in place. The second needs that, wherever the body starts
     /// and then fails, going on at `miss` would have failed too.
-    pub(super) fn attempt(&mut self, Attempt { body, site, otherwise, success }: Attempt) -> Known {
+    pub(super) fn attempt(&mut self, Attempt { body, cx, otherwise, success }: Attempt) -> Known {
         let first = self.ir.first(body);
-        let mut on_miss = site.known - first.cannot_fail;
-        let on_success = if self.predicts && self.fails_in_place(body, site.known) {
-            self.emit(body, site)
-        } else if self.predicts && !first.may_fail_inside().intersects(site.known & otherwise) {
+        let mut on_miss = cx.known - first.cannot_fail;
+        let on_success = if self.predicts && self.fails_in_place(body, cx.known) {
+            self.emit(body, cx)
+        } else if self.predicts && !first.may_fail_inside().intersects(cx.known & otherwise) {
             on_miss -= first.start();
-            let known = self.test(first.start(), site.known, site.miss);
-            self.emit(body, Site { known, miss: Label::FAIL, ..site })
+            let known = self.test(first.start(), cx.known, cx.miss);
+            self.emit(body, EmitContext { known, miss: Label::FAIL, ..cx })
         } else {
-            let on_success = self.guard(body, site.known, site.miss);
+            let on_success = self.guard(body, cx.known, cx.miss);
             self.out.emit(Instr::Commit { to: success });
             return Known { on_success, on_miss };
         };
@@ -68,9 +68,9 @@ impl Generator<'_> {
     }
 
     /// The alternatives that can be reached and can start.
-    fn arms(&mut self, alternatives: &[Id], site: Site) -> Vec<Arm> {
+    fn arms(&mut self, alternatives: &[Id], cx: EmitContext) -> Vec<Arm> {
         let mut arms = Vec::new();
-        let mut reach = site.known;
+        let mut reach = cx.known;
         for &body in alternatives {
             let first = self.ir.first(body);
             if !self.predicts || first.start().intersects(reach) {
@@ -81,40 +81,41 @@ impl Generator<'_> {
         }
         for at in (1..arms.len()).rev() {
             arms[at - 1].otherwise =
-                arms[at].otherwise | self.ir.first(arms[at].body).followed_by(site.follow);
+                arms[at].otherwise | self.ir.first(arms[at].body).followed_by(cx.follow);
         }
         arms
     }
 
     /// An attempt at each alternative, which is always valid. With many, a jump table picks the
     /// first that can start, and after each miss another picks the next.
-    pub(super) fn choice(&mut self, alternatives: &[Id], site: Site) -> ByteSet {
-        let arms = self.arms(alternatives, site);
+    pub(super) fn choice(&mut self, alternatives: &[Id], cx: EmitContext) -> ByteSet {
+        let arms = self.arms(alternatives, cx);
         let Some((last, earlier)) = arms.split_last() else {
-            self.out.jump(site.miss);
+            self.out.jump(cx.miss);
             return ByteSet::EMPTY;
         };
-        let first_routes = || routes(&arms, site.known, Label::FAIL).into_iter();
+        let first_routes = || routes(&arms, cx.known, Label::FAIL).into_iter();
         let uses_table = self.predicts
             && self.target.passes.has(Pass::Dispatch)
             && first_routes().filter(|route| route.1 != Label::FAIL).count() >= MIN_TABLE_ARMS;
         let done = self.out.label();
-        let (mut known, mut known_after) = (site.known, ByteSet::EMPTY);
+        let (mut known, mut known_after) = (cx.known, ByteSet::EMPTY);
         for (index, arm) in earlier.iter().enumerate() {
             if uses_table {
-                known = self.enter_by_table(&arms[index..], known, site.miss);
+                known = self.enter_by_table(&arms[index..], known, cx.miss);
             }
             let miss = self.out.label();
-            let (body, otherwise, site) = (arm.body, arm.otherwise, Site { known, miss, ..site });
-            let result = self.attempt(Attempt { body, site, otherwise, success: done });
+            let (body, otherwise, cx) =
+                (arm.body, arm.otherwise, EmitContext { known, miss, ..cx });
+            let result = self.attempt(Attempt { body, cx, otherwise, success: done });
             self.out.place(miss);
             known = result.on_miss;
             known_after |= result.on_success;
         }
         if uses_table {
-            known = self.enter_by_table(&arms[earlier.len()..], known, site.miss);
+            known = self.enter_by_table(&arms[earlier.len()..], known, cx.miss);
         }
-        known_after |= self.emit(last.body, Site { known, ..site });
+        known_after |= self.emit(last.body, EmitContext { known, ..cx });
         self.out.place(done);
         known_after
     }
@@ -151,13 +152,13 @@ impl Generator<'_> {
         id: Id,
         span: Option<ByteSet>,
         body: Id,
-        site: Site,
+        cx: EmitContext,
     ) -> ByteSet {
         let done = self.out.label();
         if !self.predicts && span.is_none() {
             self.out.emit(Instr::Choice { to: done });
             let again = self.out.label_here();
-            self.emit(body, Site::guarded(ByteSet::ALL));
+            self.emit(body, EmitContext::guarded(ByteSet::ALL));
             self.out.emit(Instr::PartialCommit { to: again });
             self.out.place(done);
             return ByteSet::ALL;
@@ -168,14 +169,17 @@ impl Generator<'_> {
             self.out.emit(Instr::Span { run });
         }
         let known = !span.unwrap_or_default();
-        let round = Site { known, follow: self.ir.first(id).may_consume | site.follow, miss: done };
-        let attempt = Attempt { body, site: round, otherwise: site.follow, success: again };
+        let round =
+            EmitContext { known, follow: self.ir.first(id).may_consume | cx.follow, miss: done };
+        let attempt = Attempt { body, cx: round, otherwise: cx.follow, success: again };
         let known_after = if self.predicts && matches!(self.ir[id], Node::SpanLoop { .. }) {
             // Most runs end after the span, so the attempt at `body` goes out of line.
             let (start, slow) = (self.ir.first(body).start(), self.out.label());
             self.test(!start, known, slow);
-            self.slow_paths
-                .push((slow, Attempt { site: Site { known: known & start, ..round }, ..attempt }));
+            self.slow_paths.push((
+                slow,
+                Attempt { cx: EmitContext { known: known & start, ..round }, ..attempt },
+            ));
             known - self.ir.first(body).cannot_fail
         } else {
             self.attempt(attempt).on_miss

@@ -4,7 +4,7 @@
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{ByteSet, Numeral};
 
-use super::{Generator, Site, follow};
+use super::{EmitContext, Generator, follow};
 use crate::Item;
 use crate::grammar::NameId;
 use crate::ir::{Id, Node};
@@ -32,21 +32,21 @@ impl Generator<'_> {
     ///         release             likewise
     ///         <user>
     /// ```
-    pub(super) fn held(&mut self, items: [Id; 3], numeral: Numeral, site: Site) -> ByteSet {
+    pub(super) fn held(&mut self, items: [Id; 3], numeral: Numeral, cx: EmitContext) -> ByteSet {
         let [number, between, user] = items;
-        let before_user = follow::before(self.ir, user, site.follow);
+        let before_user = follow::before(self.ir, user, cx.follow);
         let follow = follow::before(self.ir, between, before_user);
         self.out.emit(Instr::Save);
-        let known = self.emit(number, Site { follow, ..site });
+        let known = self.emit(number, EmitContext { follow, ..cx });
         self.out.emit(Instr::Number { numeral: numeral as u32 });
         let is_terminal = |&id: &Id| matches!(self.ir[id], Node::Set(_) | Node::Literal(_));
         let items =
             if let Node::Sequence(items) = &self.ir[between] { items } else { &[between][..] };
         let frame = (!items.iter().all(is_terminal)).then_some((Instr::Hold, Instr::Release));
         frame.into_iter().for_each(|(hold, _)| self.out.emit(hold));
-        let known = self.emit(between, Site { known, follow: before_user, ..site });
+        let known = self.emit(between, EmitContext { known, follow: before_user, ..cx });
         frame.into_iter().for_each(|(_, release)| self.out.emit(release));
-        self.emit(user, Site { known, ..site })
+        self.emit(user, EmitContext { known, ..cx })
     }
 
     /// A counted loop, which is always valid.
@@ -58,16 +58,16 @@ impl Generator<'_> {
     ///         jump again
     /// done:   release
     /// ```
-    pub(super) fn rounds(&mut self, body: Id, site: Site) -> ByteSet {
+    pub(super) fn rounds(&mut self, body: Id, cx: EmitContext) -> ByteSet {
         self.out.emit(Instr::Hold);
         let (again, done) = (self.out.label_here(), self.out.label());
         self.out.emit(Instr::Countdown { to: done });
-        let follow = follow::of_round(self.ir, body, site.follow);
-        let site = Site { follow, ..Site::guarded(ByteSet::ALL) };
+        let follow = follow::of_round(self.ir, body, cx.follow);
+        let cx = EmitContext { follow, ..EmitContext::guarded(ByteSet::ALL) };
         if self.ir.first(body).may_be_empty.is_empty() {
-            self.emit(body, site);
+            self.emit(body, cx);
         } else {
-            self.round_that_may_idle(body, again, site);
+            self.round_that_may_idle(body, again, cx);
         }
         self.out.jump(again);
         self.out.place(done);
@@ -88,10 +88,10 @@ impl Generator<'_> {
     ///         jump again
     /// moved:  commit next
     /// ```
-    fn round_that_may_idle(&mut self, body: Id, again: Label, site: Site) {
+    fn round_that_may_idle(&mut self, body: Id, again: Label, cx: EmitContext) {
         let [stayed, moved, done] = [(); 3].map(|()| self.out.label());
         self.out.emit(Instr::Choice { to: Label::FAIL });
-        self.emit(body, site);
+        self.emit(body, cx);
         self.out.emit(Instr::Rejoin { or: moved });
         self.out.emit(Instr::Commit { to: stayed });
         self.out.place(stayed);

@@ -47,7 +47,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
 
 /// What is known at the place where a node is emitted.
 #[derive(Clone, Copy)]
-struct Site {
+struct EmitContext {
     /// The next byte, or the end, is one of these.
     known: ByteSet,
     /// What may come after the node: see [`follow`].
@@ -56,7 +56,7 @@ struct Site {
     miss: Label,
 }
 
-impl Site {
+impl EmitContext {
     /// Directly under a new backtrack entry.
     fn guarded(known: ByteSet) -> Self {
         Self { known, follow: ByteSet::ALL, miss: Label::FAIL }
@@ -80,61 +80,61 @@ struct Generator<'a> {
 
 impl Generator<'_> {
     /// Emits `id`, and returns what is known of the next byte once it has succeeded.
-    fn emit(&mut self, id: Id, mut site: Site) -> ByteSet {
-        grow_stack!(self.emit(id, site));
+    fn emit(&mut self, id: Id, mut cx: EmitContext) -> ByteSet {
+        grow_stack!(self.emit(id, cx));
         let ir = self.ir;
         let first = ir.first(id);
         if !self.predicts {
-            site.known = ByteSet::ALL;
-        } else if !first.start().intersects(site.known) && !ir.may(id, Effects::EXPECTS) {
-            self.out.jump(site.miss);
+            cx.known = ByteSet::ALL;
+        } else if !first.start().intersects(cx.known) && !ir.may(id, Effects::EXPECTS) {
+            self.out.jump(cx.miss);
             return ByteSet::EMPTY;
-        } else if site.miss != Label::FAIL && !first.may_fail_inside().intersects(site.known) {
-            site = Site {
-                known: self.test(first.start(), site.known, site.miss),
+        } else if cx.miss != Label::FAIL && !first.may_fail_inside().intersects(cx.known) {
+            cx = EmitContext {
+                known: self.test(first.start(), cx.known, cx.miss),
                 miss: Label::FAIL,
-                ..site
+                ..cx
             };
         }
-        let (or, back_commit) = (site.miss, |to| Instr::BackCommit { to });
+        let (or, back_commit) = (cx.miss, |to| Instr::BackCommit { to });
         let instr = match &ir[id] {
-            Node::Sequence(items) => return self.sequence(items, site),
-            Node::Choice(alternatives) => return self.choice(alternatives, site),
-            Node::Star(body) => return self.repeat(id, None, *body, site),
-            Node::SpanLoop { span, other } => return self.repeat(id, Some(*span), *other, site),
-            Node::Test(set) => return self.test(*set, site.known, or),
-            Node::Wrap(wrapper, body) => return self.wrap(*wrapper, *body, site),
-            Node::Not(body) => return self.not(*body, site) & first.may_be_empty,
-            Node::And(body) => return self.and(*body, back_commit, site) & first.may_be_empty,
+            Node::Sequence(items) => return self.sequence(items, cx),
+            Node::Choice(alternatives) => return self.choice(alternatives, cx),
+            Node::Star(body) => return self.repeat(id, None, *body, cx),
+            Node::SpanLoop { span, other } => return self.repeat(id, Some(*span), *other, cx),
+            Node::Test(set) => return self.test(*set, cx.known, or),
+            Node::Wrap(wrapper, body) => return self.wrap(*wrapper, *body, cx),
+            Node::Not(body) => return self.not(*body, cx) & first.may_be_empty,
+            Node::And(body) => return self.and(*body, back_commit, cx) & first.may_be_empty,
             &Node::Behind { body, min, max, mode } if ir.may(body, Effects::READS_HORIZON) => {
-                return self.with_horizon(site, |this, site| {
-                    this.behind(body, (min..=max, mode), back_commit, site)
+                return self.with_horizon(cx, |this, cx| {
+                    this.behind(body, (min..=max, mode), back_commit, cx)
                 });
             }
             &Node::Behind { body, min, max, mode } => {
-                return self.behind(body, (min..=max, mode), back_commit, site);
+                return self.behind(body, (min..=max, mode), back_commit, cx);
             }
-            Node::KeptAnd(body) => return self.and(*body, |to| Instr::Retreat { to }, site),
+            Node::KeptAnd(body) => return self.and(*body, |to| Instr::Retreat { to }, cx),
             &Node::KeptBehind { body, min, max, mode } => {
-                return self.behind(body, (min..=max, mode), |to| Instr::Commit { to }, site);
+                return self.behind(body, (min..=max, mode), |to| Instr::Commit { to }, cx);
             }
-            &Node::Spaced([skip, token]) => return self.spaced(skip, token, site),
-            Node::Rounds(body) => return self.rounds(*body, site),
-            &Node::Held(items, numeral) => return self.held(items, numeral, site),
-            Node::Probe(body) => return self.probe(*body, site),
+            &Node::Spaced([skip, token]) => return self.spaced(skip, token, cx),
+            Node::Rounds(body) => return self.rounds(*body, cx),
+            &Node::Held(items, numeral) => return self.held(items, numeral, cx),
+            Node::Probe(body) => return self.probe(*body, cx),
             Node::Span(run) => {
                 let instr = Instr::Span { run: self.out.set(*run) };
                 self.out.emit(instr);
                 return !*run;
             }
             Node::Call(callee) => {
-                debug_assert!(site.follow.is_subset(self.follows[callee.index()]));
+                debug_assert!(cx.follow.is_subset(self.follows[callee.index()]));
                 Instr::Call { to: self.labels[callee.index()] }
             }
             Node::Set(set) => {
-                self.out.consume(if site.known.is_subset(*set) { ByteSet::BYTES } else { *set }, or)
+                self.out.consume(if cx.known.is_subset(*set) { ByteSet::BYTES } else { *set }, or)
             }
-            Node::Class(_) if site.known.is_subset(first.cannot_fail & ByteSet::ASCII) => {
+            Node::Class(_) if cx.known.is_subset(first.cannot_fail & ByteSet::ASCII) => {
                 Instr::Any { or }
             }
             Node::Class(chars) => Instr::Class { class: self.out.class(chars), or },
@@ -167,10 +167,10 @@ impl Generator<'_> {
             &Node::Search([pattern, advance], mode) => return self.search(pattern, advance, mode),
         };
         self.out.emit(instr);
-        if first.may_consume.intersects(site.known) {
+        if first.may_consume.intersects(cx.known) {
             ByteSet::ALL
         } else {
-            site.known & first.may_be_empty
+            cx.known & first.may_be_empty
         }
     }
 
@@ -222,22 +222,22 @@ impl Generator<'_> {
     }
 
     /// The items in turn. Only up to the first that is no predicate can a failure be a jump.
-    fn sequence(&mut self, items: &[Id], mut site: Site) -> ByteSet {
-        let mut follows = vec![site.follow; items.len()];
+    fn sequence(&mut self, items: &[Id], mut cx: EmitContext) -> ByteSet {
+        let mut follows = vec![cx.follow; items.len()];
         for at in (1..items.len()).rev() {
             follows[at - 1] = follow::before(self.ir, items[at], follows[at]);
         }
         for (&item, follow) in items.iter().zip(follows) {
-            site.known = self.emit(item, Site { follow, ..site });
+            cx.known = self.emit(item, EmitContext { follow, ..cx });
             if !self.ir[item].is_predicate() {
-                site.miss = Label::FAIL;
+                cx.miss = Label::FAIL;
             }
         }
-        site.known
+        cx.known
     }
 
     /// `before; <body>; after`. Valid where a failure backtracks, which drops what `before` pushed.
-    fn wrap(&mut self, wrapper: Wrapper, body: Id, site: Site) -> ByteSet {
+    fn wrap(&mut self, wrapper: Wrapper, body: Id, cx: EmitContext) -> ByteSet {
         let (before, after) = match wrapper {
             Wrapper::Record(event) => (Instr::Open { tag: event.tag() }, Instr::Close),
             Wrapper::Trimmed(event) => {
@@ -248,19 +248,19 @@ impl Generator<'_> {
             }
             Wrapper::Count { name, offset, note } => {
                 self.count(name, offset, note);
-                return self.emit(body, site);
+                return self.emit(body, cx);
             }
-            Wrapper::Ask { host, note } => return self.ask(host, note, body, site),
+            Wrapper::Ask { host, note } => return self.ask(host, note, body, cx),
             Wrapper::Scope => (Instr::Save, Instr::Unbind),
             Wrapper::Push => (Instr::Save, Instr::Push),
             Wrapper::Origin(expr) => {
                 let here = self.out.label_here();
                 self.out.assembly.origins.push((here, expr.0));
-                return self.emit(body, site);
+                return self.emit(body, cx);
             }
         };
         self.out.emit(before);
-        let known = self.emit(body, site);
+        let known = self.emit(body, cx);
         self.out.emit(after);
         known
     }
@@ -279,11 +279,11 @@ impl Generator<'_> {
     ///         commit done
     /// done:
     /// ```
-    fn spaced(&mut self, skip: Id, token: Id, site: Site) -> ByteSet {
+    fn spaced(&mut self, skip: Id, token: Id, cx: EmitContext) -> ByteSet {
         let [moved, done] = [(); 2].map(|()| self.out.label());
-        [skip, token].into_iter().fold(site.known, |known, body| {
+        [skip, token].into_iter().fold(cx.known, |known, body| {
             self.out.emit(Instr::Choice { to: Label::FAIL });
-            self.emit(body, Site::guarded(known))
+            self.emit(body, EmitContext::guarded(known))
         });
         self.out.emit(Instr::Rejoin { or: moved });
         for (last, place) in
@@ -308,7 +308,7 @@ impl Generator<'_> {
             known
         };
         self.out.emit(Instr::Choice { to: otherwise });
-        self.emit(body, Site::guarded(known))
+        self.emit(body, EmitContext::guarded(known))
     }
 
     /// Goes to `or` if `body` would fail on the byte after the next. That is tried for a byte that
@@ -357,7 +357,7 @@ impl Generator<'_> {
         self.guard(pattern, known, next);
         self.out.emit(Instr::Found);
         self.out.place(next);
-        self.emit(advance, Site::guarded(known));
+        self.emit(advance, EmitContext::guarded(known));
         self.out.jump(again);
         ByteSet::EMPTY
     }

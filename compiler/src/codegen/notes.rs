@@ -3,7 +3,7 @@
 use pegma_vm::ByteSet;
 use pegma_vm::isa::{Instr, Label};
 
-use super::{Generator, Site};
+use super::{EmitContext, Generator};
 use crate::Item;
 use crate::grammar::StackOp;
 use crate::ir::{Id, Note};
@@ -17,11 +17,11 @@ impl Generator<'_> {
     /// done:                               <body>
     ///                                     back-commit done
     /// ```
-    pub(super) fn probe(&mut self, body: Id, site: Site) -> ByteSet {
+    pub(super) fn probe(&mut self, body: Id, cx: EmitContext) -> ByteSet {
         let probe = self.out.label();
         self.out.emit(Instr::Near { to: probe });
         self.probes.push((probe, body, self.out.label_here()));
-        site.known
+        cx.known
     }
 
     pub(super) fn probe_bodies(&mut self) {
@@ -29,7 +29,7 @@ impl Generator<'_> {
             self.out.place(probe);
             self.out.emit(Instr::Approach { loosely: 0, or: done });
             self.out.emit(Instr::Choice { to: done });
-            self.emit(body, Site::guarded(ByteSet::ALL));
+            self.emit(body, EmitContext::guarded(ByteSet::ALL));
             self.out.emit(Instr::BackCommit { to: done });
             self.place_slow_paths();
         }

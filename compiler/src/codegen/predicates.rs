@@ -3,7 +3,7 @@
 use pegma_vm::ByteSet;
 use pegma_vm::isa::{HostId, Instr, Label};
 
-use super::{Generator, HORIZON, Site};
+use super::{EmitContext, Generator, HORIZON};
 use crate::Item;
 use crate::grammar::Mode;
 use crate::ir::Id;
@@ -18,22 +18,22 @@ impl Generator<'_> {
     ///         fail-twice                  fail
     /// done:                       done:
     /// ```
-    pub(super) fn not(&mut self, body: Id, site: Site) -> ByteSet {
+    pub(super) fn not(&mut self, body: Id, cx: EmitContext) -> ByteSet {
         let done = self.out.label();
-        let can_abandon = site.miss == Label::FAIL || self.ir[body].is_predicate();
-        if self.predicts && can_abandon && self.fails_in_place(body, site.known) {
-            self.emit(body, Site { miss: done, ..Site::guarded(site.known) });
-            self.out.jump(site.miss);
+        let can_abandon = cx.miss == Label::FAIL || self.ir[body].is_predicate();
+        if self.predicts && can_abandon && self.fails_in_place(body, cx.known) {
+            self.emit(body, EmitContext { miss: done, ..EmitContext::guarded(cx.known) });
+            self.out.jump(cx.miss);
         } else {
-            self.guard(body, site.known, done);
-            self.out.emit(if site.miss == Label::FAIL {
+            self.guard(body, cx.known, done);
+            self.out.emit(if cx.miss == Label::FAIL {
                 Instr::FailTwice
             } else {
-                Instr::BackCommit { to: site.miss }
+                Instr::BackCommit { to: cx.miss }
             });
         }
         self.out.place(done);
-        site.known
+        cx.known
     }
 
     /// `&body`, which is always valid.
@@ -44,12 +44,12 @@ impl Generator<'_> {
     ///         back-commit done    or `retreat`, to keep the log and the names
     /// done:
     /// ```
-    pub(super) fn and(&mut self, body: Id, commit: fn(Label) -> Instr, site: Site) -> ByteSet {
+    pub(super) fn and(&mut self, body: Id, commit: fn(Label) -> Instr, cx: EmitContext) -> ByteSet {
         let done = self.out.label();
-        self.guard(body, site.known, site.miss);
+        self.guard(body, cx.known, cx.miss);
         self.out.emit(commit(done));
         self.out.place(done);
-        site.known
+        cx.known
     }
 
     /// `save; <body>; ask HOST`. A refusal must be noted even where what follows would fail.
@@ -58,11 +58,11 @@ impl Generator<'_> {
         host: HostId,
         note: Option<Item>,
         body: Id,
-        site: Site,
+        cx: EmitContext,
     ) -> ByteSet {
         self.out.emit(Instr::Save);
-        let follow = note.map_or(site.follow, |_| ByteSet::ALL);
-        let known = self.emit(body, Site { follow, ..site });
+        let follow = note.map_or(cx.follow, |_| ByteSet::ALL);
+        let known = self.emit(body, EmitContext { follow, ..cx });
         self.or_expect(note, |or| Instr::Ask { host, or });
         known
     }
@@ -79,14 +79,14 @@ impl Generator<'_> {
     /// ```
     pub(super) fn with_horizon(
         &mut self,
-        site: Site,
-        body: impl FnOnce(&mut Self, Site) -> ByteSet,
+        cx: EmitContext,
+        body: impl FnOnce(&mut Self, EmitContext) -> ByteSet,
     ) -> ByteSet {
         let done = self.out.label();
-        self.out.emit(Instr::Choice { to: site.miss });
+        self.out.emit(Instr::Choice { to: cx.miss });
         self.out.emit(Instr::Save);
         self.out.emit(Instr::Bind { name: HORIZON, numeral: 0 });
-        let known = body(self, Site::guarded(site.known));
+        let known = body(self, EmitContext::guarded(cx.known));
         self.out.emit(Instr::BackCommit { to: done });
         self.out.place(done);
         known
@@ -108,7 +108,7 @@ impl Generator<'_> {
         body: Id,
         (lengths, mode): (std::ops::RangeInclusive<u32>, Mode),
         commit: fn(Label) -> Instr,
-        site: Site,
+        cx: EmitContext,
     ) -> ByteSet {
         let done = self.out.label();
         for count in lengths {
@@ -118,13 +118,13 @@ impl Generator<'_> {
             if mode == Mode::Text {
                 self.out.emit(Instr::Aligned { or: Label::FAIL });
             }
-            self.emit(body, Site::guarded(ByteSet::ALL));
+            self.emit(body, EmitContext::guarded(ByteSet::ALL));
             self.out.emit(Instr::Rejoin { or: Label::FAIL });
             self.out.emit(commit(done));
             self.out.place(longer);
         }
-        self.out.jump(site.miss);
+        self.out.jump(cx.miss);
         self.out.place(done);
-        site.known
+        cx.known
     }
 }

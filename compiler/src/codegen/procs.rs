@@ -3,7 +3,7 @@
 use pegma_vm::isa::Instr;
 use pegma_vm::{ByteSet, Symbol};
 
-use super::{Generator, Site};
+use super::{EmitContext, Generator};
 use crate::ir::{Id, Ir, ProcId};
 
 impl Generator<'_> {
@@ -19,7 +19,10 @@ impl Generator<'_> {
         let follow = self.follows[id.index()];
         match proc.grows.zip(proc.cycle) {
             Some((rule, cycle)) => self.grow(proc.body, rule.0, cycle.0),
-            None => _ = self.emit(proc.body, Site { follow, ..Site::guarded(ByteSet::ALL) }),
+            None => {
+                _ = self
+                    .emit(proc.body, EmitContext { follow, ..EmitContext::guarded(ByteSet::ALL) })
+            }
         }
         self.out.emit(if id == Ir::ENTRY { Instr::End } else { Instr::Return });
         self.place_slow_paths();
@@ -61,7 +64,7 @@ impl Generator<'_> {
         self.out.emit(Instr::Seed { rule, cycle, to: done });
         let again = self.out.label_here();
         self.out.emit(Instr::Choice { to: last });
-        self.emit(body, Site::guarded(ByteSet::ALL));
+        self.emit(body, EmitContext::guarded(ByteSet::ALL));
         self.out.emit(Instr::Grow);
         self.out.emit(Instr::BackCommit { to: again });
         self.out.place(last);

@@ -43,7 +43,7 @@ pub(crate) struct Proc {
     first: First,
 }
 
-struct Entry {
+struct NodeInfo {
     node: Node,
     first: First,
     size: u32,
@@ -53,7 +53,7 @@ struct Entry {
 }
 
 pub(crate) struct Ir {
-    entries: Vec<Entry>,
+    entries: Vec<NodeInfo>,
     ids: FxHashMap<Node, Id>,
     pub(crate) procs: Vec<Proc>,
     /// Whether a test of the next byte could make the run wait for it.
@@ -97,7 +97,7 @@ impl Ir {
             effects -= Effects::READS_HORIZON;
         }
         let first = self.derive_first(&node);
-        self.entries.push(Entry { node: node.clone(), first, size, depth, effects });
+        self.entries.push(NodeInfo { node: node.clone(), first, size, depth, effects });
         self.ids.insert(node, id);
         id
     }

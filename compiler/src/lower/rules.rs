@@ -110,7 +110,7 @@ impl<'a> Lowering<'a> {
             return self.described(id, quiet, probed);
         }
         let event = self.event_of(id).filter(|_| self.logs());
-        let fold = event.map_or(Ir::EMPTY, |_| self.ir.add(Node::Mark(pegma_vm::Record::FOLD)));
+        let fold = event.map_or(Ir::EMPTY, |_| self.ir.add(Node::Mark(pegma_vm::LogRecord::FOLD)));
         let left_loop = self.left_loop(id);
         if left_loop.is_some() {
             self.ir.procs[self.current.index()].cycle = None;

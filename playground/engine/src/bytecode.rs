@@ -26,7 +26,7 @@ pub struct Line {
 pub struct Trace {
     steps: Vec<Step>,
     /// Every stack of the run, sharing what they have in common.
-    entries: Vec<Entry>,
+    entries: Vec<StackItem>,
     /// Where the match ends, if there is one.
     end: Option<u32>,
     is_cut_short: bool,
@@ -43,7 +43,7 @@ struct Step {
 }
 
 #[derive(Serialize)]
-struct Entry {
+struct StackItem {
     #[serde(flatten)]
     content: Content,
     /// The address of the instruction that made it.
@@ -93,7 +93,7 @@ pub fn trace(code: &Bytecode, input: &Text<'_>) -> Trace {
             let below = stack.last().map(|last| last.1);
             stack.push((top, trace.entries.len()));
             let maker = trace.steps.last().map_or(0, |last| last.address);
-            trace.entries.push(Entry { content: content(top, input), maker, below });
+            trace.entries.push(StackItem { content: content(top, input), maker, below });
         }
         let (address, offset) = (step.address, input.offset(step.offset));
         let within =

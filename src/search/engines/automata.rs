@@ -29,8 +29,8 @@ const MOST_GAPS: usize = 4;
 
 /// A value for each thread that wants one at the same time. Its borrower makes it.
 type PerThread<T> = Pool<Option<T>, fn() -> Option<T>>;
-type Lender = (DFA, PerThread<Cache>);
-type Loan<'a, T> = (&'a DFA, PoolGuard<'a, Option<T>, fn() -> Option<T>>);
+type Pooled = (DFA, PerThread<Cache>);
+type Guard<'a, T> = (&'a DFA, PoolGuard<'a, Option<T>, fn() -> Option<T>>);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Question {
@@ -43,7 +43,7 @@ pub(in crate::search) struct Automata {
     hir: Hir,
     is_exact: bool,
     /// By [`Question`], each built on first use.
-    dfas: [OnceLock<Option<Lender>>; 3],
+    dfas: [OnceLock<Option<Pooled>>; 3],
     line_tables: PerThread<LineTable>,
 }
 
@@ -62,15 +62,15 @@ impl Automata {
     }
 
     pub(in crate::search) fn scanner(&self) -> Scanner<'_> {
-        Scanner { automata: self, loans: Default::default(), bytes_left: 0 }
+        Scanner { automata: self, guards: Default::default(), bytes_left: 0 }
     }
 
     pub(in crate::search) fn line_scanner(&self, line_end: LineEnd) -> Option<LineScanner<'_>> {
-        let (dfa, _) = self.lend(Question::Whether)?;
+        let (dfa, _) = self.checkout(Question::Whether)?;
         let mut table = self.line_tables.get();
         table.take_if(|table| table.line_end() != line_end);
         table.get_or_insert_with(|| LineTable::new(dfa, line_end));
-        Some(LineScanner { loan: (dfa, table), is_exact: self.is_exact })
+        Some(LineScanner { guard: (dfa, table), is_exact: self.is_exact })
     }
 
     fn build(&self, question: Question) -> Option<DFA> {
@@ -93,7 +93,7 @@ impl Automata {
     }
 
     #[cold]
-    fn lend(&self, question: Question) -> Option<Loan<'_, Cache>> {
+    fn checkout(&self, question: Question) -> Option<Guard<'_, Cache>> {
         let build = || Some((with_stack(|| self.build(question))?, PerThread::new(|| None)));
         let (dfa, caches) = self.dfas[question as usize].get_or_init(build).as_ref()?;
         Some((dfa, caches.get()))
@@ -101,7 +101,7 @@ impl Automata {
 }
 
 pub(in crate::search) struct LineScanner<'a> {
-    loan: Loan<'a, LineTable>,
+    guard: Guard<'a, LineTable>,
     is_exact: bool,
 }
 
@@ -113,7 +113,7 @@ impl LineScanner<'_> {
         block: Range<usize>,
         found: &mut Vec<FoundLine>,
     ) -> Result<bool, Undecided> {
-        let (dfa, table) = &mut self.loan;
+        let (dfa, table) = &mut self.guard;
         table.as_mut().ok_or(Undecided)?.scan(dfa, text, block, found).map(|()| self.is_exact)
     }
 }
@@ -121,7 +121,7 @@ impl LineScanner<'_> {
 /// The automata, with the states that one search may add to.
 pub(in crate::search) struct Scanner<'a> {
     automata: &'a Automata,
-    loans: [Option<Loan<'a, Cache>>; 3],
+    guards: [Option<Guard<'a, Cache>>; 3],
     bytes_left: usize,
 }
 
@@ -139,11 +139,11 @@ impl Scanner<'_> {
 
     #[inline]
     fn dfa(&mut self, question: Question) -> Result<(&DFA, &mut Cache), Undecided> {
-        let loan = &mut self.loans[question as usize];
-        if loan.is_none() {
-            *loan = self.automata.lend(question);
+        let guard = &mut self.guards[question as usize];
+        if guard.is_none() {
+            *guard = self.automata.checkout(question);
         }
-        let (dfa, cache) = loan.as_mut().ok_or(Undecided)?;
+        let (dfa, cache) = guard.as_mut().ok_or(Undecided)?;
         Ok((dfa, cache.get_or_insert_with(|| dfa.create_cache())))
     }
 

@@ -20,13 +20,13 @@ const LANES: usize = 4;
 const MOST_ROWS: usize = 8 << 10;
 
 /// The offset of a row in the table, or else one of the constants that have [`STOP`].
-type Entry = u32;
-const START: Entry = 0;
-const STOP: Entry = 1 << 31;
-const UNKNOWN: Entry = STOP;
-const MATCH: Entry = STOP + 1;
-const NO_MATCH: Entry = STOP + 2;
-const UNDECIDED: Entry = STOP + 3;
+type Transition = u32;
+const START: Transition = 0;
+const STOP: Transition = 1 << 31;
+const UNKNOWN: Transition = STOP;
+const MATCH: Transition = STOP + 1;
+const NO_MATCH: Transition = STOP + 2;
+const UNDECIDED: Transition = STOP + 3;
 
 /// A state of the lazy DFA, and whether a CR follows that it has not been given. That CR is no part
 /// of the line if an LF comes next.
@@ -36,9 +36,9 @@ pub(super) struct LineTable {
     line_end: LineEnd,
     cache: Cache,
     /// A row of 256 for each state.
-    entries: Vec<Entry>,
+    entries: Vec<Transition>,
     states: Vec<State>,
-    rows: HashMap<State, Entry>,
+    rows: HashMap<State, Transition>,
     /// Whether it has run out of room, and is of no more use.
     is_full: bool,
     lanes: [Vec<FoundLine>; LANES],
@@ -47,7 +47,7 @@ pub(super) struct LineTable {
 /// A walk over whole lines.
 struct Lane {
     rest: Range<usize>,
-    row: Entry,
+    row: Transition,
     found: Vec<FoundLine>,
 }
 
@@ -141,7 +141,7 @@ impl LineTable {
     }
 
     #[cold]
-    fn fill(&mut self, dfa: &DFA, row: Entry, byte: u8) -> Result<Entry, Undecided> {
+    fn fill(&mut self, dfa: &DFA, row: Transition, byte: u8) -> Result<Transition, Undecided> {
         let entry = self.derive(dfa, self.states[row as usize / 256], byte);
         // Clearing the cache makes its states mean nothing.
         self.is_full = entry.is_none() || self.cache.clear_count() > 0;
@@ -150,7 +150,7 @@ impl LineTable {
         Ok(entry)
     }
 
-    fn derive(&mut self, dfa: &DFA, (mut state, holds_cr): State, byte: u8) -> Option<Entry> {
+    fn derive(&mut self, dfa: &DFA, (mut state, holds_cr): State, byte: u8) -> Option<Transition> {
         if holds_cr && byte != b'\n' {
             state = dfa.next_state(&mut self.cache, state, b'\r').ok()?;
             if state.is_tagged() {
@@ -167,17 +167,17 @@ impl LineTable {
         if next.is_tagged() { Some(verdict(next)) } else { self.row((next, false)) }
     }
 
-    fn row(&mut self, state: State) -> Option<Entry> {
+    fn row(&mut self, state: State) -> Option<Transition> {
         let row = self.rows.entry(state).or_insert_with(|| {
             self.states.push(state);
             self.entries.extend([UNKNOWN; 256]);
-            (self.entries.len() - 256) as Entry
+            (self.entries.len() - 256) as Transition
         });
         (self.states.len() <= MOST_ROWS).then_some(*row)
     }
 }
 
-fn verdict(state: LazyStateID) -> Entry {
+fn verdict(state: LazyStateID) -> Transition {
     match () {
         _ if state.is_match() => MATCH,
         _ if state.is_dead() => NO_MATCH,
@@ -189,14 +189,14 @@ fn verdict(state: LazyStateID) -> Entry {
 /// of each were taken, and the rows after them.
 #[inline(never)]
 fn run<const N: usize>(
-    entries: &[Entry],
+    entries: &[Transition],
     texts: [&[u8]; N],
-    mut rows: [Entry; N],
-) -> (usize, [Entry; N]) {
+    mut rows: [Transition; N],
+) -> (usize, [Transition; N]) {
     let len = texts[0].len();
     let texts = texts.map(|text| &text[..len]);
     for at in 0..len {
-        let next: [Entry; N] =
+        let next: [Transition; N] =
             std::array::from_fn(|lane| entries[rows[lane] as usize + usize::from(texts[lane][at])]);
         if next.iter().fold(0, |all, entry| all | entry) & STOP != 0 {
             return (at, rows);

@@ -78,8 +78,8 @@ pub(in crate::search) struct Hits<'a> {
 }
 
 impl<'a> Hits<'a> {
-    /// With no `pace`, the first guess stays, so that earlier inputs make no difference. Otherwise
-    /// the first review comes after that many hits, or the usual number if that is less.
+    /// With no `pace`, the first guess stays, so that earlier inputs make no difference.
+    /// Otherwise that comes after so many hits, or the usual number if that is less.
     #[inline]
     pub(in crate::search) fn new(prefilters: &'a Prefilters, pace: Option<usize>) -> Self {
         let chosen = prefilters.get(pace.map_or(0, |_| prefilters.favourite.load(Relaxed)));

@@ -8,7 +8,7 @@ use std::ops::Range;
 use pegma_compiler::Event;
 use pegma_compiler::diagnostic::nearest;
 use pegma_compiler::grammar::{Capture, CaptureId, Grammar};
-use pegma_vm::Record;
+use pegma_vm::LogRecord;
 
 use crate::captures::range_of;
 use crate::memory::append;
@@ -231,7 +231,7 @@ impl Template {
             .as_ref()
             .map_or((None, &[][..]), |(origin, log)| (Some(&origin.programs), log));
         let other = programs.filter(|programs| programs.fingerprint() != self.fingerprint);
-        let is_wanted = move |record: &&Record| match (Event::from_tag(record.tag), other) {
+        let is_wanted = move |record: &&LogRecord| match (Event::from_tag(record.tag), other) {
             (Event::Capture(id), None) => ids.contains(&id),
             (Event::Capture(id), Some(other)) => is_called(other.grammar(), id, name),
             _ => false,

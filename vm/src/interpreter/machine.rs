@@ -17,7 +17,7 @@ use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
 use crate::streaming::has_input;
-use crate::{Exhausted, Numeral, Outcome, Record};
+use crate::{Exhausted, LogRecord, Numeral, Outcome};
 
 /// `EFFECTS`: backtracking restores the log and context. `MEMOIZES`: sites and exits do their work.
 /// `OBSERVED`: `observe` sees each instruction first, and may stop the run. `STREAMING`: the end of the
@@ -218,7 +218,7 @@ pub(super) fn execute<
         macro_rules! log {
             ($tag:expr) => {{
                 let at = offset!(pos) as u32;
-                scratch.log.push(Record { tag: $tag, start: at, end: at, size: 1 })?;
+                scratch.log.push(LogRecord { tag: $tag, start: at, end: at, size: 1 })?;
             }};
         }
         macro_rules! remember {

@@ -7,7 +7,7 @@
 
 use super::liveness::{self, Reads};
 use super::verify::{ShapeId, Shapes};
-use super::{Assembly, Entry, Flow, Instr, Label, Stack};
+use super::{Assembly, Flow, FrameKind, Instr, Label, Stack};
 
 crate::index_type! {
     /// One of the [`Sites`].
@@ -60,7 +60,7 @@ impl Sites {
             }
             // A search never comes back to a place, a seed's rounds depend on that seed, and what
             // begins with its exit has nothing to remember.
-            let is_futile = searches && shapes.shapes[shape.index()].top == Entry::Bottom
+            let is_futile = searches && shapes.shapes[shape.index()].top == FrameKind::Bottom
                 || matches!(code[at - 1], Instr::Seed { .. })
                 || matches!(code[at], Instr::Return | Instr::Countdown { .. });
             if (is_entry[at] || is_head[at] || is_round) && !is_futile {

@@ -15,7 +15,7 @@ pub enum Group {
 
 /// What made an entry of the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Entry {
+pub enum FrameKind {
     /// The start of the run.
     Bottom,
     /// A call.
@@ -36,11 +36,11 @@ pub enum Stack {
     /// Nothing.
     Keep,
     /// It pushes an entry on its way to the next address. A choice resumes at its first label.
-    Push(Entry),
+    Push(FrameKind),
     /// It needs this entry on top, and leaves it there.
-    Read(Entry),
+    Read(FrameKind),
     /// It pops this entry.
-    Pop(Entry),
+    Pop(FrameKind),
     /// It pops a choice, and returns to that state.
     Restore,
 }

@@ -6,7 +6,7 @@
 
 use super::effects::Effects;
 use super::operands::*;
-use super::spec::{Entry::*, Flow::*, Group, Spec, Stack::*};
+use super::spec::{Flow::*, FrameKind::*, Group, Spec, Stack::*};
 
 macro_rules! instructions {
     ($($section:ident {$(

@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Assembly, Effects, Entry, Flow, Instr, Label, Operand, Stack};
+use super::{Assembly, Effects, Flow, FrameKind, Instr, Label, Operand, Stack};
 use crate::ByteSet;
 
 /// A fault in a program, which means a fault in the compiler.
@@ -29,7 +29,7 @@ crate::index_type! {
 /// The stack from its top down to the newest call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Shape {
-    pub(crate) top: Entry,
+    pub(crate) top: FrameKind,
     /// Where a failure resumes, if the top is a choice.
     pub(crate) resume: Option<Label>,
     pub(crate) below: Option<ShapeId>,
@@ -58,7 +58,7 @@ pub(crate) fn verify(assembly: &Assembly) -> Result<Shapes, VerifyError> {
     let found =
         Shapes { shapes: Vec::new(), before: vec![None; len], after: vec![ShapeId(0); len] };
     let mut walk = Walk { assembly, found, ids: FxHashMap::default(), pending: Vec::new() };
-    let bottom = walk.shape(Entry::Bottom, None, None);
+    let bottom = walk.shape(FrameKind::Bottom, None, None);
     walk.reach(Label::ENTRY, bottom).map_err(at(1))?;
     while let Some((address, shape)) = walk.pending.pop() {
         walk.step(address, shape).map_err(at(address))?;
@@ -105,7 +105,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn shape(&mut self, top: Entry, resume: Option<Label>, below: Option<ShapeId>) -> ShapeId {
+    fn shape(&mut self, top: FrameKind, resume: Option<Label>, below: Option<ShapeId>) -> ShapeId {
         *self.ids.entry(Shape { top, resume, below }).or_insert_with_key(|&shape| {
             self.found.shapes.push(shape);
             ShapeId::new(self.found.shapes.len() - 1)
@@ -135,17 +135,17 @@ impl Walk<'_> {
             Stack::Push(entry) => {
                 let mut resume = None;
                 instr.for_each_label(|label| _ = resume.get_or_insert(*label));
-                Some(self.shape(entry, resume.filter(|_| entry == Entry::Choice), Some(before)))
+                Some(self.shape(entry, resume.filter(|_| entry == FrameKind::Choice), Some(before)))
             }
             Stack::Read(entry) => (top == entry).then_some(before),
             Stack::Pop(entry) => below.filter(|_| top == entry),
-            Stack::Restore => below.filter(|_| top == Entry::Choice),
+            Stack::Restore => below.filter(|_| top == FrameKind::Choice),
         };
         let after = after.ok_or("the top entry is of the wrong kind")?;
         self.found.after[address] = after;
         let at_labels = match spec.flow {
-            Flow::Enter => self.shape(Entry::Call, None, None),
-            Flow::Accept if self.found.shapes[after.index()].top != Entry::Bottom => {
+            Flow::Enter => self.shape(FrameKind::Call, None, None),
+            Flow::Accept if self.found.shapes[after.index()].top != FrameKind::Bottom => {
                 return Err("a match leaves entries on the stack");
             }
             Flow::Next | Flow::Leave if matches!(spec.stack, Stack::Push(_)) => before,

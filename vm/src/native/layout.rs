@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use super::state::{Reply, Service, State};
 use crate::state::memo::point::{MemoPoint, Slot, WIDE_SLOTS};
-use crate::{MatchEnd, Record};
+use crate::{LogRecord, MatchEnd};
 
 /// The offset of a field of the state.
 macro_rules! field {
@@ -26,7 +26,7 @@ pub const END_SIZE: i32 = size_of::<MatchEnd>() as i32;
 
 const _: () = {
     assert!(size_of::<Slot>().is_power_of_two() && WIDE_SLOTS.is_power_of_two());
-    assert!(size_of::<Record>() == 16, "the templates write it as four fields of four bytes");
+    assert!(size_of::<LogRecord>() == 16, "the templates write it as four fields of four bytes");
 };
 
 /// The offsets of `worth`, `last` and `more` of a memo point, from the first memo point.

@@ -34,7 +34,7 @@ use state::{Exit, State};
 use translation::{Translation, Translations};
 
 /// What a translation begins with.
-type Entry = unsafe extern "C" fn(&mut State<'_>) -> Exit;
+type MachineCode = unsafe extern "C" fn(&mut State<'_>) -> Exit;
 
 /// A program as machine code.
 pub struct Native {
@@ -148,6 +148,6 @@ impl Native {
         // the guesses, the log and the ends within the bounds that `state` gives, and the stack,
         // which has room for its red zone. `State::new` has made sure that the memo points and their
         // results are this program's, and lie within this input.
-        unsafe { std::mem::transmute::<*const u8, Entry>(state.code.start())(state) }
+        unsafe { std::mem::transmute::<*const u8, MachineCode>(state.code.start())(state) }
     }
 }

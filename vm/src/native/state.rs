@@ -8,7 +8,7 @@ use crate::isa::{HostId, Label, SetId};
 use crate::state::context::Snapshot;
 use crate::state::memo::{MemoPoint, Mode};
 use crate::streaming::PinnedStream;
-use crate::{Exhausted, MatchEnd, Outcome, Program, Record, Scratch};
+use crate::{Exhausted, LogRecord, MatchEnd, Outcome, Program, Scratch};
 
 /// How native code ends.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ pub(super) struct State<'a> {
     pub(super) log_len: usize,
     pub(super) input_start: *const u8,
     pub(super) input_end: *const u8,
-    pub(super) log: *mut Record,
+    pub(super) log: *mut LogRecord,
     pub(super) log_capacity: usize,
     pub(super) stack_limit: *const usize,
     /// On x86-64, the thread's own stack pointer, where services run.
@@ -179,8 +179,8 @@ impl<'a> State<'a> {
         if self.program.has_effects {
             let records = &mut self.scratch.log.records;
             self.log = records.as_mut_ptr();
-            self.log_len = records.len() * size_of::<Record>();
-            self.log_capacity = records.capacity() * size_of::<Record>();
+            self.log_len = records.len() * size_of::<LogRecord>();
+            self.log_capacity = records.capacity() * size_of::<LogRecord>();
             self.context = self.scratch.context.now;
         }
     }
@@ -191,7 +191,7 @@ impl<'a> State<'a> {
         self.scratch.meter.fuel = self.fuel;
         if self.program.has_effects {
             // SAFETY: native code has written every record below `log_len`, within the capacity.
-            unsafe { self.scratch.log.records.set_len(self.log_len / size_of::<Record>()) };
+            unsafe { self.scratch.log.records.set_len(self.log_len / size_of::<LogRecord>()) };
             self.scratch.context.now = self.context;
         }
     }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::memory::reserve;
-use super::record::Record;
+use super::record::LogRecord;
 use crate::isa::liveness::Reads;
 use crate::{Exhausted, Numeral};
 
@@ -139,7 +139,7 @@ pub struct SavedContext {
 
 impl SavedContexts {
     /// What `record` stands for, if `log-context` logged it.
-    pub fn get(&self, record: &Record) -> Option<SavedContext> {
+    pub fn get(&self, record: &LogRecord) -> Option<SavedContext> {
         let [bindings, texts] = [record.start, record.end].map(|list| List(list).inherited());
         let snapshot = Snapshot { bindings, texts };
         record.is_context().then(|| SavedContext { cells: self.clone(), snapshot })
@@ -430,10 +430,10 @@ impl Context {
     }
 
     /// A record that stands for the present context. All shared ones may take `limit` bytes.
-    pub(crate) fn save(&mut self, limit: usize) -> Result<Record, Exhausted> {
+    pub(crate) fn save(&mut self, limit: usize) -> Result<LogRecord, Exhausted> {
         self.share(limit)?;
         let Snapshot { bindings, texts } = self.now;
-        Ok(Record { tag: Record::CONTEXT, start: bindings.0, end: texts.0, size: 1 })
+        Ok(LogRecord { tag: LogRecord::CONTEXT, start: bindings.0, end: texts.0, size: 1 })
     }
 
     /// What those records stand for. It [forgets](Self::forget_shared) them.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::context::SavedContext;
-use super::record::Record;
+use super::record::LogRecord;
 
 /// Until notes count, a probe comes here only after so many bytes.
 const STRIDE: usize = 256;
@@ -22,7 +22,7 @@ pub struct ExpectedSet {
     /// Where the longest text that was unexpected ends.
     pub unexpected_end: Option<usize>,
     /// The log as it was at the first note, if that was asked for.
-    pub log: Vec<Record>,
+    pub log: Vec<LogRecord>,
 }
 
 impl ExpectedSet {

@@ -2,7 +2,7 @@
 
 use super::pages;
 use super::pool::Pool;
-use super::record::{Chunk, Record};
+use super::record::{Chunk, LogRecord};
 use crate::Exhausted;
 
 /// From how many huge pages on the log asks for them. A smaller one is often given memory that an
@@ -12,7 +12,7 @@ const POOL_PAGES: usize = 1;
 
 #[derive(Default)]
 pub(crate) struct Log {
-    pub(crate) records: Vec<Record>,
+    pub(crate) records: Vec<LogRecord>,
     pub(crate) pool: Pool,
     /// The most bytes that those two may take together.
     pub(crate) limit: usize,
@@ -22,8 +22,8 @@ pub(crate) struct Log {
 
 /// Makes room for `more` in `records`, whose capacity and that of `other` stay within `most`.
 fn reserve_beside(
-    records: &mut Vec<Record>,
-    other: &mut Vec<Record>,
+    records: &mut Vec<LogRecord>,
+    other: &mut Vec<LogRecord>,
     more: usize,
     most: usize,
     huge_from: usize,
@@ -38,13 +38,13 @@ fn reserve_beside(
 
 impl Log {
     pub(crate) fn bytes(&self) -> usize {
-        (self.records.capacity() + self.pool.records.capacity()) * size_of::<Record>()
+        (self.records.capacity() + self.pool.records.capacity()) * size_of::<LogRecord>()
     }
 
     /// The most records that the log and the pool may hold.
     #[inline]
     fn most(&self) -> usize {
-        (self.limit / size_of::<Record>()).min(i32::MAX as usize)
+        (self.limit / size_of::<LogRecord>()).min(i32::MAX as usize)
     }
 
     /// Whether the pool may hold enough that nothing refers to.
@@ -63,7 +63,7 @@ impl Log {
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, record: Record) -> Result<(), Exhausted> {
+    pub(crate) fn push(&mut self, record: LogRecord) -> Result<(), Exhausted> {
         if self.records.len() == self.records.capacity() {
             self.grow()?;
         }
@@ -73,7 +73,7 @@ impl Log {
 
     /// Whether it holds an error. This reads no shared chunk, so it costs no more than the run did.
     pub(crate) fn has_errors(&self) -> bool {
-        self.records.iter().any(Record::is_error)
+        self.records.iter().any(LogRecord::is_error)
     }
 
     /// Moves the records from `from` on into the pool, leaving one that stands for them.
@@ -101,8 +101,8 @@ impl Log {
     fn count_flat(&mut self, from: usize) -> Result<(u32, bool), Exhausted> {
         let tags = self.records[from..].iter().fold(0, |tags, record| tags | record.tag);
         let (mut total, has_error) =
-            ((self.records.len() - from) as u32, tags & Record::ERROR != 0);
-        if tags & Record::SPECIAL == 0 {
+            ((self.records.len() - from) as u32, tags & LogRecord::ERROR != 0);
+        if tags & LogRecord::SPECIAL == 0 {
             return Ok((total, has_error));
         }
         // For each record that grows and whose parent is still to come: its index, and by how much.
@@ -139,7 +139,7 @@ impl Log {
     }
 
     /// The same in a copy, so that the run can go on.
-    pub(crate) fn flat_copy(&mut self) -> Result<Vec<Record>, Exhausted> {
+    pub(crate) fn flat_copy(&mut self) -> Result<Vec<LogRecord>, Exhausted> {
         let mut copy = Vec::new();
         copy.try_reserve_exact(self.records.len())?;
         copy.extend_from_slice(&self.records);
@@ -185,14 +185,14 @@ impl Log {
         Ok(())
     }
 
-    /// Replaces each [`Record::FOLD`] mark by the record that it stands for, which goes just after
+    /// Replaces each [`LogRecord::FOLD`] mark by the record that it stands for, which goes just after
     /// their parent. Records only move up, so one pass from the end does it in place.
     pub(crate) fn unfold(&mut self) -> Result<(), Exhausted> {
         // The index and offset of each mark whose parent is still to come, the last mark first.
         let mut marks: Vec<(u32, u32)> = Vec::new();
         for index in (0..self.records.len()).rev() {
             let record = self.records[index];
-            if record.tag == Record::FOLD {
+            if record.tag == LogRecord::FOLD {
                 marks.try_reserve(1)?;
                 marks.push((index as u32, record.end));
                 continue;
@@ -200,7 +200,7 @@ impl Log {
             let first = index as u32;
             while let Some((mark, end)) = marks.pop_if(|mark| mark.0 < first + record.size) {
                 self.records[index + marks.len() + 1] =
-                    Record { end, size: mark - first, ..record };
+                    LogRecord { end, size: mark - first, ..record };
             }
             self.records[index + marks.len()] = record;
         }

@@ -2,18 +2,18 @@
 //! to be built, so Linux is asked for huge ones.
 
 use super::memory;
-use super::record::Record;
+use super::record::LogRecord;
 use crate::Exhausted;
 
 /// The records in one huge page.
-const HUGE: usize = (2 << 20) / size_of::<Record>();
+const HUGE: usize = (2 << 20) / size_of::<LogRecord>();
 /// Room for so many is taken at once. Untouched pages cost nothing, and the usual allocator gives a
 /// block of this size a mapping of its own, which it grows without a copy.
 const FIRST_MAPPING: usize = 17 * HUGE;
 
 /// As [`memory::reserve`]. It asks for huge pages once it needs `huge_from` of them.
 pub(super) fn reserve(
-    records: &mut Vec<Record>,
+    records: &mut Vec<LogRecord>,
     more: usize,
     most: usize,
     huge_from: usize,
@@ -31,7 +31,7 @@ pub(super) fn reserve(
 }
 
 #[cfg(all(native, target_os = "linux"))]
-fn prefer_huge_pages(records: &mut Vec<Record>) -> bool {
+fn prefer_huge_pages(records: &mut Vec<LogRecord>) -> bool {
     const PAGE: usize = 4 << 10;
     // With larger pages, a huge one has 32 MiB or more, which is too much to take at once.
     // SAFETY: it only reads a setting.
@@ -40,12 +40,12 @@ fn prefer_huge_pages(records: &mut Vec<Record>) -> bool {
     }
     let start = records.as_mut_ptr().cast::<u8>();
     let before = start.addr() % PAGE;
-    let len = before + records.capacity() * size_of::<Record>();
+    let len = before + records.capacity() * size_of::<LogRecord>();
     // SAFETY: this advice changes the contents of no page.
     unsafe { libc::madvise(start.wrapping_sub(before).cast(), len, libc::MADV_HUGEPAGE) == 0 }
 }
 
 #[cfg(not(all(native, target_os = "linux")))]
-fn prefer_huge_pages(_: &mut Vec<Record>) -> bool {
+fn prefer_huge_pages(_: &mut Vec<LogRecord>) -> bool {
     false
 }

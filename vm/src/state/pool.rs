@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::record::{Chunk, Record};
+use super::record::{Chunk, LogRecord};
 use crate::Exhausted;
 
 /// With fewer records than this, a collection is not worth its start.
@@ -13,7 +13,7 @@ const MOST_WAITING: usize = 1 << 22;
 /// A chunk refers only to chunks before it, and chunks do not overlap.
 #[derive(Default)]
 pub(crate) struct Pool {
-    pub(crate) records: Vec<Record>,
+    pub(crate) records: Vec<LogRecord>,
     /// How many records the last collection kept, and how many chunks held them.
     kept: usize,
     holders: usize,
@@ -62,7 +62,7 @@ impl Pool {
         holders(&mut slide);
         let mut indexes = 0..;
         self.records.retain(|_| indexes.next().is_some_and(|index| live.has(index)));
-        Record::for_each_chunk(&mut self.records, &mut slide);
+        LogRecord::for_each_chunk(&mut self.records, &mut slide);
         Ok(())
     }
 }

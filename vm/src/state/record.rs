@@ -5,7 +5,7 @@ use std::ops::Range;
 /// A stretch of input with a tag. In a log, a record is followed by those inside it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C)]
-pub struct Record {
+pub struct LogRecord {
     /// What the compiler means by it.
     pub tag: u32,
     /// The low 32 bits of the offset where it starts.
@@ -16,14 +16,14 @@ pub struct Record {
     pub size: u32,
 }
 
-impl Record {
+impl LogRecord {
     /// The bit of a tag that marks an error.
     pub const ERROR: u32 = 1 << 31;
     /// The tag of a mark that wraps all before it, within its parent, in a copy of that parent.
     /// It is how a loop builds the tree of a left-recursive rule.
     pub const FOLD: u32 = Self::ERROR - 2;
     /// The tag of a record that stands for the records `start..end` of the pool. It has the
-    /// [`Record::ERROR`] bit if one of them has, and its size is their number when flattened.
+    /// [`LogRecord::ERROR`] bit if one of them has, and its size is their number when flattened.
     const SHARED: u32 = Self::ERROR - 1;
 
     /// The tag that `log-context` logs. Its `start` and `end` are no offsets.
@@ -37,13 +37,13 @@ impl Record {
         self.tag == Self::CONTEXT
     }
 
-    /// Whether it has the [`Record::ERROR`] bit.
+    /// Whether it has the [`LogRecord::ERROR`] bit.
     #[inline]
     pub fn is_error(&self) -> bool {
         self.tag & Self::ERROR != 0
     }
 
-    /// What it stands for, if it is [`Record::SHARED`].
+    /// What it stands for, if it is [`LogRecord::SHARED`].
     pub(crate) fn chunk(&self) -> Option<Chunk> {
         (self.tag & !Self::ERROR == Self::SHARED)
             .then(|| Chunk::new(self.start..self.end, self.is_error(), self.size))
@@ -64,7 +64,7 @@ impl Record {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Chunk {
     start: u32,
-    /// With the [`Record::ERROR`] bit, which no index has, if the run holds an error.
+    /// With the [`LogRecord::ERROR`] bit, which no index has, if the run holds an error.
     end_and_error: u32,
     /// How many records it stands for, with those of the chunks inside it. It saturates.
     pub(crate) flat_len: u32,
@@ -72,11 +72,15 @@ pub(crate) struct Chunk {
 
 impl Chunk {
     pub(crate) fn new(Range { start, end }: Range<u32>, has_error: bool, flat_len: u32) -> Self {
-        Self { start, end_and_error: if has_error { end | Record::ERROR } else { end }, flat_len }
+        Self {
+            start,
+            end_and_error: if has_error { end | LogRecord::ERROR } else { end },
+            flat_len,
+        }
     }
 
     pub(crate) fn range(self) -> Range<u32> {
-        self.start..self.end_and_error & !Record::ERROR
+        self.start..self.end_and_error & !LogRecord::ERROR
     }
 
     pub(crate) fn moved_to(self, start: u32) -> Self {
@@ -84,9 +88,9 @@ impl Chunk {
     }
 
     /// The record that stands for it.
-    pub(crate) fn record(self) -> Record {
+    pub(crate) fn record(self) -> LogRecord {
         let Range { start, end } = self.range();
-        let tag = Record::SHARED | self.end_and_error & Record::ERROR;
-        Record { tag, start, end, size: self.flat_len }
+        let tag = LogRecord::SHARED | self.end_and_error & LogRecord::ERROR;
+        LogRecord { tag, start, end, size: self.flat_len }
     }
 }

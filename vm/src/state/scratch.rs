@@ -12,7 +12,7 @@ use super::memo::Memo;
 use super::memory::MemoryLimits;
 use super::meter::Meter;
 use super::native_stack;
-use super::record::Record;
+use super::record::LogRecord;
 use super::seeds::{Seed, Seeds};
 use crate::Exhausted;
 
@@ -128,7 +128,7 @@ impl Scratch {
     #[inline(never)]
     fn collect_pool(&mut self) -> Result<(), Exhausted> {
         self.log.pool.collect(|visit| {
-            Record::for_each_chunk(&mut self.log.records, visit);
+            LogRecord::for_each_chunk(&mut self.log.records, visit);
             self.memo.chunks().chain(self.seeds.chunks()).for_each(visit);
         })
     }
@@ -174,14 +174,14 @@ impl Scratch {
         self.expected.last_probe
     }
 
-    /// Whether the log of the last run has a [`Record::ERROR`].
+    /// Whether the log of the last run has a [`LogRecord::ERROR`].
     #[inline]
     pub fn has_errors(&self) -> bool {
         self.log.has_errors()
     }
 
     /// Puts the log in its final form, after a run of a program that logs.
-    /// `has_folds` says whether that program marks [`Record::FOLD`].
+    /// `has_folds` says whether that program marks [`LogRecord::FOLD`].
     #[inline]
     pub fn finish_log(&mut self, has_folds: bool) -> Result<(), Exhausted> {
         self.log.flatten()?;
@@ -190,7 +190,7 @@ impl Scratch {
 
     /// The log of the last run.
     #[inline]
-    pub fn records(&mut self) -> &mut Vec<Record> {
+    pub fn records(&mut self) -> &mut Vec<LogRecord> {
         &mut self.log.records
     }
 

@@ -79,7 +79,7 @@ impl Moves {
     }
 }
 
-struct Entry {
+struct Link {
     task: Task,
     below: Thread,
     depth: u32,
@@ -104,7 +104,7 @@ pub struct Automaton<'a> {
     heeds_predicates: bool,
     /// Whether it reads what a spaced rule skips. An EBNF reading is of the tokens alone.
     pub(super) reads_skips: bool,
-    entries: Vec<Entry>,
+    links: Vec<Link>,
     ids: FxHashMap<(Task, Thread), Thread>,
     moves: FxHashMap<Thread, Rc<Moves>>,
     /// By expression, outside predicates.
@@ -140,14 +140,14 @@ impl<'a> Automaton<'a> {
                 uses[id.index()].push(Use { parent, operand });
             }
         }
-        let entries = [Task::Done, Task::Anything, Task::EndOfInput]
-            .map(|task| Entry { task, below: Self::DONE, depth: 0, len: 0 })
+        let links = [Task::Done, Task::Anything, Task::EndOfInput]
+            .map(|task| Link { task, below: Self::DONE, depth: 0, len: 0 })
             .into();
         Self {
             prover,
             heeds_predicates,
             reads_skips: false,
-            entries,
+            links,
             ids: FxHashMap::default(),
             moves: FxHashMap::default(),
             uses,
@@ -158,12 +158,12 @@ impl<'a> Automaton<'a> {
 
     /// The fewest characters that finish `thread`.
     pub fn len(&self, thread: Thread) -> u32 {
-        self.entries[thread.index()].len
+        self.links[thread.index()].len
     }
 
     /// `task`, and then `below`.
     pub fn push(&mut self, task: Task, below: Thread) -> Thread {
-        let Entry { depth, len, .. } = self.entries[below.index()];
+        let Link { depth, len, .. } = self.links[below.index()];
         if depth >= MAX_DEPTH {
             return Self::ANYTHING;
         }
@@ -181,8 +181,8 @@ impl<'a> Automaton<'a> {
                 };
             }
             let (depth, len) = (depth + 1, len.saturating_add(own));
-            self.entries.push(Entry { task, below, depth, len });
-            Thread::new(self.entries.len() - 1)
+            self.links.push(Link { task, below, depth, len });
+            Thread::new(self.links.len() - 1)
         })
     }
 
@@ -241,7 +241,7 @@ impl<'a> Automaton<'a> {
             if allowed.is_empty() || is_too_long || !seen.insert((thread, allowed)) {
                 continue;
             }
-            let Entry { task, below, .. } = self.entries[thread.index()];
+            let Link { task, below, .. } = self.links[thread.index()];
             let mut step = |symbols: Symbols, next, terminal| {
                 let symbols = symbols & allowed;
                 found.moves.extend((!symbols.is_empty()).then_some(Move {

@@ -3,7 +3,7 @@
 use super::{Op, Place, Planner, Word, failure};
 use crate::ByteSet;
 use crate::isa::verify::{Shape, ShapeId};
-use crate::isa::{Effects, Entry, Instr, Label};
+use crate::isa::{Effects, FrameKind, Instr, Label};
 use crate::native::state::{Exit, Service};
 
 /// For the return addresses of a call and of routines.
@@ -11,15 +11,15 @@ const SPARE_WORDS: usize = 9;
 
 impl<'a> Planner<'a> {
     /// The words of an entry, from its top down. A choice holds only what the program can change.
-    fn words_of(&self, entry: Entry) -> &'static [Word] {
+    fn words_of(&self, entry: FrameKind) -> &'static [Word] {
         use Word::{Context, Count, LogLen, Position};
         let has = |effects| self.program.effects.intersects(effects);
         match entry {
-            Entry::Bottom | Entry::Call => &[],
-            Entry::Open => &[LogLen],
-            Entry::Count => &[Count],
-            Entry::Save => &[Position, Context],
-            Entry::Choice => match (has(Effects::LOGS), has(Effects::WRITES_CONTEXT)) {
+            FrameKind::Bottom | FrameKind::Call => &[],
+            FrameKind::Open => &[LogLen],
+            FrameKind::Count => &[Count],
+            FrameKind::Save => &[Position, Context],
+            FrameKind::Choice => match (has(Effects::LOGS), has(Effects::WRITES_CONTEXT)) {
                 (false, false) => &[Position],
                 (true, false) => &[Position, LogLen],
                 (false, true) => &[Position, Context],
@@ -77,14 +77,14 @@ impl<'a> Planner<'a> {
 
     pub(super) fn retreat(&mut self, to: Label) {
         self.rewind(self.before());
-        self.ops.push(Op::Discard(self.words_of(Entry::Choice).len() - 1));
+        self.ops.push(Op::Discard(self.words_of(FrameKind::Choice).len() - 1));
         self.jump(to);
     }
 
     /// Pops the choice of `shape`, and returns to its state.
     pub(super) fn restore(&mut self, shape: ShapeId) {
         self.rewind(shape);
-        self.ops.extend(self.words_of(Entry::Choice)[1..].iter().map(|&word| Op::Pop(word)));
+        self.ops.extend(self.words_of(FrameKind::Choice)[1..].iter().map(|&word| Op::Pop(word)));
     }
 
     /// Goes to `to`, from the end of the instruction in hand.
@@ -166,7 +166,9 @@ impl<'a> Planner<'a> {
                 Shape { top, below: Some(below), .. } => self
                     .ops
                     .extend([Op::Discard(self.words_of(top).len()), Op::Jump(failure(below))]),
-                Shape { top: Entry::Call, .. } => self.ops.push(Op::Report { has_failed: true }),
+                Shape { top: FrameKind::Call, .. } => {
+                    self.ops.push(Op::Report { has_failed: true })
+                }
                 Shape { .. } => self.ops.push(Op::Exit(Exit::Failed)),
             }
         }

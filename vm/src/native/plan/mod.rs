@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use super::state::{Exit, Reply, Service};
 use crate::isa::sites::Sites;
 use crate::isa::verify::{ShapeId, Shapes};
-use crate::isa::{Entry, Flow, Instr, Label, Stack, section};
+use crate::isa::{Flow, FrameKind, Instr, Label, Stack, section};
 use crate::{ByteSet, Numeral, Program};
 pub use literal::{Piece, pieces};
 pub use op::{Op, Place, Word};
@@ -148,7 +148,8 @@ impl<'a> Planner<'a> {
         let assembly = &self.program.assembly;
         for (address, &instr) in assembly.code.iter().enumerate() {
             let is_call = instr.spec().flow == Flow::Enter;
-            let moves = matches!(instr.spec().stack, Stack::Push(Entry::Choice) | Stack::Restore);
+            let moves =
+                matches!(instr.spec().stack, Stack::Push(FrameKind::Choice) | Stack::Restore);
             assembly.for_each_target(instr, |to| {
                 let (place, target) = (self.place(), &mut self.targets[to.index()]);
                 if is_call { &mut target.by_call } else { &mut target.by_jump }
