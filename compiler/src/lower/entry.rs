@@ -2,7 +2,7 @@
 
 use pegma_vm::{ByteSet, Effects};
 
-use super::spacing::Ends;
+use super::gaps::Ends;
 use super::{Lowering, Reporting};
 use crate::check::Length;
 use crate::grammar::{Class, ExprId, Grammar, Mode, Start};

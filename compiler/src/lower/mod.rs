@@ -3,6 +3,8 @@
 mod counts;
 mod entry;
 mod errors;
+mod gaps;
+mod left_loops;
 mod probes;
 mod rules;
 mod seeds;
@@ -17,8 +19,8 @@ use crate::grammar::{
 };
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
 use crate::{Entry, Event, Goal, Item, Marker, Pass, Target};
+use gaps::Ends;
 use rules::Version;
-use spacing::Ends;
 
 /// An expression that is needed twice becomes a procedure if it has more nodes than this.
 const MAX_COPIED: u32 = 12;

@@ -2,11 +2,11 @@
 
 use pegma_vm::Effects;
 
-use super::spacing::Ends;
+use super::gaps::Ends;
 use super::{Lowering, Reporting};
 use crate::grammar::{ExprId, Fixity, Kind, Role, RuleId};
 use crate::ir::{Id, Ir, Node, Wrapper::*};
-use crate::{Event, Goal, Item, Marker, NodeKind, Pass};
+use crate::{Event, Goal, Item, Marker, NodeKind};
 
 /// What tells the procedures of one rule apart.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,13 +19,7 @@ pub(super) struct Version {
     ends: Ends,
 }
 
-/// `E <- E tail / … / base / …`
-pub(super) struct LeftLoop<'a> {
-    pub(super) tails: Vec<&'a [ExprId]>,
-    pub(super) bases: &'a [ExprId],
-}
-
-impl<'a> Lowering<'a> {
+impl Lowering<'_> {
     /// The call of `rule` that is written at `origin`.
     pub(super) fn call_from(&mut self, origin: ExprId, rule: RuleId, ends: Ends) -> Id {
         let call = self.call(rule, ends);
@@ -134,20 +128,8 @@ impl<'a> Lowering<'a> {
         event.map_or(body, |event| self.record(event, body, version.ends))
     }
 
-    /// `(base / …) (fold (tail / …))*`
-    fn plain_left_loop(&mut self, LeftLoop { tails, bases }: &LeftLoop<'_>, fold: Id) -> Id {
-        let any_tail = |this: &mut Self| {
-            let tails: Vec<_> = tails.iter().map(|tail| this.sequence(tail)).collect();
-            this.ir.choice(&tails)
-        };
-        let (tail, probe) = (any_tail(self), self.probe(any_tail));
-        let round = self.ir.sequence(&[fold, tail]);
-        let items = [self.choice(bases), self.star(round, probe)];
-        self.ir.sequence(&items)
-    }
-
     /// Whether `rule` must forget names that it gives, or that a callee leaves it.
-    fn binds(&self, rule: RuleId) -> bool {
+    pub(super) fn binds(&self, rule: RuleId) -> bool {
         let grammar = self.grammar;
         let binds = |id: ExprId| {
             let Kind::Capture(capture, _) = grammar[id].kind else {
@@ -158,39 +140,5 @@ impl<'a> Lowering<'a> {
         self.analysis.may(Effects::READS_CONTEXT)
             && !grammar[rule].keeps_names
             && grammar.walk(grammar[rule].body).any(binds)
-    }
-
-    /// Whether `rule` is left-recursive, and no loop can stand for that.
-    pub(super) fn is_seeded(&self, rule: RuleId) -> bool {
-        self.grammar[rule].role == Role::Written
-            && self.analysis.cycle(rule).is_some()
-            && self.left_loop(rule).is_none()
-    }
-
-    /// The parts of `rule`, if it is `(base / …) (tail / …)*`. That holds when every tail consumes,
-    /// the rule reaches itself in no other way, and it names no text for a back-reference.
-    fn left_loop(&self, rule: RuleId) -> Option<LeftLoop<'a>> {
-        let grammar = self.grammar;
-        let cycle =
-            self.analysis.cycle(rule).filter(|_| self.target.passes.has(Pass::LeftLoops))?;
-        let Kind::Choice(alternatives) = &grammar[grammar[rule].body].kind else { return None };
-        let tail = |alternative: &'a ExprId| match grammar.items(alternative) {
-            [head, tail @ ..] if grammar[*head].kind == Kind::Call(rule) => Some(tail),
-            _ => None,
-        };
-        let tails: Vec<_> = alternatives.iter().map_while(tail).collect();
-        let all_consume = tails.iter().all(|tail| !self.may_all_be_empty(tail));
-        let callees = self.analysis.left_calls(grammar, grammar[rule].body);
-        let self_calls = callees.filter(|&callee| callee == rule).count();
-        let bases = &alternatives[tails.len()..];
-        (self.analysis.members(cycle).len() == 1
-            && all_consume
-            && self_calls == tails.len()
-            && !self.binds(rule))
-        .then_some(LeftLoop { tails, bases })
-    }
-
-    pub(super) fn may_all_be_empty(&self, items: &[ExprId]) -> bool {
-        items.iter().all(|&item| self.analysis.outcomes(item).empty)
     }
 }

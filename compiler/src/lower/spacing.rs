@@ -10,45 +10,12 @@
 
 use pegma_vm::Effects;
 
-use super::rules::LeftLoop;
+use super::gaps::{Ends, Gap};
 use super::{Lowering, Reporting};
 use crate::grammar::{ExprId, Kind, Predicate};
 use crate::graph::Graph;
 use crate::ir::{Id, Ir, Node, Wrapper};
 use crate::{Entry, Event, Marker, Pass};
-
-/// Where the position is, in the gap between two tokens.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Gap {
-    /// At the end of the first.
-    Before,
-    /// The same, inside a trimmed record that has no token yet, so that the skip must be logged.
-    Leading,
-    /// At the start of the second.
-    After,
-}
-
-/// Where an expression starts and ends. One that may be empty cannot go from after to before.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Ends {
-    from: Gap,
-    to: Gap,
-}
-
-impl Ends {
-    /// As the contract has it.
-    pub(super) const EXACT: Self = Self { from: Gap::Before, to: Gap::Before };
-
-    /// For the name of a procedure.
-    pub(super) fn suffix(self) -> &'static str {
-        match (self.from, self.to) {
-            (Gap::Leading, _) => ".leading",
-            (Gap::Before, _) => "",
-            (Gap::After, Gap::After) => ".skipping",
-            (Gap::After, _) => ".skipped",
-        }
-    }
-}
 
 /// By expression. Both are empty without the pass.
 #[derive(Default)]
@@ -138,13 +105,13 @@ impl Lowering<'_> {
     }
 
     /// Whether `id` may start after the skip, if it must end at `to`.
-    fn can_start_after(&self, id: ExprId, to: Gap) -> bool {
+    pub(super) fn can_start_after(&self, id: ExprId, to: Gap) -> bool {
         self.spacing.can_start_after.get(id.index()) == Some(&true)
             && (to == Gap::After || !self.analysis.outcomes(id).empty)
     }
 
     /// The skip that leads from `from` to the next token.
-    fn skip(&mut self, skip: ExprId, from: Gap) -> Id {
+    pub(super) fn skip(&mut self, skip: ExprId, from: Gap) -> Id {
         if from == Gap::After {
             return Ir::EMPTY;
         }
@@ -254,7 +221,12 @@ impl Lowering<'_> {
     }
 
     /// Each item starts after the skip if it can, which depends on where it must end.
-    fn spaced_sequence(&mut self, items: &[ExprId], skip: ExprId, Ends { from, to }: Ends) -> Id {
+    pub(super) fn spaced_sequence(
+        &mut self,
+        items: &[ExprId],
+        skip: ExprId,
+        Ends { from, to }: Ends,
+    ) -> Id {
         let Some(last) = items.len().checked_sub(1) else {
             return if to == Gap::After { self.skip(skip, from) } else { Ir::EMPTY };
         };
@@ -289,35 +261,6 @@ impl Lowering<'_> {
         let round = self.ir.sequence(&round);
         let [min, max] = [Some(min), max].map(|count| count.map(|count| count.saturating_sub(1)));
         let items = [first, self.repeat([round, Ir::EMPTY], min.unwrap_or(0), max)];
-        self.ir.sequence(&items)
-    }
-
-    /// `(base / …) (fold (tail / …))*`
-    pub(super) fn spaced_left_loop(
-        &mut self,
-        LeftLoop { tails, bases }: &LeftLoop<'_>,
-        fold: Id,
-        skip: ExprId,
-        Ends { from, to }: Ends,
-    ) -> Id {
-        let can_start_after = |this: &Self, tail: &[ExprId], to| {
-            this.can_start_after(tail[0], to) && !this.may_all_be_empty(&tail[..1])
-        };
-        let rests_after =
-            to == Gap::After && tails.iter().all(|tail| can_start_after(self, tail, to));
-        let rest = if rests_after { Gap::After } else { Gap::Before };
-        // After an empty base, the first token is in a tail.
-        let has_no_token = bases.iter().any(|base| self.analysis.outcomes(*base).empty);
-        let again = if from == Gap::Leading && has_no_token { from } else { rest };
-        let base = |&base: &ExprId| self.spaced(base, skip, Ends { from, to: rest });
-        let bases: Vec<_> = bases.iter().map(base).collect();
-        let tail =
-            |tail: &&[ExprId]| self.spaced_sequence(tail, skip, Ends { from: again, to: rest });
-        let tails: Vec<_> = tails.iter().map(tail).collect();
-        let round = [fold, self.ir.choice(&tails)];
-        let round = self.ir.sequence(&round);
-        let then = if to == rest { Ir::EMPTY } else { self.skip(skip, Gap::Before) };
-        let items = [self.ir.choice(&bases), self.ir.add(Node::Star(round)), then];
         self.ir.sequence(&items)
     }
 }

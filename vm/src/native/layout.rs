@@ -2,7 +2,8 @@
 
 use std::mem::offset_of;
 
-use super::state::{Reply, Service, State};
+use super::protocol::{Reply, Service};
+use super::state::State;
 use crate::state::memo::point::{MemoPoint, Slot, WIDE_SLOTS};
 use crate::{LogRecord, MatchEnd};
 

@@ -20,6 +20,7 @@ mod layout;
 #[cfg_attr(target_arch = "x86_64", path = "x86_64/mod.rs")]
 mod emitter;
 mod plan;
+mod protocol;
 mod services;
 mod state;
 mod tables;
@@ -30,7 +31,8 @@ use std::sync::Arc;
 use crate::streaming::PinnedStream;
 use crate::{Exhausted, MatchEnd, Outcome, Program, Scratch, Stream};
 use plan::Variant;
-use state::{Exit, State};
+use protocol::Exit;
+use state::State;
 use translation::{Translation, Translations};
 
 /// What a translation begins with.

@@ -4,7 +4,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::plan::Variant;
-use super::state::{Reply, State, input_of};
+use super::protocol::Reply;
+use super::state::{State, input_of};
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Instr, Label, SetId};
 use crate::streaming::{PinnedStream, await_input};

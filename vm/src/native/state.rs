@@ -2,6 +2,7 @@
 
 use std::mem::MaybeUninit;
 
+use super::protocol::{Exit, Reply, Service};
 use super::translation::{Translation, Translations};
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Label, SetId};
@@ -9,52 +10,6 @@ use crate::state::context::Snapshot;
 use crate::state::memo::{MemoPoint, Mode};
 use crate::streaming::PinnedStream;
 use crate::{Exhausted, LogRecord, MatchEnd, Outcome, Program, Scratch};
-
-/// How native code ends.
-#[derive(Clone, Copy)]
-#[repr(u32)]
-pub enum Exit {
-    Matched,
-    Failed,
-    Stopped,
-    /// [`State::exhausted`] says of what.
-    Exhausted,
-}
-
-/// What a service tells native code to do next.
-#[derive(Clone, Copy)]
-#[repr(u32)]
-pub enum Reply {
-    Continue,
-    /// Go to the instruction's `or`, or fail if it has none.
-    Miss,
-    /// A result or a seed has been replayed.
-    Replayed,
-    Exhausted,
-}
-
-/// What native code asks of Rust.
-#[derive(Clone, Copy, PartialEq)]
-#[repr(u32)]
-pub enum Service {
-    GrowStack,
-    GrowLog,
-    Refuel,
-    /// To execute the instruction at an address.
-    Execute,
-    /// To replay a site's result, or to note that one is under way.
-    Recall,
-    /// To complete the results under way, at an exit.
-    Remember,
-    /// To finish a span of a set.
-    Span,
-    /// To ask the host about a text.
-    Ask,
-    /// To wait for the next byte.
-    Fetch,
-    /// To wait for all that the instruction at an address needs.
-    Await,
-}
 
 /// Native code keeps some of these in registers, and stores them before each service and at its
 /// exit. On AArch64 it moves two neighbours at a time.

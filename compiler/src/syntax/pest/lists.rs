@@ -5,7 +5,7 @@
 
 use bumpalo::Bump;
 
-use super::parser::Modifier;
+use super::Modifier;
 use crate::desugar::Operator::{self, Choice, Repeat, Sequence};
 use crate::source::Span;
 use crate::syntax::tree::{Expr, Kind, Terminal};

@@ -18,7 +18,20 @@ use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
 use crate::source::Span;
 use built_in::BuiltIn;
-use parser::{Modifier, Rule};
+use parser::Rule;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Modifier {
+    None,
+    /// `_`
+    Silent,
+    /// `@`
+    Atomic,
+    /// `$`
+    Compound,
+    /// `!`
+    NonAtomic,
+}
 
 const SKIPPED: [&str; 2] = ["WHITESPACE", "COMMENT"];
 

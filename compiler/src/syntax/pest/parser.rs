@@ -2,25 +2,13 @@
 
 use bumpalo::Bump;
 
+use super::Modifier;
 use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_NESTING};
 use crate::grammar::StackOp;
 use crate::source::Span;
 use crate::syntax::cursor::{Cursor, Parsed};
 use crate::syntax::tree::{Expr, Kind, Member, Terminal, Unit};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Modifier {
-    None,
-    /// `_`
-    Silent,
-    /// `@`
-    Atomic,
-    /// `$`
-    Compound,
-    /// `!`
-    NonAtomic,
-}
 
 pub(super) struct Rule<'a> {
     pub(super) name: &'a str,

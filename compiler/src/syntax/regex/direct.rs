@@ -4,8 +4,8 @@
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 
-use super::extensions::is_extension;
 use super::follow::may_be_empty;
+use super::placeholder::is_extension;
 use super::{NOWHERE, Translator};
 use crate::desugar::Operator;
 use crate::grammar::unicode::{self, Shorthand, from_regex_class};

@@ -1,18 +1,16 @@
 //! What PCRE has beyond the `regex` crate.
 //!
-//! In a [`Hir`] each stands as a group with a number that no real one has. The group's body is a
-//! regular approximation, and its meaning is in a table. Each matches in one way at most.
+//! In a [`Hir`] each stands as a [placeholder](super::placeholder), whose body is a regular
+//! approximation. Its meaning is in a table. Each matches in one way at most.
 
 use pegma_vm::Folding;
 use regex_syntax::hir::{self, Hir, HirKind};
 
 use super::continuation::{Continuation, Next, REJECT};
 use super::follow::{Follow, may_be_empty};
+use super::placeholder::FIRST_NUMBER;
 use super::{NOWHERE, Translator};
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, Predicate, Terminal};
-
-/// More groups than this do not fit in a grammar.
-const FIRST_NUMBER: u32 = 1 << 31;
 
 /// What a look-around demands, and what it leaves.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,10 +49,6 @@ pub(super) enum Extension {
 
 #[derive(Default)]
 pub(super) struct Extensions(Vec<Extension>);
-
-pub(super) fn is_extension(group: &hir::Capture) -> bool {
-    group.index >= FIRST_NUMBER
-}
 
 impl Extensions {
     pub(super) fn add(&mut self, extension: Extension, approximation: Hir) -> Hir {

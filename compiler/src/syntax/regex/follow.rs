@@ -6,7 +6,7 @@
 use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
-use super::extensions::is_extension;
+use super::placeholder::is_extension;
 use crate::grammar::{
     self,
     unicode::{from_byte_class, from_regex_class},

@@ -6,6 +6,7 @@ mod direct;
 mod extensions;
 mod follow;
 mod pcre;
+mod placeholder;
 mod reluctant;
 mod repetition;
 
@@ -25,8 +26,9 @@ use crate::grammar::unicode::Shorthand;
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, MatchBoundary, Mode, RuleId};
 use crate::source::Span;
 use continuation::{Continuation, Next, REJECT};
-use extensions::{Extensions, is_extension};
+use extensions::Extensions;
 use follow::{Follow, may_be_empty};
+use placeholder::is_extension;
 
 /// The parsed form of a regex keeps no places.
 const NOWHERE: Span = Span::START;

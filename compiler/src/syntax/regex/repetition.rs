@@ -4,8 +4,8 @@ use regex_syntax::hir::{self, HirKind};
 
 use super::Translator;
 use super::continuation::{Continuation, Next, REJECT};
-use super::extensions::is_extension;
 use super::follow::{Follow, may_be_empty};
+use super::placeholder::is_extension;
 use crate::grammar::Kind;
 
 /// Whether it is the outer loop of `(x*)*`, where `x` must consume or is such a loop itself. In the

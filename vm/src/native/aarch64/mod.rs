@@ -24,7 +24,7 @@ mod vectors;
 
 use super::assembly::Assembled;
 use super::plan::{Op, Place, Plan};
-use super::state::Service;
+use super::protocol::Service;
 use super::tables::Tables;
 use crate::{ByteSet, Program};
 use branches::Assembler;
@@ -62,7 +62,7 @@ struct Emitter<'a> {
     code: Assembler,
     tables: Tables,
     is_indirect: Vec<bool>,
-    /// Ends the run with the [`Exit`](super::state::Exit) in `w0`.
+    /// Ends the run with the [`Exit`](super::protocol::Exit) in `w0`.
     exit: Place,
     /// Decodes the two or three bytes whose first is the symbol: the code point to `x2`, and the
     /// position after it to `x3`. For anything else, the flags say "lower".

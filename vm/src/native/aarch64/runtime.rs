@@ -4,7 +4,7 @@ use super::Emitter;
 use super::registers::*;
 use crate::byte_set::END;
 use crate::native::layout::callback;
-use crate::native::state::{Exit, Reply, Service};
+use crate::native::protocol::{Exit, Reply, Service};
 
 /// Two registers, and the offsets of two neighbouring fields of the state.
 type Fields = ([Register; 2], [i32; 2]);

@@ -4,7 +4,7 @@ use super::{Op, Place, Planner, Word, failure};
 use crate::ByteSet;
 use crate::isa::verify::{Shape, ShapeId};
 use crate::isa::{Effects, FrameKind, Instr, Label};
-use crate::native::state::{Exit, Service};
+use crate::native::protocol::{Exit, Service};
 
 /// For the return addresses of a call and of routines.
 const SPARE_WORDS: usize = 9;

@@ -2,7 +2,7 @@
 
 use super::{BlockTest, Op, Place, Planner, Test};
 use crate::isa::{ClassId, Label, LiteralId, SetId, TrieId};
-use crate::native::state::Reply;
+use crate::native::protocol::Reply;
 use crate::{ByteSet, JumpTable};
 
 /// With more arms than this, a jump through a table beats a chain of tests.

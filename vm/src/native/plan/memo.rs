@@ -4,7 +4,7 @@
 use super::{Op, Place, Planner, failure};
 use crate::isa::verify::ShapeId;
 use crate::isa::{Instr, Label, SetId};
-use crate::native::state::{Reply, Service};
+use crate::native::protocol::{Reply, Service};
 
 impl<'a> Planner<'a> {
     /// The site of the instruction in hand, if it has one, where the stack has `shape`.

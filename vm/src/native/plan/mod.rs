@@ -15,7 +15,7 @@ mod streaming;
 
 use rustc_hash::FxHashMap;
 
-use super::state::{Exit, Reply, Service};
+use super::protocol::{Exit, Reply, Service};
 use crate::isa::sites::Sites;
 use crate::isa::verify::{ShapeId, Shapes};
 use crate::isa::{Flow, FrameKind, Instr, Label, Stack, section};

@@ -4,7 +4,7 @@ use super::sets::{BlockTest, Test};
 use crate::ByteSet;
 use crate::char_table::CharTable;
 use crate::isa::TrieId;
-use crate::native::state::{Exit, Reply, Service};
+use crate::native::protocol::{Exit, Reply, Service};
 
 crate::index_type! {
     /// A place in native code.

@@ -5,7 +5,7 @@
 use super::{Op, Place, Planner, Test};
 use crate::ByteSet;
 use crate::byte_set::END;
-use crate::native::state::Service;
+use crate::native::protocol::Service;
 
 impl<'a> Planner<'a> {
     /// A remembered result stands in the log for any number of records, which would hide where each

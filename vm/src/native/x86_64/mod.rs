@@ -39,7 +39,7 @@ struct Emitter<'a> {
 /// The places that all code has.
 #[derive(Clone, Copy)]
 struct Routines {
-    /// Ends the run with the [`Exit`](super::state::Exit) in `eax`.
+    /// Ends the run with the [`Exit`](super::protocol::Exit) in `eax`.
     exit: Place,
     exhausted: Place,
     /// Decodes the two or three bytes whose first is in `eax`: the code point to `edx`, and the

@@ -3,7 +3,7 @@
 use super::registers::*;
 use super::{Emitter, Routines};
 use crate::native::plan::Op;
-use crate::native::state::{Exit, Reply};
+use crate::native::protocol::{Exit, Reply};
 
 /// What a function must preserve, of the registers that templates use. No vector among them is.
 /// `rcx` is there to align the thread's stack to 16 bytes for services.

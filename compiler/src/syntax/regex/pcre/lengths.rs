@@ -6,7 +6,7 @@ use regex_syntax::hir::{self, Hir, HirKind};
 
 use crate::grammar::regular::repeated;
 use crate::grammar::{MAX_BEHIND, Mode};
-use crate::syntax::regex::extensions::is_extension;
+use crate::syntax::regex::placeholder::is_extension;
 
 const MAX_VARIANTS: usize = 256;
 
