@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use pegma_vm::{
-    Effects, Exhausted, ExpectedSet, LogRecord, MAX_EMPTY_ROUNDS, MachineState, MemoryLimits,
-    Outcome, Policy, SavedContext, SavedContexts, Scratch,
+    DiagnosticOptions, Effects, Exhausted, ExpectedSet, LogRecord, MAX_EMPTY_ROUNDS, MachineState,
+    MemoryLimits, Outcome, Policy, SavedContexts, Scratch,
 };
 
 use crate::executable::Executable;
@@ -113,24 +113,6 @@ pub(crate) fn is_memo_to_blame(exhausted: Exhausted, policy: Policy, scratch: &S
         && scratch.has_memoized()
 }
 
-/// What a run that explains a failure is told.
-pub(crate) struct Inquiry {
-    /// Where notes begin to count.
-    pub(crate) from: usize,
-    /// How far before that a described rule may start and still reach it.
-    pub(crate) margin: usize,
-    /// Whether the first note keeps the log.
-    pub(crate) wants_log: bool,
-    /// The names and texts that a part of the grammar begins with.
-    pub(crate) context: SavedContext,
-}
-
-impl Inquiry {
-    pub(crate) fn tell(&self, scratch: &mut Scratch) {
-        scratch.expect_from(self.from, self.margin, self.wants_log, self.context.clone());
-    }
-}
-
 /// All runs of one runner share one count of steps and one memo table.
 pub(crate) struct Runner<'a> {
     pattern: &'a Pattern,
@@ -143,7 +125,7 @@ pub(crate) struct Runner<'a> {
     /// Where the last run began.
     start: usize,
     /// What a run that explains a failure has been told.
-    inquiry: Option<&'a Inquiry>,
+    options: Option<&'a DiagnosticOptions>,
 }
 
 impl Drop for Runner<'_> {
@@ -241,7 +223,7 @@ impl<'a> Runner<'a> {
         if policy == Policy::Repeats && !counts_exactly {
             executable.teach(scratch);
         }
-        Self { pattern, input, executable, loan, policy, counts_exactly, start: 0, inquiry: None }
+        Self { pattern, input, executable, loan, policy, counts_exactly, start: 0, options: None }
     }
 
     fn step_limit(&self) -> i64 {
@@ -293,7 +275,7 @@ impl<'a> Runner<'a> {
         let (tuning, limit) = (self.pattern.programs.settings.tuning, self.step_limit());
         self.loan.scratch().reset();
         self.loan.scratch().begin(&self.executable.program, self.policy, tuning, limit);
-        self.inquiry.into_iter().for_each(|inquiry| self.inquire(inquiry));
+        self.options.into_iter().for_each(|options| self.inquire(options));
         run(self).map_err(|_| error)
     }
 
@@ -373,9 +355,9 @@ impl<'a> Runner<'a> {
         self.loan.scratch().reached()
     }
 
-    pub(crate) fn inquire(&mut self, inquiry: &'a Inquiry) {
-        self.inquiry = Some(inquiry);
-        inquiry.tell(self.loan.scratch());
+    pub(crate) fn inquire(&mut self, options: &'a DiagnosticOptions) {
+        self.options = Some(options);
+        self.loan.scratch().diagnose(options);
     }
 
     pub(crate) fn last_probe(&mut self) -> usize {

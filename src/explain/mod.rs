@@ -14,11 +14,12 @@ use pegma_vm::{Effects, ExpectedSet, LogRecord, Outcome, SavedContext, SavedCont
 
 use crate::log::halves;
 use crate::programs::Job;
-use crate::runner::{Inquiry, Runner};
+use crate::runner::Runner;
 use crate::syntax_error::Mismatch;
 use crate::{LimitError, Pattern, Position, SyntaxError};
 pub(crate) use labels::check_count;
 pub(crate) use non_empty::NonEmpty;
+use pegma_vm::DiagnosticOptions;
 
 const MARGIN_GROWTH: usize = 64;
 
@@ -69,7 +70,7 @@ pub(crate) trait Supply {
     fn bytes(&self) -> &[u8];
 
     /// Waits until more input could not change what such a run finds out.
-    fn await_run(&mut self, job: Job, start: usize, inquiry: &Inquiry);
+    fn await_run(&mut self, job: Job, start: usize, options: &DiagnosticOptions);
 }
 
 impl Supply for &[u8] {
@@ -77,7 +78,7 @@ impl Supply for &[u8] {
         self
     }
 
-    fn await_run(&mut self, _: Job, _: usize, _: &Inquiry) {}
+    fn await_run(&mut self, _: Job, _: usize, _: &DiagnosticOptions) {}
 }
 
 /// Some or all of a grammar, at one place in an input.
@@ -123,13 +124,14 @@ impl Subject<'_> {
         let goal = if pattern.programs.has_descriptions { goal } else { Goal::Explain };
         let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
         let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
-        let mut inquiry = Inquiry { from, margin, wants_log: false, context: context.clone() };
-        input.await_run(Job { goal, entry }, start, &inquiry);
+        let mut options =
+            DiagnosticOptions { from, margin, wants_log: false, context: context.clone() };
+        input.await_run(Job { goal, entry }, start, &options);
         let input = input.bytes();
         // A program that logs nothing leaves in the scratch whatever an earlier one did.
-        inquiry.wants_log = wants_log && program.logs;
+        options.wants_log = wants_log && program.logs;
         let mut runner = Runner::of(pattern, program, input);
-        runner.inquire(&inquiry);
+        runner.inquire(&options);
         let outcome = runner.run(start)?;
         let log =
             if outcome == Outcome::Failed { None } else { runner.records(&(0..input.len()))? };

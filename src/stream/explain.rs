@@ -11,9 +11,10 @@ use super::buffer::Buffer;
 use super::runner::StreamRunner;
 use crate::explain::{Extent, NonEmpty, Supply, mismatches};
 use crate::programs::Job;
-use crate::runner::{Inquiry, Runner};
+use crate::runner::Runner;
 use crate::syntax_error::{Mismatch, Place};
 use crate::{Limit, Pattern, Position, SyntaxError};
+use pegma_vm::DiagnosticOptions;
 
 /// Reads from a stream what the grammar, as it is written, looks at.
 struct Waiter<'a, R> {
@@ -29,7 +30,7 @@ impl<'a, R: Read> Waiter<'a, R> {
         Self { pattern, buffer, runner: StreamRunner::default(), failure: None }
     }
 
-    fn wait(&mut self, job: Job, start: usize, inquiry: Option<&Inquiry>) {
+    fn wait(&mut self, job: Job, start: usize, options: Option<&DiagnosticOptions>) {
         let Self { pattern, buffer, runner, failure: None } = self else { return };
         let program = pattern.programs.unoptimized(job);
         // Such a program can reach a limit on its work that the optimised one does not.
@@ -38,7 +39,7 @@ impl<'a, R: Read> Waiter<'a, R> {
             StreamError::Io(_) | StreamError::Syntax(_) | StreamError::OuterCapture(_) => true,
         };
         self.failure =
-            runner.run_afresh(pattern, &program, buffer, start, inquiry).err().filter(counts);
+            runner.run_afresh(pattern, &program, buffer, start, options).err().filter(counts);
     }
 
     fn finish(self) -> Result<(), StreamError> {
@@ -51,8 +52,8 @@ impl<R: Read> Supply for Waiter<'_, R> {
         self.buffer.input()
     }
 
-    fn await_run(&mut self, job: Job, start: usize, inquiry: &Inquiry) {
-        self.wait(job, start, Some(inquiry));
+    fn await_run(&mut self, job: Job, start: usize, options: &DiagnosticOptions) {
+        self.wait(job, start, Some(options));
     }
 }
 

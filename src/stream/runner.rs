@@ -11,7 +11,8 @@ use super::StreamError;
 use super::buffer::Buffer;
 use crate::Pattern;
 use crate::executable::Executable;
-use crate::runner::{Inquiry, is_memo_to_blame, limit_error, policy_of, step_limit};
+use crate::runner::{is_memo_to_blame, limit_error, policy_of, step_limit};
+use pegma_vm::DiagnosticOptions;
 
 /// What starting a run costs, in bytes of matching.
 const RUN_BYTES: isize = 128;
@@ -111,7 +112,7 @@ impl StreamRunner {
         executable: &Executable,
         buffer: &mut Buffer<impl Read>,
         start: usize,
-        inquiry: Option<&Inquiry>,
+        options: Option<&DiagnosticOptions>,
     ) -> Result<Outcome, StreamError> {
         let counts_exactly = pattern.limits.steps.is_some();
         let (mut policy, mut first_error) = (policy_of(pattern), None);
@@ -132,7 +133,7 @@ impl StreamRunner {
             if learns {
                 executable.teach(&mut self.scratch);
             }
-            inquiry.inspect(|inquiry| inquiry.tell(&mut self.scratch));
+            options.inspect(|options| self.scratch.diagnose(options));
             self.is_shared = first_error.is_none();
             match self.attempt(counts_exactly, executable, buffer, start) {
                 Ok(outcome) => return Ok(outcome),

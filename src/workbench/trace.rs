@@ -112,7 +112,7 @@ impl Tracer {
         let code = &self.executable.program.assembly().code;
         let mut calls: Vec<Call> = Vec::new();
         let (mut reached, mut skip_height) = (0, usize::MAX);
-        let mut goes_on = true;
+        let (mut goes_on, mut has_counted) = (true, false);
         let (origin, count) = (Cell::new(None), Cell::new(None));
         let mut emit = |action, version: usize, depth, start, end| {
             let (rule, origin, count) = (&*self.names[version], origin.take(), count.take());
@@ -128,6 +128,10 @@ impl Tracer {
             }
             skip_height = usize::MAX;
             let mut goes_on = true;
+            if let (true, Some(call)) = (std::mem::take(&mut has_counted), calls.last()) {
+                count.set(u64::try_from(state.count).ok());
+                goes_on = emit(Action::Count, call.rule, calls.len() - 1, at, at);
+            }
             while let Some(call) = calls.pop_if(|call| call.height > height) {
                 goes_on = emit(Action::Fail, call.rule, calls.len(), call.start, reached);
             }
@@ -144,12 +148,7 @@ impl Tracer {
                         calls.push(Call { rule, start: at, height: height + 1 });
                     }
                 }
-                Instr::Add { amount, .. } => {
-                    if let Some(call) = calls.last() {
-                        count.set(u64::try_from(state.count + i64::from(amount as i32)).ok());
-                        goes_on = emit(Action::Count, call.rule, calls.len() - 1, at, at);
-                    }
-                }
+                Instr::Count { .. } => has_counted = true,
                 Instr::Return => {
                     if let Some(call) = calls.pop_if(|call| call.height == height) {
                         goes_on = emit(Action::Succeed, call.rule, calls.len(), call.start, at);

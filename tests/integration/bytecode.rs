@@ -1,7 +1,7 @@
 //! Each pass fires, and `isa.md` tells the truth.
 
 use pegma::Pattern;
-use pegma_vm::isa::{Group, SPECS};
+use pegma_vm::isa::{SPECS, Spec};
 
 use crate::support;
 
@@ -60,34 +60,31 @@ fn without_optimizing_only_core_instructions_remain() {
         .lines()
         .filter_map(|line| line.split_whitespace().nth(1));
     let is_core =
-        |mnemonic| SPECS.iter().any(|spec| spec.mnemonic == mnemonic && spec.group == Group::Core);
+        |mnemonic| SPECS.iter().any(|spec| spec.mnemonic == mnemonic && spec.section == "core");
     assert!(mnemonics.filter(|&mnemonic| is_core(mnemonic) || panic!("{mnemonic}")).count() > 100);
 }
 
 #[test]
 fn the_specification_lists_the_instruction_table() {
     let specification = include_str!("../../isa.md");
-    let (mut documented, mut group) = (Vec::new(), "");
-    for line in specification.lines() {
-        group = line.strip_prefix("### ").unwrap_or(group);
-        if let ["", opcode, form, ..] = line.split('|').map(str::trim).collect::<Vec<_>>()[..]
-            && opcode.parse::<usize>().is_ok()
-        {
-            documented.push(format!("{opcode:>2} {group} {}", form.trim_matches('`')));
-        }
-    }
-    let defined = SPECS.iter().enumerate().map(|(opcode, spec)| {
-        format!(
-            "{opcode:2} {:?} {}",
-            spec.group,
-            [&[spec.mnemonic], spec.operands].concat().join(" ")
-        )
-    });
+    let tables = specification.split("| Instruction |").skip(1);
+    let rows =
+        tables.flat_map(|table| table.lines().skip(2).take_while(|row| row.starts_with('|')));
+    let mut documented = Vec::from_iter(rows.filter_map(|row| row.split('`').nth(1)));
+    let form = |spec: &Spec| [&[spec.mnemonic], spec.operands].concat().join(" ");
+    let core = Vec::from_iter(SPECS.iter().filter(|spec| spec.section == "core").map(form));
+    assert_eq!(documented[..16], core);
+    let mut defined = Vec::from_iter(SPECS.iter().map(form));
+    defined.sort();
     documented.sort();
-    assert_eq!(documented, defined.collect::<Vec<_>>());
+    assert_eq!(documented, defined);
+    assert!(SPECS.len() <= 56, "merge an instruction for each that is added");
 
     let (grammar, rest) =
         specification.split_once("```peg\n").unwrap().1.split_once("```").unwrap();
-    let dump = Pattern::compile(grammar).unwrap().dump();
-    assert!(rest.contains(&dump), "the worked example should be\n{dump}");
+    for optimizes in [false, true] {
+        let dump = Pattern::builder().optimize(optimizes).compile(grammar).unwrap().dump();
+        let listing = dump.split_once("# bytecode\n").unwrap().1;
+        assert!(rest.contains(listing), "the worked example should have\n{listing}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::decode;
 
-/// Which differences of case `between` ignores. Its operand is the discriminant.
+/// Which differences of case a comparison ignores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Folding {
     /// None.
@@ -14,14 +14,6 @@ pub enum Folding {
 }
 
 impl Folding {
-    pub(crate) fn from_operand(operand: u32) -> Self {
-        match operand {
-            0 => Self::Exact,
-            1 => Self::Ascii,
-            _ => Self::Unicode,
-        }
-    }
-
     /// How much of `ahead` equals `text`, if it begins so. What is compared is charged for.
     pub(crate) fn prefix_len(self, mut text: &[u8], ahead: &[u8], fuel: &mut i64) -> Option<usize> {
         let mut rest = ahead;

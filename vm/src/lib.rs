@@ -39,7 +39,7 @@ pub use outcome::{Exhausted, MAX_EMPTY_ROUNDS, MatchEnd, Outcome};
 pub use program::Program;
 pub use simd::{Spanner, Vectors};
 pub use state::context::{SavedContext, SavedContexts};
-pub use state::expected::ExpectedSet;
+pub use state::expected::{DiagnosticOptions, ExpectedSet};
 pub use state::memo::{Policy, Tuning};
 pub use state::memory::MemoryLimits;
 pub use state::record::LogRecord;

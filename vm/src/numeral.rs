@@ -1,6 +1,6 @@
 //! The ways in which an input can write a count.
 
-/// How a text stands for a number. As an operand it is the discriminant.
+/// How a text stands for a number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Numeral {
     /// Decimal digits, with any sign.
@@ -16,14 +16,14 @@ pub enum Numeral {
     Varint,
 }
 
-/// What the machine's count holds for a text that is no count. No `add` can make it one.
+/// What the machine's count holds for a text that is no count. No amount can make it one.
 pub(crate) const NO_COUNT: i64 = i64::MIN / 2;
 
 impl Numeral {
-    pub(crate) fn from_operand(operand: u32) -> Self {
+    pub(crate) fn from_discriminant(number: u32) -> Self {
         use Numeral::*;
         let all = [Decimal, Hexadecimal, BigEndian, LittleEndian, Varint];
-        all.get(operand as usize).copied().unwrap_or_default()
+        all.get(number as usize).copied().unwrap_or_default()
     }
 
     /// Whether its digits are no text.

@@ -1,13 +1,11 @@
 //! The slow path of both engines: the instructions that are too rare or too large to be inline.
 
-use std::ops::Range;
-
-use crate::isa::{Instr, Label, section};
+use crate::isa::{HELD, Instr, Label, Look, TextNote, section};
 use crate::numeral::NO_COUNT;
 use crate::state::context::Roots;
 use crate::state::expected::Expected;
 use crate::state::seeds::Growth;
-use crate::{Exhausted, Folding, MAX_EMPTY_ROUNDS, Program, Scratch, is_char_start};
+use crate::{Exhausted, MAX_EMPTY_ROUNDS, Program, Scratch, is_char_start};
 
 /// What a round that consumes nothing costs, in steps. So the limit on steps allows nested loops
 /// about as many such rounds as one may have.
@@ -54,54 +52,37 @@ pub(crate) fn step(
                 _ => check(false, or),
             }
         }
-        Instr::After { set, or } => check(
-            input[..at].last().is_some_and(|&byte| program.sets[set.index()].contains(byte)),
-            or,
-        ),
-        Instr::Boundary { class, or } => {
-            check(program.classes[class.index()].is_boundary(input, at), or)
+        Instr::Assert { look, or } => {
+            let holds = match look {
+                Look::After(set) => at > 0 && program.sets[set.index()].contains(input[at - 1]),
+                Look::Boundary(class) => program.classes[class.index()].is_boundary(input, at),
+                Look::Aligned => is_char_start(input, at),
+            };
+            check(holds, or)
         }
-        Instr::Aligned { or } => check(is_char_start(input, at), or),
         Instr::Back { count } => {
             // Backtracking is charged for the bytes given back, which is negative after a move
             // back. This charge makes up for that.
             *fuel -= i64::from(count);
             reach(at.checked_sub(count as usize), None)
         }
-        Instr::Same { name } => reach(scratch.context.same(name, input, at, fuel), None),
-        Instr::Between { open, close, folding } => {
-            let text =
-                scratch.context.between([open, close], fuel).and_then(|span| input.get(span));
-            let len = text.and_then(|text| {
-                Folding::from_operand(folding).prefix_len(text, &input[at..], fuel)
-            });
-            reach(len.map(|len| at + len), None)
-        }
+        Instr::Same { text } => reach(scratch.context.same(text, input, at, fuel), None),
         Instr::Within { name } => check(scratch.context.reaches(name, at), Label::FAIL),
-        Instr::Peek => reach(scratch.context.peek(input, at, fuel), None),
-        Instr::PeekAll => reach(scratch.context.peek_all(input, at, fuel), None),
-        Instr::Slice { first, bound } => {
-            reach(scratch.context.slice([first as i32, bound as i32], input, at, fuel), None)
-        }
-        Instr::Clear => {
-            scratch.context.drop_all();
-            reach(Some(at), None)
-        }
-        Instr::Drop => check(scratch.context.drop_top(), Label::FAIL),
+        Instr::Drop { all } => check(scratch.context.drop_texts(all), Label::FAIL),
         Instr::Expect { item } => {
             scratch.note(at, |expected| expected.add_item(item))?;
             reach(None, None)
         }
-        Instr::ExpectSame { name } => {
-            let text = scratch.context.between([name; 2], fuel);
-            expect_text(text.map(|text| vec![text]), at, scratch)?
+        Instr::ExpectText { note: TextNote::Expected(text) } => {
+            match scratch.context.parts(text, fuel) {
+                Some(parts) => {
+                    scratch.note(at, |expected| _ = expected.notes.texts.insert(parts))?;
+                    reach(None, None)
+                }
+                None => reach(Some(at), None),
+            }
         }
-        Instr::ExpectTexts { first, bound, reverse } => {
-            let mut texts = scratch.context.texts([first as i32, bound as i32], fuel);
-            texts.iter_mut().filter(|_| reverse == 0).for_each(|texts| texts.reverse());
-            expect_text(texts, at, scratch)?
-        }
-        Instr::Unexpected => {
+        Instr::ExpectText { note: TextNote::Unexpected } => {
             let end = scratch.context.top().map_or(at, |text| text.end.max(at));
             scratch.note(at, |Expected { notes, .. }| {
                 notes.unexpected_end = notes.unexpected_end.max(Some(end))
@@ -113,11 +94,7 @@ pub(crate) fn step(
             scratch.log.push(record)?;
             reach(Some(at), None)
         }
-        Instr::LoadContext => {
-            scratch.context.load(&scratch.expected.context);
-            reach(Some(at), None)
-        }
-        Instr::Approach { loosely, or } => check(scratch.expected.approach(at, loosely == 1), or),
+        Instr::Near { loosely, to } => check(!scratch.expected.approach(at, loosely), to),
         Instr::Seed { rule, cycle, to } => seed((rule, cycle, to), at, scratch, stack)?,
         Instr::Grow => check(grow(scratch, at)?, Label::FAIL),
         Instr::Harvest => match scratch.seeds.0.pop().and_then(|seed| seed.growth) {
@@ -129,12 +106,11 @@ pub(crate) fn step(
             }
             None => reach(None, None),
         },
-        Instr::Count { name } => {
-            scratch.count = scratch.context.count(name, input, fuel).unwrap_or(NO_COUNT);
-            reach(Some(at), None)
-        }
-        Instr::Add { amount, or } => {
-            scratch.count = scratch.count.wrapping_add((amount as i32).into());
+        Instr::Count { name, amount, or } => {
+            if name != HELD {
+                scratch.count = scratch.context.count(name, input, fuel).unwrap_or(NO_COUNT);
+            }
+            scratch.count = scratch.count.wrapping_add(amount.into());
             check(scratch.count >= 0, or)
         }
         Instr::Take => {
@@ -142,26 +118,20 @@ pub(crate) fn step(
             scratch.meter.skip_briefly(len.unwrap_or(0));
             reach(len.map(|len| at + len), None)
         }
-        Instr::Idle if scratch.count > MAX_EMPTY_ROUNDS.into() => return Err(Exhausted::Rounds),
-        Instr::Idle => {
+        // Both engines count a call's step themselves.
+        Instr::Tick { .. } if scratch.count > MAX_EMPTY_ROUNDS.into() => {
+            return Err(Exhausted::Rounds);
+        }
+        Instr::Tick { .. } => {
             *fuel -= IDLE_COST;
             reach(Some(at), None)
         }
         #[expect(unreachable_patterns, reason = "two are above")]
-        section!(inline) => unreachable!("the engines execute `{instr:?}` themselves"),
+        section!(core) | section!(shortcut) | section!(rare) => {
+            unreachable!("the engines execute `{instr:?}` themselves")
+        }
     };
     scratch.meter.check().map(|()| step)
-}
-
-/// Notes the text that `parts` make and fails, if there is one.
-fn expect_text(
-    parts: Option<Vec<Range<usize>>>,
-    at: usize,
-    scratch: &mut Scratch,
-) -> Result<Step, Exhausted> {
-    let Some(parts) = parts else { return Ok(Step { at, to: None }) };
-    scratch.note(at, |expected| _ = expected.notes.texts.insert(parts))?;
-    Ok(Step { at, to: Some(Label::FAIL) })
 }
 
 fn seed(

@@ -1,7 +1,7 @@
 //! Counts from the input. No call and no loop may come between setting the machine's count and
 //! using it, since a remembered result does not depend on it.
 
-use pegma_vm::isa::{Instr, Label};
+use pegma_vm::isa::{HELD, Instr, Label};
 use pegma_vm::{ByteSet, Numeral};
 
 use super::{EmitContext, Generator, follow};
@@ -10,15 +10,10 @@ use crate::grammar::NameId;
 use crate::ir::{Id, Node};
 
 impl Generator<'_> {
-    /// Sets the count, and checks it.
-    ///
-    /// ```text
-    ///         count NAME          unless it is held
-    ///         add OFFSET or fail
-    /// ```
-    pub(super) fn count(&mut self, name: Option<NameId>, offset: i32, note: Option<Item>) {
-        name.into_iter().for_each(|name| self.out.emit(Instr::Count { name: name.0 }));
-        self.or_expect(note, |or| Instr::Add { amount: offset as u32, or });
+    /// `count NAME OFFSET or fail`, which sets the count and checks it.
+    pub(super) fn count(&mut self, name: Option<NameId>, amount: i32, note: Option<Item>) {
+        let name = name.map_or(HELD, |name| name.0);
+        self.or_expect(note, |or| Instr::Count { name, amount, or });
     }
 
     /// Valid since `user` sets no count before it has used this one.
@@ -38,7 +33,7 @@ impl Generator<'_> {
         let follow = follow::before(self.ir, between, before_user);
         self.out.emit(Instr::Save);
         let known = self.emit(number, EmitContext { follow, ..cx });
-        self.out.emit(Instr::Number { numeral: numeral as u32 });
+        self.out.emit(Instr::Number { numeral });
         let is_terminal = |&id: &Id| matches!(self.ir[id], Node::Set(_) | Node::Literal(_));
         let items =
             if let Node::Sequence(items) = &self.ir[between] { items } else { &[between][..] };
@@ -83,7 +78,7 @@ impl Generator<'_> {
     ///         rejoin or moved
     ///         commit next
     ///         release
-    ///         idle
+    ///         tick idle
     ///         hold
     ///         jump again
     /// moved:  commit next
@@ -95,9 +90,10 @@ impl Generator<'_> {
         self.out.emit(Instr::Rejoin { or: moved });
         self.out.emit(Instr::Commit { to: stayed });
         self.out.place(stayed);
-        for instr in [Instr::Release, Instr::Idle, Instr::Hold, Instr::Jump { to: again }] {
+        for instr in [Instr::Release, Instr::Tick { idle: true }, Instr::Hold] {
             self.out.emit(instr);
         }
+        self.out.jump(again);
         self.out.place(moved);
         self.out.emit(Instr::Commit { to: done });
         self.out.place(done);

@@ -89,10 +89,23 @@ impl Walk<'_> {
             Wrap(Wrapper::Ask { note: Some(_), .. }, body) => self.visit(*body, ByteSet::ALL),
             Wrap(_, body) => self.visit(*body, follow),
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
-            Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_)
-            | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
-            | BackReference(_) | Between(..) | Stack(_) => {}
-            Reached { .. } | LogContext | LoadContext | Take => {}
+            Set(_)
+            | Class(_)
+            | Test(_)
+            | Literal(_)
+            | Keyword(..)
+            | Words(_)
+            | Span(_)
+            | Scan(_)
+            | After(_)
+            | Boundary(_)
+            | Within
+            | Mark(_)
+            | Stop
+            | Expect(_)
+            | Same(_)
+            | Drop { .. } => {}
+            Reached { .. } | LogContext | Take => {}
         }
     }
 

@@ -9,7 +9,7 @@ mod peephole;
 mod predicates;
 mod procs;
 
-use pegma_vm::isa::{Instr, Label};
+use pegma_vm::isa::{Binding, Instr, Label, Look};
 use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
@@ -149,21 +149,19 @@ impl Generator<'_> {
                 or,
             },
             Node::Scan(stop) => Instr::Scan { needle: self.out.needle(stop) },
-            Node::After(set) => Instr::After { set: self.out.set(*set), or },
-            Node::Boundary(chars) => Instr::Boundary { class: self.out.class(chars), or },
+            Node::After(set) => Instr::Assert { look: Look::After(self.out.set(*set)), or },
+            Node::Boundary(chars) => {
+                Instr::Assert { look: Look::Boundary(self.out.class(chars)), or }
+            }
             Node::Mark(tag) => Instr::Mark { tag: *tag },
             Node::Take => Instr::Take,
             Node::Stop => Instr::Stop,
             Node::Expect(note) => self.expect(*note),
-            &Node::Reached { is_loose } => self.reached(is_loose, or),
+            &Node::Reached { is_loose } => return self.reached(is_loose, cx),
             Node::LogContext => Instr::LogContext,
-            Node::LoadContext => Instr::LoadContext,
-            &Node::Between([open, close], folding) => {
-                Instr::Between { open: open.0, close: close.0, folding: folding as u32 }
-            }
-            Node::BackReference(name) => Instr::Same { name: name.0 },
+            &Node::Same(text) => Instr::Same { text },
+            &Node::Drop { all } => Instr::Drop { all },
             Node::Within => Instr::Within { name: HORIZON },
-            Node::Stack(operation) => operation.instr(),
             &Node::Search([pattern, advance], mode) => return self.search(pattern, advance, mode),
         };
         self.out.emit(instr);
@@ -187,12 +185,10 @@ impl Generator<'_> {
             Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
-            Spaced(_) | LogContext | LoadContext | Rounds(_) | Take | Held(..) => false,
+            Spaced(_) | LogContext | Rounds(_) | Take | Held(..) => false,
             Reached { .. } => true,
             KeptAnd(_) | KeptBehind { .. } => false,
-            Within | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_) => {
-                false
-            }
+            Within | Mark(_) | Stop | Expect(_) | Same(_) | Drop { .. } => false,
             Choice(alternatives) => {
                 alternatives.iter().all(|&alternative| self.fails_in_place(alternative, known))
             }
@@ -244,7 +240,7 @@ impl Generator<'_> {
                 (Instr::Open { tag: event.tag() | Event::TRIMMED }, Instr::Close)
             }
             Wrapper::Bind(name, numeral) => {
-                (Instr::Save, Instr::Bind { name: name.0, numeral: numeral as u32 })
+                (Instr::Save, Instr::Bind { binding: Binding::Name(name.0, numeral) })
             }
             Wrapper::Count { name, offset, note } => {
                 self.count(name, offset, note);
@@ -252,7 +248,7 @@ impl Generator<'_> {
             }
             Wrapper::Ask { host, note } => return self.ask(host, note, body, cx),
             Wrapper::Scope => (Instr::Save, Instr::Unbind),
-            Wrapper::Push => (Instr::Save, Instr::Push),
+            Wrapper::Push => (Instr::Save, Instr::Bind { binding: Binding::Top }),
             Wrapper::Origin(expr) => {
                 let here = self.out.label_here();
                 self.out.assembly.origins.push((here, expr.0));

@@ -1,25 +1,23 @@
 //! Probes and notes, which only a program that explains a failure has.
 
 use pegma_vm::ByteSet;
-use pegma_vm::isa::{Instr, Label};
+use pegma_vm::isa::{Instr, Label, TextNote};
 
 use super::{EmitContext, Generator};
 use crate::Item;
-use crate::grammar::StackOp;
 use crate::ir::{Id, Note};
 
 impl Generator<'_> {
     /// A probe of `body`, which is always valid. Its body comes after the procedure.
     ///
     /// ```text
-    ///         near probe          probe:  approach or done
-    ///                                     choice done
+    ///         near probe          probe:  choice done
     /// done:                               <body>
     ///                                     back-commit done
     /// ```
     pub(super) fn probe(&mut self, body: Id, cx: EmitContext) -> ByteSet {
         let probe = self.out.label();
-        self.out.emit(Instr::Near { to: probe });
+        self.out.emit(Instr::Near { loosely: false, to: probe });
         self.probes.push((probe, body, self.out.label_here()));
         cx.known
     }
@@ -27,7 +25,6 @@ impl Generator<'_> {
     pub(super) fn probe_bodies(&mut self) {
         while let Some((probe, body, done)) = self.probes.pop() {
             self.out.place(probe);
-            self.out.emit(Instr::Approach { loosely: 0, or: done });
             self.out.emit(Instr::Choice { to: done });
             self.emit(body, EmitContext::guarded(ByteSet::ALL));
             self.out.emit(Instr::BackCommit { to: done });
@@ -38,27 +35,15 @@ impl Generator<'_> {
     /// Emits all but the last instruction of `note`, and returns that. Where a text is expected and
     /// there is none, its expression stands for it.
     pub(super) fn expect(&mut self, note: Note) -> Instr {
-        let texts = |first: i32, bound: Option<i32>, reverse| Instr::ExpectTexts {
-            first: first as u32,
-            bound: bound.unwrap_or(i32::MAX) as u32,
-            reverse,
-        };
-        let (text, item) = match note {
-            Note::Unexpected => return Instr::Unexpected,
-            Note::Item(item) => (None, item),
-            Note::Same(name, expr) => (Some(Instr::ExpectSame { name: name.0 }), Item::Expr(expr)),
-            Note::Texts(operation, expr) => {
-                let text = match operation {
-                    StackOp::Peek => Some(texts(-1, None, 0)),
-                    StackOp::PeekAll => Some(texts(0, None, 1)),
-                    StackOp::Slice(first, bound) => Some(texts(first, bound, 0)),
-                    StackOp::Drop | StackOp::Clear => None,
-                };
-                (text, Item::Expr(expr))
+        let (note, last) = match note {
+            Note::Item(item) => return Instr::Expect { item: item.number() },
+            Note::Text(text, expr) => {
+                (TextNote::Expected(text), Instr::Expect { item: Item::Expr(expr).number() })
             }
+            Note::Unexpected => (TextNote::Unexpected, Instr::Fail),
         };
-        text.into_iter().for_each(|text| self.out.emit(text));
-        Instr::Expect { item: item.number() }
+        self.out.emit(Instr::ExpectText { note });
+        last
     }
 
     /// A check whose `or` makes any `note`, and fails.
@@ -79,19 +64,18 @@ impl Generator<'_> {
         self.out.place(done);
     }
 
-    /// As [`Generator::expect`], for a test that the failure is not ahead. `near` spares most of
-    /// them the slow path.
+    /// A test that the farthest failure is not ahead.
     ///
     /// ```text
     ///         near close
-    ///         jump or
-    /// close:  approach or
+    ///         jump miss
+    /// close:
     /// ```
-    pub(super) fn reached(&mut self, is_loose: bool, or: Label) -> Instr {
+    pub(super) fn reached(&mut self, loosely: bool, cx: EmitContext) -> ByteSet {
         let close = self.out.label();
-        self.out.emit(Instr::Near { to: close });
-        self.out.jump(or);
+        self.out.emit(Instr::Near { loosely, to: close });
+        self.out.jump(cx.miss);
         self.out.place(close);
-        Instr::Approach { loosely: is_loose.into(), or }
+        cx.known
     }
 }

@@ -1,7 +1,7 @@
 //! Look-ahead, look-behind and the host's predicates.
 
-use pegma_vm::ByteSet;
-use pegma_vm::isa::{HostId, Instr, Label};
+use pegma_vm::isa::{Binding, HostId, Instr, Label, Look};
+use pegma_vm::{ByteSet, Numeral};
 
 use super::{EmitContext, Generator, HORIZON};
 use crate::Item;
@@ -85,7 +85,7 @@ impl Generator<'_> {
         let done = self.out.label();
         self.out.emit(Instr::Choice { to: cx.miss });
         self.out.emit(Instr::Save);
-        self.out.emit(Instr::Bind { name: HORIZON, numeral: 0 });
+        self.out.emit(Instr::Bind { binding: Binding::Name(HORIZON, Numeral::default()) });
         let known = body(self, EmitContext::guarded(cx.known));
         self.out.emit(Instr::BackCommit { to: done });
         self.out.place(done);
@@ -97,7 +97,7 @@ impl Generator<'_> {
     /// ```text
     ///         choice longer
     ///         back LENGTH
-    ///         aligned             in text mode
+    ///         assert aligned      in text mode
     ///         <body>
     ///         rejoin
     ///         back-commit done    or `commit`, to keep the log and the names
@@ -116,7 +116,7 @@ impl Generator<'_> {
             self.out.emit(Instr::Choice { to: longer });
             self.out.emit(Instr::Back { count });
             if mode == Mode::Text {
-                self.out.emit(Instr::Aligned { or: Label::FAIL });
+                self.out.emit(Instr::Assert { look: Look::Aligned, or: Label::FAIL });
             }
             self.emit(body, EmitContext::guarded(ByteSet::ALL));
             self.out.emit(Instr::Rejoin { or: Label::FAIL });

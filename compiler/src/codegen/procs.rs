@@ -14,7 +14,7 @@ impl Generator<'_> {
         let (address, rule) = (self.labels[id.index()], proc.rule.map(|rule| rule.0));
         self.out.assembly.symbols.push(Symbol { address, name: proc.name.clone(), rule });
         if self.may_multiply_for_free(proc.body) {
-            self.out.emit(Instr::Tick);
+            self.out.emit(Instr::Tick { idle: false });
         }
         let follow = self.follows[id.index()];
         match proc.grows.zip(proc.cycle) {

@@ -1,6 +1,6 @@
 //! The core: the operators that every analysis and the lowering read. All else is sugar.
 
-use pegma_vm::isa::{HostId, Instr};
+use pegma_vm::isa::{HostId, Text};
 use pegma_vm::{ByteSet, CharSet, Effects};
 
 pegma_vm::index_type! {
@@ -153,16 +153,13 @@ impl StackOp {
         Some(Self::Slice(bound(from.trim())?.unwrap_or(0), bound(to.trim())?))
     }
 
-    /// The instruction that does it.
-    pub(crate) fn instr(self) -> Instr {
+    /// The text that it matches, unless it only removes some.
+    pub(crate) fn text(self) -> Option<Text> {
         match self {
-            Self::Peek => Instr::Peek,
-            Self::Drop => Instr::Drop,
-            Self::PeekAll => Instr::PeekAll,
-            Self::Clear => Instr::Clear,
-            Self::Slice(from, to) => {
-                Instr::Slice { first: from as u32, bound: to.unwrap_or(i32::MAX) as u32 }
-            }
+            Self::Peek => Some(Text::Top),
+            Self::PeekAll => Some(Text::All),
+            Self::Slice(from, to) => Some(Text::Slice([from, to.unwrap_or(i32::MAX)])),
+            Self::Drop | Self::Clear => None,
         }
     }
 }
@@ -209,10 +206,11 @@ impl Kind {
             Self::Spaced { .. } | Self::Host(..) | Self::Kept(_) => Effects::empty(),
             Self::Predicate(..) | Self::Terminal(LineStart | Boundary(_)) => Effects::empty(),
             Self::Upto(..) | Self::Terminal(Literal(_) | Class(_)) => Effects::CONSUMES,
-            Self::Terminal(BackReference(_) | Between(..)) => {
+            Self::Terminal(Stack(StackOp::Drop)) => Effects::CONTEXT,
+            Self::Terminal(Stack(StackOp::Clear)) => Effects::WRITES_CONTEXT,
+            Self::Terminal(BackReference(_) | Between(..) | Stack(_)) => {
                 Effects::CONSUMES | Effects::READS_CONTEXT
             }
-            Self::Terminal(Stack(operation)) => operation.instr().spec().effects,
             Self::Terminal(Token(body)) => of(body),
             Self::Call(_) => Effects::CONSUMES | Effects::CALLS,
             Self::Counted(..) => Effects::READS_CONTEXT,

@@ -5,7 +5,7 @@ use std::fmt;
 use pegma_vm::quoted;
 
 use super::{Id, Ir, Node, Wrapper::*};
-use crate::grammar::print::{Binding, stack_op};
+use crate::grammar::print::Binding;
 
 impl Ir {
     fn text(&self, id: Id, context: Binding) -> String {
@@ -74,13 +74,9 @@ impl Ir {
                 format!("reached<{}>", if *is_loose { "nearly" } else { "" })
             }
             Node::LogContext => "log_context<>".into(),
-            Node::LoadContext => "load_context<>".into(),
             Node::Probe(body) => format!("probe<{}>", inner(body)),
-            Node::Between([open, close], folding) => {
-                format!("between<{}, {}, {folding:?}>", open.0, close.0)
-            }
-            Node::BackReference(name) => format!("same<{}>", name.0),
-            Node::Stack(operation) => stack_op(*operation),
+            Node::Same(text) => format!("same<{text:?}>"),
+            Node::Drop { all } => format!("drop<{}>", if *all { "all" } else { "" }),
             Node::Search([body, step], _) => format!("search<{}, {}>", inner(body), inner(step)),
         }
     }

@@ -6,7 +6,6 @@ use pegma_vm::{ByteSet, Effects};
 
 use super::{Id, Ir, Node, ProcId, Wrapper};
 use crate::first::First;
-use crate::grammar::StackOp;
 
 impl Ir {
     /// In a streaming program, what may fail without the next byte claims to start on every symbol, so
@@ -21,7 +20,7 @@ impl Ir {
     fn may_fail_blindly(&self, node: &Node) -> bool {
         use Node::*;
         match *node {
-            After(_) | Behind { .. } | BackReference(_) | Between(..) | Stack(_) => true,
+            After(_) | Behind { .. } | Same(_) | Drop { .. } => true,
             Wrap(Wrapper::Count { .. }, _) | KeptAnd(_) | KeptBehind { .. } => true,
             Wrap(Wrapper::Ask { .. }, body) => !self.first(body).may_be_empty.is_empty(),
             // Nothing else claims to consume the end.
@@ -29,7 +28,7 @@ impl Ir {
             Sequence(_) | Choice(_) | Star(_) | Call(_) | Set(_) | Class(_) | Test(_) => false,
             Literal(_) | Keyword(..) | Words(_) | Span(_) | SpanLoop { .. } | Scan(_) => false,
             Boundary(_) | Within | Wrap(..) | Spaced(_) | Mark(_) | Stop | Expect(_) => false,
-            Reached { .. } | LogContext | LoadContext | Probe(_) | Search(..) => false,
+            Reached { .. } | LogContext | Probe(_) | Search(..) => false,
             Rounds(_) | Take | Held(..) => false,
         }
     }
@@ -68,7 +67,7 @@ impl Ir {
             },
             Node::After(_) | Node::Boundary(_) | Node::Behind { .. } => anchor,
             Node::KeptAnd(_) | Node::KeptBehind { .. } => anchor,
-            Node::Within | Node::Reached { .. } | Node::Stack(StackOp::Drop) => anchor,
+            Node::Within | Node::Reached { .. } | Node::Drop { .. } => anchor,
             Node::Wrap(Wrapper::Count { note: Some(_), .. }, _) => First::UNKNOWN,
             Node::Rounds(body) | Node::Wrap(Wrapper::Count { .. }, body) => {
                 self.first(*body).counted()
@@ -79,12 +78,10 @@ impl Ir {
             }
             Node::Wrap(_, body) => *self.first(*body),
             Node::Spaced([skip, token]) => self.first(*skip).then_token(self.first(*token)),
-            Node::Mark(_) | Node::Probe(_) | Node::LogContext | Node::LoadContext => First::EMPTY,
+            Node::Mark(_) | Node::Probe(_) | Node::LogContext => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),
             Node::Search(..) => First::UNKNOWN,
-            Node::BackReference(_) | Node::Between(..) | Node::Stack(_) | Node::Take => {
-                First { may_consume: ByteSet::BYTES, ..First::UNKNOWN }
-            }
+            Node::Same(_) | Node::Take => First { may_consume: ByteSet::BYTES, ..First::UNKNOWN },
         }
     }
 

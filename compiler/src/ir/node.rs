@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use pegma_vm::isa::HostId;
+use pegma_vm::isa::{HostId, Text};
 use pegma_vm::{ByteSet, CharSet, Effects, Numeral};
 
-use crate::grammar::{ExprId, Mode, NameId, StackOp};
+use crate::grammar::{ExprId, Mode, NameId};
 use crate::{Event, Item};
 
 pegma_vm::index_type! {
@@ -83,15 +83,17 @@ pub(crate) enum Node {
     Reached {
         is_loose: bool,
     },
-    /// Logs the names and the text stack, for the `LoadContext` of another run.
+    /// Logs the names and the text stack, for another run to begin with.
     LogContext,
-    LoadContext,
     /// Near the farthest failure, runs its operand for what that notes, and comes back. No pass may
     /// move it to the start of an alternative, where a test of the next byte could pass it over.
     Probe(Id),
-    BackReference(NameId),
-    Between([NameId; 2], pegma_vm::Folding),
-    Stack(StackOp),
+    /// Matches a text that the context remembers.
+    Same(Text),
+    /// Removes the top of the text stack, or all of it.
+    Drop {
+        all: bool,
+    },
     /// As many rounds as the count says. Like [`Node::Take`], it stands only in a
     /// [`Wrapper::Count`], which sets that.
     Rounds(Id),
@@ -108,10 +110,8 @@ pub(crate) enum Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Note {
     Item(Item),
-    /// The text that this back-reference reads.
-    Same(NameId, ExprId),
-    /// The text that this operation reads.
-    Texts(StackOp, ExprId),
+    /// This text or, if the context has none, this expression.
+    Text(Text, ExprId),
     /// That the top of the text stack should not have matched.
     Unexpected,
 }
@@ -149,10 +149,24 @@ macro_rules! operands {
             Rounds(body) | KeptAnd(body) | KeptBehind { body, .. } => $one(body),
             Star(body) | Not(body) | And(body) | Wrap(_, body) | Probe(body) => $one(body),
             SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
-            Call(_) | Set(_) | Class(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
-            | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Mark(_) | Stop | Expect(_)
-            | BackReference(_) | Between(..) | Stack(_) => Default::default(),
-            Reached { .. } | LogContext | LoadContext | Take => Default::default(),
+            Call(_)
+            | Set(_)
+            | Class(_)
+            | Test(_)
+            | Literal(_)
+            | Keyword(..)
+            | Words(_)
+            | Span(_)
+            | Scan(_)
+            | After(_)
+            | Boundary(_)
+            | Within
+            | Mark(_)
+            | Stop
+            | Expect(_)
+            | Same(_)
+            | Drop { .. } => Default::default(),
+            Reached { .. } | LogContext | Take => Default::default(),
         }
     }};
 }
@@ -187,8 +201,8 @@ impl Node {
                 Effects::CONSUMES | Effects::WRITES_CONTEXT
             }
             Call(_) => Effects::CONSUMES | Effects::CALLS,
-            BackReference(_) | Between(..) => Effects::CONSUMES | Effects::READS_CONTEXT,
-            Stack(operation) => operation.instr().spec().effects,
+            Same(_) => Effects::CONSUMES | Effects::READS_CONTEXT,
+            Drop { .. } => Effects::CONTEXT,
             Within => Effects::READS_HORIZON,
             Mark(_) => Effects::LOGS,
             KeptAnd(_) | KeptBehind { .. } => Effects::CONSUMES,
@@ -197,7 +211,6 @@ impl Node {
             Expect(_) => Effects::EXPECTS | Effects::READS_CONTEXT,
             Reached { .. } => Effects::empty(),
             LogContext => Effects::LOGS | Effects::READS_CONTEXT,
-            LoadContext => Effects::WRITES_CONTEXT,
         }
     }
 

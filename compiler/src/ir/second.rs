@@ -61,12 +61,10 @@ impl Ir {
                 all
             }
             Call(_) | Class(_) | Words(_) | Scan(_) | Stop | Expect(_) | Probe(_) => First::UNKNOWN,
-            BackReference(_) | Between(..) | Stack(_) | Search(..) | Within | Mark(_) => {
-                First::UNKNOWN
-            }
+            Same(_) | Drop { .. } | Search(..) | Within | Mark(_) => First::UNKNOWN,
             Not(_) | And(_) | Test(_) | After(_) | Boundary(_) | Behind { .. } => First::UNKNOWN,
             Rounds(_) | Take | KeptAnd(_) | KeptBehind { .. } => First::UNKNOWN,
-            Spaced(_) | Reached { .. } | LogContext | LoadContext => First::UNKNOWN,
+            Spaced(_) | Reached { .. } | LogContext => First::UNKNOWN,
         }
     }
 }

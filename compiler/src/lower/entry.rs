@@ -1,6 +1,6 @@
 //! Where a program begins.
 
-use pegma_vm::{ByteSet, Effects};
+use pegma_vm::ByteSet;
 
 use super::gaps::Ends;
 use super::{Lowering, Reporting};
@@ -20,12 +20,7 @@ impl Lowering<'_> {
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)
             }
-            Entry::Part(id) => {
-                let has_context = self.analysis.may(Effects::READS_CONTEXT);
-                let context = if has_context { self.ir.add(Node::LoadContext) } else { Ir::EMPTY };
-                let items = [context, self.probed(|this| this.expr(id))];
-                self.ir.sequence(&items)
-            }
+            Entry::Part(id) => self.probed(|this| this.expr(id)),
             Entry::Candidate => self.candidate(),
             Entry::Search => {
                 let pattern = self.candidate();

@@ -1,9 +1,10 @@
 //! Labels, and what each failure notes in a program that explains one.
 
 use pegma_vm::Effects;
+use pegma_vm::isa::Text;
 
 use super::{Lowering, Reporting};
-use crate::grammar::{ExprId, Kind, RuleId, StackOp, Sugar, Terminal};
+use crate::grammar::{ExprId, Kind, RuleId, Sugar, Terminal};
 use crate::ir::{Id, Ir, Node, Note, Wrapper};
 use crate::{Event, Item, Marker};
 
@@ -18,15 +19,14 @@ impl Lowering<'_> {
 
     pub(super) fn note_of(&self, terminal: ExprId) -> Note {
         let expr = &self.grammar[terminal];
-        if let Kind::Terminal(Terminal::BackReference(name)) = expr.kind {
-            Note::Same(name, terminal)
+        let text = if let Kind::Terminal(Terminal::BackReference(name)) = expr.kind {
+            Some(Text::Named(name.0))
         } else if let Kind::Terminal(Terminal::Stack(operation)) = expr.kind {
-            Note::Texts(operation, terminal)
-        } else if expr.sugar == Some(Sugar::Pop) {
-            Note::Texts(StackOp::Peek, terminal)
+            operation.text()
         } else {
-            Note::Item(Item::Expr(terminal))
-        }
+            (expr.sugar == Some(Sugar::Pop)).then_some(Text::Top)
+        };
+        text.map_or(Note::Item(Item::Expr(terminal)), |text| Note::Text(text, terminal))
     }
 
     /// That call of `%skip`, or nothing.

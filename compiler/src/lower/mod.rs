@@ -10,12 +10,13 @@ mod rules;
 mod seeds;
 mod spacing;
 
+use pegma_vm::isa::Text;
 use pegma_vm::{ByteSet, Effects};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Analysis, Length};
 use crate::grammar::{
-    Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, Terminal,
+    Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, StackOp, Terminal,
 };
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
 use crate::{Entry, Event, Goal, Item, Marker, Pass, Target};
@@ -364,9 +365,14 @@ impl Lowering<'_> {
                 self.ir.add(Node::Not(within_line))
             }
             Terminal::Boundary(word) => self.ir.add(Node::Boundary(word.clone())),
-            Terminal::Between(marks, folding, _) => self.ir.add(Node::Between(*marks, *folding)),
-            Terminal::BackReference(name) => self.ir.add(Node::BackReference(*name)),
-            Terminal::Stack(operation) => self.ir.add(Node::Stack(*operation)),
+            Terminal::Between(marks, folding, _) => {
+                self.ir.add(Node::Same(Text::Between(marks.map(|mark| mark.0), *folding)))
+            }
+            Terminal::BackReference(name) => self.ir.add(Node::Same(Text::Named(name.0))),
+            Terminal::Stack(operation) => {
+                let all = *operation == StackOp::Clear;
+                self.ir.add(operation.text().map_or(Node::Drop { all }, Node::Same))
+            }
             Terminal::Token(body) => self.expr_as(Reporting::Silent, *body),
         }
     }

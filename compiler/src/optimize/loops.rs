@@ -91,10 +91,27 @@ impl Survey<'_> {
                     _ => ByteSet::EMPTY,
                 }
             }
-            Call(_) | Star(_) | Not(_) | And(_) | Test(_) | Literal(_) | Keyword(..) | Words(_)
-            | Span(_) | Scan(_) | After(_) | Boundary(_) | Within | Wrap(..) | Mark(_) | Stop
-            | Expect(_) | BackReference(_) | Between(..) | Stack(_) | Search(..) => ByteSet::EMPTY,
-            Reached { .. } | LogContext | LoadContext => ByteSet::EMPTY,
+            Call(_)
+            | Star(_)
+            | Not(_)
+            | And(_)
+            | Test(_)
+            | Literal(_)
+            | Keyword(..)
+            | Words(_)
+            | Span(_)
+            | Scan(_)
+            | After(_)
+            | Boundary(_)
+            | Within
+            | Wrap(..)
+            | Mark(_)
+            | Stop
+            | Expect(_)
+            | Same(_)
+            | Drop { .. }
+            | Search(..) => ByteSet::EMPTY,
+            Reached { .. } | LogContext => ByteSet::EMPTY,
             SpanLoop { .. } | Behind { .. } | Probe(_) | Spaced(_) => ByteSet::EMPTY,
             Rounds(_) | Take | Held(..) | KeptAnd(_) | KeptBehind { .. } => ByteSet::EMPTY,
         }

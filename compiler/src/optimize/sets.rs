@@ -31,11 +31,28 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
                 id
             }
         }
-        Sequence(_) | Star(_) | Call(_) | Set(_) | Class(_) | Test(_) | Literal(_)
-        | Keyword(..) | Words(_) | Span(_) | Scan(_) | After(_) | Boundary(_) | Within
-        | Wrap(..) | Mark(_) | Stop | Expect(_) | BackReference(_) | Between(..) | Stack(_)
+        Sequence(_)
+        | Star(_)
+        | Call(_)
+        | Set(_)
+        | Class(_)
+        | Test(_)
+        | Literal(_)
+        | Keyword(..)
+        | Words(_)
+        | Span(_)
+        | Scan(_)
+        | After(_)
+        | Boundary(_)
+        | Within
+        | Wrap(..)
+        | Mark(_)
+        | Stop
+        | Expect(_)
+        | Same(_)
+        | Drop { .. }
         | Search(..) => id,
-        SpanLoop { .. } | Probe(_) | Spaced(_) | Reached { .. } | LogContext | LoadContext => id,
+        SpanLoop { .. } | Probe(_) | Spaced(_) | Reached { .. } | LogContext => id,
         Rounds(_) | Take | Held(..) | KeptAnd(_) | KeptBehind { .. } => id,
     }
 }

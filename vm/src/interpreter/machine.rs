@@ -17,7 +17,7 @@ use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
 use crate::streaming::has_input;
-use crate::{Exhausted, LogRecord, Numeral, Outcome};
+use crate::{Exhausted, LogRecord, Outcome};
 
 /// `EFFECTS`: backtracking restores the log and context. `MEMOIZES`: sites and exits do their work.
 /// `OBSERVED`: `observe` sees each instruction first, and may stop the run. `STREAMING`: the end of the
@@ -411,28 +411,20 @@ pub(super) fn execute<
                     log!(tag);
                     pc = pc.add(1);
                 }
+
                 Instr::Save if EFFECTS => {
                     push_state!(Frame::SAVE);
                     pc = pc.add(1);
                 }
-                Instr::Bind { name, numeral } if EFFECTS => {
+                Instr::Bind { binding } if EFFECTS => {
                     top = top.sub(1);
-                    scratch.bind(
-                        (name, numeral),
-                        offset!((*top).pointer)..offset!(pos),
-                        Frame::contexts(top),
-                    )?;
+                    let text = offset!((*top).pointer)..offset!(pos);
+                    scratch.bind(binding, text, Frame::contexts(top))?;
                     pc = pc.add(1);
                 }
                 Instr::Unbind if EFFECTS => {
                     top = top.sub(1);
                     scratch.context.unbind((*top).saved.context);
-                    pc = pc.add(1);
-                }
-                Instr::Push if EFFECTS => {
-                    top = top.sub(1);
-                    scratch
-                        .push_text(offset!((*top).pointer)..offset!(pos), Frame::contexts(top))?;
                     pc = pc.add(1);
                 }
                 Instr::Rejoin { or } => consume!(pos == (*top.sub(1)).pointer, 0, or),
@@ -442,8 +434,8 @@ pub(super) fn execute<
                     jump!(to);
                     charge!(reached.offset_from(pos) + 1, reached);
                 }
-                Instr::Near { to } => consume!(offset!(pos) < scratch.expected.near, 0, to),
-                Instr::Tick => {
+                Instr::Near { .. } if offset!(pos) < scratch.expected.near => pc = pc.add(1),
+                Instr::Tick { idle: false } => {
                     pc = pc.add(1);
                     charge!(1, pos);
                 }
@@ -454,7 +446,7 @@ pub(super) fn execute<
                 }
                 Instr::Number { numeral } => {
                     top = top.sub(1);
-                    scratch.count = Numeral::from_operand(numeral).count(saved_text!());
+                    scratch.count = numeral.count(saved_text!());
                     pc = pc.add(1);
                 }
                 Instr::Ask { host, or } => {
@@ -476,15 +468,14 @@ pub(super) fn execute<
                     consume!((*top.sub(1)).saved.count >= 0, 0, to);
                 }
 
-                // A program that has one of the guarded instructions never runs without its guard.
+                // A program that logs or saves never runs without `EFFECTS`.
                 section!(slow_path)
                 | Instr::Open { .. }
                 | Instr::Close
                 | Instr::Mark { .. }
                 | Instr::Save
                 | Instr::Bind { .. }
-                | Instr::Unbind
-                | Instr::Push => {
+                | Instr::Unbind => {
                     await_input!();
                     // Without effects, nothing reads the stack's contexts.
                     let stack = Frame::contexts(top);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::Assembly;
-use crate::isa::{Instr, Label, Operand};
+use crate::isa::{HELD, Instr, Label, Look, Operand};
 
 /// Bytes as a literal, for listings.
 pub fn quoted(bytes: &[u8]) -> String {
@@ -21,6 +21,10 @@ pub fn quoted(bytes: &[u8]) -> String {
         text += &chunk.invalid().escape_ascii().to_string();
     }
     format!("'{text}'")
+}
+
+fn lowercase(operand: impl fmt::Debug) -> String {
+    format!("{operand:?}").to_lowercase()
 }
 
 type Names = BTreeMap<Label, String>;
@@ -47,6 +51,17 @@ impl Assembly {
         match operand {
             Operand::Byte(byte) => quoted(&[byte]),
             Operand::Number(number) => number.to_string(),
+            Operand::Amount(amount) => amount.to_string(),
+            Operand::Flag(flag) => flag.to_string(),
+            Operand::Numeral(numeral) => lowercase(numeral),
+            Operand::Binding(binding) => lowercase(binding),
+            Operand::Text(text) => lowercase(text),
+            Operand::Note(note) => lowercase(note),
+            Operand::Look(Look::After(id)) => format!("after {}", self.sets[id.index()]),
+            Operand::Look(Look::Boundary(id)) => {
+                format!("boundary {}", self.classes[id.index()].brief())
+            }
+            Operand::Look(look) => lowercase(look),
             Operand::Label(label) => names[&label].clone(),
             Operand::Set(id) => self.sets[id.index()].to_string(),
             Operand::Literal(id) => quoted(&self.literals[id.index()]),
@@ -70,8 +85,9 @@ impl Assembly {
         let mut fields = spec.operands.iter();
         let mut text = spec.mnemonic.to_string();
         instr.for_each_operand(|operand| match (fields.next(), operand) {
-            (Some(&"or"), Operand::Label(Label::FAIL)) => {}
-            (Some(&"amount"), Operand::Number(bits)) => text += &format!(" {}", bits as i32),
+            (Some(&"or"), Operand::Label(Label::FAIL)) | (_, Operand::Flag(false)) => {}
+            (Some(flag), Operand::Flag(true)) => text += &format!(" {flag}"),
+            (Some(&"name"), Operand::Number(HELD)) => text += " held",
             (Some(&"tag"), Operand::Number(tag)) => text += &format!(" {tag:#x}"),
             (Some(&"or"), _) => text += &format!(" or {}", self.operand_text(operand, names)),
             _ => text += &format!(" {}", self.operand_text(operand, names)),

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::verify::Shapes;
-use super::{Assembly, Effects, Flow, Instr, Label, Stack};
+use super::{Assembly, Binding, Effects, Flow, HELD, Instr, Label, Stack, Text, TextNote};
 
 /// May be too many, never too few.
 #[derive(Clone, Copy, Default)]
@@ -60,22 +60,23 @@ pub(super) fn reads(assembly: &Assembly, shapes: &Shapes) -> Vec<Reads> {
             all |= live[to.index()].all;
             pinned |= if is_call { 0 } else { live[to.index()].pinned };
         });
-        if let Instr::Same { name }
-        | Instr::Within { name }
-        | Instr::ExpectSame { name }
-        | Instr::Count { name } = code[at]
-        {
-            all |= bit(name);
-        } else if let Instr::Between { open, close, .. } = code[at] {
-            all |= bit(open) | bit(close);
-        } else if code[at] == Instr::LogContext {
-            all = !0;
-        } else if let Instr::Bind { name, .. } = code[at] {
-            all &= !bit(name) | OTHER_NAMES | pinned;
-        } else if code[at] == Instr::Unbind || code[at].spec().stack == Stack::Restore {
-            pinned = all;
-        } else if code[at] != Instr::Save && has(at, Effects::CONTEXT) {
-            all |= TEXTS;
+        match code[at] {
+            Instr::Save | Instr::Count { name: HELD, .. } => {}
+            Instr::Within { name } | Instr::Count { name, .. } => all |= bit(name),
+            Instr::Same { text } | Instr::ExpectText { note: TextNote::Expected(text) } => {
+                all |= match text {
+                    Text::Named(name) => bit(name),
+                    Text::Between([open, close], _) => bit(open) | bit(close),
+                    Text::Top | Text::All | Text::Slice(_) => TEXTS,
+                }
+            }
+            Instr::LogContext => all = !0,
+            Instr::Bind { binding: Binding::Name(name, _) } => {
+                all &= !bit(name) | OTHER_NAMES | pinned
+            }
+            instr if instr == Instr::Unbind || instr.spec().stack == Stack::Restore => pinned = all,
+            _ if has(at, Effects::CONTEXT) => all |= TEXTS,
+            _ => {}
         }
         if std::mem::replace(&mut live[at], Live { all, pinned }) != live[at] {
             work.extend(&predecessors[at]);

@@ -14,6 +14,6 @@ pub use assembly::{Assembly, JumpTable, Symbol};
 pub use effects::Effects;
 pub use listing::quoted;
 pub use operands::*;
-pub use spec::{Flow, FrameKind, Group, Spec, Stack};
+pub use spec::{Flow, FrameKind, Spec, Stack};
 pub(crate) use table::section;
 pub use table::{Instr, SPECS};

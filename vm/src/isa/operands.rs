@@ -1,6 +1,6 @@
 //! What instructions refer to.
 
-use crate::index_type;
+use crate::{Folding, Numeral, index_type};
 
 index_type! {
     /// The address of an instruction.
@@ -28,6 +28,54 @@ impl Label {
     pub const ENTRY: Self = Self(1);
 }
 
+/// The name that tells `count` to keep the count that the machine has.
+pub const HELD: u32 = u32::MAX;
+
+/// Where `bind` keeps a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binding {
+    /// Under a name. `count` reads it as this numeral.
+    Name(u32, Numeral),
+    /// On top of the text stack.
+    Top,
+}
+
+/// A text that the context remembers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Text {
+    /// The newest with this name.
+    Named(u32),
+    /// From the start of the newest with one name to the end of the newest with the other.
+    Between([u32; 2], Folding),
+    /// The top of the text stack.
+    Top,
+    /// All of the text stack, newest first.
+    All,
+    /// A range of the text stack, oldest first. A negative bound counts from the top, and
+    /// `i32::MAX` is the top.
+    Slice([i32; 2]),
+}
+
+/// What `expect-text` notes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextNote {
+    /// That this text was expected.
+    Expected(Text),
+    /// That the input should not have gone on to the end of the top of the text stack.
+    Unexpected,
+}
+
+/// What `assert` checks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Look {
+    /// The previous byte is in this set.
+    After(SetId),
+    /// Exactly one of the two neighbouring characters is in this class.
+    Boundary(ClassId),
+    /// The position is not inside a character.
+    Aligned,
+}
+
 macro_rules! operands {
     ($($variant:ident($type:ty)),*) => {
         /// The value of one operand.
@@ -43,5 +91,6 @@ macro_rules! operands {
 }
 operands! {
     Byte(u8), Number(u32), Label(Label), Set(SetId), Literal(LiteralId), Needle(NeedleId),
-    Class(ClassId), Trie(TrieId), Table(TableId), Host(HostId)
+    Class(ClassId), Trie(TrieId), Table(TableId), Host(HostId), Flag(bool), Amount(i32),
+    Numeral(Numeral), Binding(Binding), Text(Text), Note(TextNote), Look(Look)
 }

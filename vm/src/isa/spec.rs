@@ -2,17 +2,6 @@
 
 use super::effects::Effects;
 
-/// Why an instruction exists.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Group {
-    /// Enough for Ford's notation.
-    Core,
-    /// Stands for a sequence of core instructions.
-    Shortcut,
-    /// Serves captures or an extension of the notation.
-    Extension,
-}
-
 /// What made an entry of the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FrameKind {
@@ -65,8 +54,8 @@ pub struct Spec {
     pub mnemonic: &'static str,
     /// The operands' names, in the order of their encoding.
     pub operands: &'static [&'static str],
-    /// Why the instruction exists.
-    pub group: Group,
+    /// The name of its section.
+    pub section: &'static str,
     /// What it does with the stack.
     pub stack: Stack,
     /// Where it goes.

@@ -1,17 +1,22 @@
 //! The table of instructions. The verifier, the listing and native code's frames follow from it.
 //!
-//! A row is `Name "mnemonic" { operands } => group, stack, flow, effects;`, and its place is its
-//! opcode. The interpreter's loop executes the first section. The second is the slow path: it
-//! leaves the stack alone, and both engines execute it by one function.
+//! A row is `Name "mnemonic" { operands } => stack, flow, effects;`. There are four sections:
+//!
+//! - `core` is enough to run a grammar and build its tree;
+//! - each `shortcut` stands for several of those, and most of a run's time goes on these two;
+//! - the `rare` ones serve one feature each, and need the engine's stack;
+//! - so do those of the `slow_path`, but they leave the stack alone. One function executes them for
+//!   both engines, away from the hot code.
 
 use super::effects::Effects;
 use super::operands::*;
-use super::spec::{Flow::*, FrameKind::*, Group, Spec, Stack::*};
+use super::spec::{Flow::*, FrameKind::*, Spec, Stack::*};
+use crate::Numeral;
 
 macro_rules! instructions {
     ($($section:ident {$(
         $(#[$doc:meta])* $name:ident $mnemonic:literal $({ $($field:ident: $type:ty),* })?
-            => $group:ident, $stack:expr, $flow:expr $(, $($effect:ident)|+)?;
+            => $stack:expr, $flow:expr $(, $($effect:ident)|+)?;
     )*})*) => {
         /// An instruction: an opcode and up to three operands, in 16 bytes.
         ///
@@ -25,13 +30,13 @@ macro_rules! instructions {
         pub const SPECS: &[Spec] = &[$($(Spec {
             mnemonic: $mnemonic,
             operands: &[$($(stringify!($field)),*)?],
-            group: Group::$group,
+            section: stringify!($section),
             stack: $stack,
             flow: $flow,
             effects: Effects::empty() $($(.union(Effects::$effect))+)?,
         },)*)*];
 
-        /// A pattern for all of one section, which keeps a `match` over the other exhaustive.
+        /// A pattern for all of one section, which keeps a `match` over the others exhaustive.
         macro_rules! section { $(($section) => { $(crate::isa::Instr::$name { .. })|* };)* }
         pub(crate) use section;
 
@@ -58,149 +63,126 @@ macro_rules! instructions {
 }
 
 instructions! {
-    inline {
+    core {
         /// Consumes `byte`.
-        Char "char" { byte: u8, or: Label } => Core, Keep, Next, CONSUMES;
+        Char "char" { byte: u8, or: Label } => Keep, Next, CONSUMES;
         /// Consumes one byte of `set`.
-        Set "set" { set: SetId, or: Label } => Core, Keep, Next, CONSUMES;
+        Set "set" { set: SetId, or: Label } => Keep, Next, CONSUMES;
         /// Consumes one byte.
-        Any "any" { or: Label } => Core, Keep, Next, CONSUMES;
+        Any "any" { or: Label } => Keep, Next, CONSUMES;
         /// Pushes a backtrack entry that resumes at `to`.
-        Choice "choice" { to: Label } => Core, Push(Choice), Next;
+        Choice "choice" { to: Label } => Push(Choice), Next;
         /// Drops the backtrack entry and jumps.
-        Commit "commit" { to: Label } => Core, Pop(Choice), Leave;
+        Commit "commit" { to: Label } => Pop(Choice), Leave;
         /// Moves the backtrack entry up to the present state and jumps.
-        PartialCommit "partial-commit" { to: Label } => Core, Read(Choice), Leave;
+        PartialCommit "partial-commit" { to: Label } => Read(Choice), Leave;
         /// Returns to the backtrack entry's state, drops it and jumps.
-        BackCommit "back-commit" { to: Label } => Core, Restore, Leave;
+        BackCommit "back-commit" { to: Label } => Restore, Leave;
         /// Resumes at the newest backtrack entry.
-        Fail "fail" => Core, Keep, Leave;
+        Fail "fail" => Keep, Leave;
         /// Drops the backtrack entry, then fails.
-        FailTwice "fail-twice" => Core, Pop(Choice), Leave;
+        FailTwice "fail-twice" => Pop(Choice), Leave;
         /// Goes to `to`.
-        Jump "jump" { to: Label } => Core, Keep, Leave;
+        Jump "jump" { to: Label } => Keep, Leave;
         /// Calls the rule at `to`.
-        Call "call" { to: Label } => Core, Keep, Enter, CALLS;
+        Call "call" { to: Label } => Keep, Enter, CALLS;
         /// Returns from a rule.
-        Return "return" => Core, Read(Call), Leave;
+        Return "return" => Read(Call), Leave;
         /// Ends the run with a match.
-        End "end" => Core, Keep, Accept;
-        /// Checks that the next byte, or the end, is in `set`.
-        Test "test" { set: SetId, or: Label } => Shortcut, Keep, Next;
-        /// If the next byte is `byte`, checks that the one after it, or the end, is in `set`.
-        TestSecond "test-second" { byte: u8, set: SetId, or: Label } => Shortcut, Keep, Next;
-        /// Jumps by the next byte.
-        Dispatch "dispatch" { table: TableId } => Shortcut, Keep, Leave;
-        /// Consumes a byte string.
-        Literal "literal" { literal: LiteralId, or: Label } => Shortcut, Keep, Next, CONSUMES;
-        /// Consumes a byte string, unless a character of `class` comes after it.
-        Keyword "keyword" { literal: LiteralId, class: ClassId, or: Label } => Shortcut, Keep, Next, CONSUMES;
-        /// Consumes the first word of a list that matches.
-        Words "words" { trie: TrieId, or: Label } => Shortcut, Keep, Next, CONSUMES;
-        /// Consumes one UTF-8 character of `class`.
-        Class "class" { class: ClassId, or: Label } => Shortcut, Keep, Next, CONSUMES;
-        /// Consumes bytes while they are in `run`.
-        Span "span" { run: SetId } => Shortcut, Keep, Next, CONSUMES;
-        /// `set`, then `span`.
-        SetSpan "set-span" { set: SetId, run: SetId, or: Label } => Shortcut, Keep, Next, CONSUMES;
-        /// `span`, then `set`. The span stays consumed at `or`.
-        SpanSet "span-set" { run: SetId, set: SetId, or: Label } => Shortcut, Keep, Next, CONSUMES;
-        /// `test`, then `choice`.
-        TestChoice "test-choice" { set: SetId, to: Label, or: Label } => Shortcut, Push(Choice), Next;
-        /// Calls the rule at `to` if the next byte, or the end, is in `set`.
-        CallIf "call-if" { set: SetId, to: Label } => Shortcut, Keep, Enter, CALLS;
+        End "end" => Keep, Accept;
         /// Logs the start of a record.
-        Open "open" { tag: u32 } => Extension, Push(Open), Next, LOGS;
+        Open "open" { tag: u32 } => Push(Open), Next, LOGS;
         /// Completes the record that the newest `open` began.
-        Close "close" => Extension, Pop(Open), Next, LOGS;
+        Close "close" => Pop(Open), Next, LOGS;
         /// Logs an empty record.
-        Mark "mark" { tag: u32 } => Extension, Keep, Next, LOGS;
+        Mark "mark" { tag: u32 } => Keep, Next, LOGS;
+    }
+    shortcut {
+        /// Checks that the next byte, or the end, is in `set`.
+        Test "test" { set: SetId, or: Label } => Keep, Next;
+        /// If the next byte is `byte`, checks that the one after it, or the end, is in `set`.
+        TestSecond "test-second" { byte: u8, set: SetId, or: Label } => Keep, Next;
+        /// Jumps by the next byte.
+        Dispatch "dispatch" { table: TableId } => Keep, Leave;
+        /// Consumes a byte string.
+        Literal "literal" { literal: LiteralId, or: Label } => Keep, Next, CONSUMES;
+        /// Consumes a byte string, unless a character of `class` comes after it.
+        Keyword "keyword" { literal: LiteralId, class: ClassId, or: Label } => Keep, Next, CONSUMES;
+        /// Consumes the first word of a list that matches.
+        Words "words" { trie: TrieId, or: Label } => Keep, Next, CONSUMES;
+        /// Consumes one UTF-8 character of `class`.
+        Class "class" { class: ClassId, or: Label } => Keep, Next, CONSUMES;
+        /// Consumes bytes while they are in `run`.
+        Span "span" { run: SetId } => Keep, Next, CONSUMES;
+        /// `set`, then `span`.
+        SetSpan "set-span" { set: SetId, run: SetId, or: Label } => Keep, Next, CONSUMES;
+        /// `span`, then `set`. The span stays consumed at `or`.
+        SpanSet "span-set" { run: SetId, set: SetId, or: Label } => Keep, Next, CONSUMES;
+        /// `test`, then `choice`.
+        TestChoice "test-choice" { set: SetId, to: Label, or: Label } => Push(Choice), Next;
+        /// Calls the rule at `to` if the next byte, or the end, is in `set`.
+        CallIf "call-if" { set: SetId, to: Label } => Keep, Enter, CALLS;
+    }
+    rare {
         /// Ends the run without a match, past every backtrack entry.
-        Stop "stop" => Extension, Keep, Leave, STOPS;
-        /// Checks that the position is that of the backtrack entry.
-        Rejoin "rejoin" { or: Label } => Extension, Read(Choice), Next;
-        /// Returns to the backtrack entry's position alone, drops it and jumps.
-        Retreat "retreat" { to: Label } => Extension, Pop(Choice), Leave;
-        /// Pushes the position, for what needs the text or the names since then.
-        Save "save" => Extension, Push(Save), Next, READS_CONTEXT;
-        /// Gives `name` to the text since `save`, which as a count is a `numeral`.
-        Bind "bind" { name: u32, numeral: u32 } => Extension, Pop(Save), Next, WRITES_CONTEXT;
-        /// Forgets the names given since `save`.
-        Unbind "unbind" => Extension, Pop(Save), Next, WRITES_CONTEXT;
-        /// Puts the text since `save` on the text stack.
-        Push "push" => Extension, Pop(Save), Next, WRITES_CONTEXT;
-        /// Jumps wherever `approach` would pass, and now and then before that.
-        Near "near" { to: Label } => Extension, Keep, Next;
-        /// Counts a step.
-        Tick "tick" => Extension, Keep, Next;
+        Stop "stop" => Keep, Leave, STOPS;
         /// Ends the run with a match that began at the backtrack entry's position.
-        Found "found" => Extension, Pop(Choice), Accept;
+        Found "found" => Pop(Choice), Accept;
+        /// Checks that the position is that of the backtrack entry.
+        Rejoin "rejoin" { or: Label } => Read(Choice), Next;
+        /// Returns to the backtrack entry's position alone, drops it and jumps.
+        Retreat "retreat" { to: Label } => Pop(Choice), Leave;
+        /// Pushes the position, for what needs the text or the names since then.
+        Save "save" => Push(Save), Next, READS_CONTEXT;
+        /// Gives the text since `save` a name, or puts it on the text stack.
+        Bind "bind" { binding: Binding } => Pop(Save), Next, WRITES_CONTEXT;
+        /// Forgets the names given since `save`.
+        Unbind "unbind" => Pop(Save), Next, WRITES_CONTEXT;
         /// Makes the count what the text since `save` stands for, as a `numeral`.
-        Number "number" { numeral: u32 } => Extension, Pop(Save), Next;
+        Number "number" { numeral: Numeral } => Pop(Save), Next;
         /// Pushes the count.
-        Hold "hold" => Extension, Push(Count), Next;
+        Hold "hold" => Push(Count), Next;
         /// Pops the count.
-        Release "release" => Extension, Pop(Count), Next;
+        Release "release" => Pop(Count), Next;
         /// Takes 1 from the count on top, and jumps if that is then negative.
-        Countdown "countdown" { to: Label } => Extension, Read(Count), Next;
+        Countdown "countdown" { to: Label } => Read(Count), Next;
         /// Checks that `host` accepts the text since `save`, which stays consumed at `or`.
-        Ask "ask" { host: HostId, or: Label } => Extension, Pop(Save), Next;
+        Ask "ask" { host: HostId, or: Label } => Pop(Save), Next;
     }
     slow_path {
         /// Consumes up to the next `needle`, or to the end.
-        Scan "scan" { needle: NeedleId } => Shortcut, Keep, Next, CONSUMES;
-        /// Checks that the previous byte is in `set`.
-        After "after" { set: SetId, or: Label } => Extension, Keep, Next;
-        /// Checks that exactly one neighbouring character is in `class`.
-        Boundary "boundary" { class: ClassId, or: Label } => Extension, Keep, Next;
-        /// Checks that the position is not inside a character.
-        Aligned "aligned" { or: Label } => Extension, Keep, Next;
+        Scan "scan" { needle: NeedleId } => Keep, Next, CONSUMES;
+        /// Checks what lies around the position.
+        Assert "assert" { look: Look, or: Label } => Keep, Next;
         /// Moves back by `count` bytes, or fails.
-        Back "back" { count: u32 } => Extension, Keep, Next, CONSUMES;
-        /// Consumes the newest text called `name`, or fails.
-        Same "same" { name: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
+        Back "back" { count: u32 } => Keep, Next, CONSUMES;
         /// Fails if the position is beyond the newest text called `name`.
-        Within "within" { name: u32 } => Extension, Keep, Next, READS_HORIZON;
-        /// Consumes the top of the text stack, or fails.
-        Peek "peek" => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
-        /// Removes the top of the text stack, or fails.
-        Drop "drop" => Extension, Keep, Next, CONTEXT;
-        /// Consumes every text of the text stack, newest first, or fails.
-        PeekAll "peek-all" => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
-        /// Consumes a range of the text stack, oldest first, or fails.
-        Slice "slice" { first: u32, bound: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
-        /// Empties the text stack.
-        Clear "clear" => Extension, Keep, Next, WRITES_CONTEXT;
-        /// Checks that an `expect` here would not be too early to count, or if `loosely` is 1, not by much.
-        Approach "approach" { loosely: u32, or: Label } => Extension, Keep, Next;
-        /// Notes that `item` was expected here, then fails.
-        Expect "expect" { item: u32 } => Extension, Keep, Leave, EXPECTS;
-        /// If there is a text called `name`, notes that it was expected here, then fails.
-        ExpectSame "expect-same" { name: u32 } => Extension, Keep, Next, EXPECTS | READS_CONTEXT;
-        /// The same for a range of the text stack, oldest first unless `reverse` is 1.
-        ExpectTexts "expect-texts" { first: u32, bound: u32, reverse: u32 } => Extension, Keep, Next, EXPECTS | READS_CONTEXT;
-        /// Notes as unexpected the text from here to the end of the top of the text stack, then fails.
-        Unexpected "unexpected" => Extension, Keep, Leave, EXPECTS | READS_CONTEXT;
-        /// Logs a record that stands for the names and the text stack.
-        LogContext "log-context" => Extension, Keep, Next, LOGS | READS_CONTEXT;
-        /// Takes the names and the text stack that the run was told to begin with.
-        LoadContext "load-context" => Extension, Keep, Next, WRITES_CONTEXT;
-        /// Replays the seed of `rule` and jumps if one is growing here, or plants one.
-        Seed "seed" { rule: u32, cycle: u32, to: Label } => Extension, Keep, Next, CONSUMES;
-        /// Makes a longer result the seed, and fails unless another round could differ.
-        Grow "grow" => Extension, Read(Choice), Next;
-        /// Replays the seed and forgets it.
-        Harvest "harvest" => Extension, Keep, Next, CONSUMES;
-        /// Consumes the text from the newest `open` to the newest `close`, or fails.
-        Between "between" { open: u32, close: u32, folding: u32 } => Extension, Keep, Next, CONSUMES | READS_CONTEXT;
-        /// Makes the count what the newest text called `name` stands for.
-        Count "count" { name: u32 } => Extension, Keep, Next, READS_CONTEXT;
-        /// Adds `amount`, which is signed, to the count, and checks that it is one and not negative.
-        Add "add" { amount: u32, or: Label } => Extension, Keep, Next;
+        Within "within" { name: u32 } => Keep, Next, READS_HORIZON;
+        /// Consumes a text that the context remembers, or fails.
+        Same "same" { text: Text } => Keep, Next, CONSUMES | READS_CONTEXT;
+        /// Empties the text stack if `all`. Otherwise removes its top, or fails.
+        Drop "drop" { all: bool } => Keep, Next, CONTEXT;
+        /// Reads the count from the text called `name`, unless that is [`HELD`]. Then adds `amount`, and
+        /// checks that the sum is not negative.
+        Count "count" { name: u32, amount: i32, or: Label } => Keep, Next, READS_CONTEXT;
         /// Consumes as many bytes as the count says, or fails.
-        Take "take" => Extension, Keep, Next, CONSUMES;
-        /// Pays for a round that consumed nothing, and ends the run if the count says that too many follow.
-        Idle "idle" => Extension, Keep, Next;
+        Take "take" => Keep, Next, CONSUMES;
+        /// Pays for work that consumes nothing: a call or, if `idle`, a round of a counted loop.
+        Tick "tick" { idle: bool } => Keep, Next;
+        /// Replays the seed of `rule` and jumps if one is growing here, or plants one.
+        Seed "seed" { rule: u32, cycle: u32, to: Label } => Keep, Next, CONSUMES;
+        /// Makes a longer result the seed, and fails unless another round could differ.
+        Grow "grow" => Read(Choice), Next;
+        /// Replays the seed and forgets it.
+        Harvest "harvest" => Keep, Next, CONSUMES;
+        /// Jumps if an `expect` here could count or, if `loosely`, nearly could.
+        Near "near" { loosely: bool, to: Label } => Keep, Next;
+        /// Notes that `item` was expected here, then fails.
+        Expect "expect" { item: u32 } => Keep, Leave, EXPECTS;
+        /// If the context has the text that `note` is about, notes that here, then fails.
+        ExpectText "expect-text" { note: TextNote } => Keep, Next, EXPECTS | READS_CONTEXT;
+        /// Logs a record that stands for the names and the text stack.
+        LogContext "log-context" => Keep, Next, LOGS | READS_CONTEXT;
     }
 }
 

@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Assembly, Effects, Flow, FrameKind, Instr, Label, Operand, Stack};
+use super::{Assembly, Effects, Flow, FrameKind, Instr, Label, Look, Operand, Stack};
 use crate::ByteSet;
 
 /// A fault in a program, which means a fault in the compiler.
@@ -77,12 +77,18 @@ fn check_operands(assembly: &Assembly, instr: Instr) -> Checked {
     let mut valid = true;
     instr.for_each_operand(|operand| {
         valid &= match operand {
-            Operand::Byte(_) | Operand::Number(_) => true,
+            Operand::Byte(_) | Operand::Number(_) | Operand::Amount(_) | Operand::Flag(_) => true,
+            Operand::Numeral(_) | Operand::Binding(_) | Operand::Text(_) | Operand::Note(_) => true,
+            Operand::Look(Look::Aligned) => true,
             Operand::Label(label) => is_address(label),
-            Operand::Set(id) => assembly.sets.get(id.index()).is_some_and(is_fit),
+            Operand::Set(id) | Operand::Look(Look::After(id)) => {
+                assembly.sets.get(id.index()).is_some_and(is_fit)
+            }
             Operand::Literal(id) => assembly.literals.get(id.index()).is_some_and(is_word),
             Operand::Needle(id) => id.index() < assembly.needles.len(),
-            Operand::Class(id) => id.index() < assembly.classes.len(),
+            Operand::Class(id) | Operand::Look(Look::Boundary(id)) => {
+                id.index() < assembly.classes.len()
+            }
             Operand::Host(id) => id.index() < assembly.hosts.len(),
             Operand::Trie(id) => {
                 assembly.tries.get(id.index()).is_some_and(|words| words.iter().all(is_word))
@@ -182,6 +188,7 @@ mod tests {
             (&[Jump { to: Label(9) }], "operand"),
             (&[Test { set: SetId(1), or }, End], "operand"),
             (&[Set { set: SetId(0), or }, End], "operand"),
+            (&[Assert { look: Look::After(SetId(1)), or }, End], "operand"),
             (&[Span { run: SetId(0) }, End], "operand"),
             (&[Save, Choice { to: or }, Found], "entries on the stack"),
             (&[Return], "wrong kind"),

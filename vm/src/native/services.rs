@@ -9,7 +9,7 @@ use super::state::{State, input_of};
 use crate::isa::sites::SiteId;
 use crate::isa::{HostId, Instr, Label, SetId};
 use crate::streaming::{PinnedStream, await_input};
-use crate::{Exhausted, Numeral, Scratch, slow_path};
+use crate::{Exhausted, Scratch, slow_path};
 
 type Served = Result<Reply, Exhausted>;
 
@@ -50,14 +50,12 @@ impl State<'_> {
         let text = saved.addr().wrapping_sub(self.input_start.addr())..at;
         // SAFETY: native code stored its stack pointer, and waits until this returns.
         let stack = unsafe { self.scratch.native_stack.contexts(self.stack) };
-        if let Instr::Bind { name, numeral } = *instr {
-            return self.scratch.bind((name, numeral), text, stack).map(|()| Reply::Continue);
+        if let Instr::Bind { binding } = *instr {
+            return self.scratch.bind(binding, text, stack).map(|()| Reply::Continue);
         } else if let Instr::Number { numeral } = *instr {
             let text = self.input.get(text).unwrap_or_default();
-            self.count = Numeral::from_operand(numeral).count(text);
+            self.count = numeral.count(text);
             return Ok(Reply::Continue);
-        } else if matches!(instr, Instr::Push) {
-            return self.scratch.push_text(text, stack).map(|()| Reply::Continue);
         }
         if self.stream.is_some() {
             self.await_input(address)?;

@@ -31,7 +31,7 @@ pub(super) struct State<'a> {
     pub(super) match_start: *const u8,
     pub(super) context: Snapshot,
     pub(super) count: i64,
-    /// Where `near` begins to jump.
+    /// Before this, `near` does nothing.
     pub(super) near: *const u8,
     pub(super) guesses: *mut [u64; 32],
     /// Those of the present translation.

@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 use super::memory::reserve;
 use super::record::LogRecord;
 use crate::isa::liveness::Reads;
+use crate::isa::{Binding, Text};
 use crate::{Exhausted, Numeral};
 
 /// A list: the index of its first cell, with the top bit set.
@@ -103,7 +104,7 @@ impl<I: Iterator<Item = Snapshot> + Clone> Roots for I {}
 struct Cell {
     start: usize,
     end: usize,
-    /// That of a binding, [with its numeral](with_numeral). It also holds [`Cell::REACHED`] during
+    /// That of a binding, with its [numeral](Cell::NUMERAL). It also holds [`Cell::REACHED`] during
     /// a collection.
     name: u32,
     rest: List,
@@ -118,12 +119,6 @@ impl Cell {
     fn is_called(&self, name: u32) -> bool {
         (self.name ^ name) & !Self::NUMERAL == 0
     }
-}
-
-/// The operands of `bind`, in one word.
-#[inline]
-pub(crate) fn with_numeral(name: u32, numeral: u32) -> u32 {
-    name | numeral << Cell::NUMERAL.trailing_zeros() & Cell::NUMERAL
 }
 
 /// The contexts that the records of `log-context` in one log stand for.
@@ -149,6 +144,8 @@ impl SavedContexts {
 #[derive(Default)]
 pub(crate) struct Context {
     pub(crate) now: Snapshot,
+    /// What each run begins with.
+    initial: Snapshot,
     cells: Vec<Cell>,
     free: List,
     free_len: usize,
@@ -162,7 +159,7 @@ pub(crate) struct Context {
 impl Context {
     #[inline]
     pub(crate) fn clear(&mut self) {
-        (self.now, self.free, self.free_len) = Default::default();
+        (self.now, self.free, self.free_len) = (self.initial, List::EMPTY, 0);
         self.cells.clear();
     }
 
@@ -185,7 +182,8 @@ impl Context {
 
     /// Valid once no result is remembered, and until then no run may go on.
     pub(crate) fn forget_shared(&mut self) {
-        (self.now, self.shared, self.shared_lists, self.inherited) = Default::default();
+        (self.now, self.initial, self.shared, self.shared_lists, self.inherited) =
+            Default::default();
     }
 
     pub(crate) fn has_shared(&self) -> bool {
@@ -302,9 +300,29 @@ impl Context {
         list
     }
 
-    /// The new list leaves out the text that had this name, so a loop does not pile them up.
     #[inline(always)]
     pub(crate) fn bind(
+        &mut self,
+        binding: Binding,
+        text: Range<usize>,
+        roots: impl Roots,
+    ) -> Result<(), Exhausted> {
+        if let Binding::Name(name, numeral) = binding {
+            return self.name(
+                name | (numeral as u32) << Cell::NUMERAL.trailing_zeros(),
+                text,
+                roots,
+            );
+        }
+        self.reserve(1, roots)?;
+        let (Range { start, end }, rest) = (text, self.now.texts);
+        self.now.texts = self.add(Cell { start, end, name: 0, rest });
+        Ok(())
+    }
+
+    /// The new list leaves out the text that had this name, so a loop does not pile them up.
+    #[inline(always)]
+    fn name(
         &mut self,
         name: u32,
         Range { start, end }: Range<usize>,
@@ -341,63 +359,69 @@ impl Context {
         let mut next = Some(result.bindings).filter(|&list| list != self.now.bindings);
         while let Some(cell) = next.and_then(|list| self.first(list)) {
             if cell.start >= at {
-                self.bind(cell.name, cell.start..cell.end, roots.clone())?;
+                self.name(cell.name, cell.start..cell.end, roots.clone())?;
             }
             next = Some(cell.rest);
         }
         Ok(())
     }
 
-    pub(crate) fn push(
-        &mut self,
-        Range { start, end }: Range<usize>,
-        roots: impl Roots,
-    ) -> Result<(), Exhausted> {
-        self.reserve(1, roots)?;
-        self.now.texts = self.add(Cell { start, end, name: 0, rest: self.now.texts });
-        Ok(())
+    /// Removes `all` texts, or else the top one if there is one.
+    pub(crate) fn drop_texts(&mut self, all: bool) -> bool {
+        let rest =
+            if all { Some(List::EMPTY) } else { self.first(self.now.texts).map(|top| top.rest) };
+        rest.map(|rest| self.now.texts = rest).is_some()
     }
 
-    /// Removes the top text, if there is one.
-    pub(crate) fn drop_top(&mut self) -> bool {
-        self.first(self.now.texts).map(|cell| self.now.texts = cell.rest).is_some()
-    }
-
-    pub(crate) fn drop_all(&mut self) {
-        self.now.texts = List::EMPTY;
-    }
-
-    /// Where the top text ends, if it stands at `at`.
-    pub(crate) fn peek(&self, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
-        Self::repeat(self.first(self.now.texts)?, input, at, fuel)
-    }
-
-    /// Where all the texts end, if they stand at `at`, newest first.
-    pub(crate) fn peek_all(&self, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
-        self.iter(self.now.texts).try_fold(at, |at, cell| {
-            *fuel -= 1;
-            Self::repeat(cell, input, at, fuel)
-        })
-    }
-
-    /// Where a range of the texts ends, if they stand at `at`, oldest first. A negative bound
-    /// counts from the top, and `i32::MAX` is the top.
-    pub(crate) fn slice(
+    /// Where `text` ends, if it stands at `at`.
+    #[inline]
+    pub(crate) fn same(
         &self,
-        bounds: [i32; 2],
+        text: Text,
         input: &[u8],
         at: usize,
         fuel: &mut i64,
     ) -> Option<usize> {
-        // The list begins with the newest, so the texts are compared from the far end.
-        let cells = self.range(bounds, fuel)?;
-        let texts = || cells.clone();
-        let end = texts().try_fold(at, |end, cell| end.checked_add(cell.end - cell.start))?;
-        texts().try_fold(end, |end, cell| {
-            let start = end - (cell.end - cell.start);
-            Self::repeat(cell, input, start, fuel).and(Some(start))
-        })?;
-        Some(end)
+        match text {
+            Text::Named(name) => Self::repeat(self.named(name, fuel)?, input, at, fuel),
+            Text::Between(names, folding) => {
+                let text = input.get(self.between(names, fuel)?)?;
+                Some(at + folding.prefix_len(text, &input[at..], fuel)?)
+            }
+            Text::Top => Self::repeat(self.first(self.now.texts)?, input, at, fuel),
+            Text::All => self.iter(self.now.texts).try_fold(at, |at, cell| {
+                *fuel -= 1;
+                Self::repeat(cell, input, at, fuel)
+            }),
+            // The list begins with the newest, so the texts are compared from the far end.
+            Text::Slice(bounds) => {
+                let mut cells = self.range(bounds, fuel)?;
+                let end = cells
+                    .clone()
+                    .try_fold(at, |end, cell| end.checked_add(cell.end - cell.start))?;
+                cells.try_fold(end, |end, cell| {
+                    let start = end - (cell.end - cell.start);
+                    Self::repeat(cell, input, start, fuel).and(Some(start))
+                })?;
+                Some(end)
+            }
+        }
+    }
+
+    /// The parts of the input that `text` is made of, in order.
+    pub(crate) fn parts(&self, text: Text, fuel: &mut i64) -> Option<Vec<Range<usize>>> {
+        let bounds = match text {
+            Text::Named(name) => return self.between([name; 2], fuel).map(|part| vec![part]),
+            Text::Between(names, _) => return self.between(names, fuel).map(|part| vec![part]),
+            Text::Top => [-1, i32::MAX],
+            Text::All => [0, i32::MAX],
+            Text::Slice(bounds) => bounds,
+        };
+        let mut parts = Vec::from_iter(self.range(bounds, fuel)?.map(|cell| cell.start..cell.end));
+        if text != Text::All {
+            parts.reverse();
+        }
+        Some(parts)
     }
 
     /// A range of the texts, newest first.
@@ -420,11 +444,6 @@ impl Context {
         Some(self.iter(self.now.texts).skip(depth - bound?).take(bound?.saturating_sub(first?)))
     }
 
-    /// The same, as offsets.
-    pub(crate) fn texts(&self, bounds: [i32; 2], fuel: &mut i64) -> Option<Vec<Range<usize>>> {
-        Some(self.range(bounds, fuel)?.map(|cell| cell.start..cell.end).collect())
-    }
-
     pub(crate) fn top(&self) -> Option<Range<usize>> {
         self.first(self.now.texts).map(|cell| cell.start..cell.end)
     }
@@ -444,14 +463,9 @@ impl Context {
         SavedContexts((!cells.is_empty()).then(|| cells.into()))
     }
 
-    pub(crate) fn load(&mut self, saved: &SavedContext) {
-        (self.inherited, self.now) = (saved.cells.clone(), saved.snapshot);
-    }
-
-    /// Where the newest text called `name` ends, if it stands at `at`.
-    #[inline]
-    pub(crate) fn same(&self, name: u32, input: &[u8], at: usize, fuel: &mut i64) -> Option<usize> {
-        Self::repeat(self.named(name, fuel)?, input, at, fuel)
+    /// Makes each run from now on begin with `saved`.
+    pub(crate) fn inherit(&mut self, saved: &SavedContext) {
+        (self.inherited, self.initial) = (saved.cells.clone(), saved.snapshot);
     }
 
     /// The count that the newest text called `name` stands for, if there is such a text.
@@ -459,11 +473,11 @@ impl Context {
         let cell = self.named(name, fuel)?;
         *fuel -= (cell.end - cell.start) as i64 / 16;
         let numeral = (cell.name & Cell::NUMERAL) >> Cell::NUMERAL.trailing_zeros();
-        Some(Numeral::from_operand(numeral).count(input.get(cell.start..cell.end)?))
+        Some(Numeral::from_discriminant(numeral).count(input.get(cell.start..cell.end)?))
     }
 
     /// From where the newest text with one name starts to where that with the other ends.
-    pub(crate) fn between(&self, [open, close]: [u32; 2], fuel: &mut i64) -> Option<Range<usize>> {
+    fn between(&self, [open, close]: [u32; 2], fuel: &mut i64) -> Option<Range<usize>> {
         Some(self.named(open, fuel)?.start..self.named(close, fuel)?.end)
     }
 

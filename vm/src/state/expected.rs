@@ -10,6 +10,19 @@ use super::record::LogRecord;
 /// Until notes count, a probe comes here only after so many bytes.
 const STRIDE: usize = 256;
 
+/// What a run that explains a failure is told.
+#[derive(Clone, Default)]
+pub struct DiagnosticOptions {
+    /// Where notes begin to count.
+    pub from: usize,
+    /// How far before that a loose `near` jumps.
+    pub margin: usize,
+    /// Whether the first note keeps a copy of the log.
+    pub wants_log: bool,
+    /// The names and texts to begin with, for a run of one part of a grammar.
+    pub context: SavedContext,
+}
+
 /// What was noted at the farthest position.
 #[derive(Clone, Default)]
 pub struct ExpectedSet {
@@ -43,15 +56,13 @@ pub(crate) struct Expected {
     pub(crate) notes: ExpectedSet,
     /// By item: one more than the position where it was last added.
     stamps: Vec<usize>,
-    /// `near` jumps from this position on. It is never beyond that of the notes.
+    /// Before this position, `near` does nothing. It is never beyond that of the notes.
     pub(crate) near: usize,
     pub(crate) last_probe: usize,
-    /// How far before the notes a loose approach passes.
+    /// How far before the notes a loose `near` jumps.
     pub(crate) margin: usize,
     /// Whether the next note that counts must keep the log.
     pub(crate) wants_log: bool,
-    /// What `load-context` loads.
-    pub(crate) context: SavedContext,
 }
 
 impl Expected {
@@ -59,7 +70,7 @@ impl Expected {
         (self.near, self.last_probe, self.margin, self.wants_log) = (0, 0, 0, false);
         self.notes.move_to(0);
         self.stamps.clear();
-        (self.notes.log, self.context) = Default::default();
+        self.notes.log = Vec::new();
     }
 
     /// Whether a probe at `at` could note anything that counts, or is within the margin of that.

@@ -4,8 +4,8 @@ use std::any::Any;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use super::context::{Context, Roots, SavedContext, SavedContexts, with_numeral};
-use super::expected::{Expected, ExpectedSet};
+use super::context::{Context, Roots, SavedContexts};
+use super::expected::{DiagnosticOptions, Expected, ExpectedSet};
 use super::frame::Frame;
 use super::log::Log;
 use super::memo::Memo;
@@ -15,6 +15,7 @@ use super::native_stack;
 use super::record::LogRecord;
 use super::seeds::{Seed, Seeds};
 use crate::Exhausted;
+use crate::isa::Binding;
 
 /// More than this is given back after a match, so that one huge input leaves nothing behind.
 const KEPT_BYTES: usize = 1 << 20;
@@ -98,24 +99,15 @@ impl Scratch {
         self.is_dirty = true;
     }
 
-    /// `stack` is what the engine's stack has saved, here and in [`Scratch::push_text`].
+    /// `stack` is what the engine's stack has saved.
     #[inline(never)]
     pub(crate) fn bind(
         &mut self,
-        (name, numeral): (u32, u32),
+        binding: Binding,
         text: Range<usize>,
         stack: impl Roots,
     ) -> Result<(), Exhausted> {
-        self.context.bind(with_numeral(name, numeral), text, stack.chain(self.seeds.contexts()))
-    }
-
-    #[inline(never)]
-    pub(crate) fn push_text(
-        &mut self,
-        text: Range<usize>,
-        stack: impl Roots,
-    ) -> Result<(), Exhausted> {
-        self.context.push(text, stack.chain(self.seeds.contexts()))
+        self.context.bind(binding, text, stack.chain(self.seeds.contexts()))
     }
 
     /// Frees the records of results and seeds that have been forgotten, if it is time to.
@@ -133,17 +125,12 @@ impl Scratch {
         })
     }
 
-    /// Makes the runs note nothing before the offset `at`. `margin` is for `approach`, and `context`
-    /// for `load-context`.
-    pub fn expect_from(
-        &mut self,
-        at: usize,
-        margin: usize,
-        wants_log: bool,
-        context: SavedContext,
-    ) {
-        (self.expected.notes.at, self.expected.wants_log, self.is_dirty) = (at, wants_log, true);
-        (self.expected.margin, self.expected.context) = (margin, context);
+    /// Tells the runs to come what to note.
+    pub fn diagnose(&mut self, options: &DiagnosticOptions) {
+        let DiagnosticOptions { from, margin, wants_log, ref context } = *options;
+        (self.expected.notes.at, self.expected.margin) = (from, margin);
+        (self.expected.wants_log, self.is_dirty) = (wants_log, true);
+        self.context.inherit(context);
     }
 
     /// What the runs have noted, and what the contexts in their logs stand for. It must be
@@ -168,7 +155,7 @@ impl Scratch {
         Ok(())
     }
 
-    /// A position before that of [`Scratch::expect_from`] where a probe was reached, and not far
+    /// A position before [`DiagnosticOptions::from`] where a probe was reached, and not far
     /// before the last such.
     pub fn last_probe(&self) -> usize {
         self.expected.last_probe

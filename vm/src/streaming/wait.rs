@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::PinnedStream;
-use crate::isa::{ClassId, Instr, NeedleId, SetId};
+use crate::isa::{ClassId, Instr, Look, NeedleId, SetId, Text};
 use crate::text::completions;
 use crate::{CharSet, Exhausted, Folding, Program, Scratch};
 
@@ -36,8 +36,6 @@ pub(crate) fn await_input(
 ) -> Waited {
     use Instr::*;
     let mut waiter = Waiter { program, stream, scratch };
-    // The instruction itself pays for looking a text up.
-    let (context, free) = (&waiter.scratch.context, &mut 0);
     match instr {
         Char { .. }
         | Set { .. }
@@ -61,8 +59,10 @@ pub(crate) fn await_input(
         Words { trie, .. } => {
             waiter.until(|input| !program.tries[trie.index()].could_go_on(&input[at..]))
         }
-        Class { class, .. } | Boundary { class, .. } => waiter.character(Some(class), at),
-        Aligned { .. } => waiter.until(|input| {
+        Class { class, .. } | Assert { look: Look::Boundary(class), .. } => {
+            waiter.character(Some(class), at)
+        }
+        Assert { look: Look::Aligned, .. } => waiter.until(|input| {
             (at.saturating_sub(3)..at).all(|lead| completions(&input[lead..]).is_none())
         }),
         SetSpan { set, run, .. } if program.sets[set.index()].contains(waiter.stream.byte(at)?) => {
@@ -75,37 +75,21 @@ pub(crate) fn await_input(
                 usize::try_from(waiter.scratch.count).ok().and_then(|len| at.checked_add(len));
             waiter.until(|input| end.is_none_or(|end| end <= input.len()))
         }
-
-        Same { name } => {
-            let text = context.between([name; 2], free);
-            waiter.texts(text.as_slice(), Folding::Exact, at)
-        }
-        Between { open, close, folding } => {
-            let text = context.between([open, close], free);
-            waiter.texts(text.as_slice(), Folding::from_operand(folding), at)
-        }
-        Peek => {
-            let text = context.top();
-            waiter.texts(text.as_slice(), Folding::Exact, at)
-        }
-        PeekAll => {
-            let texts = context.texts([0, i32::MAX], free).unwrap_or_default();
-            waiter.texts(&texts, Folding::Exact, at)
-        }
-        Slice { first, bound } => {
-            let mut texts = context.texts([first as i32, bound as i32], free).unwrap_or_default();
-            texts.reverse();
-            waiter.texts(&texts, Folding::Exact, at)
+        Same { text } => {
+            // The instruction itself pays for looking its text up.
+            let parts = waiter.scratch.context.parts(text, &mut 0).unwrap_or_default();
+            let folding =
+                if let Text::Between(_, folding) = text { folding } else { Folding::Exact };
+            waiter.texts(&parts, folding, at)
         }
 
-        TestSecond { .. } | SetSpan { .. } | After { .. } | Back { .. } | Within { .. } => Ok(()),
+        TestSecond { .. } | SetSpan { .. } | Assert { .. } | Back { .. } | Within { .. } => Ok(()),
         Choice { .. } | Commit { .. } | PartialCommit { .. } | BackCommit { .. } | Fail => Ok(()),
-        FailTwice | Jump { .. } | Call { .. } | Return | End | Stop | Found | Tick => Ok(()),
+        FailTwice | Jump { .. } | Call { .. } | Return | End | Stop | Found | Tick { .. } => Ok(()),
         Open { .. } | Close | Mark { .. } | Rejoin { .. } | Retreat { .. } | Ask { .. } => Ok(()),
-        Save | Bind { .. } | Unbind | Push | Drop | Clear | LogContext | LoadContext => Ok(()),
-        Number { .. } | Count { .. } | Add { .. } | Hold | Release | Countdown { .. } => Ok(()),
-        Idle | Seed { .. } | Grow | Harvest | Near { .. } | Approach { .. } | Unexpected => Ok(()),
-        Expect { .. } | ExpectSame { .. } | ExpectTexts { .. } => Ok(()),
+        Save | Bind { .. } | Unbind | Drop { .. } | LogContext | Expect { .. } => Ok(()),
+        Number { .. } | Count { .. } | Hold | Release | Countdown { .. } => Ok(()),
+        Seed { .. } | Grow | Harvest | Near { .. } | ExpectText { .. } => Ok(()),
     }
 }
 

@@ -18,8 +18,8 @@ use rustc_hash::FxHashMap;
 use super::protocol::{Exit, Reply, Service};
 use crate::isa::sites::Sites;
 use crate::isa::verify::{ShapeId, Shapes};
-use crate::isa::{Flow, FrameKind, Instr, Label, Stack, section};
-use crate::{ByteSet, Numeral, Program};
+use crate::isa::{Flow, FrameKind, HELD, Instr, Label, Look, Stack, section};
+use crate::{ByteSet, Program};
 pub use literal::{Piece, pieces};
 pub use op::{Op, Place, Word};
 pub use sets::{BlockTest, Test};
@@ -239,9 +239,9 @@ impl<'a> Planner<'a> {
                 self.span(run, false);
                 self.consume(set(id), or);
             }
-            Instr::After { set: id, or } => self.look_back(set(id), or),
-            Instr::Boundary { class, or } => self.boundary(class, or),
-            Instr::Aligned { or } => self.aligned(or),
+            Instr::Assert { look: Look::After(id), or } => self.look_back(set(id), or),
+            Instr::Assert { look: Look::Boundary(class), or } => self.boundary(class, or),
+            Instr::Assert { look: Look::Aligned, or } => self.aligned(or),
             Instr::Back { count } => self.moving(Op::Back { count, miss: failure(self.before()) }),
 
             Instr::Choice { .. } | Instr::Save | Instr::Hold => self.push(),
@@ -273,7 +273,7 @@ impl<'a> Planner<'a> {
             Instr::Open { tag } => self.record(tag, true),
             Instr::Mark { tag } => self.record(tag, false),
             Instr::Close => self.ops.push(Op::Close),
-            Instr::Bind { .. } | Instr::Push => {
+            Instr::Bind { .. } => {
                 self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1), self.execute()]);
                 self.is_loaded = true;
             }
@@ -286,14 +286,17 @@ impl<'a> Planner<'a> {
                 self.ops.push(Op::IfMoved(moved));
             }
             Instr::Retreat { to } => self.retreat(to),
-            Instr::Near { to } => {
+            Instr::Near { to, .. } => {
                 self.load();
                 let probe = self.target(to, self.known);
-                self.ops.push(Op::IfNear(probe));
+                let (slow, done) = self.slow_path(probe);
+                self.ops.extend([Op::IfNear(slow), Op::Here(done)]);
             }
-            Instr::Tick => self.pay(Op::Tick, self.frame_words[self.before().index()]),
+            Instr::Tick { idle: false } => {
+                self.pay(Op::Tick, self.frame_words[self.before().index()])
+            }
 
-            Instr::Number { numeral } => self.number(Numeral::from_operand(numeral)),
+            Instr::Number { numeral } => self.number(numeral),
             Instr::Ask { host, or } => {
                 let refused =
                     Op::IfReplied(Reply::Miss, self.target_in(self.after(), or, self.known));
@@ -303,7 +306,7 @@ impl<'a> Planner<'a> {
             }
             Instr::Release => self.ops.push(Op::Pop(Word::Count)),
             Instr::Countdown { to } => self.countdown(to),
-            Instr::Add { amount, or } => self.add(amount as i32, or),
+            Instr::Count { name: HELD, amount, or } => self.add(amount, or),
             Instr::Take => self.take(),
 
             Instr::Seed { to, .. } => {

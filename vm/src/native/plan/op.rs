@@ -169,7 +169,7 @@ pub enum Op<'a> {
     Serve(Service, u32),
     /// Directly after a service.
     IfReplied(Reply, Place),
-    /// Jumps if `near` would.
+    /// Jumps unless the position is so early that `near` does nothing.
     IfNear(Place),
     IfPointIsOn(usize, Place),
     /// Directly after that has jumped: jumps if the memo point is sampled and does not admit this pass.
