@@ -1,5 +1,6 @@
 //! The names that a match can capture, in order.
 
+use bitvec::prelude::*;
 use pegma_compiler::grammar::{Capture, Grammar, Kind};
 use rustc_hash::FxHashSet;
 
@@ -55,12 +56,12 @@ impl Pattern {
 
 /// Those that can be part of a match, as a walk from the start meets them.
 fn reached_captures(grammar: &Grammar) -> Vec<Capture> {
-    let (mut captures, mut is_seen) = (Vec::new(), vec![false; grammar.exprs.len()]);
+    let (mut captures, mut is_seen) = (Vec::new(), bitvec![0; grammar.exprs.len()]);
     let mut pending = vec![grammar[grammar.start].body];
     while let Some(id) = pending.pop() {
         let first = pending.len();
         match grammar[id].kind {
-            _ if std::mem::replace(&mut is_seen[id.index()], true) => {}
+            _ if is_seen.replace(id.index(), true) => {}
             Kind::Predicate(..) | Kind::Upto(..) => {}
             Kind::Kept(predicate) => pending.push(grammar.kept_body(predicate)),
             Kind::Spaced { token, .. } => pending.push(token),

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use bitvec::prelude::*;
 use pegma_compiler::grammar::Grammar;
 use pegma_vm::isa::Instr;
 use pegma_vm::{Effects, Exhausted, LogRecord, Native, Outcome, Program, Scratch, Stream};
@@ -28,7 +29,7 @@ pub(crate) struct Executable {
     native: OnceLock<Option<Native>>,
     bytes_to_interpret: AtomicUsize,
     /// What was worth memoizing when the last run that memoized ended.
-    repeats: Mutex<Vec<u32>>,
+    repeats: Mutex<BitVec>,
     has_repeats: AtomicBool,
 }
 
@@ -143,7 +144,7 @@ impl Executable {
             && let Ok(mut repeats) = self.repeats.try_lock()
         {
             *repeats = found;
-            self.has_repeats.store(!repeats.is_empty(), Relaxed);
+            self.has_repeats.store(repeats.any(), Relaxed);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Orders and cycles of a directed graph, found without recursion.
 
-use std::mem::replace;
+use bitvec::prelude::*;
 
 use crate::grammar::{Grammar, Rule, RuleId};
 
@@ -25,7 +25,7 @@ impl Graph {
     /// Tarjan's algorithm, from each of `roots`.
     pub fn search(&self, roots: impl IntoIterator<Item = usize>) -> Search {
         let mut found = Search { postorder: Vec::new(), components: Vec::new() };
-        let mut seen = vec![false; self.0.len()];
+        let mut seen = bitvec![0; self.0.len()];
         // The lowest place on `open` that each vertex reaches, until its component is complete.
         let mut low = vec![usize::MAX; self.0.len()];
         let mut open = Vec::new();
@@ -34,7 +34,7 @@ impl Graph {
             let mut entering = Some(root).filter(|&root| !seen[root]);
             loop {
                 if let Some(vertex) = entering.take() {
-                    seen[vertex] = true;
+                    seen.set(vertex, true);
                     low[vertex] = open.len();
                     path.push((vertex, open.len(), self.0[vertex].iter()));
                     open.push(vertex);
@@ -80,11 +80,11 @@ impl Graph {
     }
 
     /// The vertices that `roots` lead to, themselves included.
-    pub fn reachable(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
-        let mut reached = vec![false; self.0.len()];
+    pub fn reachable(&self, roots: impl IntoIterator<Item = usize>) -> BitVec {
+        let mut reached = bitvec![0; self.0.len()];
         let mut pending: Vec<_> = roots.into_iter().collect();
         while let Some(vertex) = pending.pop() {
-            if !replace(&mut reached[vertex], true) {
+            if !reached.replace(vertex, true) {
                 pending.extend(&self.0[vertex]);
             }
         }

@@ -1,8 +1,9 @@
 //! Whether a part of a grammar can make several of something.
 
+use bitvec::prelude::*;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, NameId, RuleId};
 use pegma_compiler::grow_stack;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 /// Counts stop at this.
 const SEVERAL: u8 = 2;
@@ -32,14 +33,14 @@ pub(super) fn is_loop(kind: &Kind) -> bool {
 
 /// Whether a match of `items`, one after the other, can make several. May say yes where none does.
 pub(super) fn can_repeat(grammar: &Grammar, items: &[ExprId], counted: Counted) -> bool {
-    let (known, seen, has_grown) = Default::default();
+    let (seen, (known, has_grown)) = (bitvec![0; grammar.rules.len()], Default::default());
     let mut counter = Counter { grammar, counted, known, seen, has_grown };
     // Recursion takes the count of the round before, until no count grows.
     while counter.sum(items) < SEVERAL {
         if !std::mem::take(&mut counter.has_grown) {
             return false;
         }
-        counter.seen.clear();
+        counter.seen.fill(false);
     }
     true
 }
@@ -49,7 +50,7 @@ struct Counter<'a> {
     counted: Counted,
     known: FxHashMap<RuleId, u8>,
     /// In this round.
-    seen: FxHashSet<RuleId>,
+    seen: BitVec,
     has_grown: bool,
 }
 
@@ -89,7 +90,7 @@ impl Counter<'_> {
 
     fn of_rule(&mut self, rule: RuleId) -> u8 {
         let known = self.known.get(&rule).copied().unwrap_or(0);
-        if !self.seen.insert(rule) {
+        if self.seen.replace(rule.index(), true) {
             return known;
         }
         let most = self.most(self.grammar[rule].body);

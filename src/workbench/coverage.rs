@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use bitvec::prelude::*;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, Predicate, RuleId};
@@ -68,7 +69,8 @@ impl Coverage {
     /// of place. Those inside it are left out, and so are bundled grammars and what only `!` uses.
     pub fn unreached(&self) -> Vec<Problem> {
         let grammar = self.pattern.programs.grammar();
-        let rules = wanted_rules(grammar).into_iter();
+        let rules = wanted_rules(grammar);
+        let rules = rules.iter_ones().map(RuleId::new);
         // Each with whether it is an alternative or a row.
         let mut pending = Vec::from_iter(rules.filter_map(|rule| match grammar.row(rule) {
             Some(_) => Some((grammar[rule].body, true)),
@@ -103,12 +105,13 @@ fn is_refusal(kind: &Kind) -> bool {
 }
 
 /// Those that the start rule reaches outside any `!`.
-fn wanted_rules(grammar: &Grammar) -> FxHashSet<RuleId> {
-    let mut rules = FxHashSet::from_iter([grammar.start]);
+fn wanted_rules(grammar: &Grammar) -> BitVec {
+    let mut rules = bitvec![0; grammar.rules.len()];
+    rules.set(grammar.start.index(), true);
     let mut pending = vec![grammar[grammar.start].body];
     while let Some(id) = pending.pop() {
         match grammar[id].kind {
-            Kind::Call(rule) if rules.insert(rule) => pending.push(grammar[rule].body),
+            Kind::Call(rule) if !rules.replace(rule.index(), true) => pending.push(grammar[rule].body),
             ref kind if !is_refusal(kind) => pending.extend(kind.operands()),
             _ => {}
         }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 use std::ops::ControlFlow;
 
+use bitvec::prelude::*;
 use pegma_vm::Policy;
 
 use super::repeats::{Repeat, Repeats};
@@ -106,7 +107,7 @@ impl Counts {
         calls_left: &mut u64,
     ) -> Result<Option<usize>, LimitError> {
         // By rule, a bit for each offset.
-        let mut called = vec![Vec::<u64>::new(); self.rules.len()];
+        let mut called = vec![<BitVec>::new(); self.rules.len()];
         for recent in &mut self.recent {
             (recent.starts, recent.skipping) = (vec![VecDeque::new(); self.rules.len()], None);
         }
@@ -115,11 +116,9 @@ impl Counts {
             let (rule, mut is_repeated) = (&mut self.rules[event.version], false);
             match event.action {
                 Action::Call => {
-                    let (words, index, bit) =
-                        (&mut called[event.version], event.start / 64, 1 << (event.start % 64));
-                    words.resize(words.len().max(index + 1), 0);
-                    is_repeated = words[index] & bit != 0;
-                    words[index] |= bit;
+                    let offsets = &mut called[event.version];
+                    offsets.resize(offsets.len().max(event.start + 1), false);
+                    is_repeated = offsets.replace(event.start, true);
                     (rule.calls, rule.repeated) =
                         (rule.calls + 1, rule.repeated + u64::from(is_repeated));
                 }

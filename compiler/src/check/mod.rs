@@ -9,6 +9,7 @@ mod outcomes;
 
 use std::mem::replace;
 
+use bitvec::prelude::*;
 use pegma_vm::Effects;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -37,7 +38,7 @@ pub struct Analysis {
     /// The names that some back-reference or count reads.
     referenced: FxHashSet<NameId>,
     /// By rule: whether the start rule reaches it.
-    pub reachable: Vec<bool>,
+    pub reachable: BitVec,
     /// Of all those rules.
     effects: Effects,
     /// Whether a match can call a left-recursive rule.
@@ -105,7 +106,7 @@ impl Analysis {
     /// changes the outcomes. So the two are found in turn, until no new rule is in a cycle.
     fn find_outcomes_and_cycles(&mut self, grammar: &Grammar, calls: &Graph) {
         const EXACT_ROUNDS: usize = 8;
-        let mut seeded = vec![false; grammar.rules.len()];
+        let mut seeded = bitvec![0; grammar.rules.len()];
         for round in 0.. {
             self.outcomes = outcomes::solve(grammar, calls, &seeded);
             let callees = |body| self.left_calls(grammar, body).map(RuleId::index).collect();
@@ -113,7 +114,7 @@ impl Analysis {
             self.cycles = left_calls.search_all().components;
             self.cycles.retain(|component| left_calls.is_cycle(component));
             let members = self.cycles.iter().flatten();
-            if members.filter(|&&rule| !replace(&mut seeded[rule], true)).count() == 0 {
+            if members.filter(|&&rule| !seeded.replace(rule, true)).count() == 0 {
                 break;
             }
             if round == EXACT_ROUNDS {
@@ -189,11 +190,11 @@ impl Analysis {
     /// What `root` can begin with, as an error message names it. May name too much.
     pub fn first_items(&self, grammar: &Grammar, root: ExprId) -> Vec<Item> {
         let mut items = Vec::new();
-        let mut seen = vec![false; grammar.exprs.len()];
+        let mut seen = bitvec![0; grammar.exprs.len()];
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             match grammar[id].kind {
-                _ if replace(&mut seen[id.index()], true) => {}
+                _ if seen.replace(id.index(), true) => {}
                 Kind::Call(rule) if grammar[rule].description.is_some() => {
                     items.push(Item::Rule(rule))
                 }

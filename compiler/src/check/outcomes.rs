@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::mem::replace;
 use std::ops::BitOr;
 
+use bitvec::prelude::*;
 use pegma_vm::Effects;
 use rustc_hash::FxHashSet;
 
@@ -74,7 +75,7 @@ impl BitOr for Outcomes {
 }
 
 /// The least fixed point, by [`ExprId`]. Calls of the `seeded` rules can also fail.
-pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &[bool]) -> Vec<Outcomes> {
+pub(super) fn solve(grammar: &Grammar, calls: &Graph, seeded: &BitSlice) -> Vec<Outcomes> {
     let rough = solve_with(grammar, calls, seeded, None);
     if !grammar.exprs.iter().any(|expr| expr.effects.contains(Effects::READS_CONTEXT)) {
         return rough;
@@ -102,24 +103,24 @@ enum Store {
 fn solve_with(
     grammar: &Grammar,
     calls: &Graph,
-    seeded: &[bool],
+    seeded: &BitSlice,
     may_be_empty: Option<FxHashSet<Store>>,
 ) -> Vec<Outcomes> {
     let mut solver = Solver {
         grammar,
         may_be_empty,
-        rules: seeded.iter().map(|&fails| Outcomes { fails, ..Outcomes::NONE }).collect(),
+        rules: seeded.iter().by_vals().map(|fails| Outcomes { fails, ..Outcomes::NONE }).collect(),
         exprs: vec![Outcomes::NONE; grammar.exprs.len()],
     };
     let callers = calls.reversed();
     let mut pending = VecDeque::from(calls.search_all().postorder);
-    let mut is_pending = vec![true; grammar.rules.len()];
+    let mut is_pending = bitvec![1; grammar.rules.len()];
     while let Some(rule) = pending.pop_front() {
-        is_pending[rule] = false;
+        is_pending.set(rule, false);
         let outcomes = solver.rules[rule] | solver.evaluate(grammar.rules[rule].body);
         if replace(&mut solver.rules[rule], outcomes) != outcomes {
             let callers = callers.0[rule].iter();
-            pending.extend(callers.filter(|&&caller| !replace(&mut is_pending[caller], true)));
+            pending.extend(callers.filter(|&&caller| !is_pending.replace(caller, true)));
         }
     }
     grammar.starts.iter().for_each(|start| _ = solver.evaluate(start.expr));

@@ -5,8 +5,7 @@
 //! succeed there. That does not hold just before a `commit`, so there every byte may follow.
 //! The sets may include too much, never too little.
 
-use std::mem::replace;
-
+use bitvec::prelude::*;
 use pegma_vm::{ByteSet, Effects};
 
 use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
@@ -15,17 +14,17 @@ use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
 pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
     const MAX_SWEEPS: usize = 32;
     let len = ir.procs.len();
-    let mut walk = Walk { ir, follows: vec![ByteSet::EMPTY; len], stale: vec![false; len] };
+    let mut walk = Walk { ir, follows: vec![ByteSet::EMPTY; len], stale: bitvec![0; len] };
     walk.follows[Ir::ENTRY.index()] = ByteSet::ALL;
-    procs.iter().for_each(|id| walk.stale[id.index()] = true);
+    procs.iter().for_each(|id| walk.stale.set(id.index(), true));
     for _ in 0..MAX_SWEEPS {
         for &id in procs.iter().rev() {
-            if replace(&mut walk.stale[id.index()], false) {
+            if walk.stale.replace(id.index(), false) {
                 let follow = ir[id].grows.map_or(walk.follows[id.index()], |_| ByteSet::ALL);
                 walk.visit(ir[id].body, follow);
             }
         }
-        if !walk.stale.contains(&true) {
+        if walk.stale.not_any() {
             return walk.follows;
         }
     }
@@ -48,7 +47,7 @@ pub(super) fn of_round(ir: &Ir, round: Id, follow: ByteSet) -> ByteSet {
 struct Walk<'a> {
     ir: &'a Ir,
     follows: Vec<ByteSet>,
-    stale: Vec<bool>,
+    stale: BitVec,
 }
 
 impl Walk<'_> {
@@ -60,7 +59,7 @@ impl Walk<'_> {
             Call(callee) => {
                 if !follow.is_subset(self.follows[callee.index()]) {
                     self.follows[callee.index()] |= follow;
-                    self.stale[callee.index()] = true;
+                    self.stale.set(callee.index(), true);
                 }
             }
             Sequence(_) | Held(..) => {

@@ -1,8 +1,7 @@
 //! The passes over instructions: tail calls, jump threading and fusion. Each rewrites only the
 //! shapes that it names, so an instruction that it does not know is left as it is.
 
-use std::mem::replace;
-
+use bitvec::prelude::*;
 use pegma_vm::isa::{Flow, Instr, Label};
 use pegma_vm::{Assembly, ByteSet};
 
@@ -100,12 +99,12 @@ fn thread_jumps(assembly: &mut Assembly) {
 /// Removes what is never reached, and jumps to the next instruction.
 fn compact(out: &mut Builder) {
     let assembly = &mut out.assembly;
-    let mut is_kept = vec![false; assembly.code.len()];
+    let mut is_kept = bitvec![0; assembly.code.len()];
     let mut pending = Vec::with_capacity(assembly.code.len());
     pending.extend([Label::ENTRY, Label::FAIL]);
     while let Some(label) = pending.pop() {
         let mut at = label.index();
-        while !replace(&mut is_kept[at], true) {
+        while !is_kept.replace(at, true) {
             let instr = assembly.code[at];
             assembly
                 .for_each_target(instr, |to| pending.extend((!is_kept[to.index()]).then_some(to)));
@@ -116,19 +115,22 @@ fn compact(out: &mut Builder) {
     let mut next_kept = assembly.code.len();
     for at in (1..assembly.code.len()).rev() {
         let is_near = |to: Label| (at + 1..=next_kept).contains(&to.index());
-        is_kept[at] &= !matches!(assembly.code[at], Instr::Jump { to } if is_near(to));
-        next_kept = if is_kept[at] { at } else { next_kept };
+        if matches!(assembly.code[at], Instr::Jump { to } if is_near(to)) {
+            is_kept.set(at, false);
+        } else if is_kept[at] {
+            next_kept = at;
+        }
     }
     // What is removed takes the address of the next that is kept.
-    let last = is_kept.iter().filter(|&&kept| kept).count() - 1;
+    let last = is_kept.count_ones() - 1;
     let mut count = 0;
-    let address = |&kept: &bool| {
+    let address = |kept: bool| {
         count += usize::from(kept);
         Label::new((count - usize::from(kept)).min(last))
     };
-    let addresses: Vec<_> = is_kept.iter().map(address).collect();
-    let mut flags = is_kept.iter();
-    assembly.code.retain(|_| flags.next().is_some_and(|kept| *kept));
+    let addresses: Vec<_> = is_kept.iter().by_vals().map(address).collect();
+    let mut flags = is_kept.iter().by_vals();
+    assembly.code.retain(|_| flags.next() == Some(true));
     out.relocate(&addresses);
 }
 
@@ -138,9 +140,9 @@ type Fusion = fn(&mut Builder, Instr, Instr, Label) -> Option<Instr>;
 /// Applies `rule` to each pair whose second member is reached only from the first.
 fn fuse(out: &mut Builder, rule: Fusion) {
     let len = out.assembly.code.len();
-    let mut is_target = vec![false; len];
+    let mut is_target = bitvec![0; len];
     for &instr in &out.assembly.code {
-        out.assembly.for_each_target(instr, |label| is_target[label.index()] = true);
+        out.assembly.for_each_target(instr, |label| is_target.set(label.index(), true));
     }
     for at in (2..len).filter(|&at| !is_target[at]) {
         let after = Label::new(at + 1);

@@ -2,6 +2,7 @@
 
 use std::mem::replace;
 
+use bitvec::prelude::*;
 use pegma_vm::{ByteSet, Effects};
 
 use super::{Id, Ir, Node, ProcId, Wrapper};
@@ -91,7 +92,7 @@ impl Ir {
     pub(crate) fn refine_first(&mut self, procs: &[ProcId]) {
         const MAX_ROUNDS: usize = 6;
         for _ in 0..MAX_ROUNDS {
-            let mut fresh = vec![false; self.entries.len()];
+            let mut fresh = bitvec![0; self.entries.len()];
             let mut has_changed = false;
             for &id in procs {
                 let body = self[id].body;
@@ -107,11 +108,11 @@ impl Ir {
     }
 
     /// Returns whether anything changed.
-    fn refresh(&mut self, id: Id, fresh: &mut [bool]) -> bool {
+    fn refresh(&mut self, id: Id, fresh: &mut BitSlice) -> bool {
         grow_stack!(self.refresh(id, fresh));
         // A call is never marked fresh, since its callee may yet change in this round.
         if !self.may(id, Effects::CALLS)
-            || replace(&mut fresh[id.index()], !matches!(self[id], Node::Call(_)))
+            || fresh.replace(id.index(), !matches!(self[id], Node::Call(_)))
         {
             return false;
         }

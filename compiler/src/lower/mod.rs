@@ -10,6 +10,7 @@ mod rules;
 mod seeds;
 mod spacing;
 
+use bitvec::prelude::*;
 use pegma_vm::isa::Text;
 use pegma_vm::{ByteSet, Effects};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -105,7 +106,7 @@ struct Lowering<'a> {
     /// It is known only where there are probes.
     grows_seeds: bool,
     /// By rule. With `None`, each that is left-recursive does.
-    needs_seed: Option<Vec<bool>>,
+    needs_seed: Option<BitVec>,
     spacing: spacing::Facts,
     /// The names whose numbers are kept on the stack.
     held: FxHashSet<NameId>,

@@ -1,5 +1,7 @@
 //! Which left-recursive rules need no seed.
 
+use bitvec::prelude::*;
+
 use crate::check::Analysis;
 use crate::grammar::{Grammar, Kind, Role, RuleId};
 
@@ -16,7 +18,7 @@ enum Callers {
 /// Take `Sub` in `E <- Sub / N`, `Sub <- E '-' N`. If only `E` calls it, and only at its own start,
 /// then `E` is under way wherever `Sub` is, and answers from its seed before it could call it
 /// again.
-pub(super) fn needed(grammar: &Grammar, analysis: &Analysis) -> Vec<bool> {
+pub(super) fn needed(grammar: &Grammar, analysis: &Analysis) -> BitVec {
     let mut callers = vec![Callers::None; grammar.rules.len()];
     callers[grammar.start.index()] = Callers::Other;
     for rule in grammar.rule_ids().filter(|rule| analysis.reachable[rule.index()]) {

@@ -8,6 +8,7 @@
 //! It cannot skip early where the end of a token must be seen: at the end of a record or of a
 //! plain caller's call, at a record that may be empty, and at a seed.
 
+use bitvec::prelude::*;
 use pegma_vm::Effects;
 
 use super::gaps::{Ends, Gap};
@@ -21,9 +22,9 @@ use crate::{Entry, Event, Marker, Pass};
 #[derive(Default)]
 pub(super) struct Facts {
     /// Whether it may start after the skip. May be too few, never too many.
-    can_start_after: Vec<bool>,
+    can_start_after: BitVec,
     /// Whether it may end by looking for a token that is not there. It only guides a choice.
-    is_ragged: Vec<bool>,
+    is_ragged: BitVec,
 }
 
 impl Lowering<'_> {
@@ -72,10 +73,8 @@ impl Lowering<'_> {
                 || self.analysis.outcomes(id).empty
         };
         let must_start_before = spread(&leading, &|id| self.sees_its_start(id));
-        self.spacing = Facts {
-            can_start_after: must_start_before.into_iter().map(|must| !must).collect(),
-            is_ragged: spread(&trailing, &is_ragged),
-        };
+        self.spacing =
+            Facts { can_start_after: !must_start_before, is_ragged: spread(&trailing, &is_ragged) };
     }
 
     /// Whether it matters to `id` itself where the token before it ended.
@@ -106,7 +105,7 @@ impl Lowering<'_> {
 
     /// Whether `id` may start after the skip, if it must end at `to`.
     pub(super) fn can_start_after(&self, id: ExprId, to: Gap) -> bool {
-        self.spacing.can_start_after.get(id.index()) == Some(&true)
+        self.spacing.can_start_after.get(id.index()).is_some_and(|can| *can)
             && (to == Gap::After || !self.analysis.outcomes(id).empty)
     }
 

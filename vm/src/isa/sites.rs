@@ -5,6 +5,8 @@
 //! a *site* up to an *exit*, or to a failure. The sites are the rules' entries and one address on
 //! every cycle, so between two of them a frame runs no instruction twice.
 
+use bitvec::prelude::*;
+
 use super::liveness::{self, Reads};
 use super::verify::{ShapeId, Shapes};
 use super::{Assembly, Flow, FrameKind, Instr, Label, Stack};
@@ -34,15 +36,15 @@ pub(crate) struct Sites {
     /// By address.
     pub(crate) hooks: Vec<Hooks>,
     /// By shape: whether a result can be under way with it.
-    pub(crate) has_site: Vec<bool>,
+    pub(crate) has_site: BitVec,
 }
 
 impl Sites {
     pub(crate) fn new(assembly: &Assembly, shapes: &Shapes) -> Self {
         let code = &assembly.code;
-        let mut is_entry = vec![false; code.len()];
+        let mut is_entry = bitvec![0; code.len()];
         for &instr in code.iter().filter(|instr| instr.spec().flow == Flow::Enter) {
-            assembly.for_each_target(instr, |to| is_entry[to.index()] = true);
+            assembly.for_each_target(instr, |to| is_entry.set(to.index(), true));
         }
         let is_head = loop_heads(assembly, &is_entry);
         let reads = liveness::reads(assembly, shapes);
@@ -50,7 +52,7 @@ impl Sites {
         let mut found = Self {
             sites: Vec::new(),
             hooks: vec![Hooks::default(); code.len()],
-            has_site: vec![false; shapes.shapes.len()],
+            has_site: bitvec![0; shapes.shapes.len()],
         };
         let reached = || (0..).zip(&shapes.before).filter_map(|(at, shape)| Some((at, (*shape)?)));
         for (at, mut shape) in reached() {
@@ -67,7 +69,7 @@ impl Sites {
                 found.hooks[at].site = Some(SiteId::new(found.sites.len()));
                 let reads = reads.get(at).copied().unwrap_or_default();
                 found.sites.push(Site { is_loop: !is_entry[at], reads });
-                found.has_site[shape.index()] = true;
+                found.has_site.set(shape.index(), true);
             }
         }
         for (at, shape) in reached() {
@@ -82,7 +84,7 @@ impl Sites {
 
 /// By address: whether a depth-first search comes back to it. The entries of rules and each
 /// `partial-commit` are sites anyway, so no cycle through them is followed.
-fn loop_heads(assembly: &Assembly, is_entry: &[bool]) -> Vec<bool> {
+fn loop_heads(assembly: &Assembly, is_entry: &BitSlice) -> BitVec {
     #[derive(Clone, Copy, PartialEq)]
     enum Visit {
         New,
@@ -90,7 +92,7 @@ fn loop_heads(assembly: &Assembly, is_entry: &[bool]) -> Vec<bool> {
         Done,
     }
     let code = &assembly.code;
-    let (mut visits, mut is_head) = (vec![Visit::New; code.len()], vec![false; code.len()]);
+    let (mut visits, mut is_head) = (vec![Visit::New; code.len()], bitvec![0; code.len()]);
     let roots = (0..code.len()).filter(|&at| is_entry[at] || at == Label::ENTRY.index());
     let mut work: Vec<_> = roots.map(|at| (at, Visit::Open)).collect();
     while let Some((at, visit)) = work.pop() {
@@ -105,7 +107,7 @@ fn loop_heads(assembly: &Assembly, is_entry: &[bool]) -> Vec<bool> {
         work.push((at, Visit::Done));
         let mut follow = |to: Label| match visits[to.index()] {
             Visit::New if !is_entry[to.index()] => work.push((to.index(), Visit::Open)),
-            Visit::Open => is_head[to.index()] = true,
+            Visit::Open => is_head.set(to.index(), true),
             Visit::New | Visit::Done => {}
         };
         if code[at].spec().flow != Flow::Enter {

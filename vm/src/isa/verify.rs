@@ -13,7 +13,8 @@ use super::{Assembly, Effects, Flow, FrameKind, Instr, Label, Look, Operand, Sta
 use crate::ByteSet;
 
 /// A fault in a program, which means a fault in the compiler.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("invalid bytecode at {address}: {reason}")]
 pub struct VerifyError {
     /// Where it is.
     pub address: usize,

@@ -1,5 +1,7 @@
 //! What both engines ask of the scratch memory as they run: more fuel, and remembered results.
 
+use bitvec::prelude::*;
+
 use super::memo::{Machine, Memo, Mode, Policy, Tuning};
 use super::meter::Meter;
 use super::scratch::Scratch;
@@ -15,7 +17,7 @@ impl Scratch {
         self.meter = Meter::new(steps, tuning.fuel_quantum.into());
         (self.memo.policy, self.memo.tuning, self.memo.keeps_stops) = (policy, tuning, false);
         if matches!(policy, Policy::Everything | Policy::Recent(_)) {
-            self.load_profile(program, &[]);
+            self.load_profile(program, BitSlice::empty());
         }
     }
 
@@ -27,13 +29,13 @@ impl Scratch {
     }
 
     /// Begins to memoize what [`Scratch::profile`] gave for the same program, on another input.
-    pub fn load_profile(&mut self, program: &Program, profile: &[u32]) {
+    pub fn load_profile(&mut self, program: &Program, profile: &BitSlice) {
         self.memo.begin(program, profile);
         self.is_dirty = true;
     }
 
     /// What is worth memoizing in `program`, if the runs were of that.
-    pub fn profile(&self, program: &Program) -> Option<Vec<u32>> {
+    pub fn profile(&self, program: &Program) -> Option<BitVec> {
         (self.memo.program == program.id).then(|| self.memo.repeating())
     }
 

@@ -1,10 +1,10 @@
 //! Whether back-references would see the same texts in pegma's notation. There a name ends with its
 //! rule. In `re` it outlives that, and ends with the capture around it.
 
+use bitvec::prelude::*;
 use pegma_compiler::grammar::print::Refusal;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, NameId, RuleId};
 use pegma_compiler::grow_stack;
-use rustc_hash::FxHashSet;
 
 /// May refuse a grammar in which they would.
 pub(super) fn check(grammar: &Grammar, rules: &[RuleId]) -> Result<(), Refusal> {
@@ -15,8 +15,8 @@ pub(super) fn check(grammar: &Grammar, rules: &[RuleId]) -> Result<(), Refusal> 
     names.sort_unstable();
     names.dedup();
     for name in names {
-        let mut flow =
-            Flow { grammar, name, leaking: FxHashSet::default(), reading: FxHashSet::default() };
+        let none = || bitvec![0; grammar.rules.len()];
+        let mut flow = Flow { grammar, name, leaking: none(), reading: none() };
         while rules.iter().fold(false, |has_grown, &rule| flow.learn(rule) | has_grown) {}
         if rules.iter().any(|&rule| flow.run(grammar[rule].body, false).is_none()) {
             return Err(format!(
@@ -33,9 +33,9 @@ struct Flow<'a> {
     grammar: &'a Grammar,
     name: NameId,
     /// The rules after which it is stale.
-    leaking: FxHashSet<RuleId>,
+    leaking: BitVec,
     /// The rules that may read the text that it had when they were called.
-    reading: FxHashSet<RuleId>,
+    reading: BitVec,
 }
 
 impl Flow<'_> {
@@ -44,14 +44,15 @@ impl Flow<'_> {
         let body = self.grammar[rule].body;
         let (leaks, reads) =
             (self.grammar[rule].keeps_names && self.leaks(body), self.run(body, true).is_none());
-        (leaks && self.leaking.insert(rule)) | (reads && self.reading.insert(rule))
+        (leaks && !self.leaking.replace(rule.index(), true))
+            | (reads && !self.reading.replace(rule.index(), true))
     }
 
     fn leaks(&self, id: ExprId) -> bool {
         grow_stack!(self.leaks(id));
         match self.grammar[id].kind {
             Kind::Capture(capture, _) => self.grammar[capture].name == Some(self.name),
-            Kind::Call(rule) => self.leaking.contains(&rule),
+            Kind::Call(rule) => self.leaking[rule.index()],
             Kind::Predicate(..) => false,
             ref kind => kind.operands().any(|operand| self.leaks(operand)),
         }
@@ -66,8 +67,8 @@ impl Flow<'_> {
             Kind::Capture(capture, body) if grammar[capture].hides_names => self
                 .run(body, is_stale)
                 .map(|_| !binds(id) && (is_stale || grammar.walk(body).any(binds))),
-            Kind::Call(rule) if is_stale && self.reading.contains(&rule) => None,
-            Kind::Call(rule) => Some(is_stale || self.leaking.contains(&rule)),
+            Kind::Call(rule) if is_stale && self.reading[rule.index()] => None,
+            Kind::Call(rule) => Some(is_stale || self.leaking[rule.index()]),
             Kind::Predicate(_, body) => self.run(body, is_stale).map(|_| is_stale),
             Kind::Choice(ref items) => {
                 items.iter().try_fold(false, |any, &item| Some(self.run(item, is_stale)? | any))

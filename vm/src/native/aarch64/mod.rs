@@ -22,6 +22,8 @@ mod templates;
 mod tests;
 mod vectors;
 
+use bitvec::prelude::*;
+
 use super::assembly::Assembled;
 use super::plan::{Op, Place, Plan};
 use super::protocol::Service;
@@ -46,14 +48,14 @@ pub(super) fn emit(program: &Program, plan: &Plan<'_>) -> Option<(Assembled, Tab
 }
 
 /// By place: whether a jump through a register may lead there.
-fn indirect_targets(plan: &Plan<'_>) -> Vec<bool> {
-    let mut is_indirect = vec![false; plan.places];
+fn indirect_targets(plan: &Plan<'_>) -> BitVec {
+    let mut is_indirect = bitvec![0; plan.places];
     for op in &plan.ops {
         if let Op::Switch(arms) = op {
-            arms.iter().for_each(|arm| is_indirect[arm.1.index()] = true);
+            arms.iter().for_each(|arm| is_indirect.set(arm.1.index(), true));
         }
     }
-    plan.exits.iter().for_each(|exit| is_indirect[exit.1.index()] = true);
+    plan.exits.iter().for_each(|exit| is_indirect.set(exit.1.index(), true));
     is_indirect
 }
 
@@ -61,7 +63,7 @@ struct Emitter<'a> {
     program: &'a Program,
     code: Assembler,
     tables: Tables,
-    is_indirect: Vec<bool>,
+    is_indirect: BitVec,
     /// Ends the run with the [`Exit`](super::protocol::Exit) in `w0`.
     exit: Place,
     /// Decodes the two or three bytes whose first is the symbol: the code point to `x2`, and the

@@ -13,6 +13,8 @@ mod table;
 
 use std::collections::VecDeque;
 
+use bitvec::prelude::*;
+
 use super::context::Snapshot;
 use super::meter::Meter;
 use super::record::Chunk;
@@ -122,7 +124,7 @@ impl Memo {
         if self.has_begun() {
             self.pending.clear();
             if self.program != program.id || input_len < self.input_len {
-                self.begin(program, &[]);
+                self.begin(program, BitSlice::empty());
             }
         }
         self.input_len = input_len;
@@ -131,7 +133,7 @@ impl Memo {
     /// Forgets every result, and sets the memo points as the policy wants them, given that those of
     /// `repeating` have repaid it.
     #[inline(never)]
-    pub(crate) fn begin(&mut self, program: &Program, repeating: &[u32]) {
+    pub(crate) fn begin(&mut self, program: &Program, repeating: &BitSlice) {
         if self.has_begun() {
             let Self { policy, tuning, keeps_stops, limit, .. } = *self;
             *self = Self { policy, tuning, keeps_stops, limit, ..Self::default() };
@@ -144,7 +146,7 @@ impl Memo {
         // There is always one, so that a run can tell that memoizing has begun.
         let count = (self.first_needle + program.needles.len()).max(1);
         self.points.resize(count, MemoPoint::new(true, Reads::default()));
-        repeating.iter().for_each(|&point| self.points[point as usize].worth = MOST_WORTH / 8);
+        repeating.iter_ones().for_each(|point| self.points[point].worth = MOST_WORTH / 8);
         self.modes = self.points.iter().map(|point| self.mode(point)).collect();
     }
 
@@ -159,8 +161,8 @@ impl Memo {
     }
 
     /// The memo points that are worth keeping on.
-    pub(crate) fn repeating(&self) -> Vec<u32> {
-        (0..).zip(&self.points).filter(|(_, point)| point.worth > 0).map(|(id, _)| id).collect()
+    pub(crate) fn repeating(&self) -> BitVec {
+        self.points.iter().map(|point| point.worth > 0).collect()
     }
 
     /// Switches memo points on or off, by what the run has done since the last time.
@@ -173,7 +175,7 @@ impl Memo {
             return;
         }
         if !self.has_begun() {
-            self.begin(program, &[]);
+            self.begin(program, BitSlice::empty());
         }
         let repeating = self.points.iter().filter(|point| point.worth > 0).count();
         self.profiler.count(repeating);
