@@ -21,7 +21,7 @@ const MAX_SHOWN: usize = 50;
 /// let error = pegma::Pattern::compile("S <- Nubmer  Number <- [0-9]+").unwrap_err();
 /// assert_eq!(error.problems()[0].hint(), "did you mean `Number`?");
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub struct CompileError {
     problems: Vec<Problem>,
 }
@@ -53,8 +53,6 @@ impl CompileError {
     }
 }
 
-impl std::error::Error for CompileError {}
-
 impl fmt::Display for CompileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown: Vec<_> = self.problems.iter().take(MAX_SHOWN).map(Problem::to_string).collect();
@@ -74,7 +72,7 @@ impl fmt::Display for CompileError {
 /// assert_eq!((problem.code(), problem.rule()), ("undefined-rule", Some("Item")));
 /// assert_eq!((problem.line(), problem.column()), (2, 9));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub struct Problem {
     pub(crate) is_error: bool,
     pub(crate) witness: Option<Vec<u8>>,
@@ -193,8 +191,6 @@ impl Problem {
         self.position.column()
     }
 }
-
-impl std::error::Error for Problem {}
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -123,7 +123,7 @@ pub enum Limit {
 /// assert!(error.to_string().starts_with("results limit of 1024 bytes reached"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub struct LimitError {
     pub(crate) limit: Limit,
     pub(crate) value: u64,
@@ -152,8 +152,6 @@ impl LimitError {
         self.value
     }
 }
-
-impl std::error::Error for LimitError {}
 
 impl fmt::Display for LimitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -11,21 +11,16 @@ use crate::{LimitError, Match, Pattern, Template, TemplateError, Text};
 /// assert!(matches!(error, pegma::ReplaceError::Template(_)));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReplaceError {
     /// The template does not fit the pattern.
-    Template(TemplateError),
+    #[error(transparent)]
+    Template(#[from] TemplateError),
     /// A limit was reached.
-    Limit(LimitError),
+    #[error(transparent)]
+    Limit(#[from] LimitError),
 }
-
-error_impls!(ReplaceError, from Template(TemplateError), from Limit(LimitError): |error, f| {
-    match error {
-        Self::Template(template) => template.fmt(f),
-        Self::Limit(limit) => limit.fmt(f),
-    }
-});
 
 /// It fails if there is no memory.
 type Appended = Result<(), LimitError>;

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use crate::{LimitError, ParseError, SyntaxError};
+use crate::syntax_error::write_all;
+use crate::{LimitError, SyntaxError};
 
 /// What ends [`Records`](crate::Records) before the end of the stream.
 ///
@@ -14,28 +15,25 @@ use crate::{LimitError, ParseError, SyntaxError};
 /// assert!(lines.next().is_none());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StreamError {
     /// A record does not match, or matches nothing. Places count from the start of the stream.
+    #[error(fmt = write_all)]
     Syntax(Vec<SyntaxError>),
     /// A limit was reached, so whether it matches is unknown.
-    Limit(LimitError),
+    #[error(transparent)]
+    Limit(#[from] LimitError),
     /// The reader failed.
-    Io(io::Error),
+    #[error(transparent)]
+    Io(#[from] io::Error),
     /// A group in a look-around of PCRE's took text from outside the record that starts at this offset.
     /// A record holds only its own.
+    #[error(
+        "the record at byte {0} captures text outside itself, in a look-around; write `(?:…)` there"
+    )]
     OuterCapture(u64),
 }
-
-error_impls!(StreamError, from Limit(LimitError), from Io(io::Error): |error, f| match error {
-    Self::Syntax(errors) => ParseError::Syntax(errors.clone()).fmt(f),
-    Self::Limit(limit) => limit.fmt(f),
-    Self::Io(cause) => cause.fmt(f),
-    Self::OuterCapture(offset) => {
-        write!(f, "the record at byte {offset} captures text outside itself, in a look-around; write `(?:…)` there")
-    }
-});
 
 impl StreamError {
     /// The syntax errors, in order. Empty for any other cause.

@@ -21,7 +21,8 @@ pub(crate) use stream::Place;
 /// assert_eq!(error.found(), "'x'");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[error("{}", self.in_file("<input>"))]
 pub struct SyntaxError {
     offset: usize,
     range: Range<usize>,
@@ -235,14 +236,6 @@ impl fmt::Display for InFile<'_> {
     }
 }
 
-impl std::error::Error for SyntaxError {}
-
-impl fmt::Display for SyntaxError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.in_file("<input>").fmt(f)
-    }
-}
-
 /// Why an input was not validated or parsed.
 ///
 /// ```
@@ -253,22 +246,22 @@ impl fmt::Display for SyntaxError {
 /// }
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum ParseError {
     /// It does not match. There is always one error, and more if labels recovered from some.
+    #[error(fmt = write_all)]
     Syntax(Vec<SyntaxError>),
     /// A limit was reached, so whether it matches is unknown.
-    Limit(LimitError),
+    #[error(transparent)]
+    Limit(#[from] LimitError),
 }
 
-error_impls!(ParseError, from Limit(LimitError): |error, f| match error {
-    Self::Syntax(errors) => {
-        let gaps = std::iter::once("").chain(std::iter::repeat("\n\n"));
-        gaps.zip(errors).try_for_each(|(gap, error)| write!(f, "{gap}{error}"))
-    }
-    Self::Limit(limit) => limit.fmt(f),
-});
+/// With an empty line between two.
+pub(crate) fn write_all(errors: &[SyntaxError], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let gaps = std::iter::once("").chain(std::iter::repeat("\n\n"));
+    gaps.zip(errors).try_for_each(|(gap, error)| write!(f, "{gap}{error}"))
+}
 
 impl ParseError {
     /// The syntax errors, in order. Empty if a limit was reached.

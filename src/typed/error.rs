@@ -14,7 +14,8 @@ use crate::{LimitError, Position};
 /// assert_eq!((error.line(), error.column(), error.range()), (2, 2, 4..7));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[error("{} at line {}, column {}", self.message(), self.line(), self.column())]
 pub struct DeserializeError(Box<Details>);
 
 /// They are boxed, so that each level of a deep result passes back little.
@@ -76,10 +77,6 @@ impl DeserializeError {
         self.0.position.column()
     }
 }
-
-error_impls!(DeserializeError: |error, f| {
-    write!(f, "{} at line {}, column {}", error.message(), error.line(), error.column())
-});
 
 impl serde::de::Error for DeserializeError {
     #[cold]

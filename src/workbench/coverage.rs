@@ -111,7 +111,9 @@ fn wanted_rules(grammar: &Grammar) -> BitVec {
     let mut pending = vec![grammar[grammar.start].body];
     while let Some(id) = pending.pop() {
         match grammar[id].kind {
-            Kind::Call(rule) if !rules.replace(rule.index(), true) => pending.push(grammar[rule].body),
+            Kind::Call(rule) if !rules.replace(rule.index(), true) => {
+                pending.push(grammar[rule].body)
+            }
             ref kind if !is_refusal(kind) => pending.extend(kind.operands()),
             _ => {}
         }

@@ -146,12 +146,9 @@ pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
 /// assert!(convert(&double, Form::Tdpl).unwrap_err().to_string().ends_with("back-references"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[error("the grammar cannot be written in that form: {0}")]
 pub struct ConvertError(String);
-
-error_impls!(ConvertError: |error, f| {
-    write!(f, "the grammar cannot be written in that form: {}", error.0)
-});
 
 /// The grammar in `form`, with its start rule first.
 ///

@@ -73,10 +73,9 @@ enum Reference {
 /// assert!(error.to_string().ends_with("did you mean `$year`?"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[error("{0}")]
 pub struct TemplateError(String);
-
-error_impls!(TemplateError: |error, f| f.write_str(&error.0));
 
 impl Template {
     /// Reads `template`, for the matches of `pattern`.
