@@ -20,50 +20,30 @@
 #[macro_use]
 mod impls;
 
-mod builder;
-mod captures;
-mod columns;
-mod compile_error;
-#[cfg(feature = "miette")]
-mod diagnostics;
-mod executable;
-mod explain;
-mod host;
-mod input;
-mod language;
-mod limits;
-mod log;
-mod matches;
-mod matching;
-#[doc(hidden)]
-pub mod memory;
-mod options;
-mod origin;
-mod outer_captures;
-mod pattern;
-mod position;
-mod programs;
-mod recovery;
-mod runner;
-mod search;
-mod search_id;
-mod snippet;
-mod starts;
-mod stream;
-mod syntax_error;
-mod tree;
 #[cfg(feature = "serde")]
-mod typed;
+mod de;
+mod diagnose;
+mod error;
+mod exec;
+mod pattern;
+mod replace;
+mod search;
+mod stream;
+mod text;
+mod tree;
 pub mod workbench;
 
-pub use builder::Builder;
-pub use captures::{Capture, Captures};
-pub use compile_error::{CompileError, Problem};
-pub use input::{Input, Text};
-pub use language::Language;
-pub use limits::{Limit, LimitError, Limits, Usage};
-pub use matches::Match;
-pub use options::{Dialect, Engine, Memo};
+#[cfg(feature = "serde")]
+pub use de::{DeserializeError, Spanned};
+pub use diagnose::recovery::Recovery;
+pub use error::compile::{CompileError, Problem};
+pub use error::limits::{Limit, LimitError, Limits, Usage};
+#[doc(hidden)]
+pub use error::memory;
+pub use error::syntax::{ParseError, SyntaxError};
+pub use exec::options::{Dialect, Engine, Memo};
+pub use pattern::builder::Builder;
+pub use pattern::language::Language;
 pub use pattern::{CaptureNames, Pattern};
 /// Checks a grammar at build time, and names its rules. It needs the feature `derive`.
 ///
@@ -103,18 +83,17 @@ pub use pattern::{CaptureNames, Pattern};
 /// ```
 #[cfg(feature = "derive")]
 pub use pegma_macros::Grammar;
-pub use position::Position;
-pub use recovery::Recovery;
-pub use search::{
-    Finder, Lines, Matches, ReplaceError, Replacement, Split, Template, TemplateError, Verbatim,
-};
+pub use replace::template::{Template, TemplateError};
+pub use replace::{ReplaceError, Replacement, Verbatim};
+pub use search::{Finder, Lines, Matches, Split};
 pub use stream::{Partial, Record, Records, StreamError};
-pub use syntax_error::{ParseError, SyntaxError};
+pub use text::input::{Input, Text};
+pub use text::position::Position;
+pub use tree::captures::{Capture, Captures};
+pub use tree::matches::Match;
 pub use tree::{
     Children, Fields, Node, NodeCaptures, NodeId, Nodes, OwnedTree, RuleId, Tree, Visit, Walk,
 };
-#[cfg(feature = "serde")]
-pub use typed::{DeserializeError, Spanned};
 
 #[doc = include_str!("../docs/notation.md")]
 pub mod notation {}

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::origin::Run;
-use crate::programs::Job;
-use crate::runner::Runner;
-use crate::search_id::SearchId;
+use crate::exec::matcher::Run;
+use crate::exec::programs::Job;
+use crate::exec::runner::Runner;
+use crate::tree::search_id::SearchId;
 use crate::{LimitError, Match, Pattern, Text};
 
 /// From [`Pattern::finder`], which has an example.

@@ -10,9 +10,9 @@ use super::lines::{LineCursor, LineEnd, Lines};
 use super::longer::Longer;
 use super::strategy::Wanted;
 use super::window::Window;
-use crate::origin::Run;
-use crate::programs::Programs;
-use crate::search_id::SearchId;
+use crate::exec::matcher::Run;
+use crate::exec::programs::Programs;
+use crate::tree::search_id::SearchId;
 use crate::{LimitError, Match, Pattern, Text};
 
 /// The matches of [`Pattern::find_iter`]. It ends after an error. Limits hold for the whole search

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pegma_compiler::Demand;
 
 use super::strategy::Wanted;
-use crate::runner::Runner;
+use crate::exec::runner::Runner;
 use crate::{LimitError, Pattern};
 
 /// The search for those in one window. It keeps what it remembers, so that time stays linear.

@@ -8,23 +8,19 @@ mod line_filter;
 mod lines;
 mod longer;
 mod prefilter;
-mod replace;
 mod strategy;
-mod template;
 mod window;
 
 use std::borrow::Cow;
 
-use crate::input::sealed::Text as _;
-use crate::memory::{append, list_for};
-use crate::{Input, LimitError, Match, Pattern};
+use crate::error::memory::{append, list_for};
+use crate::text::input::sealed::Text as _;
+use crate::{Input, LimitError, Match, Pattern, ReplaceError, Replacement};
 pub use finder::Finder;
 pub use iter::{Matches, Split};
 pub use lines::Lines;
-pub use replace::{ReplaceError, Replacement, Verbatim};
 pub(crate) use strategy::Strategy;
 use strategy::Wanted;
-pub use template::{Template, TemplateError};
 use window::Window;
 
 /// An engine cannot tell, so the machine must.
@@ -146,7 +142,7 @@ impl Pattern {
         self.replacen(input, 1, replacement)
     }
 
-    /// `input` with each match replaced, by a [template](Template) or by what a closure returns.
+    /// `input` with each match replaced, by a [template](crate::Template) or by what a closure returns.
     ///
     /// ```
     /// use pegma::{Match, Pattern};

@@ -17,8 +17,8 @@ use super::line_filter::{LineFilter, Next};
 use super::lines::LineCursor;
 use super::prefilter::{Hit, Hits};
 use super::strategy::{Strategy, Wanted};
-use crate::programs::Job;
-use crate::runner::Runner;
+use crate::exec::programs::Job;
+use crate::exec::runner::Runner;
 use crate::{LimitError, Pattern};
 
 /// A window that is longer is no single line of ordinary text.

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::syntax_error::write_all;
+use crate::error::syntax::write_all;
 use crate::{LimitError, SyntaxError};
 
 /// What ends [`Records`](crate::Records) before the end of the stream.

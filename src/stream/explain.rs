@@ -9,10 +9,10 @@ use pegma_vm::{Stream, completions};
 use super::StreamError;
 use super::buffer::Buffer;
 use super::runner::StreamRunner;
-use crate::explain::{Extent, NonEmpty, Supply, mismatches};
-use crate::programs::Job;
-use crate::runner::Runner;
-use crate::syntax_error::{Mismatch, Place};
+use crate::diagnose::{Extent, NonEmpty, Supply, mismatches};
+use crate::error::syntax::{Mismatch, Place};
+use crate::exec::programs::Job;
+use crate::exec::runner::Runner;
 use crate::{Limit, Pattern, Position, SyntaxError};
 use pegma_vm::DiagnosticOptions;
 

@@ -5,7 +5,6 @@ mod error;
 mod explain;
 mod lines;
 mod partial;
-mod queue;
 mod record;
 mod records;
 mod runner;

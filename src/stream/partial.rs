@@ -2,9 +2,9 @@
 
 use pegma_vm::Outcome;
 
-use crate::input::sealed::Text as _;
-use crate::programs::Job;
-use crate::runner::Runner;
+use crate::exec::programs::Job;
+use crate::exec::runner::Runner;
+use crate::text::input::sealed::Text as _;
 use crate::{Input, LimitError, Match, Pattern, Text};
 
 /// The answer of [`Pattern::matches_partial`], which has an example.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::lines::LineCounter;
-use crate::matching::shifted;
+use crate::pattern::matching::shifted;
 use crate::{Captures, Pattern, Tree};
 
 /// One match from [`Records`](crate::Records), with its bytes.

@@ -10,14 +10,14 @@ use pegma_vm::{Effects, MatchEnd, Outcome, Stream};
 
 use super::buffer::Buffer;
 use super::explain::{explain, is_only_skip};
-use super::queue::Queue;
 use super::record::{Holding, Parts};
 use super::runner::StreamRunner;
 use super::{Record, StreamError};
-use crate::captures::range_of;
-use crate::memory::check_room;
-use crate::outer_captures::start_mark;
-use crate::programs::Job;
+use crate::error::memory::check_room;
+use crate::exec::batch::Queue;
+use crate::exec::programs::Job;
+use crate::tree::captures::range_of;
+use crate::tree::outer_captures::start_mark;
 use crate::{LimitError, Pattern};
 
 /// What is kept before a record beside what a look-behind needs: enough for `\b` and for a snippet.

@@ -10,8 +10,8 @@ use pegma_vm::{Effects, Exhausted, MatchEnd, Outcome, Policy, Scratch, Stream};
 use super::StreamError;
 use super::buffer::Buffer;
 use crate::Pattern;
-use crate::executable::Executable;
-use crate::runner::{is_memo_to_blame, limit_error, policy_of, step_limit};
+use crate::exec::executable::Executable;
+use crate::exec::runner::{is_memo_to_blame, limit_error, policy_of, step_limit};
 use pegma_vm::DiagnosticOptions;
 
 /// What starting a run costs, in bytes of matching.

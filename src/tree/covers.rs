@@ -2,7 +2,7 @@
 
 use pegma_vm::LogRecord;
 
-use crate::log::levels;
+use crate::exec::log::levels;
 
 /// The ascending offsets at which that changes, each with the index of its node from there on.
 #[derive(Clone)]

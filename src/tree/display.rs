@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{Node, Nodes, OwnedTree, Tree};
 use crate::Text;
-use crate::snippet::push_printable;
+use crate::text::snippet::push_printable;
 
 /// Deeper levels are numbered, or the outline of a deep tree would be quadratic in size.
 const MAX_INDENT: usize = 40;

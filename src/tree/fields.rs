@@ -6,7 +6,7 @@ use pegma_compiler::grammar::NameId;
 
 use super::{Children, Node};
 use crate::Text;
-use crate::log::levels;
+use crate::exec::log::levels;
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// The first of its [`fields`](Self::fields) that are called `name`.

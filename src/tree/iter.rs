@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Node, View, Visit};
-use crate::log::levels;
+use crate::exec::log::levels;
 use crate::{Capture, Text};
 
 /// The nodes of one level, from [`Node::children`] or [`Tree::roots`](super::Tree::roots).

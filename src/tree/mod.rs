@@ -1,11 +1,15 @@
 //! Parse trees: one flat array, walked without recursion.
 
+pub(crate) mod captures;
 mod covers;
 mod display;
 mod fields;
 mod iter;
+pub(crate) mod matches;
 mod node;
+pub(crate) mod outer_captures;
 mod owned;
+pub(crate) mod search_id;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -15,11 +19,11 @@ use std::vec::Drain;
 use pegma_compiler::grammar::NameId;
 use pegma_vm::LogRecord;
 
-use crate::log::levels;
-use crate::memory::list_for;
-use crate::origin::Origin;
-use crate::position::Positions;
-use crate::programs::Programs;
+use crate::error::memory::list_for;
+use crate::exec::log::levels;
+use crate::exec::matcher::Origin;
+use crate::exec::programs::Programs;
+use crate::text::position::Positions;
 use crate::{Captures, Pattern, Position, Text};
 use covers::Covers;
 pub use fields::Fields;

@@ -9,8 +9,8 @@ use pegma_vm::{Policy, Stacked};
 
 use super::purposes::{self, Purpose};
 use super::trace::{as_written, end_of};
-use crate::executable::Executable;
-use crate::runner::Runner;
+use crate::exec::executable::Executable;
+use crate::exec::runner::Runner;
 use crate::{LimitError, Pattern};
 
 /// The entries that [`Step::stack`] spells out.

@@ -13,8 +13,8 @@ use pegma_vm::isa::Instr;
 use pegma_workbench::Finding;
 use rustc_hash::FxHashSet;
 
-use crate::executable::Executable;
-use crate::runner::Runner;
+use crate::exec::executable::Executable;
+use crate::exec::runner::Runner;
 use crate::{LimitError, Pattern, Problem};
 
 /// The alternatives and rows of a grammar that have matched, if only in an attempt that failed later.

@@ -7,7 +7,7 @@ use railroad::{
 
 use super::{Fixity, Operator, Rule, Shape, rules};
 use crate::Pattern;
-use crate::snippet::escape_controls;
+use crate::text::snippet::escape_controls;
 
 /// A wider sequence goes on in another row.
 const ROW_WIDTH: i64 = 900;

@@ -4,8 +4,8 @@ use pegma_compiler::grammar::ExprId;
 use pegma_compiler::{Entry, Goal};
 
 use super::{Checks, findings, locate};
-use crate::explain::causes;
-use crate::runner::Runner;
+use crate::diagnose::causes;
+use crate::exec::runner::Runner;
 use crate::{Pattern, Problem, SyntaxError};
 
 /// How far before a failure an expression is tried.

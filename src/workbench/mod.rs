@@ -26,8 +26,8 @@ mod trace;
 use pegma_compiler::Goal;
 use pegma_workbench as inner;
 
-use crate::explain::Extent;
-use crate::runner::Runner;
+use crate::diagnose::Extent;
+use crate::exec::runner::Runner;
 use crate::{LimitError, Limits, Pattern, Problem};
 pub use bytecode::{Bytecode, Instruction, StackEntry, Step, trace_instructions};
 pub use catalog::{BundledRule, binary_rules, bundled_rules};

@@ -8,8 +8,8 @@ use pegma_compiler::{Entry, Goal, Pass, Passes, Target};
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{MachineState, Outcome, Policy};
 
-use crate::executable::Executable;
-use crate::runner::Runner;
+use crate::exec::executable::Executable;
+use crate::exec::runner::Runner;
 use crate::{LimitError, Pattern};
 
 /// What a rule does. [`trace`] has an example.

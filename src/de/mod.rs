@@ -1,0 +1,220 @@
+//! Typed results: a `serde` deserializer over the log of a match. `docs/typed.md` has its rules.
+
+mod counts;
+mod error;
+mod facts;
+mod field;
+mod items;
+mod lists;
+mod names;
+mod part;
+mod scalars;
+mod shape;
+mod spanned;
+mod variant;
+mod wrappers;
+
+use std::cell::{Cell, OnceCell};
+use std::ops::Range;
+
+use pegma_compiler::grammar::Grammar;
+use pegma_compiler::{Entry, Goal};
+use pegma_vm::LogRecord;
+use serde::Deserialize;
+use serde::de::Error as _;
+
+use crate::exec::matcher::{Origin, Run};
+use crate::exec::programs::Job;
+use crate::exec::runner::Runner;
+use crate::pattern::matching::{shifted, take_records};
+use crate::tree::View;
+use crate::tree::captures::range_of;
+use crate::{LimitError, Match, Node, OwnedTree, Pattern, Position, Text, Tree};
+pub use error::DeserializeError;
+pub(crate) use facts::Facts;
+use names::Names;
+use part::Part;
+pub use spanned::Spanned;
+
+/// A log, and all that it refers to.
+struct Source<'a, 't> {
+    /// `None` only if the log is empty.
+    schema: Option<(&'a Grammar, &'a Facts)>,
+    /// Likewise.
+    origin: Option<&'a Origin>,
+    /// What tells skipped text, made on first use.
+    pattern: OnceCell<Pattern>,
+    /// A limit which that has reached. No value can then be trusted.
+    limit: Cell<Option<LimitError>>,
+    log: &'a [LogRecord],
+    bytes: &'t [u8],
+    /// The same, if it is known to be UTF-8.
+    text: Option<&'t str>,
+    /// For [`range_of`].
+    base: usize,
+    /// The span of the whole, which has no record.
+    whole: Range<usize>,
+    /// Whether the outermost struct may take captures from inside other nodes, as a match does.
+    is_flat: bool,
+    names: Names,
+    /// The record that an error would be about. To place errors as they return would cost a move of
+    /// every value, at every level.
+    current: Cell<u32>,
+    /// The enum that last took a node as its variant.
+    taker: Cell<&'static str>,
+}
+
+impl<'a, 't> Source<'a, 't> {
+    fn new<T: Text + ?Sized>(
+        origin: Option<&'a Origin>,
+        log: &'a [LogRecord],
+        input: &'t T,
+    ) -> Self {
+        let schema = origin.map(|Origin { programs, .. }| {
+            let grammar = programs.grammar();
+            (grammar, &**programs.facts.get_or_init(|| Facts::new(grammar).into()))
+        });
+        let (bytes, text) = (input.raw(), input.known_str());
+        let (names, (pattern, limit, current, taker)) = (Names::new(), Default::default());
+        Self {
+            schema,
+            origin,
+            pattern,
+            limit,
+            log,
+            bytes,
+            text,
+            base: 0,
+            whole: 0..0,
+            is_flat: false,
+            names,
+            current,
+            taker,
+        }
+    }
+
+    #[inline]
+    fn span(&self, index: usize) -> Range<usize> {
+        range_of(&self.log[index], self.base)
+    }
+
+    /// `locate` gives the position of an offset.
+    fn read<V: Deserialize<'t>>(
+        &self,
+        part: Part<'_, 't>,
+        locate: impl FnOnce(usize) -> Position,
+    ) -> Result<V, DeserializeError> {
+        let mut value = V::deserialize(part.entered());
+        if let Some(limit) = self.limit.get() {
+            value = Err(DeserializeError::of_limit(limit));
+        }
+        value.map_err(|it| it.at(Part::current(self).span(), locate))
+    }
+}
+
+impl<'t, T: Text + ?Sized> View<'_, 't, T> {
+    fn deserialize<V: Deserialize<'t>>(self, node: Option<u32>) -> Result<V, DeserializeError> {
+        let mut source = Source::new(Some(&self.data.origin), &self.data.records, self.input);
+        source.whole = 0..self.data.end;
+        source.read(
+            node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index as usize)),
+            |offset| self.data.position(self.input.raw(), offset),
+        )
+    }
+}
+
+impl<'t, T: Text + ?Sized> Node<'_, 't, T> {
+    /// Makes a value of it: a struct from its captures, an enum from its rule, a number from its
+    /// text. It needs the feature `serde`, and the page on [typed results](crate::typed_results)
+    /// has the rules.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize, Debug, PartialEq)]
+    /// enum Expr {
+    ///     Number(u32),
+    ///     Sum { left: Box<Expr>, right: Box<Expr> },
+    /// }
+    ///
+    /// let sum = pegma::Pattern::compile("Expr <~ Number  %left(Sum) '+'   Number <- [0-9]+")?;
+    /// let expr: Expr = sum.parse("1 + 20")?.root().unwrap().deserialize()?;
+    /// let [left, right] = [1, 20].map(Expr::Number).map(Box::new);
+    /// assert_eq!(expr, Expr::Sum { left, right });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn deserialize<V: Deserialize<'t>>(self) -> Result<V, DeserializeError> {
+        self.tree.deserialize(Some(self.index))
+    }
+}
+
+impl<'t, T: Text + ?Sized> Tree<'t, T> {
+    /// As [`Node::deserialize`], of the root. Without one that covers all, it is of the roots and
+    /// the captures beside them.
+    ///
+    /// ```
+    /// let list = pegma::Pattern::compile("<~ N (',' N)*   N <- [0-9]+")?;
+    /// assert_eq!(list.parse("1, 20")?.deserialize::<Vec<u8>>()?, [1, 20]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn deserialize<V: Deserialize<'t>>(&self) -> Result<V, DeserializeError> {
+        self.view().deserialize(None)
+    }
+}
+
+impl<T: Text + ?Sized> OwnedTree<T> {
+    /// As [`Tree::deserialize`].
+    pub fn deserialize<'a, V: Deserialize<'a>>(&'a self) -> Result<V, DeserializeError> {
+        self.view().deserialize(None)
+    }
+}
+
+impl<'t, T: Text + ?Sized> Match<'t, T> {
+    /// As [`Tree::deserialize`], but a field may be any of its captures. A match of a pattern
+    /// without captures has only its text.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize, Debug, PartialEq)]
+    /// struct Date {
+    ///     year: u16,
+    ///     month: u8,
+    ///     day: Option<u8>,
+    /// }
+    ///
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2} ('-' day:\d{2})?")?;
+    /// let found = date.find("by 2026-12")?.unwrap();
+    /// assert_eq!(found.deserialize::<Date>()?, Date { year: 2026, month: 12, day: None });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn deserialize<V: Deserialize<'t>>(&self) -> Result<V, DeserializeError> {
+        let locate = |offset| self.search.position(self.input.raw(), offset);
+        let (origin, captures) = self.captured.as_ref().map(|(it, log)| (&**it, &log[..])).unzip();
+        let with_nodes = origin.filter(|origin| origin.programs.has_nodes);
+        let tree = with_nodes.map(|origin| self.run_again(origin)).transpose();
+        let tree = tree.map_err(|error| error.at(self.range(), locate))?;
+        let log = tree.as_deref().or(captures).unwrap_or_default();
+        let mut source = Source::new(origin, log, self.input);
+        (source.base, source.whole, source.is_flat) = (self.base(), self.range(), true);
+        let whole = Part::whole(&source);
+        let has_captures = captures.is_some_and(|captures| !captures.is_empty());
+        source.read(if has_captures { whole.narrowed() } else { whole }, locate)
+    }
+
+    /// Its log with the nodes, which only another run can give.
+    fn run_again(&self, origin: &Origin) -> Result<Vec<LogRecord>, DeserializeError> {
+        let (input, pattern) =
+            (self.input.raw(), Pattern::new(origin.programs.clone(), origin.limits));
+        let usual = Run { window: 0..input.len(), start: self.start(), entry: Entry::Start };
+        let Run { window, start, entry } = origin.run.clone().unwrap_or(usual);
+        let base = window.start;
+        let mut runner = Runner::new(&pattern, Job { goal: Goal::Tree, entry }, &input[window]);
+        let found = runner.clean_match(start - base).map_err(DeserializeError::of_limit)?;
+        let range = found.filter(|range| base + range.end == self.end()).ok_or_else(|| {
+            DeserializeError::custom(
+                "a predicate of the host has changed its answer since the match",
+            )
+        })?;
+        let log = runner.records(&range).map_err(DeserializeError::of_limit)?;
+        let mut log = log.map(take_records).unwrap_or_default();
+        log.iter_mut().for_each(|record| *record = shifted(record, base));
+        Ok(log)
+    }
+}

@@ -1,0 +1,364 @@
+//! A node, a capture or a whole match, as any type.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use pegma_compiler::grammar::NameId;
+use pegma_compiler::{Event, Marker, NodeKind, grow_stack};
+use pegma_vm::Numeral;
+use serde::de::{Deserializer, Error, Visitor};
+
+use super::Source;
+use super::error::{DeserializeError, Result};
+use super::field::Fields;
+use super::items::{Elements, Items, Pairs};
+use super::scalars::scalar_methods;
+use super::shape::Shape;
+use super::spanned::tuple_struct_method;
+use crate::exec::log::levels;
+use crate::text::input::sealed::Text as _;
+
+/// The most values that may lie inside one another. Making one has the stack that it needs, but
+/// dropping or printing it recurses on the caller's.
+const MAX_DEPTH: u64 = 2_000;
+const WHOLE: u32 = u32::MAX;
+/// The bit that says that [`Source::taker`] has taken a node as its variant, and so cannot again.
+const TAKEN: u64 = 1 << 32;
+/// One more value around a part.
+const LEVEL: u64 = TAKEN << 1;
+
+#[derive(Clone, Copy)]
+pub(super) struct Part<'a, 't> {
+    pub(super) source: &'a Source<'a, 't>,
+    /// The index of its record or [`WHOLE`], then [`TAKEN`], then its depth. As one word it is passed
+    /// in a register, where three would be stored apart and loaded together, which stalls.
+    state: u64,
+}
+
+impl<'a, 't> Part<'a, 't> {
+    pub(super) fn whole(source: &'a Source<'a, 't>) -> Self {
+        Self { source, state: WHOLE.into() }
+    }
+
+    pub(super) fn at(source: &'a Source<'a, 't>, index: usize) -> Self {
+        Self::whole(source).other(index)
+    }
+
+    /// The record at `index`, at the same depth.
+    #[inline]
+    pub(super) fn other(self, index: usize) -> Self {
+        Self { state: self.depth() * LEVEL + index as u64, ..self }
+    }
+
+    /// How many values are around it.
+    #[inline]
+    pub(super) fn depth(self) -> u64 {
+        self.state / LEVEL
+    }
+
+    #[inline]
+    pub(super) fn taken_by(self, name: &'static str) -> Self {
+        self.source.taker.set(name);
+        Self { state: self.state | TAKEN, ..self }
+    }
+
+    /// Whether it has named a variant.
+    #[inline]
+    pub(super) fn is_taken(self) -> bool {
+        self.state & TAKEN != 0
+    }
+
+    #[inline]
+    pub(super) fn is_taken_by(self, name: &str) -> bool {
+        self.is_taken() && self.source.taker.get() == name
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> Option<usize> {
+        Some(self.state as u32).filter(|&index| index != WHOLE).map(|index| index as usize)
+    }
+
+    #[inline]
+    pub(super) fn event(self) -> Option<Event> {
+        self.index().map(|index| Event::from_tag(self.source.log[index].tag))
+    }
+
+    #[inline]
+    pub(super) fn rule(self) -> Option<NameId> {
+        levels::node_name(&self.source.log[self.index()?])
+    }
+
+    #[inline]
+    pub(super) fn inside(self) -> Range<usize> {
+        self.index()
+            .map_or(0..self.source.log.len(), |index| levels::inside(self.source.log, index))
+    }
+
+    #[inline]
+    pub(super) fn span(self) -> Range<usize> {
+        self.index().map_or(self.source.whole.clone(), |index| self.source.span(index))
+    }
+
+    /// Itself, for [`scalar_methods`].
+    #[inline]
+    fn part(self) -> Result<Self> {
+        Ok(self)
+    }
+
+    /// How it stands for a number, if it is a binary one or only wraps one.
+    #[inline]
+    pub(super) fn binary_numeral(self) -> Option<Numeral> {
+        let (_, facts) = self.source.schema.filter(|(_, facts)| !facts.binary.is_empty())?;
+        let inner = |part: &Self| part.only_child().filter(|child| child.span() == part.span());
+        let rule = std::iter::successors(Some(self), inner).last()?.rule()?;
+        facts.binary.iter().find(|binary| binary.0 == rule).map(|binary| binary.1)
+    }
+
+    pub(super) fn bytes(self) -> Result<&'t [u8]> {
+        Ok(&self.source.bytes[self.span()])
+    }
+
+    #[inline]
+    pub(super) fn text(self) -> Result<&'t str> {
+        match self.source.text {
+            Some(text) => Ok(text.slice(self.span())),
+            None => {
+                str::from_utf8(self.bytes()?).map_err(|_| Error::custom("the text is not UTF-8"))
+            }
+        }
+    }
+
+    pub(super) fn name_of(self, name: NameId) -> &'a str {
+        self.source.schema.map_or("", |(grammar, _)| &grammar[name])
+    }
+
+    /// What the grammar lets it hold.
+    #[inline]
+    pub(super) fn shape(self) -> &'a Shape {
+        static TEXT: LazyLock<Shape> = LazyLock::new(Shape::default);
+        let Some((grammar, facts)) = self.source.schema else { return &TEXT };
+        match self.event() {
+            Some(Event::Node(name, _) | Event::Marker(Marker::Collapsed(name))) => {
+                facts.of_node(grammar, name)
+            }
+            Some(Event::Marker(Marker::Operand(name))) => facts.of_operand(grammar, name),
+            Some(Event::Capture(id)) => facts.of_capture(grammar, id),
+            _ => facts.of_whole(grammar),
+        }
+    }
+
+    /// The outermost nodes inside it, with the optional ones that were left out. With `has_operands`,
+    /// an operand that is not just a node is one too.
+    #[inline(always)]
+    fn outermost(self, has_operands: bool) -> impl Iterator<Item = Self> + Clone {
+        let (log, mut rest) = (self.source.log, self.inside());
+        std::iter::from_fn(move || {
+            let index = rest.find(|&index| match Event::from_tag(log[index].tag) {
+                Event::Node(..) | Event::Marker(Marker::Collapsed(_)) => true,
+                event => has_operands && matches!(event, Event::Marker(Marker::Operand(_))),
+            })?;
+            rest.start = levels::inside(log, index).end;
+            Some(self.other(index))
+        })
+    }
+
+    #[inline]
+    pub(super) fn children(self) -> impl Iterator<Item = Self> + Clone {
+        self.outermost(false)
+    }
+
+    /// Its children and operands.
+    #[inline]
+    pub(super) fn branches(self) -> impl Iterator<Item = Self> + Clone {
+        self.outermost(true)
+    }
+
+    /// Its only [branch](Self::branches).
+    #[inline(always)]
+    pub(super) fn only_child(self) -> Option<Self> {
+        let mut branches = self.branches();
+        branches.next().filter(|_| branches.next().is_none())
+    }
+
+    pub(super) fn has_captures(self) -> bool {
+        levels::next_capture(self.source.log, &mut self.inside()).is_some()
+    }
+
+    #[inline]
+    pub(super) fn is_operator(self) -> bool {
+        matches!(
+            self.event(),
+            Some(Event::Node(_, NodeKind::Prefix | NodeKind::Infix | NodeKind::Postfix))
+        )
+    }
+
+    #[inline]
+    pub(super) fn is_collapsed(self) -> bool {
+        matches!(self.event(), Some(Event::Marker(Marker::Collapsed(_))))
+    }
+
+    /// What a map, or a type that takes anything, is made of: the innermost of what it wraps that has
+    /// any parts, or could have had more.
+    #[inline]
+    fn structure(mut self) -> Result<Self> {
+        self = self.uncollapsed();
+        while !self.shape().is_list
+            && let Some(child) = self.wrapped().map(Self::uncollapsed)
+            && (child.shape().is_list || !child.inside().is_empty())
+        {
+            self = self.through_to(child)?;
+        }
+        Ok(self)
+    }
+
+    /// The same part, inside one more value.
+    #[inline]
+    pub(super) fn deeper(self) -> Result<Self> {
+        if self.depth() < MAX_DEPTH {
+            Ok(Self { state: self.state + LEVEL, ..self })
+        } else {
+            Err(Self::too_deep())
+        }
+    }
+
+    #[cold]
+    fn too_deep() -> DeserializeError {
+        Error::custom(format!("the result nests more than {MAX_DEPTH} deep"))
+    }
+
+    /// Makes it the place of any error from now on.
+    #[inline(always)]
+    pub(super) fn entered(self) -> Self {
+        self.source.current.set(self.state as u32);
+        self
+    }
+
+    /// The part that was entered last.
+    pub(super) fn current(source: &'a Source<'a, 't>) -> Self {
+        Self::at(source, source.current.get() as usize)
+    }
+
+    #[inline]
+    pub(super) fn visit_struct<V: Visitor<'t>>(
+        self,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        let part = self.holder_of(names)?;
+        let source = self.source;
+        let with_id = |&name| Some((name, source.names.field(source.schema?.0, name)));
+        visitor.visit_map(Fields::new(part, names.iter().map_while(with_id), names))
+    }
+
+    #[inline]
+    pub(super) fn visit_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        let part = if len > 1 { self.unwrapped()? } else { self.uncollapsed() };
+        Elements::new(part, Items::new(part)).visit_all(visitor)
+    }
+
+    /// The names of its own captures, each once, after those of any operands.
+    fn field_names(self) -> Vec<&'a str> {
+        let is_operand = |name: &&str| {
+            self.index().and_then(|at| levels::operand(self.source.log, at, name)).is_some()
+        };
+        let mut names = Vec::from_iter(["left", "right", "operand"].into_iter().filter(is_operand));
+        let mut rest = self.inside();
+        while let Some(((_, id), (grammar, _))) =
+            levels::next_capture(self.source.log, &mut rest).zip(self.source.schema)
+        {
+            names.extend(
+                grammar[id].name.map(|name| &grammar[name]).filter(|name| !names.contains(name)),
+            );
+        }
+        names
+    }
+}
+
+/// As [`grow_stack!`], but only at every few levels of `$part`, which the reserve has room for.
+macro_rules! grow_stack_at {
+    ($part:expr, $call:expr) => {
+        if $part.depth() % 4 == 0 {
+            grow_stack!($call);
+        }
+    };
+}
+
+impl<'t> Deserializer<'t> for Part<'_, 't> {
+    type Error = DeserializeError;
+
+    scalar_methods!();
+    tuple_struct_method!();
+
+    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        let part = self.structure()?;
+        if self.binary_numeral().is_some() {
+            self.deserialize_u64(visitor)
+        } else if !part.field_names().is_empty() {
+            part.deserialize_map(visitor)
+        } else if part.inside().is_empty() || !part.shape().is_list && part.wrapped().is_some() {
+            part.deserialize_str(visitor)
+        } else {
+            part.deserialize_seq(visitor)
+        }
+    }
+
+    #[inline]
+    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        let is_absent = matches!((self.event(), self.source.schema), (Some(Event::Capture(id)), Some((_, facts))) if facts.capture(id).is_optional)
+            && self.span().is_empty();
+        if is_absent { visitor.visit_none() } else { visitor.visit_some(self) }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        grow_stack_at!(self, self.deserialize_newtype_struct(name, visitor));
+        visitor.visit_newtype_struct(self.deeper()?)
+    }
+
+    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        grow_stack_at!(self, self.deserialize_seq(visitor));
+        self.visit_list(visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        grow_stack_at!(self, self.deserialize_tuple(len, visitor));
+        self.deeper()?.visit_tuple(len, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
+        grow_stack_at!(self, self.deserialize_map(visitor));
+        let part = self.structure()?.deeper()?;
+        match part.field_names() {
+            _ if part.is_only_text() => Err(part.has_no_parts("map")),
+            names if names.is_empty() => visitor.visit_map(Pairs::new(part, Items::new(part))),
+            names => {
+                let with_id = |name| Some((name, self.source.schema?.0.name_id(name)));
+                visitor.visit_map(Fields::new(part, names.into_iter().map_while(with_id), &[]))
+            }
+        }
+    }
+
+    fn deserialize_struct<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        grow_stack_at!(self, self.deserialize_struct(name, names, visitor));
+        self.deeper()?.visit_struct(names, visitor)
+    }
+
+    #[inline]
+    fn deserialize_enum<V: Visitor<'t>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        grow_stack_at!(self, self.deserialize_enum(name, variants, visitor));
+        visitor.visit_enum(self.deeper()?.variant(name, variants)?)
+    }
+}

@@ -1,0 +1,263 @@
+//! The further runs that find out why an input does not match.
+//!
+//! One finds the farthest failure. Whether a description stands for what failed there depends on
+//! that place, so another run is told it. Each label's expression is explained likewise, alone.
+
+pub(crate) mod causes;
+mod labels;
+mod non_empty;
+pub(crate) mod recovery;
+
+use std::sync::Arc;
+
+use pegma_compiler::{Entry, Goal, Item};
+use pegma_vm::{Effects, ExpectedSet, LogRecord, Outcome, SavedContext, SavedContexts};
+
+use crate::error::syntax::Mismatch;
+use crate::exec::log::halves;
+use crate::exec::programs::Job;
+use crate::exec::runner::Runner;
+use crate::{LimitError, Pattern, Position, SyntaxError};
+pub(crate) use labels::check_count;
+pub(crate) use non_empty::NonEmpty;
+use pegma_vm::DiagnosticOptions;
+
+const MARGIN_GROWTH: usize = 64;
+
+/// How much of the input must match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    Prefix,
+    /// From this offset, any but nothing.
+    Record(usize),
+}
+
+impl Extent {
+    /// Whether a match of `pattern` up to `end` is enough.
+    #[inline]
+    pub(crate) fn accepts(
+        self,
+        pattern: &Pattern,
+        input: &[u8],
+        end: usize,
+    ) -> Result<bool, LimitError> {
+        Ok(self.short_end(pattern, input, end)?.is_none())
+    }
+
+    /// If it is not, where what the match leaves begins, after any skip.
+    #[inline]
+    fn short_end(
+        self,
+        pattern: &Pattern,
+        input: &[u8],
+        end: usize,
+    ) -> Result<Option<usize>, LimitError> {
+        Ok(match self {
+            Self::Whole => Some(pattern.rest(input, 0, end)?).filter(|&rest| rest != input.len()),
+            Self::Prefix => None,
+            Self::Record(start) => (end == start).then_some(end),
+        })
+    }
+
+    fn start(self) -> usize {
+        if let Self::Record(start) = self { start } else { 0 }
+    }
+}
+
+/// The input of a failure, which may still be arriving.
+pub(crate) trait Supply {
+    /// All that has arrived.
+    fn bytes(&self) -> &[u8];
+
+    /// Waits until more input could not change what such a run finds out.
+    fn await_run(&mut self, job: Job, start: usize, options: &DiagnosticOptions);
+}
+
+impl Supply for &[u8] {
+    fn bytes(&self) -> &[u8] {
+        self
+    }
+
+    fn await_run(&mut self, _: Job, _: usize, _: &DiagnosticOptions) {}
+}
+
+/// Some or all of a grammar, at one place in an input.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    pattern: &'a Pattern,
+    entry: Entry,
+    start: usize,
+    context: &'a SavedContext,
+}
+
+/// What one run found out.
+struct Report {
+    outcome: Outcome,
+    notes: ExpectedSet,
+    /// Empty if it failed.
+    log: Vec<LogRecord>,
+    /// For that log, and for the one in the notes.
+    contexts: SavedContexts,
+    last_probe: usize,
+    steps: u64,
+}
+
+impl Subject<'_> {
+    /// How far from a failure the care for it begins.
+    fn margin(self) -> usize {
+        self.pattern.programs.settings.tuning.fuel_quantum as usize / 8
+    }
+
+    fn locate_from(self, input: &mut dyn Supply, from: usize) -> Result<Report, LimitError> {
+        self.run(input, Goal::Locate, from, 0, false)
+    }
+
+    fn run(
+        self,
+        input: &mut dyn Supply,
+        goal: Goal,
+        from: usize,
+        margin: usize,
+        wants_log: bool,
+    ) -> Result<Report, LimitError> {
+        let Self { pattern, entry, start, context } = self;
+        let goal = if pattern.programs.has_descriptions { goal } else { Goal::Explain };
+        let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
+        let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
+        let mut options =
+            DiagnosticOptions { from, margin, wants_log: false, context: context.clone() };
+        input.await_run(Job { goal, entry }, start, &options);
+        let input = input.bytes();
+        // A program that logs nothing leaves in the scratch whatever an earlier one did.
+        options.wants_log = wants_log && program.logs;
+        let mut runner = Runner::of(pattern, program, input);
+        runner.inquire(&options);
+        let outcome = runner.run(start)?;
+        let log =
+            if outcome == Outcome::Failed { None } else { runner.records(&(0..input.len()))? };
+        let log = log.map(std::mem::take).unwrap_or_default();
+        let (last_probe, steps) = (runner.last_probe(), runner.steps());
+        let (notes, contexts) = runner.into_notes();
+        Ok(Report { outcome, notes, log, contexts, last_probe, steps })
+    }
+
+    /// The notes that count at the place of those that were `located`. There may be none.
+    fn describe(
+        self,
+        input: &mut dyn Supply,
+        located: &ExpectedSet,
+        wants_log: bool,
+    ) -> Result<(ExpectedSet, SavedContexts), LimitError> {
+        if !self.pattern.programs.has_descriptions && !wants_log {
+            return Ok((located.clone(), SavedContexts::default()));
+        }
+        let mut margin = self.margin();
+        loop {
+            let Report { notes, contexts, .. } =
+                self.run(input, Goal::Explain, located.at, margin, wants_log)?;
+            // With all the input in the margin, there is no overrun.
+            if !notes.items.iter().any(|&item| Item::from_number(item) == Item::Overrun) {
+                return Ok((notes, contexts));
+            }
+            margin = (margin + 1).saturating_mul(MARGIN_GROWTH);
+        }
+    }
+
+    /// The report on the whole grammar, and where its match ends if that is too soon.
+    fn locate(
+        self,
+        input: &mut dyn Supply,
+        extent: Extent,
+        reached: usize,
+    ) -> Result<(Report, Option<usize>), LimitError> {
+        let Self { pattern, start, .. } = self;
+        // The first run may have gone past the failure, in a predicate or a skip. Then nothing is
+        // noted, but the probes show how far the parse itself came.
+        let (mut from, mut has_retried) = (reached.saturating_sub(self.margin()).max(start), false);
+        loop {
+            let report = self.locate_from(input, from)?;
+            let short_end = match report.outcome {
+                Outcome::Matched { end, .. } => extent.short_end(pattern, input.bytes(), end)?,
+                _ => None,
+            };
+            let earliest = short_end.or((report.outcome == Outcome::Failed).then_some(start));
+            if earliest.is_none_or(|earliest| earliest >= from) || !report.notes.is_empty() {
+                return Ok((report, short_end));
+            }
+            from = if std::mem::replace(&mut has_retried, true) {
+                start
+            } else {
+                report.last_probe.max(start)
+            };
+        }
+    }
+}
+
+/// The labels that were recorded, and then, unless one of them stopped the run or all the rest
+/// matched, the farthest failure. The run that found no clean match `reached` so far.
+pub(crate) fn mismatches(
+    pattern: &Pattern,
+    input: &mut dyn Supply,
+    extent: Extent,
+    reached: usize,
+) -> Result<NonEmpty<Mismatch>, LimitError> {
+    let start = extent.start();
+    let whole = Subject { pattern, entry: Entry::Start, start, context: &SavedContext::default() };
+    let (Report { outcome, notes: located, log, contexts, .. }, short_end) =
+        whole.locate(input, extent, reached)?;
+    let mut notes = ExpectedSet { at: short_end.unwrap_or(start), ..ExpectedSet::default() };
+    let mut contexts_on_the_way = SavedContexts::default();
+    let has_failed = outcome == Outcome::Failed || short_end.is_some();
+    if has_failed && located.at >= notes.at && (short_end.is_none() || !located.is_empty()) {
+        (notes, contexts_on_the_way) =
+            whole.describe(input, &located, pattern.programs.analysis().may(Effects::STOPS))?;
+        // Only what follows a rule can stand for a failure at its end.
+        if notes.is_empty() && Some(notes.at) != short_end {
+            notes = located;
+        }
+    }
+    let mut mismatches = labels::mismatches(
+        whole,
+        input,
+        extent,
+        (&log, &contexts),
+        (&notes, &contexts_on_the_way),
+    )?;
+    if has_failed {
+        let end = (Some(notes.at) == short_end).then_some(Item::End);
+        let splits = pattern.programs.grammar().conventions.splits_characters;
+        let is_between = |at| splits && halves::is_between(input.bytes(), at);
+        notes.at -= 2 * usize::from(is_between(notes.at));
+        notes.unexpected_end =
+            notes.unexpected_end.map(|end| end + 2 * usize::from(is_between(end)));
+        let cause = causes::of_notes(pattern.programs.grammar(), input.bytes(), &notes, end);
+        let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
+        mismatches.push(Mismatch { offset: notes.at, range, cause: cause.into() });
+    }
+    // These runs can find no fault if a predicate of the host has changed its mind. The verdict stands.
+    let offset = reached.clamp(start, input.bytes().len());
+    Ok(NonEmpty::or_else(mismatches, || Mismatch {
+        offset,
+        range: offset..offset,
+        cause: Arc::default(),
+    }))
+}
+
+/// The same as errors.
+pub(crate) fn explain(
+    pattern: &Pattern,
+    input: &[u8],
+    extent: Extent,
+    reached: usize,
+) -> Result<NonEmpty<SyntaxError>, LimitError> {
+    let mismatches = mismatches(pattern, &mut { input }, extent, reached)?;
+    // They are in order, so each position is found from the one before.
+    let mut last = (0, Position::START);
+    let place = |mismatch: Mismatch| {
+        last = if mismatch.offset < last.0 { (0, Position::START) } else { last };
+        last = (mismatch.offset, last.1.advance(input, last.0, mismatch.offset));
+        Ok(SyntaxError::new(input, last.1, mismatch, pattern.programs.grammar().is_binary()))
+    };
+    mismatches.try_map(place)
+}

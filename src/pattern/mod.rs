@@ -1,0 +1,197 @@
+//! A compiled grammar. Compiling, matching and searching each add their methods to it.
+
+pub(crate) mod builder;
+pub(crate) mod columns;
+pub(crate) mod host;
+pub(crate) mod language;
+pub(crate) mod matching;
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::iter::FusedIterator;
+use std::sync::Arc;
+
+use pegma_compiler::Goal;
+use pegma_compiler::source::SourceId;
+use pegma_vm::Effects;
+
+use crate::exec::matcher::Origin;
+use crate::exec::programs::Programs;
+use crate::{Limits, RuleId};
+
+/// A compiled grammar. It is cheap to clone, and threads can share it.
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// assert!(sum.validate("1+20").is_ok());
+/// assert_eq!(sum.find("about 1+20 or so")?.unwrap().text(), "1+20");
+/// assert_eq!(sum.parse("1+20")?.nodes().count(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Pattern {
+    pub(crate) programs: Arc<Programs>,
+    pub(crate) limits: Limits,
+    /// Those two, as one pointer for its matches to hold.
+    pub(crate) origin: Arc<Origin>,
+}
+
+impl Pattern {
+    pub(crate) fn new(programs: Arc<Programs>, limits: Limits) -> Self {
+        let origin = Arc::new(Origin { programs: programs.clone(), limits, run: None });
+        Self { programs, limits, origin }
+    }
+
+    /// A literal, in pegma's notation, that matches exactly `text`.
+    ///
+    /// ```
+    /// let text = "it's [here]";
+    /// let literal = pegma::Pattern::compile(&pegma::Pattern::escape(text))?;
+    /// assert!(literal.validate(text).is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn escape(text: &str) -> String {
+        pegma_compiler::quote(text)
+    }
+
+    /// The same pattern under other limits. The two share their compiled code.
+    ///
+    /// ```
+    /// let nest = pegma::Pattern::compile("N <- '(' N? ')'")?;
+    /// let careful = nest.with_limits(pegma::Limits::default().stack(4096));
+    /// let deep = "(".repeat(100_000);
+    /// assert!(nest.matches(&deep).is_ok() && careful.matches(&deep).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Self::new(self.programs.clone(), limits)
+    }
+
+    /// The id that nodes of the rule `name` have.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+    /// assert_eq!(Some(sum.parse("1")?.root().unwrap().rule()), sum.rule("Sum"));
+    /// assert_eq!(sum.rule("Product"), None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn rule(&self, name: &str) -> Option<RuleId> {
+        let grammar = self.programs.grammar();
+        let id = grammar.name_id(name).filter(|_| !name.is_empty())?;
+        grammar.rules.iter().any(|rule| rule.name == id).then(|| RuleId::new(&self.programs, id))
+    }
+
+    /// The names that its nodes can have, sorted.
+    ///
+    /// ```
+    /// let sum = pegma::Pattern::compile("_sum <~ Number  %left(Add) '+'   Number <- [0-9]+")?;
+    /// assert_eq!(sum.node_names(), ["Add", "Number"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn node_names(&self) -> Vec<&str> {
+        let grammar = self.programs.grammar();
+        let makers = grammar.rules.iter().filter(|rule| rule.has_node);
+        let names: BTreeSet<_> = makers.map(|rule| &grammar[rule.name]).collect();
+        names.into_iter().collect()
+    }
+
+    /// The name of each capture, by its number. As in the `regex` crate, the whole match comes first,
+    /// and has none. The captures of an imported grammar have no numbers, and come last.
+    ///
+    /// ```
+    /// let date = pegma::Pattern::compile(r"year:\d{4} '-' {\d{2}}")?;
+    /// assert_eq!(date.capture_names().collect::<Vec<_>>(), [None, Some("year"), None]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn capture_names(&self) -> CaptureNames<'_> {
+        let grammar = self.programs.grammar();
+        let mut names = vec![None; self.numbered_captures()];
+        for capture in grammar.captures.iter().filter(|capture| !capture.is_mark) {
+            let name = capture.name.map(|name| &grammar[name]);
+            match capture.index {
+                Some(index) => names[index as usize] = name,
+                None if names.contains(&name) => {}
+                None => names.push(name),
+            }
+        }
+        CaptureNames(names.into_iter())
+    }
+
+    /// How many of the [`capture_names`](Self::capture_names) have numbers, counting the whole match.
+    ///
+    /// ```
+    /// let line = pegma::Pattern::compile("{[0-9]+} ' ' log::logfmt_pair")?;
+    /// assert_eq!((line.numbered_captures(), line.capture_names().len()), (2, 4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn numbered_captures(&self) -> usize {
+        let numbers = self.programs.grammar().captures.iter().filter_map(|capture| capture.index);
+        numbers.max().unwrap_or(0) as usize + 1
+    }
+
+    /// The grammar's text. That of a file has LF line ends and no byte-order mark. So has a string in
+    /// pegma's notation, outside its literals and classes.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert_eq!(number.as_str(), "[0-9]+");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn as_str(&self) -> &str {
+        &self.programs.grammar().sources[SourceId(0)].text
+    }
+
+    /// The grammar after the optimisations, and the bytecode that [`matches`](Self::matches) runs.
+    /// It is for people to read, and may change in any release.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("[0-9]+")?;
+    /// assert!(number.dump().contains("span"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn dump(&self) -> String {
+        let target = self.programs.target(self.match_goal().into());
+        let grammar = self.programs.checked.optimized_text(target);
+        let bytecode = self.programs.get(self.match_goal().into()).program.assembly();
+        format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
+    }
+
+    #[inline]
+    pub(crate) fn match_goal(&self) -> Goal {
+        if self.programs.analysis().may(Effects::LOGS) { Goal::Capture } else { Goal::Recognize }
+    }
+}
+
+/// From [`Pattern::capture_names`], which has an example.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct CaptureNames<'a>(std::vec::IntoIter<Option<&'a str>>);
+
+impl<'a> Iterator for CaptureNames<'a> {
+    type Item = Option<&'a str>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl ExactSizeIterator for CaptureNames<'_> {}
+impl FusedIterator for CaptureNames<'_> {}
+
+/// The grammar's text.
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl fmt::Debug for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Pattern").field(&self.as_str()).finish()
+    }
+}
