@@ -1,11 +1,6 @@
-//! Where grammars come from: those that are bundled, and files. The library and its derive macro
-//! both read them here, so they read them alike.
+//! The grammars that are bundled with pegma.
 //!
 //! This crate is internal and may change in any release. Depend on `pegma` instead.
-
-mod files;
-
-pub use files::{Canonical, Files, Loader, dialect_of, pattern_in};
 
 /// A bundled grammar that has the rules of `lang::`.
 #[derive(Debug, PartialEq, Eq, Hash)]

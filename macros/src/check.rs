@@ -7,7 +7,7 @@ use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::source::Source;
 use pegma_compiler::{Options, Rejection};
-use pegma_grammars::Files;
+use pegma_files::Files;
 use syn::{Error, Result};
 
 use crate::attributes::Attributes;
@@ -57,9 +57,9 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
     let source = if *is_inline {
         Source::new(None, &value)
     } else {
-        options.dialect = pegma_grammars::dialect_of(path);
+        options.dialect = pegma_files::dialect_of(path);
         let source = library.read(path).map_err(|cause| error(format!("{value}: {cause}")))?;
-        pegma_grammars::pattern_in(source, options.dialect)
+        pegma_files::pattern_in(source, options.dialect)
             .ok_or_else(|| error(format!("there is no pattern in {value}")))?
     };
     let grammar = match pegma_compiler::read(vec![source], options, &library) {

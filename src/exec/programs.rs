@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use pegma_compiler::check::Analysis;
 use pegma_compiler::grammar::{Expr, Grammar, Kind, Start};
 use pegma_compiler::{Checked, Demand, Entry, Goal, Passes, Target, with_stack};
-use pegma_grammars::Files;
+use pegma_files::Files;
 use pegma_vm::{Native, Program, Tuning};
 use rustc_hash::FxHashMap;
 

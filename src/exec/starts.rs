@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, PoisonError};
 
 use pegma_compiler::{Demand, Entry, Event, Goal};
-use pegma_grammars::Files;
+use pegma_files::Files;
 use pegma_vm::Outcome;
 
 use crate::exec::log::halves;

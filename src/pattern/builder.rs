@@ -10,7 +10,7 @@ use pegma_compiler::source::Source;
 use pegma_compiler::{
     Checked, Dialect as FrontEnd, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection,
 };
-use pegma_grammars::{Canonical, Files, Loader};
+use pegma_files::{Canonical, Files, Loader};
 use pegma_vm::Tuning;
 
 use crate::exec::programs::{Programs, Settings};
@@ -401,11 +401,11 @@ impl Builder {
                 CompileError::placeless(code, format!("{}: {cause}", path.display()))
             };
             let source = files.read(path).map_err(|cause| error("unreadable", &cause))?;
-            let dialect = chosen.unwrap_or_else(|| pegma_grammars::dialect_of(path));
+            let dialect = chosen.unwrap_or_else(|| pegma_files::dialect_of(path));
             if *common.get_or_insert(dialect) != dialect {
                 return Err(error("mixed-dialects", "its dialect is not that of the file before"));
             }
-            sources.extend(pegma_grammars::pattern_in(source, dialect));
+            sources.extend(pegma_files::pattern_in(source, dialect));
             names.push(path.display().to_string());
         }
         match common.filter(|_| !sources.is_empty()) {

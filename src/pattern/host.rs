@@ -3,7 +3,7 @@
 use pegma_compiler::Library;
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::source::Source;
-use pegma_grammars::Files;
+use pegma_files::Files;
 use pegma_vm::Host;
 use rustc_hash::FxHashMap;
 

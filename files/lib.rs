@@ -1,4 +1,7 @@
-//! Grammar files: how they are decoded, and how imports find them.
+//! Grammar files: how they are decoded, and how imports find them. The library and its derive
+//! macro both read them here, so they read them alike.
+//!
+//! This crate is internal and may change in any release. Depend on `pegma` instead.
 
 use std::borrow::Cow;
 use std::io;
@@ -60,7 +63,7 @@ impl Files<'_> {
 
 impl Library for Files<'_> {
     fn bundled(&self) -> &'static [(&'static str, &'static str)] {
-        crate::BUNDLED
+        pegma_grammars::BUNDLED
     }
 
     fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
