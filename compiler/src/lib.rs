@@ -20,9 +20,12 @@ mod lower;
 mod optimize;
 mod passes;
 pub mod prefilter;
+pub mod schema;
 pub mod source;
 mod syntax;
 mod target;
+
+use std::sync::OnceLock;
 
 use pegma_vm::Assembly;
 
@@ -33,6 +36,7 @@ use grammar::Grammar;
 pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};
 pub use passes::{Pass, Passes};
+use schema::Schema;
 use source::Source;
 pub use stack_growth::with_stack;
 pub use syntax::line_ends::overruns_crlf;
@@ -56,6 +60,7 @@ pub struct Checked {
     pub analysis: Analysis,
     /// How it was read, but for its start.
     options: Options<'static>,
+    schema: OnceLock<Box<Schema>>,
 }
 
 /// Reads and checks grammars, as one that tries each in turn.
@@ -87,7 +92,8 @@ fn read_and_check(
             check::disjoint::prove_unordered_choices(&grammar, &analysis, &mut problems);
         }
         if problems.is_empty() {
-            return Ok(Checked { grammar, analysis, options: options.without_start() });
+            let (options, schema) = (options.without_start(), OnceLock::new());
+            return Ok(Checked { grammar, analysis, options, schema });
         }
         problems.sort_by_key(|problem| problem.span);
         problems.dedup_by(|a, b| a.span == b.span && a.code == b.code);
@@ -107,6 +113,11 @@ impl Checked {
     /// The same regex under another demand, with the same captures.
     pub fn with_demand(&self, demand: Demand, library: &dyn Library) -> Result<Self, Rejection> {
         read(self.grammar.sources.all().to_vec(), Options { demand, ..self.options }, library)
+    }
+
+    /// What its nodes and captures can hold. It is found on first use.
+    pub fn schema(&self) -> &Schema {
+        self.schema.get_or_init(|| Schema::new(&self.grammar).into())
     }
 
     /// Compiles the program for `target`.

@@ -31,11 +31,11 @@ impl Values<'_, '_> {
     /// Whether the grammar allows more than one.
     #[inline]
     fn can_repeat(&self) -> bool {
-        let Some(((grammar, facts), id)) = self.parent.source.schema.zip(self.id) else {
+        let Some(((grammar, schema), id)) = self.parent.source.schema.zip(self.id) else {
             return false;
         };
         match self.is_deep {
-            true => facts.repeats_anywhere(grammar, id),
+            true => schema.repeats_anywhere(grammar, id),
             false => {
                 self.parent.shape().repeats(id, |name| self.siblings.contains(&&grammar[name]))
             }

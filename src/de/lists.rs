@@ -2,14 +2,13 @@
 
 use pegma_compiler::Event;
 use pegma_compiler::grammar::{Grammar, NameId};
+use pegma_compiler::schema::{Schema, Shape};
 use rustc_hash::FxHashSet;
 use serde::de::{Error, Visitor};
 
 use super::error::{DeserializeError, Result};
-use super::facts::Facts;
 use super::items::{Elements, Items};
 use super::part::Part;
-use super::shape::Shape;
 
 impl<'a, 't> Part<'a, 't> {
     #[inline]
@@ -41,13 +40,13 @@ impl<'a, 't> Part<'a, 't> {
     #[inline(always)]
     fn list(mut self) -> Result<(Self, &'a Shape)> {
         let mut shape = self.shape();
-        let Some((grammar, facts)) = self.source.schema else { return Ok((self, shape)) };
+        let Some((grammar, schema)) = self.source.schema else { return Ok((self, shape)) };
         if let Some(Event::Capture(_)) = self.event()
-            && !shape.holds_a_list.get_or_init(|| holds_a_list(grammar, facts, shape))
+            && !shape.holds_a_list.get_or_init(|| holds_a_list(grammar, schema, shape))
         {
             return Ok((self, shape));
         }
-        while passes_on(grammar, facts, shape)
+        while passes_on(grammar, schema, shape)
             && let Some(child) = self.only_child()
             // Any other is a recovery, which is the one item.
             && child.rule().is_none_or(|rule| shape.children.contains(&rule))
@@ -59,8 +58,8 @@ impl<'a, 't> Part<'a, 't> {
 
     /// Without a child, repeated captures look like its items. They would be lost.
     fn check_no_list_of_captures(self) -> Result<()> {
-        let Some((_, facts)) = self.source.schema else { return Ok(()) };
-        let is_repeated = |item: Self| matches!(item.event(), Some(Event::Capture(id)) if facts.capture(id).is_in_loop);
+        let Some((_, schema)) = self.source.schema else { return Ok(()) };
+        let is_repeated = |item: Self| matches!(item.event(), Some(Event::Capture(id)) if schema.capture(id).is_in_loop);
         if self.children().next().is_none() && Items::new(self).any(is_repeated) {
             let message = "this list is made of children, so its captures would be lost; take them as a field of a struct";
             return Err(Error::custom(message));
@@ -92,20 +91,20 @@ impl<'a, 't> Part<'a, 't> {
 
 /// Whether a list is made of what its one child holds. With only leaves to hold, it is a list of one.
 #[inline]
-fn passes_on(grammar: &Grammar, facts: &Facts, shape: &Shape) -> bool {
+fn passes_on(grammar: &Grammar, schema: &Schema, shape: &Shape) -> bool {
     shape.is_wrapper()
-        && !shape.children.iter().all(|&child| facts.of_node(grammar, child).is_leaf())
+        && !shape.children.iter().all(|&child| schema.of_node(grammar, child).is_leaf())
 }
 
 /// Whether the one node of a `capture` always leads to a list, or always to the same rule. If not,
 /// that node is the one item.
-fn holds_a_list(grammar: &Grammar, facts: &Facts, capture: &Shape) -> bool {
+fn holds_a_list(grammar: &Grammar, schema: &Schema, capture: &Shape) -> bool {
     let (mut pending, mut seen) = (capture.children.clone(), FxHashSet::<NameId>::default());
     let mut ends = Vec::new();
     while let Some(name) = pending.pop() {
-        match facts.of_node(grammar, name) {
+        match schema.of_node(grammar, name) {
             _ if !seen.insert(name) => {}
-            shape if passes_on(grammar, facts, shape) => pending.extend(&shape.children),
+            shape if passes_on(grammar, schema, shape) => pending.extend(&shape.children),
             shape => ends.push(shape),
         }
     }

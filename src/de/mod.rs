@@ -1,15 +1,12 @@
 //! Typed results: a `serde` deserializer over the log of a match. `docs/typed.md` has its rules.
 
-mod counts;
 mod error;
-mod facts;
 mod field;
 mod items;
 mod lists;
 mod names;
 mod part;
 mod scalars;
-mod shape;
 mod spanned;
 mod variant;
 mod wrappers;
@@ -18,6 +15,7 @@ use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
 use pegma_compiler::grammar::Grammar;
+use pegma_compiler::schema::Schema;
 use pegma_compiler::{Entry, Goal};
 use pegma_vm::LogRecord;
 use serde::Deserialize;
@@ -31,7 +29,6 @@ use crate::tree::View;
 use crate::tree::captures::range_of;
 use crate::{LimitError, Match, Node, OwnedTree, Pattern, Position, Text, Tree};
 pub use error::DeserializeError;
-pub(crate) use facts::Facts;
 use names::Names;
 use part::Part;
 pub use spanned::Spanned;
@@ -39,7 +36,7 @@ pub use spanned::Spanned;
 /// A log, and all that it refers to.
 struct Source<'a, 't> {
     /// `None` only if the log is empty.
-    schema: Option<(&'a Grammar, &'a Facts)>,
+    schema: Option<(&'a Grammar, &'a Schema)>,
     /// Likewise.
     origin: Option<&'a Origin>,
     /// What tells skipped text, made on first use.
@@ -70,10 +67,7 @@ impl<'a, 't> Source<'a, 't> {
         log: &'a [LogRecord],
         input: &'t T,
     ) -> Self {
-        let schema = origin.map(|Origin { programs, .. }| {
-            let grammar = programs.grammar();
-            (grammar, &**programs.facts.get_or_init(|| Facts::new(grammar).into()))
-        });
+        let schema = origin.map(|it| (it.programs.grammar(), it.programs.checked.schema()));
         let (bytes, text) = (input.raw(), input.known_str());
         let (names, (pattern, limit, current, taker)) = (Names::new(), Default::default());
         Self {

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use pegma_compiler::grammar::NameId;
+use pegma_compiler::schema::Shape;
 use pegma_compiler::{Event, Marker, NodeKind, grow_stack};
 use pegma_vm::Numeral;
 use serde::de::{Deserializer, Error, Visitor};
@@ -13,7 +14,6 @@ use super::error::{DeserializeError, Result};
 use super::field::Fields;
 use super::items::{Elements, Items, Pairs};
 use super::scalars::scalar_methods;
-use super::shape::Shape;
 use super::spanned::tuple_struct_method;
 use crate::exec::log::levels;
 use crate::text::input::sealed::Text as _;
@@ -108,10 +108,10 @@ impl<'a, 't> Part<'a, 't> {
     /// How it stands for a number, if it is a binary one or only wraps one.
     #[inline]
     pub(super) fn binary_numeral(self) -> Option<Numeral> {
-        let (_, facts) = self.source.schema.filter(|(_, facts)| !facts.binary.is_empty())?;
+        let (_, schema) = self.source.schema.filter(|(_, schema)| !schema.binary.is_empty())?;
         let inner = |part: &Self| part.only_child().filter(|child| child.span() == part.span());
         let rule = std::iter::successors(Some(self), inner).last()?.rule()?;
-        facts.binary.iter().find(|binary| binary.0 == rule).map(|binary| binary.1)
+        schema.binary.iter().find(|binary| binary.0 == rule).map(|binary| binary.1)
     }
 
     pub(super) fn bytes(self) -> Result<&'t [u8]> {
@@ -136,14 +136,14 @@ impl<'a, 't> Part<'a, 't> {
     #[inline]
     pub(super) fn shape(self) -> &'a Shape {
         static TEXT: LazyLock<Shape> = LazyLock::new(Shape::default);
-        let Some((grammar, facts)) = self.source.schema else { return &TEXT };
+        let Some((grammar, schema)) = self.source.schema else { return &TEXT };
         match self.event() {
             Some(Event::Node(name, _) | Event::Marker(Marker::Collapsed(name))) => {
-                facts.of_node(grammar, name)
+                schema.of_node(grammar, name)
             }
-            Some(Event::Marker(Marker::Operand(name))) => facts.of_operand(grammar, name),
-            Some(Event::Capture(id)) => facts.of_capture(grammar, id),
-            _ => facts.of_whole(grammar),
+            Some(Event::Marker(Marker::Operand(name))) => schema.of_operand(grammar, name),
+            Some(Event::Capture(id)) => schema.of_capture(grammar, id),
+            _ => schema.of_whole(grammar),
         }
     }
 
@@ -304,7 +304,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
 
     #[inline]
     fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        let is_absent = matches!((self.event(), self.source.schema), (Some(Event::Capture(id)), Some((_, facts))) if facts.capture(id).is_optional)
+        let is_absent = matches!((self.event(), self.source.schema), (Some(Event::Capture(id)), Some((_, schema))) if schema.capture(id).is_optional)
             && self.span().is_empty();
         if is_absent { visitor.visit_none() } else { visitor.visit_some(self) }
     }

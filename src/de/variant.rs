@@ -74,8 +74,8 @@ impl<'a, 't: 'a> Part<'a, 't> {
         }
         let text = self.text()?;
         let is_rule = |variant: &&str| {
-            self.source.schema.is_some_and(|(grammar, facts)| {
-                grammar.name_id(variant).is_some_and(|name| facts.is_node(name))
+            self.source.schema.is_some_and(|(grammar, schema)| {
+                grammar.name_id(variant).is_some_and(|name| schema.is_node(name))
             })
         };
         let unknown =

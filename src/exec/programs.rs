@@ -81,8 +81,6 @@ pub(crate) struct Programs {
     demanding: [OnceLock<Option<Box<Self>>>; 3],
     strategy: OnceLock<Box<Strategy>>,
     fingerprint: OnceLock<u64>,
-    #[cfg(feature = "serde")]
-    pub(crate) facts: OnceLock<Box<crate::de::Facts>>,
 }
 
 impl Programs {
@@ -114,8 +112,6 @@ impl Programs {
             demanding,
             strategy,
             fingerprint,
-            #[cfg(feature = "serde")]
-            facts: OnceLock::new(),
         })
     }
 

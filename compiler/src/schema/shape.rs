@@ -3,36 +3,35 @@
 
 use std::sync::OnceLock;
 
-use pegma_compiler::grammar::{
-    CaptureId, ExprId, Fixity, Grammar, Kind, NameId, Role, RuleId, Terminal,
-};
-use pegma_compiler::grow_stack;
 use rustc_hash::FxHashSet;
 
 use super::counts::{Counted, Reach, can_repeat, is_loop};
+use crate::grammar::{CaptureId, ExprId, Fixity, Grammar, Kind, NameId, Role, RuleId, Terminal};
 
+/// What one of them can hold.
 #[derive(Default)]
-pub(super) struct Shape {
+pub struct Shape {
     /// Those that it can have as its own.
-    pub(super) captures: Vec<CaptureId>,
+    pub captures: Vec<CaptureId>,
     /// The rules of its children.
-    pub(super) children: Vec<NameId>,
+    pub children: Vec<NameId>,
     /// Whether it may have more than one child, or none.
-    pub(super) is_list: bool,
-    pub(super) is_operator: bool,
+    pub is_list: bool,
+    /// Whether it is a row of an operator table.
+    pub is_operator: bool,
     /// Whether its node is optional.
-    pub(super) is_optional: bool,
+    pub is_optional: bool,
     /// For a capture: whether the text that it takes itself, and not through rules, can vary.
-    pub(super) has_varying_text: bool,
+    pub has_varying_text: bool,
     /// The calls of what it skips.
-    pub(super) skips: Vec<ExprId>,
+    pub skips: Vec<ExprId>,
     /// The names of the captures that it can have several of, and of those that it can without looking
     /// inside other captures.
     repeated: [Vec<NameId>; 2],
     /// The names of its captures that hold others.
     nesting: Vec<NameId>,
     /// For a capture, once asked: whether a list is made of what lies inside its one node.
-    pub(super) holds_a_list: OnceLock<bool>,
+    pub holds_a_list: OnceLock<bool>,
 }
 
 impl Shape {
@@ -150,19 +149,20 @@ impl Shape {
         Self { children: vec![rule], ..Self::default() }
     }
 
-    pub(super) fn is_leaf(&self) -> bool {
+    /// Whether it can hold nothing but text.
+    pub fn is_leaf(&self) -> bool {
         self.children.is_empty() && self.captures.is_empty() && !self.is_operator
     }
 
     /// Whether it has one child at most, and nothing else that a list could be made of.
-    pub(super) fn is_wrapper(&self) -> bool {
+    pub fn is_wrapper(&self) -> bool {
         !(self.is_list || self.is_operator || self.children.is_empty())
             && (self.captures.is_empty() || self.is_optional)
     }
 
     /// Whether it can have several captures called `name`, outside any that `is_field` names.
     #[inline]
-    pub(super) fn repeats(&self, name: NameId, is_field: impl Fn(NameId) -> bool) -> bool {
+    pub fn repeats(&self, name: NameId, is_field: impl Fn(NameId) -> bool) -> bool {
         let [own, outermost] = &self.repeated;
         own.contains(&name)
             && (outermost.contains(&name) || !self.nesting.iter().any(|&it| is_field(it)))

@@ -1,9 +1,9 @@
 //! Whether a part of a grammar can make several of something.
 
 use bitvec::prelude::*;
-use pegma_compiler::grammar::{ExprId, Grammar, Kind, NameId, RuleId};
-use pegma_compiler::grow_stack;
 use rustc_hash::FxHashMap;
+
+use crate::grammar::{ExprId, Grammar, Kind, NameId, RuleId};
 
 /// Counts stop at this.
 const SEVERAL: u8 = 2;

@@ -1,17 +1,23 @@
-//! What a log cannot show: what a rule or a capture could have held. It tells a list of one from a
-//! single value, and a list of none from a missing one.
+//! What the nodes and captures of a grammar can hold. One tree cannot show that, and a typed result
+//! needs it to tell a list of one from a single value, and a list of none from a missing one.
+
+#![expect(clippy::wildcard_enum_match_arm, reason = "few kinds of expression make or hide a part")]
+
+mod counts;
+mod shape;
 
 use std::sync::OnceLock;
 
-use pegma_compiler::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, Role, RuleId};
 use pegma_vm::Numeral;
 use rustc_hash::FxHashSet;
 
-use super::counts::{Counted, Reach, can_repeat, is_loop};
-use super::shape::{Shape, repeated_names};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, Role, RuleId};
+use counts::{Counted, Reach, can_repeat, is_loop};
+pub use shape::Shape;
+use shape::repeated_names;
 
 /// Each [`Shape`] is found when it is first asked for.
-pub(crate) struct Facts {
+pub struct Schema {
     /// By [`CaptureId`].
     captures: Vec<CaptureFacts>,
     /// By name.
@@ -21,14 +27,16 @@ pub(crate) struct Facts {
     /// The names that one match can have several captures of, in any of its nodes.
     repeated: OnceLock<Vec<NameId>>,
     /// The rules that are binary numbers, by name.
-    pub(super) binary: Vec<(NameId, Numeral)>,
+    pub binary: Vec<(NameId, Numeral)>,
 }
 
+/// What is known of one capture.
 #[derive(Default)]
-pub(super) struct CaptureFacts {
-    pub(super) is_in_loop: bool,
+pub struct CaptureFacts {
+    /// Whether a loop is around it.
+    pub is_in_loop: bool,
     /// Whether it is `name:e?`.
-    pub(super) is_optional: bool,
+    pub is_optional: bool,
     /// What it is around, in each expansion of its rule.
     bodies: Vec<ExprId>,
     shape: OnceLock<Shape>,
@@ -42,8 +50,8 @@ struct NameFacts {
     operands: (Vec<RuleId>, OnceLock<Shape>),
 }
 
-impl Facts {
-    pub(super) fn new(grammar: &Grammar) -> Self {
+impl Schema {
+    pub(crate) fn new(grammar: &Grammar) -> Self {
         let mut names = Vec::<NameFacts>::new();
         for id in grammar.rule_ids() {
             let (rule, name) = (&grammar[id], grammar[id].name.index());
@@ -79,12 +87,14 @@ impl Facts {
         Self { captures, names, outside: OnceLock::new(), repeated: OnceLock::new(), binary }
     }
 
+    /// What is known of the capture `id`.
     #[inline]
-    pub(super) fn capture(&self, id: CaptureId) -> &CaptureFacts {
+    pub fn capture(&self, id: CaptureId) -> &CaptureFacts {
         &self.captures[id.index()]
     }
 
-    pub(super) fn is_node(&self, name: NameId) -> bool {
+    /// Whether some rule or row makes nodes called `name`.
+    pub fn is_node(&self, name: NameId) -> bool {
         self.names.get(name.index()).is_some_and(|facts| !facts.makers.0.is_empty())
     }
 
@@ -92,27 +102,30 @@ impl Facts {
         |id| self.capture(id).is_in_loop
     }
 
+    /// Of the nodes called `name`.
     #[inline]
-    pub(super) fn of_node(&self, grammar: &Grammar, name: NameId) -> &Shape {
+    pub fn of_node(&self, grammar: &Grammar, name: NameId) -> &Shape {
         let (rules, shape) = &self.names[name.index()].makers;
         shape.get_or_init(|| Shape::of_rules(grammar, rules, &self.is_in_loop()))
     }
 
     /// Of an operand of the table of the rule `name`.
     #[inline]
-    pub(super) fn of_operand(&self, grammar: &Grammar, name: NameId) -> &Shape {
+    pub fn of_operand(&self, grammar: &Grammar, name: NameId) -> &Shape {
         let (rules, shape) = &self.names[name.index()].operands;
         shape.get_or_init(|| Shape::of_rules(grammar, rules, &self.is_in_loop()))
     }
 
+    /// Of the capture `id`.
     #[inline]
-    pub(super) fn of_capture(&self, grammar: &Grammar, id: CaptureId) -> &Shape {
+    pub fn of_capture(&self, grammar: &Grammar, id: CaptureId) -> &Shape {
         let CaptureFacts { bodies, shape, .. } = self.capture(id);
         shape.get_or_init(|| Shape::of_capture(grammar, bodies, &self.is_in_loop()))
     }
 
+    /// Of what lies outside all nodes.
     #[inline]
-    pub(super) fn of_whole(&self, grammar: &Grammar) -> &Shape {
+    pub fn of_whole(&self, grammar: &Grammar) -> &Shape {
         self.outside.get_or_init(|| match &grammar[grammar.start] {
             start if start.has_node => Shape::around(start.name),
             start => Shape::of(grammar, &[vec![start.body]], &self.is_in_loop()),
@@ -120,7 +133,7 @@ impl Facts {
     }
 
     /// Whether one match can have several captures called `name`, in any of its nodes.
-    pub(super) fn repeats_anywhere(&self, grammar: &Grammar, name: NameId) -> bool {
+    pub fn repeats_anywhere(&self, grammar: &Grammar, name: NameId) -> bool {
         let find = || {
             let all = Vec::from_iter((0..self.captures.len()).map(CaptureId::new));
             let start = [grammar[grammar.start].body];
