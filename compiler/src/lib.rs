@@ -20,6 +20,7 @@ mod lower;
 mod optimize;
 mod passes;
 pub mod prefilter;
+pub mod printable;
 pub mod schema;
 pub mod source;
 mod syntax;

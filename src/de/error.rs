@@ -3,7 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::text::snippet::escape_controls;
+use pegma_compiler::printable::escape_controls;
+
 use crate::{LimitError, Position};
 
 /// A match or a node does not fit the type that was asked for. It needs the feature `serde`.

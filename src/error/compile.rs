@@ -6,11 +6,12 @@ use std::ops::Range;
 use pegma_compiler::Rejection;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::Grammar;
+use pegma_compiler::printable::escape_controls;
 use pegma_compiler::source::Span;
 
 use crate::Position;
 use crate::text::position::Positions;
-use crate::text::snippet::{Snippet, escape_controls};
+use crate::text::snippet::Snippet;
 
 /// The most problems that are shown. A file with more is probably no grammar.
 const MAX_SHOWN: usize = 50;

@@ -4,9 +4,10 @@
 use std::fmt;
 use std::ops::Range;
 
+use pegma_compiler::printable::push_printable;
+
 use super::{Node, Nodes, OwnedTree, Tree};
 use crate::Text;
-use crate::text::snippet::push_printable;
 
 /// Deeper levels are numbered, or the outline of a deep tree would be quadratic in size.
 const MAX_INDENT: usize = 40;

@@ -13,14 +13,11 @@
 mod bytecode;
 mod catalog;
 mod coverage;
-#[cfg(feature = "diagram")]
-mod diagram;
 mod expectations;
 mod hints;
 mod profile;
 mod purposes;
 mod repeats;
-mod rules;
 mod trace;
 
 use pegma_compiler::Goal;
@@ -32,8 +29,6 @@ use crate::{LimitError, Limits, Pattern, Problem};
 pub use bytecode::{Bytecode, Instruction, StackEntry, Step, trace_instructions};
 pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
-#[cfg(feature = "diagram")]
-pub use diagram::diagram;
 #[doc(hidden)]
 pub use expectations::overruns_crlf;
 pub use expectations::{
@@ -41,6 +36,33 @@ pub use expectations::{
     line_breaks, spells_carriage_return, uses_language,
 };
 pub use hints::hints;
+///
+/// ```
+/// use pegma::workbench::{Fixity, rules};
+///
+/// let rules = rules(&"E <~ [0-9]  %left(Sum) '+'".parse()?);
+/// let sum = &rules[0].operators()[0];
+/// assert_eq!((sum.fixity, &*sum.name), (Fixity::Left, "Sum"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub use inner::Operator;
+///
+/// ```
+/// let sign = &pegma::workbench::rules(&"Sign <- [+-]?".parse()?)[0];
+/// assert!(sign.can_be_empty() && sign.can_consume() && !sign.can_fail());
+/// assert_eq!(sign.first(), r"[+\-]");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub use inner::Rule;
+///
+/// ```
+/// use pegma::workbench::{Shape, rules};
+///
+/// let digit = Box::new(Shape::Terminal("[0-9]".into()));
+/// assert_eq!(*rules(&"[0-9]+".parse()?)[0].shape(), Shape::Repeat(digit, 1, None));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub use inner::Shape;
 pub use inner::{Ebnf, Form};
 #[doc(hidden)]
 pub use pegma_compiler::LineEnds;
@@ -49,7 +71,6 @@ pub use profile::{Profile, RuleProfile};
 #[doc(hidden)]
 pub use purposes::Purpose;
 pub use repeats::Repeat;
-pub use rules::{Operator, Rule, Shape, rules};
 pub use trace::{Action, Event, trace};
 
 /// What [`check`] looks for beside its default warnings.
@@ -135,6 +156,32 @@ pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
     inner::generate(&pattern.programs.checked, count, seed, &|input| {
         matches_whole(pattern, input) == Ok(true)
     })
+}
+
+/// The pattern's own rules in their order, and then those that they reach.
+///
+/// ```
+/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
+/// let rules = pegma::workbench::rules(&sum);
+/// assert_eq!(Vec::from_iter(rules.iter().map(|rule| rule.name())), ["Sum", "Number"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn rules(pattern: &Pattern) -> Vec<Rule> {
+    inner::rules(&pattern.programs.checked)
+}
+
+/// A railroad diagram of each of the pattern's [`rules`], as one HTML element with its own styles. Each
+/// call links to its rule, whose section has that name as its `id`. It needs the feature `diagram`.
+///
+/// ```
+/// let tag = pegma::Pattern::compile("Tag <- '<' Name '>'  Name <- [a-z]+")?;
+/// let html = pegma::workbench::diagram(&tag);
+/// assert!(html.contains(r#"<section id="Name">"#) && html.contains("&lt;"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[cfg(feature = "diagram")]
+pub fn diagram(pattern: &Pattern) -> String {
+    inner::diagram(&rules(pattern))
 }
 
 /// A grammar is outside the reach of a [`Form`].

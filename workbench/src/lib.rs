@@ -4,22 +4,25 @@
 
 mod conflicts;
 mod counterexample;
+#[cfg(feature = "diagram")]
+mod diagram;
 mod finding;
 mod fork;
 mod forms;
 mod generate;
 mod lints;
+mod rules;
 
 use pegma_compiler::Checked;
-use pegma_compiler::check::Outcomes;
 use pegma_compiler::check::disjoint::alphabet::Alphabet;
-use pegma_compiler::check::disjoint::automaton::Automaton;
 use pegma_compiler::check::disjoint::prover::Prover;
-use pegma_compiler::grammar::RuleId;
 
+#[cfg(feature = "diagram")]
+pub use diagram::diagram;
 pub use finding::{Ebnf, Finding};
 pub use forms::{Form, convert};
 pub use generate::generate;
+pub use rules::{Operator, Rule, Shape, rules};
 
 /// What to look for, beside the default warnings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -53,21 +56,5 @@ pub fn check(
             a.diagnostic.span == b.diagnostic.span && a.diagnostic.message == b.diagnostic.message
         });
         findings
-    })
-}
-
-/// For each rule that has a head, its outcomes and a class of what it can begin with.
-pub fn outcomes(checked: &Checked) -> Vec<(RuleId, Outcomes, String)> {
-    pegma_compiler::with_stack(|| {
-        let Checked { grammar, analysis, .. } = checked;
-        let alphabet = Alphabet::new(grammar);
-        let prover = Prover::new(grammar, analysis, &alphabet);
-        let mut automaton = Automaton::new(&prover, true);
-        let describe = |rule: RuleId| {
-            let body = grammar[rule].body;
-            let thread = automaton.before(&[body], Automaton::DONE);
-            (rule, analysis.outcomes(body), alphabet.describe(automaton.moves(thread).first()))
-        };
-        grammar.rule_ids().filter(|&rule| grammar[rule].has_head()).map(describe).collect()
     })
 }

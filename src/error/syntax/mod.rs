@@ -7,7 +7,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::text::snippet::{Snippet, escape_controls, printable};
+use pegma_compiler::printable::{escape_controls, printable};
+
+use crate::text::snippet::Snippet;
 use crate::{LimitError, Position};
 pub(crate) use stream::Place;
 

@@ -8,10 +8,10 @@ use std::ops::Range;
 use pegma_compiler::Event;
 use pegma_compiler::diagnostic::nearest;
 use pegma_compiler::grammar::{Capture, CaptureId, Grammar};
+use pegma_compiler::printable::escape_controls;
 use pegma_vm::LogRecord;
 
 use crate::error::memory::append;
-use crate::text::snippet::escape_controls;
 use crate::tree::captures::range_of;
 use crate::{LimitError, Match, Pattern, Text};
 use filters::Filters;

@@ -2,9 +2,10 @@
 
 mod hex;
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::Range;
 
+use pegma_compiler::printable::{escape_controls, printable};
 use pegma_vm::is_char_start;
 use unicode_width::UnicodeWidthStr;
 
@@ -107,43 +108,5 @@ impl Snippet {
 impl fmt::Debug for Snippet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.parts().fmt(f)
-    }
-}
-
-/// `text`, safe to print on one line of a terminal.
-pub(crate) fn escape_controls(text: &str) -> String {
-    printable(text.as_bytes(), "\\t")
-}
-
-/// Escapes invalid bytes, control characters, and the invisible ones that reorder or break text.
-pub(crate) fn printable(bytes: &[u8], tab: &str) -> String {
-    let mut text = String::new();
-    push_printable(&mut text, bytes, tab);
-    text
-}
-
-/// The same, at the end of `text`.
-pub(crate) fn push_printable(text: &mut String, bytes: &[u8], tab: &str) {
-    for chunk in bytes.utf8_chunks() {
-        if chunk.valid().bytes().all(|byte| matches!(byte, b' '..=b'~'))
-            && chunk.invalid().is_empty()
-        {
-            text.push_str(chunk.valid());
-            continue;
-        }
-        for c in chunk.valid().chars() {
-            match c {
-                '\t' => text.push_str(tab),
-                '\u{200B}'
-                | '\u{200E}'
-                | '\u{200F}'
-                | '\u{2028}'..='\u{202E}'
-                | '\u{2060}'..='\u{2069}'
-                | '\u{FEFF}' => text.extend(c.escape_default()),
-                _ if c.is_control() => text.extend(c.escape_default()),
-                _ => text.push(c),
-            }
-        }
-        chunk.invalid().iter().for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
     }
 }

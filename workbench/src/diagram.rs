@@ -1,13 +1,13 @@
 //! Railroad diagrams.
 
+use pegma_compiler::grammar::Fixity;
+use pegma_compiler::printable::escape_controls;
 use railroad::{
     Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
     Sequence, SimpleEnd, SimpleStart, Stack, Terminal,
 };
 
-use super::{Fixity, Operator, Rule, Shape, rules};
-use crate::Pattern;
-use crate::text::snippet::escape_controls;
+use crate::rules::{Operator, Rule, Shape};
 
 /// A wider sequence goes on in another row.
 const ROW_WIDTH: i64 = 900;
@@ -18,18 +18,9 @@ const STYLE: &str = ".pegma-diagram nav { margin-bottom: 2em; line-height: 1.6 }
 .pegma-diagram :target h2 { background: #fe9; color: black } .pegma-diagram section { overflow-x: auto }
 svg.railroad text { white-space: pre }";
 
-/// A railroad diagram of each of the pattern's [`rules`], as one HTML element with its own styles. Each
-/// call links to its rule, whose section has that name as its `id`. It needs the feature `diagram`.
-///
-/// ```
-/// let tag = pegma::Pattern::compile("Tag <- '<' Name '>'  Name <- [a-z]+")?;
-/// let html = pegma::workbench::diagram(&tag);
-/// assert!(html.contains(r#"<section id="Name">"#) && html.contains("&lt;"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn diagram(pattern: &Pattern) -> String {
-    let rules = rules(pattern);
-    let labels = labels(&rules);
+/// One HTML element with a diagram of each of `rules`.
+pub fn diagram(rules: &[Rule]) -> String {
+    let labels = labels(rules);
     let links: Vec<_> = labels
         .iter()
         .filter(|label| label.is_first_version)

@@ -1,28 +1,22 @@
 //! The rules of a grammar, for listing and drawing.
 
+use pegma_compiler::Checked;
 use pegma_compiler::check::Outcomes;
+use pegma_compiler::check::disjoint::alphabet::Alphabet;
+use pegma_compiler::check::disjoint::automaton::Automaton;
+use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::{Count, ExprId, Fixity, Grammar, Kind, Predicate, RuleId, print};
-
-use crate::Pattern;
 
 /// What lies deeper in a rule is one [`Shape::Terminal`].
 const MAX_DEPTH: u32 = 40;
 
 /// The structure of an expression. Captures and labels are left out.
-///
-/// ```
-/// use pegma::workbench::{Shape, rules};
-///
-/// let digit = Box::new(Shape::Terminal("[0-9]".into()));
-/// assert_eq!(*rules(&"[0-9]+".parse()?)[0].shape(), Shape::Repeat(digit, 1, None));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shape {
     /// A literal, a class or the like, as it is written.
     Terminal(String),
-    /// A call of the rule with this index in [`rules`].
+    /// A call of the rule with this index in the list of `rules`.
     Call(usize),
     /// One after the other.
     Sequence(Vec<Shape>),
@@ -39,15 +33,6 @@ pub enum Shape {
 }
 
 /// A row of an operator table.
-///
-/// ```
-/// use pegma::workbench::{Fixity, rules};
-///
-/// let rules = rules(&"E <~ [0-9]  %left(Sum) '+'".parse()?);
-/// let sum = &rules[0].operators()[0];
-/// assert_eq!((sum.fixity, &*sum.name), (Fixity::Left, "Sum"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Operator {
@@ -60,13 +45,6 @@ pub struct Operator {
 }
 
 /// A rule, or one expansion of a rule with parameters. What it "can" do may include too much.
-///
-/// ```
-/// let sign = &pegma::workbench::rules(&"Sign <- [+-]?".parse()?)[0];
-/// assert!(sign.can_be_empty() && sign.can_consume() && !sign.can_fail());
-/// assert_eq!(sign.first(), r"[+\-]");
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
 #[derive(Clone, Debug)]
 pub struct Rule {
     name: String,
@@ -131,16 +109,8 @@ impl Rule {
     }
 }
 
-/// The pattern's own rules in their order, and then those that they reach.
-///
-/// ```
-/// let sum = pegma::Pattern::compile("Sum <- Number ('+' Number)*   Number <- [0-9]+")?;
-/// let rules = pegma::workbench::rules(&sum);
-/// assert_eq!(Vec::from_iter(rules.iter().map(|rule| rule.name())), ["Sum", "Number"]);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn rules(pattern: &Pattern) -> Vec<Rule> {
-    let (checked, grammar) = (&pattern.programs.checked, pattern.programs.grammar());
+/// The grammar's own rules in their order, and then those that they reach.
+pub fn rules(Checked { grammar, analysis, .. }: &Checked) -> Vec<Rule> {
     let spell = |&argument: &ExprId| pegma_compiler::spell(grammar, argument).into();
     let shapes = Shapes {
         grammar,
@@ -150,18 +120,25 @@ pub fn rules(pattern: &Pattern) -> Vec<Rule> {
         let (fixity, expr) = grammar.row(row)?;
         Some(Operator { fixity, name: grammar.rule_name(row).into(), shape: shapes.of(expr, 0) })
     };
-    let describe = |(id, outcomes, first)| Rule {
+    let describe = |id: RuleId, first| Rule {
         name: grammar.rule_name(id).into(),
         arguments: grammar[id].arguments.iter().map(spell).collect(),
         shape: shapes.of(grammar.written_body(id), 0),
         is_spaced: grammar[id].spacing.is_some(),
         is_optional: grammar[id].is_optional && grammar[id].has_node,
         operators: grammar[id].table.iter().flat_map(|it| &it.rows).filter_map(operator).collect(),
-        outcomes,
+        outcomes: analysis.outcomes(grammar[id].body),
         first,
     };
     pegma_compiler::with_stack(|| {
-        pegma_workbench::outcomes(checked).into_iter().map(describe).collect()
+        let alphabet = Alphabet::new(grammar);
+        let prover = Prover::new(grammar, analysis, &alphabet);
+        let mut automaton = Automaton::new(&prover, true);
+        let with_first = |&id: &RuleId| {
+            let thread = automaton.before(&[grammar[id].body], Automaton::DONE);
+            describe(id, alphabet.describe(automaton.moves(thread).first()))
+        };
+        shapes.listed.iter().map(with_first).collect()
     })
 }
 
