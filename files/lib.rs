@@ -77,30 +77,14 @@ impl Library for Files<'_> {
     }
 }
 
-/// The dialect that the extension of `path` stands for.
-pub fn dialect_of(path: &Path) -> Dialect {
-    let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
-    match extension.as_ref().and_then(|extension| extension.to_str()) {
-        Some("re") => Dialect::Re,
-        Some("pest") => Dialect::Pest,
-        Some("regex") => Dialect::Regex,
-        Some("peggy" | "pegjs") => Dialect::Peggy,
-        _ => Dialect::Peg,
-    }
-}
-
 /// What a file holds of a pattern, unless it has only blank lines and comments.
 pub fn pattern_in(mut source: Source, dialect: Dialect) -> Option<Source> {
-    let comment = match dialect {
-        Dialect::Peg => "#",
-        Dialect::Re => "--",
-        Dialect::Pest | Dialect::Peggy => "//",
-        Dialect::Regex | Dialect::Pcre => {
-            source.text = regex_in(&source.text)?.into();
-            return Some(source);
-        }
-    };
-    let is_idle = |line: &str| matches!(line, "" | "%bytes") || line.starts_with(comment);
+    if dialect.is_regex() {
+        source.text = regex_in(&source.text)?.into();
+        return Some(source);
+    }
+    let is_comment = |line: &str| dialect.line_comment().is_some_and(|sign| line.starts_with(sign));
+    let is_idle = |line: &str| matches!(line, "" | "%bytes") || is_comment(line);
     let is_blank = source.text.split(['\n', '\r']).map(str::trim).all(is_idle);
     (!is_blank).then_some(source)
 }

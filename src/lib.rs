@@ -41,10 +41,21 @@ pub use error::limits::{Limit, LimitError, Limits, Usage};
 #[doc(hidden)]
 pub use error::memory;
 pub use error::syntax::{ParseError, SyntaxError};
-pub use exec::options::{Dialect, Engine, Memo};
+pub use exec::options::{Engine, Memo};
 pub use pattern::builder::Builder;
 pub use pattern::language::Language;
 pub use pattern::{CaptureNames, Pattern};
+///
+/// ```
+/// use pegma::{Dialect, Pattern};
+///
+/// let number = Pattern::builder().dialect(Dialect::Pest).compile("number = { ASCII_DIGIT+ }")?;
+/// assert!(number.validate("12").is_ok());
+/// assert_eq!(Dialect::from_path("json.pegjs").map(Dialect::name), Some("peggy"));
+/// assert!(Dialect::all().any(|dialect| dialect == Dialect::Pcre));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub use pegma_compiler::Dialect;
 /// Checks a grammar at build time, and names its rules. It needs the feature `derive`.
 ///
 /// | Attribute | Meaning |

@@ -60,6 +60,7 @@ pub struct Checked {
     /// What was learnt in checking them.
     pub analysis: Analysis,
     /// How it was read, but for its start.
+    dialect: Dialect,
     options: Options<'static>,
     schema: OnceLock<Box<Schema>>,
 }
@@ -67,10 +68,13 @@ pub struct Checked {
 /// Reads and checks grammars, as one that tries each in turn.
 pub fn read(
     sources: Vec<Source>,
+    dialect: Dialect,
     options: Options<'_>,
     library: &dyn Library,
 ) -> Result<Checked, Rejection> {
-    read_and_check(options, |problems| syntax::read(sources, options, library, problems))
+    read_and_check(dialect, options, |problems| {
+        syntax::read(sources, dialect, options, library, problems)
+    })
 }
 
 /// A grammar that tries each of `texts` in turn, as plain text.
@@ -78,10 +82,13 @@ pub fn read_literals(
     texts: impl Iterator<Item = impl AsRef<str>>,
     options: Options<'_>,
 ) -> Result<Checked, Rejection> {
-    read_and_check(options, |problems| syntax::literals::read(texts, options, problems))
+    read_and_check(Dialect::Peg, options, |problems| {
+        syntax::literals::read(texts, options, problems)
+    })
 }
 
 fn read_and_check(
+    dialect: Dialect,
     options: Options<'_>,
     read: impl FnOnce(&mut Vec<Diagnostic>) -> Grammar,
 ) -> Result<Checked, Rejection> {
@@ -94,7 +101,7 @@ fn read_and_check(
         }
         if problems.is_empty() {
             let (options, schema) = (options.without_start(), OnceLock::new());
-            return Ok(Checked { grammar, analysis, options, schema });
+            return Ok(Checked { grammar, analysis, dialect, options, schema });
         }
         problems.sort_by_key(|problem| problem.span);
         problems.dedup_by(|a, b| a.span == b.span && a.code == b.code);
@@ -106,14 +113,19 @@ impl Checked {
     /// The same grammar, from the rule `name`.
     pub fn with_start(&self, name: &str, library: &dyn Library) -> Result<Self, Rejection> {
         let options = Options { start: Some(name), ..self.options };
-        read_and_check(options, |problems| {
-            syntax::restart(&self.grammar, options, library, problems)
+        read_and_check(self.dialect, options, |problems| {
+            syntax::restart(&self.grammar, self.dialect, options, library, problems)
         })
     }
 
     /// The same regex under another demand, with the same captures.
     pub fn with_demand(&self, demand: Demand, library: &dyn Library) -> Result<Self, Rejection> {
-        read(self.grammar.sources.all().to_vec(), Options { demand, ..self.options }, library)
+        read(
+            self.grammar.sources.all().to_vec(),
+            self.dialect,
+            Options { demand, ..self.options },
+            library,
+        )
     }
 
     /// What its nodes and captures can hold. It is found on first use.

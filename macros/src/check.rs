@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::source::Source;
-use pegma_compiler::{Options, Rejection};
+use pegma_compiler::{Dialect, Options, Rejection};
 use pegma_files::Files;
 use syn::{Error, Result};
 
@@ -47,22 +47,22 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
         log.lock().into_iter().for_each(|mut paths| paths.push((path.to_owned(), real.clone())));
         Some(real)
     };
-    let mut options = Options {
+    let options = Options {
         start: start.as_deref(),
         collapses: *collapses,
         ignores_actions: *ignores_actions,
         ..Options::default()
     };
     let (library, path) = (Files { loader: Some(&load), canonical: &canonical }, Path::new(&value));
+    let dialect = Dialect::from_path(path).filter(|_| !is_inline).unwrap_or(Dialect::Peg);
     let source = if *is_inline {
         Source::new(None, &value)
     } else {
-        options.dialect = pegma_files::dialect_of(path);
         let source = library.read(path).map_err(|cause| error(format!("{value}: {cause}")))?;
-        pegma_files::pattern_in(source, options.dialect)
+        pegma_files::pattern_in(source, dialect)
             .ok_or_else(|| error(format!("there is no pattern in {value}")))?
     };
-    let grammar = match pegma_compiler::read(vec![source], options, &library) {
+    let grammar = match pegma_compiler::read(vec![source], dialect, options, &library) {
         Ok(checked) => checked.grammar,
         Err(Rejection { problems, grammar }) => {
             let mut errors =

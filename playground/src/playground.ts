@@ -1,5 +1,6 @@
 // Keeps the controls, the state and the engine in step.
 
+import { DIALECTS } from "./dialects";
 import { byId } from "./dom";
 import { Editor } from "./editor";
 import { Engine } from "./engine";
@@ -65,6 +66,8 @@ export class Playground {
       answered: ({ problems }) => this.report(problems),
       failed: () => this.report([]),
     });
+    for (const [name, { title }] of Object.entries(DIALECTS))
+      byId("dialect", HTMLSelectElement).add(new Option(title, name));
     for (const name of [...TEXTS, ...SWITCHES]) {
       const control = controlOf(name);
       control.addEventListener("input", () =>

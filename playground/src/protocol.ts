@@ -1,8 +1,8 @@
 // What the page and `engine/` say to each other. Every offset counts units of UTF-16.
 
-export const DIALECTS = ["peg", "pest", "peggy", "re", "regex", "pcre"] as const;
+import type { Dialect } from "./dialects";
+
 export const VIEWS = ["tree", "matches", "diagram", "bytecode", "trace"] as const;
-export type Dialect = (typeof DIALECTS)[number];
 export type View = (typeof VIEWS)[number];
 export type Span = [from: number, to: number];
 

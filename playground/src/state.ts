@@ -1,6 +1,7 @@
 // All that a visitor can change, and the link that holds it.
 
-import { DIALECTS, VIEWS, type Settings, type View } from "./protocol";
+import { DIALECTS } from "./dialects";
+import { VIEWS, type Settings, type View } from "./protocol";
 
 export interface State extends Settings {
   input: string;
@@ -81,7 +82,7 @@ export function checked(given: Record<string, unknown>): State {
   });
   const state = Object.fromEntries(fields) as State;
   const isStep = Number.isInteger(state.step) && state.step >= 0;
-  if (!DIALECTS.includes(state.dialect) || !VIEWS.includes(state.view) || !isStep)
+  if (!Object.keys(DIALECTS).includes(state.dialect) || !VIEWS.includes(state.view) || !isStep)
     throw new TypeError();
   return state;
 }

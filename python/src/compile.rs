@@ -16,8 +16,6 @@ use crate::gil::heartbeat;
 use crate::input::{Input, utf8_of};
 use crate::pattern::Pattern;
 
-const DIALECTS: [Dialect; 6] =
-    [Dialect::Peg, Dialect::Re, Dialect::Pest, Dialect::Peggy, Dialect::Regex, Dialect::Pcre];
 const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Interpreter, Engine::Native];
 const MEMOS: [Memo; 3] = [Memo::Auto, Memo::Off, Memo::Packrat];
 
@@ -53,7 +51,7 @@ impl Recipe {
                 Ok(match name {
                     _ if value.is_none() && OPTIONS.contains(&name) => builder,
                     "start" => builder.start(value.extract::<String>()?),
-                    "dialect" => builder.dialect(choice(name, &value, DIALECTS)?),
+                    "dialect" => builder.dialect(choice(name, &value, Dialect::all())?),
                     "language" => builder.language(language(&value)?),
                     "engine" => builder.engine(choice(name, &value, ENGINES)?),
                     "memo" => builder.memo(choice(name, &value, MEMOS)?),

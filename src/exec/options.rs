@@ -44,43 +44,6 @@ pub enum Engine {
     Native,
 }
 
-/// The language that a grammar is written in.
-///
-/// ```
-/// let builder = pegma::Pattern::builder().dialect(pegma::Dialect::Pest);
-/// assert!(builder.compile("number = { ASCII_DIGIT+ }")?.validate("12").is_ok());
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// pegma's own [notation](crate::notation).
-    Peg,
-    /// LPeg's `re`. It always reads bytes.
-    Re,
-    /// pest's. It needs a [start rule](crate::Builder::start), unless it has only one rule.
-    Pest,
-    /// That of the `regex` crate, with the same matches and groups.
-    Regex,
-    /// That of Peggy and PEG.js. Labels are captures, and actions are ignored.
-    Peggy,
-    /// That of PCRE2, with look-around, atomic groups, possessive repeats and back-references.
-    Pcre,
-}
-
-impl Dialect {
-    pub(crate) fn front_end(self) -> pegma_compiler::Dialect {
-        match self {
-            Self::Peg => pegma_compiler::Dialect::Peg,
-            Self::Re => pegma_compiler::Dialect::Re,
-            Self::Pest => pegma_compiler::Dialect::Pest,
-            Self::Regex => pegma_compiler::Dialect::Regex,
-            Self::Pcre => pegma_compiler::Dialect::Pcre,
-            Self::Peggy => pegma_compiler::Dialect::Peggy,
-        }
-    }
-}
-
 /// As `auto`, `off`, `packrat` or `recent:2`.
 impl fmt::Display for Memo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -93,13 +56,6 @@ impl fmt::Display for Memo {
 
 /// Its name in lower case.
 impl fmt::Display for Engine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        lowercase(self, f)
-    }
-}
-
-/// Its name in lower case.
-impl fmt::Display for Dialect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         lowercase(self, f)
     }

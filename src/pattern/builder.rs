@@ -7,15 +7,13 @@ use std::{fmt, io};
 
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
-use pegma_compiler::{
-    Checked, Dialect as FrontEnd, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection,
-};
+use pegma_compiler::{Checked, Dialect, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection};
 use pegma_files::{Canonical, Files, Loader};
 use pegma_vm::Tuning;
 
 use crate::exec::programs::{Programs, Settings};
 use crate::pattern::host::{Environment, Given};
-use crate::{CompileError, Dialect, Engine, Language, Limits, Memo, Pattern};
+use crate::{CompileError, Engine, Language, Limits, Memo, Pattern};
 
 impl Pattern {
     /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
@@ -342,9 +340,9 @@ impl Builder {
     ) -> Result<Pattern, CompileError> {
         let mut sources: Vec<_> =
             grammars.into_iter().map(|text| Source::new(None, text.as_ref())).collect();
-        let mut dialect = self.dialect.map_or(FrontEnd::Peg, Dialect::front_end);
+        let mut dialect = self.dialect.unwrap_or(Dialect::Peg);
         if sources.is_empty() {
-            (sources, dialect) = (vec![Source::new(None, "[]")], FrontEnd::Peg);
+            (sources, dialect) = (vec![Source::new(None, "[]")], Dialect::Peg);
         }
         self.compile_sources(sources, dialect, &self.files(self.loader.as_deref()))
     }
@@ -364,7 +362,7 @@ impl Builder {
         if texts.peek().is_none() {
             return self.compile_any(texts);
         }
-        self.finish(pegma_compiler::read_literals(texts, self.options(FrontEnd::Peg)))
+        self.finish(pegma_compiler::read_literals(texts, self.options()))
     }
 
     /// Compiles the grammar in a UTF-8 or UTF-16 file. That file and its imports come from the
@@ -393,15 +391,14 @@ impl Builder {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Pattern, CompileError> {
         let files = self.files(Some(self.loader.as_deref().unwrap_or(&|path| std::fs::read(path))));
-        let chosen = self.dialect.map(Dialect::front_end);
-        let (mut sources, mut common, mut names) = (Vec::new(), chosen, Vec::new());
+        let (mut sources, mut common, mut names) = (Vec::new(), self.dialect, Vec::new());
         for path in paths {
             let path = path.as_ref();
             let error = |code, cause: &str| {
                 CompileError::placeless(code, format!("{}: {cause}", path.display()))
             };
             let source = files.read(path).map_err(|cause| error("unreadable", &cause))?;
-            let dialect = chosen.unwrap_or_else(|| pegma_files::dialect_of(path));
+            let dialect = self.dialect.or(Dialect::from_path(path)).unwrap_or(Dialect::Peg);
             if *common.get_or_insert(dialect) != dialect {
                 return Err(error("mixed-dialects", "its dialect is not that of the file before"));
             }
@@ -427,16 +424,15 @@ impl Builder {
     fn compile_sources(
         &self,
         sources: Vec<Source>,
-        dialect: FrontEnd,
+        dialect: Dialect,
         files: &Files<'_>,
     ) -> Result<Pattern, CompileError> {
         let environment = Environment { files, given: &self.given };
-        self.finish(pegma_compiler::read(sources, self.options(dialect), &environment))
+        self.finish(pegma_compiler::read(sources, dialect, self.options(), &environment))
     }
 
-    fn options(&self, dialect: FrontEnd) -> Options<'_> {
+    fn options(&self) -> Options<'_> {
         Options {
-            dialect,
             start: self.start.as_deref(),
             mode: self.mode,
             ignores_case: self.ignores_case,

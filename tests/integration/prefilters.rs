@@ -2,7 +2,7 @@
 
 use pegma_compiler::prefilter::{Filter, Hir, Lead, Needle, filters, regular, trimmed, words};
 use pegma_compiler::source::Source;
-use pegma_compiler::{Library, Options};
+use pegma_compiler::{Dialect, Library, Options};
 use pegma_vm::ByteSet;
 
 struct NoLibrary;
@@ -18,8 +18,12 @@ impl Library for NoLibrary {
 }
 
 fn best_filter(text: &str) -> Option<Filter> {
-    let checked =
-        pegma_compiler::read(vec![Source::new(None, text)], Options::default(), &NoLibrary);
+    let checked = pegma_compiler::read(
+        vec![Source::new(None, text)],
+        Dialect::Peg,
+        Options::default(),
+        &NoLibrary,
+    );
     filters(&regular(&checked.unwrap().grammar)).into_iter().next()
 }
 

@@ -14,7 +14,7 @@ use pegma::{Dialect, Engine, Language, Memo};
 pub use search::{FindArgs, QueryArgs, ReplaceArgs, WalkArgs};
 pub use types::TypeFilter;
 pub use values::{Color, DiffStyle, Order, Reading, RowFormat, Zone};
-use values::{DEPTHS, DIALECTS, ENGINES, FORMS, language, memo, one_of, reading, size};
+use values::{DEPTHS, ENGINES, FORMS, language, memo, one_of, reading, size};
 
 const EXAMPLES: &str = r#"Examples:
   pegma match json::document data.json
@@ -136,7 +136,7 @@ pub struct GrammarArgs {
     #[arg(long)]
     pub bytes: bool,
     /// The grammar's language [default: by the file's extension, or peg]
-    #[arg(long, value_parser = one_of(DIALECTS))]
+    #[arg(long, value_parser = one_of(Dialect::all().map(|it| (it.name(), it))))]
     pub dialect: Option<Dialect>,
     /// Take a Peggy grammar even if its JavaScript can reject a match
     #[arg(long)]

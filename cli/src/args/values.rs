@@ -5,23 +5,15 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 use pegma::workbench::{Ebnf, Form};
-use pegma::{Dialect, Engine, Language, Memo};
+use pegma::{Engine, Language, Memo};
 
 /// The names of a library's enum.
-type Names<T> = &'static [(&'static str, T)];
+type Names<T, const N: usize> = [(&'static str, T); N];
 
-pub(super) const DIALECTS: Names<Dialect> = &[
-    ("peg", Dialect::Peg),
-    ("re", Dialect::Re),
-    ("pest", Dialect::Pest),
-    ("peggy", Dialect::Peggy),
-    ("regex", Dialect::Regex),
-    ("pcre", Dialect::Pcre),
-];
-pub(super) const ENGINES: Names<Engine> =
-    &[("auto", Engine::Auto), ("interpreter", Engine::Interpreter), ("native", Engine::Native)];
-pub(super) const DEPTHS: Names<Ebnf> = &[("ll1", Ebnf::Ll1), ("deep", Ebnf::Deep)];
-pub(super) const FORMS: Names<Form> = &[
+pub(super) const ENGINES: Names<Engine, 3> =
+    [("auto", Engine::Auto), ("interpreter", Engine::Interpreter), ("native", Engine::Native)];
+pub(super) const DEPTHS: Names<Ebnf, 2> = [("ll1", Ebnf::Ll1), ("deep", Ebnf::Deep)];
+pub(super) const FORMS: Names<Form, 5> = [
     ("peg", Form::Peg),
     ("no-repetition", Form::NoRepetition),
     ("no-predicate", Form::NoPredicate),
@@ -29,9 +21,12 @@ pub(super) const FORMS: Names<Form> = &[
     ("gtdpl", Form::Gtdpl),
 ];
 
-pub(super) fn one_of<T: Copy + Send + Sync>(names: Names<T>) -> impl TypedValueParser<Value = T> {
-    let value = |name: String| names.iter().find(|entry| entry.0 == name).expect("it is listed").1;
-    PossibleValuesParser::new(names.iter().map(|entry| entry.0)).map(value)
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    names: impl IntoIterator<Item = (&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let names = Vec::from_iter(names);
+    let listed = PossibleValuesParser::new(names.iter().map(|entry| entry.0));
+    listed.map(move |name| names.iter().find(|entry| entry.0 == name).expect("it is listed").1)
 }
 
 #[derive(Clone, Copy, ValueEnum)]

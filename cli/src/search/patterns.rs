@@ -48,7 +48,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
     }
     let notation = match grammar.dialect() {
         _ if args.fixed_strings => Notation::Plain,
-        Some(Dialect::Regex | Dialect::Pcre) => Notation::Regex,
+        Some(dialect) if dialect.is_regex() => Notation::Regex,
         _ => Notation::Grammar,
     };
     let builder =
@@ -71,10 +71,7 @@ pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, 
 
 /// To ripgrep, `-f` is a list. Read as one regex, that would find nothing.
 fn refuse_list(path: &Path, builder: &Builder, dialect: Option<Dialect>) -> Result<(), Failure> {
-    let is_named = path.extension().is_some_and(|name| name.eq_ignore_ascii_case("regex"));
-    let Some(dialect @ (Dialect::Regex | Dialect::Pcre)) =
-        dialect.or(is_named.then_some(Dialect::Regex))
-    else {
+    let Some(dialect) = dialect.or(Dialect::from_path(path)).filter(|it| it.is_regex()) else {
         return Ok(());
     };
     let builder = builder.clone().dialect(dialect);

@@ -1,6 +1,7 @@
 //! The first stage: a front end for each dialect, from text to a [`Grammar`].
 
 mod cursor;
+mod dialects;
 mod draft;
 pub(crate) mod line_ends;
 pub(crate) mod literals;
@@ -19,13 +20,15 @@ use crate::diagnostic::{Diagnostic, suggest};
 use crate::grammar::regular::Regular;
 use crate::grammar::{Grammar, Role, RuleId};
 use crate::source::{Source, Span};
+pub use dialects::Dialect;
 use draft::Draft;
-pub use options::{Demand, Dialect, Library, LineEnds, Options};
+pub use options::{Demand, Library, LineEnds, Options};
 pub(crate) use regex::never_backtracks;
 
 /// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.
 pub(crate) fn read(
     sources: Vec<Source>,
+    dialect: Dialect,
     options: Options<'_>,
     library: &dyn Library,
     problems: &mut Vec<Diagnostic>,
@@ -36,7 +39,7 @@ pub(crate) fn read(
     let mut numbered = 0;
     for source in sources {
         let earlier = grammar.captures.len();
-        starts.extend(read_one(
+        starts.extend(dialect.read(
             source,
             &mut Draft { grammar: &mut grammar, problems, regexes: &mut regexes, options, library },
         ));
@@ -48,8 +51,7 @@ pub(crate) fn read(
         });
     }
     // A regex must backtrack into its match boundary, so its front end has added that.
-    let boundary = Some(options.boundary)
-        .filter(|_| !matches!(options.dialect, Dialect::Regex | Dialect::Pcre));
+    let boundary = Some(options.boundary).filter(|_| !dialect.is_regex());
     if options.line_ends == LineEnds::Avoided {
         starts.iter().for_each(|&start| line_ends::trim_edges(&mut grammar, start));
     }
@@ -66,13 +68,14 @@ pub(crate) fn read(
 /// `grammar` from the start that `options` name.
 pub(crate) fn restart(
     grammar: &Grammar,
+    dialect: Dialect,
     options: Options<'_>,
     library: &dyn Library,
     problems: &mut Vec<Diagnostic>,
 ) -> Grammar {
     // Which versions of its rules a pest grammar has depends on its start.
     if grammar.conventions.has_rule_versions {
-        return read(grammar.sources.all().to_vec(), options, library, problems);
+        return read(grammar.sources.all().to_vec(), dialect, options, library, problems);
     }
     let (mut grammar, name) = (grammar.clone(), options.start.unwrap_or_default());
     let can_start = |&rule: &RuleId| {
@@ -92,29 +95,4 @@ pub(crate) fn restart(
         }
     }
     grammar
-}
-
-/// Returns the start rule of `source`.
-fn read_one(source: Source, draft: &mut Draft<'_>) -> Option<RuleId> {
-    let front_end = match draft.options.dialect {
-        Dialect::Peg => return peg::read(source, draft),
-        Dialect::Re => re::read,
-        Dialect::Pest => pest::read,
-        Dialect::Peggy => peggy::read,
-        Dialect::Regex | Dialect::Pcre => regex::read,
-    };
-    let text = source.text.clone();
-    let id = draft.grammar.sources.add(source);
-    let mut cursor = cursor::Cursor::new(&text, id);
-    let is_regex = matches!(draft.options.dialect, Dialect::Regex | Dialect::Pcre);
-    // In a regex a byte-order mark is a character to match. Before a grammar it can mean nothing.
-    if !is_regex {
-        cursor.eat("\u{FEFF}");
-    }
-    let result = match Diagnostic::too_long(&text, id) {
-        Some(problem) => Err(problem),
-        None if is_regex => front_end(cursor, draft),
-        None => front_end(cursor, draft).map_err(|problem| quotes::blame(&text, problem)),
-    };
-    result.map_err(|problem| draft.problems.push(problem)).ok()
 }

@@ -1,27 +1,9 @@
-//! How to read a text. Nothing outside `syntax` knows the dialect.
+//! How to read a text.
 
 use pegma_vm::Host;
 
 use crate::grammar::{Grammar, MatchBoundary, Mode};
 use crate::source::Source;
-
-/// The language that a grammar is written in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Dialect {
-    /// pegma's own notation.
-    #[default]
-    Peg,
-    /// LPeg's `re`.
-    Re,
-    /// pest.
-    Pest,
-    /// The `regex` crate.
-    Regex,
-    /// PCRE2.
-    Pcre,
-    /// Peggy and PEG.js.
-    Peggy,
-}
 
 /// Which of its matches at one place a regex must find. Any other grammar has only one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,8 +35,6 @@ pub enum LineEnds {
 /// How to read a grammar's text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {
-    /// The language that it is written in.
-    pub dialect: Dialect,
     /// The rule to start from, in place of the first.
     pub start: Option<&'a str>,
     /// Whether the input is text or bytes, unless the grammar says `%bytes`.

@@ -30,9 +30,7 @@ impl Compiler {
 }
 
 fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
-    use Dialect::{Pcre, Peg, Peggy, Pest, Re, Regex};
-    let mut dialects = [Re, Pest, Peggy, Regex, Pcre].into_iter();
-    let dialect = dialects.find(|it| it.to_string() == settings.dialect).unwrap_or(Peg);
+    let dialect = Dialect::all().find(|it| it.name() == settings.dialect).unwrap_or(Dialect::Peg);
     // A browser's tab has less memory than a program.
     let limits = Limits::default().stack(128 << 20).memo(256 << 20).results(128 << 20);
     let mut builder = Pattern::builder().dialect(dialect).limits(limits);
@@ -43,8 +41,7 @@ fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
     }
     // As in a file, a byte-order mark is no part of it, and nor is the end of a regex's last line.
     let text = settings.grammar.strip_prefix('\u{FEFF}').unwrap_or(&settings.grammar);
-    let is_regex = matches!(dialect, Regex | Pcre);
-    builder.compile(if is_regex { text.trim_end_matches('\n') } else { text })
+    builder.compile(if dialect.is_regex() { text.trim_end_matches('\n') } else { text })
 }
 
 /// A message of the library, with no advice that only a program can follow.

@@ -4,7 +4,7 @@
 
 use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Predicate, Terminal};
 use pegma_compiler::source::Source;
-use pegma_compiler::{Library, Options};
+use pegma_compiler::{Dialect, Library, Options};
 use pegma_vm::ByteSet;
 
 #[derive(Clone, PartialEq)]
@@ -141,7 +141,7 @@ impl Expr {
 impl Model {
     pub fn new(text: &str, keep: Keep) -> Self {
         let checked =
-            pegma_compiler::read(vec![Source::new(None, text)], Options::default(), &Bundled)
+            pegma_compiler::read(vec![Source::new(None, text)], Dialect::Peg, Options::default(), &Bundled)
                 .expect("the grammar compiles");
         let grammar = &checked.grammar;
         Self(

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;
-use super::{Demand, Dialect, LineEnds, Options};
+use super::{Demand, LineEnds, Options};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
 use crate::grammar::unicode::Shorthand;
@@ -74,8 +74,15 @@ impl ast::Visitor for GroupFinder {
 }
 
 pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
+    translate(cursor, draft, false)
+}
+
+pub(super) fn read_pcre(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {
+    translate(cursor, draft, true)
+}
+
+fn translate(cursor: Cursor<'_>, draft: &mut Draft<'_>, is_pcre: bool) -> Parsed<RuleId> {
     let Draft { grammar, options, regexes, .. } = draft;
-    let is_pcre = options.dialect == Dialect::Pcre;
     let ((mut hir, names), mut extensions) = if is_pcre {
         pcre::parse(cursor, options)?
     } else {
