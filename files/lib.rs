@@ -8,6 +8,7 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 
 use encoding_rs::UTF_8;
+use pegma_compiler::message::{Message, Setting};
 use pegma_compiler::source::Source;
 use pegma_compiler::{Dialect, Library};
 
@@ -52,10 +53,11 @@ impl Files<'_> {
     }
 
     /// The text of a file with LF for CRLF and no byte-order mark, or why there is none.
-    pub fn read(&self, path: &Path) -> Result<Source, String> {
-        let load = self.loader.ok_or(
-            "this pattern reads no files; use `Builder::compile_file` or `Builder::loader`",
-        )?;
+    pub fn read(&self, path: &Path) -> Result<Source, Message> {
+        let load = self.loader.ok_or_else(|| {
+            let cause = Message::from("this pattern reads no files");
+            cause.advise("; use ", Setting::File, "").advise(" or ", Setting::Loader, "")
+        })?;
         let text = decode(&load(path).map_err(|error| error.to_string())?)?.replace("\r\n", "\n");
         Ok(Source::new(Some(self.resolve(path, path).display().to_string()), &text))
     }
@@ -66,7 +68,7 @@ impl Library for Files<'_> {
         pegma_grammars::BUNDLED
     }
 
-    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
+    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, Message> {
         let directory = importer.and_then(|name| Path::new(name).parent()).unwrap_or(Path::new(""));
         let path = directory.join(path);
         self.read(&self.resolve(&path, importer.map_or(&path, Path::new)))

@@ -38,8 +38,6 @@ pub use de::{DeserializeError, Spanned};
 pub use diagnose::recovery::Recovery;
 pub use error::compile::{CompileError, Problem};
 pub use error::limits::{Limit, LimitError, Limits, Usage};
-#[doc(hidden)]
-pub use error::memory;
 pub use error::syntax::{ParseError, SyntaxError};
 pub use exec::options::{Engine, Memo};
 pub use pattern::builder::Builder;
@@ -105,6 +103,14 @@ pub use tree::matches::Match;
 pub use tree::{
     Children, Fields, Node, NodeCaptures, NodeId, Nodes, OwnedTree, RuleId, Tree, Visit, Walk,
 };
+
+/// What the tool, the Python package and the playground share. It may change in any release.
+#[doc(hidden)]
+pub mod binding {
+    pub use pegma_compiler::message::{Setting, Vocabulary};
+
+    pub use crate::error::memory::{append, check_room};
+}
 
 #[doc = include_str!("../docs/notation.md")]
 pub mod notation {}

@@ -13,7 +13,7 @@ const MAX_GRAMMAR_BYTES: usize = 4 << 10;
 fn show(pattern: &Pattern, find: impl FnOnce() -> Vec<Problem>) -> bool {
     let problems = if pattern.as_str().len() > MAX_GRAMMAR_BYTES { Vec::new() } else { find() };
     for problem in problems.iter().take(MAX_SHOWN) {
-        report::say(problem.to_string().replacen("warning", "hint", 1));
+        report::say(problem.reworded(report::flag).to_string().replacen("warning", "hint", 1));
     }
     !problems.is_empty()
 }

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use pegma::{CompileError, SyntaxError};
+use pegma::binding::Setting;
+use pegma::{CompileError, LimitError, ParseError, SyntaxError};
 
 static HAS_ERRORS: AtomicBool = AtomicBool::new(false);
 static SHOWS_FILE_ERRORS: AtomicBool = AtomicBool::new(true);
@@ -47,9 +48,15 @@ impl From<TryReserveError> for Failure {
     }
 }
 
-impl From<pegma::LimitError> for Failure {
-    fn from(error: pegma::LimitError) -> Self {
-        Self::message(error)
+impl From<LimitError> for Failure {
+    fn from(error: LimitError) -> Self {
+        Self::Message(error.message().worded(flag))
+    }
+}
+
+impl From<ParseError> for Failure {
+    fn from(error: ParseError) -> Self {
+        if let ParseError::Limit(limit) = error { limit.into() } else { Self::message(error) }
     }
 }
 
@@ -73,24 +80,16 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
-/// `text` with flags in place of the library's names for them.
-pub fn with_flags(text: &str) -> String {
-    const FLAGS: [(&str, &str); 13] = [
-        ("`Limits::stack`", "--max-stack"),
-        ("`Limits::memo`", "--max-memo"),
-        ("`Limits::results`", "--max-results"),
-        ("`Limits::steps`", "--max-steps"),
-        ("`Limits::record`", "--max-record"),
-        ("the `pest` dialect", "--dialect pest"),
-        ("the `peggy` dialect", "--dialect peggy"),
-        ("the `regex` dialect", "--dialect regex"),
-        ("the `pcre` dialect", "--dialect pcre"),
-        ("the `re` dialect", "--dialect re"),
-        ("`Builder::start`", "--start"),
-        ("`Builder::ignore_actions`", "--ignore-actions"),
-        ("`Builder::language`", "--lang"),
-    ];
-    FLAGS.iter().fold(text.into(), |text, (name, flag)| text.replace(name, flag))
+/// The flag for one of the library's options.
+pub fn flag(setting: Setting) -> Option<String> {
+    Some(match setting {
+        Setting::Start => "--start".into(),
+        Setting::Language => "--lang".into(),
+        Setting::IgnoreActions => "--ignore-actions".into(),
+        Setting::Dialect(name) => format!("--dialect {name}"),
+        Setting::Limit(name) => format!("--max-{name}"),
+        Setting::Predicate | Setting::File | Setting::Loader => setting.to_string(),
+    })
 }
 
 /// Colours the word that begins each diagnostic in `text`.
@@ -103,10 +102,7 @@ pub fn highlighted(text: impl Display) -> String {
         (Some((_, style)), Some((word, rest))) => format!("\x1b[{style}m{word}\x1b[0m:{rest}\n"),
         _ => format!("{line}\n"),
     };
-    // A line that begins with its number is the user's own text.
-    let is_quoted = |line: &str| line.trim_start().starts_with(|c: char| c.is_ascii_digit());
-    let worded = |text: &str| if is_quoted(text) { line(text) } else { line(&with_flags(text)) };
-    text.to_string().lines().map(worded).collect()
+    text.to_string().lines().map(line).collect()
 }
 
 /// Writes a message. If that fails there is nobody left to tell.
@@ -161,7 +157,7 @@ pub fn failure(failure: &Failure) {
         Failure::Message(message) => error(message),
         Failure::Grammar(problems, advice) => {
             note_error();
-            say(problems);
+            say(problems.reworded(flag));
             advice.iter().for_each(hint);
         }
     }

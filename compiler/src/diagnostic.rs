@@ -1,5 +1,6 @@
 //! Messages about a grammar.
 
+use crate::message::Message;
 use crate::source::{SourceId, Span};
 
 /// The deepest that brackets may nest, and the most prefixes or suffixes on one term.
@@ -15,14 +16,19 @@ pub struct Diagnostic {
     /// Where it is.
     pub span: Span,
     /// What is wrong.
-    pub message: String,
+    pub message: Message,
     /// What to do about it.
-    pub hint: String,
+    pub hint: Message,
 }
 
 impl Diagnostic {
     /// One of the kind `code`.
-    pub fn new(code: &'static str, span: Span, message: impl Into<String>, hint: &str) -> Self {
+    pub fn new(
+        code: &'static str,
+        span: Span,
+        message: impl Into<Message>,
+        hint: impl Into<Message>,
+    ) -> Self {
         Self { code, span, message: message.into(), hint: hint.into() }
     }
 
@@ -43,11 +49,15 @@ impl Diagnostic {
 
     /// For a `//` that was meant to begin a comment.
     pub fn slashes(span: Span) -> Self {
-        let hint = "begin a comment with `#`, or use the `pest` dialect or the `peggy` dialect";
+        let hint = Message::from("begin a comment with `#`").or_use(&["pest", "peggy"]);
         Self::syntax(span, "`//` does not begin a comment", hint)
     }
 
-    pub(crate) fn syntax(span: Span, message: impl Into<String>, hint: &str) -> Self {
+    pub(crate) fn syntax(
+        span: Span,
+        message: impl Into<Message>,
+        hint: impl Into<Message>,
+    ) -> Self {
         Self::new("syntax", span, message, hint)
     }
 }

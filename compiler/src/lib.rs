@@ -17,6 +17,7 @@ pub mod grammar;
 pub mod graph;
 mod ir;
 mod lower;
+pub mod message;
 mod optimize;
 mod passes;
 pub mod prefilter;

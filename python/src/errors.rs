@@ -1,7 +1,6 @@
 //! The library's errors as the exceptions of `pegma._errors`.
 
-use std::fmt::Display;
-
+use pegma::binding::Setting;
 use pyo3::prelude::*;
 use pyo3::{PyTypeInfo, import_exception};
 
@@ -9,21 +8,19 @@ import_exception!(pegma._errors, CompileError);
 import_exception!(pegma._errors, LimitError);
 import_exception!(pegma._errors, TemplateError);
 
-/// The message, with the names that Python has for the options in it.
-fn reworded(error: impl Display) -> String {
-    const NAMES: [(&str, &str); 10] = [
-        ("`Limits::stack`", "`max_stack=`"),
-        ("`Limits::memo`", "`max_memo=`"),
-        ("`Limits::results`", "`max_results=`"),
-        ("`Limits::steps`", "`max_steps=`"),
-        ("`Builder::start`", "`start=`"),
-        ("`Builder::ignore_actions`", "`ignore_actions=True`"),
-        ("`Builder::language`", "`language=`"),
-        ("`Builder::predicate`", "`predicates=`"),
-        ("`Builder::compile_file`", "`compile_file`"),
-        ("`Builder::loader`", "`files=`"),
-    ];
-    NAMES.iter().fold(error.to_string(), |text, (rust, python)| text.replace(rust, python))
+/// Python's name for one of the library's options.
+fn keyword(setting: Setting) -> Option<String> {
+    let name = match setting {
+        Setting::Start => "start=",
+        Setting::Language => "language=",
+        Setting::Predicate => "predicates=",
+        Setting::IgnoreActions => "ignore_actions=True",
+        Setting::File => "compile_file",
+        Setting::Loader => "files=",
+        Setting::Limit(name) => &format!("max_{name}="),
+        Setting::Dialect(_) => return Some(setting.to_string()),
+    };
+    Some(format!("`{name}`"))
 }
 
 /// An instance of `T` with the attributes that `describe` sets.
@@ -42,10 +39,11 @@ pub fn raise(exception: PyResult<Bound<'_, PyAny>>) -> PyErr {
 }
 
 pub fn compile_error(py: Python<'_>, error: &pegma::CompileError) -> PyErr {
-    raise(exception::<CompileError>(py, reworded(error), |exception| {
+    let error = error.reworded(keyword);
+    raise(exception::<CompileError>(py, error.to_string(), |exception| {
         let Some(first) = error.problems().first() else { return Ok(()) };
         exception.setattr("code", first.code())?;
-        exception.setattr("message", reworded(first.message()))?;
+        exception.setattr("message", first.message())?;
         exception.setattr("file", first.file())?;
         exception.setattr("line", first.line())?;
         exception.setattr("column", first.column())
@@ -66,10 +64,14 @@ pub fn limit_error_in(py: Python<'_>, error: pegma::LimitError, place: &str) -> 
         pegma::Limit::EmptyRounds => "empty_rounds".into(),
         other => format!("{other:?}").to_lowercase(),
     };
-    raise(exception::<LimitError>(py, format!("{place}{}", reworded(error)), |exception| {
-        exception.setattr("limit", limit)?;
-        exception.setattr("value", error.value())
-    }))
+    raise(exception::<LimitError>(
+        py,
+        format!("{place}{}", error.message().worded(keyword)),
+        |exception| {
+            exception.setattr("limit", limit)?;
+            exception.setattr("value", error.value())
+        },
+    ))
 }
 
 /// Names what is wrong with `given`, and what is nearest to it among `known`.

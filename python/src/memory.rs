@@ -18,7 +18,7 @@ pub fn reserved(py: Python<'_>, outcome: Result<(), TryReserveError>) -> PyResul
 /// Checks that `bytes` can be had, before allocations that have no way to fail.
 #[inline]
 pub fn check_room(py: Python<'_>, bytes: usize) -> PyResult<()> {
-    pegma::memory::check_room(bytes).map_err(|error| limit_error(py, error))
+    pegma::binding::check_room(bytes).map_err(|error| limit_error(py, error))
 }
 
 pub fn push<T>(py: Python<'_>, list: &mut Vec<T>, item: T) -> PyResult<()> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pegma::memory::append;
+use pegma::binding::append;
 use pegma::{LimitError, Template};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;

@@ -6,6 +6,7 @@ use std::ops::Range;
 use pegma_compiler::Rejection;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::Grammar;
+use pegma_compiler::message::{Message, Vocabulary};
 use pegma_compiler::printable::escape_controls;
 use pegma_compiler::source::Span;
 
@@ -38,6 +39,7 @@ impl CompileError {
             witness: None,
             rule: None,
             code,
+            wording: [(&message).into(), "".into()],
             message,
             hint: String::new(),
             file: None,
@@ -51,6 +53,12 @@ impl CompileError {
     /// Every problem, in order of place. There is at least one.
     pub fn problems(&self) -> &[Problem] {
         &self.problems
+    }
+
+    /// For a binding: the same with its own names for options.
+    #[doc(hidden)]
+    pub fn reworded(&self, vocabulary: Vocabulary) -> Self {
+        Self { problems: self.problems.iter().map(|it| it.reworded(vocabulary)).collect() }
     }
 }
 
@@ -81,6 +89,8 @@ pub struct Problem {
     code: &'static str,
     message: String,
     hint: String,
+    /// Those two, with the options that they name.
+    wording: [Message; 2],
     file: Option<String>,
     range: Range<usize>,
     position: Position,
@@ -120,8 +130,9 @@ impl Problem {
                         witness: None,
                         rule: rule_at(span),
                         code,
-                        message,
-                        hint,
+                        message: message.to_string(),
+                        hint: hint.to_string(),
+                        wording: [message, hint],
                         file: source.name.clone(),
                         range,
                         position,
@@ -131,6 +142,13 @@ impl Problem {
             ));
         }
         problems
+    }
+
+    /// For a binding: the same with its own names for options.
+    #[doc(hidden)]
+    pub fn reworded(&self, vocabulary: Vocabulary) -> Self {
+        let [message, hint] = self.wording.each_ref().map(|text| text.worded(vocabulary));
+        Self { message, hint, ..self.clone() }
     }
 
     /// Whether it is an error, and not just a warning.

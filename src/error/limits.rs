@@ -1,8 +1,8 @@
 //! Limits on a match, and what a match used.
 
 use std::collections::TryReserveError;
-use std::fmt;
 
+use pegma_compiler::message::{Message, Setting};
 use pegma_vm::MemoryLimits;
 
 /// How much one match, search or record may use. Reaching a limit is a [`LimitError`], never "no match".
@@ -124,6 +124,7 @@ pub enum Limit {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[error("{}", self.message())]
 pub struct LimitError {
     pub(crate) limit: Limit,
     pub(crate) value: u64,
@@ -151,42 +152,37 @@ impl LimitError {
     pub fn value(&self) -> u64 {
         self.value
     }
-}
 
-impl fmt::Display for LimitError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let bytes = match self.value {
-            bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
-            bytes => format!("{bytes} bytes"),
+    /// For a binding: what it displays as, with the option that raises the limit.
+    #[doc(hidden)]
+    pub fn message(&self) -> Message {
+        let Self { limit, value } = *self;
+        let amount = match value {
+            _ if limit == Limit::Steps => value.to_string(),
+            1.. if value.is_multiple_of(1 << 20) => format!("{} MiB", value >> 20),
+            _ => format!("{value} bytes"),
         };
-        let (name, value, cause) = match self.limit {
-            Limit::Stack => ("stack", bytes, "the input nests too deeply"),
-            Limit::Memo => ("memo", bytes, "too many results must be remembered"),
-            Limit::Results => ("results", bytes, "there are too many nodes, captures or errors"),
-            Limit::Steps => ("steps", self.value.to_string(), "the grammar backtracks too much"),
-            Limit::Record => ("record", bytes, "a record is too long, or does not end"),
-            Limit::EmptyRounds => {
-                return write!(
-                    f,
-                    "a count in the input asks for more than {} rounds of what matches nothing",
-                    self.value
-                );
-            }
-            Limit::Memory => {
-                return f.write_str(
-                    "out of memory: the system gives no more; split the input, or let the process have more",
-                );
-            }
-            Limit::Grammar => {
-                return f.write_str("the regex is too large to look for a match beyond its first");
-            }
-            Limit::Offsets => {
-                return f.write_str(
-                    "a tree, or a match with captures, must cover less than 4 GiB; split the input",
-                );
-            }
+        let settable = |name, cause| {
+            let text = Message::from(format!("{name} limit of {amount} reached: {cause}"));
+            text.advise("; raise it with ", Setting::Limit(name), "")
         };
-        write!(f, "{name} limit of {value} reached: {cause}; raise it with `Limits::{name}`")
+        match limit {
+            Limit::Stack => settable("stack", "the input nests too deeply"),
+            Limit::Memo => settable("memo", "too many results must be remembered"),
+            Limit::Results => settable("results", "there are too many nodes, captures or errors"),
+            Limit::Steps => settable("steps", "the grammar backtracks too much"),
+            Limit::Record => settable("record", "a record is too long, or does not end"),
+            Limit::EmptyRounds => Message::from(format!(
+                "a count in the input asks for more than {value} rounds of what matches nothing"
+            )),
+            Limit::Memory => Message::from(
+                "out of memory: the system gives no more; split the input, or let the process have more",
+            ),
+            Limit::Grammar => "the regex is too large to look for a match beyond its first".into(),
+            Limit::Offsets => Message::from(
+                "a tree, or a match with captures, must cover less than 4 GiB; split the input",
+            ),
+        }
     }
 }
 

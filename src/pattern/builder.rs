@@ -397,7 +397,8 @@ impl Builder {
             let error = |code, cause: &str| {
                 CompileError::placeless(code, format!("{}: {cause}", path.display()))
             };
-            let source = files.read(path).map_err(|cause| error("unreadable", &cause))?;
+            let source =
+                files.read(path).map_err(|cause| error("unreadable", &cause.to_string()))?;
             let dialect = self.dialect.or(Dialect::from_path(path)).unwrap_or(Dialect::Peg);
             if *common.get_or_insert(dialect) != dialect {
                 return Err(error("mixed-dialects", "its dialect is not that of the file before"));

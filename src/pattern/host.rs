@@ -2,6 +2,7 @@
 
 use pegma_compiler::Library;
 use pegma_compiler::grammar::Grammar;
+use pegma_compiler::message::Message;
 use pegma_compiler::source::Source;
 use pegma_files::Files;
 use pegma_vm::Host;
@@ -70,7 +71,7 @@ impl Library for Environment<'_> {
         self.files.bundled()
     }
 
-    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String> {
+    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, Message> {
         self.files.import(path, importer)
     }
 

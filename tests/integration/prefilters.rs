@@ -1,5 +1,6 @@
 //! What the compiler tells a search of a pattern.
 
+use pegma_compiler::message::Message;
 use pegma_compiler::prefilter::{Filter, Hir, Lead, Needle, filters, regular, trimmed, words};
 use pegma_compiler::source::Source;
 use pegma_compiler::{Dialect, Library, Options};
@@ -12,8 +13,8 @@ impl Library for NoLibrary {
         &[]
     }
 
-    fn import(&self, _: &str, _: Option<&str>) -> Result<Source, String> {
-        Err(String::new())
+    fn import(&self, _: &str, _: Option<&str>) -> Result<Source, Message> {
+        Err(String::new().into())
     }
 }
 

@@ -24,12 +24,12 @@ pub fn run(mut args: CheckArgs) -> Status {
         Err(Failure::Grammar(error, _)) if args.json => error.problems().to_vec(),
         Err(failure) => return Err(failure),
     };
-    for problem in &problems {
+    for problem in problems.iter().map(|problem| problem.reworded(report::flag)) {
         if problem.is_error() {
             report::note_error();
         }
         if args.json {
-            write_json(&mut out, problem)
+            write_json(&mut out, &problem)
         } else {
             writeln!(out, "{}", report::highlighted(problem))
         }?;
@@ -40,8 +40,8 @@ pub fn run(mut args: CheckArgs) -> Status {
 fn write_json(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
     let severity = if problem.is_error() { "error" } else { "warning" };
     let [rule, path] = [problem.rule(), problem.file()].map(Value::from);
-    let [code, message, hint] = [problem.code(), problem.message(), problem.hint()]
-        .map(|text| Value::from(report::with_flags(text)));
+    let [code, message, hint] =
+        [problem.code(), problem.message(), problem.hint()].map(Value::from);
     let (line, column, range) = (problem.line(), problem.column(), problem.range());
     let witness = problem
         .witness()

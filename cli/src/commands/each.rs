@@ -47,6 +47,7 @@ pub fn run(mut args: MatchArgs, detail: Detail) -> Status {
         let errors = match ending? {
             None => return Ok(true),
             Some(StreamError::Syntax(errors)) => errors,
+            Some(StreamError::Limit(limit)) => return Err(limit.into()),
             Some(other) => return Err(Failure::message(other)),
         };
         write!(out, "{head}false")?;

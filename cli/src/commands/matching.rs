@@ -8,7 +8,7 @@ use pegma::{ParseError, Pattern, SyntaxError};
 use super::Out;
 use crate::args::MatchArgs;
 use crate::input::{Decoding, Source};
-use crate::report::{self, Failure, Status};
+use crate::report::{self, Status};
 use crate::{hints, json};
 
 /// One file, ready to match.
@@ -72,7 +72,7 @@ pub fn run_match(args: MatchArgs) -> Status {
         };
         let name = report::printable(job.name);
         match &result {
-            Err(ParseError::Limit(error)) => return Err(Failure::message(error)),
+            Err(ParseError::Limit(error)) => return Err((*error).into()),
             Err(error) if args.json => job.begin_json(out, Some(error.errors()))?,
             Err(error) => job.report(error.errors()),
             Ok(end) if args.json => {

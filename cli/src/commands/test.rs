@@ -96,15 +96,17 @@ impl Suite {
         Ok(true)
     }
 
-    fn outcome(&mut self, example: &Example<'_>) -> Result<Outcome, Box<dyn std::error::Error>> {
+    fn outcome(&mut self, example: &Example<'_>) -> Result<Outcome, String> {
         let start = match example.start_rule {
-            Some(rule) => {
-                self.pattern.with_start(rule).map_err(|it| it.problems()[0].message().to_owned())?
-            }
+            Some(rule) => self
+                .pattern
+                .with_start(rule)
+                .map_err(|it| it.problems()[0].reworded(report::flag).message().to_owned())?,
             None => self.pattern.clone(),
         };
-        let outcome = Outcome::of(&start.recover(&example.input)?);
-        self.coverage.add(&start, &example.input)?;
+        let worded = |limit: pegma::LimitError| limit.message().worded(report::flag);
+        let outcome = Outcome::of(&start.recover(&example.input).map_err(worded)?);
+        self.coverage.add(&start, &example.input).map_err(worded)?;
         Ok(outcome)
     }
 }

@@ -30,10 +30,10 @@ impl Lexer {
         outside: &mut Vec<Range<usize>>,
     ) -> Result<(), Failure> {
         if wanted.is_empty() {
-            let end = self.source.validate_prefix(text).map_err(Failure::message)?;
+            let end = self.source.validate_prefix(text)?;
             return self.expect_end(text, end);
         }
-        let tree = self.source.parse_prefix(text).map_err(Failure::message)?;
+        let tree = self.source.parse_prefix(text)?;
         self.expect_end(text, tree.end())?;
         outside.try_reserve(2 * tree.nodes().count() + 1)?;
         // The innermost node decides, so what is embedded in a string is code again.

@@ -3,6 +3,7 @@
 use pegma_vm::Host;
 
 use crate::grammar::{Grammar, MatchBoundary, Mode};
+use crate::message::Message;
 use crate::source::Source;
 
 /// Which of its matches at one place a regex must find. Any other grammar has only one.
@@ -72,7 +73,7 @@ pub trait Library {
 
     /// Reads `%import "path"`, as written in the file `importer`. The name of the result must be
     /// the same for each way to spell one file.
-    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, String>;
+    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, Message>;
 
     /// What the file of this `name` has in common with its names through symbolic links.
     fn identity(&self, name: &str) -> String {

@@ -1,5 +1,6 @@
 //! Compiles the grammar, unless it is one from the last requests.
 
+use pegma::binding::Setting;
 use pegma::{CompileError, Dialect, Limits, Pattern};
 use serde::Deserialize;
 
@@ -44,13 +45,16 @@ fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
     builder.compile(if dialect.is_regex() { text.trim_end_matches('\n') } else { text })
 }
 
-/// A message of the library, with no advice that only a program can follow.
-pub fn reworded(message: &str) -> String {
-    let message = message.split("; raise it with `Limits::").next().unwrap_or(message);
-    message
-        .replace("`Builder::start`", "the field \"Start\"")
-        .replace("use `Builder::ignore_actions`", "tick \"Ignore actions\"")
-        .replace("; use `Builder::compile_file` or `Builder::loader`", "")
-        .replace("a program defines it with `Builder::predicate`", "only a program can define it")
-        .replace("choose one with `Builder::language`, or name it", "name the language")
+/// The page's control for one of the library's options, if it has one.
+pub fn control(setting: Setting) -> Option<String> {
+    match setting {
+        Setting::Start => Some("the field \"Start\"".into()),
+        Setting::IgnoreActions => Some("the box \"Ignore actions\"".into()),
+        Setting::Dialect(_) => Some(setting.to_string()),
+        Setting::Language
+        | Setting::Predicate
+        | Setting::File
+        | Setting::Loader
+        | Setting::Limit(_) => None,
+    }
 }

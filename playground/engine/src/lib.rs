@@ -82,7 +82,7 @@ fn answer(compiler: &mut Compiler, request: Request) -> Answer {
         }
         Ok::<_, pegma::LimitError>(())
     })();
-    Answer { limit: outcome.err().map(|limit| grammar::reworded(&limit.to_string())), ..answer }
+    Answer { limit: outcome.err().map(|limit| limit.message().worded(grammar::control)), ..answer }
 }
 
 thread_local! {

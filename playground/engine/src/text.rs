@@ -5,7 +5,7 @@ use std::ops::Range;
 use pegma::{Problem, SyntaxError};
 use serde::Serialize;
 
-use crate::grammar::reworded;
+use crate::grammar::control;
 
 /// An editor underlines no more.
 const MAX_DIAGNOSTICS: usize = 200;
@@ -52,6 +52,7 @@ impl<'a> Text<'a> {
     /// `start` is the rule that was asked for.
     pub fn problems(&self, problems: &[Problem], start: &str) -> Vec<Diagnostic> {
         let diagnostic = |problem: &Problem| {
+            let problem = problem.reworded(control);
             // One in a bundled grammar has no place in this text.
             let [from, to] = self.span(problem.file().map_or(problem.range(), |_| 0..0));
             let severity = if problem.is_error() { "error" } else { "warning" };
@@ -59,7 +60,7 @@ impl<'a> Text<'a> {
                 "undefined-rule" if !start.is_empty() && problem.range().is_empty() => format!(
                     "the field \"Start\" names `{start}`, which is not defined\nchange it, or empty it"
                 ),
-                _ => reworded(format!("{}\n{}", problem.message(), problem.hint()).trim_end()),
+                _ => format!("{}\n{}", problem.message(), problem.hint()).trim_end().into(),
             };
             Diagnostic { from, to, severity, message }
         };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BinaryViewArray, GenericBinaryArray, OffsetSizeTrait};
 use arrow_buffer::{Buffer, NullBuffer, OffsetBuffer};
 use pegma::LimitError;
-use pegma::memory::append;
+use pegma::binding::append;
 
 use super::import::Row;
 

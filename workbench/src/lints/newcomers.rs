@@ -4,6 +4,7 @@ use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, RuleId, Sugar};
+use pegma_compiler::message::Message;
 use pegma_compiler::source::Span;
 
 /// How far into other rules the search for a recursion goes.
@@ -57,7 +58,7 @@ pub(super) fn foreign_syntax(prover: &Prover<'_>, id: ExprId) -> Option<Diagnost
     }
 }
 
-fn report(span: Span, message: impl Into<String>, hint: &str) -> Diagnostic {
+fn report(span: Span, message: impl Into<String>, hint: Message) -> Diagnostic {
     Diagnostic::new("foreign-syntax", span, message, hint)
 }
 
@@ -75,8 +76,8 @@ fn range(grammar: &Grammar, items: &[ExprId]) -> Option<Diagnostic> {
     let is_range = [dot, other_dot].iter().all(|&id| grammar.spelling(id) == ".")
         && text_after(grammar, grammar[dot].span).starts_with('.');
     is_range.then(|| {
-        let hint = format!("for a range write [{from}-{to}], or use the `pest` dialect");
-        report(grammar[dot].span.to(grammar[other_dot].span), "`..` is any two characters", &hint)
+        let hint = Message::from(format!("for a range write [{from}-{to}]")).or_use(&["pest"]);
+        report(grammar[dot].span.to(grammar[other_dot].span), "`..` is any two characters", hint)
     })
 }
 
@@ -89,11 +90,12 @@ fn dollar(prover: &Prover<'_>, pair: &[ExprId]) -> Option<Diagnostic> {
     let cannot_follow = ['\n', '\r'].into_iter().all(|end| !starts.contains(end.into()));
     (cannot_follow && !starts.ranges().is_empty()).then(|| {
         let next = brief(grammar, next);
-        let hint = format!("to capture the text write {{ {next} }}, or use the `peggy` dialect");
+        let hint =
+            Message::from(format!("to capture the text write {{ {next} }}")).or_use(&["peggy"]);
         report(
             grammar[dollar].span,
             format!("`$` is the end of a line, so {next} cannot follow"),
-            &hint,
+            hint,
         )
     })
 }
@@ -111,7 +113,7 @@ fn lazy_repeat(grammar: &Grammar, id: ExprId, body: ExprId) -> Option<Diagnostic
         && ["*?", "+?"].iter().any(|sign| grammar.spelling(id).ends_with(sign));
     is_lazy.then(|| {
         let message = format!("{} is not lazy: it takes all that it can", brief(grammar, id));
-        let hint = "write `text::upto<e>` to stop before e, or use the `regex` dialect";
+        let hint = Message::from("write `text::upto<e>` to stop before e").or_use(&["regex"]);
         report(grammar[id].span, message, hint)
     })
 }

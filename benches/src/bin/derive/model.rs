@@ -3,6 +3,7 @@
 //! A class with any member beyond ASCII takes all of them, so no peer pays for Unicode tables.
 
 use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Predicate, Terminal};
+use pegma_compiler::message::Message;
 use pegma_compiler::source::Source;
 use pegma_compiler::{Dialect, Library, Options};
 use pegma_vm::ByteSet;
@@ -48,8 +49,8 @@ impl Library for Bundled {
         ]
     }
 
-    fn import(&self, path: &str, _: Option<&str>) -> Result<Source, String> {
-        Err(format!("a benchmark's grammar may not import {path}"))
+    fn import(&self, path: &str, _: Option<&str>) -> Result<Source, Message> {
+        Err(format!("a benchmark's grammar may not import {path}").into())
     }
 }
 
@@ -140,9 +141,13 @@ impl Expr {
 
 impl Model {
     pub fn new(text: &str, keep: Keep) -> Self {
-        let checked =
-            pegma_compiler::read(vec![Source::new(None, text)], Dialect::Peg, Options::default(), &Bundled)
-                .expect("the grammar compiles");
+        let checked = pegma_compiler::read(
+            vec![Source::new(None, text)],
+            Dialect::Peg,
+            Options::default(),
+            &Bundled,
+        )
+        .expect("the grammar compiles");
         let grammar = &checked.grammar;
         Self(
             grammar

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::parser::parse;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::Mode;
+use crate::message::Message;
 use crate::source::{Source, Span};
 use crate::syntax::draft::Draft;
 use crate::syntax::tree::{Import, Name, Rule};
@@ -136,7 +137,12 @@ impl<'a> Modules<'a> {
         let importer = self.chain.last().and_then(Option::as_deref);
         let source = draft.library.import(path, importer).map_err(|cause| {
             let hint = "the path is relative to the importing file";
-            Diagnostic::new("import", span, format!("cannot import \"{path}\": {cause}"), hint)
+            Diagnostic::new(
+                "import",
+                span,
+                Message::from(format!("cannot import \"{path}\": ")).then(cause),
+                hint,
+            )
         })?;
         let identity = |name: &Option<String>| Some(draft.library.identity(name.as_ref()?));
         let imported = identity(&source.name);

@@ -8,6 +8,7 @@ use super::{case, terminals, units};
 use crate::desugar;
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, unicode};
+use crate::message::{Message, Setting};
 use crate::source::Span;
 use crate::syntax::cursor::{Cursor, Parsed};
 use crate::syntax::draft::{Draft, duplicate, undefined};
@@ -104,7 +105,11 @@ impl<'a> Parser<'a, '_, '_> {
             self.refuses_actions.then(|| code::interference(code, &self.labels)).flatten()
         {
             let message = format!("this JavaScript can {effect}, and pegma does not run it");
-            let hint = "to match by the rules alone, use `Builder::ignore_actions`";
+            let hint = Message::from("to match by the rules alone").advise(
+                ", use ",
+                Setting::IgnoreActions,
+                "",
+            );
             self.draft.problems.push(Diagnostic::new("unsupported", span, message, hint));
             self.refuses_actions = false;
         }
@@ -309,7 +314,9 @@ impl<'a> Parser<'a, '_, '_> {
         let Some(host) = given.or_else(assumed) else {
             let message =
                 format!("a semantic predicate needs JavaScript, or `host::{name}` in its place");
-            let hint = "write it as `&e` or `!e`, or remove it; a program defines it with `Builder::predicate`";
+            let hint =
+                Message::from("write it as `&e` or `!e`, or remove it; a program defines it")
+                    .advise(" with ", Setting::Predicate, "");
             problems.push(Diagnostic::new("unsupported", span, message, hint));
             return Grammar::PLACEHOLDER;
         };

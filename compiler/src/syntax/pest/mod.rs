@@ -16,6 +16,7 @@ use crate::desugar::{self, Operator};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::unicode;
 use crate::grammar::{Class, ExprId, Grammar, Kind, MAX_SIZE, Mode, RuleId};
+use crate::message::{Message, Setting};
 use crate::source::Span;
 use built_in::BuiltIn;
 use parser::Rule;
@@ -110,7 +111,7 @@ fn no_start(rules: &[Rule<'_>]) -> Diagnostic {
     Diagnostic::new(
         "no-start",
         span,
-        "a pest grammar needs its start rule, from `Builder::start`",
+        Message::from("a pest grammar needs its start rule").advise(", from ", Setting::Start, ""),
         &hint,
     )
 }

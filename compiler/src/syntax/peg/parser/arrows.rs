@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::super::lexer::{Lexed, Token};
 use super::Parser;
 use crate::diagnostic::{Diagnostic, MAX_SUGGESTIONS, nearest};
+use crate::message::Message;
 use crate::source::Span;
 
 /// What other notations have in place of the arrow, and slips for it. The longer come first.
@@ -130,15 +131,13 @@ impl<'a> Parser<'a> {
             |token: &&(_, Span)| token.1.range().start < start.range().start + sign.len();
         let last = first + self.tokens[first..].iter().take_while(is_in_sign).count() - 1;
         let hint = match sign {
-            "=" => {
-                "define a rule with `<-`, or use the `pest` dialect or the `peggy` dialect".into()
-            }
-            _ => write,
+            "=" => Message::from("define a rule with `<-`").or_use(&["pest", "peggy"]),
+            _ => write.into(),
         };
         let message = format!("`{sign}` does not define a rule");
         Slip {
             sign: first..last + 1,
-            problem: Diagnostic::syntax(start.to(self.tokens[last].1), message, &hint),
+            problem: Diagnostic::syntax(start.to(self.tokens[last].1), message, hint),
         }
     }
 

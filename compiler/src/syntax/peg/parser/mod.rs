@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use super::lexer::{Lexed, Token, lex};
 use crate::desugar::Operator;
 use crate::diagnostic::{Diagnostic, MAX_NESTING};
+use crate::message::Message;
 use crate::source::{SourceId, Span};
 use crate::syntax::Library;
 use crate::syntax::draft::Draft;
@@ -140,7 +141,12 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn report(&mut self, span: Span, message: impl Into<String>, hint: &str) -> Kind<'a> {
+    fn report(
+        &mut self,
+        span: Span,
+        message: impl Into<String>,
+        hint: impl Into<Message>,
+    ) -> Kind<'a> {
         self.problems.push(Diagnostic::syntax(span, message, hint));
         Kind::Invalid
     }
@@ -349,7 +355,9 @@ impl<'a> Parser<'a> {
             (Token::Symbol('='), _) => self.report(
                 start,
                 "unexpected `=`",
-                "define a rule with `<-`, or use the `pest` dialect or the `peggy` dialect; match an equals sign with '='",
+                Message::from("define a rule with `<-`")
+                    .or_use(&["pest", "peggy"])
+                    .then("; match an equals sign with '='"),
             ),
             _ => {
                 self.at -= 1;

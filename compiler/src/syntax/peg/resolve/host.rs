@@ -4,6 +4,7 @@ use super::super::modules::ModuleId;
 use super::{Argument, Instance, Resolver};
 use crate::diagnostic::suggest;
 use crate::grammar::{ExprId, Kind, RuleId};
+use crate::message::{Message, Setting};
 use crate::source::Span;
 
 /// Stands for the host's predicates.
@@ -29,7 +30,10 @@ impl<'a> Resolver<'a, '_, '_> {
         let given = self.draft.library.predicates();
         let Some(host) = given.iter().find(|host| host.name == name) else {
             let hint = suggest(name, given.iter().map(|host| &*host.name), self.draft.problems);
-            let hint = hint.as_deref().unwrap_or("a program defines it with `Builder::predicate`");
+            let hint = hint.map_or_else(
+                || Message::from("a program defines it").advise(" with ", Setting::Predicate, ""),
+                Message::from,
+            );
             self.report(
                 "undefined-rule",
                 span,

@@ -12,6 +12,7 @@ use super::modules::{ModuleId, Modules};
 use crate::desugar::{self, Operator};
 use crate::diagnostic::{Diagnostic, MAX_SUGGESTIONS, suggest};
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Role, RuleId, StackOp, Terminal};
+use crate::message::{Message, Setting};
 use crate::source::Span;
 use crate::syntax::draft::Draft;
 use crate::syntax::terminals;
@@ -116,7 +117,13 @@ struct Resolver<'a, 'r, 'd> {
 }
 
 impl<'a> Resolver<'a, '_, '_> {
-    fn report(&mut self, code: &'static str, span: Span, message: String, hint: &str) {
+    fn report(
+        &mut self,
+        code: &'static str,
+        span: Span,
+        message: String,
+        hint: impl Into<Message>,
+    ) {
         self.draft.problems.push(Diagnostic::new(code, span, message, hint));
     }
 
@@ -374,9 +381,13 @@ impl<'a> Resolver<'a, '_, '_> {
     fn language(&mut self, rule: &str, span: Span) -> Option<&'static str> {
         if self.draft.options.language.is_none() {
             let message = format!("`{LANGUAGE}::{rule}` needs a language");
-            let hint =
-                format!("choose one with `Builder::language`, or name it, as in `c::{rule}`");
-            self.report("no-language", span, message, &hint);
+            let hint = Message::from("").advise("choose one with ", Setting::Language, ", or ");
+            self.report(
+                "no-language",
+                span,
+                message,
+                hint.then(format!("name it, as in `c::{rule}`")),
+            );
         }
         self.draft.options.language
     }
