@@ -3,6 +3,8 @@
 //!
 //! This crate is internal and may change in any release. Depend on `pegma` instead.
 
+mod disk;
+
 use std::borrow::Cow;
 use std::io;
 use std::path::{Component, Path, PathBuf};
@@ -11,6 +13,8 @@ use encoding_rs::UTF_8;
 use pegma_compiler::message::{Message, Setting};
 use pegma_compiler::source::Source;
 use pegma_compiler::{Dialect, Library};
+
+pub use disk::Disk;
 
 /// Gives the bytes of a file.
 pub type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;

@@ -108,6 +108,7 @@ pub use tree::{
 #[doc(hidden)]
 pub mod binding {
     pub use pegma_compiler::message::{Setting, Vocabulary};
+    pub use pegma_files::Disk;
 
     pub use crate::error::memory::{append, check_room};
 }

@@ -1,27 +1,13 @@
 //! From flags to a compiled pattern.
 
-use std::collections::HashMap;
 use std::ffi::OsString;
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::Path;
 
+use pegma::binding::Disk;
 use pegma::{Builder, Dialect, Language, Limits, Pattern};
 
 use crate::args::{Color, GrammarArgs};
 use crate::report::Failure;
-
-/// A pattern may be compiled for several languages, but a pipe can be read only once.
-fn reading_once() -> impl Fn(&Path) -> io::Result<Vec<u8>> {
-    let files = Mutex::new(HashMap::<PathBuf, Vec<u8>>::new());
-    move |path| {
-        let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
-        if !files.contains_key(path) {
-            files.insert(path.into(), std::fs::read(path)?);
-        }
-        Ok(files[path].clone())
-    }
-}
 
 impl GrammarArgs {
     pub fn dialect(&self) -> Option<Dialect> {
@@ -49,7 +35,9 @@ impl GrammarArgs {
         let builder = builder.limits(self.limits()).optimize(!machine.no_optimize);
         let builder =
             machine.skip_pass.iter().fold(builder, |builder, pass| builder.skip_pass(pass));
-        self.lang.into_iter().fold(builder, Builder::language).loader(reading_once())
+        // A pattern may be compiled for several languages, but a pipe can be read only once.
+        let disk = Disk::default();
+        self.lang.into_iter().fold(builder, Builder::language).loader(move |path| disk.read(path))
     }
 
     /// A builder for the main pattern.

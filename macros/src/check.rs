@@ -1,13 +1,13 @@
 //! Reads and checks a grammar, as the library will when the program runs.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::source::Source;
 use pegma_compiler::{Dialect, Options, Rejection};
-use pegma_files::Files;
+use pegma_files::{Disk, Files};
 use syn::{Error, Result};
 
 use crate::attributes::Attributes;
@@ -16,12 +16,9 @@ use crate::attributes::Attributes;
 const MAX_PROBLEMS: usize = 20;
 
 pub(crate) struct Checked {
-    /// The directory that the paths of `files` start from.
+    /// The directory that the paths of the files start from.
     pub(crate) root: PathBuf,
-    /// All that were read, as the loader was asked for them.
-    pub(crate) files: Vec<PathBuf>,
-    /// The paths that were asked about, each with the same without symbolic links. Only a `..` needs them.
-    pub(crate) paths: Vec<(PathBuf, PathBuf)>,
+    pub(crate) disk: Arc<Disk>,
     /// The names of its nodes, each once.
     pub(crate) rules: Vec<String>,
 }
@@ -34,19 +31,10 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
         !is_inline && !package.join(&value).exists() && package.join("src").join(&value).exists();
     let root = if is_in_src { package.join("src") } else { package };
 
-    let read = Arc::new(Mutex::new(Vec::new()));
-    let (directory, log) = (root.clone(), read.clone());
-    let load = move |path: &Path| {
-        log.lock().into_iter().for_each(|mut files| files.push(path.to_owned()));
-        std::fs::read(directory.join(path))
-    };
-    let asked = Arc::new(Mutex::new(Vec::new()));
-    let (directory, log) = (root.clone(), asked.clone());
-    let canonical = move |path: &Path| {
-        let real = directory.join(path).canonicalize().ok()?;
-        log.lock().into_iter().for_each(|mut paths| paths.push((path.to_owned(), real.clone())));
-        Some(real)
-    };
+    let disk = Arc::new(Disk::under(root.clone()));
+    let (for_files, for_links) = (disk.clone(), disk.clone());
+    let load = move |path: &Path| for_files.read(path);
+    let canonical = move |path: &Path| for_links.canonicalize(path);
     let options = Options {
         start: start.as_deref(),
         collapses: *collapses,
@@ -75,10 +63,7 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
     let mut seen = std::collections::HashSet::new();
     let nodes = grammar.rules.iter().filter(|rule| rule.has_node && seen.insert(rule.name));
     let rules = nodes.map(|rule| grammar[rule.name].into()).collect();
-    let files = read.lock().map(|files| files.clone()).unwrap_or_default();
-    let paths = asked.lock().ok().filter(|paths| paths.iter().any(|it| it.0.ends_with("..")));
-    let paths = paths.map(|paths| paths.clone()).unwrap_or_default();
-    Ok(Checked { root, files, paths, rules })
+    Ok(Checked { root, disk, rules })
 }
 
 fn describe(problem: &Diagnostic, grammar: &Grammar) -> String {

@@ -69,15 +69,13 @@ pub(crate) fn items(
 }
 
 /// The files are included, which also makes cargo build again when one changes.
-fn compile(
-    attributes: &Attributes,
-    Checked { root, files, paths: links, .. }: &Checked,
-) -> TokenStream {
+fn compile(attributes: &Attributes, Checked { root, disk, .. }: &Checked) -> TokenStream {
     let Attributes { grammar, is_inline, start, collapses, ignores_actions } = attributes;
     let (start, method) =
         (start.iter(), if *is_inline { quote!(compile) } else { quote!(compile_file) });
-    let names = files.iter().map(|file| file.to_string_lossy());
-    let paths = files.iter().map(|file| root.join(file).to_string_lossy().into_owned());
+    let (links, files) = (disk.links(), disk.files());
+    let names = files.keys().map(|file| file.to_string_lossy());
+    let paths = files.keys().map(|file| root.join(file).to_string_lossy().into_owned());
     let links = links.iter().map(|(path, real)| {
         let (path, real) = (path.to_string_lossy(), real.to_string_lossy());
         quote!((#path, #real))

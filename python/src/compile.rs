@@ -1,10 +1,11 @@
 //! From a text and keyword arguments to a pattern.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-use std::{fs, io};
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
 
+use pegma::binding::Disk;
 use pegma::{Builder, Dialect, Engine, Language, Limits, Memo};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -188,45 +189,30 @@ pub fn compile_file(
     let mut recipe = Recipe::new(py, options)?;
     let options = recipe.options.bind(py);
     let uses_disk = options.get_item("files")?.is_none_or(|files| files.is_none());
-    let read = Arc::new(Mutex::new(Files::new()));
-    let real_paths = Arc::new(Mutex::new(RealPaths::new()));
+    let disk = Arc::new(Disk::default());
     if uses_disk {
         // Python's own error, such as `FileNotFoundError`, with the name of the file.
         let contents = call_method(&(&path).into_pyobject(py)?, "read_bytes")?.extract()?;
-        let known = Arc::clone(&read);
-        known.lock().expect("nothing panics under it").insert(path.clone(), contents);
-        recipe.builder = recipe.builder.loader(move |path| read_once(&known, path));
-        let known = Arc::clone(&real_paths);
-        recipe.builder = recipe.builder.canonicalizer(move |path| {
-            let real = path.canonicalize().ok()?;
-            known.lock().expect("nothing panics under it").insert(path.into(), real.clone());
-            Some(real)
-        });
+        disk.files().insert(path.clone(), contents);
+        let (for_files, for_links) = (disk.clone(), disk.clone());
+        recipe.builder = recipe.builder.loader(move |path| for_files.read(path));
+        recipe.builder = recipe.builder.canonicalizer(move |path| for_links.canonicalize(path));
     }
     let compiled = recipe.builder.compile_file(&path).map_err(|error| compile_error(py, &error))?;
     if uses_disk {
         // A pickle takes them along, to machines that lack them.
-        let read = read.lock().expect("nothing panics under it");
+        let (read, real_paths) = (disk.files().clone(), disk.links());
         options.set_item(
             "files",
             BTreeMap::from_iter(read.iter().map(|(path, text)| (path.as_os_str(), text))),
         )?;
-        let real_paths = real_paths.lock().expect("nothing panics under it");
-        if real_paths.keys().any(|path| path.ends_with("..")) {
+        if !real_paths.is_empty() {
             let texts = real_paths.iter().map(|(path, real)| (path.as_os_str(), real.as_os_str()));
             options.set_item(REAL_PATHS, BTreeMap::from_iter(texts))?;
         }
     }
     recipe.path = Some(path);
     Ok(Pattern::new(py, compiled, recipe))
-}
-
-fn read_once(known: &Mutex<Files>, path: &Path) -> io::Result<Vec<u8>> {
-    let mut known = known.lock().expect("nothing panics under it");
-    if !known.contains_key(path) {
-        known.insert(path.into(), fs::read(path)?);
-    }
-    Ok(known[path].clone())
 }
 
 /// A literal, in pegma's notation, that matches exactly `text`.
