@@ -111,6 +111,7 @@ pub mod binding {
     pub use pegma_files::Disk;
 
     pub use crate::error::memory::{append, check_room};
+    pub use crate::text::offsets::{Offsets, Unit, whole_chars};
 }
 
 #[doc = include_str!("../docs/notation.md")]

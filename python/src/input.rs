@@ -1,7 +1,9 @@
 //! A `str` or a buffer, as bytes that are borrowed from it.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
+use pegma::binding::{Offsets, Unit, whole_chars};
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::{PyBufferError, PyTypeError, PyUnicodeEncodeError};
 use pyo3::prelude::*;
@@ -10,9 +12,13 @@ use pyo3::types::{PyBytes, PyMemoryView, PyString};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::memory::check_room;
-use crate::offsets::{Offsets, whole_chars};
 
 const EXCERPT_BYTES: usize = 60;
+/// How many indexes [`share_with_earlier_calls`] holds.
+const REMEMBERED: usize = 8;
+
+/// The address, length and hash of a string. They tell it from any other without keeping it alive.
+type Identity = (usize, usize, isize);
 
 /// An input that stays where it is, and keeps its length, for as long as this lives.
 pub struct Input {
@@ -34,7 +40,7 @@ impl Input {
     pub fn new(object: &Bound<'_, PyAny>) -> PyResult<Self> {
         let Ok(text) = object.cast::<PyString>() else { return Self::with(object, Offsets::Same) };
         let utf8 = utf8_of(text)?;
-        let offsets = Offsets::new(utf8.len(), char_count(text)?);
+        let offsets = Offsets::new(Unit::Char, utf8.len(), char_count(text)? == utf8.len());
         Ok(Self { object: object.clone().unbind(), offsets, held: Held::Str(utf8) })
     }
 
@@ -71,7 +77,7 @@ impl Input {
             return Ok(0..self.bytes().len());
         }
         if let Ok(text) = self.object.bind(py).cast::<PyString>() {
-            self.offsets.share_with_earlier_calls(text)?;
+            share_with_earlier_calls(&mut self.offsets, text)?;
         }
         let byte = |at: isize| self.offsets.to_bytes(self.bytes(), at.max(0).unsigned_abs());
         Ok(byte(pos)..endpos.map_or(self.bytes().len(), byte))
@@ -108,7 +114,7 @@ impl Input {
 
     /// An offset as Python counts it.
     pub fn offset(&self, at: usize) -> usize {
-        self.offsets.to_python(self.bytes(), at)
+        self.offsets.to_units(self.bytes(), at)
     }
 
     pub fn span(&self, range: Range<usize>) -> (usize, usize) {
@@ -179,4 +185,26 @@ fn export(object: &Bound<'_, PyAny>) -> PyResult<PyUntypedBuffer> {
         }
         Err(error) => Err(error),
     }
+}
+
+/// Takes the index that the last calls made for this very string. A loop that moves `pos` along a
+/// text would otherwise count from its start each time.
+fn share_with_earlier_calls(offsets: &mut Offsets, text: &Bound<'_, PyString>) -> PyResult<()> {
+    static RECENT: Mutex<Vec<(Identity, Offsets)>> = Mutex::new(Vec::new());
+    let Offsets::Indexed(..) = offsets else { return Ok(()) };
+    let hash = match text.is_exact_instance_of::<PyString>() {
+        true => text.hash()?,
+        // A subclass may have a `__hash__` of its own.
+        false => text.py().get_type::<PyString>().call_method1("__hash__", (text,))?.extract()?,
+    };
+    let identity = (text.as_ptr().addr(), text.to_str()?.len(), hash);
+    let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+    match recent.iter().find(|(known, _)| *known == identity) {
+        Some((_, known)) => offsets.clone_from(known),
+        None => {
+            recent.insert(0, (identity, offsets.clone()));
+            recent.truncate(REMEMBERED);
+        }
+    }
+    Ok(())
 }

@@ -9,7 +9,6 @@ mod groups;
 mod input;
 mod matches;
 mod memory;
-mod offsets;
 mod pattern;
 mod search;
 mod substitute;

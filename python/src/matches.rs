@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use pegma::binding::Offsets;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
@@ -9,7 +10,6 @@ use pyo3::{PyTraverseError, PyVisit};
 use crate::groups::{Found, Groups, Key, NameId};
 use crate::input::Input;
 use crate::memory::listed;
-use crate::offsets::Offsets;
 use crate::pattern::Pattern;
 use crate::substitute::expand;
 

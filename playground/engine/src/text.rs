@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use pegma::binding::{Offsets, Unit, whole_chars};
 use pegma::{Problem, SyntaxError};
 use serde::Serialize;
 
@@ -13,8 +14,9 @@ const MAX_DIAGNOSTICS: usize = 200;
 pub struct Text<'a> {
     /// Without a byte-order mark.
     pub content: &'a str,
-    /// The page's offset for each byte and for the end. It is empty where they are the same.
-    units: Vec<u32>,
+    /// The units of that mark.
+    skipped: usize,
+    offsets: Offsets,
 }
 
 #[derive(Serialize)]
@@ -28,21 +30,14 @@ pub struct Diagnostic {
 impl<'a> Text<'a> {
     pub fn new(whole: &'a str) -> Self {
         let content = whole.strip_prefix('\u{FEFF}').unwrap_or(whole);
-        let (mut units, mut count) = (Vec::new(), u32::from(content.len() < whole.len()));
-        if !whole.is_ascii() {
-            for character in content.chars() {
-                units.extend(std::iter::repeat_n(count, character.len_utf8()));
-                count += character.len_utf16() as u32;
-            }
-            units.push(count);
-        }
-        Self { content, units }
+        let offsets = Offsets::new(Unit::Utf16, content.len(), content.is_ascii());
+        Self { content, skipped: (content.len() < whole.len()).into(), offsets }
     }
 
     /// Within a character, it is that of the character.
     pub fn offset(&self, byte: usize) -> u32 {
-        let byte = byte.min(self.content.len());
-        self.units.get(byte).copied().unwrap_or(byte as u32)
+        let (bytes, byte) = (self.content.as_bytes(), byte.min(self.content.len()));
+        (self.skipped + self.offsets.to_units(bytes, whole_chars(bytes, byte..byte).start)) as u32
     }
 
     pub fn span(&self, range: Range<usize>) -> [u32; 2] {
