@@ -42,6 +42,7 @@ use schema::Schema;
 use source::Source;
 pub use stack_growth::with_stack;
 pub use syntax::line_ends::overruns_crlf;
+pub use syntax::wide_text::has_non_ascii_text;
 pub use syntax::{Demand, Dialect, Library, LineEnds, Options};
 pub use target::{Entry, Goal, Item, Target};
 

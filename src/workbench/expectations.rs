@@ -1,6 +1,6 @@
 //! What a pattern expects of its input, for a tool that must choose how to read files.
 
-use pegma_compiler::grammar::{Class, Kind, Mode, Rule, Sugar, Terminal};
+use pegma_compiler::grammar::{Class, Kind, Mode, Rule, Terminal};
 use pegma_compiler::prefilter;
 use pegma_vm::CharSet;
 
@@ -60,25 +60,7 @@ pub fn spells_carriage_return(pattern: &Pattern) -> bool {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
-    let grammar = pattern.programs.grammar();
-    let is_wide = |text: &str| !text.is_ascii() || text.contains("\\u") || text.contains("\\p");
-    let is_whole_wide = is_wide(pattern.as_str());
-    let is_own =
-        |expr: &&pegma_compiler::grammar::Expr| !grammar.sources[expr.span.source].is_bundled();
-    grammar.exprs.iter().filter(is_own).any(|expr| match &expr.kind {
-        Kind::Terminal(Terminal::Literal(bytes)) => {
-            !bytes.is_ascii() && str::from_utf8(bytes).is_ok()
-        }
-        kind if expr.sugar == Some(Sugar::Caseless)
-            || matches!(kind.class(), Some(Class::Chars(_))) =>
-        {
-            match grammar.sources.text(expr.span) {
-                "" => is_whole_wide,
-                written => is_wide(written),
-            }
-        }
-        _ => false,
-    })
+    pegma_compiler::has_non_ascii_text(pattern.programs.grammar())
 }
 
 /// What a pattern tells apart, and so what input that is not UTF-8 means to it.

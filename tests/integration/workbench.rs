@@ -502,3 +502,27 @@ fn a_deeply_nested_rule_is_drawn() {
         assert_eq!(html.matches("<svg").count(), 1);
     }
 }
+
+#[test]
+fn text_beyond_ascii_is_told_by_the_classes_however_they_are_spelled() {
+    use pegma::Dialect::{Pcre, Peg, Pest, Regex};
+    let cases = [
+        (Peg, r"[\u{E9}]", true),
+        (Peg, "[^é]", true),
+        (Peg, r"\p{Nd}", true),
+        (Peg, "'é'i", true),
+        (Peg, "%bytes 'é'i", true),
+        (Peg, "[ſ]", true),
+        (Peg, r"[\\u] [\\p] [\u{41}]", false),
+        (Peg, r". [^a] \w \D [^\s\d] [a-z]i 'ask'i", false),
+        (Peg, r"%bytes '\x89PNG'i", false),
+        (Regex, r"[a\xE9]", true),
+        (Regex, r"(?x) (?i) [^\W\d] [a-z] # é", false),
+        (Pcre, r"\w\d\s", false),
+        (Pest, "word = { LETTER+ }", true),
+    ];
+    for (dialect, text, expected) in cases {
+        let pattern = Pattern::builder().dialect(dialect).compile(text).unwrap();
+        assert_eq!(workbench::has_non_ascii_text(&pattern), expected, "{text}");
+    }
+}

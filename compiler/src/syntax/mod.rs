@@ -14,6 +14,7 @@ mod re;
 mod regex;
 mod terminals;
 mod tree;
+pub(crate) mod wide_text;
 
 use crate::desugar::starts::start_from;
 use crate::diagnostic::{Diagnostic, suggest};

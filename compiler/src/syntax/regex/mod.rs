@@ -28,6 +28,7 @@ use crate::source::Span;
 use continuation::{Continuation, Next, REJECT};
 use extensions::Extensions;
 use follow::{Follow, may_be_empty};
+pub(super) use pcre::{space as pcre_space, word as pcre_word};
 use placeholder::is_extension;
 
 /// The parsed form of a regex keeps no places.
@@ -123,7 +124,7 @@ fn translate(cursor: Cursor<'_>, draft: &mut Draft<'_>, is_pcre: bool) -> Parsed
         groups: names.iter().zip(1..).map(group).collect(),
         marks: extensions.add_marks(grammar),
         grammar,
-        word: if is_pcre { pcre::word } else { |mode| Shorthand::Word.chars(mode) },
+        word: if is_pcre { pcre_word } else { |mode| Shorthand::Word.chars(mode) },
         extensions: &extensions,
         extended: FxHashMap::default(),
         rest_of_input: None,

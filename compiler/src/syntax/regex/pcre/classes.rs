@@ -25,12 +25,12 @@ fn horizontal_space() -> CharSet {
     categories(&["Zs"]).union(&CharSet::new([(0x09, 0x09), (0x180E, 0x180E)]))
 }
 
-fn space(mode: Mode) -> CharSet {
+pub(crate) fn space(mode: Mode) -> CharSet {
     let usual = Shorthand::Space.chars(mode);
     if mode == Mode::Text { usual.union(&horizontal_space()) } else { usual }
 }
 
-pub(in crate::syntax::regex) fn word(mode: Mode) -> CharSet {
+pub(crate) fn word(mode: Mode) -> CharSet {
     static WIDE: LazyLock<CharSet> = LazyLock::new(|| categories(&["L", "N", "Mn", "Pc"]));
     if mode == Mode::Text { WIDE.clone() } else { Shorthand::Word.chars(mode) }
 }

@@ -14,7 +14,7 @@ use crate::grammar::Mode;
 use crate::grammar::regular::{ordered_alternation, repeated};
 use crate::syntax::Options;
 use crate::syntax::cursor::{Cursor, Parsed};
-pub(super) use classes::word;
+pub(crate) use classes::{space, word};
 use pegma_vm::CharSet;
 use references::Groups;
 
