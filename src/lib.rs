@@ -35,14 +35,10 @@ pub mod workbench;
 
 #[cfg(feature = "serde")]
 pub use de::{DeserializeError, Spanned};
-pub use diagnose::recovery::Recovery;
-pub use error::compile::{CompileError, Problem};
-pub use error::limits::{Limit, LimitError, Limits, Usage};
-pub use error::syntax::{ParseError, SyntaxError};
-pub use exec::options::{Engine, Memo};
-pub use pattern::builder::Builder;
-pub use pattern::language::Language;
-pub use pattern::{CaptureNames, Pattern};
+pub use diagnose::Recovery;
+pub use error::{CompileError, Limit, LimitError, ParseError, Problem, SyntaxError};
+pub use exec::{Engine, Limits, Memo, Usage};
+pub use pattern::{Builder, CaptureNames, Language, Pattern};
 ///
 /// ```
 /// use pegma::{Dialect, Pattern};
@@ -92,16 +88,13 @@ pub use pegma_compiler::Dialect;
 /// ```
 #[cfg(feature = "derive")]
 pub use pegma_macros::Grammar;
-pub use replace::template::{Template, TemplateError};
-pub use replace::{ReplaceError, Replacement, Verbatim};
+pub use replace::{ReplaceError, Replacement, Template, TemplateError, Verbatim};
 pub use search::{Finder, Lines, Matches, Split};
 pub use stream::{Partial, Record, Records, StreamError};
-pub use text::input::{Input, Text};
-pub use text::position::Position;
-pub use tree::captures::{Capture, Captures};
-pub use tree::matches::Match;
+pub use text::{Input, Position, Text};
 pub use tree::{
-    Children, Fields, Node, NodeCaptures, NodeId, Nodes, OwnedTree, RuleId, Tree, Visit, Walk,
+    Capture, Captures, Children, Fields, Match, Node, NodeCaptures, NodeId, Nodes, OwnedTree,
+    RuleId, Tree, Visit, Walk,
 };
 
 /// What the tool, the Python package and the playground share. It may change in any release.

@@ -43,8 +43,8 @@ use source::Source;
 pub use stack_growth::with_stack;
 pub use syntax::line_ends::overruns_crlf;
 pub use syntax::wide_text::has_non_ascii_text;
-pub use syntax::{Demand, Dialect, Library, LineEnds, Options};
-pub use target::{Entry, Goal, Item, Target};
+pub use syntax::{Dialect, Library, LineEnds, Options};
+pub use target::{Demand, Entry, Goal, Item, Target};
 
 /// Every problem of a grammar, in order of place.
 #[derive(Debug)]

@@ -16,12 +16,29 @@ pub enum Goal {
     Locate,
     /// What was expected there. If a rule has a description, the run must be told the place.
     Explain,
+    /// Where the match ends, and an [`Alternative`](crate::Event::Alternative) for the one of several
+    /// grammars that gave it. Plain texts must match all of the input.
+    Which,
+    /// Where it ends, and one after each alternative and each row that matches.
+    Coverage,
+    /// Where it ends. The program also lists the expression that each call comes from.
+    Trace,
 }
 
 impl Goal {
     /// Whether it notes what was expected.
     pub(crate) fn takes_notes(self) -> bool {
         matches!(self, Self::Locate | Self::Explain)
+    }
+
+    /// Whether it logs captures, and so in a tree nodes too.
+    pub(crate) fn logs_captures(self) -> bool {
+        matches!(self, Self::Capture | Self::Tree)
+    }
+
+    /// Whether a rule's code is the same inside a predicate as outside.
+    pub(crate) fn only_recognizes(self) -> bool {
+        !self.takes_notes() && !self.logs_captures()
     }
 }
 
@@ -38,13 +55,24 @@ pub enum Entry {
     Candidate,
     /// The same, moving on through the input until it finds a match.
     Search,
-    /// The start rule, with an [`Alternative`](crate::Event::Alternative) for the text that matched.
-    /// Plain texts must match all of the input.
-    Which,
-    /// The start rule, with one after each alternative and each row that matches.
-    Coverage,
+    /// The start rule of a regex, from a grammar that has been read with this demand.
+    Demanding(Demand),
+    /// What the spaced start with this index skips.
+    Skip(u32),
     /// This expression alone.
     Part(ExprId),
+}
+
+/// Which of its matches at one place a regex must find. Any other grammar has only one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Demand {
+    /// The first.
+    #[default]
+    Any,
+    /// The first that consumes something.
+    NonEmpty,
+    /// The first that reaches the end of the input.
+    ToEnd,
 }
 
 /// Which program to compile.
@@ -54,8 +82,6 @@ pub struct Target {
     pub goal: Goal,
     /// What it matches.
     pub entry: Entry,
-    /// Whether it says which expression each call comes from. That gets in the way of the passes.
-    pub has_origins: bool,
     /// The optimisations to apply.
     pub passes: Passes,
 }

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use pegma_compiler::printable::escape_controls;
 
-use crate::{LimitError, Position};
+use crate::error::LimitError;
+use crate::text::Position;
 
 /// A match or a node does not fit the type that was asked for. It needs the feature `serde`.
 ///

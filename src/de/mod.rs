@@ -1,9 +1,12 @@
 //! Typed results: a `serde` deserializer over the log of a match. `docs/typed.md` has its rules.
 
+mod deserializer;
 mod error;
 mod field;
 mod items;
 mod lists;
+#[cfg(feature = "miette")]
+mod miette;
 mod names;
 mod part;
 mod scalars;
@@ -11,23 +14,21 @@ mod spanned;
 mod variant;
 mod wrappers;
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 use std::ops::Range;
 
+use pegma_compiler::Goal;
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::schema::Schema;
-use pegma_compiler::{Entry, Goal};
 use pegma_vm::LogRecord;
 use serde::Deserialize;
 use serde::de::Error as _;
 
-use crate::exec::matcher::{Origin, Run};
-use crate::exec::programs::Job;
-use crate::exec::runner::Runner;
-use crate::pattern::matching::{shifted, take_records};
-use crate::tree::View;
-use crate::tree::captures::range_of;
-use crate::{LimitError, Match, Node, OwnedTree, Pattern, Position, Text, Tree};
+use crate::error::LimitError;
+use crate::exec::Matcher;
+use crate::exec::log::range_of;
+use crate::text::{Position, Text};
+use crate::tree::{Match, Node, OwnedTree, Tree, View};
 pub use error::DeserializeError;
 use names::Names;
 use part::Part;
@@ -37,10 +38,8 @@ pub use spanned::Spanned;
 struct Source<'a, 't> {
     /// `None` only if the log is empty.
     schema: Option<(&'a Grammar, &'a Schema)>,
-    /// Likewise.
-    origin: Option<&'a Origin>,
-    /// What tells skipped text, made on first use.
-    pattern: OnceCell<Pattern>,
+    /// Likewise. It is run to tell skipped text.
+    matcher: Option<&'a Matcher>,
     /// A limit which that has reached. No value can then be trusted.
     limit: Cell<Option<LimitError>>,
     log: &'a [LogRecord],
@@ -63,17 +62,16 @@ struct Source<'a, 't> {
 
 impl<'a, 't> Source<'a, 't> {
     fn new<T: Text + ?Sized>(
-        origin: Option<&'a Origin>,
+        matcher: Option<&'a Matcher>,
         log: &'a [LogRecord],
         input: &'t T,
     ) -> Self {
-        let schema = origin.map(|it| (it.programs.grammar(), it.programs.checked.schema()));
+        let schema = matcher.map(|it| (it.grammar(), it.programs.checked.schema()));
         let (bytes, text) = (input.raw(), input.known_str());
-        let (names, (pattern, limit, current, taker)) = (Names::new(), Default::default());
+        let (names, (limit, current, taker)) = (Names::new(), Default::default());
         Self {
             schema,
-            origin,
-            pattern,
+            matcher,
             limit,
             log,
             bytes,
@@ -108,7 +106,7 @@ impl<'a, 't> Source<'a, 't> {
 
 impl<'t, T: Text + ?Sized> View<'_, 't, T> {
     fn deserialize<V: Deserialize<'t>>(self, node: Option<u32>) -> Result<V, DeserializeError> {
-        let mut source = Source::new(Some(&self.data.origin), &self.data.records, self.input);
+        let mut source = Source::new(Some(&self.data.matcher), &self.data.records, self.input);
         source.whole = 0..self.data.end;
         source.read(
             node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index as usize)),
@@ -180,12 +178,12 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// ```
     pub fn deserialize<V: Deserialize<'t>>(&self) -> Result<V, DeserializeError> {
         let locate = |offset| self.search.position(self.input.raw(), offset);
-        let (origin, captures) = self.captured.as_ref().map(|(it, log)| (&**it, &log[..])).unzip();
-        let with_nodes = origin.filter(|origin| origin.programs.has_nodes);
-        let tree = with_nodes.map(|origin| self.run_again(origin)).transpose();
+        let (matcher, captures) = self.captured.as_ref().map(|(it, log)| (&**it, &log[..])).unzip();
+        let with_nodes = matcher.filter(|matcher| matcher.programs.checked.schema().has_nodes);
+        let tree = with_nodes.map(|matcher| self.run_again(matcher)).transpose();
         let tree = tree.map_err(|error| error.at(self.range(), locate))?;
         let log = tree.as_deref().or(captures).unwrap_or_default();
-        let mut source = Source::new(origin, log, self.input);
+        let mut source = Source::new(matcher, log, self.input);
         (source.base, source.whole, source.is_flat) = (self.base(), self.range(), true);
         let whole = Part::whole(&source);
         let has_captures = captures.is_some_and(|captures| !captures.is_empty());
@@ -193,22 +191,13 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     }
 
     /// Its log with the nodes, which only another run can give.
-    fn run_again(&self, origin: &Origin) -> Result<Vec<LogRecord>, DeserializeError> {
-        let (input, pattern) =
-            (self.input.raw(), Pattern::new(origin.programs.clone(), origin.limits));
-        let usual = Run { window: 0..input.len(), start: self.start(), entry: Entry::Start };
-        let Run { window, start, entry } = origin.run.clone().unwrap_or(usual);
-        let base = window.start;
-        let mut runner = Runner::new(&pattern, Job { goal: Goal::Tree, entry }, &input[window]);
-        let found = runner.clean_match(start - base).map_err(DeserializeError::of_limit)?;
-        let range = found.filter(|range| base + range.end == self.end()).ok_or_else(|| {
-            DeserializeError::custom(
-                "a predicate of the host has changed its answer since the match",
-            )
-        })?;
-        let log = runner.records(&range).map_err(DeserializeError::of_limit)?;
-        let mut log = log.map(take_records).unwrap_or_default();
-        log.iter_mut().for_each(|record| *record = shifted(record, base));
-        Ok(log)
+    fn run_again(&self, matcher: &Matcher) -> Result<Vec<LogRecord>, DeserializeError> {
+        let log = || {
+            let mut runner = matcher.repeat(Goal::Tree, self.input.raw(), &self.origin)?;
+            let found = runner.find(self.origin.start)?.filter(|range| range.end == self.end());
+            found.map(|range| runner.take_log(&range)).transpose()
+        };
+        let changed = "a predicate of the host has changed its answer since the match";
+        log().map_err(DeserializeError::of_limit)?.ok_or_else(|| DeserializeError::custom(changed))
     }
 }

@@ -1,22 +1,18 @@
-//! A node, a capture or a whole match, as any type.
+//! A node, a capture or a whole match, as a place in a log.
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use pegma_compiler::grammar::NameId;
 use pegma_compiler::schema::Shape;
-use pegma_compiler::{Event, Marker, NodeKind, grow_stack};
+use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::Numeral;
-use serde::de::{Deserializer, Error, Visitor};
+use serde::de::Error;
 
 use super::Source;
 use super::error::{DeserializeError, Result};
-use super::field::Fields;
-use super::items::{Elements, Items, Pairs};
-use super::scalars::scalar_methods;
-use super::spanned::tuple_struct_method;
 use crate::exec::log::levels;
-use crate::text::input::sealed::Text as _;
+use crate::text::sealed::Text as _;
 
 /// The most values that may lie inside one another. Making one has the stack that it needs, but
 /// dropping or printing it recurses on the caller's.
@@ -97,12 +93,6 @@ impl<'a, 't> Part<'a, 't> {
     #[inline]
     pub(super) fn span(self) -> Range<usize> {
         self.index().map_or(self.source.whole.clone(), |index| self.source.span(index))
-    }
-
-    /// Itself, for [`scalar_methods`].
-    #[inline]
-    fn part(self) -> Result<Self> {
-        Ok(self)
     }
 
     /// How it stands for a number, if it is a binary one or only wraps one.
@@ -197,20 +187,6 @@ impl<'a, 't> Part<'a, 't> {
         matches!(self.event(), Some(Event::Marker(Marker::Collapsed(_))))
     }
 
-    /// What a map, or a type that takes anything, is made of: the innermost of what it wraps that has
-    /// any parts, or could have had more.
-    #[inline]
-    fn structure(mut self) -> Result<Self> {
-        self = self.uncollapsed();
-        while !self.shape().is_list
-            && let Some(child) = self.wrapped().map(Self::uncollapsed)
-            && (child.shape().is_list || !child.inside().is_empty())
-        {
-            self = self.through_to(child)?;
-        }
-        Ok(self)
-    }
-
     /// The same part, inside one more value.
     #[inline]
     pub(super) fn deeper(self) -> Result<Self> {
@@ -236,129 +212,5 @@ impl<'a, 't> Part<'a, 't> {
     /// The part that was entered last.
     pub(super) fn current(source: &'a Source<'a, 't>) -> Self {
         Self::at(source, source.current.get() as usize)
-    }
-
-    #[inline]
-    pub(super) fn visit_struct<V: Visitor<'t>>(
-        self,
-        names: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        let part = self.holder_of(names)?;
-        let source = self.source;
-        let with_id = |&name| Some((name, source.names.field(source.schema?.0, name)));
-        visitor.visit_map(Fields::new(part, names.iter().map_while(with_id), names))
-    }
-
-    #[inline]
-    pub(super) fn visit_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
-        let part = if len > 1 { self.unwrapped()? } else { self.uncollapsed() };
-        Elements::new(part, Items::new(part)).visit_all(visitor)
-    }
-
-    /// The names of its own captures, each once, after those of any operands.
-    fn field_names(self) -> Vec<&'a str> {
-        let is_operand = |name: &&str| {
-            self.index().and_then(|at| levels::operand(self.source.log, at, name)).is_some()
-        };
-        let mut names = Vec::from_iter(["left", "right", "operand"].into_iter().filter(is_operand));
-        let mut rest = self.inside();
-        while let Some(((_, id), (grammar, _))) =
-            levels::next_capture(self.source.log, &mut rest).zip(self.source.schema)
-        {
-            names.extend(
-                grammar[id].name.map(|name| &grammar[name]).filter(|name| !names.contains(name)),
-            );
-        }
-        names
-    }
-}
-
-/// As [`grow_stack!`], but only at every few levels of `$part`, which the reserve has room for.
-macro_rules! grow_stack_at {
-    ($part:expr, $call:expr) => {
-        if $part.depth() % 4 == 0 {
-            grow_stack!($call);
-        }
-    };
-}
-
-impl<'t> Deserializer<'t> for Part<'_, 't> {
-    type Error = DeserializeError;
-
-    scalar_methods!();
-    tuple_struct_method!();
-
-    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        let part = self.structure()?;
-        if self.binary_numeral().is_some() {
-            self.deserialize_u64(visitor)
-        } else if !part.field_names().is_empty() {
-            part.deserialize_map(visitor)
-        } else if part.inside().is_empty() || !part.shape().is_list && part.wrapped().is_some() {
-            part.deserialize_str(visitor)
-        } else {
-            part.deserialize_seq(visitor)
-        }
-    }
-
-    #[inline]
-    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        let is_absent = matches!((self.event(), self.source.schema), (Some(Event::Capture(id)), Some((_, schema))) if schema.capture(id).is_optional)
-            && self.span().is_empty();
-        if is_absent { visitor.visit_none() } else { visitor.visit_some(self) }
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'t>>(
-        self,
-        name: &'static str,
-        visitor: V,
-    ) -> Result<V::Value> {
-        grow_stack_at!(self, self.deserialize_newtype_struct(name, visitor));
-        visitor.visit_newtype_struct(self.deeper()?)
-    }
-
-    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        grow_stack_at!(self, self.deserialize_seq(visitor));
-        self.visit_list(visitor)
-    }
-
-    fn deserialize_tuple<V: Visitor<'t>>(self, len: usize, visitor: V) -> Result<V::Value> {
-        grow_stack_at!(self, self.deserialize_tuple(len, visitor));
-        self.deeper()?.visit_tuple(len, visitor)
-    }
-
-    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-        grow_stack_at!(self, self.deserialize_map(visitor));
-        let part = self.structure()?.deeper()?;
-        match part.field_names() {
-            _ if part.is_only_text() => Err(part.has_no_parts("map")),
-            names if names.is_empty() => visitor.visit_map(Pairs::new(part, Items::new(part))),
-            names => {
-                let with_id = |name| Some((name, self.source.schema?.0.name_id(name)));
-                visitor.visit_map(Fields::new(part, names.into_iter().map_while(with_id), &[]))
-            }
-        }
-    }
-
-    fn deserialize_struct<V: Visitor<'t>>(
-        self,
-        name: &'static str,
-        names: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        grow_stack_at!(self, self.deserialize_struct(name, names, visitor));
-        self.deeper()?.visit_struct(names, visitor)
-    }
-
-    #[inline]
-    fn deserialize_enum<V: Visitor<'t>>(
-        self,
-        name: &'static str,
-        variants: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        grow_stack_at!(self, self.deserialize_enum(name, variants, visitor));
-        visitor.visit_enum(self.deeper()?.variant(name, variants)?)
     }
 }

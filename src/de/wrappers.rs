@@ -10,8 +10,7 @@ use serde::de::Error;
 use super::Source;
 use super::error::{DeserializeError, Result};
 use super::part::Part;
-use crate::Pattern;
-use crate::exec::runner::Runner;
+use crate::exec::{Job, Request, Runner};
 
 /// Only the `parenthesis` of its side encloses a child: those of `f()` mean a call. A byte-order mark
 /// counts as white space.
@@ -168,11 +167,9 @@ impl Part<'_, '_> {
     /// Where `skip` ends, if it takes anything from `at`.
     #[cold]
     fn skip(self, skip: ExprId, at: usize) -> Option<usize> {
-        let Source { origin, pattern, limit, bytes, .. } = self.source;
-        let origin = origin.filter(|_| limit.get().is_none())?;
-        let pattern = pattern.get_or_init(|| Pattern::new(origin.programs.clone(), origin.limits));
-        let program = pattern.programs.occasional(Goal::Recognize, Entry::Part(skip));
-        let skipped = Runner::of(pattern, &program, bytes).clean_match(at);
+        let Source { matcher, limit, bytes, .. } = self.source;
+        let request = Request::new(Job::new(Goal::Recognize, Entry::Part(skip)), *bytes);
+        let skipped = Runner::new(matcher.filter(|_| limit.get().is_none())?, request).find(at);
         limit.set(skipped.as_ref().err().copied());
         skipped.ok()?.map(|skipped| skipped.end).filter(|&end| end > at)
     }

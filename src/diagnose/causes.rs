@@ -6,7 +6,7 @@ use pegma_compiler::grammar::{Class, Count, ExprId, Grammar, Kind, print};
 use pegma_compiler::{Item, quote};
 use pegma_vm::ExpectedSet;
 
-use crate::error::syntax::Cause;
+use crate::error::Cause;
 
 /// No more than this is quoted of a text that was unexpected.
 const MAX_UNEXPECTED_CHARS: usize = 40;

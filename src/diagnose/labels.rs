@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Extent, Subject, Supply, causes};
 use crate::error::memory::{check_room, list_for};
-use crate::error::syntax::{Cause, Mismatch};
-use crate::{Limit, LimitError, Pattern, SyntaxError};
+use crate::error::{Cause, Limit, LimitError, Mismatch, SyntaxError};
+use crate::exec::Matcher;
 
 /// How far the failed expressions may reach in all: once, and for each byte of the input. Each is run
 /// again alone, so that could otherwise be quadratic. It decides results, so it counts no steps, which
@@ -56,9 +56,9 @@ fn failures(log: &[LogRecord], contexts: &SavedContexts) -> Result<Vec<Failure>,
 }
 
 /// Whether the errors in `log` would be within the limit on results.
-pub(crate) fn check_count(pattern: &Pattern, log: &[LogRecord]) -> Result<(), LimitError> {
+pub(crate) fn check_count(matcher: &Matcher, log: &[LogRecord]) -> Result<(), LimitError> {
     const BYTES: usize = size_of::<(SyntaxError, Mismatch, [LogRecord; 2])>();
-    let limit = pattern.limits.memory.results;
+    let limit = matcher.limits.memory.results;
     let fits = log.iter().filter(|record| record.is_error()).count() <= limit / BYTES;
     if fits { Ok(()) } else { Err(LimitError { limit: Limit::Results, value: limit as u64 }) }
 }
@@ -71,7 +71,7 @@ pub(super) fn mismatches(
     (log, contexts): (&[LogRecord], &SavedContexts),
     (farthest, contexts_on_the_way): (&ExpectedSet, &SavedContexts),
 ) -> Result<Vec<Mismatch>, LimitError> {
-    [log, &farthest.log].into_iter().try_for_each(|log| check_count(whole.pattern, log))?;
+    [log, &farthest.log].into_iter().try_for_each(|log| check_count(whole.matcher, log))?;
     let (mut all, mut on_the_way) =
         (failures(log, contexts)?, failures(&farthest.log, contexts_on_the_way)?);
     if !on_the_way.is_empty() {
@@ -95,7 +95,7 @@ pub(super) fn mismatches(
         whole,
         budget,
         steps: 0,
-        max_steps: (budget * STEPS_PER_BYTE).max(whole.pattern.limits.steps.unwrap_or(0)),
+        max_steps: (budget * STEPS_PER_BYTE).max(whole.matcher.limits.steps.unwrap_or(0)),
         at_start: FxHashMap::default(),
         causes: FxHashSet::default(),
         room: ROOM,
@@ -145,8 +145,8 @@ impl Placer<'_> {
         input: &mut dyn Supply,
         failure: &Failure,
     ) -> Result<Option<Mismatch>, LimitError> {
-        let (pattern, site) = (self.whole.pattern, failure.site);
-        let grammar = pattern.programs.grammar();
+        let (matcher, site) = (self.whole.matcher, failure.site);
+        let grammar = matcher.grammar();
         let Kind::Labelled { body, label, recovery } = grammar[site].kind else { return Ok(None) };
         let named = |cause, label: NameId| match (Some(grammar[label].into()), grammar[site].sugar)
         {
@@ -162,7 +162,7 @@ impl Placer<'_> {
                 let rule = recovery.and_then(|call| grammar.callee(grammar.unspaced(call)));
                 let items = match rule.filter(|&rule| grammar[rule].description.is_some()) {
                     Some(rule) => vec![Item::Rule(rule)],
-                    None => pattern.programs.analysis().first_items(grammar, body),
+                    None => matcher.programs.analysis().first_items(grammar, body),
                 };
                 named(causes::of_items(grammar, items), label)
             });
@@ -179,7 +179,7 @@ impl Placer<'_> {
         body: ExprId,
         failure: &Failure,
     ) -> Result<Option<ExpectedSet>, LimitError> {
-        let grammar = self.whole.pattern.programs.grammar();
+        let grammar = self.whole.matcher.grammar();
         if self.budget == 0 || matches!(grammar[grammar.unspaced(body)].kind, Kind::Terminal(_)) {
             return Ok(None);
         }

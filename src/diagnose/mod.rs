@@ -6,21 +6,23 @@
 pub(crate) mod causes;
 mod labels;
 mod non_empty;
-pub(crate) mod recovery;
+mod recovery;
+mod verdict;
 
 use std::sync::Arc;
 
 use pegma_compiler::{Entry, Goal, Item};
-use pegma_vm::{Effects, ExpectedSet, LogRecord, Outcome, SavedContext, SavedContexts};
+use pegma_vm::{
+    DiagnosticOptions, Effects, ExpectedSet, LogRecord, Outcome, SavedContext, SavedContexts,
+};
 
-use crate::error::syntax::Mismatch;
+use crate::error::{LimitError, Mismatch, SyntaxError};
 use crate::exec::log::halves;
-use crate::exec::programs::Job;
-use crate::exec::runner::Runner;
-use crate::{LimitError, Pattern, Position, SyntaxError};
-pub(crate) use labels::check_count;
+use crate::exec::{Job, Matcher, Origin, Purpose, Request, Runner};
+use crate::text::Position;
 pub(crate) use non_empty::NonEmpty;
-use pegma_vm::DiagnosticOptions;
+pub use recovery::Recovery;
+pub(crate) use verdict::{recover, validate};
 
 const MARGIN_GROWTH: usize = 64;
 
@@ -34,27 +36,30 @@ pub(crate) enum Extent {
 }
 
 impl Extent {
-    /// Whether a match of `pattern` up to `end` is enough.
+    /// Whether a match of `matcher` up to `end` is enough.
     #[inline]
     pub(crate) fn accepts(
         self,
-        pattern: &Pattern,
+        matcher: &Matcher,
         input: &[u8],
         end: usize,
     ) -> Result<bool, LimitError> {
-        Ok(self.short_end(pattern, input, end)?.is_none())
+        Ok(self.short_end(matcher, input, end)?.is_none())
     }
 
     /// If it is not, where what the match leaves begins, after any skip.
     #[inline]
     fn short_end(
         self,
-        pattern: &Pattern,
+        matcher: &Matcher,
         input: &[u8],
         end: usize,
     ) -> Result<Option<usize>, LimitError> {
         Ok(match self {
-            Self::Whole => Some(pattern.rest(input, 0, end)?).filter(|&rest| rest != input.len()),
+            Self::Whole => {
+                let rest = matcher.rest(input, &Origin::whole(input, 0), end)?;
+                (rest != input.len()).then_some(rest)
+            }
             Self::Prefix => None,
             Self::Record(start) => (end == start).then_some(end),
         })
@@ -85,7 +90,7 @@ impl Supply for &[u8] {
 /// Some or all of a grammar, at one place in an input.
 #[derive(Clone, Copy)]
 struct Subject<'a> {
-    pattern: &'a Pattern,
+    matcher: &'a Matcher,
     entry: Entry,
     start: usize,
     context: &'a SavedContext,
@@ -106,7 +111,7 @@ struct Report {
 impl Subject<'_> {
     /// How far from a failure the care for it begins.
     fn margin(self) -> usize {
-        self.pattern.programs.settings.tuning.fuel_quantum as usize / 8
+        self.matcher.programs.settings.probe_margin
     }
 
     fn locate_from(self, input: &mut dyn Supply, from: usize) -> Result<Report, LimitError> {
@@ -121,24 +126,19 @@ impl Subject<'_> {
         margin: usize,
         wants_log: bool,
     ) -> Result<Report, LimitError> {
-        let Self { pattern, entry, start, context } = self;
-        let goal = if pattern.programs.has_descriptions { goal } else { Goal::Explain };
-        let part = (entry != Entry::Start).then(|| pattern.programs.occasional(goal, entry));
-        let program = part.as_deref().unwrap_or_else(|| pattern.programs.get(goal.into()));
-        let mut options =
-            DiagnosticOptions { from, margin, wants_log: false, context: context.clone() };
-        input.await_run(Job { goal, entry }, start, &options);
+        let Self { matcher, entry, start, context } = self;
+        let goal = if matcher.programs.has_descriptions { goal } else { Goal::Explain };
+        let (job, context) = (Job::new(goal, entry), context.clone());
+        let options = DiagnosticOptions { from, margin, wants_log, context };
+        input.await_run(job, start, &options);
         let input = input.bytes();
-        // A program that logs nothing leaves in the scratch whatever an earlier one did.
-        options.wants_log = wants_log && program.logs;
-        let mut runner = Runner::of(pattern, program, input);
-        runner.inquire(&options);
+        let request = Request::new(job, input).purpose(Purpose::Diagnose(&options));
+        let mut runner = Runner::new(matcher, request);
         let outcome = runner.run(start)?;
-        let log =
-            if outcome == Outcome::Failed { None } else { runner.records(&(0..input.len()))? };
-        let log = log.map(std::mem::take).unwrap_or_default();
-        let (last_probe, steps) = (runner.last_probe(), runner.steps());
-        let (notes, contexts) = runner.into_notes();
+        let log = if outcome == Outcome::Failed { None } else { runner.log(&(0..input.len()))? };
+        let (log, scratch) = (log.map(std::mem::take).unwrap_or_default(), runner.scratch());
+        let (last_probe, steps) = (scratch.last_probe(), scratch.steps());
+        let (notes, contexts) = scratch.take_expected();
         Ok(Report { outcome, notes, log, contexts, last_probe, steps })
     }
 
@@ -149,7 +149,7 @@ impl Subject<'_> {
         located: &ExpectedSet,
         wants_log: bool,
     ) -> Result<(ExpectedSet, SavedContexts), LimitError> {
-        if !self.pattern.programs.has_descriptions && !wants_log {
+        if !self.matcher.programs.has_descriptions && !wants_log {
             return Ok((located.clone(), SavedContexts::default()));
         }
         let mut margin = self.margin();
@@ -171,14 +171,14 @@ impl Subject<'_> {
         extent: Extent,
         reached: usize,
     ) -> Result<(Report, Option<usize>), LimitError> {
-        let Self { pattern, start, .. } = self;
+        let Self { matcher, start, .. } = self;
         // The first run may have gone past the failure, in a predicate or a skip. Then nothing is
         // noted, but the probes show how far the parse itself came.
         let (mut from, mut has_retried) = (reached.saturating_sub(self.margin()).max(start), false);
         loop {
             let report = self.locate_from(input, from)?;
             let short_end = match report.outcome {
-                Outcome::Matched { end, .. } => extent.short_end(pattern, input.bytes(), end)?,
+                Outcome::Matched { end, .. } => extent.short_end(matcher, input.bytes(), end)?,
                 _ => None,
             };
             let earliest = short_end.or((report.outcome == Outcome::Failed).then_some(start));
@@ -197,13 +197,13 @@ impl Subject<'_> {
 /// The labels that were recorded, and then, unless one of them stopped the run or all the rest
 /// matched, the farthest failure. The run that found no clean match `reached` so far.
 pub(crate) fn mismatches(
-    pattern: &Pattern,
+    matcher: &Matcher,
     input: &mut dyn Supply,
     extent: Extent,
     reached: usize,
 ) -> Result<NonEmpty<Mismatch>, LimitError> {
     let start = extent.start();
-    let whole = Subject { pattern, entry: Entry::Start, start, context: &SavedContext::default() };
+    let whole = Subject { matcher, entry: Entry::Start, start, context: &SavedContext::default() };
     let (Report { outcome, notes: located, log, contexts, .. }, short_end) =
         whole.locate(input, extent, reached)?;
     let mut notes = ExpectedSet { at: short_end.unwrap_or(start), ..ExpectedSet::default() };
@@ -211,7 +211,7 @@ pub(crate) fn mismatches(
     let has_failed = outcome == Outcome::Failed || short_end.is_some();
     if has_failed && located.at >= notes.at && (short_end.is_none() || !located.is_empty()) {
         (notes, contexts_on_the_way) =
-            whole.describe(input, &located, pattern.programs.analysis().may(Effects::STOPS))?;
+            whole.describe(input, &located, matcher.programs.analysis().may(Effects::STOPS))?;
         // Only what follows a rule can stand for a failure at its end.
         if notes.is_empty() && Some(notes.at) != short_end {
             notes = located;
@@ -226,12 +226,12 @@ pub(crate) fn mismatches(
     )?;
     if has_failed {
         let end = (Some(notes.at) == short_end).then_some(Item::End);
-        let splits = pattern.programs.grammar().conventions.splits_characters;
+        let splits = matcher.grammar().conventions.splits_characters;
         let is_between = |at| splits && halves::is_between(input.bytes(), at);
         notes.at -= 2 * usize::from(is_between(notes.at));
         notes.unexpected_end =
             notes.unexpected_end.map(|end| end + 2 * usize::from(is_between(end)));
-        let cause = causes::of_notes(pattern.programs.grammar(), input.bytes(), &notes, end);
+        let cause = causes::of_notes(matcher.grammar(), input.bytes(), &notes, end);
         let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
         mismatches.push(Mismatch { offset: notes.at, range, cause: cause.into() });
     }
@@ -245,19 +245,19 @@ pub(crate) fn mismatches(
 }
 
 /// The same as errors.
-pub(crate) fn explain(
-    pattern: &Pattern,
+fn explain(
+    matcher: &Matcher,
     input: &[u8],
     extent: Extent,
     reached: usize,
 ) -> Result<NonEmpty<SyntaxError>, LimitError> {
-    let mismatches = mismatches(pattern, &mut { input }, extent, reached)?;
+    let mismatches = mismatches(matcher, &mut { input }, extent, reached)?;
     // They are in order, so each position is found from the one before.
     let mut last = (0, Position::START);
     let place = |mismatch: Mismatch| {
         last = if mismatch.offset < last.0 { (0, Position::START) } else { last };
         last = (mismatch.offset, last.1.advance(input, last.0, mismatch.offset));
-        Ok(SyntaxError::new(input, last.1, mismatch, pattern.programs.grammar().is_binary()))
+        Ok(SyntaxError::new(input, last.1, mismatch, matcher.grammar().is_binary()))
     };
     mismatches.try_map(place)
 }

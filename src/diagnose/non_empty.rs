@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use crate::LimitError;
+use crate::error::LimitError;
 use crate::error::memory::list_for;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,7 +1,9 @@
 //! The verdict of a parse, with its tree and its errors.
 
-use crate::diagnose::NonEmpty;
-use crate::{ParseError, SyntaxError, Text, Tree};
+use super::non_empty::NonEmpty;
+use crate::error::{ParseError, SyntaxError};
+use crate::text::Text;
+use crate::tree::Tree;
 
 /// All that a parse could tell, from [`Pattern::recover`](crate::Pattern::recover).
 ///

@@ -10,9 +10,7 @@ use pegma_compiler::message::{Message, Vocabulary};
 use pegma_compiler::printable::escape_controls;
 use pegma_compiler::source::Span;
 
-use crate::Position;
-use crate::text::position::Positions;
-use crate::text::snippet::Snippet;
+use crate::text::{Position, Positions, Snippet};
 
 /// The most problems that are shown. A file with more is probably no grammar.
 const MAX_SHOWN: usize = 50;

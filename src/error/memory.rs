@@ -1,7 +1,7 @@
 //! Memory whose amount the input decides. A shortage of it is a [`LimitError`], and no abort.
 //! What is public here is for bindings.
 
-use crate::LimitError;
+use super::LimitError;
 
 /// An allocation of fewer bytes is not worth a check.
 const LARGE: usize = 1 << 16;

@@ -7,7 +7,7 @@ use std::fmt::Display;
 
 use miette::{Diagnostic, LabeledSpan, MietteDiagnostic, Severity};
 
-use crate::{CompileError, LimitError, ParseError, Problem, SyntaxError};
+use super::{CompileError, LimitError, ParseError, Problem, SyntaxError};
 
 impl From<&SyntaxError> for MietteDiagnostic {
     fn from(error: &SyntaxError) -> Self {
@@ -70,17 +70,11 @@ impl From<&LimitError> for MietteDiagnostic {
     }
 }
 
-#[cfg(feature = "serde")]
-impl From<&crate::DeserializeError> for MietteDiagnostic {
-    fn from(error: &crate::DeserializeError) -> Self {
-        Self::new(error.message()).with_label(LabeledSpan::underline(error.range()))
-    }
-}
-
-fn boxed(text: Option<String>) -> Option<Box<dyn Display>> {
+pub(crate) fn boxed(text: Option<String>) -> Option<Box<dyn Display>> {
     Some(Box::new(text?))
 }
 
+/// Implements `Diagnostic` for errors whose references convert to a `MietteDiagnostic`.
 macro_rules! diagnostics {
     ($($error:ty),*) => {$(
         impl From<$error> for MietteDiagnostic {
@@ -108,7 +102,7 @@ macro_rules! diagnostics {
         }
     )*};
 }
+#[cfg(feature = "serde")]
+pub(crate) use diagnostics;
 
 diagnostics!(SyntaxError, ParseError, Problem, CompileError, LimitError);
-#[cfg(feature = "serde")]
-diagnostics!(crate::DeserializeError);

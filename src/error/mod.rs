@@ -1,8 +1,13 @@
 //! The errors of limits, grammars and syntax.
 
-pub(crate) mod compile;
-pub(crate) mod limits;
-pub mod memory;
+mod compile;
+mod limits;
+pub(crate) mod memory;
 #[cfg(feature = "miette")]
-mod miette;
-pub(crate) mod syntax;
+pub(crate) mod miette;
+mod syntax;
+
+pub use compile::{CompileError, Problem};
+pub use limits::{Limit, LimitError};
+pub(crate) use syntax::{Cause, Mismatch, Place, write_all};
+pub use syntax::{ParseError, SyntaxError};

@@ -1,30 +1,126 @@
-//! The records that have been matched and not yet given out.
+//! One match after another, in a stream.
+//!
+//! Starting a run takes longer than matching a short record, so native code matches a *batch* of
+//! those that have arrived. The record that stops it gets a run of its own.
+//!
+//! As in a search, all these runs share what they remember, so that looking far ahead from each
+//! record stays linear. That is forgotten when the buffer changes, which bounds its memory.
 
 use std::ops::Range;
 
-use pegma_vm::MatchEnd;
+use pegma_vm::{Effects, Exhausted, LogRecord, MatchEnd, Outcome};
+
+use super::cache::Cache;
+use super::matcher::Matcher;
+use super::request::{Haystack, Request, Source};
+use super::runner::Runner;
 
 /// Enough to share the cost of a run, and few enough for their log to stay in the cache.
 const CAPACITY: usize = 32;
+/// What starting a run costs, in bytes of matching.
+const RUN_BYTES: isize = 128;
+/// So that long records after many short ones are soon noticed.
+const MAX_SAVINGS: isize = 64 << 10;
 
+/// The records that have been matched and not yet given out.
 #[derive(Default)]
-pub(crate) struct Queue {
+pub(crate) struct Batch {
     ends: [MatchEnd; CAPACITY],
     waiting: Range<usize>,
     /// Where the log of the next one starts.
     log_start: usize,
+    /// That of the last runner. It holds their logs.
+    cache: Option<Cache>,
+    /// Whether the next run must forget the steps and results in that.
+    pub(crate) is_stale: bool,
+    /// What batches have saved, in bytes of matching, less what they have spent on records that had
+    /// not all been read. While that is negative, each record has its own run.
+    savings: isize,
 }
 
-impl Queue {
-    /// Replaces them by as many as `write` says that it has written.
-    #[inline]
-    pub(crate) fn fill(&mut self, write: impl FnOnce(&mut [MatchEnd]) -> usize) {
-        (self.waiting, self.log_start) = (0..write(&mut self.ends), 0);
+/// There is no record at a place.
+pub(crate) struct NoRecord {
+    /// Whether the pattern does match there, but takes nothing.
+    pub(crate) is_empty: bool,
+    /// How far the run came.
+    pub(crate) reached: usize,
+}
+
+impl Batch {
+    /// Matches the record at `start`, and perhaps some after it. Their logs are finished.
+    pub(crate) fn fill<I: Haystack>(
+        &mut self,
+        matcher: &Matcher,
+        request: Request<'_, I>,
+        start: usize,
+    ) -> Result<Option<NoRecord>, I::Error> {
+        let mut runner = match self.cache.take() {
+            Some(cache) => Runner::resume(matcher, request, cache, self.is_stale),
+            None => Runner::new(matcher, request),
+        };
+        (self.is_stale, self.log_start) = (false, 0);
+        self.waiting = 0..self.run_ahead(&mut runner, start);
+        if self.is_empty() {
+            if std::mem::take(&mut self.is_stale) {
+                runner.restart(runner.cache.policy());
+            }
+            let outcome = runner.run(start)?;
+            let end = if let Outcome::Matched { end, .. } = outcome { Some(end) } else { None };
+            let end = end.filter(|_| !runner.has_errors());
+            let Some(at) = end.filter(|&end| end > start) else {
+                return Ok(Some(NoRecord {
+                    is_empty: end.is_some(),
+                    reached: runner.cache.reached(),
+                }));
+            };
+            let log_len = runner.log(&(start..at))?.map_or(0, |log| log.len());
+            (self.ends[0], self.waiting) = (MatchEnd { at, log_len }, 0..1);
+        }
+        self.cache = Some(runner.cache.hand_over());
+        Ok(None)
     }
 
-    /// Replaces them by one.
-    pub(crate) fn set(&mut self, end: MatchEnd) {
-        (self.ends[0], self.waiting, self.log_start) = (end, 0..1, 0);
+    /// Matches some records in what has arrived, and returns how many. Whatever stops it is met
+    /// again by a run of one record.
+    fn run_ahead<I: Haystack>(&mut self, runner: &mut Runner<'_, I>, mut start: usize) -> usize {
+        let Runner { matcher, executable, ref input, ref mut cache, is_resumed, .. } = *runner;
+        let input = input.bytes();
+        // To the machine, a record that has recovered from an error is a match.
+        let has_labels = matcher.programs.analysis().may(Effects::STOPS);
+        if !is_resumed
+            || !executable.can_batch()
+            || has_labels
+            || input.len() - start > u32::MAX as usize
+        {
+            return 0;
+        } else if self.savings < 0 {
+            self.savings += RUN_BYTES / 8;
+            return 0;
+        }
+        let mut count = 0;
+        let source = Source::Batch(input, &mut self.ends, &mut count);
+        let exhausted = executable.run(source, start, || true, cache).err();
+        let ends = &self.ends[..count];
+        let wasted =
+            exhausted.map_or(0, |_| input.len() - ends.last().map_or(start, |last| last.at));
+        self.savings = MAX_SAVINGS.min(self.savings + count as isize * RUN_BYTES) - wasted as isize;
+        self.is_stale = exhausted.is_some_and(|exhausted| exhausted != Exhausted::Input);
+
+        let Some(last) = ends.last().filter(|_| executable.logs) else { return count };
+        cache.records().truncate(last.log_len);
+        if cache.finish_log(executable.has_folds).is_err() {
+            return 0;
+        }
+        let mut log_start = 0;
+        let is_finished = |&&MatchEnd { at, log_len }: &&MatchEnd| {
+            let log = &mut cache.records()[std::mem::replace(&mut log_start, log_len)..log_len];
+            executable.finishing.apply(log, input, std::mem::replace(&mut start, at)..at).is_ok()
+        };
+        if executable.finishing.is_needed() {
+            ends.iter().take_while(is_finished).count()
+        } else {
+            count
+        }
     }
 
     #[inline]
@@ -32,10 +128,15 @@ impl Queue {
         self.waiting.is_empty()
     }
 
-    /// The end of the next one in the buffer, and its part of the log.
+    /// The end of the next record in the buffer, and the indexes of its part of the [log](Self::log).
     #[inline]
     pub(crate) fn pop(&mut self) -> Option<(usize, Range<usize>)> {
         let MatchEnd { at, log_len } = self.ends[self.waiting.next()? % CAPACITY];
         Some((at, std::mem::replace(&mut self.log_start, log_len)..log_len))
+    }
+
+    #[inline]
+    pub(crate) fn log(&mut self, part: Range<usize>) -> &[LogRecord] {
+        self.cache.as_mut().map_or(&[], |cache| &cache.records()[part])
     }
 }

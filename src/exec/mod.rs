@@ -1,10 +1,27 @@
-//! Compiled programs, and running them.
+//! Compiled programs, and the one way to run them.
+//!
+//! A [`Matcher`] is a grammar's [`Programs`] under some [`Limits`]. A [`Request`] says what to find,
+//! and in which input. A [`Runner`] takes the two, borrows memory, picks the engine, tries again where
+//! that may help, and finishes the log. The machine starts in one function, `Executable::start`.
 
-pub(crate) mod batch;
-pub(crate) mod executable;
+mod batch;
+mod cache;
+mod executable;
+mod limits;
 pub(crate) mod log;
-pub(crate) mod matcher;
-pub(crate) mod options;
-pub(crate) mod programs;
-pub(crate) mod runner;
-pub(crate) mod starts;
+mod matcher;
+mod options;
+mod programs;
+mod request;
+mod runner;
+mod starts;
+
+pub(crate) use batch::{Batch, NoRecord};
+pub use limits::{Limits, Usage};
+pub(crate) use matcher::Matcher;
+pub(crate) use options::Settings;
+pub use options::{Engine, Memo};
+pub(crate) use programs::Programs;
+pub(crate) use request::{Haystack, Job, Observed, Purpose, Request, Source};
+pub(crate) use runner::Runner;
+pub(crate) use starts::Origin;

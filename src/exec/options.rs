@@ -2,6 +2,41 @@
 
 use std::fmt;
 
+use pegma_compiler::Passes;
+use pegma_vm::{Policy, Tuning};
+
+/// How a pattern's programs are built and run. None of this changes a result.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub(crate) engine: Engine,
+    pub(crate) memo: Memo,
+    pub(crate) passes: Passes,
+    pub(crate) heartbeat: Option<fn()>,
+    /// Tests shrink this and the rest, to bring on at once what only a large input would.
+    pub(crate) tuning: Tuning,
+    /// The work, in bytes of input, that [`Engine::Auto`] interprets.
+    pub(crate) native_after: Option<usize>,
+    /// The steps that a search may throw away before it turns to an automaton.
+    pub(crate) search_budget: Option<u32>,
+    /// How many bytes before a failure the runs that explain it begin to take notes.
+    pub(crate) probe_margin: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            engine: Engine::Auto,
+            memo: Memo::Auto,
+            passes: Passes::ALL,
+            heartbeat: None,
+            tuning: Tuning::USUAL,
+            native_after: None,
+            search_budget: None,
+            probe_margin: 256,
+        }
+    }
+}
+
 /// When results are remembered, so that backtracking does not compute them again.
 /// Every choice gives the same results.
 ///
@@ -23,6 +58,18 @@ pub enum Memo {
     /// The last so many results of each rule, with their nodes and captures. No more is kept for a
     /// longer input, and time has no guarantee.
     Recent(usize),
+}
+
+impl Memo {
+    #[inline]
+    pub(super) fn policy(self) -> Policy {
+        match self {
+            Self::Auto => Policy::Repeats,
+            Self::Off => Policy::Nothing,
+            Self::Packrat => Policy::Everything,
+            Self::Recent(count) => Policy::Recent(count),
+        }
+    }
 }
 
 /// What runs the bytecode. Every choice gives the same results.

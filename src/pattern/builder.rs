@@ -11,9 +11,11 @@ use pegma_compiler::{Checked, Dialect, LineEnds, MatchBoundary, Options, Pass, P
 use pegma_files::{Canonical, Files, Loader};
 use pegma_vm::Tuning;
 
-use crate::exec::programs::{Programs, Settings};
-use crate::pattern::host::{Environment, Given};
-use crate::{CompileError, Engine, Language, Limits, Memo, Pattern};
+use super::Pattern;
+use super::environment::{Environment, Given};
+use super::language::Language;
+use crate::error::CompileError;
+use crate::exec::{Engine, Limits, Memo, Programs, Settings};
 
 impl Pattern {
     /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.
@@ -77,7 +79,7 @@ pub struct Builder {
     limits: Limits,
     loader: Option<Arc<Loader>>,
     canonical: Option<Arc<Canonical>>,
-    pub(crate) given: Given,
+    pub(super) given: Given,
 }
 
 impl Builder {
@@ -272,11 +274,26 @@ impl Builder {
         self
     }
 
-    /// For pegma's own tests: memoizing and a search's engines are reconsidered after so many steps,
-    /// and results that cost half as many are stored.
+    /// For pegma's own tests: memoizing is reconsidered after so many steps, and results that cost
+    /// half as many are stored.
     #[doc(hidden)]
-    pub fn backtrack_budget(mut self, steps: u32) -> Self {
+    pub fn memo_quantum(mut self, steps: u32) -> Self {
         self.settings.tuning = Tuning { fuel_quantum: steps, worth_storing: steps / 2 };
+        self
+    }
+
+    /// For pegma's own tests: a search reconsiders its engine after so many steps, and its prefilter
+    /// after so many hits.
+    #[doc(hidden)]
+    pub fn search_budget(mut self, steps: u32) -> Self {
+        self.settings.search_budget = Some(steps);
+        self
+    }
+
+    /// For pegma's own tests: the runs that explain a failure take notes from so many bytes before it.
+    #[doc(hidden)]
+    pub fn probe_margin(mut self, bytes: usize) -> Self {
+        self.settings.probe_margin = bytes;
         self
     }
 
@@ -455,7 +472,7 @@ impl Builder {
 
     fn finish(&self, read: Result<Checked, Rejection>) -> Result<Pattern, CompileError> {
         let programs = Programs::new(read.map_err(CompileError::rejected)?, self.settings)?;
-        Ok(Pattern::new(Arc::new(programs), self.limits))
+        Ok(Pattern::new(programs, self.limits))
     }
 }
 

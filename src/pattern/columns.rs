@@ -4,7 +4,7 @@ use bitvec::prelude::*;
 use pegma_compiler::grammar::{Capture, Grammar, Kind};
 use rustc_hash::FxHashSet;
 
-use crate::Pattern;
+use super::Pattern;
 
 impl Pattern {
     /// The columns for a table of its matches: each name that one can capture, once. They are in the
@@ -16,14 +16,14 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn columns(&self) -> Vec<&str> {
-        let grammar = self.programs.grammar();
+        let grammar = self.programs().grammar();
         self.column_captures().filter_map(|capture| Some(&grammar[capture.name?])).collect()
     }
 
     /// For a binding: the same, with the number of each capture that has no name.
     #[doc(hidden)]
     pub fn all_columns(&self) -> Vec<String> {
-        let grammar = self.programs.grammar();
+        let grammar = self.programs().grammar();
         let title = |capture: Capture| match capture.name {
             Some(name) => Some(grammar[name].into()),
             None => capture.index.map(|index| index.to_string()),
@@ -33,7 +33,7 @@ impl Pattern {
 
     /// The first capture of each name, and of each number that has none.
     fn column_captures(&self) -> impl Iterator<Item = Capture> {
-        let grammar = self.programs.grammar();
+        let grammar = self.programs().grammar();
         // A regex has a column even for a group that can take no part.
         let reached = if grammar.conventions.backtracks {
             grammar.captures.clone()

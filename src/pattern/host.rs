@@ -1,20 +1,9 @@
 //! What a program gives the grammars that it compiles.
 
-use pegma_compiler::Library;
-use pegma_compiler::grammar::Grammar;
-use pegma_compiler::message::Message;
-use pegma_compiler::source::Source;
-use pegma_files::Files;
 use pegma_vm::Host;
-use rustc_hash::FxHashMap;
 
-use crate::{Builder, Pattern};
-
-#[derive(Clone, Default)]
-pub(crate) struct Given {
-    predicates: Vec<Host>,
-    patterns: FxHashMap<String, Pattern>,
-}
+use super::Pattern;
+use super::builder::Builder;
 
 impl Builder {
     /// Defines `host::name<e>`, which matches as `e` does if `accepts` returns true for that text.
@@ -57,33 +46,5 @@ impl Builder {
     pub fn define(mut self, name: impl Into<String>, pattern: &Pattern) -> Self {
         self.given.patterns.insert(name.into(), pattern.clone());
         self
-    }
-}
-
-/// All that a grammar can name beside its own rules.
-pub(crate) struct Environment<'a> {
-    pub(crate) files: &'a Files<'a>,
-    pub(crate) given: &'a Given,
-}
-
-impl Library for Environment<'_> {
-    fn bundled(&self) -> &'static [(&'static str, &'static str)] {
-        self.files.bundled()
-    }
-
-    fn import(&self, path: &str, importer: Option<&str>) -> Result<Source, Message> {
-        self.files.import(path, importer)
-    }
-
-    fn identity(&self, name: &str) -> String {
-        self.files.identity(name)
-    }
-
-    fn predicates(&self) -> &[Host] {
-        &self.given.predicates
-    }
-
-    fn definition(&self, name: &str) -> Option<&Grammar> {
-        self.given.patterns.get(name).map(|pattern| pattern.programs.grammar())
     }
 }

@@ -1,23 +1,27 @@
-//! A compiled grammar. Compiling, matching and searching each add their methods to it.
+//! [`Pattern`] and [`Builder`]. Their methods are thin: each hands its work to an earlier folder.
 
-pub(crate) mod builder;
-pub(crate) mod columns;
-pub(crate) mod host;
-pub(crate) mod language;
-pub(crate) mod matching;
+mod builder;
+mod columns;
+mod environment;
+mod host;
+mod language;
+mod matching;
+mod searching;
 
 use std::collections::BTreeSet;
 use std::fmt;
 use std::iter::FusedIterator;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use pegma_compiler::Goal;
-use pegma_compiler::source::SourceId;
-use pegma_vm::Effects;
+use pegma_files::Files;
+use rustc_hash::FxHashMap;
 
-use crate::exec::matcher::Origin;
-use crate::exec::programs::Programs;
-use crate::{Limits, RuleId};
+use crate::error::CompileError;
+use crate::exec::{Limits, Matcher, Programs};
+use crate::search::Strategy;
+use crate::tree::RuleId;
+pub use builder::Builder;
+pub use language::Language;
 
 /// A compiled grammar. It is cheap to clone, and threads can share it.
 ///
@@ -30,16 +34,29 @@ use crate::{Limits, RuleId};
 /// ```
 #[derive(Clone)]
 pub struct Pattern {
-    pub(crate) programs: Arc<Programs>,
-    pub(crate) limits: Limits,
-    /// Those two, as one pointer for its matches to hold.
-    pub(crate) origin: Arc<Origin>,
+    pub(crate) matcher: Arc<Matcher>,
+    shared: Arc<Shared>,
+}
+
+/// What is built on first use, and holds under any limits.
+#[derive(Default)]
+struct Shared {
+    strategy: OnceLock<Box<Strategy>>,
+    /// The same grammar from other rules, by name.
+    other_starts: Mutex<FxHashMap<String, Pattern>>,
 }
 
 impl Pattern {
-    pub(crate) fn new(programs: Arc<Programs>, limits: Limits) -> Self {
-        let origin = Arc::new(Origin { programs: programs.clone(), limits, run: None });
-        Self { programs, limits, origin }
+    fn new(programs: Programs, limits: Limits) -> Self {
+        Self {
+            matcher: Arc::new(Matcher { programs: programs.into(), limits }),
+            shared: Arc::default(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn programs(&self) -> &Programs {
+        &self.matcher.programs
     }
 
     /// A literal, in pegma's notation, that matches exactly `text`.
@@ -65,7 +82,30 @@ impl Pattern {
     /// ```
     #[must_use]
     pub fn with_limits(&self, limits: Limits) -> Self {
-        Self::new(self.programs.clone(), limits)
+        let matcher = Matcher { programs: self.matcher.programs.clone(), limits };
+        Self { matcher: matcher.into(), shared: self.shared.clone() }
+    }
+
+    /// The same grammar from another `rule`. No file is read again, and what this builds is kept
+    /// for the next call. The two have the same [`RuleId`](crate::RuleId)s, except in pest's
+    /// dialect.
+    ///
+    /// ```
+    /// let pair = pegma::Pattern::compile("Pair <- Name '=' Name  Name <- [a-z]+")?;
+    /// assert!(pair.with_start("Name")?.validate("key").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_start(&self, rule: &str) -> Result<Self, CompileError> {
+        let Programs { checked, settings, .. } = self.programs();
+        let mut known = self.shared.other_starts.lock().unwrap_or_else(PoisonError::into_inner);
+        if !known.contains_key(rule) {
+            let checked = checked.with_start(rule, &Files::NONE).map_err(CompileError::rejected)?;
+            known.insert(
+                rule.into(),
+                Self::new(Programs::new(checked, *settings)?, Limits::default()),
+            );
+        }
+        Ok(known[rule].with_limits(self.matcher.limits))
     }
 
     /// The id that nodes of the rule `name` have.
@@ -77,9 +117,9 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn rule(&self, name: &str) -> Option<RuleId> {
-        let grammar = self.programs.grammar();
+        let grammar = self.programs().grammar();
         let id = grammar.name_id(name).filter(|_| !name.is_empty())?;
-        grammar.rules.iter().any(|rule| rule.name == id).then(|| RuleId::new(&self.programs, id))
+        grammar.rules.iter().any(|rule| rule.name == id).then(|| RuleId::new(self.programs(), id))
     }
 
     /// The names that its nodes can have, sorted.
@@ -90,7 +130,7 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn node_names(&self) -> Vec<&str> {
-        let grammar = self.programs.grammar();
+        let grammar = self.programs().grammar();
         let makers = grammar.rules.iter().filter(|rule| rule.has_node);
         let names: BTreeSet<_> = makers.map(|rule| &grammar[rule.name]).collect();
         names.into_iter().collect()
@@ -105,7 +145,7 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn capture_names(&self) -> CaptureNames<'_> {
-        let grammar = self.programs.grammar();
+        let grammar = self.programs().grammar();
         let mut names = vec![None; self.numbered_captures()];
         for capture in grammar.captures.iter().filter(|capture| !capture.is_mark) {
             let name = capture.name.map(|name| &grammar[name]);
@@ -126,7 +166,7 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn numbered_captures(&self) -> usize {
-        let numbers = self.programs.grammar().captures.iter().filter_map(|capture| capture.index);
+        let numbers = self.programs().grammar().captures.iter().filter_map(|capture| capture.index);
         numbers.max().unwrap_or(0) as usize + 1
     }
 
@@ -139,7 +179,7 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn as_str(&self) -> &str {
-        &self.programs.grammar().sources[SourceId(0)].text
+        self.matcher.text()
     }
 
     /// The grammar after the optimisations, and the bytecode that [`matches`](Self::matches) runs.
@@ -151,15 +191,10 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn dump(&self) -> String {
-        let target = self.programs.target(self.match_goal().into());
-        let grammar = self.programs.checked.optimized_text(target);
-        let bytecode = self.programs.get(self.match_goal().into()).program.assembly();
+        let (programs, job) = (self.programs(), self.programs().match_goal.into());
+        let grammar = programs.checked.optimized_text(programs.target(job));
+        let bytecode = programs.assembly(job);
         format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
-    }
-
-    #[inline]
-    pub(crate) fn match_goal(&self) -> Goal {
-        if self.programs.analysis().may(Effects::LOGS) { Goal::Capture } else { Goal::Recognize }
     }
 }
 
@@ -192,6 +227,6 @@ impl fmt::Display for Pattern {
 
 impl fmt::Debug for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Pattern").field(&self.as_str()).finish()
+        self.matcher.fmt(f)
     }
 }

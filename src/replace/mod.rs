@@ -1,11 +1,43 @@
-//! What can take the place of a match.
+//! Replacing matches, and what can take their place.
 
-pub(crate) mod template;
+mod template;
 
-use crate::error::memory::append;
-use crate::{LimitError, Match, Pattern, Template, TemplateError, Text};
+use std::borrow::Cow;
 
-/// Why [`Pattern::replace_all`] failed.
+use crate::error::LimitError;
+use crate::error::memory::{append, list_for};
+use crate::exec::Programs;
+use crate::search::Matches;
+use crate::text::Text;
+use crate::tree::Match;
+pub use template::{Template, TemplateError};
+
+/// The input of `matches`, with the first `limit` of them replaced, or all if that is 0.
+pub(crate) fn first<'t, T: Text + ?Sized>(
+    programs: &Programs,
+    mut matches: Matches<'_, 't, T>,
+    limit: usize,
+    replacement: impl Replacement<'t, T>,
+) -> Result<Cow<'t, T>, ReplaceError> {
+    let mut write = replacement.prepare(programs)?;
+    let text = matches.input;
+    let (mut replaced, mut copied) = (None, 0);
+    for _ in 0..if limit == 0 { usize::MAX } else { limit } {
+        let Some(found) = matches.next_ref()? else { break };
+        let out = match &mut replaced {
+            Some(out) => out,
+            None => replaced.insert(list_for(text.raw().len())?),
+        };
+        append(out, &text.raw()[copied..found.start()])?;
+        write(found, out)?;
+        copied = text.boundary(found.end());
+    }
+    let Some(mut out) = replaced else { return Ok(Cow::Borrowed(text)) };
+    append(&mut out, &text.raw()[copied..])?;
+    Ok(Cow::Owned(T::from_raw(out)))
+}
+
+/// Why [`Pattern::replace_all`](crate::Pattern::replace_all) failed.
 ///
 /// ```
 /// let number = pegma::Pattern::compile("[0-9]+")?;
@@ -28,7 +60,7 @@ pub enum ReplaceError {
 type Appended = Result<(), LimitError>;
 
 mod sealed {
-    use super::{Appended, Match, Pattern, TemplateError};
+    use super::{Appended, Match, Programs, TemplateError};
 
     ///
     /// ```
@@ -42,7 +74,7 @@ mod sealed {
         /// A function that appends the text for a match.
         fn prepare(
             self,
-            pattern: &Pattern,
+            programs: &Programs,
         ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError>;
     }
 }
@@ -66,9 +98,9 @@ impl<'t, T: Text + ?Sized + 't, R: sealed::Replacement<'t, T>> Replacement<'t, T
 impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &Template {
     fn prepare(
         self,
-        pattern: &Pattern,
+        programs: &Programs,
     ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
-        self.check_fits(pattern)?;
+        self.check_fits(programs)?;
         Ok(|found: &Match<'t, T>, out: &mut Vec<u8>| self.try_expand(found, out))
     }
 }
@@ -76,9 +108,9 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &Template {
 impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &str {
     fn prepare(
         self,
-        pattern: &Pattern,
+        programs: &Programs,
     ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
-        let template = Template::new(pattern, self)?;
+        let template = Template::read(programs, self)?;
         Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| template.try_expand(found, out))
     }
 }
@@ -86,9 +118,9 @@ impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &str {
 impl<'t, T: Text + ?Sized + 't> sealed::Replacement<'t, T> for &String {
     fn prepare(
         self,
-        pattern: &Pattern,
+        programs: &Programs,
     ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
-        self.as_str().prepare(pattern)
+        self.as_str().prepare(programs)
     }
 }
 
@@ -97,7 +129,7 @@ impl<'t, T: Text + ?Sized + 't, S: AsRef<T>, F: FnMut(&Match<'t, T>) -> S>
 {
     fn prepare(
         mut self,
-        _: &Pattern,
+        _: &Programs,
     ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
         Ok(move |found: &Match<'t, T>, out: &mut Vec<u8>| append(out, self(found).as_ref().raw()))
     }
@@ -106,7 +138,7 @@ impl<'t, T: Text + ?Sized + 't, S: AsRef<T>, F: FnMut(&Match<'t, T>) -> S>
 impl<'t, T: Text + ?Sized + 't, S: AsRef<T>> sealed::Replacement<'t, T> for Verbatim<S> {
     fn prepare(
         self,
-        _: &Pattern,
+        _: &Programs,
     ) -> Result<impl FnMut(&Match<'t, T>, &mut Vec<u8>) -> Appended, TemplateError> {
         Ok(move |_: &Match<'t, T>, out: &mut Vec<u8>| append(out, self.0.as_ref().raw()))
     }

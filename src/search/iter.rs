@@ -4,16 +4,19 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use pegma_compiler::Goal;
+use pegma_compiler::{Demand, Entry, Goal};
 
-use super::lines::{LineCursor, LineEnd, Lines};
-use super::longer::Longer;
+use super::Searcher;
+use super::line_cursor::{LineCursor, LineEnd};
+use super::lines::Lines;
 use super::strategy::Wanted;
 use super::window::Window;
-use crate::exec::matcher::Run;
-use crate::exec::programs::Programs;
-use crate::tree::search_id::SearchId;
-use crate::{LimitError, Match, Pattern, Text};
+#[cfg(doc)]
+use crate::Pattern;
+use crate::error::LimitError;
+use crate::exec::{Job, Purpose, Request, Runner};
+use crate::text::Text;
+use crate::tree::{Match, SearchId};
 
 /// The matches of [`Pattern::find_iter`]. It ends after an error. Limits hold for the whole search
 /// or, [by line](Self::by_line), for each line.
@@ -29,8 +32,8 @@ use crate::{LimitError, Match, Pattern, Text};
 /// ```
 #[must_use]
 pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
-    pattern: &'a Pattern,
-    input: &'t T,
+    searcher: Searcher<'a>,
+    pub(crate) input: &'t T,
     wanted: Wanted,
     is_by_line: bool,
     /// Where the search ends.
@@ -46,18 +49,19 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
     seeks_longer: bool,
     /// Where a match has just been empty, if a longer one is to be sought there.
     empty_at: Option<usize>,
-    longer: Option<Box<Longer<'a>>>,
+    /// What seeks those in the present window. It keeps what it remembers, so that time stays linear.
+    longer: Option<Box<Runner<'a>>>,
     /// What [`Self::next_ref`] lends.
     lent: Match<'t, T>,
 }
 
 impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     #[inline]
-    pub(super) fn new(pattern: &'a Pattern, input: &'t T) -> Self {
+    pub(crate) fn new(searcher: Searcher<'a>, input: &'t T) -> Self {
         Self {
-            pattern,
+            searcher,
             input,
-            wanted: if pattern.match_goal() == Goal::Capture {
+            wanted: if searcher.matcher.programs.match_goal == Goal::Capture {
                 Wanted::Captures
             } else {
                 Wanted::Range
@@ -69,7 +73,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             at: 0,
             last_start: 0,
             last_end: None,
-            seeks_longer: pattern.programs.seeks_longer,
+            seeks_longer: searcher.strategy.seeks_longer,
             empty_at: None,
             longer: None,
             lent: Match { search: SearchId::fresh(), ..Match::new(input, 0..0) },
@@ -126,7 +130,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn longer_after_empty(self, yes: bool) -> Self {
-        let may_gain = self.pattern.programs.grammar().conventions.may_prefer_nothing;
+        let may_gain = self.searcher.matcher.programs.grammar().conventions.may_prefer_nothing;
         Self { seeks_longer: yes && may_gain, ..self }
     }
 
@@ -147,7 +151,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         if self.at > cursor.unseen {
             cursor.take(text, self.at - 1);
         }
-        Lines::new(self.pattern, text, cursor, T::IS_STR)
+        Lines::new(self.searcher, text, cursor, T::IS_STR)
     }
 
     /// Leaves out the captures, which saves their time and memory.
@@ -220,7 +224,7 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     #[inline(always)]
     pub fn next_ref(&mut self) -> Result<Option<&Match<'t, T>>, LimitError> {
         let last = loop {
-            let is_plain = !(self.seeks_longer | self.pattern.programs.has_outer_captures);
+            let is_plain = !(self.seeks_longer | self.searcher.matcher.programs.has_outer_captures);
             match if is_plain { self.next_in_window() } else { self.next_of_regex() } {
                 Ok(true) => return Ok(Some(&self.lent)),
                 Ok(false) if self.open_window().is_some() => {}
@@ -244,13 +248,17 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         let is_first = self.window.is_none();
         let window = self
             .window
-            .get_or_insert_with(|| Window::new(self.pattern, self.wanted, text, T::IS_STR));
-        let may_join_lines = || self.cursor.is_needless_for(self.pattern.programs.strategy());
+            .get_or_insert_with(|| Window::new(self.searcher, self.wanted, text, T::IS_STR));
+        let may_join_lines = || self.searcher.strategy.ignores_lines(self.cursor.end);
         if self.is_by_line && !(is_first && window.is_best_whole() && may_join_lines()) {
-            return window.open_line(&mut self.cursor, self.at).map(drop);
+            window.open_line(&mut self.cursor, self.at)?;
+        } else {
+            window.open(unseen..self.end);
+            self.cursor.unseen = self.end + 1;
         }
-        window.open(unseen..self.end);
-        self.cursor.unseen = self.end + 1;
+        (self.lent.origin.entry, self.lent.origin.span) =
+            (self.searcher.strategy.entry, window.range.clone());
+        self.longer = None;
         Some(())
     }
 
@@ -276,9 +284,11 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
             };
             self.empty_at = (self.seeks_longer && range.is_empty()).then_some(range.start);
             if self.accepts(&range) {
-                self.lend(range, is_longer, self.pattern.programs.moves_start)?;
-                let seen = self.window.as_ref().map_or(0, |window| window.range.len());
-                return self.lent.place_outer_captures(seen).map(|()| true);
+                self.lend(range, is_longer, self.searcher.matcher.programs.moves_start)?;
+                let longer = Entry::Demanding(Demand::NonEmpty);
+                self.lent.origin.entry =
+                    if is_longer { longer } else { self.searcher.strategy.entry };
+                return self.lent.place_outer_captures().map(|()| true);
             }
         }
     }
@@ -289,15 +299,15 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         window.find(self.at.max(window.range.start))
     }
 
+    /// The first match at `at` that consumes something.
     fn find_longer(&mut self, at: usize) -> Result<Option<Range<usize>>, LimitError> {
-        let Some(window) = self.window.as_ref().map(|window| window.range.clone()) else {
+        let (Some(window), matcher) = (&self.window, self.searcher.matcher) else {
             return Ok(None);
         };
-        let longer = match self.longer.take().filter(|longer| longer.window == window) {
-            Some(longer) => longer,
-            None => Longer::new(self.pattern, self.wanted, self.input.raw(), window)?,
-        };
-        self.longer.insert(longer).find(at)
+        let job = Job::new(self.wanted.goal(), matcher.programs.entry_for(Demand::NonEmpty)?);
+        let request = Request::new(job, self.input.raw()).span(window.range.clone());
+        let runner = || Box::new(Runner::new(matcher, request.purpose(Purpose::Search)));
+        self.longer.get_or_insert_with(runner).find(at)
     }
 
     /// Whether the match in `range` counts. Either way the search moves on.
@@ -321,22 +331,13 @@ impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
         moves_start: bool,
     ) -> Result<(), LimitError> {
         let Some(window) = &mut self.window else { return Ok(()) };
-        let (start, seen) = (range.start, window.range.clone());
-        let runner = match self.longer.as_mut().filter(|_| is_longer) {
-            Some(longer) => Some(&mut longer.runner),
-            None => window.last_runner(),
-        };
+        let runner = if is_longer { self.longer.as_deref_mut() } else { window.last_runner() };
         match runner.filter(|_| self.wanted == Wanted::Captures || moves_start) {
-            Some(runner) => {
-                self.pattern.fill_captures(&mut self.lent, runner, &range, seen.start)?
-            }
+            Some(runner) => self.lent.take_captures(self.searcher.matcher, runner.log(&range)?),
             None if self.lent.captured.is_some() => self.lent.captured = None,
             None => {}
         }
-        self.lent.range = range;
-        let run =
-            |programs: &Programs| Run { window: seen, start, entry: programs.strategy().entry };
-        self.lent.note_run(self.input.raw().len(), run);
+        (self.lent.origin.start, self.lent.range) = (range.start, range);
         Ok(())
     }
 }
@@ -347,7 +348,8 @@ impl<'t, T: Text + ?Sized> Iterator for Matches<'_, 't, T> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let range = self.next_ref().transpose()?.map(Match::range);
-        Some(range.map(|range| Match { range, captured: self.lent.captured.take(), ..self.lent }))
+        let (captured, origin) = (self.lent.captured.take(), self.lent.origin.clone());
+        Some(range.map(|range| Match { range, captured, origin, ..self.lent }))
     }
 }
 
@@ -356,7 +358,7 @@ impl<T: Text + ?Sized> FusedIterator for Matches<'_, '_, T> {}
 impl<T: ?Sized> fmt::Debug for Matches<'_, '_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Matches")
-            .field("pattern", self.pattern)
+            .field("pattern", self.searcher.matcher)
             .field("at", &self.at)
             .finish_non_exhaustive()
     }
@@ -379,7 +381,7 @@ pub struct Split<'a, 't: 'a, T: ?Sized = str> {
 }
 
 impl<'a, 't, T: ?Sized> Split<'a, 't, T> {
-    pub(super) fn new(matches: Matches<'a, 't, T>, limit: usize) -> Self {
+    pub(crate) fn new(matches: Matches<'a, 't, T>, limit: usize) -> Self {
         Self { matches, start: Some(0), pieces_left: limit }
     }
 }

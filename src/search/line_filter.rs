@@ -1,10 +1,9 @@
 //! Finds the lines that may hold a match with a DFA, where no prefilter passes over much.
 
 use super::engines::LineScanner;
-use super::lines::LineEnd;
-use super::strategy::{Strategy, Wanted};
-use super::{FoundLine, Undecided};
-use crate::Pattern;
+use super::line_cursor::LineEnd;
+use super::strategy::Wanted;
+use super::{FoundLine, Searcher, Undecided};
 
 /// How much is scanned at once. A search that wants only one line wastes no more.
 const BLOCK_BYTES: usize = 32 << 10;
@@ -60,7 +59,7 @@ impl<'a> LineFilter<'a> {
     #[inline(never)]
     pub(super) fn scan(
         &mut self,
-        pattern: &'a Pattern,
+        Searcher { matcher, strategy }: Searcher<'a>,
         wanted: Wanted,
         text: &[u8],
         from: usize,
@@ -72,10 +71,9 @@ impl<'a> LineFilter<'a> {
             self.paused_until = from + block.len() + 1;
             return;
         };
-        let strategy: &Strategy = pattern.programs.strategy();
         let least = if strategy.has_built_automata() { BORROW_BYTES } else { BUILD_BYTES };
         if self.scanner.is_none() && (block.len() >= least || strategy.is_eager) {
-            let automata = strategy.automata(pattern.programs.grammar());
+            let automata = strategy.automata(matcher.grammar());
             self.scanner =
                 automata.and_then(|automata| automata.line_scanner(line_end)).map(Box::new);
         }

@@ -5,11 +5,13 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use pegma_compiler::grammar::{Grammar, MatchBoundary};
 use pegma_compiler::prefilter::{self, Anchor, Regular};
-use pegma_compiler::{Entry, Goal, Pass, Passes, with_stack};
+use pegma_compiler::{Entry, Goal, Pass, with_stack};
 use pegma_vm::ByteSet;
 
 use super::engines::{Automata, WordMatcher};
+use super::line_cursor::LineEnd;
 use super::prefilter::Prefilters;
+use crate::exec::Settings;
 
 /// The most steps that the machine can save up. About so many cost as much as building a DFA.
 const MOST_BUDGET: i64 = 1 << 15;
@@ -40,9 +42,11 @@ pub(crate) struct Strategy {
     pub(super) alphabet: ByteSet,
     /// Whether no match is empty, and none tells the ends of its input from line ends. If it cannot
     /// hold those either, it is the same whether or not lines are matched alone.
-    pub(super) ignores_edges: bool,
+    ignores_edges: bool,
     /// Whether every match of the approximation starts where a character does.
     pub(super) keeps_characters: bool,
+    /// Whether it tries for a longer match after an empty one, unless it is told otherwise.
+    pub(super) seeks_longer: bool,
     /// For tests: whether automata are used on the shortest texts.
     pub(super) is_eager: bool,
     pub(super) prefilters: Prefilters,
@@ -58,8 +62,8 @@ pub(crate) struct Strategy {
 }
 
 impl Strategy {
-    /// `budget` is what the machine begins with, if it is less than usual.
-    pub(crate) fn new(grammar: &Grammar, passes: Passes, budget: Option<i64>) -> Self {
+    pub(super) fn new(grammar: &Grammar, settings: &Settings) -> Self {
+        let (passes, budget) = (settings.passes, settings.search_budget);
         let regular = &*prefilter::regular(grammar);
         let (has_filters, has_automata) = (passes.has(Pass::Search), passes.has(Pass::Automata));
         let properties = regular.core.properties();
@@ -78,7 +82,8 @@ impl Strategy {
         let filters = if needs_filters { prefilter::filters(regular) } else { Vec::new() };
         let is_large = regular.is_exact && grammar.exprs.len() > LARGE_GRAMMAR;
         let is_eager = budget.is_some();
-        let budget = if is_large { -1 } else { budget.unwrap_or(MOST_BUDGET) };
+        let budget =
+            if is_large { -1 } else { budget.map_or(MOST_BUDGET, |steps| i64::from(steps) - 1) };
         Self {
             entry: if grammar.has_spaced_start() { Entry::Candidate } else { Entry::Start },
             anchor: if has_filters { regular.anchor() } else { Anchor::Anywhere },
@@ -89,8 +94,10 @@ impl Strategy {
                 && !looks.contains_anchor()
                 && regular.boundary != MatchBoundary::Line,
             keeps_characters,
+            seeks_longer: grammar.conventions.seeks_longer_after_empty
+                && grammar.conventions.may_prefer_nothing,
             is_eager,
-            prefilters: Prefilters::new(filters, regular.context_len()),
+            prefilters: Prefilters::new(filters, regular.context_len(), settings.search_budget),
             words,
             telling_words,
             automata: (has_automata && Automata::EXIST).then(OnceLock::new),
@@ -101,6 +108,15 @@ impl Strategy {
     #[inline]
     pub(super) fn words(&self, wanted: Wanted) -> Option<&WordMatcher> {
         self.words.as_ref().or(self.telling_words.as_ref().filter(|_| wanted == Wanted::Existence))
+    }
+
+    /// Whether a search finds the same in the whole text as in each line alone.
+    pub(super) fn ignores_lines(&self, LineEnd { terminator, .. }: LineEnd) -> bool {
+        let is_held = |byte| self.alphabet.contains(byte);
+        self.ignores_edges
+            && matches!(terminator, b'\n' | 0)
+            && !is_held(terminator)
+            && !is_held(b'\r')
     }
 
     pub(super) fn automata(&self, grammar: &Grammar) -> Option<&Automata> {

@@ -1,8 +1,8 @@
 //! The search of one *window*: the part of an input that the pattern sees as all of it.
 //!
-//! The machine goes first, on trial, as it is the quickest engine while it throws little away.
-//! Once it throws away too much, a DFA takes over, and the machine runs only for what that cannot
-//! tell.
+//! The machine goes first, as it is the quickest engine while it throws little away. Those runs are
+//! speculative: once they have used up a budget of steps, a DFA takes over, and the machine runs only
+//! for what that cannot tell.
 
 use std::ops::Range;
 
@@ -11,15 +11,14 @@ use pegma_compiler::grammar::Mode;
 use pegma_compiler::prefilter::Anchor;
 use pegma_vm::{Effects, is_char_start};
 
-use super::Undecided;
 use super::engines::{Scanner, WordMatcher};
+use super::line_cursor::LineCursor;
 use super::line_filter::{LineFilter, Next};
-use super::lines::LineCursor;
 use super::prefilter::{Hit, Hits};
-use super::strategy::{Strategy, Wanted};
-use crate::exec::programs::Job;
-use crate::exec::runner::Runner;
-use crate::{LimitError, Pattern};
+use super::strategy::Wanted;
+use super::{Searcher, Undecided};
+use crate::error::LimitError;
+use crate::exec::{Job, Purpose, Request, Runner};
 
 /// A window that is longer is no single line of ordinary text.
 const LONG_WINDOW: usize = 64 << 10;
@@ -32,8 +31,7 @@ enum Engine<'a> {
 }
 
 pub(super) struct Window<'a> {
-    pattern: &'a Pattern,
-    strategy: &'a Strategy,
+    searcher: Searcher<'a>,
     wanted: Wanted,
     /// The input, up to where the search ends.
     text: &'a [u8],
@@ -56,20 +54,21 @@ pub(super) struct Window<'a> {
 impl<'a> Window<'a> {
     /// It is empty and at the start, until it is [opened](Self::open).
     #[inline]
-    pub(super) fn new(pattern: &'a Pattern, wanted: Wanted, text: &'a [u8], is_str: bool) -> Self {
-        let strategy = pattern.programs.strategy();
-        // Under a limit on steps, what a search costs must not depend on earlier inputs.
-        let adapts = pattern.limits.steps.is_none();
-        let tuning = adapts.then_some(pattern.programs.settings.tuning.fuel_quantum as usize);
-        let budget = strategy.budget(wanted).filter(|_| adapts);
+    pub(super) fn new(
+        searcher: Searcher<'a>,
+        wanted: Wanted,
+        text: &'a [u8],
+        is_str: bool,
+    ) -> Self {
+        let Searcher { matcher, strategy } = searcher;
+        let budget = strategy.budget(wanted).filter(|_| matcher.adapts());
         Self {
-            pattern,
-            strategy,
+            searcher,
             wanted,
             text,
             range: 0..0,
-            hits: Hits::new(&strategy.prefilters, tuning),
-            is_text: is_str || pattern.programs.grammar().mode == Mode::Text,
+            hits: Hits::new(&strategy.prefilters, matcher.adapts()),
+            is_text: is_str || matcher.grammar().mode == Mode::Text,
             line_filter: if budget.is_some() { LineFilter::default() } else { LineFilter::OFF },
             words: None,
             engine: budget.map_or(Engine::Machine, Engine::Speculative),
@@ -84,11 +83,11 @@ impl<'a> Window<'a> {
         self.close();
         let len = range.len();
         (self.range, self.is_undecided, self.searches) = (range, false, false);
-        self.words = self.strategy.words(self.wanted);
+        self.words = self.searcher.strategy.words(self.wanted);
         match &mut self.engine {
             Engine::Speculative(budget) if *budget < 0 => self.use_automaton(),
             // A step takes about as long as a DFA takes for two bytes. The more is wanted, the more
-            // passes a DFA would need. A long trial may be in vain, so it gets less.
+            // passes a DFA would need. A long run may be in vain, so it gets less.
             Engine::Speculative(budget) => {
                 let bytes = 16 + len.min(LONG_WINDOW + len / 4);
                 *budget += (bytes << self.wanted as usize) as i64 / 2;
@@ -121,7 +120,7 @@ impl<'a> Window<'a> {
                         && self.line_filter.is_ready(from)
                         && self.hits.is_dense(from) =>
                 {
-                    self.line_filter.scan(self.pattern, self.wanted, self.text, from, cursor.end);
+                    self.line_filter.scan(self.searcher, self.wanted, self.text, from, cursor.end);
                 }
                 Next::Unknown => {
                     let hit = self.hits.next(self.text, cursor.unseen, from)?;
@@ -132,25 +131,26 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// Gives back the scratch memory, and settles the machine's account.
+    /// Gives back the scratch memory, and takes its steps from the budget.
     #[inline]
     pub(super) fn close(&mut self) {
         if let (Some(runner), Engine::Speculative(budget)) = (&mut self.runner, &mut self.engine) {
-            *budget = (*budget - runner.steps() as i64).max(0);
+            *budget = (*budget - runner.scratch().steps() as i64).max(0);
         }
         self.runner = None;
     }
 
     /// Whether it gains nothing from being opened on one line at a time.
     pub(super) fn is_best_whole(&self) -> bool {
-        let needs_no_lead = self.strategy.words(self.wanted).is_some() || !self.hits.has_leads();
-        self.pattern.limits.steps.is_none() && needs_no_lead
+        let needs_no_lead =
+            self.searcher.strategy.words(self.wanted).is_some() || !self.hits.has_leads();
+        self.searcher.matcher.adapts() && needs_no_lead
     }
 
     #[cold]
     fn use_automaton(&mut self) {
         self.runner = None;
-        let automata = self.strategy.automata(self.pattern.programs.grammar());
+        let automata = self.searcher.strategy.automata(self.searcher.matcher.grammar());
         self.engine = automata.map_or(Engine::Machine, |automata| {
             let mut scanner = Box::new(automata.scanner());
             scanner.begin(self.range.len());
@@ -166,7 +166,7 @@ impl<'a> Window<'a> {
 
     /// Counts matched bytes that will be read again.
     pub(super) fn give_back(&mut self, len: usize) {
-        self.runner.iter_mut().for_each(|runner| runner.give_back(len));
+        self.runner.iter_mut().for_each(|runner| runner.scratch().give_back(len));
     }
 
     /// The leftmost match from `at` on. If only its existence is wanted, its range means nothing.
@@ -204,9 +204,8 @@ impl<'a> Window<'a> {
             if !self.may_start(start) {
                 continue;
             }
-            match self.runner(text, is_sure).attempt(start - base) {
+            match self.runner(is_sure).find(start) {
                 Ok(Some(found)) => {
-                    let found = base + found.start..base + found.end;
                     if self.may_start(found.start) {
                         return Ok(Some(found));
                     }
@@ -216,7 +215,7 @@ impl<'a> Window<'a> {
                 Ok(None) if self.searches => break,
                 Ok(None) => {}
                 Err(_) if matches!(self.engine, Engine::Speculative(_)) => {
-                    self.strategy.set_budget(self.wanted, -1);
+                    self.searcher.strategy.set_budget(self.wanted, -1);
                     self.use_automaton();
                     at = start;
                 }
@@ -244,7 +243,7 @@ impl<'a> Window<'a> {
             Some(Err(Undecided)) => self.words = None,
             None => {}
         }
-        if self.strategy.anchor == Anchor::InputStart && at > base {
+        if self.searcher.strategy.anchor == Anchor::InputStart && at > base {
             return Candidate::None;
         }
         let Some(hit) = self.hits.next(self.text, base, at).filter(|hit| hit.at <= self.range.end)
@@ -261,7 +260,7 @@ impl<'a> Window<'a> {
                 Err(Undecided) => self.is_undecided = true,
             }
         }
-        match self.strategy.anchor {
+        match self.searcher.strategy.anchor {
             Anchor::InputStart | Anchor::LineStart
                 if from == base || text[from - base - 1] == b'\n' =>
             {
@@ -284,14 +283,17 @@ impl<'a> Window<'a> {
     fn scan(&mut self, text: &[u8], from: usize, hit: Hit) -> Result<Candidate, Undecided> {
         let Range { start: base, end } = self.range;
         // So the prefilter gets its turn again after a false hit.
-        let is_within_a_line =
-            text.len() > LONG_WINDOW && hit.at > from && !self.strategy.alphabet.contains(b'\n');
+        let is_within_a_line = text.len() > LONG_WINDOW
+            && hit.at > from
+            && !self.searcher.strategy.alphabet.contains(b'\n');
         let end = if is_within_a_line && hit.at < end { self.line_end_after(hit.at) } else { end };
         let Engine::Automaton(scanner) = &mut self.engine else { return Err(Undecided) };
         if self.wanted == Wanted::Existence && !is_within_a_line {
             return match scanner.is_match(text, from - base)? {
                 false => Ok(Candidate::None),
-                true if scanner.is_exact() && (self.strategy.keeps_characters || !self.is_text) => {
+                true if scanner.is_exact()
+                    && (self.searcher.strategy.keeps_characters || !self.is_text) =>
+                {
                     Ok(Candidate::Match(base..base))
                 }
                 true => Err(Undecided),
@@ -302,7 +304,7 @@ impl<'a> Window<'a> {
             Some(found) if scanner.is_exact() => {
                 Candidate::Match(base + found.start..base + found.end)
             }
-            Some(found) if self.strategy.anchor == Anchor::Anywhere => {
+            Some(found) if self.searcher.strategy.anchor == Anchor::Anywhere => {
                 Candidate::From(base + found.start)
             }
             Some(found) => Candidate::At(base + found.start),
@@ -318,25 +320,22 @@ impl<'a> Window<'a> {
 
     /// The machine. Once it searches by itself it goes on so, and keeps what it has remembered.
     #[inline(always)]
-    fn runner(&mut self, text: &'a [u8], is_start_sure: bool) -> &mut Runner<'a> {
+    fn runner(&mut self, is_start_sure: bool) -> &mut Runner<'a> {
+        let Searcher { matcher, strategy } = self.searcher;
         // A match with an error is none, which a program that searches cannot know.
-        if !is_start_sure && !self.searches && !self.pattern.programs.analysis().may(Effects::STOPS)
-        {
+        if !is_start_sure && !self.searches && !matcher.programs.analysis().may(Effects::STOPS) {
             self.close();
             self.searches = true;
         }
-        let entry = if self.searches { Entry::Search } else { self.strategy.entry };
-        let job = Job { goal: self.wanted.goal(), entry };
         if self.runner.is_none() {
-            match self.engine {
-                Engine::Speculative(budget) => {
-                    self.runner = Some(Runner::on_trial(self.pattern, job, text, budget))
-                }
-                Engine::Automaton(_) | Engine::Machine => {
-                    let executable = self.pattern.programs.get(job);
-                    self.runner = Some(Runner::for_search(self.pattern, executable, text))
-                }
-            }
+            let entry = if self.searches { Entry::Search } else { strategy.entry };
+            let purpose = match self.engine {
+                Engine::Speculative(budget) => Purpose::Speculate(budget),
+                Engine::Automaton(_) | Engine::Machine => Purpose::Search,
+            };
+            let request = Request::new(Job::new(self.wanted.goal(), entry), self.text);
+            self.runner =
+                Some(Runner::new(matcher, request.span(self.range.clone()).purpose(purpose)));
         }
         self.runner.as_mut().expect("it has just been made")
     }
@@ -347,7 +346,7 @@ impl Drop for Window<'_> {
     fn drop(&mut self) {
         self.close();
         if let Engine::Speculative(budget @ 0..) = self.engine {
-            self.strategy.set_budget(self.wanted, budget);
+            self.searcher.strategy.set_budget(self.wanted, budget);
         }
     }
 }

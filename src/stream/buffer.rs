@@ -7,7 +7,9 @@ use pegma_vm::{Stream, is_char_start};
 
 use super::StreamError;
 use super::lines::LineCounter;
-use crate::{Limit, LimitError, Position};
+use crate::error::{Limit, LimitError};
+use crate::exec::{Haystack, Source};
+use crate::text::Position;
 
 /// The first capacity suits a quiet socket. While reads fill it, it grows to the usual one, which has
 /// room for most records wherever they start.
@@ -65,10 +67,6 @@ impl<R: Read> Buffer<R> {
         self.has_ended
     }
 
-    pub(super) fn capacity(&self) -> usize {
-        self.bytes.capacity()
-    }
-
     /// All that is in memory before `end`.
     #[inline]
     pub(super) fn before(&self, end: usize) -> &[u8] {
@@ -78,7 +76,7 @@ impl<R: Read> Buffer<R> {
     /// Whether it is time to [`slide`](Self::slide).
     #[inline]
     pub(super) fn is_stale(&self) -> bool {
-        self.start > self.capacity() / 16
+        self.start > self.bytes.capacity() / 16
             && self.start / SLIDE_RATIO > self.filled - self.start + self.history
     }
 
@@ -94,7 +92,7 @@ impl<R: Read> Buffer<R> {
         self.lines.slide(&input[..self.start], kept);
         self.bytes.copy_within(kept..self.filled, 0);
         (self.start, self.filled) = (self.start - kept, self.filled - kept);
-        if self.is_busy && self.capacity() < USUAL_CAPACITY {
+        if self.is_busy && self.bytes.capacity() < USUAL_CAPACITY {
             // Without more room it only reads more often.
             let _ = self.grow();
         }
@@ -114,12 +112,12 @@ impl<R: Read> Buffer<R> {
     /// After a [`fetch`](Stream::fetch) in vain: reports why, or lets a new run get further. The bytes
     /// may move, but keep their indexes.
     #[cold]
-    pub(super) fn relieve(&mut self) -> Result<(), StreamError> {
+    fn relieve(&mut self) -> Result<(), StreamError> {
         let too_long = LimitError { limit: Limit::Record, value: self.limit as u64 };
         match self.error.take() {
             Some(error) => Err(error.into()),
             None if self.filled - self.start > self.limit => Err(too_long.into()),
-            None if self.has_ended || self.filled < self.capacity() => Ok(()),
+            None if self.has_ended || self.filled < self.bytes.capacity() => Ok(()),
             None => Ok(self.grow()?),
         }
     }
@@ -127,7 +125,7 @@ impl<R: Read> Buffer<R> {
     /// One byte beyond the limit shows that the stream does not end there.
     fn grow(&mut self) -> Result<(), LimitError> {
         let most = self.start.saturating_add(self.limit).saturating_add(1).max(USUAL_CAPACITY);
-        let wanted = self.capacity().saturating_mul(GROWTH).clamp(FIRST_CAPACITY, most);
+        let wanted = self.bytes.capacity().saturating_mul(GROWTH).clamp(FIRST_CAPACITY, most);
         self.bytes
             .try_reserve_exact(wanted.saturating_sub(self.bytes.len()))
             .map_err(LimitError::of_memory)
@@ -148,7 +146,7 @@ impl<R: Read> Stream for Buffer<R> {
     }
 
     fn fetch(&mut self) -> bool {
-        let (len, end) = (self.input().len(), self.capacity().min(self.filled + MAX_READ));
+        let (len, end) = (self.input().len(), self.bytes.capacity().min(self.filled + MAX_READ));
         if self.has_ended || self.error.is_some() || self.filled == end || len < self.filled {
             return false;
         }
@@ -164,5 +162,27 @@ impl<R: Read> Stream for Buffer<R> {
             }
             return self.input().len() > len;
         }
+    }
+}
+
+impl<R: Read> Haystack for &mut Buffer<R> {
+    type Error = StreamError;
+
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        self.input()
+    }
+
+    #[inline(always)]
+    fn source(&mut self) -> Source<'_> {
+        if self.has_ended { Source::Whole(self.input()) } else { Source::Streaming(&mut **self) }
+    }
+
+    fn capacity(&self) -> usize {
+        self.bytes.capacity()
+    }
+
+    fn make_room(&mut self) -> Result<(), StreamError> {
+        self.relieve()
     }
 }

@@ -2,8 +2,7 @@
 
 use std::io;
 
-use crate::error::syntax::write_all;
-use crate::{LimitError, SyntaxError};
+use crate::error::{LimitError, SyntaxError, write_all};
 
 /// What ends [`Records`](crate::Records) before the end of the stream.
 ///

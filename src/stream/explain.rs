@@ -3,43 +3,40 @@
 
 use std::io::Read;
 
-use pegma_compiler::{Entry, Goal};
-use pegma_vm::{Stream, completions};
+use pegma_compiler::{Entry, Goal, Passes};
+use pegma_vm::{DiagnosticOptions, Stream, completions};
 
 use super::StreamError;
 use super::buffer::Buffer;
-use super::runner::StreamRunner;
+use super::partial::Incomplete;
 use crate::diagnose::{Extent, NonEmpty, Supply, mismatches};
-use crate::error::syntax::{Mismatch, Place};
-use crate::exec::programs::Job;
-use crate::exec::runner::Runner;
-use crate::{Limit, Pattern, Position, SyntaxError};
-use pegma_vm::DiagnosticOptions;
+use crate::error::{Limit, Mismatch, Place, SyntaxError};
+use crate::exec::{Job, Matcher, NoRecord, Purpose, Request, Runner};
+use crate::text::Position;
 
 /// Reads from a stream what the grammar, as it is written, looks at.
 struct Waiter<'a, R> {
-    pattern: &'a Pattern,
+    matcher: &'a Matcher,
     buffer: &'a mut Buffer<R>,
-    runner: StreamRunner,
     /// After one, nothing more is read.
     failure: Option<StreamError>,
 }
 
 impl<'a, R: Read> Waiter<'a, R> {
-    fn new(pattern: &'a Pattern, buffer: &'a mut Buffer<R>) -> Self {
-        Self { pattern, buffer, runner: StreamRunner::default(), failure: None }
+    fn new(matcher: &'a Matcher, buffer: &'a mut Buffer<R>) -> Self {
+        Self { matcher, buffer, failure: None }
     }
 
-    fn wait(&mut self, job: Job, start: usize, options: Option<&DiagnosticOptions>) {
-        let Self { pattern, buffer, runner, failure: None } = self else { return };
-        let program = pattern.programs.unoptimized(job);
+    fn wait(&mut self, job: Job, start: usize, purpose: Purpose<'_>) {
+        let Self { matcher, buffer, failure: None } = self else { return };
+        // An optimised program may look at fewer bytes than the grammar does, or at more.
+        let request = Request::new(job.with(Passes::NONE), &mut **buffer).purpose(purpose);
         // Such a program can reach a limit on its work that the optimised one does not.
         let counts = |error: &StreamError| match error {
             StreamError::Limit(error) => matches!(error.limit(), Limit::Record | Limit::Memory),
             StreamError::Io(_) | StreamError::Syntax(_) | StreamError::OuterCapture(_) => true,
         };
-        self.failure =
-            runner.run_afresh(pattern, &program, buffer, start, options).err().filter(counts);
+        self.failure = Runner::new(matcher, request).run(start).err().filter(counts);
     }
 
     fn finish(self) -> Result<(), StreamError> {
@@ -53,44 +50,49 @@ impl<R: Read> Supply for Waiter<'_, R> {
     }
 
     fn await_run(&mut self, job: Job, start: usize, options: &DiagnosticOptions) {
-        self.wait(job, start, Some(options));
+        self.wait(job, start, Purpose::Diagnose(options));
     }
 }
 
 /// Whether the stream ends with what a spaced start skips, in place of the record in hand.
 #[cold]
 pub(super) fn is_only_skip(
-    pattern: &Pattern,
+    matcher: &Matcher,
     buffer: &mut Buffer<impl Read>,
 ) -> Result<bool, StreamError> {
-    let (start, mut waiter) = (buffer.start, Waiter::new(pattern, buffer));
-    for skip in pattern.programs.grammar().starts.iter().filter_map(|start| start.skip) {
-        waiter.wait(Job { goal: Goal::Recognize, entry: Entry::Part(skip) }, start, None);
+    let (start, mut waiter) = (buffer.start, Waiter::new(matcher, buffer));
+    let starts = (0..).zip(&matcher.grammar().starts);
+    let spaced = starts.filter_map(|(index, start)| start.skip.and(Some(index)));
+    for index in spaced.clone() {
+        waiter.wait(Job::new(Goal::Recognize, Entry::Skip(index)), start, Purpose::Match);
     }
     waiter.finish()?;
-    Ok(buffer.has_ended() && pattern.skips_all(buffer.input(), start)?)
+    for index in spaced.filter(|_| buffer.has_ended()) {
+        if matcher.skip_of(index as usize, buffer.input(), start)? == buffer.input().len() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
-/// The errors of the record in hand, which has failed, or else `is_empty`. Its run `reached` so far.
+/// The errors of the record in hand.
 #[cold]
 pub(super) fn explain(
-    pattern: &Pattern,
+    matcher: &Matcher,
     buffer: &mut Buffer<impl Read>,
-    is_empty: bool,
-    reached: usize,
+    NoRecord { is_empty, reached }: NoRecord,
 ) -> Result<NonEmpty<SyntaxError>, StreamError> {
-    let (start, mut waiter) = (buffer.start, Waiter::new(pattern, buffer));
-    let found = mismatches(pattern, &mut waiter, Extent::Record(start), reached);
+    let (start, mut waiter) = (buffer.start, Waiter::new(matcher, buffer));
+    let found = mismatches(matcher, &mut waiter, Extent::Record(start), reached);
     waiter.finish()?;
     let found = found?;
 
-    let (last, is_binary) =
-        (found.iter().map(|it| it.offset).max(), pattern.programs.grammar().is_binary());
+    let (last, is_binary) = (found.iter().map(|it| it.offset).max(), matcher.grammar().is_binary());
     let last = last.unwrap_or(start);
     let before_last = &buffer.input()[..last];
-    let plain = pattern.programs.unoptimized(Goal::Recognize.into());
+    let plain = Job::from(Goal::Recognize).with(Passes::NONE);
     let is_unread =
-        matches!(Runner::of(pattern, &plain, before_last).run_partial(start), Ok(Some(_)));
+        Runner::new(matcher, Request::new(plain, Incomplete(before_last))).run(start).is_ok();
     let mut passed = (start, Position::of(before_last, start));
     let lines_before = buffer.lines.line_after(buffer.before(start)) - passed.1.line() as u64;
     let errors = found.try_map(|mismatch @ Mismatch { offset, .. }| {

@@ -7,7 +7,6 @@ mod lines;
 mod partial;
 mod record;
 mod records;
-mod runner;
 
 pub use error::StreamError;
 pub use partial::Partial;

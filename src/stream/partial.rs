@@ -1,11 +1,15 @@
 //! A match at the start of a buffer that the caller is still filling.
 
-use pegma_vm::Outcome;
+use std::sync::Arc;
 
-use crate::exec::programs::Job;
-use crate::exec::runner::Runner;
-use crate::text::input::sealed::Text as _;
-use crate::{Input, LimitError, Match, Pattern, Text};
+use pegma_compiler::Entry;
+
+#[cfg(doc)]
+use crate::Pattern;
+use crate::error::LimitError;
+use crate::exec::{Haystack, Job, Matcher, Request, Runner, Source};
+use crate::text::Text;
+use crate::tree::Match;
 
 /// The answer of [`Pattern::matches_partial`], which has an example.
 #[derive(Debug)]
@@ -18,35 +22,36 @@ pub enum Partial<'t, T: Text + ?Sized = str> {
     NeedMore,
 }
 
-impl Pattern {
-    /// As [`matches`](Self::matches), on the start of an input whose rest has not arrived.
-    ///
-    /// Each call begins afresh. To match a long input as it comes, use [`records`](Self::records).
-    ///
-    /// ```
-    /// use pegma::{Partial, Pattern};
-    ///
-    /// let netstring = Pattern::compile("size:[0-9]+ ':' data:.{size} ','")?;
-    /// assert_eq!(netstring.matches_partial("5:hel")?, Partial::NeedMore);
-    /// assert_eq!(netstring.matches_partial("5;")?, Partial::NoMatch);
-    /// let Partial::Match(found) = netstring.matches_partial("5:hello,")? else { panic!() };
-    /// assert_eq!(&found["data"], "hello");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
+impl<'t, T: Text + ?Sized> Partial<'t, T> {
     #[inline]
-    pub fn matches_partial<'t, I: Input + ?Sized>(
-        &self,
-        buffer: &'t I,
-    ) -> Result<Partial<'t, I::Text>, LimitError> {
-        let input = buffer.as_text();
-        let mut runner = Runner::new(self, Job::streaming(self.match_goal()), input.raw());
-        Ok(match runner.run_partial(0)? {
-            None => Partial::NeedMore,
-            Some(Outcome::Matched { end, .. }) if !runner.has_errors() => {
-                Partial::Match(self.found_by(runner, input, 0..end)?)
-            }
-            Some(_) => Partial::NoMatch,
-        })
+    pub(crate) fn of(matcher: &Arc<Matcher>, input: &'t T) -> Result<Self, LimitError> {
+        let job = Job::new(matcher.programs.match_goal, Entry::Streaming);
+        let runner = Runner::new(matcher, Request::new(job, Incomplete(input.raw())));
+        match Match::find(matcher, runner, input, 0) {
+            Ok(found) => Ok(found.map_or(Self::NoMatch, Self::Match)),
+            Err(limit) => limit.map_or(Ok(Self::NeedMore), Err),
+        }
+    }
+}
+
+/// The start of a stream, to which nothing is added.
+pub(super) struct Incomplete<'a>(pub(super) &'a [u8]);
+
+impl Haystack for Incomplete<'_> {
+    /// `None` if the run needs more input.
+    type Error = Option<LimitError>;
+
+    fn bytes(&self) -> &[u8] {
+        self.0
+    }
+
+    #[inline(always)]
+    fn source(&mut self) -> Source<'_> {
+        Source::Streaming(&mut self.0)
+    }
+
+    fn make_room(&mut self) -> Result<(), Self::Error> {
+        Err(None)
     }
 }
 

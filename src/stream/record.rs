@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::lines::LineCounter;
-use crate::pattern::matching::shifted;
-use crate::{Captures, Pattern, Tree};
+use crate::exec::Matcher;
+use crate::exec::log::shifted;
+use crate::tree::{Captures, Tree};
 
 /// One match from [`Records`](crate::Records), with its bytes.
 ///
@@ -43,14 +44,14 @@ pub(super) enum Holding<'r> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Parts<'r> {
-    pub(super) pattern: &'r Pattern,
+    pub(super) matcher: &'r Arc<Matcher>,
     /// From where it was tried, which for a spaced rule is before its first token.
     pub(super) input: &'r [u8],
     pub(super) log: &'r [pegma_vm::LogRecord],
 }
 
 pub(super) struct Copies {
-    pattern: Pattern,
+    matcher: Arc<Matcher>,
     input: Box<[u8]>,
     log: Box<[pegma_vm::LogRecord]>,
     line: u64,
@@ -61,7 +62,7 @@ impl Record<'_> {
     fn parts(&self) -> Parts<'_> {
         match &self.holding {
             Holding::Lent(parts, ..) => *parts,
-            Holding::Owned(it) => Parts { pattern: &it.pattern, input: &it.input, log: &it.log },
+            Holding::Owned(it) => Parts { matcher: &it.matcher, input: &it.input, log: &it.log },
         }
     }
 
@@ -117,24 +118,24 @@ impl Record<'_> {
     /// As [`Match::captures`](crate::Match::captures).
     #[inline]
     pub fn captures(&self) -> Captures<'_, '_, [u8]> {
-        let Parts { pattern, input, log } = self.parts();
-        Captures::new(Some(pattern.programs.grammar()), input, 0, log).with_origin(self.origin)
+        let Parts { matcher, input, log } = self.parts();
+        Captures::new(Some(matcher.grammar()), input, 0, log).with_origin(self.origin)
     }
 
     /// Its tree, if that was asked for by [`Records::with_trees`](crate::Records::with_trees), which
     /// has an example.
     pub fn tree(&self) -> Option<Tree<'_, [u8]>> {
-        let Parts { pattern, input, log } = self.parts();
-        let log = log.iter().map(|record| shifted(record, self.origin.wrapping_neg() as usize));
-        let tree = || Tree::new(pattern, input, input.len(), log.collect());
+        let Parts { matcher, input, log } = self.parts();
+        let log = log.iter().map(|record| shifted(record, self.origin.wrapping_neg()));
+        let tree = || Tree::new(matcher, input, input.len(), log.collect());
         self.has_tree.then(tree)
     }
 
     /// The same with a copy of its bytes, so that it can outlive the next record.
     pub fn into_owned(self) -> Record<'static> {
-        let (Parts { pattern, input, log }, line) = (self.parts(), self.line());
+        let (Parts { matcher, input, log }, line) = (self.parts(), self.line());
         let copies =
-            Copies { pattern: pattern.clone(), input: input.into(), log: log.into(), line };
+            Copies { matcher: matcher.clone(), input: input.into(), log: log.into(), line };
         let Self { first_token, origin, has_tree, offset, .. } = self;
         Record { holding: Holding::Owned(copies.into()), first_token, origin, has_tree, offset }
     }

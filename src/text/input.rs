@@ -27,6 +27,12 @@ pub(crate) mod sealed {
         /// The nearest offset, from `at` on, where it can be cut.
         fn boundary(&self, at: usize) -> usize;
         fn from_raw(bytes: Vec<u8>) -> Self::Owned;
+
+        /// Whether `at` lies in it or at its end, and it can be cut there.
+        #[inline]
+        fn can_start_at(&self, at: usize) -> bool {
+            at <= self.raw().len() && self.boundary(at) == at
+        }
     }
 }
 

@@ -1,6 +1,12 @@
 //! Inputs, places in them, and how a part of one is shown.
 
-pub(crate) mod input;
+mod input;
 pub(crate) mod offsets;
-pub(crate) mod position;
-pub(crate) mod snippet;
+mod position;
+mod snippet;
+
+pub(crate) use input::sealed;
+pub use input::{Input, Text};
+pub use position::Position;
+pub(crate) use position::Positions;
+pub(crate) use snippet::Snippet;

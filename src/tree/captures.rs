@@ -8,21 +8,8 @@ use pegma_compiler::Event;
 use pegma_compiler::grammar::{CaptureId, Grammar};
 use pegma_vm::LogRecord;
 
-use crate::Text;
-
-/// The offsets of `record`, which lies in the 4 GiB from `base` on. A record holds only their low
-/// 32 bits.
-#[inline]
-pub(crate) fn range_of(record: &LogRecord, base: usize) -> Range<usize> {
-    range_from(record, (base, base as u32))
-}
-
-/// The same, where the record's offset for `base` is `origin`.
-#[inline]
-fn range_from(record: &LogRecord, (base, origin): (usize, u32)) -> Range<usize> {
-    let widen = |low: u32| base + low.wrapping_sub(origin) as usize;
-    widen(record.start)..widen(record.end)
-}
+use crate::exec::log::range_from;
+use crate::text::Text;
 
 /// One value of a capture. It borrows its name for `'a` and its text for `'t`.
 ///

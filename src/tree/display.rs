@@ -7,7 +7,7 @@ use std::ops::Range;
 use pegma_compiler::printable::push_printable;
 
 use super::{Node, Nodes, OwnedTree, Tree};
-use crate::Text;
+use crate::text::Text;
 
 /// Deeper levels are numbered, or the outline of a deep tree would be quadratic in size.
 const MAX_INDENT: usize = 40;

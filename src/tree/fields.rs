@@ -5,8 +5,8 @@ use std::ops::Range;
 use pegma_compiler::grammar::NameId;
 
 use super::{Children, Node};
-use crate::Text;
 use crate::exec::log::levels;
+use crate::text::Text;
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// The first of its [`fields`](Self::fields) that are called `name`.
@@ -36,7 +36,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
         let (tree, log) = (self.tree, &self.tree.data.records);
         let (rest, name) = match levels::operand(log, self.index as usize, name) {
             Some(operand) => (operand..levels::inside(log, operand).end, None),
-            None => (0..0, tree.data.origin.programs.grammar().name_id(name)),
+            None => (0..0, tree.data.matcher.grammar().name_id(name)),
         };
         Fields { covered: Children { tree, rest }, name, rest: self.inside() }
     }
@@ -65,7 +65,7 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Fields<'a, 't, T> {
             }
             let name = self.name?;
             let (index, capture) = levels::next_capture(&data.records, &mut self.rest)?;
-            if data.origin.programs.grammar()[capture].name == Some(name) {
+            if data.matcher.grammar()[capture].name == Some(name) {
                 self.covered.rest = levels::inside(&data.records, index);
                 self.rest.start = self.covered.rest.end;
             }

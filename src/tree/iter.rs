@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::Capture;
 use super::{Node, View, Visit};
 use crate::exec::log::levels;
-use crate::{Capture, Text};
+use crate::text::Text;
 
 /// The nodes of one level, from [`Node::children`] or [`Tree::roots`](super::Tree::roots).
 ///
@@ -88,7 +89,7 @@ impl<'a, 't, T: Text + ?Sized> Iterator for NodeCaptures<'a, 't, T> {
     fn next(&mut self) -> Option<Self::Item> {
         let View { data, input } = self.tree;
         let (index, _) = levels::next_capture(&data.records, &mut self.rest)?;
-        Capture::new(data.origin.programs.grammar(), input, (0, 0), &data.records[index])
+        Capture::new(data.matcher.grammar(), input, (0, 0), &data.records[index])
     }
 }
 

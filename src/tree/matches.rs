@@ -5,11 +5,14 @@ use std::hash::{Hash, Hasher};
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
+use pegma_compiler::Demand;
 use pegma_vm::LogRecord;
 
-use crate::exec::matcher::Origin;
-use crate::tree::search_id::SearchId;
-use crate::{Capture, Captures, Text};
+use super::captures::{Capture, Captures};
+use super::search_id::SearchId;
+use crate::error::LimitError;
+use crate::exec::{Haystack, Job, Matcher, Origin, Request, Runner, log};
+use crate::text::Text;
 
 /// The part of an input that a pattern matched, with its captures.
 ///
@@ -25,20 +28,115 @@ pub struct Match<'t, T: ?Sized = str> {
     pub(crate) input: &'t T,
     pub(crate) range: Range<usize>,
     /// `None` if nothing could be captured, so that such a match costs no allocation.
-    pub(crate) captured: Option<(Arc<Origin>, Box<[LogRecord]>)>,
+    pub(crate) captured: Option<(Arc<Matcher>, Box<[LogRecord]>)>,
+    pub(crate) origin: Origin,
     pub(crate) search: SearchId,
 }
 
-impl<'t, T: ?Sized> Match<'t, T> {
-    /// One without captures, that no search has found.
+impl<'t, T: Text + ?Sized> Match<'t, T> {
+    /// One of the start rule that has no captures, and that no search has found.
     #[inline(always)]
     pub(crate) fn new(input: &'t T, range: Range<usize>) -> Self {
-        Self { input, range, captured: None, search: SearchId::NONE }
+        let origin = Origin::whole(input.raw(), range.start);
+        Self { input, range, captured: None, origin, search: SearchId::NONE }
     }
-}
 
-impl<'t, T: Text + ?Sized> Match<'t, T> {
-    /// For [`range_of`](crate::tree::captures::range_of). An empty capture may lie before a spaced match's first token.
+    /// The match at the offset `start`.
+    #[inline(always)]
+    pub(crate) fn at(
+        matcher: &Arc<Matcher>,
+        input: &'t T,
+        start: usize,
+    ) -> Result<Option<Self>, LimitError> {
+        let request = Request::new(matcher.programs.match_goal, input.raw());
+        Self::find(matcher, Runner::new(matcher, request), input, start)
+    }
+
+    /// The same, if it reaches the end. A regex backtracks until it does.
+    #[inline(always)]
+    pub(crate) fn to_end(
+        matcher: &Arc<Matcher>,
+        input: &'t T,
+        start: usize,
+    ) -> Result<Option<Self>, LimitError> {
+        match Self::at(matcher, input, start)? {
+            Some(first) if first.reaches_end(matcher)? => Ok(Some(first)),
+            Some(_) if matcher.grammar().conventions.backtracks => {
+                Self::backtrack_to_end(matcher, input, start)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    #[cold]
+    fn backtrack_to_end(
+        matcher: &Arc<Matcher>,
+        input: &'t T,
+        start: usize,
+    ) -> Result<Option<Self>, LimitError> {
+        let entry = matcher.programs.entry_for(Demand::ToEnd)?;
+        let request = Request::new(Job::new(matcher.programs.match_goal, entry), input.raw());
+        let found = Self::find(matcher, Runner::new(matcher, request), input, start)?;
+        Ok(found.map(|found| Self { origin: Origin { entry, ..found.origin }, ..found }))
+    }
+
+    /// The match that `runner`, which sees all of `input`, finds at `start`.
+    #[inline(always)]
+    pub(crate) fn find<I: Haystack>(
+        matcher: &Arc<Matcher>,
+        mut runner: Runner<'_, I>,
+        input: &'t T,
+        start: usize,
+    ) -> Result<Option<Self>, I::Error> {
+        let Some(Range { end, .. }) = runner.find(start)? else { return Ok(None) };
+        let mut found = Self::new(input, start..end);
+        found.take_captures(matcher, runner.log(&(start..end))?);
+        drop(runner);
+        found.range.start = matcher.first_token(input.raw(), start..end)?;
+        Ok(Some(if matcher.programs.has_outer_captures {
+            found.with_outer_captures()?
+        } else {
+            found
+        }))
+    }
+
+    /// Takes the captures in `log`, in place of any that it has from the same `matcher`.
+    #[inline(always)]
+    pub(crate) fn take_captures(
+        &mut self,
+        matcher: &Arc<Matcher>,
+        log: Option<&mut Vec<LogRecord>>,
+    ) {
+        // A typed result needs the grammar to tell a list of none from a missing field.
+        match (log.filter(|log| cfg!(feature = "serde") || !log.is_empty()), &mut self.captured) {
+            (Some(log), Some((_, records))) if records.len() == log.len() => {
+                records.copy_from_slice(log)
+            }
+            (Some(log), captured) => {
+                *captured = None;
+                *captured = Some((matcher.clone(), log::take(log).into_boxed_slice()));
+            }
+            (None, captured) => *captured = None,
+        }
+    }
+
+    /// Whether it leaves nothing of its input, but for what a spaced start of `matcher` skips.
+    #[inline]
+    pub(crate) fn reaches_end(&self, matcher: &Matcher) -> Result<bool, LimitError> {
+        let input = self.input.raw();
+        Ok(matcher.rest(input, &self.origin, self.end())? == input.len())
+    }
+
+    /// The index of the grammar or text of `matcher` that gives it.
+    pub(crate) fn which(&self, matcher: &Matcher) -> Result<Option<usize>, LimitError> {
+        // A plain text is told by the text of the match alone.
+        let is_plain = !matcher.grammar().literals.is_empty();
+        let span = if is_plain { self.origin.start..self.end() } else { self.origin.span.clone() };
+        let again = matcher.which(self.input.raw(), &Origin { span, ..self.origin })?;
+        Ok(again.filter(|&(_, end)| end == self.end()).map(|(index, _)| index))
+    }
+
+    /// For [`range_of`](log::range_of). An empty capture may lie before a spaced match's first token.
     #[inline]
     pub(crate) fn base(&self) -> usize {
         let Some(most) = self.input.raw().len().checked_sub(u32::MAX as usize) else { return 0 };
@@ -116,11 +214,10 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// ```
     #[inline]
     pub fn last_closed(&self) -> Option<Capture<'_, 't, T>> {
-        let (origin, records) = self.captured.as_ref()?;
+        let (matcher, records) = self.captured.as_ref()?;
         let (base, mut last, mut at) = (self.base(), None, 0);
         while let Some(record) = records.get(at) {
-            let capture =
-                Capture::new(origin.programs.grammar(), self.input, (base, base as u32), record);
+            let capture = Capture::new(matcher.grammar(), self.input, (base, base as u32), record);
             at += if capture.is_some() { record.size as usize } else { 1 };
             last = capture.or(last);
         }
@@ -135,7 +232,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn captures(&self) -> Captures<'_, 't, T> {
-        let grammar = self.captured.as_ref().map(|(origin, _)| origin.programs.grammar());
+        let grammar = self.captured.as_ref().map(|(matcher, _)| matcher.grammar());
         Captures::new(grammar, self.input, self.base(), self.records())
     }
 }
@@ -209,7 +306,8 @@ impl<T: Text + ?Sized> Index<usize> for Match<'_, T> {
 
 impl<T: ?Sized> Clone for Match<'_, T> {
     fn clone(&self) -> Self {
-        Self { range: self.range.clone(), captured: self.captured.clone(), ..*self }
+        let (range, origin) = (self.range.clone(), self.origin.clone());
+        Self { range, captured: self.captured.clone(), origin, ..*self }
     }
 }
 

@@ -1,15 +1,16 @@
-//! Parse trees: one flat array, walked without recursion.
+//! What a run gives: matches and their captures, and trees. Each is one flat log, which is read
+//! without recursion.
 
-pub(crate) mod captures;
+mod captures;
 mod covers;
 mod display;
 mod fields;
 mod iter;
-pub(crate) mod matches;
+mod matches;
 mod node;
-pub(crate) mod outer_captures;
+mod outer_captures;
 mod owned;
-pub(crate) mod search_id;
+mod search_id;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -21,14 +22,16 @@ use pegma_vm::LogRecord;
 
 use crate::error::memory::list_for;
 use crate::exec::log::levels;
-use crate::exec::matcher::Origin;
-use crate::exec::programs::Programs;
-use crate::text::position::Positions;
-use crate::{Captures, Pattern, Position, Text};
+use crate::exec::{Matcher, Programs};
+use crate::text::{Position, Positions, Text};
+pub use captures::{Capture, Captures};
 use covers::Covers;
 pub use fields::Fields;
 pub use iter::{Children, NodeCaptures, Nodes, Walk};
+pub use matches::Match;
+pub(crate) use outer_captures::start_mark;
 pub use owned::OwnedTree;
+pub(crate) use search_id::SearchId;
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
 /// It never equals a rule of a pattern with another text, whatever their names.
@@ -79,7 +82,7 @@ pub struct Tree<'t, T: ?Sized = str> {
 /// A tree without its text.
 #[derive(Clone)]
 pub(crate) struct Data {
-    pub(crate) origin: Arc<Origin>,
+    pub(crate) matcher: Arc<Matcher>,
     pub(crate) end: usize,
     /// Nodes, captures and labels, each before those inside it.
     pub(crate) records: Vec<LogRecord>,
@@ -126,13 +129,13 @@ pub enum Visit<'a, 't, T: Text + ?Sized = str> {
 
 impl<'t, T: Text + ?Sized> Tree<'t, T> {
     pub(crate) fn new(
-        pattern: &Pattern,
+        matcher: &Arc<Matcher>,
         input: &'t T,
         end: usize,
         records: Vec<LogRecord>,
     ) -> Self {
-        let (origin, (parents, covers, positions)) = (pattern.origin.clone(), Default::default());
-        Self { data: Data { origin, end, records, parents, covers, positions }, input }
+        let (matcher, (parents, covers, positions)) = (matcher.clone(), Default::default());
+        Self { data: Data { matcher, end, records, parents, covers, positions }, input }
     }
 
     pub(crate) fn view(&self) -> View<'_, 't, T> {
@@ -282,7 +285,7 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     }
 
     fn captures(self) -> Captures<'a, 't, T> {
-        Captures::new(Some(self.data.origin.programs.grammar()), self.input, 0, &self.data.records)
+        Captures::new(Some(self.data.matcher.grammar()), self.input, 0, &self.data.records)
     }
 
     fn node_at(self, offset: usize) -> Option<Node<'a, 't, T>> {

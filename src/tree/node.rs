@@ -8,7 +8,7 @@ use std::vec::Drain;
 use pegma_vm::LogRecord;
 
 use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
-use crate::{Position, Text};
+use crate::text::{Position, Text};
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     fn record(self) -> LogRecord {
@@ -27,12 +27,12 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     /// Its rule. All expansions of a rule with parameters are one rule.
     pub fn rule(self) -> RuleId {
-        RuleId::new(&self.tree.data.origin.programs, self.name)
+        RuleId::new(&self.tree.data.matcher.programs, self.name)
     }
 
     /// Its rule's name, as `module::name` for a bundled or imported one.
     pub fn rule_name(self) -> &'a str {
-        &self.tree.data.origin.programs.grammar()[self.name]
+        &self.tree.data.matcher.grammar()[self.name]
     }
 
     /// The byte offset where it starts.

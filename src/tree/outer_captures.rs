@@ -3,8 +3,10 @@
 use pegma_compiler::{Event, Marker};
 use pegma_vm::LogRecord;
 
-use crate::tree::captures::range_of;
-use crate::{LimitError, Match, Text};
+use super::Match;
+use crate::error::LimitError;
+use crate::exec::log::range_of;
+use crate::text::Text;
 
 const MATCH_START: u32 = Event::Marker(Marker::MatchStart).tag();
 
@@ -12,24 +14,20 @@ const MATCH_START: u32 = Event::Marker(Marker::MatchStart).tag();
 const REACH: usize = (u32::MAX / 2) as usize;
 
 /// The mark of the last `\K` that was passed.
-pub(crate) fn start_mark(log: &[LogRecord]) -> Option<usize> {
-    log.iter().rposition(|record| record.tag == MATCH_START)
+pub(crate) fn start_mark(log: &[LogRecord]) -> Option<&LogRecord> {
+    log.iter().rfind(|record| record.tag == MATCH_START)
 }
 
 impl<T: Text + ?Sized> Match<'_, T> {
-    /// Moves its start to the last `\K`, whose mark then begins where the match was tried. The run
-    /// saw `seen` bytes.
+    /// Moves its start to the last `\K`.
     #[cold]
-    pub(crate) fn place_outer_captures(&mut self, seen: usize) -> Result<(), LimitError> {
-        if seen > REACH && self.reach_ahead() > 0 && self.input.raw().len() > u32::MAX as usize {
+    pub(crate) fn place_outer_captures(&mut self) -> Result<(), LimitError> {
+        let is_far = self.origin.span.len() > REACH && self.input.raw().len() > u32::MAX as usize;
+        if is_far && self.reach_ahead() > 0 {
             return Err(LimitError::OFFSETS);
         }
-        let base = self.base();
-        if let Some((_, log)) = &mut self.captured
-            && let Some(mark) = start_mark(log).map(|index| &mut log[index])
-        {
-            mark.start = self.range.start as u32;
-            self.range.start = range_of(mark, base).end;
+        if let Some(mark) = start_mark(self.records()) {
+            self.range.start = range_of(mark, self.base()).end;
         }
         Ok(())
     }
@@ -38,19 +36,13 @@ impl<T: Text + ?Sized> Match<'_, T> {
     #[cold]
     #[inline(never)]
     pub(crate) fn with_outer_captures(mut self) -> Result<Self, LimitError> {
-        self.place_outer_captures(self.input.raw().len()).map(|()| self)
-    }
-
-    /// Where the run that found it began, or its first token.
-    pub(crate) fn tried_at(&self) -> usize {
-        let log = self.records();
-        start_mark(log).map_or(self.start(), |index| range_of(&log[index], self.base()).start)
+        self.place_outer_captures().map(|()| self)
     }
 
     /// How far beyond its end a capture may end.
     #[inline]
     pub(crate) fn reach_ahead(&self) -> usize {
-        let programs = self.captured.as_ref().map(|(origin, _)| &origin.programs);
+        let programs = self.captured.as_ref().map(|(matcher, _)| &matcher.programs);
         if programs.is_some_and(|programs| programs.has_outer_captures) { REACH } else { 0 }
     }
 }

@@ -5,10 +5,11 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::vec::Drain;
 
+use super::Captures;
 use super::{Children, Data, Node, NodeId, Nodes, View, Walk};
 #[cfg(doc)]
 use crate::Tree;
-use crate::{Captures, Text};
+use crate::text::Text;
 
 /// A [`Tree`] that owns its text, from [`Tree::into_owned`]. Its nodes borrow both from it.
 ///

@@ -8,10 +8,10 @@ use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Policy, Stacked};
 
 use super::purposes::{self, Purpose};
-use super::trace::{as_written, end_of};
-use crate::exec::executable::Executable;
-use crate::exec::runner::Runner;
-use crate::{LimitError, Pattern};
+use super::trace::{as_written, observe};
+use crate::error::LimitError;
+use crate::exec::Job;
+use crate::pattern::Pattern;
 
 /// The entries that [`Step::stack`] spells out.
 const SHOWN_ENTRIES: usize = 6;
@@ -29,7 +29,7 @@ const SHOWN_ENTRIES: usize = 6;
 /// ```
 pub struct Bytecode {
     pattern: Pattern,
-    executable: Box<Executable>,
+    job: Job,
     instructions: Vec<Instruction>,
 }
 
@@ -95,17 +95,16 @@ pub enum StackEntry {
 impl Bytecode {
     /// With the pattern's optimisations.
     pub fn new(pattern: &Pattern) -> Self {
-        let programs = &pattern.programs;
-        Self::of(pattern, programs.build(programs.target(Goal::Recognize.into())))
+        Self::of(pattern, Goal::Recognize.into())
     }
 
     /// With a call for each use of a rule, and a backtrack entry for each choice and loop.
     pub fn as_written(pattern: &Pattern) -> Self {
-        Self::of(pattern, as_written(pattern))
+        Self::of(pattern, as_written())
     }
 
-    fn of(pattern: &Pattern, executable: Box<Executable>) -> Self {
-        let assembly = executable.program.assembly();
+    fn of(pattern: &Pattern, job: Job) -> Self {
+        let assembly = pattern.programs().assembly(job);
         let mut labels = assembly.label_names();
         let listed = |(address, text)| Instruction {
             label: labels.remove(&Label::new(address)),
@@ -116,7 +115,7 @@ impl Bytecode {
         for symbol in &assembly.symbols {
             instructions[symbol.address.index()].begins_rule = true;
         }
-        Self { pattern: pattern.clone(), executable, instructions }
+        Self { pattern: pattern.clone(), job, instructions }
     }
 
     /// By address.
@@ -127,13 +126,13 @@ impl Bytecode {
     /// For the playground, by address: why the backtrack entry that it pushes or uses is there.
     #[doc(hidden)]
     pub fn purposes(&self) -> Vec<Option<Purpose>> {
-        purposes::of(self.executable.program.assembly())
+        purposes::of(self.pattern.programs().assembly(self.job))
     }
 
     /// For the playground: the text that the instruction at `address` compares the input with.
     #[doc(hidden)]
     pub fn literal(&self, address: usize) -> Option<&[u8]> {
-        let assembly = self.executable.program.assembly();
+        let assembly = self.pattern.programs().assembly(self.job);
         match assembly.code[address] {
             Instr::Literal { literal, .. } | Instr::Keyword { literal, .. } => {
                 Some(&assembly.literals[literal.index()])
@@ -164,10 +163,8 @@ impl Bytecode {
         input: impl AsRef<[u8]>,
         mut visit: impl FnMut(Step<'_>) -> ControlFlow<()>,
     ) -> Result<Option<usize>, LimitError> {
-        let mut runner =
-            Runner::with(&self.pattern, &self.executable, Policy::Nothing, true, input.as_ref());
         let mut shown = String::new();
-        let outcome = runner.observe(&mut |state| {
+        observe(&self.pattern, self.job, Policy::Nothing, input.as_ref(), |state| {
             let (address, depth) = (state.address.index(), state.stack().len());
             shown.clear();
             spell(state.stack(), &mut shown).expect("a string takes any text");
@@ -180,8 +177,7 @@ impl Bytecode {
                 top: state.stack().next().map(StackEntry::of),
             };
             visit(step).is_continue()
-        })?;
-        Ok(end_of(outcome, &mut runner))
+        })
     }
 }
 

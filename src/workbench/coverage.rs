@@ -7,15 +7,16 @@ use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, Predicate, RuleId};
 use pegma_compiler::source::Span;
-use pegma_compiler::{Entry, Event, Goal, Pass, Passes, Target};
+use pegma_compiler::{Event, Goal, Pass, Passes};
 use pegma_vm::Policy;
 use pegma_vm::isa::Instr;
 use pegma_workbench::Finding;
 use rustc_hash::FxHashSet;
 
-use crate::exec::executable::Executable;
-use crate::exec::runner::Runner;
-use crate::{LimitError, Pattern, Problem};
+use super::trace::observe;
+use crate::error::{LimitError, Problem};
+use crate::exec::Job;
+use crate::pattern::Pattern;
 
 /// The alternatives and rows of a grammar that have matched, if only in an attempt that failed later.
 ///
@@ -28,8 +29,6 @@ use crate::{LimitError, Pattern, Problem};
 /// ```
 pub struct Coverage {
     pattern: Pattern,
-    /// One for each start that has been used.
-    programs: Vec<(Pattern, Box<Executable>)>,
     /// By place, which the expansions of a rule with parameters share.
     reached: FxHashSet<Span>,
 }
@@ -37,24 +36,15 @@ pub struct Coverage {
 impl Coverage {
     /// With nothing reached yet.
     pub fn new(pattern: &Pattern) -> Self {
-        Self { pattern: pattern.clone(), programs: Vec::new(), reached: FxHashSet::default() }
+        Self { pattern: pattern.clone(), reached: FxHashSet::default() }
     }
 
     /// Matches `input` with `start`, which is the pattern or comes from its
     /// [`with_start`](Pattern::with_start).
     pub fn add(&mut self, start: &Pattern, input: impl AsRef<[u8]>) -> Result<(), LimitError> {
-        let is_it = |known: &(Pattern, _)| std::ptr::eq(&*known.0.programs, &*start.programs);
-        let index = self.programs.iter().position(is_it).unwrap_or_else(|| {
-            let (goal, entry, passes) =
-                (Goal::Recognize, Entry::Coverage, Passes::NONE.with(Pass::Utf8));
-            let program = start.programs.build(Target { goal, entry, has_origins: false, passes });
-            self.programs.push((start.clone(), program));
-            self.programs.len() - 1
-        });
-        let (program, grammar) = (&self.programs[index].1, start.programs.grammar());
-        let code = &program.program.assembly().code;
-        let mut runner = Runner::with(start, program, Policy::Everything, true, input.as_ref());
-        let outcome = runner.observe(&mut |state| {
+        let job = Job::from(Goal::Coverage).with(Passes::NONE.with(Pass::Utf8));
+        let (grammar, code) = (start.programs().grammar(), &start.programs().assembly(job).code);
+        let outcome = observe(start, job, Policy::Everything, input.as_ref(), |state| {
             if let Instr::Mark { tag } = code[state.address.index()]
                 && let Event::Alternative(expr) = Event::from_tag(tag)
             {
@@ -68,7 +58,7 @@ impl Coverage {
     /// A warning `unreached` for each other one in the rules that the start rule reaches, in order
     /// of place. Those inside it are left out, and so are bundled grammars and what only `!` uses.
     pub fn unreached(&self) -> Vec<Problem> {
-        let grammar = self.pattern.programs.grammar();
+        let grammar = self.pattern.programs().grammar();
         let rules = wanted_rules(grammar);
         let rules = rules.iter_ones().map(RuleId::new);
         // Each with whether it is an alternative or a row.

@@ -4,7 +4,7 @@ use pegma_compiler::grammar::{Class, Kind, Mode, Rule, Terminal};
 use pegma_compiler::prefilter;
 use pegma_vm::CharSet;
 
-use crate::{Language, Pattern};
+use crate::pattern::{Language, Pattern};
 
 /// Whether a match can hold an LF. [`line_breaks`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,7 +27,7 @@ pub enum LineBreaks {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
-    let grammar = pattern.programs.grammar();
+    let grammar = pattern.programs().grammar();
     pegma_compiler::with_stack(|| {
         let regular = prefilter::regular(grammar);
         match regular.alphabet().contains(b'\n') {
@@ -49,7 +49,7 @@ pub fn line_breaks(pattern: &Pattern) -> LineBreaks {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn spells_carriage_return(pattern: &Pattern) -> bool {
-    pegma_compiler::with_stack(|| prefilter::spells_carriage_return(pattern.programs.grammar()))
+    pegma_compiler::with_stack(|| prefilter::spells_carriage_return(pattern.programs().grammar()))
 }
 
 /// Whether `pattern` names text beyond ASCII, which it finds only in UTF-8.
@@ -60,7 +60,7 @@ pub fn spells_carriage_return(pattern: &Pattern) -> bool {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn has_non_ascii_text(pattern: &Pattern) -> bool {
-    pegma_compiler::has_non_ascii_text(pattern.programs.grammar())
+    pegma_compiler::has_non_ascii_text(pattern.programs().grammar())
 }
 
 /// What a pattern tells apart, and so what input that is not UTF-8 means to it.
@@ -93,7 +93,7 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
             chars.ranges().iter().map(|&(first, last)| (last + 1).saturating_sub(first.max(0x80)));
         beyond.sum::<u32>() > FOLDED && !chars.covers(0x80, CharSet::INVALID)
     };
-    let grammar = pattern.programs.grammar();
+    let grammar = pattern.programs().grammar();
     let has_class = grammar.exprs.iter().any(|expr| match &expr.kind {
         Kind::Terminal(Terminal::Class(Class::Chars(chars))) => is_selective(chars),
         kind => matches!(kind, Kind::Terminal(Terminal::Boundary(chars)) if is_selective(chars)),
@@ -113,7 +113,7 @@ pub fn alphabet(pattern: &Pattern) -> Alphabet {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn host_predicates(pattern: &Pattern) -> Vec<&str> {
-    pattern.programs.grammar().hosts.iter().map(|host| &*host.name).collect()
+    pattern.programs().grammar().hosts.iter().map(|host| &*host.name).collect()
 }
 
 /// Whether `pattern` has the bundled comments or strings of `language`, if only through other rules.
@@ -124,7 +124,7 @@ pub fn host_predicates(pattern: &Pattern) -> Vec<&str> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn uses_language(pattern: &Pattern, language: Language) -> bool {
-    let grammar = pattern.programs.grammar();
+    let grammar = pattern.programs().grammar();
     let names = ["comment", "string"].map(|rule| grammar.name_id(&format!("{language}::{rule}")));
     let is_one = |rule: &Rule| {
         names.contains(&Some(rule.name)) && grammar.sources[rule.span.source].is_bundled()
@@ -139,10 +139,10 @@ pub fn uses_language(pattern: &Pattern, language: Language) -> bool {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn has_binary_numbers(pattern: &Pattern) -> bool {
-    pattern.programs.grammar().rules.iter().any(|rule| rule.numeral.is_binary())
+    pattern.programs().grammar().rules.iter().any(|rule| rule.numeral.is_binary())
 }
 
 /// For the tool: whether a wildcard of `pattern` stops at LF, but takes the CR before it.
 pub fn overruns_crlf(pattern: &Pattern) -> bool {
-    pegma_compiler::overruns_crlf(pattern.programs.grammar())
+    pegma_compiler::overruns_crlf(pattern.programs().grammar())
 }

@@ -5,8 +5,9 @@ use pegma_compiler::{Entry, Goal};
 
 use super::{Checks, findings, locate};
 use crate::diagnose::causes;
-use crate::exec::runner::Runner;
-use crate::{Pattern, Problem, SyntaxError};
+use crate::error::{Problem, SyntaxError};
+use crate::exec::{Job, Request, Runner};
+use crate::pattern::Pattern;
 
 /// How far before a failure an expression is tried.
 const LOOK_BACK: usize = 256;
@@ -26,19 +27,18 @@ const LOOK_AHEAD: usize = 4 << 10;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn hints(pattern: &Pattern, input: impl AsRef<[u8]>, error: &SyntaxError) -> Vec<Problem> {
-    let (input, offset, grammar) = (input.as_ref(), error.offset(), pattern.programs.grammar());
+    let (input, offset, grammar) = (input.as_ref(), error.offset(), pattern.programs().grammar());
     let input = &input[..input.len().min(offset.saturating_add(LOOK_AHEAD))];
     // Whether `id` matches from the failure or before it, up to `least_end` or beyond.
     let reaches = |id: ExprId, least_end: usize| {
-        let program = pattern.programs.occasional(Goal::Recognize, Entry::Part(id));
-        let mut runner = Runner::of(pattern, &program, input);
-        (offset.saturating_sub(LOOK_BACK)..=offset.min(input.len())).any(
-            |start| matches!(runner.clean_match(start), Ok(Some(range)) if range.end >= least_end),
-        )
+        let job = Job::new(Goal::Recognize, Entry::Part(id));
+        let mut runner = Runner::new(&pattern.matcher, Request::new(job, input));
+        (offset.saturating_sub(LOOK_BACK)..=offset.min(input.len()))
+            .any(|start| matches!(runner.find(start), Ok(Some(range)) if range.end >= least_end))
     };
     let is_expected = |id: ExprId| {
         let wanted =
-            causes::of_items(grammar, pattern.programs.analysis().first_items(grammar, id));
+            causes::of_items(grammar, pattern.programs().analysis().first_items(grammar, id));
         wanted.expected.iter().any(|item| error.expected().contains(item))
     };
     let mut found = findings(pattern, Checks::default());

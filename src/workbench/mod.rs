@@ -24,8 +24,9 @@ use pegma_compiler::Goal;
 use pegma_workbench as inner;
 
 use crate::diagnose::Extent;
-use crate::exec::runner::Runner;
-use crate::{LimitError, Limits, Pattern, Problem};
+use crate::error::{LimitError, Problem};
+use crate::exec::{Limits, Request, Runner};
+use crate::pattern::Pattern;
 pub use bytecode::{Bytecode, Instruction, StackEntry, Step, trace_instructions};
 pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
@@ -111,8 +112,8 @@ impl Checks {
 }
 
 fn matches_whole(pattern: &Pattern, input: &[u8]) -> Result<bool, LimitError> {
-    let found = Runner::new(pattern, Goal::Recognize, input).clean_match(0)?;
-    found.map_or(Ok(false), |range| Extent::Whole.accepts(pattern, input, range.end))
+    let found = Runner::new(&pattern.matcher, Request::new(Goal::Recognize, input)).find(0)?;
+    found.map_or(Ok(false), |range| Extent::Whole.accepts(&pattern.matcher, input, range.end))
 }
 
 /// What is probably not meant in a grammar that compiles, in order of place.
@@ -129,14 +130,14 @@ pub fn check(pattern: &Pattern, checks: Checks) -> Vec<Problem> {
 }
 
 fn findings(pattern: &Pattern, checks: Checks) -> Vec<inner::Finding> {
-    inner::check(&pattern.programs.checked, checks.0, &|input| {
+    inner::check(&pattern.programs().checked, checks.0, &|input| {
         matches_whole(pattern, input) == Ok(false)
     })
 }
 
 fn locate(pattern: &Pattern, findings: Vec<inner::Finding>) -> Vec<Problem> {
     let diagnostics = findings.iter().map(|finding| finding.diagnostic.clone()).collect();
-    let mut problems = Problem::locate(diagnostics, pattern.programs.grammar());
+    let mut problems = Problem::locate(diagnostics, pattern.programs().grammar());
     for (problem, finding) in problems.iter_mut().zip(findings) {
         (problem.is_error, problem.witness) = (finding.is_error, finding.witness);
     }
@@ -153,7 +154,7 @@ fn locate(pattern: &Pattern, findings: Vec<inner::Finding>) -> Vec<Problem> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
-    inner::generate(&pattern.programs.checked, count, seed, &|input| {
+    inner::generate(&pattern.programs().checked, count, seed, &|input| {
         matches_whole(pattern, input) == Ok(true)
     })
 }
@@ -167,7 +168,7 @@ pub fn generate(pattern: &Pattern, count: usize, seed: u64) -> Vec<Vec<u8>> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn rules(pattern: &Pattern) -> Vec<Rule> {
-    inner::rules(&pattern.programs.checked)
+    inner::rules(&pattern.programs().checked)
 }
 
 /// A railroad diagram of each of the pattern's [`rules`], as one HTML element with its own styles. Each
@@ -209,5 +210,5 @@ pub struct ConvertError(String);
 pub fn convert(pattern: &Pattern, form: Form) -> Result<String, ConvertError> {
     // The limits are for matching, and must not decide what a grammar means.
     let matches_empty = || matches_whole(&pattern.with_limits(Limits::default()), b"") != Ok(false);
-    inner::convert(&pattern.programs.checked, form, &matches_empty).map_err(ConvertError)
+    inner::convert(&pattern.programs().checked, form, &matches_empty).map_err(ConvertError)
 }

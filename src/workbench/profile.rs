@@ -9,7 +9,8 @@ use pegma_vm::Policy;
 
 use super::repeats::{Repeat, Repeats};
 use super::trace::{Action, Event, Tracer};
-use crate::{Limit, LimitError, Pattern};
+use crate::error::{Limit, LimitError};
+use crate::pattern::Pattern;
 
 /// An input is counted again with memoizing after so many calls, and some for each byte.
 const MOST_CALLS: u64 = 1 << 21;

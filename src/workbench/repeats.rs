@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use pegma_compiler::grammar::{ExprId, Grammar, RuleId};
 
 use super::trace::{Action, Event, Tracer};
-use crate::Position;
+use crate::text::Position;
 
 /// How many finished calls are kept to compare with. The outermost finish last, and so stay.
 const KEPT_CALLS: usize = 1 << 12;

@@ -4,13 +4,13 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use pegma_compiler::grammar::{ExprId, Grammar, Role, RuleId};
-use pegma_compiler::{Entry, Goal, Pass, Passes, Target};
+use pegma_compiler::{Goal, Pass, Passes};
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{MachineState, Outcome, Policy};
+use pegma_vm::{MachineState, Policy};
 
-use crate::exec::executable::Executable;
-use crate::exec::runner::Runner;
-use crate::{LimitError, Pattern};
+use crate::error::LimitError;
+use crate::exec::{Job, Observed, Purpose, Request, Runner};
+use crate::pattern::Pattern;
 
 /// What a rule does. [`trace`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,7 +53,6 @@ pub struct Event<'a> {
 /// A program that keeps every call of a rule.
 pub(super) struct Tracer {
     pattern: Pattern,
-    executable: Box<Executable>,
     /// By version, as is `rules`.
     pub(super) names: Vec<String>,
     pub(super) rules: Vec<RuleId>,
@@ -71,36 +70,36 @@ struct Call {
     height: usize,
 }
 
-/// A program that recognises with no optimisation, but for one instruction to each terminal.
-pub(super) fn as_written(pattern: &Pattern) -> Box<Executable> {
-    let passes = Passes::NONE.with(Pass::Utf8).with(Pass::Literals).with(Pass::Counts);
-    let (goal, entry) = (Goal::Recognize, Entry::Start);
-    pattern.programs.build(Target { goal, entry, has_origins: true, passes })
+/// The program that recognises with no optimisation, but for one instruction to each terminal.
+pub(super) fn as_written() -> Job {
+    Job::from(Goal::Trace)
+        .with(Passes::NONE.with(Pass::Utf8).with(Pass::Literals).with(Pass::Counts))
 }
 
 impl Tracer {
     pub(super) fn new(pattern: &Pattern) -> Self {
-        let executable = as_written(pattern);
-        let assembly = executable.program.assembly();
+        let assembly = pattern.programs().assembly(as_written());
         let (mut names, mut rules, mut skips) = (Vec::new(), Vec::new(), Vec::new());
         let (mut versions, mut origins) =
             (vec![None; assembly.code.len()], vec![None; assembly.code.len()]);
         assembly.origins.iter().for_each(|&(at, expr)| origins[at.index()] = Some(ExprId(expr)));
         for symbol in &assembly.symbols {
             let Some(rule) = symbol.rule.map(RuleId) else { continue };
-            if pattern.programs.grammar()[rule].role == Role::Directive {
+            if pattern.programs().grammar()[rule].role == Role::Directive {
                 skips.push(symbol.address);
                 continue;
             }
             versions[symbol.address.index()] = Some(names.len());
             rules.push(rule);
-            names.push(pattern.programs.grammar().written_name(rule).unwrap_or("(pattern)").into());
+            names.push(
+                pattern.programs().grammar().written_name(rule).unwrap_or("(pattern)").into(),
+            );
         }
-        Self { pattern: pattern.clone(), executable, names, rules, versions, origins, skips }
+        Self { pattern: pattern.clone(), names, rules, versions, origins, skips }
     }
 
     pub(super) fn grammar(&self) -> &Grammar {
-        self.pattern.programs.grammar()
+        self.pattern.programs().grammar()
     }
 
     pub(super) fn run(
@@ -109,7 +108,7 @@ impl Tracer {
         input: &[u8],
         mut visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Option<usize>, LimitError> {
-        let code = &self.executable.program.assembly().code;
+        let code = &self.pattern.programs().assembly(as_written()).code;
         let mut calls: Vec<Call> = Vec::new();
         let (mut reached, mut skip_height) = (0, usize::MAX);
         let (mut goes_on, mut has_counted) = (true, false);
@@ -120,8 +119,7 @@ impl Tracer {
             goes_on = goes_on && visit(event).is_continue();
             goes_on
         };
-        let mut runner = Runner::with(&self.pattern, &self.executable, policy, true, input);
-        let outcome = runner.observe(&mut |state: &MachineState<'_>| {
+        let end = observe(&self.pattern, as_written(), policy, input, |state| {
             let (at, height) = (state.at, state.stack().len());
             if height >= skip_height {
                 return true;
@@ -161,14 +159,21 @@ impl Tracer {
         while let Some(call) = calls.pop() {
             emit(Action::Fail, call.rule, calls.len(), call.start, reached);
         }
-        Ok(end_of(outcome, &mut runner))
+        Ok(end)
     }
 }
 
-/// Where the match ended, unless it recorded a label.
-pub(super) fn end_of(outcome: Outcome, runner: &mut Runner<'_>) -> Option<usize> {
-    let Outcome::Matched { end, .. } = outcome else { return None };
-    (!runner.has_errors()).then_some(end)
+/// Matches at the start of `input`, and shows `observer` each instruction first. Returns where the
+/// match ends, unless that stopped it by returning false.
+pub(super) fn observe(
+    pattern: &Pattern,
+    job: Job,
+    policy: Policy,
+    input: &[u8],
+    observer: impl FnMut(&MachineState<'_>) -> bool,
+) -> Result<Option<usize>, LimitError> {
+    let request = Request::new(job, Observed(input, observer)).purpose(Purpose::Observe(policy));
+    Ok(Runner::new(&pattern.matcher, request).find(0)?.map(|found| found.end))
 }
 
 /// Matches at the start of `input`, without optimising or memoizing, and shows `visit` what each

@@ -5,6 +5,7 @@ use std::ops::Range;
 use pegma::{Dialect, Match, Memo, Pattern, ReplaceError};
 
 use crate::support;
+use crate::support::Hurry;
 use crate::support::property::{Case, for_all};
 use crate::support::random::Level;
 use crate::support::reference::{Evaluation, Verdict, evaluate};
@@ -75,8 +76,8 @@ fn a_search_finds_what_trying_every_place_finds() {
             let builders = engines.chain([
                 grammar.builder().optimize(false),
                 grammar.builder().memo(Memo::Packrat),
-                grammar.builder().backtrack_budget(5),
-                grammar.builder().backtrack_budget(0),
+                grammar.builder().hurry(5),
+                grammar.builder().hurry(0),
             ]);
             let Ok(patterns) = builders
                 .map(|builder| builder.compile(&grammar.text()))

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use pegma::{Builder, CompileError, Dialect, Limits, Match, Memo, Pattern};
 
+use crate::support::Hurry;
 use crate::support::{self, foreign};
 
 type Ranges = Vec<Range<usize>>;
@@ -70,11 +71,7 @@ fn compare(
     let builder = builder.ignore_case(rng.u8(..4) == 0).multi_line(rng.u8(..5) == 0);
     let Ok(plain) = compile(&builder.clone().optimize(false), true) else { return 0 };
     // A small budget brings on, at once or soon, what only a large input would.
-    let quick = [
-        builder.clone(),
-        builder.clone().backtrack_budget(0),
-        builder.backtrack_budget(rng.u32(1..9)),
-    ];
+    let quick = [builder.clone(), builder.clone().hurry(0), builder.hurry(rng.u32(1..9))];
     let quick = quick.map(|builder| compile(&builder, false).unwrap());
     let mut count = 0;
     for _ in 0..3 {
@@ -247,7 +244,7 @@ fn an_automaton_takes_over_where_the_machine_would_run_out() {
 /// A DFA would read to the end for each match, which for this input would never finish.
 #[test]
 fn a_search_stays_linear_where_a_dfa_is_not() {
-    let builder = Pattern::builder().dialect(Dialect::Regex).backtrack_budget(0);
+    let builder = Pattern::builder().dialect(Dialect::Regex).hurry(0);
     let capitals = "A".repeat(1_000_000);
     assert_eq!(
         builder.compile(".*[^A-Z]|[A-Z]").unwrap().find_iter(&capitals).count(),

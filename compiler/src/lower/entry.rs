@@ -12,11 +12,15 @@ use crate::{Entry, Event, Goal, Pass, prefilter};
 impl Lowering<'_> {
     pub(super) fn entry(&mut self) -> Id {
         match self.target.entry {
-            Entry::Start | Entry::Streaming | Entry::Coverage => {
+            Entry::Start | Entry::Streaming | Entry::Demanding(_) => {
                 let start = self.probed(Self::start);
                 self.rounded(start)
             }
             Entry::Unrounded => self.start(),
+            Entry::Skip(index) => {
+                let skip = self.grammar.starts.get(index as usize).and_then(|start| start.skip);
+                skip.map_or(Ir::EMPTY, |skip| self.expr_as(Reporting::Silent, skip))
+            }
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)
             }
@@ -25,10 +29,6 @@ impl Lowering<'_> {
             Entry::Search => {
                 let pattern = self.candidate();
                 self.search(pattern)
-            }
-            Entry::Which => {
-                let which = self.which();
-                self.rounded(which)
             }
         }
     }
@@ -49,30 +49,41 @@ impl Lowering<'_> {
 
     fn start(&mut self) -> Id {
         match self.grammar.starts[..] {
+            _ if self.target.goal == Goal::Which => self.any_start(false),
             [Start { expr, skip: Some(_) }] => self.expr(expr),
             _ => self.call(self.grammar.start, Ends::EXACT),
         }
     }
 
-    fn which(&mut self) -> Id {
+    /// A choice among the grammars or plain texts that the pattern was made of. In a candidate for
+    /// a search, a spaced one must have nothing to skip.
+    fn any_start(&mut self, is_candidate: bool) -> Id {
         let Grammar { starts, literals, .. } = self.grammar;
         let end = if literals.is_empty() { Ir::EMPTY } else { self.at_end() };
-        let exprs = starts.iter().map(|start| start.expr).chain(literals.iter().copied());
-        let alternative = |(index, expr)| {
-            let items =
-                [self.expr(expr), end, self.ir.add(Node::Mark(Event::Alternative(index).tag()))];
+        let texts = literals.iter().map(|&expr| Start { expr, skip: None });
+        let alternative = |(index, Start { expr, skip })| {
+            let skipped = skip.filter(|_| is_candidate).map(|skip| self.grammar.skipped(skip));
+            let guard = skipped.map_or(Ir::EMPTY, |body| self.look_ahead(Node::Not, body));
+            let items = [guard, self.expr(expr), end, self.alternative_mark(Goal::Which, index)];
             self.ir.sequence(&items)
         };
-        let alternatives = Vec::from_iter((0..).zip(exprs).map(alternative));
+        let all = (0..).zip(starts.iter().copied().chain(texts));
+        let alternatives = Vec::from_iter(all.map(alternative));
         self.ir.choice(&alternatives)
+    }
+
+    /// The mark of the alternative `number`, if the program is for `goal`.
+    fn alternative_mark(&mut self, goal: Goal, number: u32) -> Id {
+        let mark = Node::Mark(Event::Alternative(number).tag());
+        if self.target.goal == goal { self.ir.add(mark) } else { Ir::EMPTY }
     }
 
     /// `lowered`, which is the alternative or row `id`, with a mark after it if that is asked for.
     pub(super) fn covered(&mut self, id: ExprId, lowered: Id) -> Id {
-        if self.target.entry != Entry::Coverage {
+        if self.target.goal != Goal::Coverage {
             return lowered;
         }
-        let items = [lowered, self.ir.add(Node::Mark(Event::Alternative(id.0).tag()))];
+        let items = [lowered, self.alternative_mark(Goal::Coverage, id.0)];
         self.ir.sequence(&items)
     }
 
@@ -84,21 +95,7 @@ impl Lowering<'_> {
 
     /// The start rule, where it has nothing to skip.
     fn candidate(&mut self) -> Id {
-        if !self.grammar.has_spaced_start() {
-            let start = self.start();
-            return self.rounded(start);
-        }
-        let starts = &self.grammar.starts;
-        let alternative = |&Start { expr, skip }| {
-            let skipped = skip.map(|skip| self.grammar.skipped(skip));
-            let items = [
-                skipped.map_or(Ir::EMPTY, |body| self.look_ahead(Node::Not, body)),
-                self.expr(expr),
-            ];
-            self.ir.sequence(&items)
-        };
-        let alternatives = Vec::from_iter(starts.iter().map(alternative));
-        let any = self.ir.choice(&alternatives);
+        let any = if self.grammar.has_spaced_start() { self.any_start(true) } else { self.start() };
         self.rounded(any)
     }
 

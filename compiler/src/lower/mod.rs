@@ -20,7 +20,7 @@ use crate::grammar::{
     Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, StackOp, Terminal,
 };
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
-use crate::{Entry, Event, Goal, Item, Marker, Pass, Target};
+use crate::{Entry, Event, Item, Marker, Pass, Target};
 use gaps::Ends;
 use rules::Version;
 
@@ -119,9 +119,8 @@ impl Lowering<'_> {
         name.filter(|&name| self.analysis.is_referenced(name) && !self.held.contains(&name))
     }
 
-    /// Whether the program logs captures, and so in a tree nodes too.
     fn logs(&self) -> bool {
-        matches!(self.target.goal, Goal::Capture | Goal::Tree) && !self.reporting.is_silent()
+        self.target.goal.logs_captures() && !self.reporting.is_silent()
     }
 
     fn explains(&self) -> bool {

@@ -23,13 +23,17 @@ impl Lowering<'_> {
     /// The call of `rule` that is written at `origin`.
     pub(super) fn call_from(&mut self, origin: ExprId, rule: RuleId, ends: Ends) -> Id {
         let call = self.call(rule, ends);
-        if self.target.has_origins { self.ir.add(Node::Wrap(Origin(origin), call)) } else { call }
+        if self.target.goal == Goal::Trace {
+            self.ir.add(Node::Wrap(Origin(origin), call))
+        } else {
+            call
+        }
     }
 
     pub(super) fn call(&mut self, rule: RuleId, ends: Ends) -> Id {
         let mut reporting = self.reporting;
         // Where nothing is ever reported, one version of the rule serves.
-        let is_plain = self.target.goal == Goal::Recognize && !self.analysis.may(Effects::STOPS);
+        let is_plain = self.target.goal.only_recognizes() && !self.analysis.may(Effects::STOPS);
         if is_plain && reporting != Reporting::Behind {
             reporting = Reporting::Full;
         } else if reporting == Reporting::Silent
@@ -46,6 +50,7 @@ impl Lowering<'_> {
                 // A seed fails without a note, but a description around it needs the place.
                 Goal::Locate => self.analysis.has_left_recursion,
                 Goal::Recognize | Goal::Capture | Goal::Tree => false,
+                Goal::Which | Goal::Coverage | Goal::Trace => false,
             };
         self.call_version(Version { rule, reporting, ignores_labels, is_described, ends })
     }

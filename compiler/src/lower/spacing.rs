@@ -16,7 +16,7 @@ use super::{Lowering, Reporting};
 use crate::grammar::{ExprId, Kind, Predicate};
 use crate::graph::Graph;
 use crate::ir::{Id, Ir, Node, Wrapper};
-use crate::{Entry, Event, Marker, Pass};
+use crate::{Entry, Event, Goal, Marker, Pass};
 
 /// By expression. Both are empty without the pass.
 #[derive(Default)]
@@ -31,7 +31,7 @@ impl Lowering<'_> {
     /// An explanation has its probes to place, and coverage its marks, so those keep each skip
     /// where it is written.
     pub(super) fn moves_skips(&self) -> bool {
-        !self.target.goal.takes_notes() && self.target.entry != Entry::Coverage
+        !self.target.goal.takes_notes() && self.target.goal != Goal::Coverage
     }
 
     pub(super) fn survey_spacing(&mut self) {

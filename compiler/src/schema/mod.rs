@@ -26,6 +26,8 @@ pub struct Schema {
     outside: OnceLock<Shape>,
     /// The names that one match can have several captures of, in any of its nodes.
     repeated: OnceLock<Vec<NameId>>,
+    /// Whether any rule makes nodes.
+    pub has_nodes: bool,
     /// The rules that are binary numbers, by name.
     pub binary: Vec<(NameId, Numeral)>,
 }
@@ -84,7 +86,15 @@ impl Schema {
         }
         let numerals = grammar.rules.iter().map(|rule| (rule.name, rule.numeral));
         let binary = numerals.filter(|(_, numeral)| numeral.is_binary()).collect();
-        Self { captures, names, outside: OnceLock::new(), repeated: OnceLock::new(), binary }
+        let has_nodes = grammar.rules.iter().any(|rule| rule.has_node);
+        Self {
+            captures,
+            names,
+            has_nodes,
+            outside: OnceLock::new(),
+            repeated: OnceLock::new(),
+            binary,
+        }
     }
 
     /// What is known of the capture `id`.

@@ -23,7 +23,7 @@ use crate::grammar::{Grammar, Role, RuleId};
 use crate::source::{Source, Span};
 pub use dialects::Dialect;
 use draft::Draft;
-pub use options::{Demand, Library, LineEnds, Options};
+pub use options::{Library, LineEnds, Options};
 pub(crate) use regex::never_backtracks;
 
 /// One grammar that tries each of `sources` in turn. Their captures are numbered as one series.

@@ -5,18 +5,7 @@ use pegma_vm::Host;
 use crate::grammar::{Grammar, MatchBoundary, Mode};
 use crate::message::Message;
 use crate::source::Source;
-
-/// Which of its matches at one place a regex must find. Any other grammar has only one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Demand {
-    /// The first.
-    #[default]
-    Any,
-    /// The first that consumes something.
-    NonEmpty,
-    /// The first that reaches the end of the input.
-    ToEnd,
-}
+use crate::target::Demand;
 
 /// How a search tool fits a pattern to the lines of a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

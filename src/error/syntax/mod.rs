@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use pegma_compiler::printable::{escape_controls, printable};
 
-use crate::text::snippet::Snippet;
-use crate::{LimitError, Position};
+use crate::error::LimitError;
+use crate::text::{Position, Snippet};
 pub(crate) use stream::Place;
 
 /// A place where the input departs from the grammar. It displays as a message with a snippet,

@@ -1,8 +1,7 @@
 //! Errors in a stream, of which only a part is at hand.
 
 use super::{Cause, Found, Mismatch, SyntaxError, wording};
-use crate::Position;
-use crate::text::snippet::Snippet;
+use crate::text::{Position, Snippet};
 
 /// Where an error lies in its stream.
 pub(crate) struct Place {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pegma_vm::LogRecord;
 
-use crate::tree::captures::range_of;
+use super::range_of;
 
 /// Whether `at` is between the halves that a character has in UTF-16.
 pub(crate) fn is_between(input: &[u8], at: usize) -> bool {

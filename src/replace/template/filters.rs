@@ -5,7 +5,7 @@ use std::io::Write;
 use heck::{ToLowerCamelCase, ToSnakeCase, ToUpperCamelCase};
 use pegma_compiler::diagnostic::nearest;
 
-use crate::LimitError;
+use crate::error::LimitError;
 use crate::error::memory::{append, check_room};
 
 #[derive(Clone, Copy, Debug)]

@@ -11,9 +11,12 @@ use pegma_compiler::grammar::{Capture, CaptureId, Grammar};
 use pegma_compiler::printable::escape_controls;
 use pegma_vm::LogRecord;
 
+use crate::error::LimitError;
 use crate::error::memory::append;
-use crate::tree::captures::range_of;
-use crate::{LimitError, Match, Pattern, Text};
+use crate::exec::Programs;
+use crate::exec::log::range_of;
+use crate::text::Text;
+use crate::tree::Match;
 use filters::Filters;
 
 /// What to put in place of a match of one pattern.
@@ -35,7 +38,7 @@ use filters::Filters;
 /// | `json`, `csv`, `shell` | the text in quotes, as that format or a POSIX shell reads them |
 /// | `join:TEXT` | all values of the capture, with `TEXT` between. The filters before it apply to each |
 ///
-/// [`Pattern::replace_all`] refuses a template that uses the captures of a pattern with other ones.
+/// [`Pattern::replace_all`](crate::Pattern::replace_all) refuses a template that uses the captures of a pattern with other ones.
 ///
 /// ```
 /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;
@@ -78,15 +81,11 @@ enum Reference {
 pub struct TemplateError(String);
 
 impl Template {
-    /// Reads `template`, for the matches of `pattern`.
-    pub fn new(pattern: &Pattern, template: &str) -> Result<Self, TemplateError> {
+    pub(crate) fn read(programs: &Programs, template: &str) -> Result<Self, TemplateError> {
+        let (grammar, fingerprint) = (programs.grammar(), programs.fingerprint());
         let parts =
-            parts(pattern, template).map_err(|cause| TemplateError(escape_controls(&cause)))?;
-        Ok(Self {
-            parts,
-            fingerprint: pattern.programs.fingerprint(),
-            captures: capture_table(pattern),
-        })
+            parts(grammar, template).map_err(|cause| TemplateError(escape_controls(&cause)))?;
+        Ok(Self { parts, fingerprint, captures: capture_table(grammar) })
     }
 
     /// Whether it needs more of a match than its range.
@@ -113,9 +112,9 @@ impl Template {
             .any(|part| matches!(part, Part::Value(_, filters) if filters.change_text()))
     }
 
-    pub(super) fn check_fits(&self, pattern: &Pattern) -> Result<(), TemplateError> {
-        let is_own = self.fingerprint == pattern.programs.fingerprint();
-        if is_own || !self.uses_captures() || self.captures == capture_table(pattern) {
+    pub(super) fn check_fits(&self, programs: &Programs) -> Result<(), TemplateError> {
+        let is_own = self.fingerprint == programs.fingerprint();
+        if is_own || !self.uses_captures() || self.captures == capture_table(programs.grammar()) {
             return Ok(());
         }
         Err(TemplateError("the template was made for a pattern with other captures".into()))
@@ -228,7 +227,7 @@ impl Template {
         let (programs, records) = found
             .captured
             .as_ref()
-            .map_or((None, &[][..]), |(origin, log)| (Some(&origin.programs), log));
+            .map_or((None, &[][..]), |(matcher, log)| (Some(&matcher.programs), log));
         let other = programs.filter(|programs| programs.fingerprint() != self.fingerprint);
         let is_wanted = move |record: &&LogRecord| match (Event::from_tag(record.tag), other) {
             (Event::Capture(id), None) => ids.contains(&id),
@@ -239,7 +238,7 @@ impl Template {
     }
 }
 
-fn parts(pattern: &Pattern, mut rest: &str) -> Result<Vec<Part>, String> {
+fn parts(grammar: &Grammar, mut rest: &str) -> Result<Vec<Part>, String> {
     let (mut parts, mut text) = (Vec::new(), String::new());
     while let Some((first, len)) = first_char(rest) {
         let word = |start: usize, is_part: fn(char) -> bool| {
@@ -266,7 +265,7 @@ fn parts(pattern: &Pattern, mut rest: &str) -> Result<Vec<Part>, String> {
             }
         };
         parts.extend((!text.is_empty()).then(|| Part::Text(std::mem::take(&mut text))));
-        parts.push(Part::Value(reference(pattern, name)?, filters));
+        parts.push(Part::Value(reference(grammar, name)?, filters));
         rest = after;
     }
     parts.extend((!text.is_empty()).then_some(Part::Text(text)));
@@ -282,8 +281,7 @@ fn first_char(text: &str) -> Option<(char, usize)> {
     escape.map(|(written, meant)| (meant, written.len())).or_else(plain)
 }
 
-fn capture_table(pattern: &Pattern) -> Vec<(Option<u32>, Option<String>)> {
-    let grammar = pattern.programs.grammar();
+fn capture_table(grammar: &Grammar) -> Vec<(Option<u32>, Option<String>)> {
     let entry = |capture: &Capture| (capture.index, capture.name.map(|name| grammar[name].into()));
     grammar.captures.iter().map(entry).collect()
 }
@@ -295,8 +293,7 @@ fn is_called(grammar: &Grammar, id: CaptureId, name: &str) -> bool {
     }
 }
 
-fn reference(pattern: &Pattern, name: &str) -> Result<Reference, String> {
-    let grammar = pattern.programs.grammar();
+fn reference(grammar: &Grammar, name: &str) -> Result<Reference, String> {
     let all = (0..grammar.captures.len()).map(CaptureId::new);
     let ids: Vec<_> = all.filter(|&id| is_called(grammar, id, name)).collect();
     if name.parse() == Ok(0u32) {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::prefilter::{Hir, Regular};
 
-use super::lines::LineEnd;
+use super::line_cursor::LineEnd;
 use super::{FoundLine, Undecided};
 
 pub(crate) struct WordSearch(Infallible);

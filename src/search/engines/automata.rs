@@ -12,7 +12,7 @@ use regex_automata::util::pool::{Pool, PoolGuard};
 use regex_automata::{Anchored, Input, MatchKind};
 
 use super::line_table::LineTable;
-use crate::search::lines::LineEnd;
+use crate::search::line_cursor::LineEnd;
 use crate::search::{FoundLine, Undecided};
 
 /// A larger NFA is not built, and the machine does the work.

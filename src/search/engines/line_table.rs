@@ -12,7 +12,7 @@ use regex_automata::Input;
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 
-use crate::search::lines::LineEnd;
+use crate::search::line_cursor::LineEnd;
 use crate::search::{FoundLine, Undecided};
 
 const LANES: usize = 4;

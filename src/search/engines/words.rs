@@ -13,7 +13,7 @@ use regex_automata::util::look::LookMatcher;
 
 use super::word_heads::WordHeads;
 use crate::search::Undecided;
-use crate::search::lines::LineEnd;
+use crate::search::line_cursor::LineEnd;
 
 /// Up to this many bytes of words, a DFA is quick to build and stays in the cache.
 const DFA_WORD_BYTES: usize = 16 << 10;

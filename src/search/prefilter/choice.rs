@@ -32,12 +32,20 @@ pub(in crate::search) struct Prefilters {
     reviews: AtomicUsize,
     /// How many bytes before a match their leads begin.
     context_len: usize,
+    /// After how many hits a search first reviews its choice.
+    first_review: usize,
 }
 
 impl Prefilters {
-    pub(in crate::search) fn new(filters: Vec<Filter>, context_len: usize) -> Self {
+    /// A small `budget` makes reviews come sooner.
+    pub(in crate::search) fn new(
+        filters: Vec<Filter>,
+        context_len: usize,
+        budget: Option<u32>,
+    ) -> Self {
+        let first_review = budget.map_or(REVIEW_HITS, |hits| (hits as usize).clamp(1, REVIEW_HITS));
         let all = filters.into_iter().map(|filter| (filter, OnceLock::new())).collect();
-        Self { all, favourite: 0.into(), reviews: 0.into(), context_len }
+        Self { all, favourite: 0.into(), reviews: 0.into(), context_len, first_review }
     }
 
     #[inline]
@@ -78,13 +86,12 @@ pub(in crate::search) struct Hits<'a> {
 }
 
 impl<'a> Hits<'a> {
-    /// With no `pace`, the first guess stays, so that earlier inputs make no difference.
-    /// Otherwise that comes after so many hits, or the usual number if that is less.
+    /// Unless it `adapts`, the first guess stays, so that earlier inputs make no difference.
     #[inline]
-    pub(in crate::search) fn new(prefilters: &'a Prefilters, pace: Option<usize>) -> Self {
-        let chosen = prefilters.get(pace.map_or(0, |_| prefilters.favourite.load(Relaxed)));
+    pub(in crate::search) fn new(prefilters: &'a Prefilters, adapts: bool) -> Self {
+        let chosen = prefilters.get(if adapts { prefilters.favourite.load(Relaxed) } else { 0 });
         let paused_until = if chosen.is_some() { 0 } else { usize::MAX };
-        let review_at = pace.map_or(usize::MAX, |pace| pace.clamp(1, REVIEW_HITS));
+        let review_at = if adapts { prefilters.first_review } else { usize::MAX };
         Self {
             prefilters,
             chosen,

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::{MAX_BYTES, Snippet, Style, escape_controls};
-use crate::Position;
+use crate::text::Position;
 
 const ROW: usize = 16;
 

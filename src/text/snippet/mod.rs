@@ -9,7 +9,7 @@ use pegma_compiler::printable::{escape_controls, printable};
 use pegma_vm::is_char_start;
 use unicode_width::UnicodeWidthStr;
 
-use crate::Position;
+use crate::text::Position;
 
 /// The most bytes shown before the mark, within it, and after it.
 const CONTEXT: usize = 48;

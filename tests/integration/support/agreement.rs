@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use pegma::{Builder, Memo, ParseError, Pattern, SyntaxError};
 
+use super::Hurry;
 use super::property::Case;
 use super::reference::{Evaluation, Farthest, Label, Notes, Outline, Verdict, evaluate};
 use super::syntax::Grammar;
@@ -30,9 +31,9 @@ pub fn builders(mut rng: Rng, grammar: &Grammar) -> Vec<Builder> {
             base.clone().optimize(false).memo(memo),
             some_passes.clone().memo(memo),
             // Memoizing begins, narrows and begins again at moments that differ with the number.
-            base.clone().backtrack_budget(rng.u32(..8)),
-            some_passes.backtrack_budget(rng.u32(..4)),
-            base.clone().memo(Memo::Packrat).backtrack_budget(rng.u32(..16)),
+            base.clone().hurry(rng.u32(..8)),
+            some_passes.hurry(rng.u32(..4)),
+            base.clone().memo(Memo::Packrat).hurry(rng.u32(..16)),
             base,
         ]);
     }
@@ -100,7 +101,7 @@ pub fn check_switch(Case { grammar, inputs, seed }: &Case) -> usize {
         // A run costs its length and 16 bytes, and each step 16 more.
         let work: usize = runs.iter().take(earlier + 1).map(|run| run.0.len() + 16).sum();
         let memo = [Memo::Auto, Memo::Packrat, Memo::Packrat, Memo::Recent(2)][rng.usize(..4)];
-        let builder = grammar.builder().memo(memo).backtrack_budget(rng.u32(..8));
+        let builder = grammar.builder().memo(memo).hurry(rng.u32(..8));
         let builder = builder.optimize(rng.bool()).native_after(work + 16 * rng.usize(..12));
         let pattern = builder.compile(&text).unwrap();
         for (input, evaluation) in runs {

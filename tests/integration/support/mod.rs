@@ -14,6 +14,17 @@ use std::path::{Path, PathBuf};
 
 use pegma::{Builder, Engine, Pattern, Text, Tree, Visit};
 
+pub trait Hurry {
+    /// Brings on, after so many steps, all that only a large input would.
+    fn hurry(self, steps: u32) -> Self;
+}
+
+impl Hurry for Builder {
+    fn hurry(self, steps: u32) -> Self {
+        self.memo_quantum(steps).search_budget(steps).probe_margin(steps as usize / 8)
+    }
+}
+
 pub const PASSES: [&str; 22] = [
     "left-loops",
     "seeds",

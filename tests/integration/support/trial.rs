@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 use pegma::{Builder, Engine, Limit, LimitError, Limits, Memo, Pattern};
 
+use super::Hurry;
 use super::agreement::compile;
 use super::random::{Generator, Level, nth_piece};
 use super::reference::{Verdict, evaluate_within};
@@ -35,7 +36,7 @@ fn options(rng: &mut Rng, builder: Builder) -> Builder {
     let builder = builder.engine(ENGINES[rng.usize(..3).min(ENGINES.len() - 1)]);
     match rng.u32(..10) {
         0 => builder.memo([Memo::Packrat, Memo::Recent(1), Memo::Recent(3)][rng.usize(..3)]),
-        1 => builder.backtrack_budget(rng.u32(..8)),
+        1 => builder.hurry(rng.u32(..8)),
         2..=4 => PASSES
             .iter()
             .filter(|_| rng.u32(..4) == 0)

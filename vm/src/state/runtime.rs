@@ -39,6 +39,12 @@ impl Scratch {
         (self.memo.program == program.id).then(|| self.memo.repeating())
     }
 
+    /// What the runs may memoize.
+    #[inline]
+    pub fn policy(&self) -> Policy {
+        self.memo.policy
+    }
+
     /// Whether the runs have memoized.
     #[inline]
     pub fn has_memoized(&self) -> bool {

@@ -19,12 +19,13 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Parsed};
 use super::draft::Draft;
-use super::{Demand, LineEnds, Options};
+use super::{LineEnds, Options};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, any_line_end, rewritten};
 use crate::grammar::unicode::Shorthand;
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, MatchBoundary, Mode, RuleId};
 use crate::source::Span;
+use crate::target::Demand;
 use continuation::{Continuation, Next, REJECT};
 use extensions::Extensions;
 use follow::{Follow, may_be_empty};

@@ -1,0 +1,76 @@
+//! Validating and parsing: one run for the verdict and, only if that fails, more to explain it.
+
+use std::sync::Arc;
+
+use pegma_compiler::{Demand, Goal};
+use pegma_vm::Outcome;
+
+use super::labels::check_count;
+use super::recovery::{Recovery, Verdict};
+use super::{Extent, explain};
+use crate::error::{LimitError, ParseError};
+use crate::exec::{Job, Matcher, Request, Runner};
+use crate::text::Text;
+use crate::tree::Tree;
+
+/// Where the match ends, if it covers the `extent`.
+pub(crate) fn validate(
+    matcher: &Matcher,
+    input: &[u8],
+    extent: Extent,
+) -> Result<usize, ParseError> {
+    let mut runner = Runner::new(matcher, Request::new(Goal::Recognize, input));
+    let (found, reached) = (runner.find(0)?, runner.scratch().reached());
+    drop(runner);
+    match found {
+        Some(range) if extent.accepts(matcher, input, range.end)? => Ok(range.end),
+        Some(_) if backtrack_to_end(matcher, Goal::Recognize, input)?.is_some() => Ok(input.len()),
+        _ => Err(ParseError::Syntax(explain(matcher, input, extent, reached)?.into())),
+    }
+}
+
+/// The tree of a match that covers the `extent`, or else the errors and any tree that labels leave.
+pub(crate) fn recover<'t, T: Text + ?Sized>(
+    matcher: &Arc<Matcher>,
+    text: &'t T,
+    extent: Extent,
+) -> Result<Recovery<'t, T>, LimitError> {
+    let input = text.raw();
+    if input.len() > u32::MAX as usize {
+        return Err(LimitError::OFFSETS);
+    }
+    let tree_of = |runner: &mut Runner<'_>, end| {
+        runner.take_log(&(0..end)).map(|log| Tree::new(matcher, text, end, log))
+    };
+    let mut runner = Runner::new(matcher, Request::new(Goal::Tree, input));
+    let mut partial = None;
+    if let Outcome::Matched { end, .. } = runner.run(0)? {
+        if runner.has_errors() {
+            let log = runner.take_log(&(0..end))?;
+            check_count(matcher, &log)?;
+            partial = Some(Tree::new(matcher, text, end, log));
+        } else if extent.accepts(matcher, input, end)? {
+            return Ok(Recovery(Verdict::Matched(tree_of(&mut runner, end)?)));
+        } else if let Some(mut runner) = backtrack_to_end(matcher, Goal::Tree, input)? {
+            return Ok(Recovery(Verdict::Matched(tree_of(&mut runner, input.len())?)));
+        }
+    }
+    let reached = runner.scratch().reached();
+    drop(runner);
+    Ok(Recovery(Verdict::Failed(partial, explain(matcher, input, extent, reached)?)))
+}
+
+/// The runner that has found a match of all the input, for a regex whose first match falls short.
+#[cold]
+fn backtrack_to_end<'a>(
+    matcher: &'a Matcher,
+    goal: Goal,
+    input: &'a [u8],
+) -> Result<Option<Runner<'a>>, LimitError> {
+    if !matcher.grammar().conventions.backtracks {
+        return Ok(None);
+    }
+    let job = Job::new(goal, matcher.programs.entry_for(Demand::ToEnd)?);
+    let mut runner = Runner::new(matcher, Request::new(job, input));
+    Ok(runner.find(0)?.map(|_| runner))
+}
