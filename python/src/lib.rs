@@ -3,6 +3,7 @@
 mod arrow;
 mod callbacks;
 mod compile;
+mod compiled;
 mod errors;
 mod gil;
 mod groups;
@@ -10,8 +11,10 @@ mod input;
 mod matches;
 mod memory;
 mod pattern;
+mod recipe;
 mod search;
 mod substitute;
+mod template;
 mod tree;
 
 #[pyo3::pymodule]
@@ -20,8 +23,8 @@ mod _pegma {
     use crate::{
         arrow::Extracted,
         compile::{compile, compile_file, escape},
+        compiled::Pattern,
         matches::Match,
-        pattern::Pattern,
         tree::{Node, Tree},
     };
 

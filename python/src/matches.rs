@@ -7,11 +7,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
+use crate::compiled::Pattern;
 use crate::groups::{Found, Groups, Key, NameId};
 use crate::input::Input;
 use crate::memory::listed;
-use crate::pattern::Pattern;
-use crate::substitute::expand;
+use crate::template::expand;
 
 /// A match, as in `re`. A group is a capture, by its number or its name.
 #[pyclass(frozen, generic, module = "pegma")]

@@ -1,4 +1,4 @@
-//! `pegma.Pattern`.
+//! The methods of `pegma.Pattern`.
 
 use std::ops::Range;
 
@@ -8,50 +8,17 @@ use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
 use crate::arrow::{self, Extracted};
-use crate::callbacks::{catching, for_input};
-use crate::compile::{REAL_PATHS, Recipe};
+use crate::compiled::Pattern;
 use crate::errors::limit_error;
-use crate::gil::detached;
-use crate::groups::{Found, Groups, NameId};
+use crate::groups::{Found, NameId};
 use crate::input::Input;
 use crate::matches::{Match, text_or};
+use crate::recipe::REAL_PATHS;
 use crate::search::{MatchIterator, Scanner, Search};
 use crate::substitute::substitute;
 use crate::tree::{Errors, Tree};
 
-/// A shorter input takes less time than getting the GIL back may.
-const LARGE_INPUT: usize = 16 << 10;
-
-/// A compiled grammar. Threads can share it, and it pickles as its text and its options.
-#[pyclass(frozen, weakref, module = "pegma")]
-pub struct Pattern {
-    pub compiled: pegma::Pattern,
-    pub groups: Groups,
-    recipe: Recipe,
-}
-
 impl Pattern {
-    pub fn new(py: Python<'_>, compiled: pegma::Pattern, recipe: Recipe) -> Self {
-        Self { groups: Groups::new(py, &compiled), compiled, recipe }
-    }
-
-    /// Runs the machine on about `len` bytes, without the GIL if they are many. Predicates need the
-    /// GIL, and would wait for it at each call.
-    #[inline(always)]
-    pub fn run<T: Send>(
-        &self,
-        py: Python<'_>,
-        is_str: bool,
-        len: usize,
-        work: impl FnOnce() -> T + Send,
-    ) -> PyResult<T> {
-        match len {
-            _ if !self.recipe.predicates.is_empty() => for_input(is_str, || catching(work)),
-            LARGE_INPUT.. => detached(py, work),
-            _ => catching(work),
-        }
-    }
-
     /// The one match that `find` has for a window of an input.
     #[inline(always)]
     fn one_match(

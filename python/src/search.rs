@@ -10,11 +10,11 @@ use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 use self_cell::self_cell;
 
+use crate::compiled::Pattern;
 use crate::errors::limit_error;
 use crate::groups::Found;
 use crate::input::Input;
 use crate::matches::Match;
-use crate::pattern::Pattern;
 
 /// The most matches that an iterator finds ahead. Each batch costs a wait for the GIL.
 const MAX_BATCH: usize = 4096;

@@ -11,9 +11,9 @@ use arrow_schema::{Field, Fields};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::compiled::Pattern;
 use crate::errors::limit_error_in;
 use crate::memory::check_room;
-use crate::pattern::Pattern;
 use columns::{Column, Copies, Views};
 pub use export::Extracted;
 use import::{Layout, Rows};

@@ -5,7 +5,8 @@ use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 use self_cell::self_cell;
 
-use super::{Node, RawTree, Tree, rules};
+use super::objects::{Node, RawTree, Tree};
+use super::rules;
 
 type Nodes<'a> = pegma::Nodes<'a, 'a, [u8]>;
 
@@ -29,8 +30,9 @@ impl NodeIterator {
         rule: Option<&str>,
         select: impl for<'a> FnOnce(&'a RawTree<'a>) -> Nodes<'a>,
     ) -> PyResult<Self> {
-        let wanted =
-            rule.map(|name| rules::named(&tree.get().pattern().compiled, name)).transpose()?;
+        let wanted = rule
+            .map(|name| rules::named(&tree.get().pattern().get().compiled, name))
+            .transpose()?;
         Ok(Self {
             nodes: Walking::new(tree.clone().unbind(), |tree| select(tree.get().raw())),
             wanted,

@@ -3,98 +3,19 @@
 mod errors;
 mod iter;
 mod node;
+mod objects;
 mod outline;
 mod rules;
 mod transform;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
-use self_cell::self_cell;
 
-use crate::errors::limit_error;
-use crate::input::Input;
 use crate::memory::listed;
-use crate::pattern::Pattern;
-use errors::{parse_error, syntax_errors};
 use iter::NodeIterator;
-pub use node::Node;
+pub use objects::{Errors, Node, Tree};
 use transform::Transform;
-
-type RawTree<'a> = pegma::Tree<'a, [u8]>;
-type RawNode<'a> = pegma::Node<'a, 'a, [u8]>;
-
-/// What a tree borrows.
-struct Source {
-    input: Input,
-    pattern: Py<Pattern>,
-}
-
-self_cell!(
-    struct Parsed {
-        owner: Source,
-        #[covariant]
-        dependent: RawTree,
-    }
-);
-
-/// What becomes of the errors that labels have recovered from.
-#[derive(PartialEq, Eq)]
-pub enum Errors {
-    Raise,
-    Keep,
-}
-
-/// A parse tree. `str` gives its outline.
-#[pyclass(frozen, generic, module = "pegma")]
-pub struct Tree {
-    parsed: Parsed,
-    /// The errors that `Pattern.recover` passed over.
-    #[pyo3(get)]
-    errors: Py<PyTuple>,
-}
-
-impl Tree {
-    pub fn parse(
-        pattern: &Bound<'_, Pattern>,
-        string: &Bound<'_, PyAny>,
-        is_prefix: bool,
-        on_errors: Errors,
-    ) -> PyResult<Self> {
-        let (py, input) = (string.py(), Input::new(string)?);
-        let source = Source { input, pattern: pattern.clone().unbind() };
-        let mut recovered = PyTuple::empty(py);
-        let parsed = Parsed::try_new(source, |Source { input, pattern }| {
-            let (bytes, pattern @ Pattern { compiled, .. }) = (input.bytes(), pattern.get());
-            let recovery = pattern.run(py, input.is_str(), bytes.len(), || match is_prefix {
-                true => compiled.recover_prefix(bytes),
-                false => compiled.recover(bytes),
-            })?;
-            let recovery = recovery.map_err(|error| limit_error(py, error))?;
-            let is_wanted = recovery.is_match() || on_errors == Errors::Keep;
-            match recovery.into_parts() {
-                (Some(tree), errors) if is_wanted => {
-                    recovered = syntax_errors(py, input, &errors)?;
-                    Ok(tree)
-                }
-                (_, errors) => Err(parse_error(py, input, &errors)),
-            }
-        })?;
-        Ok(Self { parsed, errors: recovered.unbind() })
-    }
-
-    fn raw(&self) -> &RawTree<'_> {
-        self.parsed.borrow_dependent()
-    }
-
-    fn input(&self) -> &Input {
-        &self.parsed.borrow_owner().input
-    }
-
-    fn pattern(&self) -> &Pattern {
-        self.parsed.borrow_owner().pattern.get()
-    }
-}
 
 #[pymethods]
 impl Tree {
@@ -164,7 +85,7 @@ impl Tree {
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
         visit.call(&self.errors)?;
-        visit.call(&self.parsed.borrow_owner().pattern)?;
+        visit.call(self.pattern())?;
         self.input().traverse(&visit)
     }
 }

@@ -1,81 +1,15 @@
-//! `pegma.Node`.
+//! The methods of `pegma.Node`.
 
-use std::cell::RefCell;
-use std::hash::{Hash, Hasher};
-use std::sync::OnceLock;
-
-use pegma::NodeId;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 use pyo3::{PyTraverseError, PyVisit};
 
-use super::{NodeIterator, RawNode, RawTree, Transform, Tree, outline};
-use crate::input::Input;
+use super::iter::NodeIterator;
+use super::objects::Node;
+use super::outline;
+use super::transform::Transform;
 use crate::matches::text_or;
 use crate::memory::listed;
-
-/// A match of a rule within a tree, which it keeps alive. `str` gives its outline.
-#[pyclass(frozen, generic, eq, hash, module = "pegma")]
-pub struct Node {
-    tree: Py<Tree>,
-    id: NodeId,
-    /// So that `node.children[i]` in a loop is not quadratic.
-    children: OnceLock<Py<PyList>>,
-}
-
-impl Node {
-    pub(super) fn new(tree: &Bound<'_, Tree>, node: RawNode<'_>) -> Self {
-        Self { tree: tree.clone().unbind(), id: node.id(), children: OnceLock::new() }
-    }
-
-    fn within<'a>(&self, tree: &'a RawTree<'a>) -> RawNode<'a> {
-        tree.node(self.id).expect("its id is from this tree")
-    }
-
-    fn raw(&self) -> RawNode<'_> {
-        self.within(self.tree.get().raw())
-    }
-
-    fn input(&self) -> &Input {
-        self.tree.get().input()
-    }
-
-    fn relative(&self, py: Python<'_>, node: RawNode<'_>) -> Self {
-        Self::new(self.tree.bind(py), node)
-    }
-}
-
-/// A chain of `children` is freed by a loop. Some versions of Python would recurse along it.
-impl Drop for Node {
-    fn drop(&mut self) {
-        thread_local! {
-            /// What is left for the outermost drop, while there is one.
-            static PENDING: RefCell<Option<Vec<Py<PyList>>>> = const { RefCell::new(None) };
-        }
-        let Some(children) = self.children.take() else { return };
-        // A thread that is ending has no `PENDING`, and frees the list at once.
-        _ = PENDING.try_with(|pending| {
-            let is_outermost = pending.borrow().is_none();
-            pending.borrow_mut().get_or_insert_default().push(children);
-            if is_outermost {
-                std::iter::from_fn(|| pending.borrow_mut().as_mut()?.pop()).for_each(drop);
-                pending.take();
-            }
-        });
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.tree.is(&other.tree) && self.id == other.id
-    }
-}
-
-impl Hash for Node {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.tree.as_ptr(), self.id).hash(hasher);
-    }
-}
 
 #[pymethods]
 impl Node {
@@ -139,7 +73,7 @@ impl Node {
 
     /// The text of its own last capture of this name, or `None`.
     fn group<'py>(&self, name: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
-        self.tree.get().pattern().groups.key(name)?;
+        self.tree.get().pattern().get().groups.key(name)?;
         let wanted = name.to_str()?;
         let last = self.raw().captures().filter(|capture| capture.name() == Some(wanted)).last();
         text_or(name.py(), self.input(), last.map(|capture| capture.range()), None)

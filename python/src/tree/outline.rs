@@ -3,7 +3,7 @@
 use pegma::{Visit, Walk};
 use pyo3::prelude::*;
 
-use super::RawNode;
+use super::objects::RawNode;
 use crate::input::Input;
 use crate::memory::{check_room, reserved};
 

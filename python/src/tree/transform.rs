@@ -8,7 +8,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use rustc_hash::FxHashMap;
 
-use super::{Node, RawNode, Tree, rules};
+use super::objects::{Node, RawNode, Tree};
+use super::rules;
 use crate::callbacks::call;
 use crate::memory::{check_room, push};
 
@@ -30,7 +31,7 @@ impl<'a, 'py> Transform<'a, 'py> {
         for part in mapping.into_iter().chain(keywords.map(Bound::as_any)) {
             given.update(part.cast()?)?;
         }
-        let (pattern, mut functions) = (&tree.get().pattern().compiled, FxHashMap::default());
+        let (pattern, mut functions) = (&tree.get().pattern().get().compiled, FxHashMap::default());
         for (name, function) in given {
             let name = name.extract::<&str>()?;
             if !function.is_callable() {
