@@ -10,6 +10,7 @@ mod grammars;
 mod host;
 mod language;
 mod languages;
+mod layout;
 mod library;
 mod linear;
 mod memory;

@@ -1,7 +1,7 @@
 //! Finding one's way in a tree, keeping it, and starting elsewhere.
 
 use pegma::workbench::{self, Form};
-use pegma::{Node, Pattern};
+use pegma::{Match, Node, Pattern};
 
 const LANGUAGE: &str = include_str!("../../examples/language/language.peg");
 const PROGRAM: &str = "let y = -f(a, 2 ^ 3) + (b); // done\n";
@@ -62,6 +62,26 @@ fn a_match_knows_which_pattern_made_it() {
     let found = Vec::from_iter(pattern.find_iter("iffy if ( )").map(Result::unwrap));
     let kinds = found.iter().map(|found| (found.as_str(), pattern.which(found).unwrap()));
     assert_eq!(Vec::from_iter(kinds), [("iffy", Some(1)), ("if", Some(0)), ("( )", Some(2))]);
+}
+
+#[test]
+fn which_repeats_the_run_that_found_the_match() {
+    let any = |texts: [&str; 2]| Pattern::builder().compile_any(texts).unwrap();
+    let which = |pattern: &Pattern, found: Option<Result<Match, _>>| {
+        pattern.which(&found.unwrap().unwrap()).unwrap()
+    };
+    // From the first token on, the other grammar would match too.
+    let number = any(["[0-9]+", "<~ [0-9]+"]);
+    assert_eq!(which(&number, number.matches(" 12").transpose()), Some(1));
+    assert!(number.reaches_end(&number.matches(" 12 ").unwrap().unwrap()).unwrap());
+
+    let last = any(["'a' !.", "'a'"]);
+    assert_eq!(which(&last, last.find_iter("ab").next()), Some(1));
+    assert_eq!(which(&last, last.find_iter("ab").within(0..1).next()), Some(0));
+    assert_eq!(which(&last, last.find_iter("a\nb").next()), Some(1));
+    assert_eq!(which(&last, last.find_iter("a\r\nb").by_line().next()), Some(0));
+    assert_eq!(which(&last, last.find_iter("a\r\nb").by_line().crlf(false).next()), Some(1));
+    assert_eq!(which(&last, last.find_iter("a;b").by_line().line_terminator(b';').next()), Some(0));
 }
 
 #[test]
