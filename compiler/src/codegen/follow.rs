@@ -8,7 +8,7 @@
 use bitvec::prelude::*;
 use pegma_vm::{ByteSet, Effects};
 
-use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
+use crate::ir::{Id, Ir, Node, ProcId, Wrapper, leaves};
 
 /// By [`ProcId`]. `procs` are the live ones, callees first.
 pub(super) fn follow_sets(ir: &Ir, procs: &[ProcId]) -> Vec<ByteSet> {
@@ -88,23 +88,7 @@ impl Walk<'_> {
             Wrap(Wrapper::Ask { note: Some(_), .. }, body) => self.visit(*body, ByteSet::ALL),
             Wrap(_, body) => self.visit(*body, follow),
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
-            Set(_)
-            | Class(_)
-            | Test(_)
-            | Literal(_)
-            | Keyword(..)
-            | Words(_)
-            | Span(_)
-            | Scan(_)
-            | After(_)
-            | Boundary(_)
-            | Within
-            | Mark(_)
-            | Stop
-            | Expect(_)
-            | Same(_)
-            | Drop { .. } => {}
-            Reached { .. } | LogContext | Take => {}
+            Set(_) | Class(_) | leaves!() => {}
         }
     }
 

@@ -107,6 +107,14 @@ pub(crate) fn char_class_regex(chars: &CharSet) -> Hir {
     Hir::class(hir::Class::Unicode(to_regex_class(chars)))
 }
 
+/// A regex for one member of `class`.
+pub(crate) fn class_to_regex(class: &Class) -> Hir {
+    match class {
+        Class::Chars(chars) => char_class_regex(chars),
+        Class::Bytes(bytes) => byte_class_regex(*bytes),
+    }
+}
+
 fn to_regex_class(chars: &CharSet) -> ClassUnicode {
     ClassUnicode::new(
         char_ranges(chars).into_iter().map(|(first, last)| ClassUnicodeRange::new(first, last)),

@@ -138,6 +138,17 @@ pub(crate) enum Wrapper {
     Origin(ExprId),
 }
 
+/// A pattern for the nodes that have no operands, other than a call and one byte or character.
+#[rustfmt::skip]
+macro_rules! leaves {
+    () => {
+        Test(_) | Literal(_) | Keyword(..) | Words(_) | Span(_) | Scan(_) | After(_) | Boundary(_)
+        | Within | Same(_) | Drop { .. } | Take | Mark(_) | Stop | Expect(_) | Reached { .. }
+        | LogContext
+    };
+}
+pub(crate) use leaves;
+
 /// The operands of a node, as a slice made by `$one` from a single one or `$many` from a list.
 macro_rules! operands {
     ($node:expr, $one:path, $many:expr) => {{
@@ -149,24 +160,7 @@ macro_rules! operands {
             Rounds(body) | KeptAnd(body) | KeptBehind { body, .. } => $one(body),
             Star(body) | Not(body) | And(body) | Wrap(_, body) | Probe(body) => $one(body),
             SpanLoop { other: body, .. } | Behind { body, .. } => $one(body),
-            Call(_)
-            | Set(_)
-            | Class(_)
-            | Test(_)
-            | Literal(_)
-            | Keyword(..)
-            | Words(_)
-            | Span(_)
-            | Scan(_)
-            | After(_)
-            | Boundary(_)
-            | Within
-            | Mark(_)
-            | Stop
-            | Expect(_)
-            | Same(_)
-            | Drop { .. } => Default::default(),
-            Reached { .. } | LogContext | Take => Default::default(),
+            Call(_) | Set(_) | Class(_) | leaves!() => Default::default(),
         }
     }};
 }

@@ -2,7 +2,7 @@
 
 use pegma_vm::{ByteSet, CharSet};
 
-use crate::ir::{Id, Ir, Node};
+use crate::ir::{Id, Ir, Node, leaves};
 
 /// How many calls deep to look for the single characters of a loop's body.
 const CALLS_SEEN_THROUGH: u32 = 2;
@@ -91,29 +91,9 @@ impl Survey<'_> {
                     _ => ByteSet::EMPTY,
                 }
             }
-            Call(_)
-            | Star(_)
-            | Not(_)
-            | And(_)
-            | Test(_)
-            | Literal(_)
-            | Keyword(..)
-            | Words(_)
-            | Span(_)
-            | Scan(_)
-            | After(_)
-            | Boundary(_)
-            | Within
-            | Wrap(..)
-            | Mark(_)
-            | Stop
-            | Expect(_)
-            | Same(_)
-            | Drop { .. }
-            | Search(..) => ByteSet::EMPTY,
-            Reached { .. } | LogContext => ByteSet::EMPTY,
+            Call(_) | Star(_) | Not(_) | And(_) | Wrap(..) | leaves!() => ByteSet::EMPTY,
             SpanLoop { .. } | Behind { .. } | Probe(_) | Spaced(_) => ByteSet::EMPTY,
-            Rounds(_) | Take | Held(..) | KeptAnd(_) | KeptBehind { .. } => ByteSet::EMPTY,
+            Search(..) | Rounds(_) | Held(..) | KeptAnd(_) | KeptBehind { .. } => ByteSet::EMPTY,
         }
     }
 }

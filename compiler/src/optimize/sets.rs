@@ -3,7 +3,7 @@
 use pegma_vm::{ByteSet, CharSet};
 
 use crate::grammar::Mode;
-use crate::ir::{Id, Ir, Node};
+use crate::ir::{Id, Ir, Node, leaves};
 
 pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
     use Node::*;
@@ -31,29 +31,9 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
                 id
             }
         }
-        Sequence(_)
-        | Star(_)
-        | Call(_)
-        | Set(_)
-        | Class(_)
-        | Test(_)
-        | Literal(_)
-        | Keyword(..)
-        | Words(_)
-        | Span(_)
-        | Scan(_)
-        | After(_)
-        | Boundary(_)
-        | Within
-        | Wrap(..)
-        | Mark(_)
-        | Stop
-        | Expect(_)
-        | Same(_)
-        | Drop { .. }
-        | Search(..) => id,
-        SpanLoop { .. } | Probe(_) | Spaced(_) | Reached { .. } | LogContext => id,
-        Rounds(_) | Take | Held(..) | KeptAnd(_) | KeptBehind { .. } => id,
+        Sequence(_) | Star(_) | Call(_) | Set(_) | Class(_) | Wrap(..) | leaves!() => id,
+        SpanLoop { .. } | Probe(_) | Spaced(_) | Search(..) => id,
+        Rounds(_) | Held(..) | KeptAnd(_) | KeptBehind { .. } => id,
     }
 }
 

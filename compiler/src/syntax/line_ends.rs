@@ -4,9 +4,7 @@ use pegma_vm::{ByteSet, CharSet};
 use regex_syntax::hir::{self, Hir, HirKind};
 
 use crate::grammar::regular::rewritten;
-use crate::grammar::unicode::{
-    byte_class_regex, char_class_regex, from_byte_class, from_regex_class,
-};
+use crate::grammar::unicode::{class_to_regex, from_byte_class, from_regex_class};
 use crate::grammar::{Class, Expr, ExprId, Grammar, Kind, RuleId};
 
 const CR: &[u8] = b"\r";
@@ -79,10 +77,7 @@ pub(super) fn spare_carriage_returns(grammar: &mut Grammar) {
             hir::Class::Unicode(class) => Class::Chars(from_regex_class(class)),
             hir::Class::Bytes(class) => Class::Bytes(from_byte_class(class)),
         };
-        overruns(&class).then(|| match without(&class, CR) {
-            Class::Chars(chars) => char_class_regex(&chars),
-            Class::Bytes(bytes) => byte_class_regex(bytes),
-        })
+        overruns(&class).then(|| class_to_regex(&without(&class, CR)))
     };
     if let Some(regular) = &mut grammar.regular {
         regular.core = rewritten(&regular.core, &mut narrowed);

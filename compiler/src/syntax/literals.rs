@@ -7,7 +7,7 @@ use super::Options;
 use crate::desugar::{self, match_boundary};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::regular::{Regular, ordered_alternation};
-use crate::grammar::{Class, ExprId, Grammar, Mode, Terminal, unicode};
+use crate::grammar::{ExprId, Grammar, Mode, Terminal, unicode};
 use crate::source::{Source, SourceId, Span};
 
 /// A grammar that tries each of `texts` in turn. Its source is the same in pegma's notation.
@@ -64,10 +64,7 @@ fn caseless(
     };
     let mut class_of = |point| {
         let class = unicode::caseless(point, grammar.mode);
-        let regex = match &class {
-            Class::Chars(chars) => unicode::char_class_regex(chars),
-            Class::Bytes(bytes) => unicode::byte_class_regex(*bytes),
-        };
+        let regex = unicode::class_to_regex(&class);
         (grammar.add(class, span), regex)
     };
     let (items, regexes) = points
