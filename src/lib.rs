@@ -17,9 +17,6 @@
 //!
 //! Start at [`Pattern`]. The [`notation`] page describes the grammars.
 
-#[macro_use]
-mod impls;
-
 #[cfg(feature = "serde")]
 mod de;
 mod diagnose;

@@ -1,5 +1,7 @@
 //! The verdict of a parse, with its tree and its errors.
 
+use derive_where::derive_where;
+
 use super::non_empty::NonEmpty;
 use crate::error::{ParseError, SyntaxError};
 use crate::text::Text;
@@ -15,10 +17,12 @@ use crate::tree::Tree;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
+#[derive_where(Clone, PartialEq, Eq)]
 pub struct Recovery<'t, T: Text + ?Sized = str>(pub(crate) Verdict<'t, T>);
 
 /// A failure has an error, and a match has a tree.
 #[derive(Debug)]
+#[derive_where(Clone, PartialEq, Eq)]
 pub(crate) enum Verdict<'t, T: Text + ?Sized> {
     Matched(Tree<'t, T>),
     /// With a tree if labels recovered.
@@ -74,19 +78,3 @@ impl<'t, T: Text + ?Sized> Recovery<'t, T> {
         }
     }
 }
-
-impl<T: Text + ?Sized> Clone for Recovery<'_, T> {
-    fn clone(&self) -> Self {
-        Self(match &self.0 {
-            Verdict::Matched(tree) => Verdict::Matched(tree.clone()),
-            Verdict::Failed(tree, errors) => Verdict::Failed(tree.clone(), errors.clone()),
-        })
-    }
-}
-
-impl<T: Text + ?Sized> PartialEq for Recovery<'_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        (self.tree(), self.errors()) == (other.tree(), other.errors())
-    }
-}
-impl<T: Text + ?Sized> Eq for Recovery<'_, T> {}

@@ -31,21 +31,9 @@ impl CompileError {
         Self { problems: Problem::locate(problems, &grammar) }
     }
 
+    /// An error that is about no part of a grammar's text.
     pub(crate) fn placeless(code: &'static str, message: String) -> Self {
-        let problem = Problem {
-            is_error: true,
-            witness: None,
-            rule: None,
-            code,
-            wording: [(&message).into(), "".into()],
-            message,
-            hint: String::new(),
-            file: None,
-            range: 0..0,
-            position: Position::START,
-            snippet: None,
-        };
-        Self { problems: vec![problem] }
+        Self { problems: vec![Problem::new(code, [message.into(), "".into()])] }
     }
 
     /// Every problem, in order of place. There is at least one.
@@ -96,6 +84,26 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// An error with this message and hint, and no place.
+    fn new(code: &'static str, wording: [Message; 2]) -> Self {
+        let [message, hint] = wording.each_ref().map(Message::to_string);
+        let (is_error, position) = (true, Position::START);
+        let (witness, rule, file, range, snippet) = Default::default();
+        Self {
+            is_error,
+            witness,
+            rule,
+            code,
+            message,
+            hint,
+            wording,
+            file,
+            range,
+            position,
+            snippet,
+        }
+    }
+
     /// `diagnostics` are in order of place.
     pub(crate) fn locate(diagnostics: Vec<Diagnostic>, grammar: &Grammar) -> Vec<Self> {
         let heads = grammar.rule_ids().filter(|&rule| grammar[rule].has_head());
@@ -118,26 +126,14 @@ impl Problem {
             let source = &grammar.sources[group[0].span.source];
             let text = source.text.as_bytes();
             let positions = Positions::new(text);
-            problems.extend(group.iter().cloned().map(
-                |Diagnostic { code, span, message, hint }| {
-                    let range = span.range();
-                    let (position, snippet) =
-                        (positions.at(text, range.start), Snippet::new(text, range.clone()));
-                    Self {
-                        is_error: true,
-                        witness: None,
-                        rule: rule_at(span),
-                        code,
-                        message: message.to_string(),
-                        hint: hint.to_string(),
-                        wording: [message, hint],
-                        file: source.name.clone(),
-                        range,
-                        position,
-                        snippet: Some(snippet),
-                    }
-                },
-            ));
+            problems.extend(group.iter().map(|Diagnostic { code, span, message, hint }| Self {
+                rule: rule_at(*span),
+                file: source.name.clone(),
+                range: span.range(),
+                position: positions.at(text, span.range().start),
+                snippet: Some(Snippet::new(text, span.range())),
+                ..Self::new(code, [message.clone(), hint.clone()])
+            }));
         }
         problems
     }

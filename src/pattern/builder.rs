@@ -1,10 +1,11 @@
 //! The options of compiling.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
-use std::{fmt, io};
 
+use derive_where::derive_where;
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
 use pegma_compiler::{Checked, Dialect, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection};
@@ -61,24 +62,22 @@ impl FromStr for Pattern {
 /// ```
 #[derive(Clone, Default)]
 #[must_use]
+#[derive_where(Debug)]
 pub struct Builder {
     dialect: Option<Dialect>,
     start: Option<String>,
-    language: Option<Language>,
-    mode: Mode,
-    ignores_case: bool,
-    is_multi_line: bool,
-    line_ends: LineEnds,
-    collapses: bool,
-    ignores_actions: bool,
-    assumes_predicates: bool,
+    /// All but the start and the boundary.
+    options: Options<'static>,
     whole_word: bool,
     whole_name: bool,
     whole_line: bool,
     settings: Settings,
     limits: Limits,
+    #[derive_where(skip)]
     loader: Option<Arc<Loader>>,
+    #[derive_where(skip)]
     canonical: Option<Arc<Canonical>>,
+    #[derive_where(skip)]
     pub(super) given: Given,
 }
 
@@ -105,7 +104,7 @@ impl Builder {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn ignore_case(self, yes: bool) -> Self {
-        Self { ignores_case: yes, ..self }
+        Self { options: Options { ignores_case: yes, ..self.options }, ..self }
     }
 
     /// Makes a regex's `^` and `$` match at each line, as they always do in pegma's notation.
@@ -118,13 +117,13 @@ impl Builder {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn multi_line(self, yes: bool) -> Self {
-        Self { is_multi_line: yes, ..self }
+        Self { options: Options { is_multi_line: yes, ..self.options }, ..self }
     }
 
     /// For the tool, which fits a pattern to the lines of a file.
     #[doc(hidden)]
     pub fn line_ends(self, line_ends: LineEnds) -> Self {
-        Self { line_ends, ..self }
+        Self { options: Options { line_ends, ..self.options }, ..self }
     }
 
     /// Accepts only a match that has no word character on either side.
@@ -175,7 +174,7 @@ impl Builder {
     /// Chooses what `lang::` stands for. Without one, a pattern that uses it is the error
     /// `no-language`. [`Language`] has an example.
     pub fn language(self, language: Language) -> Self {
-        Self { language: Some(language), ..self }
+        Self { options: Options { language: Some(language.name()), ..self.options }, ..self }
     }
 
     /// Makes every rule's node optional, as `Name? <- e` does: there is none around a single child
@@ -189,7 +188,7 @@ impl Builder {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn collapse(self, yes: bool) -> Self {
-        Self { collapses: yes, ..self }
+        Self { options: Options { collapses: yes, ..self.options }, ..self }
     }
 
     /// Takes a grammar of Peggy's even if its JavaScript can reject a match, as by `error()`. That code
@@ -203,13 +202,13 @@ impl Builder {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn ignore_actions(self, yes: bool) -> Self {
-        Self { ignores_actions: yes, ..self }
+        Self { options: Options { ignores_actions: yes, ..self.options }, ..self }
     }
 
     /// For a grammar of Peggy's that is only to be converted: its semantic predicates need no functions.
     #[doc(hidden)]
     pub fn assume_predicates(self, yes: bool) -> Self {
-        Self { assumes_predicates: yes, ..self }
+        Self { options: Options { assumes_predicates: yes, ..self.options }, ..self }
     }
 
     /// Byte mode, as `%bytes` in a grammar: `.` takes one byte, and `\w` and `i` know only ASCII.
@@ -220,7 +219,8 @@ impl Builder {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn bytes(self, yes: bool) -> Self {
-        Self { mode: if yes { Mode::Bytes } else { Mode::Text }, ..self }
+        let mode = if yes { Mode::Bytes } else { Mode::Text };
+        Self { options: Options { mode, ..self.options }, ..self }
     }
 
     /// Chooses what runs the bytecode.
@@ -450,41 +450,17 @@ impl Builder {
     }
 
     fn options(&self) -> Options<'_> {
-        Options {
-            start: self.start.as_deref(),
-            mode: self.mode,
-            ignores_case: self.ignores_case,
-            is_multi_line: self.is_multi_line,
-            line_ends: self.line_ends,
-            collapses: self.collapses,
-            ignores_actions: self.ignores_actions,
-            assumes_predicates: self.assumes_predicates,
-            language: self.language.map(Language::name),
-            boundary: match self {
-                Self { whole_line: true, .. } => MatchBoundary::Line,
-                Self { whole_name: true, .. } => MatchBoundary::Name,
-                Self { whole_word: true, .. } => MatchBoundary::Word,
-                _ => MatchBoundary::None,
-            },
-            ..Options::default()
-        }
+        let boundary = match self {
+            Self { whole_line: true, .. } => MatchBoundary::Line,
+            Self { whole_name: true, .. } => MatchBoundary::Name,
+            Self { whole_word: true, .. } => MatchBoundary::Word,
+            _ => MatchBoundary::None,
+        };
+        Options { start: self.start.as_deref(), boundary, ..self.options }
     }
 
     fn finish(&self, read: Result<Checked, Rejection>) -> Result<Pattern, CompileError> {
         let programs = Programs::new(read.map_err(CompileError::rejected)?, self.settings)?;
         Ok(Pattern::new(programs, self.limits))
-    }
-}
-
-impl fmt::Debug for Builder {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { dialect, start, mode, settings, limits, .. } = self;
-        f.debug_struct("Builder")
-            .field("dialect", dialect)
-            .field("start", start)
-            .field("mode", mode)
-            .field("settings", settings)
-            .field("limits", limits)
-            .finish_non_exhaustive()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use derive_where::derive_where;
 use pegma_compiler::Entry;
 
 #[cfg(doc)]
@@ -13,6 +14,7 @@ use crate::tree::Match;
 
 /// The answer of [`Pattern::matches_partial`], which has an example.
 #[derive(Debug)]
+#[derive_where(Clone, PartialEq, Eq)]
 pub enum Partial<'t, T: Text + ?Sized = str> {
     /// The input begins with this match, however it goes on.
     Match(Match<'t, T>),
@@ -54,23 +56,3 @@ impl Haystack for Incomplete<'_> {
         Err(None)
     }
 }
-
-impl<T: Text + ?Sized> Clone for Partial<'_, T> {
-    fn clone(&self) -> Self {
-        match self {
-            Self::Match(found) => Self::Match(found.clone()),
-            Self::NoMatch => Self::NoMatch,
-            Self::NeedMore => Self::NeedMore,
-        }
-    }
-}
-
-impl<T: Text + ?Sized> PartialEq for Partial<'_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Match(a), Self::Match(b)) => a == b,
-            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
-        }
-    }
-}
-impl<T: Text + ?Sized> Eq for Partial<'_, T> {}

@@ -4,6 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
+use derive_where::derive_where;
 use pegma_compiler::Event;
 use pegma_compiler::grammar::{CaptureId, Grammar};
 use pegma_vm::LogRecord;
@@ -21,6 +22,7 @@ use crate::text::Text;
 /// assert_eq!((month.range(), month.text()), (5..7, "12"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[derive_where(Clone, Copy)]
 pub struct Capture<'a, 't, T: ?Sized = str> {
     grammar: &'a Grammar,
     id: CaptureId,
@@ -80,8 +82,6 @@ impl<'t> Capture<'_, 't> {
     }
 }
 
-copy_impls!(Capture<'a, 't>);
-
 /// Whether the two have the same number, name, offsets and text.
 impl<T: Text + ?Sized> PartialEq for Capture<'_, '_, T> {
     fn eq(&self, other: &Self) -> bool {
@@ -124,6 +124,7 @@ impl<T: Text + ?Sized> fmt::Debug for Capture<'_, '_, T> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
+#[derive_where(Clone)]
 pub struct Captures<'a, 't, T: ?Sized = str> {
     /// `None` only if there are no records.
     grammar: Option<&'a Grammar>,
@@ -133,8 +134,6 @@ pub struct Captures<'a, 't, T: ?Sized = str> {
     origin: u32,
     records: std::slice::Iter<'a, LogRecord>,
 }
-
-iterator_impls!(Captures { grammar, input, base, origin, records });
 
 impl<'a, 't, T: Text + ?Sized> Captures<'a, 't, T> {
     #[inline]

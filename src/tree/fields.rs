@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use derive_where::derive_where;
 use pegma_compiler::grammar::NameId;
 
 use super::{Children, Node};
@@ -44,6 +45,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
 /// Some of a node's children, from [`Node::fields`], which has an example.
 #[must_use]
+#[derive_where(Clone)]
 pub struct Fields<'a, 't, T: ?Sized = str> {
     /// By the capture in hand.
     covered: Children<'a, 't, T>,
@@ -51,8 +53,6 @@ pub struct Fields<'a, 't, T: ?Sized = str> {
     name: Option<NameId>,
     rest: Range<usize>,
 }
-
-iterator_impls!(Fields { covered, name, rest });
 
 impl<'a, 't, T: Text + ?Sized> Iterator for Fields<'a, 't, T> {
     type Item = Node<'a, 't, T>;

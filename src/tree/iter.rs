@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use derive_where::derive_where;
+
 use super::Capture;
 use super::{Node, View, Visit};
 use crate::exec::log::levels;
@@ -17,12 +19,11 @@ use crate::text::Text;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
+#[derive_where(Clone)]
 pub struct Children<'a, 't, T: ?Sized = str> {
     pub(super) tree: View<'a, 't, T>,
     pub(super) rest: Range<usize>,
 }
-
-iterator_impls!(Children { tree, rest });
 
 impl<'a, 't, T: Text + ?Sized> Iterator for Children<'a, 't, T> {
     type Item = Node<'a, 't, T>;
@@ -43,12 +44,11 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Children<'a, 't, T> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
+#[derive_where(Clone)]
 pub struct Nodes<'a, 't, T: ?Sized = str> {
     pub(super) tree: View<'a, 't, T>,
     pub(super) rest: Range<usize>,
 }
-
-iterator_impls!(Nodes { tree, rest });
 
 impl<'a, 't, T: Text + ?Sized> Iterator for Nodes<'a, 't, T> {
     type Item = Node<'a, 't, T>;
@@ -75,12 +75,11 @@ impl<T: Text + ?Sized> DoubleEndedIterator for Nodes<'_, '_, T> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
+#[derive_where(Clone)]
 pub struct NodeCaptures<'a, 't, T: ?Sized = str> {
     pub(super) tree: View<'a, 't, T>,
     pub(super) rest: Range<usize>,
 }
-
-iterator_impls!(NodeCaptures { tree, rest });
 
 impl<'a, 't, T: Text + ?Sized> Iterator for NodeCaptures<'a, 't, T> {
     type Item = Capture<'a, 't, T>;
@@ -103,14 +102,13 @@ impl<'a, 't, T: Text + ?Sized> Iterator for NodeCaptures<'a, 't, T> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
+#[derive_where(Clone)]
 pub struct Walk<'a, 't, T: Text + ?Sized = str> {
     nodes: Nodes<'a, 't, T>,
     /// The node to enter next, once all that it is not inside have been left.
     ahead: Option<Node<'a, 't, T>>,
     open: Vec<Node<'a, 't, T>>,
 }
-
-iterator_impls!(Walk { nodes, ahead, open });
 
 impl<'a, 't, T: Text + ?Sized> Walk<'a, 't, T> {
     pub(super) fn new(mut nodes: Nodes<'a, 't, T>) -> Self {

@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
+use derive_where::derive_where;
 use pegma_compiler::Demand;
 use pegma_vm::LogRecord;
 
@@ -24,6 +25,7 @@ use crate::text::Text;
 /// assert_eq!(found.captures().map(|word| word.text()).collect::<Vec<_>>(), ["ab", "c", "d"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[derive_where(Clone)]
 pub struct Match<'t, T: ?Sized = str> {
     pub(crate) input: &'t T,
     pub(crate) range: Range<usize>,
@@ -301,13 +303,6 @@ impl<T: Text + ?Sized> Index<usize> for Match<'_, T> {
 
     fn index(&self, index: usize) -> &T {
         self.get(index).unwrap_or_else(|| panic!("nothing was captured as number {index}"))
-    }
-}
-
-impl<T: ?Sized> Clone for Match<'_, T> {
-    fn clone(&self) -> Self {
-        let (range, origin) = (self.range.clone(), self.origin.clone());
-        Self { range, captured: self.captured.clone(), origin, ..*self }
     }
 }
 

@@ -14,9 +14,11 @@ mod search_id;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::iter::FusedIterator;
 use std::sync::{Arc, OnceLock};
 use std::vec::Drain;
 
+use derive_where::derive_where;
 use pegma_compiler::grammar::NameId;
 use pegma_vm::LogRecord;
 
@@ -74,6 +76,7 @@ pub struct NodeId(u32);
 /// assert_eq!(total, 321);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[derive_where(Clone)]
 pub struct Tree<'t, T: ?Sized = str> {
     data: Data,
     input: &'t T,
@@ -120,6 +123,7 @@ const _: () =
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
+#[derive_where(Clone, Copy, PartialEq, Eq)]
 pub enum Visit<'a, 't, T: Text + ?Sized = str> {
     /// Before the node's children.
     Enter(Node<'a, 't, T>),
@@ -262,12 +266,11 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
 }
 
 /// A tree and its text, whoever owns those.
+#[derive_where(Clone, Copy)]
 pub(crate) struct View<'a, 't, T: ?Sized> {
     pub(crate) data: &'a Data,
     pub(crate) input: &'t T,
 }
-
-copy_impls!(View<'a, 't>);
 
 impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     #[inline]
@@ -350,24 +353,9 @@ impl<T: Text + ?Sized> Hash for Tree<'_, T> {
     }
 }
 
-copy_impls!(Visit<'a, 't>: Text);
-
-impl<T: Text + ?Sized> PartialEq for Visit<'_, '_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Enter(a), Self::Enter(b)) | (Self::Leave(a), Self::Leave(b)) if a == b)
-    }
-}
-impl<T: Text + ?Sized> Eq for Visit<'_, '_, T> {}
-
 impl<T: Text + ?Sized> fmt::Debug for Tree<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.nodes()).finish()
-    }
-}
-
-impl<T: Text + ?Sized> Clone for Tree<'_, T> {
-    fn clone(&self) -> Self {
-        Self { data: self.data.clone(), input: self.input }
     }
 }
 
@@ -380,8 +368,23 @@ impl<T: Text + ?Sized> Clone for Tree<'_, T> {
 /// assert_eq!((last.rule_name(), last.range(), last.text()), ("Number", 2..4, "20"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[derive_where(Clone, Copy)]
 pub struct Node<'a, 't, T: ?Sized = str> {
     pub(crate) tree: View<'a, 't, T>,
     pub(crate) index: u32,
     name: NameId,
 }
+
+/// Each of these iterators stays at its end, and shows as the list of what it has left.
+macro_rules! iterators {
+    ($($name:ident),*) => {$(
+        impl<T: Text + ?Sized> FusedIterator for $name<'_, '_, T> {}
+
+        impl<T: Text + ?Sized> fmt::Debug for $name<'_, '_, T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_list().entries(self.clone()).finish()
+            }
+        }
+    )*};
+}
+iterators!(Captures, Children, Fields, NodeCaptures, Nodes, Walk);

@@ -176,8 +176,6 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     }
 }
 
-copy_impls!(Node<'a, 't>);
-
 /// Whether the two are the same node of the same tree.
 impl<T: ?Sized> PartialEq for Node<'_, '_, T> {
     fn eq(&self, other: &Self) -> bool {
