@@ -5,13 +5,11 @@ use std::process::Command;
 use std::time::Duration;
 
 use pegma::Pattern;
-use pegma::workbench::{self, Form};
 use pegma_benches::{read, read_tree, root};
 
 use crate::engines::pack;
 use crate::measure::{Contender, SECONDS_PER_SAMPLE};
 use crate::parsing::speed_of;
-use crate::release;
 use crate::results::Results;
 
 /// A name, the grammar's path among the packages, and what makes its input.
@@ -87,17 +85,17 @@ fn measure(results: &mut Results, (name, path, input): Workload) -> Result<(), S
         .compile_file(&path)
         .map_err(|error| error.to_string())?;
     let texts = [input(&pattern)?];
-    // The first release has no Peggy dialect.
-    let converted = workbench::convert(&pattern, Form::Peg).map_err(|error| error.to_string())?;
-    let mut recognizers = release::both("recognize", [&converted; 2], &texts);
+    let text = &texts[0];
+    let recognize = |_| pattern.validate(text).ok().map(|()| text.len());
+    let mut recognizers = vec![Contender::new("pegma", recognize)];
     if path.extension().is_some_and(|extension| extension == "pegjs") {
         recognizers.extend(peggy(&path, &texts));
     }
     results.race("foreign", name, speed_of(&texts), recognizers);
-    let builders = release::both("tree", [&converted; 2], &texts);
-    results.race("foreign tree", name, speed_of(&texts), builders);
-    let table = pattern.measure(&texts[0]).map_err(|error| error.to_string())?.memo_bytes();
-    results.add("memo table", name, "auto", table as f64 / texts[0].len() as f64, "bytes per byte");
+    let build = |_| pattern.parse(text).ok().map(|tree| tree.end());
+    results.race("foreign tree", name, speed_of(&texts), vec![Contender::new("pegma", build)]);
+    let table = pattern.measure(text).map_err(|error| error.to_string())?.memo_bytes();
+    results.add("memo table", name, "auto", table as f64 / text.len() as f64, "bytes per byte");
     Ok(())
 }
 

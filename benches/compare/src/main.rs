@@ -9,7 +9,6 @@ mod measure;
 mod parsing;
 mod process;
 mod ratios;
-mod release;
 mod results;
 mod scripts;
 mod searches;
@@ -35,7 +34,6 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
     parsing::run(&mut results);
     languages::run(&mut results);
     foreign::run(&mut results);
-    release::run(&mut results);
     cliffs::run(&mut results);
     guarantees::run(&mut results);
     streams::run(&mut results);

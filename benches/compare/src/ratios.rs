@@ -1,7 +1,6 @@
 //! The ratios that sum up a run.
 
 use crate::engines::{INTERPRETER, NATIVE};
-use crate::release::RELEASE;
 use crate::results::{Results, rounded};
 
 /// What is compared, the section, its chosen workloads, and the two engines.
@@ -15,15 +14,11 @@ fn json(workload: &str) -> bool {
     workload.ends_with(".json")
 }
 
-fn jquery(workload: &str) -> bool {
-    workload.ends_with("jquery.js")
-}
-
 fn has_captures(workload: &str) -> bool {
     workload == "three log fields" || workload.starts_with("-o -r")
 }
 
-const RATIOS: [Ratio; 54] = [
+const RATIOS: &[Ratio] = &[
     ("recognition", "recognize", all, NATIVE, "rust-peg"),
     ("JSON", "recognize", json, NATIVE, "serde_json"),
     ("JSON", "recognize", json, NATIVE, "PCRE2 JIT"),
@@ -64,12 +59,6 @@ const RATIOS: [Ratio; 54] = [
     ("recognition", "recognize", all, NATIVE, "peg/leg"),
     ("foreign grammars", "foreign", all, "pegma", "Peggy with its cache"),
     ("foreign grammars", "foreign", all, "pegma", "Peggy"),
-    ("foreign grammars", "foreign", all, "pegma", RELEASE),
-    ("their trees", "foreign tree", all, "pegma", RELEASE),
-    ("JavaScript on jQuery", "foreign", jquery, "pegma", RELEASE),
-    ("its tree", "foreign tree", jquery, "pegma", RELEASE),
-    ("recognition", "release", all, "pegma", RELEASE),
-    ("JSON and Java under packrat", "release packrat", all, "pegma", RELEASE),
     ("JSON records", "records", all, NATIVE, "in memory"),
     ("JSON records", "records", all, NATIVE, "serde_json"),
     ("Redis commands", "redis", all, NATIVE, "nom"),
@@ -84,7 +73,7 @@ pub fn table(results: &Results) -> String {
     let mut text = String::from(
         "| Job | Engine | Against | Times as fast | Lowest |\n|---|---|---|--:|--:|\n",
     );
-    for (job, section, is_chosen, engine, peer) in RATIOS {
+    for &(job, section, is_chosen, engine, peer) in RATIOS {
         let speedups = results.speedups(section, is_chosen, engine, peer);
         if let Some(lowest) = speedups.iter().copied().reduce(f64::min) {
             let mean = (speedups.iter().map(|speedup| speedup.ln()).sum::<f64>()
