@@ -122,12 +122,8 @@ impl Checked {
 
     /// The same regex under another demand, with the same captures.
     pub fn with_demand(&self, demand: Demand, library: &dyn Library) -> Result<Self, Rejection> {
-        read(
-            self.grammar.sources.all().to_vec(),
-            self.dialect,
-            Options { demand, ..self.options },
-            library,
-        )
+        let sources = self.grammar.sources.all().to_vec();
+        read(sources, self.dialect, Options { demand, ..self.options }, library)
     }
 
     /// What its nodes and captures can hold. It is found on first use.

@@ -64,14 +64,11 @@ pub fn limit_error_in(py: Python<'_>, error: pegma::LimitError, place: &str) -> 
         pegma::Limit::EmptyRounds => "empty_rounds".into(),
         other => format!("{other:?}").to_lowercase(),
     };
-    raise(exception::<LimitError>(
-        py,
-        format!("{place}{}", error.message().worded(keyword)),
-        |exception| {
-            exception.setattr("limit", limit)?;
-            exception.setattr("value", error.value())
-        },
-    ))
+    let message = format!("{place}{}", error.message().worded(keyword));
+    raise(exception::<LimitError>(py, message, |exception| {
+        exception.setattr("limit", limit)?;
+        exception.setattr("value", error.value())
+    }))
 }
 
 /// Names what is wrong with `given`, and what is nearest to it among `known`.

@@ -185,13 +185,8 @@ impl Match {
         let values = |name: &str| {
             self.table().key_of_title(name).into_iter().flat_map(|key| self.ranges_of(key))
         };
-        expand(
-            self.pattern.get(),
-            template,
-            &self.input(template.py())?,
-            self.found.range.clone(),
-            values,
-        )
+        let input = self.input(template.py())?;
+        expand(self.pattern.get(), template, &input, self.found.range.clone(), values)
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {

@@ -118,11 +118,8 @@ fn choice<T: ToString>(
     let name = value.extract::<String>()?;
     all.clone().into_iter().find(|it| it.to_string() == name).ok_or_else(|| {
         let names: Vec<_> = all.into_iter().map(|it| it.to_string()).collect();
-        PyValueError::new_err(format!(
-            "{}; use one of {}",
-            unknown(kind, &name, []),
-            names.join(", ")
-        ))
+        let (problem, names) = (unknown(kind, &name, []), names.join(", "));
+        PyValueError::new_err(format!("{problem}; use one of {names}"))
     })
 }
 

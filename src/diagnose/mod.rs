@@ -217,13 +217,8 @@ pub(crate) fn mismatches(
             notes = located;
         }
     }
-    let mut mismatches = labels::mismatches(
-        whole,
-        input,
-        extent,
-        (&log, &contexts),
-        (&notes, &contexts_on_the_way),
-    )?;
+    let (logged, farthest) = ((&log[..], &contexts), (&notes, &contexts_on_the_way));
+    let mut mismatches = labels::mismatches(whole, input, extent, logged, farthest)?;
     if has_failed {
         let end = (Some(notes.at) == short_end).then_some(Item::End);
         let splits = matcher.grammar().conventions.splits_characters;

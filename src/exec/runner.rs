@@ -118,12 +118,8 @@ impl<'a, I: Haystack> Runner<'a, I> {
             }
             _ => scratch.set_limits(memory),
         }
-        scratch.begin(
-            &self.executable.program,
-            policy,
-            self.matcher.programs.settings.tuning,
-            steps,
-        );
+        let tuning = self.matcher.programs.settings.tuning;
+        scratch.begin(&self.executable.program, policy, tuning, steps);
         if policy == Policy::Repeats && self.purpose.adapts(self.matcher) {
             self.executable.load_profile(scratch);
         }
@@ -257,11 +253,8 @@ impl<'a, I: Haystack> Runner<'a, I> {
         }
         let (log, finishing) = (self.cache.records(), self.executable.finishing);
         if finishing.is_needed() {
-            finishing.apply(
-                log,
-                self.input.bytes(),
-                range.start - self.base..range.end - self.base,
-            )?;
+            let seen = range.start - self.base..range.end - self.base;
+            finishing.apply(log, self.input.bytes(), seen)?;
         }
         if self.base > 0 {
             log.iter_mut().for_each(|record| *record = log::shifted(record, self.base as u32));

@@ -72,12 +72,8 @@ impl Coverage {
             let is_written = !span.range().is_empty() && !grammar.sources.is_foreign(span.source);
             if is_counted && is_written && !self.reached.contains(&span) {
                 let message = format!("no example reaches {}", brief(grammar, id));
-                found.push(Diagnostic::new(
-                    "unreached",
-                    span,
-                    message,
-                    "add one that this matches",
-                ));
+                let hint = "add one that this matches";
+                found.push(Diagnostic::new("unreached", span, message, hint));
             } else if !is_refusal(kind) {
                 pending
                     .extend(kind.operands().map(|inner| (inner, matches!(kind, Kind::Choice(_)))));

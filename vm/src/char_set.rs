@@ -62,13 +62,8 @@ impl CharSet {
     pub fn complement(&self) -> Self {
         let starts = std::iter::once(0).chain(self.0.iter().map(|range| range.1 + 1));
         let stops = self.0.iter().map(|range| range.0).chain([Self::INVALID + 1]);
-        Self(
-            starts
-                .zip(stops)
-                .filter(|(start, stop)| start < stop)
-                .map(|(start, stop)| (start, stop - 1))
-                .collect(),
-        )
+        let gaps = starts.zip(stops).filter(|(start, stop)| start < stop);
+        Self(gaps.map(|(start, stop)| (start, stop - 1)).collect())
     }
 
     /// The members that are not in `other`.

@@ -151,13 +151,8 @@ fn seed(
         }
         Some(None) => Step { at, to: Some(Label::FAIL) },
         None => {
-            scratch.seeds.plant(
-                rule,
-                cycle,
-                at,
-                scratch.log.records.len(),
-                scratch.limits.stack,
-            )?;
+            let log_len = scratch.log.records.len();
+            scratch.seeds.plant(rule, cycle, at, log_len, scratch.limits.stack)?;
             Step { at, to: None }
         }
     })

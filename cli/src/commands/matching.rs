@@ -26,19 +26,10 @@ fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Out) -> Status) -> Status {
     let (pattern, operands) = args.grammar.compile()?;
     let (decoding, sources) =
         (Decoding::new(args.input.encoding, args.grammar.bytes, &pattern), Source::all(operands));
-    let hints_left = Cell::new(8);
+    let (hints_left, is_alone) = (&Cell::new(8), sources.len() == 1);
     let matched = super::for_each(&sources, |source, out| {
-        work(
-            &Job {
-                args: &args,
-                pattern: &pattern,
-                name: &source.name(),
-                text: &decoding.read(source)?,
-                is_alone: sources.len() == 1,
-                hints_left: &hints_left,
-            },
-            out,
-        )
+        let (name, text) = (&source.name(), &decoding.read(source)?);
+        work(&Job { args: &args, pattern: &pattern, name, text, is_alone, hints_left }, out)
     })?;
     Ok(matched == sources.len())
 }

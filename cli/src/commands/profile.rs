@@ -64,11 +64,7 @@ pub fn run(mut args: ProfileArgs) -> Status {
         )?;
     } else {
         let width = rules.iter().map(|rule| rule.name.len()).max().unwrap_or(0).max(4);
-        writeln!(
-            out,
-            "{:width$} {:>12} {:>12} {:>12} {:>12}",
-            "rule", "calls", "failures", "repeated", "given back"
-        )?;
+        writeln!(out, "{:width$}        calls     failures     repeated   given back", "rule")?;
         for RuleProfile { name, calls, failures, repeated, given_back, .. } in &rules {
             writeln!(out, "{name:width$} {calls:12} {failures:12} {repeated:12} {given_back:12}")?;
         }

@@ -112,10 +112,7 @@ fn write_step(out: &mut Out, step: Step<'_>, text: &[u8], as_json: bool) -> io::
             json::string(stack)
         )
     } else {
-        writeln!(
-            out,
-            "{address:5}  {instruction:36} at {offset} {}  stack [{stack}]",
-            excerpt(&text[offset..])
-        )
+        let ahead = excerpt(&text[offset..]);
+        writeln!(out, "{address:5}  {instruction:36} at {offset} {ahead}  stack [{stack}]")
     }
 }

@@ -19,11 +19,8 @@ pub fn recode(
         while decoded < offset && read < raw.len() {
             // No byte decodes to more than four, so a long stride cannot pass the offset.
             let stride = ((offset - decoded) / 8).clamp(1, 256).min(raw.len() - read);
-            let (_, taken, written, _) = decoder.decode_to_utf8(
-                &raw[read..read + stride],
-                &mut [0; 2048],
-                read + stride == raw.len(),
-            );
+            let (block, is_last) = (&raw[read..read + stride], read + stride == raw.len());
+            let (_, taken, written, _) = decoder.decode_to_utf8(block, &mut [0; 2048], is_last);
             (read, decoded) = (read + taken, decoded + written);
         }
         read
@@ -51,11 +48,8 @@ pub fn recode(
 
 fn encode(text: &str, encoding: &'static Encoding) -> Option<Vec<u8>> {
     if encoding == UTF_16LE || encoding == UTF_16BE {
-        return Some(
-            text.encode_utf16()
-                .flat_map(if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes })
-                .collect(),
-        );
+        let bytes_of = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+        return Some(text.encode_utf16().flat_map(bytes_of).collect());
     }
     let (bytes, _, is_lossy) = encoding.encode(text);
     (!is_lossy).then(|| bytes.into_owned())

@@ -88,11 +88,8 @@ impl<'a, 'o> Scan<'a, 'o> {
             if let Some(offset) = self.binary_at.filter(|_| stops_at_binary) {
                 let has_printed = self.results > 0 && self.layout.report == Report::Lines;
                 if has_printed {
-                    self.printer.notice(
-                        &mut self.out.buffer,
-                        "WARNING: stopped searching binary file after match",
-                        offset,
-                    )?;
+                    let notice = "WARNING: stopped searching binary file after match";
+                    self.printer.notice(&mut self.out.buffer, notice, offset)?;
                 }
                 return Ok((has_printed, self.stats(offset, began)));
             } else if self.binary_at.is_some() && self.layout.is_passthru {

@@ -131,9 +131,6 @@ pub(crate) fn literal(
         Mode::Text => String::from_utf8_lossy(&bytes).chars().map(u32::from).collect(),
         Mode::Bytes => bytes.into_iter().map(u32::from).collect(),
     };
-    caseless(
-        grammar,
-        points.into_iter().map(|point| unicode::caseless(point, mode)).collect(),
-        span,
-    )
+    let classes = points.into_iter().map(|point| unicode::caseless(point, mode));
+    caseless(grammar, classes.collect(), span)
 }

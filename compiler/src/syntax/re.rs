@@ -235,12 +235,8 @@ impl<'a> Parser<'a, '_> {
         if let Some(name) = self.cursor.name() {
             let message = format!("`{arrow} {name}` needs the Lua value `{name}`");
             let hint = "capture the text with { … }, and compute the value afterwards";
-            return Err(Diagnostic::new(
-                "unsupported",
-                self.cursor.span_from(start),
-                message,
-                hint,
-            ));
+            let span = self.cursor.span_from(start);
+            return Err(Diagnostic::new("unsupported", span, message, hint));
         }
         let is_plain = arrow == "->"
             && (self.cursor.eat("{}")
@@ -278,14 +274,8 @@ impl<'a> Parser<'a, '_> {
             let inside = self.expression()?;
             return self.cursor.expect(")").map(|()| inside);
         } else if let Some(text) = self.string()? {
-            let (ignores_case, span) = (self.ignores_case, self.cursor.span_from(start));
-            return Ok(desugar::literal(
-                self.grammar,
-                text.into(),
-                ignores_case,
-                Mode::Bytes,
-                span,
-            ));
+            let (text, span) = (text.into(), self.cursor.span_from(start));
+            return Ok(desugar::literal(self.grammar, text, self.ignores_case, Mode::Bytes, span));
         } else if self.cursor.eat("[") {
             Class::Bytes(self.class()?).into()
         } else if let Some(set) = self.defined()? {
@@ -358,12 +348,8 @@ impl<'a> Parser<'a, '_> {
         loop {
             let (members, len) = match text[at..] {
                 [] => {
-                    let hint = "close it with `]`";
-                    return Err(Diagnostic::syntax(
-                        self.cursor.span_from(first),
-                        "unclosed class",
-                        hint,
-                    ));
+                    let span = self.cursor.span_from(first);
+                    return Err(Diagnostic::syntax(span, "unclosed class", "close it with `]`"));
                 }
                 [b']', ..] if at > first => break,
                 [b'%', letter, ..] if letter.is_ascii_alphabetic() || letter == b'_' => {

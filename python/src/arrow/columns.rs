@@ -56,11 +56,8 @@ impl<O: OffsetSizeTrait> Column for Copies<O> {
 
     fn finish(mut self, nulls: Option<NullBuffer>, _: &Arc<[Buffer]>) -> ArrayRef {
         self.bytes.shrink_to_fit();
-        Arc::new(GenericBinaryArray::new(
-            OffsetBuffer::new(self.ends.into()),
-            self.bytes.into(),
-            nulls,
-        ))
+        let offsets = OffsetBuffer::new(self.ends.into());
+        Arc::new(GenericBinaryArray::new(offsets, self.bytes.into(), nulls))
     }
 }
 

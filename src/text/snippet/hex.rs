@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::{MAX_BYTES, Snippet, Style, escape_controls};
+use super::{MAX_BYTES, Snippet, Style};
 use crate::text::Position;
 
 const ROW: usize = 16;
@@ -29,11 +29,7 @@ impl Snippet {
         let [mark, _, len] = self.cuts.map(usize::from);
         let digits = format!("{:08x}", offset.saturating_add(ROW)).len();
         let gutter = " ".repeat(digits);
-        write!(
-            f,
-            "\n{gutter}--> {}:{position}, at byte {offset}\n{gutter} |",
-            escape_controls(name)
-        )?;
+        write!(f, "\n{gutter}--> {name}:{position}, at byte {offset}\n{gutter} |")?;
         // At the end of the input, the mark may have a row of its own.
         for start in (0..len.max(mark + 1)).step_by(ROW) {
             let row = &self.bytes[start..len.min(start + ROW)];
@@ -46,13 +42,7 @@ impl Snippet {
             let line = format!("{line:0$}{1}", digits + 3 + indent(ROW), String::from_iter(text));
             write!(f, "\n{}", line.trim_end())?;
             if (start..start + ROW).contains(&mark) {
-                write!(
-                    f,
-                    "\n{gutter} | {:1$}^^ {2}",
-                    "",
-                    indent(mark - start),
-                    escape_controls(note)
-                )?;
+                write!(f, "\n{gutter} | {:1$}^^ {note}", "", indent(mark - start))?;
             }
         }
         Ok(())

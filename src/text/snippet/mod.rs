@@ -68,20 +68,12 @@ impl Snippet {
     fn parts(&self) -> [String; 3] {
         let [start, end, len] = self.cuts.map(usize::from);
         let show = |range: Range<usize>| printable(&self.bytes[range], "    ");
-        let ellipsis = |is_cut| if is_cut { "…" } else { "" };
-        [
-            format!(
-                "{}{}",
-                ellipsis(matches!(self.style, Style::Line { is_cut_before: true, .. })),
-                show(0..start)
-            ),
-            show(start..end),
-            format!(
-                "{}{}",
-                show(end..len),
-                ellipsis(matches!(self.style, Style::Line { is_cut_after: true, .. }))
-            ),
-        ]
+        let [before, after] = match self.style {
+            Style::Line { is_cut_before, is_cut_after } => [is_cut_before, is_cut_after],
+            Style::Hex => [false; 2],
+        }
+        .map(|is_cut| if is_cut { "…" } else { "" });
+        [before.to_owned() + &show(0..start), show(start..end), show(end..len) + after]
     }
 
     /// Writes what goes under a message's first line, given where the mark starts.
@@ -92,16 +84,17 @@ impl Snippet {
         (position, offset): (Position, usize),
         note: &str,
     ) -> fmt::Result {
+        let [name, note] = [name, note].map(escape_controls);
         if self.style == Style::Hex {
-            return self.write_hex(f, name, (position, offset), note);
+            return self.write_hex(f, &name, (position, offset), &note);
         }
         let [before, marked, after] = self.parts();
-        let (line, column) = (position.line(), position.column());
+        let line = position.line();
         let gutter = " ".repeat(line.to_string().len());
         let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
-        write!(f, "\n{gutter}--> {}:{line}:{column}\n{gutter} |\n", escape_controls(name))?;
+        write!(f, "\n{gutter}--> {name}:{position}\n{gutter} |\n")?;
         writeln!(f, "{}", format!("{line} | {before}{marked}{after}").trim_end())?;
-        write!(f, "{gutter} | {indent}{carets} {}", escape_controls(note))
+        write!(f, "{gutter} | {indent}{carets} {note}")
     }
 }
 

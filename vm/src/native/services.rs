@@ -138,12 +138,8 @@ impl State<'_> {
     }
 
     pub(super) fn span(&mut self, set: SetId) -> Served {
-        let end = self.scratch.span_end(
-            self.program,
-            set,
-            (self.input, self.stream.is_some()),
-            self.at(),
-        )?;
+        let input = (self.input, self.stream.is_some());
+        let end = self.scratch.span_end(self.program, set, input, self.at())?;
         self.move_to(end);
         Ok(Reply::Continue)
     }

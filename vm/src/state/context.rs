@@ -308,11 +308,8 @@ impl Context {
         roots: impl Roots,
     ) -> Result<(), Exhausted> {
         if let Binding::Name(name, numeral) = binding {
-            return self.name(
-                name | (numeral as u32) << Cell::NUMERAL.trailing_zeros(),
-                text,
-                roots,
-            );
+            let name = name | (numeral as u32) << Cell::NUMERAL.trailing_zeros();
+            return self.name(name, text, roots);
         }
         self.reserve(1, roots)?;
         let (Range { start, end }, rest) = (text, self.now.texts);

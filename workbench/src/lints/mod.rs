@@ -207,12 +207,8 @@ impl<'a> Linter<'a> {
             let message =
                 format!("{follower} never matches: {greedy} has taken it, and gives nothing back");
             let remedies = format!("`text::upto<{follower}>`, or `!{follower}` inside it");
-            self.report(
-                "starved-follower",
-                rest[0],
-                message,
-                &format!("stop the loop early: {remedies}"),
-            );
+            let hint = format!("stop the loop early: {remedies}");
+            self.report("starved-follower", rest[0], message, &hint);
         }
         is_starved
     }

@@ -92,11 +92,8 @@ fn dollar(prover: &Prover<'_>, pair: &[ExprId]) -> Option<Diagnostic> {
         let next = brief(grammar, next);
         let hint =
             Message::from(format!("to capture the text write {{ {next} }}")).or_use(&["peggy"]);
-        report(
-            grammar[dollar].span,
-            format!("`$` is the end of a line, so {next} cannot follow"),
-            hint,
-        )
+        let message = format!("`$` is the end of a line, so {next} cannot follow");
+        report(grammar[dollar].span, message, hint)
     })
 }
 

@@ -53,12 +53,8 @@ pub fn run(mut args: ReplaceArgs) -> Status {
     if (args.interactive || !args.write) && args.walk.sort == Order::None {
         args.walk.sort = Order::Path;
     }
-    let decoding = Decoding::for_search(
-        args.walk.input.encoding,
-        args.grammar.bytes,
-        query.pattern(),
-        !written.is_ascii(),
-    );
+    let (reading, is_bytes) = (args.walk.input.encoding, args.grammar.bytes);
+    let decoding = Decoding::for_search(reading, is_bytes, query.pattern(), !written.is_ascii());
     let replacer = Replacer {
         args: &args,
         query: &query,
@@ -142,13 +138,8 @@ impl Replacer<'_> {
             out.buffer.extend(opened.mark());
             let chunks = Chunks::new(opened.into_text(), search.chunk_terminator());
             let parallel = ParallelSearch::new(source, self.args.walk.threads);
-            return stream::print(
-                (&self.rewriter, search),
-                (chunks, buffer),
-                inspect,
-                parallel,
-                out,
-            );
+            let rewriting = (&self.rewriter, search);
+            return stream::print(rewriting, (chunks, buffer), inspect, parallel, out);
         }
 
         let contents = Contents::read(opened)?;

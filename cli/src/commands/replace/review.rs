@@ -60,11 +60,8 @@ impl Review {
                 Some(&answer) => answer,
                 None => {
                     show(label, contents.text(), &edit)?;
-                    ask(&format!(
-                        "({}/{}) Make this change [y,n,a,q,?]? ",
-                        index + 1,
-                        changes.len()
-                    ))?
+                    let (number, count) = (index + 1, changes.len());
+                    ask(&format!("({number}/{count}) Make this change [y,n,a,q,?]? "))?
                 }
             };
             match answer {

@@ -64,13 +64,8 @@ pub fn print(
                 has_matched |= matched;
                 ControlFlow::Continue(())
             };
-            parallel.share(
-                &mut chunks,
-                out,
-                |_| (),
-                |chunk, (), out| print(chunk, &mut None, out),
-                end,
-            )?;
+            let work = |chunk: &Chunk<'_>, (), out: &mut Output<'_>| print(chunk, &mut None, out);
+            parallel.share(&mut chunks, out, |_| (), work, end)?;
         }
     }
     if has_left_one.load(Relaxed) {

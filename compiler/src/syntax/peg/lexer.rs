@@ -301,11 +301,9 @@ impl<'a> Lexer<'a> {
                 return Some(Member::Range(first, last));
             }
             Member::Range(..) => {
-                let hint = format!(
-                    "write {}-{}, or \\- for a dash",
-                    &self.cursor.text[at..self.cursor.at],
-                    &self.cursor.text[start..at - 1]
-                );
+                let (high, low) =
+                    (&self.cursor.text[start..at - 1], &self.cursor.text[at..self.cursor.at]);
+                let hint = format!("write {low}-{high}, or \\- for a dash");
                 self.report(start, "this range is reversed", &hint)
             }
             Member::Shorthand { .. } | Member::Property { .. } => {

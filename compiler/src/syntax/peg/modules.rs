@@ -137,12 +137,8 @@ impl<'a> Modules<'a> {
         let importer = self.chain.last().and_then(Option::as_deref);
         let source = draft.library.import(path, importer).map_err(|cause| {
             let hint = "the path is relative to the importing file";
-            Diagnostic::new(
-                "import",
-                span,
-                Message::from(format!("cannot import \"{path}\": ")).then(cause),
-                hint,
-            )
+            let message = Message::from(format!("cannot import \"{path}\": ")).then(cause);
+            Diagnostic::new("import", span, message, hint)
         })?;
         let identity = |name: &Option<String>| Some(draft.library.identity(name.as_ref()?));
         let imported = identity(&source.name);

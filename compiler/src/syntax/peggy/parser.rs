@@ -105,11 +105,8 @@ impl<'a> Parser<'a, '_, '_> {
             self.refuses_actions.then(|| code::interference(code, &self.labels)).flatten()
         {
             let message = format!("this JavaScript can {effect}, and pegma does not run it");
-            let hint = Message::from("to match by the rules alone").advise(
-                ", use ",
-                Setting::IgnoreActions,
-                "",
-            );
+            let hint = Message::from("to match by the rules alone");
+            let hint = hint.advise(", use ", Setting::IgnoreActions, "");
             self.draft.problems.push(Diagnostic::new("unsupported", span, message, hint));
             self.refuses_actions = false;
         }
@@ -446,11 +443,8 @@ impl<'a> Parser<'a, '_, '_> {
                 let sets = case::of_string(&String::from_utf8_lossy(&bytes));
                 let sets = sets
                     .ok_or_else(|| self.unsupported(start, "`İ` has no single lower case", hint))?;
-                Ok(desugar::caseless(
-                    self.draft.grammar,
-                    sets.into_iter().map(Class::Chars).collect(),
-                    span,
-                ))
+                let classes = sets.into_iter().map(Class::Chars).collect();
+                Ok(desugar::caseless(self.draft.grammar, classes, span))
             }
             (Some(bytes), ..) => {
                 Ok(desugar::literal(self.draft.grammar, bytes, ignores_case, mode, span))

@@ -108,12 +108,8 @@ fn no_start(rules: &[Rule<'_>]) -> Diagnostic {
     } else {
         format!("likely ones: {}", names.join(", "))
     };
-    Diagnostic::new(
-        "no-start",
-        span,
-        Message::from("a pest grammar needs its start rule").advise(", from ", Setting::Start, ""),
-        &hint,
-    )
+    let message = Message::from("a pest grammar needs its start rule");
+    Diagnostic::new("no-start", span, message.advise(", from ", Setting::Start, ""), &hint)
 }
 
 struct Translator<'a> {
@@ -230,11 +226,8 @@ impl<'a> Translator<'a> {
             } if !self.ignores_case => {
                 let fold =
                     |c: char| Class::Chars(unicode::fold_case(&CharSet::of(c.into()), Mode::Bytes));
-                desugar::caseless(
-                    self.grammar,
-                    units.iter().map(|unit| fold(unit.char())).collect(),
-                    span,
-                )
+                let classes = units.iter().map(|unit| fold(unit.char())).collect();
+                desugar::caseless(self.grammar, classes, span)
             }
             tree::Kind::Terminal { terminal, .. } => {
                 terminals::add(self.grammar, terminal, self.ignores_case, Mode::Text, span)

@@ -158,13 +158,8 @@ impl<'a> Parser<'a> {
             };
             term = self.unary(Operator::Repeat(min, max), term, start);
         }
-        let hint = "use fewer";
-        Err(Diagnostic::new(
-            "too-deep",
-            term.span,
-            format!("more than {MAX_SUFFIXES} repetitions apply to one term"),
-            hint,
-        ))
+        let message = format!("more than {MAX_SUFFIXES} repetitions apply to one term");
+        Err(Diagnostic::new("too-deep", term.span, message, "use fewer"))
     }
 
     fn count(&mut self) -> Parsed<(u32, Option<u32>)> {

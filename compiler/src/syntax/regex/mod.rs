@@ -285,11 +285,8 @@ impl Translator<'_> {
         let [consumed, empty] =
             [next.consumed, next.empty].map(|then| self.ahead(then.plain, false));
         let is_uniform = next.consumed == next.empty;
-        let body = self.translate(
-            &group.sub,
-            Next::plain(consumed, if is_uniform { consumed } else { empty }),
-            follow,
-        );
+        let after = Next::plain(consumed, if is_uniform { consumed } else { empty });
+        let body = self.translate(&group.sub, after, follow);
         let mut captured = self.add(self.capture(group, body.full));
         let plain = self.plain(&group.sub, next.consumed.plain, next.empty.plain, follow);
         if is_uniform {

@@ -97,11 +97,8 @@ impl Translator<'_> {
     pub(super) fn reluctant_loop(&mut self, hir: &Hir, next: Next) -> Continuation {
         let (next, mut parts) = (self.all_shared(next), Parts::default());
         let root = self.unroll(hir, &mut parts);
-        self.whole(
-            &parts,
-            root,
-            Exits { consumed: &|_| next.consumed, empty: next.empty, last: None },
-        )
+        let exits = Exits { consumed: &|_| next.consumed, empty: next.empty, last: None };
+        self.whole(&parts, root, exits)
     }
 
     fn unroll<'h>(&mut self, hir: &'h Hir, parts: &mut Parts<'h>) -> PartId {
@@ -232,11 +229,8 @@ impl Translator<'_> {
         match parts.all[id.0].shape {
             _ if self.grammar.excess().is_some() => REJECT,
             Shape::Atom(hir) => {
-                let atom = self.translate(
-                    hir,
-                    Next { consumed: (exits.consumed)(parts[id].start), empty: exits.empty },
-                    &follow(),
-                );
+                let next = Next { consumed: (exits.consumed)(parts[id].start), empty: exits.empty };
+                let atom = self.translate(hir, next, &follow());
                 self.shared(atom)
             }
             Shape::Test(hir) => self.translate(hir, Next::always(exits.empty), &follow()),
@@ -300,11 +294,8 @@ impl Translator<'_> {
         }
         cases.extend(empty.map(|group| self.grammar.sequence(&[group, exits.empty.full], NOWHERE)));
         let consumed = &|atom| Continuation::of((exits.consumed)(atom).plain);
-        let plain = self.plain_whole(
-            parts,
-            body,
-            Exits { consumed, empty: Continuation::of(exits.empty.plain), ..exits },
-        );
+        let empty = Continuation::of(exits.empty.plain);
+        let plain = self.plain_whole(parts, body, Exits { consumed, empty, ..exits });
         let full = self.grammar.choice(&cases, NOWHERE);
         self.shared(Continuation { full, plain })
     }

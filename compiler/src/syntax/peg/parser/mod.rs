@@ -250,14 +250,10 @@ impl<'a> Parser<'a> {
                 return Some(Expr { kind: self.too_deep(span), span });
             }
             (Some(term), _) => term,
-            (None, Some(&(_, span, _))) => Expr {
-                kind: self.report(
-                    span,
-                    "an expression must follow this",
-                    "add one, or remove this",
-                ),
-                span,
-            },
+            (None, Some(&(_, span, _))) => {
+                let hint = "add one, or remove this";
+                Expr { kind: self.report(span, "an expression must follow this", hint), span }
+            }
             (None, None) => return None,
         };
         for (token, start, number) in prefixes.into_iter().rev() {
@@ -352,13 +348,10 @@ impl<'a> Parser<'a> {
                     body: self.arena.alloc(body),
                 })
             }
-            (Token::Symbol('='), _) => self.report(
-                start,
-                "unexpected `=`",
-                Message::from("define a rule with `<-`")
-                    .or_use(&["pest", "peggy"])
-                    .then("; match an equals sign with '='"),
-            ),
+            (Token::Symbol('='), _) => {
+                let hint = Message::from("define a rule with `<-`").or_use(&["pest", "peggy"]);
+                self.report(start, "unexpected `=`", hint.then("; match an equals sign with '='"))
+            }
             _ => {
                 self.at -= 1;
                 return None;

@@ -34,12 +34,8 @@ impl<'a> Resolver<'a, '_, '_> {
                 || Message::from("a program defines it").advise(" with ", Setting::Predicate, ""),
                 Message::from,
             );
-            self.report(
-                "undefined-rule",
-                span,
-                format!("rule `{HOST}::{name}` is not defined"),
-                hint,
-            );
+            let message = format!("rule `{HOST}::{name}` is not defined");
+            self.report("undefined-rule", span, message, hint);
             return None;
         };
         self.check_arity(name, 1, arguments.len(), span)?;

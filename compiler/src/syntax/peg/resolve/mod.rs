@@ -382,12 +382,8 @@ impl<'a> Resolver<'a, '_, '_> {
         if self.draft.options.language.is_none() {
             let message = format!("`{LANGUAGE}::{rule}` needs a language");
             let hint = Message::from("").advise("choose one with ", Setting::Language, ", or ");
-            self.report(
-                "no-language",
-                span,
-                message,
-                hint.then(format!("name it, as in `c::{rule}`")),
-            );
+            let hint = hint.then(format!("name it, as in `c::{rule}`"));
+            self.report("no-language", span, message, hint);
         }
         self.draft.options.language
     }

@@ -98,11 +98,8 @@ pub(super) fn parse(
 
 impl<'a> Parser<'a> {
     fn mistake(&self, start: usize, message: &str) -> Diagnostic {
-        Diagnostic::syntax(
-            self.cursor.span_from(start),
-            message.to_owned(),
-            "this dialect has the syntax of PCRE2",
-        )
+        let hint = "this dialect has the syntax of PCRE2";
+        Diagnostic::syntax(self.cursor.span_from(start), message.to_owned(), hint)
     }
 
     fn refusal(&self, start: usize, what: &str) -> Diagnostic {

@@ -74,13 +74,8 @@ impl<'a> Parser<'a> {
         }
         let mut groups = std::mem::take(&mut self.groups);
         for (target, span) in std::mem::take(&mut groups.unresolved) {
-            let unknown = || {
-                Diagnostic::syntax(
-                    span,
-                    "there is no such group",
-                    "groups count from 1, by their `(`",
-                )
-            };
+            let hint = "groups count from 1, by their `(`";
+            let unknown = || Diagnostic::syntax(span, "there is no such group", hint);
             groups.referenced.insert(groups.number(target).ok_or_else(unknown)?);
         }
         Ok(Some(Groups { count: 0, ..groups }))
