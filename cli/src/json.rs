@@ -5,6 +5,23 @@ use std::io::{self, Write};
 use pegma::workbench::Repeat;
 use pegma::{Capture, SyntaxError, Tree, Visit};
 
+/// Writes `$before`, and then members of an object. Each is a variable, or is given its value here,
+/// and that must display as JSON.
+macro_rules! members {
+    ($out:expr, $before:literal, $($key:ident $(= $value:expr)?),+) => {{
+        $($(let $key = $value;)?)+
+        $crate::json::members!(@write $out, $before, $($key)+)
+    }};
+    (@write $out:expr, $before:literal, $first:ident $($key:ident)*) => {
+        write!(
+            $out,
+            concat!("{}\"", stringify!($first), "\":{}" $(, ",\"", stringify!($key), "\":{}")*),
+            $before, $first $(, $key)*
+        )
+    };
+}
+pub(crate) use members;
+
 /// A string, with U+FFFD for what is not UTF-8.
 pub fn string(text: impl AsRef<[u8]>) -> serde_json::Value {
     String::from_utf8_lossy(text.as_ref()).into()
@@ -43,13 +60,7 @@ pub fn captures<'a>(
 
 pub fn errors(out: &mut impl Write, errors: &[SyntaxError]) -> io::Result<()> {
     list(out, "errors", errors, |out, error| {
-        write!(
-            out,
-            r#"{{"offset":{},"line":{},"column":{}"#,
-            error.offset(),
-            error.line(),
-            error.column()
-        )?;
+        members!(out, "{", offset = error.offset(), line = error.line(), column = error.column())?;
         list(out, "expected", error.expected(), |out, item| write!(out, "{}", string(item)))?;
         let (label, message) = (error.label(), error.custom_message());
         for (key, text) in
@@ -58,7 +69,7 @@ pub fn errors(out: &mut impl Write, errors: &[SyntaxError]) -> io::Result<()> {
             text.map_or(Ok(()), |text| write!(out, r#","{key}":{}"#, string(text)))?;
         }
         if label.or(message).is_some() {
-            write!(out, r#","start":{},"end":{}"#, error.range().start, error.range().end)?;
+            members!(out, ",", start = error.range().start, end = error.range().end)?;
         }
         out.write_all(b"}")
     })
@@ -70,16 +81,10 @@ pub fn repeats<'a>(
 ) -> io::Result<()> {
     list(out, "repeats", repeats, |out, repeat| {
         let Repeat { within, parts, positions, count, wasted_calls, .. } = repeat;
-        let within = string(within);
-        write!(out, r#"{{"within":{within},"count":{count},"wasted_calls":{wasted_calls}"#)?;
+        members!(out, "{", within = string(within), count, wasted_calls)?;
         list(out, "parts", parts.iter().zip(positions), |out, (text, at)| {
-            write!(
-                out,
-                r#"{{"text":{},"line":{},"column":{}}}"#,
-                string(text),
-                at.line(),
-                at.column()
-            )
+            members!(out, "{", text = string(text), line = at.line(), column = at.column())?;
+            out.write_all(b"}")
         })?;
         out.write_all(b"}")
     })

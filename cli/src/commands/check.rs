@@ -7,7 +7,7 @@ use pegma::workbench::{self, Checks, Rule};
 use serde_json::Value;
 
 use crate::args::CheckArgs;
-use crate::json;
+use crate::json::{self, members};
 use crate::report::{self, Failure, Status};
 
 pub fn run(mut args: CheckArgs) -> Status {
@@ -43,19 +43,10 @@ fn write_json(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
     let [code, message, hint] =
         [problem.code(), problem.message(), problem.hint()].map(Value::from);
     let (line, column, range) = (problem.line(), problem.column(), problem.range());
-    let witness = problem
-        .witness()
-        .map(|input| format!(r#","witness":{}"#, json::string(input)))
-        .unwrap_or_default();
-    write!(
-        out,
-        r#"{{"severity":"{severity}","code":{code},"rule":{rule},"line":{line},"column":{column},"message":{message}"#
-    )?;
-    writeln!(
-        out,
-        r#","hint":{hint},"path":{path},"start":{},"end":{}{witness}}}"#,
-        range.start, range.end
-    )
+    members!(out, "{", severity = json::string(severity), code, rule, line, column, message)?;
+    members!(out, ",", hint, path, start = range.start, end = range.end)?;
+    problem.witness().map_or(Ok(()), |input| members!(out, ",", witness = json::string(input)))?;
+    writeln!(out, "}}")
 }
 
 fn write_outcomes(out: &mut impl Write, rules: &[Rule], as_json: bool) -> io::Result<()> {
@@ -74,13 +65,9 @@ fn write_outcomes(out: &mut impl Write, rules: &[Rule], as_json: bool) -> io::Re
             .filter_map(|(outcome, is_possible)| is_possible.then_some(outcome))
             .collect();
         if as_json {
-            writeln!(
-                out,
-                r#"{{"rule":{},"outcomes":{},"first":{}}}"#,
-                json::string(rule.name()),
-                Value::from(outcomes),
-                json::string(rule.first())
-            )
+            let [rule, first] = [rule.name(), rule.first()].map(json::string);
+            members!(out, "{", rule, outcomes = Value::from(outcomes), first)?;
+            writeln!(out, "}}")
         } else {
             writeln!(out, "{:width$}  {:20}  {}", name(rule), outcomes.join(" "), rule.first())
         }

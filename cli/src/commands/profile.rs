@@ -8,7 +8,7 @@ use pegma::workbench::{Profile, Repeat, RuleProfile};
 use super::diagram::escape;
 use crate::args::ProfileArgs;
 use crate::input::{Decoding, Source};
-use crate::json;
+use crate::json::{self, members};
 use crate::report::{self, Failure, Status};
 use crate::search::Walk;
 
@@ -46,22 +46,14 @@ pub fn run(mut args: ProfileArgs) -> Status {
     });
     if args.json {
         for RuleProfile { name, calls, failures, repeated, given_back, .. } in &rules {
-            write!(
-                out,
-                r#"{{"rule":{},"calls":{calls},"failures":{failures},"repeated":{repeated},"given_back":{given_back}"#,
-                json::string(name)
-            )?;
+            members!(out, "{", rule = json::string(name), calls, failures, repeated, given_back)?;
             json::repeats(&mut out, repeats.iter().filter(|repeat| repeat.rule == *name))?;
             writeln!(out, "}}")?;
         }
-        write!(
-            out,
-            r#"{{"files":{files},"matched":{matched},"bytes":{bytes},"calls":{calls},"calls_per_byte":{per_byte}"#
-        )?;
-        writeln!(
-            out,
-            r#","repeated_share":{plain},"repeated_share_recent_1":{one},"repeated_share_recent_2":{two},"memoized":{memoized}}}"#
-        )?;
+        members!(out, "{", files, matched, bytes, calls, calls_per_byte = per_byte)?;
+        members!(out, ",", repeated_share = plain, repeated_share_recent_1 = one)?;
+        members!(out, ",", repeated_share_recent_2 = two, memoized)?;
+        writeln!(out, "}}")?;
     } else {
         let width = rules.iter().map(|rule| rule.name.len()).max().unwrap_or(0).max(4);
         writeln!(out, "{:width$}        calls     failures     repeated   given back", "rule")?;

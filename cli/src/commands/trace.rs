@@ -8,7 +8,7 @@ use pegma::workbench::{self, Action, Event, Step};
 use super::Out;
 use crate::args::TraceArgs;
 use crate::input::{Decoding, Source};
-use crate::json;
+use crate::json::{self, members};
 use crate::report::{self, Failure, Status};
 
 /// Deeper calls are not indented further.
@@ -78,13 +78,17 @@ fn write_event(out: &mut Out, event: Event<'_>, text: &[u8], as_json: bool) -> i
         _ => ("backtrack", start),
     };
     if as_json {
-        let rule = json::string(rule);
-        write!(
+        members!(
             out,
-            r#"{{"event":"{action}","rule":{rule},"depth":{depth},"start":{start},"end":{end}"#
+            "{",
+            event = json::string(action),
+            rule = json::string(rule),
+            depth,
+            start,
+            end
         )?;
         if event.action == Action::Count {
-            write!(out, r#","count":{}"#, serde_json::Value::from(event.count))?;
+            members!(out, ",", count = serde_json::Value::from(event.count))?;
         }
         return out.write_all(b"}\n");
     }
@@ -105,12 +109,9 @@ fn write_event(out: &mut Out, event: Event<'_>, text: &[u8], as_json: bool) -> i
 fn write_step(out: &mut Out, step: Step<'_>, text: &[u8], as_json: bool) -> io::Result<()> {
     let Step { address, instruction, offset, stack, .. } = step;
     if as_json {
-        writeln!(
-            out,
-            r#"{{"address":{address},"instruction":{},"offset":{offset},"stack":{}}}"#,
-            json::string(instruction),
-            json::string(stack)
-        )
+        let [instruction, stack] = [instruction, stack].map(json::string);
+        members!(out, "{", address, instruction, offset, stack)?;
+        out.write_all(b"}\n")
     } else {
         let ahead = excerpt(&text[offset..]);
         writeln!(out, "{address:5}  {instruction:36} at {offset} {ahead}  stack [{stack}]")

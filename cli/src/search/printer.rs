@@ -346,21 +346,23 @@ impl<'a> Printer<'a> {
             lines => (breaks + lines - 1, position.column()),
         };
         let (line, column) = (line + self.passed.0, self.passed.1);
-        let (path, start, end) = (
-            json::string(&*self.source.name()),
-            chunk.base + found.start(),
-            chunk.base + found.end(),
-        );
-        write!(
+        let (start, end) = (chunk.base + found.start(), chunk.base + found.end());
+        let path = json::string(&*self.source.name());
+        json::members!(
             out,
-            r#"{{"path":{path},"line":{line},"column":{column},"start":{start},"end":{end},"text":{}"#,
-            json::string(found.text())
+            "{",
+            path,
+            line,
+            column,
+            start,
+            end,
+            text = json::string(found.text())
         )?;
         json::captures(out, found.captures(), chunk.base as u64)?;
         if let Some(template) = &self.layout.template {
             let mut replacement = Vec::new();
             template.expand(found, &mut replacement);
-            write!(out, r#","replacement":{}"#, json::string(replacement))?;
+            json::members!(out, ",", replacement = json::string(replacement))?;
         }
         out.write_all(b"}\n")
     }
