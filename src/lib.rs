@@ -34,7 +34,7 @@ pub mod workbench;
 pub use de::{DeserializeError, Spanned};
 pub use diagnose::Recovery;
 pub use error::{CompileError, Limit, LimitError, ParseError, Problem, SyntaxError};
-pub use exec::{Engine, Limits, Memo, Usage};
+pub use exec::{Engine, Limits, Usage};
 pub use pattern::{Builder, CaptureNames, Language, Pattern};
 ///
 /// ```
@@ -85,6 +85,13 @@ pub use pegma_compiler::Dialect;
 /// ```
 #[cfg(feature = "derive")]
 pub use pegma_macros::Grammar;
+///
+/// ```
+/// let nest = pegma::Pattern::builder().memo(pegma::Memo::Packrat).compile("N <- '(' N? ')'")?;
+/// assert!(nest.validate("(())").is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub use pegma_vm::Memo;
 pub use replace::{ReplaceError, Replacement, Template, TemplateError, Verbatim};
 pub use search::{Finder, Lines, Matches, Split};
 pub use stream::{Partial, Record, Records, StreamError};

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use bitvec::vec::BitVec;
 use pegma_compiler::grammar::Grammar;
 use pegma_vm::isa::Instr;
-use pegma_vm::{Effects, Exhausted, LogRecord, Native, Outcome, Policy, Program, Scratch};
+use pegma_vm::{Effects, Exhausted, LogRecord, Memo, Native, Outcome, Program, Scratch};
 
 use super::log::Finishing;
 use super::options::{Engine, Settings};
@@ -156,7 +156,7 @@ impl Executable {
     /// Keeps what the runs in `scratch` found worth memoizing, if they had to find that out.
     #[cold]
     pub(super) fn save_profile(&self, scratch: &Scratch) {
-        if scratch.policy() == Policy::Repeats
+        if scratch.policy() == Memo::Auto
             && let Some(found) = scratch.profile(&self.program)
             && let Ok(mut profile) = self.profile.try_lock()
         {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use pegma_compiler::Passes;
-use pegma_vm::{Policy, Tuning};
+use pegma_vm::{Memo, Tuning};
 
 /// How a pattern's programs are built and run. None of this changes a result.
 #[derive(Clone, Copy, Debug)]
@@ -37,41 +37,6 @@ impl Default for Settings {
     }
 }
 
-/// When results are remembered, so that backtracking does not compute them again.
-/// Every choice gives the same results.
-///
-/// ```
-/// let nest = pegma::Pattern::builder().memo(pegma::Memo::Packrat).compile("N <- '(' N? ')'")?;
-/// assert!(nest.validate("(())").is_ok());
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Memo {
-    /// Where backtracking shows that they repeat. Time is linear in the input.
-    #[default]
-    Auto,
-    /// Never. Time can be exponential, up to the limit on steps.
-    Off,
-    /// From the start, for rules and loops. Time is linear in the input.
-    Packrat,
-    /// The last so many results of each rule, with their nodes and captures. No more is kept for a
-    /// longer input, and time has no guarantee.
-    Recent(usize),
-}
-
-impl Memo {
-    #[inline]
-    pub(super) fn policy(self) -> Policy {
-        match self {
-            Self::Auto => Policy::Repeats,
-            Self::Off => Policy::Nothing,
-            Self::Packrat => Policy::Everything,
-            Self::Recent(count) => Policy::Recent(count),
-        }
-    }
-}
-
 /// What runs the bytecode. Every choice gives the same results.
 ///
 /// ```
@@ -91,23 +56,9 @@ pub enum Engine {
     Native,
 }
 
-/// As `auto`, `off`, `packrat` or `recent:2`.
-impl fmt::Display for Memo {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Recent(count) => write!(f, "recent:{count}"),
-            _ => lowercase(self, f),
-        }
-    }
-}
-
 /// Its name in lower case.
 impl fmt::Display for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        lowercase(self, f)
+        f.pad(&format!("{self:?}").to_lowercase())
     }
-}
-
-fn lowercase(variant: &dyn fmt::Debug, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    f.pad(&format!("{variant:?}").to_lowercase())
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pegma_compiler::{Entry, Goal, Passes};
-use pegma_vm::{DiagnosticOptions, MachineState, MatchEnd, Policy, Stream};
+use pegma_vm::{DiagnosticOptions, MachineState, MatchEnd, Memo, Stream};
 
 use crate::error::LimitError;
 
@@ -55,7 +55,7 @@ pub(crate) enum Purpose<'a> {
     /// To find out what they use, so they begin with no memory and no memo profile.
     Measure,
     /// To watch each instruction, memoizing only by this policy.
-    Observe(Policy),
+    Observe(Memo),
     /// To explain a failure.
     Diagnose(&'a DiagnosticOptions),
 }

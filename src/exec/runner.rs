@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use pegma_vm::{
-    DiagnosticOptions, Effects, Exhausted, LogRecord, MAX_EMPTY_ROUNDS, MemoryLimits, Outcome,
-    Policy, Scratch,
+    DiagnosticOptions, Effects, Exhausted, LogRecord, MAX_EMPTY_ROUNDS, Memo, MemoryLimits,
+    Outcome, Scratch,
 };
 
 use super::cache::Cache;
@@ -83,18 +83,18 @@ impl<'a, I: Haystack> Runner<'a, I> {
     }
 
     #[inline(always)]
-    fn usual_policy(&self) -> Policy {
+    fn usual_policy(&self) -> Memo {
         match self.purpose {
-            Purpose::Speculate(_) => Policy::Nothing,
+            Purpose::Speculate(_) => Memo::Off,
             Purpose::Observe(policy) => policy,
-            _ => self.matcher.programs.settings.memo.policy(),
+            _ => self.matcher.programs.settings.memo,
         }
     }
 
     #[inline(always)]
-    fn step_limit(&self, policy: Policy) -> i64 {
+    fn step_limit(&self, policy: Memo) -> i64 {
         let is_linear = || {
-            matches!(policy, Policy::Repeats | Policy::Everything)
+            matches!(policy, Memo::Auto | Memo::Packrat)
                 && !self.matcher.programs.analysis().may(Effects::CONTEXT)
                 && !self.executable.grows_seeds
         };
@@ -108,7 +108,7 @@ impl<'a, I: Haystack> Runner<'a, I> {
 
     /// Sets up a cache that is clean.
     #[inline(always)]
-    fn begin(&mut self, policy: Policy) {
+    fn begin(&mut self, policy: Memo) {
         let (steps, memory) = (self.step_limit(policy), &self.matcher.limits.memory);
         let scratch = &mut *self.cache;
         match self.purpose {
@@ -120,7 +120,7 @@ impl<'a, I: Haystack> Runner<'a, I> {
         }
         let tuning = self.matcher.programs.settings.tuning;
         scratch.begin(&self.executable.program, policy, tuning, steps);
-        if policy == Policy::Repeats && self.purpose.adapts(self.matcher) {
+        if policy == Memo::Auto && self.purpose.adapts(self.matcher) {
             self.executable.load_profile(scratch);
         }
         match self.purpose {
@@ -136,8 +136,8 @@ impl<'a, I: Haystack> Runner<'a, I> {
     }
 
     /// Forgets the steps and results so far.
-    pub(super) fn restart(&mut self, policy: Policy) {
-        if policy == Policy::Repeats && self.cache.has_memoized() {
+    pub(super) fn restart(&mut self, policy: Memo) {
+        if policy == Memo::Auto && self.cache.has_memoized() {
             self.executable.save_profile(&self.cache);
         }
         self.cache.reset();
@@ -177,7 +177,7 @@ impl<'a, I: Haystack> Runner<'a, I> {
                 Some(_) if self.is_resumed => {}
                 // So `Memo::Auto` refuses nothing that `Memo::Off` accepts.
                 Some(error) if self.is_memo_to_blame(error) => {
-                    (policy, first_error) = (Policy::Nothing, Some(error));
+                    (policy, first_error) = (Memo::Off, Some(error));
                 }
                 Some(error) => return Err(first_error.unwrap_or(error).into()),
             }
@@ -206,7 +206,7 @@ impl<'a, I: Haystack> Runner<'a, I> {
 
     fn is_memo_to_blame(&self, error: LimitError) -> bool {
         matches!(error.limit, Limit::Stack | Limit::Memo | Limit::Results | Limit::Memory)
-            && self.cache.policy() == Policy::Repeats
+            && self.cache.policy() == Memo::Auto
             && self.cache.has_memoized()
     }
 

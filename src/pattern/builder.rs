@@ -10,13 +10,13 @@ use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
 use pegma_compiler::{Checked, Dialect, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection};
 use pegma_files::{Canonical, Files, Loader};
-use pegma_vm::Tuning;
+use pegma_vm::{Memo, Tuning};
 
 use super::Pattern;
 use super::environment::{Environment, Given};
 use super::language::Language;
 use crate::error::CompileError;
-use crate::exec::{Engine, Limits, Memo, Programs, Settings};
+use crate::exec::{Engine, Limits, Programs, Settings};
 
 impl Pattern {
     /// Compiles a grammar in pegma's [notation](crate::notation), with the default options.

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use pegma_compiler::Goal;
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{Policy, Stacked};
+use pegma_vm::{Memo, StackEntry};
 
 use super::purposes::{self, Purpose};
 use super::trace::{as_written, observe};
@@ -62,34 +62,6 @@ pub struct Step<'a> {
     pub depth: usize,
     /// The newest of them. Those below it are as earlier steps showed them.
     pub top: Option<StackEntry>,
-}
-
-/// An entry of the machine's stack. [`Bytecode::trace`] has an example.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum StackEntry {
-    /// A backtrack entry.
-    Choice {
-        /// Where a failure goes.
-        address: usize,
-        /// The offset in the input that it returns to.
-        offset: usize,
-    },
-    /// A call that is under way.
-    Call {
-        /// Where it returns to.
-        address: usize,
-    },
-    /// The start of a text that is wanted once it has matched.
-    Start {
-        /// Its offset in the input.
-        offset: usize,
-    },
-    /// A count that came from the input.
-    Count {
-        /// What is left of it.
-        rounds: i64,
-    },
 }
 
 impl Bytecode {
@@ -164,7 +136,7 @@ impl Bytecode {
         mut visit: impl FnMut(Step<'_>) -> ControlFlow<()>,
     ) -> Result<Option<usize>, LimitError> {
         let mut shown = String::new();
-        observe(&self.pattern, self.job, Policy::Nothing, input.as_ref(), |state| {
+        observe(&self.pattern, self.job, Memo::Off, input.as_ref(), |state| {
             let (address, depth) = (state.address.index(), state.stack().len());
             shown.clear();
             spell(state.stack(), &mut shown).expect("a string takes any text");
@@ -174,7 +146,7 @@ impl Bytecode {
                 offset: state.at,
                 stack: shown.trim_start(),
                 depth,
-                top: state.stack().next().map(StackEntry::of),
+                top: state.stack().next(),
             };
             visit(step).is_continue()
         })
@@ -187,24 +159,13 @@ impl fmt::Debug for Bytecode {
     }
 }
 
-impl StackEntry {
-    fn of(entry: Stacked) -> Self {
-        match entry {
-            Stacked::Choice(to, offset) => Self::Choice { address: to.index(), offset },
-            Stacked::Call(to) => Self::Call { address: to.index() },
-            Stacked::Start(offset) => Self::Start { offset },
-            Stacked::Count(rounds) => Self::Count { rounds },
-        }
-    }
-}
-
 /// Each part has a space before it.
-fn spell(mut stack: impl ExactSizeIterator<Item = Stacked>, out: &mut String) -> fmt::Result {
+fn spell(mut stack: impl ExactSizeIterator<Item = StackEntry>, out: &mut String) -> fmt::Result {
     for entry in stack.by_ref().take(SHOWN_ENTRIES) {
         match entry {
-            Stacked::Choice(to, at) => write!(out, " L{}@{at}", to.0)?,
-            Stacked::Count(count) => write!(out, " count={count}")?,
-            Stacked::Call(_) | Stacked::Start(_) => out.push_str(" call"),
+            StackEntry::Choice { address, offset } => write!(out, " L{address}@{offset}")?,
+            StackEntry::Count { rounds } => write!(out, " count={rounds}")?,
+            _ => out.push_str(" call"),
         }
     }
     match stack.len() {

@@ -8,7 +8,7 @@ use pegma_compiler::grammar::print::brief;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, Predicate, RuleId};
 use pegma_compiler::source::Span;
 use pegma_compiler::{Event, Goal, Pass, Passes};
-use pegma_vm::Policy;
+use pegma_vm::Memo;
 use pegma_vm::isa::Instr;
 use pegma_workbench::Finding;
 use rustc_hash::FxHashSet;
@@ -44,7 +44,7 @@ impl Coverage {
     pub fn add(&mut self, start: &Pattern, input: impl AsRef<[u8]>) -> Result<(), LimitError> {
         let job = Job::from(Goal::Coverage).with(Passes::NONE.with(Pass::Utf8));
         let (grammar, code) = (start.programs().grammar(), &start.programs().assembly(job).code);
-        let outcome = observe(start, job, Policy::Everything, input.as_ref(), |state| {
+        let outcome = observe(start, job, Memo::Packrat, input.as_ref(), |state| {
             if let Instr::Mark { tag } = code[state.address.index()]
                 && let Event::Alternative(expr) = Event::from_tag(tag)
             {

@@ -27,7 +27,7 @@ use crate::diagnose::Extent;
 use crate::error::{LimitError, Problem};
 use crate::exec::{Limits, Request, Runner};
 use crate::pattern::Pattern;
-pub use bytecode::{Bytecode, Instruction, StackEntry, Step, trace_instructions};
+pub use bytecode::{Bytecode, Instruction, Step, trace_instructions};
 pub use catalog::{BundledRule, binary_rules, bundled_rules};
 pub use coverage::Coverage;
 #[doc(hidden)]
@@ -68,6 +68,8 @@ pub use inner::{Ebnf, Form};
 #[doc(hidden)]
 pub use pegma_compiler::LineEnds;
 pub use pegma_compiler::grammar::Fixity;
+/// [`Bytecode::trace`] has an example.
+pub use pegma_vm::StackEntry;
 pub use profile::{Profile, RuleProfile};
 #[doc(hidden)]
 pub use purposes::Purpose;

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use bitvec::prelude::*;
-use pegma_vm::Policy;
+use pegma_vm::Memo;
 
 use super::repeats::{Repeat, Repeats};
 use super::trace::{Action, Event, Tracer};
@@ -103,7 +103,7 @@ impl Counts {
     fn add(
         &mut self,
         tracer: &Tracer,
-        policy: Policy,
+        policy: Memo,
         input: &[u8],
         calls_left: &mut u64,
     ) -> Result<Option<usize>, LimitError> {
@@ -149,12 +149,12 @@ impl Profile {
     pub fn add(&mut self, input: impl AsRef<[u8]>) -> Result<Option<usize>, LimitError> {
         let (input, earlier) = (input.as_ref(), self.counts.clone());
         let mut calls_left = MOST_CALLS + MOST_CALLS_PER_BYTE * input.len() as u64;
-        let result = self.counts.add(&self.tracer, Policy::Nothing, input, &mut calls_left);
+        let result = self.counts.add(&self.tracer, Memo::Off, input, &mut calls_left);
         if calls_left > 0 && !result.is_err_and(|error| error.limit() == Limit::Steps) {
             return result;
         }
         (self.counts, self.memoized, calls_left) = (earlier, self.memoized + 1, u64::MAX);
-        self.counts.add(&self.tracer, Policy::Everything, input, &mut calls_left)
+        self.counts.add(&self.tracer, Memo::Packrat, input, &mut calls_left)
     }
 
     /// How many inputs took too long as written. They were counted with memoizing, where a call

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use pegma_compiler::grammar::{ExprId, Grammar, Role, RuleId};
 use pegma_compiler::{Goal, Pass, Passes};
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{MachineState, Policy};
+use pegma_vm::{MachineState, Memo};
 
 use crate::error::LimitError;
 use crate::exec::{Job, Observed, Purpose, Request, Runner};
@@ -104,7 +104,7 @@ impl Tracer {
 
     pub(super) fn run(
         &self,
-        policy: Policy,
+        policy: Memo,
         input: &[u8],
         mut visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Option<usize>, LimitError> {
@@ -168,7 +168,7 @@ impl Tracer {
 pub(super) fn observe(
     pattern: &Pattern,
     job: Job,
-    policy: Policy,
+    policy: Memo,
     input: &[u8],
     observer: impl FnMut(&MachineState<'_>) -> bool,
 ) -> Result<Option<usize>, LimitError> {
@@ -197,5 +197,5 @@ pub fn trace(
     input: impl AsRef<[u8]>,
     visit: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<Option<usize>, LimitError> {
-    Tracer::new(pattern).run(Policy::Nothing, input.as_ref(), visit)
+    Tracer::new(pattern).run(Memo::Off, input.as_ref(), visit)
 }

@@ -3,13 +3,13 @@
 //! It keeps its state in raw pointers, under three invariants:
 //!
 //! - `pc` points at an instruction, and operands index their tables (the verifier, and for the exit
-//!   of a remembered result, `Memo::begin_run`);
+//!   of a remembered result, `Memoizer::begin_run`);
 //! - `pos` lies within the input or at its end, as it only passes bytes that were just checked;
 //! - `top` points just above the newest entry, which is of the kind that the instruction expects
 //!   (the verifier), and the bottom entry is popped only to end the run.
 
 use super::stack::grow_stack;
-use super::{Halt, MachineState, Registers, Run, Stacked};
+use super::{Halt, MachineState, Registers, Run, StackEntry};
 use crate::byte_set::END;
 use crate::isa::sites::Hooks;
 use crate::isa::{Instr, Label, section};
@@ -277,12 +277,12 @@ pub(super) fn execute<
                     let pointer = (*frame).pointer;
                     let is_call = program.assembly.code.as_ptr_range().contains(&pointer.cast());
                     match (*frame).resume {
-                        Frame::HOLD => Stacked::Count((*frame).saved.count),
-                        Frame::PASS if is_call => Stacked::Call(Label::new(
-                            pointer.cast::<Instr>().offset_from_unsigned(code),
-                        )),
-                        Frame::BOTTOM.. => Stacked::Start(offset!(pointer)),
-                        resume => Stacked::Choice(Label(resume), offset!(pointer)),
+                        Frame::HOLD => StackEntry::Count { rounds: (*frame).saved.count },
+                        Frame::PASS if is_call => StackEntry::Call {
+                            address: pointer.cast::<Instr>().offset_from_unsigned(code),
+                        },
+                        Frame::BOTTOM.. => StackEntry::Start { offset: offset!(pointer) },
+                        to => StackEntry::Choice { address: to as usize, offset: offset!(pointer) },
                     }
                 };
                 let Registers { address, at, depth } = registers!(pos);

@@ -18,24 +18,40 @@ pub struct MachineState<'a> {
     pub count: i64,
     depth: usize,
     /// Valid below `depth`.
-    entry: &'a dyn Fn(usize) -> Stacked,
+    entry: &'a dyn Fn(usize) -> StackEntry,
 }
 
-/// An entry of the stack.
-pub enum Stacked {
-    /// A backtrack entry, with its address and position.
-    Choice(Label, usize),
-    /// A call, with the address that it returns to.
-    Call(Label),
-    /// A count that is held.
-    Count(i64),
-    /// An open or a save, with its position.
-    Start(usize),
+/// An entry of the machine's stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StackEntry {
+    /// A backtrack entry.
+    Choice {
+        /// Where a failure goes.
+        address: usize,
+        /// The offset in the input that it returns to.
+        offset: usize,
+    },
+    /// A call that is under way.
+    Call {
+        /// Where it returns to.
+        address: usize,
+    },
+    /// The start of a text that is wanted once it has matched.
+    Start {
+        /// Its offset in the input.
+        offset: usize,
+    },
+    /// A count that came from the input.
+    Count {
+        /// What is left of it.
+        rounds: i64,
+    },
 }
 
 impl MachineState<'_> {
     /// The stack, newest first.
-    pub fn stack(&self) -> impl ExactSizeIterator<Item = Stacked> {
+    pub fn stack(&self) -> impl ExactSizeIterator<Item = StackEntry> {
         (1..self.depth).rev().map(self.entry)
     }
 }

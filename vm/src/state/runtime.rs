@@ -2,7 +2,7 @@
 
 use bitvec::prelude::*;
 
-use super::memo::{Machine, Memo, Mode, Policy, Tuning};
+use super::memo::{Machine, Memo, Memoizer, Mode, Tuning};
 use super::meter::Meter;
 use super::scratch::Scratch;
 use crate::isa::sites::SiteId;
@@ -13,10 +13,10 @@ impl Scratch {
     /// Prepares for runs of `program` on one input, which share their remembered results and a
     /// limit on their steps. It must be new, or have been [reset](Scratch::reset).
     #[inline]
-    pub fn begin(&mut self, program: &Program, policy: Policy, tuning: Tuning, steps: i64) {
+    pub fn begin(&mut self, program: &Program, policy: Memo, tuning: Tuning, steps: i64) {
         self.meter = Meter::new(steps, tuning.fuel_quantum.into());
         (self.memo.policy, self.memo.tuning, self.memo.keeps_stops) = (policy, tuning, false);
-        if matches!(policy, Policy::Everything | Policy::Recent(_)) {
+        if matches!(policy, Memo::Packrat | Memo::Recent(_)) {
             self.load_profile(program, BitSlice::empty());
         }
     }
@@ -41,7 +41,7 @@ impl Scratch {
 
     /// What the runs may memoize.
     #[inline]
-    pub fn policy(&self) -> Policy {
+    pub fn policy(&self) -> Memo {
         self.memo.policy
     }
 
@@ -131,7 +131,7 @@ impl Scratch {
     }
 
     #[inline(always)]
-    fn split(&mut self, program: &Program) -> (&mut Memo, Machine<'_>) {
+    fn split(&mut self, program: &Program) -> (&mut Memoizer, Machine<'_>) {
         let Self { memo, log, context, seeds, meter, .. } = self;
         (memo, Machine { effects: program.effects, log, context, seeds, meter })
     }

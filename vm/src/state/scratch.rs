@@ -8,7 +8,7 @@ use super::context::{Context, Roots, SavedContexts};
 use super::expected::{DiagnosticOptions, Expected, ExpectedSet};
 use super::frame::Frame;
 use super::log::Log;
-use super::memo::Memo;
+use super::memo::Memoizer;
 use super::memory::MemoryLimits;
 use super::meter::Meter;
 use super::native_stack;
@@ -34,7 +34,7 @@ pub struct Scratch {
     pub(crate) count: i64,
     pub(crate) log: Log,
     pub(crate) context: Context,
-    pub(crate) memo: Memo,
+    pub(crate) memo: Memoizer,
     pub(crate) seeds: Seeds,
     pub(crate) expected: Expected,
     /// What the host's code panicked with, until native code has been left.
@@ -81,7 +81,7 @@ impl Scratch {
             || self.memo.has_begun()
             || self.context.has_shared()
         {
-            self.memo = Memo::default();
+            self.memo = Memoizer::default();
             self.memo.limit = self.limits.memo;
             self.context.forget_shared();
         }

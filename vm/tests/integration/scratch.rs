@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pegma_vm::isa::{Instr, Label};
-use pegma_vm::{Assembly, MemoryLimits, Native, Outcome, Policy, Program, Scratch, Tuning};
+use pegma_vm::{Assembly, Memo, MemoryLimits, Native, Outcome, Program, Scratch, Tuning};
 
 /// Calls a chain of `rules` rules, the last of which takes `text`.
 fn chain(rules: usize, text: &[u8]) -> Arc<Program> {
@@ -23,7 +23,7 @@ fn after_other_runs(earlier: &Program, program: &Arc<Program>, input: &[u8]) -> 
     let used = || {
         let mut scratch = Scratch::default();
         scratch.set_limits(&MemoryLimits { stack: 1 << 20, memo: 1 << 20, results: 1 << 20 });
-        scratch.begin(earlier, Policy::Recent(1), Tuning::USUAL, 1 << 20);
+        scratch.begin(earlier, Memo::Recent(1), Tuning::USUAL, 1 << 20);
         let outcome = earlier.interpret(b"abc", 0, &mut scratch);
         assert_eq!(outcome, Ok(Outcome::Matched { start: 0, end: 3 }));
         scratch

@@ -12,6 +12,7 @@ mod runs;
 mod table;
 
 use std::collections::VecDeque;
+use std::fmt;
 
 use bitvec::prelude::*;
 
@@ -32,18 +33,31 @@ const MISS_COST: i64 = 5;
 /// The most that hits count for, so that a memo point goes off soon after the last one.
 const MOST_WORTH: i64 = 1 << 15;
 
-/// Which results are remembered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Policy {
-    /// None.
+/// When results are remembered, so that backtracking does not compute them again.
+/// Every choice gives the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Memo {
+    /// Where backtracking shows that they repeat. Time is linear in the input.
     #[default]
-    Nothing,
-    /// Those that are found to repeat.
-    Repeats,
-    /// Every costly one, of rules, loops and spans.
-    Everything,
-    /// The last so many of each rule.
+    Auto,
+    /// Never. Time can be exponential, up to the limit on steps.
+    Off,
+    /// From the start, for rules and loops. Time is linear in the input.
+    Packrat,
+    /// The last so many results of each rule, with their nodes and captures. No more is kept for a
+    /// longer input, and time has no guarantee.
     Recent(usize),
+}
+
+/// As `auto`, `off`, `packrat` or `recent:2`.
+impl fmt::Display for Memo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Recent(count) => write!(f, "recent:{count}"),
+            _ => f.pad(&format!("{self:?}").to_lowercase()),
+        }
+    }
 }
 
 /// The scale of memoizing, in steps. It changes no result.
@@ -70,15 +84,15 @@ struct Pending {
     depth: usize,
     context: Snapshot,
     clock: i64,
-    /// The same, less [`Memo::stored_steps`].
+    /// The same, less [`Memoizer::stored_steps`].
     own_start: i64,
     /// The cycles that had a seed here at its start.
     growing: u64,
 }
 
 #[derive(Default)]
-pub(crate) struct Memo {
-    pub(crate) policy: Policy,
+pub(crate) struct Memoizer {
+    pub(crate) policy: Memo,
     pub(crate) tuning: Tuning,
     /// Whether a stop is a result.
     pub(crate) keeps_stops: bool,
@@ -97,7 +111,7 @@ pub(crate) struct Memo {
     first_set: usize,
     first_needle: usize,
     table: Table,
-    /// For [`Policy::Recent`]: by site, its keys in the table, oldest first.
+    /// For [`Memo::Recent`]: by site, its keys in the table, oldest first.
     ages: Vec<VecDeque<Key>>,
     /// Oldest first.
     pending: Vec<Pending>,
@@ -109,7 +123,7 @@ pub(crate) struct Memo {
     profiler: Profiler,
 }
 
-impl Memo {
+impl Memoizer {
     /// Whether runs must be of the memoizing kind.
     #[inline]
     pub(crate) fn has_begun(&self) -> bool {
@@ -152,11 +166,11 @@ impl Memo {
 
     fn mode(&self, point: &MemoPoint) -> Mode {
         match self.policy {
-            Policy::Recent(1..) if !point.is_loop => Mode::Always,
-            Policy::Nothing | Policy::Recent(_) => Mode::Off,
+            Memo::Recent(1..) if !point.is_loop => Mode::Always,
+            Memo::Off | Memo::Recent(_) => Mode::Off,
             _ if point.worth > 0 || self.profiler.is_on && !point.is_loop => Mode::Always,
-            Policy::Repeats if !self.profiler.is_on => Mode::Off,
-            Policy::Repeats | Policy::Everything => Mode::Sampled,
+            Memo::Auto if !self.profiler.is_on => Mode::Off,
+            Memo::Auto | Memo::Packrat => Mode::Sampled,
         }
     }
 
@@ -167,7 +181,7 @@ impl Memo {
 
     /// Switches memo points on or off, by what the run has done since the last time.
     pub(crate) fn review(&mut self, program: &Program, meter: &Meter, at: usize) {
-        if self.policy != Policy::Repeats {
+        if self.policy != Memo::Auto {
             return;
         }
         let (quantum, size) = (self.tuning.fuel_quantum.into(), program.assembly.code.len());

@@ -14,7 +14,7 @@ pub(crate) const WIDE_SLOTS: usize = 32;
 #[repr(u8)]
 pub(crate) enum Mode {
     Off,
-    /// Those for which [`Memo::is_due`](super::Memo::is_due). That is enough for linear time, and
+    /// Those for which [`Memoizer::is_due`](super::Memoizer::is_due). That is enough for linear time, and
     /// costs little.
     Sampled,
     /// All, so that cheap results are found again too.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::point::Slot;
 use super::table::{Answer, Key};
-use super::{Memo, MemoPoint, Mode, Pending, Policy};
+use super::{Memo, MemoPoint, Memoizer, Mode, Pending};
 use crate::Exhausted;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
@@ -25,7 +25,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) meter: &'a mut Meter,
 }
 
-impl Memo {
+impl Memoizer {
     /// The parts of `snapshot` that a result of `site` at `at` depends on. It could give a name the
     /// empty text that it has already, and then would not be seen to change the names.
     #[inline]
@@ -50,7 +50,7 @@ impl Memo {
         );
         if effects.intersects(Effects::CONTEXT) && context.now != Snapshot::default() {
             // Shared contexts are never freed, and this policy must not grow with the input.
-            if matches!(self.policy, Policy::Recent(_)) {
+            if matches!(self.policy, Memo::Recent(_)) {
                 return Ok(None);
             }
             context.share(self.limit)?;
@@ -91,7 +91,7 @@ impl Memo {
         } else if !self.miss(site.index()) {
             return Ok(None);
         }
-        if !is_loop && !matches!(self.policy, Policy::Recent(_)) {
+        if !is_loop && !matches!(self.policy, Memo::Recent(_)) {
             self.slot_bytes += self.points[site.index()].adapt(at);
         }
         let clock = meter.clock(at);
@@ -102,7 +102,7 @@ impl Memo {
                 || newest.depth == depth && newest.at != at
                 || self.modes[site.index()] == Mode::Sampled)
             && (own_start - newest.own_start < self.worth_storing(site)
-                || matches!(self.policy, Policy::Recent(_)))
+                || matches!(self.policy, Memo::Recent(_)))
         {
             return Ok(None);
         }
@@ -143,7 +143,7 @@ impl Memo {
     ) -> Result<(), Exhausted> {
         let Machine { effects, log, context, meter, .. } = machine;
         let clock = meter.clock(end);
-        let is_recent = matches!(self.policy, Policy::Recent(_));
+        let is_recent = matches!(self.policy, Memo::Recent(_));
         while let Some(pending) = self.pending.pop_if(|pending| pending.depth >= depth) {
             let Pending { site, at, .. } = pending;
             if self.points[site.index()].cycles & pending.growing != 0 {
@@ -203,7 +203,7 @@ impl Memo {
     ) -> Result<Option<[Snapshot; 2]>, Exhausted> {
         let mut after = before;
         if has_effects && context.now != before {
-            if matches!(self.policy, Policy::Recent(_)) {
+            if matches!(self.policy, Memo::Recent(_)) {
                 return Ok(None);
             }
             context.share(self.limit)?;
@@ -221,13 +221,13 @@ impl Memo {
         self.table.keep(key, answer, self.room())
     }
 
-    /// For [`Policy::Recent`]: moves the last result of `site` to the table, in place of its
+    /// For [`Memo::Recent`]: moves the last result of `site` to the table, in place of its
     /// oldest.
     #[inline(never)]
     fn age_last(&mut self, site: SiteId) -> Result<(), Exhausted> {
         let point = &mut self.points[site.index()];
         let Slot { at, context, answer, .. } = *point.slot(0);
-        let (Policy::Recent(count @ 2..), Some(answer)) = (self.policy, answer) else {
+        let (Memo::Recent(count @ 2..), Some(answer)) = (self.policy, answer) else {
             return Ok(());
         };
         let key = Key { at, point: site.0, context };

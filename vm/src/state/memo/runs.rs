@@ -1,7 +1,7 @@
 //! The remembered ends of spans and scans. Each ends at the same place from anywhere on its way.
 
 use super::table::{Answer, Key};
-use super::{Memo, Mode};
+use super::{Memoizer, Mode};
 use crate::Exhausted;
 use crate::isa::{Label, NeedleId, SetId};
 use crate::state::context::Snapshot;
@@ -10,7 +10,7 @@ use crate::state::meter::Meter;
 /// An end is stored at each multiple of this many bytes that is passed on the way to it.
 const BLOCK: usize = 512;
 
-impl Memo {
+impl Memoizer {
     #[inline]
     pub(crate) fn set_point(&self, set: SetId) -> usize {
         self.first_set + set.index()
