@@ -12,7 +12,7 @@ use pegma_vm::{Effects, Exhausted, LogRecord, MatchEnd, Outcome};
 
 use super::cache::Cache;
 use super::matcher::Matcher;
-use super::request::{Haystack, Request, Source};
+use super::request::{Haystack, MachineInput, Request};
 use super::runner::Runner;
 
 /// Enough to share the cost of a run, and few enough for their log to stay in the cache.
@@ -98,7 +98,7 @@ impl Batch {
             return 0;
         }
         let mut count = 0;
-        let source = Source::Batch(input, &mut self.ends, &mut count);
+        let source = MachineInput::Batch(input, &mut self.ends, &mut count);
         let exhausted = executable.run(source, start, || true, cache).err();
         let ends = &self.ends[..count];
         let wasted =

@@ -10,7 +10,7 @@ use pegma_vm::{Effects, Exhausted, LogRecord, Memo, Native, Outcome, Program, Sc
 
 use super::log::Finishing;
 use super::options::{Engine, Settings};
-use super::request::Source;
+use super::request::MachineInput;
 
 /// Translation costs about as much as interpreting this many bytes: once, and for each instruction.
 const NATIVE_SETUP_BYTES: usize = 32 << 10;
@@ -61,7 +61,7 @@ impl Executable {
     #[inline(always)]
     pub(super) fn run(
         &self,
-        mut source: Source<'_>,
+        mut source: MachineInput<'_>,
         at: usize,
         adapts: impl FnOnce() -> bool,
         scratch: &mut Scratch,
@@ -77,21 +77,23 @@ impl Executable {
     fn start(
         &self,
         native: Option<&Native>,
-        source: &mut Source<'_>,
+        source: &mut MachineInput<'_>,
         at: usize,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
         match (source, native) {
-            (Source::Whole(input), Some(native)) => native.run(input, at, scratch),
-            (Source::Whole(input), None) => self.program.interpret(input, at, scratch),
-            (Source::Streaming(stream), Some(native)) => native.run_streaming(*stream, at, scratch),
-            (Source::Streaming(stream), None) => {
+            (MachineInput::Whole(input), Some(native)) => native.run(input, at, scratch),
+            (MachineInput::Whole(input), None) => self.program.interpret(input, at, scratch),
+            (MachineInput::Streaming(stream), Some(native)) => {
+                native.run_streaming(*stream, at, scratch)
+            }
+            (MachineInput::Streaming(stream), None) => {
                 self.program.interpret_streaming(*stream, at, scratch)
             }
-            (Source::Observed(input, observer), _) => {
+            (MachineInput::Observed(input, observer), _) => {
                 self.program.observe(input, scratch, *observer)
             }
-            (Source::Batch(input, ends, count), native) => {
+            (MachineInput::Batch(input, ends, count), native) => {
                 let exhausted;
                 (**count, exhausted) =
                     native.map_or((0, None), |it| it.run_batch(input, at, ends, scratch));
@@ -105,16 +107,16 @@ impl Executable {
     #[inline(never)]
     fn interpret_until_repaid(
         &self,
-        mut source: Source<'_>,
+        mut source: MachineInput<'_>,
         at: usize,
         adapts: bool,
         scratch: &mut Scratch,
     ) -> Result<Outcome, Exhausted> {
         let len = match &source {
-            Source::Whole(input) | Source::Observed(input, _) | Source::Batch(input, ..) => {
-                input.len()
-            }
-            Source::Streaming(stream) => stream.input().len(),
+            MachineInput::Whole(input)
+            | MachineInput::Observed(input, _)
+            | MachineInput::Batch(input, ..) => input.len(),
+            MachineInput::Streaming(stream) => stream.input().len(),
         };
         // A count lost between threads only delays the translation.
         let left = self.bytes_to_interpret.load(Relaxed).checked_sub(len - at + RUN_BYTES);

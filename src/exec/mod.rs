@@ -22,6 +22,6 @@ pub(crate) use matcher::Matcher;
 pub use options::Engine;
 pub(crate) use options::Settings;
 pub(crate) use programs::Programs;
-pub(crate) use request::{Haystack, Job, Observed, Purpose, Request, Source};
+pub(crate) use request::{Haystack, Job, MachineInput, Observed, Purpose, Request};
 pub(crate) use runner::Runner;
 pub(crate) use starts::Origin;

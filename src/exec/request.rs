@@ -83,7 +83,7 @@ impl Request<'_, &[u8]> {
 type Observer<'a> = dyn FnMut(&MachineState<'_>) -> bool + 'a;
 
 /// An input as the machine takes it, for one run.
-pub(crate) enum Source<'a> {
+pub(crate) enum MachineInput<'a> {
     Whole(&'a [u8]),
     /// An instruction that would look at its end waits for more.
     Streaming(&'a mut dyn Stream),
@@ -102,8 +102,8 @@ pub(crate) trait Haystack {
     fn bytes(&self) -> &[u8];
 
     #[inline(always)]
-    fn source(&mut self) -> Source<'_> {
-        Source::Whole(self.bytes())
+    fn source(&mut self) -> MachineInput<'_> {
+        MachineInput::Whole(self.bytes())
     }
 
     /// How long it can become during one run.
@@ -137,7 +137,7 @@ impl<F: FnMut(&MachineState<'_>) -> bool> Haystack for Observed<'_, F> {
         self.0
     }
 
-    fn source(&mut self) -> Source<'_> {
-        Source::Observed(self.0, &mut self.1)
+    fn source(&mut self) -> MachineInput<'_> {
+        MachineInput::Observed(self.0, &mut self.1)
     }
 }

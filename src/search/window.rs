@@ -23,7 +23,7 @@ use crate::exec::{Job, Purpose, Request, Runner};
 /// A window that is longer is no single line of ordinary text.
 const LONG_WINDOW: usize = 64 << 10;
 
-enum Engine<'a> {
+enum Method<'a> {
     /// The machine, with the steps that it may throw away. It remembers nothing.
     Speculative(i64),
     Automaton(Box<Scanner<'a>>),
@@ -42,7 +42,7 @@ pub(super) struct Window<'a> {
     is_text: bool,
     /// It has the first try, unless it has been undecided in this window.
     words: Option<&'a WordMatcher>,
-    engine: Engine<'a>,
+    method: Method<'a>,
     /// Whether the automaton has been undecided in this window.
     is_undecided: bool,
     /// Made when it is first needed.
@@ -71,7 +71,7 @@ impl<'a> Window<'a> {
             is_text: is_str || matcher.grammar().mode == Mode::Text,
             line_filter: if budget.is_some() { LineFilter::default() } else { LineFilter::OFF },
             words: None,
-            engine: budget.map_or(Engine::Machine, Engine::Speculative),
+            method: budget.map_or(Method::Machine, Method::Speculative),
             is_undecided: false,
             runner: None,
             searches: false,
@@ -84,16 +84,16 @@ impl<'a> Window<'a> {
         let len = range.len();
         (self.range, self.is_undecided, self.searches) = (range, false, false);
         self.words = self.searcher.strategy.words(self.wanted);
-        match &mut self.engine {
-            Engine::Speculative(budget) if *budget < 0 => self.use_automaton(),
+        match &mut self.method {
+            Method::Speculative(budget) if *budget < 0 => self.use_automaton(),
             // A step takes about as long as a DFA takes for two bytes. The more is wanted, the more
             // passes a DFA would need. A long run may be in vain, so it gets less.
-            Engine::Speculative(budget) => {
+            Method::Speculative(budget) => {
                 let bytes = 16 + len.min(LONG_WINDOW + len / 4);
                 *budget += (bytes << self.wanted as usize) as i64 / 2;
             }
-            Engine::Automaton(scanner) => scanner.begin(len),
-            Engine::Machine => {}
+            Method::Automaton(scanner) => scanner.begin(len),
+            Method::Machine => {}
         }
     }
 
@@ -134,7 +134,7 @@ impl<'a> Window<'a> {
     /// Gives back the scratch memory, and takes its steps from the budget.
     #[inline]
     pub(super) fn close(&mut self) {
-        if let (Some(runner), Engine::Speculative(budget)) = (&mut self.runner, &mut self.engine) {
+        if let (Some(runner), Method::Speculative(budget)) = (&mut self.runner, &mut self.method) {
             *budget = (*budget - runner.scratch().steps() as i64).max(0);
         }
         self.runner = None;
@@ -151,10 +151,10 @@ impl<'a> Window<'a> {
     fn use_automaton(&mut self) {
         self.runner = None;
         let automata = self.searcher.strategy.automata(self.searcher.matcher.grammar());
-        self.engine = automata.map_or(Engine::Machine, |automata| {
+        self.method = automata.map_or(Method::Machine, |automata| {
             let mut scanner = Box::new(automata.scanner());
             scanner.begin(self.range.len());
-            Engine::Automaton(scanner)
+            Method::Automaton(scanner)
         });
     }
 
@@ -214,7 +214,7 @@ impl<'a> Window<'a> {
                 }
                 Ok(None) if self.searches => break,
                 Ok(None) => {}
-                Err(_) if matches!(self.engine, Engine::Speculative(_)) => {
+                Err(_) if matches!(self.method, Method::Speculative(_)) => {
                     self.searcher.strategy.set_budget(self.wanted, -1);
                     self.use_automaton();
                     at = start;
@@ -254,7 +254,7 @@ impl<'a> Window<'a> {
         if from > hit.latest || from > self.range.end {
             return Candidate::NoneBefore(from);
         }
-        if !self.is_undecided && matches!(self.engine, Engine::Automaton(_)) {
+        if !self.is_undecided && matches!(self.method, Method::Automaton(_)) {
             match self.scan(text, from, hit) {
                 Ok(candidate) => return candidate,
                 Err(Undecided) => self.is_undecided = true,
@@ -287,7 +287,7 @@ impl<'a> Window<'a> {
             && hit.at > from
             && !self.searcher.strategy.alphabet.contains(b'\n');
         let end = if is_within_a_line && hit.at < end { self.line_end_after(hit.at) } else { end };
-        let Engine::Automaton(scanner) = &mut self.engine else { return Err(Undecided) };
+        let Method::Automaton(scanner) = &mut self.method else { return Err(Undecided) };
         if self.wanted == Wanted::Existence && !is_within_a_line {
             return match scanner.is_match(text, from - base)? {
                 false => Ok(Candidate::None),
@@ -329,9 +329,9 @@ impl<'a> Window<'a> {
         }
         if self.runner.is_none() {
             let entry = if self.searches { Entry::Search } else { strategy.entry };
-            let purpose = match self.engine {
-                Engine::Speculative(budget) => Purpose::Speculate(budget),
-                Engine::Automaton(_) | Engine::Machine => Purpose::Search,
+            let purpose = match self.method {
+                Method::Speculative(budget) => Purpose::Speculate(budget),
+                Method::Automaton(_) | Method::Machine => Purpose::Search,
             };
             let request = Request::new(Job::new(self.wanted.goal(), entry), self.text);
             self.runner =
@@ -345,7 +345,7 @@ impl Drop for Window<'_> {
     #[inline]
     fn drop(&mut self) {
         self.close();
-        if let Engine::Speculative(budget @ 0..) = self.engine {
+        if let Method::Speculative(budget @ 0..) = self.method {
             self.searcher.strategy.set_budget(self.wanted, budget);
         }
     }

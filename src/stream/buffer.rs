@@ -8,7 +8,7 @@ use pegma_vm::{Stream, is_char_start};
 use super::StreamError;
 use super::lines::LineCounter;
 use crate::error::{Limit, LimitError};
-use crate::exec::{Haystack, Source};
+use crate::exec::{Haystack, MachineInput};
 use crate::text::Position;
 
 /// The first capacity suits a quiet socket. While reads fill it, it grows to the usual one, which has
@@ -174,8 +174,12 @@ impl<R: Read> Haystack for &mut Buffer<R> {
     }
 
     #[inline(always)]
-    fn source(&mut self) -> Source<'_> {
-        if self.has_ended { Source::Whole(self.input()) } else { Source::Streaming(&mut **self) }
+    fn source(&mut self) -> MachineInput<'_> {
+        if self.has_ended {
+            MachineInput::Whole(self.input())
+        } else {
+            MachineInput::Streaming(&mut **self)
+        }
     }
 
     fn capacity(&self) -> usize {

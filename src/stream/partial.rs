@@ -8,7 +8,7 @@ use pegma_compiler::Entry;
 #[cfg(doc)]
 use crate::Pattern;
 use crate::error::LimitError;
-use crate::exec::{Haystack, Job, Matcher, Request, Runner, Source};
+use crate::exec::{Haystack, Job, MachineInput, Matcher, Request, Runner};
 use crate::text::Text;
 use crate::tree::Match;
 
@@ -48,8 +48,8 @@ impl Haystack for Incomplete<'_> {
     }
 
     #[inline(always)]
-    fn source(&mut self) -> Source<'_> {
-        Source::Streaming(&mut self.0)
+    fn source(&mut self) -> MachineInput<'_> {
+        MachineInput::Streaming(&mut self.0)
     }
 
     fn make_room(&mut self) -> Result<(), Self::Error> {

@@ -333,31 +333,30 @@ impl<T: Text + ?Sized> PartialEq for View<'_, '_, T> {
     }
 }
 
-impl<T: Text + ?Sized> Hash for View<'_, '_, T> {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.input.raw(), self.data.end).hash(hasher);
-    }
-}
+macro_rules! trees {
+    ($($tree:ty),*) => {$(
+        /// Whether the two have the same text, nodes and captures.
+        impl<T: Text + ?Sized> PartialEq for $tree {
+            fn eq(&self, other: &Self) -> bool {
+                self.view() == other.view()
+            }
+        }
+        impl<T: Text + ?Sized> Eq for $tree {}
 
-/// Whether the two have the same text, nodes and captures.
-impl<T: Text + ?Sized> PartialEq for Tree<'_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.view() == other.view()
-    }
-}
-impl<T: Text + ?Sized> Eq for Tree<'_, T> {}
+        impl<T: Text + ?Sized> Hash for $tree {
+            fn hash<H: Hasher>(&self, hasher: &mut H) {
+                (self.view().input.raw(), self.end()).hash(hasher);
+            }
+        }
 
-impl<T: Text + ?Sized> Hash for Tree<'_, T> {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.view().hash(hasher);
-    }
+        impl<T: Text + ?Sized> fmt::Debug for $tree {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.nodes().fmt(f)
+            }
+        }
+    )*};
 }
-
-impl<T: Text + ?Sized> fmt::Debug for Tree<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.nodes()).finish()
-    }
-}
+trees!(Tree<'_, T>, OwnedTree<T>);
 
 /// One rule call in a [`Tree`]. It borrows the tree for `'a` and the input for `'t`.
 ///

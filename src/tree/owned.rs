@@ -1,8 +1,6 @@
 //! A tree that owns its text.
 
 use std::borrow::Borrow;
-use std::fmt;
-use std::hash::{Hash, Hasher};
 use std::vec::Drain;
 
 use super::Captures;
@@ -88,24 +86,5 @@ impl<T: Text + ?Sized> OwnedTree<T> {
 impl<T: Text + ?Sized> Clone for OwnedTree<T> {
     fn clone(&self) -> Self {
         Self { data: self.data.clone(), input: self.input().to_owned() }
-    }
-}
-
-impl<T: Text + ?Sized> PartialEq for OwnedTree<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.view() == other.view()
-    }
-}
-impl<T: Text + ?Sized> Eq for OwnedTree<T> {}
-
-impl<T: Text + ?Sized> Hash for OwnedTree<T> {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.view().hash(hasher);
-    }
-}
-
-impl<T: Text + ?Sized> fmt::Debug for OwnedTree<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.nodes().fmt(f)
     }
 }

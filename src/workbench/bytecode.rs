@@ -7,7 +7,7 @@ use pegma_compiler::Goal;
 use pegma_vm::isa::{Instr, Label};
 use pegma_vm::{Memo, StackEntry};
 
-use super::purposes::{self, Purpose};
+use super::purposes::{self, ChoiceKind};
 use super::trace::{as_written, observe};
 use crate::error::LimitError;
 use crate::exec::Job;
@@ -97,7 +97,7 @@ impl Bytecode {
 
     /// For the playground, by address: why the backtrack entry that it pushes or uses is there.
     #[doc(hidden)]
-    pub fn purposes(&self) -> Vec<Option<Purpose>> {
+    pub fn purposes(&self) -> Vec<Option<ChoiceKind>> {
         purposes::of(self.pattern.programs().assembly(self.job))
     }
 

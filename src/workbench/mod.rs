@@ -72,7 +72,7 @@ pub use pegma_compiler::grammar::Fixity;
 pub use pegma_vm::StackEntry;
 pub use profile::{Profile, RuleProfile};
 #[doc(hidden)]
-pub use purposes::Purpose;
+pub use purposes::ChoiceKind;
 pub use repeats::Repeat;
 pub use trace::{Action, Event, trace};
 

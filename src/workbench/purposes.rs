@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 /// Why a backtrack entry is pushed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Purpose {
+pub enum ChoiceKind {
     /// There is another way.
     Alternative,
     /// A look-ahead whose sense is not known: it may be `&e`, or an optimised `!e`.
@@ -24,21 +24,23 @@ pub enum Purpose {
 }
 
 /// By address: that of the entry which the instruction pushes or uses.
-pub(super) fn of(assembly: &Assembly) -> Vec<Option<Purpose>> {
+pub(super) fn of(assembly: &Assembly) -> Vec<Option<ChoiceKind>> {
     let mut purposes = vec![None; assembly.code.len()];
     for (choice, &instr) in assembly.code.iter().enumerate() {
         let (Instr::Choice { to } | Instr::TestChoice { to, .. }) = instr else { continue };
         let users = users(assembly, choice);
         let purpose = |&user: &usize| match assembly.code[user] {
-            Instr::Grow => Purpose::Growth,
-            Instr::PartialCommit { .. } => Purpose::Loop,
-            Instr::Rejoin { .. } => Purpose::Behind,
-            Instr::FailTwice => Purpose::Not,
-            Instr::BackCommit { .. } | Instr::Retreat { .. } if to == Label::FAIL => Purpose::And,
-            Instr::BackCommit { .. } | Instr::Retreat { .. } => Purpose::Look,
-            _ => Purpose::Alternative,
+            Instr::Grow => ChoiceKind::Growth,
+            Instr::PartialCommit { .. } => ChoiceKind::Loop,
+            Instr::Rejoin { .. } => ChoiceKind::Behind,
+            Instr::FailTwice => ChoiceKind::Not,
+            Instr::BackCommit { .. } | Instr::Retreat { .. } if to == Label::FAIL => {
+                ChoiceKind::And
+            }
+            Instr::BackCommit { .. } | Instr::Retreat { .. } => ChoiceKind::Look,
+            _ => ChoiceKind::Alternative,
         };
-        let telling = users.iter().map(purpose).max().unwrap_or(Purpose::Alternative);
+        let telling = users.iter().map(purpose).max().unwrap_or(ChoiceKind::Alternative);
         users.into_iter().chain([choice]).for_each(|address| purposes[address] = Some(telling));
     }
     purposes

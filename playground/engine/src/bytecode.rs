@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use pegma::Pattern;
-use pegma::workbench::{Bytecode, Instruction, Purpose, StackEntry};
+use pegma::workbench::{Bytecode, ChoiceKind, Instruction, StackEntry};
 use serde::Serialize;
 
 use crate::text::Text;
@@ -66,7 +66,7 @@ pub fn compile(pattern: &Pattern, optimize: bool) -> Bytecode {
 }
 
 pub fn listing(code: &Bytecode) -> Vec<Line> {
-    let line = |(address, (it, purpose)): (usize, (&Instruction, Option<Purpose>))| Line {
+    let line = |(address, (it, purpose)): (usize, (&Instruction, Option<ChoiceKind>))| Line {
         label: it.label.clone(),
         begins_rule: it.begins_rule,
         text: it.text.clone(),
