@@ -98,40 +98,34 @@ fn thread_jumps(assembly: &mut Assembly) {
 
 /// Removes what is never reached, and jumps to the next instruction.
 fn compact(out: &mut Builder) {
-    let assembly = &mut out.assembly;
-    let mut is_kept = bitvec![0; assembly.code.len()];
-    let mut pending = Vec::with_capacity(assembly.code.len());
+    let (len, assembly) = (out.assembly.code.len(), &mut out.assembly);
+    // By address: first 1 if it is reached, and then how many instructions stay from there on.
+    let mut counts = vec![0; len + 1];
+    let mut pending = Vec::with_capacity(len);
     pending.extend([Label::ENTRY, Label::FAIL]);
     while let Some(label) = pending.pop() {
         let mut at = label.index();
-        while !is_kept.replace(at, true) {
+        while std::mem::replace(&mut counts[at], 1) == 0 {
             let instr = assembly.code[at];
-            assembly
-                .for_each_target(instr, |to| pending.extend((!is_kept[to.index()]).then_some(to)));
+            assembly.for_each_target(instr, |to| {
+                pending.extend((counts[to.index()] == 0).then_some(to))
+            });
             at += usize::from(instr.falls_through());
         }
     }
-    assembly.symbols.retain(|symbol| is_kept[symbol.address.index()]);
-    let mut next_kept = assembly.code.len();
-    for at in (1..assembly.code.len()).rev() {
-        let is_near = |to: Label| (at + 1..=next_kept).contains(&to.index());
-        if matches!(assembly.code[at], Instr::Jump { to } if is_near(to)) {
-            is_kept.set(at, false);
-        } else if is_kept[at] {
-            next_kept = at;
-        }
+    assembly.symbols.retain(|symbol| counts[symbol.address.index()] == 1);
+    let mut next_kept = len;
+    for at in (0..len).rev() {
+        let is_near = |to: Label| at > 0 && (at + 1..=next_kept).contains(&to.index());
+        let stays =
+            counts[at] == 1 && !matches!(assembly.code[at], Instr::Jump { to } if is_near(to));
+        counts[at] = counts[at + 1] + u32::from(stays);
+        next_kept = if stays { at } else { next_kept };
     }
+    let mut pairs = counts.windows(2);
+    assembly.code.retain(|_| pairs.next().is_some_and(|pair| pair[0] > pair[1]));
     // What is removed takes the address of the next that is kept.
-    let last = is_kept.count_ones() - 1;
-    let mut count = 0;
-    let address = |kept: bool| {
-        count += usize::from(kept);
-        Label::new((count - usize::from(kept)).min(last))
-    };
-    let addresses: Vec<_> = is_kept.iter().by_vals().map(address).collect();
-    let mut flags = is_kept.iter().by_vals();
-    assembly.code.retain(|_| flags.next() == Some(true));
-    out.relocate(&addresses);
+    out.relocate(&Vec::from_iter(counts.iter().map(|later| Label(counts[0] - later.max(&1)))));
 }
 
 /// Given two neighbours and the address after them, one instruction that does the same.
