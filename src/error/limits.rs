@@ -18,6 +18,8 @@ use crate::Limits;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+// A result whose error begins with a byte is copied byte by byte, which slows each match.
+#[repr(u64)]
 pub enum Limit {
     /// [`Limits::stack`]
     Stack,

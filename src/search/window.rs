@@ -329,13 +329,15 @@ impl<'a> Window<'a> {
         }
         if self.runner.is_none() {
             let entry = if self.searches { Entry::Search } else { strategy.entry };
-            let purpose = match self.method {
-                Method::Speculative(budget) => Purpose::Speculate(budget),
-                Method::Automaton(_) | Method::Machine => Purpose::Search,
-            };
             let request = Request::new(Job::new(self.wanted.goal(), entry), self.text);
-            self.runner =
-                Some(Runner::new(matcher, request.span(self.range.clone()).purpose(purpose)));
+            let request = request.span(self.range.clone());
+            // With a constant purpose, each call keeps only its own part of the set-up.
+            self.runner = Some(match self.method {
+                Method::Speculative(budget) => {
+                    Runner::new(matcher, request.purpose(Purpose::Speculate(budget)))
+                }
+                _ => Runner::new(matcher, request.purpose(Purpose::Search)),
+            });
         }
         self.runner.as_mut().expect("it has just been made")
     }

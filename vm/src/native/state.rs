@@ -182,7 +182,7 @@ impl<'a> State<'a> {
         self.due = memo.due() - meter.steps() - meter.fuel + self.input_start.addr() as i64;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn finish(&mut self, exit: Exit, start: usize) -> Result<Outcome, Exhausted> {
         self.store();
         let end = self.at();
