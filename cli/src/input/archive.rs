@@ -8,7 +8,6 @@ use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 use lz4_flex::frame::FrameDecoder as Lz4Decoder;
 use lzma_rust2::{LzmaReader, XzReader};
-use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 /// The most that the header of an xz or lzma file may ask for. `xz -9` needs 65 MiB.
@@ -29,7 +28,9 @@ pub(super) fn unpacked(path: &Path, file: File) -> io::Result<Box<dyn Read + Sen
             ("bzip2", members(packed(file), |it| Ok(BzDecoder::new(it)), |it| Ok(it.into_inner())))
         }
         "lz4" => {
-            ("lz4", members(packed(file), |it| Ok(Lz4Decoder::new(it)), |it| Ok(it.into_inner())))
+            let plain =
+                members(packed(file), |it| Ok(Lz4Decoder::new(it)), |it| Ok(it.into_inner()));
+            ("lz4", Box::new(Members { has_frames: true, ..*plain }))
         }
         "xz" | "txz" => {
             ("xz", Box::new(XzReader::new_mem_limit(packed(file), true, LZMA_KIBIBYTES)))
@@ -73,18 +74,21 @@ impl Read for Archive {
     }
 }
 
-/// Passes over the frames that zstd and lz4 let a reader skip and, `after_member`, over zeros, which a
-/// tape or `tar` leaves. Returns whether anything follows.
-fn skip_padding(packed: &mut Packed, after_member: bool) -> io::Result<bool> {
+/// Passes over the frames that zstd and lz4 let a reader skip, if it `has_frames`, and `after_member`
+/// over zeros, which a tape or `tar` leaves. Returns whether anything follows.
+fn skip_padding(packed: &mut Packed, has_frames: bool, after_member: bool) -> io::Result<bool> {
     loop {
         match packed.fill_buf()? {
             [] => return Ok(false),
             [0, ..] if after_member => packed.consume(1),
-            [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
+            // The rest of its header may not be in the buffer yet. No member begins with this byte.
+            [0x50..=0x5F, ..] if has_frames => {
                 let mut header = [0; 8];
                 packed.read_exact(&mut header)?;
                 let len = u64::from_le_bytes(header) >> 32;
-                if io::copy(&mut packed.take(len), &mut io::sink())? < len {
+                if header[1..4] != [0x2A, 0x4D, 0x18] {
+                    return Err(io::Error::other("a frame has a wrong magic number"));
+                } else if io::copy(&mut packed.take(len), &mut io::sink())? < len {
                     return Err(io::ErrorKind::UnexpectedEof.into());
                 }
             }
@@ -98,6 +102,7 @@ struct Members<D> {
     /// Until the first has been opened.
     unread: Option<Packed>,
     current: Option<D>,
+    has_frames: bool,
     open: fn(Packed) -> io::Result<D>,
     close: fn(D) -> io::Result<Packed>,
 }
@@ -107,13 +112,13 @@ fn members<D>(
     open: fn(Packed) -> io::Result<D>,
     close: fn(D) -> io::Result<Packed>,
 ) -> Box<Members<D>> {
-    Box::new(Members { unread: Some(packed), current: None, open, close })
+    Box::new(Members { unread: Some(packed), current: None, has_frames: false, open, close })
 }
 
 impl<D: Read> Read for Members<D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if let Some(mut packed) = self.unread.take() {
-            skip_padding(&mut packed, false)?;
+            skip_padding(&mut packed, self.has_frames, false)?;
             self.current = Some((self.open)(packed)?);
         }
         while let Some(member) = self.current.as_mut().filter(|_| !buffer.is_empty()) {
@@ -121,8 +126,8 @@ impl<D: Read> Read for Members<D> {
                 return Ok(len);
             }
             let Some(mut packed) = self.current.take().map(self.close).transpose()? else { break };
-            self.current =
-                skip_padding(&mut packed, true)?.then(|| (self.open)(packed)).transpose()?;
+            let has_more = skip_padding(&mut packed, self.has_frames, true)?;
+            self.current = has_more.then(|| (self.open)(packed)).transpose()?;
         }
         Ok(0)
     }
@@ -135,37 +140,16 @@ struct Zstd {
     is_in_frame: bool,
 }
 
-impl Zstd {
-    fn begin_frame(&mut self) -> io::Result<()> {
-        match self.frame.reset(&mut self.packed) {
-            Ok(()) => self.is_in_frame = true,
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                length,
-                ..
-            })) => {
-                if io::copy(&mut (&mut self.packed).take(length.into()), &mut io::sink())?
-                    < length.into()
-                {
-                    return Err(io::ErrorKind::UnexpectedEof.into());
-                }
-            }
-            Err(cause) => return Err(io::Error::other(cause)),
-        }
-        Ok(())
-    }
-}
-
 impl Read for Zstd {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             if !self.is_in_frame {
-                if !skip_padding(
-                    &mut self.packed,
-                    self.frame.is_finished() && self.frame.blocks_decoded() > 0,
-                )? {
+                let after_member = self.frame.is_finished() && self.frame.blocks_decoded() > 0;
+                if !skip_padding(&mut self.packed, true, after_member)? {
                     return Ok(0);
                 }
-                self.begin_frame()?;
+                self.frame.reset(&mut self.packed).map_err(io::Error::other)?;
+                self.is_in_frame = true;
             } else if self.frame.can_collect() > 0 {
                 return self.frame.read(buffer);
             } else if self.frame.is_finished() {
