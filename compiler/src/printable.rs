@@ -39,3 +39,11 @@ pub fn push_printable(text: &mut String, bytes: &[u8], tab: &str) {
         chunk.invalid().iter().for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
     }
 }
+
+/// The first `chars` characters of `text`, and an ellipsis if there are more.
+pub fn shortened(mut text: String, chars: usize) -> String {
+    if let Some((cut, _)) = text.char_indices().nth(chars) {
+        text.replace_range(cut.., "…");
+    }
+    text
+}

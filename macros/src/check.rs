@@ -69,11 +69,8 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
 fn describe(problem: &Diagnostic, grammar: &Grammar) -> String {
     let source = &grammar.sources[problem.span.source];
     let before = source.text.get(..problem.span.range().start).unwrap_or_default();
-    let (line, column) = before
-        .split('\n')
-        .zip(1..)
-        .last()
-        .map_or((1, 1), |(text, line)| (line, text.chars().count() + 1));
+    let (last, line) = before.split('\n').zip(1..).last().unwrap_or(("", 1));
+    let column = last.chars().count() + 1;
     let file = source.name.as_deref().unwrap_or("<grammar>");
     format!("{file}:{line}:{column}: {}\nhelp: {}", problem.message, problem.hint)
 }

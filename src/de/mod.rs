@@ -35,6 +35,7 @@ use part::Part;
 pub use spanned::Spanned;
 
 /// A log, and all that it refers to.
+#[derive(Default)]
 struct Source<'a, 't> {
     /// `None` only if the log is empty.
     schema: Option<(&'a Grammar, &'a Schema)>,
@@ -68,21 +69,7 @@ impl<'a, 't> Source<'a, 't> {
     ) -> Self {
         let schema = matcher.map(|it| (it.grammar(), it.programs.checked.schema()));
         let (bytes, text) = (input.raw(), input.known_str());
-        let (names, (limit, current, taker)) = (Names::new(), Default::default());
-        Self {
-            schema,
-            matcher,
-            limit,
-            log,
-            bytes,
-            text,
-            base: 0,
-            whole: 0..0,
-            is_flat: false,
-            names,
-            current,
-            taker,
-        }
+        Self { schema, matcher, log, bytes, text, ..Self::default() }
     }
 
     #[inline]

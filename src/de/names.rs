@@ -13,11 +13,13 @@ type Key = (usize, u32, u32);
 
 pub(super) struct Names([Cell<(Key, u32)>; SLOTS]);
 
-impl Names {
-    pub(super) fn new() -> Self {
+impl Default for Names {
+    fn default() -> Self {
         Self([const { Cell::new(((0, 0, 0), 0)) }; SLOTS])
     }
+}
 
+impl Names {
     #[inline]
     fn cached<T>(
         &self,

@@ -70,16 +70,8 @@ impl<'a, I: Haystack> Runner<'a, I> {
     fn with(matcher: &'a Matcher, request: Request<'a, I>, cache: impl FnOnce() -> Cache) -> Self {
         let Request { job, input, base, purpose } = request;
         let executable = matcher.programs.get(job);
-        Self {
-            matcher,
-            executable,
-            input,
-            base,
-            purpose,
-            cache: cache(),
-            start: 0,
-            is_resumed: false,
-        }
+        let (cache, start, is_resumed) = (cache(), 0, false);
+        Self { matcher, executable, input, base, purpose, cache, start, is_resumed }
     }
 
     #[inline(always)]

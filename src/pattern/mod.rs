@@ -48,10 +48,8 @@ struct Shared {
 
 impl Pattern {
     fn new(programs: Programs, limits: Limits) -> Self {
-        Self {
-            matcher: Arc::new(Matcher { programs: programs.into(), limits }),
-            shared: Arc::default(),
-        }
+        let matcher = Matcher { programs: programs.into(), limits };
+        Self { matcher: matcher.into(), shared: Arc::default() }
     }
 
     #[inline]
@@ -100,10 +98,8 @@ impl Pattern {
         let mut known = self.shared.other_starts.lock().unwrap_or_else(PoisonError::into_inner);
         if !known.contains_key(rule) {
             let checked = checked.with_start(rule, &Files::NONE).map_err(CompileError::rejected)?;
-            known.insert(
-                rule.into(),
-                Self::new(Programs::new(checked, *settings)?, Limits::default()),
-            );
+            let programs = Programs::new(checked, *settings)?;
+            known.insert(rule.into(), Self::new(programs, Limits::default()));
         }
         Ok(known[rule].with_limits(self.matcher.limits))
     }

@@ -58,14 +58,11 @@ pub struct Matches<'a, 't: 'a, T: ?Sized = str> {
 impl<'a, 't: 'a, T: Text + ?Sized> Matches<'a, 't, T> {
     #[inline]
     pub(crate) fn new(searcher: Searcher<'a>, input: &'t T) -> Self {
+        let captures = searcher.matcher.programs.match_goal == Goal::Capture;
         Self {
             searcher,
             input,
-            wanted: if searcher.matcher.programs.match_goal == Goal::Capture {
-                Wanted::Captures
-            } else {
-                Wanted::Range
-            },
+            wanted: if captures { Wanted::Captures } else { Wanted::Range },
             is_by_line: false,
             end: input.raw().len(),
             cursor: LineCursor { end: LineEnd { terminator: b'\n', allows_crlf: true }, unseen: 0 },

@@ -88,13 +88,15 @@ pub use trace::{Action, Event, trace};
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[must_use]
-pub struct Checks(inner::Checks);
+pub struct Checks {
+    is_strict: bool,
+    ebnf: Option<Ebnf>,
+}
 
 impl Checks {
     /// Demands Ford's well-formedness, so that left recursion is an error.
-    pub fn strict(mut self, yes: bool) -> Self {
-        self.0.is_strict = yes;
-        self
+    pub fn strict(self, yes: bool) -> Self {
+        Self { is_strict: yes, ..self }
     }
 
     /// Reports each choice, option or loop at which the EBNF reading may differ.
@@ -107,9 +109,8 @@ impl Checks {
     /// assert_eq!(check(&pattern, Checks::default().ebnf(Ebnf::Deep)).len(), 0);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn ebnf(mut self, depth: Ebnf) -> Self {
-        self.0.ebnf = Some(depth);
-        self
+    pub fn ebnf(self, depth: Ebnf) -> Self {
+        Self { ebnf: Some(depth), ..self }
     }
 }
 
@@ -132,7 +133,7 @@ pub fn check(pattern: &Pattern, checks: Checks) -> Vec<Problem> {
 }
 
 fn findings(pattern: &Pattern, checks: Checks) -> Vec<inner::Finding> {
-    inner::check(&pattern.programs().checked, checks.0, &|input| {
+    inner::check(&pattern.programs().checked, checks.is_strict, checks.ebnf, &|input| {
         matches_whole(pattern, input) == Ok(false)
     })
 }

@@ -179,13 +179,8 @@ impl Profile {
     /// The rules that were called, most calls first.
     pub fn rules(&self) -> Vec<RuleProfile> {
         let mut by_name = BTreeMap::<_, RuleProfile>::new();
-        for (name, version) in self
-            .tracer
-            .names
-            .iter()
-            .zip(&self.counts.rules)
-            .filter(|(_, version)| version.calls > 0)
-        {
+        let versions = self.tracer.names.iter().zip(&self.counts.rules);
+        for (name, version) in versions.filter(|(_, version)| version.calls > 0) {
             let rule = by_name
                 .entry(name)
                 .or_insert_with(|| RuleProfile { name: name.clone(), ..RuleProfile::default() });

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 
 use pegma_compiler::grammar::{ExprId, Grammar, RuleId};
+use pegma_compiler::printable::shortened;
+use pegma_compiler::source::Span;
 
 use super::trace::{Action, Event, Tracer};
 use crate::text::Position;
@@ -124,24 +126,22 @@ impl Repeats {
         }
         let mut found: Vec<_> = by_parts.into_iter().collect();
         found.sort_by_key(|&(key, (_, wasted))| (std::cmp::Reverse(wasted), key));
-        let repeat =
-            |((rule, within, spans), (count, wasted_calls)): ((&String, &String, _), _)| {
-                let spans: [pegma_compiler::source::Span; 2] = spans;
-                Repeat {
-                    rule: rule.clone(),
-                    within: within.clone(),
-                    parts: spans.map(|span| one_line(grammar.sources.text(span))),
-                    positions: spans.map(|span| {
-                        Position::of(
-                            grammar.sources[span.source].text.as_bytes(),
-                            span.range().start,
-                        )
-                    }),
-                    count,
-                    wasted_calls,
-                }
-            };
-        found.into_iter().map(repeat).collect()
+        let quoted = |span: Span| {
+            let words = Vec::from_iter(grammar.sources.text(span).split_whitespace());
+            shortened(words.join(" "), MAX_QUOTED_CHARS)
+        };
+        let position = |at: Span| Position::of(&*grammar.sources[at.source].text, at.range().start);
+        Vec::from_iter(found.into_iter().map(|((rule, within, spans), (count, wasted_calls))| {
+            let (parts, positions) = (spans.map(quoted), spans.map(position));
+            Repeat {
+                rule: rule.into(),
+                within: within.into(),
+                parts,
+                positions,
+                count,
+                wasted_calls,
+            }
+        }))
     }
 }
 
@@ -159,12 +159,4 @@ fn parts(grammar: &Grammar, rule: RuleId, calls: [ExprId; 2]) -> [ExprId; 2] {
             _ => return calls,
         }
     }
-}
-
-fn one_line(text: &str) -> String {
-    let mut line = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    if let Some((end, _)) = line.char_indices().nth(MAX_QUOTED_CHARS) {
-        line.replace_range(end.., "…");
-    }
-    line
 }

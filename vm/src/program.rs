@@ -54,6 +54,7 @@ impl Program {
         let shapes = verify(&assembly)?;
         let effects: Effects = assembly.code.iter().map(|instr| instr.spec().effects).collect();
         let words = assembly.literals.iter().chain(assembly.tries.iter().flatten());
+        let stop = assembly.code.iter().position(|&instr| instr == Instr::Stop);
         Ok(Self {
             id: ProgramId::fresh(),
             sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
@@ -68,11 +69,7 @@ impl Program {
                 || assembly.code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
             shapes,
             sites: OnceLock::new(),
-            stop: assembly
-                .code
-                .iter()
-                .position(|&instr| instr == Instr::Stop)
-                .map_or(Label::FAIL, Label::new),
+            stop: stop.map_or(Label::FAIL, Label::new),
             heartbeat: None,
             assembly,
         })

@@ -1,7 +1,7 @@
 //! Railroad diagrams.
 
 use pegma_compiler::grammar::Fixity;
-use pegma_compiler::printable::escape_controls;
+use pegma_compiler::printable::{escape_controls, shortened};
 use railroad::{
     Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
     Sequence, SimpleEnd, SimpleStart, Stack, Terminal,
@@ -21,15 +21,11 @@ svg.railroad text { white-space: pre }";
 /// One HTML element with a diagram of each of `rules`.
 pub fn diagram(rules: &[Rule]) -> String {
     let labels = labels(rules);
-    let links: Vec<_> = labels
-        .iter()
-        .filter(|label| label.is_first_version)
-        .map(|label| format!(r##"<a href="#{0}">{0}</a>"##, escape(&label.anchor)))
-        .collect();
+    let link = |label: &Label| format!(r##"<a href="#{0}">{0}</a>"##, escape(&label.anchor));
+    let links = Vec::from_iter(labels.iter().filter(|label| label.is_first_version).map(link));
+    let (css, links) = (railroad::DEFAULT_CSS, links.join(" ·\n"));
     let mut html = format!(
-        "<div class=\"pegma-diagram\">\n<style>{STYLE}\n{}</style>\n<nav>{}</nav>\n",
-        railroad::DEFAULT_CSS,
-        links.join(" ·\n")
+        "<div class=\"pegma-diagram\">\n<style>{STYLE}\n{css}</style>\n<nav>{links}</nav>\n"
     );
     for (index, (rule, label)) in rules.iter().zip(&labels).enumerate() {
         let mark = if rule.is_optional() { "?" } else { "" };
@@ -88,21 +84,15 @@ fn labels(rules: &[Rule]) -> Vec<Label> {
         let version =
             *versions.entry(name.to_string()).and_modify(|count| *count += 1).or_insert(1);
         let anchor = if version == 1 { name.into() } else { format!("{name}.{version}") };
-        let title = match rule.arguments() {
-            [] => anchor.clone(),
-            arguments => format!("{name}<{}>", shortened(arguments)),
+        let arguments = shortened(escape_controls(&rule.arguments().join(", ")), ARGUMENT_CHARS);
+        let title = if rule.arguments().is_empty() {
+            anchor.clone()
+        } else {
+            format!("{name}<{arguments}>")
         };
         Label { anchor, is_first_version: version == 1, title }
     };
     rules.iter().map(label).collect()
-}
-
-fn shortened(arguments: &[String]) -> String {
-    let mut text = escape_controls(&arguments.join(", "));
-    if let Some((cut, _)) = text.char_indices().nth(ARGUMENT_CHARS) {
-        text.replace_range(cut.., "…");
-    }
-    text
 }
 
 fn draw(shape: &Shape, labels: &[Label]) -> Box<dyn Node> {

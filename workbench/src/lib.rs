@@ -24,30 +24,21 @@ pub use forms::{Form, convert};
 pub use generate::generate;
 pub use rules::{Operator, Rule, Shape, rules};
 
-/// What to look for, beside the default warnings.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Checks {
-    /// Whether left recursion is an error.
-    pub is_strict: bool,
-    /// Whether to report conflicts.
-    pub ebnf: Option<Ebnf>,
-}
-
 /// The findings that no comment allows, in order of place. `is_rejected` runs the grammar on a
 /// whole input.
 pub fn check(
     checked: &Checked,
-    checks: Checks,
+    is_strict: bool,
+    ebnf: Option<Ebnf>,
     is_rejected: &dyn Fn(&[u8]) -> bool,
 ) -> Vec<Finding> {
     pegma_compiler::with_stack(|| {
         let Checked { grammar, analysis, .. } = checked;
         let alphabet = Alphabet::new(grammar);
         let prover = Prover::new(grammar, analysis, &alphabet);
-        let mut findings = lints::all(&prover, checks.is_strict);
-        findings.extend(
-            checks.ebnf.into_iter().flat_map(|depth| conflicts::all(&prover, depth, is_rejected)),
-        );
+        let mut findings = lints::all(&prover, is_strict);
+        findings
+            .extend(ebnf.into_iter().flat_map(|depth| conflicts::all(&prover, depth, is_rejected)));
         findings.retain(|finding| {
             !lints::is_allowed(grammar, finding.diagnostic.code, finding.diagnostic.span)
         });

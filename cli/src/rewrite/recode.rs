@@ -37,12 +37,8 @@ pub fn recode(
     }
     // An encoding with modes, or a damaged character beside a match, could still go wrong.
     let result: Vec<_> = recoded.pieces(raw).flatten().copied().collect();
-    let is_right = encoding
-        .decode_without_bom_handling(&result)
-        .0
-        .as_bytes()
-        .iter()
-        .eq(edits.pieces(text).flatten());
+    let (decoded, _) = encoding.decode_without_bom_handling(&result);
+    let is_right = decoded.as_bytes().iter().eq(edits.pieces(text).flatten());
     if is_right { Ok(recoded) } else { Err(refusal("the result cannot be written")) }
 }
 

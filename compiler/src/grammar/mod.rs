@@ -60,7 +60,7 @@ pub struct Start {
 }
 
 /// How a capture is looked up.
-#[derive(Clone, Copy, Debug, Hash)]
+#[derive(Clone, Copy, Debug, Default, Hash)]
 pub struct Capture {
     /// Its number, from 1, if it is in the pattern's own text.
     pub index: Option<u32>,
@@ -262,13 +262,7 @@ impl Grammar {
     pub(crate) fn add_capture(&mut self, index: Option<u32>, name: Option<&str>) -> CaptureId {
         let name = name.map(|name| self.intern(name));
         let hides_names = self.conventions.captures_hide_names;
-        self.captures.push(Capture {
-            index,
-            name,
-            is_mark: false,
-            starts_match: false,
-            hides_names,
-        });
+        self.captures.push(Capture { index, name, hides_names, ..Capture::default() });
         CaptureId::new(self.captures.len() - 1)
     }
 
@@ -280,13 +274,7 @@ impl Grammar {
     /// A mark for back-references or, with no name, for the start of the match.
     pub(crate) fn add_mark(&mut self, name: Option<NameId>) -> CaptureId {
         let (is_mark, starts_match) = (true, name.is_none());
-        self.captures.push(Capture {
-            index: None,
-            name,
-            is_mark,
-            starts_match,
-            hides_names: false,
-        });
+        self.captures.push(Capture { name, is_mark, starts_match, ..Capture::default() });
         CaptureId::new(self.captures.len() - 1)
     }
 

@@ -87,14 +87,8 @@ impl Schema {
         let numerals = grammar.rules.iter().map(|rule| (rule.name, rule.numeral));
         let binary = numerals.filter(|(_, numeral)| numeral.is_binary()).collect();
         let has_nodes = grammar.rules.iter().any(|rule| rule.has_node);
-        Self {
-            captures,
-            names,
-            has_nodes,
-            outside: OnceLock::new(),
-            repeated: OnceLock::new(),
-            binary,
-        }
+        let (outside, repeated) = Default::default();
+        Self { captures, names, has_nodes, outside, repeated, binary }
     }
 
     /// What is known of the capture `id`.

@@ -51,10 +51,6 @@ pub fn control(setting: Setting) -> Option<String> {
         Setting::Start => Some("the field \"Start\"".into()),
         Setting::IgnoreActions => Some("the box \"Ignore actions\"".into()),
         Setting::Dialect(_) => Some(setting.to_string()),
-        Setting::Language
-        | Setting::Predicate
-        | Setting::File
-        | Setting::Loader
-        | Setting::Limit(_) => None,
+        _ => None,
     }
 }

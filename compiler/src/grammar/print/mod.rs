@@ -219,7 +219,7 @@ pub fn brief(grammar: &Grammar, id: ExprId) -> String {
     let text = spelling.split_whitespace().take(MAX_CHARS).collect::<Vec<_>>().join(" ");
     let text =
         if spelling.contains('\n') || spelling.len() > MAX_CHARS { &text } else { &*spelling };
-    text.char_indices().nth(MAX_CHARS).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
+    crate::printable::shortened(text.into(), MAX_CHARS)
 }
 
 /// An input, in quotes.
