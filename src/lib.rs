@@ -125,4 +125,5 @@ pub mod typed_results {}
 #[doc = include_str!("../docs/streams.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/cookbook.md")]
+#[doc = include_str!("../docs/architecture.md")]
 struct Manual;

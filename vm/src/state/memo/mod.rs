@@ -1,9 +1,9 @@
-//! Remembered results, and the choice of what to remember. `docs/limits.md` has the proof that this
-//! makes time linear.
+//! Remembered results, and the choice of what to remember. `docs/architecture.md` has the proof that
+//! this makes time linear.
 //!
 //! Each [site](crate::isa::sites), set and needle has a *memo point*, which is off, sampled or always
-//! on. A memoizing run comes here only through those that are not off. A site keeps its recent results, and puts the costly ones in a
-//! table.
+//! on. A memoizing run comes here only through those that are not off. A site keeps its recent
+//! results, and puts the costly ones in a table.
 
 pub(crate) mod point;
 mod profiler;
