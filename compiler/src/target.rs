@@ -49,7 +49,8 @@ pub enum Entry {
     Start,
     /// That, which may end between the halves of a character. Every other entry goes on to its end.
     Unrounded,
-    /// The start rule, for input that is still arriving. It looks at no byte sooner than the grammar does.
+    /// The start rule, for input that is still arriving. It looks at no byte sooner than the grammar
+    /// does.
     Streaming,
     /// That, for a search, whose matches begin at a token and not at a skip.
     Candidate,

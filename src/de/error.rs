@@ -45,7 +45,8 @@ impl DeserializeError {
         error
     }
 
-    /// The limit that was reached in finding the nodes of a match or what was skipped, if that is the cause.
+    /// The limit that was reached in finding the nodes of a match or what was skipped, if that is the
+    /// cause.
     ///
     /// ```
     /// let digits = pegma::Pattern::compile("all:Digit+   Digit <- [0-9]")?;

@@ -2,7 +2,8 @@
 
 use pegma_vm::MemoryLimits;
 
-/// How much one match, search or record may use. Reaching a limit is a [`LimitError`](crate::LimitError), never "no match".
+/// How much one match, search or record may use. Reaching a limit is a
+/// [`LimitError`](crate::LimitError), never "no match".
 ///
 /// ```
 /// use pegma::{Limit, Limits, Pattern};

@@ -21,8 +21,8 @@ use crate::tree::start_mark;
 /// What is kept before a record beside what a look-behind needs: enough for `\b` and for a snippet.
 const MIN_HISTORY: usize = 64;
 
-/// From [`Pattern::records`](crate::Pattern::records), which has an example. As an iterator it copies each record, and
-/// [`next_record`](Self::next_record) does not.
+/// From [`Pattern::records`](crate::Pattern::records), which has an example. As an iterator it copies
+/// each record, and [`next_record`](Self::next_record) does not.
 #[must_use]
 pub struct Records<R> {
     matcher: Arc<Matcher>,

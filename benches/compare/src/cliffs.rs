@@ -31,7 +31,7 @@ const INDENTED_FOR_PEST: &str = r#"
 
 const MILLISECONDS: Unit = Unit::Time(1e3, "ms");
 
-/// Each pass has a new pattern, which has learnt nothing from the one before.
+/// Each pass has a new pattern, which has no memo profile from the one before.
 fn hard_line(results: &mut Results) {
     let easy = "total=alpha+12345+beta;\n";
     let hard = format!("{}x{};\n", "f(".repeat(200), ")".repeat(200));

@@ -38,7 +38,8 @@ use filters::Filters;
 /// | `json`, `csv`, `shell` | the text in quotes, as that format or a POSIX shell reads them |
 /// | `join:TEXT` | all values of the capture, with `TEXT` between. The filters before it apply to each |
 ///
-/// [`Pattern::replace_all`](crate::Pattern::replace_all) refuses a template that uses the captures of a pattern with other ones.
+/// [`Pattern::replace_all`](crate::Pattern::replace_all) refuses a template that uses the captures of
+/// a pattern with other ones.
 ///
 /// ```
 /// let date = pegma::Pattern::compile(r"year:\d{4} '-' month:\d{2}")?;

@@ -1,5 +1,5 @@
-//! Interpreting a [streaming](crate::streaming) run. The loop returns whenever it must wait, so it never holds
-//! the input while that grows.
+//! Interpreting a [streaming](crate::streaming) run. The loop returns whenever it must wait, so it
+//! never holds the input while that grows.
 
 use super::{Halt, Registers, Run};
 use crate::simd::{Kernel, Portable, Vectors};

@@ -102,8 +102,9 @@ impl Native {
     }
 
     /// Finds one match after another from `start` on, for the cost of starting one run. Each is what
-    /// [`Native::run_streaming`] would give with nothing more to fetch, and none is empty. It may stop after
-    /// any number. Returns how many `ends` it has written, and what it ran out of, if anything.
+    /// [`Native::run_streaming`] would give with nothing more to fetch, and none is empty. It may
+    /// stop after any number. Returns how many `ends` it has written, and what it ran out of, if
+    /// anything.
     ///
     /// Their logs follow each other. The program must need nothing cleared between two matches.
     pub fn run_batch(

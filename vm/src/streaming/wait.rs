@@ -137,7 +137,7 @@ impl Waiter<'_, '_> {
     }
 
     fn scan(&mut self, needle: NeedleId, at: usize) -> Waited {
-        // A scan that was remembered must not be read again here, nor be credited twice.
+        // A scan that was remembered must not be read again here, nor have its bytes counted twice.
         let (input, meter) = (self.stream.input()?, self.scratch.meter);
         let mut seen = self.scratch.scan_end(self.program, needle, (input, true), at)?;
         self.scratch.meter = meter;

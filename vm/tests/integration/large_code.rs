@@ -1,5 +1,5 @@
-//! Code that is longer than a conditional branch of AArch64 reaches, with more sets, tables and memo points
-//! than an instruction's offset does.
+//! Code that is longer than a conditional branch of AArch64 reaches, with more sets, tables and memo
+//! points than an instruction's offset does.
 #![cfg(native)]
 
 use pegma::{Builder, Engine, Memo, Pattern};

@@ -186,7 +186,8 @@ struct Translator<'a> {
     rest_of_input: Option<ExprId>,
     /// The empty sequence.
     accept: ExprId,
-    /// Whether an empty round ends a loop, as in PCRE. In the `regex` crate it fails, unless it is the first.
+    /// Whether an empty round ends a loop, as in PCRE. In the `regex` crate it fails, unless it is
+    /// the first.
     ends_loops_when_empty: bool,
     /// Whether `$` matches before CRLF too.
     is_multi_line: bool,

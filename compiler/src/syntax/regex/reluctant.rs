@@ -2,7 +2,8 @@
 //!
 //! Its automaton never passes one state twice without consuming. So a new round may not leave,
 //! empty, any part in which the last round consumed last. Each *atom*, a largest part that must
-//! consume or a counted repeat of one, therefore gets a continuation of its own, and the size is quadratic in their number.
+//! consume or a counted repeat of one, therefore gets a continuation of its own, and the size is
+//! quadratic in their number.
 
 use std::cell::RefCell;
 use std::ops::Range;

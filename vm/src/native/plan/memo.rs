@@ -61,8 +61,8 @@ impl<'a> Planner<'a> {
         self.ops.extend([Op::IfResultIsPending(remember), Op::Here(done)]);
     }
 
-    /// For a span's routine: lets Rust finish the span if its memo point is on. In a streaming run that may
-    /// stop at the end, so the routine's `tail` looks again.
+    /// For a span's routine: lets Rust finish the span if its memo point is on. In a streaming run
+    /// that may stop at the end, so the routine's `tail` looks again.
     pub(super) fn span_point(&mut self, set: SetId, tail: Place) -> Option<Op<'a>> {
         let point = self.sites?.sites.len() + set.index();
         let then = if self.is_streaming { Op::Jump(tail) } else { Op::Return };

@@ -174,8 +174,9 @@ pub enum Op<'a> {
     IfPointIsOn(usize, Place),
     /// Directly after that has jumped: jumps if the memo point is sampled and does not admit this pass.
     IfNotAdmitted(Place),
-    /// Replays the recent result of a rule's memo point if it is [plain](crate::state::memo::point::Slot):
-    /// moves past a match, or jumps to `failed`. For any other, or none, jumps to `other`.
+    /// Replays the recent result of a rule's memo point if it is
+    /// [plain](crate::state::memo::point::Slot): moves past a match, or jumps to `failed`. For any
+    /// other, or none, jumps to `other`.
     ReplayPlain {
         point: usize,
         failed: Place,

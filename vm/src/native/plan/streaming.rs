@@ -1,6 +1,6 @@
-//! What the translation for [streaming](crate::streaming) runs adds: a wait before the symbol is first tested,
-//! and before an instruction that looks further. No test is ever made on the end, so all that is known
-//! of the symbol stays true when more arrives.
+//! What the translation for [streaming](crate::streaming) runs adds: a wait before the symbol is
+//! first tested, and before an instruction that looks further. No test is ever made on the end, so
+//! all that is known of the symbol stays true when more arrives.
 
 use super::{Op, Place, Planner, Test};
 use crate::ByteSet;

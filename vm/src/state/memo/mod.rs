@@ -130,9 +130,9 @@ impl Memoizer {
         !self.modes.is_empty()
     }
 
-    /// Every run of either engine begins here. The engines index the memo points, and follow the addresses
-    /// and lengths of results, without a check. So what was remembered for another program, or for a
-    /// longer input, is forgotten.
+    /// Every run of either engine begins here. The engines index the memo points, and follow the
+    /// addresses and lengths of results, without a check. So what was remembered for another program,
+    /// or for a longer input, is forgotten.
     #[inline]
     pub(crate) fn begin_run(&mut self, program: &Program, input_len: usize) {
         if self.has_begun() {
