@@ -96,7 +96,7 @@ impl Programs {
     #[inline(always)]
     pub(super) fn get(&self, job: Job) -> &Executable {
         let known = slot(job).and_then(|(row, column)| self.common[row][column].get());
-        known.map_or_else(|| self.find_or_build(job), |known| known)
+        known.map_or_else(|| self.find_or_build(job), Box::as_ref)
     }
 
     #[inline(never)]

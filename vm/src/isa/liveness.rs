@@ -60,6 +60,7 @@ pub(super) fn reads(assembly: &Assembly, shapes: &Shapes) -> Vec<Reads> {
             all |= live[to.index()].all;
             pinned |= if is_call { 0 } else { live[to.index()].pinned };
         });
+        #[expect(clippy::wildcard_enum_match_arm, reason = "the table's columns decide the rest")]
         match code[at] {
             Instr::Save | Instr::Count { name: HELD, .. } => {}
             Instr::Within { name } | Instr::Count { name, .. } => all |= bit(name),

@@ -53,10 +53,8 @@ pub enum Memo {
 /// As `auto`, `off`, `packrat` or `recent:2`.
 impl fmt::Display for Memo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Recent(count) => write!(f, "recent:{count}"),
-            _ => f.pad(&format!("{self:?}").to_lowercase()),
-        }
+        let Self::Recent(count) = self else { return f.pad(&format!("{self:?}").to_lowercase()) };
+        write!(f, "recent:{count}")
     }
 }
 

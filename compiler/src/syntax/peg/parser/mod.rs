@@ -404,7 +404,7 @@ impl<'a> Parser<'a> {
         if !self.is_at_rule_end() {
             self.stray();
         } else if !is_explained {
-            self.report(open, "unclosed bracket", &format!("close it with `{close}`"));
+            self.report(open, "unclosed bracket", format!("close it with `{close}`"));
         }
         None
     }
