@@ -240,3 +240,17 @@ fn a_bounded_repeat_tries_a_failing_round_once() {
         assert_eq!(counted.parse_prefix(&"a".repeat(len)).unwrap().end(), end);
     }
 }
+
+#[test]
+fn a_profiling_window_closes_when_the_backtracking_stops() {
+    let text =
+        "S <- (&(W '1') / &(W '2') / &(W '3') / &(W '4') / '') W json::document\n W <- 'a' W / ''";
+    for builder in support::each_engine() {
+        let pattern = builder.compile(text).unwrap();
+        let [short, long] = [20_000, 200_000].map(|items| {
+            let input = format!("{}[{}1]", "a".repeat(3000), r#"{"k":[1,2]},"#.repeat(items));
+            pattern.measure(&input).unwrap().memo_bytes()
+        });
+        assert!(short > 0 && long == short, "{short} and {long} bytes with {builder:?}");
+    }
+}

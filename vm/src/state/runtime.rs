@@ -155,6 +155,10 @@ impl Scratch {
         site: SiteId,
         place: (usize, usize),
     ) -> Result<Option<(Label, usize)>, Exhausted> {
+        if self.memo.is_review_overdue(&self.meter, place.0) {
+            self.meter.reached = self.meter.reached.max(place.0);
+            self.memo.review(program, &self.meter, place.0);
+        }
         let (memo, machine) = self.split(program);
         memo.recall(site, place, machine)
     }

@@ -32,6 +32,8 @@ use table::{Key, Table};
 const MISS_COST: i64 = 5;
 /// The most that hits count for, so that a memo point goes off soon after the last one.
 const MOST_WORTH: i64 = 1 << 15;
+/// The most work between two reviews of a profiling window, in quanta of fuel.
+const MOST_QUANTA_UNREVIEWED: i64 = 32;
 
 /// When results are remembered, so that backtracking does not compute them again.
 /// Every choice gives the same results.
@@ -177,7 +179,15 @@ impl Memoizer {
         self.points.iter().map(|point| point.worth > 0).collect()
     }
 
+    /// A run that stops backtracking uses no more fuel, so nothing else would end its window.
+    #[inline(always)]
+    pub(crate) fn is_review_overdue(&self, meter: &Meter, at: usize) -> bool {
+        let patience = MOST_QUANTA_UNREVIEWED * i64::from(self.tuning.fuel_quantum);
+        self.profiler.is_on && meter.clock(at) - self.profiler.clock > patience
+    }
+
     /// Switches memo points on or off, by what the run has done since the last time.
+    #[cold]
     pub(crate) fn review(&mut self, program: &Program, meter: &Meter, at: usize) {
         if self.policy != Memo::Auto {
             return;

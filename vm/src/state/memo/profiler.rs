@@ -28,7 +28,7 @@ pub(super) struct Profiler {
     /// The most memo points that have been worth keeping on at once.
     most_repeating: usize,
     /// At the last review.
-    clock: i64,
+    pub(super) clock: i64,
     reached: usize,
     /// When the last window ended.
     reached_by_window: Option<usize>,
