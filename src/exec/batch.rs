@@ -17,8 +17,8 @@ use super::runner::Runner;
 
 /// Enough to share the cost of a run, and few enough for their log to stay in the cache.
 const CAPACITY: usize = 32;
-/// What starting a run costs, in bytes of matching.
-const RUN_BYTES: isize = 128;
+/// What a record saves by having no run of its own, in bytes of native matching.
+const SAVED_PER_RECORD: isize = 128;
 /// So that long records after many short ones are soon noticed.
 const MAX_SAVINGS: isize = 64 << 10;
 
@@ -29,9 +29,9 @@ pub(crate) struct Batch {
     waiting: Range<usize>,
     /// Where the log of the next one starts.
     log_start: usize,
-    /// That of the last runner. It holds their logs.
+    /// The last runner's memory, which holds the logs of these records.
     cache: Option<Cache>,
-    /// Whether the next run must forget the steps and results in that.
+    /// Whether the next run must forget the steps and results in that memory.
     pub(crate) is_stale: bool,
     /// What batches have saved, in bytes of matching, less what they have spent on records that had
     /// not all been read. While that is negative, each record has its own run.
@@ -53,7 +53,7 @@ impl Batch {
         matcher: &Matcher,
         request: Request<'_, I>,
         start: usize,
-    ) -> Result<Option<NoRecord>, I::Error> {
+    ) -> Result<Result<(), NoRecord>, I::Error> {
         let mut runner = match self.cache.take() {
             Some(cache) => Runner::resume(matcher, request, cache, self.is_stale),
             None => Runner::new(matcher, request),
@@ -68,16 +68,14 @@ impl Batch {
             let end = if let Outcome::Matched { end, .. } = outcome { Some(end) } else { None };
             let end = end.filter(|_| !runner.has_errors());
             let Some(at) = end.filter(|&end| end > start) else {
-                return Ok(Some(NoRecord {
-                    is_empty: end.is_some(),
-                    reached: runner.cache.reached(),
-                }));
+                let (is_empty, reached) = (end.is_some(), runner.cache.reached());
+                return Ok(Err(NoRecord { is_empty, reached }));
             };
             let log_len = runner.log(&(start..at))?.map_or(0, |log| log.len());
             (self.ends[0], self.waiting) = (MatchEnd { at, log_len }, 0..1);
         }
         self.cache = Some(runner.cache.hand_over());
-        Ok(None)
+        Ok(Ok(()))
     }
 
     /// Matches some records in what has arrived, and returns how many. Whatever stops it is met
@@ -94,7 +92,7 @@ impl Batch {
         {
             return 0;
         } else if self.savings < 0 {
-            self.savings += RUN_BYTES / 8;
+            self.savings += SAVED_PER_RECORD / 8;
             return 0;
         }
         let mut count = 0;
@@ -103,7 +101,8 @@ impl Batch {
         let ends = &self.ends[..count];
         let wasted =
             exhausted.map_or(0, |_| input.len() - ends.last().map_or(start, |last| last.at));
-        self.savings = MAX_SAVINGS.min(self.savings + count as isize * RUN_BYTES) - wasted as isize;
+        self.savings = MAX_SAVINGS.min(self.savings + count as isize * SAVED_PER_RECORD);
+        self.savings -= wasted as isize;
         self.is_stale = exhausted.is_some_and(|exhausted| exhausted != Exhausted::Input);
 
         let Some(last) = ends.last().filter(|_| executable.logs) else { return count };
@@ -111,16 +110,16 @@ impl Batch {
         if cache.finish_log(executable.has_folds).is_err() {
             return 0;
         }
+        let unfinished = if executable.finishing.is_needed() { ends } else { &[] };
         let mut log_start = 0;
-        let is_finished = |&&MatchEnd { at, log_len }: &&MatchEnd| {
-            let log = &mut cache.records()[std::mem::replace(&mut log_start, log_len)..log_len];
-            executable.finishing.apply(log, input, std::mem::replace(&mut start, at)..at).is_ok()
-        };
-        if executable.finishing.is_needed() {
-            ends.iter().take_while(is_finished).count()
-        } else {
-            count
+        for (index, end) in unfinished.iter().enumerate() {
+            let log = &mut cache.records()[log_start..end.log_len];
+            if executable.finishing.apply(log, input, start..end.at).is_err() {
+                return index;
+            }
+            (start, log_start) = (end.at, end.log_len);
         }
+        count
     }
 
     #[inline]

@@ -1,4 +1,5 @@
-//! The memory that runs work in. Each thread keeps some, so that a short match allocates nothing.
+//! The memory that runs work in, as `regex-automata`'s `Cache` is. Each thread keeps some, so that a
+//! short match allocates nothing.
 
 use std::cell::Cell;
 use std::ops::{Deref, DerefMut};

@@ -15,7 +15,7 @@ use super::request::MachineInput;
 /// Translation costs about as much as interpreting this many bytes: once, and for each instruction.
 const NATIVE_SETUP_BYTES: usize = 32 << 10;
 const NATIVE_BYTES_PER_INSTRUCTION: usize = 100;
-/// What starting a run costs, in bytes of input.
+/// What starting a run costs, in bytes of interpreting.
 const RUN_BYTES: usize = 16;
 /// What a step counts for. A grammar that backtracks does far more than its input's length shows.
 const STEP_BYTES: usize = 16;
@@ -121,14 +121,15 @@ impl Executable {
         // A count lost between threads only delays the translation.
         let left = self.bytes_to_interpret.load(Relaxed).checked_sub(len - at + RUN_BYTES);
         let steps = scratch.steps();
-        if let Some(left) = left
-            && let patience = if adapts { (left / STEP_BYTES) as u64 } else { u64::MAX }
-            && let Some(outcome) =
-                scratch.within(patience, |it| self.start(None, &mut source, at, it))
-        {
-            let spent = (scratch.steps().saturating_sub(steps) as usize).saturating_mul(STEP_BYTES);
-            self.bytes_to_interpret.store(left.saturating_sub(spent), Relaxed);
-            return outcome;
+        if let Some(left) = left {
+            let most_steps = if adapts { (left / STEP_BYTES) as u64 } else { u64::MAX };
+            let finished = scratch.within(most_steps, |it| self.start(None, &mut source, at, it));
+            if let Some(outcome) = finished {
+                let spent = scratch.steps().saturating_sub(steps) as usize;
+                let left = left.saturating_sub(spent.saturating_mul(STEP_BYTES));
+                self.bytes_to_interpret.store(left, Relaxed);
+                return outcome;
+            }
         }
         let native = self.native.get_or_init(|| Native::new(self.program.clone()));
         self.start(native.as_ref(), &mut source, at, scratch)

@@ -1,4 +1,5 @@
-//! The start of a pattern: which of several grammars matched, and what a spaced one skips.
+//! Repeating the run that found a match, to learn which of several grammars matched, and what a spaced
+//! one skips.
 
 use std::ops::Range;
 

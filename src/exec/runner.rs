@@ -165,7 +165,7 @@ impl<'a, I: Haystack> Runner<'a, I> {
             match self.error(exhausted) {
                 // A stream's buffer grows by a factor each time, so beginning again stays linear.
                 None => self.input.make_room()?,
-                // Earlier records may have used that up.
+                // Earlier records of a stream may have used up the limit, so this one starts afresh.
                 Some(_) if self.is_resumed => {}
                 // So `Memo::Auto` refuses nothing that `Memo::Off` accepts.
                 Some(error) if self.is_memo_to_blame(error) => {
@@ -236,6 +236,7 @@ impl<'a, I: Haystack> Runner<'a, I> {
         Ok(self.log(range)?.map(log::take).unwrap_or_default())
     }
 
+    /// If there is no room to copy out what was memoized, the machine runs again without memoizing.
     fn finish_log(&mut self, range: &Range<usize>) -> Result<&mut Vec<LogRecord>, I::Error> {
         if range.len() > u32::MAX as usize {
             return Err(LimitError::OFFSETS.into());

@@ -120,7 +120,7 @@ impl<R: Read> Records<R> {
         }
         let (start, job) = (buffer.start, Job::new(self.goal, Entry::Streaming));
         if buffer.reaches(start)?
-            && let Some(failure) = batch.fill(matcher, Request::new(job, &mut *buffer), start)?
+            && let Err(failure) = batch.fill(matcher, Request::new(job, &mut *buffer), start)?
             && !is_only_skip(matcher, buffer)?
         {
             return Err(StreamError::Syntax(explain(matcher, buffer, failure)?.into()));
