@@ -85,7 +85,7 @@ impl Pattern {
     }
 
     /// The same grammar from another `rule`. No file is read again, and what this builds is kept
-    /// for the next call. The two have the same [`RuleId`](crate::RuleId)s, except in pest's
+    /// for the next call. The two have the same [`RuleId`]s, except in pest's
     /// dialect.
     ///
     /// ```

@@ -71,7 +71,7 @@ impl Regular {
         }
     }
 
-    /// How many bytes before a match its [`filters`] take in.
+    /// How many bytes before a match its [`filters`](filters()) take in.
     pub fn context_len(&self) -> usize {
         self.context[0].properties().minimum_len().unwrap_or(0)
     }
