@@ -13,7 +13,12 @@ pub fn grammar(name: &str) -> String {
     match name {
         "json" => include_str!("../../grammars/json.peg").into(),
         "java" => up_to("# The lexical forms", include_str!("../../grammars/java.peg")),
-        "csv" => include_str!("../../grammars/csv.peg").into(),
+        // No peer has the look-behind with which `csv::file` finds the separator.
+        "csv" => {
+            let rules = ["rfc4180 ", "record ", "field ", "_rows<", "_end "];
+            let lines = include_str!("../../grammars/csv.peg").split_inclusive('\n');
+            lines.filter(|line| rules.iter().any(|rule| line.starts_with(rule))).collect()
+        }
         // The peers would have to call their host languages to compare two names.
         "xml" => include_str!("../../grammars/xml.peg").replace("=tag", "_name"),
         "toml" => up_to("# Version 1.1", include_str!("../../grammars/toml.peg")),
