@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use derive_where::derive_where;
 
-use super::Capture;
-use super::{Node, View, Visit};
+use super::{Capture, Node, View, Visit};
 use crate::exec::log::levels;
 use crate::text::Text;
 

@@ -3,8 +3,7 @@
 use std::borrow::Borrow;
 use std::vec::Drain;
 
-use super::Captures;
-use super::{Children, Data, Node, NodeId, Nodes, View, Walk};
+use super::{Captures, Children, Data, Node, NodeId, Nodes, View, Walk};
 #[cfg(doc)]
 use crate::Tree;
 use crate::text::Text;

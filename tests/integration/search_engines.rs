@@ -5,8 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use pegma::{Builder, CompileError, Dialect, Limits, Match, Memo, Pattern};
 
-use crate::support::Hurry;
-use crate::support::{self, foreign};
+use crate::support::{self, Hurry, foreign};
 
 type Ranges = Vec<Range<usize>>;
 

@@ -7,8 +7,9 @@ use super::cursor::{Cursor, Parsed};
 use super::draft::{Draft, duplicate, undefined};
 use crate::desugar;
 use crate::diagnostic::Diagnostic;
-use crate::grammar::unicode;
-use crate::grammar::{CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal};
+use crate::grammar::{
+    CaptureId, Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal, unicode,
+};
 use crate::source::Span;
 
 pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> {

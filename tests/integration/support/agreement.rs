@@ -3,11 +3,10 @@
 use fastrand::Rng;
 use pegma::{Builder, Memo, ParseError, Pattern, SyntaxError};
 
-use super::Hurry;
 use super::property::Case;
 use super::reference::{Evaluation, Farthest, Label, Notes, Outline, Verdict, evaluate};
 use super::syntax::Grammar;
-use super::{PASSES, engines, outline};
+use super::{Hurry, PASSES, engines, outline};
 
 /// How much a check really covered.
 #[derive(Default, Debug)]

@@ -6,12 +6,11 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 use pegma::{Builder, Engine, Limit, LimitError, Limits, Memo, Pattern};
 
-use super::Hurry;
 use super::agreement::compile;
 use super::random::{Generator, Level, nth_piece};
 use super::reference::{Verdict, evaluate_within};
 use super::syntax::Grammar;
-use super::{PASSES, engines};
+use super::{Hurry, PASSES, engines};
 
 /// Each of these before the input is one more call under the grammar's start rule.
 const DESCENT: u8 = b'~';

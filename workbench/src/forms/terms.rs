@@ -1,10 +1,9 @@
 //! Grammars of binary operators, with equal terms shared: the ground for every normal form.
 
-use pegma_compiler::Checked;
 use pegma_compiler::check::{Analysis, Outcomes};
 use pegma_compiler::grammar::print::{self, Refusal};
 use pegma_compiler::grammar::{Class, ExprId, Grammar, Kind, Mode, Predicate, RuleId, Terminal::*};
-use pegma_compiler::grow_stack;
+use pegma_compiler::{Checked, grow_stack};
 use rustc_hash::FxHashMap;
 
 /// Bounds both the output and the depth of recursion over it.

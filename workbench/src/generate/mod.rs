@@ -6,12 +6,11 @@ mod counts;
 use std::ops::Range;
 
 use fastrand::Rng;
-use pegma_compiler::Checked;
 use pegma_compiler::check::disjoint::alphabet::{Alphabet, Symbols};
 use pegma_compiler::check::disjoint::automaton::shortest_lengths;
 use pegma_compiler::check::disjoint::prover::Prover;
 use pegma_compiler::grammar::{ExprId, Kind, NameId, Predicate, StackOp, Terminal};
-use pegma_compiler::grow_stack;
+use pegma_compiler::{Checked, grow_stack};
 use pegma_vm::{CharSet, Numeral};
 use rustc_hash::{FxHashMap, FxHashSet};
 

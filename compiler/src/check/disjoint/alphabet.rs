@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use pegma_vm::{ByteSet, CharSet};
 use rustc_hash::FxHashMap;
 
-use crate::grammar::print;
-use crate::grammar::{ExprId, Grammar, Kind, Mode, Terminal};
+use crate::grammar::{ExprId, Grammar, Kind, Mode, Terminal, print};
 
 /// A set of symbols, and perhaps the end of input.
 pub type Symbols = ByteSet;

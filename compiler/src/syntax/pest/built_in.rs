@@ -3,8 +3,7 @@
 use pegma_vm::{ByteSet, CharSet};
 
 use crate::desugar::Operator;
-use crate::grammar::unicode;
-use crate::grammar::{Class, ExprId, Grammar, StackOp, Sugar, Terminal};
+use crate::grammar::{Class, ExprId, Grammar, StackOp, Sugar, Terminal, unicode};
 use crate::source::Span;
 
 pub(super) enum BuiltIn {

@@ -15,9 +15,7 @@ use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Role, RuleId, StackOp, Te
 use crate::message::{Message, Setting};
 use crate::source::Span;
 use crate::syntax::draft::Draft;
-use crate::syntax::terminals;
-use crate::syntax::tree;
-use crate::syntax::{LineEnds, line_ends};
+use crate::syntax::{LineEnds, line_ends, terminals, tree};
 
 /// An argument may be wrapped this often before its expansion is called endless. One that doubles
 /// each time has passed the limit on size by then, which is the clearer message.
