@@ -267,15 +267,17 @@ impl<'a> Window<'a> {
                 Candidate::At(from)
             }
             Anchor::InputStart | Anchor::LineStart => {
-                Candidate::NoneBefore(self.line_end(from) + 1)
+                Candidate::NoneBefore(self.line_end(from, usize::MAX) + 1)
             }
             Anchor::Anywhere if self.hits.finds_starts(at) => Candidate::At(from),
             Anchor::Anywhere => Candidate::From(from),
         }
     }
 
-    fn line_end(&self, at: usize) -> usize {
-        memchr::memchr(b'\n', &self.text[at..self.range.end]).map_or(self.range.end, |len| at + len)
+    /// The end of the line, if that is within `reach` of `at`, or else the end of the window.
+    fn line_end(&self, at: usize, reach: usize) -> usize {
+        let near = &self.text[at..self.range.end.min(at.saturating_add(reach))];
+        memchr::memchr(b'\n', near).map_or(self.range.end, |len| at + len)
     }
 
     /// Asks the automaton about the matches from `from` on, the first of which may have `hit`.
@@ -286,7 +288,8 @@ impl<'a> Window<'a> {
         let is_within_a_line = text.len() > LONG_WINDOW
             && hit.at > from
             && !self.searcher.strategy.alphabet.contains(b'\n');
-        let end = if is_within_a_line && hit.at < end { self.line_end_after(hit.at) } else { end };
+        // A long line must not be read to its end for each of its matches.
+        let end = if is_within_a_line && hit.at < end { self.line_end(hit.at, 512) } else { end };
         let Method::Automaton(scanner) = &mut self.method else { return Err(Undecided) };
         if self.wanted == Wanted::Existence && !is_within_a_line {
             return match scanner.is_match(text, from - base)? {
@@ -309,13 +312,6 @@ impl<'a> Window<'a> {
             }
             Some(found) => Candidate::At(base + found.start),
         })
-    }
-
-    /// As [`Self::line_end`], if that is near. Otherwise the end of the window, since a long line
-    /// must not be read for each of its matches.
-    fn line_end_after(&self, at: usize) -> usize {
-        let near = &self.text[at..self.range.end.min(at + 512)];
-        memchr::memchr(b'\n', near).map_or(self.range.end, |len| at + len)
     }
 
     /// The machine. Once it searches by itself it goes on so, and keeps what it has remembered.
