@@ -104,8 +104,8 @@ impl<'a, 't> Part<'a, 't> {
         schema.binary.iter().find(|binary| binary.0 == rule).map(|binary| binary.1)
     }
 
-    pub(super) fn bytes(self) -> Result<&'t [u8]> {
-        Ok(&self.source.bytes[self.span()])
+    pub(super) fn bytes(self) -> &'t [u8] {
+        &self.source.bytes[self.span()]
     }
 
     #[inline]
@@ -113,7 +113,7 @@ impl<'a, 't> Part<'a, 't> {
         match self.source.text {
             Some(text) => Ok(text.slice(self.span())),
             None => {
-                str::from_utf8(self.bytes()?).map_err(|_| Error::custom("the text is not UTF-8"))
+                str::from_utf8(self.bytes()).map_err(|_| Error::custom("the text is not UTF-8"))
             }
         }
     }

@@ -25,7 +25,7 @@ pub(super) fn invalid(text: &str, expected: &dyn Expected) -> DeserializeError {
 #[inline]
 pub(super) fn number<N: FromStr>(part: Part<'_, '_>, expected: &dyn Expected) -> Result<N> {
     if let Some(numeral) = part.binary_numeral() {
-        return binary(numeral, part.bytes()?, expected);
+        return binary(numeral, part.bytes(), expected);
     }
     let text = part.text()?;
     text.parse().or_else(|_| in_decimal(text).parse().map_err(|_| invalid(text, expected)))
@@ -77,7 +77,7 @@ macro_rules! scalar_methods {
         }
 
         fn deserialize_bytes<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
-            visitor.visit_borrowed_bytes(self.part()?.bytes()?)
+            visitor.visit_borrowed_bytes(self.part()?.bytes())
         }
 
         fn deserialize_ignored_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {

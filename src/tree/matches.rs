@@ -186,13 +186,8 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn get(&self, index: usize) -> Option<&'t T> {
-        match index {
-            0 => Some(self.text()),
-            _ => self
-                .captures()
-                .rfind(|capture| capture.index() == Some(index))
-                .map(|capture| capture.text()),
-        }
+        let last = || self.captures().rfind(|capture| capture.index() == Some(index));
+        Some(if index == 0 { self.text() } else { last()?.text() })
     }
 
     /// The last value captured as `name`.

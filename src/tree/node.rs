@@ -8,6 +8,7 @@ use std::vec::Drain;
 use pegma_vm::LogRecord;
 
 use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
+use crate::exec::log::levels;
 use crate::text::{Position, Text};
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
@@ -17,7 +18,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     /// The indexes of the records inside it.
     pub(super) fn inside(self) -> Range<usize> {
-        self.index as usize + 1..self.index as usize + self.record().size as usize
+        levels::inside(&self.tree.data.records, self.index as usize)
     }
 
     /// What [`Tree::node`](super::Tree::node) finds it by.

@@ -1,8 +1,7 @@
 //! Which alternatives of a grammar some inputs have matched.
 
-use std::fmt;
-
 use bitvec::prelude::*;
+use derive_where::derive_where;
 use pegma_compiler::diagnostic::Diagnostic;
 use pegma_compiler::grammar::print::brief;
 use pegma_compiler::grammar::{ExprId, Grammar, Kind, Predicate, RuleId};
@@ -27,9 +26,11 @@ use crate::pattern::Pattern;
 /// assert_eq!(coverage.unreached()[0].message(), "no example reaches '-'");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[derive_where(Debug)]
 pub struct Coverage {
     pattern: Pattern,
     /// By place, which the expansions of a rule with parameters share.
+    #[derive_where(skip)]
     reached: FxHashSet<Span>,
 }
 
@@ -105,10 +106,4 @@ fn wanted_rules(grammar: &Grammar) -> BitVec {
         }
     }
     rules
-}
-
-impl fmt::Debug for Coverage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Coverage").field("pattern", &self.pattern).finish_non_exhaustive()
-    }
 }

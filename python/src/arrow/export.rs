@@ -17,16 +17,10 @@ type Capsule<'py> = Bound<'py, PyCapsule>;
 pub struct Extracted {
     /// Its columns are binary. Strings have the same layout, so only `fields` tells them apart, and
     /// nothing is validated twice.
-    array: StructArray,
-    fields: Fields,
+    pub(super) array: StructArray,
+    pub(super) fields: Fields,
     /// That of the input, if it was a series of pandas.
-    index: Option<Py<PyAny>>,
-}
-
-impl Extracted {
-    pub fn new(array: StructArray, fields: Fields, index: Option<Py<PyAny>>) -> Self {
-        Self { array, fields, index }
-    }
+    pub(super) index: Option<Py<PyAny>>,
 }
 
 #[pymethods]
@@ -53,7 +47,8 @@ impl Extracted {
     /// matched, each field is null. The index of a pandas series goes with them.
     fn as_table<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let (unnamed, columns, _) = self.array.clone().into_parts();
-        let table = Self::new(StructArray::new(unnamed, columns, None), self.fields.clone(), None);
+        let array = StructArray::new(unnamed, columns, None);
+        let table = Self { array, fields: self.fields.clone(), index: None };
         match &self.index {
             Some(index) => {
                 call(&py.import("pegma._pandas")?.getattr("with_index")?, (table, index))

@@ -38,7 +38,7 @@ pub fn extract(pattern: &Pattern, strings: &Bound<'_, PyAny>) -> PyResult<Extrac
     );
     // Of the arrays that have an `index`, only those of pandas have an `iloc`.
     let index = strings.hasattr("iloc")?.then(|| strings.getattr("index")).transpose()?;
-    Ok(Extracted::new(array, fields, index.map(Bound::unbind)))
+    Ok(Extracted { array, fields, index: index.map(Bound::unbind) })
 }
 
 /// The columns hold bytes. If the rows are strings, those are whole characters of UTF-8.
