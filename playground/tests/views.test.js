@@ -105,10 +105,24 @@ test("a link in a diagram goes to its rule, and leaves the address alone", async
 test("the bytecode is shown with and without the optimisations, and explained", async () => {
   const page = await open({ grammar: "[0-9]*", view: "bytecode" });
   await page.locator("#bytecode .row", { hasText: "span" }).click();
-  assert.match(await textOf(page, "#bytecode-help"), /^span run: Short for choice next/);
+  assert.match(await textOf(page, "#bytecode-help"), /^span run: Consumes bytes/);
   await page.uncheck("#optimize");
   await settled(page);
   assert.match(await textOf(page, "#bytecode-list"), /choice.*set.*partial-commit/);
+});
+
+test("every instruction of a listing is explained", async () => {
+  const grammar = "E <- E '+' T / T  T <- n:[0-9] .{n} =n text::behind<'a'> &'é' / 'if' \\b";
+  const page = await open({ grammar, view: "bytecode" });
+  const explained = new Set();
+  await page.locator("#bytecode .row").first().click();
+  for (let row = 0; row < 100; row++) {
+    const help = await textOf(page, "#bytecode-help");
+    assert.match(help, /^[a-z -]+: [A-Z][^|]*\.$/);
+    explained.add(help);
+    await page.keyboard.press("ArrowDown");
+  }
+  assert.ok(explained.size >= 15, [...explained].join("\n"));
 });
 
 test("a trace steps forward and back, with its stack", async () => {

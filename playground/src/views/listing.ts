@@ -6,17 +6,11 @@ import type { Line } from "../protocol";
 
 const LABEL_WIDTH = 12;
 
-/** From the rows `| opcode | form | effect |`. */
+/** From the rows of the tables `| Instruction | Effect |`. */
 const MANUAL = new Map(
-  Array.from(
-    isa.matchAll(/^\| \d+ \| `(([\w-]+).*?)` \| (.*) \|$/gm),
-    ([, form, name, effect = ""]) => {
-      const sentence = /^(`|A `|The code)/.test(effect)
-        ? `Short for ${effect.replace(/^[AT]/, (it) => it.toLowerCase())}`
-        : effect;
-      return [name, `\`${form ?? ""}\`: ${sentence}`];
-    },
-  ),
+  (isa.match(/^\| Instruction \|.*(?:\s+^\|.*)+/gm) ?? [])
+    .flatMap((table) => [...table.matchAll(/^\| (`([\w-]+).*?`) \| (.*) \|$/gm)])
+    .map(([, form = "", name, effect = ""]) => [name, `${form}: ${effect}`]),
 );
 
 export function mnemonic(line: Line | undefined): string {
@@ -28,7 +22,7 @@ export function code(text: string): HTMLElement {
 }
 
 export function described(line: Line | undefined): Content[] {
-  const entry = (MANUAL.get(mnemonic(line)) ?? "").replace(/\[([^\]]*)\]\(#\w+\)/g, "$1");
+  const entry = MANUAL.get(mnemonic(line)) ?? "";
   return entry.split("`").map((part, index) => (index % 2 ? code(part) : part));
 }
 
