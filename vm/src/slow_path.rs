@@ -57,6 +57,7 @@ pub(crate) fn step(
                 Look::After(set) => at > 0 && program.sets[set.index()].contains(input[at - 1]),
                 Look::Boundary(class) => program.classes[class.index()].is_boundary(input, at),
                 Look::Aligned => is_char_start(input, at),
+                Look::Within(name) => scratch.context.reaches(name, at),
             };
             check(holds, or)
         }
@@ -67,7 +68,6 @@ pub(crate) fn step(
             reach(at.checked_sub(count as usize), None)
         }
         Instr::Same { text } => reach(scratch.context.same(text, input, at, fuel), None),
-        Instr::Within { name } => check(scratch.context.reaches(name, at), Label::FAIL),
         Instr::Drop { all } => check(scratch.context.drop_texts(all), Label::FAIL),
         Instr::Expect { item } => {
             scratch.note(at, |expected| expected.add_item(item))?;

@@ -161,7 +161,7 @@ impl Generator<'_> {
             Node::LogContext => Instr::LogContext,
             &Node::Same(text) => Instr::Same { text },
             &Node::Drop { all } => Instr::Drop { all },
-            Node::Within => Instr::Within { name: HORIZON },
+            Node::Within => Instr::Assert { look: Look::Within(HORIZON), or },
             &Node::Search([pattern, advance], mode) => return self.search(pattern, advance, mode),
         };
         self.out.emit(instr);
@@ -247,7 +247,7 @@ impl Generator<'_> {
                 return self.emit(body, cx);
             }
             Wrapper::Ask { host, note } => return self.ask(host, note, body, cx),
-            Wrapper::Scope => (Instr::Save, Instr::Unbind),
+            Wrapper::Scope => (Instr::Save, Instr::Bind { binding: Binding::Forget }),
             Wrapper::Push => (Instr::Save, Instr::Bind { binding: Binding::Top }),
             Wrapper::Origin(expr) => {
                 let here = self.out.label_here();

@@ -67,7 +67,7 @@ impl Generator<'_> {
         known
     }
 
-    /// Marks the position for each `within` in `body`. Valid if `body` consumes nothing.
+    /// Marks the position for each `assert within` in `body`. Valid if `body` consumes nothing.
     ///
     /// ```text
     ///         choice fail

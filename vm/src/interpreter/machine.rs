@@ -12,7 +12,7 @@ use super::stack::grow_stack;
 use super::{Halt, MachineState, Registers, Run, StackEntry};
 use crate::byte_set::END;
 use crate::isa::sites::Hooks;
-use crate::isa::{Instr, Label, section};
+use crate::isa::{Binding, Instr, Label, section};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
@@ -412,19 +412,19 @@ pub(super) fn execute<
                     pc = pc.add(1);
                 }
 
-                Instr::Save if EFFECTS => {
+                Instr::Save => {
                     push_state!(Frame::SAVE);
+                    pc = pc.add(1);
+                }
+                Instr::Bind { binding: Binding::Forget } if EFFECTS => {
+                    top = top.sub(1);
+                    scratch.context.unbind((*top).saved.context);
                     pc = pc.add(1);
                 }
                 Instr::Bind { binding } if EFFECTS => {
                     top = top.sub(1);
                     let text = offset!((*top).pointer)..offset!(pos);
                     scratch.bind(binding, text, Frame::contexts(top))?;
-                    pc = pc.add(1);
-                }
-                Instr::Unbind if EFFECTS => {
-                    top = top.sub(1);
-                    scratch.context.unbind((*top).saved.context);
                     pc = pc.add(1);
                 }
                 Instr::Rejoin { or } => consume!(pos == (*top.sub(1)).pointer, 0, or),
@@ -468,14 +468,12 @@ pub(super) fn execute<
                     consume!((*top.sub(1)).saved.count >= 0, 0, to);
                 }
 
-                // A program that logs or saves never runs without `EFFECTS`.
+                // A program that logs or binds never runs without `EFFECTS`.
                 section!(slow_path)
                 | Instr::Open { .. }
                 | Instr::Close
                 | Instr::Mark { .. }
-                | Instr::Save
-                | Instr::Bind { .. }
-                | Instr::Unbind => {
+                | Instr::Bind { .. } => {
                     await_input!();
                     // Without effects, nothing reads the stack's contexts.
                     let stack = Frame::contexts(top);

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::verify::Shapes;
-use super::{Assembly, Binding, Effects, Flow, HELD, Instr, Label, Stack, Text, TextNote};
+use super::{Assembly, Binding, Effects, Flow, HELD, Instr, Label, Look, Stack, Text, TextNote};
 
 /// May be too many, never too few.
 #[derive(Clone, Copy, Default)]
@@ -30,8 +30,9 @@ struct Live {
 pub(super) fn reads(assembly: &Assembly, shapes: &Shapes) -> Vec<Reads> {
     let code = &assembly.code;
     let has = |at: usize, effects| code[at].spec().effects.intersects(effects);
+    let is_within = |at: usize| matches!(code[at], Instr::Assert { look: Look::Within(_), .. });
     let mut work: Vec<_> =
-        (0..code.len()).filter(|&at| has(at, Effects::CONTEXT | Effects::READS_HORIZON)).collect();
+        (0..code.len()).filter(|&at| has(at, Effects::CONTEXT) || is_within(at)).collect();
     if work.is_empty() {
         return Vec::new();
     }
@@ -62,8 +63,10 @@ pub(super) fn reads(assembly: &Assembly, shapes: &Shapes) -> Vec<Reads> {
         });
         #[expect(clippy::wildcard_enum_match_arm, reason = "the table's columns decide the rest")]
         match code[at] {
-            Instr::Save | Instr::Count { name: HELD, .. } => {}
-            Instr::Within { name } | Instr::Count { name, .. } => all |= bit(name),
+            Instr::Count { name: HELD, .. } => {}
+            Instr::Assert { look: Look::Within(name), .. } | Instr::Count { name, .. } => {
+                all |= bit(name)
+            }
             Instr::Same { text } | Instr::ExpectText { note: TextNote::Expected(text) } => {
                 all |= match text {
                     Text::Named(name) => bit(name),
@@ -75,7 +78,8 @@ pub(super) fn reads(assembly: &Assembly, shapes: &Shapes) -> Vec<Reads> {
             Instr::Bind { binding: Binding::Name(name, _) } => {
                 all &= !bit(name) | OTHER_NAMES | pinned
             }
-            instr if instr == Instr::Unbind || instr.spec().stack == Stack::Restore => pinned = all,
+            Instr::Bind { binding: Binding::Forget } => pinned = all,
+            instr if instr.spec().stack == Stack::Restore => pinned = all,
             _ if has(at, Effects::CONTEXT) => all |= TEXTS,
             _ => {}
         }

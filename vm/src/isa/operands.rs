@@ -31,13 +31,15 @@ impl Label {
 /// The name that tells `count` to keep the count that the machine has.
 pub const HELD: u32 = u32::MAX;
 
-/// Where `bind` keeps a text.
+/// What `bind` does with a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binding {
-    /// Under a name. `count` reads it as this numeral.
+    /// It gives it a name. `count` reads it as this numeral.
     Name(u32, Numeral),
-    /// On top of the text stack.
+    /// It puts it on top of the text stack.
     Top,
+    /// It forgets the names that were given inside it.
+    Forget,
 }
 
 /// A text that the context remembers.
@@ -74,6 +76,8 @@ pub enum Look {
     Boundary(ClassId),
     /// The position is not inside a character.
     Aligned,
+    /// The position is not beyond the newest text with this name.
+    Within(u32),
 }
 
 macro_rules! operands {

@@ -132,12 +132,10 @@ instructions! {
         Rejoin "rejoin" { or: Label } => Read(Choice), Next;
         /// Returns to the backtrack entry's position alone, drops it and jumps.
         Retreat "retreat" { to: Label } => Pop(Choice), Leave;
-        /// Pushes the position, for what needs the text or the names since then.
-        Save "save" => Push(Save), Next, READS_CONTEXT;
-        /// Gives the text since `save` a name, or puts it on the text stack.
+        /// Pushes what a backtrack entry would hold, though a failure passes over it.
+        Save "save" => Push(Save), Next;
+        /// Names the text since `save`, puts it on the text stack, or forgets the names given since.
         Bind "bind" { binding: Binding } => Pop(Save), Next, WRITES_CONTEXT;
-        /// Forgets the names given since `save`.
-        Unbind "unbind" => Pop(Save), Next, WRITES_CONTEXT;
         /// Makes the count what the text since `save` stands for, as a `numeral`.
         Number "number" { numeral: Numeral } => Pop(Save), Next;
         /// Pushes the count.
@@ -156,8 +154,6 @@ instructions! {
         Assert "assert" { look: Look, or: Label } => Keep, Next;
         /// Moves back by `count` bytes, or fails.
         Back "back" { count: u32 } => Keep, Next, CONSUMES;
-        /// Fails if the position is beyond the newest text called `name`.
-        Within "within" { name: u32 } => Keep, Next, READS_HORIZON;
         /// Consumes a text that the context remembers, or fails.
         Same "same" { text: Text } => Keep, Next, CONSUMES | READS_CONTEXT;
         /// Empties the text stack if `all`. Otherwise removes its top, or fails.

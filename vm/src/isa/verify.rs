@@ -80,7 +80,7 @@ fn check_operands(assembly: &Assembly, instr: Instr) -> Checked {
         valid &= match operand {
             Operand::Byte(_) | Operand::Number(_) | Operand::Amount(_) | Operand::Flag(_) => true,
             Operand::Numeral(_) | Operand::Binding(_) | Operand::Text(_) | Operand::Note(_) => true,
-            Operand::Look(Look::Aligned) => true,
+            Operand::Look(Look::Aligned | Look::Within(_)) => true,
             Operand::Label(label) => is_address(label),
             Operand::Set(id) | Operand::Look(Look::After(id)) => {
                 assembly.sets.get(id.index()).is_some_and(is_fit)

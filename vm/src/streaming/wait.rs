@@ -83,11 +83,11 @@ pub(crate) fn await_input(
             waiter.texts(&parts, folding, at)
         }
 
-        TestSecond { .. } | SetSpan { .. } | Assert { .. } | Back { .. } | Within { .. } => Ok(()),
+        TestSecond { .. } | SetSpan { .. } | Assert { .. } | Back { .. } => Ok(()),
         Choice { .. } | Commit { .. } | PartialCommit { .. } | BackCommit { .. } | Fail => Ok(()),
         FailTwice | Jump { .. } | Call { .. } | Return | End | Stop | Found | Tick { .. } => Ok(()),
         Open { .. } | Close | Mark { .. } | Rejoin { .. } | Retreat { .. } | Ask { .. } => Ok(()),
-        Save | Bind { .. } | Unbind | Drop { .. } | LogContext | Expect { .. } => Ok(()),
+        Save | Bind { .. } | Drop { .. } | LogContext | Expect { .. } => Ok(()),
         Number { .. } | Count { .. } | Hold | Release | Countdown { .. } => Ok(()),
         Seed { .. } | Grow | Harvest | Near { .. } | ExpectText { .. } => Ok(()),
     }

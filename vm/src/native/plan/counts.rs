@@ -1,6 +1,6 @@
 //! The instructions that read a count from the input, and those that use it.
 
-use super::{Op, Planner, Word, failure};
+use super::{Op, Planner, failure};
 use crate::Numeral;
 use crate::isa::{Instr, Label};
 
@@ -13,7 +13,7 @@ impl Planner<'_> {
 
     /// Inline for digits that come highest first and cannot be too many, and otherwise in Rust.
     pub(super) fn number(&mut self, numeral: Numeral) {
-        self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1)]);
+        self.pop_saved();
         let (radix, zero, most) = match numeral {
             Numeral::Decimal => (10, b'0', 18),
             Numeral::BigEndian => (256, 0, 7),

@@ -10,7 +10,7 @@ use crate::native::protocol::{Exit, Service};
 const SPARE_WORDS: usize = 9;
 
 impl<'a> Planner<'a> {
-    /// The words of an entry, from its top down. A choice holds only what the program can change.
+    /// The words of an entry, from its top down. A choice or a save holds only what the program can change.
     fn words_of(&self, entry: FrameKind) -> &'static [Word] {
         use Word::{Context, Count, LogLen, Position};
         let has = |effects| self.program.effects.intersects(effects);
@@ -18,13 +18,14 @@ impl<'a> Planner<'a> {
             FrameKind::Bottom | FrameKind::Call => &[],
             FrameKind::Open => &[LogLen],
             FrameKind::Count => &[Count],
-            FrameKind::Save => &[Position, Context],
-            FrameKind::Choice => match (has(Effects::LOGS), has(Effects::WRITES_CONTEXT)) {
-                (false, false) => &[Position],
-                (true, false) => &[Position, LogLen],
-                (false, true) => &[Position, Context],
-                (true, true) => &[Position, LogLen, Context],
-            },
+            FrameKind::Choice | FrameKind::Save => {
+                match (has(Effects::LOGS), has(Effects::WRITES_CONTEXT)) {
+                    (false, false) => &[Position],
+                    (true, false) => &[Position, LogLen],
+                    (false, true) => &[Position, Context],
+                    (true, true) => &[Position, LogLen, Context],
+                }
+            }
         }
     }
 
@@ -47,6 +48,23 @@ impl<'a> Planner<'a> {
     /// Pushes the entry that the table says the instruction pushes.
     pub(super) fn push(&mut self) {
         self.ops.extend(self.top_words(self.after()).iter().rev().map(|&word| Op::Push(word)));
+    }
+
+    /// Pops a save, and keeps its position as [`Word::Saved`].
+    pub(super) fn pop_saved(&mut self) {
+        self.ops.push(Op::Pop(Word::Saved));
+        self.discard_all_but_one();
+    }
+
+    /// Pops a save, and restores its names.
+    pub(super) fn forget_names(&mut self) {
+        self.discard_all_but_one();
+        self.ops.push(Op::PopNames);
+    }
+
+    fn discard_all_but_one(&mut self) {
+        let words = self.top_words(self.before()).len() - 1;
+        self.ops.extend((words > 0).then_some(Op::Discard(words)));
     }
 
     pub(super) fn commit(&mut self, to: Label) {
@@ -77,7 +95,7 @@ impl<'a> Planner<'a> {
 
     pub(super) fn retreat(&mut self, to: Label) {
         self.rewind(self.before());
-        self.ops.push(Op::Discard(self.words_of(FrameKind::Choice).len() - 1));
+        self.discard_all_but_one();
         self.jump(to);
     }
 

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use super::protocol::{Exit, Reply, Service};
 use crate::isa::sites::Sites;
 use crate::isa::verify::{ShapeId, Shapes};
-use crate::isa::{Flow, FrameKind, HELD, Instr, Label, Look, Stack, section};
+use crate::isa::{Binding, Flow, FrameKind, HELD, Instr, Label, Look, Stack, section};
 use crate::{ByteSet, Program};
 pub use literal::{Piece, pieces};
 pub use op::{Op, Place, Word};
@@ -273,11 +273,12 @@ impl<'a> Planner<'a> {
             Instr::Open { tag } => self.record(tag, true),
             Instr::Mark { tag } => self.record(tag, false),
             Instr::Close => self.ops.push(Op::Close),
+            Instr::Bind { binding: Binding::Forget } => self.forget_names(),
             Instr::Bind { .. } => {
-                self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1), self.execute()]);
+                self.pop_saved();
+                self.ops.push(self.execute());
                 self.is_loaded = true;
             }
-            Instr::Unbind => self.ops.extend([Op::Discard(1), Op::PopNames]),
             Instr::Rejoin { or } => {
                 if or != Label::FAIL {
                     self.load();
@@ -301,7 +302,8 @@ impl<'a> Planner<'a> {
                 let refused =
                     Op::IfReplied(Reply::Miss, self.target_in(self.after(), or, self.known));
                 let ask = Op::Serve(Service::Ask, host.0);
-                self.ops.extend([Op::Pop(Word::Saved), Op::Discard(1), ask, refused]);
+                self.pop_saved();
+                self.ops.extend([ask, refused]);
                 self.is_loaded = true;
             }
             Instr::Release => self.ops.push(Op::Pop(Word::Count)),
