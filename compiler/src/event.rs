@@ -28,16 +28,16 @@ pub enum NodeKind {
     Optional,
     /// A prefix row.
     Prefix,
-    /// An infix row. It is logged after its left operand, which is one record.
+    /// An infix row. Its left operand is one record, and so is its right one.
     Infix,
-    /// A postfix row, which is logged likewise.
+    /// A postfix row.
     Postfix,
 }
 
 /// What an [`Event::Marker`] is around, or where it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Marker {
-    /// The skip before what may be the first token of a [trimmed](Event::TRIMMED) record.
+    /// The skip before what may be the first token of a [trimmed](Tag::is_trimmed) record.
     Skip,
     /// A token that may match nothing, and its skip. If it did, all inside belongs at its start.
     Token,
@@ -45,6 +45,8 @@ pub enum Marker {
     Operand(NameId),
     /// An optional node of this rule that was left out. Its captures belong to no node.
     Collapsed(NameId),
+    /// What has no meaning, or none left. It lets several records count as one.
+    Group,
     /// Where the first token of the labelled expression that has just failed would start.
     FirstToken,
     /// The end of the recovery that began last.
@@ -54,50 +56,122 @@ pub enum Marker {
 }
 
 impl Marker {
-    /// Its number holds its kind in so many bits, and any name above them.
-    const KIND_BITS: u32 = 3;
+    /// Its number holds its kind in so many bits, and a name or an index into `PLAIN` above them.
+    const KIND_BITS: u32 = 2;
+    const PLAIN: [Self; 6] =
+        [Self::Skip, Self::Token, Self::Group, Self::FirstToken, Self::Recovered, Self::MatchStart];
 
     #[inline]
     const fn number(self) -> u32 {
-        let (kind, name) = match self {
+        let (kind, index) = match self {
             Self::Skip => (0, 0),
-            Self::Token => (1, 0),
-            Self::Operand(name) => (2, name.0),
-            Self::Collapsed(name) => (3, name.0),
-            Self::FirstToken => (4, 0),
-            Self::Recovered => (5, 0),
-            Self::MatchStart => (6, 0),
+            Self::Token => (0, 1),
+            Self::Group => (0, 2),
+            Self::FirstToken => (0, 3),
+            Self::Recovered => (0, 4),
+            Self::MatchStart => (0, 5),
+            Self::Operand(name) => (1, name.0),
+            Self::Collapsed(name) => (2, name.0),
         };
-        (name << Self::KIND_BITS | kind) & ((1 << NUMBER_BITS) - 1)
+        (index << Self::KIND_BITS | kind) & ((1 << NUMBER_BITS) - 1)
     }
 
     #[inline]
     fn from_number(number: u32) -> Self {
-        let name = NameId(number >> Self::KIND_BITS);
+        let index = number >> Self::KIND_BITS;
         match number & ((1 << Self::KIND_BITS) - 1) {
-            0 => Self::Skip,
-            1 => Self::Token,
-            2 => Self::Operand(name),
-            3 => Self::Collapsed(name),
-            4 => Self::FirstToken,
-            5 => Self::Recovered,
-            _ => Self::MatchStart,
+            1 => Self::Operand(NameId(index)),
+            2 => Self::Collapsed(NameId(index)),
+            _ => Self::PLAIN.get(index as usize).copied().unwrap_or(Self::Group),
         }
+    }
+}
+
+/// Where the machine logs a record, among those that it covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    /// Before them, where it belongs.
+    First,
+    /// After them, so that the record which follows can find it.
+    Last,
+    /// After them, and it also covers the record before them. That one is logged last, or covers
+    /// no other.
+    Around,
+}
+
+/// An event, and what is left to do for it when the log is finished.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Tag {
+    /// What the record stands for.
+    pub event: Event,
+    /// Where it is logged.
+    pub place: Place,
+    /// Whether it begins before the skip of its first token, and must start after that.
+    pub is_trimmed: bool,
+}
+
+impl Tag {
+    const TRIMMED: u32 = 1 << EVENT_BITS;
+    const PLACE_SHIFT: u32 = EVENT_BITS + 1;
+    const FLAGS: u32 = 7 << EVENT_BITS;
+
+    /// One that leaves nothing to do.
+    pub const fn of(event: Event) -> Self {
+        Self { event, place: Place::First, is_trimmed: false }
+    }
+
+    /// As the machine logs it.
+    pub const fn bits(self) -> u32 {
+        let trimmed = if self.is_trimmed { Self::TRIMMED } else { 0 };
+        self.event.tag() | trimmed | (self.place as u32) << Self::PLACE_SHIFT
+    }
+
+    /// The place of a record with these `bits`.
+    #[inline(always)]
+    pub fn place_of(bits: u32) -> Place {
+        match bits >> Self::PLACE_SHIFT & 3 {
+            0 => Place::First,
+            1 => Place::Last,
+            _ => Place::Around,
+        }
+    }
+
+    /// Whether it is trimmed.
+    #[inline(always)]
+    pub fn trims(bits: u32) -> bool {
+        bits & Self::TRIMMED != 0
+    }
+
+    /// Whether it is an optional node.
+    #[inline(always)]
+    pub fn is_optional(bits: u32) -> bool {
+        Self::finished(bits) >> NUMBER_BITS == NodeKind::Optional as u32
+    }
+
+    /// What is left of `bits` in a finished log.
+    #[inline(always)]
+    pub fn finished(bits: u32) -> u32 {
+        bits & !Self::FLAGS
+    }
+
+    /// Whether a record with these `bits` is finished as it stands. It may say no where it is.
+    #[inline(always)]
+    pub fn is_final(bits: u32) -> bool {
+        const UNFINISHED: u64 = !0xFF | 1 << NodeKind::Optional as u32 | 1 << MARKER;
+        UNFINISHED >> (bits >> NUMBER_BITS & 63) & 1 == 0
     }
 }
 
 /// A tag holds a number in this many bits, which the limit on a grammar's size leaves enough, and
 /// its kind above that.
 const NUMBER_BITS: u32 = 24;
+const EVENT_BITS: u32 = NUMBER_BITS + 3;
 const CAPTURE: u32 = 5;
 const ALTERNATIVE: u32 = 6;
 const MARKER: u32 = 7;
 
 impl Event {
-    /// The bit of a tag that says that its record was opened before the skip of its first token.
-    pub const TRIMMED: u32 = 1 << (NUMBER_BITS + 3);
-
-    /// The tag of its records.
+    /// The tag of its records, in a finished log.
     #[inline]
     pub const fn tag(self) -> u32 {
         let (kind, number) = match self {
@@ -110,12 +184,24 @@ impl Event {
         kind << NUMBER_BITS | number
     }
 
-    /// The event that a record's tag stands for.
+    /// The name of the node that such a tag stands for, if it is a node.
+    #[inline(always)]
+    pub fn node(tag: u32) -> Option<NameId> {
+        (tag < CAPTURE << NUMBER_BITS).then_some(NameId(tag & ((1 << NUMBER_BITS) - 1)))
+    }
+
+    /// The capture that it stands for, if it is one.
+    #[inline(always)]
+    pub fn capture(tag: u32) -> Option<CaptureId> {
+        (tag >> NUMBER_BITS == CAPTURE).then_some(CaptureId(tag & ((1 << NUMBER_BITS) - 1)))
+    }
+
+    /// The event that it stands for.
     #[inline]
     pub fn from_tag(tag: u32) -> Self {
         let number = tag & ((1 << NUMBER_BITS) - 1);
         use NodeKind::*;
-        match (tag & !Self::TRIMMED) >> NUMBER_BITS {
+        match tag >> NUMBER_BITS {
             kind @ ..CAPTURE => {
                 let kind = match kind {
                     0 => Plain,

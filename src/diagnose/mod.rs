@@ -135,8 +135,9 @@ impl Subject<'_> {
         let request = Request::new(job, input).purpose(Purpose::Diagnose(&options));
         let mut runner = Runner::new(matcher, request);
         let outcome = runner.run(start)?;
-        let log = if outcome == Outcome::Failed { None } else { runner.log(&(0..input.len()))? };
-        let (log, scratch) = (log.map(std::mem::take).unwrap_or_default(), runner.scratch());
+        let has_log = outcome != Outcome::Failed;
+        let log = if has_log { runner.take_log(&(0..input.len()))? } else { Vec::new() };
+        let scratch = runner.scratch();
         let (last_probe, steps) = (scratch.last_probe(), scratch.steps());
         let (notes, contexts) = scratch.take_expected();
         Ok(Report { outcome, notes, log, contexts, last_probe, steps })

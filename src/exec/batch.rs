@@ -71,7 +71,7 @@ impl Batch {
                 let (is_empty, reached) = (end.is_some(), runner.cache.reached());
                 return Ok(Err(NoRecord { is_empty, reached }));
             };
-            let log_len = runner.log(&(start..at))?.map_or(0, |log| log.len());
+            let log_len = runner.log(&(start..at))?.map_or(0, |mut log| log.records().len());
             (self.ends[0], self.waiting) = (MatchEnd { at, log_len }, 0..1);
         }
         self.cache = Some(runner.cache.hand_over());
@@ -80,7 +80,7 @@ impl Batch {
 
     /// Matches some records in what has arrived, and returns how many. Whatever stops it is met
     /// again by a run of one record.
-    fn run_ahead<I: Haystack>(&mut self, runner: &mut Runner<'_, I>, mut start: usize) -> usize {
+    fn run_ahead<I: Haystack>(&mut self, runner: &mut Runner<'_, I>, start: usize) -> usize {
         let Runner { matcher, executable, ref input, ref mut cache, is_resumed, .. } = *runner;
         let input = input.bytes();
         // To the machine, a record that has recovered from an error is a match.
@@ -106,20 +106,10 @@ impl Batch {
         self.is_stale = exhausted.is_some_and(|exhausted| exhausted != Exhausted::Input);
 
         let Some(last) = ends.last().filter(|_| executable.logs) else { return count };
-        cache.records().truncate(last.log_len);
-        if cache.finish_log(executable.has_folds).is_err() {
-            return 0;
-        }
-        let unfinished = if executable.finishing.is_needed() { ends } else { &[] };
-        let mut log_start = 0;
-        for (index, end) in unfinished.iter().enumerate() {
-            let log = &mut cache.records()[log_start..end.log_len];
-            if executable.finishing.apply(log, input, start..end.at).is_err() {
-                return index;
-            }
-            (start, log_start) = (end.at, end.log_len);
-        }
-        count
+        cache.truncate_log(last.log_len);
+        let finished =
+            executable.finishing.apply(&executable.program, cache, input, start..last.at);
+        finished.map_or(0, |()| count)
     }
 
     #[inline]

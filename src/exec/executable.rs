@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use bitvec::vec::BitVec;
 use pegma_compiler::grammar::Grammar;
 use pegma_vm::isa::Instr;
-use pegma_vm::{Effects, Exhausted, LogRecord, Memo, Native, Outcome, Program, Scratch};
+use pegma_vm::{Effects, Exhausted, Memo, Native, Outcome, Program, Scratch};
 
 use super::log::Finishing;
 use super::options::{Engine, Settings};
@@ -23,7 +23,6 @@ const STEP_BYTES: usize = 16;
 pub(super) struct Executable {
     pub(super) program: Arc<Program>,
     pub(super) logs: bool,
-    pub(super) has_folds: bool,
     pub(super) finishing: Finishing,
     pub(super) grows_seeds: bool,
     /// Empty until the engine is chosen, and `None` if that is the interpreter.
@@ -45,7 +44,6 @@ impl Executable {
         };
         Self {
             logs: program.effects().contains(Effects::LOGS),
-            has_folds: code.contains(&Instr::Mark { tag: LogRecord::FOLD }),
             finishing: Finishing::of(code, grammar),
             grows_seeds: code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),
             native: if bytes_to_interpret.is_none() { None.into() } else { OnceLock::new() },

@@ -58,7 +58,7 @@ impl Matcher {
         }
         let mut runner = self.repeat(Goal::Which, input, origin)?;
         let Outcome::Matched { end, .. } = runner.run(origin.start)? else { return Ok(None) };
-        let last = runner.log(&(end..end))?.and_then(|log| log.pop());
+        let last = runner.log(&(end..end))?.and_then(|mut log| log.records().last().copied());
         Ok(match last.map(|record| Event::from_tag(record.tag)) {
             Some(Event::Alternative(index)) => Some((index as usize, end)),
             _ => None,

@@ -10,7 +10,7 @@ use pegma_vm::{
 use super::cache::Cache;
 use super::executable::Executable;
 use super::limits::Usage;
-use super::log;
+use super::log::{self, Log};
 use super::matcher::Matcher;
 use super::request::{Haystack, Purpose, Request};
 use crate::error::{Limit, LimitError};
@@ -224,35 +224,30 @@ impl<'a, I: Haystack> Runner<'a, I> {
 
     /// Finishes the log of the last run, which covered `range`. `None` if the program keeps no log.
     #[inline(always)]
-    pub(crate) fn log(
-        &mut self,
-        range: &Range<usize>,
-    ) -> Result<Option<&mut Vec<LogRecord>>, I::Error> {
+    pub(crate) fn log(&mut self, range: &Range<usize>) -> Result<Option<Log<'_>>, I::Error> {
         if self.executable.logs { self.finish_log(range).map(Some) } else { Ok(None) }
     }
 
     /// The same, to keep.
     pub(crate) fn take_log(&mut self, range: &Range<usize>) -> Result<Vec<LogRecord>, I::Error> {
-        Ok(self.log(range)?.map(log::take).unwrap_or_default())
+        Ok(self.log(range)?.map(Log::take).unwrap_or_default())
     }
 
-    /// If there is no room to copy out what was memoized, the machine runs again without memoizing.
-    fn finish_log(&mut self, range: &Range<usize>) -> Result<&mut Vec<LogRecord>, I::Error> {
+    fn finish_log(&mut self, range: &Range<usize>) -> Result<Log<'_>, I::Error> {
         if range.len() > u32::MAX as usize {
             return Err(LimitError::OFFSETS.into());
         }
-        while let Err(exhausted) = self.cache.finish_log(self.executable.has_folds) {
-            self.retry(exhausted)?;
-        }
-        let (log, finishing) = (self.cache.records(), self.executable.finishing);
-        if finishing.is_needed() {
-            let seen = range.start - self.base..range.end - self.base;
-            finishing.apply(log, self.input.bytes(), seen)?;
-        }
+        let Executable { finishing, program, .. } = self.executable;
+        let seen = range.start - self.base..range.end - self.base;
+        // It can only run out of the system's memory.
+        finishing
+            .apply(program, &mut self.cache, self.input.bytes(), seen)
+            .map_err(|_| LimitError { limit: Limit::Memory, value: 0 })?;
         if self.base > 0 {
-            log.iter_mut().for_each(|record| *record = log::shifted(record, self.base as u32));
+            let shift = |record: &mut LogRecord| *record = log::shifted(record, self.base as u32);
+            self.cache.records().iter_mut().for_each(shift);
         }
-        Ok(log)
+        Ok(Log(&mut self.cache))
     }
 
     /// What the runs have counted and noted.

@@ -39,7 +39,7 @@ impl<'a, 't, T: Text + ?Sized> Capture<'a, 't, T> {
         base: (usize, u32),
         record: &LogRecord,
     ) -> Option<Self> {
-        let Event::Capture(id) = Event::from_tag(record.tag) else { return None };
+        let id = Event::capture(record.tag)?;
         let Range { start, end } = range_from(record, base);
         Some(Self { grammar, id, input, start, end })
     }

@@ -12,7 +12,8 @@ use pegma_vm::LogRecord;
 use super::captures::{Capture, Captures};
 use super::search_id::SearchId;
 use crate::error::LimitError;
-use crate::exec::{Haystack, Job, Matcher, Origin, Request, Runner, log};
+use crate::exec::log::Log;
+use crate::exec::{Haystack, Job, Matcher, Origin, Request, Runner};
 use crate::text::Text;
 
 /// The part of an input that a pattern matched, with its captures.
@@ -104,21 +105,16 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
 
     /// Takes the captures in `log`, in place of any that it has from the same `matcher`.
     #[inline(always)]
-    pub(crate) fn take_captures(
-        &mut self,
-        matcher: &Arc<Matcher>,
-        log: Option<&mut Vec<LogRecord>>,
-    ) {
-        // A typed result needs the grammar to tell a list of none from a missing field.
-        match (log.filter(|log| cfg!(feature = "serde") || !log.is_empty()), &mut self.captured) {
-            (Some(log), Some((_, records))) if records.len() == log.len() => {
-                records.copy_from_slice(log)
-            }
-            (Some(log), captured) => {
+    pub(crate) fn take_captures(&mut self, matcher: &Arc<Matcher>, log: Option<Log<'_>>) {
+        let Some(mut log) = log else { return self.captured = None };
+        match (log.records(), &mut self.captured) {
+            // A typed result needs the grammar to tell a list of none from a missing field.
+            ([], captured) if !cfg!(feature = "serde") => *captured = None,
+            (new, Some((_, old))) if old.len() == new.len() => old.copy_from_slice(new),
+            (_, captured) => {
                 *captured = None;
-                *captured = Some((matcher.clone(), log::take(log).into_boxed_slice()));
+                *captured = Some((matcher.clone(), log.take().into_boxed_slice()));
             }
-            (None, captured) => *captured = None,
         }
     }
 
@@ -138,7 +134,7 @@ impl<'t, T: Text + ?Sized> Match<'t, T> {
         Ok(again.filter(|&(_, end)| end == self.end()).map(|(index, _)| index))
     }
 
-    /// For [`range_of`](log::range_of). An empty capture may lie before a spaced match's first token.
+    /// For [`range_of`](crate::exec::log::range_of). An empty capture may lie before a spaced match's first token.
     #[inline]
     pub(crate) fn base(&self) -> usize {
         let Some(most) = self.input.raw().len().checked_sub(u32::MAX as usize) else { return 0 };

@@ -151,8 +151,7 @@ fn seed(
         }
         Some(None) => Step { at, to: Some(Label::FAIL) },
         None => {
-            let log_len = scratch.log.records.len();
-            scratch.seeds.plant(rule, cycle, at, log_len, scratch.limits.stack)?;
+            scratch.seeds.plant(rule, cycle, at, scratch.log.len, scratch.limits.stack)?;
             Step { at, to: None }
         }
     })

@@ -8,13 +8,14 @@ mod notes;
 mod peephole;
 mod predicates;
 mod procs;
+mod records;
 
 use pegma_vm::isa::{Binding, Instr, Label, Look};
 use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
 use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
-use crate::{Entry, Event, Pass, Target};
+use crate::{Entry, Pass, Target};
 use builder::Builder;
 
 /// The name of the empty text that marks a look-behind's position. No grammar has so many names.
@@ -235,10 +236,7 @@ impl Generator<'_> {
     /// `before; <body>; after`. Valid where a failure backtracks, which drops what `before` pushed.
     fn wrap(&mut self, wrapper: Wrapper, body: Id, cx: EmitContext) -> ByteSet {
         let (before, after) = match wrapper {
-            Wrapper::Record(event) => (Instr::Open { tag: event.tag() }, Instr::Close),
-            Wrapper::Trimmed(event) => {
-                (Instr::Open { tag: event.tag() | Event::TRIMMED }, Instr::Close)
-            }
+            Wrapper::Record(tag) => return self.record(tag, body, cx),
             Wrapper::Bind(name, numeral) => {
                 (Instr::Save, Instr::Bind { binding: Binding::Name(name.0, numeral) })
             }
@@ -255,6 +253,10 @@ impl Generator<'_> {
                 return self.emit(body, cx);
             }
         };
+        self.between([before, after], body, cx)
+    }
+
+    fn between(&mut self, [before, after]: [Instr; 2], body: Id, cx: EmitContext) -> ByteSet {
         self.out.emit(before);
         let known = self.emit(body, cx);
         self.out.emit(after);

@@ -48,12 +48,7 @@ impl Ir {
             Node::KeptAnd(body) => format!("kept_and<{}>", inner(body)),
             Node::KeptBehind { body, .. } => format!("kept_behind<{}>", inner(body)),
             Node::Within => "within<>".into(),
-            Node::Wrap(Record(event), body) => {
-                format!("record<{:#x}, {}>", event.tag(), inner(body))
-            }
-            Node::Wrap(Trimmed(event), body) => {
-                format!("trimmed<{}, {}>", event.tag(), inner(body))
-            }
+            Node::Wrap(Record(tag), body) => format!("record<{:#x}, {}>", tag.bits(), inner(body)),
             Node::Spaced([skip, token]) => format!("spaced<{}, {}>", inner(skip), inner(token)),
             Node::Wrap(Bind(name, _), body) => format!("bind<{}, {}>", name.0, inner(body)),
             Node::Wrap(Count { name, offset, .. }, body) => {

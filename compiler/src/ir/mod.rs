@@ -13,6 +13,7 @@ use std::rc::Rc;
 use pegma_vm::{ByteSet, CharSet, Effects};
 use rustc_hash::FxHashMap;
 
+use crate::Tag;
 use crate::check::{CycleId, Length};
 use crate::first::First;
 use crate::grammar::{Mode, RuleId};
@@ -220,6 +221,11 @@ impl Ir {
             return set.single().map(|byte| [byte].into());
         }
         if let Node::Literal(bytes) = &self[id] { Some(bytes.clone()) } else { None }
+    }
+
+    /// `body` in a record.
+    pub(crate) fn record(&mut self, tag: Tag, body: Id) -> Id {
+        self.add(Node::Wrap(Wrapper::Record(tag), body))
     }
 
     pub(crate) fn behind(&mut self, body: Id, length: Length, mode: Mode) -> Id {

@@ -6,7 +6,7 @@ use pegma_vm::isa::{HostId, Text};
 use pegma_vm::{ByteSet, CharSet, Effects, Numeral};
 
 use crate::grammar::{ExprId, Mode, NameId};
-use crate::{Event, Item};
+use crate::{Item, Tag};
 
 pegma_vm::index_type! {
     /// A [`Node`] of the IR.
@@ -120,9 +120,7 @@ pub(crate) enum Note {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Wrapper {
     /// Logs its span.
-    Record(Event),
-    /// The same, from the end of the first skip that is logged inside it.
-    Trimmed(Event),
+    Record(Tag),
     /// Names its text.
     Bind(NameId, Numeral),
     /// First sets the count: to the number that has this name or else is [held](Node::Held), plus
@@ -185,7 +183,7 @@ impl Node {
                 Effects::CONSUMES
             }
             Wrap(Wrapper::Scope | Wrapper::Origin(_), _) | Spaced(_) => Effects::CONSUMES,
-            Wrap(Wrapper::Record(_) | Wrapper::Trimmed(_), _) => Effects::CONSUMES | Effects::LOGS,
+            Wrap(Wrapper::Record(_), _) => Effects::CONSUMES | Effects::LOGS,
             Rounds(_) | Take | Held(..) => Effects::CONSUMES,
             Wrap(Wrapper::Count { note, .. }, _) => {
                 Effects::CONSUMES | Effects::READS_CONTEXT | of_note(note)

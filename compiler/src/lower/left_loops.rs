@@ -2,9 +2,9 @@
 
 use super::Lowering;
 use super::gaps::{Ends, Gap};
-use crate::Pass;
 use crate::grammar::{ExprId, Kind, Role, RuleId};
 use crate::ir::{Id, Ir, Node};
+use crate::{Event, Pass, Place};
 
 /// `E <- E tail / … / base / …`
 pub(super) struct LeftLoop<'a> {
@@ -47,27 +47,33 @@ impl<'a> Lowering<'a> {
         items.iter().all(|&item| self.analysis.outcomes(item).empty)
     }
 
-    /// `(base / …) (fold (tail / …))*`
+    /// `part` in a record of `event`, if there is one.
+    fn step(&mut self, event: Option<Event>, place: Place, part: Id, from: Gap) -> Id {
+        event.map_or(part, |event| self.record(event, place, part, from))
+    }
+
+    /// `(base / …) (tail / …)*`. Each round logs `event` around the one before.
     pub(super) fn plain_left_loop(
         &mut self,
         LeftLoop { tails, bases }: &LeftLoop<'_>,
-        fold: Id,
+        event: Option<Event>,
     ) -> Id {
         let any_tail = |this: &mut Self| {
             let tails: Vec<_> = tails.iter().map(|tail| this.sequence(tail)).collect();
             this.ir.choice(&tails)
         };
         let (tail, probe) = (any_tail(self), self.probe(any_tail));
-        let round = self.ir.sequence(&[fold, tail]);
-        let items = [self.choice(bases), self.star(round, probe)];
+        let (base, round) =
+            (self.choice(bases), self.step(event, Place::Around, tail, Gap::Before));
+        let items = [self.step(event, Place::Last, base, Gap::Before), self.star(round, probe)];
         self.ir.sequence(&items)
     }
 
-    /// `(base / …) (fold (tail / …))*`
+    /// The same for a spaced rule.
     pub(super) fn spaced_left_loop(
         &mut self,
         LeftLoop { tails, bases }: &LeftLoop<'_>,
-        fold: Id,
+        event: Option<Event>,
         skip: ExprId,
         Ends { from, to }: Ends,
     ) -> Id {
@@ -85,10 +91,11 @@ impl<'a> Lowering<'a> {
         let tail =
             |tail: &&[ExprId]| self.spaced_sequence(tail, skip, Ends { from: again, to: rest });
         let tails: Vec<_> = tails.iter().map(tail).collect();
-        let round = [fold, self.ir.choice(&tails)];
-        let round = self.ir.sequence(&round);
+        let [base, tail] = [bases, tails].map(|alternatives| self.ir.choice(&alternatives));
+        let round = self.step(event, Place::Around, tail, again);
         let then = if to == rest { Ir::EMPTY } else { self.skip(skip, Gap::Before) };
-        let items = [self.ir.choice(&bases), self.ir.add(Node::Star(round)), then];
+        let items =
+            [self.step(event, Place::Last, base, from), self.ir.add(Node::Star(round)), then];
         self.ir.sequence(&items)
     }
 }

@@ -6,6 +6,7 @@ mod errors;
 mod gaps;
 mod left_loops;
 mod probes;
+mod records;
 mod rules;
 mod seeds;
 mod spacing;
@@ -17,10 +18,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Analysis, Length};
 use crate::grammar::{
-    Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, StackOp, Terminal,
+    Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, StackOp,
+    Terminal,
 };
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
-use crate::{Entry, Event, Item, Marker, Pass, Target};
+use crate::{Entry, Event, Item, Marker, Pass, Tag, Target};
 use gaps::Ends;
 use rules::Version;
 
@@ -66,6 +68,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
             .then(|| seeds::needed(grammar, analysis)),
         spacing: spacing::Facts::default(),
         held: FxHashSet::default(),
+        operands: FxHashSet::default(),
     };
     // An explanation runs parts of a sequence alone, which then need the names.
     if target.passes.has(Pass::Counts)
@@ -74,6 +77,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
     {
         lowering.held = counts::held_names(grammar, analysis);
     }
+    lowering.find_operands();
     lowering.survey_spacing();
     if target.goal.takes_notes() {
         let grows = |rule| lowering.is_seeded(rule);
@@ -110,6 +114,8 @@ struct Lowering<'a> {
     spacing: spacing::Facts,
     /// The names whose numbers are kept on the stack.
     held: FxHashSet<NameId>,
+    /// The rules whose nodes an operator may have to go around.
+    operands: FxHashSet<RuleId>,
 }
 
 impl Lowering<'_> {
@@ -203,7 +209,7 @@ impl Lowering<'_> {
                 let wrappers = [
                     (hides_names && self.analysis.may(Effects::CONTEXT)).then_some(Scope),
                     self.bound_name(capture).map(|name| Bind(name, self.grammar.numeral(body))),
-                    event.map(Record),
+                    event.map(Tag::of).map(Record),
                 ];
                 let body = self.expr(body);
                 wrappers

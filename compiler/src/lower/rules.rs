@@ -4,9 +4,9 @@ use pegma_vm::Effects;
 
 use super::gaps::Ends;
 use super::{Lowering, Reporting};
-use crate::grammar::{ExprId, Fixity, Kind, Role, RuleId};
-use crate::ir::{Id, Ir, Node, Wrapper::*};
-use crate::{Event, Goal, Item, Marker, NodeKind};
+use crate::grammar::{ExprId, Kind, Role, RuleId};
+use crate::ir::{Id, Node, Wrapper::*};
+use crate::{Goal, Item};
 
 /// What tells the procedures of one rule apart.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -73,29 +73,6 @@ impl Lowering<'_> {
         self.ir.add(Node::Call(proc))
     }
 
-    /// What a call of `rule` logs, other than in a predicate.
-    pub(super) fn event_of(&self, rule: RuleId) -> Option<Event> {
-        let rule = Some(&self.grammar[rule]).filter(|_| self.target.goal == Goal::Tree)?;
-        let kind = match rule.role {
-            Role::Operand if self.is_one_node(rule.body) => return None,
-            Role::Operand => return Some(Event::Marker(Marker::Operand(rule.name))),
-            Role::Row(Fixity::Prefix) => NodeKind::Prefix,
-            Role::Row(Fixity::Postfix) => NodeKind::Postfix,
-            Role::Row(_) => NodeKind::Infix,
-            Role::Written if rule.is_optional => NodeKind::Optional,
-            Role::Written | Role::Directive | Role::Part => NodeKind::Plain,
-        };
-        rule.has_node.then_some(Event::Node(rule.name, kind))
-    }
-
-    /// Whether `id` always logs one record, which has its span.
-    fn is_one_node(&self, id: ExprId) -> bool {
-        let Some(rule) = self.grammar.callee(self.grammar.unspaced(id)) else { return false };
-        let is_spaced_alike =
-            self.grammar[rule].skip().is_none() || self.grammar[id].skip.is_some();
-        self.grammar[rule].has_node && is_spaced_alike && !self.analysis.outcomes(id).empty
-    }
-
     pub(super) fn rule(&mut self, version: Version) -> Id {
         let (id, rule) = (version.rule, &self.grammar[version.rule]);
         if version.is_described {
@@ -108,8 +85,7 @@ impl Lowering<'_> {
             let probed = (!self.explains()).then(|| self.call_version(insides));
             return self.described(id, quiet, probed);
         }
-        let event = self.event_of(id).filter(|_| self.logs());
-        let fold = event.map_or(Ir::EMPTY, |_| self.ir.add(Node::Mark(pegma_vm::LogRecord::FOLD)));
+        let mut event = self.event_of(id).filter(|_| self.logs());
         let left_loop = self.left_loop(id);
         if left_loop.is_some() {
             self.ir.procs[self.current.index()].cycle = None;
@@ -122,15 +98,17 @@ impl Lowering<'_> {
         }
         let skip = rule.skip().filter(|_| self.moves_skips());
         let body = match (left_loop, skip) {
-            (Some(parts), Some(skip)) => self.spaced_left_loop(&parts, fold, skip, version.ends),
-            (Some(parts), None) => self.plain_left_loop(&parts, fold),
+            (Some(parts), Some(skip)) => {
+                self.spaced_left_loop(&parts, event.take(), skip, version.ends)
+            }
+            (Some(parts), None) => self.plain_left_loop(&parts, event.take()),
             (None, Some(skip)) => self.spaced(rule.body, skip, version.ends),
             (None, None) => self.expr(rule.body),
         };
         let body =
             if self.grammar.row(id).is_some() { self.covered(rule.body, body) } else { body };
         let body = if self.binds(id) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
-        event.map_or(body, |event| self.record(event, body, version.ends))
+        event.map_or(body, |event| self.record(event, self.place_of(id), body, version.ends.from))
     }
 
     /// Whether `rule` must forget names that it gives, or that a callee leaves it.

@@ -15,8 +15,8 @@ use super::gaps::{Ends, Gap};
 use super::{Lowering, Reporting};
 use crate::grammar::{ExprId, Kind, Predicate};
 use crate::graph::Graph;
-use crate::ir::{Id, Ir, Node, Wrapper};
-use crate::{Entry, Event, Goal, Marker, Pass};
+use crate::ir::{Id, Ir, Node};
+use crate::{Entry, Event, Goal, Marker, Pass, Place, Tag};
 
 /// By expression. Both are empty without the pass.
 #[derive(Default)]
@@ -115,8 +115,8 @@ impl Lowering<'_> {
             return Ir::EMPTY;
         }
         let call = self.expr_as(Reporting::Silent, skip);
-        let logged = Node::Wrap(Wrapper::Record(Event::Marker(Marker::Skip)), call);
-        if from == Gap::Leading { self.ir.add(logged) } else { call }
+        let tag = Tag::of(Event::Marker(Marker::Skip));
+        if from == Gap::Leading { self.ir.record(tag, call) } else { call }
     }
 
     pub(super) fn skip_then(&mut self, skip: Id, token: Id, may_be_empty: bool) -> Id {
@@ -125,12 +125,6 @@ impl Lowering<'_> {
         } else {
             self.ir.sequence(&[skip, token])
         }
-    }
-
-    /// `body`, which was lowered for `ends`, in a record.
-    pub(super) fn record(&mut self, event: Event, body: Id, ends: Ends) -> Id {
-        let wrapper = if ends.from == Gap::Leading { Wrapper::Trimmed } else { Wrapper::Record };
-        self.ir.add(Node::Wrap(wrapper(event), body))
     }
 
     /// `id`, which is a part of a spaced rule or a call of one.
@@ -173,7 +167,7 @@ impl Lowering<'_> {
             }
             Kind::Capture(capture, body) if self.logs() => {
                 let body = self.spaced(body, skip, trimmed);
-                self.record(Event::Capture(capture), body, trimmed)
+                self.record(Event::Capture(capture), Place::First, body, trimmed.from)
             }
             Kind::Capture(_, body) => return lower(self, body),
             // A seed has no record of its own, but may be replayed inside one.
@@ -213,7 +207,7 @@ impl Lowering<'_> {
         let (skip, lowered) = (self.skip(skip, from), self.expr(token));
         let both = self.skip_then(skip, lowered, may_be_empty);
         if may_be_empty && (from == Gap::Leading || self.may_log(token)) {
-            self.record(Event::Marker(Marker::Token), both, Ends::EXACT)
+            self.ir.record(Tag::of(Event::Marker(Marker::Token)), both)
         } else {
             both
         }

@@ -12,14 +12,29 @@ pub(crate) fn is_between(input: &[u8], at: usize) -> bool {
     matches!(around, Some([0xF0..=0xF4, 0x80..0xC0, 0x80..0xC0, 0x80..0xC0]))
 }
 
-/// Moves each such offset in the `log` of the match in `range` to the end of its character.
-pub(super) fn round_up(log: &mut [LogRecord], input: &[u8], range: &Range<usize>) {
-    if input[range.clone()].iter().fold(0, |most, &byte| byte.max(most)) < 0xF0 {
-        return;
+/// An input that has such characters.
+#[derive(Clone, Copy)]
+pub(super) struct Halves<'a> {
+    input: &'a [u8],
+    /// For [`range_of`].
+    base: usize,
+}
+
+impl<'a> Halves<'a> {
+    /// `None` if there is no such character in `range`.
+    pub(super) fn within(input: &'a [u8], range: Range<usize>) -> Option<Self> {
+        let base = range.end.saturating_sub(u32::MAX as usize);
+        let highest = input[range].iter().fold(0, |most, &byte| byte.max(most));
+        (highest >= 0xF0).then_some(Self { input, base })
     }
-    for record in log.iter_mut().filter(|record| !record.is_context()) {
-        let Range { start, end } = range_of(record, range.end.saturating_sub(u32::MAX as usize));
-        record.start = record.start.wrapping_add(2 * u32::from(is_between(input, start)));
-        record.end = record.end.wrapping_add(2 * u32::from(is_between(input, end)));
+
+    /// `record`, with each offset between two halves moved to the end of its character.
+    pub(super) fn rounded(self, mut record: LogRecord) -> LogRecord {
+        if !record.is_context() {
+            let Range { start, end } = range_of(&record, self.base);
+            record.start = record.start.wrapping_add(2 * u32::from(is_between(self.input, start)));
+            record.end = record.end.wrapping_add(2 * u32::from(is_between(self.input, end)));
+        }
+        record
     }
 }

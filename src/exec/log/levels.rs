@@ -17,7 +17,7 @@ pub(crate) fn inside(log: &[LogRecord], index: usize) -> Range<usize> {
 
 #[inline]
 pub(crate) fn node_name(record: &LogRecord) -> Option<NameId> {
-    if let Event::Node(name, _) = Event::from_tag(record.tag) { Some(name) } else { None }
+    Event::node(record.tag)
 }
 
 /// The next node that is inside no other.

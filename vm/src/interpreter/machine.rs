@@ -12,7 +12,7 @@ use super::stack::grow_stack;
 use super::{Halt, MachineState, Registers, Run, StackEntry};
 use crate::byte_set::END;
 use crate::isa::sites::Hooks;
-use crate::isa::{Binding, Instr, Label, section};
+use crate::isa::{Binding, Instr, Label, Wrapping, section};
 use crate::simd::Kernel;
 use crate::slow_path::{self, Step};
 use crate::state::frame::Frame;
@@ -186,7 +186,7 @@ pub(super) fn execute<
         macro_rules! note_effects {
             () => {
                 if EFFECTS {
-                    (*top.sub(1)).log_len = scratch.log.records.len() as u32;
+                    (*top.sub(1)).log_len = scratch.log.len as u32;
                     (*top.sub(1)).saved.context = scratch.context.now;
                 }
             };
@@ -208,7 +208,7 @@ pub(super) fn execute<
             ($label:expr) => {{
                 let reached = std::mem::replace(&mut pos, saved_pos!());
                 if EFFECTS {
-                    scratch.log.records.truncate((*top).log_len as usize);
+                    scratch.log.len = scratch.log.len.min((*top).log_len as usize);
                     scratch.context.now = (*top).saved.context;
                 }
                 jump!($label);
@@ -393,17 +393,15 @@ pub(super) fn execute<
 
                 Instr::Open { tag } if EFFECTS => {
                     push!(pos, Frame::PASS);
-                    (*top.sub(1)).log_len = scratch.log.records.len() as u32;
+                    (*top.sub(1)).log_len = scratch.log.len as u32;
                     log!(tag);
                     pc = pc.add(1);
                 }
                 Instr::Close if EFFECTS => {
                     top = top.sub(1);
-                    if let Some(covered @ [_, ..]) =
-                        scratch.log.records.get_mut((*top).log_len as usize..)
-                    {
-                        (covered[0].end, covered[0].size) =
-                            (offset!(pos) as u32, covered.len() as u32);
+                    if let Some(record) = scratch.log.slots.get_mut((*top).log_len as usize) {
+                        record.end = offset!(pos) as u32;
+                        record.size = scratch.log.len as u32 - (*top).log_len;
                     }
                     pc = pc.add(1);
                 }
@@ -425,6 +423,19 @@ pub(super) fn execute<
                     top = top.sub(1);
                     let text = offset!((*top).pointer)..offset!(pos);
                     scratch.bind(binding, text, Frame::contexts(top))?;
+                    pc = pc.add(1);
+                }
+                Instr::Wrap { wrapping } if EFFECTS => {
+                    top = top.sub(1);
+                    let (start, end) = (offset!(saved_pos!()), offset!(pos));
+                    match wrapping {
+                        Wrapping::Record(tag) => {
+                            let size = scratch.log.len as u32 + 1 - (*top).log_len;
+                            let (start, end) = (start as u32, end as u32);
+                            scratch.log.push(LogRecord { tag, start, end, size })?;
+                        }
+                        Wrapping::Stamp(id) => scratch.log.stamp(program, id, start..end)?,
+                    }
                     pc = pc.add(1);
                 }
                 Instr::Rejoin { or } => consume!(pos == (*top.sub(1)).pointer, 0, or),
@@ -473,6 +484,7 @@ pub(super) fn execute<
                 | Instr::Open { .. }
                 | Instr::Close
                 | Instr::Mark { .. }
+                | Instr::Wrap { .. }
                 | Instr::Bind { .. } => {
                     await_input!();
                     // Without effects, nothing reads the stack's contexts.

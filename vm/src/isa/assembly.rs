@@ -23,12 +23,46 @@ pub struct Assembly {
     pub tries: Vec<Vec<Vec<u8>>>,
     /// By [`TableId`](crate::isa::TableId).
     pub tables: Vec<JumpTable>,
+    /// By [`StampId`](crate::isa::StampId).
+    pub stamps: Vec<Stamp>,
     /// By [`HostId`](crate::isa::HostId).
     pub hosts: Vec<Host>,
     /// The procedures.
     pub symbols: Vec<Symbol>,
     /// For profiles: calls, each with the compiler's number for the place where it is written.
     pub origins: Vec<(Label, u32)>,
+}
+
+/// The records that each byte of a run gets, one inside the other. Every byte gets as many.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Stamp {
+    depth: usize,
+    /// So many for each byte, the outermost first.
+    tags: Box<[u32]>,
+}
+
+impl Stamp {
+    /// From some sets of bytes, each with its tags. There are `depth` of those, and at least one.
+    pub fn new<'a>(depth: usize, kinds: impl IntoIterator<Item = (ByteSet, &'a [u32])>) -> Self {
+        assert!((1..=256).contains(&depth));
+        let mut all = vec![0; 256 * depth];
+        for (set, tags) in kinds {
+            set.symbols().for_each(|byte| all[byte * depth..][..depth].copy_from_slice(tags));
+        }
+        Self { depth, tags: all.into() }
+    }
+
+    /// How many records each byte gets.
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// Those of `byte`.
+    #[inline]
+    pub fn tags(&self, byte: u8) -> &[u32] {
+        &self.tags[usize::from(byte) * self.depth..][..self.depth]
+    }
 }
 
 /// A procedure, for listings and traces.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::Assembly;
-use crate::isa::{HELD, Instr, Label, Look, Operand};
+use crate::isa::{HELD, Instr, Label, Look, Operand, Wrapping};
 
 /// Bytes as a literal, for listings.
 pub fn quoted(bytes: &[u8]) -> String {
@@ -62,6 +62,8 @@ impl Assembly {
                 format!("boundary {}", self.classes[id.index()].brief())
             }
             Operand::Look(look) => lowercase(look),
+            Operand::Wrapping(Wrapping::Record(tag)) => format!("{tag:#x}"),
+            Operand::Wrapping(Wrapping::Stamp(id)) => format!("stamp {}", id.0),
             Operand::Label(label) => names[&label].clone(),
             Operand::Set(id) => self.sets[id.index()].to_string(),
             Operand::Literal(id) => quoted(&self.literals[id.index()]),

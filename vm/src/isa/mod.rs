@@ -10,7 +10,7 @@ mod spec;
 mod table;
 pub(crate) mod verify;
 
-pub use assembly::{Assembly, JumpTable, Symbol};
+pub use assembly::{Assembly, JumpTable, Stamp, Symbol};
 pub use effects::Effects;
 pub use listing::quoted;
 pub use operands::*;

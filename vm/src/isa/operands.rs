@@ -17,6 +17,8 @@ index_type! {
     TrieId;
     /// A [`JumpTable`](crate::JumpTable) of the program.
     TableId;
+    /// A [`Stamp`](super::Stamp) of the program.
+    StampId;
     /// A [`Host`](crate::Host) of the program.
     HostId;
 }
@@ -40,6 +42,15 @@ pub enum Binding {
     Top,
     /// It forgets the names that were given inside it.
     Forget,
+}
+
+/// What `wrap` logs for a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wrapping {
+    /// A record with this tag, after those that it covers.
+    Record(u32),
+    /// The records that this stamp has for each byte.
+    Stamp(StampId),
 }
 
 /// A text that the context remembers.
@@ -96,5 +107,6 @@ macro_rules! operands {
 operands! {
     Byte(u8), Number(u32), Label(Label), Set(SetId), Literal(LiteralId), Needle(NeedleId),
     Class(ClassId), Trie(TrieId), Table(TableId), Host(HostId), Flag(bool), Amount(i32),
-    Numeral(Numeral), Binding(Binding), Text(Text), Note(TextNote), Look(Look)
+    Numeral(Numeral), Binding(Binding), Text(Text), Note(TextNote), Look(Look),
+    Wrapping(Wrapping)
 }

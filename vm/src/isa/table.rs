@@ -136,6 +136,8 @@ instructions! {
         Save "save" => Push(Save), Next;
         /// Names the text since `save`, puts it on the text stack, or forgets the names given since.
         Bind "bind" { binding: Binding } => Pop(Save), Next, WRITES_CONTEXT;
+        /// Logs the text since `save`, after all that was logged inside it.
+        Wrap "wrap" { wrapping: Wrapping } => Pop(Save), Next, LOGS;
         /// Makes the count what the text since `save` stands for, as a `numeral`.
         Number "number" { numeral: Numeral } => Pop(Save), Next;
         /// Pushes the count.

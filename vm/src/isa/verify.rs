@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Assembly, Effects, Flow, FrameKind, Instr, Label, Look, Operand, Stack};
+use super::{Assembly, Effects, Flow, FrameKind, Instr, Label, Look, Operand, Stack, Wrapping};
 use crate::ByteSet;
 
 /// A fault in a program, which means a fault in the compiler.
@@ -90,6 +90,8 @@ fn check_operands(assembly: &Assembly, instr: Instr) -> Checked {
             Operand::Class(id) | Operand::Look(Look::Boundary(id)) => {
                 id.index() < assembly.classes.len()
             }
+            Operand::Wrapping(Wrapping::Record(_)) => true,
+            Operand::Wrapping(Wrapping::Stamp(id)) => id.index() < assembly.stamps.len(),
             Operand::Host(id) => id.index() < assembly.hosts.len(),
             Operand::Trie(id) => {
                 assembly.tries.get(id.index()).is_some_and(|words| words.iter().all(is_word))

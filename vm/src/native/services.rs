@@ -7,7 +7,7 @@ use super::plan::Variant;
 use super::protocol::Reply;
 use super::state::{State, input_of};
 use crate::isa::sites::SiteId;
-use crate::isa::{HostId, Instr, Label, SetId};
+use crate::isa::{HostId, Instr, Label, SetId, Wrapping};
 use crate::streaming::{PinnedStream, await_input};
 use crate::{Exhausted, Scratch, slow_path};
 
@@ -24,7 +24,7 @@ impl State<'_> {
     }
 
     pub(super) fn grow_log(&mut self) -> Served {
-        self.scratch.log.grow().map(|()| Reply::Continue)
+        self.scratch.log.grow(1).map(|()| Reply::Continue)
     }
 
     /// If that begins memoizing, the run goes on in the translation that can.
@@ -52,6 +52,8 @@ impl State<'_> {
         let stack = unsafe { self.scratch.native_stack.contexts(self.stack) };
         if let Instr::Bind { binding } = *instr {
             return self.scratch.bind(binding, text, stack).map(|()| Reply::Continue);
+        } else if let Instr::Wrap { wrapping: Wrapping::Stamp(id) } = *instr {
+            return self.scratch.log.stamp(self.program, id, text).map(|()| Reply::Continue);
         } else if let Instr::Number { numeral } = *instr {
             let text = self.input.get(text).unwrap_or_default();
             self.count = numeral.count(text);

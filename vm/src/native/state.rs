@@ -132,10 +132,10 @@ impl<'a> State<'a> {
     fn load(&mut self) {
         (self.fuel, self.guesses) = (self.scratch.meter.fuel, &raw mut self.scratch.guesses);
         if self.program.has_effects {
-            let records = &mut self.scratch.log.records;
-            self.log = records.as_mut_ptr();
-            self.log_len = records.len() * size_of::<LogRecord>();
-            self.log_capacity = records.capacity() * size_of::<LogRecord>();
+            let log = &mut self.scratch.log;
+            self.log = log.slots.as_mut_ptr();
+            self.log_len = log.len * size_of::<LogRecord>();
+            self.log_capacity = size_of_val(&*log.slots);
             self.context = self.scratch.context.now;
         }
     }
@@ -145,8 +145,7 @@ impl<'a> State<'a> {
     pub(super) fn store(&mut self) {
         self.scratch.meter.fuel = self.fuel;
         if self.program.has_effects {
-            // SAFETY: native code has written every record below `log_len`, within the capacity.
-            unsafe { self.scratch.log.records.set_len(self.log_len / size_of::<LogRecord>()) };
+            self.scratch.log.len = self.log_len / size_of::<LogRecord>();
             self.scratch.context.now = self.context;
         }
     }

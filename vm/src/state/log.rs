@@ -1,44 +1,45 @@
 //! The flat log of records, which backtracking truncates.
+//!
+//! One record can stand for many: for those of a remembered result, or for a stamped run of bytes.
+//! Such a *packed* record takes as many slots as they will need, and is written only in the last.
+//! So it is logged in constant time, every size is right from the start, and
+//! [unpacking](Log::unpack) moves no other record.
+//!
+//! ```text
+//! logged:    List 0..9 (5) │      │      │ packed (3) │ Name 8..9 (1)
+//! unpacked:  List 0..9 (5) │ Call │ Name │ Name       │ Name 8..9 (1)
+//! ```
+
+use std::ops::Range;
 
 use super::pages;
 use super::pool::Pool;
-use super::record::{Chunk, LogRecord};
-use crate::Exhausted;
+use super::record::{Chunk, LogRecord, Packed};
+use crate::isa::{Stamp, StampId};
+use crate::{Exhausted, Program};
 
 /// From how many huge pages on the log asks for them. A smaller one is often given memory that an
 /// earlier tree has paid for. With a pool, more is freed at once than an allocator keeps.
 const LOG_PAGES: usize = 4;
 const POOL_PAGES: usize = 1;
+/// The most slots that are made before they are needed. So many stay in the cache until they are.
+const SLOTS_AHEAD: usize = 1 << 10;
+/// A smaller log is copied out, so that its memory stays warm for the next run.
+const FIRST_TAKEN: usize = 1 << 12;
 
 #[derive(Default)]
 pub(crate) struct Log {
-    pub(crate) records: Vec<LogRecord>,
+    /// The first `len` are in use.
+    pub(crate) slots: Vec<LogRecord>,
+    pub(crate) len: usize,
     pub(crate) pool: Pool,
-    /// The most bytes that those two may take together.
+    /// The most bytes that the slots and the pool may take together.
     pub(crate) limit: usize,
-    /// Working space for [`Log::count_flat`].
-    growths: Vec<(u32, u32)>,
-}
-
-/// Makes room for `more` in `records`, whose capacity and that of `other` stay within `most`.
-fn reserve_beside(
-    records: &mut Vec<LogRecord>,
-    other: &mut Vec<LogRecord>,
-    more: usize,
-    most: usize,
-    huge_from: usize,
-) -> Result<(), Exhausted> {
-    if records.len() + more <= records.capacity() {
-        return Ok(());
-    }
-    let spare = most.checked_sub(records.len() + more + other.len()).ok_or(Exhausted::Results)?;
-    other.shrink_to(other.len() + spare / 2);
-    pages::reserve(records, more, most.saturating_sub(other.capacity()), huge_from)
 }
 
 impl Log {
     pub(crate) fn bytes(&self) -> usize {
-        (self.records.capacity() + self.pool.records.capacity()) * size_of::<LogRecord>()
+        (self.slots.capacity() + self.pool.records.capacity()) * size_of::<LogRecord>()
     }
 
     /// The most records that the log and the pool may hold.
@@ -47,163 +48,226 @@ impl Log {
         (self.limit / size_of::<LogRecord>()).min(i32::MAX as usize)
     }
 
+    /// How many they could still take after `more`.
+    fn spare(&self, more: usize) -> Result<usize, Exhausted> {
+        let needed = (self.len + self.pool.records.len()).saturating_add(more);
+        self.most().checked_sub(needed).ok_or(Exhausted::Results)
+    }
+
     /// Whether the pool may hold enough that nothing refers to.
     #[inline]
     pub(crate) fn is_pool_due(&self) -> bool {
-        let pooled = self.pool.records.len();
-        pooled > 0 && self.pool.is_due(self.most().saturating_sub(self.records.len() + pooled))
+        !self.pool.records.is_empty() && self.pool.is_due(self.spare(0).unwrap_or(0))
     }
 
-    /// Makes room for one more record.
+    /// Takes the memory for about so many records at once, if that is to be had.
+    pub(crate) fn expect(&mut self, count: usize) {
+        if count > self.slots.capacity() && count <= self.most() / 2 && self.pool.records.is_empty()
+        {
+            self.pool.records.shrink_to(self.most() / 2);
+            self.len = 0;
+            pages::replace(&mut self.slots, count, LOG_PAGES);
+        }
+    }
+
+    /// Makes slots for `more` records.
     #[cold]
     #[inline(never)]
-    pub(crate) fn grow(&mut self) -> Result<(), Exhausted> {
-        let most = self.most();
-        reserve_beside(&mut self.records, &mut self.pool.records, 1, most, LOG_PAGES)
+    pub(crate) fn grow(&mut self, more: usize) -> Result<(), Exhausted> {
+        let needed = self.len.saturating_add(more);
+        if needed > self.slots.capacity() {
+            self.pool.records.shrink_to(self.pool.records.len() + self.spare(more)? / 2);
+            let most = self.most().saturating_sub(self.pool.records.capacity());
+            let missing = needed - self.slots.len();
+            pages::reserve(&mut self.slots, missing, most, LOG_PAGES)?;
+        }
+        self.slots.resize((needed + SLOTS_AHEAD).min(self.slots.capacity()), LogRecord::default());
+        Ok(())
+    }
+
+    /// Makes room in the pool for `more` records.
+    #[cold]
+    #[inline(never)]
+    fn grow_pool(&mut self, more: usize) -> Result<(), Exhausted> {
+        let kept = self.len + self.spare(more)? / 2;
+        self.slots.truncate(kept);
+        self.slots.shrink_to(kept);
+        let most = self.most().saturating_sub(self.slots.capacity());
+        pages::reserve(&mut self.pool.records, more, most, POOL_PAGES)
     }
 
     #[inline(always)]
     pub(crate) fn push(&mut self, record: LogRecord) -> Result<(), Exhausted> {
-        if self.records.len() == self.records.capacity() {
-            self.grow()?;
+        self.push_in(1, record)
+    }
+
+    /// Takes `count` slots, and puts `record` in the last.
+    #[inline(always)]
+    fn push_in(&mut self, count: usize, record: LogRecord) -> Result<(), Exhausted> {
+        if count > self.slots.len() - self.len {
+            self.grow(count)?;
         }
-        self.records.push(record);
+        self.len += count;
+        self.slots[self.len - 1] = record;
         Ok(())
-    }
-
-    /// Whether it holds an error. This reads no shared chunk, so it costs no more than the run did.
-    pub(crate) fn has_errors(&self) -> bool {
-        self.records.iter().any(LogRecord::is_error)
-    }
-
-    /// Moves the records from `from` on into the pool, leaving one that stands for them.
-    pub(crate) fn share(&mut self, from: usize) -> Result<Chunk, Exhausted> {
-        let moved = match self.records.get(from..).unwrap_or_default() {
-            [] => return Ok(Chunk::default()),
-            moved => moved,
-        };
-        if let Some(chunk) = moved[0].chunk().filter(|_| moved.len() == 1) {
-            return Ok(chunk);
-        }
-        let (len, most) = (moved.len(), self.most());
-        let (flat_len, has_error) = self.count_flat(from)?;
-        let pool = &mut self.pool.records;
-        reserve_beside(pool, &mut self.records, len, most, POOL_PAGES)?;
-        let start = pool.len() as u32;
-        pool.extend_from_slice(&self.records[from..]);
-        self.records.truncate(from);
-        let chunk = Chunk::new(start..pool.len() as u32, has_error, flat_len);
-        self.replay(chunk).map(|()| chunk)
-    }
-
-    /// Gives each record from `from` on the size that it will have when the chunks inside it are
-    /// expanded. Returns how many records they will all be, and whether one is an error.
-    fn count_flat(&mut self, from: usize) -> Result<(u32, bool), Exhausted> {
-        let tags = self.records[from..].iter().fold(0, |tags, record| tags | record.tag);
-        let (mut total, has_error) =
-            ((self.records.len() - from) as u32, tags & LogRecord::ERROR != 0);
-        if tags & LogRecord::SPECIAL == 0 {
-            return Ok((total, has_error));
-        }
-        // For each record that grows and whose parent is still to come: its index, and by how much.
-        self.growths.clear();
-        for (index, record) in self.records[from..].iter_mut().enumerate().rev() {
-            let (index, mut growth) = (index as u32, 0_u32);
-            if record.chunk().is_some() {
-                growth = record.size - 1;
-                total = total.saturating_add(growth);
-            } else {
-                while let Some(inner) = self.growths.pop_if(|inner| inner.0 < index + record.size) {
-                    growth = growth.saturating_add(inner.1);
-                }
-                record.size = record.size.saturating_add(growth);
-            }
-            if growth > 0 {
-                self.growths.try_reserve(1)?;
-                self.growths.push((index, growth));
-            }
-        }
-        Ok((total, has_error))
     }
 
     /// Logs a shared chunk in constant time.
     #[inline]
     pub(crate) fn replay(&mut self, chunk: Chunk) -> Result<(), Exhausted> {
-        if chunk.flat_len == 0 { Ok(()) } else { self.push(chunk.record()) }
+        if chunk.size == 0 { Ok(()) } else { self.push_in(chunk.size as usize, chunk.record()) }
     }
 
-    /// Replaces each shared chunk by its records.
+    /// The same for a `run` of bytes, each of which gets the records of a stamp of `program`.
     #[inline]
-    pub(crate) fn flatten(&mut self) -> Result<(), Exhausted> {
-        if self.pool.records.is_empty() { Ok(()) } else { self.expand_chunks() }
+    pub(crate) fn stamp(
+        &mut self,
+        program: &Program,
+        id: StampId,
+        run: Range<usize>,
+    ) -> Result<(), Exhausted> {
+        match run.len().saturating_mul(program.assembly.stamps[id.index()].depth()) {
+            0 => Ok(()),
+            size => self.push_in(size, LogRecord::run(id, run.start, size as u32)),
+        }
     }
 
-    /// The same in a copy, so that the run can go on.
-    pub(crate) fn flat_copy(&mut self) -> Result<Vec<LogRecord>, Exhausted> {
-        let mut copy = Vec::new();
-        copy.try_reserve_exact(self.records.len())?;
-        copy.extend_from_slice(&self.records);
-        let original = std::mem::replace(&mut self.records, copy);
-        let result = self.flatten();
-        let copy = std::mem::replace(&mut self.records, original);
-        result.map(|()| copy)
+    /// Where the last records in `from..end` begin that lie side by side, and where those before
+    /// them end.
+    #[inline(always)]
+    fn stretch(&self, from: usize, end: usize) -> (usize, usize) {
+        match self.slots[from..end].iter().rposition(LogRecord::is_packed) {
+            Some(at) => (from + at, from + at + 1 - self.slots[from + at].size as usize),
+            None => (from, from),
+        }
     }
 
-    /// Records only move down, so one pass from the end does it in place.
-    fn expand_chunks(&mut self) -> Result<(), Exhausted> {
-        let Some(first) = self.records.iter().position(|record| record.chunk().is_some()) else {
-            return Ok(());
+    /// Whether it holds an error. This reads no shared chunk, so it costs no more than the run did.
+    pub(crate) fn has_errors(&self) -> bool {
+        let mut end = self.len;
+        while end > 0 {
+            let (start, next) = self.stretch(0, end);
+            if self.slots[start..end].iter().any(LogRecord::is_error) {
+                return true;
+            }
+            end = next;
+        }
+        false
+    }
+
+    /// Copies the records from `from` on into the pool, and packs them. What is packed already is
+    /// not copied again.
+    pub(crate) fn share(&mut self, from: usize) -> Result<Chunk, Exhausted> {
+        let Some(&last) = self.slots[..self.len].last().filter(|_| from < self.len) else {
+            return Ok(Chunk::default());
         };
-        let (len, most, mut end) =
-            (self.records.len(), self.most(), self.count_flat(0)?.0 as usize);
-        reserve_beside(&mut self.records, &mut self.pool.records, end - len, most, POOL_PAGES)?;
-        self.records.resize(end, Chunk::default().record());
-        let (records, pool) = (&mut self.records[..], &self.pool.records[..]);
-        let inside = |chunk: Chunk| &pool[chunk.range().start as usize..chunk.range().end as usize];
-        let mut unfinished = Vec::new();
-        for index in (first..len).rev() {
-            let Some(mut rest) = records[index].chunk().map(inside) else {
-                end -= 1;
-                records[end] = records[index];
-                continue;
+        let size = (self.len - from) as u32;
+        if let Some(chunk) = last.chunk().filter(|chunk| chunk.size == size) {
+            return Ok(chunk);
+        }
+        let (first, mut end, mut tags) = (self.pool.records.len() as u32, self.len, 0);
+        while end > from {
+            let (start, next) = self.stretch(from, end);
+            if end - start > self.pool.records.capacity() - self.pool.records.len() {
+                self.grow_pool(end - start)?;
+            }
+            let records = self.slots[start..end].iter().rev();
+            self.pool.records.extend(records.inspect(|record| tags |= record.tag));
+            end = next;
+        }
+        let has_error = tags & LogRecord::ERROR != 0;
+        let chunk = Chunk::new(first..self.pool.records.len() as u32, has_error, size);
+        self.slots[self.len - 1] = chunk.record();
+        Ok(chunk)
+    }
+
+    /// Frees what the log and the `others` no longer refer to in the pool.
+    pub(crate) fn collect(
+        &mut self,
+        mut others: impl FnMut(&mut dyn FnMut(&mut Chunk)),
+    ) -> Result<(), Exhausted> {
+        let mut pool = std::mem::take(&mut self.pool);
+        let result = pool.collect(|visit| {
+            let (mut end, mut seen) = (self.len, 0);
+            while end > 0 {
+                let (start, next) = self.stretch(0, end);
+                LogRecord::for_each_chunk(&mut self.slots[start..=start], visit);
+                (seen, end) = (seen + end - start, next);
+            }
+            others(visit);
+            seen
+        });
+        self.pool = pool;
+        result
+    }
+
+    /// Gives `place` every record with its index, from the last to the first, and so none that is
+    /// packed. It may write to any slot from that index on.
+    #[inline(always)]
+    pub(crate) fn unpack(
+        &mut self,
+        (stamps, input): (&[Stamp], &[u8]),
+        mut place: impl FnMut(&mut [LogRecord], usize, LogRecord),
+    ) -> Result<(), Exhausted> {
+        let (log, pool) = (&mut self.slots[..self.len], &self.pool.records[..]);
+        // What is left of the chunk in hand, and of those around it.
+        let (mut at, mut rest, mut outer) = (log.len(), &pool[..0], Vec::new());
+        while at > 0 {
+            let record = match rest.split_off_first() {
+                Some(&record) => record,
+                None if outer.is_empty() => log[at - 1],
+                None => {
+                    rest = outer.pop().unwrap_or_default();
+                    continue;
+                }
             };
-            loop {
-                while let [earlier @ .., record] = rest {
-                    rest = earlier;
-                    if let Some(chunk) = record.chunk() {
-                        unfinished.try_reserve(1)?;
-                        unfinished.push(std::mem::replace(&mut rest, inside(chunk)));
-                    } else {
-                        end -= 1;
-                        records[end] = *record;
+            match record.packed() {
+                None => {
+                    at -= 1;
+                    place(log, at, record);
+                }
+                Some(Packed::Shared(chunk)) => {
+                    if !rest.is_empty() {
+                        outer.try_reserve(1)?;
+                        outer.push(rest);
+                    }
+                    rest = &pool[chunk.range().start as usize..chunk.range().end as usize];
+                }
+                Some(Packed::Run(id, start)) => {
+                    let stamp = &stamps[id.index()];
+                    for offset in (start..start + record.size as usize / stamp.depth()).rev() {
+                        let (start, end) = (offset as u32, (offset + 1) as u32);
+                        for (size, &tag) in (1..).zip(stamp.tags(input[offset]).iter().rev()) {
+                            at -= 1;
+                            place(log, at, LogRecord { tag, start, end, size });
+                        }
                     }
                 }
-                let Some(outer) = unfinished.pop() else { break };
-                rest = outer;
             }
         }
         Ok(())
     }
 
-    /// Replaces each [`LogRecord::FOLD`] mark by the record that it stands for, which goes just after
-    /// their parent. Records only move up, so one pass from the end does it in place.
-    pub(crate) fn unfold(&mut self) -> Result<(), Exhausted> {
-        // The index and offset of each mark whose parent is still to come, the last mark first.
-        let mut marks: Vec<(u32, u32)> = Vec::new();
-        for index in (0..self.records.len()).rev() {
-            let record = self.records[index];
-            if record.tag == LogRecord::FOLD {
-                marks.try_reserve(1)?;
-                marks.push((index as u32, record.end));
-                continue;
-            }
-            let first = index as u32;
-            while let Some((mark, end)) = marks.pop_if(|mark| mark.0 < first + record.size) {
-                self.records[index + marks.len() + 1] =
-                    LogRecord { end, size: mark - first, ..record };
-            }
-            self.records[index + marks.len()] = record;
+    /// An unpacked copy of a log that has no stamps, so that the run can go on.
+    pub(crate) fn flat_copy(&mut self) -> Result<Vec<LogRecord>, Exhausted> {
+        let mut copy = Vec::new();
+        copy.try_reserve_exact(self.len)?;
+        copy.resize(self.len, LogRecord::default());
+        self.unpack((&[], &[]), |_, index, record| copy[index] = record).map(|()| copy)
+    }
+
+    /// The records, to keep. A copy of a large log would be outside the limit on results.
+    #[inline]
+    pub(crate) fn take(&mut self) -> Vec<LogRecord> {
+        if self.len < FIRST_TAKEN {
+            return self.slots[..self.len].to_vec();
         }
-        Ok(())
+        let mut records = std::mem::take(&mut self.slots);
+        records.truncate(std::mem::take(&mut self.len));
+        // An allocator gives out again a block of the size that it gave out before.
+        if records.capacity() - records.len() > records.len() / 4 {
+            records.shrink_to_fit();
+        }
+        records
     }
 }

@@ -30,6 +30,14 @@ pub(super) fn reserve(
     memory::reserve(records, more, most, Exhausted::Results)
 }
 
+/// Replaces `records`, of which none is needed, by room for just `count`, if there is memory for that.
+pub(super) fn replace(records: &mut Vec<LogRecord>, count: usize, huge_from: usize) {
+    *records = Vec::new();
+    if records.try_reserve_exact(count).is_ok() && count >= huge_from * HUGE {
+        prefer_huge_pages(records);
+    }
+}
+
 #[cfg(all(native, target_os = "linux"))]
 fn prefer_huge_pages(records: &mut Vec<LogRecord>) -> bool {
     const PAGE: usize = 4 << 10;

@@ -14,7 +14,8 @@ const MOST_WAITING: usize = 1 << 22;
 #[derive(Default)]
 pub(crate) struct Pool {
     pub(crate) records: Vec<LogRecord>,
-    /// How many records the last collection kept, and how many chunks held them.
+    /// How many records the last collection kept, and how many records and chunks it had to look
+    /// at elsewhere.
     kept: usize,
     holders: usize,
     /// Whether that freed little, so that the next should wait much longer.
@@ -38,17 +39,18 @@ impl Pool {
     }
 
     /// Keeps the chunks that `holders` reach, and slides them together. `holders` is called twice,
-    /// and must show the same chunks each time.
+    /// and must show the same chunks each time. It returns how many records it has looked at.
     pub(crate) fn collect(
         &mut self,
-        mut holders: impl FnMut(&mut dyn FnMut(&mut Chunk)),
+        mut holders: impl FnMut(&mut dyn FnMut(&mut Chunk)) -> usize,
     ) -> Result<(), Exhausted> {
         let mut live = Marks::new(self.records.len())?;
-        self.holders = 0;
-        holders(&mut |chunk| {
-            self.holders += 1;
+        let mut chunks = 0;
+        self.holders = holders(&mut |chunk| {
+            chunks += 1;
             live.mark(chunk.range());
         });
+        self.holders += chunks;
         for (index, record) in self.records.iter().enumerate().rev() {
             if let Some(chunk) = record.chunk().filter(|_| live.has(index as u32)) {
                 live.mark(chunk.range());

@@ -1,9 +1,11 @@
-//! Records, and the runs of them that remembered results share.
+//! Records, and those that stand for many.
 
 use std::ops::Range;
 
-/// A stretch of input with a tag. In a log, a record is followed by those inside it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use crate::isa::StampId;
+
+/// A stretch of input with a tag. In a finished log, a record is followed by those inside it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
 pub struct LogRecord {
     /// What the compiler means by it.
@@ -19,18 +21,29 @@ pub struct LogRecord {
 impl LogRecord {
     /// The bit of a tag that marks an error.
     pub const ERROR: u32 = 1 << 31;
-    /// The tag of a mark that wraps all before it, within its parent, in a copy of that parent.
-    /// It is how a loop builds the tree of a left-recursive rule.
-    pub const FOLD: u32 = Self::ERROR - 2;
-    /// The tag of a record that stands for the records `start..end` of the pool. It has the
-    /// [`LogRecord::ERROR`] bit if one of them has, and its size is their number when flattened.
+    /// The bit of a [packed](super::log) record, which no tag of the compiler's has.
+    const PACKED: u32 = 1 << 30;
+    /// The tag of one that stands for the records `start..end` of the pool. It has the
+    /// [`LogRecord::ERROR`] bit if one of them has. Any other has the number of a stamp.
     const SHARED: u32 = Self::ERROR - 1;
-
     /// The tag that `log-context` logs. Its `start` and `end` are no offsets.
-    pub(crate) const CONTEXT: u32 = 1 << 29;
+    pub(crate) const CONTEXT: u32 = Self::PACKED - 1;
 
-    /// A bit that a fold and a shared record have, and no tag of the compiler's.
-    pub(crate) const SPECIAL: u32 = 1 << 30;
+    /// The tag of a run of bytes that get the records of `stamp`.
+    pub(crate) fn run_tag(stamp: StampId) -> u32 {
+        Self::PACKED | stamp.0
+    }
+
+    /// Such a run from `start`, whose high bits stand in place of an end.
+    #[inline]
+    pub(crate) fn run(stamp: StampId, start: usize, size: u32) -> Self {
+        Self {
+            tag: Self::run_tag(stamp),
+            start: start as u32,
+            end: (start as u64 >> 32) as u32,
+            size,
+        }
+    }
 
     /// Whether `log-context` logged it.
     pub fn is_context(&self) -> bool {
@@ -43,7 +56,20 @@ impl LogRecord {
         self.tag & Self::ERROR != 0
     }
 
+    #[inline(always)]
+    pub(crate) fn is_packed(&self) -> bool {
+        self.tag & Self::PACKED != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn packed(&self) -> Option<Packed> {
+        let start = || (u64::from(self.end) << 32 | u64::from(self.start)) as usize;
+        let run = || Packed::Run(StampId(self.tag & !Self::PACKED), start());
+        self.is_packed().then(|| self.chunk().map_or_else(run, Packed::Shared))
+    }
+
     /// What it stands for, if it is [`LogRecord::SHARED`].
+    #[inline(always)]
     pub(crate) fn chunk(&self) -> Option<Chunk> {
         (self.tag & !Self::ERROR == Self::SHARED)
             .then(|| Chunk::new(self.start..self.end, self.is_error(), self.size))
@@ -60,25 +86,30 @@ impl LogRecord {
     }
 }
 
-/// A run of records in the pool.
+/// What a packed record stands for.
+pub(crate) enum Packed {
+    Shared(Chunk),
+    /// The bytes from this offset on, each with the records of a stamp.
+    Run(StampId, usize),
+}
+
+/// Some records in the pool, from the last to the first.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Chunk {
     start: u32,
-    /// With the [`LogRecord::ERROR`] bit, which no index has, if the run holds an error.
+    /// With the [`LogRecord::ERROR`] bit, which no index has, if it holds an error.
     end_and_error: u32,
-    /// How many records it stands for, with those of the chunks inside it. It saturates.
-    pub(crate) flat_len: u32,
+    /// How many records it stands for, once all are unpacked.
+    pub(crate) size: u32,
 }
 
 impl Chunk {
-    pub(crate) fn new(Range { start, end }: Range<u32>, has_error: bool, flat_len: u32) -> Self {
-        Self {
-            start,
-            end_and_error: if has_error { end | LogRecord::ERROR } else { end },
-            flat_len,
-        }
+    #[inline]
+    pub(crate) fn new(Range { start, end }: Range<u32>, has_error: bool, size: u32) -> Self {
+        Self { start, end_and_error: if has_error { end | LogRecord::ERROR } else { end }, size }
     }
 
+    #[inline]
     pub(crate) fn range(self) -> Range<u32> {
         self.start..self.end_and_error & !LogRecord::ERROR
     }
@@ -88,9 +119,10 @@ impl Chunk {
     }
 
     /// The record that stands for it.
+    #[inline]
     pub(crate) fn record(self) -> LogRecord {
         let Range { start, end } = self.range();
         let tag = LogRecord::SHARED | self.end_and_error & LogRecord::ERROR;
-        LogRecord { tag, start, end, size: self.flat_len }
+        LogRecord { tag, start, end, size: self.size }
     }
 }

@@ -14,8 +14,8 @@ use super::meter::Meter;
 use super::native_stack;
 use super::record::LogRecord;
 use super::seeds::{Seed, Seeds};
-use crate::Exhausted;
 use crate::isa::Binding;
+use crate::{Exhausted, Program};
 
 /// More than this is given back after a match, so that one huge input leaves nothing behind.
 const KEPT_BYTES: usize = 1 << 20;
@@ -93,7 +93,7 @@ impl Scratch {
     /// Clears what the previous run left.
     #[inline]
     pub(crate) fn begin_effects(&mut self) {
-        self.log.records.clear();
+        self.log.len = 0;
         self.context.clear();
         self.seeds.0.clear();
         self.is_dirty = true;
@@ -119,10 +119,7 @@ impl Scratch {
     #[cold]
     #[inline(never)]
     fn collect_pool(&mut self) -> Result<(), Exhausted> {
-        self.log.pool.collect(|visit| {
-            LogRecord::for_each_chunk(&mut self.log.records, visit);
-            self.memo.chunks().chain(self.seeds.chunks()).for_each(visit);
-        })
+        self.log.collect(|visit| self.memo.chunks().chain(self.seeds.chunks()).for_each(visit))
     }
 
     /// Tells the runs to come what to note.
@@ -167,18 +164,45 @@ impl Scratch {
         self.log.has_errors()
     }
 
-    /// Puts the log in its final form, after a run of a program that logs.
-    /// `has_folds` says whether that program marks [`LogRecord::FOLD`].
+    /// Tells the next run about how many records it will log.
+    pub fn expect_records(&mut self, count: usize) {
+        self.log.expect(count);
+    }
+
+    /// Whether a run of `program` may have logged a record that stands for many.
     #[inline]
-    pub fn finish_log(&mut self, has_folds: bool) -> Result<(), Exhausted> {
-        self.log.flatten()?;
-        if has_folds { self.log.unfold() } else { Ok(()) }
+    pub fn may_be_packed(&self, program: &Program) -> bool {
+        !self.log.pool.records.is_empty() || !program.assembly.stamps.is_empty()
+    }
+
+    /// After a run of `program` on `input`, gives `place` the log and each record with its index, from
+    /// the last to the first. Those that stand for many come as those many. It must write them all
+    /// back, each at its index or after that.
+    #[inline(always)]
+    pub fn unpack_log(
+        &mut self,
+        program: &Program,
+        input: &[u8],
+        place: impl FnMut(&mut [LogRecord], usize, LogRecord),
+    ) -> Result<(), Exhausted> {
+        self.log.unpack((&program.assembly.stamps, input), place)
     }
 
     /// The log of the last run.
     #[inline]
-    pub fn records(&mut self) -> &mut Vec<LogRecord> {
-        &mut self.log.records
+    pub fn records(&mut self) -> &mut [LogRecord] {
+        &mut self.log.slots[..self.log.len]
+    }
+
+    /// The same, to keep.
+    #[inline]
+    pub fn take_records(&mut self) -> Vec<LogRecord> {
+        self.log.take()
+    }
+
+    /// Cuts it short.
+    pub fn truncate_log(&mut self, len: usize) {
+        self.log.len = self.log.len.min(len);
     }
 
     /// Frees the engines' stacks.

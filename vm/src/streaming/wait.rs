@@ -87,7 +87,7 @@ pub(crate) fn await_input(
         Choice { .. } | Commit { .. } | PartialCommit { .. } | BackCommit { .. } | Fail => Ok(()),
         FailTwice | Jump { .. } | Call { .. } | Return | End | Stop | Found | Tick { .. } => Ok(()),
         Open { .. } | Close | Mark { .. } | Rejoin { .. } | Retreat { .. } | Ask { .. } => Ok(()),
-        Save | Bind { .. } | Drop { .. } | LogContext | Expect { .. } => Ok(()),
+        Save | Bind { .. } | Wrap { .. } | Drop { .. } | LogContext | Expect { .. } => Ok(()),
         Number { .. } | Count { .. } | Hold | Release | Countdown { .. } => Ok(()),
         Seed { .. } | Grow | Harvest | Near { .. } | ExpectText { .. } => Ok(()),
     }

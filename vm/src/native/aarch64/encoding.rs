@@ -101,7 +101,7 @@ use Form::{
     Transfer,
 };
 constants! { Form:
-    label = Label, mov = Move, lsr = ShiftRight, lsrv = Plain(0x9AC0_2400),
+    label = Label, mov = Move, lsr = ShiftRight, lsrv = Plain(0x9AC0_2400), mul = Plain(0x9B00_7C00),
     add = Arithmetic(0), adds = Arithmetic(SETS_FLAGS), sub = Arithmetic(SUBTRACTS),
     subs = Arithmetic(SUBTRACTS | SETS_FLAGS), cmp = subs,
     and = Logical(0), orr = Logical(1 << 29), eor = Logical(2 << 29), tst = Logical(3 << 29),

@@ -128,6 +128,19 @@ impl Emitter<'_> {
                 asm!(self; ldr x3, [stack += 8]; sub x0, log_len, x3; lsr x0, x0, 4);
                 asm!(self; add x3, log, x3; sub x1, pos, start; stp w1, w0, [x3 + 8]);
             }
+            Op::Wrap(tag) => {
+                asm!(self; ldp x1, x4, [stack += 16]; add x3, log, log_len; add log_len, log_len, 16);
+                asm!(self; mov w0, (i64::from(tag)); sub x1, x1, start; stp w0, w1, [x3]);
+                asm!(self; sub x0, log_len, x4; lsr x0, x0, 4; sub x1, pos, start);
+                asm!(self; stp w1, w0, [x3 + 8]);
+            }
+            Op::Run { tag, depth, slow } => {
+                asm!(self; subs x4, pos, saved; b_ls slow; mov x1, (depth as i64); mul x4, x4, x1);
+                asm!(self; add x3, log_len, (x4 << 4); cmp x3, log_capacity; b_hi slow);
+                asm!(self; mov log_len, x3; add x3, log, x3; mov w0, (i64::from(tag)));
+                asm!(self; sub x1, saved, start; stp w0, w1, [x3 + -16]);
+                asm!(self; lsr x1, x1, 32; mov x0, x4; stp w1, w0, [x3 + -8]);
+            }
             Op::Tick(empty) => asm!(self; mov saved, pos; subs fuel, fuel, 1; b_mi empty),
             Op::Serve(service, operand) => self.serve(service, operand),
             Op::IfReplied(reply, to) => asm!(self; cmp w0, (reply as i32); b_eq to),

@@ -1,10 +1,10 @@
 //! The instructions that use the stack, and the paths that failures take.
 
 use super::{Op, Place, Planner, Word, failure};
-use crate::ByteSet;
 use crate::isa::verify::{Shape, ShapeId};
-use crate::isa::{Effects, FrameKind, Instr, Label};
+use crate::isa::{Effects, FrameKind, Instr, Label, Wrapping};
 use crate::native::protocol::{Exit, Service};
+use crate::{ByteSet, LogRecord};
 
 /// For the return addresses of a call and of routines.
 const SPARE_WORDS: usize = 9;
@@ -159,10 +159,34 @@ impl<'a> Planner<'a> {
         self.known = ByteSet::ALL;
     }
 
-    pub(super) fn record(&mut self, tag: u32, is_open: bool) {
+    /// Makes sure that the log has room for a record.
+    fn make_room(&mut self) {
         let roomy = self.place();
         let grow = self.cold([Op::Serve(Service::GrowLog, 0), Op::Jump(roomy)]);
         self.ops.extend([Op::IfLogIsFull(grow), Op::Here(roomy)]);
+    }
+
+    pub(super) fn wrap(&mut self, wrapping: Wrapping) {
+        match wrapping {
+            Wrapping::Record(tag) => {
+                self.make_room();
+                let rest = &self.top_words(self.before())[2..];
+                self.ops.push(Op::Wrap(tag));
+                self.ops.extend(rest.iter().map(|_| Op::Discard(1)));
+            }
+            Wrapping::Stamp(id) => {
+                let (depth, done) =
+                    (self.program.assembly.stamps[id.index()].depth(), self.place());
+                let slow = self.cold([self.execute(), Op::Jump(done)]);
+                self.pop_saved();
+                self.ops
+                    .extend([Op::Run { tag: LogRecord::run_tag(id), depth, slow }, Op::Here(done)]);
+            }
+        }
+    }
+
+    pub(super) fn record(&mut self, tag: u32, is_open: bool) {
+        self.make_room();
         if is_open {
             self.push();
         }

@@ -272,6 +272,7 @@ impl<'a> Planner<'a> {
             Instr::Found => self.ops.extend([Op::Pop(Word::MatchStart), Op::Exit(Exit::Matched)]),
             Instr::Open { tag } => self.record(tag, true),
             Instr::Mark { tag } => self.record(tag, false),
+            Instr::Wrap { wrapping } => self.wrap(wrapping),
             Instr::Close => self.ops.push(Op::Close),
             Instr::Bind { binding: Binding::Forget } => self.forget_names(),
             Instr::Bind { .. } => {

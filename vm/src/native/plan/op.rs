@@ -163,6 +163,15 @@ pub enum Op<'a> {
     },
     /// Pops the log's length at an open record, and ends that record here.
     Close,
+    /// Pops a position and a length of the log, and appends a record of all since then.
+    Wrap(u32),
+    /// Logs the bytes from [`Word::Saved`] to the position as a run that gets `depth` records for
+    /// each. Jumps if there are none, or the log has no room, and then keeps that word.
+    Run {
+        tag: u32,
+        depth: usize,
+        slow: Place,
+    },
     /// Pays a step, and jumps as [`Op::Rewind`] does.
     Tick(Place),
     /// Calls back into Rust with this operand, and loads the symbol.

@@ -68,7 +68,7 @@ constants! { Form:
     add = Arithmetic(0), or = Arithmetic(1), and = Arithmetic(4), sub = Arithmetic(5),
     xor = Arithmetic(6), cmp = Arithmetic(7), inc = Unary(0xFF, 0), dec = Unary(0xFF, 1),
     shl = Unary(0xC1, 4), shr = Unary(0xC1, 5), lea = Load(&[0x8D]),
-    movzxb = Load(&[0x0F, 0xB6]),
+    movzxb = Load(&[0x0F, 0xB6]), imul = Load(&[0x0F, 0xAF]),
     movzxw = Load(&[0x0F, 0xB7]), movsxd = Load(&[0x63]), cmovc = Load(&[0x0F, 0x42]),
     bt = Store(&[0x0F, 0xA3]), rep = Plain(&[0xF3]), bsf = Load(&[0x0F, 0xBC]),
     call = Transfer(0xE8, 2), jmp = Transfer(0xE9, 4), ret = Plain(&[0xC3]), clc = Plain(&[0xF8]),

@@ -130,6 +130,20 @@ impl Emitter<'_> {
                 asm!(self; mov rcx, log_len; sub rcx, rdx);
                 asm!(self; shr rcx, 4; mov [log + rdx * 1 + 12], ecx);
             }
+            Op::Wrap(tag) => {
+                asm!(self; pop rdx; pop rsi; sub edx, r11d; mov ecx, ebx; sub ecx, r11d);
+                asm!(self; mov [log + log_len * 1], (tag as i32); mov [log + log_len * 1 + 4], edx);
+                asm!(self; mov [log + log_len * 1 + 8], ecx; add log_len, 16);
+                asm!(self; mov rcx, log_len; sub rcx, rsi; shr rcx, 4);
+                asm!(self; mov [log + log_len * 1 + -4], ecx);
+            }
+            Op::Run { tag, depth, slow } => {
+                asm!(self; mov rsi, pos; sub rsi, rdx; jbe slow; mov ecx, (depth as i32));
+                asm!(self; imul rsi, rcx; mov rcx, rsi; shl rcx, 4; add rcx, log_len);
+                asm!(self; cmp rcx, [state + field!(log_capacity)]; ja slow; mov log_len, rcx);
+                asm!(self; sub rdx, r11; mov [log + rcx * 1 + -16], (tag as i32));
+                asm!(self; mov [log + rcx * 1 + -12], rdx; mov [log + rcx * 1 + -4], esi);
+            }
             Op::Tick(empty) => asm!(self; mov rdx, pos; dec fuel; js empty),
             Op::Serve(service, operand) => {
                 asm!(self; mov rax, (callback(service)); mov esi, (operand as i32); call serve)

@@ -109,7 +109,7 @@ impl Memoizer {
         if self.pending.len() == self.pending.capacity() {
             self.grow_pending()?;
         }
-        let (log_len, context) = (log.records.len() as u32, context.now);
+        let (log_len, context) = (log.len as u32, context.now);
         self.pending.push(Pending { site, log_len, at, depth, context, clock, own_start, growing });
         Ok(None)
     }
@@ -164,7 +164,7 @@ impl Memoizer {
             let own_cost = clock - self.stored_steps - pending.own_start;
             let is_costly = own_cost >= self.worth_storing(site) && !is_recent;
             let point = &mut self.points[site.index()];
-            let has_records = has_effects && log.records.len() > pending.log_len as usize;
+            let has_records = has_effects && log.len > pending.log_len as usize;
             let is_kept = !has_records || is_costly || is_recent || point.worth > 0;
             let mut records = Chunk::default();
             if has_records && is_kept {

@@ -1,0 +1,32 @@
+//! What logs nodes and captures.
+
+use pegma_vm::isa::{Instr, Wrapping};
+use pegma_vm::{ByteSet, Effects};
+
+use super::{EmitContext, Generator};
+use crate::ir::{Id, Ir};
+use crate::{Place, Tag};
+
+impl Generator<'_> {
+    /// `body` in a record, which is always valid. A record that covers no other is first and last.
+    ///
+    /// ```text
+    /// first:  open TAG      otherwise:  save          with no body:  mark TAG
+    ///         <body>                    <body>
+    ///         close                     wrap TAG
+    /// ```
+    pub(super) fn record(&mut self, mut tag: Tag, body: Id, cx: EmitContext) -> ByteSet {
+        if tag.place == Place::Last && !self.ir.may(body, Effects::LOGS | Effects::CALLS) {
+            tag.place = Place::First;
+        }
+        let (place, tag) = (tag.place, tag.bits());
+        if body == Ir::EMPTY {
+            self.out.emit(Instr::Mark { tag });
+            cx.known
+        } else if place == Place::First {
+            self.between([Instr::Open { tag }, Instr::Close], body, cx)
+        } else {
+            self.between([Instr::Save, Instr::Wrap { wrapping: Wrapping::Record(tag) }], body, cx)
+        }
+    }
+}

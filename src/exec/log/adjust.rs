@@ -1,0 +1,57 @@
+//! What a record can only learn from the finished ones inside it.
+
+use pegma_compiler::{Event, Marker, NodeKind, Tag};
+use pegma_vm::LogRecord;
+
+use super::{GROUP, SKIP};
+
+const TOKEN: u32 = Event::Marker(Marker::Token).tag();
+
+/// Whether [`adjust`] has anything to do for a record that is logged with these `bits`.
+#[inline(always)]
+pub(super) fn needs_adjusting(bits: u32) -> bool {
+    Tag::trims(bits) | Tag::is_optional(bits) | (bits == TOKEN)
+}
+
+/// Adjusts the first of `records`, which was logged with `bits` and covers the others.
+#[inline]
+pub(super) fn adjust(records: &mut [LogRecord], bits: u32) {
+    let [record, inside @ ..] = records else { return };
+    if Tag::trims(bits) && !is_empty(record) {
+        record.start = first_token(inside).unwrap_or(record.start);
+    }
+    match Event::from_tag(record.tag) {
+        Event::Node(name, NodeKind::Optional) if only_wraps(record, inside) => {
+            record.tag = Event::Marker(Marker::Collapsed(name)).tag();
+        }
+        // It has given its skip back, so what it logged belongs at the end of the token before.
+        Event::Marker(Marker::Token) if is_empty(record) => {
+            for inner in inside.iter_mut().filter(|inner| !inner.is_context()) {
+                (inner.start, inner.end) = (record.start, record.start);
+                inner.tag = if inner.tag == SKIP { GROUP } else { inner.tag };
+            }
+        }
+        _ => {}
+    }
+}
+
+fn is_empty(record: &LogRecord) -> bool {
+    record.start == record.end
+}
+
+/// Where the first token starts: after its skip, or where the first record with any text does.
+fn first_token(inside: &[LogRecord]) -> Option<u32> {
+    let first = inside.iter().find(|it| it.tag == SKIP || it.tag != TOKEN && !is_empty(it))?;
+    Some(if first.tag == SKIP { first.end } else { first.start })
+}
+
+/// Whether `node` has one child, of the same span. One that was left out has left one such node.
+fn only_wraps(node: &LogRecord, inside: &[LogRecord]) -> bool {
+    let is_child = |record: &LogRecord| {
+        matches!(Event::from_tag(record.tag), Event::Node(..) | Event::Marker(Marker::Collapsed(_)))
+    };
+    inside.iter().position(is_child).is_some_and(|at| {
+        (inside[at].start, inside[at].end) == (node.start, node.end)
+            && !inside[at + inside[at].size as usize..].iter().any(is_child)
+    })
+}
