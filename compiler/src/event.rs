@@ -184,6 +184,12 @@ impl Event {
         kind << NUMBER_BITS | number
     }
 
+    /// Whether it counts as a child of an optional node. One that was left out has left one such.
+    #[inline]
+    pub fn is_child(self) -> bool {
+        matches!(self, Self::Node(..) | Self::Marker(Marker::Collapsed(_)))
+    }
+
     /// The name of the node that such a tag stands for, if it is a node.
     #[inline(always)]
     pub fn node(tag: u32) -> Option<NameId> {

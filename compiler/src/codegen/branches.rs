@@ -1,7 +1,7 @@
 //! Choices and loops: the places that decide whether a backtrack entry is needed.
 
 use pegma_vm::ByteSet;
-use pegma_vm::isa::{Instr, Label};
+use pegma_vm::isa::{Instr, Label, StampId};
 
 use super::{EmitContext, Generator};
 use crate::Pass;
@@ -150,7 +150,7 @@ impl Generator<'_> {
     pub(super) fn repeat(
         &mut self,
         id: Id,
-        span: Option<ByteSet>,
+        span: Option<(ByteSet, Option<StampId>)>,
         body: Id,
         cx: EmitContext,
     ) -> ByteSet {
@@ -164,11 +164,7 @@ impl Generator<'_> {
             return ByteSet::ALL;
         }
         let again = self.out.label_here();
-        if let Some(span) = span {
-            let run = self.out.set(span);
-            self.out.emit(Instr::Span { run });
-        }
-        let known = !span.unwrap_or_default();
+        let known = span.map_or(ByteSet::ALL, |(run, stamp)| self.span(run, stamp, ByteSet::ALL));
         let round =
             EmitContext { known, follow: self.ir.first(id).may_consume | cx.follow, miss: done };
         let attempt = Attempt { body, cx: round, otherwise: cx.follow, success: again };

@@ -43,7 +43,7 @@ pub(crate) fn generate(ir: &Ir, target: Target) -> Assembly {
     procs.iter().rev().for_each(|&id| generator.procedure(id));
     generator.out.link();
     peephole::optimize(&mut generator.out, target.passes);
-    generator.out.assembly
+    Assembly { stamps: ir.stamps.clone(), ..generator.out.assembly }
 }
 
 /// What is known at the place where a node is emitted.
@@ -102,7 +102,9 @@ impl Generator<'_> {
             Node::Sequence(items) => return self.sequence(items, cx),
             Node::Choice(alternatives) => return self.choice(alternatives, cx),
             Node::Star(body) => return self.repeat(id, None, *body, cx),
-            Node::SpanLoop { span, other } => return self.repeat(id, Some(*span), *other, cx),
+            &Node::SpanLoop { span, stamp, other } => {
+                return self.repeat(id, Some((span, stamp)), other, cx);
+            }
             Node::Test(set) => return self.test(*set, cx.known, or),
             Node::Wrap(wrapper, body) => return self.wrap(*wrapper, *body, cx),
             Node::Not(body) => return self.not(*body, cx) & first.may_be_empty,
@@ -123,11 +125,7 @@ impl Generator<'_> {
             Node::Rounds(body) => return self.rounds(*body, cx),
             &Node::Held(items, numeral) => return self.held(items, numeral, cx),
             Node::Probe(body) => return self.probe(*body, cx),
-            Node::Span(run) => {
-                let instr = Instr::Span { run: self.out.set(*run) };
-                self.out.emit(instr);
-                return !*run;
-            }
+            Node::Span(run) => return self.span(*run, None, cx.known),
             Node::Call(callee) => {
                 debug_assert!(cx.follow.is_subset(self.follows[callee.index()]));
                 Instr::Call { to: self.labels[callee.index()] }
@@ -237,6 +235,9 @@ impl Generator<'_> {
     fn wrap(&mut self, wrapper: Wrapper, body: Id, cx: EmitContext) -> ByteSet {
         let (before, after) = match wrapper {
             Wrapper::Record(tag) => return self.record(tag, body, cx),
+            Wrapper::Stamp(stamp) => {
+                return self.span(self.ir.first(body).may_consume, Some(stamp), cx.known);
+            }
             Wrapper::Bind(name, numeral) => {
                 (Instr::Save, Instr::Bind { binding: Binding::Name(name.0, numeral) })
             }

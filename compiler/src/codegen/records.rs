@@ -1,6 +1,6 @@
 //! What logs nodes and captures.
 
-use pegma_vm::isa::{Instr, Wrapping};
+use pegma_vm::isa::{Instr, StampId, Wrapping};
 use pegma_vm::{ByteSet, Effects};
 
 use super::{EmitContext, Generator};
@@ -28,5 +28,29 @@ impl Generator<'_> {
         } else {
             self.between([Instr::Save, Instr::Wrap { wrapping: Wrapping::Record(tag) }], body, cx)
         }
+    }
+
+    /// As many bytes of `run` as there are. Valid with a `stamp` that has records for each of those.
+    ///
+    /// ```text
+    ///         test RUN or done
+    ///         save
+    ///         span RUN
+    ///         wrap stamp STAMP
+    /// done:
+    /// ```
+    pub(super) fn span(&mut self, run: ByteSet, stamp: Option<StampId>, known: ByteSet) -> ByteSet {
+        let span = Instr::Span { run: self.out.set(run) };
+        if let Some(stamp) = stamp {
+            let (done, wrapping) = (self.out.label(), Wrapping::Stamp(stamp));
+            self.test(run, known, done);
+            [Instr::Save, span, Instr::Wrap { wrapping }]
+                .into_iter()
+                .for_each(|it| self.out.emit(it));
+            self.out.place(done);
+        } else {
+            self.out.emit(span);
+        }
+        !run
     }
 }

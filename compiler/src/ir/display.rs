@@ -40,7 +40,13 @@ impl Ir {
                 Vec::from_iter(words.iter().map(|word| quoted(word))).join(", ")
             ),
             Node::Span(set) => format!("span<{set}>"),
-            Node::SpanLoop { span, other } => format!("span<{span}, {}>", inner(other)),
+            Node::SpanLoop { span, stamp: None, other } => {
+                format!("span<{span}, {}>", inner(other))
+            }
+            Node::SpanLoop { span, stamp: Some(stamp), other } => {
+                format!("span<stamp<{}, {span}>, {}>", stamp.0, inner(other))
+            }
+            Node::Wrap(Stamp(stamp), body) => format!("stamp<{}, {}>", stamp.0, inner(body)),
             Node::Scan(stop) => format!("scan<{}>", quoted(stop)),
             Node::After(set) => format!("after<{set}>"),
             Node::Boundary(_) => "\\b".into(),

@@ -60,7 +60,7 @@ impl Ir {
                 words.iter().filter(|word| word.len() == 1).map(|word| word[0]).collect(),
             ),
             Node::Span(set) => span(*set),
-            Node::SpanLoop { span: set, other } => span(*set).then(&self.first(*other).star()),
+            Node::SpanLoop { span: set, other, .. } => span(*set).then(&self.first(*other).star()),
             Node::Scan(stop) => First {
                 may_consume: ByteSet::BYTES,
                 may_be_empty: ByteSet::of(stop[0]) | ByteSet::END,

@@ -10,6 +10,7 @@ mod second;
 use std::ops::Index;
 use std::rc::Rc;
 
+use pegma_vm::isa::{Stamp, StampId};
 use pegma_vm::{ByteSet, CharSet, Effects};
 use rustc_hash::FxHashMap;
 
@@ -57,6 +58,8 @@ pub(crate) struct Ir {
     entries: Vec<NodeInfo>,
     ids: FxHashMap<Node, Id>,
     pub(crate) procs: Vec<Proc>,
+    pub(crate) stamps: Vec<Stamp>,
+    stamp_ids: FxHashMap<Stamp, StampId>,
     /// Whether a test of the next byte could make the run wait for it.
     is_streaming: bool,
 }
@@ -74,6 +77,8 @@ impl Ir {
             entries: Vec::with_capacity(nodes),
             ids: FxHashMap::with_capacity_and_hasher(nodes, Default::default()),
             procs: Vec::new(),
+            stamps: Vec::new(),
+            stamp_ids: FxHashMap::default(),
             is_streaming,
         };
         ir.add(Node::Sequence([].into()));
@@ -226,6 +231,19 @@ impl Ir {
     /// `body` in a record.
     pub(crate) fn record(&mut self, tag: Tag, body: Id) -> Id {
         self.add(Node::Wrap(Wrapper::Record(tag), body))
+    }
+
+    pub(crate) fn stamp(&mut self, stamp: Stamp) -> StampId {
+        *self.stamp_ids.entry(stamp).or_insert_with_key(|stamp| {
+            self.stamps.push(stamp.clone());
+            StampId::new(self.stamps.len() - 1)
+        })
+    }
+
+    /// As many bytes of `set` as there are, each with the records of any `stamp`.
+    pub(crate) fn span(&mut self, set: ByteSet, stamp: Option<StampId>) -> Id {
+        let span = self.add(Node::Span(set));
+        stamp.map_or(span, |stamp| self.add(Node::Wrap(Wrapper::Stamp(stamp), span)))
     }
 
     pub(crate) fn behind(&mut self, body: Id, length: Length, mode: Mode) -> Id {

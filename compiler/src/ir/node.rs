@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use pegma_vm::isa::{HostId, Text};
+use pegma_vm::isa::{HostId, StampId, Text};
 use pegma_vm::{ByteSet, CharSet, Effects, Numeral};
 
 use crate::grammar::{ExprId, Mode, NameId};
@@ -41,9 +41,10 @@ pub(crate) enum Node {
     Words(Rc<[Rc<[u8]>]>),
     /// As many bytes of the set as there are.
     Span(ByteSet),
-    /// `span (other span)*`
+    /// `span (other span)*`, where the spans may be [stamped](Wrapper::Stamp).
     SpanLoop {
         span: ByteSet,
+        stamp: Option<StampId>,
         other: Id,
     },
     /// Up to the next occurrence of a literal, or to the end.
@@ -121,6 +122,8 @@ pub(crate) enum Note {
 pub(crate) enum Wrapper {
     /// Logs its span.
     Record(Tag),
+    /// Logs the records of a stamp for each byte of its body, which is a span.
+    Stamp(StampId),
     /// Names its text.
     Bind(NameId, Numeral),
     /// First sets the count: to the number that has this name or else is [held](Node::Held), plus
@@ -178,12 +181,13 @@ impl Node {
         let of_note = |note: &Option<Item>| note.map_or(Effects::empty(), |_| Effects::EXPECTS);
         match self {
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => Effects::empty(),
+            SpanLoop { stamp: Some(_), .. } => Effects::CONSUMES | Effects::LOGS,
             Sequence(_) | Choice(_) | Star(_) | SpanLoop { .. } | Search(..) => Effects::CONSUMES,
             Set(_) | Class(_) | Literal(_) | Keyword(..) | Words(_) | Span(_) | Scan(_) => {
                 Effects::CONSUMES
             }
             Wrap(Wrapper::Scope | Wrapper::Origin(_), _) | Spaced(_) => Effects::CONSUMES,
-            Wrap(Wrapper::Record(_), _) => Effects::CONSUMES | Effects::LOGS,
+            Wrap(Wrapper::Record(_) | Wrapper::Stamp(_), _) => Effects::CONSUMES | Effects::LOGS,
             Rounds(_) | Take | Held(..) => Effects::CONSUMES,
             Wrap(Wrapper::Count { note, .. }, _) => {
                 Effects::CONSUMES | Effects::READS_CONTEXT | of_note(note)

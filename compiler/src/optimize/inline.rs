@@ -2,7 +2,7 @@
 
 use pegma_vm::{ByteSet, Effects};
 
-use crate::ir::{Id, Ir, Node, ProcId};
+use crate::ir::{Id, Ir, Node, ProcId, Wrapper};
 
 /// A procedure with at most this many nodes is copied to every call.
 const SMALL: u32 = 32;
@@ -75,14 +75,17 @@ impl Inliner {
 /// Splits a rule like "spaces and comments" into a span, which is worth a copy at every call, and
 /// a procedure that is called only where a comment may start.
 fn outline_slow_rounds(ir: &mut Ir, id: ProcId) {
-    let body = ir[id].body;
-    let Node::SpanLoop { span, other } = ir[body] else { return };
+    let whole = ir[id].body;
+    let body = if let Node::Wrap(Wrapper::Record(_), body) = ir[whole] { body } else { whole };
+    let Node::SpanLoop { span, stamp, other } = ir[body] else { return };
     let start = ir.first(other).start();
     if start != ByteSet::ALL {
         let (name, cycle) = (ir[id].name.clone(), ir[id].cycle);
         let rest = [ir.add(Node::Test(start)), ir.outline(&name, cycle, body)];
         let rest = ir.sequence(&rest);
-        let items = [ir.add(Node::Span(span)), ir.optional(rest)];
-        ir.procs[id.index()].body = ir.sequence(&items);
+        let items = [ir.span(span, stamp), ir.optional(rest)];
+        let split = ir.sequence(&items);
+        ir.procs[id.index()].body =
+            if whole == body { split } else { ir.map_operands(whole, |_, _| split) };
     }
 }

@@ -45,11 +45,9 @@ fn first_token(inside: &[LogRecord]) -> Option<u32> {
     Some(if first.tag == SKIP { first.end } else { first.start })
 }
 
-/// Whether `node` has one child, of the same span. One that was left out has left one such node.
+/// Whether `node` has one child, of the same span.
 fn only_wraps(node: &LogRecord, inside: &[LogRecord]) -> bool {
-    let is_child = |record: &LogRecord| {
-        matches!(Event::from_tag(record.tag), Event::Node(..) | Event::Marker(Marker::Collapsed(_)))
-    };
+    let is_child = |record: &LogRecord| Event::from_tag(record.tag).is_child();
     inside.iter().position(is_child).is_some_and(|at| {
         (inside[at].start, inside[at].end) == (node.start, node.end)
             && !inside[at + inside[at].size as usize..].iter().any(is_child)
