@@ -47,6 +47,8 @@ pub enum Marker {
     Collapsed(NameId),
     /// What has no meaning, or none left. It lets several records count as one.
     Group,
+    /// A capture that several alternatives share, until one of them has [named](Place::Naming) it.
+    Unnamed,
     /// Where the first token of the labelled expression that has just failed would start.
     FirstToken,
     /// The end of the recovery that began last.
@@ -58,8 +60,15 @@ pub enum Marker {
 impl Marker {
     /// Its number holds its kind in so many bits, and a name or an index into `PLAIN` above them.
     const KIND_BITS: u32 = 2;
-    const PLAIN: [Self; 6] =
-        [Self::Skip, Self::Token, Self::Group, Self::FirstToken, Self::Recovered, Self::MatchStart];
+    const PLAIN: [Self; 7] = [
+        Self::Skip,
+        Self::Token,
+        Self::Group,
+        Self::FirstToken,
+        Self::Recovered,
+        Self::MatchStart,
+        Self::Unnamed,
+    ];
 
     #[inline]
     const fn number(self) -> u32 {
@@ -70,6 +79,7 @@ impl Marker {
             Self::FirstToken => (0, 3),
             Self::Recovered => (0, 4),
             Self::MatchStart => (0, 5),
+            Self::Unnamed => (0, 6),
             Self::Operand(name) => (1, name.0),
             Self::Collapsed(name) => (2, name.0),
         };
@@ -97,6 +107,9 @@ pub enum Place {
     /// After them, and it also covers the record before them. That one is logged last, or covers
     /// no other.
     Around,
+    /// It covers nothing, and gives its event to the last [`Marker::Unnamed`] before it that still
+    /// has none.
+    Naming,
 }
 
 /// An event, and what is left to do for it when the log is finished.
@@ -132,7 +145,8 @@ impl Tag {
         match bits >> Self::PLACE_SHIFT & 3 {
             0 => Place::First,
             1 => Place::Last,
-            _ => Place::Around,
+            2 => Place::Around,
+            _ => Place::Naming,
         }
     }
 

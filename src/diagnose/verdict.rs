@@ -44,6 +44,7 @@ pub(crate) fn recover<'t, T: Text + ?Sized>(
     };
     let mut runner = Runner::new(matcher, Request::new(Goal::Tree, input));
     let mut partial = None;
+    runner.expect_log();
     if let Outcome::Matched { end, .. } = runner.run(0)? {
         if runner.has_errors() {
             let log = runner.take_log(&(0..end))?;

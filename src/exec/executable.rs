@@ -20,6 +20,11 @@ const RUN_BYTES: usize = 16;
 /// What a step counts for. A grammar that backtracks does far more than its input's length shows.
 const STEP_BYTES: usize = 16;
 
+/// From so many records on, a tree's size says something about the next one's.
+const LARGE_TREE: usize = 1 << 10;
+/// It says so for an input of up to this many times the length.
+const MOST_PROJECTED: u64 = 8;
+
 pub(super) struct Executable {
     pub(super) program: Arc<Program>,
     pub(super) logs: bool,
@@ -31,6 +36,8 @@ pub(super) struct Executable {
     /// The memo points that were worth keeping on when the last run that memoized ended.
     profile: Mutex<BitVec>,
     has_profile: AtomicBool,
+    /// The records of the last large tree, and the bytes of its input.
+    last_size: [AtomicUsize; 2],
 }
 
 impl Executable {
@@ -51,6 +58,7 @@ impl Executable {
             program: Arc::new(program.with_heartbeat(settings.heartbeat)),
             profile: Mutex::default(),
             has_profile: false.into(),
+            last_size: Default::default(),
         }
     }
 
@@ -141,6 +149,22 @@ impl Executable {
             && !self.program.effects().contains(Effects::WRITES_CONTEXT)
             && !self.grows_seeds
             && self.program.assembly().hosts.is_empty()
+    }
+
+    /// About how many records the log of so many `bytes` will have, with some to spare. A log that
+    /// has its room from the start is not copied as it grows.
+    #[inline]
+    pub(super) fn expected_records(&self, bytes: usize) -> usize {
+        let [records, last_bytes] = self.last_size.each_ref().map(|it| it.load(Relaxed) as u64);
+        let bytes = (bytes as u64).min(last_bytes * MOST_PROJECTED);
+        usize::try_from(records * bytes / last_bytes.max(1) / 8 * 9).unwrap_or(0)
+    }
+
+    #[inline]
+    pub(super) fn note_size(&self, records: usize, bytes: usize) {
+        if records >= LARGE_TREE {
+            self.last_size.iter().zip([records, bytes]).for_each(|(to, it)| to.store(it, Relaxed));
+        }
     }
 
     /// Lets `scratch` begin with what earlier inputs needed memoized.

@@ -228,9 +228,17 @@ impl<'a, I: Haystack> Runner<'a, I> {
         if self.executable.logs { self.finish_log(range).map(Some) } else { Ok(None) }
     }
 
-    /// The same, to keep.
+    /// Makes room for a log of all the input, by what the last one took.
+    #[inline]
+    pub(crate) fn expect_log(&mut self) {
+        self.cache.expect_records(self.executable.expected_records(self.input.bytes().len()));
+    }
+
+    /// The finished log, to keep.
     pub(crate) fn take_log(&mut self, range: &Range<usize>) -> Result<Vec<LogRecord>, I::Error> {
-        Ok(self.log(range)?.map(Log::take).unwrap_or_default())
+        let log = self.log(range)?.map(Log::take).unwrap_or_default();
+        self.executable.note_size(log.len(), range.len());
+        Ok(log)
     }
 
     fn finish_log(&mut self, range: &Range<usize>) -> Result<Log<'_>, I::Error> {

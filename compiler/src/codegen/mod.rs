@@ -235,6 +235,7 @@ impl Generator<'_> {
     fn wrap(&mut self, wrapper: Wrapper, body: Id, cx: EmitContext) -> ByteSet {
         let (before, after) = match wrapper {
             Wrapper::Record(tag) => return self.record(tag, body, cx),
+            Wrapper::Root => unreachable!("the optimiser leaves none"),
             Wrapper::Stamp(stamp) => {
                 return self.span(self.ir.first(body).may_consume, Some(stamp), cx.known);
             }

@@ -67,7 +67,7 @@ impl Ir {
             Node::Held(items, _) => format!("hold<{}>", join(items, ", ", Binding::Choice)),
             Node::Wrap(Scope, body) => format!("scope<{}>", inner(body)),
             Node::Wrap(Push, body) => format!("stack::push<{}>", inner(body)),
-            Node::Wrap(Origin(_), body) => self.text(*body, context),
+            Node::Wrap(Origin(_) | Root, body) => self.text(*body, context),
             Node::Mark(tag) => format!("mark<{tag}>"),
             Node::Stop => "stop<>".into(),
             Node::Expect(note) => format!("expect<{note:?}>"),

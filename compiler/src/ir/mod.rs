@@ -42,6 +42,8 @@ pub(crate) struct Proc {
     pub(crate) is_cold: bool,
     /// Whether inlining and factoring have been through its body.
     pub(crate) is_optimized: bool,
+    /// Whether a caller needs the record that is its body to be logged last.
+    pub(crate) is_root: bool,
     first: First,
 }
 
@@ -118,6 +120,7 @@ impl Ir {
             reads_horizon: false,
             is_cold: false,
             is_optimized: false,
+            is_root: false,
             first: First::UNKNOWN,
         });
         ProcId::new(self.procs.len() - 1)

@@ -124,6 +124,9 @@ pub(crate) enum Wrapper {
     Record(Tag),
     /// Logs the records of a stamp for each byte of its body, which is a span.
     Stamp(StampId),
+    /// Logs its body as one record, which the next can go [around](crate::Place::Around). The last
+    /// pass decides how.
+    Root,
     /// Names its text.
     Bind(NameId, Numeral),
     /// First sets the count: to the number that has this name or else is [held](Node::Held), plus
@@ -187,7 +190,9 @@ impl Node {
                 Effects::CONSUMES
             }
             Wrap(Wrapper::Scope | Wrapper::Origin(_), _) | Spaced(_) => Effects::CONSUMES,
-            Wrap(Wrapper::Record(_) | Wrapper::Stamp(_), _) => Effects::CONSUMES | Effects::LOGS,
+            Wrap(Wrapper::Record(_) | Wrapper::Stamp(_) | Wrapper::Root, _) => {
+                Effects::CONSUMES | Effects::LOGS
+            }
             Rounds(_) | Take | Held(..) => Effects::CONSUMES,
             Wrap(Wrapper::Count { note, .. }, _) => {
                 Effects::CONSUMES | Effects::READS_CONTEXT | of_note(note)

@@ -4,6 +4,7 @@ mod factor;
 mod inline;
 mod literals;
 mod loops;
+mod records;
 mod sets;
 mod unfold;
 mod utf8;
@@ -99,7 +100,10 @@ pub(crate) fn run(ir: &mut Ir, target: Target) {
         Stage::new(passes, &[(Pass::Literals, literals::join), (Pass::Tries, literals::trie)]);
     let classes = if passes.has(Pass::Utf8) { utf8::specialize } else { utf8::spell_out };
     last.0.push(Rewriter::new(classes));
-    for proc in ir.live_procs() {
+    last.0.extend(target.goal.logs_captures().then(|| Rewriter::new(records::root)));
+    let procs = ir.live_procs();
+    for &proc in &procs {
         ir.procs[proc.index()].body = last.apply(ir, ir[proc].body);
     }
+    procs.into_iter().for_each(|proc| records::finish_root(ir, proc));
 }

@@ -2,6 +2,7 @@
 
 use pegma_vm::Effects;
 
+use super::records;
 use crate::ir::{Id, Ir, Node};
 
 /// How many calls deep to look for a common head.
@@ -25,7 +26,7 @@ pub(super) fn unfold(ir: &mut Ir, id: Id) -> Id {
         let (earlier, later) = (forms(ir, earlier), forms(ir, later));
         let pairs = earlier.iter().flat_map(|a| later.iter().map(move |b| (a, b)));
         let meet = |(a, b): &(&Id, &Id)| {
-            let head = |side: Option<&Id>| side.and_then(|it| ir.items(it).first().copied());
+            let head = |side: Option<&Id>| records::heads(ir, *ir.items(side?).first()?).last();
             let common = head(ir.alternatives(a).last());
             common.is_some_and(|call| matches!(ir[call], Node::Call(_)))
                 && common == head(ir.alternatives(b).first())
@@ -39,17 +40,35 @@ pub(super) fn unfold(ir: &mut Ir, id: Id) -> Id {
 
 /// `id`, and the same with one call after another at its head replaced by that rule's body.
 fn forms(ir: &mut Ir, id: Id) -> Vec<Id> {
-    let mut forms = vec![id];
-    while forms.len() <= MAX_CALLS
-        && let Some((&head, rest)) = ir.items(&forms[forms.len() - 1]).split_first()
-        && let Node::Call(callee) = ir[head]
-        && ir[callee].is_optimized
-        && ir[callee].grows.is_none()
-        && !ir[callee].reads_horizon
-        && ir.size(ir[callee].body) <= MAX_COPIED
-    {
-        let items = [&[ir[callee].body], rest].concat();
-        forms.push(ir.sequence(&items));
-    }
-    forms
+    std::iter::successors(Some(id), |&id| unfolded(ir, id)).take(MAX_CALLS + 1).collect()
+}
+
+fn unfolded(ir: &mut Ir, id: Id) -> Option<Id> {
+    grow_stack!(unfolded(ir, id));
+    let (&head, rest) = ir.items(&id).split_first()?;
+    let rest = rest.to_vec();
+    let head = if let Node::Call(callee) = ir[head] {
+        let proc = &ir[callee];
+        let can_copy = proc.is_optimized && proc.grows.is_none() && !proc.reads_horizon;
+        Some(proc.body).filter(|&body| can_copy && ir.size(body) <= MAX_COPIED)?
+    } else {
+        let body = records::inside(ir, head)?;
+        let is_choice = matches!(ir[body], Node::Choice(_));
+        let body =
+            if is_choice { Some(body).filter(|_| rest.is_empty()) } else { unfolded(ir, body) }?;
+        ir.map_operands(head, |_, _| body)
+    };
+    Some(if rest.is_empty() {
+        distributed(ir, head)
+    } else {
+        ir.sequence(&[&[head], &rest[..]].concat())
+    })
+}
+
+/// A record around a choice as a choice of records, so that the first and the last can be seen.
+fn distributed(ir: &mut Ir, id: Id) -> Id {
+    let Some(body) = records::inside(ir, id) else { return id };
+    let alternatives = ir.alternatives(&body).to_vec();
+    let each = Vec::from_iter(alternatives.into_iter().map(|it| ir.map_operands(id, |_, _| it)));
+    ir.choice(&each)
 }

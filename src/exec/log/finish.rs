@@ -16,13 +16,15 @@
 use std::ops::Range;
 
 use pegma_compiler::grammar::Grammar;
-use pegma_compiler::{Place, Tag};
+use pegma_compiler::{Event, Marker, Place, Tag};
 use pegma_vm::isa::{Instr, Wrapping};
 use pegma_vm::{Exhausted, LogRecord, Program, Scratch};
 
-use super::SKIP;
 use super::adjust::{adjust, needs_adjusting};
 use super::halves::Halves;
+use super::{GROUP, SKIP};
+
+const UNNAMED: u32 = Event::Marker(Marker::Unnamed).tag();
 
 /// What the logs of one program need.
 #[derive(Clone, Copy)]
@@ -98,27 +100,35 @@ struct Pass {
     waiting: Vec<Waiting>,
     /// The last of those follows the first record to be placed that has a lower index than this.
     due: u32,
+    /// The tags for the captures that are still to be placed and have no name, the next last.
+    names: Vec<u32>,
     lacks_memory: bool,
 }
 
 impl Pass {
     #[inline(always)]
     fn place(&mut self, log: &mut [LogRecord], index: usize, record: LogRecord) {
-        let (index, mut is_skip) = (index as u32, false);
+        let (index, mut is_filler) = (index as u32, false);
         if Tag::is_final(record.tag) || record.is_context() {
             log[index as usize + self.waiting.len()] = record;
         } else {
             match (Tag::place_of(record.tag), record.size) {
                 (Place::Around, size) => return self.wait(record, index + 1, index + 1 - size),
                 (Place::Last, size @ 2..) => return self.wait(record, index + 1, index + 2 - size),
+                (Place::Naming, _) => {
+                    self.lacks_memory |= self.names.try_reserve(1).is_err();
+                    self.names.extend((!self.lacks_memory).then_some(Tag::finished(record.tag)));
+                    self.put(log, index, LogRecord { tag: GROUP, ..record });
+                    is_filler = true;
+                }
                 _ => self.put(log, index, record),
             }
-            is_skip = record.tag == SKIP;
+            is_filler |= record.tag == SKIP;
         }
-        // A skip can lie between an operand and its operator.
+        // A skip or a name can lie between an operand and its operator.
         while index < self.due
             && let Some(&Waiting { record, due_before }) = self.waiting.last()
-            && !(std::mem::take(&mut is_skip) && Tag::place_of(record.tag) == Place::Around)
+            && !(std::mem::take(&mut is_filler) && Tag::place_of(record.tag) == Place::Around)
         {
             self.waiting.pop();
             self.due = due_before;
@@ -145,7 +155,11 @@ impl Pass {
             let LogRecord { start, end, .. } = log[at + 1];
             record.start = if start == end { record.start } else { start };
         }
-        log[at] = LogRecord { tag: Tag::finished(bits), ..record };
+        record.tag = Tag::finished(bits);
+        if record.tag == UNNAMED {
+            record.tag = self.names.pop().unwrap_or(GROUP);
+        }
+        log[at] = record;
         if needs_adjusting(bits) && !self.lacks_memory {
             adjust(&mut log[at..][..record.size as usize], bits);
         }

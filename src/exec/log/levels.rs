@@ -7,7 +7,7 @@ use pegma_compiler::grammar::{CaptureId, NameId};
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::LogRecord;
 
-use super::SKIP;
+use super::{GROUP, SKIP};
 
 /// The indexes of the records inside that at `index`.
 #[inline]
@@ -50,14 +50,17 @@ pub(crate) fn next_capture(
 #[inline(always)]
 pub(crate) fn operand(log: &[LogRecord], index: usize, name: &str) -> Option<usize> {
     let Event::Node(_, kind) = Event::from_tag(log[index].tag) else { return None };
-    match (kind, name) {
-        (NodeKind::Infix, "left") | (NodeKind::Postfix, "operand") => Some(index + 1),
+    let Range { start, end } = inside(log, index);
+    let part = match (kind, name) {
+        (NodeKind::Infix, "left") | (NodeKind::Postfix, "operand") => start,
         (NodeKind::Infix, "right") | (NodeKind::Prefix, "operand") => {
-            let Range { start, end } = inside(log, index);
             let next = |&part: &usize| Some(inside(log, part).end).filter(|&next| next < end);
             let parts = std::iter::successors(Some(start), next);
-            parts.filter(|&part| log[part].tag != SKIP).last()
+            parts
+                .filter(|&part| !matches!(log[part], LogRecord { tag: SKIP | GROUP, size: 1, .. }))
+                .last()?
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    (part..end).find(|&inner| log[inner].tag != GROUP)
 }

@@ -61,6 +61,7 @@ impl Log {
     }
 
     /// Takes the memory for about so many records at once, if that is to be had.
+    #[inline]
     pub(crate) fn expect(&mut self, count: usize) {
         if count > self.slots.capacity() && count <= self.most() / 2 && self.pool.records.is_empty()
         {

@@ -165,6 +165,7 @@ impl Scratch {
     }
 
     /// Tells the next run about how many records it will log.
+    #[inline]
     pub fn expect_records(&mut self, count: usize) {
         self.log.expect(count);
     }
