@@ -102,14 +102,14 @@ impl Marker {
 pub enum Place {
     /// Before them, where it belongs.
     First,
+    /// It covers none, and gives its event to the last [`Marker::Unnamed`] before it that still has
+    /// none.
+    Naming,
     /// After them, so that the record which follows can find it.
     Last,
     /// After them, and it also covers the record before them. That one is logged last, or covers
     /// no other.
     Around,
-    /// It covers nothing, and gives its event to the last [`Marker::Unnamed`] before it that still
-    /// has none.
-    Naming,
 }
 
 /// An event, and what is left to do for it when the log is finished.
@@ -124,55 +124,57 @@ pub struct Tag {
 }
 
 impl Tag {
-    const TRIMMED: u32 = 1 << EVENT_BITS;
-    const PLACE_SHIFT: u32 = EVENT_BITS + 1;
-    const FLAGS: u32 = 7 << EVENT_BITS;
-
-    /// One that leaves nothing to do.
+    /// That of a record which is logged where and as it will end up.
     pub const fn of(event: Event) -> Self {
         Self { event, place: Place::First, is_trimmed: false }
     }
 
     /// As the machine logs it.
     pub const fn bits(self) -> u32 {
-        let trimmed = if self.is_trimmed { Self::TRIMMED } else { 0 };
-        self.event.tag() | trimmed | (self.place as u32) << Self::PLACE_SHIFT
+        let trimmed = if self.is_trimmed { TagBits::TRIMMED } else { 0 };
+        self.event.tag() | trimmed | (self.place as u32) << TagBits::PLACE_SHIFT
+    }
+}
+
+/// The [bits](Tag::bits) of a tag, which can be asked without decoding them.
+#[derive(Clone, Copy)]
+pub struct TagBits(pub u32);
+
+impl TagBits {
+    const TRIMMED: u32 = 1 << EVENT_BITS;
+    const PLACE_SHIFT: u32 = EVENT_BITS + 1;
+
+    /// Whether the record is logged at `place`.
+    #[inline(always)]
+    pub fn is_at(self, place: Place) -> bool {
+        self.0 >> Self::PLACE_SHIFT & 3 == place as u32
     }
 
-    /// The place of a record with these `bits`.
+    /// Whether that is after those that it covers.
     #[inline(always)]
-    pub fn place_of(bits: u32) -> Place {
-        match bits >> Self::PLACE_SHIFT & 3 {
-            0 => Place::First,
-            1 => Place::Last,
-            2 => Place::Around,
-            _ => Place::Naming,
-        }
+    pub fn is_late(self) -> bool {
+        self.0 & (Place::Last as u32) << Self::PLACE_SHIFT != 0
     }
 
     /// Whether it is trimmed.
     #[inline(always)]
-    pub fn trims(bits: u32) -> bool {
-        bits & Self::TRIMMED != 0
+    pub fn is_trimmed(self) -> bool {
+        self.0 & Self::TRIMMED != 0
     }
 
-    /// Whether it is an optional node.
+    /// Whether it is trimmed, optional, a marker or a name. Any other only needs its place.
     #[inline(always)]
-    pub fn is_optional(bits: u32) -> bool {
-        Self::finished(bits) >> NUMBER_BITS == NodeKind::Optional as u32
+    pub fn needs_adjusting(self) -> bool {
+        const KINDS: u64 = 0xFF00 | 1 << NodeKind::Optional as u32 | 1 << MARKER;
+        // Sixteen bits for each place, in their order.
+        const ALL: u64 = KINDS | 0xFFFF << 16 | KINDS << 32 | KINDS << 48;
+        ALL >> (self.0 >> NUMBER_BITS & 63) & 1 == 1
     }
 
-    /// What is left of `bits` in a finished log.
+    /// What is left of it in a finished log.
     #[inline(always)]
-    pub fn finished(bits: u32) -> u32 {
-        bits & !Self::FLAGS
-    }
-
-    /// Whether a record with these `bits` is finished as it stands. It may say no where it is.
-    #[inline(always)]
-    pub fn is_final(bits: u32) -> bool {
-        const UNFINISHED: u64 = !0xFF | 1 << NodeKind::Optional as u32 | 1 << MARKER;
-        UNFINISHED >> (bits >> NUMBER_BITS & 63) & 1 == 0
+    pub fn finished(self) -> u32 {
+        self.0 & !(7 << EVENT_BITS)
     }
 }
 

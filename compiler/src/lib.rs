@@ -33,7 +33,7 @@ use pegma_vm::Assembly;
 
 use check::Analysis;
 use diagnostic::Diagnostic;
-pub use event::{Event, Marker, NodeKind, Place, Tag};
+pub use event::{Event, Marker, NodeKind, Place, Tag, TagBits};
 use grammar::Grammar;
 pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};

@@ -44,6 +44,7 @@ pub use state::memo::{Memo, Tuning};
 pub use state::memory::MemoryLimits;
 pub use state::record::LogRecord;
 pub use state::scratch::Scratch;
+pub use state::unpacker::Unpacker;
 pub use streaming::Stream;
 pub use text::{completions, decode, decode_before, is_char_start};
 

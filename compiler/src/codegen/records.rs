@@ -16,7 +16,8 @@ impl Generator<'_> {
     ///         close                     wrap TAG
     /// ```
     pub(super) fn record(&mut self, mut tag: Tag, body: Id, cx: EmitContext) -> ByteSet {
-        if tag.place == Place::Last && !self.ir.may(body, Effects::LOGS | Effects::CALLS) {
+        let is_leaf = !self.ir.may(body, Effects::LOGS | Effects::CALLS);
+        if tag.place == Place::Last && is_leaf {
             tag.place = Place::First;
         }
         let (place, tag) = (tag.place, tag.bits());

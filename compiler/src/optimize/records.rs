@@ -59,8 +59,8 @@ pub(super) fn captured(ir: &Ir, id: Id) -> Option<(Id, bool)> {
 pub(super) fn unnamed(ir: &mut Ir, id: Id) -> Option<[Id; 2]> {
     let (tag, body) = as_capture(ir, id)?;
     let name = Tag { place: Place::Naming, ..Tag::of(tag.event) };
-    let event = Event::Marker(Marker::Unnamed);
-    Some([ir.record(Tag { event, ..tag }, body), ir.record(name, Ir::EMPTY)])
+    let unnamed = Tag { event: Event::Marker(Marker::Unnamed), ..tag };
+    Some([ir.record(unnamed, body), ir.record(name, Ir::EMPTY)])
 }
 
 /// The body of `id`, if that is a record which can be split.

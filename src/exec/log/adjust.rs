@@ -1,38 +1,46 @@
 //! What a record can only learn from the finished ones inside it.
 
-use pegma_compiler::{Event, Marker, NodeKind, Tag};
+use std::collections::TryReserveError;
+
+use pegma_compiler::{Event, Marker, NodeKind, Place, TagBits};
 use pegma_vm::LogRecord;
 
 use super::{GROUP, SKIP};
 
 const TOKEN: u32 = Event::Marker(Marker::Token).tag();
 
-/// Whether [`adjust`] has anything to do for a record that is logged with these `bits`.
-#[inline(always)]
-pub(super) fn needs_adjusting(bits: u32) -> bool {
-    Tag::trims(bits) | Tag::is_optional(bits) | (bits == TOKEN)
-}
-
-/// Adjusts the first of `records`, which was logged with `bits` and covers the others.
-#[inline]
-pub(super) fn adjust(records: &mut [LogRecord], bits: u32) {
-    let [record, inside @ ..] = records else { return };
-    if Tag::trims(bits) && !is_empty(record) {
+/// Adjusts the first of `records`, which was logged with `bits`. `names` has the tags for the
+/// captures that still lack theirs, the next one last.
+#[inline(never)]
+pub(super) fn adjust(
+    records: &mut [LogRecord],
+    bits: TagBits,
+    names: &mut Vec<u32>,
+) -> Result<(), TryReserveError> {
+    let [record, later @ ..] = records else { return Ok(()) };
+    let inside = &mut later[..record.size as usize - 1];
+    record.tag = bits.finished();
+    if bits.is_at(Place::Naming) {
+        names.try_reserve(1)?;
+        names.push(std::mem::replace(&mut record.tag, GROUP));
+    } else if bits.is_trimmed() && !is_empty(record) {
         record.start = first_token(inside).unwrap_or(record.start);
     }
     match Event::from_tag(record.tag) {
         Event::Node(name, NodeKind::Optional) if only_wraps(record, inside) => {
             record.tag = Event::Marker(Marker::Collapsed(name)).tag();
         }
+        Event::Marker(Marker::Unnamed) => record.tag = names.pop().unwrap_or(GROUP),
         // It has given its skip back, so what it logged belongs at the end of the token before.
         Event::Marker(Marker::Token) if is_empty(record) => {
-            for inner in inside.iter_mut().filter(|inner| !inner.is_context()) {
+            for inner in inside {
                 (inner.start, inner.end) = (record.start, record.start);
                 inner.tag = if inner.tag == SKIP { GROUP } else { inner.tag };
             }
         }
         _ => {}
     }
+    Ok(())
 }
 
 fn is_empty(record: &LogRecord) -> bool {

@@ -13,18 +13,17 @@
 //! only move toward the end, into slots that have been read. When a record is placed, all inside it
 //! are finished, and it is [adjusted](adjust) to them.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use pegma_compiler::grammar::Grammar;
-use pegma_compiler::{Event, Marker, Place, Tag};
+use pegma_compiler::{Place, TagBits};
 use pegma_vm::isa::{Instr, Wrapping};
 use pegma_vm::{Exhausted, LogRecord, Program, Scratch};
 
-use super::adjust::{adjust, needs_adjusting};
+use super::SKIP;
+use super::adjust::adjust;
 use super::halves::Halves;
-use super::{GROUP, SKIP};
-
-const UNNAMED: u32 = Event::Marker(Marker::Unnamed).tag();
 
 /// What the logs of one program need.
 #[derive(Clone, Copy)]
@@ -38,7 +37,7 @@ impl Finishing {
     pub(in crate::exec) fn of(code: &[Instr], grammar: &Grammar) -> Self {
         let reshapes = code.iter().any(|instr| match *instr {
             Instr::Open { tag } | Instr::Mark { tag } => {
-                Tag::place_of(tag) != Place::First || needs_adjusting(tag)
+                TagBits(tag).is_late() || TagBits(tag).needs_adjusting()
             }
             _ => matches!(instr, Instr::Wrap { wrapping: Wrapping::Record(_) }),
         });
@@ -70,98 +69,87 @@ impl Finishing {
         if !self.reshapes && halves.is_none() && !scratch.may_be_packed(program) {
             return Ok(());
         }
-        let mut pass = Pass::default();
-        match halves {
-            Some(halves) => scratch.unpack_log(program, input, |log, index, record| {
-                pass.place(log, index, halves.rounded(record))
-            })?,
-            None => scratch.unpack_log(
-                program,
-                input,
-                #[inline(always)]
-                |log, index, record| pass.place(log, index, record),
-            )?,
+        let (mut unpacker, mut pass) = (scratch.unpacker(program, input), Pass::default());
+        loop {
+            let block = unpacker.advance()?;
+            if block.is_empty() {
+                return Ok(());
+            }
+            halves.inspect(|halves| halves.round_up(&mut unpacker.log[block.clone()]));
+            if self.reshapes {
+                pass.reshape(unpacker.log, block)?;
+            }
         }
-        if pass.lacks_memory { Err(Exhausted::Memory) } else { Ok(()) }
     }
 }
 
 /// A record whose place is further on.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Waiting {
     /// In place of its size, it has the index after its own.
     record: LogRecord,
-    /// The [`Pass::due`] of the one beneath it.
-    due_before: u32,
+    /// When the one beneath it is due.
+    due_before: usize,
 }
 
 #[derive(Default)]
 struct Pass {
+    /// The first `count` are in use.
     waiting: Vec<Waiting>,
-    /// The last of those follows the first record to be placed that has a lower index than this.
-    due: u32,
-    /// The tags for the captures that are still to be placed and have no name, the next last.
+    count: usize,
+    /// The last of those follows the first record with a lower index than this.
+    due: usize,
+    /// The tags for the captures that still lack theirs, the next one last.
     names: Vec<u32>,
-    lacks_memory: bool,
 }
 
 impl Pass {
-    #[inline(always)]
-    fn place(&mut self, log: &mut [LogRecord], index: usize, record: LogRecord) {
-        let (index, mut is_filler) = (index as u32, false);
-        if Tag::is_final(record.tag) || record.is_context() {
-            log[index as usize + self.waiting.len()] = record;
-        } else {
-            match (Tag::place_of(record.tag), record.size) {
-                (Place::Around, size) => return self.wait(record, index + 1, index + 1 - size),
-                (Place::Last, size @ 2..) => return self.wait(record, index + 1, index + 2 - size),
-                (Place::Naming, _) => {
-                    self.lacks_memory |= self.names.try_reserve(1).is_err();
-                    self.names.extend((!self.lacks_memory).then_some(Tag::finished(record.tag)));
-                    self.put(log, index, LogRecord { tag: GROUP, ..record });
-                    is_filler = true;
+    /// Places the records of `block`, once all after those have been.
+    #[inline(never)]
+    fn reshape(&mut self, log: &mut [LogRecord], block: Range<usize>) -> Result<(), Exhausted> {
+        let missing = (self.count + block.len()).saturating_sub(self.waiting.len());
+        self.waiting.try_reserve(missing)?;
+        self.waiting.resize(self.waiting.len() + missing, Waiting::default());
+        let (waiting, mut count, mut due) = (&mut self.waiting[..], self.count, self.due);
+        for index in block.rev() {
+            let (record, bits) = (log[index], TagBits(log[index].tag));
+            if bits.is_late() {
+                let size = (index + 1) as u32;
+                waiting[count] = Waiting { record: LogRecord { size, ..record }, due_before: due };
+                count += 1;
+                due = index + 2 - record.size as usize - usize::from(bits.is_at(Place::Around));
+            } else {
+                log[index + count] = record;
+                if bits.needs_adjusting() {
+                    // A skip or a name can lie between an operand and its operator.
+                    let is_filler = record.tag == SKIP || bits.is_at(Place::Naming);
+                    if is_filler
+                        && index < due
+                        && TagBits(waiting[count - 1].record.tag).is_at(Place::Around)
+                    {
+                        due = index;
+                    }
+                    adjust(&mut log[index + count..], bits, &mut self.names)?;
                 }
-                _ => self.put(log, index, record),
             }
-            is_filler |= record.tag == SKIP;
+            while index < due {
+                count -= 1;
+                let Waiting { mut record, due_before } = waiting[count];
+                let (at, bits) = (index + count, TagBits(record.tag));
+                // An empty operand has no token to start at.
+                if let Some(first) = log.get(at + 1) {
+                    let has_operand = bits.is_at(Place::Around) & (first.start != first.end);
+                    record.start = select_unpredictable(has_operand, first.start, record.start);
+                }
+                log[at] =
+                    LogRecord { tag: bits.finished(), size: record.size - index as u32, ..record };
+                if bits.needs_adjusting() {
+                    adjust(&mut log[at..], bits, &mut self.names)?;
+                }
+                due = due_before;
+            }
         }
-        // A skip or a name can lie between an operand and its operator.
-        while index < self.due
-            && let Some(&Waiting { record, due_before }) = self.waiting.last()
-            && !(std::mem::take(&mut is_filler) && Tag::place_of(record.tag) == Place::Around)
-        {
-            self.waiting.pop();
-            self.due = due_before;
-            self.put(log, index, LogRecord { size: record.size - index, ..record });
-        }
-    }
-
-    #[inline(always)]
-    fn wait(&mut self, record: LogRecord, end: u32, due: u32) {
-        if self.waiting.try_reserve(1).is_err() {
-            self.lacks_memory = true;
-            return;
-        }
-        let due_before = std::mem::replace(&mut self.due, due);
-        self.waiting.push(Waiting { record: LogRecord { size: end, ..record }, due_before });
-    }
-
-    /// Places `record` before those that it covers, of which the first was logged at `index`.
-    #[inline(always)]
-    fn put(&mut self, log: &mut [LogRecord], index: u32, mut record: LogRecord) {
-        let (at, bits) = (index as usize + self.waiting.len(), record.tag);
-        if Tag::place_of(bits) == Place::Around {
-            // An empty operand has no token to start at.
-            let LogRecord { start, end, .. } = log[at + 1];
-            record.start = if start == end { record.start } else { start };
-        }
-        record.tag = Tag::finished(bits);
-        if record.tag == UNNAMED {
-            record.tag = self.names.pop().unwrap_or(GROUP);
-        }
-        log[at] = record;
-        if needs_adjusting(bits) && !self.lacks_memory {
-            adjust(&mut log[at..][..record.size as usize], bits);
-        }
+        (self.count, self.due) = (count, due);
+        Ok(())
     }
 }

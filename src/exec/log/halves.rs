@@ -28,13 +28,16 @@ impl<'a> Halves<'a> {
         (highest >= 0xF0).then_some(Self { input, base })
     }
 
-    /// `record`, with each offset between two halves moved to the end of its character.
-    pub(super) fn rounded(self, mut record: LogRecord) -> LogRecord {
-        if !record.is_context() {
-            let Range { start, end } = range_of(&record, self.base);
-            record.start = record.start.wrapping_add(2 * u32::from(is_between(self.input, start)));
-            record.end = record.end.wrapping_add(2 * u32::from(is_between(self.input, end)));
+    /// Moves each offset that is between two halves to the end of its character.
+    pub(super) fn round_up(self, records: &mut [LogRecord]) {
+        let is_inside = |at: usize| self.input.get(at).is_some_and(|byte| byte & 0xC0 == 0x80);
+        for record in records {
+            let Range { start, end } = range_of(record, self.base);
+            if (is_inside(start) || is_inside(end)) && !record.is_context() {
+                record.start =
+                    record.start.wrapping_add(2 * u32::from(is_between(self.input, start)));
+                record.end = record.end.wrapping_add(2 * u32::from(is_between(self.input, end)));
+            }
         }
-        record
     }
 }

@@ -38,7 +38,7 @@ pub struct Assembly {
 pub struct Stamp {
     depth: usize,
     /// So many for each byte, the outermost first.
-    tags: Box<[u32]>,
+    pub(crate) tags: Box<[u32]>,
 }
 
 impl Stamp {
@@ -56,12 +56,6 @@ impl Stamp {
     #[inline]
     pub fn depth(&self) -> usize {
         self.depth
-    }
-
-    /// Those of `byte`.
-    #[inline]
-    pub fn tags(&self, byte: u8) -> &[u32] {
-        &self.tags[usize::from(byte) * self.depth..][..self.depth]
     }
 }
 

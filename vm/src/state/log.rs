@@ -3,7 +3,7 @@
 //! One record can stand for many: for those of a remembered result, or for a stamped run of bytes.
 //! Such a *packed* record takes as many slots as they will need, and is written only in the last.
 //! So it is logged in constant time, every size is right from the start, and
-//! [unpacking](Log::unpack) moves no other record.
+//! [unpacking](Unpacker) moves no other record.
 //!
 //! ```text
 //! logged:    List 0..9 (5) │      │      │ packed (3) │ Name 8..9 (1)
@@ -14,7 +14,8 @@ use std::ops::Range;
 
 use super::pages;
 use super::pool::Pool;
-use super::record::{Chunk, LogRecord, Packed};
+use super::record::{Chunk, LogRecord};
+use super::unpacker::Unpacker;
 use crate::isa::{Stamp, StampId};
 use crate::{Exhausted, Program};
 
@@ -176,6 +177,7 @@ impl Log {
             self.pool.records.extend(records.inspect(|record| tags |= record.tag));
             end = next;
         }
+        self.pool.records[first as usize..].reverse();
         let has_error = tags & LogRecord::ERROR != 0;
         let chunk = Chunk::new(first..self.pool.records.len() as u32, has_error, size);
         self.slots[self.len - 1] = chunk.record();
@@ -202,59 +204,20 @@ impl Log {
         result
     }
 
-    /// Gives `place` every record with its index, from the last to the first, and so none that is
-    /// packed. It may write to any slot from that index on.
-    #[inline(always)]
-    pub(crate) fn unpack(
-        &mut self,
-        (stamps, input): (&[Stamp], &[u8]),
-        mut place: impl FnMut(&mut [LogRecord], usize, LogRecord),
-    ) -> Result<(), Exhausted> {
-        let (log, pool) = (&mut self.slots[..self.len], &self.pool.records[..]);
-        // What is left of the chunk in hand, and of those around it.
-        let (mut at, mut rest, mut outer) = (log.len(), &pool[..0], Vec::new());
-        while at > 0 {
-            let record = match rest.split_off_first() {
-                Some(&record) => record,
-                None if outer.is_empty() => log[at - 1],
-                None => {
-                    rest = outer.pop().unwrap_or_default();
-                    continue;
-                }
-            };
-            match record.packed() {
-                None => {
-                    at -= 1;
-                    place(log, at, record);
-                }
-                Some(Packed::Shared(chunk)) => {
-                    if !rest.is_empty() {
-                        outer.try_reserve(1)?;
-                        outer.push(rest);
-                    }
-                    rest = &pool[chunk.range().start as usize..chunk.range().end as usize];
-                }
-                Some(Packed::Run(id, start)) => {
-                    let stamp = &stamps[id.index()];
-                    for offset in (start..start + record.size as usize / stamp.depth()).rev() {
-                        let (start, end) = (offset as u32, (offset + 1) as u32);
-                        for (size, &tag) in (1..).zip(stamp.tags(input[offset]).iter().rev()) {
-                            at -= 1;
-                            place(log, at, LogRecord { tag, start, end, size });
-                        }
-                    }
-                }
-            }
-        }
-        Ok(())
+    /// What reads the records of a run on `input`.
+    #[inline]
+    pub(crate) fn unpacker<'a>(&'a mut self, stamps: &'a [Stamp], input: &'a [u8]) -> Unpacker<'a> {
+        Unpacker::new(&mut self.slots[..self.len], &self.pool.records, stamps, input)
     }
 
     /// An unpacked copy of a log that has no stamps, so that the run can go on.
-    pub(crate) fn flat_copy(&mut self) -> Result<Vec<LogRecord>, Exhausted> {
+    pub(crate) fn flat_copy(&self) -> Result<Vec<LogRecord>, Exhausted> {
         let mut copy = Vec::new();
         copy.try_reserve_exact(self.len)?;
-        copy.resize(self.len, LogRecord::default());
-        self.unpack((&[], &[]), |_, index, record| copy[index] = record).map(|()| copy)
+        copy.extend_from_slice(&self.slots[..self.len]);
+        let mut unpacker = Unpacker::new(&mut copy, &self.pool.records, &[], &[]);
+        while !unpacker.advance()?.is_empty() {}
+        Ok(copy)
     }
 
     /// The records, to keep. A copy of a large log would be outside the limit on results.

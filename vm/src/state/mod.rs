@@ -19,3 +19,4 @@ pub(crate) mod record;
 mod runtime;
 pub(crate) mod scratch;
 pub(crate) mod seeds;
+pub(crate) mod unpacker;

@@ -27,7 +27,7 @@ impl LogRecord {
     /// [`LogRecord::ERROR`] bit if one of them has. Any other has the number of a stamp.
     const SHARED: u32 = Self::ERROR - 1;
     /// The tag that `log-context` logs. Its `start` and `end` are no offsets.
-    pub(crate) const CONTEXT: u32 = Self::PACKED - 1;
+    pub(crate) const CONTEXT: u32 = (1 << 27) - 1;
 
     /// The tag of a run of bytes that get the records of `stamp`.
     pub(crate) fn run_tag(stamp: StampId) -> u32 {
@@ -61,11 +61,11 @@ impl LogRecord {
         self.tag & Self::PACKED != 0
     }
 
+    /// The stamp and the start of a [run](Self::run).
     #[inline(always)]
-    pub(crate) fn packed(&self) -> Option<Packed> {
-        let start = || (u64::from(self.end) << 32 | u64::from(self.start)) as usize;
-        let run = || Packed::Run(StampId(self.tag & !Self::PACKED), start());
-        self.is_packed().then(|| self.chunk().map_or_else(run, Packed::Shared))
+    pub(crate) fn as_run(&self) -> (StampId, usize) {
+        let start = u64::from(self.end) << 32 | u64::from(self.start);
+        (StampId(self.tag & !Self::PACKED), start as usize)
     }
 
     /// What it stands for, if it is [`LogRecord::SHARED`].
@@ -86,14 +86,7 @@ impl LogRecord {
     }
 }
 
-/// What a packed record stands for.
-pub(crate) enum Packed {
-    Shared(Chunk),
-    /// The bytes from this offset on, each with the records of a stamp.
-    Run(StampId, usize),
-}
-
-/// Some records in the pool, from the last to the first.
+/// Some records in the pool.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Chunk {
     start: u32,

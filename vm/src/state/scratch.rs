@@ -14,6 +14,7 @@ use super::meter::Meter;
 use super::native_stack;
 use super::record::LogRecord;
 use super::seeds::{Seed, Seeds};
+use super::unpacker::Unpacker;
 use crate::isa::Binding;
 use crate::{Exhausted, Program};
 
@@ -176,17 +177,10 @@ impl Scratch {
         !self.log.pool.records.is_empty() || !program.assembly.stamps.is_empty()
     }
 
-    /// After a run of `program` on `input`, gives `place` the log and each record with its index, from
-    /// the last to the first. Those that stand for many come as those many. It must write them all
-    /// back, each at its index or after that.
-    #[inline(always)]
-    pub fn unpack_log(
-        &mut self,
-        program: &Program,
-        input: &[u8],
-        place: impl FnMut(&mut [LogRecord], usize, LogRecord),
-    ) -> Result<(), Exhausted> {
-        self.log.unpack((&program.assembly.stamps, input), place)
+    /// What unpacks the log, after a run of `program` on `input`.
+    #[inline]
+    pub fn unpacker<'a>(&'a mut self, program: &'a Program, input: &'a [u8]) -> Unpacker<'a> {
+        self.log.unpacker(&program.assembly.stamps, input)
     }
 
     /// The log of the last run.
