@@ -209,7 +209,13 @@ impl Event {
     /// The name of the node that such a tag stands for, if it is a node.
     #[inline(always)]
     pub fn node(tag: u32) -> Option<NameId> {
-        (tag < CAPTURE << NUMBER_BITS).then_some(NameId(tag & ((1 << NUMBER_BITS) - 1)))
+        (tag < CAPTURE << NUMBER_BITS).then_some(Self::name(tag))
+    }
+
+    /// The same, for one that is known to be a node.
+    #[inline(always)]
+    pub fn name(tag: u32) -> NameId {
+        NameId(tag & ((1 << NUMBER_BITS) - 1))
     }
 
     /// The capture that it stands for, if it is one.

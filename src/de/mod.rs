@@ -92,11 +92,11 @@ impl<'a, 't> Source<'a, 't> {
 }
 
 impl<'t, T: Text + ?Sized> View<'_, 't, T> {
-    fn deserialize<V: Deserialize<'t>>(self, node: Option<u32>) -> Result<V, DeserializeError> {
+    fn deserialize<V: Deserialize<'t>>(self, node: Option<usize>) -> Result<V, DeserializeError> {
         let mut source = Source::new(Some(&self.data.matcher), &self.data.records, self.input);
         source.whole = 0..self.data.end;
         source.read(
-            node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index as usize)),
+            node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index)),
             |offset| self.data.position(self.input.raw(), offset),
         )
     }
@@ -121,7 +121,7 @@ impl<'t, T: Text + ?Sized> Node<'_, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn deserialize<V: Deserialize<'t>>(self) -> Result<V, DeserializeError> {
-        self.tree.deserialize(Some(self.index))
+        self.tree.deserialize(Some(self.index()))
     }
 }
 

@@ -44,7 +44,7 @@ impl<T: Text + ?Sized> Nodes<'_, '_, T> {
         // Where the records of each open node end.
         let mut open: Vec<usize> = Vec::new();
         for node in self {
-            while open.pop_if(|end| *end <= node.index as usize).is_some() {}
+            while open.pop_if(|end| *end <= node.index()).is_some() {}
             out.text.push_str(&indent[..2 * open.len().min(MAX_INDENT)]);
             if open.len() > MAX_INDENT {
                 out.number("(", open.len());

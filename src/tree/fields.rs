@@ -35,7 +35,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// ```
     pub fn fields(self, name: &str) -> Fields<'a, 't, T> {
         let (tree, log) = (self.tree, &self.tree.data.records);
-        let (rest, name) = match levels::operand(log, self.index as usize, name) {
+        let (rest, name) = match levels::operand(log, self.index(), name) {
             Some(operand) => (operand..levels::inside(log, operand).end, None),
             None => (0..0, tree.data.matcher.grammar().name_id(name)),
         };

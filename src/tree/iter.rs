@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use derive_where::derive_where;
+use pegma_vm::LogRecord;
 
 use super::{Capture, Node, View, Visit};
 use crate::exec::log::levels;
@@ -46,7 +47,7 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Children<'a, 't, T> {
 #[derive_where(Clone)]
 pub struct Nodes<'a, 't, T: ?Sized = str> {
     pub(super) tree: View<'a, 't, T>,
-    pub(super) rest: Range<usize>,
+    pub(super) rest: std::slice::Iter<'a, LogRecord>,
 }
 
 impl<'a, 't, T: Text + ?Sized> Iterator for Nodes<'a, 't, T> {
@@ -54,13 +55,18 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Nodes<'a, 't, T> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.rest.find_map(|index| self.tree.node(index))
+        self.rest.find_map(|record| self.tree.node_of(record))
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, Self::Item) -> B>(self, first: B, step: F) -> B {
+        self.rest.filter_map(|record| self.tree.node_of(record)).fold(first, step)
     }
 }
 
 impl<T: Text + ?Sized> DoubleEndedIterator for Nodes<'_, '_, T> {
     fn next_back(&mut self) -> Option<Self::Item> {
-        self.rest.by_ref().rev().find_map(|index| self.tree.node(index))
+        self.rest.by_ref().rev().find_map(|record| self.tree.node_of(record))
     }
 }
 
@@ -121,7 +127,7 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Walk<'a, 't, T> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let is_inside = |node: &Node<'a, 't, T>| {
-            self.open.last().is_none_or(|parent| (node.index as usize) < parent.inside().end)
+            self.open.last().is_none_or(|parent| node.index() < parent.inside().end)
         };
         let Some(node) = self.ahead.filter(is_inside) else {
             return self.open.pop().map(Visit::Leave);

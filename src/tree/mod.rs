@@ -275,8 +275,13 @@ pub(crate) struct View<'a, 't, T: ?Sized> {
 impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     #[inline]
     fn node(self, index: usize) -> Option<Node<'a, 't, T>> {
-        let name = levels::node_name(self.data.records.get(index)?)?;
-        Some(Node { tree: self, index: index as u32, name })
+        self.node_of(self.data.records.get(index)?)
+    }
+
+    /// `record` is one of the tree's.
+    #[inline(always)]
+    fn node_of(self, record: &'a LogRecord) -> Option<Node<'a, 't, T>> {
+        levels::node_name(record).map(|_| Node { tree: self, record })
     }
 
     fn roots(self) -> Children<'a, 't, T> {
@@ -284,7 +289,7 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     }
 
     fn nodes(self) -> Nodes<'a, 't, T> {
-        Nodes { tree: self, rest: 0..self.data.records.len() }
+        Nodes { tree: self, rest: self.data.records.iter() }
     }
 
     fn captures(self) -> Captures<'a, 't, T> {
@@ -298,12 +303,10 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
         }
     }
 
-    fn parent_of(self, index: u32) -> Option<Node<'a, 't, T>> {
-        let holds = |node: &Node<'_, '_, T>| {
-            levels::inside(&self.data.records, node.index as usize).contains(&(index as usize))
-        };
+    fn parent_of(self, index: usize) -> Option<Node<'a, 't, T>> {
+        let holds = |node: &Node<'_, '_, T>| node.inside().contains(&index);
         match self.data.parents.get_or_init(|| self.find_parents()) {
-            Some(parents) => self.node(parents[index as usize] as usize),
+            Some(parents) => self.node(parents[index] as usize),
             None => self.nodes().filter(holds).last(),
         }
     }
@@ -312,7 +315,7 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
         let mut parents = list_for(self.data.records.len()).ok()?;
         parents.resize(self.data.records.len(), u32::MAX);
         for node in self.nodes() {
-            node.children().for_each(|child| parents[child.index as usize] = node.index);
+            node.children().for_each(|child| parents[child.index()] = node.index() as u32);
         }
         Some(parents)
     }
@@ -370,8 +373,7 @@ trees!(Tree<'_, T>, OwnedTree<T>);
 #[derive_where(Clone, Copy)]
 pub struct Node<'a, 't, T: ?Sized = str> {
     pub(crate) tree: View<'a, 't, T>,
-    pub(crate) index: u32,
-    name: NameId,
+    record: &'a LogRecord,
 }
 
 /// Each of these iterators stays at its end, and shows as the list of what it has left.

@@ -5,45 +5,55 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::vec::Drain;
 
+use pegma_compiler::Event;
+use pegma_compiler::grammar::NameId;
 use pegma_vm::LogRecord;
 
 use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
-use crate::exec::log::levels;
 use crate::text::{Position, Text};
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
-    fn record(self) -> LogRecord {
-        self.tree.data.records[self.index as usize]
+    /// That of its record.
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        let first = self.tree.data.records.as_ptr().addr();
+        (std::ptr::from_ref(self.record).addr() - first) / size_of::<LogRecord>()
     }
 
     /// The indexes of the records inside it.
+    #[inline(always)]
     pub(super) fn inside(self) -> Range<usize> {
-        levels::inside(&self.tree.data.records, self.index as usize)
+        self.index() + 1..self.index() + self.record.size as usize
+    }
+
+    #[inline(always)]
+    fn name_id(self) -> NameId {
+        Event::name(self.record.tag)
     }
 
     /// What [`Tree::node`](super::Tree::node) finds it by.
     pub fn id(self) -> NodeId {
-        NodeId(self.index)
+        NodeId(self.index() as u32)
     }
 
     /// Its rule. All expansions of a rule with parameters are one rule.
     pub fn rule(self) -> RuleId {
-        RuleId::new(&self.tree.data.matcher.programs, self.name)
+        RuleId::new(&self.tree.data.matcher.programs, self.name_id())
     }
 
     /// Its rule's name, as `module::name` for a bundled or imported one.
     pub fn rule_name(self) -> &'a str {
-        &self.tree.data.matcher.grammar()[self.name]
+        &self.tree.data.matcher.grammar()[self.name_id()]
     }
 
     /// The byte offset where it starts.
     pub fn start(self) -> usize {
-        self.record().start as usize
+        self.record.start as usize
     }
 
     /// The byte offset after its end.
     pub fn end(self) -> usize {
-        self.record().end as usize
+        self.record.end as usize
     }
 
     /// Its byte offsets.
@@ -87,7 +97,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn parent(self) -> Option<Self> {
-        self.tree.parent_of(self.index)
+        self.tree.parent_of(self.index())
     }
 
     /// The nodes directly inside it, in order.
@@ -113,7 +123,10 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn nodes(self) -> Nodes<'a, 't, T> {
-        Nodes { tree: self.tree, rest: self.index as usize..self.inside().end }
+        Nodes {
+            tree: self.tree,
+            rest: self.tree.data.records[self.index()..self.inside().end].iter(),
+        }
     }
 
     /// The captures inside it that are inside none of its children, in the order in which they
@@ -162,16 +175,32 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn fold<V>(self, mut evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
-        let mut values = Vec::new();
-        // Each with where its records end, and where the values of its children begin.
-        let mut open: Vec<(Self, usize, usize)> = Vec::new();
-        for node in (Nodes { tree: self.tree, rest: self.inside() }).map(Some).chain([None]) {
-            let at = node.map_or(usize::MAX, |node| node.index as usize);
-            while let Some((done, _, first)) = open.pop_if(|open| open.1 <= at) {
-                let value = evaluate(done, values.drain(first..));
-                values.push(value);
+        let (mut values, mut open) = (Vec::new(), Vec::new());
+        // The innermost node that is open, how many records are left where it ends, and where the
+        // values of its children begin. `open` has the same for those around it.
+        let (mut parent, mut left_at_end, mut first) = (self.record, usize::MAX, 0);
+        let mut records = self.tree.data.records[self.inside()].iter();
+        while let Some(record) = records.next() {
+            match self.tree.node_of(record) {
+                // With a call of its own, the compiler can see that a leaf has no children.
+                Some(leaf) if record.size == 1 => {
+                    let value = evaluate(leaf, values.drain(values.len()..));
+                    values.push(value);
+                }
+                Some(_) => {
+                    open.push((parent, left_at_end, first));
+                    (parent, first) = (record, values.len());
+                    left_at_end = records.len() + 1 - record.size as usize;
+                }
+                None => {}
             }
-            open.extend(node.map(|node| (node, node.inside().end, values.len())));
+            while records.len() == left_at_end
+                && let Some(outer) = open.pop()
+            {
+                let value = evaluate(Self { record: parent, ..self }, values.drain(first..));
+                values.push(value);
+                (parent, left_at_end, first) = outer;
+            }
         }
         evaluate(self, values.drain(..))
     }
@@ -180,14 +209,14 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 /// Whether the two are the same node of the same tree.
 impl<T: ?Sized> PartialEq for Node<'_, '_, T> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.tree.data, other.tree.data) && self.index == other.index
+        std::ptr::eq(self.record, other.record)
     }
 }
 impl<T: ?Sized> Eq for Node<'_, '_, T> {}
 
 impl<T: ?Sized> Hash for Node<'_, '_, T> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.index.hash(hasher);
+        std::ptr::hash(self.record, hasher);
     }
 }
 
