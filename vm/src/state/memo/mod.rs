@@ -30,6 +30,8 @@ use table::{Key, Table};
 
 /// What passing a memo point in vain costs, in steps.
 const MISS_COST: i64 = 5;
+/// What it costs to share records and replay them, which native code leaves to Rust.
+const SHARING_COST: i64 = 24;
 /// The most that hits count for, so that a memo point goes off soon after the last one.
 const MOST_WORTH: i64 = 1 << 15;
 /// The most work between two reviews of a profiling window, in quanta of fuel.
@@ -88,6 +90,8 @@ struct Pending {
     own_start: i64,
     /// The cycles that had a seed here at its start.
     growing: u64,
+    /// Whether it has been asked for, when the table had it without its records.
+    is_wanted: bool,
 }
 
 #[derive(Default)]

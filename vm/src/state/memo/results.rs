@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::point::Slot;
 use super::table::{Answer, Key};
-use super::{Memo, MemoPoint, Memoizer, Mode, Pending};
+use super::{Memo, MemoPoint, Memoizer, Mode, Pending, SHARING_COST};
 use crate::Exhausted;
 use crate::isa::liveness::Reads;
 use crate::isa::sites::SiteId;
@@ -62,10 +62,12 @@ impl Memoizer {
         if point.cycles & growing != 0 {
             return Ok(None);
         }
-        let (mut answer, mut saved) = (None, 0);
+        let (mut answer, mut saved, mut is_wanted) = (None, 0, false);
         let slot = point.slot(at);
         if slot.at == at && slot.context == key.context {
-            (answer, saved) = (slot.answer, slot.cost.into());
+            let has_records = slot.answer.is_none_or(|answer| answer.records.size > 0);
+            (answer, saved) =
+                (slot.answer, i64::from(slot.cost) - i64::from(has_records) * SHARING_COST);
         }
         let MemoPoint { is_loop, cycles, stored_below, .. } = *point;
         if answer.is_none()
@@ -74,8 +76,10 @@ impl Memoizer {
         {
             let len = stored.end.saturating_sub(at) as i64;
             (answer, saved) = (Some(stored), len.max(self.tuning.worth_storing.into()));
+            // It is computed once more, and this time its records are kept.
+            is_wanted = answer.take_if(|answer| answer.lacks_records).is_some();
         }
-        if let Some(Answer { end, exit, records, context: result }) = answer {
+        if let Some(Answer { end, exit, records, context: result, .. }) = answer {
             self.touch(cycles, at);
             self.hit(site.index(), saved);
             if exit == Label::FAIL {
@@ -97,7 +101,7 @@ impl Memoizer {
         let clock = meter.clock(at);
         let own_start = clock - self.stored_steps;
         // The rounds of a loop, or of tail calls, are noted only as often as they could be stored.
-        if let Some(newest) = self.pending.last()
+        if let Some(newest) = self.pending.last().filter(|_| !is_wanted)
             && (is_loop
                 || newest.depth == depth && newest.at != at
                 || self.modes[site.index()] == Mode::Sampled)
@@ -110,7 +114,17 @@ impl Memoizer {
             self.grow_pending()?;
         }
         let (log_len, context) = (log.len as u32, context.now);
-        self.pending.push(Pending { site, log_len, at, depth, context, clock, own_start, growing });
+        self.pending.push(Pending {
+            site,
+            log_len,
+            at,
+            depth,
+            context,
+            clock,
+            own_start,
+            growing,
+            is_wanted,
+        });
         Ok(None)
     }
 
@@ -162,10 +176,11 @@ impl Memoizer {
                 self.age_last(site)?;
             }
             let own_cost = clock - self.stored_steps - pending.own_start;
-            let is_costly = own_cost >= self.worth_storing(site) && !is_recent;
+            let is_costly =
+                (own_cost >= self.worth_storing(site) || pending.is_wanted) && !is_recent;
             let point = &mut self.points[site.index()];
             let has_records = has_effects && log.len > pending.log_len as usize;
-            let is_kept = !has_records || is_costly || is_recent || point.worth > 0;
+            let is_kept = !has_records || pending.is_wanted || is_recent || point.worth > 0;
             let mut records = Chunk::default();
             if has_records && is_kept {
                 records = log.share(pending.log_len as usize)?;
@@ -181,12 +196,13 @@ impl Memoizer {
                 }
                 _ => Slot::OTHER,
             };
-            slot.answer = is_kept.then_some(Answer { end, exit, records, context: after });
+            let answer = Answer { end, exit, records, context: after, lacks_records: !is_kept };
+            slot.answer = is_kept.then_some(answer);
             self.known_below = self.known_below.max(at + 1);
             if is_costly {
                 self.stored_steps += own_cost;
                 let key = Key { at, point: site.0, context: before };
-                self.keep(key, Answer { end, exit, records, context: after })?;
+                self.keep(key, answer)?;
             }
         }
         Ok(())

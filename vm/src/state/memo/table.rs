@@ -27,11 +27,19 @@ pub(super) struct Answer {
     pub(super) records: Chunk,
     /// What became of the parts that are in the key.
     pub(super) context: Snapshot,
+    /// Most results are never asked for, so their records stay in the log alone until one is.
+    pub(super) lacks_records: bool,
 }
 
 impl Answer {
     pub(super) fn plain(end: usize, exit: Label) -> Self {
-        Self { end, exit, records: Chunk::default(), context: Snapshot::default() }
+        Self {
+            end,
+            exit,
+            records: Chunk::default(),
+            context: Snapshot::default(),
+            lacks_records: false,
+        }
     }
 }
 
