@@ -3,12 +3,14 @@
 use pegma_vm::Effects;
 
 use super::records;
-use crate::ir::{Id, Ir, Node};
+use crate::ir::{Id, Ir, Node, ProcId};
 
 /// How many calls deep to look for a common head.
 const MAX_CALLS: usize = 3;
 /// The most nodes of a rule that is copied for this.
 const MAX_COPIED: u32 = 96;
+/// The most nodes that a [`Descent`] copies.
+const MAX_DESCENT: u32 = 2_000;
 
 /// Unfolds neighbouring alternatives just as far as makes them begin with the same call.
 pub(super) fn unfold(ir: &mut Ir, id: Id) -> Id {
@@ -17,25 +19,92 @@ pub(super) fn unfold(ir: &mut Ir, id: Id) -> Id {
         return id;
     }
     let alternatives = alternatives.clone();
-    let mut unfolded = alternatives.to_vec();
-    for at in 1..unfolded.len() {
-        let (earlier, later) = (unfolded[at - 1], unfolded[at]);
-        if !ir.first(earlier).may_consume.intersects(ir.first(later).may_consume) {
-            continue;
-        }
-        let (earlier, later) = (forms(ir, earlier), forms(ir, later));
-        let pairs = earlier.iter().flat_map(|a| later.iter().map(move |b| (a, b)));
-        let meet = |(a, b): &(&Id, &Id)| {
-            let head = |side: Option<&Id>| records::heads(ir, *ir.items(side?).first()?).last();
-            let common = head(ir.alternatives(a).last());
-            common.is_some_and(|call| matches!(ir[call], Node::Call(_)))
-                && common == head(ir.alternatives(b).first())
+    let mut unfolded = Vec::with_capacity(alternatives.len());
+    for &later in alternatives.iter() {
+        let overlaps = |earlier: &mut Id| {
+            ir.first(*earlier).may_consume.intersects(ir.first(later).may_consume)
         };
-        if let Some((&earlier, &later)) = pairs.into_iter().find(meet) {
-            (unfolded[at - 1], unfolded[at]) = (earlier, later);
+        match unfolded.pop_if(overlaps) {
+            Some(earlier) => {
+                unfolded.extend(meet(ir, earlier, later).unwrap_or_else(|| vec![earlier, later]))
+            }
+            None => unfolded.push(later),
         }
     }
     if unfolded[..] == alternatives[..] { id } else { ir.choice(&unfolded) }
+}
+
+/// The same two alternatives, in a form in which neighbours begin with the same call.
+fn meet(ir: &mut Ir, earlier: Id, later: Id) -> Option<Vec<Id>> {
+    let (earlier, forms_of_later) = (forms(ir, earlier), forms(ir, later));
+    let heads = Vec::from_iter(earlier.iter().filter_map(|form| {
+        let last = *ir.alternatives(form).last()?;
+        Some((*form, last, first_call(ir, last)?))
+    }));
+    for &(earlier, _, head) in &heads {
+        let begins = |form: &&Id| {
+            ir.alternatives(form).first().and_then(|&first| first_call(ir, first)) == Some(head)
+        };
+        if let Some(&later) = forms_of_later.iter().find(begins) {
+            return Some(vec![earlier, later]);
+        }
+    }
+    heads.into_iter().find_map(|(earlier, last, head)| {
+        let mut descent = Descent { head, budget: MAX_DESCENT, is_partial: false };
+        // If the earlier one cannot fail after the call, the later one gains nothing.
+        let shortcut =
+            { descent }.through(ir, last).is_none().then(|| descent.through(ir, later))??;
+        Some([earlier, shortcut].into_iter().chain(descent.is_partial.then_some(later)).collect())
+    })
+}
+
+fn first_call(ir: &Ir, id: Id) -> Option<Id> {
+    let head = records::heads(ir, *ir.items(&id).first()?).last();
+    head.filter(|&head| matches!(ir[head], Node::Call(_)))
+}
+
+/// The body of `callee`, if a copy of that can stand for a call.
+fn copy_of(ir: &Ir, callee: ProcId) -> Option<Id> {
+    let proc = &ir[callee];
+    (proc.is_optimized && proc.grows.is_none() && !proc.reads_horizon).then_some(proc.body)
+}
+
+/// The way down many levels of operators to the call `head`, as in `Target '=' Value / Sum`, where a
+/// `Sum` begins with a `Target` too. It takes the first alternative of each choice. If that matches, so
+/// does the whole in the same way, and if not, the whole can still be tried.
+#[derive(Clone, Copy)]
+struct Descent {
+    head: Id,
+    /// The nodes that may still be copied.
+    budget: u32,
+    /// Whether it has left out an alternative.
+    is_partial: bool,
+}
+
+impl Descent {
+    /// `id` for the case that it begins with the head, if nothing can fail after that.
+    fn through(&mut self, ir: &mut Ir, id: Id) -> Option<Id> {
+        grow_stack!(self.through(ir, id));
+        if id == self.head {
+            return Some(id);
+        } else if let Node::Call(callee) = ir[id] {
+            let body = copy_of(ir, callee)?;
+            self.budget = self.budget.checked_sub(ir.size(body))?;
+            return self.through(ir, body);
+        } else if let Some(body) = records::inside(ir, id) {
+            let body = self.through(ir, body)?;
+            return Some(ir.map_operands(id, |_, _| body));
+        } else if let Node::Choice(alternatives) = &ir[id] {
+            self.is_partial = true;
+            return self.through(ir, *alternatives.first()?);
+        }
+        let Node::Sequence(items) = &ir[id] else { return None };
+        let mut items = items.to_vec();
+        let (first, rest) = items.split_first_mut()?;
+        rest.iter().all(|&item| ir.first(item).never_fails()).then_some(())?;
+        *first = self.through(ir, *first)?;
+        Some(ir.sequence(&items))
+    }
 }
 
 /// `id`, and the same with one call after another at its head replaced by that rule's body.
@@ -48,9 +117,7 @@ fn unfolded(ir: &mut Ir, id: Id) -> Option<Id> {
     let (&head, rest) = ir.items(&id).split_first()?;
     let rest = rest.to_vec();
     let head = if let Node::Call(callee) = ir[head] {
-        let proc = &ir[callee];
-        let can_copy = proc.is_optimized && proc.grows.is_none() && !proc.reads_horizon;
-        Some(proc.body).filter(|&body| can_copy && ir.size(body) <= MAX_COPIED)?
+        copy_of(ir, callee).filter(|&body| ir.size(body) <= MAX_COPIED)?
     } else {
         let body = records::inside(ir, head)?;
         let is_choice = matches!(ir[body], Node::Choice(_));
