@@ -45,8 +45,10 @@ pub enum Marker {
     Operand(NameId),
     /// An optional node of this rule that was left out. Its captures belong to no node.
     Collapsed(NameId),
-    /// What has no meaning, or none left. It lets several records count as one.
+    /// What lets several records count as one, or none.
     Group,
+    /// What has no meaning left.
+    Spent,
     /// A capture that several alternatives share, until one of them has [named](Place::Naming) it.
     Unnamed,
     /// Where the first token of the labelled expression that has just failed would start.
@@ -60,7 +62,7 @@ pub enum Marker {
 impl Marker {
     /// Its number holds its kind in so many bits, and a name or an index into `PLAIN` above them.
     const KIND_BITS: u32 = 2;
-    const PLAIN: [Self; 7] = [
+    const PLAIN: [Self; 8] = [
         Self::Skip,
         Self::Token,
         Self::Group,
@@ -68,6 +70,7 @@ impl Marker {
         Self::Recovered,
         Self::MatchStart,
         Self::Unnamed,
+        Self::Spent,
     ];
 
     #[inline]
@@ -80,6 +83,7 @@ impl Marker {
             Self::Recovered => (0, 4),
             Self::MatchStart => (0, 5),
             Self::Unnamed => (0, 6),
+            Self::Spent => (0, 7),
             Self::Operand(name) => (1, name.0),
             Self::Collapsed(name) => (2, name.0),
         };
@@ -92,7 +96,7 @@ impl Marker {
         match number & ((1 << Self::KIND_BITS) - 1) {
             1 => Self::Operand(NameId(index)),
             2 => Self::Collapsed(NameId(index)),
-            _ => Self::PLAIN.get(index as usize).copied().unwrap_or(Self::Group),
+            _ => Self::PLAIN.get(index as usize).copied().unwrap_or(Self::Spent),
         }
     }
 }
@@ -124,7 +128,7 @@ pub struct Tag {
 }
 
 impl Tag {
-    /// That of a record which is logged where and as it will end up.
+    /// That of a record which is logged first.
     pub const fn of(event: Event) -> Self {
         Self { event, place: Place::First, is_trimmed: false }
     }
@@ -141,6 +145,8 @@ impl Tag {
 pub struct TagBits(pub u32);
 
 impl TagBits {
+    /// A record with none of these is logged as and where it ends up.
+    pub const FLAGS: u32 = 7 << EVENT_BITS;
     const TRIMMED: u32 = 1 << EVENT_BITS;
     const PLACE_SHIFT: u32 = EVENT_BITS + 1;
 
@@ -162,19 +168,17 @@ impl TagBits {
         self.0 & Self::TRIMMED != 0
     }
 
-    /// Whether it is trimmed, optional, a marker or a name. Any other only needs its place.
+    /// Whether it is an optional node or a marker, which [may depend](Event::depends_on_inside) on what
+    /// is inside it.
     #[inline(always)]
-    pub fn needs_adjusting(self) -> bool {
-        const KINDS: u64 = 0xFF00 | 1 << NodeKind::Optional as u32 | 1 << MARKER;
-        // Sixteen bits for each place, in their order.
-        const ALL: u64 = KINDS | 0xFFFF << 16 | KINDS << 32 | KINDS << 48;
-        ALL >> (self.0 >> NUMBER_BITS & 63) & 1 == 1
+    pub fn is_optional_or_marker(self) -> bool {
+        matches!(self.0 >> NUMBER_BITS & 7, OPTIONAL | MARKER)
     }
 
     /// What is left of it in a finished log.
     #[inline(always)]
     pub fn finished(self) -> u32 {
-        self.0 & !(7 << EVENT_BITS)
+        self.0 & !Self::FLAGS
     }
 }
 
@@ -182,6 +186,7 @@ impl TagBits {
 /// its kind above that.
 const NUMBER_BITS: u32 = 24;
 const EVENT_BITS: u32 = NUMBER_BITS + 3;
+const OPTIONAL: u32 = NodeKind::Optional as u32;
 const CAPTURE: u32 = 5;
 const ALTERNATIVE: u32 = 6;
 const MARKER: u32 = 7;
@@ -200,10 +205,22 @@ impl Event {
         kind << NUMBER_BITS | number
     }
 
-    /// Whether it counts as a child of an optional node. One that was left out has left one such.
-    #[inline]
-    pub fn is_child(self) -> bool {
-        matches!(self, Self::Node(..) | Self::Marker(Marker::Collapsed(_)))
+    /// Whether it is settled only when the log is finished. Such a record is never logged first, so
+    /// that its flags show that there is something to do.
+    #[inline(always)]
+    pub const fn depends_on_inside(self) -> bool {
+        matches!(
+            self,
+            Self::Node(_, NodeKind::Optional) | Self::Marker(Marker::Token | Marker::Unnamed)
+        )
+    }
+
+    /// Whether such a tag counts as a child of an optional node. One that was left out has left one.
+    #[inline(always)]
+    pub fn is_child(tag: u32) -> bool {
+        const COLLAPSED: u32 = Event::Marker(Marker::Collapsed(NameId(0))).tag();
+        let without_name = tag & (!0 << NUMBER_BITS | ((1 << Marker::KIND_BITS) - 1));
+        Self::node(tag).is_some() || without_name == COLLAPSED
     }
 
     /// The name of the node that such a tag stands for, if it is a node.

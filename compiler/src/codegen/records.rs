@@ -17,7 +17,9 @@ impl Generator<'_> {
     /// ```
     pub(super) fn record(&mut self, mut tag: Tag, body: Id, cx: EmitContext) -> ByteSet {
         let is_leaf = !self.ir.may(body, Effects::LOGS | Effects::CALLS);
-        if tag.place == Place::Last && is_leaf {
+        if tag.event.depends_on_inside() && tag.place == Place::First {
+            tag.place = Place::Last;
+        } else if tag.place == Place::Last && is_leaf && !tag.event.depends_on_inside() {
             tag.place = Place::First;
         }
         let (place, tag) = (tag.place, tag.bits());

@@ -84,7 +84,7 @@ impl<'a> Survey<'a> {
     fn tags(&self) -> Vec<u32> {
         let tag = |(at, &event): (usize, &Event)| {
             if let Event::Node(name, NodeKind::Optional) = event
-                && self.around[at + 1..].iter().any(|inner| inner.is_child())
+                && self.around[at + 1..].iter().any(|inner| Event::is_child(inner.tag()))
             {
                 return Event::Marker(Marker::Collapsed(name)).tag();
             }

@@ -11,19 +11,21 @@
 //!
 //! Such a record waits on a stack until the first that it covers has been placed. So the others
 //! only move toward the end, into slots that have been read. When a record is placed, all inside it
-//! are finished, and it is [adjusted](adjust) to them.
+//! are finished, and it is [adjusted](super::adjust) to them.
 
+use std::cell::Cell;
+use std::collections::TryReserveError;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use pegma_compiler::grammar::Grammar;
 use pegma_compiler::{Place, TagBits};
 use pegma_vm::isa::{Instr, Wrapping};
-use pegma_vm::{Exhausted, LogRecord, Program, Scratch};
+use pegma_vm::{Exhausted, LogRecord, Program, Scratch, Unpacker};
 
-use super::SKIP;
-use super::adjust::adjust;
+use super::adjust::{settle, trim};
 use super::halves::Halves;
+use super::{SPENT, is_filler};
 
 /// What the logs of one program need.
 #[derive(Clone, Copy)]
@@ -36,9 +38,7 @@ pub(in crate::exec) struct Finishing {
 impl Finishing {
     pub(in crate::exec) fn of(code: &[Instr], grammar: &Grammar) -> Self {
         let reshapes = code.iter().any(|instr| match *instr {
-            Instr::Open { tag } | Instr::Mark { tag } => {
-                TagBits(tag).is_late() || TagBits(tag).needs_adjusting()
-            }
+            Instr::Open { tag } | Instr::Mark { tag } => tag & TagBits::FLAGS != 0,
             _ => matches!(instr, Instr::Wrap { wrapping: Wrapping::Record(_) }),
         });
         Self { reshapes, has_halves: grammar.conventions.splits_characters }
@@ -65,91 +65,109 @@ impl Finishing {
         input: &[u8],
         range: Range<usize>,
     ) -> Result<(), Exhausted> {
-        let halves = self.has_halves.then(|| Halves::within(input, range)).flatten();
-        if !self.reshapes && halves.is_none() && !scratch.may_be_packed(program) {
-            return Ok(());
-        }
-        let (mut unpacker, mut pass) = (scratch.unpacker(program, input), Pass::default());
-        loop {
-            let block = unpacker.advance()?;
-            if block.is_empty() {
-                return Ok(());
+        let mut is_packed = scratch.may_be_packed(program);
+        let (log, unpacker) = scratch.packed_log(program, input);
+        if let Some(halves) = self.has_halves.then(|| Halves::within(input, range)).flatten() {
+            if std::mem::take(&mut is_packed) {
+                unpacker.unpack_all(log);
             }
-            halves.inspect(|halves| halves.round_up(&mut unpacker.log[block.clone()]));
-            if self.reshapes {
-                pass.reshape(unpacker.log, block)?;
-            }
+            halves.round_up(log);
         }
+        if self.reshapes || is_packed { Ok(finish(log, &unpacker)?) } else { Ok(()) }
     }
 }
+
+/// A record with any of these bits cannot just be moved.
+const UNFINISHED: u32 = TagBits::FLAGS | LogRecord::PACKED;
 
 /// A record whose place is further on.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Waiting {
-    /// In place of its size, it has the index after its own.
     record: LogRecord,
+    /// The index after its own.
+    end: u32,
     /// When the one beneath it is due.
-    due_before: usize,
+    due_before: u32,
 }
 
-#[derive(Default)]
-struct Pass {
-    /// The first `count` are in use.
-    waiting: Vec<Waiting>,
-    count: usize,
-    /// The last of those follows the first record with a lower index than this.
-    due: usize,
-    /// The tags for the captures that still lack theirs, the next one last.
-    names: Vec<u32>,
-}
-
-impl Pass {
-    /// Places the records of `block`, once all after those have been.
-    #[inline(never)]
-    fn reshape(&mut self, log: &mut [LogRecord], block: Range<usize>) -> Result<(), Exhausted> {
-        let missing = (self.count + block.len()).saturating_sub(self.waiting.len());
-        self.waiting.try_reserve(missing)?;
-        self.waiting.resize(self.waiting.len() + missing, Waiting::default());
-        let (waiting, mut count, mut due) = (&mut self.waiting[..], self.count, self.due);
-        for index in block.rev() {
-            let (record, bits) = (log[index], TagBits(log[index].tag));
-            if bits.is_late() {
-                let size = (index + 1) as u32;
-                waiting[count] = Waiting { record: LogRecord { size, ..record }, due_before: due };
-                count += 1;
-                due = index + 2 - record.size as usize - usize::from(bits.is_at(Place::Around));
-            } else {
-                log[index + count] = record;
-                if bits.needs_adjusting() {
-                    // A skip or a name can lie between an operand and its operator.
-                    let is_filler = record.tag == SKIP || bits.is_at(Place::Naming);
-                    if is_filler
-                        && index < due
-                        && TagBits(waiting[count - 1].record.tag).is_at(Place::Around)
-                    {
-                        due = index;
-                    }
-                    adjust(&mut log[index + count..], bits, &mut self.names)?;
-                }
+#[inline(never)]
+fn finish(log: &mut [LogRecord], unpacker: &Unpacker<'_>) -> Result<(), TryReserveError> {
+    // The tags for the captures that still lack theirs, the next one last.
+    let mut names = Vec::new();
+    // Each record moves by as many slots as there are records that wait.
+    let mut waiting = Vec::<Waiting>::new();
+    // The last of those is placed once fewer than `due` records are `unread`.
+    let (mut unread, mut due) = (log.len(), 0);
+    while let Some(&record) = log.get(unread.wrapping_sub(1)) {
+        let (index, bits) = (unread - 1, TagBits(record.tag));
+        if record.tag & UNFINISHED == 0 {
+            log[index + waiting.len()] = record;
+            unread = index;
+            if index >= due {
+                unread = move_finished(log, due.saturating_sub(1)..index, waiting.len());
             }
-            while index < due {
-                count -= 1;
-                let Waiting { mut record, due_before } = waiting[count];
-                let (at, bits) = (index + count, TagBits(record.tag));
-                // An empty operand has no token to start at.
-                if let Some(first) = log.get(at + 1) {
-                    let has_operand = bits.is_at(Place::Around) & (first.start != first.end);
-                    record.start = select_unpredictable(has_operand, first.start, record.start);
-                }
-                log[at] =
-                    LogRecord { tag: bits.finished(), size: record.size - index as u32, ..record };
-                if bits.needs_adjusting() {
-                    adjust(&mut log[at..], bits, &mut self.names)?;
-                }
-                due = due_before;
-            }
+        } else if record.is_packed() {
+            unread = unpacker.unpack(log, index, waiting.len());
+        } else if bits.is_late() {
+            waiting.try_reserve(1)?;
+            waiting.push(Waiting { record, end: unread as u32, due_before: due as u32 });
+            due = unread + 1 - record.size as usize - usize::from(bits.is_at(Place::Around));
+            unread = index;
+        } else if bits.is_at(Place::Naming) {
+            names.try_reserve(1)?;
+            names.push(bits.finished());
+            log[index] = LogRecord { tag: SPENT, ..record };
+        } else {
+            let at = index + waiting.len();
+            log[at] = LogRecord { tag: bits.finished(), ..record };
+            trim(&mut log[at..]);
+            unread = index;
         }
-        (self.count, self.due) = (count, due);
-        Ok(())
+        while unread < due
+            && let Some(&Waiting { mut record, end, due_before }) = waiting.last()
+        {
+            let (at, bits) = (unread + waiting.len() - 1, TagBits(record.tag));
+            if bits.is_at(Place::Around) {
+                let operand = log[at + 1];
+                if is_filler(&operand) {
+                    due = unread;
+                    break;
+                }
+                // An empty operand has no token to start at.
+                record.start =
+                    select_unpredictable(operand.start == operand.end, record.start, operand.start);
+            }
+            log[at] = LogRecord { tag: bits.finished(), size: end - unread as u32, ..record };
+            if bits.is_trimmed() {
+                trim(&mut log[at..]);
+            }
+            if bits.is_optional_or_marker() {
+                settle(&mut log[at..], &mut names);
+            }
+            waiting.pop();
+            due = due_before as usize;
+        }
     }
+    Ok(())
+}
+
+/// Moves by `shift` the last of `records`, as far as they are finished, and returns where those began.
+#[inline(never)]
+fn move_finished(log: &mut [LogRecord], records: Range<usize>, shift: usize) -> usize {
+    let is_unfinished = |record: &LogRecord| record.tag & UNFINISHED != 0;
+    if shift == 0 {
+        return log[records.clone()]
+            .iter()
+            .rposition(is_unfinished)
+            .map_or(records.start, |at| records.start + at + 1);
+    }
+    let log = Cell::from_mut(&mut log[records.start..records.end + shift]).as_slice_of_cells();
+    let pairs = log[..records.len()].iter().zip(&log[shift..]);
+    for (at, (from, to)) in pairs.enumerate().rev() {
+        if is_unfinished(&from.get()) {
+            return records.start + at + 1;
+        }
+        to.set(from.get());
+    }
+    records.start
 }

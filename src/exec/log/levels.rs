@@ -7,7 +7,7 @@ use pegma_compiler::grammar::{CaptureId, NameId};
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::LogRecord;
 
-use super::{GROUP, SKIP};
+use super::{GROUP, is_filler};
 
 /// The indexes of the records inside that at `index`.
 #[inline]
@@ -56,9 +56,7 @@ pub(crate) fn operand(log: &[LogRecord], index: usize, name: &str) -> Option<usi
         (NodeKind::Infix, "right") | (NodeKind::Prefix, "operand") => {
             let next = |&part: &usize| Some(inside(log, part).end).filter(|&next| next < end);
             let parts = std::iter::successors(Some(start), next);
-            parts
-                .filter(|&part| !matches!(log[part], LogRecord { tag: SKIP | GROUP, size: 1, .. }))
-                .last()?
+            parts.filter(|&part| !is_filler(&log[part])).last()?
         }
         _ => return None,
     };

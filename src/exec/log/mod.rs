@@ -13,7 +13,14 @@ use pegma_vm::{LogRecord, Scratch};
 pub(super) use finish::Finishing;
 
 const SKIP: u32 = Event::Marker(Marker::Skip).tag();
+const SPENT: u32 = Event::Marker(Marker::Spent).tag();
 const GROUP: u32 = Event::Marker(Marker::Group).tag();
+
+/// Whether it is what may lie between an operator and an operand: a skip, or a name that has been given.
+#[inline(always)]
+fn is_filler(record: &LogRecord) -> bool {
+    record.tag == SKIP || record.tag == SPENT
+}
 
 /// A finished log, still in the memory of its run.
 pub(crate) struct Log<'a>(pub(super) &'a mut Scratch);

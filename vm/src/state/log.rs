@@ -16,7 +16,7 @@ use super::pages;
 use super::pool::Pool;
 use super::record::{Chunk, LogRecord};
 use super::unpacker::Unpacker;
-use crate::isa::{Stamp, StampId};
+use crate::isa::StampId;
 use crate::{Exhausted, Program};
 
 /// From how many huge pages on the log asks for them. A smaller one is often given memory that an
@@ -204,19 +204,12 @@ impl Log {
         result
     }
 
-    /// What reads the records of a run on `input`.
-    #[inline]
-    pub(crate) fn unpacker<'a>(&'a mut self, stamps: &'a [Stamp], input: &'a [u8]) -> Unpacker<'a> {
-        Unpacker::new(&mut self.slots[..self.len], &self.pool.records, stamps, input)
-    }
-
     /// An unpacked copy of a log that has no stamps, so that the run can go on.
     pub(crate) fn flat_copy(&self) -> Result<Vec<LogRecord>, Exhausted> {
         let mut copy = Vec::new();
         copy.try_reserve_exact(self.len)?;
         copy.extend_from_slice(&self.slots[..self.len]);
-        let mut unpacker = Unpacker::new(&mut copy, &self.pool.records, &[], &[]);
-        while !unpacker.advance()?.is_empty() {}
+        Unpacker { pool: &self.pool.records, stamps: &[], input: &[] }.unpack_all(&mut copy);
         Ok(copy)
     }
 

@@ -21,8 +21,8 @@ pub struct LogRecord {
 impl LogRecord {
     /// The bit of a tag that marks an error.
     pub const ERROR: u32 = 1 << 31;
-    /// The bit of a [packed](super::log) record, which no tag of the compiler's has.
-    const PACKED: u32 = 1 << 30;
+    /// The bit of a record that stands for others, which no tag of the compiler's has.
+    pub const PACKED: u32 = 1 << 30;
     /// The tag of one that stands for the records `start..end` of the pool. It has the
     /// [`LogRecord::ERROR`] bit if one of them has. Any other has the number of a stamp.
     const SHARED: u32 = Self::ERROR - 1;
@@ -56,8 +56,9 @@ impl LogRecord {
         self.tag & Self::ERROR != 0
     }
 
+    /// Whether it stands for other records.
     #[inline(always)]
-    pub(crate) fn is_packed(&self) -> bool {
+    pub fn is_packed(&self) -> bool {
         self.tag & Self::PACKED != 0
     }
 

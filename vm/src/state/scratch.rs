@@ -177,10 +177,18 @@ impl Scratch {
         !self.log.pool.records.is_empty() || !program.assembly.stamps.is_empty()
     }
 
-    /// What unpacks the log, after a run of `program` on `input`.
+    /// The log of a run of `program` on `input`, and what unpacks it.
     #[inline]
-    pub fn unpacker<'a>(&'a mut self, program: &'a Program, input: &'a [u8]) -> Unpacker<'a> {
-        self.log.unpacker(&program.assembly.stamps, input)
+    pub fn packed_log<'a>(
+        &'a mut self,
+        program: &'a Program,
+        input: &'a [u8],
+    ) -> (&'a mut [LogRecord], Unpacker<'a>) {
+        let Log { slots, len, pool, .. } = &mut self.log;
+        (
+            &mut slots[..*len],
+            Unpacker { pool: &pool.records, stamps: &program.assembly.stamps, input },
+        )
     }
 
     /// The log of the last run.

@@ -1,87 +1,48 @@
-//! Unpacking a [log](super::log) in place, from its last record to its first.
-
-use std::ops::Range;
+//! Replacing the packed records of a [log](super::log) by those that they stand for.
 
 use super::record::LogRecord;
-use crate::Exhausted;
 use crate::isa::Stamp;
 
-/// About so many records are unpacked at a time, so that the caller finds them in the cache.
-const BLOCK: usize = 1 << 9;
-
-/// Replaces each packed record of a log by those that it stands for.
+/// What the packed records of one log refer to.
 pub struct Unpacker<'a> {
-    /// The caller may change what has been unpacked.
-    pub log: &'a mut [LogRecord],
-    /// Where that begins.
-    done: usize,
-    pool: &'a [LogRecord],
-    /// What is left of the chunks that are being unpacked, the innermost last.
-    chunks: Vec<&'a [LogRecord]>,
-    stamps: &'a [Stamp],
-    input: &'a [u8],
+    pub(crate) pool: &'a [LogRecord],
+    pub(crate) stamps: &'a [Stamp],
+    pub(crate) input: &'a [u8],
 }
 
-impl<'a> Unpacker<'a> {
-    #[inline]
-    pub(crate) fn new(
-        log: &'a mut [LogRecord],
-        pool: &'a [LogRecord],
-        stamps: &'a [Stamp],
-        input: &'a [u8],
-    ) -> Self {
-        Self { done: log.len(), log, pool, chunks: Vec::new(), stamps, input }
+impl Unpacker<'_> {
+    /// Unpacks the record at `index`, and returns where the records end that are left to read.
+    ///
+    /// Those of a run need nothing more, so they are written `shift` slots further on. Those of a shared
+    /// result take their own slots, and some of them may be packed in turn.
+    #[inline(never)]
+    pub fn unpack(&self, log: &mut [LogRecord], index: usize, shift: usize) -> usize {
+        let record = log[index];
+        let first = index + 1 - record.size as usize;
+        let Some(chunk) = record.chunk() else {
+            let (stamp, start) = record.as_run();
+            self.stamps[stamp.index()].write(
+                &mut log[first + shift..=index + shift],
+                self.input,
+                start,
+            );
+            return first;
+        };
+        let mut end = first;
+        for inner in &self.pool[chunk.range().start as usize..chunk.range().end as usize] {
+            end += if inner.is_packed() { inner.size as usize } else { 1 };
+            log[end - 1] = *inner;
+        }
+        end
     }
 
-    /// Unpacks some more, and returns their indexes. Those are empty when all is done.
-    pub fn advance(&mut self) -> Result<Range<usize>, Exhausted> {
-        let (end, mut at) = (self.done, self.done);
-        let floor = end.saturating_sub(BLOCK);
-        if self.pool.is_empty() && self.stamps.is_empty() {
-            at = floor;
+    /// Unpacks all of `log`.
+    pub fn unpack_all(&self, log: &mut [LogRecord]) {
+        let mut end = log.len();
+        while let Some(index) = log[..end].iter().rposition(LogRecord::is_packed) {
+            end = self.unpack(log, index, 0);
         }
-        while at > floor {
-            let slots = &mut self.log[floor..at];
-            let (plain, packed) = match self.chunks.last_mut() {
-                Some(chunk) => copy_plain(chunk, slots),
-                None => match slots.iter().rposition(LogRecord::is_packed) {
-                    Some(index) => (slots.len() - index - 1, Some(slots[index])),
-                    None => (slots.len(), None),
-                },
-            };
-            self.chunks.pop_if(|chunk| chunk.is_empty());
-            at -= plain;
-            let Some(record) = packed else { continue };
-            if let Some(chunk) = record.chunk() {
-                self.chunks.try_reserve(1)?;
-                self.chunks
-                    .push(&self.pool[chunk.range().start as usize..chunk.range().end as usize]);
-            } else {
-                let ((stamp, start), size) = (record.as_run(), record.size as usize);
-                at -= size;
-                self.stamps[stamp.index()].write(&mut self.log[at..at + size], self.input, start);
-            }
-        }
-        self.done = at;
-        Ok(at..end)
     }
-}
-
-/// Moves the last records of `chunk` to the last `slots`, until one is packed. Returns how many it
-/// has moved, and that one.
-#[inline(always)]
-fn copy_plain(chunk: &mut &[LogRecord], slots: &mut [LogRecord]) -> (usize, Option<LogRecord>) {
-    let count = chunk.len().min(slots.len());
-    let (first, from) = (slots.len() - count, chunk.len() - count);
-    for (index, (slot, record)) in slots[first..].iter_mut().zip(&chunk[from..]).enumerate().rev() {
-        if record.is_packed() {
-            *chunk = &chunk[..from + index];
-            return (count - index - 1, Some(*record));
-        }
-        *slot = *record;
-    }
-    *chunk = &chunk[..from];
-    (count, None)
 }
 
 impl Stamp {
