@@ -41,12 +41,16 @@ pub enum Marker {
     Skip,
     /// A token that may match nothing, and its skip. If it did, all inside belongs at its start.
     Token,
-    /// An operand of the table of this rule, that may not be exactly one node.
+    /// An operand of the table of this rule, or a use of one of its rows, that may not be exactly one node.
     Operand(NameId),
     /// An optional node of this rule that was left out. Its captures belong to no node.
     Collapsed(NameId),
     /// What lets several records count as one, or none.
     Group,
+    /// A node that is not wanted. An optional node around it must still know of it.
+    Hidden,
+    /// What is inside a leaf, and had to be logged before that was known.
+    Discard,
     /// What has no meaning left.
     Spent,
     /// A capture that several alternatives share, until one of them has [named](Place::Naming) it.
@@ -62,7 +66,7 @@ pub enum Marker {
 impl Marker {
     /// Its number holds its kind in so many bits, and a name or an index into `PLAIN` above them.
     const KIND_BITS: u32 = 2;
-    const PLAIN: [Self; 8] = [
+    const PLAIN: [Self; 10] = [
         Self::Skip,
         Self::Token,
         Self::Group,
@@ -71,6 +75,8 @@ impl Marker {
         Self::MatchStart,
         Self::Unnamed,
         Self::Spent,
+        Self::Hidden,
+        Self::Discard,
     ];
 
     #[inline]
@@ -84,6 +90,8 @@ impl Marker {
             Self::MatchStart => (0, 5),
             Self::Unnamed => (0, 6),
             Self::Spent => (0, 7),
+            Self::Hidden => (0, 8),
+            Self::Discard => (0, 9),
             Self::Operand(name) => (1, name.0),
             Self::Collapsed(name) => (2, name.0),
         };
@@ -211,7 +219,8 @@ impl Event {
     pub const fn depends_on_inside(self) -> bool {
         matches!(
             self,
-            Self::Node(_, NodeKind::Optional) | Self::Marker(Marker::Token | Marker::Unnamed)
+            Self::Node(_, NodeKind::Optional)
+                | Self::Marker(Marker::Token | Marker::Unnamed | Marker::Discard)
         )
     }
 
@@ -220,7 +229,9 @@ impl Event {
     pub fn is_child(tag: u32) -> bool {
         const COLLAPSED: u32 = Event::Marker(Marker::Collapsed(NameId(0))).tag();
         let without_name = tag & (!0 << NUMBER_BITS | ((1 << Marker::KIND_BITS) - 1));
-        Self::node(tag).is_some() || without_name == COLLAPSED
+        Self::node(tag).is_some()
+            || without_name == COLLAPSED
+            || tag == Self::Marker(Marker::Hidden).tag()
     }
 
     /// The name of the node that such a tag stands for, if it is a node.

@@ -23,6 +23,7 @@ mod passes;
 pub mod prefilter;
 pub mod printable;
 pub mod schema;
+mod selection;
 pub mod source;
 mod syntax;
 mod target;
@@ -39,6 +40,7 @@ pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};
 pub use passes::{Pass, Passes};
 use schema::Schema;
+pub use selection::Selection;
 use source::Source;
 pub use stack_growth::with_stack;
 pub use syntax::line_ends::overruns_crlf;
@@ -64,6 +66,7 @@ pub struct Checked {
     /// How it was read, but for its start.
     dialect: Dialect,
     options: Options<'static>,
+    selection: Selection,
     schema: OnceLock<Box<Schema>>,
 }
 
@@ -103,7 +106,8 @@ fn read_and_check(
         }
         if problems.is_empty() {
             let (options, schema) = (options.without_start(), OnceLock::new());
-            return Ok(Checked { grammar, analysis, dialect, options, schema });
+            let selection = Selection::default();
+            return Ok(Checked { grammar, analysis, dialect, options, selection, schema });
         }
         problems.sort_by_key(|problem| problem.span);
         problems.dedup_by(|a, b| a.span == b.span && a.code == b.code);
@@ -112,18 +116,30 @@ fn read_and_check(
 }
 
 impl Checked {
+    /// The same grammar, with only the nodes and captures that `selection` leaves.
+    pub fn select(mut self, selection: &Selection) -> Result<Self, Rejection> {
+        let mut problems = Vec::new();
+        selection.apply(&mut self.grammar, &mut problems);
+        if !problems.is_empty() {
+            return Err(Rejection { problems, grammar: self.grammar.into() });
+        }
+        Ok(Self { selection: selection.clone(), schema: OnceLock::new(), ..self })
+    }
+
     /// The same grammar, from the rule `name`.
     pub fn with_start(&self, name: &str, library: &dyn Library) -> Result<Self, Rejection> {
         let options = Options { start: Some(name), ..self.options };
         read_and_check(self.dialect, options, |problems| {
             syntax::restart(&self.grammar, self.dialect, options, library, problems)
-        })
+        })?
+        .select(&self.selection)
     }
 
     /// The same regex under another demand, with the same captures.
     pub fn with_demand(&self, demand: Demand, library: &dyn Library) -> Result<Self, Rejection> {
         let sources = self.grammar.sources.all().to_vec();
-        read(sources, self.dialect, Options { demand, ..self.options }, library)
+        read(sources, self.dialect, Options { demand, ..self.options }, library)?
+            .select(&self.selection)
     }
 
     /// What its nodes and captures can hold. It is found on first use.

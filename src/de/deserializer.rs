@@ -37,7 +37,7 @@ impl<'a, 't> Part<'a, 't> {
         self = self.uncollapsed();
         while !self.shape().is_list
             && let Some(child) = self.wrapped().map(Self::uncollapsed)
-            && (child.shape().is_list || !child.inside().is_empty())
+            && (child.shape().is_list || !child.is_bare())
         {
             self = self.through_to(child)?;
         }
@@ -89,7 +89,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
             self.deserialize_u64(visitor)
         } else if !part.field_names().is_empty() {
             part.deserialize_map(visitor)
-        } else if part.inside().is_empty() || !part.shape().is_list && part.wrapped().is_some() {
+        } else if part.is_bare() || !part.shape().is_list && part.wrapped().is_some() {
             part.deserialize_str(visitor)
         } else {
             part.deserialize_seq(visitor)

@@ -16,11 +16,7 @@ impl<'a, 't> Part<'a, 't> {
         let (part, shape) = self.list()?;
         let part = part.deeper()?;
         let could_be_text = shape.captures.is_empty() && (!shape.is_list || shape.is_leaf());
-        if could_be_text
-            && part.inside().is_empty()
-            && part.rule().is_none()
-            && !part.span().is_empty()
-        {
+        if could_be_text && part.is_bare() && part.rule().is_none() && !part.span().is_empty() {
             visitor.visit_seq(Elements::new(part, std::iter::once(part)))
         } else if part.is_operator() {
             visitor.visit_seq(Elements::new(part, part.branches().map(Part::narrowed)))
@@ -70,7 +66,7 @@ impl<'a, 't> Part<'a, 't> {
     /// Whether it has text, and can have nothing else.
     #[inline]
     pub(super) fn is_only_text(self) -> bool {
-        self.shape().is_leaf() && self.inside().is_empty() && !self.span().is_empty()
+        self.shape().is_leaf() && self.is_bare() && !self.span().is_empty()
     }
 
     /// The error for a `wanted` collection of what [is only text](Self::is_only_text).

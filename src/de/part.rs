@@ -170,6 +170,15 @@ impl<'a, 't> Part<'a, 't> {
         branches.next().filter(|_| branches.next().is_none())
     }
 
+    /// Whether it holds nothing, but for what only helped to finish the log.
+    #[inline]
+    pub(super) fn is_bare(self) -> bool {
+        self.source.log[self.inside()].iter().all(|record| match Event::from_tag(record.tag) {
+            Event::Marker(marker) => !matches!(marker, Marker::Operand(_) | Marker::Collapsed(_)),
+            _ => false,
+        })
+    }
+
     pub(super) fn has_captures(self) -> bool {
         levels::next_capture(self.source.log, &mut self.inside()).is_some()
     }

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use derive_where::derive_where;
 use pegma_compiler::grammar::Mode;
 use pegma_compiler::source::Source;
-use pegma_compiler::{Checked, Dialect, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection};
+use pegma_compiler::{
+    Checked, Dialect, LineEnds, MatchBoundary, Options, Pass, Passes, Rejection, Selection,
+};
 use pegma_files::{Canonical, Files, Loader};
 use pegma_vm::{Memo, Tuning};
 
@@ -68,6 +70,7 @@ pub struct Builder {
     start: Option<String>,
     /// All but the start and the boundary.
     options: Options<'static>,
+    selection: Selection,
     whole_word: bool,
     whole_name: bool,
     whole_line: bool,
@@ -189,6 +192,48 @@ impl Builder {
     /// ```
     pub fn collapse(self, yes: bool) -> Self {
         Self { options: Options { collapses: yes, ..self.options }, ..self }
+    }
+
+    /// Lets only these rules and rows make nodes, and records only the captures that are written in
+    /// them. What is left out costs nothing. Each call adds to the list.
+    ///
+    /// A name may leave out its module. One that is no rule or row is the error `undefined-node`.
+    ///
+    /// ```
+    /// let json = pegma::Pattern::builder().keep(["number"]).compile("json::document")?;
+    /// let tree = json.parse(r#"[1, {"a": 20}]"#)?;
+    /// assert_eq!(Vec::from_iter(tree.nodes().map(|node| node.text())), ["1", "20"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn keep(mut self, rules: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.selection.keep.get_or_insert_default().extend(rules.into_iter().map(Into::into));
+        self
+    }
+
+    /// Lets these rules and rows make no node, so that their children move up. They are named as for
+    /// [`keep`](Self::keep).
+    ///
+    /// ```
+    /// let json = pegma::Pattern::builder().hide(["document", "value"]).compile("json::document")?;
+    /// assert_eq!(json.parse("[1]")?.root().unwrap().rule_name(), "json::array");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn hide(mut self, rules: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.selection.hide.extend(rules.into_iter().map(Into::into));
+        self
+    }
+
+    /// Lets nothing inside these rules and rows make a node or a capture. They are named as for
+    /// [`keep`](Self::keep), and count as kept.
+    ///
+    /// ```
+    /// let word = pegma::Pattern::builder().leaf(["Word"]).compile("Word <- Letter+  Letter <- [a-z]")?;
+    /// assert_eq!(word.parse("abc")?.nodes().count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn leaf(mut self, rules: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.selection.leaf.extend(rules.into_iter().map(Into::into));
+        self
     }
 
     /// Takes a grammar of Peggy's even if its JavaScript can reject a match, as by `error()`. That code
@@ -460,7 +505,8 @@ impl Builder {
     }
 
     fn finish(&self, read: Result<Checked, Rejection>) -> Result<Pattern, CompileError> {
-        let programs = Programs::new(read.map_err(CompileError::rejected)?, self.settings)?;
+        let checked = read.and_then(|checked| checked.select(&self.selection));
+        let programs = Programs::new(checked.map_err(CompileError::rejected)?, self.settings)?;
         Ok(Pattern::new(programs, self.limits))
     }
 }

@@ -127,7 +127,7 @@ impl Pattern {
     /// ```
     pub fn node_names(&self) -> Vec<&str> {
         let grammar = self.programs().grammar();
-        let makers = grammar.rules.iter().filter(|rule| rule.has_node);
+        let makers = grammar.rules.iter().filter(|rule| rule.makes_node());
         let names: BTreeSet<_> = makers.map(|rule| &grammar[rule.name]).collect();
         names.into_iter().collect()
     }

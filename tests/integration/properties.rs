@@ -7,9 +7,13 @@ use crate::support::random::Level;
 use crate::support::trial::{Ending, Subject};
 
 fn check(level: Level) {
+    check_each(|seed| Case::new(seed, level, 12));
+}
+
+fn check_each(case: impl Fn(u64) -> Case + Send) {
     support::on_stack(256 << 20, || {
         let mut coverage = Coverage::default();
-        for_all(200, |seed| Case::new(seed, level, 12), |case| check_case(case, &mut coverage));
+        for_all(200, case, |case| check_case(case, &mut coverage));
         let Coverage { grammars, matches, failures, memoized } = coverage;
         assert!(
             grammars > 100 && matches.min(failures).min(memoized) > 160,
@@ -56,6 +60,20 @@ fn operator_tables() {
 #[test]
 fn counts_and_the_hosts_predicates() {
     check(Level::Counts);
+}
+
+#[test]
+fn alternatives_and_characters_inside_records() {
+    check_each(|seed| Case::for_trees(seed, 8));
+}
+
+#[test]
+fn only_the_nodes_that_are_chosen() {
+    check_each(|seed| match seed % 3 {
+        0 => Case::for_trees(seed / 3, 8).with_selection(),
+        1 => Case::new(seed, Level::Operators, 8).with_selection(),
+        _ => Case::new(seed, Level::of_seed(seed / 3), 8).with_selection(),
+    });
 }
 
 #[test]

@@ -68,10 +68,19 @@ pub struct Capture {
     pub name: Option<NameId>,
     /// Whether it only serves back-references, and is no part of any result.
     pub is_mark: bool,
+    /// Whether a [`Selection`](crate::Selection) has left it out.
+    pub is_hidden: bool,
     /// Whether it is the mark of PCRE's `\K`, where the match is then said to start.
     pub starts_match: bool,
     /// Whether the names that are given inside it end with it.
     pub hides_names: bool,
+}
+
+impl Capture {
+    /// Whether results have it.
+    pub fn is_recorded(&self) -> bool {
+        !self.is_mark && !self.is_hidden
+    }
 }
 
 /// Rules, and the tables that they refer to.
@@ -99,6 +108,8 @@ pub struct Grammar {
     pub sources: Sources,
     /// The same as a regex, if it was read from one.
     pub(crate) regular: Option<Regular>,
+    /// The rules that are written, and were left out since the start does not reach them.
+    pub(crate) unreached: Vec<String>,
     names: Vec<String>,
     name_ids: FxHashMap<String, NameId>,
     size: u32,
@@ -125,6 +136,7 @@ impl Grammar {
             mode,
             conventions: Conventions::default(),
             sources: Sources::default(),
+            unreached: Vec::new(),
             names: Vec::new(),
             name_ids: FxHashMap::default(),
             size: 0,
@@ -212,7 +224,9 @@ impl Grammar {
     /// Tells this grammar from others: equal ones number their names and captures alike.
     pub fn fingerprint(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
-        (&self.sources, &self.names, &self.captures).hash(&mut hasher);
+        (&self.sources, &self.names).hash(&mut hasher);
+        // Which of them are recorded changes no number.
+        self.captures.iter().for_each(|it| Capture { is_hidden: false, ..*it }.hash(&mut hasher));
         hasher.finish()
     }
 
@@ -223,6 +237,8 @@ impl Grammar {
             name,
             arguments: Vec::new(),
             has_node,
+            is_hidden: false,
+            is_leaf: false,
             is_optional: false,
             keeps_names: self.conventions.names_outlive_calls,
             is_implicit_skip: false,

@@ -15,8 +15,12 @@ pub struct Rule {
     pub name: NameId,
     /// What its parameters stand for.
     pub arguments: Vec<ExprId>,
-    /// Whether a call makes a node in the tree.
+    /// Whether a call makes a node in the tree, as the grammar has it.
     pub has_node: bool,
+    /// Whether a [`Selection`](crate::Selection) has left that node out.
+    pub is_hidden: bool,
+    /// Whether one has left out all nodes and captures inside it.
+    pub is_leaf: bool,
     /// Whether it makes none around a single child of the same span.
     pub is_optional: bool,
     /// Whether the names that it gives are seen after it has returned.
@@ -117,6 +121,11 @@ impl Rule {
     /// The call of its `%skip`, if it is spaced.
     pub fn skip(&self) -> Option<ExprId> {
         self.spacing.as_ref().map(|spacing| spacing.skip)
+    }
+
+    /// Whether a call makes a node in the trees of this pattern.
+    pub fn makes_node(&self) -> bool {
+        self.has_node && !self.is_hidden
     }
 
     /// Whether it is written with an arrow, or is a bare expression.

@@ -18,8 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Analysis, Length};
 use crate::grammar::{
-    Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, RuleId, StackOp,
-    Terminal,
+    Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, StackOp, Terminal,
 };
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
 use crate::{Entry, Event, Item, Marker, Pass, Tag, Target};
@@ -43,6 +42,8 @@ enum Reporting {
     Silent,
     /// Silent, and directly inside a look-behind, beyond whose position it may consume nothing.
     Behind,
+    /// Inside a leaf: no node or capture is logged, but labels still count.
+    Leaf,
 }
 
 impl Reporting {
@@ -68,7 +69,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
             .then(|| seeds::needed(grammar, analysis)),
         spacing: spacing::Facts::default(),
         held: FxHashSet::default(),
-        operands: FxHashSet::default(),
+        records: records::Facts::default(),
     };
     // An explanation runs parts of a sequence alone, which then need the names.
     if target.passes.has(Pass::Counts)
@@ -77,7 +78,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
     {
         lowering.held = counts::held_names(grammar, analysis);
     }
-    lowering.find_operands();
+    lowering.survey_records();
     lowering.survey_spacing();
     if target.goal.takes_notes() {
         let grows = |rule| lowering.is_seeded(rule);
@@ -114,8 +115,7 @@ struct Lowering<'a> {
     spacing: spacing::Facts,
     /// The names whose numbers are kept on the stack.
     held: FxHashSet<NameId>,
-    /// The rules whose nodes an operator may have to go around.
-    operands: FxHashSet<RuleId>,
+    records: records::Facts,
 }
 
 impl Lowering<'_> {
@@ -126,7 +126,7 @@ impl Lowering<'_> {
     }
 
     fn logs(&self) -> bool {
-        self.target.goal.logs_captures() && !self.reporting.is_silent()
+        self.target.goal.logs_captures() && self.reporting == Reporting::Full
     }
 
     fn explains(&self) -> bool {
@@ -202,8 +202,8 @@ impl Lowering<'_> {
                             !self.target.goal.takes_notes() && !self.reporting.is_silent();
                         is_wanted.then_some(Event::Marker(Marker::MatchStart))
                     }
-                    Capture { is_mark, .. } => {
-                        (!is_mark && self.logs()).then_some(Event::Capture(capture))
+                    other => {
+                        (other.is_recorded() && self.logs()).then_some(Event::Capture(capture))
                     }
                 };
                 let wrappers = [

@@ -36,6 +36,8 @@ impl Lowering<'_> {
         let is_plain = self.target.goal.only_recognizes() && !self.analysis.may(Effects::STOPS);
         if is_plain && reporting != Reporting::Behind {
             reporting = Reporting::Full;
+        } else if self.logs() && !self.is_logger(rule) {
+            reporting = Reporting::Silent;
         } else if reporting == Reporting::Silent
             && self.target.goal.takes_notes()
             && !self.analysis.may(Effects::STOPS)
@@ -59,7 +61,8 @@ impl Lowering<'_> {
         let Version { rule, reporting, ends, .. } = version;
         let proc = *self.procs.entry(version).or_insert_with(|| {
             let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
-            let suffix = ["", ".probed", ".described", ".silent", ".behind"][reporting as usize];
+            let suffix =
+                ["", ".probed", ".described", ".silent", ".behind", ".leaf"][reporting as usize];
             let name = format!("{name}{suffix}{}", ends.suffix());
             let proc = self.ir.declare(name, self.analysis.cycle(rule));
             let declared = &mut self.ir.procs[proc.index()];
@@ -85,8 +88,14 @@ impl Lowering<'_> {
             let probed = (!self.explains()).then(|| self.call_version(insides));
             return self.described(id, quiet, probed);
         }
-        let mut event = self.event_of(id).filter(|_| self.logs());
         let left_loop = self.left_loop(id);
+        // A loop logs its records itself, since each round has one.
+        let has_rounds = left_loop.is_some() && !rule.is_leaf;
+        let event = self.event_of(id).filter(|_| self.logs() && has_rounds);
+        let has_records = self.logs() && !has_rounds;
+        if rule.is_leaf && self.logs() && !self.discards(id) {
+            self.reporting = Reporting::Leaf;
+        }
         if left_loop.is_some() {
             self.ir.procs[self.current.index()].cycle = None;
         } else {
@@ -98,17 +107,15 @@ impl Lowering<'_> {
         }
         let skip = rule.skip().filter(|_| self.moves_skips());
         let body = match (left_loop, skip) {
-            (Some(parts), Some(skip)) => {
-                self.spaced_left_loop(&parts, event.take(), skip, version.ends)
-            }
-            (Some(parts), None) => self.plain_left_loop(&parts, event.take()),
+            (Some(parts), Some(skip)) => self.spaced_left_loop(&parts, event, skip, version.ends),
+            (Some(parts), None) => self.plain_left_loop(&parts, event),
             (None, Some(skip)) => self.spaced(rule.body, skip, version.ends),
             (None, None) => self.expr(rule.body),
         };
         let body =
             if self.grammar.row(id).is_some() { self.covered(rule.body, body) } else { body };
         let body = if self.binds(id) { self.ir.add(Node::Wrap(Scope, body)) } else { body };
-        event.map_or(body, |event| self.record(event, self.place_of(id), body, version.ends.from))
+        if has_records { self.in_records_of(id, body, version.ends.from) } else { body }
     }
 
     /// Whether `rule` must forget names that it gives, or that a callee leaves it.

@@ -86,7 +86,9 @@ impl Lowering<'_> {
                     || self.is_seeded(rule)
                     || expr.skip.is_some_and(|skip| Some(skip) != self.grammar[rule].skip())
             }
-            Kind::Capture(..) => may_be_empty && self.logs(),
+            Kind::Capture(capture, _) => {
+                may_be_empty && self.logs() && self.grammar[capture].is_recorded()
+            }
             Kind::Spaced { token, .. } => may_be_empty && self.may_log(token),
             Kind::Sequence(_) | Kind::Choice(_) | Kind::Repeat { .. } => false,
             Kind::Terminal(_) | Kind::Upto(..) | Kind::Push(_) | Kind::Labelled { .. } => false,
@@ -97,10 +99,6 @@ impl Lowering<'_> {
             }
             Kind::Counted(..) => self.target.entry == Entry::Streaming,
         }
-    }
-
-    fn may_log(&self, token: ExprId) -> bool {
-        self.logs() && self.grammar[token].effects.intersects(Effects::LOGS | Effects::CALLS)
     }
 
     /// Whether `id` may start after the skip, if it must end at `to`.
@@ -165,7 +163,7 @@ impl Lowering<'_> {
                 }
                 rounds
             }
-            Kind::Capture(capture, body) if self.logs() => {
+            Kind::Capture(capture, body) if self.logs() && self.grammar[capture].is_recorded() => {
                 let body = self.spaced(body, skip, trimmed);
                 self.record(Event::Capture(capture), Place::First, body, trimmed.from)
             }

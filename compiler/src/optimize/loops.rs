@@ -148,7 +148,7 @@ impl<'a> Survey<'a> {
 
 /// Whether all about such a record around one byte is known when compiling.
 fn is_stampable(Tag { event, place, is_trimmed }: Tag) -> bool {
-    matches!(event, Event::Node(..) | Event::Capture(_))
+    matches!(event, Event::Node(..) | Event::Capture(_) | Event::Marker(Marker::Hidden))
         && matches!(place, Place::First | Place::Last)
         && !is_trimmed
 }

@@ -30,7 +30,9 @@ fn as_record(ir: &Ir, id: Id) -> Option<(Tag, Id)> {
 fn is_exact(tag: Tag) -> bool {
     let is_plain = matches!(
         tag.event,
-        Event::Node(..) | Event::Capture(_) | Event::Marker(Marker::Operand(_) | Marker::Unnamed)
+        Event::Node(..)
+            | Event::Capture(_)
+            | Event::Marker(Marker::Operand(_) | Marker::Unnamed | Marker::Hidden)
     );
     is_plain && matches!(tag.place, Place::First | Place::Last) && !tag.is_trimmed
 }

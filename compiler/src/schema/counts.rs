@@ -68,18 +68,19 @@ impl Counter<'_> {
             (Kind::Sequence(items), _) => self.sum(items),
             (&Kind::Labelled { body, .. }, _) => self.most(body),
             (&Kind::Capture(capture, body), Counted::Captures(wanted, reach)) => {
-                match grammar[capture].name {
+                match grammar[capture].name.filter(|_| !grammar[capture].is_hidden) {
                     Some(name) if name == wanted => 1,
                     Some(_) if reach == Reach::Outermost => 0,
                     _ => self.most(body),
                 }
             }
-            (&Kind::Call(rule), Counted::Children) if grammar[rule].has_node => 1,
+            (&Kind::Call(rule), Counted::Children) if grammar[rule].makes_node() => 1,
             (&Kind::Call(rule), Counted::Captures(_, Reach::Outermost | Reach::Own))
-                if grammar[rule].has_node =>
+                if grammar[rule].makes_node() =>
             {
                 0
             }
+            (&Kind::Call(rule), _) if grammar[rule].is_leaf => 0,
             (&Kind::Call(rule), _) => self.of_rule(rule),
             (kind, _) => {
                 let most = kind.operands().map(|operand| self.most(operand)).max().unwrap_or(0);

@@ -58,7 +58,7 @@ impl Schema {
         for id in grammar.rule_ids() {
             let (rule, name) = (&grammar[id], grammar[id].name.index());
             names.resize_with(names.len().max(name + 1), Default::default);
-            names[name].makers.0.extend(rule.has_node.then_some(id));
+            names[name].makers.0.extend(rule.makes_node().then_some(id));
             names[name].operands.0.extend((rule.role == Role::Operand).then_some(id));
         }
         let mut captures = Vec::from_iter(grammar.captures.iter().map(|_| CaptureFacts::default()));
@@ -76,7 +76,7 @@ impl Schema {
                     facts.bodies.push(body);
                 }
                 Kind::Call(rule)
-                    if is_in_loop && !grammar[rule].has_node && looped.insert(rule) =>
+                    if is_in_loop && !grammar[rule].makes_node() && looped.insert(rule) =>
                 {
                     pending.push((grammar[rule].body, true))
                 }
@@ -86,7 +86,7 @@ impl Schema {
         }
         let numerals = grammar.rules.iter().map(|rule| (rule.name, rule.numeral));
         let binary = numerals.filter(|(_, numeral)| numeral.is_binary()).collect();
-        let has_nodes = grammar.rules.iter().any(|rule| rule.has_node);
+        let has_nodes = grammar.rules.iter().any(|rule| rule.makes_node());
         let (outside, repeated) = Default::default();
         Self { captures, names, has_nodes, outside, repeated, binary }
     }
@@ -131,7 +131,8 @@ impl Schema {
     #[inline]
     pub fn of_whole(&self, grammar: &Grammar) -> &Shape {
         self.outside.get_or_init(|| match &grammar[grammar.start] {
-            start if start.has_node => Shape::around(start.name),
+            start if start.makes_node() => Shape::around(start.name),
+            start if start.is_leaf => Shape::default(),
             start => Shape::of(grammar, &[vec![start.body]], &self.is_in_loop()),
         })
     }
@@ -139,7 +140,8 @@ impl Schema {
     /// Whether one match can have several captures called `name`, in any of its nodes.
     pub fn repeats_anywhere(&self, grammar: &Grammar, name: NameId) -> bool {
         let find = || {
-            let all = Vec::from_iter((0..self.captures.len()).map(CaptureId::new));
+            let all = (0..self.captures.len()).map(CaptureId::new);
+            let all = Vec::from_iter(all.filter(|&id| !grammar[id].is_hidden));
             let start = [grammar[grammar.start].body];
             let repeats = |name| can_repeat(grammar, &start, Counted::Captures(name, Reach::Deep));
             repeated_names(grammar, &all, &self.is_in_loop(), repeats)

@@ -41,6 +41,9 @@ impl Shape {
         rules: &[RuleId],
         is_in_loop: &dyn Fn(CaptureId) -> bool,
     ) -> Self {
+        if rules.iter().any(|&rule| grammar[rule].is_leaf) {
+            return Self::default();
+        }
         let (mut ways, mut rows) = (Vec::new(), Vec::new());
         for &id in rules {
             let rule = &grammar[id];
@@ -56,7 +59,13 @@ impl Shape {
                 }
                 // It stands for its one operator or operand. Any other table is a list of that.
                 (_, Some(table)) if rule.is_optional => {
-                    rows.extend(table.rows.iter().map(|&row| grammar[row].name));
+                    rows.extend(
+                        table
+                            .rows
+                            .iter()
+                            .filter(|&&row| grammar[row].makes_node())
+                            .map(|&row| grammar[row].name),
+                    );
                     vec![grammar[table.operand].body]
                 }
                 _ => vec![rule.body],
@@ -113,16 +122,18 @@ impl Shape {
                     pending.push((body, is_inside, holder));
                     continue;
                 }
-                Kind::Capture(capture, _) => {
+                Kind::Capture(capture, _) if !grammar[capture].is_hidden => {
                     shape.captures.push(capture);
                     shape.nesting.extend(holder);
                     holder = grammar[capture].name.or(holder);
                 }
-                Kind::Call(rule) if grammar[rule].has_node => {
+                Kind::Call(rule) if grammar[rule].makes_node() => {
                     shape.children.push(grammar[rule].name);
                     shape.is_list |= is_inside;
                 }
-                Kind::Call(rule) if seen.insert((rule, is_inside, holder)) => {
+                Kind::Call(rule)
+                    if !grammar[rule].is_leaf && seen.insert((rule, is_inside, holder)) =>
+                {
                     shape.skips.extend(grammar[rule].is_implicit_skip.then_some(id));
                     pending.push((grammar[rule].body, is_inside, holder))
                 }

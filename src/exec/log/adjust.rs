@@ -7,6 +7,7 @@ use pegma_vm::LogRecord;
 use super::{SKIP, SPENT};
 
 const TOKEN: u32 = Event::Marker(Marker::Token).tag();
+const DISCARD: u32 = Event::Marker(Marker::Discard).tag();
 
 fn is_empty(record: &LogRecord) -> bool {
     record.start == record.end
@@ -37,12 +38,25 @@ pub(super) fn settle(log: &mut [LogRecord], names: &mut Vec<u32>) {
         }
     } else if record.tag == Event::Marker(Marker::Unnamed).tag() {
         record.tag = names.pop().unwrap_or(SPENT);
+    } else if record.tag == DISCARD {
+        discard(inside);
     } else if record.tag == TOKEN && is_empty(record) {
         // It has given its skip back, so what it logged belongs at the end of the token before.
         for inner in inside {
             (inner.start, inner.end) = (record.start, record.start);
             inner.tag = if inner.tag == SKIP { SPENT } else { inner.tag };
         }
+    }
+}
+
+/// Takes the meaning from all but errors and the start of the match.
+fn discard(mut records: &mut [LogRecord]) {
+    while let [record, later @ ..] = records {
+        let is_done = record.tag == DISCARD;
+        if !is_done && !record.is_error() && record.tag != Event::Marker(Marker::MatchStart).tag() {
+            record.tag = SPENT;
+        }
+        records = &mut later[if is_done { record.size as usize - 1 } else { 0 }..];
     }
 }
 

@@ -3,11 +3,12 @@
 use std::cell::{Cell, RefCell};
 use std::fmt;
 
+use fastrand::Rng;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::{Config, TestError, TestRunner};
 
 use super::random::{Generator, Level};
-use super::syntax::{Expr, Grammar, Rule};
+use super::syntax::{Expr, Grammar, Rule, Selection};
 
 #[derive(Clone)]
 pub struct Case {
@@ -22,6 +23,23 @@ impl Case {
         let mut generator = Generator::new(seed, level);
         let grammar = generator.grammar();
         Self { inputs: (0..inputs).map(|_| generator.input(&grammar)).collect(), grammar, seed }
+    }
+
+    /// The same, with the shapes that only matter to a tree.
+    pub fn for_trees(seed: u64, inputs: usize) -> Self {
+        let mut generator = Generator::new(seed, Level::of_seed(seed));
+        let grammar = generator.for_trees();
+        Self { inputs: (0..inputs).map(|_| generator.input(&grammar)).collect(), grammar, seed }
+    }
+
+    /// The same, with only some of its nodes.
+    pub fn with_selection(mut self) -> Self {
+        let (mut rng, names) = (Rng::with_seed(self.seed), Vec::from_iter(self.grammar.names()));
+        let mut some =
+            |one_in| Vec::from_iter(names.iter().filter(|_| rng.u32(..one_in) == 0).cloned());
+        let (keep, hide, leaf) = (some(2), some(6), some(8));
+        self.grammar.selection = Selection { keep: rng.bool().then_some(keep), hide, leaf };
+        self
     }
 
     /// The cases that are one step smaller, those that save most first.
@@ -39,6 +57,9 @@ impl Case {
 impl fmt::Debug for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.grammar.text())?;
+        if self.grammar.selection != Selection::default() {
+            writeln!(f, "with {:?}", self.grammar.selection)?;
+        }
         self.inputs.iter().try_for_each(|input| writeln!(f, "on \"{}\"", input.escape_ascii()))
     }
 }

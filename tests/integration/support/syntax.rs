@@ -125,6 +125,29 @@ pub struct Grammar {
     pub is_bytes: bool,
     /// In LPeg's `re`, where a name outlives its rule, but not a capture around it.
     pub is_re: bool,
+    pub selection: Selection,
+}
+
+/// Names of rules and rows. Those that the grammar lacks mean nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Selection {
+    pub keep: Option<Vec<String>>,
+    pub hide: Vec<String>,
+    pub leaf: Vec<String>,
+}
+
+impl Selection {
+    pub fn is_leaf(&self, name: &str) -> bool {
+        self.leaf.iter().any(|leaf| leaf == name)
+    }
+
+    pub fn keeps(&self, name: &str) -> bool {
+        self.is_leaf(name) || self.keep.as_ref().is_none_or(|all| all.iter().any(|it| it == name))
+    }
+
+    pub fn shows(&self, name: &str) -> bool {
+        self.keeps(name) && self.hide.iter().all(|hidden| hidden != name)
+    }
 }
 
 impl Grammar {
@@ -151,7 +174,17 @@ impl Grammar {
     /// The options that its text needs.
     pub fn builder(&self) -> Builder {
         let dialect = if self.is_re { Dialect::Re } else { Dialect::Peg };
-        Pattern::builder().dialect(dialect).predicate("even", is_even)
+        let builder = Pattern::builder().dialect(dialect).predicate("even", is_even);
+        let among = |names: &[String]| Vec::from_iter(self.names().filter(|it| names.contains(it)));
+        let Selection { keep, hide, leaf } = &self.selection;
+        let builder = keep.iter().fold(builder, |builder, names| builder.keep(among(names)));
+        builder.hide(among(hide)).leaf(among(leaf))
+    }
+
+    /// Those of its rules and rows.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        let rows = self.rules.iter().flat_map(|rule| &rule.rows).map(|row| &row.name);
+        self.rules.iter().map(|rule| &rule.name).chain(rows).cloned()
     }
 
     pub fn label(&self, rule: Option<usize>) -> &str {

@@ -88,7 +88,7 @@ impl LogRecord {
 }
 
 /// Some records in the pool.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Chunk {
     start: u32,
     /// With the [`LogRecord::ERROR`] bit, which no index has, if it holds an error.
@@ -98,6 +98,9 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
+    /// Stands for records that were not shared.
+    pub(crate) const NOT_KEPT: Self = Self { start: 0, end_and_error: 0, size: u32::MAX };
+
     #[inline]
     pub(crate) fn new(Range { start, end }: Range<u32>, has_error: bool, size: u32) -> Self {
         Self { start, end_and_error: if has_error { end | LogRecord::ERROR } else { end }, size }

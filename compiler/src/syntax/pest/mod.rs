@@ -83,6 +83,9 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         let body = translator.expr(&rule.body, atomicity);
         translator.grammar.define(id, body);
     }
+    let unreached = rules.iter().filter(|rule| translator.grammar.name_id(rule.name).is_none());
+    let unreached = Vec::from_iter(unreached.map(|rule| rule.name.to_owned()));
+    translator.grammar.unreached.extend(unreached);
     Ok(start)
 }
 

@@ -3,6 +3,7 @@
 mod counts;
 mod inputs;
 mod languages;
+mod trees;
 
 use fastrand::Rng;
 

@@ -11,7 +11,7 @@ use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 
-use super::syntax::{Expr, Grammar, is_even};
+use super::syntax::{Expr, Grammar, Selection, is_even};
 pub use errors::{Farthest, Label, Notes};
 pub use terminals::units;
 
@@ -20,6 +20,15 @@ pub struct Node {
     name: String,
     span: Range<usize>,
     children: Vec<Node>,
+}
+
+/// `nodes` without those that `selection` does not show, whose children move up.
+fn filtered(nodes: Vec<Node>, selection: &Selection) -> Vec<Node> {
+    let filter = |node: Node| match filtered(node.children, selection) {
+        children if selection.shows(&node.name) => vec![Node { children, ..node }],
+        children => children,
+    };
+    nodes.into_iter().flat_map(filter).collect()
 }
 
 /// Nodes, each as `Rule:start-end(children)`.
@@ -134,6 +143,7 @@ pub fn evaluate_within(
         text: grammar.text(),
         horizon: usize::MAX,
         is_spaced: false,
+        written_in: String::new(),
         predicates: 0,
         is_muted: false,
         trail: Vec::new(),
@@ -144,7 +154,10 @@ pub fn evaluate_within(
         farthest: Farthest::default(),
     };
     let verdict = match evaluator.eval(&Expr::Call(0), &State { at: start, ..State::default() }) {
-        Ok((state, results)) => Verdict::Matched { end: state.at, results },
+        Ok((state, results)) => {
+            let nodes = filtered(results.nodes, &grammar.selection);
+            Verdict::Matched { end: state.at, results: Results { nodes, ..results } }
+        }
         Err(Failure::Plain) => Verdict::Failed,
         Err(Failure::Stop(labels)) => Verdict::Stopped(labels),
         Err(Failure::TooLong) => return None,
@@ -181,6 +194,8 @@ struct Evaluator<'a> {
     horizon: usize,
     /// Whether the expression in hand is part of a spaced rule, and of no token.
     is_spaced: bool,
+    /// The rule or row that it is written in.
+    written_in: String,
     /// How many predicates are under way.
     predicates: u32,
     /// Whether failures go unnoted.
@@ -336,7 +351,9 @@ impl Evaluator<'_> {
                 }
                 let span = so_far.1.first_token.unwrap_or(state.at)..so_far.0.at;
                 so_far.0.bindings.push((name, span.clone(), matches!(**body, Expr::Binary(_))));
-                so_far.1.captures.insert(0, (name.to_string(), span));
+                if self.grammar.selection.keeps(&self.written_in) {
+                    so_far.1.captures.insert(0, (name.to_string(), span));
+                }
             }
             Expr::Push(body) => {
                 self.then(&mut so_far, body)?;

@@ -1,6 +1,6 @@
 //! Calls: left recursion, nodes and operator tables.
 
-use super::super::syntax::{Fixity, Row, Rule};
+use super::super::syntax::{Fixity, Grammar, Row, Rule};
 use super::{Call, Evaluator, Failure, Node, Outcome, Results, State, extend, optional};
 
 /// Puts the nodes of a match that began at `start` into a node.
@@ -8,6 +8,12 @@ fn wrap(name: &str, start: usize, (after, results): &mut (State, Results)) {
     let span = results.first_token.unwrap_or(start)..after.at;
     let children = std::mem::take(&mut results.nodes);
     results.nodes = vec![Node { name: name.into(), span, children }];
+}
+
+fn empty_if_leaf(grammar: &Grammar, name: &str, results: &mut Results) {
+    if grammar.selection.is_leaf(name) {
+        (results.nodes, results.captures) = Default::default();
+    }
 }
 
 fn count(nodes: &[Node]) -> usize {
@@ -65,6 +71,7 @@ impl Evaluator<'_> {
             if seed.as_ref().is_some_and(|(best, _)| round.0.at <= best.at) {
                 break;
             }
+            empty_if_leaf(self.grammar, &written.name, &mut round.1);
             if !written.name.starts_with('_') {
                 wrap(&written.name, at, &mut round);
                 let node = &mut round.1.nodes[0];
@@ -132,7 +139,10 @@ impl Evaluator<'_> {
         so_far: &mut (State, Results),
     ) -> Result<(), Failure> {
         let used = self.tracked(|this| {
-            let mut used = this.eval(&row.expr, &so_far.0)?;
+            let outer = std::mem::replace(&mut this.written_in, row.name.clone());
+            let used = this.eval(&row.expr, &so_far.0);
+            this.written_in = outer;
+            let mut used = used?;
             if row.fixity != Fixity::Postfix {
                 let min = if row.fixity == Fixity::Right { level } else { level + 1 };
                 let operand = this.climb(rule, min, &used.0);
@@ -140,17 +150,21 @@ impl Evaluator<'_> {
             }
             Ok(used)
         });
-        extend(so_far, used).map(|()| wrap(&row.name, start, so_far))
+        extend(so_far, used)?;
+        empty_if_leaf(self.grammar, &row.name, &mut so_far.1);
+        wrap(&row.name, start, so_far);
+        Ok(())
     }
 
     fn body(&mut self, rule: &Rule, state: &State) -> Outcome {
         let outer = std::mem::replace(&mut self.is_spaced, rule.is_spaced);
+        let caller = std::mem::replace(&mut self.written_in, rule.name.clone());
         let outcome = if rule.rows.is_empty() {
             self.eval(&rule.body, state)
         } else {
             self.climb(rule, 1, state)
         };
-        self.is_spaced = outer;
+        (self.is_spaced, self.written_in) = (outer, caller);
         outcome
     }
 }

@@ -77,9 +77,9 @@ impl Memoizer {
             let len = stored.end.saturating_sub(at) as i64;
             (answer, saved) = (Some(stored), len.max(self.tuning.worth_storing.into()));
             // It is computed once more, and this time its records are kept.
-            is_wanted = answer.take_if(|answer| answer.lacks_records).is_some();
+            is_wanted = answer.take_if(|answer| answer.records == Chunk::NOT_KEPT).is_some();
         }
-        if let Some(Answer { end, exit, records, context: result, .. }) = answer {
+        if let Some(Answer { end, exit, records, context: result }) = answer {
             self.touch(cycles, at);
             self.hit(site.index(), saved);
             if exit == Label::FAIL {
@@ -181,7 +181,7 @@ impl Memoizer {
             let point = &mut self.points[site.index()];
             let has_records = has_effects && log.len > pending.log_len as usize;
             let is_kept = !has_records || pending.is_wanted || is_recent || point.worth > 0;
-            let mut records = Chunk::default();
+            let mut records = if is_kept { Chunk::default() } else { Chunk::NOT_KEPT };
             if has_records && is_kept {
                 records = log.share(pending.log_len as usize)?;
             }
@@ -196,7 +196,7 @@ impl Memoizer {
                 }
                 _ => Slot::OTHER,
             };
-            let answer = Answer { end, exit, records, context: after, lacks_records: !is_kept };
+            let answer = Answer { end, exit, records, context: after };
             slot.answer = is_kept.then_some(answer);
             self.known_below = self.known_below.max(at + 1);
             if is_costly {

@@ -24,22 +24,15 @@ pub(super) struct Answer {
     pub(super) end: usize,
     /// [`Label::FAIL`] for a failure.
     pub(super) exit: Label,
+    /// Most results are never asked for, so these are [`Chunk::NOT_KEPT`] until one is.
     pub(super) records: Chunk,
     /// What became of the parts that are in the key.
     pub(super) context: Snapshot,
-    /// Most results are never asked for, so their records stay in the log alone until one is.
-    pub(super) lacks_records: bool,
 }
 
 impl Answer {
     pub(super) fn plain(end: usize, exit: Label) -> Self {
-        Self {
-            end,
-            exit,
-            records: Chunk::default(),
-            context: Snapshot::default(),
-            lacks_records: false,
-        }
+        Self { end, exit, records: Chunk::default(), context: Snapshot::default() }
     }
 }
 
