@@ -27,6 +27,8 @@ passes! {
     Spacing "spacing",
     /// Keeps a count on the stack from its capture to its loop, and takes `.{n}` bytes at once.
     Counts "counts",
+    /// Lets a run note how far its long loops come, so that the runs which explain a failure can leap there.
+    Milestones "milestones",
     /// Turns `a b / a c` into `a (b / c)`.
     Factor "factor",
     /// Replaces a call of a small or once-used rule by its body.

@@ -13,7 +13,8 @@ use std::sync::Arc;
 
 use pegma_compiler::{Entry, Goal, Item};
 use pegma_vm::{
-    DiagnosticOptions, Effects, ExpectedSet, LogRecord, Outcome, SavedContext, SavedContexts,
+    DiagnosticOptions, Effects, ExpectedSet, LogRecord, Milestones, Outcome, SavedContext,
+    SavedContexts,
 };
 
 use crate::error::{LimitError, Mismatch, SyntaxError};
@@ -87,6 +88,21 @@ impl Supply for &[u8] {
     fn await_run(&mut self, _: Job, _: usize, _: &DiagnosticOptions) {}
 }
 
+/// What the run that found no clean match has left.
+pub(crate) struct Trail {
+    /// About how far it came.
+    pub(crate) reached: usize,
+    pub(crate) milestones: Option<Arc<Milestones>>,
+}
+
+impl Trail {
+    #[cold]
+    fn of(mut runner: Runner<'_>) -> Self {
+        let scratch = runner.scratch();
+        Self { reached: scratch.reached(), milestones: Some(scratch.take_milestones().into()) }
+    }
+}
+
 /// Some or all of a grammar, at one place in an input.
 #[derive(Clone, Copy)]
 struct Subject<'a> {
@@ -94,6 +110,7 @@ struct Subject<'a> {
     entry: Entry,
     start: usize,
     context: &'a SavedContext,
+    milestones: Option<&'a Arc<Milestones>>,
 }
 
 /// What one run found out.
@@ -126,10 +143,11 @@ impl Subject<'_> {
         margin: usize,
         wants_log: bool,
     ) -> Result<Report, LimitError> {
-        let Self { matcher, entry, start, context } = self;
+        let Self { matcher, entry, start, context, milestones } = self;
         let goal = if matcher.programs.has_descriptions { goal } else { Goal::Explain };
         let (job, context) = (Job::new(goal, entry), context.clone());
-        let options = DiagnosticOptions { from, margin, wants_log, context };
+        let options =
+            DiagnosticOptions { from, margin, wants_log, context, milestones: milestones.cloned() };
         input.await_run(job, start, &options);
         let input = input.bytes();
         let request = Request::new(job, input).purpose(Purpose::Diagnose(&options));
@@ -196,15 +214,16 @@ impl Subject<'_> {
 }
 
 /// The labels that were recorded, and then, unless one of them stopped the run or all the rest
-/// matched, the farthest failure. The run that found no clean match `reached` so far.
+/// matched, the farthest failure.
 pub(crate) fn mismatches(
     matcher: &Matcher,
     input: &mut dyn Supply,
     extent: Extent,
-    reached: usize,
+    Trail { reached, milestones }: Trail,
 ) -> Result<NonEmpty<Mismatch>, LimitError> {
     let start = extent.start();
-    let whole = Subject { matcher, entry: Entry::Start, start, context: &SavedContext::default() };
+    let (context, milestones) = (&SavedContext::default(), milestones.as_ref());
+    let whole = Subject { matcher, entry: Entry::Start, start, context, milestones };
     let (Report { outcome, notes: located, log, contexts, .. }, short_end) =
         whole.locate(input, extent, reached)?;
     let mut notes = ExpectedSet { at: short_end.unwrap_or(start), ..ExpectedSet::default() };
@@ -245,9 +264,9 @@ fn explain(
     matcher: &Matcher,
     input: &[u8],
     extent: Extent,
-    reached: usize,
+    trail: Trail,
 ) -> Result<NonEmpty<SyntaxError>, LimitError> {
-    let mismatches = mismatches(matcher, &mut { input }, extent, reached)?;
+    let mismatches = mismatches(matcher, &mut { input }, extent, trail)?;
     // They are in order, so each position is found from the one before.
     let mut last = (0, Position::START);
     let place = |mismatch: Mismatch| {

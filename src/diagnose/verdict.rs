@@ -7,7 +7,7 @@ use pegma_vm::Outcome;
 
 use super::labels::check_count;
 use super::recovery::{Recovery, Verdict};
-use super::{Extent, explain};
+use super::{Extent, Trail, explain};
 use crate::error::{LimitError, ParseError};
 use crate::exec::{Job, Matcher, Request, Runner};
 use crate::text::Text;
@@ -20,12 +20,11 @@ pub(crate) fn validate(
     extent: Extent,
 ) -> Result<usize, ParseError> {
     let mut runner = Runner::new(matcher, Request::new(Goal::Recognize, input));
-    let (found, reached) = (runner.find(0)?, runner.scratch().reached());
-    drop(runner);
-    match found {
+    runner.note_milestones();
+    match runner.find(0)? {
         Some(range) if extent.accepts(matcher, input, range.end)? => Ok(range.end),
         Some(_) if backtrack_to_end(matcher, Goal::Recognize, input)?.is_some() => Ok(input.len()),
-        _ => Err(ParseError::Syntax(explain(matcher, input, extent, reached)?.into())),
+        _ => Err(ParseError::Syntax(explain(matcher, input, extent, Trail::of(runner))?.into())),
     }
 }
 
@@ -45,6 +44,7 @@ pub(crate) fn recover<'t, T: Text + ?Sized>(
     let mut runner = Runner::new(matcher, Request::new(Goal::Tree, input));
     let mut partial = None;
     runner.expect_log();
+    runner.note_milestones();
     if let Outcome::Matched { end, .. } = runner.run(0)? {
         if runner.has_errors() {
             let log = runner.take_log(&(0..end))?;
@@ -56,9 +56,7 @@ pub(crate) fn recover<'t, T: Text + ?Sized>(
             return Ok(Recovery(Verdict::Matched(tree_of(&mut runner, input.len())?)));
         }
     }
-    let reached = runner.scratch().reached();
-    drop(runner);
-    Ok(Recovery(Verdict::Failed(partial, explain(matcher, input, extent, reached)?)))
+    Ok(Recovery(Verdict::Failed(partial, explain(matcher, input, extent, Trail::of(runner))?)))
 }
 
 /// The runner that has found a match of all the input, for a regex whose first match falls short.

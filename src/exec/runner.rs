@@ -25,6 +25,10 @@ const UNLIMITED: i64 = i64::MAX / 4;
 /// keep theirs.
 const SPECULATIVE_STACK_BYTES: usize = 4 << 20;
 
+/// Into how many strides the milestones of a loop divide an input.
+const FEWEST_STRIDES: usize = 16;
+const MOST_STRIDES: usize = 512;
+
 /// Serves one [`Request`], from any number of places in its input. Those runs share one count of
 /// steps, and what they remember.
 pub(crate) struct Runner<'a, I = &'a [u8]> {
@@ -226,6 +230,15 @@ impl<'a, I: Haystack> Runner<'a, I> {
     #[inline(always)]
     pub(crate) fn log(&mut self, range: &Range<usize>) -> Result<Option<Log<'_>>, I::Error> {
         if self.executable.logs { self.finish_log(range).map(Some) } else { Ok(None) }
+    }
+
+    /// Lets the runs note what spares the explanation of a failure most of the input, if that is long.
+    #[inline]
+    pub(crate) fn note_milestones(&mut self) {
+        let (len, least) = (self.input.bytes().len(), self.matcher.programs.settings.probe_margin);
+        if len > FEWEST_STRIDES * least {
+            self.cache.note_milestones((len / MOST_STRIDES).max(least).max(1));
+        }
     }
 
     /// Makes room for a log of all the input, by what the last one took.

@@ -9,7 +9,7 @@ use pegma_vm::{DiagnosticOptions, Stream, completions};
 use super::StreamError;
 use super::buffer::Buffer;
 use super::partial::Incomplete;
-use crate::diagnose::{Extent, NonEmpty, Supply, mismatches};
+use crate::diagnose::{Extent, NonEmpty, Supply, Trail, mismatches};
 use crate::error::{Limit, Mismatch, Place, SyntaxError};
 use crate::exec::{Job, Matcher, NoRecord, Purpose, Request, Runner};
 use crate::text::Position;
@@ -83,7 +83,12 @@ pub(super) fn explain(
     NoRecord { is_empty, reached }: NoRecord,
 ) -> Result<NonEmpty<SyntaxError>, StreamError> {
     let (start, mut waiter) = (buffer.start, Waiter::new(matcher, buffer));
-    let found = mismatches(matcher, &mut waiter, Extent::Record(start), reached);
+    let found = mismatches(
+        matcher,
+        &mut waiter,
+        Extent::Record(start),
+        Trail { reached, milestones: None },
+    );
     waiter.finish()?;
     let found = found?;
 

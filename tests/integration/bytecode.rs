@@ -14,6 +14,7 @@ fn each_pass_fires() {
         ("seeds", "E <- Sub / [0-9]  Sub <- E '-' [0-9]", "!seed 1"),
         ("spacing", "<~ '[' [0-9] (',' [0-9])* ']'", "!choice"),
         ("counts", "%bytes n:[0-9] .{n}", "take"),
+        ("milestones", "S <- (N ';')*  N <- '(' N? ')'", "milestone"),
         ("factor", "S <- N 'a' / N 'b'  N <- '(' N? ')'", "N [ab]"),
         ("inline", "S <- A 'x'  A <- [ab]", "!call"),
         ("sets", "'a' / [0-9]", "[0-9a]"),

@@ -101,8 +101,12 @@ fn captures_nodes_and_errors_are_handed_over_within_the_limit() {
             for count in [1, 3_000, 10_000, 30_000, 60_000, 200_000] {
                 let input = unit.repeat(count);
                 let used = allocation_counter::measure(|| outcomes.push(run(&input)));
-                // By this count, a list that is resized has both sizes for a moment.
-                assert!(used.bytes_max < 2 * LIMIT as u64, "{text}, {memo:?}, {count}: {used:?}");
+                // By this count, a list that is resized has both sizes for a moment. Remembered results
+                // have a limit of their own.
+                assert!(
+                    used.bytes_max < (2 * LIMIT + LIMIT / 8) as u64,
+                    "{text}, {memo:?}, {count}: {used:?}"
+                );
             }
             assert_eq!(outcomes[1], Ok(()), "{text}, {memo:?}");
             assert_eq!(outcomes[5].unwrap_err().limit(), Limit::Results);

@@ -77,6 +77,12 @@ fn only_the_nodes_that_are_chosen() {
 }
 
 #[test]
+fn errors_at_the_end_of_long_lists() {
+    let levels = [Level::Ford, Level::Text, Level::Labels, Level::Spaced, Level::Operators];
+    check_each(move |seed| Case::new(seed, levels[seed as usize % levels.len()], 12).in_a_list());
+}
+
+#[test]
 fn a_switch_to_native_code_at_any_moment() {
     support::on_stack(256 << 20, || {
         let mut stops = 0;

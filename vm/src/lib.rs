@@ -42,6 +42,7 @@ pub use state::context::{SavedContext, SavedContexts};
 pub use state::expected::{DiagnosticOptions, ExpectedSet};
 pub use state::memo::{Memo, Tuning};
 pub use state::memory::MemoryLimits;
+pub use state::milestones::Milestones;
 pub use state::record::LogRecord;
 pub use state::scratch::Scratch;
 pub use state::unpacker::Unpacker;

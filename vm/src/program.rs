@@ -37,6 +37,8 @@ pub struct Program {
     pub(crate) tables: Vec<[Label; END + 1]>,
     /// The most bytes that an instruction can look at, unless it is a span or of the slow path.
     pub(crate) lookahead: usize,
+    /// How far beyond the positions that its runs pay for another program of its grammar can fail.
+    pub(crate) overshoot: usize,
     pub(crate) effects: Effects,
     /// Whether there is state beside the position: a log, a context or seeds.
     pub(crate) has_effects: bool,
@@ -55,6 +57,9 @@ impl Program {
         let effects: Effects = assembly.code.iter().map(|instr| instr.spec().effects).collect();
         let words = assembly.literals.iter().chain(assembly.tries.iter().flatten());
         let stop = assembly.code.iter().position(|&instr| instr == Instr::Stop);
+        let lookahead = words.map(Vec::len).max().unwrap_or(0) + size_of::<char>();
+        let back =
+            |instr: &Instr| if let Instr::Back { count } = *instr { count as usize } else { 0 };
         Ok(Self {
             id: ProgramId::fresh(),
             sets: assembly.sets.iter().map(|&set| Spanner::new(set)).collect(),
@@ -63,7 +68,8 @@ impl Program {
             classes: assembly.classes.iter().map(CharTable::new).collect(),
             tries: assembly.tries.iter().map(|words| Trie::new(words)).collect(),
             tables: assembly.tables.iter().map(expand).collect(),
-            lookahead: words.map(Vec::len).max().unwrap_or(0) + size_of::<char>(),
+            lookahead,
+            overshoot: lookahead + assembly.code.iter().map(back).sum::<usize>(),
             effects,
             has_effects: effects.intersects(Effects::LOGS | Effects::CONTEXT)
                 || assembly.code.iter().any(|instr| matches!(instr, Instr::Seed { .. })),

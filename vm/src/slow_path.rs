@@ -1,6 +1,6 @@
 //! The slow path of both engines: the instructions that are too rare or too large to be inline.
 
-use crate::isa::{HELD, Instr, Label, Look, TextNote, section};
+use crate::isa::{HELD, Instr, Label, Look, Portion, TextNote, section};
 use crate::numeral::NO_COUNT;
 use crate::state::context::Roots;
 use crate::state::expected::Expected;
@@ -113,10 +113,17 @@ pub(crate) fn step(
             scratch.count = scratch.count.wrapping_add(amount.into());
             check(scratch.count >= 0, or)
         }
-        Instr::Take => {
+        Instr::Take { portion: Portion::Rounds(id), or } => {
+            let leaps = scratch.expected.leaps.as_ref();
+            let end = leaps.and_then(|(noted, bound)| noted.leap(id, at, *bound));
+            let end = end.filter(|&end| end <= input.len());
+            scratch.meter.skip(end.map_or(0, |end| end - at));
+            end.map_or(check(false, or), |at| Step { at, to: None })
+        }
+        Instr::Take { portion: Portion::Count, or } => {
             let len = usize::try_from(scratch.count).ok().filter(|&len| len <= input.len() - at);
             scratch.meter.skip_briefly(len.unwrap_or(0));
-            reach(len.map(|len| at + len), None)
+            len.map_or(check(false, or), |len| Step { at: at + len, to: None })
         }
         // Both engines count a call's step themselves.
         Instr::Tick { .. } if scratch.count > MAX_EMPTY_ROUNDS.into() => {

@@ -13,19 +13,19 @@ const MIN_TABLE_ARMS: usize = 3;
 /// An alternative, or a round of a loop.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
-    body: Id,
+    pub(super) body: Id,
     /// Its `miss` is where to go on if `body` fails.
-    cx: EmitContext,
+    pub(super) cx: EmitContext,
     /// The bytes on which going on there could lead to a match.
-    otherwise: ByteSet,
+    pub(super) otherwise: ByteSet,
     /// Where to go if `body` succeeds.
-    success: Label,
+    pub(super) success: Label,
 }
 
 /// What is known of the next byte after an [`Attempt`].
 pub(super) struct Known {
     on_success: ByteSet,
-    on_miss: ByteSet,
+    pub(super) on_miss: ByteSet,
 }
 
 struct Arm {

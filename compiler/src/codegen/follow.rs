@@ -86,6 +86,10 @@ impl Walk<'_> {
             KeptAnd(body) | KeptBehind { body, .. } => self.visit(*body, ByteSet::ALL),
             Spaced(operands) => operands.iter().for_each(|&body| self.visit(body, ByteSet::ALL)),
             Wrap(Wrapper::Ask { note: Some(_), .. }, body) => self.visit(*body, ByteSet::ALL),
+            &Leap([skip, body], _) => {
+                self.visit(skip, ByteSet::ALL);
+                self.visit(body, follow);
+            }
             Wrap(_, body) => self.visit(*body, follow),
             Search(operands, _) => operands.iter().for_each(|&body| self.visit(body, follow)),
             Set(_) | Class(_) | leaves!() => {}

@@ -4,13 +4,14 @@ mod branches;
 mod builder;
 mod counts;
 mod follow;
+mod milestones;
 mod notes;
 mod peephole;
 mod predicates;
 mod procs;
 mod records;
 
-use pegma_vm::isa::{Binding, Instr, Label, Look};
+use pegma_vm::isa::{Binding, Instr, Label, Look, Portion};
 use pegma_vm::{Assembly, ByteSet, Effects};
 
 use crate::grammar::Mode;
@@ -122,6 +123,7 @@ impl Generator<'_> {
                 return self.behind(body, (min..=max, mode), |to| Instr::Commit { to }, cx);
             }
             &Node::Spaced([skip, token]) => return self.spaced(skip, token, cx),
+            &Node::Leap(operands, id) => return self.leap(operands, id, cx),
             Node::Rounds(body) => return self.rounds(*body, cx),
             &Node::Held(items, numeral) => return self.held(items, numeral, cx),
             Node::Probe(body) => return self.probe(*body, cx),
@@ -153,7 +155,7 @@ impl Generator<'_> {
                 Instr::Assert { look: Look::Boundary(self.out.class(chars)), or }
             }
             Node::Mark(tag) => Instr::Mark { tag: *tag },
-            Node::Take => Instr::Take,
+            Node::Take => Instr::Take { portion: Portion::Count, or: Label::FAIL },
             Node::Stop => Instr::Stop,
             Node::Expect(note) => self.expect(*note),
             &Node::Reached { is_loose } => return self.reached(is_loose, cx),
@@ -184,7 +186,7 @@ impl Generator<'_> {
             Class(_) | Literal(_) | Keyword(..) | Words(_) | Set(_) | Span(_) | Scan(_) => true,
             Test(_) | Not(_) | And(_) | After(_) | Boundary(_) | Behind { .. } => true,
             Star(_) | SpanLoop { .. } | Call(_) | Wrap(..) | Search(..) | Probe(_) => false,
-            Spaced(_) | LogContext | Rounds(_) | Take | Held(..) => false,
+            Spaced(_) | LogContext | Rounds(_) | Take | Held(..) | Leap(..) => false,
             Reached { .. } => true,
             KeptAnd(_) | KeptBehind { .. } => false,
             Within | Mark(_) | Stop | Expect(_) | Same(_) | Drop { .. } => false,
@@ -235,6 +237,7 @@ impl Generator<'_> {
     fn wrap(&mut self, wrapper: Wrapper, body: Id, cx: EmitContext) -> ByteSet {
         let (before, after) = match wrapper {
             Wrapper::Record(tag) => return self.record(tag, body, cx),
+            Wrapper::Milestones(id) => return self.with_milestones(body, id, cx),
             Wrapper::Root => unreachable!("the optimiser leaves none"),
             Wrapper::Stamp(stamp) => {
                 return self.span(self.ir.first(body).may_consume, Some(stamp), cx.known);

@@ -62,6 +62,8 @@ impl Ir {
                 format!("count<{name}, {offset}, {}>", inner(body))
             }
             Node::Wrap(Ask { host, .. }, body) => format!("ask<{}, {}>", host.0, inner(body)),
+            Node::Wrap(Milestones(id), body) => format!("milestones<{id}, {}>", inner(body)),
+            Node::Leap([_, body], id) => format!("leap<{id}, {}>", inner(body)),
             Node::Rounds(body) => format!("rounds<{}>", inner(body)),
             Node::Take => "take<>".into(),
             Node::Held(items, _) => format!("hold<{}>", join(items, ", ", Binding::Choice)),

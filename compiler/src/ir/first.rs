@@ -30,7 +30,7 @@ impl Ir {
             Literal(_) | Keyword(..) | Words(_) | Span(_) | SpanLoop { .. } | Scan(_) => false,
             Boundary(_) | Within | Wrap(..) | Spaced(_) | Mark(_) | Stop | Expect(_) => false,
             Reached { .. } | LogContext | Probe(_) | Search(..) => false,
-            Rounds(_) | Take | Held(..) => false,
+            Rounds(_) | Take | Held(..) | Leap(..) => false,
         }
     }
 
@@ -77,7 +77,7 @@ impl Ir {
                 let first = self.first(*body).checked();
                 First { may_consume: note.map_or(first.may_consume, |_| first.start()), ..first }
             }
-            Node::Wrap(_, body) => *self.first(*body),
+            Node::Wrap(_, body) | Node::Leap([_, body], _) => *self.first(*body),
             Node::Spaced([skip, token]) => self.first(*skip).then_token(self.first(*token)),
             Node::Mark(_) | Node::Probe(_) | Node::LogContext => First::EMPTY,
             Node::Stop | Node::Expect(_) => First::takes(ByteSet::ALL, ByteSet::EMPTY),

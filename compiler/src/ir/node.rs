@@ -89,6 +89,9 @@ pub(crate) enum Node {
     /// Near the farthest failure, runs its operand for what that notes, and comes back. No pass may
     /// move it to the start of an alternative, where a test of the next byte could pass it over.
     Probe(Id),
+    /// A skip and a loop with this number. The loop first leaps over the rounds that an earlier run has
+    /// noted, from here or from the end of the skip.
+    Leap([Id; 2], u32),
     /// Matches a text that the context remembers.
     Same(Text),
     /// Removes the top of the text stack, or all of it.
@@ -127,6 +130,8 @@ pub(crate) enum Wrapper {
     /// Logs its body as one record, which the next can go [around](crate::Place::Around). The last
     /// pass decides how.
     Root,
+    /// Its body is a loop with this number, whose milestones are noted.
+    Milestones(u32),
     /// Names its text.
     Bind(NameId, Numeral),
     /// First sets the count: to the number that has this name or else is [held](Node::Held), plus
@@ -159,7 +164,7 @@ macro_rules! operands {
         use Node::*;
         match $node {
             Sequence(items) | Choice(items) => $many(items),
-            Search(operands, _) | Spaced(operands) => operands,
+            Search(operands, _) | Spaced(operands) | Leap(operands, _) => operands,
             Held(operands, _) => operands,
             Rounds(body) | KeptAnd(body) | KeptBehind { body, .. } => $one(body),
             Star(body) | Not(body) | And(body) | Wrap(_, body) | Probe(body) => $one(body),
@@ -189,7 +194,9 @@ impl Node {
             Set(_) | Class(_) | Literal(_) | Keyword(..) | Words(_) | Span(_) | Scan(_) => {
                 Effects::CONSUMES
             }
-            Wrap(Wrapper::Scope | Wrapper::Origin(_), _) | Spaced(_) => Effects::CONSUMES,
+            Wrap(Wrapper::Scope | Wrapper::Origin(_) | Wrapper::Milestones(_), _)
+            | Spaced(_)
+            | Leap(..) => Effects::CONSUMES,
             Wrap(Wrapper::Record(_) | Wrapper::Stamp(_) | Wrapper::Root, _) => {
                 Effects::CONSUMES | Effects::LOGS
             }

@@ -42,7 +42,7 @@ impl Ir {
             Star(body) => self.rest(*body, byte, budget).then(self.first(id)),
             SpanLoop { span, .. } if span.contains(byte) => *self.first(id),
             SpanLoop { other, .. } => self.rest(*other, byte, budget).then(self.first(id)),
-            Wrap(_, body) => self.rest(*body, byte, budget),
+            Wrap(_, body) | Leap([_, body], _) => self.rest(*body, byte, budget),
             Call(callee) if self[*callee].grows.is_none() => {
                 self.rest(self[*callee].body, byte, budget)
             }

@@ -108,7 +108,7 @@ impl Lowering<'_> {
             .filter(|_| self.target.passes.has(Pass::Search))
         {
             let member = self.class(class);
-            let run = self.repeat([member, Ir::EMPTY], 1, None);
+            let run = self.repeat(None, [member, Ir::EMPTY], 1, None);
             advance = self.ir.choice(&[run, advance]);
         }
         self.ir.add(Node::Search([pattern, advance], mode))

@@ -3,11 +3,12 @@
 use super::Lowering;
 use super::gaps::{Ends, Gap};
 use crate::grammar::{ExprId, Kind, Role, RuleId};
-use crate::ir::{Id, Ir, Node};
+use crate::ir::{Id, Ir};
 use crate::{Event, Pass, Place};
 
 /// `E <- E tail / … / base / …`
 pub(super) struct LeftLoop<'a> {
+    whole: ExprId,
     tails: Vec<&'a [ExprId]>,
     bases: &'a [ExprId],
 }
@@ -40,7 +41,7 @@ impl<'a> Lowering<'a> {
             && all_consume
             && self_calls == tails.len()
             && !self.binds(rule))
-        .then_some(LeftLoop { tails, bases })
+        .then_some(LeftLoop { whole: grammar[rule].body, tails, bases })
     }
 
     fn may_all_be_empty(&self, items: &[ExprId]) -> bool {
@@ -55,7 +56,7 @@ impl<'a> Lowering<'a> {
     /// `(base / …) (tail / …)*`. Each round logs `event` around the one before.
     pub(super) fn plain_left_loop(
         &mut self,
-        LeftLoop { tails, bases }: &LeftLoop<'_>,
+        LeftLoop { whole, tails, bases }: &LeftLoop<'_>,
         event: Option<Event>,
     ) -> Id {
         let any_tail = |this: &mut Self| {
@@ -65,14 +66,17 @@ impl<'a> Lowering<'a> {
         let (tail, probe) = (any_tail(self), self.probe(any_tail));
         let (base, round) =
             (self.choice(bases), self.step(event, Place::Around, tail, Gap::Before));
-        let items = [self.step(event, Place::Last, base, Gap::Before), self.star(round, probe)];
+        let items = [
+            self.step(event, Place::Last, base, Gap::Before),
+            self.star(Some(*whole), round, probe),
+        ];
         self.ir.sequence(&items)
     }
 
     /// The same for a spaced rule.
     pub(super) fn spaced_left_loop(
         &mut self,
-        LeftLoop { tails, bases }: &LeftLoop<'_>,
+        LeftLoop { whole, tails, bases }: &LeftLoop<'_>,
         event: Option<Event>,
         skip: ExprId,
         Ends { from, to }: Ends,
@@ -95,7 +99,7 @@ impl<'a> Lowering<'a> {
         let round = self.step(event, Place::Around, tail, again);
         let then = if to == rest { Ir::EMPTY } else { self.skip(skip, Gap::Before) };
         let items =
-            [self.step(event, Place::Last, base, from), self.ir.add(Node::Star(round)), then];
+            [self.step(event, Place::Last, base, from), self.loop_over(Some(*whole), round), then];
         self.ir.sequence(&items)
     }
 }

@@ -5,6 +5,7 @@ mod entry;
 mod errors;
 mod gaps;
 mod left_loops;
+mod milestones;
 mod probes;
 mod records;
 mod rules;
@@ -70,6 +71,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         spacing: spacing::Facts::default(),
         held: FxHashSet::default(),
         records: records::Facts::default(),
+        loop_numbers: FxHashMap::default(),
     };
     // An explanation runs parts of a sequence alone, which then need the names.
     if target.passes.has(Pass::Counts)
@@ -80,6 +82,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
     }
     lowering.survey_records();
     lowering.survey_spacing();
+    lowering.survey_loops();
     if target.goal.takes_notes() {
         let grows = |rule| lowering.is_seeded(rule);
         (lowering.grows_seeds, lowering.reporting) =
@@ -116,6 +119,8 @@ struct Lowering<'a> {
     /// The names whose numbers are kept on the stack.
     held: FxHashSet<NameId>,
     records: records::Facts,
+    /// For the loops that have [milestones].
+    loop_numbers: FxHashMap<ExprId, u32>,
 }
 
 impl Lowering<'_> {
@@ -183,7 +188,7 @@ impl Lowering<'_> {
             Kind::Choice(ref alternatives) => self.choice(alternatives),
             Kind::Repeat { body, min, max } => {
                 let round = [self.part(body), self.probe(|this| this.noting(body))];
-                self.repeat(round, min, max)
+                self.repeat(Some(id), round, min, max)
             }
             Kind::Counted(count, body) => self.plain_counted(id, count, body),
             Kind::Call(rule) => self.call_from(id, rule, Ends::EXACT),
@@ -326,13 +331,19 @@ impl Lowering<'_> {
     /// The optional rounds are `(body body?)?`, in groups that follow one another: once `body` has failed
     /// it would fail again. But each group then tries it, and a recursion would multiply that. So if it
     /// calls a rule, each group ends by calling the next.
-    fn repeat(&mut self, [body, probe]: [Id; 2], min: u32, max: Option<u32>) -> Id {
+    fn repeat(
+        &mut self,
+        id: Option<ExprId>,
+        [body, probe]: [Id; 2],
+        min: u32,
+        max: Option<u32>,
+    ) -> Id {
         let has_groups = max.is_some_and(|max| max - min > NESTED_ROUNDS);
         let is_chained = has_groups && self.ir.callees(body).next().is_some();
         let body = if max.unwrap_or(min + 1) > 1 { self.shared(body) } else { body };
         let mut items = [probe, body].repeat(min as usize);
         let Some(max) = max else {
-            items.push(self.star(body, probe));
+            items.push(self.star(id, body, probe));
             return self.ir.sequence(&items);
         };
         for done in (min..max).step_by(NESTED_ROUNDS as usize) {

@@ -50,14 +50,14 @@ impl Lowering<'_> {
         self.probe(|this| this.noting(item))
     }
 
-    /// `round*`, given its probe. Only the round that fails needs that: what an earlier one notes
+    /// The loop `id`, given its round and the probe of that. Only the round that fails needs that: what an earlier one notes
     /// at its start is passed by the next failure. A seed, though, can fail without a note.
-    pub(super) fn star(&mut self, round: Id, probe: Id) -> Id {
+    pub(super) fn star(&mut self, id: Option<ExprId>, round: Id, probe: Id) -> Id {
         let items = if probe != Ir::EMPTY && self.grows_seeds {
             let round = self.ir.sequence(&[round, probe]);
-            [probe, self.ir.add(Node::Star(round))]
+            [probe, self.loop_over(id, round)]
         } else {
-            [self.ir.add(Node::Star(round)), probe]
+            [self.loop_over(id, round), probe]
         };
         self.ir.sequence(&items)
     }

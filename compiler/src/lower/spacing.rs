@@ -150,9 +150,11 @@ impl Lowering<'_> {
             }
             Kind::Repeat { body, min, max } if from == Gap::After && to == Gap::After => {
                 let round = [lower(self, body), Ir::EMPTY];
-                return self.repeat(round, min, max);
+                return self.repeat(Some(id), round, min, max);
             }
-            Kind::Repeat { body, min, max } => self.spaced_repeat(body, (min, max), skip, from),
+            Kind::Repeat { body, min, max } => {
+                self.spaced_repeat([id, body], (min, max), skip, from)
+            }
             // It may be empty, so it ends after the skip if it starts there.
             Kind::Counted(count, body) => {
                 let to = if from == Gap::After { from } else { Gap::Before };
@@ -238,20 +240,20 @@ impl Lowering<'_> {
     /// A loop that ends before the skip.
     fn spaced_repeat(
         &mut self,
-        body: ExprId,
+        [id, body]: [ExprId; 2],
         (min, max): (u32, Option<u32>),
         skip: ExprId,
         from: Gap,
     ) -> Id {
         let first = self.spaced(body, skip, Ends { from, to: Gap::Before });
         if from != Gap::After {
-            return self.repeat([first, Ir::EMPTY], min, max);
+            return self.repeat(Some(id), [first, Ir::EMPTY], min, max);
         }
         let first = self.shared(first);
         let round = [self.skip(skip, Gap::Before), first];
         let round = self.ir.sequence(&round);
         let [min, max] = [Some(min), max].map(|count| count.map(|count| count.saturating_sub(1)));
-        let items = [first, self.repeat([round, Ir::EMPTY], min.unwrap_or(0), max)];
+        let items = [first, self.repeat(Some(id), [round, Ir::EMPTY], min.unwrap_or(0), max)];
         self.ir.sequence(&items)
     }
 }

@@ -31,6 +31,10 @@ pub(super) fn scan(ir: &mut Ir, id: Id) -> Id {
 /// `body*` is `span (body span)*`, where `span` holds the bytes that `body` would take one by one.
 /// If it logs records around those, the span is stamped with them.
 pub(super) fn span(ir: &mut Ir, id: Id) -> Id {
+    // A loop that has become a span or a scan is quick enough to read again.
+    if let Node::Wrap(Wrapper::Milestones(_), body) | Node::Leap([_, body], _) = ir[id] {
+        return if matches!(ir[body], Node::Star(_)) { id } else { body };
+    }
     let Node::Star(body) = ir[id] else { return id };
     let survey = |within| Survey::of(ir, body, within).widest();
     let Some((span, stamp)) = survey(ByteSet::BYTES).or_else(|| survey(ByteSet::ASCII)) else {
@@ -140,7 +144,7 @@ impl<'a> Survey<'a> {
                 }
             }
             Call(_) | Star(_) | Not(_) | And(_) | Wrap(..) | leaves!() => {}
-            SpanLoop { .. } | Behind { .. } | Probe(_) | Spaced(_) => {}
+            SpanLoop { .. } | Behind { .. } | Probe(_) | Spaced(_) | Leap(..) => {}
             Search(..) | Rounds(_) | Held(..) | KeptAnd(_) | KeptBehind { .. } => {}
         }
     }

@@ -32,7 +32,7 @@ pub(super) fn merge(ir: &mut Ir, id: Id) -> Id {
             }
         }
         Sequence(_) | Star(_) | Call(_) | Set(_) | Class(_) | Wrap(..) | leaves!() => id,
-        SpanLoop { .. } | Probe(_) | Spaced(_) | Search(..) => id,
+        SpanLoop { .. } | Probe(_) | Spaced(_) | Search(..) | Leap(..) => id,
         Rounds(_) | Held(..) | KeptAnd(_) | KeptBehind { .. } => id,
     }
 }

@@ -25,11 +25,12 @@ impl Hurry for Builder {
     }
 }
 
-pub const PASSES: [&str; 22] = [
+pub const PASSES: [&str; 23] = [
     "left-loops",
     "seeds",
     "spacing",
     "counts",
+    "milestones",
     "factor",
     "inline",
     "sets",

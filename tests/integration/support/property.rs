@@ -8,6 +8,7 @@ use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::{Config, TestError, TestRunner};
 
 use super::random::{Generator, Level};
+use super::reference::{Verdict, evaluate};
 use super::syntax::{Expr, Grammar, Rule, Selection};
 
 #[derive(Clone)]
@@ -27,9 +28,34 @@ impl Case {
 
     /// The same, with the shapes that only matter to a tree.
     pub fn for_trees(seed: u64, inputs: usize) -> Self {
-        let mut generator = Generator::new(seed, Level::of_seed(seed));
+        // `re` refuses a back-reference to a capture that holds others.
+        let level =
+            Some(Level::of_seed(seed)).filter(|&it| it != Level::Re).unwrap_or(Level::Spaced);
+        let mut generator = Generator::new(seed, level);
         let grammar = generator.for_trees();
         Self { inputs: (0..inputs).map(|_| generator.input(&grammar)).collect(), grammar, seed }
+    }
+
+    /// The same under a start rule that is a long list, with inputs that go wrong near their ends.
+    pub fn in_a_list(mut self) -> Self {
+        let (mut rng, grammar) = (Rng::with_seed(self.seed), &mut self.grammar);
+        let exprs = grammar.rules.iter_mut().flat_map(Rule::exprs_mut);
+        exprs.for_each(|expr| expr.renumber_calls(&|rule| rule + 1));
+        let round = Expr::Sequence(vec![Expr::Call(1), Expr::Literal(";".into())]);
+        let list = Rule::plain("List".into(), Expr::Repeat(round.into(), rng.usize(..2), None));
+        grammar.rules.insert(0, Rule { is_spaced: grammar.rules[0].is_spaced, ..list });
+        let items = Vec::from_iter(self.inputs.iter().map(|input| [input, &b";"[..]].concat()));
+        let is_whole = |item: &&Vec<u8>| {
+            let verdict = evaluate(grammar, item, 0).map(|it| it.verdict);
+            matches!(verdict, Some(Verdict::Matched { end, .. }) if end == item.len())
+        };
+        let whole = Vec::from_iter(items.iter().filter(is_whole));
+        let list = |last: &Vec<u8>| {
+            let first = (0..rng.usize(4..24)).filter_map(|_| rng.choice(&whole).copied());
+            Vec::from_iter(first.chain([last]).flatten().copied())
+        };
+        self.inputs = self.inputs.iter().take(4).map(list).collect();
+        self
     }
 
     /// The same, with only some of its nodes.

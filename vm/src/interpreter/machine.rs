@@ -406,6 +406,9 @@ pub(super) fn execute<
                     pc = pc.add(1);
                 }
                 Instr::Mark { tag } if EFFECTS => {
+                    if tag & LogRecord::ERROR != 0 {
+                        scratch.noting.note_error(offset!(pos));
+                    }
                     log!(tag);
                     pc = pc.add(1);
                 }
@@ -463,6 +466,19 @@ pub(super) fn execute<
                 Instr::Ask { host, or } => {
                     top = top.sub(1);
                     consume!(program.assembly.hosts[host.index()].accepts(saved_text!()), 0, or);
+                }
+                Instr::Milestone { id, to } => {
+                    let start = offset!((*top.sub(1)).pointer);
+                    if offset!(pos).saturating_sub(start) >= scratch.noting.stride {
+                        (*top.sub(1)).pointer = pos;
+                        scratch.noting.note(
+                            id,
+                            start..offset!(pos),
+                            &scratch.meter,
+                            program.overshoot,
+                        );
+                    }
+                    jump!(to);
                 }
                 Instr::Hold => {
                     push!(pos, Frame::HOLD);

@@ -55,6 +55,7 @@ impl Assembly {
             Operand::Flag(flag) => flag.to_string(),
             Operand::Numeral(numeral) => lowercase(numeral),
             Operand::Binding(binding) => lowercase(binding),
+            Operand::Portion(portion) => lowercase(portion),
             Operand::Text(text) => lowercase(text),
             Operand::Note(note) => lowercase(note),
             Operand::Look(Look::After(id)) => format!("after {}", self.sets[id.index()]),

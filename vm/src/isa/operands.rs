@@ -53,6 +53,15 @@ pub enum Wrapping {
     Stamp(StampId),
 }
 
+/// What `take` consumes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Portion {
+    /// As many bytes as the count says.
+    Count,
+    /// The rounds of the loop with this number that an earlier run has noted.
+    Rounds(u32),
+}
+
 /// A text that the context remembers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Text {
@@ -108,5 +117,5 @@ operands! {
     Byte(u8), Number(u32), Label(Label), Set(SetId), Literal(LiteralId), Needle(NeedleId),
     Class(ClassId), Trie(TrieId), Table(TableId), Host(HostId), Flag(bool), Amount(i32),
     Numeral(Numeral), Binding(Binding), Text(Text), Note(TextNote), Look(Look),
-    Wrapping(Wrapping)
+    Wrapping(Wrapping), Portion(Portion)
 }

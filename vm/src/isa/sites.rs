@@ -74,7 +74,7 @@ impl Sites {
         }
         for (at, shape) in reached() {
             let spec = code[at].spec();
-            let needs_top = !matches!(spec.stack, Stack::Keep | Stack::Push(_));
+            let needs_top = !matches!(spec.stack, Stack::Keep | Stack::Push(_) | Stack::Peek(_));
             found.hooks[at].is_exit =
                 (needs_top || spec.flow == Flow::Accept) && found.has_site[shape.index()];
         }

@@ -28,6 +28,8 @@ pub enum Stack {
     Push(FrameKind),
     /// It needs this entry on top, and leaves it there.
     Read(FrameKind),
+    /// The same, but nothing that a run finds depends on that entry.
+    Peek(FrameKind),
     /// It pops this entry.
     Pop(FrameKind),
     /// It pops a choice, and returns to that state.

@@ -148,6 +148,9 @@ instructions! {
         Countdown "countdown" { to: Label } => Read(Count), Next;
         /// Checks that `host` accepts the text since `save`, which stays consumed at `or`.
         Ask "ask" { host: HostId, or: Label } => Pop(Save), Next;
+        /// Jumps. If the loop `id` has come far since the backtrack entry, it first notes that, and
+        /// moves the entry up.
+        Milestone "milestone" { id: u32, to: Label } => Peek(Choice), Leave;
     }
     slow_path {
         /// Consumes up to the next `needle`, or to the end.
@@ -163,8 +166,8 @@ instructions! {
         /// Reads the count from the text called `name`, unless that is [`HELD`]. Then adds `amount`, and
         /// checks that the sum is not negative.
         Count "count" { name: u32, amount: i32, or: Label } => Keep, Next, READS_CONTEXT;
-        /// Consumes as many bytes as the count says, or fails.
-        Take "take" => Keep, Next, CONSUMES;
+        /// Consumes a `portion` without reading it.
+        Take "take" { portion: Portion, or: Label } => Keep, Next, CONSUMES;
         /// Pays for work that consumes nothing: a call or, if `idle`, a round of a counted loop.
         Tick "tick" { idle: bool } => Keep, Next;
         /// Replays the seed of `rule` and jumps if one is growing here, or plants one.

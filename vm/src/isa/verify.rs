@@ -80,6 +80,7 @@ fn check_operands(assembly: &Assembly, instr: Instr) -> Checked {
         valid &= match operand {
             Operand::Byte(_) | Operand::Number(_) | Operand::Amount(_) | Operand::Flag(_) => true,
             Operand::Numeral(_) | Operand::Binding(_) | Operand::Text(_) | Operand::Note(_) => true,
+            Operand::Portion(_) => true,
             Operand::Look(Look::Aligned | Look::Within(_)) => true,
             Operand::Label(label) => is_address(label),
             Operand::Set(id) | Operand::Look(Look::After(id)) => {
@@ -146,7 +147,7 @@ impl Walk<'_> {
                 instr.for_each_label(|label| _ = resume.get_or_insert(*label));
                 Some(self.shape(entry, resume.filter(|_| entry == FrameKind::Choice), Some(before)))
             }
-            Stack::Read(entry) => (top == entry).then_some(before),
+            Stack::Read(entry) | Stack::Peek(entry) => (top == entry).then_some(before),
             Stack::Pop(entry) => below.filter(|_| top == entry),
             Stack::Restore => below.filter(|_| top == FrameKind::Choice),
         };

@@ -29,6 +29,7 @@ impl State<'_> {
 
     /// If that begins memoizing, the run goes on in the translation that can.
     pub(super) fn refuel(&mut self, reached: *const u8) -> Served {
+        self.scratch.meter.refund += std::mem::take(&mut self.refund);
         self.call_host(|this| this.scratch.refuel(this.program, this.offset(reached), this.at()))??;
         if self.scratch.memo.has_begun() && !self.code.variant.memoizes {
             let variant = Variant { memoizes: true, ..self.code.variant };
@@ -54,6 +55,14 @@ impl State<'_> {
             return self.scratch.bind(binding, text, stack).map(|()| Reply::Continue);
         } else if let Instr::Wrap { wrapping: Wrapping::Stamp(id) } = *instr {
             return self.scratch.log.stamp(self.program, id, text).map(|()| Reply::Continue);
+        } else if let Instr::Milestone { id, .. } = *instr {
+            let Scratch { noting, meter, .. } = &mut *self.scratch;
+            meter.refund += std::mem::take(&mut self.refund);
+            noting.note(id, text, meter, self.program.overshoot);
+            return Ok(Reply::Continue);
+        } else if let Instr::Mark { .. } = *instr {
+            self.scratch.noting.note_error(at);
+            return Ok(Reply::Continue);
         } else if let Instr::Number { numeral } = *instr {
             let text = self.input.get(text).unwrap_or_default();
             self.count = numeral.count(text);

@@ -33,6 +33,10 @@ pub(super) struct State<'a> {
     pub(super) count: i64,
     /// Before this, `near` does nothing.
     pub(super) near: *const u8,
+    /// As the scratch memory has it.
+    pub(super) stride: usize,
+    /// What has not yet been added to the meter's.
+    pub(super) refund: usize,
     pub(super) guesses: *mut [u64; 32],
     /// Those of the present translation.
     pub(super) tables: *const u8,
@@ -103,6 +107,8 @@ impl<'a> State<'a> {
             context: Snapshot::default(),
             count: 0,
             near: input.as_ptr().wrapping_add(scratch.expected.near),
+            stride: scratch.noting.stride,
+            refund: 0,
             guesses: std::ptr::null_mut(),
             tables: code.tables(),
             modes: scratch.memo.modes.as_ptr(),

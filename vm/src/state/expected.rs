@@ -1,10 +1,12 @@
 //! What a run that explains a failure notes.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::context::SavedContext;
+use super::milestones::Milestones;
 use super::record::LogRecord;
 
 /// Until notes count, a probe comes here only after so many bytes.
@@ -21,6 +23,8 @@ pub struct DiagnosticOptions {
     pub wants_log: bool,
     /// The names and texts to begin with, for a run of one part of a grammar.
     pub context: SavedContext,
+    /// What the run that failed has noted, if this one is of the same input and start.
+    pub milestones: Option<Arc<Milestones>>,
 }
 
 /// What was noted at the farthest position.
@@ -63,6 +67,8 @@ pub(crate) struct Expected {
     pub(crate) margin: usize,
     /// Whether the next note that counts must keep the log.
     pub(crate) wants_log: bool,
+    /// Where loops can leap to, and the position before which nothing that fails is of interest.
+    pub(crate) leaps: Option<(Arc<Milestones>, usize)>,
 }
 
 impl Expected {
@@ -70,6 +76,7 @@ impl Expected {
         (self.near, self.last_probe, self.margin, self.wants_log) = (0, 0, 0, false);
         self.notes.move_to(0);
         self.stamps.clear();
+        self.leaps = None;
         self.notes.log = Vec::new();
     }
 

@@ -15,13 +15,17 @@ pub(crate) struct Meter {
     quantum: i64,
     /// A position that has been reached, and is seldom far behind the farthest.
     pub(crate) reached: usize,
+    /// The fuel that moves without reading have added to this quantum, and the most that they have
+    /// added to any.
+    pub(crate) refund: usize,
+    most_refund: usize,
 }
 
 impl Meter {
     #[inline]
     pub(crate) fn new(limit: i64, quantum: i64) -> Self {
         let fuel = quantum.min(limit);
-        Self { fuel, granted: fuel, limit, quantum, reached: 0 }
+        Self { fuel, granted: fuel, limit, quantum, reached: 0, refund: 0, most_refund: 0 }
     }
 
     /// Each backtrack, and each byte that was read and then given back.
@@ -37,6 +41,18 @@ impl Meter {
         self.steps() + at as i64
     }
 
+    /// A position beyond all that a run has reached, if that is now `at`. To come back from further on
+    /// it would have needed a new quantum, and where it stands is noted then.
+    pub(crate) fn horizon(&self, at: usize) -> usize {
+        self.reached.max(at) + self.quantum as usize + self.most_refund.max(self.refund)
+    }
+
+    /// Takes back the steps since it was `earlier`. What has been reached never goes back.
+    pub(crate) fn rewind(&mut self, earlier: Self) {
+        *self =
+            Self { fuel: earlier.fuel, granted: earlier.granted, limit: earlier.limit, ..*self };
+    }
+
     /// Notes a move over `len` bytes that were not read, so that giving them back will cost
     /// nothing.
     #[inline]
@@ -48,6 +64,7 @@ impl Meter {
     #[inline]
     pub(crate) fn skip_briefly(&mut self, len: usize) {
         self.fuel += len as i64;
+        self.refund += len;
     }
 
     #[inline]
@@ -56,6 +73,7 @@ impl Meter {
     }
 
     pub(crate) fn refill(&mut self) -> Result<(), Exhausted> {
+        self.most_refund = self.most_refund.max(std::mem::take(&mut self.refund));
         self.check()?;
         let fuel = self.quantum.min(self.limit - self.steps());
         (self.granted, self.fuel) = (self.steps() + fuel, fuel);

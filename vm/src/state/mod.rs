@@ -8,6 +8,7 @@ pub(crate) mod log;
 pub(crate) mod memo;
 pub(crate) mod memory;
 pub(crate) mod meter;
+pub(crate) mod milestones;
 #[cfg(native)]
 pub(crate) mod native_stack;
 #[cfg(not(native))]

@@ -4,6 +4,7 @@ use bitvec::prelude::*;
 
 use super::memo::{Machine, Memo, Memoizer, Mode, Tuning};
 use super::meter::Meter;
+use super::milestones::{Milestones, Noting};
 use super::scratch::Scratch;
 use crate::isa::sites::SiteId;
 use crate::isa::{Label, NeedleId, SetId};
@@ -61,6 +62,16 @@ impl Scratch {
         self.meter.reached
     }
 
+    /// Lets each long loop of the runs note its place, whenever it has come `stride` bytes further.
+    pub fn note_milestones(&mut self, stride: usize) {
+        (self.noting, self.is_dirty) = (Noting::every(stride), true);
+    }
+
+    /// What they have noted.
+    pub fn take_milestones(&mut self) -> Milestones {
+        std::mem::take(&mut self.noting.noted)
+    }
+
     /// Counts matched bytes that later runs will read again, as a backtrack would count them.
     pub fn give_back(&mut self, len: usize) {
         self.meter.fuel -= len as i64;
@@ -78,8 +89,7 @@ impl Scratch {
         let outcome = run(self);
         let was_lower = std::mem::replace(&mut self.meter.limit, before.limit) < before.limit;
         if was_lower && outcome == Err(Exhausted::Fuel) {
-            // What has been reached never goes back.
-            (self.meter, self.meter.reached) = (before, self.meter.reached);
+            self.meter.rewind(before);
             return None;
         }
         Some(outcome)

@@ -11,6 +11,7 @@ use super::log::Log;
 use super::memo::Memoizer;
 use super::memory::MemoryLimits;
 use super::meter::Meter;
+use super::milestones::Noting;
 use super::native_stack;
 use super::record::LogRecord;
 use super::seeds::{Seed, Seeds};
@@ -38,6 +39,7 @@ pub struct Scratch {
     pub(crate) memo: Memoizer,
     pub(crate) seeds: Seeds,
     pub(crate) expected: Expected,
+    pub(crate) noting: Noting,
     /// What the host's code panicked with, until native code has been left.
     #[cfg_attr(not(native), expect(dead_code))]
     pub(crate) panic: Option<Box<dyn Any + Send>>,
@@ -86,6 +88,9 @@ impl Scratch {
             self.memo.limit = self.limits.memo;
             self.context.forget_shared();
         }
+        if self.noting.stride != usize::MAX {
+            self.noting = Noting::default();
+        }
         self.expected.clear();
         self.log.pool.clear();
         self.is_dirty = false;
@@ -125,7 +130,8 @@ impl Scratch {
 
     /// Tells the runs to come what to note.
     pub fn diagnose(&mut self, options: &DiagnosticOptions) {
-        let DiagnosticOptions { from, margin, wants_log, ref context } = *options;
+        let DiagnosticOptions { from, margin, wants_log, ref context, ref milestones } = *options;
+        self.expected.leaps = milestones.clone().map(|it| (it, from.saturating_sub(margin)));
         (self.expected.notes.at, self.expected.margin) = (from, margin);
         (self.expected.wants_log, self.is_dirty) = (wants_log, true);
         self.context.inherit(context);

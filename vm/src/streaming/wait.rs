@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::PinnedStream;
-use crate::isa::{ClassId, Instr, Look, NeedleId, SetId, Text};
+use crate::isa::{ClassId, Instr, Look, NeedleId, Portion, SetId, Text};
 use crate::text::completions;
 use crate::{CharSet, Exhausted, Folding, Program, Scratch};
 
@@ -70,7 +70,7 @@ pub(crate) fn await_input(
         }
         Span { run } | SpanSet { run, .. } => waiter.span(run, at),
         Scan { needle } => waiter.scan(needle, at),
-        Take => {
+        Take { portion: Portion::Count, .. } => {
             let end =
                 usize::try_from(waiter.scratch.count).ok().and_then(|len| at.checked_add(len));
             waiter.until(|input| end.is_none_or(|end| end <= input.len()))
@@ -89,6 +89,7 @@ pub(crate) fn await_input(
         Open { .. } | Close | Mark { .. } | Rejoin { .. } | Retreat { .. } | Ask { .. } => Ok(()),
         Save | Bind { .. } | Wrap { .. } | Drop { .. } | LogContext | Expect { .. } => Ok(()),
         Number { .. } | Count { .. } | Hold | Release | Countdown { .. } => Ok(()),
+        Take { .. } | Milestone { .. } => Ok(()),
         Seed { .. } | Grow | Harvest | Near { .. } | ExpectText { .. } => Ok(()),
     }
 }

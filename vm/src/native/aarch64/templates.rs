@@ -103,6 +103,10 @@ impl Emitter<'_> {
             }
             Op::PopNames => asm!(self; ldr x1, [stack += 8]; str w1, [state + field!(context)]),
             Op::IfMoved(to) => asm!(self; ldr x1, [stack]; cmp pos, x1; b_ne to),
+            Op::IfFar(to) => {
+                asm!(self; ldr x1, [stack]; ldr x0, [state + field!(stride)]; sub x1, pos, x1);
+                asm!(self; cmp x1, x0; b_hs to);
+            }
 
             Op::Digits { radix, zero, most, slow } => self.digits(radix, zero, most, slow),
             Op::AddToCount(amount, to) => {
@@ -215,6 +219,7 @@ impl Emitter<'_> {
         asm!(self; ldr w0, [x2 + SLOT_COST]; add x4, x4, worth);
         asm!(self; ldr x3, [x4]; add x3, x3, x0; str x3, [x4]);
         asm!(self; cmp x1, (Slot::FAILED); b_eq failed; add pos, pos, x1; add fuel, fuel, x1);
+        asm!(self; ldr x0, [state + field!(refund)]; add x0, x0, x1; str x0, [state + field!(refund)]);
     }
 
     fn next_in_series(&mut self, beginning: Place) {

@@ -185,6 +185,27 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// Milestones must know of each error.
+    pub(super) fn mark(&mut self, tag: u32) {
+        if tag & LogRecord::ERROR != 0 && self.has_milestones {
+            self.ops.push(self.execute());
+        }
+        self.record(tag, false);
+    }
+
+    pub(super) fn milestone(&mut self, to: Label) {
+        self.load();
+        let done = self.place();
+        let note = self.cold([
+            Op::Pop(Word::Saved),
+            Op::Push(Word::Position),
+            self.execute(),
+            Op::Jump(done),
+        ]);
+        self.ops.extend([Op::IfFar(note), Op::Here(done)]);
+        self.jump(to);
+    }
+
     pub(super) fn record(&mut self, tag: u32, is_open: bool) {
         self.make_room();
         if is_open {

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use super::protocol::{Exit, Reply, Service};
 use crate::isa::sites::Sites;
 use crate::isa::verify::{ShapeId, Shapes};
-use crate::isa::{Binding, Flow, FrameKind, HELD, Instr, Label, Look, Stack, section};
+use crate::isa::{Binding, Flow, FrameKind, HELD, Instr, Label, Look, Portion, Stack, section};
 use crate::{ByteSet, Program};
 pub use literal::{Piece, pieces};
 pub use op::{Op, Place, Word};
@@ -69,6 +69,11 @@ pub fn plan(
         exits: Vec::new(),
         landings: Vec::new(),
         frame_words: Vec::new(),
+        has_milestones: program
+            .assembly
+            .code
+            .iter()
+            .any(|it| matches!(it, Instr::Milestone { .. })),
     };
     planner.begin_batch();
     planner.measure_frames();
@@ -109,6 +114,7 @@ struct Planner<'a> {
     exits: Vec<(Label, Place)>,
     landings: Vec<(Place, usize)>,
     has_vectors: bool,
+    has_milestones: bool,
     is_streaming: bool,
     /// Only if the translation can run a batch.
     beginning: Option<Place>,
@@ -271,7 +277,8 @@ impl<'a> Planner<'a> {
             Instr::Stop => self.ops.push(Op::Exit(Exit::Stopped)),
             Instr::Found => self.ops.extend([Op::Pop(Word::MatchStart), Op::Exit(Exit::Matched)]),
             Instr::Open { tag } => self.record(tag, true),
-            Instr::Mark { tag } => self.record(tag, false),
+            Instr::Mark { tag } => self.mark(tag),
+            Instr::Milestone { to, .. } => self.milestone(to),
             Instr::Wrap { wrapping } => self.wrap(wrapping),
             Instr::Close => self.ops.push(Op::Close),
             Instr::Bind { binding: Binding::Forget } => self.forget_names(),
@@ -310,7 +317,7 @@ impl<'a> Planner<'a> {
             Instr::Release => self.ops.push(Op::Pop(Word::Count)),
             Instr::Countdown { to } => self.countdown(to),
             Instr::Count { name: HELD, amount, or } => self.add(amount, or),
-            Instr::Take => self.take(),
+            Instr::Take { portion: Portion::Count, or: Label::FAIL } => self.take(),
 
             Instr::Seed { to, .. } => {
                 let replayed = Op::IfReplied(Reply::Replayed, self.target(to, ByteSet::ALL));

@@ -138,6 +138,8 @@ pub enum Op<'a> {
     PopNames,
     /// Jumps unless the position is the word on top.
     IfMoved(Place),
+    /// Jumps if it is at least the state's stride beyond that.
+    IfFar(Place),
 
     /// Makes the count the number that the bytes from [`Word::Saved`] to the position are the digits
     /// of, with `zero` as the digit 0. The radix is 10 or a power of 2. Jumps if there are none, more

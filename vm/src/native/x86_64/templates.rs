@@ -102,6 +102,9 @@ impl Emitter<'_> {
             }
             Op::PopNames => asm!(self; pop rcx; mov [state + field!(context)], ecx),
             Op::IfMoved(to) => asm!(self; cmp pos, [rsp]; jne to),
+            Op::IfFar(to) => {
+                asm!(self; mov rcx, pos; sub rcx, [rsp]; cmp rcx, [state + field!(stride)]; jae to)
+            }
 
             Op::Digits { radix, zero, most, slow } => self.digits(radix, zero, most, slow),
             Op::AddToCount(0, to) => asm!(self; cmp [state + field!(count)], 0_i64; js to),
@@ -209,6 +212,7 @@ impl Emitter<'_> {
         asm!(self; mov ecx, [rdx + SLOT_PLAIN]; cmp ecx, (Slot::OTHER); je other);
         asm!(self; mov edx, [rdx + SLOT_COST]; add [rdi + worth], rdx);
         asm!(self; cmp ecx, (Slot::FAILED); je failed; add pos, rcx; add fuel, rcx);
+        asm!(self; add [state + field!(refund)], rcx);
     }
 
     fn next_in_series(&mut self, beginning: Place) {

@@ -1,0 +1,75 @@
+//! How far the long loops of a run have come. If the run fails, those that explain the failure leap
+//! over the rounds that cannot have a part in it, and so read little of the input again.
+//!
+//! A loop does the same in every program of a grammar, so the compiler numbers its loops alike in all.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::meter::Meter;
+
+/// Only deep nesting makes more, and the outermost loops are then lost.
+const MOST_STRETCHES: usize = 1 << 16;
+
+/// Some whole rounds of a loop.
+#[derive(Clone, Copy)]
+struct Stretch {
+    end: usize,
+    /// Nothing that they tried has failed beyond this.
+    horizon: usize,
+}
+
+/// The stretches that a run has noted, by loop and start.
+#[derive(Clone, Default)]
+pub struct Milestones(FxHashMap<(u32, usize), Stretch>);
+
+impl Milestones {
+    /// Where the loop `id` can go on from `start`, if all that fails before `bound` is of no interest.
+    /// That is never after its last round, since a spaced loop may note the place after a skip.
+    pub(crate) fn leap(&self, id: u32, start: usize, bound: usize) -> Option<usize> {
+        let next = |at: usize| self.0.get(&(id, at)).copied();
+        let chain = std::iter::successors(next(start), |stretch| next(stretch.end));
+        let safe = chain.take_while(|it| it.horizon < bound && next(it.end).is_some());
+        safe.last().map(|stretch| stretch.end)
+    }
+}
+
+pub(crate) struct Noting {
+    /// How far a loop must have come since its last milestone for another. No loop does if none is wanted.
+    pub(crate) stride: usize,
+    /// No label has failed from here on.
+    clean_from: usize,
+    pub(crate) noted: Milestones,
+}
+
+impl Default for Noting {
+    fn default() -> Self {
+        Self::every(usize::MAX)
+    }
+}
+
+impl Noting {
+    pub(crate) fn every(stride: usize) -> Self {
+        Self { stride, clean_from: 0, noted: Milestones::default() }
+    }
+
+    /// Notes that the loop `id` has matched `rounds`, unless that is to no purpose or there is no
+    /// memory. A failure may lie up to `lookahead` beyond what the `meter` has seen.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn note(&mut self, id: u32, rounds: Range<usize>, meter: &Meter, lookahead: usize) {
+        let (noted, Range { start, end }) = (&mut self.noted.0, rounds);
+        let is_clean = start >= self.clean_from && start < end;
+        if is_clean && noted.len() < MOST_STRETCHES && noted.try_reserve(1).is_ok() {
+            let horizon = meter.horizon(end).saturating_add(lookahead);
+            noted.entry((id, start)).or_insert(Stretch { end, horizon });
+        }
+    }
+
+    /// The rounds in which a label has failed must be run again, for its error.
+    #[inline]
+    pub(crate) fn note_error(&mut self, at: usize) {
+        self.clean_from = self.clean_from.max(at + 1);
+    }
+}
