@@ -50,11 +50,11 @@ fn meet(ir: &mut Ir, earlier: Id, later: Id) -> Option<Vec<Id>> {
         }
     }
     heads.into_iter().find_map(|(earlier, last, head)| {
-        let mut descent = Descent { head, budget: MAX_DESCENT, is_partial: false };
+        let descent = Descent { head, budget: MAX_DESCENT };
         // If the earlier one cannot fail after the call, the later one gains nothing.
-        let shortcut =
-            { descent }.through(ir, last).is_none().then(|| descent.through(ir, later))??;
-        Some([earlier, shortcut].into_iter().chain(descent.is_partial.then_some(later)).collect())
+        let [with, without] =
+            { descent }.through(ir, last).is_none().then(|| { descent }.through(ir, later))??;
+        Some(vec![earlier, with, without])
     })
 }
 
@@ -70,40 +70,44 @@ fn copy_of(ir: &Ir, callee: ProcId) -> Option<Id> {
 }
 
 /// The way down many levels of operators to the call `head`, as in `Target '=' Value / Sum`, where a
-/// `Sum` begins with a `Target` too. It takes the first alternative of each choice. If that matches, so
-/// does the whole in the same way, and if not, the whole can still be tried.
+/// `Sum` may begin with a `Target` too.
 #[derive(Clone, Copy)]
 struct Descent {
     head: Id,
     /// The nodes that may still be copied.
     budget: u32,
-    /// Whether it has left out an alternative.
-    is_partial: bool,
 }
 
 impl Descent {
-    /// `id` for the case that it begins with the head, if nothing can fail after that.
-    fn through(&mut self, ir: &mut Ir, id: Id) -> Option<Id> {
+    /// `id` as two alternatives, of which the first begins with the head and cannot fail after it. The
+    /// second is what `id` does if the head fails.
+    fn through(&mut self, ir: &mut Ir, id: Id) -> Option<[Id; 2]> {
         grow_stack!(self.through(ir, id));
+        let unless_failed = |inner: Id, whole: Id| if inner == Ir::FAIL { inner } else { whole };
         if id == self.head {
-            return Some(id);
+            return Some([id, Ir::FAIL]);
         } else if let Node::Call(callee) = ir[id] {
             let body = copy_of(ir, callee)?;
             self.budget = self.budget.checked_sub(ir.size(body))?;
             return self.through(ir, body);
         } else if let Some(body) = records::inside(ir, id) {
-            let body = self.through(ir, body)?;
-            return Some(ir.map_operands(id, |_, _| body));
-        } else if let Node::Choice(alternatives) = &ir[id] {
-            self.is_partial = true;
-            return self.through(ir, *alternatives.first()?);
+            let bodies = self.through(ir, body)?;
+            return Some(bodies.map(|body| unless_failed(body, ir.map_operands(id, |_, _| body))));
         }
-        let Node::Sequence(items) = &ir[id] else { return None };
-        let mut items = items.to_vec();
-        let (first, rest) = items.split_first_mut()?;
-        rest.iter().all(|&item| ir.first(item).never_fails()).then_some(())?;
-        *first = self.through(ir, *first)?;
-        Some(ir.sequence(&items))
+        let is_sequence = matches!(ir[id], Node::Sequence(_));
+        let (Node::Sequence(parts) | Node::Choice(parts)) = ir[id].clone() else { return None };
+        let (&first, rest) = parts.split_first()?;
+        if is_sequence && !rest.iter().all(|&item| ir.first(item).never_fails()) {
+            return None;
+        }
+        let [with, without] = self.through(ir, first)?;
+        let and_rest = |first: Id| [&[first], rest].concat();
+        Some(match is_sequence {
+            true => {
+                [with, without].map(|first| unless_failed(first, ir.sequence(&and_rest(first))))
+            }
+            false => [with, ir.choice(&and_rest(without))],
+        })
     }
 }
 

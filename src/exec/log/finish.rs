@@ -83,9 +83,8 @@ const UNFINISHED: u32 = TagBits::FLAGS | LogRecord::PACKED;
 /// A record whose place is further on.
 #[derive(Clone, Copy)]
 struct Waiting {
+    /// In place of its size, it has the index after its own.
     record: LogRecord,
-    /// The index after its own.
-    end: u32,
     /// When the one beneath it is due.
     due_before: u32,
 }
@@ -110,7 +109,10 @@ fn finish(log: &mut [LogRecord], unpacker: &Unpacker<'_>) -> Result<(), TryReser
             unread = unpacker.unpack(log, index, waiting.len());
         } else if bits.is_late() {
             waiting.try_reserve(1)?;
-            waiting.push(Waiting { record, end: unread as u32, due_before: due as u32 });
+            waiting.push(Waiting {
+                record: LogRecord { size: unread as u32, ..record },
+                due_before: due as u32,
+            });
             due = unread + 1 - record.size as usize - usize::from(bits.is_at(Place::Around));
             unread = index;
         } else if bits.is_at(Place::Naming) {
@@ -124,7 +126,7 @@ fn finish(log: &mut [LogRecord], unpacker: &Unpacker<'_>) -> Result<(), TryReser
             unread = index;
         }
         while unread < due
-            && let Some(&Waiting { mut record, end, due_before }) = waiting.last()
+            && let Some(&Waiting { mut record, due_before }) = waiting.last()
         {
             let (at, bits) = (unread + waiting.len() - 1, TagBits(record.tag));
             if bits.is_at(Place::Around) {
@@ -137,7 +139,8 @@ fn finish(log: &mut [LogRecord], unpacker: &Unpacker<'_>) -> Result<(), TryReser
                 record.start =
                     select_unpredictable(operand.start == operand.end, record.start, operand.start);
             }
-            log[at] = LogRecord { tag: bits.finished(), size: end - unread as u32, ..record };
+            log[at] =
+                LogRecord { tag: bits.finished(), size: record.size - unread as u32, ..record };
             if bits.is_trimmed() {
                 trim(&mut log[at..]);
             }
