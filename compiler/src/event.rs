@@ -2,7 +2,7 @@
 
 use pegma_vm::LogRecord;
 
-use crate::grammar::{CaptureId, ExprId, NameId};
+use crate::grammar::{Capture, CaptureId, ExprId, Grammar, NameId};
 
 /// What a record in the log stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -146,6 +146,28 @@ impl Tag {
         let trimmed = if self.is_trimmed { TagBits::TRIMMED } else { 0 };
         self.event.tag() | trimmed | (self.place as u32) << TagBits::PLACE_SHIFT
     }
+}
+
+/// A tag as listings show it: a rule's name or `capture:`, after what is left to do for it.
+pub(crate) fn tag_text(grammar: &Grammar, bits: u32) -> String {
+    let what = match Event::from_tag(TagBits(bits).finished()) {
+        Event::Node(name, _) => grammar[name].into(),
+        Event::Capture(id) => match grammar[id] {
+            Capture { name: Some(name), .. } => format!("{}:", &grammar[name]),
+            Capture { index, .. } => format!("{}:", index.unwrap_or(0)),
+        },
+        Event::Error(_) => "(error)".into(),
+        Event::Alternative(number) => format!("(alternative {number})"),
+        Event::Marker(Marker::Operand(_)) => "(operand)".into(),
+        Event::Marker(marker) => format!("({marker:?})").to_lowercase(),
+    };
+    let bits = TagBits(bits);
+    let flags = [
+        (bits.is_at(Place::Naming), "name "),
+        (bits.is_at(Place::Around), "around "),
+        (bits.is_trimmed(), "trimmed "),
+    ];
+    flags.into_iter().filter_map(|(has, word)| has.then_some(word)).chain([&*what]).collect()
 }
 
 /// The [bits](Tag::bits) of a tag, which can be asked without decoding them.

@@ -155,7 +155,12 @@ impl Checked {
 
     /// The grammar as the passes leave it for `target`.
     pub fn optimized_text(&self, target: Target) -> String {
-        with_stack(|| self.optimize(target).to_string())
+        with_stack(|| ir::Listing(&self.optimize(target), &self.grammar).to_string())
+    }
+
+    /// What listings call the records with this tag.
+    pub fn tag_text(&self, tag: u32) -> String {
+        event::tag_text(&self.grammar, tag)
     }
 
     fn optimize(&self, target: Target) -> ir::Ir {

@@ -13,6 +13,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use pegma_compiler::Goal;
 use pegma_files::Files;
 use rustc_hash::FxHashMap;
 
@@ -187,9 +188,24 @@ impl Pattern {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn dump(&self) -> String {
-        let (programs, job) = (self.programs(), self.programs().match_goal.into());
-        let grammar = programs.checked.optimized_text(programs.target(job));
-        let bytecode = programs.assembly(job);
+        self.listing(self.programs().match_goal)
+    }
+
+    /// The same for the bytecode that [`parse`](Self::parse) runs.
+    ///
+    /// ```
+    /// let number = pegma::Pattern::compile("Number <- [0-9]+")?;
+    /// assert!(number.dump_tree().contains("open Number"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn dump_tree(&self) -> String {
+        self.listing(Goal::Tree)
+    }
+
+    fn listing(&self, goal: Goal) -> String {
+        let (programs, checked) = (self.programs(), &self.programs().checked);
+        let grammar = checked.optimized_text(programs.target(goal.into()));
+        let bytecode = programs.assembly(goal.into()).listing(&|tag| checked.tag_text(tag));
         format!("# grammar\n{grammar}\n# bytecode\n{bytecode}")
     }
 }

@@ -83,7 +83,13 @@ impl Bytecode {
             begins_rule: false,
             text,
         };
-        let mut instructions = Vec::from_iter(assembly.lines().into_iter().enumerate().map(listed));
+        let mut instructions = Vec::from_iter(
+            assembly
+                .lines(&|tag| pattern.programs().checked.tag_text(tag))
+                .into_iter()
+                .enumerate()
+                .map(listed),
+        );
         for symbol in &assembly.symbols {
             instructions[symbol.address.index()].begins_rule = true;
         }

@@ -5,11 +5,17 @@ use std::fmt;
 use pegma_vm::quoted;
 
 use super::{Id, Ir, Node, Wrapper::*};
+use crate::event::tag_text;
+use crate::grammar::Grammar;
 use crate::grammar::print::Binding;
 
-impl Ir {
+/// An [`Ir`] and its grammar, which has the names of its records.
+pub(crate) struct Listing<'a>(pub(crate) &'a Ir, pub(crate) &'a Grammar);
+
+impl Listing<'_> {
     fn text(&self, id: Id, context: Binding) -> String {
         grow_stack!(self.text(id, context));
+        let &Self(ir, grammar) = self;
         let join = |items: &[Id], separator: &str, binding| {
             items.iter().map(|&item| self.text(item, binding)).collect::<Vec<_>>().join(separator)
         };
@@ -17,7 +23,7 @@ impl Ir {
         let prefixed = |sign, body| {
             Binding::Prefix.within(context, format!("{sign}{}", self.text(body, Binding::Prefix)))
         };
-        match &self[id] {
+        match &ir[id] {
             Node::Choice(items) if items.is_empty() => "[]".into(),
             Node::Sequence(items) if items.is_empty() => "''".into(),
             Node::Choice(items) => {
@@ -29,7 +35,7 @@ impl Ir {
             Node::Not(body) => prefixed('!', *body),
             Node::And(body) => prefixed('&', *body),
             Node::Star(body) => format!("{}*", self.text(*body, Binding::Primary)),
-            Node::Call(callee) => self[*callee].name.clone(),
+            Node::Call(callee) => ir[*callee].name.clone(),
             Node::Set(set) => set.single().map_or_else(|| set.to_string(), |byte| quoted(&[byte])),
             Node::Class(chars) => format!("class<{}>", chars.brief()),
             Node::Test(set) => format!("test<{set}>"),
@@ -54,7 +60,9 @@ impl Ir {
             Node::KeptAnd(body) => format!("kept_and<{}>", inner(body)),
             Node::KeptBehind { body, .. } => format!("kept_behind<{}>", inner(body)),
             Node::Within => "within<>".into(),
-            Node::Wrap(Record(tag), body) => format!("record<{:#x}, {}>", tag.bits(), inner(body)),
+            Node::Wrap(Record(tag), body) => {
+                format!("record<{}, {}>", tag_text(grammar, tag.bits()), inner(body))
+            }
             Node::Spaced([skip, token]) => format!("spaced<{}, {}>", inner(skip), inner(token)),
             Node::Wrap(Bind(name, _), body) => format!("bind<{}, {}>", name.0, inner(body)),
             Node::Wrap(Count { name, offset, .. }, body) => {
@@ -70,7 +78,7 @@ impl Ir {
             Node::Wrap(Scope, body) => format!("scope<{}>", inner(body)),
             Node::Wrap(Push, body) => format!("stack::push<{}>", inner(body)),
             Node::Wrap(Origin(_) | Root, body) => self.text(*body, context),
-            Node::Mark(tag) => format!("mark<{tag}>"),
+            Node::Mark(tag) => format!("mark<{}>", tag_text(grammar, *tag)),
             Node::Stop => "stop<>".into(),
             Node::Expect(note) => format!("expect<{note:?}>"),
             Node::Reached { is_loose } => {
@@ -85,9 +93,9 @@ impl Ir {
     }
 }
 
-impl fmt::Display for Ir {
+impl fmt::Display for Listing<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut procs = self.live_procs().into_iter().rev().map(|id| &self[id]);
+        let mut procs = self.0.live_procs().into_iter().rev().map(|id| &self.0[id]);
         procs.try_for_each(|proc| {
             writeln!(f, "{} <- {}", proc.name, self.text(proc.body, Binding::Choice))
         })

@@ -19,6 +19,7 @@ use crate::check::{CycleId, Length};
 use crate::first::First;
 use crate::grammar::{Mode, RuleId};
 use crate::graph::Graph;
+pub(crate) use display::Listing;
 pub(crate) use node::{Id, Node, Note, ProcId, Wrapper, leaves};
 
 /// A longer choice is split into groups, so that work on pairs of alternatives stays small.

@@ -27,6 +27,8 @@ fn lowercase(operand: impl fmt::Debug) -> String {
     format!("{operand:?}").to_lowercase()
 }
 
+/// What the compiler calls a tag.
+type TagText<'a> = &'a dyn Fn(u32) -> String;
 type Names = BTreeMap<Label, String>;
 
 impl Assembly {
@@ -42,9 +44,9 @@ impl Assembly {
     }
 
     /// Each instruction as text, by address.
-    pub fn lines(&self) -> Vec<String> {
+    pub fn lines(&self, tag_text: TagText<'_>) -> Vec<String> {
         let names = self.label_names();
-        self.code.iter().map(|&instr| self.instr_text(instr, &names)).collect()
+        self.code.iter().map(|&instr| self.instr_text(instr, &names, tag_text)).collect()
     }
 
     fn operand_text(&self, operand: Operand, names: &Names) -> String {
@@ -63,7 +65,7 @@ impl Assembly {
                 format!("boundary {}", self.classes[id.index()].brief())
             }
             Operand::Look(look) => lowercase(look),
-            Operand::Wrapping(Wrapping::Record(tag)) => format!("{tag:#x}"),
+            Operand::Wrapping(Wrapping::Record(tag)) => tag.to_string(),
             Operand::Wrapping(Wrapping::Stamp(id)) => format!("stamp {}", id.0),
             Operand::Label(label) => names[&label].clone(),
             Operand::Set(id) => self.sets[id.index()].to_string(),
@@ -83,7 +85,7 @@ impl Assembly {
         }
     }
 
-    fn instr_text(&self, instr: Instr, names: &Names) -> String {
+    fn instr_text(&self, instr: Instr, names: &Names, tag_text: TagText<'_>) -> String {
         let spec = instr.spec();
         let mut fields = spec.operands.iter();
         let mut text = spec.mnemonic.to_string();
@@ -91,24 +93,26 @@ impl Assembly {
             (Some(&"or"), Operand::Label(Label::FAIL)) | (_, Operand::Flag(false)) => {}
             (Some(flag), Operand::Flag(true)) => text += &format!(" {flag}"),
             (Some(&"name"), Operand::Number(HELD)) => text += " held",
-            (Some(&"tag"), Operand::Number(tag)) => text += &format!(" {tag:#x}"),
+            (Some(&"tag"), Operand::Number(tag))
+            | (_, Operand::Wrapping(Wrapping::Record(tag))) => {
+                text += &format!(" {}", tag_text(tag))
+            }
             (Some(&"or"), _) => text += &format!(" or {}", self.operand_text(operand, names)),
             _ => text += &format!(" {}", self.operand_text(operand, names)),
         });
         text
     }
-}
 
-/// One instruction a line, with its address, under the labels that lead to it.
-impl fmt::Display for Assembly {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// One instruction a line, with its address, under the labels that lead to it.
+    pub fn listing(&self, tag_text: TagText<'_>) -> String {
         let names = self.label_names();
-        for (address, &instr) in self.code.iter().enumerate() {
-            if let Some(name) = names.get(&Label::new(address)).filter(|_| address > 0) {
-                writeln!(f, "{name}:")?;
-            }
-            writeln!(f, "{address:6}  {}", self.instr_text(instr, &names))?;
-        }
-        Ok(())
+        let line = |(address, instr): (usize, String)| {
+            let name = names.get(&Label::new(address)).filter(|_| address > 0);
+            format!(
+                "{}{address:6}  {instr}\n",
+                name.map(|name| format!("{name}:\n")).unwrap_or_default()
+            )
+        };
+        self.lines(tag_text).into_iter().enumerate().map(line).collect()
     }
 }
