@@ -99,7 +99,7 @@ impl Trail {
     #[cold]
     fn of(mut runner: Runner<'_>) -> Self {
         let scratch = runner.scratch();
-        Self { reached: scratch.reached(), milestones: Some(scratch.take_milestones().into()) }
+        Self { reached: scratch.reached(), milestones: Some(scratch.milestones().into()) }
     }
 }
 

@@ -26,8 +26,8 @@ const UNLIMITED: i64 = i64::MAX / 4;
 const SPECULATIVE_STACK_BYTES: usize = 4 << 20;
 
 /// Into how many strides the milestones of a loop divide an input.
-const FEWEST_STRIDES: usize = 16;
-const MOST_STRIDES: usize = 512;
+const FEWEST_STRIDES: usize = 8;
+const MOST_STRIDES: usize = 64;
 
 /// Serves one [`Request`], from any number of places in its input. Those runs share one count of
 /// steps, and what they remember.
@@ -235,7 +235,8 @@ impl<'a, I: Haystack> Runner<'a, I> {
     /// Lets the runs note what spares the explanation of a failure most of the input, if that is long.
     #[inline]
     pub(crate) fn note_milestones(&mut self) {
-        let (len, least) = (self.input.bytes().len(), self.matcher.programs.settings.probe_margin);
+        let (len, least) =
+            (self.input.bytes().len(), 4 * self.matcher.programs.settings.probe_margin);
         if len > FEWEST_STRIDES * least {
             self.cache.note_milestones((len / MOST_STRIDES).max(least).max(1));
         }

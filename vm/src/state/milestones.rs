@@ -40,7 +40,8 @@ pub(crate) struct Noting {
     pub(crate) stride: usize,
     /// No label has failed from here on.
     clean_from: usize,
-    pub(crate) noted: Milestones,
+    /// Each with its loop and its start. A run that succeeds never needs them in a table.
+    noted: Vec<((u32, usize), Stretch)>,
 }
 
 impl Default for Noting {
@@ -51,7 +52,7 @@ impl Default for Noting {
 
 impl Noting {
     pub(crate) fn every(stride: usize) -> Self {
-        Self { stride, clean_from: 0, noted: Milestones::default() }
+        Self { stride, clean_from: 0, noted: Vec::new() }
     }
 
     /// Notes that the loop `id` has matched `rounds`, unless that is to no purpose or there is no
@@ -59,12 +60,17 @@ impl Noting {
     #[cold]
     #[inline(never)]
     pub(crate) fn note(&mut self, id: u32, rounds: Range<usize>, meter: &Meter, lookahead: usize) {
-        let (noted, Range { start, end }) = (&mut self.noted.0, rounds);
+        let (noted, Range { start, end }) = (&mut self.noted, rounds);
         let is_clean = start >= self.clean_from && start < end;
         if is_clean && noted.len() < MOST_STRETCHES && noted.try_reserve(1).is_ok() {
             let horizon = meter.horizon(end).saturating_add(lookahead);
-            noted.entry((id, start)).or_insert(Stretch { end, horizon });
+            noted.push(((id, start), Stretch { end, horizon }));
         }
+    }
+
+    /// Of two stretches from one place, the earlier has the nearer horizon.
+    pub(crate) fn milestones(&self) -> Milestones {
+        Milestones(self.noted.iter().rev().copied().collect())
     }
 
     /// The rounds in which a label has failed must be run again, for its error.

@@ -68,8 +68,8 @@ impl Scratch {
     }
 
     /// What they have noted.
-    pub fn take_milestones(&mut self) -> Milestones {
-        std::mem::take(&mut self.noting.noted)
+    pub fn milestones(&self) -> Milestones {
+        self.noting.milestones()
     }
 
     /// Counts matched bytes that later runs will read again, as a backtrack would count them.
