@@ -3,16 +3,38 @@
 
 use std::collections::VecDeque;
 
-use pegma_vm::ByteSet;
+use pegma_vm::{ByteSet, Effects};
 
 use super::records;
 use crate::ir::{Id, Ir, Node};
 
 /// Bounds the depth that factoring can add.
 const MAX_LEVELS: u32 = 24;
+/// The most nodes of an item that [`factor_options`] copies.
+const MAX_BETWEEN: u32 = 8;
 
 pub(super) fn factor(ir: &mut Ir, id: Id) -> Id {
+    let id = factor_options(ir, id);
     factor_levels(ir, id, MAX_LEVELS)
+}
+
+/// `(A '.')? A` is `A ('.' A / !'.')`, where `A` is a call and what follows it in the option is cheap.
+fn factor_options(ir: &mut Ir, id: Id) -> Id {
+    let Node::Sequence(items) = &ir[id] else { return id };
+    let option = |pair: &[Id]| {
+        let [option, Ir::EMPTY] = ir.alternatives(&pair[0]) else { return None };
+        let (&head, between) = ir.items(option).split_first()?;
+        let is_cheap =
+            |&item: &Id| !ir.may(item, !Effects::CONSUMES) && ir.size(item) <= MAX_BETWEEN;
+        (head == pair[1] && matches!(ir[head], Node::Call(_)) && between.iter().all(is_cheap))
+            .then(|| between.to_vec())
+    };
+    let found = items.windows(2).enumerate().find_map(|(at, pair)| Some((at, option(pair)?)));
+    let Some((at, between)) = found else { return id };
+    let (mut items, between) = (items.to_vec(), ir.sequence(&between));
+    let ways = [ir.sequence(&[between, items[at + 1]]), ir.add(Node::Not(between))];
+    (items[at], items[at + 1]) = (items[at + 1], ir.choice(&ways));
+    ir.sequence(&items)
 }
 
 fn factor_levels(ir: &mut Ir, id: Id, levels: u32) -> Id {

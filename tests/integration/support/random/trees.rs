@@ -64,7 +64,12 @@ impl Generator {
         let nested = vec![Expr::Literal("b".into()), Expr::Call(grammar.rules.len()), self.leaf()];
         let body = Expr::Choice(vec![Expr::Sequence(nested), self.expr(1)]);
         let head = self.add_rule(grammar, body);
-        let common = [head.clone(), if self.rng.bool() { head } else { self.expr(1) }];
+        let mut common = [head.clone(), if self.rng.bool() { head } else { self.expr(1) }];
+        if self.one_in(4) {
+            let option = Expr::Sequence(vec![common[0].clone(), self.terminal()]);
+            common[0] =
+                Expr::Sequence(vec![Expr::Repeat(option.into(), 0, Some(1)), common[0].clone()]);
+        }
         let alternatives = (0..self.rng.usize(2..=4)).map(|_| {
             let count = self.rng.usize(1..=2);
             let mut items =
