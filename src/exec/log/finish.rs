@@ -80,6 +80,10 @@ impl Finishing {
 /// A record with any of these bits cannot just be moved.
 const UNFINISHED: u32 = TagBits::FLAGS | LogRecord::PACKED;
 
+/// In records: a line of the cache, and how far ahead of the pass those are asked for.
+const CACHE_LINE: usize = 4;
+const MOST_AHEAD: usize = 256;
+
 /// A record whose place is further on.
 #[derive(Clone, Copy)]
 struct Waiting {
@@ -96,8 +100,10 @@ fn finish(log: &mut [LogRecord], unpacker: &Unpacker<'_>) -> Result<(), TryReser
     // Each record moves by as many slots as there are records that wait.
     let mut waiting = Vec::<Waiting>::new();
     // The last of those is placed once fewer than `due` records are `unread`.
-    let (mut unread, mut due) = (log.len(), 0);
+    let (mut unread, mut due, mut ahead) = (log.len(), 0, log.len());
     while let Some(&record) = log.get(unread.wrapping_sub(1)) {
+        ahead = ahead.saturating_sub(CACHE_LINE).max(unread.saturating_sub(MOST_AHEAD));
+        LogRecord::prefetch(log, ahead);
         let (index, bits) = (unread - 1, TagBits(record.tag));
         if record.tag & UNFINISHED == 0 {
             log[index + waiting.len()] = record;

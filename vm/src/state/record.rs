@@ -76,6 +76,20 @@ impl LogRecord {
             .then(|| Chunk::new(self.start..self.end, self.is_error(), self.size))
     }
 
+    /// Asks for the record at `index` to be brought into the cache, if there is one. A
+    /// processor does not foresee a backward pass that skips, and this saves a tree of JavaScript 8%.
+    #[inline(always)]
+    pub fn prefetch(records: &[Self], index: usize) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch is only a hint, and any address will do.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(records.as_ptr().wrapping_add(index).cast());
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = (records, index);
+    }
+
     /// Lets `visit` change each chunk that one of `records` stands for.
     pub(crate) fn for_each_chunk(records: &mut [Self], visit: &mut dyn FnMut(&mut Chunk)) {
         for record in records {

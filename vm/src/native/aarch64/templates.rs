@@ -122,9 +122,7 @@ impl Emitter<'_> {
             Op::Record { tag, is_open } => {
                 asm!(self; add x3, log, log_len; add log_len, log_len, 16);
                 asm!(self; mov w0, (i64::from(tag)); sub x1, pos, start; stp w0, w1, [x3]);
-                if is_open {
-                    asm!(self; str xzr, [x3 + 8]);
-                } else {
+                if !is_open {
                     asm!(self; mov w0, 1; stp w1, w0, [x3 + 8]);
                 }
             }

@@ -121,9 +121,7 @@ impl Emitter<'_> {
             Op::Record { tag, is_open } => {
                 asm!(self; mov ecx, ebx; sub ecx, r11d);
                 asm!(self; mov [log + log_len * 1], (tag as i32); mov [log + log_len * 1 + 4], ecx);
-                if is_open {
-                    asm!(self; mov [log + log_len * 1 + 8], 0_i64);
-                } else {
+                if !is_open {
                     asm!(self; mov [log + log_len * 1 + 8], ecx; mov [log + log_len * 1 + 12], 1);
                 }
                 asm!(self; add log_len, 16);
