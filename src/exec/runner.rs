@@ -27,7 +27,7 @@ const SPECULATIVE_STACK_BYTES: usize = 4 << 20;
 
 /// Into how many strides the milestones of a loop divide an input.
 const FEWEST_STRIDES: usize = 8;
-const MOST_STRIDES: usize = 64;
+const MOST_STRIDES: usize = 128;
 
 /// Serves one [`Request`], from any number of places in its input. Those runs share one count of
 /// steps, and what they remember.

@@ -113,9 +113,14 @@ pub(crate) fn step(
             scratch.count = scratch.count.wrapping_add(amount.into());
             check(scratch.count >= 0, or)
         }
-        Instr::Take { portion: Portion::Rounds(id), or } => {
+        Instr::Take {
+            portion: portion @ (Portion::Rounds(id) | Portion::EarlierRounds(id)),
+            or,
+        } => {
             let leaps = scratch.expected.leaps.as_ref();
-            let end = leaps.and_then(|(noted, bound)| noted.leap(id, at, *bound));
+            let end = leaps.and_then(|(noted, bound)| {
+                noted.leap(id, at, *bound, portion == Portion::Rounds(id))
+            });
             let end = end.filter(|&end| end <= input.len());
             scratch.meter.skip(end.map_or(0, |end| end - at));
             end.map_or(check(false, or), |at| Step { at, to: None })

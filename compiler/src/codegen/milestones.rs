@@ -39,7 +39,8 @@ impl Generator<'_> {
         known.on_miss | (cx.known - self.ir.first(round).cannot_fail)
     }
 
-    /// The loop `star`, after a leap. Valid since a leap takes whole rounds, and another follows it.
+    /// The loop `star`, after a leap. Valid since a leap takes whole rounds. Those of a spaced loop may
+    /// end after a skip, where the loop itself could not, so there another round must follow.
     ///
     /// ```text
     ///         test FIRST(round) or loop
@@ -52,7 +53,9 @@ impl Generator<'_> {
     /// loop:   <star>
     /// ```
     pub(super) fn leap(&mut self, [skip, star]: [Id; 2], id: u32, cx: EmitContext) -> ByteSet {
-        let ([spaced, rounds], portion) = ([(); 2].map(|()| self.out.label()), Portion::Rounds(id));
+        let [spaced, rounds] = [(); 2].map(|()| self.out.label());
+        let portion =
+            if skip == Ir::EMPTY { Portion::Rounds(id) } else { Portion::EarlierRounds(id) };
         self.test(self.ir.first(star).may_consume, cx.known, rounds);
         self.out.emit(Instr::Take { portion, or: spaced });
         self.out.jump(rounds);

@@ -41,7 +41,8 @@ impl Lowering<'_> {
             let is_row = grammar.callees(id).any(|callee| grammar.row(callee).is_some());
             if !is_row && callees.any(|callee| !repeated[rule.index()] || recurses[callee.index()])
             {
-                self.loop_numbers.insert(id, numbers.of(grammar, id));
+                let is_spaced = u32::from(grammar[id].skip.is_some());
+                self.loop_numbers.insert(id, 2 * numbers.of(grammar, id) + is_spaced);
             }
         }
     }

@@ -60,6 +60,8 @@ pub enum Portion {
     Count,
     /// The rounds of the loop with this number that an earlier run has noted.
     Rounds(u32),
+    /// The same, as far as it has noted another round after them.
+    EarlierRounds(u32),
 }
 
 /// A text that the context remembers.

@@ -26,11 +26,11 @@ pub struct Milestones(FxHashMap<(u32, usize), Stretch>);
 
 impl Milestones {
     /// Where the loop `id` can go on from `start`, if all that fails before `bound` is of no interest.
-    /// That is never after its last round, since a spaced loop may note the place after a skip.
-    pub(crate) fn leap(&self, id: u32, start: usize, bound: usize) -> Option<usize> {
+    /// Unless it `may_end` there, another round follows.
+    pub(crate) fn leap(&self, id: u32, start: usize, bound: usize, may_end: bool) -> Option<usize> {
         let next = |at: usize| self.0.get(&(id, at)).copied();
         let chain = std::iter::successors(next(start), |stretch| next(stretch.end));
-        let safe = chain.take_while(|it| it.horizon < bound && next(it.end).is_some());
+        let safe = chain.take_while(|it| it.horizon < bound && (may_end || next(it.end).is_some()));
         safe.last().map(|stretch| stretch.end)
     }
 }
