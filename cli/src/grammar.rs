@@ -46,6 +46,8 @@ impl GrammarArgs {
             self.shared_builder().collapse(self.collapse).ignore_actions(self.ignore_actions);
         let builder = builder.assume_predicates(self.assumes_predicates);
         let builder = self.start.iter().fold(builder, Builder::start);
+        let builder = self.keep.iter().fold(builder, |builder, name| builder.keep([name]));
+        let builder = builder.hide(&self.hide).leaf(&self.leaf);
         self.dialect().into_iter().fold(builder, Builder::dialect)
     }
 

@@ -104,7 +104,7 @@ pub enum Command {
     Convert(ConvertArgs),
     /// Print the optimised grammar and its bytecode
     #[command(override_usage = "pegma dump [OPTIONS] <PATTERN | -f FILE>")]
-    Dump(GrammarArgs),
+    Dump(DumpArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -132,6 +132,15 @@ pub struct GrammarArgs {
     /// Make no node around a single child of the same span
     #[arg(long)]
     pub collapse: bool,
+    /// Make nodes only for these rules and rows, and record only their captures
+    #[arg(long, value_name = "RULES", value_delimiter = ',')]
+    pub keep: Vec<String>,
+    /// Make no node for these, so that their children move up
+    #[arg(long, value_name = "RULES", value_delimiter = ',')]
+    pub hide: Vec<String>,
+    /// Make no node and no capture inside these
+    #[arg(long, value_name = "RULES", value_delimiter = ',')]
+    pub leaf: Vec<String>,
     /// Match bytes in place of characters, and do not decode files
     #[arg(long)]
     pub bytes: bool,
@@ -304,6 +313,15 @@ pub struct GenerateArgs {
     /// Print one JSON object for each input
     #[arg(long, conflicts_with = "null")]
     pub json: bool,
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+}
+
+#[derive(Args)]
+pub struct DumpArgs {
+    /// Show the program that builds the tree, in place of the one that only matches
+    #[arg(long)]
+    pub tree: bool,
     #[command(flatten)]
     pub grammar: GrammarArgs,
 }

@@ -4,12 +4,13 @@ use clap::CommandFactory;
 use pegma::workbench;
 
 use super::print;
-use crate::args::{Cli, ConvertArgs, GenerateArgs, GrammarArgs};
+use crate::args::{Cli, ConvertArgs, DumpArgs, GenerateArgs};
 use crate::json;
 use crate::report::{self, Failure, Status};
 
-pub fn dump(mut args: GrammarArgs) -> Status {
-    print(args.compile_alone()?.dump())
+pub fn dump(mut args: DumpArgs) -> Status {
+    let pattern = args.grammar.compile_alone()?;
+    print(if args.tree { pattern.dump_tree() } else { pattern.dump() })
 }
 
 pub fn convert(mut args: ConvertArgs) -> Status {
