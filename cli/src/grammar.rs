@@ -7,6 +7,7 @@ use pegma::binding::Disk;
 use pegma::{Builder, Dialect, Language, Limits, Pattern};
 
 use crate::args::{Color, GrammarArgs};
+use crate::polyglot::Polyglot;
 use crate::report::Failure;
 
 impl GrammarArgs {
@@ -69,20 +70,25 @@ impl GrammarArgs {
         let common =
             languages.next().flatten().filter(|&first| languages.all(|other| other == Some(first)));
         self.lang = self.lang.or(common);
-        let compiled = match &self.file[..] {
-            paths @ [_, ..] => self.builder().compile_files(paths).map_err(|error| (error, None)),
-            [] => {
-                let text = self.take("PATTERN")?;
-                let advice = || {
-                    Path::new(&text)
-                        .is_file()
-                        .then(|| format!("to read the grammar from that file, write -f {text}"))
-                };
-                self.builder().compile(&text).map_err(|error| (error, advice()))
-            }
+        let (polyglot, operands) = self.compile_polyglot()?;
+        Ok((polyglot.general()?.clone(), operands))
+    }
+
+    /// The pattern for any language, and the operands after it.
+    pub fn compile_polyglot(&mut self) -> Result<(Polyglot, Vec<OsString>), Failure> {
+        let (builder, paths) = (self.builder(), self.file.clone());
+        let polyglot = if paths.is_empty() {
+            let text = self.take("PATTERN")?;
+            let advice = Path::new(&text)
+                .is_file()
+                .then(|| format!("to read the grammar from that file, write -f {text}"));
+            Polyglot::new(builder, move |builder| builder.compile(&text))
+                .map_err(|error| Failure::Grammar(error, advice))
+        } else {
+            Polyglot::new(builder, move |builder| builder.compile_files(&paths))
+                .map_err(|error| Failure::Grammar(error, None))
         };
-        let pattern = compiled.map_err(|(error, advice)| Failure::Grammar(error, advice))?;
-        Ok((pattern, std::mem::take(&mut self.operands)))
+        Ok((polyglot?, std::mem::take(&mut self.operands)))
     }
 
     /// The pattern, for a command that reads no input.

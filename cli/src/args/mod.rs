@@ -19,6 +19,7 @@ use values::{DEPTHS, ENGINES, FORMS, language, memo, one_of, reading, size};
 const EXAMPLES: &str = r#"Examples:
   pegma match json::document data.json
   pegma parse -f arithmetic.peg sum.txt
+  pegma parse --json --keep number json::document -g '*.json' data/
   pegma find net::ipv4 logs/
   pegma replace "year:\d{4} '-' month:\d{2}" '$month/$year' notes.txt
 
@@ -65,10 +66,10 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Check that each whole file matches
-    #[command(override_usage = "pegma match [OPTIONS] <PATTERN | -f FILE> [FILE]...")]
+    #[command(override_usage = "pegma match [OPTIONS] <PATTERN | -f FILE> [PATH]...")]
     Match(MatchArgs),
     /// Print the parse tree of each file
-    #[command(override_usage = "pegma parse [OPTIONS] <PATTERN | -f FILE> [FILE]...")]
+    #[command(override_usage = "pegma parse [OPTIONS] <PATTERN | -f FILE> [PATH]...")]
     Parse(MatchArgs),
     /// Search files, as ripgrep does
     #[command(override_usage = "pegma find [OPTIONS] <PATTERN | -f FILE | -e PATTERN...> [PATH]...", after_help = FIND_EXAMPLES)]
@@ -217,7 +218,7 @@ pub struct MatchArgs {
     #[arg(long, value_name = "BYTES", value_parser = size, requires = "each")]
     pub max_record: Option<usize>,
     #[command(flatten)]
-    pub input: InputArgs,
+    pub walk: WalkArgs,
     #[command(flatten)]
     pub grammar: GrammarArgs,
 }

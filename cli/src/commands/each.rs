@@ -6,11 +6,12 @@ use std::io::{self, IsTerminal, Read, Write};
 use indicatif::{ProgressBar, ProgressStyle};
 use pegma::{Record, Records, StreamError};
 
-use super::Out;
+use super::inputs::Inputs;
 use crate::args::MatchArgs;
-use crate::input::{Decoding, Source};
+use crate::input::Source;
 use crate::json;
 use crate::report::{self, Failure, Status};
+use crate::search::Output;
 
 /// A smaller file is done before anyone could wonder.
 const LARGE_FILE: u64 = 8 << 20;
@@ -24,12 +25,12 @@ pub enum Detail {
 }
 
 pub fn run(mut args: MatchArgs, detail: Detail) -> Status {
-    let (pattern, operands) = args.grammar.compile()?;
-    let limits = args.grammar.limits();
-    let pattern = pattern.with_limits(args.max_record.map_or(limits, |bytes| limits.record(bytes)));
-    let (decoding, sources) =
-        (Decoding::new(args.input.encoding, args.grammar.bytes, &pattern), Source::all(operands));
-    let matched = super::for_each(&sources, |source, out| {
+    // A file keeps the output from its first record to its last, so more threads would only wait.
+    args.walk.threads = Some(1);
+    let inputs = Inputs::new(&mut args)?;
+    let (decoding, limits) = (&inputs.decoding, args.grammar.limits());
+    let limits = args.max_record.map_or(limits, |bytes| limits.record(bytes));
+    inputs.all(|source, pattern, out| {
         if source.is_output() {
             return Err(Failure::message("it is also the output, and would never end"));
         }
@@ -37,6 +38,7 @@ pub fn run(mut args: MatchArgs, detail: Detail) -> Status {
         let opened = decoding.open(source)?.through(|file| progress.wrap_read(file));
         let printer = RefCell::new(Printer { out, failure: None });
         let records = pattern
+            .with_limits(limits)
             .records(Flushing { reader: decoding.stream(source, opened), printer: &printer });
         let records = if detail == Detail::Nodes { records.with_trees() } else { records };
         let head = format!(r#"{{"path":{},"matched":"#, json::string(&*source.name()));
@@ -58,8 +60,7 @@ pub fn run(mut args: MatchArgs, detail: Detail) -> Status {
             report::syntax_errors(&source.name(), &errors);
         }
         Ok(false)
-    })?;
-    Ok(matched == sources.len())
+    })
 }
 
 /// A bar on standard error, if that is a terminal which the records do not go to.
@@ -76,7 +77,7 @@ fn progress_of(source: &Source) -> ProgressBar {
 fn print_all(
     mut records: Records<impl Read>,
     head: &str,
-    printer: &RefCell<Printer<'_>>,
+    printer: &RefCell<Printer<'_, '_>>,
 ) -> io::Result<Option<StreamError>> {
     loop {
         match records.next_record() {
@@ -86,7 +87,7 @@ fn print_all(
     }
 }
 
-fn write_record(out: &mut Out, head: &str, record: &Record<'_>) -> io::Result<()> {
+fn write_record(out: &mut Output<'_>, head: &str, record: &Record<'_>) -> io::Result<()> {
     out.write_all(head.as_bytes())?;
     // A formatter would take several times as long.
     for (key, number) in [
@@ -103,19 +104,19 @@ fn write_record(out: &mut Out, head: &str, record: &Record<'_>) -> io::Result<()
     out.write_all(b"}\n")
 }
 
-struct Printer<'a> {
-    out: &'a mut Out,
+struct Printer<'a, 'sink> {
+    out: &'a mut Output<'sink>,
     /// Of a flush, which the reader could only report as its own.
     failure: Option<io::Error>,
 }
 
 /// Prints the records so far before each read, which may wait.
-struct Flushing<'a, 'o, R> {
+struct Flushing<'a, 'o, 'sink, R> {
     reader: R,
-    printer: &'a RefCell<Printer<'o>>,
+    printer: &'a RefCell<Printer<'o, 'sink>>,
 }
 
-impl<R: Read> Read for Flushing<'_, '_, R> {
+impl<R: Read> Read for Flushing<'_, '_, '_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let printer = &mut *self.printer.borrow_mut();
         printer.failure = printer.out.flush().err();

@@ -1,14 +1,14 @@
 //! `pegma match` and `pegma parse`.
 
-use std::cell::Cell;
 use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
 
 use pegma::{ParseError, Pattern, SyntaxError};
 
-use super::Out;
+use super::inputs::Inputs;
 use crate::args::MatchArgs;
-use crate::input::{Decoding, Source};
 use crate::report::{self, Status};
+use crate::search::Output;
 use crate::{hints, json};
 
 /// One file, ready to match.
@@ -19,36 +19,33 @@ struct Job<'a> {
     text: &'a [u8],
     is_alone: bool,
     /// For how many more failures hints are sought. Once some are shown, for none.
-    hints_left: &'a Cell<u32>,
+    hints_left: &'a Mutex<u32>,
 }
 
-fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Out) -> Status) -> Status {
-    let (pattern, operands) = args.grammar.compile()?;
-    let (decoding, sources) =
-        (Decoding::new(args.input.encoding, args.grammar.bytes, &pattern), Source::all(operands));
-    let (hints_left, is_alone) = (&Cell::new(8), sources.len() == 1);
-    let matched = super::for_each(&sources, |source, out| {
-        let (name, text) = (&source.name(), &decoding.read(source)?);
-        work(&Job { args: &args, pattern: &pattern, name, text, is_alone, hints_left }, out)
-    })?;
-    Ok(matched == sources.len())
+fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Output<'_>) -> Status) -> Status {
+    let inputs = Inputs::new(&mut args)?;
+    let (hints_left, is_alone) = (&Mutex::new(8), !inputs.walk.has_several_files());
+    inputs.all(|source, pattern, out| {
+        let (name, text) = (&source.name(), &inputs.decoding.read(source)?);
+        work(&Job { args: &args, pattern, name, text, is_alone, hints_left }, out)
+    })
 }
 
 impl Job<'_> {
     /// `errors` are those of a failure, and `None` for a match.
-    fn begin_json(&self, out: &mut Out, errors: Option<&[SyntaxError]>) -> io::Result<()> {
+    fn begin_json(&self, out: &mut Output<'_>, errors: Option<&[SyntaxError]>) -> io::Result<()> {
         write!(out, r#"{{"path":{},"matched":{}"#, json::string(self.name), errors.is_none())?;
         errors.map_or(Ok(()), |errors| json::errors(out, errors))
     }
 
     fn report(&self, errors: &[SyntaxError]) {
+        let Some(first) = errors.first() else { return };
+        // The lock also keeps one file's messages together.
+        let mut hints_left = self.hints_left.lock().unwrap_or_else(PoisonError::into_inner);
         report::syntax_errors(self.name, errors);
-        if let (Some(error), Some(left)) = (errors.first(), self.hints_left.get().checked_sub(1)) {
-            self.hints_left.set(if hints::after_error(self.pattern, self.text, error) {
-                0
-            } else {
-                left
-            });
+        if *hints_left > 0 {
+            let has_hinted = hints::after_error(self.pattern, self.text, first);
+            *hints_left = if has_hinted { 0 } else { *hints_left - 1 };
         }
     }
 }

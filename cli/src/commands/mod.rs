@@ -5,6 +5,7 @@ pub mod diagram;
 pub mod each;
 mod files;
 pub mod find;
+mod inputs;
 pub mod list;
 pub mod matching;
 pub mod profile;

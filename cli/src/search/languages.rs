@@ -1,57 +1,16 @@
 //! The patterns of a search, for each file's language.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
 
-use pegma::workbench::{LineEnds, uses_language};
+use pegma::workbench::uses_language;
 use pegma::{Builder, CompileError, Language, Pattern};
 
 use super::lexer::Lexer;
 use crate::input::Source;
+use crate::polyglot::Polyglot;
 use crate::report::{self, Failure};
-
-type Compile = dyn Fn(&Builder) -> Result<Pattern, CompileError> + Send + Sync;
-
-/// A pattern that may use `lang::`.
-pub struct Polyglot {
-    /// If it does, this is in any one language. Its captures are the same in all.
-    pub sample: Pattern,
-    needs_language: bool,
-    builder: Builder,
-    compile: Arc<Compile>,
-}
-
-impl Polyglot {
-    pub fn new(
-        builder: Builder,
-        compile: impl Fn(&Builder) -> Result<Pattern, CompileError> + Send + Sync + 'static,
-    ) -> Result<Self, CompileError> {
-        Self::build(builder, Arc::new(compile))
-    }
-
-    fn build(builder: Builder, compile: Arc<Compile>) -> Result<Self, CompileError> {
-        let plain = compile(&builder);
-        let lacks_language =
-            |error: &CompileError| error.problems().iter().any(|it| it.code() == "no-language");
-        let needs_language = plain.as_ref().is_err_and(lacks_language);
-        let any = Language::all().next().expect("some languages are bundled");
-        let sample = if needs_language { compile(&builder.clone().language(any)) } else { plain }?;
-        Ok(Self { sample, needs_language, builder, compile })
-    }
-
-    pub fn with_line_ends(&self, line_ends: LineEnds) -> Result<Self, Failure> {
-        Self::build(self.builder.clone().line_ends(line_ends), self.compile.clone())
-            .map_err(|error| Failure::Grammar(error, None))
-    }
-
-    fn of(&self, language: Language) -> Result<Pattern, CompileError> {
-        match self.needs_language {
-            true => (self.compile)(&self.builder.clone().language(language)),
-            false => Ok(self.sample.clone()),
-        }
-    }
-}
 
 /// The main pattern, and those of `--skip` and `--inside`.
 pub struct Patterns<P = Pattern> {
@@ -90,8 +49,8 @@ pub struct Toolkit {
 
 pub struct Languages {
     patterns: Patterns<Polyglot>,
-    /// For the lexers.
-    builder: Builder,
+    /// For the lexers. There are none where whole files are matched.
+    builder: Option<Builder>,
     /// That of every file, from `--lang`.
     chosen: Option<Language>,
     has_zones: bool,
@@ -104,11 +63,11 @@ pub struct Languages {
 impl Languages {
     pub fn new(
         patterns: Patterns<Polyglot>,
-        builder: Builder,
+        builder: Option<Builder>,
         chosen: Option<Language>,
         has_zones: bool,
     ) -> Self {
-        let needs_language = has_zones || patterns.iter().any(|pattern| pattern.needs_language);
+        let needs_language = has_zones || patterns.iter().any(Polyglot::needs_language);
         let samples =
             (!needs_language).then(|| patterns.map(|pattern| Ok(pattern.sample.clone())).ok());
         Self {
@@ -119,6 +78,19 @@ impl Languages {
             chosen,
             has_zones,
             left_alone: 0.into(),
+        }
+    }
+
+    /// For a command that matches whole files against `main`.
+    pub fn of_whole_files(main: Polyglot, chosen: Option<Language>) -> Self {
+        Self::new(Patterns { main, for_crlf: None, skip: None, inside: None }, None, chosen, false)
+    }
+
+    /// The main pattern for a whole file. Only one that was found in a directory may be left alone.
+    pub fn main(&self, source: &Source) -> Result<Option<&Pattern>, Failure> {
+        match self.toolkit(source)? {
+            None if source.is_explicit => self.patterns.main.general().map(Some),
+            toolkit => Ok(toolkit.map(|toolkit| &toolkit.patterns.main)),
         }
     }
 
@@ -137,7 +109,8 @@ impl Languages {
             let patterns = self.patterns.map(|pattern| pattern.of(language))?;
             let needs_lexer =
                 self.has_zones || patterns.iter().any(|pattern| uses_language(pattern, language));
-            let lexer = needs_lexer.then(|| Lexer::new(&self.builder, language)).transpose()?;
+            let builder = self.builder.as_ref().filter(|_| needs_lexer);
+            let lexer = builder.map(|builder| Lexer::new(builder, language)).transpose()?;
             Ok(Toolkit { patterns, lexer })
         };
         match self.by_language[&language].get_or_init(build) {

@@ -21,6 +21,7 @@ mod walk;
 
 pub use chunks::{Chunk, Chunks};
 pub use filters::known_types;
+pub use languages::Languages;
 pub use layout::{Layout, Report};
 pub use output::{Output, Sink};
 pub use parallel::ParallelSearch;

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use pegma::{Builder, CompileError, Dialect, Pattern};
 
-use super::languages::Polyglot;
 use super::smart_case::{Notation, is_lower_case};
 use crate::args::{GrammarArgs, QueryArgs, Zone};
 use crate::input::{Decoding, NOT_TEXT, Source};
+use crate::polyglot::Polyglot;
 use crate::report::{self, Failure};
 
 pub fn compile(args: &QueryArgs, grammar: &mut GrammarArgs) -> Result<Polyglot, Failure> {

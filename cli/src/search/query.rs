@@ -7,10 +7,11 @@ use pegma::workbench::{self, LineBreaks, LineEnds};
 use pegma::{Language, Lines, Pattern, Template};
 
 use super::finder::{Finder, Scope};
-use super::languages::{Languages, Patterns, Polyglot, Toolkit};
+use super::languages::{Languages, Patterns, Toolkit};
 use super::patterns;
 use crate::args::{GrammarArgs, QueryArgs, Zone};
 use crate::input::Source;
+use crate::polyglot::Polyglot;
 use crate::report::{self, Failure};
 
 pub struct Query {
@@ -84,7 +85,12 @@ impl Query {
             Patterns { main, for_crlf, skip: region(&args.skip)?, inside: region(&args.inside)? };
         let has_zones = !args.zones.is_empty();
         Ok(Self {
-            languages: Languages::new(patterns, grammar.shared_builder(), grammar.lang, has_zones),
+            languages: Languages::new(
+                patterns,
+                Some(grammar.shared_builder()),
+                grammar.lang,
+                has_zones,
+            ),
             wants_captures: args.nested,
             max_lines: args.max_count,
             is_nested: args.nested,
