@@ -8,7 +8,7 @@ use std::sync::Arc;
 use pegma::{Builder, Dialect, Engine, Language, Limits, Memo};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString, PyTuple};
 
 use crate::callbacks::predicate;
 use crate::errors::unknown;
@@ -46,6 +46,9 @@ impl Recipe {
             if matches!(name, "predicates" | "files") && !value.is_none() {
                 value = py.get_type::<PyDict>().call1((value,))?;
             }
+            if matches!(name, "keep" | "hide" | "leaf") && !value.is_none() {
+                value = names(name, value)?.into_any();
+            }
             let mut apply = |builder: Builder| -> PyResult<Builder> {
                 Ok(match name {
                     _ if value.is_none() && OPTIONS.contains(&name) => builder,
@@ -56,6 +59,9 @@ impl Recipe {
                     "memo" => builder.memo(choice(name, &value, MEMOS)?),
                     "bytes" => builder.bytes(value.is_truthy()?),
                     "collapse" => builder.collapse(value.is_truthy()?),
+                    "keep" => builder.keep(value.extract::<Vec<String>>()?),
+                    "hide" => builder.hide(value.extract::<Vec<String>>()?),
+                    "leaf" => builder.leaf(value.extract::<Vec<String>>()?),
                     "ignore_actions" => builder.ignore_actions(value.is_truthy()?),
                     "ignore_case" => builder.ignore_case(value.is_truthy()?),
                     "multi_line" => builder.multi_line(value.is_truthy()?),
@@ -81,7 +87,7 @@ impl Recipe {
     }
 }
 
-const OPTIONS: [&str; 16] = [
+const OPTIONS: [&str; 19] = [
     "start",
     "dialect",
     "language",
@@ -89,6 +95,9 @@ const OPTIONS: [&str; 16] = [
     "memo",
     "bytes",
     "collapse",
+    "keep",
+    "hide",
+    "leaf",
     "ignore_actions",
     "ignore_case",
     "multi_line",
@@ -99,6 +108,15 @@ const OPTIONS: [&str; 16] = [
     "max_results",
     "max_steps",
 ];
+
+/// The names of rules, from one or from any collection of them.
+fn names<'py>(option: &str, value: Bound<'py, PyAny>) -> PyResult<Bound<'py, PyTuple>> {
+    if value.is_instance_of::<PyString>() {
+        return PyTuple::new(value.py(), [value]);
+    }
+    let wanted = |_| PyTypeError::new_err(format!("'{option}' takes the names of rules"));
+    PyTuple::new(value.py(), value.try_iter().map_err(wanted)?.collect::<PyResult<Vec<_>>>()?)
+}
 
 fn limit(limits: Limits, name: &str, value: &Bound<'_, PyAny>) -> PyResult<Limits> {
     Ok(match name {

@@ -1,6 +1,7 @@
 """Trees, nodes, transforms and syntax errors."""
 
 import json
+import pickle
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -196,3 +197,21 @@ assert refusals
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
 def test_a_shortage_of_memory_is_an_exception():
     subprocess.run([sys.executable, "-c", SHORT_OF_MEMORY], check=True)
+
+
+def rules_of(pattern, text):
+    return [node.rule for node in pattern.parse(text).nodes()]
+
+
+def test_chosen_nodes():
+    text, grammar = '[1, {"a": [22]}]', "json::document"
+    for names in ["number", ["number"], {"json::number"}, iter(["number"])]:
+        assert rules_of(pegma.compile(grammar, keep=names), text) == ["json::number"] * 2
+    assert rules_of(pegma.compile(grammar, keep=[]), text) == []
+    outline = pegma.compile(grammar, hide=["document", "value"], leaf=["object"])
+    for pattern in [outline, pickle.loads(pickle.dumps(outline))]:
+        assert rules_of(pattern, text) == ["json::array", "json::number", "json::object"]
+    with pytest.raises(pegma.CompileError, match="no rule or row `nmber`"):
+        pegma.compile(grammar, keep=["nmber"])
+    with pytest.raises(TypeError, match="'leaf' takes the names of rules"):
+        pegma.compile(grammar, leaf=True)

@@ -1,5 +1,5 @@
 import builtins
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from os import PathLike
 from types import GenericAlias
 from typing import (
@@ -46,6 +46,9 @@ class _Options(TypedDict, total=False):
     ignore_case: bool
     multi_line: bool
     collapse: bool
+    keep: Iterable[str] | None
+    hide: Iterable[str] | None
+    leaf: Iterable[str] | None
     ignore_actions: bool
     language: str | None
     files: Mapping[str, str | builtins.bytes] | None
