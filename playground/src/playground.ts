@@ -10,10 +10,11 @@ import { Results, say } from "./results";
 import { BLANK, type State } from "./state";
 import { onTabChosen, showTab } from "./tabs";
 
+const NODE_LISTS = ["keep", "hide", "leaf"] as const;
 /** The fields of the state that have a control of the same id. */
-const TEXTS = ["dialect", "start", "template"] as const;
+const TEXTS = ["dialect", "start", "template", ...NODE_LISTS] as const;
 const SWITCHES = ["ignoreCase", "ignoreActions", "collapse", "optimize", "optimizeTrace"] as const;
-const AFFECTS_GRAMMAR = ["grammar", "dialect", "start", "ignoreCase", "ignoreActions"] as const;
+const AFFECTS_GRAMMAR = ["grammar", "dialect", "start", "ignoreCase", "ignoreActions", ...NODE_LISTS] as const;
 
 /** A pause in the typing, after which the warnings are renewed. */
 const PAUSE_MS = 350;
@@ -23,8 +24,8 @@ const SLOW_MS = 500;
 const controlOf = (name: string): HTMLInputElement => byId(name, HTMLElement) as HTMLInputElement;
 
 function settingsOf(it: Settings): Settings {
-  const { grammar, dialect, start, ignoreCase, ignoreActions, collapse } = it;
-  return { grammar, dialect, start, ignoreCase, ignoreActions, collapse };
+  const { grammar, dialect, start, ignoreCase, ignoreActions, collapse, keep, hide, leaf } = it;
+  return { grammar, dialect, start, ignoreCase, ignoreActions, collapse, keep, hide, leaf };
 }
 
 export class Playground {

@@ -14,6 +14,10 @@ export interface Settings {
   ignoreCase: boolean;
   ignoreActions: boolean;
   collapse: boolean;
+  /** Names of rules and rows, between commas or spaces. */
+  keep: string;
+  hide: string;
+  leaf: string;
 }
 
 export interface Request extends Settings {

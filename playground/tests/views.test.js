@@ -33,6 +33,19 @@ test("each example has no problem, and each view shows it", async () => {
   assert.equal(dialects.size, await page.locator("#dialect option").count());
 });
 
+test("the tree has the nodes that are chosen", async () => {
+  const page = await open({ grammar: "List <- Word (' ' Word)*  Word <- L+  L <- [a-z]", input: "ab c" });
+  const rulesAfter = async (field, names) => {
+    await page.fill(field, names);
+    await settled(page);
+    return (await texts(page, "#tree-list .row")).map((row) => row.match(/\w+/)[0]).join(" ");
+  };
+  assert.equal(await rulesAfter("#leaf", "Word"), "List Word Word");
+  assert.equal(await rulesAfter("#hide", "List, L"), "Word Word");
+  await rulesAfter("#keep", "Wrod");
+  assert.match(await textOf(page, "#grammar-problems"), /no rule or row `Wrod`/);
+});
+
 test("errors and warnings are underlined as one types, beyond ASCII too", async () => {
   const page = await open(WORDS);
   await type(page, "grammar", "S <- '😀' Nmae\nName <- 'a'");

@@ -13,6 +13,9 @@ pub struct Settings {
     ignore_case: bool,
     ignore_actions: bool,
     collapse: bool,
+    keep: String,
+    hide: String,
+    leaf: String,
 }
 
 /// It keeps the last settings that had errors, and the last that had none.
@@ -37,12 +40,18 @@ fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
     let mut builder = Pattern::builder().dialect(dialect).limits(limits);
     builder = builder.ignore_case(settings.ignore_case).collapse(settings.collapse);
     builder = builder.ignore_actions(settings.ignore_actions);
+    builder = names(&settings.keep).fold(builder, |builder, name| builder.keep([name]));
+    builder = builder.hide(names(&settings.hide)).leaf(names(&settings.leaf));
     if !settings.start.trim().is_empty() {
         builder = builder.start(settings.start.trim());
     }
     // As in a file, a byte-order mark is no part of it, and nor is the end of a regex's last line.
     let text = settings.grammar.strip_prefix('\u{FEFF}').unwrap_or(&settings.grammar);
     builder.compile(if dialect.is_regex() { text.trim_end_matches('\n') } else { text })
+}
+
+fn names(list: &str) -> impl Iterator<Item = &str> {
+    list.split([',', ' ']).filter(|name| !name.is_empty())
 }
 
 /// The page's control for one of the library's options, if it has one.
