@@ -70,11 +70,12 @@ impl Lowering<'_> {
 
     /// Whether `id` has a capture or a label, outside the rules that it calls.
     fn logs_itself(&self, id: ExprId) -> bool {
-        let logs = |id: ExprId| match self.grammar[id].kind {
-            Kind::Capture(capture, _) => {
+        let logs = |id: ExprId| {
+            if let Kind::Capture(capture, _) = self.grammar[id].kind {
                 self.grammar[capture].is_recorded() || self.grammar[capture].starts_match
+            } else {
+                matches!(self.grammar[id].kind, Kind::Labelled { .. })
             }
-            ref other => matches!(other, Kind::Labelled { .. }),
         };
         self.grammar[id].effects.intersects(Effects::LOGS | Effects::STOPS)
             && self.grammar.walk(id).any(logs)
