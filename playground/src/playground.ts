@@ -14,7 +14,14 @@ const NODE_LISTS = ["keep", "hide", "leaf"] as const;
 /** The fields of the state that have a control of the same id. */
 const TEXTS = ["dialect", "start", "template", ...NODE_LISTS] as const;
 const SWITCHES = ["ignoreCase", "ignoreActions", "collapse", "optimize", "optimizeTrace"] as const;
-const AFFECTS_GRAMMAR = ["grammar", "dialect", "start", "ignoreCase", "ignoreActions", ...NODE_LISTS] as const;
+const AFFECTS_GRAMMAR = [
+  "grammar",
+  "dialect",
+  "start",
+  "ignoreCase",
+  "ignoreActions",
+  ...NODE_LISTS,
+] as const;
 
 /** A pause in the typing, after which the warnings are renewed. */
 const PAUSE_MS = 350;

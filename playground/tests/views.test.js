@@ -34,7 +34,10 @@ test("each example has no problem, and each view shows it", async () => {
 });
 
 test("the tree has the nodes that are chosen", async () => {
-  const page = await open({ grammar: "List <- Word (' ' Word)*  Word <- L+  L <- [a-z]", input: "ab c" });
+  const page = await open({
+    grammar: "List <- Word (' ' Word)*  Word <- L+  L <- [a-z]",
+    input: "ab c",
+  });
   const rulesAfter = async (field, names) => {
     await page.fill(field, names);
     await settled(page);
