@@ -73,11 +73,12 @@ pub(super) fn inside(ir: &Ir, id: Id) -> Option<Id> {
     as_record(ir, id).filter(|&(tag, _)| is_exact(tag)).map(|(_, body)| body)
 }
 
-/// `id`, and then each beginning that could be split off the one before. Only a call is worth that.
+/// `id`, and then each beginning that could be split off the one before. Only a call is worth that,
+/// and not one that may well be absent.
 pub(super) fn heads(ir: &Ir, id: Id) -> impl Iterator<Item = Id> {
     std::iter::successors(Some(id), |&id| {
         let head = ir.items(&inside(ir, id)?).first().copied();
-        head.filter(|&head| ir.may(head, Effects::CALLS))
+        head.filter(|&head| ir.may(head, Effects::CALLS) && ir.first(head).may_be_empty.is_empty())
     })
 }
 
