@@ -249,11 +249,25 @@ impl Event {
     /// Whether such a tag counts as a child of an optional node. One that was left out has left one.
     #[inline(always)]
     pub fn is_child(tag: u32) -> bool {
-        const COLLAPSED: u32 = Event::Marker(Marker::Collapsed(NameId(0))).tag();
-        let without_name = tag & (!0 << NUMBER_BITS | ((1 << Marker::KIND_BITS) - 1));
-        Self::node(tag).is_some()
-            || without_name == COLLAPSED
-            || tag == Self::Marker(Marker::Hidden).tag()
+        Self::is_node_or_collapsed(tag) || tag == Self::Marker(Marker::Hidden).tag()
+    }
+
+    /// Whether such a tag stands for a node, or for an optional one that was left out.
+    #[inline(always)]
+    pub fn is_node_or_collapsed(tag: u32) -> bool {
+        Self::node(tag).is_some() || Self::is_named_like(tag, Marker::Collapsed(NameId(0)))
+    }
+
+    /// Whether it stands for a [`Marker::Operand`].
+    #[inline(always)]
+    pub fn is_operand(tag: u32) -> bool {
+        Self::is_named_like(tag, Marker::Operand(NameId(0)))
+    }
+
+    /// Whether it stands for `marker`, but for the name in that.
+    #[inline(always)]
+    fn is_named_like(tag: u32, marker: Marker) -> bool {
+        tag & (!0 << NUMBER_BITS | ((1 << Marker::KIND_BITS) - 1)) == Self::Marker(marker).tag()
     }
 
     /// The name of the node that such a tag stands for, if it is a node.

@@ -55,12 +55,14 @@ impl sealed::Text for str {
         self.as_bytes()
     }
 
-    #[inline]
+    #[inline(always)]
     fn slice(&self, range: Range<usize>) -> &str {
-        self.get(range.clone()).unwrap_or_else(|| {
-            let start = (0..=range.start).rfind(|&at| self.is_char_boundary(at)).unwrap_or(0);
-            &self[start..self.boundary(range.end)]
-        })
+        #[cold]
+        fn widened(text: &str, range: Range<usize>) -> &str {
+            let start = (0..=range.start).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+            &text[start..text.boundary(range.end)]
+        }
+        self.get(range.clone()).unwrap_or_else(|| widened(self, range))
     }
 
     #[inline]

@@ -39,7 +39,12 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
             Some(operand) => (operand..levels::inside(log, operand).end, None),
             None => (0..0, tree.data.matcher.grammar().name_id(name)),
         };
-        Fields { covered: Children { tree, rest }, name, rest: self.inside() }
+        let covered = Children { tree, rest };
+        Fields {
+            covered,
+            name,
+            rest: name.and_then(|it| self.indexed(it)).unwrap_or(self.inside()),
+        }
     }
 }
 

@@ -4,7 +4,9 @@
 mod captures;
 mod covers;
 mod display;
+mod field_index;
 mod fields;
+mod fold;
 mod iter;
 mod matches;
 mod node;
@@ -28,6 +30,7 @@ use crate::exec::{Matcher, Programs};
 use crate::text::{Position, Positions, Text};
 pub use captures::{Capture, Captures};
 use covers::Covers;
+use field_index::FieldIndex;
 pub use fields::Fields;
 pub use iter::{Children, NodeCaptures, Nodes, Walk};
 pub use matches::Match;
@@ -93,6 +96,7 @@ pub(crate) struct Data {
     /// this or the next, the nodes are searched.
     parents: OnceLock<Option<Vec<u32>>>,
     covers: OnceLock<Option<Covers>>,
+    fields: FieldIndex,
     positions: OnceLock<Positions>,
 }
 
@@ -138,8 +142,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
         end: usize,
         records: Vec<LogRecord>,
     ) -> Self {
-        let (matcher, (parents, covers, positions)) = (matcher.clone(), Default::default());
-        Self { data: Data { matcher, end, records, parents, covers, positions }, input }
+        let (matcher, (parents, covers, fields, positions)) = (matcher.clone(), Default::default());
+        Self { data: Data { matcher, end, records, parents, covers, fields, positions }, input }
     }
 
     pub(crate) fn view(&self) -> View<'_, 't, T> {
@@ -247,9 +251,9 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// ```
     pub fn fold<'a, V>(
         &'a self,
-        mut evaluate: impl FnMut(Node<'a, 't, T>, Drain<'_, V>) -> V,
+        evaluate: impl FnMut(Node<'a, 't, T>, Drain<'_, V>) -> V,
     ) -> Vec<V> {
-        self.roots().map(|root| root.fold(&mut evaluate)).collect()
+        self.view().fold(&self.data.records, evaluate)
     }
 
     /// The same tree with a copy of the input, so that it can outlive that.

@@ -26,6 +26,19 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
         self.index() + 1..self.index() + self.record.size as usize
     }
 
+    /// Its record, and those inside it.
+    #[inline(always)]
+    fn records(self) -> &'a [LogRecord] {
+        &self.tree.data.records[self.index()..self.inside().end]
+    }
+
+    /// If it is wide: the indexes from the first of its captures that are called `name` to the last.
+    #[inline]
+    pub(super) fn indexed(self, name: NameId) -> Option<Range<usize>> {
+        let data = self.tree.data;
+        data.fields.get((data.matcher.grammar(), &data.records), self.index(), name)
+    }
+
     #[inline(always)]
     fn name_id(self) -> NameId {
         Event::name(self.record.tag)
@@ -123,10 +136,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn nodes(self) -> Nodes<'a, 't, T> {
-        Nodes {
-            tree: self.tree,
-            rest: self.tree.data.records[self.index()..self.inside().end].iter(),
-        }
+        Nodes { tree: self.tree, rest: self.records().iter() }
     }
 
     /// The captures inside it that are inside none of its children, in the order in which they
@@ -154,7 +164,10 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn name(self, name: &str) -> Option<&'t T> {
-        let named = self.captures().filter(|capture| capture.name() == Some(name));
+        let places = self.indexed(self.tree.data.matcher.grammar().name_id(name)?);
+        let rest = places.map_or(self.inside(), |places| places.end.saturating_sub(1)..places.end);
+        let captures = NodeCaptures { tree: self.tree, rest };
+        let named = captures.filter(|capture| capture.name() == Some(name));
         named.last().map(|capture| capture.text())
     }
 
@@ -174,35 +187,8 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// assert_eq!(total, 21);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn fold<V>(self, mut evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
-        let (mut values, mut open) = (Vec::new(), Vec::new());
-        // The innermost node that is open, how many records are left where it ends, and where the
-        // values of its children begin. `open` has the same for those around it.
-        let (mut parent, mut left_at_end, mut first) = (self.record, usize::MAX, 0);
-        let mut records = self.tree.data.records[self.inside()].iter();
-        while let Some(record) = records.next() {
-            match self.tree.node_of(record) {
-                // With a call of its own, the compiler can see that a leaf has no children.
-                Some(leaf) if record.size == 1 => {
-                    let value = evaluate(leaf, values.drain(values.len()..));
-                    values.push(value);
-                }
-                Some(_) => {
-                    open.push((parent, left_at_end, first));
-                    (parent, first) = (record, values.len());
-                    left_at_end = records.len() + 1 - record.size as usize;
-                }
-                None => {}
-            }
-            while records.len() == left_at_end
-                && let Some(outer) = open.pop()
-            {
-                let value = evaluate(Self { record: parent, ..self }, values.drain(first..));
-                values.push(value);
-                (parent, left_at_end, first) = outer;
-            }
-        }
-        evaluate(self, values.drain(..))
+    pub fn fold<V>(self, evaluate: impl FnMut(Self, Drain<'_, V>) -> V) -> V {
+        self.tree.fold(self.records(), evaluate).pop().expect("a node has a value")
     }
 }
 

@@ -76,9 +76,9 @@ impl<T: Text + ?Sized> OwnedTree<T> {
     /// As [`Tree::fold`].
     pub fn fold<'a, V>(
         &'a self,
-        mut evaluate: impl FnMut(Node<'a, 'a, T>, Drain<'_, V>) -> V,
+        evaluate: impl FnMut(Node<'a, 'a, T>, Drain<'_, V>) -> V,
     ) -> Vec<V> {
-        self.roots().map(|root| root.fold(&mut evaluate)).collect()
+        self.view().fold(&self.data.records, evaluate)
     }
 }
 

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use pegma_compiler::grammar::{CaptureId, NameId};
-use pegma_compiler::{Event, Marker, NodeKind};
+use pegma_compiler::{Event, NodeKind};
 use pegma_vm::LogRecord;
 
 use super::{GROUP, is_filler};
@@ -28,6 +28,15 @@ pub(crate) fn next_node(log: &[LogRecord], rest: &mut Range<usize>) -> Option<us
     Some(index)
 }
 
+/// Whether more than `count` records lie inside that at `index`, and inside none of its children.
+#[inline]
+pub(crate) fn is_wider(log: &[LogRecord], index: usize, count: usize) -> bool {
+    let Range { start, end } = inside(log, index);
+    let step = |at: usize| if node_name(&log[at]).is_some() { inside(log, at).end } else { at + 1 };
+    let next = |&at: &usize| Some(step(at)).filter(|&next| next < end);
+    end - start > count && std::iter::successors(Some(start), next).nth(count).is_some()
+}
+
 /// The next capture that is inside no node, nor one that was left out.
 #[inline]
 pub(crate) fn next_capture(
@@ -36,12 +45,10 @@ pub(crate) fn next_capture(
 ) -> Option<(usize, CaptureId)> {
     loop {
         let index = rest.next()?;
-        match Event::from_tag(log[index].tag) {
-            Event::Capture(id) => return Some((index, id)),
-            Event::Node(..) | Event::Marker(Marker::Collapsed(_)) => {
-                rest.start = inside(log, index).end
-            }
-            _ => {}
+        if let Some(id) = Event::capture(log[index].tag) {
+            return Some((index, id));
+        } else if Event::is_node_or_collapsed(log[index].tag) {
+            rest.start = inside(log, index).end;
         }
     }
 }
