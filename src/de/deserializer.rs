@@ -4,7 +4,7 @@ use pegma_compiler::{Event, grow_stack};
 use serde::de::{Deserializer, Visitor};
 
 use super::error::{DeserializeError, Result};
-use super::field::Fields;
+use super::fields::Fields;
 use super::items::{Elements, Items, Pairs};
 use super::part::Part;
 use super::scalars::scalar_methods;
@@ -18,10 +18,9 @@ impl<'a, 't> Part<'a, 't> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let part = self.holder_of(names)?;
-        let source = self.source;
-        let with_id = |&name| Some((name, source.names.field(source.schema?.0, name)));
-        visitor.visit_map(Fields::new(part, names.iter().map_while(with_id), names))
+        let (source, mut fields) = (self.source, Fields::new(self.holder_of(names)?, names, names));
+        fields.find(names.iter().map(|name| source.names.field(source.schema?.0, name)));
+        visitor.visit_map(&mut fields)
     }
 
     #[inline]
@@ -129,8 +128,9 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
             _ if part.is_only_text() => Err(part.has_no_parts("map")),
             names if names.is_empty() => visitor.visit_map(Pairs::new(part, Items::new(part))),
             names => {
-                let with_id = |name| Some((name, self.source.schema?.0.name_id(name)));
-                visitor.visit_map(Fields::new(part, names.into_iter().map_while(with_id), &[]))
+                let mut fields = Fields::new(part, &names, &[]);
+                fields.find(names.iter().map(|name| self.source.schema?.0.name_id(name)));
+                visitor.visit_map(&mut fields)
             }
         }
     }

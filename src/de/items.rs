@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
-use pegma_compiler::{Event, Marker};
+use pegma_compiler::Event;
 use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 
 use super::error::{DeserializeError, Result};
 use super::part::Part;
 use crate::exec::log::levels;
+
+/// To count so many items costs less than to grow a vector. A longer list is walked only once.
+const SHORT: usize = 32;
 
 /// The outermost of a part's children, captures and operands.
 #[derive(Clone)]
@@ -30,12 +33,10 @@ impl<'a, 't> Iterator for Items<'a, 't> {
     fn next(&mut self) -> Option<Self::Item> {
         let log = self.parent.source.log;
         let index = self.rest.find(|&index| {
-            matches!(
-                Event::from_tag(log[index].tag),
-                Event::Node(..)
-                    | Event::Capture(_)
-                    | Event::Marker(Marker::Operand(_) | Marker::Collapsed(_))
-            )
+            let tag = log[index].tag;
+            Event::is_node_or_collapsed(tag)
+                || Event::capture(tag).is_some()
+                || Event::is_operand(tag)
         })?;
         self.rest.start = levels::inside(log, index).end;
         Some(self.parent.other(index).narrowed())
@@ -80,10 +81,12 @@ impl<'a, 't, I: Iterator<Item = Part<'a, 't>> + Clone> SeqAccess<'t> for Element
         seed.deserialize(part.entered()).map(Some)
     }
 
-    /// Counting costs less than growing a vector does.
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        Some(self.parts.clone().count())
+        match self.parts.size_hint() {
+            (least, Some(most)) if least == most => Some(most),
+            _ => Some(self.parts.clone().take(SHORT + 1).count()).filter(|&count| count <= SHORT),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod deserializer;
 mod error;
 mod field;
+mod fields;
 mod items;
 mod lists;
 #[cfg(feature = "miette")]

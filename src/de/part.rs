@@ -108,7 +108,7 @@ impl<'a, 't> Part<'a, 't> {
         &self.source.bytes[self.span()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn text(self) -> Result<&'t str> {
         match self.source.text {
             Some(text) => Ok(text.slice(self.span())),
@@ -143,9 +143,9 @@ impl<'a, 't> Part<'a, 't> {
     fn outermost(self, has_operands: bool) -> impl Iterator<Item = Self> + Clone {
         let (log, mut rest) = (self.source.log, self.inside());
         std::iter::from_fn(move || {
-            let index = rest.find(|&index| match Event::from_tag(log[index].tag) {
-                Event::Node(..) | Event::Marker(Marker::Collapsed(_)) => true,
-                event => has_operands && matches!(event, Event::Marker(Marker::Operand(_))),
+            let index = rest.find(|&index| {
+                let tag = log[index].tag;
+                Event::is_node_or_collapsed(tag) || has_operands && Event::is_operand(tag)
             })?;
             rest.start = levels::inside(log, index).end;
             Some(self.other(index))

@@ -64,7 +64,7 @@ impl Part<'_, '_> {
             Some(Event::Capture(_) | Event::Marker(_)) => self.has_captures(),
             _ => self.is_operator() || !self.shape().captures.is_empty(),
         };
-        self.only_child().filter(|_| !could_capture())
+        if could_capture() { None } else { self.only_child() }
     }
 
     /// What is inside all that only wraps it.
