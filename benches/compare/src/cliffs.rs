@@ -50,10 +50,15 @@ fn hard_line(results: &mut Results) {
     }
 }
 
-/// `right` and `wrong` differ only at their ends.
-fn failing(results: &mut Results, workload: &str, name: &str, [right, wrong]: [String; 2]) {
-    let pattern = &Pattern::compile(&grammar(name)).expect("the grammar compiles");
-    let is_at_end = |error: &pegma::SyntaxError| error.offset() + 10 > wrong.len();
+/// `right` and `wrong` differ only near their ends.
+pub fn failing(
+    results: &mut Results,
+    workload: &str,
+    pattern: &Pattern,
+    [right, wrong]: [String; 2],
+) {
+    let same = right.bytes().zip(wrong.bytes()).take_while(|(a, b)| a == b).count();
+    let is_at_end = |error: &pegma::SyntaxError| error.offset().abs_diff(same) < 10;
     let contenders = vec![
         Contender::new("wrong", |_| {
             pattern.validate(&wrong).err()?.errors().last().filter(|it| is_at_end(it)).map(|_| 0)
@@ -65,17 +70,23 @@ fn failing(results: &mut Results, workload: &str, name: &str, [right, wrong]: [S
 
 pub fn run(results: &mut Results) {
     hard_line(results);
+    let bundled = |name| Pattern::compile(&grammar(name)).expect("the grammar compiles");
     for workload in ["twitter.json", "canada.json"] {
         let Some(texts) = load(results, "error at the end", workload) else { continue };
         let items = [&*texts[0]; 10].join(",");
-        failing(results, workload, "json", ["]", ",]"].map(|end| format!("[{items}{end}")));
+        failing(
+            results,
+            workload,
+            &bundled("json"),
+            ["]", ",]"].map(|end| format!("[{items}{end}")),
+        );
     }
     if let Some(texts) = load(results, "error at the end", "java.util") {
         let is_header = |line: &&str| line.starts_with("package ") || line.starts_with("import ");
         let lines = texts.iter().flat_map(|text| text.split_inclusive('\n'));
         let classes: String = lines.filter(|line| !is_header(line)).collect();
         let file = |value| format!("{classes}class Last {{ int x = {value}; }}");
-        failing(results, "java.util", "java", ["1", ""].map(file));
+        failing(results, "java.util", &bundled("java"), ["1", ""].map(file));
     }
     let pest = Pattern::builder().dialect(Dialect::Pest).start("file").compile(INDENTED_FOR_PEST);
     let pest = pegma::workbench::convert(&pest.expect("it compiles"), pegma::workbench::Form::Peg);

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use pegma::{Builder, Dialect, Engine, Pattern};
+use pegma::{Builder, Dialect, Engine, Pattern, Tree};
 use pegma_benches::{derived, grammar, root};
 
 use crate::measure::{Contender, SECONDS_PER_SAMPLE};
@@ -150,25 +150,28 @@ pub fn outline_printer<'a>(name: &str, text: &'a str) -> Contender<'a> {
     })
 }
 
+/// Reads the span of every node, so that no work hides in reading a tree. Returns their number.
+pub fn walk(tree: &Tree<'_>) -> usize {
+    peers::read_spans(tree.nodes().map(|node| node.range()))
+}
+
 fn tree_builder<'a>(
     (engine, pattern): (&'static str, Pattern),
     texts: &'a [String],
 ) -> Contender<'a> {
-    over(engine, texts, move |text, counts| {
-        pattern.parse(text).ok().map(|tree| if counts { tree.nodes().count() } else { 0 })
-    })
+    over(engine, texts, move |text, _| pattern.parse(text).ok().map(|tree| walk(&tree)))
 }
 
 fn pest_builders<'a>(
     text: &str,
     start: &'static str,
-    generated: fn(&str, bool) -> Option<usize>,
+    generated: fn(&str) -> Option<usize>,
     texts: &'a [String],
 ) -> [Contender<'a>; 2] {
     let vm = pest_vm(text);
     [
-        over("pest", texts, generated),
-        over("pest_vm", texts, move |text, counts| peers::count(vm.parse(start, text), counts)),
+        over("pest", texts, move |text, _| generated(text)),
+        over("pest_vm", texts, move |text, _| peers::walk(vm.parse(start, text))),
     ]
 }
 

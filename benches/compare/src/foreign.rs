@@ -4,29 +4,63 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use pegma::Pattern;
+use pegma::{Builder, Pattern};
 use pegma_benches::{read, read_tree, root};
 
-use crate::engines::pack;
+use crate::cliffs::failing;
+use crate::engines::{over, pack, recognizer, walk};
 use crate::measure::{Contender, SECONDS_PER_SAMPLE};
 use crate::parsing::speed_of;
 use crate::results::Results;
 
-/// A name, the grammar's path among the packages, and what makes its input.
-type Workload = (&'static str, &'static str, fn(&Pattern) -> Result<String, String>);
+struct Workload {
+    name: &'static str,
+    /// Its path among the packages.
+    grammar: &'static str,
+    /// The nodes that an outline or a linter would want.
+    kept: &'static [&'static str],
+    input: fn(&Pattern) -> Result<String, String>,
+}
 
 const JAVASCRIPT: &str = "pegjs/examples/javascript.pegjs";
-const WORKLOADS: [Workload; 4] = [
-    ("JavaScript on jquery.js", JAVASCRIPT, |_| debian("jquery/jquery.js")),
-    ("CSS on bootstrap.css", "pegjs/examples/css.pegjs", |pattern| {
-        let sheet = debian("bootstrap/css/bootstrap.css")?;
-        Ok(accepted(pattern, sheet.split_inclusive("\n}\n")))
-    }),
-    ("Solidity on OpenZeppelin", "solparse/solidity.pegjs", |pattern| {
-        let files = read_tree(&packages().join("zeppelin-solidity/contracts"))?;
-        Ok(accepted(pattern, files.iter().map(String::as_str)))
-    }),
-    ("Lojban", "camxes-rs/src/camxes/grammar/lojban.peg", |_| Ok(LOJBAN.repeat(30))),
+const CODE: &[&str] = &["Statement", "FunctionDeclaration", "FunctionExpression", "CallExpression"];
+const WORKLOADS: [Workload; 5] = [
+    Workload {
+        name: "JavaScript on jquery.js",
+        grammar: JAVASCRIPT,
+        kept: CODE,
+        input: |_| debian("jquery/jquery.js"),
+    },
+    Workload {
+        name: "JavaScript on jquery.min.js",
+        grammar: JAVASCRIPT,
+        kept: CODE,
+        input: |_| debian("jquery/jquery.min.js"),
+    },
+    Workload {
+        name: "CSS on bootstrap.css",
+        grammar: "pegjs/examples/css.pegjs",
+        kept: &["ruleset", "declaration"],
+        input: |pattern| {
+            let sheet = debian("bootstrap/css/bootstrap.css")?;
+            Ok(accepted(pattern, sheet.split_inclusive("\n}\n")))
+        },
+    },
+    Workload {
+        name: "Solidity on OpenZeppelin",
+        grammar: "solparse/solidity.pegjs",
+        kept: &["Statement", "FunctionDeclaration", "CallExpression"],
+        input: |pattern| {
+            let files = read_tree(&packages().join("zeppelin-solidity/contracts"))?;
+            Ok(accepted(pattern, files.iter().map(String::as_str)))
+        },
+    },
+    Workload {
+        name: "Lojban",
+        grammar: "camxes-rs/src/camxes/grammar/lojban.peg",
+        kept: &["sentence"],
+        input: |_| Ok(LOJBAN.repeat(30)),
+    },
 ];
 
 const LOJBAN: &str = ".i mi klama le zarci .i lo nanmu poi tavla do cu prami lo ninmu noi melbi \
@@ -78,12 +112,35 @@ fn peggy(grammar: &Path, texts: &[String]) -> [Contender<'static>; 2] {
     })
 }
 
-fn measure(results: &mut Results, (name, path, input): Workload) -> Result<(), String> {
-    let path = packages().join(path);
-    let pattern = Pattern::builder()
-        .ignore_actions(true)
-        .compile_file(&path)
-        .map_err(|error| error.to_string())?;
+fn compile(builder: Builder, grammar: &Path) -> Result<Pattern, String> {
+    builder.ignore_actions(true).compile_file(grammar).map_err(|error| error.to_string())
+}
+
+/// The whole tree, and that of the `kept` nodes, against recognition. Each tree is walked once.
+pub fn trees(
+    results: &mut Results,
+    name: &str,
+    grammar: &Path,
+    texts: &[String],
+    kept: &[&str],
+) -> Result<(), String> {
+    let whole = compile(Pattern::builder(), grammar)?;
+    let chosen = compile(Pattern::builder().keep(kept.iter().copied()), grammar)?;
+    let builder = |engine, pattern: Pattern| {
+        over(engine, texts, move |text, _| {
+            (walk(&pattern.parse(text).ok()?) > 0).then_some(text.len())
+        })
+    };
+    let recognizer = recognizer("recognition", whole.clone(), texts);
+    let contenders = vec![recognizer, builder("whole tree", whole), builder("kept nodes", chosen)];
+    results.race("foreign tree", name, speed_of(texts), contenders);
+    Ok(())
+}
+
+fn measure(results: &mut Results, workload: &Workload) -> Result<(), String> {
+    let Workload { name, grammar, kept, input } = *workload;
+    let path = packages().join(grammar);
+    let pattern = compile(Pattern::builder(), &path)?;
     let texts = [input(&pattern)?];
     let text = &texts[0];
     let recognize = |_| pattern.validate(text).ok().map(|()| text.len());
@@ -92,19 +149,27 @@ fn measure(results: &mut Results, (name, path, input): Workload) -> Result<(), S
         recognizers.extend(peggy(&path, &texts));
     }
     results.race("foreign", name, speed_of(&texts), recognizers);
-    let build = |_| pattern.parse(text).ok().map(|tree| tree.end());
-    results.race("foreign tree", name, speed_of(&texts), vec![Contender::new("pegma", build)]);
+    trees(results, name, &path, &texts, kept)?;
+    // The last `return` lies inside the function that is around all of jQuery.
+    if let Some((before, after)) = text.rsplit_once("return").filter(|_| grammar == JAVASCRIPT) {
+        failing(
+            results,
+            name,
+            &pattern,
+            ["", " ) "].map(|it| format!("{before}return{it}{after}")),
+        );
+    }
     let table = pattern.measure(text).map_err(|error| error.to_string())?.memo_bytes();
     results.add("memo table", name, "auto", table as f64 / text.len() as f64, "bytes per byte");
     Ok(())
 }
 
 pub fn run(results: &mut Results) {
-    for workload in WORKLOADS {
-        if results.wants("foreign", workload.0)
+    for workload in &WORKLOADS {
+        if results.wants("foreign", workload.name)
             && let Err(cause) = measure(results, workload)
         {
-            results.skip(format!("foreign/{}", workload.0), &cause);
+            results.skip(format!("foreign/{}", workload.name), &cause);
         }
     }
 }

@@ -12,6 +12,7 @@ mod ratios;
 mod results;
 mod scripts;
 mod searches;
+mod sql;
 mod streams;
 mod tools;
 
@@ -34,6 +35,7 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
     parsing::run(&mut results);
     languages::run(&mut results);
     foreign::run(&mut results);
+    sql::run(&mut results);
     cliffs::run(&mut results);
     guarantees::run(&mut results);
     streams::run(&mut results);
@@ -47,7 +49,8 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
         None => "There was no `--data`, so the data and text are generated stand-ins.",
     };
     let sources = "Java is from Debian's openjdk-17-source, jQuery and Bootstrap are from its libjs \
-        packages, and the foreign grammars and OpenZeppelin are from npm and crates.io.";
+        packages, and the foreign grammars and OpenZeppelin are from npm and crates.io. \
+        The SQL is that of cpp-peglib's benchmark.";
     let report =
         format!("{inputs} {sources}\n\n{}{}{skipped}\n", ratios::table(&results), results.tables());
     let directory = pegma_benches::root().join("target/results");

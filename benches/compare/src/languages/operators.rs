@@ -3,7 +3,7 @@
 use pegma::Pattern;
 
 use super::programs::{self, Part};
-use crate::engines::{over, patterns};
+use crate::engines::{over, patterns, walk};
 use crate::parsing::speed_of;
 use crate::results::Results;
 
@@ -150,27 +150,22 @@ fn race(results: &mut Results, workload: &str, texts: &[String]) {
     fn total(values: Vec<usize>) -> usize {
         values.into_iter().fold(0, usize::wrapping_add)
     }
-    type Ours = fn(&Pattern, &str, bool) -> Option<usize>;
-    type Theirs = fn(&str, bool) -> Option<usize>;
+    type Ours = fn(&Pattern, &str) -> Option<usize>;
+    type Theirs = fn(&str) -> Option<usize>;
     let jobs: [(_, Ours, Theirs); 3] = [
         (
             "recognising",
-            |pattern, text, _| pattern.validate(text).ok().map(|()| text.len()),
-            |text, _| table::all::<()>(text).ok().map(|_| text.len()),
+            |pattern, text| pattern.validate(text).ok().map(|()| text.len()),
+            |text| table::all::<()>(text).ok().map(|_| text.len()),
         ),
         (
             "trees of",
-            |pattern, text, counts| {
-                pattern.parse(text).ok().map(|tree| if counts { tree.nodes().count() } else { 0 })
-            },
-            |text, counts| {
-                let trees = table::all(text).ok()?;
-                Some(if counts { trees.iter().map(Tree::nodes).sum() } else { 0 })
-            },
+            |pattern, text| pattern.parse(text).ok().map(|tree| walk(&tree)),
+            |text| Some(table::all(text).ok()?.iter().map(Tree::nodes).sum()),
         ),
         (
             "values of",
-            |pattern, text, _| {
+            |pattern, text| {
                 Some(total(pattern.parse(text).ok()?.fold(|node, operands| {
                     match *operands.as_slice() {
                         [left, right] => Value::binary(0, left, right),
@@ -179,14 +174,14 @@ fn race(results: &mut Results, workload: &str, texts: &[String]) {
                     }
                 })))
             },
-            |text, _| table::all(text).ok().map(total),
+            |text| table::all(text).ok().map(total),
         ),
     ];
     for (job, ours, theirs) in jobs {
-        let engines = patterns(Pattern::builder(), TABLE).map(|(engine, pattern)| {
-            over(engine, texts, move |text, checks| ours(&pattern, text, checks))
-        });
-        let contenders = engines.chain([over("rust-peg", texts, theirs)]).collect();
+        let engines = patterns(Pattern::builder(), TABLE)
+            .map(|(engine, pattern)| over(engine, texts, move |text, _| ours(&pattern, text)));
+        let contenders =
+            engines.chain([over("rust-peg", texts, move |text, _| theirs(text))]).collect();
         results.race("operators", &format!("{job} {workload}"), speed_of(texts), contenders);
     }
 }
