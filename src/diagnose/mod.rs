@@ -25,7 +25,7 @@ pub(crate) use non_empty::NonEmpty;
 pub use recovery::Recovery;
 pub(crate) use verdict::{recover, validate};
 
-const MARGIN_GROWTH: usize = 64;
+const MARGIN_GROWTH: usize = 32;
 
 /// How much of the input must match.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -32,7 +32,7 @@ impl Default for Settings {
             tuning: Tuning::USUAL,
             native_after: None,
             search_budget: None,
-            probe_margin: 256,
+            probe_margin: 32,
         }
     }
 }

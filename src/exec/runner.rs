@@ -235,8 +235,9 @@ impl<'a, I: Haystack> Runner<'a, I> {
     /// Lets the runs note what spares the explanation of a failure most of the input, if that is long.
     #[inline]
     pub(crate) fn note_milestones(&mut self) {
-        let (len, least) =
-            (self.input.bytes().len(), 4 * self.matcher.programs.settings.probe_margin);
+        // What a milestone says is no more exact than a quantum.
+        let least = self.matcher.programs.settings.tuning.fuel_quantum as usize / 2;
+        let len = self.input.bytes().len();
         if len > FEWEST_STRIDES * least {
             self.cache.note_milestones((len / MOST_STRIDES).max(least).max(1));
         }
