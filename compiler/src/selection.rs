@@ -3,7 +3,7 @@
 use bitvec::prelude::*;
 
 use crate::diagnostic::{Diagnostic, suggest};
-use crate::grammar::{Grammar, Kind, Role, Rule};
+use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Role, Rule};
 use crate::message::Message;
 use crate::source::Span;
 
@@ -34,6 +34,27 @@ impl Selection {
         if let Some(kept) = kept {
             hide_captures(grammar, &kept);
         }
+    }
+}
+
+impl Grammar {
+    /// Whether a [`Selection`] lets none of `captures` be recorded.
+    pub fn leaves_out(&self, captures: &[CaptureId]) -> bool {
+        if self.rules.iter().all(|rule| !rule.is_leaf) {
+            return captures.iter().all(|&id| self[id].is_hidden);
+        }
+        let (mut pending, mut is_seen) = (vec![self.start], bitvec![0; self.rules.len()]);
+        while let Some(rule) = pending.pop() {
+            if is_seen.replace(rule.index(), true) || self[rule].is_leaf {
+                continue;
+            }
+            let is_recorded = |id: ExprId| matches!(self[id].kind, Kind::Capture(it, _) if !self[it].is_hidden && captures.contains(&it));
+            if self.walk(self[rule].body).any(is_recorded) {
+                return false;
+            }
+            pending.extend(self.callees(self[rule].body));
+        }
+        true
     }
 }
 

@@ -9,7 +9,7 @@
 //! Left       <- expression climb(level + 1)
 //! ```
 //!
-//! A use of a row so logs a record *after* its left operand, and the library nests the two.
+//! A use of a row so logs its record *after* its operands, and the library moves it in front of them.
 
 use std::ops::Range;
 

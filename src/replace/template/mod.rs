@@ -299,6 +299,10 @@ fn reference(grammar: &Grammar, name: &str) -> Result<Reference, String> {
     let ids: Vec<_> = all.filter(|&id| is_called(grammar, id, name)).collect();
     if name.parse() == Ok(0u32) {
         return Ok(Reference::Match);
+    } else if !ids.is_empty() && grammar.leaves_out(&ids) {
+        return Err(format!(
+            "the capture `{name}` is not recorded; keep its rule, outside any leaf"
+        ));
     } else if !ids.is_empty() {
         return Ok(Reference::Capture(name.into(), ids));
     }
