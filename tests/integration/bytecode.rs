@@ -1,6 +1,6 @@
 //! Each pass fires, and `isa.md` tells the truth.
 
-use pegma::Pattern;
+use pegma::{Limits, Memo, Pattern};
 use pegma_vm::isa::{SPECS, Spec};
 
 use crate::support;
@@ -63,6 +63,23 @@ fn without_optimizing_only_core_instructions_remain() {
     let is_core =
         |mnemonic| SPECS.iter().any(|spec| spec.mnemonic == mnemonic && spec.section == "core");
     assert!(mnemonics.filter(|&mnemonic| is_core(mnemonic) || panic!("{mnemonic}")).count() > 100);
+}
+
+#[test]
+fn nodes_and_captures_stop_neither_factoring_nor_spans() {
+    let dump = |grammar| Pattern::compile(grammar).unwrap().dump_tree();
+    for grammar in
+        ["S <- a:N 'p' / b:N 'q'  N <- '(' S? ')'", "S <- A / N 'q'  A <- N 'p'  N <- '(' S? ')'"]
+    {
+        let nested = "(".repeat(40) + ")q".repeat(40).as_str();
+        let without_memo =
+            Pattern::builder().memo(Memo::Off).limits(Limits::default().steps(10_000));
+        assert!(without_memo.compile(grammar).unwrap().parse(&nested).is_ok(), "{}", dump(grammar));
+    }
+    assert!(
+        dump("Word <- Letter*  Letter <- Lower / Digit  Lower <- [a-z]  Digit <- [0-9]")
+            .contains("span [0-9a-z]")
+    );
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::panic::catch_unwind;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use pegma::{Builder, Dialect, Memo, Pattern};
 
@@ -136,4 +137,17 @@ fn a_defined_pattern_brings_its_predicates_and_yields_to_a_rule() {
     );
     assert!(nested.validate("[0,19]").is_err());
     assert!(builder.compile("S <- Card  Card <- 'x'").unwrap().validate("x").is_ok());
+}
+
+#[test]
+fn an_error_at_the_end_does_not_read_the_input_again() {
+    static ASKED: AtomicUsize = AtomicUsize::new(0);
+    let counting =
+        Pattern::builder().predicate("counted", |_| ASKED.fetch_add(1, Relaxed) < usize::MAX);
+    let grammar = "File <- Item*  Item <- '{' Item* '}' / host::counted<[a-z]+> ';'";
+    let items = 100_000;
+    let text = format!("{{{}{{word", "word;".repeat(items));
+    let error = counting.compile(grammar).unwrap().validate(&text).unwrap_err();
+    assert_eq!(error.errors()[0].offset(), text.len());
+    assert!((items..items + items / 10).contains(&ASKED.load(Relaxed)), "{ASKED:?}");
 }

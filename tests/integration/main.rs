@@ -23,6 +23,7 @@ mod properties;
 mod running_text;
 mod search;
 mod search_engines;
+mod selection;
 mod snapshots;
 mod stream_properties;
 mod streams;

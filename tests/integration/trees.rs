@@ -101,3 +101,23 @@ fn the_workbench_keeps_spacing_and_tables() {
         assert_eq!(plain.validate(&input), Ok(()));
     }
 }
+
+#[test]
+fn a_wide_node_has_the_same_fields() {
+    let grammar =
+        "S <- first:N (',' items:N / ';' both:(N both:N))* '.' last:N none:N?  N <- [0-9]";
+    let pattern = Pattern::compile(grammar).unwrap();
+    for count in [1, 10, 1000] {
+        let text = format!("0{};23{}.9", ",1".repeat(count), ",4".repeat(count));
+        let tree = pattern.parse(&text).unwrap();
+        let root = tree.root().unwrap();
+        let texts = |name| String::from_iter(root.fields(name).map(Node::text));
+        let items = "1".repeat(count) + &"4".repeat(count);
+        assert_eq!(
+            ["first", "items", "both", "last", "none", "N"].map(texts),
+            ["0", &items, "23", "9", "", ""]
+        );
+        let lasts = ["first", "items", "both", "none", "N"].map(|name| root.name(name));
+        assert_eq!(lasts, [Some("0"), Some("4"), Some("3"), Some(""), None]);
+    }
+}

@@ -503,3 +503,16 @@ fn the_parentheses_of_a_call_are_not_looked_through() {
     let error = read::<Expr>(grammar, "f()").unwrap_err();
     assert!(error.message().contains("add a variant `Call`"), "{error}");
 }
+
+#[test]
+fn a_capture_inside_another_field_belongs_to_that() {
+    #[derive(Deserialize, Debug, PartialEq)]
+    struct Outer<'a> {
+        a: &'a str,
+        b: Vec<char>,
+    }
+    for first in ["N", "[0-9]"] {
+        let grammar = format!("S <- b:. a:({first} b:.) (b:.)*  N <- [0-9]");
+        check(&grammar, "w1xyz", Outer { a: "1x", b: vec!['w', 'y', 'z'] });
+    }
+}

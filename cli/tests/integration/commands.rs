@@ -20,21 +20,60 @@ fn profile_names_the_alternatives_that_repeat_a_rule() {
 
 #[test]
 fn match_tries_every_file_and_reports_the_worst() {
-    let sandbox = Sandbox::new(&[("good", b"[1]"), ("bad", b"[\n1,x]"), ("dir/x", b"")]);
+    let sandbox = Sandbox::new(&[("good", b"[1]"), ("bad", b"[\n1,x]")]);
     sandbox.run(&["match", "json::document", "good"]).prints(0, "good: matched\n");
     sandbox
         .run(&["match", "json::document", "bad", "good"])
         .prints(1, "good: matched\n")
         .says(1, "bad:2:3");
-    let run = sandbox.run(&["match", "json::document", "missing", "dir", "good"]);
-    run.prints(2, "good: matched\n").says(2, "error: missing: ").says(2, "error: dir: ");
-    assert_eq!(run.stderr.lines().count(), 2);
+    let run = sandbox.run(&["match", "json::document", "missing", "good"]);
+    run.prints(2, "good: matched\n").says(2, "error: missing: ");
+    assert_eq!(run.stderr.lines().count(), 1);
     sandbox.run(&["match", "--prefix", "'['", "good"]).prints(0, "good: matched 1 of 3 bytes\n");
     sandbox.run(&["match", "-f", "missing.peg", "good"]).says(2, "missing.peg");
     sandbox
         .run(&["match", "--max-stack", "8", "--engine", "interpreter", "json::document", "good"])
         .says(2, "--max-stack");
     sandbox.run(&["match", "[\\[1]* '1]'", "good"]).says(1, "hint[starved-follower]");
+}
+
+#[test]
+#[cfg_attr(not(unix), ignore = "needs Unix's file names")]
+fn match_and_parse_walk_directories() {
+    let sandbox = Sandbox::new(&[
+        ("d/a.json", b"1"),
+        ("d/deep/b.json", b"[2]"),
+        ("d/.hidden", b"x"),
+        ("d/data.bin", b"\0"),
+        ("code/a.py", b"# it's\n"),
+        ("code/b.c", b"// it's\n"),
+        ("code/notes", b"it's"),
+    ]);
+    let sorted = |args: &[&str]| sandbox.run(&[args, &["--sort", "path"]].concat());
+    let both = "d/a.json: matched\nd/deep/b.json: matched\n";
+    sorted(&["match", "json::document", "d"]).prints(1, both).says(1, "d/data.bin:1:1");
+    sorted(&["match", "json::document", "-g", "*.json", "d"]).prints(0, both);
+    sorted(&["parse", "--keep", "number", "json::document", "-t", "json", "d"])
+        .prints(0, "d/a.json:\njson::number 0..1 \"1\"\nd/deep/b.json:\njson::number 1..2 \"2\"\n");
+    assert_eq!(
+        sorted(&["match", "--each", "json::document", "-t", "json", "d"]).stdout.lines().count(),
+        2
+    );
+    sorted(&["match", "json::document", "-g", "*.xml", "d"]).says(2, "no file was read");
+    sorted(&["match", "lang::source", "code"])
+        .prints(0, "code/a.py: matched\ncode/b.c: matched\n")
+        .says(0, "left alone 1 file");
+    sorted(&["match", "lang::source", "code/notes"]).says(2, "--lang");
+}
+
+#[test]
+fn the_trees_of_files_do_not_mix() {
+    let texts = Vec::from_iter((0..8).map(|at| (format!("d/{at}"), at.to_string().repeat(20_000))));
+    let files = Vec::from_iter(texts.iter().map(|(name, text)| (&**name, text.as_bytes())));
+    let printed = Sandbox::new(&files).run(&["parse", "--json", "-j4", "N*  N <- .", "d"]).stdout;
+    let nodes =
+        |line: &str| line.parse::<serde_json::Value>().unwrap()["nodes"].as_array().unwrap().len();
+    assert_eq!(Vec::from_iter(printed.lines().map(nodes)), [20_000; 8]);
 }
 
 #[test]

@@ -8,8 +8,8 @@ use crate::byte_set::END;
 use crate::native::protocol::Service;
 
 impl<'a> Planner<'a> {
-    /// A remembered result stands in the log for any number of records, which would hide where each
-    /// match's begin. So a batch ends once memoizing has begun.
+    /// A remembered result is packed in the log, and a batch hands over its records as they are. So a
+    /// batch ends once memoizing has begun.
     pub(super) fn begin_batch(&mut self) {
         self.beginning = (self.is_streaming && self.sites.is_none()).then(|| self.place());
         self.ops.extend(self.beginning.map(Op::Here));
