@@ -188,7 +188,9 @@ impl Memoizer {
             let is_plain = !has_records && !is_contextual && point.cycles == 0;
             let slot = point.slot(at);
             (slot.at, slot.context) = (at, before);
-            slot.cost = (clock - pending.clock).min(u32::MAX.into()) as u32;
+            // Replays inside it cost nothing on the clock. Without them, all its text would be read.
+            let unaided = if has_records { end.saturating_sub(at) as i64 } else { 0 };
+            slot.cost = (clock - pending.clock).max(unaided).min(u32::MAX.into()) as u32;
             slot.plain = match exit {
                 Label::FAIL if is_plain => Slot::FAILED,
                 _ if is_plain && has_effects && end - at <= Slot::LONGEST_PLAIN => {
