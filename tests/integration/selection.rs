@@ -64,7 +64,7 @@ fn it_holds_with_parameters_dialects_and_other_starts() {
         outline(&Pattern::builder().keep(["List"]).compile(list).unwrap(), "[1][]"),
         "List=[1] List=[]"
     );
-    let pest = Pattern::builder().dialect(Dialect::Pest).leaf(["pair"]).hide(["all"]);
+    let pest = Pattern::builder().dialect(Dialect::Pest).start("all").leaf(["pair"]).hide(["all"]);
     let pest = pest.compile("all = { pair+ }  pair = { letter ~ letter }  letter = { 'a'..'z' }");
     assert_eq!(outline(&pest.unwrap(), "abcd"), "pair=ab pair=cd");
     let letters = Pattern::builder().keep(["Letter"]).compile(SUMS).unwrap();

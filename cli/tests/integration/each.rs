@@ -62,7 +62,7 @@ fn a_limit_or_an_unreadable_file_is_an_error() {
     let sandbox = Sandbox::new(&[("a", b"ab;abcdefgh;")]);
     let run = sandbox.run(&["match", "--each", "--max-record", "5", "[a-z]+ ';'", "a"]);
     assert_eq!(run.says(2, "--max-record").stdout.lines().count(), 1);
-    sandbox.run(&["match", "--each", "--bytes", ".", "."]).says(2, "error: .:");
+    sandbox.run(&["match", "--each", "--bytes", ".", "none"]).says(2, "error: none:");
     sandbox.shell("pegma match --each . a >> a").says(2, "also the output");
 }
 
