@@ -10,6 +10,11 @@ use crate::args::{Color, GrammarArgs};
 use crate::polyglot::Polyglot;
 use crate::report::Failure;
 
+/// Those of a list such as `A, B,`, which has been split at its commas.
+fn names(list: &[String]) -> impl Iterator<Item = &str> {
+    list.iter().map(|name| name.trim()).filter(|name| !name.is_empty())
+}
+
 impl GrammarArgs {
     pub fn dialect(&self) -> Option<Dialect> {
         self.pcre.then_some(Dialect::Pcre).or(self.regex.then_some(Dialect::Regex)).or(self.dialect)
@@ -47,8 +52,8 @@ impl GrammarArgs {
             self.shared_builder().collapse(self.collapse).ignore_actions(self.ignore_actions);
         let builder = builder.assume_predicates(self.assumes_predicates);
         let builder = self.start.iter().fold(builder, Builder::start);
-        let builder = self.keep.iter().fold(builder, |builder, name| builder.keep([name]));
-        let builder = builder.hide(&self.hide).leaf(&self.leaf);
+        let builder = if self.keep.is_empty() { builder } else { builder.keep(names(&self.keep)) };
+        let builder = builder.hide(names(&self.hide)).leaf(names(&self.leaf));
         self.dialect().into_iter().fold(builder, Builder::dialect)
     }
 

@@ -9,6 +9,10 @@ use crate::report::Failure;
 
 type Compile = dyn Fn(&Builder) -> Result<Pattern, CompileError> + Send + Sync;
 
+fn has_problem(error: &CompileError, code: &str) -> bool {
+    error.problems().iter().any(|problem| problem.code() == code)
+}
+
 pub struct Polyglot {
     /// If it uses `lang::`, this is in any one language. Its captures are the same in all.
     pub sample: Pattern,
@@ -28,9 +32,14 @@ impl Polyglot {
 
     fn build(builder: Builder, compile: Arc<Compile>) -> Result<Self, CompileError> {
         let (sample, no_language) = match compile(&builder) {
-            Err(error) if error.problems().iter().any(|it| it.code() == "no-language") => {
-                let any = Language::all().next().expect("some languages are bundled");
-                (compile(&builder.clone().language(any))?, Some(error))
+            Err(error) if has_problem(&error, "no-language") => {
+                // Not every language need have the nodes that are chosen.
+                let mut tries = Language::all().map(|it| compile(&builder.clone().language(it)));
+                let first = tries.next().expect("some languages are bundled");
+                let lacks_node = |error: &CompileError| has_problem(error, "undefined-node");
+                let other =
+                    first.as_ref().is_err_and(lacks_node).then(|| tries.find(Result::is_ok));
+                (other.flatten().unwrap_or(first)?, Some(error))
             }
             plain => (plain?, None),
         };
@@ -48,7 +57,7 @@ impl Polyglot {
 
     pub fn of(&self, language: Language) -> Result<Pattern, CompileError> {
         match self.needs_language() {
-            true => (self.compile)(&self.builder.clone().language(language)),
+            true => (self.compile)(&self.builder.clone().language(language).allow_unknown_nodes()),
             false => Ok(self.sample.clone()),
         }
     }

@@ -119,7 +119,7 @@ impl Checked {
     /// The same grammar, with only the nodes and captures that `selection` leaves.
     pub fn select(mut self, selection: &Selection) -> Result<Self, Rejection> {
         let mut problems = Vec::new();
-        selection.apply(&mut self.grammar, &mut problems);
+        selection.apply(&mut self.grammar, self.options.language, &mut problems);
         if !problems.is_empty() {
             return Err(Rejection { problems, grammar: self.grammar.into() });
         }

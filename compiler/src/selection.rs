@@ -3,7 +3,7 @@
 use bitvec::prelude::*;
 
 use crate::diagnostic::{Diagnostic, suggest};
-use crate::grammar::{CaptureId, ExprId, Grammar, Kind, Role, Rule};
+use crate::grammar::{CaptureId, Grammar, Kind, Role, Rule, RuleId};
 use crate::message::Message;
 use crate::source::Span;
 
@@ -16,17 +16,31 @@ pub struct Selection {
     pub hide: Vec<String>,
     /// Nothing inside these makes a node or a capture. They count as kept.
     pub leaf: Vec<String>,
+    /// Whether a name may be that of no rule.
+    pub is_lenient: bool,
 }
 
 impl Selection {
-    /// Marks the rules and captures of `grammar`.
-    pub(crate) fn apply(&self, grammar: &mut Grammar, problems: &mut Vec<Diagnostic>) {
+    /// Marks the rules and captures of `grammar`, in which `lang::` stands for `language`.
+    pub(crate) fn apply(
+        &self,
+        grammar: &mut Grammar,
+        language: Option<&str>,
+        problems: &mut Vec<Diagnostic>,
+    ) {
         if self.keep.is_none() && self.hide.is_empty() && self.leaf.is_empty() {
             return;
         }
-        let [hidden, leaves] =
-            [&self.hide, &self.leaf].map(|names| named(grammar, names, problems));
-        let kept = self.keep.as_ref().map(|names| named(grammar, names, problems) | &leaves);
+        let in_language = |name: &String| match name.strip_prefix("lang::").zip(language) {
+            Some((rule, language)) => format!("{language}::{rule}"),
+            None => name.clone(),
+        };
+        let mut unknown = Vec::new();
+        let mut named =
+            |names: &[String]| named(grammar, names.iter().map(in_language), &mut unknown);
+        let (hidden, leaves) = (named(&self.hide), named(&self.leaf));
+        let kept = self.keep.as_ref().map(|names| named(names) | &leaves);
+        problems.extend(unknown.into_iter().filter(|_| !self.is_lenient));
         for (index, rule) in grammar.rules.iter_mut().enumerate() {
             rule.is_hidden |= hidden[index] || kept.as_ref().is_some_and(|kept| !kept[index]);
             rule.is_leaf |= leaves[index];
@@ -38,23 +52,41 @@ impl Selection {
 }
 
 impl Grammar {
+    /// The captures that can be part of a match, as a walk from the start meets them.
+    pub fn reached_captures(&self) -> Vec<CaptureId> {
+        let (mut captures, mut is_seen) = (Vec::new(), bitvec![0; self.exprs.len()]);
+        let inside = |rule: RuleId| (!self[rule].is_leaf).then_some(self[rule].body);
+        let mut pending = Vec::from_iter(inside(self.start));
+        while let Some(id) = pending.pop() {
+            let first = pending.len();
+            #[expect(
+                clippy::wildcard_enum_match_arm,
+                reason = "the others show all that they hold"
+            )]
+            match self[id].kind {
+                _ if is_seen.replace(id.index(), true) => {}
+                Kind::Predicate(..) | Kind::Upto(..) => {}
+                Kind::Kept(predicate) => pending.push(self.kept_body(predicate)),
+                Kind::Spaced { token, .. } => pending.push(token),
+                Kind::Call(rule) => pending.extend(inside(rule)),
+                Kind::Capture(capture, body) => {
+                    captures.extend(self[capture].is_recorded().then_some(capture));
+                    pending.push(body);
+                }
+                ref other => pending.extend(other.operands()),
+            }
+            pending[first..].reverse();
+        }
+        captures
+    }
+
     /// Whether a [`Selection`] lets none of `captures` be recorded.
     pub fn leaves_out(&self, captures: &[CaptureId]) -> bool {
-        if self.rules.iter().all(|rule| !rule.is_leaf) {
-            return captures.iter().all(|&id| self[id].is_hidden);
+        if self.rules.iter().any(|rule| rule.is_leaf) {
+            !self.reached_captures().iter().any(|id| captures.contains(id))
+        } else {
+            captures.iter().all(|&id| self[id].is_hidden)
         }
-        let (mut pending, mut is_seen) = (vec![self.start], bitvec![0; self.rules.len()]);
-        while let Some(rule) = pending.pop() {
-            if is_seen.replace(rule.index(), true) || self[rule].is_leaf {
-                continue;
-            }
-            let is_recorded = |id: ExprId| matches!(self[id].kind, Kind::Capture(it, _) if !self[it].is_hidden && captures.contains(&it));
-            if self.walk(self[rule].body).any(is_recorded) {
-                return false;
-            }
-            pending.extend(self.callees(self[rule].body));
-        }
-        true
     }
 }
 
@@ -63,7 +95,11 @@ fn can_be_named(rule: &Rule) -> bool {
 }
 
 /// By rule: whether one of `names` is its name or, if no rule has that, its name without a module.
-fn named(grammar: &Grammar, names: &[String], problems: &mut Vec<Diagnostic>) -> BitVec {
+fn named(
+    grammar: &Grammar,
+    names: impl Iterator<Item = String>,
+    problems: &mut Vec<Diagnostic>,
+) -> BitVec {
     let is_written =
         |&rule: &_| can_be_named(&grammar[rule]) && !grammar.conventions.has_generated_rules;
     let rules = grammar.rule_ids().filter(is_written);
@@ -75,15 +111,17 @@ fn named(grammar: &Grammar, names: &[String], problems: &mut Vec<Diagnostic>) ->
             Some(module) => module.is_empty() || !is_exact && module.ends_with("::"),
             None => false,
         };
-        let mut is_known = grammar.unreached.contains(name);
+        let mut is_known = grammar.unreached.contains(&name);
         for (rule, _) in rules.iter().filter(|rule| is_it(rule.1)) {
             found.set(rule.index(), true);
             is_known = true;
         }
         if !is_known {
-            let known = rules.iter().flat_map(|rule| [Some(rule.1), rule.1.rsplit("::").next()]);
-            let hint = suggest(name, known.flatten(), problems);
-            let hint = hint.map_or("only rules and rows make nodes".into(), Message::from);
+            let nodes = rules.iter().filter(|rule| grammar[rule.0].has_node);
+            let known = nodes.flat_map(|rule| [Some(rule.1), rule.1.rsplit("::").next()]).flatten();
+            let hint = suggest(&name, known, problems);
+            let hint =
+                hint.map_or("the whole tree of a sample shows the names".into(), Message::from);
             let message = format!("there is no rule or row `{name}` to choose as a node");
             problems.push(Diagnostic::new("undefined-node", Span::START, message, hint));
         }

@@ -236,6 +236,13 @@ impl Builder {
         self
     }
 
+    /// For one of several languages, of which another has all those names: here any may be missing.
+    #[doc(hidden)]
+    pub fn allow_unknown_nodes(mut self) -> Self {
+        self.selection.is_lenient = true;
+        self
+    }
+
     /// Takes a grammar of Peggy's even if its JavaScript can reject a match, as by `error()`. That code
     /// is not run, so more may match than in Peggy.
     ///

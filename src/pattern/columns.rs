@@ -1,7 +1,6 @@
 //! The names that a match can capture, in order.
 
-use bitvec::prelude::*;
-use pegma_compiler::grammar::{Capture, Grammar, Kind};
+use pegma_compiler::grammar::Capture;
 use rustc_hash::FxHashSet;
 
 use super::Pattern;
@@ -38,7 +37,7 @@ impl Pattern {
         let reached = if grammar.conventions.backtracks {
             grammar.captures.clone()
         } else {
-            reached_captures(grammar)
+            grammar.reached_captures().into_iter().map(|id| grammar[id]).collect()
         };
         // A rule may be called before one that is written above it.
         let mut own: Vec<_> =
@@ -49,30 +48,7 @@ impl Pattern {
             .into_iter()
             .map(move |capture| capture.index.and_then(|_| own.next()).unwrap_or(capture));
         ordered.filter(move |capture| {
-            !capture.is_mark && seen.insert(capture.name.ok_or(capture.index))
+            capture.is_recorded() && seen.insert(capture.name.ok_or(capture.index))
         })
     }
-}
-
-/// Those that can be part of a match, as a walk from the start meets them.
-fn reached_captures(grammar: &Grammar) -> Vec<Capture> {
-    let (mut captures, mut is_seen) = (Vec::new(), bitvec![0; grammar.exprs.len()]);
-    let mut pending = vec![grammar[grammar.start].body];
-    while let Some(id) = pending.pop() {
-        let first = pending.len();
-        match grammar[id].kind {
-            _ if is_seen.replace(id.index(), true) => {}
-            Kind::Predicate(..) | Kind::Upto(..) => {}
-            Kind::Kept(predicate) => pending.push(grammar.kept_body(predicate)),
-            Kind::Spaced { token, .. } => pending.push(token),
-            Kind::Call(rule) => pending.push(grammar[rule].body),
-            Kind::Capture(capture, body) => {
-                captures.push(grammar[capture]);
-                pending.push(body);
-            }
-            ref other => pending.extend(other.operands()),
-        }
-        pending[first..].reverse();
-    }
-    captures
 }

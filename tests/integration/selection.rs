@@ -82,4 +82,5 @@ fn a_capture_that_is_left_out_still_matches_and_no_template_can_name_it() {
         assert!(error.to_string().contains("is not recorded"), "{error}");
     }
     assert!(Template::new(&names, "$digits").is_ok());
+    assert_eq!((twice.columns(), names.columns()), (vec![], vec!["name", "value", "op", "digits"]));
 }

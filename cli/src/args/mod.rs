@@ -204,6 +204,7 @@ pub struct InputArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("text", |flag| flag.hide(true)))]
 pub struct MatchArgs {
     /// Accept a match of a prefix
     #[arg(long)]

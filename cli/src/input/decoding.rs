@@ -75,6 +75,8 @@ pub struct Decoding {
     is_xml: bool,
     /// Whether the results depend on the input being valid UTF-8.
     needs_utf8: bool,
+    /// Whether a file with NUL bytes that was found in a directory is passed over, and needs no hint.
+    skips_binary: bool,
     unpacks: bool,
     advice: Once,
 }
@@ -102,13 +104,20 @@ impl Decoding {
     ) -> Self {
         let whole = Self::new(reading, is_bytes, pattern);
         let is_ascii = !prints_utf8 && workbench::alphabet(pattern) == Alphabet::Ascii;
-        Self { needs_utf8: whole.needs_utf8 && !is_ascii, ..whole }
+        Self { needs_utf8: whole.needs_utf8 && !is_ascii, skips_binary: true, ..whole }
     }
 
     /// For a list of patterns or examples, which no flag describes.
     pub fn for_list() -> Self {
         let (reading, advice) = (Reading::As(UTF_8), Once::new());
-        Self { reading, is_xml: false, needs_utf8: false, unpacks: false, advice }
+        Self {
+            reading,
+            is_xml: false,
+            needs_utf8: false,
+            skips_binary: false,
+            unpacks: false,
+            advice,
+        }
     }
 
     /// Whether compressed files are read for what they hold.
@@ -144,7 +153,7 @@ impl Decoding {
             }
         };
         let format = Format { encoding: encoding.filter(|&it| it != UTF_8), mark_len, is_certain };
-        if source.is_explicit && self.reading == Reading::Auto {
+        if (source.is_explicit || !self.skips_binary) && self.reading == Reading::Auto {
             let mut start = Vec::new();
             format.decoder(&head[mark_len..]).read_to_end(&mut start)?;
             if start.contains(&0) {

@@ -88,20 +88,23 @@ impl Languages {
 
     /// The main pattern for a whole file. Only one that was found in a directory may be left alone.
     pub fn main(&self, source: &Source) -> Result<Option<&Pattern>, Failure> {
-        match self.toolkit(source)? {
-            None if source.is_explicit => self.patterns.main.general().map(Some),
-            toolkit => Ok(toolkit.map(|toolkit| &toolkit.patterns.main)),
+        if source.is_explicit && self.general.is_none() && self.language_of(source).is_none() {
+            return Err(Failure::message("its language is not known; to choose one, add --lang"));
         }
+        Ok(self.toolkit(source)?.map(|toolkit| &toolkit.patterns.main))
     }
 
     pub fn sample(&self) -> &Pattern {
         &self.patterns.main.sample
     }
 
+    fn language_of(&self, source: &Source) -> Option<Language> {
+        self.chosen.or_else(|| Language::from_path(source.path.as_ref()?))
+    }
+
     /// `None` for a file that is left alone.
     pub fn toolkit(&self, source: &Source) -> Result<Option<&Toolkit>, Failure> {
-        let Some(language) = self.chosen.or_else(|| Language::from_path(source.path.as_ref()?))
-        else {
+        let Some(language) = self.language_of(source) else {
             self.left_alone.fetch_add(self.general.is_none().into(), Relaxed);
             return Ok(self.general.as_ref());
         };

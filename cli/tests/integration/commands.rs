@@ -63,7 +63,11 @@ fn match_and_parse_walk_directories() {
     sorted(&["match", "lang::source", "code"])
         .prints(0, "code/a.py: matched\ncode/b.c: matched\n")
         .says(0, "left alone 1 file");
-    sorted(&["match", "lang::source", "code/notes"]).says(2, "--lang");
+    sorted(&["match", "lang::source", "code/notes"]).says(2, "code/notes: its language");
+    let kept = |names| sorted(&["parse", "--keep", names, "lang::source", "code"]);
+    let comments = |names| kept(names).stdout.matches("::comment").count();
+    assert_eq!(["comment", "lang::comment", "python::comment, embedded,"].map(comments), [2, 2, 1]);
+    kept("remark").says(2, "no rule or row `remark`");
 }
 
 #[test]

@@ -23,7 +23,10 @@ impl Generator<'_> {
         let [next, last, done] = [(); 3].map(|()| self.out.label());
         if self.predicts {
             let known = self.test(self.ir.first(round).start(), cx.known, done);
-            self.test_second(round, known, done);
+            // White space alone is no sign that the loop begins.
+            if known.single().is_none() {
+                self.test_second(round, known, done);
+            }
         }
         self.out.emit(Instr::Choice { to: Label::FAIL });
         let again = self.out.label_here();

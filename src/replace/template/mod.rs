@@ -301,7 +301,7 @@ fn reference(grammar: &Grammar, name: &str) -> Result<Reference, String> {
         return Ok(Reference::Match);
     } else if !ids.is_empty() && grammar.leaves_out(&ids) {
         return Err(format!(
-            "the capture `{name}` is not recorded; keep its rule, outside any leaf"
+            "the capture `{name}` is not recorded, since it lies in no rule that is kept, or inside a leaf"
         ));
     } else if !ids.is_empty() {
         return Ok(Reference::Capture(name.into(), ids));
