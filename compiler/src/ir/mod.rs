@@ -65,6 +65,8 @@ pub(crate) struct Ir {
     stamp_ids: FxHashMap<Stamp, StampId>,
     /// Whether a test of the next byte could make the run wait for it.
     is_streaming: bool,
+    /// How many nodes have been copied to factor through levels of operators.
+    pub(crate) descended: u32,
 }
 
 impl Ir {
@@ -83,6 +85,7 @@ impl Ir {
             stamps: Vec::new(),
             stamp_ids: FxHashMap::default(),
             is_streaming,
+            descended: 0,
         };
         ir.add(Node::Sequence([].into()));
         ir.add(Node::Choice([].into()));

@@ -9,8 +9,9 @@ use crate::ir::{Id, Ir, Node, ProcId};
 const MAX_CALLS: usize = 3;
 /// The most nodes of a rule that is copied for this.
 const MAX_COPIED: u32 = 96;
-/// The most nodes that a [`Descent`] copies.
+/// The most nodes that a [`Descent`] copies, and that all of a program's do.
 const MAX_DESCENT: u32 = 2_000;
+const MAX_DESCENDED: u32 = 5 * MAX_DESCENT;
 
 /// Unfolds neighbouring alternatives just as far as makes them begin with the same call.
 pub(super) fn unfold(ir: &mut Ir, id: Id) -> Id {
@@ -50,10 +51,12 @@ fn meet(ir: &mut Ir, earlier: Id, later: Id) -> Option<Vec<Id>> {
         }
     }
     heads.into_iter().find_map(|(earlier, last, head)| {
-        let descent = Descent { head, budget: MAX_DESCENT };
+        let budget = MAX_DESCENT.min(MAX_DESCENDED - ir.descended);
+        let mut descent = Descent { head, budget };
         // If the earlier one cannot fail after the call, the later one gains nothing.
         let [with, without] =
-            { descent }.through(ir, last).is_none().then(|| { descent }.through(ir, later))??;
+            { descent }.through(ir, last).is_none().then(|| descent.through(ir, later))??;
+        ir.descended += budget - descent.budget;
         Some(vec![earlier, with, without])
     })
 }
