@@ -21,7 +21,7 @@ fn measure(results: &mut Results) -> Result<(), String> {
     let directory = std::env::var_os("PEGMA_SQL").ok_or("there was no --sql")?;
     let directory = Path::new(&directory);
     let (grammar, texts) = (directory.join("sql.peg"), [read(&directory.join("big.sql"))?]);
-    let pattern = &Pattern::compile_file(&grammar).map_err(|error| error.to_string())?;
+    let pattern = &Pattern::builder().compile_file(&grammar).map_err(|error| error.to_string())?;
 
     // The three build different trees, so the answer is the number of statements.
     let mut pg_query = Command::new(derived().join("pg_query"));
