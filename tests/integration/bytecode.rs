@@ -86,14 +86,15 @@ fn nodes_and_captures_stop_neither_factoring_nor_spans() {
 fn many_choices_do_not_each_copy_the_levels_of_operators() {
     let levels =
         String::from_iter((0..15).map(|at| format!("L{at} <- L{0} ('o{at}' S L{0})*\n", at + 1)));
+    let primary = "L15 <- [a-z]+ / '(' S ')' / '[' (S (',' S)*)? ']' / '<' (L15 ':' S)* '>'";
     let instructions = |count| {
         let starts = Vec::from_iter((0..count).map(|at| format!("'k{at};' A{at}"))).join(" / ");
         let rules =
             String::from_iter((0..count).map(|at| format!("A{at} <- L15 '={at}' A{at} / L0\n")));
-        let grammar = format!("S <- {starts}\n{rules}{levels}L15 <- [a-z]+ / '(' S ')'");
+        let grammar = format!("S <- {starts}\n{rules}{levels}{primary}");
         Pattern::compile(&grammar).unwrap().dump_tree().lines().count()
     };
-    assert!(instructions(400) - instructions(200) < 200 * 40);
+    assert!(instructions(400) - instructions(200) < 200 * 60);
 }
 
 #[test]
