@@ -265,7 +265,7 @@ impl<'a, I: Haystack> Runner<'a, I> {
         // It can only run out of the system's memory.
         finishing
             .apply(program, &mut self.cache, self.input.bytes(), seen)
-            .map_err(|_| LimitError { limit: Limit::Memory, value: 0 })?;
+            .map_err(|_| LimitError::MEMORY)?;
         if self.base > 0 {
             let shift = |record: &mut LogRecord| *record = log::shifted(record, self.base as u32);
             self.cache.records().iter_mut().for_each(shift);

@@ -30,7 +30,7 @@ impl Lowering<'_> {
     }
 
     /// That call of `%skip`, or nothing.
-    fn skip_of(&mut self, skip: Option<ExprId>) -> Id {
+    pub(super) fn skip_of(&mut self, skip: Option<ExprId>) -> Id {
         skip.map_or(Ir::EMPTY, |skip| self.expr_as(Reporting::Silent, skip))
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Lowering, Reporting};
 use crate::grammar::{ExprId, Grammar, Kind, Predicate, RuleId, Terminal};
 use crate::graph::Graph;
-use crate::ir::{Id, Ir, Node, Wrapper};
+use crate::ir::{Id, Node, Wrapper};
 use crate::{Entry, Goal, Pass};
 
 impl Lowering<'_> {
@@ -84,9 +84,7 @@ impl Lowering<'_> {
         {
             star
         } else if self.target.goal.takes_notes() {
-            let skip = self.grammar[id]
-                .skip
-                .map_or(Ir::EMPTY, |skip| self.expr_as(Reporting::Silent, skip));
+            let skip = self.skip_of(self.grammar[id].skip);
             self.ir.add(Node::Leap([skip, star], number))
         } else if self.reporting.is_silent() && self.analysis.may(Effects::STOPS) {
             // Its labels are ignored here, so it could end sooner than elsewhere.
