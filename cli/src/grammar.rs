@@ -84,11 +84,14 @@ impl GrammarArgs {
         let (builder, paths) = (self.builder(), self.file.clone());
         let polyglot = if paths.is_empty() {
             let text = self.take("PATTERN")?;
-            let advice = Path::new(&text)
-                .is_file()
-                .then(|| format!("to read the grammar from that file, write -f {text}"));
-            Polyglot::new(builder, move |builder| builder.compile(&text))
-                .map_err(|error| Failure::Grammar(error, advice))
+            let source = text.clone();
+            let advice = || {
+                Path::new(&text)
+                    .is_file()
+                    .then(|| format!("to read the grammar from that file, write -f {text}"))
+            };
+            Polyglot::new(builder, move |builder| builder.compile(&source))
+                .map_err(|error| Failure::Grammar(error, advice()))
         } else {
             Polyglot::new(builder, move |builder| builder.compile_files(&paths))
                 .map_err(|error| Failure::Grammar(error, None))
