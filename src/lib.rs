@@ -98,7 +98,7 @@ pub use stream::{Partial, Record, Records, StreamError};
 pub use text::{Input, Position, Text};
 pub use tree::{
     Capture, Captures, Children, Fields, Match, Node, NodeCaptures, NodeId, Nodes, OwnedTree,
-    RuleId, Tree, Visit, Walk,
+    Placement, RuleId, Token, TokenKind, Tokens, Tree, Trivia, TriviaIter, Visit, Walk,
 };
 
 /// What the tool, the Python package and the playground share. It may change in any release.

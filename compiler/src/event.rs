@@ -15,7 +15,7 @@ pub enum Event {
     Error(ExprId),
     /// A match of an alternative: the start with this index, or for coverage this expression.
     Alternative(u32),
-    /// What helps to finish a log, and is no part of any result.
+    /// What is neither a node nor a capture. Most only help to finish a log.
     Marker(Marker),
 }
 
@@ -37,8 +37,11 @@ pub enum NodeKind {
 /// What an [`Event::Marker`] is around, or where it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Marker {
-    /// The skip before what may be the first token of a [trimmed](Tag::is_trimmed) record.
+    /// The skip before what may be the first token of a [trimmed](Tag::is_trimmed) record. Trivia
+    /// lie in such a record too, and for [tokens](crate::Goal::Tokens) each skip has one.
     Skip,
+    /// A call of this rule by a skip.
+    Trivia(NameId),
     /// A token that may match nothing, and its skip. If it did, all inside belongs at its start.
     Token,
     /// An operand of the table of this rule, or a use of one of its rows, that may not be exactly one node.
@@ -94,6 +97,7 @@ impl Marker {
             Self::Discard => (0, 9),
             Self::Operand(name) => (1, name.0),
             Self::Collapsed(name) => (2, name.0),
+            Self::Trivia(name) => (3, name.0),
         };
         (index << Self::KIND_BITS | kind) & ((1 << NUMBER_BITS) - 1)
     }
@@ -104,6 +108,7 @@ impl Marker {
         match number & ((1 << Self::KIND_BITS) - 1) {
             1 => Self::Operand(NameId(index)),
             2 => Self::Collapsed(NameId(index)),
+            3 => Self::Trivia(NameId(index)),
             _ => Self::PLAIN.get(index as usize).copied().unwrap_or(Self::Spent),
         }
     }
@@ -159,6 +164,7 @@ pub(crate) fn tag_text(grammar: &Grammar, bits: u32) -> String {
         Event::Error(_) => "(error)".into(),
         Event::Alternative(number) => format!("(alternative {number})"),
         Event::Marker(Marker::Operand(_)) => "(operand)".into(),
+        Event::Marker(Marker::Trivia(name)) => format!("(trivia {})", &grammar[name]),
         Event::Marker(marker) => format!("({marker:?})").to_lowercase(),
     };
     let bits = TagBits(bits);
@@ -262,6 +268,12 @@ impl Event {
     #[inline(always)]
     pub fn is_operand(tag: u32) -> bool {
         Self::is_named_like(tag, Marker::Operand(NameId(0)))
+    }
+
+    /// Whether it stands for a [`Marker::Trivia`].
+    #[inline(always)]
+    pub fn is_trivia(tag: u32) -> bool {
+        Self::is_named_like(tag, Marker::Trivia(NameId(0)))
     }
 
     /// Whether it stands for `marker`, but for the name in that.

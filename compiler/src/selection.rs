@@ -16,6 +16,8 @@ pub struct Selection {
     pub hide: Vec<String>,
     /// Nothing inside these makes a node or a capture. They count as kept.
     pub leaf: Vec<String>,
+    /// Whether a tree also has what is skipped.
+    pub trivia: bool,
     /// Whether a name may be that of no rule.
     pub is_lenient: bool,
 }
@@ -28,6 +30,7 @@ impl Selection {
         language: Option<&str>,
         problems: &mut Vec<Diagnostic>,
     ) {
+        grammar.keeps_trivia = self.trivia;
         if self.keep.is_none() && self.hide.is_empty() && self.leaf.is_empty() {
             return;
         }

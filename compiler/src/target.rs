@@ -12,6 +12,8 @@ pub enum Goal {
     Capture,
     /// That, and the nodes of the tree.
     Tree,
+    /// That, and each skip, which shows where the tokens end.
+    Tokens,
     /// The farthest failure, as if no rule had a description.
     Locate,
     /// What was expected there. If a rule has a description, the run must be told the place.
@@ -33,7 +35,13 @@ impl Goal {
 
     /// Whether it logs captures, and so in a tree nodes too.
     pub(crate) fn logs_captures(self) -> bool {
-        matches!(self, Self::Capture | Self::Tree)
+        self == Self::Capture || self.builds_tree()
+    }
+
+    /// Whether it logs nodes.
+    #[inline]
+    pub fn builds_tree(self) -> bool {
+        matches!(self, Self::Tree | Self::Tokens)
     }
 
     /// Whether a rule's code is the same inside a predicate as outside.

@@ -98,7 +98,7 @@ impl<'t, T: Text + ?Sized> View<'_, 't, T> {
         source.whole = 0..self.data.end;
         source.read(
             node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index)),
-            |offset| self.data.position(self.input.raw(), offset),
+            |offset| self.position(offset),
         )
     }
 }

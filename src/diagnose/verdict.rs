@@ -9,7 +9,7 @@ use super::labels::check_count;
 use super::recovery::{Recovery, Verdict};
 use super::{Extent, Trail, explain};
 use crate::error::{LimitError, ParseError};
-use crate::exec::{Job, Matcher, Request, Runner};
+use crate::exec::{Job, Matcher, Reach, Request, Runner};
 use crate::text::Text;
 use crate::tree::Tree;
 
@@ -38,8 +38,13 @@ pub(crate) fn recover<'t, T: Text + ?Sized>(
     if input.len() > u32::MAX as usize {
         return Err(LimitError::OFFSETS);
     }
+    let reach = if extent == Extent::Whole { Reach::Whole } else { Reach::Prefix };
     let tree_of = |runner: &mut Runner<'_>, end| {
-        runner.take_log(&(0..end)).map(|log| Tree::new(matcher, text, end, log))
+        let mut log = runner.take_log(&(0..end))?;
+        if matcher.grammar().keeps_trivia && reach == Reach::Whole {
+            matcher.log_last_skip(Goal::Tree, input, end, &mut log)?;
+        }
+        Ok::<_, LimitError>(Tree::new(matcher, text, (end, reach), log))
     };
     let mut runner = Runner::new(matcher, Request::new(Goal::Tree, input));
     let mut partial = None;
@@ -47,9 +52,8 @@ pub(crate) fn recover<'t, T: Text + ?Sized>(
     runner.note_milestones();
     if let Outcome::Matched { end, .. } = runner.run(0)? {
         if runner.has_errors() {
-            let log = runner.take_log(&(0..end))?;
-            check_count(matcher, &log)?;
-            partial = Some(Tree::new(matcher, text, end, log));
+            let tree = partial.insert(tree_of(&mut runner, end)?);
+            check_count(matcher, &tree.view().data.records)?;
         } else if extent.accepts(matcher, input, end)? {
             return Ok(Recovery(Verdict::Matched(tree_of(&mut runner, end)?)));
         } else if let Some(mut runner) = backtrack_to_end(matcher, Goal::Tree, input)? {

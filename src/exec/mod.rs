@@ -15,6 +15,7 @@ mod origin;
 mod programs;
 mod request;
 mod runner;
+mod skips;
 
 pub(crate) use batch::{Batch, NoRecord};
 pub use limits::{Limits, Usage};
@@ -25,3 +26,4 @@ pub(crate) use origin::Origin;
 pub(crate) use programs::Programs;
 pub(crate) use request::{Haystack, Job, MachineInput, Observed, Purpose, Request};
 pub(crate) use runner::Runner;
+pub(crate) use skips::Reach;

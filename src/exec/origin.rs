@@ -103,14 +103,23 @@ impl Matcher {
         origin: impl FnOnce() -> Origin,
         at: usize,
     ) -> Result<usize, LimitError> {
-        if at == input.len() || !self.programs.has_spaced_start {
-            return Ok(at);
-        }
-        let index = match self.grammar().starts.len() {
+        let index = self.spaced_start(input, origin, at)?;
+        index.map_or(Ok(at), |index| self.skip_of(index, input, at))
+    }
+
+    /// The index of that start, if it may have anything to skip at `at`.
+    #[inline(always)]
+    pub(super) fn spaced_start(
+        &self,
+        input: &[u8],
+        origin: impl FnOnce() -> Origin,
+        at: usize,
+    ) -> Result<Option<usize>, LimitError> {
+        Ok(match self.grammar().starts.len() {
+            _ if at == input.len() || !self.programs.has_spaced_start => None,
             1 => Some(0),
             _ => self.which(input, &origin())?.map(|(index, _)| index),
-        };
-        index.map_or(Ok(at), |index| self.skip_of(index, input, at))
+        })
     }
 
     /// Where the skip of the start with this `index` ends, from `at`.

@@ -236,6 +236,20 @@ impl Builder {
         self
     }
 
+    /// Lets trees keep their [`Trivia`](crate::Trivia): each match of a rule that `%skip` calls, unless
+    /// its name begins with `_`. Their nodes stay the same.
+    ///
+    /// ```
+    /// let grammar = "%skip <- ' ' / Comment  Pair <~ 'a' 'b'  Comment <- '{' [^}]* '}'";
+    /// let tree = pegma::Pattern::builder().trivia(true).compile(grammar)?.parse("a {or c} b")?;
+    /// assert_eq!(tree.trivia().next().unwrap().text(), "{or c}");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn trivia(mut self, yes: bool) -> Self {
+        self.selection.trivia = yes;
+        self
+    }
+
     /// For one of several languages, of which another has all those names: here any may be missing.
     #[doc(hidden)]
     pub fn allow_unknown_nodes(mut self) -> Self {

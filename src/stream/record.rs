@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::lines::LineCounter;
-use crate::exec::Matcher;
 use crate::exec::log::shifted;
+use crate::exec::{Matcher, Reach};
 use crate::tree::{Captures, Tree};
 
 /// One match from [`Records`](crate::Records), with its bytes.
@@ -127,7 +127,8 @@ impl Record<'_> {
     pub fn tree(&self) -> Option<Tree<'_, [u8]>> {
         let Parts { matcher, input, log } = self.parts();
         let log = log.iter().map(|record| shifted(record, self.origin.wrapping_neg()));
-        let tree = || Tree::new(matcher, input, input.len(), log.collect());
+        let reach = if matcher.grammar().keeps_trivia { Reach::Tokens } else { Reach::Prefix };
+        let tree = || Tree::new(matcher, input, (input.len(), reach), log.collect());
         self.has_tree.then(tree)
     }
 

@@ -57,7 +57,9 @@ impl<R: Read> Records<R> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn with_trees(self) -> Self {
-        Self { goal: Goal::Tree, batch: Batch::default(), needs_finishing: true, ..self }
+        // What a record's run has seen is gone by the time that its tokens could be asked for.
+        let goal = if self.matcher.grammar().keeps_trivia { Goal::Tokens } else { Goal::Tree };
+        Self { goal, batch: Batch::default(), needs_finishing: true, ..self }
     }
 
     /// The next record, which borrows its bytes until the one after.
@@ -86,7 +88,7 @@ impl<R: Read> Records<R> {
             holding: Holding::Lent(parts, &passed[..first_token], &self.buffer.lines),
             first_token: first_token - start,
             origin: start as u32,
-            has_tree: self.goal == Goal::Tree,
+            has_tree: self.goal.builds_tree(),
             offset: self.buffer.offset + start as u64,
         }))
     }
@@ -138,7 +140,7 @@ impl<R: Read> Records<R> {
     fn try_finish(&mut self, end: usize, log: Range<usize>) -> Result<usize, StreamError> {
         let (start, log) = (self.buffer.start, self.batch.log(log));
         // `Record::tree` makes a copy, and has no way to fail.
-        check_room(if self.goal == Goal::Tree { size_of_val(log) } else { 0 })?;
+        check_room(if self.goal.builds_tree() { size_of_val(log) } else { 0 })?;
         if self.matcher.programs.has_outer_captures {
             let mut ranges = log.iter().map(|record| range_of(record, start));
             if ranges.any(|range| range.start.max(range.end) > end) {

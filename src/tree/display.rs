@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use pegma_compiler::printable::push_printable;
 
-use super::{Node, Nodes, OwnedTree, Tree};
+use super::{Node, Nodes, OwnedTree, Placement, Tree, Trivia, View};
 use crate::text::Text;
 
 /// Deeper levels are numbered, or the outline of a deep tree would be quadratic in size.
@@ -16,13 +16,13 @@ const BUFFER_BYTES: usize = 64 << 10;
 
 impl<T: Text + ?Sized> fmt::Display for Tree<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.nodes().write_outline(f)
+        self.view().write_outline(f)
     }
 }
 
 impl<T: Text + ?Sized> fmt::Display for OwnedTree<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.nodes().write_outline(f)
+        self.view().write_outline(f)
     }
 }
 
@@ -33,28 +33,32 @@ impl<T: Text + ?Sized> fmt::Display for Node<'_, '_, T> {
     }
 }
 
+impl<T: Text + ?Sized> View<'_, '_, T> {
+    fn write_outline(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.roots().next().is_some() {
+            return self.nodes().write_outline(f);
+        }
+        let mut out = Outline::new(self.input.raw());
+        self.trivia().try_for_each(|trivia| out.trivia(0, trivia, f))?;
+        f.write_str(&out.text)
+    }
+}
+
 impl<T: Text + ?Sized> Nodes<'_, '_, T> {
     fn write_outline(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let indent = " ".repeat(2 * MAX_INDENT);
-        let mut out = Outline {
-            text: String::new(),
-            input: self.tree.input.raw(),
-            digits: itoa::Buffer::new(),
-        };
+        let mut out = Outline::new(self.tree.input.raw());
+        let has_trivia = self.tree.data.matcher.grammar().keeps_trivia;
         // Where the records of each open node end.
         let mut open: Vec<usize> = Vec::new();
         for node in self {
             while open.pop_if(|end| *end <= node.index()).is_some() {}
-            out.text.push_str(&indent[..2 * open.len().min(MAX_INDENT)]);
-            if open.len() > MAX_INDENT {
-                out.number("(", open.len());
-                out.text.push_str(") ");
-            }
+            out.indent(open.len());
             out.node(node);
+            out.end_line(f)?;
             open.push(node.inside().end);
-            if out.text.len() >= BUFFER_BYTES {
-                f.write_str(&out.text)?;
-                out.text.clear();
+            if has_trivia {
+                let mut owned = Placement::ALL.into_iter().flat_map(|it| node.trivia(it));
+                owned.try_for_each(|trivia| out.trivia(open.len(), trivia, f))?;
             }
         }
         f.write_str(&out.text)
@@ -64,10 +68,52 @@ impl<T: Text + ?Sized> Nodes<'_, '_, T> {
 struct Outline<'t> {
     text: String,
     input: &'t [u8],
+    spaces: String,
     digits: itoa::Buffer,
 }
 
-impl Outline<'_> {
+impl<'t> Outline<'t> {
+    fn new(input: &'t [u8]) -> Self {
+        let spaces = " ".repeat(2 * MAX_INDENT);
+        Self { text: String::new(), input, spaces, digits: itoa::Buffer::new() }
+    }
+
+    fn indent(&mut self, depth: usize) {
+        self.text.push_str(&self.spaces[..2 * depth.min(MAX_INDENT)]);
+        if depth > MAX_INDENT {
+            self.number("(", depth);
+            self.text.push_str(") ");
+        }
+    }
+
+    fn end_line(&mut self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.text.push('\n');
+        if self.text.len() >= BUFFER_BYTES {
+            f.write_str(&self.text)?;
+            self.text.clear();
+        }
+        Ok(())
+    }
+
+    fn head(&mut self, name: &str, range: Range<usize>) {
+        self.text.push_str(name);
+        self.number(" ", range.start);
+        self.number("..", range.end);
+    }
+
+    fn trivia<T: Text + ?Sized>(
+        &mut self,
+        depth: usize,
+        trivia: Trivia<'_, '_, T>,
+        f: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        self.indent(depth);
+        self.head(&format!("({}) {}", trivia.placement(), trivia.rule_name()), trivia.range());
+        self.text.push(' ');
+        self.quoted(trivia.range());
+        self.end_line(f)
+    }
+
     #[inline(always)]
     fn number(&mut self, before: &str, number: usize) {
         self.text.push_str(before);
@@ -85,9 +131,7 @@ impl Outline<'_> {
     }
 
     fn node<T: Text + ?Sized>(&mut self, node: Node<'_, '_, T>) {
-        self.text.push_str(node.rule_name());
-        self.number(" ", node.start());
-        self.number("..", node.end());
+        self.head(node.rule_name(), node.range());
         if node.children().next().is_none() {
             self.text.push(' ');
             self.quoted(node.range());
@@ -101,6 +145,5 @@ impl Outline<'_> {
             self.text.push(':');
             self.quoted(capture.range());
         }
-        self.text.push('\n');
     }
 }

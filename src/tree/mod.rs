@@ -12,7 +12,10 @@ mod matches;
 mod node;
 mod outer_captures;
 mod owned;
+mod owners;
 mod search_id;
+mod tokens;
+mod trivia;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -24,9 +27,10 @@ use derive_where::derive_where;
 use pegma_compiler::grammar::NameId;
 use pegma_vm::LogRecord;
 
+use crate::error::LimitError;
 use crate::error::memory::list_for;
 use crate::exec::log::levels;
-use crate::exec::{Matcher, Programs};
+use crate::exec::{Matcher, Programs, Reach};
 use crate::text::{Position, Positions, Text};
 pub use captures::{Capture, Captures};
 use covers::Covers;
@@ -36,7 +40,12 @@ pub use iter::{Children, NodeCaptures, Nodes, Walk};
 pub use matches::Match;
 pub(crate) use outer_captures::start_mark;
 pub use owned::OwnedTree;
+use owners::Owners;
+pub use owners::Placement;
 pub(crate) use search_id::SearchId;
+use tokens::Cut;
+pub use tokens::{Token, TokenKind, Tokens};
+pub use trivia::{Trivia, TriviaIter};
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
 /// It never equals a rule of a pattern with another text, whatever their names.
@@ -90,6 +99,7 @@ pub struct Tree<'t, T: ?Sized = str> {
 pub(crate) struct Data {
     pub(crate) matcher: Arc<Matcher>,
     pub(crate) end: usize,
+    reach: Reach,
     /// Nodes, captures and labels, each before those inside it.
     pub(crate) records: Vec<LogRecord>,
     /// By record, made on first use: the nearest node around it, or `u32::MAX`. Without memory for
@@ -97,13 +107,27 @@ pub(crate) struct Data {
     parents: OnceLock<Option<Vec<u32>>>,
     covers: OnceLock<Option<Covers>>,
     fields: FieldIndex,
+    extras: OnceLock<Box<Extras>>,
+}
+
+/// What few trees are asked for. Each is made on first use.
+#[derive(Clone, Default)]
+struct Extras {
     positions: OnceLock<Positions>,
+    /// The indexes of their records.
+    trivia: OnceLock<Vec<u32>>,
+    owners: OnceLock<Owners>,
+    cuts: OnceLock<Vec<Cut>>,
 }
 
 impl Data {
-    /// That of `offset` in `text`, which is the tree's.
-    pub(crate) fn position(&self, text: &[u8], offset: usize) -> Position {
-        self.positions.get_or_init(|| Positions::new(text)).at(text, offset)
+    fn new(matcher: &Arc<Matcher>, (end, reach): (usize, Reach), records: Vec<LogRecord>) -> Self {
+        let (parents, covers, fields, extras) = Default::default();
+        Self { matcher: matcher.clone(), end, reach, records, parents, covers, fields, extras }
+    }
+
+    fn extras(&self) -> &Extras {
+        self.extras.get_or_init(Box::default)
     }
 }
 
@@ -139,11 +163,10 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     pub(crate) fn new(
         matcher: &Arc<Matcher>,
         input: &'t T,
-        end: usize,
+        end: (usize, Reach),
         records: Vec<LogRecord>,
     ) -> Self {
-        let (matcher, (parents, covers, fields, positions)) = (matcher.clone(), Default::default());
-        Self { data: Data { matcher, end, records, parents, covers, fields, positions }, input }
+        Self { data: Data::new(matcher, end, records), input }
     }
 
     pub(crate) fn view(&self) -> View<'_, 't, T> {
@@ -229,6 +252,35 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
         self.view().captures()
     }
 
+    /// Its comments and other [`Trivia`], in order. There are none without
+    /// [`Builder::trivia`](crate::Builder::trivia), which has an example.
+    pub fn trivia(&self) -> TriviaIter<'_, 't, T> {
+        self.view().trivia()
+    }
+
+    /// Each token and each skipped stretch, in order. Their texts join to the input. A token of a
+    /// spaced rule is one of these, but is cut where any node inside it starts or ends. So is the text of
+    /// plain rules.
+    ///
+    /// If the grammar skips anything, the first call parses the input once more, to see where.
+    ///
+    /// ```
+    /// let call = pegma::Pattern::compile("Call <~ Name '(' ')'  Name <- [a-z]+")?;
+    /// let tree = call.parse("go () ")?;
+    /// assert_eq!(Vec::from_iter(tree.tokens().map(|it| it.text())), ["go", " ", "(", ")", " "]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn tokens(&self) -> Tokens<'_, 't, T> {
+        self.view().tokens()
+    }
+
+    /// For a binding: does the work of the first call of [`tokens`](Self::tokens), and reports a shortage
+    /// of memory.
+    #[doc(hidden)]
+    pub fn find_tokens(&self) -> Result<(), LimitError> {
+        self.view().cuts().map(drop)
+    }
+
     /// Enters and leaves every node, depth first.
     ///
     /// ```
@@ -286,6 +338,11 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     #[inline(always)]
     fn node_of(self, record: &'a LogRecord) -> Option<Node<'a, 't, T>> {
         levels::node_name(record).map(|_| Node { tree: self, record })
+    }
+
+    pub(crate) fn position(self, offset: usize) -> Position {
+        let text = self.input.raw();
+        self.data.extras().positions.get_or_init(|| Positions::new(text)).at(text, offset)
     }
 
     fn roots(self) -> Children<'a, 't, T> {
@@ -392,4 +449,4 @@ macro_rules! iterators {
         }
     )*};
 }
-iterators!(Captures, Children, Fields, NodeCaptures, Nodes, Walk);
+iterators!(Captures, Children, Fields, NodeCaptures, Nodes, Tokens, TriviaIter, Walk);

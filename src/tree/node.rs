@@ -10,7 +10,7 @@ use pegma_compiler::grammar::NameId;
 use pegma_vm::LogRecord;
 
 use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
-use crate::text::{Position, Text};
+use crate::text::Text;
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// That of its record.
@@ -79,10 +79,6 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
         self.tree.input.slice(self.range())
     }
 
-    fn position(self) -> Position {
-        self.tree.data.position(self.tree.input.raw(), self.start())
-    }
-
     /// The line where it starts, from 1.
     ///
     /// ```
@@ -93,12 +89,12 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn line(self) -> usize {
-        self.position().line()
+        self.tree.position(self.start()).line()
     }
 
     /// The column in characters where it starts, from 1.
     pub fn column(self) -> usize {
-        self.position().column()
+        self.tree.position(self.start()).column()
     }
 
     /// The node directly around it.

@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::vec::Drain;
 
-use super::{Captures, Children, Data, Node, NodeId, Nodes, View, Walk};
+use super::{Captures, Children, Data, Node, NodeId, Nodes, Tokens, TriviaIter, View, Walk};
 #[cfg(doc)]
 use crate::Tree;
 use crate::text::Text;
@@ -66,6 +66,16 @@ impl<T: Text + ?Sized> OwnedTree<T> {
     /// As [`Tree::captures`].
     pub fn captures(&self) -> Captures<'_, '_, T> {
         self.view().captures()
+    }
+
+    /// As [`Tree::trivia`].
+    pub fn trivia(&self) -> TriviaIter<'_, '_, T> {
+        self.view().trivia()
+    }
+
+    /// As [`Tree::tokens`].
+    pub fn tokens(&self) -> Tokens<'_, '_, T> {
+        self.view().tokens()
     }
 
     /// As [`Tree::walk`].

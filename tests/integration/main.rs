@@ -30,5 +30,7 @@ mod streams;
 mod support;
 mod tokenizers;
 mod trees;
+mod trivia;
+mod trivia_properties;
 mod typed;
 mod workbench;

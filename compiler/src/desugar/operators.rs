@@ -97,7 +97,8 @@ impl Expansion<'_> {
         };
         let items = [expr].into_iter().chain(operand.map(|climb| self.call(climb))).collect();
         let rule = self.grammar.declare(name, true, span);
-        self.grammar.rules[rule.index()].role = Role::Row(fixity);
+        let declared = &mut self.grammar.rules[rule.index()];
+        (declared.role, declared.is_trivia) = (Role::Row(fixity), false);
         let body = self.grammar.add(Kind::Sequence(items), span);
         self.grammar.define(rule, body);
         rule

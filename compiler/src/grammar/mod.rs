@@ -104,6 +104,8 @@ pub struct Grammar {
     pub mode: Mode,
     /// How its notation differs from pegma's.
     pub conventions: Conventions,
+    /// Whether a [`Selection`](crate::Selection) has asked for trivia.
+    pub keeps_trivia: bool,
     /// What spans point into.
     pub sources: Sources,
     /// The same as a regex, if it was read from one.
@@ -135,6 +137,7 @@ impl Grammar {
             literals: Vec::new(),
             mode,
             conventions: Conventions::default(),
+            keeps_trivia: false,
             sources: Sources::default(),
             unreached: Vec::new(),
             names: Vec::new(),
@@ -242,6 +245,7 @@ impl Grammar {
             is_optional: false,
             keeps_names: self.conventions.names_outlive_calls,
             is_implicit_skip: false,
+            is_trivia: has_node,
             description: None,
             body: Self::PLACEHOLDER,
             span,
@@ -348,6 +352,18 @@ impl Grammar {
     pub fn skipped(&self, skip: ExprId) -> ExprId {
         let body = self.callee(skip).map(|rule| self[rule].body);
         body.and_then(|body| self[body].kind.operands().next()).unwrap_or(Self::PLACEHOLDER)
+    }
+
+    /// The rules that are called between tokens, each once.
+    pub fn skip_rules(&self) -> Vec<RuleId> {
+        let skip = |id: RuleId| match self[id].skip() {
+            Some(call) => self.callee(call),
+            None => self[id].is_implicit_skip.then_some(id),
+        };
+        let mut rules = Vec::from_iter(self.rule_ids().filter_map(skip));
+        rules.sort_unstable();
+        rules.dedup();
+        rules
     }
 
     /// `id` as it is written, without what spacing or a table has put around it.

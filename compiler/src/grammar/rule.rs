@@ -27,6 +27,8 @@ pub struct Rule {
     pub keeps_names: bool,
     /// Whether its dialect calls it between tokens by itself, as a spaced rule calls `%skip`.
     pub is_implicit_skip: bool,
+    /// Whether a call by a skip is one of the trivia.
+    pub is_trivia: bool,
     /// What error messages say in place of its insides.
     pub description: Option<String>,
     /// What it matches.

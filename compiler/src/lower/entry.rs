@@ -2,7 +2,7 @@
 
 use pegma_vm::ByteSet;
 
-use super::gaps::Ends;
+use super::gaps::{Ends, Gap};
 use super::{Lowering, Reporting};
 use crate::check::Length;
 use crate::grammar::{Class, ExprId, Grammar, Mode, Start};
@@ -19,7 +19,7 @@ impl Lowering<'_> {
             Entry::Unrounded => self.start(),
             Entry::Skip(index) => {
                 let skip = self.grammar.starts.get(index as usize).and_then(|start| start.skip);
-                skip.map_or(Ir::EMPTY, |skip| self.expr_as(Reporting::Silent, skip))
+                skip.map_or(Ir::EMPTY, |skip| self.skip(skip, Gap::Before))
             }
             Entry::Part(id) if self.target.goal == Goal::Recognize => {
                 self.expr_as(Reporting::Silent, id)

@@ -11,6 +11,7 @@ mod records;
 mod rules;
 mod seeds;
 mod spacing;
+mod trivia;
 
 use bitvec::prelude::*;
 use pegma_vm::isa::Text;
@@ -64,11 +65,13 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         current: Ir::ENTRY,
         reporting: Reporting::Full,
         ignores_labels: false,
+        is_in_skip: false,
         noting: FxHashMap::default(),
         grows_seeds: false,
         needs_seed: (analysis.has_left_recursion && target.passes.has(Pass::Seeds))
             .then(|| seeds::needed(grammar, analysis)),
         spacing: spacing::Facts::default(),
+        skips: trivia::Logged::None,
         held: FxHashSet::default(),
         records: records::Facts::default(),
         loop_numbers: FxHashMap::default(),
@@ -80,6 +83,7 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
     {
         lowering.held = counts::held_names(grammar, analysis);
     }
+    lowering.survey_skips();
     lowering.survey_records();
     lowering.survey_spacing();
     lowering.survey_loops();
@@ -91,7 +95,8 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
     lowering.ir.procs[Ir::ENTRY.index()].body = lowering.entry();
     while let Some((proc, version)) = lowering.pending.pop() {
         (lowering.current, lowering.reporting) = (proc, version.reporting);
-        lowering.ignores_labels = version.ignores_labels;
+        (lowering.ignores_labels, lowering.is_in_skip) =
+            (version.ignores_labels, version.is_in_skip);
         lowering.ir.procs[proc.index()].body = lowering.rule(version);
     }
     lowering.ir
@@ -109,6 +114,8 @@ struct Lowering<'a> {
     reporting: Reporting,
     /// Whether that is inside a lookahead that is run again for its notes.
     ignores_labels: bool,
+    /// Whether it is inside a skip whose [trivia] are logged, and inside none of those.
+    is_in_skip: bool,
     /// What [`Lowering::noting`] has made, with and without labels.
     noting: FxHashMap<(ExprId, bool), Id>,
     /// It is known only where there are probes.
@@ -116,6 +123,7 @@ struct Lowering<'a> {
     /// By rule. With `None`, each that is left-recursive does.
     needs_seed: Option<BitVec>,
     spacing: spacing::Facts,
+    skips: trivia::Logged,
     /// The names whose numbers are kept on the stack.
     held: FxHashSet<NameId>,
     records: records::Facts,
@@ -181,7 +189,12 @@ impl Lowering<'_> {
     fn expr(&mut self, id: ExprId) -> Id {
         grow_stack!(self.expr(id));
         if let Some(skip) = self.grammar.skip_before(id).filter(|_| self.moves_skips()) {
-            return self.spaced(id, skip, Ends::EXACT);
+            let spaced = self.spaced(id, skip, Ends::EXACT);
+            return if self.grammar[id].skip.is_none() {
+                self.with_token_end(spaced)
+            } else {
+                spaced
+            };
         }
         match self.grammar[id].kind {
             Kind::Sequence(ref items) => self.sequence(items),
@@ -248,10 +261,12 @@ impl Lowering<'_> {
         }
     }
 
+    /// What `lower` gives under `reporting`, and with no trivia.
     fn reporting_as(&mut self, reporting: Reporting, lower: impl FnOnce(&mut Self) -> Id) -> Id {
-        let outer = std::mem::replace(&mut self.reporting, reporting);
+        let outer = (self.reporting, self.is_in_skip);
+        (self.reporting, self.is_in_skip) = (reporting, false);
         let lowered = lower(self);
-        self.reporting = outer;
+        (self.reporting, self.is_in_skip) = outer;
         lowered
     }
 

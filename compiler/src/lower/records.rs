@@ -9,7 +9,7 @@ use super::gaps::Gap;
 use crate::grammar::{ExprId, Fixity, Kind, NameId, Role, RuleId, Table};
 use crate::graph::Graph;
 use crate::ir::{Id, Ir};
-use crate::{Event, Goal, Marker, NodeKind, Place, Tag};
+use crate::{Event, Marker, NodeKind, Place, Tag};
 
 /// All are empty for a program that logs no captures.
 #[derive(Default)]
@@ -45,8 +45,11 @@ impl Lowering<'_> {
                 }
             }
         }
-        let logs =
-            |&rule: &RuleId| self.event_of(rule).is_some() || self.logs_itself(grammar[rule].body);
+        let logs = |&rule: &RuleId| {
+            self.event_of(rule).is_some()
+                || self.has_logged_skip(rule)
+                || self.logs_itself(grammar[rule].body)
+        };
         let loggers = grammar.rule_ids().filter(logs).map(RuleId::index);
         self.records.logs = Graph::of_calls(grammar).reversed().reachable(loggers);
     }
@@ -94,7 +97,7 @@ impl Lowering<'_> {
 
     /// The node of `rule`, or what stands for that.
     fn node_of(&self, id: RuleId) -> Option<Event> {
-        let rule = Some(&self.grammar[id]).filter(|_| self.target.goal == Goal::Tree)?;
+        let rule = Some(&self.grammar[id]).filter(|_| self.target.goal.builds_tree())?;
         let kind = match rule.role {
             _ if self.records.witnesses.contains(&id) => {
                 return Some(Event::Marker(Marker::Hidden));

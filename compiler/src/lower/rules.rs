@@ -14,6 +14,7 @@ pub(super) struct Version {
     rule: RuleId,
     pub(super) reporting: Reporting,
     pub(super) ignores_labels: bool,
+    pub(super) is_in_skip: bool,
     /// Whether it only chooses between the rule's description and its insides.
     is_described: bool,
     ends: Ends,
@@ -22,6 +23,9 @@ pub(super) struct Version {
 impl Lowering<'_> {
     /// The call of `rule` that is written at `origin`.
     pub(super) fn call_from(&mut self, origin: ExprId, rule: RuleId, ends: Ends) -> Id {
+        if let Some(call) = self.call_for_trivia(origin, rule, ends) {
+            return call;
+        }
         let call = self.call(rule, ends);
         if self.target.goal == Goal::Trace {
             self.ir.add(Node::Wrap(Origin(origin), call))
@@ -51,10 +55,18 @@ impl Lowering<'_> {
                 Goal::Explain => true,
                 // A seed fails without a note, but a description around it needs the place.
                 Goal::Locate => self.analysis.has_left_recursion,
-                Goal::Recognize | Goal::Capture | Goal::Tree => false,
+                Goal::Recognize | Goal::Capture | Goal::Tree | Goal::Tokens => false,
                 Goal::Which | Goal::Coverage | Goal::Trace => false,
             };
-        self.call_version(Version { rule, reporting, ignores_labels, is_described, ends })
+        let is_in_skip = self.is_in_skip;
+        self.call_version(Version {
+            rule,
+            reporting,
+            ignores_labels,
+            is_in_skip,
+            is_described,
+            ends,
+        })
     }
 
     fn call_version(&mut self, version: Version) -> Id {
@@ -63,6 +75,7 @@ impl Lowering<'_> {
             let name = self.grammar.written_name(rule).unwrap_or("(pattern)");
             let suffix =
                 ["", ".probed", ".described", ".silent", ".behind", ".leaf"][reporting as usize];
+            let suffix = if version.is_in_skip { ".trivia" } else { suffix };
             let name = format!("{name}{suffix}{}", ends.suffix());
             let proc = self.ir.declare(name, self.analysis.cycle(rule));
             let declared = &mut self.ir.procs[proc.index()];

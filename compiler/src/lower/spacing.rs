@@ -12,8 +12,9 @@ use bitvec::prelude::*;
 use pegma_vm::Effects;
 
 use super::gaps::{Ends, Gap};
+use super::trivia::SKIP;
 use super::{Lowering, Reporting};
-use crate::grammar::{ExprId, Kind, Predicate};
+use crate::grammar::{ExprId, Kind, Predicate, RuleId};
 use crate::graph::Graph;
 use crate::ir::{Id, Ir, Node};
 use crate::{Entry, Event, Goal, Marker, Pass, Place, Tag};
@@ -29,23 +30,17 @@ pub(super) struct Facts {
 
 impl Lowering<'_> {
     /// An explanation has its probes to place, and coverage its marks, so those keep each skip
-    /// where it is written.
+    /// where it is written. So does a skip, whose trivia would otherwise start elsewhere.
     pub(super) fn moves_skips(&self) -> bool {
-        !self.target.goal.takes_notes() && self.target.goal != Goal::Coverage
+        !self.target.goal.takes_notes() && self.target.goal != Goal::Coverage && !self.is_in_skip
     }
 
     pub(super) fn survey_spacing(&mut self) {
         let grammar = self.grammar;
-        let mut skips = Vec::from_iter(grammar.rules.iter().filter_map(|rule| rule.skip()));
-        skips.dedup();
-        if skips.is_empty() || !self.moves_skips() || !self.target.passes.has(Pass::Spacing) {
-            return;
-        }
-        // A skip that reads the context could take something else at another place.
-        let skip_rules = skips.iter().flat_map(|&skip| grammar.callees(skip));
-        let in_skips = Graph::of_calls(grammar).reachable(skip_rules.map(|rule| rule.index()));
-        let mut skipping = grammar.rules.iter().zip(in_skips).filter(|rule| rule.1);
-        if skipping.any(|(rule, _)| grammar[rule.body].effects.intersects(Effects::CONTEXT)) {
+        let is_spaced = grammar.rules.iter().any(|rule| rule.spacing.is_some());
+        if !(is_spaced && self.moves_skips() && self.target.passes.has(Pass::Spacing))
+            || self.read_context(&grammar.skip_rules())
+        {
             return;
         }
         let ids = || (0..grammar.exprs.len()).map(ExprId::new);
@@ -75,6 +70,14 @@ impl Lowering<'_> {
         let must_start_before = spread(&leading, &|id| self.sees_its_start(id));
         self.spacing =
             Facts { can_start_after: !must_start_before, is_ragged: spread(&trailing, &is_ragged) };
+    }
+
+    /// Whether any of these `skips` reads the context, and so could take more when it is called again.
+    pub(super) fn read_context(&self, skips: &[RuleId]) -> bool {
+        let grammar = self.grammar;
+        let in_skips = Graph::of_calls(grammar).reachable(skips.iter().map(|rule| rule.index()));
+        let mut skipping = grammar.rules.iter().zip(in_skips).filter(|rule| rule.1);
+        skipping.any(|(rule, _)| grammar[rule.body].effects.intersects(Effects::CONTEXT))
     }
 
     /// Whether it matters to `id` itself where the token before it ended.
@@ -112,9 +115,11 @@ impl Lowering<'_> {
         if from == Gap::After {
             return Ir::EMPTY;
         }
+        if self.logs_skips() {
+            return self.logged_skip(skip, from, Reporting::Silent);
+        }
         let call = self.expr_as(Reporting::Silent, skip);
-        let tag = Tag::of(Event::Marker(Marker::Skip));
-        if from == Gap::Leading { self.ir.record(tag, call) } else { call }
+        if from == Gap::Leading { self.ir.record(SKIP, call) } else { call }
     }
 
     pub(super) fn skip_then(&mut self, skip: Id, token: Id, may_be_empty: bool) -> Id {
@@ -205,8 +210,9 @@ impl Lowering<'_> {
     fn token(&mut self, token: ExprId, skip: ExprId, from: Gap) -> Id {
         let may_be_empty = from != Gap::After && self.analysis.outcomes(token).empty;
         let (skip, lowered) = (self.skip(skip, from), self.expr(token));
+        let has_logged_skip = self.logs_skips();
         let both = self.skip_then(skip, lowered, may_be_empty);
-        if may_be_empty && (from == Gap::Leading || self.may_log(token)) {
+        if may_be_empty && (from == Gap::Leading || self.may_log(token) || has_logged_skip) {
             self.ir.record(Tag::of(Event::Marker(Marker::Token)), both)
         } else {
             both

@@ -4,7 +4,7 @@
 use pegma_compiler::{Event, Marker};
 use pegma_vm::LogRecord;
 
-use super::{SKIP, SPENT};
+use super::{SKIP, SPENT, is_skipped};
 
 const TOKEN: u32 = Event::Marker(Marker::Token).tag();
 const DISCARD: u32 = Event::Marker(Marker::Discard).tag();
@@ -44,16 +44,17 @@ pub(super) fn settle(log: &mut [LogRecord], names: &mut Vec<u32>) {
         // It has given its skip back, so what it logged belongs at the end of the token before.
         for inner in inside {
             (inner.start, inner.end) = (record.start, record.start);
-            inner.tag = if inner.tag == SKIP { SPENT } else { inner.tag };
+            inner.tag = if is_skipped(inner) { SPENT } else { inner.tag };
         }
     }
 }
 
-/// Takes the meaning from all but errors and the start of the match.
+/// Takes the meaning from all but errors, the start of the match, and skips.
 fn discard(mut records: &mut [LogRecord]) {
     while let [record, later @ ..] = records {
         let is_done = record.tag == DISCARD;
-        if !is_done && !record.is_error() && record.tag != Event::Marker(Marker::MatchStart).tag() {
+        let is_start = record.tag == Event::Marker(Marker::MatchStart).tag();
+        if !(is_done || is_start || record.is_error() || is_skipped(record)) {
             record.tag = SPENT;
         }
         records = &mut later[if is_done { record.size as usize - 1 } else { 0 }..];

@@ -4,10 +4,10 @@
 use std::ops::Range;
 
 use pegma_compiler::grammar::{CaptureId, NameId};
-use pegma_compiler::{Event, NodeKind};
+use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::LogRecord;
 
-use super::{GROUP, is_filler};
+use super::{GROUP, is_filler, is_skipped};
 
 /// The indexes of the records inside that at `index`.
 #[inline]
@@ -18,6 +18,24 @@ pub(crate) fn inside(log: &[LogRecord], index: usize) -> Range<usize> {
 #[inline]
 pub(crate) fn node_name(record: &LogRecord) -> Option<NameId> {
     Event::node(record.tag)
+}
+
+/// The name of the rule, if `tag` is that of one of the trivia.
+pub(crate) fn trivia_name(tag: u32) -> Option<NameId> {
+    if let Event::Marker(Marker::Trivia(name)) = Event::from_tag(tag) { Some(name) } else { None }
+}
+
+/// The skips of a whole log, each followed by its trivia that are not empty. Nothing inside those counts.
+pub(crate) fn skipped(log: &[LogRecord]) -> impl Iterator<Item = (usize, &LogRecord)> {
+    let mut rest = 0..log.len();
+    let all = std::iter::from_fn(move || {
+        let index = rest.find(|&index| is_skipped(&log[index]))?;
+        if Event::is_trivia(log[index].tag) {
+            rest.start = inside(log, index).end;
+        }
+        Some((index, &log[index]))
+    });
+    all.filter(|(_, record)| record.start < record.end || !Event::is_trivia(record.tag))
 }
 
 /// The next node that is inside no other.

@@ -16,10 +16,16 @@ const SKIP: u32 = Event::Marker(Marker::Skip).tag();
 const SPENT: u32 = Event::Marker(Marker::Spent).tag();
 const GROUP: u32 = Event::Marker(Marker::Group).tag();
 
-/// Whether it is what may lie between an operator and an operand: a skip, or a name that has been given.
+/// Whether it is what may lie between an operator and an operand: a skip, its trivia, or a name that has been given.
 #[inline(always)]
 fn is_filler(record: &LogRecord) -> bool {
-    record.tag == SKIP || record.tag == SPENT
+    is_skipped(record) || record.tag == SPENT
+}
+
+/// Whether it is a skip, or one of the trivia in that.
+#[inline(always)]
+fn is_skipped(record: &LogRecord) -> bool {
+    record.tag == SKIP || Event::is_trivia(record.tag)
 }
 
 /// A finished log, still in the memory of its run.

@@ -44,7 +44,9 @@ pub fn builders(mut rng: Rng, grammar: &Grammar) -> Vec<Builder> {
 pub fn compile(builder: &Builder, text: &str) -> Option<Pattern> {
     let is_allowed = |problem: &pegma::Problem| {
         ["empty-loop", "unbounded-behind", "undefined-capture"].contains(&problem.code())
-            || problem.message().contains("nothing is captured")
+            || ["nothing is captured", "begins with a spaced"]
+                .iter()
+                .any(|it| problem.message().contains(it))
     };
     builder
         .compile(text)
@@ -119,7 +121,7 @@ fn check_at(pattern: &Pattern, input: &[u8], start: usize, wanted: &Evaluation, 
         Verdict::Matched { end, results } if results.labels.is_empty() => Some((
             results.first_token.unwrap_or(start)..*end,
             results.captures.clone(),
-            wanted.end_of_skip == input.len(),
+            wanted.last_skip.span.end == input.len(),
         )),
         _ => None,
     };
@@ -256,7 +258,7 @@ fn check(pattern: &Pattern, input: &[u8], evaluation: &Evaluation, context: &dyn
     );
 
     if let Some((_, results)) = matched {
-        let end = Some(evaluation.end_of_skip).filter(|&end| end < input.len());
+        let end = Some(evaluation.last_skip.span.end).filter(|&end| end < input.len());
         let farthest = end.map(|end| short_of_the_end(evaluation.farthest.clone(), end));
         check_errors(pattern.validate(input), errors_of(&results.labels, farthest));
     }

@@ -36,6 +36,15 @@ impl Case {
         Self { inputs: (0..inputs).map(|_| generator.input(&grammar)).collect(), grammar, seed }
     }
 
+    /// One whose `%skip` calls rules.
+    pub fn with_trivia(seed: u64, inputs: usize) -> Self {
+        let level = if seed.is_multiple_of(2) { Level::Spaced } else { Level::Operators };
+        let mut generator = Generator::new(seed, level);
+        let mut grammar = if seed % 6 < 2 { generator.for_trees() } else { generator.grammar() };
+        generator.add_trivia(&mut grammar);
+        Self { inputs: (0..inputs).map(|_| generator.input(&grammar)).collect(), grammar, seed }
+    }
+
     /// The same under a start rule that is a long list, with inputs that go wrong near their ends.
     pub fn in_a_list(mut self) -> Self {
         let (mut rng, grammar) = (Rng::with_seed(self.seed), &mut self.grammar);
@@ -108,7 +117,7 @@ fn smaller_grammars(grammar: &Grammar) -> impl Iterator<Item = Grammar> {
         grammar.rules.remove(removed);
         let renumber = |rule: usize| (rule - usize::from(rule > removed)).min(count - 2);
         let exprs = grammar.rules.iter_mut().flat_map(Rule::exprs_mut);
-        exprs.for_each(|expr| expr.renumber_calls(&renumber));
+        exprs.chain(&mut grammar.skip).for_each(|expr| expr.renumber_calls(&renumber));
         grammar
     };
     let simpler = move |index: usize| {
@@ -118,7 +127,13 @@ fn smaller_grammars(grammar: &Grammar) -> impl Iterator<Item = Grammar> {
             grammar
         })
     };
-    (0..count).filter(move |_| count > 1).map(without).chain((0..count).flat_map(simpler))
+    let skips = grammar.skip.iter().flat_map(smaller_exprs);
+    let skips = skips.map(|skip| Grammar { skip: Some(skip), ..grammar.clone() });
+    (0..count)
+        .filter(move |_| count > 1)
+        .map(without)
+        .chain((0..count).flat_map(simpler))
+        .chain(skips)
 }
 
 fn smaller_rules(rule: &Rule) -> Vec<Rule> {

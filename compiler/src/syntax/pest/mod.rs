@@ -142,6 +142,8 @@ impl<'a> Translator<'a> {
         let inside = if inside == Atomicity::Compound && !skips { Atomicity::None } else { inside };
         *self.versions.entry((rule.name, has_node, inside)).or_insert_with(|| {
             let id = self.grammar.declare(rule.name, has_node, rule.span);
+            // Comments are nearly always silent, since they would be children everywhere.
+            self.grammar.rules[id.index()].is_trivia |= rule.name == "COMMENT";
             self.pending.push((id, rule, inside));
             id
         })

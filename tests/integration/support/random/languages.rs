@@ -1,8 +1,9 @@
 //! Grammars with spaced rules, optional nodes and operator tables.
 
-use super::{CLASSES, Class, Expr, Fixity, Generator, Grammar, Level, Row};
+use super::{CLASSES, Class, Expr, Fixity, Generator, Grammar, Level, Row, Rule};
 
 const SPACE: Class = Class("[ ]", |c| c == Some(' '));
+const BLANK: Class = Class(r"[ \n]", |c| matches!(c, Some(' ' | '\n')));
 
 impl Generator {
     /// A grammar of a lower level, with those added.
@@ -30,6 +31,31 @@ impl Generator {
         };
         grammar.word = self.rng.bool().then(|| self.pick(&[CLASSES[0], CLASSES[6], CLASSES[6]]));
         grammar
+    }
+
+    /// Lets `%skip` call rules, such as a comment that begins with `c`.
+    pub fn add_trivia(&mut self, grammar: &mut Grammar) {
+        let mut rounds = vec![Expr::Class(self.pick(&[SPACE, BLANK, BLANK]))];
+        for _ in 0..self.rng.usize(1..=2) {
+            let mark = Expr::Literal(self.pick(&["c", "#", "#"]).into());
+            let body = match self.rng.u32(..8) {
+                0 => self.expr(1),
+                1 => Expr::Call(self.rng.usize(..grammar.rules.len())),
+                _ => self.terminal(),
+            };
+            let mut call = Expr::Sequence(vec![mark, body]);
+            for _ in 0..self.pick(&[1, 1, 1, 2]) {
+                let index = grammar.rules.len();
+                let name = format!("{}C{index}", if self.one_in(4) { "_" } else { "" });
+                let is_spaced = self.one_in(16);
+                grammar.rules.push(Rule { is_spaced, ..Rule::plain(name, call) });
+                call = Expr::Call(index);
+            }
+            let round =
+                if self.one_in(6) { Expr::Sequence(vec![call, self.terminal()]) } else { call };
+            rounds.insert(self.rng.usize(..=rounds.len()), round);
+        }
+        grammar.skip = Some(Expr::Choice(rounds));
     }
 
     fn row(&mut self, level: usize) -> Row {

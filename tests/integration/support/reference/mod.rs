@@ -17,9 +17,9 @@ pub use terminals::units;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
-    name: String,
-    span: Range<usize>,
-    children: Vec<Node>,
+    pub name: String,
+    pub span: Range<usize>,
+    pub children: Vec<Node>,
 }
 
 /// `nodes` without those that `selection` does not show, whose children move up.
@@ -54,6 +54,16 @@ pub struct Results {
     pub nodes: Vec<Node>,
     pub captures: Vec<(String, Range<usize>)>,
     pub labels: Vec<Label>,
+    /// The outermost calls of rules whose names do not begin with `_`.
+    pub calls: Vec<(String, Range<usize>)>,
+    /// There is one on each side of a token, if only an empty one.
+    pub skips: Vec<Skip>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Skip {
+    pub span: Range<usize>,
+    pub trivia: Vec<(String, Range<usize>)>,
 }
 
 impl Results {
@@ -62,6 +72,8 @@ impl Results {
         self.nodes.append(&mut later.nodes);
         self.captures.append(&mut later.captures);
         self.labels.append(&mut later.labels);
+        self.calls.append(&mut later.calls);
+        self.skips.append(&mut later.skips);
     }
 }
 
@@ -117,8 +129,8 @@ pub struct Evaluation {
     pub first_token: usize,
     /// Whether more input could have changed what some terminal did.
     pub sees_the_end: bool,
-    /// Where the skip that may follow a match ends.
-    pub end_of_skip: usize,
+    /// The skip that may follow a match.
+    pub last_skip: Skip,
     pub farthest: Farthest,
     /// Whether a label or a `!e` read a seed from outside it. The details of errors are then open.
     pub depends_on_seeds: bool,
@@ -163,12 +175,12 @@ pub fn evaluate_within(
         Err(Failure::TooLong) => return None,
     };
     let sees_the_end = evaluator.sees_the_end.get();
-    let end_of_skip = match verdict {
+    let last_skip = match verdict {
         Verdict::Matched { end, .. } if grammar.rules[0].is_spaced => {
-            evaluator.skip(&State { at: end, ..State::default() }).ok()?.at
+            evaluator.skipped(&State { at: end, ..State::default() }).ok()?
         }
-        Verdict::Matched { end, .. } => end,
-        _ => 0,
+        Verdict::Matched { end, .. } => Skip { span: end..end, trivia: Vec::new() },
+        _ => Skip::default(),
     };
     let first_token = match grammar.rules[0].is_spaced {
         true => evaluator.skip(&State { at: start, ..State::default() }).ok()?.at,
@@ -178,7 +190,7 @@ pub fn evaluate_within(
         first_token,
         sees_the_end,
         verdict,
-        end_of_skip,
+        last_skip,
         farthest: evaluator.farthest,
         depends_on_seeds: evaluator.depends_on_seeds,
     })

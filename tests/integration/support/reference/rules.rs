@@ -1,7 +1,7 @@
 //! Calls: left recursion, nodes and operator tables.
 
 use super::super::syntax::{Fixity, Grammar, Row, Rule};
-use super::{Call, Evaluator, Failure, Node, Outcome, Results, State, extend, optional};
+use super::{Call, Evaluator, Failure, Node, Outcome, Results, Skip, State, extend, optional};
 
 /// Puts the nodes of a match that began at `start` into a node.
 fn wrap(name: &str, start: usize, (after, results): &mut (State, Results)) {
@@ -29,7 +29,11 @@ impl Evaluator<'_> {
         self.trail.truncate(len);
         self.describe(rule, (state, outcome.as_ref().map(|(after, _)| after)), inside)?;
         // A plain rule has no tokens.
-        let trimmed = |(after, results): (State, Results)| {
+        let is_spaced = self.grammar.rules[rule].is_spaced;
+        let trimmed = |(after, mut results): (State, Results)| {
+            results
+                .skips
+                .extend(is_spaced.then(|| Skip { span: after.at..after.at, trivia: Vec::new() }));
             (after, Results { first_token: results.first_token.filter(|_| has_tokens), ..results })
         };
         match outcome.map(trimmed) {
@@ -73,6 +77,7 @@ impl Evaluator<'_> {
             }
             empty_if_leaf(self.grammar, &written.name, &mut round.1);
             if !written.name.starts_with('_') {
+                round.1.calls = vec![(written.name.clone(), at..round.0.at)];
                 wrap(&written.name, at, &mut round);
                 let node = &mut round.1.nodes[0];
                 if written.is_optional
@@ -82,8 +87,8 @@ impl Evaluator<'_> {
                 }
             }
             // A seed used twice in a round doubles the results at no other cost.
-            let Results { nodes, captures, labels, .. } = &round.1;
-            if count(nodes) + captures.len() + labels.len() > 10_000 {
+            let Results { nodes, captures, labels, calls, skips, .. } = &round.1;
+            if count(nodes) + captures.len() + labels.len() + calls.len() + skips.len() > 10_000 {
                 return Err(Failure::TooLong);
             }
             *seed = Some(round);

@@ -1,7 +1,7 @@
 //! The tokens of spaced rules.
 
 use super::super::syntax::Class;
-use super::{Evaluator, Expr, Failure, Node, Outcome, State, units};
+use super::{Evaluator, Expr, Failure, Node, Outcome, Skip, State, units};
 
 const SPACE: Class = Class("", |c| matches!(c, Some(' ' | '\t' | '\r' | '\n')));
 const WORD: Class = Class("", |c| c.is_some_and(|c| c.is_alphanumeric() || c == '_'));
@@ -28,15 +28,22 @@ impl Evaluator<'_> {
 
     /// Matches `%skip` as often as it can be.
     pub(super) fn skip(&mut self, state: &State) -> Result<State, Failure> {
+        Ok(State { at: self.skipped(state)?.span.end, ..state.clone() })
+    }
+
+    pub(super) fn skipped(&mut self, state: &State) -> Result<Skip, Failure> {
         let skip = self.grammar.skip.clone().unwrap_or(Expr::Class(SPACE));
         let outer = std::mem::replace(&mut self.is_spaced, false);
         let skipped = self.silently(|this| this.eval(&Expr::Repeat(skip.into(), 0, None), state));
         self.is_spaced = outer;
-        Ok(State { at: skipped?.0.at, ..state.clone() })
+        let (after, mut results) = skipped?;
+        results.calls.retain(|call| !call.1.is_empty());
+        Ok(Skip { span: state.at..after.at, trivia: results.calls })
     }
 
     pub(super) fn token(&mut self, expr: &Expr, before: &State) -> Outcome {
-        let start = self.skip(before)?;
+        let skip = self.skipped(before)?;
+        let start = State { at: skip.span.end, ..before.clone() };
         // A capture that is read again begins after the skip, and holds tokens of its own.
         self.is_spaced = matches!(expr, Expr::Capture(..));
         let outcome = self.form(expr, &start);
@@ -47,7 +54,10 @@ impl Evaluator<'_> {
         }
         if after.at > start.at {
             results.first_token = Some(start.at);
+            results.skips.insert(0, skip);
+            results.skips.push(Skip { span: after.at..after.at, trivia: Vec::new() });
         } else {
+            results.skips = vec![Skip { span: before.at..before.at, trivia: Vec::new() }];
             after.at = before.at;
             move_to(before.at, &mut results.nodes);
             results.captures.iter_mut().for_each(|capture| capture.1 = before.at..before.at);
