@@ -92,7 +92,7 @@ pub use pegma_macros::Grammar;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub use pegma_vm::Memo;
-pub use replace::{ReplaceError, Replacement, Template, TemplateError, Verbatim};
+pub use replace::{EditError, EditTarget, Edits, ReplaceError, Replacement, Template, TemplateError, Verbatim};
 pub use search::{Finder, Lines, Matches, Split};
 pub use stream::{Partial, Record, Records, StreamError};
 pub use text::{Input, Position, Text};

@@ -1,5 +1,6 @@
-//! Replacing matches, and what can take their place.
+//! Replacing matches and what can take their place, and editing the text of a tree.
 
+mod edits;
 mod template;
 
 use std::borrow::Cow;
@@ -10,6 +11,7 @@ use crate::exec::Programs;
 use crate::search::Matches;
 use crate::text::Text;
 use crate::tree::Match;
+pub use edits::{EditError, EditTarget, Edits};
 pub use template::{Template, TemplateError};
 
 /// The input of `matches`, with the first `limit` of them replaced, or all if that is 0.

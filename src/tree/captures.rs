@@ -26,7 +26,7 @@ use crate::text::Text;
 pub struct Capture<'a, 't, T: ?Sized = str> {
     grammar: &'a Grammar,
     id: CaptureId,
-    input: &'t T,
+    pub(crate) input: &'t T,
     start: usize,
     end: usize,
 }

@@ -28,7 +28,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     /// Its record, and those inside it.
     #[inline(always)]
-    fn records(self) -> &'a [LogRecord] {
+    pub(crate) fn records(self) -> &'a [LogRecord] {
         &self.tree.data.records[self.index()..self.inside().end]
     }
 

@@ -4,6 +4,7 @@ mod bytecode;
 mod cases;
 mod counts;
 mod dialects;
+mod edits;
 mod errors;
 mod examples;
 mod grammars;
