@@ -31,7 +31,7 @@ mod tree;
 pub mod workbench;
 
 #[cfg(feature = "serde")]
-pub use de::{DeserializeError, Spanned};
+pub use de::{Commented, DeserializeError, Spanned};
 pub use diagnose::Recovery;
 pub use error::{CompileError, Limit, LimitError, ParseError, Problem, SyntaxError};
 pub use exec::{Engine, Limits, Usage};

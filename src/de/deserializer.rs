@@ -3,12 +3,12 @@
 use pegma_compiler::{Event, grow_stack};
 use serde::de::{Deserializer, Visitor};
 
+use super::annotated::tuple_struct_method;
 use super::error::{DeserializeError, Result};
 use super::fields::Fields;
 use super::items::{Elements, Items, Pairs};
 use super::part::Part;
 use super::scalars::scalar_methods;
-use super::spanned::tuple_struct_method;
 use crate::exec::log::levels;
 
 impl<'a, 't> Part<'a, 't> {
@@ -48,7 +48,7 @@ impl<'a, 't> Part<'a, 't> {
         let is_operand = |name: &&str| {
             self.index().and_then(|at| levels::operand(self.source.log, at, name)).is_some()
         };
-        let mut names = Vec::from_iter(["left", "right", "operand"].into_iter().filter(is_operand));
+        let mut names = Vec::from_iter(levels::OPERANDS.into_iter().filter(is_operand));
         let mut rest = self.inside();
         while let Some(((_, id), (grammar, _))) =
             levels::next_capture(self.source.log, &mut rest).zip(self.source.schema)
@@ -58,6 +58,10 @@ impl<'a, 't> Part<'a, 't> {
             );
         }
         names
+    }
+
+    fn comments(self) -> Result<[Vec<&'t str>; 3]> {
+        self.comments_of([self].into_iter())
     }
 
     /// Itself, for [`scalar_methods`].

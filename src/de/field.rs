@@ -6,11 +6,11 @@ use pegma_compiler::grammar::NameId;
 use pegma_compiler::{Event, grow_stack};
 use serde::de::{Deserializer, Error, Visitor};
 
+use super::annotated::tuple_struct_method;
 use super::error::{DeserializeError, Result};
 use super::items::{Elements, Pairs};
 use super::part::Part;
 use super::scalars::scalar_methods;
-use super::spanned::tuple_struct_method;
 use crate::exec::log::levels;
 
 /// Where the captures of one name lie in a part.
@@ -108,6 +108,10 @@ impl<'a, 't> Field<'a, 't> {
             Found { count: 0, .. } => self.parent.span(),
             Found { first, last, .. } => self.at(first).span().start..self.at(last).span().end,
         }
+    }
+
+    fn comments(&self) -> Result<[Vec<&'t str>; 3]> {
+        self.parent.comments_of(self.clone())
     }
 
     /// Its last value, as for [`Match::name`](crate::Match::name).

@@ -1,5 +1,7 @@
 //! Typed results: a `serde` deserializer over the log of a match. `docs/typed.md` has its rules.
 
+mod annotated;
+mod commented;
 mod deserializer;
 mod error;
 mod field;
@@ -29,7 +31,8 @@ use crate::error::LimitError;
 use crate::exec::Matcher;
 use crate::exec::log::range_of;
 use crate::text::{Position, Text};
-use crate::tree::{Match, Node, OwnedTree, Tree, View};
+use crate::tree::{Data, Match, Node, OwnedTree, Tree, View};
+pub use commented::Commented;
 pub use error::DeserializeError;
 use names::Names;
 use part::Part;
@@ -45,6 +48,8 @@ struct Source<'a, 't> {
     /// A limit which that has reached. No value can then be trusted.
     limit: Cell<Option<LimitError>>,
     log: &'a [LogRecord],
+    /// What has that log, unless a match has.
+    tree: Option<&'a Data>,
     bytes: &'t [u8],
     /// The same, if it is known to be UTF-8.
     text: Option<&'t str>,
@@ -95,7 +100,7 @@ impl<'a, 't> Source<'a, 't> {
 impl<'t, T: Text + ?Sized> View<'_, 't, T> {
     fn deserialize<V: Deserialize<'t>>(self, node: Option<usize>) -> Result<V, DeserializeError> {
         let mut source = Source::new(Some(&self.data.matcher), &self.data.records, self.input);
-        source.whole = 0..self.data.end;
+        (source.whole, source.tree) = (0..self.data.end, Some(self.data));
         source.read(
             node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index)),
             |offset| self.position(offset),

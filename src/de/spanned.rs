@@ -4,11 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 
-use serde::de::{
-    self, Deserialize, DeserializeSeed, Deserializer, IntoDeserializer, SeqAccess, Visitor,
-};
-
-use super::error::{self, DeserializeError};
+use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
 /// The name by which a deserializer knows [`Spanned`]. No struct in Rust can have it.
 pub(super) const NAME: &str = "pegma::Spanned";
@@ -83,54 +79,6 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for SpannedVisitor<T> {
         match (items.next_element()?, items.next_element()?, items.next_element()?) {
             (Some(start), Some(end), Some(value)) => Ok(Spanned { value, span: start..end }),
             _ => Err(de::Error::invalid_length(0, &self)),
-        }
-    }
-}
-
-/// The method of a `Deserializer` that gives a [`Spanned`] its `self.span()`.
-macro_rules! tuple_struct_method {
-    () => {
-        #[inline]
-        fn deserialize_tuple_struct<V: Visitor<'t>>(
-            self,
-            name: &'static str,
-            len: usize,
-            visitor: V,
-        ) -> Result<V::Value> {
-            if name == super::spanned::NAME {
-                visitor.visit_seq(super::spanned::WithSpan::new(self.span(), self))
-            } else {
-                self.deserialize_tuple(len, visitor)
-            }
-        }
-    };
-}
-pub(super) use tuple_struct_method;
-
-/// The start, the end, and then the value.
-pub(super) struct WithSpan<D> {
-    bounds: std::array::IntoIter<usize, 2>,
-    value: Option<D>,
-}
-
-impl<D> WithSpan<D> {
-    #[inline]
-    pub(super) fn new(span: Range<usize>, value: D) -> Self {
-        Self { bounds: [span.start, span.end].into_iter(), value: Some(value) }
-    }
-}
-
-impl<'t, D: Deserializer<'t, Error = DeserializeError>> SeqAccess<'t> for WithSpan<D> {
-    type Error = DeserializeError;
-
-    #[inline]
-    fn next_element_seed<S: DeserializeSeed<'t>>(
-        &mut self,
-        seed: S,
-    ) -> error::Result<Option<S::Value>> {
-        match self.bounds.next() {
-            Some(bound) => seed.deserialize(bound.into_deserializer()).map(Some),
-            None => self.value.take().map(|value| seed.deserialize(value)).transpose(),
         }
     }
 }

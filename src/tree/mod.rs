@@ -330,7 +330,7 @@ pub(crate) struct View<'a, 't, T: ?Sized> {
 
 impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     #[inline]
-    fn node(self, index: usize) -> Option<Node<'a, 't, T>> {
+    pub(crate) fn node(self, index: usize) -> Option<Node<'a, 't, T>> {
         self.node_of(self.data.records.get(index)?)
     }
 

@@ -516,3 +516,37 @@ fn a_capture_inside_another_field_belongs_to_that() {
         check(&grammar, "w1xyz", Outer { a: "1x", b: vec!['w', 'y', 'z'] });
     }
 }
+
+#[test]
+fn a_value_has_the_comments_of_its_node() {
+    use pegma::Commented;
+
+    #[derive(Deserialize, Debug)]
+    struct Let {
+        name: Commented<String>,
+        values: Commented<Vec<u8>>,
+    }
+    let grammar = "%skip <- [ \n] / C  File <~ Item*  Item <- Let  C <- '#' [a-z]
+        Let <~ 'let' name:Name '=' (values:N)* ';'  Name <- [a-z]+  N <- [0-9]";
+    let (builder, text) = (Pattern::builder(), "#a\nlet x #b = #c\n 1 #d 2 #e; #f\n#g");
+    let tree = builder.clone().trivia(true).compile(grammar).unwrap().parse(text).unwrap();
+    let file: Commented<Vec<Commented<Let>>> = tree.deserialize().unwrap();
+    let first = &file[0];
+    let found = [
+        &first.leading,
+        &first.name.trailing,
+        &first.dangling,
+        &first.values.trailing,
+        &first.trailing,
+        &file.dangling,
+    ];
+    assert_eq!(found.map(|texts| texts.concat()), ["#a", "#b", "#c", "#d#e", "#f", "#g"]);
+    let error = builder
+        .compile(grammar)
+        .unwrap()
+        .parse(text)
+        .unwrap()
+        .deserialize::<Vec<Let>>()
+        .unwrap_err();
+    assert!(error.message().contains("`Builder::trivia`"), "{error}");
+}

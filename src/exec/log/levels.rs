@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use pegma_compiler::grammar::{CaptureId, NameId};
+use pegma_compiler::grammar::{CaptureId, Grammar, NameId};
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::LogRecord;
 
@@ -69,6 +69,36 @@ pub(crate) fn next_capture(
             rest.start = inside(log, index).end;
         }
     }
+}
+
+/// The next such capture that is called `name`. What is inside it is passed over.
+#[inline(always)]
+pub(crate) fn next_named(
+    grammar: &Grammar,
+    log: &[LogRecord],
+    rest: &mut Range<usize>,
+    name: NameId,
+) -> Option<(usize, CaptureId)> {
+    loop {
+        let (index, id) = next_capture(log, rest)?;
+        if grammar[id].name == Some(name) {
+            rest.start = inside(log, index).end;
+            return Some((index, id));
+        }
+    }
+}
+
+/// The names that operands have as fields.
+pub(crate) const OPERANDS: [&str; 3] = ["left", "right", "operand"];
+
+/// The record of each of those that the one at `index` has.
+#[inline(always)]
+pub(crate) fn operands(log: &[LogRecord], index: usize) -> [Option<usize>; 3] {
+    [
+        operand(log, index, OPERANDS[0]),
+        operand(log, index, OPERANDS[1]),
+        operand(log, index, OPERANDS[2]),
+    ]
 }
 
 /// The record of the operand that is called `name`, if that at `index` is an operator.
