@@ -47,13 +47,14 @@ pub use pattern::{Builder, CaptureNames, Language, Pattern};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub use pegma_compiler::Dialect;
-/// Checks a grammar at build time, and names its rules. It needs the feature `derive`.
+/// Checks a grammar at build time, and gives its rules names and types. It needs the feature `derive`.
 ///
 /// | Attribute | Meaning |
 /// |---|---|
 /// | `#[grammar = "lang.peg"]` | the file, in the package's directory or its `src`. The extension gives the dialect |
 /// | `#[grammar_inline = "…"]` | the text itself |
-/// | `#[pegma(start = "Rule", collapse, ignore_actions)]` | [`Builder::start`], [`Builder::collapse`] and [`Builder::ignore_actions`] |
+/// | `#[pegma(start = "Rule", collapse, ignore_actions, trivia)]` | [`Builder::start`], [`Builder::collapse`], [`Builder::ignore_actions`] and [`Builder::trivia`] |
+/// | `#[pegma(nodes = "ast")]` | another name for the module of views |
 ///
 /// The grammar and its imports are embedded in the program. A type `Lang` gets:
 ///
@@ -62,6 +63,7 @@ pub use pegma_compiler::Dialect;
 /// | `Lang::pattern()` | the `&'static` [`Pattern`], compiled on first use |
 /// | `enum LangRule` | each rule and row that makes nodes, with `ALL`, `name` and `from_name`. `json::string` is `json_string` |
 /// | `Lang::rule(node)` | that of a node. It panics for a rule that the grammar lacks |
+/// | `mod lang_nodes` | a [`TypedNode`] for each rule and row. The manual's page on typed results has their rules |
 ///
 /// ```
 /// #[derive(pegma::Grammar)]
@@ -92,23 +94,27 @@ pub use pegma_macros::Grammar;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub use pegma_vm::Memo;
-pub use replace::{EditError, EditTarget, Edits, ReplaceError, Replacement, Template, TemplateError, Verbatim};
+pub use replace::{
+    EditError, EditTarget, Edits, ReplaceError, Replacement, Template, TemplateError, Verbatim,
+};
 pub use search::{Finder, Lines, Matches, Split};
 pub use stream::{Partial, Record, Records, StreamError};
 pub use text::{Input, Position, Text};
 pub use tree::{
     Capture, Captures, Children, Fields, Match, Node, NodeCaptures, NodeId, Nodes, OwnedTree,
-    Placement, RuleId, Token, TokenKind, Tokens, Tree, Trivia, TriviaIter, Visit, Walk,
+    Placement, RuleId, Token, TokenKind, Tokens, Tree, Trivia, TriviaIter, TypedNode, Visit, Walk,
 };
 
-/// What the tool, the Python package and the playground share. It may change in any release.
+/// What the tool, the derive macro, the Python package and the playground share. It may change in any release.
 #[doc(hidden)]
 pub mod binding {
     pub use pegma_compiler::message::{Setting, Vocabulary};
+    pub use pegma_compiler::printable::printable;
     pub use pegma_files::Disk;
 
     pub use crate::error::memory::{append, check_room};
     pub use crate::text::offsets::{Offsets, Unit, whole_chars};
+    pub use crate::tree::Own;
 }
 
 #[doc = include_str!("../docs/notation.md")]
@@ -122,6 +128,7 @@ pub mod typed_results {}
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/trees.md")]
 #[doc = include_str!("../docs/streams.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/cookbook.md")]

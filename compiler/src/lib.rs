@@ -39,7 +39,7 @@ use grammar::Grammar;
 pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};
 pub use passes::{Pass, Passes};
-use schema::Schema;
+use schema::{Schema, Types};
 pub use selection::Selection;
 use source::Source;
 pub use stack_growth::with_stack;
@@ -145,6 +145,17 @@ impl Checked {
     /// What its nodes and captures can hold. It is found on first use.
     pub fn schema(&self) -> &Schema {
         self.schema.get_or_init(|| Schema::new(&self.grammar).into())
+    }
+
+    /// The types of its nodes, if all are made.
+    pub fn types(&self) -> Types {
+        with_stack(|| Types::new(&self.grammar, &self.analysis))
+    }
+
+    /// Whether `other`, which has the same fingerprint, also makes the same nodes.
+    pub fn has_nodes_of(&self, other: &Self) -> bool {
+        let choice = |it: &Self| (it.options.collapses, it.selection.leaves_all_nodes());
+        choice(self) == choice(other)
     }
 
     /// Compiles the program for `target`.

@@ -23,6 +23,10 @@ pub struct Selection {
 }
 
 impl Selection {
+    pub(crate) fn leaves_all_nodes(&self) -> bool {
+        self.keep.is_none() && self.hide.is_empty() && self.leaf.is_empty()
+    }
+
     /// Marks the rules and captures of `grammar`, in which `lang::` stands for `language`.
     pub(crate) fn apply(
         &self,
@@ -31,7 +35,7 @@ impl Selection {
         problems: &mut Vec<Diagnostic>,
     ) {
         grammar.keeps_trivia = self.trivia;
-        if self.keep.is_none() && self.hide.is_empty() && self.leaf.is_empty() {
+        if self.leaves_all_nodes() {
             return;
         }
         let in_language = |name: &String| match name.strip_prefix("lang::").zip(language) {

@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use pegma_compiler::diagnostic::Diagnostic;
-use pegma_compiler::grammar::Grammar;
 use pegma_compiler::source::Source;
 use pegma_compiler::{Dialect, Options, Rejection};
 use pegma_files::{Disk, Files};
 use syn::{Error, Result};
 
 use crate::attributes::Attributes;
+use crate::excerpts::describe;
 
 /// A file with more is probably no grammar.
 const MAX_PROBLEMS: usize = 20;
@@ -19,12 +18,11 @@ pub(crate) struct Checked {
     /// The directory that the paths of the files start from.
     pub(crate) root: PathBuf,
     pub(crate) disk: Arc<Disk>,
-    /// The names of its nodes, each once.
-    pub(crate) rules: Vec<String>,
+    pub(crate) grammar: pegma_compiler::Checked,
 }
 
 pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
-    let Attributes { grammar: literal, is_inline, start, collapses, ignores_actions } = attributes;
+    let Attributes { grammar: literal, is_inline, options } = attributes;
     let (value, error) = (literal.value(), |message: String| Error::new(literal.span(), message));
     let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let is_in_src =
@@ -36,9 +34,9 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
     let load = move |path: &Path| for_files.read(path);
     let canonical = move |path: &Path| for_links.canonicalize(path);
     let options = Options {
-        start: start.as_deref(),
-        collapses: *collapses,
-        ignores_actions: *ignores_actions,
+        start: options.start.as_deref(),
+        collapses: options.collapses,
+        ignores_actions: options.ignores_actions,
         ..Options::default()
     };
     let (library, path) = (Files { loader: Some(&load), canonical: &canonical }, Path::new(&value));
@@ -51,7 +49,7 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
             .ok_or_else(|| error(format!("there is no pattern in {value}")))?
     };
     let grammar = match pegma_compiler::read(vec![source], dialect, options, &library) {
-        Ok(checked) => checked.grammar,
+        Ok(checked) => checked,
         Err(Rejection { problems, grammar }) => {
             let mut errors =
                 problems.iter().take(MAX_PROBLEMS).map(|it| error(describe(it, &grammar)));
@@ -60,17 +58,5 @@ pub(crate) fn check(attributes: &Attributes) -> Result<Checked> {
             return Err(all);
         }
     };
-    let mut seen = std::collections::HashSet::new();
-    let nodes = grammar.rules.iter().filter(|rule| rule.has_node && seen.insert(rule.name));
-    let rules = nodes.map(|rule| grammar[rule.name].into()).collect();
-    Ok(Checked { root, disk, rules })
-}
-
-fn describe(problem: &Diagnostic, grammar: &Grammar) -> String {
-    let source = &grammar.sources[problem.span.source];
-    let before = source.text.get(..problem.span.range().start).unwrap_or_default();
-    let (last, line) = before.split('\n').zip(1..).last().unwrap_or(("", 1));
-    let column = last.chars().count() + 1;
-    let file = source.name.as_deref().unwrap_or("<grammar>");
-    format!("{file}:{line}:{column}: {}\nhelp: {}", problem.message, problem.hint)
+    Ok(Checked { root, disk, grammar })
 }

@@ -2,12 +2,15 @@
 
 use std::collections::HashSet;
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::DeriveInput;
+use syn::ext::IdentExt;
 
-use crate::attributes::Attributes;
+use crate::attributes::{Attributes, Options};
 use crate::check::Checked;
+use crate::names::{Scope, snake_case};
+use crate::views;
 
 pub(crate) fn items(
     input: &DeriveInput,
@@ -16,10 +19,17 @@ pub(crate) fn items(
 ) -> TokenStream {
     let DeriveInput { vis, ident, generics, .. } = input;
     let (parameters, arguments, bounds) = generics.split_for_impl();
-    let (rule, names, variants) =
-        (format_ident!("{ident}Rule"), &checked.rules, variants(&checked.rules));
-    let (compile, doc) =
-        (compile(attributes, checked), format!("The rules of [`{ident}`] that make nodes."));
+    let (grammar, mut seen) = (&checked.grammar.grammar, HashSet::new());
+    let nodes = grammar.rules.iter().filter(|rule| rule.has_node && seen.insert(rule.name));
+    let names = Vec::from_iter(nodes.map(|rule| &grammar[rule.name]));
+    let mut scope = Scope::new(&["ALL"]);
+    let variants = Vec::from_iter(names.iter().map(|name| scope.add(name)));
+    let (rule, doc) =
+        (format_ident!("{ident}Rule"), format!("The rules of [`{ident}`] that make nodes."));
+    let usual = || format_ident!("{}_nodes", snake_case(&ident.unraw().to_string()));
+    let module = attributes.options.nodes.clone().unwrap_or_else(usual);
+    let module_doc = format!("A view for each rule and row of `{ident}`.");
+    let (compile, views) = (compile(attributes, checked), views::items(&checked.grammar));
     let docs = names.iter().map(|name| format!("`{name}`"));
     quote! {
         #[doc = #doc]
@@ -56,8 +66,7 @@ pub(crate) fn items(
         impl #parameters #ident #arguments #bounds {
             /// The grammar, compiled on first use.
             #vis fn pattern() -> &'static ::pegma::Pattern {
-                static PATTERN: ::std::sync::OnceLock<::pegma::Pattern> = ::std::sync::OnceLock::new();
-                PATTERN.get_or_init(|| #compile.expect("the grammar was checked at build time"))
+                #module::pattern()
             }
 
             /// The rule of `node`. It panics if the grammar has none of that name.
@@ -65,12 +74,25 @@ pub(crate) fn items(
                 #rule::from_name(node.rule_name()).expect("the node is of another grammar")
             }
         }
+
+        // It names nothing outside itself, since it cannot if the type is declared in a function.
+        #[doc = #module_doc]
+        #[allow(dead_code, non_camel_case_types, clippy::upper_case_acronyms, clippy::enum_variant_names)]
+        #vis mod #module {
+            pub(super) fn pattern() -> &'static ::pegma::Pattern {
+                static PATTERN: ::std::sync::OnceLock<::pegma::Pattern> = ::std::sync::OnceLock::new();
+                PATTERN.get_or_init(|| #compile.expect("the grammar was checked at build time"))
+            }
+
+            #views
+        }
     }
 }
 
 /// The files are included, which also makes cargo build again when one changes.
 fn compile(attributes: &Attributes, Checked { root, disk, .. }: &Checked) -> TokenStream {
-    let Attributes { grammar, is_inline, start, collapses, ignores_actions } = attributes;
+    let Attributes { grammar, is_inline, options } = attributes;
+    let Options { start, collapses, ignores_actions, keeps_trivia, .. } = options;
     let (start, method) =
         (start.iter(), if *is_inline { quote!(compile) } else { quote!(compile_file) });
     let (links, files) = (disk.links(), disk.files());
@@ -89,6 +111,7 @@ fn compile(attributes: &Attributes, Checked { root, disk, .. }: &Checked) -> Tok
             #(.start(#start))*
             .collapse(#collapses)
             .ignore_actions(#ignores_actions)
+            .trivia(#keeps_trivia)
             .loader(|path| {
                 const FILES: &[(&str, &[u8])] = &[#((#names, ::core::include_bytes!(#paths))),*];
                 let file = FILES.iter().find(|file| ::std::path::Path::new(file.0) == path);
@@ -96,17 +119,4 @@ fn compile(attributes: &Attributes, Checked { root, disk, .. }: &Checked) -> Tok
             })
             .#method(#grammar)
     }
-}
-
-/// A distinct identifier for each name.
-fn variants(names: &[String]) -> Vec<Ident> {
-    let mut taken = HashSet::from(["_", "ALL", "Self", "crate", "self", "super"].map(String::from));
-    let variant = |name: &String| {
-        let mut word = name.replace("::", "_").replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        while !taken.insert(word.clone()) {
-            word.push('_');
-        }
-        Ident::new_raw(&word, Span::call_site())
-    };
-    names.iter().map(variant).collect()
 }

@@ -5,7 +5,10 @@
 
 mod attributes;
 mod check;
+mod excerpts;
 mod expand;
+mod names;
+mod views;
 
 use attributes::Attributes;
 

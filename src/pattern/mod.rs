@@ -14,13 +14,15 @@ use std::iter::FusedIterator;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pegma_compiler::Goal;
+use pegma_compiler::grammar::Rule;
 use pegma_files::Files;
 use rustc_hash::FxHashMap;
 
 use crate::error::CompileError;
 use crate::exec::{Limits, Matcher, Programs};
 use crate::search::Strategy;
-use crate::tree::RuleId;
+use crate::text::Text;
+use crate::tree::{Node, Own, RuleId};
 pub use builder::Builder;
 pub use language::Language;
 
@@ -128,8 +130,33 @@ impl Pattern {
     /// ```
     pub fn node_names(&self) -> Vec<&str> {
         let grammar = self.programs().grammar();
-        let makers = grammar.rules.iter().filter(|rule| rule.makes_node());
-        let names: BTreeSet<_> = makers.map(|rule| &grammar[rule.name]).collect();
+        self.names_of(grammar.rules.iter().filter(|rule| rule.makes_node()))
+    }
+
+    /// The same of the rules that its skips call, and that [`Builder::trivia`] keeps.
+    ///
+    /// ```
+    /// let grammar = "%skip <- ' ' / Note / _quiet  Pair <~ 'a' 'b'  Note <- '#'  _quiet <- '@'";
+    /// assert_eq!(pegma::Pattern::compile(grammar)?.trivia_names(), ["Note"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn trivia_names(&self) -> Vec<&str> {
+        let grammar = self.programs().grammar();
+        self.names_of(grammar.trivia_rules().into_iter().map(|rule| &grammar[rule]))
+    }
+
+    /// For the Python package: the same of the nodes that can have no children.
+    #[doc(hidden)]
+    pub fn leaf_names(&self) -> Vec<&str> {
+        let (grammar, schema) = (self.programs().grammar(), self.programs().checked.schema());
+        let is_leaf = |rule: &&Rule| {
+            rule.makes_node() && schema.of_node(grammar, rule.name).children.is_empty()
+        };
+        self.names_of(grammar.rules.iter().filter(is_leaf))
+    }
+
+    fn names_of<'a>(&'a self, rules: impl Iterator<Item = &'a Rule>) -> Vec<&'a str> {
+        let names = BTreeSet::from_iter(rules.map(|rule| &self.programs().grammar()[rule.name]));
         names.into_iter().collect()
     }
 
@@ -177,6 +204,13 @@ impl Pattern {
     /// ```
     pub fn as_str(&self) -> &str {
         self.matcher.text()
+    }
+
+    /// For the derive macro: whether `node` is from this grammar, with the same choice of nodes.
+    #[doc(hidden)]
+    #[inline]
+    pub fn could_make<T: Text + ?Sized>(&self, node: Node<'_, '_, T>) -> bool {
+        Own(node).is_of(self.programs())
     }
 
     /// The grammar after the optimisations, and the bytecode that [`matches`](Self::matches) runs.

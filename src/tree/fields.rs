@@ -34,17 +34,36 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn fields(self, name: &str) -> Fields<'a, 't, T> {
+        let only = |covered| Fields { covered, name: NameId(0), rest: 0..0 };
+        let none = Children { tree: self.tree, rest: 0..0 };
+        self.operand(name).map(only).unwrap_or_else(|| {
+            let name = self.tree.data.matcher.grammar().name_id(name);
+            name.map_or(only(none), |name| self.captured(name))
+        })
+    }
+
+    /// The children in the operand `name`, if it is an operator that has one.
+    #[inline(always)]
+    pub(super) fn operand(self, name: &str) -> Option<Children<'a, 't, T>> {
         let (tree, log) = (self.tree, &self.tree.data.records);
-        let (rest, name) = match levels::operand(log, self.index(), name) {
-            Some(operand) => (operand..levels::inside(log, operand).end, None),
-            None => (0..0, tree.data.matcher.grammar().name_id(name)),
-        };
-        let covered = Children { tree, rest };
+        let operand = levels::operand(log, self.index(), name)?;
+        Some(Children { tree, rest: operand..levels::inside(log, operand).end })
+    }
+
+    /// Those that its captures called `name` cover.
+    #[inline(always)]
+    pub(super) fn captured(self, name: NameId) -> Fields<'a, 't, T> {
         Fields {
-            covered,
+            covered: Children { tree: self.tree, rest: 0..0 },
             name,
-            rest: name.and_then(|it| self.indexed(it)).unwrap_or(self.inside()),
+            rest: self.places_of(name),
         }
+    }
+
+    /// Indexes among which lie all of its captures called `name`.
+    #[inline(always)]
+    pub(super) fn places_of(self, name: NameId) -> Range<usize> {
+        self.indexed(name).unwrap_or(self.inside())
     }
 }
 
@@ -54,26 +73,24 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 pub struct Fields<'a, 't, T: ?Sized = str> {
     /// By the capture in hand.
     covered: Children<'a, 't, T>,
-    /// That of the captures to look for in the `rest` of the node, if any.
-    name: Option<NameId>,
+    /// That of the captures to look for in the `rest` of the node.
+    name: NameId,
     rest: Range<usize>,
 }
 
 impl<'a, 't, T: Text + ?Sized> Iterator for Fields<'a, 't, T> {
     type Item = Node<'a, 't, T>;
 
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let data = self.covered.tree.data;
         loop {
             if let Some(node) = self.covered.next() {
                 return Some(node);
             }
-            let name = self.name?;
-            let (index, capture) = levels::next_capture(&data.records, &mut self.rest)?;
-            if data.matcher.grammar()[capture].name == Some(name) {
-                self.covered.rest = levels::inside(&data.records, index);
-                self.rest.start = self.covered.rest.end;
-            }
+            let (grammar, log) = (data.matcher.grammar(), &data.records);
+            let (index, _) = levels::next_named(grammar, log, &mut self.rest, self.name)?;
+            self.covered.rest = levels::inside(log, index);
         }
     }
 }

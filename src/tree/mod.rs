@@ -5,10 +5,12 @@ mod captures;
 mod covers;
 mod display;
 mod field_index;
+mod field_names;
 mod fields;
 mod fold;
 mod iter;
 mod matches;
+mod missing;
 mod node;
 mod outer_captures;
 mod owned;
@@ -16,6 +18,7 @@ mod owners;
 mod search_id;
 mod tokens;
 mod trivia;
+mod typed;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -35,9 +38,11 @@ use crate::text::{Position, Positions, Text};
 pub use captures::{Capture, Captures};
 use covers::Covers;
 use field_index::FieldIndex;
+use field_names::FieldName;
 pub use fields::Fields;
 pub use iter::{Children, NodeCaptures, Nodes, Walk};
 pub use matches::Match;
+use missing::Missing;
 pub(crate) use outer_captures::start_mark;
 pub use owned::OwnedTree;
 use owners::Owners;
@@ -46,6 +51,7 @@ pub(crate) use search_id::SearchId;
 use tokens::Cut;
 pub use tokens::{Token, TokenKind, Tokens};
 pub use trivia::{Trivia, TriviaIter};
+pub use typed::{Own, TypedNode};
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
 /// It never equals a rule of a pattern with another text, whatever their names.
@@ -114,10 +120,12 @@ pub(crate) struct Data {
 #[derive(Clone, Default)]
 struct Extras {
     positions: OnceLock<Positions>,
+    field_names: OnceLock<Option<Vec<FieldName>>>,
     /// The indexes of their records.
     trivia: OnceLock<Vec<u32>>,
     owners: OnceLock<Owners>,
     cuts: OnceLock<Vec<Cut>>,
+    missing: OnceLock<Missing>,
 }
 
 impl Data {
@@ -171,6 +179,11 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
 
     pub(crate) fn view(&self) -> View<'_, 't, T> {
         View { data: &self.data, input: self.input }
+    }
+
+    /// All of the input that was parsed.
+    pub fn input(&self) -> &'t T {
+        self.input
     }
 
     /// The byte offset where the match ends.

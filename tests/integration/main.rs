@@ -34,4 +34,6 @@ mod trees;
 mod trivia;
 mod trivia_properties;
 mod typed;
+mod view_properties;
+mod views;
 mod workbench;

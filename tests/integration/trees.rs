@@ -24,6 +24,14 @@ fn fields_are_captures_and_operands() {
 }
 
 #[test]
+fn a_node_knows_its_name_as_a_field() {
+    let grammar = "S <~ a:(N b:N) N c:E  E? <~ N / '(' d:E ')' %left(Add) '+' e:N  N <- [0-9]";
+    let tree = Pattern::compile(grammar).unwrap().parse("1 2 3 (4) + 5 6").unwrap();
+    let names = tree.nodes().map(|node| node.field_name().unwrap_or("-"));
+    assert_eq!(Vec::from_iter(names), ["-", "a", "b", "-", "c", "left", "e", "right"]);
+}
+
+#[test]
 fn the_node_at_an_offset_is_the_innermost() {
     let tree = language().parse(PROGRAM).unwrap();
     for offset in 0..PROGRAM.len() + 2 {

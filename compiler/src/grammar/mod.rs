@@ -15,7 +15,7 @@ use std::ops::Index;
 
 use pegma_vm::isa::HostId;
 use pegma_vm::{ByteSet, Effects, Host, Numeral};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::core::*;
 use crate::diagnostic::Diagnostic;
@@ -124,6 +124,9 @@ impl Grammar {
     /// Stands for what could not be read, and for bodies still to come. It provokes no message.
     pub(crate) const PLACEHOLDER: ExprId = ExprId(0);
 
+    /// The name of the nodes that stand for what a recovery has left out. No rule can have it.
+    pub const MISSING: NameId = NameId(0);
+
     pub(crate) fn new(mode: Mode) -> Self {
         let (kind, effects) = (Class::Bytes(ByteSet::EMPTY).into(), Effects::CONSUMES);
         let span = Span::START;
@@ -140,7 +143,7 @@ impl Grammar {
             keeps_trivia: false,
             sources: Sources::default(),
             unreached: Vec::new(),
-            names: Vec::new(),
+            names: vec!["%missing".into()],
             name_ids: FxHashMap::default(),
             size: 0,
             max_size: MAX_SIZE,
@@ -364,6 +367,16 @@ impl Grammar {
         rules.sort_unstable();
         rules.dedup();
         rules
+    }
+
+    /// The rules whose calls by those are trivia. May be too many, never too few.
+    pub fn trivia_rules(&self) -> Vec<RuleId> {
+        let (mut pending, mut seen) = (self.skip_rules(), FxHashSet::default());
+        while let Some(rule) = pending.pop() {
+            let callees = self.callees(self[rule].body).filter(|&callee| seen.insert(callee));
+            pending.extend(callees.filter(|&callee| !self[callee].is_trivia));
+        }
+        self.rule_ids().filter(|rule| seen.contains(rule) && self[*rule].is_trivia).collect()
     }
 
     /// `id` as it is written, without what spacing or a table has put around it.

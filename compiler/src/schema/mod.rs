@@ -3,8 +3,10 @@
 
 #![expect(clippy::wildcard_enum_match_arm, reason = "few kinds of expression make or hide a part")]
 
+mod contents;
 mod counts;
 mod shape;
+mod types;
 
 use std::sync::OnceLock;
 
@@ -12,9 +14,11 @@ use pegma_vm::Numeral;
 use rustc_hash::FxHashSet;
 
 use crate::grammar::{CaptureId, ExprId, Grammar, Kind, NameId, Role, RuleId};
+pub use contents::{Count, Part};
 use counts::{Counted, Reach, can_repeat, is_loop};
 pub use shape::Shape;
 use shape::repeated_names;
+pub use types::{Member, Origin, Record, Type, Types, Union, Variant};
 
 /// Each [`Shape`] is found when it is first asked for.
 pub struct Schema {

@@ -69,6 +69,8 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         (None, [only]) => only,
         (None, _) => return Err(no_start(&rules)),
     };
+    // Names have the same numbers from any start, so the nodes of each fit the same types.
+    names().chain(["_", "EOI"]).for_each(|name| _ = grammar.intern(name));
     let mut translator = Translator {
         grammar,
         by_name,
@@ -83,7 +85,8 @@ pub(super) fn read(cursor: Cursor<'_>, draft: &mut Draft<'_>) -> Parsed<RuleId> 
         let body = translator.expr(&rule.body, atomicity);
         translator.grammar.define(id, body);
     }
-    let unreached = rules.iter().filter(|rule| translator.grammar.name_id(rule.name).is_none());
+    let reached = FxHashSet::from_iter(translator.versions.keys().map(|version| version.0));
+    let unreached = rules.iter().filter(|rule| !reached.contains(rule.name));
     let unreached = Vec::from_iter(unreached.map(|rule| rule.name.to_owned()));
     translator.grammar.unreached.extend(unreached);
     Ok(start)

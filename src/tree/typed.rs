@@ -1,0 +1,204 @@
+//! What the views of `#[derive(Grammar)]` are made of. They name rules and captures by the numbers that
+//! the same compiler gave them at build time.
+
+use std::iter::from_fn;
+
+use derive_where::derive_where;
+use pegma_compiler::grammar::{CaptureId, NameId};
+use pegma_compiler::{Event, Marker};
+
+use super::{Children, Node, OwnedTree, Tree};
+use crate::exec::Programs;
+use crate::exec::log::levels;
+use crate::text::Text;
+
+/// A view of a node, with a method for each of its fields. `#[derive(Grammar)]` makes one for each rule.
+///
+/// ```
+/// #[derive(pegma::Grammar)]
+/// #[grammar_inline = "Pair <- key:Word '=' value:Word  Word <- [a-z]+"]
+/// struct Pairs;
+///
+/// fn line<'a, 't>(view: impl pegma::TypedNode<'a, 't>) -> usize {
+///     view.node().line()
+/// }
+/// let tree = Pairs::pattern().parse("a=b")?;
+/// let pair: pairs_nodes::Pair = tree.root_as().unwrap();
+/// assert_eq!((pair.value().as_str(), line(pair.key())), ("b", 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub trait TypedNode<'a, 't, T: Text + ?Sized = str>: Copy {
+    /// The view of `node`, if that is of this type, and its tree is of this grammar with all its nodes.
+    fn cast(node: Node<'a, 't, T>) -> Option<Self>;
+
+    /// The node that it is a view of.
+    fn node(self) -> Node<'a, 't, T>;
+
+    /// As `cast`, for a node that is known to be of the grammar.
+    #[doc(hidden)]
+    fn of(node: Node<'a, 't, T>) -> Option<Self>;
+
+    #[doc(hidden)]
+    fn missing(node: Node<'a, 't, T>) -> Self;
+}
+
+impl<'t, T: Text + ?Sized> Tree<'t, T> {
+    /// Its [`root`](Self::root) as a [`TypedNode`], which has an example.
+    pub fn root_as<'a, V: TypedNode<'a, 't, T>>(&'a self) -> Option<V> {
+        V::cast(self.root()?)
+    }
+}
+
+impl<T: Text + ?Sized> OwnedTree<T> {
+    /// As [`Tree::root_as`].
+    pub fn root_as<'a, V: TypedNode<'a, 'a, T>>(&'a self) -> Option<V> {
+        V::cast(self.root()?)
+    }
+}
+
+/// A node of the grammar that the views were made from, as their methods ask it.
+#[derive_where(Clone, Copy)]
+pub struct Own<'a, 't, T: ?Sized>(pub Node<'a, 't, T>);
+
+impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
+    /// Whether it is one indeed.
+    #[inline]
+    pub(crate) fn is_of(self, programs: &Programs) -> bool {
+        let own = &*self.0.tree.data.matcher.programs;
+        std::ptr::eq(own, programs)
+            || own.fingerprint() == programs.fingerprint()
+                && own.checked.has_nodes_of(&programs.checked)
+    }
+
+    /// The view of `node`, if that `is_own`. A child that a wrapper stands for is not cast a second time.
+    #[inline]
+    pub fn cast<V: TypedNode<'a, 't, T>>(node: Node<'a, 't, T>, is_own: bool) -> Option<V> {
+        is_own.then(|| V::of(node))?.filter(|view| view.node() == node)
+    }
+
+    /// The number of its rule's name.
+    #[inline(always)]
+    pub fn kind(self) -> u32 {
+        Event::name(self.0.record.tag).0
+    }
+
+    /// The children in the field `name`.
+    #[inline(always)]
+    pub fn field(self, name: u32) -> impl Iterator<Item = Node<'a, 't, T>> + Clone {
+        self.0.captured(NameId(name))
+    }
+
+    /// The children in the operand `name`.
+    #[inline(always)]
+    pub fn operand(self, name: &str) -> Children<'a, 't, T> {
+        self.0.operand(name).unwrap_or(Children { tree: self.0.tree, rest: 0..0 })
+    }
+
+    /// The children that are no fields, and come from the rule or row `name`.
+    #[inline(always)]
+    pub fn called(self, name: u32) -> impl Iterator<Item = Node<'a, 't, T>> + Clone {
+        let (node, name) = (self.0, NameId(name));
+        let (data, mut rest) = (node.tree.data, node.inside());
+        let operands = levels::operands(&data.records, node.index());
+        from_fn(move || {
+            loop {
+                let index = rest.next()?;
+                let (tag, inside) = (data.records[index].tag, levels::inside(&data.records, index));
+                let is_named = |id: CaptureId| data.matcher.grammar()[id].name.is_some();
+                if operands.contains(&Some(index)) || Event::capture(tag).is_some_and(is_named) {
+                    rest.start = inside.end;
+                } else if Event::is_node_or_collapsed(tag) {
+                    rest.start = inside.end;
+                    if Event::node(tag) == Some(name)
+                        || tag == Event::Marker(Marker::Collapsed(name)).tag()
+                    {
+                        return Children { tree: node.tree, rest: index..inside.end }.next();
+                    }
+                }
+            }
+        })
+    }
+
+    /// The texts of its captures called `name`. That of `name:e?` is none if it is empty.
+    #[inline(always)]
+    pub fn texts(self, name: u32) -> impl Iterator<Item = &'t T> + Clone {
+        let (tree, mut rest) = (self.0.tree, self.0.places_of(NameId(name)));
+        let (checked, log) = (&tree.data.matcher.programs.checked, &tree.data.records);
+        from_fn(move || {
+            loop {
+                let (index, id) =
+                    levels::next_named(&checked.grammar, log, &mut rest, NameId(name))?;
+                let range = log[index].start as usize..log[index].end as usize;
+                if !range.is_empty() || !checked.schema().capture(id).is_optional {
+                    return Some(tree.input.slice(range));
+                }
+            }
+        })
+    }
+
+    /// The first of those, which only a recovery can have left out.
+    #[inline(always)]
+    pub fn text(self, name: u32) -> &'t T {
+        self.texts(name).next().unwrap_or_else(|| self.0.tree.input.slice(0..0))
+    }
+
+    /// The first of `views`, which are those of `field`. If they are of no field, that is 0.
+    #[inline(always)]
+    pub fn required<V: TypedNode<'a, 't, T>>(
+        self,
+        mut views: impl Iterator<Item = V>,
+        field: u32,
+    ) -> V {
+        views.next().unwrap_or_else(|| V::missing(self.missing(field)))
+    }
+
+    #[cold]
+    fn missing(self, field: u32) -> Node<'a, 't, T> {
+        let (data, mut rest) = (self.0.tree.data, self.0.inside());
+        let capture =
+            levels::next_named(data.matcher.grammar(), &data.records, &mut rest, NameId(field));
+        self.0.missing_from(capture.map_or(self.0.index(), |capture| capture.0))
+    }
+
+    /// For a node that no variant fits. If it is one of those that stand for their child, a recovery has
+    /// taken the place of that.
+    #[cold]
+    pub fn recovered<V: TypedNode<'a, 't, T>>(self, wrappers: &[u32], tables: &[u32]) -> Option<V> {
+        let is_own = [wrappers, tables].iter().any(|kinds| kinds.contains(&self.kind()));
+        is_own.then(|| V::missing(self.missing(0)))
+    }
+
+    /// Its one child, if it stands for that. `wrappers` always do, and `tables` if it has their span.
+    #[inline(always)]
+    pub fn wrapped(self, wrappers: &[u32], tables: &[u32]) -> Option<Node<'a, 't, T>> {
+        let (node, kind) = (self.0, self.kind());
+        let mut children = node.children();
+        if wrappers.contains(&kind) {
+            children.next()
+        } else if tables.contains(&kind) {
+            children
+                .next()
+                .filter(|child| child.range() == node.range() && children.next().is_none())
+        } else {
+            None
+        }
+    }
+
+    /// What it stands for, through any number of those.
+    #[inline(always)]
+    pub fn inner(mut self, wrappers: &[u32], tables: &[u32]) -> Self {
+        while let Some(child) = self.wrapped(wrappers, tables) {
+            self = Self(child);
+        }
+        self
+    }
+
+    /// The outermost node that stands for it. A first child directly follows its parent.
+    pub fn outer(self, wrappers: &[u32], tables: &[u32]) -> Node<'a, 't, T> {
+        let wrapper = |&node: &Node<'a, 't, T>| {
+            let before = (0..node.index()).rev().find_map(|index| node.tree.node(index))?;
+            (Self(before).wrapped(wrappers, tables) == Some(node)).then_some(before)
+        };
+        std::iter::successors(Some(self.0), wrapper).last().unwrap_or(self.0)
+    }
+}
