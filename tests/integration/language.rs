@@ -1,8 +1,11 @@
-//! The example language: its size, its typed tree, deep inputs, and where its errors stand.
+//! The example language: its size, its typed tree, deep inputs, where its errors stand, and its formatter.
 
 #[path = "../../examples/language/main.rs"]
 #[allow(dead_code, reason = "its `main` is not called")]
 mod example;
+#[path = "../../examples/formatter.rs"]
+#[allow(dead_code, reason = "its `main` is not called")]
+mod formatter;
 use example::ast::{Expr, Statement};
 use example::{Language, parse};
 use fastrand::Rng;
@@ -135,4 +138,52 @@ fn the_first_error_is_beside_the_damage() {
     }
     println!("{near} of {broken} are near, and {still_valid} other damages left a valid program");
     assert!(near >= 900 && early == 0, "{near} near, {early} early");
+}
+
+#[test]
+fn the_formatter_has_under_150_lines_and_lays_out_a_program() {
+    assert!(include_str!("../../examples/formatter.rs").lines().count() < 150);
+    let text = "// a\nlet x=((1+2))*-f(a, //why\nb);//t\n\n\nfn g(a,b){ //h\nlet y=(a);if a<b{1}else{2}\n//end\n}";
+    let wanted = "// a\nlet x = ((1 + 2)) * -f(a, //why\n    b); //t\n\nfn g(a, b) { //h\n    let y = (a);\n    \
+        if a < b {\n        1\n    } else {\n        2\n    }\n    //end\n}\n";
+    for saved in
+        [text.into(), format!("\u{FEFF}{}", text.replace('\n', "\r\n")), text.replace('\n', "\r")]
+    {
+        assert_eq!(formatter::format(&saved).unwrap(), wanted);
+    }
+    assert!(formatter::format(&format!("{}1;", "-".repeat(1_900))).is_ok());
+    assert!(formatter::format(&format!("{}1;", "-".repeat(100_000))).is_err());
+}
+
+#[test]
+fn the_formatter_keeps_the_tree_and_the_comments_and_is_done_at_once() {
+    let pattern =
+        pegma::Pattern::builder().trivia(true).compile(Language::pattern().as_str()).unwrap();
+    let meaning = |text: &str| {
+        let tree = pattern.parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let nodes = tree.fold(|node, children| match Vec::from_iter(children).join(" ") {
+            leaf if leaf.is_empty() => node.text().into(),
+            inside => format!("({} {:?} {inside})", node.rule_name(), node.name("op")),
+        });
+        (nodes, Vec::from_iter(tree.trivia().map(|comment| comment.text().to_owned())))
+    };
+    for seed in support::seeds(1000) {
+        let mut writer = Writer { random: Rng::with_seed(seed), tokens: Vec::new() };
+        (0..4).for_each(|_| writer.statement(4));
+        let (mut text, mut count) = (String::new(), 0);
+        for token in writer.tokens.into_iter().chain([""]) {
+            while writer.random.u32(..6) == 0 {
+                count += 1;
+                text += &format!(
+                    "{}// {count} \n",
+                    ["", " ", "\n", "\n\n\t"][writer.random.usize(..4)]
+                );
+            }
+            text += &format!("{token}{}", [" ", " ", "  ", "\n", "\n\n"][writer.random.usize(..5)]);
+        }
+        let (formatted, before) = (formatter::format(&text).unwrap(), meaning(&text));
+        assert_eq!(before.1.len(), count);
+        assert_eq!(meaning(&formatted), before, "{text}");
+        assert_eq!(formatter::format(&formatted).unwrap(), formatted, "{text}");
+    }
 }
