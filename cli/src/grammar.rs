@@ -51,6 +51,7 @@ impl GrammarArgs {
         let builder =
             self.shared_builder().collapse(self.collapse).ignore_actions(self.ignore_actions);
         let builder = builder.assume_predicates(self.assumes_predicates);
+        let builder = builder.trivia(self.trivia || self.needs_tokens);
         let builder = self.start.iter().fold(builder, Builder::start);
         let builder = if self.keep.is_empty() { builder } else { builder.keep(names(&self.keep)) };
         let builder = builder.hide(names(&self.hide)).leaf(names(&self.leaf));

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use pegma::workbench::Repeat;
-use pegma::{Capture, SyntaxError, Tree, Visit};
+use pegma::{Capture, SyntaxError};
 
 /// Writes `$before`, and then members of an object. Each is a variable, or is given its value here,
 /// and that must display as JSON.
@@ -28,7 +28,7 @@ pub fn string(text: impl AsRef<[u8]>) -> serde_json::Value {
 }
 
 /// Writes `,"key":[…]`.
-fn list<W: Write, T>(
+pub fn list<W: Write, T>(
     out: &mut W,
     key: &str,
     items: impl IntoIterator<Item = T>,
@@ -42,6 +42,12 @@ fn list<W: Write, T>(
     out.write_all(b"]")
 }
 
+/// Writes `,"text":…`. It may be as long as the input, so it is not copied.
+pub fn text(out: &mut impl Write, text: &[u8]) -> io::Result<()> {
+    out.write_all(br#","text":"#)?;
+    Ok(serde_json::to_writer(out, &String::from_utf8_lossy(text))?)
+}
+
 /// `base` is the offset of the text that they were found in.
 pub fn captures<'a>(
     out: &mut impl Write,
@@ -51,9 +57,8 @@ pub fn captures<'a>(
     list(out, "captures", captures, |out, capture| {
         let [index, name]: [serde_json::Value; 2] = [capture.index().into(), capture.name().into()];
         let (start, end) = (base + capture.start() as u64, base + capture.end() as u64);
-        write!(out, r#"{{"index":{index},"name":{name},"start":{start},"end":{end},"text":"#)?;
-        // It may be as long as the input, so it is not copied.
-        serde_json::to_writer(&mut *out, &String::from_utf8_lossy(capture.text()))?;
+        write!(out, r#"{{"index":{index},"name":{name},"start":{start},"end":{end}"#)?;
+        text(out, capture.text())?;
         out.write_all(b"}")
     })
 }
@@ -88,28 +93,4 @@ pub fn repeats<'a>(
         })?;
         out.write_all(b"}")
     })
-}
-
-/// `base` is the offset of the tree's text.
-pub fn nodes(out: &mut impl Write, tree: &Tree<'_, [u8]>, base: u64) -> io::Result<()> {
-    out.write_all(br#","nodes":["#)?;
-    let mut separator = "";
-    for visit in tree.walk() {
-        match visit {
-            // A rule's name has nothing to escape.
-            Visit::Enter(node) => {
-                // A formatter would take several times as long.
-                let [start, end] = &mut [itoa::Buffer::new(); 2];
-                let start = start.format(base + node.start() as u64);
-                let end = end.format(base + node.end() as u64);
-                let head = [separator, r#"{"rule":""#, node.rule_name(), r#"","start":"#, start];
-                for part in head.into_iter().chain([r#","end":"#, end, r#","children":["#]) {
-                    out.write_all(part.as_bytes())?;
-                }
-            }
-            Visit::Leave(_) => out.write_all(b"]}")?,
-        }
-        separator = if matches!(visit, Visit::Leave(_)) { "," } else { "" };
-    }
-    out.write_all(b"]")
 }

@@ -12,13 +12,13 @@ mod report;
 mod rewrite;
 mod search;
 mod styles;
+mod trees;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use args::{Cli, Command};
-use commands::each::Detail;
 use report::Failure;
 
 fn main() -> ExitCode {
@@ -31,10 +31,9 @@ fn main() -> ExitCode {
         std::sync::Arc::new(true.into()),
     );
     let result = match Cli::parse().command {
-        Command::Match(args) if args.each => commands::each::run(args, Detail::Captures),
-        Command::Parse(args) if args.each => commands::each::run(args, Detail::Nodes),
+        Command::Match(args) if args.each => commands::each::run(args, None),
         Command::Match(args) => commands::matching::run_match(args),
-        Command::Parse(args) => commands::matching::run_parse(args),
+        Command::Parse(args) => commands::parse::run(args),
         Command::Find(args) => commands::find::run(args),
         Command::Replace(args) => commands::replace::run(args),
         Command::List(args) => commands::list::run(args),

@@ -70,7 +70,7 @@ pub enum Command {
     Match(MatchArgs),
     /// Print the parse tree of each file
     #[command(override_usage = "pegma parse [OPTIONS] <PATTERN | -f FILE> [PATH]...")]
-    Parse(MatchArgs),
+    Parse(ParseArgs),
     /// Search files, as ripgrep does
     #[command(override_usage = "pegma find [OPTIONS] <PATTERN | -f FILE | -e PATTERN...> [PATH]...", after_help = FIND_EXAMPLES)]
     Find(FindArgs),
@@ -142,6 +142,12 @@ pub struct GrammarArgs {
     /// Make no node and no capture inside these
     #[arg(long, value_name = "RULES", value_delimiter = ',')]
     pub leaf: Vec<String>,
+    /// Keep in a tree each match of a rule that %skip calls, such as a comment
+    #[arg(long)]
+    pub trivia: bool,
+    /// A stream's record has them only if they are logged as it is read, which trivia bring about.
+    #[arg(skip)]
+    pub needs_tokens: bool,
     /// Match bytes in place of characters, and do not decode files
     #[arg(long)]
     pub bytes: bool,
@@ -222,6 +228,18 @@ pub struct MatchArgs {
     pub walk: WalkArgs,
     #[command(flatten)]
     pub grammar: GrammarArgs,
+}
+
+#[derive(Args)]
+pub struct ParseArgs {
+    /// Print JSON, with each node's line, column and captures, and a leaf's text
+    #[arg(long)]
+    pub details: bool,
+    /// Print each token and each skipped stretch: in place of the tree or, in JSON, beside it
+    #[arg(long)]
+    pub tokens: bool,
+    #[command(flatten)]
+    pub matching: MatchArgs,
 }
 
 #[derive(Args)]

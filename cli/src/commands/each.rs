@@ -12,19 +12,13 @@ use crate::input::Source;
 use crate::json;
 use crate::report::{self, Failure, Status};
 use crate::search::Output;
+use crate::trees::{Base, Extras};
 
 /// A smaller file is done before anyone could wonder.
 const LARGE_FILE: u64 = 8 << 20;
 
-/// What is printed of a record beside its place.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Detail {
-    Captures,
-    /// Those, and its tree.
-    Nodes,
-}
-
-pub fn run(mut args: MatchArgs, detail: Detail) -> Status {
+/// Prints the place and the captures of each record and, with `extras`, its tree.
+pub fn run(mut args: MatchArgs, extras: Option<Extras>) -> Status {
     // A file keeps the output from its first record to its last, so more threads would only wait.
     args.walk.threads = Some(1);
     let inputs = Inputs::new(&mut args)?;
@@ -40,9 +34,9 @@ pub fn run(mut args: MatchArgs, detail: Detail) -> Status {
         let records = pattern
             .with_limits(limits)
             .records(Flushing { reader: decoding.stream(source, opened), printer: &printer });
-        let records = if detail == Detail::Nodes { records.with_trees() } else { records };
+        let records = if extras.is_some() { records.with_trees() } else { records };
         let head = format!(r#"{{"path":{},"matched":"#, json::string(&*source.name()));
-        let ending = print_all(records, &head, &printer);
+        let ending = print_all(records, &head, extras, &printer);
         progress.finish_and_clear();
         let Printer { out, failure } = printer.into_inner();
         failure.map_or(Ok(()), Err)?;
@@ -77,17 +71,29 @@ fn progress_of(source: &Source) -> ProgressBar {
 fn print_all(
     mut records: Records<impl Read>,
     head: &str,
+    extras: Option<Extras>,
     printer: &RefCell<Printer<'_, '_>>,
-) -> io::Result<Option<StreamError>> {
+) -> Result<Option<StreamError>, Failure> {
+    let mut base = Base::default();
     loop {
-        match records.next_record() {
-            Ok(Some(record)) => write_record(printer.borrow_mut().out, head, &record)?,
+        let record = match records.next_record() {
+            Ok(Some(record)) => record,
             other => return Ok(other.err()),
+        };
+        let out = &mut *printer.borrow_mut().out;
+        if let Some((extras, tree)) = extras.zip(record.tree()) {
+            extras.prepare(Some(&tree))?;
+            begin_record(out, head, &record)?;
+            extras.write_json(out, &tree, base)?;
+            base = base.after(tree.input());
+        } else {
+            begin_record(out, head, &record)?;
         }
+        out.write_all(b"}\n")?;
     }
 }
 
-fn write_record(out: &mut Output<'_>, head: &str, record: &Record<'_>) -> io::Result<()> {
+fn begin_record(out: &mut Output<'_>, head: &str, record: &Record<'_>) -> io::Result<()> {
     out.write_all(head.as_bytes())?;
     // A formatter would take several times as long.
     for (key, number) in [
@@ -98,10 +104,7 @@ fn write_record(out: &mut Output<'_>, head: &str, record: &Record<'_>) -> io::Re
         out.write_all(key.as_bytes())?;
         out.write_all(itoa::Buffer::new().format(number).as_bytes())?;
     }
-    let base = record.locate(0..0).start;
-    json::captures(out, record.captures(), base)?;
-    record.tree().map_or(Ok(()), |tree| json::nodes(out, &tree, base))?;
-    out.write_all(b"}\n")
+    json::captures(out, record.captures(), record.locate(0..0).start)
 }
 
 struct Printer<'a, 'sink> {

@@ -18,6 +18,11 @@ pub struct Inputs {
 impl Inputs {
     pub fn new(args: &mut MatchArgs) -> Result<Self, Failure> {
         let (polyglot, operands) = args.grammar.compile_polyglot()?;
+        if args.grammar.trivia && polyglot.sample.trivia_names().is_empty() {
+            report::hint(
+                "there are no trivia, since %skip calls no rule whose name lacks a `_`; give comments one",
+            );
+        }
         Ok(Self {
             walk: Walk::new(&args.walk, Source::all(operands))?,
             decoding: Decoding::new(args.walk.input.encoding, args.grammar.bytes, &polyglot.sample),

@@ -9,6 +9,7 @@ use super::inputs::Inputs;
 use crate::args::MatchArgs;
 use crate::report::{self, Status};
 use crate::search::Output;
+use crate::trees::{Base, Extras};
 use crate::{hints, json};
 
 /// One file, ready to match.
@@ -22,7 +23,7 @@ struct Job<'a> {
     hints_left: &'a Mutex<u32>,
 }
 
-fn run(mut args: MatchArgs, work: fn(&Job<'_>, &mut Output<'_>) -> Status) -> Status {
+fn run(mut args: MatchArgs, work: impl Fn(&Job<'_>, &mut Output<'_>) -> Status + Sync) -> Status {
     let inputs = Inputs::new(&mut args)?;
     let (hints_left, is_alone) = (&Mutex::new(8), !inputs.walk.has_several_files());
     inputs.all(|source, pattern, out| {
@@ -83,25 +84,27 @@ pub fn run_match(args: MatchArgs) -> Status {
     })
 }
 
-pub fn run_parse(args: MatchArgs) -> Status {
+pub fn run_parse(args: MatchArgs, extras: Extras) -> Status {
     run(args, |job, out| {
         let Job { args, pattern, text, .. } = *job;
         let result =
             if args.prefix { pattern.recover_prefix(text) } else { pattern.recover(text) }?;
+        extras.prepare(result.tree())?;
         if args.json {
             job.begin_json(out, (!result.is_match()).then(|| result.errors()))?;
             if let Some(tree) = result.tree() {
                 write!(out, r#","end":{}"#, tree.end())?;
                 json::captures(out, tree.captures(), 0)?;
-                json::nodes(out, tree, 0)?;
+                extras.write_json(out, tree, Base::default())?;
             }
             out.write_all(b"}\n")?;
         } else {
             job.report(result.errors());
-            match result.tree() {
-                Some(tree) if job.is_alone => write!(out, "{tree}")?,
-                Some(tree) => write!(out, "{}:\n{tree}", report::printable(job.name))?,
-                None => {}
+            if let Some(tree) = result.tree() {
+                if !job.is_alone {
+                    writeln!(out, "{}:", report::printable(job.name))?;
+                }
+                extras.write_text(out, tree)?;
             }
         }
         Ok(result.is_match())

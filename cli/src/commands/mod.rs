@@ -8,6 +8,7 @@ pub mod find;
 mod inputs;
 pub mod list;
 pub mod matching;
+pub mod parse;
 pub mod profile;
 pub mod replace;
 pub mod show;
