@@ -17,8 +17,8 @@ use crate::recipe::{REAL_PATHS, Recipe};
 /// Compiles a grammar, or one expression. It raises `CompileError` for a mistake in it.
 ///
 /// The options are `start`, `dialect`, `bytes`, `predicates`, `ignore_case`, `multi_line`, `collapse`,
-/// `keep`, `hide`, `leaf`, `ignore_actions`, `language`, `files`, `engine`, `memo`, `max_stack`,
-/// `max_memo`, `max_results` and `max_steps`.
+/// `keep`, `hide`, `leaf`, `trivia`, `ignore_actions`, `language`, `files`, `engine`, `memo`,
+/// `max_stack`, `max_memo`, `max_results` and `max_steps`.
 #[pyfunction]
 #[pyo3(signature = (text, **options))]
 pub fn compile(

@@ -127,6 +127,14 @@ impl Input {
         object_of(py, &self.bytes()[self.widen(range)], self.is_str())
     }
 
+    /// The object itself or, since a view or a mapping does not pickle, a copy of its bytes.
+    pub fn lasting<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        match self.held {
+            Held::Buffer(..) => object_of(py, self.bytes(), false),
+            _ => Ok(self.object.bind(py).clone()),
+        }
+    }
+
     /// The `repr` of a slice, or of its start and `...`.
     pub fn excerpt(&self, py: Python<'_>, range: Range<usize>) -> PyResult<String> {
         let shown = self.widen(range.start..range.end.min(range.start + EXCERPT_BYTES));

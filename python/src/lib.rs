@@ -11,6 +11,7 @@ mod input;
 mod matches;
 mod memory;
 mod pattern;
+mod pickling;
 mod recipe;
 mod search;
 mod substitute;
@@ -25,7 +26,7 @@ mod _pegma {
         compile::{compile, compile_file, escape},
         compiled::Pattern,
         matches::Match,
-        tree::{Node, Tree},
+        tree::{Edits, Node, Tree},
     };
 
     #[pymodule_export]

@@ -1,8 +1,10 @@
 //! `pegma.Match`.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use pegma::binding::Offsets;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
@@ -11,6 +13,7 @@ use crate::compiled::Pattern;
 use crate::groups::{Found, Groups, Key, NameId};
 use crate::input::Input;
 use crate::memory::listed;
+use crate::pickling::{Reduced, reduced};
 use crate::template::expand;
 
 /// A match, as in `re`. A group is a capture, by its number or its name.
@@ -28,6 +31,10 @@ pub struct Match {
     found: Found,
 }
 
+type Span = (usize, usize);
+/// A match in a pickle, in bytes: its window, its range, its captures, and the group that closed last.
+pub type State = (Span, Span, Vec<(usize, Span)>, Option<NonZeroUsize>);
+
 impl Match {
     #[inline]
     pub fn new(
@@ -38,6 +45,21 @@ impl Match {
     ) -> Self {
         let (string, offsets) = (input.object.clone_ref(pattern.py()), input.offsets.clone());
         Self { pattern: pattern.clone().unbind(), string, offsets, window, found }
+    }
+
+    pub fn restored(pattern: &Bound<'_, Pattern>, input: &Input, state: State) -> PyResult<Self> {
+        let ((window, range, captures, last_closed), groups) =
+            (state, 1..=pattern.get().groups.count());
+        let mut numbers = captures.iter().map(|it| it.0).chain(last_closed.map(usize::from));
+        let mut spans = captures.iter().map(|it| it.1).chain([range, (0, window.0), (0, window.1)]);
+        let fits = |(start, end): Span| start <= end && end <= input.bytes().len();
+        if !(numbers.all(|number| groups.contains(&number)) && spans.all(fits)) {
+            return Err(PyValueError::new_err("the match does not fit its pattern and its input"));
+        }
+        let captures =
+            captures.into_iter().map(|(number, span)| (number, span.0..span.1)).collect();
+        let found = Found { range: range.0..range.1, captures, last_closed };
+        Ok(Self::new(pattern, input, window.0..window.1, found))
     }
 
     fn table(&self) -> &Groups {
@@ -187,6 +209,23 @@ impl Match {
         };
         let input = self.input(template.py())?;
         expand(self.pattern.get(), template, &input, self.found.range.clone(), values)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let (Found { range, captures, last_closed }, span) =
+            (&self.found, |it: &Range<_>| (it.start, it.end));
+        let captures = listed(py, captures.iter().map(|(number, range)| (*number, span(range))))?;
+        let state: State = (span(&self.window), span(range), captures, *last_closed);
+        reduced(self.pattern.bind(py).getattr("_match")?, (self.input(py)?.lasting(py)?, state))
+    }
+
+    fn __copy__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {

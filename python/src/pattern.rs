@@ -12,7 +12,8 @@ use crate::compiled::Pattern;
 use crate::errors::limit_error;
 use crate::groups::{Found, NameId};
 use crate::input::Input;
-use crate::matches::{Match, text_or};
+use crate::matches::{Match, State, text_or};
+use crate::pickling::{Reduced, reduced};
 use crate::recipe::REAL_PATHS;
 use crate::search::{MatchIterator, Scanner, Search};
 use crate::substitute::substitute;
@@ -234,17 +235,17 @@ impl Pattern {
         self.groups.columns.iter().map(|(name, _)| name.as_str()).collect()
     }
 
-    fn __reduce__<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyString>,))> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
         let (function, argument) = self.maker(py)?;
         let (function, options) =
             (py.import("pegma")?.getattr(function)?, self.recipe.options.bind(py));
-        Ok((
-            py.import("functools")?.call_method("partial", (function,), Some(options))?,
-            (argument,),
-        ))
+        let partial = py.import("functools")?.call_method("partial", (function,), Some(options))?;
+        reduced(partial, (argument,))
+    }
+
+    /// For a pickle: the match that has this state.
+    fn _match(this: &Bound<'_, Self>, string: &Bound<'_, PyAny>, state: State) -> PyResult<Match> {
+        Match::restored(this, &Input::new(string)?, state)
     }
 
     fn __copy__(this: Py<Self>) -> Py<Self> {

@@ -62,6 +62,7 @@ impl Recipe {
                     "keep" => builder.keep(value.extract::<Vec<String>>()?),
                     "hide" => builder.hide(value.extract::<Vec<String>>()?),
                     "leaf" => builder.leaf(value.extract::<Vec<String>>()?),
+                    "trivia" => builder.trivia(value.is_truthy()?),
                     "ignore_actions" => builder.ignore_actions(value.is_truthy()?),
                     "ignore_case" => builder.ignore_case(value.is_truthy()?),
                     "multi_line" => builder.multi_line(value.is_truthy()?),
@@ -87,7 +88,7 @@ impl Recipe {
     }
 }
 
-const OPTIONS: [&str; 19] = [
+const OPTIONS: [&str; 20] = [
     "start",
     "dialect",
     "language",
@@ -98,6 +99,7 @@ const OPTIONS: [&str; 19] = [
     "keep",
     "hide",
     "leaf",
+    "trivia",
     "ignore_actions",
     "ignore_case",
     "multi_line",

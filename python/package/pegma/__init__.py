@@ -8,8 +8,9 @@ r"""Parsing expression grammars, compiled at run time and used as `re` is.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._errors import CompileError, Error, LimitError, ParseError, TemplateError
+from ._errors import CompileError, EditError, Error, LimitError, ParseError, TemplateError
 from ._pegma import (
+    Edits,
     Extracted,
     Match,
     Node,
@@ -20,9 +21,12 @@ from ._pegma import (
     compile_file,
     escape,
 )
+from ._tokens import Token, Trivia
 
 __all__ = [
     "CompileError",
+    "EditError",
+    "Edits",
     "Error",
     "Extracted",
     "LimitError",
@@ -31,7 +35,9 @@ __all__ = [
     "ParseError",
     "Pattern",
     "TemplateError",
+    "Token",
     "Tree",
+    "Trivia",
     "__version__",
     "compile",
     "compile_file",

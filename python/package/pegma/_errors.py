@@ -49,3 +49,9 @@ class TemplateError(Error, ValueError):
     """A mistake in the template of `Pattern.sub`."""
 
     __module__ = "pegma"
+
+
+class EditError(Error, ValueError):
+    """Edits that overlap, or one of what is no part of the text."""
+
+    __module__ = "pegma"

@@ -1,18 +1,36 @@
 //! The methods of `pegma.Node`.
 
+use std::ops::Range;
+
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::iter::NodeIterator;
 use super::objects::Node;
-use super::outline;
 use super::transform::Transform;
+use super::{outline, tokens};
 use crate::matches::text_or;
 use crate::memory::listed;
+use crate::pickling::{Reduced, reduced};
+
+impl Node {
+    /// The ranges of its own captures called `name`.
+    fn captured(&self, name: &Bound<'_, PyString>) -> PyResult<impl Iterator<Item = Range<usize>>> {
+        self.tree.get().pattern().get().groups.key(name)?;
+        let wanted = name.to_str()?;
+        let named = self.raw().captures().filter(move |capture| capture.name() == Some(wanted));
+        Ok(named.map(|capture| capture.range()))
+    }
+}
 
 #[pymethods]
 impl Node {
+    /// What `case Node("Add", [left, right])` compares.
+    #[classattr]
+    #[pyo3(name = "__match_args__")]
+    const MATCH_ARGS: (&str, &str) = ("rule", "children");
+
     /// The name of its rule.
     #[getter]
     fn rule(&self) -> &str {
@@ -60,6 +78,12 @@ impl Node {
         self.raw().parent().map(|parent| self.relative(py, parent))
     }
 
+    /// Its name as a field of its parent, or `None`.
+    #[getter]
+    fn field_name(&self) -> Option<&str> {
+        self.raw().field_name()
+    }
+
     /// The first child within a capture of this name, or `None`. An operator has the fields `left` and
     /// `right`, or `operand`.
     fn field(&self, py: Python<'_>, name: &str) -> Option<Self> {
@@ -73,10 +97,33 @@ impl Node {
 
     /// The text of its own last capture of this name, or `None`.
     fn group<'py>(&self, name: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
-        self.tree.get().pattern().get().groups.key(name)?;
-        let wanted = name.to_str()?;
-        let last = self.raw().captures().filter(|capture| capture.name() == Some(wanted)).last();
-        text_or(name.py(), self.input(), last.map(|capture| capture.range()), None)
+        text_or(name.py(), self.input(), self.captured(name)?.last(), None)
+    }
+
+    /// The text of each of its own captures of this name.
+    fn captures<'py>(&self, name: &Bound<'py, PyString>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let ranges = listed(name.py(), self.captured(name)?)?;
+        ranges.into_iter().map(|range| self.input().slice(name.py(), range)).collect()
+    }
+
+    /// The trivia on lines before it, if it is the outermost node that starts at the next token.
+    fn leading<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        tokens::trivia(self.tree.bind(py), self.raw().leading())
+    }
+
+    /// The trivia after it on its last line, if it is the outermost node that ends there.
+    fn trailing<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        tokens::trivia(self.tree.bind(py), self.raw().trailing())
+    }
+
+    /// The trivia that lead and trail no node, if it is the innermost one around them.
+    fn dangling<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        tokens::trivia(self.tree.bind(py), self.raw().dangling())
+    }
+
+    /// As `Tree.tokens`, for those inside it.
+    fn tokens<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        tokens::tokens(self.tree.bind(py), || self.raw().tokens())
     }
 
     /// As `Tree.nodes`, for itself and all that is inside it.
@@ -94,6 +141,21 @@ impl Node {
         by_rule: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         Transform::new(self.tree.bind(py), functions, by_rule)?.run(self.raw().walk())
+    }
+
+    /// It pickles with all of its tree.
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let place = self.tree.get().ids(py)?.partition_point(|&id| id < self.raw().id());
+        reduced(self.tree.bind(py).getattr("_node")?, (place,))
+    }
+
+    fn __copy__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
     }
 
     fn __str__(&self, py: Python<'_>) -> PyResult<String> {

@@ -13,6 +13,7 @@ use super::errors::{parse_error, syntax_errors};
 use crate::compiled::Pattern;
 use crate::errors::limit_error;
 use crate::input::Input;
+use crate::memory::push;
 
 pub(super) type RawTree<'a> = pegma::Tree<'a, [u8]>;
 pub(super) type RawNode<'a> = pegma::Node<'a, 'a, [u8]>;
@@ -45,6 +46,9 @@ pub struct Tree {
     /// The errors that `Pattern.recover` passed over.
     #[pyo3(get)]
     pub(super) errors: Py<PyTuple>,
+    pub(super) is_prefix: bool,
+    /// Those of its nodes, once one is pickled. A place among them, unlike an id, holds in any release.
+    ids: OnceLock<Vec<NodeId>>,
 }
 
 impl Tree {
@@ -73,7 +77,16 @@ impl Tree {
                 (_, errors) => Err(parse_error(py, input, &errors)),
             }
         })?;
-        Ok(Self { parsed, errors: recovered.unbind() })
+        Ok(Self { parsed, errors: recovered.unbind(), is_prefix, ids: OnceLock::new() })
+    }
+
+    pub(super) fn ids(&self, py: Python<'_>) -> PyResult<&[NodeId]> {
+        if let Some(known) = self.ids.get() {
+            return Ok(known);
+        }
+        let mut ids = Vec::new();
+        self.raw().nodes().try_for_each(|node| push(py, &mut ids, node.id()))?;
+        Ok(self.ids.get_or_init(|| ids))
     }
 
     pub(super) fn raw(&self) -> &RawTree<'_> {

@@ -1,6 +1,8 @@
 //! A tree as indented text, and as HTML that folds with no script. Both have Python's offsets.
 
-use pegma::{Visit, Walk};
+use std::ops::Range;
+
+use pegma::{Placement, Visit, Walk};
 use pyo3::prelude::*;
 
 use super::objects::RawNode;
@@ -24,23 +26,34 @@ const STYLE: &str = ".pegma-tree { font-family: monospace; text-align: left }
 
 pub(super) fn text(py: Python<'_>, input: &Input, walk: Walk<'_, '_, [u8]>) -> PyResult<String> {
     let (mut text, mut depth) = (String::new(), 0);
+    let mut add = |depth: usize, name: &str, range: Range<usize>, shows_text: bool| {
+        let mut line = "  ".repeat(MAX_INDENT.min(depth));
+        if depth > MAX_INDENT {
+            line += &format!("({depth}) ");
+        }
+        let (start, end) = input.span(range.clone());
+        line += &format!("{name} {start}..{end}");
+        if shows_text {
+            line += &format!(" {}", input.excerpt(py, range)?);
+        }
+        reserved(py, text.try_reserve(line.len() + 1)).map(|()| text.extend([&line, "\n"]))
+    };
     for visit in walk {
         let Visit::Enter(node) = visit else {
             depth -= 1;
             continue;
         };
-        let mut line = "  ".repeat(MAX_INDENT.min(depth));
-        if depth > MAX_INDENT {
-            line += &format!("({depth}) ");
-        }
-        let (start, end) = input.span(node.range());
-        line += &format!("{} {start}..{end}", node.rule_name());
-        if node.children().next().is_none() {
-            line += &format!(" {}", input.excerpt(py, node.range())?);
-        }
-        reserved(py, text.try_reserve(line.len() + 1))?;
-        text.extend([&line, "\n"]);
+        let is_leaf = node.children().next().is_none();
+        add(depth, node.rule_name(), node.range(), is_leaf)?;
         depth += 1;
+        for trivia in Placement::ALL.into_iter().flat_map(|placement| node.trivia(placement)) {
+            add(
+                depth,
+                &format!("({}) {}", trivia.placement(), trivia.rule_name()),
+                trivia.range(),
+                true,
+            )?;
+        }
     }
     text.pop();
     // Python's copy has up to four bytes for each character.

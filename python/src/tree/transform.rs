@@ -28,10 +28,14 @@ impl<'a, 'py> Transform<'a, 'py> {
         keywords: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Self> {
         let (py, given) = (tree.py(), PyDict::new(tree.py()));
-        for part in mapping.into_iter().chain(keywords.map(Bound::as_any)) {
-            given.update(part.cast()?)?;
-        }
         let (pattern, mut functions) = (&tree.get().pattern().get().compiled, FxHashMap::default());
+        let mut methods = Vec::new();
+        for part in mapping.into_iter().chain(keywords.map(Bound::as_any)) {
+            match part.cast() {
+                Ok(mapping) => given.update(mapping)?,
+                Err(_) => methods = methods_of(part, pattern)?,
+            }
+        }
         for (name, function) in given {
             let name = name.extract::<&str>()?;
             if !function.is_callable() {
@@ -46,7 +50,7 @@ impl<'a, 'py> Transform<'a, 'py> {
                 }
             }
         }
-        Ok(Self { py, tree, functions })
+        Ok(Self { py, tree, functions: methods.into_iter().chain(functions).collect() })
     }
 
     pub(super) fn run(&self, walk: Walk<'_, '_, [u8]>) -> PyResult<Value<'py>> {
@@ -70,7 +74,17 @@ impl<'a, 'py> Transform<'a, 'py> {
 
     fn value_of(&self, node: RawNode<'_>, children: Drain<'_, Value<'py>>) -> PyResult<Value<'py>> {
         match self.functions.get(&node.rule()) {
-            Some(function) => call(function, (Node::new(self.tree, node), self.list(children)?)),
+            Some(function) => {
+                let value = call(function, (Node::new(self.tree, node), self.list(children)?));
+                value.inspect_err(|error| {
+                    let (rule, line, column) = (node.rule_name(), node.line(), node.column());
+                    // The error is right without this.
+                    _ = error.add_note(
+                        self.py,
+                        format!("in the node {rule} at line {line}, column {column}"),
+                    );
+                })
+            }
             None if children.len() == 0 => self.tree.get().input().slice(self.py, node.range()),
             None => self.combined(children),
         }
@@ -87,4 +101,18 @@ impl<'a, 'py> Transform<'a, 'py> {
         check_room(self.py, size_of_val(values.as_slice()))?;
         PyList::new(self.py, values)
     }
+}
+
+/// Those of an object that has one for each rule.
+fn methods_of<'py>(
+    visitor: &Value<'py>,
+    pattern: &pegma::Pattern,
+) -> PyResult<Vec<(RuleId, Value<'py>)>> {
+    let adapter = visitor.py().import("pegma._methods")?.getattr("functions_of")?;
+    let by_name = call(&adapter, (visitor, pattern.node_names(), pattern.leaf_names()))?;
+    let by_name: FxHashMap<String, Value<'py>> = by_name.extract()?;
+    Ok(by_name
+        .into_iter()
+        .filter_map(|(name, method)| Some((pattern.rule(&name)?, method)))
+        .collect())
 }
