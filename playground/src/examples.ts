@@ -39,6 +39,7 @@ Name      <- [a-z]+
   "A small language": {
     grammar: language,
     input: `// Factorials\nfn fact(n) {\n  if n < 2 { 1 } else { n * fact(n - 1) }\n}\nlet big = fact(10);\n`,
+    trivia: true,
   },
   Java: {
     grammar: java,

@@ -13,7 +13,7 @@ import { onTabChosen, showTab } from "./tabs";
 const NODE_LISTS = ["keep", "hide", "leaf"] as const;
 /** The fields of the state that have a control of the same id. */
 const TEXTS = ["dialect", "start", "template", ...NODE_LISTS] as const;
-const SWITCHES = ["ignoreCase", "ignoreActions", "collapse", "optimize", "optimizeTrace"] as const;
+const SWITCHES = ["ignoreCase", "ignoreActions", "collapse", "trivia", "tokens", "optimize", "optimizeTrace"] as const;
 const AFFECTS_GRAMMAR = [
   "grammar",
   "dialect",
@@ -32,7 +32,8 @@ const controlOf = (name: string): HTMLInputElement => byId(name, HTMLElement) as
 
 function settingsOf(it: Settings): Settings {
   const { grammar, dialect, start, ignoreCase, ignoreActions, collapse, keep, hide, leaf } = it;
-  return { grammar, dialect, start, ignoreCase, ignoreActions, collapse, keep, hide, leaf };
+  const rows = { collapse, keep, hide, leaf, trivia: it.trivia, tokens: it.tokens };
+  return { grammar, dialect, start, ignoreCase, ignoreActions, ...rows };
 }
 
 export class Playground {

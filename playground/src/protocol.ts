@@ -14,6 +14,9 @@ export interface Settings {
   ignoreCase: boolean;
   ignoreActions: boolean;
   collapse: boolean;
+  /** Whether the tree has rows for these too. */
+  trivia: boolean;
+  tokens: boolean;
   /** Names of rules and rows, between commas or spaces. */
   keep: string;
   hide: string;
@@ -54,7 +57,7 @@ export interface Capture {
   span: Span;
 }
 
-/** An array for each property of the nodes, which are in preorder. */
+/** An array for each property of the rows, in preorder. Trivia and tokens have "(" before their names. */
 export interface Tree {
   names: string[];
   /** An index into `names`. */

@@ -24,6 +24,8 @@ export const BLANK: Readonly<State> = {
   ignoreCase: false,
   ignoreActions: false,
   collapse: false,
+  trivia: false,
+  tokens: false,
   keep: "",
   hide: "",
   leaf: "",

@@ -49,6 +49,24 @@ test("the tree has the nodes that are chosen", async () => {
   assert.match(await textOf(page, "#grammar-problems"), /no rule or row `Wrod`/);
 });
 
+test("trivia stand beside their owners, and tokens inside their nodes", async () => {
+  const page = await open({
+    grammar: "%skip <- [ \\n] / C  All <~ Call*  Call <~ Name '(' ')'  Name <- [a-z]+  C <- '#'",
+    input: "#\nf() #",
+  });
+  const rowsAfter = async (box) => {
+    await page.click(box);
+    await settled(page);
+    return (await texts(page, "#tree-list .row")).map((row) => row.match(/[(\w][^\d]*/)[0]).join("");
+  };
+  assert.equal(await rowsAfter("#trivia"), "All (leading) C Call Name (trailing) C ");
+  await page.click("#trivia");
+  assert.equal(
+    await rowsAfter("#tokens"),
+    "(C) (skipped) All Call Name (text) (text) (skipped) (C) ",
+  );
+});
+
 test("errors and warnings are underlined as one types, beyond ASCII too", async () => {
   const page = await open(WORDS);
   await type(page, "grammar", "S <- '😀' Nmae\nName <- 'a'");

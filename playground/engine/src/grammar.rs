@@ -13,6 +13,8 @@ pub struct Settings {
     ignore_case: bool,
     ignore_actions: bool,
     collapse: bool,
+    pub trivia: bool,
+    pub tokens: bool,
     keep: String,
     hide: String,
     leaf: String,
@@ -39,7 +41,7 @@ fn compile(settings: &Settings) -> Result<Pattern, CompileError> {
     let limits = Limits::default().stack(128 << 20).memo(256 << 20).results(128 << 20);
     let mut builder = Pattern::builder().dialect(dialect).limits(limits);
     builder = builder.ignore_case(settings.ignore_case).collapse(settings.collapse);
-    builder = builder.ignore_actions(settings.ignore_actions);
+    builder = builder.ignore_actions(settings.ignore_actions).trivia(settings.trivia);
     builder = names(&settings.keep).fold(builder, |builder, name| builder.keep([name]));
     builder = builder.hide(names(&settings.hide)).leaf(names(&settings.leaf));
     if !settings.start.trim().is_empty() {

@@ -78,7 +78,7 @@ fn answer(compiler: &mut Compiler, request: Request) -> Answer {
             answer.search = Some(search).filter(|it| it.count > 0 || task == Task::Matches);
         }
         if answer.search.is_none() && task != Task::Lint {
-            answer.parse = Some(tree::parse(pattern, &input)?);
+            answer.parse = Some(tree::parse(pattern, &input, &settings)?);
         }
         Ok::<_, pegma::LimitError>(())
     })();

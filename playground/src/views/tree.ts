@@ -24,11 +24,14 @@ const isLeaf = (tree: Tree, node: number): boolean =>
   depthOf(tree, node + 1) <= depthOf(tree, node);
 const spanOf = (tree: Tree, node: number): Span => [tree.starts[node] ?? 0, tree.ends[node] ?? 0];
 
+/** Whether the rows of this name are trivia or tokens. */
+const isExtra = (name: string): boolean => name.startsWith("(");
+
 /** A colour for each rule, which an edit does not change. */
 function coloursOf(tree: Tree): string[] {
   const hash = (name: string): number =>
     Array.from(name).reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) >>> 0, 0);
-  return tree.names.map((name) => `colour-${hash(name) % COLOURS}`);
+  return tree.names.map((name) => (isExtra(name) ? "dim" : `colour-${hash(name) % COLOURS}`));
 }
 
 /** Highlights the input by the grammar: each leaf has its rule's colour. */
@@ -37,7 +40,7 @@ export function leafPainter(tree: Tree | null): Painter {
     if (!tree) return;
     const colours = coloursOf(tree);
     tree.rules.forEach((rule, node) => {
-      if (isLeaf(tree, node)) paint(...spanOf(tree, node), colours[rule] ?? "");
+      if (isLeaf(tree, node) && colours[rule] !== "dim") paint(...spanOf(tree, node), colours[rule] ?? "");
     });
   };
 }
@@ -66,10 +69,11 @@ export class TreeView {
     this.colours = coloursOf(this.tree);
     this.folded.clear();
     this.layOut(null);
-    const { count, rules } = this.tree;
+    const { count, rules, names } = this.tree;
+    const noun = names.some(isExtra) ? "row" : "node";
     const part = rules.length < count ? `The first ${rules.length.toLocaleString("en")} of ` : "";
     const none = tree ? "No rule made a node." : "There is no tree.";
-    byId("tree-note", HTMLElement).textContent = count > 0 ? part + counted(count, "node") : none;
+    byId("tree-note", HTMLElement).textContent = count > 0 ? part + counted(count, noun) : none;
   }
 
   /** Chooses the innermost node at an offset, or failing that just before it. */
