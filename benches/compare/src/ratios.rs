@@ -39,6 +39,8 @@ const RATIOS: &[Ratio] = &[
     ("their values", "operators", |name| name.starts_with("value"), NATIVE, "rust-peg"),
     ("typed results", "typed", all, NATIVE, "pest"),
     ("typed results", "typed", all, INTERPRETER, "pest"),
+    ("evaluating through typed nodes", "evaluate", all, NATIVE, "pest"),
+    ("trees with trivia", "trivia", all, "trivia", "without"),
     ("compiling Java", "compile", |name| name == "java", INTERPRETER, "LPeg"),
     ("compiling JSON", "compile", |name| name == "json", INTERPRETER, "LPeg"),
     ("compiling one line", "one-line", |name| name.starts_with("compile"), "pegma", "regex"),

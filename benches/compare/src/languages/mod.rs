@@ -1,8 +1,9 @@
-//! What a language's author pays for spaced rules, operator tables and typed results.
+//! What a language's author pays for spaced rules, operator tables, trivia and types.
 
 mod operators;
 mod programs;
 mod spacing;
+mod trivia;
 mod typed;
 
 use crate::results::Results;
@@ -12,5 +13,6 @@ const LANGUAGE: &str = include_str!("../../../../examples/language/language.peg"
 pub fn run(results: &mut Results) {
     spacing::run(results);
     operators::run(results);
+    trivia::run(results);
     typed::run(results);
 }

@@ -2,6 +2,7 @@
 
 #[path = "../../../../../examples/language/ast.rs"]
 mod ast;
+mod evaluation;
 mod json;
 mod program;
 
@@ -18,7 +19,12 @@ use crate::measure::Contender;
 use crate::parsing::load;
 use crate::results::{Results, Unit};
 
+pub const PEST: &str = include_str!("program.pest");
+
 pub fn run(results: &mut Results) {
+    if results.wants("evaluate", "program") {
+        evaluation::race(results, &programs::program());
+    }
     if results.wants("typed", "program") {
         race(results, "program", LANGUAGE, &programs::program(), program::by_pest);
     }

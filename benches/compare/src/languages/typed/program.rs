@@ -9,40 +9,13 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::ast::{Block, Expr, Program, Statement};
 
-type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 #[derive(pest_derive::Parser)]
-#[grammar_inline = r#"
-WHITESPACE = _{ " " | "\t" | "\r" | "\n" }
-COMMENT    = _{ "//" ~ (!"\n" ~ ANY)* }
-program    = _{ SOI ~ statement* ~ EOI }
-statement  = _{ binding | function | step }
-binding    =  { &keyword ~ "let" ~ name ~ "=" ~ expr ~ ";" }
-function   =  { &keyword ~ "fn" ~ name ~ "(" ~ (name ~ ("," ~ name)*)? ~ ")" ~ block }
-step       =  { expr ~ ";" }
-block      =  { "{" ~ statement* ~ expr ~ "}" }
-choice     =  { &keyword ~ "if" ~ expr ~ block ~ &keyword ~ "else" ~ block }
-expr       =  { operand ~ (infix ~ operand)* }
-operand    = _{ unary* ~ (number | string | name | choice | group) ~ call* }
-group      =  { "(" ~ expr ~ ")" }
-infix      = _{ sum | product | power | compare | and | or }
-or         =  { "||" }
-and        =  { "&&" }
-compare    =  { "==" | "!=" | "<=" | ">=" | "<" | ">" }
-sum        =  { "+" | "-" }
-product    =  { "*" | "/" | "%" }
-unary      =  { "-" | "!" }
-power      =  { "^" }
-call       =  { "(" ~ (expr ~ ("," ~ expr)*)? ~ ")" }
-keyword    = @{ ("let" | "fn" | "if" | "else") ~ !(ASCII_ALPHANUMERIC | "_") }
-name       = @{ !keyword ~ (ASCII_ALPHA | "_") ~ (ASCII_ALPHANUMERIC | "_")* }
-number     = @{ ASCII_DIGIT+ ~ ("." ~ ASCII_DIGIT+)? }
-string     = @{ "\"" ~ plain ~ ("\\" ~ ANY ~ plain)* ~ "\"" }
-plain      = @{ (!("\"" | "\\" | "\n") ~ ANY)* }
-"#]
-struct Grammar;
+#[grammar = "src/languages/typed/program.pest"]
+pub struct Grammar;
 
-static TABLE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
+pub static TABLE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let loose = [Rule::or, Rule::and, Rule::compare, Rule::sum, Rule::product];
     loose
         .into_iter()
@@ -61,7 +34,7 @@ fn span(pair: &Pair<'_>) -> Range<usize> {
     pair.as_span().start()..pair.as_span().end()
 }
 
-fn must(pair: Option<Pair<'_>>) -> Pair<'_> {
+pub fn must(pair: Option<Pair<'_>>) -> Pair<'_> {
     pair.expect("the grammar has it")
 }
 
