@@ -122,24 +122,27 @@ impl Views<'_> {
             }
             Part::Children => ("What lies directly inside it".into(), quote!(self.0.children())),
         };
-        let (item, items) = match of.map(|of| self.type_of(of)) {
-            Some(view) => (view, quote!(#items.filter_map(::pegma::TypedNode::of))),
-            None => (quote!(&'t T_), items),
+        let item = of.map_or(quote!(&'t T_), |of| self.type_of(of));
+        let body = match (count, part) {
+            (Count::One, Part::Text(NameId(id))) => quote!(#own.text(#id)),
+            (Count::One, Part::Field(NameId(id))) => quote!(#own.required(#items, #id)),
+            (Count::One, _) => quote!(#own.required(#items, 0)),
+            (Count::Optional, Part::Text(_)) => quote!(#items.next()),
+            (Count::Optional, _) => quote!(::pegma::binding::Own::optional(#items)),
+            (Count::Many, Part::Text(_)) => items,
+            (Count::Many, _) => quote!(#items.filter_map(::pegma::TypedNode::of)),
         };
-        let (result, body) = match (count, part) {
-            (Count::One, Part::Text(NameId(id))) => (item, quote!(#own.text(#id))),
-            (Count::One, Part::Field(NameId(id))) => (item, quote!(#own.required(#items, #id))),
-            (Count::One, _) => (item, quote!(#own.required(#items, 0))),
-            (Count::Optional, _) => (quote!(::core::option::Option<#item>), quote!(#items.next())),
-            (Count::Many, _) => {
-                let bounds = quote!(::core::clone::Clone + use<'a, 't, T_>);
-                (quote!(impl ::core::iter::Iterator<Item = #item> + #bounds), items)
+        let result = match count {
+            Count::One => item,
+            Count::Optional => quote!(::core::option::Option<#item>),
+            Count::Many => {
+                quote!(impl ::core::iter::Iterator<Item = #item> + ::core::clone::Clone + use<'a, 't, T_>)
             }
         };
         let doc = doc + ".";
         quote! {
             #[doc = #doc]
-            #[inline]
+            #[inline(always)]
             pub fn #name(self) -> #result { #body }
         }
     }
@@ -235,7 +238,7 @@ impl Bodies {
             impl<'a, 't, #text> ::pegma::TypedNode<'a, 't, T_> for #name<'a, 't, T_> {
                 fn cast(node: #raw) -> ::core::option::Option<Self> { Self::cast(node) }
                 fn node(self) -> #raw { self.node() }
-                #[inline]
+                #[inline(always)]
                 fn of(node: #raw) -> ::core::option::Option<Self> { #of }
                 #[inline]
                 fn missing(node: #raw) -> Self { #missing }

@@ -60,6 +60,7 @@ impl Programs {
         })
     }
 
+    #[inline]
     pub(crate) fn grammar(&self) -> &Grammar {
         &self.checked.grammar
     }

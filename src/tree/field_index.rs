@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::exec::log::levels;
 
 /// To read so many children and captures costs about as much as a look in the index.
-const NARROW: usize = 32;
+pub(super) const NARROW: usize = 32;
 
 /// By name: the indexes from its first capture to its last.
 type Places = FxHashMap<NameId, Range<usize>>;
@@ -24,18 +24,22 @@ pub(super) struct FieldIndex(OnceLock<Box<FrozenMap<usize, Box<Places>>>>);
 impl FieldIndex {
     /// The indexes from the first to the last of the captures of `node` that are called `name`. It is
     /// `None` if the node is narrow.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(
         &self,
         (grammar, log): (&Grammar, &[LogRecord]),
         node: usize,
         name: NameId,
     ) -> Option<Range<usize>> {
-        levels::is_wider(log, node, NARROW).then(|| {
-            let nodes = self.0.get_or_init(Box::default);
-            let add = || nodes.insert(node, places(grammar, log, node).into());
-            nodes.get(&node).unwrap_or_else(add).get(&name).cloned().unwrap_or_default()
-        })
+        levels::is_wider(log, node, NARROW).then(|| self.look_up((grammar, log), node, name))
+    }
+
+    /// The same for a node that is known to be wide.
+    #[inline(never)]
+    pub(super) fn look_up(&self, (grammar, log): (&Grammar, &[LogRecord]), node: usize, name: NameId) -> Range<usize> {
+        let nodes = self.0.get_or_init(Box::default);
+        let add = || nodes.insert(node, places(grammar, log, node).into());
+        nodes.get(&node).unwrap_or_else(add).get(&name).cloned().unwrap_or_default()
     }
 }
 

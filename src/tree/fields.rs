@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use derive_where::derive_where;
-use pegma_compiler::grammar::NameId;
+use pegma_compiler::Event;
+use pegma_compiler::grammar::{CaptureId, NameId};
 
-use super::{Children, Node};
+use super::Node;
+use super::field_index::NARROW;
 use crate::exec::log::levels;
 use crate::text::Text;
 
@@ -34,36 +36,47 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn fields(self, name: &str) -> Fields<'a, 't, T> {
-        let only = |covered| Fields { covered, name: NameId(0), rest: 0..0 };
-        let none = Children { tree: self.tree, rest: 0..0 };
+        let only = |covered| Fields { node: self, covered, name: NameId(0), rest: 0..0 };
         self.operand(name).map(only).unwrap_or_else(|| {
             let name = self.tree.data.matcher.grammar().name_id(name);
-            name.map_or(only(none), |name| self.captured(name))
+            name.map_or(only(0..0), |name| self.captured(name))
         })
     }
 
-    /// The children in the operand `name`, if it is an operator that has one.
+    /// The indexes of the operand `name`, if it is an operator that has one.
     #[inline(always)]
-    pub(super) fn operand(self, name: &str) -> Option<Children<'a, 't, T>> {
-        let (tree, log) = (self.tree, &self.tree.data.records);
-        let operand = levels::operand(log, self.index(), name)?;
-        Some(Children { tree, rest: operand..levels::inside(log, operand).end })
+    pub(super) fn operand(self, name: &str) -> Option<Range<usize>> {
+        let log = &self.tree.data.records;
+        levels::operand(log, self.index(), name).map(|operand| operand..levels::inside(log, operand).end)
     }
 
     /// Those that its captures called `name` cover.
     #[inline(always)]
     pub(super) fn captured(self, name: NameId) -> Fields<'a, 't, T> {
-        Fields {
-            covered: Children { tree: self.tree, rest: 0..0 },
-            name,
-            rest: self.places_of(name),
-        }
+        Fields { node: self, covered: 0..0, name, rest: self.inside() }
     }
 
-    /// Indexes among which lie all of its captures called `name`.
+    /// The next of its captures called `name`, from the front of `rest`. What is inside that is passed
+    /// over. If many others come first, the index of fields cuts the search short.
     #[inline(always)]
-    pub(super) fn places_of(self, name: NameId) -> Range<usize> {
-        self.indexed(name).unwrap_or(self.inside())
+    pub(super) fn next_capture(self, name: NameId, rest: &mut Range<usize>) -> Option<(usize, CaptureId)> {
+        let (grammar, log) = (self.tree.data.matcher.grammar(), &self.tree.data.records);
+        let mut passed = 0;
+        while let Some(index) = rest.next() {
+            let tag = log[index].tag;
+            if let Some(id) = Event::capture(tag).filter(|&id| grammar[id].name == Some(name)) {
+                rest.start = levels::inside(log, index).end;
+                return Some((index, id));
+            } else if Event::is_node_or_collapsed(tag) {
+                rest.start = levels::inside(log, index).end;
+            }
+            passed += 1;
+            if passed == NARROW {
+                let places = self.tree.data.fields.look_up((grammar, log), self.index(), name);
+                *rest = rest.start.max(places.start)..rest.end.min(places.end);
+            }
+        }
+        None
     }
 }
 
@@ -71,8 +84,9 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 #[must_use]
 #[derive_where(Clone)]
 pub struct Fields<'a, 't, T: ?Sized = str> {
-    /// By the capture in hand.
-    covered: Children<'a, 't, T>,
+    node: Node<'a, 't, T>,
+    /// By the capture or the operand in hand.
+    covered: Range<usize>,
     /// That of the captures to look for in the `rest` of the node.
     name: NameId,
     rest: Range<usize>,
@@ -83,14 +97,12 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Fields<'a, 't, T> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let data = self.covered.tree.data;
+        let (tree, log) = (self.node.tree, &self.node.tree.data.records);
         loop {
-            if let Some(node) = self.covered.next() {
-                return Some(node);
+            if let Some(index) = levels::next_node(log, &mut self.covered) {
+                return Some(Node { tree, record: &log[index] });
             }
-            let (grammar, log) = (data.matcher.grammar(), &data.records);
-            let (index, _) = levels::next_named(grammar, log, &mut self.rest, self.name)?;
-            self.covered.rest = levels::inside(log, index);
+            self.covered = levels::inside(log, self.node.next_capture(self.name, &mut self.rest)?.0);
         }
     }
 }

@@ -28,9 +28,10 @@ pub struct Children<'a, 't, T: ?Sized = str> {
 impl<'a, 't, T: Text + ?Sized> Iterator for Children<'a, 't, T> {
     type Item = Node<'a, 't, T>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        self.tree.node(levels::next_node(&self.tree.data.records, &mut self.rest)?)
+        let log = &self.tree.data.records;
+        Some(Node { tree: self.tree, record: &log[levels::next_node(log, &mut self.rest)?] })
     }
 }
 

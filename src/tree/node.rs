@@ -34,7 +34,7 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
 
     /// If it is wide: the indexes from the first of its captures that are called `name` to the last.
     #[inline]
-    pub(super) fn indexed(self, name: NameId) -> Option<Range<usize>> {
+    fn indexed(self, name: NameId) -> Option<Range<usize>> {
         let data = self.tree.data;
         data.fields.get((data.matcher.grammar(), &data.records), self.index(), name)
     }

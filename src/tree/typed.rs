@@ -6,6 +6,7 @@ use std::iter::from_fn;
 use derive_where::derive_where;
 use pegma_compiler::grammar::{CaptureId, NameId};
 use pegma_compiler::{Event, Marker};
+use pegma_vm::LogRecord;
 
 use super::{Children, Node, OwnedTree, Tree};
 use crate::exec::Programs;
@@ -91,7 +92,7 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
     /// The children in the operand `name`.
     #[inline(always)]
     pub fn operand(self, name: &str) -> Children<'a, 't, T> {
-        self.0.operand(name).unwrap_or(Children { tree: self.0.tree, rest: 0..0 })
+        Children { tree: self.0.tree, rest: self.0.operand(name).unwrap_or(0..0) }
     }
 
     /// The children that are no fields, and come from the rule or row `name`.
@@ -122,41 +123,50 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
     /// The texts of its captures called `name`. That of `name:e?` is none if it is empty.
     #[inline(always)]
     pub fn texts(self, name: u32) -> impl Iterator<Item = &'t T> + Clone {
-        let (tree, mut rest) = (self.0.tree, self.0.places_of(NameId(name)));
-        let (checked, log) = (&tree.data.matcher.programs.checked, &tree.data.records);
-        from_fn(move || {
-            loop {
-                let (index, id) =
-                    levels::next_named(&checked.grammar, log, &mut rest, NameId(name))?;
-                let range = log[index].start as usize..log[index].end as usize;
-                if !range.is_empty() || !checked.schema().capture(id).is_optional {
-                    return Some(tree.input.slice(range));
-                }
-            }
-        })
+        let (data, mut rest) = (self.0.tree.data, self.0.inside());
+        let captures = from_fn(move || self.0.next_capture(NameId(name), &mut rest));
+        let is_there = move |&(index, id): &(usize, CaptureId)| {
+            let LogRecord { start, end, .. } = data.records[index];
+            start < end || !data.matcher.programs.checked.schema().capture(id).is_optional
+        };
+        captures.filter(is_there).map(move |(index, _)| self.text_at(index))
     }
 
-    /// The first of those, which only a recovery can have left out.
+    /// The text of its one such capture, which only a recovery can have left out.
     #[inline(always)]
     pub fn text(self, name: u32) -> &'t T {
-        self.texts(name).next().unwrap_or_else(|| self.0.tree.input.slice(0..0))
+        match self.0.next_capture(NameId(name), &mut self.0.inside()) {
+            Some((index, _)) => self.text_at(index),
+            None => self.0.tree.input.slice(0..0),
+        }
     }
 
-    /// The first of `views`, which are those of `field`. If they are of no field, that is 0.
     #[inline(always)]
-    pub fn required<V: TypedNode<'a, 't, T>>(
-        self,
-        mut views: impl Iterator<Item = V>,
-        field: u32,
-    ) -> V {
-        views.next().unwrap_or_else(|| V::missing(self.missing(field)))
+    fn text_at(self, index: usize) -> &'t T {
+        let LogRecord { start, end, .. } = self.0.tree.data.records[index];
+        self.0.tree.input.slice(start as usize..end as usize)
+    }
+
+    /// The view of the first of `nodes` that has one. `find_map` would not be inlined.
+    #[inline(always)]
+    pub fn optional<V: TypedNode<'a, 't, T>>(nodes: impl Iterator<Item = Node<'a, 't, T>>) -> Option<V> {
+        for node in nodes {
+            if let view @ Some(_) = V::of(node) {
+                return view;
+            }
+        }
+        None
+    }
+
+    /// The same, for those of `field`. If they are of no field, that is 0.
+    #[inline(always)]
+    pub fn required<V: TypedNode<'a, 't, T>>(self, nodes: impl Iterator<Item = Node<'a, 't, T>>, field: u32) -> V {
+        Self::optional(nodes).unwrap_or_else(|| V::missing(self.missing(field)))
     }
 
     #[cold]
     fn missing(self, field: u32) -> Node<'a, 't, T> {
-        let (data, mut rest) = (self.0.tree.data, self.0.inside());
-        let capture =
-            levels::next_named(data.matcher.grammar(), &data.records, &mut rest, NameId(field));
+        let capture = self.0.next_capture(NameId(field), &mut self.0.inside());
         self.0.missing_from(capture.map_or(self.0.index(), |capture| capture.0))
     }
 

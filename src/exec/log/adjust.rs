@@ -28,8 +28,22 @@ pub(super) fn trim(log: &mut [LogRecord]) {
 
 /// Settles a record that [depends on its inside](Event::depends_on_inside). `names` has the tags for
 /// the captures that still lack theirs, the next one last.
-#[inline(never)]
+#[inline(always)]
 pub(super) fn settle(log: &mut [LogRecord], names: &mut Vec<u32>) {
+    // The commonest is an optional node around nothing but one child.
+    if let [record, first, ..] = log
+        && let Some(name) = Event::node(record.tag)
+        && Event::is_node_or_collapsed(first.tag)
+            & ((first.start, first.end, first.size + 1) == (record.start, record.end, record.size))
+    {
+        record.tag = Event::Marker(Marker::Collapsed(name)).tag();
+    } else {
+        settle_any(log, names);
+    }
+}
+
+#[inline(never)]
+fn settle_any(log: &mut [LogRecord], names: &mut Vec<u32>) {
     let [record, later @ ..] = log else { return };
     let inside = &mut later[..record.size as usize - 1];
     if let Some(name) = Event::node(record.tag) {

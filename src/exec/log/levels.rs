@@ -3,19 +3,19 @@
 
 use std::ops::Range;
 
-use pegma_compiler::grammar::{CaptureId, Grammar, NameId};
+use pegma_compiler::grammar::{CaptureId, NameId};
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::LogRecord;
 
 use super::{GROUP, is_filler, is_skipped};
 
 /// The indexes of the records inside that at `index`.
-#[inline]
+#[inline(always)]
 pub(crate) fn inside(log: &[LogRecord], index: usize) -> Range<usize> {
     index + 1..index + log[index].size as usize
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn node_name(record: &LogRecord) -> Option<NameId> {
     Event::node(record.tag)
 }
@@ -39,7 +39,7 @@ pub(crate) fn skipped(log: &[LogRecord]) -> impl Iterator<Item = (usize, &LogRec
 }
 
 /// The next node that is inside no other.
-#[inline]
+#[inline(always)]
 pub(crate) fn next_node(log: &[LogRecord], rest: &mut Range<usize>) -> Option<usize> {
     let index = rest.find(|&index| node_name(&log[index]).is_some())?;
     rest.start = inside(log, index).end;
@@ -47,16 +47,24 @@ pub(crate) fn next_node(log: &[LogRecord], rest: &mut Range<usize>) -> Option<us
 }
 
 /// Whether more than `count` records lie inside that at `index`, and inside none of its children.
-#[inline]
+#[inline(always)]
 pub(crate) fn is_wider(log: &[LogRecord], index: usize, count: usize) -> bool {
     let Range { start, end } = inside(log, index);
-    let step = |at: usize| if node_name(&log[at]).is_some() { inside(log, at).end } else { at + 1 };
-    let next = |&at: &usize| Some(step(at)).filter(|&next| next < end);
-    end - start > count && std::iter::successors(Some(start), next).nth(count).is_some()
+    if end - start <= count {
+        return false;
+    }
+    let mut at = start;
+    for _ in 0..count {
+        at += if node_name(&log[at]).is_some() { log[at].size as usize } else { 1 };
+        if at >= end {
+            return false;
+        }
+    }
+    true
 }
 
 /// The next capture that is inside no node, nor one that was left out.
-#[inline]
+#[inline(always)]
 pub(crate) fn next_capture(
     log: &[LogRecord],
     rest: &mut Range<usize>,
@@ -67,23 +75,6 @@ pub(crate) fn next_capture(
             return Some((index, id));
         } else if Event::is_node_or_collapsed(log[index].tag) {
             rest.start = inside(log, index).end;
-        }
-    }
-}
-
-/// The next such capture that is called `name`. What is inside it is passed over.
-#[inline(always)]
-pub(crate) fn next_named(
-    grammar: &Grammar,
-    log: &[LogRecord],
-    rest: &mut Range<usize>,
-    name: NameId,
-) -> Option<(usize, CaptureId)> {
-    loop {
-        let (index, id) = next_capture(log, rest)?;
-        if grammar[id].name == Some(name) {
-            rest.start = inside(log, index).end;
-            return Some((index, id));
         }
     }
 }
@@ -109,9 +100,12 @@ pub(crate) fn operand(log: &[LogRecord], index: usize, name: &str) -> Option<usi
     let part = match (kind, name) {
         (NodeKind::Infix, "left") | (NodeKind::Postfix, "operand") => start,
         (NodeKind::Infix, "right") | (NodeKind::Prefix, "operand") => {
-            let next = |&part: &usize| Some(inside(log, part).end).filter(|&next| next < end);
-            let parts = std::iter::successors(Some(start), next);
-            parts.filter(|&part| !is_filler(&log[part])).last()?
+            let (mut part, mut last) = (start, None);
+            while part < end {
+                last = if is_filler(&log[part]) { last } else { Some(part) };
+                part = inside(log, part).end;
+            }
+            last?
         }
         _ => return None,
     };
