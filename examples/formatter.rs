@@ -4,7 +4,7 @@
 use std::error::Error;
 use std::io::{self, Write};
 
-use pegma::{TokenKind, Tokens};
+use pegma::{TokenKind, Tokens, TypedNode};
 use syntax::{Block, Expr, Program, Statement};
 
 #[derive(pegma::Grammar)]

@@ -114,7 +114,7 @@ pub mod binding {
 
     pub use crate::error::memory::{append, check_room};
     pub use crate::text::offsets::{Offsets, Unit, whole_chars};
-    pub use crate::tree::Own;
+    pub use crate::tree::{Derived, Own};
 }
 
 #[doc = include_str!("../docs/notation.md")]

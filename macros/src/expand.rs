@@ -77,7 +77,7 @@ pub(crate) fn items(
 
         // It names nothing outside itself, since it cannot if the type is declared in a function.
         #[doc = #module_doc]
-        #[allow(dead_code, non_camel_case_types, clippy::upper_case_acronyms, clippy::enum_variant_names)]
+        #[allow(dead_code, unused_imports, non_camel_case_types, clippy::upper_case_acronyms, clippy::enum_variant_names)]
         #vis mod #module {
             pub(super) fn pattern() -> &'static ::pegma::Pattern {
                 static PATTERN: ::std::sync::OnceLock<::pegma::Pattern> = ::std::sync::OnceLock::new();

@@ -1,6 +1,6 @@
 //! The typed nodes: a struct for each record of a grammar, and an enum for each union.
 //!
-//! A grammar may have a rule `Option` or `Some`, so the code names all else by its whole path.
+//! A grammar may have a rule `Option` or `Some`, so what the code uses has a name that no view gets.
 
 use std::collections::BTreeMap;
 
@@ -13,13 +13,48 @@ use quote::quote;
 use crate::excerpts::definitions;
 use crate::names::{Scope, camel_case, snake_case};
 
+const RESERVED: [&str; 12] = [
+    "Clone_",
+    "Copy_",
+    "Grammar_",
+    "Iterator_",
+    "Node_",
+    "Option_",
+    "Own_",
+    "Sized_",
+    "Some_",
+    "T_",
+    "Text_",
+    "TypedNode_",
+];
+
 pub(crate) fn items(checked: &Checked) -> TokenStream {
     let (grammar, types) = (&checked.grammar, &checked.types());
     let views =
         Views { grammar, types, names: names(grammar, types), definitions: definitions(grammar) };
     let structs = types.records.iter().map(|record| views.of_record(record));
     let enums = types.unions.iter().enumerate().map(|(index, union)| views.of_union(index, union));
-    structs.chain(enums).collect()
+    quote! {
+        use ::core::marker::{Copy as Copy_, Sized as Sized_};
+        use ::core::option::{Option as Option_, Option::Some as Some_};
+        use ::core::{clone::Clone as Clone_, fmt, iter::Iterator as Iterator_};
+        use ::pegma::{Node as Node_, Text as Text_, TypedNode as TypedNode_, binding::Own as Own_};
+        // So that `use module::*` brings the methods of every view.
+        pub use ::pegma::TypedNode as _;
+
+        #[doc(hidden)]
+        pub enum Grammar_ {}
+
+        impl ::pegma::binding::Derived for Grammar_ {
+            #[inline]
+            fn could_make<T_: Text_ + ?Sized_>(node: Node_<'_, '_, T_>) -> bool {
+                pattern().could_make(node)
+            }
+        }
+
+        #(#structs)*
+        #(#enums)*
+    }
 }
 
 struct Views<'a> {
@@ -46,7 +81,7 @@ fn names(grammar: &Grammar, types: &Types) -> BTreeMap<Type, Ident> {
             others.push((camel_case(&grammar[name]) + "Node", Type::Record(name)));
         }
     }
-    let mut scope = Scope::new(&["T_"]);
+    let mut scope = Scope::new(&RESERVED);
     let names =
         scope.add_all(&Vec::from_iter(rules.keys().map(|&name| &grammar[name])), camel_case);
     let others = others.into_iter().map(|(name, of)| (of, scope.add(&name)));
@@ -86,9 +121,9 @@ impl Views<'_> {
             Some(_) => self.doc("A node of {} that does more than wrap one child.", *name),
             None => self.doc("A node of {}.", *name),
         };
-        let is_left = union
-            .filter(|union| union.tables.contains(name))
-            .map(|_| quote!(&& ::pegma::binding::Own(node).wrapped(&[], &[#kind]).is_none()));
+        let is_left = union.filter(|union| union.tables.contains(name));
+        let is_left =
+            is_left.map(|_| quote!(.filter(|&node| Own_(node).wrapped(&[], &[#kind]).is_none())));
         // Fields have the first pick.
         let mut scope = Scope::new(&["cast", "node", "as_str"]);
         let words = Vec::from_iter(members.iter().map(|it| word(self.grammar, it.part, it.count)));
@@ -97,21 +132,20 @@ impl Views<'_> {
         let (fields, others) = words.split_at(fields);
         let names = [fields, others].map(|words| scope.add_all(words, snake_case)).concat();
         let methods = members.iter().zip(names).map(|(member, name)| self.method(member, &name));
-        let bodies = Bodies {
-            node: quote!(self.0),
-            of: quote!((::pegma::binding::Own(node).kind() == #kind #is_left).then_some(Self(node))),
-            missing: quote!(Self(node)),
-        };
-        let common = bodies.implement(ident, methods.collect());
+        let common =
+            implement(ident, &quote!(self.0), &quote!(Own_(node).as_kind(#kind)#is_left.map(Self)));
+        let methods = (!members.is_empty())
+            .then(|| quote!(impl<'a, 't, T_: Text_ + ?Sized_> #ident<'a, 't, T_> { #(#methods)* }));
         quote! {
             #[doc = #doc]
-            pub struct #ident<'a, 't, T_: ?::core::marker::Sized = str>(::pegma::Node<'a, 't, T_>);
+            pub struct #ident<'a, 't, T_: ?Sized_ = str>(Node_<'a, 't, T_>);
+            #methods
             #common
         }
     }
 
     fn method(&self, &Member { part, count, of }: &Member, name: &Ident) -> TokenStream {
-        let own = quote!(::pegma::binding::Own(self.0));
+        let own = quote!(Own_(self.0));
         let named = |kind: &str, name: NameId| format!("{kind} `{}`", &self.grammar[name]);
         let (doc, items) = match part {
             Part::Operand(name) => (format!("Its operand `{name}`"), quote!(#own.operand(#name))),
@@ -128,15 +162,15 @@ impl Views<'_> {
             (Count::One, Part::Field(NameId(id))) => quote!(#own.required(#items, #id)),
             (Count::One, _) => quote!(#own.required(#items, 0)),
             (Count::Optional, Part::Text(_)) => quote!(#items.next()),
-            (Count::Optional, _) => quote!(::pegma::binding::Own::optional(#items)),
+            (Count::Optional, _) => quote!(Own_::optional(#items)),
             (Count::Many, Part::Text(_)) => items,
-            (Count::Many, _) => quote!(#items.filter_map(::pegma::TypedNode::of)),
+            (Count::Many, _) => quote!(#items.filter_map(TypedNode_::of)),
         };
         let result = match count {
             Count::One => item,
-            Count::Optional => quote!(::core::option::Option<#item>),
+            Count::Optional => quote!(Option_<#item>),
             Count::Many => {
-                quote!(impl ::core::iter::Iterator<Item = #item> + ::core::clone::Clone + use<'a, 't, T_>)
+                quote!(impl Iterator_<Item = #item> + Clone_ + use<'a, 't, T_>)
             }
         };
         let doc = doc + ".";
@@ -148,7 +182,7 @@ impl Views<'_> {
     }
 
     fn of_union(&self, index: usize, union: &Union) -> TokenStream {
-        let Union { origin, variants, wrappers, tables, needs_wrapper } = union;
+        let Union { origin, variants, .. } = union;
         let ident = &self.names[&Type::Union(index)];
         let doc = match *origin {
             Origin::Rule(rule) => self.doc("What {} can be.", rule),
@@ -158,110 +192,76 @@ impl Views<'_> {
         let names = Scope::new(&["Missing"]).add_all(&rules, camel_case);
         let docs = rules.iter().map(|rule| format!("`{rule}`"));
         let types = variants.iter().map(|variant| self.type_of(variant.of));
-        let arms = variants.iter().zip(&names).map(|(Variant { of, nodes, .. }, name)| {
-            let (view, kinds) = (&self.names[of], numbers(nodes));
-            match of {
-                Type::Record(_) => quote!(#(#kinds)|* => ::core::option::Option::Some(Self::#name(#view(inner.0))),),
-                Type::Union(_) => quote!(#(#kinds)|* => ::pegma::TypedNode::of(inner.0).map(Self::#name),),
-            }
-        });
-        let own = quote!(::pegma::binding::Own(node));
-        let check = match *origin {
-            Origin::Rule(NameId(kind)) if *needs_wrapper => {
-                quote!(if #own.kind() != #kind { return ::core::option::Option::None; })
-            }
-            _ => TokenStream::new(),
-        };
-        let (wrappers, tables) = (numbers(wrappers), numbers(tables));
-        let wrapping = quote!(&[#(#wrappers),*], &[#(#tables),*]);
-        let bodies = Bodies {
-            node: quote! {
-                let node = match self { #(Self::#names(view) => view.node(),)* Self::Missing(node) => node };
-                #own.outer(#wrapping)
-            },
-            of: quote! {
-                #check
-                let inner = #own.inner(#wrapping);
-                match inner.kind() { #(#arms)* _ => #own.recovered(#wrapping) }
-            },
-            missing: quote!(Self::Missing(node)),
-        };
-        let common = bodies.implement(ident, TokenStream::new());
+        let (node, of) = self.bodies(union, &names);
+        let common = implement(ident, &node, &of);
         quote! {
             #[doc = #doc]
-            pub enum #ident<'a, 't, T_: ?::core::marker::Sized = str> {
+            pub enum #ident<'a, 't, T_: ?Sized_ = str> {
                 #(#[doc = #docs] #names(#types),)*
                 /// What a recovery from an error has left out. Its node is empty.
-                Missing(::pegma::Node<'a, 't, T_>),
+                Missing(Node_<'a, 't, T_>),
             }
             #common
         }
     }
+
+    /// Those of `node` and `of`, for a `union` whose variants have these `names`.
+    fn bodies(&self, union: &Union, names: &[Ident]) -> (TokenStream, TokenStream) {
+        let (mut patterns, mut unwrapping, mut wrapping) = (Vec::new(), Vec::new(), Vec::new());
+        for (Variant { of, nodes, .. }, name) in union.variants.iter().zip(names) {
+            let (view, kinds) = (&self.names[of], numbers(nodes));
+            if let Type::Record(_) = of {
+                patterns.push(quote!(Self::#name(#view(node))));
+                wrapping.push(quote!(#(#kinds)|* => Self::#name(#view(inner.0)),));
+            } else {
+                unwrapping.push(quote!(Self::#name(view) => TypedNode_::node(view),));
+                wrapping.push(quote!(#(#kinds)|* => Self::#name(TypedNode_::of(inner.0)?),));
+            }
+        }
+        let missing = Grammar::MISSING.0;
+        let node =
+            quote!(match self { #(#patterns |)* Self::Missing(node) => node, #(#unwrapping)* });
+        let variant = |otherwise| quote!(Some_(match inner.kind() { #(#wrapping)* #missing => Self::Missing(inner.0), _ => return #otherwise }));
+        if union.wrappers.is_empty() && union.tables.is_empty() {
+            let variant = variant(quote!(Option_::None));
+            return (node, quote!(let inner = Own_(node); #variant));
+        }
+        let (wrappers, tables) = (numbers(&union.wrappers), numbers(&union.tables));
+        let through = quote!(&[#(#wrappers),*], &[#(#tables),*]);
+        let check = match union.origin {
+            Origin::Rule(NameId(kind)) if union.needs_wrapper => {
+                Some(quote!(Own_(node).as_kind(#kind)?;))
+            }
+            _ => None,
+        };
+        let variant = variant(quote!(Own_(node).recovered(#through)));
+        (
+            quote!(Own_(#node).outer(#through)),
+            quote!(#check let inner = Own_(node).inner(#through); #variant),
+        )
+    }
 }
 
-/// Those of the functions in which views differ.
-struct Bodies {
-    node: TokenStream,
-    of: TokenStream,
-    missing: TokenStream,
-}
+/// All that the view `name` has in common with others, given the bodies of `node` and `of`. Each item here
+/// adds a tenth of a second to the build of a large grammar.
+fn implement(name: &Ident, node: &TokenStream, of: &TokenStream) -> TokenStream {
+    quote! {
+        impl<'a, 't, T_: Text_ + ?Sized_> TypedNode_<'a, 't, T_> for #name<'a, 't, T_> {
+            type Grammar = Grammar_;
+            #[inline]
+            fn node(self) -> Node_<'a, 't, T_> { #node }
+            #[inline(always)]
+            fn of(node: Node_<'a, 't, T_>) -> Option_<Self> { #of }
+        }
 
-impl Bodies {
-    /// All that the view `name` has in common with others, and its own `methods`.
-    fn implement(self, name: &Ident, methods: TokenStream) -> TokenStream {
-        let Self { node, of, missing } = self;
-        let (any, text) = (
-            quote!(T_: ?::core::marker::Sized),
-            quote!(T_: ::pegma::Text + ?::core::marker::Sized),
-        );
-        let (view, raw) = (quote!(#name<'_, '_, T_>), quote!(::pegma::Node<'a, 't, T_>));
-        quote! {
-            impl<'a, 't, #text> #name<'a, 't, T_> {
-                /// The view of `node`, if that is of this type, and its tree is of this grammar with all its nodes.
-                pub fn cast(node: #raw) -> ::core::option::Option<Self> {
-                    ::pegma::binding::Own::cast(node, pattern().could_make(node))
-                }
+        impl<T_: ?Sized_> Copy_ for #name<'_, '_, T_> {}
+        impl<T_: ?Sized_> Clone_ for #name<'_, '_, T_> {
+            fn clone(&self) -> Self { *self }
+        }
 
-                /// The node that it is a view of.
-                #[inline]
-                pub fn node(self) -> #raw { #node }
-
-                /// The text of its node.
-                #[inline]
-                pub fn as_str(self) -> &'t str where T_: ::core::convert::AsRef<str> {
-                    ::core::convert::AsRef::as_ref(self.node().text())
-                }
-
-                #methods
-            }
-
-            impl<'a, 't, #text> ::pegma::TypedNode<'a, 't, T_> for #name<'a, 't, T_> {
-                fn cast(node: #raw) -> ::core::option::Option<Self> { Self::cast(node) }
-                fn node(self) -> #raw { self.node() }
-                #[inline(always)]
-                fn of(node: #raw) -> ::core::option::Option<Self> { #of }
-                #[inline]
-                fn missing(node: #raw) -> Self { #missing }
-            }
-
-            impl<#any> ::core::marker::Copy for #view {}
-            impl<#any> ::core::clone::Clone for #view {
-                fn clone(&self) -> Self { *self }
-            }
-
-            impl<#text> ::core::cmp::Eq for #view {}
-            impl<#text> ::core::cmp::PartialEq for #view {
-                fn eq(&self, other: &Self) -> bool { self.node() == other.node() }
-            }
-
-            impl<#text> ::core::fmt::Debug for #view {
-                fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                    ::core::fmt::Debug::fmt(&self.node(), f)
-                }
-            }
-
-            impl<#text> ::core::convert::From<#view> for ::pegma::EditTarget {
-                fn from(view: #view) -> Self { view.node().into() }
+        impl<T_: Text_ + ?Sized_> fmt::Debug for #name<'_, '_, T_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Debug::fmt(&TypedNode_::node(*self), f)
             }
         }
     }

@@ -15,12 +15,11 @@ macro_rules! tuple_struct_method {
             len: usize,
             visitor: V,
         ) -> Result<V::Value> {
-            use super::annotated::Annotated;
             if name == super::spanned::NAME {
                 let span = self.span();
-                visitor.visit_seq(Annotated::new([span.start, span.end], self))
+                visitor.visit_seq(super::annotated::Annotated::new([span.start, span.end], self))
             } else if name == super::commented::NAME {
-                visitor.visit_seq(Annotated::new(self.comments()?, self))
+                visitor.visit_seq(super::annotated::Annotated::new(self.comments()?, self))
             } else {
                 self.deserialize_tuple(len, visitor)
             }

@@ -36,7 +36,12 @@ impl FieldIndex {
 
     /// The same for a node that is known to be wide.
     #[inline(never)]
-    pub(super) fn look_up(&self, (grammar, log): (&Grammar, &[LogRecord]), node: usize, name: NameId) -> Range<usize> {
+    pub(super) fn look_up(
+        &self,
+        (grammar, log): (&Grammar, &[LogRecord]),
+        node: usize,
+        name: NameId,
+    ) -> Range<usize> {
         let nodes = self.0.get_or_init(Box::default);
         let add = || nodes.insert(node, places(grammar, log, node).into());
         nodes.get(&node).unwrap_or_else(add).get(&name).cloned().unwrap_or_default()

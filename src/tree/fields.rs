@@ -47,7 +47,8 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     #[inline(always)]
     pub(super) fn operand(self, name: &str) -> Option<Range<usize>> {
         let log = &self.tree.data.records;
-        levels::operand(log, self.index(), name).map(|operand| operand..levels::inside(log, operand).end)
+        levels::operand(log, self.index(), name)
+            .map(|operand| operand..levels::inside(log, operand).end)
     }
 
     /// Those that its captures called `name` cover.
@@ -59,7 +60,11 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// The next of its captures called `name`, from the front of `rest`. What is inside that is passed
     /// over. If many others come first, the index of fields cuts the search short.
     #[inline(always)]
-    pub(super) fn next_capture(self, name: NameId, rest: &mut Range<usize>) -> Option<(usize, CaptureId)> {
+    pub(super) fn next_capture(
+        self,
+        name: NameId,
+        rest: &mut Range<usize>,
+    ) -> Option<(usize, CaptureId)> {
         let (grammar, log) = (self.tree.data.matcher.grammar(), &self.tree.data.records);
         let mut passed = 0;
         while let Some(index) = rest.next() {
@@ -102,7 +107,8 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Fields<'a, 't, T> {
             if let Some(index) = levels::next_node(log, &mut self.covered) {
                 return Some(Node { tree, record: &log[index] });
             }
-            self.covered = levels::inside(log, self.node.next_capture(self.name, &mut self.rest)?.0);
+            self.covered =
+                levels::inside(log, self.node.next_capture(self.name, &mut self.rest)?.0);
         }
     }
 }

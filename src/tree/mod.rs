@@ -51,7 +51,7 @@ pub(crate) use search_id::SearchId;
 use tokens::Cut;
 pub use tokens::{Token, TokenKind, Tokens};
 pub use trivia::{Trivia, TriviaIter};
-pub use typed::{Own, TypedNode};
+pub use typed::{Derived, Own, TypedNode};
 
 /// A rule of one pattern, from [`Pattern::rule`](crate::Pattern::rule) or [`Node::rule`].
 /// It never equals a rule of a pattern with another text, whatever their names.

@@ -4,7 +4,7 @@
 use std::iter::from_fn;
 
 use derive_where::derive_where;
-use pegma_compiler::grammar::{CaptureId, NameId};
+use pegma_compiler::grammar::{CaptureId, Grammar, NameId};
 use pegma_compiler::{Event, Marker};
 use pegma_vm::LogRecord;
 
@@ -16,11 +16,13 @@ use crate::text::Text;
 /// A view of a node, with a method for each of its fields. `#[derive(Grammar)]` makes one for each rule.
 ///
 /// ```
+/// use pegma::TypedNode;
+///
 /// #[derive(pegma::Grammar)]
 /// #[grammar_inline = "Pair <- key:Word '=' value:Word  Word <- [a-z]+"]
 /// struct Pairs;
 ///
-/// fn line<'a, 't>(view: impl pegma::TypedNode<'a, 't>) -> usize {
+/// fn line<'a, 't>(view: impl TypedNode<'a, 't>) -> usize {
 ///     view.node().line()
 /// }
 /// let tree = Pairs::pattern().parse("a=b")?;
@@ -29,18 +31,37 @@ use crate::text::Text;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait TypedNode<'a, 't, T: Text + ?Sized = str>: Copy {
+    #[doc(hidden)]
+    type Grammar: Derived;
+
     /// The view of `node`, if that is of this type, and its tree is of this grammar with all its nodes.
-    fn cast(node: Node<'a, 't, T>) -> Option<Self>;
+    #[inline]
+    fn cast(node: Node<'a, 't, T>) -> Option<Self> {
+        // A child that a wrapper stands for is not cast a second time.
+        Self::Grammar::could_make(node).then(|| Self::of(node))?.filter(|view| view.node() == node)
+    }
 
     /// The node that it is a view of.
     fn node(self) -> Node<'a, 't, T>;
 
-    /// As `cast`, for a node that is known to be of the grammar.
+    /// The text of its node.
+    #[inline]
+    fn as_str(self) -> &'t str
+    where
+        T: AsRef<str> + 'a + 't,
+    {
+        self.node().text().as_ref()
+    }
+
+    /// As `cast`, for a node that is known to be of the grammar. Every type takes a missing one.
     #[doc(hidden)]
     fn of(node: Node<'a, 't, T>) -> Option<Self>;
+}
 
-    #[doc(hidden)]
-    fn missing(node: Node<'a, 't, T>) -> Self;
+/// The grammar of some views.
+pub trait Derived {
+    /// Whether `node` is of it, with the same choice of nodes.
+    fn could_make<T: Text + ?Sized>(node: Node<'_, '_, T>) -> bool;
 }
 
 impl<'t, T: Text + ?Sized> Tree<'t, T> {
@@ -71,16 +92,16 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
                 && own.checked.has_nodes_of(&programs.checked)
     }
 
-    /// The view of `node`, if that `is_own`. A child that a wrapper stands for is not cast a second time.
-    #[inline]
-    pub fn cast<V: TypedNode<'a, 't, T>>(node: Node<'a, 't, T>, is_own: bool) -> Option<V> {
-        is_own.then(|| V::of(node))?.filter(|view| view.node() == node)
-    }
-
     /// The number of its rule's name.
     #[inline(always)]
     pub fn kind(self) -> u32 {
         Event::name(self.0.record.tag).0
+    }
+
+    /// Itself, if it is of that `kind` or is missing.
+    #[inline(always)]
+    pub fn as_kind(self, kind: u32) -> Option<Node<'a, 't, T>> {
+        [kind, Grammar::MISSING.0].contains(&self.kind()).then_some(self.0)
     }
 
     /// The children in the field `name`.
@@ -149,7 +170,9 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
 
     /// The view of the first of `nodes` that has one. `find_map` would not be inlined.
     #[inline(always)]
-    pub fn optional<V: TypedNode<'a, 't, T>>(nodes: impl Iterator<Item = Node<'a, 't, T>>) -> Option<V> {
+    pub fn optional<V: TypedNode<'a, 't, T>>(
+        nodes: impl Iterator<Item = Node<'a, 't, T>>,
+    ) -> Option<V> {
         for node in nodes {
             if let view @ Some(_) = V::of(node) {
                 return view;
@@ -160,14 +183,19 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
 
     /// The same, for those of `field`. If they are of no field, that is 0.
     #[inline(always)]
-    pub fn required<V: TypedNode<'a, 't, T>>(self, nodes: impl Iterator<Item = Node<'a, 't, T>>, field: u32) -> V {
-        Self::optional(nodes).unwrap_or_else(|| V::missing(self.missing(field)))
+    pub fn required<V: TypedNode<'a, 't, T>>(
+        self,
+        nodes: impl Iterator<Item = Node<'a, 't, T>>,
+        field: u32,
+    ) -> V {
+        Self::optional(nodes).unwrap_or_else(|| self.missing(field))
     }
 
     #[cold]
-    fn missing(self, field: u32) -> Node<'a, 't, T> {
+    fn missing<V: TypedNode<'a, 't, T>>(self, field: u32) -> V {
         let capture = self.0.next_capture(NameId(field), &mut self.0.inside());
-        self.0.missing_from(capture.map_or(self.0.index(), |capture| capture.0))
+        let node = self.0.missing_from(capture.map_or(self.0.index(), |capture| capture.0));
+        V::of(node).expect("every type takes a missing node")
     }
 
     /// For a node that no variant fits. If it is one of those that stand for their child, a recovery has
@@ -175,7 +203,7 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
     #[cold]
     pub fn recovered<V: TypedNode<'a, 't, T>>(self, wrappers: &[u32], tables: &[u32]) -> Option<V> {
         let is_own = [wrappers, tables].iter().any(|kinds| kinds.contains(&self.kind()));
-        is_own.then(|| V::missing(self.missing(0)))
+        is_own.then(|| self.missing(0))
     }
 
     /// Its one child, if it stands for that. `wrappers` always do, and `tables` if it has their span.

@@ -25,9 +25,9 @@ fn the_grammar_decides_how_many() {
     let Some(CallArgs::Number(last)) = call.args().last() else { panic!() };
     assert_eq!((last.sign(), last.digits()), (Some("-"), "20"));
     assert_eq!((call.mark(), Vec::from_iter(call.tags())), (None, vec!["#", "@"]));
-    assert_eq!((texts(call.tail().number()), call.tail().name()), (vec!["3"], None));
+    assert_eq!((texts(call.tail().number()), call.tail().name().is_none()), (vec!["3"], true));
     assert_eq!(texts(tree.nodes().filter_map(Number::cast)), ["1", "-20", "3"]);
-    assert_eq!(tree.edit().replace(name, "g").apply().unwrap(), "g<t>(1, x, -20) #@ : 3");
+    assert_eq!(tree.edit().replace(name.node(), "g").apply().unwrap(), "g<t>(1, x, -20) #@ : 3");
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_choice_is_an_enum_however_it_is_written() {
     assert_eq!([print.expr(), five].map(value), [369, 5]);
     // An enum's node is the outermost, which has the comments, and is cast only once.
     assert_eq!(Vec::from_iter(items.iter().map(|item| item.node().rule_name())), ["Item"; 2]);
-    assert_eq!(tree.nodes().filter_map(Item::cast).collect::<Vec<_>>(), items);
+    assert_eq!(texts(tree.nodes().filter_map(Item::cast)), texts(items.into_iter()));
     assert_eq!(tree.trivia().len(), 1);
 }
 
@@ -137,7 +137,7 @@ fn what_a_recovery_has_left_out_is_missing() {
         (value.to_string(), value.fold(|_, _| 1), value.tokens().count()),
         ("%missing 14..14 \"\"\n".into(), 1, 0)
     );
-    assert_eq!(<Pair as TypedNode>::missing(name).first().node(), name);
-    assert_eq!(tree.edit().replace(broken.name(), " z").apply().unwrap(), "let x = y; let z ??;");
+    assert_eq!(Pair::cast(name).unwrap().first().node(), name);
+    assert_eq!(tree.edit().replace(name, " z").apply().unwrap(), "let x = y; let z ??;");
     assert!(tree.nodes().all(|node| node.rule_name() != "%missing"));
 }

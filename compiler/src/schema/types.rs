@@ -283,10 +283,11 @@ impl Builder {
 
     fn record(&mut self, name: NameId, contents: &Contents) -> Record {
         let has = |part| contents.parts.contains_key(&part);
-        let has_calls = contents.parts.keys().any(|part| matches!(part, Part::Call(_)));
-        let is_useful = |(part, items): &(&Part, &Items)| match **part {
+        let calls = contents.parts.keys().filter(|part| matches!(part, Part::Call(_))).count();
+        let is_useful = |(part, _): &(&Part, &Items)| match **part {
             Part::Text(field) => !has(Part::Field(field)),
-            Part::Children => has_calls && items.makers.len() > 1,
+            // Only it gives their order.
+            Part::Children => calls > 1,
             Part::Operand(_) | Part::Field(_) | Part::Call(_) => true,
         };
         let member = |(&part, items): (&Part, &Items)| {

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use pegma::Pattern;
+use pegma::{Pattern, TypedNode};
 use pest::Parser;
 
 use super::super::LANGUAGE;
