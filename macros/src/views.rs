@@ -1,6 +1,6 @@
 //! The typed nodes: a struct for each record of a grammar, and an enum for each union.
 //!
-//! A grammar may have a rule `Option` or `Some`, so what the code uses has a name that no view gets.
+//! A grammar may have a rule `Option` or `Some`, so the code names all else by its whole path.
 
 use std::collections::BTreeMap;
 
@@ -13,32 +13,15 @@ use quote::quote;
 use crate::excerpts::definitions;
 use crate::names::{Scope, camel_case, snake_case};
 
-const RESERVED: [&str; 12] = [
-    "Clone_",
-    "Copy_",
-    "Grammar_",
-    "Iterator_",
-    "Node_",
-    "Option_",
-    "Own_",
-    "Sized_",
-    "Some_",
-    "T_",
-    "Text_",
-    "TypedNode_",
-];
-
 pub(crate) fn items(checked: &Checked) -> TokenStream {
     let (grammar, types) = (&checked.grammar, &checked.types());
     let views =
         Views { grammar, types, names: names(grammar, types), definitions: definitions(grammar) };
     let structs = types.records.iter().map(|record| views.of_record(record));
     let enums = types.unions.iter().enumerate().map(|(index, union)| views.of_union(index, union));
+    let text = text_parameter();
     quote! {
-        use ::core::marker::{Copy as Copy_, Sized as Sized_};
-        use ::core::option::{Option as Option_, Option::Some as Some_};
-        use ::core::{clone::Clone as Clone_, fmt, iter::Iterator as Iterator_};
-        use ::pegma::{Node as Node_, Text as Text_, TypedNode as TypedNode_, binding::Own as Own_};
+        use ::pegma::binding::Own as Own_;
         // So that `use module::*` brings the methods of every view.
         pub use ::pegma::TypedNode as _;
 
@@ -47,7 +30,7 @@ pub(crate) fn items(checked: &Checked) -> TokenStream {
 
         impl ::pegma::binding::Derived for Grammar_ {
             #[inline]
-            fn could_make<T_: Text_ + ?Sized_>(node: Node_<'_, '_, T_>) -> bool {
+            fn could_make<#text>(node: ::pegma::Node<'_, '_, T_>) -> bool {
                 pattern().could_make(node)
             }
         }
@@ -81,7 +64,7 @@ fn names(grammar: &Grammar, types: &Types) -> BTreeMap<Type, Ident> {
             others.push((camel_case(&grammar[name]) + "Node", Type::Record(name)));
         }
     }
-    let mut scope = Scope::new(&RESERVED);
+    let mut scope = Scope::new(&["Grammar_", "Own_", "T_"]);
     let names =
         scope.add_all(&Vec::from_iter(rules.keys().map(|&name| &grammar[name])), camel_case);
     let others = others.into_iter().map(|(name, of)| (of, scope.add(&name)));
@@ -96,6 +79,11 @@ fn word(grammar: &Grammar, part: Part, count: Count) -> String {
         Part::Call(name) => grammar[name].rsplit("::").next().unwrap_or_default().into(),
         Part::Children => if count == Count::Many { "children" } else { "child" }.into(),
     }
+}
+
+/// The generic parameter for `str` or `[u8]`.
+fn text_parameter() -> TokenStream {
+    quote!(T_: ::pegma::Text + ?::core::marker::Sized)
 }
 
 fn numbers(names: &[NameId]) -> Vec<u32> {
@@ -134,11 +122,12 @@ impl Views<'_> {
         let methods = members.iter().zip(names).map(|(member, name)| self.method(member, &name));
         let common =
             implement(ident, &quote!(self.0), &quote!(Own_(node).as_kind(#kind)#is_left.map(Self)));
+        let text = text_parameter();
         let methods = (!members.is_empty())
-            .then(|| quote!(impl<'a, 't, T_: Text_ + ?Sized_> #ident<'a, 't, T_> { #(#methods)* }));
+            .then(|| quote!(impl<'a, 't, #text> #ident<'a, 't, T_> { #(#methods)* }));
         quote! {
             #[doc = #doc]
-            pub struct #ident<'a, 't, T_: ?Sized_ = str>(Node_<'a, 't, T_>);
+            pub struct #ident<'a, 't, T_: ?::core::marker::Sized = str>(::pegma::Node<'a, 't, T_>);
             #methods
             #common
         }
@@ -148,7 +137,7 @@ impl Views<'_> {
         let own = quote!(Own_(self.0));
         let named = |kind: &str, name: NameId| format!("{kind} `{}`", &self.grammar[name]);
         let (doc, items) = match part {
-            Part::Operand(name) => (format!("Its operand `{name}`"), quote!(#own.operand(#name))),
+            Part::Operand(name) => (format!("Its field `{name}`"), quote!(#own.operand(#name))),
             Part::Field(name @ NameId(id)) => (named("Its field", name), quote!(#own.field(#id))),
             Part::Text(name @ NameId(id)) => (named("The text of", name), quote!(#own.texts(#id))),
             Part::Call(name @ NameId(id)) => {
@@ -164,13 +153,13 @@ impl Views<'_> {
             (Count::Optional, Part::Text(_)) => quote!(#items.next()),
             (Count::Optional, _) => quote!(Own_::optional(#items)),
             (Count::Many, Part::Text(_)) => items,
-            (Count::Many, _) => quote!(#items.filter_map(TypedNode_::of)),
+            (Count::Many, _) => quote!(#items.filter_map(::pegma::TypedNode::of)),
         };
         let result = match count {
             Count::One => item,
-            Count::Optional => quote!(Option_<#item>),
+            Count::Optional => quote!(::core::option::Option<#item>),
             Count::Many => {
-                quote!(impl Iterator_<Item = #item> + Clone_ + use<'a, 't, T_>)
+                quote!(impl ::core::iter::Iterator<Item = #item> + ::core::clone::Clone + use<'a, 't, T_>)
             }
         };
         let doc = doc + ".";
@@ -196,10 +185,10 @@ impl Views<'_> {
         let common = implement(ident, &node, &of);
         quote! {
             #[doc = #doc]
-            pub enum #ident<'a, 't, T_: ?Sized_ = str> {
+            pub enum #ident<'a, 't, T_: ?::core::marker::Sized = str> {
                 #(#[doc = #docs] #names(#types),)*
                 /// What a recovery from an error has left out. Its node is empty.
-                Missing(Node_<'a, 't, T_>),
+                Missing(::pegma::Node<'a, 't, T_>),
             }
             #common
         }
@@ -214,16 +203,25 @@ impl Views<'_> {
                 patterns.push(quote!(Self::#name(#view(node))));
                 wrapping.push(quote!(#(#kinds)|* => Self::#name(#view(inner.0)),));
             } else {
-                unwrapping.push(quote!(Self::#name(view) => TypedNode_::node(view),));
-                wrapping.push(quote!(#(#kinds)|* => Self::#name(TypedNode_::of(inner.0)?),));
+                unwrapping.push(quote!(Self::#name(view) => ::pegma::TypedNode::node(view),));
+                wrapping
+                    .push(quote!(#(#kinds)|* => Self::#name(::pegma::TypedNode::of(inner.0)?),));
             }
         }
         let missing = Grammar::MISSING.0;
         let node =
             quote!(match self { #(#patterns |)* Self::Missing(node) => node, #(#unwrapping)* });
-        let variant = |otherwise| quote!(Some_(match inner.kind() { #(#wrapping)* #missing => Self::Missing(inner.0), _ => return #otherwise }));
+        let variant = |otherwise| {
+            quote! {
+                ::core::option::Option::Some(match inner.kind() {
+                    #(#wrapping)*
+                    #missing => Self::Missing(inner.0),
+                    _ => return #otherwise,
+                })
+            }
+        };
         if union.wrappers.is_empty() && union.tables.is_empty() {
-            let variant = variant(quote!(Option_::None));
+            let variant = variant(quote!(::core::option::Option::None));
             return (node, quote!(let inner = Own_(node); #variant));
         }
         let (wrappers, tables) = (numbers(&union.wrappers), numbers(&union.tables));
@@ -245,24 +243,29 @@ impl Views<'_> {
 /// All that the view `name` has in common with others, given the bodies of `node` and `of`. Each item here
 /// adds a tenth of a second to the build of a large grammar.
 fn implement(name: &Ident, node: &TokenStream, of: &TokenStream) -> TokenStream {
+    let text = text_parameter();
     quote! {
-        impl<'a, 't, T_: Text_ + ?Sized_> TypedNode_<'a, 't, T_> for #name<'a, 't, T_> {
+        impl<'a, 't, #text> ::pegma::TypedNode<'a, 't, T_> for #name<'a, 't, T_> {
             type Grammar = Grammar_;
             #[inline]
-            fn node(self) -> Node_<'a, 't, T_> { #node }
+            fn node(self) -> ::pegma::Node<'a, 't, T_> { #node }
             #[inline(always)]
-            fn of(node: Node_<'a, 't, T_>) -> Option_<Self> { #of }
+            fn of(node: ::pegma::Node<'a, 't, T_>) -> ::core::option::Option<Self> { #of }
         }
 
-        impl<T_: ?Sized_> Copy_ for #name<'_, '_, T_> {}
-        impl<T_: ?Sized_> Clone_ for #name<'_, '_, T_> {
+        impl<T_: ?::core::marker::Sized> ::core::marker::Copy for #name<'_, '_, T_> {}
+        impl<T_: ?::core::marker::Sized> ::core::clone::Clone for #name<'_, '_, T_> {
             fn clone(&self) -> Self { *self }
         }
 
-        impl<T_: Text_ + ?Sized_> fmt::Debug for #name<'_, '_, T_> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                fmt::Debug::fmt(&TypedNode_::node(*self), f)
+        impl<#text> ::core::fmt::Debug for #name<'_, '_, T_> {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                ::core::fmt::Debug::fmt(&::pegma::TypedNode::node(*self), f)
             }
+        }
+
+        impl<#text> ::core::convert::From<#name<'_, '_, T_>> for ::pegma::EditTarget {
+            fn from(view: #name<'_, '_, T_>) -> Self { Self::from(::pegma::TypedNode::node(view)) }
         }
     }
 }

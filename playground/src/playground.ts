@@ -13,7 +13,15 @@ import { onTabChosen, showTab } from "./tabs";
 const NODE_LISTS = ["keep", "hide", "leaf"] as const;
 /** The fields of the state that have a control of the same id. */
 const TEXTS = ["dialect", "start", "template", ...NODE_LISTS] as const;
-const SWITCHES = ["ignoreCase", "ignoreActions", "collapse", "trivia", "tokens", "optimize", "optimizeTrace"] as const;
+const SWITCHES = [
+  "ignoreCase",
+  "ignoreActions",
+  "collapse",
+  "trivia",
+  "tokens",
+  "optimize",
+  "optimizeTrace",
+] as const;
 const AFFECTS_GRAMMAR = [
   "grammar",
   "dialect",

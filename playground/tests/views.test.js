@@ -57,7 +57,9 @@ test("trivia stand beside their owners, and tokens inside their nodes", async ()
   const rowsAfter = async (box) => {
     await page.click(box);
     await settled(page);
-    return (await texts(page, "#tree-list .row")).map((row) => row.match(/[(\w][^\d]*/)[0]).join("");
+    return (await texts(page, "#tree-list .row"))
+      .map((row) => row.match(/[(\w][^\d]*/)[0])
+      .join("");
   };
   assert.equal(await rowsAfter("#trivia"), "All (leading) C Call Name (trailing) C ");
   await page.click("#trivia");

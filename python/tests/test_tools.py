@@ -5,6 +5,7 @@ import mmap
 import pickle
 
 import lark
+import parsimonious
 import pytest
 
 import pegma
@@ -76,6 +77,9 @@ def test_edits_take_nodes_tokens_trivia_and_spans():
     for stray in [other.root, other.trivia()[0], (0, 999), (2, 1)]:
         with pytest.raises(pegma.EditError):
             tree.edit().delete(stray).apply()
+    name = pickle.loads(pickle.dumps(let.field("names")))
+    edits = tree.edit().replace(name, "a").replace(let.spans("names")[1], "c")
+    assert edits.apply().startswith("#é\nlet a, c =")
     with pytest.raises(TypeError, match="must be a str"):
         tree.edit().replace(let, b"")
     assert LETS.parse(b"let x = 1;").edit().replace((8, 9), b"\xff").apply() == b"let x = \xff;"
@@ -107,6 +111,8 @@ def test_transform_takes_an_object_with_methods():
     tree = LETS.parse(TEXT)
     assert tree.transform(LikeLark()) == (["é", "b"], 4)
     assert tree.transform(LikeLark(), Add=lambda node, children: children)[1] == [1, (2, 1, ())]
+    sums = type("Sums", (), {"NUMBER": int, "add": sum})()
+    assert LETS.parse("let x = 1 + 20;").transform(sums) == ["x", 21]
     assert tree.transform(LikeParsimonious()) == [["é", "b", [1, [2, "x", "[]"]]]]
 
 
@@ -121,6 +127,25 @@ def test_transform_takes_a_transformer_of_larks():
 
     assert LETS.parse("let x = 1 + 20;").root.children[0].field("value").transform(Sums()) == 21
     assert LETS.parse("let x = 1;").transform(Sums()).children[0].data == "Let"
+
+
+def test_a_base_class_of_lark_or_parsimonious_changes_nothing():
+    class Strings(lark.Transformer):
+        start = list
+
+        def string(self, items):
+            return items[0][1:-1] or lark.Discard
+
+    grammar = (
+        """start <~ (string / match)*  string <~ STRING  STRING <- '"' [a-z]* '"'  match <- '='"""
+    )
+    assert pegma.compile(grammar).parse('"hello" ""').transform(Strings()) == ["hello"]
+
+    class Lengths(parsimonious.NodeVisitor):
+        def visit_string(self, node, children):
+            return len(children[0])
+
+    assert pegma.compile(grammar).parse('"a" =').transform(Lengths()) == [3, "="]
 
 
 def test_a_method_for_no_rule_is_an_error():

@@ -275,7 +275,8 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
     /// spaced rule is one of these, but is cut where any node inside it starts or ends. So is the text of
     /// plain rules.
     ///
-    /// If the grammar skips anything, the first call parses the input once more, to see where.
+    /// If the grammar skips anything, the first call parses the input once more, to see where. No
+    /// [limit](crate::Limits) holds for that, and it panics if the system has no memory for it.
     ///
     /// ```
     /// let call = pegma::Pattern::compile("Call <~ Name '(' ')'  Name <- [a-z]+")?;

@@ -40,7 +40,8 @@ export function leafPainter(tree: Tree | null): Painter {
     if (!tree) return;
     const colours = coloursOf(tree);
     tree.rules.forEach((rule, node) => {
-      if (isLeaf(tree, node) && colours[rule] !== "dim") paint(...spanOf(tree, node), colours[rule] ?? "");
+      if (isLeaf(tree, node) && colours[rule] !== "dim")
+        paint(...spanOf(tree, node), colours[rule] ?? "");
     });
   };
 }

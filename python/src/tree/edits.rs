@@ -41,7 +41,10 @@ impl Edits {
 
     fn target(&self, given: &Value<'_>) -> PyResult<EditTarget> {
         let (py, input) = (given.py(), self.input());
-        if let Ok(node) = given.cast::<Node>() {
+        // One of another tree, as from a pickle, counts by its span and its text.
+        if let Ok(node) = given.cast::<Node>()
+            && node.get().tree.is(self.0.borrow_owner())
+        {
             return Ok(node.get().raw().into());
         }
         let span = given.getattr_opt("span")?.unwrap_or_else(|| given.clone());
@@ -119,7 +122,6 @@ impl Edits {
     fn apply<'py>(&self, py: Python<'py>) -> PyResult<Value<'py>> {
         let text = self.0.borrow_dependent().apply().map_err(|error| match error {
             EditError::Limit(limit) => limit_error(py, limit),
-            EditError::Stray(_) => python::EditError::new_err("a node is of another text"),
             other => python::EditError::new_err(other.to_string()),
         })?;
         object_of(py, &text, self.input().is_str())

@@ -106,6 +106,11 @@ impl Node {
         ranges.into_iter().map(|range| self.input().slice(name.py(), range)).collect()
     }
 
+    /// The span of each of those.
+    fn spans(&self, name: &Bound<'_, PyString>) -> PyResult<Vec<(usize, usize)>> {
+        listed(name.py(), self.captured(name)?.map(|range| self.input().span(range)))
+    }
+
     /// The trivia on lines before it, if it is the outermost node that starts at the next token.
     fn leading<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         tokens::trivia(self.tree.bind(py), self.raw().leading())
