@@ -1,20 +1,21 @@
 //! A value with its comments.
 
 use std::fmt;
-use std::iter::successors;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
+use serde::de::{
+    self, Deserialize, DeserializeSeed, Deserializer, IntoDeserializer, SeqAccess, Visitor,
+};
 
-use super::error;
-use super::part::Part;
-use crate::tree::{Placement, View};
+use super::claims::Claimant;
+use super::error::{self, DeserializeError};
+use crate::tree::Placement;
 
 /// The name by which a deserializer knows [`Commented`]. No struct in Rust can have it.
 pub(super) const NAME: &str = "pegma::Commented";
 
-/// A value, with the texts of the [trivia](crate::Trivia) that its node owns. It dereferences to the value,
+/// A value, with the texts of the [trivia](crate::Trivia) beside it and inside it. It dereferences to the value,
 /// and needs the feature `serde` and [`Builder::trivia`](crate::Builder::trivia).
 ///
 /// ```
@@ -29,11 +30,11 @@ pub(super) const NAME: &str = "pegma::Commented";
 pub struct Commented<T> {
     /// The value.
     pub value: T,
-    /// As [`Node::leading`](crate::Node::leading).
+    /// Those that [lead](crate::Node::leading) it.
     pub leading: Vec<String>,
-    /// As [`Node::dangling`](crate::Node::dangling).
+    /// Those inside it that no other `Commented` has.
     pub dangling: Vec<String>,
-    /// As [`Node::trailing`](crate::Node::trailing).
+    /// Those that [trail](crate::Node::trailing) it.
     pub trailing: Vec<String>,
 }
 
@@ -80,9 +81,9 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for CommentedVisitor<T> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        let texts = (items.next_element()?, items.next_element()?, items.next_element()?);
-        match (texts, items.next_element()?) {
-            ((Some(leading), Some(dangling), Some(trailing)), Some(value)) => {
+        let value = items.next_element()?;
+        match (value, items.next_element()?, items.next_element()?, items.next_element()?) {
+            (Some(value), Some(leading), Some(dangling), Some(trailing)) => {
                 Ok(Commented { value, leading, dangling, trailing })
             }
             _ => Err(de::Error::invalid_length(0, &self)),
@@ -90,39 +91,32 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for CommentedVisitor<T> {
     }
 }
 
-impl<'a, 't> Part<'a, 't> {
-    /// By [`Placement::ALL`], the trivia of the nodes that `parts` of the same source stand for.
-    pub(super) fn comments_of(
-        self,
-        parts: impl Iterator<Item = Self> + Clone,
-    ) -> error::Result<[Vec<&'t str>; 3]> {
-        let needs = "`Commented` needs a tree from `parse`, of a pattern with `Builder::trivia`";
-        let data = self.source.tree.filter(|tree| tree.matcher.grammar().keeps_trivia);
-        let tree =
-            View { data: data.ok_or_else(|| de::Error::custom(needs))?, input: self.source.bytes };
-        let nodes = parts.flat_map(Self::owners).filter_map(|part| tree.node(part.index()?));
-        let texts = |placement| {
-            let mut trivia = Vec::from_iter(nodes.clone().flat_map(|node| node.trivia(placement)));
-            trivia.sort_by_key(|it| it.start());
-            let not_text = |_| de::Error::custom("a comment is not UTF-8");
-            trivia
-                .iter()
-                .map(|it| str::from_utf8(it.text()).map_err(not_text))
-                .collect::<error::Result<_>>()
-        };
-        let [leading, dangling, trailing] = Placement::ALL.map(texts);
-        Ok([leading?, dangling?, trailing?])
-    }
+/// The value, and then the texts for each of [`Placement::ALL`]. The value may claim some first.
+pub(super) struct WithComments<'a, 't, D> {
+    value: Option<D>,
+    claimant: Claimant<'a, 't>,
+    placements: std::array::IntoIter<Placement, 3>,
+}
 
-    /// Itself or, if it is no node, those in it. Each comes with the nodes that it only wraps.
-    fn owners(self) -> impl Iterator<Item = Self> + Clone {
-        let inner = |part: &Self| {
-            let wraps = |child: &Self| child.span() == part.span() && !part.shape().is_list;
-            let is_alike = |child: &Self| part.rule().is_none() || wraps(child);
-            part.only_child().filter(is_alike)
-        };
-        let children = self.children().filter(move |_| self.rule().is_none());
-        let outermost = self.rule().map(|_| self).into_iter().chain(children);
-        outermost.flat_map(move |part| successors(Some(part), inner))
+impl<'a, 't, D> WithComments<'a, 't, D> {
+    pub(super) fn new(claimant: Claimant<'a, 't>, value: D) -> Self {
+        Self { value: Some(value), claimant, placements: Placement::ALL.into_iter() }
+    }
+}
+
+impl<'t, D: Deserializer<'t, Error = DeserializeError>> SeqAccess<'t> for WithComments<'_, 't, D> {
+    type Error = DeserializeError;
+
+    fn next_element_seed<S: DeserializeSeed<'t>>(
+        &mut self,
+        seed: S,
+    ) -> error::Result<Option<S::Value>> {
+        if let Some(value) = self.value.take() {
+            let value = seed.deserialize(value)?;
+            self.claimant.take_the_rest();
+            return Ok(Some(value));
+        }
+        let Some(placement) = self.placements.next() else { return Ok(None) };
+        seed.deserialize(self.claimant.texts(placement)?.into_deserializer()).map(Some)
     }
 }

@@ -60,10 +60,6 @@ impl<'a, 't> Part<'a, 't> {
         names
     }
 
-    fn comments(self) -> Result<[Vec<&'t str>; 3]> {
-        self.comments_of([self].into_iter())
-    }
-
     /// Itself, for [`scalar_methods`].
     #[inline]
     fn part(self) -> Result<Self> {

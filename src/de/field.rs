@@ -7,6 +7,7 @@ use pegma_compiler::{Event, grow_stack};
 use serde::de::{Deserializer, Error, Visitor};
 
 use super::annotated::tuple_struct_method;
+use super::claims::Claimant;
 use super::error::{DeserializeError, Result};
 use super::items::{Elements, Pairs};
 use super::part::Part;
@@ -110,8 +111,8 @@ impl<'a, 't> Field<'a, 't> {
         }
     }
 
-    fn comments(&self) -> Result<[Vec<&'t str>; 3]> {
-        self.parent.comments_of(self.clone())
+    fn claimant(&self) -> Result<Claimant<'a, 't>> {
+        self.parent.claimant_of(if self.found.count == 0 { 0..0 } else { self.span() })
     }
 
     /// Its last value, as for [`Match::name`](crate::Match::name).

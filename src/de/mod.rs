@@ -1,6 +1,7 @@
 //! Typed results: a `serde` deserializer over the log of a match. `docs/typed.md` has its rules.
 
 mod annotated;
+mod claims;
 mod commented;
 mod deserializer;
 mod error;
@@ -32,6 +33,7 @@ use crate::exec::Matcher;
 use crate::exec::log::range_of;
 use crate::text::{Position, Text};
 use crate::tree::{Data, Match, Node, OwnedTree, Tree, View};
+use claims::Unclaimed;
 pub use commented::Commented;
 pub use error::DeserializeError;
 use names::Names;
@@ -50,6 +52,7 @@ struct Source<'a, 't> {
     log: &'a [LogRecord],
     /// What has that log, unless a match has.
     tree: Option<&'a Data>,
+    unclaimed: Unclaimed,
     bytes: &'t [u8],
     /// The same, if it is known to be UTF-8.
     text: Option<&'t str>,

@@ -4,7 +4,11 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 
-use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
+use serde::de::{
+    self, Deserialize, DeserializeSeed, Deserializer, IntoDeserializer, SeqAccess, Visitor,
+};
+
+use super::error::{self, DeserializeError};
 
 /// The name by which a deserializer knows [`Spanned`]. No struct in Rust can have it.
 pub(super) const NAME: &str = "pegma::Spanned";
@@ -79,6 +83,34 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for SpannedVisitor<T> {
         match (items.next_element()?, items.next_element()?, items.next_element()?) {
             (Some(start), Some(end), Some(value)) => Ok(Spanned { value, span: start..end }),
             _ => Err(de::Error::invalid_length(0, &self)),
+        }
+    }
+}
+
+/// The start, the end, and then the value.
+pub(super) struct WithSpan<D> {
+    bounds: std::array::IntoIter<usize, 2>,
+    value: Option<D>,
+}
+
+impl<D> WithSpan<D> {
+    #[inline]
+    pub(super) fn new(span: Range<usize>, value: D) -> Self {
+        Self { bounds: [span.start, span.end].into_iter(), value: Some(value) }
+    }
+}
+
+impl<'t, D: Deserializer<'t, Error = DeserializeError>> SeqAccess<'t> for WithSpan<D> {
+    type Error = DeserializeError;
+
+    #[inline]
+    fn next_element_seed<S: DeserializeSeed<'t>>(
+        &mut self,
+        seed: S,
+    ) -> error::Result<Option<S::Value>> {
+        match self.bounds.next() {
+            Some(bound) => seed.deserialize(bound.into_deserializer()).map(Some),
+            None => self.value.take().map(|value| seed.deserialize(value)).transpose(),
         }
     }
 }

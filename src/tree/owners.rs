@@ -1,7 +1,7 @@
 //! Which node owns each of the trivia.
 //!
 //! All that is skipped between two tokens is a *gap*. The nodes that end or start at its tokens are
-//! found once for all its trivia. In pest, such a node may also take in the gap.
+//! found once for all its trivia. In pest, a node that ends at a token may also take in the gap after it.
 
 use std::fmt;
 use std::iter::successors;
@@ -80,12 +80,13 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     pub(super) fn owners(self) -> &'a Owners {
         self.data.extras().owners.get_or_init(|| {
             let (mut by_trivia, mut trivia) = (Vec::new(), self.trivia_indexes());
+            let root = self.roots().next();
             for gap in self.gaps() {
                 let is_inside = |index: &&u32| self.range_at(**index).start < gap.end;
                 let inside;
                 (inside, trivia) = trivia.split_at(trivia.iter().take_while(is_inside).count());
                 if !inside.is_empty() {
-                    by_trivia.extend(self.owners_in(gap, inside));
+                    by_trivia.extend(self.owners_in(gap, inside, root));
                 }
             }
             let mut sorted = by_trivia.clone();
@@ -111,12 +112,17 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
     }
 
     /// Each of `trivia`, which are those in `gap`, with its owner.
-    fn owners_in(self, gap: Range<usize>, trivia: &[u32]) -> impl Iterator<Item = (u32, Owner)> {
+    fn owners_in(
+        self,
+        gap: Range<usize>,
+        trivia: &[u32],
+        root: Option<Node<'a, 't, T>>,
+    ) -> impl Iterator<Item = (u32, Owner)> {
         let around = |offset| successors(self.node_at(offset), |node| node.parent());
         let last_byte = gap.start.checked_sub(1);
         let before = last_byte.into_iter().flat_map(around).take_while(|it| it.end() <= gap.end);
-        let after = around(gap.end).take_while(|it| it.start() >= gap.start);
-        let (before, after) = (self.outermost(before), self.outermost(after));
+        let after = around(gap.end).take_while(|it| it.start() == gap.end);
+        let (before, after) = (outermost(before), outermost(after));
         // How far the line of the token before is known to reach.
         let mut on_the_line = last_byte;
         trivia.iter().map(move |&index| {
@@ -130,19 +136,25 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
                     let mut around = successors(self.node_at(start), |node| node.parent());
                     let has_token =
                         |it: &Node<'_, '_, T>| it.start() < gap.start || it.end() > gap.end;
-                    (around.find(has_token).or_else(|| self.roots().next()), Placement::Dangling)
+                    (around.find(has_token).or(root), Placement::Dangling)
                 }
             };
             (index, Owner { node: node.map_or(u32::MAX, |node| node.index() as u32), placement })
         })
     }
+}
 
-    /// The last of `nodes`, each of which is around the one before. The root counts only if it is alone.
-    /// A start rule that makes no node and can leave several has no root in that sense.
-    fn outermost(self, nodes: impl Iterator<Item = Node<'a, 't, T>>) -> Option<Node<'a, 't, T>> {
-        let checked = &self.data.matcher.programs.checked;
-        let has_root = !checked.schema().of_whole(&checked.grammar).is_list;
-        nodes
-            .reduce(|inner, outer| if has_root && outer.parent().is_none() { inner } else { outer })
+/// The last of `nodes`, each of which is around the one before. The root counts only if it is alone.
+fn outermost<'a, 't, T: Text + ?Sized>(
+    nodes: impl Iterator<Item = Node<'a, 't, T>>,
+) -> Option<Node<'a, 't, T>> {
+    nodes.reduce(|inner, outer| if outer.is_root() { inner } else { outer })
+}
+
+impl<T: Text + ?Sized> Node<'_, '_, T> {
+    /// Whether it is around all others. A start rule that makes no node and can leave several has no such root.
+    pub(crate) fn is_root(self) -> bool {
+        let checked = &self.tree.data.matcher.programs.checked;
+        self.parent().is_none() && !checked.schema().of_whole(&checked.grammar).is_list
     }
 }

@@ -129,7 +129,7 @@ impl<T: Text + ?Sized> DoubleEndedIterator for TriviaIter<'_, '_, T> {
 impl<T: Text + ?Sized> ExactSizeIterator for TriviaIter<'_, '_, T> {}
 
 impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
-    pub(super) fn trivia(self) -> TriviaIter<'a, 't, T> {
+    pub(crate) fn trivia(self) -> TriviaIter<'a, 't, T> {
         TriviaIter { tree: self, indexes: self.trivia_indexes().iter() }
     }
 }

@@ -536,11 +536,12 @@ fn a_value_has_the_comments_of_its_node() {
         &first.leading,
         &first.name.trailing,
         &first.dangling,
+        &first.values.dangling,
         &first.values.trailing,
         &first.trailing,
         &file.dangling,
     ];
-    assert_eq!(found.map(|texts| texts.concat()), ["#a", "#b", "#c", "#d#e", "#f", "#g"]);
+    assert_eq!(found.map(|texts| texts.concat()), ["#a", "#b", "#c", "#d", "#e", "#f", "#g"]);
     let error = builder
         .compile(grammar)
         .unwrap()
@@ -549,4 +550,39 @@ fn a_value_has_the_comments_of_its_node() {
         .deserialize::<Vec<Let>>()
         .unwrap_err();
     assert!(error.message().contains("`Builder::trivia`"), "{error}");
+}
+
+#[test]
+fn each_comment_goes_to_one_value_whatever_is_looked_through() {
+    use pegma::Commented;
+
+    #[derive(Deserialize, Debug)]
+    enum E {
+        N(serde::de::IgnoredAny),
+        Sum { left: Box<Commented<E>>, right: Box<Commented<E>> },
+    }
+    fn all(it: &Commented<E>) -> String {
+        let inner = if let E::Sum { left, right } = &it.value {
+            all(left) + &all(right)
+        } else {
+            String::new()
+        };
+        format!(
+            "({}|{}|{}{inner})",
+            it.leading.concat(),
+            it.dangling.concat(),
+            it.trailing.concat()
+        )
+    }
+    let read = |rules: &str, text| {
+        let grammar = format!("{rules}  N <- [0-9]  C <- '#' [a-z]  %skip <- [ \n] / C");
+        let tree = Pattern::builder().trivia(true).compile(&grammar).unwrap().parse(text).unwrap();
+        let list: Commented<Vec<Commented<E>>> = tree.deserialize().unwrap();
+        String::from_iter(list.iter().map(all)) + &list.dangling.concat()
+    };
+    let table = "E <~ N / '(' E ')' %left(Sum) '+'";
+    assert_eq!(read(&format!("All <~ E* {table}"), "1 + #a 2 #b\n#c"), "(|#a|#b(||)(||))#c");
+    assert_eq!(read(&format!("_all <~ E* {table}"), "((1 #a)) (\n#b 2)\n#c"), "(|#a|)(|#b|)#c");
+    assert_eq!(read("All <~ List  List <~ N*", "#a\n1 2 #b"), "(#a||)(||#b)");
+    assert_eq!(read("_all <~ N*", "#a"), "#a");
 }
