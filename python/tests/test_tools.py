@@ -48,6 +48,7 @@ def test_a_token_never_splits_a_character():
         (" ", (1, 2)),
         ("a", (2, 3)),
     ]
+    assert tree.edit().replace(tree.root.children[0], "x").apply() == "x a"
 
 
 def test_tokens_call_the_predicates_as_the_parse_did():

@@ -153,4 +153,7 @@ fn many_comments_in_a_deep_tree_cost_no_more_than_its_size() {
     let owned = |placement| tree.nodes().map(|node| node.trivia(placement).len()).sum::<usize>();
     assert_eq!(Placement::ALL.map(owned), [0, 200_000, 200_000]);
     assert_eq!(tree.tokens().count(), text.len());
+    let (captures, text) = ("%skip <- C  _all <~ (x:'a')*  C <- '#'", "a#".repeat(200_000));
+    let tree = keeping().compile(captures).unwrap().parse(&text).unwrap();
+    assert!(tree.trivia().all(|it| it.owner().is_none()));
 }

@@ -71,19 +71,18 @@ impl Meaning<'_> {
         let before = words.clone().rfind(|token| token.end <= range.start);
         let after = words.clone().find(|token| token.start >= range.end);
         let has = |node: &Range<usize>, token: &Range<usize>| node.contains(&token.start);
-        let is_first =
-            |node: &Range<usize>, token| words.clone().find(|it| has(node, it)) == Some(token);
         let is_last =
             |node: &Range<usize>, token| words.clone().rfind(|it| has(node, it)) == Some(token);
-        let (owner, placement) = match before
-            .filter(|token| !self.input[token.end - 1..range.start].contains(&b'\n'))
-        {
-            Some(token) => (self.outermost(|node| is_last(node, token)), Placement::Trailing),
-            None => {
-                let owner = after.and_then(|token| self.outermost(|node| is_first(node, token)));
-                (owner, Placement::Leading)
-            }
-        };
+        let (owner, placement) =
+            match before.filter(|token| !self.input[token.end - 1..range.start].contains(&b'\n')) {
+                Some(token) => (self.outermost(|node| is_last(node, token)), Placement::Trailing),
+                None => {
+                    let owner = after.and_then(|token| {
+                        self.outermost(|node| has(node, token) && node.start == token.start)
+                    });
+                    (owner, Placement::Leading)
+                }
+            };
         let around = || self.innermost(range).or((!self.nodes.is_empty()).then_some(0));
         let placement = owner.map_or(Placement::Dangling, |_| placement);
         (name.clone(), range.clone(), placement, owner.or_else(around))
@@ -142,6 +141,12 @@ fn check(Case { grammar, inputs, seed }: &Case) -> Vec<Placement> {
         };
         let without = parse(&plain);
         assert_eq!((tokens(&without), without.trivia().len()), (pieces.clone(), 0));
+        let (streaming, builder) = &patterns[*seed as usize % patterns.len()];
+        if let Some(Ok(record)) = streaming.records(&input[..]).with_trees().next() {
+            let tree = record.tree().unwrap();
+            let own = Vec::from_iter(pieces.iter().filter(|it| it.0.end <= tree.end()).cloned());
+            assert_eq!(tokens(&tree), own, "in a stream, with {builder:?}");
+        }
         for (pattern, builder) in &patterns {
             let tree = parse(pattern);
             assert_eq!(support::outline(&tree), Outline(&results.nodes).to_string(), "{builder:?}");

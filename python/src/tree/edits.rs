@@ -41,9 +41,10 @@ impl Edits {
 
     fn target(&self, given: &Value<'_>) -> PyResult<EditTarget> {
         let (py, input) = (given.py(), self.input());
-        // One of another tree, as from a pickle, counts by its span and its text.
+        // One of another tree, as from a pickle, or of a part of a character, counts by its span and its text.
         if let Ok(node) = given.cast::<Node>()
             && node.get().tree.is(self.0.borrow_owner())
+            && input.widen(node.get().raw().range()) == node.get().raw().range()
         {
             return Ok(node.get().raw().into());
         }
