@@ -263,9 +263,5 @@ fn implement(name: &Ident, node: &TokenStream, of: &TokenStream) -> TokenStream 
                 ::core::fmt::Debug::fmt(&::pegma::TypedNode::node(*self), f)
             }
         }
-
-        impl<#text> ::core::convert::From<#name<'_, '_, T_>> for ::pegma::EditTarget {
-            fn from(view: #name<'_, '_, T_>) -> Self { Self::from(::pegma::TypedNode::node(view)) }
-        }
     }
 }

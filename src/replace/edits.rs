@@ -37,7 +37,7 @@ pub struct Edits<'t, T: ?Sized = str> {
     stray: Option<Range<usize>>,
 }
 
-/// What an edit is made to: a [`Node`], a typed node, a [`Capture`], a [`Token`], one of the [`Trivia`], or
+/// What an edit is made to: a [`Node`], a [`Capture`], a [`Token`], one of the [`Trivia`], or
 /// a range of bytes. [`Edits`] has an example.
 #[derive(Clone, Debug)]
 pub struct EditTarget {

@@ -27,7 +27,7 @@ fn the_grammar_decides_how_many() {
     assert_eq!((call.mark(), Vec::from_iter(call.tags())), (None, vec!["#", "@"]));
     assert_eq!((texts(call.tail().number()), call.tail().name().is_none()), (vec!["3"], true));
     assert_eq!(texts(tree.nodes().filter_map(Number::cast)), ["1", "-20", "3"]);
-    assert_eq!(tree.edit().replace(name, "g").apply().unwrap(), "g<t>(1, x, -20) #@ : 3");
+    assert_eq!(tree.edit().replace(name.node(), "g").apply().unwrap(), "g<t>(1, x, -20) #@ : 3");
 }
 
 #[test]
