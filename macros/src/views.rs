@@ -120,8 +120,8 @@ impl Views<'_> {
         let (fields, others) = words.split_at(fields);
         let names = [fields, others].map(|words| scope.add_all(words, snake_case)).concat();
         let methods = members.iter().zip(names).map(|(member, name)| self.method(member, &name));
-        let common =
-            implement(ident, &quote!(self.0), &quote!(Own_(node).as_kind(#kind)#is_left.map(Self)));
+        let of = quote!(Own_(node).as_kind(#kind)#is_left.map(Self));
+        let common = implement(ident, &quote!(self.0), &of, false);
         let text = text_parameter();
         let methods = (!members.is_empty())
             .then(|| quote!(impl<'a, 't, #text> #ident<'a, 't, T_> { #(#methods)* }));
@@ -182,7 +182,8 @@ impl Views<'_> {
         let docs = rules.iter().map(|rule| format!("`{rule}`"));
         let types = variants.iter().map(|variant| self.type_of(variant.of));
         let (node, of) = self.bodies(union, &names);
-        let common = implement(ident, &node, &of);
+        let nests = variants.iter().any(|variant| matches!(variant.of, Type::Union(_)));
+        let common = implement(ident, &node, &of, nests);
         quote! {
             #[doc = #doc]
             pub enum #ident<'a, 't, T_: ?::core::marker::Sized = str> {
@@ -242,14 +243,16 @@ impl Views<'_> {
 
 /// All that the view `name` has in common with others, given the bodies of `node` and `of`. Each item here
 /// adds a tenth of a second to the build of a large grammar.
-fn implement(name: &Ident, node: &TokenStream, of: &TokenStream) -> TokenStream {
+fn implement(name: &Ident, node: &TokenStream, of: &TokenStream, nests: bool) -> TokenStream {
     let text = text_parameter();
+    // A call of `of` passes the node through memory, which stalls. But enums inside enums would multiply its copies.
+    let inline = if nests { quote!(inline) } else { quote!(inline(always)) };
     quote! {
         impl<'a, 't, #text> ::pegma::TypedNode<'a, 't, T_> for #name<'a, 't, T_> {
             type Grammar = Grammar_;
             #[inline]
             fn node(self) -> ::pegma::Node<'a, 't, T_> { #node }
-            #[inline(always)]
+            #[#inline]
             fn of(node: ::pegma::Node<'a, 't, T_>) -> ::core::option::Option<Self> { #of }
         }
 
