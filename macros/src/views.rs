@@ -165,7 +165,8 @@ impl Views<'_> {
         let doc = doc + ".";
         quote! {
             #[doc = #doc]
-            #[inline(always)]
+            // Unoptimised, each copy would enlarge the frame of a function that recurses.
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn #name(self) -> #result { #body }
         }
     }
