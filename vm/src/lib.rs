@@ -59,13 +59,11 @@ macro_rules! index_type {
 
         impl $name {
             /// The id of the entry at `index`. Size limits keep every table below 2³² entries.
-            #[inline]
             pub fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
             /// The place of this entry in its table.
-            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }
