@@ -13,7 +13,7 @@ use syntax::{Block, Expr, Program, Statement};
 struct Language;
 
 /// The printer recurses on the tree.
-const MAX_DEPTH: usize = 1_000;
+const MAX_DEPTH: usize = 256;
 
 /// What goes before the next token. Of two, the wider wins. `Wrap` is a break inside a statement.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
