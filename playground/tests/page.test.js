@@ -89,13 +89,13 @@ test("a limit, or the end of the browser's stack, is reported and passes", async
 test("the keyboard reaches everything", async () => {
   const page = await open({ grammar: "S <- A A  A <- .", input: "ab" });
   const visited = [];
-  for (let count = 0; count < 13; count++) {
+  for (let count = 0; count < 15; count++) {
     await page.keyboard.press("Tab");
     visited.push(await page.evaluate(() => document.activeElement.closest("[id]").id));
   }
   assert.equal(
     visited.join(" "),
-    "example share dialect start ignoreCase grammar input tree-tab collapse keep hide leaf tree-list",
+    "example share dialect start ignoreCase grammar input tree-tab collapse keep hide leaf trivia tokens tree-list",
   );
   const chosenAfter = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
