@@ -474,7 +474,7 @@ pub(super) fn execute<
                         scratch.noting.note(
                             id,
                             start..offset!(pos),
-                            &scratch.meter,
+                            (&scratch.meter, scratch.memo.has_begun()),
                             program.overshoot,
                         );
                     }

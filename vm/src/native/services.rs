@@ -56,9 +56,9 @@ impl State<'_> {
         } else if let Instr::Wrap { wrapping: Wrapping::Stamp(id) } = *instr {
             return self.scratch.log.stamp(self.program, id, text).map(|()| Reply::Continue);
         } else if let Instr::Milestone { id, .. } = *instr {
-            let Scratch { noting, meter, .. } = &mut *self.scratch;
+            let Scratch { noting, meter, memo, .. } = &mut *self.scratch;
             meter.refund += std::mem::take(&mut self.refund);
-            noting.note(id, text, meter, self.program.overshoot);
+            noting.note(id, text, (meter, memo.has_begun()), self.program.overshoot);
             return Ok(Reply::Continue);
         } else if let Instr::Mark { .. } = *instr {
             self.scratch.noting.note_error(at);

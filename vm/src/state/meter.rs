@@ -42,9 +42,15 @@ impl Meter {
     }
 
     /// A position beyond all that a run has reached, if that is now `at`. To come back from further on
-    /// it would have needed a new quantum, and where it stands is noted then.
-    pub(crate) fn horizon(&self, at: usize) -> usize {
-        self.reached.max(at) + self.quantum as usize + self.most_refund.max(self.refund)
+    /// it would have needed a new quantum, and where it stands is noted then. Nor can it have
+    /// given back more than it has paid for, if only what it did `since` that count of steps is of interest.
+    pub(crate) fn horizon(&self, at: usize, since: Option<i64>) -> usize {
+        let refund = self.most_refund.max(self.refund);
+        let paid = since
+            .filter(|_| refund == 0)
+            .and_then(|since| usize::try_from(self.steps() - since).ok());
+        (self.reached.max(at) + self.quantum as usize + refund)
+            .min(paid.map_or(usize::MAX, |paid| at + paid))
     }
 
     /// Takes back the steps since it was `earlier`. What has been reached never goes back.

@@ -90,6 +90,7 @@ impl Scratch {
         let was_lower = std::mem::replace(&mut self.meter.limit, before.limit) < before.limit;
         if was_lower && outcome == Err(Exhausted::Fuel) {
             self.meter.rewind(before);
+            self.noting.forget_steps();
             return None;
         }
         Some(outcome)
