@@ -18,6 +18,7 @@ pub mod graph;
 mod ir;
 mod lower;
 pub mod message;
+pub mod network;
 mod optimize;
 mod passes;
 pub mod prefilter;
@@ -38,6 +39,7 @@ pub use event::{Event, Marker, NodeKind, Place, Tag, TagBits};
 use grammar::Grammar;
 pub use grammar::MatchBoundary;
 pub use grammar::print::{quote, spell};
+use network::Network;
 pub use passes::{Pass, Passes};
 use schema::{Schema, Types};
 pub use selection::Selection;
@@ -162,6 +164,16 @@ impl Checked {
     pub fn assemble(&self, target: Target) -> Assembly {
         let assembly = with_stack(|| codegen::generate(&self.optimize(target), target));
         Assembly { hosts: self.grammar.hosts.clone(), ..assembly }
+    }
+
+    /// Its network, whose loops are numbered as in the programs with these `passes`.
+    pub fn network(&self, passes: Passes) -> Network {
+        with_stack(|| {
+            // Those of a regex are of another reading of it.
+            let passes = if self.grammar.conventions.backtracks { Passes::NONE } else { passes };
+            let loops = lower::loop_numbers(&self.grammar, &self.analysis, passes);
+            Network::new(&self.grammar, &self.analysis, &loops)
+        })
     }
 
     /// The grammar as the passes leave it for `target`.

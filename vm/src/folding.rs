@@ -27,7 +27,7 @@ impl Folding {
 
     /// The lengths of the units that begin the two, if those are equal.
     #[inline]
-    pub(crate) fn first_units(self, text: &[u8], ahead: &[u8]) -> Option<[usize; 2]> {
+    pub fn first_units(self, text: &[u8], ahead: &[u8]) -> Option<[usize; 2]> {
         let [(wanted, wanted_len), (found, found_len)] = [self.unit(text)?, self.unit(ahead)?];
         (wanted == found).then_some([wanted_len, found_len])
     }

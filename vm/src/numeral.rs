@@ -48,7 +48,7 @@ impl Numeral {
     }
 
     /// The same, as the machine's count. No input is as long as 2⁶² bytes.
-    pub(crate) fn count(self, text: &[u8]) -> i64 {
+    pub fn count(self, text: &[u8]) -> i64 {
         let value = self.value(text).filter(|value| value.abs() < (-NO_COUNT).into());
         value.map_or(NO_COUNT, |value| value as i64)
     }

@@ -155,6 +155,25 @@ impl Analysis {
         self.referenced.contains(&name)
     }
 
+    /// Whether `rule` must forget names that it gives, or that a callee leaves it. Only a name that
+    /// `is_bound` counts.
+    pub(crate) fn forgets_names(
+        &self,
+        grammar: &Grammar,
+        rule: RuleId,
+        is_bound: impl Fn(NameId) -> bool,
+    ) -> bool {
+        let binds = |id: ExprId| {
+            let Kind::Capture(capture, _) = grammar[id].kind else {
+                return grammar.callee(id).is_some_and(|callee| grammar[callee].keeps_names);
+            };
+            grammar[capture].name.is_some_and(|name| self.is_referenced(name) && is_bound(name))
+        };
+        self.may(Effects::READS_CONTEXT)
+            && !grammar[rule].keeps_names
+            && grammar.walk(grammar[rule].body).any(binds)
+    }
+
     /// The operands of `id` that can be tried where `id` starts.
     pub(crate) fn leading<'a>(
         &'a self,

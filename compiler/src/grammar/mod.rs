@@ -11,7 +11,6 @@ mod surface;
 pub(crate) mod unicode;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::ops::Index;
 
 use pegma_vm::isa::HostId;
 use pegma_vm::{ByteSet, Effects, Host, Numeral};
@@ -124,8 +123,10 @@ impl Grammar {
     /// Stands for what could not be read, and for bodies still to come. It provokes no message.
     pub(crate) const PLACEHOLDER: ExprId = ExprId(0);
 
-    /// The name of the nodes that stand for what a recovery has left out. No rule can have it.
+    /// The name of the nodes that stand for what is missing. No rule can have it.
     pub const MISSING: NameId = NameId(0);
+    /// Nor that of the nodes for text that a repair has passed over.
+    pub const ERROR: NameId = NameId(1);
 
     pub(crate) fn new(mode: Mode) -> Self {
         let (kind, effects) = (Class::Bytes(ByteSet::EMPTY).into(), Effects::CONSUMES);
@@ -143,7 +144,7 @@ impl Grammar {
             keeps_trivia: false,
             sources: Sources::default(),
             unreached: Vec::new(),
-            names: vec!["%missing".into()],
+            names: vec!["%missing".into(), "%error".into()],
             name_ids: FxHashMap::default(),
             size: 0,
             max_size: MAX_SIZE,
@@ -471,8 +472,8 @@ impl Grammar {
 }
 
 macro_rules! indexed_by {
-    ($($id:ty => $table:ident: $entry:ty),*) => {$(
-        impl Index<$id> for Grammar {
+    ($owner:ty: $($id:ty => $table:ident: $entry:ty),*) => {$(
+        impl std::ops::Index<$id> for $owner {
             type Output = $entry;
             #[inline]
             fn index(&self, id: $id) -> &$entry {
@@ -481,4 +482,5 @@ macro_rules! indexed_by {
         }
     )*};
 }
-indexed_by!(RuleId => rules: Rule, ExprId => exprs: Expr, CaptureId => captures: Capture, HostId => hosts: Host, NameId => names: str);
+pub(crate) use indexed_by;
+indexed_by!(Grammar: RuleId => rules: Rule, ExprId => exprs: Expr, CaptureId => captures: Capture, HostId => hosts: Host, NameId => names: str);

@@ -23,7 +23,7 @@ use crate::grammar::{
     Capture, CaptureId, Class, ExprId, Grammar, Kind, Mode, NameId, Predicate, StackOp, Terminal,
 };
 use crate::ir::{Id, Ir, Node, Note, ProcId, Wrapper::*};
-use crate::{Entry, Event, Item, Marker, Pass, Tag, Target};
+use crate::{Entry, Event, Goal, Item, Marker, Pass, Passes, Tag, Target};
 use gaps::Ends;
 use rules::Version;
 
@@ -55,27 +55,7 @@ impl Reporting {
 }
 
 pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> Ir {
-    let mut lowering = Lowering {
-        grammar,
-        analysis,
-        target,
-        ir: Ir::new(grammar.exprs.len(), target.entry == Entry::Streaming),
-        procs: FxHashMap::default(),
-        pending: Vec::new(),
-        current: Ir::ENTRY,
-        reporting: Reporting::Full,
-        ignores_labels: false,
-        is_in_skip: false,
-        noting: FxHashMap::default(),
-        grows_seeds: false,
-        needs_seed: (analysis.has_left_recursion && target.passes.has(Pass::Seeds))
-            .then(|| seeds::needed(grammar, analysis)),
-        spacing: spacing::Facts::default(),
-        skips: trivia::Logged::None,
-        held: FxHashSet::default(),
-        records: records::Facts::default(),
-        loop_numbers: FxHashMap::default(),
-    };
+    let mut lowering = Lowering::new(grammar, analysis, target);
     // An explanation runs parts of a sequence alone, which then need the names.
     if target.passes.has(Pass::Counts)
         && !target.goal.takes_notes()
@@ -100,6 +80,18 @@ pub(crate) fn lower(grammar: &Grammar, analysis: &Analysis, target: Target) -> I
         lowering.ir.procs[proc.index()].body = lowering.rule(version);
     }
     lowering.ir
+}
+
+/// The numbers under which a run with these `passes` notes the [milestones] of its loops.
+pub(crate) fn loop_numbers(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    passes: Passes,
+) -> FxHashMap<ExprId, u32> {
+    let target = Target { goal: Goal::Recognize, entry: Entry::Start, passes };
+    let mut lowering = Lowering::new(grammar, analysis, target);
+    lowering.survey_loops();
+    lowering.loop_numbers
 }
 
 struct Lowering<'a> {
@@ -131,7 +123,31 @@ struct Lowering<'a> {
     loop_numbers: FxHashMap<ExprId, u32>,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    fn new(grammar: &'a Grammar, analysis: &'a Analysis, target: Target) -> Self {
+        Self {
+            grammar,
+            analysis,
+            target,
+            ir: Ir::new(grammar.exprs.len(), target.entry == Entry::Streaming),
+            procs: FxHashMap::default(),
+            pending: Vec::new(),
+            current: Ir::ENTRY,
+            reporting: Reporting::Full,
+            ignores_labels: false,
+            is_in_skip: false,
+            noting: FxHashMap::default(),
+            grows_seeds: false,
+            needs_seed: (analysis.has_left_recursion && target.passes.has(Pass::Seeds))
+                .then(|| seeds::needed(grammar, analysis)),
+            spacing: spacing::Facts::default(),
+            skips: trivia::Logged::None,
+            held: FxHashSet::default(),
+            records: records::Facts::default(),
+            loop_numbers: FxHashMap::default(),
+        }
+    }
+
     /// The name of `capture`, if something looks it up.
     fn bound_name(&self, capture: CaptureId) -> Option<NameId> {
         let name = self.grammar[capture].name;

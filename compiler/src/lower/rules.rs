@@ -4,7 +4,7 @@ use pegma_vm::Effects;
 
 use super::gaps::Ends;
 use super::{Lowering, Reporting};
-use crate::grammar::{ExprId, Kind, Role, RuleId};
+use crate::grammar::{ExprId, Role, RuleId};
 use crate::ir::{Id, Node, Wrapper::*};
 use crate::{Goal, Item};
 
@@ -133,15 +133,6 @@ impl Lowering<'_> {
 
     /// Whether `rule` must forget names that it gives, or that a callee leaves it.
     pub(super) fn binds(&self, rule: RuleId) -> bool {
-        let grammar = self.grammar;
-        let binds = |id: ExprId| {
-            let Kind::Capture(capture, _) = grammar[id].kind else {
-                return grammar.callee(id).is_some_and(|callee| grammar[callee].keeps_names);
-            };
-            self.bound_name(capture).is_some()
-        };
-        self.analysis.may(Effects::READS_CONTEXT)
-            && !grammar[rule].keeps_names
-            && grammar.walk(grammar[rule].body).any(binds)
+        self.analysis.forgets_names(self.grammar, rule, |name| !self.held.contains(&name))
     }
 }
