@@ -32,8 +32,8 @@ pub mod workbench;
 
 #[cfg(feature = "serde")]
 pub use de::{Commented, DeserializeError, Spanned};
-pub use diagnose::Recovery;
-pub use error::{CompileError, Limit, LimitError, ParseError, Problem, SyntaxError};
+pub use diagnose::{Expected, Recovery, Repaired};
+pub use error::{CompileError, Limit, LimitError, ParseError, Problem, Repair, SyntaxError};
 pub use exec::{Engine, Limits, Usage};
 pub use pattern::{Builder, CaptureNames, Language, Pattern};
 ///
@@ -129,6 +129,7 @@ pub mod typed_results {}
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
 #[doc = include_str!("../docs/trees.md")]
+#[doc = include_str!("../docs/repair.md")]
 #[doc = include_str!("../docs/streams.md")]
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/cookbook.md")]

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use pegma::workbench::Repeat;
-use pegma::{Capture, SyntaxError};
+use pegma::{Capture, Repair, SyntaxError};
 
 /// Writes `$before`, and then members of an object. Each is a variable, or is given its value here,
 /// and that must display as JSON.
@@ -67,17 +67,36 @@ pub fn errors(out: &mut impl Write, errors: &[SyntaxError]) -> io::Result<()> {
     list(out, "errors", errors, |out, error| {
         members!(out, "{", offset = error.offset(), line = error.line(), column = error.column())?;
         list(out, "expected", error.expected(), |out, item| write!(out, "{}", string(item)))?;
-        let (label, message) = (error.label(), error.custom_message());
-        for (key, text) in
-            [("unexpected", error.unexpected()), ("label", label), ("message", message)]
-        {
+        let (label, custom, said) =
+            (error.label(), error.custom_message(), error.repair().map(|_| error.message()));
+        for (key, text) in [
+            ("unexpected", error.unexpected()),
+            ("label", label),
+            ("message", custom.or(said.as_deref())),
+        ] {
             text.map_or(Ok(()), |text| write!(out, r#","{key}":{}"#, string(text)))?;
         }
-        if label.or(message).is_some() {
-            members!(out, ",", start = error.range().start, end = error.range().end)?;
+        error.opened().map_or(Ok(()), |opened| members!(out, ",", opened))?;
+        if label.or(custom).is_some() {
+            members!(out, ",", start = error.label_range().start, end = error.label_range().end)?;
+            // The label has taken those two keys.
+            if let Some(done) = error.repair() {
+                repair(out, r#","repair":{"#, done)?;
+                out.write_all(b"}")?;
+            }
+        } else if let Some(done) = error.repair() {
+            repair(out, ",", done)?;
         }
         out.write_all(b"}")
     })
+}
+
+fn repair(out: &mut impl Write, before: &str, repair: &Repair) -> io::Result<()> {
+    out.write_all(before.as_bytes())?;
+    members!(out, "", start = repair.range().start, end = repair.range().end)?;
+    list(out, "inserted", repair.inserted(), |out, item| write!(out, "{}", string(item)))?;
+    members!(out, ",", replacement = string(repair.replacement()))?;
+    if repair.is_past_limit() { members!(out, ",", past_limit = true) } else { Ok(()) }
 }
 
 pub fn repeats<'a>(

@@ -7,6 +7,7 @@ mod grammar;
 mod hints;
 mod input;
 mod json;
+mod parsed;
 mod polyglot;
 mod report;
 mod rewrite;

@@ -135,9 +135,12 @@ pub fn error(text: impl Display) {
 /// Those of the file `name`. They are an answer, and no error of the command.
 pub fn syntax_errors(name: &str, errors: &[SyntaxError]) {
     const MAX_SHOWN: usize = 100;
-    errors.iter().take(MAX_SHOWN).for_each(|error| say(error.in_file(name)));
-    if errors.len() > MAX_SHOWN {
-        hint(format_args!("--json lists the other {} errors", errors.len() - MAX_SHOWN));
+    // Repairs have a limit of their own, and the last error may tell of that.
+    let shown =
+        if errors.iter().any(|error| error.repair().is_some()) { errors.len() } else { MAX_SHOWN };
+    errors.iter().take(shown).for_each(|error| say(error.in_file(name)));
+    if errors.len() > shown {
+        hint(format_args!("--json lists the other {} errors", errors.len() - shown));
     }
 }
 

@@ -102,7 +102,8 @@ impl<'a, 't> Source<'a, 't> {
 
 impl<'t, T: Text + ?Sized> View<'_, 't, T> {
     fn deserialize<V: Deserialize<'t>>(self, node: Option<usize>) -> Result<V, DeserializeError> {
-        let mut source = Source::new(Some(&self.data.matcher), &self.data.records, self.input);
+        let log = self.data.typed_records().map_err(DeserializeError::of_limit)?;
+        let mut source = Source::new(Some(&self.data.matcher), log, self.input);
         (source.whole, source.tree) = (0..self.data.end, Some(self.data));
         source.read(
             node.map_or(Part::whole(&source).narrowed(), |index| Part::at(&source, index)),

@@ -61,7 +61,7 @@ impl Names {
 /// That of `name`, or else of what is so but for case and for a module before it.
 #[cold]
 fn position(variants: &[&str], name: &str) -> Option<u32> {
-    let last = name.rsplit_once("::").map_or(name, |(_, last)| last);
+    let last = name.rsplit_once("::").map_or(name.trim_start_matches('%'), |(_, last)| last);
     let loosely = || variants.iter().position(|variant| variant.eq_ignore_ascii_case(last));
     variants.iter().position(|&variant| variant == name).or_else(loosely).map(|index| index as u32)
 }

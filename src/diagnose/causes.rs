@@ -6,6 +6,7 @@ use pegma_compiler::grammar::{Class, Count, ExprId, Grammar, Kind, print};
 use pegma_compiler::{Item, quote};
 use pegma_vm::ExpectedSet;
 
+use super::walk::{Listing, Note, Supplied, Walker};
 use crate::error::Cause;
 
 /// No more than this is quoted of a text that was unexpected.
@@ -30,6 +31,31 @@ pub(super) fn of_notes(
     }
 }
 
+/// What `listing` says, which `walker` has just made of `text`.
+pub(super) fn of_listing(
+    grammar: &Grammar,
+    walker: &Walker<'_>,
+    text: &[u8],
+    listing: &Listing,
+) -> Cause {
+    let are_all_hidden = listing.notes.iter().all(|note| note.is_hidden);
+    let name = |note: &Note| match walker.item(note.node) {
+        Some(item) => spell(grammar, [item]).next(),
+        None => walker.supplies(note, text, 1).first().map(|it| of_supplied(grammar, it)),
+    };
+    let names =
+        listing.notes.iter().filter(|note| are_all_hidden || !note.is_hidden).filter_map(name);
+    let unexpected = listing.unexpected_end.filter(|&end| end > listing.at());
+    Cause { unexpected: unexpected.map(|end| excerpt(&text[listing.at()..end])), ..of_names(names) }
+}
+
+/// How `supplied` is spelled among what is expected.
+pub(super) fn of_supplied(grammar: &Grammar, supplied: &Supplied) -> String {
+    spell(grammar, supplied.item)
+        .next()
+        .unwrap_or_else(|| quote(&String::from_utf8_lossy(&supplied.text)))
+}
+
 pub(crate) fn of_items(grammar: &Grammar, items: impl IntoIterator<Item = Item>) -> Cause {
     of_names(spell(grammar, items))
 }
@@ -41,7 +67,7 @@ fn of_names(names: impl Iterator<Item = String>) -> Cause {
     Cause { expected, ..Cause::default() }
 }
 
-fn excerpt(bytes: &[u8]) -> String {
+pub(super) fn excerpt(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * (MAX_UNEXPECTED_CHARS + 1))]);
     match text.char_indices().nth(MAX_UNEXPECTED_CHARS) {
         Some((cut, _)) => quote(&text[..cut]) + "…",

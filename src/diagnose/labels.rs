@@ -168,8 +168,8 @@ impl Placer<'_> {
             });
             (failure.first_token, cause.clone())
         };
-        let range = failure.first_token..failure.end.unwrap_or(offset).max(failure.first_token);
-        Ok(Some(Mismatch { offset, range, cause }))
+        let range = failure.first_token..failure.end.unwrap_or(offset).max(offset);
+        Ok(Some(Mismatch::new(offset, range, cause)))
     }
 
     /// The farthest failure in `body`, if that is beyond its start.

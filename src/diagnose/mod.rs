@@ -4,10 +4,16 @@
 //! that place, so another run is told it. Each label's expression is explained likewise, alone.
 
 pub(crate) mod causes;
+mod completion;
+mod draft;
 mod labels;
+mod lexer;
 mod non_empty;
+pub(crate) mod places;
 mod recovery;
+mod repair;
 mod verdict;
+mod walk;
 
 use std::sync::Arc;
 
@@ -17,12 +23,17 @@ use pegma_vm::{
     SavedContexts,
 };
 
+use crate::error::memory::{check_room, list_for};
 use crate::error::{LimitError, Mismatch, SyntaxError};
 use crate::exec::log::halves;
 use crate::exec::{Job, Matcher, Origin, Purpose, Request, Runner};
-use crate::text::Position;
+use crate::text::{Position, positions_of};
+pub use completion::Expected;
+pub(crate) use completion::expected_at;
 pub(crate) use non_empty::NonEmpty;
 pub use recovery::Recovery;
+pub use repair::Repaired;
+pub(crate) use repair::repair;
 pub(crate) use verdict::{recover, validate};
 
 const MARGIN_GROWTH: usize = 32;
@@ -89,6 +100,7 @@ impl Supply for &[u8] {
 }
 
 /// What the run that found no clean match has left.
+#[derive(Clone, Default)]
 pub(crate) struct Trail {
     /// About how far it came.
     pub(crate) reached: usize,
@@ -248,15 +260,11 @@ pub(crate) fn mismatches(
             notes.unexpected_end.map(|end| end + 2 * usize::from(is_between(end)));
         let cause = causes::of_notes(matcher.grammar(), input.bytes(), &notes, end);
         let range = notes.at..notes.unexpected_end.unwrap_or(notes.at);
-        mismatches.push(Mismatch { offset: notes.at, range, cause: cause.into() });
+        mismatches.push(Mismatch::new(notes.at, range, cause.into()));
     }
     // These runs can find no fault if a predicate of the host has changed its mind. The verdict stands.
     let offset = reached.clamp(start, input.bytes().len());
-    Ok(NonEmpty::or_else(mismatches, || Mismatch {
-        offset,
-        range: offset..offset,
-        cause: Arc::default(),
-    }))
+    Ok(NonEmpty::or_else(mismatches, || Mismatch::new(offset, offset..offset, Arc::default())))
 }
 
 /// The same as errors.
@@ -266,13 +274,30 @@ fn explain(
     extent: Extent,
     trail: Trail,
 ) -> Result<NonEmpty<SyntaxError>, LimitError> {
-    let mismatches = mismatches(matcher, &mut { input }, extent, trail)?;
-    // They are in order, so each position is found from the one before.
-    let mut last = (0, Position::START);
-    let place = |mismatch: Mismatch| {
-        last = if mismatch.offset < last.0 { (0, Position::START) } else { last };
-        last = (mismatch.offset, last.1.advance(input, last.0, mismatch.offset));
-        Ok(SyntaxError::new(input, last.1, mismatch, matcher.grammar().is_binary()))
-    };
-    mismatches.try_map(place)
+    let milestones = trail.milestones.clone();
+    let mut mismatches = mismatches(matcher, &mut { input }, extent, trail)?;
+    places::add(matcher, (input, extent), milestones.as_ref(), &mut mismatches)?;
+    errors(matcher, input, mismatches)
+}
+
+fn errors(
+    matcher: &Matcher,
+    input: &[u8],
+    mismatches: NonEmpty<Mismatch>,
+) -> Result<NonEmpty<SyntaxError>, LimitError> {
+    let (position_of, is_binary) = (positions(input, &mismatches)?, matcher.grammar().is_binary());
+    mismatches.try_map(|mismatch| Ok(SyntaxError::new(input, &position_of, mismatch, is_binary)))
+}
+
+/// What gives the positions that the errors of `mismatches` need. It also checks that there is memory for those.
+pub(crate) fn positions(
+    input: &[u8],
+    mismatches: &[Mismatch],
+) -> Result<impl Fn(usize) -> Position + use<>, LimitError> {
+    let mut offsets = list_for(mismatches.iter().map(|it| it.offsets().count()).sum())?;
+    offsets.extend(mismatches.iter().flat_map(Mismatch::offsets));
+    let position_of = positions_of(input, offsets).map_err(LimitError::of_memory)?;
+    let bytes = mismatches.iter().map(SyntaxError::extra_bytes).sum::<usize>();
+    check_room(if bytes > 0 { bytes + mismatches.len() * size_of::<SyntaxError>() } else { 0 })?;
+    Ok(position_of)
 }

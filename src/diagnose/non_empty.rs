@@ -1,6 +1,6 @@
 //! The list that a failure's errors are kept in, so that no failure can be without one.
 
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use crate::error::LimitError;
 use crate::error::memory::list_for;
@@ -40,6 +40,12 @@ impl<T> Deref for NonEmpty<T> {
 
     fn deref(&self) -> &[T] {
         &self.0
+    }
+}
+
+impl<T> DerefMut for NonEmpty<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
     }
 }
 

@@ -10,7 +10,7 @@ use pegma_compiler::message::{Message, Vocabulary};
 use pegma_compiler::printable::escape_controls;
 use pegma_compiler::source::Span;
 
-use crate::text::{Position, Positions, Snippet};
+use crate::text::{Mark, Position, Positions, Snippet};
 
 /// The most problems that are shown. A file with more is probably no grammar.
 const MAX_SHOWN: usize = 50;
@@ -212,8 +212,9 @@ impl fmt::Display for Problem {
         write!(f, "{severity}{code}: {}", escape_controls(&self.message))?;
         match &self.snippet {
             Some(snippet) => {
-                let place = (self.position, self.range.start);
-                snippet.write(f, self.file().unwrap_or("<pattern>"), place, &self.hint)
+                let (offset, position, note) = (self.range.start, self.position, self.hint.clone());
+                let mark = Mark { snippet, offset, position, is_primary: true, note };
+                Snippet::write(f, self.file().unwrap_or("<pattern>"), mark, Vec::new())
             }
             None => Ok(()),
         }

@@ -1,7 +1,7 @@
 //! Memory whose amount the input decides. A shortage of it is a [`LimitError`], and no abort.
 //! What is public here is for bindings.
 
-use super::LimitError;
+use super::{Limit, LimitError};
 
 /// An allocation of fewer bytes is not worth a check.
 const LARGE: usize = 1 << 16;
@@ -29,4 +29,14 @@ pub fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), LimitError> {
     out.try_reserve(bytes.len()).map_err(LimitError::of_memory)?;
     out.extend_from_slice(bytes);
     Ok(())
+}
+
+/// Doubles the room in `list`, as far as a `limit` of so many `bytes` allows.
+#[cold]
+pub(crate) fn grow<T>(list: &mut Vec<T>, limit: Limit, bytes: usize) -> Result<(), LimitError> {
+    let most = (bytes / size_of::<T>()).min(u32::MAX as usize);
+    match (2 * list.len()).max(64).min(most).checked_sub(list.len()) {
+        Some(more @ 1..) => list.try_reserve_exact(more).map_err(LimitError::of_memory),
+        _ => Err(LimitError { limit, value: bytes as u64 }),
+    }
 }

@@ -17,6 +17,7 @@ impl From<&SyntaxError> for MietteDiagnostic {
         let mut labels = vec![LabeledSpan::new_primary_with_span(Some(error.caption()), place)];
         labels
             .extend((is_labelled && !range.is_empty()).then(|| LabeledSpan::at(range, "in this")));
+        labels.extend(error.opened().map(|at| LabeledSpan::at_offset(at, "opened here")));
         let code = error.label().map(String::from);
         Self { code, ..Self::new(error.message()).with_labels(labels) }
     }

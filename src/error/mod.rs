@@ -9,5 +9,5 @@ mod syntax;
 
 pub use compile::{CompileError, Problem};
 pub use limits::{Limit, LimitError};
-pub(crate) use syntax::{Cause, Mismatch, Place, write_all};
-pub use syntax::{ParseError, SyntaxError};
+pub(crate) use syntax::{Cause, Mismatch, Opened, Place, write_all};
+pub use syntax::{ParseError, Repair, SyntaxError};

@@ -18,6 +18,7 @@ pub struct Limits {
     pub(crate) memory: MemoryLimits,
     pub(crate) steps: Option<u64>,
     pub(crate) record: usize,
+    pub(crate) errors: usize,
 }
 
 impl Default for Limits {
@@ -26,6 +27,7 @@ impl Default for Limits {
             memory: MemoryLimits { stack: 512 << 20, memo: 1 << 30, results: 1 << 30 },
             steps: None,
             record: 256 << 20,
+            errors: 100,
         }
     }
 }
@@ -76,6 +78,19 @@ impl Limits {
     /// ```
     pub fn record(self, bytes: usize) -> Self {
         Self { record: bytes, ..self }
+    }
+
+    /// The most places that [`repair`](crate::Pattern::repair) mends. The default is 100. Reaching it is no
+    /// `LimitError`: the rest of the input is one `%error`, and one more error says so.
+    ///
+    /// ```
+    /// let json = pegma::Pattern::compile("json::document")?.with_limits(pegma::Limits::default().errors(1));
+    /// let repaired = json.repair("[[1 2], [3 4], [5 6]]")?;
+    /// assert_eq!(repaired.errors()[1].repair().unwrap().range(), 11..21);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn errors(self, errors: usize) -> Self {
+        Self { errors, ..self }
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use elsa::sync::FrozenMap;
 use pegma_compiler::check::Analysis;
 use pegma_compiler::grammar::{Expr, Grammar, Kind};
+use pegma_compiler::network::Network;
 use pegma_compiler::{Checked, Demand, Entry, Goal, Target};
 use pegma_files::Files;
 use pegma_vm::{Assembly, Effects, Native, Program};
@@ -32,6 +33,7 @@ pub struct Programs {
     /// The same regex, read again under each demand. `None` if it is then too large.
     demanding: [OnceLock<Option<Box<Checked>>>; 3],
     fingerprint: OnceLock<u64>,
+    network: OnceLock<Box<Network>>,
 }
 
 impl Programs {
@@ -40,7 +42,7 @@ impl Programs {
             let message = |cause| format!("the native engine is not available: {cause}");
             Native::probe().map_err(|cause| CompileError::placeless("engine", message(cause)))?;
         }
-        let (grammar, (common, others, demanding, fingerprint)) =
+        let (grammar, (common, others, demanding, fingerprint, network)) =
             (&checked.grammar, Default::default());
         let moves_start = grammar.captures.iter().any(|capture| capture.starts_match);
         let is_kept = |expr: &Expr| matches!(expr.kind, Kind::Kept(_));
@@ -57,6 +59,7 @@ impl Programs {
             others,
             demanding,
             fingerprint,
+            network,
         })
     }
 
@@ -80,9 +83,22 @@ impl Programs {
         if !self.grammar().conventions.backtracks {
             return Ok(Entry::Start);
         }
+        self.read_again(demand).and(Ok(Entry::Demanding(demand)))
+    }
+
+    fn read_again(&self, demand: Demand) -> Result<&Checked, LimitError> {
         let read = || self.checked.with_demand(demand, &Files::NONE).ok().map(Box::new);
-        self.demanding[demand as usize].get_or_init(read).as_ref().ok_or(LimitError::GRAMMAR)?;
-        Ok(Entry::Demanding(demand))
+        self.demanding[demand as usize].get_or_init(read).as_deref().ok_or(LimitError::GRAMMAR)
+    }
+
+    /// The network of the grammar that matches a whole input, and that grammar.
+    pub(crate) fn network(&self) -> Result<(&Grammar, &Network), LimitError> {
+        let backtracks = self.grammar().conventions.backtracks;
+        let checked = if backtracks { self.read_again(Demand::ToEnd)? } else { &self.checked };
+        Ok((
+            &checked.grammar,
+            self.network.get_or_init(|| checked.network(self.settings.passes).into()),
+        ))
     }
 
     pub(crate) fn target(&self, Job { goal, entry, passes }: Job) -> Target {

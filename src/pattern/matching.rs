@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::Pattern;
-use crate::diagnose::{self, Extent, Recovery};
+use crate::diagnose::{self, Expected, Extent, Recovery, Repaired};
 use crate::error::{LimitError, ParseError};
 use crate::exec::{Purpose, Request, Runner, Usage};
 use crate::stream::{Partial, Records};
@@ -184,6 +184,38 @@ impl Pattern {
         input: &'t I,
     ) -> Result<Recovery<'t, I::Text>, LimitError> {
         diagnose::recover(&self.matcher, input.as_text(), Extent::Prefix)
+    }
+
+    /// A tree for any input, with all its errors. Text that is passed over is a node `%error`, and what is
+    /// supplied is an empty node `%missing`. The grammar needs no labels, but any that it has are used first.
+    ///
+    /// ```
+    /// let lets = pegma::Pattern::compile("File <~ Let*   Let <~ 'let' Name ';'   Name <- [a-z]+")?;
+    /// let repaired = lets.repair("let a let b; let ;")?;
+    /// let messages = Vec::from_iter(repaired.errors().iter().map(|error| error.message()));
+    /// assert_eq!(messages, ["missing ';'", "missing Name"]);
+    /// assert_eq!(repaired.tree().root().unwrap().children().count(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn repair<'t, I: Input + ?Sized>(
+        &self,
+        input: &'t I,
+    ) -> Result<Repaired<'t, I::Text>, LimitError> {
+        diagnose::repair(&self.matcher, input.as_text())
+    }
+
+    /// What may come at the byte `offset` of `input`, for completion. Only the text before that counts, and errors in
+    /// it are [repaired](Self::repair). An offset beyond the end is the end. [`Expected`] has an example.
+    pub fn expected_at<I: Input + ?Sized>(
+        &self,
+        input: &I,
+        offset: usize,
+    ) -> Result<Expected, LimitError> {
+        let text = input.as_text();
+        diagnose::expected_at(
+            &self.matcher,
+            &text.raw()[..text.boundary(offset.min(text.raw().len()))],
+        )
     }
 
     /// Runs as [`matches`](Self::matches) does, and reports what that used.

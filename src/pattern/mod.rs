@@ -14,7 +14,7 @@ use std::iter::FusedIterator;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pegma_compiler::Goal;
-use pegma_compiler::grammar::Rule;
+use pegma_compiler::grammar::{Grammar, Rule};
 use pegma_files::Files;
 use rustc_hash::FxHashMap;
 
@@ -117,6 +117,11 @@ impl Pattern {
     /// ```
     pub fn rule(&self, name: &str) -> Option<RuleId> {
         let grammar = self.programs().grammar();
+        if let Some(id) =
+            [Grammar::ERROR, Grammar::MISSING].into_iter().find(|&id| grammar[id] == *name)
+        {
+            return Some(RuleId::new(self.programs(), id));
+        }
         let id = grammar.name_id(name).filter(|_| !name.is_empty())?;
         grammar.rules.iter().any(|rule| rule.name == id).then(|| RuleId::new(self.programs(), id))
     }

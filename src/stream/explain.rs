@@ -9,7 +9,7 @@ use pegma_vm::{DiagnosticOptions, Stream, completions};
 use super::StreamError;
 use super::buffer::Buffer;
 use super::partial::Incomplete;
-use crate::diagnose::{Extent, NonEmpty, Supply, Trail, mismatches};
+use crate::diagnose::{Extent, NonEmpty, Supply, Trail, mismatches, places, positions};
 use crate::error::{Limit, Mismatch, Place, SyntaxError};
 use crate::exec::{Job, Matcher, NoRecord, Purpose, Request, Runner};
 use crate::text::Position;
@@ -90,7 +90,8 @@ pub(super) fn explain(
         Trail { reached, milestones: None },
     );
     waiter.finish()?;
-    let found = found?;
+    let mut found = found?;
+    places::add(matcher, (buffer.input(), Extent::Record(start)), None, &mut found)?;
 
     let (last, is_binary) = (found.iter().map(|it| it.offset).max(), matcher.grammar().is_binary());
     let last = last.unwrap_or(start);
@@ -98,19 +99,18 @@ pub(super) fn explain(
     let plain = Job::from(Goal::Recognize).with(Passes::NONE);
     let is_unread =
         Runner::new(matcher, Request::new(plain, Incomplete(before_last))).run(start).is_ok();
-    let mut passed = (start, Position::of(before_last, start));
-    let lines_before = buffer.lines.line_after(buffer.before(start)) - passed.1.line() as u64;
+    let (first_line, position_of) =
+        (Position::of(before_last, start).line(), positions(before_last, &found)?);
+    let lines_before = buffer.lines.line_after(buffer.before(start)) - first_line as u64;
     let errors = found.try_map(|mismatch @ Mismatch { offset, .. }| {
         let character_end = match is_unread && offset == last {
             true => None,
             false => Some(character_end(buffer, offset, is_binary)?),
         };
         let input = &buffer.input()[..character_end.unwrap_or(offset).max(mismatch.range.end)];
-        passed = if offset < passed.0 { (0, Position::START) } else { passed };
-        passed = (offset, passed.1.advance(input, passed.0, offset));
         let place = Place {
             base: buffer.offset,
-            position: passed.1.after(lines_before, buffer.column),
+            position_of: &|offset| position_of(offset).after(lines_before, buffer.column),
             is_unread: character_end.is_none(),
         };
         Ok::<_, StreamError>(SyntaxError::in_stream(input, place, mismatch, is_binary))

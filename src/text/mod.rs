@@ -8,5 +8,5 @@ mod snippet;
 pub(crate) use input::sealed;
 pub use input::{Input, Text};
 pub use position::Position;
-pub(crate) use position::Positions;
-pub(crate) use snippet::Snippet;
+pub(crate) use position::{Positions, positions_of};
+pub(crate) use snippet::{Mark, Snippet};

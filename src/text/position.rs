@@ -1,5 +1,7 @@
 //! Lines and columns.
 
+use std::collections::TryReserveError;
+
 use pegma_vm::is_char_start;
 
 /// A line and a column, both from 1. Lines end at LF, and columns count characters, with one for
@@ -81,6 +83,21 @@ impl Positions {
 }
 
 /// As `line:column`.
+/// What gives the position of each of `offsets` in `text`, which it reads only once.
+pub(crate) fn positions_of(
+    text: &[u8],
+    mut offsets: Vec<usize>,
+) -> Result<impl Fn(usize) -> Position + use<>, TryReserveError> {
+    offsets.sort_unstable();
+    let (mut positions, mut last) = (Vec::new(), (0, Position::START));
+    positions.try_reserve_exact(offsets.len())?;
+    for &offset in &offsets {
+        last = (offset, last.1.advance(text, last.0, offset));
+        positions.push(last.1);
+    }
+    Ok(move |offset| positions[offsets.partition_point(|&other| other < offset)])
+}
+
 impl std::fmt::Display for Position {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}:{}", self.line, self.column)

@@ -54,7 +54,7 @@ impl<'a, T: Text + ?Sized> Node<'a, '_, T> {
         let (grammar, log): (_, &[LogRecord]) = (tree.data.matcher.grammar(), &tree.data.records);
         let mut name_all = |first: usize, name| {
             let nodes = Children { tree, rest: first..levels::inside(log, first).end };
-            nodes.for_each(|child| visit(child.index(), name));
+            nodes.filter(|child| !child.is_stray()).for_each(|child| visit(child.index(), name));
         };
         open.clear();
         while let Some(index) = rest.next() {

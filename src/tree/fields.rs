@@ -104,8 +104,11 @@ impl<'a, 't, T: Text + ?Sized> Iterator for Fields<'a, 't, T> {
     fn next(&mut self) -> Option<Self::Item> {
         let (tree, log) = (self.node.tree, &self.node.tree.data.records);
         loop {
-            if let Some(index) = levels::next_node(log, &mut self.covered) {
-                return Some(Node { tree, record: &log[index] });
+            while let Some(index) = levels::next_node(log, &mut self.covered) {
+                let node = Node { tree, record: &log[index] };
+                if !node.is_stray() {
+                    return Some(node);
+                }
             }
             self.covered =
                 levels::inside(log, self.node.next_capture(self.name, &mut self.rest)?.0);

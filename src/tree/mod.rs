@@ -15,6 +15,7 @@ mod node;
 mod outer_captures;
 mod owned;
 mod owners;
+mod patch;
 mod search_id;
 mod tokens;
 mod trivia;
@@ -47,6 +48,7 @@ pub(crate) use outer_captures::start_mark;
 pub use owned::OwnedTree;
 use owners::Owners;
 pub use owners::Placement;
+pub(crate) use patch::Patch;
 pub(crate) use search_id::SearchId;
 use tokens::Cut;
 pub use tokens::{Token, TokenKind, Tokens};
@@ -126,6 +128,10 @@ struct Extras {
     owners: OnceLock<Owners>,
     cuts: OnceLock<Vec<Cut>>,
     missing: OnceLock<Missing>,
+    /// For a repaired tree: its edits, and where the match of the edited text ends.
+    patch: Option<(Patch, usize)>,
+    #[cfg(feature = "serde")]
+    typed_records: OnceLock<Vec<LogRecord>>,
 }
 
 impl Data {
@@ -136,6 +142,18 @@ impl Data {
 
     fn extras(&self) -> &Extras {
         self.extras.get_or_init(Box::default)
+    }
+
+    /// Its records, in which those of [stray](patch::is_stray) nodes have no meaning.
+    #[cfg(feature = "serde")]
+    pub(crate) fn typed_records(&self) -> Result<&[LogRecord], LimitError> {
+        let Some(extras) = self.extras.get().filter(|it| it.patch.is_some()) else {
+            return Ok(&self.records);
+        };
+        if extras.typed_records.get().is_none() {
+            _ = extras.typed_records.set(patch::without_strays(&self.records)?);
+        }
+        Ok(extras.typed_records.get().map_or(&[], Vec::as_slice))
     }
 }
 
@@ -175,6 +193,22 @@ impl<'t, T: Text + ?Sized> Tree<'t, T> {
         records: Vec<LogRecord>,
     ) -> Self {
         Self { data: Data::new(matcher, end, records), input }
+    }
+
+    /// That of `input`, from the `log` of the text that `patch` makes of it, whose match ends at `end`.
+    pub(crate) fn repaired(
+        matcher: &Arc<Matcher>,
+        input: &'t T,
+        patch: Patch,
+        (mut log, end): (Vec<LogRecord>, usize),
+    ) -> Result<Self, LimitError> {
+        let checked = &matcher.programs.checked;
+        patch.splice(&mut log, !checked.schema().of_whole(&checked.grammar).is_list)?;
+        let last = patch.edits().last().map_or(0, |(passed, _)| passed.end);
+        let mut tree = Self::new(matcher, input, (patch.offset(end).max(last), Reach::Whole), log);
+        tree.data.extras =
+            Box::new(Extras { patch: Some((patch, end)), ..Extras::default() }).into();
+        Ok(tree)
     }
 
     pub(crate) fn view(&self) -> View<'_, 't, T> {

@@ -6,10 +6,10 @@ use std::ops::Range;
 use std::vec::Drain;
 
 use pegma_compiler::Event;
-use pegma_compiler::grammar::NameId;
+use pegma_compiler::grammar::{Grammar, NameId};
 use pegma_vm::LogRecord;
 
-use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk};
+use super::{Children, Node, NodeCaptures, NodeId, Nodes, RuleId, Walk, patch};
 use crate::text::Text;
 
 impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
@@ -44,6 +44,11 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
         Event::name(self.record.tag)
     }
 
+    #[inline(always)]
+    pub(super) fn is_stray(self) -> bool {
+        self.name_id() <= Grammar::ERROR && patch::is_stray(&self.tree.data.records, self.index())
+    }
+
     /// What [`Tree::node`](super::Tree::node) finds it by.
     pub fn id(self) -> NodeId {
         NodeId(self.index() as u32)
@@ -57,6 +62,16 @@ impl<'a, 't, T: Text + ?Sized> Node<'a, 't, T> {
     /// Its rule's name, as `module::name` for a bundled or imported one.
     pub fn rule_name(self) -> &'a str {
         &self.tree.data.matcher.grammar()[self.name_id()]
+    }
+
+    /// Whether it is an `%error`: text that a [repair](crate::Pattern::repair) has passed over.
+    pub fn is_error(self) -> bool {
+        self.name_id() == Grammar::ERROR
+    }
+
+    /// Whether it is a `%missing`: an empty node for something that the input lacks.
+    pub fn is_missing(self) -> bool {
+        self.name_id() == Grammar::MISSING
     }
 
     /// The byte offset where it starts.

@@ -7,7 +7,7 @@ use derive_where::derive_where;
 use pegma_compiler::grammar::NameId;
 use pegma_vm::LogRecord;
 
-use super::{Node, Nodes, View};
+use super::{Node, Nodes, Patch, View};
 use crate::error::LimitError;
 use crate::error::memory::list_for;
 use crate::exec::log::levels;
@@ -33,11 +33,13 @@ pub enum TokenKind {
     Trivia,
     /// What follows a match that is only of a prefix.
     Unmatched,
+    /// What a [repair](crate::Pattern::repair) has passed over.
+    Error,
 }
 
 impl fmt::Display for TokenKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["text", "skipped", "trivia", "unmatched"][*self as usize])
+        f.pad(["text", "skipped", "trivia", "unmatched", "error"][*self as usize])
     }
 }
 
@@ -137,10 +139,6 @@ impl Cut {
     /// All cuts, in order and from 0, given a `log` with each skip of a match that ends at `end`.
     fn all(log: &[LogRecord], end: u32) -> Result<Vec<Self>, LimitError> {
         let mut cuts = list_for::<Self>(2 * levels::skipped(log).count() + 2)?;
-        let add = |cuts: &mut Vec<Self>, cut: Self| {
-            cuts.pop_if(|last| last.at == cut.at);
-            cuts.push(cut);
-        };
         cuts.push(Self::new(0, TokenKind::Text));
         for (_, record) in levels::skipped(log) {
             let skipped = |at| Self::new(at, TokenKind::Skipped);
@@ -160,6 +158,31 @@ impl Cut {
         add(&mut cuts, Self::new(end, TokenKind::Unmatched));
         Ok(cuts)
     }
+
+    /// The cuts of the input, given those of the text that `patch` makes of it.
+    fn patched(edited: &[Self], patch: &Patch) -> Result<Vec<Self>, LimitError> {
+        let mut cuts = list_for::<Self>(edited.len() + 2 * patch.edits().count())?;
+        let (mut rest, mut current) = (edited.iter().copied().peekable(), edited[0]);
+        let moved = |cut: Self| Self { at: patch.offset(cut.at as usize) as u32, ..cut };
+        for (passed, places) in patch.edits() {
+            while let Some(cut) = rest.next_if(|cut| cut.at as usize <= places.end) {
+                current = cut;
+                if (cut.at as usize) < places.start {
+                    add(&mut cuts, moved(cut));
+                }
+            }
+            add(&mut cuts, Self::new(passed.start as u32, TokenKind::Error));
+            add(&mut cuts, Self { at: passed.end as u32, ..current });
+        }
+        rest.for_each(|cut| add(&mut cuts, moved(cut)));
+        Ok(cuts)
+    }
+}
+
+/// Of two cuts at one offset, the later holds.
+fn add(cuts: &mut Vec<Cut>, cut: Cut) {
+    cuts.pop_if(|last| last.at == cut.at);
+    cuts.push(cut);
 }
 
 /// Some [`Token`]s, in order. [`Tree::tokens`](crate::Tree::tokens) has an example.
@@ -213,8 +236,14 @@ impl<'a, 't, T: Text + ?Sized> View<'a, 't, T> {
         if let Some(cuts) = known.get() {
             return Ok(cuts);
         }
-        let log = data.matcher.log_of_tokens(self.input.raw(), data.end, data.reach)?;
-        let cuts = Cut::all(log.as_deref().unwrap_or(&data.records), data.end as u32)?;
+        let cuts = if let Some((patch, end)) = &data.extras().patch {
+            let log =
+                data.matcher.log_of_tokens(&patch.apply(self.input.raw())?, *end, data.reach)?;
+            Cut::patched(&Cut::all(&log.unwrap_or_default(), *end as u32)?, patch)?
+        } else {
+            let log = data.matcher.log_of_tokens(self.input.raw(), data.end, data.reach)?;
+            Cut::all(log.as_deref().unwrap_or(&data.records), data.end as u32)?
+        };
         Ok(known.get_or_init(|| cuts))
     }
 

@@ -112,8 +112,12 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
 
     /// The children in the operand `name`.
     #[inline(always)]
-    pub fn operand(self, name: &str) -> Children<'a, 't, T> {
+    pub fn operand(
+        self,
+        name: &str,
+    ) -> impl Iterator<Item = Node<'a, 't, T>> + Clone + use<'a, 't, T> {
         Children { tree: self.0.tree, rest: self.0.operand(name).unwrap_or(0..0) }
+            .filter(|node| !node.is_stray())
     }
 
     /// The children that are no fields, and come from the rule or row `name`.
@@ -210,7 +214,7 @@ impl<'a, 't, T: Text + ?Sized> Own<'a, 't, T> {
     #[inline(always)]
     pub fn wrapped(self, wrappers: &[u32], tables: &[u32]) -> Option<Node<'a, 't, T>> {
         let (node, kind) = (self.0, self.kind());
-        let mut children = node.children();
+        let mut children = node.children().filter(|child| !child.is_stray());
         if wrappers.contains(&kind) {
             children.next()
         } else if tables.contains(&kind) {

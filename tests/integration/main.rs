@@ -21,6 +21,8 @@ mod pcre;
 mod peggy;
 mod prefilters;
 mod properties;
+mod repair;
+mod repair_properties;
 mod running_text;
 mod search;
 mod search_engines;

@@ -210,20 +210,32 @@ pub struct InputArgs {
 }
 
 #[derive(Args)]
+pub struct RepairArgs {
+    /// Go on after each error, by passing over text or supplying what is missing
+    #[arg(long = "repair", id = "repair")]
+    pub is_on: bool,
+    /// The most errors to repair, after which the rest of a file is passed over [default: 100]
+    #[arg(long, value_name = "N", requires = "repair")]
+    pub max_errors: Option<usize>,
+}
+
+#[derive(Args)]
 #[command(mut_arg("text", |flag| flag.hide(true)))]
 pub struct MatchArgs {
     /// Accept a match of a prefix
-    #[arg(long)]
+    #[arg(long, conflicts_with = "repair")]
     pub prefix: bool,
     /// Print one JSON object for each file
     #[arg(long)]
     pub json: bool,
     /// Match one record after another as the input comes, and print one JSON object for each
-    #[arg(long, conflicts_with = "prefix")]
+    #[arg(long, conflicts_with_all = ["prefix", "repair"])]
     pub each: bool,
     /// The most input that one record may take [default: 256M]
     #[arg(long, value_name = "BYTES", value_parser = size, requires = "each")]
     pub max_record: Option<usize>,
+    #[command(flatten)]
+    pub repair: RepairArgs,
     #[command(flatten)]
     pub walk: WalkArgs,
     #[command(flatten)]
@@ -278,6 +290,8 @@ pub struct TestArgs {
     /// Run only the examples whose names contain this text
     #[arg(long, value_name = "TEXT")]
     pub filter: Option<String>,
+    #[command(flatten)]
+    pub repair: RepairArgs,
     #[command(flatten)]
     pub grammar: GrammarArgs,
 }

@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 
-use pegma::{ParseError, Pattern, SyntaxError};
+use pegma::{LimitError, ParseError, Pattern, SyntaxError};
 
 use super::inputs::Inputs;
 use crate::args::MatchArgs;
+use crate::parsed::Parsed;
 use crate::report::{self, Status};
 use crate::search::Output;
 use crate::trees::{Base, Extras};
@@ -32,7 +33,11 @@ fn run(mut args: MatchArgs, work: impl Fn(&Job<'_>, &mut Output<'_>) -> Status +
     })
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    fn parse(&self) -> Result<Parsed<'a, [u8]>, LimitError> {
+        self.args.repair.parse(self.pattern, self.args.grammar.limits(), self.text)
+    }
+
     /// `errors` are those of a failure, and `None` for a match.
     fn begin_json(&self, out: &mut Output<'_>, errors: Option<&[SyntaxError]>) -> io::Result<()> {
         write!(out, r#"{{"path":{},"matched":{}"#, json::string(self.name), errors.is_none())?;
@@ -54,11 +59,15 @@ impl Job<'_> {
 pub fn run_match(args: MatchArgs) -> Status {
     run(args, |job, out| {
         let Job { args, pattern, text, .. } = *job;
-        let result = if args.prefix {
+        let mut result = if args.prefix {
             pattern.validate_prefix(text)
         } else {
             pattern.validate(text).map(|()| text.len())
         };
+        // Valid input needs no tree.
+        if let (Err(ParseError::Syntax(errors)), true) = (&mut result, args.repair.is_on) {
+            *errors = job.parse()?.1;
+        }
         let name = report::printable(job.name);
         match &result {
             Err(ParseError::Limit(error)) => return Err((*error).into()),
@@ -87,26 +96,28 @@ pub fn run_match(args: MatchArgs) -> Status {
 pub fn run_parse(args: MatchArgs, extras: Extras) -> Status {
     run(args, |job, out| {
         let Job { args, pattern, text, .. } = *job;
-        let result =
-            if args.prefix { pattern.recover_prefix(text) } else { pattern.recover(text) }?;
-        extras.prepare(result.tree())?;
+        let (tree, errors) = match args.prefix {
+            true => pattern.recover_prefix(text)?.into_parts(),
+            false => job.parse()?,
+        };
+        extras.prepare(tree.as_ref())?;
         if args.json {
-            job.begin_json(out, (!result.is_match()).then(|| result.errors()))?;
-            if let Some(tree) = result.tree() {
+            job.begin_json(out, (!errors.is_empty()).then_some(&errors))?;
+            if let Some(tree) = &tree {
                 write!(out, r#","end":{}"#, tree.end())?;
                 json::captures(out, tree.captures(), 0)?;
                 extras.write_json(out, tree, Base::default())?;
             }
             out.write_all(b"}\n")?;
         } else {
-            job.report(result.errors());
-            if let Some(tree) = result.tree() {
+            job.report(&errors);
+            if let Some(tree) = &tree {
                 if !job.is_alone {
                     writeln!(out, "{}:", report::printable(job.name))?;
                 }
                 extras.write_text(out, tree)?;
             }
         }
-        Ok(result.is_match())
+        Ok(errors.is_empty())
     })
 }

@@ -105,7 +105,8 @@ impl Suite {
             None => self.pattern.clone(),
         };
         let worded = |limit: pegma::LimitError| limit.message().worded(report::flag);
-        let outcome = Outcome::of(&start.recover(&example.input).map_err(worded)?);
+        let parsed = self.args.repair.parse(&start, self.args.grammar.limits(), &example.input);
+        let outcome = Outcome::of(&parsed.map_err(worded)?);
         self.coverage.add(&start, &example.input).map_err(worded)?;
         Ok(outcome)
     }

@@ -3,8 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
-use pegma::{Capture, Node, Recovery};
+use pegma::{Capture, Node};
 use serde_json::Value;
+
+use crate::parsed::Parsed;
 
 /// Or the text of a deep tree would be quadratic in size.
 const MAX_INDENT: usize = 40;
@@ -70,13 +72,13 @@ fn contents<'a, 't>(
 }
 
 impl Outcome {
-    pub fn of(result: &Recovery<'_>) -> Self {
-        let errors = result.errors().iter().map(|error| {
+    pub fn of((tree, errors): &Parsed<'_, str>) -> Self {
+        let errors = errors.iter().map(|error| {
             let line = format!("error {}:{}: {}", error.line(), error.column(), error.message());
             Token::Error(crate::report::printable(line.trim_end()))
         });
         let (mut tokens, mut steps) = (Vec::from_iter(errors), Vec::new());
-        if let Some(tree) = result.tree() {
+        if let Some(tree) = tree {
             // Nodes show their own, and those between them are rare.
             let captures =
                 if tree.root().is_none() { tree.captures().collect() } else { Vec::new() };

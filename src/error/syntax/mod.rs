@@ -1,5 +1,7 @@
 //! Where and why an input does not match.
 
+mod display;
+mod repair;
 mod stream;
 mod wording;
 
@@ -11,6 +13,7 @@ use pegma_compiler::printable::{escape_controls, printable};
 
 use crate::error::LimitError;
 use crate::text::{Position, Snippet};
+pub use repair::Repair;
 pub(crate) use stream::Place;
 
 /// A place where the input departs from the grammar. It displays as a message with a snippet,
@@ -28,17 +31,67 @@ pub(crate) use stream::Place;
 pub struct SyntaxError {
     offset: usize,
     range: Range<usize>,
+    /// Whether that is only what was found.
+    is_widened: bool,
     position: Position,
     cause: Arc<Cause>,
     found: Found,
     snippet: Snippet,
+    more: Option<Arc<More>>,
+}
+
+/// What few errors have.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct More {
+    opened: Option<Spot>,
+    /// Where the mistake is, if not at the error's offset.
+    mistake: Option<Spot>,
+    repair: Option<Repair>,
+}
+
+/// Another place that an error shows.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Spot {
+    offset: usize,
+    position: Position,
+    snippet: Snippet,
+}
+
+/// An opening bracket or quote.
+#[derive(Clone, Copy)]
+pub(crate) struct Opened {
+    pub(crate) offset: usize,
+    pub(crate) len: usize,
 }
 
 /// An error before its line is known.
+#[derive(Clone)]
 pub(crate) struct Mismatch {
     pub(crate) offset: usize,
     pub(crate) range: Range<usize>,
     pub(crate) cause: Arc<Cause>,
+    pub(crate) opened: Option<Opened>,
+    /// The end of an earlier line, where a `;` belongs.
+    pub(crate) line_end: Option<usize>,
+    pub(crate) repair: Option<Box<Repair>>,
+}
+
+impl Mismatch {
+    pub(crate) fn new(offset: usize, range: Range<usize>, cause: Arc<Cause>) -> Self {
+        Self { offset, range, cause, opened: None, line_end: None, repair: None }
+    }
+
+    /// Where the mistake is, if that is known better than by its offset.
+    fn mistake(&self) -> Option<Range<usize>> {
+        self.repair.as_ref().map(|repair| repair.range()).or(self.line_end.map(|end| end..end))
+    }
+
+    /// The offsets whose positions its error needs.
+    pub(crate) fn offsets(&self) -> impl Iterator<Item = usize> + use<> {
+        [Some(self.offset), self.opened.map(|it| it.offset), self.mistake().map(|it| it.start)]
+            .into_iter()
+            .flatten()
+    }
 }
 
 /// What errors can share. The rest of one owns no allocation.
@@ -91,24 +144,55 @@ impl fmt::Debug for Found {
 }
 
 impl SyntaxError {
+    /// `position_of` knows the [offsets](Mismatch::offsets) of `mismatch`.
     pub(crate) fn new(
         input: &[u8],
-        position: Position,
+        position_of: &dyn Fn(usize) -> Position,
         mismatch: Mismatch,
         is_binary: bool,
     ) -> Self {
-        let Mismatch { offset, mut range, cause } = mismatch;
+        let mistake = mismatch.mistake();
+        let Mismatch { offset, mut range, cause, opened, repair, .. } = mismatch;
         let end = offset + pegma_vm::decode(&input[offset..]).map_or(0, |(_, len)| len);
-        if cause.label.is_none() && cause.message.is_none() && range.is_empty() {
+        let is_widened = range.is_empty();
+        if is_widened {
             range = offset..end;
         }
-        let marked =
+        let mut marked =
             if range.start == offset && cause.label.is_none() { range.end.max(end) } else { end };
-        let snippet = match is_binary {
-            true => Snippet::hex(input, offset, offset),
-            false => Snippet::new(input, offset..marked),
+        if let Some(mistake) = mistake.as_ref().filter(|it| it.start == offset && !it.is_empty()) {
+            marked = mistake.end;
+        }
+        let spot = |Range { start, end }| {
+            let snippet = if is_binary {
+                Snippet::hex(input, start, start)
+            } else {
+                Snippet::new(input, start..end)
+            };
+            Spot { offset: start, position: position_of(start), snippet }
         };
-        Self { offset, range, position, cause, found: Found::new(&input[offset..end]), snippet }
+        let Spot { position, snippet, .. } = spot(offset..marked);
+        let opened =
+            opened.map(|Opened { offset, len }| spot(offset..(offset + len).min(input.len())));
+        let (mistake, repair) =
+            (mistake.filter(|it| it.start != offset).map(spot), repair.map(|it| *it));
+        let has_more = opened.is_some() || mistake.is_some() || repair.is_some();
+        let more = has_more.then(|| More { opened, mistake, repair }.into());
+        Self {
+            offset,
+            range,
+            is_widened,
+            position,
+            cause,
+            found: Found::new(&input[offset..end]),
+            snippet,
+            more,
+        }
+    }
+
+    /// About how many bytes the error of `mismatch` takes beside itself.
+    pub(crate) fn extra_bytes(mismatch: &Mismatch) -> usize {
+        if mismatch.offsets().count() > 1 { size_of::<More>() + 4 * size_of::<usize>() } else { 0 }
     }
 
     /// The byte offset in the input.
@@ -117,8 +201,8 @@ impl SyntaxError {
     }
 
     /// The bytes that it is about. For a label or a message, that is from the start of its
-    /// expression to the end of the recovery or, if there was none, to the [offset](Self::offset).
-    /// Otherwise it is what was [unexpected](Self::unexpected), or else [found](Self::found).
+    /// expression to the end of the recovery, and at least to the [offset](Self::offset). Otherwise it is
+    /// what was [unexpected](Self::unexpected). Where that would be nothing, it is what was [found](Self::found).
     ///
     /// ```
     /// let list = pegma::Pattern::compile("(Pair@Skip ';')* !.  Pair <- . '=' .  Skip <- [^;]+")?;
@@ -128,6 +212,12 @@ impl SyntaxError {
     /// ```
     pub fn range(&self) -> Range<usize> {
         self.range.clone()
+    }
+
+    /// For a binding: its range, but empty for a label that has passed over nothing.
+    #[doc(hidden)]
+    pub fn label_range(&self) -> Range<usize> {
+        if self.is_widened { self.offset..self.offset } else { self.range() }
     }
 
     /// The line, from 1.
@@ -194,7 +284,24 @@ impl SyntaxError {
         self.cause.label.as_deref()
     }
 
-    /// One line, such as `expected ',' or ']'`.
+    /// The offset of the opening bracket or quote, if it expects the closing one.
+    ///
+    /// ```
+    /// let json = pegma::Pattern::compile("json::document")?;
+    /// assert_eq!(json.validate("[1, [2, 3").unwrap_err().errors()[0].opened(), Some(4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn opened(&self) -> Option<usize> {
+        Some(self.more.as_ref()?.opened.as_ref()?.offset)
+    }
+
+    /// What [`Pattern::repair`](crate::Pattern::repair) did about it. [`Repair`] has an example.
+    pub fn repair(&self) -> Option<&Repair> {
+        self.more.as_ref()?.repair.as_ref()
+    }
+
+    /// One line, such as `expected ',' or ']'`. After a repair it says what was done, as in `missing ','`,
+    /// unless the error is a label's.
     ///
     /// ```
     /// let list = pegma::Pattern::compile("'[' [0-9] (',' [0-9])* ']'")?;
@@ -203,6 +310,15 @@ impl SyntaxError {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn message(&self) -> String {
+        let is_labelled = self.label().or(self.custom_message()).is_some();
+        let repair = self.repair().filter(|it| !is_labelled || it.limit.is_some());
+        let done = repair.and_then(|repair| wording::of_repair(repair, self.unclosed()));
+        done.map_or_else(|| self.expectation(), |done| escape_controls(&done))
+    }
+
+    /// For a binding: its message, had it not been repaired.
+    #[doc(hidden)]
+    pub fn expectation(&self) -> String {
         escape_controls(&wording::message(&self.cause, self.found()))
     }
 
@@ -215,26 +331,7 @@ impl SyntaxError {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn in_file<'a>(&'a self, name: &'a str) -> impl fmt::Display + 'a {
-        InFile(self, name)
-    }
-
-    /// What is written beside the place.
-    pub(crate) fn caption(&self) -> String {
-        match self.unexpected().unwrap_or(self.found()) {
-            "" => "here".into(),
-            found => format!("found {}", escape_controls(found)),
-        }
-    }
-}
-
-struct InFile<'a>(&'a SyntaxError, &'a str);
-
-impl fmt::Display for InFile<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self(error, name) = self;
-        let label = error.label().map(|label| format!("[{label}]")).unwrap_or_default();
-        write!(f, "error{label}: {}", error.message())?;
-        error.snippet.write(f, name, (error.position, error.offset), &error.caption())
+        display::InFile(self, name)
     }
 }
 

@@ -1,6 +1,6 @@
 //! An error in one line.
 
-use super::Cause;
+use super::{Cause, Repair};
 
 /// A message names at most this many expected items.
 const MAX_NAMED: usize = 12;
@@ -13,6 +13,33 @@ pub(super) fn message(cause: &Cause, found: &str) -> String {
         (None, None, Some(list)) => format!("expected {list}"),
         (None, Some(unexpected), Some(list)) => format!("unexpected {unexpected}, expected {list}"),
     }
+}
+
+/// What `repair` does, if anything. `unclosed` is the opener that it closes, with its place.
+pub(super) fn of_repair(repair: &Repair, unclosed: Option<String>) -> Option<String> {
+    if let Some(limit) = repair.limit {
+        return Some(format!(
+            "too many errors: the input is passed over from here on, after the limit of {limit}"
+        ));
+    }
+    let done = match (&repair.passed, missing(repair)) {
+        (Some(passed), Some(missing)) => format!("unexpected {passed} in place of {missing}"),
+        (Some(passed), None) => format!("unexpected {passed}"),
+        (None, missing) => format!("missing {}", missing?),
+    };
+    Some(unclosed.map_or(done.clone(), |unclosed| format!("{done}: unclosed {unclosed}")))
+}
+
+/// All that `repair` supplies.
+pub(super) fn missing(repair: &Repair) -> Option<String> {
+    Some(match &repair.names[..] {
+        [] => return None,
+        [only] => only.clone(),
+        all if all.len() > MAX_NAMED + 1 => {
+            format!("{} and {} more", all[..MAX_NAMED].join(", "), all.len() - MAX_NAMED)
+        }
+        [most @ .., last] => format!("{} and {last}", most.join(", ")),
+    })
 }
 
 fn list(items: &[String]) -> Option<String> {

@@ -7,7 +7,8 @@ use pegma_compiler::grammar::{CaptureId, NameId};
 use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::LogRecord;
 
-use super::{GROUP, is_filler, is_skipped};
+pub(crate) use super::is_skipped;
+use super::{ERROR, GROUP, is_filler};
 
 /// The indexes of the records inside that at `index`.
 #[inline(always)]
@@ -102,12 +103,13 @@ pub(crate) fn operand(log: &[LogRecord], index: usize, name: &str) -> Option<usi
         (NodeKind::Infix, "right") | (NodeKind::Prefix, "operand") => {
             let (mut part, mut last) = (start, None);
             while part < end {
-                last = if is_filler(&log[part]) { last } else { Some(part) };
+                last =
+                    if is_filler(&log[part]) || log[part].tag == ERROR { last } else { Some(part) };
                 part = inside(log, part).end;
             }
             last?
         }
         _ => return None,
     };
-    (part..end).find(|&inner| log[inner].tag != GROUP)
+    (part..end).find(|&inner| ![GROUP, ERROR].contains(&log[inner].tag))
 }

@@ -7,13 +7,15 @@ pub(crate) mod levels;
 
 use std::ops::Range;
 
-use pegma_compiler::{Event, Marker};
+use pegma_compiler::grammar::Grammar;
+use pegma_compiler::{Event, Marker, NodeKind};
 use pegma_vm::{LogRecord, Scratch};
 
 pub(super) use finish::Finishing;
 
 const SKIP: u32 = Event::Marker(Marker::Skip).tag();
 const SPENT: u32 = Event::Marker(Marker::Spent).tag();
+const ERROR: u32 = Event::Node(Grammar::ERROR, NodeKind::Plain).tag();
 const GROUP: u32 = Event::Marker(Marker::Group).tag();
 
 /// Whether it is what may lie between an operator and an operand: a skip, its trivia, or a name that has been given.
@@ -24,7 +26,7 @@ fn is_filler(record: &LogRecord) -> bool {
 
 /// Whether it is a skip, or one of the trivia in that.
 #[inline(always)]
-fn is_skipped(record: &LogRecord) -> bool {
+pub(crate) fn is_skipped(record: &LogRecord) -> bool {
     record.tag == SKIP || Event::is_trivia(record.tag)
 }
 

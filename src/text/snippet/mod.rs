@@ -76,26 +76,68 @@ impl Snippet {
         [before.to_owned() + &show(0..start), show(start..end), show(end..len) + after]
     }
 
-    /// Writes what goes under a message's first line, given where the mark starts.
-    pub(crate) fn write(
-        &self,
+    /// What it marks, unless it is a hex dump.
+    pub(crate) fn marked(&self) -> Option<String> {
+        let marked = &self.bytes[self.cuts[0].into()..self.cuts[1].into()];
+        (self.style != Style::Hex).then(|| String::from_utf8_lossy(marked).into())
+    }
+
+    /// Writes what goes under a message's first line: the place of its `own` mark, and the line of each mark.
+    /// A hex dump shows only its own.
+    pub(crate) fn write<'a>(
         f: &mut fmt::Formatter<'_>,
         name: &str,
-        (position, offset): (Position, usize),
-        note: &str,
+        own: Mark<'a>,
+        mut marks: Vec<Mark<'a>>,
     ) -> fmt::Result {
-        let [name, note] = [name, note].map(escape_controls);
-        if self.style == Style::Hex {
-            return self.write_hex(f, &name, (position, offset), &note);
+        let (name, position) = (escape_controls(name), own.position);
+        if own.snippet.style == Style::Hex {
+            return own.snippet.write_hex(
+                f,
+                &name,
+                (position, own.offset),
+                &escape_controls(&own.note),
+            );
         }
-        let [before, marked, after] = self.parts();
-        let line = position.line();
-        let gutter = " ".repeat(line.to_string().len());
-        let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
-        write!(f, "\n{gutter}--> {name}:{position}\n{gutter} |\n")?;
-        writeln!(f, "{}", format!("{line} | {before}{marked}{after}").trim_end())?;
-        write!(f, "{gutter} | {indent}{carets} {note}")
+        // Beside the mistake itself, the place where it has shown would only distract.
+        let is_beside =
+            |mark: &Mark<'_>| mark.is_primary && mark.position.line() == position.line();
+        marks.extend((!marks.iter().any(is_beside)).then_some(own));
+        marks.sort_by_key(|mark| mark.offset);
+        let width =
+            marks.iter().map(|mark| mark.position.line().to_string().len()).max().unwrap_or(1);
+        let (gutter, mut last) = (" ".repeat(width), None::<(usize, String)>);
+        write!(f, "\n{gutter}--> {name}:{position}\n{gutter} |")?;
+        for Mark { snippet, position, is_primary, note, .. } in marks {
+            let ([before, marked, after], line) = (snippet.parts(), position.line());
+            let shown = format!("{line:>width$} | {before}{marked}{after}").trim_end().to_owned();
+            if last.as_ref().is_some_and(|last| last.0 + 1 < line) {
+                write!(f, "\n{gutter} :")?;
+            }
+            if last.as_ref().is_none_or(|last| last.1 != shown) {
+                write!(f, "\n{shown}")?;
+            }
+            let signs = if is_primary { "^" } else { "-" }.repeat(marked.width().max(1));
+            write!(
+                f,
+                "\n{gutter} | {}{signs} {}",
+                " ".repeat(before.width()),
+                escape_controls(&note)
+            )?;
+            last = Some((line, shown));
+        }
+        Ok(())
     }
+}
+
+/// A snippet, with where its mark starts and what is written beside that.
+pub(crate) struct Mark<'a> {
+    pub(crate) snippet: &'a Snippet,
+    pub(crate) offset: usize,
+    pub(crate) position: Position,
+    /// Whether it is of the mistake itself.
+    pub(crate) is_primary: bool,
+    pub(crate) note: String,
 }
 
 impl fmt::Debug for Snippet {

@@ -152,7 +152,8 @@ struct Error {
 
 impl Error {
     fn of(error: &SyntaxError) -> Self {
-        let (offset, range) = (error.offset(), error.range());
+        assert!(!error.range().is_empty() || ["end of input", ""].contains(&error.found()));
+        let (offset, range) = (error.offset(), error.label_range());
         let label = error.label().or(error.custom_message());
         let is_noted = label.is_none() || offset > range.start;
         Self {
@@ -176,8 +177,7 @@ impl Error {
         let noted = Self::of_notes(
             inside.clone().unwrap_or(Notes { at: *first_token, ..Notes::default() }),
         );
-        let label =
-            Some((name.clone(), *first_token, end.unwrap_or(noted.offset).max(*first_token)));
+        let label = Some((name.clone(), *first_token, end.unwrap_or(0).max(noted.offset)));
         Self { label, unexpected: noted.unexpected.min(1), ..noted }
     }
 }
