@@ -18,7 +18,7 @@ use crate::recipe::{REAL_PATHS, Recipe};
 ///
 /// The options are `start`, `dialect`, `bytes`, `predicates`, `ignore_case`, `multi_line`, `collapse`,
 /// `keep`, `hide`, `leaf`, `trivia`, `ignore_actions`, `language`, `files`, `engine`, `memo`,
-/// `max_stack`, `max_memo`, `max_results` and `max_steps`.
+/// `max_stack`, `max_memo`, `max_results`, `max_steps` and `max_errors`.
 #[pyfunction]
 #[pyo3(signature = (text, **options))]
 pub fn compile(

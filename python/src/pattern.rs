@@ -17,7 +17,7 @@ use crate::pickling::{Reduced, reduced};
 use crate::recipe::REAL_PATHS;
 use crate::search::{MatchIterator, Scanner, Search};
 use crate::substitute::substitute;
-use crate::tree::{Errors, Tree};
+use crate::tree::{Method, Tree};
 
 impl Pattern {
     /// The one match that `find` has for a window of an input.
@@ -192,13 +192,36 @@ impl Pattern {
     /// The tree of the whole input, or with `prefix` of its start. It raises `ParseError`.
     #[pyo3(signature = (string, *, prefix = false))]
     fn parse(this: &Bound<'_, Self>, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
-        Tree::parse(this, string, prefix, Errors::Raise)
+        Tree::parse(this, string, Method::Parse(prefix))
     }
 
     /// As `parse`, but the errors that the grammar's labels recover from are in the tree's `errors`.
     #[pyo3(signature = (string, *, prefix = false))]
     fn recover(this: &Bound<'_, Self>, string: &Bound<'_, PyAny>, prefix: bool) -> PyResult<Tree> {
-        Tree::parse(this, string, prefix, Errors::Keep)
+        Tree::parse(this, string, Method::Recover(prefix))
+    }
+
+    /// A tree for any input, with all its errors in the tree's `errors`. Text that is passed over is a node
+    /// `%error`, and what is supplied is an empty node `%missing`.
+    fn repair(this: &Bound<'_, Self>, string: &Bound<'_, PyAny>) -> PyResult<Tree> {
+        Tree::parse(this, string, Method::Repair)
+    }
+
+    /// The terminals, and the innermost rules, that may come at an offset. Only the text before that counts.
+    fn expected_at<'py>(
+        &self,
+        string: &Bound<'py, PyAny>,
+        offset: usize,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, input) = (string.py(), Input::new(string)?);
+        let (bytes, compiled) = (input.bytes(), &self.compiled);
+        let at = input.offsets.to_bytes(bytes, offset);
+        let expected =
+            self.run(py, input.is_str(), bytes.len(), || compiled.expected_at(bytes, at))?;
+        let expected = expected.map_err(|error| limit_error(py, error))?;
+        let start = input.span(expected.start()..expected.start()).0;
+        let parts = (start, expected.terminals(), expected.literals(), expected.rules());
+        py.import("pegma._repairs")?.call_method1("Expected", parts)
     }
 
     /// Searches each row of an Arrow array of strings. The result is an Arrow struct array with a field

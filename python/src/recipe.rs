@@ -88,7 +88,7 @@ impl Recipe {
     }
 }
 
-const OPTIONS: [&str; 20] = [
+const OPTIONS: [&str; 21] = [
     "start",
     "dialect",
     "language",
@@ -109,6 +109,7 @@ const OPTIONS: [&str; 20] = [
     "max_memo",
     "max_results",
     "max_steps",
+    "max_errors",
 ];
 
 /// The names of rules, from one or from any collection of them.
@@ -126,6 +127,7 @@ fn limit(limits: Limits, name: &str, value: &Bound<'_, PyAny>) -> PyResult<Limit
         "max_memo" => limits.memo(value.extract()?),
         "max_results" => limits.results(value.extract()?),
         "max_steps" => limits.steps(value.extract()?),
+        "max_errors" => limits.errors(value.extract()?),
         _ => return Err(PyTypeError::new_err(unknown("option", name, OPTIONS))),
     })
 }

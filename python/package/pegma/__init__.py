@@ -21,6 +21,7 @@ from ._pegma import (
     compile_file,
     escape,
 )
+from ._repairs import Expected, Repair
 from ._tokens import Token, Trivia
 
 __all__ = [
@@ -28,12 +29,14 @@ __all__ = [
     "EditError",
     "Edits",
     "Error",
+    "Expected",
     "Extracted",
     "LimitError",
     "Match",
     "Node",
     "ParseError",
     "Pattern",
+    "Repair",
     "TemplateError",
     "Token",
     "Tree",

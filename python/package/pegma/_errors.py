@@ -1,5 +1,7 @@
 """The exceptions. The extension module sets their attributes, which a pickle keeps."""
 
+from ._repairs import Repair
+
 
 class Error(Exception):
     """The base of pegma's own exceptions."""
@@ -32,6 +34,10 @@ class ParseError(Error, ValueError):
     expected: list[str]
     found: str
     label: str | None
+    #: The offset of the opening bracket or quote, if it expects the closing one.
+    opened: int | None
+    #: What `Pattern.repair` did about it.
+    repair: Repair | None
     #: In one that was raised, every error. There are several if labels recovered from some.
     errors: tuple["ParseError", ...] = ()
 

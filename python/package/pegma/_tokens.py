@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 class Token(NamedTuple, Generic[AnyStr]):
     """A token or a skipped stretch, from `Tree.tokens` or `Node.tokens`."""
 
-    kind: Literal["text", "skipped", "trivia", "unmatched"]
+    kind: Literal["text", "skipped", "trivia", "unmatched", "error"]
     text: AnyStr
     span: tuple[int, int]
     line: int

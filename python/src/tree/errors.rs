@@ -2,7 +2,7 @@
 
 use pyo3::import_exception;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyBytes, PyString, PyTuple};
 
 use crate::errors::{exception, raise};
 use crate::input::Input;
@@ -55,8 +55,25 @@ fn syntax_error<'py>(
         exception.setattr("column", error.column())?;
         exception.setattr("expected", error.expected())?;
         exception.setattr("found", error.found())?;
+        exception.setattr("opened", error.opened().map(|at| input.span(at..at).0))?;
+        exception.setattr("repair", error.repair().map(|it| repair(py, input, it)).transpose()?)?;
         exception.setattr("label", error.label())
     })
+}
+
+fn repair<'py>(
+    py: Python<'py>,
+    input: &Input,
+    repair: &pegma::Repair,
+) -> PyResult<Bound<'py, PyAny>> {
+    let replacement = match input.is_str() {
+        true => PyString::new(py, &String::from_utf8_lossy(repair.replacement())).into_any(),
+        false => PyBytes::new(py, repair.replacement()).into_any(),
+    };
+    py.import("pegma._repairs")?.call_method1(
+        "Repair",
+        (input.span(repair.range()), repair.inserted(), replacement, repair.is_past_limit()),
+    )
 }
 
 /// The likely cause of an error in the first bytes of a file that was not decoded.

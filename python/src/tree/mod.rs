@@ -19,7 +19,7 @@ use crate::memory::listed;
 use crate::pickling::{Reduced, reduced};
 pub use edits::Edits;
 use iter::NodeIterator;
-pub use objects::{Errors, Node, Tree};
+pub use objects::{Method, Node, Tree};
 use transform::Transform;
 
 #[pymethods]
@@ -96,9 +96,14 @@ impl Tree {
     /// It pickles as its pattern and its input, and is parsed again when it is loaded.
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
         let options = PyDict::new(py);
-        options.set_item("prefix", self.is_prefix)?;
-        let recover = (self.pattern().getattr(py, "recover")?,);
-        let parse = py.import("functools")?.call_method("partial", recover, Some(&options))?;
+        let name = match self.method {
+            Method::Parse(prefix) | Method::Recover(prefix) => {
+                options.set_item("prefix", prefix).and(Ok("recover"))?
+            }
+            Method::Repair => "repair",
+        };
+        let method = (self.pattern().getattr(py, name)?,);
+        let parse = py.import("functools")?.call_method("partial", method, Some(&options))?;
         reduced(parse, (self.input().lasting(py)?,))
     }
 

@@ -37,6 +37,18 @@ impl Node {
         self.raw().rule_name()
     }
 
+    /// Whether it is an `%error`: text that `Pattern.repair` has passed over.
+    #[getter]
+    fn is_error(&self) -> bool {
+        self.raw().is_error()
+    }
+
+    /// Whether it is a `%missing`: an empty node for something that the input lacks.
+    #[getter]
+    fn is_missing(&self) -> bool {
+        self.raw().is_missing()
+    }
+
     /// What it matched.
     #[getter]
     fn text<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {

@@ -32,21 +32,22 @@ self_cell!(
     }
 );
 
-/// What becomes of the errors that labels have recovered from.
-#[derive(PartialEq, Eq)]
-pub enum Errors {
-    Raise,
-    Keep,
+/// The method that makes a tree, with whether a prefix is enough.
+#[derive(Clone, Copy)]
+pub enum Method {
+    Parse(bool),
+    Recover(bool),
+    Repair,
 }
 
 /// A parse tree. `str` gives its outline.
 #[pyclass(frozen, generic, module = "pegma")]
 pub struct Tree {
     parsed: Parsed,
-    /// The errors that `Pattern.recover` passed over.
+    /// The errors that `Pattern.recover` or `Pattern.repair` went on from.
     #[pyo3(get)]
     pub(super) errors: Py<PyTuple>,
-    pub(super) is_prefix: bool,
+    pub(super) method: Method,
     /// Those of its nodes, once one is pickled. A place among them, unlike an id, holds in any release.
     ids: OnceLock<Vec<NodeId>>,
 }
@@ -55,29 +56,36 @@ impl Tree {
     pub fn parse(
         pattern: &Bound<'_, Pattern>,
         string: &Bound<'_, PyAny>,
-        is_prefix: bool,
-        on_errors: Errors,
+        method: Method,
     ) -> PyResult<Self> {
         let (py, input) = (string.py(), Input::new(string)?);
         let source = Source { input, pattern: pattern.clone().unbind() };
         let mut recovered = PyTuple::empty(py);
         let parsed = Parsed::try_new(source, |Source { input, pattern }| {
             let (bytes, pattern @ Pattern { compiled, .. }) = (input.bytes(), pattern.get());
-            let recovery = pattern.run(py, input.is_str(), bytes.len(), || match is_prefix {
-                true => compiled.recover_prefix(bytes),
-                false => compiled.recover(bytes),
+            let parts = pattern.run(py, input.is_str(), bytes.len(), || match method {
+                Method::Parse(true) | Method::Recover(true) => {
+                    Ok(compiled.recover_prefix(bytes)?.into_parts())
+                }
+                Method::Parse(false) | Method::Recover(false) => {
+                    Ok(compiled.recover(bytes)?.into_parts())
+                }
+                Method::Repair => compiled
+                    .repair(bytes)
+                    .map(|it| it.into_parts())
+                    .map(|(tree, errors)| (Some(tree), errors)),
             })?;
-            let recovery = recovery.map_err(|error| limit_error(py, error))?;
-            let is_wanted = recovery.is_match() || on_errors == Errors::Keep;
-            match recovery.into_parts() {
-                (Some(tree), errors) if is_wanted => {
+            match parts.map_err(|error| limit_error(py, error))? {
+                (Some(tree), errors)
+                    if errors.is_empty() || !matches!(method, Method::Parse(_)) =>
+                {
                     recovered = syntax_errors(py, input, &errors)?;
                     Ok(tree)
                 }
                 (_, errors) => Err(parse_error(py, input, &errors)),
             }
         })?;
-        Ok(Self { parsed, errors: recovered.unbind(), is_prefix, ids: OnceLock::new() })
+        Ok(Self { parsed, errors: recovered.unbind(), method, ids: OnceLock::new() })
     }
 
     pub(super) fn ids(&self, py: Python<'_>) -> PyResult<&[NodeId]> {

@@ -8,7 +8,7 @@ use crate::errors::unknown;
 
 /// The rule of that name, or else each imported rule that has it after its `::`.
 pub fn named(pattern: &pegma::Pattern, name: &str) -> PyResult<Vec<RuleId>> {
-    let all = pattern.node_names();
+    let all = [&pattern.node_names()[..], &["%error", "%missing"]].concat();
     let has_own = all.contains(&name);
     let meant =
         all.iter().filter(|known| if has_own { **known == name } else { last_part(known) == name });
