@@ -38,7 +38,7 @@ export interface Answer {
   /** Of the grammar. Only the task `lint` finds warnings. */
   problems: Diagnostic[];
   limit: string | null;
-  parse: { matched: boolean; errors: Diagnostic[]; tree: Tree | null } | null;
+  parse: { matched: boolean; repaired: boolean; errors: Diagnostic[]; tree: Tree } | null;
   search: Search | null;
   diagram: string | null;
   listing: Line[] | null;

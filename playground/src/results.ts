@@ -50,7 +50,9 @@ export class Results {
     } else if (parse?.matched) say("It matches.", "good");
     else
       say(
-        parse?.tree ? "It has errors, from which the grammar recovers." : "It does not match.",
+        parse?.repaired === false
+          ? "It has errors, from which the grammar recovers."
+          : "It does not match.",
         "error",
       );
   }

@@ -80,7 +80,20 @@ test("errors and warnings are underlined as one types, beyond ASCII too", async 
   assert.equal(await textOf(page, "#grammar .cm-lintRange-warning"), "'ab'");
   await type(page, "input", "😀x");
   assert.equal(await textOf(page, "#input .cm-lintRange-error"), "x");
-  assert.equal(await textOf(page, "#input-problems"), "1:2 error: expected 'a' or 'ab'");
+  assert.equal(
+    await textOf(page, "#input-problems"),
+    "1:2 error: unexpected 'x' in place of 'a' (expected 'a' or 'ab')",
+  );
+});
+
+test("an input that does not match has a tree, with its repairs", async () => {
+  const page = await open({
+    grammar: "List <~ '[' N (',' N)* ']'\nN <- [0-9]+",
+    input: "[1 2, ? 3",
+  });
+  assert.equal(await textOf(page, "#status"), "It does not match.");
+  const repairs = await texts(page, "#tree .row .repair");
+  assert.deepEqual(repairs, ["%missing ", "%error ", "%missing "]);
 });
 
 test("the tree and the text are linked both ways", async () => {

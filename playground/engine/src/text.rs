@@ -64,8 +64,14 @@ impl<'a> Text<'a> {
 
     pub fn errors(&self, errors: &[SyntaxError]) -> Vec<Diagnostic> {
         let diagnostic = |error: &SyntaxError| {
-            let [from, to] = self.span(error.offset()..error.range().end.max(error.offset()));
-            Diagnostic { from, to, severity: "error", message: error.message() }
+            let passed = error.repair().map(|repair| repair.range());
+            let [from, to] = self.span(passed.unwrap_or(error.offset()..error.range().end));
+            // Whoever writes a grammar wants to know what it would have taken.
+            let message = match (error.message(), error.expectation()) {
+                (message, why) if message == why => message,
+                (done, why) => format!("{done} ({why})"),
+            };
+            Diagnostic { from, to, severity: "error", message }
         };
         errors.iter().take(MAX_DIAGNOSTICS).map(diagnostic).collect()
     }

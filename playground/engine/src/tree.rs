@@ -16,8 +16,10 @@ const MAX_NODES: usize = 500_000;
 #[derive(Serialize)]
 pub struct Parse {
     matched: bool,
+    /// Whether the tree took more than the grammar's own labels.
+    repaired: bool,
     errors: Vec<Diagnostic>,
-    tree: Option<Tree>,
+    tree: Tree,
 }
 
 /// An array for each property of the rows, which are in preorder. The name of one that is no node
@@ -40,9 +42,10 @@ pub fn parse(
     input: &Text<'_>,
     settings: &Settings,
 ) -> Result<Parse, LimitError> {
-    let result = pattern.recover(input.content)?;
-    let tree = result.tree().map(|tree| flatten(tree, input, settings)).transpose()?;
-    Ok(Parse { matched: result.is_match(), errors: input.errors(result.errors()), tree })
+    let result = pattern.repair(input.content)?;
+    let (errors, tree) = (input.errors(result.errors()), flatten(result.tree(), input, settings)?);
+    let repaired = result.errors().iter().any(|error| error.repair().is_some());
+    Ok(Parse { matched: result.is_match(), repaired, errors, tree })
 }
 
 fn flatten(

@@ -31,7 +31,9 @@ const isExtra = (name: string): boolean => name.startsWith("(");
 function coloursOf(tree: Tree): string[] {
   const hash = (name: string): number =>
     Array.from(name).reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) >>> 0, 0);
-  return tree.names.map((name) => (isExtra(name) ? "dim" : `colour-${hash(name) % COLOURS}`));
+  const colour = (name: string): string =>
+    name.startsWith("%") ? "repair" : `colour-${hash(name) % COLOURS}`;
+  return tree.names.map((name) => (isExtra(name) ? "dim" : colour(name)));
 }
 
 /** Highlights the input by the grammar: each leaf has its rule's colour. */
