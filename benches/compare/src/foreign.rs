@@ -89,11 +89,11 @@ const PEGGY: &str = "
     time(0.5);
     console.log(Buffer.byteLength(text), time(seconds), 0);";
 
-fn packages() -> PathBuf {
+pub fn packages() -> PathBuf {
     root().join("target/packages")
 }
 
-fn debian(path: &str) -> Result<String, String> {
+pub fn debian(path: &str) -> Result<String, String> {
     read(&Path::new("/usr/share/javascript").join(path))
 }
 
@@ -112,7 +112,7 @@ fn peggy(grammar: &Path, texts: &[String]) -> [Contender<'static>; 2] {
     })
 }
 
-fn compile(builder: Builder, grammar: &Path) -> Result<Pattern, String> {
+pub fn compile(builder: Builder, grammar: &Path) -> Result<Pattern, String> {
     builder.ignore_actions(true).compile_file(grammar).map_err(|error| error.to_string())
 }
 

@@ -9,6 +9,7 @@ mod measure;
 mod parsing;
 mod process;
 mod ratios;
+mod repair;
 mod results;
 mod scripts;
 mod searches;
@@ -25,6 +26,7 @@ fn main() -> std::io::Result<()> {
             parsing::run_alone(job.try_into().expect("--alone takes four arguments"))
         }
         [flag, grammar, path] if flag == "--growth" => guarantees::run_alone(grammar, path),
+        [flag, case, size] if flag == "--repair" => repair::run_alone(case, size),
         filters => compare(filters)?,
     }
     Ok(())
@@ -37,6 +39,7 @@ fn compare(filters: &[String]) -> std::io::Result<()> {
     foreign::run(&mut results);
     sql::run(&mut results);
     cliffs::run(&mut results);
+    repair::run(&mut results);
     guarantees::run(&mut results);
     streams::run(&mut results);
     tools::run(&mut results);

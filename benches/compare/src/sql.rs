@@ -1,6 +1,6 @@
 //! The SQL benchmark of cpp-peglib, against parsers that were written for SQL alone.
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::Command;
 
 use pegma::Pattern;
@@ -17,9 +17,13 @@ use crate::results::Results;
 
 const NAME: &str = "SQL on big.sql";
 
+/// Where `sql.peg` and `big.sql` are.
+pub fn directory() -> Result<PathBuf, String> {
+    Ok(std::env::var_os("PEGMA_SQL").ok_or("there was no --sql")?.into())
+}
+
 fn measure(results: &mut Results) -> Result<(), String> {
-    let directory = std::env::var_os("PEGMA_SQL").ok_or("there was no --sql")?;
-    let directory = Path::new(&directory);
+    let directory = directory()?;
     let (grammar, texts) = (directory.join("sql.peg"), [read(&directory.join("big.sql"))?]);
     let pattern = &Pattern::builder().compile_file(&grammar).map_err(|error| error.to_string())?;
 
