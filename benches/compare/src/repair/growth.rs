@@ -7,14 +7,14 @@ use crate::results::Results;
 
 /// Each has a name, a grammar, and its input of a size.
 const CASES: [(&str, &str, usize, fn(usize) -> String); 5] = [
-    ("noise, in bytes", "java::file", 20_000, |len| {
+    ("noise, in bytes", "java::file", 200_000, |len| {
         let (signs, mut rng) = (b"{}()[];,.=ab1 \"\n", fastrand::Rng::with_seed(1));
         (0..len).map(|_| char::from(signs[rng.usize(..signs.len())])).collect()
     }),
     ("missing `;`", "java::file", 10_000, |count| {
         format!("class A {{ void f() {{\n{}}} }}", "    g(a, b);\n    int c = d\n".repeat(count))
     }),
-    ("an error at each level", "json::document", 100_000, |depth| {
+    ("an error at each level", "json::document", 10_000, |depth| {
         "[1 2, 3, ".repeat(depth) + "4" + &"]".repeat(depth)
     }),
     ("levels left open", "json::document", 100_000, |depth| "[{\"a\": ".repeat(depth / 2)),
