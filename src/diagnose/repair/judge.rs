@@ -3,6 +3,7 @@
 //! Most edits fail within a token or two, and cost about a microsecond. Of those that survive, most soon
 //! stand just as an earlier one did. Only the few others are followed to the next error.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,6 +20,8 @@ use crate::exec::Matcher;
 
 /// An edit is *sound* if so many tokens then match, from the error on.
 const SOUND_TOKENS: usize = 3;
+/// An error so many bytes later is taken for another mistake, rather than for a token that should be a bracket.
+const FAR: usize = 512;
 /// Walks are compared at the next multiples of these offsets.
 const MEETINGS: [usize; 2] = [32, 128];
 /// For one error: the most edits that are followed to the next, and the most bytes that the others are shown.
@@ -171,23 +174,40 @@ impl<'a> Judge<'a> {
             return Ok(());
         }
         let is_tie = reach == self.reach();
-        if reach > self.reach() {
-            self.rivals.clear();
-        }
         let loser = match &self.best {
-            Some(best) if !candidate.beats(best) => Some(candidate),
-            _ => self.best.replace(candidate),
+            Some(best) if !self.beats(&candidate, best) => Some(candidate),
+            _ if is_tie => self.best.replace(candidate),
+            _ => {
+                (self.best, self.rivals) = (Some(candidate), Vec::new());
+                None
+            }
         };
-        // To take some token for a bracket is too easy a way to cancel a later mistake.
-        let is_rival = |edit: &Edit| {
-            !has_bracket(&edit.text)
-                || edit.passed.is_empty()
-                || has_bracket(&self.draft.input[edit.passed.clone()])
-        };
-        self.rivals.extend(
-            loser.map(|it| it.edit).filter(|edit| is_tie && self.met.len() > met && is_rival(edit)),
-        );
+        let is_rival = |edit: &Edit| is_tie && self.met.len() > met && !self.invents_bracket(edit);
+        let rival = loser.map(|it| it.edit).filter(is_rival);
+        self.rivals.extend(rival);
         Ok(())
+    }
+
+    /// To take some other token for a bracket is too easy a way to cancel a later mistake.
+    fn invents_bracket(&self, edit: &Edit) -> bool {
+        let passed = &self.draft.input[edit.passed.clone()];
+        has_bracket(&edit.text) && !passed.is_empty() && !has_bracket(passed)
+    }
+
+    fn beats(&self, one: &Candidate, other: &Candidate) -> bool {
+        let is_plausible = |it: &Candidate| {
+            it.reach == DONE || it.reach >= self.error + FAR && !self.invents_bracket(&it.edit)
+        };
+        let merit = |it: &Candidate| {
+            (it.is_sound, is_plausible(it), it.reach, Reverse(it.edit.passed.len()))
+        };
+        // To pass over text is no progress.
+        let gain = |it: &Candidate| it.reach.saturating_sub(it.edit.passed.len());
+        if one.is_sound || other.is_sound {
+            merit(one) > merit(other)
+        } else {
+            gain(one) > gain(other)
+        }
     }
 
     /// Keeps `edit` if it does no worse than the best.
@@ -296,19 +316,6 @@ fn hides_text(draft: &mut Draft<'_>, edit: &Edit) -> Result<bool, LimitError> {
 
 pub(super) fn has_bracket(text: &[u8]) -> bool {
     text.iter().any(|byte| b"()[]{}".contains(byte))
-}
-
-impl Candidate {
-    fn beats(&self, other: &Self) -> bool {
-        let merit = |it: &Self| (it.is_sound, it.reach, std::cmp::Reverse(it.edit.passed.len()));
-        // To pass over text is no progress.
-        let gain = |it: &Self| it.reach.saturating_sub(it.edit.passed.len());
-        if self.is_sound || other.is_sound {
-            merit(self) > merit(other)
-        } else {
-            gain(self) > gain(other)
-        }
-    }
 }
 
 impl Attempt {
