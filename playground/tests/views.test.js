@@ -89,7 +89,7 @@ test("errors and warnings are underlined as one types, beyond ASCII too", async 
 test("an input that does not match has a tree, with its repairs", async () => {
   const page = await open({
     grammar: "List <~ '[' N (',' N)* ']'\nN <- [0-9]+",
-    input: "[1 2, ? 3",
+    input: "[1 2, 3, ? 4, 5, 6",
   });
   assert.equal(await textOf(page, "#status"), "It does not match.");
   const repairs = await texts(page, "#tree .row .repair");

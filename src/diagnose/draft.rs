@@ -101,29 +101,28 @@ impl<'a> Draft<'a> {
     /// The edit that supplies these things. Where the grammar allows a space, no two tokens run together.
     pub(super) fn edit(&self, passed: Range<usize>, supplied: Vec<Supplied>) -> Edit {
         let lexicon = &self.network.lexicon;
-        let would_join = |before: Option<&u8>, after: Option<&u8>| {
-            let (Some(&before), Some(&after), true) = (before, after, lexicon.skips_spaces) else {
-                return false;
-            };
-            lexicon.is_word(before) && lexicon.is_word(after)
-                || lexicon.symbols.iter().any(|it| it.starts_with(&[before, after]))
-        };
-        let before = if passed.start == self.floor {
+        let earlier = if passed.start == self.floor {
             &self.text[..self.base]
         } else {
             &self.input[..passed.start]
         };
+        let would_join = |text: &[u8], after: &[u8]| {
+            let before = if text.is_empty() { earlier } else { text };
+            let (&[.., last], &[first, ..], true) = (before, after, lexicon.skips_spaces) else {
+                return false;
+            };
+            lexicon.ends_with_word(before) && lexicon.starts_with_word(after)
+                || lexicon.symbols.iter().any(|it| it.starts_with(&[last, first]))
+        };
         let (mut text, mut parts) = (Vec::new(), Vec::new());
         for thing in &supplied {
-            let is_joined =
-                thing.is_apart && would_join(text.last().or(before.last()), thing.text.first());
+            let is_joined = thing.is_apart && would_join(&text, &thing.text);
             text.extend(is_joined.then_some(b' '));
             parts.push(text.len()..text.len() + thing.text.len());
             text.extend(&thing.text);
         }
         let is_apart = supplied.last().is_none_or(|last| last.is_apart);
-        let is_joined =
-            is_apart && would_join(text.last().or(before.last()), self.input.get(passed.end));
+        let is_joined = is_apart && would_join(&text, &self.input[passed.end..]);
         text.extend(is_joined.then_some(b' '));
         Edit { passed, supplied, text, parts }
     }

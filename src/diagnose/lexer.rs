@@ -101,7 +101,7 @@ impl<'a> Lexer<'a> {
                 [] => 0,
                 [b'\r', b'\n', ..] => 2,
                 [b' ' | b'\t', ..] => rest.iter().take_while(|byte| b" \t".contains(byte)).count(),
-                [first, ..] if self.is_word(first) => (1..rest.len())
+                [first, ..] if !first.is_ascii() || self.is_word_at(at) => (1..rest.len())
                     .find(|&len| !self.is_inside_word(at + len))
                     .unwrap_or(rest.len()),
                 [first, ..] if self.is_special[usize::from(first)] => self
@@ -121,8 +121,14 @@ impl<'a> Lexer<'a> {
         Ok(Some(start..self.token_end(start)?).filter(|token| !token.is_empty()))
     }
 
-    pub(super) fn is_word(&self, byte: u8) -> bool {
-        self.network.lexicon.is_word(byte)
+    /// Whether the character that begins at `at` may be part of a word.
+    pub(super) fn is_word_at(&self, at: usize) -> bool {
+        self.network.lexicon.starts_with_word(&self.input[at..])
+    }
+
+    /// Whether the one that ends there may.
+    pub(super) fn is_word_before(&self, at: usize) -> bool {
+        self.network.lexicon.ends_with_word(&self.input[..at])
     }
 
     /// Whether no token can begin at `at`. The point of a number is part of its word.
@@ -132,7 +138,10 @@ impl<'a> Lexer<'a> {
         let is_point = |back| {
             byte(back) == b'.' && byte(back - 1).is_ascii_digit() && byte(back + 1).is_ascii_digit()
         };
-        self.is_word(byte(-1)) && self.is_word(byte(0)) || is_point(0) || is_point(-1)
+        self.is_word_before(at) && self.is_word_at(at)
+            || !is_char_start(self.input, at)
+            || is_point(0)
+            || is_point(-1)
     }
 
     /// Where the character begins that `at` is in. A terminal may take a part of one.
@@ -147,7 +156,8 @@ impl<'a> Lexer<'a> {
 
     /// Where the word begins that the input ends with, or else its end.
     pub(super) fn last_word_start(&self) -> usize {
-        self.input.iter().rposition(|&byte| !self.is_word(byte)).map_or(0, |at| at + 1)
+        let is_start = |&at: &usize| is_char_start(self.input, at) && !self.is_word_before(at);
+        (0..=self.input.len()).rfind(is_start).unwrap_or(0)
     }
 
     /// Where the opener of `group` stands, which has matched so far.

@@ -62,6 +62,9 @@ fn the_least_text_is_passed_over_by_whole_tokens() {
             "let a = b‹;› /* c */\nlet d = e;",
             "let a = b; «?? ! ?» let c = d;",
             "‹let›a = b;",
+            "let a =«\u{A0}»b;",
+            "let a = b«×»‹+›c;",
+            "let a = b + «café»‹x›;",
         ],
     );
 }

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use bitvec::prelude::*;
+use pegma_vm::{decode, decode_before};
 
 use super::pairs::QUOTES;
 use super::{Glance, Group, Inside, Network, NodeId, Op};
@@ -44,9 +45,26 @@ impl Lexicon {
             && !self.keywords.iter().any(|it| it == word)
     }
 
-    /// Whether `byte` may be part of a word.
+    /// Whether the first character of `text` may be part of a word.
     #[inline]
-    pub fn is_word(&self, byte: u8) -> bool {
+    pub fn starts_with_word(&self, text: &[u8]) -> bool {
+        match text.first() {
+            Some(&byte) if byte.is_ascii() => self.is_ascii_word(byte),
+            _ => decode(text).is_some_and(|(point, _)| is_wide_word(point)),
+        }
+    }
+
+    /// Whether its last may.
+    #[inline]
+    pub fn ends_with_word(&self, text: &[u8]) -> bool {
+        match text.last() {
+            Some(&byte) if byte.is_ascii() => self.is_ascii_word(byte),
+            _ => decode_before(text).is_some_and(is_wide_word),
+        }
+    }
+
+    #[inline]
+    fn is_ascii_word(&self, byte: u8) -> bool {
         is_word_byte(byte)
             || WORD_SIGNS.into_iter().zip(self.has_word_signs).any(|it| it == (byte, true))
     }
@@ -68,7 +86,12 @@ pub fn is_blank(text: &[u8]) -> bool {
 
 #[inline]
 fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+/// A byte that is not UTF-8 is most likely a letter of another encoding.
+fn is_wide_word(point: u32) -> bool {
+    char::from_u32(point).is_none_or(regex_syntax::is_word_character)
 }
 
 impl Network {

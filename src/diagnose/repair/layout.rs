@@ -126,8 +126,7 @@ pub(super) fn dedents(
                 .filter(|level| level.1)
                 .count();
             found.extend((closed > usize::from(input[token.clone()] == *closer)).then_some(end));
-            let opens =
-                input[..end].last().is_some_and(|&last| lexer.is_word(last) || last == b')');
+            let opens = lexer.is_word_before(end) || input[..end].ends_with(b")");
             levels.extend(
                 levels.last().is_none_or(|level| level.0 < indent).then_some((indent, opens)),
             );

@@ -60,11 +60,7 @@ impl Judge<'_> {
             self.follow_indentation(&layout.oddities)?;
         }
         // An input that stops inside a word has one mistake.
-        if !self.is_done()
-            && !token.is_empty()
-            && token.end == len
-            && self.lexer.is_word(self.draft.input[token.start])
-        {
+        if !self.is_done() && token.end == len && self.lexer.is_word_at(token.start) {
             self.best = None;
             return Ok(());
         }
@@ -96,16 +92,7 @@ impl Judge<'_> {
         for (at, offer) in
             trailing.map(|it| (offers.token_end, it)).chain(offers.tokens.iter().map(|it| (at, it)))
         {
-            // That would only make another word of the next.
-            let is_glued = |text: &[u8]| {
-                [text.last(), self.draft.input.get(at)]
-                    .iter()
-                    .all(|it| it.is_some_and(|&byte| self.lexer.is_word(byte)))
-            };
-            if at == self.error
-                || offers.is_in_text
-                || !offer.supplied.last().is_some_and(|it| !it.is_apart && is_glued(&it.text))
-            {
+            if at == self.error || offers.is_in_text || !self.is_glued(offer, at) {
                 self.try_edit(at..at, &offer.supplied, offers)?;
             }
         }
@@ -135,11 +122,16 @@ impl Judge<'_> {
                     .iter()
                     .any(|byte| byte.is_ascii_punctuation() && text.contains(byte))
         };
-        let (alike, others): (Vec<_>, Vec<_>) = offers.tokens.iter().partition(is_alike);
-        alike
-            .into_iter()
-            .chain(others)
-            .try_for_each(|offer| self.try_edit(token.clone(), &offer.supplied, offers))
+        let mut sorted = Vec::from_iter(&offers.tokens);
+        sorted.sort_by_key(|offer| (self.is_glued(offer, token.end), !is_alike(offer)));
+        sorted.iter().try_for_each(|offer| self.try_edit(token.clone(), &offer.supplied, offers))
+    }
+
+    /// Whether `offer` would only make another word of the one `at` that offset.
+    fn is_glued(&self, offer: &Offer, at: usize) -> bool {
+        let joins =
+            |it: &Supplied| !it.is_apart && self.draft.network.lexicon.ends_with_word(&it.text);
+        offer.supplied.last().is_some_and(joins) && self.lexer.is_word_at(at)
     }
 
     /// Supplies a few tokens `at` the error, or passes over two.

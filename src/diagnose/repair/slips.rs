@@ -47,9 +47,9 @@ impl Judge<'_> {
     pub(super) fn token_before(&self, at: usize) -> Option<Range<usize>> {
         let (input, floor) = (self.draft.input, self.draft.floor);
         let (&last, before) = input[floor..at].trim_ascii_end().split_last()?;
-        let is_plain = self.lexer.is_word(last) || b"()[]{},;".contains(&last);
-        is_plain
-            .then(|| self.lexer.word_start(floor, floor + before.len())..floor + before.len() + 1)
+        let end = floor + before.len() + 1;
+        let is_plain = self.lexer.is_word_before(end) || b"()[]{},;".contains(&last);
+        is_plain.then(|| self.lexer.word_start(floor, end - 1)..end)
     }
 
     /// If `token` is a string of several lines, it may have run on to the next one's quote. So this closes it on its first.
