@@ -9,6 +9,8 @@ pub(super) const QUOTES: &[u8] = b"\"'`";
 /// How far into other rules a sign is sought, and how many open ones are compared with it.
 const MAX_DEPTH: u32 = 8;
 const MAX_OPEN: usize = 8;
+/// A sign may be written as `'"'{3}`.
+const MAX_REPEATS: u32 = 4;
 
 /// The items from `first` to `last`.
 pub(super) struct Pair {
@@ -100,6 +102,9 @@ fn sign(grammar: &Grammar, analysis: &Analysis, id: ExprId, depth: u32) -> Optio
         Kind::Spaced { token: body, .. } | Kind::Labelled { body, .. } => of(body),
         Kind::Capture(_, body) | Kind::Push(body) => of(body),
         Kind::Call(rule) => of(grammar[rule].body),
+        Kind::Repeat { body, min: count @ 2..=MAX_REPEATS, max, .. } if max == Some(count) => {
+            alone(of(body).filter(|sign| sign.is_alone)?.text.repeat(count as usize))
+        }
         Kind::Sequence(ref items) => {
             let mut needed = items.iter().rev().filter(|&&item| {
                 !analysis.outcomes(item).empty

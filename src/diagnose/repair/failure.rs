@@ -82,10 +82,7 @@ impl Failure {
     ) -> Mismatch {
         let closes = |(opened, closer): &&(Opened, Vec<u8>)| {
             opened.offset < edit.passed.start
-                && edit
-                    .supplied
-                    .first()
-                    .is_some_and(|first| first.text == *closer || closer.is_empty())
+                && edit.parts.first().is_some_and(|it| edit.text[it.start..].starts_with(closer))
         };
         let closed = self.open.iter().rfind(closes);
         let repair = Repair {
