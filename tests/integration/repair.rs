@@ -126,6 +126,21 @@ fn what_is_open_is_closed_as_the_context_says() {
 }
 
 #[test]
+fn a_wrong_tag_is_replaced_rather_than_made_text() {
+    let filler = "<c>text</c>".repeat(20);
+    let input = format!("<r><a:b-c>x</«a:c-b»‹a:b-c›>{filler}</r>");
+    check(&compile("xml::document"), &[&input]);
+}
+
+#[test]
+fn a_quote_may_be_written_with_a_count() {
+    let (python, input) = (compile("python::source"), "a = \"\"\"b\nc");
+    assert_eq!(python.validate(input).unwrap_err().errors()[0].opened(), Some(4));
+    let messages = messages(&python, input);
+    assert!(messages[0].ends_with(r#"unclosed '"""', opened at 1:5"#), "{messages:?}");
+}
+
+#[test]
 fn a_comment_that_runs_to_the_end_is_closed() {
     check(&compile(LETS), &["let a = b; /* one‹*/›\nlet c = d;", "let a = b; /* one two‹*/›"]);
     let java = compile("java::file");

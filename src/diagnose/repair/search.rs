@@ -3,11 +3,12 @@
 
 use std::ops::Range;
 
-use super::judge::{Judge, Tried};
+use super::judge::{Candidate, DONE, Judge, Tried};
 use super::layout::Layout;
 use super::offers::{Kind, Offer, Offers, closers};
 use super::slips::is_long_string;
 use crate::diagnose::walk::Supplied;
+use crate::error::LimitError;
 
 /// If the next error is nearer than so many bytes, it may be the same mistake.
 const NEARBY: usize = 64;
@@ -16,6 +17,8 @@ const FEW_TOKENS: usize = 3;
 const LONG_LINE: usize = 64;
 /// With more tokens passed over, only closers are supplied.
 const TOKENS_REPLACED: usize = 4;
+/// A name such as `a:b-c-d` is read as so many.
+const NAME_TOKENS: usize = 7;
 
 impl Judge<'_> {
     /// Leaves the best edit, if there is any but to pass over all the rest. `offers` are those at the error, and
@@ -63,6 +66,9 @@ impl Judge<'_> {
         if !self.is_done() && token.end == len && self.lexer.is_word_at(token.start) {
             self.best = None;
             return Ok(());
+        }
+        if !is_at_end && self.has_made_text_of(&token)? {
+            self.replace_several(token.start, &offers)?;
         }
         if is_at_end || self.has_sound() && self.reach() >= error + NEARBY {
             return Ok(());
@@ -159,6 +165,28 @@ impl Judge<'_> {
         ends.into_iter()
             .filter(|&other| other > end)
             .try_for_each(|end| self.try_edit(at..end, &[], offers))
+    }
+
+    /// Whether the best edit only makes mere text of `token`, as to pass over the `</` of a wrong tag does.
+    fn has_made_text_of(&mut self, token: &Range<usize>) -> Result<bool, LimitError> {
+        let is_before = |best: &&Candidate| best.reach != DONE && best.edit.passed.end < token.end;
+        let Some(best) = self.best.as_ref().filter(is_before) else { return Ok(false) };
+        self.draft.begin(&best.edit)?;
+        Ok(self.draft.text_loop_at(token.end)?.is_some())
+    }
+
+    /// Supplies one token in place of a few from `start` on.
+    fn replace_several(&mut self, start: usize, offers: &Offers) -> Tried {
+        let mut end = self.lexer.token_end(start)?;
+        for _ in 1..NAME_TOKENS {
+            let Some(next) = self.lexer.next_token(end)? else { break };
+            end = next.end;
+            offers
+                .tokens
+                .iter()
+                .try_for_each(|it| self.try_edit(start..end, &it.supplied, offers))?;
+        }
+        Ok(())
     }
 
     /// Ends more and more of what is open.
