@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use pegma_compiler::network::{Network, NodeId};
 
+use super::edited::Edited;
 use super::walk::{Beyond, Halt, Leaps, Listing, Patience, Snapshot, Supplied, Walker};
 use crate::error::LimitError;
-use crate::error::memory::append;
 use crate::exec::Matcher;
 
 /// How far before an offset a walk stops too, so that it can come back to the tokens before.
@@ -40,7 +40,7 @@ pub(super) struct Draft<'a> {
     pub(super) input: &'a [u8],
     pub(super) network: &'a Network,
     /// What the walker is shown: the edited text up to the floor, and some of what follows.
-    text: Vec<u8>,
+    text: Edited<'a>,
     pub(super) floor: usize,
     pub(super) is_edited: bool,
     /// Where the floor lies in the text, and how much of that no trial has changed.
@@ -64,8 +64,7 @@ impl<'a> Draft<'a> {
     ) -> Result<Self, LimitError> {
         let (_, network) = matcher.programs.network()?;
         let mut walker = Walker::new(matcher, (root, start))?;
-        let (stops, mut text) = (vec![(start, walker.snapshot())], Vec::new());
-        append(&mut text, &input[..start])?;
+        let (stops, text) = (vec![(start, walker.snapshot())], Edited::new(input, start));
         let (floor, base, intact, resumed) = (start, start, start, (start, start));
         Ok(Self {
             walker,
@@ -152,7 +151,7 @@ impl<'a> Draft<'a> {
         (self.walker.patience, self.walker.leaps) = (self.patience, None);
         self.text.truncate(self.intact.min(self.place(offset)));
         let copied = self.offset(self.text.len());
-        append(&mut self.text, &self.input[copied..offset])?;
+        self.text.take(copied..offset)?;
         (self.intact, self.resumed) = (self.text.len(), (self.text.len(), offset));
         if *last < offset {
             self.walker.leaps = self.leaps.clone();
@@ -166,7 +165,7 @@ impl<'a> Draft<'a> {
     /// Begins a trial of `edit`.
     pub(super) fn begin(&mut self, edit: &Edit) -> Result<(), LimitError> {
         self.seek(edit.passed.start)?;
-        append(&mut self.text, &edit.text)?;
+        self.text.supply(&edit.text)?;
         self.resumed = (self.text.len(), edit.passed.end);
         let len = self.text.len() + (self.input.len() - edit.passed.end);
         if len < u32::MAX as usize { Ok(()) } else { Err(LimitError::OFFSETS) }
@@ -176,14 +175,14 @@ impl<'a> Draft<'a> {
     pub(super) fn show(&mut self, window: usize) -> Result<Halt, LimitError> {
         let shown = self.resumed.1 + (self.text.len() - self.resumed.0);
         let window = window.clamp(shown, self.input.len());
-        append(&mut self.text, &self.input[shown..window])?;
+        self.text.take(shown..window)?;
         self.walker
             .run(&self.text, if window == self.input.len() { Beyond::End } else { Beyond::More })
     }
 
     /// If the input before `window` leaves that trial in a loop over any text, about where that begins.
     pub(super) fn text_loop_at(&mut self, window: usize) -> Result<Option<usize>, LimitError> {
-        append(&mut self.text, &self.input[self.resumed.1..window])?;
+        self.text.take(self.resumed.1..window)?;
         let waits = self.walker.run(&self.text, Beyond::More)? == Halt::Waits;
         Ok(self.walker.text_loop_start().filter(|_| waits).map(|start| self.offset_in_trial(start)))
     }
@@ -212,7 +211,7 @@ impl<'a> Draft<'a> {
     /// All the text of that trial.
     pub(super) fn whole_text(&mut self) -> Result<&[u8], LimitError> {
         self.text.truncate(self.resumed.0);
-        append(&mut self.text, &self.input[self.resumed.1..])?;
+        self.text.take(self.resumed.1..self.input.len())?;
         Ok(&self.text)
     }
 

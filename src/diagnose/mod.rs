@@ -6,6 +6,7 @@
 pub(crate) mod causes;
 mod completion;
 mod draft;
+mod edited;
 mod labels;
 mod lexer;
 mod non_empty;
