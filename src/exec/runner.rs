@@ -25,9 +25,9 @@ const UNLIMITED: i64 = i64::MAX / 4;
 /// keep theirs.
 const SPECULATIVE_STACK_BYTES: usize = 4 << 20;
 
-/// Into how many strides the milestones of a loop divide an input.
+/// Into how many strides the milestones of a loop divide an input, at the least and as a rule.
 const FEWEST_STRIDES: usize = 8;
-const MOST_STRIDES: usize = 128;
+const USUAL_STRIDES: usize = 128;
 
 /// Serves one [`Request`], from any number of places in its input. Those runs share one count of
 /// steps, and what they remember.
@@ -239,7 +239,9 @@ impl<'a, I: Haystack> Runner<'a, I> {
         let least = self.matcher.programs.settings.tuning.fuel_quantum as usize / 2;
         let len = self.input.bytes().len();
         if len > FEWEST_STRIDES * least {
-            self.cache.note_milestones((len / MOST_STRIDES).max(least).max(1));
+            // So in a long one, both the milestones and what an error reads again are an ever smaller share.
+            let strides = USUAL_STRIDES.max(len.isqrt() / 4);
+            self.cache.note_milestones((len / strides).max(least).max(1));
         }
     }
 
