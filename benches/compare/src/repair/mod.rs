@@ -12,8 +12,7 @@ use std::time::Instant;
 use fastrand::Rng;
 use pegma_benches::{corpora, read_tree};
 
-use crate::measure::Contender;
-use crate::results::{Results, Unit};
+use crate::results::Results;
 use breaking::Mistake;
 use engines::engines;
 pub use growth::run_alone;
@@ -136,11 +135,12 @@ fn cost(results: &mut Results, name: &str, language: &Language) {
     {
         results.add("repair of 100 KB", name, column, ratios[at], "clean parses");
     }
-    let contenders = vec![
-        Contender::new("parse", |_| Some(pattern.parse(&file).ok()?.end())),
-        Contender::new("repair", |_| Some(pattern.repair(&file).ok()?.tree().end())),
-    ];
-    results.race("repair of valid input", name, Unit::Speed(file.len()), contenders);
+    let mut valid = Vec::from_iter((0..TIMED).map(|_| {
+        let clean = best(&|| drop(black_box(pattern.parse(&file))));
+        best(&|| drop(black_box(pattern.repair(&file)))) / clean
+    }));
+    valid.sort_by(f64::total_cmp);
+    results.add("repair of 100 KB", name, "valid input", valid[TIMED / 2], "clean parses");
 }
 
 /// Files that others have broken by hand.
