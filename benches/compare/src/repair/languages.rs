@@ -1,7 +1,7 @@
 //! The grammars and the real files that are broken.
 
 use pegma::Pattern;
-use pegma_benches::{corpus, java_base, read, read_tree};
+use pegma_benches::{corpus, inputs, read, read_tree};
 
 use super::breaking::Breaker;
 use crate::foreign::{compile, debian, packages};
@@ -57,7 +57,7 @@ fn bundled(rule: &str) -> Pattern {
 }
 
 fn java() -> Result<Language, String> {
-    let (peer, files) = (tree_sitter_java::LANGUAGE.into(), read_tree(&java_base())?);
+    let (peer, files) = (tree_sitter_java::LANGUAGE.into(), inputs("java.util")?);
     Ok(Language::new(
         bundled("java::file"),
         peer,
